@@ -1,0 +1,75 @@
+//! The salsa inputs, and the queries that compile a grammar.
+//!
+//! ```text
+//! File ─→ program ─→ rule_keys ─→ union, combination
+//!                       └───────→ rule_analysis (one for each rule)
+//! ```
+//!
+//! `program` resolves every name again on each edit, which is cheap. A rule's key is its content,
+//! so `rule_keys` usually comes out equal, and nothing after it runs.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_grammar::local::{Combination, Compiled, LocalRule, RuleAnalysis};
+use salsa::Database;
+
+use crate::program::Program;
+use crate::source::Source;
+use crate::{Dialect, Unreadable};
+
+#[salsa::db]
+#[derive(Clone, Default)]
+pub(crate) struct Db {
+    pub storage: salsa::Storage<Self>,
+}
+
+#[salsa::db]
+impl Database for Db {}
+
+#[salsa::input(debug)]
+pub(crate) struct File {
+    pub path: Arc<Path>,
+    #[returns(copy)]
+    pub dialect: Dialect,
+    pub source: Result<Arc<Source>, Unreadable>,
+    /// The file that each `INCLUDE` names, by how it is written.
+    pub includes: Vec<(Arc<str>, File)>,
+}
+
+impl std::fmt::Debug for Source {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.text.fmt(out)
+    }
+}
+
+#[salsa::interned]
+pub(crate) struct RuleKey<'db> {
+    pub rule: LocalRule,
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn program(db: &dyn Database, root: File) -> Program {
+    Program::resolve(db, root)
+}
+
+#[salsa::tracked]
+pub(crate) fn rule_keys<'db>(db: &'db dyn Database, root: File) -> Vec<RuleKey<'db>> {
+    program(db, root).rules.iter().map(|entry| RuleKey::new(db, entry.rule.clone())).collect()
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn rule_analysis<'db>(db: &'db dyn Database, key: RuleKey<'db>) -> RuleAnalysis {
+    RuleAnalysis::new(key.rule(db), &|| db.unwind_if_revision_cancelled())
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn union(db: &dyn Database, root: File) -> Compiled {
+    Compiled::new(&rule_keys(db, root).iter().map(|key| key.rule(db).clone()).collect::<Vec<_>>())
+}
+
+#[salsa::tracked]
+pub(crate) fn combination(db: &dyn Database, root: File) -> Option<Combination> {
+    let rules: Vec<_> = rule_keys(db, root).iter().map(|&key| (key.rule(db), rule_analysis(db, key))).collect();
+    Combination::find(&rules, &|| db.unwind_if_revision_cancelled())
+}

@@ -1,0 +1,59 @@
+//! Hovers.
+
+mod markdown;
+mod set;
+mod states;
+
+use std::path::Path;
+
+use phigram_grammar::Use;
+use phigram_grammar::ast::{Name, Operand, StatementKind};
+use phigram_syntax::Span;
+use salsa::Database;
+
+use crate::db::{self, File};
+use crate::program::{Program, Site};
+
+#[derive(Debug, PartialEq)]
+pub struct Hover {
+    pub span: Span,
+    pub markdown: String,
+}
+
+pub(crate) fn at(db: &dyn Database, root: File, path: &Path, offset: u32) -> Option<Hover> {
+    let program = db::program(db, root);
+    let site = program.site_before(path, offset)?;
+    let start = program.item(site).span.start;
+    // A set's name in a local rule is also a token of that rule, and gets both.
+    let parts: Vec<Hover> =
+        states::at(db, root, site, offset - start).into_iter().chain(name_at(program, site, offset - start)).collect();
+    let span = parts.last()?.span.shifted(start);
+    Some(Hover { span, markdown: parts.into_iter().map(|part| part.markdown).collect::<Vec<_>>().join("\n\n---\n\n") })
+}
+
+fn name_at(program: &Program, site: Site, offset: u32) -> Option<Hover> {
+    let statement = program.statement(site);
+    let hover = |name: &Name, markdown: Option<String>| Some(Hover { span: name.span, markdown: markdown? });
+    if let StatementKind::List { name, .. } | StatementKind::Set { name, .. } = &statement.kind
+        && name.span.contains(offset)
+    {
+        return hover(name, set::describe(program, &name.text, site.order + 1));
+    }
+    let mut found = None;
+    statement.visit_uses(&mut |used| match used {
+        Use::Set(expression, _) => {
+            for (_, operand) in &expression.operands {
+                if let Operand::Name(name, _) = operand
+                    && name.span.contains(offset)
+                {
+                    found = hover(name, set::describe(program, &name.text, site.order));
+                }
+            }
+        }
+        Use::Pattern(name) if name.span.contains(offset) => {
+            found = hover(name, program.patterns.get(&name.text).map(|&site| markdown::block(&program.text(site))));
+        }
+        _ => {}
+    });
+    found
+}

@@ -1,0 +1,155 @@
+//! A whole grammar: its files in the order of inclusion, with every name resolved.
+
+mod checks;
+mod patterns;
+mod resolve;
+mod sets;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, Statement, StatementKind};
+use phigram_grammar::local::LocalRule;
+use phigram_syntax::Span;
+use rustc_hash::FxHashMap;
+
+pub(crate) use sets::{SetDefinition, Sets};
+
+use crate::db::File;
+use crate::diagnostic::counted;
+use crate::source::{Item, Source};
+use crate::{Diagnostic, Location, Severity};
+
+#[derive(Default)]
+pub(crate) struct Program {
+    /// The root comes first.
+    pub files: Vec<ProgramFile>,
+    pub sets: Sets,
+    pub patterns: FxHashMap<Arc<str>, Site>,
+    /// The local rules that have no errors.
+    pub rules: Vec<RuleEntry>,
+    pub words: Vec<Site>,
+    pub subreadings_left_to_right: bool,
+    pub diagnostics: Vec<Diagnostic>,
+    /// It uses names that it does not define, as a fragment would.
+    pub lacks_names: bool,
+    cg_rules: Vec<Site>,
+    approximations: Vec<Site>,
+}
+
+pub(crate) struct ProgramFile {
+    pub input: File,
+    pub path: Arc<Path>,
+    pub source: Arc<Source>,
+    /// Each statement's [`Site::order`] in the file's first inclusion.
+    orders: Vec<u32>,
+}
+
+/// A statement in one inclusion of its file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Site {
+    file: usize,
+    item: usize,
+    /// Its place among all the grammar's statements.
+    pub order: u32,
+}
+
+pub(crate) struct RuleEntry {
+    pub site: Site,
+    pub name: Option<Arc<str>>,
+    pub rule: LocalRule,
+}
+
+impl Program {
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.code.severity() == Severity::Error)
+    }
+
+    pub fn file(&self, path: &Path) -> Option<&ProgramFile> {
+        self.files.iter().find(|file| *file.path == *path)
+    }
+
+    /// The last statement of a file that starts at or before `offset`.
+    pub fn site_before(&self, path: &Path, offset: u32) -> Option<Site> {
+        let file = self.files.iter().position(|file| *file.path == *path)?;
+        let item = self.files[file].source.item_before(offset)?;
+        Some(Site { file, item, order: *self.files[file].orders.get(item)? })
+    }
+
+    /// The index in [`Self::rules`] of the rule at `site`.
+    pub fn rule_at(&self, site: Site) -> Option<usize> {
+        self.rules.iter().position(|entry| (entry.site.file, entry.site.item) == (site.file, site.item))
+    }
+
+    pub fn item(&self, site: Site) -> &Item {
+        &self.files[site.file].source.items[site.item]
+    }
+
+    pub fn statement(&self, site: Site) -> &Statement {
+        &self.item(site).statement
+    }
+
+    /// `span` counts from the start of the statement.
+    pub fn locate(&self, site: Site, span: Span) -> Location {
+        Location { path: self.files[site.file].path.clone(), span: span.shifted(self.item(site).span.start) }
+    }
+
+    pub fn head(&self, site: Site) -> Location {
+        self.locate(site, self.statement(site).head)
+    }
+
+    pub fn text(&self, site: Site) -> String {
+        self.files[site.file].source.slice(self.item(site).span)
+    }
+
+    /// "line 3", or in a grammar of several files "line 3 of sets.cg3".
+    pub fn place(&self, site: Site) -> String {
+        let file = &self.files[site.file];
+        let line = file.source.text.byte_to_line(self.item(site).span.start as usize) + 1;
+        match file.path.file_name().filter(|_| self.files.len() > 1) {
+            Some(name) => format!("line {line} of {}", name.display()),
+            None => format!("line {line}"),
+        }
+    }
+
+    /// `FORBID:name`, or `FORBID on line 3`.
+    pub fn title(&self, site: Site) -> String {
+        let head = self.files[site.file].source.slice(self.head(site).span);
+        if head.contains(':') { head.split_whitespace().collect() } else { format!("{head} on {}", self.place(site)) }
+    }
+
+    /// What phigram reads but cannot apply, as a noun phrase.
+    pub fn unsupported(&self) -> Option<String> {
+        let describe = |sites: &[Site], noun: &str| {
+            let first = if sites.len() > 1 { "the first " } else { "" };
+            Some(format!("{} ({first}on {})", counted(sites.len(), noun), self.place(*sites.first()?)))
+        };
+        describe(&self.cg_rules, "CG rule").or_else(|| describe(&self.approximations, "APPROXIMATE statement"))
+    }
+
+    /// The patterns of a local rule, or the one of a `PATTERN`.
+    pub fn patterns_of(&self, site: Site) -> Vec<&PatternExpression> {
+        match &self.statement(site).kind {
+            StatementKind::Local(Local::Rule { pattern, demand: Demand::Then(then), .. }) => vec![pattern, then],
+            StatementKind::Local(Local::Rule { pattern, .. } | Local::Pattern { value: pattern, .. }) => vec![pattern],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The names that lead from a rule to one of its parts, and then the part.
+    pub fn follow(&self, mut site: Site, place: &[usize]) -> Vec<(Site, &PatternExpression)> {
+        let mut trail = Vec::new();
+        let mut part = self.patterns_of(site)[place[0]];
+        for &index in &place[1..] {
+            if let PatternExpressionKind::Name(name) = &part.kind {
+                trail.push((site, part));
+                site = self.patterns[&name.text];
+                part = self.patterns_of(site)[0];
+            } else {
+                part = &part.parts()[index];
+            }
+        }
+        trail.push((site, part));
+        trail
+    }
+}

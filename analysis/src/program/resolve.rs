@@ -1,0 +1,244 @@
+//! Goes through a grammar's statements in order, as vislcg3 does.
+
+use std::sync::Arc;
+
+use phigram_grammar::ast::{Directive, GrammarOptions, Local, Name, ProblemKind, Statement, StatementKind};
+use phigram_grammar::{Tag, limits};
+use phigram_syntax::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
+use salsa::Database;
+
+use super::checks::Wanted;
+use super::{Program, ProgramFile, Site};
+use crate::db::File;
+use crate::{Code, Diagnostic, Dialect, Unreadable};
+
+#[derive(Default)]
+pub(super) struct Resolver {
+    pub program: Program,
+    /// The files that are being read, outermost first.
+    open: Vec<File>,
+    includes: usize,
+    next_order: u32,
+    /// The first `INCLUDE` that could not be carried out. It may explain an undefined name.
+    pub first_gap: Option<u32>,
+    pub options: GrammarOptions,
+    pub strict_tags: FxHashSet<Tag>,
+    /// Tags that may be used as sets, by their names.
+    pub listed_tags: FxHashMap<Arc<str>, (Tag, Site)>,
+    pub templates: FxHashMap<Arc<str>, Site>,
+    pub anchors: FxHashMap<Arc<str>, Site>,
+    pub rule_names: FxHashSet<Arc<str>>,
+    pub lost_names: FxHashMap<Arc<str>, Site>,
+    /// Names that were not defined where they were used.
+    pub wanted: Vec<(Wanted, Site, Name)>,
+    pub local_rules: Vec<Site>,
+    mapping_prefix: Option<Site>,
+}
+
+impl Program {
+    pub fn resolve(db: &dyn Database, root: File) -> Self {
+        let mut resolver = Resolver::default();
+        resolver.file(db, root, false);
+        resolver.check_wanted_names();
+        resolver.compile_local_rules();
+        resolver.program.diagnostics.sort();
+        resolver.program.diagnostics.dedup();
+        resolver.program
+    }
+}
+
+impl Resolver {
+    pub fn report(&mut self, code: Code, site: Site, span: Span, message: impl Into<String>) {
+        self.program.diagnostics.push(Diagnostic::new(code, self.program.locate(site, span), message));
+    }
+
+    /// Reports that `what` is defined again at `span`, and where it was defined first.
+    pub fn report_repeated(&mut self, code: Code, site: Site, span: Span, what: &str, first: Site) {
+        let message = format!("{what} is already defined, on {}", self.program.place(first));
+        let diagnostic = Diagnostic::new(code, self.program.locate(site, span), message);
+        self.program.diagnostics.push(diagnostic.with(self.program.head(first), "the first definition"));
+    }
+
+    fn file(&mut self, db: &dyn Database, input: File, only_definitions: bool) {
+        let Ok(source) = input.source(db) else { return };
+        let files = &mut self.program.files;
+        let file = files.iter().position(|file| file.input == input).unwrap_or_else(|| {
+            files.push(ProgramFile { input, path: input.path(db).clone(), source: source.clone(), orders: Vec::new() });
+            files.len() - 1
+        });
+        self.open.push(input);
+        // vislcg3 must be able to read all that a CG-3 file includes.
+        let is_local = self.open.iter().all(|file| file.dialect(db) == Dialect::Local);
+        for (index, item) in source.items.iter().enumerate() {
+            let site = Site { file, item: index, order: self.next_order };
+            self.next_order += 1;
+            let orders = &mut self.program.files[file].orders;
+            orders.extend((orders.len() == index).then_some(site.order));
+            match &item.statement.kind {
+                StatementKind::Local(_) if !is_local => {
+                    let message =
+                        "vislcg3 cannot read this statement; it belongs in a .lg file, which can INCLUDE this one";
+                    self.report(Code::NotCg3, site, item.statement.head, message);
+                }
+                StatementKind::Include { path, only_definitions: own } => {
+                    self.report_problems(site, &item.statement);
+                    self.include(db, site, path, only_definitions || *own);
+                }
+                _ => self.statement(site, &item.statement, only_definitions),
+            }
+        }
+        self.open.pop();
+    }
+
+    fn include(&mut self, db: &dyn Database, site: Site, written: &Name, only_definitions: bool) {
+        db.unwind_if_revision_cancelled();
+        let includes = self.program.files[site.file].input.includes(db);
+        let Some(&(_, file)) = includes.iter().find(|include| include.0 == written.text) else {
+            self.first_gap.get_or_insert(site.order);
+            return;
+        };
+        self.includes += 1;
+        let name = &written.text;
+        let (code, message) = match file.source(db) {
+            _ if self.open.contains(&file) => {
+                let names = self.open.iter().skip_while(|&&open| open != file).chain([&file]);
+                let names: Vec<_> =
+                    names.map(|file| file.path(db).file_name().unwrap_or_default().to_string_lossy()).collect();
+                (Code::IncludeCycle, format!("this INCLUDE goes in a circle: {}", names.join(" → ")))
+            }
+            _ if self.open.len() > limits::INCLUDE_DEPTH => {
+                (Code::Limit, format!("INCLUDEs can nest {} deep at most", limits::INCLUDE_DEPTH))
+            }
+            _ if self.includes > limits::INCLUDES => {
+                (Code::Limit, format!("a grammar can INCLUDE {} files at most, counting each time", limits::INCLUDES))
+            }
+            Err(Unreadable::Absent) if name.starts_with('"') => {
+                (Code::MissingInclude, format!("there is no file {name}; INCLUDE takes a name without quotation marks"))
+            }
+            Err(Unreadable::Absent) => (
+                Code::MissingInclude,
+                format!(
+                    "there is no file {name}, counting from this file's folder; if the build makes it, build first"
+                ),
+            ),
+            Err(why @ Unreadable::TooLarge) => (Code::Limit, format!("{name} is too large: {why}")),
+            Err(why) => (Code::MissingInclude, format!("{name} cannot be read: {why}")),
+            Ok(source) if source.text.len_bytes() == 0 => {
+                (Code::MissingInclude, format!("{name} is empty, and vislcg3 refuses an empty file"))
+            }
+            Ok(_) => return self.file(db, file, only_definitions),
+        };
+        self.first_gap.get_or_insert(site.order);
+        self.report(code, site, written.span, message);
+    }
+
+    fn report_problems(&mut self, site: Site, statement: &Statement) {
+        for problem in &statement.problems {
+            let code = match problem.kind {
+                ProblemKind::Syntax => Code::Syntax,
+                ProblemKind::InvalidPattern => Code::InvalidPattern,
+                ProblemKind::Limit => Code::Limit,
+                ProblemKind::SwallowedStatement => Code::MissingSemicolon,
+            };
+            self.report(code, site, problem.span, &problem.message);
+        }
+        self.lost_names.extend(statement.lost_names.iter().map(|name| (name.clone(), site)));
+    }
+
+    fn statement(&mut self, site: Site, statement: &Statement, only_definitions: bool) {
+        self.report_problems(site, statement);
+        // What a half-typed statement seems to use is not worth an error of its own.
+        if !statement.is_broken() {
+            statement.visit_uses(&mut |used| self.check_use(site, used));
+        }
+        match &statement.kind {
+            StatementKind::List { name, append: true, tags } => self.append_to_set(site, name, &tags.set),
+            StatementKind::List { name, tags, .. } => self.define_set(site, name, tags.set.clone()),
+            StatementKind::Set { name, value } => {
+                let set = self.evaluate(site, value);
+                self.define_set(site, name, set);
+            }
+            StatementKind::Template { name, .. } => {
+                self.define_once(site, name, "the template", Code::Syntax, |this| &mut this.templates)
+            }
+            StatementKind::Local(Local::Pattern { name, .. }) => {
+                self.define_once(site, name, "the pattern", Code::InvalidPattern, |this| &mut this.program.patterns);
+            }
+            StatementKind::Local(Local::Word { .. }) => self.program.words.push(site),
+            StatementKind::Directive(directive) => self.directive(site, statement.head, directive),
+            _ if only_definitions => {}
+            StatementKind::Section { name: Some(name), .. } if Self::is_built_in_anchor(&name.text) => {
+                self.report(
+                    Code::Syntax,
+                    site,
+                    name.span,
+                    format!("the anchor {} is built in; choose another name", name.text),
+                );
+            }
+            StatementKind::Section { name: Some(name), .. } => {
+                self.define_once(site, name, "the anchor", Code::Syntax, |this| &mut this.anchors)
+            }
+            StatementKind::Rule(_) => self.program.cg_rules.push(site),
+            StatementKind::Local(Local::Rule { .. }) => self.local_rules.push(site),
+            StatementKind::Local(Local::Approximate { .. }) => self.program.approximations.push(site),
+            _ => {}
+        }
+    }
+
+    pub fn is_built_in_anchor(name: &str) -> bool {
+        matches!(name, "START" | "END")
+    }
+
+    fn define_once(
+        &mut self,
+        site: Site,
+        name: &Name,
+        what: &str,
+        code: Code,
+        table: fn(&mut Self) -> &mut FxHashMap<Arc<str>, Site>,
+    ) {
+        match table(self).get(&name.text).copied() {
+            Some(first) if self.both_sound(first, site) => {
+                self.report_repeated(code, site, name.span, &format!("{what} {}", name.text), first)
+            }
+            Some(first) if !self.program.statement(first).is_broken() => {}
+            _ => drop(table(self).insert(name.text.clone(), site)),
+        }
+    }
+
+    fn both_sound(&self, first: Site, second: Site) -> bool {
+        !self.program.statement(first).is_broken() && !self.program.statement(second).is_broken()
+    }
+
+    fn directive(&mut self, site: Site, head: Span, directive: &Directive) {
+        match directive {
+            Directive::Delimiters(magic, tags) => match self.program.sets.latest(magic).and_then(|found| found.site) {
+                Some(first) if self.both_sound(first, site) => {
+                    self.report_repeated(Code::RedefinedSet, site, head, "this list of delimiters", first)
+                }
+                _ => self.define_set(site, &Name { text: (*magic).into(), span: head }, tags.set.clone()),
+            },
+            Directive::StrictTags(tags) | Directive::ListTags(tags) => {
+                self.listed_tags.extend(tags.iter().map(|(tag, _)| (tag.to_string().into(), (tag.clone(), site))));
+                if matches!(directive, Directive::StrictTags(_)) {
+                    self.strict_tags.extend(tags.iter().map(|(tag, _)| tag.clone()));
+                }
+                if self.program.statement(site).is_broken() {
+                    self.first_gap.get_or_insert(site.order);
+                }
+            }
+            Directive::Options(options) => self.options |= *options,
+            Directive::MappingPrefix(_) => {
+                if let Some(first) = self.mapping_prefix.replace(site) {
+                    self.report_repeated(Code::Syntax, site, head, "MAPPING-PREFIX", first);
+                }
+            }
+            Directive::Subreadings { left_to_right } => self.program.subreadings_left_to_right = *left_to_right,
+            Directive::UndefineSets(names) => {
+                names.iter().for_each(|name| self.program.sets.undefine(&name.text, site.order))
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! What each set's name means at each point of a grammar. A name can be extended with `+=` or
+//! undefined, and earlier uses keep the earlier set.
+
+use std::sync::{Arc, LazyLock};
+
+use phigram_grammar::ast::{Name, Operand, SetExpression};
+use phigram_grammar::{Set, SetKind, Tag, limits};
+use rustc_hash::FxHashMap;
+
+use super::Site;
+use super::checks::Wanted;
+use super::resolve::Resolver;
+use crate::Code;
+
+#[derive(Clone)]
+pub(crate) struct SetDefinition {
+    pub set: Set,
+    /// None for the sets that are built in.
+    pub site: Option<Site>,
+    /// It adds to the definition before it.
+    pub appends: bool,
+}
+
+/// Each name's meanings, with the order of the first statement that sees each.
+type History = FxHashMap<Arc<str>, Vec<(u32, Option<SetDefinition>)>>;
+
+pub(crate) struct Sets(History);
+
+static BUILT_IN: LazyLock<History> = LazyLock::new(|| {
+    let list = |names: &[&str]| {
+        Set::new(SetKind::List(names.iter().flat_map(|name| Tag::parse(name)).map(|tag| vec![tag]).collect()))
+    };
+    let sets =
+        Tag::MAGIC.into_iter().map(|name| (name, list(&[name]))).chain([("_PAREN_", list(&["_LEFT_", "_RIGHT_"]))]);
+    sets.map(|(name, set)| (name.into(), vec![(0, Some(SetDefinition { set, site: None, appends: false }))])).collect()
+});
+
+impl Default for Sets {
+    fn default() -> Self {
+        Self(BUILT_IN.clone())
+    }
+}
+
+impl Sets {
+    /// What the name has meant up to the statement at `order`, latest first, back to where it was
+    /// last undefined.
+    pub fn history(&self, name: &str, order: u32) -> impl Iterator<Item = &SetDefinition> {
+        let all = self.0.get(name).map_or(&[][..], Vec::as_slice);
+        all[..all.partition_point(|entry| entry.0 <= order)].iter().rev().map_while(|entry| entry.1.as_ref())
+    }
+
+    pub fn at(&self, name: &str, order: u32) -> Option<&SetDefinition> {
+        self.history(name, order).next()
+    }
+
+    pub fn latest(&self, name: &str) -> Option<&SetDefinition> {
+        self.0.get(name)?.last()?.1.as_ref()
+    }
+
+    pub fn was_ever_defined(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    pub(super) fn define(&mut self, name: &Arc<str>, from: u32, definition: SetDefinition) {
+        self.0.entry(name.clone()).or_default().push((from, Some(definition)));
+    }
+
+    pub(super) fn undefine(&mut self, name: &str, order: u32) {
+        self.0.get_mut(name).into_iter().for_each(|history| history.push((order + 1, None)));
+    }
+
+    /// Fails with the index of the operand before which `\`, `∩` or `∆` leaves no tag.
+    pub fn value(&self, expression: &SetExpression, order: u32) -> Result<Set, usize> {
+        let unknown = || Set::new(SetKind::Unknown);
+        let mut operands = expression.operands.iter().map(|(operator, operand)| {
+            let set = match operand {
+                Operand::Inline(tags, _) => tags.set.clone(),
+                Operand::Name(name, unification) => {
+                    let set = self.at(&name.text, order).map_or_else(unknown, |found| found.set.clone());
+                    unification.map_or(set.clone(), |kind| Set::new(SetKind::Unified(kind, set)))
+                }
+            };
+            (*operator, set)
+        });
+        let Some((_, first)) = operands.next() else { return Ok(unknown()) };
+        Set::combine(first, operands.collect()).map_err(|index| index + 1)
+    }
+}
+
+impl Resolver {
+    pub(super) fn evaluate(&mut self, site: Site, expression: &SetExpression) -> Set {
+        self.program.sets.value(expression, site.order).unwrap_or_else(|index| {
+            let sign = expression.operands[index].0.sign();
+            let message = format!("{sign} leaves no tag here, and a set cannot be empty; {sign} compares the listed tags, where + and - test readings");
+            self.report(Code::Syntax, site, expression.span, message);
+            Set::new(SetKind::Unknown)
+        })
+    }
+
+    pub(super) fn define_set(&mut self, site: Site, name: &Name, set: Set) {
+        let is_sound = set.is_known() && !self.program.statement(site).is_broken();
+        match self.program.sets.latest(&name.text).filter(|first| first.set.is_known()) {
+            Some(first) if !is_sound || first.set.repeats(&set) => {}
+            Some(&SetDefinition { site: Some(first), .. }) => {
+                self.report_repeated(
+                    Code::RedefinedSet,
+                    site,
+                    name.span,
+                    &format!("a different set named {}", name.text),
+                    first,
+                );
+            }
+            Some(_) => self.report(
+                Code::RedefinedSet,
+                site,
+                name.span,
+                format!("the set {} is built in; choose another name", name.text),
+            ),
+            None => self.store_set(site, name, set, false),
+        }
+    }
+
+    pub(super) fn append_to_set(&mut self, site: Site, name: &Name, more: &Set) {
+        let set = match self.program.sets.latest(&name.text) {
+            Some(earlier) => earlier.set.extended(more),
+            None => {
+                self.wanted.push((Wanted::Set, site, name.clone()));
+                Set::new(SetKind::Unknown)
+            }
+        };
+        self.store_set(site, name, set, true);
+    }
+
+    fn store_set(&mut self, site: Site, name: &Name, mut set: Set, appends: bool) {
+        let too_deep = set.depth() > limits::DEFINITION_DEPTH && set.is_known();
+        if too_deep {
+            self.report(
+                Code::Limit,
+                site,
+                name.span,
+                format!("sets can be defined through sets {} deep at most", limits::DEFINITION_DEPTH),
+            );
+        }
+        if too_deep || !set.is_known() || self.program.statement(site).is_broken() {
+            set = Set::new(SetKind::Unknown);
+        }
+        self.program.sets.define(&name.text, site.order + 1, SetDefinition { set, site: Some(site), appends });
+    }
+}

@@ -1,0 +1,210 @@
+//! The files in play: open buffers, what they include, and what includes them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use phigram_grammar::ast::StatementKind;
+use phigram_grammar::limits;
+use ropey::Rope;
+use salsa::Setter;
+
+use crate::db::{self, Db, File};
+use crate::source::Buffer;
+use crate::{Dialect, Snapshot};
+
+/// Where files that are not open come from. One file must always have the same path.
+pub trait FileSystem {
+    fn read(&self, path: &Path) -> Result<String, Unreadable>;
+
+    /// A value that changes when the file does.
+    fn stamp(&self, path: &Path) -> u64;
+
+    /// The file that `INCLUDE written` names in the file `from`.
+    fn resolve(&self, from: &Path, written: &str) -> PathBuf;
+
+    /// Grammars nearby that may include the file, the likeliest first.
+    fn possible_includers(&self, path: &Path) -> Vec<PathBuf>;
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Unreadable {
+    Absent,
+    TooLarge,
+    /// With the reason.
+    Other(String),
+}
+
+impl std::fmt::Display for Unreadable {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Absent => out.write_str("there is no such file"),
+            Self::TooLarge => write!(out, "a grammar file can hold {} MB at most", limits::FILE_SIZE >> 20),
+            Self::Other(why) => out.write_str(why),
+        }
+    }
+}
+
+struct Entry {
+    file: File,
+    /// Set while the file is open.
+    buffer: Option<Buffer>,
+    /// Of the file on disk, when it was read.
+    stamp: Option<u64>,
+    edited: bool,
+    includers_sought: bool,
+}
+
+pub struct Workspace<F> {
+    db: Db,
+    file_system: F,
+    entries: BTreeMap<Arc<Path>, Entry>,
+    revision: u64,
+}
+
+impl<F: FileSystem> Workspace<F> {
+    pub fn new(file_system: F) -> Self {
+        Self::with_db(file_system, Db::default())
+    }
+
+    pub(crate) fn with_db(file_system: F, db: Db) -> Self {
+        Self { db, file_system, entries: BTreeMap::new(), revision: 0 }
+    }
+
+    /// Grows whenever a snapshot takes in a change.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// From now on this text stands for the file, wherever it is included. Opening a file again
+    /// replaces its text. Like every write, this waits for all snapshots to be dropped.
+    pub fn open(&mut self, path: &Path, dialect: Dialect, text: &str) {
+        let entry = self.entry(path);
+        (entry.buffer, entry.stamp, entry.edited, entry.includers_sought) =
+            (Some(Buffer::new(text)), None, true, false);
+        let file = entry.file;
+        file.set_dialect(&mut self.db).to(dialect);
+    }
+
+    pub fn close(&mut self, path: &Path) {
+        if let Some(entry) = self.entries.get_mut(path) {
+            entry.buffer = None;
+        }
+    }
+
+    /// The text of an open file, with all edits so far.
+    pub fn text(&self, path: &Path) -> Option<&Rope> {
+        Some(self.entries.get(path)?.buffer.as_ref()?.document.text())
+    }
+
+    /// Replaces a range of bytes in an open file. Nothing is parsed before the next snapshot.
+    pub fn edit(&mut self, path: &Path, range: Range<usize>, text: &str) {
+        if let Some(Entry { buffer: Some(buffer), edited, .. }) = self.entries.get_mut(path) {
+            buffer.document.edit(range, text);
+            *edited = true;
+        }
+    }
+
+    /// Takes in the edits and any change on disk. If there are any, that cancels the work on earlier
+    /// snapshots, and waits until they are dropped.
+    pub fn snapshot(&mut self) -> Snapshot {
+        let open: Vec<Arc<Path>> =
+            self.entries.iter().filter(|(_, entry)| entry.buffer.is_some()).map(|(path, _)| path.clone()).collect();
+        let mut fresh = BTreeSet::new();
+        open.iter().for_each(|path| self.refresh(path, &mut fresh));
+        let roots = open
+            .into_iter()
+            .map(|path| (self.root_of(&path, &mut fresh), path))
+            .map(|(root, path)| (path, root))
+            .collect();
+        Snapshot::new(self.db.clone(), roots)
+    }
+
+    fn entry(&mut self, path: &Path) -> &mut Entry {
+        self.entries.entry(path.into()).or_insert_with_key(|path| Entry {
+            file: File::new(
+                &self.db,
+                path.clone(),
+                Dialect::of(path).unwrap_or(Dialect::Cg3),
+                Err(Unreadable::Absent),
+                Vec::new(),
+            ),
+            buffer: None,
+            stamp: None,
+            edited: false,
+            includers_sought: false,
+        })
+    }
+
+    /// Brings a file and all that it includes up to date, but for those in `fresh`.
+    fn refresh(&mut self, path: &Arc<Path>, fresh: &mut BTreeSet<Arc<Path>>) {
+        let mut pending = vec![path.clone()];
+        while let Some(path) = pending.pop() {
+            if fresh.insert(path.clone()) {
+                let file = self.reload(&path);
+                pending.extend(file.includes(&self.db).iter().map(|(_, file)| file.path(&self.db).clone()));
+            }
+        }
+    }
+
+    fn reload(&mut self, path: &Path) -> File {
+        let stamp = self.entry(path).buffer.is_none().then(|| self.file_system.stamp(path));
+        let entry = self.entry(path);
+        let file = entry.file;
+        if !(std::mem::take(&mut entry.edited) | (std::mem::replace(&mut entry.stamp, stamp) != stamp)) {
+            return file;
+        }
+        let source = match &mut entry.buffer {
+            Some(buffer) if buffer.document.text().len_bytes() > limits::FILE_SIZE => Err(Unreadable::TooLarge),
+            Some(buffer) => Ok(buffer.source()),
+            None => self.file_system.read(path).map(|text| Buffer::new(&text).source()),
+        };
+        let mut includes = Vec::new();
+        for item in source.iter().flat_map(|source| &source.items) {
+            if let StatementKind::Include { path: written, .. } = &item.statement.kind
+                && !written.text.is_empty()
+                && includes.len() <= limits::INCLUDES
+            {
+                let included = self.file_system.resolve(path, &written.text);
+                includes.push((written.text.clone(), self.entry(&included).file));
+            }
+        }
+        self.revision += 1;
+        let _earlier = file.set_source(&mut self.db).to(source.map(Arc::new));
+        file.set_includes(&mut self.db).to(includes);
+        file
+    }
+
+    /// The grammar that gives a file its meaning: the file itself, unless it uses names that it does
+    /// not define and another file includes it.
+    fn root_of(&mut self, path: &Arc<Path>, fresh: &mut BTreeSet<Arc<Path>>) -> File {
+        let mut chain = vec![self.entry(path).file];
+        loop {
+            let file = chain[chain.len() - 1];
+            if !db::program(&self.db, file).lacks_names {
+                return file;
+            }
+            match self.includers(file, fresh).into_iter().find(|includer| !chain.contains(includer)) {
+                Some(includer) => chain.push(includer),
+                None => return file,
+            }
+        }
+    }
+
+    /// Open ones first.
+    fn includers(&mut self, file: File, fresh: &mut BTreeSet<Arc<Path>>) -> Vec<File> {
+        let path = file.path(&self.db).clone();
+        if !std::mem::replace(&mut self.entry(&path).includers_sought, true) {
+            for candidate in self.file_system.possible_includers(&path) {
+                self.refresh(&candidate.into(), fresh);
+            }
+        }
+        let includes_it = |db: &Db, entry: &Entry| entry.file.includes(db).iter().any(|include| include.1 == file);
+        let known = self.entries.iter().filter(|(_, entry)| includes_it(&self.db, entry)).map(|(path, _)| path.clone());
+        known.collect::<Vec<_>>().iter().for_each(|path| self.refresh(path, fresh));
+        let mut includers: Vec<&Entry> = self.entries.values().filter(|entry| includes_it(&self.db, entry)).collect();
+        includers.sort_by_key(|entry| entry.buffer.is_none());
+        includers.into_iter().map(|entry| entry.file).collect()
+    }
+}

@@ -1,0 +1,40 @@
+/// What a construction may spend.
+pub struct Budget<'a> {
+    states: usize,
+    steps: u64,
+    until_check: u64,
+    interrupt: &'a dyn Fn(),
+}
+
+/// Why a construction stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exhausted {
+    /// The automaton has more states than the budget allows.
+    States,
+    /// It took too long, which says nothing about its size.
+    Steps,
+}
+
+impl<'a> Budget<'a> {
+    const STEPS_BETWEEN_CHECKS: u64 = 4096;
+
+    /// `states` bounds each automaton and `steps` all the work, and with it the memory.
+    /// `interrupt` is called now and then, and may unwind to cancel.
+    pub fn new(states: usize, steps: u64, interrupt: &'a dyn Fn()) -> Self {
+        Self { states, steps, until_check: Self::STEPS_BETWEEN_CHECKS, interrupt }
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
+        let steps = steps as u64;
+        self.steps = self.steps.checked_sub(steps).ok_or(Exhausted::Steps)?;
+        self.until_check = self.until_check.checked_sub(steps).unwrap_or_else(|| {
+            (self.interrupt)();
+            Self::STEPS_BETWEEN_CHECKS
+        });
+        Ok(())
+    }
+
+    pub(crate) fn allow_states(&self, count: usize) -> Result<(), Exhausted> {
+        if count > self.states { Err(Exhausted::States) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,38 @@
+//! Mohri's local-grammar algorithms, over symbols that belong to overlapping sets.
+//!
+//! An [`Nfa`] accepts the forbidden sequences. From it there are two ways on:
+//!
+//! - Built ahead, for figures and pictures: [`Dfa::minimal`], then [`FailureAutomaton::build`].
+//!   The alphabet is open, so a state's arcs are one [`Diagram`] that sorts symbols into classes.
+//! - Built on demand, for text: a [`Matcher`] makes only the states that its lattices reach.
+//!
+//! Every construction runs on a [`Budget`].
+
+mod budget;
+mod chains;
+mod classes;
+mod dfa;
+mod diagram;
+mod export;
+mod failure;
+mod lattice;
+mod matcher;
+mod minimize;
+mod nfa;
+mod pruned;
+mod subsets;
+
+pub use budget::{Budget, Exhausted};
+pub use dfa::Dfa;
+pub use diagram::{Diagram, Diagrams};
+pub use export::{Graph, GraphArc, GraphState};
+pub use failure::FailureAutomaton;
+pub use lattice::{Product, Rejection};
+pub use matcher::Matcher;
+pub use nfa::{Nfa, NodeId, RuleId, SetId};
+pub use num_bigint::BigUint;
+
+/// A state of a deterministic automaton. The start state is 0.
+pub type StateId = u32;
+
+type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

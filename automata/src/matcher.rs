@@ -1,0 +1,159 @@
+//! The failure automaton built on demand, in a cache of bounded size.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::chains::Chains;
+use crate::lattice::{Search, Symbol};
+use crate::pruned::PrunedSearch;
+use crate::subsets::{Effect, Move, Subsets};
+use crate::{Budget, Exhausted, FxIndexSet, Nfa, Product, RuleId, SetId, StateId};
+
+/// The subset automaton of the forbidden sequences, with only the arcs that were asked for.
+pub(crate) struct LazyDfa {
+    pub subsets: Subsets,
+    /// Each symbol's sets, sorted.
+    symbols: FxIndexSet<Box<[SetId]>>,
+    /// Each state's moves, sorted by set, so that a step costs the same however many there are.
+    moves: FxHashMap<StateId, Vec<Move>>,
+    arcs: FxHashMap<(StateId, Symbol), Option<StateId>>,
+}
+
+impl LazyDfa {
+    fn new(nfa: Arc<Nfa>) -> Self {
+        Self {
+            subsets: Subsets::new(nfa),
+            symbols: FxIndexSet::default(),
+            moves: FxHashMap::default(),
+            arcs: FxHashMap::default(),
+        }
+    }
+
+    fn lattice(&mut self, columns: &[Vec<Vec<SetId>>]) -> Vec<Vec<Symbol>> {
+        let mut symbol = |sets: &Vec<SetId>| {
+            self.symbols.get_index_of(&sets[..]).unwrap_or_else(|| self.symbols.insert_full(sets[..].into()).0)
+                as Symbol
+        };
+        columns.iter().map(|column| column.iter().map(&mut symbol).collect()).collect()
+    }
+
+    pub fn step(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<Option<StateId>, Exhausted> {
+        if let Some(&next) = self.arcs.get(&(state, symbol)) {
+            return Ok(next);
+        }
+        let moves = self.moves.entry(state).or_insert_with(|| {
+            let mut moves = self.subsets.moves(state);
+            moves.sort_unstable();
+            moves
+        });
+        let sets = &self.symbols[symbol as usize];
+        let mut effects: Vec<Effect> = sets
+            .iter()
+            .flat_map(|&set| {
+                moves[moves.partition_point(|step| step.set < set)..].iter().take_while(move |step| step.set == set)
+            })
+            .filter(|step| step.unless.is_none_or(|set| sets.binary_search(&set).is_err()))
+            .map(|step| step.effect)
+            .collect();
+        effects.sort_unstable();
+        let next = self.subsets.advance(state, &effects, budget)?;
+        self.arcs.insert((state, symbol), next);
+        Ok(next)
+    }
+
+    pub fn is_final(&self, state: StateId) -> bool {
+        !self.subsets.get(state).violated.is_empty()
+    }
+}
+
+struct LazySearch {
+    dfa: LazyDfa,
+    chains: Chains,
+    arcs: FxHashMap<(StateId, Symbol), StateId>,
+}
+
+impl LazySearch {
+    fn new(nfa: Arc<Nfa>) -> Self {
+        let dfa = LazyDfa::new(nfa);
+        Self { chains: Chains::new(dfa.is_final(0)), dfa, arcs: FxHashMap::default() }
+    }
+}
+
+impl Search for LazySearch {
+    fn step(
+        &mut self,
+        _: usize,
+        mut state: StateId,
+        symbol: Symbol,
+        budget: &mut Budget,
+    ) -> Result<StateId, Exhausted> {
+        // Down the failure chain to a state that has read this symbol before, and back up.
+        let mut waiting = Vec::new();
+        let mut target = loop {
+            if let Some(&known) = self.arcs.get(&(state, symbol)) {
+                break known;
+            }
+            waiting.push(state);
+            if state == 0 {
+                break 0;
+            }
+            state = self.chains.link(state).failure;
+        };
+        budget.spend(4 * waiting.len())?;
+        for state in waiting.into_iter().rev() {
+            if let Some(origin) = self.dfa.step(self.chains.link(state).origin, symbol, budget)? {
+                target = self.chains.copy(origin, self.dfa.is_final(origin), target, budget)?;
+            }
+            self.arcs.insert((state, symbol), target);
+        }
+        Ok(target)
+    }
+
+    fn is_final(&self, state: StateId) -> bool {
+        self.chains.link(state).is_final
+    }
+
+    fn violated(&self, state: StateId) -> Vec<RuleId> {
+        self.chains.origins(state).flat_map(|origin| &self.dfa.subsets.get(origin).violated).copied().collect()
+    }
+}
+
+/// Applies the forbidden sequences to one lattice after another.
+///
+/// A lattice is a list of columns, none of them empty. A column lists its symbols, and a symbol is
+/// the sorted list of the sets that hold it.
+pub struct Matcher {
+    nfa: Arc<Nfa>,
+    search: LazySearch,
+}
+
+impl Matcher {
+    /// The cache is emptied between lattices once it holds this many arcs.
+    const CACHED_ARCS: usize = 500_000;
+    const CACHED_STEPS: u64 = 500_000;
+    const PRUNED_STEPS: u64 = 30_000_000;
+
+    pub fn new(nfa: Arc<Nfa>) -> Self {
+        Self { search: LazySearch::new(nfa.clone()), nfa }
+    }
+
+    /// Fails only if too many partial matches stay open at once in this lattice.
+    pub fn apply(&mut self, columns: &[Vec<Vec<SetId>>], interrupt: &dyn Fn()) -> Result<Product, Exhausted> {
+        if self.search.arcs.len() > Self::CACHED_ARCS {
+            self.search = LazySearch::new(self.nfa.clone());
+        }
+        let lattice = self.search.dfa.lattice(columns);
+        let mut budget = Budget::new(usize::MAX, Self::CACHED_STEPS, interrupt);
+        Product::new(&lattice, &mut self.search, &mut budget).or_else(|_| self.apply_pruned(columns, interrupt))
+    }
+
+    /// Gives the same paths as [`Self::apply`], which turns to it when its own way is too costly.
+    /// It may end the paths of a rejected lattice earlier, as soon as they are sure to die.
+    pub fn apply_pruned(&self, columns: &[Vec<Vec<SetId>>], interrupt: &dyn Fn()) -> Result<Product, Exhausted> {
+        let mut budget = Budget::new(usize::MAX, Self::PRUNED_STEPS, interrupt);
+        let mut dfa = LazyDfa::new(self.nfa.clone());
+        let lattice = dfa.lattice(columns);
+        Product::new(&lattice, &mut PrunedSearch::new(dfa, &lattice, &mut budget)?, &mut budget)
+    }
+}

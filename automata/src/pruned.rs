@@ -1,0 +1,133 @@
+//! A search fitted to one lattice, for grammars whose failure automaton is too large even on demand.
+//!
+//! `a (a|b){40}` must remember each `a` of the last 40 symbols. But in a given lattice most partial
+//! matches have a known fate: no way on completes them, or every way does. The first kind can be
+//! forgotten and the second ends the path at once, so only the undecided ones multiply the states.
+
+use rustc_hash::FxHashMap;
+
+use crate::lattice::{Search, Symbol};
+use crate::matcher::LazyDfa;
+use crate::subsets::Subset;
+use crate::{Budget, Exhausted, FxIndexSet, RuleId, StateId};
+
+/// A subset with one member: one partial match.
+type Thread = StateId;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Harmless,
+    Undecided,
+    Doomed(RuleId),
+}
+
+pub(crate) struct PrunedSearch {
+    dfa: LazyDfa,
+    /// For each column, the fates of the threads that can be open after it.
+    fates: Vec<FxHashMap<Thread, Fate>>,
+    /// The open threads, or the rules that are broken.
+    states: FxIndexSet<Result<Vec<Thread>, Vec<RuleId>>>,
+    threads: FxHashMap<StateId, Vec<Thread>>,
+}
+
+impl PrunedSearch {
+    pub fn new(dfa: LazyDfa, lattice: &[Vec<Symbol>], budget: &mut Budget) -> Result<Self, Exhausted> {
+        let states = FxIndexSet::from_iter([Ok(Vec::new())]);
+        let mut search = Self { dfa, fates: Vec::new(), states, threads: FxHashMap::default() };
+        let mut open: Vec<Thread> = Vec::new();
+        for symbols in lattice {
+            let mut reached = FxHashMap::default();
+            for &symbol in symbols {
+                for thread in open.iter().copied().chain([0]) {
+                    reached.extend(search.advance(thread, symbol, budget)?.iter().map(|&next| (next, Fate::Harmless)));
+                }
+            }
+            open = reached.keys().copied().collect();
+            search.fates.push(reached);
+        }
+        for column in (0..lattice.len()).rev() {
+            for thread in search.fates[column].keys().copied().collect::<Vec<_>>() {
+                let fate = search.fate(thread, column + 1, lattice, budget)?;
+                search.fates[column].insert(thread, fate);
+            }
+        }
+        Ok(search)
+    }
+
+    /// The threads that `state` becomes after `symbol`.
+    fn advance(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<Vec<Thread>, Exhausted> {
+        let Some(next) = self.dfa.step(state, symbol, budget)? else { return Ok(Vec::new()) };
+        let subsets = &mut self.dfa.subsets;
+        let threads = self.threads.entry(next).or_insert_with(|| {
+            let Subset { reads, duties, violated } = subsets.get(next).clone();
+            let reads = reads.into_iter().map(|node| Subset { reads: vec![node], ..Subset::default() });
+            let duties = duties.into_iter().map(|duty| Subset { duties: vec![duty], ..Subset::default() });
+            let violated = violated.into_iter().map(|rule| Subset { violated: vec![rule], ..Subset::default() });
+            reads.chain(duties).chain(violated).map(|thread| subsets.intern(thread)).collect()
+        });
+        budget.spend(1 + threads.len())?;
+        Ok(threads.clone())
+    }
+
+    /// The fate of a thread that is open before `column`, given the fates after it.
+    fn fate(
+        &mut self,
+        thread: Thread,
+        column: usize,
+        lattice: &[Vec<Symbol>],
+        budget: &mut Budget,
+    ) -> Result<Fate, Exhausted> {
+        if let Some(&rule) = self.dfa.subsets.get(thread).violated.first() {
+            return Ok(Fate::Doomed(rule));
+        }
+        let mut common = None;
+        for &symbol in lattice.get(column).into_iter().flatten() {
+            let mut worst = Fate::Harmless;
+            for next in self.advance(thread, symbol, budget)? {
+                let fate = self.fates[column][&next];
+                if worst == Fate::Harmless || matches!(fate, Fate::Doomed(_)) {
+                    worst = fate;
+                }
+            }
+            match (common.replace(worst).unwrap_or(worst), worst) {
+                (Fate::Harmless, Fate::Harmless) | (Fate::Doomed(_), Fate::Doomed(_)) => {}
+                _ => return Ok(Fate::Undecided),
+            }
+        }
+        Ok(common.unwrap_or(Fate::Harmless))
+    }
+}
+
+impl Search for PrunedSearch {
+    fn step(
+        &mut self,
+        column: usize,
+        state: StateId,
+        symbol: Symbol,
+        budget: &mut Budget,
+    ) -> Result<StateId, Exhausted> {
+        let (mut open, mut broken) = (Vec::new(), Vec::new());
+        for thread in self.states[state as usize].clone().unwrap_or_default().into_iter().chain([0]) {
+            for next in self.advance(thread, symbol, budget)? {
+                match self.fates[column][&next] {
+                    Fate::Harmless => {}
+                    Fate::Undecided => open.push(next),
+                    Fate::Doomed(rule) => broken.push(rule),
+                }
+            }
+        }
+        for list in [&mut open, &mut broken] {
+            list.sort_unstable();
+            list.dedup();
+        }
+        Ok(self.states.insert_full(if broken.is_empty() { Ok(open) } else { Err(broken) }).0 as StateId)
+    }
+
+    fn is_final(&self, state: StateId) -> bool {
+        self.states[state as usize].is_err()
+    }
+
+    fn violated(&self, state: StateId) -> Vec<RuleId> {
+        self.states[state as usize].clone().err().unwrap_or_default()
+    }
+}

@@ -1,0 +1,96 @@
+use phigram_automata::{BigUint, Matcher, Product, RuleId, SetId};
+use phigram_grammar::Classifier;
+use phigram_grammar::local::Compiled;
+use phigram_stream::Cohort;
+
+/// Applies a grammar's local rules, all at once, to one window after another.
+pub struct Filter {
+    classifier: Classifier,
+    matcher: Matcher,
+}
+
+/// The window keeps so many partial matches open at once that it could not be filtered.
+#[derive(Debug)]
+pub struct TooAmbiguous;
+
+impl std::fmt::Display for TooAmbiguous {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("too many partial matches are open at once; shorten the rules that have a state-blowup warning")
+    }
+}
+
+impl Filter {
+    pub fn new(rules: &Compiled) -> Self {
+        Self { classifier: Classifier::new(rules.sets.clone()), matcher: Matcher::new(rules.nfa.clone()) }
+    }
+
+    /// `interrupt` may unwind to cancel.
+    pub fn apply(&mut self, window: &[Cohort], interrupt: &dyn Fn()) -> Result<Outcome, TooAmbiguous> {
+        let mut columns = vec![vec![vec![SetId::START]]];
+        for (index, cohort) in window.iter().enumerate() {
+            let last = (index + 1 == window.len()).then_some("<<<");
+            columns
+                .push(cohort.choices().map(|reading| self.classifier.sets(cohort.tags(reading).chain(last))).collect());
+        }
+        columns.push(vec![vec![SetId::END]]);
+        let product = self.matcher.apply(&columns, interrupt).map_err(|_| TooAmbiguous)?;
+        let rejected = product.rejection().map(|rejection| Rejected {
+            cohort: rejection.column.clamp(1, window.len().max(1)) - 1,
+            at_end: rejection.column > window.len(),
+            rules: rejection.rules,
+        });
+        Ok(Outcome { product, rejected })
+    }
+}
+
+/// Why no path through a window survives.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Rejected {
+    /// The cohort at which the last paths ended.
+    pub cohort: usize,
+    /// They ended after that cohort, at the end of the window.
+    pub at_end: bool,
+    pub rules: Vec<RuleId>,
+}
+
+impl Rejected {
+    /// "rejected at 'word' by" and then the rules as `name` gives them.
+    pub fn describe(&self, window: &[Cohort], name: impl FnOnce(&[RuleId]) -> String) -> String {
+        let at = if self.at_end { "at the end, after" } else { "at" };
+        format!("rejected {at} '{}' by {}", window[self.cohort].word(), name(&self.rules))
+    }
+}
+
+/// What the local rules make of one window.
+pub struct Outcome {
+    product: Product,
+    pub rejected: Option<Rejected>,
+}
+
+impl Outcome {
+    pub fn paths_before(window: &[Cohort]) -> BigUint {
+        window.iter().map(|cohort| BigUint::from(cohort.readings.len().max(1))).product()
+    }
+
+    pub fn paths_after(&self) -> BigUint {
+        self.product.surviving_paths()
+    }
+
+    /// A rejected window passes on unchanged, so it keeps every reading.
+    pub fn keeps(&self, cohort: usize, reading: usize) -> bool {
+        self.rejected.is_some() || self.product.survives(cohort + 1, reading)
+    }
+
+    /// Rules that remove a reading that is not kept.
+    pub fn culprits(&self, cohort: usize, reading: usize) -> Vec<RuleId> {
+        self.product.culprits(cohort + 1, reading)
+    }
+
+    /// Takes the removed readings out of the window that this is the outcome of.
+    pub fn remove_readings(&self, window: &mut [Cohort]) {
+        for (index, cohort) in window.iter_mut().enumerate() {
+            let mut readings = 0..;
+            cohort.readings.retain(|_| readings.next().is_some_and(|reading| self.keeps(index, reading)));
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! What a grammar means, apart from where it stands in a file.
+//!
+//! [`lower`] turns one statement's tree into an [`ast::Statement`], whose spans count from the start
+//! of the statement and whose names are not yet looked up. [`Set`] and [`local::Pattern`] are what
+//! names resolve to: values that compare by content. [`local`] compiles them to automata.
+
+pub mod ast;
+mod fingerprint;
+mod icu;
+pub mod limits;
+pub mod local;
+mod lower;
+mod numeric;
+mod position;
+mod rule;
+mod set;
+mod set_table;
+mod tag;
+mod uses;
+
+pub use lower::lower;
+pub use position::{Position, PositionFlags};
+pub use rule::{RuleFlags, RuleType};
+pub use set::{Operator, Set, SetKind, Unification};
+pub use set_table::{Classifier, SetTable};
+pub use tag::{Tag, TagKind};
+pub use uses::{SetRole, Use};
+
+type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+
+/// A whole number as messages show it: 8,192.
+pub fn with_commas(number: impl ToString) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}

@@ -1,0 +1,17 @@
+//! Limits on what a grammar may hold. Past them it gets a `limit` error; docs/limits.md lists them.
+
+/// Bytes in one file.
+pub const FILE_SIZE: usize = 64 << 20;
+/// Depth of one statement's syntax tree. A level of brackets takes three.
+pub const SYNTAX_DEPTH: usize = 300;
+/// Sets defined through sets, and patterns through patterns.
+pub const DEFINITION_DEPTH: u32 = 500;
+/// The numbers in `{n,m}`.
+pub const REPETITION: u32 = 1000;
+/// Tokens in one rule once its patterns and repetitions are written out.
+pub const RULE_LENGTH: u64 = 500_000;
+/// The same for all local rules together.
+pub const GRAMMAR_LENGTH: u64 = 5_000_000;
+pub const INCLUDE_DEPTH: usize = 50;
+/// `INCLUDE`s carried out for one grammar.
+pub const INCLUDES: usize = 1000;

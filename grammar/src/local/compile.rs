@@ -1,0 +1,125 @@
+//! From local rules to one automaton of the sequences that break them.
+
+use std::sync::Arc;
+
+use phigram_automata::{Nfa, NodeId, RuleId, SetId};
+
+use super::{LocalRule, Pattern, PatternKind};
+use crate::ast::{Demand, Repetition};
+use crate::{Set, SetTable};
+
+/// The union of some rules.
+pub struct Compiled {
+    pub sets: Arc<SetTable>,
+    /// A violation carries the index of its rule.
+    pub nfa: Arc<Nfa>,
+    /// How each set was first written, by its id.
+    pub(super) labels: Vec<Arc<str>>,
+}
+
+impl Compiled {
+    pub fn new(rules: &[LocalRule]) -> Self {
+        Self::numbered((0..).zip(rules))
+    }
+
+    /// Rules with one number share their ends, which keeps the subset construction small.
+    pub(super) fn numbered<'a>(rules: impl Iterator<Item = (RuleId, &'a LocalRule)>) -> Self {
+        let labels = vec!["^".into(), "$".into()];
+        let mut compiler = Compiler { sets: SetTable::default(), nfa: Nfa::default(), labels, last_outside: None };
+        rules.for_each(|(id, rule)| compiler.rule(id, rule));
+        Self { sets: Arc::new(compiler.sets), nfa: Arc::new(compiler.nfa), labels: compiler.labels }
+    }
+}
+
+/// Where to go on from, in two layers: before the last reading of a match, and after it. Only `IS`
+/// uses the second, where just anchors can be read.
+type Next = [NodeId; 2];
+
+struct Compiler {
+    sets: SetTable,
+    nfa: Nfa,
+    labels: Vec<Arc<str>>,
+    /// The set of the `IS` that is being compiled.
+    last_outside: Option<SetId>,
+}
+
+impl Compiler {
+    fn rule(&mut self, id: RuleId, rule: &LocalRule) {
+        // In reading order first, so that a set is shown as it was first written.
+        rule.patterns().for_each(|pattern| self.add_sets(pattern));
+        self.last_outside = None;
+        let next = match &rule.demand {
+            Demand::Never => [self.nfa.violation(id), NodeId::DEAD],
+            Demand::Then(pattern) => {
+                let [start, _] = self.pattern(pattern, [NodeId::MET, NodeId::DEAD]);
+                [self.nfa.duty(id, start), NodeId::DEAD]
+            }
+            Demand::Is((set, label)) => {
+                self.last_outside = Some(self.set(set, label));
+                [NodeId::DEAD, self.nfa.violation(id)]
+            }
+        };
+        let [start, _] = self.pattern(&rule.pattern, next);
+        self.nfa.add_start(start);
+    }
+
+    fn add_sets(&mut self, pattern: &Pattern) {
+        match pattern.kind() {
+            PatternKind::Reading(set, label) => drop(self.set(set, label)),
+            _ if pattern.length() == 0 => {}
+            _ => pattern.parts().iter().for_each(|part| self.add_sets(part)),
+        }
+    }
+
+    fn set(&mut self, set: &Set, label: &Arc<str>) -> SetId {
+        let id = self.sets.add(set);
+        if id.0 as usize == self.labels.len() {
+            self.labels.push(label.clone());
+        }
+        id
+    }
+
+    fn pattern(&mut self, pattern: &Pattern, next: Next) -> Next {
+        match pattern.kind() {
+            PatternKind::Reading(set, label) => {
+                let set = self.set(set, label);
+                let branches = vec![self.nfa.read(set, None, next[0]), self.nfa.read(set, self.last_outside, next[1])];
+                [self.nfa.split(branches), NodeId::DEAD]
+            }
+            PatternKind::Start => next.map(|next| self.nfa.read(SetId::START, None, next)),
+            PatternKind::End => next.map(|next| self.nfa.read(SetId::END, None, next)),
+            PatternKind::Named(inner) => self.pattern(inner, next),
+            PatternKind::Sequence(parts) => parts.iter().rev().fold(next, |next, part| self.pattern(part, next)),
+            PatternKind::Choice(parts) => {
+                let branches: Vec<Next> = parts.iter().map(|part| self.pattern(part, next)).collect();
+                self.either(&branches)
+            }
+            PatternKind::Repeat(inner, count) => self.repeat(inner, *count, next),
+        }
+    }
+
+    fn either(&mut self, branches: &[Next]) -> Next {
+        [0, 1].map(|layer| self.nfa.split(branches.iter().map(|branch| branch[layer]).collect()))
+    }
+
+    fn repeat(&mut self, inner: &Pattern, Repetition { mut least, most }: Repetition, exit: Next) -> Next {
+        let mut next = exit;
+        if let Some(most) = most {
+            for _ in least..most {
+                let once_more = self.pattern(inner, next);
+                next = self.either(&[once_more, exit]);
+            }
+        } else {
+            let heads =
+                [self.nfa.open_loop(), if exit[1] == NodeId::DEAD { NodeId::DEAD } else { self.nfa.open_loop() }];
+            let body = self.pattern(inner, heads);
+            for layer in (0..2).filter(|&layer| heads[layer] != NodeId::DEAD) {
+                self.nfa.close_loop(heads[layer], body[layer], exit[layer]);
+            }
+            // The loop's body serves as the last required copy, or nested `+` would double each time.
+            next = if least == 0 { heads } else { body };
+            least = least.saturating_sub(1);
+        }
+        (0..least).fold(next, |next, _| self.pattern(inner, next))
+    }
+}

@@ -1,0 +1,15 @@
+//! Local rules (`FORBID` and `REQUIRE`) and their automata.
+
+mod alphabet;
+mod automaton;
+mod blowup;
+mod compile;
+mod describe;
+mod pattern;
+mod trace;
+
+pub use automaton::{Automaton, Picture, Size};
+pub use blowup::{Blowup, Combination, Culprit, RuleAnalysis};
+pub use compile::Compiled;
+pub use pattern::{LocalRule, Pattern, PatternKind, Place};
+pub use trace::{ReachedState, TokenStates};

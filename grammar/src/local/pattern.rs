@@ -1,0 +1,164 @@
+use std::sync::Arc;
+
+use crate::Set;
+use crate::ast::{Demand, Repetition};
+use crate::fingerprint::{Fingerprint, by_fingerprint};
+
+/// A pattern with every name in it replaced by what it names. It has the shape of its
+/// [`PatternExpression`](crate::ast::PatternExpression), so a [`Place`] fits both.
+#[derive(Clone, Debug)]
+pub struct Pattern(Arc<Data>);
+by_fingerprint!(Pattern);
+
+#[derive(Debug)]
+struct Data {
+    kind: PatternKind,
+    fingerprint: Fingerprint,
+    depth: u32,
+    length: u64,
+    has_readings: bool,
+    /// A bit for each set of anchors with which it matches no reading: none, `^`, `$`, both.
+    bare_matches: u8,
+}
+
+#[derive(Debug, Hash)]
+pub enum PatternKind {
+    /// With the text that it is shown as.
+    Reading(Set, Arc<str>),
+    Start,
+    End,
+    /// A reference to a `PATTERN`.
+    Named(Pattern),
+    Sequence(Vec<Pattern>),
+    Choice(Vec<Pattern>),
+    Repeat(Pattern, Repetition),
+}
+
+impl PatternKind {
+    fn parts(&self) -> &[Pattern] {
+        match self {
+            Self::Sequence(parts) | Self::Choice(parts) => parts,
+            Self::Named(inner) | Self::Repeat(inner, _) => std::slice::from_ref(inner),
+            _ => &[],
+        }
+    }
+}
+
+impl Pattern {
+    pub fn new(kind: PatternKind) -> Self {
+        let parts = || kind.parts().iter().map(|part| &part.0);
+        let length = match &kind {
+            PatternKind::Reading(..) | PatternKind::Start | PatternKind::End => 1,
+            PatternKind::Repeat(inner, count) => {
+                inner.length().max(1).saturating_mul(count.most.unwrap_or(count.least.max(1)).into())
+            }
+            _ => parts().fold(0, |sum: u64, part| sum.saturating_add(part.length.max(1))),
+        };
+        let bare_matches = match &kind {
+            PatternKind::Reading(..) => 0,
+            PatternKind::Start => 0b0010,
+            PatternKind::End => 0b0100,
+            PatternKind::Sequence(_) => parts().fold(1, |before, part| one_after_another(before, part.bare_matches)),
+            PatternKind::Repeat(inner, count) => {
+                let times =
+                    |times: u32| (0..times).fold(1, |before, _| one_after_another(before, inner.0.bare_matches));
+                (count.least.min(3)..=count.most.unwrap_or(3).min(3)).map(times).fold(0, |any, these| any | these)
+            }
+            _ => parts().fold(0, |any, part| any | part.bare_matches),
+        };
+        Self(Arc::new(Data {
+            fingerprint: Fingerprint::of(&kind),
+            depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
+            has_readings: length > 0
+                && (matches!(kind, PatternKind::Reading(..)) || parts().any(|part| part.has_readings)),
+            length,
+            bare_matches,
+            kind,
+        }))
+    }
+
+    pub fn kind(&self) -> &PatternKind {
+        &self.0.kind
+    }
+
+    pub fn parts(&self) -> &[Self] {
+        self.kind().parts()
+    }
+
+    pub fn depth(&self) -> u32 {
+        self.0.depth
+    }
+
+    /// Its tokens once names and repetitions are written out.
+    pub fn length(&self) -> u64 {
+        self.0.length
+    }
+
+    pub fn has_readings(&self) -> bool {
+        self.0.has_readings
+    }
+
+    pub fn matches_empty(&self) -> bool {
+        self.0.bare_matches & 1 != 0
+    }
+
+    /// Whether it matches the empty sequence or one anchor, and so occurs in every window.
+    pub fn matches_everywhere(&self) -> bool {
+        self.0.bare_matches & 0b0111 != 0
+    }
+
+    /// The pattern with another count for the repetition at `path`.
+    fn with_count(&self, path: &[usize], count: Repetition) -> Self {
+        let mut parts = self.parts().to_vec();
+        if let Some((&index, rest)) = path.split_first() {
+            parts[index] = parts[index].with_count(rest, count);
+        }
+        Self::new(match self.kind() {
+            PatternKind::Named(_) => PatternKind::Named(parts.remove(0)),
+            PatternKind::Repeat(_, own) => {
+                PatternKind::Repeat(parts.remove(0), if path.is_empty() { count } else { *own })
+            }
+            PatternKind::Sequence(_) => PatternKind::Sequence(parts),
+            PatternKind::Choice(_) => PatternKind::Choice(parts),
+            _ => return self.clone(),
+        })
+    }
+}
+
+/// Joins two values of [`Data::bare_matches`]. No window has an anchor twice, or `$` before `^`.
+fn one_after_another(first: u8, second: u8) -> u8 {
+    let has = |matches: u8, anchors: u8| matches >> anchors & 1;
+    let both = has(first, 0b01) & has(second, 0b10);
+    (first * has(second, 0)) | (second * has(first, 0)) | (both << 0b11)
+}
+
+/// A part of a rule: 0 for its pattern or 1 for the one after `THEN`, and then the index of a part
+/// at each level down.
+pub type Place = Vec<usize>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct LocalRule {
+    pub pattern: Pattern,
+    pub demand: Demand<Pattern, Set>,
+}
+
+impl LocalRule {
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        let then = if let Demand::Then(pattern) = &self.demand { Some(pattern) } else { None };
+        std::iter::once(&self.pattern).chain(then)
+    }
+
+    pub fn length(&self) -> u64 {
+        self.patterns().fold(0, |sum, pattern| sum.saturating_add(pattern.length()))
+    }
+
+    pub(super) fn with_count(&self, place: &[usize], count: Repetition) -> Self {
+        let mut rule = self.clone();
+        let pattern = match &mut rule.demand {
+            Demand::Then(pattern) if place[0] == 1 => pattern,
+            _ => &mut rule.pattern,
+        };
+        *pattern = pattern.with_count(&place[1..], count);
+        rule
+    }
+}

@@ -1,0 +1,157 @@
+//! CG rules and contextual tests.
+
+use phigram_syntax::{Kind, Node};
+
+use super::{Lowering, is_word, name_after, name_in, rule_name};
+use crate::ast::{Condition, Modifiers, Rule, RuleOptions, Step, Subreading, Test};
+use crate::position::NEEDS_POSITION;
+use crate::{Position, PositionFlags, RuleFlags, RuleType};
+
+impl Lowering<'_> {
+    pub(super) fn rule(&mut self, node: Node<'_>) -> Option<Rule> {
+        let is_before_direction = |child: &Node<'_>| child.kind() != Kind::Direction;
+        let own = node.children().take_while(is_before_direction);
+        let other = node.children().skip_while(is_before_direction);
+        let mut options = self.rule_options(own.clone());
+        let place = node.child(Kind::Place);
+        for keyword in node.children().chain(place.and_then(|place| place.children().next())) {
+            if matches!(keyword.kind(), Kind::Keyword | Kind::Direction) {
+                options
+                    .flags
+                    .set(RuleFlags::REVERSE, options.flags.contains(RuleFlags::REVERSE) || is_word(keyword, "FROM"));
+                options.flags |= flag(keyword).unwrap_or_default();
+            }
+        }
+        let program = node.child(Kind::Program);
+        Some(Rule {
+            kind: RuleType::from_keyword(node.child(Kind::RuleType)?.text())?,
+            span: node.span(),
+            name: rule_name(node),
+            wordform: node.child(Kind::Wordform).map(|wordform| self.tags([wordform].into_iter())),
+            options,
+            program: program
+                .map(|program| (name_in(program, Kind::Path), program.children().any(|word| is_word(word, "ONCE")))),
+            arguments: node.children_of(Kind::Argument).map(|argument| self.set_in(argument)).collect(),
+            except: node.child(Kind::Except).map(|except| self.set_in(except)),
+            place: place.map(|place| self.set_in(place)),
+            target: self.set_in(node.child(Kind::Target)?),
+            tests: self.tests(own),
+            other_tests: self.tests(other.clone()),
+            other_children: self.rule_options(other).children,
+            block: node.child(Kind::Block).map(|block| self.block(block)).unwrap_or_default(),
+        })
+    }
+
+    fn block(&mut self, block: Node<'_>) -> Vec<Rule> {
+        if block.children().count() == 2 && block.child(Kind::Missing).is_none() {
+            self.error(block.span(), "these braces need at least one rule");
+        }
+        for child in block.children() {
+            match child.kind() {
+                Kind::Semicolon => self.error(child.span(), "this ; ends no rule; remove it"),
+                Kind::LoneWordform | Kind::Rule if child.child(Kind::Wordform).is_some() => {
+                    self.error(child.span(), "a rule inside WITH cannot begin with a word form; put it in the target");
+                }
+                _ => {}
+            }
+        }
+        block.children_of(Kind::Rule).filter_map(|rule| self.rule(rule)).collect()
+    }
+
+    pub(super) fn rule_options<'a>(&mut self, nodes: impl Iterator<Item = Node<'a>>) -> RuleOptions {
+        let mut options = RuleOptions::default();
+        for node in nodes {
+            match (node.kind(), flag(node.child(Kind::Flag).unwrap_or(node))) {
+                (Kind::Children, Some(flag)) => {
+                    options.flags = (options.flags - RuleFlags::WITHCHILD - RuleFlags::NOCHILD) | flag;
+                    options.children = (flag == RuleFlags::WITHCHILD).then(|| self.set_in(node));
+                }
+                (Kind::Flag, Some(flag)) => {
+                    if let Some(rival) = options.flags.clash(flag) {
+                        self.error(node.span(), format!("{} cannot go together with {rival}", node.text()));
+                    }
+                    options.flags |= flag;
+                }
+                (Kind::Flag, None) => {
+                    // vislcg3 takes whatever is no number as 0.
+                    let depth = &node.text()["SUB:".len()..];
+                    options.subreading = Some(if depth.starts_with('*') {
+                        Subreading::Any
+                    } else {
+                        Subreading::At(depth.parse().unwrap_or(0))
+                    });
+                }
+                _ => {}
+            }
+        }
+        options
+    }
+
+    fn tests<'a>(&mut self, nodes: impl Iterator<Item = Node<'a>>) -> Vec<Test> {
+        nodes.filter(|node| node.kind() == Kind::Test).map(|node| self.test(node)).collect()
+    }
+
+    pub(super) fn test(&mut self, node: Node<'_>) -> Test {
+        let steps: Vec<Step> = node.children_of(Kind::Step).map(|step| self.step(step)).collect();
+        for step in steps.iter().rev().skip(1).filter(|step| step.modifiers.contains(Modifiers::NONE)) {
+            self.error(step.span, "a NONE test finds no cohort to LINK from; use NOT or NEGATE");
+        }
+        Test { span: node.span(), steps }
+    }
+
+    fn step(&mut self, node: Node<'_>) -> Step {
+        let modifiers: Modifiers = node
+            .children_of(Kind::Modifier)
+            .filter_map(|word| Modifiers::from_name(&word.text().to_ascii_uppercase()))
+            .collect();
+        if modifiers.contains(Modifiers::ALL | Modifiers::NONE) {
+            self.error(node.span(), "a test cannot have both ALL and NONE");
+        }
+        let position = node.child(Kind::Position).and_then(|position| self.position(position, node));
+        let condition = if let Some(template) = node.child(Kind::TemplateName) {
+            if position.as_ref().is_some_and(|position| position.flags.contains(PositionFlags::NUMERIC_BRANCH)) {
+                self.error(node.span(), "f in a position needs a set, not a template");
+            }
+            Condition::Template(name_after(template, "T:".len()))
+        } else if let Some(alternatives) = node.child(Kind::Alternatives) {
+            Condition::Alternatives(self.tests(alternatives.children()))
+        } else if let Some(sequence) = node.child(Kind::Sequence) {
+            Condition::Sequence(sequence.children_of(Kind::SetExpression).map(|set| self.set(set)).collect())
+        } else {
+            Condition::Set(self.set_in(node))
+        };
+        let mut barrier = |keyword: &str| {
+            let found = node
+                .children_of(Kind::Barrier)
+                .find(|barrier| barrier.child(Kind::Keyword).is_some_and(|word| is_word(word, keyword)));
+            found.map(|barrier| self.set_in(barrier))
+        };
+        Step {
+            span: node.span(),
+            modifiers,
+            position,
+            condition,
+            careful_barrier: barrier("CBARRIER"),
+            barrier: barrier("BARRIER"),
+        }
+    }
+
+    fn position(&mut self, node: Node<'_>, step: Node<'_>) -> Option<Position> {
+        let has_set = step.child(Kind::Missing).is_none();
+        let result = Position::parse(node.text()).and_then(|position| {
+            // `(N)` and `(A)` are valid positions with no set, but likelier sets with no position.
+            if !has_set && node.text().chars().all(char::is_alphabetic) {
+                Err(NEEDS_POSITION.into())
+            } else if has_set && !self.text[node.span().end as usize..].starts_with(' ') {
+                Err("a position needs a plain space after it; vislcg3 takes no tab, line break or bracket here".into())
+            } else {
+                Ok(position)
+            }
+        });
+        result.map_err(|why| self.error(node.span(), why)).ok()
+    }
+}
+
+fn flag(word: Node<'_>) -> Option<RuleFlags> {
+    RuleFlags::all().iter_names().find(|(name, _)| is_word(word, name)).map(|(_, flag)| flag)
+}

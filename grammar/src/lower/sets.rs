@@ -1,0 +1,128 @@
+//! Tags, lists and set expressions.
+
+use phigram_syntax::{Kind, Node, Span};
+
+use super::{Lowering, keyword_of, name_after};
+use crate::ast::{Operand, ProblemKind, SetExpression, Tags};
+use crate::{Operator, RuleType, Set, SetKind, Tag, Unification};
+
+impl Lowering<'_> {
+    /// Each node is a tag or a composite, and makes one entry.
+    pub(super) fn tags<'a>(&mut self, entries: impl Iterator<Item = Node<'a>>) -> Tags {
+        let errors = self.problems.len();
+        let mut spans = Vec::new();
+        let mut list = Vec::new();
+        for entry in entries {
+            let tags = entry.tokens().filter(|token| matches!(token.kind(), Kind::Tag | Kind::Wordform));
+            let first = spans.len();
+            spans.extend(tags.map(Node::span));
+            if spans.len() == first && entry.child(Kind::Missing).is_none() {
+                self.error(entry.span(), "these parentheses need a tag; (*) matches every reading");
+            }
+            list.push(spans[first..].iter().filter_map(|&span| self.tag(span)).collect());
+        }
+        Tags {
+            set: Set::new(if self.problems.len() == errors { SetKind::List(list) } else { SetKind::Unknown }),
+            spans,
+        }
+    }
+
+    fn tag(&mut self, span: Span) -> Option<Tag> {
+        Tag::parse(&self.text[span.range()]).map_err(|why| self.error(span, why)).ok()
+    }
+
+    /// The tags after the `=` of a `LIST` or a directive.
+    pub(super) fn list_body(&mut self, statement: Node<'_>) -> Tags {
+        let entries = statement.children().filter(|child| matches!(child.kind(), Kind::Tag | Kind::Composite));
+        let sign = statement.child(Kind::Equals).or(statement.child(Kind::Append));
+        if let (Some(sign), None) = (sign, entries.clone().next()) {
+            self.error(sign.span(), format!("{} needs at least one tag after {}", keyword_of(statement), sign.text()));
+        }
+        let tags = self.tags(entries.clone());
+        self.check_swallowing(statement, &entries.collect::<Vec<_>>());
+        tags
+    }
+
+    /// A list that has lost its `;` takes the next statement as tags, and vislcg3 says nothing.
+    fn check_swallowing(&mut self, statement: Node<'_>, entries: &[Node<'_>]) {
+        let starts_line = |index: usize| {
+            let before = self.text[..entries[index].span().start as usize].trim_end_matches([' ', '\t', '\u{a0}']);
+            before.ends_with(['\n', '\r'])
+        };
+        let Some(index) = (0..entries.len()).find(|&index| starts_line(index) && starts_statement(&entries[index..]))
+        else {
+            return;
+        };
+        let last = statement.children().take_while(|child| child.span().start < entries[index].span().start).last();
+        let message = format!(
+            "this {} has no ; here, so it takes the {} on a later line, and all up to the next ;, as tags",
+            keyword_of(statement),
+            entries[index].text()
+        );
+        self.report(ProblemKind::SwallowedStatement, last.unwrap_or(statement).span(), message);
+        self.note_lost_names(entries[index..].iter().map(|entry| entry.text()));
+    }
+
+    /// The set expression that is a child of `parent`.
+    pub(super) fn set_in(&mut self, parent: Node<'_>) -> SetExpression {
+        match parent.child(Kind::SetExpression) {
+            Some(node) => self.set(node),
+            None => SetExpression { span: parent.span(), operands: Vec::new() },
+        }
+    }
+
+    pub(super) fn set(&mut self, node: Node<'_>) -> SetExpression {
+        let mut operator = Operator::Or;
+        let mut operands = Vec::new();
+        for child in node.children() {
+            let sign = Operator::SIGNS.iter().find(|sign| super::is_word(child, sign.0));
+            match (child.kind(), sign) {
+                (Kind::Operator, Some(sign)) => operator = sign.1,
+                (Kind::SetName, Some(sign)) => {
+                    self.error(child.span(), format!("a set must come before this {}", sign.0))
+                }
+                (Kind::SetName, None) => {
+                    let (unification, plain) = Unification::strip(child.text());
+                    let name = name_after(child, child.text().len() - plain.len());
+                    operands.push((operator, Operand::Name(name, unification)));
+                }
+                (Kind::Composite, _) => {
+                    operands.push((operator, Operand::Inline(self.tags([child].into_iter()), child.span())))
+                }
+                _ => {}
+            }
+        }
+        SetExpression { span: node.span(), operands }
+    }
+}
+
+/// Whether tags spell the start of a statement. Only capitals count, and a keyword that could be a
+/// tag, such as `COPY`, only with the `=`, `IF`, `TARGET` or parentheses of its statement.
+fn starts_statement(entries: &[Node<'_>]) -> bool {
+    let text = |index: usize| entries.get(index).map_or("", |entry| entry.text());
+    let skipped =
+        usize::from(text(0).starts_with("\"<") && text(1).starts_with(|letter: char| letter.is_ascii_uppercase()));
+    let keyword = text(skipped).split([':', '(']).next().unwrap_or_default();
+    if keyword.contains(char::is_lowercase) {
+        return matches!(text(2), "=" | "+=") && ["list", "set"].contains(&&*keyword.to_lowercase());
+    }
+    let has_rule_parts = || {
+        entries[skipped + 1..]
+            .iter()
+            .any(|entry| entry.kind() == Kind::Composite || matches!(entry.text(), "IF" | "TARGET"))
+    };
+    match keyword {
+        "SELECT" | "REMOVE" | "FORBID" | "REQUIRE" | "INCLUDE" | "TAGSET" | "APPROXIMATE" => {
+            entries.len() > skipped + 1
+        }
+        "SECTION" | "BEFORE-SECTIONS" | "AFTER-SECTIONS" | "NULL-SECTION" | "CONSTRAINTS" | "MAPPINGS"
+        | "CORRECTIONS" => true,
+        "LIST" | "SET" | "TEMPLATE" | "PATTERN" | "WORD" => matches!(text(2), "=" | "+="),
+        _ if RuleType::from_keyword(keyword).is_some() => has_rule_parts(),
+        _ => {
+            keyword.len() > 6
+                && keyword.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'-')
+                && matches!(text(1), "=" | "+=")
+        }
+    }
+}

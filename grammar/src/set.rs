@@ -1,0 +1,232 @@
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashSet;
+
+use crate::Tag;
+use crate::fingerprint::{Fingerprint, by_fingerprint};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    /// `OR` or `|`, which binds loosest. `+`, `-` and `^` go from left to right.
+    Or,
+    /// `+`
+    And,
+    /// `-`
+    Except,
+    /// `^`: like `-`, but it also stops the alternatives after it from being tried.
+    FailFast,
+    /// `\`. This and the next two work on the listed tags of their two neighbours, not on readings.
+    Difference,
+    /// `∩`
+    Intersection,
+    /// `∆`
+    SymmetricDifference,
+}
+
+impl Operator {
+    pub(crate) const SIGNS: [(&str, Self); 8] = [
+        ("OR", Self::Or),
+        ("|", Self::Or),
+        ("+", Self::And),
+        ("-", Self::Except),
+        ("^", Self::FailFast),
+        ("\\", Self::Difference),
+        ("∩", Self::Intersection),
+        ("∆", Self::SymmetricDifference),
+    ];
+
+    pub fn sign(self) -> &'static str {
+        Self::SIGNS.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
+    }
+
+    pub fn works_on_lists(self) -> bool {
+        matches!(self, Self::Difference | Self::Intersection | Self::SymmetricDifference)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unification {
+    /// `$$Set`
+    Tags,
+    /// `&&Set`
+    Sets,
+}
+
+impl Unification {
+    /// Splits `$$Name` or `&&1:Name` into the kind of unification and the name.
+    pub(crate) fn strip(written: &str) -> (Option<Self>, &str) {
+        let (kind, rest) = match written.split_at_checked(2) {
+            Some(("$$", rest)) if !rest.is_empty() => (Self::Tags, rest),
+            Some(("&&", rest)) if !rest.is_empty() => (Self::Sets, rest),
+            _ => return (None, written),
+        };
+        let numbered = rest.split_once(':').filter(|(number, _)| number.parse::<u32>().is_ok());
+        (Some(kind), numbered.map_or(rest, |(_, name)| name))
+    }
+}
+
+/// A set of readings, with every name in it replaced by what it names.
+#[derive(Clone, Debug)]
+pub struct Set(Arc<Data>);
+by_fingerprint!(Set);
+
+#[derive(Debug)]
+struct Data {
+    kind: SetKind,
+    fingerprint: Fingerprint,
+    depth: u32,
+    is_known: bool,
+    is_unified: bool,
+    is_flat: bool,
+    obstacle: OnceLock<Option<String>>,
+}
+
+#[derive(Debug, Hash)]
+pub enum SetKind {
+    /// The readings that have all the tags of some entry.
+    List(Vec<Vec<Tag>>),
+    /// Holds no operator that works on lists.
+    Combination(Set, Vec<(Operator, Set)>),
+    Unified(Unification, Set),
+    /// Stands in for a set whose definition has an error. Nothing is claimed about it.
+    Unknown,
+}
+
+impl Set {
+    pub fn new(kind: SetKind) -> Self {
+        let parts = || kind.parts().map(|part| &part.0);
+        let is_flat = match &kind {
+            SetKind::List(entries) => entries.iter().flatten().all(|tag| !tag.fail_fast),
+            SetKind::Combination(_, rest) => {
+                rest.iter().all(|part| part.0 == Operator::Or) && parts().all(|part| part.is_flat)
+            }
+            _ => false,
+        };
+        Self(Arc::new(Data {
+            fingerprint: Fingerprint::of(&kind),
+            depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
+            is_known: !matches!(kind, SetKind::Unknown) && parts().all(|part| part.is_known),
+            is_unified: matches!(kind, SetKind::Unified(..)) || parts().any(|part| part.is_unified),
+            is_flat,
+            obstacle: OnceLock::new(),
+            kind,
+        }))
+    }
+
+    pub fn of_tag(tag: Tag) -> Self {
+        Self::new(SetKind::List(vec![vec![tag]]))
+    }
+
+    /// Fails, with the index in `rest`, where an operator that works on lists leaves no tag.
+    pub fn combine(first: Self, rest: Vec<(Operator, Self)>) -> Result<Self, usize> {
+        let mut parts = vec![(Operator::Or, first)];
+        for (index, (operator, right)) in rest.into_iter().enumerate() {
+            match parts.last_mut().filter(|_| operator.works_on_lists()) {
+                Some((_, left)) => *left = left.list_operation(operator, &right).ok_or(index)?,
+                None => parts.push((operator, right)),
+            }
+        }
+        let (_, first) = parts.remove(0);
+        Ok(if parts.is_empty() { first } else { Self::new(SetKind::Combination(first, parts)) })
+    }
+
+    fn list_operation(&self, operator: Operator, other: &Self) -> Option<Self> {
+        if !(self.is_known() && other.is_known()) {
+            return Some(Self::new(SetKind::Unknown));
+        }
+        let (left, right) = (self.sorted_entries(), other.sorted_entries());
+        let entries = match operator {
+            Operator::Difference => &left - &right,
+            Operator::Intersection => &left & &right,
+            _ => &left ^ &right,
+        };
+        let entries: Vec<Vec<Tag>> = entries.into_iter().map(|entry| entry.into_iter().cloned().collect()).collect();
+        (!entries.is_empty()).then(|| Self::new(SetKind::List(entries)))
+    }
+
+    /// The set after `LIST Name += more`.
+    pub fn extended(&self, more: &Self) -> Self {
+        Self::new(match (self.kind(), more.kind()) {
+            (SetKind::List(old), SetKind::List(new)) => SetKind::List([&old[..], new].concat()),
+            _ => SetKind::Combination(self.clone(), vec![(Operator::Or, more.clone())]),
+        })
+    }
+
+    pub fn kind(&self) -> &SetKind {
+        &self.0.kind
+    }
+
+    pub fn depth(&self) -> u32 {
+        self.0.depth
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.0.is_known
+    }
+
+    pub fn is_unified(&self) -> bool {
+        self.0.is_unified
+    }
+
+    /// Whether the set is no more than its entries: lists joined by `OR`, with no fail-fast tag.
+    pub fn is_flat(&self) -> bool {
+        self.0.is_flat
+    }
+
+    /// What in this set cannot be tested on one reading by itself, as a noun phrase.
+    pub fn obstacle(&self) -> Option<&str> {
+        let find = || match self.kind() {
+            SetKind::List(entries) => entries.iter().flatten().find_map(Tag::obstacle),
+            SetKind::Unified(..) => Some("unification ($$ or &&)".into()),
+            kind => kind.parts().find_map(Self::obstacle).map(str::to_owned),
+        };
+        self.0.obstacle.get_or_init(find).as_deref()
+    }
+
+    /// The distinct entries of all the lists in the set, in order, whatever operators join them.
+    pub fn entries(&self) -> Vec<&[Tag]> {
+        let mut entries = crate::FxIndexSet::default();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![self];
+        while let Some(set) = pending.pop() {
+            match set.kind() {
+                _ if !seen.insert(set) => {}
+                SetKind::List(list) => entries.extend(list.iter().map(Vec::as_slice)),
+                kind => pending.extend(kind.parts().rev()),
+            }
+        }
+        entries.into_iter().collect()
+    }
+
+    fn sorted_entries(&self) -> BTreeSet<BTreeSet<&Tag>> {
+        self.entries().into_iter().map(|entry| entry.iter().collect()).collect()
+    }
+
+    /// Whether vislcg3 takes one as a repetition of the other, and so allows one name for both.
+    pub fn repeats(&self, other: &Self) -> bool {
+        let is_list = |set: &Self| set.is_flat() || matches!(set.kind(), SetKind::List(_));
+        self == other
+            || match (self.kind(), other.kind()) {
+                _ if is_list(self) && is_list(other) => self.sorted_entries() == other.sorted_entries(),
+                (SetKind::Combination(first, rest), SetKind::Combination(other_first, other_rest)) => {
+                    let same = |(a, b): (&(Operator, Self), &(Operator, Self))| a.0 == b.0 && a.1.repeats(&b.1);
+                    first.repeats(other_first)
+                        && rest.len() == other_rest.len()
+                        && rest.iter().zip(other_rest).all(same)
+                }
+                _ => false,
+            }
+    }
+}
+
+impl SetKind {
+    fn parts(&self) -> impl DoubleEndedIterator<Item = &Set> {
+        let (first, rest) = match self {
+            Self::Combination(first, rest) => (Some(first), &rest[..]),
+            Self::Unified(_, inner) => (Some(inner), &[][..]),
+            _ => (None, &[][..]),
+        };
+        first.into_iter().chain(rest.iter().map(|part| &part.1))
+    }
+}

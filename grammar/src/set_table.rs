@@ -1,0 +1,294 @@
+//! Sets as formulas over tags, and the sets that a reading belongs to.
+
+use std::collections::BTreeMap;
+
+use fancy_regex::Regex;
+use phigram_automata::SetId;
+use rustc_hash::FxHashMap;
+use unicase::UniCase;
+
+use crate::numeric::Comparison;
+use crate::{FxIndexSet, Operator, Set, SetKind, Tag, TagKind};
+
+/// An index into [`SetTable::atoms`].
+pub(crate) type Atom = u32;
+/// An index into [`SetTable::formulas`]. A formula comes after its parts.
+pub(crate) type FormulaId = u32;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Formula {
+    /// All of these atoms hold.
+    Entry(Vec<Atom>),
+    All(Vec<FormulaId>),
+    Any(Vec<FormulaId>),
+    Not(FormulaId),
+}
+
+impl Formula {
+    fn parts(&self) -> &[FormulaId] {
+        match self {
+            Self::Entry(_) => &[],
+            Self::All(parts) | Self::Any(parts) => parts,
+            Self::Not(part) => std::slice::from_ref(part),
+        }
+    }
+
+    /// For an entry, `true_parts` counts its atoms.
+    fn holds(&self, true_parts: i32) -> bool {
+        match self {
+            Self::Entry(all) | Self::All(all) => true_parts == all.len() as i32,
+            Self::Any(_) => true_parts > 0,
+            Self::Not(_) => true_parts == 0,
+        }
+    }
+}
+
+/// Numbers the sets that some rules test. The work for one reading depends on the sets that its
+/// tags occur in, and not on how many others there are.
+#[derive(Default)]
+pub struct SetTable {
+    /// The distinct tags, none of them fail-fast.
+    pub(crate) atoms: FxIndexSet<Tag>,
+    pub(crate) formulas: FxIndexSet<Formula>,
+    /// The formula of each [`SetId`] from [`Self::FIRST_SET`] on.
+    pub(crate) sets: FxIndexSet<FormulaId>,
+    translated: FxHashMap<Set, FormulaId>,
+    /// For each formula, those that it is a part of.
+    parents: Vec<Vec<FormulaId>>,
+    /// For each formula, how many of its parts hold for a reading with no tags.
+    true_by_default: Vec<i32>,
+    sets_by_default: Vec<SetId>,
+    /// For each atom, the entries that are looked at when it holds. Each entry is under one atom.
+    watchers: Vec<Vec<FormulaId>>,
+    literals: FxHashMap<std::sync::Arc<str>, Atom>,
+    folded: FxHashMap<String, Vec<Atom>>,
+    regexes: Vec<(Atom, Regex)>,
+    comparisons: Vec<(Atom, Comparison)>,
+}
+
+impl SetTable {
+    /// The ids before it are the window's edges.
+    pub(crate) const FIRST_SET: u32 = 2;
+
+    /// A tag that [`Set::obstacle`] objects to matches nothing here.
+    pub fn add(&mut self, set: &Set) -> SetId {
+        let formula = self.translate(set);
+        let (index, is_new) = self.sets.insert_full(formula);
+        let id = SetId(index as u32 + Self::FIRST_SET);
+        if is_new && self.holds_by_default(formula) {
+            self.sets_by_default.push(id);
+        }
+        id
+    }
+
+    pub(crate) fn id(&self, set: &Set) -> Option<SetId> {
+        self.id_of_formula(*self.translated.get(set)?)
+    }
+
+    fn id_of_formula(&self, formula: FormulaId) -> Option<SetId> {
+        self.sets.get_index_of(&formula).map(|index| SetId(index as u32 + Self::FIRST_SET))
+    }
+
+    fn translate(&mut self, set: &Set) -> FormulaId {
+        if let Some(&formula) = self.translated.get(set) {
+            return formula;
+        }
+        let formula = match set.kind() {
+            SetKind::List(entries) => self.list(entries),
+            SetKind::Combination(first, rest) => self.combination(first, rest),
+            SetKind::Unified(_, inner) => self.translate(inner),
+            SetKind::Unknown => self.formula(Formula::Any(Vec::new())),
+        };
+        self.translated.insert(set.clone(), formula);
+        formula
+    }
+
+    fn list(&mut self, entries: &[Vec<Tag>]) -> FormulaId {
+        let (mut wanted, mut barred) = (Vec::new(), Vec::new());
+        for entry in entries {
+            match &entry[..] {
+                [tag] if tag.fail_fast => barred.push(self.entry(entry)),
+                // In vislcg3 a fail-fast tag among others makes its entry match nothing.
+                _ if entry.iter().any(|tag| tag.fail_fast) => {}
+                _ => wanted.push(self.entry(entry)),
+            }
+        }
+        let wanted = self.formula(Formula::Any(wanted));
+        self.unless(wanted, barred)
+    }
+
+    fn unless(&mut self, wanted: FormulaId, barred: Vec<FormulaId>) -> FormulaId {
+        if barred.is_empty() {
+            return wanted;
+        }
+        let barred = self.formula(Formula::Any(barred));
+        let allowed = self.formula(Formula::Not(barred));
+        self.formula(Formula::All(vec![wanted, allowed]))
+    }
+
+    fn combination(&mut self, first: &Set, rest: &[(Operator, Set)]) -> FormulaId {
+        let mut alternatives = Vec::new();
+        // Holds for the readings that a `^` in an earlier alternative has turned away.
+        let mut stopped: Option<FormulaId> = None;
+        let mut stopped_before = None;
+        let mut current = self.translate(first);
+        for (operator, set) in rest {
+            let operand = self.translate(set);
+            if *operator == Operator::FailFast {
+                let stop = self.formula(Formula::All(vec![current, operand]));
+                stopped = Some(self.formula(Formula::Any(stopped.into_iter().chain([stop]).collect())));
+            }
+            current = match operator {
+                Operator::Or => {
+                    alternatives.push(self.unless(current, Vec::from_iter(stopped_before)));
+                    stopped_before = stopped;
+                    operand
+                }
+                Operator::And => self.formula(Formula::All(vec![current, operand])),
+                _ => self.unless(current, vec![operand]),
+            };
+        }
+        alternatives.push(self.unless(current, Vec::from_iter(stopped_before)));
+        self.formula(Formula::Any(alternatives))
+    }
+
+    fn entry(&mut self, tags: &[Tag]) -> FormulaId {
+        let atoms = tags.iter().filter(|tag| tag.kind != TagKind::Any).map(|tag| self.atom(tag)).collect();
+        self.formula(Formula::Entry(atoms))
+    }
+
+    fn atom(&mut self, tag: &Tag) -> Atom {
+        let (index, is_new) = self.atoms.insert_full(Tag { fail_fast: false, ..tag.clone() });
+        let atom = index as Atom;
+        if is_new {
+            self.watchers.push(Vec::new());
+            match tag.kind {
+                TagKind::Plain => self.literals.extend([(tag.text.clone(), atom)]),
+                TagKind::IgnoreCase => self.folded.entry(fold(&tag.text)).or_default().push(atom),
+                TagKind::Regex { .. } => self.regexes.extend(tag.regex().ok().map(|regex| (atom, regex))),
+                TagKind::Numeric => {
+                    self.comparisons.extend(Comparison::parse(&tag.text).map(|comparison| (atom, comparison)))
+                }
+                _ => {}
+            }
+        }
+        atom
+    }
+
+    fn formula(&mut self, mut formula: Formula) -> FormulaId {
+        if let Formula::Entry(parts) | Formula::All(parts) | Formula::Any(parts) = &mut formula {
+            parts.sort_unstable();
+            parts.dedup();
+        }
+        if let (Formula::All(_) | Formula::Any(_), &[only]) = (&formula, formula.parts()) {
+            return only;
+        }
+        if let Some(known) = self.formulas.get_index_of(&formula) {
+            return known as FormulaId;
+        }
+        let id = self.formulas.len() as FormulaId;
+        formula.parts().iter().for_each(|&part| self.parents[part as usize].push(id));
+        self.parents.push(Vec::new());
+        self.true_by_default.push(formula.parts().iter().filter(|&&part| self.holds_by_default(part)).count() as i32);
+        if let Formula::Entry(atoms) = &formula {
+            let rarity = |atom: &&Atom| {
+                (!self.atoms[**atom as usize].text.starts_with('"'), self.watchers[**atom as usize].len())
+            };
+            if let Some(&rarest) = atoms.iter().min_by_key(rarity) {
+                self.watchers[rarest as usize].push(id);
+            }
+        }
+        self.formulas.insert(formula);
+        id
+    }
+
+    fn holds_by_default(&self, formula: FormulaId) -> bool {
+        self.formulas[formula as usize].holds(self.true_by_default[formula as usize])
+    }
+
+    /// Whether matching a tag costs more than a look-up.
+    pub(crate) fn has_inexact_atoms(&self) -> bool {
+        self.literals.len() < self.atoms.len()
+    }
+
+    /// The atoms that hold for any reading that has this tag.
+    pub(crate) fn atoms_of(&self, tag: &str) -> Vec<Atom> {
+        let mut atoms: Vec<Atom> = self.literals.get(tag).copied().into_iter().collect();
+        if !self.folded.is_empty() {
+            atoms.extend(self.folded.get(&fold(tag)).into_iter().flatten());
+        }
+        atoms.extend(
+            self.regexes.iter().filter(|(_, regex)| regex.is_match(tag).unwrap_or(false)).map(|(atom, _)| atom),
+        );
+        if let Some(own) = Some(tag).filter(|_| !self.comparisons.is_empty()).and_then(Comparison::parse) {
+            atoms.extend(self.comparisons.iter().filter(|(_, wanted)| wanted.agrees_with(&own)).map(|(atom, _)| atom));
+        }
+        atoms
+    }
+
+    /// The sets, sorted, of a reading for which just these atoms hold.
+    pub(crate) fn sets_of(&self, mut atoms: Vec<Atom>) -> Vec<SetId> {
+        atoms.sort_unstable();
+        atoms.dedup();
+        // How many more of its parts hold than by default, for each formula where that may matter.
+        let mut changes: BTreeMap<FormulaId, i32> = BTreeMap::new();
+        for &entry in atoms.iter().flat_map(|&atom| &self.watchers[atom as usize]) {
+            if let Formula::Entry(needed) = &self.formulas[entry as usize]
+                && needed.iter().all(|atom| atoms.binary_search(atom).is_ok())
+            {
+                changes.insert(entry, needed.len() as i32);
+            }
+        }
+        let (mut sets, mut lost) = (Vec::new(), Vec::new());
+        while let Some((id, change)) = changes.pop_first() {
+            let holds = self.formulas[id as usize].holds(self.true_by_default[id as usize] + change);
+            if holds != self.holds_by_default(id) {
+                for &parent in &self.parents[id as usize] {
+                    *changes.entry(parent).or_default() += if holds { 1 } else { -1 };
+                }
+                let changed = if holds { &mut sets } else { &mut lost };
+                changed.extend(self.id_of_formula(id));
+            }
+        }
+        lost.sort_unstable();
+        sets.extend(self.sets_by_default.iter().filter(|set| lost.binary_search(set).is_err()));
+        sets.sort_unstable();
+        sets
+    }
+}
+
+fn fold(text: &str) -> String {
+    UniCase::new(text).to_folded_case()
+}
+
+/// Finds the sets of one reading after another, remembering which atoms each tag matches.
+pub struct Classifier {
+    table: std::sync::Arc<SetTable>,
+    known: FxHashMap<String, Vec<Atom>>,
+}
+
+impl Classifier {
+    const REMEMBERED_TAGS: usize = 100_000;
+
+    pub fn new(table: std::sync::Arc<SetTable>) -> Self {
+        Self { table, known: FxHashMap::default() }
+    }
+
+    /// The sets, sorted, of a reading with these tags, lemma and word form included.
+    pub fn sets<'a>(&mut self, tags: impl Iterator<Item = &'a str>) -> Vec<SetId> {
+        if self.known.len() > Self::REMEMBERED_TAGS {
+            self.known.clear();
+        }
+        let mut atoms = Vec::new();
+        for tag in tags {
+            match self.known.get(tag) {
+                Some(known) => atoms.extend(known),
+                None if self.table.has_inexact_atoms() => {
+                    atoms.extend(&*self.known.entry(tag.into()).or_insert(self.table.atoms_of(tag)))
+                }
+                None => atoms.extend(self.table.literals.get(tag)),
+            }
+        }
+        self.table.sets_of(atoms)
+    }
+}

@@ -1,0 +1,230 @@
+use std::fmt;
+use std::sync::Arc;
+
+use crate::icu;
+use crate::numeric::Comparison;
+
+/// A tag as a grammar writes it: a test on the tags of a reading.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Tag {
+    /// Without escapes, and without the letters that `kind` stands for.
+    pub text: Arc<str>,
+    pub kind: TagKind,
+    /// Written with `^`: a reading that has it is not in the set.
+    pub fail_fast: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum TagKind {
+    Plain,
+    /// `*`
+    Any,
+    /// `"text"i`
+    IgnoreCase,
+    /// `"text"r`, `<text>r` or `/text/r`
+    Regex {
+        ignore_case: bool,
+    },
+    /// `<W>50>`
+    Numeric,
+    /// `<W=MAX>`, or a comparison with arithmetic
+    RelativeNumeric,
+    /// `/text/l`
+    Line,
+    /// `"$1"v` or `VSTR:$1`; `text` is the whole tag
+    Varstring,
+    /// `VAR:name` or `LVAR:name=value`
+    Variable,
+    /// `META:/text/r`
+    Metadata,
+    /// `SET:name`
+    SetReference,
+    /// `_TARGET_` and the like
+    Magic,
+}
+
+impl Tag {
+    /// The tags that are also predefined sets.
+    pub const MAGIC: [&str; 16] = [
+        "_TARGET_",
+        "_MARK_",
+        "_ATTACHTO_",
+        "_SAME_BASIC_",
+        "_LEFT_",
+        "_RIGHT_",
+        "_ENCL_",
+        "_C1_",
+        "_C2_",
+        "_C3_",
+        "_C4_",
+        "_C5_",
+        "_C6_",
+        "_C7_",
+        "_C8_",
+        "_C9_",
+    ];
+
+    /// Reads a tag, or says what is wrong with it.
+    pub fn parse(written: &str) -> Result<Self, String> {
+        let body = written.trim_start_matches('^');
+        if body.is_empty() {
+            return Err("^ needs a tag directly after it; write \\^ for the tag ^ itself".into());
+        }
+        if written.starts_with('"') && !has_closing_quote(written) {
+            return Err("this quotation mark has no partner on its line".into());
+        }
+        let (text, kind) = classify(body)?;
+        let tag = Self { text: unescape(text).into(), kind, fail_fast: body.len() < written.len() };
+        if matches!(kind, TagKind::Regex { .. } | TagKind::Line) {
+            tag.regex_source()?;
+        }
+        Ok(tag)
+    }
+
+    /// For a regex tag, the expression in fancy-regex's syntax. One in slashes may match part of a
+    /// tag. Any other must match a whole tag, quotes included.
+    fn regex_source(&self) -> Result<String, String> {
+        let source = match self.text.strip_prefix('/').and_then(|text| text.strip_suffix('/')) {
+            Some(inner) => icu::translate(inner),
+            None => icu::translate(&format!("^{}$", self.text)),
+        };
+        source.map_err(|why| format!("this regular expression is not valid: {why}"))
+    }
+
+    pub(crate) fn regex(&self) -> Result<fancy_regex::Regex, String> {
+        let flags = if self.kind == (TagKind::Regex { ignore_case: true }) { "(?i)" } else { "" };
+        fancy_regex::Regex::new(&format!("{flags}{}", self.regex_source()?)).map_err(|error| error.to_string())
+    }
+
+    /// Why this tag cannot be tested on one reading by itself, if it cannot.
+    pub(crate) fn obstacle(&self) -> Option<String> {
+        let what = match self.kind {
+            TagKind::Plain | TagKind::Any | TagKind::IgnoreCase | TagKind::Numeric => return None,
+            TagKind::Regex { .. } => {
+                return self.regex().err().map(|why| format!("{self}, which phigram cannot compile ({why})"));
+            }
+            TagKind::RelativeNumeric => "the comparison",
+            TagKind::Line => "the line match",
+            TagKind::Varstring => "the variable string",
+            TagKind::Variable => "the variable",
+            TagKind::Metadata | TagKind::SetReference | TagKind::Magic => "the special tag",
+        };
+        Some(format!("{what} {self}"))
+    }
+
+    pub fn is_wordform(&self) -> bool {
+        is_wordform(&self.text)
+    }
+
+    pub fn is_lemma(&self) -> bool {
+        self.text.len() > 1 && self.text.starts_with('"') && self.text.ends_with('"') && !self.is_wordform()
+    }
+
+    /// The sets that a variable string names in braces, without `$$` or `&&`.
+    pub fn named_sets(&self) -> impl Iterator<Item = &str> {
+        let text = if self.kind == TagKind::Varstring { &*self.text } else { "" };
+        text.split('{').skip(1).filter_map(|rest| Some(crate::Unification::strip(rest.split_once('}')?.0).1))
+    }
+}
+
+pub(crate) fn is_wordform(text: &str) -> bool {
+    text.len() > 3 && text.starts_with("\"<") && text.ends_with(">\"")
+}
+
+fn has_closing_quote(written: &str) -> bool {
+    let mut escaped = false;
+    written.bytes().skip(1).any(|byte| {
+        let closes = !escaped && byte == b'"';
+        escaped = !escaped && byte == b'\\';
+        closes
+    })
+}
+
+fn classify(body: &str) -> Result<(&str, TagKind), String> {
+    if let Some((prefix, rest)) = body.split_once(':') {
+        let kind = match prefix {
+            "VSTR" | "PSTR" => Some(TagKind::Varstring),
+            "VAR" | "LVAR" => Some(TagKind::Variable),
+            "META" => Some(TagKind::Metadata),
+            "SET" => Some(TagKind::SetReference),
+            _ => None,
+        };
+        match kind {
+            Some(_) if rest.is_empty() => return Err(format!("{body} needs something after its colon")),
+            Some(TagKind::Varstring) => return varstring(body),
+            Some(kind) if split_modifiers(rest).1.contains('r') && !rest.contains('=') => {
+                return Tag::parse(rest).map(|_| (body, kind));
+            }
+            Some(kind) => return Ok((body, kind)),
+            None => {}
+        }
+    }
+    let (text, modifiers) = split_modifiers(body);
+    let kind = match text {
+        _ if modifiers.contains(['v', 'p']) => return varstring(body),
+        _ if modifiers.contains('l') => TagKind::Line,
+        _ if modifiers.contains('r') => TagKind::Regex { ignore_case: modifiers.contains('i') },
+        _ if modifiers.contains('i') => TagKind::IgnoreCase,
+        "*" => TagKind::Any,
+        _ if text.starts_with('_') && Tag::MAGIC.contains(&text) => TagKind::Magic,
+        _ if Comparison::parse(text).is_some() => TagKind::Numeric,
+        _ if Comparison::is_relative(text) => TagKind::RelativeNumeric,
+        _ => TagKind::Plain,
+    };
+    Ok((text, kind))
+}
+
+fn varstring(body: &str) -> Result<(&str, TagKind), String> {
+    match (body.rfind('{'), body.rfind('}')) {
+        (Some(open), close) if close < Some(open) => Err("this variable string has a { with no }".into()),
+        (None, _) if !body.contains('$') => Err("this variable string has no variable, such as $1 or {$$Set}".into()),
+        _ => Ok((body, TagKind::Varstring)),
+    }
+}
+
+/// Splits `"text"ri` after its closing mark. Anything else has no modifiers.
+fn split_modifiers(body: &str) -> (&str, &str) {
+    let text = body.trim_end_matches(['r', 'i', 'v', 'p', 'l']);
+    let modifiers = &body[text.len()..];
+    let enclosed = matches!(text.as_bytes(), [b'"', .., b'"'] | [b'<', .., b'>'] | [b'/', .., b'/']);
+    let repeats = || modifiers.char_indices().any(|(index, letter)| modifiers[..index].contains(letter));
+    if enclosed && modifiers.len() <= 5 && !repeats() { (text, modifiers) } else { (body, "") }
+}
+
+pub(crate) fn unescape(mut text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    while let Some((before, after)) = text.split_once('\\') {
+        plain.push_str(before);
+        let mut characters = after.chars();
+        let (character, rest) = code_point(after)
+            .map_or_else(|| (characters.next(), characters.as_str()), |(character, rest)| (Some(character), rest));
+        plain.extend(character);
+        text = rest;
+    }
+    plain + text
+}
+
+/// The character that `u00e5` or `u{e5}` stands for, and the text after it.
+fn code_point(text: &str) -> Option<(char, &str)> {
+    let text = text.strip_prefix('u')?;
+    let (digits, rest) = match text.strip_prefix('{') {
+        Some(braced) => braced.split_once('}')?,
+        None => text.split_at_checked(4)?,
+    };
+    let number = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?;
+    Some((char::from_u32(number)?, rest))
+}
+
+/// For people to read: escapes are not put back.
+impl fmt::Display for Tag {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let modifiers = match self.kind {
+            TagKind::IgnoreCase => "i",
+            TagKind::Regex { ignore_case: true } => "ri",
+            TagKind::Regex { ignore_case: false } => "r",
+            TagKind::Line => "l",
+            _ => "",
+        };
+        write!(out, "{}{}{modifiers}", if self.fail_fast { "^" } else { "" }, self.text)
+    }
+}

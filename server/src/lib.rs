@@ -1,0 +1,23 @@
+//! The language server, and the file system that it shares with the command line.
+//!
+//! Handlers only queue messages. One thread, the [`session`], owns the workspace and takes them in
+//! order; each question is answered on a thread of its own, from a snapshot that the next edit
+//! cancels.
+
+mod backend;
+mod disk;
+mod positions;
+mod publisher;
+mod session;
+
+pub use backend::serve;
+pub use disk::Disk;
+
+/// Sets and patterns are walked by recursion, as deep as the limits allow.
+pub const STACK_SIZE: usize = 64 << 20;
+
+fn spawn(work: impl FnOnce() + Send + 'static) {
+    if let Err(error) = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work) {
+        eprintln!("phigram: cannot start a thread: {error}");
+    }
+}

@@ -1,0 +1,41 @@
+//! Between byte offsets and the protocol's positions.
+
+use phigram_analysis::Span;
+use ropey::Rope;
+use tower_lsp_server::ls_types::{Position, Range};
+
+/// The unit in which the client counts along a line.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Encoding {
+    Utf8,
+    #[default]
+    Utf16,
+}
+
+impl Encoding {
+    /// A position past the end of its line means the end of that line, as the protocol says, and one
+    /// inside a character means the start of that character.
+    pub fn offset(self, text: &Rope, position: Position) -> usize {
+        let Some(line) = text.get_line(position.line as usize) else { return text.len_bytes() };
+        let line_break =
+            line.chars_at(line.len_chars()).reversed().take_while(|&last| last == '\n' || last == '\r').count();
+        let line = line.slice(..line.len_chars() - line_break);
+        let units = position.character as usize;
+        let characters = match self {
+            Self::Utf8 => line.byte_to_char(units.min(line.len_bytes())),
+            Self::Utf16 => line.utf16_cu_to_char(units.min(line.len_utf16_cu())),
+        };
+        text.line_to_byte(position.line as usize) + line.char_to_byte(characters)
+    }
+
+    fn position(self, text: &Rope, offset: u32) -> Position {
+        let character = text.byte_to_char((offset as usize).min(text.len_bytes()));
+        let line = text.char_to_line(character);
+        let before = text.slice(text.line_to_char(line)..character);
+        Position::new(line as u32, if self == Self::Utf8 { before.len_bytes() } else { before.len_utf16_cu() } as u32)
+    }
+
+    pub fn range(self, text: &Rope, span: Span) -> Range {
+        Range::new(self.position(text, span.start), self.position(text, span.end))
+    }
+}

@@ -1,0 +1,133 @@
+//! What the client has been told about each file.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_analysis::{Diagnostic, Findings, Location, Severity};
+use tokio::sync::mpsc::UnboundedSender;
+use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
+
+use crate::positions::Encoding;
+
+pub(crate) struct Publisher {
+    pub encoding: Encoding,
+    outbox: UnboundedSender<PublishDiagnosticsParams>,
+    /// Each open document's name as the client spells it, and its version.
+    open: BTreeMap<Arc<Path>, (Uri, i32)>,
+    sent: BTreeMap<Arc<Path>, PublishDiagnosticsParams>,
+    /// The last slow diagnostics, moved along with the edits. They stay up until new ones are ready.
+    slow: Vec<Diagnostic>,
+}
+
+impl Publisher {
+    pub fn new(outbox: UnboundedSender<PublishDiagnosticsParams>) -> Self {
+        Self { encoding: Encoding::default(), outbox, open: BTreeMap::new(), sent: BTreeMap::new(), slow: Vec::new() }
+    }
+
+    pub fn path_of(&self, uri: &Uri) -> Option<Arc<Path>> {
+        self.open.iter().find(|(_, document)| document.0 == *uri).map(|(path, _)| path.clone())
+    }
+
+    pub fn opened(&mut self, path: Arc<Path>, uri: Uri, version: i32) {
+        self.slow.retain(|diagnostic| diagnostic.location.path != path);
+        if let Some(sent) = self.sent.get_mut(&path) {
+            sent.version = None;
+        }
+        self.open.insert(path, (uri, version));
+    }
+
+    pub fn closed(&mut self, path: &Path) {
+        self.slow.retain(|diagnostic| *diagnostic.location.path != *path);
+        self.open.remove(path);
+    }
+
+    pub fn set_version(&mut self, path: &Path, version: i32) {
+        if let Some(document) = self.open.get_mut(path) {
+            document.1 = version;
+        }
+    }
+
+    pub fn edited(&mut self, path: &Path, range: &Range<usize>, new_length: usize) {
+        let moved = |offset: u32| match offset as usize {
+            offset if offset >= range.end => (offset - range.len() + new_length) as u32,
+            offset => offset.min(range.start + new_length) as u32,
+        };
+        for diagnostic in &mut self.slow {
+            let related = diagnostic.related.iter_mut().map(|related| &mut related.location);
+            for Location { span, .. } in
+                related.chain([&mut diagnostic.location]).filter(|location| *location.path == *path)
+            {
+                (span.start, span.end) = (moved(span.start), moved(span.end));
+            }
+        }
+        self.slow.retain(|diagnostic| !diagnostic.location.span.range().is_empty());
+    }
+
+    pub fn publish_quick(&mut self, mut findings: Findings) {
+        findings.diagnostics.extend(self.slow.iter().cloned());
+        findings.diagnostics.sort();
+        self.publish(&findings);
+    }
+
+    pub fn publish_all(&mut self, findings: Findings) {
+        self.publish(&findings);
+        self.slow = findings.diagnostics.into_iter().filter(|diagnostic| diagnostic.code.is_slow()).collect();
+    }
+
+    /// Sends each file's list if it or the document's version is new.
+    fn publish(&mut self, findings: &Findings) {
+        let mut lists: BTreeMap<Arc<Path>, Vec<lsp::Diagnostic>> =
+            self.open.keys().map(|path| (path.clone(), Vec::new())).collect();
+        for diagnostic in &findings.diagnostics {
+            lists.entry(diagnostic.location.path.clone()).or_default().extend(self.convert(diagnostic, findings));
+        }
+        let mut earlier = std::mem::take(&mut self.sent);
+        for (path, diagnostics) in lists {
+            let Some(uri) = self.uri(&path) else { continue };
+            let params =
+                PublishDiagnosticsParams { uri, diagnostics, version: self.open.get(&path).map(|document| document.1) };
+            match earlier.remove(&path) {
+                Some(sent) if sent == params => {}
+                other => {
+                    other.filter(|sent| sent.uri != params.uri).into_iter().for_each(|sent| self.clear(sent.uri));
+                    let _ = self.outbox.send(params.clone());
+                }
+            }
+            self.sent.insert(path, params);
+        }
+        earlier.into_values().for_each(|sent| self.clear(sent.uri));
+    }
+
+    fn clear(&self, uri: Uri) {
+        let _ = self.outbox.send(PublishDiagnosticsParams { uri, diagnostics: Vec::new(), version: None });
+    }
+
+    fn uri(&self, path: &Path) -> Option<Uri> {
+        self.open.get(path).map(|document| document.0.clone()).or_else(|| Uri::from_file_path(path))
+    }
+
+    fn convert(&self, diagnostic: &Diagnostic, findings: &Findings) -> Option<lsp::Diagnostic> {
+        let range = |location: &Location| {
+            findings.texts.get(&location.path).map(|text| self.encoding.range(text, location.span))
+        };
+        let related = diagnostic.related.iter().filter_map(|related| {
+            let location = lsp::Location::new(self.uri(&related.location.path)?, range(&related.location)?);
+            Some(lsp::DiagnosticRelatedInformation { location, message: related.message.clone() })
+        });
+        Some(lsp::Diagnostic {
+            range: range(&diagnostic.location)?,
+            severity: Some(match diagnostic.code.severity() {
+                Severity::Error => lsp::DiagnosticSeverity::ERROR,
+                Severity::Warning => lsp::DiagnosticSeverity::WARNING,
+                Severity::Info => lsp::DiagnosticSeverity::INFORMATION,
+            }),
+            code: Some(lsp::NumberOrString::String(diagnostic.code.name().into())),
+            source: Some("phigram".into()),
+            message: diagnostic.message.clone(),
+            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+            ..Default::default()
+        })
+    }
+}

@@ -1,0 +1,193 @@
+//! The thread that owns the workspace.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender};
+use std::time::{Duration, Instant};
+
+use phigram_analysis::{Dialect, Findings, Snapshot, Workspace};
+use tokio::sync::mpsc::UnboundedSender;
+use tokio::sync::oneshot;
+use tower_lsp_server::jsonrpc::{Error, Result};
+use tower_lsp_server::ls_types::*;
+
+use crate::Disk;
+use crate::positions::Encoding;
+use crate::publisher::Publisher;
+
+/// Quick diagnostics wait this long for the slow ones, if those were in time last time. Then a
+/// small grammar gets one list for each edit, and a large one does not wait.
+const GRACE: Duration = Duration::from_millis(100);
+
+pub(crate) enum Message {
+    Start(Encoding),
+    Open(TextDocumentItem),
+    Change(DidChangeTextDocumentParams),
+    Close(Uri),
+    DiskChanged,
+    Hover(TextDocumentPositionParams, oneshot::Sender<Result<Option<Hover>>>),
+    /// All the findings of this round.
+    Analysed(u64, Findings),
+}
+
+pub(crate) struct Session {
+    workspace: Workspace<Disk>,
+    publisher: Publisher,
+    queue: Sender<Message>,
+    /// Counts the changes, so that findings for an older state are dropped.
+    round: u64,
+    is_stale: bool,
+    started: Instant,
+    was_fast: bool,
+    /// Quick findings that are waiting for the slow ones.
+    held: Option<Findings>,
+}
+
+impl Session {
+    pub fn new(queue: Sender<Message>, outbox: UnboundedSender<PublishDiagnosticsParams>) -> Self {
+        Self {
+            workspace: Workspace::new(Disk),
+            publisher: Publisher::new(outbox),
+            queue,
+            round: 0,
+            is_stale: false,
+            started: Instant::now(),
+            was_fast: true,
+            held: None,
+        }
+    }
+
+    pub fn run(mut self, inbox: &Receiver<Message>) {
+        loop {
+            let first = match &self.held {
+                Some(_) => inbox.recv_timeout(GRACE.saturating_sub(self.started.elapsed())).ok(),
+                None => inbox.recv().ok(),
+            };
+            if first.is_none() {
+                self.was_fast = false;
+                let Some(quick) = self.held.take() else { return };
+                self.publisher.publish_quick(quick);
+            }
+            // A burst of edits is parsed once.
+            for message in first.into_iter().chain(inbox.try_iter()) {
+                self.shielded(|session| session.handle(message));
+            }
+            self.shielded(Self::analyse);
+        }
+    }
+
+    /// The panic hook has already written the message to standard error.
+    fn shielded(&mut self, work: impl FnOnce(&mut Self)) {
+        let _ = catch_unwind(AssertUnwindSafe(|| work(self)));
+    }
+
+    fn handle(&mut self, message: Message) {
+        match message {
+            Message::Start(encoding) => return self.publisher.encoding = encoding,
+            Message::Hover(at, reply) => return self.hover(&at, reply),
+            Message::Analysed(round, findings) if round == self.round => {
+                (self.was_fast, self.held) = (self.started.elapsed() < GRACE, None);
+                return self.publisher.publish_all(findings);
+            }
+            Message::Analysed(..) => return,
+            Message::Open(document) => {
+                let path = path_of(&document.uri);
+                let by_language = if document.language_id == "lg" { Dialect::Local } else { Dialect::Cg3 };
+                self.workspace.open(&path, Dialect::of(&path).unwrap_or(by_language), &document.text);
+                self.publisher.opened(path, document.uri, document.version);
+            }
+            Message::Change(params) => self.change(params),
+            Message::Close(uri) => {
+                if let Some(path) = self.publisher.path_of(&uri) {
+                    self.workspace.close(&path);
+                    self.publisher.closed(&path);
+                }
+            }
+            Message::DiskChanged => {}
+        }
+        // In a stream of edits that each come within the grace, nothing would ever be published.
+        self.was_fast &= self.held.take().is_none();
+        self.round += 1;
+        self.is_stale = true;
+    }
+
+    fn change(&mut self, params: DidChangeTextDocumentParams) {
+        let Some(path) = self.publisher.path_of(&params.text_document.uri) else { return };
+        for change in params.content_changes {
+            let Some(text) = self.workspace.text(&path) else { return };
+            let range = match change.range {
+                Some(range) => {
+                    let [start, end] =
+                        [range.start, range.end].map(|position| self.publisher.encoding.offset(text, position));
+                    start.min(end)..start.max(end)
+                }
+                None => 0..text.len_bytes(),
+            };
+            self.publisher.edited(&path, &range, change.text.len());
+            self.workspace.edit(&path, range, &change.text);
+        }
+        self.publisher.set_version(&path, params.text_document.version);
+    }
+
+    fn analyse(&mut self) {
+        if !std::mem::take(&mut self.is_stale) {
+            return;
+        }
+        let snapshot = self.workspace.snapshot();
+        let Ok(quick) = snapshot.quick_findings() else { return };
+        self.started = Instant::now();
+        if self.was_fast {
+            self.held = Some(quick);
+        } else {
+            self.publisher.publish_quick(quick);
+        }
+        let (round, queue) = (self.round, self.queue.clone());
+        crate::spawn(move || {
+            if let Ok(findings) = snapshot.all_findings() {
+                let _ = queue.send(Message::Analysed(round, findings));
+            }
+        });
+    }
+
+    fn hover(&mut self, at: &TextDocumentPositionParams, reply: oneshot::Sender<Result<Option<Hover>>>) {
+        let path = self.publisher.path_of(&at.text_document.uri);
+        let text = path.as_ref().and_then(|path| self.workspace.text(path)).cloned();
+        let Some((path, text)) = path.zip(text).filter(|_| !reply.is_closed()) else {
+            let _ = reply.send(Ok(None));
+            return;
+        };
+        let snapshot = self.snapshot();
+        let (encoding, offset) = (self.publisher.encoding, self.publisher.encoding.offset(&text, at.position));
+        crate::spawn(move || {
+            let answer = snapshot.hover(&path, offset as u32).map_err(|_| Error::content_modified());
+            let _ = reply.send(answer.map(|hover| {
+                hover.map(|hover| Hover {
+                    contents: HoverContents::Markup(MarkupContent {
+                        kind: MarkupKind::Markdown,
+                        value: hover.markdown,
+                    }),
+                    range: Some(encoding.range(&text, hover.span)),
+                })
+            }));
+        });
+    }
+
+    /// Taking a snapshot may find a change on disk, and cancel the diagnostics that are under way.
+    fn snapshot(&mut self) -> Snapshot {
+        let revision = self.workspace.revision();
+        let snapshot = self.workspace.snapshot();
+        if self.workspace.revision() != revision {
+            self.handle(Message::DiskChanged);
+        }
+        snapshot
+    }
+}
+
+/// A document that is no file, such as an untitled one, gets a path that no file has.
+fn path_of(uri: &Uri) -> Arc<Path> {
+    match uri.to_file_path().filter(|_| uri.scheme().as_str().eq_ignore_ascii_case("file")) {
+        Some(path) => Disk::identify(&path).into(),
+        None => PathBuf::from(uri.as_str().replace('/', "%2F")).into(),
+    }
+}

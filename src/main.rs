@@ -1,0 +1,86 @@
+//! The `phigram` command.
+
+mod apply;
+mod automaton;
+mod check;
+mod load;
+mod report;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// A language server, linter and live preview for Constraint Grammar (CG-3) and local grammars.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 success, 1 findings, 2 usage or I/O trouble.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Report the mistakes in grammars, and the samples that fail
+    Check(check::Arguments),
+    /// Filter a stream of cohorts with a grammar's local rules
+    Apply(apply::Arguments),
+    /// Print the automaton of a grammar's local rules
+    Automaton(automaton::Arguments),
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted for editors that pass it; there is no other transport
+        #[arg(long)]
+        stdio: bool,
+    },
+}
+
+/// Why a command did not succeed.
+enum Failure {
+    /// Something is wrong with a grammar, and has been reported.
+    Findings,
+    /// A grammar cannot be used as asked.
+    Refused(String),
+    Trouble(String),
+    /// Writing the output failed.
+    Output(io::Error),
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}
+
+impl Failure {
+    fn at(path: &std::path::Path, why: impl std::fmt::Display) -> Self {
+        Self::Trouble(format!("{}: {why}", path.display()))
+    }
+}
+
+fn run(command: Command) -> Result<(), Failure> {
+    match command {
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Apply(arguments) => apply::run(&arguments),
+        Command::Automaton(arguments) => automaton::run(&arguments),
+        // The protocol asks for status 1 when `exit` comes without `shutdown`.
+        Command::Lsp { .. } => phigram_server::serve()?.then_some(()).ok_or(Failure::Findings),
+    }
+}
+
+fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    let worker = std::thread::Builder::new().stack_size(phigram_server::STACK_SIZE).spawn(|| run(command));
+    let crashed = |_| Err(Failure::Trouble("this is a bug in phigram; please report it with the grammar".into()));
+    let (status, message) = match worker.map_err(Failure::from).and_then(|worker| worker.join().unwrap_or_else(crashed))
+    {
+        Ok(()) => (0, None),
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => (0, None),
+        Err(Failure::Findings) => (1, None),
+        Err(Failure::Refused(message)) => (1, Some(message)),
+        Err(Failure::Trouble(message)) => (2, Some(message)),
+        Err(Failure::Output(error)) => (2, Some(format!("cannot write the output: {error}"))),
+    };
+    message.inspect(|message| report::say(message));
+    ExitCode::from(status)
+}

@@ -1,0 +1,79 @@
+use std::fmt;
+use std::io::{self, BufRead};
+
+/// Something wrong at a line of the stream, counted from 1.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Problem {
+    pub line: usize,
+    pub message: String,
+}
+
+#[derive(Debug)]
+pub enum ReadError {
+    Io(io::Error),
+    Malformed(Problem),
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io(error) => error.fmt(out),
+            Self::Malformed(problem) => write!(out, "line {}: {}", problem.line, problem.message),
+        }
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// The bytes of a stream, cut into pieces of text.
+pub(crate) struct Input<R> {
+    source: R,
+    /// The line on which the last piece began.
+    pub line: usize,
+    lines_ended: usize,
+    started: bool,
+    pub warnings: Vec<Problem>,
+}
+
+impl<R: BufRead> Input<R> {
+    pub fn new(source: R) -> Self {
+        Self { source, line: 1, lines_ended: 0, started: false, warnings: Vec::new() }
+    }
+
+    /// The text up to and including the first ASCII byte that `is_last` accepts; empty at the end.
+    /// It never waits for input past that byte.
+    pub fn piece(&mut self, mut is_last: impl FnMut(u8) -> bool) -> Result<String, ReadError> {
+        let mut bytes = Vec::new();
+        loop {
+            let buffer = match self.source.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                other => other.map_err(ReadError::Io)?,
+            };
+            let last = buffer.iter().position(|&byte| is_last(byte));
+            let length = last.map_or(buffer.len(), |last| last + 1);
+            bytes.extend_from_slice(&buffer[..length]);
+            self.source.consume(length);
+            if last.is_some() || length == 0 {
+                break;
+            }
+        }
+        if !std::mem::replace(&mut self.started, true) && bytes.starts_with("\u{feff}".as_bytes()) {
+            bytes.drain(..3);
+        }
+        let newlines = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte == b'\n').count();
+        self.line = self.lines_ended + 1;
+        self.lines_ended += newlines(&bytes);
+        String::from_utf8(bytes).map_err(|error| {
+            self.line += newlines(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
+            self.error("this is not UTF-8; convert the input first, for instance with iconv")
+        })
+    }
+
+    pub fn error(&self, message: &str) -> ReadError {
+        ReadError::Malformed(Problem { line: self.line, message: message.into() })
+    }
+
+    pub fn warn(&mut self, message: String) {
+        self.warnings.push(Problem { line: self.line, message });
+    }
+}

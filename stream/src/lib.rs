@@ -1,0 +1,162 @@
+//! Cohorts and readings, and the CG and Apertium stream formats.
+
+mod apertium;
+mod cg;
+mod input;
+
+use std::io::{self, BufRead, Write};
+
+pub use cg::split_tags;
+pub use input::{Problem, ReadError};
+
+/// A word with its readings.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Cohort {
+    /// The word form as a tag: `"<dogs>"`.
+    pub form: String,
+    /// Tags that stand after the word form and hold for every reading.
+    pub static_tags: Vec<String>,
+    pub readings: Vec<Reading>,
+    /// What stands between this cohort and the next.
+    pub text: String,
+}
+
+impl Cohort {
+    pub fn new(word: &str) -> Self {
+        Self { form: format!("\"<{word}>\""), ..Self::default() }
+    }
+
+    /// The word form without its quotes and brackets.
+    pub fn word(&self) -> &str {
+        unwrap(&self.form, "\"<", ">\"")
+    }
+
+    /// Its readings. A cohort with none counts as having one with no tags.
+    pub fn choices(&self) -> impl Iterator<Item = Option<&Reading>> {
+        self.readings.iter().map(Some).chain(self.readings.is_empty().then_some(None))
+    }
+
+    /// All that a set can see of one of its readings: word form, static tags, lemma and tags.
+    pub fn tags<'a>(&'a self, reading: Option<&'a Reading>) -> impl Iterator<Item = &'a str> {
+        let own = reading.into_iter().flat_map(|reading| std::iter::once(&reading.lemma).chain(&reading.tags));
+        std::iter::once(&self.form).chain(&self.static_tags).chain(own).map(String::as_str)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Reading {
+    /// The lemma as a tag: `"dog"`.
+    pub lemma: String,
+    pub tags: Vec<String>,
+    /// The sub-readings, nearest first. They have none of their own.
+    pub subreadings: Vec<Reading>,
+}
+
+impl Reading {
+    pub fn new(lemma: &str, tags: Vec<String>) -> Self {
+        Self { lemma: format!("\"{lemma}\""), tags, subreadings: Vec::new() }
+    }
+}
+
+/// As in the CG format: `"dog" n pl`.
+impl std::fmt::Display for Reading {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.lemma)?;
+        self.tags.iter().try_for_each(|tag| write!(out, " {tag}"))
+    }
+}
+
+fn unwrap<'a>(text: &'a str, open: &str, close: &str) -> &'a str {
+    text.strip_prefix(open).and_then(|text| text.strip_suffix(close)).unwrap_or(text)
+}
+
+/// Which part of Apertium's `a<x>+b<y>` is the main reading.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum SubreadingOrder {
+    #[default]
+    RightToLeft,
+    LeftToRight,
+}
+
+impl SubreadingOrder {
+    pub fn new(left_to_right: bool) -> Self {
+        if left_to_right { Self::LeftToRight } else { Self::RightToLeft }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Cg,
+    Apertium(SubreadingOrder),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Item {
+    Cohort(Cohort),
+    /// Text that follows no cohort.
+    Text(String),
+    /// A command that ends the window, as it is to be written out.
+    Flush(String),
+}
+
+impl Format {
+    /// Tells the format from the start of a stream; none while that holds no cohort.
+    pub fn detect(start: &[u8], order: SubreadingOrder) -> Option<Self> {
+        let start = String::from_utf8_lossy(start);
+        start.trim_start_matches('\u{feff}').lines().find_map(|line| {
+            if line.starts_with("\"<") && line.contains(">\"") {
+                return Some(Self::Cg);
+            }
+            let unit = line.split_once('^')?.1.split_once('$')?.0;
+            unit.contains(['/', '<']).then_some(Self::Apertium(order))
+        })
+    }
+
+    pub fn write_window(self, cohorts: &[Cohort], out: &mut impl Write) -> io::Result<()> {
+        match self {
+            Self::Cg => cg::write_window(cohorts, out),
+            Self::Apertium(order) => cohorts.iter().try_for_each(|cohort| apertium::write(cohort, order, out)),
+        }
+    }
+}
+
+/// Reads a stream one cohort at a time.
+pub struct Reader<R> {
+    input: input::Input<R>,
+    state: State,
+}
+
+enum State {
+    Cg(cg::Parser),
+    Apertium(apertium::Parser),
+}
+
+impl<R: BufRead> Reader<R> {
+    pub fn new(source: R, format: Format) -> Self {
+        let state = match format {
+            Format::Cg => State::Cg(cg::Parser::default()),
+            Format::Apertium(order) => State::Apertium(apertium::Parser::new(order)),
+        };
+        Self { input: input::Input::new(source), state }
+    }
+
+    /// The warnings since the last call.
+    pub fn take_warnings(&mut self) -> Vec<Problem> {
+        std::mem::take(&mut self.input.warnings)
+    }
+}
+
+impl<R: BufRead> Iterator for Reader<R> {
+    type Item = Result<Item, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match &mut self.state {
+            State::Cg(parser) => parser.next(&mut self.input),
+            State::Apertium(parser) => parser.next(&mut self.input),
+        }
+        .transpose()
+    }
+}
+
+#[cfg(test)]
+mod tests;

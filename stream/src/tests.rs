@@ -1,0 +1,99 @@
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::*;
+
+const APERTIUM: Format = Format::Apertium(SubreadingOrder::RightToLeft);
+
+fn read(text: &str, format: Format) -> Vec<Item> {
+    Reader::new(text.as_bytes(), format).map(Result::unwrap).collect()
+}
+
+fn cohorts(text: &str, format: Format) -> Vec<Cohort> {
+    let cohort = |item| if let Item::Cohort(cohort) = item { Some(cohort) } else { None };
+    read(text, format).into_iter().filter_map(cohort).collect()
+}
+
+fn written(cohorts: &[Cohort], format: Format) -> String {
+    let mut out = Vec::new();
+    format.write_window(cohorts, &mut out).unwrap();
+    String::from_utf8(out).unwrap()
+}
+
+#[test]
+fn cg_text_moves_behind_the_readings_and_spacing_is_evened_out() {
+    let input = "\u{feff}\"<ice cream>\"  big\r\n  \"ice cream\"   n  sg \nnote\n  \"cream\" v\n    \"ice\" n\n\"<.>\"";
+    assert_eq!(
+        written(&cohorts(input, Format::Cg), Format::Cg),
+        "\"<ice cream>\" big\n\t\"ice cream\" n sg\n\t\"cream\" v\n\t\t\"ice\" n\nnote\n\"<.>\"\n"
+    );
+}
+
+#[test]
+fn a_line_that_only_looks_like_a_reading_is_text_with_a_warning() {
+    let mut reader = Reader::new("\"<a>\"\n\t\"a\" n\n\t\"lost v\n".as_bytes(), Format::Cg);
+    let Some(Ok(Item::Cohort(cohort))) = reader.next() else { panic!("no cohort") };
+    assert_eq!((cohort.readings.len(), &*cohort.text), (1, "\t\"lost v\n"));
+    assert_eq!(reader.take_warnings()[0].line, 3);
+}
+
+#[test]
+fn commands_flush_ignore_and_exit() {
+    let input = "\"<a>\"\n<STREAMCMD:FLUSH>\n<STREAMCMD:IGNORE>\n\"<b>\"\n<STREAMCMD:RESUME>\n\"<c>\"\n<STREAMCMD:EXIT>\n\"<d>\"\n";
+    assert_eq!(cohorts(input, Format::Cg), [Cohort::new("a"), Cohort::new("c")]);
+    assert_eq!(read(input, Format::Cg)[1], Item::Flush("<STREAMCMD:FLUSH>\n".into()));
+}
+
+#[test]
+fn apertium_parts_follow_the_subreading_order() {
+    let unit = "^can't/can<vaux>+not<adv>$";
+    assert_eq!(cohorts(unit, APERTIUM)[0].readings[0].lemma, "\"not\"");
+    let left_to_right = Format::Apertium(SubreadingOrder::LeftToRight);
+    assert_eq!(cohorts(unit, left_to_right)[0].readings[0].lemma, "\"can\"");
+    assert_eq!(written(&cohorts(unit, left_to_right), left_to_right), unit);
+}
+
+#[test]
+fn apertium_blanks_hide_carets_and_a_null_flushes() {
+    let items = read("[a^b\\]] \\^^gave up/give<v># up$ x\0", APERTIUM);
+    let cohort = Cohort {
+        readings: vec![Reading::new("give# up", vec!["v".into()])],
+        text: " x".into(),
+        ..Cohort::new("gave up")
+    };
+    assert_eq!(items, [Item::Text("[a^b\\]] \\^".into()), Item::Cohort(cohort), Item::Flush("\0".into())]);
+}
+
+#[test]
+fn errors_name_their_line() {
+    let error = |bytes: &[u8], format| Reader::new(bytes, format).find_map(Result::err).unwrap().to_string();
+    assert_eq!(error(b"^a/a<n>$\n^b/b<n> ^c/c<n>$", APERTIUM), "line 2: the word ^b/b<n>  has no closing $");
+    assert!(error(b"\"<a>\"\n\t\"\xe5\" n\n", Format::Cg).starts_with("line 2: this is not UTF-8"));
+}
+
+#[test]
+fn the_first_cohort_tells_the_format() {
+    let detect = |text: &str| Format::detect(text.as_bytes(), SubreadingOrder::default());
+    assert_eq!(detect("x^2 costs $3\n\"<^a/b$>\"\n"), Some(Format::Cg));
+    assert_eq!(detect("[\n]\"^a/a<n>$"), Some(APERTIUM));
+    assert_eq!(detect("plain\n"), None);
+}
+
+fn any_cohort() -> impl Strategy<Value = Cohort> {
+    let part =
+        || ("[aå ^$/<>@+]{0,4}a", vec("[nv@<>/]{1,3}", 1..3)).prop_map(|(lemma, tags)| Reading::new(&lemma, tags));
+    let reading = (part(), vec(part(), 0..3)).prop_map(|(main, subreadings)| Reading { subreadings, ..main });
+    ("[aå ^$/+]{1,4}", vec(reading, 0..3)).prop_map(|(word, readings)| Cohort { readings, ..Cohort::new(&word) })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn what_is_written_reads_back(window in vec(any_cohort(), 0..4)) {
+        for format in [Format::Cg, APERTIUM] {
+            prop_assert_eq!(&cohorts(&written(&window, format), format), &window);
+        }
+    }
+}
