@@ -173,7 +173,7 @@ export default grammar({
           shape($._merge_rule, list, body, towards($._with)),
           shape($._copycohort_rule, list, except, optional(keyword($._before_after)), body,
             towards($._to_from, optional(keyword($._before_after)), children)),
-          shape($._with_rule, $._body, needed($.block)),
+          shape($._with_rule, $._body, optional($.block)),
           seq(alias($._external_rule, $.rule_type), optional($.rule_name), $.program, repeat($._flag), $._body),
         ),
         $._close,

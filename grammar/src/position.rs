@@ -137,7 +137,9 @@ impl Position {
                     break;
                 }
                 'x' => position.jump = Some("_MARK_"),
-                'j' => position.jump = jump(&mut rest).or(position.jump),
+                'j' => {
+                    position.jump = Some(jump(&mut rest).ok_or("j in a position needs M, A, T or C1 to C9 after it")?)
+                }
                 '/' => {
                     let mut depth = Number::default();
                     position.flags.set(F::ANY_SUBREADING, rest.as_str().contains('*'));
@@ -195,6 +197,8 @@ fn jump(rest: &mut std::str::Chars<'_>) -> Option<&'static str> {
         [b'A', ..] => (1, "_ATTACHTO_"),
         [b'T', ..] => (1, "_TARGET_"),
         [b'C', digit @ b'1'..=b'9', ..] => (2, Tag::MAGIC.into_iter().find(|name| name.as_bytes()[2] == *digit)?),
+        // vislcg3 accepts jC0, which finds no cohort.
+        [b'C', b'0', ..] => (2, "_C0_"),
         _ => return None,
     };
     rest.nth(length - 1);

@@ -118,22 +118,21 @@ impl Set {
         Self::new(SetKind::List(vec![vec![tag]]))
     }
 
-    /// Fails, with the index in `rest`, where an operator that works on lists leaves no tag.
-    pub fn combine(first: Self, rest: Vec<(Operator, Self)>) -> Result<Self, usize> {
+    pub fn combine(first: Self, rest: Vec<(Operator, Self)>) -> Self {
         let mut parts = vec![(Operator::Or, first)];
-        for (index, (operator, right)) in rest.into_iter().enumerate() {
+        for (operator, right) in rest {
             match parts.last_mut().filter(|_| operator.works_on_lists()) {
-                Some((_, left)) => *left = left.list_operation(operator, &right).ok_or(index)?,
+                Some((_, left)) => *left = left.list_operation(operator, &right),
                 None => parts.push((operator, right)),
             }
         }
         let (_, first) = parts.remove(0);
-        Ok(if parts.is_empty() { first } else { Self::new(SetKind::Combination(first, parts)) })
+        if parts.is_empty() { first } else { Self::new(SetKind::Combination(first, parts)) }
     }
 
-    fn list_operation(&self, operator: Operator, other: &Self) -> Option<Self> {
+    fn list_operation(&self, operator: Operator, other: &Self) -> Self {
         if !(self.is_known() && other.is_known()) {
-            return Some(Self::new(SetKind::Unknown));
+            return Self::new(SetKind::Unknown);
         }
         let (left, right) = (self.sorted_entries(), other.sorted_entries());
         let entries = match operator {
@@ -141,8 +140,9 @@ impl Set {
             Operator::Intersection => &left & &right,
             _ => &left ^ &right,
         };
-        let entries: Vec<Vec<Tag>> = entries.into_iter().map(|entry| entry.into_iter().cloned().collect()).collect();
-        (!entries.is_empty()).then(|| Self::new(SetKind::List(entries)))
+        // In vislcg3 a fail-fast tag that has been through one of these blocks nothing.
+        let entries = entries.into_iter().filter(|entry| entry.iter().all(|tag| !tag.fail_fast));
+        Self::new(SetKind::List(entries.map(|entry| entry.into_iter().cloned().collect()).collect()))
     }
 
     /// The set after `LIST Name += more`.
@@ -208,7 +208,10 @@ impl Set {
         let is_list = |set: &Self| set.is_flat() || matches!(set.kind(), SetKind::List(_));
         self == other
             || match (self.kind(), other.kind()) {
-                _ if is_list(self) && is_list(other) => self.sorted_entries() == other.sorted_entries(),
+                _ if is_list(self) && is_list(other) => {
+                    // It overlooks fail-fast tags here.
+                    (&self.sorted_entries() ^ &other.sorted_entries()).iter().flatten().all(|tag| tag.fail_fast)
+                }
                 (SetKind::Combination(first, rest), SetKind::Combination(other_first, other_rest)) => {
                     let same = |(a, b): (&(Operator, Self), &(Operator, Self))| a.0 == b.0 && a.1.repeats(&b.1);
                     first.repeats(other_first)

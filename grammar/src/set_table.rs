@@ -108,8 +108,8 @@ impl SetTable {
         for entry in entries {
             match &entry[..] {
                 [tag] if tag.fail_fast => barred.push(self.entry(entry)),
-                // In vislcg3 a fail-fast tag among others makes its entry match nothing.
-                _ if entry.iter().any(|tag| tag.fail_fast) => {}
+                // In vislcg3 a fail-fast tag or a `*` among others makes its entry match nothing.
+                [_, _, ..] if entry.iter().any(|tag| tag.fail_fast || tag.kind == TagKind::Any) => {}
                 _ => wanted.push(self.entry(entry)),
             }
         }

@@ -85,6 +85,7 @@ impl Tag {
     /// tag. Any other must match a whole tag, quotes included.
     fn regex_source(&self) -> Result<String, String> {
         let source = match self.text.strip_prefix('/').and_then(|text| text.strip_suffix('/')) {
+            Some("") => Err("it is empty"),
             Some(inner) => icu::translate(inner),
             None => icu::translate(&format!("^{}$", self.text)),
         };

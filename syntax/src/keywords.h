@@ -27,6 +27,7 @@ typedef enum Boundary {
   NOT_A_LETTER,
   FLAG_END,     // a space, `(` or `;`
   WORD_END,     // a space or `;`
+  SPACE,
   NAME_END,     // whatever cannot be part of a pattern's name
 } Boundary;
 
@@ -68,7 +69,7 @@ static const Keyword STATEMENTS[] = {
   STATEMENT("SUBREADINGS", VALUE_DIRECTIVE), STATEMENT("STATIC-SETS", NAMES_DIRECTIVE),
   STATEMENT("UNDEF-SETS", NAMES_DIRECTIVE), STATEMENT("PATTERN", PATTERN), STATEMENT("FORBID", FORBID),
   STATEMENT("REQUIRE", REQUIRE), STATEMENT("APPROXIMATE", APPROXIMATE), STATEMENT("TAGSET", TAGSET),
-  STATEMENT("WORD", WORD), {"END", END_KEYWORD, WORD_END}, {0},
+  STATEMENT("WORD", WORD), {"END", END_KEYWORD, SPACE}, {0},
 };
 
 static const Keyword INSIDE_STATEMENTS[] = {

@@ -76,6 +76,7 @@ static bool is_boundary(int32_t c, Boundary boundary) {
     return is_space(c) || !(c >= 0xc0 || (c >= '0' && c <= '9') || (upper(c) >= 'A' && upper(c) <= 'Z'));
   case FLAG_END: return ends_word(c) || c == '(';
   case WORD_END: return ends_word(c);
+  case SPACE: return ends_word(c) && c != ';';
   case NAME_END: return ends_word(c) || is_in(c, NOT_IN_PATTERN_NAMES);
   default: return true;
   }
@@ -134,7 +135,7 @@ static uint32_t tag_end(Input *in, uint32_t start, Token token, const char *stop
 
 static bool tag(Input *in, Token token, const char *stops) {
   int32_t c = at(in, 0);
-  if (!in->valid[token] || ends_word(c) || c == '(' || is_in(c, stops)) return false;
+  if (!in->valid[token] || ends_word(c) || c == '(' || c == ')') return false;
   uint32_t end = tag_end(in, 0, token, stops);
   return !end || accept(in, token, end);
 }
@@ -167,7 +168,7 @@ static bool tags_go_on(Input *in, uint32_t index, bool in_composite) {
   while (index < LONGEST_LOOK) {
     index = skip_gap(in, index);
     int32_t c = at(in, index);
-    if (c == END_OF_TEXT || (inside && (c == ';' || c == '('))) return false;
+    if (c == END_OF_TEXT || (inside ? c == ';' || c == '(' : c == ')')) return false;
     if (c == ';' || (c == ')' && in_composite)) return true;
     if (c == '(' || (c == ')' && inside)) {
       inside = !inside;

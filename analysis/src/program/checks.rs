@@ -39,8 +39,7 @@ impl Resolver {
             Use::Rule(rule) => {
                 self.rule_names.extend(rule.name.iter().map(|name| name.text.clone()));
                 if let Some(destination) = rule.destination()
-                    && let Ok(set) = self.program.sets.value(destination, site.order)
-                    && let Some([tag, ..]) = set.entries().first()
+                    && let Some([tag, ..]) = self.program.sets.value(destination, site.order).entries().first()
                     && tag.kind == TagKind::Plain
                 {
                     self.wanted.push((Wanted::Anchor, site, Name { text: tag.text.clone(), span: destination.span }));
@@ -77,11 +76,9 @@ impl Resolver {
                 }
             }
         }
-        let may_be_empty =
-            role != SetRole::Definition && expression.operands.iter().any(|operand| operand.0.works_on_lists());
-        if may_be_empty || role == SetRole::Argument {
-            let set = self.evaluate(site, expression);
-            if role == SetRole::Argument && set.is_known() && !set.is_flat() && !set.is_unified() {
+        if role == SetRole::Argument {
+            let set = self.program.sets.value(expression, site.order);
+            if set.is_known() && !set.is_flat() && !set.is_unified() {
                 let message = "the rule takes tags from this set, so it must be a plain list: no +, - or ^, here or in the sets that it names";
                 self.report(Code::Syntax, site, expression.span, message);
             }

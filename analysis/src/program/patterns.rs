@@ -167,7 +167,7 @@ impl<'a> Expander<'a> {
     }
 
     fn set(&mut self, site: Site, written: &SetExpression) -> Result<Set, Flaw> {
-        let set = self.program.sets.value(written, site.order).ok().filter(Set::is_known).ok_or(Flaw::Reported)?;
+        let set = Some(self.program.sets.value(written, site.order)).filter(Set::is_known).ok_or(Flaw::Reported)?;
         let Some(obstacle) = set.obstacle() else { return Ok(set) };
         self.report(
             Code::InvalidPattern,

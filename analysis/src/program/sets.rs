@@ -69,8 +69,7 @@ impl Sets {
         self.0.get_mut(name).into_iter().for_each(|history| history.push((order + 1, None)));
     }
 
-    /// Fails with the index of the operand before which `\`, `∩` or `∆` leaves no tag.
-    pub fn value(&self, expression: &SetExpression, order: u32) -> Result<Set, usize> {
+    pub fn value(&self, expression: &SetExpression, order: u32) -> Set {
         let unknown = || Set::new(SetKind::Unknown);
         let mut operands = expression.operands.iter().map(|(operator, operand)| {
             let set = match operand {
@@ -82,19 +81,21 @@ impl Sets {
             };
             (*operator, set)
         });
-        let Some((_, first)) = operands.next() else { return Ok(unknown()) };
-        Set::combine(first, operands.collect()).map_err(|index| index + 1)
+        let Some((_, first)) = operands.next() else { return unknown() };
+        Set::combine(first, operands.collect())
     }
 }
 
 impl Resolver {
+    /// The value of a `SET`. vislcg3 refuses an empty set here, though not in a rule.
     pub(super) fn evaluate(&mut self, site: Site, expression: &SetExpression) -> Set {
-        self.program.sets.value(expression, site.order).unwrap_or_else(|index| {
-            let sign = expression.operands[index].0.sign();
-            let message = format!("{sign} leaves no tag here, and a set cannot be empty; {sign} compares the listed tags, where + and - test readings");
-            self.report(Code::Syntax, site, expression.span, message);
-            Set::new(SetKind::Unknown)
-        })
+        let set = self.program.sets.value(expression, site.order);
+        let operator = expression.operands.iter().map(|operand| operand.0).find(|operator| operator.works_on_lists());
+        let Some(operator) = operator.filter(|_| set.is_flat() && set.entries().is_empty()) else { return set };
+        let sign = operator.sign();
+        let message = format!("this set has no tag left; {sign} compares the listed tags, where + and - test readings");
+        self.report(Code::Syntax, site, expression.span, message);
+        Set::new(SetKind::Unknown)
     }
 
     pub(super) fn define_set(&mut self, site: Site, name: &Name, set: Set) {

@@ -155,7 +155,6 @@ impl<'a> Flaw<'a> {
             .child(Kind::Target)
             .is_some_and(|target| target.span().end <= self.last.span().end && !target.text().is_empty());
         let direction = match keyword {
-            "WITH" => return "WITH needs rules in braces after its tests".into(),
             "ADDCOHORT" if !has_target => {
                 return "ADDCOHORT needs BEFORE or AFTER between the new cohort and its target".into();
             }

@@ -75,8 +75,7 @@ impl Lowering<'_> {
 
     fn option(&mut self, node: Node<'_>) -> GrammarOptions {
         let spelling = |name: &str| name.to_ascii_lowercase().replace('_', "-");
-        let found =
-            GrammarOptions::all().iter_names().find(|(name, _)| node.text().eq_ignore_ascii_case(&spelling(name)));
+        let found = GrammarOptions::all().iter_names().find(|(name, _)| node.text() == spelling(name));
         found.map(|(_, option)| option).unwrap_or_else(|| {
             let names: Vec<String> = GrammarOptions::all().iter_names().map(|(name, _)| spelling(name)).collect();
             self.error(node.span(), format!("{} is not an option; they are {}", node.text(), names.join(", ")));

@@ -22,6 +22,11 @@ impl Lowering<'_> {
                 options.flags |= flag(keyword).unwrap_or_default();
             }
         }
+        if node.child(Kind::Direction).is_some_and(|word| is_word(word, "FROM"))
+            && let Some(side) = other.clone().find(|word| word.kind() == Kind::Keyword)
+        {
+            self.error(side.span(), format!("with FROM, {} comes before the target", side.text()));
+        }
         let program = node.child(Kind::Program);
         Some(Rule {
             kind: RuleType::from_keyword(node.child(Kind::RuleType)?.text())?,
