@@ -42,6 +42,14 @@ impl LazyDfa {
         if let Some(&next) = self.arcs.get(&(state, symbol)) {
             return Ok(next);
         }
+        let effects = self.effects(state, symbol);
+        let next = self.subsets.advance(state, &effects, budget)?;
+        self.arcs.insert((state, symbol), next);
+        Ok(next)
+    }
+
+    /// Sorted.
+    pub fn effects(&mut self, state: StateId, symbol: Symbol) -> Vec<Effect> {
         let moves = self.moves.entry(state).or_insert_with(|| {
             let mut moves = self.subsets.moves(state);
             moves.sort_unstable();
@@ -57,9 +65,8 @@ impl LazyDfa {
             .map(|step| step.effect)
             .collect();
         effects.sort_unstable();
-        let next = self.subsets.advance(state, &effects, budget)?;
-        self.arcs.insert((state, symbol), next);
-        Ok(next)
+        effects.dedup();
+        effects
     }
 
     pub fn is_final(&self, state: StateId) -> bool {

@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use crate::lattice::{Search, Symbol};
 use crate::matcher::LazyDfa;
-use crate::subsets::Subset;
+use crate::subsets::{Effect, Subset};
 use crate::{Budget, Exhausted, FxIndexSet, RuleId, StateId};
 
-/// A subset with one member: one partial match.
+/// One partial match: the subset that a single arc of the nondeterministic automaton leads to.
 type Thread = StateId;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,7 +27,7 @@ pub(crate) struct PrunedSearch {
     fates: Vec<FxHashMap<Thread, Fate>>,
     /// The open threads, or the rules that are broken.
     states: FxIndexSet<Result<Vec<Thread>, Vec<RuleId>>>,
-    threads: FxHashMap<StateId, Vec<Thread>>,
+    threads: FxHashMap<(Thread, Symbol), Vec<Thread>>,
 }
 
 impl PrunedSearch {
@@ -56,17 +56,22 @@ impl PrunedSearch {
 
     /// The threads that `state` becomes after `symbol`.
     fn advance(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<Vec<Thread>, Exhausted> {
-        let Some(next) = self.dfa.step(state, symbol, budget)? else { return Ok(Vec::new()) };
+        if let Some(threads) = self.threads.get(&(state, symbol)) {
+            budget.spend(1 + threads.len())?;
+            return Ok(threads.clone());
+        }
+        let effects = self.dfa.effects(state, symbol);
+        let (reached, on_duties) =
+            effects.split_at(effects.partition_point(|effect| matches!(effect, Effect::Reach(_))));
+        let at_end = on_duties.last().copied().filter(|&effect| effect == Effect::EndWindow);
         let subsets = &mut self.dfa.subsets;
-        let threads = self.threads.entry(next).or_insert_with(|| {
-            let Subset { reads, duties, violated } = subsets.get(next).clone();
-            let reads = reads.into_iter().map(|node| Subset { reads: vec![node], ..Subset::default() });
-            let duties = duties.into_iter().map(|duty| Subset { duties: vec![duty], ..Subset::default() });
-            let violated = violated.into_iter().map(|rule| Subset { violated: vec![rule], ..Subset::default() });
-            reads.chain(duties).chain(violated).map(|thread| subsets.intern(thread)).collect()
-        });
-        budget.spend(1 + threads.len())?;
-        Ok(threads.clone())
+        let no_duties = subsets.intern(Subset::default());
+        let mut threads = Vec::from_iter(subsets.advance(state, on_duties, budget)?);
+        for &effect in reached {
+            threads.extend(subsets.advance(no_duties, &Vec::from_iter([effect].into_iter().chain(at_end)), budget)?);
+        }
+        self.threads.insert((state, symbol), threads.clone());
+        Ok(threads)
     }
 
     /// The fate of a thread that is open before `column`, given the fates after it.

@@ -135,8 +135,7 @@ impl SetTable {
         for (operator, set) in rest {
             let operand = self.translate(set);
             if *operator == Operator::FailFast {
-                let stop = self.formula(Formula::All(vec![current, operand]));
-                stopped = Some(self.formula(Formula::Any(stopped.into_iter().chain([stop]).collect())));
+                stopped = Some(self.formula(Formula::Any(stopped.into_iter().chain([operand]).collect())));
             }
             current = match operator {
                 Operator::Or => {
@@ -292,3 +291,6 @@ impl Classifier {
         self.table.sets_of(atoms)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -9,6 +9,7 @@ use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{LanguageServer, LspService, Server};
 
+use crate::input;
 use crate::positions::Encoding;
 use crate::session::{Message, Session};
 
@@ -21,7 +22,7 @@ pub fn serve() -> std::io::Result<bool> {
         let (outbox, mut published) = tokio::sync::mpsc::unbounded_channel::<PublishDiagnosticsParams>();
         let own_queue = queue.clone();
         crate::spawn(move || Session::new(own_queue, outbox).run(&inbox));
-        let (service, socket) = LspService::new(|client| {
+        let service = LspService::build(|client| {
             tokio::spawn(async move {
                 while let Some(PublishDiagnosticsParams { uri, diagnostics, version }) = published.recv().await {
                     client.publish_diagnostics(uri, diagnostics, version).await;
@@ -29,8 +30,11 @@ pub fn serve() -> std::io::Result<bool> {
             });
             Backend { queue, shut_down: shut_down.clone() }
         });
+        let (service, socket) = service.custom_method(input::UNREADABLE, Backend::unreadable).finish();
+        let (checked, messages) = tokio::io::duplex(1 << 16);
+        tokio::spawn(input::forward(tokio::io::stdin(), checked));
         // A handler that waits for an answer must not keep an edit, which would cancel it, waiting.
-        Server::new(tokio::io::stdin(), tokio::io::stdout(), socket).concurrency_level(1024).serve(service).await;
+        Server::new(messages, tokio::io::stdout(), socket).concurrency_level(1024).serve(service).await;
     });
     // The thread that reads standard input may be blocked for ever.
     runtime.shutdown_background();
@@ -43,6 +47,10 @@ struct Backend {
 }
 
 impl Backend {
+    async fn unreadable(&self) -> Result<()> {
+        Err(Error::parse_error())
+    }
+
     fn send(&self, message: Message) {
         // The session outlives the handlers, so this cannot fail.
         let _ = self.queue.send(message);

@@ -6,6 +6,7 @@
 
 mod backend;
 mod disk;
+mod input;
 mod positions;
 mod publisher;
 mod session;

@@ -127,14 +127,14 @@ pub struct Reader<R> {
 }
 
 enum State {
-    Cg(cg::Parser),
+    Cg(Box<cg::Parser>),
     Apertium(apertium::Parser),
 }
 
 impl<R: BufRead> Reader<R> {
     pub fn new(source: R, format: Format) -> Self {
         let state = match format {
-            Format::Cg => State::Cg(cg::Parser::default()),
+            Format::Cg => State::Cg(Box::default()),
             Format::Apertium(order) => State::Apertium(apertium::Parser::new(order)),
         };
         Self { input: input::Input::new(source), state }

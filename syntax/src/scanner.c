@@ -211,6 +211,24 @@ static bool starts_statement(Input *in, bool indented) {
   return !follows_a_name(in, end);
 }
 
+// Whether the braces of a WITH are closed later on. If not, they end before an unindented line.
+static bool braces_close(Input *in) {
+  for (uint32_t index = 0, depth = 1;;) {
+    index = skip_gap(in, index);
+    if (at(in, index) == END_OF_TEXT) return false;
+    depth += at(in, index) == '{';
+    for (; !ends_word(at(in, index)); index++) {
+      if (at(in, index) == '}' && --depth == 0) return true;
+      // A # in quotes starts no comment.
+      if (at(in, index) == '"') {
+        do index++; while (at(in, index) != '"' && !ends_line(at(in, index)));
+        if (at(in, index) != '"') break;
+      }
+    }
+    index += at(in, index) == ';';
+  }
+}
+
 static bool punctuation(Input *in) {
   static const char characters[] = "()[]{}= ;,:|";
   int32_t c = at(in, 0);
@@ -328,11 +346,16 @@ bool tree_sitter_phigram_external_scanner_scan(void *payload, TSLexer *lexer, co
     new_line |= !indented || in_comment;
   }
 
+  if (valid[CLOSE_BRACE] && new_line && !indented) return !braces_close(&in) && empty_token(&in);
+
   in.probing = new_line && !between_statements;
   if (in.probing) {
     // A section's name, and the rule after a word form, must be on the same line.
     if (valid[SECTION_NAME] || valid[WORDFORM]) return empty_token(&in);
-    bool wants_word = valid[MISSING] || valid[TAG] || valid[VALUE] || valid[QUANTIFIER] || valid[MORE_STRAY];
+    // A reparse may come here after reusing a whole node, with fewer tokens valid than the first
+    // time. So this asks only for the tokens that could take the line, never for a stand-in.
+    bool wants_word = valid[MISSING] || valid[TAG] || valid[VALUE] || valid[PATTERN_NAME] || valid[BARE_TAG] ||
+                      valid[MORE_STRAY];
     if (wants_word && starts_statement(&in, indented)) return empty_token(&in);
   }
   if (real_token(&in)) return !in.probing;

@@ -13,3 +13,6 @@ pub use blowup::{Blowup, Combination, Culprit, RuleAnalysis};
 pub use compile::Compiled;
 pub use pattern::{LocalRule, Pattern, PatternKind, Place};
 pub use trace::{ReachedState, TokenStates};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,46 @@
+use super::*;
+
+#[test]
+fn the_repetition_is_underlined_and_the_advice_works() {
+    let found = findings(&mut grammar("FORBID ([A]|[B])* [A] ([A]|[B]){12} ;"));
+    assert!(
+        found[0].starts_with("state-blowup «([A]|[B]){12}» this rule's search automaton has 8,192 states"),
+        "{found:?}"
+    );
+    assert!(found[0].contains("lower the count to {9} or less") && !found[0].contains("anchor"), "{found:?}");
+    check("FORBID ([A]|[B])* [A] ([A]|[B]){9} ;", &[]);
+    assert!(findings(&mut grammar("FORBID [A] []{12} ;"))[0].contains("anchor the rule with ^"));
+}
+
+#[test]
+fn a_huge_one_gets_a_lower_bound_and_still_applies() {
+    let sample = format!("WORD \"x\" = (a) (b) ;\n# sample: {}", "x ".repeat(90));
+    for start in ["", "([A]|[B])*"] {
+        let found = findings(&mut grammar(&format!("FORBID {start} [A] ([A]|[B]){{40}} ;\n{sample}")));
+        assert!(
+            found[0]
+                .starts_with("state-blowup «([A]|[B]){40}» this rule's search automaton has at least 20,000 states"),
+            "{found:?}"
+        );
+        assert!(found[1].contains("→ 1,099,511,627,776, 50 readings removed"), "{found:?}");
+    }
+}
+
+#[test]
+fn a_repetition_in_a_pattern_is_reported_at_its_use() {
+    check("PATTERN Gap = []{12} ;\nFORBID [A] Gap [B] ;", &["state-blowup «Gap»"]);
+}
+
+#[test]
+fn rules_that_explode_only_together() {
+    let together = "state-blowup «FORBID:second» this rule is harmless alone, but together with FORBID:first its";
+    check("FORBID:first [A] []{6} [N] ;\nFORBID [Det] [V] ;\nFORBID:second [B] []{6} [V] ;", &[together]);
+    let gaps: String = (0..12).map(|n| format!("FORBID [(open{n})] []* [(close{n})] ;\n")).collect();
+    check(&gaps, &["state-blowup «FORBID» this rule is harmless alone"]);
+}
+
+#[test]
+fn length_and_number_are_no_blowup() {
+    check("FORBID ([N] | [V]){12} [Det] ;\nFORBID [A]{600} ;", &[]);
+    check(&(0..300).map(|n| format!("FORBID [(x{n})] [(y{n})] [N] ;\n")).collect::<String>(), &[]);
+}

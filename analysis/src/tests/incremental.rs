@@ -1,0 +1,92 @@
+use std::sync::{Arc, Mutex};
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::db::Db;
+
+const TEXT: &str = "LIST A = a ; LIST B = b ;\nINCLUDE more.lg ;\nWORD \"å\" = (a) (b) ;\nPATTERN P = [A] [B]? ;\n\
+                    # first\nFORBID:one [A] [A] [C] ;\nFORBID:two P [B # inside\n] ;\nREQUIRE [B] THEN [A] | $ ;\n\
+                    # sample: å å å\n# expect: å (b)\n";
+
+fn files() -> Memory {
+    Memory(vec![("more.lg", "LIST C = c ;\nFORBID [C] [C] ;")])
+}
+
+/// The queries that run again, but for name resolution, when `old` becomes `new`.
+fn rebuilt(old: &str, new: &str) -> Vec<String> {
+    let log = Arc::new(Mutex::new(Vec::new()));
+    let writer = log.clone();
+    let storage = salsa::Storage::new(Some(Box::new(move |event| {
+        if let salsa::EventKind::WillExecute { database_key } = event.kind {
+            writer.lock().unwrap().push(format!("{database_key:?}").split('(').next().unwrap().to_owned());
+        }
+    })));
+    let mut workspace = Workspace::with_db(files(), Db { storage });
+    open(&mut workspace, "main.lg", TEXT);
+    findings(&mut workspace);
+    assert_eq!(log.lock().unwrap().drain(..).filter(|query| query == "rule_analysis").count(), 4);
+    let start = TEXT.find(old).unwrap();
+    workspace.edit(Path::new("main.lg"), start..start + old.len(), new);
+    findings(&mut workspace);
+    let mut queries = log.lock().unwrap().clone();
+    queries.retain(|query| query != "program" && query != "rule_keys");
+    queries.sort();
+    queries
+}
+
+#[test]
+fn editing_a_rule_rebuilds_that_rule_and_the_union() {
+    assert_eq!(rebuilt("[A] [A] [C]", "[A] [C]"), ["combination", "rule_analysis", "union"]);
+}
+
+#[test]
+fn editing_a_set_rebuilds_the_rules_that_use_it() {
+    assert_eq!(rebuilt("B = b", "B = b z"), ["combination", "rule_analysis", "rule_analysis", "union"]);
+}
+
+#[test]
+fn editing_a_comment_or_the_layout_rebuilds_no_automaton() {
+    for (old, new) in [
+        ("first", "first\n# second"),
+        ("inside", "within"),
+        ("å å å", "å"),
+        ("[A] [A]", "[ A ]\n[A]"),
+        (":one", ":uno"),
+    ] {
+        assert_eq!(rebuilt(old, new), [""; 0], "{old}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn after_any_edits_the_results_equal_a_fresh_load(
+        edits in vec((any::<bool>(), 0..TEXT.len(), 0..4usize, select(vec![
+            "", "", " ", "\n", ";", "(", ")", "\"", "#", "[A]", "B", "*", "{3}", "å", "\nFORBID [B] [B] ;\n", "\nLIST C = z ;", "\nREMOVE A (1 B)\n", "\nINCLUDE main.lg ;",
+        ])), 1..8),
+    ) {
+        let load = |texts: [&str; 2]| {
+            let mut workspace = Workspace::new(files());
+            open(&mut workspace, "main.lg", texts[0]);
+            open(&mut workspace, "more.lg", texts[1]);
+            workspace
+        };
+        let results = |workspace: &mut Workspace<Memory>| {
+            let snapshot = workspace.snapshot();
+            let hovers: Vec<_> = (0..TEXT.len() as u32).step_by(7).map(|offset| snapshot.hover(Path::new("main.lg"), offset).unwrap()).collect();
+            (snapshot.all_findings().unwrap().diagnostics, hovers)
+        };
+        let mut workspace = load([TEXT, files().0[0].1]);
+        for (in_fragment, start, length, text) in edits {
+            let (name, start) = if in_fragment && start % 3 == 0 { ("more.lg", start % 30) } else { ("main.lg", start) };
+            workspace.edit(Path::new(name), start..start + length, text);
+            let texts = ["main.lg", "more.lg"].map(|name| workspace.text(Path::new(name)).unwrap().to_string());
+            prop_assert_eq!(results(&mut workspace), results(&mut load([&texts[0], &texts[1]])), "{:?}", texts);
+        }
+    }
+}

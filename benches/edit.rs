@@ -1,0 +1,64 @@
+//! The time from an edit to its diagnostic, through the protocol.
+//!
+//! `cargo bench --bench edit -- GRAMMAR` measures a CG-3 file; with no file, a generated one.
+
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use support::{Client, range, uri};
+
+const PLACES: usize = 50;
+
+fn generated() -> String {
+    (0..8000)
+        .map(|n| {
+            format!(
+                "# Rule {n}\nLIST S{n} = \"w{n}\" (n t{n}) ;\nREMOVE (\"v{n}\") IF (-1 S{n}) (*1 (v) BARRIER S{}) ;\n",
+                n / 2
+            )
+        })
+        .collect()
+}
+
+fn main() {
+    let file = std::env::args().skip(1).find(|argument| !argument.starts_with("--"));
+    let text =
+        file.as_ref().map_or_else(generated, |file| std::fs::read_to_string(file).expect("the grammar can be read"));
+    let uri = uri(
+        &std::path::absolute(Path::new(file.as_deref().unwrap_or("generated.cg3"))).expect("the path is not empty")
+    );
+    let is_rule =
+        |line: &str| line.starts_with("REMOVE") && !line.contains('#') && line.contains(['"']) && line.contains(';');
+    let rules: Vec<(usize, &str)> = text.lines().enumerate().filter(|(_, line)| is_rule(line)).collect();
+
+    let mut client = Client::start(serde_json::json!({ "general": { "positionEncodings": ["utf-8"] } }));
+    let start = Instant::now();
+    client.open(&uri, &text);
+    client.diagnostics(&uri, 0, |_| true);
+    println!("open: {:.0?} for {} bytes", start.elapsed(), text.len());
+
+    let mut version = 0;
+    for mark in [';', ')', '"'] {
+        let mut times: Vec<Duration> = Vec::new();
+        for &(number, line) in rules.iter().step_by(rules.len().div_ceil(PLACES).max(1)) {
+            let Some(column) = line.rfind(mark) else { continue };
+            for (length, new_text) in [(1, String::new()), (0, mark.to_string())] {
+                version += 1;
+                let start = Instant::now();
+                client.edit(&uri, version, range((number, column), (number, column + length)), &new_text);
+                client.diagnostics(&uri, version, |_| true);
+                times.push(start.elapsed());
+            }
+        }
+        times.sort();
+        if let Some(median) = times.get(times.len() / 2) {
+            println!(
+                "delete and restore {mark}: median {median:.1?}, 95th percentile {:.1?}",
+                times[times.len() * 95 / 100]
+            );
+        }
+    }
+}

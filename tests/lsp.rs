@@ -1,0 +1,121 @@
+//! The language server, through the protocol.
+
+mod support;
+
+use serde_json::{Value, json};
+use support::{Client, range, uri};
+
+const DOCUMENT: &str = "untitled:Untitled-1";
+const BLOWUP: &str = "FORBID [(a)] []{40} ;\n";
+
+fn codes(wanted: &[&str]) -> impl Fn(&[Value]) -> bool {
+    move |found| found.iter().map(|diagnostic| diagnostic["code"].as_str().unwrap()).eq(wanted.iter().copied())
+}
+
+fn opened(text: &str) -> Client {
+    let mut client = Client::start(json!({}));
+    client.open(DOCUMENT, text);
+    client
+}
+
+fn at(line: usize, character: usize) -> Value {
+    json!({ "textDocument": { "uri": DOCUMENT }, "position": { "line": line, "character": character } })
+}
+
+#[test]
+fn positions_count_in_the_agreed_unit() {
+    for (encoding, column) in [("utf-16", 17), ("utf-8", 20)] {
+        let mut client = Client::start(json!({ "general": { "positionEncodings": [encoding] } }));
+        client.open(DOCUMENT, "LIST N = n ;\r\nREMOVE (å😀) (-1 X) ;\r\n");
+        let found = client.diagnostics(DOCUMENT, 0, codes(&["undefined-set"]));
+        assert_eq!(found[0]["range"], range((1, column), (1, column + 1)));
+        client.edit(DOCUMENT, 1, found[0]["range"].clone(), "N");
+        client.diagnostics(DOCUMENT, 1, codes(&[]));
+        let hover = client.request("textDocument/hover", at(1, column));
+        assert_eq!(hover["result"]["range"], found[0]["range"]);
+        assert!(hover["result"]["contents"]["value"].as_str().unwrap().contains("LIST N = n ;"));
+    }
+}
+
+#[test]
+fn a_warning_stays_up_and_moves_along_during_edits() {
+    let mut client = opened(BLOWUP);
+    client.diagnostics(DOCUMENT, 0, codes(&["state-blowup"]));
+    for version in 1..=20 {
+        client.edit(DOCUMENT, version, range((0, 0), (0, 0)), &format!("FORBID [(x{version})] [(y)] ;\n"));
+    }
+    client.wait_for(|message| {
+        let (version, found) =
+            (message["params"]["version"].as_u64().unwrap() as usize, &message["params"]["diagnostics"]);
+        assert_eq!(found[0]["range"], range((version, 13), (version, 19)));
+        version == 20
+    });
+}
+
+#[test]
+fn every_request_is_answered_in_a_storm_of_edits_and_cancellations() {
+    let mut client = opened(BLOWUP);
+    let mut waiting = Vec::new();
+    for version in 1..=40 {
+        client.edit(DOCUMENT, version, range((0, 16), (0, 18)), &(20 + version).to_string());
+        waiting.push(client.ask("textDocument/hover", at(0, 8)));
+        if version % 2 == 1 {
+            client.notify("$/cancelRequest", json!({ "id": waiting.last() }));
+        }
+    }
+    let (last, mut cancelled) = (waiting[39], 0);
+    client.wait_for(|message| {
+        waiting.retain(|&id| message["id"] != id);
+        cancelled += usize::from(message["error"]["code"] == -32800 || message["error"]["code"] == -32801);
+        if message["id"] == last {
+            assert!(message["result"]["contents"]["value"].as_str().unwrap().contains("minimal automaton, 62 states"));
+        }
+        waiting.is_empty()
+    });
+    assert!(cancelled > 0);
+}
+
+#[test]
+fn includes_follow_the_buffer_and_the_disk() {
+    let folder = tempfile::Builder::new().prefix("with space").tempdir().unwrap();
+    let [root, sets] = ["root.cg3", "sets.cg3"].map(|name| folder.path().canonicalize().unwrap().join(name));
+    let mut client = Client::start(json!({}));
+    client.open(&uri(&root), "INCLUDE sets.cg3 ;\nREMOVE N ;\n");
+    client.diagnostics(&uri(&root), 0, codes(&["missing-include"]));
+
+    std::fs::write(&sets, "LIST N = n ;\nLIST V = ;\n").unwrap();
+    client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [{ "uri": uri(&sets), "type": 1 }] }));
+    client.diagnostics(&uri(&root), 0, codes(&[]));
+    client.diagnostics(&uri(&sets), Value::Null, codes(&["syntax"]));
+
+    client.open(&uri(&sets), "LIST Noun = n ;\n");
+    client.diagnostics(&uri(&root), 0, codes(&["undefined-set"]));
+    client.notify("textDocument/didClose", json!({ "textDocument": { "uri": uri(&root) } }));
+    client.diagnostics(&uri(&root), Value::Null, codes(&[]));
+}
+
+#[test]
+fn bad_messages_and_edits_out_of_range_do_no_harm() {
+    let mut client = opened("LIST N = n ;");
+    client.send("{ not json");
+    client.wait_for(|message| message["error"]["code"] == -32700);
+    client.send(r#"{"jsonrpc": "2.0", "id": [], "method": 7}"#);
+    assert_eq!(client.request("textDocument/hover", json!({ "position": 3 }))["error"]["code"], -32602);
+    assert_eq!(client.request("textDocument/hover", at(99, 99))["result"], Value::Null);
+    client.edit(DOCUMENT, 1, range((0, 500), (70, 3)), " REMOVE X ;");
+    assert_eq!(client.diagnostics(DOCUMENT, 1, codes(&["undefined-set"]))[0]["range"], range((0, 20), (0, 21)));
+}
+
+#[test]
+fn the_exit_status_tells_whether_shutdown_came_first() {
+    for (shuts_down, status) in [(true, 0), (false, 1)] {
+        let mut client = opened(BLOWUP);
+        if shuts_down {
+            assert_eq!(client.request("shutdown", Value::Null).get("result"), Some(&Value::Null));
+        }
+        client.notify("exit", Value::Null);
+        // Standard input stays open, as it does in an editor.
+        let _input = client.process.stdin.take();
+        assert_eq!(client.process.wait().unwrap().code(), Some(status));
+    }
+}

@@ -1,0 +1,27 @@
+//! The server in real, headless Neovim, set up as docs/editors.md says.
+
+use std::path::Path;
+use std::process::Command;
+
+#[test]
+#[ignore = "needs Neovim 0.11 or later"]
+fn neovim() {
+    let folder = tempfile::tempdir().unwrap();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let manual = std::fs::read_to_string(root.join("docs/editors.md")).unwrap();
+    let set_up = manual.split("```lua").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    std::fs::write(folder.path().join("init.lua"), set_up).unwrap();
+    let binaries = Path::new(env!("CARGO_BIN_EXE_phigram")).parent().unwrap().to_owned();
+    let path =
+        std::env::join_paths([binaries].into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())));
+    let done = Command::new("nvim")
+        .args(["--clean", "-n", "--headless", "-l"])
+        .args([root.join("tests/neovim/session.lua"), root.join("grammars-examples")])
+        .current_dir(&folder)
+        .env("PATH", path.unwrap())
+        .env("XDG_STATE_HOME", folder.path())
+        .output()
+        .unwrap();
+    let said = String::from_utf8_lossy(&done.stderr);
+    assert!(done.status.success() && said.contains("all steps passed"), "{said}");
+}

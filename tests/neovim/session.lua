@@ -1,0 +1,65 @@
+-- An author's work in Neovim. The argument is the folder of example grammars.
+dofile("init.lua")
+vim.cmd("filetype on")
+local examples = arg[1]
+
+local function find(code, text)
+  return vim.iter(vim.diagnostic.get(0)):find(function(diagnostic)
+    return diagnostic.code == code and diagnostic.message:find(text or "", 1, true)
+  end)
+end
+
+local function await(what, condition)
+  assert(vim.wait(60000, condition, 10), what .. "\n" .. vim.inspect(vim.diagnostic.get(0)))
+end
+
+local function go_to(text)
+  vim.fn.cursor(1, 1)
+  assert(vim.fn.search("\\V" .. text) > 0, text .. " is not in the buffer")
+  return vim.fn.line(".") - 1, vim.fn.col(".") - 1
+end
+
+local function replace(old, new)
+  local line, column = go_to(old)
+  vim.api.nvim_buf_set_text(0, line, column, line, column + #old, { new })
+end
+
+-- Presses K, and reads the floating window.
+local function hover(text, wanted)
+  go_to(text)
+  vim.b.lsp_floating_preview = nil
+  vim.cmd("normal K")
+  await("a hover on " .. text, function() return vim.b.lsp_floating_preview ~= nil end)
+  local window = vim.b.lsp_floating_preview
+  local shown = table.concat(vim.api.nvim_buf_get_lines(vim.api.nvim_win_get_buf(window), 0, -1, false), "\n")
+  assert(shown:find(wanted, 1, true), shown)
+  vim.api.nvim_win_close(window, true)
+end
+
+vim.cmd.edit(examples .. "/blow-up.lg")
+await("the blow-up warning", function() return find("state-blowup", "8,192 states") ~= nil end)
+local warning = find("state-blowup")
+local underlined = vim.api.nvim_buf_get_text(0, warning.lnum, warning.col, warning.end_lnum, warning.end_col, {})
+assert(underlined[1] == "([A] | [B]){12}", underlined[1])
+replace("{12} ;", "{9} ;")
+await("the warning to go", function() return find("state-blowup") == nil end)
+
+vim.cmd.edit(examples .. "/english-this.lg")
+await("the sample's result", function() return find("sample-result", "3 paths → 1") ~= nil end)
+hover("[V - Participle]", 'falls back to `[("this" det)]`')
+replace("[V - Participle]", "[N]")
+await("the sample to change", function() return find("sample-result", "3 paths → 2") ~= nil end)
+await("its expectation to fail", function() return find("sample-failed", 'it keeps "this" det sg') ~= nil end)
+
+vim.fn.writefile({ 'LIST Čoahkki = "čoahkki" ;', 'REMOVE ("😀") IF (-1 Čoahkki) ;' }, "sámi.cg3")
+vim.cmd.edit("sámi.cg3")
+await("the server to attach", function() return #vim.lsp.get_clients({ bufnr = 0 }) == 1 end)
+hover("Čoahkki)", '1 tag: `"čoahkki"`')
+replace("-1 Čoahkki", "Čoahkki")
+await("a syntax error", function() return find("syntax", "needs a position") ~= nil end)
+assert(find("syntax").col == select(2, go_to("Čoahkki)")))
+
+local client = vim.lsp.get_clients()[1]
+client:stop()
+await("the server to exit", function() return vim.lsp.get_client_by_id(client.id) == nil end)
+print("all steps passed")
