@@ -57,9 +57,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Kind::Failure => (automaton.search_picture(&mut budget), automaton.search_size()),
         Kind::Dfa => (automaton.dfa_picture(&mut budget), automaton.dfa_size()),
     };
-    let too_large = |_| {
-        Failure::Refused(format!("this automaton is too large to print: it has {size}; choose one rule with --rule"))
-    };
+    let why = format!("this automaton has {size}, and too many states or arcs to print; choose one rule with --rule");
+    let too_large = |_| Failure::Refused(why.clone());
+    if arguments.format == Format::Json && picture.is_err() {
+        report::say(&why);
+    }
     let text = match arguments.format {
         Format::Json => format!("{}\n", to_json(&automaton, rules.len(), picture.ok())),
         Format::Dot => picture.map(|picture| picture.graph.to_dot(&picture.labels)).map_err(too_large)?,

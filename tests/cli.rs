@@ -90,7 +90,12 @@ fn files_are_decoded_or_the_trouble_is_named() {
     folder.write("wide.cg3", &"\u{feff}LIST Å = a ;".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     assert_eq!(folder.phigram("check").status, 0);
     folder.write("old.cg3", b"\nLIST \xc5 = a ;");
-    for (name, why) in [("old.cg3", "old.cg3: line 2 is not UTF-8"), ("none.cg3", "none.cg3: there is no such file")] {
+    folder.write("mac.cg3", b"# note\rLIST A = a ;");
+    for (name, why) in [
+        ("mac.cg3", "end in CR alone"),
+        ("old.cg3", "old.cg3: line 2 is not UTF-8"),
+        ("none.cg3", "none.cg3: there is no such file"),
+    ] {
         let run = folder.phigram(&format!("check {name}"));
         assert!(run.status == 2 && run.errors.contains(why), "{}", run.errors);
     }

@@ -79,7 +79,9 @@ fn every_request_is_answered_in_a_storm_of_edits_and_cancellations() {
 fn includes_follow_the_buffer_and_the_disk() {
     let folder = tempfile::Builder::new().prefix("with space").tempdir().unwrap();
     let [root, sets] = ["root.cg3", "sets.cg3"].map(|name| folder.path().canonicalize().unwrap().join(name));
-    let mut client = Client::start(json!({}));
+    let mut client =
+        Client::start(json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } }));
+    client.wait_for(|message| message["params"]["registrations"][0]["method"] == "workspace/didChangeWatchedFiles");
     client.open(&uri(&root), "INCLUDE sets.cg3 ;\nREMOVE N ;\n");
     client.diagnostics(&uri(&root), 0, codes(&["missing-include"]));
 

@@ -42,9 +42,9 @@ fn of_rule(program: &Program, site: Site, blowup: &Blowup) -> Diagnostic {
     };
     let mut ways_out = Vec::new();
     match blowup.culprit {
-        Some(Culprit { harmless_count: Some(count), loop_helps, .. }) => {
-            ways_out.push(format!("lower the count to {{{count}}} or less"));
-            ways_out.extend(loop_helps.then(|| "use + if the exact number does not matter".into()));
+        Some(Culprit { harmless_count: Some(count), harmless_loop, .. }) => {
+            ways_out.push(format!("lower the count to {count} or less"));
+            ways_out.extend(harmless_loop.map(|sign| format!("use {sign} if the exact number does not matter")));
         }
         Some(_) => ways_out.push("lower this count and the rule's other counts".into()),
         None => ways_out.push("shorten the pattern".into()),

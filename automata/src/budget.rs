@@ -1,6 +1,7 @@
 /// What a construction may spend.
 pub struct Budget<'a> {
     states: usize,
+    most_states: usize,
     steps: u64,
     until_check: u64,
     interrupt: &'a dyn Fn(),
@@ -21,7 +22,7 @@ impl<'a> Budget<'a> {
     /// `states` bounds each automaton and `steps` all the work, and with it the memory.
     /// `interrupt` is called now and then, and may unwind to cancel.
     pub fn new(states: usize, steps: u64, interrupt: &'a dyn Fn()) -> Self {
-        Self { states, steps, until_check: Self::STEPS_BETWEEN_CHECKS, interrupt }
+        Self { states, most_states: 0, steps, until_check: Self::STEPS_BETWEEN_CHECKS, interrupt }
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
@@ -34,7 +35,13 @@ impl<'a> Budget<'a> {
         Ok(())
     }
 
-    pub(crate) fn allow_states(&self, count: usize) -> Result<(), Exhausted> {
+    /// The size that the largest automaton has reached so far.
+    pub fn most_states(&self) -> usize {
+        self.most_states
+    }
+
+    pub(crate) fn allow_states(&mut self, count: usize) -> Result<(), Exhausted> {
+        self.most_states = self.most_states.max(count.min(self.states));
         if count > self.states { Err(Exhausted::States) } else { Ok(()) }
     }
 }

@@ -3,6 +3,7 @@
 //! `a (a|b){40}` must remember each `a` of the last 40 symbols. But in a given lattice most partial
 //! matches have a known fate: no way on completes them, or every way does. The first kind can be
 //! forgotten and the second ends the path at once, so only the undecided ones multiply the states.
+//! Among those, one that is completed only when another is can be forgotten too.
 
 use rustc_hash::FxHashMap;
 
@@ -22,6 +23,8 @@ enum Fate {
 }
 
 pub(crate) struct PrunedSearch {
+    lattice: Vec<Vec<Symbol>>,
+    implied: FxHashMap<(usize, Thread, Thread), bool>,
     dfa: LazyDfa,
     /// For each column, the fates of the threads that can be open after it.
     fates: Vec<FxHashMap<Thread, Fate>>,
@@ -33,7 +36,14 @@ pub(crate) struct PrunedSearch {
 impl PrunedSearch {
     pub fn new(dfa: LazyDfa, lattice: &[Vec<Symbol>], budget: &mut Budget) -> Result<Self, Exhausted> {
         let states = FxIndexSet::from_iter([Ok(Vec::new())]);
-        let mut search = Self { dfa, fates: Vec::new(), states, threads: FxHashMap::default() };
+        let mut search = Self {
+            lattice: lattice.to_vec(),
+            implied: FxHashMap::default(),
+            dfa,
+            fates: Vec::new(),
+            states,
+            threads: FxHashMap::default(),
+        };
         let mut open: Vec<Thread> = Vec::new();
         for symbols in lattice {
             let mut reached = FxHashMap::default();
@@ -72,6 +82,47 @@ impl PrunedSearch {
         }
         self.threads.insert((state, symbol), threads.clone());
         Ok(threads)
+    }
+
+    /// Whether, of two threads open after `column`, `other` is sure to be completed on every way on
+    /// that completes `thread`.
+    fn implies(
+        &mut self,
+        column: usize,
+        thread: Thread,
+        other: Thread,
+        budget: &mut Budget,
+    ) -> Result<bool, Exhausted> {
+        budget.spend(1)?;
+        match (self.fates[column][&thread], self.fates[column][&other]) {
+            (Fate::Harmless, _) | (_, Fate::Doomed(_)) => return Ok(true),
+            (Fate::Undecided, Fate::Undecided) if thread != other => {}
+            _ => return Ok(thread == other),
+        }
+        if let Some(&known) = self.implied.get(&(column, thread, other)) {
+            return Ok(known);
+        }
+        let mut holds = true;
+        for symbol in self.lattice[column + 1].clone() {
+            let others = self.advance(other, symbol, budget)?;
+            for next in self.advance(thread, symbol, budget)? {
+                holds = holds
+                    && (self.fates[column + 1][&next] == Fate::Harmless
+                        || self.implies_any(column + 1, next, &others, budget)?);
+            }
+        }
+        self.implied.insert((column, thread, other), holds);
+        Ok(holds)
+    }
+
+    fn implies_any(
+        &mut self,
+        column: usize,
+        thread: Thread,
+        others: &[Thread],
+        budget: &mut Budget,
+    ) -> Result<bool, Exhausted> {
+        others.iter().try_fold(false, |found, &other| Ok(found || self.implies(column, thread, other, budget)?))
     }
 
     /// The fate of a thread that is open before `column`, given the fates after it.
@@ -124,6 +175,12 @@ impl Search for PrunedSearch {
         for list in [&mut open, &mut broken] {
             list.sort_unstable();
             list.dedup();
+        }
+        for index in (0..open.len()).rev() {
+            let thread = open.remove(index);
+            if !self.implies_any(column, thread, &open, budget)? {
+                open.insert(index, thread);
+            }
         }
         Ok(self.states.insert_full(if broken.is_empty() { Ok(open) } else { Err(broken) }).0 as StateId)
     }

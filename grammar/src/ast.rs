@@ -289,6 +289,18 @@ pub struct Repetition {
     pub most: Option<u32>,
 }
 
+impl std::fmt::Display for Repetition {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match (self.least, self.most) {
+            (0, None) => write!(out, "*"),
+            (1, None) => write!(out, "+"),
+            (least, None) => write!(out, "{{{least},}}"),
+            (least, Some(most)) if least == most => write!(out, "{{{least}}}"),
+            (least, Some(most)) => write!(out, "{{{least},{most}}}"),
+        }
+    }
+}
+
 impl PatternExpression {
     pub fn parts(&self) -> &[Self] {
         match &self.kind {

@@ -7,7 +7,7 @@ use std::sync::{Arc, mpsc};
 use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
-use tower_lsp_server::{LanguageServer, LspService, Server};
+use tower_lsp_server::{Client, LanguageServer, LspService, Server};
 
 use crate::input;
 use crate::positions::Encoding;
@@ -23,12 +23,13 @@ pub fn serve() -> std::io::Result<bool> {
         let own_queue = queue.clone();
         crate::spawn(move || Session::new(own_queue, outbox).run(&inbox));
         let service = LspService::build(|client| {
+            let publisher = client.clone();
             tokio::spawn(async move {
                 while let Some(PublishDiagnosticsParams { uri, diagnostics, version }) = published.recv().await {
-                    client.publish_diagnostics(uri, diagnostics, version).await;
+                    publisher.publish_diagnostics(uri, diagnostics, version).await;
                 }
             });
-            Backend { queue, shut_down: shut_down.clone() }
+            Backend { client, queue, shut_down: shut_down.clone(), can_watch: AtomicBool::new(false) }
         });
         let (service, socket) = service.custom_method(input::UNREADABLE, Backend::unreadable).finish();
         let (checked, messages) = tokio::io::duplex(1 << 16);
@@ -42,6 +43,8 @@ pub fn serve() -> std::io::Result<bool> {
 }
 
 struct Backend {
+    client: Client,
+    can_watch: AtomicBool,
     queue: mpsc::Sender<Message>,
     shut_down: Arc<AtomicBool>,
 }
@@ -59,6 +62,9 @@ impl Backend {
 
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let watching = params.capabilities.workspace.and_then(|workspace| workspace.did_change_watched_files);
+        self.can_watch
+            .store(watching.is_some_and(|watching| watching.dynamic_registration == Some(true)), Ordering::Relaxed);
         let offered = params.capabilities.general.and_then(|general| general.position_encodings).unwrap_or_default();
         let is_utf8 = offered.contains(&PositionEncodingKind::UTF8);
         self.send(Message::Start(if is_utf8 { Encoding::Utf8 } else { Encoding::Utf16 }));
@@ -78,6 +84,19 @@ impl LanguageServer for Backend {
             server_info: Some(ServerInfo { name: "phigram".into(), version: Some(env!("CARGO_PKG_VERSION").into()) }),
             ..Default::default()
         })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        if self.can_watch.load(Ordering::Relaxed) {
+            let watchers = Registration {
+                id: "grammars".into(),
+                method: "workspace/didChangeWatchedFiles".into(),
+                register_options: Some(serde_json::json!({ "watchers": [{ "globPattern": "**/*.{cg3,rlx,cg2,lg}" }] })),
+            };
+            // On a task of its own, so that a client that never answers cannot hold up `exit`.
+            let client = self.client.clone();
+            tokio::spawn(async move { client.register_capability(vec![watchers]).await });
+        }
     }
 
     async fn shutdown(&self) -> Result<()> {

@@ -102,6 +102,9 @@ fn decode(mut bytes: Vec<u8>) -> Result<String, String> {
     if bytes.iter().take(2).any(|&byte| byte == 0) {
         return Err("it looks like UTF-16 with no byte-order mark; save it as UTF-8".into());
     }
+    if bytes.contains(&b'\r') && bytes.contains(&b'#') && !bytes.contains(&b'\n') {
+        return Err("its lines end in CR alone, so its first comment would never end; save it with LF or CRLF".into());
+    }
     String::from_utf8(bytes).map_err(|error| {
         let line =
             1 + error.as_bytes()[..error.utf8_error().valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();

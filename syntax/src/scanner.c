@@ -162,13 +162,15 @@ static uint32_t skip_gap(Input *in, uint32_t index) {
 
 // Whether the text from `index` reads as tags up to the end of the list or composite. If so,
 // vislcg3 takes it as tags, keywords and all.
-static bool tags_go_on(Input *in, uint32_t index, bool in_composite) {
+static bool tags_go_on(Input *in, uint32_t index, bool in_composite, bool after_local) {
   bool inside = in_composite;
   index = word_end(in, index, inside ? ")" : "");
   while (index < LONGEST_LOOK) {
     index = skip_gap(in, index);
     int32_t c = at(in, index);
     if (c == END_OF_TEXT || (inside ? c == ';' || c == '(' : c == ')')) return false;
+    // The `)` of a local rule's `[(tag)]` is not the one that the line above lacks.
+    if (c == '[' && in_composite && after_local) return false;
     if (c == ';' || (c == ')' && in_composite)) return true;
     if (c == '(' || (c == ')' && inside)) {
       inside = !inside;
@@ -205,7 +207,8 @@ static bool starts_statement(Input *in, bool indented) {
   }
   const Keyword *keyword = find_keyword(in, start, STATEMENTS, NULL, &end);
   if (!keyword || !(ends_word(at(in, end)) || is_in(at(in, end), ":(=[^"))) return false;
-  if (in->valid[TAG] || in->valid[INNER_TAG]) return !tags_go_on(in, end, in->valid[INNER_TAG]);
+  bool is_local = keyword->token == PATTERN || keyword->token == FORBID || keyword->token == REQUIRE;
+  if (in->valid[TAG] || in->valid[INNER_TAG]) return !tags_go_on(in, end, in->valid[INNER_TAG], is_local);
   if (in->valid[MORE_STRAY]) return true;
   if (indented && at(in, start + 1) != keyword->text[1]) return false;
   return !follows_a_name(in, end);

@@ -31,7 +31,7 @@ pub(super) fn describe(program: &Program, name: &str, order: u32) -> Option<Stri
             counted(entries.len(), if entries.iter().all(|entry| entry.len() == 1) { "tag" } else { "alternative" });
         parts.push(format!("{count}: {}", code(&entry_list(&entries, SHOWN_ENTRIES))));
     } else if set.is_known() {
-        parts.push(format!("With its tags written out: {}", code(&written_out(set, 0))));
+        parts.push(format!("With each set's tags written out in braces: {}", code(&written_out(set, 0))));
     }
     Some(parts.join("\n\n"))
 }

@@ -8,7 +8,7 @@ use salsa::Database;
 use super::Hover;
 use super::markdown::code;
 use crate::db::{self, File};
-use crate::diagnostic::counted;
+use crate::diagnostic::{counted, listed};
 use crate::program::Site;
 
 const SHOWN_STATES: usize = 8;
@@ -63,6 +63,10 @@ fn describe(found: &TokenStates, token: &str) -> String {
         (states.len() > SHOWN_STATES)
             .then(|| format!("- and {} more", phigram_grammar::with_commas(states.len() - SHOWN_STATES))),
     );
+    lines.extend(
+        (states.len() > 1)
+            .then(|| "\nSets may overlap: a state may need a reading that is in several of the rule's sets.".into()),
+    );
     lines.join("\n")
 }
 
@@ -70,27 +74,27 @@ fn line(state: &ReachedState) -> String {
     if state.id == 0 {
         return "- State 0, the start: no match is open.".into();
     }
-    let broken = if state.is_final { " (the rule is broken)" } else { "" };
-    let text = code(&state.failure_text);
+    let broken = if state.is_final { ", where the path is rejected," } else { "" };
+    let texts: Vec<String> = state.failure_texts.iter().map(|text| code(text)).collect();
     let mut line = format!("- State {}{broken} falls back to ", state.id);
-    line += &if state.failure == 0 { "the start".into() } else { format!("{text} (state {})", state.failure) };
+    line += &if state.failure == 0 { "the start".into() } else { format!("{} (state {})", texts[0], state.failure) };
     if state.shortened_failure != state.failure {
         let target = if state.shortened_failure == 0 {
             "the start".into()
         } else {
             format!("state {}", state.shortened_failure)
         };
-        line += &format!(", which reads nothing new, so its failure arc goes on to {target}");
+        line += &format!("; that has no arc that this state lacks, so the failure arc is shortened to {target}");
     }
     line.push('.');
     if state.copies > 1 {
         let reason = if state.failure == 0 {
             "here no later word can begin the rule again".into()
         } else {
-            format!("here the last words also match {text}")
+            format!("here the last words also match {}", listed(texts, 3))
         };
         line += &format!(
-            " It is one of {} copies of minimal state {}, copied because {reason}.",
+            " It is one of {} copies of state {} of the minimal automaton, copied because {reason}.",
             phigram_grammar::with_commas(state.copies),
             state.origin
         );

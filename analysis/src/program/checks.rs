@@ -184,6 +184,8 @@ impl Resolver {
             Wanted::Pattern if self.program.sets.was_ever_defined(name) => {
                 format!("; a set goes in brackets, as in [{name}]")
             }
+            Wanted::Pattern if matches!(name, "THEN" | "IS") => format!("; {name} belongs to REQUIRE, and comes once"),
+            Wanted::Pattern if name.starts_with(char::is_lowercase) => format!("; a tag is written [({name})]"),
             Wanted::Set if self.program.patterns.contains_key(name) => {
                 "; a pattern's name goes outside the brackets".into()
             }

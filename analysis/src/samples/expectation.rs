@@ -24,6 +24,7 @@ pub(super) struct TagExpectation<'a> {
 impl<'a> Expectation<'a> {
     pub fn parse(text: &'a str) -> Result<Self, String> {
         const FORMS: &str = "an expectation is accepted, rejected, fires, silent, or a word and tags, as in dogs (n pl) or dogs not (v)";
+        let text = text.split(" # ").next().unwrap_or_default().trim_end();
         match text {
             "accepted" | "rejected" => return Ok(Self::Accepted(text == "accepted")),
             "fires" | "silent" => return Ok(Self::Fires(text == "fires")),

@@ -44,3 +44,26 @@ fn length_and_number_are_no_blowup() {
     check("FORBID ([N] | [V]){12} [Det] ;\nFORBID [A]{600} ;", &[]);
     check(&(0..300).map(|n| format!("FORBID [(x{n})] [(y{n})] [N] ;\n")).collect::<String>(), &[]);
 }
+
+#[test]
+fn a_bounded_gap_applies_to_an_ambiguous_sentence() {
+    let sample = format!("WORD \"x\" = (a) (b) ; WORD \"y\" = (n) (v) ;\n# sample: {}y", "x ".repeat(40));
+    let found = findings(&mut grammar(&format!("FORBID [A] []{{0,30}} [N] ;\n{sample}")));
+    assert!(found[0].contains("lower the count to {0,7} or less, use * if"), "{found:?}");
+    // 2^40 paths end in a verb, and in 2^9 more no A is near enough to the noun.
+    assert!(found[1].contains("→ 1,099,511,628,288,"), "{found:?}");
+}
+
+#[test]
+fn harmless_rules_are_not_blamed_for_a_combination() {
+    let plain = (0..100).map(|n| format!("FORBID:plain [(\"a{n}\")] [(\"b{n}\")] ;\n"));
+    let gaps = (0..14).map(|n| format!("FORBID:gap [(\"w{n}\")] []* [(\"x{n}\")] ;\n"));
+    let found = findings(&mut grammar(&plain.chain(gaps).collect::<String>()));
+    assert!(found.len() == 1 && found[0].contains("FORBID:gap") && !found[0].contains("FORBID:plain"), "{found:?}");
+}
+
+#[test]
+fn excluding_the_first_set_mends_an_overlap() {
+    assert!(findings(&mut grammar("FORBID [Det] [A]{0,10} [V] ;"))[0].contains("in many of its sets at once"));
+    check("FORBID [Det] [A - Det]{0,10} [V] ;", &[]);
+}

@@ -28,7 +28,7 @@ fn a_copy_says_why() {
         "FORBID [A] ¦[] [V] ;",
         &[
             "2 states after",
-            "2 copies of minimal state 2, copied because here the last words also match `[A]`",
+            "2 copies of state 2 of the minimal automaton, copied because here the last words also match `[A]`",
             "falls back to the start",
         ],
     );

@@ -31,6 +31,9 @@ fn errors_say_what_was_expected() {
         ("OPTIONS += fast ;", "«fast» fast is not an option"),
         ("FORBID [A B] ;", "«B» this reading needs a closing ]"),
         ("FORBID [A]{x} ;", "«{x}» a count looks like"),
+        ("FORBID [(det\nFORBID [A] [(n)] ;", "«det» these tags need a )"),
+        ("REQUIRE [A] IS [A] ;", "«]» IS takes a set without brackets"),
+        ("REQUIRE THEN [A] ;", "«;» REQUIRE needs a pattern before THEN"),
         ("REQUIRE [A] ;", "«;» REQUIRE needs THEN"),
     ] {
         check(text, &[&format!("syntax {expected}")]);

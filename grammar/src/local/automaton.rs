@@ -12,7 +12,7 @@ pub struct Automaton {
     pub(super) diagrams: Diagrams,
     pub(super) guards: Vec<Diagram>,
     pub(super) built: Result<(Dfa, FailureAutomaton), Exhausted>,
-    state_limit: usize,
+    most_states: usize,
 }
 
 /// A number of states.
@@ -54,13 +54,12 @@ pub struct Picture {
 impl Automaton {
     /// Stops at `states` states or `steps` steps. `interrupt` may unwind to cancel.
     pub fn new(rules: &[LocalRule], states: usize, steps: u64, interrupt: &dyn Fn()) -> Self {
-        Self::over(Alphabet::Open, rules.iter(), states, &mut Budget::new(states, steps, interrupt))
+        Self::over(Alphabet::Open, rules.iter(), &mut Budget::new(states, steps, interrupt))
     }
 
     pub(super) fn over<'a>(
         alphabet: Alphabet,
         rules: impl Iterator<Item = &'a LocalRule>,
-        state_limit: usize,
         budget: &mut Budget,
     ) -> Self {
         let compiled = Compiled::numbered(rules.map(|rule| (0, rule)));
@@ -72,15 +71,15 @@ impl Automaton {
             let failure = FailureAutomaton::build(&dfa, &mut diagrams, budget);
             Ok((dfa, failure))
         });
-        Self { compiled, diagrams, guards, built, state_limit }
+        Self { compiled, diagrams, guards, built, most_states: budget.most_states() }
     }
 
     /// The size of the minimal automaton. A lower bound counts states before minimization.
     pub fn dfa_size(&self) -> Size {
         match &self.built {
             Ok((dfa, _)) => Size::Exactly(dfa.states()),
-            Err(Exhausted::States) => Size::AtLeast(self.state_limit),
-            Err(Exhausted::Steps) => Size::Unknown,
+            Err(_) if self.most_states > 1 => Size::AtLeast(self.most_states),
+            Err(_) => Size::Unknown,
         }
     }
 

@@ -10,6 +10,8 @@ use crate::ast::Repetition;
 const COUNTED_STATES: usize = 20_000;
 /// Steps for each state that a construction is allowed.
 const STEPS_PER_STATE: u64 = 300;
+/// More steps for long patterns, so that the work is at most in proportion to their length.
+const STEPS_PER_TOKEN: u64 = 100;
 
 /// More states than this, for patterns of this length, are a blow-up.
 fn threshold(length: u64) -> usize {
@@ -23,8 +25,10 @@ struct Gauge<'a> {
 
 impl Gauge<'_> {
     fn build(&self, rules: &[&LocalRule], states: usize) -> Automaton {
-        let mut budget = Budget::new(states, states as u64 * STEPS_PER_STATE, self.interrupt);
-        Automaton::over(self.alphabet, rules.iter().copied(), states, &mut budget)
+        let length: u64 = rules.iter().map(|rule| rule.length()).sum();
+        let steps = states.min(COUNTED_STATES) as u64 * STEPS_PER_STATE + length * STEPS_PER_TOKEN;
+        let mut budget = Budget::new(states, steps, self.interrupt);
+        Automaton::over(self.alphabet, rules.iter().copied(), &mut budget)
     }
 
     fn count(&self, rules: &[&LocalRule]) -> Automaton {
@@ -73,9 +77,9 @@ pub struct Blowup {
 pub struct Culprit {
     pub place: Place,
     /// The highest count that is harmless, if changing this repetition is enough.
-    pub harmless_count: Option<u32>,
-    /// The rule is harmless with `+` in place of the count.
-    pub loop_helps: bool,
+    pub harmless_count: Option<Repetition>,
+    /// `*` or `+`, if the rule is harmless with that in place of the count.
+    pub harmless_loop: Option<Repetition>,
 }
 
 impl RuleAnalysis {
@@ -124,6 +128,11 @@ fn repetitions(pattern: &Pattern, place: &mut Place, found: &mut Vec<(u64, Place
     }
 }
 
+fn has_loop(pattern: &Pattern) -> bool {
+    let is_loop = matches!(pattern.kind(), PatternKind::Repeat(_, Repetition { most: None, .. }));
+    is_loop || (pattern.length() > 0 && pattern.parts().iter().any(has_loop))
+}
+
 fn capped(count: Repetition, cap: u32) -> Repetition {
     Repetition { least: count.least.min(cap), most: count.most.map(|most| most.min(cap)) }
 }
@@ -137,15 +146,16 @@ fn culprit(rule: &LocalRule, gauge: &Gauge<'_>) -> Option<Culprit> {
         let is_harmless = |count: Repetition| gauge.is_harmless(&rule.with_count(place, count));
         if is_harmless(capped(*count, 1)) {
             let caps: Vec<u32> = (2..count.most.unwrap_or(count.least).min(64)).collect();
-            let harmless_count = 1 + caps.partition_point(|&cap| is_harmless(capped(*count, cap))) as u32;
-            let loop_helps = is_harmless(Repetition { least: 1, most: None });
-            return Some(Culprit { place: place.clone(), harmless_count: Some(harmless_count), loop_helps });
+            let cap = 1 + caps.partition_point(|&cap| is_harmless(capped(*count, cap))) as u32;
+            let harmless_loop =
+                Some(Repetition { least: count.least.min(1), most: None }).filter(|&count| is_harmless(count));
+            return Some(Culprit { place: place.clone(), harmless_count: Some(capped(*count, cap)), harmless_loop });
         }
     }
     let without_any =
         found.iter().fold(rule.clone(), |rule, (_, place, count)| rule.with_count(place, capped(*count, 1)));
     let (_, place, _) = found.into_iter().next()?;
-    gauge.is_harmless(&without_any).then_some(Culprit { place, harmless_count: None, loop_helps: false })
+    gauge.is_harmless(&without_any).then_some(Culprit { place, harmless_count: None, harmless_loop: None })
 }
 
 /// Rules that are harmless alone and blow up together.
@@ -165,7 +175,11 @@ impl Combination {
     pub fn find(rules: &[(&LocalRule, &RuleAnalysis)], interrupt: &dyn Fn()) -> Option<Self> {
         let growth = |index: usize| rules[index].1.typical_states as f64 / (rules[index].0.length() + 1) as f64;
         let mut order: Vec<usize> = (0..rules.len()).filter(|&index| rules[index].1.blowup.is_none()).collect();
-        order.sort_by(|&a, &b| growth(b).total_cmp(&growth(a)));
+        // A loop keeps a match open without adding states, so growth alone would rank it too low.
+        let suspicion: Vec<f64> = (0..rules.len())
+            .map(|index| growth(index) + f64::from(u8::from(rules[index].0.patterns().any(has_loop))))
+            .collect();
+        order.sort_by(|&a, &b| suspicion[b].total_cmp(&suspicion[a]));
         let multiplying: Vec<usize> = order.iter().copied().filter(|&index| growth(index) >= 3.0).collect();
         let search = |order: &[usize], alphabet: Alphabet| Self::among(order, rules, &Gauge { alphabet, interrupt });
         search(&multiplying, Alphabet::Open).or_else(|| search(&order, Alphabet::Typical))

@@ -26,7 +26,8 @@ pub struct ReachedState {
     /// How many states have that origin.
     pub copies: usize,
     pub failure: StateId,
-    pub failure_text: String,
+    /// The texts of the failure state and of the first few that it fails to, short of the start.
+    pub failure_texts: Vec<String>,
     /// Where the failure arc leads once the chain is shortened.
     pub shortened_failure: StateId,
 }
@@ -180,20 +181,22 @@ impl Automaton {
         let mut texts: BTreeMap<StateId, String> = BTreeMap::new();
         let states = run.at_place.keys().map(|&id| {
             let failure = search.failure(id);
-            let origin = search.origin(failure);
+            let chain = std::iter::successors(Some(failure), |&state| Some(search.failure(state)));
+            let origins = chain.take_while(|&state| state != 0).take(4).map(|state| search.origin(state));
             // No start of the pattern after THEN leads to the state in which it has gone wrong.
             let unnamed =
-                if all_named && matches!(rule.demand, Demand::Then(_)) { "(a broken requirement)" } else { "…" };
+                if all_named && matches!(rule.demand, Demand::Then(_)) { "(an unmet requirement)" } else { "…" };
             ReachedState {
                 id,
                 is_final: search.is_final(id),
                 origin: search.origin(id),
                 copies: copies[search.origin(id) as usize],
                 failure,
-                failure_text: texts
-                    .entry(origin)
-                    .or_insert_with(|| names.text(origin).unwrap_or(unnamed.into()))
-                    .clone(),
+                failure_texts: origins
+                    .map(|origin| {
+                        texts.entry(origin).or_insert_with(|| names.text(origin).unwrap_or(unnamed.into())).clone()
+                    })
+                    .collect(),
                 shortened_failure: search.shortened_failure(id),
             }
         });

@@ -107,6 +107,16 @@ impl<'a> Flaw<'a> {
             (Kind::Group | Kind::Choice | Kind::Tagset, _) if keyword == "TAGSET" => {
                 format!("{last} needs tags after it, as in n (sg | pl)")
             }
+            (Kind::Require, Some(Kind::Choice))
+                if self.previous.is_some_and(|pattern| {
+                    pattern.text().starts_with("THEN ") || pattern.text().starts_with("IS ")
+                }) =>
+            {
+                "REQUIRE needs a pattern before THEN or IS".into()
+            }
+            (Kind::Forbid | Kind::Require, Some(Kind::RuleName)) => {
+                format!("{keyword} needs a pattern, such as [Det] [(n sg)]")
+            }
             (Kind::Require, Some(Kind::Choice)) => {
                 "REQUIRE needs THEN and a pattern, or IS and a set, after its pattern".into()
             }
@@ -172,13 +182,20 @@ impl<'a> Flaw<'a> {
         let (keyword, found) = (keyword_of(self.statement), self.found());
         match self.parent.kind() {
             _ if found.starts_with(')') => "this ) closes nothing".into(),
+            Kind::Require
+                if self
+                    .previous
+                    .is_some_and(|set| set.kind() == Kind::SetExpression && set.text().starts_with('[')) =>
+            {
+                "IS takes a set without brackets, as in IS (m sg)".into()
+            }
             _ if found.starts_with(']') => "this ] closes nothing".into(),
             Kind::Unknown if found.starts_with('}') => "this } closes nothing".into(),
             Kind::Unknown if found.starts_with('(') => {
                 "this parenthesis stands outside any rule; is there a ; too many before it?".into()
             }
             Kind::Unknown => {
-                format!("a statement begins with a keyword such as LIST, SET, SELECT or REMOVE, not with {found}")
+                format!("a statement begins with a keyword such as LIST, SELECT, REMOVE or FORBID, not with {found}")
             }
             Kind::Rule | Kind::Set if self.last.kind() != Kind::Keyword && is_glued_operator(found) => {
                 glued_operator(found)
