@@ -45,7 +45,7 @@ fn what_vislcg3_accepts_is_no_error() {
     check(
         "LIST A = a ; LIST X = b a ; SET X = A OR B ; ;;\n\
          LIST Move = m ; LIST PATTERN = p ; LIST ?! = q ; LIST\u{a0}Y = \"a;b\" a#b ;\n\
-         SET Z = PATTERN OR\nMove ;\n\
+         SET Z = PATTERN OR\nMove OR;\n\
          \"<a>\" select TARGETA if (NOT1 B LINK *-1C ?! BARRIER(a))\n\
          \"<lone>\"\nWITH A\nREMOVE A \\ A ;\n\
          LIST Lines = x\n  (z\n  COPY)\n  MAP y ;\n\

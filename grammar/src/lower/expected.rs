@@ -11,7 +11,9 @@ pub(super) fn first_flaw(root: Node<'_>, text: &str) -> Option<(Span, String)> {
         return find(root, root, root, text);
     }
     let is_bare_header = root.kind() == Kind::Section && root.children().count() == 1;
-    let may_stay_open = is_bare_header || matches!(root.kind(), Kind::Rule | Kind::End | Kind::LoneWordform);
+    let may_stay_open = is_bare_header
+        || keyword_of(root).starts_with("CMDARGS")
+        || matches!(root.kind(), Kind::Rule | Kind::End | Kind::LoneWordform);
     let last = root.tokens().next_back()?;
     (!may_stay_open && last.kind() != Kind::Semicolon)
         .then(|| (last.span(), format!("this {} needs a ; at its end", keyword_of(root))))
@@ -21,7 +23,11 @@ fn find(root: Node<'_>, statement: Node<'_>, parent: Node<'_>, text: &str) -> Op
     let statement = if matches!(parent.kind(), Kind::Rule | Kind::Unknown) { parent } else { statement };
     let mut previous = None;
     for child in parent.children() {
-        if matches!(child.kind(), Kind::Missing | Kind::Stray) {
+        // vislcg3 overlooks an operator that touches the `;`.
+        let is_excused = previous.is_some_and(|node: Node<'_>| {
+            node.kind() == Kind::Operator && text[node.span().end as usize..].starts_with(';')
+        });
+        if matches!(child.kind(), Kind::Missing | Kind::Stray) && !is_excused {
             let earlier = |token: &Node<'_>| token.span().end <= child.span().start && !token.text().is_empty();
             let last = root.tokens().rfind(earlier).unwrap_or(child);
             let later = |token: &Node<'_>| token.span().start >= child.span().start && !token.text().is_empty();
