@@ -1,12 +1,12 @@
 //! The states of a local rule's automaton at one of its tokens.
 
-use phigram_grammar::ast::{PatternExpression, PatternExpressionKind};
-use phigram_grammar::local::{Automaton, Place, ReachedState, TokenStates};
+use phigram_grammar::ast::{Local, PatternExpression, PatternExpressionKind, StatementKind};
+use phigram_grammar::local::{Place, ReachedState, TokenStates};
 use phigram_syntax::Span;
 use salsa::Database;
 
 use super::Hover;
-use super::markdown::code;
+use super::markdown::{code, plain};
 use crate::db::{self, File};
 use crate::diagnostic::{counted, listed};
 use crate::program::Site;
@@ -16,18 +16,37 @@ const SHOWN_STATES: usize = 8;
 /// `offset` and the hover's span count from the start of the statement.
 pub(super) fn at(db: &dyn Database, root: File, site: Site, offset: u32) -> Option<Hover> {
     let program = db::program(db, root);
-    let index = program.rule_at(site)?;
+    let token = token_at(&program.patterns_of(site), offset);
+    // A token of a PATTERN is shown as a part of the first rule that uses it.
+    let (index, token, owner) = match (program.rule_at(site), &program.statement(site).kind) {
+        (Some(index), _) => (index, token, "This rule".into()),
+        (None, StatementKind::Local(Local::Pattern { name, .. })) if !program.statement(site).is_broken() => {
+            let (inner, token) = token?;
+            let (index, place) = program.first_use(&name.text)?;
+            (
+                index,
+                Some(([&place[..], &inner[..]].concat(), token)),
+                format!("In {}", plain(&program.title(program.rules[index].site))),
+            )
+        }
+        _ => return None,
+    };
     let automaton = &db::rule_analysis(db, db::rule_keys(db, root)[index]).automaton;
-    let Some((place, token)) = token_at(&program.patterns_of(site), offset) else {
+    let sizes = format!(
+        "**{owner}:** minimal automaton, {}; failure automaton, {}.",
+        automaton.dfa_size(),
+        automaton.search_size()
+    );
+    let Some((place, token)) = token else {
         let whole = Span::new(0, program.item(site).span.range().len());
-        return whole.contains(offset).then(|| Hover { span: whole, markdown: sizes(automaton) });
+        return whole.contains(offset).then_some(Hover { span: whole, markdown: sizes });
     };
     let text = code(&program.text(site)[token.span.range()].split_whitespace().collect::<Vec<_>>().join(" "));
     let states = match automaton.states_at(&program.rules[index].rule, &place, &|| db.unwind_if_revision_cancelled()) {
         Some(found) => describe(&found, &text),
         None => "The automaton is too large to build ahead, so its states are made as text needs them.".into(),
     };
-    Some(Hover { span: token.span, markdown: format!("{states}\n\n{}", sizes(automaton)) })
+    Some(Hover { span: token.span, markdown: format!("{states}\n\n{sizes}") })
 }
 
 /// The token at `offset`, or the repetition whose count is there.
@@ -39,14 +58,6 @@ fn token_at<'a>(patterns: &[&'a PatternExpression], offset: u32) -> Option<(Plac
         part = &part.parts()[index];
     }
     (!matches!(part.kind, PatternExpressionKind::Sequence(_))).then_some((place, part))
-}
-
-fn sizes(automaton: &Automaton) -> String {
-    format!(
-        "**This rule:** minimal automaton, {}; failure automaton, {}.",
-        automaton.dfa_size(),
-        automaton.search_size()
-    )
 }
 
 fn describe(found: &TokenStates, token: &str) -> String {

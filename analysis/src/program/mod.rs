@@ -9,9 +9,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, Statement, StatementKind};
-use phigram_grammar::local::LocalRule;
+use phigram_grammar::local::{LocalRule, Place};
 use phigram_syntax::Span;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use sets::{SetDefinition, Sets};
 
@@ -134,6 +134,28 @@ impl Program {
             StatementKind::Local(Local::Rule { pattern, .. } | Local::Pattern { value: pattern, .. }) => vec![pattern],
             _ => Vec::new(),
         }
+    }
+
+    /// The first rule that leads to the pattern `name`, and the place of the name in it.
+    pub fn first_use(&self, name: &str) -> Option<(usize, Place)> {
+        let mut followed = FxHashSet::default();
+        self.rules.iter().enumerate().find_map(|(rule, entry)| {
+            let mut pending: Vec<_> = (0..).map(|index| vec![index]).zip(self.patterns_of(entry.site)).collect();
+            pending.reverse();
+            while let Some((place, part)) = pending.pop() {
+                let parts = match &part.kind {
+                    PatternExpressionKind::Name(used) if *used.text == *name => return Some((rule, place)),
+                    PatternExpressionKind::Name(used) if followed.insert(&used.text) => {
+                        self.patterns_of(self.patterns[&used.text])
+                    }
+                    _ => part.parts().iter().collect(),
+                };
+                pending.extend(
+                    parts.into_iter().enumerate().rev().map(|(index, part)| ([&place[..], &[index]].concat(), part)),
+                );
+            }
+            None
+        })
     }
 
     /// The names that lead from a rule to one of its parts, and then the part.

@@ -23,6 +23,15 @@ fn a_token_shows_its_states_and_where_they_fall_back_to() {
 }
 
 #[test]
+fn a_token_of_a_pattern_is_shown_in_the_first_rule_that_uses_it() {
+    assert_shows(
+        "PATTERN P = ¦[(\"a\")] [(\"b\")] ;\nPATTERN Q = [(\"a\")] P ;\nFORBID [V] ;\nFORBID Q ;",
+        &["State 2 falls back to `[(\"a\")]` (state 1)", "**In FORBID on line 5:** minimal automaton, 4 states"],
+    );
+    assert_eq!(hover("PATTERN P = ¦[] ;"), "");
+}
+
+#[test]
 fn a_copy_says_why() {
     assert_shows(
         "FORBID [A] ¦[] [V] ;",
