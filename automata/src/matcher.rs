@@ -38,7 +38,7 @@ impl LazyDfa {
         columns.iter().map(|column| column.iter().map(&mut symbol).collect()).collect()
     }
 
-    pub fn step(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<Option<StateId>, Exhausted> {
+    fn step(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<Option<StateId>, Exhausted> {
         if let Some(&next) = self.arcs.get(&(state, symbol)) {
             return Ok(next);
         }

@@ -22,22 +22,22 @@ enum Fate {
     Doomed(RuleId),
 }
 
-pub(crate) struct PrunedSearch {
-    lattice: Vec<Vec<Symbol>>,
-    implied: FxHashMap<(usize, Thread, Thread), bool>,
+pub(crate) struct PrunedSearch<'a> {
+    lattice: &'a [Vec<Symbol>],
     dfa: LazyDfa,
     /// For each column, the fates of the threads that can be open after it.
     fates: Vec<FxHashMap<Thread, Fate>>,
     /// The open threads, or the rules that are broken.
     states: FxIndexSet<Result<Vec<Thread>, Vec<RuleId>>>,
     threads: FxHashMap<(Thread, Symbol), Vec<Thread>>,
+    implied: FxHashMap<(usize, Thread, Thread), bool>,
 }
 
-impl PrunedSearch {
-    pub fn new(dfa: LazyDfa, lattice: &[Vec<Symbol>], budget: &mut Budget) -> Result<Self, Exhausted> {
+impl<'a> PrunedSearch<'a> {
+    pub fn new(dfa: LazyDfa, lattice: &'a [Vec<Symbol>], budget: &mut Budget) -> Result<Self, Exhausted> {
         let states = FxIndexSet::from_iter([Ok(Vec::new())]);
         let mut search = Self {
-            lattice: lattice.to_vec(),
+            lattice,
             implied: FxHashMap::default(),
             dfa,
             fates: Vec::new(),
@@ -57,7 +57,7 @@ impl PrunedSearch {
         }
         for column in (0..lattice.len()).rev() {
             for thread in search.fates[column].keys().copied().collect::<Vec<_>>() {
-                let fate = search.fate(thread, column + 1, lattice, budget)?;
+                let fate = search.fate(thread, column + 1, budget)?;
                 search.fates[column].insert(thread, fate);
             }
         }
@@ -71,8 +71,7 @@ impl PrunedSearch {
             return Ok(threads.clone());
         }
         let effects = self.dfa.effects(state, symbol);
-        let (reached, on_duties) =
-            effects.split_at(effects.partition_point(|effect| matches!(effect, Effect::Reach(_))));
+        let (reached, on_duties) = Effect::split(&effects);
         let at_end = on_duties.last().copied().filter(|&effect| effect == Effect::EndWindow);
         let subsets = &mut self.dfa.subsets;
         let no_duties = subsets.intern(Subset::default());
@@ -103,7 +102,7 @@ impl PrunedSearch {
             return Ok(known);
         }
         let mut holds = true;
-        for symbol in self.lattice[column + 1].clone() {
+        for &symbol in &self.lattice[column + 1] {
             let others = self.advance(other, symbol, budget)?;
             for next in self.advance(thread, symbol, budget)? {
                 holds = holds
@@ -126,18 +125,12 @@ impl PrunedSearch {
     }
 
     /// The fate of a thread that is open before `column`, given the fates after it.
-    fn fate(
-        &mut self,
-        thread: Thread,
-        column: usize,
-        lattice: &[Vec<Symbol>],
-        budget: &mut Budget,
-    ) -> Result<Fate, Exhausted> {
+    fn fate(&mut self, thread: Thread, column: usize, budget: &mut Budget) -> Result<Fate, Exhausted> {
         if let Some(&rule) = self.dfa.subsets.get(thread).violated.first() {
             return Ok(Fate::Doomed(rule));
         }
         let mut common = None;
-        for &symbol in lattice.get(column).into_iter().flatten() {
+        for &symbol in self.lattice.get(column).into_iter().flatten() {
             let mut worst = Fate::Harmless;
             for next in self.advance(thread, symbol, budget)? {
                 let fate = self.fates[column][&next];
@@ -154,7 +147,7 @@ impl PrunedSearch {
     }
 }
 
-impl Search for PrunedSearch {
+impl Search for PrunedSearch<'_> {
     fn step(
         &mut self,
         column: usize,

@@ -35,6 +35,13 @@ pub(crate) enum Effect {
     EndWindow,
 }
 
+impl Effect {
+    /// Splits sorted effects into those that reach a node and those that bear on duties.
+    pub fn split(effects: &[Self]) -> (&[Self], &[Self]) {
+        effects.split_at(effects.partition_point(|effect| matches!(effect, Self::Reach(_))))
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Move {
     pub set: SetId,
@@ -95,12 +102,12 @@ impl Subsets {
         effects: &[Effect],
         budget: &mut Budget,
     ) -> Result<Option<StateId>, Exhausted> {
-        let reached = effects.iter().filter_map(|effect| match effect {
+        let (reached, mut rest) = Effect::split(effects);
+        let reached = reached.iter().filter_map(|effect| match effect {
             Effect::Reach(node) => Some(*node),
             _ => None,
         });
         let mut next = self.enter(reached.collect());
-        let mut rest = &effects[effects.partition_point(|effect| matches!(effect, Effect::Reach(_)))..];
         for index in 0..self.get(state).duties.len() {
             let mut nodes = Vec::new();
             while let [Effect::AdvanceDuty(duty, node), later @ ..] = rest

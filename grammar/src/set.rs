@@ -174,6 +174,11 @@ impl Set {
         self.0.is_flat
     }
 
+    /// Whether the set is flat, or one list with fail-fast tags.
+    pub fn is_list(&self) -> bool {
+        self.is_flat() || matches!(self.kind(), SetKind::List(_))
+    }
+
     /// What in this set cannot be tested on one reading by itself, as a noun phrase.
     pub fn obstacle(&self) -> Option<&str> {
         let find = || match self.kind() {
@@ -205,10 +210,9 @@ impl Set {
 
     /// Whether vislcg3 takes one as a repetition of the other, and so allows one name for both.
     pub fn repeats(&self, other: &Self) -> bool {
-        let is_list = |set: &Self| set.is_flat() || matches!(set.kind(), SetKind::List(_));
         self == other
             || match (self.kind(), other.kind()) {
-                _ if is_list(self) && is_list(other) => {
+                _ if self.is_list() && other.is_list() => {
                     // It overlooks fail-fast tags here.
                     (&self.sorted_entries() ^ &other.sorted_entries()).iter().flatten().all(|tag| tag.fail_fast)
                 }

@@ -25,10 +25,8 @@ pub enum SetRole {
     Test,
     /// A rule takes tags from it, so it must be a plain list.
     Argument,
-    /// It says where in a reading a rule puts its tags.
-    Place,
-    /// It is the value of a `SET`.
-    Definition,
+    /// It is the value of a `SET`, or says where in a reading a rule puts its tags.
+    Other,
 }
 
 type Visitor<'v, 'a> = &'v mut dyn FnMut(Use<'a>);
@@ -37,7 +35,7 @@ impl Statement {
     pub fn visit_uses<'a>(&'a self, visit: Visitor<'_, 'a>) {
         match &self.kind {
             StatementKind::List { tags, .. } => visit(Use::Tags(tags)),
-            StatementKind::Set { value, .. } => visit(Use::Set(value, SetRole::Definition)),
+            StatementKind::Set { value, .. } => visit(Use::Set(value, SetRole::Other)),
             StatementKind::Template { test, .. } => test.visit_uses(false, visit),
             StatementKind::Rule(rule) => rule.visit_uses(visit),
             StatementKind::Section { options, .. } => sets(&options.children, SetRole::Test, visit),
@@ -72,7 +70,7 @@ impl Rule {
         visit(Use::Rule(self));
         self.wordform.iter().for_each(|tags| visit(Use::Tags(tags)));
         sets(self.arguments.iter().chain(&self.except), SetRole::Argument, visit);
-        sets(&self.place, SetRole::Place, visit);
+        sets(&self.place, SetRole::Other, visit);
         sets(self.options.children.iter().chain([&self.target]).chain(&self.other_children), SetRole::Test, visit);
         self.tests.iter().chain(&self.other_tests).for_each(|test| test.visit_uses(true, visit));
         self.block.iter().for_each(|rule| rule.visit_uses(visit));

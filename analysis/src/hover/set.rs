@@ -25,7 +25,7 @@ pub(super) fn describe(program: &Program, name: &str, order: u32) -> Option<Stri
     parts.push(sites.first().map_or(format!("{} is built in.", code(name)), |&site| {
         format!("Defined on {}.", plain(&program.place(site)))
     }));
-    if set.is_flat() || matches!(set.kind(), SetKind::List(_)) {
+    if set.is_list() {
         let entries = set.entries();
         let count =
             counted(entries.len(), if entries.iter().all(|entry| entry.len() == 1) { "tag" } else { "alternative" });

@@ -13,9 +13,13 @@ const STEPS_PER_STATE: u64 = 300;
 /// More steps for long patterns, so that the work is at most in proportion to their length.
 const STEPS_PER_TOKEN: u64 = 100;
 
-/// More states than this, for patterns of this length, are a blow-up.
-fn threshold(length: u64) -> usize {
-    1024.max(8 * length as usize)
+fn length(rules: &[&LocalRule]) -> u64 {
+    rules.iter().map(|rule| rule.length()).sum()
+}
+
+/// More states than this, for these rules, are a blow-up.
+fn threshold(rules: &[&LocalRule]) -> usize {
+    1024.max(8 * length(rules) as usize)
 }
 
 struct Gauge<'a> {
@@ -25,23 +29,18 @@ struct Gauge<'a> {
 
 impl Gauge<'_> {
     fn build(&self, rules: &[&LocalRule], states: usize) -> Automaton {
-        let length: u64 = rules.iter().map(|rule| rule.length()).sum();
-        let steps = states.min(COUNTED_STATES) as u64 * STEPS_PER_STATE + length * STEPS_PER_TOKEN;
+        let steps = states.min(COUNTED_STATES) as u64 * STEPS_PER_STATE + length(rules) * STEPS_PER_TOKEN;
         let mut budget = Budget::new(states, steps, self.interrupt);
         Automaton::over(self.alphabet, rules.iter().copied(), &mut budget)
     }
 
     fn count(&self, rules: &[&LocalRule]) -> Automaton {
-        self.build(rules, COUNTED_STATES.max(2 * Self::threshold(rules)))
-    }
-
-    fn threshold(rules: &[&LocalRule]) -> usize {
-        threshold(rules.iter().map(|rule| rule.length()).sum())
+        self.build(rules, COUNTED_STATES.max(2 * threshold(rules)))
     }
 
     /// A quick look, with room for the states that minimization will merge. None if it cannot tell.
     fn blows_up(&self, rules: &[&LocalRule]) -> Option<bool> {
-        let threshold = Self::threshold(rules);
+        let threshold = threshold(rules);
         match self.build(rules, 3 * threshold).search_size() {
             Size::Exactly(states) => Some(states > threshold),
             size => (size.lower_bound() > threshold).then_some(true),
@@ -88,7 +87,7 @@ impl RuleAnalysis {
         let gauge = Gauge { alphabet: Alphabet::Open, interrupt };
         let automaton = gauge.count(&[rule]);
         let size = automaton.search_size();
-        let threshold = threshold(rule.length());
+        let threshold = threshold(&[rule]);
         let typical_states = match size {
             Size::Exactly(states) if states as u64 <= rule.length() + 1 => states,
             _ => Gauge { alphabet: Alphabet::Typical, interrupt }
@@ -208,6 +207,6 @@ impl Combination {
             size if gauge.alphabet == Alphabet::Open => size,
             size => Size::AtLeast(size.lower_bound()),
         };
-        (size.lower_bound() > Gauge::threshold(&pick(&chosen))).then_some(Self { rules: chosen, size })
+        (size.lower_bound() > threshold(&pick(&chosen))).then_some(Self { rules: chosen, size })
     }
 }

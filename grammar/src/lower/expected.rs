@@ -10,13 +10,13 @@ pub(super) fn first_flaw(root: Node<'_>, text: &str) -> Option<(Span, String)> {
     if root.tokens().any(|token| matches!(token.kind(), Kind::Missing | Kind::Stray)) {
         return find(root, root, root, text);
     }
+    let last = root.tokens().next_back().filter(|last| last.kind() != Kind::Semicolon)?;
+    let keyword = keyword_of(root);
     let is_bare_header = root.kind() == Kind::Section && root.children().count() == 1;
     let may_stay_open = is_bare_header
-        || keyword_of(root).starts_with("CMDARGS")
+        || keyword.starts_with("CMDARGS")
         || matches!(root.kind(), Kind::Rule | Kind::End | Kind::LoneWordform);
-    let last = root.tokens().next_back()?;
-    (!may_stay_open && last.kind() != Kind::Semicolon)
-        .then(|| (last.span(), format!("this {} needs a ; at its end", keyword_of(root))))
+    (!may_stay_open).then(|| (last.span(), format!("this {keyword} needs a ; at its end")))
 }
 
 fn find(root: Node<'_>, statement: Node<'_>, parent: Node<'_>, text: &str) -> Option<(Span, String)> {

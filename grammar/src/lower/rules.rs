@@ -28,7 +28,9 @@ impl Lowering<'_> {
             self.error(side.span(), format!("with FROM, {} comes before the target", side.text()));
         }
         // vislcg3 uses the first word form, and skips any others.
-        self.tags(node.children_of(Kind::Wordform).skip(1));
+        for skipped in node.children_of(Kind::Wordform).skip(1) {
+            self.tag(skipped.span());
+        }
         let program = node.child(Kind::Program);
         Some(Rule {
             kind: RuleType::from_keyword(node.child(Kind::RuleType)?.text())?,

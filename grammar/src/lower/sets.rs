@@ -27,7 +27,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn tag(&mut self, span: Span) -> Option<Tag> {
+    pub(super) fn tag(&mut self, span: Span) -> Option<Tag> {
         Tag::parse(&self.text[span.range()]).map_err(|why| self.error(span, why)).ok()
     }
 
