@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use phigram_analysis::Grammar;
-use phigram_engine::{Filter, Outcome, Windows};
+use phigram_engine::{Engine, Filter, Host, Options, Outcome, Output, Plan, Symptom};
 use phigram_grammar::local::Compiled;
-use phigram_stream::{Cohort, Format, Item, Reader, SubreadingOrder};
+use phigram_stream::{Format, Reader, SubreadingOrder};
 
 use crate::{Failure, load, report};
 
@@ -28,6 +28,11 @@ pub struct Arguments {
     /// Print for each window its number of paths before and after the local rules
     #[arg(long)]
     paths: bool,
+    /// Use at most N threads. So far the engine uses one
+    #[arg(long, value_name = "N")]
+    threads: Option<std::num::NonZeroUsize>,
+    #[command(flatten)]
+    options: Options,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -38,59 +43,49 @@ enum Stream {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let grammar = load::grammar(&arguments.grammar)?;
-    if let Some(what) = &grammar.unsupported {
-        let name = arguments.grammar.display();
-        return Err(Failure::Refused(format!(
-            "{name} has {what}, which phigram cannot apply yet; it applies only FORBID and REQUIRE"
-        )));
-    }
+    let refused = |what: &String| Failure::Refused(format!("{} has {what}", arguments.grammar.display()));
+    let options = load::options(&grammar, &arguments.options)?;
+    let plan = Plan::new(&grammar.cg, options).map_err(|what| refused(&what))?;
     let input_name = arguments.input.as_deref().unwrap_or(Path::new("standard input"));
     let unreadable = |why: &dyn std::fmt::Display| Failure::at(input_name, why);
     let mut input: Box<dyn BufRead> = match &arguments.input {
         Some(path) => Box::new(BufReader::new(File::open(path).map_err(|why| unreadable(&why))?)),
         None => Box::new(io::stdin().lock()),
     };
-    let order = SubreadingOrder::new(grammar.subreadings_left_to_right);
+    let order = SubreadingOrder::new(grammar.cg.subreadings_left_to_right);
     let mut start = Vec::new();
     let format = match arguments.stream {
         Some(Stream::Cg) => Format::Cg,
         Some(Stream::Apertium) => Format::Apertium(order),
         None => detect(&mut input, &mut start, order).map_err(|why| unreadable(&why))?,
     };
-    let filter = Filter::new(&Compiled::new(&grammar.rules.iter().map(|named| named.rule.clone()).collect::<Vec<_>>()));
-    let mut run = Run {
-        grammar: &grammar,
-        filter,
-        format,
-        only_paths: arguments.paths,
-        out: output(arguments)?,
-        windows: 0,
-        gave_up: false,
-    };
-    let mut windows = Windows::new(grammar.delimiters.as_ref(), grammar.soft_delimiters.as_ref());
+    let mut filter =
+        Filter::new(&Compiled::new(&grammar.rules.iter().map(|named| named.rule.clone()).collect::<Vec<_>>()));
+    let labels: Vec<String> = grammar.rules.iter().map(|named| named.label.clone()).collect();
+    let local = (!labels.is_empty() || arguments.paths).then_some((&mut filter, &labels[..]));
+    let mut engine = Engine::new(&plan, Host { local, ..Host::default() });
+    let mut out = output(arguments)?;
     let mut reader = Reader::new(start.as_slice().chain(input), format);
-    let mut trouble = None;
-    while let Some(item) = reader.next() {
-        for warning in reader.take_warnings() {
-            report::say(&format!("{}: line {}: {}", input_name.display(), warning.line, warning.message));
-        }
-        match item {
-            Ok(Item::Cohort(cohort)) => run.window(windows.push(cohort))?,
-            Ok(Item::Text(text)) => run.text(&text)?,
-            Ok(Item::Flush(command)) => {
-                run.window(windows.flush())?;
-                run.text(&command)?;
-                run.out.flush()?;
-            }
-            Err(why) => {
-                trouble = Some(unreadable(&why));
-                break;
-            }
-        }
+    if plan.options.deleted {
+        reader.read_deleted();
     }
-    run.window(windows.flush())?;
-    run.out.flush()?;
-    trouble.or(run.gave_up.then_some(Failure::Findings)).map_or(Ok(()), Err)
+    let mut write = |outputs: Vec<Output>| -> io::Result<()> {
+        for output in outputs {
+            match output {
+                Output::Text(text) => out.write_all(text.as_bytes())?,
+                Output::Flush(text) => out.write_all(text.as_bytes())?,
+                Output::Window(window) => format.write_window(&window, plan.options.apertium_style(), &mut out)?,
+                Output::Halted(halt) => report::say(&format!("{halt:?}")),
+                _ => {}
+            }
+        }
+        Ok(())
+    };
+    while let Some(item) = reader.next() {
+        write(engine.push(item.map_err(|why| unreadable(&why))?))?;
+    }
+    write(engine.finish())?;
+    Ok(out.flush()?)
 }
 
 fn output(arguments: &Arguments) -> Result<BufWriter<Box<dyn Write>>, Failure> {
@@ -120,46 +115,5 @@ fn detect(input: &mut impl BufRead, start: &mut Vec<u8>, order: SubreadingOrder)
             }
             None => {}
         }
-    }
-}
-
-struct Run<'a> {
-    grammar: &'a Grammar,
-    filter: Filter,
-    format: Format,
-    only_paths: bool,
-    out: BufWriter<Box<dyn Write>>,
-    windows: usize,
-    gave_up: bool,
-}
-
-impl Run<'_> {
-    fn text(&mut self, text: &str) -> io::Result<()> {
-        if self.only_paths { Ok(()) } else { self.out.write_all(text.as_bytes()) }
-    }
-
-    fn window(&mut self, window: Option<Vec<Cohort>>) -> io::Result<()> {
-        let Some(mut window) = window else { return Ok(()) };
-        self.windows += 1;
-        let outcome = self.filter.apply(&window, &|| ());
-        match &outcome {
-            Ok(Outcome { rejected: Some(rejected), .. }) => {
-                let why = rejected.describe(&window, |rules| self.grammar.titles(rules));
-                report::say(&format!("window {} passes unchanged: it is {why}", self.windows));
-            }
-            Ok(_) => {}
-            Err(why) => {
-                self.gave_up = true;
-                report::say(&format!("window {} passes unchanged: {why}", self.windows));
-            }
-        }
-        if self.only_paths {
-            let after = outcome.map_or("?".into(), |outcome| outcome.paths_after().to_string());
-            return writeln!(self.out, "{} {after}", Outcome::paths_before(&window));
-        }
-        if let Ok(outcome) = outcome {
-            outcome.remove_readings(&mut window);
-        }
-        self.format.write_window(&window, &mut self.out)
     }
 }

@@ -32,3 +32,14 @@ pub fn grammar(given: &Path) -> Result<Grammar, Failure> {
         Err(Failure::Refused(format!("{} does not compile", given.display())))
     })
 }
+
+pub fn options(grammar: &Grammar, given: &phigram_engine::Options) -> Result<phigram_engine::Options, Failure> {
+    if grammar.cg.default_arguments.is_empty() {
+        return Ok(given.clone());
+    }
+    let mut words = grammar.cg.default_arguments.clone();
+    if given.traces() {
+        words.push("-t".into());
+    }
+    phigram_engine::Options::from_words(&words).map_err(Failure::Refused)
+}

@@ -1,5 +1,4 @@
-use phigram_grammar::Set;
-use phigram_grammar::ast::Directive;
+use phigram_grammar::cg::{self, RuleId};
 use phigram_grammar::local::LocalRule;
 
 use crate::diagnostic::listed;
@@ -9,9 +8,9 @@ use crate::{Findings, Severity};
 /// A grammar that compiles, ready to be applied.
 pub struct Grammar {
     pub rules: Vec<NamedRule>,
-    pub delimiters: Option<Set>,
-    pub soft_delimiters: Option<Set>,
-    pub subreadings_left_to_right: bool,
+    pub cg: cg::Grammar,
+    /// How messages refer to each CG rule.
+    pub cg_titles: Vec<String>,
     /// What the grammar holds that phigram cannot apply, and where, as a noun phrase.
     pub unsupported: Option<String>,
 }
@@ -21,12 +20,18 @@ pub struct NamedRule {
     pub name: Option<String>,
     /// How messages refer to it: `FORBID:name` or `FORBID on line 3`.
     pub title: String,
+    /// How `--trace` does: `FORBID:3:name`.
+    pub label: String,
 }
 
 impl Grammar {
     /// Names the rules at these indices, for a message.
     pub fn titles(&self, rules: &[u32]) -> String {
         listed(rules.iter().map(|&rule| self.rules[rule as usize].title.clone()).collect(), 3)
+    }
+
+    pub fn cg_titles(&self, rules: &[RuleId]) -> String {
+        listed(rules.iter().map(|rule| self.cg_titles[rule.index()].clone()).collect(), 10)
     }
 
     pub(crate) fn of(program: &Program) -> Result<Self, Findings> {
@@ -39,16 +44,10 @@ impl Grammar {
             rule: entry.rule.clone(),
             name: entry.name.as_deref().map(str::to_owned),
             title: program.title(entry.site),
+            label: program.label(entry),
         });
-        let [delimiters, soft_delimiters] = [Directive::DELIMITERS, Directive::SOFT_DELIMITERS]
-            .map(|name| program.sets.latest(name).map(|found| found.set.clone()));
-        let obstacle = delimiters.iter().chain(&soft_delimiters).find_map(Set::obstacle);
-        Ok(Self {
-            rules: rules.collect(),
-            unsupported: program.unsupported().or(obstacle.map(|what| format!("a delimiter with {what}"))),
-            delimiters,
-            soft_delimiters,
-            subreadings_left_to_right: program.subreadings_left_to_right,
-        })
+        let cg = program.cg_grammar();
+        let cg_titles = cg.rules.iter().map(|rule| program.rule_title(rule)).collect();
+        Ok(Self { rules: rules.collect(), unsupported: program.unsupported(), cg, cg_titles })
     }
 }

@@ -1,7 +1,152 @@
-//! Applies a grammar to windows, and records what happened.
+//! Applies a grammar to a stream, and records what happened.
+//!
+//! A [`Plan`] is a grammar made ready. An [`Engine`] takes one stream through it: `intake` cuts
+//! windows and has the local rules [`Filter`] them, `run` takes each through the sections, the
+//! `agenda` says where a rule is worth trying, `testing` decides whether it applies, `actions` carry
+//! it out, and `output` writes the result. ARCHITECTURE.md explains what makes it fast.
 
+mod actions;
+mod agenda;
+mod buffer;
+mod cohort;
+mod enclosures;
 mod filter;
-mod windows;
+mod intake;
+mod links;
+mod options;
+mod order;
+mod output;
+mod plan;
+mod reading;
+mod run;
+mod runaway;
+mod sets;
+mod testing;
+mod trace;
+mod vocabulary;
 
+pub use actions::Programs;
+pub use cohort::CohortId;
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
-pub use windows::Windows;
+pub use options::{Options, Ranges};
+use phigram_grammar::cg::{RuleId, StepId};
+use phigram_stream::{Cohort, Item};
+pub use plan::Plan;
+pub use runaway::{Halt, Symptom};
+pub use trace::{Cause, Change, Effect, Failure, Miss, Trace, Witness, Word};
+
+/// What the engine needs from outside.
+pub struct Host<'a> {
+    /// The local rules, and what `--trace` calls each.
+    pub local: Option<(&'a mut Filter, &'a [String])>,
+    pub programs: Option<&'a mut dyn Programs>,
+    /// Is called often, and may unwind to cancel.
+    pub interrupt: &'a dyn Fn(),
+}
+
+impl Default for Host<'_> {
+    fn default() -> Self {
+        Self { local: None, programs: None, interrupt: &|| () }
+    }
+}
+
+pub enum Output {
+    /// To be written as it is.
+    Text(String),
+    /// To be written as it is, and sent on at once.
+    Flush(String),
+    Window(Vec<Cohort>),
+    /// A window as it was read, and what the local rules make of it. It comes before the result.
+    Filtered(Vec<Cohort>, Result<Outcome, TooAmbiguous>),
+    Halted(Halt),
+}
+
+/// Takes one stream through a grammar, holding only a few windows at a time.
+pub struct Engine<'a> {
+    plan: &'a Plan<'a>,
+    host: Host<'a>,
+    buffer: buffer::Buffer,
+    intake: intake::Intake,
+    links: links::Links,
+    agenda: agenda::Agenda,
+    progress: run::Progress,
+    /// For each rule that has been tried, the order in which its tests are.
+    orders: Vec<Option<Box<[StepId]>>>,
+    recorder: Option<trace::Recorder>,
+    firings: Vec<u64>,
+    output: Vec<Output>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(plan: &'a Plan<'a>, host: Host<'a>) -> Self {
+        let mut engine = Self {
+            plan,
+            host,
+            buffer: buffer::Buffer::default(),
+            intake: intake::Intake::default(),
+            links: links::Links::new(plan),
+            agenda: agenda::Agenda::new(plan),
+            progress: run::Progress::default(),
+            orders: vec![None; plan.rules.len()],
+            recorder: None,
+            firings: vec![0; plan.rules.len()],
+            output: Vec::new(),
+        };
+        engine.reset_variables();
+        engine
+    }
+
+    /// From now on, keeps a [`Trace`] of each change, and of why `watched` does not fire.
+    pub fn record(&mut self, watched: Option<RuleId>) {
+        self.recorder = Some(trace::Recorder::new(watched));
+    }
+
+    pub fn take_trace(&mut self) -> Trace {
+        self.recorder.take().map(|recorder| recorder.trace).unwrap_or_default()
+    }
+
+    /// On how many cohorts each rule has acted.
+    pub fn firings(&self) -> &[u64] {
+        &self.firings
+    }
+
+    /// Takes the next item of the stream, and returns what that has made ready.
+    pub fn push(&mut self, item: Item) -> Vec<Output> {
+        match item {
+            Item::Cohort(cohort) => self.take_cohort(cohort),
+            Item::Text(text) => self.output.push(Output::Text(text)),
+            Item::Variable(variable) => self.intake.commands.push(variable),
+            Item::Flush(command) => {
+                self.flush();
+                self.reset_variables();
+                self.output.push(Output::Flush(command));
+            }
+            // As in vislcg3, the windows that have not been flushed are lost.
+            Item::Exit(command) => {
+                (self.buffer, self.intake) = Default::default();
+                self.output.push(Output::Flush(command));
+            }
+        }
+        std::mem::take(&mut self.output)
+    }
+
+    /// Ends the stream.
+    pub fn finish(&mut self) -> Vec<Output> {
+        self.flush();
+        let commands = std::mem::take(&mut self.intake.commands);
+        self.write_commands(commands);
+        std::mem::take(&mut self.output)
+    }
+
+    fn flush(&mut self) {
+        self.close_window();
+        self.run_windows(0);
+        self.write_windows(0);
+    }
+
+    fn reset_variables(&mut self) {
+        let vocabulary = &self.plan.vocabulary;
+        let prefix = vocabulary.symbol(&vocabulary.mapping_prefix.to_string());
+        self.buffer.variables = [(vocabulary.symbol("_MPREFIX"), prefix)].into_iter().collect();
+    }
+}

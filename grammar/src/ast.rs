@@ -169,6 +169,8 @@ bitflags::bitflags! {
 pub struct Rule {
     pub kind: RuleType,
     pub span: Span,
+    /// The keyword that tells its kind.
+    pub head: Span,
     pub name: Option<Name>,
     pub wordform: Option<Tags>,
     pub options: RuleOptions,

@@ -2,9 +2,11 @@
 //!
 //! [`lower`] turns one statement's tree into an [`ast::Statement`], whose spans count from the start
 //! of the statement and whose names are not yet looked up. [`Set`] and [`local::Pattern`] are what
-//! names resolve to: values that compare by content. [`local`] compiles them to automata.
+//! names resolve to: values that compare by content. [`local`] compiles them to automata, and
+//! [`cg`] holds the CG rules as the engine takes them.
 
 pub mod ast;
+pub mod cg;
 mod fingerprint;
 mod icu;
 pub mod limits;
@@ -19,10 +21,11 @@ mod tag;
 mod uses;
 
 pub use lower::lower;
+pub use numeric::Comparison;
 pub use position::{Position, PositionFlags};
 pub use rule::{RuleFlags, RuleType};
 pub use set::{Operator, Set, SetKind, Unification};
-pub use set_table::{Classifier, SetTable};
+pub use set_table::{Atom, Classifier, SetTable, fold};
 pub use tag::{Tag, TagKind};
 pub use uses::{SetRole, Use};
 

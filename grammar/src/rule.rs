@@ -12,6 +12,12 @@ macro_rules! rule_types {
                 let types = [$((stringify!($variant), Self::$variant)),*];
                 types.into_iter().find(|entry| entry.0.eq_ignore_ascii_case(keyword)).map(|entry| entry.1)
             }
+
+            pub fn keyword(self) -> String {
+                match self {
+                    $(Self::$variant => stringify!($variant).to_ascii_uppercase(),)*
+                }
+            }
         }
     };
 }
@@ -22,6 +28,13 @@ rule_types! {
     AddRelation SetRelation RemRelation AddRelations SetRelations RemRelations
     AddCohort RemCohort SplitCohort MergeCohorts CopyCohort Move Switch
     SetVariable RemVariable Jump Execute External With
+}
+
+impl RuleType {
+    pub fn is_about_relations(self) -> bool {
+        use RuleType::*;
+        matches!(self, AddRelation | SetRelation | RemRelation | AddRelations | SetRelations | RemRelations)
+    }
 }
 
 bitflags::bitflags! {

@@ -3,8 +3,8 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-use crate::Tag;
 use crate::fingerprint::{Fingerprint, by_fingerprint};
+use crate::{Tag, TagKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
@@ -49,20 +49,19 @@ impl Operator {
 pub enum Unification {
     /// `$$Set`
     Tags,
-    /// `&&Set`
-    Sets,
+    /// `&&Set`, or with a number `&&1:Set`, which unifies apart from it.
+    Sets(Option<u32>),
 }
 
 impl Unification {
     /// Splits `$$Name` or `&&1:Name` into the kind of unification and the name.
     pub(crate) fn strip(written: &str) -> (Option<Self>, &str) {
-        let (kind, rest) = match written.split_at_checked(2) {
-            Some(("$$", rest)) if !rest.is_empty() => (Self::Tags, rest),
-            Some(("&&", rest)) if !rest.is_empty() => (Self::Sets, rest),
-            _ => return (None, written),
+        let Some((sign @ ("$$" | "&&"), rest)) = written.split_at_checked(2).filter(|parts| !parts.1.is_empty()) else {
+            return (None, written);
         };
-        let numbered = rest.split_once(':').filter(|(number, _)| number.parse::<u32>().is_ok());
-        (Some(kind), numbered.map_or(rest, |(_, name)| name))
+        let numbered = rest.split_once(':').and_then(|(number, name)| Some((Some(number.parse().ok()?), name)));
+        let (number, name) = numbered.unwrap_or((None, rest));
+        (Some(if sign == "$$" { Self::Tags } else { Self::Sets(number) }), name)
     }
 }
 
@@ -79,6 +78,8 @@ struct Data {
     is_known: bool,
     is_unified: bool,
     is_flat: bool,
+    is_inline: bool,
+    has_special_tags: bool,
     obstacle: OnceLock<Option<String>>,
 }
 
@@ -95,6 +96,16 @@ pub enum SetKind {
 
 impl Set {
     pub fn new(kind: SetKind) -> Self {
+        Self::build(kind, false)
+    }
+
+    /// Tags in parentheses, outside any `LIST`.
+    pub(crate) fn inline(tags: Vec<Tag>) -> Self {
+        let has_order = tags.len() > 1;
+        Self::build(SetKind::List(vec![tags]), has_order)
+    }
+
+    fn build(kind: SetKind, is_inline: bool) -> Self {
         let parts = || kind.parts().map(|part| &part.0);
         let is_flat = match &kind {
             SetKind::List(entries) => entries.iter().flatten().all(|tag| !tag.fail_fast),
@@ -104,11 +115,16 @@ impl Set {
             _ => false,
         };
         Self(Arc::new(Data {
-            fingerprint: Fingerprint::of(&kind),
+            fingerprint: Fingerprint::of(&(&kind, is_inline)),
             depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
             is_known: !matches!(kind, SetKind::Unknown) && parts().all(|part| part.is_known),
             is_unified: matches!(kind, SetKind::Unified(..)) || parts().any(|part| part.is_unified),
             is_flat,
+            is_inline,
+            has_special_tags: match &kind {
+                SetKind::List(entries) => entries.iter().flatten().any(|tag| tag.kind != TagKind::Plain),
+                _ => parts().any(|part| part.has_special_tags),
+            },
             obstacle: OnceLock::new(),
             kind,
         }))
@@ -116,6 +132,18 @@ impl Set {
 
     pub fn of_tag(tag: Tag) -> Self {
         Self::new(SetKind::List(vec![vec![tag]]))
+    }
+
+    /// `(*)`
+    pub fn any() -> Self {
+        Self::of_tag(Tag::any())
+    }
+
+    pub fn unified(self, unification: Option<Unification>) -> Self {
+        match unification {
+            Some(kind) => Self::new(SetKind::Unified(kind, self)),
+            None => self,
+        }
     }
 
     pub fn combine(first: Self, rest: Vec<(Operator, Self)>) -> Self {
@@ -167,6 +195,15 @@ impl Set {
 
     pub fn is_unified(&self) -> bool {
         self.0.is_unified
+    }
+
+    /// Whether it is several tags in parentheses, outside any `LIST`. Only these keep their order.
+    pub fn is_inline(&self) -> bool {
+        self.0.is_inline
+    }
+
+    pub fn has_special_tags(&self) -> bool {
+        self.0.has_special_tags
     }
 
     /// Whether the set is no more than its entries: lists joined by `OR`, with no fail-fast tag.

@@ -10,8 +10,8 @@ use unicase::UniCase;
 use crate::numeric::Comparison;
 use crate::{FxIndexSet, Operator, Set, SetKind, Tag, TagKind};
 
-/// An index into [`SetTable::atoms`].
-pub(crate) type Atom = u32;
+/// The number of one of the distinct tags in a [`SetTable`].
+pub type Atom = u32;
 /// An index into [`SetTable::formulas`]. A formula comes after its parts.
 pub(crate) type FormulaId = u32;
 
@@ -64,6 +64,8 @@ pub struct SetTable {
     folded: FxHashMap<String, Vec<Atom>>,
     regexes: Vec<(Atom, Regex)>,
     comparisons: Vec<(Atom, Comparison)>,
+    /// A regular expression that could not be compiled, as a noun phrase.
+    pub obstacle: Option<String>,
 }
 
 impl SetTable {
@@ -79,6 +81,11 @@ impl SetTable {
             self.sets_by_default.push(id);
         }
         id
+    }
+
+    /// One more than the highest [`SetId`].
+    pub fn id_count(&self) -> usize {
+        self.sets.len() + Self::FIRST_SET as usize
     }
 
     pub(crate) fn id(&self, set: &Set) -> Option<SetId> {
@@ -163,8 +170,11 @@ impl SetTable {
             self.watchers.push(Vec::new());
             match tag.kind {
                 TagKind::Plain => self.literals.extend([(tag.text.clone(), atom)]),
-                TagKind::IgnoreCase => self.folded.entry(fold(&tag.text)).or_default().push(atom),
-                TagKind::Regex { .. } => self.regexes.extend(tag.regex().ok().map(|regex| (atom, regex))),
+                TagKind::IgnoreCase => self.folded.entry(tag.folded()).or_default().push(atom),
+                TagKind::Regex { .. } => match tag.regex() {
+                    Ok(regex) => self.regexes.push((atom, regex)),
+                    Err(_) => self.obstacle = tag.obstacle(),
+                },
                 TagKind::Numeric => {
                     self.comparisons.extend(Comparison::parse(&tag.text).map(|comparison| (atom, comparison)))
                 }
@@ -211,7 +221,7 @@ impl SetTable {
     }
 
     /// The atoms that hold for any reading that has this tag.
-    pub(crate) fn atoms_of(&self, tag: &str) -> Vec<Atom> {
+    pub fn atoms_of(&self, tag: &str) -> Vec<Atom> {
         let mut atoms: Vec<Atom> = self.literals.get(tag).copied().into_iter().collect();
         if !self.folded.is_empty() {
             atoms.extend(self.folded.get(&fold(tag)).into_iter().flatten());
@@ -226,7 +236,7 @@ impl SetTable {
     }
 
     /// The sets, sorted, of a reading for which just these atoms hold.
-    pub(crate) fn sets_of(&self, mut atoms: Vec<Atom>) -> Vec<SetId> {
+    pub fn sets_of(&self, mut atoms: Vec<Atom>) -> Vec<SetId> {
         atoms.sort_unstable();
         atoms.dedup();
         // How many more of its parts hold than by default, for each formula where that may matter.
@@ -256,7 +266,8 @@ impl SetTable {
     }
 }
 
-fn fold(text: &str) -> String {
+/// The text with its case folded.
+pub fn fold(text: &str) -> String {
     UniCase::new(text).to_folded_case()
 }
 

@@ -64,6 +64,16 @@ impl Tag {
         "_C9_",
     ];
 
+    /// The tag that matches just this text.
+    pub fn plain(text: &str) -> Self {
+        Self { text: text.into(), kind: TagKind::Plain, fail_fast: false }
+    }
+
+    /// `*`
+    pub fn any() -> Self {
+        Self { kind: TagKind::Any, ..Self::plain("*") }
+    }
+
     /// Reads a tag, or says what is wrong with it.
     pub fn parse(written: &str) -> Result<Self, String> {
         let body = written.trim_start_matches('^');
@@ -86,13 +96,14 @@ impl Tag {
     fn regex_source(&self) -> Result<String, String> {
         let source = match self.text.strip_prefix('/').and_then(|text| text.strip_suffix('/')) {
             Some("") => Err("it is empty"),
+            Some(inner) if self.kind == TagKind::Line => icu::translate(&inner.replace("__", "(?:^|$| | .+? )")),
             Some(inner) => icu::translate(inner),
             None => icu::translate(&format!("^{}$", self.text)),
         };
         source.map_err(|why| format!("this regular expression is not valid: {why}"))
     }
 
-    pub(crate) fn regex(&self) -> Result<fancy_regex::Regex, String> {
+    pub fn regex(&self) -> Result<fancy_regex::Regex, String> {
         let flags = if self.kind == (TagKind::Regex { ignore_case: true }) { "(?i)" } else { "" };
         fancy_regex::Regex::new(&format!("{flags}{}", self.regex_source()?)).map_err(|error| error.to_string())
     }
@@ -113,6 +124,15 @@ impl Tag {
         Some(format!("{what} {self}"))
     }
 
+    /// What a tag that ignores case is compared with: `/text/i` stands for a tag without slashes.
+    pub fn folded(&self) -> String {
+        crate::fold(self.text.strip_prefix('/').and_then(|text| text.strip_suffix('/')).unwrap_or(&self.text))
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.kind, TagKind::Numeric | TagKind::RelativeNumeric)
+    }
+
     pub fn is_wordform(&self) -> bool {
         is_wordform(&self.text)
     }
@@ -123,8 +143,13 @@ impl Tag {
 
     /// The sets that a variable string names in braces, without `$$` or `&&`.
     pub fn named_sets(&self) -> impl Iterator<Item = &str> {
+        self.braced_names().map(|name| crate::Unification::strip(name).1)
+    }
+
+    /// The same, as they are written.
+    pub fn braced_names(&self) -> impl Iterator<Item = &str> {
         let text = if self.kind == TagKind::Varstring { &*self.text } else { "" };
-        text.split('{').skip(1).filter_map(|rest| Some(crate::Unification::strip(rest.split_once('}')?.0).1))
+        text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
     }
 }
 
@@ -164,6 +189,8 @@ fn classify(body: &str) -> Result<(&str, TagKind), String> {
     let kind = match text {
         _ if modifiers.contains(['v', 'p']) => return varstring(body),
         _ if modifiers.contains('l') => TagKind::Line,
+        // vislcg3 takes these three as no regular expression, and so with `i` as their very text.
+        "\".*\"" | "\"<.*>\"" | "<.*>" if modifiers.contains('i') => TagKind::IgnoreCase,
         _ if modifiers.contains('r') => TagKind::Regex { ignore_case: modifiers.contains('i') },
         _ if modifiers.contains('i') => TagKind::IgnoreCase,
         "*" => TagKind::Any,

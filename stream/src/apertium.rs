@@ -9,17 +9,20 @@ pub(crate) struct Parser {
     order: SubreadingOrder,
     /// What the last blank ended in: `^`, a null, or nothing.
     after_blank: Option<char>,
+    /// The end of the last blank, if it belongs to the word after it.
+    bound_blank: String,
 }
 
 impl Parser {
     pub fn new(order: SubreadingOrder) -> Self {
-        Self { order, after_blank: None }
+        Self { order, after_blank: None, bound_blank: String::new() }
     }
 
     pub fn next(&mut self, input: &mut Input<impl BufRead>) -> Result<Option<Item>, ReadError> {
         match self.after_blank.take() {
             Some('^') => {
                 let mut cohort = self.cohort(input)?;
+                cohort.bound_blank = std::mem::take(&mut self.bound_blank);
                 cohort.text = self.blank(input)?;
                 Ok(Some(Item::Cohort(cohort)))
             }
@@ -50,6 +53,13 @@ impl Parser {
         }
         text.truncate(text.len() - usize::from(last.is_some()));
         self.after_blank = last;
+        if last == Some('^')
+            && text.ends_with("]]")
+            && !text.ends_with("[[/]]")
+            && let Some(start) = text.rfind("[[")
+        {
+            self.bound_blank = text.split_off(start);
+        }
         Ok(text)
     }
 
@@ -98,7 +108,8 @@ fn fields(unit: &str) -> Vec<Vec<Part>> {
     loop {
         let character = characters.next();
         match (character, &mut tag) {
-            (Some('\\'), tag) => tag.as_mut().unwrap_or(&mut part.lemma).extend(characters.next()),
+            (Some('\\'), Some(tag)) => tag.extend(character.into_iter().chain(characters.next())),
+            (Some('\\'), None) => part.lemma.extend(characters.next()),
             (Some('>'), Some(_)) => part.tags.extend(tag.take()),
             (Some(character), Some(tag)) => tag.push(character),
             (Some('<'), None) => tag = Some(String::new()),
@@ -116,34 +127,71 @@ fn fields(unit: &str) -> Vec<Vec<Part>> {
     }
 }
 
-pub(crate) fn write(cohort: &Cohort, order: SubreadingOrder, out: &mut impl Write) -> io::Result<()> {
-    let mut text = String::from("^");
-    push_part(&mut text, cohort.word(), &cohort.static_tags);
-    for reading in &cohort.readings {
-        let mut parts: Vec<&Reading> = std::iter::once(reading).chain(&reading.subreadings).collect();
+/// cg-proc's choices of output.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ApertiumStyle {
+    /// Lemmas take the capitals of their word form.
+    pub surface_case: bool,
+    pub no_word_forms: bool,
+    pub first_reading_only: bool,
+}
+
+pub(crate) fn write(
+    cohort: &Cohort,
+    order: SubreadingOrder,
+    style: ApertiumStyle,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    if cohort.deleted || cohort.form.is_empty() {
+        return out.write_all(cohort.text.as_bytes());
+    }
+    let mut text = format!("{}^", cohort.bound_blank);
+    if !style.no_word_forms {
+        push_escaped(&mut text, cohort.word());
+        push_tags(&mut text, &cohort.static_tags);
+    }
+    let letters = || cohort.word().chars().filter(|letter| letter.is_alphabetic());
+    let capitals = if style.surface_case { letters().filter(|letter| letter.is_uppercase()).count() } else { 0 };
+    let shown = if style.first_reading_only { 1 } else { usize::MAX };
+    for (index, reading) in cohort.readings.iter().take(shown).enumerate() {
+        text.extend((index > 0 || !style.no_word_forms).then_some('/'));
+        text.extend(reading.deleted.then_some('¬'));
+        let mut parts: Vec<&Reading> = reading.parts().collect();
         if order == SubreadingOrder::RightToLeft {
             parts.reverse();
         }
         for (index, part) in parts.into_iter().enumerate() {
-            text.push(if index == 0 { '/' } else { '+' });
-            push_part(&mut text, unwrap(&part.lemma, "\"", "\""), &part.tags);
+            text.extend((index > 0).then_some('+'));
+            let lemma = unwrap(&part.lemma, "\"", "\"");
+            let raised = match capitals {
+                1 if index == 0 && cohort.word().starts_with(char::is_uppercase) => lemma.ceil_char_boundary(1),
+                2.. if capitals == letters().count() => lemma.len(),
+                _ => 0,
+            };
+            push_escaped(&mut text, &(lemma[..raised].to_uppercase() + &lemma[raised..]));
+            push_tags(&mut text, &part.tags);
         }
     }
     write!(out, "{text}${}", cohort.text)
 }
 
-fn push_part(text: &mut String, lemma: &str, tags: &[String]) {
-    push_escaped(text, lemma, "^$/\\[]{}<>@");
+fn push_tags(text: &mut String, tags: &[String]) {
     for tag in tags {
-        text.push('<');
-        push_escaped(text, tag, "^$\\>");
-        text.push('>');
+        match tag.chars().next() {
+            // A rule can join a lemma to a reading by adding it as a tag.
+            Some('+') => text.push_str(tag),
+            // cg-proc takes `&` and the character after it as a prefix.
+            Some('&') => text.extend(["<", &tag[tag.ceil_char_boundary(2)..], ">"]),
+            _ => text.extend(["<", tag, ">"]),
+        }
     }
 }
 
-fn push_escaped(text: &mut String, plain: &str, reserved: &str) {
-    for character in plain.chars() {
-        text.extend(reserved.contains(character).then_some('\\'));
+fn push_escaped(text: &mut String, plain: &str) {
+    for (index, character) in plain.char_indices() {
+        // A leading `@` marks a word that could not be translated.
+        let is_reserved = "^$/\\[]{}<>".contains(character) || (character == '@' && (index > 0 || plain.len() == 1));
+        text.extend(is_reserved.then_some('\\'));
         text.push(character);
     }
 }

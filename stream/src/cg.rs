@@ -1,53 +1,54 @@
 //! The CG format: a line for the word form, then an indented line for each reading.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, Write};
 
 use crate::input::Input;
-use crate::{Cohort, Item, ReadError, Reading};
+use crate::{Cohort, Item, ReadError, Reading, Variable};
 
 #[derive(Default)]
 pub(crate) struct Parser {
+    pub reads_deleted: bool,
     open: Option<Cohort>,
     /// The indentation of the open cohort's last reading and of each of its sub-readings.
     indents: Vec<usize>,
-    waiting: Option<Item>,
+    /// Commands that came while the cohort was open.
+    after_open: Vec<Item>,
+    ready: VecDeque<Item>,
     ignoring: bool,
-    exited: bool,
+    ended: bool,
 }
 
 impl Parser {
     pub fn next(&mut self, input: &mut Input<impl BufRead>) -> Result<Option<Item>, ReadError> {
-        while self.waiting.is_none() && !self.exited {
+        while self.ready.is_empty() && !self.ended {
             let line = input.piece(|byte| byte == b'\n')?;
-            if line.is_empty() {
-                break;
-            }
-            if let Some(finished) = self.take_line(line, input) {
-                return Ok(Some(finished));
-            }
+            self.ended = line.is_empty();
+            if self.ended { self.close() } else { self.take_line(line, input) }
         }
-        Ok(self.open.take().map(Item::Cohort).or_else(|| self.waiting.take()))
+        Ok(self.ready.pop_front())
     }
 
-    fn take_line(&mut self, mut line: String, input: &mut Input<impl BufRead>) -> Option<Item> {
+    fn close(&mut self) {
+        self.ready.extend(self.open.take().map(Item::Cohort).into_iter().chain(self.after_open.drain(..)));
+        self.indents.clear();
+    }
+
+    fn take_line(&mut self, mut line: String, input: &mut Input<impl BufRead>) {
         let content = line.trim_end();
+        let command = content.strip_prefix("<STREAMCMD:").and_then(|rest| rest.strip_suffix('>'));
         match content {
-            "<STREAMCMD:IGNORE>" => self.ignoring = true,
-            "<STREAMCMD:RESUME>" => self.ignoring = false,
-            "<STREAMCMD:FLUSH>" | "<STREAMCMD:EXIT>" => {
-                self.exited = content.ends_with("EXIT>");
-                self.waiting = Some(Item::Flush(format!("{content}\n")));
-                return None;
-            }
+            _ if command.is_some_and(|command| self.take_command(command, format!("{content}\n"))) => return,
             _ if self.ignoring => {}
             _ if content.starts_with("\"<") => match split(content, ">\"") {
                 Some((form, static_tags)) => {
-                    self.indents.clear();
-                    return self.open.replace(Cohort { form, static_tags, ..Cohort::default() }).map(Item::Cohort);
+                    self.close();
+                    self.open = Some(Cohort { form, static_tags, ..Cohort::default() });
+                    return;
                 }
                 None => input.warn(format!("{content} looks like a word form but is not one, so it passes as text")),
             },
-            _ if self.take_reading(content, input) => return None,
+            _ if self.take_reading(content, input) => return,
             _ => {}
         }
         if !line.ends_with('\n') {
@@ -55,12 +56,36 @@ impl Parser {
         }
         match &mut self.open {
             Some(cohort) => cohort.text.push_str(&line),
-            None => return Some(Item::Text(line)),
+            None => self.ready.push_back(Item::Text(line)),
         }
-        None
+    }
+
+    fn take_command(&mut self, command: &str, line: String) -> bool {
+        match command.split_once(':').unwrap_or((command, "")) {
+            ("IGNORE" | "RESUME", "") => {
+                self.ignoring = command == "IGNORE";
+                self.ready.push_back(Item::Text(line));
+            }
+            ("FLUSH" | "EXIT", "") => {
+                self.ended = command == "EXIT";
+                self.close();
+                self.ready.push_back(if self.ended { Item::Exit(line) } else { Item::Flush(line) });
+            }
+            (kind @ ("SETVAR" | "REMVAR"), list) => {
+                self.after_open.extend(list.split(',').filter(|entry| !entry.is_empty()).map(|entry| {
+                    let (name, value) = entry.split_once('=').filter(|_| kind == "SETVAR").unwrap_or((entry, ""));
+                    let or_any = |text: &str| if text.is_empty() { "*" } else { text }.to_owned();
+                    Item::Variable(Variable { name: or_any(name), value: (kind == "SETVAR").then(|| or_any(value)) })
+                }));
+            }
+            _ => return false,
+        }
+        true
     }
 
     fn take_reading(&mut self, line: &str, input: &mut Input<impl BufRead>) -> bool {
+        let deleted = self.reads_deleted && line.starts_with(';');
+        let line = &line[usize::from(deleted)..];
         let content = line.trim_start();
         let indent = line[..line.len() - content.len()].chars().count();
         let Some(cohort) = self.open.as_mut().filter(|_| indent > 0 && content.starts_with('"')) else {
@@ -70,14 +95,15 @@ impl Parser {
             input.warn(format!("{content} looks like a reading but is not one, so it passes as text"));
             return false;
         };
-        let reading = Reading { lemma, tags, subreadings: Vec::new() };
+        let reading = Reading { lemma, tags, deleted, subreadings: Vec::new() };
         let depth = self.indents.iter().take_while(|&&outer| outer < indent).count();
         match cohort.readings.last_mut().filter(|_| depth > 0) {
             None => cohort.readings.push(reading),
             Some(main) if main.subreadings.len() < depth => main.subreadings.push(reading),
             Some(_) => {
-                input.warn(format!("{content} is a second sub-reading of one reading, so it passes as text"));
-                return false;
+                input
+                    .warn(format!("{content} is a second sub-reading of one reading, so it is dropped, as in vislcg3"));
+                return true;
             }
         }
         self.indents.truncate(depth);
@@ -88,15 +114,23 @@ impl Parser {
 
 /// A quoted first tag, which may hold spaces and quotes and ends in `close`, and the other tags.
 fn split(line: &str, close: &str) -> Option<(String, Vec<String>)> {
-    let mut escaped = false;
-    let (quote, _) = line.char_indices().skip(1).find(|&(index, character)| {
-        let is_quote = !escaped && character == '"' && line[..=index].ends_with(close);
-        escaped = !escaped && character == '\\';
-        is_quote
-    })?;
-    let end = line[quote..].find(char::is_whitespace).map_or(line.len(), |space| quote + space);
-    let (first, rest) = line.split_at(end);
-    first.ends_with(close).then(|| (first.into(), split_tags(rest)))
+    // A backslash hides the quote after it, unless the line makes no sense that way.
+    [true, false].into_iter().find_map(|escapes| {
+        let mut escaped = false;
+        let quote = line.bytes().enumerate().skip(1).position(|(index, byte)| {
+            let is_quote = !escaped && byte == b'"' && line[..=index].ends_with(close);
+            escaped = escapes && !escaped && byte == b'\\';
+            is_quote
+        });
+        let quote = quote.map_or(line.len(), |quote| quote + 1);
+        let end = line[quote..].find(char::is_whitespace).map_or(line.len(), |space| quote + space);
+        let (first, rest) = line.split_at(end);
+        first.ends_with(close).then(|| (evenly_spaced(first), split_tags(rest)))
+    })
+}
+
+fn evenly_spaced(text: &str) -> String {
+    if text.contains(char::is_whitespace) { text.split_whitespace().collect::<Vec<_>>().join(" ") } else { text.into() }
 }
 
 /// Splits at white space, except inside a tag's quotes.
@@ -109,22 +143,27 @@ pub fn split_tags(mut rest: &str) -> Vec<String> {
         }
         let quoted = rest.strip_prefix('"').and_then(|inner| inner.find('"')).map_or(0, |quote| quote + 1);
         let end = rest[quoted..].find(char::is_whitespace).map_or(rest.len(), |space| quoted + space);
-        tags.push(rest[..end].into());
+        tags.push(if quoted > 0 { evenly_spaced(&rest[..end]) } else { rest[..end].into() });
         rest = &rest[end..];
     }
 }
 
-pub(crate) fn write_window(cohorts: &[Cohort], out: &mut impl Write) -> io::Result<()> {
-    for cohort in cohorts {
-        out.write_all(cohort.form.as_bytes())?;
-        cohort.static_tags.iter().try_for_each(|tag| write!(out, " {tag}"))?;
-        writeln!(out)?;
-        for reading in &cohort.readings {
-            for (depth, part) in (1..).zip(std::iter::once(reading).chain(&reading.subreadings)) {
-                writeln!(out, "{}{part}", "\t".repeat(depth))?;
-            }
-        }
-        out.write_all(cohort.text.as_bytes())?;
+pub(crate) fn write(cohort: &Cohort, out: &mut impl Write) -> io::Result<()> {
+    fn push_line(text: &mut String, first: &str, tags: &[String]) {
+        text.push_str(first);
+        tags.iter().for_each(|tag| text.extend([" ", tag]));
+        text.push('\n');
     }
-    Ok(())
+    let mut text = String::new();
+    if !cohort.form.is_empty() {
+        text.push_str(if cohort.deleted { "; " } else { "" });
+        push_line(&mut text, &cohort.form, &cohort.static_tags);
+    }
+    for reading in &cohort.readings {
+        for (depth, part) in (1..).zip(reading.parts()) {
+            text.extend(reading.deleted.then_some(';').into_iter().chain(std::iter::repeat_n('\t', depth)));
+            push_line(&mut text, &part.lemma, &part.tags);
+        }
+    }
+    out.write_all((text + &cohort.text).as_bytes())
 }

@@ -6,19 +6,24 @@ mod input;
 
 use std::io::{self, BufRead, Write};
 
+pub use apertium::ApertiumStyle;
 pub use cg::split_tags;
 pub use input::{Problem, ReadError};
 
 /// A word with its readings.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Cohort {
-    /// The word form as a tag: `"<dogs>"`.
+    /// The word form as a tag: `"<dogs>"`. With none, only `text` is written.
     pub form: String,
     /// Tags that stand after the word form and hold for every reading.
     pub static_tags: Vec<String>,
     pub readings: Vec<Reading>,
     /// What stands between this cohort and the next.
     pub text: String,
+    /// Apertium's `[[...]]` directly before the word, which goes where the word goes.
+    pub bound_blank: String,
+    /// A rule has removed it, and a trace shows it.
+    pub deleted: bool,
 }
 
 impl Cohort {
@@ -50,11 +55,18 @@ pub struct Reading {
     pub tags: Vec<String>,
     /// The sub-readings, nearest first. They have none of their own.
     pub subreadings: Vec<Reading>,
+    /// A rule has removed it, and a trace shows it.
+    pub deleted: bool,
 }
 
 impl Reading {
     pub fn new(lemma: &str, tags: Vec<String>) -> Self {
-        Self { lemma: format!("\"{lemma}\""), tags, subreadings: Vec::new() }
+        Self { lemma: format!("\"{lemma}\""), tags, ..Self::default() }
+    }
+
+    /// The reading itself, and then its sub-readings.
+    pub fn parts(&self) -> impl DoubleEndedIterator<Item = &Self> {
+        std::iter::once(self).chain(&self.subreadings)
     }
 }
 
@@ -93,10 +105,32 @@ pub enum Format {
 #[derive(Debug, PartialEq, Eq)]
 pub enum Item {
     Cohort(Cohort),
-    /// Text that follows no cohort.
+    /// Text that belongs to no cohort.
     Text(String),
     /// A command that ends the window, as it is to be written out.
     Flush(String),
+    /// A command that ends the stream, as it is to be written out.
+    Exit(String),
+    Variable(Variable),
+}
+
+/// A command that sets or removes a variable from the next window on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    pub name: String,
+    /// None to remove it. `*` if it is set to nothing in particular.
+    pub value: Option<String>,
+}
+
+/// As a line of the CG format.
+impl std::fmt::Display for Variable {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.value.as_deref() {
+            None => writeln!(out, "<STREAMCMD:REMVAR:{}>", self.name),
+            Some("*") => writeln!(out, "<STREAMCMD:SETVAR:{}>", self.name),
+            Some(value) => writeln!(out, "<STREAMCMD:SETVAR:{}={value}>", self.name),
+        }
+    }
 }
 
 impl Format {
@@ -112,11 +146,11 @@ impl Format {
         })
     }
 
-    pub fn write_window(self, cohorts: &[Cohort], out: &mut impl Write) -> io::Result<()> {
-        match self {
-            Self::Cg => cg::write_window(cohorts, out),
-            Self::Apertium(order) => cohorts.iter().try_for_each(|cohort| apertium::write(cohort, order, out)),
-        }
+    pub fn write_window(self, cohorts: &[Cohort], style: ApertiumStyle, out: &mut impl Write) -> io::Result<()> {
+        cohorts.iter().try_for_each(|cohort| match self {
+            Self::Cg => cg::write(cohort, out),
+            Self::Apertium(order) => apertium::write(cohort, order, style, out),
+        })
     }
 }
 
@@ -138,6 +172,13 @@ impl<R: BufRead> Reader<R> {
             Format::Apertium(order) => State::Apertium(apertium::Parser::new(order)),
         };
         Self { input: input::Input::new(source), state }
+    }
+
+    /// Takes `;` and a reading as a deleted reading, and not as text.
+    pub fn read_deleted(&mut self) {
+        if let State::Cg(parser) = &mut self.state {
+            parser.reads_deleted = true;
+        }
     }
 
     /// The warnings since the last call.

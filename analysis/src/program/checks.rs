@@ -59,7 +59,10 @@ impl Resolver {
                                 SetDefinition { set: Set::of_tag(tag.clone()), site: Some(*listed), appends: false };
                             self.program.sets.define(&name.text, site.order, definition);
                         }
-                        None => self.wanted.push((Wanted::Set, site, name.clone())),
+                        None => {
+                            self.undefined_sets += 1;
+                            self.wanted.push((Wanted::Set, site, name.clone()));
+                        }
                     }
                 }
                 Operand::Inline(tags, span) => {

@@ -1,5 +1,6 @@
 //! A whole grammar: its files in the order of inclusion, with every name resolved.
 
+mod cg;
 mod checks;
 mod patterns;
 mod resolve;
@@ -16,7 +17,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use sets::{SetDefinition, Sets};
 
 use crate::db::File;
-use crate::diagnostic::counted;
 use crate::source::{Item, Source};
 use crate::{Diagnostic, Location, Severity};
 
@@ -33,7 +33,8 @@ pub(crate) struct Program {
     pub diagnostics: Vec<Diagnostic>,
     /// It uses names that it does not define, as a fragment would.
     pub lacks_names: bool,
-    cg_rules: Vec<Site>,
+    /// The sound statements that CG rules are made from, in order.
+    script: Vec<Site>,
     approximations: Vec<Site>,
 }
 
@@ -104,9 +105,16 @@ impl Program {
 
     /// "line 3", or in a grammar of several files "line 3 of sets.cg3".
     pub fn place(&self, site: Site) -> String {
-        let file = &self.files[site.file];
-        let line = file.source.text.byte_to_line(self.item(site).span.start as usize) + 1;
-        match file.path.file_name().filter(|_| self.files.len() > 1) {
+        self.place_of(site, self.line(site))
+    }
+
+    /// From 1.
+    pub fn line(&self, site: Site) -> usize {
+        self.files[site.file].source.text.byte_to_line(self.item(site).span.start as usize) + 1
+    }
+
+    fn place_of(&self, site: Site, line: usize) -> String {
+        match self.files[site.file].path.file_name().filter(|_| self.files.len() > 1) {
             Some(name) => format!("line {line} of {}", name.display()),
             None => format!("line {line}"),
         }
@@ -118,13 +126,16 @@ impl Program {
         if head.contains(':') { head.split_whitespace().collect() } else { format!("{head} on {}", self.place(site)) }
     }
 
+    /// `FORBID:3:name`, as `--trace` shows a CG rule.
+    pub fn label(&self, entry: &RuleEntry) -> String {
+        let keyword = if entry.rule.demand == Demand::Never { "FORBID" } else { "REQUIRE" };
+        let name = entry.name.as_ref().map(|name| format!(":{name}")).unwrap_or_default();
+        format!("{keyword}:{}{name}", self.line(entry.site))
+    }
+
     /// What phigram reads but cannot apply, as a noun phrase.
     pub fn unsupported(&self) -> Option<String> {
-        let describe = |sites: &[Site], noun: &str| {
-            let first = if sites.len() > 1 { "the first " } else { "" };
-            Some(format!("{} ({first}on {})", counted(sites.len(), noun), self.place(*sites.first()?)))
-        };
-        describe(&self.cg_rules, "CG rule").or_else(|| describe(&self.approximations, "APPROXIMATE statement"))
+        Some(format!("APPROXIMATE (on {})", self.place(*self.approximations.first()?)))
     }
 
     /// The patterns of a local rule, or the one of a `PATTERN`.

@@ -32,6 +32,7 @@ pub(super) struct Resolver {
     pub lost_names: FxHashMap<Arc<str>, Site>,
     /// Names that were not defined where they were used.
     pub wanted: Vec<(Wanted, Site, Name)>,
+    pub undefined_sets: usize,
     pub local_rules: Vec<Site>,
     mapping_prefix: Option<Site>,
 }
@@ -148,10 +149,19 @@ impl Resolver {
 
     fn statement(&mut self, site: Site, statement: &Statement, only_definitions: bool) {
         self.report_problems(site, statement);
+        let undefined = self.undefined_sets;
         // What a half-typed statement seems to use is not worth an error of its own.
         if !statement.is_broken() {
             statement.visit_uses(&mut |used| self.check_use(site, used));
         }
+        let is_in_script = match &statement.kind {
+            StatementKind::Template { .. } | StatementKind::Directive(_) => true,
+            StatementKind::Rule(_) | StatementKind::Section { .. } => !only_definitions,
+            _ => false,
+        };
+        self.program
+            .script
+            .extend((is_in_script && !statement.is_broken() && self.undefined_sets == undefined).then_some(site));
         match &statement.kind {
             StatementKind::List { name, append: true, tags } => self.append_to_set(site, name, &tags.set),
             StatementKind::List { name, tags, .. } => self.define_set(site, name, tags.set.clone()),
@@ -179,7 +189,6 @@ impl Resolver {
             StatementKind::Section { name: Some(name), .. } => {
                 self.define_once(site, name, "the anchor", Code::Syntax, |this| &mut this.anchors)
             }
-            StatementKind::Rule(_) => self.program.cg_rules.push(site),
             StatementKind::Local(Local::Rule { .. }) => self.local_rules.push(site),
             StatementKind::Local(Local::Approximate { .. }) => self.program.approximations.push(site),
             _ => {}

@@ -75,8 +75,7 @@ impl Sets {
             let set = match operand {
                 Operand::Inline(tags, _) => tags.set.clone(),
                 Operand::Name(name, unification) => {
-                    let set = self.at(&name.text, order).map_or_else(unknown, |found| found.set.clone());
-                    unification.map_or(set.clone(), |kind| Set::new(SetKind::Unified(kind, set)))
+                    self.at(&name.text, order).map_or_else(unknown, |found| found.set.clone()).unified(*unification)
                 }
             };
             (*operator, set)

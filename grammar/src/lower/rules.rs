@@ -32,8 +32,10 @@ impl Lowering<'_> {
             self.tag(skipped.span());
         }
         let program = node.child(Kind::Program);
+        let keyword = node.child(Kind::RuleType)?;
         Some(Rule {
-            kind: RuleType::from_keyword(node.child(Kind::RuleType)?.text())?,
+            kind: RuleType::from_keyword(keyword.text())?,
+            head: keyword.span(),
             span: node.span(),
             name: rule_name(node),
             wordform: node.child(Kind::Wordform).map(|wordform| self.tags([wordform].into_iter())),

@@ -9,6 +9,10 @@ use crate::{Operator, RuleType, Set, SetKind, Tag, Unification};
 impl Lowering<'_> {
     /// Each node is a tag or a composite, and makes one entry.
     pub(super) fn tags<'a>(&mut self, entries: impl Iterator<Item = Node<'a>>) -> Tags {
+        self.tags_as(entries, |list| Set::new(SetKind::List(list)))
+    }
+
+    fn tags_as<'a>(&mut self, entries: impl Iterator<Item = Node<'a>>, set: fn(Vec<Vec<Tag>>) -> Set) -> Tags {
         let errors = self.problems.len();
         let mut spans = Vec::new();
         let mut list = Vec::new();
@@ -21,10 +25,7 @@ impl Lowering<'_> {
             }
             list.push(spans[first..].iter().filter_map(|&span| self.tag(span)).collect());
         }
-        Tags {
-            set: Set::new(if self.problems.len() == errors { SetKind::List(list) } else { SetKind::Unknown }),
-            spans,
-        }
+        Tags { set: if self.problems.len() == errors { set(list) } else { Set::new(SetKind::Unknown) }, spans }
     }
 
     pub(super) fn tag(&mut self, span: Span) -> Option<Tag> {
@@ -87,7 +88,8 @@ impl Lowering<'_> {
                     operands.push((operator, Operand::Name(name, unification)));
                 }
                 (Kind::Composite, _) => {
-                    operands.push((operator, Operand::Inline(self.tags([child].into_iter()), child.span())))
+                    let tags = self.tags_as([child].into_iter(), |list| Set::inline(list.concat()));
+                    operands.push((operator, Operand::Inline(tags, child.span())))
                 }
                 _ => {}
             }

@@ -1,0 +1,204 @@
+//! Rules that remove, move and copy cohorts.
+
+use phigram_grammar::cg::SetRef;
+use phigram_grammar::{RuleFlags, RuleType};
+
+use super::{Acted, Firing};
+use crate::Engine;
+use crate::cohort::{CohortId, State};
+use crate::run::Break;
+use crate::runaway::{ADDED_COHORTS, Symptom};
+
+impl Engine<'_> {
+    /// A cohort, its children that are in the set, and all under those; in the order of the text.
+    pub(super) fn subtree(&self, firing: Firing<'_>, head: CohortId, children: Option<SetRef>) -> Vec<CohortId> {
+        let Some(set) = children else { return vec![head] };
+        let mut tester = self.tester(firing);
+        let present = self.buffer.present(self.buffer[head].window).iter().copied();
+        let chosen: Vec<CohortId> = present
+            .clone()
+            .filter(|&id| {
+                self.buffer[id].parent == Some(head)
+                    && id != head
+                    && tester.has_reading_in(self.plan.root(set), &self.buffer[id])
+            })
+            .collect();
+        present.filter(|&id| id == head || chosen.iter().any(|&child| self.is_under(id, child))).collect()
+    }
+
+    /// Puts cohorts that are in no window before the first of `beside`, or after the last.
+    pub(super) fn insert(&mut self, cohorts: &[CohortId], beside: &[CohortId], is_before: bool) {
+        let anchor = if is_before { beside[0] } else { beside[beside.len() - 1] };
+        let number = self.buffer[anchor].window;
+        self.rearrange(number, |all| {
+            let index = all.iter().position(|&id| id == anchor).unwrap_or_default() + usize::from(!is_before);
+            all.splice(index.max(1)..index.max(1), cohorts.iter().copied());
+        });
+    }
+
+    /// Changes a window's cohorts or their states, and keeps `<<<` on the last.
+    fn rearrange(&mut self, number: usize, change: impl FnOnce(&mut Vec<CohortId>)) {
+        let last = |this: &Self| this.buffer.present(number).last().copied();
+        let before = last(self);
+        change(&mut self.buffer.window_mut(number).all);
+        self.buffer.renumber(number);
+        if let Some(before) = before.filter(|&before| Some(before) != last(self)) {
+            if self.buffer[before].state == State::Present {
+                self.set_end(before, false);
+            }
+            self.mark_end(number);
+        }
+        (self.agenda.is_stale, self.progress.has_changed) = (true, true);
+    }
+
+    /// Call it for each cohort that a rule has made, once it is in its window.
+    pub(super) fn welcome(&mut self, id: CohortId) -> Acted {
+        self.progress.added_cohorts += 1;
+        if self.progress.added_cohorts > ADDED_COHORTS {
+            return Err(Break::Runaway(Symptom::Cohorts));
+        }
+        self.grow(id).map(|()| true)
+    }
+
+    pub(super) fn remove_cohort(&mut self, firing: Firing<'_>) -> bool {
+        let id = firing.cohort();
+        if self.buffer[id].position == 0 {
+            return false;
+        }
+        if !firing.has(RuleFlags::IGNORED) {
+            self.take_out(firing, id, State::Removed);
+            return true;
+        }
+        self.subtree(firing, id, firing.rule.children)
+            .into_iter()
+            .for_each(|id| self.take_out(firing, id, State::Ignored));
+        true
+    }
+
+    /// The children of a removed cohort go to its parent, and the relations to it end.
+    pub(super) fn take_out(&mut self, firing: Firing<'_>, id: CohortId, state: State) {
+        let (number, parent) = (self.buffer[id].window, self.buffer[id].parent);
+        self.mark_all(firing.id, id);
+        self.buffer[id].state = state;
+        if state == State::Removed {
+            let parent = parent.or(self.buffer.present(number).first().copied());
+            for other in self.buffer.cohorts_mut().filter(|other| other.state != State::Removed) {
+                other.parent = if other.parent == Some(id) { parent } else { other.parent };
+                other.relations.iter_mut().for_each(|relation| _ = relation.1.remove(&id));
+            }
+        }
+        self.rearrange(number, |_| {});
+        self.touch(id);
+        if number != self.buffer.current {
+            self.drop_if_empty(number);
+        }
+    }
+
+    /// What is left to write of a window with no cohorts goes to the one before it.
+    pub(crate) fn drop_if_empty(&mut self, number: usize) {
+        let is_empty = self
+            .buffer
+            .window(number)
+            .is_some_and(|window| window.all[1..].iter().all(|&id| self.buffer[id].state == State::Removed));
+        let is_open = number + 1 == self.buffer.end() && self.intake.is_open;
+        if is_empty
+            && !is_open
+            && number > self.buffer.first_window
+            && self.buffer.window_mut(number).commands.is_empty()
+            && let Some(window) = self.buffer.remove_window(number)
+        {
+            self.buffer.drop_cohort(window.all[0]);
+            let before = self.buffer.window_mut(number - 1);
+            before.all.extend(&window.all[1..]);
+            before.text_after += &window.text_after;
+            self.buffer.renumber(number - 1);
+        }
+    }
+
+    /// The rule's own cohort and the other one, in its window, or the other way round for `FROM`.
+    fn both_ends(&mut self, firing: Firing<'_>) -> Result<Option<([CohortId; 2], crate::testing::Frame)>, Break> {
+        let own = firing.frame.target.cohort;
+        let (other, frame) = self.search(firing, |tester| tester.find_other(own, false))?;
+        let other = other
+            .filter(|other| other.passes && other.cohort != own && self.buffer[other.cohort].state == State::Present);
+        Ok(other.map(|other| {
+            (if firing.has(RuleFlags::REVERSE) { [other.cohort, own] } else { [own, other.cohort] }, frame)
+        }))
+    }
+
+    /// `MOVE` and `SWITCH`.
+    pub(super) fn move_cohorts(&mut self, firing: Firing<'_>) -> Acted {
+        let Some(([own, other], _)) = self.both_ends(firing)? else { return Ok(false) };
+        let number = self.buffer[own].window;
+        let is_switch = firing.rule.kind == RuleType::Switch;
+        if self.buffer[other].window != number
+            || self.buffer[own].position == 0
+            || (is_switch && self.buffer[other].position == 0)
+        {
+            return Ok(false);
+        }
+        let moved = if is_switch {
+            self.rearrange(number, |all| {
+                all.iter_mut().for_each(|id| {
+                    *id = if *id == own {
+                        other
+                    } else if *id == other {
+                        own
+                    } else {
+                        *id
+                    }
+                })
+            });
+            vec![own, other]
+        } else {
+            let mut moved = self.subtree(firing, own, firing.rule.children);
+            let mut beside = self.subtree(firing, other, firing.rule.other_children);
+            if self.is_under(own, other) {
+                beside.retain(|id| !moved.contains(id))
+            } else {
+                moved.retain(|id| !beside.contains(id))
+            }
+            let (Some(&first), Some(&last)) = (beside.first(), beside.last()) else { return Ok(false) };
+            let is_before = firing.has(RuleFlags::BEFORE) && self.buffer[first].position > 0;
+            let anchor = if firing.has(RuleFlags::BEFORE) { first } else { last };
+            let mut all = self.buffer.window_mut(number).all.clone();
+            all.retain(|id| !moved.contains(id));
+            let index = all.iter().position(|&id| id == anchor).unwrap_or_default() + usize::from(!is_before);
+            all.splice(index..index, moved.iter().copied());
+            if all.iter().filter(|&&id| self.buffer[id].state == State::Present).eq(self.buffer.present(number)) {
+                return Ok(false);
+            }
+            self.rearrange(number, |old| *old = all);
+            moved
+        };
+        moved.into_iter().for_each(|id| self.mark_all(firing.id, id));
+        Ok(true)
+    }
+
+    pub(super) fn copy_cohort(&mut self, firing: Firing<'_>) -> Acted {
+        let Some(([source, other], frame)) = self.both_ends(firing)? else { return Ok(false) };
+        let firing = Firing { frame: &frame, ..firing };
+        let children = firing.rule.other_children.or(firing.rule.children);
+        let (beside, is_before) = (self.subtree(firing, other, children), firing.has(RuleFlags::BEFORE));
+        let (mappings, tags) = self.new_tags(firing);
+        let mut readings = self.buffer[source].live().clone();
+        for part in readings.iter_mut().flat_map(|reading| &mut reading.parts) {
+            self.found_tags(firing, firing.rule.except, part)
+                .0
+                .iter()
+                .chain([&self.plan.end_tag])
+                .for_each(|tag| part.remove(tag));
+            part.tags.extend(tags.iter().chain(&mappings).cloned());
+            part.marks = self.marks(firing.id);
+        }
+        let id = self.buffer.create(self.buffer[source].form.clone());
+        self.buffer[id].statics = self.buffer[source].statics.clone();
+        readings
+            .into_iter()
+            .enumerate()
+            .for_each(|(index, reading)| self.buffer[id].append(reading, index, &self.plan.vocabulary));
+        self.insert(&[id], &beside, is_before);
+        self.attach(if is_before { beside[0] } else { beside[beside.len() - 1] }, id);
+        self.welcome(id)
+    }
+}

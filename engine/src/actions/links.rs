@@ -1,0 +1,134 @@
+//! Rules that make and break dependencies and relations.
+
+use phigram_grammar::{RuleFlags, RuleType};
+
+use super::{Acted, Firing};
+use crate::Engine;
+use crate::cohort::CohortId;
+use crate::run::Break;
+use crate::runaway::Symptom;
+use crate::testing::{Frame, Tester};
+
+impl Engine<'_> {
+    /// Runs a search for other cohorts, and gives what it found with the frame as it left it.
+    pub(super) fn search<T>(
+        &mut self,
+        firing: Firing<'_>,
+        search: impl FnOnce(&mut Tester<'_>) -> T,
+    ) -> Result<(T, Frame), Break> {
+        let mut tester = self.tester(firing);
+        let found = search(&mut tester);
+        if tester.gave_up() {
+            self.progress.fired.clear();
+            return Err(Break::Runaway(Symptom::Test));
+        }
+        let frame = tester.frame;
+        self.record_witnesses(&frame.witnesses);
+        Ok((found, frame))
+    }
+
+    /// Where the other cohort will not do, the search goes on from it.
+    pub(super) fn link(&mut self, firing: Firing<'_>) -> Acted {
+        let target = firing.frame.target;
+        let mut visited = vec![target.cohort];
+        loop {
+            let (found, frame) =
+                self.search(firing, |tester| tester.find_other(visited[visited.len() - 1], visited.len() > 1))?;
+            let Some(other) = found else { return Ok(false) };
+            let ends = if firing.has(RuleFlags::REVERSE) {
+                [other.cohort, target.cohort]
+            } else {
+                [target.cohort, other.cohort]
+            };
+            let firing = Firing { frame: &Frame { attached: None, ..frame }, ..firing };
+            let outcome = match firing.rule.kind {
+                _ if !other.passes => None,
+                RuleType::SetParent => self.set_parent(firing, ends[1], ends[0]),
+                RuleType::SetChild => self.set_parent(firing, ends[0], ends[1]),
+                _ => Some(self.relate(firing, ends)),
+            };
+            if outcome == Some(true) {
+                self.mark(firing);
+                self.buffer.part_mut(target).hidden = false;
+                self.progress.has_changed = true;
+            }
+            if outcome.is_some()
+                || other.met_barrier
+                || firing.has(RuleFlags::NEAREST)
+                || visited.contains(&other.cohort)
+            {
+                return Ok(outcome == Some(true));
+            }
+            visited.push(other.cohort);
+        }
+    }
+
+    /// None if that would make a loop or a crossing.
+    fn set_parent(&mut self, firing: Firing<'_>, parent: CohortId, child: CohortId) -> Option<bool> {
+        let options = &self.plan.options;
+        let is_attached = self.buffer[child].parent == Some(parent) && parent != child;
+        let loops = !options.dep_allow_loops
+            && !firing.has(RuleFlags::ALLOWLOOP)
+            && !is_attached
+            && self.is_under(parent, child);
+        if loops || (options.dep_no_crossing && !firing.has(RuleFlags::ALLOWCROSS) && self.would_cross(parent, child)) {
+            return None;
+        }
+        self.attach(parent, child);
+        self.links.shows_dependencies = true;
+        Some(true)
+    }
+
+    /// The first name leads from the first cohort to the second, and any second name back.
+    fn relate(&mut self, firing: Firing<'_>, ends: [CohortId; 2]) -> bool {
+        use RuleType::*;
+        let mut has_changed = false;
+        for (&names, [from, to]) in firing.rule.arguments.iter().zip([ends, [ends[1], ends[0]]]) {
+            for name in self.taken(firing, names).into_iter().flatten() {
+                let others = self.buffer[from].relation_mut(&name);
+                let before = others.clone();
+                match firing.rule.kind {
+                    RemRelation | RemRelations => drop(others.remove(&to)),
+                    SetRelation | SetRelations => *others = [to].into(),
+                    _ => drop(others.insert(to)),
+                }
+                has_changed |= *others != before;
+            }
+        }
+        for id in ends {
+            if !matches!(firing.rule.kind, RemRelation | RemRelations) {
+                self.buffer[id].related = true;
+                self.buffer[id].live_mut().iter_mut().for_each(|reading| reading.parts[0].hidden = false);
+            }
+            if has_changed {
+                self.touch(id);
+            }
+        }
+        has_changed
+    }
+
+    pub(super) fn remove_parent(&mut self, firing: Firing<'_>) -> bool {
+        self.mark(firing);
+        self.buffer[firing.cohort()].parent = None;
+        self.touch(firing.cohort());
+        true
+    }
+
+    /// The cohort takes its parent's place, with the parent and the chosen siblings under it.
+    pub(super) fn switch_parent(&mut self, firing: Firing<'_>) -> bool {
+        let id = firing.cohort();
+        let Some(parent) = self.buffer.parent(&self.buffer[id]) else { return false };
+        let (parent, above) = (parent.id, parent.parent);
+        let mut tester = self.tester(firing);
+        let is_chosen = |sibling: &&crate::cohort::Cohort| {
+            firing.rule.children.is_some_and(|set| tester.has_reading_in(self.plan.root(set), sibling))
+        };
+        let siblings: Vec<CohortId> =
+            self.buffer.children(parent).filter(is_chosen).map(|sibling| sibling.id).collect();
+        self.mark(firing);
+        siblings.into_iter().chain([parent]).for_each(|child| self.attach(id, child));
+        self.buffer[id].parent = above;
+        self.touch(id);
+        true
+    }
+}

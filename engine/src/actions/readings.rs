@@ -1,0 +1,147 @@
+//! Rules that remove, restore, add or protect whole readings.
+
+use phigram_grammar::{RuleFlags, RuleType};
+
+use super::{Acted, Firing};
+use crate::Engine;
+use crate::cohort::{Pile, Spot};
+use crate::reading::{Depth, Part, Reading};
+use crate::testing::Frame;
+use crate::vocabulary::Role;
+
+/// The pile that a rule removes to, or restores from.
+fn pile(firing: Firing<'_>) -> Pile {
+    match () {
+        () if firing.has(RuleFlags::DELAYED) => Pile::Delayed,
+        () if firing.has(RuleFlags::IGNORED) => Pile::Ignored,
+        () => Pile::Deleted,
+    }
+}
+
+/// The distinct live readings that the frames act on, in the cohort that the last acts on.
+fn subjects(frames: &[Frame]) -> Vec<Spot> {
+    let cohort = frames.last().map(|frame| frame.subject().cohort);
+    let mut spots: Vec<Spot> = Vec::new();
+    for spot in frames.iter().map(Frame::subject).filter(|spot| Some(spot.cohort) == cohort && spot.pile == Pile::Live)
+    {
+        spots.extend(spots.iter().all(|known| known.reading != spot.reading).then_some(spot));
+    }
+    spots
+}
+
+impl Engine<'_> {
+    pub(super) fn select(&mut self, firing: Firing<'_>, frames: &[Frame]) -> bool {
+        let kept = subjects(frames);
+        let Some(&first) = kept.first().filter(|spot| kept.len() < self.buffer[spot.cohort].live().len()) else {
+            return false;
+        };
+        for index in 0..self.buffer[first.cohort].live().len() {
+            let depth = self.buffer[first.cohort].live()[index].find(firing.rule.subreading);
+            self.mark_at(firing.id, Spot { reading: index, depth: depth.unwrap_or(Depth::At(0)), ..first });
+        }
+        let mut indices = 0..;
+        let cohort = &mut self.buffer[first.cohort];
+        let is_removed =
+            |_: &mut Reading| indices.next().is_some_and(|index| kept.iter().all(|spot| spot.reading != index));
+        let removed: Vec<Reading> = cohort.live_mut().extract_if(.., is_removed).collect();
+        cohort.piles[pile(firing) as usize].extend(removed);
+        self.shrink(first);
+        true
+    }
+
+    pub(super) fn remove(&mut self, firing: Firing<'_>, frames: &[Frame]) -> Acted {
+        let mut spots = subjects(frames);
+        let Some(&first) = spots.first() else { return Ok(false) };
+        // An IFF that would remove all readings removes none, but vislcg3 counts them against the next
+        // cohorts too. When it can remove at last, it also shows those readings as removed.
+        let count = self.buffer[first.cohort].live().len();
+        if spots.len() + self.progress.spared.len() >= count && !self.plan.allows_last_removal(firing.rule) {
+            if firing.rule.kind == RuleType::Iff {
+                spots.iter().for_each(|&spot| self.mark_at(firing.id, spot));
+                self.progress.spared.extend(spots);
+            }
+            return Ok(false);
+        }
+        for spot in std::mem::take(&mut self.progress.spared) {
+            let reading = &mut self.buffer[spot.cohort].live_mut()[spot.reading];
+            reading.is_lost = true;
+            let (mut copy, form) = (reading.clone(), self.buffer[spot.cohort].form.clone());
+            copy.parts.iter_mut().for_each(|part| part.remove(&form));
+            self.buffer[first.cohort].piles[pile(firing) as usize].push(copy);
+        }
+        if spots.len() == count {
+            if let Some(last) = spots.pop_if(|_| firing.has(RuleFlags::UNMAPLAST)) {
+                let has_unmapped =
+                    self.unmap(Firing { frame: &Frame { attached: Some(last), ..firing.frame.clone() }, ..firing })?;
+                if spots.is_empty() {
+                    return Ok(has_unmapped);
+                }
+            }
+        }
+        spots.iter().for_each(|&spot| self.mark_at(firing.id, spot));
+        spots.sort_by_key(|spot| spot.reading);
+        // vislcg3 fills each gap with the last reading, and that order shows in later rules.
+        let cohort = &mut self.buffer[first.cohort];
+        let removed: Vec<Reading> =
+            spots.iter().rev().map(|spot| cohort.live_mut().swap_remove(spot.reading)).collect();
+        cohort.piles[pile(firing) as usize].extend(removed.into_iter().rev());
+        if cohort.live().is_empty() {
+            cohort.fill(&self.plan.vocabulary);
+            self.grow(first.cohort)?;
+        }
+        self.shrink(first);
+        Ok(true)
+    }
+
+    fn shrink(&mut self, spot: Spot) {
+        self.buffer[spot.cohort].summarize();
+        self.touch(spot.cohort);
+        self.progress.has_changed = true;
+    }
+
+    pub(super) fn restore(&mut self, firing: Firing<'_>) -> Acted {
+        let (id, pile) = (firing.cohort(), pile(firing) as usize);
+        let (mut tester, cohort, set) =
+            (self.tester(firing), &self.buffer[id], self.plan.root(firing.rule.arguments[0]));
+        let chosen: Vec<usize> = (0..cohort.piles[pile].len())
+            .filter(|&index| tester.is_in(set, cohort, cohort.piles[pile][index].main()))
+            .collect();
+        if chosen.is_empty() {
+            return Ok(false);
+        }
+        self.mark(firing);
+        for index in chosen.into_iter().rev() {
+            let mut reading = self.buffer[id].piles[pile].remove(index);
+            reading.parts[0].marks.extend(self.marks(firing.id));
+            self.buffer[id].live_mut().push(reading);
+        }
+        self.grow(id).map(|()| true)
+    }
+
+    pub(super) fn protect(&mut self, firing: Firing<'_>) -> Acted {
+        self.mark(firing);
+        self.buffer.part_mut(firing.frame.subject()).protected = firing.rule.kind == RuleType::Protect;
+        self.grow(firing.cohort()).map(|()| true)
+    }
+
+    /// Each lemma among the tags begins a reading.
+    pub(super) fn append(&mut self, firing: Firing<'_>) -> Acted {
+        let tags: Vec<_> = self.taken(firing, firing.rule.arguments[0]).into_iter().flatten().collect();
+        let (id, marks) = (firing.cohort(), self.marks(firing.id));
+        self.mark(firing);
+        let cohort = &mut self.buffer[id];
+        for tags in tags.chunk_by(|_, next| next.role != Role::Lemma).filter(|tags| tags[0].role == Role::Lemma) {
+            let part = Part {
+                tags: [std::slice::from_ref(&cohort.form), tags].concat(),
+                marks: marks.clone(),
+                ..Part::default()
+            };
+            cohort.append(Reading::of(part), cohort.live().len(), &self.plan.vocabulary);
+        }
+        if cohort.live().len() > 1 {
+            cohort.live_mut().retain(|reading| !reading.main().hidden);
+        }
+        self.progress.has_changed = true;
+        self.grow(id).map(|()| true)
+    }
+}

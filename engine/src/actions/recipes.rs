@@ -1,0 +1,165 @@
+//! Rules that make cohorts from a list of tags.
+
+use phigram_grammar::RuleFlags;
+use phigram_grammar::ast::GrammarOptions;
+
+use super::{Acted, Firing};
+use crate::Engine;
+use crate::cohort::{CohortId, State};
+use crate::links::LinkTag;
+use crate::reading::{Part, Reading};
+use crate::run::Break;
+use crate::runaway::Symptom;
+use crate::testing::Taken;
+use crate::vocabulary::{Role, Symbol};
+
+fn has_role(tag: &Taken, role: Role) -> bool {
+    tag.as_ref().is_some_and(|tag| tag.role == role)
+}
+
+impl Engine<'_> {
+    /// The word form comes first, and each lemma begins a reading. `*` stands for the tags of
+    /// `model`'s first reading.
+    fn cook(&mut self, firing: Firing<'_>, recipe: &[Taken], model: CohortId) -> Result<CohortId, Break> {
+        let Some(Some(form)) = recipe.first().filter(|first| has_role(first, Role::Form)) else {
+            return Err(Break::Runaway(Symptom::Program("a new cohort's tags must begin with a word form".into())));
+        };
+        let is_inherited = |tag: &&Symbol| {
+            !matches!(LinkTag::of(&tag.text, self.plan), Some(LinkTag::Dependency(..))) && **tag != self.plan.end_tag
+        };
+        let inherited: Vec<Symbol> = self.buffer[model]
+            .live()
+            .iter()
+            .take(1)
+            .flat_map(|reading| reading.main().tags.iter().skip(2))
+            .filter(is_inherited)
+            .cloned()
+            .collect();
+        let (id, marks) = (self.buffer.create(form.clone()), self.marks(firing.id));
+        let cohort = &mut self.buffer[id];
+        for (index, tags) in recipe[1..].chunk_by(|_, next| !has_role(next, Role::Lemma)).enumerate() {
+            let own = tags.iter().flat_map(|tag| tag.as_ref().map_or(&inherited[..], std::slice::from_ref));
+            let tags: Vec<Symbol> = std::iter::once(form).chain(own).cloned().collect();
+            if tags.get(1).is_some_and(|tag| tag.role == Role::Lemma) {
+                cohort.append(
+                    Reading::of(Part { tags, marks: marks.clone(), ..Part::default() }),
+                    index,
+                    &self.plan.vocabulary,
+                );
+            } else {
+                cohort.statics = Some(Part::new(tags, &self.plan.vocabulary));
+            }
+        }
+        cohort.fill(&self.plan.vocabulary);
+        Ok(id)
+    }
+
+    pub(super) fn add_cohort(&mut self, firing: Firing<'_>) -> Acted {
+        let target = firing.cohort();
+        let id = self.cook(firing, &self.taken(firing, firing.rule.arguments[0]), target)?;
+        self.mark(firing);
+        let beside = self.subtree(firing, target, firing.rule.children.or(firing.rule.other_children));
+        self.insert(&[id], &beside, firing.has(RuleFlags::BEFORE));
+        if self.plan.grammar.options.contains(GrammarOptions::ADDCOHORT_ATTACH) {
+            self.attach(target, id);
+        }
+        self.welcome(id)
+    }
+
+    pub(super) fn split_cohort(&mut self, firing: Firing<'_>) -> Acted {
+        let (old, tags) = (firing.cohort(), self.taken(firing, firing.rule.arguments[0]));
+        let recipes: Vec<&[Taken]> = tags.chunk_by(|_, next| !has_role(next, Role::Form)).collect();
+        // By default they make a chain, from the old cohort's parent to its children.
+        let mut parents: Vec<Option<usize>> = (0..recipes.len()).map(|index| index.checked_sub(1)).collect();
+        let (mut heir, mut related) = (recipes.len().saturating_sub(1), None);
+        let mut made = Vec::new();
+        for (index, recipe) in recipes.into_iter().enumerate() {
+            let mut recipe = recipe.to_vec();
+            recipe.retain(|tag| {
+                let text = tag.as_ref().map_or("", |tag| &tag.text);
+                let is_end = |end: &str, letters: &[&str]| letters.contains(&end) || end.parse::<usize>().is_ok();
+                match text
+                    .split_once("->")
+                    .filter(|(own, parent)| is_end(own, &["c", "d"]) && is_end(parent, &["p", "m"]))
+                {
+                    Some((own, parent)) => {
+                        heir = if own.parse::<usize>().is_err() { index } else { heir };
+                        parents[index] = parent.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+                    }
+                    None if text == "R:*" => related = Some(index),
+                    None => return true,
+                }
+                false
+            });
+            made.push(self.cook(firing, &recipe, old)?);
+        }
+        let Some(&last) = made.last().filter(|_| self.buffer[old].position > 0) else { return Ok(false) };
+        self.insert(&made, &[old], false);
+        self.hand_over(&[old], made[heir], made[related.unwrap_or(heir)]);
+        self.buffer[old].relations.clear();
+        for (&id, parent) in made.iter().zip(parents) {
+            self.buffer[id].parent = parent.and_then(|index| made.get(index).copied()).or(self.buffer[old].parent);
+            self.buffer[id].bound_blank = self.buffer[old].bound_blank.clone();
+            self.welcome(id)?;
+        }
+        self.buffer[last].text = std::mem::take(&mut self.buffer[old].text);
+        self.take_out(firing, old, State::Removed);
+        Ok(true)
+    }
+
+    pub(super) fn merge_cohorts(&mut self, firing: Firing<'_>) -> Acted {
+        let (found, frame) = self.search(firing, |tester| tester.find_merged())?;
+        let Some((mut merged, place)) = found else { return Ok(false) };
+        if merged.iter().any(|&id| self.buffer[id].position == 0 || self.buffer[id].state != State::Present) {
+            return Ok(false);
+        }
+        merged.sort_by_key(|&id| (self.buffer[id].window, self.buffer[id].position));
+        merged.dedup();
+        let firing = Firing { frame: &frame, ..firing };
+        let id = self.cook(firing, &self.taken(firing, firing.rule.arguments[0]), place)?;
+        self.insert(&[id], &[place], false);
+        if !firing.has(RuleFlags::DETACH) {
+            let outside =
+                merged.iter().filter_map(|&old| self.buffer[old].parent).find(|parent| !merged.contains(parent));
+            let before = self.buffer.present(self.buffer[id].window)[..self.buffer[id].position]
+                .iter()
+                .rfind(|other| !merged.contains(other));
+            self.buffer[id].parent = outside.or(before.copied().filter(|_| self.links.shows_dependencies));
+            self.hand_over(&merged, id, id);
+        }
+        let blanks: Vec<&str> = merged
+            .iter()
+            .filter_map(|&old| self.buffer[old].bound_blank.strip_prefix("[[")?.strip_suffix("]]"))
+            .collect();
+        self.buffer[id].bound_blank =
+            if blanks.is_empty() { String::new() } else { format!("[[{}]]", blanks.join("; ")) };
+        self.welcome(id)?;
+        // The spaces in the new word form are those that stood between the old ones.
+        let mut spaces = self.buffer[id].word().matches(' ').count();
+        for old in merged {
+            self.buffer[old]
+                .text
+                .retain(|character| character != ' ' || spaces.checked_sub(1).map(|left| spaces = left).is_none());
+            self.take_out(firing, old, State::Removed);
+        }
+        Ok(true)
+    }
+
+    /// Gives the children of the old cohorts to one new one, and their relations to another.
+    fn hand_over(&mut self, old: &[CohortId], parent: CohortId, related: CohortId) {
+        for &id in old {
+            self.buffer[related].related |= self.buffer[id].related;
+            for (name, others) in self.buffer[id].relations.clone() {
+                self.buffer[related].relation_mut(&name).extend(others);
+            }
+        }
+        for cohort in self.buffer.cohorts_mut().filter(|cohort| !old.contains(&cohort.id)) {
+            if cohort.parent.is_some_and(|own| old.contains(&own)) {
+                cohort.parent = Some(parent);
+            }
+            for (_, others) in &mut cohort.relations {
+                *others = others.iter().map(|other| if old.contains(other) { related } else { *other }).collect();
+            }
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Rules that change the tags of a reading.
+
+use phigram_grammar::cg::SetRef;
+use phigram_grammar::{RuleFlags, RuleType, TagKind};
+
+use super::{Acted, Firing};
+use crate::Engine;
+use crate::cohort::{CohortId, Pile, Spot};
+use crate::reading::{Depth, Part, Reading};
+use crate::testing::Frame;
+use crate::vocabulary::{Role, Symbol};
+
+impl Engine<'_> {
+    /// The tags of a part that the members of a set match, one for each. What a regular expression
+    /// captures goes into the frame.
+    pub(super) fn found_tags(&self, firing: Firing<'_>, set: Option<SetRef>, part: &Part) -> (Vec<Symbol>, Frame) {
+        let (mut tester, cohort) = (self.tester(firing), &self.buffer[firing.cohort()]);
+        let members = set.map(|set| tester.members(set)).unwrap_or_default();
+        let found = members
+            .into_iter()
+            .filter_map(|member| tester.find(member, cohort, part, false))
+            .filter(|tag| part.tags.contains(tag));
+        (found.collect(), tester.frame)
+    }
+
+    /// The tags that the rule adds: its mapping tags, and the others.
+    pub(super) fn new_tags(&self, firing: Firing<'_>) -> (Vec<Symbol>, Vec<Symbol>) {
+        let tags = firing.rule.arguments.last().map(|&set| self.taken(firing, set)).unwrap_or_default();
+        tags.into_iter().flatten().partition(|tag| tag.role == Role::Mapping)
+    }
+
+    /// Where `BEFORE` or `AFTER` and some tags put new ones; else at the end.
+    fn place(&self, firing: Firing<'_>, part: &Part) -> usize {
+        let (beside, _) = self.found_tags(firing, firing.rule.place, part);
+        let start = Some(beside.len())
+            .filter(|&length| length > 0)
+            .and_then(|length| part.tags.windows(length).position(|run| run == beside));
+        start.map_or(part.tags.len(), |start| start + if firing.has(RuleFlags::AFTER) { beside.len() } else { 0 })
+    }
+
+    /// Changes a part, and then gives it the mapping tags, which may make more readings.
+    pub(super) fn edit(
+        &mut self,
+        spot: Spot,
+        mappings: Vec<Symbol>,
+        mapped: bool,
+        change: impl FnOnce(&mut Part),
+    ) -> Acted {
+        let cohort = &mut self.buffer[spot.cohort];
+        let mut reading = std::mem::take(&mut cohort.piles[spot.pile as usize][spot.reading]);
+        let before = reading.part(spot.depth).clone();
+        change(reading.part_mut(spot.depth));
+        reading.part_mut(spot.depth).hidden = false;
+        if let Depth::At(depth) = spot.depth {
+            let copies = cohort.split(&mut reading, depth, mappings, mapped, &self.plan.vocabulary);
+            cohort.live_mut().extend(copies);
+        }
+        let after = reading.part(spot.depth);
+        self.progress.has_changed |=
+            !before.is_like(after, self.plan.is_ordered) || before.mapping() != after.mapping();
+        cohort.piles[spot.pile as usize][spot.reading] = reading;
+        self.grow(spot.cohort).map(|()| true)
+    }
+
+    /// `ADD` and `MAP`.
+    pub(super) fn add(&mut self, firing: Firing<'_>) -> Acted {
+        let (spot, is_map) = (firing.frame.subject(), firing.rule.kind == RuleType::Map);
+        let (mappings, tags) = self.new_tags(firing);
+        let place = self.place(firing, self.buffer.part(spot));
+        self.mark(firing);
+        self.edit(spot, mappings, is_map, |part| {
+            part.tags.splice(place..place, tags);
+            part.mapped |= is_map;
+        })
+    }
+
+    pub(super) fn replace(&mut self, firing: Firing<'_>) -> Acted {
+        let spot = firing.frame.subject();
+        let (kept, frame) = self.found_tags(firing, firing.rule.except, self.buffer.part(spot));
+        let (mut mappings, mut tags) = self.new_tags(Firing { frame: &frame, ..firing });
+        kept.into_iter().for_each(|tag| if tag.role == Role::Mapping { mappings.push(tag) } else { tags.push(tag) });
+        let form = self.buffer[spot.cohort].form.clone();
+        self.mark(firing);
+        self.edit(spot, mappings, true, |part| {
+            let lemma = part.lemma.take().filter(|_| tags.iter().all(|tag| tag.role != Role::Lemma));
+            part.tags = std::iter::once(form).chain(lemma).chain(tags).collect();
+        })
+    }
+
+    pub(super) fn substitute(&mut self, firing: Firing<'_>) -> Acted {
+        let (spot, wanted) = (firing.frame.subject(), firing.rule.arguments[0]);
+        let part = self.buffer.part(spot);
+        let (old, frame) = self.found_tags(firing, Some(wanted), part);
+        let appends = matches!(self.tester(firing).members(wanted)[..], [only] if only.tag.kind == TagKind::Any);
+        if old.is_empty() && !appends {
+            return Ok(false);
+        }
+        let (mappings, mut new) = self.new_tags(Firing { frame: &frame, ..firing });
+        let form = new.extract_if(.., |tag| tag.role == Role::Form).last();
+        let tags = if appends { [&part.tags[..], &new].concat() } else { substituted(&part.tags, &old, &new) };
+        self.mark(firing);
+        self.edit(spot, mappings, true, |part| {
+            part.lemma.take_if(|lemma| old.contains(lemma));
+            part.tags = tags;
+        })?;
+        form.map_or(Ok(true), |form| self.rename(spot.cohort, form))
+    }
+
+    pub(super) fn rename(&mut self, id: CohortId, form: Symbol) -> Acted {
+        let cohort = &mut self.buffer[id];
+        let old = std::mem::replace(&mut cohort.form, form.clone());
+        self.progress.has_changed |= old != form;
+        let mut statics = cohort.statics.take();
+        for part in cohort.parts_mut().chain(&mut statics) {
+            part.remove(&old);
+            part.tags.insert(0, form.clone());
+            part.refresh(&self.plan.vocabulary);
+        }
+        cohort.statics = statics;
+        self.grow(id).map(|()| true)
+    }
+
+    pub(super) fn copy(&mut self, firing: Firing<'_>) -> Acted {
+        let spot = firing.frame.subject();
+        let mut copy: Reading = self.buffer[spot.cohort].reading(spot).clone();
+        copy.rank = copy.rank.saturating_add(Reading::COPY);
+        copy.parts[0].marks.extend(self.marks(firing.id));
+        let (unwanted, frame) = self.found_tags(firing, firing.rule.except, copy.main());
+        let firing = Firing { frame: &frame, ..firing };
+        let deeper = firing.rule.except.map(|set| self.taken(firing, set)).unwrap_or_default();
+        for part in &mut copy.parts {
+            unwanted.iter().chain(deeper.iter().flatten()).for_each(|tag| part.remove(tag));
+            part.refresh(&self.plan.vocabulary);
+        }
+        let (mappings, tags) = self.new_tags(firing);
+        let place = self.place(firing, copy.main());
+        self.mark(firing);
+        let live = self.buffer[spot.cohort].live_mut();
+        live.push(copy);
+        let spot = Spot { pile: Pile::Live, reading: live.len() - 1, depth: Depth::At(0), ..spot };
+        self.progress.has_changed = true;
+        self.edit(spot, mappings, true, |part| drop(part.tags.splice(place..place, tags)))
+    }
+
+    pub(super) fn unmap(&mut self, firing: Firing<'_>) -> Acted {
+        let part = self.buffer.part_mut(firing.frame.subject());
+        if !part.unmap() {
+            return Ok(false);
+        }
+        part.refresh(&self.plan.vocabulary);
+        self.mark(firing);
+        self.progress.has_changed = true;
+        self.grow(firing.cohort()).map(|()| true)
+    }
+}
+
+/// If the old tags stand only in unbroken runs, each run is replaced. If not, they all go, and the
+/// new ones take the place of the last.
+fn substituted(tags: &[Symbol], old: &[Symbol], new: &[Symbol]) -> Vec<Symbol> {
+    let (mut result, mut rest) = (Vec::new(), tags);
+    while let Some((first, after)) = rest.split_first() {
+        if let Some(after) = rest.strip_prefix(old) {
+            result.extend_from_slice(new);
+            rest = after;
+        } else if old.contains(first) {
+            let last = tags.iter().rposition(|tag| old.contains(tag)).unwrap_or_default();
+            return tags[..last]
+                .iter()
+                .filter(|tag| !old.contains(tag))
+                .chain(new)
+                .chain(&tags[last + 1..])
+                .cloned()
+                .collect();
+        } else {
+            result.push(first.clone());
+            rest = after;
+        }
+    }
+    result
+}

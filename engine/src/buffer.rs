@@ -1,0 +1,190 @@
+//! The windows that are in memory: a few that are done, the one that rules run on, and a few more.
+
+use std::collections::VecDeque;
+
+use phigram_stream::Variable;
+use rustc_hash::FxHashMap;
+
+use crate::cohort::{Cohort, CohortId, Spot, State};
+use crate::reading::Part;
+use crate::vocabulary::Symbol;
+
+pub(crate) type Variables = FxHashMap<Symbol, Symbol>;
+
+#[derive(Default)]
+pub(crate) struct Window {
+    /// The cohorts that rules see. The first is `>>>`, the start of the window.
+    pub present: Vec<CohortId>,
+    /// Those and the removed, ignored and enclosed ones.
+    pub all: Vec<CohortId>,
+    /// The commands that came before it, and those that its rules asked to have written.
+    pub commands: Vec<Variable>,
+    /// Those that its commands set, and once it is done, all that were set then.
+    pub variables: Variables,
+    /// Every tag that it has held, if the grammar asks for that.
+    pub bag: Part,
+    pub text_after: String,
+    /// Its rules were stopped, so it is written as it was read.
+    pub is_given_up: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Buffer {
+    /// From the id `first_cohort` on.
+    cohorts: Vec<Option<Cohort>>,
+    first_cohort: CohortId,
+    windows: VecDeque<Window>,
+    /// Windows are numbered through the whole stream, from 0.
+    pub first_window: usize,
+    /// The window that runs now or next.
+    pub current: usize,
+    pub variables: Variables,
+    /// The parentheses that were last put back.
+    pub enclosure: Option<[CohortId; 2]>,
+}
+
+impl std::ops::Index<CohortId> for Buffer {
+    type Output = Cohort;
+
+    fn index(&self, id: CohortId) -> &Cohort {
+        self.get(id).expect("a window's cohorts stay as long as it does")
+    }
+}
+
+impl std::ops::IndexMut<CohortId> for Buffer {
+    fn index_mut(&mut self, id: CohortId) -> &mut Cohort {
+        self.cohorts[(id - self.first_cohort) as usize].as_mut().expect("a window's cohorts stay as long as it does")
+    }
+}
+
+impl Buffer {
+    /// None once its window has been written.
+    pub fn get(&self, id: CohortId) -> Option<&Cohort> {
+        self.cohorts.get(id.wrapping_sub(self.first_cohort) as usize)?.as_ref()
+    }
+
+    pub fn cohorts_mut(&mut self) -> impl Iterator<Item = &mut Cohort> {
+        self.cohorts.iter_mut().flatten()
+    }
+
+    pub fn part(&self, spot: Spot) -> &Part {
+        self[spot.cohort].reading(spot).part(spot.depth)
+    }
+
+    pub fn part_mut(&mut self, spot: Spot) -> &mut Part {
+        self[spot.cohort].part_mut(spot)
+    }
+
+    /// The cohort is in no window yet.
+    pub fn create(&mut self, form: Symbol) -> CohortId {
+        let id = self.first_cohort + self.cohorts.len() as u32;
+        self.cohorts.push(Some(Cohort::new(id, form)));
+        id
+    }
+
+    pub fn window(&self, number: usize) -> Option<&Window> {
+        self.windows.get(number.wrapping_sub(self.first_window))
+    }
+
+    pub fn window_mut(&mut self, number: usize) -> &mut Window {
+        &mut self.windows[number - self.first_window]
+    }
+
+    pub fn present(&self, window: usize) -> &[CohortId] {
+        self.window(window).map_or(&[], |window| &window.present)
+    }
+
+    /// One more than the number of the last window.
+    pub fn end(&self) -> usize {
+        self.first_window + self.windows.len()
+    }
+
+    pub fn at(&self, window: usize, position: usize) -> Option<&Cohort> {
+        self.present(window).get(position).map(|&id| &self[id])
+    }
+
+    pub fn last_of(&self, window: usize) -> Option<&Cohort> {
+        self.present(window).last().map(|&id| &self[id])
+    }
+
+    /// The next present cohort to the left or right, and if `spans`, in another window too.
+    pub fn beside(&self, cohort: &Cohort, rightwards: bool, spans: bool) -> Option<&Cohort> {
+        let near = self.at(cohort.window, cohort.position.wrapping_add_signed(if rightwards { 1 } else { -1 }));
+        match (near, spans, rightwards) {
+            (None, true, true) => self.at(cohort.window + 1, 0),
+            (None, true, false) => self.last_of(cohort.window.wrapping_sub(1)),
+            _ => near,
+        }
+    }
+
+    pub fn parent(&self, cohort: &Cohort) -> Option<&Cohort> {
+        self.get(cohort.parent?).filter(|parent| parent.state != State::Removed)
+    }
+
+    /// In the order of their ids.
+    pub fn children(&self, parent: CohortId) -> impl Iterator<Item = &Cohort> {
+        self.cohorts.iter().flatten().filter(move |child| child.parent == Some(parent) && child.state != State::Removed)
+    }
+
+    /// Its children, theirs and so on, in the order of the text.
+    pub fn descendants(&self, ancestor: CohortId) -> Vec<&Cohort> {
+        let mut found: Vec<&Cohort> = self.children(ancestor).collect();
+        let mut done = 0;
+        while let Some(next) = found.get(done) {
+            // Each cohort has one parent, so any loop goes through `ancestor`.
+            found.extend(Some(next.id).filter(|&id| id != ancestor).into_iter().flat_map(|id| self.children(id)));
+            done += 1;
+        }
+        found.retain(|cohort| cohort.id != ancestor);
+        found.sort_by_key(|cohort| (cohort.window, cohort.position));
+        found
+    }
+
+    /// Puts a cohort at the end of the last window.
+    pub fn push(&mut self, id: CohortId) {
+        let number = self.end() - 1;
+        let window = self.window_mut(number);
+        let position = window.present.len();
+        window.all.push(id);
+        window.present.push(id);
+        (self[id].window, self[id].position) = (number, position);
+    }
+
+    /// Call it after a change to a window's `all`, or to the state of its cohorts.
+    pub fn renumber(&mut self, number: usize) {
+        let window = &mut self.windows[number - self.first_window];
+        window.present.clear();
+        for &id in &window.all {
+            if let Some(cohort) = &mut self.cohorts[(id - self.first_cohort) as usize] {
+                (cohort.window, cohort.position) = (number, window.present.len());
+                window.present.extend((cohort.state == State::Present).then_some(id));
+            }
+        }
+    }
+
+    pub fn insert_window(&mut self, number: usize, window: Window) {
+        self.windows.insert(number - self.first_window, window);
+        (number..self.end()).for_each(|later| self.renumber(later));
+    }
+
+    /// Its cohorts must go to another window.
+    pub fn remove_window(&mut self, number: usize) -> Option<Window> {
+        let window = self.windows.remove(number - self.first_window);
+        self.current -= usize::from(number < self.current);
+        (number..self.end()).for_each(|later| self.renumber(later));
+        window
+    }
+
+    pub fn drop_cohort(&mut self, id: CohortId) {
+        self.cohorts[(id - self.first_cohort) as usize] = None;
+    }
+
+    pub fn drop_first_window(&mut self) {
+        self.windows.pop_front().into_iter().flat_map(|window| window.all).for_each(|id| self.drop_cohort(id));
+        self.first_window += 1;
+        self.current = self.current.max(self.first_window);
+        let gone = self.cohorts.iter().take_while(|slot| slot.is_none()).count();
+        self.cohorts.drain(..gone);
+        self.first_cohort += gone as u32;
+    }
+}

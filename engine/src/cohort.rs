@@ -1,0 +1,186 @@
+//! Cohorts as the engine keeps them.
+
+use std::collections::BTreeSet;
+
+use crate::reading::{Depth, Part, Reading};
+use crate::trace::Word;
+use crate::vocabulary::{Features, Role, Symbol, Vocabulary};
+
+/// Cohorts are numbered through the whole stream, as they are read or made. `ID:` shows it.
+pub type CohortId = u32;
+
+/// Where a cohort keeps a reading.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Pile {
+    Live,
+    Deleted,
+    Delayed,
+    Ignored,
+}
+
+/// One part of one reading.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Spot {
+    pub cohort: CohortId,
+    pub pile: Pile,
+    pub reading: usize,
+    pub depth: Depth,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum State {
+    Present,
+    Removed,
+    /// By `REMCOHORT IGNORED`, until its window is done.
+    Ignored,
+    /// In this many closed parentheses.
+    Enclosed(u32),
+}
+
+pub(crate) struct Cohort {
+    pub id: CohortId,
+    pub window: usize,
+    /// Among the present cohorts of its window, where 0 is the start of the window.
+    pub position: usize,
+    /// Yli-Jyrä's three values: a set holds for all the live readings, for some, or for none.
+    pub all: Features,
+    pub some: Features,
+    pub piles: [Vec<Reading>; 4],
+    pub form: Symbol,
+    /// The word form and the tags after it, if there are any.
+    pub statics: Option<Part>,
+    pub state: State,
+    pub parent: Option<CohortId>,
+    /// In the order of the names' symbols.
+    pub relations: Vec<(Symbol, BTreeSet<CohortId>)>,
+    /// It is at one end of a relation, or has been.
+    pub related: bool,
+    pub text: String,
+    pub bound_blank: String,
+    /// As it was read.
+    pub source: Option<Box<phigram_stream::Cohort>>,
+}
+
+impl Cohort {
+    pub fn new(id: CohortId, form: Symbol) -> Self {
+        Self {
+            id,
+            window: 0,
+            position: 0,
+            all: Features::default(),
+            some: Features::default(),
+            piles: Default::default(),
+            form,
+            statics: None,
+            state: State::Present,
+            parent: None,
+            relations: Vec::new(),
+            related: false,
+            text: String::new(),
+            bound_blank: String::new(),
+            source: None,
+        }
+    }
+
+    pub fn word(&self) -> &str {
+        self.form.text.strip_prefix("\"<").and_then(|text| text.strip_suffix(">\"")).unwrap_or(&self.form.text)
+    }
+
+    pub fn as_word(&self) -> Word {
+        Word { id: self.id, text: self.word().into() }
+    }
+
+    pub fn live(&self) -> &Vec<Reading> {
+        &self.piles[Pile::Live as usize]
+    }
+
+    pub fn live_mut(&mut self) -> &mut Vec<Reading> {
+        &mut self.piles[Pile::Live as usize]
+    }
+
+    pub fn reading(&self, spot: Spot) -> &Reading {
+        &self.piles[spot.pile as usize][spot.reading]
+    }
+
+    pub fn part_mut(&mut self, spot: Spot) -> &mut Part {
+        self.piles[spot.pile as usize][spot.reading].part_mut(spot.depth)
+    }
+
+    pub fn parts_mut(&mut self) -> impl Iterator<Item = &mut Part> {
+        self.piles.iter_mut().flatten().flat_map(|reading| &mut reading.parts)
+    }
+
+    /// Call it after a change of live readings.
+    pub fn summarize(&mut self) {
+        let features = || self.live().iter().map(|reading| &reading.main().features);
+        (self.all, self.some) = (Features::join(features(), |a, b| a & b), Features::join(features(), |a, b| a | b));
+    }
+
+    /// Adds a reading that ranks after `before` others. Each of its mapping tags makes a reading of its own.
+    pub fn append(&mut self, mut reading: Reading, before: usize, vocabulary: &Vocabulary) {
+        let mappings = reading.parts[0].tags.extract_if(.., |tag| tag.role == Role::Mapping).collect();
+        reading.rank = Reading::APART * (before as u32 + 1);
+        for part in &mut reading.parts[1..] {
+            let mappings: Vec<Symbol> = part.tags.extract_if(.., |tag| tag.role == Role::Mapping).collect();
+            part.mapped = !mappings.is_empty();
+            part.tags.extend(mappings.into_iter().next());
+            part.refresh(vocabulary);
+        }
+        let copies = self.split(&mut reading, 0, mappings, true, vocabulary);
+        self.live_mut().extend(copies.into_iter().chain([reading]));
+    }
+
+    /// Gives a part the last of the mapping tags, or keeps the one that it has, and returns a copy
+    /// for each other tag that no like reading has. `reading` is not among the live ones meanwhile.
+    pub fn split(
+        &self,
+        reading: &mut Reading,
+        depth: usize,
+        mut mappings: Vec<Symbol>,
+        mapped: bool,
+        vocabulary: &Vocabulary,
+    ) -> Vec<Reading> {
+        let part = &mut reading.parts[depth];
+        if mappings.is_empty() {
+            part.refresh(vocabulary);
+            return Vec::new();
+        }
+        mappings.extend(part.tags.extract_if(.., |tag| tag.role == Role::Mapping));
+        part.mapped = mapped;
+        let own = mappings.pop();
+        let mut copies: Vec<Reading> = Vec::new();
+        let mut rank = reading.rank.saturating_sub(mappings.len() as u32);
+        for mapping in mappings {
+            let mut others = self.live().iter().chain(&copies).filter_map(|other| other.parts.first());
+            if !others.any(|other| other.mapping() == Some(&mapping) && other.is_like(&reading.parts[depth], false)) {
+                let mut parts = reading.parts[depth..].to_vec();
+                parts[0].tags.push(mapping);
+                parts[0].refresh(vocabulary);
+                copies.push(Reading { parts, rank, ..Reading::default() });
+                rank += 1;
+            }
+        }
+        reading.parts[depth].tags.extend(own);
+        reading.parts[depth].refresh(vocabulary);
+        copies
+    }
+
+    /// Gives it a magic reading if it has none.
+    pub fn fill(&mut self, vocabulary: &Vocabulary) {
+        if self.live().is_empty() {
+            let lemma = Some(vocabulary.symbol(&format!("\"{}\"", self.word())));
+            let part = Part { tags: vec![self.form.clone()], lemma, hidden: true, ..Part::default() };
+            self.append(Reading::of(part), 0, vocabulary);
+        }
+    }
+
+    /// The cohorts at the other end of the relations with this name.
+    pub fn relation_mut(&mut self, name: &Symbol) -> &mut BTreeSet<CohortId> {
+        let index = self.relations.iter().position(|(known, _)| known == name).unwrap_or_else(|| {
+            let index = self.relations.partition_point(|(known, _)| known.order < name.order);
+            self.relations.insert(index, (name.clone(), BTreeSet::new()));
+            index
+        });
+        &mut self.relations[index].1
+    }
+}

@@ -1,0 +1,127 @@
+//! Dependencies and relations: reading them from tags, and keeping them sound.
+
+use rustc_hash::FxHashMap;
+
+use crate::Engine;
+use crate::cohort::{Cohort, CohortId};
+use crate::plan::Plan;
+use crate::vocabulary::Symbol;
+
+/// A tag of the input that is about more than its reading.
+#[derive(Clone, Copy)]
+pub(crate) enum LinkTag<'a> {
+    /// `#1->2`
+    Dependency(u32, u32),
+    /// `ID:1`
+    Id(u32),
+    /// `R:name:1`
+    Relation(&'a str, u32),
+}
+
+impl<'a> LinkTag<'a> {
+    /// Only what the grammar has a use for is read.
+    pub fn of(tag: &'a str, plan: &Plan<'_>) -> Option<Self> {
+        if let Some(rest) = tag.strip_prefix('#').filter(|_| plan.reads_dependencies) {
+            let (own, parent) = rest.split_once("->").or_else(|| rest.split_once('→'))?;
+            return Some(Self::Dependency(own.parse().ok().filter(|&own| own > 0)?, parent.parse().ok()?));
+        }
+        match tag.split_once(':').filter(|_| plan.grammar.reads_relations)? {
+            ("ID", id) => id.parse().ok().map(Self::Id),
+            ("R", rest) => rest.split_once(':').and_then(|(name, id)| Some(Self::Relation(name, id.parse().ok()?))),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Links {
+    /// From the first dependency on, every reading is written with one.
+    pub shows_dependencies: bool,
+    /// From the first dependency between windows on, the numbers tell the window too.
+    pub spans_windows: bool,
+    /// The cohort of each number in the input, since the numbers last started again.
+    numbered: FxHashMap<u32, CohortId>,
+    highest: u32,
+    unattached: Vec<(CohortId, u32)>,
+    identified: FxHashMap<u32, CohortId>,
+    unrelated: Vec<(CohortId, Symbol, u32)>,
+}
+
+impl Links {
+    pub fn new(plan: &Plan<'_>) -> Self {
+        Self { shows_dependencies: plan.options.print_dep, ..Self::default() }
+    }
+}
+
+impl Engine<'_> {
+    /// Whether, under `--dep-delimit`, the cohort begins a window.
+    pub(crate) fn read_links(&mut self, id: CohortId) -> bool {
+        let (plan, cohort) = (self.plan, &mut self.buffer[id]);
+        if !plan.reads_dependencies && !plan.grammar.reads_relations {
+            return false;
+        }
+        let mut dependency = None;
+        for tag in cohort.piles.iter().flatten().flat_map(|reading| &reading.parts).flat_map(|part| &part.tags) {
+            match LinkTag::of(&tag.text, plan) {
+                Some(LinkTag::Dependency(own, parent)) => dependency = Some((own, parent)),
+                Some(LinkTag::Id(number)) => cohort.related = (self.links.identified.insert(number, id), true).1,
+                Some(LinkTag::Relation(name, number)) => {
+                    cohort.related = true;
+                    self.links.unrelated.push((id, plan.vocabulary.symbol(name), number));
+                }
+                None => {}
+            }
+        }
+        let Some((own, parent)) = dependency else { return false };
+        let highest = self.links.highest;
+        let jumps = plan.options.dep_delimit.is_some_and(|most| own.saturating_sub(highest) > most);
+        let starts_again = highest > 0 && (own <= highest || jumps);
+        if starts_again {
+            self.resolve_links();
+            self.links.numbered.clear();
+            self.links.unattached.clear();
+        }
+        self.links.numbered.insert(own, id);
+        self.links.unattached.extend((parent != own).then_some((id, parent)));
+        (self.links.highest, self.links.shows_dependencies) = (own, true);
+        starts_again && plan.options.dep_delimit.is_some()
+    }
+
+    /// Makes the links whose other end has been read by now.
+    pub(crate) fn resolve_links(&mut self) {
+        let Self { links, buffer, .. } = self;
+        links.numbered.retain(|_, id| buffer.get(*id).is_some());
+        links.identified.retain(|_, id| buffer.get(*id).is_some());
+        links.unattached.retain(|&(child, number)| {
+            let Some(window) = buffer.get(child).map(|child| child.window) else { return false };
+            let parent = if number == 0 { buffer.present(window).first() } else { links.numbered.get(&number) };
+            let Some(&parent) = parent else { return true };
+            buffer[child].parent = Some(parent);
+            false
+        });
+        links.unrelated.retain(|(id, name, number)| match (buffer.get(*id), links.identified.get(number)) {
+            (Some(_), Some(&other)) => (buffer[*id].relation_mut(name).insert(other), false).1,
+            (cohort, _) => cohort.is_some(),
+        });
+    }
+
+    pub(crate) fn attach(&mut self, parent: CohortId, child: CohortId) {
+        self.links.spans_windows |= self.buffer[parent].window != self.buffer[child].window;
+        self.buffer[child].parent = Some(parent);
+        self.touch(child);
+    }
+
+    /// Whether `ancestor` is the cohort itself, or above it.
+    pub(crate) fn is_under(&self, cohort: CohortId, ancestor: CohortId) -> bool {
+        let line = std::iter::successors(self.buffer.get(cohort), |cohort| self.buffer.parent(cohort));
+        line.take(1000).any(|above: &Cohort| above.id == ancestor)
+    }
+
+    /// vislcg3's test for crossing branches, which looks only at where the parent's parent is attached.
+    pub(crate) fn would_cross(&self, parent: CohortId, child: CohortId) -> bool {
+        let (low, high) = (parent.min(child), parent.max(child));
+        let above = self.buffer.parent(&self.buffer[parent]).and_then(|above| self.buffer.parent(above));
+        high - low > 1
+            && above.is_some_and(|above| !(low..=high).contains(&if above.position == 0 { 0 } else { above.id }))
+    }
+}

@@ -1,0 +1,241 @@
+//! vislcg3's run options. A command line, `CMDARGS` and phigram.toml all give them as words.
+
+use std::ops::RangeInclusive;
+
+use clap::Parser;
+use clap::error::{ContextKind, ErrorKind};
+use fancy_regex::Regex;
+use phigram_grammar::Tag;
+use phigram_stream::ApertiumStyle;
+
+/// Options of vislcg3 and cg-proc that have no counterpart here.
+const UNSUPPORTED: [&str; 12] = [
+    "--grammar-",
+    "--min-binary-revision",
+    "--debug",
+    "--dry-run",
+    "--profile",
+    "--show-unused-sets",
+    "--show-tag",
+    "--show-set-hashes",
+    "--dump-ast",
+    "--in-",
+    "--out-",
+    "--stderr",
+];
+
+#[derive(Clone, Debug, Parser)]
+#[command(no_binary_name = true, args_override_self = true, disable_help_flag = true, about = None, long_about = None)]
+#[command(next_help_heading = "Run options, as in vislcg3")]
+pub struct Options {
+    /// Show the rules that acted on each reading, and the removed readings; stop after a rule on these lines fires
+    #[arg(short, long, value_name = "LINES", num_args = 0..=1, default_missing_value = "")]
+    pub trace: Option<Ranges>,
+    /// Trace, leaving out the line of a rule that has a name
+    #[arg(long)]
+    pub trace_name_only: bool,
+    /// Trace, leaving out what was removed
+    #[arg(long)]
+    pub trace_no_removed: bool,
+    /// Trace, with the passes over parentheses
+    #[arg(long)]
+    pub trace_encl: bool,
+    /// Run the sections up to N, or those in ranges such as 1,4-6
+    #[arg(short, long, value_name = "RANGES")]
+    pub sections: Option<Ranges>,
+    /// Run only the rules up to line N, or on lines such as 10,40-60
+    #[arg(long, value_name = "LINES")]
+    pub rules: Option<Ranges>,
+    /// Run only the rule with this name, or at this place among the rules, from 0
+    #[arg(long, short, value_name = "NAME")]
+    pub rule: Option<String>,
+    /// Run only the rules whose name matches
+    #[arg(long, value_name = "REGEX", value_parser = regex)]
+    pub nrules: Option<Regex>,
+    /// Leave out the rules whose name matches
+    #[arg(long, value_name = "REGEX", value_parser = regex)]
+    pub nrules_v: Option<Regex>,
+    /// Leave out MAP, ADD and REPLACE
+    #[arg(long)]
+    pub no_mappings: bool,
+    /// Leave out SUBSTITUTE and APPEND
+    #[arg(long)]
+    pub no_corrections: bool,
+    /// Leave out BEFORE-SECTIONS
+    #[arg(long)]
+    pub no_before_sections: bool,
+    /// Leave out every SECTION
+    #[arg(long)]
+    pub no_sections: bool,
+    /// Leave out AFTER-SECTIONS
+    #[arg(long)]
+    pub no_after_sections: bool,
+    /// Run each section once
+    #[arg(long)]
+    pub single_run: bool,
+    /// Run each section at most N times; 0 for no limit
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub max_runs: u32,
+    /// Let rules remove a cohort's last reading
+    #[arg(short, long = "unsafe")]
+    pub unsafe_removal: bool,
+    /// Read a NOT at the start of a test as NEGATE
+    #[arg(short = '2', long)]
+    pub vislcg_compat: bool,
+    /// Keep scans from passing the rule's target
+    #[arg(short = 'o', long)]
+    pub no_pass_origin: bool,
+    /// Let every scan cross into other windows
+    #[arg(long)]
+    pub always_span: bool,
+    /// Keep rules off cohorts that came with no reading
+    #[arg(long)]
+    pub no_magic_readings: bool,
+    /// The character that starts a mapping tag [default: the grammar's, or @]
+    #[arg(short, long, value_name = "CHARACTER")]
+    pub prefix: Option<char>,
+    /// How many windows a test can see on each side
+    #[arg(long, value_name = "N", default_value_t = 2)]
+    pub num_windows: usize,
+    /// The length from which SOFT-DELIMITERS end a window
+    #[arg(long, value_name = "N", default_value_t = 300)]
+    pub soft_limit: usize,
+    /// The length at which a window is cut
+    #[arg(long, value_name = "N", default_value_t = 500)]
+    pub hard_limit: usize,
+    /// End a window at text that matches
+    #[arg(short = 'T', long, value_name = "REGEX", num_args = 0..=1, default_missing_value = "(^|\n)</s", value_parser = regex)]
+    pub text_delimit: Option<Regex>,
+    /// End a window where dependency numbers start again, or jump by more than N
+    #[arg(short = 'D', long, value_name = "N", num_args = 0..=1, default_missing_value = "10")]
+    pub dep_delimit: Option<u32>,
+    /// Number dependencies through the whole stream
+    #[arg(long)]
+    pub dep_absolute: bool,
+    /// Keep the dependency tags of the input too
+    #[arg(long)]
+    pub dep_original: bool,
+    /// Let rules make circular dependencies
+    #[arg(long)]
+    pub dep_allow_loops: bool,
+    /// Keep rules from making branches that cross
+    #[arg(long)]
+    pub dep_no_crossing: bool,
+    /// Always write dependencies
+    #[arg(long)]
+    pub print_dep: bool,
+    /// Always write each cohort's ID
+    #[arg(long)]
+    pub print_ids: bool,
+    /// Read lines that start with ; as removed readings
+    #[arg(long)]
+    pub deleted: bool,
+    /// Write → for ->
+    #[arg(long)]
+    pub unicode_tags: bool,
+    /// Write a tag once in each reading
+    #[arg(long)]
+    pub unique_tags: bool,
+    /// Write a reading for each mapping tag
+    #[arg(long)]
+    pub split_mappings: bool,
+    /// Write the <<< tags
+    #[arg(short = 'e', long)]
+    pub show_end_tags: bool,
+    /// Keep readings apart whose tags differ only in order
+    #[arg(long)]
+    pub ordered: bool,
+    /// Say nothing of rejected windows and doubtful input
+    #[arg(long)]
+    pub quiet: bool,
+    /// Apertium: give lemmas the capitals of their word form
+    #[arg(short = 'w', long, alias = "wordform-case")]
+    pub surface_case: bool,
+    /// Apertium: leave out word forms
+    #[arg(short = 'n', long)]
+    pub no_word_forms: bool,
+    /// Apertium: write only each word's first reading
+    #[arg(short = '1', long)]
+    pub first: bool,
+    /// Accepted, as are -v, --verbose and --no-break; a null always flushes an Apertium stream
+    #[arg(short = 'z', long = "null-flush", short_alias = 'v', aliases = ["verbose", "no-break"])]
+    _without_effect: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::parse_from([""; 0])
+    }
+}
+
+impl Options {
+    /// A later word overrides an earlier one.
+    pub fn from_words<'a>(words: impl IntoIterator<Item = &'a String>) -> Result<Self, String> {
+        Self::try_parse_from(words).map_err(|error| {
+            let first_line = || error.to_string().lines().next().unwrap_or_default().replacen("error: ", "", 1);
+            Self::refusal(&error).unwrap_or_else(first_line)
+        })
+    }
+
+    /// The message for an error that comes from an option which only vislcg3 has.
+    pub fn refusal(error: &clap::Error) -> Option<String> {
+        let option =
+            error.get(ContextKind::InvalidArg).filter(|_| error.kind() == ErrorKind::UnknownArgument)?.to_string();
+        let is_known = UNSUPPORTED.iter().any(|start| option.starts_with(start));
+        is_known.then(|| format!("vislcg3's option {option} is not supported"))
+    }
+
+    pub fn traces(&self) -> bool {
+        self.trace.is_some() || self.trace_name_only || self.trace_no_removed || self.trace_encl
+    }
+
+    pub fn apertium_style(&self) -> ApertiumStyle {
+        ApertiumStyle {
+            surface_case: self.surface_case,
+            no_word_forms: self.no_word_forms,
+            first_reading_only: self.first,
+        }
+    }
+}
+
+/// In ICU's syntax, bare or as `/text/r`.
+fn regex(text: &str) -> Result<Regex, String> {
+    let is_tag =
+        text.starts_with('/') && text.trim_end_matches(['r', 'i']).ends_with('/') && text.ends_with(['r', 'i']);
+    Tag::parse(&if is_tag { text.into() } else { format!("/{text}/r") }.replace('\\', r"\\"))?.regex()
+}
+
+/// Numbers as in `1,4-6,3`, in that order.
+#[derive(Clone, Debug)]
+pub struct Ranges(Vec<RangeInclusive<u32>>);
+
+impl Ranges {
+    pub(crate) fn contains(&self, number: u32) -> bool {
+        self.0.iter().any(|range| range.contains(&number))
+    }
+
+    /// One number alone stands for all up to it.
+    pub(crate) fn filled(&self) -> Self {
+        match &self.0[..] {
+            [only] if only.start() == only.end() => Self(vec![1..=*only.end()]),
+            _ => self.clone(),
+        }
+    }
+
+    pub(crate) fn up_to(&self, most: u32) -> impl Iterator<Item = u32> {
+        self.0.iter().flat_map(move |range| *range.start()..=most.min(*range.end()))
+    }
+}
+
+impl std::str::FromStr for Ranges {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let range = |part: &str| {
+            let (first, last) = part.split_once('-').unwrap_or((part, part));
+            Some(first.parse().ok()?..=last.parse().ok()?)
+        };
+        let ranges = text.split_terminator(',').map(range).collect::<Option<_>>();
+        ranges.map(Self).ok_or("it takes numbers and ranges, as in 1,4-6")
+    }
+}

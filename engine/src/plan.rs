@@ -1,0 +1,289 @@
+//! A grammar and its options, worked out once into what the engine needs on every window.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use phigram_automata::SetId;
+use phigram_grammar::ast::{GrammarOptions, Modifiers, Subreading};
+use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Step, StepId};
+use phigram_grammar::{PositionFlags as F, RuleFlags, RuleType, Tag};
+use rustc_hash::FxHashMap;
+
+use crate::Options;
+use crate::sets::{Cohorts, Member, Node, NodeId, Sets, Traits};
+use crate::vocabulary::{Symbol, Vocabulary};
+
+pub(crate) const SCANS: F = F::SCAN_FIRST.union(F::SCAN_ALL);
+pub(crate) const SPANS: F = F::SPAN_LEFT.union(F::SPAN_RIGHT).union(F::SPAN_BOTH);
+/// Positions that count along the text, and look at the live readings.
+const LINEAR: F = SCANS.union(F::CAREFUL).union(F::ANY_SUBREADING).union(F::NO_PASS_ORIGIN).union(F::PASS_ORIGIN);
+
+/// A grammar made ready to run, on any number of streams.
+pub struct Plan<'g> {
+    pub(crate) grammar: &'g Grammar,
+    pub options: Options,
+    pub(crate) vocabulary: Vocabulary,
+    pub(crate) nodes: Vec<Node>,
+    roots: Vec<NodeId>,
+    pub(crate) reaches: Vec<Reach>,
+    pub(crate) rules: Vec<RulePlan>,
+    /// The rules of each round, in order: before the sections, for each section, and after them.
+    pub(crate) rounds: Vec<Round>,
+    pub(crate) parentheses: Vec<[Symbol; 2]>,
+    pub(crate) text_delimiters: Vec<fancy_regex::Regex>,
+    pub(crate) end_tag: Symbol,
+    pub(crate) start_tag: Symbol,
+    pub(crate) joins_parts: bool,
+    pub(crate) keeps_bags: bool,
+    pub(crate) reads_dependencies: bool,
+    pub(crate) is_ordered: bool,
+    /// The tags that variable strings have come out as.
+    made: RefCell<FxHashMap<String, Rc<Member>>>,
+}
+
+pub(crate) struct Round {
+    pub section: Section,
+    /// Each with its target's feature.
+    pub rules: Vec<(RuleId, SetId)>,
+}
+
+/// Where a step looks. A position on a template puts its own in the place of the template's.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach {
+    pub flags: F,
+    pub modifiers: Modifiers,
+    pub offset: i32,
+    pub subreading: Subreading,
+    pub jump: Option<Cohorts>,
+    pub barrier: Option<NodeId>,
+    pub careful_barrier: Option<NodeId>,
+    /// It is to be put in the place of the reach of each test that its step chooses among.
+    pub overrides: bool,
+}
+
+pub(crate) struct RulePlan {
+    pub target: NodeId,
+    /// Features that must stand at an offset from the target, or with none anywhere in its window.
+    pub needs: Vec<(SetId, Option<i32>)>,
+    /// It does nothing to a cohort that has one reading.
+    pub needs_ambiguity: bool,
+    /// It has a use for the text that regular expressions capture.
+    pub captures: bool,
+    /// Its tests come out the same for every reading, and leave nothing behind.
+    pub is_pure: bool,
+    /// vislcg3 moves a test that fails to the front, and for this rule that can change the result.
+    pub reorders: bool,
+    /// Any change may let it fire, and not only one in the cohorts that it looked at.
+    pub is_global: bool,
+    pub is_enabled: bool,
+}
+
+impl<'g> Plan<'g> {
+    /// Fails with what cannot be run, as a noun phrase.
+    pub fn new(grammar: &'g Grammar, options: Options) -> Result<Self, String> {
+        let mut sets = Sets::default();
+        let roots: Vec<NodeId> = grammar.sets.iter().map(|set| sets.add(set)).collect();
+        if let Some(obstacle) = sets.table.obstacle.take() {
+            return Err(format!("the regular expression {obstacle}"));
+        }
+        let vocabulary = Vocabulary::new(sets.table, options.prefix.or(grammar.mapping_prefix).unwrap_or('@'));
+        let reaches: Vec<Reach> = grammar.steps.iter().map(|step| reach(step, &roots)).collect();
+        let has_flag = |flag: F| reaches.iter().any(|reach| reach.flags.contains(flag));
+        let mut plan = Self {
+            parentheses: grammar
+                .parentheses
+                .iter()
+                .map(|pair| pair.each_ref().map(|tag| vocabulary.symbol(&tag.text)))
+                .collect(),
+            text_delimiters: match &options.text_delimit {
+                Some(regex) => vec![regex.clone()],
+                None => grammar.text_delimiters.iter().map(Tag::regex).collect::<Result<_, _>>()?,
+            },
+            end_tag: vocabulary.symbol("<<<"),
+            start_tag: vocabulary.symbol(">>>"),
+            joins_parts: has_flag(F::ANY_SUBREADING)
+                || grammar.rules.iter().any(|rule| rule.subreading == Subreading::Any),
+            keeps_bags: has_flag(F::BAG_OF_TAGS),
+            reads_dependencies: grammar.reads_dependencies || options.dep_delimit.is_some() || options.print_dep,
+            is_ordered: options.ordered || grammar.options.contains(GrammarOptions::ORDERED),
+            grammar,
+            options,
+            vocabulary,
+            nodes: sets.nodes,
+            roots,
+            reaches,
+            rules: Vec::new(),
+            rounds: Vec::new(),
+            made: RefCell::default(),
+        };
+        if plan.options.vislcg_compat {
+            for test in grammar.rules.iter().flat_map(|rule| rule.tests.iter().chain(&rule.other_tests)) {
+                let modifiers = &mut plan.reaches[test.index()].modifiers;
+                if modifiers.contains(Modifiers::NOT) {
+                    *modifiers = (*modifiers - Modifiers::NOT) | Modifiers::NEGATE;
+                }
+            }
+        }
+        plan.rules = grammar.rule_ids().map(|id| plan.rule(id)).collect();
+        plan.rounds = plan.rounds();
+        Ok(plan)
+    }
+
+    pub(crate) fn root(&self, set: SetRef) -> NodeId {
+        self.roots[set.index()]
+    }
+
+    pub(crate) fn feature(&self, set: SetRef) -> SetId {
+        self.nodes[self.root(set)].feature.expect("every set of the grammar has a feature")
+    }
+
+    /// The tag that a variable string has come out as.
+    pub(crate) fn made(&self, text: String) -> Rc<Member> {
+        const REMEMBERED: usize = 2000;
+        let mut made = self.made.borrow_mut();
+        if made.len() > REMEMBERED {
+            made.clear();
+        }
+        let member =
+            |text: &String| Member::new(Tag::parse(text).unwrap_or_else(|_| Tag::plain(text)), &self.vocabulary).into();
+        made.entry(text).or_insert_with_key(member).clone()
+    }
+
+    pub(crate) fn allows_last_removal(&self, rule: &Rule) -> bool {
+        rule.flags.contains(RuleFlags::UNSAFE) || (self.options.unsafe_removal && !rule.flags.contains(RuleFlags::SAFE))
+    }
+
+    fn traits(&self, sets: impl Iterator<Item = SetRef>) -> Traits {
+        sets.fold(Traits::default(), |traits, set| traits | self.nodes[self.root(set)].traits)
+    }
+
+    /// The traits of the sets in a test, and whether its positions only count along one window.
+    fn test_traits(&self, test: StepId) -> (Traits, bool) {
+        let steps = self.grammar.steps_of(test);
+        let mut positions = steps.iter().filter_map(|step| step.position.as_ref());
+        let mut traits = self.traits(steps.iter().flat_map(|step| step.sets()));
+        traits.has_varstring |=
+            positions.clone().any(|position| position.relation.as_ref().is_some_and(|name| name.text.contains('$')));
+        let local =
+            LINEAR | F::ABSOLUTE | F::DELETED | F::DELAYED | F::IGNORED | F::SELF | F::NO_BARRIER | F::NUMERIC_BRANCH;
+        let is_local =
+            positions.all(|at| (local | SPANS).contains(at.flags) && at.jump.is_none() && at.relation.is_none());
+        (traits, is_local)
+    }
+
+    fn uses_captures(&self, rule: &Rule) -> bool {
+        self.traits(rule.own_sets()).has_varstring
+            || rule.tests.iter().chain(&rule.other_tests).any(|&test| self.test_traits(test).0.has_varstring)
+            || rule.block.iter().any(|&inner| self.uses_captures(&self.grammar[inner]))
+    }
+
+    fn rule(&self, id: RuleId) -> RulePlan {
+        let rule = &self.grammar[id];
+        let captures = self.uses_captures(rule);
+        let tests: Vec<(Traits, bool)> = rule.tests.iter().map(|&test| self.test_traits(test)).collect();
+        let is_pure = |(traits, is_local): &(Traits, bool)| {
+            *is_local && !traits.is_unified && !traits.is_global && !(captures && traits.captures)
+        };
+        let reorders = !rule.flags.contains(RuleFlags::KEEPORDER)
+            && !tests.iter().any(|test| test.0.has_varstring)
+            && tests.iter().filter(|test| !is_pure(test)).count() > 1;
+        let mut needs = Vec::from_iter(rule.wordform.map(|set| (self.feature(set), Some(0))));
+        if !reorders && rule.kind != RuleType::Iff {
+            rule.tests.iter().for_each(|&test| self.add_needs(test, &mut needs));
+        }
+        RulePlan {
+            target: self.root(rule.target),
+            needs,
+            needs_ambiguity: rule.kind == RuleType::Select
+                || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.allows_last_removal(rule)),
+            captures,
+            is_pure: tests.iter().all(is_pure),
+            reorders,
+            is_global: reorders
+                || !matches!(
+                    rule.kind,
+                    RuleType::Select | RuleType::Remove | RuleType::Iff | RuleType::Add | RuleType::Map
+                )
+                || rule.flags.contains(RuleFlags::NOPARENT)
+                || self.traits(rule.own_sets()).is_global
+                || tests.iter().any(|(traits, is_local)| traits.is_global || !is_local),
+            is_enabled: self.is_enabled(id),
+        }
+    }
+
+    /// Follows a test as long as each step must find its set, in the target's window.
+    fn add_needs(&self, test: StepId, needs: &mut Vec<(SetId, Option<i32>)>) {
+        let mut offset = Some(0i32);
+        for id in std::iter::successors(Some(test), |&id| self.grammar[id].next) {
+            let (step, reach) = (&self.grammar[id], &self.reaches[id.index()]);
+            let is_linear = LINEAR.contains(reach.flags) && reach.jump.is_none() && !self.options.always_span;
+            let (Condition::Set(set), Some(position)) = (&step.condition, &step.position) else { return };
+            if !is_linear || !reach.modifiers.is_empty() || position.relation.is_some() {
+                return;
+            }
+            offset = offset.filter(|_| !reach.flags.intersects(SCANS)).map(|offset| offset.wrapping_add(reach.offset));
+            needs.push((self.feature(*set), offset));
+        }
+    }
+
+    fn is_enabled(&self, id: RuleId) -> bool {
+        let (rule, options) = (&self.grammar[id], &self.options);
+        let name = rule.name.as_deref().unwrap_or_default();
+        let is_named = |regex: &fancy_regex::Regex| regex.is_match(name).unwrap_or(false);
+        let is_left_out = match rule.kind {
+            RuleType::Map | RuleType::Add | RuleType::Replace => options.no_mappings,
+            RuleType::Substitute | RuleType::Append => options.no_corrections,
+            _ => false,
+        };
+        !is_left_out
+            && options.rules.as_ref().is_none_or(|lines| lines.filled().contains(rule.line))
+            && options.rule.as_ref().is_none_or(|wanted| wanted == name || wanted.parse() == Ok(id.0))
+            && options.nrules.as_ref().is_none_or(is_named)
+            && !options.nrules_v.as_ref().is_some_and(is_named)
+    }
+
+    /// A section's round holds the rules of the sections that ran before it too.
+    fn rounds(&self) -> Vec<Round> {
+        let (options, count) = (&self.options, self.grammar.sections);
+        let numbers: Vec<u32> = match &options.sections {
+            _ if options.no_sections => Vec::new(),
+            Some(ranges) => ranges.filled().up_to(count).collect(),
+            None => (1..=count).collect(),
+        };
+        let sections: Vec<Section> = numbers.into_iter().map(Section::Main).collect();
+        let before = (!options.no_before_sections).then_some(&[Section::Before][..]);
+        let after = (!options.no_after_sections).then_some(&[Section::After][..]);
+        let rounds =
+            before.into_iter().chain((0..sections.len()).map(|last| &sections[..=last])).chain(after).map(|held| {
+                let ids = self
+                    .grammar
+                    .rule_ids()
+                    .filter(|&id| held.contains(&self.grammar[id].section) && self.rules[id.index()].is_enabled);
+                Round {
+                    section: held[held.len() - 1],
+                    rules: ids.map(|id| (id, self.feature(self.grammar[id].target))).collect(),
+                }
+            });
+        rounds.filter(|round| !round.rules.is_empty()).collect()
+    }
+}
+
+fn reach(step: &Step, roots: &[NodeId]) -> Reach {
+    let position = step.position.clone().unwrap_or_default();
+    let mut flags = position.flags;
+    flags.set(F::NO_BARRIER, step.passes_own_barrier);
+    Reach {
+        flags,
+        modifiers: step.modifiers,
+        offset: position.offset,
+        subreading: if flags.contains(F::ANY_SUBREADING) {
+            Subreading::Any
+        } else {
+            Subreading::At(position.subreading)
+        },
+        jump: position.jump.map(Cohorts::named),
+        barrier: step.barrier.map(|set| roots[set.index()]),
+        careful_barrier: step.careful_barrier.map(|set| roots[set.index()]),
+        overrides: step.position.is_some() && matches!(step.condition, Condition::Choice(_)),
+    }
+}

@@ -1,0 +1,254 @@
+//! Takes a window through the sections, and each rule through the window.
+
+use phigram_automata::SetId;
+use phigram_grammar::cg::{RuleId, Section};
+use phigram_grammar::{RuleFlags, RuleType};
+
+use crate::Engine;
+use crate::agenda::{Positions, bit};
+use crate::cohort::{CohortId, Spot, State};
+use crate::plan::Round;
+use crate::runaway::{self, Symptom};
+use crate::testing::{Frame, Tester};
+
+/// Why the rules do not simply go on.
+pub(crate) enum Break {
+    /// The window has been cut, and starts again.
+    Delimited,
+    Jump(RuleId),
+    /// `--trace` asks to stop here.
+    Traced,
+    Runaway(Symptom),
+}
+
+/// How far the current window has got.
+#[derive(Default)]
+pub(crate) struct Progress {
+    pub section: Section,
+    /// From 1, in this section.
+    pub pass: u32,
+    /// The rule that is running has changed something that could let it or another do more.
+    pub has_changed: bool,
+    /// Every firing, in order.
+    pub fired: Vec<RuleId>,
+    /// The readings that the running `IFF` could not remove.
+    pub spared: Vec<Spot>,
+    pub added_cohorts: usize,
+    /// Which rules `ENCL_FINAL` lets run: all, those without it, or those with it.
+    pub is_final: Option<bool>,
+    pub externals_run: Vec<RuleId>,
+}
+
+impl Engine<'_> {
+    /// Runs windows until only `waiting` are left.
+    pub(crate) fn run_windows(&mut self, waiting: usize) {
+        while self.buffer.end() - self.buffer.current > waiting {
+            self.write_windows(self.plan.options.num_windows);
+            self.run_window();
+            self.plan.vocabulary.forget_unused();
+        }
+    }
+
+    fn run_window(&mut self) {
+        let commands = std::mem::take(&mut self.buffer.window_mut(self.buffer.current).commands);
+        let mut variables = std::mem::take(&mut self.buffer.variables);
+        self.obey(&commands, &mut variables);
+        self.buffer.variables = variables;
+        self.buffer.window_mut(self.buffer.current).commands = commands;
+        self.resolve_links();
+        self.progress = Progress::default();
+        self.enclose();
+        let mut sweeps = 0;
+        let result = loop {
+            sweeps += 1;
+            self.mark_enclosure_pass(sweeps);
+            self.agenda.is_stale = true;
+            match self.run_rounds() {
+                Err(Break::Delimited) => {}
+                Ok(()) if self.open_enclosure() => {}
+                other => break other,
+            }
+        };
+        if let Err(Break::Runaway(symptom)) = result {
+            self.give_up(symptom);
+        }
+        let number = self.buffer.current;
+        self.buffer.enclosure = None;
+        self.buffer.window_mut(number).variables = self.buffer.variables.clone();
+        for id in self.buffer.window_mut(number).all.clone() {
+            self.release(id);
+        }
+        self.buffer.renumber(number);
+        self.buffer.current += 1;
+        self.drop_if_empty(number);
+    }
+
+    /// Brings back what was only put aside.
+    fn release(&mut self, id: CohortId) {
+        let cohort = &mut self.buffer[id];
+        if cohort.state != State::Removed {
+            cohort.state = State::Present;
+        }
+        let ignored = std::mem::take(&mut cohort.piles[crate::cohort::Pile::Ignored as usize]);
+        if !ignored.is_empty() {
+            cohort.live_mut().extend(ignored);
+            cohort.summarize();
+        }
+    }
+
+    fn run_rounds(&mut self) -> Result<(), Break> {
+        let options = &self.plan.options;
+        let most = if options.single_run { 1 } else { options.max_runs };
+        let mut loops = false;
+        for round in &self.plan.rounds {
+            let repeats = matches!(round.section, Section::Main(_));
+            (self.progress.section, self.progress.pass) = (round.section, 0);
+            while !(repeats && loops) {
+                self.progress.pass += 1;
+                if !(self.run_round(round)? && repeats) || self.progress.pass == most {
+                    break;
+                }
+                if self.progress.pass > runaway::PASSES {
+                    loops = true;
+                    self.report(Symptom::Passes);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the section is to be run again.
+    fn run_round(&mut self, round: &Round) -> Result<bool, Break> {
+        (self.host.interrupt)();
+        let watched = self.watched_root();
+        let (mut iterates, mut next) = (false, 0);
+        while let Some(&(id, target)) = round.rules.get(next) {
+            if self.agenda.is_stale {
+                self.agenda.rebuild(&self.buffer);
+            }
+            next += 1;
+            if !self.agenda.has(target) && watched != Some(id) {
+                continue;
+            }
+            let candidates = self.agenda.candidates(&self.plan.rules[id.index()], target);
+            if candidates == 0 && watched != Some(id) {
+                continue;
+            }
+            self.progress.has_changed = false;
+            self.progress.spared.clear();
+            let result = self.sweep(id, target, candidates, watched == Some(id));
+            if self.progress.has_changed {
+                let flags = self.plan.grammar[id].flags;
+                iterates |= flags.contains(RuleFlags::ITERATE);
+                next -= usize::from(flags.contains(RuleFlags::REPEAT));
+                if self.plan.options.trace.as_ref().is_some_and(|lines| lines.contains(self.plan.grammar[id].line)) {
+                    return Err(Break::Traced);
+                }
+            }
+            match result {
+                Err(Break::Jump(to)) => next = round.rules.partition_point(|rule| rule.0 < to),
+                other => other?,
+            }
+        }
+        Ok(iterates)
+    }
+
+    /// Tries a rule on the cohorts of the window, from left to right.
+    fn sweep(&mut self, id: RuleId, target: SetId, mut candidates: Positions, is_watched: bool) -> Result<(), Break> {
+        let plan = &self.plan.rules[id.index()];
+        let (mut settled, mut looked_at) = self.agenda.settled(id);
+        if (candidates & !settled == 0 && !is_watched)
+            || self
+                .progress
+                .is_final
+                .is_some_and(|is_final| is_final != self.plan.grammar[id].flags.contains(RuleFlags::ENCL_FINAL))
+        {
+            return Ok(());
+        }
+        let (mut tried, mut has_fired, mut position) = (settled, false, 0);
+        loop {
+            let open = if is_watched { !0 } else { candidates & !settled };
+            position += 1 + open.rotate_right((position as u32 + 1) % 64).trailing_zeros() as usize;
+            let present = self.buffer.present(self.buffer.current);
+            let Some(&cohort) = present.get(position).filter(|_| open != 0) else { break };
+            let is_folded = present.len() > 64;
+            if is_watched {
+                self.diagnose(id, Frame::new(cohort));
+            }
+            if candidates & !settled & bit(position) == 0 {
+                continue;
+            }
+            match self.try_rule(id, Frame::new(cohort))? {
+                Err(looked) => {
+                    looked_at |= looked | bit(position);
+                    tried |= if is_folded && has_fired { 0 } else { bit(position) };
+                }
+                Ok(()) => {
+                    (settled, tried, looked_at, has_fired) = (0, 0, 0, true);
+                    candidates = if self.agenda.is_stale { !0 } else { self.agenda.candidates(plan, target) };
+                    position = self.resume_after(id, cohort, position);
+                }
+            }
+        }
+        self.agenda.settle(id, if plan.reorders || !self.progress.spared.is_empty() { 0 } else { tried }, if plan.is_global { !0 } else { looked_at });
+        Ok(())
+    }
+
+    /// The position to go on after, when a rule has fired on a cohort that stood at `position`.
+    fn resume_after(&self, rule: RuleId, id: CohortId, position: usize) -> usize {
+        match self.buffer[id].state {
+            State::Present => self.buffer[id].position,
+            _ if matches!(self.plan.grammar[rule].kind, RuleType::MergeCohorts) => {
+                self.buffer[id].position.min(position)
+            }
+            _ => self.buffer[id].position - 1,
+        }
+    }
+
+    /// Applies a rule to the frame's cohort if it can. If not, gives the positions that it looked at.
+    pub(crate) fn try_rule(&mut self, id: RuleId, frame: Frame) -> Result<Result<(), Positions>, Break> {
+        let cohort = &self.buffer[frame.target.cohort];
+        let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
+        tester.explains = self.recorder.is_some();
+        let order = self.orders[id.index()].get_or_insert_with(|| self.plan.grammar[id].tests[..].into());
+        let (result, looked_at) = (tester.matches(cohort, order), tester.looked_at);
+        if tester.gave_up() {
+            self.progress.fired = vec![id];
+            return Err(Break::Runaway(Symptom::Test));
+        }
+        let Ok(matches) = result else { return Ok(Err(looked_at)) };
+        (self.host.interrupt)();
+        let record = self.begin_record(id, &matches);
+        let acted = self.act(id, matches);
+        if !matches!(acted, Ok(false)) {
+            self.firings[id.index()] += 1;
+            self.progress.fired.push(id);
+        }
+        self.end_record(record, !matches!(acted, Ok(false)));
+        if self.progress.fired.len() > runaway::FIRINGS {
+            return Err(Break::Runaway(Symptom::Firings));
+        }
+        Ok(if acted? { Ok(()) } else { Err(!0) })
+    }
+
+    /// Call it after any change to a cohort.
+    pub(crate) fn touch(&mut self, id: CohortId) {
+        let cohort = &self.buffer[id];
+        if cohort.window == self.buffer.current && cohort.state == State::Present {
+            self.agenda.touch(cohort, self.buffer.present(cohort.window).len());
+        } else {
+            self.agenda.note_change(!0);
+        }
+        self.recorder.iter_mut().for_each(|recorder| recorder.touched.push(id));
+    }
+
+    /// Call it after a rule has given a cohort a tag or a reading.
+    pub(crate) fn grow(&mut self, id: CohortId) -> Result<(), Break> {
+        self.settle(id);
+        self.touch(id);
+        if self.buffer[id].window == self.buffer.current {
+            self.agenda.absorb(&self.buffer[id]);
+        }
+        runaway::check_size(&self.buffer[id]).map_err(Break::Runaway)
+    }
+}

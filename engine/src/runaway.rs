@@ -1,0 +1,113 @@
+//! Grammars that loop.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use phigram_grammar::cg::RuleId;
+use phigram_grammar::with_commas;
+
+use crate::cohort::{Cohort, State};
+use crate::testing::Tester;
+use crate::{Engine, Output};
+
+/// Over one section.
+pub(crate) const PASSES: u32 = 1000;
+/// In one window.
+pub(crate) const FIRINGS: usize = 200_000;
+pub(crate) const ADDED_COHORTS: usize = 2000;
+const ADDED_READINGS: usize = 2000;
+const ADDED_TAGS: usize = 5000;
+const TAG_LENGTH: usize = 1 << 20;
+
+/// A window on which the rules were stopped.
+#[derive(Debug)]
+pub struct Halt {
+    /// From 1.
+    pub window: usize,
+    pub symptom: Symptom,
+    /// Those that were still firing.
+    pub rules: Vec<RuleId>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Symptom {
+    /// vislcg3 stops here too, and goes on with `AFTER-SECTIONS`. After any other symptom the
+    /// window passes on as it was read.
+    Passes,
+    Firings,
+    Cohorts,
+    Readings,
+    Tags,
+    Test,
+    /// An `EXTERNAL` program failed.
+    Program(String),
+}
+
+impl fmt::Display for Symptom {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Passes => write!(out, "a section still changes it after {} passes", with_commas(PASSES)),
+            Self::Firings => write!(out, "rules have fired {} times", with_commas(FIRINGS)),
+            Self::Cohorts => write!(out, "rules have added {} cohorts", with_commas(ADDED_COHORTS)),
+            Self::Readings => write!(out, "rules have added {} readings to a cohort", with_commas(ADDED_READINGS)),
+            Self::Tags => out.write_str("rules make a reading longer and longer"),
+            Self::Test => write!(
+                out,
+                "a test goes {} links deep or takes {} steps",
+                with_commas(Tester::DEPTH),
+                with_commas(Tester::STEPS)
+            ),
+            Self::Program(why) => out.write_str(why),
+        }
+    }
+}
+
+pub(crate) fn check_size(cohort: &Cohort) -> Result<(), Symptom> {
+    let read = cohort.source.as_ref().map_or(&[][..], |source| &source.readings);
+    let read_tags = read.iter().map(|reading| reading.tags.len()).sum::<usize>();
+    let mut parts = cohort.live().iter().flat_map(|reading| &reading.parts);
+    if cohort.live().len() > read.len() + read_tags + ADDED_READINGS {
+        Err(Symptom::Readings)
+    } else if parts
+        .any(|part| part.tags.len() > read_tags + ADDED_TAGS || part.tags.iter().any(|tag| tag.text.len() > TAG_LENGTH))
+    {
+        Err(Symptom::Tags)
+    } else {
+        Ok(())
+    }
+}
+
+impl Engine<'_> {
+    pub(crate) fn report(&mut self, symptom: Symptom) {
+        let fired = &self.progress.fired;
+        let (earlier, later) = fired.split_at(fired.len() / 2);
+        let earlier = BTreeSet::from_iter(earlier);
+        let mut rules: BTreeSet<RuleId> = later.iter().copied().filter(|rule| earlier.contains(rule)).collect();
+        // A rule can blow a cohort up in a few firings, long after others began.
+        if rules.is_empty() || !matches!(symptom, Symptom::Passes | Symptom::Firings | Symptom::Cohorts) {
+            let last_passes = later.iter().rev().take(1).chain(&rules);
+            rules = last_passes
+                .copied()
+                .filter(|rule| !matches!(symptom, Symptom::Program(_)) || fired.last() == Some(rule))
+                .collect();
+        }
+        self.output.push(Output::Halted(Halt {
+            window: self.buffer.current + 1,
+            symptom,
+            rules: rules.into_iter().collect(),
+        }));
+    }
+
+    /// Puts the window back as it was read.
+    pub(crate) fn give_up(&mut self, symptom: Symptom) {
+        self.report(symptom);
+        let number = self.buffer.current;
+        let all = std::mem::take(&mut self.buffer.window_mut(number).all);
+        let (mut kept, made): (Vec<_>, Vec<_>) = all[1..].iter().partition(|&&id| self.buffer[id].source.is_some());
+        made.into_iter().for_each(|id| self.buffer.drop_cohort(id));
+        kept.sort_unstable();
+        kept.iter().for_each(|&id| self.buffer[id].state = State::Present);
+        let window = self.buffer.window_mut(number);
+        (window.all, window.is_given_up) = ([&all[..1], &kept].concat(), true);
+    }
+}

@@ -1,0 +1,192 @@
+//! One step of a test, on one cohort: its set, its links and its barriers.
+
+use phigram_grammar::ast::{Modifiers, Subreading};
+use phigram_grammar::cg::StepId;
+use phigram_grammar::{PositionFlags as F, RuleFlags};
+
+use super::Tester;
+use crate::cohort::{Cohort, CohortId, Pile, Spot};
+use crate::plan::{Reach, SCANS};
+use crate::reading::{Depth, Part};
+use crate::sets::NodeId;
+use crate::trace::Cause;
+
+/// A step that is under way.
+#[derive(Clone, Copy)]
+pub(super) struct Search<'r> {
+    pub step: StepId,
+    pub set: NodeId,
+    pub reach: &'r Reach,
+    /// No scan may pass this cohort.
+    pub origin: Option<CohortId>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Visit {
+    pub holds: bool,
+    /// A scan goes no further.
+    pub ends: bool,
+    pub is_barrier: bool,
+}
+
+/// How a set is put to a cohort.
+#[derive(Clone, Copy)]
+struct Question<'r> {
+    set: NodeId,
+    careful: bool,
+    /// A barrier has none: it sees only main readings, and leads to no link.
+    search: Option<Search<'r>>,
+    reach: &'r Reach,
+}
+
+impl<'a> Tester<'a> {
+    pub(super) fn visit(&mut self, search: Search<'_>, cohort: &'a Cohort) -> Visit {
+        let Search { reach, set, step, .. } = search;
+        let (flags, is_not) = (reach.flags, reach.modifiers.contains(Modifiers::NOT));
+        self.looked_at |= 1 << (cohort.position % 64);
+        self.last = Some(cohort.id);
+        if flags.contains(F::SET_MARK) {
+            self.frame.mark = cohort.id;
+        }
+        if flags.contains(F::WITH) {
+            self.chosen = Some(cohort.id);
+        }
+        let before = self.frame.checkpoint();
+        self.frame.witnesses.extend((self.explains && !is_not).then_some((step, cohort.id)));
+        let question = Question { set, careful: flags.contains(F::CAREFUL), search: Some(search), reach };
+        let (mut holds, mut is_found) = self.ask(question, cohort);
+        // A careful scan stops at a cohort that has the set in any reading.
+        if !is_found && question.careful && flags.contains(F::SCAN_FIRST) {
+            is_found = self.ask(Question { careful: false, search: None, ..question }, cohort).1;
+        }
+        let at_origin =
+            search.origin == Some(cohort.id) && cohort.position > 0 && (reach.offset != 0 || flags.intersects(SCANS));
+        if self.explains && !holds {
+            self.explain(question, cohort, is_found);
+        }
+        if at_origin && !is_not {
+            holds = false;
+            self.fail(step, Cause::Origin, Some(cohort));
+        }
+        let ends = at_origin || (is_found && (holds || flags.contains(F::SCAN_FIRST)));
+
+        // Under NOT, vislcg3 turns the barriers round too: a scan stops where they do not match.
+        let mut is_barrier = false;
+        for (barrier, careful) in [(reach.barrier, false), (reach.careful_barrier, true)] {
+            is_barrier |= barrier.is_some_and(|set| self.ask(Question { set, careful, search: None, reach }, cohort).0);
+        }
+        self.met_barrier |= is_barrier;
+        is_barrier &= ends || !flags.contains(F::NO_BARRIER);
+        if !holds {
+            self.frame.go_back(super::frame::Checkpoint { bindings: usize::MAX, ..before });
+            if is_barrier && !ends {
+                self.fail(step, Cause::Barrier, Some(cohort));
+            }
+        }
+        Visit { holds, ends: ends || is_barrier, is_barrier }
+    }
+
+    /// Whether the step holds there, links and all; and whether the set was found.
+    fn ask(&mut self, question: Question<'_>, cohort: &'a Cohort) -> (bool, bool) {
+        const BY_READING: F =
+            F::DELETED.union(F::DELAYED).union(F::IGNORED).union(F::ACTIVE).union(F::INACTIVE).union(F::ATTACH);
+        let Question { reach, careful, search, .. } = question;
+        let is_not = reach.modifiers.contains(Modifiers::NOT);
+        let is_plain =
+            !reach.flags.intersects(BY_READING) && reach.subreading == Subreading::At(0) && cohort.statics.is_none();
+        let (holds, is_found) = match self.exact_feature(question.set).filter(|_| is_plain) {
+            None => self.ask_readings(question, cohort),
+            // With NOT and C together, vislcg3 looks at the first reading alone.
+            Some(feature) if careful && is_not => {
+                (false, cohort.live().first().is_some_and(|first| first.main().features.has(feature)))
+            }
+            Some(feature) => {
+                let is_found = if careful { &cohort.all } else { &cohort.some }.has(feature);
+                (is_found && !is_not && self.links_hold(search, cohort), is_found)
+            }
+        };
+        (if is_not { !is_found && self.links_hold(search, cohort) } else { holds }, is_found)
+    }
+
+    fn ask_readings(&mut self, question: Question<'_>, cohort: &'a Cohort) -> (bool, bool) {
+        let Question { set, reach, careful, search } = question;
+        let is_not = reach.modifiers.contains(Modifiers::NOT);
+        let is_unified = self.plan.nodes[set].traits.is_unified;
+        let (mut holds, mut is_found, mut links) = (false, false, None);
+        for (spot, part) in self.readings(question, cohort) {
+            let before = self.frame.checkpoint();
+            let is_in = self.is_in(set, cohort, part);
+            is_found |= is_in;
+            if is_in && !is_not && (is_unified || links.is_none()) {
+                links = Some(self.links_hold(search, cohort));
+            }
+            holds = is_in && !is_not && links == Some(true);
+            if !holds {
+                let keeps = self.rule().flags.contains(RuleFlags::CAPTURE_UNIF);
+                self.frame.go_back(super::frame::Checkpoint {
+                    bindings: if keeps { usize::MAX } else { before.bindings },
+                    ..before
+                });
+            } else if reach.flags.contains(F::ATTACH) && search.is_some() {
+                self.frame.attached = spot.or(self.frame.attached);
+            }
+            if holds != careful {
+                break;
+            }
+        }
+        (holds, is_found)
+    }
+
+    /// The readings that the step sees. The static tags come first, as if they were one.
+    fn readings(
+        &self,
+        question: Question<'_>,
+        cohort: &'a Cohort,
+    ) -> impl Iterator<Item = (Option<Spot>, &'a Part)> + use<'a> {
+        let Question { reach, search, .. } = question;
+        let (flags, target) = (reach.flags, self.frame.target);
+        let subreading = if search.is_some() { reach.subreading } else { Subreading::At(0) };
+        let piles = [
+            (Pile::Live, F::empty()),
+            (Pile::Deleted, F::DELETED),
+            (Pile::Delayed, F::DELAYED),
+            (Pile::Ignored, F::IGNORED),
+        ];
+        let readings = piles.into_iter().filter(move |pile| flags.contains(pile.1)).flat_map(move |(pile, _)| {
+            cohort.piles[pile as usize].iter().enumerate().filter_map(move |(index, reading)| {
+                let spot = Spot { cohort: cohort.id, pile, reading: index, depth: reading.find(subreading)? };
+                let is_active = spot == Spot { depth: spot.depth, ..target };
+                let is_seen = !flags.contains(if is_active { F::INACTIVE } else { F::ACTIVE });
+                is_seen.then(|| (Some(spot), reading.part(spot.depth)))
+            })
+        });
+        let statics = cohort.statics.iter().filter(|_| search.is_some() && !question.careful).next();
+        statics.map(|part| (None, part)).into_iter().chain(readings)
+    }
+
+    fn explain(&mut self, question: Question<'_>, cohort: &'a Cohort, is_found: bool) {
+        let Some(Search { step, set, reach, .. }) = question.search else { return };
+        let before = self.frame.checkpoint();
+        let readings: Vec<_> = self.readings(question, cohort).collect();
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            readings.into_iter().partition(|reading| self.is_in(set, cohort, reading.1));
+        self.frame.go_back(before);
+        let show = |(spot, part): &(Option<Spot>, &Part)| match spot.filter(|spot| spot.depth == Depth::Whole) {
+            Some(spot) => cohort.reading(spot).show(),
+            None => part.show(),
+        };
+        let cause = match (inside.first(), outside.first()) {
+            (Some(inside), _) if reach.modifiers.contains(Modifiers::NOT) && is_found => Cause::Has(show(inside)),
+            _ if reach.modifiers.contains(Modifiers::NOT) => return,
+            (Some(_), Some(outside)) if question.careful => Cause::AlsoHas(show(outside)),
+            (Some(_), _) => return,
+            (None, _) if reach.flags.intersects(SCANS) => return,
+            (None, _) => Cause::Lacks,
+        };
+        self.fail(step, cause, Some(cohort));
+    }
+
+    fn links_hold(&mut self, search: Option<Search<'_>>, cohort: &'a Cohort) -> bool {
+        search.is_none_or(|search| self.follow_link(search.step, cohort, search.origin))
+    }
+}

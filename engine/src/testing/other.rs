@@ -1,0 +1,55 @@
+//! The other cohorts of a rule: those that the tests after `TO`, `FROM` or `WITH` lead to.
+
+use phigram_grammar::RuleType;
+
+use super::{Matches, Tester};
+use crate::cohort::CohortId;
+use crate::trace::Miss;
+
+pub(crate) struct Other {
+    pub cohort: CohortId,
+    /// The tests after the first hold there.
+    pub passes: bool,
+    pub met_barrier: bool,
+}
+
+impl Tester<'_> {
+    /// `goes_on` from a cohort that would not do, in steps of one.
+    pub fn find_other(&mut self, from: CohortId, goes_on: bool) -> Option<Other> {
+        let (&first, rest) = self.rule().other_tests.split_first()?;
+        self.templates.leave_all();
+        let found = self.seek(first, &self.buffer[from], goes_on)?;
+        let met_barrier = self.met_barrier;
+        let passes = rest.iter().all(|&test| {
+            (self.frame.mark, self.failure) = (found.id, None);
+            self.templates.leave_all();
+            self.holds(test, found)
+        });
+        Some(Other { cohort: found.id, passes, met_barrier })
+    }
+
+    /// The cohorts that `MERGECOHORTS` removes, and the one that the new cohort comes after.
+    pub fn find_merged(&mut self) -> Option<(Vec<CohortId>, CohortId)> {
+        let target = &self.buffer[self.frame.target.cohort];
+        let (mut merged, mut place) = (vec![target.id], target.id);
+        for &test in &self.rule().other_tests {
+            self.frame.mark = target.id;
+            self.templates.leave_all();
+            let found = self.seek(test, target, false)?.id;
+            let is_place = self.frame.attached.is_some();
+            place = if is_place { found } else { place };
+            merged.extend(self.chosen.or((!is_place).then_some(found)));
+        }
+        Some((merged, place))
+    }
+
+    /// Why a rule whose own tests hold might still do nothing.
+    pub fn diagnose_other(&mut self, matches: &Matches) -> Miss {
+        (self.frame, self.failure) = (matches.frames[0].clone(), None);
+        let is_found = match self.rule().kind {
+            RuleType::MergeCohorts => self.find_merged().is_some(),
+            _ => self.find_other(self.frame.target.cohort, false).is_some_and(|other| other.passes),
+        };
+        self.failure.take().filter(|_| !is_found).map_or(Miss::NothingToDo, |failure| Miss::Test(failure.1))
+    }
+}

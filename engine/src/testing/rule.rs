@@ -1,0 +1,145 @@
+//! A rule's target and tests, on each reading of a cohort.
+
+use phigram_grammar::cg::{Section, StepId};
+use phigram_grammar::{RuleFlags, RuleType};
+
+use super::{Frame, Tester};
+use crate::cohort::{Cohort, Pile, Spot};
+use crate::trace::Miss;
+
+pub(crate) struct Matches {
+    /// One for each reading that the rule acts on.
+    pub frames: Vec<Frame>,
+    /// What the rule does. `IFF` has become `SELECT` or `REMOVE`.
+    pub kind: RuleType,
+}
+
+impl<'a> Tester<'a> {
+    /// `tests` is the order in which the tests are tried, which this may change.
+    pub fn matches(&mut self, cohort: &'a Cohort, tests: &mut [StepId]) -> Result<Matches, Miss> {
+        self.check_cohort(cohort)?;
+        let (rule, plan) = (self.rule(), self.rule_plan());
+        let outer = self.frame.clone();
+        let (mut passed, mut targeted, mut protected) = (Vec::new(), Vec::new(), Vec::new());
+        let mut miss = Miss::NoTarget;
+        // The result of the tests, where it holds for the later readings too.
+        let mut known: Option<(bool, Frame, usize)> = None;
+        for (index, reading) in cohort.live().iter().enumerate() {
+            let Some(depth) = reading.find(rule.subreading) else { continue };
+            let part = reading.part(depth);
+            let target = Spot { cohort: cohort.id, pile: Pile::Live, reading: index, depth };
+            if part.protected && rule.kind != RuleType::Unprotect {
+                protected.push(target);
+                continue;
+            }
+            if !self.plan.nodes[plan.target].feature.is_some_and(|feature| part.features.has(feature)) {
+                continue;
+            }
+            let is_closed = matches!(rule.kind, RuleType::Map | RuleType::Add | RuleType::Replace)
+                || rule.flags.contains(RuleFlags::NOMAPPED);
+            if (part.mapped && is_closed) || (part.hidden && self.plan.options.no_magic_readings) {
+                miss = if part.mapped && miss == Miss::NoTarget { Miss::Mapped } else { miss };
+                continue;
+            }
+            self.frame = Frame { target, wildcards: Default::default(), ..outer.clone() };
+            if !self.is_in(plan.target, cohort, part) {
+                continue;
+            }
+            targeted.extend((rule.kind == RuleType::Iff).then(|| self.frame.clone()));
+            let holds = match &known {
+                Some((holds, first, own_captures)) => {
+                    self.frame.captures.extend_from_slice(&first.captures[*own_captures..]);
+                    self.frame = Frame {
+                        target,
+                        captures: std::mem::take(&mut self.frame.captures),
+                        bindings: std::mem::take(&mut self.frame.bindings),
+                        ..first.clone()
+                    };
+                    *holds
+                }
+                None => {
+                    let own_captures = self.frame.captures.len();
+                    let (holds, is_shared) = self.run_tests(cohort, tests);
+                    known = is_shared.then(|| (holds, self.frame.clone(), own_captures));
+                    holds
+                }
+            };
+            if holds {
+                passed.push(self.frame.clone());
+            } else if !matches!(miss, Miss::Test(_)) {
+                miss = self.failure.take().map_or(Miss::Unexplained, |failure| Miss::Test(failure.1));
+            }
+            if !holds && known.is_some() && rule.kind != RuleType::Iff && rule.kind != RuleType::Select {
+                break;
+            }
+        }
+        let (kind, mut frames) = match rule.kind {
+            RuleType::Iff if passed.is_empty() => (RuleType::Remove, targeted),
+            RuleType::Iff => (RuleType::Select, passed),
+            kind => (kind, passed),
+        };
+        let is_for_all = frames.len() + protected.len() == cohort.live().len();
+        if kind == RuleType::Select {
+            frames.extend(protected.iter().map(|&target| Frame { target, ..outer.clone() }));
+            frames.sort_by_key(|frame| frame.target.reading);
+        }
+        match kind {
+            _ if frames.is_empty() => {
+                Err(if miss == Miss::NoTarget && !protected.is_empty() { Miss::Protected } else { miss })
+            }
+            RuleType::Select if is_for_all => Err(Miss::AllReadings),
+            RuleType::Remove if is_for_all && rule.kind == kind && !self.plan.allows_last_removal(rule) => Err(Miss::AllReadings),
+            _ => Ok(Matches { frames, kind }),
+        }
+    }
+
+    fn check_cohort(&self, cohort: &Cohort) -> Result<(), Miss> {
+        let (rule, flags) = (self.rule(), self.rule().flags);
+        let is_inside = || {
+            let sides = self.buffer.enclosure.map(|sides| sides.map(|side| self.buffer[side].position));
+            sides.is_some_and(|[left, right]| (left..=right).contains(&cohort.position))
+        };
+        let has_own_parent = flags.contains(RuleFlags::NOPARENT)
+            || (rule.kind == RuleType::SetParent && flags.contains(RuleFlags::SAFE));
+        let is_alone = cohort.live().len() == 1;
+        Err(match rule.kind {
+            _ if rule.wordform.is_some_and(|set| !cohort.some.has(self.plan.feature(set))) => Miss::OtherWord,
+            _ if is_alone && self.rule_plan().needs_ambiguity => Miss::OneReading,
+            RuleType::Unmap if !is_alone && flags.contains(RuleFlags::SAFE) => Miss::Ambiguous,
+            RuleType::Delimit if self.buffer.beside(cohort, true, false).is_none() => Miss::NothingToDo,
+            RuleType::RemParent | RuleType::SwitchParent if cohort.parent.is_none() => Miss::NothingToDo,
+            _ if has_own_parent && cohort.parent.is_some() => Miss::HasParent,
+            _ if flags.contains(RuleFlags::ENCL_INNER) && !is_inside() => Miss::Enclosure,
+            _ if flags.contains(RuleFlags::ENCL_OUTER) && is_inside() => Miss::Enclosure,
+            _ => return Ok(()),
+        })
+    }
+
+    /// Whether the tests hold, and whether the other readings get that result without being tested.
+    fn run_tests(&mut self, cohort: &'a Cohort, tests: &mut [StepId]) -> (bool, bool) {
+        let (rule, plan) = (self.rule(), self.rule_plan());
+        let target = self.plan.nodes[plan.target].traits;
+        let first_mark = if matches!(rule.section, Section::Within(_)) { self.frame.mark } else { cohort.id };
+        let mut contexts = Vec::new();
+        let mut is_shared = plan.is_pure;
+        for index in 0..tests.len() {
+            if !rule.flags.contains(RuleFlags::REMEMBERX) {
+                self.frame.mark = first_mark;
+            }
+            (self.failure, self.last, self.chosen) = (None, None, None);
+            self.templates.leave_all();
+            if !self.holds(tests[index], cohort) {
+                if plan.reorders || (plan.is_pure && !self.explains) {
+                    tests[..=index].rotate_right(1);
+                }
+                return (false, is_shared);
+            }
+            contexts.extend((rule.kind == RuleType::With).then(|| self.chosen.or(self.last).unwrap_or(cohort.id)));
+            is_shared = plan.is_pure || (!target.is_special && !target.is_unified && self.frame.bindings.is_empty());
+        }
+        if rule.kind == RuleType::With {
+            self.frame.contexts = contexts;
+        }
+        (true, is_shared)
+    }
+}

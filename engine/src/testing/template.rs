@@ -1,0 +1,117 @@
+//! Links, templates and choices between tests.
+
+use phigram_grammar::PositionFlags as F;
+use phigram_grammar::ast::Modifiers;
+use phigram_grammar::cg::StepId;
+
+use super::Tester;
+use crate::cohort::{Cohort, CohortId};
+use crate::plan::{Reach, SCANS, SPANS};
+use crate::trace::Cause;
+
+/// A window and a position in it.
+type Place = (usize, usize);
+
+#[derive(Default)]
+pub(super) struct Templates {
+    /// What each open template is linked to, innermost last.
+    links: Vec<StepId>,
+    is_inside: bool,
+    /// The leftmost and the rightmost cohort at which a step inside them began.
+    edges: Option<(Place, Place)>,
+}
+
+impl Templates {
+    pub fn touch(&mut self, cohort: &Cohort) {
+        if self.is_inside {
+            let place = (cohort.window, cohort.position);
+            self.edges = Some(self.edges.map_or((place, place), |(left, right)| (left.min(place), right.max(place))));
+        }
+    }
+
+    pub fn leave_all(&mut self) {
+        (self.is_inside, self.edges) = (false, None);
+    }
+}
+
+impl<'a> Tester<'a> {
+    /// Runs what comes after a step: its link, or at the end of a template, the template's.
+    pub(super) fn follow_link(&mut self, step: StepId, cohort: &'a Cohort, origin: Option<CohortId>) -> bool {
+        let own = self.plan.grammar[step].next;
+        let Some(next) = own.or_else(|| self.templates.links.pop()) else { return true };
+        let (reach, edges) = (&self.plan.reaches[next.index()], self.templates.edges);
+        let holds = self
+            .run(next, reach, cohort, if reach.flags.contains(F::NO_PASS_ORIGIN) { Some(cohort.id) } else { origin })
+            .is_some();
+        self.templates.links.extend(own.is_none().then_some(next));
+        if !holds {
+            self.templates.edges = edges;
+        }
+        holds
+    }
+
+    pub(super) fn choose(
+        &mut self,
+        step: StepId,
+        tests: &[StepId],
+        reach: &Reach,
+        from: &'a Cohort,
+        origin: Option<CohortId>,
+    ) -> Option<&'a Cohort> {
+        let next = self.plan.grammar[step].next;
+        let found = tests.iter().find_map(|&test| {
+            let before = (self.templates.is_inside, self.templates.edges);
+            self.templates.is_inside = true;
+            self.templates.links.extend(next);
+            self.scanned.clear();
+            let own = &self.plan.reaches[test.index()];
+            let mut found = self.run(test, &if reach.overrides { imposed(reach, own) } else { *own }, from, origin);
+            if reach.overrides && reach.offset != 0 && found.is_some_and(|found| !self.fits(reach, from, found)) {
+                found = None;
+                self.failure = None;
+                self.fail(step, Cause::NotFound, None);
+            }
+            if next.is_some() {
+                self.templates.links.pop();
+            }
+            if found.is_none() {
+                (self.templates.is_inside, self.templates.edges) = before;
+            }
+            found
+        });
+        if found.is_some() && reach.modifiers.contains(Modifiers::NOT) {
+            // vislcg3 lets NOT on a template hold whether or not the template does.
+            self.failure = None;
+        }
+        found
+    }
+
+    /// Whether the near edge of what a template matched is at the position that was put on it.
+    fn fits(&self, reach: &Reach, from: &Cohort, found: &Cohort) -> bool {
+        let Some(last) = self.last.and_then(|last| self.buffer.get(last)) else { return true };
+        let edges = self.templates.edges.into_iter().flat_map(<[Place; 2]>::from);
+        let places = [found, last].into_iter().map(|cohort| (cohort.window, cohort.position)).chain(edges);
+        let edge = if reach.offset > 0 { places.min() } else { places.max() }.unwrap_or_default();
+        let distance = edge.1 as i64 - from.position as i64;
+        (reach.flags.intersects(SCANS | F::ABSOLUTE) || distance == reach.offset.into())
+            && (reach.flags.intersects(SPANS) || last.window == from.window)
+            && (reach.flags.contains(F::PASS_ORIGIN) || distance * i64::from(reach.offset) >= 0)
+    }
+}
+
+/// A plain offset becomes a scan, and the edges are checked afterwards.
+fn imposed(outer: &Reach, own: &Reach) -> Reach {
+    let mut flags = outer.flags;
+    if outer.offset != 0 && !flags.intersects(SCANS | F::ABSOLUTE) {
+        flags |= F::SCAN_ALL;
+    }
+    Reach {
+        flags,
+        modifiers: outer.modifiers - Modifiers::NOT - Modifiers::NEGATE,
+        subreading: own.subreading,
+        jump: None,
+        barrier: outer.barrier.or(own.barrier),
+        careful_barrier: outer.careful_barrier.or(own.careful_barrier),
+        ..*outer
+    }
+}

@@ -1,0 +1,221 @@
+//! A record of what the rules did, and of why one did nothing.
+
+use std::collections::BTreeMap;
+
+use phigram_grammar::cg::{RuleId, Section, StepId};
+use rustc_hash::FxHashMap;
+
+use crate::Engine;
+use crate::cohort::{CohortId, State};
+use crate::testing::{Frame, Matches, Tester};
+
+#[derive(Debug, Default)]
+pub struct Trace {
+    /// In order. Past [`Trace::CHANGES`], no more are kept.
+    pub changes: Vec<Change>,
+    /// For each word that the watched rule was tried on and never fired on.
+    pub misses: BTreeMap<Word, Miss>,
+}
+
+impl Trace {
+    pub const CHANGES: usize = 5000;
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Word {
+    pub id: CohortId,
+    pub text: String,
+}
+
+/// One firing of a rule.
+#[derive(Debug)]
+pub struct Change {
+    pub rule: RuleId,
+    pub section: Section,
+    /// From 1, in that section.
+    pub pass: u32,
+    pub target: Word,
+    pub effects: Vec<Effect>,
+    pub witnesses: Vec<Witness>,
+}
+
+/// What a cohort lost and gained: readings, and links such as `parent 'dog'`.
+#[derive(Debug)]
+pub struct Effect {
+    pub word: Word,
+    pub removed: Vec<String>,
+    pub added: Vec<String>,
+}
+
+/// The cohort that satisfied a step of a test. A negative step has none.
+#[derive(Debug)]
+pub struct Witness {
+    pub step: StepId,
+    pub word: Word,
+}
+
+/// Why a rule did not fire on a word.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Miss {
+    OtherWord,
+    NoTarget,
+    OneReading,
+    AllReadings,
+    /// `UNMAP` without `UNSAFE`.
+    Ambiguous,
+    Mapped,
+    Protected,
+    HasParent,
+    Enclosure,
+    /// Its tests hold, but it finds no other cohort, or no tag to act on.
+    NothingToDo,
+    /// The first test that failed.
+    Test(Failure),
+    /// A test failed, and no one asked why.
+    Unexplained,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Failure {
+    pub step: StepId,
+    pub cause: Cause,
+    /// Where it failed.
+    pub word: Option<Word>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cause {
+    /// There is no cohort at the position.
+    Outside,
+    /// No reading is in the set.
+    Lacks,
+    /// Under `C`, this reading is not in the set.
+    AlsoHas(String),
+    /// Under `NOT`, this reading is in the set.
+    Has(String),
+    /// A search came to its end.
+    NotFound,
+    Barrier,
+    Origin,
+    /// Under `NEGATE` or `NONE`, the test holds.
+    Negated,
+}
+
+pub(crate) struct Recorder {
+    pub trace: Trace,
+    watched: Option<RuleId>,
+    /// The cohorts that the rule that is acting has changed.
+    pub touched: Vec<CohortId>,
+    /// What each cohort held when it was last looked at.
+    seen: FxHashMap<CohortId, Vec<String>>,
+    /// The cohorts that the watched rule has fired on.
+    hit: Vec<CohortId>,
+}
+
+impl Recorder {
+    pub fn new(watched: Option<RuleId>) -> Self {
+        Self { trace: Trace::default(), watched, touched: Vec::new(), seen: FxHashMap::default(), hit: Vec::new() }
+    }
+}
+
+impl Engine<'_> {
+    /// The watched rule, or the outermost `WITH` around it.
+    pub(crate) fn watched_root(&self) -> Option<RuleId> {
+        let outer = |&rule: &RuleId| {
+            if let Section::Within(outer) = self.plan.grammar[rule].section { Some(outer) } else { None }
+        };
+        std::iter::successors(self.recorder.as_ref()?.watched, outer).last()
+    }
+
+    /// Notes why a rule would not fire now, if it is the watched one or a `WITH` around that. The
+    /// tests are taken as they are written, and nothing else is changed.
+    pub(crate) fn diagnose(&mut self, id: RuleId, frame: Frame) {
+        let Some(recorder) = &mut self.recorder else { return };
+        let outer = |&rule: &RuleId| {
+            if let Section::Within(outer) = self.plan.grammar[rule].section { Some(outer) } else { None }
+        };
+        let cohort = &self.buffer[frame.target.cohort];
+        if recorder.hit.contains(&cohort.id) || std::iter::successors(recorder.watched, outer).all(|rule| rule != id) {
+            return;
+        }
+        let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
+        tester.explains = true;
+        let miss = match tester.matches(cohort, &mut self.plan.grammar[id].tests.clone()) {
+            Ok(_) if recorder.watched != Some(id) => return,
+            Ok(matches) => tester.diagnose_other(&matches),
+            Err(miss) => miss,
+        };
+        // The last failed test tells more than what became of the word afterwards.
+        let known = recorder.trace.misses.entry(cohort.as_word()).or_insert(miss.clone());
+        if matches!(miss, Miss::Test(_)) || *known == Miss::NoTarget {
+            *known = miss;
+        }
+    }
+
+    /// The index of the change that is begun.
+    pub(crate) fn begin_record(&mut self, rule: RuleId, matches: &Matches) -> Option<usize> {
+        let mut recorder = self.recorder.take_if(|recorder| recorder.trace.changes.len() < Trace::CHANGES)?;
+        for window in self.buffer.first_window..self.buffer.end() {
+            for &id in self.buffer.present(window) {
+                recorder.seen.entry(id).or_insert_with(|| self.contents(id));
+            }
+        }
+        let (frame, word) = (&matches.frames[0], |id: CohortId| self.buffer[id].as_word());
+        recorder.trace.changes.push(Change {
+            rule,
+            section: self.progress.section,
+            pass: self.progress.pass,
+            target: word(frame.target.cohort),
+            effects: Vec::new(),
+            witnesses: frame.witnesses.iter().map(|&(step, id)| Witness { step, word: word(id) }).collect(),
+        });
+        Some(self.recorder.insert(recorder).trace.changes.len() - 1)
+    }
+
+    /// Adds what the test after `TO`, `FROM` or `WITH` found to the change that is under way.
+    pub(crate) fn record_witnesses(&mut self, found: &[(StepId, CohortId)]) {
+        if let Some(change) = self.recorder.as_mut().and_then(|recorder| recorder.trace.changes.last_mut()) {
+            change.witnesses =
+                found.iter().map(|&(step, id)| Witness { step, word: self.buffer[id].as_word() }).collect();
+        }
+    }
+
+    pub(crate) fn end_record(&mut self, index: Option<usize>, has_acted: bool) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        let mut touched = std::mem::take(&mut recorder.touched);
+        touched.sort_unstable();
+        touched.dedup();
+        match index {
+            Some(index) if has_acted => {
+                let change = &mut recorder.trace.changes[index];
+                for id in touched {
+                    let mut added = self.contents(id);
+                    let mut removed = recorder.seen.insert(id, added.clone()).unwrap_or_default();
+                    removed.retain(|old| {
+                        added.iter().position(|new| new == old).map(|index| added.remove(index)).is_none()
+                    });
+                    if !(added.is_empty() && removed.is_empty()) {
+                        change.effects.push(Effect { word: self.buffer[id].as_word(), removed, added });
+                    }
+                }
+                if recorder.watched == Some(change.rule) {
+                    recorder.hit.push(change.target.id);
+                    recorder.trace.misses.retain(|word, _| word.id != change.target.id);
+                }
+            }
+            Some(index) => recorder.trace.changes.truncate(index),
+            None => {}
+        }
+        self.recorder = Some(recorder);
+    }
+
+    fn contents(&self, id: CohortId) -> Vec<String> {
+        let cohort = &self.buffer[id];
+        let link = |name: &str, other: &CohortId| Some(format!("{name} '{}'", self.buffer.get(*other)?.word()));
+        let relations =
+            cohort.relations.iter().flat_map(|(name, ids)| ids.iter().filter_map(|id| link(&name.text, id)));
+        let readings = cohort.live().iter().filter(|reading| !reading.main().hidden).map(|reading| reading.show());
+        let all = readings.chain(cohort.parent.and_then(|parent| link("parent", &parent))).chain(relations);
+        all.filter(|_| !matches!(cohort.state, State::Removed | State::Ignored)).collect()
+    }
+}

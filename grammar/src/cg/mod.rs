@@ -1,0 +1,172 @@
+//! The CG rules of a whole grammar, with every name resolved and every shorthand written out.
+
+mod build;
+
+use std::sync::Arc;
+
+pub use build::{Builder, Scope};
+use phigram_syntax::Span;
+use rustc_hash::FxHashMap;
+
+use crate::ast::{GrammarOptions, Modifiers, Subreading};
+use crate::{FxIndexSet, Position, RuleFlags, RuleType, Set, Tag};
+
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident, $field:ident, $item:ty) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl std::ops::Index<$name> for Grammar {
+            type Output = $item;
+
+            fn index(&self, id: $name) -> &$item {
+                &self.$field[id.index()]
+            }
+        }
+    };
+}
+
+id!(
+    /// Rules are numbered in the order in which they are written, and so in which they run.
+    RuleId, rules, Rule
+);
+id!(StepId, steps, Step);
+id!(SetRef, sets, Set);
+
+#[derive(Debug, Default)]
+pub struct Grammar {
+    pub rules: Vec<Rule>,
+    pub steps: Vec<Step>,
+    pub sets: FxIndexSet<Set>,
+    /// How many `SECTION`s there are.
+    pub sections: u32,
+    /// The rule that a jump to each name goes on with; past the last for `END`.
+    pub anchors: FxHashMap<Arc<str>, RuleId>,
+    /// The sets that tags name, by how they do it: `Name` or `$$Name`.
+    pub named_sets: FxHashMap<String, SetRef>,
+    pub delimiters: Option<SetRef>,
+    pub soft_delimiters: Option<SetRef>,
+    pub text_delimiters: Vec<Tag>,
+    pub parentheses: Vec<[Tag; 2]>,
+    pub reopened_mappings: Vec<Tag>,
+    pub mapping_prefix: Option<char>,
+    pub subreadings_left_to_right: bool,
+    pub options: GrammarOptions,
+    /// `CMDARGS`
+    pub default_arguments: Vec<String>,
+    /// `CMDARGS-OVERRIDE`
+    pub overriding_arguments: Vec<String>,
+    /// Only then is `#1->2` in the input more than a tag.
+    pub reads_dependencies: bool,
+    /// Only then are `ID:1` and `R:name:2` in the input more than tags.
+    pub reads_relations: bool,
+}
+
+/// Where something is written: the number that its statement was given, and a span in that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin {
+    pub statement: u32,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Section {
+    #[default]
+    Before,
+    /// From 1.
+    Main(u32),
+    After,
+    Null,
+    /// In the braces of a `WITH`.
+    Within(RuleId),
+}
+
+#[derive(Debug)]
+pub struct Rule {
+    pub kind: RuleType,
+    pub name: Option<Arc<str>>,
+    pub origin: Origin,
+    /// From 1, in its own file.
+    pub line: u32,
+    pub section: Section,
+    /// With those that its section and its type imply.
+    pub flags: RuleFlags,
+    pub subreading: Subreading,
+    pub wordform: Option<SetRef>,
+    pub program: Option<(Arc<str>, bool)>,
+    pub arguments: Vec<SetRef>,
+    pub except: Option<SetRef>,
+    pub place: Option<SetRef>,
+    pub children: Option<SetRef>,
+    pub target: SetRef,
+    /// The first step of each test.
+    pub tests: Vec<StepId>,
+    pub other_tests: Vec<StepId>,
+    pub other_children: Option<SetRef>,
+    pub block: Vec<RuleId>,
+}
+
+impl Rule {
+    /// The sets that it names outside its tests.
+    pub fn own_sets(&self) -> impl Iterator<Item = SetRef> {
+        let optional = [self.wordform, self.except, self.place, self.children, self.other_children];
+        self.arguments.iter().copied().chain(optional.into_iter().flatten()).chain([self.target])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub origin: Origin,
+    pub modifiers: Modifiers,
+    /// On a template it overrides the template's own.
+    pub position: Option<Position>,
+    pub condition: Condition,
+    pub barrier: Option<SetRef>,
+    pub careful_barrier: Option<SetRef>,
+    /// The step after `LINK`.
+    pub next: Option<StepId>,
+    /// With `S`, a barrier does not stop at the cohort that the test starts from.
+    pub passes_own_barrier: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Condition {
+    Set(SetRef),
+    /// The first of these tests that holds. A template is a choice of one.
+    Choice(Vec<StepId>),
+}
+
+impl Step {
+    pub fn sets(&self) -> impl Iterator<Item = SetRef> + use<> {
+        let own = if let Condition::Set(set) = self.condition { Some(set) } else { None };
+        [own, self.barrier, self.careful_barrier].into_iter().flatten()
+    }
+}
+
+impl Grammar {
+    pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
+        (0..self.rules.len() as u32).map(RuleId)
+    }
+
+    /// Every step that the test can reach through links and templates, once each.
+    pub fn steps_of(&self, test: StepId) -> Vec<&Step> {
+        let mut found = FxIndexSet::from_iter([test]);
+        let mut steps = Vec::new();
+        while let Some(&id) = found.get_index(steps.len()) {
+            let step = &self[id];
+            found.extend(step.next);
+            if let Condition::Choice(tests) = &step.condition {
+                found.extend(tests);
+            }
+            steps.push(step);
+        }
+        steps
+    }
+}
