@@ -44,8 +44,7 @@ enum Stream {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let grammar = load::grammar(&arguments.grammar)?;
     let refused = |what: &String| Failure::Refused(format!("{} has {what}", arguments.grammar.display()));
-    let options = load::options(&grammar, &arguments.options)?;
-    let plan = Plan::new(&grammar.cg, options).map_err(|what| refused(&what))?;
+    let mut options = load::options(&grammar, &arguments.options)?;
     let input_name = arguments.input.as_deref().unwrap_or(Path::new("standard input"));
     let unreadable = |why: &dyn std::fmt::Display| Failure::at(input_name, why);
     let mut input: Box<dyn BufRead> = match &arguments.input {
@@ -59,6 +58,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Some(Stream::Apertium) => Format::Apertium(order),
         None => detect(&mut input, &mut start, order).map_err(|why| unreadable(&why))?,
     };
+    options.for_apertium = format != Format::Cg;
+    let plan = Plan::new(&grammar.cg, options).map_err(|what| refused(&what))?;
     let mut filter =
         Filter::new(&Compiled::new(&grammar.rules.iter().map(|named| named.rule.clone()).collect::<Vec<_>>()));
     let labels: Vec<String> = grammar.rules.iter().map(|named| named.label.clone()).collect();

@@ -77,7 +77,7 @@ class Generator(random.Random):
         graph = self.maybe(0.5, tree="p p c c s cc pp p* c* cS pS lc rc llc rrc lcc rrcc lp sS".split(),
                            relations=["r:r", "r:q", "r:*", "Sr:r", "lr:r"]) or self.maybe(0.1, parentheses=["L", "R"])
         if graph:
-            return self.maybe(0.2, always=["ALL ", "NOT ", "NEGATE "]) + graph
+            return self.maybe(0.2, always=["ALL ", "NOT ", "NEGATE "]) + self.maybe(0.1, always=["C"]) + graph
         return (self.maybe(0.3, always=["NOT ", "NOT ", "NEGATE "]) + self.choice(["", "", "", "*", "*", "**"])
                 + self.choice(["0", "1", "1", "-1", "-1", "2", "-2"]) + self.maybe(0.25, always=["C"])
                 + self.maybe(0.35, windows=["W", "W", "<", ">", "@"], piles=["D", "d", "I"],
@@ -118,8 +118,7 @@ class Generator(random.Random):
             unify=[f"ADD|{self.tags()}|"], regex=[f"ADD|{self.tags()}|"],
             piles=["REMOVE|DELAYED|", "SELECT|DELAYED|", "REMOVE|IGNORED|", "REMOVE|UNSAFE|", "RESTORE|A|",
                    "RESTORE|DELAYED (*)|", "RESTORE|IGNORED D|", "SELECT|LOOKDELETED|"],
-            tree=[f"SETPARENT||{to}", f"SETCHILD||{to}", f"SETPARENT|{self.choice(['SAFE', 'NEAREST', 'ALLOWLOOP'])}|{to}",
-                  "REMPARENT||", f"SWITCHPARENT|{child}|"],
+            tree=[f"SETPARENT||{to}", f"SETCHILD||{to}", f"SETPARENT|{self.choice(['SAFE', 'NEAREST', 'ALLOWLOOP'])}|{to}"],
             relations=[f"{kind}RELATION|({name})|{to}" for kind in ["ADD", "SET", "REM"] for name in "rq"] + [f"ADDRELATIONS|(r) (q)|{to}"],
             cohorts=[f"ADDCOHORT|{new} {side}{child}|{guard}", "REMCOHORT||", "REMCOHORT|IGNORED|",
                      f"MOVE|NOITERATE{child}| {side} {other}", f"SWITCH|NOITERATE| WITH {other}",
@@ -127,28 +126,29 @@ class Generator(random.Random):
                      f"COPYCOHORT|(n)|{guard} TO {side} {other}"],
             windows=["DELIMIT||"], parentheses=[f"ADD|ENCL_{where} (n)|" for where in ["INNER", "OUTER", "FINAL"]],
             variables=["SETVARIABLE|(v) (1)|", "SETVARIABLE|OUTPUT (w) (*)|", "REMVARIABLE|OUTPUT (v)|"],
-            flow=["JUMP|(END)|", "JUMP|(last)|", "WITH||", "WITH||"]).split("|")
+            flow=["ADD|(n)|"] if nested else ["WITH||", "WITH||", "JUMP|(END)|", "JUMP|(last)|"]).split("|")
         if keyword == "WITH":
-            tail = " { " + " ".join("ADD (n) (*) (jC1 (a)) ;" if nested or self.random() < 0.2 else self.rule(True) for _ in range(2)) + " }"
+            tail = " { " + " ".join("ADD (n) (*) (jC1 (a)) ;" if self.random() < 0.2 else self.rule(True) for _ in range(2)) + " }"
         flag = self.maybe(0.2, subreadings=[" SUB:1", " SUB:-1", " SUB:*"], marks=[" REMEMBERX"], unify=[" KEEPORDER"], map=[" NOMAPPED"])
         form = "" if nested else self.maybe(0.05, always=['"<ka>" '])
         return f"{form}{keyword}{flag} {arguments} TARGET {self.set()} IF{self.tests()}{tail} ;".replace(" IF ;", " ;")
 
     def reading(self) -> tuple[str, list[str]]:
-        extras = [self.maybe(0.2, map=MAPPINGS), self.maybe(0.1, map=MAPPINGS), self.maybe(0.6, numeric=["<W:1>", "<W:2>", "<W:3>"])]
-        return self.choice(LEMMAS), self.sample(TAGS, self.randint(1, 3)) + [tag for tag in extras if tag]
+        extras = [self.maybe(0.2, map=MAPPINGS), self.maybe(0 if "subreadings" in self.features else 0.1, map=MAPPINGS), self.maybe(0.6, numeric=["<W:1>", "<W:2>", "<W:3>"])]
+        return self.choice(LEMMAS), self.choices(TAGS, k=self.randint(1, 4)) + [tag for tag in extras if tag]
 
     def text(self, apertium: bool) -> Iterator[str]:
         length, linked = self.randint(2, 14), "tree" in self.features and self.random() < 0.6
+        order = [0] + self.sample(range(1, length + 1), length)
         for number in range(1, length + 1):
             form = self.maybe(0.2, windows=["."], variables=["."]) or self.maybe(0.3, parentheses=["(", ")"]) or self.choice(LEMMAS)
             readings = [[self.reading() for _ in range(self.choice([1, 1, 2, 3]) if "subreadings" in self.features else 1)]
-                        for _ in range(self.choice([0, 1, 1, 1, 2, 2, 2, 3, 3, 4]))]
+                        for _ in range(self.choice([int("cohorts" in self.features), 1, 1, 1, 2, 2, 2, 3, 3, 4]))]
             if apertium:
                 parts = ["+".join(lemma + "".join(f"<{tag}>" for tag in tags) for lemma, tags in parts) for parts in readings]
                 yield self.maybe(0.1, always=["[[b]]"]) + f"^{'/'.join([form] + parts)}$" + self.choice([" ", " ", "", "[x] "])
                 continue
-            link = f" #{number}->{self.randint(0, length)}" if linked else ""
+            link = f" #{number}->{self.choice(order[:order.index(number) + self.choice([0, 0, 0, 1])])}" if linked else ""
             yield f'"<{form}>"' + self.maybe(0.1, piles=[" e"]) + "\n"
             for parts in readings:
                 yield "".join("\t" * depth + f'"{lemma}" {" ".join(tags)}{link}\n' for depth, (lemma, tags) in enumerate(parts, 1))
@@ -159,13 +159,18 @@ class Generator(random.Random):
         rules += ['PARENTHESES = ("<(>" "<)>") ;'] * ("parentheses" in self.features)
         for _ in range(self.randint(1, 8)):
             rules += self.maybe(0.3, always=["SECTION", "SECTION", "SECTION", "AFTER-SECTIONS"]).split() + [self.rule()]
-        rules += ["ANCHOR last ;", self.rule()] * ("flow" in self.features)
+        # vislcg3 reads past the end of its rules if none can apply after the place that it jumps to.
+        if any(rule.find("JUMP") >= 0 for rule in rules):
+            rules = [rule for rule in rules if "SECTION" not in rule] + ["ANCHOR last ;", "ADD (q) (*) ;", "ADD (u) (*) ;"]
+        # vislcg3 keeps the old lists of children after these, so nothing may follow them.
+        rules += self.maybe(0.2, tree=[f"AFTER-SECTIONS\n{rule} {self.set()} IF (p (*) - (>>>)) ;"
+                                       for rule in ["REMPARENT", "SWITCHPARENT", "SWITCHPARENT WITHCHILD A"]]).splitlines()
         apertium = "apertium" in self.features
         options = self.maybe(0.7, always=["-t"]) + " " + (self.maybe(0.3, always=["-w", "-n", "-1"]) if apertium else self.maybe(
             0.8, options=["-u", "-e", "-2", "-o", "--split-mappings", "--single-run", "--max-runs 2", "--sections 1", "--sections 2-3",
                           "--always-span", "--no-magic-readings", "--unique-tags", "--ordered", "--soft-limit 3 --hard-limit 6",
                           "--num-windows 1", "--dep-no-crossing", "--dep-absolute", "--dep-allow-loops", "--print-ids", "--print-dep",
-                          "--dep-original", "--no-mappings", "--no-corrections", "--trace-no-removed", "--trace-encl", "--rules 14-16"]))
+                          "--dep-original", "--no-mappings", "--no-corrections", "--trace-no-removed", "--trace-encl"]))
         return Case(rules, [line for line in self.text(apertium) if line], options.split(), apertium)
 
 
@@ -174,7 +179,7 @@ def output(command: list[str], text: str, seconds: float) -> str | None:
         done = subprocess.run(command, input=text.encode(), capture_output=True, timeout=seconds)
     except subprocess.TimeoutExpired:
         return None
-    is_sound = done.returncode == 0 and b"ndless loop" not in done.stderr
+    is_sound = done.returncode == 0 and b"ndless loop" not in done.stderr and b">>>" not in done.stdout
     return "\n".join(line for line in done.stdout.decode(errors="replace").split("\n") if line.strip()) if is_sound else None
 
 
@@ -189,12 +194,16 @@ def results(case: Case, binary: str, folder: Path) -> tuple[str | None, str | No
         theirs = output([str(peer.with_name("cg-proc")), *case.options, compiled], text, 0.5)
     else:
         theirs = None
+    # An IFF that could not remove a cohort's readings makes vislcg3 free them twice later on.
+    if theirs is not None and not case.apertium and any("IFF" in rule for rule in case.rules):
+        traced = output([str(peer), "-g", grammar, *case.options, "-t"], text, 0.5) or ""
+        theirs = None if re.search(r'^"<.*\n;\t.* IFF:', traced, re.MULTILINE) else theirs
     ours = [binary, "apply", "-g", grammar, "--stream", "apertium" if case.apertium else "cg", *case.options]
     return theirs, None if theirs is None else output(ours, text, 20)
 
 
 def smaller(case: Case) -> Iterator[Case]:
-    for index in reversed(range(len(case.rules))):
+    for index in reversed(range(len(case.rules) - 3 * ("ANCHOR last ;" in case.rules))):
         yield replace(case, rules=case.rules[:index] + case.rules[index + 1:])
     for size in (8, 3, 1):
         for index in range(len(case.text)):

@@ -7,7 +7,7 @@ use phigram_automata::SetId;
 use phigram_grammar::cg::RuleId;
 
 use crate::buffer::Buffer;
-use crate::cohort::Cohort;
+use crate::cohort::{Cohort, CohortId};
 use crate::plan::{Plan, RulePlan};
 use crate::vocabulary::Features;
 
@@ -21,6 +21,7 @@ pub(crate) fn bit(position: usize) -> Positions {
 #[derive(Clone, Copy, Default)]
 struct Attempt {
     time: usize,
+    generation: u64,
     tried: Positions,
     looked_at: Positions,
 }
@@ -29,9 +30,16 @@ pub(crate) struct Agenda {
     /// For each feature, where it holds or has held for some reading.
     columns: Vec<Positions>,
     ambiguous: Positions,
+    protected: Positions,
     /// The cohorts have changed places since the columns were made.
     pub is_stale: bool,
+    /// Counts the firings after which vislcg3 tries every rule again.
+    pub generation: u64,
     attempts: Vec<Attempt>,
+    /// The generation of the latest attempt.
+    last_settled: u64,
+    /// The cohorts that the positions stand for.
+    order: Vec<CohortId>,
     /// Time counts changes. For each time from `start` on, the positions changed since.
     changed_since: Vec<Positions>,
     start: usize,
@@ -42,7 +50,11 @@ impl Agenda {
         Self {
             columns: vec![0; plan.vocabulary.feature_count()],
             ambiguous: 0,
+            protected: 0,
             is_stale: true,
+            generation: 0,
+            last_settled: 0,
+            order: Vec::new(),
             attempts: vec![Attempt::default(); plan.rules.len()],
             changed_since: vec![0],
             start: 0,
@@ -50,11 +62,31 @@ impl Agenda {
     }
 
     pub fn rebuild(&mut self, buffer: &Buffer) {
-        self.start += self.changed_since.len();
-        self.changed_since = vec![0];
+        let present = buffer.present(buffer.current);
+        let (old_start, start) = (self.start, self.start + self.changed_since.len());
+        (self.start, self.changed_since) = (start, vec![0]);
+        // What vislcg3 would not try again stays tried, at the cohorts' new places.
+        if self.last_settled == self.generation && present.len().max(self.order.len()) <= 64 {
+            let places: Vec<_> =
+                self.order.iter().map(|id| present.iter().position(|other| other == id).map_or(0, bit)).collect();
+            for attempt in self
+                .attempts
+                .iter_mut()
+                .filter(|attempt| attempt.generation == self.generation && attempt.time >= old_start)
+            {
+                let moved = places.iter().enumerate().filter(|(old, _)| attempt.tried & bit(*old) != 0);
+                *attempt = Attempt {
+                    time: start,
+                    tried: moved.fold(0, |all, place| all | place.1),
+                    looked_at: !0,
+                    ..*attempt
+                };
+            }
+        }
+        self.order = present.to_vec();
         self.columns.fill(0);
-        (self.ambiguous, self.is_stale) = (0, false);
-        buffer.present(buffer.current).iter().for_each(|&id| self.absorb(&buffer[id]));
+        (self.ambiguous, self.protected, self.is_stale) = (0, 0, false);
+        present.iter().for_each(|&id| self.absorb(&buffer[id]));
     }
 
     /// Takes in what a cohort has gained.
@@ -64,6 +96,7 @@ impl Agenda {
         let own = bit(cohort.position);
         Features::join(std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others), |a, b| a | b)
             .for_each(|feature| self.columns[feature] |= own);
+        self.protected |= if cohort.live().iter().any(|reading| reading.main().protected) { own } else { 0 };
         self.ambiguous |= if cohort.live().len() > 1 { own } else { 0 };
     }
 
@@ -81,8 +114,9 @@ impl Agenda {
         self.changed_since.push(0);
     }
 
-    pub fn has(&self, feature: SetId) -> bool {
-        self.columns[feature.0 as usize] != 0
+    /// The quickest test of whether a rule with this target has any candidates.
+    pub fn has(&self, target: SetId) -> bool {
+        self.columns[target.0 as usize] | self.protected != 0
     }
 
     /// Where the rule's target and contexts have the features that it needs.
@@ -91,21 +125,32 @@ impl Agenda {
         for &(feature, offset) in &rule.needs {
             let column = self.columns[feature.0 as usize];
             if positions == 0 || column == 0 {
-                return 0;
+                positions = 0;
+                break;
             }
             positions &= offset.map_or(!0, |offset| column.rotate_right(offset.rem_euclid(64) as u32));
         }
-        positions
+        positions | rule.named.map_or(0, |named| self.columns[named.0 as usize] & self.protected)
     }
 
     /// Where the rule failed and would again, with the positions that it looked at to find that out.
+    /// If it looked at all, that is only where vislcg3 would not try it either.
     pub fn settled(&self, rule: RuleId) -> (Positions, Positions) {
-        let Attempt { time, tried, looked_at } = self.attempts[rule.index()];
-        let changed = time.checked_sub(self.start).map_or(!0, |time| self.changed_since[time]);
-        if changed & looked_at == 0 && time >= self.start { (tried, looked_at) } else { (0, 0) }
+        let Attempt { time, generation, tried, looked_at } = self.attempts[rule.index()];
+        let Some(changed) = time.checked_sub(self.start).map(|time| self.changed_since[time]) else { return (0, 0) };
+        if generation == self.generation || (changed & looked_at == 0 && looked_at != !0) {
+            (tried, looked_at)
+        } else {
+            (0, 0)
+        }
     }
 
     pub fn settle(&mut self, rule: RuleId, tried: Positions, looked_at: Positions) {
-        self.attempts[rule.index()] = Attempt { time: self.start + self.changed_since.len() - 1, tried, looked_at };
+        let (attempt, generation) = (&mut self.attempts[rule.index()], self.generation);
+        // Changes that vislcg3 has not heeded yet still count when it does.
+        let is_unheeded = attempt.generation == generation && attempt.time >= self.start;
+        let time = if is_unheeded { attempt.time } else { self.start + self.changed_since.len() - 1 };
+        *attempt = Attempt { time, generation, tried, looked_at };
+        self.last_settled = generation;
     }
 }

@@ -1,5 +1,6 @@
 //! Cohorts as the engine keeps them.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use crate::reading::{Depth, Part, Reading};
@@ -46,6 +47,9 @@ pub(crate) struct Cohort {
     pub all: Features,
     pub some: Features,
     pub piles: [Vec<Reading>; 4],
+    /// The numeric tags of the live readings when they were first asked for. As in vislcg3, only
+    /// a gain makes them be gathered again.
+    pub numbers: OnceCell<Vec<Symbol>>,
     pub form: Symbol,
     /// The word form and the tags after it, if there are any.
     pub statics: Option<Part>,
@@ -70,6 +74,7 @@ impl Cohort {
             all: Features::default(),
             some: Features::default(),
             piles: Default::default(),
+            numbers: OnceCell::new(),
             form,
             statics: None,
             state: State::Present,
@@ -118,6 +123,7 @@ impl Cohort {
 
     /// Adds a reading that ranks after `before` others. Each of its mapping tags makes a reading of its own.
     pub fn append(&mut self, mut reading: Reading, before: usize, vocabulary: &Vocabulary) {
+        self.numbers.take();
         let mappings = reading.parts[0].tags.extract_if(.., |tag| tag.role == Role::Mapping).collect();
         reading.rank = Reading::APART * (before as u32 + 1);
         for part in &mut reading.parts[1..] {

@@ -64,6 +64,8 @@ impl Engine<'_> {
         for (index, reading) in source.readings.iter().enumerate() {
             let part = |part: &phigram_stream::Reading| Part {
                 tags: symbols(&mut std::iter::once(&part.lemma).chain(&part.tags)),
+                // In the CG format a lemma that looks like a word form is none, as in vislcg3.
+                lemma: plan.options.for_apertium.then(|| vocabulary.symbol(&part.lemma)),
                 ..Part::default()
             };
             let before = cohort.live().len();

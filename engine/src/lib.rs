@@ -16,6 +16,7 @@ mod links;
 mod options;
 mod order;
 mod output;
+mod overlooked;
 mod plan;
 mod reading;
 mod run;
@@ -29,7 +30,7 @@ pub use actions::Programs;
 pub use cohort::CohortId;
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
 pub use options::{Options, Ranges};
-use phigram_grammar::cg::{RuleId, StepId};
+use phigram_grammar::cg::RuleId;
 use phigram_stream::{Cohort, Item};
 pub use plan::Plan;
 pub use runaway::{Halt, Symptom};
@@ -70,8 +71,6 @@ pub struct Engine<'a> {
     links: links::Links,
     agenda: agenda::Agenda,
     progress: run::Progress,
-    /// For each rule that has been tried, the order in which its tests are.
-    orders: Vec<Option<Box<[StepId]>>>,
     recorder: Option<trace::Recorder>,
     firings: Vec<u64>,
     output: Vec<Output>,
@@ -87,7 +86,6 @@ impl<'a> Engine<'a> {
             links: links::Links::new(plan),
             agenda: agenda::Agenda::new(plan),
             progress: run::Progress::default(),
-            orders: vec![None; plan.rules.len()],
             recorder: None,
             firings: vec![0; plan.rules.len()],
             output: Vec::new(),

@@ -43,10 +43,10 @@ pub struct Options {
     /// Run the sections up to N, or those in ranges such as 1,4-6
     #[arg(short, long, value_name = "RANGES")]
     pub sections: Option<Ranges>,
-    /// Run only the rules up to line N, or on lines such as 10,40-60
+    /// Run only the rules on lines such as 10,40-60
     #[arg(long, value_name = "LINES")]
     pub rules: Option<Ranges>,
-    /// Run only the rule with this name, or at this place among the rules, from 0
+    /// Run only the rule with this name, or on this line
     #[arg(long, short, value_name = "NAME")]
     pub rule: Option<String>,
     /// Run only the rules whose name matches
@@ -157,6 +157,9 @@ pub struct Options {
     /// Apertium: write only each word's first reading
     #[arg(short = '1', long)]
     pub first: bool,
+    /// The result is to be written as cg-proc writes it.
+    #[arg(skip)]
+    pub for_apertium: bool,
     /// Accepted, as are -v, --verbose and --no-break; a null always flushes an Apertium stream
     #[arg(short = 'z', long = "null-flush", short_alias = 'v', aliases = ["verbose", "no-break"])]
     _without_effect: bool,

@@ -4,8 +4,15 @@
 
 const SEED: u32 = 705_577_479;
 
+fn fold_down(hash: u32, by: u32) -> u32 {
+    hash.wrapping_add(hash >> by)
+}
+
+fn avalanche(hash: u32) -> u32 {
+    [(3, 5), (4, 17), (25, 6)].into_iter().fold(hash, |hash, (up, down)| fold_down(hash ^ (hash << up), down))
+}
+
 pub(crate) fn of_tag(text: &str) -> u32 {
-    let fold_down = |hash: u32, by: u32| hash.wrapping_add(hash >> by);
     let mut units = text.encode_utf16().map(u32::from);
     let mut hash = SEED;
     while let Some(first) = units.next() {
@@ -15,7 +22,13 @@ pub(crate) fn of_tag(text: &str) -> u32 {
             None => fold_down(hash ^ (hash << 11), 17),
         };
     }
-    [(3, 5), (4, 17), (25, 6)].into_iter().fold(hash, |hash, (up, down)| fold_down(hash ^ (hash << up), down))
+    avalanche(hash)
+}
+
+/// That of a tag with a letter such as the `r` of `"text"r`, which is hashed on as one byte.
+pub(crate) fn with_letter(hash: u32, letter: u8) -> u32 {
+    let hash = hash.wrapping_add(letter.into());
+    avalanche(fold_down(hash ^ (hash << 10), 1))
 }
 
 /// The sdbm hash of a sequence.

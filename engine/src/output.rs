@@ -53,8 +53,14 @@ impl Engine<'_> {
         }
         let links = self.link_tags(cohort);
         let piles = [Pile::Live, Pile::Delayed, Pile::Deleted].into_iter().take(if shows_removed { 3 } else { 1 });
-        let readings = piles
-            .flat_map(|pile| self.merged(&cohort.piles[pile as usize]).into_iter().map(move |merged| (pile, merged)));
+        let readings = piles.flat_map(|pile| {
+            self.merged(
+                &cohort.piles[pile as usize],
+                options.split_mappings || (options.for_apertium && pile != Pile::Live),
+            )
+            .into_iter()
+            .map(move |merged| (pile, merged))
+        });
         let readings = readings.filter(|(_, merged)| !merged.reading.main().hidden).filter_map(|(pile, merged)| {
             let deleted = deleted || pile != Pile::Live || merged.reading.is_lost || merged.is_outdone;
             let mut parts = merged.reading.parts.iter().enumerate().map(|(depth, part)| {
@@ -76,17 +82,22 @@ impl Engine<'_> {
     }
 
     /// Readings that differ only in their mapping tag are written as one.
-    fn merged<'r>(&self, readings: &'r [Reading]) -> Vec<Merged<'r>> {
+    fn merged<'r>(&self, readings: &'r [Reading], stay_apart: bool) -> Vec<Merged<'r>> {
         let is_like = |a: &Reading, b: &Reading| {
             let mut pairs = a.parts.iter().zip(&b.parts);
-            !self.plan.options.split_mappings && a.parts.len() == b.parts.len() && pairs.all(|(a, b)| a.is_like(b, self.plan.is_ordered))
+            !stay_apart && a.parts.len() == b.parts.len() && pairs.all(|(a, b)| a.is_like(b, self.plan.is_ordered))
         };
         let count = |reading: &Reading| reading.parts.iter().filter(|part| part.mapping().is_some()).count();
-        let has_mappings = readings.iter().any(|reading| count(reading) > 0);
+        let for_apertium = self.plan.options.for_apertium;
+        let has_mappings = !for_apertium && readings.iter().any(|reading| count(reading) > 0);
         let mut all: Vec<Merged<'_>> = Vec::with_capacity(readings.len());
         for (index, reading) in readings.iter().enumerate() {
             let is_twin = |other: &Reading| {
-                count(other) == count(reading) && is_like(other, reading) && other.parts.iter().zip(&reading.parts).all(|(a, b)| a.marks == b.marks)
+                count(other) == count(reading)
+                    && (!for_apertium
+                        || other.parts.iter().map(Part::mapping).eq(reading.parts.iter().map(Part::mapping)))
+                    && is_like(other, reading)
+                    && other.parts.iter().zip(&reading.parts).all(|(a, b)| a.marks == b.marks)
             };
             let mapping = reading.main().mapping();
             if let Some(twin) = all.iter_mut().find(|other| is_twin(other.reading)) {
@@ -94,8 +105,14 @@ impl Engine<'_> {
                 continue;
             }
             // A reading with no mapping gives way if the like one before or after it has one.
-            let neighbours = || [readings[..index].iter().rfind(|other| is_like(other, reading)), readings[index + 1..].iter().find(|other| is_like(other, reading))];
-            let is_outdone = count(reading) == 0 && has_mappings && neighbours().into_iter().flatten().any(|other| count(other) > 0);
+            let neighbours = || {
+                [
+                    readings[..index].iter().rfind(|other| is_like(other, reading)),
+                    readings[index + 1..].iter().find(|other| is_like(other, reading)),
+                ]
+            };
+            let is_outdone =
+                count(reading) == 0 && has_mappings && neighbours().into_iter().flatten().any(|other| count(other) > 0);
             all.push(Merged { reading, mappings: Vec::from_iter(mapping), is_outdone });
         }
         if !all.is_sorted_by(|a, b| a.reading.rank < b.reading.rank) {
@@ -118,13 +135,16 @@ impl Engine<'_> {
             Some(LinkTag::Dependency(..)) => options.dep_original,
             Some(_) => false,
             None => {
-                tag.role != Role::Mapping
-                    && ![Some(&cohort.form), part.lemma.as_ref(), Some(&plan.start_tag)].contains(&Some(tag))
+                (if options.for_apertium {
+                    !matches!(tag.role, Role::Lemma | Role::Form)
+                } else {
+                    tag.role != Role::Mapping
+                }) && ![Some(&cohort.form), part.lemma.as_ref(), Some(&plan.start_tag)].contains(&Some(tag))
                     && (**tag != plan.end_tag || options.show_end_tags)
             }
         };
         let mut tags: Vec<String> = Vec::with_capacity(part.tags.len());
-        for tag in part.tags.iter().filter(is_shown).chain(mappings) {
+        for tag in part.tags.iter().filter(is_shown).chain(mappings.into_iter().filter(|_| !options.for_apertium)) {
             tags.extend(
                 (!options.unique_tags || tags.iter().all(|known| **known != *tag.text)).then(|| tag.text.to_string()),
             );
@@ -153,11 +173,11 @@ impl Engine<'_> {
                 }
                 position => position.to_string(),
             };
-            let arrow = if options.unicode_tags { "→" } else { "->" };
+            let arrow = if options.unicode_tags || options.for_apertium { "→" } else { "->" };
             tags.push(format!("#{}{arrow}{}", number(cohort), number(self.buffer.parent(cohort).unwrap_or(cohort))));
         }
         if cohort.related || options.print_ids {
-            tags.push(format!("ID:{}", cohort.id));
+            tags.extend((!options.for_apertium).then(|| format!("ID:{}", cohort.id)));
             tags.extend(
                 cohort
                     .relations

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use phigram_automata::SetId;
 use phigram_grammar::ast::{GrammarOptions, Modifiers, Subreading};
 use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Step, StepId};
-use phigram_grammar::{PositionFlags as F, RuleFlags, RuleType, Tag};
+use phigram_grammar::{PositionFlags as F, RuleFlags, RuleType, Set, SetKind, Tag};
 use rustc_hash::FxHashMap;
 
 use crate::Options;
@@ -34,6 +34,7 @@ pub struct Plan<'g> {
     pub(crate) end_tag: Symbol,
     pub(crate) start_tag: Symbol,
     pub(crate) joins_parts: bool,
+    pub(crate) restores: bool,
     pub(crate) keeps_bags: bool,
     pub(crate) reads_dependencies: bool,
     pub(crate) is_ordered: bool,
@@ -65,16 +66,23 @@ pub(crate) struct RulePlan {
     pub target: NodeId,
     /// Features that must stand at an offset from the target, or with none anywhere in its window.
     pub needs: Vec<(SetId, Option<i32>)>,
+    /// For `SELECT` where readings can be protected: the cohorts that have a tag which its target
+    /// names. There vislcg3 selects the protected readings, whatever the target and the tests say.
+    pub named: Option<SetId>,
     /// It does nothing to a cohort that has one reading.
     pub needs_ambiguity: bool,
     /// It has a use for the text that regular expressions capture.
     pub captures: bool,
     /// Its tests come out the same for every reading, and leave nothing behind.
     pub is_pure: bool,
-    /// vislcg3 moves a test that fails to the front, and for this rule that can change the result.
-    pub reorders: bool,
+    /// A test looks at the target reading, or at the others.
+    pub tells_readings_apart: bool,
     /// Any change may let it fire, and not only one in the cohorts that it looked at.
     pub is_global: bool,
+    /// Its target can fail at one time and match at another, on the same tags.
+    pub has_fickle_target: bool,
+    /// The tests of the `WITH` around it, from 0, whose cohorts its target names.
+    pub contexts: Vec<usize>,
     pub is_enabled: bool,
 }
 
@@ -83,6 +91,11 @@ impl<'g> Plan<'g> {
     pub fn new(grammar: &'g Grammar, options: Options) -> Result<Self, String> {
         let mut sets = Sets::default();
         let roots: Vec<NodeId> = grammar.sets.iter().map(|set| sets.add(set)).collect();
+        let protects = grammar.rules.iter().any(|rule| rule.kind == RuleType::Protect);
+        let mut named = |rule: &Rule| {
+            (protects && rule.kind == RuleType::Select).then(|| sets.table.add(&any_named(&grammar[rule.target])))
+        };
+        let named: Vec<Option<SetId>> = grammar.rules.iter().map(&mut named).collect();
         if let Some(obstacle) = sets.table.obstacle.take() {
             return Err(format!("the regular expression {obstacle}"));
         }
@@ -103,6 +116,7 @@ impl<'g> Plan<'g> {
             start_tag: vocabulary.symbol(">>>"),
             joins_parts: has_flag(F::ANY_SUBREADING)
                 || grammar.rules.iter().any(|rule| rule.subreading == Subreading::Any),
+            restores: grammar.rules.iter().any(|rule| rule.kind == RuleType::Restore),
             keeps_bags: has_flag(F::BAG_OF_TAGS),
             reads_dependencies: grammar.reads_dependencies || options.dep_delimit.is_some() || options.print_dep,
             is_ordered: options.ordered || grammar.options.contains(GrammarOptions::ORDERED),
@@ -124,7 +138,7 @@ impl<'g> Plan<'g> {
                 }
             }
         }
-        plan.rules = grammar.rule_ids().map(|id| plan.rule(id)).collect();
+        plan.rules = grammar.rule_ids().map(|id| plan.rule(id, named[id.index()])).collect();
         plan.rounds = plan.rounds();
         Ok(plan)
     }
@@ -177,36 +191,48 @@ impl<'g> Plan<'g> {
             || rule.block.iter().any(|&inner| self.uses_captures(&self.grammar[inner]))
     }
 
-    fn rule(&self, id: RuleId) -> RulePlan {
+    fn rule(&self, id: RuleId, named: Option<SetId>) -> RulePlan {
         let rule = &self.grammar[id];
         let captures = self.uses_captures(rule);
         let tests: Vec<(Traits, bool)> = rule.tests.iter().map(|&test| self.test_traits(test)).collect();
         let is_pure = |(traits, is_local): &(Traits, bool)| {
             *is_local && !traits.is_unified && !traits.is_global && !(captures && traits.captures)
         };
-        let reorders = !rule.flags.contains(RuleFlags::KEEPORDER)
-            && !tests.iter().any(|test| test.0.has_varstring)
-            && tests.iter().filter(|test| !is_pure(test)).count() > 1;
+        let target = self.nodes[self.root(rule.target)].traits;
+        let has_fickle_target = target.is_global || target.is_relative;
         let mut needs = Vec::from_iter(rule.wordform.map(|set| (self.feature(set), Some(0))));
-        if !reorders && rule.kind != RuleType::Iff {
+        if !has_fickle_target && rule.kind != RuleType::Iff {
             rule.tests.iter().for_each(|&test| self.add_needs(test, &mut needs));
         }
         RulePlan {
             target: self.root(rule.target),
             needs,
+            named,
             needs_ambiguity: rule.kind == RuleType::Select
                 || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.allows_last_removal(rule)),
             captures,
             is_pure: tests.iter().all(is_pure),
-            reorders,
-            is_global: reorders
-                || !matches!(
-                    rule.kind,
-                    RuleType::Select | RuleType::Remove | RuleType::Iff | RuleType::Add | RuleType::Map
-                )
-                || rule.flags.contains(RuleFlags::NOPARENT)
+            tells_readings_apart: rule
+                .tests
+                .iter()
+                .flat_map(|&test| self.grammar.steps_of(test))
+                .any(|step| step.position.as_ref().is_some_and(|at| at.flags.intersects(F::ACTIVE | F::INACTIVE))),
+            is_global: !matches!(
+                rule.kind,
+                RuleType::Select | RuleType::Remove | RuleType::Iff | RuleType::Add | RuleType::Map
+            ) || rule.flags.contains(RuleFlags::NOPARENT)
                 || self.traits(rule.own_sets()).is_global
                 || tests.iter().any(|(traits, is_local)| traits.is_global || !is_local),
+            has_fickle_target,
+            contexts: match rule.section {
+                Section::Within(_) => self.grammar[rule.target]
+                    .entries()
+                    .into_iter()
+                    .flatten()
+                    .filter_map(Cohorts::context_index)
+                    .collect(),
+                _ => Vec::new(),
+            },
             is_enabled: self.is_enabled(id),
         }
     }
@@ -236,18 +262,21 @@ impl<'g> Plan<'g> {
             _ => false,
         };
         !is_left_out
-            && options.rules.as_ref().is_none_or(|lines| lines.filled().contains(rule.line))
-            && options.rule.as_ref().is_none_or(|wanted| wanted == name || wanted.parse() == Ok(id.0))
+            && options.rules.as_ref().is_none_or(|lines| lines.contains(rule.line))
+            && options.rule.as_ref().is_none_or(|wanted| wanted == name || wanted.parse() == Ok(rule.line))
             && options.nrules.as_ref().is_none_or(is_named)
             && !options.nrules_v.as_ref().is_some_and(is_named)
     }
 
     /// A section's round holds the rules of the sections that ran before it too.
     fn rounds(&self) -> Vec<Round> {
-        let (options, count) = (&self.options, self.grammar.sections);
+        const MOST: u32 = 1000;
+        let options = &self.options;
+        let number = |rule: &Rule| if let Section::Main(number) = rule.section { number } else { 0 };
+        let count = self.grammar.rules.iter().map(number).max().unwrap_or(0);
         let numbers: Vec<u32> = match &options.sections {
             _ if options.no_sections => Vec::new(),
-            Some(ranges) => ranges.filled().up_to(count).collect(),
+            Some(ranges) => ranges.filled().up_to(count.max(MOST)).collect(),
             None => (1..=count).collect(),
         };
         let sections: Vec<Section> = numbers.into_iter().map(Section::Main).collect();
@@ -266,6 +295,12 @@ impl<'g> Plan<'g> {
             });
         rounds.filter(|round| !round.rules.is_empty()).collect()
     }
+}
+
+/// The readings that have any tag of a set, or all if it has a special tag.
+fn any_named(set: &Set) -> Set {
+    let tags = set.entries().into_iter().flatten().map(|tag| vec![tag.clone()]);
+    if set.has_special_tags() || set.is_unified() { Set::any() } else { Set::new(SetKind::List(tags.collect())) }
 }
 
 fn reach(step: &Step, roots: &[NodeId]) -> Reach {

@@ -4,12 +4,16 @@ use phigram_automata::SetId;
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::{RuleFlags, RuleType};
 
+use rustc_hash::FxHashMap;
+
 use crate::Engine;
 use crate::agenda::{Positions, bit};
 use crate::cohort::{CohortId, Spot, State};
+use crate::overlooked::History;
 use crate::plan::Round;
 use crate::runaway::{self, Symptom};
 use crate::testing::{Frame, Tester};
+use crate::trace::Miss;
 
 /// Why the rules do not simply go on.
 pub(crate) enum Break {
@@ -33,10 +37,24 @@ pub(crate) struct Progress {
     pub fired: Vec<RuleId>,
     /// The readings that the running `IFF` could not remove.
     pub spared: Vec<Spot>,
+    pub history: History,
+    /// When `MOVE` and `SWITCH` were last tried on each cohort, by the agenda's generation.
+    moves: FxHashMap<(RuleId, CohortId), u64>,
     pub added_cohorts: usize,
     /// Which rules `ENCL_FINAL` lets run: all, those without it, or those with it.
     pub is_final: Option<bool>,
     pub externals_run: Vec<RuleId>,
+}
+
+/// After a firing of any other type, vislcg3 does not try again what has failed or has just fired.
+fn renews_attempts(kind: RuleType, flags: RuleFlags) -> bool {
+    use RuleType::*;
+    match kind {
+        RemCohort => !flags.contains(RuleFlags::IGNORED),
+        SetVariable | RemVariable | Jump | Execute | With | Protect | Unprotect => false,
+        RemParent | SwitchParent | Move | Switch => false,
+        _ => true,
+    }
 }
 
 impl Engine<'_> {
@@ -62,7 +80,8 @@ impl Engine<'_> {
         let result = loop {
             sweeps += 1;
             self.mark_enclosure_pass(sweeps);
-            self.agenda.is_stale = true;
+            (self.agenda.is_stale, self.progress.history) = (true, History::default());
+            self.agenda.generation += 1;
             match self.run_rounds() {
                 Err(Break::Delimited) => {}
                 Ok(()) if self.open_enclosure() => {}
@@ -105,6 +124,7 @@ impl Engine<'_> {
             (self.progress.section, self.progress.pass) = (round.section, 0);
             while !(repeats && loops) {
                 self.progress.pass += 1;
+                self.progress.history.begin_pass(round.section);
                 if !(self.run_round(round)? && repeats) || self.progress.pass == most {
                     break;
                 }
@@ -125,6 +145,7 @@ impl Engine<'_> {
         while let Some(&(id, target)) = round.rules.get(next) {
             if self.agenda.is_stale {
                 self.agenda.rebuild(&self.buffer);
+                self.progress.history.forget();
             }
             next += 1;
             if !self.agenda.has(target) && watched != Some(id) {
@@ -136,11 +157,15 @@ impl Engine<'_> {
             }
             self.progress.has_changed = false;
             self.progress.spared.clear();
+            self.progress.history.now.1 = id;
             let result = self.sweep(id, target, candidates, watched == Some(id));
             if self.progress.has_changed {
                 let flags = self.plan.grammar[id].flags;
                 iterates |= flags.contains(RuleFlags::ITERATE);
-                next -= usize::from(flags.contains(RuleFlags::REPEAT));
+                if flags.contains(RuleFlags::REPEAT) {
+                    next -= 1;
+                    self.agenda.generation += 1;
+                }
                 if self.plan.options.trace.as_ref().is_some_and(|lines| lines.contains(self.plan.grammar[id].line)) {
                     return Err(Break::Traced);
                 }
@@ -156,15 +181,20 @@ impl Engine<'_> {
     /// Tries a rule on the cohorts of the window, from left to right.
     fn sweep(&mut self, id: RuleId, target: SetId, mut candidates: Positions, is_watched: bool) -> Result<(), Break> {
         let plan = &self.plan.rules[id.index()];
-        let (mut settled, mut looked_at) = self.agenda.settled(id);
-        if (candidates & !settled == 0 && !is_watched)
-            || self
-                .progress
-                .is_final
-                .is_some_and(|is_final| is_final != self.plan.grammar[id].flags.contains(RuleFlags::ENCL_FINAL))
-        {
+        let rule = &self.plan.grammar[id];
+        if self.progress.is_final.is_some_and(|is_final| is_final != rule.flags.contains(RuleFlags::ENCL_FINAL)) {
             return Ok(());
         }
+        if matches!(rule.kind, RuleType::Move | RuleType::Switch) {
+            // Each cohort has its turn by where it stood at first.
+            return self.buffer.present(self.buffer.current)[1..].to_vec().into_iter().try_for_each(|cohort| {
+                self.diagnose(id, Frame::new(cohort));
+                let is_new =
+                    self.progress.moves.insert((id, cohort), self.agenda.generation) != Some(self.agenda.generation);
+                if is_new { self.try_rule(id, Frame::new(cohort)).map(drop) } else { Ok(()) }
+            });
+        }
+        let (mut settled, mut looked_at) = self.agenda.settled(id);
         let (mut tried, mut has_fired, mut position) = (settled, false, 0);
         loop {
             let open = if is_watched { !0 } else { candidates & !settled };
@@ -178,19 +208,27 @@ impl Engine<'_> {
             if candidates & !settled & bit(position) == 0 {
                 continue;
             }
-            match self.try_rule(id, Frame::new(cohort))? {
-                Err(looked) => {
-                    looked_at |= looked | bit(position);
-                    tried |= if is_folded && has_fired { 0 } else { bit(position) };
-                }
-                Ok(()) => {
-                    (settled, tried, looked_at, has_fired) = (0, 0, 0, true);
+            let generation = self.agenda.generation;
+            let result = self.try_rule(id, Frame::new(cohort));
+            if self.agenda.generation == generation && !self.agenda.is_stale {
+                looked_at |= bit(position) | if let Ok(Err(looked)) = result { looked } else { !0 };
+                tried |= if is_folded && has_fired { 0 } else { bit(position) };
+            } else {
+                (settled, tried, looked_at, has_fired) = (0, 0, 0, true);
+            }
+            match result {
+                Ok(Err(_)) => {}
+                Ok(Ok(())) => {
                     candidates = if self.agenda.is_stale { !0 } else { self.agenda.candidates(plan, target) };
                     position = self.resume_after(id, cohort, position);
                 }
+                Err(reason) => {
+                    self.agenda.settle(id, tried, !0);
+                    return Err(reason);
+                }
             }
         }
-        self.agenda.settle(id, if plan.reorders || !self.progress.spared.is_empty() { 0 } else { tried }, if plan.is_global { !0 } else { looked_at });
+        self.agenda.settle(id, tried, if plan.is_global { !0 } else { looked_at });
         Ok(())
     }
 
@@ -210,16 +248,30 @@ impl Engine<'_> {
         let cohort = &self.buffer[frame.target.cohort];
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
         tester.explains = self.recorder.is_some();
-        let order = self.orders[id.index()].get_or_insert_with(|| self.plan.grammar[id].tests[..].into());
-        let (result, looked_at) = (tester.matches(cohort, order), tester.looked_at);
+        let (result, looked_at) = (tester.matches(cohort), tester.looked_at);
         if tester.gave_up() {
             self.progress.fired = vec![id];
             return Err(Break::Runaway(Symptom::Test));
         }
-        let Ok(matches) = result else { return Ok(Err(looked_at)) };
+        let is_nested = matches!(self.plan.grammar[id].section, Section::Within(_));
+        let matches = match result {
+            Ok(matches) if is_nested || !self.is_overlooked(id, cohort.id) => matches,
+            Err(Miss::NoTarget) if self.plan.rules[id.index()].has_fickle_target && !is_nested => {
+                self.progress.history.note_failure(id, cohort.id);
+                return Ok(Err(looked_at));
+            }
+            _ => return Ok(Err(looked_at)),
+        };
         (self.host.interrupt)();
         let record = self.begin_record(id, &matches);
+        let kind = matches.kind;
         let acted = self.act(id, matches);
+        // A REMOVE counts here even if it could not remove.
+        if kind == RuleType::Remove
+            || (renews_attempts(kind, self.plan.grammar[id].flags) && !matches!(acted, Ok(false)))
+        {
+            self.agenda.generation += 1;
+        }
         if !matches!(acted, Ok(false)) {
             self.firings[id.index()] += 1;
             self.progress.fired.push(id);

@@ -127,8 +127,7 @@ impl Engine<'_> {
         std::iter::successors(self.recorder.as_ref()?.watched, outer).last()
     }
 
-    /// Notes why a rule would not fire now, if it is the watched one or a `WITH` around that. The
-    /// tests are taken as they are written, and nothing else is changed.
+    /// Notes why a rule would not fire now, if it is the watched one or a `WITH` around that.
     pub(crate) fn diagnose(&mut self, id: RuleId, frame: Frame) {
         let Some(recorder) = &mut self.recorder else { return };
         let outer = |&rule: &RuleId| {
@@ -140,7 +139,7 @@ impl Engine<'_> {
         }
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
         tester.explains = true;
-        let miss = match tester.matches(cohort, &mut self.plan.grammar[id].tests.clone()) {
+        let miss = match tester.matches(cohort) {
             Ok(_) if recorder.watched != Some(id) => return,
             Ok(matches) => tester.diagnose_other(&matches),
             Err(miss) => miss,

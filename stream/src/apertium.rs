@@ -147,13 +147,13 @@ pub(crate) fn write(
     }
     let mut text = format!("{}^", cohort.bound_blank);
     if !style.no_word_forms {
-        push_escaped(&mut text, cohort.word());
+        push_escaped(&mut text, cohort.word(), cohort);
         push_tags(&mut text, &cohort.static_tags);
     }
     let letters = || cohort.word().chars().filter(|letter| letter.is_alphabetic());
     let capitals = if style.surface_case { letters().filter(|letter| letter.is_uppercase()).count() } else { 0 };
-    let shown = if style.first_reading_only { 1 } else { usize::MAX };
-    for (index, reading) in cohort.readings.iter().take(shown).enumerate() {
+    let is_shown = |(index, reading): &(usize, &Reading)| *index == 0 || reading.deleted || !style.first_reading_only;
+    for (index, reading) in cohort.readings.iter().enumerate().filter(is_shown) {
         text.extend((index > 0 || !style.no_word_forms).then_some('/'));
         text.extend(reading.deleted.then_some('¬'));
         let mut parts: Vec<&Reading> = reading.parts().collect();
@@ -168,7 +168,7 @@ pub(crate) fn write(
                 2.. if capitals == letters().count() => lemma.len(),
                 _ => 0,
             };
-            push_escaped(&mut text, &(lemma[..raised].to_uppercase() + &lemma[raised..]));
+            push_escaped(&mut text, &(lemma[..raised].to_uppercase() + &lemma[raised..]), cohort);
             push_tags(&mut text, &part.tags);
         }
     }
@@ -187,10 +187,10 @@ fn push_tags(text: &mut String, tags: &[String]) {
     }
 }
 
-fn push_escaped(text: &mut String, plain: &str) {
-    for (index, character) in plain.char_indices() {
-        // A leading `@` marks a word that could not be translated.
-        let is_reserved = "^$/\\[]{}<>".contains(character) || (character == '@' && (index > 0 || plain.len() == 1));
+fn push_escaped(text: &mut String, plain: &str, cohort: &Cohort) {
+    for character in plain.chars() {
+        // cg-proc escapes `@` only in a word that begins with one.
+        let is_reserved = "^$/\\[]{}<>".contains(character) || (character == '@' && cohort.word().starts_with('@'));
         text.extend(is_reserved.then_some('\\'));
         text.push(character);
     }

@@ -40,14 +40,19 @@ impl Engine<'_> {
     fn rearrange(&mut self, number: usize, change: impl FnOnce(&mut Vec<CohortId>)) {
         let last = |this: &Self| this.buffer.present(number).last().copied();
         let before = last(self);
-        change(&mut self.buffer.window_mut(number).all);
-        self.buffer.renumber(number);
+        self.reorder(number, change);
         if let Some(before) = before.filter(|&before| Some(before) != last(self)) {
             if self.buffer[before].state == State::Present {
                 self.set_end(before, false);
             }
             self.mark_end(number);
         }
+    }
+
+    /// Leaves `<<<` where it is, as `MOVE` and `SWITCH` do in vislcg3.
+    fn reorder(&mut self, number: usize, change: impl FnOnce(&mut Vec<CohortId>)) {
+        change(&mut self.buffer.window_mut(number).all);
+        self.buffer.renumber(number);
         (self.agenda.is_stale, self.progress.has_changed) = (true, true);
     }
 
@@ -83,7 +88,9 @@ impl Engine<'_> {
         if state == State::Removed {
             let parent = parent.or(self.buffer.present(number).first().copied());
             for other in self.buffer.cohorts_mut().filter(|other| other.state != State::Removed) {
-                other.parent = if other.parent == Some(id) { parent } else { other.parent };
+                if other.parent == Some(id) {
+                    other.parent = parent;
+                }
                 other.relations.iter_mut().for_each(|relation| _ = relation.1.remove(&id));
             }
         }
@@ -138,7 +145,7 @@ impl Engine<'_> {
             return Ok(false);
         }
         let moved = if is_switch {
-            self.rearrange(number, |all| {
+            self.reorder(number, |all| {
                 all.iter_mut().for_each(|id| {
                     *id = if *id == own {
                         other
@@ -168,7 +175,7 @@ impl Engine<'_> {
             if all.iter().filter(|&&id| self.buffer[id].state == State::Present).eq(self.buffer.present(number)) {
                 return Ok(false);
             }
-            self.rearrange(number, |old| *old = all);
+            self.reorder(number, |old| *old = all);
             moved
         };
         moved.into_iter().for_each(|id| self.mark_all(firing.id, id));

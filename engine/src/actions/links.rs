@@ -66,6 +66,7 @@ impl Engine<'_> {
     /// None if that would make a loop or a crossing.
     fn set_parent(&mut self, firing: Firing<'_>, parent: CohortId, child: CohortId) -> Option<bool> {
         let options = &self.plan.options;
+        self.links.shows_dependencies = true;
         let is_attached = self.buffer[child].parent == Some(parent) && parent != child;
         let loops = !options.dep_allow_loops
             && !firing.has(RuleFlags::ALLOWLOOP)
@@ -75,7 +76,6 @@ impl Engine<'_> {
             return None;
         }
         self.attach(parent, child);
-        self.links.shows_dependencies = true;
         Some(true)
     }
 
@@ -85,6 +85,10 @@ impl Engine<'_> {
         let mut has_changed = false;
         for (&names, [from, to]) in firing.rule.arguments.iter().zip([ends, [ends[1], ends[0]]]) {
             for name in self.taken(firing, names).into_iter().flatten() {
+                let is_removal = matches!(firing.rule.kind, RemRelation | RemRelations);
+                if is_removal && self.buffer[from].relations.iter().all(|relation| relation.0 != name) {
+                    continue;
+                }
                 let others = self.buffer[from].relation_mut(&name);
                 let before = others.clone();
                 match firing.rule.kind {

@@ -8,13 +8,14 @@ mod recipes;
 mod tags;
 
 pub use external::Programs;
+use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Rule, RuleId, SetRef};
 use phigram_grammar::{RuleFlags, RuleType};
 use phigram_stream::Variable;
 
 use crate::Engine;
 use crate::cohort::{CohortId, Spot, State};
-use crate::reading::Mark;
+use crate::reading::{Depth, Mark};
 use crate::run::Break;
 use crate::testing::{Frame, Matches, Taken, Tester};
 
@@ -71,11 +72,14 @@ impl<'a> Engine<'a> {
             Move | Switch => self.move_cohorts(first),
             SetVariable | RemVariable => each(Self::set_variable),
             Delimit => {
-                self.mark(first);
+                firings().for_each(|firing| self.mark(firing));
                 self.cut_after(first.cohort());
                 Err(Break::Delimited)
             }
-            Jump | Execute => self.jump(first),
+            Jump | Execute => {
+                firings().for_each(|firing| self.mark(firing));
+                self.jump(first)
+            }
             External => self.run_external(first),
             With => self.run_block(first),
         }
@@ -93,7 +97,15 @@ impl<'a> Engine<'a> {
 
     /// Notes the rule on the reading that it acts on, for `--trace`.
     fn mark(&mut self, firing: Firing<'_>) {
-        self.mark_at(firing.id, firing.frame.subject());
+        self.mark_on(firing, firing.frame.subject());
+    }
+
+    /// With `SUB:*` the main reading gets a mark of its own, and so two if it has no sub-reading.
+    fn mark_on(&mut self, firing: Firing<'_>, spot: Spot) {
+        self.mark_at(firing.id, spot);
+        if firing.rule.subreading == Subreading::Any {
+            self.mark_at(firing.id, Spot { depth: Depth::At(0), ..spot });
+        }
     }
 
     fn mark_at(&mut self, rule: RuleId, spot: Spot) {
@@ -148,7 +160,6 @@ impl<'a> Engine<'a> {
 
     fn jump(&mut self, firing: Firing<'_>) -> Acted {
         let name = self.taken(firing, firing.rule.arguments[0]).into_iter().next().flatten();
-        self.mark(firing);
         match name
             .and_then(|name| self.plan.grammar.anchors.get(&*name.text))
             .filter(|_| firing.rule.kind == RuleType::Jump)
@@ -158,18 +169,31 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// The rules in the braces of `WITH` run on its cohort, with what its tests have found.
+    /// The rules in the braces of `WITH` run with what its tests have found: on its cohort, and on
+    /// those that their target names with `_C1_` and the like.
     fn run_block(&mut self, firing: Firing<'_>) -> Acted {
         self.mark(firing);
-        let cohort = firing.cohort();
-        let frame =
-            Frame { target: Frame::new(cohort).target, attached: None, witnesses: Vec::new(), ..firing.frame.clone() };
         let mut has_changed = self.progress.has_changed;
         for &inner in firing.rule.block.iter().filter(|inner| self.plan.rules[inner.index()].is_enabled) {
-            while self.buffer[cohort].state == State::Present {
+            let named =
+                self.plan.rules[inner.index()].contexts.iter().filter_map(|&index| firing.frame.contexts.get(index));
+            let mut cohorts: Vec<CohortId> = named.copied().chain([firing.cohort()]).collect();
+            cohorts.sort_by_key(|&id| (self.buffer[id].window, self.buffer[id].position));
+            cohorts.dedup();
+            loop {
                 self.progress.has_changed = false;
-                self.diagnose(inner, frame.clone());
-                let _ = self.try_rule(inner, frame.clone())?;
+                for &id in &cohorts {
+                    if self.buffer[id].state == State::Present && self.buffer[id].position > 0 {
+                        let frame = Frame {
+                            target: Frame::new(id).target,
+                            attached: None,
+                            witnesses: Vec::new(),
+                            ..firing.frame.clone()
+                        };
+                        self.diagnose(inner, frame.clone());
+                        let _ = self.try_rule(inner, frame)?;
+                    }
+                }
                 has_changed |= self.progress.has_changed;
                 if !(self.progress.has_changed && self.plan.grammar[inner].flags.contains(RuleFlags::REPEAT)) {
                     break;

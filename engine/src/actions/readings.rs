@@ -36,9 +36,14 @@ impl Engine<'_> {
             return false;
         };
         for index in 0..self.buffer[first.cohort].live().len() {
-            let depth = self.buffer[first.cohort].live()[index].find(firing.rule.subreading);
-            self.mark_at(firing.id, Spot { reading: index, depth: depth.unwrap_or(Depth::At(0)), ..first });
+            if let Some(depth) = self.buffer[first.cohort].live()[index].find(firing.rule.subreading) {
+                self.mark_at(
+                    firing.id,
+                    Spot { reading: index, depth: if depth == Depth::Whole { Depth::At(0) } else { depth }, ..first },
+                );
+            }
         }
+        self.note_removal(first.cohort);
         let mut indices = 0..;
         let cohort = &mut self.buffer[first.cohort];
         let is_removed =
@@ -56,10 +61,8 @@ impl Engine<'_> {
         // cohorts too. When it can remove at last, it also shows those readings as removed.
         let count = self.buffer[first.cohort].live().len();
         if spots.len() + self.progress.spared.len() >= count && !self.plan.allows_last_removal(firing.rule) {
-            if firing.rule.kind == RuleType::Iff {
-                spots.iter().for_each(|&spot| self.mark_at(firing.id, spot));
-                self.progress.spared.extend(spots);
-            }
+            spots.iter().for_each(|&spot| self.mark_on(firing, spot));
+            self.progress.spared.extend(spots);
             return Ok(false);
         }
         for spot in std::mem::take(&mut self.progress.spared) {
@@ -70,6 +73,9 @@ impl Engine<'_> {
             self.buffer[first.cohort].piles[pile(firing) as usize].push(copy);
         }
         if spots.len() == count {
+            if self.buffer.part(first).hidden {
+                return Ok(false);
+            }
             if let Some(last) = spots.pop_if(|_| firing.has(RuleFlags::UNMAPLAST)) {
                 let has_unmapped =
                     self.unmap(Firing { frame: &Frame { attached: Some(last), ..firing.frame.clone() }, ..firing })?;
@@ -78,7 +84,8 @@ impl Engine<'_> {
                 }
             }
         }
-        spots.iter().for_each(|&spot| self.mark_at(firing.id, spot));
+        spots.iter().for_each(|&spot| self.mark_on(firing, spot));
+        self.note_removal(first.cohort);
         spots.sort_by_key(|spot| spot.reading);
         // vislcg3 fills each gap with the last reading, and that order shows in later rules.
         let cohort = &mut self.buffer[first.cohort];
@@ -110,6 +117,7 @@ impl Engine<'_> {
             return Ok(false);
         }
         self.mark(firing);
+        self.note_edit(id, []);
         for index in chosen.into_iter().rev() {
             let mut reading = self.buffer[id].piles[pile].remove(index);
             reading.parts[0].marks.extend(self.marks(firing.id));
@@ -129,6 +137,7 @@ impl Engine<'_> {
         let tags: Vec<_> = self.taken(firing, firing.rule.arguments[0]).into_iter().flatten().collect();
         let (id, marks) = (firing.cohort(), self.marks(firing.id));
         self.mark(firing);
+        self.note_edit(id, tags.clone());
         let cohort = &mut self.buffer[id];
         for tags in tags.chunk_by(|_, next| next.role != Role::Lemma).filter(|tags| tags[0].role == Role::Lemma) {
             let part = Part {

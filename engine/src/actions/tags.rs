@@ -29,12 +29,15 @@ impl Engine<'_> {
         tags.into_iter().flatten().partition(|tag| tag.role == Role::Mapping)
     }
 
-    /// Where `BEFORE` or `AFTER` and some tags put new ones; else at the end.
+    /// Where `BEFORE` or `AFTER` and some tags put new ones: at the start if the part has none of those,
+    /// and at the end if they are not in a row.
     fn place(&self, firing: Firing<'_>, part: &Part) -> usize {
         let (beside, _) = self.found_tags(firing, firing.rule.place, part);
-        let start = Some(beside.len())
-            .filter(|&length| length > 0)
-            .and_then(|length| part.tags.windows(length).position(|run| run == beside));
+        let start = match beside.len() {
+            _ if firing.rule.place.is_none() => None,
+            0 => Some(0),
+            length => part.tags.windows(length).position(|run| run == beside),
+        };
         start.map_or(part.tags.len(), |start| start + if firing.has(RuleFlags::AFTER) { beside.len() } else { 0 })
     }
 
@@ -56,6 +59,14 @@ impl Engine<'_> {
             cohort.live_mut().extend(copies);
         }
         let after = reading.part(spot.depth);
+        if !before
+            .tags
+            .iter()
+            .filter(|tag| tag.number.is_some())
+            .eq(after.tags.iter().filter(|tag| tag.number.is_some()))
+        {
+            cohort.numbers.take();
+        }
         self.progress.has_changed |=
             !before.is_like(after, self.plan.is_ordered) || before.mapping() != after.mapping();
         cohort.piles[spot.pile as usize][spot.reading] = reading;
@@ -68,6 +79,7 @@ impl Engine<'_> {
         let (mappings, tags) = self.new_tags(firing);
         let place = self.place(firing, self.buffer.part(spot));
         self.mark(firing);
+        self.note_edit(spot.cohort, [&tags[..], &mappings].concat());
         self.edit(spot, mappings, is_map, |part| {
             part.tags.splice(place..place, tags);
             part.mapped |= is_map;
@@ -78,9 +90,12 @@ impl Engine<'_> {
         let spot = firing.frame.subject();
         let (kept, frame) = self.found_tags(firing, firing.rule.except, self.buffer.part(spot));
         let (mut mappings, mut tags) = self.new_tags(Firing { frame: &frame, ..firing });
-        kept.into_iter().for_each(|tag| if tag.role == Role::Mapping { mappings.push(tag) } else { tags.push(tag) });
+        let own = &self.buffer.part(spot).tags;
+        let kept = kept.iter().flat_map(|kept| own.iter().filter(move |tag| *tag == kept)).cloned();
+        kept.for_each(|tag| if tag.role == Role::Mapping { mappings.push(tag) } else { tags.push(tag) });
         let form = self.buffer[spot.cohort].form.clone();
         self.mark(firing);
+        self.note_edit(spot.cohort, [&tags[..], &mappings].concat());
         self.edit(spot, mappings, true, |part| {
             let lemma = part.lemma.take().filter(|_| tags.iter().all(|tag| tag.role != Role::Lemma));
             part.tags = std::iter::once(form).chain(lemma).chain(tags).collect();
@@ -99,6 +114,7 @@ impl Engine<'_> {
         let form = new.extract_if(.., |tag| tag.role == Role::Form).last();
         let tags = if appends { [&part.tags[..], &new].concat() } else { substituted(&part.tags, &old, &new) };
         self.mark(firing);
+        self.note_edit(spot.cohort, [&new[..], &mappings, form.as_slice()].concat());
         self.edit(spot, mappings, true, |part| {
             part.lemma.take_if(|lemma| old.contains(lemma));
             part.tags = tags;
@@ -135,6 +151,7 @@ impl Engine<'_> {
         let (mappings, tags) = self.new_tags(firing);
         let place = self.place(firing, copy.main());
         self.mark(firing);
+        self.note_edit(spot.cohort, [&tags[..], &mappings].concat());
         let live = self.buffer[spot.cohort].live_mut();
         live.push(copy);
         let spot = Spot { pile: Pile::Live, reading: live.len() - 1, depth: Depth::At(0), ..spot };
@@ -143,6 +160,7 @@ impl Engine<'_> {
     }
 
     pub(super) fn unmap(&mut self, firing: Firing<'_>) -> Acted {
+        self.note_edit(firing.cohort(), []);
         let part = self.buffer.part_mut(firing.frame.subject());
         if !part.unmap() {
             return Ok(false);
@@ -154,27 +172,13 @@ impl Engine<'_> {
     }
 }
 
-/// If the old tags stand only in unbroken runs, each run is replaced. If not, they all go, and the
-/// new ones take the place of the last.
+/// One old tag is replaced wherever it stands. Several all go, and the new ones take the place of the last.
 fn substituted(tags: &[Symbol], old: &[Symbol], new: &[Symbol]) -> Vec<Symbol> {
-    let (mut result, mut rest) = (Vec::new(), tags);
-    while let Some((first, after)) = rest.split_first() {
-        if let Some(after) = rest.strip_prefix(old) {
-            result.extend_from_slice(new);
-            rest = after;
-        } else if old.contains(first) {
-            let last = tags.iter().rposition(|tag| old.contains(tag)).unwrap_or_default();
-            return tags[..last]
-                .iter()
-                .filter(|tag| !old.contains(tag))
-                .chain(new)
-                .chain(&tags[last + 1..])
-                .cloned()
-                .collect();
-        } else {
-            result.push(first.clone());
-            rest = after;
-        }
-    }
-    result
+    let last = tags.iter().rposition(|tag| old.contains(tag));
+    let replacement = |(index, tag)| match old.contains(tag) {
+        true if old.len() == 1 || Some(index) == last => new,
+        true => &[],
+        false => std::slice::from_ref(tag),
+    };
+    tags.iter().enumerate().flat_map(replacement).cloned().collect()
 }

@@ -34,7 +34,11 @@ impl List {
             }
             entries.sort_by_cached_key(|entry| {
                 let is_special = entry.iter().any(|member| member.tag.kind != TagKind::Plain);
-                (is_special, entry.iter().map(|member| member.order).collect::<Vec<_>>())
+                (
+                    entry.first().is_none_or(|first| first.tag.kind != TagKind::Any),
+                    is_special,
+                    entry.iter().map(|member| member.order).collect::<Vec<_>>(),
+                )
             });
         }
         Self { barred: barred.into_iter().flatten().collect(), entries }
@@ -102,6 +106,14 @@ pub(crate) enum Cohorts {
 }
 
 impl Cohorts {
+    /// 0 for `_C1_`.
+    pub fn context_index(tag: &Tag) -> Option<usize> {
+        match Self::named(&tag.text) {
+            Self::Context(number) if tag.kind == TagKind::Magic => number.checked_sub(1),
+            _ => None,
+        }
+    }
+
     pub fn named(name: &str) -> Self {
         match name {
             "_TARGET_" => Self::Target,
@@ -145,7 +157,18 @@ impl Member {
             TagKind::Magic => Some(TagTest::Cohorts(Cohorts::named(&tag.text))),
         };
         let symbol = vocabulary.symbol(&tag.text);
-        Self { order: symbol.order, symbol, test: test.unwrap_or(TagTest::Never), tag }
+        let letters = match tag.kind {
+            TagKind::IgnoreCase => "i",
+            TagKind::Regex { ignore_case: true } => "ir",
+            TagKind::Regex { .. } if Wildcard::of(&tag).is_none() => "r",
+            _ => "",
+        };
+        Self {
+            order: letters.bytes().fold(symbol.order, crate::order::with_letter),
+            symbol,
+            test: test.unwrap_or(TagTest::Never),
+            tag,
+        }
     }
 }
 

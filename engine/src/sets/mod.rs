@@ -37,6 +37,10 @@ pub(crate) struct Traits {
     pub has_varstring: bool,
     /// It reads more than the cohort that it is tested on.
     pub is_global: bool,
+    /// It compares with the least or greatest number in a cohort.
+    pub is_relative: bool,
+    /// Under unification, a reading that is not in it may still bind it.
+    pub has_wildcard: bool,
     /// It has a tag that is more than its text.
     pub is_special: bool,
 }
@@ -51,6 +55,8 @@ impl std::ops::BitOr for Traits {
             captures: self.captures | other.captures,
             has_varstring: self.has_varstring | other.has_varstring,
             is_global: self.is_global | other.is_global,
+            is_relative: self.is_relative | other.is_relative,
+            has_wildcard: self.has_wildcard | other.has_wildcard,
             is_special: self.is_special | other.is_special,
         }
     }
@@ -110,12 +116,14 @@ impl Sets {
             SetKind::Unified(kind, inner) => {
                 let inner = self.node(inner);
                 let traits = Traits { is_inexact: true, is_unified: true, ..self.nodes[inner].traits };
-                Node {
-                    feature: None,
-                    traits,
-                    shape: Shape::Unified(*kind, inner),
-                    wider: self.nodes[inner].wider.clone(),
-                }
+                // `&&` takes the operands as alternatives, whatever joins them.
+                let parts =
+                    self.nodes[inner].parts().into_iter().map(|part| (Operator::Or, self.nodes[part].wider.clone()));
+                let wider = match kind {
+                    Unification::Tags => self.nodes[inner].wider.clone(),
+                    Unification::Sets(_) => Set::combine(Set::new(SetKind::List(Vec::new())), parts.collect()),
+                };
+                Node { feature: None, traits, shape: Shape::Unified(*kind, inner), wider }
             }
             _ => list(set),
         };
@@ -137,13 +145,20 @@ impl Sets {
         };
         if operands.iter().all(is_single) {
             // It also takes `(a b) OR (a)` to be the same list as `(a b)`.
-            let entries = set.entries();
-            let is_lost = entries.iter().all(|entry| entries[0].starts_with(entry));
+            let (entries, mut head) = (set.entries(), first.entries().concat());
+            if !first.is_inline() {
+                head.sort_by_key(|tag| crate::order::of_tag(&tag.text));
+            }
+            let is_lost = entries[1..].iter().all(|entry| head.starts_with(entry));
             let kept = entries.iter().take(if is_lost { 1 } else { usize::MAX });
             return list(&Set::new(SetKind::List(kept.map(|entry| entry.to_vec()).collect())));
         }
         let traits = operands.iter().fold(Traits::default(), |traits, operand| traits | self.nodes[operand.1].traits);
-        let wider = if operands.iter().zip(std::iter::once(first).chain(rest.iter().map(|part| &part.1))).any(|(operand, set)| self.nodes[operand.1].wider != *set) {
+        let wider = if operands
+            .iter()
+            .zip(std::iter::once(first).chain(rest.iter().map(|part| &part.1)))
+            .any(|(operand, set)| self.nodes[operand.1].wider != *set)
+        {
             let can_stay = |(operator, id): &&(Operator, NodeId)| {
                 matches!(operator, Operator::Or | Operator::And) || !self.nodes[*id].traits.is_inexact
             };
@@ -189,6 +204,8 @@ fn traits_of(tag: &Tag) -> Traits {
         captures: matches!(tag.kind, Regex { .. } | Line | Variable | Metadata) && tag.text.contains('('),
         has_varstring: matches!(tag.kind, Varstring | SetReference),
         is_global: matches!(tag.kind, Varstring | Variable | SetReference | Magic),
+        is_relative: tag.kind == RelativeNumeric,
+        has_wildcard: Wildcard::of(tag).is_some(),
         is_special: tag.kind != Plain,
     }
 }

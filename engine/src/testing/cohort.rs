@@ -22,7 +22,9 @@ pub(super) struct Search<'r> {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Visit {
+pub(super) struct Visit<'a> {
+    /// None for the origin, which is as if the window ended there.
+    pub cohort: Option<&'a Cohort>,
     pub holds: bool,
     /// A scan goes no further.
     pub ends: bool,
@@ -37,12 +39,17 @@ struct Question<'r> {
     /// A barrier has none: it sees only main readings, and leads to no link.
     search: Option<Search<'r>>,
     reach: &'r Reach,
+    follows_links: bool,
 }
 
 impl<'a> Tester<'a> {
-    pub(super) fn visit(&mut self, search: Search<'_>, cohort: &'a Cohort) -> Visit {
+    pub(super) fn visit(&mut self, search: Search<'_>, cohort: &'a Cohort) -> Visit<'a> {
         let Search { reach, set, step, .. } = search;
         let (flags, is_not) = (reach.flags, reach.modifiers.contains(Modifiers::NOT));
+        if search.origin == Some(cohort.id) && cohort.position > 0 && (reach.offset != 0 || flags.intersects(SCANS)) {
+            self.fail(step, Cause::Origin, Some(cohort));
+            return Visit { ends: true, ..Visit::default() };
+        }
         self.looked_at |= 1 << (cohort.position % 64);
         self.last = Some(cohort.id);
         if flags.contains(F::SET_MARK) {
@@ -53,27 +60,24 @@ impl<'a> Tester<'a> {
         }
         let before = self.frame.checkpoint();
         self.frame.witnesses.extend((self.explains && !is_not).then_some((step, cohort.id)));
-        let question = Question { set, careful: flags.contains(F::CAREFUL), search: Some(search), reach };
+        let question =
+            Question { set, careful: flags.contains(F::CAREFUL), search: Some(search), reach, follows_links: true };
         let (mut holds, mut is_found) = self.ask(question, cohort);
         // A careful scan stops at a cohort that has the set in any reading.
         if !is_found && question.careful && flags.contains(F::SCAN_FIRST) {
-            is_found = self.ask(Question { careful: false, search: None, ..question }, cohort).1;
+            is_found = self.ask(Question { careful: false, follows_links: false, ..question }, cohort).1;
         }
-        let at_origin =
-            search.origin == Some(cohort.id) && cohort.position > 0 && (reach.offset != 0 || flags.intersects(SCANS));
         if self.explains && !holds {
             self.explain(question, cohort, is_found);
         }
-        if at_origin && !is_not {
-            holds = false;
-            self.fail(step, Cause::Origin, Some(cohort));
-        }
-        let ends = at_origin || (is_found && (holds || flags.contains(F::SCAN_FIRST)));
+        let ends = is_found && (holds || flags.contains(F::SCAN_FIRST));
 
         // Under NOT, vislcg3 turns the barriers round too: a scan stops where they do not match.
         let mut is_barrier = false;
         for (barrier, careful) in [(reach.barrier, false), (reach.careful_barrier, true)] {
-            is_barrier |= barrier.is_some_and(|set| self.ask(Question { set, careful, search: None, reach }, cohort).0);
+            is_barrier |= barrier.is_some_and(|set| {
+                self.ask(Question { set, careful, search: None, reach, follows_links: false }, cohort).0
+            });
         }
         self.met_barrier |= is_barrier;
         is_barrier &= ends || !flags.contains(F::NO_BARRIER);
@@ -83,14 +87,14 @@ impl<'a> Tester<'a> {
                 self.fail(step, Cause::Barrier, Some(cohort));
             }
         }
-        Visit { holds, ends: ends || is_barrier, is_barrier }
+        Visit { holds, ends: ends || is_barrier, is_barrier, cohort: Some(cohort) }
     }
 
     /// Whether the step holds there, links and all; and whether the set was found.
     fn ask(&mut self, question: Question<'_>, cohort: &'a Cohort) -> (bool, bool) {
         const BY_READING: F =
             F::DELETED.union(F::DELAYED).union(F::IGNORED).union(F::ACTIVE).union(F::INACTIVE).union(F::ATTACH);
-        let Question { reach, careful, search, .. } = question;
+        let Question { reach, careful, .. } = question;
         let is_not = reach.modifiers.contains(Modifiers::NOT);
         let is_plain =
             !reach.flags.intersects(BY_READING) && reach.subreading == Subreading::At(0) && cohort.statics.is_none();
@@ -102,14 +106,14 @@ impl<'a> Tester<'a> {
             }
             Some(feature) => {
                 let is_found = if careful { &cohort.all } else { &cohort.some }.has(feature);
-                (is_found && !is_not && self.links_hold(search, cohort), is_found)
+                (is_found && !is_not && self.links_hold(question, cohort), is_found)
             }
         };
-        (if is_not { !is_found && self.links_hold(search, cohort) } else { holds }, is_found)
+        (if is_not { !is_found && self.links_hold(question, cohort) } else { holds }, is_found)
     }
 
     fn ask_readings(&mut self, question: Question<'_>, cohort: &'a Cohort) -> (bool, bool) {
-        let Question { set, reach, careful, search } = question;
+        let Question { set, reach, careful, follows_links, .. } = question;
         let is_not = reach.modifiers.contains(Modifiers::NOT);
         let is_unified = self.plan.nodes[set].traits.is_unified;
         let (mut holds, mut is_found, mut links) = (false, false, None);
@@ -118,7 +122,7 @@ impl<'a> Tester<'a> {
             let is_in = self.is_in(set, cohort, part);
             is_found |= is_in;
             if is_in && !is_not && (is_unified || links.is_none()) {
-                links = Some(self.links_hold(search, cohort));
+                links = Some(self.links_hold(question, cohort));
             }
             holds = is_in && !is_not && links == Some(true);
             if !holds {
@@ -127,7 +131,7 @@ impl<'a> Tester<'a> {
                     bindings: if keeps { usize::MAX } else { before.bindings },
                     ..before
                 });
-            } else if reach.flags.contains(F::ATTACH) && search.is_some() {
+            } else if reach.flags.contains(F::ATTACH) && follows_links {
                 self.frame.attached = spot.or(self.frame.attached);
             }
             if holds != careful {
@@ -186,7 +190,10 @@ impl<'a> Tester<'a> {
         self.fail(step, cause, Some(cohort));
     }
 
-    fn links_hold(&mut self, search: Option<Search<'_>>, cohort: &'a Cohort) -> bool {
-        search.is_none_or(|search| self.follow_link(search.step, cohort, search.origin))
+    fn links_hold(&mut self, question: Question<'_>, cohort: &'a Cohort) -> bool {
+        question
+            .search
+            .filter(|_| question.follows_links)
+            .is_none_or(|search| self.follow_link(search.step, cohort, search.origin))
     }
 }

@@ -1,10 +1,11 @@
 //! A rule's target and tests, on each reading of a cohort.
 
-use phigram_grammar::cg::{Section, StepId};
+use phigram_grammar::cg::Section;
 use phigram_grammar::{RuleFlags, RuleType};
 
 use super::{Frame, Tester};
 use crate::cohort::{Cohort, Pile, Spot};
+use crate::reading::{Part, Reading};
 use crate::trace::Miss;
 
 pub(crate) struct Matches {
@@ -15,8 +16,7 @@ pub(crate) struct Matches {
 }
 
 impl<'a> Tester<'a> {
-    /// `tests` is the order in which the tests are tried, which this may change.
-    pub fn matches(&mut self, cohort: &'a Cohort, tests: &mut [StepId]) -> Result<Matches, Miss> {
+    pub fn matches(&mut self, cohort: &'a Cohort) -> Result<Matches, Miss> {
         self.check_cohort(cohort)?;
         let (rule, plan) = (self.rule(), self.rule_plan());
         let outer = self.frame.clone();
@@ -35,9 +35,7 @@ impl<'a> Tester<'a> {
             if !self.plan.nodes[plan.target].feature.is_some_and(|feature| part.features.has(feature)) {
                 continue;
             }
-            let is_closed = matches!(rule.kind, RuleType::Map | RuleType::Add | RuleType::Replace)
-                || rule.flags.contains(RuleFlags::NOMAPPED);
-            if (part.mapped && is_closed) || (part.hidden && self.plan.options.no_magic_readings) {
+            if self.is_closed(part) {
                 miss = if part.mapped && miss == Miss::NoTarget { Miss::Mapped } else { miss };
                 continue;
             }
@@ -59,7 +57,7 @@ impl<'a> Tester<'a> {
                 }
                 None => {
                     let own_captures = self.frame.captures.len();
-                    let (holds, is_shared) = self.run_tests(cohort, tests);
+                    let (holds, is_shared) = self.run_tests(cohort);
                     known = is_shared.then(|| (holds, self.frame.clone(), own_captures));
                     holds
                 }
@@ -88,9 +86,38 @@ impl<'a> Tester<'a> {
                 Err(if miss == Miss::NoTarget && !protected.is_empty() { Miss::Protected } else { miss })
             }
             RuleType::Select if is_for_all => Err(Miss::AllReadings),
-            RuleType::Remove if is_for_all && rule.kind == kind && !self.plan.allows_last_removal(rule) => Err(Miss::AllReadings),
+            RuleType::Remove if is_for_all && rule.kind == kind && !self.plan.allows_last_removal(rule) => {
+                Err(Miss::AllReadings)
+            }
             _ => Ok(Matches { frames, kind }),
         }
+    }
+
+    fn is_closed(&self, part: &Part) -> bool {
+        let rule = self.rule();
+        let needs_unmapped = matches!(rule.kind, RuleType::Map | RuleType::Add | RuleType::Replace)
+            || rule.flags.contains(RuleFlags::NOMAPPED);
+        (part.mapped && needs_unmapped) || (part.hidden && self.plan.options.no_magic_readings)
+    }
+
+    /// Whether the rule would go through these readings of the cohort, and find its target in none.
+    pub fn lacks_target(&mut self, cohort: &Cohort, readings: &[Reading]) -> bool {
+        let (rule, plan) = (self.rule(), self.rule_plan());
+        let is_passed_by = if readings.len() == 1 {
+            plan.needs_ambiguity
+        } else {
+            rule.kind == RuleType::Unmap && rule.flags.contains(RuleFlags::SAFE)
+        };
+        let mut parts = readings.iter().filter_map(|reading| Some(reading.part(reading.find(rule.subreading)?)));
+        !is_passed_by
+            && !parts.any(|part| {
+                self.frame = Frame::new(cohort.id);
+                if part.protected && rule.kind != RuleType::Unprotect {
+                    true
+                } else {
+                    !self.is_closed(part) && self.is_in(plan.target, cohort, part)
+                }
+            })
     }
 
     fn check_cohort(&self, cohort: &Cohort) -> Result<(), Miss> {
@@ -116,26 +143,30 @@ impl<'a> Tester<'a> {
     }
 
     /// Whether the tests hold, and whether the other readings get that result without being tested.
-    fn run_tests(&mut self, cohort: &'a Cohort, tests: &mut [StepId]) -> (bool, bool) {
+    fn run_tests(&mut self, cohort: &'a Cohort) -> (bool, bool) {
         let (rule, plan) = (self.rule(), self.rule_plan());
         let target = self.plan.nodes[plan.target].traits;
         let first_mark = if matches!(rule.section, Section::Within(_)) { self.frame.mark } else { cohort.id };
         let mut contexts = Vec::new();
         let mut is_shared = plan.is_pure;
-        for index in 0..tests.len() {
+        for &test in &rule.tests {
             if !rule.flags.contains(RuleFlags::REMEMBERX) {
                 self.frame.mark = first_mark;
             }
             (self.failure, self.last, self.chosen) = (None, None, None);
             self.templates.leave_all();
-            if !self.holds(tests[index], cohort) {
-                if plan.reorders || (plan.is_pure && !self.explains) {
-                    tests[..=index].rotate_right(1);
-                }
+            if !self.holds(test, cohort) {
                 return (false, is_shared);
             }
-            contexts.extend((rule.kind == RuleType::With).then(|| self.chosen.or(self.last).unwrap_or(cohort.id)));
-            is_shared = plan.is_pure || (!target.is_special && !target.is_unified && self.frame.bindings.is_empty());
+            contexts.extend(
+                (rule.kind == RuleType::With)
+                    .then(|| self.chosen.or(self.last).unwrap_or(self.buffer.present(cohort.window)[0])),
+            );
+            is_shared = plan.is_pure
+                || (!plan.tells_readings_apart
+                    && !target.is_special
+                    && !target.is_unified
+                    && self.frame.bindings.is_empty());
         }
         if rule.kind == RuleType::With {
             self.frame.contexts = contexts;

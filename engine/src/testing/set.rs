@@ -38,7 +38,7 @@ impl Tester<'_> {
             if unifying { this.interpret(id, cohort, part, true) } else { this.is_in(id, cohort, part) }
         };
         match &node.shape {
-            _ if node.feature.is_some_and(|feature| !part.features.has(feature)) => false,
+            _ if !node.traits.has_wildcard && node.feature.is_some_and(|feature| !part.features.has(feature)) => false,
             Shape::List(..) => {
                 node.list(&plan.vocabulary).is_some_and(|list| self.is_in_list(id, list, cohort, part, unifying))
             }

@@ -27,7 +27,9 @@ impl Tester<'_> {
             TagTest::Wildcard(kind) => return self.find_wildcard(*kind, cohort, part, unifying),
             TagTest::Numeric(wanted) => return number(wanted),
             TagTest::RelativeNumeric => {
-                let tags = cohort.live().iter().flat_map(|reading| &reading.main().tags);
+                let all = || cohort.live().iter().flat_map(|reading| &reading.main().tags);
+                let tags =
+                    cohort.numbers.get_or_init(|| all().filter(|tag| tag.number.is_some()).cloned().collect()).iter();
                 return number(&Comparison::relative(&member.tag.text, tags.filter_map(|tag| tag.number.as_ref()))?);
             }
             TagTest::Line(regex) => {

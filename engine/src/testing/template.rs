@@ -45,7 +45,8 @@ impl<'a> Tester<'a> {
             .is_some();
         self.templates.links.extend(own.is_none().then_some(next));
         if !holds {
-            self.templates.edges = edges;
+            // When a link inside a template fails, vislcg3 forgets the edges so far.
+            self.templates.edges = edges.filter(|_| own.is_none());
         }
         holds
     }

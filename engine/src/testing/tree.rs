@@ -38,6 +38,13 @@ fn by_side<'a>(flags: F, from: &'a Cohort, mut cohorts: Vec<&'a Cohort>) -> Vec<
     cohorts
 }
 
+/// With `l` or `r`, a path ends where it turns the other way.
+fn one_way<'a>(flags: F, mut last: &'a Cohort, path: Vec<&'a Cohort>) -> impl Iterator<Item = &'a Cohort> {
+    path.into_iter().take_while(move |&next| {
+        !flags.contains(if place(std::mem::replace(&mut last, next)) < place(next) { F::LEFT } else { F::RIGHT })
+    })
+}
+
 impl<'a> Tester<'a> {
     /// None if the step does not go along dependencies or relations.
     pub(super) fn in_tree(&mut self, search: Search<'_>, start: &'a Cohort) -> Option<Outcome<'a>> {
@@ -46,20 +53,13 @@ impl<'a> Tester<'a> {
         let found = if flags.intersects(F::ANCESTOR | F::DESCENDANT) {
             let mut all =
                 if flags.contains(F::ANCESTOR) { self.ancestors(start) } else { self.buffer.descendants(start.id) };
-            all.retain(|other| other.id != start.id && can_reach(flags, start, other));
+            all.retain(|other| can_reach(flags, start, other));
             all.sort_by_key(|cohort| place(cohort));
-            return Some(self.along(search, start, by_side(flags, start, all).into_iter()));
+            return Some(self.along(search, start, one_way(flags, start, by_side(flags, start, all))));
         } else if flags.contains(F::PARENT) {
-            let mut below = start;
-            let path = self
-                .ancestors(start)
-                .into_iter()
-                .take(if flags.intersects(SCANS) { usize::MAX } else { 1 })
-                .take_while(|&above| {
-                    let below = std::mem::replace(&mut below, above);
-                    can_reach(flags, below, above)
-                        && !flags.contains(if place(below) < place(above) { F::LEFT } else { F::RIGHT })
-                });
+            let mut line = self.ancestors(start);
+            line.truncate(if flags.intersects(SCANS) { usize::MAX } else { 1 });
+            let path = one_way(flags, start, line).take_while(|above| can_reach(flags, start, above));
             return Some(self.along(search, start, path));
         } else if flags.intersects(F::CHILD | F::SIBLING) {
             self.among_children(search, start, start.id)

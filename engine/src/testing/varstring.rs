@@ -82,6 +82,8 @@ impl<'a> Tester<'a> {
             let number = characters.peek().and_then(|digit| digit.to_digit(10)?.checked_sub(1));
             match (character, number.and_then(|number| self.frame.captures.get(number as usize))) {
                 ('$', Some(captured)) if characters.next().is_some() => filled.push_str(captured),
+                // vislcg3 leaves a control character for the `$` of a group that has captured nothing.
+                ('$', None) if number.is_some() => filled.push('\u{1}'),
                 ('%', _) if characters.peek().is_some_and(|letter| "uUlL".contains(*letter)) => {
                     cases.extend(characters.next().map(|letter| (filled.len(), letter)));
                 }

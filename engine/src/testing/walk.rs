@@ -7,7 +7,7 @@ use phigram_grammar::cg::{Condition, StepId};
 use super::Tester;
 use super::cohort::{Search, Visit};
 use crate::cohort::{Cohort, CohortId};
-use crate::plan::{Reach, SCANS, SPANS};
+use crate::plan::{Reach, SCANS};
 use crate::sets::Cohorts;
 use crate::trace::Cause;
 
@@ -114,7 +114,8 @@ impl<'a> Tester<'a> {
             self.both_ways(search, start)
         } else {
             let (buffer, rightwards) = (self.buffer, reach.offset >= 0);
-            let spans = flags.intersects(SPANS) || self.plan.options.always_span;
+            let spans = flags.intersects(F::SPAN_BOTH | if rightwards { F::SPAN_RIGHT } else { F::SPAN_LEFT })
+                || self.plan.options.always_span;
             let path = std::iter::successors(Some(start), |&cohort| {
                 flags.intersects(SCANS).then(|| buffer.beside(cohort, rightwards, spans))?
             });
@@ -155,22 +156,26 @@ impl<'a> Tester<'a> {
     ) -> Outcome<'a> {
         let Reach { flags, modifiers, .. } = *search.reach;
         let sides = F::LEFT | F::RIGHT | F::LEFTMOST | F::RIGHTMOST;
-        let (mut visit, mut found) = (Visit::default(), None);
+        let mut visit = Visit::default();
         if flags.contains(F::SELF) && (!flags.intersects(sides) || flags.contains(F::PARENT)) {
-            (visit, found) = (self.visit(search, from), Some(from));
+            visit = self.visit(search, from);
             visit.ends |= visit.holds && !flags.intersects(SCANS | F::ANCESTOR | F::DESCENDANT);
         }
         for cohort in path {
             if visit.ends {
                 break;
             }
-            (visit, found) = (self.visit(search, cohort), Some(cohort));
+            visit = self.visit(search, cohort);
             if modifiers.contains(if visit.holds { Modifiers::NONE } else { Modifiers::ALL }) {
-                found = None;
+                visit.cohort = None;
                 break;
             }
         }
-        if !visit.holds && modifiers.contains(Modifiers::NONE) { (true, Some(from)) } else { (visit.holds, found) }
+        if !visit.holds && modifiers.contains(Modifiers::NONE) {
+            (true, Some(from))
+        } else {
+            (visit.holds, visit.cohort)
+        }
     }
 
     /// `0*`: one to the left, one to the right, two to the left, and so on.
@@ -199,7 +204,7 @@ impl<'a> Tester<'a> {
                     continue;
                 };
                 let visit = self.visit(search, cohort);
-                outcome = (visit.holds, Some(cohort));
+                outcome = (visit.holds, visit.cohort);
                 match visit {
                     Visit { ends: true, holds: true, .. } => return outcome,
                     Visit { ends: true, .. } if modifiers.contains(Modifiers::NOT) => return outcome,

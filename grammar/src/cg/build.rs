@@ -20,6 +20,7 @@ pub struct Scope<'a> {
 pub struct Builder {
     grammar: Grammar,
     section: Section,
+    sections: u32,
     section_flags: RuleFlags,
     section_subreading: Option<Subreading>,
     templates: FxHashMap<Arc<str>, StepId>,
@@ -38,11 +39,11 @@ impl Builder {
             StatementKind::Section { kind, name, options } => {
                 let next = RuleId(self.grammar.rules.len() as u32);
                 self.grammar.anchors.extend(name.iter().map(|name| (name.text.clone(), next)));
-                self.grammar.sections += u32::from(*kind == Some(SectionKind::Main));
+                self.sections += u32::from(*kind == Some(SectionKind::Main));
                 self.section = match kind {
                     None => self.section,
                     Some(SectionKind::Before) => Section::Before,
-                    Some(SectionKind::Main) => Section::Main(self.grammar.sections),
+                    Some(SectionKind::Main) => Section::Main(self.sections),
                     Some(SectionKind::After) => Section::After,
                     Some(SectionKind::Null) => Section::Null,
                 };
@@ -81,7 +82,9 @@ impl Builder {
         for (id, rule) in grammar.rule_ids().zip(&grammar.rules) {
             rule.name.iter().for_each(|name| _ = grammar.anchors.entry(name.clone()).or_insert(id));
         }
-        grammar.anchors.extend([("START".into(), RuleId(0)), ("END".into(), RuleId(grammar.rules.len() as u32))]);
+        // In vislcg3 a jump to END goes to the last rule, not past it.
+        let last = grammar.rules.iter().rposition(|rule| !matches!(rule.section, Section::Within(_))).unwrap_or(0);
+        grammar.anchors.extend([("START".into(), RuleId(0)), ("END".into(), RuleId(last as u32))]);
         grammar
     }
 
@@ -132,7 +135,6 @@ impl Builder {
             (iterates, RuleFlags::ITERATE),
             (flags.contains(RuleFlags::UNMAPLAST), RuleFlags::UNSAFE),
             (is_safe, RuleFlags::SAFE),
-            (rule.kind == With || flags.contains(RuleFlags::REMEMBERX), RuleFlags::KEEPORDER),
         ] {
             if holds && flags.clash(implied).is_none() {
                 flags |= implied;
@@ -243,16 +245,6 @@ impl Builder {
         .collect();
         step.passes_own_barrier = position.flags.contains(F::SELF)
             && position.flags.contains(F::NO_BARRIER) != self.grammar.options.contains(GrammarOptions::SELF_NO_BARRIER);
-        // Among several related cohorts, C and NOT are older ways to write ALL and NONE.
-        if position.flags.intersects(F::CHILD | F::SIBLING) || position.relation.is_some() {
-            if position.flags.contains(F::CAREFUL) {
-                position.flags -= F::CAREFUL;
-                step.modifiers |= Modifiers::ALL;
-            }
-            if step.modifiers.contains(Modifiers::NOT) {
-                step.modifiers = (step.modifiers - Modifiers::NOT) | Modifiers::NONE;
-            }
-        }
         self.grammar.reads_dependencies |= position.flags.intersects(F::PARENT | F::ANCESTOR | F::CHILD | F::SIBLING);
         self.grammar.reads_relations |= position.relation.is_some();
     }

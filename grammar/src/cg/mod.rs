@@ -14,7 +14,7 @@ use crate::{FxIndexSet, Position, RuleFlags, RuleType, Set, Tag};
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident, $field:ident, $item:ty) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(pub u32);
 
         impl $name {
@@ -45,9 +45,7 @@ pub struct Grammar {
     pub rules: Vec<Rule>,
     pub steps: Vec<Step>,
     pub sets: FxIndexSet<Set>,
-    /// How many `SECTION`s there are.
-    pub sections: u32,
-    /// The rule that a jump to each name goes on with; past the last for `END`.
+    /// The rule that a jump to each name goes on with.
     pub anchors: FxHashMap<Arc<str>, RuleId>,
     /// The sets that tags name, by how they do it: `Name` or `$$Name`.
     pub named_sets: FxHashMap<String, SetRef>,
