@@ -131,6 +131,7 @@ class Generator(random.Random):
             tail = " { " + " ".join("ADD (n) (*) (jC1 (a)) ;" if self.random() < 0.2 else self.rule(True) for _ in range(2)) + " }"
         flag = self.maybe(0.2, subreadings=[" SUB:1", " SUB:-1", " SUB:*"], marks=[" REMEMBERX"], unify=[" KEEPORDER"], map=[" NOMAPPED"])
         form = "" if nested else self.maybe(0.05, always=['"<ka>" '])
+        keyword = "SELECT" if keyword == "IFF" and "marks" in self.features else keyword
         return f"{form}{keyword}{flag} {arguments} TARGET {self.set()} IF{self.tests()}{tail} ;".replace(" IF ;", " ;")
 
     def reading(self) -> tuple[str, list[str]]:

@@ -5,7 +5,7 @@ use phigram_grammar::cg::SetRef;
 use phigram_stream::Variable;
 
 use crate::buffer::Window;
-use crate::cohort::{CohortId, Pile};
+use crate::cohort::{CohortId, Pile, State};
 use crate::reading::{Mark, Part, Reading};
 use crate::testing::{Frame, Tester};
 use crate::{Engine, Output};
@@ -165,6 +165,14 @@ impl Engine<'_> {
         let cut = window.all.iter().position(|&other| other == id).map_or(window.all.len(), |index| index + 1);
         rest.all.extend(window.all.drain(cut..));
         rest.text_after = std::mem::take(&mut window.text_after);
+        let (old_root, new_root) = (window.all[0], rest.all[0]);
+        for &id in &rest.all {
+            let cohort = &mut self.buffer[id];
+            cohort.parent = cohort.parent.map(|parent| if parent == old_root { new_root } else { parent });
+            if let State::Enclosed(_) = cohort.state {
+                cohort.state = State::Present;
+            }
+        }
         self.buffer.insert_window(number + 1, rest);
         self.buffer.renumber(number);
         self.mark_end(number);

@@ -121,7 +121,7 @@ impl<'a> Engine<'a> {
             }
             // As in vislcg3, the windows that have not been flushed are lost.
             Item::Exit(command) => {
-                (self.buffer, self.intake) = Default::default();
+                (self.buffer, self.intake, self.links) = Default::default();
                 self.output.push(Output::Flush(command));
             }
         }

@@ -77,9 +77,8 @@ impl Engine<'_> {
         let jumps = plan.options.dep_delimit.is_some_and(|most| own.saturating_sub(highest) > most);
         let starts_again = highest > 0 && (own <= highest || jumps);
         if starts_again {
-            self.resolve_links();
+            self.resolve_dependencies();
             self.links.numbered.clear();
-            self.links.unattached.clear();
         }
         self.links.numbered.insert(own, id);
         self.links.unattached.extend((parent != own).then_some((id, parent)));
@@ -87,22 +86,25 @@ impl Engine<'_> {
         starts_again && plan.options.dep_delimit.is_some()
     }
 
-    /// Makes the links whose other end has been read by now.
+    /// Makes the links that have been read. One whose other end has not been is lost, as in vislcg3.
     pub(crate) fn resolve_links(&mut self) {
+        self.resolve_dependencies();
+        let Self { links, buffer, .. } = self;
+        links.identified.retain(|_, id| buffer.get(*id).is_some());
+        for (id, name, number) in links.unrelated.drain(..) {
+            if let Some(&other) = links.identified.get(&number) {
+                buffer[id].relation_mut(&name).insert(other);
+            }
+        }
+    }
+
+    fn resolve_dependencies(&mut self) {
         let Self { links, buffer, .. } = self;
         links.numbered.retain(|_, id| buffer.get(*id).is_some());
-        links.identified.retain(|_, id| buffer.get(*id).is_some());
-        links.unattached.retain(|&(child, number)| {
-            let Some(window) = buffer.get(child).map(|child| child.window) else { return false };
-            let parent = if number == 0 { buffer.present(window).first() } else { links.numbered.get(&number) };
-            let Some(&parent) = parent else { return true };
-            buffer[child].parent = Some(parent);
-            false
-        });
-        links.unrelated.retain(|(id, name, number)| match (buffer.get(*id), links.identified.get(number)) {
-            (Some(_), Some(&other)) => (buffer[*id].relation_mut(name).insert(other), false).1,
-            (cohort, _) => cohort.is_some(),
-        });
+        for (child, number) in links.unattached.drain(..) {
+            let root = || buffer.present(buffer[child].window).first();
+            buffer[child].parent = if number == 0 { root() } else { links.numbered.get(&number) }.copied();
+        }
     }
 
     pub(crate) fn attach(&mut self, parent: CohortId, child: CohortId) {

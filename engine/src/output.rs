@@ -38,6 +38,7 @@ impl Engine<'_> {
 
     /// The last for each variable.
     pub(crate) fn write_commands(&mut self, mut commands: Vec<Variable>) {
+        commands.retain(|_| !self.plan.options.for_apertium);
         commands.reverse();
         commands.sort_by_key(|command| order::of_tag(&command.name));
         commands.dedup_by(|a, b| a.name == b.name);
@@ -62,7 +63,8 @@ impl Engine<'_> {
             .map(move |merged| (pile, merged))
         });
         let readings = readings.filter(|(_, merged)| !merged.reading.main().hidden).filter_map(|(pile, merged)| {
-            let deleted = deleted || pile != Pile::Live || merged.reading.is_lost || merged.is_outdone;
+            let deleted =
+                deleted || pile != Pile::Live || (merged.reading.is_lost && !options.for_apertium) || merged.is_outdone;
             let mut parts = merged.reading.parts.iter().enumerate().map(|(depth, part)| {
                 let mappings = if depth == 0 { merged.mappings.clone() } else { Vec::from_iter(part.mapping()) };
                 self.render_part(cohort, part, mappings, &links)
@@ -133,7 +135,7 @@ impl Engine<'_> {
         let (plan, options) = (self.plan, &self.plan.options);
         let is_shown = |tag: &&Symbol| match LinkTag::of(&tag.text, plan) {
             Some(LinkTag::Dependency(..)) => options.dep_original,
-            Some(_) => false,
+            Some(_) => options.for_apertium,
             None => {
                 (if options.for_apertium {
                     !matches!(tag.role, Role::Lemma | Role::Form)
@@ -176,8 +178,8 @@ impl Engine<'_> {
             let arrow = if options.unicode_tags || options.for_apertium { "→" } else { "->" };
             tags.push(format!("#{}{arrow}{}", number(cohort), number(self.buffer.parent(cohort).unwrap_or(cohort))));
         }
-        if cohort.related || options.print_ids {
-            tags.extend((!options.for_apertium).then(|| format!("ID:{}", cohort.id)));
+        if (cohort.related || options.print_ids) && !options.for_apertium {
+            tags.push(format!("ID:{}", cohort.id));
             tags.extend(
                 cohort
                     .relations

@@ -75,8 +75,6 @@ pub(crate) struct RulePlan {
     pub captures: bool,
     /// Its tests come out the same for every reading, and leave nothing behind.
     pub is_pure: bool,
-    /// A test looks at the target reading, or at the others.
-    pub tells_readings_apart: bool,
     /// Any change may let it fire, and not only one in the cohorts that it looked at.
     pub is_global: bool,
     /// Its target can fail at one time and match at another, on the same tags.
@@ -212,11 +210,6 @@ impl<'g> Plan<'g> {
                 || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.allows_last_removal(rule)),
             captures,
             is_pure: tests.iter().all(is_pure),
-            tells_readings_apart: rule
-                .tests
-                .iter()
-                .flat_map(|&test| self.grammar.steps_of(test))
-                .any(|step| step.position.as_ref().is_some_and(|at| at.flags.intersects(F::ACTIVE | F::INACTIVE))),
             is_global: !matches!(
                 rule.kind,
                 RuleType::Select | RuleType::Remove | RuleType::Iff | RuleType::Add | RuleType::Map

@@ -47,14 +47,10 @@ pub(crate) struct Progress {
 }
 
 /// After a firing of any other type, vislcg3 does not try again what has failed or has just fired.
-fn renews_attempts(kind: RuleType, flags: RuleFlags) -> bool {
+fn renews_attempts(kind: RuleType) -> bool {
     use RuleType::*;
-    match kind {
-        RemCohort => !flags.contains(RuleFlags::IGNORED),
-        SetVariable | RemVariable | Jump | Execute | With | Protect | Unprotect => false,
-        RemParent | SwitchParent | Move | Switch => false,
-        _ => true,
-    }
+    let is_about_flow = matches!(kind, SetVariable | RemVariable | Jump | Execute | With);
+    !is_about_flow && !matches!(kind, Protect | Unprotect | RemParent | SwitchParent | RemCohort | Move | Switch)
 }
 
 impl Engine<'_> {
@@ -144,8 +140,7 @@ impl Engine<'_> {
         let (mut iterates, mut next) = (false, 0);
         while let Some(&(id, target)) = round.rules.get(next) {
             if self.agenda.is_stale {
-                self.agenda.rebuild(&self.buffer);
-                self.progress.history.forget();
+                self.reindex();
             }
             next += 1;
             if !self.agenda.has(target) && watched != Some(id) {
@@ -178,6 +173,11 @@ impl Engine<'_> {
         Ok(iterates)
     }
 
+    fn reindex(&mut self) {
+        self.agenda.rebuild(&self.buffer);
+        self.progress.history.forget();
+    }
+
     /// Tries a rule on the cohorts of the window, from left to right.
     fn sweep(&mut self, id: RuleId, target: SetId, mut candidates: Positions, is_watched: bool) -> Result<(), Break> {
         let plan = &self.plan.rules[id.index()];
@@ -195,6 +195,7 @@ impl Engine<'_> {
             });
         }
         let (mut settled, mut looked_at) = self.agenda.settled(id);
+        let first_generation = self.agenda.generation;
         let (mut tried, mut has_fired, mut position) = (settled, false, 0);
         loop {
             let open = if is_watched { !0 } else { candidates & !settled };
@@ -227,6 +228,10 @@ impl Engine<'_> {
                     return Err(reason);
                 }
             }
+        }
+        if self.agenda.is_stale && self.agenda.generation == first_generation {
+            self.reindex();
+            (tried, looked_at) = (!0, !0);
         }
         self.agenda.settle(id, tried, if plan.is_global { !0 } else { looked_at });
         Ok(())
@@ -267,9 +272,7 @@ impl Engine<'_> {
         let kind = matches.kind;
         let acted = self.act(id, matches);
         // A REMOVE counts here even if it could not remove.
-        if kind == RuleType::Remove
-            || (renews_attempts(kind, self.plan.grammar[id].flags) && !matches!(acted, Ok(false)))
-        {
+        if kind == RuleType::Remove || (renews_attempts(kind) && !matches!(acted, Ok(false))) {
             self.agenda.generation += 1;
         }
         if !matches!(acted, Ok(false)) {
@@ -295,12 +298,17 @@ impl Engine<'_> {
     }
 
     /// Call it after a rule has given a cohort a tag or a reading.
-    pub(crate) fn grow(&mut self, id: CohortId) -> Result<(), Break> {
+    pub(crate) fn gain(&mut self, id: CohortId) {
         self.settle(id);
         self.touch(id);
         if self.buffer[id].window == self.buffer.current {
             self.agenda.absorb(&self.buffer[id]);
         }
+    }
+
+    /// The same, where the rule may be feeding itself.
+    pub(crate) fn grow(&mut self, id: CohortId) -> Result<(), Break> {
+        self.gain(id);
         runaway::check_size(&self.buffer[id]).map_err(Break::Runaway)
     }
 }

@@ -46,6 +46,7 @@ impl Engine<'_> {
                 self.set_end(before, false);
             }
             self.mark_end(number);
+            self.agenda.generation += 1;
         }
     }
 
@@ -80,7 +81,7 @@ impl Engine<'_> {
         true
     }
 
-    /// The children of a removed cohort go to its parent, and the relations to it end.
+    /// The children of a removed cohort go to its parent. In vislcg3 the relations to it stay.
     pub(super) fn take_out(&mut self, firing: Firing<'_>, id: CohortId, state: State) {
         let (number, parent) = (self.buffer[id].window, self.buffer[id].parent);
         self.mark_all(firing.id, id);
@@ -91,7 +92,6 @@ impl Engine<'_> {
                 if other.parent == Some(id) {
                     other.parent = parent;
                 }
-                other.relations.iter_mut().for_each(|relation| _ = relation.1.remove(&id));
             }
         }
         self.rearrange(number, |_| {});

@@ -82,31 +82,43 @@ impl Engine<'_> {
     /// The first name leads from the first cohort to the second, and any second name back.
     fn relate(&mut self, firing: Firing<'_>, ends: [CohortId; 2]) -> bool {
         use RuleType::*;
+        let (kind, vocabulary) = (firing.rule.kind, &self.plan.vocabulary);
+        let is_removal = matches!(kind, RemRelation | RemRelations);
         let mut has_changed = false;
         for (&names, [from, to]) in firing.rule.arguments.iter().zip([ends, [ends[1], ends[0]]]) {
             for name in self.taken(firing, names).into_iter().flatten() {
-                let is_removal = matches!(firing.rule.kind, RemRelation | RemRelations);
-                if is_removal && self.buffer[from].relations.iter().all(|relation| relation.0 != name) {
+                let cohort = &mut self.buffer[from];
+                if is_removal && cohort.relations.iter().all(|relation| relation.0 != name) {
                     continue;
                 }
-                let others = self.buffer[from].relation_mut(&name);
+                let others = cohort.relation_mut(&name);
                 let before = others.clone();
-                match firing.rule.kind {
-                    RemRelation | RemRelations => drop(others.remove(&to)),
+                match kind {
+                    _ if is_removal => drop(others.remove(&to)),
                     SetRelation | SetRelations => *others = [to].into(),
                     _ => drop(others.insert(to)),
                 }
                 has_changed |= *others != before;
+                // A relation is also a tag, which rules can match.
+                let tag = |other: &CohortId| vocabulary.symbol(&format!("R:{}:{other}", name.text));
+                let ended: Vec<_> =
+                    before.iter().filter(|&&other| other == to || !others.contains(&other)).map(tag).collect();
+                for part in cohort.live_mut().iter_mut().map(|reading| &mut reading.parts[0]) {
+                    ended
+                        .iter()
+                        .filter(|_| !matches!(kind, AddRelation | AddRelations))
+                        .for_each(|tag| part.remove(tag));
+                    part.tags.extend((!is_removal).then(|| tag(&to)));
+                    part.refresh(vocabulary);
+                }
             }
         }
         for id in ends {
-            if !matches!(firing.rule.kind, RemRelation | RemRelations) {
+            if !is_removal {
                 self.buffer[id].related = true;
                 self.buffer[id].live_mut().iter_mut().for_each(|reading| reading.parts[0].hidden = false);
             }
-            if has_changed {
-                self.touch(id);
-            }
+            self.gain(id);
         }
         has_changed
     }

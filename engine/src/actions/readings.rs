@@ -32,7 +32,7 @@ fn subjects(frames: &[Frame]) -> Vec<Spot> {
 impl Engine<'_> {
     pub(super) fn select(&mut self, firing: Firing<'_>, frames: &[Frame]) -> bool {
         let kept = subjects(frames);
-        let Some(&first) = kept.first().filter(|spot| kept.len() < self.buffer[spot.cohort].live().len()) else {
+        let Some(&first) = kept.first().filter(|spot| frames.len() < self.buffer[spot.cohort].live().len()) else {
             return false;
         };
         for index in 0..self.buffer[first.cohort].live().len() {
@@ -60,8 +60,8 @@ impl Engine<'_> {
         // An IFF that would remove all readings removes none, but vislcg3 counts them against the next
         // cohorts too. When it can remove at last, it also shows those readings as removed.
         let count = self.buffer[first.cohort].live().len();
-        if spots.len() + self.progress.spared.len() >= count && !self.plan.allows_last_removal(firing.rule) {
-            spots.iter().for_each(|&spot| self.mark_on(firing, spot));
+        if frames.len() + self.progress.spared.len() >= count && !self.plan.allows_last_removal(firing.rule) {
+            frames.iter().for_each(|frame| self.mark_on(firing, frame.subject()));
             self.progress.spared.extend(spots);
             return Ok(false);
         }

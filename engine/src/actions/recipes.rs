@@ -119,12 +119,12 @@ impl Engine<'_> {
         let id = self.cook(firing, &self.taken(firing, firing.rule.arguments[0]), place)?;
         self.insert(&[id], &[place], false);
         if !firing.has(RuleFlags::DETACH) {
-            let outside =
-                merged.iter().filter_map(|&old| self.buffer[old].parent).find(|parent| !merged.contains(parent));
-            let before = self.buffer.present(self.buffer[id].window)[..self.buffer[id].position]
-                .iter()
-                .rfind(|other| !merged.contains(other));
-            self.buffer[id].parent = outside.or(before.copied().filter(|_| self.links.shows_dependencies));
+            // With no parent to inherit, it goes under the word after it, or else the one before it.
+            let line = std::iter::successors(self.buffer[place].parent, |&above| self.buffer.get(above)?.parent);
+            let inherited = line.take(merged.len() + 1).find(|above| !merged.contains(above));
+            let (before, after) = self.buffer.present(self.buffer[id].window).split_at(self.buffer[id].position);
+            let near = after[1..].iter().chain(before.iter().rev()).find(|other| !merged.contains(other));
+            self.buffer[id].parent = inherited.or(near.copied().filter(|_| self.links.shows_dependencies));
             self.hand_over(&merged, id, id);
         }
         let blanks: Vec<&str> = merged

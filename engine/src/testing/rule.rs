@@ -22,8 +22,8 @@ impl<'a> Tester<'a> {
         let outer = self.frame.clone();
         let (mut passed, mut targeted, mut protected) = (Vec::new(), Vec::new(), Vec::new());
         let mut miss = Miss::NoTarget;
-        // The result of the tests, where it holds for the later readings too.
-        let mut known: Option<(bool, Frame, usize)> = None;
+        // The result of tests that come out the same for every reading.
+        let mut known: Option<bool> = None;
         for (index, reading) in cohort.live().iter().enumerate() {
             let Some(depth) = reading.find(rule.subreading) else { continue };
             let part = reading.part(depth);
@@ -44,24 +44,8 @@ impl<'a> Tester<'a> {
                 continue;
             }
             targeted.extend((rule.kind == RuleType::Iff).then(|| self.frame.clone()));
-            let holds = match &known {
-                Some((holds, first, own_captures)) => {
-                    self.frame.captures.extend_from_slice(&first.captures[*own_captures..]);
-                    self.frame = Frame {
-                        target,
-                        captures: std::mem::take(&mut self.frame.captures),
-                        bindings: std::mem::take(&mut self.frame.bindings),
-                        ..first.clone()
-                    };
-                    *holds
-                }
-                None => {
-                    let own_captures = self.frame.captures.len();
-                    let (holds, is_shared) = self.run_tests(cohort);
-                    known = is_shared.then(|| (holds, self.frame.clone(), own_captures));
-                    holds
-                }
-            };
+            let holds = known.unwrap_or_else(|| self.run_tests(cohort));
+            known = plan.is_pure.then_some(holds);
             if holds {
                 passed.push(self.frame.clone());
             } else if !matches!(miss, Miss::Test(_)) {
@@ -142,13 +126,10 @@ impl<'a> Tester<'a> {
         })
     }
 
-    /// Whether the tests hold, and whether the other readings get that result without being tested.
-    fn run_tests(&mut self, cohort: &'a Cohort) -> (bool, bool) {
-        let (rule, plan) = (self.rule(), self.rule_plan());
-        let target = self.plan.nodes[plan.target].traits;
+    fn run_tests(&mut self, cohort: &'a Cohort) -> bool {
+        let rule = self.rule();
         let first_mark = if matches!(rule.section, Section::Within(_)) { self.frame.mark } else { cohort.id };
         let mut contexts = Vec::new();
-        let mut is_shared = plan.is_pure;
         for &test in &rule.tests {
             if !rule.flags.contains(RuleFlags::REMEMBERX) {
                 self.frame.mark = first_mark;
@@ -156,21 +137,14 @@ impl<'a> Tester<'a> {
             (self.failure, self.last, self.chosen) = (None, None, None);
             self.templates.leave_all();
             if !self.holds(test, cohort) {
-                return (false, is_shared);
+                return false;
             }
-            contexts.extend(
-                (rule.kind == RuleType::With)
-                    .then(|| self.chosen.or(self.last).unwrap_or(self.buffer.present(cohort.window)[0])),
-            );
-            is_shared = plan.is_pure
-                || (!plan.tells_readings_apart
-                    && !target.is_special
-                    && !target.is_unified
-                    && self.frame.bindings.is_empty());
+            let found = || self.chosen.or(self.last).unwrap_or(self.buffer.present(cohort.window)[0]);
+            contexts.extend((rule.kind == RuleType::With).then(found));
         }
         if rule.kind == RuleType::With {
             self.frame.contexts = contexts;
         }
-        (true, is_shared)
+        true
     }
 }
