@@ -35,6 +35,10 @@ pub(crate) struct Agenda {
     pub is_stale: bool,
     /// Counts the firings after which vislcg3 tries every rule again.
     pub generation: u64,
+    /// Counts the times that a column may have grown.
+    gains: u64,
+    /// For each rule, the last count of gains at which it had no candidates.
+    barren: Vec<u64>,
     attempts: Vec<Attempt>,
     /// The generation of the latest attempt.
     last_settled: u64,
@@ -53,6 +57,8 @@ impl Agenda {
             protected: 0,
             is_stale: true,
             generation: 0,
+            gains: 0,
+            barren: vec![0; plan.rules.len()],
             last_settled: 0,
             order: Vec::new(),
             attempts: vec![Attempt::default(); plan.rules.len()],
@@ -94,6 +100,7 @@ impl Agenda {
         let hidden = cohort.live().iter().flat_map(|reading| reading.parts[1..].iter().chain(reading.whole.as_deref()));
         let others = hidden.chain(&cohort.statics).map(|part| &part.features);
         let own = bit(cohort.position);
+        self.gains += 1;
         Features::join(std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others), |a, b| a | b)
             .for_each(|feature| self.columns[feature] |= own);
         self.protected |= if cohort.live().iter().any(|reading| reading.main().protected) { own } else { 0 };
@@ -114,9 +121,14 @@ impl Agenda {
         self.changed_since.push(0);
     }
 
-    /// The quickest test of whether a rule with this target has any candidates.
-    pub fn has(&self, target: SetId) -> bool {
-        self.columns[target.0 as usize] | self.protected != 0
+    /// The quickest test of whether a rule has no candidates.
+    pub fn is_barren(&self, rule: RuleId, target: SetId) -> bool {
+        self.columns[target.0 as usize] | self.protected == 0 || self.barren[rule.index()] == self.gains
+    }
+
+    /// It stays so until a cohort gains something.
+    pub fn note_barren(&mut self, rule: RuleId) {
+        self.barren[rule.index()] = self.gains;
     }
 
     /// Where the rule's target and contexts have the features that it needs.

@@ -143,11 +143,12 @@ impl Engine<'_> {
                 self.reindex();
             }
             next += 1;
-            if !self.agenda.has(target) && watched != Some(id) {
+            if self.agenda.is_barren(id, target) && watched != Some(id) {
                 continue;
             }
             let candidates = self.agenda.candidates(&self.plan.rules[id.index()], target);
             if candidates == 0 && watched != Some(id) {
+                self.agenda.note_barren(id);
                 continue;
             }
             self.progress.has_changed = false;

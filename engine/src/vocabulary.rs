@@ -89,8 +89,14 @@ impl Features {
     }
 }
 
+fn flip(words: &mut [u64], set: SetId) {
+    words[set.0 as usize / 64] ^= 1 << (set.0 % 64);
+}
+
 pub(crate) struct Vocabulary {
     table: SetTable,
+    /// The features of a reading with no tags.
+    blank: Vec<u64>,
     pub mapping_prefix: char,
     symbols: RefCell<FxHashSet<Symbol>>,
     /// How many symbols were left after the last clearing.
@@ -104,7 +110,9 @@ impl Vocabulary {
     const FEATURE_BYTES: usize = 32 << 20;
 
     pub fn new(table: SetTable, mapping_prefix: char) -> Self {
-        Self { table, mapping_prefix, symbols: RefCell::default(), kept: Cell::new(0), features: RefCell::default() }
+        let mut blank = vec![0; table.id_count().div_ceil(64)];
+        table.sets_by_default().iter().for_each(|&set| flip(&mut blank, set));
+        Self { table, blank, mapping_prefix, symbols: RefCell::default(), kept: Cell::new(0), features: RefCell::default() }
     }
 
     pub fn feature_count(&self) -> usize {
@@ -137,8 +145,8 @@ impl Vocabulary {
         if let Some(known) = self.features.borrow().get(&atoms[..]) {
             return known.clone();
         }
-        let mut words = vec![0; self.feature_count().div_ceil(64)];
-        self.table.sets_of(atoms.clone()).into_iter().for_each(|set| words[set.0 as usize / 64] |= 1 << (set.0 % 64));
+        let mut words = self.blank.clone();
+        self.table.differences(&atoms, |set| flip(&mut words, set));
         self.features.borrow_mut().entry(atoms.into()).or_insert(Features(words.into())).clone()
     }
 

@@ -1,12 +1,16 @@
 //! Sets as formulas over tags, and the sets that a reading belongs to.
 
-use std::collections::BTreeMap;
+mod expression;
 
-use fancy_regex::Regex;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
 use phigram_automata::SetId;
 use rustc_hash::FxHashMap;
 use unicase::UniCase;
 
+use self::expression::Expression;
 use crate::numeric::Comparison;
 use crate::{FxIndexSet, Operator, Set, SetKind, Tag, TagKind};
 
@@ -33,15 +37,41 @@ impl Formula {
         }
     }
 
-    /// For an entry, `true_parts` counts its atoms.
-    fn holds(&self, true_parts: i32) -> bool {
+    fn needed(&self) -> RangeInclusive<i32> {
         match self {
-            Self::Entry(all) | Self::All(all) => true_parts == all.len() as i32,
-            Self::Any(_) => true_parts > 0,
-            Self::Not(_) => true_parts == 0,
+            Self::Entry(all) | Self::All(all) => all.len() as i32..=all.len() as i32,
+            Self::Any(_) => 1..=i32::MAX,
+            Self::Not(_) => 0..=0,
         }
     }
 }
+
+/// What going from a formula to those that it is a part of takes.
+struct Node {
+    parents: Vec<FormulaId>,
+    /// How many of its parts hold for a reading with no tags.
+    true_by_default: i32,
+    /// It holds when this many of its parts do. For an entry they are its atoms.
+    needed: RangeInclusive<i32>,
+    set: Option<SetId>,
+}
+
+/// For each formula, how many more of its parts hold than by default, and whether that is still
+/// to be looked into. All zero between uses.
+#[derive(Default)]
+struct Changes {
+    counts: Vec<i32>,
+    pending: Vec<u64>,
+}
+
+impl Changes {
+    fn add(&mut self, formula: FormulaId, count: i32) {
+        self.counts[formula as usize] += count;
+        self.pending[formula as usize / 64] |= 1 << (formula % 64);
+    }
+}
+
+thread_local!(static CHANGES: RefCell<Changes> = RefCell::default());
 
 /// Numbers the sets that some rules test. The work for one reading depends on the sets that its
 /// tags occur in, and not on how many others there are.
@@ -53,16 +83,13 @@ pub struct SetTable {
     /// The formula of each [`SetId`] from [`Self::FIRST_SET`] on.
     pub(crate) sets: FxIndexSet<FormulaId>,
     translated: FxHashMap<Set, FormulaId>,
-    /// For each formula, those that it is a part of.
-    parents: Vec<Vec<FormulaId>>,
-    /// For each formula, how many of its parts hold for a reading with no tags.
-    true_by_default: Vec<i32>,
+    nodes: Vec<Node>,
     sets_by_default: Vec<SetId>,
     /// For each atom, the entries that are looked at when it holds. Each entry is under one atom.
     watchers: Vec<Vec<FormulaId>>,
     literals: FxHashMap<std::sync::Arc<str>, Atom>,
     folded: FxHashMap<String, Vec<Atom>>,
-    regexes: Vec<(Atom, Regex)>,
+    regexes: Vec<(Atom, Expression)>,
     comparisons: Vec<(Atom, Comparison)>,
     /// A regular expression that could not be compiled, as a noun phrase.
     pub obstacle: Option<String>,
@@ -77,6 +104,7 @@ impl SetTable {
         let formula = self.translate(set);
         let (index, is_new) = self.sets.insert_full(formula);
         let id = SetId(index as u32 + Self::FIRST_SET);
+        self.nodes[formula as usize].set = Some(id);
         if is_new && self.holds_by_default(formula) {
             self.sets_by_default.push(id);
         }
@@ -89,11 +117,7 @@ impl SetTable {
     }
 
     pub(crate) fn id(&self, set: &Set) -> Option<SetId> {
-        self.id_of_formula(*self.translated.get(set)?)
-    }
-
-    fn id_of_formula(&self, formula: FormulaId) -> Option<SetId> {
-        self.sets.get_index_of(&formula).map(|index| SetId(index as u32 + Self::FIRST_SET))
+        self.nodes[*self.translated.get(set)? as usize].set
     }
 
     fn translate(&mut self, set: &Set) -> FormulaId {
@@ -171,9 +195,9 @@ impl SetTable {
             match tag.kind {
                 TagKind::Plain => self.literals.extend([(tag.text.clone(), atom)]),
                 TagKind::IgnoreCase => self.folded.entry(tag.folded()).or_default().push(atom),
-                TagKind::Regex { .. } => match tag.regex() {
-                    Ok(regex) => self.regexes.push((atom, regex)),
-                    Err(_) => self.obstacle = tag.obstacle(),
+                TagKind::Regex { .. } => match Expression::new(tag) {
+                    Some(regex) => self.regexes.push((atom, regex)),
+                    None => self.obstacle = tag.obstacle(),
                 },
                 TagKind::Numeric => {
                     self.comparisons.extend(Comparison::parse(&tag.text).map(|comparison| (atom, comparison)))
@@ -196,9 +220,9 @@ impl SetTable {
             return known as FormulaId;
         }
         let id = self.formulas.len() as FormulaId;
-        formula.parts().iter().for_each(|&part| self.parents[part as usize].push(id));
-        self.parents.push(Vec::new());
-        self.true_by_default.push(formula.parts().iter().filter(|&&part| self.holds_by_default(part)).count() as i32);
+        formula.parts().iter().for_each(|&part| self.nodes[part as usize].parents.push(id));
+        let true_by_default = formula.parts().iter().filter(|&&part| self.holds_by_default(part)).count() as i32;
+        self.nodes.push(Node { parents: Vec::new(), true_by_default, needed: formula.needed(), set: None });
         if let Formula::Entry(atoms) = &formula {
             let rarity = |atom: &&Atom| {
                 (!self.atoms[**atom as usize].text.starts_with('"'), self.watchers[**atom as usize].len())
@@ -212,7 +236,8 @@ impl SetTable {
     }
 
     fn holds_by_default(&self, formula: FormulaId) -> bool {
-        self.formulas[formula as usize].holds(self.true_by_default[formula as usize])
+        let node = &self.nodes[formula as usize];
+        node.needed.contains(&node.true_by_default)
     }
 
     /// Whether matching a tag costs more than a look-up.
@@ -223,12 +248,11 @@ impl SetTable {
     /// The atoms that hold for any reading that has this tag.
     pub fn atoms_of(&self, tag: &str) -> Vec<Atom> {
         let mut atoms: Vec<Atom> = self.literals.get(tag).copied().into_iter().collect();
-        if !self.folded.is_empty() {
-            atoms.extend(self.folded.get(&fold(tag)).into_iter().flatten());
+        if self.has_inexact_atoms() {
+            let folded = fold(tag);
+            atoms.extend(self.folded.get(&folded).into_iter().flatten());
+            atoms.extend(self.regexes.iter().filter(|(_, regex)| regex.matches(tag, &folded)).map(|(atom, _)| atom));
         }
-        atoms.extend(
-            self.regexes.iter().filter(|(_, regex)| regex.is_match(tag).unwrap_or(false)).map(|(atom, _)| atom),
-        );
         if let Some(own) = Some(tag).filter(|_| !self.comparisons.is_empty()).and_then(Comparison::parse) {
             atoms.extend(self.comparisons.iter().filter(|(_, wanted)| wanted.agrees_with(&own)).map(|(atom, _)| atom));
         }
@@ -236,33 +260,46 @@ impl SetTable {
     }
 
     /// The sets, sorted, of a reading for which just these atoms hold.
-    pub fn sets_of(&self, mut atoms: Vec<Atom>) -> Vec<SetId> {
+    pub(crate) fn sets_of(&self, mut atoms: Vec<Atom>) -> Vec<SetId> {
         atoms.sort_unstable();
         atoms.dedup();
-        // How many more of its parts hold than by default, for each formula where that may matter.
-        let mut changes: BTreeMap<FormulaId, i32> = BTreeMap::new();
-        for &entry in atoms.iter().flat_map(|&atom| &self.watchers[atom as usize]) {
-            if let Formula::Entry(needed) = &self.formulas[entry as usize]
-                && needed.iter().all(|atom| atoms.binary_search(atom).is_ok())
-            {
-                changes.insert(entry, needed.len() as i32);
-            }
-        }
-        let (mut sets, mut lost) = (Vec::new(), Vec::new());
-        while let Some((id, change)) = changes.pop_first() {
-            let holds = self.formulas[id as usize].holds(self.true_by_default[id as usize] + change);
-            if holds != self.holds_by_default(id) {
-                for &parent in &self.parents[id as usize] {
-                    *changes.entry(parent).or_default() += if holds { 1 } else { -1 };
+        let mut sets = BTreeSet::from_iter(self.sets_by_default.iter().copied());
+        self.differences(&atoms, |set| _ = sets.remove(&set) || sets.insert(set));
+        sets.into_iter().collect()
+    }
+
+    /// The sets of a reading with no tags.
+    pub fn sets_by_default(&self) -> &[SetId] {
+        &self.sets_by_default
+    }
+
+    /// Visits each set that holds for just one of two readings: one with no tags, and one for which
+    /// these atoms hold, which are sorted and distinct.
+    pub fn differences(&self, atoms: &[Atom], mut visit: impl FnMut(SetId)) {
+        CHANGES.with_borrow_mut(|changes| {
+            let words = self.nodes.len().div_ceil(64);
+            changes.pending.resize(words.max(changes.pending.len()), 0);
+            changes.counts.resize(64 * changes.pending.len(), 0);
+            for &entry in atoms.iter().flat_map(|&atom| &self.watchers[atom as usize]) {
+                if let Formula::Entry(needed) = &self.formulas[entry as usize]
+                    && needed.iter().all(|atom| atoms.binary_search(atom).is_ok())
+                {
+                    changes.add(entry, needed.len() as i32);
                 }
-                let changed = if holds { &mut sets } else { &mut lost };
-                changed.extend(self.id_of_formula(id));
             }
-        }
-        lost.sort_unstable();
-        sets.extend(self.sets_by_default.iter().filter(|set| lost.binary_search(set).is_err()));
-        sets.sort_unstable();
-        sets
+            for word in 0..words {
+                while let Some(bit) = Some(changes.pending[word].trailing_zeros()).filter(|&bit| bit < 64) {
+                    changes.pending[word] &= !(1 << bit);
+                    let id = 64 * word + bit as usize;
+                    let node = &self.nodes[id];
+                    let holds = node.needed.contains(&(node.true_by_default + std::mem::take(&mut changes.counts[id])));
+                    if holds != node.needed.contains(&node.true_by_default) {
+                        node.parents.iter().for_each(|&parent| changes.add(parent, if holds { 1 } else { -1 }));
+                        node.set.into_iter().for_each(&mut visit);
+                    }
+                }
+            }
+        });
     }
 }
 

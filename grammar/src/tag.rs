@@ -93,7 +93,7 @@ impl Tag {
 
     /// For a regex tag, the expression in fancy-regex's syntax. One in slashes may match part of a
     /// tag. Any other must match a whole tag, quotes included.
-    fn regex_source(&self) -> Result<String, String> {
+    pub(crate) fn regex_source(&self) -> Result<String, String> {
         let source = match self.text.strip_prefix('/').and_then(|text| text.strip_suffix('/')) {
             Some("") => Err("it is empty"),
             Some(inner) if self.kind == TagKind::Line => icu::translate(&inner.replace("__", "(?:^|$| | .+? )")),

@@ -1,5 +1,6 @@
 //! A rule's target and tests, on each reading of a cohort.
 
+use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::Section;
 use phigram_grammar::{RuleFlags, RuleType};
 
@@ -19,6 +20,12 @@ impl<'a> Tester<'a> {
     pub fn matches(&mut self, cohort: &'a Cohort) -> Result<Matches, Miss> {
         self.check_cohort(cohort)?;
         let (rule, plan) = (self.rule(), self.rule_plan());
+        if plan.needs_ambiguity && rule.kind != RuleType::Iff && rule.subreading == Subreading::At(0)
+            && self.exact_feature(plan.target).is_some_and(|feature| cohort.all.has(feature))
+            && !rule.flags.contains(RuleFlags::NOMAPPED) && !self.plan.options.no_magic_readings
+        {
+            return Err(Miss::AllReadings);
+        }
         let outer = self.frame.clone();
         let (mut passed, mut targeted, mut protected) = (Vec::new(), Vec::new(), Vec::new());
         let mut miss = Miss::NoTarget;
@@ -51,7 +58,7 @@ impl<'a> Tester<'a> {
             } else if !matches!(miss, Miss::Test(_)) {
                 miss = self.failure.take().map_or(Miss::Unexplained, |failure| Miss::Test(failure.1));
             }
-            if !holds && known.is_some() && rule.kind != RuleType::Iff && rule.kind != RuleType::Select {
+            if !holds && known.is_some() && rule.kind != RuleType::Iff && plan.named.is_none() {
                 break;
             }
         }
