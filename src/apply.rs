@@ -1,19 +1,21 @@
 //! `phigram apply`.
 
+use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-use phigram_analysis::Grammar;
-use phigram_engine::{Engine, Filter, Host, Options, Outcome, Output, Plan, Symptom};
-use phigram_grammar::local::Compiled;
-use phigram_stream::{Format, Reader, SubreadingOrder};
+use clap::{Parser, ValueEnum};
+use phigram_engine::{Options, Outcome, Output, Symptom};
+use phigram_stream::{Format, SubreadingOrder};
 
+use crate::pipeline::{Pipeline, Source};
 use crate::{Failure, load, report};
 
-#[derive(clap::Args)]
+#[derive(Parser)]
+#[command(args_override_self = true, about = None, long_about = None)]
 pub struct Arguments {
+    /// The grammar's source text
     #[arg(short, long)]
     grammar: PathBuf,
     /// Read this file in place of standard input
@@ -28,7 +30,10 @@ pub struct Arguments {
     /// Print for each window its number of paths before and after the local rules
     #[arg(long)]
     paths: bool,
-    /// Use at most N threads. So far the engine uses one
+    /// Run the programs of EXTERNAL rules
+    #[arg(long)]
+    allow_commands: bool,
+    /// Use at most N threads; the engine needs only one
     #[arg(long, value_name = "N")]
     threads: Option<std::num::NonZeroUsize>,
     #[command(flatten)]
@@ -42,51 +47,67 @@ enum Stream {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let grammar = load::grammar(&arguments.grammar)?;
-    let refused = |what: &String| Failure::Refused(format!("{} has {what}", arguments.grammar.display()));
-    let mut options = load::options(&grammar, &arguments.options)?;
-    let input_name = arguments.input.as_deref().unwrap_or(Path::new("standard input"));
-    let unreadable = |why: &dyn std::fmt::Display| Failure::at(input_name, why);
-    let mut input: Box<dyn BufRead> = match &arguments.input {
-        Some(path) => Box::new(BufReader::new(File::open(path).map_err(|why| unreadable(&why))?)),
+    let mut grammar = load::grammar(&arguments.grammar)?;
+    if arguments.paths {
+        grammar.cg.rules.clear();
+    }
+    let [before, after] =
+        load::option_words(&grammar, &arguments.grammar)?.map(|words| words.into_iter().map(OsString::from));
+    let words = std::iter::once("apply".into()).chain(before).chain(std::env::args_os().skip(2)).chain(after);
+    let options = Arguments::try_parse_from(words).map_err(|why| Failure::Trouble(why.to_string()))?.options;
+    let pipeline = Pipeline {
+        path: &arguments.grammar,
+        grammar: &grammar,
+        allows_commands: arguments.allow_commands,
+        always_filters: arguments.paths,
+    };
+    let mut plan = pipeline.plan(options)?;
+
+    let name = arguments.input.as_deref().unwrap_or(Path::new("standard input"));
+    let input: Box<dyn BufRead> = match &arguments.input {
+        Some(path) => Box::new(BufReader::new(File::open(path).map_err(|why| Failure::at(path, why))?)),
         None => Box::new(io::stdin().lock()),
     };
     let order = SubreadingOrder::new(grammar.cg.subreadings_left_to_right);
-    let mut start = Vec::new();
-    let format = match arguments.stream {
-        Some(Stream::Cg) => Format::Cg,
-        Some(Stream::Apertium) => Format::Apertium(order),
-        None => detect(&mut input, &mut start, order).map_err(|why| unreadable(&why))?,
-    };
-    options.for_apertium = format != Format::Cg;
-    let plan = Plan::new(&grammar.cg, options).map_err(|what| refused(&what))?;
-    let mut filter =
-        Filter::new(&Compiled::new(&grammar.rules.iter().map(|named| named.rule.clone()).collect::<Vec<_>>()));
-    let labels: Vec<String> = grammar.rules.iter().map(|named| named.label.clone()).collect();
-    let local = (!labels.is_empty() || arguments.paths).then_some((&mut filter, &labels[..]));
-    let mut engine = Engine::new(&plan, Host { local, ..Host::default() });
+    let given =
+        arguments.stream.map(|stream| if matches!(stream, Stream::Cg) { Format::Cg } else { Format::Apertium(order) });
+    let source = Source::new(name, input, given, order)?;
+    let format = source.format;
+    plan.options.for_apertium = format != Format::Cg;
+
     let mut out = output(arguments)?;
-    let mut reader = Reader::new(start.as_slice().chain(input), format);
-    if plan.options.deleted {
-        reader.read_deleted();
-    }
-    let mut write = |outputs: Vec<Output>| -> io::Result<()> {
-        for output in outputs {
-            match output {
-                Output::Text(text) => out.write_all(text.as_bytes())?,
-                Output::Flush(text) => out.write_all(text.as_bytes())?,
-                Output::Window(window) => format.write_window(&window, plan.options.apertium_style(), &mut out)?,
-                Output::Halted(halt) => report::say(&format!("{halt:?}")),
-                _ => {}
-            }
+    let (mut windows, mut gave_up) = (0, false);
+    let result = pipeline.run(&plan, source, |output| match output {
+        Output::Filtered(window, outcome) => {
+            windows += 1;
+            gave_up |= outcome.is_err();
+            let why = match &outcome {
+                Ok(outcome) => outcome
+                    .rejected
+                    .as_ref()
+                    .filter(|_| !plan.options.quiet)
+                    .map(|rejected| format!("it is {}", rejected.describe(&window, |rules| grammar.titles(rules)))),
+                Err(why) => Some(why.to_string()),
+            };
+            let passes = if grammar.cg.rules.is_empty() { "passes" } else { "passes the local rules" };
+            why.inspect(|why| report::say(&format!("window {windows} {passes} unchanged: {why}")));
+            let after = || outcome.map_or("?".into(), |outcome| outcome.paths_after().to_string());
+            if arguments.paths { writeln!(out, "{} {}", Outcome::paths_before(&window), after()) } else { Ok(()) }
         }
-        Ok(())
-    };
-    while let Some(item) = reader.next() {
-        write(engine.push(item.map_err(|why| unreadable(&why))?))?;
-    }
-    write(engine.finish())?;
-    Ok(out.flush()?)
+        Output::Halted(halt) => {
+            gave_up |= halt.symptom != Symptom::Passes;
+            report::say(&pipeline.describe(&halt));
+            Ok(())
+        }
+        Output::Flush(_) if arguments.paths => out.flush(),
+        _ if arguments.paths => Ok(()),
+        Output::Flush(text) => out.write_all(text.as_bytes()).and_then(|()| out.flush()),
+        Output::Text(text) => out.write_all(text.as_bytes()),
+        Output::Window(window) => format.write_window(&window, plan.options.apertium_style(), &mut out),
+    });
+    out.flush()?;
+    result?;
+    if gave_up { Err(Failure::Findings) } else { Ok(()) }
 }
 
 fn output(arguments: &Arguments) -> Result<BufWriter<Box<dyn Write>>, Failure> {
@@ -98,23 +119,4 @@ fn output(arguments: &Arguments) -> Result<BufWriter<Box<dyn Write>>, Failure> {
         return Err(Failure::at(path, "the output would overwrite a file that is being read"));
     }
     Ok(BufWriter::new(Box::new(File::create(path).map_err(|why| Failure::at(path, why))?)))
-}
-
-/// Reads into `start` until the format shows. It never waits for input after a cohort or a flush.
-fn detect(input: &mut impl BufRead, start: &mut Vec<u8>, order: SubreadingOrder) -> io::Result<Format> {
-    const LOOK: usize = 1 << 20;
-    loop {
-        let more = input.fill_buf()?;
-        let length = more.len();
-        start.extend_from_slice(more);
-        input.consume(length);
-        match Format::detect(start, order) {
-            Some(format) => return Ok(format),
-            None if start.contains(&0) => return Ok(Format::Apertium(order)),
-            None if length == 0 || start.len() > LOOK || start.ends_with(b"<STREAMCMD:FLUSH>\n") => {
-                return Ok(Format::Cg);
-            }
-            None => {}
-        }
-    }
 }

@@ -1,17 +1,95 @@
 //! Reads grammars from disk.
 
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
-use phigram_analysis::{Dialect, FileSystem, Grammar, Workspace};
-use phigram_server::Disk;
+use phigram_analysis::{Cancelled, Dialect, FileSystem, Findings, Grammar, Snapshot, Workspace};
+use phigram_engine::Options;
+use phigram_server::{Disk, programs};
 
 use crate::{Failure, report};
 
 /// Nothing edits a workspace while a command reads it.
-pub const NOT_CANCELLED: &str = "only an edit cancels a snapshot";
+const NOT_CANCELLED: &str = "only an edit cancels a snapshot";
+
+#[derive(clap::Args)]
+pub struct Files {
+    /// Files, and folders to search for .cg3, .rlx, .cg2 and .lg files (honouring .gitignore)
+    #[arg(default_value = ".")]
+    paths: Vec<PathBuf>,
+    /// Run the analysers and EXTERNAL programs that the grammars and phigram.toml name
+    #[arg(long)]
+    pub allow_commands: bool,
+}
+
+pub struct Opened {
+    pub workspace: Workspace<Disk>,
+    pub paths: Vec<PathBuf>,
+    /// Why other files could not be opened.
+    troubles: Vec<String>,
+}
+
+impl Files {
+    pub fn open(&self) -> Result<Opened, Failure> {
+        let mut opened = Opened { workspace: Workspace::new(Disk), paths: Vec::new(), troubles: Vec::new() };
+        opened.workspace.trust(Vec::from_iter(self.allow_commands.then(PathBuf::new)));
+        for file in self.paths.iter().flat_map(grammars) {
+            match file.and_then(|file| open(&mut opened.workspace, &file)) {
+                Ok(path) => opened.paths.push(path),
+                Err(Failure::Trouble(message)) => opened.troubles.push(message),
+                Err(other) => return Err(other),
+            }
+        }
+        Ok(opened)
+    }
+}
+
+impl Opened {
+    /// Runs the programs that samples wait for, until none does.
+    pub fn findings(&mut self, find: fn(&Snapshot) -> Result<Findings, Cancelled>) -> Findings {
+        loop {
+            let findings = find(&self.workspace.snapshot()).expect(NOT_CANCELLED);
+            if findings.wanted.is_empty() {
+                return findings;
+            }
+            let (jobs, answers) = (Mutex::new(findings.wanted), Mutex::new(Vec::new()));
+            let next = || jobs.lock().ok()?.pop();
+            std::thread::scope(|scope| {
+                for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
+                    scope.spawn(|| {
+                        std::iter::from_fn(next)
+                            .map(|job| (programs::run(&job), job))
+                            .try_for_each(|done| answers.lock().ok().map(|mut all| all.push(done)))
+                    });
+                }
+            });
+            answers
+                .into_inner()
+                .unwrap_or_default()
+                .into_iter()
+                .for_each(|(answer, job)| self.workspace.answer(job, answer));
+        }
+    }
+
+    /// Fails if a file could not be opened.
+    pub fn finish(&self) -> Result<(), Failure> {
+        if self.troubles.is_empty() { Ok(()) } else { Err(Failure::Trouble(self.troubles.join("\nphigram: "))) }
+    }
+}
+
+/// A file that is named is taken whatever its extension.
+fn grammars(path: &PathBuf) -> Vec<Result<PathBuf, Failure>> {
+    if !path.is_dir() {
+        return vec![Ok(path.clone())];
+    }
+    let walk = ignore::WalkBuilder::new(path).require_git(false).sort_by_file_name(Ord::cmp).build();
+    let paths =
+        walk.map(|entry| entry.map(ignore::DirEntry::into_path).map_err(|error| Failure::Trouble(error.to_string())));
+    paths.filter(|path| path.as_ref().map_or(true, |path| Dialect::of(path).is_some() && path.is_file())).collect()
+}
 
 /// Opens a file, and returns the path that the workspace knows it by.
-pub fn open(workspace: &mut Workspace<Disk>, given: &Path) -> Result<PathBuf, Failure> {
+fn open(workspace: &mut Workspace<Disk>, given: &Path) -> Result<PathBuf, Failure> {
     let path = Disk::identify(given);
     let text = Disk.read(&path).map_err(|why| Failure::at(given, why))?;
     workspace.open(&path, Dialect::of(&path).unwrap_or(Dialect::Cg3), &text);
@@ -33,13 +111,20 @@ pub fn grammar(given: &Path) -> Result<Grammar, Failure> {
     })
 }
 
-pub fn options(grammar: &Grammar, given: &phigram_engine::Options) -> Result<phigram_engine::Options, Failure> {
-    if grammar.cg.default_arguments.is_empty() {
-        return Ok(given.clone());
-    }
-    let mut words = grammar.cg.default_arguments.clone();
-    if given.traces() {
-        words.push("-t".into());
-    }
-    phigram_engine::Options::from_words(&words).map_err(Failure::Refused)
+/// The run options that the command line overrides, and those that override it. They hold nothing
+/// else, so no file can grant `--allow-commands` or name an output.
+pub fn option_words(grammar: &Grammar, path: &Path) -> Result<[Vec<String>; 2], Failure> {
+    let checked = |source: String, words: Vec<String>| match Options::from_words(&words) {
+        Ok(_) => Ok(words),
+        Err(why) => Err(Failure::Refused(format!("in {source}: {why}"))),
+    };
+    let own = |keyword: &str, words: &[String]| checked(format!("{keyword} of {}", path.display()), words.to_vec());
+    let variable = |name: &str| {
+        checked(name.into(), std::env::var(name).unwrap_or_default().split_whitespace().map(Into::into).collect())
+    };
+    Ok([
+        [own("CMDARGS", &grammar.cg.default_arguments)?, grammar.settings.options.clone(), variable("CG3_DEFAULT")?]
+            .concat(),
+        [own("CMDARGS-OVERRIDE", &grammar.cg.overriding_arguments)?, variable("CG3_OVERRIDE")?].concat(),
+    ])
 }

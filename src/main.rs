@@ -3,8 +3,12 @@
 mod apply;
 mod automaton;
 mod check;
+mod coverage;
+mod externals;
 mod load;
+mod pipeline;
 mod report;
+mod test;
 
 use std::io;
 use std::process::ExitCode;
@@ -23,8 +27,10 @@ struct Arguments {
 enum Command {
     /// Report the mistakes in grammars, and the samples that fail
     Check(check::Arguments),
-    /// Filter a stream of cohorts with a grammar's local rules
-    Apply(apply::Arguments),
+    /// Run a grammar on a stream of cohorts, as vislcg3 and cg-proc do
+    Apply(Box<apply::Arguments>),
+    /// Run the samples and their expectations, or count each rule's firings on a corpus
+    Test(test::Arguments),
     /// Print the automaton of a grammar's local rules
     Automaton(automaton::Arguments),
     /// Run the language server on standard input and output
@@ -32,6 +38,9 @@ enum Command {
         /// Accepted for editors that pass it; there is no other transport
         #[arg(long)]
         stdio: bool,
+        /// Run analysers and EXTERNAL programs for every file, whatever the editor says of trust
+        #[arg(long)]
+        allow_commands: bool,
     },
 }
 
@@ -62,14 +71,24 @@ fn run(command: Command) -> Result<(), Failure> {
     match command {
         Command::Check(arguments) => check::run(&arguments),
         Command::Apply(arguments) => apply::run(&arguments),
+        Command::Test(arguments) => test::run(&arguments),
         Command::Automaton(arguments) => automaton::run(&arguments),
         // The protocol asks for status 1 when `exit` comes without `shutdown`.
-        Command::Lsp { .. } => phigram_server::serve()?.then_some(()).ok_or(Failure::Findings),
+        Command::Lsp { allow_commands, .. } => {
+            phigram_server::serve(allow_commands)?.then_some(()).ok_or(Failure::Findings)
+        }
     }
 }
 
 fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    let command = match Arguments::try_parse().map_err(|error| (phigram_engine::Options::refusal(&error), error)) {
+        Ok(arguments) => arguments.command,
+        Err((None, error)) => error.exit(),
+        Err((Some(refusal), _)) => {
+            report::say(&refusal);
+            return ExitCode::from(2);
+        }
+    };
     let worker = std::thread::Builder::new().stack_size(phigram_server::STACK_SIZE).spawn(|| run(command));
     let crashed = |_| Err(Failure::Trouble("this is a bug in phigram; please report it with the grammar".into()));
     let (status, message) = match worker.map_err(Failure::from).and_then(|worker| worker.join().unwrap_or_else(crashed))

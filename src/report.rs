@@ -25,7 +25,7 @@ pub fn terminal(standard_error: bool) -> BufferedStandardStream {
 }
 
 /// Keeps a grammar's control characters from acting on the terminal, and every offset as it is.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let shown = |character: char| match character {
         '\n' | '\t' => character,
         '\r' => ' ',
@@ -37,7 +37,7 @@ fn printable(text: &str) -> String {
 }
 
 /// From the working directory, if the file is under it.
-fn name(path: &Path) -> String {
+pub fn name(path: &Path) -> String {
     let here = std::env::current_dir().and_then(|here| here.canonicalize()).unwrap_or_default();
     path.strip_prefix(here).unwrap_or(path).display().to_string()
 }

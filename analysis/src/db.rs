@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! File ─→ program ─→ rule_keys ─→ union, combination
-//!                       └───────→ rule_analysis (one for each rule)
+//!            │          └───────→ rule_analysis (one for each rule)
+//!            └─→ cg_grammar
 //! ```
 //!
 //! `program` resolves every name again on each edit, which is cheap. A rule's key is its content,
@@ -51,6 +52,11 @@ pub(crate) struct RuleKey<'db> {
 #[salsa::tracked(no_eq)]
 pub(crate) fn program(db: &dyn Database, root: File) -> Program {
     Program::resolve(db, root)
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn cg_grammar(db: &dyn Database, root: File) -> phigram_grammar::cg::Grammar {
+    program(db, root).cg_grammar(&|| db.unwind_if_revision_cancelled())
 }
 
 #[salsa::tracked]

@@ -1,16 +1,21 @@
+use std::path::Path;
+use std::sync::Arc;
+
 use phigram_grammar::cg::{self, RuleId};
 use phigram_grammar::local::LocalRule;
 
 use crate::diagnostic::listed;
 use crate::program::Program;
-use crate::{Findings, Severity};
+use crate::surroundings::Surroundings;
+use crate::{Findings, Settings, Severity};
 
 /// A grammar that compiles, ready to be applied.
 pub struct Grammar {
     pub rules: Vec<NamedRule>,
     pub cg: cg::Grammar,
-    /// How messages refer to each CG rule.
-    pub cg_titles: Vec<String>,
+    /// How messages refer to each CG rule, and its file.
+    pub cg_rules: Vec<(String, Arc<Path>)>,
+    pub settings: Settings,
     /// What the grammar holds that phigram cannot apply, and where, as a noun phrase.
     pub unsupported: Option<String>,
 }
@@ -22,6 +27,9 @@ pub struct NamedRule {
     pub title: String,
     /// How `--trace` does: `FORBID:3:name`.
     pub label: String,
+    pub path: Arc<Path>,
+    /// From 1.
+    pub line: usize,
 }
 
 impl Grammar {
@@ -31,23 +39,34 @@ impl Grammar {
     }
 
     pub fn cg_titles(&self, rules: &[RuleId]) -> String {
-        listed(rules.iter().map(|rule| self.cg_titles[rule.index()].clone()).collect(), 10)
+        listed(rules.iter().map(|rule| self.cg_rules[rule.index()].0.clone()).collect(), 10)
     }
 
-    pub(crate) fn of(program: &Program) -> Result<Self, Findings> {
-        if program.has_errors() {
+    pub(crate) fn of(program: &Program, surroundings: &Surroundings) -> Result<Self, Findings> {
+        if program.has_errors() || !surroundings.problems.is_empty() {
             let errors = program.diagnostics.iter().filter(|diagnostic| diagnostic.code.severity() == Severity::Error);
-            let texts = program.files.iter().map(|file| (file.path.clone(), file.source.text.clone()));
-            return Err(Findings { diagnostics: errors.cloned().collect(), texts: texts.collect() });
+            return Err(Findings {
+                diagnostics: errors.chain(&surroundings.problems).cloned().collect(),
+                texts: program.texts().chain(surroundings.texts.clone()).collect(),
+                ..Findings::default()
+            });
         }
         let rules = program.rules.iter().map(|entry| NamedRule {
             rule: entry.rule.clone(),
             name: entry.name.as_deref().map(str::to_owned),
             title: program.title(entry.site),
             label: program.label(entry),
+            path: program.head(entry.site).path,
+            line: program.line(entry.site),
         });
-        let cg = program.cg_grammar();
-        let cg_titles = cg.rules.iter().map(|rule| program.rule_title(rule)).collect();
-        Ok(Self { rules: rules.collect(), unsupported: program.unsupported(), cg, cg_titles })
+        let cg = program.cg_grammar(&|| ());
+        let cg_rules = cg.rules.iter().map(|rule| (program.rule_title(rule), program.rule_head(rule).path)).collect();
+        Ok(Self {
+            rules: rules.collect(),
+            unsupported: program.unsupported(),
+            cg,
+            cg_rules,
+            settings: surroundings.settings.clone(),
+        })
     }
 }

@@ -6,7 +6,13 @@ use std::sync::Arc;
 use ropey::Rope;
 
 use crate::db::{self, Db, File};
-use crate::{Code, Diagnostic, Grammar, Hover, Location, Span, blowup, hover, samples};
+use crate::jobs::Answers;
+use crate::samples::{Bench, Subject};
+use crate::surroundings::Surroundings;
+use crate::{
+    Code, Diagnostic, Firings, Grammar, Hover, Job, Location, Obstacle, SampleReport, SampleTrace, Span, blowup, hover,
+    samples,
+};
 
 /// The workspace changed while a question was being answered.
 #[derive(Debug)]
@@ -16,20 +22,46 @@ pub struct Cancelled;
 #[derive(Clone)]
 pub struct Snapshot {
     db: Db,
-    /// Each open file, and the root of the grammar that it is a part of.
-    roots: BTreeMap<Arc<Path>, File>,
+    /// Each open file, with the root of the grammar that it is a part of, and what that has around it.
+    roots: BTreeMap<Arc<Path>, (File, Arc<Surroundings>)>,
+    answers: Arc<Answers>,
 }
 
-/// Diagnostics, sorted by place, and the text of each file that they may point into.
 #[derive(Default)]
 pub struct Findings {
+    /// Sorted by place.
     pub diagnostics: Vec<Diagnostic>,
+    /// The text of each file that the rest may point into.
     pub texts: BTreeMap<Arc<Path>, Rope>,
+    pub samples: Vec<SampleReport>,
+    /// For each rule of an open file that has samples.
+    pub firings: Vec<Firings>,
+    /// Some samples wait for the answers to these.
+    pub wanted: Vec<Job>,
+}
+
+/// Which sample to trace.
+#[derive(Clone)]
+pub enum Sample {
+    Text(String),
+    /// The last that starts at or before this offset.
+    At(u32),
+}
+
+pub struct Traced {
+    pub trace: Result<SampleTrace, Obstacle>,
+    pub texts: BTreeMap<Arc<Path>, Rope>,
+    pub wanted: Vec<Job>,
 }
 
 impl Snapshot {
-    pub(crate) fn new(db: Db, roots: BTreeMap<Arc<Path>, File>) -> Self {
-        Self { db, roots }
+    pub(crate) fn new(db: Db, roots: BTreeMap<Arc<Path>, (File, Arc<Surroundings>)>, answers: Arc<Answers>) -> Self {
+        Self { db, roots, answers }
+    }
+
+    fn subject(&self, path: &Path) -> Option<Subject<'_>> {
+        let (root, surroundings) = self.roots.get(path)?;
+        Some(Subject { db: &self.db, root: *root, surroundings, answers: &self.answers })
     }
 
     fn answer<T>(&self, question: impl FnOnce() -> T) -> Result<T, Cancelled> {
@@ -39,47 +71,81 @@ impl Snapshot {
     /// What is wrong in the open files and in the files that they include, as far as that shows
     /// without building automata.
     pub fn quick_findings(&self) -> Result<Findings, Cancelled> {
-        self.answer(|| self.findings(false))
+        self.answer(|| self.findings(|_, _, _| {}))
+    }
+
+    /// Those, and the results of the samples.
+    pub fn sample_findings(&self) -> Result<Findings, Cancelled> {
+        self.answer(|| self.findings(samples::find))
     }
 
     pub fn all_findings(&self) -> Result<Findings, Cancelled> {
-        self.answer(|| self.findings(true))
+        self.answer(|| {
+            self.findings(|subject, path, findings| {
+                let blowups = blowup::diagnostics(subject.db, subject.root).into_iter();
+                findings.diagnostics.extend(blowups.filter(|found| is_asked_for(found, subject, path)));
+                samples::find(subject, path, findings);
+            })
+        })
     }
 
-    fn findings(&self, slow_too: bool) -> Findings {
-        let db = &self.db;
+    fn findings(&self, more: fn(Subject<'_>, &Arc<Path>, &mut Findings)) -> Findings {
         let mut findings = Findings::default();
-        for (path, &root) in &self.roots {
-            let program = db::program(db, root);
-            findings.texts.extend(program.files.iter().map(|file| (file.path.clone(), file.source.text.clone())));
-            let mut found = program.diagnostics.clone();
-            if slow_too {
-                found.extend(blowup::diagnostics(db, root));
-                found.extend(samples::diagnostics(db, root, path));
-            }
-            // Whoever opens a fragment has not asked about the rest of its grammar.
-            found.retain(|diagnostic| root.path(db) == path || diagnostic.location.path == *path);
-            findings.diagnostics.extend(found);
-            if let Err(why) = root.source(db) {
+        for (path, subject) in self.roots.keys().filter_map(|path| Some((path, self.subject(path)?))) {
+            let program = db::program(subject.db, subject.root);
+            findings.texts.extend(program.texts().chain(subject.surroundings.texts.clone()));
+            let own = program.diagnostics.iter().filter(|found| is_asked_for(found, subject, path));
+            findings.diagnostics.extend(own.chain(&subject.surroundings.problems).cloned());
+            more(subject, path, &mut findings);
+            if let Err(why) = subject.root.source(subject.db) {
                 findings.texts.insert(path.clone(), Rope::new());
                 let start = Location { path: path.clone(), span: Span::default() };
                 findings.diagnostics.push(Diagnostic::new(Code::Limit, start, why.to_string()));
             }
         }
+        let failures = findings.samples.iter().flat_map(|report| &report.failures);
+        findings.diagnostics.extend(
+            failures.map(|failure| Diagnostic::new(Code::SampleFailed, failure.location.clone(), &failure.message)),
+        );
         findings.diagnostics.sort();
         findings.diagnostics.dedup();
         findings
     }
 
     pub fn hover(&self, path: &Path, offset: u32) -> Result<Option<Hover>, Cancelled> {
-        self.answer(|| hover::at(&self.db, *self.roots.get(path)?, path, offset))
+        self.answer(|| hover::at(self.subject(path)?, path, offset))
+    }
+
+    /// A sample step by step, and if there is a CG rule at the offset `rule`, why that did not fire.
+    pub fn trace(&self, path: &Path, sample: &Sample, rule: Option<u32>) -> Result<Option<Traced>, Cancelled> {
+        self.answer(|| {
+            let mut bench = Bench::new(self.subject(path)?);
+            let mut annotations = bench.program.file(path)?.source.annotations.iter();
+            let text = match sample {
+                Sample::Text(text) => text,
+                Sample::At(offset) => &annotations.rfind(|found| found.is_sample && found.span.start <= *offset)?.body,
+            };
+            let trace = bench.trace(text.trim(), path, rule);
+            Some(Traced { trace, texts: bench.program.texts().collect(), wanted: bench.requests.wanted.take() })
+        })
     }
 
     /// The grammar of an open file by itself, or the errors that keep it from compiling.
     pub fn grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
         self.answer(|| {
-            let files = &db::program(&self.db, *self.roots.get(path)?).files;
-            Some(Grammar::of(db::program(&self.db, files.iter().find(|file| *file.path == *path)?.input)))
+            let subject = self.subject(path)?;
+            let own = db::program(&self.db, subject.root).file(path)?.input;
+            Some(Grammar::of(db::program(&self.db, own), subject.surroundings))
         })
     }
+
+    /// The file that an open file is a fragment of, or else itself.
+    pub fn root(&self, path: &Path) -> Option<&Path> {
+        Some(self.roots.get(path)?.0.path(&self.db))
+    }
+}
+
+/// Whoever opens a fragment has not asked about the rest of its grammar.
+fn is_asked_for(diagnostic: &Diagnostic, subject: Subject<'_>, path: &Arc<Path>) -> bool {
+    subject.root.path(subject.db) == path || diagnostic.location.path == *path
 }

@@ -11,8 +11,10 @@ use ropey::Rope;
 use salsa::Setter;
 
 use crate::db::{self, Db, File};
+use crate::jobs::Answers;
 use crate::source::Buffer;
-use crate::{Dialect, Snapshot};
+use crate::surroundings::{Surroundings, Texts};
+use crate::{Answer, Dialect, Job, Snapshot};
 
 /// Where files that are not open come from. One file must always have the same path.
 pub trait FileSystem {
@@ -61,6 +63,10 @@ pub struct Workspace<F> {
     file_system: F,
     entries: BTreeMap<Arc<Path>, Entry>,
     revision: u64,
+    texts: Texts,
+    answers: Arc<Answers>,
+    /// The folders whose grammars may run programs.
+    trusted: Vec<PathBuf>,
 }
 
 impl<F: FileSystem> Workspace<F> {
@@ -69,7 +75,38 @@ impl<F: FileSystem> Workspace<F> {
     }
 
     pub(crate) fn with_db(file_system: F, db: Db) -> Self {
-        Self { db, file_system, entries: BTreeMap::new(), revision: 0 }
+        Self {
+            db,
+            file_system,
+            entries: BTreeMap::new(),
+            revision: 0,
+            texts: Texts::default(),
+            answers: Arc::default(),
+            trusted: Vec::new(),
+        }
+    }
+
+    /// Lets the grammars under these folders run analysers and `EXTERNAL` programs. An empty path
+    /// stands for all.
+    pub fn trust(&mut self, folders: Vec<PathBuf>) {
+        self.trusted = folders;
+    }
+
+    /// Later snapshots have the answer.
+    pub fn answer(&mut self, job: Job, answer: Answer) {
+        Arc::make_mut(&mut self.answers).insert(job, answer);
+    }
+
+    pub fn has_answer(&self, job: &Job) -> bool {
+        self.answers.contains_key(job)
+    }
+
+    /// Has the jobs that failed asked for again, and all others too if they take much memory.
+    pub fn forget_answers(&mut self) {
+        const REMEMBERED_BYTES: usize = 64 << 20;
+        let answers = Arc::make_mut(&mut self.answers);
+        let is_full = answers.values().flatten().map(|output| output.len()).sum::<usize>() > REMEMBERED_BYTES;
+        answers.retain(|_, answer| answer.is_ok() && !is_full);
     }
 
     /// Grows whenever a snapshot takes in a change.
@@ -111,14 +148,35 @@ impl<F: FileSystem> Workspace<F> {
     pub fn snapshot(&mut self) -> Snapshot {
         let open: Vec<Arc<Path>> =
             self.entries.iter().filter(|(_, entry)| entry.buffer.is_some()).map(|(path, _)| path.clone()).collect();
+        self.texts.refresh(&self.file_system);
+        if std::mem::take(&mut self.texts.has_changed) {
+            // The include paths may be others now.
+            self.entries.values_mut().for_each(|entry| entry.edited = true);
+        }
         let mut fresh = BTreeSet::new();
         open.iter().for_each(|path| self.refresh(path, &mut fresh));
-        let roots = open
-            .into_iter()
-            .map(|path| (self.root_of(&path, &mut fresh), path))
-            .map(|(root, path)| (path, root))
-            .collect();
-        Snapshot::new(self.db.clone(), roots)
+        let mut roots = BTreeMap::new();
+        for path in open {
+            let root = self.root_of(&path, &mut fresh);
+            roots.insert(path, (root, Arc::new(self.surroundings(root))));
+        }
+        Snapshot::new(self.db.clone(), roots, self.answers.clone())
+    }
+
+    fn surroundings(&mut self, root: File) -> Surroundings {
+        let path = root.path(&self.db);
+        let text = root.source(&self.db).as_ref().map(|source| source.text.clone()).unwrap_or_default();
+        let is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
+        Surroundings { is_trusted, ..self.texts.surroundings(&self.file_system, path, &text) }
+    }
+
+    /// In the including file's folder, or else in the first of its include paths that has it.
+    fn included(&mut self, from: &Path, written: &str) -> PathBuf {
+        let own = self.file_system.resolve(from, written);
+        let folders = self.texts.configured(&self.file_system, from).settings.include_paths;
+        let others = folders.iter().map(|folder| self.file_system.resolve(&folder.join("file"), written));
+        let mut all = std::iter::once(own.clone()).chain(others).filter(|_| !folders.is_empty());
+        all.find(|path| self.file_system.read(path) != Err(Unreadable::Absent)).unwrap_or(own)
     }
 
     fn entry(&mut self, path: &Path) -> &mut Entry {
@@ -166,7 +224,7 @@ impl<F: FileSystem> Workspace<F> {
                 && !written.text.is_empty()
                 && includes.len() <= limits::INCLUDES
             {
-                let included = self.file_system.resolve(path, &written.text);
+                let included = self.included(path, &written.text);
                 includes.push((written.text.clone(), self.entry(&included).file));
             }
         }
@@ -176,9 +234,16 @@ impl<F: FileSystem> Workspace<F> {
         file
     }
 
-    /// The grammar that gives a file its meaning: the file itself, unless it uses names that it does
+    /// The grammar that gives a file its meaning: the configured one; or the file itself, unless it uses names that it does
     /// not define and another file includes it.
     fn root_of(&mut self, path: &Arc<Path>, fresh: &mut BTreeSet<Arc<Path>>) -> File {
+        if let Some(root) = self.texts.configured(&self.file_system, path).settings.root {
+            self.refresh(&root.as_path().into(), fresh);
+            let root = self.entry(&root).file;
+            if db::program(&self.db, root).file(path).is_some() {
+                return root;
+            }
+        }
         let mut chain = vec![self.entry(path).file];
         loop {
             let file = chain[chain.len() - 1];

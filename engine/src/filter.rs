@@ -86,11 +86,12 @@ impl Outcome {
         self.product.culprits(cohort + 1, reading)
     }
 
-    /// Takes the removed readings out of the window that this is the outcome of.
-    pub fn remove_readings(&self, window: &mut [Cohort]) {
-        for (index, cohort) in window.iter_mut().enumerate() {
-            let mut readings = 0..;
-            cohort.readings.retain(|_| readings.next().is_some_and(|reading| self.keeps(index, reading)));
-        }
+    /// Each rule once for each cohort that it takes a reading from, or for rejecting the window.
+    pub fn firings(&self, window: &[Cohort]) -> Vec<RuleId> {
+        let by_cohort = window.iter().enumerate().flat_map(|(index, cohort)| {
+            let removed = (0..cohort.readings.len()).filter(|&reading| !self.keeps(index, reading));
+            removed.flat_map(|reading| self.culprits(index, reading)).collect::<std::collections::BTreeSet<_>>()
+        });
+        by_cohort.chain(self.rejected.iter().flat_map(|rejected| rejected.rules.clone())).collect()
     }
 }

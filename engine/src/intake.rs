@@ -36,6 +36,7 @@ impl Engine<'_> {
             self.open_window();
         }
         self.buffer.push(id);
+        self.record_word(id);
         self.settle(id);
         if let Some(text) = text_after {
             self.buffer.window_mut(self.buffer.end() - 1).text_after = text;

@@ -26,10 +26,11 @@ mod testing;
 mod trace;
 mod vocabulary;
 
-pub use actions::Programs;
+pub use actions::{FAREWELL, GREETING, Programs};
 pub use cohort::CohortId;
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
 pub use options::{Options, Ranges};
+pub use phigram_automata::BigUint;
 use phigram_grammar::cg::RuleId;
 use phigram_stream::{Cohort, Item};
 pub use plan::Plan;

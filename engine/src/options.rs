@@ -192,6 +192,11 @@ impl Options {
         self.trace.is_some() || self.trace_name_only || self.trace_no_removed || self.trace_encl
     }
 
+    /// For when the result is to be looked at, and not written.
+    pub fn without_trace(self) -> Self {
+        Self { trace: None, trace_name_only: false, trace_no_removed: false, trace_encl: false, ..self }
+    }
+
     pub fn apertium_style(&self) -> ApertiumStyle {
         ApertiumStyle {
             surface_case: self.surface_case,

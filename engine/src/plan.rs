@@ -85,17 +85,17 @@ pub(crate) struct RulePlan {
 }
 
 impl<'g> Plan<'g> {
-    /// Fails with what cannot be run, as a noun phrase.
-    pub fn new(grammar: &'g Grammar, options: Options) -> Result<Self, String> {
+    /// `interrupt` may unwind to cancel.
+    pub fn new(grammar: &'g Grammar, options: Options, interrupt: &dyn Fn()) -> Result<Self, String> {
         let mut sets = Sets::default();
-        let roots: Vec<NodeId> = grammar.sets.iter().map(|set| sets.add(set)).collect();
+        let roots: Vec<NodeId> = grammar.sets.iter().inspect(|_| interrupt()).map(|set| sets.add(set)).collect();
         let protects = grammar.rules.iter().any(|rule| rule.kind == RuleType::Protect);
         let mut named = |rule: &Rule| {
             (protects && rule.kind == RuleType::Select).then(|| sets.table.add(&any_named(&grammar[rule.target])))
         };
         let named: Vec<Option<SetId>> = grammar.rules.iter().map(&mut named).collect();
         if let Some(obstacle) = sets.table.obstacle.take() {
-            return Err(format!("the regular expression {obstacle}"));
+            return Err(format!("the grammar has the regular expression {obstacle}"));
         }
         let vocabulary = Vocabulary::new(sets.table, options.prefix.or(grammar.mapping_prefix).unwrap_or('@'));
         let reaches: Vec<Reach> = grammar.steps.iter().map(|step| reach(step, &roots)).collect();
@@ -137,6 +137,11 @@ impl<'g> Plan<'g> {
             }
         }
         plan.rules = grammar.rule_ids().map(|id| plan.rule(id, named[id.index()])).collect();
+        if (plan.options.rule.is_some() || plan.options.rules.is_some())
+            && plan.rules.iter().all(|rule| !rule.is_enabled)
+        {
+            return Err("no rule has the name or the line that --rule or --rules asks for".into());
+        }
         plan.rounds = plan.rounds();
         Ok(plan)
     }
@@ -194,7 +199,7 @@ impl<'g> Plan<'g> {
         let captures = self.uses_captures(rule);
         let tests: Vec<(Traits, bool)> = rule.tests.iter().map(|&test| self.test_traits(test)).collect();
         let is_pure = |(traits, is_local): &(Traits, bool)| {
-            *is_local && !traits.is_unified && !traits.is_global && !(captures && traits.captures)
+            *is_local && !(traits.is_unified || traits.is_global || (captures && traits.captures))
         };
         let target = self.nodes[self.root(rule.target)].traits;
         let has_fickle_target = target.is_global || target.is_relative;

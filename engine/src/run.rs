@@ -34,7 +34,7 @@ pub(crate) struct Progress {
     /// The rule that is running has changed something that could let it or another do more.
     pub has_changed: bool,
     /// Every firing, in order.
-    pub fired: Vec<RuleId>,
+    pub fired: Vec<(RuleId, CohortId)>,
     /// The readings that the running `IFF` could not remove.
     pub spared: Vec<Spot>,
     pub history: History,
@@ -188,7 +188,8 @@ impl Engine<'_> {
         }
         if matches!(rule.kind, RuleType::Move | RuleType::Switch) {
             // Each cohort has its turn by where it stood at first.
-            return self.buffer.present(self.buffer.current)[1..].to_vec().into_iter().try_for_each(|cohort| {
+            let cohorts = self.buffer.present(self.buffer.current)[1..].to_vec();
+            return cohorts.into_iter().try_for_each(|cohort| {
                 self.diagnose(id, Frame::new(cohort));
                 let is_new =
                     self.progress.moves.insert((id, cohort), self.agenda.generation) != Some(self.agenda.generation);
@@ -256,7 +257,7 @@ impl Engine<'_> {
         tester.explains = self.recorder.is_some();
         let (result, looked_at) = (tester.matches(cohort), tester.looked_at);
         if tester.gave_up() {
-            self.progress.fired = vec![id];
+            self.progress.fired.push((id, cohort.id));
             return Err(Break::Runaway(Symptom::Test));
         }
         let is_nested = matches!(self.plan.grammar[id].section, Section::Within(_));
@@ -270,7 +271,7 @@ impl Engine<'_> {
         };
         (self.host.interrupt)();
         let record = self.begin_record(id, &matches);
-        let kind = matches.kind;
+        let (kind, subject) = (matches.kind, matches.frames[0].subject().cohort);
         let acted = self.act(id, matches);
         // A REMOVE counts here even if it could not remove.
         if kind == RuleType::Remove || (renews_attempts(kind) && !matches!(acted, Ok(false))) {
@@ -278,7 +279,7 @@ impl Engine<'_> {
         }
         if !matches!(acted, Ok(false)) {
             self.firings[id.index()] += 1;
-            self.progress.fired.push(id);
+            self.progress.fired.push((id, subject));
         }
         self.end_record(record, !matches!(acted, Ok(false)));
         if self.progress.fired.len() > runaway::FIRINGS {

@@ -39,8 +39,8 @@ pub enum Symptom {
     Readings,
     Tags,
     Test,
-    /// An `EXTERNAL` program failed.
-    Program(String),
+    /// A rule could not be carried out.
+    Failure(String),
 }
 
 impl fmt::Display for Symptom {
@@ -57,7 +57,7 @@ impl fmt::Display for Symptom {
                 with_commas(Tester::DEPTH),
                 with_commas(Tester::STEPS)
             ),
-            Self::Program(why) => out.write_str(why),
+            Self::Failure(why) => out.write_str(why),
         }
     }
 }
@@ -79,18 +79,21 @@ pub(crate) fn check_size(cohort: &Cohort) -> Result<(), Symptom> {
 
 impl Engine<'_> {
     pub(crate) fn report(&mut self, symptom: Symptom) {
-        let fired = &self.progress.fired;
-        let (earlier, later) = fired.split_at(fired.len() / 2);
-        let earlier = BTreeSet::from_iter(earlier);
-        let mut rules: BTreeSet<RuleId> = later.iter().copied().filter(|rule| earlier.contains(rule)).collect();
-        // A rule can blow a cohort up in a few firings, long after others began.
-        if rules.is_empty() || !matches!(symptom, Symptom::Passes | Symptom::Firings | Symptom::Cohorts) {
-            let last_passes = later.iter().rev().take(1).chain(&rules);
-            rules = last_passes
-                .copied()
-                .filter(|rule| !matches!(symptom, Symptom::Program(_)) || fired.last() == Some(rule))
-                .collect();
-        }
+        let fired = &self.progress.fired[..];
+        let last = fired.last().copied();
+        let rules: BTreeSet<RuleId> = match symptom {
+            // By now the loop fills most of the log.
+            Symptom::Passes | Symptom::Firings | Symptom::Cohorts => {
+                fired[fired.len() * 3 / 4..].iter().map(|firing| firing.0).collect()
+            }
+            // One cohort can blow up in a few firings.
+            Symptom::Readings | Symptom::Tags => {
+                let mut seen = BTreeSet::new();
+                let on_it = fired.iter().filter(|firing| last.is_some_and(|last| last.1 == firing.1));
+                on_it.filter(|firing| !seen.insert(firing.0)).chain(&last).map(|firing| firing.0).collect()
+            }
+            Symptom::Test | Symptom::Failure(_) => last.into_iter().map(|firing| firing.0).collect(),
+        };
         self.output.push(Output::Halted(Halt {
             window: self.buffer.current + 1,
             symptom,

@@ -11,6 +11,8 @@ use crate::testing::{Frame, Matches, Tester};
 
 #[derive(Debug, Default)]
 pub struct Trace {
+    /// With their readings, as they were read.
+    pub words: Vec<(Word, Vec<String>)>,
     /// In order. Past [`Trace::CHANGES`], no more are kept.
     pub changes: Vec<Change>,
     /// For each word that the watched rule was tried on and never fired on.
@@ -69,6 +71,8 @@ pub enum Miss {
     Enclosure,
     /// Its tests hold, but it finds no other cohort, or no tag to act on.
     NothingToDo,
+    /// It would fire, but vislcg3 no longer tries it there.
+    Overlooked,
     /// The first test that failed.
     Test(Failure),
     /// A test failed, and no one asked why.
@@ -129,6 +133,7 @@ impl Engine<'_> {
 
     /// Notes why a rule would not fire now, if it is the watched one or a `WITH` around that.
     pub(crate) fn diagnose(&mut self, id: RuleId, frame: Frame) {
+        let is_overlooked = self.recorder.is_some() && self.is_overlooked(id, frame.target.cohort);
         let Some(recorder) = &mut self.recorder else { return };
         let outer = |&rule: &RuleId| {
             if let Section::Within(outer) = self.plan.grammar[rule].section { Some(outer) } else { None }
@@ -141,6 +146,7 @@ impl Engine<'_> {
         tester.explains = true;
         let miss = match tester.matches(cohort) {
             Ok(_) if recorder.watched != Some(id) => return,
+            Ok(_) if is_overlooked => Miss::Overlooked,
             Ok(matches) => tester.diagnose_other(&matches),
             Err(miss) => miss,
         };
@@ -148,6 +154,13 @@ impl Engine<'_> {
         let known = recorder.trace.misses.entry(cohort.as_word()).or_insert(miss.clone());
         if matches!(miss, Miss::Test(_)) || *known == Miss::NoTarget {
             *known = miss;
+        }
+    }
+
+    pub(crate) fn record_word(&mut self, id: CohortId) {
+        if let Some(recorder) = &mut self.recorder {
+            let readings = self.buffer[id].live().iter().filter(|reading| !reading.main().hidden);
+            recorder.trace.words.push((self.buffer[id].as_word(), readings.map(|reading| reading.show()).collect()));
         }
     }
 

@@ -112,7 +112,14 @@ impl Vocabulary {
     pub fn new(table: SetTable, mapping_prefix: char) -> Self {
         let mut blank = vec![0; table.id_count().div_ceil(64)];
         table.sets_by_default().iter().for_each(|&set| flip(&mut blank, set));
-        Self { table, blank, mapping_prefix, symbols: RefCell::default(), kept: Cell::new(0), features: RefCell::default() }
+        Self {
+            table,
+            blank,
+            mapping_prefix,
+            symbols: RefCell::default(),
+            kept: Cell::new(0),
+            features: RefCell::default(),
+        }
     }
 
     pub fn feature_count(&self) -> usize {

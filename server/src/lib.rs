@@ -1,4 +1,4 @@
-//! The language server, and the file system that it shares with the command line.
+//! The language server, and the file system and the running of programs that it shares with the command line.
 //!
 //! Handlers only queue messages. One thread, the [`session`], owns the workspace and takes them in
 //! order; each question is answered on a thread of its own, from a snapshot that the next edit
@@ -6,10 +6,14 @@
 
 mod backend;
 mod disk;
+mod hints;
 mod input;
+mod jobs;
 mod positions;
+pub mod programs;
 mod publisher;
 mod session;
+mod trace;
 
 pub use backend::serve;
 pub use disk::Disk;

@@ -11,9 +11,14 @@ use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
 
 use crate::positions::Encoding;
 
+pub(crate) enum Outgoing {
+    Diagnostics(PublishDiagnosticsParams),
+    RefreshHints,
+}
+
 pub(crate) struct Publisher {
     pub encoding: Encoding,
-    outbox: UnboundedSender<PublishDiagnosticsParams>,
+    outbox: UnboundedSender<Outgoing>,
     /// Each open document's name as the client spells it, and its version.
     open: BTreeMap<Arc<Path>, (Uri, i32)>,
     sent: BTreeMap<Arc<Path>, PublishDiagnosticsParams>,
@@ -22,7 +27,7 @@ pub(crate) struct Publisher {
 }
 
 impl Publisher {
-    pub fn new(outbox: UnboundedSender<PublishDiagnosticsParams>) -> Self {
+    pub fn new(outbox: UnboundedSender<Outgoing>) -> Self {
         Self { encoding: Encoding::default(), outbox, open: BTreeMap::new(), sent: BTreeMap::new(), slow: Vec::new() }
     }
 
@@ -92,7 +97,7 @@ impl Publisher {
                 Some(sent) if sent == params => {}
                 other => {
                     other.filter(|sent| sent.uri != params.uri).into_iter().for_each(|sent| self.clear(sent.uri));
-                    let _ = self.outbox.send(params.clone());
+                    let _ = self.outbox.send(Outgoing::Diagnostics(params.clone()));
                 }
             }
             self.sent.insert(path, params);
@@ -100,8 +105,21 @@ impl Publisher {
         earlier.into_values().for_each(|sent| self.clear(sent.uri));
     }
 
+    pub fn refresh_hints(&self) {
+        let _ = self.outbox.send(Outgoing::RefreshHints);
+    }
+
+    /// The names of the open documents, as the client spells them.
+    pub fn uris(&self) -> BTreeMap<Arc<Path>, Uri> {
+        self.open.iter().map(|(path, document)| (path.clone(), document.0.clone())).collect()
+    }
+
     fn clear(&self, uri: Uri) {
-        let _ = self.outbox.send(PublishDiagnosticsParams { uri, diagnostics: Vec::new(), version: None });
+        let _ = self.outbox.send(Outgoing::Diagnostics(PublishDiagnosticsParams {
+            uri,
+            diagnostics: Vec::new(),
+            version: None,
+        }));
     }
 
     fn uri(&self, path: &Path) -> Option<Uri> {

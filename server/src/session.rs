@@ -6,27 +6,35 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use phigram_analysis::{Dialect, Findings, Snapshot, Workspace};
+use phigram_analysis::{Answer, Dialect, Findings, Job, Sample, Snapshot, Workspace};
 use tokio::sync::mpsc::UnboundedSender;
 use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 
-use crate::Disk;
+use crate::hints::Hints;
+use crate::jobs::Jobs;
 use crate::positions::Encoding;
-use crate::publisher::Publisher;
+use crate::publisher::{Outgoing, Publisher};
+use crate::{Disk, programs, trace};
 
 /// Quick diagnostics wait this long for the slow ones, if those were in time last time. Then a
 /// small grammar gets one list for each edit, and a large one does not wait.
 const GRACE: Duration = Duration::from_millis(100);
 
+pub(crate) type Reply<T> = oneshot::Sender<Result<Option<T>>>;
+
 pub(crate) enum Message {
-    Start(Encoding),
+    /// With the folders whose grammars may run programs.
+    Start(Encoding, Vec<PathBuf>),
     Open(TextDocumentItem),
     Change(DidChangeTextDocumentParams),
     Close(Uri),
     DiskChanged,
-    Hover(TextDocumentPositionParams, oneshot::Sender<Result<Option<Hover>>>),
+    Hover(TextDocumentPositionParams, Reply<Hover>),
+    Hints(InlayHintParams, Reply<Vec<InlayHint>>),
+    Trace(trace::Params, Reply<serde_json::Value>),
+    Answered(Answer, Job),
     /// All the findings of this round.
     Analysed(u64, Findings),
 }
@@ -34,10 +42,13 @@ pub(crate) enum Message {
 pub(crate) struct Session {
     workspace: Workspace<Disk>,
     publisher: Publisher,
+    hints: Hints,
+    jobs: Jobs,
     queue: Sender<Message>,
     /// Counts the changes, so that findings for an older state are dropped.
     round: u64,
     is_stale: bool,
+    has_new_answers: bool,
     started: Instant,
     was_fast: bool,
     /// Quick findings that are waiting for the slow ones.
@@ -45,13 +56,16 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub fn new(queue: Sender<Message>, outbox: UnboundedSender<PublishDiagnosticsParams>) -> Self {
+    pub fn new(queue: Sender<Message>, outbox: UnboundedSender<Outgoing>) -> Self {
         Self {
             workspace: Workspace::new(Disk),
             publisher: Publisher::new(outbox),
+            hints: Hints::default(),
+            jobs: Jobs::new(queue.clone()),
             queue,
             round: 0,
             is_stale: false,
+            has_new_answers: false,
             started: Instant::now(),
             was_fast: true,
             held: None,
@@ -84,11 +98,38 @@ impl Session {
 
     fn handle(&mut self, message: Message) {
         match message {
-            Message::Start(encoding) => return self.publisher.encoding = encoding,
+            Message::Start(encoding, trusted) => {
+                self.publisher.encoding = encoding;
+                return self.workspace.trust(trusted);
+            }
             Message::Hover(at, reply) => return self.hover(&at, reply),
-            Message::Analysed(round, findings) if round == self.round => {
+            Message::Trace(params, reply) => return self.trace(params, reply),
+            Message::Hints(params, reply) => {
+                return match self.publisher.path_of(&params.text_document.uri) {
+                    Some(path) => self.hints.ask(path, params.range, reply, self.publisher.encoding),
+                    None => drop(reply.send(Ok(None))),
+                };
+            }
+            Message::Analysed(round, mut findings) if round == self.round => {
                 (self.was_fast, self.held) = (self.started.elapsed() < GRACE, None);
-                return self.publisher.publish_all(findings);
+                findings.wanted.retain(|job| !self.workspace.has_answer(job));
+                self.jobs.want(std::mem::take(&mut findings.wanted));
+                if self.hints.update(&findings, self.publisher.encoding) {
+                    self.publisher.refresh_hints();
+                }
+                self.publisher.publish_all(findings);
+                if !std::mem::take(&mut self.has_new_answers) {
+                    return;
+                }
+            }
+            Message::Answered(answer, job) => {
+                self.jobs.finished(&job);
+                self.workspace.answer(job, answer);
+                // An answer cancels nothing, so the round that is under way ends first.
+                self.has_new_answers = self.hints.is_outdated();
+                if self.has_new_answers {
+                    return;
+                }
             }
             Message::Analysed(..) => return,
             Message::Open(document) => {
@@ -104,8 +145,9 @@ impl Session {
                     self.publisher.closed(&path);
                 }
             }
-            Message::DiskChanged => {}
+            Message::DiskChanged => self.workspace.forget_answers(),
         }
+        self.hints.outdate();
         // In a stream of edits that each come within the grace, nothing would ever be published.
         self.was_fast &= self.held.take().is_none();
         self.round += 1;
@@ -114,6 +156,7 @@ impl Session {
 
     fn change(&mut self, params: DidChangeTextDocumentParams) {
         let Some(path) = self.publisher.path_of(&params.text_document.uri) else { return };
+        self.hints.edited(&path);
         for change in params.content_changes {
             let Some(text) = self.workspace.text(&path) else { return };
             let range = match change.range {
@@ -150,12 +193,9 @@ impl Session {
         });
     }
 
-    fn hover(&mut self, at: &TextDocumentPositionParams, reply: oneshot::Sender<Result<Option<Hover>>>) {
-        let path = self.publisher.path_of(&at.text_document.uri);
-        let text = path.as_ref().and_then(|path| self.workspace.text(path)).cloned();
-        let Some((path, text)) = path.zip(text).filter(|_| !reply.is_closed()) else {
-            let _ = reply.send(Ok(None));
-            return;
+    fn hover(&mut self, at: &TextDocumentPositionParams, reply: Reply<Hover>) {
+        let Some((path, text)) = self.document(&at.text_document.uri).filter(|_| !reply.is_closed()) else {
+            return drop(reply.send(Ok(None)));
         };
         let snapshot = self.snapshot();
         let (encoding, offset) = (self.publisher.encoding, self.publisher.encoding.offset(&text, at.position));
@@ -171,6 +211,42 @@ impl Session {
                 })
             }));
         });
+    }
+
+    /// If the sample needs a program to be run, the request is made again after that.
+    fn trace(&mut self, params: trace::Params, reply: Reply<serde_json::Value>) {
+        let Some((path, text)) = self.document(&params.text_document.uri).filter(|_| !reply.is_closed()) else {
+            return drop(reply.send(Ok(None)));
+        };
+        let (encoding, uris, queue) = (self.publisher.encoding, self.publisher.uris(), self.queue.clone());
+        let [at, rule] = [params.sample, params.rule]
+            .map(|position| position.map(|position| encoding.offset(&text, position) as u32));
+        let Some(sample) = params.text.clone().map(Sample::Text).or(at.map(Sample::At)) else {
+            return drop(reply.send(Err(Error::invalid_params("a trace needs `text` or `sample`"))));
+        };
+        let snapshot = self.snapshot();
+        crate::spawn(move || {
+            let traced = snapshot.trace(&path, &sample, rule);
+            drop(snapshot);
+            match traced {
+                Ok(Some(traced)) if !traced.wanted.is_empty() => {
+                    let answers = traced.wanted.into_iter().map(|job| Message::Answered(programs::run(&job), job));
+                    answers.chain([Message::Trace(params, reply)]).for_each(|message| drop(queue.send(message)));
+                }
+                traced => {
+                    let uri = |location: &phigram_analysis::Location| {
+                        uris.get(&location.path).cloned().or_else(|| Uri::from_file_path(&location.path))
+                    };
+                    let json = traced.map(|traced| traced.map(|traced| trace::to_json(&traced, encoding, uri)));
+                    let _ = reply.send(json.map_err(|_| Error::content_modified()));
+                }
+            }
+        });
+    }
+
+    fn document(&self, uri: &Uri) -> Option<(Arc<Path>, ropey::Rope)> {
+        let path = self.publisher.path_of(uri)?;
+        Some((path.clone(), self.workspace.text(&path)?.clone()))
     }
 
     /// Taking a snapshot may find a change on disk, and cancel the diagnostics that are under way.

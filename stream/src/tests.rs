@@ -17,7 +17,7 @@ fn cohorts(text: &str, format: Format) -> Vec<Cohort> {
 
 fn written(cohorts: &[Cohort], format: Format) -> String {
     let mut out = Vec::new();
-    format.write_window(cohorts, &mut out).unwrap();
+    format.write_window(cohorts, ApertiumStyle::default(), &mut out).unwrap();
     String::from_utf8(out).unwrap()
 }
 

@@ -1,5 +1,6 @@
 //! Hovers.
 
+mod firing;
 mod markdown;
 mod set;
 mod states;
@@ -9,10 +10,10 @@ use std::path::Path;
 use phigram_grammar::Use;
 use phigram_grammar::ast::{Name, Operand, StatementKind};
 use phigram_syntax::Span;
-use salsa::Database;
 
-use crate::db::{self, File};
+use crate::db;
 use crate::program::{Program, Site};
+use crate::samples::Subject;
 
 #[derive(Debug, PartialEq)]
 pub struct Hover {
@@ -20,13 +21,17 @@ pub struct Hover {
     pub markdown: String,
 }
 
-pub(crate) fn at(db: &dyn Database, root: File, path: &Path, offset: u32) -> Option<Hover> {
+pub(crate) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover> {
+    let Subject { db, root, .. } = subject;
     let program = db::program(db, root);
     let site = program.site_before(path, offset)?;
     let start = program.item(site).span.start;
     // A set's name in a local rule is also a token of that rule, and gets both.
-    let parts: Vec<Hover> =
-        states::at(db, root, site, offset - start).into_iter().chain(name_at(program, site, offset - start)).collect();
+    let parts: Vec<Hover> = states::at(db, root, site, offset - start)
+        .into_iter()
+        .chain(name_at(program, site, offset - start))
+        .chain(firing::at(subject, site, path, offset))
+        .collect();
     let span = parts.last()?.span.shifted(start);
     Some(Hover { span, markdown: parts.into_iter().map(|part| part.markdown).collect::<Vec<_>>().join("\n\n---\n\n") })
 }

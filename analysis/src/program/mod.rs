@@ -29,7 +29,6 @@ pub(crate) struct Program {
     /// The local rules that have no errors.
     pub rules: Vec<RuleEntry>,
     pub words: Vec<Site>,
-    pub subreadings_left_to_right: bool,
     pub diagnostics: Vec<Diagnostic>,
     /// It uses names that it does not define, as a fragment would.
     pub lacks_names: bool,
@@ -66,6 +65,10 @@ impl Program {
         self.diagnostics.iter().any(|diagnostic| diagnostic.code.severity() == Severity::Error)
     }
 
+    pub fn texts(&self) -> impl Iterator<Item = (Arc<Path>, ropey::Rope)> {
+        self.files.iter().map(|file| (file.path.clone(), file.source.text.clone()))
+    }
+
     pub fn file(&self, path: &Path) -> Option<&ProgramFile> {
         self.files.iter().find(|file| *file.path == *path)
     }
@@ -97,6 +100,14 @@ impl Program {
 
     pub fn head(&self, site: Site) -> Location {
         self.locate(site, self.statement(site).head)
+    }
+
+    pub fn whole(&self, site: Site) -> Location {
+        Location { path: self.files[site.file].path.clone(), span: self.item(site).span }
+    }
+
+    pub fn slice(&self, location: &Location) -> String {
+        self.file(&location.path).map(|file| file.source.slice(location.span)).unwrap_or_default()
     }
 
     pub fn text(&self, site: Site) -> String {

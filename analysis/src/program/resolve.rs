@@ -243,7 +243,6 @@ impl Resolver {
                     self.report_repeated(Code::Syntax, site, head, "MAPPING-PREFIX", first);
                 }
             }
-            Directive::Subreadings { left_to_right } => self.program.subreadings_left_to_right = *left_to_right,
             Directive::UndefineSets(names) => {
                 names.iter().for_each(|name| self.program.sets.undefine(&name.text, site.order))
             }

@@ -1,14 +1,12 @@
 use std::sync::Arc;
 
-use phigram_engine::Outcome;
 use phigram_grammar::{Classifier, Set, SetKind, SetTable, Tag};
 use phigram_stream::Cohort;
 
-use crate::diagnostic::listed;
-
 pub(super) enum Expectation<'a> {
     Accepted(bool),
-    Fires(bool),
+    /// With the name of a rule, or else about the one above.
+    Fires(bool, Option<&'a str>),
     Tags(TagExpectation<'a>),
 }
 
@@ -25,9 +23,11 @@ impl<'a> Expectation<'a> {
     pub fn parse(text: &'a str) -> Result<Self, String> {
         const FORMS: &str = "an expectation is accepted, rejected, fires, silent, or a word and tags, as in dogs (n pl) or dogs not (v)";
         let text = text.split(" # ").next().unwrap_or_default().trim_end();
-        match text {
-            "accepted" | "rejected" => return Ok(Self::Accepted(text == "accepted")),
-            "fires" | "silent" => return Ok(Self::Fires(text == "fires")),
+        match text.split_whitespace().collect::<Vec<_>>()[..] {
+            [word @ ("accepted" | "rejected")] => return Ok(Self::Accepted(word == "accepted")),
+            [word @ ("fires" | "silent"), ref name @ ..] if name.len() < 2 && !text.ends_with(')') => {
+                return Ok(Self::Fires(word == "fires", name.first().copied()));
+            }
             _ => {}
         }
         let open = text
@@ -48,12 +48,18 @@ impl<'a> Expectation<'a> {
     }
 }
 
+/// What is expected, as a noun phrase.
+impl std::fmt::Display for TagExpectation<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{} reading of '{}' to have ({})", if self.negated { "no" } else { "every" }, self.word, self.tags)
+    }
+}
+
 impl TagExpectation<'_> {
-    pub fn check(&self, window: &[Cohort], outcome: &Outcome) -> Result<(), String> {
-        let Self { word, tags, .. } = self;
-        let index = self.find(window)?;
-        let cohort = &window[index];
-        let entry = phigram_stream::split_tags(tags).iter().map(|tag| Tag::parse(tag)).collect::<Result<_, _>>()?;
+    /// Each reading, and whether it is as expected.
+    pub fn check(&self, cohort: &Cohort) -> Result<Vec<(String, bool)>, String> {
+        let entry =
+            phigram_stream::split_tags(self.tags).iter().map(|tag| Tag::parse(tag)).collect::<Result<_, _>>()?;
         let set = Set::new(SetKind::List(vec![entry]));
         if let Some(obstacle) = set.obstacle() {
             return Err(format!("an expectation cannot use {obstacle}"));
@@ -61,27 +67,15 @@ impl TagExpectation<'_> {
         let mut table = SetTable::default();
         let set = table.add(&set);
         let mut classifier = Classifier::new(Arc::new(table));
-        let offenders: Vec<String> = cohort
-            .choices()
-            .enumerate()
-            .filter(|&(choice, reading)| {
-                outcome.keeps(index, choice) && classifier.sets(cohort.tags(reading)).contains(&set) == self.negated
-            })
-            .map(|(_, reading)| reading.map_or("no reading".into(), ToString::to_string))
-            .collect();
-        if offenders.is_empty() {
-            return Ok(());
-        }
-        let why = if outcome.rejected.is_some() { "the sample is rejected, so it keeps" } else { "it keeps" };
-        Err(format!(
-            "expected {} reading of '{word}' to have ({tags}), but {why} {}",
-            if self.negated { "no" } else { "every" },
-            listed(offenders, 5)
-        ))
+        let judged = cohort.choices().map(|reading| {
+            let has_tags = classifier.sets(cohort.tags(reading)).contains(&set);
+            (reading.map_or("no reading".into(), ToString::to_string), has_tags != self.negated)
+        });
+        Ok(judged.collect())
     }
 
     /// A word matches in any case if the sample does not have it as written.
-    fn find(&self, window: &[Cohort]) -> Result<usize, String> {
+    pub fn find(&self, window: &[Cohort]) -> Result<usize, String> {
         let Self { word, occurrence, .. } = *self;
         let nth = |is_it: &dyn Fn(&str) -> bool| {
             (0..window.len()).filter(|&index| is_it(window[index].word())).nth(occurrence.checked_sub(1)?)

@@ -1,217 +1,112 @@
-//! `# sample:` and `# expect:` comments.
+//! `# sample:` and `# expect:` comments, and files of them.
 
+mod annotation;
+mod bench;
 mod expectation;
 mod lexicon;
+mod result;
+mod trace;
+mod verdict;
+mod why;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_engine::{Filter, Outcome};
-use phigram_grammar::local::Compiled;
-use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
-use phigram_syntax::Span;
-use salsa::Database;
+pub(crate) use annotation::Annotation;
+pub use bench::Obstacle;
+pub(crate) use bench::{Bench, Subject};
+pub use trace::{Effect, SampleTrace, TraceStep, WhyNot, Word};
 
-use self::expectation::Expectation;
-use self::lexicon::Lexicon;
-use crate::db::{self, File};
-use crate::diagnostic::{counted, listed};
-use crate::program::Program;
-use crate::{Code, Diagnostic, Location};
+use crate::{Code, Diagnostic, Findings, Location, db};
 
-pub(crate) struct Annotation {
-    is_sample: bool,
-    /// From the `#` to the end of the text.
-    span: Span,
-    body: String,
+#[derive(Debug)]
+pub struct SampleReport {
+    pub location: Location,
+    pub text: String,
+    /// Why it was not run, if nothing is wrong with it.
+    pub skipped: Option<String>,
+    pub failures: Vec<SampleFailure>,
 }
 
-impl Annotation {
-    /// Those in a run of comments.
-    pub fn find(text: &str, comments: Span) -> impl Iterator<Item = Self> {
-        let mut next = comments.start as usize;
-        text[comments.range()].split('\n').filter_map(move |line| {
-            let start = next;
-            next += line.len() + 1;
-            let comment = line.trim_start();
-            let (keyword, body) = comment.strip_prefix('#')?.trim_start().split_at_checked("sample:".len())?;
-            let span = || Span::new(start + line.len() - comment.len(), start + line.trim_end().len());
-            matches!(keyword, "sample:" | "expect:").then(|| Self {
-                is_sample: keyword == "sample:",
-                span: span(),
-                body: body.trim().into(),
-            })
-        })
-    }
+#[derive(Debug)]
+pub struct SampleFailure {
+    pub location: Location,
+    pub message: String,
+    /// A word's readings: `+` marks one that should not be there, and `-` one that is gone.
+    pub difference: Vec<String>,
 }
 
-/// The results of the samples in one file of a grammar.
-pub(crate) fn diagnostics(db: &dyn Database, root: File, path: &Arc<Path>) -> Vec<Diagnostic> {
-    let program = db::program(db, root);
-    let Some(file) = program.file(path).filter(|file| !file.source.annotations.is_empty()) else { return Vec::new() };
-    let mut runner = Runner {
-        program,
-        path,
-        filter: Filter::new(db::union(db, root)),
-        lexicon: Lexicon::new(program),
-        interrupt: &|| db.unwind_if_revision_cancelled(),
-        found: Vec::new(),
-    };
-    for group in file.source.annotations.chunk_by(|_, next| !next.is_sample) {
-        db.unwind_if_revision_cancelled();
-        match program.unsupported() {
-            // Any result would be that of another grammar.
-            Some(what) if group[0].is_sample => {
-                runner.report(
-                    Code::SampleResult,
-                    &group[0],
-                    format!("not run: this grammar has {what}, which phigram cannot apply yet"),
-                );
-            }
-            Some(_) => {}
-            None if group[0].is_sample => runner.run(&group[0], &group[1..]),
-            None => runner.report(
-                Code::SampleFailed,
-                &group[0],
-                "this expectation needs a `# sample:` line above it".into(),
-            ),
-        }
-    }
-    runner.found
+/// How often a rule fired on the samples in its file. Each cohort counts once for each time.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Firings {
+    pub rule: Location,
+    pub count: u64,
 }
 
-struct Runner<'a> {
-    program: &'a Program,
-    path: &'a Arc<Path>,
-    filter: Filter,
-    lexicon: Lexicon,
-    interrupt: &'a dyn Fn(),
-    found: Vec<Diagnostic>,
-}
-
-impl Runner<'_> {
-    fn diagnostic(&self, code: Code, annotation: &Annotation, message: String) -> Diagnostic {
-        Diagnostic::new(code, Location { path: self.path.clone(), span: annotation.span }, message)
+/// Runs the samples in one file of a grammar, and if that is its root, those in its sample files.
+pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
+    let program = db::program(subject.db, subject.root);
+    let own = program.file(path).map_or(&[][..], |file| &file.source.annotations);
+    let named = subject.surroundings.settings.samples.iter().filter(|_| subject.root.path(subject.db) == path);
+    let texts = named.filter_map(|(path, _)| subject.surroundings.texts.get_key_value(&**path));
+    let files: Vec<_> =
+        texts.map(|(path, text)| (path, Annotation::in_sample_file(&String::from(text)).collect::<Vec<_>>())).collect();
+    if own.is_empty() && files.is_empty() {
+        return;
     }
-
-    fn report(&mut self, code: Code, annotation: &Annotation, message: String) {
-        self.found.push(self.diagnostic(code, annotation, message));
-    }
-
-    fn run(&mut self, sample: &Annotation, expectations: &[Annotation]) {
-        let applied = self.window(&sample.body).and_then(|window| {
-            let outcome = self.filter.apply(&window, self.interrupt).map_err(|why| why.to_string())?;
-            Ok((window, outcome))
-        });
-        let (window, outcome) = match applied {
-            Ok(applied) => applied,
-            Err(why) => return self.report(Code::SampleFailed, sample, format!("this sample cannot be run: {why}")),
-        };
-        self.found.push(self.result(sample, &window, &outcome));
-        // While a rule is being typed it is left out, and expectations would fail for that alone.
-        for annotation in expectations.iter().filter(|_| !self.program.has_errors()) {
-            let verdict = Expectation::parse(&annotation.body).and_then(|expectation| match expectation {
-                Expectation::Accepted(wanted) if wanted == outcome.rejected.is_none() => Ok(()),
-                Expectation::Accepted(true) => Err(format!(
-                    "expected the sample to be accepted, but it is {}",
-                    self.rejection(&window, &outcome).unwrap_or_default()
-                )),
-                Expectation::Accepted(false) => Err(format!(
-                    "expected the sample to be rejected, but it keeps {}",
-                    counted(outcome.paths_after(), "path")
-                )),
-                Expectation::Fires(wanted) => self.check_firing(annotation, &window, wanted),
-                Expectation::Tags(tags) => tags.check(&window, &outcome),
-            });
-            if let Err(message) = verdict {
-                self.report(Code::SampleFailed, annotation, message);
-            }
-        }
-    }
-
-    fn window(&self, text: &str) -> Result<Vec<Cohort>, String> {
-        let order = SubreadingOrder::new(self.program.subreadings_left_to_right);
-        let window = if text.starts_with('^') || Format::detect(text.as_bytes(), order).is_some() {
-            let cohort = |item: Result<Item, ReadError>| match item {
-                Ok(Item::Cohort(cohort)) => Some(Ok(cohort)),
-                Ok(_) => None,
-                Err(ReadError::Malformed(problem)) => Some(Err(problem.message)),
-                Err(other) => Some(Err(other.to_string())),
+    let mut bench = Bench::new(subject);
+    let (mut local, mut cg, mut has_run) = (vec![0; program.rules.len()], vec![0; bench.grammar.rules.len()], false);
+    for (path, annotations) in
+        std::iter::once((path, own)).chain(files.iter().map(|(path, annotations)| (*path, &annotations[..])))
+    {
+        for group in annotations.chunk_by(|_, next| !next.is_sample) {
+            bench.interrupt();
+            let location = Location { path: path.clone(), span: group[0].span };
+            let mut report = SampleReport {
+                location: location.clone(),
+                text: group[0].body.clone(),
+                skipped: None,
+                failures: Vec::new(),
             };
-            Reader::new(text.as_bytes(), Format::Apertium(order)).filter_map(cohort).collect::<Result<_, _>>()?
-        } else {
-            self.lexicon.analyse(text).ok_or("plain text needs WORD entries; or write it as ^dogs/dog<n><pl>$")?
-        };
-        if window.is_empty() { Err("it has no words".into()) } else { Ok(window) }
-    }
-
-    fn titles(&self, rules: &[u32]) -> String {
-        listed(rules.iter().map(|&rule| self.program.title(self.program.rules[rule as usize].site)).collect(), 3)
-    }
-
-    fn rejection(&self, window: &[Cohort], outcome: &Outcome) -> Option<String> {
-        Some(outcome.rejected.as_ref()?.describe(window, |rules| self.titles(rules)))
-    }
-
-    fn result(&self, sample: &Annotation, window: &[Cohort], outcome: &Outcome) -> Diagnostic {
-        let mut rules: Vec<u32> = outcome.rejected.iter().flat_map(|rejected| rejected.rules.clone()).collect();
-        let mut details = Vec::new();
-        for (index, cohort) in window.iter().enumerate() {
-            (self.interrupt)();
-            for (choice, reading) in
-                cohort.readings.iter().enumerate().filter(|&(choice, _)| !outcome.keeps(index, choice))
-            {
-                let culprits = outcome.culprits(index, choice);
-                details.push(format!("{}: {reading} removed by {}", cohort.word(), self.titles(&culprits)));
-                rules.extend(culprits);
+            let mut fail = |message: String| {
+                report.failures.push(SampleFailure { location: location.clone(), message, difference: Vec::new() })
+            };
+            match group[0].is_sample.then(|| bench.run(&group[0].body, None)) {
+                None => fail("this expectation needs a `# sample:` line above it".into()),
+                Some(Err(Obstacle::Broken(why))) => fail(format!("this sample cannot be run: {why}")),
+                Some(Err(Obstacle::NotRun(why))) => report.skipped = Some(why),
+                Some(Err(Obstacle::Waiting)) => report.skipped = Some("waiting for the analyser".into()),
+                Some(Ok(run)) => {
+                    run.halts.iter().for_each(|halt| fail(bench.halt(halt)));
+                    findings.diagnostics.extend(run.halts.is_empty().then(|| bench.result(location.clone(), &run)));
+                    // While a rule is being typed it is left out, and expectations would fail for that alone.
+                    report.skipped = program.has_errors().then(|| "the grammar has errors".into());
+                    for expectation in group[1..].iter().filter(|_| run.halts.is_empty() && !program.has_errors()) {
+                        report.failures.extend(bench.judge(&group[0].body, &run, path, expectation).err());
+                    }
+                    run.windows
+                        .iter()
+                        .flat_map(|(window, outcome)| outcome.firings(window))
+                        .for_each(|rule| local[rule as usize] += 1);
+                    cg.iter_mut().zip(&run.firings).for_each(|(total, count)| *total += count);
+                    has_run = true;
+                    findings.samples.push(report);
+                    continue;
+                }
             }
-        }
-        let summary = self.rejection(window, outcome).unwrap_or_else(|| match details.len() {
-            0 => "no reading removed".into(),
-            removed => format!("{} removed", counted(removed, "reading")),
-        });
-        let unknown: Vec<String> = window
-            .iter()
-            .filter(|cohort| cohort.readings.is_empty())
-            .map(|cohort| format!("'{}'", cohort.word()))
-            .collect();
-        details.extend((!unknown.is_empty()).then(|| format!("no readings for {}", listed(unknown, 10))));
-        details.extend(
-            self.program
-                .has_errors()
-                .then(|| "rules with errors are left out, and expectations are not checked".into()),
-        );
-        let paths = format!(
-            "{} → {}",
-            counted(Outcome::paths_before(window), "path"),
-            phigram_grammar::with_commas(outcome.paths_after())
-        );
-        details.insert(0, format!("{paths}, {summary}"));
-
-        rules.sort_unstable();
-        rules.dedup();
-        let sites = rules.into_iter().map(|rule| self.program.rules[rule as usize].site);
-        sites.fold(self.diagnostic(Code::SampleResult, sample, details.join("\n")), |result, site| {
-            result.with(self.program.head(site), format!("{} acts on this sample", self.program.title(site)))
-        })
-    }
-
-    /// A rule fires if by itself it takes a path away.
-    fn check_firing(&self, annotation: &Annotation, window: &[Cohort], wanted: bool) -> Result<(), String> {
-        let above =
-            self.program.site_before(self.path, annotation.span.start).and_then(|site| self.program.rule_at(site));
-        let entry = &self.program.rules[above.ok_or("fires and silent need a rule directly above the sample")?];
-        let alone = Compiled::new(std::slice::from_ref(&entry.rule));
-        let after = Filter::new(&alone).apply(window, self.interrupt).map_err(|why| why.to_string())?.paths_after();
-        let removed = Outcome::paths_before(window) - after;
-        let title = self.program.title(entry.site);
-        match (wanted, removed.bits() > 0) {
-            (true, false) => Err(format!("expected {title} to fire, but it removes no path from the sample")),
-            (false, true) => Err(format!(
-                "expected {title} to be silent, but it removes {} from the sample",
-                counted(removed, "path")
-            )),
-            _ => Ok(()),
+            findings.diagnostics.extend(
+                report
+                    .skipped
+                    .iter()
+                    .map(|why| Diagnostic::new(Code::SampleResult, location.clone(), format!("not run: {why}"))),
+            );
+            findings.samples.push(report);
         }
     }
+    let local = program.rules.iter().map(|entry| program.whole(entry.site)).zip(local);
+    let cg = bench.grammar.rules.iter().map(|rule| program.origin(rule.origin)).zip(cg);
+    findings.firings.extend(
+        local.chain(cg).filter(|(rule, _)| has_run && rule.path == *path).map(|(rule, count)| Firings { rule, count }),
+    );
+    findings.wanted.extend(bench.requests.wanted.take());
 }

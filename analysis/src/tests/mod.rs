@@ -46,7 +46,7 @@ fn grammar(text: &str) -> Workspace<Memory> {
 
 /// Each as "code «underlined text» message".
 fn findings(workspace: &mut Workspace<Memory>) -> Vec<String> {
-    let Findings { diagnostics, texts } = workspace.snapshot().all_findings().unwrap();
+    let Findings { diagnostics, texts, .. } = workspace.snapshot().all_findings().unwrap();
     let show = |found: &Diagnostic| {
         let text = texts[&found.location.path].byte_slice(found.location.span.range());
         format!("{} «{text}» {}", found.code.name(), found.message)

@@ -15,9 +15,14 @@ const HAS_PARENT: u32 = 1 << 1;
 
 /// Runs the programs of `EXTERNAL` rules.
 pub trait Programs {
-    /// Sends a packet to the program and gives its reply, each without the length before it.
+    /// Sends a packet to the program and gives its reply. Each begins with the length of its rest.
     fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String>;
 }
+
+/// What a program is sent before its first packet: the version of the protocol.
+pub const GREETING: [u8; 4] = 7226u32.to_ne_bytes();
+/// What it is sent after its last.
+pub const FAREWELL: [u8; 4] = [0; 4];
 
 #[derive(Default)]
 struct Packet(Vec<u8>);
@@ -87,14 +92,16 @@ impl Engine<'_> {
         self.progress.externals_run.push(firing.id);
         let ids = self.buffer.present(self.buffer.current)[1..].to_vec();
         let mut packet = Packet::default();
-        packet.number(self.buffer.current as u32 + 1);
-        packet.number(ids.len() as u32);
-        ids.iter().for_each(|&id| packet.nested(|packet| packet.cohort(&self.buffer[id])));
-        let failed = |why: &str| Break::Runaway(Symptom::Program(format!("the program {program} {why}")));
+        packet.nested(|packet| {
+            packet.number(self.buffer.current as u32 + 1);
+            packet.number(ids.len() as u32);
+            ids.iter().for_each(|&id| packet.nested(|packet| packet.cohort(&self.buffer[id])));
+        });
+        let failed = |why: &str| Break::Runaway(Symptom::Failure(format!("the program {program} {why}")));
         let programs = self.host.programs.as_mut().ok_or_else(|| failed("may not be run"))?;
         let reply = programs.exchange(program, &packet.0).map_err(|why| failed(&why))?;
-        if !reply.is_empty() {
-            let mut reply = Reply(&reply);
+        let mut reply = Reply(&reply).nested().ok_or_else(|| failed("gave no whole reply"))?;
+        if !reply.0.is_empty() {
             let fits = reply.number().is_some() && reply.number() == Some(ids.len() as u32);
             for id in ids {
                 let cohort = reply.nested().filter(|_| fits);

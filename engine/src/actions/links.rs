@@ -19,7 +19,6 @@ impl Engine<'_> {
         let mut tester = self.tester(firing);
         let found = search(&mut tester);
         if tester.gave_up() {
-            self.progress.fired.clear();
             return Err(Break::Runaway(Symptom::Test));
         }
         let frame = tester.frame;

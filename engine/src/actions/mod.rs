@@ -7,7 +7,7 @@ mod readings;
 mod recipes;
 mod tags;
 
-pub use external::Programs;
+pub use external::{FAREWELL, GREETING, Programs};
 use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Rule, RuleId, SetRef};
 use phigram_grammar::{RuleFlags, RuleType};

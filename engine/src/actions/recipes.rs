@@ -22,7 +22,7 @@ impl Engine<'_> {
     /// `model`'s first reading.
     fn cook(&mut self, firing: Firing<'_>, recipe: &[Taken], model: CohortId) -> Result<CohortId, Break> {
         let Some(Some(form)) = recipe.first().filter(|first| has_role(first, Role::Form)) else {
-            return Err(Break::Runaway(Symptom::Program("a new cohort's tags must begin with a word form".into())));
+            return Err(Break::Runaway(Symptom::Failure("a new cohort's tags must begin with a word form".into())));
         };
         let is_inherited = |tag: &&Symbol| {
             !matches!(LinkTag::of(&tag.text, self.plan), Some(LinkTag::Dependency(..))) && **tag != self.plan.end_tag

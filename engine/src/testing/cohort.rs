@@ -62,7 +62,7 @@ impl<'a> Tester<'a> {
         self.frame.witnesses.extend((self.explains && !is_not).then_some((step, cohort.id)));
         let question =
             Question { set, careful: flags.contains(F::CAREFUL), search: Some(search), reach, follows_links: true };
-        let (mut holds, mut is_found) = self.ask(question, cohort);
+        let (holds, mut is_found) = self.ask(question, cohort);
         // A careful scan stops at a cohort that has the set in any reading.
         if !is_found && question.careful && flags.contains(F::SCAN_FIRST) {
             is_found = self.ask(Question { careful: false, follows_links: false, ..question }, cohort).1;
@@ -164,7 +164,7 @@ impl<'a> Tester<'a> {
                 is_seen.then(|| (Some(spot), reading.part(spot.depth)))
             })
         });
-        let statics = cohort.statics.iter().filter(|_| search.is_some() && !question.careful).next();
+        let statics = cohort.statics.as_ref().filter(|_| search.is_some() && !question.careful);
         statics.map(|part| (None, part)).into_iter().chain(readings)
     }
 

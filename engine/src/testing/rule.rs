@@ -20,9 +20,12 @@ impl<'a> Tester<'a> {
     pub fn matches(&mut self, cohort: &'a Cohort) -> Result<Matches, Miss> {
         self.check_cohort(cohort)?;
         let (rule, plan) = (self.rule(), self.rule_plan());
-        if plan.needs_ambiguity && rule.kind != RuleType::Iff && rule.subreading == Subreading::At(0)
+        if plan.needs_ambiguity
+            && rule.kind != RuleType::Iff
+            && rule.subreading == Subreading::At(0)
             && self.exact_feature(plan.target).is_some_and(|feature| cohort.all.has(feature))
-            && !rule.flags.contains(RuleFlags::NOMAPPED) && !self.plan.options.no_magic_readings
+            && !rule.flags.contains(RuleFlags::NOMAPPED)
+            && !self.plan.options.no_magic_readings
         {
             return Err(Miss::AllReadings);
         }

@@ -153,6 +153,7 @@ impl Builder {
             kind: rule.kind,
             name: rule.name.as_ref().map(|name| name.text.clone()),
             origin: Origin { statement: scope.statement, span: rule.span },
+            head: rule.head,
             line: (scope.line)(rule.head.start),
             section,
             flags,

@@ -91,6 +91,8 @@ pub struct Rule {
     pub kind: RuleType,
     pub name: Option<Arc<str>>,
     pub origin: Origin,
+    /// Its keyword, in the same statement.
+    pub head: Span,
     /// From 1, in its own file.
     pub line: u32,
     pub section: Section,
@@ -151,6 +153,10 @@ impl Step {
 impl Grammar {
     pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
         (0..self.rules.len() as u32).map(RuleId)
+    }
+
+    pub fn has_externals(&self) -> bool {
+        self.rules.iter().any(|rule| rule.program.is_some())
     }
 
     /// Every step that the test can reach through links and templates, once each.

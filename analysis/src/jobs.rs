@@ -1,0 +1,46 @@
+//! Other people's programs, which analysis asks to have run and never runs itself.
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+/// One run of a program, on one input.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Job {
+    pub command: Command,
+    /// For its standard input.
+    pub input: Vec<u8>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Command {
+    pub line: String,
+    /// An analyser's line is for the shell. That of an `EXTERNAL` rule is the name of a program.
+    pub is_shell: bool,
+    pub folder: PathBuf,
+    pub timeout: Duration,
+    /// Changes with the files that the line names, so that a rebuilt analyser is run again.
+    pub stamp: u64,
+}
+
+/// The standard output, or what went wrong, to follow the program's name.
+pub type Answer = Result<Arc<[u8]>, String>;
+
+pub(crate) type Answers = FxHashMap<Job, Answer>;
+
+/// Looks jobs up, and lists those that have no answer yet.
+pub(crate) struct Requests<'a> {
+    pub answers: &'a Answers,
+    pub wanted: RefCell<Vec<Job>>,
+}
+
+impl Requests<'_> {
+    pub fn ask(&self, job: Job) -> Option<Answer> {
+        let answer = self.answers.get(&job).cloned();
+        self.wanted.borrow_mut().extend(answer.is_none().then_some(job));
+        answer
+    }
+}

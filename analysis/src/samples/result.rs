@@ -1,0 +1,152 @@
+//! What a grammar did to a sample, in words.
+
+use phigram_engine::{BigUint, Effect, Halt, Outcome, Symptom};
+use phigram_grammar::with_commas;
+use phigram_stream::Cohort;
+
+use super::bench::{Bench, Run};
+use crate::diagnostic::{counted, listed};
+use crate::{Code, Diagnostic, Location};
+
+/// A reading that a word lost, and the rules that took it.
+pub(super) struct Loss<'r> {
+    pub word: &'r str,
+    /// Among all the words of the sample.
+    pub index: usize,
+    pub reading: String,
+    pub rules: Vec<u32>,
+}
+
+impl Run {
+    pub(super) fn words(&self) -> impl Iterator<Item = &Cohort> {
+        self.windows.iter().flat_map(|(window, _)| window)
+    }
+
+    pub(super) fn is_rejected(&self) -> bool {
+        self.windows.iter().any(|(_, outcome)| outcome.rejected.is_some())
+    }
+
+    pub(super) fn paths_before(&self) -> BigUint {
+        self.windows.iter().map(|(window, _)| Outcome::paths_before(window)).product()
+    }
+
+    /// After CG rules, any choice of the readings that are left is a path.
+    pub(super) fn paths_after(&self) -> BigUint {
+        match self.trace.changes.is_empty() || self.is_rejected() {
+            true => self.windows.iter().map(|(_, outcome)| outcome.paths_after()).product(),
+            false => Outcome::paths_before(&self.result),
+        }
+    }
+}
+
+impl Bench<'_> {
+    pub(super) fn local_titles(&self, rules: &[u32]) -> String {
+        listed(rules.iter().map(|&rule| self.program.title(self.program.rules[rule as usize].site)).collect(), 3)
+    }
+
+    pub(super) fn rejection(&self, run: &Run) -> Option<String> {
+        run.windows.iter().find_map(|(window, outcome)| {
+            Some(outcome.rejected.as_ref()?.describe(window, |rules| self.local_titles(rules)))
+        })
+    }
+
+    /// To the local rules.
+    pub(super) fn losses<'r>(&self, run: &'r Run) -> Vec<Loss<'r>> {
+        let words =
+            run.windows.iter().flat_map(|(window, outcome)| window.iter().enumerate().map(move |word| (outcome, word)));
+        let mut losses = Vec::new();
+        for (index, (outcome, (position, cohort))) in words.enumerate() {
+            self.interrupt();
+            for (choice, reading) in
+                cohort.readings.iter().enumerate().filter(|&(choice, _)| !outcome.keeps(position, choice))
+            {
+                losses.push(Loss {
+                    word: cohort.word(),
+                    index,
+                    reading: reading.to_string(),
+                    rules: outcome.culprits(position, choice),
+                });
+            }
+        }
+        losses
+    }
+
+    pub(super) fn halt(&self, halt: &Halt) -> String {
+        let rules = listed(halt.rules.iter().map(|&rule| self.program.rule_title(&self.grammar[rule])).collect(), 10);
+        match &halt.symptom {
+            Symptom::Failure(why) => format!("{rules} fails on this sample: {why}"),
+            symptom => format!("the grammar loops on this sample, through {rules}: {symptom}"),
+        }
+    }
+
+    pub(super) fn result(&self, location: Location, run: &Run) -> Diagnostic {
+        const SHOWN: usize = 200;
+        let losses = self.losses(run);
+        let mut details: Vec<String> = losses
+            .iter()
+            .map(|loss| format!("{}: {} removed by {}", loss.word, loss.reading, self.local_titles(&loss.rules)))
+            .collect();
+        let (mut removed, mut others) = (losses.len(), 0);
+        for change in &run.trace.changes {
+            let title = self.program.rule_title(&self.grammar[change.rule]);
+            let is_removal = !change.effects.is_empty() && change.effects.iter().all(|effect| effect.added.is_empty());
+            others += usize::from(!is_removal);
+            removed += change.effects.iter().filter(|_| is_removal).map(|effect| effect.removed.len()).sum::<usize>();
+            details.extend(change.effects.iter().flat_map(describe).map(|what| format!("{what} by {title}")));
+            details.extend(change.effects.is_empty().then(|| format!("{}: {title} fired", change.target.text)));
+        }
+        if details.len() > SHOWN {
+            let more = details.split_off(SHOWN).len();
+            details.push(format!("and {} more", with_commas(more)));
+        }
+        let mut summary = self.rejection(run).unwrap_or_else(|| match removed {
+            0 => "no reading removed".into(),
+            _ => format!("{} removed", counted(removed, "reading")),
+        });
+        summary.extend((others > 0).then(|| format!(", {}", counted(others, "other change"))));
+        let unknown: Vec<String> = run
+            .words()
+            .filter(|cohort| cohort.readings.is_empty())
+            .map(|cohort| format!("'{}'", cohort.word()))
+            .collect();
+        details.extend((!unknown.is_empty()).then(|| format!("no readings for {}", listed(unknown, 10))));
+        details.extend(
+            self.program
+                .has_errors()
+                .then(|| "rules with errors are left out, and expectations are not checked".into()),
+        );
+        details.insert(
+            0,
+            format!("{} → {}, {summary}", counted(run.paths_before(), "path"), with_commas(run.paths_after())),
+        );
+
+        let rejecting =
+            run.windows.iter().flat_map(|(_, outcome)| &outcome.rejected).flat_map(|rejected| &rejected.rules);
+        let sites = rejecting
+            .chain(losses.iter().flat_map(|loss| &loss.rules))
+            .map(|&rule| self.program.rules[rule as usize].site);
+        let cg_rules = run.trace.changes.iter().map(|change| &self.grammar[change.rule]);
+        let mut acting: Vec<(Location, String)> =
+            sites.map(|site| (self.program.head(site), self.program.title(site))).collect();
+        acting.extend(cg_rules.map(|rule| (self.program.rule_head(rule), self.program.rule_title(rule))));
+        acting.sort();
+        acting.dedup();
+        acting
+            .into_iter()
+            .fold(Diagnostic::new(Code::SampleResult, location, details.join("\n")), |result, (location, title)| {
+                result.with(location, format!("{title} acts on this sample"))
+            })
+    }
+}
+
+/// `fly: "fly" v removed`
+fn describe(effect: &Effect) -> Vec<String> {
+    let Effect { word, removed, added } = effect;
+    let each = |readings: &[String], verb: &str| {
+        readings.iter().map(|reading| format!("{}: {reading} {verb}", word.text)).collect::<Vec<_>>()
+    };
+    match removed.len() == added.len() {
+        true => removed.iter().zip(added).map(|(old, new)| format!("{}: {old} became {new}", word.text)).collect(),
+        false => [each(removed, "removed"), each(added, "added")].concat(),
+    }
+}

@@ -1,0 +1,95 @@
+//! What a grammar has around it besides its includes: its configuration, analyser and sample files.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ropey::Rope;
+
+use crate::config::{self, Config, Settings};
+use crate::{Code, Command, Diagnostic, FileSystem, Location, Span, Unreadable};
+
+#[derive(Default)]
+pub(crate) struct Surroundings {
+    pub settings: Settings,
+    pub problems: Vec<Diagnostic>,
+    /// The configuration, and the sample files that could be read.
+    pub texts: BTreeMap<Arc<Path>, Rope>,
+    pub analyser: Option<Command>,
+    /// The user allows this grammar to run programs.
+    pub is_trusted: bool,
+}
+
+/// Files that are not grammars, each with its stamp.
+#[derive(Default)]
+pub(crate) struct Texts {
+    known: BTreeMap<PathBuf, (u64, Result<Rope, Unreadable>)>,
+    /// One has changed since it was first read.
+    pub has_changed: bool,
+}
+
+impl Texts {
+    fn get(&mut self, file_system: &impl FileSystem, path: &Path) -> Result<Rope, Unreadable> {
+        let stamp = file_system.stamp(path);
+        if self.known.get(path).is_none_or(|known| known.0 != stamp) {
+            self.has_changed |=
+                self.known.insert(path.into(), (stamp, file_system.read(path).map(Rope::from))).is_some();
+        }
+        self.known[path].1.clone()
+    }
+
+    pub fn refresh(&mut self, file_system: &impl FileSystem) {
+        self.known.keys().cloned().collect::<Vec<_>>().iter().for_each(|path| drop(self.get(file_system, path)));
+    }
+
+    /// Only the nearest phigram.toml above the grammar counts.
+    pub fn configured(&mut self, file_system: &impl FileSystem, grammar: &Path) -> Surroundings {
+        let mut candidates = grammar.ancestors().skip(1).map(|folder| folder.join(config::FILE_NAME));
+        let found = candidates.find_map(|path| {
+            Some((self.get(file_system, &path), path)).filter(|found| found.0 != Err(Unreadable::Absent))
+        });
+        let mut surroundings = Surroundings::default();
+        let Some((text, path)) = found else { return surroundings };
+        let path: Arc<Path> = path.into();
+        surroundings.texts.insert(path.clone(), text.clone().unwrap_or_default());
+        let start = Location { path: path.clone(), span: Span::default() };
+        let settings =
+            text.map_err(|why| Diagnostic::new(Code::InvalidConfig, start, why.to_string())).and_then(|text| {
+                Config {
+                    path: path.clone(),
+                    text: &String::from(text),
+                    resolve: &|name| file_system.resolve(&path, name),
+                }
+                .settings(grammar)
+            });
+        match settings {
+            Ok(settings) => surroundings.settings = settings,
+            Err(problem) => surroundings.problems.push(problem),
+        }
+        surroundings
+    }
+
+    /// `text` is the grammar's, for its `cg-pre-pipe`, which the configuration overrides.
+    pub fn surroundings(&mut self, file_system: &impl FileSystem, grammar: &Path, text: &Rope) -> Surroundings {
+        let mut surroundings = self.configured(file_system, grammar);
+        for (path, named) in &surroundings.settings.samples {
+            match self.get(file_system, path) {
+                Ok(text) => drop(surroundings.texts.insert((**path).into(), text)),
+                Err(why) => surroundings.problems.push(Diagnostic::new(
+                    Code::InvalidConfig,
+                    named.clone(),
+                    format!("these samples cannot be read: {why}"),
+                )),
+            }
+        }
+        let own = || Some((config::pre_pipe(text)?, grammar.parent()?.into()));
+        surroundings.analyser = surroundings.settings.analyser.clone().or_else(own).map(|(line, folder)| {
+            let stamps = line
+                .split(|character: char| character.is_whitespace() || "|'\"<=".contains(character))
+                .filter(|word| word.contains('.') && *word != ".");
+            let stamp = stamps.fold(0, |all: u64, word| all.rotate_left(1) ^ file_system.stamp(&folder.join(word)));
+            Command { line, is_shell: true, folder, timeout: surroundings.settings.timeout, stamp }
+        });
+        surroundings
+    }
+}

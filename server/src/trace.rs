@@ -1,0 +1,53 @@
+//! The request `phigram/trace`; docs/editors.md gives its fields.
+
+use phigram_analysis::{Location, Obstacle, Traced, Word};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
+
+use crate::positions::Encoding;
+
+pub(crate) const METHOD: &str = "phigram/trace";
+
+#[derive(Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Params {
+    pub text_document: TextDocumentIdentifier,
+    pub text: Option<String>,
+    pub sample: Option<Position>,
+    pub rule: Option<Position>,
+}
+
+pub(crate) fn to_json(traced: &Traced, encoding: Encoding, uri: impl Fn(&Location) -> Option<Uri>) -> Value {
+    let trace = match &traced.trace {
+        Ok(trace) => trace,
+        Err(Obstacle::NotRun(why) | Obstacle::Broken(why)) => return json!({ "error": why }),
+        Err(Obstacle::Waiting) => return json!({ "error": "the analyser has not answered" }),
+    };
+    let place = |location: &Location| json!({ "uri": uri(location), "range": traced.texts.get(&location.path).map(|text| encoding.range(text, location.span)) });
+    let word = |word: &Word| json!({ "id": word.id, "form": word.text });
+    let steps = trace.steps.iter().map(|step| {
+        let effects = step
+            .effects
+            .iter()
+            .map(|effect| json!({ "word": word(&effect.word), "removed": effect.removed, "added": effect.added }));
+        let tests = step
+            .tests
+            .iter()
+            .map(|(location, text, found)| json!({ "location": place(location), "text": text, "word": word(found) }));
+        json!({
+            "rule": { "title": step.title, "location": place(&step.rule) }, "section": step.section, "pass": step.pass,
+            "word": word(&step.word), "effects": Value::from_iter(effects), "tests": Value::from_iter(tests),
+        })
+    });
+    let misses = trace.misses.iter().map(|miss| {
+        let test = miss
+            .test
+            .as_ref()
+            .map(|(location, at)| json!({ "location": place(location), "word": at.as_ref().map(word) }));
+        json!({ "word": word(&miss.word), "reason": miss.reason, "test": test })
+    });
+    let words =
+        trace.words.iter().map(|(own, readings)| json!({ "id": own.id, "form": own.text, "readings": readings }));
+    json!({ "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses), "notices": trace.notices })
+}

@@ -1,0 +1,126 @@
+//! `phigram test --coverage`.
+
+use std::fs::File;
+use std::io::{self, BufReader, Write};
+use std::path::{Path, PathBuf};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use phigram_analysis::{Grammar, Snapshot, counted};
+use phigram_engine::{Options, Output, Symptom};
+use phigram_grammar::with_commas;
+use phigram_stream::SubreadingOrder;
+
+use crate::pipeline::{Pipeline, Source};
+use crate::{Failure, load, report};
+
+/// A fragment is counted as a part of its grammar.
+pub fn run(snapshot: &Snapshot, paths: &[PathBuf], corpus: &[PathBuf], allows_commands: bool) -> Result<(), Failure> {
+    let mut roots: Vec<&Path> = paths.iter().filter_map(|path| snapshot.root(path)).collect();
+    roots.sort();
+    roots.dedup();
+    if roots.is_empty() {
+        return Err(Failure::Trouble("there is no grammar to count the rules of".into()));
+    }
+    let mut is_sound = true;
+    for path in roots {
+        let grammar = load::grammar(path)?;
+        let corpus = if corpus.is_empty() { &grammar.settings.corpus } else { corpus };
+        if corpus.is_empty() {
+            return Err(Failure::at(path, "--coverage needs a file of analysed text, or a corpus in phigram.toml"));
+        }
+        let pipeline = Pipeline { path, grammar: &grammar, allows_commands, always_filters: false };
+        let mut tally = Tally {
+            local: vec![0; grammar.rules.len()],
+            cg: vec![0; grammar.cg.rules.len()],
+            cohorts: 0,
+            is_sound: true,
+        };
+        let words = load::option_words(&grammar, path)?;
+        let options = Options::from_words(words.iter().flatten()).map_err(Failure::Refused)?;
+        let plan = pipeline.plan(options.without_trace())?;
+        corpus.iter().try_for_each(|file| tally.add(&pipeline, &plan, file))?;
+        tally.write(path, &grammar, &mut io::stdout().lock())?;
+        is_sound &= tally.is_sound;
+    }
+    is_sound.then_some(()).ok_or(Failure::Findings)
+}
+
+struct Tally {
+    local: Vec<u64>,
+    cg: Vec<u64>,
+    cohorts: usize,
+    /// Every window could be run.
+    is_sound: bool,
+}
+
+impl Tally {
+    fn add(&mut self, pipeline: &Pipeline<'_>, plan: &phigram_engine::Plan<'_>, path: &Path) -> Result<(), Failure> {
+        let file = File::open(path).map_err(|why| Failure::at(path, why))?;
+        // It draws nothing where standard error is no terminal.
+        let style =
+            ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left").expect("the template is valid");
+        let bar = ProgressBar::new(file.metadata().map_or(0, |found| found.len()))
+            .with_style(style)
+            .with_message(report::printable(&report::name(path)));
+        let order = SubreadingOrder::new(pipeline.grammar.cg.subreadings_left_to_right);
+        let earlier = self.cohorts;
+        let firings =
+            pipeline.run(plan, Source::new(path, BufReader::new(bar.wrap_read(file)), None, order)?, |output| {
+                match output {
+                    Output::Window(window) => self.cohorts += window.iter().filter(|cohort| !cohort.deleted).count(),
+                    Output::Filtered(window, Ok(outcome)) => {
+                        outcome.firings(&window).into_iter().for_each(|rule| self.local[rule as usize] += 1)
+                    }
+                    Output::Filtered(_, Err(why)) => {
+                        self.is_sound = false;
+                        bar.suspend(|| report::say(&format!("a window is left out: {why}")));
+                    }
+                    Output::Halted(halt) => {
+                        self.is_sound &= halt.symptom == Symptom::Passes;
+                        bar.suspend(|| report::say(&pipeline.describe(&halt)));
+                    }
+                    Output::Text(_) | Output::Flush(_) => {}
+                }
+                Ok(())
+            });
+        bar.finish_and_clear();
+        self.cg.iter_mut().zip(firings?).for_each(|(total, count)| *total += count);
+        if self.cohorts == earlier {
+            return Err(Failure::at(
+                path,
+                "it holds no cohort; a corpus is analysed text, in the CG or the Apertium format",
+            ));
+        }
+        Ok(())
+    }
+
+    fn write(&self, path: &Path, grammar: &Grammar, out: &mut impl Write) -> io::Result<()> {
+        let local = grammar.rules.iter().map(|rule| (&rule.path, rule.line, rule.title.as_str()));
+        let cg = grammar
+            .cg_rules
+            .iter()
+            .zip(&grammar.cg.rules)
+            .map(|((title, path), rule)| (path, rule.line as usize, title.as_str()));
+        let (mut fired, mut silent) = (String::new(), String::new());
+        let mut names = std::collections::BTreeMap::new();
+        for ((file, line, title), &count) in local.zip(&self.local).chain(cg.zip(&self.cg)) {
+            let (name, keyword) = (
+                names.entry(file).or_insert_with(|| report::name(file)),
+                title.split(" on line ").next().unwrap_or(title),
+            );
+            *if count > 0 { &mut fired } else { &mut silent } +=
+                &format!("{:>10}  {name}:{line}  {keyword}\n", with_commas(count));
+        }
+        let (hit, missed) = (fired.lines().count(), silent.lines().count());
+        let never = if missed > 0 { "\nNever fired:\n" } else { "" };
+        let summary = format!(
+            "{} of {} fired on {}",
+            with_commas(hit),
+            counted(hit + missed, "rule"),
+            counted(self.cohorts, "cohort")
+        );
+        out.write_all(
+            report::printable(&format!("{fired}{never}{silent}\n{}: {summary}\n", report::name(path))).as_bytes(),
+        )
+    }
+}

@@ -1,0 +1,87 @@
+//! The programs of `EXTERNAL` rules, each started once for a whole stream.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::io::{Read, Write};
+use std::path::Path;
+use std::process::Stdio;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::time::Duration;
+
+use phigram_analysis::Command;
+use phigram_engine::{FAREWELL, GREETING, Programs};
+use phigram_server::programs::{Program, too_slow};
+
+pub struct Externals {
+    /// All but the program's name.
+    command: Command,
+    running: HashMap<String, Running>,
+}
+
+/// Threads stand between it and the engine, so that a program that hangs can be given up.
+struct Running {
+    packets: Sender<Vec<u8>>,
+    replies: Receiver<Vec<u8>>,
+    _program: Program,
+}
+
+impl Externals {
+    /// As in vislcg3, a program is looked for from the working directory.
+    pub fn new(timeout: Duration) -> Self {
+        let command =
+            Command { line: String::new(), is_shell: false, folder: Path::new(".").into(), timeout, stamp: 0 };
+        Self { command, running: HashMap::new() }
+    }
+}
+
+impl Running {
+    fn start(command: &Command) -> Result<Self, String> {
+        let mut program = Program::start(command, Stdio::inherit())?;
+        let (Some(mut input), Some(mut output)) = (program.0.stdin.take(), program.0.stdout.take()) else {
+            return Err("has no pipes".into());
+        };
+        let ((packets, to_send), (received, replies)) = (channel::<Vec<u8>>(), channel());
+        std::thread::spawn(move || {
+            std::iter::once(GREETING.into()).chain(to_send).try_for_each(|packet| input.write_all(&packet))
+        });
+        std::thread::spawn(move || {
+            let mut length = [0; 4];
+            while output.read_exact(&mut length).is_ok() {
+                let mut reply = length.to_vec();
+                let _ = output.by_ref().take(u32::from_ne_bytes(length).into()).read_to_end(&mut reply);
+                let _ = received.send(reply);
+            }
+        });
+        Ok(Self { packets, replies, _program: program })
+    }
+}
+
+impl Programs for Externals {
+    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String> {
+        let running = match self.running.entry(program.into()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                place.insert(Running::start(&Command { line: program.into(), ..self.command.clone() })?)
+            }
+        };
+        let _ = running.packets.send(packet.into());
+        running.replies.recv_timeout(self.command.timeout).map_err(|why| {
+            self.running.remove(program);
+            if why == RecvTimeoutError::Timeout {
+                too_slow(self.command.timeout)
+            } else {
+                "ended without a reply".into()
+            }
+        })
+    }
+}
+
+impl Drop for Externals {
+    /// Gives each program a moment to end by itself.
+    fn drop(&mut self) {
+        for running in self.running.values() {
+            let _ = running.packets.send(FAREWELL.into());
+            let _ = running.replies.recv_timeout(Duration::from_secs(1));
+        }
+    }
+}
