@@ -13,7 +13,7 @@ use crate::pipeline::{Pipeline, Source};
 use crate::{Failure, load, report};
 
 #[derive(Parser)]
-#[command(args_override_self = true, about = None, long_about = None)]
+#[command(args_override_self = true)]
 pub struct Arguments {
     /// The grammar's source text
     #[arg(short, long)]

@@ -172,6 +172,7 @@ class Generator(random.Random):
                           "--always-span", "--no-magic-readings", "--unique-tags", "--ordered", "--soft-limit 3 --hard-limit 6",
                           "--num-windows 1", "--dep-no-crossing", "--dep-absolute", "--dep-allow-loops", "--print-ids", "--print-dep",
                           "--dep-original", "--no-mappings", "--no-corrections", "--trace-no-removed", "--trace-encl"]))
+        options += self.maybe(0 if apertium else 0.3, cohorts=[" -e"])
         return Case(rules, [line for line in self.text(apertium) if line], options.split(), apertium)
 
 

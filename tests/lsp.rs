@@ -121,3 +121,101 @@ fn the_exit_status_tells_whether_shutdown_came_first() {
         assert_eq!(client.process.wait().unwrap().code(), Some(status));
     }
 }
+
+const SAMPLED: &str = "SELECT:noun (n) IF (-1C (det)) ;\nSECTION\nREMOVE (prn) IF (-1 (pr)) ;\n# sample: ^a/a<det>$ ^fly/fly<n>/fly<v>$ ^this/this<det>/this<prn>$ ^go/go<n>/go<v>$\n";
+
+#[test]
+fn hints_count_firings_and_follow_edits() {
+    let mut client = Client::start(json!({ "workspace": { "inlayHint": { "refreshSupport": true } } }));
+    client.open(DOCUMENT, SAMPLED);
+    let hints = |client: &mut Client| {
+        let hints = client.request(
+            "textDocument/inlayHint",
+            json!({ "textDocument": { "uri": DOCUMENT }, "range": range((0, 0), (9, 0)) }),
+        );
+        hints["result"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|hint| format!("{}:{} {}", hint["position"]["line"], hint["position"]["character"], hint["label"]))
+            .collect::<Vec<_>>()
+    };
+    client.wait_for(|message| message["method"] == "workspace/inlayHint/refresh");
+    assert_eq!(hints(&mut client), ["0:32 \"1×\"", "2:27 \"0×\""]);
+    client.edit(DOCUMENT, 1, range((0, 22), (0, 23)), "");
+    assert_eq!(hints(&mut client), ["0:31 \"2×\"", "2:27 \"0×\""]);
+}
+
+#[test]
+fn a_trace_gives_each_change_its_witnesses_and_why_a_rule_did_not_fire() {
+    let mut client = opened(SAMPLED);
+    let position = |line: usize| json!({ "line": line, "character": 2 });
+    let trace = client.request(
+        "phigram/trace",
+        json!({ "textDocument": { "uri": DOCUMENT }, "sample": position(3), "rule": position(0) }),
+    )["result"]
+        .take();
+    let (a, fly, this) =
+        (json!({ "id": 1, "form": "a" }), json!({ "id": 2, "form": "fly" }), json!({ "id": 3, "form": "this" }));
+    let test = json!({ "uri": DOCUMENT, "range": range((0, 20), (0, 29)) });
+    assert_eq!(trace["words"][1], json!({ "id": 2, "form": "fly", "readings": ["\"fly\" n", "\"fly\" v"] }));
+    assert_eq!(
+        trace["steps"],
+        json!([{
+            "rule": { "title": "SELECT:noun", "location": { "uri": DOCUMENT, "range": range((0, 0), (0, 32)) } }, "section": "before", "pass": 1,
+            "word": fly, "effects": [{ "word": fly, "removed": ["\"fly\" v"], "added": [] }], "tests": [{ "location": test, "text": "-1C (det)", "word": a }],
+        }])
+    );
+    let reason = "-1C (det): 'this' also has a prn reading (\"this\" prn)";
+    assert_eq!(
+        trace["misses"][2],
+        json!({ "word": { "id": 4, "form": "go" }, "reason": reason, "test": { "location": test, "word": this } })
+    );
+
+    let other = client.request(
+        "phigram/trace",
+        json!({ "textDocument": { "uri": DOCUMENT }, "text": "^in/in<pr>$ ^it/it<det>/it<prn>$" }),
+    );
+    assert_eq!((&other["result"]["steps"][0]["section"], &other["result"]["misses"]), (&json!("1"), &json!([])));
+    let hover = client.request("textDocument/hover", at(2, 1));
+    assert!(
+        hover["result"]["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .contains("on 'this', -1 (pr): 'fly' has no such reading")
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn an_analyser_needs_trust_blocks_nothing_and_is_asked_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let (root, elsewhere) = (folder.path().canonicalize().unwrap(), tempfile::tempdir().unwrap());
+    let analyser = "cat >> seen; until [ -e go ]; do sleep 0.01; done; echo '^fly/fly<n>/fly<v>$'";
+    std::fs::write(root.join("phigram.toml"), format!("analyser = \"{analyser}\"")).unwrap();
+    let document = uri(&root.join("a.cg3"));
+    let says = |wanted: &'static str| {
+        move |found: &[Value]| found.iter().any(|found| found["message"].as_str().unwrap().contains(wanted))
+    };
+    let start = |trusted: bool, workspace: &std::path::Path| {
+        let mut client = Client::initialize(
+            json!({ "capabilities": {}, "rootUri": uri(workspace), "initializationOptions": { "trusted": trusted } }),
+        );
+        client.open(&document, "REMOVE (v) ;\n# sample: fly\n");
+        client
+    };
+    for (trusted, workspace) in [(false, &*root), (true, elsewhere.path())] {
+        start(trusted, workspace).diagnostics(&document, 0, says("only in a trusted workspace"));
+        assert!(!root.join("seen").exists());
+    }
+    let mut client = start(true, &root);
+    client.diagnostics(&document, 0, says("waiting for the analyser"));
+    client.edit(&document, 1, range((0, 7), (0, 10)), "X");
+    client.diagnostics(&document, 1, says("no set named X"));
+    std::fs::write(root.join("go"), "").unwrap();
+    client.edit(&document, 2, range((0, 7), (0, 8)), "(n)");
+    client.diagnostics(&document, 2, says("\"fly\" n removed by REMOVE on line 1"));
+    let trace = client.request("phigram/trace", json!({ "textDocument": { "uri": document }, "text": "flies" }));
+    assert_eq!(trace["result"]["steps"][0]["effects"][0]["removed"], json!(["\"fly\" n"]));
+    assert_eq!(std::fs::read_to_string(root.join("seen")).unwrap(), "fly\nflies\n");
+}

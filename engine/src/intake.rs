@@ -189,11 +189,12 @@ impl Engine<'_> {
     pub(crate) fn set_end(&mut self, id: CohortId, is_end: bool) {
         let end = &self.plan.end_tag;
         for part in self.buffer[id].live_mut().iter_mut().map(|reading| &mut reading.parts[0]) {
-            if part.tags.contains(end) != is_end {
-                part.remove(end);
-                part.tags.extend(is_end.then(|| end.clone()));
-                part.refresh(&self.plan.vocabulary);
+            if is_end {
+                part.tags.push(end.clone())
+            } else {
+                part.remove(end)
             }
+            part.refresh(&self.plan.vocabulary);
         }
         self.settle(id);
     }

@@ -24,8 +24,14 @@ const UNSUPPORTED: [&str; 12] = [
     "--stderr",
 ];
 
-#[derive(Clone, Debug, Parser)]
-#[command(no_binary_name = true, args_override_self = true, disable_help_flag = true, about = None, long_about = None)]
+#[derive(Parser)]
+#[command(no_binary_name = true, args_override_self = true, disable_help_flag = true)]
+struct Words {
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Run options, as in vislcg3")]
 pub struct Options {
     /// Show the rules that acted on each reading, and the removed readings; stop after a rule on these lines fires
@@ -167,14 +173,14 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self::parse_from([""; 0])
+        Words::parse_from([""; 0]).options
     }
 }
 
 impl Options {
     /// A later word overrides an earlier one.
     pub fn from_words<'a>(words: impl IntoIterator<Item = &'a String>) -> Result<Self, String> {
-        Self::try_parse_from(words).map_err(|error| {
+        Words::try_parse_from(words).map(|parsed| parsed.options).map_err(|error| {
             let first_line = || error.to_string().lines().next().unwrap_or_default().replacen("error: ", "", 1);
             Self::refusal(&error).unwrap_or_else(first_line)
         })
@@ -215,23 +221,20 @@ fn regex(text: &str) -> Result<Regex, String> {
 
 /// Numbers as in `1,4-6,3`, in that order.
 #[derive(Clone, Debug)]
-pub struct Ranges(Vec<RangeInclusive<u32>>);
+pub struct Ranges {
+    ranges: Vec<RangeInclusive<u32>>,
+    is_one_number: bool,
+}
 
 impl Ranges {
     pub(crate) fn contains(&self, number: u32) -> bool {
-        self.0.iter().any(|range| range.contains(&number))
+        self.ranges.iter().any(|range| range.contains(&number))
     }
 
-    /// One number alone stands for all up to it.
-    pub(crate) fn filled(&self) -> Self {
-        match &self.0[..] {
-            [only] if only.start() == only.end() => Self(vec![1..=*only.end()]),
-            _ => self.clone(),
-        }
-    }
-
-    pub(crate) fn up_to(&self, most: u32) -> impl Iterator<Item = u32> {
-        self.0.iter().flat_map(move |range| *range.start()..=most.min(*range.end()))
+    /// None above `most`. One number alone stands for all up to it.
+    pub(crate) fn sections(&self, most: u32) -> Vec<u32> {
+        let first = |range: &RangeInclusive<u32>| if self.is_one_number { 1 } else { *range.start() };
+        self.ranges.iter().flat_map(|range| first(range)..=most.min(*range.end())).collect()
     }
 }
 
@@ -244,6 +247,8 @@ impl std::str::FromStr for Ranges {
             Some(first.parse().ok()?..=last.parse().ok()?)
         };
         let ranges = text.split_terminator(',').map(range).collect::<Option<_>>();
-        ranges.map(Self).ok_or("it takes numbers and ranges, as in 1,4-6")
+        ranges
+            .map(|ranges| Self { ranges, is_one_number: !text.contains([',', '-']) })
+            .ok_or("it takes numbers and ranges, as in 1,4-6")
     }
 }

@@ -49,10 +49,10 @@ impl History {
         self.events.entry(cohort).or_default().push(Event::Failure(rule));
     }
 
-    /// Whether a rule had a turn after one and before another.
-    fn ran_between(&self, rule: RuleId, section: Section, after: Turn, before: Turn) -> bool {
+    /// Whether a rule had a turn from one on, and before another.
+    fn ran_between(&self, rule: RuleId, section: Section, since: Turn, before: Turn) -> bool {
         let pass = before.0 - u32::from(rule >= before.1);
-        (pass, rule) > after && self.first_passes.iter().any(|&(known, first)| known == section && first <= pass)
+        (pass, rule) >= since && self.first_passes.iter().any(|&(known, first)| known == section && first <= pass)
     }
 }
 
@@ -86,10 +86,9 @@ impl Engine<'_> {
         let missed = events.iter().enumerate().rposition(|(index, event)| match event {
             Event::Failure(failed) => *failed == id,
             Event::Edit(turn, readings, _) => {
-                let before = events[..index]
-                    .iter()
-                    .rev()
-                    .find_map(|event| if let Event::Edit(turn, ..) = event { Some(*turn) } else { None });
+                let before = events[..index].iter().rev().find_map(|event| {
+                    if let Event::Edit(turn, ..) = event { Some((turn.0, RuleId(turn.1.0 + 1))) } else { None }
+                });
                 history.ran_between(id, rule.section, before.unwrap_or(history.start), *turn)
                     && tester.lacks_target(&self.buffer[cohort], readings)
             }

@@ -274,7 +274,7 @@ impl<'g> Plan<'g> {
         let count = self.grammar.rules.iter().map(number).max().unwrap_or(0);
         let numbers: Vec<u32> = match &options.sections {
             _ if options.no_sections => Vec::new(),
-            Some(ranges) => ranges.filled().up_to(count.max(MOST)).collect(),
+            Some(ranges) => ranges.sections(count.max(MOST)),
             None => (1..=count).collect(),
         };
         let sections: Vec<Section> = numbers.into_iter().map(Section::Main).collect();

@@ -139,6 +139,7 @@ impl Engine<'_> {
         let watched = self.watched_root();
         let (mut iterates, mut next) = (false, 0);
         while let Some(&(id, target)) = round.rules.get(next) {
+            self.progress.history.now.1 = id;
             if self.agenda.is_stale {
                 self.reindex();
             }
@@ -153,7 +154,6 @@ impl Engine<'_> {
             }
             self.progress.has_changed = false;
             self.progress.spared.clear();
-            self.progress.history.now.1 = id;
             let result = self.sweep(id, target, candidates, watched == Some(id));
             if self.progress.has_changed {
                 let flags = self.plan.grammar[id].flags;

@@ -144,10 +144,14 @@ impl Engine<'_> {
         }
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
         tester.explains = true;
+        let rule = &self.plan.grammar[id];
+        let mut parts = cohort.live().iter().filter_map(|reading| Some(reading.part(reading.find(rule.subreading)?)));
+        let has_target = parts.any(|part| part.features.has(self.plan.feature(rule.target)));
         let miss = match tester.matches(cohort) {
             Ok(_) if recorder.watched != Some(id) => return,
             Ok(_) if is_overlooked => Miss::Overlooked,
             Ok(matches) => tester.diagnose_other(&matches),
+            Err(_) if !has_target => Miss::NoTarget,
             Err(miss) => miss,
         };
         // The last failed test tells more than what became of the word afterwards.

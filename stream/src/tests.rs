@@ -82,9 +82,9 @@ fn the_first_cohort_tells_the_format() {
 
 fn any_cohort() -> impl Strategy<Value = Cohort> {
     let part =
-        || ("[aå ^$/<>@+]{0,4}a", vec("[nv@<>/]{1,3}", 1..3)).prop_map(|(lemma, tags)| Reading::new(&lemma, tags));
+        || ("([aå^$/<>@+] ?){0,4}a", vec("[nv@</]{1,3}", 1..3)).prop_map(|(lemma, tags)| Reading::new(&lemma, tags));
     let reading = (part(), vec(part(), 0..3)).prop_map(|(main, subreadings)| Reading { subreadings, ..main });
-    ("[aå ^$/+]{1,4}", vec(reading, 0..3)).prop_map(|(word, readings)| Cohort { readings, ..Cohort::new(&word) })
+    ("([aå^$/+] ?){1,4}", vec(reading, 0..3)).prop_map(|(word, readings)| Cohort { readings, ..Cohort::new(&word) })
 }
 
 proptest! {

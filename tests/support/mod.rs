@@ -24,6 +24,10 @@ pub fn range(start: (usize, usize), end: (usize, usize)) -> Value {
 
 impl Client {
     pub fn start(capabilities: Value) -> Self {
+        Self::initialize(json!({ "capabilities": capabilities }))
+    }
+
+    pub fn initialize(params: Value) -> Self {
         let mut process = Command::new(env!("CARGO_BIN_EXE_phigram"))
             .arg("lsp")
             .stdin(Stdio::piped())
@@ -42,7 +46,7 @@ impl Client {
             }
         });
         let mut client = Self { process, inbox, last_id: 0 };
-        client.request("initialize", json!({ "capabilities": capabilities }));
+        client.request("initialize", params);
         client.notify("initialized", json!({}));
         client
     }

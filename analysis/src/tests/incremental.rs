@@ -33,7 +33,7 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
     workspace.edit(Path::new("main.lg"), start..start + old.len(), new);
     findings(&mut workspace);
     let mut queries = log.lock().unwrap().clone();
-    queries.retain(|query| query != "program" && query != "rule_keys");
+    queries.retain(|query| !["program", "rule_keys", "cg_grammar"].contains(&&**query));
     queries.sort();
     queries
 }

@@ -47,9 +47,64 @@ fn what_cannot_be_run_says_why() {
 }
 
 #[test]
-fn cg_rules_are_never_skipped_silently() {
+fn cg_rules_follow_the_local_ones_in_a_result() {
     check(
-        "REMOVE V ;\n# sample: ^a/a<v>/a<n>$\n# expect: a (n)",
-        &["sample-result «# sample: ^a/a<v>/a<n>$» not run: this grammar has 1 CG rule (on line 2)"],
+        &format!("{RULE}SUBSTITUTE (n) (np) N ;\nADD:x (y) Det ;\n# sample: the fly"),
+        &[
+            "sample-result «# sample: the fly» 2 paths → 1, 1 reading removed, 2 other changes\nfly: \"fly\" v removed by FORBID:x\nfly: \"fly\" n became \"fly\" np by SUBSTITUTE on line 4\nthe: \"the\" det became \"the\" det y by ADD:x",
+        ],
     );
+}
+
+#[test]
+fn a_rule_that_does_not_fire_says_which_test_failed_and_why() {
+    let sample = "# sample: ^this/this<det>/this<prn>$ ^old/old<a>$ ^fly/fly<n>/fly<v>$\n# expect: fires";
+    for (rule, why) in [
+        ("SELECT N IF (-2C Det)", "on 'fly', -2C Det: 'this' also has a prn reading (\"this\" prn)"),
+        ("SELECT N IF (-1 A) (-1 B) (-2 B)", "on 'fly', -1 B: 'old' has no such reading"),
+        ("SELECT N IF (NOT -1 A)", "on 'fly', NOT -1 A: 'old' has an a reading (\"old\" a)"),
+        ("SELECT N IF (1 A)", "on 'fly', 1 A: there is no word there"),
+        ("SELECT N IF (*-1 B)", "on 'fly', *-1 B: no such word is found"),
+        ("SELECT N IF (*-1 Det BARRIER A)", "on 'fly', *-1 Det BARRIER A: 'old' is a barrier"),
+        ("SELECT N IF (*-1 Det LINK 1 B)", "on 'fly', 1 B: 'old' has no such reading"),
+        ("SELECT N IF (NEGATE *-1 Det LINK 1 A)", "on 'fly', NEGATE *-1 Det: it holds for 'this'"),
+        ("TEMPLATE t = -1 B ; SELECT N IF (T:t)", "on 'fly', -1 B: 'old' has no such reading"),
+        ("SETPARENT N TO (-1 B)", "on 'fly', -1 B: 'old' has no such reading"),
+        ("WITH N IF (-1 B) { REMOVE V ; }", "on 'fly', -1 B: 'old' has no such reading"),
+        ("SELECT A", "on 'old', there is only one reading left"),
+        ("REMOVE N OR V", "on 'fly', it would remove every reading"),
+        ("MAP (@x) A ; ADD (y) A", "on 'old', the reading is already mapped"),
+        ("SELECT B", "no word has a reading that is its target"),
+        ("NULL-SECTION\nSELECT N", "it never gets a turn"),
+    ] {
+        let found = findings(&mut grammar(&format!("{rule} ;\n{sample}")));
+        assert_eq!(found[1].split_once("but it does not: ").unwrap().1, why);
+    }
+}
+
+#[test]
+fn a_sample_is_cut_into_windows_as_any_text_is() {
+    let rules = "DELIMITERS = \"<.>\" ;\nREMOVE V IF (*-1 Det) ;";
+    check(&format!("{rules}\n# sample: ^a/a<det>$^./.<sent>$ ^go/go<n>/go<v>$\n# expect: silent"), &["sample-result"]);
+}
+
+#[test]
+fn what_phigram_cannot_apply_is_never_skipped_silently() {
+    check(
+        "PATTERN S = [] ; APPROXIMATE S 1 ;\n# sample: ^a/a<v>/a<n>$\n# expect: a (n)",
+        &["sample-result «# sample: ^a/a<v>/a<n>$» not run: this grammar has APPROXIMATE (on line 2)"],
+    );
+}
+
+#[test]
+fn an_edit_cancels_the_engine() {
+    // Each sample takes 20 million steps before it is given up.
+    let rules = "TEMPLATE t = **1 A LINK **-1 A LINK **1 A LINK **-1 A LINK **1 A LINK 0 B ;\nADD (x) A IF (T:t) ;\n";
+    let mut workspace = grammar(&format!("{rules}{}", format!("# sample: {}\n", "^a/a<a>$".repeat(400)).repeat(100)));
+    let snapshot = workspace.snapshot();
+    snapshot.trace(Path::new("main.lg"), &Sample::Text("^a/a<n>$".into()), None).unwrap();
+    let running = std::thread::spawn(move || snapshot.sample_findings().is_err());
+    std::thread::sleep(std::time::Duration::from_millis(50));
+    open(&mut workspace, "main.lg", "");
+    assert!(running.join().unwrap());
 }

@@ -190,11 +190,7 @@ impl Engine<'_> {
         let (mappings, tags) = self.new_tags(firing);
         let mut readings = self.buffer[source].live().clone();
         for part in readings.iter_mut().flat_map(|reading| &mut reading.parts) {
-            self.found_tags(firing, firing.rule.except, part)
-                .0
-                .iter()
-                .chain([&self.plan.end_tag])
-                .for_each(|tag| part.remove(tag));
+            self.found_tags(firing, firing.rule.except, part).0.iter().for_each(|tag| part.remove(tag));
             part.tags.extend(tags.iter().chain(&mappings).cloned());
             part.marks = self.marks(firing.id);
         }

@@ -1,7 +1,7 @@
 //! Rules that make cohorts from a list of tags.
 
-use phigram_grammar::RuleFlags;
 use phigram_grammar::ast::GrammarOptions;
+use phigram_grammar::{RuleFlags, RuleType};
 
 use super::{Acted, Firing};
 use crate::Engine;
@@ -25,7 +25,8 @@ impl Engine<'_> {
             return Err(Break::Runaway(Symptom::Failure("a new cohort's tags must begin with a word form".into())));
         };
         let is_inherited = |tag: &&Symbol| {
-            !matches!(LinkTag::of(&tag.text, self.plan), Some(LinkTag::Dependency(..))) && **tag != self.plan.end_tag
+            !matches!(LinkTag::of(&tag.text, self.plan), Some(LinkTag::Dependency(..)))
+                && (**tag != self.plan.end_tag || firing.rule.kind != RuleType::SplitCohort)
         };
         let inherited: Vec<Symbol> = self.buffer[model]
             .live()

@@ -21,6 +21,8 @@ impl<'a> Tester<'a> {
         self.check_cohort(cohort)?;
         let (rule, plan) = (self.rule(), self.rule_plan());
         if plan.needs_ambiguity
+            && plan.is_pure
+            && plan.named.is_none()
             && rule.kind != RuleType::Iff
             && rule.subreading == Subreading::At(0)
             && self.exact_feature(plan.target).is_some_and(|feature| cohort.all.has(feature))
@@ -38,7 +40,7 @@ impl<'a> Tester<'a> {
             let Some(depth) = reading.find(rule.subreading) else { continue };
             let part = reading.part(depth);
             let target = Spot { cohort: cohort.id, pile: Pile::Live, reading: index, depth };
-            if part.protected && rule.kind != RuleType::Unprotect {
+            if part.protected && rule.kind != RuleType::Unprotect && !self.is_closed(part) {
                 protected.push(target);
                 continue;
             }

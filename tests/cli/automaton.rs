@@ -1,0 +1,42 @@
+use serde_json::json;
+
+use super::*;
+
+#[test]
+fn automaton_gives_sizes_states_and_arcs() {
+    let folder = Folder::with(&[("a.lg", "FORBID:one [(\"a\")] [(\"a\")] ;\nFORBID:many [(a)] ([(a)] | [(b)]){4} ;")]);
+    let many = folder.json("automaton a.lg --rule many");
+    assert_eq!((&many["dfa_states"], &many["failure_states"]), (&json!(6), &json!(32)));
+    let states = &folder.json("automaton a.lg --rule one")["states"];
+    assert_eq!(
+        states[1],
+        json!({ "final": false, "origin": 1, "failure": 0, "arcs": [{ "label": "[(\"a\")]", "target": 2 }] })
+    );
+    assert_eq!(folder.phigram("automaton a.lg --rule none").status, 2);
+}
+
+#[test]
+#[ignore = "needs OpenFst and Graphviz"]
+fn openfst_and_graphviz_read_the_automata() {
+    let folder = Folder::with(&[("odd.lg", "FORBID [(\"<b>&amp;\\\\N\\\"\")] ;")]);
+    let example = "automaton EXAMPLES/french-preverbal.lg";
+    for (kind, key) in [("dfa", "dfa_states"), ("failure", "failure_states")] {
+        folder.write(
+            "a.att",
+            folder.phigram(&format!("{example} --kind {kind} --format att --symbols a.syms")).out.as_bytes(),
+        );
+        let info = folder
+            .run(
+                "sh",
+                &["-c", "fstcompile a.att a.fst && fstprint --isymbols=a.syms a.fst >/dev/null && fstinfo a.fst"],
+            )
+            .out;
+        let field = |name: &str| info.lines().find_map(|line| line.strip_prefix(name)).unwrap().trim().to_owned();
+        assert_eq!(
+            (field("# of states"), field("input deterministic")),
+            (folder.json(example)[key].to_string(), "y".into())
+        );
+    }
+    folder.write("a.dot", folder.phigram("automaton odd.lg --format dot").out.as_bytes());
+    assert!(folder.run("dot", &["-Tsvg", "a.dot"]).out.contains("&lt;b&gt;&amp;amp;\\\\N\\&quot;"));
+}

@@ -1,0 +1,60 @@
+//! The commands, through the binary.
+
+mod apply;
+mod automaton;
+mod check;
+mod programs;
+mod samples;
+
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/grammars-examples");
+const GRAMMAR: &str = "DELIMITERS = \"<.>\" ;\nFORBID:x [(det)] [(v)] ;\n";
+
+struct Folder(TempDir);
+
+struct Run {
+    status: i32,
+    out: String,
+    errors: String,
+}
+
+impl Folder {
+    fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| folder.write(name, text.as_bytes()));
+        folder
+    }
+
+    fn write(&self, name: &str, bytes: &[u8]) {
+        let path = self.0.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+
+    fn run(&self, program: &str, arguments: &[&str]) -> Run {
+        let done = Command::new(program).args(arguments).current_dir(&self.0).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Run { status: done.status.code().unwrap(), out: text(done.stdout), errors: text(done.stderr) }
+    }
+
+    fn phigram(&self, arguments: &str) -> Run {
+        let arguments: Vec<String> = arguments.split(' ').map(|word| word.replace("EXAMPLES", EXAMPLES)).collect();
+        self.run(env!("CARGO_BIN_EXE_phigram"), &arguments.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+
+    fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.phigram(arguments).out).unwrap()
+    }
+}
+
+impl Run {
+    #[track_caller]
+    fn assert(&self, status: i32, said: &str) {
+        let all = format!("{}{}", self.out, self.errors);
+        assert!(self.status == status && all.contains(said), "status {}:\n{all}", self.status);
+    }
+}
