@@ -103,7 +103,8 @@ impl Agenda {
         self.gains += 1;
         Features::join(std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others), |a, b| a | b)
             .for_each(|feature| self.columns[feature] |= own);
-        self.protected |= if cohort.live().iter().any(|reading| reading.main().protected) { own } else { 0 };
+        self.protected |=
+            if cohort.live().iter().flat_map(|reading| &reading.parts).any(|part| part.protected) { own } else { 0 };
         self.ambiguous |= if cohort.live().len() > 1 { own } else { 0 };
     }
 

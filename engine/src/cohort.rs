@@ -1,9 +1,10 @@
 //! Cohorts as the engine keeps them.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 
 use crate::reading::{Depth, Part, Reading};
+use crate::sets::NodeId;
 use crate::trace::Word;
 use crate::vocabulary::{Features, Role, Symbol, Vocabulary};
 
@@ -50,6 +51,8 @@ pub(crate) struct Cohort {
     /// The numeric tags of the live readings when they were first asked for. As in vislcg3, only
     /// a gain makes them be gathered again.
     pub numbers: OnceCell<Vec<Symbol>>,
+    /// The sets that tests no longer find in its sub-readings; see [`crate::blinding`].
+    pub blind: RefCell<Vec<NodeId>>,
     pub form: Symbol,
     /// The word form and the tags after it, if there are any.
     pub statics: Option<Part>,
@@ -75,6 +78,7 @@ impl Cohort {
             some: Features::default(),
             piles: Default::default(),
             numbers: OnceCell::new(),
+            blind: RefCell::default(),
             form,
             statics: None,
             state: State::Present,

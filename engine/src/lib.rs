@@ -7,6 +7,7 @@
 
 mod actions;
 mod agenda;
+mod blinding;
 mod buffer;
 mod cohort;
 mod enclosures;
@@ -31,10 +32,11 @@ pub use cohort::CohortId;
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
 pub use options::{Options, Ranges};
 pub use phigram_automata::BigUint;
-use phigram_grammar::cg::RuleId;
+use phigram_grammar::cg::{RuleId, StepId};
 use phigram_stream::{Cohort, Item};
 pub use plan::Plan;
 pub use runaway::{Halt, Symptom};
+use rustc_hash::FxHashMap;
 pub use trace::{Cause, Change, Effect, Failure, Miss, Trace, Witness, Word};
 
 /// What the engine needs from outside.
@@ -72,6 +74,8 @@ pub struct Engine<'a> {
     links: links::Links,
     agenda: agenda::Agenda,
     progress: run::Progress,
+    /// For each rule whose tests change places, their order.
+    orders: FxHashMap<RuleId, Vec<StepId>>,
     recorder: Option<trace::Recorder>,
     firings: Vec<u64>,
     output: Vec<Output>,
@@ -87,6 +91,7 @@ impl<'a> Engine<'a> {
             links: links::Links::new(plan),
             agenda: agenda::Agenda::new(plan),
             progress: run::Progress::default(),
+            orders: FxHashMap::default(),
             recorder: None,
             firings: vec![0; plan.rules.len()],
             output: Vec::new(),

@@ -2,7 +2,6 @@
 //! there again, until the cohort gains a tag that the target names. So a rule misses a reading that
 //! becomes its target by losing a tag, or by gaining one that only a regular expression matches.
 
-use phigram_grammar::TagKind;
 use phigram_grammar::cg::{RuleId, Section};
 use rustc_hash::FxHashMap;
 
@@ -58,16 +57,15 @@ impl History {
 
 impl Engine<'_> {
     /// Call it before a rule changes a cohort's readings, other than by removing some.
-    pub(crate) fn note_edit(&mut self, id: CohortId, gained: impl IntoIterator<Item = Symbol>) {
+    pub(crate) fn note_edit(&mut self, id: CohortId, gained: Vec<Symbol>) {
+        self.unblind(id, &gained);
         // Only in the sections does a rule get a second turn.
         if let Section::Main(_) = self.progress.section {
             let history = &mut self.progress.history;
             let events = history.events.entry(id).or_default();
             match events.last_mut() {
                 Some(Event::Edit(turn, _, tags)) if *turn == history.now => tags.extend(gained),
-                _ => {
-                    events.push(Event::Edit(history.now, self.buffer[id].live().clone(), gained.into_iter().collect()))
-                }
+                _ => events.push(Event::Edit(history.now, self.buffer[id].live().clone(), gained)),
             }
         }
     }
@@ -75,7 +73,7 @@ impl Engine<'_> {
     /// Call it before a rule removes readings. That matters only if they can come back.
     pub(crate) fn note_removal(&mut self, id: CohortId) {
         if self.plan.restores {
-            self.note_edit(id, []);
+            self.note_edit(id, Vec::new());
         }
     }
 
@@ -94,10 +92,7 @@ impl Engine<'_> {
             }
         });
         missed.is_some_and(|missed| {
-            let named = self.plan.grammar[rule.target].entries();
-            let is_named = |symbol: &Symbol| {
-                named.iter().copied().flatten().any(|tag| tag.kind == TagKind::Plain && *tag.text == *symbol.text)
-            };
+            let is_named = |symbol: &Symbol| self.plan.nodes[self.plan.root(rule.target)].names(symbol);
             !events[missed..]
                 .iter()
                 .any(|event| matches!(event, Event::Edit(.., gained) if gained.iter().any(is_named)))

@@ -25,6 +25,8 @@ pub struct Plan<'g> {
     pub(crate) vocabulary: Vocabulary,
     pub(crate) nodes: Vec<Node>,
     roots: Vec<NodeId>,
+    /// For each node; see [`crate::blinding`].
+    pub(crate) is_deep: Vec<bool>,
     pub(crate) reaches: Vec<Reach>,
     pub(crate) rules: Vec<RulePlan>,
     /// The rules of each round, in order: before the sections, for each section, and after them.
@@ -75,6 +77,10 @@ pub(crate) struct RulePlan {
     pub captures: bool,
     /// Its tests come out the same for every reading, and leave nothing behind.
     pub is_pure: bool,
+    /// Making its tests can change later results; see [`crate::blinding`].
+    pub blinds: bool,
+    /// A test of it that fails moves to the front.
+    pub reorders: bool,
     /// Any change may let it fire, and not only one in the cohorts that it looked at.
     pub is_global: bool,
     /// Its target can fail at one time and match at another, on the same tags.
@@ -123,6 +129,7 @@ impl<'g> Plan<'g> {
             vocabulary,
             nodes: sets.nodes,
             roots,
+            is_deep: Vec::new(),
             reaches,
             rules: Vec::new(),
             rounds: Vec::new(),
@@ -136,6 +143,7 @@ impl<'g> Plan<'g> {
                 }
             }
         }
+        plan.is_deep = plan.deep_sets();
         plan.rules = grammar.rule_ids().map(|id| plan.rule(id, named[id.index()])).collect();
         if (plan.options.rule.is_some() || plan.options.rules.is_some())
             && plan.rules.iter().all(|rule| !rule.is_enabled)
@@ -203,8 +211,12 @@ impl<'g> Plan<'g> {
         };
         let target = self.nodes[self.root(rule.target)].traits;
         let has_fickle_target = target.is_global || target.is_relative;
+        let (blinds, is_blinded) = self.blinding(rule);
+        let keeps_order = rule.flags.intersects(RuleFlags::KEEPORDER | RuleFlags::REMEMBERX)
+            || rule.kind == RuleType::With
+            || tests.iter().any(|test| test.0.is_unified || test.0.has_varstring);
         let mut needs = Vec::from_iter(rule.wordform.map(|set| (self.feature(set), Some(0))));
-        if !has_fickle_target && rule.kind != RuleType::Iff {
+        if !blinds && !has_fickle_target && rule.kind != RuleType::Iff {
             rule.tests.iter().for_each(|&test| self.add_needs(test, &mut needs));
         }
         RulePlan {
@@ -215,10 +227,15 @@ impl<'g> Plan<'g> {
                 || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.allows_last_removal(rule)),
             captures,
             is_pure: tests.iter().all(is_pure),
-            is_global: !matches!(
-                rule.kind,
-                RuleType::Select | RuleType::Remove | RuleType::Iff | RuleType::Add | RuleType::Map
-            ) || rule.flags.contains(RuleFlags::NOPARENT)
+            blinds,
+            reorders: blinds && tests.len() > 1 && !keeps_order,
+            is_global: blinds
+                || is_blinded
+                || !matches!(
+                    rule.kind,
+                    RuleType::Select | RuleType::Remove | RuleType::Iff | RuleType::Add | RuleType::Map
+                )
+                || rule.flags.contains(RuleFlags::NOPARENT)
                 || self.traits(rule.own_sets()).is_global
                 || tests.iter().any(|(traits, is_local)| traits.is_global || !is_local),
             has_fickle_target,

@@ -255,7 +255,9 @@ impl Engine<'_> {
         let cohort = &self.buffer[frame.target.cohort];
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
         tester.explains = self.recorder.is_some();
-        let (result, looked_at) = (tester.matches(cohort), tester.looked_at);
+        let reorders = self.plan.rules[id.index()].reorders;
+        let order = reorders.then(|| self.orders.entry(id).or_insert_with(|| self.plan.grammar[id].tests.clone()));
+        let (result, looked_at) = (tester.matches(cohort, order), tester.looked_at);
         if tester.gave_up() {
             self.progress.fired.push((id, cohort.id));
             return Err(Break::Runaway(Symptom::Test));

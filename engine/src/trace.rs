@@ -97,6 +97,8 @@ pub enum Cause {
     AlsoHas(String),
     /// Under `NOT`, this reading is in the set.
     Has(String),
+    /// A sub-reading is in the set, but an earlier test of the main readings hides that.
+    Blinded,
     /// A search came to its end.
     NotFound,
     Barrier,
@@ -143,11 +145,11 @@ impl Engine<'_> {
             return;
         }
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
-        tester.explains = true;
+        (tester.explains, tester.only_asks) = (true, true);
         let rule = &self.plan.grammar[id];
         let mut parts = cohort.live().iter().filter_map(|reading| Some(reading.part(reading.find(rule.subreading)?)));
         let has_target = parts.any(|part| part.features.has(self.plan.feature(rule.target)));
-        let miss = match tester.matches(cohort) {
+        let miss = match tester.matches(cohort, None) {
             Ok(_) if recorder.watched != Some(id) => return,
             Ok(_) if is_overlooked => Miss::Overlooked,
             Ok(matches) => tester.diagnose_other(&matches),

@@ -67,6 +67,9 @@ fn cause(failure: &Failure) -> String {
         Cause::Lacks => format!("{word} has no such reading"),
         Cause::AlsoHas(reading) => format!("{word} also has {}", named(reading)),
         Cause::Has(reading) => format!("{word} has {}", named(reading)),
+        Cause::Blinded => {
+            format!("vislcg3 no longer finds this set in {word}, since a test with no / has failed there")
+        }
         Cause::NotFound => "no such word is found".into(),
         Cause::Barrier => format!("{word} is a barrier"),
         Cause::Origin => format!("the scan may not pass {word}"),

@@ -117,7 +117,7 @@ impl Engine<'_> {
             return Ok(false);
         }
         self.mark(firing);
-        self.note_edit(id, []);
+        self.note_edit(id, Vec::new());
         for index in chosen.into_iter().rev() {
             let mut reading = self.buffer[id].piles[pile].remove(index);
             reading.parts[0].marks.extend(self.marks(firing.id));

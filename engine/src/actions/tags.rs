@@ -29,16 +29,16 @@ impl Engine<'_> {
         tags.into_iter().flatten().partition(|tag| tag.role == Role::Mapping)
     }
 
-    /// Where `BEFORE` or `AFTER` and some tags put new ones: at the start if the part has none of those,
+    /// Where `BEFORE` or `AFTER` and some tags put new ones: at the start if the target has none of those,
     /// and at the end if they are not in a row.
-    fn place(&self, firing: Firing<'_>, part: &Part) -> usize {
-        let (beside, _) = self.found_tags(firing, firing.rule.place, part);
+    fn place(&self, firing: Firing<'_>, tags: &[Symbol]) -> usize {
+        let (beside, _) = self.found_tags(firing, firing.rule.place, self.buffer.part(firing.frame.subject()));
         let start = match beside.len() {
             _ if firing.rule.place.is_none() => None,
             0 => Some(0),
-            length => part.tags.windows(length).position(|run| run == beside),
+            length => tags.windows(length).position(|run| run == beside),
         };
-        start.map_or(part.tags.len(), |start| start + if firing.has(RuleFlags::AFTER) { beside.len() } else { 0 })
+        start.map_or(tags.len(), |start| start + if firing.has(RuleFlags::AFTER) { beside.len() } else { 0 })
     }
 
     /// Changes a part, and then gives it the mapping tags, which may make more readings.
@@ -77,7 +77,7 @@ impl Engine<'_> {
     pub(super) fn add(&mut self, firing: Firing<'_>) -> Acted {
         let (spot, is_map) = (firing.frame.subject(), firing.rule.kind == RuleType::Map);
         let (mappings, tags) = self.new_tags(firing);
-        let place = self.place(firing, self.buffer.part(spot));
+        let place = self.place(firing, &self.buffer.part(spot).tags);
         self.mark(firing);
         self.note_edit(spot.cohort, [&tags[..], &mappings].concat());
         self.edit(spot, mappings, is_map, |part| {
@@ -149,7 +149,7 @@ impl Engine<'_> {
             part.refresh(&self.plan.vocabulary);
         }
         let (mappings, tags) = self.new_tags(firing);
-        let place = self.place(firing, copy.main());
+        let place = self.place(firing, &copy.main().tags);
         self.mark(firing);
         self.note_edit(spot.cohort, [&tags[..], &mappings].concat());
         let live = self.buffer[spot.cohort].live_mut();
@@ -160,7 +160,7 @@ impl Engine<'_> {
     }
 
     pub(super) fn unmap(&mut self, firing: Firing<'_>) -> Acted {
-        self.note_edit(firing.cohort(), []);
+        self.note_edit(firing.cohort(), Vec::new());
         let part = self.buffer.part_mut(firing.frame.subject());
         if !part.unmap() {
             return Ok(false);

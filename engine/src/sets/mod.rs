@@ -12,7 +12,7 @@ use phigram_automata::SetId;
 use phigram_grammar::{Operator, Set, SetKind, SetTable, Tag, TagKind, Unification};
 use rustc_hash::FxHashMap;
 
-use crate::vocabulary::Vocabulary;
+use crate::vocabulary::{Symbol, Vocabulary};
 
 /// An index into [`Sets::nodes`].
 pub(crate) type NodeId = usize;
@@ -22,6 +22,7 @@ pub(crate) struct Node {
     pub feature: Option<SetId>,
     pub traits: Traits,
     pub shape: Shape,
+    written: Set,
     /// The set that `feature` stands for.
     wider: Set,
 }
@@ -75,6 +76,11 @@ impl Node {
         Some(list.get_or_init(|| List::new(set, vocabulary)))
     }
 
+    /// Whether the tag is written anywhere in it.
+    pub fn names(&self, symbol: &Symbol) -> bool {
+        self.written.entries().into_iter().flatten().any(|tag| tag.kind == TagKind::Plain && *tag.text == *symbol.text)
+    }
+
     pub fn parts(&self) -> Vec<NodeId> {
         match &self.shape {
             Shape::List(..) => Vec::new(),
@@ -123,7 +129,7 @@ impl Sets {
                     Unification::Tags => self.nodes[inner].wider.clone(),
                     Unification::Sets(_) => Set::combine(Set::new(SetKind::List(Vec::new())), parts.collect()),
                 };
-                Node { feature: None, traits, shape: Shape::Unified(*kind, inner), wider }
+                Node { feature: None, written: set.clone(), traits, shape: Shape::Unified(*kind, inner), wider }
             }
             _ => list(set),
         };
@@ -168,13 +174,14 @@ impl Sets {
         } else {
             set.clone()
         };
-        Node { feature: None, traits, shape: Shape::Combination(operands), wider }
+        Node { feature: None, written: set.clone(), traits, shape: Shape::Combination(operands), wider }
     }
 }
 
 fn list(set: &Set) -> Node {
     let mut node = Node {
         feature: None,
+        written: set.clone(),
         traits: Traits::default(),
         shape: Shape::List(set.clone(), OnceCell::new()),
         wider: set.clone(),

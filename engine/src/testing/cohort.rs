@@ -98,6 +98,14 @@ impl<'a> Tester<'a> {
         let is_not = reach.modifiers.contains(Modifiers::NOT);
         let is_plain =
             !reach.flags.intersects(BY_READING) && reach.subreading == Subreading::At(0) && cohort.statics.is_none();
+        let is_deep = self.plan.is_deep[question.set];
+        if is_deep
+            && !is_not
+            && !reach.flags.intersects(F::DELETED | F::DELAYED | F::IGNORED)
+            && cohort.blind.borrow().contains(&question.set)
+        {
+            return (false, false);
+        }
         let (holds, is_found) = match self.exact_feature(question.set).filter(|_| is_plain) {
             None => self.ask_readings(question, cohort),
             // With NOT and C together, vislcg3 looks at the first reading alone.
@@ -109,6 +117,16 @@ impl<'a> Tester<'a> {
                 (is_found && !is_not && self.links_hold(question, cohort), is_found)
             }
         };
+        let subreading = question.search.map_or(Subreading::At(0), |_| reach.subreading);
+        if is_deep
+            && !(is_found || careful || self.only_asks)
+            && self.plan.blinds(question.set, subreading, reach.flags)
+        {
+            let mut blind = cohort.blind.borrow_mut();
+            if cohort.live().iter().any(|reading| reading.parts.len() > 1) && !blind.contains(&question.set) {
+                blind.push(question.set);
+            }
+        }
         (if is_not { !is_found && self.links_hold(question, cohort) } else { holds }, is_found)
     }
 
@@ -182,6 +200,7 @@ impl<'a> Tester<'a> {
         let cause = match (inside.first(), outside.first()) {
             (Some(inside), _) if reach.modifiers.contains(Modifiers::NOT) && is_found => Cause::Has(show(inside)),
             _ if reach.modifiers.contains(Modifiers::NOT) => return,
+            (Some(_), _) if cohort.blind.borrow().contains(&set) => Cause::Blinded,
             (Some(_), Some(outside)) if question.careful => Cause::AlsoHas(show(outside)),
             (Some(_), _) => return,
             (None, _) if reach.flags.intersects(SCANS) => return,

@@ -32,6 +32,8 @@ pub(crate) struct Tester<'a> {
     pub looked_at: u64,
     /// Whether to keep witnesses and failures.
     pub explains: bool,
+    /// The tests are made only to tell why, and must leave no mark on the cohorts.
+    pub only_asks: bool,
     /// The step that got furthest along its links, and why it failed.
     failure: Option<(u32, Failure)>,
     /// The cohort that the last step looked at.
@@ -67,6 +69,7 @@ impl<'a> Tester<'a> {
             frame,
             looked_at: 0,
             explains: false,
+            only_asks: false,
             failure: None,
             last: None,
             chosen: None,

@@ -1,7 +1,7 @@
 //! A rule's target and tests, on each reading of a cohort.
 
 use phigram_grammar::ast::Subreading;
-use phigram_grammar::cg::Section;
+use phigram_grammar::cg::{Section, StepId};
 use phigram_grammar::{RuleFlags, RuleType};
 
 use super::{Frame, Tester};
@@ -17,11 +17,13 @@ pub(crate) struct Matches {
 }
 
 impl<'a> Tester<'a> {
-    pub fn matches(&mut self, cohort: &'a Cohort) -> Result<Matches, Miss> {
+    /// `order` is that of its tests, if they change places.
+    pub fn matches(&mut self, cohort: &'a Cohort, mut order: Option<&mut Vec<StepId>>) -> Result<Matches, Miss> {
         self.check_cohort(cohort)?;
         let (rule, plan) = (self.rule(), self.rule_plan());
         if plan.needs_ambiguity
             && plan.is_pure
+            && !plan.blinds
             && plan.named.is_none()
             && rule.kind != RuleType::Iff
             && rule.subreading == Subreading::At(0)
@@ -56,7 +58,7 @@ impl<'a> Tester<'a> {
                 continue;
             }
             targeted.extend((rule.kind == RuleType::Iff).then(|| self.frame.clone()));
-            let holds = known.unwrap_or_else(|| self.run_tests(cohort));
+            let holds = known.unwrap_or_else(|| self.run_tests(cohort, order.as_deref_mut()));
             known = plan.is_pure.then_some(holds);
             if holds {
                 passed.push(self.frame.clone());
@@ -138,17 +140,19 @@ impl<'a> Tester<'a> {
         })
     }
 
-    fn run_tests(&mut self, cohort: &'a Cohort) -> bool {
+    fn run_tests(&mut self, cohort: &'a Cohort, order: Option<&mut Vec<StepId>>) -> bool {
         let rule = self.rule();
         let first_mark = if matches!(rule.section, Section::Within(_)) { self.frame.mark } else { cohort.id };
         let mut contexts = Vec::new();
-        for &test in &rule.tests {
+        for index in 0..rule.tests.len() {
+            let test = order.as_deref().unwrap_or(&rule.tests)[index];
             if !rule.flags.contains(RuleFlags::REMEMBERX) {
                 self.frame.mark = first_mark;
             }
             (self.failure, self.last, self.chosen) = (None, None, None);
             self.templates.leave_all();
             if !self.holds(test, cohort) {
+                order.into_iter().for_each(|order| order[..=index].rotate_right(1));
                 return false;
             }
             let found = || self.chosen.or(self.last).unwrap_or(self.buffer.present(cohort.window)[0]);

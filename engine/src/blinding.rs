@@ -1,0 +1,59 @@
+//! Once a plain test has found a set in none of a cohort's main readings, vislcg3 takes the cohort
+//! not to have it at all, so that later tests on its sub-readings fail too. Which tests have been
+//! made then shows in the result. So the rules that can do this are tried wherever vislcg3 tries
+//! them, and their tests in its order, where one that fails moves to the front.
+
+use phigram_grammar::PositionFlags as F;
+use phigram_grammar::ast::Subreading;
+use phigram_grammar::cg::{Condition, Rule, Step};
+
+use crate::Engine;
+use crate::cohort::CohortId;
+use crate::plan::{Plan, SCANS};
+use crate::sets::NodeId;
+use crate::vocabulary::Symbol;
+
+fn looks_deeper(step: &Step) -> bool {
+    step.position.as_ref().is_some_and(|at| at.subreading != 0 || at.flags.contains(F::ANY_SUBREADING))
+}
+
+impl Plan<'_> {
+    /// For each set, whether a test looks for it in sub-readings. One with a special tag is never forgotten.
+    pub(crate) fn deep_sets(&self) -> Vec<bool> {
+        let mut deep = vec![false; self.nodes.len()];
+        for step in self.grammar.steps.iter().filter(|step| looks_deeper(step)) {
+            if let Condition::Set(set) = step.condition {
+                let traits = self.nodes[self.root(set)].traits;
+                deep[self.root(set)] = !traits.is_special && !traits.is_unified;
+            }
+        }
+        deep
+    }
+
+    /// Whether the rule can blind a cohort to a set, and whether it can be blinded.
+    pub(crate) fn blinding(&self, rule: &Rule) -> (bool, bool) {
+        let (mut blinds, mut is_blinded) = (false, false);
+        for step in rule.tests.iter().chain(&rule.other_tests).flat_map(|&test| self.grammar.steps_of(test)) {
+            let is_deep = matches!(step.condition, Condition::Set(set) if self.is_deep[self.root(set)]);
+            let is_only_careful =
+                step.position.as_ref().is_some_and(|at| at.flags.contains(F::CAREFUL) && !at.flags.intersects(SCANS));
+            is_blinded |= is_deep && looks_deeper(step);
+            blinds |= (is_deep && !looks_deeper(step) && !is_only_careful)
+                || step.barrier.is_some_and(|set| self.is_deep[self.root(set)]);
+        }
+        (blinds, is_blinded)
+    }
+
+    /// Whether a test that does not find the set blinds the cohort to it.
+    pub(crate) fn blinds(&self, set: NodeId, subreading: Subreading, flags: F) -> bool {
+        self.is_deep[set] && subreading == Subreading::At(0) && !flags.intersects(F::ACTIVE | F::INACTIVE)
+    }
+}
+
+impl Engine<'_> {
+    /// A cohort sees a set again when it gains a tag that the set names.
+    pub(crate) fn unblind(&mut self, id: CohortId, gained: &[Symbol]) {
+        let plan = self.plan;
+        self.buffer[id].blind.get_mut().retain(|&set| !gained.iter().any(|symbol| plan.nodes[set].names(symbol)));
+    }
+}
