@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 FEATURES = ("map edit unify regex numeric subreadings piles templates marks windows tree relations cohorts "
-            "parentheses variables flow options apertium").split()
+            "parentheses variables flow options apertium sentences").split()
 TAGS = ["a", "b", "c", "d", "e"]
 MAPPINGS = ["@x", "@y", "@z"]
 LEMMAS = ["ka", "ko", "Lo"]
@@ -144,7 +144,7 @@ class Generator(random.Random):
         for number in range(1, length + 1):
             form = self.maybe(0.2, windows=["."], variables=["."]) or self.maybe(0.3, parentheses=["(", ")"]) or self.choice(LEMMAS)
             readings = [[self.reading() for _ in range(self.choice([1, 1, 2, 3]) if "subreadings" in self.features else 1)]
-                        for _ in range(self.choice([int("cohorts" in self.features), 1, 1, 1, 2, 2, 2, 3, 3, 4]))]
+                        for _ in range(self.choice([int("cohorts" in self.features or linked), 1, 1, 1, 2, 2, 2, 3, 3, 4]))]
             if apertium:
                 parts = ["+".join(lemma + "".join(f"<{tag}>" for tag in tags) for lemma, tags in parts) for parts in readings]
                 yield self.maybe(0.1, always=["[[b]]"]) + f"^{'/'.join([form] + parts)}$" + self.choice([" ", " ", "", "[x] "])
@@ -173,7 +173,11 @@ class Generator(random.Random):
                           "--num-windows 1", "--dep-no-crossing", "--dep-absolute", "--dep-allow-loops", "--print-ids", "--print-dep",
                           "--dep-original", "--no-mappings", "--no-corrections", "--trace-no-removed", "--trace-encl"]))
         options += self.maybe(0 if apertium else 0.3, cohorts=[" -e"])
-        return Case(rules, [line for line in self.text(apertium) if line], options.split(), apertium)
+        options += self.maybe(0 if apertium else 0.3, sentences=[" -D", " --num-windows 1"])
+        text = []
+        for _ in range(self.randint(3, 7) if "sentences" in self.features else 1):
+            text += [*self.text(apertium), self.maybe(0.8, sentences=["^./.<s>$" if apertium else '"<.>"\n\t"." s\n'])]
+        return Case(rules, [line for line in text if line], options.split(), apertium)
 
 
 def output(command: list[str], text: str, seconds: float) -> str | None:

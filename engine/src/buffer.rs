@@ -13,6 +13,8 @@ pub(crate) type Variables = FxHashMap<Symbol, Symbol>;
 
 #[derive(Default)]
 pub(crate) struct Window {
+    /// From 1, in the order in which windows were made.
+    pub serial: usize,
     /// The cohorts that rules see. The first is `>>>`, the start of the window.
     pub present: Vec<CohortId>,
     /// Those and the removed, ignored and enclosed ones.
@@ -84,6 +86,11 @@ impl Buffer {
 
     pub fn window(&self, number: usize) -> Option<&Window> {
         self.windows.get(number.wrapping_sub(self.first_window))
+    }
+
+    /// How many windows have not been run.
+    pub fn waiting(&self) -> usize {
+        self.end() - self.current
     }
 
     pub fn window_mut(&mut self, number: usize) -> &mut Window {
@@ -163,7 +170,7 @@ impl Buffer {
     }
 
     pub fn insert_window(&mut self, number: usize, window: Window) {
-        self.windows.insert(number - self.first_window, window);
+        self.windows.insert(number - self.first_window, Window { serial: self.end() + 1, ..window });
         (number..self.end()).for_each(|later| self.renumber(later));
     }
 

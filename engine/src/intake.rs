@@ -28,7 +28,10 @@ impl Engine<'_> {
         if !self.intake.is_open {
             self.open_window();
         }
-        self.run_windows(self.plan.options.num_windows.saturating_add(1));
+        // Only one for each cohort, as in vislcg3. So after `DELIMIT`, tests see further ahead.
+        if self.buffer.waiting() > self.plan.options.num_windows.saturating_add(1) {
+            self.run_window();
+        }
         let text_after = self.split_text(&mut source.text);
         let id = self.create(source);
         if self.read_links(id) && self.buffer.present(self.buffer.end() - 1).len() > 1 {

@@ -144,7 +144,9 @@ impl<'a> Engine<'a> {
 
     fn flush(&mut self) {
         self.close_window();
-        self.run_windows(0);
+        while self.buffer.waiting() > 0 {
+            self.run_window();
+        }
         self.write_windows(0);
     }
 

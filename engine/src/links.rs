@@ -54,7 +54,7 @@ impl Links {
 }
 
 impl Engine<'_> {
-    /// Whether, under `--dep-delimit`, the cohort begins a window.
+    /// Whether, under `--dep-delimit`, the cohort begins a window. There a reading with no dependency counts as number 0.
     pub(crate) fn read_links(&mut self, id: CohortId) -> bool {
         let (plan, cohort) = (self.plan, &mut self.buffer[id]);
         if !plan.reads_dependencies && !plan.grammar.reads_relations {
@@ -72,23 +72,33 @@ impl Engine<'_> {
                 None => {}
             }
         }
-        let Some((own, parent)) = dependency else { return false };
+        let is_delimiting = plan.options.dep_delimit.is_some();
+        // `--print-dep` alone hides the input's dependencies, and does not read them.
+        let dependency = dependency.filter(|_| plan.grammar.reads_dependencies || is_delimiting);
+        let has_readings = cohort.source.as_ref().is_some_and(|source| !source.readings.is_empty());
+        let Some((own, parent)) = dependency.or((is_delimiting && has_readings).then_some((0, 0))) else {
+            return false;
+        };
         let highest = self.links.highest;
         let jumps = plan.options.dep_delimit.is_some_and(|most| own.saturating_sub(highest) > most);
-        let starts_again = highest > 0 && (own <= highest || jumps);
+        let starts_again = if is_delimiting {
+            highest > 0 && (own <= highest || jumps)
+        } else {
+            self.links.numbered.contains_key(&own)
+        };
         if starts_again {
-            self.resolve_dependencies();
-            self.links.numbered.clear();
+            self.resolve_dependencies(self.buffer.end());
         }
         self.links.numbered.insert(own, id);
         self.links.unattached.extend((parent != own).then_some((id, parent)));
-        (self.links.highest, self.links.shows_dependencies) = (own, true);
-        starts_again && plan.options.dep_delimit.is_some()
+        (self.links.highest, self.links.shows_dependencies) = (own, self.links.shows_dependencies || own > 0);
+        starts_again && is_delimiting
     }
 
     /// Makes the links that have been read. One whose other end has not been is lost, as in vislcg3.
     pub(crate) fn resolve_links(&mut self) {
-        self.resolve_dependencies();
+        let waits = self.plan.options.dep_delimit.is_some() && self.intake.is_open;
+        self.resolve_dependencies(self.buffer.end() - usize::from(waits));
         let Self { links, buffer, .. } = self;
         links.identified.retain(|_, id| buffer.get(*id).is_some());
         for (id, name, number) in links.unrelated.drain(..) {
@@ -98,13 +108,15 @@ impl Engine<'_> {
         }
     }
 
-    fn resolve_dependencies(&mut self) {
+    /// Those of the windows before `end`, whose numbers are then forgotten.
+    fn resolve_dependencies(&mut self, end: usize) {
         let Self { links, buffer, .. } = self;
-        links.numbered.retain(|_, id| buffer.get(*id).is_some());
-        for (child, number) in links.unattached.drain(..) {
+        let ready: Vec<_> = links.unattached.extract_if(.., |link| buffer[link.0].window < end).collect();
+        for (child, number) in ready {
             let root = || buffer.present(buffer[child].window).first();
             buffer[child].parent = if number == 0 { root() } else { links.numbered.get(&number) }.copied();
         }
+        links.numbered.retain(|_, id| buffer.get(*id).is_some_and(|cohort| cohort.window >= end));
     }
 
     pub(crate) fn attach(&mut self, parent: CohortId, child: CohortId) {

@@ -168,10 +168,13 @@ impl Engine<'_> {
         let mut tags = Vec::new();
         if self.links.shows_dependencies && cohort.state != State::Removed {
             let number = |cohort: &Cohort| match cohort.position {
-                0 if options.dep_absolute => "0".into(),
                 _ if options.dep_absolute => cohort.id.to_string(),
                 position if self.links.spans_windows => {
-                    format!("{}{position:0width$}", cohort.window + 1, width = options.hard_limit.to_string().len())
+                    format!(
+                        "{}{position:0width$}",
+                        self.buffer.window(cohort.window).map_or(0, |window| window.serial),
+                        width = options.hard_limit.to_string().len()
+                    )
                 }
                 position => position.to_string(),
             };

@@ -54,16 +54,10 @@ fn renews_attempts(kind: RuleType) -> bool {
 }
 
 impl Engine<'_> {
-    /// Runs windows until only `waiting` are left.
-    pub(crate) fn run_windows(&mut self, waiting: usize) {
-        while self.buffer.end() - self.buffer.current > waiting {
-            self.write_windows(self.plan.options.num_windows);
-            self.run_window();
-            self.plan.vocabulary.forget_unused();
-        }
-    }
-
-    fn run_window(&mut self) {
+    /// Runs the first window that is waiting.
+    pub(crate) fn run_window(&mut self) {
+        self.write_windows(self.plan.options.num_windows);
+        self.plan.vocabulary.forget_unused();
         let commands = std::mem::take(&mut self.buffer.window_mut(self.buffer.current).commands);
         let mut variables = std::mem::take(&mut self.buffer.variables);
         self.obey(&commands, &mut variables);
