@@ -9,7 +9,7 @@ fn neovim() {
     let folder = tempfile::tempdir().unwrap();
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let manual = std::fs::read_to_string(root.join("docs/editors.md")).unwrap();
-    let set_up = manual.split("```lua").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    let set_up: String = manual.split("```lua").skip(1).filter_map(|rest| rest.split("```").next()).collect();
     std::fs::write(folder.path().join("init.lua"), set_up).unwrap();
     let binaries = Path::new(env!("CARGO_BIN_EXE_phigram")).parent().unwrap().to_owned();
     let path =
@@ -19,6 +19,7 @@ fn neovim() {
         .args([root.join("tests/neovim/session.lua"), root.join("grammars-examples")])
         .current_dir(&folder)
         .env("PATH", path.unwrap())
+        .env("HOME", folder.path())
         .env("XDG_STATE_HOME", folder.path())
         .output()
         .unwrap();

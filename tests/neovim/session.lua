@@ -59,7 +59,30 @@ replace("-1 Čoahkki", "Čoahkki")
 await("a syntax error", function() return find("syntax", "needs a position") ~= nil end)
 assert(find("syntax").col == select(2, go_to("Čoahkki)")))
 
-local client = vim.lsp.get_clients()[1]
-client:stop()
-await("the server to exit", function() return vim.lsp.get_client_by_id(client.id) == nil end)
+local function await_hint(rule, label)
+  local line = go_to(rule)
+  await(label .. " after " .. rule, function()
+    return vim.iter(vim.lsp.inlay_hint.get({ bufnr = 0 })):any(function(found)
+      return found.inlay_hint.position.line == line and found.inlay_hint.label == label
+    end)
+  end)
+end
+
+vim.lsp.inlay_hint.enable()
+vim.cmd.edit(examples .. "/english-nouns.cg3")
+await_hint("MAP:subject", "2×")
+hover("REMOVE:after-determiner", "'this' also has")
+replace("(1C Finite)", "(1C Det)")
+await_hint("MAP:subject", "0×")
+
+-- Only the folder that init.lua names is trusted.
+for folder, result in pairs({ ["apertium-eng"] = "2 paths → 1", other = "not run" }) do
+  vim.fn.mkdir(folder .. "/.git", "p")
+  vim.fn.writefile({ [[# -*- cg-pre-pipe: "echo '^a/a<n>/a<v>$'" -*-]], "REMOVE (v) ;", "# sample: a" }, folder .. "/g.cg3")
+  vim.cmd.edit(folder .. "/g.cg3")
+  await(result .. " in " .. folder, function() return find("sample-result", result) ~= nil end)
+end
+
+vim.iter(vim.lsp.get_clients()):each(function(client) client:stop() end)
+await("the servers to exit", function() return #vim.lsp.get_clients() == 0 end)
 print("all steps passed")
