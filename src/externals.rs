@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use phigram_analysis::Command;
-use phigram_engine::{FAREWELL, GREETING, Programs};
+use phigram_engine::{GREETING, Programs};
 use phigram_server::programs::{Program, too_slow};
 
 pub struct Externals {
@@ -77,10 +77,10 @@ impl Programs for Externals {
 }
 
 impl Drop for Externals {
-    /// Gives each program a moment to end by itself.
+    /// Closes each program's input, and gives it a moment to end by itself.
     fn drop(&mut self) {
-        for running in self.running.values() {
-            let _ = running.packets.send(FAREWELL.into());
+        for (_, running) in self.running.drain() {
+            drop(running.packets);
             let _ = running.replies.recv_timeout(Duration::from_secs(1));
         }
     }

@@ -27,7 +27,7 @@ mod testing;
 mod trace;
 mod vocabulary;
 
-pub use actions::{FAREWELL, GREETING, Programs};
+pub use actions::{GREETING, Programs};
 pub use cohort::CohortId;
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
 pub use options::{Options, Ranges};

@@ -36,6 +36,9 @@ impl Parser {
 
     fn take_line(&mut self, mut line: String, input: &mut Input<impl BufRead>) {
         let content = line.trim_end();
+        if content.starts_with("\"<") && content.contains('\r') {
+            input.warn("a CR alone does not end a line; save the input with LF or CRLF".into());
+        }
         let command = content.strip_prefix("<STREAMCMD:").and_then(|rest| rest.strip_suffix('>'));
         match content {
             _ if command.is_some_and(|command| self.take_command(command, format!("{content}\n"))) => return,

@@ -140,6 +140,12 @@ fn a_line_that_only_looks_like_a_reading_passes_with_a_warning() {
 }
 
 #[test]
+fn lines_that_end_in_cr_alone_get_a_warning() {
+    let folder = Folder::with(&[("a.cg3", "REMOVE (v) ;"), ("in", "\"<a>\"\r\t\"a\" n\r")]);
+    folder.phigram("apply -g a.cg3 -I in").assert(0, "in: line 1: a CR alone does not end a line");
+}
+
+#[test]
 fn a_flush_is_answered_while_the_input_stays_open() {
     use std::io::{BufRead, BufReader, Write};
     use std::process::Stdio;

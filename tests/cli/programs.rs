@@ -61,9 +61,9 @@ fn an_external_program_changes_the_window() {
 import struct, sys
 read, out = sys.stdin.buffer.read, sys.stdout.buffer
 assert struct.unpack("I", read(4)) == (7226,)
-while length := struct.unpack("I", read(4))[0]:
-    window = read(length).replace(b"old", b"new").replace(b'\x08\0\0\0\x03\0"a"', b'\x09\0\0\0\x03\0"a"')
-    out.write(struct.pack("I", length) + window)
+while length := read(4):
+    window = read(*struct.unpack("I", length)).replace(b"old", b"new").replace(b'\x08\0\0\0\x03\0"a"', b'\x09\0\0\0\x03\0"a"')
+    out.write(length + window)
     out.flush()
 "#;
     let grammar = "DELIMITERS = \"<.>\" ;\nEXTERNAL ONCE ./tagger (old) ;\nREMOVE (v) IF (-1 (new)) ;\n# sample: ^a/a<old>$ ^b/b<n>/b<v>$\n# expect: b (n)";
@@ -77,6 +77,7 @@ while length := struct.unpack("I", read(4))[0]:
         .assert(1, "EXTERNAL on line 2 fails: the program ./tagger cannot be started");
     folder.run("chmod", &["+x", "tagger"]);
     assert_eq!(folder.phigram("apply -g a.cg3 -I in --allow-commands").out, "^a/a<new>$ ^b/b<n>$^./.<sent>$".repeat(2));
+    folder.phigram("apply -g a.cg3 -I in --allow-commands -t").assert(0, "a<new><EXTERNAL-ONCE:2>");
     folder.phigram("test").assert(1, "an EXTERNAL rule, which runs only in a trusted workspace");
     folder.phigram("test --allow-commands").assert(0, "1 passed");
 }

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use phigram_engine::{Engine, FAREWELL, Filter, GREETING, Halt, Host, Options, Outcome, Output, Plan, Programs, Trace};
+use phigram_engine::{Engine, Filter, GREETING, Halt, Host, Options, Outcome, Output, Plan, Programs, Trace};
 use phigram_grammar::cg::{Grammar, RuleId};
 use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 use salsa::Database;
@@ -175,7 +175,7 @@ struct Externals<'a> {
 
 impl Programs for Externals<'_> {
     fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String> {
-        let input = [&GREETING[..], packet, &FAREWELL].concat();
+        let input = [&GREETING[..], packet].concat();
         let answer =
             self.requests.ask(Job { command: Command { line: program.into(), ..self.command.clone() }, input });
         Ok(answer.unwrap_or_else(|| Err("has not been run yet".into()))?.to_vec())

@@ -3,6 +3,8 @@
 use super::{Acted, Firing};
 use crate::Engine;
 use crate::cohort::{Cohort, CohortId};
+use crate::links::LinkTag;
+use crate::plan::Plan;
 use crate::reading::Part;
 use crate::run::Break;
 use crate::runaway::Symptom;
@@ -21,8 +23,6 @@ pub trait Programs {
 
 /// What a program is sent before its first packet: the version of the protocol.
 pub const GREETING: [u8; 4] = 7226u32.to_ne_bytes();
-/// What it is sent after its last.
-pub const FAREWELL: [u8; 4] = [0; 4];
 
 #[derive(Default)]
 struct Packet(Vec<u8>);
@@ -44,7 +44,7 @@ impl Packet {
         self.0.extend(inner.0);
     }
 
-    fn cohort(&mut self, cohort: &Cohort) {
+    fn cohort(&mut self, cohort: &Cohort, plan: &Plan<'_>) {
         self.number(cohort.id);
         self.number(if cohort.text.is_empty() { 0 } else { HAS_TEXT } | cohort.parent.map_or(0, |_| HAS_PARENT));
         cohort.parent.into_iter().for_each(|parent| self.number(parent));
@@ -55,6 +55,7 @@ impl Packet {
                 packet.number(if part.hidden { INVISIBLE } else { 0 } | part.lemma.as_ref().map_or(0, |_| HAS_LEMMA));
                 part.lemma.iter().for_each(|lemma| packet.text(&lemma.text));
                 let tags = part.tags.iter().filter(|&tag| *tag != cohort.form && Some(tag) != part.lemma.as_ref());
+                let tags = tags.filter(|tag| !matches!(LinkTag::of(&tag.text, plan), Some(LinkTag::Dependency(..))));
                 packet.number(tags.clone().count() as u32);
                 tags.for_each(|tag| packet.text(&tag.text));
             });
@@ -93,9 +94,9 @@ impl Engine<'_> {
         let ids = self.buffer.present(self.buffer.current)[1..].to_vec();
         let mut packet = Packet::default();
         packet.nested(|packet| {
-            packet.number(self.buffer.current as u32 + 1);
+            packet.number(self.buffer.window(self.buffer.current).map_or(0, |window| window.serial as u32));
             packet.number(ids.len() as u32);
-            ids.iter().for_each(|&id| packet.nested(|packet| packet.cohort(&self.buffer[id])));
+            ids.iter().for_each(|&id| packet.nested(|packet| packet.cohort(&self.buffer[id], self.plan)));
         });
         let failed = |why: &str| Break::Runaway(Symptom::Failure(format!("the program {program} {why}")));
         let programs = self.host.programs.as_mut().ok_or_else(|| failed("may not be run"))?;

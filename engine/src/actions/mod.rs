@@ -7,7 +7,7 @@ mod readings;
 mod recipes;
 mod tags;
 
-pub use external::{FAREWELL, GREETING, Programs};
+pub use external::{GREETING, Programs};
 use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Rule, RuleId, SetRef};
 use phigram_grammar::{RuleFlags, RuleType};
@@ -71,16 +71,17 @@ impl<'a> Engine<'a> {
             CopyCohort => self.copy_cohort(first),
             Move | Switch => self.move_cohorts(first),
             SetVariable | RemVariable => each(Self::set_variable),
-            Delimit => {
+            Delimit | Jump | Execute | External => {
                 firings().for_each(|firing| self.mark(firing));
-                self.cut_after(first.cohort());
-                Err(Break::Delimited)
+                match matches.kind {
+                    Delimit => {
+                        self.cut_after(first.cohort());
+                        Err(Break::Delimited)
+                    }
+                    External => self.run_external(first),
+                    _ => self.jump(first),
+                }
             }
-            Jump | Execute => {
-                firings().for_each(|firing| self.mark(firing));
-                self.jump(first)
-            }
-            External => self.run_external(first),
             With => self.run_block(first),
         }
     }
