@@ -65,11 +65,18 @@ impl Engine<'_> {
         let readings = readings.filter(|(_, merged)| !merged.reading.main().hidden).filter_map(|(pile, merged)| {
             let deleted =
                 deleted || pile != Pile::Live || (merged.reading.is_lost && !options.for_apertium) || merged.is_outdone;
+            // cg-proc gives the dependency only to the part that it writes first.
+            let first = if self.plan.grammar.subreadings_left_to_right { 0 } else { merged.reading.parts.len() - 1 };
             let mut parts = merged.reading.parts.iter().enumerate().map(|(depth, part)| {
                 let mappings = if depth == 0 { merged.mappings.clone() } else { Vec::from_iter(part.mapping()) };
-                self.render_part(cohort, part, mappings, &links)
+                self.render_part(
+                    cohort,
+                    part,
+                    mappings,
+                    if options.for_apertium && depth != first { &[] } else { &links },
+                )
             });
-            let main = parts.next().filter(|_| !deleted || shows_removed)?;
+            let main = parts.next().filter(|_| !deleted || shows_removed || (merged.is_outdone && options.traces()))?;
             Some(phigram_stream::Reading { subreadings: parts.collect(), deleted, ..main })
         });
         let statics = cohort.statics.iter().flat_map(|part| &part.tags).filter(|tag| **tag != cohort.form);
@@ -90,13 +97,13 @@ impl Engine<'_> {
             !stay_apart && a.parts.len() == b.parts.len() && pairs.all(|(a, b)| a.is_like(b, self.plan.is_ordered))
         };
         let count = |reading: &Reading| reading.parts.iter().filter(|part| part.mapping().is_some()).count();
-        let for_apertium = self.plan.options.for_apertium;
-        let has_mappings = !for_apertium && readings.iter().any(|reading| count(reading) > 0);
+        let mappings_count = self.plan.options.for_apertium || self.plan.is_ordered;
+        let has_mappings = !mappings_count && readings.iter().any(|reading| count(reading) > 0);
         let mut all: Vec<Merged<'_>> = Vec::with_capacity(readings.len());
         for (index, reading) in readings.iter().enumerate() {
             let is_twin = |other: &Reading| {
                 count(other) == count(reading)
-                    && (!for_apertium
+                    && (!mappings_count
                         || other.parts.iter().map(Part::mapping).eq(reading.parts.iter().map(Part::mapping)))
                     && is_like(other, reading)
                     && other.parts.iter().zip(&reading.parts).all(|(a, b)| a.marks == b.marks)
