@@ -54,7 +54,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let [before, after] =
         load::option_words(&grammar, &arguments.grammar)?.map(|words| words.into_iter().map(OsString::from));
     let words = std::iter::once("apply".into()).chain(before).chain(std::env::args_os().skip(2)).chain(after);
-    let options = Arguments::try_parse_from(words).map_err(|why| Failure::Trouble(why.to_string()))?.options;
+    let options =
+        Arguments::try_parse_from(Options::unbundled(words)).map_err(|why| Failure::Trouble(why.to_string()))?.options;
     let pipeline = Pipeline {
         path: &arguments.grammar,
         grammar: &grammar,

@@ -14,6 +14,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use phigram_engine::Options;
 
 /// A language server, linter and live preview for Constraint Grammar (CG-3) and local grammars.
 #[derive(Parser)]
@@ -81,7 +82,9 @@ fn run(command: Command) -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
-    let command = match Arguments::try_parse().map_err(|error| (phigram_engine::Options::refusal(&error), error)) {
+    let command = match Arguments::try_parse_from(Options::unbundled(std::env::args_os()))
+        .map_err(|error| (Options::refusal(&error), error))
+    {
         Ok(arguments) => arguments.command,
         Err((None, error)) => error.exit(),
         Err((Some(refusal), _)) => {

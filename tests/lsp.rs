@@ -218,4 +218,17 @@ fn an_analyser_needs_trust_blocks_nothing_and_is_asked_once() {
     let trace = client.request("phigram/trace", json!({ "textDocument": { "uri": document }, "text": "flies" }));
     assert_eq!(trace["result"]["steps"][0]["effects"][0]["removed"], json!(["\"fly\" n"]));
     assert_eq!(std::fs::read_to_string(root.join("seen")).unwrap(), "fly\nflies\n");
+
+    // The positions of a trace that waits are not carried over to a later text.
+    std::fs::remove_file(root.join("go")).unwrap();
+    let asked = client.ask("phigram/trace", json!({ "textDocument": { "uri": document }, "text": "flew" }));
+    while !std::fs::read_to_string(root.join("seen")).unwrap().contains("flew") {
+        std::thread::yield_now();
+    }
+    client.edit(&document, 3, range((0, 0), (0, 0)), "SELECT Y ;\n");
+    client.diagnostics(&document, 3, says("no set named Y"));
+    std::fs::write(root.join("go"), "").unwrap();
+    assert_eq!(client.wait_for(|message| message["id"] == asked)["error"]["code"], -32801);
+    let trace = client.request("phigram/trace", json!({ "textDocument": { "uri": document }, "text": "flew" }));
+    assert_eq!(trace["result"]["notices"], json!(["the rules that have errors are left out"]));
 }

@@ -20,7 +20,8 @@ const VERSION: u32 = 1;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     pub include_paths: Vec<PathBuf>,
-    pub root: Option<PathBuf>,
+    /// With the place that names it.
+    pub root: Option<(PathBuf, Location)>,
     /// A shell command, and the folder to run it in.
     pub analyser: Option<(String, PathBuf)>,
     pub timeout: Duration,
@@ -46,7 +47,7 @@ struct Table {
     grammar: Option<Spanned<Vec<Table>>>,
     files: Option<Vec<Spanned<String>>>,
     include_paths: Option<Vec<String>>,
-    root: Option<String>,
+    root: Option<Spanned<String>>,
     analyser: Option<String>,
     analyser_timeout: Option<Spanned<f64>>,
     samples: Option<Vec<Spanned<String>>>,
@@ -94,14 +95,12 @@ impl Config<'_> {
             return Err(self.error(version.span(), &format!("this phigram reads version {VERSION} of the file")));
         }
         let paths = |names: &[String]| names.iter().map(|name| (self.resolve)(name)).collect();
+        let named = |name: &Spanned<String>| ((self.resolve)(name.get_ref()), self.locate(name.span()));
         table.include_paths.iter().for_each(|names| settings.include_paths = paths(names));
         table.corpus.iter().for_each(|names| settings.corpus = paths(names));
-        table.root.iter().for_each(|name| settings.root = Some((self.resolve)(name)));
+        table.root.iter().for_each(|name| settings.root = Some(named(name)));
         table.analyser.iter().for_each(|line| settings.analyser = Some((line.clone(), folder.into())));
-        if let Some(names) = &table.samples {
-            settings.samples =
-                names.iter().map(|name| ((self.resolve)(name.get_ref()), self.locate(name.span()))).collect();
-        }
+        table.samples.iter().for_each(|names| settings.samples = names.iter().map(named).collect());
         if let Some(seconds) = &table.analyser_timeout {
             let is_sane = (0.001..=86_400.0).contains(seconds.get_ref());
             let timeout = is_sane.then(|| Duration::from_secs_f64(*seconds.get_ref()));

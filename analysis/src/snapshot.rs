@@ -96,7 +96,11 @@ impl Snapshot {
             findings.texts.extend(program.texts().chain(subject.surroundings.texts.clone()));
             let own = program.diagnostics.iter().filter(|found| is_asked_for(found, subject, path));
             findings.diagnostics.extend(own.chain(&subject.surroundings.problems).cloned());
-            more(subject, path, &mut findings);
+            // Whoever opens a grammar has asked about what it includes too.
+            let is_root = subject.root.path(subject.db) == path;
+            let closed =
+                program.files.iter().map(|file| &file.path).filter(|own| is_root && !self.roots.contains_key(*own));
+            std::iter::once(path).chain(closed).for_each(|path| more(subject, path, &mut findings));
             if let Err(why) = subject.root.source(subject.db) {
                 findings.texts.insert(path.clone(), Rope::new());
                 let start = Location { path: path.clone(), span: Span::default() };

@@ -82,6 +82,12 @@ impl Texts {
                 )),
             }
         }
+        if let Some((root, named)) = surroundings.settings.root.as_ref().filter(|root| root.0 != grammar)
+            && let Err(why) = self.get(file_system, root)
+        {
+            let message = format!("this root cannot be read: {why}");
+            surroundings.problems.push(Diagnostic::new(Code::InvalidConfig, named.clone(), message));
+        }
         let own = || Some((config::pre_pipe(text)?, grammar.parent()?.into()));
         surroundings.analyser = surroundings.settings.analyser.clone().or_else(own).map(|(line, folder)| {
             let stamps = line

@@ -237,7 +237,7 @@ impl<F: FileSystem> Workspace<F> {
     /// The grammar that gives a file its meaning: the configured one; or the file itself, unless it uses names that it does
     /// not define and another file includes it.
     fn root_of(&mut self, path: &Arc<Path>, fresh: &mut BTreeSet<Arc<Path>>) -> File {
-        if let Some(root) = self.texts.configured(&self.file_system, path).settings.root {
+        if let Some((root, _)) = self.texts.configured(&self.file_system, path).settings.root {
             self.refresh(&root.as_path().into(), fresh);
             let root = self.entry(&root).file;
             if db::program(&self.db, root).file(path).is_some() {

@@ -39,8 +39,8 @@ impl Engine<'_> {
             self.open_window();
         }
         self.buffer.push(id);
-        self.record_word(id);
         self.settle(id);
+        self.record_word(id);
         if let Some(text) = text_after {
             self.buffer.window_mut(self.buffer.end() - 1).text_after = text;
             self.close_window();

@@ -54,7 +54,8 @@ impl Links {
 }
 
 impl Engine<'_> {
-    /// Whether, under `--dep-delimit`, the cohort begins a window. There a reading with no dependency counts as number 0.
+    /// Whether, under `--dep-delimit`, the cohort begins a window. There a reading with no
+    /// dependency counts as number 0.
     pub(crate) fn read_links(&mut self, id: CohortId) -> bool {
         let (plan, cohort) = (self.plan, &mut self.buffer[id]);
         if !plan.reads_dependencies && !plan.grammar.reads_relations {

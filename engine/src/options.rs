@@ -1,5 +1,6 @@
 //! vislcg3's run options. A command line, `CMDARGS` and phigram.toml all give them as words.
 
+use std::ffi::OsString;
 use std::ops::RangeInclusive;
 
 use clap::Parser;
@@ -166,9 +167,15 @@ pub struct Options {
     /// The result is to be written as cg-proc writes it.
     #[arg(skip)]
     pub for_apertium: bool,
-    /// Accepted, as are -v, --verbose and --no-break; a null always flushes an Apertium stream
-    #[arg(short = 'z', long = "null-flush", short_alias = 'v', aliases = ["verbose", "no-break"])]
-    _without_effect: bool,
+    /// Has no effect, nor has --no-break; a null always flushes an Apertium stream
+    #[arg(short = 'z', long = "null-flush", alias = "no-break")]
+    _null_flush: bool,
+    /// Has no effect
+    #[arg(short = 'v', long = "verbose", value_name = "LEVEL", num_args = 0..=1)]
+    _verbose: Option<u32>,
+    /// Streams are always UTF-8
+    #[arg(short = 'C', long = "codepage-all", value_name = "NAME", value_parser = ["UTF-8", "UTF8"], ignore_case = true)]
+    _codepage: Option<String>,
 }
 
 impl Default for Options {
@@ -180,10 +187,27 @@ impl Default for Options {
 impl Options {
     /// A later word overrides an earlier one.
     pub fn from_words<'a>(words: impl IntoIterator<Item = &'a String>) -> Result<Self, String> {
-        Words::try_parse_from(words).map(|parsed| parsed.options).map_err(|error| {
+        Words::try_parse_from(Self::unbundled(words)).map(|parsed| parsed.options).map_err(|error| {
             let first_line = || error.to_string().lines().next().unwrap_or_default().replacen("error: ", "", 1);
             Self::refusal(&error).unwrap_or_else(first_line)
         })
+    }
+
+    /// In `-tw`, `w` is an option, and not the value that `-t` may take. This makes it a word of its own.
+    pub fn unbundled(words: impl IntoIterator<Item = impl Into<OsString>>) -> Vec<OsString> {
+        let mut all = Vec::new();
+        for mut word in words.into_iter().map(Into::<OsString>::into) {
+            while let Some((first, rest)) = word.to_str().and_then(|text| {
+                let rest = text.strip_prefix('-')?.trim_start_matches(['u', 'o', 'e', 'w', 'n', 'z', '1', '2']);
+                let rest = rest.strip_prefix(['t', 'v', 'D']).filter(|rest| rest.starts_with(char::is_alphabetic))?;
+                Some((text[..text.len() - rest.len()].into(), format!("-{rest}").into()))
+            }) {
+                all.push(first);
+                word = rest;
+            }
+            all.push(word);
+        }
+        all
     }
 
     /// The message for an error that comes from an option which only vislcg3 has.
@@ -231,8 +255,11 @@ impl Ranges {
         self.ranges.iter().any(|range| range.contains(&number))
     }
 
-    /// None above `most`. One number alone stands for all up to it.
+    /// None above `most`. One number alone stands for all up to it, and 0 for all.
     pub(crate) fn sections(&self, most: u32) -> Vec<u32> {
+        if self.is_one_number && self.contains(0) {
+            return (1..=most).collect();
+        }
         let first = |range: &RangeInclusive<u32>| if self.is_one_number { 1 } else { *range.start() };
         self.ranges.iter().flat_map(|range| first(range)..=most.min(*range.end())).collect()
     }

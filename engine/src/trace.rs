@@ -6,7 +6,8 @@ use phigram_grammar::cg::{RuleId, Section, StepId};
 use rustc_hash::FxHashMap;
 
 use crate::Engine;
-use crate::cohort::{CohortId, State};
+use crate::cohort::{Cohort, CohortId, State};
+use crate::plan::Plan;
 use crate::testing::{Frame, Matches, Tester};
 
 #[derive(Debug, Default)]
@@ -61,6 +62,8 @@ pub struct Witness {
 pub enum Miss {
     OtherWord,
     NoTarget,
+    /// It had one when it was read.
+    TargetGone,
     OneReading,
     AllReadings,
     /// `UNMAP` without `UNSAFE`.
@@ -93,6 +96,8 @@ pub enum Cause {
     Outside,
     /// No reading is in the set.
     Lacks,
+    /// A reading is in the set, but it does not unify with what was matched before.
+    Disagrees,
     /// Under `C`, this reading is not in the set.
     AlsoHas(String),
     /// Under `NOT`, this reading is in the set.
@@ -107,6 +112,7 @@ pub enum Cause {
     Negated,
 }
 
+#[derive(Default)]
 pub(crate) struct Recorder {
     pub trace: Trace,
     watched: Option<RuleId>,
@@ -116,45 +122,53 @@ pub(crate) struct Recorder {
     seen: FxHashMap<CohortId, Vec<String>>,
     /// The cohorts that the watched rule has fired on.
     hit: Vec<CohortId>,
+    /// Those that had its target when they were read.
+    targets: Vec<CohortId>,
 }
 
 impl Recorder {
     pub fn new(watched: Option<RuleId>) -> Self {
-        Self { trace: Trace::default(), watched, touched: Vec::new(), seen: FxHashMap::default(), hit: Vec::new() }
+        Self { watched, ..Self::default() }
     }
 }
 
+fn has_target(plan: &Plan<'_>, id: RuleId, cohort: &Cohort) -> bool {
+    let rule = &plan.grammar[id];
+    let mut parts = cohort.live().iter().filter_map(|reading| Some(reading.part(reading.find(rule.subreading)?)));
+    parts.any(|part| part.features.has(plan.feature(rule.target)))
+}
+
 impl Engine<'_> {
+    /// A rule, and each `WITH` around it from the inside out.
+    fn enclosing(plan: &Plan<'_>, rule: Option<RuleId>) -> impl Iterator<Item = RuleId> {
+        std::iter::successors(rule, |&rule| match plan.grammar[rule].section {
+            Section::Within(outer) => Some(outer),
+            _ => None,
+        })
+    }
+
     /// The watched rule, or the outermost `WITH` around it.
     pub(crate) fn watched_root(&self) -> Option<RuleId> {
-        let outer = |&rule: &RuleId| {
-            if let Section::Within(outer) = self.plan.grammar[rule].section { Some(outer) } else { None }
-        };
-        std::iter::successors(self.recorder.as_ref()?.watched, outer).last()
+        Self::enclosing(self.plan, self.recorder.as_ref()?.watched).last()
     }
 
     /// Notes why a rule would not fire now, if it is the watched one or a `WITH` around that.
     pub(crate) fn diagnose(&mut self, id: RuleId, frame: Frame) {
         let is_overlooked = self.recorder.is_some() && self.is_overlooked(id, frame.target.cohort);
         let Some(recorder) = &mut self.recorder else { return };
-        let outer = |&rule: &RuleId| {
-            if let Section::Within(outer) = self.plan.grammar[rule].section { Some(outer) } else { None }
-        };
         let cohort = &self.buffer[frame.target.cohort];
-        if recorder.hit.contains(&cohort.id) || std::iter::successors(recorder.watched, outer).all(|rule| rule != id) {
+        if recorder.hit.contains(&cohort.id) || Self::enclosing(self.plan, recorder.watched).all(|rule| rule != id) {
             return;
         }
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
         (tester.explains, tester.only_asks) = (true, true);
-        let rule = &self.plan.grammar[id];
-        let mut parts = cohort.live().iter().filter_map(|reading| Some(reading.part(reading.find(rule.subreading)?)));
-        let has_target = parts.any(|part| part.features.has(self.plan.feature(rule.target)));
         let miss = match tester.matches(cohort, None) {
             Ok(_) if recorder.watched != Some(id) => return,
             Ok(_) if is_overlooked => Miss::Overlooked,
             Ok(matches) => tester.diagnose_other(&matches),
-            Err(_) if !has_target => Miss::NoTarget,
-            Err(miss) => miss,
+            Err(miss) if has_target(self.plan, id, cohort) => miss,
+            Err(_) if recorder.targets.contains(&cohort.id) => Miss::TargetGone,
+            Err(_) => Miss::NoTarget,
         };
         // The last failed test tells more than what became of the word afterwards.
         let known = recorder.trace.misses.entry(cohort.as_word()).or_insert(miss.clone());
@@ -165,6 +179,8 @@ impl Engine<'_> {
 
     pub(crate) fn record_word(&mut self, id: CohortId) {
         if let Some(recorder) = &mut self.recorder {
+            let is_target = recorder.watched.is_some_and(|rule| has_target(self.plan, rule, &self.buffer[id]));
+            recorder.targets.extend(is_target.then_some(id));
             let readings = self.buffer[id].live().iter().filter(|reading| !reading.main().hidden);
             recorder.trace.words.push((self.buffer[id].as_word(), readings.map(|reading| reading.show()).collect()));
         }

@@ -214,10 +214,13 @@ impl Session {
     }
 
     /// If the sample needs a program to be run, the request is made again after that.
-    fn trace(&mut self, params: trace::Params, reply: Reply<serde_json::Value>) {
+    fn trace(&mut self, mut params: trace::Params, reply: Reply<serde_json::Value>) {
         let Some((path, text)) = self.document(&params.text_document.uri).filter(|_| !reply.is_closed()) else {
             return drop(reply.send(Ok(None)));
         };
+        if params.asked_about.replace(text.clone()).is_some_and(|earlier| earlier != text) {
+            return drop(reply.send(Err(Error::content_modified())));
+        }
         let (encoding, uris, queue) = (self.publisher.encoding, self.publisher.uris(), self.queue.clone());
         let [at, rule] = [params.sample, params.rule]
             .map(|position| position.map(|position| encoding.offset(&text, position) as u32));

@@ -16,6 +16,9 @@ pub(crate) struct Params {
     pub text: Option<String>,
     pub sample: Option<Position>,
     pub rule: Option<Position>,
+    /// The document that the positions are in, once the request has had to wait.
+    #[serde(skip)]
+    pub asked_about: Option<ropey::Rope>,
 }
 
 pub(crate) fn to_json(traced: &Traced, encoding: Encoding, uri: impl Fn(&Location) -> Option<Uri>) -> Value {

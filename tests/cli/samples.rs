@@ -20,6 +20,17 @@ fn a_failure_shows_what_is_there_and_what_is_gone() {
 }
 
 #[test]
+fn the_samples_of_an_included_file_run_once() {
+    let part = format!("{RULES}# sample: {LIMIT}\n# expect: fires");
+    let folder = Folder::with(&[("a.cg3", "INCLUDE b.cg3 ;"), ("b.cg3", &part)]);
+    for command in ["test a.cg3", "test"] {
+        folder.phigram(command).assert(1, "1 sample: 0 passed, 1 failed");
+    }
+    folder.write("phigram.toml", b"root = \"gone.cg3\"");
+    folder.phigram("check").assert(1, "this root cannot be read: there is no such file");
+}
+
+#[test]
 fn a_grammar_with_errors_passes_no_test() {
     let run = Folder::with(&[("a.cg3", &format!("{RULES}REMOVE X ;\n# sample: {LIMIT}"))]).phigram("test");
     run.assert(1, "no set named X");

@@ -131,7 +131,7 @@ impl<'a> Bench<'a> {
         let format =
             Format::detect(text.as_bytes(), order).or(text.starts_with('^').then_some(Format::Apertium(order)));
         let items = match format {
-            Some(format) => read(text.as_bytes(), format)?,
+            Some(format) => whole(read(text.as_bytes(), format)?)?,
             None => match self.lexicon.analyse(text) {
                 Some(cohorts) => cohorts.into_iter().map(Item::Cohort).collect(),
                 None => self.analyse(text, order)?,
@@ -165,6 +165,19 @@ fn read(stream: &[u8], format: Format) -> Result<Vec<Item>, Obstacle> {
         ReadError::Malformed(problem) => Obstacle::Broken(problem.message),
         other => Obstacle::Broken(other.to_string()),
     })
+}
+
+/// In a sample, letters between the cohorts are a word that has lost its `^`, except in brackets or a comment.
+fn whole(items: Vec<Item>) -> Result<Vec<Item>, Obstacle> {
+    let mut between = items.iter().filter_map(|item| match item {
+        Item::Cohort(cohort) => Some(&cohort.text),
+        Item::Text(text) => Some(text),
+        _ => None,
+    });
+    match between.find(|text| text.contains(char::is_alphanumeric) && !text.contains(['[', '#'])) {
+        Some(text) => Err(Obstacle::Broken(format!("'{}' is not between ^ and $, so it is no word", text.trim()))),
+        None => Ok(items),
+    }
 }
 
 /// Starts an `EXTERNAL` program anew for each window, so that its replies can be kept.

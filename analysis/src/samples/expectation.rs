@@ -16,7 +16,7 @@ pub(super) struct TagExpectation<'a> {
     /// From 1.
     occurrence: usize,
     negated: bool,
-    tags: &'a str,
+    pub tags: &'a str,
 }
 
 impl<'a> Expectation<'a> {
@@ -75,7 +75,7 @@ impl TagExpectation<'_> {
     }
 
     /// A word matches in any case if the sample does not have it as written.
-    pub fn find(&self, window: &[Cohort]) -> Result<usize, String> {
+    pub fn find(&self, window: &[&Cohort]) -> Result<usize, String> {
         let Self { word, occurrence, .. } = *self;
         let nth = |is_it: &dyn Fn(&str) -> bool| {
             (0..window.len()).filter(|&index| is_it(window[index].word())).nth(occurrence.checked_sub(1)?)

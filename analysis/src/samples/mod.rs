@@ -64,7 +64,7 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
             let location = Location { path: path.clone(), span: group[0].span };
             let mut report = SampleReport {
                 location: location.clone(),
-                text: group[0].body.clone(),
+                text: if group[0].is_sample { group[0].body.clone() } else { "(none)".into() },
                 skipped: None,
                 failures: Vec::new(),
             };

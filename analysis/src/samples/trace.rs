@@ -4,7 +4,7 @@ use std::path::Path;
 
 use phigram_engine::Miss;
 pub use phigram_engine::{Effect, Word};
-use phigram_grammar::cg::Section;
+use phigram_grammar::cg::{RuleId, Section};
 
 use super::bench::{Bench, Obstacle};
 use crate::Location;
@@ -18,7 +18,7 @@ pub struct SampleTrace {
     pub steps: Vec<TraceStep>,
     /// For each word that the rule which was asked about did not fire on.
     pub misses: Vec<WhyNot>,
-    /// A rejection, or a loop.
+    /// A rejection, a loop, or rules that are not run.
     pub notices: Vec<String>,
 }
 
@@ -62,7 +62,13 @@ impl Bench<'_> {
                 tests: Vec::new(),
             }));
         }
-        let notices = self.rejection(&run).into_iter().chain(run.halts.iter().map(|halt| self.halt(halt))).collect();
+        let mut notices: Vec<String> =
+            self.rejection(&run).into_iter().chain(run.halts.iter().map(|halt| self.halt(halt))).collect();
+        notices.extend(program.has_errors().then(|| "the rules that have errors are left out".into()));
+        let is_idle = |rule: &RuleId| run.firings[rule.index()] == 0 && run.trace.misses.is_empty();
+        notices.extend(
+            watched.filter(is_idle).map(|rule| format!("{} never gets a turn", program.rule_title(&grammar[rule]))),
+        );
         steps.extend(run.trace.changes.into_iter().map(|change| {
             TraceStep {
                 title: program.rule_title(&grammar[change.rule]),

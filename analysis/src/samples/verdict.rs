@@ -76,7 +76,18 @@ impl Bench<'_> {
         run: &Run,
         difference: &mut Vec<String>,
     ) -> Result<(), String> {
-        let index = expectation.find(&run.result)?;
+        if let Some(name) = phigram_stream::split_tags(expectation.tags).iter().find(|tag| self.is_only_a_set(tag, run))
+        {
+            return Err(format!("{name} is a set, and an expectation takes tags"));
+        }
+        let index = expectation.find(&Vec::from_iter(&run.result)).map_err(|absent| {
+            let Ok(index) = expectation.find(&Vec::from_iter(run.words())) else { return absent };
+            let word = &run.trace.words[index].0;
+            let last =
+                run.trace.changes.iter().rfind(|change| change.effects.iter().any(|effect| effect.word.id == word.id));
+            let by = last.map(|change| format!(" by {}", self.program.rule_title(&self.grammar[change.rule])));
+            format!("expected {expectation}, but that word is removed or replaced{}", by.unwrap_or_default())
+        })?;
         let cohort = &run.result[index];
         let readings = expectation.check(cohort)?;
         let offenders: Vec<String> =
@@ -105,6 +116,15 @@ impl Bench<'_> {
         }
         let why = if run.is_rejected() { "the sample is rejected, so it keeps" } else { "it keeps" };
         Err(format!("expected {expectation}, but {why} {}", listed(offenders, 5)))
+    }
+
+    /// Whether a set has this name, and neither that set nor the sample has such a tag.
+    fn is_only_a_set(&self, name: &str, run: &Run) -> bool {
+        let mut readings = run.words().chain(&run.result).flat_map(|cohort| &cohort.readings);
+        self.program.sets.latest(name).is_some_and(|definition| {
+            definition.set.entries().into_iter().flatten().all(|tag| *tag.text != *name)
+                && !readings.any(|reading| reading.tags.iter().any(|tag| tag == name))
+        })
     }
 
     /// A local rule fires if by itself it takes a path away.

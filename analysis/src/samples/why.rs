@@ -38,6 +38,7 @@ impl Bench<'_> {
             Miss::Test(failure) => return format!("{}: {}", self.step_text(failure.step), cause(failure)),
             Miss::OtherWord => "the rule is for another word form",
             Miss::NoTarget => "no reading is its target",
+            Miss::TargetGone => "an earlier rule has removed or changed the reading that was its target",
             Miss::OneReading => "there is only one reading left",
             Miss::AllReadings if rule.kind == RuleType::Remove => "it would remove every reading",
             Miss::AllReadings => "every reading is its target",
@@ -65,6 +66,7 @@ fn cause(failure: &Failure) -> String {
     match &failure.cause {
         Cause::Outside => "there is no word there".into(),
         Cause::Lacks => format!("{word} has no such reading"),
+        Cause::Disagrees => format!("{word} does not agree with what was matched before"),
         Cause::AlsoHas(reading) => format!("{word} also has {}", named(reading)),
         Cause::Has(reading) => format!("{word} has {}", named(reading)),
         Cause::Blinded => {

@@ -74,11 +74,27 @@ fn a_rule_that_does_not_fire_says_which_test_failed_and_why() {
         ("SELECT A", "on 'old', there is only one reading left"),
         ("REMOVE N OR V", "on 'fly', it would remove every reading"),
         ("MAP (@x) A ; ADD (y) A", "on 'old', the reading is already mapped"),
+        ("SELECT N ; REMOVE V", "on 'fly', an earlier rule has removed or changed the reading that was its target"),
+        (
+            "LIST G = n a ; REMOVE $$G IF (-1 $$G)",
+            "on 'old', there is only one reading left; on 'fly', -1 $$G: 'old' does not agree with what was matched before",
+        ),
         ("SELECT B", "no word has a reading that is its target"),
         ("NULL-SECTION\nSELECT N", "it never gets a turn"),
     ] {
         let found = findings(&mut grammar(&format!("{rule} ;\n{sample}")));
         assert_eq!(found[1].split_once("but it does not: ").unwrap().1, why);
+    }
+}
+
+#[test]
+fn an_expectation_does_not_pass_by_a_slip() {
+    for (comments, message) in [
+        ("# sample: the fly\n# expect: fly not (V)", "V is a set, and an expectation takes tags"),
+        ("# sample: the ^fly/fly<v>$\n# expect: silent", "'the' is not between ^ and $"),
+        ("REMCOHORT:drop N ;\n# sample: fly fly\n# expect: fly (n)", "removed or replaced by REMCOHORT:drop"),
+    ] {
+        assert!(failures(comments)[0].contains(message), "{:?}", failures(comments));
     }
 }
 

@@ -197,6 +197,9 @@ impl<'a> Tester<'a> {
             Some(spot) => cohort.reading(spot).show(),
             None => part.show(),
         };
+        let node = &self.plan.nodes[set];
+        let would_unify =
+            |part: &Part| node.traits.is_unified && node.feature.is_some_and(|wider| part.features.has(wider));
         let cause = match (inside.first(), outside.first()) {
             (Some(inside), _) if reach.modifiers.contains(Modifiers::NOT) && is_found => Cause::Has(show(inside)),
             _ if reach.modifiers.contains(Modifiers::NOT) => return,
@@ -204,6 +207,7 @@ impl<'a> Tester<'a> {
             (Some(_), Some(outside)) if question.careful => Cause::AlsoHas(show(outside)),
             (Some(_), _) => return,
             (None, _) if reach.flags.intersects(SCANS) => return,
+            (None, _) if outside.iter().any(|reading| would_unify(reading.1)) => Cause::Disagrees,
             (None, _) => Cause::Lacks,
         };
         self.fail(step, cause, Some(cohort));
