@@ -13,8 +13,7 @@ use phigram_engine::{GREETING, Programs};
 use phigram_server::programs::{Program, too_slow};
 
 pub struct Externals {
-    /// All but the program's name.
-    command: Command,
+    timeout: Duration,
     running: HashMap<String, Running>,
 }
 
@@ -26,11 +25,8 @@ struct Running {
 }
 
 impl Externals {
-    /// As in vislcg3, a program is looked for from the working directory.
     pub fn new(timeout: Duration) -> Self {
-        let command =
-            Command { line: String::new(), is_shell: false, folder: Path::new(".").into(), timeout, stamp: 0 };
-        Self { command, running: HashMap::new() }
+        Self { timeout, running: HashMap::new() }
     }
 }
 
@@ -61,17 +57,14 @@ impl Programs for Externals {
         let running = match self.running.entry(program.into()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => {
-                place.insert(Running::start(&Command { line: program.into(), ..self.command.clone() })?)
+                // As in vislcg3, a program is looked for from the working directory.
+                place.insert(Running::start(&Command::program(program, Path::new("."), self.timeout))?)
             }
         };
         let _ = running.packets.send(packet.into());
-        running.replies.recv_timeout(self.command.timeout).map_err(|why| {
+        running.replies.recv_timeout(self.timeout).map_err(|why| {
             self.running.remove(program);
-            if why == RecvTimeoutError::Timeout {
-                too_slow(self.command.timeout)
-            } else {
-                "ended without a reply".into()
-            }
+            if why == RecvTimeoutError::Timeout { too_slow(self.timeout) } else { "ended without a reply".into() }
         })
     }
 }

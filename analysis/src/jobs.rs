@@ -1,7 +1,7 @@
 //! Other people's programs, which analysis asks to have run and never runs itself.
 
 use std::cell::RefCell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -24,6 +24,13 @@ pub struct Command {
     pub timeout: Duration,
     /// Changes with the files that the line names, so that a rebuilt analyser is run again.
     pub stamp: u64,
+}
+
+impl Command {
+    /// That of an `EXTERNAL` rule.
+    pub fn program(name: &str, folder: &Path, timeout: Duration) -> Self {
+        Self { line: name.into(), is_shell: false, folder: folder.into(), timeout, stamp: 0 }
+    }
 }
 
 /// The standard output, or what went wrong, to follow the program's name.

@@ -76,7 +76,7 @@ impl Snapshot {
 
     /// Those, and the results of the samples.
     pub fn sample_findings(&self) -> Result<Findings, Cancelled> {
-        self.answer(|| self.findings(samples::find))
+        self.answer(|| self.findings(|subject, path, findings| self.run_samples(subject, path, findings)))
     }
 
     pub fn all_findings(&self) -> Result<Findings, Cancelled> {
@@ -84,23 +84,27 @@ impl Snapshot {
             self.findings(|subject, path, findings| {
                 let blowups = blowup::diagnostics(subject.db, subject.root).into_iter();
                 findings.diagnostics.extend(blowups.filter(|found| is_asked_for(found, subject, path)));
-                samples::find(subject, path, findings);
+                self.run_samples(subject, path, findings);
             })
         })
     }
 
-    fn findings(&self, more: fn(Subject<'_>, &Arc<Path>, &mut Findings)) -> Findings {
+    /// Whoever opens a grammar has asked about the files that it includes too.
+    fn run_samples(&self, subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
+        let is_root = subject.root.path(subject.db) == path;
+        let files = db::program(subject.db, subject.root).files.iter().map(|file| &file.path);
+        let closed = files.filter(|file| is_root && !self.roots.contains_key(*file));
+        std::iter::once(path).chain(closed).for_each(|path| samples::find(subject, path, findings));
+    }
+
+    fn findings(&self, more: impl Fn(Subject<'_>, &Arc<Path>, &mut Findings)) -> Findings {
         let mut findings = Findings::default();
         for (path, subject) in self.roots.keys().filter_map(|path| Some((path, self.subject(path)?))) {
             let program = db::program(subject.db, subject.root);
             findings.texts.extend(program.texts().chain(subject.surroundings.texts.clone()));
             let own = program.diagnostics.iter().filter(|found| is_asked_for(found, subject, path));
             findings.diagnostics.extend(own.chain(&subject.surroundings.problems).cloned());
-            // Whoever opens a grammar has asked about what it includes too.
-            let is_root = subject.root.path(subject.db) == path;
-            let closed =
-                program.files.iter().map(|file| &file.path).filter(|own| is_root && !self.roots.contains_key(*own));
-            std::iter::once(path).chain(closed).for_each(|path| more(subject, path, &mut findings));
+            more(subject, path, &mut findings);
             if let Err(why) = subject.root.source(subject.db) {
                 findings.texts.insert(path.clone(), Rope::new());
                 let start = Location { path: path.clone(), span: Span::default() };

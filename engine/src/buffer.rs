@@ -7,9 +7,18 @@ use rustc_hash::FxHashMap;
 
 use crate::cohort::{Cohort, CohortId, Spot, State};
 use crate::reading::Part;
-use crate::vocabulary::Symbol;
+use crate::vocabulary::{Symbol, Vocabulary};
 
 pub(crate) type Variables = FxHashMap<Symbol, Symbol>;
+
+pub(crate) fn obey(commands: &[Variable], variables: &mut Variables, vocabulary: &Vocabulary) {
+    for Variable { name, value } in commands {
+        match value {
+            Some(value) => variables.insert(vocabulary.symbol(name), vocabulary.symbol(value)),
+            None => variables.remove(&vocabulary.symbol(name)),
+        };
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct Window {
@@ -93,6 +102,11 @@ impl Buffer {
         self.end() - self.current
     }
 
+    /// Sets the variables as the current window's commands say.
+    pub fn obey_commands(&mut self, vocabulary: &Vocabulary) {
+        obey(&self.windows[self.current - self.first_window].commands, &mut self.variables, vocabulary);
+    }
+
     pub fn window_mut(&mut self, number: usize) -> &mut Window {
         &mut self.windows[number - self.first_window]
     }
@@ -133,7 +147,7 @@ impl Buffer {
         self.cohorts.iter().flatten().filter(move |child| child.parent == Some(parent) && child.state != State::Removed)
     }
 
-    /// Its children, theirs and so on, in the order of the text.
+    /// Its children, theirs and so on.
     pub fn descendants(&self, ancestor: CohortId) -> Vec<&Cohort> {
         let mut found: Vec<&Cohort> = self.children(ancestor).collect();
         let mut done = 0;
@@ -143,7 +157,6 @@ impl Buffer {
             done += 1;
         }
         found.retain(|cohort| cohort.id != ancestor);
-        found.sort_by_key(|cohort| (cohort.window, cohort.position));
         found
     }
 

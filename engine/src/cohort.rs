@@ -11,6 +11,9 @@ use crate::vocabulary::{Features, Role, Symbol, Vocabulary};
 /// Cohorts are numbered through the whole stream, as they are read or made. `ID:` shows it.
 pub type CohortId = u32;
 
+/// A window and a position in it.
+pub(crate) type Place = (usize, usize);
+
 /// Where a cohort keeps a reading.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Pile {
@@ -89,6 +92,11 @@ impl Cohort {
             bound_blank: String::new(),
             source: None,
         }
+    }
+
+    /// Sorts in the order of the text.
+    pub fn place(&self) -> Place {
+        (self.window, self.position)
     }
 
     pub fn word(&self) -> &str {

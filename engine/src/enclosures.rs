@@ -8,11 +8,14 @@ impl Engine<'_> {
     /// Hides each pair of the current window with what it encloses, from the right.
     pub(crate) fn enclose(&mut self) {
         let (pairs, number) = (&self.plan.parentheses, self.buffer.current);
+        if pairs.is_empty() {
+            return;
+        }
         let has = |this: &Self, id: CohortId, pair: usize, side: usize| {
             this.buffer[id].live().iter().any(|reading| reading.main().tags.contains(&pairs[pair][side]))
         };
         let all = self.buffer.window_mut(number).all.clone();
-        for (first, &left) in all.iter().enumerate().rev().filter(|_| !pairs.is_empty()) {
+        for (first, &left) in all.iter().enumerate().rev() {
             let Some(pair) = (0..pairs.len()).rfind(|&pair| has(self, left, pair, 0)) else { continue };
             let is_right = |&id: &CohortId| self.buffer[id].state == State::Present && has(self, id, pair, 1);
             let Some(length) = all[first + 1..].iter().position(is_right) else { continue };
@@ -40,7 +43,10 @@ impl Engine<'_> {
         for id in all {
             let state = &mut self.buffer[id].state;
             match *state {
-                State::Enclosed(1) => (*state = State::Present, opened.push(id)).1,
+                State::Enclosed(1) => {
+                    *state = State::Present;
+                    opened.push(id);
+                }
                 State::Enclosed(depth) if !opened.is_empty() => *state = State::Enclosed(depth - 1),
                 State::Present if !opened.is_empty() => break,
                 _ => {}

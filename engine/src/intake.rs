@@ -4,7 +4,7 @@ use fancy_regex::Regex;
 use phigram_grammar::cg::SetRef;
 use phigram_stream::Variable;
 
-use crate::buffer::Window;
+use crate::buffer::{Window, obey};
 use crate::cohort::{CohortId, Pile, State};
 use crate::reading::{Mark, Part, Reading};
 use crate::testing::{Frame, Tester};
@@ -139,19 +139,9 @@ impl Engine<'_> {
     fn open_window(&mut self) {
         let mut window = self.new_window();
         window.commands = std::mem::take(&mut self.intake.commands);
-        self.obey(&window.commands, &mut window.variables);
+        obey(&window.commands, &mut window.variables, &self.plan.vocabulary);
         self.buffer.insert_window(self.buffer.end(), window);
         (self.intake.is_open, self.intake.is_searched) = (true, false);
-    }
-
-    pub(crate) fn obey(&self, commands: &[Variable], variables: &mut crate::buffer::Variables) {
-        let symbol = |text: &str| self.plan.vocabulary.symbol(text);
-        for Variable { name, value } in commands {
-            match value {
-                Some(value) => variables.insert(symbol(name), symbol(value)),
-                None => variables.remove(&symbol(name)),
-            };
-        }
     }
 
     pub(crate) fn close_window(&mut self) {
@@ -222,7 +212,7 @@ impl Engine<'_> {
     fn filter(&mut self, number: usize) {
         let Some((filter, labels)) = &mut self.host.local else { return };
         let ids = self.buffer.present(number)[1..].to_vec();
-        let mut window: Vec<_> = ids.iter().filter_map(|&id| self.buffer[id].source.as_deref().cloned()).collect();
+        let window: Vec<_> = ids.iter().filter_map(|&id| self.buffer[id].source.as_deref().cloned()).collect();
         let outcome = filter.apply(&window, self.host.interrupt);
         for (index, &id) in ids.iter().enumerate() {
             let Ok(outcome) = &outcome else { break };
@@ -239,6 +229,6 @@ impl Engine<'_> {
             cohort.piles[Pile::Deleted as usize].extend(removed);
             cohort.summarize();
         }
-        self.output.push(Output::Filtered(std::mem::take(&mut window), outcome));
+        self.output.push(Output::Filtered(window, outcome));
     }
 }

@@ -65,7 +65,10 @@ impl Engine<'_> {
         for tag in cohort.piles.iter().flatten().flat_map(|reading| &reading.parts).flat_map(|part| &part.tags) {
             match LinkTag::of(&tag.text, plan) {
                 Some(LinkTag::Dependency(own, parent)) => dependency = Some((own, parent)),
-                Some(LinkTag::Id(number)) => cohort.related = (self.links.identified.insert(number, id), true).1,
+                Some(LinkTag::Id(number)) => {
+                    cohort.related = true;
+                    self.links.identified.insert(number, id);
+                }
                 Some(LinkTag::Relation(name, number)) => {
                     cohort.related = true;
                     self.links.unrelated.push((id, plan.vocabulary.symbol(name), number));

@@ -97,13 +97,13 @@ impl Engine<'_> {
             !stay_apart && a.parts.len() == b.parts.len() && pairs.all(|(a, b)| a.is_like(b, self.plan.is_ordered))
         };
         let count = |reading: &Reading| reading.parts.iter().filter(|part| part.mapping().is_some()).count();
-        let mappings_count = self.plan.options.for_apertium || self.plan.is_ordered;
-        let has_mappings = !mappings_count && readings.iter().any(|reading| count(reading) > 0);
+        let compares_mappings = self.plan.options.for_apertium || self.plan.is_ordered;
+        let has_mappings = !compares_mappings && readings.iter().any(|reading| count(reading) > 0);
         let mut all: Vec<Merged<'_>> = Vec::with_capacity(readings.len());
         for (index, reading) in readings.iter().enumerate() {
             let is_twin = |other: &Reading| {
                 count(other) == count(reading)
-                    && (!mappings_count
+                    && (!compares_mappings
                         || other.parts.iter().map(Part::mapping).eq(reading.parts.iter().map(Part::mapping)))
                     && is_like(other, reading)
                     && other.parts.iter().zip(&reading.parts).all(|(a, b)| a.marks == b.marks)

@@ -136,6 +136,10 @@ impl Reading {
         }
     }
 
+    pub fn at(&self, subreading: Subreading) -> Option<&Part> {
+        Some(self.part(self.find(subreading)?))
+    }
+
     pub fn part(&self, depth: Depth) -> &Part {
         match (depth, &self.whole) {
             (Depth::At(depth), _) => &self.parts[depth],

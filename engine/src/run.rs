@@ -58,11 +58,7 @@ impl Engine<'_> {
     pub(crate) fn run_window(&mut self) {
         self.write_windows(self.plan.options.num_windows);
         self.plan.vocabulary.forget_unused();
-        let commands = std::mem::take(&mut self.buffer.window_mut(self.buffer.current).commands);
-        let mut variables = std::mem::take(&mut self.buffer.variables);
-        self.obey(&commands, &mut variables);
-        self.buffer.variables = variables;
-        self.buffer.window_mut(self.buffer.current).commands = commands;
+        self.buffer.obey_commands(&self.plan.vocabulary);
         self.resolve_links();
         self.progress = Progress::default();
         self.enclose();

@@ -134,7 +134,7 @@ impl Recorder {
 
 fn has_target(plan: &Plan<'_>, id: RuleId, cohort: &Cohort) -> bool {
     let rule = &plan.grammar[id];
-    let mut parts = cohort.live().iter().filter_map(|reading| Some(reading.part(reading.find(rule.subreading)?)));
+    let mut parts = cohort.live().iter().filter_map(|reading| reading.at(rule.subreading));
     parts.any(|part| part.features.has(plan.feature(rule.target)))
 }
 
@@ -154,8 +154,7 @@ impl Engine<'_> {
 
     /// Notes why a rule would not fire now, if it is the watched one or a `WITH` around that.
     pub(crate) fn diagnose(&mut self, id: RuleId, frame: Frame) {
-        let is_overlooked = self.recorder.is_some() && self.is_overlooked(id, frame.target.cohort);
-        let Some(recorder) = &mut self.recorder else { return };
+        let Some(recorder) = &self.recorder else { return };
         let cohort = &self.buffer[frame.target.cohort];
         if recorder.hit.contains(&cohort.id) || Self::enclosing(self.plan, recorder.watched).all(|rule| rule != id) {
             return;
@@ -164,12 +163,13 @@ impl Engine<'_> {
         (tester.explains, tester.only_asks) = (true, true);
         let miss = match tester.matches(cohort, None) {
             Ok(_) if recorder.watched != Some(id) => return,
-            Ok(_) if is_overlooked => Miss::Overlooked,
+            Ok(_) if self.is_overlooked(id, cohort.id) => Miss::Overlooked,
             Ok(matches) => tester.diagnose_other(&matches),
             Err(miss) if has_target(self.plan, id, cohort) => miss,
             Err(_) if recorder.targets.contains(&cohort.id) => Miss::TargetGone,
             Err(_) => Miss::NoTarget,
         };
+        let Some(recorder) = &mut self.recorder else { return };
         // The last failed test tells more than what became of the word afterwards.
         let known = recorder.trace.misses.entry(cohort.as_word()).or_insert(miss.clone());
         if matches!(miss, Miss::Test(_)) || *known == Miss::NoTarget {

@@ -1,6 +1,8 @@
 //! Runs one sample after another through a grammar.
 
 use std::cell::RefCell;
+use std::path::Path;
+use std::time::Duration;
 
 use phigram_engine::{Engine, Filter, GREETING, Halt, Host, Options, Outcome, Output, Plan, Programs, Trace};
 use phigram_grammar::cg::{Grammar, RuleId};
@@ -93,11 +95,9 @@ impl<'a> Bench<'a> {
         let plan = self.plan.as_ref().map_err(Obstacle::clone)?;
         let items = self.items(text)?;
         let Subject { db, root, surroundings, .. } = self.subject;
-        let folder = root.path(db).parent().unwrap_or(root.path(db)).into();
-        let command =
-            Command { line: String::new(), is_shell: false, folder, timeout: surroundings.settings.timeout, stamp: 0 };
-        let (mut programs, asked) =
-            (Externals { requests: &self.requests, command }, self.requests.wanted.borrow().len());
+        let folder = root.path(db).parent().unwrap_or(root.path(db));
+        let mut programs = Externals { requests: &self.requests, folder, timeout: surroundings.settings.timeout };
+        let asked = self.requests.wanted.borrow().len();
         let interrupt = || db.unwind_if_revision_cancelled();
         let mut engine = Engine::new(
             plan,
@@ -183,14 +183,14 @@ fn whole(items: Vec<Item>) -> Result<Vec<Item>, Obstacle> {
 /// Starts an `EXTERNAL` program anew for each window, so that its replies can be kept.
 struct Externals<'a> {
     requests: &'a Requests<'a>,
-    command: Command,
+    folder: &'a Path,
+    timeout: Duration,
 }
 
 impl Programs for Externals<'_> {
     fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String> {
         let input = [&GREETING[..], packet].concat();
-        let answer =
-            self.requests.ask(Job { command: Command { line: program.into(), ..self.command.clone() }, input });
+        let answer = self.requests.ask(Job { command: Command::program(program, self.folder, self.timeout), input });
         Ok(answer.unwrap_or_else(|| Err("has not been run yet".into()))?.to_vec())
     }
 }

@@ -122,15 +122,13 @@ impl Engine<'_> {
         }
     }
 
-    /// The rule's own cohort and the other one, in its window, or the other way round for `FROM`.
+    /// Finds another cohort that is present, and gives [`Firing::ends`].
     fn both_ends(&mut self, firing: Firing<'_>) -> Result<Option<([CohortId; 2], crate::testing::Frame)>, Break> {
         let own = firing.frame.target.cohort;
         let (other, frame) = self.search(firing, |tester| tester.find_other(own, false))?;
         let other = other
             .filter(|other| other.passes && other.cohort != own && self.buffer[other.cohort].state == State::Present);
-        Ok(other.map(|other| {
-            (if firing.has(RuleFlags::REVERSE) { [other.cohort, own] } else { [own, other.cohort] }, frame)
-        }))
+        Ok(other.map(|other| (firing.ends(other.cohort), frame)))
     }
 
     /// `MOVE` and `SWITCH`.

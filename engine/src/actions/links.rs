@@ -34,11 +34,7 @@ impl Engine<'_> {
             let (found, frame) =
                 self.search(firing, |tester| tester.find_other(visited[visited.len() - 1], visited.len() > 1))?;
             let Some(other) = found else { return Ok(false) };
-            let ends = if firing.has(RuleFlags::REVERSE) {
-                [other.cohort, target.cohort]
-            } else {
-                [target.cohort, other.cohort]
-            };
+            let ends = firing.ends(other.cohort);
             let firing = Firing { frame: &Frame { attached: None, ..frame }, ..firing };
             let outcome = match firing.rule.kind {
                 _ if !other.passes => None,

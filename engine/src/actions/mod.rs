@@ -35,6 +35,12 @@ impl Firing<'_> {
         self.rule.flags.contains(flag)
     }
 
+    /// The rule's own cohort and the other one, or the other way round for `FROM`.
+    fn ends(&self, other: CohortId) -> [CohortId; 2] {
+        let own = self.frame.target.cohort;
+        if self.has(RuleFlags::REVERSE) { [other, own] } else { [own, other] }
+    }
+
     fn cohort(&self) -> CohortId {
         self.frame.subject().cohort
     }
@@ -179,7 +185,7 @@ impl<'a> Engine<'a> {
             let named =
                 self.plan.rules[inner.index()].contexts.iter().filter_map(|&index| firing.frame.contexts.get(index));
             let mut cohorts: Vec<CohortId> = named.copied().chain([firing.cohort()]).collect();
-            cohorts.sort_by_key(|&id| (self.buffer[id].window, self.buffer[id].position));
+            cohorts.sort_by_key(|&id| self.buffer[id].place());
             cohorts.dedup();
             loop {
                 self.progress.has_changed = false;

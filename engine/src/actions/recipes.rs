@@ -114,7 +114,7 @@ impl Engine<'_> {
         if merged.iter().any(|&id| self.buffer[id].position == 0 || self.buffer[id].state != State::Present) {
             return Ok(false);
         }
-        merged.sort_by_key(|&id| (self.buffer[id].window, self.buffer[id].position));
+        merged.sort_by_key(|&id| self.buffer[id].place());
         merged.dedup();
         let firing = Firing { frame: &frame, ..firing };
         let id = self.cook(firing, &self.taken(firing, firing.rule.arguments[0]), place)?;

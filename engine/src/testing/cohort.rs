@@ -50,7 +50,7 @@ impl<'a> Tester<'a> {
             self.fail(step, Cause::Origin, Some(cohort));
             return Visit { ends: true, ..Visit::default() };
         }
-        self.looked_at |= 1 << (cohort.position % 64);
+        self.looked_at |= crate::agenda::bit(cohort.position);
         self.last = Some(cohort.id);
         if flags.contains(F::SET_MARK) {
             self.frame.mark = cohort.id;

@@ -106,7 +106,7 @@ impl<'a> Tester<'a> {
         } else {
             rule.kind == RuleType::Unmap && rule.flags.contains(RuleFlags::SAFE)
         };
-        let mut parts = readings.iter().filter_map(|reading| Some(reading.part(reading.find(rule.subreading)?)));
+        let mut parts = readings.iter().filter_map(|reading| reading.at(rule.subreading));
         !is_passed_by
             && !parts.any(|part| {
                 self.frame = Frame::new(cohort.id);

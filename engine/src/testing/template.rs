@@ -5,12 +5,9 @@ use phigram_grammar::ast::Modifiers;
 use phigram_grammar::cg::StepId;
 
 use super::Tester;
-use crate::cohort::{Cohort, CohortId};
+use crate::cohort::{Cohort, CohortId, Place};
 use crate::plan::{Reach, SCANS, SPANS};
 use crate::trace::Cause;
-
-/// A window and a position in it.
-type Place = (usize, usize);
 
 #[derive(Default)]
 pub(super) struct Templates {
@@ -24,7 +21,7 @@ pub(super) struct Templates {
 impl Templates {
     pub fn touch(&mut self, cohort: &Cohort) {
         if self.is_inside {
-            let place = (cohort.window, cohort.position);
+            let place = cohort.place();
             self.edges = Some(self.edges.map_or((place, place), |(left, right)| (left.min(place), right.max(place))));
         }
     }
@@ -91,7 +88,7 @@ impl<'a> Tester<'a> {
     fn fits(&self, reach: &Reach, from: &Cohort, found: &Cohort) -> bool {
         let Some(last) = self.last.and_then(|last| self.buffer.get(last)) else { return true };
         let edges = self.templates.edges.into_iter().flat_map(<[Place; 2]>::from);
-        let places = [found, last].into_iter().map(|cohort| (cohort.window, cohort.position)).chain(edges);
+        let places = [found, last].into_iter().map(Cohort::place).chain(edges);
         let edge = if reach.offset > 0 { places.min() } else { places.max() }.unwrap_or_default();
         let distance = edge.1 as i64 - from.position as i64;
         (reach.flags.intersects(SCANS | F::ABSOLUTE) || distance == reach.offset.into())

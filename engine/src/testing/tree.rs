@@ -14,10 +14,6 @@ use crate::trace::Cause;
 pub(super) const IN_TREE: F = F::PARENT.union(F::ANCESTOR).union(F::CHILD).union(F::DESCENDANT).union(F::SIBLING);
 const SIDES: F = F::LEFT.union(F::RIGHT).union(F::LEFTMOST).union(F::RIGHTMOST);
 
-fn place(cohort: &Cohort) -> (usize, usize) {
-    (cohort.window, cohort.position)
-}
-
 /// Whether a step may go from one cohort's window to the other's.
 fn can_reach(flags: F, from: &Cohort, to: &Cohort) -> bool {
     let side = if to.window < from.window { F::SPAN_LEFT } else { F::SPAN_RIGHT };
@@ -27,9 +23,9 @@ fn can_reach(flags: F, from: &Cohort, to: &Cohort) -> bool {
 /// Keeps those on the side that `l` or `r` asks for, in the order that `ll` or `rr` asks for.
 fn by_side<'a>(flags: F, from: &'a Cohort, mut cohorts: Vec<&'a Cohort>) -> Vec<&'a Cohort> {
     if flags.intersects(SIDES) {
-        cohorts.retain(|other| !flags.contains(if place(other) < place(from) { F::RIGHT } else { F::LEFT }));
+        cohorts.retain(|other| !flags.contains(if other.place() < from.place() { F::RIGHT } else { F::LEFT }));
         cohorts.extend(flags.contains(F::SELF).then_some(from));
-        cohorts.sort_by_key(|cohort| place(cohort));
+        cohorts.sort_by_key(|cohort| cohort.place());
         cohorts.dedup_by_key(|cohort| cohort.id);
         if flags.contains(F::RIGHTMOST) {
             cohorts.reverse();
@@ -41,7 +37,7 @@ fn by_side<'a>(flags: F, from: &'a Cohort, mut cohorts: Vec<&'a Cohort>) -> Vec<
 /// With `l` or `r`, a path ends where it turns the other way.
 fn one_way<'a>(flags: F, mut last: &'a Cohort, path: Vec<&'a Cohort>) -> impl Iterator<Item = &'a Cohort> {
     path.into_iter().take_while(move |&next| {
-        !flags.contains(if place(std::mem::replace(&mut last, next)) < place(next) { F::LEFT } else { F::RIGHT })
+        !flags.contains(if std::mem::replace(&mut last, next).place() < next.place() { F::LEFT } else { F::RIGHT })
     })
 }
 
@@ -54,7 +50,7 @@ impl<'a> Tester<'a> {
             let mut all =
                 if flags.contains(F::ANCESTOR) { self.ancestors(start) } else { self.buffer.descendants(start.id) };
             all.retain(|other| can_reach(flags, start, other));
-            all.sort_by_key(|cohort| place(cohort));
+            all.sort_by_key(|cohort| cohort.place());
             return Some(self.along(search, start, one_way(flags, start, by_side(flags, start, all))));
         } else if flags.contains(F::PARENT) {
             let mut line = self.ancestors(start);
@@ -139,7 +135,7 @@ impl<'a> Tester<'a> {
             }
         }
         others.extend((flags.contains(F::SELF) && !from.relations.is_empty()).then_some(from));
-        others.sort_by_key(|cohort| place(cohort));
+        others.sort_by_key(|cohort| cohort.place());
         let mut others = by_side(flags, from, others);
         if flags.intersects(F::LEFTMOST | F::RIGHTMOST) {
             others.truncate(1);
