@@ -6,9 +6,13 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use phigram_analysis::Grammar;
 use phigram_automata::{Budget, Graph};
+use phigram_engine::Options;
+use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::{Automaton, LocalRule, Picture, Size};
+use phigram_grammar::{did_you_mean, nearest};
 use serde_json::{Value, json};
 
+use crate::contexts::Contexts;
 use crate::{Failure, load, report};
 
 const STATES: usize = 1_000_000;
@@ -17,14 +21,14 @@ const STEPS: u64 = 40_000_000;
 #[derive(clap::Args)]
 pub struct Arguments {
     grammar: PathBuf,
-    /// Only the rules with this name
+    /// Only the rules with this name, or the CG rules on this line
     #[arg(long, value_name = "NAME")]
     rule: Option<String>,
     #[arg(long, value_enum, default_value_t = Format::Json)]
     format: Format,
-    /// Which automaton's states and arcs to print
-    #[arg(long, value_enum, default_value_t = Kind::Failure)]
-    kind: Kind,
+    /// Which automaton's states and arcs to print [default: failure, or context if only CG rules are chosen]
+    #[arg(long, value_enum)]
+    kind: Option<Kind>,
     /// With --format att, write a symbol table that says what each label stands for
     #[arg(long, value_name = "FILE")]
     symbols: Option<PathBuf>,
@@ -38,31 +42,82 @@ enum Format {
     Att,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Kind {
     /// The failure automaton, which finds the forbidden sequences anywhere in a text
     Failure,
     /// The minimal automaton of the forbidden sequences
     Dfa,
+    /// The union of the CG rules' contracted context automata
+    Context,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.symbols.is_some() && arguments.format != Format::Att {
         return Err(Failure::Trouble("--symbols goes with --format att".into()));
     }
-    let rules = chosen_rules(&load::grammar(&arguments.grammar)?, arguments)?;
-    let mut automaton = Automaton::new(&rules, STATES, STEPS, &|| ());
+    let grammar = load::grammar(&arguments.grammar)?;
+    let is_chosen = |name: Option<&str>| arguments.rule.is_none() || name == arguments.rule.as_deref();
+    let local: Vec<LocalRule> =
+        grammar.rules.iter().filter(|named| is_chosen(named.name.as_deref())).map(|named| named.rule.clone()).collect();
+    let is_chosen =
+        |id: &RuleId| is_chosen(grammar.cg[*id].name.as_deref()) || is_chosen(Some(&grammar.cg[*id].line.to_string()));
+    let cg: Vec<RuleId> = grammar.cg.rule_ids().filter(is_chosen).collect();
+    let is_context = arguments.kind.map_or(local.is_empty() && !cg.is_empty(), |kind| kind == Kind::Context);
+    let file = arguments.grammar.display();
+    match (&arguments.rule, &grammar.unsupported) {
+        (Some(name), _) if (is_context && cg.is_empty()) || (!is_context && local.is_empty()) => {
+            let names = grammar.rules.iter().filter_map(|named| named.name.as_deref());
+            let guess = nearest(name, names.chain(grammar.cg.rules.iter().filter_map(|rule| rule.name.as_deref())));
+            let kind = if is_context {
+                "CG rule"
+            } else if arguments.kind.is_some() {
+                "FORBID or REQUIRE"
+            } else {
+                "rule"
+            };
+            return Err(Failure::Trouble(format!("{file} has no {kind} named {name}{}", did_you_mean(guess))));
+        }
+        (None, Some(what)) if !is_context && local.is_empty() => {
+            return Err(Failure::Refused(format!(
+                "{file} has no FORBID or REQUIRE, and phigram cannot yet draw its {what}"
+            )));
+        }
+        (None, Some(what)) => report::say(&format!("the automaton leaves out the grammar's {what}")),
+        _ => {}
+    }
+    let text = if is_context { of_cg_rules(&grammar, &cg, arguments)? } else { of_local_rules(&local, arguments)? };
+    Ok(io::stdout().lock().write_all(text.as_bytes())?)
+}
+
+fn of_cg_rules(grammar: &Grammar, rules: &[RuleId], arguments: &Arguments) -> Result<String, Failure> {
+    let words = load::option_words(grammar, &arguments.grammar)?;
+    let mut contexts =
+        Contexts::new(grammar, &Options::from_words(words.iter().flatten()).map_err(Failure::Refused)?, rules)?;
+    arguments.symbols.iter().try_for_each(|path| write_symbols(path, &contexts.picture.labels))?;
+    Ok(match arguments.format {
+        Format::Json => {
+            contexts.sizes["states"] = states(contexts.picture);
+            format!("{}\n", contexts.sizes)
+        }
+        Format::Dot => contexts.picture.graph.to_dot(&contexts.picture.labels),
+        Format::Att => contexts.att(),
+    })
+}
+
+fn of_local_rules(rules: &[LocalRule], arguments: &Arguments) -> Result<String, Failure> {
+    let mut automaton = Automaton::new(rules, STATES, STEPS, &|| ());
     let mut budget = Budget::new(STATES, STEPS, &|| ());
     let (picture, size) = match arguments.kind {
-        Kind::Failure => (automaton.search_picture(&mut budget), automaton.search_size()),
-        Kind::Dfa => (automaton.dfa_picture(&mut budget), automaton.dfa_size()),
+        Some(Kind::Dfa) => (automaton.dfa_picture(&mut budget), automaton.dfa_size()),
+        _ => (automaton.search_picture(&mut budget), automaton.search_size()),
     };
     let why = format!("this automaton has {size}, and too many states or arcs to print; choose one rule with --rule");
     let too_large = |_| Failure::Refused(why.clone());
     if arguments.format == Format::Json && picture.is_err() {
         report::say(&why);
     }
-    let text = match arguments.format {
+    Ok(match arguments.format {
         Format::Json => format!("{}\n", to_json(&automaton, rules.len(), picture.ok())),
         Format::Dot => picture.map(|picture| picture.graph.to_dot(&picture.labels)).map_err(too_large)?,
         Format::Att => {
@@ -71,28 +126,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             arguments.symbols.iter().try_for_each(|path| write_symbols(path, &classes))?;
             text
         }
-    };
-    Ok(io::stdout().lock().write_all(text.as_bytes())?)
-}
-
-fn chosen_rules(grammar: &Grammar, arguments: &Arguments) -> Result<Vec<LocalRule>, Failure> {
-    let is_chosen = |name: &Option<String>| arguments.rule.is_none() || *name == arguments.rule;
-    let rules: Vec<LocalRule> =
-        grammar.rules.iter().filter(|named| is_chosen(&named.name)).map(|named| named.rule.clone()).collect();
-    let file = arguments.grammar.display();
-    match (&arguments.rule, &grammar.unsupported) {
-        (Some(name), _) if rules.is_empty() => {
-            return Err(Failure::Trouble(format!("{file} has no FORBID or REQUIRE named {name}")));
-        }
-        (None, Some(what)) if rules.is_empty() => {
-            return Err(Failure::Refused(format!(
-                "{file} has no FORBID or REQUIRE, and phigram cannot yet draw its {what}"
-            )));
-        }
-        (None, Some(what)) => report::say(&format!("the automaton leaves out the grammar's {what}")),
-        _ => {}
-    }
-    Ok(rules)
+    })
 }
 
 fn to_json(automaton: &Automaton, rules: usize, picture: Option<Picture>) -> Value {
@@ -103,16 +137,17 @@ fn to_json(automaton: &Automaton, rules: usize, picture: Option<Picture>) -> Val
             result[format!("{key}_at_least")] = states.into();
         }
     }
-    let states = picture.map(|Picture { graph, labels }| {
-        let states = graph.states.iter().map(|state| {
-            let arcs: Value =
-                state.arcs.iter().map(|arc| json!({ "label": labels[arc.guard], "target": arc.target })).collect();
-            json!({ "final": state.is_final, "origin": state.origin, "failure": state.failure, "arcs": arcs })
-        });
-        states.collect::<Value>()
-    });
-    result["states"] = states.unwrap_or(Value::Null);
+    result["states"] = picture.map_or(Value::Null, states);
     result
+}
+
+fn states(Picture { graph, labels }: Picture) -> Value {
+    let states = graph.states.iter().map(|state| {
+        let arcs: Value =
+            state.arcs.iter().map(|arc| json!({ "label": labels[arc.guard], "target": arc.target })).collect();
+        json!({ "final": state.is_final, "origin": state.origin, "failure": state.failure, "arcs": arcs })
+    });
+    states.collect()
 }
 
 /// OpenFst's symbols hold no white space, and must differ.

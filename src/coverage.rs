@@ -11,7 +11,7 @@ use phigram_grammar::with_commas;
 use phigram_stream::SubreadingOrder;
 
 use crate::pipeline::{Pipeline, Source};
-use crate::{Failure, load, report};
+use crate::{Failure, corpus, load, report};
 
 /// A fragment is counted as a part of its grammar.
 pub fn run(snapshot: &Snapshot, paths: &[PathBuf], corpus: &[PathBuf], allows_commands: bool) -> Result<(), Failure> {
@@ -86,10 +86,7 @@ impl Tally {
         bar.finish_and_clear();
         self.cg.iter_mut().zip(firings?).for_each(|(total, count)| *total += count);
         if self.cohorts == earlier {
-            return Err(Failure::at(
-                path,
-                "it holds no cohort; a corpus is analysed text, in the CG or the Apertium format",
-            ));
+            return Err(Failure::at(path, corpus::NO_COHORT));
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use phigram_server::{Disk, programs};
 use crate::{Failure, report};
 
 /// Nothing edits a workspace while a command reads it.
-const NOT_CANCELLED: &str = "only an edit cancels a snapshot";
+pub const NOT_CANCELLED: &str = "only an edit cancels a snapshot";
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -25,8 +25,8 @@ pub struct Files {
 pub struct Opened {
     pub workspace: Workspace<Disk>,
     pub paths: Vec<PathBuf>,
-    /// Why other files could not be opened.
-    troubles: Vec<String>,
+    /// What went wrong with files, without stopping the work on the others.
+    pub troubles: Vec<String>,
 }
 
 impl Files {
@@ -71,7 +71,7 @@ impl Opened {
         }
     }
 
-    /// Fails if a file could not be opened.
+    /// Fails if there were troubles.
     pub fn finish(&self) -> Result<(), Failure> {
         if self.troubles.is_empty() { Ok(()) } else { Err(Failure::Trouble(self.troubles.join("\nphigram: "))) }
     }

@@ -3,11 +3,15 @@
 mod apply;
 mod automaton;
 mod check;
+mod contexts;
+mod corpus;
 mod coverage;
+mod explain;
 mod externals;
 mod load;
 mod pipeline;
 mod report;
+mod tagset;
 mod test;
 
 use std::io;
@@ -32,8 +36,12 @@ enum Command {
     Apply(Box<apply::Arguments>),
     /// Run the samples and their expectations, or count each rule's firings on a corpus
     Test(test::Arguments),
-    /// Print the automaton of a grammar's local rules
+    /// Print the automaton of a grammar's local rules, or of its CG rules
     Automaton(automaton::Arguments),
+    /// Draft a TAGSET from analysed text
+    Tagset(tagset::Arguments),
+    /// Say what a diagnostic means, with a wrong and a right example
+    Explain(explain::Arguments),
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted for editors that pass it; there is no other transport
@@ -74,6 +82,8 @@ fn run(command: Command) -> Result<(), Failure> {
         Command::Apply(arguments) => apply::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
         Command::Automaton(arguments) => automaton::run(&arguments),
+        Command::Tagset(arguments) => tagset::run(&arguments),
+        Command::Explain(arguments) => explain::run(&arguments),
         // The protocol asks for status 1 when `exit` comes without `shutdown`.
         Command::Lsp { allow_commands, .. } => {
             phigram_server::serve(allow_commands)?.then_some(()).ok_or(Failure::Findings)

@@ -15,7 +15,7 @@ use crate::{Failure, report};
 pub struct Source<'a> {
     pub name: &'a Path,
     pub format: Format,
-    input: Box<dyn BufRead + 'a>,
+    pub input: Box<dyn BufRead + 'a>,
 }
 
 impl<'a> Source<'a> {

@@ -55,14 +55,21 @@ pub fn human(findings: &Findings, out: &mut BufferedStandardStream) -> io::Resul
             Label::secondary(id(&related.location), related.location.span.range())
                 .with_message(printable(&related.message))
         });
-        let severity = match diagnostic.code.severity() {
+        let severity = match diagnostic.severity {
             Severity::Error => shown::Severity::Error,
             Severity::Warning => shown::Severity::Warning,
             Severity::Info => shown::Severity::Note,
+            Severity::Hint => shown::Severity::Help,
         };
+        let (message, notes) = diagnostic.message.split_once('\n').unwrap_or((&diagnostic.message, ""));
+        let fixes = diagnostic
+            .fixes
+            .iter()
+            .map(|fix| format!("{} fix: {}", if fix.is_safe { "safe" } else { "unsafe" }, fix.title));
         let shown = shown::Diagnostic::new(severity)
             .with_code(diagnostic.code.name())
-            .with_message(printable(&diagnostic.message))
+            .with_message(printable(message))
+            .with_notes(notes.lines().map(String::from).chain(fixes).map(|note| printable(&note)).collect())
             .with_labels(std::iter::once(primary).chain(related).collect());
         term::emit_to_write_style(out, &Config::default(), &files, &shown).map_err(|error| match error {
             codespan_reporting::files::Error::Io(error) => error,
@@ -89,10 +96,11 @@ pub fn json(findings: &Findings) -> Value {
             .iter()
             .map(|related| entry(&related.location, json!({ "message": related.message })))
             .collect();
-        let (severity, code) = (diagnostic.code.severity().name(), diagnostic.code.name());
+        let (severity, code) = (diagnostic.severity.name(), diagnostic.code.name());
+        let fixes: Value = diagnostic.fixes.iter().map(|fix| json!({ "title": fix.title, "safe": fix.is_safe })).collect();
         entry(
             &diagnostic.location,
-            json!({ "severity": severity, "code": code, "message": diagnostic.message, "related": related }),
+            json!({ "severity": severity, "code": code, "message": diagnostic.message, "related": related, "fixes": fixes }),
         )
     });
     entries.collect()

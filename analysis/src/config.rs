@@ -1,5 +1,6 @@
 //! phigram.toml, and Emacs's `cg-pre-pipe`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,7 +12,7 @@ use ropey::Rope;
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::{Code, Diagnostic, Location};
+use crate::{Code, Diagnostic, Location, Severity};
 
 pub(crate) const FILE_NAME: &str = "phigram.toml";
 const VERSION: u32 = 1;
@@ -30,12 +31,33 @@ pub struct Settings {
     pub corpus: Vec<PathBuf>,
     /// vislcg3's run options.
     pub options: Vec<String>,
+    /// A file of `TAGSET` statements, with the place that names it.
+    pub tagset: Option<(PathBuf, Location)>,
+    /// None for a code that is turned off.
+    pub levels: BTreeMap<Code, Option<Severity>>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        let (include_paths, root, analyser, samples, corpus, options) = Default::default();
-        Self { include_paths, root, analyser, timeout: Duration::from_secs(30), samples, corpus, options }
+        let (include_paths, root, analyser, samples, corpus, options, tagset, levels) = Default::default();
+        Self {
+            include_paths,
+            root,
+            analyser,
+            timeout: Duration::from_secs(30),
+            samples,
+            corpus,
+            options,
+            tagset,
+            levels,
+        }
+    }
+}
+
+impl Settings {
+    /// None if the code is turned off.
+    pub fn level(&self, code: Code) -> Option<Severity> {
+        self.levels.get(&code).copied().unwrap_or(Some(code.severity()))
     }
 }
 
@@ -53,6 +75,8 @@ struct Table {
     samples: Option<Vec<Spanned<String>>>,
     corpus: Option<Vec<String>>,
     options: Option<Spanned<Vec<String>>>,
+    tagset: Option<Spanned<String>>,
+    levels: Option<BTreeMap<Spanned<String>, Spanned<String>>>,
 }
 
 /// A configuration file.
@@ -101,6 +125,16 @@ impl Config<'_> {
         table.root.iter().for_each(|name| settings.root = Some(named(name)));
         table.analyser.iter().for_each(|line| settings.analyser = Some((line.clone(), folder.into())));
         table.samples.iter().for_each(|names| settings.samples = names.iter().map(named).collect());
+        table.tagset.iter().for_each(|name| settings.tagset = Some(named(name)));
+        for (code, level) in table.levels.iter().flatten() {
+            let severity = Severity::ALL.into_iter().find(|severity| severity.name() == level.get_ref());
+            if severity.is_none() && level.get_ref() != "off" {
+                return Err(self.error(level.span(), "a level is error, warning, info, hint or off"));
+            }
+            settings
+                .levels
+                .insert(code.get_ref().parse().map_err(|why: String| self.error(code.span(), &why))?, severity);
+        }
         if let Some(seconds) = &table.analyser_timeout {
             let is_sane = (0.001..=86_400.0).contains(seconds.get_ref());
             let timeout = is_sane.then(|| Duration::from_secs_f64(*seconds.get_ref()));

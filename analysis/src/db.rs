@@ -3,11 +3,12 @@
 //! ```text
 //! File ─→ program ─→ rule_keys ─→ union, combination
 //!            │          └───────→ rule_analysis (one for each rule)
-//!            └─→ cg_grammar
+//!            └─→ cg_grammar ─→ survey ─→ fate, blowup (one for each rule), verdict (for a pair)
 //! ```
 //!
 //! `program` resolves every name again on each edit, which is cheap. A rule's key is its content,
-//! so `rule_keys` usually comes out equal, and nothing after it runs.
+//! so `rule_keys` usually comes out equal, and nothing after it runs. A CG rule's key is its meaning;
+//! the queries from `survey` on are in [`crate::survey`].
 
 use std::path::Path;
 use std::sync::Arc;

@@ -3,10 +3,22 @@ use std::sync::Arc;
 
 use phigram_syntax::Span;
 
+use crate::{Code, Fix, Severity};
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Location {
     pub path: Arc<Path>,
     pub span: Span,
+}
+
+impl Location {
+    pub(crate) fn end(&self) -> Self {
+        self.with_span(Span { start: self.span.end, ..self.span })
+    }
+
+    pub(crate) fn with_span(&self, span: Span) -> Self {
+        Self { path: self.path.clone(), span }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +28,10 @@ pub struct Diagnostic {
     /// Plain text.
     pub message: String,
     pub related: Vec<Related>,
+    /// That of its code, unless the configuration says otherwise.
+    pub severity: Severity,
+    /// The likeliest first.
+    pub fixes: Vec<Fix>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,84 +42,24 @@ pub struct Related {
 
 impl Diagnostic {
     pub fn new(code: Code, location: Location, message: impl Into<String>) -> Self {
-        Self { location, code, message: message.into(), related: Vec::new() }
+        Self {
+            location,
+            code,
+            message: message.into(),
+            related: Vec::new(),
+            severity: code.severity(),
+            fixes: Vec::new(),
+        }
+    }
+
+    pub(crate) fn fixed_by(mut self, fixes: impl IntoIterator<Item = Fix>) -> Self {
+        self.fixes.extend(fixes);
+        self
     }
 
     pub(crate) fn with(mut self, location: Location, message: impl Into<String>) -> Self {
         self.related.push(Related { location, message: message.into() });
         self
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Code {
-    Syntax,
-    UndefinedSet,
-    UndefinedPattern,
-    UndefinedTemplate,
-    RedefinedSet,
-    MissingInclude,
-    IncludeCycle,
-    NotCg3,
-    InvalidPattern,
-    Limit,
-    InvalidConfig,
-    MissingSemicolon,
-    StateBlowup,
-    SampleFailed,
-    SampleResult,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Severity {
-    Error,
-    Warning,
-    Info,
-}
-
-impl Code {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Syntax => "syntax",
-            Self::UndefinedSet => "undefined-set",
-            Self::UndefinedPattern => "undefined-pattern",
-            Self::UndefinedTemplate => "undefined-template",
-            Self::RedefinedSet => "redefined-set",
-            Self::MissingInclude => "missing-include",
-            Self::IncludeCycle => "include-cycle",
-            Self::NotCg3 => "not-cg3",
-            Self::InvalidPattern => "invalid-pattern",
-            Self::Limit => "limit",
-            Self::InvalidConfig => "invalid-config",
-            Self::MissingSemicolon => "missing-semicolon",
-            Self::StateBlowup => "state-blowup",
-            Self::SampleFailed => "sample-failed",
-            Self::SampleResult => "sample-result",
-        }
-    }
-
-    pub fn severity(self) -> Severity {
-        match self {
-            Self::MissingSemicolon | Self::StateBlowup | Self::SampleFailed => Severity::Warning,
-            Self::SampleResult => Severity::Info,
-            _ => Severity::Error,
-        }
-    }
-
-    /// Whether it takes automata to find, and so is not among the quick diagnostics.
-    pub fn is_slow(self) -> bool {
-        matches!(self, Self::StateBlowup | Self::SampleFailed | Self::SampleResult)
-    }
-}
-
-impl Severity {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Error => "error",
-            Self::Warning => "warning",
-            Self::Info => "info",
-        }
     }
 }
 

@@ -1,8 +1,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_grammar::Set;
 use phigram_grammar::cg::{self, RuleId};
 use phigram_grammar::local::LocalRule;
+use rustc_hash::FxHashMap;
 
 use crate::diagnostic::listed;
 use crate::program::Program;
@@ -16,6 +18,8 @@ pub struct Grammar {
     /// How messages refer to each CG rule, and its file.
     pub cg_rules: Vec<(String, Arc<Path>)>,
     pub settings: Settings,
+    /// The first name of each set that has one.
+    pub set_names: FxHashMap<Set, Arc<str>>,
     /// What the grammar holds that phigram cannot apply, and where, as a noun phrase.
     pub unsupported: Option<String>,
 }
@@ -61,11 +65,13 @@ impl Grammar {
         });
         let cg = program.cg_grammar(&|| ());
         let cg_rules = cg.rules.iter().map(|rule| (program.rule_title(rule), program.rule_head(rule).path)).collect();
+        let set_names = program.named_sets();
         Ok(Self {
             rules: rules.collect(),
             unsupported: program.unsupported(),
             cg,
             cg_rules,
+            set_names: set_names.into_iter().rev().map(|(_, name, set)| (set.clone(), name.clone())).collect(),
             settings: surroundings.settings.clone(),
         })
     }

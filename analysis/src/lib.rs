@@ -3,29 +3,40 @@
 //! A [`Workspace`] takes edits; a [`Snapshot`] of it answers questions, in byte offsets. Files come
 //! in through a [`FileSystem`], and programs are run by whoever takes the [`Job`]s, so nothing here does I/O.
 
-mod blowup;
+mod codes;
 mod config;
 mod db;
 mod diagnostic;
+mod fix;
 mod grammar;
 mod hover;
 mod jobs;
+mod lints;
+mod policy;
 mod program;
 mod samples;
 mod snapshot;
 mod source;
 mod surroundings;
+mod survey;
+mod tagset;
 mod workspace;
 
+pub use codes::{Code, Severity};
 pub use config::Settings;
-pub use diagnostic::{Code, Diagnostic, Location, Related, Severity, counted};
+pub use diagnostic::{Diagnostic, Location, Related, counted};
+pub use fix::Fix;
 pub use grammar::{Grammar, NamedRule};
 pub use hover::Hover;
+pub use hover::letter_labels;
 pub use jobs::{Answer, Command, Job};
 pub use phigram_syntax::Span;
-pub use samples::{Effect, Firings, Obstacle, SampleFailure, SampleReport, SampleTrace, TraceStep, WhyNot, Word};
+pub use samples::{
+    Chance, Effect, Firings, Obstacle, SampleFailure, SampleReport, SampleTrace, TraceStep, WhyNot, Word,
+};
 pub use snapshot::{Cancelled, Findings, Sample, Snapshot, Traced};
 pub use source::Dialect;
+pub use tagset::ReadingCheck;
 pub use workspace::{FileSystem, Unreadable, Workspace};
 
 #[cfg(test)]

@@ -10,8 +10,8 @@ use crate::jobs::Answers;
 use crate::samples::{Bench, Subject};
 use crate::surroundings::Surroundings;
 use crate::{
-    Code, Diagnostic, Firings, Grammar, Hover, Job, Location, Obstacle, SampleReport, SampleTrace, Span, blowup, hover,
-    samples,
+    Code, Diagnostic, Firings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck, SampleReport, SampleTrace,
+    Settings, Span, hover, lints, policy, samples,
 };
 
 /// The workspace changed while a question was being answered.
@@ -82,11 +82,15 @@ impl Snapshot {
     pub fn all_findings(&self) -> Result<Findings, Cancelled> {
         self.answer(|| {
             self.findings(|subject, path, findings| {
-                let blowups = blowup::diagnostics(subject.db, subject.root).into_iter();
-                findings.diagnostics.extend(blowups.filter(|found| is_asked_for(found, subject, path)));
+                lint(subject, path, findings);
                 self.run_samples(subject, path, findings);
             })
         })
+    }
+
+    /// All but the results of the samples.
+    pub fn lint_findings(&self) -> Result<Findings, Cancelled> {
+        self.answer(|| self.findings(lint))
     }
 
     /// Whoever opens a grammar has asked about the files that it includes too.
@@ -100,24 +104,44 @@ impl Snapshot {
     fn findings(&self, more: impl Fn(Subject<'_>, &Arc<Path>, &mut Findings)) -> Findings {
         let mut findings = Findings::default();
         for (path, subject) in self.roots.keys().filter_map(|path| Some((path, self.subject(path)?))) {
+            let (earlier, earlier_samples) = (std::mem::take(&mut findings.diagnostics), findings.samples.len());
             let program = db::program(subject.db, subject.root);
             findings.texts.extend(program.texts().chain(subject.surroundings.texts.clone()));
-            let own = program.diagnostics.iter().filter(|found| is_asked_for(found, subject, path));
-            findings.diagnostics.extend(own.chain(&subject.surroundings.problems).cloned());
+            findings
+                .diagnostics
+                .extend(program.diagnostics.iter().filter(|found| is_asked_for(found, subject, path)).cloned());
             more(subject, path, &mut findings);
             if let Err(why) = subject.root.source(subject.db) {
                 findings.texts.insert(path.clone(), Rope::new());
                 let start = Location { path: path.clone(), span: Span::default() };
                 findings.diagnostics.push(Diagnostic::new(Code::Limit, start, why.to_string()));
             }
+            let failures = findings.samples[earlier_samples..].iter().flat_map(|report| &report.failures);
+            findings.diagnostics.extend(
+                failures.map(|failure| Diagnostic::new(Code::SampleFailed, failure.location.clone(), &failure.message)),
+            );
+            policy::apply(program, &subject.surroundings.settings, &mut findings.diagnostics);
+            findings.diagnostics.extend(earlier.into_iter().chain(subject.surroundings.problems.iter().cloned()));
         }
-        let failures = findings.samples.iter().flat_map(|report| &report.failures);
-        findings.diagnostics.extend(
-            failures.map(|failure| Diagnostic::new(Code::SampleFailed, failure.location.clone(), &failure.message)),
-        );
         findings.diagnostics.sort();
         findings.diagnostics.dedup();
         findings
+    }
+
+    /// What checks readings against the tagset of an open file's grammar, if it has one; and its settings.
+    pub fn reading_check(&self, path: &Path) -> Result<Option<(ReadingCheck, &Settings)>, Cancelled> {
+        self.answer(|| {
+            self.subject(path).and_then(|subject| Some((ReadingCheck::new(subject)?, &subject.surroundings.settings)))
+        })
+    }
+
+    /// The comment that silences a finding.
+    pub fn allowance(&self, diagnostic: &Diagnostic) -> Result<Option<Fix>, Cancelled> {
+        let Location { path, span } = &diagnostic.location;
+        self.answer(|| {
+            let source = &db::program(&self.db, self.subject(path)?.root).file(path)?.source;
+            policy::allowance(source, diagnostic, source.item_before(span.start)?)
+        })
     }
 
     pub fn hover(&self, path: &Path, offset: u32) -> Result<Option<Hover>, Cancelled> {
@@ -125,7 +149,14 @@ impl Snapshot {
     }
 
     /// A sample step by step, and if there is a CG rule at the offset `rule`, why that did not fire.
-    pub fn trace(&self, path: &Path, sample: &Sample, rule: Option<u32>) -> Result<Option<Traced>, Cancelled> {
+    /// It tells where that rule could apply, or with `all_chances` where each could.
+    pub fn trace(
+        &self,
+        path: &Path,
+        sample: &Sample,
+        rule: Option<u32>,
+        all_chances: bool,
+    ) -> Result<Option<Traced>, Cancelled> {
         self.answer(|| {
             let mut bench = Bench::new(self.subject(path)?);
             let mut annotations = bench.program.file(path)?.source.annotations.iter();
@@ -133,7 +164,7 @@ impl Snapshot {
                 Sample::Text(text) => text,
                 Sample::At(offset) => &annotations.rfind(|found| found.is_sample && found.span.start <= *offset)?.body,
             };
-            let trace = bench.trace(text.trim(), path, rule);
+            let trace = bench.trace(text.trim(), path, rule, all_chances);
             Some(Traced { trace, texts: bench.program.texts().collect(), wanted: bench.requests.wanted.take() })
         })
     }
@@ -151,6 +182,11 @@ impl Snapshot {
     pub fn root(&self, path: &Path) -> Option<&Path> {
         Some(self.roots.get(path)?.0.path(&self.db))
     }
+}
+
+fn lint(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
+    let all = lints::diagnostics(subject.db, subject.setup()).iter();
+    findings.diagnostics.extend(all.filter(|found| is_asked_for(found, subject, path)).cloned());
 }
 
 /// Whoever opens a fragment has not asked about the rest of its grammar.

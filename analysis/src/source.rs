@@ -34,6 +34,8 @@ pub(crate) struct Source {
     pub text: Rope,
     pub items: Vec<Item>,
     pub annotations: Vec<Annotation>,
+    /// The `# phigram:` comments.
+    pub pragmas: Vec<Span>,
 }
 
 pub(crate) struct Item {
@@ -45,6 +47,11 @@ impl Source {
     /// The index of the last statement that starts at or before `offset`.
     pub fn item_before(&self, offset: u32) -> Option<usize> {
         self.items.partition_point(|item| item.span.start <= offset).checked_sub(1)
+    }
+
+    fn read_comments(&mut self, text: &str, comments: Span) {
+        self.annotations.extend(Annotation::find(text, comments));
+        self.pragmas.extend(crate::policy::pragmas(text, comments));
     }
 
     pub fn slice(&self, span: Span) -> String {
@@ -71,7 +78,7 @@ impl Buffer {
         for node in self.document.top_level() {
             let span = node.span();
             match node.kind() {
-                Kind::Comment => source.annotations.extend(Annotation::find(&text, span)),
+                Kind::Comment => source.read_comments(&text, span),
                 Kind::Semicolon => {}
                 _ => {
                     let own = &text[span.range()];
@@ -79,7 +86,7 @@ impl Buffer {
                         earlier.remove(hash).unwrap_or_else(|| Arc::new(phigram_grammar::lower(&node.tree(own))))
                     });
                     for comment in &statement.comments {
-                        source.annotations.extend(Annotation::find(&text, comment.shifted(span.start)));
+                        source.read_comments(&text, comment.shifted(span.start));
                     }
                     source.items.push(Item { span, statement: statement.clone() });
                 }

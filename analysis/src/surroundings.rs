@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ropey::Rope;
 
 use crate::config::{self, Config, Settings};
+use crate::db::File;
 use crate::{Code, Command, Diagnostic, FileSystem, Location, Span, Unreadable};
 
 #[derive(Default)]
@@ -16,6 +17,7 @@ pub(crate) struct Surroundings {
     /// The configuration, and the sample files that could be read.
     pub texts: BTreeMap<Arc<Path>, Rope>,
     pub analyser: Option<Command>,
+    pub tagset: Option<File>,
     /// The user allows this grammar to run programs.
     pub is_trusted: bool,
 }

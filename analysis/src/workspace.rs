@@ -14,7 +14,7 @@ use crate::db::{self, Db, File};
 use crate::jobs::Answers;
 use crate::source::Buffer;
 use crate::surroundings::{Surroundings, Texts};
-use crate::{Answer, Dialect, Job, Snapshot};
+use crate::{Answer, Code, Diagnostic, Dialect, Job, Severity, Snapshot};
 
 /// Where files that are not open come from. One file must always have the same path.
 pub trait FileSystem {
@@ -158,16 +158,33 @@ impl<F: FileSystem> Workspace<F> {
         let mut roots = BTreeMap::new();
         for path in open {
             let root = self.root_of(&path, &mut fresh);
-            roots.insert(path, (root, Arc::new(self.surroundings(root))));
+            roots.insert(path, (root, Arc::new(self.surroundings(root, &mut fresh))));
         }
         Snapshot::new(self.db.clone(), roots, self.answers.clone())
     }
 
-    fn surroundings(&mut self, root: File) -> Surroundings {
+    fn surroundings(&mut self, root: File, fresh: &mut BTreeSet<Arc<Path>>) -> Surroundings {
         let path = root.path(&self.db);
         let text = root.source(&self.db).as_ref().map(|source| source.text.clone()).unwrap_or_default();
         let is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
-        Surroundings { is_trusted, ..self.texts.surroundings(&self.file_system, path, &text) }
+        let mut surroundings = Surroundings { is_trusted, ..self.texts.surroundings(&self.file_system, path, &text) };
+        if let Some((path, named)) = surroundings.settings.tagset.clone() {
+            self.refresh(&path.as_path().into(), fresh);
+            let file = self.entry(&path).file;
+            let program = db::program(&self.db, file);
+            let why = match file.source(&self.db) {
+                Err(why) => Some(format!("this tagset cannot be read: {why}")),
+                Ok(_) if program.tagsets.is_empty() => Some("this is no .lg file with a TAGSET statement".into()),
+                Ok(_) => None,
+            };
+            surroundings.problems.extend(why.map(|why| Diagnostic::new(Code::InvalidConfig, named, why)));
+            surroundings
+                .problems
+                .extend(program.diagnostics.iter().filter(|found| found.severity == Severity::Error).cloned());
+            surroundings.texts.extend(program.texts());
+            surroundings.tagset = Some(file);
+        }
+        surroundings
     }
 
     /// In the including file's folder, or else in the first of its include paths that has it.

@@ -6,7 +6,7 @@ use crate::{Budget, Dfa, Diagram, Diagrams, Exhausted, FailureAutomaton, FxIndex
 
 pub struct Graph {
     pub states: Vec<GraphState>,
-    /// The distinct guards of the arcs.
+    /// The distinct guards of the arcs. There are none where each arc reads just one symbol.
     pub guards: Vec<Diagram>,
 }
 
@@ -91,6 +91,11 @@ impl Graph {
         for (label, guards) in (Self::ATT_FAILURE_LABEL + 1..).zip(&classes) {
             guards.iter().for_each(|&guard| labels[guard].push(label));
         }
+        Ok((self.labelled_att(&labels, budget)?, diagrams.regions(partition, budget)?.values().copied().collect()))
+    }
+
+    /// AT&T text, given the labels of each guard.
+    pub fn labelled_att(&self, labels: &[Vec<usize>], budget: &mut Budget) -> Result<String, Exhausted> {
         let mut att = String::new();
         for (id, state) in self.states.iter().enumerate() {
             let arcs = state.arcs.iter().flat_map(|arc| labels[arc.guard].iter().map(|&label| (arc.target, label)));
@@ -102,7 +107,7 @@ impl Graph {
                 let _ = writeln!(att, "{id}");
             }
         }
-        Ok((att, diagrams.regions(partition, budget)?.values().copied().collect()))
+        Ok(att)
     }
 }
 

@@ -6,15 +6,21 @@
 //!   The alphabet is open, so a state's arcs are one [`Diagram`] that sorts symbols into classes.
 //! - Built on demand, for text: a [`Matcher`] makes only the states that its lattices reach.
 //!
+//! And Yli-Jyrä's, for Constraint Grammar: a [`Context`] for each condition, [`Contracted`] for its
+//! size and for the union of many, and the [`InwardProduct`] of that with a window.
+//!
 //! Every construction runs on a [`Budget`].
 
 mod budget;
 mod chains;
 mod classes;
+mod context;
+mod contracted;
 mod dfa;
 mod diagram;
 mod export;
 mod failure;
+mod inward;
 mod lattice;
 mod matcher;
 mod minimize;
@@ -23,10 +29,13 @@ mod pruned;
 mod subsets;
 
 pub use budget::{Budget, Exhausted};
+pub use context::{Context, ContextArc, Cube, Place};
+pub use contracted::{Contracted, Contraction, Letter};
 pub use dfa::Dfa;
 pub use diagram::{Diagram, Diagrams};
 pub use export::{Graph, GraphArc, GraphState};
 pub use failure::FailureAutomaton;
+pub use inward::InwardProduct;
 pub use lattice::{Product, Rejection};
 pub use matcher::Matcher;
 pub use nfa::{Nfa, NodeId, RuleId, SetId};

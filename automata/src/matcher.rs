@@ -1,5 +1,6 @@
 //! The failure automaton built on demand, in a cache of bounded size.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -31,11 +32,11 @@ impl LazyDfa {
     }
 
     fn lattice(&mut self, columns: &[Vec<Vec<SetId>>]) -> Vec<Vec<Symbol>> {
-        let mut symbol = |sets: &Vec<SetId>| {
-            self.symbols.get_index_of(&sets[..]).unwrap_or_else(|| self.symbols.insert_full(sets[..].into()).0)
-                as Symbol
-        };
-        columns.iter().map(|column| column.iter().map(&mut symbol).collect()).collect()
+        columns.iter().map(|column| column.iter().map(|sets| self.symbol(sets)).collect()).collect()
+    }
+
+    fn symbol(&mut self, sets: &[SetId]) -> Symbol {
+        self.symbols.get_index_of(sets).unwrap_or_else(|| self.symbols.insert_full(sets.into()).0) as Symbol
     }
 
     fn step(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<Option<StateId>, Exhausted> {
@@ -143,6 +144,24 @@ impl Matcher {
 
     pub fn new(nfa: Arc<Nfa>) -> Self {
         Self { search: LazySearch::new(nfa.clone()), nfa }
+    }
+
+    /// Follows one path, from state 0. A state holds until the next [`Self::apply`].
+    pub fn step(&mut self, state: StateId, sets: &[SetId], budget: &mut Budget) -> Result<StateId, Exhausted> {
+        let symbol = self.search.dfa.symbol(sets);
+        self.search.step(0, state, symbol, budget)
+    }
+
+    /// The rules that the last step to this state broke.
+    pub fn violated(&self, state: StateId) -> Vec<RuleId> {
+        self.search.violated(state)
+    }
+
+    /// The sets, sorted, that the next step from this state depends on.
+    pub fn tested(&self, state: StateId) -> Vec<SetId> {
+        let moves = self.search.chains.origins(state).flat_map(|origin| self.search.dfa.subsets.moves(origin));
+        let sets: BTreeSet<SetId> = moves.flat_map(|step| step.unless.into_iter().chain([step.set])).collect();
+        sets.into_iter().collect()
     }
 
     /// Fails only if too many partial matches stay open at once in this lattice.

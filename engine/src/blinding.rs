@@ -5,7 +5,7 @@
 
 use phigram_grammar::PositionFlags as F;
 use phigram_grammar::ast::Subreading;
-use phigram_grammar::cg::{Condition, Rule, Step};
+use phigram_grammar::cg::{Condition, Rule};
 
 use crate::Engine;
 use crate::cohort::CohortId;
@@ -13,15 +13,11 @@ use crate::plan::{Plan, SCANS};
 use crate::sets::NodeId;
 use crate::vocabulary::Symbol;
 
-fn looks_deeper(step: &Step) -> bool {
-    step.position.as_ref().is_some_and(|at| at.subreading != 0 || at.flags.contains(F::ANY_SUBREADING))
-}
-
 impl Plan<'_> {
     /// For each set, whether a test looks for it in sub-readings. One with a special tag is never forgotten.
     pub(crate) fn deep_sets(&self) -> Vec<bool> {
         let mut deep = vec![false; self.nodes.len()];
-        for step in self.grammar.steps.iter().filter(|step| looks_deeper(step)) {
+        for step in self.grammar.steps.iter().filter(|step| step.looks_deeper()) {
             if let Condition::Set(set) = step.condition {
                 let traits = self.nodes[self.root(set)].traits;
                 deep[self.root(set)] = !traits.is_special && !traits.is_unified;
@@ -37,8 +33,8 @@ impl Plan<'_> {
             let is_deep = matches!(step.condition, Condition::Set(set) if self.is_deep[self.root(set)]);
             let is_only_careful =
                 step.position.as_ref().is_some_and(|at| at.flags.contains(F::CAREFUL) && !at.flags.intersects(SCANS));
-            is_blinded |= is_deep && looks_deeper(step);
-            blinds |= (is_deep && !looks_deeper(step) && !is_only_careful)
+            is_blinded |= is_deep && step.looks_deeper();
+            blinds |= (is_deep && !step.looks_deeper() && !is_only_careful)
                 || step.barrier.is_some_and(|set| self.is_deep[self.root(set)]);
         }
         (blinds, is_blinded)

@@ -22,6 +22,7 @@ mod plan;
 mod reading;
 mod run;
 mod runaway;
+mod selection;
 mod sets;
 mod testing;
 mod trace;

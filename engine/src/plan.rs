@@ -103,7 +103,7 @@ impl<'g> Plan<'g> {
         if let Some(obstacle) = sets.table.obstacle.take() {
             return Err(format!("the grammar has the regular expression {obstacle}"));
         }
-        let vocabulary = Vocabulary::new(sets.table, options.prefix.or(grammar.mapping_prefix).unwrap_or('@'));
+        let vocabulary = Vocabulary::new(sets.table, options.mapping_prefix(grammar));
         let reaches: Vec<Reach> = grammar.steps.iter().map(|step| reach(step, &roots)).collect();
         let has_flag = |flag: F| reaches.iter().any(|reach| reach.flags.contains(flag));
         let mut plan = Self {
@@ -174,10 +174,6 @@ impl<'g> Plan<'g> {
         made.entry(text).or_insert_with_key(member).clone()
     }
 
-    pub(crate) fn allows_last_removal(&self, rule: &Rule) -> bool {
-        rule.flags.contains(RuleFlags::UNSAFE) || (self.options.unsafe_removal && !rule.flags.contains(RuleFlags::SAFE))
-    }
-
     fn traits(&self, sets: impl Iterator<Item = SetRef>) -> Traits {
         sets.fold(Traits::default(), |traits, set| traits | self.nodes[self.root(set)].traits)
     }
@@ -224,7 +220,7 @@ impl<'g> Plan<'g> {
             needs,
             named,
             needs_ambiguity: rule.kind == RuleType::Select
-                || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.allows_last_removal(rule)),
+                || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.options.allows_last_removal(rule)),
             captures,
             is_pure: tests.iter().all(is_pure),
             blinds,
@@ -248,7 +244,7 @@ impl<'g> Plan<'g> {
                     .collect(),
                 _ => Vec::new(),
             },
-            is_enabled: self.is_enabled(id),
+            is_enabled: self.options.enables(rule),
         }
     }
 
@@ -267,34 +263,9 @@ impl<'g> Plan<'g> {
         }
     }
 
-    fn is_enabled(&self, id: RuleId) -> bool {
-        let (rule, options) = (&self.grammar[id], &self.options);
-        let name = rule.name.as_deref().unwrap_or_default();
-        let is_named = |regex: &fancy_regex::Regex| regex.is_match(name).unwrap_or(false);
-        let is_left_out = match rule.kind {
-            RuleType::Map | RuleType::Add | RuleType::Replace => options.no_mappings,
-            RuleType::Substitute | RuleType::Append => options.no_corrections,
-            _ => false,
-        };
-        !is_left_out
-            && options.rules.as_ref().is_none_or(|lines| lines.contains(rule.line))
-            && options.rule.as_ref().is_none_or(|wanted| wanted == name || wanted.parse() == Ok(rule.line))
-            && options.nrules.as_ref().is_none_or(is_named)
-            && !options.nrules_v.as_ref().is_some_and(is_named)
-    }
-
     /// A section's round holds the rules of the sections that ran before it too.
     fn rounds(&self) -> Vec<Round> {
-        const MOST: u32 = 1000;
-        let options = &self.options;
-        let number = |rule: &Rule| if let Section::Main(number) = rule.section { number } else { 0 };
-        let count = self.grammar.rules.iter().map(number).max().unwrap_or(0);
-        let numbers: Vec<u32> = match &options.sections {
-            _ if options.no_sections => Vec::new(),
-            Some(ranges) => ranges.sections(count.max(MOST)),
-            None => (1..=count).collect(),
-        };
-        let sections: Vec<Section> = numbers.into_iter().map(Section::Main).collect();
+        let (options, sections) = (&self.options, self.options.sections_run(self.grammar));
         let before = (!options.no_before_sections).then_some(&[Section::Before][..]);
         let after = (!options.no_after_sections).then_some(&[Section::After][..]);
         let rounds =

@@ -40,6 +40,8 @@ pub struct Change {
     pub target: Word,
     pub effects: Vec<Effect>,
     pub witnesses: Vec<Witness>,
+    /// Each cohort that it touched, with the tags of each main reading that is left.
+    pub results: Vec<(CohortId, Vec<Vec<String>>)>,
 }
 
 /// What a cohort lost and gained: readings, and links such as `parent 'dog'`.
@@ -201,6 +203,7 @@ impl Engine<'_> {
             pass: self.progress.pass,
             target: word(frame.target.cohort),
             effects: Vec::new(),
+            results: Vec::new(),
             witnesses: frame.witnesses.iter().map(|&(step, id)| Witness { step, word: word(id) }).collect(),
         });
         Some(self.recorder.insert(recorder).trace.changes.len() - 1)
@@ -223,6 +226,10 @@ impl Engine<'_> {
             Some(index) if has_acted => {
                 let change = &mut recorder.trace.changes[index];
                 for id in touched {
+                    let readings = self.buffer[id].live().iter().map(|reading| reading.main().tags.iter());
+                    change
+                        .results
+                        .push((id, readings.map(|tags| tags.map(|tag| tag.text.to_string()).collect()).collect()));
                     let mut added = self.contents(id);
                     let mut removed = recorder.seen.insert(id, added.clone()).unwrap_or_default();
                     removed.retain(|old| {

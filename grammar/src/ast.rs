@@ -16,11 +16,13 @@ pub struct Statement {
     pub comments: Vec<Span>,
     /// Names whose definitions it swallowed or garbled: they look defined, but are not.
     pub lost_names: Vec<Arc<str>>,
+    /// The words that stand where a set could, and are read as rule flags or as `TARGET`.
+    pub flag_words: Vec<Name>,
 }
 
 impl Statement {
     pub fn is_broken(&self) -> bool {
-        self.problems.iter().any(|problem| problem.kind != ProblemKind::SwallowedStatement)
+        self.problems.iter().any(|problem| !problem.kind.is_tolerated())
     }
 }
 
@@ -37,8 +39,20 @@ pub enum ProblemKind {
     Syntax,
     InvalidPattern,
     Limit,
-    /// A list runs on over the next statement. vislcg3 accepts that, so it is only a warning.
+    /// A list runs on over the next statement, after this span.
     SwallowedStatement,
+    /// This rule has no `;`.
+    OpenRule,
+}
+
+/// The message of [`ProblemKind::OpenRule`].
+pub const OPEN_RULE: &str = "this rule has no ; at its end";
+
+impl ProblemKind {
+    /// vislcg3 accepts it, so it is only a warning.
+    pub fn is_tolerated(self) -> bool {
+        matches!(self, Self::SwallowedStatement | Self::OpenRule)
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -90,11 +104,13 @@ pub struct Tags {
 
 impl Tags {
     pub fn iter(&self) -> impl Iterator<Item = (&Tag, Span)> {
-        let entries = match self.set.kind() {
-            crate::SetKind::List(entries) => &entries[..],
-            _ => &[],
-        };
-        entries.iter().flatten().zip(self.spans.iter().copied())
+        self.entries().flat_map(|(tags, spans)| tags.iter().zip(spans.iter().copied()))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&[Tag], &[Span])> {
+        let entries = if let crate::SetKind::List(entries) = self.set.kind() { &entries[..] } else { &[] };
+        let mut spans = &self.spans[..];
+        entries.iter().filter_map(move |tags| Some((&tags[..], spans.split_off(..tags.len())?)))
     }
 }
 
@@ -202,7 +218,7 @@ pub struct RuleOptions {
     pub children: Option<SetExpression>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subreading {
     At(i32),
     Any,
@@ -223,10 +239,14 @@ pub struct Step {
     pub condition: Condition,
     pub barrier: Option<SetExpression>,
     pub careful_barrier: Option<SetExpression>,
+    /// Where its position is written.
+    pub position_span: Span,
+    /// From the end of what comes before each barrier to its own end: `BARRIER`, then `CBARRIER`.
+    pub barrier_spans: [Span; 2],
 }
 
 bitflags::bitflags! {
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct Modifiers: u8 {
         const NEGATE = 1;
         const ALL = 1 << 1;

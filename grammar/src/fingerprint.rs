@@ -2,8 +2,8 @@ use std::hash::{Hash, Hasher};
 
 /// A value's content in 128 bits. Sets and patterns share their parts, so comparing them part by
 /// part could take exponential time; they compare by fingerprint.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Fingerprint(u128);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Fingerprint(u128);
 
 impl Fingerprint {
     pub fn of(value: &impl Hash) -> Self {

@@ -3,7 +3,7 @@
 //! [`lower`] turns one statement's tree into an [`ast::Statement`], whose spans count from the start
 //! of the statement and whose names are not yet looked up. [`Set`] and [`local::Pattern`] are what
 //! names resolve to: values that compare by content. [`local`] compiles them to automata, and
-//! [`cg`] holds the CG rules as the engine takes them.
+//! [`cg`] holds the CG rules as the engine takes them. [`logic`] decides which readings there can be.
 
 pub mod ast;
 pub mod cg;
@@ -11,21 +11,25 @@ mod fingerprint;
 mod icu;
 pub mod limits;
 pub mod local;
+pub mod logic;
 mod lower;
 mod numeric;
 mod position;
 mod rule;
 mod set;
 mod set_table;
+mod spelling;
 mod tag;
 mod uses;
 
+pub use fingerprint::Fingerprint;
 pub use lower::lower;
 pub use numeric::Comparison;
 pub use position::{Position, PositionFlags};
 pub use rule::{RuleFlags, RuleType};
 pub use set::{Operator, Set, SetKind, Unification};
 pub use set_table::{Atom, Classifier, SetTable, fold};
+pub use spelling::{did_you_mean, nearest};
 pub use tag::{Tag, TagKind};
 pub use uses::{SetRole, Use};
 

@@ -167,6 +167,12 @@ impl Position {
         position.clash(number.digits.is_some()).map_or(Ok(position), |why| Err(why.into()))
     }
 
+    /// Whether a word is a position with a number, which few tags are.
+    pub fn is_plainly_one(written: &str) -> bool {
+        written.chars().all(|character| character.is_ascii_digit() || "-*CW".contains(character))
+            && written.contains(|character: char| character.is_ascii_digit())
+    }
+
     fn clash(&self, has_digits: bool) -> Option<&'static str> {
         let flags = self.flags;
         let in_tree = F::PARENT | F::ANCESTOR | F::CHILD | F::DESCENDANT | F::SIBLING;

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashSet;
 
 use crate::fingerprint::{Fingerprint, by_fingerprint};
+use crate::logic::{Bounds, Formula};
 use crate::{Tag, TagKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,7 +26,7 @@ pub enum Operator {
 }
 
 impl Operator {
-    pub(crate) const SIGNS: [(&str, Self); 8] = [
+    pub const SIGNS: [(&str, Self); 8] = [
         ("OR", Self::Or),
         ("|", Self::Or),
         ("+", Self::And),
@@ -75,12 +76,16 @@ struct Data {
     kind: SetKind,
     fingerprint: Fingerprint,
     depth: u32,
+    /// With each shared one counted every time.
+    part_count: u32,
     is_known: bool,
     is_unified: bool,
     is_flat: bool,
     is_inline: bool,
     has_special_tags: bool,
     obstacle: OnceLock<Option<String>>,
+    bounds: OnceLock<Option<Bounds>>,
+    formula: OnceLock<Arc<Formula>>,
 }
 
 #[derive(Debug, Hash)]
@@ -117,6 +122,7 @@ impl Set {
         Self(Arc::new(Data {
             fingerprint: Fingerprint::of(&(&kind, is_inline)),
             depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
+            part_count: parts().fold(1, |sum, part| sum.saturating_add(part.part_count)),
             is_known: !matches!(kind, SetKind::Unknown) && parts().all(|part| part.is_known),
             is_unified: matches!(kind, SetKind::Unified(..)) || parts().any(|part| part.is_unified),
             is_flat,
@@ -126,6 +132,8 @@ impl Set {
                 _ => parts().any(|part| part.has_special_tags),
             },
             obstacle: OnceLock::new(),
+            bounds: OnceLock::new(),
+            formula: OnceLock::new(),
             kind,
         }))
     }
@@ -224,6 +232,62 @@ impl Set {
             kind => kind.parts().find_map(Self::obstacle).map(str::to_owned),
         };
         self.0.obstacle.get_or_init(find).as_deref()
+    }
+
+    pub(crate) fn part_count(&self) -> u32 {
+        self.0.part_count
+    }
+
+    fn bounds(&self) -> Option<&Bounds> {
+        self.0.bounds.get_or_init(|| Bounds::of(self)).as_ref()
+    }
+
+    /// Whether a reading's tags are all that decides if it is in the set.
+    pub fn is_exact(&self) -> bool {
+        self.bounds().is_none()
+    }
+
+    /// The readings that are sure to be in it.
+    pub fn lower(&self) -> &Self {
+        self.bounds().map_or(self, |bounds| &bounds.lower)
+    }
+
+    /// The readings that may be in it.
+    pub fn upper(&self) -> &Self {
+        self.bounds().map_or(self, |bounds| &bounds.upper)
+    }
+
+    pub(crate) fn formula(&self) -> &Arc<Formula> {
+        self.0.formula.get_or_init(|| Formula::of(self))
+    }
+
+    /// A list's entries that can match, and its fail-fast tags. In vislcg3 a fail-fast tag or a `*`
+    /// among others makes its entry match nothing.
+    pub fn listed(&self) -> (Vec<&[Tag]>, Vec<&[Tag]>) {
+        let entries = if let SetKind::List(entries) = self.kind() { &entries[..] } else { &[] };
+        let is_void =
+            |entry: &&[Tag]| entry.len() > 1 && entry.iter().any(|tag| tag.fail_fast || tag.kind == TagKind::Any);
+        entries
+            .iter()
+            .map(Vec::as_slice)
+            .filter(|entry| !is_void(entry))
+            .partition(|entry| entry.iter().all(|tag| !tag.fail_fast))
+    }
+
+    /// The ways to be in a combination: for each, the operands that a reading must be in, or outside.
+    pub(crate) fn alternatives(&self) -> Vec<Vec<(&Self, bool)>> {
+        let SetKind::Combination(first, rest) = self.kind() else { return Vec::new() };
+        let (mut alternatives, mut current, mut stoppers) = (Vec::new(), vec![(first, true)], Vec::new());
+        for (operator, operand) in rest {
+            match operator {
+                Operator::Or => alternatives.push(std::mem::replace(&mut current, stoppers.clone())),
+                Operator::FailFast => stoppers.push((operand, false)),
+                _ => {}
+            }
+            current.push((operand, matches!(operator, Operator::Or | Operator::And)));
+        }
+        alternatives.push(current);
+        alternatives
     }
 
     /// The distinct entries of all the lists in the set, in order, whatever operators join them.

@@ -10,9 +10,9 @@ use phigram_automata::SetId;
 use rustc_hash::FxHashMap;
 use unicase::UniCase;
 
-use self::expression::Expression;
+pub(crate) use self::expression::Expression;
 use crate::numeric::Comparison;
-use crate::{FxIndexSet, Operator, Set, SetKind, Tag, TagKind};
+use crate::{FxIndexSet, Set, SetKind, Tag, TagKind};
 
 /// The number of one of the distinct tags in a [`SetTable`].
 pub type Atom = u32;
@@ -125,8 +125,8 @@ impl SetTable {
             return formula;
         }
         let formula = match set.kind() {
-            SetKind::List(entries) => self.list(entries),
-            SetKind::Combination(first, rest) => self.combination(first, rest),
+            SetKind::List(_) => self.list(set),
+            SetKind::Combination(..) => self.combination(set),
             SetKind::Unified(_, inner) => self.translate(inner),
             SetKind::Unknown => self.formula(Formula::Any(Vec::new())),
         };
@@ -134,51 +134,28 @@ impl SetTable {
         formula
     }
 
-    fn list(&mut self, entries: &[Vec<Tag>]) -> FormulaId {
-        let (mut wanted, mut barred) = (Vec::new(), Vec::new());
-        for entry in entries {
-            match &entry[..] {
-                [tag] if tag.fail_fast => barred.push(self.entry(entry)),
-                // In vislcg3 a fail-fast tag or a `*` among others makes its entry match nothing.
-                [_, _, ..] if entry.iter().any(|tag| tag.fail_fast || tag.kind == TagKind::Any) => {}
-                _ => wanted.push(self.entry(entry)),
-            }
-        }
+    fn list(&mut self, set: &Set) -> FormulaId {
+        let [wanted, barred] = <[_; 2]>::from(set.listed())
+            .map(|entries| Vec::from_iter(entries.into_iter().map(|entry| self.entry(entry))));
         let wanted = self.formula(Formula::Any(wanted));
-        self.unless(wanted, barred)
+        self.all_unless(vec![wanted], barred)
     }
 
-    fn unless(&mut self, wanted: FormulaId, barred: Vec<FormulaId>) -> FormulaId {
-        if barred.is_empty() {
-            return wanted;
+    fn all_unless(&mut self, mut wanted: Vec<FormulaId>, barred: Vec<FormulaId>) -> FormulaId {
+        if !barred.is_empty() {
+            let barred = self.formula(Formula::Any(barred));
+            wanted.push(self.formula(Formula::Not(barred)));
         }
-        let barred = self.formula(Formula::Any(barred));
-        let allowed = self.formula(Formula::Not(barred));
-        self.formula(Formula::All(vec![wanted, allowed]))
+        self.formula(Formula::All(wanted))
     }
 
-    fn combination(&mut self, first: &Set, rest: &[(Operator, Set)]) -> FormulaId {
-        let mut alternatives = Vec::new();
-        // Holds for the readings that a `^` in an earlier alternative has turned away.
-        let mut stopped: Option<FormulaId> = None;
-        let mut stopped_before = None;
-        let mut current = self.translate(first);
-        for (operator, set) in rest {
-            let operand = self.translate(set);
-            if *operator == Operator::FailFast {
-                stopped = Some(self.formula(Formula::Any(stopped.into_iter().chain([operand]).collect())));
-            }
-            current = match operator {
-                Operator::Or => {
-                    alternatives.push(self.unless(current, Vec::from_iter(stopped_before)));
-                    stopped_before = stopped;
-                    operand
-                }
-                Operator::And => self.formula(Formula::All(vec![current, operand])),
-                _ => self.unless(current, vec![operand]),
-            };
-        }
-        alternatives.push(self.unless(current, Vec::from_iter(stopped_before)));
+    fn combination(&mut self, set: &Set) -> FormulaId {
+        let alternatives = set.alternatives().into_iter().map(|parts| {
+            let [wanted, barred] = [true, false]
+                .map(|is_in| parts.iter().filter(|part| part.1 == is_in).map(|part| self.translate(part.0)).collect());
+            self.all_unless(wanted, barred)
+        });
+        let alternatives = alternatives.collect();
         self.formula(Formula::Any(alternatives))
     }
 
@@ -305,7 +282,7 @@ impl SetTable {
 
 /// The text with its case folded.
 pub fn fold(text: &str) -> String {
-    UniCase::new(text).to_folded_case()
+    if text.is_ascii() { text.to_ascii_lowercase() } else { UniCase::new(text).to_folded_case() }
 }
 
 /// Finds the sets of one reading after another, remembering which atoms each tag matches.

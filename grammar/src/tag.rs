@@ -91,6 +91,23 @@ impl Tag {
         Ok(tag)
     }
 
+    /// How to write the plain tag that has this text, where the characters in `signs` mean something too.
+    pub fn escaped(text: &str, signs: &str) -> String {
+        let is_special = |(index, character): (usize, char)| {
+            character.is_whitespace()
+                || "\\;()".contains(character)
+                || signs.contains(character)
+                || (index == 0 && "#^\"".contains(character))
+        };
+        let mut written: String =
+            text.char_indices().flat_map(|at| is_special(at).then_some('\\').into_iter().chain([at.1])).collect();
+        // A backslash keeps `*`, `VAR:x` and `<x>r` plain.
+        if Self::parse(&written).is_ok_and(|tag| tag.kind != TagKind::Plain) {
+            written.insert(0, '\\');
+        }
+        written
+    }
+
     /// For a regex tag, the expression in fancy-regex's syntax. One in slashes may match part of a
     /// tag. Any other must match a whole tag, quotes included.
     pub(crate) fn regex_source(&self) -> Result<String, String> {

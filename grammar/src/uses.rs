@@ -15,6 +15,8 @@ pub enum Use<'a> {
     /// `(test) OR (test)` in a rule.
     InlineTemplate(Span),
     Pattern(&'a Name),
+    /// A step of a test, before what it uses.
+    Step(&'a Step),
     /// A CG rule, before what it uses.
     Rule(&'a Rule),
 }
@@ -85,6 +87,7 @@ impl Rule {
 impl Test {
     fn visit_uses<'a>(&'a self, in_rule: bool, visit: Visitor<'_, 'a>) {
         for step in &self.steps {
+            visit(Use::Step(step));
             if let Some(relation) = step.position.as_ref().and_then(|position| position.relation.as_ref()) {
                 visit(Use::Relation(relation, step.span));
             }

@@ -13,7 +13,7 @@ use tower_lsp_server::{Client, LanguageServer, LspService, Server};
 use crate::positions::Encoding;
 use crate::publisher::Outgoing;
 use crate::session::{Message, Reply, Session};
-use crate::{input, trace};
+use crate::{actions, input, trace};
 
 /// Serves one client on standard input and output. True if it asked for `shutdown` before it left.
 pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
@@ -132,6 +132,10 @@ impl LanguageServer for Backend {
                 position_encoding: Some(if is_utf8 { PositionEncodingKind::UTF8 } else { PositionEncodingKind::UTF16 }),
                 text_document_sync: Some(sync.into()),
                 hover_provider: Some(true.into()),
+                code_action_provider: Some(CodeActionProviderCapability::Options(CodeActionOptions {
+                    code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, actions::FIX_ALL]),
+                    ..Default::default()
+                })),
                 inlay_hint_provider: Some(OneOf::Left(true)),
                 ..Default::default()
             },
@@ -182,6 +186,10 @@ impl LanguageServer for Backend {
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         self.ask(|reply| Message::Hover(params.text_document_position_params, reply)).await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.ask(|reply| Message::Actions(params, reply)).await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {

@@ -1,6 +1,6 @@
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
@@ -22,6 +22,31 @@ impl Disk {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
         let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
         folder.zip(path.file_name()).map_or(path.clone(), |(folder, name)| folder.join(name))
+    }
+
+    /// Gives a file that still holds `before` a new text, all at once or not at all. It keeps its
+    /// encoding and its permissions, and a link to it stays a link.
+    pub fn replace(path: &Path, before: &str, after: &str) -> io::Result<()> {
+        let path = path.canonicalize()?;
+        let (old, permissions) = (fs::read(&path)?, fs::metadata(&path)?.permissions());
+        let (encoding, mark) = Encoding::for_bom(&old).unwrap_or((encoding_rs::UTF_8, 0));
+        let mut bytes = old[..mark].to_vec();
+        match encoding.name() {
+            "UTF-16LE" => bytes.extend(after.encode_utf16().flat_map(u16::to_le_bytes)),
+            "UTF-16BE" => bytes.extend(after.encode_utf16().flat_map(u16::to_be_bytes)),
+            _ => bytes.extend(after.as_bytes()),
+        }
+        if permissions.readonly() {
+            return Err(io::Error::other("it is read-only"));
+        }
+        if decode(old).as_deref() != Ok(before) {
+            return Err(io::Error::other("it has changed since it was read"));
+        }
+        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+        file.write_all(&bytes)?;
+        file.as_file().set_permissions(permissions)?;
+        file.as_file().sync_all()?;
+        Ok(file.persist(path).map(drop)?)
     }
 }
 

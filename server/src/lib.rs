@@ -4,6 +4,7 @@
 //! order; each question is answered on a thread of its own, from a snapshot that the next edit
 //! cancels.
 
+mod actions;
 mod backend;
 mod disk;
 mod hints;

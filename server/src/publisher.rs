@@ -85,12 +85,16 @@ impl Publisher {
     fn publish(&mut self, findings: &Findings) {
         let mut lists: BTreeMap<Arc<Path>, Vec<lsp::Diagnostic>> =
             self.open.keys().map(|path| (path.clone(), Vec::new())).collect();
+        let converter = self.converter();
         for diagnostic in &findings.diagnostics {
-            lists.entry(diagnostic.location.path.clone()).or_default().extend(self.convert(diagnostic, findings));
+            lists
+                .entry(diagnostic.location.path.clone())
+                .or_default()
+                .extend(converter.diagnostic(diagnostic, findings));
         }
         let mut earlier = std::mem::take(&mut self.sent);
         for (path, diagnostics) in lists {
-            let Some(uri) = self.uri(&path) else { continue };
+            let Some(uri) = converter.uri(&path) else { continue };
             let params =
                 PublishDiagnosticsParams { uri, diagnostics, version: self.open.get(&path).map(|document| document.1) };
             match earlier.remove(&path) {
@@ -109,9 +113,9 @@ impl Publisher {
         let _ = self.outbox.send(Outgoing::RefreshHints);
     }
 
-    /// The names of the open documents, as the client spells them.
-    pub fn uris(&self) -> BTreeMap<Arc<Path>, Uri> {
-        self.open.iter().map(|(path, document)| (path.clone(), document.0.clone())).collect()
+    pub fn converter(&self) -> Converter {
+        let uris = self.open.iter().map(|(path, document)| (path.clone(), document.0.clone())).collect();
+        Converter { encoding: self.encoding, uris }
     }
 
     fn clear(&self, uri: Uri) {
@@ -121,30 +125,43 @@ impl Publisher {
             version: None,
         }));
     }
+}
 
-    fn uri(&self, path: &Path) -> Option<Uri> {
-        self.open.get(path).map(|document| document.0.clone()).or_else(|| Uri::from_file_path(path))
+/// From findings to the protocol's types.
+pub(crate) struct Converter {
+    pub encoding: Encoding,
+    /// The names of the open documents, as the client spells them.
+    uris: BTreeMap<Arc<Path>, Uri>,
+}
+
+impl Converter {
+    pub fn uri(&self, path: &Path) -> Option<Uri> {
+        self.uris.get(path).cloned().or_else(|| Uri::from_file_path(path))
     }
 
-    fn convert(&self, diagnostic: &Diagnostic, findings: &Findings) -> Option<lsp::Diagnostic> {
-        let range = |location: &Location| {
-            findings.texts.get(&location.path).map(|text| self.encoding.range(text, location.span))
-        };
+    pub fn range(&self, location: &Location, findings: &Findings) -> Option<lsp::Range> {
+        findings.texts.get(&location.path).map(|text| self.encoding.range(text, location.span))
+    }
+
+    pub fn diagnostic(&self, diagnostic: &Diagnostic, findings: &Findings) -> Option<lsp::Diagnostic> {
         let related = diagnostic.related.iter().filter_map(|related| {
-            let location = lsp::Location::new(self.uri(&related.location.path)?, range(&related.location)?);
+            let location =
+                lsp::Location::new(self.uri(&related.location.path)?, self.range(&related.location, findings)?);
             Some(lsp::DiagnosticRelatedInformation { location, message: related.message.clone() })
         });
         Some(lsp::Diagnostic {
-            range: range(&diagnostic.location)?,
-            severity: Some(match diagnostic.code.severity() {
+            range: self.range(&diagnostic.location, findings)?,
+            severity: Some(match diagnostic.severity {
                 Severity::Error => lsp::DiagnosticSeverity::ERROR,
                 Severity::Warning => lsp::DiagnosticSeverity::WARNING,
                 Severity::Info => lsp::DiagnosticSeverity::INFORMATION,
+                Severity::Hint => lsp::DiagnosticSeverity::HINT,
             }),
             code: Some(lsp::NumberOrString::String(diagnostic.code.name().into())),
             source: Some("phigram".into()),
             message: diagnostic.message.clone(),
             related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+            tags: diagnostic.code.marks_needless_text().then(|| vec![lsp::DiagnosticTag::UNNECESSARY]),
             ..Default::default()
         })
     }

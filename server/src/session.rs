@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use phigram_analysis::{Answer, Dialect, Findings, Job, Sample, Snapshot, Workspace};
+use phigram_analysis::{Answer, Dialect, Findings, Job, Sample, Snapshot, Span, Workspace};
 use tokio::sync::mpsc::UnboundedSender;
 use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, Result};
@@ -16,7 +16,7 @@ use crate::hints::Hints;
 use crate::jobs::Jobs;
 use crate::positions::Encoding;
 use crate::publisher::{Outgoing, Publisher};
-use crate::{Disk, programs, trace};
+use crate::{Disk, actions, programs, trace};
 
 /// Quick diagnostics wait this long for the slow ones, if those were in time last time. Then a
 /// small grammar gets one list for each edit, and a large one does not wait.
@@ -32,6 +32,7 @@ pub(crate) enum Message {
     Close(Uri),
     DiskChanged,
     Hover(TextDocumentPositionParams, Reply<Hover>),
+    Actions(CodeActionParams, Reply<CodeActionResponse>),
     Hints(InlayHintParams, Reply<Vec<InlayHint>>),
     Trace(trace::Params, Reply<serde_json::Value>),
     Answered(Answer, Job),
@@ -103,6 +104,7 @@ impl Session {
                 return self.workspace.trust(trusted);
             }
             Message::Hover(at, reply) => return self.hover(&at, reply),
+            Message::Actions(params, reply) => return self.actions(params, reply),
             Message::Trace(params, reply) => return self.trace(params, reply),
             Message::Hints(params, reply) => {
                 return match self.publisher.path_of(&params.text_document.uri) {
@@ -213,6 +215,20 @@ impl Session {
         });
     }
 
+    fn actions(&mut self, params: CodeActionParams, reply: Reply<CodeActionResponse>) {
+        let Some((path, text)) = self.document(&params.text_document.uri).filter(|_| !reply.is_closed()) else {
+            return drop(reply.send(Ok(None)));
+        };
+        let (snapshot, converter) = (self.snapshot(), self.publisher.converter());
+        let [start, end] =
+            [params.range.start, params.range.end].map(|position| converter.encoding.offset(&text, position));
+        crate::spawn(move || {
+            let answer =
+                actions::at(&snapshot, &path, Span::new(start, end), params.context.only.as_deref(), &converter);
+            let _ = reply.send(answer.map(Some).map_err(|_| Error::content_modified()));
+        });
+    }
+
     /// If the sample needs a program to be run, the request is made again after that.
     fn trace(&mut self, mut params: trace::Params, reply: Reply<serde_json::Value>) {
         let Some((path, text)) = self.document(&params.text_document.uri).filter(|_| !reply.is_closed()) else {
@@ -221,7 +237,7 @@ impl Session {
         if params.asked_about.replace(text.clone()).is_some_and(|earlier| earlier != text) {
             return drop(reply.send(Err(Error::content_modified())));
         }
-        let (encoding, uris, queue) = (self.publisher.encoding, self.publisher.uris(), self.queue.clone());
+        let (encoding, converter, queue) = (self.publisher.encoding, self.publisher.converter(), self.queue.clone());
         let [at, rule] = [params.sample, params.rule]
             .map(|position| position.map(|position| encoding.offset(&text, position) as u32));
         let Some(sample) = params.text.clone().map(Sample::Text).or(at.map(Sample::At)) else {
@@ -229,7 +245,7 @@ impl Session {
         };
         let snapshot = self.snapshot();
         crate::spawn(move || {
-            let traced = snapshot.trace(&path, &sample, rule);
+            let traced = snapshot.trace(&path, &sample, rule, params.chances);
             drop(snapshot);
             match traced {
                 Ok(Some(traced)) if !traced.wanted.is_empty() => {
@@ -237,9 +253,7 @@ impl Session {
                     answers.chain([Message::Trace(params, reply)]).for_each(|message| drop(queue.send(message)));
                 }
                 traced => {
-                    let uri = |location: &phigram_analysis::Location| {
-                        uris.get(&location.path).cloned().or_else(|| Uri::from_file_path(&location.path))
-                    };
+                    let uri = |location: &phigram_analysis::Location| converter.uri(&location.path);
                     let json = traced.map(|traced| traced.map(|traced| trace::to_json(&traced, encoding, uri)));
                     let _ = reply.send(json.map_err(|_| Error::content_modified()));
                 }

@@ -16,6 +16,8 @@ pub(crate) struct Params {
     pub text: Option<String>,
     pub sample: Option<Position>,
     pub rule: Option<Position>,
+    #[serde(default)]
+    pub chances: bool,
     /// The document that the positions are in, once the request has had to wait.
     #[serde(skip)]
     pub asked_about: Option<ropey::Rope>,
@@ -50,7 +52,14 @@ pub(crate) fn to_json(traced: &Traced, encoding: Encoding, uri: impl Fn(&Locatio
             .map(|(location, at)| json!({ "location": place(location), "word": at.as_ref().map(word) }));
         json!({ "word": word(&miss.word), "reason": miss.reason, "test": test })
     });
+    let chances = trace.chances.iter().map(|chance| {
+        let rule = json!({ "title": chance.title, "location": place(&chance.rule) });
+        json!({ "word": word(&chance.word), "rule": rule, "after": chance.after, "sure": chance.is_sure })
+    });
     let words =
         trace.words.iter().map(|(own, readings)| json!({ "id": own.id, "form": own.text, "readings": readings }));
-    json!({ "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses), "notices": trace.notices })
+    json!({
+        "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses),
+        "chances": Value::from_iter(chances), "notices": trace.notices,
+    })
 }

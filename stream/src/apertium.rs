@@ -22,6 +22,7 @@ impl Parser {
         match self.after_blank.take() {
             Some('^') => {
                 let mut cohort = self.cohort(input)?;
+                input.cohort_line = input.line;
                 cohort.bound_blank = std::mem::take(&mut self.bound_blank);
                 cohort.text = self.blank(input)?;
                 Ok(Some(Item::Cohort(cohort)))

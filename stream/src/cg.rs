@@ -10,6 +10,8 @@ use crate::{Cohort, Item, ReadError, Reading, Variable};
 pub(crate) struct Parser {
     pub reads_deleted: bool,
     open: Option<Cohort>,
+    /// The line on which it began.
+    open_line: usize,
     /// The indentation of the open cohort's last reading and of each of its sub-readings.
     indents: Vec<usize>,
     /// Commands that came while the cohort was open.
@@ -22,6 +24,7 @@ pub(crate) struct Parser {
 impl Parser {
     pub fn next(&mut self, input: &mut Input<impl BufRead>) -> Result<Option<Item>, ReadError> {
         while self.ready.is_empty() && !self.ended {
+            input.cohort_line = self.open_line;
             let line = input.piece(|byte| byte == b'\n')?;
             self.ended = line.is_empty();
             if self.ended { self.close() } else { self.take_line(line, input) }
@@ -46,6 +49,7 @@ impl Parser {
             _ if content.starts_with("\"<") => match split(content, ">\"") {
                 Some((form, static_tags)) => {
                     self.close();
+                    self.open_line = input.line;
                     self.open = Some(Cohort { form, static_tags, ..Cohort::default() });
                     return;
                 }

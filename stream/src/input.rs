@@ -30,6 +30,8 @@ pub(crate) struct Input<R> {
     source: R,
     /// The line on which the last piece began.
     pub line: usize,
+    /// The line on which the last whole cohort began.
+    pub cohort_line: usize,
     lines_ended: usize,
     started: bool,
     pub warnings: Vec<Problem>,
@@ -37,7 +39,7 @@ pub(crate) struct Input<R> {
 
 impl<R: BufRead> Input<R> {
     pub fn new(source: R) -> Self {
-        Self { source, line: 1, lines_ended: 0, started: false, warnings: Vec::new() }
+        Self { source, line: 1, cohort_line: 1, lines_ended: 0, started: false, warnings: Vec::new() }
     }
 
     /// The text up to and including the first ASCII byte that `is_last` accepts; empty at the end.

@@ -181,6 +181,11 @@ impl<R: BufRead> Reader<R> {
         }
     }
 
+    /// The line, from 1, on which the cohort that was just returned began.
+    pub fn cohort_line(&self) -> usize {
+        self.input.cohort_line
+    }
+
     /// The warnings since the last call.
     pub fn take_warnings(&mut self) -> Vec<Problem> {
         std::mem::take(&mut self.input.warnings)

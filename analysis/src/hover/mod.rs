@@ -1,7 +1,9 @@
 //! Hovers.
 
 mod firing;
+mod letters;
 mod markdown;
+mod rule;
 mod set;
 mod states;
 
@@ -11,6 +13,7 @@ use phigram_grammar::Use;
 use phigram_grammar::ast::{Name, Operand, StatementKind};
 use phigram_syntax::Span;
 
+pub use self::letters::letter_labels;
 use crate::db;
 use crate::program::{Program, Site};
 use crate::samples::Subject;
@@ -30,7 +33,7 @@ pub(crate) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover
     let parts: Vec<Hover> = states::at(db, root, site, offset - start)
         .into_iter()
         .chain(name_at(program, site, offset - start))
-        .chain(firing::at(subject, site, path, offset))
+        .chain(rule::at(subject, path, offset))
         .collect();
     let span = parts.last()?.span.shifted(start);
     Some(Hover { span, markdown: parts.into_iter().map(|part| part.markdown).collect::<Vec<_>>().join("\n\n---\n\n") })

@@ -51,7 +51,7 @@ fn entry_list(entries: &[&[Tag]], shown: usize) -> String {
 }
 
 /// Braces stand around the entries of a list, and around an operand that has operators of its own.
-fn written_out(set: &Set, level: usize) -> String {
+pub(super) fn written_out(set: &Set, level: usize) -> String {
     match set.kind() {
         SetKind::Combination(first, rest) if !set.is_flat() => {
             if level == SHOWN_LEVELS {

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use phigram_grammar::cg::{Builder, Grammar, Origin, Rule, RuleId, Scope};
+use phigram_grammar::{Use, ast};
 use phigram_syntax::Span;
 
-use super::Program;
+use super::{Program, Site};
 use crate::Location;
 
 impl Program {
@@ -25,8 +26,22 @@ impl Program {
         builder.finish(&|name| self.sets.latest(name).map(|found| found.set.clone()))
     }
 
+    pub fn site_of(&self, origin: Origin) -> Site {
+        self.script[origin.statement as usize]
+    }
+
     pub fn origin(&self, origin: Origin) -> Location {
-        self.locate(self.script[origin.statement as usize], origin.span)
+        self.locate(self.site_of(origin), origin.span)
+    }
+
+    /// A rule as it is written.
+    pub fn written(&self, rule: &Rule) -> &ast::Rule {
+        let mut found = None;
+        self.statement(self.site_of(rule.origin)).visit_uses(&mut |used| match used {
+            Use::Rule(written) if written.head == rule.head => found = Some(written),
+            _ => {}
+        });
+        found.expect("a rule comes from its statement")
     }
 
     pub fn rule_head(&self, rule: &Rule) -> Location {
@@ -36,7 +51,7 @@ impl Program {
     /// The rules of the last statement that starts at or before `offset`, outermost first.
     fn cg_rules_near(&self, grammar: &Grammar, path: &Path, offset: u32) -> impl Iterator<Item = (RuleId, Span)> {
         let site = self.site_before(path, offset);
-        let is_near = move |id: &RuleId| Some(self.script[grammar[*id].origin.statement as usize]) == site;
+        let is_near = move |id: &RuleId| Some(self.site_of(grammar[*id].origin)) == site;
         grammar.rule_ids().filter(is_near).map(|id| (id, self.origin(grammar[id].origin).span))
     }
 
@@ -61,11 +76,9 @@ impl Program {
     pub fn rule_title(&self, rule: &Rule) -> String {
         match &rule.name {
             Some(name) => format!("{}:{name}", rule.kind.keyword()),
-            None => format!(
-                "{} on {}",
-                rule.kind.keyword(),
-                self.place_of(self.script[rule.origin.statement as usize], rule.line as usize)
-            ),
+            None => {
+                format!("{} on {}", rule.kind.keyword(), self.place_of(self.site_of(rule.origin), rule.line as usize))
+            }
         }
     }
 }

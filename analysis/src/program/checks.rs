@@ -1,12 +1,12 @@
 //! What vislcg3 demands of the names, sets and tags that a statement uses.
 
 use phigram_grammar::ast::{GrammarOptions, Name, Operand, SetExpression, Tags};
-use phigram_grammar::{Set, SetRole, Tag, TagKind, Use};
+use phigram_grammar::{Set, SetRole, Tag, TagKind, Use, did_you_mean, nearest};
 use phigram_syntax::Span;
 
 use super::resolve::Resolver;
 use super::{SetDefinition, Site};
-use crate::{Code, Diagnostic};
+use crate::{Code, Diagnostic, Fix};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wanted {
@@ -35,7 +35,7 @@ impl Resolver {
                     "the option no-inline-templates asks for a TEMPLATE in place of these tests",
                 );
             }
-            Use::InlineTemplate(_) => {}
+            Use::InlineTemplate(_) | Use::Step(_) => {}
             Use::Rule(rule) => {
                 self.rule_names.extend(rule.name.iter().map(|name| name.text.clone()));
                 if let Some(destination) = rule.destination()
@@ -125,7 +125,9 @@ impl Resolver {
 
     /// Runs at the end, when it is known what the rest of the grammar defines.
     pub(super) fn check_wanted_names(&mut self) {
-        let mut explained = Vec::new();
+        /// Each looks at every name, and this runs on every edit.
+        const GUESSES: usize = 50;
+        let (mut explained, mut guesses) = (Vec::new(), 0);
         for (wanted, site, name) in std::mem::take(&mut self.wanted) {
             let text = &*name.text;
             let (is_defined, code, what) = match wanted {
@@ -172,14 +174,31 @@ impl Resolver {
                     );
                     Diagnostic::new(code, location, message).with(self.program.head(later), "the definition")
                 }
-                _ => Diagnostic::new(
-                    code,
-                    location,
-                    format!("there is no {what} named {text}{}", self.hint(wanted, text)),
-                ),
+                _ => {
+                    guesses += 1;
+                    let hint = self.hint(wanted, text);
+                    let guess = (hint.is_empty() && guesses <= GUESSES)
+                        .then(|| nearest(text, self.names(wanted, site)))
+                        .flatten();
+                    let message = format!("there is no {what} named {text}{hint}{}", did_you_mean(guess));
+                    let is_whole = self.program.slice(&location) == text;
+                    let fix = guess.filter(|_| is_whole).map(|name| Fix::spelling(location.clone(), name));
+                    Diagnostic::new(code, location, message).fixed_by(fix)
+                }
             };
             self.program.diagnostics.push(diagnostic);
         }
+    }
+
+    fn names(&self, wanted: Wanted, site: Site) -> Vec<&str> {
+        let names: Vec<&std::sync::Arc<str>> = match wanted {
+            Wanted::Set => self.program.sets.names(site.order).collect(),
+            Wanted::SetInString => self.program.sets.names(u32::MAX).collect(),
+            Wanted::Template => self.templates.keys().collect(),
+            Wanted::Pattern => self.program.patterns.keys().collect(),
+            Wanted::Anchor => self.anchors.keys().chain(&self.rule_names).collect(),
+        };
+        names.into_iter().map(|name| &**name).collect()
     }
 
     fn hint(&self, wanted: Wanted, name: &str) -> String {

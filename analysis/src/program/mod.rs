@@ -29,12 +29,15 @@ pub(crate) struct Program {
     /// The local rules that have no errors.
     pub rules: Vec<RuleEntry>,
     pub words: Vec<Site>,
+    pub tagsets: Vec<Site>,
+    /// The order of each `INCLUDE` that could not be carried out.
+    pub gaps: Vec<u32>,
     pub diagnostics: Vec<Diagnostic>,
     /// It uses names that it does not define, as a fragment would.
     pub lacks_names: bool,
     /// The sound statements that CG rules are made from, in order.
     script: Vec<Site>,
-    approximations: Vec<Site>,
+    pub approximations: Vec<Site>,
 }
 
 pub(crate) struct ProgramFile {
@@ -52,6 +55,13 @@ pub(crate) struct Site {
     item: usize,
     /// Its place among all the grammar's statements.
     pub order: u32,
+}
+
+impl Site {
+    /// An included file may serve other grammars too.
+    pub fn is_in_root(self) -> bool {
+        self.file == 0
+    }
 }
 
 pub(crate) struct RuleEntry {
@@ -78,6 +88,13 @@ impl Program {
         let file = self.files.iter().position(|file| *file.path == *path)?;
         let item = self.files[file].source.item_before(offset)?;
         Some(Site { file, item, order: *self.files[file].orders.get(item)? })
+    }
+
+    /// Each statement once, a file at a time.
+    pub fn sites(&self) -> impl Iterator<Item = Site> {
+        let files = self.files.iter().enumerate();
+        files
+            .flat_map(|(file, own)| own.orders.iter().enumerate().map(move |(item, &order)| Site { file, item, order }))
     }
 
     /// The index in [`Self::rules`] of the rule at `site`.
@@ -108,6 +125,30 @@ impl Program {
 
     pub fn slice(&self, location: &Location) -> String {
         self.file(&location.path).map(|file| file.source.slice(location.span)).unwrap_or_default()
+    }
+
+    /// Without comments, and with single spaces.
+    pub fn one_line(&self, location: &Location) -> String {
+        let text = self.slice(location);
+        let code = text.lines().flat_map(|line| line.split(" #").next()?.split("\t#").next());
+        code.filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The same, cut short for a message.
+    pub fn quote(&self, location: &Location) -> String {
+        const LONGEST: usize = 60;
+        let text = self.one_line(location);
+        text.char_indices().nth(LONGEST).map(|(end, _)| format!("{}…", &text[..end])).unwrap_or(text)
+    }
+
+    /// Whether an expectation or a `# phigram:` comment may be about the rule at `site`.
+    pub fn is_referred_to(&self, site: Site, name: Option<&str>) -> bool {
+        let source = &self.files[site.file].source;
+        let is_near =
+            |span: &Span| source.item_before(span.start).is_some_and(|item| item == site.item || item + 1 == site.item);
+        let mut expectations = self.files.iter().flat_map(|file| &file.source.annotations);
+        source.annotations.iter().map(|found| &found.span).chain(&source.pragmas).any(is_near)
+            || name.is_some_and(|name| expectations.any(|found| found.body.ends_with(name)))
     }
 
     pub fn text(&self, site: Site) -> String {

@@ -11,7 +11,7 @@ use salsa::Database;
 use super::checks::Wanted;
 use super::{Program, ProgramFile, Site};
 use crate::db::File;
-use crate::{Code, Diagnostic, Dialect, Unreadable};
+use crate::{Code, Diagnostic, Dialect, Fix, Unreadable};
 
 #[derive(Default)]
 pub(super) struct Resolver {
@@ -84,7 +84,9 @@ impl Resolver {
                 }
                 StatementKind::Include { path, only_definitions: own } => {
                     self.report_problems(site, &item.statement);
-                    self.include(db, site, path, only_definitions || *own);
+                    let is_read = self.include(db, site, path, only_definitions || *own);
+                    self.first_gap = self.first_gap.or((!is_read).then_some(site.order));
+                    self.program.gaps.extend((!is_read).then_some(site.order));
                 }
                 _ => self.statement(site, &item.statement, only_definitions),
             }
@@ -92,12 +94,12 @@ impl Resolver {
         self.open.pop();
     }
 
-    fn include(&mut self, db: &dyn Database, site: Site, written: &Name, only_definitions: bool) {
+    /// False if it cannot be carried out.
+    fn include(&mut self, db: &dyn Database, site: Site, written: &Name, only_definitions: bool) -> bool {
         db.unwind_if_revision_cancelled();
         let includes = self.program.files[site.file].input.includes(db);
         let Some(&(_, file)) = includes.iter().find(|include| include.0 == written.text) else {
-            self.first_gap.get_or_insert(site.order);
-            return;
+            return false;
         };
         self.includes += 1;
         let name = &written.text;
@@ -128,10 +130,13 @@ impl Resolver {
             Ok(source) if source.text.len_bytes() == 0 => {
                 (Code::MissingInclude, format!("{name} is empty, and vislcg3 refuses an empty file"))
             }
-            Ok(_) => return self.file(db, file, only_definitions),
+            Ok(_) => {
+                self.file(db, file, only_definitions);
+                return true;
+            }
         };
-        self.first_gap.get_or_insert(site.order);
         self.report(code, site, written.span, message);
+        false
     }
 
     fn report_problems(&mut self, site: Site, statement: &Statement) {
@@ -140,9 +145,12 @@ impl Resolver {
                 ProblemKind::Syntax => Code::Syntax,
                 ProblemKind::InvalidPattern => Code::InvalidPattern,
                 ProblemKind::Limit => Code::Limit,
-                ProblemKind::SwallowedStatement => Code::MissingSemicolon,
+                ProblemKind::SwallowedStatement | ProblemKind::OpenRule => Code::MissingSemicolon,
             };
-            self.report(code, site, problem.span, &problem.message);
+            let location = self.program.locate(site, problem.span);
+            let fix = problem.kind.is_tolerated().then(|| Fix::new("Add the ;", location.end(), " ;"));
+            let fix = fix.map(|fix| fix.safe_if(problem.kind == ProblemKind::OpenRule));
+            self.program.diagnostics.push(Diagnostic::new(code, location, &problem.message).fixed_by(fix));
         }
         self.lost_names.extend(statement.lost_names.iter().map(|name| (name.clone(), site)));
     }
@@ -176,6 +184,7 @@ impl Resolver {
                 self.define_once(site, name, "the pattern", Code::InvalidPattern, |this| &mut this.program.patterns);
             }
             StatementKind::Local(Local::Word { .. }) => self.program.words.push(site),
+            StatementKind::Local(Local::Tagset(_)) => self.program.tagsets.push(site),
             StatementKind::Directive(directive) => self.directive(site, statement.head, directive),
             _ if only_definitions => {}
             StatementKind::Section { name: Some(name), .. } if Self::is_built_in_anchor(&name.text) => {

@@ -7,9 +7,9 @@ use phigram_grammar::ast::{Name, Operand, SetExpression};
 use phigram_grammar::{Set, SetKind, Tag, limits};
 use rustc_hash::FxHashMap;
 
-use super::Site;
 use super::checks::Wanted;
 use super::resolve::Resolver;
+use super::{Program, Site};
 use crate::Code;
 
 #[derive(Clone)]
@@ -57,6 +57,11 @@ impl Sets {
         self.0.get(name)?.last()?.1.as_ref()
     }
 
+    /// Those that the statement at `order` can use.
+    pub fn names(&self, order: u32) -> impl Iterator<Item = &Arc<str>> {
+        self.0.keys().filter(move |name| self.at(name, order).is_some())
+    }
+
     pub fn was_ever_defined(&self, name: &str) -> bool {
         self.0.contains_key(name)
     }
@@ -70,18 +75,30 @@ impl Sets {
     }
 
     pub fn value(&self, expression: &SetExpression, order: u32) -> Set {
-        let unknown = || Set::new(SetKind::Unknown);
-        let mut operands = expression.operands.iter().map(|(operator, operand)| {
-            let set = match operand {
-                Operand::Inline(tags, _) => tags.set.clone(),
-                Operand::Name(name, unification) => {
-                    self.at(&name.text, order).map_or_else(unknown, |found| found.set.clone()).unified(*unification)
-                }
-            };
-            (*operator, set)
-        });
-        let Some((_, first)) = operands.next() else { return unknown() };
+        let mut operands =
+            expression.operands.iter().map(|(operator, operand)| (*operator, self.operand(operand, order)));
+        let Some((_, first)) = operands.next() else { return Set::new(SetKind::Unknown) };
         Set::combine(first, operands.collect())
+    }
+
+    pub fn operand(&self, operand: &Operand, order: u32) -> Set {
+        match operand {
+            Operand::Inline(tags, _) => tags.set.clone(),
+            Operand::Name(name, unification) => self
+                .at(&name.text, order)
+                .map_or_else(|| Set::new(SetKind::Unknown), |found| found.set.clone())
+                .unified(*unification),
+        }
+    }
+}
+
+impl Program {
+    /// Each name with its last meaning, in the order in which those were given.
+    pub fn named_sets(&self) -> Vec<(Site, &Arc<str>, &Set)> {
+        let latest = self.sets.0.keys().filter_map(|name| Some((name, self.sets.latest(name)?)));
+        let mut all: Vec<_> = latest.filter_map(|(name, found)| Some((found.site?, name, &found.set))).collect();
+        all.sort_by_key(|&(site, name, _)| (site.order, name));
+        all
     }
 }
 

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::time::Duration;
 
-use phigram_engine::{Engine, Filter, GREETING, Halt, Host, Options, Outcome, Output, Plan, Programs, Trace};
+use phigram_engine::{Engine, Filter, GREETING, Halt, Host, Outcome, Output, Plan, Programs, Trace};
 use phigram_grammar::cg::{Grammar, RuleId};
 use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 use salsa::Database;
@@ -14,6 +14,7 @@ use crate::db::{self, File};
 use crate::jobs::{Answers, Requests};
 use crate::program::Program;
 use crate::surroundings::Surroundings;
+use crate::survey::{self, Setup};
 use crate::{Command, Job};
 
 const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
@@ -25,6 +26,12 @@ pub(crate) struct Subject<'a> {
     pub root: File,
     pub surroundings: &'a Surroundings,
     pub answers: &'a Answers,
+}
+
+impl<'a> Subject<'a> {
+    pub fn setup(self) -> Setup<'a> {
+        Setup::new(self.db, self.root, self.surroundings.tagset, self.surroundings.settings.options.clone())
+    }
 }
 
 /// Why a sample has no result.
@@ -41,7 +48,7 @@ pub(crate) struct Bench<'a> {
     pub program: &'a Program,
     pub grammar: &'a Grammar,
     pub requests: Requests<'a>,
-    subject: Subject<'a>,
+    pub subject: Subject<'a>,
     plan: Result<Plan<'a>, Obstacle>,
     filter: Filter,
     lexicon: Lexicon,
@@ -68,12 +75,7 @@ impl<'a> Bench<'a> {
             if grammar.has_externals() && !surroundings.is_trusted {
                 return Err(format!("this grammar has an EXTERNAL rule, which {UNTRUSTED}"));
             }
-            let words = grammar
-                .default_arguments
-                .iter()
-                .chain(&surroundings.settings.options)
-                .chain(&grammar.overriding_arguments);
-            let options = Options::from_words(words).map_err(|why| format!("in CMDARGS, {why}"))?;
+            let options = survey::options(grammar, &surroundings.settings.options)?;
             Plan::new(grammar, options.without_trace(), &|| db.unwind_if_revision_cancelled())
         };
         Self {

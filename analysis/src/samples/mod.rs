@@ -2,6 +2,7 @@
 
 mod annotation;
 mod bench;
+mod chances;
 mod expectation;
 mod lexicon;
 mod result;
@@ -15,9 +16,9 @@ use std::sync::Arc;
 pub(crate) use annotation::Annotation;
 pub use bench::Obstacle;
 pub(crate) use bench::{Bench, Subject};
-pub use trace::{Effect, SampleTrace, TraceStep, WhyNot, Word};
+pub use trace::{Chance, Effect, SampleTrace, TraceStep, WhyNot, Word};
 
-use crate::{Code, Diagnostic, Findings, Location, db};
+use crate::{Code, Diagnostic, Findings, Location, ReadingCheck, db};
 
 #[derive(Debug)]
 pub struct SampleReport {
@@ -54,7 +55,7 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
     if own.is_empty() && files.is_empty() {
         return;
     }
-    let mut bench = Bench::new(subject);
+    let (mut bench, check) = (Bench::new(subject), ReadingCheck::new(subject));
     let (mut local, mut cg, mut has_run) = (vec![0; program.rules.len()], vec![0; bench.grammar.rules.len()], false);
     for (path, annotations) in
         std::iter::once((path, own)).chain(files.iter().map(|(path, annotations)| (*path, &annotations[..])))
@@ -79,6 +80,12 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
                 Some(Ok(run)) => {
                     run.halts.iter().for_each(|halt| fail(bench.halt(halt)));
                     findings.diagnostics.extend(run.halts.is_empty().then(|| bench.result(location.clone(), &run)));
+                    for (word, check) in run.words().flat_map(|word| check.iter().map(move |check| (word, check))) {
+                        let complaints = check.complaints(word).map(|complaint| complaint.0);
+                        findings.diagnostics.extend(
+                            complaints.map(|why| Diagnostic::new(Code::MalformedReading, location.clone(), why)),
+                        );
+                    }
                     // While a rule is being typed it is left out, and expectations would fail for that alone.
                     report.skipped = program.has_errors().then(|| "the grammar has errors".into());
                     for expectation in group[1..].iter().filter(|_| run.halts.is_empty() && !program.has_errors()) {

@@ -7,8 +7,8 @@ pub use phigram_engine::{Effect, Word};
 use phigram_grammar::cg::{RuleId, Section};
 
 use super::bench::{Bench, Obstacle};
-use crate::Location;
 use crate::diagnostic::counted;
+use crate::{Location, survey};
 
 #[derive(Debug)]
 pub struct SampleTrace {
@@ -20,6 +20,19 @@ pub struct SampleTrace {
     pub misses: Vec<WhyNot>,
     /// A rejection, a loop, or rules that are not run.
     pub notices: Vec<String>,
+    pub chances: Vec<Chance>,
+}
+
+/// A word at which a CG rule could apply, whether or not it gets there first.
+#[derive(Debug)]
+pub struct Chance {
+    pub word: Word,
+    pub title: String,
+    pub rule: Location,
+    /// The index of the step after which it first could. None if it could before any CG rule fired.
+    pub after: Option<usize>,
+    /// The rule's automaton holds all its conditions.
+    pub is_sure: bool,
 }
 
 #[derive(Debug)]
@@ -45,7 +58,13 @@ pub struct WhyNot {
 
 impl Bench<'_> {
     /// `rule` is an offset in the rule to ask about.
-    pub fn trace(&mut self, text: &str, path: &Path, rule: Option<u32>) -> Result<SampleTrace, Obstacle> {
+    pub fn trace(
+        &mut self,
+        text: &str,
+        path: &Path,
+        rule: Option<u32>,
+        all_chances: bool,
+    ) -> Result<SampleTrace, Obstacle> {
         let watched = rule.and_then(|offset| self.program.cg_rule_at(self.grammar, path, offset));
         let run = self.run(text, watched)?;
         let (program, grammar) = (self.program, self.grammar);
@@ -69,6 +88,19 @@ impl Bench<'_> {
         notices.extend(
             watched.filter(is_idle).map(|rule| format!("{} never gets a turn", program.rule_title(&grammar[rule]))),
         );
+        let db = self.subject.db;
+        let own = watched
+            .filter(|_| !all_chances)
+            .map(|id| (survey::rule_automaton(db, survey::survey(db, self.subject.setup()).key(id)), vec![id]));
+        let all = || survey::grammar_automaton(db, self.subject.setup());
+        let chances = match own.or_else(|| all_chances.then(|| (&all().0, all().1.clone()))) {
+            Some((Ok(automaton), rules)) => self.chances(&run, automaton, &rules, steps.len()),
+            Some((Err(size), _)) => {
+                notices.push(format!("where rules could apply is not known: their automaton has {size}"));
+                Vec::new()
+            }
+            None => Vec::new(),
+        };
         steps.extend(run.trace.changes.into_iter().map(|change| {
             TraceStep {
                 title: program.rule_title(&grammar[change.rule]),
@@ -97,12 +129,14 @@ impl Bench<'_> {
             };
             Some(WhyNot { word, reason, test })
         });
-        Ok(SampleTrace { misses: misses.collect(), words: run.trace.words, steps, notices })
+        Ok(SampleTrace { misses: misses.collect(), words: run.trace.words, steps, notices, chances })
     }
 
     /// For each of the samples: its text, and what the rule at `offset` does on it.
     pub fn survey<'t>(&mut self, samples: &[&'t str], path: &Path, offset: u32) -> Vec<(&'t str, Vec<String>)> {
         let Some(id) = self.program.cg_rule_at(self.grammar, path, offset) else { return Vec::new() };
+        let automaton =
+            survey::rule_automaton(self.subject.db, survey::survey(self.subject.db, self.subject.setup()).key(id));
         let survey = |&text: &&'t str| {
             let run = self.run(text, Some(id)).ok()?;
             let words: Vec<String> = run
@@ -114,7 +148,9 @@ impl Bench<'_> {
                 .collect();
             let fired =
                 format!("fires {}, on {}", counted(words.len(), "time"), crate::diagnostic::listed(words.clone(), 5));
-            Some((text, if words.is_empty() { self.reasons(&self.grammar[id], &run) } else { vec![fired] }))
+            let mut lines = if words.is_empty() { self.reasons(&self.grammar[id], &run) } else { vec![fired] };
+            lines.extend(automaton.as_ref().ok().and_then(|automaton| self.chances_in_words(&run, automaton, id)));
+            Some((text, lines))
         };
         samples.iter().filter_map(survey).collect()
     }

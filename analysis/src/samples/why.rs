@@ -9,12 +9,7 @@ use super::bench::{Bench, Run};
 impl Bench<'_> {
     /// As it is written, on one line.
     pub(super) fn step_text(&self, step: StepId) -> String {
-        let text = self.program.slice(&self.program.origin(self.grammar[step].origin));
-        text.lines()
-            .flat_map(|line| line.split(" #").next())
-            .flat_map(str::split_whitespace)
-            .collect::<Vec<_>>()
-            .join(" ")
+        self.program.one_line(&self.program.origin(self.grammar[step].origin))
     }
 
     /// For the words that have the rule's target: `on 'limit', -1C Det: 'this' also has a prn reading`.

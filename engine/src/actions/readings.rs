@@ -60,7 +60,7 @@ impl Engine<'_> {
         // An IFF that would remove all readings removes none, but vislcg3 counts them against the next
         // cohorts too. When it can remove at last, it also shows those readings as removed.
         let count = self.buffer[first.cohort].live().len();
-        if frames.len() + self.progress.spared.len() >= count && !self.plan.allows_last_removal(firing.rule) {
+        if frames.len() + self.progress.spared.len() >= count && !self.plan.options.allows_last_removal(firing.rule) {
             frames.iter().for_each(|frame| self.mark_on(firing, frame.subject()));
             self.progress.spared.extend(spots);
             return Ok(false);

@@ -1,7 +1,7 @@
 //! A rule's target and tests, on each reading of a cohort.
 
 use phigram_grammar::ast::Subreading;
-use phigram_grammar::cg::{Section, StepId};
+use phigram_grammar::cg::{Section, SetRef, StepId};
 use phigram_grammar::{RuleFlags, RuleType};
 
 use super::{Frame, Tester};
@@ -84,7 +84,7 @@ impl<'a> Tester<'a> {
                 Err(if miss == Miss::NoTarget && !protected.is_empty() { Miss::Protected } else { miss })
             }
             RuleType::Select if is_for_all => Err(Miss::AllReadings),
-            RuleType::Remove if is_for_all && rule.kind == kind && !self.plan.allows_last_removal(rule) => {
+            RuleType::Remove if is_for_all && rule.kind == kind && !self.plan.options.allows_last_removal(rule) => {
                 Err(Miss::AllReadings)
             }
             _ => Ok(Matches { frames, kind }),
@@ -118,6 +118,12 @@ impl<'a> Tester<'a> {
             })
     }
 
+    /// The tag before a rule's keyword is compared with the word form alone, never with a lemma.
+    fn is_its_word(&self, set: SetRef, cohort: &Cohort) -> bool {
+        let feature = self.plan.feature(set);
+        cohort.some.has(feature) && self.plan.vocabulary.features(std::slice::from_ref(&cohort.form)).has(feature)
+    }
+
     fn check_cohort(&self, cohort: &Cohort) -> Result<(), Miss> {
         let (rule, flags) = (self.rule(), self.rule().flags);
         let is_inside = || {
@@ -128,7 +134,7 @@ impl<'a> Tester<'a> {
             || (rule.kind == RuleType::SetParent && flags.contains(RuleFlags::SAFE));
         let is_alone = cohort.live().len() == 1;
         Err(match rule.kind {
-            _ if rule.wordform.is_some_and(|set| !cohort.some.has(self.plan.feature(set))) => Miss::OtherWord,
+            _ if rule.wordform.is_some_and(|set| !self.is_its_word(set, cohort)) => Miss::OtherWord,
             _ if is_alone && self.rule_plan().needs_ambiguity => Miss::OneReading,
             RuleType::Unmap if !is_alone && flags.contains(RuleFlags::SAFE) => Miss::Ambiguous,
             RuleType::Delimit if self.buffer.beside(cohort, true, false).is_none() => Miss::NothingToDo,

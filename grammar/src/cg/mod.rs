@@ -1,6 +1,7 @@
 //! The CG rules of a whole grammar, with every name resolved and every shorthand written out.
 
 mod build;
+mod excerpt;
 
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use phigram_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use crate::ast::{GrammarOptions, Modifiers, Subreading};
-use crate::{FxIndexSet, Position, RuleFlags, RuleType, Set, Tag};
+use crate::{FxIndexSet, Position, PositionFlags, RuleFlags, RuleType, Set, Tag};
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident, $field:ident, $item:ty) => {
@@ -86,7 +87,7 @@ pub enum Section {
     Within(RuleId),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Rule {
     pub kind: RuleType,
     pub name: Option<Arc<str>>,
@@ -144,6 +145,15 @@ pub enum Condition {
 }
 
 impl Step {
+    pub fn flags(&self) -> PositionFlags {
+        self.position.as_ref().map(|position| position.flags).unwrap_or_default()
+    }
+
+    /// Whether it looks at sub-readings.
+    pub fn looks_deeper(&self) -> bool {
+        self.position.as_ref().is_some_and(|at| at.subreading != 0 || at.flags.contains(PositionFlags::ANY_SUBREADING))
+    }
+
     pub fn sets(&self) -> impl Iterator<Item = SetRef> + use<> {
         let own = if let Condition::Set(set) = self.condition { Some(set) } else { None };
         [own, self.barrier, self.careful_barrier].into_iter().flatten()

@@ -17,9 +17,13 @@ fn length(rules: &[&LocalRule]) -> u64 {
     rules.iter().map(|rule| rule.length()).sum()
 }
 
-/// More states than this, for these rules, are a blow-up.
+/// More states than this, for so many tokens, are a blow-up.
+pub fn blowup_threshold(length: u64) -> usize {
+    1024.max(8 * length as usize)
+}
+
 fn threshold(rules: &[&LocalRule]) -> usize {
-    1024.max(8 * length(rules) as usize)
+    blowup_threshold(length(rules))
 }
 
 struct Gauge<'a> {

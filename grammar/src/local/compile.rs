@@ -15,6 +15,8 @@ pub struct Compiled {
     pub nfa: Arc<Nfa>,
     /// How each set was first written, by its id.
     pub(super) labels: Vec<Arc<str>>,
+    /// The sets after the window's two edges, in the order of their ids.
+    readings: Vec<Set>,
 }
 
 impl Compiled {
@@ -22,12 +24,28 @@ impl Compiled {
         Self::numbered((0..).zip(rules))
     }
 
+    /// Any but the window's edges.
+    pub fn set(&self, id: SetId) -> &Set {
+        &self.readings[(id.0 - SetTable::FIRST_SET) as usize]
+    }
+
     /// Rules with one number share their ends, which keeps the subset construction small.
     pub(super) fn numbered<'a>(rules: impl Iterator<Item = (RuleId, &'a LocalRule)>) -> Self {
         let labels = vec!["^".into(), "$".into()];
-        let mut compiler = Compiler { sets: SetTable::default(), nfa: Nfa::default(), labels, last_outside: None };
+        let mut compiler = Compiler {
+            sets: SetTable::default(),
+            nfa: Nfa::default(),
+            labels,
+            readings: Vec::new(),
+            last_outside: None,
+        };
         rules.for_each(|(id, rule)| compiler.rule(id, rule));
-        Self { sets: Arc::new(compiler.sets), nfa: Arc::new(compiler.nfa), labels: compiler.labels }
+        Self {
+            sets: Arc::new(compiler.sets),
+            nfa: Arc::new(compiler.nfa),
+            labels: compiler.labels,
+            readings: compiler.readings,
+        }
     }
 }
 
@@ -39,6 +57,7 @@ struct Compiler {
     sets: SetTable,
     nfa: Nfa,
     labels: Vec<Arc<str>>,
+    readings: Vec<Set>,
     /// The set of the `IS` that is being compiled.
     last_outside: Option<SetId>,
 }
@@ -75,6 +94,7 @@ impl Compiler {
         let id = self.sets.add(set);
         if id.0 as usize == self.labels.len() {
             self.labels.push(label.clone());
+            self.readings.push(set.clone());
         }
         id
     }

@@ -9,7 +9,7 @@ mod pattern;
 mod trace;
 
 pub use automaton::{Automaton, Picture, Size};
-pub use blowup::{Blowup, Combination, Culprit, RuleAnalysis};
+pub use blowup::{Blowup, Combination, Culprit, RuleAnalysis, blowup_threshold};
 pub use compile::Compiled;
 pub use pattern::{LocalRule, Pattern, PatternKind, Place};
 pub use trace::{ReachedState, TokenStates};

@@ -4,6 +4,7 @@ use phigram_syntax::{Kind, Node, Span};
 
 use super::keyword_of;
 use crate::position::NEEDS_POSITION;
+use crate::{RuleType, did_you_mean, nearest};
 
 /// The first place where the statement goes wrong, and what to say about it.
 pub(super) fn first_flaw(root: Node<'_>, text: &str) -> Option<(Span, String)> {
@@ -201,7 +202,25 @@ impl<'a> Flaw<'a> {
                 "this parenthesis stands outside any rule; is there a ; too many before it?".into()
             }
             Kind::Unknown => {
-                format!("a statement begins with a keyword such as LIST, SELECT, REMOVE or FORBID, not with {found}")
+                let rules: Vec<String> = RuleType::ALL.iter().map(|kind| kind.keyword()).collect();
+                let others = [
+                    "LIST",
+                    "SET",
+                    "TEMPLATE",
+                    "SECTION",
+                    "DELIMITERS",
+                    "INCLUDE",
+                    "PATTERN",
+                    "FORBID",
+                    "REQUIRE",
+                    "TAGSET",
+                ];
+                let guess =
+                    nearest(found.split(':').next().unwrap_or(found), rules.iter().map(String::as_str).chain(others));
+                format!(
+                    "a statement begins with a keyword such as LIST, SELECT, REMOVE or FORBID, not with {found}{}",
+                    did_you_mean(guess)
+                )
             }
             Kind::Rule | Kind::Set if self.last.kind() != Kind::Keyword && is_glued_operator(found) => {
                 glued_operator(found)

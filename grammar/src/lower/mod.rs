@@ -16,7 +16,8 @@ use crate::limits;
 /// Lowers a statement, however broken. The result depends on nothing but the statement's text.
 pub fn lower(tree: &StatementTree<'_>) -> Statement {
     let root = tree.root();
-    let mut lowering = Lowering { text: tree.text(), problems: Vec::new(), lost_names: Vec::new() };
+    let mut lowering =
+        Lowering { text: tree.text(), problems: Vec::new(), lost_names: Vec::new(), flag_words: Vec::new() };
     let keyword = root.children().find(|child| matches!(child.kind(), Kind::Keyword | Kind::RuleType)).unwrap_or(root);
     let head = keyword.span().to(root.child(Kind::RuleName).unwrap_or(keyword).span());
     let kind = if tree.depth() > limits::SYNTAX_DEPTH {
@@ -38,6 +39,7 @@ pub fn lower(tree: &StatementTree<'_>) -> Statement {
         problems: lowering.problems,
         comments: tree.comments().to_vec(),
         lost_names: lowering.lost_names,
+        flag_words: lowering.flag_words,
     }
 }
 
@@ -45,6 +47,7 @@ struct Lowering<'text> {
     text: &'text str,
     problems: Vec<Problem>,
     lost_names: Vec<Arc<str>>,
+    flag_words: Vec<Name>,
 }
 
 impl Lowering<'_> {
@@ -100,7 +103,7 @@ impl Lowering<'_> {
     fn check_structure(&mut self, root: Node<'_>) {
         let Some((span, message)) = expected::first_flaw(root, self.text) else { return };
         self.error(span, message);
-        self.problems.retain(|problem| problem.kind != ProblemKind::SwallowedStatement);
+        self.problems.retain(|problem| !problem.kind.is_tolerated());
         self.problems.sort_by_key(|problem| problem.span.end);
         self.problems.truncate(1);
         let words: Vec<&str> = root.tokens().flat_map(|token| token.text().split_whitespace()).collect();

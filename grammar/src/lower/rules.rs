@@ -1,9 +1,9 @@
 //! CG rules and contextual tests.
 
-use phigram_syntax::{Kind, Node};
+use phigram_syntax::{Kind, Node, Span};
 
-use super::{Lowering, is_word, name_after, name_in, rule_name};
-use crate::ast::{Condition, Modifiers, Rule, RuleOptions, Step, Subreading, Test};
+use super::{Lowering, is_word, name, name_after, name_in, rule_name};
+use crate::ast::{Condition, Modifiers, OPEN_RULE, ProblemKind, Rule, RuleOptions, Step, Subreading, Test};
 use crate::position::NEEDS_POSITION;
 use crate::{Position, PositionFlags, RuleFlags, RuleType};
 
@@ -33,6 +33,17 @@ impl Lowering<'_> {
         }
         let program = node.child(Kind::Program);
         let keyword = node.child(Kind::RuleType)?;
+        let flags =
+            own.clone().map(|word| word.child(Kind::Flag).filter(|_| word.kind() == Kind::Children).unwrap_or(word));
+        let is_flag =
+            |word: &Node<'_>| word.kind() == Kind::Flag || (word.kind() == Kind::Keyword && is_word(*word, "TARGET"));
+        self.flag_words.extend(flags.filter(is_flag).map(name));
+        if let Some(last) = node.tokens().rfind(|token| !token.text().is_empty())
+            && last.kind() != Kind::Semicolon
+            && node.child(Kind::Block).is_none()
+        {
+            self.report(ProblemKind::OpenRule, node.span().to(last.span()), OPEN_RULE);
+        }
         Some(Rule {
             kind: RuleType::from_keyword(keyword.text())?,
             head: keyword.span(),
@@ -131,19 +142,24 @@ impl Lowering<'_> {
         } else {
             Condition::Set(self.set_in(node))
         };
-        let mut barrier = |keyword: &str| {
-            let found = node
-                .children_of(Kind::Barrier)
-                .find(|barrier| barrier.child(Kind::Keyword).is_some_and(|word| is_word(word, keyword)));
-            found.map(|barrier| self.set_in(barrier))
-        };
+        let [(barrier, plain_span), (careful_barrier, careful_span)] = ["BARRIER", "CBARRIER"].map(|keyword| {
+            let is_it = |part: &Node<'_>| {
+                part.kind() == Kind::Barrier && part.child(Kind::Keyword).is_some_and(|word| is_word(word, keyword))
+            };
+            let found = node.children().zip(node.children().skip(1)).find(|(_, part)| is_it(part));
+            found.map_or((None, Span::default()), |(before, part)| {
+                (Some(self.set_in(part)), Span { start: before.span().end, ..part.span() })
+            })
+        });
         Step {
             span: node.span(),
             modifiers,
             position,
             condition,
-            careful_barrier: barrier("CBARRIER"),
-            barrier: barrier("BARRIER"),
+            barrier,
+            careful_barrier,
+            position_span: node.child(Kind::Position).unwrap_or(node).span(),
+            barrier_spans: [plain_span, careful_span],
         }
     }
 

@@ -50,13 +50,13 @@ impl Lowering<'_> {
             let before = self.text[..entries[index].span().start as usize].trim_end_matches([' ', '\t', '\u{a0}']);
             before.ends_with(['\n', '\r'])
         };
-        let Some(index) = (0..entries.len()).find(|&index| starts_line(index) && starts_statement(&entries[index..]))
+        let Some(index) = (0..entries.len()).find(|&index| starts_statement(&entries[index..], || starts_line(index)))
         else {
             return;
         };
         let last = statement.children().take_while(|child| child.span().start < entries[index].span().start).last();
         let message = format!(
-            "this {} has no ; here, so it takes the {} on a later line, and all up to the next ;, as tags",
+            "this {} has no ; here, so it takes the {} that follows, and all up to the next ;, as tags",
             keyword_of(statement),
             entries[index].text()
         );
@@ -98,33 +98,46 @@ impl Lowering<'_> {
     }
 }
 
-/// Whether tags spell the start of a statement. Only capitals count, and a keyword that could be a
-/// tag, such as `COPY`, only with the `=`, `IF`, `TARGET` or parentheses of its statement.
-fn starts_statement(entries: &[Node<'_>]) -> bool {
+/// Whether tags spell the start of a statement. A keyword that could be a tag, such as `COPY`, and any
+/// that is in lower case or inside a line, counts only with other parts of its statement.
+fn starts_statement(entries: &[Node<'_>], starts_line: impl Fn() -> bool) -> bool {
     let text = |index: usize| entries.get(index).map_or("", |entry| entry.text());
-    let skipped =
-        usize::from(text(0).starts_with("\"<") && text(1).starts_with(|letter: char| letter.is_ascii_uppercase()));
-    let keyword = text(skipped).split([':', '(']).next().unwrap_or_default();
-    if keyword.contains(char::is_lowercase) {
-        return matches!(text(2), "=" | "+=") && ["list", "set"].contains(&&*keyword.to_lowercase());
+    let skipped = usize::from(text(0).starts_with("\"<"));
+    let written = text(skipped).split([':', '(']).next().unwrap_or_default();
+    if !written.starts_with(|letter: char| letter.is_ascii_alphabetic()) || written.len() < 3 {
+        return false;
     }
-    let has_rule_parts = || {
-        entries[skipped + 1..]
-            .iter()
-            .any(|entry| entry.kind() == Kind::Composite || matches!(entry.text(), "IF" | "TARGET"))
-    };
-    match keyword {
-        "SELECT" | "REMOVE" | "FORBID" | "REQUIRE" | "INCLUDE" | "TAGSET" | "APPROXIMATE" => {
-            entries.len() > skipped + 1
+    let (keyword, rest) = (written.to_ascii_uppercase(), &entries[skipped + 1..]);
+    let is_plain = || keyword == written && starts_line();
+    let assigns = |index: usize| matches!(text(index), "=" | "+=") && entries.len() > index + 1;
+    // Only so far, or a long list of such words would take quadratic time.
+    let has_part = |is_part: fn(&Node<'_>) -> bool| rest.iter().take(50).any(is_part);
+    let has_test = || has_part(|entry| entry.text() == "IF" || starts_test(*entry));
+    match &*keyword {
+        _ if RuleType::from_keyword(&keyword).is_some() => match is_plain() {
+            true if matches!(&*keyword, "SELECT" | "REMOVE" | "IFF" | "DELIMIT" | "REMCOHORT") => !rest.is_empty(),
+            true => has_test() || has_part(|entry| entry.kind() == Kind::Composite || entry.text() == "TARGET"),
+            false => (skipped == 0 || starts_line()) && has_test(),
+        },
+        _ if skipped > 0 => false,
+        "LIST" | "SET" | "TEMPLATE" | "PATTERN" | "WORD" => assigns(2),
+        "FORBID" | "REQUIRE" => {
+            keyword == written && (text(1).starts_with(['[', '^']) || (starts_line() && !rest.is_empty()))
         }
+        "INCLUDE" | "TAGSET" | "APPROXIMATE" | "ANCHOR" => is_plain() && !rest.is_empty(),
         "SECTION" | "BEFORE-SECTIONS" | "AFTER-SECTIONS" | "NULL-SECTION" | "CONSTRAINTS" | "MAPPINGS"
-        | "CORRECTIONS" => true,
-        "LIST" | "SET" | "TEMPLATE" | "PATTERN" | "WORD" => matches!(text(2), "=" | "+="),
-        _ if RuleType::from_keyword(keyword).is_some() => has_rule_parts(),
+        | "CORRECTIONS" | "SETS" => is_plain() || (!rest.is_empty() && RuleType::from_keyword(text(1)).is_some()),
         _ => {
-            keyword.len() > 6
+            keyword == written
+                && keyword.len() > 6
                 && keyword.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'-')
-                && matches!(text(1), "=" | "+=")
+                && assigns(1)
         }
     }
+}
+
+/// Whether parentheses hold a position such as `-1C` and more.
+fn starts_test(entry: Node<'_>) -> bool {
+    let mut words = entry.children_of(Kind::Tag).map(Node::text).skip_while(|word| matches!(*word, "NOT" | "NEGATE"));
+    words.next().is_some_and(crate::Position::is_plainly_one) && words.next().is_some()
 }

@@ -6,7 +6,8 @@ use fancy_regex::{Expr, Regex};
 
 use crate::{Tag, TagKind, fold};
 
-pub(super) struct Expression {
+#[derive(Debug)]
+pub(crate) struct Expression {
     tag: Tag,
     /// Text that every match holds, folded if case is ignored.
     literal: String,

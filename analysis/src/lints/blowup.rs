@@ -1,15 +1,14 @@
 //! `state-blowup`.
 
 use phigram_grammar::local::{Blowup, Culprit};
-use salsa::Database;
 
-use crate::db::{self, File};
+use super::Linter;
 use crate::diagnostic::listed;
 use crate::program::{Program, Site};
-use crate::{Code, Diagnostic};
+use crate::{Code, Diagnostic, db, survey};
 
-pub(crate) fn diagnostics(db: &dyn Database, root: File) -> Vec<Diagnostic> {
-    let program = db::program(db, root);
+pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
+    let (db, root, program) = (linter.db, linter.setup.root(linter.db), linter.program);
     let rules = program.rules.iter().zip(db::rule_keys(db, root));
     let alone = rules
         .filter_map(|(entry, &key)| Some(of_rule(program, entry.site, db::rule_analysis(db, key).blowup.as_ref()?)));
@@ -26,7 +25,17 @@ pub(crate) fn diagnostics(db: &dyn Database, root: File) -> Vec<Diagnostic> {
         let diagnostic = Diagnostic::new(Code::StateBlowup, program.head(last), message);
         Some(others.iter().take(20).fold(diagnostic, |diagnostic, &site| diagnostic.with(program.head(site), "multiplies the states")))
     });
-    alone.chain(together).collect()
+    found.extend(alone.chain(together));
+    found.extend(linter.schedule.rules.iter().filter_map(|&id| {
+        let ((size, worst), rule) = ((*survey::blowup(db, linter.survey.key(id)))?, &linter.grammar[id]);
+        let message = format!(
+            "this rule's context automaton has {size}: its scans and alternatives can be met in any order, and each \
+             combination must be remembered. The rule still runs, but phigram may prove nothing about it. To mend it, \
+             join scans with LINK where their order is known, or split the rule"
+        );
+        let diagnostic = Diagnostic::new(Code::StateBlowup, linter.head(rule), message);
+        Some(diagnostic.with(linter.test(rule, worst), "this test multiplies the states most"))
+    }));
 }
 
 fn of_rule(program: &Program, site: Site, blowup: &Blowup) -> Diagnostic {

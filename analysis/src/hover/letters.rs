@@ -1,0 +1,42 @@
+//! What the arcs of a context automaton read.
+
+use phigram_automata::Letter;
+use phigram_grammar::cg::RuleId;
+use phigram_proof::{FeatureTest, GrammarAutomaton};
+
+use crate::Grammar;
+
+/// The automaton is that of `rules`.
+pub fn letter_labels(
+    letters: &[Letter],
+    automaton: &GrammarAutomaton,
+    grammar: &Grammar,
+    rules: &[RuleId],
+) -> Vec<String> {
+    let title = |index: u32| &grammar.cg_rules[rules[index as usize].index()].0;
+    let label = |letter: &Letter| match *letter {
+        Letter::Boundary => "•".into(),
+        Letter::Licence(rule) => format!("@ {}", title(rule)),
+        Letter::Prohibition(rule) => format!("@ not {}", title(rule)),
+        Letter::Test(test) => match &automaton.tests[test as usize] {
+            FeatureTest::Inside(true) => "inside".into(),
+            FeatureTest::Inside(false) => "outside".into(),
+            FeatureTest::Set(set, values) => {
+                let value = match values {
+                    [Some(true), None] => "some",
+                    [Some(false), None] => "no",
+                    [Some(true), Some(true)] => "some but not all",
+                    [Some(true), Some(false)] => "all",
+                    [Some(false), Some(true)] => "none of a word's",
+                    [None, Some(true)] => "not all",
+                    [None, _] => "none but",
+                    [Some(false), Some(false)] => "no word, so no",
+                };
+                let name =
+                    grammar.set_names.get(set).map_or_else(|| super::set::written_out(set, 1), |name| name.to_string());
+                format!("{value} {name}")
+            }
+        },
+    };
+    letters.iter().map(label).collect()
+}

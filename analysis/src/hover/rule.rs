@@ -1,0 +1,182 @@
+//! A CG rule in plain words, and the size of its automaton.
+
+use std::path::Path;
+
+use phigram_grammar::ast::{Condition, Modifiers, Rule, SetExpression, Step, Test};
+use phigram_grammar::{Position, PositionFlags as F, RuleType};
+use phigram_syntax::Span;
+
+use super::markdown::code;
+use super::{Hover, firing};
+use crate::diagnostic::counted;
+use crate::program::{Program, Site};
+use crate::samples::Subject;
+use crate::{db, survey};
+
+/// On the rule's keyword or name.
+pub(super) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover> {
+    let (db, program) = (subject.db, db::program(subject.db, subject.root));
+    let (site, mut span) = (program.site_before(path, offset)?, None);
+    program.statement(site).visit_uses(&mut |used| {
+        if let phigram_grammar::Use::Rule(rule) = used {
+            let head = rule.head.to(rule.name.as_ref().map_or(rule.head, |name| name.span));
+            span = span.or(program.locate(site, head).span.contains(offset).then_some(head));
+        }
+    });
+    let (span, grammar) = (span?, db::cg_grammar(db, subject.root));
+    let id = program.cg_rule_at(grammar, path, offset)?;
+    let size = match survey::rule_automaton(db, survey::survey(db, subject.setup()).key(id)) {
+        Ok(built) => format!(
+            "Its context automaton has {} and {}{}.",
+            counted(built.automaton.state_count(), "state"),
+            counted(built.automaton.arc_count(), "arc"),
+            if built.inexact.is_empty() { "" } else { ", and leaves out what automata cannot express" }
+        ),
+        Err(size) => format!("Its context automaton has {size}."),
+    };
+    let parts = [Wording { program, site }.rule(program.written(&grammar[id])), size];
+    Some(Hover {
+        span,
+        markdown: Vec::from_iter(parts.into_iter().chain(firing::describe(subject, path, offset))).join("\n\n"),
+    })
+}
+
+struct Wording<'a> {
+    program: &'a Program,
+    site: Site,
+}
+
+impl Wording<'_> {
+    fn quote(&self, span: Span) -> String {
+        code(&self.program.one_line(&self.program.locate(self.site, span)))
+    }
+
+    fn rule(&self, rule: &Rule) -> String {
+        let target = self.quote(rule.target.span);
+        let tags = rule.arguments.last().map(|set| self.quote(set.span)).unwrap_or_default();
+        let action = match rule.kind {
+            RuleType::Select => format!("Keeps only the readings in {target}"),
+            RuleType::Remove => format!("Removes the readings in {target}"),
+            RuleType::Iff => format!("Removes the readings in {target}, or keeps only those"),
+            RuleType::Add => format!("Adds {tags} to the readings in {target}"),
+            RuleType::Map => format!("Maps {tags} to the unmapped readings in {target}"),
+            RuleType::Substitute => {
+                format!("Puts {tags} for {} in the readings in {target}", self.quote(rule.arguments[0].span))
+            }
+            _ => format!("Acts on a word with a reading in {target}"),
+        };
+        let form =
+            rule.wordform.iter().flat_map(|tags| &tags.spans).map(|&span| format!("the word is {}", self.quote(span)));
+        let tests: String =
+            form.chain(rule.tests.iter().map(|test| self.test(test))).map(|line| format!("\n- {line}")).collect();
+        let others: String = rule.other_tests.iter().map(|test| format!("\n- {}", self.test(test))).collect();
+        let others = if others.is_empty() {
+            others
+        } else {
+            format!("\n\nThe first of these finds the other word, and the rest count from that:\n{others}")
+        };
+        format!("{action}{}{tests}{others}", if tests.is_empty() { "." } else { " if:\n" })
+    }
+
+    fn test(&self, test: &Test) -> String {
+        let steps = test
+            .steps
+            .iter()
+            .enumerate()
+            .map(|(index, step)| self.step(step, if index == 0 { "this word" } else { "that word" }));
+        steps.collect::<Vec<_>>().join("; and from there, ")
+    }
+
+    fn step(&self, step: &Step, origin: &str) -> String {
+        let placed =
+            step.position.as_ref().map(|_| format!(" at {}", self.quote(step.position_span))).unwrap_or_default();
+        let claim = match (&step.condition, &step.position) {
+            (Condition::Set(set), Some(position)) => self.search(step, position, set, origin),
+            (Condition::Template(name), _) => format!("the template {} holds{placed}", code(&name.text)),
+            (Condition::Alternatives(tests), _) => {
+                format!(
+                    "either {}",
+                    tests.iter().map(|test| format!("({})", self.test(test))).collect::<Vec<_>>().join(" or ")
+                )
+            }
+            (Condition::Sequence(sets), _) => {
+                format!(
+                    "the next words have readings in {}",
+                    sets.iter().map(|set| self.quote(set.span)).collect::<Vec<_>>().join(", then ")
+                )
+            }
+            _ => self.quote(step.span),
+        };
+        let is_ignored = step.modifiers.contains(Modifiers::NOT)
+            && matches!(step.condition, Condition::Template(_) | Condition::Alternatives(_));
+        let negation = if step.modifiers.contains(Modifiers::NEGATE) { "it is not so that " } else { "" };
+        format!("{negation}{claim}{}", if is_ignored { " (NOT cannot deny a template; NEGATE can)" } else { "" })
+    }
+
+    fn search(&self, step: &Step, at: &Position, set: &SetExpression, origin: &str) -> String {
+        let (set, flags, is_not) = (self.quote(set.span), at.flags, step.modifiers.contains(Modifiers::NOT));
+        let (scans, is_careful) = (flags.intersects(F::SCAN_FIRST | F::SCAN_ALL), flags.contains(F::CAREFUL));
+        let (side, distance) = (if at.offset < 0 { "before" } else { "after" }, at.offset.unsigned_abs());
+        let relatives = [
+            (F::ANCESTOR, "ancestor"),
+            (F::PARENT, "parent"),
+            (F::DESCENDANT, "descendant"),
+            (F::CHILD, "child"),
+            (F::SIBLING, "sibling"),
+        ];
+        let amount = match step.modifiers {
+            modifiers if modifiers.contains(Modifiers::ALL) => "every",
+            modifiers if modifiers.contains(Modifiers::NONE) || (is_not && scans) => "no",
+            _ if flags.contains(F::SCAN_FIRST) && is_careful => "the nearest such",
+            _ => "some",
+        };
+        let word = match (relatives.into_iter().find(|relative| flags.contains(relative.0)), &at.relation) {
+            (Some((F::PARENT, _)), _) => format!("the parent of {origin}"),
+            (Some((_, relative)), _) => format!("{amount} {relative} of {origin}"),
+            (_, Some(name)) => format!("{amount} word that {origin} has the relation {} to", code(&name.to_string())),
+            _ if flags.contains(F::BAG_OF_TAGS) => "the window, with all its tags as one reading,".into(),
+            _ if at.jump.is_some() || flags.intersects(F::LEFT_PARENTHESIS | F::RIGHT_PARENTHESIS) => {
+                format!("the word at {}", self.quote(step.position_span))
+            }
+            _ if flags.contains(F::ABSOLUTE) => {
+                format!("word {distance} from the window's {}", if at.offset < 0 { "end" } else { "start" })
+            }
+            _ => match (scans, distance) {
+                (false, 0) => origin.into(),
+                (false, 1) => format!("the word {side} {origin}"),
+                (false, _) => format!("the word {distance} places {side} {origin}"),
+                (true, 0) => format!("{amount} word on either side of {origin}"),
+                (true, 1) => format!("{amount} word {side} {origin}"),
+                (true, _) => format!("{amount} word {distance} or more places {side} {origin}"),
+            },
+        };
+        let reading = if at.subreading != 0 || flags.contains(F::ANY_SUBREADING) { "sub-reading" } else { "reading" };
+        let has = match (is_not, is_careful) {
+            (true, true) if !scans => format!("does not have its first {reading} in {set}"),
+            (true, false) if !scans => format!("has no {reading} in {set}"),
+            (false, true) => format!("has only {reading}s in {set}"),
+            _ => format!("has a {reading} in {set}"),
+        };
+        let has = if word.starts_with("the nearest such") {
+            format!("that has a {reading} in {set} has no other")
+        } else {
+            has
+        };
+        let barriers = [(&step.barrier, "a reading"), (&step.careful_barrier, "only readings")].into_iter().filter_map(
+            |(barrier, amount)| {
+                let barrier = self.quote(barrier.as_ref().filter(|_| scans)?.span);
+                Some(if is_not {
+                    format!(", looking only as long as words have {amount} in {barrier}")
+                } else {
+                    format!(", with no word between that has {amount} in {barrier}")
+                })
+            },
+        );
+        let crosses = if flags.intersects(F::SPAN_LEFT | F::SPAN_RIGHT | F::SPAN_BOTH) {
+            ", in this window or another"
+        } else {
+            ""
+        };
+        format!("{} {has}{}{crosses}", word.replace("nearest such", "nearest"), barriers.collect::<String>())
+    }
+}

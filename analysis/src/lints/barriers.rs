@@ -1,0 +1,91 @@
+//! `ineffective-barrier`.
+
+use phigram_grammar::ast::{Condition, Modifiers, StatementKind, Step};
+use phigram_grammar::{PositionFlags as F, Use};
+
+use super::Linter;
+use crate::program::Site;
+use crate::{Code, Diagnostic, Fix, Span};
+
+/// With any of these, a step goes through several cohorts.
+const WALKS: F = F::SCAN_FIRST
+    .union(F::SCAN_ALL)
+    .union(F::SELF)
+    .union(F::PARENT)
+    .union(F::ANCESTOR)
+    .union(F::CHILD)
+    .union(F::DESCENDANT)
+    .union(F::SIBLING);
+
+pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
+    let steps = &linter.grammar.steps;
+    // A position on a template makes a scan of the template's first step.
+    let overrides = steps
+        .iter()
+        .any(|step| step.position.is_some() && matches!(step.condition, phigram_grammar::cg::Condition::Choice(_)));
+    let can_blind = steps.iter().any(phigram_grammar::cg::Step::looks_deeper);
+    linter.visit_uses(|site, used| {
+        let Use::Step(step) = used else { return };
+        let is_settled = match &linter.program.statement(site).kind {
+            StatementKind::Template { .. } => !overrides && site.is_in_root(),
+            // The search for the other cohort goes on from where it was refused, up to a barrier.
+            StatementKind::Rule(rule) => {
+                rule.block.is_empty()
+                    && rule.other_tests.first().is_none_or(|test| !test.span.contains(step.span.start))
+            }
+            _ => false,
+        };
+        found.extend(
+            [0, 1].into_iter().filter(|_| is_settled).filter_map(|which| check(linter, site, step, which, can_blind)),
+        );
+    });
+}
+
+/// `which` is 0 for `BARRIER` and 1 for `CBARRIER`.
+fn check(linter: &Linter<'_>, site: Site, step: &Step, which: usize, can_blind: bool) -> Option<Diagnostic> {
+    let (program, barrier) = (linter.program, [&step.barrier, &step.careful_barrier][which].as_ref()?);
+    let (whole, position) = (program.locate(site, step.barrier_spans[which]), program.locate(site, step.position_span));
+    let text = program.slice(&whole);
+    let removal = Fix::new("Remove the barrier", whole.clone(), "");
+    let location = whole.with_span(Span { start: whole.span.end - text.trim_start().len() as u32, ..whole.span });
+    let (why, fixes) = match (&step.position, &step.condition) {
+        (None, _) => ("the template before it has no position of its own".into(), vec![removal]),
+        (Some(at), Condition::Set(_)) if !at.flags.intersects(WALKS) && at.relation.is_none() => {
+            let written = program.slice(&position);
+            // Even a barrier that stops nothing is tested, which can bear on tests of sub-readings and on captures.
+            let is_inert = !can_blind
+                && !text.contains('#')
+                && program.sets.value(barrier, site.order).is_exact()
+                && !text.contains("\"r");
+            let scan = Fix::new(format!("Make it a scan: *{written}"), position, format!("*{written}"));
+            (
+                format!("{written} looks at one word, and only a scan such as *{written} can be stopped"),
+                vec![scan, removal.safe_if(is_inert)],
+            )
+        }
+        (Some(at), Condition::Set(own))
+            if at.flags - F::CAREFUL == F::SCAN_FIRST
+                && at.subreading == 0
+                && !step.modifiers.contains(Modifiers::NOT) =>
+        {
+            let [own_set, barrier] = [own, barrier].map(|set| program.sets.value(set, site.order));
+            let rules_out = |goals| linter.world().rules_out(goals, &|| linter.interrupt());
+            let goals = [(&barrier, true), (&own_set, false)];
+            if !rules_out(&goals) || rules_out(&goals[..1]) {
+                return None;
+            }
+            (
+                format!(
+                    "each word that it would stop at has a reading in {}, where the scan ends anyway",
+                    program.quote(&program.locate(site, own.span))
+                ),
+                vec![removal],
+            )
+        }
+        _ => return None,
+    };
+    Some(
+        Diagnostic::new(Code::IneffectiveBarrier, location, format!("this barrier has no effect: {why}"))
+            .fixed_by(fixes),
+    )
+}

@@ -1,0 +1,66 @@
+//! `empty-set`. It stands where the emptiness begins, and not on each set that inherits it.
+
+use phigram_grammar::ast::{Operand, StatementKind};
+use phigram_grammar::logic::World;
+use phigram_grammar::{Operator, Set, SetKind, SetRole, Tag, TagKind, Use};
+use phigram_proof::Premise;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Linter, given};
+use crate::{Code, Diagnostic};
+
+pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
+    let (program, grammar, mut known) = (linter.program, linter.grammar, FxHashMap::default());
+    let mut emptiness = |set: &Set| -> Option<String> {
+        let is_empty = |world: &World| world.rules_out(&[(set, true)], &|| linter.interrupt());
+        known
+            .entry(set.clone())
+            .or_insert_with(|| is_empty(linter.world()).then(|| given(&Premise::needed(linter.world(), is_empty))))
+            .clone()
+    };
+    // Tags that a rule takes are no test.
+    let taken = grammar.rules.iter().flat_map(|rule| rule.arguments.iter().chain(&rule.except).chain(&rule.place));
+    let taken: FxHashSet<&[Tag]> = taken.flat_map(|&set| grammar[set].entries()).collect();
+    linter.visit_tags(|site, tags, role| {
+        let is_test = role.is_some() || matches!(program.statement(site).kind, StatementKind::List { .. });
+        for (entry, spans) in tags.entries().filter(|(entry, _)| is_test && entry.len() > 1 && !taken.contains(entry)) {
+            let quoted = entry.iter().filter(|tag| tag.text.starts_with('"')).count();
+            let why = match entry.iter().find(|tag| tag.fail_fast || tag.kind == TagKind::Any) {
+                Some(tag) => Some(format!(": vislcg3 takes {tag} only by itself, not among other tags")),
+                None if quoted < 2 && linter.survey.tagset.is_none() => None,
+                None => emptiness(&Set::new(SetKind::List(vec![entry.to_vec()])))
+                    .map(|given| format!("{given}; for a choice between tags, give each its own parentheses")),
+            };
+            let location = program.locate(site, spans[0].to(spans[spans.len() - 1]));
+            found.extend(
+                why.map(|why| Diagnostic::new(Code::EmptySet, location, format!("no reading has all these tags{why}"))),
+            );
+        }
+    });
+    linter.visit_uses(|site, used| {
+        let Use::Set(expression, SetRole::Test | SetRole::Other) = used else { return };
+        // What stands between two ORs.
+        for operands in
+            expression.operands.chunk_by(|_, next| next.0 != Operator::Or).filter(|operands| operands.len() > 1)
+        {
+            let parts: Vec<_> = operands
+                .iter()
+                .map(|(operator, operand)| (*operator, program.sets.operand(operand, site.order)))
+                .collect();
+            let whole = Set::combine(parts[0].1.clone(), parts[1..].to_vec());
+            let Some(given) = emptiness(&whole) else { continue };
+            if parts
+                .iter()
+                .all(|(operator, set)| !matches!(operator, Operator::Or | Operator::And) || emptiness(set).is_none())
+            {
+                let span = |operand: &Operand| match operand {
+                    Operand::Name(name, _) => name.span,
+                    Operand::Inline(_, span) => *span,
+                };
+                let location = program.locate(site, span(&operands[0].1).to(span(&operands[operands.len() - 1].1)));
+                let message = format!("no reading is in {}{given}", program.quote(&location));
+                found.push(Diagnostic::new(Code::EmptySet, location, message));
+            }
+        }
+    });
+}

@@ -1,0 +1,123 @@
+//! The findings that need the whole grammar. Each file here makes one kind.
+
+mod barriers;
+mod blowup;
+mod dead;
+mod empty;
+mod endless;
+mod local;
+mod names;
+mod options;
+mod rivals;
+mod suspicious;
+mod unknown;
+
+use phigram_grammar::ast::{Operand, Tags};
+use phigram_grammar::cg::{Grammar, Origin, Rule, RuleId};
+use phigram_grammar::logic::World;
+use phigram_grammar::{SetRole, Use};
+use phigram_proof::{Meaning, Premise, Schedule};
+use salsa::Database;
+
+use crate::program::{Program, Site};
+use crate::survey::{self, Setup, Survey};
+use crate::{Diagnostic, Fix, Location, db, policy, tagset};
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<Diagnostic> {
+    let (root, survey) = (setup.root(db), survey::survey(db, setup));
+    let (program, grammar) = (db::program(db, root), db::cg_grammar(db, root));
+    let linter = Linter { db, setup, program, grammar, survey, schedule: Schedule::new(grammar, &survey.options) };
+    let mut found = Vec::from_iter(tagset::tagset(db, setup).clone().err());
+    program.files.iter().for_each(|file| drop(policy::allowed(file, &mut found)));
+    let of_text = [
+        barriers::find,
+        blowup::find,
+        empty::find,
+        local::find,
+        names::find,
+        options::find,
+        suspicious::find,
+        unknown::find,
+    ];
+    // With an option that is not understood, nothing is sure of how the rules run.
+    let of_rules = [dead::find, rivals::find, endless::find].into_iter().filter(|_| survey.bad_options.is_none());
+    of_text.into_iter().chain(of_rules).for_each(|find| find(&linter, &mut found));
+    found
+}
+
+struct Linter<'a> {
+    db: &'a dyn Database,
+    setup: Setup<'a>,
+    program: &'a Program,
+    grammar: &'a Grammar,
+    survey: &'a Survey<'a>,
+    schedule: Schedule<'a>,
+}
+
+impl<'a> Linter<'a> {
+    fn interrupt(&self) {
+        self.db.unwind_if_revision_cancelled();
+    }
+
+    fn meaning(&self, rule: RuleId) -> &'a Meaning {
+        self.survey.key(rule).meaning(self.db)
+    }
+
+    fn world(&self) -> &'a World {
+        self.survey.rule_world.world(self.db)
+    }
+
+    /// From the start of a rule to the end of its keyword.
+    fn head(&self, rule: &Rule) -> Location {
+        self.program.origin(Origin { span: rule.origin.span.to(rule.head), ..rule.origin })
+    }
+
+    /// Its tests by their numbers in its [`Meaning`].
+    fn test(&self, rule: &Rule, number: usize) -> Location {
+        let written = self.program.written(rule);
+        let form = || written.wordform.as_ref().and_then(|tags| tags.spans.first().copied()).unwrap_or(rule.head);
+        self.program
+            .origin(Origin { span: written.tests.get(number).map_or_else(form, |test| test.span), ..rule.origin })
+    }
+
+    fn removal(&self, what: &str, location: &Location) -> Option<Fix> {
+        Some(Fix::removal(format!("Remove this {what}"), location, &self.program.file(&location.path)?.source.text))
+    }
+
+    /// What the sound statements use.
+    fn visit_uses(&self, mut visit: impl FnMut(Site, Use<'a>)) {
+        for site in self.program.sites().filter(|&site| !self.program.statement(site).is_broken()) {
+            self.interrupt();
+            self.program.statement(site).visit_uses(&mut |used| visit(site, used));
+        }
+    }
+
+    /// Each list and each set in parentheses, with the role of the latter.
+    fn visit_tags(&self, mut visit: impl FnMut(Site, &'a Tags, Option<SetRole>)) {
+        self.visit_uses(|site, used| match used {
+            Use::Tags(tags) => visit(site, tags, None),
+            Use::Set(expression, role) => {
+                for (_, operand) in &expression.operands {
+                    if let Operand::Inline(tags, _) = operand {
+                        visit(site, tags, Some(role));
+                    }
+                }
+            }
+            _ => {}
+        });
+    }
+}
+
+/// The end of a message, which names what its proof takes for granted.
+fn given(premises: &[Premise]) -> String {
+    let words = premises.iter().map(|premise| match premise {
+        Premise::Tagset => "readings fit the tagset",
+        Premise::OneLemma => "a reading has one lemma",
+        Premise::OneForm => "a word has one form",
+        Premise::Start => ">>> stands alone before the first word",
+        Premise::Last => "a window ends at <<< or a delimiter",
+    });
+    let words = crate::diagnostic::listed(words.map(String::from).collect(), usize::MAX);
+    if premises.is_empty() { words } else { format!(", since {words}") }
+}

@@ -1,0 +1,55 @@
+//! `unknown-tag`, and `malformed-reading` in `WORD` entries.
+
+use phigram_grammar::ast::{Local, StatementKind};
+use phigram_grammar::logic::Tagset;
+use phigram_grammar::{SetRole, Tag, TagKind, did_you_mean, nearest};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Linter;
+use crate::{Code, Diagnostic, Fix, ReadingCheck};
+
+pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
+    let (program, survey) = (linter.program, linter.survey);
+    let (Some(tagset), Some(check)) = (&survey.tagset, ReadingCheck::of(linter.db, linter.setup)) else { return };
+    let (declared, prefix) = (tagset.tags().collect::<FxHashSet<_>>(), survey.options.mapping_prefix(linter.grammar));
+    // Variables, relations and anchors are named by tags too.
+    let arguments = linter
+        .grammar
+        .rules
+        .iter()
+        .filter(|rule| rule.kind != phigram_grammar::RuleType::Substitute)
+        .flat_map(|rule| &rule.arguments);
+    let taken: FxHashSet<&Tag> = arguments.flat_map(|&set| linter.grammar[set].entries()).flatten().collect();
+    let mut guesses = FxHashMap::default();
+    linter.visit_tags(|site, tags, role| {
+        let is_unknown = |tag: &Tag| {
+            tag.kind == TagKind::Plain
+                && Tagset::governs(&tag.text, prefix)
+                && !declared.contains(&*tag.text)
+                && !taken.contains(tag)
+                && !survey.written.may_add(tag)
+        };
+        for (tag, span) in
+            tags.iter().filter(|(tag, _)| role != Some(SetRole::Argument) && program.gaps.is_empty() && is_unknown(tag))
+        {
+            let guess = *guesses.entry(&tag.text).or_insert_with(|| nearest(&tag.text, tagset.tags()));
+            let message = format!("the tagset has no tag {}, and no rule adds it{}", tag.text, did_you_mean(guess));
+            let location = program.locate(site, span);
+            let fix =
+                guess.filter(|_| !tag.fail_fast).map(|guess| Fix::spelling(location.clone(), &Tag::escaped(guess, "")));
+            found.push(Diagnostic::new(Code::UnknownTag, location, message).fixed_by(fix));
+        }
+    });
+    for &site in &program.words {
+        let StatementKind::Local(Local::Word { readings, .. }) = &program.statement(site).kind else { continue };
+        found.extend(readings.iter().filter_map(|tags| {
+            let flaw = check.flaw(tags.iter().map(|(tag, _)| &*tag.text))?;
+            let location = program.locate(site, tags.spans.first()?.to(*tags.spans.last()?));
+            Some(Diagnostic::new(
+                Code::MalformedReading,
+                location,
+                format!("this reading does not fit the tagset: {flaw}"),
+            ))
+        }));
+    }
+}

@@ -1,0 +1,118 @@
+//! Which findings are shown, and how loudly: `# phigram: allow` comments, levels, and repeats.
+
+use std::collections::BTreeMap;
+
+use phigram_syntax::Span;
+
+use crate::diagnostic::counted;
+use crate::program::{Program, ProgramFile};
+use crate::source::Source;
+use crate::{Code, Diagnostic, Fix, Location, Settings};
+
+const MARK: &str = "phigram:";
+
+/// In a run of comments, what follows each `# phigram:` up to the next `#` or the end of its line.
+pub(crate) fn pragmas(text: &str, comments: Span) -> impl Iterator<Item = Span> {
+    let own = &text[comments.range()];
+    own.match_indices(MARK).filter_map(move |(start, _)| {
+        let line = own[..start].rsplit('\n').next()?;
+        // One that follows a statement which is commented out was meant for that statement.
+        let is_live = line.trim_end().ends_with('#') && !line.contains(';');
+        let length = own[start..].split(['\n', '#']).next()?.trim_end().len();
+        is_live.then(|| Span::new(start + MARK.len(), start + length).shifted(comments.start))
+    })
+}
+
+pub(crate) fn apply(program: &Program, settings: &Settings, diagnostics: &mut Vec<Diagnostic>) {
+    let allowed: BTreeMap<_, Vec<(Code, Span)>> =
+        program.files.iter().map(|file| (&file.path, allowed(file, &mut Vec::new()))).collect();
+    diagnostics.retain_mut(|found| {
+        let Location { path, span } = &found.location;
+        let covers = |&(code, within): &(Code, Span)| code == found.code && within.contains(span.start);
+        let level = settings.level(found.code).filter(|_| !allowed.get(path).is_some_and(|all| all.iter().any(covers)));
+        // What an error hides could make any fix wrong.
+        found.fixes.iter_mut().filter(|fix| fix.is_safe).for_each(|fix| fix.is_safe = !program.has_errors());
+        level.map(|level| found.severity = level).is_some()
+    });
+    fold_open_rules(diagnostics);
+}
+
+/// The codes that a file's comments silence, each with where. Mistakes in those comments go to `problems`.
+pub(crate) fn allowed(file: &ProgramFile, problems: &mut Vec<Diagnostic>) -> Vec<(Code, Span)> {
+    let mut allowed = Vec::new();
+    for &span in &file.source.pragmas {
+        let text = file.source.slice(span);
+        // After `--` comes the reason.
+        let mut words =
+            text.split([' ', '\t', ',', '\u{a0}']).filter(|word| !word.is_empty()).take_while(|word| *word != "--");
+        let location =
+            Location { path: file.path.clone(), span: Span { start: span.start - MARK.len() as u32, ..span } };
+        let mut complain = |why: &str| problems.push(Diagnostic::new(Code::InvalidAllow, location.clone(), why));
+        let within = match (words.next(), words.clone().next()) {
+            (Some("allow"), Some(_)) => scope(&file.source, span),
+            (Some("allow-file"), Some(_)) => Span { start: 0, end: u32::MAX },
+            _ => {
+                complain(
+                    "this comment needs allow or allow-file and then a code, as in # phigram: allow shadowed-rule",
+                );
+                continue;
+            }
+        };
+        words.for_each(|word| {
+            word.parse().map(|code| allowed.push((code, within))).unwrap_or_else(|why: String| complain(&why))
+        });
+    }
+    allowed
+}
+
+/// The statement that a comment stands in or ends, or else all from the comment to the end of the next.
+fn scope(source: &Source, comment: Span) -> Span {
+    let line = |offset: u32| source.text.byte_to_line(offset as usize);
+    let before = source.item_before(comment.start);
+    match before.map(|index| source.items[index].span) {
+        Some(own) if line(own.end) >= line(comment.start) => {
+            let first = source.items.partition_point(|item| line(item.span.end) < line(comment.start));
+            Span { start: source.items[first].span.start, end: own.end.max(comment.end) }
+        }
+        _ => Span {
+            end: source.items.get(before.map_or(0, |index| index + 1)).map_or(u32::MAX, |next| next.span.end),
+            ..comment
+        },
+    }
+}
+
+/// A comment above the statement at `index`, if the finding is in that and it begins its line.
+pub(crate) fn allowance(source: &Source, diagnostic: &Diagnostic, index: usize) -> Option<Fix> {
+    let statement = Some(source.items[index].span).filter(|span| span.contains(diagnostic.location.span.start))?;
+    let line = source.text.byte_to_line(statement.start as usize);
+    let start = source.text.line_to_byte(line);
+    let indent =
+        Some(source.slice(Span::new(start, statement.start as usize))).filter(|text| text.trim().is_empty())?;
+    let ending =
+        if source.text.line(line.saturating_sub(1)).chars().any(|character| character == '\r') { "\r\n" } else { "\n" };
+    let code = diagnostic.code.name();
+    let place = diagnostic.location.with_span(Span::new(start, start));
+    Some(Fix::new(format!("Allow {code} here"), place, format!("{indent}# {MARK} allow {code}{ending}")))
+}
+
+/// A file in which many rules have no `;` gets one finding for them all.
+fn fold_open_rules(diagnostics: &mut Vec<Diagnostic>) {
+    const SHOWN: usize = 10;
+    let is_open_rule = |found: &mut Diagnostic| {
+        found.code == Code::MissingSemicolon && found.message == phigram_grammar::ast::OPEN_RULE
+    };
+    let open: Vec<Diagnostic> = diagnostics.extract_if(.., is_open_rule).collect();
+    for group in open.chunk_by(|a, b| a.location.path == b.location.path) {
+        if group.len() <= SHOWN {
+            diagnostics.extend_from_slice(group);
+            continue;
+        }
+        let edits = group.iter().flat_map(|found| &found.fixes).flat_map(|fix| fix.edits.clone()).collect();
+        let more = counted(group.len() - 1, "later rule");
+        diagnostics.push(Diagnostic {
+            message: format!("{}, nor have {more} in this file; `phigram check --fix` adds them all", group[0].message),
+            fixes: vec![Fix { title: "Add the ; to all these rules".into(), edits, ..group[0].fixes[0].clone() }],
+            ..group[0].clone()
+        });
+    }
+}

@@ -1,0 +1,112 @@
+//! From a formula to its context automaton.
+//!
+//! Negation is pushed down to single cohorts, so no automaton is ever complemented. Where that
+//! cannot be done exactly, the automaton accepts more.
+
+use phigram_automata::{Budget, Context, Cube, Exhausted};
+use phigram_grammar::Set;
+
+use crate::formula::Formula;
+
+/// The proposition that the window has a cohort here. After it each feature has two: that some
+/// reading is in its set, and that some reading is outside it.
+pub(crate) const INSIDE: u128 = 1;
+const FEATURES: usize = 63;
+
+#[derive(Default)]
+pub(crate) struct Compiler {
+    features: Vec<Set>,
+    /// An automaton has been made to accept more than its formula.
+    pub is_inexact: bool,
+}
+
+impl Compiler {
+    /// The sets that some bits of a cube are about, each with whether the reading is in it.
+    pub fn propositions(&self, bits: u128) -> impl Iterator<Item = (&Set, bool)> {
+        let numbers = (0..2 * self.features.len()).filter(move |number| bits >> (number + 1) & 1 == 1);
+        numbers.map(|number| (&self.features[number / 2], number % 2 == 0))
+    }
+
+    /// The contexts in which the formula may come out as `wanted`.
+    pub fn context(&mut self, formula: &Formula, wanted: bool, budget: &mut Budget) -> Result<Context, Exhausted> {
+        match formula {
+            _ if formula.is_local() => Ok(Context::here(&self.cubes(formula, wanted, budget)?)),
+            Formula::Not(part) => self.context(part, !wanted, budget),
+            Formula::At(offset, part) => self.context(part, wanted, budget)?.at(*offset, budget),
+            Formula::Until { rightwards, passed, goal } if wanted => {
+                let passed = self.cubes(passed, true, budget)?;
+                self.context(goal, true, budget)?.after_passing(&passed, *rightwards, budget)
+            }
+            // The goal fails at each cohort, up to and with the first that cannot be passed.
+            Formula::Until { rightwards, passed, goal } => {
+                let (goes_on, was_inexact) = (self.cubes(passed, true, budget)?, self.is_inexact);
+                let fails = self.cubes(goal, false, budget)?;
+                let never_succeeds =
+                    goes_on.iter().all(|cube| fails.iter().any(|way| *way != Cube::ANY && cube.implies(*way)));
+                self.is_inexact = was_inexact || (self.is_inexact && !(never_succeeds && goal.is_known()));
+                let stops = Context::here(&self.cubes(passed, false, budget)?);
+                let end = stops.and(&self.context(goal, false, budget)?, budget)?;
+                end.after_passing(&both(&goes_on, &fails, budget)?, *rightwards, budget)
+            }
+            _ => {
+                let is_conjunction = matches!(formula, Formula::All(_)) == wanted;
+                let mut whole: Option<Context> = None;
+                for part in formula.parts() {
+                    let part = self.context(part, wanted, budget)?;
+                    whole = Some(match whole {
+                        Some(whole) if is_conjunction => whole.and(&part, budget)?,
+                        Some(whole) => whole.or(&part),
+                        None => part,
+                    });
+                }
+                Ok(whole.expect("a formula with no parts is local"))
+            }
+        }
+    }
+
+    /// The same for the formula's own cohort. What it asks of others may come out either way.
+    fn cubes(&mut self, formula: &Formula, wanted: bool, budget: &mut Budget) -> Result<Vec<Cube>, Exhausted> {
+        let literal =
+            |bit: u128| if wanted { Cube { holds: bit | INSIDE, fails: 0 } } else { Cube { holds: 0, fails: bit } };
+        Ok(match formula {
+            Formula::Inside => vec![literal(INSIDE)],
+            Formula::Has(set, is_in) if let Some(feature) = self.feature(set) => {
+                vec![literal(2 << (2 * feature + usize::from(!is_in)))]
+            }
+            Formula::Not(part) => self.cubes(part, !wanted, budget)?,
+            Formula::All(parts) | Formula::Any(parts) if matches!(formula, Formula::All(_)) == wanted => {
+                parts
+                    .iter()
+                    .try_fold(vec![Cube::ANY], |cubes, part| both(&cubes, &self.cubes(part, wanted, budget)?, budget))?
+            }
+            Formula::All(parts) | Formula::Any(parts) => {
+                parts.iter().map(|part| self.cubes(part, wanted, budget)).collect::<Result<Vec<_>, _>>()?.concat()
+            }
+            _ => {
+                self.is_inexact = true;
+                vec![Cube::ANY]
+            }
+        })
+    }
+
+    fn feature(&mut self, set: &Set) -> Option<usize> {
+        self.features.iter().position(|known| known == set).or_else(|| {
+            let next = Some(self.features.len()).filter(|&next| next < FEATURES)?;
+            self.features.push(set.clone());
+            Some(next)
+        })
+    }
+}
+
+/// Without those that imply another.
+fn both(left: &[Cube], right: &[Cube], budget: &mut Budget) -> Result<Vec<Cube>, Exhausted> {
+    let mut cubes: Vec<Cube> = Vec::new();
+    for cube in left.iter().flat_map(|left| right.iter().filter_map(|&right| left.and(right))) {
+        budget.spend(1 + cubes.len() / 8)?;
+        if !cubes.iter().any(|&weaker| cube.implies(weaker)) {
+            cubes.retain(|stronger| !stronger.implies(cube));
+            cubes.push(cube);
+        }
+    }
+    Ok(cubes)
+}

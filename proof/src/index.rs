@@ -1,0 +1,118 @@
+//! Finds the few rules, or sets, that are worth comparing with another.
+//!
+//! Whatever covers a rule must match in that rule's example too. So each rule is filed under the
+//! tags of one set that it needs, the one that the fewest examples have.
+
+use phigram_grammar::Set;
+use phigram_grammar::logic::{Reading, TagKey, World};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::formula::Formula;
+use crate::{Example, Meaning};
+
+/// From the target; none for anywhere.
+type Offset = Option<isize>;
+
+#[derive(Default)]
+pub struct Index {
+    /// Each is sorted. The first holds those that need no tag.
+    groups: Vec<Vec<usize>>,
+    by_tag: FxHashMap<(Offset, TagKey), Vec<usize>>,
+}
+
+impl Index {
+    /// The most that are offered for one example.
+    const OFFERED: usize = 2000;
+
+    /// The rules come with their numbers, in the order of those.
+    pub fn new(rules: &[(usize, &Meaning, Option<&Example>)], interrupt: &dyn Fn()) -> Self {
+        let needs = rules.iter().map(|&(number, rule, _)| {
+            let mut needs = Vec::new();
+            rule.formulas().for_each(|formula| add_needs(formula, Some(0), &mut needs));
+            (number, needs)
+        });
+        Self::of_needs(needs, rules.iter().filter_map(|rule| rule.2), interrupt)
+    }
+
+    fn of_needs<'a>(
+        items: impl Iterator<Item = (usize, Vec<(Offset, &'a Set)>)>,
+        examples: impl Iterator<Item = &'a Example>,
+        interrupt: &dyn Fn(),
+    ) -> Self {
+        let mut counts: FxHashMap<(Offset, TagKey), usize> = FxHashMap::default();
+        examples.flat_map(keys).for_each(|key| *counts.entry(key).or_default() += 1);
+        let mut index = Self { groups: vec![Vec::new()], ..Self::default() };
+        let (mut costs, mut groups) = (FxHashMap::default(), FxHashMap::default());
+        for (number, needs) in items {
+            interrupt();
+            let cost = |&(offset, set): &(Offset, &Set)| {
+                Some(set.keys()?.iter().filter_map(|&key| counts.get(&(offset, key))).sum::<usize>())
+            };
+            let priced =
+                needs.into_iter().filter_map(|need| Some(((*costs.entry(need).or_insert_with_key(cost))?, need)));
+            let group = priced.min_by_key(|need| need.0).map_or(0, |(_, need)| {
+                *groups.entry(need).or_insert_with(|| {
+                    let keys = need.1.keys().into_iter().flatten().map(|key| (need.0, key));
+                    keys.for_each(|key| index.by_tag.entry(key).or_default().push(index.groups.len()));
+                    index.groups.push(Vec::new());
+                    index.groups.len() - 1
+                })
+            });
+            index.groups[group].push(number);
+        }
+        index
+    }
+
+    /// The numbers below `limit` of those that may match in the example, from the highest down.
+    pub fn candidates(&self, example: &Example, limit: usize) -> Vec<usize> {
+        let groups: FxHashSet<usize> =
+            keys(example).iter().filter_map(|key| self.by_tag.get(key)).flatten().copied().chain([0]).collect();
+        let below = |group: usize| {
+            let numbers = &self.groups[group];
+            numbers[..numbers.partition_point(|&number| number < limit)].iter().rev().take(Self::OFFERED)
+        };
+        let mut numbers: Vec<usize> = groups.into_iter().flat_map(below).copied().collect();
+        numbers.sort_unstable_by(|a, b| b.cmp(a));
+        numbers.truncate(Self::OFFERED);
+        numbers
+    }
+}
+
+fn keys(example: &Example) -> FxHashSet<(Offset, TagKey)> {
+    let cohorts = (-(example.target as isize)..).zip(&example.window);
+    let keys = cohorts.flat_map(|(offset, cohort)| cohort.iter().flat_map(Reading::keys).map(move |key| (offset, key)));
+    keys.flat_map(|(offset, key)| [(Some(offset), key), (None, key)]).collect()
+}
+
+fn add_needs<'a>(formula: &'a Formula, offset: Offset, needs: &mut Vec<(Offset, &'a Set)>) {
+    match formula {
+        Formula::Has(set, true) => needs.push((offset, set)),
+        Formula::All(parts) => parts.iter().for_each(|part| add_needs(part, offset, needs)),
+        Formula::At(step, part) => add_needs(part, offset.map(|offset| offset + *step as isize), needs),
+        Formula::Until { goal, .. } => add_needs(goal, None, needs),
+        _ => {}
+    }
+}
+
+/// Each set that holds the same readings as an earlier one, by their indices, with the first such.
+/// Empty sets are left out.
+pub fn equivalent_sets(sets: &[&Set], world: &World, interrupt: &dyn Fn()) -> Vec<(usize, usize)> {
+    let example = |(number, set): (usize, &&Set)| {
+        let find = || world.reading(&Reading::default(), &[(set, true)], &mut crate::budget(interrupt)).ok()?;
+        Some((number, Example { window: vec![vec![set.is_exact().then(find)??]], target: 0 }))
+    };
+    let examples: FxIndexMap<usize, Example> = sets.iter().enumerate().filter_map(example).collect();
+    let needs = examples.keys().map(|&number| (number, vec![(Some(0), sets[number])]));
+    let index = Index::of_needs(needs, examples.values(), interrupt);
+    let holds = |set: usize, other: usize| sets[set].contains(&examples[&other].window[0][0]);
+    let twin = |(&later, example): (&usize, &Example)| {
+        interrupt();
+        let is_twin = |&earlier: &usize| {
+            holds(later, earlier) && holds(earlier, later) && world.equates(sets[earlier], sets[later], interrupt)
+        };
+        Some((later, index.candidates(example, later).into_iter().rfind(is_twin)?))
+    };
+    examples.iter().filter_map(twin).collect()
+}
+
+type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

@@ -1,0 +1,149 @@
+//! Proofs about `FORBID` and `REQUIRE`. Each is a search for a path that breaks one rule and not others.
+
+use std::collections::VecDeque;
+
+use phigram_automata::{Budget, Exhausted, Matcher, SetId, StateId};
+use phigram_engine::Filter;
+use phigram_grammar::ast::Demand;
+use phigram_grammar::local::{Compiled, LocalRule};
+use phigram_grammar::logic::{Goal, Reading, World};
+use phigram_grammar::{Classifier, Set};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Sentence;
+
+/// A reading for each word.
+pub type Path = Vec<Reading>;
+
+/// The shortest path that breaks `rule` and none of `others`; none if there can be none.
+pub fn breach(
+    rule: &LocalRule,
+    others: &[&LocalRule],
+    world: &World,
+    interrupt: &dyn Fn(),
+) -> Result<Option<Path>, Exhausted> {
+    let compiled = Compiled::new(&[rule].iter().chain(others).map(|&rule| rule.clone()).collect::<Vec<_>>());
+    let (mut matcher, budget) = (Matcher::new(compiled.nfa.clone()), &mut crate::budget(interrupt));
+    // A state of the search, whether `rule` has been broken, and whether the window must end.
+    type Node = (StateId, bool, bool);
+    let step = |matcher: &mut Matcher, (state, is_broken, _): Node, sets: &[SetId], budget: &mut Budget| {
+        let next = matcher.step(state, sets, budget)?;
+        let violated = matcher.violated(next);
+        Ok(violated.iter().all(|&rule| rule == 0).then_some((next, is_broken || !violated.is_empty(), false)))
+    };
+    let mut queue = VecDeque::from_iter(
+        step(&mut matcher, (0, false, false), &[SetId::START], budget)?.map(|node| (node, Path::new())),
+    );
+    let (mut seen, mut known) = (FxHashSet::default(), FxHashMap::default());
+    while let Some((node, path)) = queue.pop_front() {
+        if !path.is_empty() && step(&mut matcher, node, &[SetId::END], budget)?.is_some_and(|end| end.1) {
+            return Ok(Some(path));
+        }
+        let tested: Vec<SetId> = matcher.tested(node.0).into_iter().filter(|&id| id > SetId::END).collect();
+        if !known.contains_key(&tested) {
+            let sets: Vec<&Set> = tested.iter().map(|id| compiled.set(*id)).chain(&world.last).collect();
+            known.insert(tested.clone(), classes(&sets, world, budget)?);
+        }
+        for (is_in, reading) in known[&tested].iter().filter(|_| !node.2) {
+            let sets: Vec<SetId> = tested.iter().zip(is_in).filter(|set| *set.1).map(|set| *set.0).collect();
+            let is_last = is_in.get(tested.len()) == Some(&true);
+            let next = step(&mut matcher, node, &sets, budget)?.map(|next| (next.0, next.1, is_last));
+            if let Some(next) = next.filter(|&next| seen.insert(next)) {
+                budget.spend(path.len())?;
+                queue.push_back((next, [&path[..], std::slice::from_ref(reading)].concat()));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// A reading for each way to be in some of the sets and outside the others, those in the fewest first.
+fn classes(sets: &[&Set], world: &World, budget: &mut Budget) -> Result<Vec<(Vec<bool>, Reading)>, Exhausted> {
+    let mut classes = vec![(Vec::new(), Reading::default())];
+    for _ in sets {
+        for (known, _) in std::mem::take(&mut classes) {
+            for is_in in [false, true].map(|is_in| [&known[..], &[is_in]].concat()) {
+                let goals: Vec<Goal<'_>> = sets.iter().copied().zip(is_in.iter().copied()).collect();
+                classes.extend(world.reading(&Reading::default(), &goals, budget)?.map(|reading| (is_in, reading)));
+            }
+        }
+    }
+    classes.sort_by_key(|(is_in, _)| is_in.iter().filter(|&&is_in| is_in).count());
+    Ok(classes)
+}
+
+/// All of a grammar's local rules, for finding those that a path breaks.
+pub struct Union<'a> {
+    rules: &'a [&'a LocalRule],
+    classifier: Classifier,
+    matcher: Matcher,
+    interrupt: &'a dyn Fn(),
+}
+
+/// A `REQUIRE` whose pattern can stand in no path that survives.
+pub struct Unmeetable {
+    /// The rules that, with it, reject all such paths.
+    pub rivals: Vec<usize>,
+    pub sentence: Sentence,
+}
+
+impl<'a> Union<'a> {
+    /// The most rules that one proof takes together.
+    const RIVALS: usize = 8;
+
+    pub fn new(rules: &'a [&'a LocalRule], compiled: &Compiled, interrupt: &'a dyn Fn()) -> Self {
+        Self {
+            rules,
+            classifier: Classifier::new(compiled.sets.clone()),
+            matcher: Matcher::new(compiled.nfa.clone()),
+            interrupt,
+        }
+    }
+
+    /// Their indices, in order.
+    pub fn broken_by(&mut self, path: &[Reading]) -> Vec<usize> {
+        let words = path.iter().map(|reading| self.classifier.sets(reading.tags().iter().map(String::as_str)));
+        let symbols: Vec<_> = [vec![SetId::START]].into_iter().chain(words).chain([vec![SetId::END]]).collect();
+        let (mut budget, mut state, mut broken) = (crate::budget(self.interrupt), 0, Vec::new());
+        for sets in symbols {
+            let Ok(next) = self.matcher.step(state, &sets, &mut budget) else { break };
+            broken.extend(self.matcher.violated(next).into_iter().map(|rule| rule as usize));
+            state = next;
+        }
+        broken.sort_unstable();
+        broken.dedup();
+        broken
+    }
+
+    /// Looks for a path that has the rule's pattern and survives. Each that is rejected names one
+    /// more rule for the next to keep to. `first` is the shortest that keeps to the rule itself.
+    pub fn unmeetable(&mut self, index: usize, first: Option<&Path>, world: &World) -> Option<Unmeetable> {
+        let (rules, interrupt) = (self.rules, self.interrupt);
+        let pattern = occurrence(rules[index]);
+        let find = |indices: &[usize]| {
+            breach(&pattern, &indices.iter().map(|&index| rules[index]).collect::<Vec<_>>(), world, interrupt)
+        };
+        let (mut kept, mut next) = (vec![index], first.cloned());
+        while let Some(path) = next {
+            kept.push(
+                self.broken_by(&path)
+                    .into_iter()
+                    .find(|rule| !kept.contains(rule))
+                    .filter(|_| kept.len() <= Self::RIVALS)?,
+            );
+            next = find(&kept).ok()?;
+        }
+        // Where the others forbid the pattern itself, the rule is only needless.
+        let bare = find(&kept[1..]).ok()??;
+        let sentence =
+            Sentence::new(&first.unwrap_or(&bare).iter().map(|reading| vec![reading.clone()]).collect::<Vec<_>>());
+        let compiled = Compiled::new(&kept.iter().map(|&index| rules[index].clone()).collect::<Vec<_>>());
+        Filter::new(&compiled).apply(&sentence.0, interrupt).ok()?.rejected?;
+        Some(Unmeetable { rivals: kept.split_off(1), sentence })
+    }
+}
+
+/// The rule that each match of this one's pattern breaks.
+pub fn occurrence(rule: &LocalRule) -> LocalRule {
+    LocalRule { pattern: rule.pattern.clone(), demand: Demand::Never }
+}

@@ -1,0 +1,107 @@
+//! Whether, wherever one CG rule matches, an earlier one has done its work, or made it impossible.
+
+use phigram_grammar::logic::World;
+use phigram_grammar::{Operator, RuleType, Set};
+
+use crate::formula::Formula;
+use crate::{Example, Meaning};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Rivalry {
+    /// The earlier rule does all that the later would.
+    Shadow,
+    /// It removes all that the later would keep, or maps the readings that the later would change.
+    Conflict,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Verdict {
+    Proved,
+    /// The later rule may match here, and the claim not hold.
+    Refuted(Example),
+    Unknown,
+}
+
+impl Rivalry {
+    /// A quick look at windows in which `later` matches. There can be only this rivalry, if any.
+    pub fn suspected(earlier: &Meaning, later: &Meaning, examples: &[&Example]) -> Option<Self> {
+        let holds = |formula: &Formula| examples.iter().all(|example| example.answer(formula) == Some(true));
+        let fits = |rivalry: &Self| rivalry.demands(earlier, later).is_some_and(|demands| demands.iter().all(holds));
+        let can_meet =
+            earlier.kind == later.kind || earlier.kind == RuleType::Map || (removes(earlier) && removes(later));
+        (can_meet && open_tests(earlier, later).all(holds))
+            .then(|| [Self::Shadow, Self::Conflict].into_iter().find(fits))?
+    }
+
+    pub fn verdict(self, earlier: &Meaning, later: &Meaning, world: &World, interrupt: &dyn Fn()) -> Verdict {
+        let Some(demands) = self.demands(earlier, later) else { return Verdict::Unknown };
+        let mut budget = crate::budget(interrupt);
+        for demand in open_tests(earlier, later).chain(&demands) {
+            let denial = !demand.clone();
+            match Example::find(&later.formulas().chain([&denial]).collect::<Vec<_>>(), world, &mut budget) {
+                Ok(None) => {}
+                Ok(Some(example)) => return Verdict::Refuted(example),
+                Err(_) => return Verdict::Unknown,
+            }
+        }
+        Verdict::Proved
+    }
+
+    /// What must hold of the target's cohort. None if the two cannot be compared.
+    fn demands(self, earlier: &Meaning, later: &Meaning) -> Option<Vec<Formula>> {
+        use RuleType::*;
+        let is_same = earlier.action == later.action;
+        let none_outside = |sets: [&Set; 2]| {
+            !Formula::Has(Set::combine(sets[0].clone(), vec![(Operator::Or, sets[1].clone())]), false)
+        };
+        match self {
+            _ if later.kind == With || earlier.manner != later.manner => None,
+            Self::Shadow if is_same && earlier.aim == later.aim => Some(Vec::new()),
+            _ if !(earlier.is_direct && later.is_direct) || later.kind == Iff => None,
+            _ if removes(earlier) && removes(later) => {
+                let ([removed, kept], [unwanted, wanted]) = (sorted(earlier), sorted(later));
+                let spared = if self == Self::Shadow { wanted } else { unwanted };
+                let needs_a_choice = self == Self::Conflict || !(earlier.kind == Remove && earlier.removes_last);
+                let acts = [Formula::Has(removed.clone(), true)]
+                    .into_iter()
+                    .chain(needs_a_choice.then_some(Formula::Has(kept, true)));
+                Some(acts.chain([none_outside([&spared, &removed])]).collect())
+            }
+            Self::Shadow if !is_same => None,
+            Self::Conflict if is_same || earlier.kind != Map || !matches!(later.kind, Map | Add | Replace) => None,
+            _ => Some(vec![none_outside([&outside(&later.target[1]), &earlier.target[0]])]),
+        }
+    }
+}
+
+impl Meaning {
+    /// Whether a removal after its turn could make it match where it did not.
+    pub(crate) fn gains_by_removal(&self) -> bool {
+        self.kind == RuleType::Iff || !self.is_known() || self.formulas().any(|formula| formula.gains_by_removal(true))
+    }
+
+    /// Whether a second turn is sure to find nothing to do, if only removals have come between.
+    pub fn is_spent_at_once(&self) -> bool {
+        removes(self) && !(self.gains_by_removal() || self.acts_regardless || self.removes_last)
+    }
+}
+
+/// The tests of `earlier` that `later` does not have too.
+fn open_tests<'a>(earlier: &'a Meaning, later: &Meaning) -> impl Iterator<Item = &'a Formula> {
+    let open = earlier.tests.iter().filter(|test| later.tests.iter().all(|own| own.identity != test.identity));
+    open.map(|test| &test.formula)
+}
+
+fn removes(rule: &Meaning) -> bool {
+    matches!(rule.kind, RuleType::Select | RuleType::Remove | RuleType::Iff)
+}
+
+/// The readings that it is sure to remove, and to keep, where its tests hold.
+fn sorted(rule: &Meaning) -> [Set; 2] {
+    let (target, others) = (rule.target[0].clone(), outside(&rule.target[1]));
+    if rule.kind == RuleType::Remove { [target, others] } else { [others, target] }
+}
+
+fn outside(set: &Set) -> Set {
+    Set::combine(Set::any(), vec![(Operator::Except, set.clone())])
+}

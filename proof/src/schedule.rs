@@ -1,0 +1,139 @@
+//! The order in which CG rules get their turns, and what can happen between two of them.
+
+use phigram_engine::Options;
+use phigram_grammar::cg::{Grammar, Rule, RuleId, Section, Step};
+use phigram_grammar::{RuleType, TagKind};
+
+use crate::effects::{Reach, tags};
+use crate::{Meaning, Written};
+
+const BEFORE: usize = 0;
+const AFTER: usize = usize::MAX;
+
+pub struct Schedule<'a> {
+    grammar: &'a Grammar,
+    mapping_prefix: char,
+    /// The rules that run under the options: those before the sections, in them, and after them.
+    pub rules: Vec<RuleId>,
+    /// The first round of each of those.
+    rounds: Vec<usize>,
+    /// The places in `rules` of those that do more than remove readings.
+    writers: Vec<usize>,
+    /// Where jumps can lead.
+    landings: Vec<RuleId>,
+}
+
+/// What may happen after one rule's turn and before another's.
+#[derive(PartialEq)]
+pub enum Interval {
+    /// Nothing that the two depend on.
+    Quiet,
+    /// This rule, among others, may remove a reading and so make the tests hold.
+    Removal(RuleId),
+    /// So much that the later rule may have work of its own.
+    Eventful,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(grammar: &'a Grammar, options: &Options) -> Self {
+        let sections = options.sections_run(grammar);
+        let mut rounds: Vec<Option<usize>> = Vec::new();
+        for rule in &grammar.rules {
+            let round = match rule.section {
+                Section::Before => (!options.no_before_sections).then_some(BEFORE),
+                Section::After => (!options.no_after_sections).then_some(AFTER),
+                Section::Within(outer) => rounds[outer.index()],
+                section => sections.iter().position(|&run| run == section).map(|index| index + 1),
+            };
+            rounds.push(round.filter(|_| options.enables(rule)));
+        }
+        let mut running: Vec<_> = grammar.rule_ids().zip(rounds).filter_map(|(id, round)| Some((id, round?))).collect();
+        running.sort_by_key(|&(_, round)| phase(round));
+        let (rules, rounds): (Vec<RuleId>, _) = running.into_iter().unzip();
+        let jumps = rules.iter().map(|&id| &grammar[id]).filter(|rule| rule.kind == RuleType::Jump);
+        let names = jumps.flat_map(|rule| grammar[rule.arguments[0]].entries()).flatten();
+        let landings = names.flat_map(|name| {
+            grammar.anchors.iter().filter(move |anchor| name.kind != TagKind::Plain || *anchor.0 == name.text)
+        });
+        Self {
+            grammar,
+            mapping_prefix: options.mapping_prefix(grammar),
+            writers: (0..rules.len()).filter(|&place| Reach::of(&grammar[rules[place]]) != Reach::Removal).collect(),
+            landings: landings.map(|anchor| *anchor.1).collect(),
+            rules,
+            rounds,
+        }
+    }
+
+    pub fn has_jumps(&self) -> bool {
+        !self.landings.is_empty()
+    }
+
+    pub(crate) fn repeats(&self, place: usize) -> bool {
+        phase(self.rounds[place]) == 1
+    }
+
+    /// The two are given by their places in [`Self::rules`].
+    pub fn between(&self, first: usize, second: usize, earlier: &Meaning) -> Interval {
+        let (grammar, [one, other]) = (self.grammar, [first, second].map(|place| self.rules[place]));
+        let crosses = phase(self.rounds[first]) != phase(self.rounds[second]);
+        // Each rule of the sections can come between one outside them and one in them.
+        let start_of = |wanted: u8| self.rounds.partition_point(|&round| phase(round) < wanted);
+        let start = if crosses && self.repeats(first) { start_of(1) } else { first + 1 };
+        let end = if crosses && self.repeats(second) { start_of(2) } else { second };
+        let is_skipped = self.landings.iter().any(|&landing| one < landing && landing <= other);
+        if self.rounds[first] > self.rounds[second] || is_skipped || (crosses && self.has_jumps()) {
+            return Interval::Eventful;
+        }
+        let writers = &self.writers[self.writers.partition_point(|&place| place < start)..];
+        let writers = writers.iter().take_while(|&&place| place < end).map(|&place| self.rules[place]);
+        // Going from left to right, a rule can make its own tests hold behind it.
+        let feeds_itself = Reach::of(&grammar[one]) == Reach::Anything
+            || !earlier.formulas().all(|test| test.is_local() && test.is_known());
+        let writers: Vec<&Rule> = writers.filter(|&id| id != other).map(|id| &grammar[id]).collect();
+        let own = Vec::from_iter((feeds_itself && Reach::of(&grammar[one]) != Reach::Removal).then_some(&grammar[one]));
+        if self.disturb(&writers, [one, other], earlier, true) || self.disturb(&own, [one, other], earlier, false) {
+            return Interval::Eventful;
+        }
+        let removal = self.rules[start..end].iter().find(|&&id| Reach::of(&grammar[id]) == Reach::Removal);
+        match removal.filter(|_| earlier.gains_by_removal()) {
+            None => Interval::Quiet,
+            // A rule before the sections gets no second turn, so repeating it in them is no mistake.
+            Some(_) if crosses && !self.repeats(first) => Interval::Eventful,
+            Some(&id) => Interval::Removal(id),
+        }
+    }
+
+    /// Whether `writers` may change what the pair's tests read; and with `targets`, their targets or their work.
+    fn disturb(&self, writers: &[&Rule], pair: [RuleId; 2], earlier: &Meaning, targets: bool) -> bool {
+        let (grammar, pair) = (self.grammar, pair.map(|id| &self.grammar[id]));
+        let reads_state = !earlier.is_known() || Reach::of(pair[0]) == Reach::State || !pair[0].other_tests.is_empty();
+        let is_sweeping = |rule: &&Rule| match Reach::of(rule) {
+            Reach::Anything => true,
+            Reach::State => (reads_state && rule.kind != RuleType::With) || rule.kind == RuleType::Unprotect,
+            _ => rule.kind == RuleType::Unmap && Reach::of(pair[1]) != Reach::Removal,
+        };
+        if writers.is_empty() || writers.iter().any(is_sweeping) {
+            return !writers.is_empty();
+        }
+        let written = Written::by(grammar, writers.iter().copied(), self.mapping_prefix);
+        let steps = pair
+            .iter()
+            .flat_map(|rule| rule.tests.iter().chain(&rule.other_tests))
+            .flat_map(|&test| grammar.steps_of(test));
+        let own = pair.iter().filter(|_| targets).flat_map(|rule| [Some(rule.target), rule.wordform]).flatten();
+        let read = steps.flat_map(Step::sets).chain(own).flat_map(|set| grammar[set].entries()).flatten();
+        // Taking a tag off, or making a copy that lacks it, gives the later rule its work back.
+        let undoers =
+            writers.iter().copied().filter(|rule| targets && !matches!(rule.kind, RuleType::Map | RuleType::Add));
+        let undone = Written::by(grammar, undoers, self.mapping_prefix);
+        let [added, removed] = tags(grammar, pair[0]);
+        !written.is_empty()
+            && (read.chain(removed.into_iter().filter(|_| targets)).any(|tag| written.affects(tag))
+                || added.iter().any(|tag| undone.affects(tag)))
+    }
+}
+
+fn phase(round: usize) -> u8 {
+    u8::from(round != BEFORE) + u8::from(round == AFTER)
+}

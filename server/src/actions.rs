@@ -1,0 +1,52 @@
+//! Quick fixes as code actions.
+
+use std::path::Path;
+
+use phigram_analysis::{Cancelled, Diagnostic, Fix, Snapshot, Span};
+use tower_lsp_server::ls_types::{
+    self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, TextEdit, WorkspaceEdit,
+};
+
+use crate::publisher::Converter;
+
+pub(crate) const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.phigram");
+
+/// For the findings that touch `span`. `only` are the kinds that the client asks for.
+pub(crate) fn at(
+    snapshot: &Snapshot,
+    path: &Path,
+    span: Span,
+    only: Option<&[CodeActionKind]>,
+    converter: &Converter,
+) -> Result<Vec<CodeActionOrCommand>, Cancelled> {
+    let findings = snapshot.lint_findings()?;
+    let action = |fix: &Fix, kind: CodeActionKind, diagnostic: Option<&Diagnostic>| {
+        let edit =
+            |(location, text): &(_, String)| Some(TextEdit::new(converter.range(location, &findings)?, text.clone()));
+        let edits = fix.edits.iter().map(edit).collect::<Option<Vec<_>>>().filter(|edits| !edits.is_empty())?;
+        let is_wanted = only.is_none_or(|only| only.iter().any(|wanted| kind.as_str().starts_with(wanted.as_str())));
+        let diagnostics: Vec<lsp::Diagnostic> =
+            diagnostic.and_then(|found| converter.diagnostic(found, &findings)).into_iter().collect();
+        is_wanted.then_some(CodeActionOrCommand::CodeAction(CodeAction {
+            title: fix.title.clone(),
+            kind: Some(kind),
+            diagnostics: Some(diagnostics).filter(|all| !all.is_empty()),
+            edit: Some(WorkspaceEdit::new([(converter.uri(path)?, edits)].into())),
+            is_preferred: Some(fix.is_safe),
+            ..Default::default()
+        }))
+    };
+    let own = || findings.diagnostics.iter().filter(|found| *found.location.path == *path);
+    let mut actions = Vec::new();
+    for found in own().filter(|found| found.location.span.start <= span.end && span.start <= found.location.span.end) {
+        let graded = found.fixes.iter().map(|fix| Fix {
+            title: format!("{} ({})", fix.title, if fix.is_safe { "safe" } else { "unsafe" }),
+            ..fix.clone()
+        });
+        let allowance =
+            snapshot.allowance(found)?.filter(|_| found.code.severity() != phigram_analysis::Severity::Error);
+        actions.extend(graded.chain(allowance).filter_map(|fix| action(&fix, CodeActionKind::QUICKFIX, Some(found))));
+    }
+    actions.extend(action(&Fix::all_safe(own()), FIX_ALL, None));
+    Ok(actions)
+}
