@@ -26,7 +26,7 @@ fn at(line: usize, character: usize) -> Value {
 fn positions_count_in_the_agreed_unit() {
     for (encoding, column) in [("utf-16", 17), ("utf-8", 20)] {
         let mut client = Client::start(json!({ "general": { "positionEncodings": [encoding] } }));
-        client.open(DOCUMENT, "LIST N = n ;\r\nREMOVE (å😀) (-1 X) ;\r\n");
+        client.open(DOCUMENT, "LIST N = n ;\r\nREMOVE (å😀) (-1 X) (1 N) ;\r\n");
         let found = client.diagnostics(DOCUMENT, 0, codes(&["undefined-set"]));
         assert_eq!(found[0]["range"], range((1, column), (1, column + 1)));
         client.edit(DOCUMENT, 1, found[0]["range"].clone(), "N");
@@ -104,7 +104,7 @@ fn bad_messages_and_edits_out_of_range_do_no_harm() {
     client.send(r#"{"jsonrpc": "2.0", "id": [], "method": 7}"#);
     assert_eq!(client.request("textDocument/hover", json!({ "position": 3 }))["error"]["code"], -32602);
     assert_eq!(client.request("textDocument/hover", at(99, 99))["result"], Value::Null);
-    client.edit(DOCUMENT, 1, range((0, 500), (70, 3)), " REMOVE X ;");
+    client.edit(DOCUMENT, 1, range((0, 500), (70, 3)), " REMOVE X (1 N) ;");
     assert_eq!(client.diagnostics(DOCUMENT, 1, codes(&["undefined-set"]))[0]["range"], range((0, 20), (0, 21)));
 }
 
@@ -231,4 +231,55 @@ fn an_analyser_needs_trust_blocks_nothing_and_is_asked_once() {
     assert_eq!(client.wait_for(|message| message["id"] == asked)["error"]["code"], -32801);
     let trace = client.request("phigram/trace", json!({ "textDocument": { "uri": document }, "text": "flew" }));
     assert_eq!(trace["result"]["notices"], json!(["the rules that have errors are left out"]));
+}
+
+#[test]
+fn a_trace_tells_where_each_rule_could_apply() {
+    let mut client = opened("REMOVE (prn) ;\nSELECT (n) IF (-1C (det)) ;\nSELECT (v) IF (p (x)) ;\n");
+    let text = "^this/this<det>/this<prn>$ ^fly/fly<n>/fly<v>$";
+    let trace =
+        client.request("phigram/trace", json!({ "textDocument": { "uri": DOCUMENT }, "text": text, "chances": true }));
+    let chances = trace["result"]["chances"].as_array().unwrap().iter();
+    assert_eq!(
+        Value::from_iter(chances.map(|found| json!([
+            found["word"]["form"],
+            found["rule"]["title"],
+            found["after"],
+            found["sure"]
+        ]))),
+        json!([
+            ["this", "REMOVE on line 1", null, true],
+            ["fly", "SELECT on line 3", null, false],
+            ["fly", "SELECT on line 2", 0, true]
+        ])
+    );
+}
+
+#[test]
+fn findings_come_with_graded_fixes_and_hints_are_faded() {
+    let mut client = opened("LIST Å = å ;\nREMOVE (😀) IF (-1 (det) BARRIER (n)) ;\n");
+    let found = client.diagnostics(DOCUMENT, 0, codes(&["unused-set", "ineffective-barrier"]));
+    assert_eq!((&found[0]["severity"], &found[0]["tags"]), (&json!(4), &json!([1])));
+    let mut actions = |only: Value| {
+        let params = json!({ "textDocument": { "uri": DOCUMENT }, "range": found[1]["range"], "context": { "diagnostics": [], "only": only } });
+        let actions = client.request("textDocument/codeAction", params)["result"].take();
+        Value::from_iter(
+            actions
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|action| json!([action["title"], action["edit"]["changes"][DOCUMENT]])),
+        )
+    };
+    let edit =
+        |start: usize, end: usize, text: &str| json!([{ "range": range((1, start), (1, end)), "newText": text }]);
+    assert_eq!(
+        actions(json!(["quickfix"])),
+        json!([
+            ["Make it a scan: *-1 (unsafe)", edit(16, 18, "*-1")],
+            ["Remove the barrier (safe)", edit(24, 36, "")],
+            ["Allow ineffective-barrier here", edit(0, 0, "# phigram: allow ineffective-barrier\n")],
+        ])
+    );
+    assert_eq!(actions(json!(["source.fixAll"])), json!([["Make all safe fixes", edit(24, 36, "")]]));
 }

@@ -36,7 +36,7 @@ pub use phigram_automata::BigUint;
 use phigram_grammar::cg::{RuleId, StepId};
 use phigram_stream::{Cohort, Item};
 pub use plan::Plan;
-pub use runaway::{Halt, Symptom};
+pub use runaway::{Halt, Limits, Symptom};
 use rustc_hash::FxHashMap;
 pub use trace::{Cause, Change, Effect, Failure, Miss, Trace, Witness, Word};
 

@@ -9,7 +9,7 @@ use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Ste
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleType, Set, SetKind, Tag};
 use rustc_hash::FxHashMap;
 
-use crate::Options;
+use crate::{Limits, Options};
 use crate::sets::{Cohorts, Member, Node, NodeId, Sets, Traits};
 use crate::vocabulary::{Symbol, Vocabulary};
 
@@ -22,6 +22,7 @@ const LINEAR: F = SCANS.union(F::CAREFUL).union(F::ANY_SUBREADING).union(F::NO_P
 pub struct Plan<'g> {
     pub(crate) grammar: &'g Grammar,
     pub options: Options,
+    pub limits: Limits,
     pub(crate) vocabulary: Vocabulary,
     pub(crate) nodes: Vec<Node>,
     roots: Vec<NodeId>,
@@ -126,6 +127,7 @@ impl<'g> Plan<'g> {
             is_ordered: options.ordered || grammar.options.contains(GrammarOptions::ORDERED),
             grammar,
             options,
+            limits: Limits::USUAL,
             vocabulary,
             nodes: sets.nodes,
             roots,

@@ -41,6 +41,7 @@ pub(crate) struct Progress {
     /// When `MOVE` and `SWITCH` were last tried on each cohort, by the agenda's generation.
     moves: FxHashMap<(RuleId, CohortId), u64>,
     pub added_cohorts: usize,
+    work: usize,
     /// Which rules `ENCL_FINAL` lets run: all, those without it, or those with it.
     pub is_final: Option<bool>,
     pub externals_run: Vec<RuleId>,
@@ -114,7 +115,7 @@ impl Engine<'_> {
                 if !(self.run_round(round)? && repeats) || self.progress.pass == most {
                     break;
                 }
-                if self.progress.pass > runaway::PASSES {
+                if self.progress.pass > self.plan.limits.passes {
                     loops = true;
                     self.report(Symptom::Passes);
                 }
@@ -274,7 +275,7 @@ impl Engine<'_> {
             self.progress.fired.push((id, subject));
         }
         self.end_record(record, !matches!(acted, Ok(false)));
-        if self.progress.fired.len() > runaway::FIRINGS {
+        if self.progress.fired.len() > self.plan.limits.firings || self.progress.work > self.plan.limits.work {
             return Err(Break::Runaway(Symptom::Firings));
         }
         Ok(if acted? { Ok(()) } else { Err(!0) })
@@ -303,6 +304,7 @@ impl Engine<'_> {
     /// The same, where the rule may be feeding itself.
     pub(crate) fn grow(&mut self, id: CohortId) -> Result<(), Break> {
         self.gain(id);
-        runaway::check_size(&self.buffer[id]).map_err(Break::Runaway)
+        self.progress.work += self.buffer[id].live().len();
+        runaway::check_size(&self.buffer[id], &self.plan.limits).map_err(Break::Runaway)
     }
 }

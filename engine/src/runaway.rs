@@ -10,13 +10,28 @@ use crate::cohort::{Cohort, State};
 use crate::testing::Tester;
 use crate::{Engine, Output};
 
-/// Over one section.
-pub(crate) const PASSES: u32 = 1000;
-/// In one window.
-pub(crate) const FIRINGS: usize = 200_000;
-pub(crate) const ADDED_COHORTS: usize = 2000;
-const ADDED_READINGS: usize = 2000;
-const ADDED_TAGS: usize = 5000;
+/// How far the rules may go on one window.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// Over one section.
+    pub(crate) passes: u32,
+    pub(crate) firings: usize,
+    pub(crate) added_cohorts: usize,
+    added_readings: usize,
+    added_tags: usize,
+    /// Each change to a cohort counts all its readings.
+    pub(crate) work: usize,
+}
+
+impl Limits {
+    /// Those that a [`Symptom`] names.
+    pub(crate) const USUAL: Self =
+        Self { passes: 1000, firings: 200_000, added_cohorts: 2000, added_readings: 2000, added_tags: 5000, work: usize::MAX };
+    /// For finding out quickly whether a grammar loops.
+    pub const FOR_A_FEW_WORDS: Self =
+        Self { passes: 300, firings: 20_000, added_cohorts: 200, added_readings: 500, added_tags: 2000, work: 300_000 };
+}
+
 const TAG_LENGTH: usize = 1 << 20;
 
 /// A window on which the rules were stopped.
@@ -46,10 +61,10 @@ pub enum Symptom {
 impl fmt::Display for Symptom {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Passes => write!(out, "a section still changes it after {} passes", with_commas(PASSES)),
-            Self::Firings => write!(out, "rules have fired {} times", with_commas(FIRINGS)),
-            Self::Cohorts => write!(out, "rules have added {} cohorts", with_commas(ADDED_COHORTS)),
-            Self::Readings => write!(out, "rules have added {} readings to a cohort", with_commas(ADDED_READINGS)),
+            Self::Passes => write!(out, "a section still changes it after {} passes", with_commas(Limits::USUAL.passes)),
+            Self::Firings => write!(out, "rules have fired {} times", with_commas(Limits::USUAL.firings)),
+            Self::Cohorts => write!(out, "rules have added {} cohorts", with_commas(Limits::USUAL.added_cohorts)),
+            Self::Readings => write!(out, "rules have added {} readings to a cohort", with_commas(Limits::USUAL.added_readings)),
             Self::Tags => out.write_str("rules make a reading longer and longer"),
             Self::Test => write!(
                 out,
@@ -62,14 +77,14 @@ impl fmt::Display for Symptom {
     }
 }
 
-pub(crate) fn check_size(cohort: &Cohort) -> Result<(), Symptom> {
+pub(crate) fn check_size(cohort: &Cohort, limits: &Limits) -> Result<(), Symptom> {
     let read = cohort.source.as_ref().map_or(&[][..], |source| &source.readings);
     let read_tags = read.iter().map(|reading| reading.tags.len()).sum::<usize>();
     let mut parts = cohort.live().iter().flat_map(|reading| &reading.parts);
-    if cohort.live().len() > read.len() + read_tags + ADDED_READINGS {
+    if cohort.live().len() > read.len() + read_tags + limits.added_readings {
         Err(Symptom::Readings)
     } else if parts
-        .any(|part| part.tags.len() > read_tags + ADDED_TAGS || part.tags.iter().any(|tag| tag.text.len() > TAG_LENGTH))
+        .any(|part| part.tags.len() > read_tags + limits.added_tags || part.tags.iter().any(|tag| tag.text.len() > TAG_LENGTH))
     {
         Err(Symptom::Tags)
     } else {

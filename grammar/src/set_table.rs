@@ -318,4 +318,4 @@ impl Classifier {
 }
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

@@ -23,7 +23,7 @@ pub use effects::Written;
 pub use example::{Example, Fate, Premise};
 pub use index::{Index, equivalent_sets};
 pub use loops::{Loop, loops};
-pub use meaning::{Meaning, meanings};
+pub use meaning::{Meaning, impossible_steps, meanings};
 pub use rivalry::{Rivalry, Verdict};
 pub use schedule::{Interval, Schedule};
 pub use trial::{Sentence, conflict};

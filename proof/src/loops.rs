@@ -4,25 +4,27 @@
 //! turn. The whole grammar is run on an example of each such rule, alone and together with rules that
 //! could undo its work. Only a run that has to be stopped is reported.
 
-use phigram_engine::{Options, Plan, Symptom};
+use phigram_engine::{Limits, Options, Plan, Symptom};
 use phigram_grammar::cg::{Grammar, Rule, RuleId};
 use phigram_grammar::logic::{Reading, World};
-use phigram_grammar::{RuleFlags, RuleType};
+use phigram_grammar::{Operator, RuleFlags, RuleType, Set};
 
 use crate::effects::{Reach, tags};
+use crate::formula::Formula;
 use crate::{Example, Meaning, Schedule, Sentence};
 
 /// Of each of two kinds, for one rule.
-const PARTNERS: usize = 6;
+const PARTNERS: usize = 4;
+const WORDS: usize = 30;
 const RUNS: usize = 3000;
 /// A run that loops is slow.
 const STOPPED_RUNS: usize = 50;
 
 pub struct Loop {
-    /// The one that keeps it going.
-    pub rule: RuleId,
-    pub others: Vec<RuleId>,
-    pub symptom: Symptom,
+    /// Those that were still firing.
+    pub rules: Vec<RuleId>,
+    /// Those of them that keep it going, and are in no earlier loop.
+    pub feeders: Vec<RuleId>,
     pub sentence: Sentence,
 }
 
@@ -35,55 +37,37 @@ pub fn loops(
     interrupt: &dyn Fn(),
 ) -> Vec<Loop> {
     let places = || (0..).zip(schedule.rules.iter().copied());
-    let iterates = |id: RuleId| grammar[id].flags.contains(RuleFlags::ITERATE);
-    let mut partners: Vec<RuleId> =
-        places().filter(|&(place, id)| schedule.repeats(place) && iterates(id)).map(|rule| rule.1).collect();
-    partners.sort_by_key(|id| meanings[id.index()].tests.len());
-    let repeats = !partners.is_empty() || schedule.has_jumps();
-    let prefix = options.mapping_prefix(grammar);
-    let seeds =
-        places().filter(|&(place, id)| can_feed(grammar, &grammar[id], repeats && schedule.repeats(place), prefix));
-    let seeds: Vec<RuleId> = seeds.map(|rule| rule.1).collect();
+    let mut partners: Vec<RuleId> = places().filter(|&(place, _)| schedule.repeats(place)).map(|rule| rule.1).collect();
+    let repeats = partners.iter().any(|&id| grammar[id].flags.contains(RuleFlags::ITERATE)) || schedule.has_jumps();
+    let is_seed = |&(place, id): &(usize, RuleId)| {
+        can_feed(grammar, &grammar[id], repeats && schedule.repeats(place), options.mapping_prefix(grammar))
+    };
+    let seeds: Vec<RuleId> = places().filter(is_seed).map(|rule| rule.1).collect();
     let plan = (!seeds.is_empty()).then(|| Plan::new(grammar, options.clone().without_trace(), interrupt));
-    let Some(Ok(plan)) = plan else { return Vec::new() };
+    let Some(Ok(mut plan)) = plan else { return Vec::new() };
+    plan.limits = Limits::FOR_A_FEW_WORDS;
+    partners.retain(|&id| Reach::of(&grammar[id]) != Reach::State && !matches!(grammar[id].kind, RuleType::Add | RuleType::Map));
+    let mut partners: Vec<&Meaning> = partners.iter().map(|id| meanings[id.index()]).collect();
+    partners.sort_by_key(|rule| rule.tests.len());
 
     let (mut found, mut runs, mut stopped) = (Vec::<Loop>::new(), 0, 0);
     for &seed in &seeds {
-        let own = meanings[seed.index()];
-        let example = |partner: Option<&Meaning>| {
-            let target = partner
-                .filter(|rule| rule.kind == RuleType::Select)
-                .map(|rule| crate::formula::Formula::Has(rule.target[1].clone(), true));
-            let theirs = partner.into_iter().flat_map(|rule| rule.formulas().skip(1).chain([&rule.other]));
-            let formulas: Vec<_> = own.formulas().chain([&own.other]).chain(theirs).chain(&target).collect();
-            Example::find(&formulas, world, &mut crate::budget(interrupt)).ok()?
-        };
-        let is_known = found.iter().any(|known| known.rule == seed || known.others.contains(&seed));
-        let Some(alone) = (!is_known).then(|| example(None)).flatten() else { continue };
-        let made = made(grammar, &grammar[seed], &alone);
-        let undoers = [false, true].into_iter().flat_map(|selects| {
-            let undoes = |rule: &&Meaning| {
-                (rule.kind == RuleType::Select) == selects && rule.target[1].contains(&made) != selects
-            };
-            partners.iter().map(|id| meanings[id.index()]).filter(undoes).take(PARTNERS).collect::<Vec<_>>()
-        });
-        for example in std::iter::once(alone.clone()).chain(undoers.filter_map(|partner| example(Some(partner)))) {
+        let is_known = |id: &RuleId, found: &[Loop]| found.iter().any(|known| known.feeders.contains(id));
+        if is_known(&seed, &found) {
+            continue;
+        }
+        for example in examples(grammar, &grammar[seed], meanings[seed.index()], &partners, world, interrupt).filter(|example| example.window.len() <= WORDS) {
             if runs == RUNS || stopped == STOPPED_RUNS {
                 return found;
             }
             runs += 1;
-            let mut results =
-                Sentence::variants(&example).into_iter().map(|sentence| (sentence.run(&plan, interrupt), sentence));
-            let Some(((firings, halt), sentence)) = results.find(|((firings, _), _)| firings[seed.index()] > 0) else {
-                continue;
-            };
-            if let Some(halt) = halt.filter(|halt| !matches!(halt.symptom, Symptom::Failure(_) | Symptom::Test)) {
+            let mut results = Sentence::variants(&example).into_iter().map(|sentence| (sentence.run(&plan, interrupt), sentence));
+            if let Some(((_, Some(halt)), sentence)) = results.find(|((firings, _), _)| firings[seed.index()] > 0)
+                && !matches!(halt.symptom, Symptom::Failure(_) | Symptom::Test)
+            {
                 stopped += 1;
-                let feeders = halt.rules.iter().copied().filter(|id| seeds.contains(id));
-                let rule = feeders.max_by_key(|&id| (id == seed, firings[id.index()])).unwrap_or(seed);
-                let others = halt.rules.into_iter().filter(|&id| id != rule).collect();
-                let is_new = found.iter().all(|known| known.rule != rule);
-                found.extend(is_new.then_some(Loop { rule, others, symptom: halt.symptom, sentence }));
+                let feeders: Vec<RuleId> = halt.rules.iter().copied().filter(|id| seeds.contains(id) && !is_known(id, &found)).collect();
+                found.extend((!feeders.is_empty()).then_some(Loop { rules: halt.rules, feeders, sentence }));
                 break;
             }
         }
@@ -106,13 +90,51 @@ fn can_feed(grammar: &Grammar, rule: &Rule, repeats: bool, mapping_prefix: char)
     }
 }
 
+/// Where the rule matches; then also where the tests of a partner hold, without and with its target.
+fn examples<'a>(
+    grammar: &Grammar,
+    rule: &Rule,
+    own: &'a Meaning,
+    partners: &'a [&Meaning],
+    world: &'a World,
+    interrupt: &'a dyn Fn(),
+) -> impl Iterator<Item = Example> + 'a {
+    let find = move |more: Vec<&Formula>| {
+        let formulas: Vec<_> = own.formulas().chain([&own.other]).chain(more).collect();
+        Example::find(&formulas, world, &mut crate::budget(interrupt)).ok()?
+    };
+    let alone = find(Vec::new());
+    let made = alone.as_ref().map(|alone| made(grammar, rule, alone));
+    let restored = rule.arguments.first().filter(|_| rule.kind == RuleType::Restore).map(|&set| grammar[set].upper().clone());
+    let undoers = [false, true].into_iter().flat_map(|selects| {
+        let (made, restored) = (&made, &restored);
+        let removes_it = move |other: &Meaning| made.as_ref().is_some_and(|made| restored.is_some() || other.target[1].contains(made) != selects);
+        partners.iter().filter(move |other| (other.kind == RuleType::Select) == selects && **other != own && removes_it(other)).take(PARTNERS)
+    });
+    let shared = undoers.collect::<Vec<_>>().into_iter().flat_map(move |other| {
+        let operator = if other.kind == RuleType::Select { Operator::Except } else { Operator::And };
+        let removed = restored.clone().map(|set| Formula::Has(Set::combine(set, vec![(operator, other.target[1].clone())]), true));
+        [1, 0].into_iter().filter_map(move |skipped| find(other.formulas().skip(skipped).chain([&other.other]).chain(&removed).collect()))
+    });
+    // A word that is copied or moved matches again only if it lands among others like it.
+    let uniform = alone.iter().filter(|_| Reach::of(rule) == Reach::Anything).flat_map(|alone| {
+        let words = &alone.window[1..];
+        [vec![words.concat(); words.len() + 1], [words, words].concat()].map(|words| Example { window: [&alone.window[..1], &words].concat(), target: 1 })
+    });
+    let uniform: Vec<Example> = uniform.collect();
+    let mut seen = Vec::new();
+    alone.into_iter().chain(uniform).chain(shared).filter(move |example| {
+        let is_new = !seen.contains(example);
+        seen.push(example.clone());
+        is_new
+    })
+}
+
 /// Roughly the reading that the rule makes in its example.
 fn made(grammar: &Grammar, rule: &Rule, example: &Example) -> Reading {
     let [added, removed] = tags(grammar, rule);
     let is_new = matches!(rule.kind, RuleType::Append | RuleType::AddCohort);
     let mut tags = example.window[example.target].first().filter(|_| !is_new).map(Reading::tags).unwrap_or_default();
     tags.retain(|own| removed.iter().all(|tag| *tag.text != **own));
-    let restored = rule.arguments.iter().filter(|_| rule.kind == RuleType::Restore);
-    let restored = restored.flat_map(|&set| grammar[set].entries().into_iter().take(1).flatten());
-    Reading::of(tags.iter().map(String::as_str).chain(added.into_iter().chain(restored).map(|tag| &*tag.text)))
+    Reading::of(tags.iter().map(String::as_str).chain(added.into_iter().map(|tag| &*tag.text)))
 }

@@ -3,12 +3,13 @@
 use phigram_engine::Options;
 use phigram_grammar::ast::{Modifiers, Subreading};
 use phigram_grammar::cg::{Condition, Grammar, Rule, SetRef, Step, StepId};
+use phigram_grammar::logic::World;
 use phigram_grammar::{Fingerprint, PositionFlags as F, RuleFlags, RuleType, Set, SetKind, TagKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::FxIndexSet;
 use crate::effects::Reach;
 use crate::formula::Formula;
+use crate::{Example, FxIndexSet};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Meaning {
@@ -30,7 +31,9 @@ pub struct Meaning {
     pub(crate) removes_last: bool,
     /// It acts on the main readings of its target's own cohort.
     pub(crate) is_direct: bool,
-    /// It can act where its tests fail: an `IFF`, or in vislcg3 a `SELECT` among protected readings.
+    /// It acts on one reading that a test has found, and on its next turn may find another.
+    pub(crate) attaches: bool,
+    /// It can act where its tests fail: an `IFF`, or in vislcg3 a `SELECT` or an `A` among protected readings.
     pub(crate) acts_regardless: bool,
 }
 
@@ -69,6 +72,27 @@ pub fn meanings(grammar: &Grammar, options: &Options, interrupt: &dyn Fn()) -> V
     grammar.rules.iter().inspect(|_| interrupt()).map(|rule| translator.rule(rule)).collect()
 }
 
+/// In a chain of links that can never hold, the first and the last of a few steps that are enough for that.
+pub fn impossible_steps(grammar: &Grammar, test: StepId, world: &World, interrupt: &dyn Fn()) -> Option<[StepId; 2]> {
+    let (options, forgettable, binding) = Default::default();
+    let mut translator = Translator { grammar, options: &options, protects: false, forgettable, binding, fuel: 0 };
+    let chain: Vec<StepId> = std::iter::successors(Some(test), |&id| grammar[id].next).collect();
+    let mut is_impossible = |first: usize, last: usize| {
+        translator.fuel = (last - first) as u32 + 2;
+        // From any cohort, that of `>>>` too.
+        let formula = Formula::Until {
+            rightwards: false,
+            passed: Formula::Inside.into(),
+            goal: translator.follow(chain[first], &[], None).into(),
+        };
+        Example::find(&[&formula], world, &mut crate::budget(interrupt)) == Ok(None)
+    };
+    let positive = chain.iter().take_while(|&&id| !grammar[id].modifiers.contains(Modifiers::NEGATE)).count();
+    let first = (0..positive.min(Translator::STEPS as usize)).rfind(|&first| is_impossible(first, chain.len() - 1))?;
+    let last = (first..chain.len()).find(|&last| is_impossible(first, last))?;
+    Some([chain[first], chain[last]])
+}
+
 struct Translator<'a> {
     grammar: &'a Grammar,
     options: &'a Options,
@@ -104,10 +128,14 @@ impl Translator<'_> {
             .collect();
         let aim = Fingerprint::of(&(&grammar[rule.target], rule.subreading, &whole));
         bound.iter().for_each(|&index| tests[index].identity = Fingerprint::of(&(tests[index].identity, aim)));
-        tests.extend(
-            rule.wordform
-                .map(|set| Test { formula: Formula::some(&grammar[set]), identity: Fingerprint::of(&grammar[set]) }),
-        );
+        tests.extend(rule.wordform.map(|set| {
+            // It is compared with the word form alone, though it may be written to match other tags.
+            let is_form = grammar[set].entries().into_iter().flatten().all(|tag| tag.is_wordform());
+            let formula = Formula::all(
+                std::iter::once(Formula::some(&grammar[set])).chain((!is_form).then_some(Formula::Unknown)),
+            );
+            Test { formula, identity: Fingerprint::of(&grammar[set]) }
+        }));
 
         let is_direct = !attaches && rule.subreading == Subreading::At(0);
         let is_sure = is_direct && bound.is_empty() && !rule.flags.contains(RuleFlags::NOMAPPED);
@@ -115,7 +143,7 @@ impl Translator<'_> {
         let lower = if is_sure { written.lower().clone() } else { Set::new(SetKind::List(Vec::new())) };
         let upper = if rule.subreading == Subreading::At(0) { written.upper().clone() } else { Set::any() };
         let removes_last = matches!(rule.kind, Remove | Iff) && self.options.allows_last_removal(rule);
-        let needs_a_choice = matches!(rule.kind, Select | Remove | Iff) && !removes_last && is_sure;
+        let needs_a_choice = matches!(rule.kind, Select | Remove) && !removes_last && is_sure;
         let guard = [Formula::Has(upper.clone(), true)]
             .into_iter()
             .chain(needs_a_choice.then(|| Formula::Has(lower.clone(), false)));
@@ -148,7 +176,8 @@ impl Translator<'_> {
             manner,
             removes_last,
             is_direct,
-            acts_regardless: rule.kind == Iff || (rule.kind == Select && self.protects),
+            attaches,
+            acts_regardless: rule.kind == Iff || (self.protects && (rule.kind == Select || attaches)),
         }
     }
 
@@ -210,7 +239,8 @@ impl Translator<'_> {
         let formula = match &step.condition {
             _ if self.fuel == 0 || !Modifiers::NOT.contains(own) => Formula::Unknown,
             Condition::Set(set) => self.search(step, *set, own == Modifiers::NOT, pending, origin),
-            Condition::Choice(tests) if step.position.is_none() && own.is_empty() => {
+            // One with no tests is a template that is not defined.
+            Condition::Choice(tests) if step.position.is_none() && own.is_empty() && !tests.is_empty() => {
                 let pending = [pending, step.next.as_slice()].concat();
                 Formula::Any(tests.iter().map(|&test| self.follow(test, &pending, origin)).collect())
             }

@@ -29,7 +29,7 @@ impl Rivalry {
         let fits = |rivalry: &Self| rivalry.demands(earlier, later).is_some_and(|demands| demands.iter().all(holds));
         let can_meet =
             earlier.kind == later.kind || earlier.kind == RuleType::Map || (removes(earlier) && removes(later));
-        (can_meet && open_tests(earlier, later).all(holds))
+        (can_meet && holds(&earlier.guard) && open_tests(earlier, later).all(holds))
             .then(|| [Self::Shadow, Self::Conflict].into_iter().find(fits))?
     }
 
@@ -55,7 +55,7 @@ impl Rivalry {
             !Formula::Has(Set::combine(sets[0].clone(), vec![(Operator::Or, sets[1].clone())]), false)
         };
         match self {
-            _ if later.kind == With || earlier.manner != later.manner => None,
+            _ if later.kind == With || later.attaches || earlier.manner != later.manner => None,
             Self::Shadow if is_same && earlier.aim == later.aim => Some(Vec::new()),
             _ if !(earlier.is_direct && later.is_direct) || later.kind == Iff => None,
             _ if removes(earlier) && removes(later) => {

@@ -10,7 +10,7 @@ use crate::Example;
 
 /// An example with real tags. Where they do not matter, the word forms and lemmas are w1, w2 and so on.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sentence(pub(crate) Vec<Cohort>);
+pub struct Sentence(pub Vec<Cohort>);
 
 impl Sentence {
     pub(crate) fn new(words: &[Vec<Reading>]) -> Self {
@@ -32,7 +32,7 @@ impl Sentence {
     }
 
     /// An example knows nothing of the `<<<` on its last word, so it may need one more.
-    pub(crate) fn variants(example: &Example) -> [Self; 2] {
+    pub fn variants(example: &Example) -> [Self; 2] {
         let words = &example.window[1..];
         [Self::new(words), Self::new(&[words, &[vec![Reading::default()]]].concat())]
     }

@@ -40,3 +40,20 @@ fn openfst_and_graphviz_read_the_automata() {
     folder.write("a.dot", folder.phigram("automaton odd.lg --format dot").out.as_bytes());
     assert!(folder.run("dot", &["-Tsvg", "a.dot"]).out.contains("&lt;b&gt;&amp;amp;\\\\N\\&quot;"));
 }
+
+#[test]
+fn a_cg_rule_has_a_context_automaton_and_a_grammar_their_union() {
+    let folder = Folder::with(&[(
+        "a.cg3",
+        "LIST Det = det ;\nSELECT:noun (n) IF (-1C Det) ;\nREMOVE (v) IF (-1C Det) (NEGATE 1 (v)) ;",
+    )]);
+    let noun = folder.json("automaton a.cg3 --rule noun");
+    let labels = noun["states"].as_array().unwrap().iter().filter_map(|state| state["arcs"][0]["label"].as_str());
+    assert_eq!(labels.collect::<Vec<_>>(), ["all Det", "•", "some but not all {n}", "@ SELECT:noun"]);
+    folder.phigram("automaton a.cg3 --rule 3 --format dot").assert(0, "@ not REMOVE on line 3");
+    folder.phigram("automaton a.cg3 --rule nuon").assert(2, "did you mean noun?");
+    let (other, all) = (folder.json("automaton a.cg3 --rule 3"), folder.json("automaton a.cg3"));
+    let count = |automaton: &Value, key: &str| automaton[key].as_u64().unwrap();
+    assert_eq!(count(&all, "states_apart"), count(&noun, "dfa_states") + count(&other, "dfa_states"));
+    assert!(count(&all, "dfa_states") < count(&all, "states_apart"));
+}

@@ -17,7 +17,7 @@ fn json_counts_characters_from_one() {
     let related = json!({ "file": "a.cg3", "line": 1, "column": 1, "end_line": 1, "end_column": 5, "message": "the first definition" });
     let expected = json!([{
         "file": "a.cg3", "line": 2, "column": 6, "end_line": 2, "end_column": 7, "severity": "error", "code": "redefined-set",
-        "message": "a different set named Å is already defined, on line 1", "related": [related],
+        "message": "a different set named Å is already defined, on line 1", "fixes": [], "related": [related],
     }]);
     assert_eq!(folder.json("check --format json a.cg3"), expected);
     assert_eq!(folder.phigram("check a.cg3").status, 1);

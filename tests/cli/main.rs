@@ -3,6 +3,7 @@
 mod apply;
 mod automaton;
 mod check;
+mod lint;
 mod programs;
 mod samples;
 

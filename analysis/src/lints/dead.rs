@@ -13,7 +13,15 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         let Fate::Dead { tests, blames_target, lacks_a_choice, premises } = fate else { continue };
         let (program, rule) = (linter.program, &linter.grammar[id]);
         let target = program.origin(Origin { span: program.written(rule).target.span, ..rule.origin });
-        let places: Vec<_> = tests.iter().map(|&number| linter.test(rule, number)).collect();
+        let mut places: Vec<_> = tests.iter().map(|&number| linter.test(rule, number)).collect();
+        if let ([number], false) = (&tests[..], blames_target)
+            && let Some(&test) = rule.tests.get(*number).filter(|&&test| linter.grammar[test].next.is_some())
+            && let Some(ends) =
+                phigram_proof::impossible_steps(linter.grammar, test, linter.world(), &|| linter.interrupt())
+        {
+            let [first, last] = ends.map(|step| linter.grammar[step].origin);
+            places[0] = program.origin(Origin { span: first.span.to(last.span), ..first });
+        }
         let quoted = crate::diagnostic::listed(places.iter().map(|place| program.quote(place)).collect(), 4);
         let (target_text, verb) = (program.quote(&target), if tests.len() == 1 { "holds" } else { "hold" });
         let outcome = if rule.kind == RuleType::Select {

@@ -1,8 +1,9 @@
 //! `empty-set`. It stands where the emptiness begins, and not on each set that inherits it.
 
-use phigram_grammar::ast::{Operand, StatementKind};
+use phigram_grammar::ast::{Operand, StatementKind, Subreading};
+use phigram_grammar::cg::Step;
 use phigram_grammar::logic::World;
-use phigram_grammar::{Operator, Set, SetKind, SetRole, Tag, TagKind, Use};
+use phigram_grammar::{Operator, PositionFlags as F, Set, SetKind, SetRole, Tag, TagKind, Use};
 use phigram_proof::Premise;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,12 +12,18 @@ use crate::{Code, Diagnostic};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let (program, grammar, mut known) = (linter.program, linter.grammar, FxHashMap::default());
+    // `/*`, `SUB:*` and `B` see several readings as one, with several lemmas and any mix of tags.
+    let steps = grammar.steps.iter().filter(|step| step.flags().intersects(F::ANY_SUBREADING | F::BAG_OF_TAGS));
+    let targets = grammar.rules.iter().filter(|rule| rule.subreading == Subreading::Any).map(|rule| rule.target);
+    let joined: FxHashSet<_> = steps.flat_map(Step::sets).chain(targets).collect();
+    let joined: FxHashSet<&[Tag]> = joined.into_iter().flat_map(|set| grammar[set].entries()).collect();
     let mut emptiness = |set: &Set| -> Option<String> {
         let is_empty = |world: &World| world.rules_out(&[(set, true)], &|| linter.interrupt());
-        known
-            .entry(set.clone())
-            .or_insert_with(|| is_empty(linter.world()).then(|| given(&Premise::needed(linter.world(), is_empty))))
-            .clone()
+        let prove = || {
+            let premises = is_empty(linter.world()).then(|| Premise::needed(linter.world(), is_empty))?;
+            (premises.is_empty() || !set.entries().iter().all(|entry| joined.contains(entry))).then(|| given(&premises))
+        };
+        known.entry(set.clone()).or_insert_with(prove).clone()
     };
     // Tags that a rule takes are no test.
     let taken = grammar.rules.iter().flat_map(|rule| rule.arguments.iter().chain(&rule.except).chain(&rule.place));
@@ -38,7 +45,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         }
     });
     linter.visit_uses(|site, used| {
-        let Use::Set(expression, SetRole::Test | SetRole::Other) = used else { return };
+        let Use::Set(expression, role @ (SetRole::Test | SetRole::Other)) = used else { return };
         // What stands between two ORs.
         for operands in
             expression.operands.chunk_by(|_, next| next.0 != Operator::Or).filter(|operands| operands.len() > 1)
@@ -48,7 +55,9 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                 .map(|(operator, operand)| (*operator, program.sets.operand(operand, site.order)))
                 .collect();
             let whole = Set::combine(parts[0].1.clone(), parts[1..].to_vec());
-            let Some(given) = emptiness(&whole) else { continue };
+            // A SET with no tag left is an error already.
+            let is_refused = role == SetRole::Other && whole.is_flat() && whole.entries().is_empty();
+            let Some(given) = emptiness(&whole).filter(|_| !is_refused) else { continue };
             if parts
                 .iter()
                 .all(|(operator, set)| !matches!(operator, Operator::Or | Operator::And) || emptiness(set).is_none())

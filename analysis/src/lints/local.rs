@@ -72,7 +72,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                     format!("each path that meets it is rejected by {rivals}")
                 };
                 let message = format!(
-                    "this REQUIRE can never be met, so it forbids its own pattern: {why}. For example: {}",
+                    "this REQUIRE can never be met, so it forbids its own pattern: {why}\nFor example: {}",
                     unmeetable.sentence
                 );
                 let diagnostic = Diagnostic::new(Code::ConflictingRules, program.head(entry.site), message);

@@ -8,6 +8,7 @@ mod endless;
 mod local;
 mod names;
 mod options;
+mod quotes;
 mod rivals;
 mod suspicious;
 mod unknown;
@@ -37,6 +38,7 @@ pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<
         local::find,
         names::find,
         options::find,
+        quotes::find,
         suspicious::find,
         unknown::find,
     ];

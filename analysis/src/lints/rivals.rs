@@ -97,7 +97,7 @@ impl Pair<'_, '_> {
                     _ => "mapped its target, which closes it to this rule",
                 };
                 let message = format!(
-                    "wherever this rule matches, {title} has matched first and {deed}{given}. For example: {sentence}"
+                    "wherever this rule matches, {title} has matched first and {deed}{given}\nFor example: {sentence}"
                 );
                 (Code::ConflictingRules, message, "this comes first")
             }

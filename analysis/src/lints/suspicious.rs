@@ -1,232 +1,196 @@
-//! `suspicious-tag`: text that vislcg3 accepts, but reads as something other than was meant.
+//! `suspicious-tag`, for operators, tests and names that are read as tags or as flags.
 
-use phigram_grammar::ast::{StatementKind, Tags};
-use phigram_grammar::{Operator, Position, Set, Tag, TagKind, Use};
-use rustc_hash::{FxHashMap, FxHashSet};
+use phigram_grammar::ast::{Operand, ProblemKind, StatementKind, Tags};
+use phigram_grammar::{Operator, Position, Set, SetRole, Tag, TagKind, Use};
+use rustc_hash::FxHashMap;
 
 use super::Linter;
+use crate::diagnostic::counted;
 use crate::program::Site;
-use crate::{Code, Diagnostic, Fix, Location, Span};
+use crate::{Code, Diagnostic, Fix, Span};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
-    let program = linter.program;
-    let mut checker = Checker { linter, listed: FxHashMap::default(), real: FxHashSet::default() };
-    linter.visit_tags(|site, tags, role| {
-        let own_name = match &program.statement(site).kind {
-            StatementKind::List { name, .. } | StatementKind::Set { name, .. } => Some(&*name.text),
-            _ => None,
-        };
-        for tag in tags.iter().map(|(tag, _)| &*tag.text).filter(|tag| !tag.starts_with('"')) {
-            *checker.listed.entry(tag).or_default() += usize::from(role.is_none());
-            checker.real.extend((own_name == Some(tag) || (role.is_none() && own_name.is_none())).then_some(tag));
-        }
-    });
-    checker.real.extend(linter.survey.tagset.iter().flat_map(|tagset| tagset.tags()));
+    let (program, uses) = (linter.program, uses(linter));
     linter.visit_tags(|site, tags, role| {
         // All that a list has swallowed looks wrong, and the cause has been reported.
-        if program
-            .statement(site)
-            .problems
-            .iter()
-            .all(|problem| problem.kind != phigram_grammar::ast::ProblemKind::SwallowedStatement)
-        {
-            found.extend(checker.tags(site, tags, role));
+        if program.statement(site).problems.iter().all(|problem| problem.kind != ProblemKind::SwallowedStatement) {
+            found.extend(Checker { linter, uses: &uses, site, role, tags: tags.iter().collect() }.check(tags));
         }
     });
-    linter.visit_uses(|site, used| {
-        let Use::Rule(rule) = used else { return };
-        for (tag, span) in rule
-            .wordform
-            .iter()
-            .flat_map(Tags::iter)
-            .filter(|(tag, _)| tag.is_lemma() && !matches!(tag.kind, TagKind::Regex { .. } | TagKind::Varstring))
-        {
-            let (location, written) = (program.locate(site, span), program.slice(&program.locate(site, span)));
-            let form = written
-                .rsplit_once('"')
-                .map(|(text, flags)| format!("\"<{}>\"{flags}", &text[1..]))
-                .unwrap_or_default();
-            let message = format!(
-                "before a rule's keyword this is compared with the word form, so a lemma such as {tag} never matches"
-            );
-            found.push(warning(location.clone(), message).fixed_by([Fix::spelling(location, &form)]));
-        }
-    });
-    for (site, word) in
-        program.sites().flat_map(|site| program.statement(site).flag_words.iter().map(move |word| (site, word)))
-    {
-        let is_meant_as_keyword = *word.text == word.text.to_uppercase() && *word.text == *"TARGET";
-        if let Some(defined) =
-            program.sets.at(&word.text, site.order).and_then(|found| found.site).filter(|_| !is_meant_as_keyword)
-        {
-            let message = format!(
-                "{0} is read here as the keyword {1}, not as the set {0}; rename the set",
-                word.text,
-                word.text.to_uppercase()
-            );
-            found.push(warning(program.locate(site, word.span), message).with(program.head(defined), "the set"));
+    for site in program.sites() {
+        for word in program.statement(site).flag_words.iter().filter(|word| &*word.text != "TARGET") {
+            let Some(defined) = program.sets.at(&word.text, site.order).and_then(|found| found.site) else { continue };
+            let (name, keyword) = (&word.text, word.text.to_uppercase());
+            let message =
+                format!("{name} is read here as the keyword {keyword}, not as the set {name}; rename the set");
+            let diagnostic = Diagnostic::new(Code::SuspiciousTag, program.locate(site, word.span), message);
+            found.push(diagnostic.with(program.head(defined), "the set"));
         }
     }
 }
 
-fn warning(location: Location, message: String) -> Diagnostic {
-    Diagnostic::new(Code::SuspiciousTag, location, message)
+/// The signs of whether a word is a real tag.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    /// In a tagset, a directive, or the set that is named after it, as in `LIST N = N ;`.
+    is_declared: bool,
+    in_lists: usize,
+    in_parentheses: usize,
+    as_a_set: usize,
 }
 
-struct Checker<'l, 'a> {
-    linter: &'l Linter<'a>,
-    /// How often lists have each tag.
-    listed: FxHashMap<&'a str, usize>,
-    /// Those that are declared as tags, as in `LIST N = N ;`.
-    real: FxHashSet<&'a str>,
+fn uses<'a>(linter: &Linter<'a>) -> FxHashMap<&'a str, Uses> {
+    let mut uses = FxHashMap::<&str, Uses>::default();
+    linter
+        .survey
+        .tagset
+        .iter()
+        .flat_map(|tagset| tagset.tags())
+        .for_each(|tag| uses.entry(tag).or_default().is_declared = true);
+    linter.visit_tags(|site, tags, role| {
+        for tag in tags.iter().map(|(tag, _)| &*tag.text).filter(|tag| !tag.starts_with('"')) {
+            let own = uses.entry(tag).or_default();
+            *if role.is_some() { &mut own.in_parentheses } else { &mut own.in_lists } += 1;
+            own.is_declared |= match &linter.program.statement(site).kind {
+                StatementKind::List { name, .. } | StatementKind::Set { name, .. } => *name.text == *tag,
+                _ => role.is_none(),
+            };
+        }
+    });
+    linter.visit_uses(|_, used| {
+        let Use::Set(expression, _) = used else { return };
+        for (_, operand) in &expression.operands {
+            if let Operand::Name(name, _) = operand {
+                uses.entry(&name.text).or_default().as_a_set += 1;
+            }
+        }
+    });
+    uses
+}
+
+/// Looks at one list, or one set in parentheses, which has a `role`.
+struct Checker<'c, 'a> {
+    linter: &'c Linter<'a>,
+    uses: &'c FxHashMap<&'a str, Uses>,
+    site: Site,
+    role: Option<SetRole>,
+    tags: Vec<(&'a Tag, Span)>,
 }
 
 impl Checker<'_, '_> {
-    /// At most one finding for each pair of parentheses, or each tag outside any.
-    fn tags(&self, site: Site, tags: &Tags, role: Option<phigram_grammar::SetRole>) -> Vec<Diagnostic> {
-        let all: Vec<(&Tag, Span)> = tags.iter().collect();
-        let mut first = 0;
-        let entry = |(entry, _): (&[Tag], &[Span])| {
-            let range = first..first + entry.len();
-            first = range.end;
-            let neighbours = if role.is_none() && entry.len() == 1 { 0..all.len() } else { range.clone() };
-            let operator = |index: usize| {
-                (neighbours.start < index && index + 1 < neighbours.end)
-                    .then(|| self.operator(site, &all, index, role.is_some()))?
-            };
-            let is_test = role != Some(phigram_grammar::SetRole::Argument);
-            range
-                .clone()
-                .find_map(|index| self.spelling(site, all[index]))
-                .or_else(|| self.test(site, &all[range.clone()]).filter(|_| role.is_some() && is_test))
-                .or_else(|| range.clone().find_map(operator))
-                .or_else(|| {
-                    range
-                        .clone()
-                        .filter(|_| is_test)
-                        .find_map(|index| self.set_name(site, all[index], role.is_some(), entry.len()))
-                })
-        };
-        tags.entries().filter_map(entry).collect()
+    fn check(&self, tags: &Tags) -> Option<Diagnostic> {
+        let is_test = self.role != Some(SetRole::Argument) && tags.set.is_known();
+        let operator = || (0..self.tags.len()).find_map(|index| self.operator(index));
+        self.test().filter(|_| is_test).or_else(operator).or_else(|| is_test.then(|| self.set_names())?)
     }
 
-    fn set(&self, site: Site, tag: &Tag) -> Option<(&Set, Site)> {
-        let name = tag.text.trim_start_matches(['$', '&']);
-        let found = self.linter.program.sets.at(name, site.order).filter(|_| tag.kind == TagKind::Plain)?;
+    fn warning(&self, span: Span, message: String) -> Diagnostic {
+        let place = if self.role.is_some() { "inside parentheses" } else { "in a list" };
+        Diagnostic::new(Code::SuspiciousTag, self.linter.program.locate(self.site, span), format!("{place}, {message}"))
+    }
+
+    fn written(&self, span: Span) -> String {
+        self.linter.program.slice(&self.linter.program.locate(self.site, span))
+    }
+
+    fn set(&self, name: &str) -> Option<(&Set, Site)> {
+        let name = name.strip_prefix("$$").or(name.strip_prefix("&&")).unwrap_or(name);
+        let found = self.linter.program.sets.at(name, self.site.order)?;
         Some((&found.set, found.site?))
     }
 
-    fn spelling(&self, site: Site, (tag, span): (&Tag, Span)) -> Option<Diagnostic> {
-        if !matches!(tag.kind, TagKind::Plain | TagKind::IgnoreCase) || !tag.text.contains(['"', '“', '”', '„']) {
-            return None;
-        }
-        let (text, location) = (&*tag.text, || self.linter.program.locate(site, span));
-        let inner = text.trim_matches(['"', '“', '”', '„']);
-        let is_word = inner.contains(char::is_alphanumeric);
-        let (why, mended) = match text {
-            "\">>>\"" | "\"<<<\"" => ("in quotation marks this is a lemma, not the edge of the window", inner.into()),
-            _ if !is_word || text.contains(['\\', ':']) && !text.starts_with('"') => return None,
-            _ if text.starts_with(['“', '”', '„']) => {
-                ("these are typographic quotation marks, so this is no lemma or word form", format!("\"{inner}\""))
-            }
-            _ if text.starts_with('"') && (text.matches('"').count() == 2 || !inner.contains([' ', ';', ')'])) => {
-                match (inner.starts_with('<'), inner.ends_with('>')) {
-                    (true, false) if text.ends_with('"') && !inner.contains('>') => {
-                        ("this word form lacks its >, so it is read as a lemma", format!("\"{inner}>\""))
-                    }
-                    (false, true) if !inner.contains('<') => {
-                        ("this word form lacks its <, so it is read as a lemma", format!("\"<{inner}\""))
-                    }
-                    _ => return None,
-                }
-            }
-            _ if text.starts_with('<') && text.ends_with('>') => return None,
-            _ if self.linter.program.slice(&location()).replace("\\\"", "").matches('"').count() % 2 == 0 => {
-                return None;
-            }
-            _ if text.starts_with('"') => ("a quotation mark is missing, so this is all one tag", String::new()),
-            _ => (
-                "this tag has a quotation mark with no partner",
-                if inner.contains('"') { String::new() } else { format!("\"{inner}\"") },
-            ),
-        };
-        let fix = (!mended.is_empty() && tag.kind == TagKind::Plain && self.linter.program.slice(&location()) == text)
-            .then(|| Fix::spelling(location(), &mended));
-        Some(warning(location(), why.into()).fixed_by(fix))
+    fn uses(&self, tag: &Tag) -> Uses {
+        self.uses.get(&*tag.text).copied().unwrap_or_default()
+    }
+
+    fn may_be_mistaken(&self, tag: &Tag) -> bool {
+        tag.kind == TagKind::Plain
+            && !(tag.text.starts_with('"') || self.uses(tag).is_declared || self.linter.survey.written.adds(tag))
     }
 
     /// `REMOVE (-1 Det) ;`, or `(1 (NOT N))`.
-    fn test(&self, site: Site, entry: &[(&Tag, Span)]) -> Option<Diagnostic> {
-        let [(first, start), .., (_, end)] = entry else { return None };
-        let has_set = entry[1..].iter().any(|(tag, _)| self.set(site, tag).is_some());
-        let is_position = Position::is_plainly_one(&first.text) && (first.text.contains(['-', '*', 'C']) || has_set);
-        let is_test = (is_position || matches!(&*first.text, "NOT" | "NEGATE")) && !self.is_known(first);
-        let message = format!("these are read as tags, {first} too, and not as a test; a set is expected here");
-        is_test.then(|| warning(self.linter.program.locate(site, start.to(*end)), message))
+    fn test(&self) -> Option<Diagnostic> {
+        let [(first, start), .., (_, end)] = self.tags[..] else { return None };
+        let has_set =
+            || self.tags[1..].iter().any(|(tag, _)| self.set(&tag.text).is_some() && self.may_be_mistaken(tag));
+        let is_position = Position::is_plainly_one(&first.text) && (first.text.contains(['-', '*']) || has_set());
+        let is_test = self.role.is_some() && (is_position || matches!(&*first.text, "NOT" | "NEGATE"));
+        (is_test && self.may_be_mistaken(first)).then(|| {
+            self.warning(
+                start.to(end),
+                format!("{first} is read as a tag, because a set is expected here and not a test"),
+            )
+        })
     }
 
-    fn is_known(&self, tag: &Tag) -> bool {
-        self.real.contains(&*tag.text) || self.linter.survey.written.adds(tag)
-    }
-
-    /// The tag at `index` has one on each side.
-    fn operator(&self, site: Site, all: &[(&Tag, Span)], index: usize, is_inline: bool) -> Option<Diagnostic> {
-        let (program, (tag, span)) = (self.linter.program, all[index]);
-        let is_sign = Operator::SIGNS.iter().any(|sign| *sign.0 == *tag.text);
-        let is_keyword = matches!(&*tag.text, "OR" | "LINK" | "BARRIER" | "CBARRIER" | "AND" | "NOT");
-        let joins_words =
-            || [index - 1, index + 1].iter().all(|&beside| all[beside].0.text.contains(char::is_alphanumeric));
-        let is_operator = is_keyword || (is_sign && (is_inline || joins_words())) || (is_inline && &*tag.text == "or");
-        if !is_operator || self.is_known(tag) || program.slice(&program.locate(site, span)).starts_with('\\') {
-            return None;
-        }
-        let place = if is_inline { "inside parentheses" } else { "in a list" };
-        let advice = if is_inline {
-            "put each operand in parentheses of its own, or none around a set's name"
-        } else {
-            "a list is a choice already, and only SET joins sets"
+    fn operator(&self, index: usize) -> Option<Diagnostic> {
+        let (tag, span) = Some(self.tags[index]).filter(|(tag, _)| self.may_be_mistaken(tag))?;
+        let (text, is_inline) = (&*tag.text, self.role.is_some());
+        let neighbours =
+            [index.wrapping_sub(1), index + 1].map(|beside| self.tags.get(beside).map(|found| &found.0.text));
+        let joins = neighbours
+            .iter()
+            .all(|beside| beside.is_some_and(|text| is_inline || text.contains(char::is_alphanumeric)));
+        let is_operator = match text {
+            "OR" | "LINK" | "BARRIER" | "CBARRIER" | "AND" | "NOT" => joins,
+            "or" | "Or" => joins && is_inline,
+            _ if Operator::SIGNS.iter().any(|sign| sign.0 == text) => joins,
+            _ => {
+                text.contains(['|', '+'])
+                    && text.split(['|', '+']).all(|part| self.set(part).is_some())
+                    && self.set(text).is_none()
+                    && self.uses(tag).in_lists == 0
+            }
         };
-        let fix = is_inline.then(|| self.rewrite(site, all)).flatten();
-        Some(warning(program.locate(site, span), format!("{place}, {tag} is read as a tag; {advice}")).fixed_by(fix))
+        let has_comma =
+            text.strip_suffix(',').is_some_and(|word| word.ends_with(char::is_alphanumeric)) && neighbours[1].is_some();
+        let advice = match () {
+            () if has_comma => "only spaces stand between tags",
+            () if !is_operator => return None,
+            () if is_inline => "an operator stands outside parentheses, between spaces",
+            () => "a list is a choice already, and only SET joins sets",
+        };
+        let diagnostic = self.warning(span, format!("{tag} is read as a tag; {advice}")).fixed_by(self.rewrite());
+        (!self.written(span).contains('\\')).then_some(diagnostic)
     }
 
-    fn set_name(&self, site: Site, (tag, span): (&Tag, Span), is_inline: bool, length: usize) -> Option<Diagnostic> {
-        let (program, (set, defined)) = (self.linter.program, self.set(site, tag)?);
-        let elsewhere = self.listed.get(&*tag.text).copied().unwrap_or(0).saturating_sub(usize::from(!is_inline));
-        if elsewhere > 0
-            || self.is_known(tag)
-            || !set.is_known()
-            || !program.gaps.is_empty() && tag.text.chars().count() < 2
-        {
-            return None;
-        }
-        let place = if is_inline { "inside parentheses" } else { "in a list" };
-        let location = program.locate(site, span);
-        let fix = (is_inline && length == 1).then(|| self.rewrite(site, &[(tag, span)])).flatten();
-        let message = format!("{place}, {tag} is read as a tag, and not as the set of that name");
-        Some(warning(location, message).with(program.head(defined), "the set").fixed_by(fix))
+    fn set_names(&self) -> Option<Diagnostic> {
+        let is_inline = self.role.is_some();
+        let mut names = self.tags.iter().filter(|(tag, _)| self.may_be_mistaken(tag)).filter_map(|&(tag, span)| {
+            let (uses, (set, defined)) = (self.uses(tag), self.set(&tag.text)?);
+            let is_common = uses.in_lists > usize::from(!is_inline) || uses.in_parentheses > uses.as_a_set.max(3);
+            // A list of Sem/Hum_Plc and the like may be named after one more tag of its family.
+            let has_kin = || set.entries().into_iter().flatten().any(|member| member.text.starts_with(&*tag.text));
+            (set.is_known() && !is_common && (is_inline || !has_kin())).then_some((tag, span, defined))
+        });
+        let (tag, span, defined) = names.next()?;
+        let more = Some(names.count())
+            .filter(|&more| more > 0)
+            .map(|more| format!(", and so with {}", counted(more, "later name")));
+        let message = format!("{tag} is read as a tag, and not as the set of that name{}", more.unwrap_or_default());
+        Some(self.warning(span, message).with(self.linter.program.head(defined), "the set").fixed_by(self.rewrite()))
     }
 
-    /// What is in one pair of parentheses as a set expression, if it alternates between operands and operators.
-    fn rewrite(&self, site: Site, entry: &[(&Tag, Span)]) -> Option<Fix> {
+    /// What is in parentheses as a set expression, if it alternates between operands and operators.
+    fn rewrite(&self) -> Option<Fix> {
         let program = self.linter.program;
-        let inner = program.locate(site, entry.first()?.1.to(entry.last()?.1));
+        let inner = program.locate(self.site, self.tags.first()?.1.to(self.tags.last()?.1));
         let whole = inner.with_span(Span { start: inner.span.start - 1, end: inner.span.end + 1 });
         let text = &program.file(&whole.path)?.source.text;
-        let is_tight =
-            text.byte(whole.span.start as usize) == b'(' && text.get_byte(inner.span.end as usize) == Some(b')');
-        let words = entry.iter().enumerate().map(|(index, &(tag, span))| {
-            let written = program.slice(&program.locate(site, span));
+        let byte = |offset: u32| text.get_byte(offset as usize);
+        let is_tight = self.role.is_some() && [whole.span.start, inner.span.end].map(byte) == [Some(b'('), Some(b')')];
+        let words = self.tags.iter().enumerate().map(|(index, &(tag, span))| {
+            let written = self.written(span);
             match (index % 2, Operator::SIGNS.iter().find(|sign| sign.0.eq_ignore_ascii_case(&written))) {
-                (0, None) => Some(if self.set(site, tag).is_some() { written } else { format!("({written})") }),
+                (0, None) if self.set(&tag.text).is_some() => Some(written),
+                (0, None) if self.tags.len() > 1 => Some(format!("({written})")),
                 (1, Some(sign)) => Some(sign.0.into()),
                 _ => None,
             }
         });
-        let expression = words.collect::<Option<Vec<_>>>().filter(|_| is_tight && entry.len() % 2 == 1)?.join(" ");
-        let is_glued = |offset: u32| {
-            text.get_byte(offset as usize).is_some_and(|byte| !byte.is_ascii_whitespace() && !b")];[".contains(&byte))
-        };
+        let expression = (is_tight && self.tags.len() % 2 == 1).then(|| words.collect::<Option<Vec<_>>>())??.join(" ");
+        let is_glued =
+            |offset: u32| byte(offset).is_some_and(|byte| !byte.is_ascii_whitespace() && !b")];[".contains(&byte));
         let [before, after] =
             [whole.span.start - 1, whole.span.end].map(|offset| if is_glued(offset) { " " } else { "" });
         Some(Fix::new(format!("Change to {expression}"), whole, format!("{before}{expression}{after}")))

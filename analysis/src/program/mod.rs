@@ -136,7 +136,7 @@ impl Program {
 
     /// The same, cut short for a message.
     pub fn quote(&self, location: &Location) -> String {
-        const LONGEST: usize = 60;
+        const LONGEST: usize = 80;
         let text = self.one_line(location);
         text.char_indices().nth(LONGEST).map(|(end, _)| format!("{}…", &text[..end])).unwrap_or(text)
     }

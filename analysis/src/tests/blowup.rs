@@ -67,3 +67,11 @@ fn excluding_the_first_set_mends_an_overlap() {
     assert!(findings(&mut grammar("FORBID [Det] [A]{0,10} [V] ;"))[0].contains("in many of its sets at once"));
     check("FORBID [Det] [A - Det]{0,10} [V] ;", &[]);
 }
+
+#[test]
+fn many_scans_in_one_direction_blow_up_a_cg_rule() {
+    let scans = |sign: &str, count: usize| (0..count).map(|tag| format!(" ({sign} (t{tag}))")).collect::<String>();
+    check(&format!("REMOVE V{} ;", scans("*1", 12)), &["state-blowup «REMOVE» this rule's context automaton has"]);
+    check(&format!("REMOVE V{}{} ;", scans("*1", 4), scans("*-1", 4)), &[]);
+    check(&format!("REMOVE V{}{} ;", scans("NEGATE *1", 12), scans("NOT *-1", 12)), &[]);
+}

@@ -65,3 +65,26 @@ fn a_set_shows_its_definition_and_its_tags() {
 fn the_authors_text_cannot_leave_its_code_span() {
     assert_shows("LIST ¦X = ``` <b> ;", &["````cg3\nLIST X = ``` <b> ;\n````", "```` ``` <b> ````"]);
 }
+
+#[test]
+fn a_cg_rule_is_told_in_plain_words_with_its_size() {
+    assert_eq!(
+        hover("¦REMOVE V IF (*-1C Det BARRIER N LINK NOT 1 A) (NEGATE 2 B) ;").split("\n\nIts").next().unwrap(),
+        "Removes the readings in `V` if:\n\n\
+         - the nearest word before this word that has a reading in `Det` has no other, with no word between that has a \
+         reading in `N`; and from there, the word after that word has no reading in `A`\n\
+         - it is not so that the word 2 places after this word has a reading in `B`"
+    );
+    // Det • V? @
+    assert_shows("SELECT:¦x V IF (-1 Det) ;", &["has 5 states and 4 arcs."]);
+    assert_shows("¦SELECT V IF (p Det) ;", &["the parent of this word", "leaves out what automata cannot express"]);
+}
+
+#[test]
+fn a_cg_rule_shows_each_word_where_it_could_apply() {
+    let sample = "# sample: ^a/a<det>$ ^one/x<n>/x<v>$ ^this/t<det>/t<b>$ ^two/x<n>/x<v>$";
+    assert_shows(
+        &format!("SELECT N IF (-2 (>>>)) ;\nREMOVE B ;\n¦REMOVE V IF (-1C Det) ;\n{sample}"),
+        &["fires 1 time, on 'two'", "could apply to 'one' and 'two' (after REMOVE on line 3)\n"],
+    );
+}

@@ -10,13 +10,14 @@ use crate::db::Db;
 
 const TEXT: &str = "LIST A = a ; LIST B = b ;\nINCLUDE more.lg ;\nWORD \"å\" = (a) (b) ;\nPATTERN P = [A] [B]? ;\n\
                     # first\nFORBID:one [A] [A] [C] ;\nFORBID:two P [B # inside\n] ;\nREQUIRE [B] THEN [A] | $ ;\n\
-                    # sample: å å å\n# expect: å (b)\n";
+                    # sample: å å å\n# expect: å (b)\n\
+                    REMOVE (x) IF (1 (y)) ;\nREMOVE (x) IF (1 (y)) (2 (z)) ;\nSELECT (z) IF (-1 C) ;\n";
 
 fn files() -> Memory {
     Memory(vec![("more.lg", "LIST C = c ;\nFORBID [C] [C] ;")])
 }
 
-/// The queries that run again, but for name resolution, when `old` becomes `new`.
+/// The queries that run again, but for those that run on each edit, when `old` becomes `new`.
 fn rebuilt(old: &str, new: &str) -> Vec<String> {
     let log = Arc::new(Mutex::new(Vec::new()));
     let writer = log.clone();
@@ -33,19 +34,31 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
     workspace.edit(Path::new("main.lg"), start..start + old.len(), new);
     findings(&mut workspace);
     let mut queries = log.lock().unwrap().clone();
-    queries.retain(|query| !["program", "rule_keys", "cg_grammar"].contains(&&**query));
+    queries
+        .retain(|query| !["program", "rule_keys", "cg_grammar", "survey", "tagset", "diagnostics"].contains(&&**query));
     queries.sort();
     queries
 }
 
 #[test]
 fn editing_a_rule_rebuilds_that_rule_and_the_union() {
-    assert_eq!(rebuilt("[A] [A] [C]", "[A] [C]"), ["combination", "rule_analysis", "union"]);
+    assert_eq!(rebuilt("[A] [A] [C]", "[A] [C]"), ["breach", "combination", "rule_analysis", "union"]);
 }
 
 #[test]
 fn editing_a_set_rebuilds_the_rules_that_use_it() {
-    assert_eq!(rebuilt("B = b", "B = b z"), ["combination", "rule_analysis", "rule_analysis", "union"]);
+    let mut queries = rebuilt("B = b", "B = b z");
+    queries.retain(|query| query != "breach");
+    assert_eq!(queries, ["combination", "equivalent_sets", "rule_analysis", "rule_analysis", "union"]);
+}
+
+#[test]
+fn editing_a_cg_rule_proves_only_what_is_about_that_rule() {
+    assert_eq!(rebuilt("(-1 C)", "(-2 C)"), ["blowup", "fate"]);
+    // Whether the earlier rule covers it, with and without each premise; and whether it covers that.
+    let mut queries = rebuilt("(2 (z))", "(3 (z))");
+    queries.dedup();
+    assert_eq!(queries, ["blowup", "fate", "verdict"]);
 }
 
 #[test]
@@ -56,6 +69,7 @@ fn editing_a_comment_or_the_layout_rebuilds_no_automaton() {
         ("å å å", "å"),
         ("[A] [A]", "[ A ]\n[A]"),
         (":one", ":uno"),
+        ("SELECT (z) IF", "# why\nSELECT:z (z)"),
     ] {
         assert_eq!(rebuilt(old, new), [""; 0], "{old}");
     }

@@ -1,7 +1,11 @@
 mod blowup;
+mod codes;
 mod hover;
 mod incremental;
+mod mistakes;
 mod names;
+mod policy;
+mod rules;
 mod samples;
 mod syntax;
 
@@ -44,14 +48,18 @@ fn grammar(text: &str) -> Workspace<Memory> {
     workspace
 }
 
-/// Each as "code «underlined text» message".
+/// Each but the hints, as "code «underlined text» message".
 fn findings(workspace: &mut Workspace<Memory>) -> Vec<String> {
+    shown(workspace, |found| found.severity != Severity::Hint)
+}
+
+fn shown(workspace: &mut Workspace<Memory>, is_wanted: impl Fn(&Diagnostic) -> bool) -> Vec<String> {
     let Findings { diagnostics, texts, .. } = workspace.snapshot().all_findings().unwrap();
     let show = |found: &Diagnostic| {
         let text = texts[&found.location.path].byte_slice(found.location.span.range());
         format!("{} «{text}» {}", found.code.name(), found.message)
     };
-    diagnostics.iter().map(show).collect()
+    diagnostics.iter().filter(|found| is_wanted(found)).map(show).collect()
 }
 
 /// Each finding begins as expected, and there are no others.
@@ -67,4 +75,20 @@ fn assert_findings(workspace: &mut Workspace<Memory>, expected: &[&str]) {
 #[track_caller]
 fn check(text: &str, expected: &[&str]) {
     assert_findings(&mut grammar(text), expected);
+}
+
+/// What [`grammar`]'s text becomes by each fix of each finding, with `!` before an unsafe one.
+fn fixed(text: &str) -> Vec<String> {
+    let diagnostics = grammar(text).snapshot().all_findings().unwrap().diagnostics;
+    let apply = |fix: &Fix| {
+        let mut whole = format!("{SETS}{text}");
+        fix.edits.iter().rev().for_each(|(place, new)| whole.replace_range(place.span.range(), new));
+        format!("{}{}", if fix.is_safe { "" } else { "!" }, &whole[SETS.len()..])
+    };
+    diagnostics
+        .iter()
+        .filter(|found| found.severity != Severity::Hint)
+        .flat_map(|found| &found.fixes)
+        .map(apply)
+        .collect()
 }

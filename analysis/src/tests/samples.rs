@@ -83,7 +83,7 @@ fn a_rule_that_does_not_fire_says_which_test_failed_and_why() {
         ("NULL-SECTION\nSELECT N", "it never gets a turn"),
     ] {
         let found = findings(&mut grammar(&format!("{rule} ;\n{sample}")));
-        assert_eq!(found[1].split_once("but it does not: ").unwrap().1, why);
+        assert_eq!(found.iter().find_map(|found| found.split_once("but it does not: ")).unwrap().1, why);
     }
 }
 
@@ -118,7 +118,7 @@ fn an_edit_cancels_the_engine() {
     let rules = "TEMPLATE t = **1 A LINK **-1 A LINK **1 A LINK **-1 A LINK **1 A LINK 0 B ;\nADD (x) A IF (T:t) ;\n";
     let mut workspace = grammar(&format!("{rules}{}", format!("# sample: {}\n", "^a/a<a>$".repeat(400)).repeat(100)));
     let snapshot = workspace.snapshot();
-    snapshot.trace(Path::new("main.lg"), &Sample::Text("^a/a<n>$".into()), None).unwrap();
+    snapshot.trace(Path::new("main.lg"), &Sample::Text("^a/a<n>$".into()), None, false).unwrap();
     let running = std::thread::spawn(move || snapshot.sample_findings().is_err());
     std::thread::sleep(std::time::Duration::from_millis(50));
     open(&mut workspace, "main.lg", "");

@@ -7,7 +7,7 @@ use super::{Acted, Firing};
 use crate::Engine;
 use crate::cohort::{CohortId, State};
 use crate::run::Break;
-use crate::runaway::{ADDED_COHORTS, Symptom};
+use crate::runaway::Symptom;
 
 impl Engine<'_> {
     /// A cohort, its children that are in the set, and all under those; in the order of the text.
@@ -60,7 +60,7 @@ impl Engine<'_> {
     /// Call it for each cohort that a rule has made, once it is in its window.
     pub(super) fn welcome(&mut self, id: CohortId) -> Acted {
         self.progress.added_cohorts += 1;
-        if self.progress.added_cohorts > ADDED_COHORTS {
+        if self.progress.added_cohorts > self.plan.limits.added_cohorts {
             return Err(Break::Runaway(Symptom::Cohorts));
         }
         self.grow(id).map(|()| true)

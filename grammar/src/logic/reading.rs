@@ -42,6 +42,7 @@ impl Atom {
         match self.tag.kind {
             _ if self.key == other.key || self.key == other.folded => true,
             _ if other.tag.kind != TagKind::Plain => false,
+            _ if self.tag.text.starts_with('"') && !text.contains('"') => false,
             TagKind::Regex { .. } => {
                 self.expression.get_or_init(|| Expression::new(&self.tag).map(Box::new)).as_ref().is_some_and(|regex| {
                     regex.matches(text, &if regex.ignores_case() { fold(text) } else { String::new() })

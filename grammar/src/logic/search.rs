@@ -105,7 +105,10 @@ impl World {
         judge: Judge<'_>,
     ) -> Result<Option<Reading>, Exhausted> {
         let goals: Vec<_> = goals.iter().map(|goal| (formula(goal), goal.1)).collect();
-        let mut search = Search { world: self, goals: &goals, reading: base.clone(), is_closed, conforming: 0, judge };
+        let mut settled = Vec::new();
+        goals.iter().for_each(|&goal| add_conjuncts(goal, &mut settled));
+        let mut search =
+            Search { world: self, goals: &goals, settled, reading: base.clone(), is_closed, conforming: 0, judge };
         Ok(search.meet(&goals, budget)?.then_some(search.reading))
     }
 }
@@ -116,9 +119,24 @@ fn formula<'a>(&(set, is_in): &Goal<'a>) -> &'a Formula {
 
 type Demand<'a> = (&'a Formula, bool);
 
+fn add_conjuncts<'a>(demand: Demand<'a>, all: &mut Vec<Demand<'a>>) {
+    const MOST: usize = 200;
+    all.push(demand);
+    match (&demand.0.shape, demand.1) {
+        _ if all.len() > MOST => {}
+        (Shape::Not(part), wanted) => add_conjuncts((part, !wanted), all),
+        (Shape::All(parts), wanted @ true) | (Shape::Any(parts), wanted @ false) => {
+            parts.iter().for_each(|part| add_conjuncts((part, wanted), all));
+        }
+        _ => {}
+    }
+}
+
 struct Search<'a, 'j> {
     world: &'a World,
     goals: &'a [Demand<'a>],
+    /// What the goals ask of their parts. Sets share parts, so this often settles one at a glance.
+    settled: Vec<Demand<'a>>,
     reading: Reading,
     /// No tag can be added to it, but it is not known what matches the tags that it has.
     is_closed: bool,
@@ -148,6 +166,9 @@ impl<'a> Search<'a, '_> {
     fn find_choice(&self, demand: Demand<'a>, signature: u64, narrowest: &mut Option<(usize, Demand<'a>)>) -> bool {
         let ways = match (&demand.0.shape, demand.1) {
             _ if demand.0.holds(&self.reading, signature) == demand.1 => return true,
+            _ if self.settled.iter().any(|other| std::ptr::eq(other.0, demand.0) && other.1 != demand.1) => {
+                return false;
+            }
             (Shape::Not(part), wanted) => return self.find_choice((part, !wanted), signature, narrowest),
             (Shape::All(parts), wanted @ true) | (Shape::Any(parts), wanted @ false) => {
                 return parts.iter().all(|part| self.find_choice((part, wanted), signature, narrowest));

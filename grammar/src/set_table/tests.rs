@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::*;
 
-fn list(entries: &[&[&str]]) -> Set {
+pub(crate) fn list(entries: &[&[&str]]) -> Set {
     Set::new(SetKind::List(
         entries.iter().map(|entry| entry.iter().map(|tag| Tag::parse(tag).unwrap()).collect()).collect(),
     ))
@@ -60,7 +60,7 @@ fn list_operators_bind_to_their_neighbours() {
 }
 
 /// Straight from the manual.
-fn oracle(set: &Set, tags: &[&str]) -> bool {
+pub(crate) fn oracle(set: &Set, tags: &[&str]) -> bool {
     let has = |entry: &[Tag]| entry.iter().all(|tag| tags.contains(&&*tag.text));
     match set.kind() {
         SetKind::List(entries) => {
@@ -83,7 +83,7 @@ fn oracle(set: &Set, tags: &[&str]) -> bool {
     }
 }
 
-fn any_set() -> impl Strategy<Value = Set> {
+pub(crate) fn any_set() -> impl Strategy<Value = Set> {
     let entry = select(vec![&["a"][..], &["b"], &["c"], &["d"], &["a", "b"], &["c", "d", "a"], &["^d"]]);
     vec(entry, 1..3).prop_map(|entries| list(&entries)).prop_recursive(3, 12, 4, |inner| {
         let operator = select(vec![Operator::Or, Operator::And, Operator::Except, Operator::FailFast]);

@@ -1,0 +1,39 @@
+use super::*;
+
+const DEAD: &str = "SELECT V (NOT 0 V) ;";
+
+#[test]
+fn a_comment_silences_the_statement_that_it_ends_or_precedes() {
+    let count = |text: &str| findings(&mut grammar(&text.replace("DEAD", DEAD))).len();
+    for text in [
+        "DEAD # phigram: allow unreachable-rule\nDEAD",
+        "# phigram: allow empty-set, unreachable-rule -- on purpose\n# more\nDEAD\nDEAD",
+        "DEAD\nSELECT V # why # phigram: allow unreachable-rule\n(NOT 0 V) ;",
+        "DEAD # phigram: allow empty-set",
+        "# DEAD # phigram: allow unreachable-rule\nDEAD",
+    ] {
+        assert_eq!(count(text), 1, "{text}");
+    }
+    assert_eq!(count("DEAD\nDEAD\n# phigram: allow-file unreachable-rule"), 0);
+    check(
+        "# phigram: allow unreachable",
+        &[
+            "invalid-allow «phigram: allow unreachable» there is no diagnostic code unreachable; did you mean unreachable-rule?",
+        ],
+    );
+}
+
+#[test]
+fn levels_are_overridden_code_by_code() {
+    let config = "levels = { unused-set = \"off\", unreachable-rule = \"hint\" }\n\
+                  [[grammar]]\nfiles = [\"b.cg3\"]\nlevels.unreachable-rule = \"error\"";
+    let mut workspace = Workspace::new(Memory(vec![("phigram.toml", config)]));
+    ["a.cg3", "b.cg3"].iter().for_each(|name| open(&mut workspace, name, &format!("{SETS}{DEAD}")));
+    let found = workspace.snapshot().all_findings().unwrap().diagnostics;
+    assert_eq!(Vec::from_iter(found.iter().map(|found| found.severity)), [Severity::Hint, Severity::Error]);
+}
+
+#[test]
+fn no_fix_is_safe_while_there_are_errors() {
+    assert_eq!(fixed("REMOVE V\nREMOVE Unheard ;"), ["!REMOVE V ;\nREMOVE Unheard ;"]);
+}

@@ -1,0 +1,94 @@
+//! Context automata accept what the engine matches.
+
+use phigram_grammar::logic::{Reading, World};
+use phigram_proof::{Fate, GrammarAutomaton, Sentence, Written};
+use phigram_stream::Cohort;
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use crate::generate::{self, Features, HEAD};
+use crate::{Checked, cases};
+
+fn readings(words: &[Cohort]) -> Vec<Vec<Reading>> {
+    let word = |(index, word): (usize, &Cohort)| {
+        let end = (index + 1 == words.len()).then_some("<<<");
+        word.choices().map(|reading| Reading::of(word.tags(reading).chain(end))).collect()
+    };
+    words.iter().enumerate().map(word).collect()
+}
+
+fn window() -> impl Strategy<Value = Vec<Cohort>> {
+    vec(generate::word(&["p", "q", "r"]), 1..7)
+}
+
+fn world(checked: &Checked) -> World {
+    let (grammar, options) = (&checked.grammar.cg, checked.options());
+    phigram_proof::rule_world(
+        grammar,
+        &options,
+        &phigram_proof::input_world(grammar, &options, None),
+        &Written::default(),
+    )
+}
+
+proptest! {
+    #![proptest_config(cases(300))]
+
+    /// Each rule adds a tag of its own, which no rule reads.
+    #[test]
+    fn the_product_finds_each_place_where_the_engine_applies_a_rule(
+        rules in vec(prop_oneof![generate::rule(&["ADD (MARK)"], Features::Known), generate::rule(&["ADD (MARK)"], Features::All)], 1..12),
+        windows in vec(window(), 8),
+    ) {
+        let rules = rules.iter().enumerate().map(|(index, rule)| rule.replace("MARK", &format!("m{index}")).replace("1A", "1"));
+        let text = HEAD.to_owned() + &rules.collect::<String>();
+        let checked = Checked::new(&text);
+        let meanings = phigram_proof::meanings(&checked.grammar.cg, &checked.options(), &|| ());
+        let automaton = GrammarAutomaton::new(&Vec::from_iter(&meanings), &|| ()).unwrap();
+        for words in windows {
+            let places = automaton.places(&readings(&words));
+            for (index, word) in checked.run(None, &words).0.iter().enumerate() {
+                for rule in 0..meanings.len() as u32 {
+                    let fired = word.readings.iter().any(|reading| reading.tags.contains(&format!("m{rule}")));
+                    let could = places.rules_at(index).contains(&rule);
+                    prop_assert!(could == fired || (could && automaton.inexact.contains(&rule)), "m{rule} at word {index}: {fired}\n{text}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_refreshed_product_equals_a_new_one(
+        rules in vec(generate::rule(&["SELECT", "REMOVE"], Features::Known), 1..12),
+        mut words in window(),
+        changes in vec((any::<prop::sample::Index>(), generate::word(&["p", "q"])), 1..5),
+    ) {
+        let checked = Checked::new(&(HEAD.to_owned() + &rules.concat()));
+        let meanings = phigram_proof::meanings(&checked.grammar.cg, &checked.options(), &|| ());
+        let automaton = GrammarAutomaton::new(&Vec::from_iter(&meanings), &|| ()).unwrap();
+        let mut places = automaton.places(&readings(&words));
+        for (index, word) in changes {
+            let (index, before) = (index.index(words.len()), automaton.places(&readings(&words)));
+            words[index] = word;
+            let (changed, fresh) = (places.change(index, &readings(&words)[index]), automaton.places(&readings(&words)));
+            for word in 0..words.len() {
+                prop_assert_eq!(places.rules_at(word), fresh.rules_at(word));
+                prop_assert!(changed.contains(&word) || before.rules_at(word) == fresh.rules_at(word));
+            }
+        }
+    }
+
+    /// So no dead rule of this kind is missed.
+    #[test]
+    fn a_known_rule_that_is_not_dead_fires_on_its_example(rules in vec(generate::rule(&["SELECT", "REMOVE", "ADD (n)"], Features::Known), 1..12)) {
+        let text = HEAD.to_owned() + &rules.concat();
+        let checked = Checked::new(&text);
+        for (line, meaning) in (2..).zip(phigram_proof::meanings(&checked.grammar.cg, &checked.options(), &|| ())) {
+            let fate = Fate::of(&meaning, &world(&checked), &|| ());
+            prop_assert!(fate != Fate::Unknown, "line {line}\n{text}");
+            if let Some([sentence, _]) = fate.example().filter(|_| meaning.is_known()).map(Sentence::variants) {
+                prop_assert_eq!(checked.run(Some(&[line]), &sentence.0).1, [line], "{}\n{}", sentence, text);
+            }
+        }
+    }
+}
