@@ -9,9 +9,9 @@ use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Ste
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleType, Set, SetKind, Tag};
 use rustc_hash::FxHashMap;
 
-use crate::{Limits, Options};
 use crate::sets::{Cohorts, Member, Node, NodeId, Sets, Traits};
 use crate::vocabulary::{Symbol, Vocabulary};
+use crate::{Limits, Options};
 
 pub(crate) const SCANS: F = F::SCAN_FIRST.union(F::SCAN_ALL);
 pub(crate) const SPANS: F = F::SPAN_LEFT.union(F::SPAN_RIGHT).union(F::SPAN_BOTH);

@@ -25,8 +25,14 @@ pub struct Limits {
 
 impl Limits {
     /// Those that a [`Symptom`] names.
-    pub(crate) const USUAL: Self =
-        Self { passes: 1000, firings: 200_000, added_cohorts: 2000, added_readings: 2000, added_tags: 5000, work: usize::MAX };
+    pub(crate) const USUAL: Self = Self {
+        passes: 1000,
+        firings: 200_000,
+        added_cohorts: 2000,
+        added_readings: 2000,
+        added_tags: 5000,
+        work: usize::MAX,
+    };
     /// For finding out quickly whether a grammar loops.
     pub const FOR_A_FEW_WORDS: Self =
         Self { passes: 300, firings: 20_000, added_cohorts: 200, added_readings: 500, added_tags: 2000, work: 300_000 };
@@ -61,10 +67,14 @@ pub enum Symptom {
 impl fmt::Display for Symptom {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Passes => write!(out, "a section still changes it after {} passes", with_commas(Limits::USUAL.passes)),
+            Self::Passes => {
+                write!(out, "a section still changes it after {} passes", with_commas(Limits::USUAL.passes))
+            }
             Self::Firings => write!(out, "rules have fired {} times", with_commas(Limits::USUAL.firings)),
             Self::Cohorts => write!(out, "rules have added {} cohorts", with_commas(Limits::USUAL.added_cohorts)),
-            Self::Readings => write!(out, "rules have added {} readings to a cohort", with_commas(Limits::USUAL.added_readings)),
+            Self::Readings => {
+                write!(out, "rules have added {} readings to a cohort", with_commas(Limits::USUAL.added_readings))
+            }
             Self::Tags => out.write_str("rules make a reading longer and longer"),
             Self::Test => write!(
                 out,
@@ -83,9 +93,9 @@ pub(crate) fn check_size(cohort: &Cohort, limits: &Limits) -> Result<(), Symptom
     let mut parts = cohort.live().iter().flat_map(|reading| &reading.parts);
     if cohort.live().len() > read.len() + read_tags + limits.added_readings {
         Err(Symptom::Readings)
-    } else if parts
-        .any(|part| part.tags.len() > read_tags + limits.added_tags || part.tags.iter().any(|tag| tag.text.len() > TAG_LENGTH))
-    {
+    } else if parts.any(|part| {
+        part.tags.len() > read_tags + limits.added_tags || part.tags.iter().any(|tag| tag.text.len() > TAG_LENGTH)
+    }) {
         Err(Symptom::Tags)
     } else {
         Ok(())

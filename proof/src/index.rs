@@ -23,6 +23,8 @@ pub struct Index {
 impl Index {
     /// The most that are offered for one example.
     const OFFERED: usize = 2000;
+    /// The most that a proof is to be tried with, for one rule or set.
+    pub const PROOFS: usize = 32;
 
     /// The rules come with their numbers, in the order of those.
     pub fn new(rules: &[(usize, &Meaning, Option<&Example>)], interrupt: &dyn Fn()) -> Self {
@@ -107,10 +109,15 @@ pub fn equivalent_sets(sets: &[&Set], world: &World, interrupt: &dyn Fn()) -> Ve
     let holds = |set: usize, other: usize| sets[set].contains(&examples[&other].window[0][0]);
     let twin = |(&later, example): (&usize, &Example)| {
         interrupt();
-        let is_twin = |&earlier: &usize| {
-            holds(later, earlier) && holds(earlier, later) && world.equates(sets[earlier], sets[later], interrupt)
-        };
-        Some((later, index.candidates(example, later).into_iter().rfind(is_twin)?))
+        let suspects = index
+            .candidates(example, later)
+            .into_iter()
+            .rev()
+            .filter(|&earlier| holds(later, earlier) && holds(earlier, later));
+        Some((
+            later,
+            suspects.take(Index::PROOFS).find(|&earlier| world.equates(sets[earlier], sets[later], interrupt))?,
+        ))
     };
     examples.iter().filter_map(twin).collect()
 }

@@ -46,7 +46,9 @@ pub fn loops(
     let plan = (!seeds.is_empty()).then(|| Plan::new(grammar, options.clone().without_trace(), interrupt));
     let Some(Ok(mut plan)) = plan else { return Vec::new() };
     plan.limits = Limits::FOR_A_FEW_WORDS;
-    partners.retain(|&id| Reach::of(&grammar[id]) != Reach::State && !matches!(grammar[id].kind, RuleType::Add | RuleType::Map));
+    partners.retain(|&id| {
+        Reach::of(&grammar[id]) != Reach::State && !matches!(grammar[id].kind, RuleType::Add | RuleType::Map)
+    });
     let mut partners: Vec<&Meaning> = partners.iter().map(|id| meanings[id.index()]).collect();
     partners.sort_by_key(|rule| rule.tests.len());
 
@@ -56,17 +58,21 @@ pub fn loops(
         if is_known(&seed, &found) {
             continue;
         }
-        for example in examples(grammar, &grammar[seed], meanings[seed.index()], &partners, world, interrupt).filter(|example| example.window.len() <= WORDS) {
+        for example in examples(grammar, &grammar[seed], meanings[seed.index()], &partners, world, interrupt)
+            .filter(|example| example.window.len() <= WORDS)
+        {
             if runs == RUNS || stopped == STOPPED_RUNS {
                 return found;
             }
             runs += 1;
-            let mut results = Sentence::variants(&example).into_iter().map(|sentence| (sentence.run(&plan, interrupt), sentence));
+            let mut results =
+                Sentence::variants(&example).into_iter().map(|sentence| (sentence.run(&plan, interrupt), sentence));
             if let Some(((_, Some(halt)), sentence)) = results.find(|((firings, _), _)| firings[seed.index()] > 0)
                 && !matches!(halt.symptom, Symptom::Failure(_) | Symptom::Test)
             {
                 stopped += 1;
-                let feeders: Vec<RuleId> = halt.rules.iter().copied().filter(|id| seeds.contains(id) && !is_known(id, &found)).collect();
+                let feeders: Vec<RuleId> =
+                    halt.rules.iter().copied().filter(|id| seeds.contains(id) && !is_known(id, &found)).collect();
                 found.extend((!feeders.is_empty()).then_some(Loop { rules: halt.rules, feeders, sentence }));
                 break;
             }
@@ -105,21 +111,32 @@ fn examples<'a>(
     };
     let alone = find(Vec::new());
     let made = alone.as_ref().map(|alone| made(grammar, rule, alone));
-    let restored = rule.arguments.first().filter(|_| rule.kind == RuleType::Restore).map(|&set| grammar[set].upper().clone());
+    let restored =
+        rule.arguments.first().filter(|_| rule.kind == RuleType::Restore).map(|&set| grammar[set].upper().clone());
     let undoers = [false, true].into_iter().flat_map(|selects| {
         let (made, restored) = (&made, &restored);
-        let removes_it = move |other: &Meaning| made.as_ref().is_some_and(|made| restored.is_some() || other.target[1].contains(made) != selects);
-        partners.iter().filter(move |other| (other.kind == RuleType::Select) == selects && **other != own && removes_it(other)).take(PARTNERS)
+        let removes_it = move |other: &Meaning| {
+            made.as_ref().is_some_and(|made| restored.is_some() || other.target[1].contains(made) != selects)
+        };
+        partners
+            .iter()
+            .filter(move |other| (other.kind == RuleType::Select) == selects && **other != own && removes_it(other))
+            .take(PARTNERS)
     });
     let shared = undoers.collect::<Vec<_>>().into_iter().flat_map(move |other| {
         let operator = if other.kind == RuleType::Select { Operator::Except } else { Operator::And };
-        let removed = restored.clone().map(|set| Formula::Has(Set::combine(set, vec![(operator, other.target[1].clone())]), true));
-        [1, 0].into_iter().filter_map(move |skipped| find(other.formulas().skip(skipped).chain([&other.other]).chain(&removed).collect()))
+        let removed = restored
+            .clone()
+            .map(|set| Formula::Has(Set::combine(set, vec![(operator, other.target[1].clone())]), true));
+        [1, 0].into_iter().filter_map(move |skipped| {
+            find(other.formulas().skip(skipped).chain([&other.other]).chain(&removed).collect())
+        })
     });
     // A word that is copied or moved matches again only if it lands among others like it.
     let uniform = alone.iter().filter(|_| Reach::of(rule) == Reach::Anything).flat_map(|alone| {
         let words = &alone.window[1..];
-        [vec![words.concat(); words.len() + 1], [words, words].concat()].map(|words| Example { window: [&alone.window[..1], &words].concat(), target: 1 })
+        [vec![words.concat(); words.len() + 1], [words, words].concat()]
+            .map(|words| Example { window: [&alone.window[..1], &words].concat(), target: 1 })
     });
     let uniform: Vec<Example> = uniform.collect();
     let mut seen = Vec::new();

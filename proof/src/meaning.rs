@@ -33,7 +33,7 @@ pub struct Meaning {
     pub(crate) is_direct: bool,
     /// It acts on one reading that a test has found, and on its next turn may find another.
     pub(crate) attaches: bool,
-    /// It can act where its tests fail: an `IFF`, or in vislcg3 a `SELECT` or an `A` among protected readings.
+    /// It can act where its tests fail: an `IFF`, or in vislcg3 a `SELECT` among protected readings.
     pub(crate) acts_regardless: bool,
 }
 
@@ -121,6 +121,8 @@ impl Translator<'_> {
             bound.extend(steps.iter().any(|step| self.is_dependent(step)).then_some(tests.len()));
             tests.push(Test { formula: self.test(first), identity: self.identity(first) });
         }
+        // With `A` in one test, vislcg3 has been seen to act although another fails.
+        tests.iter_mut().filter(|_| attaches).for_each(|test| test.formula = Formula::Unknown);
         // Such tests pass things on, from the target and from each other, so they are alike only as a whole.
         let whole: Vec<_> = (0..tests.len())
             .filter(|index| bound.contains(index) || (!bound.is_empty() && self.leaves_a_trace(rule.tests[*index])))
@@ -177,7 +179,7 @@ impl Translator<'_> {
             removes_last,
             is_direct,
             attaches,
-            acts_regardless: rule.kind == Iff || (self.protects && (rule.kind == Select || attaches)),
+            acts_regardless: rule.kind == Iff || (rule.kind == Select && self.protects),
         }
     }
 

@@ -23,7 +23,6 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let overrides = steps
         .iter()
         .any(|step| step.position.is_some() && matches!(step.condition, phigram_grammar::cg::Condition::Choice(_)));
-    let can_blind = steps.iter().any(phigram_grammar::cg::Step::looks_deeper);
     linter.visit_uses(|site, used| {
         let Use::Step(step) = used else { return };
         let is_settled = match &linter.program.statement(site).kind {
@@ -35,14 +34,12 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             }
             _ => false,
         };
-        found.extend(
-            [0, 1].into_iter().filter(|_| is_settled).filter_map(|which| check(linter, site, step, which, can_blind)),
-        );
+        found.extend([0, 1].into_iter().filter(|_| is_settled).filter_map(|which| check(linter, site, step, which)));
     });
 }
 
 /// `which` is 0 for `BARRIER` and 1 for `CBARRIER`.
-fn check(linter: &Linter<'_>, site: Site, step: &Step, which: usize, can_blind: bool) -> Option<Diagnostic> {
+fn check(linter: &Linter<'_>, site: Site, step: &Step, which: usize) -> Option<Diagnostic> {
     let (program, barrier) = (linter.program, [&step.barrier, &step.careful_barrier][which].as_ref()?);
     let (whole, position) = (program.locate(site, step.barrier_spans[which]), program.locate(site, step.position_span));
     let text = program.slice(&whole);
@@ -53,10 +50,9 @@ fn check(linter: &Linter<'_>, site: Site, step: &Step, which: usize, can_blind: 
         (Some(at), Condition::Set(_)) if !at.flags.intersects(WALKS) && at.relation.is_none() => {
             let written = program.slice(&position);
             // Even a barrier that stops nothing is tested, which can bear on tests of sub-readings and on captures.
-            let is_inert = !can_blind
-                && !text.contains('#')
-                && program.sets.value(barrier, site.order).is_exact()
-                && !text.contains("\"r");
+            let set = program.sets.value(barrier, site.order);
+            let is_inert =
+                !(linter.deep.contains(&set) || text.contains('#') || set.has_special_tags() || set.is_unified());
             let scan = Fix::new(format!("Make it a scan: *{written}"), position, format!("*{written}"));
             (
                 format!("{written} looks at one word, and only a scan such as *{written} can be stopped"),

@@ -9,7 +9,8 @@ use crate::{Code, Diagnostic};
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let Linter { program, grammar, schedule, survey, .. } = linter;
     let meanings: Vec<_> = grammar.rule_ids().map(|id| linter.meaning(id)).collect();
-    let loops = phigram_proof::loops(grammar, &survey.options, schedule, &meanings, linter.world(), &|| linter.interrupt());
+    let loops =
+        phigram_proof::loops(grammar, &survey.options, schedule, &meanings, linter.world(), &|| linter.interrupt());
     let mut reported = rustc_hash::FxHashSet::default();
     for Loop { rules, feeders, sentence } in &loops {
         // Of a pair, either may be the one that lacks its guard.
@@ -19,9 +20,14 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                 titles if titles.is_empty() => "this rule feeds itself".into(),
                 titles => format!("this rule and {titles} feed each other"),
             };
-            let message = format!("{claim} for ever; add a test that fails once the work is done\nFor example: {sentence}");
+            let message =
+                format!("{claim} for ever; add a test that fails once the work is done\nFor example: {sentence}");
             let diagnostic = Diagnostic::new(Code::EndlessRule, linter.head(&grammar[id]), message);
-            found.push(others.take(10).fold(diagnostic, |diagnostic, rule| diagnostic.with(linter.head(rule), "this fires in the loop too")));
+            found.push(
+                others.take(10).fold(diagnostic, |diagnostic, rule| {
+                    diagnostic.with(linter.head(rule), "this fires in the loop too")
+                }),
+            );
         }
     }
 }

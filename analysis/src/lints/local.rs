@@ -2,17 +2,14 @@
 
 use phigram_grammar::ast::Demand;
 use phigram_grammar::logic::World;
-use phigram_proof::Premise;
 use phigram_proof::local::{Union, occurrence};
+use phigram_proof::{Index, Premise};
 
 use super::{Linter, given};
 use crate::db::{self, RuleKey};
 use crate::diagnostic::listed;
 use crate::survey::{self, WorldKey};
 use crate::{Code, Diagnostic};
-
-/// The most other rules that a proof is tried with, for one rule.
-const PROOFS: usize = 32;
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let (db, program, world) = (linter.db, linter.program, linter.survey.input_world);
@@ -46,7 +43,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         let alike = *first_alike.entry(key).or_insert(index);
         let path = survey::breach(db, key, None, world).as_ref().ok().and_then(Option::as_ref);
         let others = std::iter::once(alike).chain(path.map(|path| union.broken_by(path)).unwrap_or_default());
-        let cover = others.filter(|&other| other != index).take(PROOFS).find_map(|other| {
+        let cover = others.filter(|&other| other != index).take(Index::PROOFS).find_map(|other| {
             let covers = |one: RuleKey<'_>, other: RuleKey<'_>, world: &World| {
                 one == other || never_breaks(other, Some(one), world)
             };

@@ -14,10 +14,11 @@ mod suspicious;
 mod unknown;
 
 use phigram_grammar::ast::{Operand, Tags};
-use phigram_grammar::cg::{Grammar, Origin, Rule, RuleId};
+use phigram_grammar::cg::{Grammar, Origin, Rule, RuleId, Step};
 use phigram_grammar::logic::World;
-use phigram_grammar::{SetRole, Use};
+use phigram_grammar::{Set, SetRole, Use};
 use phigram_proof::{Meaning, Premise, Schedule};
+use rustc_hash::FxHashSet;
 use salsa::Database;
 
 use crate::program::{Program, Site};
@@ -28,7 +29,16 @@ use crate::{Diagnostic, Fix, Location, db, policy, tagset};
 pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<Diagnostic> {
     let (root, survey) = (setup.root(db), survey::survey(db, setup));
     let (program, grammar) = (db::program(db, root), db::cg_grammar(db, root));
-    let linter = Linter { db, setup, program, grammar, survey, schedule: Schedule::new(grammar, &survey.options) };
+    let deep = grammar.steps.iter().filter(|step| step.looks_deeper()).flat_map(Step::sets).map(|set| &grammar[set]);
+    let linter = Linter {
+        db,
+        setup,
+        program,
+        grammar,
+        survey,
+        schedule: Schedule::new(grammar, &survey.options),
+        deep: deep.collect(),
+    };
     let mut found = Vec::from_iter(tagset::tagset(db, setup).clone().err());
     program.files.iter().for_each(|file| drop(policy::allowed(file, &mut found)));
     let of_text = [
@@ -55,6 +65,8 @@ struct Linter<'a> {
     grammar: &'a Grammar,
     survey: &'a Survey<'a>,
     schedule: Schedule<'a>,
+    /// The sets that are tested on sub-readings. In vislcg3, merely making a test of one can change later results.
+    deep: FxHashSet<&'a Set>,
 }
 
 impl<'a> Linter<'a> {

@@ -1,7 +1,7 @@
 //! `duplicate-rule`, `shadowed-rule` and `conflicting-rules`, for CG rules.
 
 use phigram_grammar::RuleType;
-use phigram_grammar::cg::{Rule, RuleId, Section};
+use phigram_grammar::cg::{Rule, RuleId, Section, Step};
 use phigram_grammar::logic::World;
 use phigram_proof::{Example, Fate, Index, Interval, Premise, Rivalry, Verdict};
 use rustc_hash::FxHashMap;
@@ -9,9 +9,6 @@ use rustc_hash::FxHashMap;
 use super::{Linter, given};
 use crate::survey::{self, WorldKey};
 use crate::{Code, Diagnostic};
-
-/// The most earlier rules that a proof is tried with, for one rule.
-const PROOFS: usize = 32;
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let Linter { db, survey, schedule, grammar, .. } = linter;
@@ -37,7 +34,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                 }
             }
             proofs += 1;
-            if best.is_some() || proofs == PROOFS {
+            if best.is_some() || proofs == Index::PROOFS {
                 break;
             }
         }
@@ -136,8 +133,7 @@ impl Pair<'_, '_> {
     fn can_go(&self, earlier: &Rule, later: &Rule) -> bool {
         let Linter { program, grammar, schedule, .. } = self.linter;
         let [first, site] = [earlier, later].map(|rule| program.site_of(rule.origin));
-        // Expectations, jumps and options refer to rules by their place or name, and making a test
-        // can bear on later tests of sub-readings.
+        // Expectations, jumps and options refer to rules by their place or name.
         first.is_in_root()
             && site.is_in_root()
             && self.ids().iter().all(|&id| self.linter.meaning(id).is_spent_at_once())
@@ -145,6 +141,11 @@ impl Pair<'_, '_> {
             && !program.is_referred_to(site, later.name.as_deref())
             && !schedule.has_jumps()
             && !self.linter.survey.options.picks_rules()
-            && !grammar.steps.iter().any(phigram_grammar::cg::Step::looks_deeper)
+            && later
+                .tests
+                .iter()
+                .flat_map(|&test| grammar.steps_of(test))
+                .flat_map(Step::sets)
+                .all(|set| !self.linter.deep.contains(&grammar[set]))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use xxhash_rust::xxh3::xxh3_64_with_seed;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::set_table::Expression;
 use crate::{Comparison, Tag, TagKind, fold};
@@ -22,7 +22,8 @@ pub(super) struct Atom {
 
 impl Atom {
     pub fn new(tag: &Tag) -> Arc<Self> {
-        let hash = |text: &str, seed: u64| xxh3_64_with_seed(text.as_bytes(), seed);
+        // Not xxh3's seeds: with those, short texts that differ in one bit can hash alike.
+        let hash = |text: &str, kind: u64| xxh3_64(text.as_bytes()).wrapping_add(kind);
         let (key, folded) = match tag.kind {
             TagKind::Plain => (hash(&tag.text, 0), hash(&fold(&tag.text), 1)),
             TagKind::IgnoreCase => [hash(&tag.folded(), 1); 2].into(),
