@@ -21,7 +21,7 @@ const STEPS: u64 = 40_000_000;
 #[derive(clap::Args)]
 pub struct Arguments {
     grammar: PathBuf,
-    /// Only the rules with this name, or the CG rules on this line
+    /// Only the rules with this name, or the CG rules whose keyword is on this line
     #[arg(long, value_name = "NAME")]
     rule: Option<String>,
     #[arg(long, value_enum, default_value_t = Format::Json)]

@@ -10,7 +10,7 @@ use phigram_grammar::cg::{Grammar, RuleId, Section};
 use phigram_grammar::local::Size;
 use phigram_grammar::logic::{Tagset, World};
 use phigram_proof::local::Path;
-use phigram_proof::{Fate, GrammarAutomaton, Meaning, Rivalry, Schedule, Verdict, Written};
+use phigram_proof::{Fate, GrammarAutomaton, Meaning, Rivalry, Schedule, Source, Verdict, Written};
 use salsa::Database;
 
 use crate::db::{self, File, RuleKey};
@@ -107,7 +107,7 @@ pub(crate) fn verdict<'db>(
 }
 
 #[salsa::tracked]
-pub(crate) fn blowup<'db>(db: &'db dyn Database, rule: MeaningKey<'db>) -> Option<(Size, usize)> {
+pub(crate) fn blowup<'db>(db: &'db dyn Database, rule: MeaningKey<'db>) -> Option<(Size, Source)> {
     phigram_proof::blowup(rule.meaning(db), &|| db.unwind_if_revision_cancelled())
 }
 

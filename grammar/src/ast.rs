@@ -16,7 +16,7 @@ pub struct Statement {
     pub comments: Vec<Span>,
     /// Names whose definitions it swallowed or garbled: they look defined, but are not.
     pub lost_names: Vec<Arc<str>>,
-    /// The words that stand where a set could, and are read as rule flags or as `TARGET`.
+    /// The words that stand where a set could, and are read as rule flags or as keywords such as `TARGET`.
     pub flag_words: Vec<Name>,
 }
 

@@ -5,6 +5,7 @@ use phigram_syntax::Span;
 use crate::ast::*;
 use crate::{RuleType, Tag};
 
+#[derive(Clone, Copy)]
 pub enum Use<'a> {
     Set(&'a SetExpression, SetRole),
     /// Tags outside any set expression.

@@ -7,7 +7,7 @@ use phigram_grammar::{RuleType, Set};
 
 use crate::compile::{Compiler, INSIDE};
 use crate::formula::Formula;
-use crate::{FxIndexSet, Meaning};
+use crate::{FxIndexSet, Meaning, Source};
 
 /// For each rule.
 const STATES: usize = 20_000;
@@ -159,8 +159,8 @@ impl Speller {
     }
 }
 
-/// The size of a rule's automaton if that is out of proportion, and the number of the test that adds most to it.
-pub fn blowup(rule: &Meaning, interrupt: &dyn Fn()) -> Option<(Size, usize)> {
+/// The size of a rule's automaton if that is out of proportion, and the test that adds most to it.
+pub fn blowup(rule: &Meaning, interrupt: &dyn Fn()) -> Option<(Size, Source)> {
     /// With fewer, no automaton comes near the threshold.
     const HARMLESS_WAYS: u64 = 100;
     let tests = || {
@@ -178,7 +178,7 @@ pub fn blowup(rule: &Meaning, interrupt: &dyn Fn()) -> Option<(Size, usize)> {
     let threshold =
         phigram_grammar::local::blowup_threshold(rule.formulas().map(Formula::length).sum::<usize>() as u64);
     let worst = tests().enumerate().max_by_key(|(_, test)| test.1)?.0;
-    (size.lower_bound() > threshold).then_some((size, worst))
+    (size.lower_bound() > threshold).then_some((size, rule.tests[worst].source))
 }
 
 /// Roughly in how many ways a formula can be under way at one cohort. After a scan, each cohort that

@@ -5,9 +5,9 @@ use phigram_grammar::logic::{Goal, Reading, World};
 use phigram_grammar::{Set, Tag};
 use rustc_hash::FxHashMap;
 
-use crate::Meaning;
 use crate::compile::{Compiler, INSIDE};
 use crate::formula::Formula;
+use crate::{Meaning, Source};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Example {
@@ -99,8 +99,8 @@ pub enum Fate {
     Live(Example),
     /// It can never match.
     Dead {
-        /// The numbers of a few tests that are enough for that. The one after the last is its word form.
-        tests: Vec<usize>,
+        /// A few tests that are enough for that.
+        tests: Vec<Source>,
         /// Those tests could hold, but not where the rule has its target and something to do.
         blames_target: bool,
         /// And they could with its target too, but then every reading would be a target.
@@ -165,6 +165,7 @@ impl Fate {
             }
         }
         let premises = Premise::needed(world, |world| is_dead(guards[level], &tests, world));
+        let tests = tests.iter().map(|&index| rule.tests[index].source).collect();
         Self::Dead { tests, blames_target: level > 0, lacks_a_choice: level > 1, premises }
     }
 

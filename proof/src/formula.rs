@@ -72,6 +72,21 @@ impl Formula {
         if offset == 0 { self } else { Self::At(offset, self.into()) }
     }
 
+    /// It holds here or further on, at most one step outside the window.
+    pub fn further(self, rightwards: bool) -> Self {
+        Self::Until { rightwards, passed: Self::Inside.into(), goal: self.into() }
+    }
+
+    /// Whether it may look at a cohort to the right, when it is asked this far to the right.
+    pub fn looks_right(&self, offset: i32) -> bool {
+        match self {
+            Self::Unknown | Self::Until { rightwards: true, .. } => true,
+            Self::Has(..) => offset > 0,
+            Self::At(step, part) => part.looks_right(offset.saturating_add(*step)),
+            _ => self.parts().any(|part| part.looks_right(offset)),
+        }
+    }
+
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         let (list, boxed): (&[Self], _) = match self {
             Self::All(parts) | Self::Any(parts) => (parts, [None, None]),

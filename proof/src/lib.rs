@@ -15,6 +15,7 @@ mod loops;
 mod meaning;
 mod rivalry;
 mod schedule;
+mod translate;
 mod trial;
 mod world;
 
@@ -23,9 +24,10 @@ pub use effects::Written;
 pub use example::{Example, Fate, Premise};
 pub use index::{Index, equivalent_sets};
 pub use loops::{Loop, loops};
-pub use meaning::{Meaning, impossible_steps, meanings};
+pub use meaning::{Meaning, Source, meanings};
 pub use rivalry::{Rivalry, Verdict};
 pub use schedule::{Interval, Schedule};
+pub use translate::impossible_steps;
 pub use trial::{Sentence, conflict};
 pub use world::{input_world, rule_world};
 

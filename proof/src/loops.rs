@@ -7,10 +7,11 @@
 use phigram_engine::{Limits, Options, Plan, Symptom};
 use phigram_grammar::cg::{Grammar, Rule, RuleId};
 use phigram_grammar::logic::{Reading, World};
-use phigram_grammar::{Operator, RuleFlags, RuleType, Set};
+use phigram_grammar::{Operator, PositionFlags as F, RuleFlags, RuleType, Set};
 
 use crate::effects::{Reach, tags};
 use crate::formula::Formula;
+use crate::translate::Translator;
 use crate::{Example, Meaning, Schedule, Sentence};
 
 /// Of each of two kinds, for one rule.
@@ -26,6 +27,8 @@ pub struct Loop {
     /// Those of them that keep it going, and are in no earlier loop.
     pub feeders: Vec<RuleId>,
     pub sentence: Sentence,
+    /// It was stopped for its readings, which may only have doubled in each of many sections.
+    pub multiplies: bool,
 }
 
 pub fn loops(
@@ -52,13 +55,28 @@ pub fn loops(
     let mut partners: Vec<&Meaning> = partners.iter().map(|id| meanings[id.index()]).collect();
     partners.sort_by_key(|rule| rule.tests.len());
 
+    let mut translator = Translator::new(grammar, options);
+    translator.overlooked = F::SPAN_LEFT
+        | F::SPAN_RIGHT
+        | F::SPAN_BOTH
+        | F::ANY_SUBREADING
+        | F::PASS_ORIGIN
+        | F::DELETED
+        | F::DELAYED
+        | F::IGNORED;
     let (mut found, mut runs, mut stopped) = (Vec::<Loop>::new(), 0, 0);
     for &seed in &seeds {
         let is_known = |id: &RuleId, found: &[Loop]| found.iter().any(|known| known.feeders.contains(id));
         if is_known(&seed, &found) {
             continue;
         }
-        for example in examples(grammar, &grammar[seed], meanings[seed.index()], &partners, world, interrupt)
+        let rule = &grammar[seed];
+        // A jump is made again only if a rule that it goes back over keeps firing.
+        let earlier = meanings[..seed.index()].iter().rev().take(PARTNERS).copied().collect();
+        let partners = if rule.kind == RuleType::Jump { &earlier } else { &partners };
+        let likely: Vec<_> =
+            rule.tests.iter().chain(rule.other_tests.first()).map(|&test| translator.test(test)).collect();
+        for example in examples(grammar, rule, meanings[seed.index()], &likely, partners, world, interrupt)
             .filter(|example| example.window.len() <= WORDS)
         {
             if runs == RUNS || stopped == STOPPED_RUNS {
@@ -73,7 +91,13 @@ pub fn loops(
                 stopped += 1;
                 let feeders: Vec<RuleId> =
                     halt.rules.iter().copied().filter(|id| seeds.contains(id) && !is_known(id, &found)).collect();
-                found.extend((!feeders.is_empty()).then_some(Loop { rules: halt.rules, feeders, sentence }));
+                let multiplies = halt.symptom == Symptom::Readings;
+                found.extend((!feeders.is_empty()).then_some(Loop {
+                    rules: halt.rules,
+                    feeders,
+                    sentence,
+                    multiplies,
+                }));
                 break;
             }
         }
@@ -97,16 +121,18 @@ fn can_feed(grammar: &Grammar, rule: &Rule, repeats: bool, mapping_prefix: char)
 }
 
 /// Where the rule matches; then also where the tests of a partner hold, without and with its target.
+/// `likely` is a guess at what its unknown tests ask for.
 fn examples<'a>(
     grammar: &Grammar,
     rule: &Rule,
     own: &'a Meaning,
+    likely: &'a [Formula],
     partners: &'a [&Meaning],
     world: &'a World,
     interrupt: &'a dyn Fn(),
 ) -> impl Iterator<Item = Example> + 'a {
     let find = move |more: Vec<&Formula>| {
-        let formulas: Vec<_> = own.formulas().chain([&own.other]).chain(more).collect();
+        let formulas: Vec<_> = own.formulas().chain(likely).chain(more).collect();
         Example::find(&formulas, world, &mut crate::budget(interrupt)).ok()?
     };
     let alone = find(Vec::new());
@@ -116,7 +142,9 @@ fn examples<'a>(
     let undoers = [false, true].into_iter().flat_map(|selects| {
         let (made, restored) = (&made, &restored);
         let removes_it = move |other: &Meaning| {
-            made.as_ref().is_some_and(|made| restored.is_some() || other.target[1].contains(made) != selects)
+            made.as_ref().is_some_and(|made| {
+                rule.kind == RuleType::Jump || restored.is_some() || other.target[1].contains(made) != selects
+            })
         };
         partners
             .iter()
@@ -128,9 +156,7 @@ fn examples<'a>(
         let removed = restored
             .clone()
             .map(|set| Formula::Has(Set::combine(set, vec![(operator, other.target[1].clone())]), true));
-        [1, 0].into_iter().filter_map(move |skipped| {
-            find(other.formulas().skip(skipped).chain([&other.other]).chain(&removed).collect())
-        })
+        [1, 0].into_iter().filter_map(move |skipped| find(other.formulas().skip(skipped).chain(&removed).collect()))
     });
     // A word that is copied or moved matches again only if it lands among others like it.
     let uniform = alone.iter().filter(|_| Reach::of(rule) == Reach::Anything).flat_map(|alone| {

@@ -5,6 +5,7 @@ use phigram_grammar::cg::{Grammar, Rule, RuleId, Section, Step};
 use phigram_grammar::{RuleType, TagKind};
 
 use crate::effects::{Reach, tags};
+use crate::formula::Formula;
 use crate::{Meaning, Written};
 
 const BEFORE: usize = 0;
@@ -28,7 +29,7 @@ pub struct Schedule<'a> {
 pub enum Interval {
     /// Nothing that the two depend on.
     Quiet,
-    /// This rule, among others, may remove a reading and so make the tests hold.
+    /// This rule, which can be the earlier itself, may remove a reading and so make the tests hold.
     Removal(RuleId),
     /// So much that the later rule may have work of its own.
     Eventful,
@@ -88,16 +89,19 @@ impl<'a> Schedule<'a> {
         let writers = &self.writers[self.writers.partition_point(|&place| place < start)..];
         let writers = writers.iter().take_while(|&&place| place < end).map(|&place| self.rules[place]);
         // Going from left to right, a rule can make its own tests hold behind it.
-        let feeds_itself = Reach::of(&grammar[one]) == Reach::Anything
-            || !earlier.formulas().all(|test| test.is_local() && test.is_known());
+        let feeds_itself = !earlier.formulas().all(|test| test.is_local() && test.is_known());
         let writers: Vec<&Rule> = writers.filter(|&id| id != other).map(|id| &grammar[id]).collect();
         let own = Vec::from_iter((feeds_itself && Reach::of(&grammar[one]) != Reach::Removal).then_some(&grammar[one]));
         if self.disturb(&writers, [one, other], earlier, true) || self.disturb(&own, [one, other], earlier, false) {
             return Interval::Eventful;
         }
         let removal = self.rules[start..end].iter().find(|&&id| Reach::of(&grammar[id]) == Reach::Removal);
-        match removal.filter(|_| earlier.gains_by_removal()) {
+        let helps_itself = |test: &Formula| test.gains_by_removal(true) && test.looks_right(0);
+        let own = (Reach::of(&grammar[one]) == Reach::Removal && earlier.formulas().any(helps_itself)).then_some(&one);
+        match removal.filter(|_| earlier.gains_by_removal()).or(own) {
             None => Interval::Quiet,
+            // The search for the other cohort may end elsewhere now.
+            Some(_) if !grammar[one].other_tests.is_empty() => Interval::Eventful,
             // A rule before the sections gets no second turn, so repeating it in them is no mistake.
             Some(_) if crosses && !self.repeats(first) => Interval::Eventful,
             Some(&id) => Interval::Removal(id),
@@ -110,7 +114,10 @@ impl<'a> Schedule<'a> {
         let reads_state = !earlier.is_known() || Reach::of(pair[0]) == Reach::State || !pair[0].other_tests.is_empty();
         let is_sweeping = |rule: &&Rule| match Reach::of(rule) {
             Reach::Anything => true,
-            Reach::State => (reads_state && rule.kind != RuleType::With) || rule.kind == RuleType::Unprotect,
+            Reach::State => {
+                (reads_state && rule.kind != RuleType::With)
+                    || matches!(rule.kind, RuleType::Protect | RuleType::Unprotect)
+            }
             _ => rule.kind == RuleType::Unmap && Reach::of(pair[1]) != Reach::Removal,
         };
         if writers.is_empty() || writers.iter().any(is_sweeping) {

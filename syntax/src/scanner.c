@@ -210,6 +210,8 @@ static bool starts_statement(Input *in, bool indented) {
   bool is_local = keyword->token == PATTERN || keyword->token == FORBID || keyword->token == REQUIRE;
   if (in->valid[TAG] || in->valid[INNER_TAG]) return !tags_go_on(in, end, in->valid[INNER_TAG], is_local);
   if (in->valid[MORE_STRAY]) return true;
+  // STATIC-SETS and UNDEF-SETS take any words up to a `;`.
+  if (in->valid[VALUE] && in->valid[END]) return false;
   if (indented && at(in, start + 1) != keyword->text[1]) return false;
   return !follows_a_name(in, end);
 }

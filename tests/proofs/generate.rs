@@ -58,7 +58,7 @@ fn step(features: Features) -> impl Strategy<Value = String> {
         features,
         &[
             "0", "0", "0", "1", "1", "-1", "-1", "2", "0C", "1C", "-1C", "*1", "*1", "*-1", "*2", "*1C", "*-1C", "0*",
-            "NOT 0", "NOT 1", "NOT -1", "NOT -2",
+            "NOT 0", "NOT 1", "NOT -1", "NOT -2", "@1", "@-1C", "NOT @2", "@0",
         ],
         &[
             "**1", "**-1C", "NOT *1", "NOT *-1", "NOT 1C", "NOT 0C", "NOT 0*", "NOT **1", "NOT *1C", "*1W", "-1W",

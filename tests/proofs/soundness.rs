@@ -12,8 +12,18 @@ use proptest::test_runner::TestRunner;
 use crate::generate::{self, Features, HEAD};
 use crate::{Checked, cases};
 
-const KEYWORDS: &[&str] =
-    &["SELECT", "SELECT", "REMOVE", "REMOVE", "REMOVE UNSAFE", "IFF", "ADD (n)", "\"<p>\" SELECT", "REMOVE SUB:1"];
+const KEYWORDS: &[&str] = &[
+    "SELECT",
+    "SELECT",
+    "REMOVE",
+    "REMOVE",
+    "REMOVE UNSAFE",
+    "IFF",
+    "ADD (n)",
+    "SUBSTITUTE (a c) (n)",
+    "\"<p>\" SELECT",
+    "REMOVE SUB:1",
+];
 
 /// Each undoes something that proofs otherwise take for granted.
 const SURROUNDINGS: &[&str] = &[

@@ -79,12 +79,18 @@ impl Wording<'_> {
     }
 
     fn test(&self, test: &Test) -> String {
-        let steps = test
-            .steps
-            .iter()
-            .enumerate()
-            .map(|(index, step)| self.step(step, if index == 0 { "this word" } else { "that word" }));
-        steps.collect::<Vec<_>>().join("; and from there, ")
+        let steps = test.steps.iter().enumerate().map(|(index, step)| {
+            let Some(before) = test.steps[..index].last() else { return self.step(step, "this word") };
+            let flags = before.position.as_ref().map(|at| at.flags).unwrap_or_default();
+            let is_nearest =
+                flags & (F::SCAN_FIRST | F::CAREFUL) == F::SCAN_FIRST && !before.modifiers.contains(Modifiers::NOT);
+            format!(
+                "; and from {}, {}",
+                if is_nearest { "the nearest such word" } else { "there" },
+                self.step(step, "that word")
+            )
+        });
+        steps.collect()
     }
 
     fn step(&self, step: &Step, origin: &str) -> String {

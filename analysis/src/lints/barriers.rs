@@ -1,7 +1,7 @@
 //! `ineffective-barrier`.
 
 use phigram_grammar::ast::{Condition, Modifiers, StatementKind, Step};
-use phigram_grammar::{PositionFlags as F, Use};
+use phigram_grammar::{PositionFlags as F, Tag, Use};
 
 use super::Linter;
 use crate::program::Site;
@@ -45,6 +45,10 @@ fn check(linter: &Linter<'_>, site: Site, step: &Step, which: usize) -> Option<D
     let text = program.slice(&whole);
     let removal = Fix::new("Remove the barrier", whole.clone(), "");
     let location = whole.with_span(Span { start: whole.span.end - text.trim_start().len() as u32, ..whole.span });
+    let is_start = || {
+        let is_only_start = program.sets.value(barrier, site.order).entries().concat() == [Tag::plain(">>>")];
+        is_only_start && linter.world().has_start && !step.modifiers.contains(Modifiers::NOT)
+    };
     let (why, fixes) = match (&step.position, &step.condition) {
         (None, _) => ("the template before it has no position of its own".into(), vec![removal]),
         (Some(at), Condition::Set(_)) if !at.flags.intersects(WALKS) && at.relation.is_none() => {
@@ -58,6 +62,11 @@ fn check(linter: &Linter<'_>, site: Site, step: &Step, which: usize) -> Option<D
                 format!("{written} looks at one word, and only a scan such as *{written} can be stopped"),
                 vec![scan, removal.safe_if(is_inert)],
             )
+        }
+        (Some(at), Condition::Set(_))
+            if at.offset > 0 && (F::SCAN_FIRST | F::SCAN_ALL | F::CAREFUL).contains(at.flags) && is_start() =>
+        {
+            ("a scan to the right never meets >>>; the window's last word has <<<".into(), Vec::new())
         }
         (Some(at), Condition::Set(own))
             if at.flags - F::CAREFUL == F::SCAN_FIRST

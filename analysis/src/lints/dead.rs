@@ -2,7 +2,7 @@
 
 use phigram_grammar::RuleType;
 use phigram_grammar::cg::Origin;
-use phigram_proof::Fate;
+use phigram_proof::{Fate, Source};
 
 use super::{Linter, given};
 use crate::{Code, Diagnostic, survey};
@@ -13,8 +13,8 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         let Fate::Dead { tests, blames_target, lacks_a_choice, premises } = fate else { continue };
         let (program, rule) = (linter.program, &linter.grammar[id]);
         let target = program.origin(Origin { span: program.written(rule).target.span, ..rule.origin });
-        let mut places: Vec<_> = tests.iter().map(|&number| linter.test(rule, number)).collect();
-        if let ([number], false) = (&tests[..], blames_target)
+        let mut places: Vec<_> = tests.iter().map(|&source| linter.test(rule, source)).collect();
+        if let ([Source::Test(number)], false) = (&tests[..], blames_target)
             && let Some(&test) = rule.tests.get(*number).filter(|&&test| linter.grammar[test].next.is_some())
             && let Some(ends) =
                 phigram_proof::impossible_steps(linter.grammar, test, linter.world(), &|| linter.interrupt())
@@ -30,6 +30,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             "a word's last reading is never removed"
         };
         let why = match (tests.len(), blames_target, lacks_a_choice) {
+            _ if *tests == [Source::Replaced] => format!("no reading in {target_text} has a tag of {quoted}"),
             (0, _, false) => format!("no word has a reading in {target_text}"),
             (0, _, true) => {
                 format!("a word with one reading in {target_text} has all its readings in it, and {outcome}")

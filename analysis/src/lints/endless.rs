@@ -12,7 +12,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let loops =
         phigram_proof::loops(grammar, &survey.options, schedule, &meanings, linter.world(), &|| linter.interrupt());
     let mut reported = rustc_hash::FxHashSet::default();
-    for Loop { rules, feeders, sentence } in &loops {
+    for Loop { rules, feeders, sentence, multiplies } in &loops {
         // Of a pair, either may be the one that lacks its guard.
         for &id in if rules.len() == 2 { rules } else { feeders }.iter().filter(|&&id| reported.insert(id)) {
             let others = rules.iter().filter(|&&other| other != id).map(|&other| &grammar[other]);
@@ -20,8 +20,9 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                 titles if titles.is_empty() => "this rule feeds itself".into(),
                 titles => format!("this rule and {titles} feed each other"),
             };
+            let extent = if *multiplies { "more readings at each pass" } else { "for ever" };
             let message =
-                format!("{claim} for ever; add a test that fails once the work is done\nFor example: {sentence}");
+                format!("{claim} {extent}; add a test that fails once the work is done\nFor example: {sentence}");
             let diagnostic = Diagnostic::new(Code::EndlessRule, linter.head(&grammar[id]), message);
             found.push(
                 others.take(10).fold(diagnostic, |diagnostic, rule| {

@@ -17,7 +17,7 @@ use phigram_grammar::ast::{Operand, Tags};
 use phigram_grammar::cg::{Grammar, Origin, Rule, RuleId, Step};
 use phigram_grammar::logic::World;
 use phigram_grammar::{Set, SetRole, Use};
-use phigram_proof::{Meaning, Premise, Schedule};
+use phigram_proof::{Meaning, Premise, Schedule, Source};
 use rustc_hash::FxHashSet;
 use salsa::Database;
 
@@ -30,6 +30,10 @@ pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<
     let (root, survey) = (setup.root(db), survey::survey(db, setup));
     let (program, grammar) = (db::program(db, root), db::cg_grammar(db, root));
     let deep = grammar.steps.iter().filter(|step| step.looks_deeper()).flat_map(Step::sets).map(|set| &grammar[set]);
+    let mut uses = Vec::new();
+    for site in program.sites().filter(|&site| !program.statement(site).is_broken()) {
+        program.statement(site).visit_uses(&mut |used| uses.push((site, used)));
+    }
     let linter = Linter {
         db,
         setup,
@@ -37,6 +41,7 @@ pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<
         grammar,
         survey,
         schedule: Schedule::new(grammar, &survey.options),
+        uses,
         deep: deep.collect(),
     };
     let mut found = Vec::from_iter(tagset::tagset(db, setup).clone().err());
@@ -65,6 +70,8 @@ struct Linter<'a> {
     grammar: &'a Grammar,
     survey: &'a Survey<'a>,
     schedule: Schedule<'a>,
+    /// What the sound statements use.
+    uses: Vec<(Site, Use<'a>)>,
     /// The sets that are tested on sub-readings. In vislcg3, merely making a test of one can change later results.
     deep: FxHashSet<&'a Set>,
 }
@@ -87,24 +94,24 @@ impl<'a> Linter<'a> {
         self.program.origin(Origin { span: rule.origin.span.to(rule.head), ..rule.origin })
     }
 
-    /// Its tests by their numbers in its [`Meaning`].
-    fn test(&self, rule: &Rule, number: usize) -> Location {
+    fn test(&self, rule: &Rule, source: Source) -> Location {
         let written = self.program.written(rule);
-        let form = || written.wordform.as_ref().and_then(|tags| tags.spans.first().copied()).unwrap_or(rule.head);
-        self.program
-            .origin(Origin { span: written.tests.get(number).map_or_else(form, |test| test.span), ..rule.origin })
+        let span = match source {
+            Source::Test(index) => written.tests[index].span,
+            Source::OtherTest(index) => written.other_tests[index].span,
+            Source::Wordform => written.wordform.as_ref().map_or(rule.head, |tags| tags.spans[0]),
+            Source::Replaced => written.arguments[0].span,
+        };
+        self.program.origin(Origin { span, ..rule.origin })
     }
 
     fn removal(&self, what: &str, location: &Location) -> Option<Fix> {
         Some(Fix::removal(format!("Remove this {what}"), location, &self.program.file(&location.path)?.source.text))
     }
 
-    /// What the sound statements use.
     fn visit_uses(&self, mut visit: impl FnMut(Site, Use<'a>)) {
-        for site in self.program.sites().filter(|&site| !self.program.statement(site).is_broken()) {
-            self.interrupt();
-            self.program.statement(site).visit_uses(&mut |used| visit(site, used));
-        }
+        self.interrupt();
+        self.uses.iter().for_each(|&(site, used)| visit(site, used));
     }
 
     /// Each list and each set in parentheses, with the role of the latter.

@@ -50,7 +50,13 @@ fn mistake(text: &str, written: impl Fn() -> String) -> Option<(&'static str, Op
         _ if has_one_pair && matches!(inner, ">>>" | "<<<") => {
             ("in quotation marks this is a lemma, not the edge of the window", Some(inner.into()))
         }
-        _ if !inner.contains(char::is_alphanumeric) => return None,
+        _ if !inner.contains(char::is_alphabetic) => return None,
+        _ if text.starts_with('"') && text.ends_with("\",") => {
+            ("only spaces stand between tags, so this comma is part of one", Some(text.trim_end_matches(',').into()))
+        }
+        _ if text.starts_with('"') && inner.contains("\"\"") && !written().contains('\\') => {
+            ("with no space between them, these are one tag", Some(text.replace("\"\"", "\" \"")))
+        }
         (true, false) if has_one_pair && !inner.contains('>') => {
             ("this word form lacks its >, so it is read as a lemma", Some(format!("\"{}>\"", inner.trim_end())))
         }

@@ -75,6 +75,12 @@ impl Pair<'_, '_> {
             self.is_proved(rivalry, ids, world) && (!is_duplicate || is_mutual(world))
         });
         let (title, given) = (program.rule_title(earlier), given(&premises));
+        // A second ADD or SUBSTITUTE does its work again.
+        let deed = if matches!(later.kind, RuleType::Select | RuleType::Remove | RuleType::Map) {
+            "done all its work"
+        } else {
+            "done the same"
+        };
         let (code, mut message, note) = match rivalry {
             Rivalry::Shadow if is_duplicate => {
                 (Code::DuplicateRule, format!("{title} means the same as this rule{given}"), "the same rule")
@@ -83,7 +89,7 @@ impl Pair<'_, '_> {
             Rivalry::Shadow if later.kind == RuleType::Iff => return None,
             Rivalry::Shadow => (
                 Code::ShadowedRule,
-                format!("wherever this rule matches, {title} has matched first and done all its work{given}"),
+                format!("wherever this rule matches, {title} has matched first and {deed}{given}"),
                 "this comes first",
             ),
             Rivalry::Conflict => {
@@ -101,9 +107,12 @@ impl Pair<'_, '_> {
         };
         let mut diagnostic = Diagnostic::new(code, linter.head(later), "").with(linter.head(earlier), note);
         if let Interval::Removal(between) = interval {
-            message += "\nA removal between the two could still let this one fire first.";
-            diagnostic =
-                diagnostic.with(linter.head(&grammar[between]), "the first rule between them that removes readings");
+            let cause = if between == one { "that the earlier rule makes further right" } else { "between the two" };
+            message += &format!("\nA removal {cause} could still let this one fire first.");
+            if between != one {
+                diagnostic = diagnostic
+                    .with(linter.head(&grammar[between]), "the first rule between them that removes readings");
+            }
         }
         let whole = program.origin(later.origin);
         let is_safe = is_duplicate && premises.is_empty() && self.can_go(earlier, later);
@@ -134,7 +143,9 @@ impl Pair<'_, '_> {
         let Linter { program, grammar, schedule, .. } = self.linter;
         let [first, site] = [earlier, later].map(|rule| program.site_of(rule.origin));
         // Expectations, jumps and options refer to rules by their place or name.
+        // A section that is left with no rule would no longer run the earlier ones again.
         first.is_in_root()
+            && grammar.rules[..self.ids()[1].index()].last().is_some_and(|before| before.section == later.section)
             && site.is_in_root()
             && self.ids().iter().all(|&id| self.linter.meaning(id).is_spent_at_once())
             && program.statement(site).comments.is_empty()

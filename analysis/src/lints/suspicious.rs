@@ -1,7 +1,7 @@
 //! `suspicious-tag`, for operators, tests and names that are read as tags or as flags.
 
 use phigram_grammar::ast::{Operand, ProblemKind, StatementKind, Tags};
-use phigram_grammar::{Operator, Position, Set, SetRole, Tag, TagKind, Use};
+use phigram_grammar::{Operator, Position, RuleType, Set, SetRole, Tag, TagKind, Use};
 use rustc_hash::FxHashMap;
 
 use super::Linter;
@@ -79,7 +79,9 @@ struct Checker<'c, 'a> {
 
 impl Checker<'_, '_> {
     fn check(&self, tags: &Tags) -> Option<Diagnostic> {
-        let is_test = self.role != Some(SetRole::Argument) && tags.set.is_known();
+        // What a rule adds is a tag, but what it takes out may have been meant as a set.
+        let takes_out = matches!(&self.linter.program.statement(self.site).kind, StatementKind::Rule(rule) if matches!(rule.kind, RuleType::Substitute | RuleType::Copy));
+        let is_test = (self.role != Some(SetRole::Argument) || takes_out) && tags.set.is_known();
         let operator = || (0..self.tags.len()).find_map(|index| self.operator(index));
         self.test().filter(|_| is_test).or_else(operator).or_else(|| is_test.then(|| self.set_names())?)
     }
@@ -137,7 +139,9 @@ impl Checker<'_, '_> {
             _ if Operator::SIGNS.iter().any(|sign| sign.0 == text) => joins,
             _ => {
                 text.contains(['|', '+'])
-                    && text.split(['|', '+']).all(|part| self.set(part).is_some())
+                    && text
+                        .split(['|', '+'])
+                        .all(|part| self.set(part).is_some() || (text.contains('|') && self.uses.contains_key(part)))
                     && self.set(text).is_none()
                     && self.uses(tag).in_lists == 0
             }

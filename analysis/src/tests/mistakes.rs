@@ -14,6 +14,8 @@ fn any_statement_can_be_swallowed() {
         let found = findings(&mut grammar(&format!("LIST X = x {swallowed} ;")));
         assert!(found.len() == 1 && found[0].starts_with("missing-semicolon «x»"), "{swallowed}: {found:?}");
     }
+    check("STATIC-SETS = N\nREMOVE V IF (1 N) ;", &["missing-semicolon «N»"]);
+    check("LIST X =\nSELECT\nCOPY\n\"<3\" ;", &[]);
     check("LIST X = x select remove (y z) SET list = ;", &[]);
     assert_eq!(fixed("LIST X = x\nLIST Y = y ;"), ["!LIST X = x ;\nLIST Y = y ;"]);
 }
@@ -36,6 +38,11 @@ fn what_is_read_otherwise_than_meant_is_suspicious() {
         ("REMOVE(Det)(1 N) ;", "Det", Some("REMOVE Det (1 N) ;")),
         ("REMOVE V (1 (sg $$N)) ;", "$$N", None),
         ("REMOVE (-1 x) ;", "-1 x", None),
+        ("REMOVE V (1 (n|det)) ;", "n|det", None),
+        ("COPY (v) EXCEPT (sg Det) N ;", "Det", None),
+        ("LIST X = \"a\"\"b\" ;", "\"a\"\"b\"", Some("LIST X = \"a\" \"b\" ;")),
+        ("LIST X = \"a\", \"b\" ;", "\"a\",", Some("LIST X = \"a\" \"b\" ;")),
+        ("LIST Before = x ; ADD (y) Before V (det) ;", "Before", None),
         ("LIST X = x OR y ;", "OR", None),
         ("LIST X = x, y ;", "x,", None),
         ("LIST X = Det N ;", "Det", None),
@@ -59,6 +66,7 @@ fn what_is_read_otherwise_than_meant_is_suspicious() {
 
 #[test]
 fn a_barrier_needs_something_to_stop() {
+    check("REMOVE V (*1 N BARRIER (>>>)) (*-1 N BARRIER (>>>)) ;", &["ineffective-barrier"]);
     check(
         "REMOVE V (1 N CBARRIER A BARRIER B) ;",
         &["ineffective-barrier «CBARRIER A»", "ineffective-barrier «BARRIER B»"],

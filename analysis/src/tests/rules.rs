@@ -12,6 +12,10 @@ fn a_dead_rule_names_just_the_tests_that_kill_it() {
             "(0 (\"<b>\"i)) and \"<a>\" cannot hold together, since a word has one form",
         ),
         ("SELECT V (-1 (\"<.>\"))", "(-1 (\"<.>\")) can never hold, since"),
+        ("SELECT V (@1 N) (NOT @1 N)", "(@1 N) and (NOT @1 N) cannot hold together"),
+        ("SETPARENT V (NOT 1 N) TO (1 N)", "(NOT 1 N) and (1 N) cannot hold together"),
+        ("ADDRELATION (r) V TO (*1 N) (NOT 0 N)", "(NOT 0 N) can never hold"),
+        ("SUBSTITUTE (n) (v) V - N", "no reading in V - N has a tag of (n)"),
         ("SELECT V (p N) (1 $$A) (NOT 1 A)", "(1 $$A) and (NOT 1 A) cannot hold together"),
     ] {
         let found = findings(&mut grammar(&format!("DELIMITERS = \"<.>\" ;\n{rule} ;")));
@@ -67,6 +71,12 @@ fn what_happens_between_two_rules_counts() {
     assert!(around("REMOVE A ;")[0].ends_with("could still let this one fire first."));
     check("REMOVE V (-1 Det) ;\nREMOVE A ;\nSECTION\nREMOVE V (-1 Det) ;", &["duplicate-rule"]);
     check("REMOVE V (-1C Det) ;\nSECTION\nREMOVE A ;\nREMOVE V (-1C Det) ;", &[]);
+    assert!(
+        findings(&mut grammar("SELECT N (1C N) ;\nSELECT N (1C N) ;"))[0]
+            .contains("A removal that the earlier rule makes")
+    );
+    check("SETPARENT N TO (*1 V) ;\nREMOVE V ;\nSETPARENT N TO (*1 V) ;\nSELECT N ;\nPROTECT V ;\nSELECT N ;", &[]);
+    check("REMCOHORT V ;\nREMCOHORT (v) ;", &["duplicate-rule"]);
     // The second turn takes the tag one word further.
     check("ADD (x) N (1 (x)) ;\nADD (x) N (1 (x)) ;", &[]);
 }
@@ -121,7 +131,8 @@ fn each_way_of_feeding_is_an_endless_rule() {
         "SECTION\nSUBSTITUTE ITERATE (a) (b) A ;\nSUBSTITUTE (b) (a) B ;",
         "SECTION\nADDCOHORT (\"<x>\" \"x\" b) BEFORE N ;\nREMCOHORT B ;",
         "SECTION\nREMOVE V (-1 Det) ;\nRESTORE V N ;",
-        "ANCHOR top ;\nJUMP (top) N ;",
+        "ADDCOHORT (\"<x>\" \"x\" n) AFTER N (@1 V) (*-1W Det) ;",
+        "ANCHOR top ;\nADD (x) V (-1 Det) ;\nJUMP (top) N ;",
     ] {
         let found = findings(&mut grammar(rules));
         assert!(found.iter().any(|found| found.starts_with("endless-rule")), "{rules}: {found:?}");
@@ -137,7 +148,12 @@ fn each_way_of_feeding_is_an_endless_rule() {
 fn only_a_duplicate_that_can_do_nothing_is_safe_to_remove() {
     assert_eq!(fixed("REMOVE V (1 N) ;\n  REMOVE V (1 N) ;\n# next"), ["REMOVE V (1 N) ;\n# next"]);
     assert_eq!(fixed("REMOVE V (1 N) ;\nREMOVE V (1 N) ; # why"), ["REMOVE V (1 N) ;\n# why"]);
-    for rules in ["REMOVE V (1C N) ;\nREMOVE V (1C N) ;", "ADD (x) V ;\nADD (x) V ;", "REMOVE V ;\nREMOVE # why\nV ;"] {
+    for rules in [
+        "REMOVE V (1C N) ;\nREMOVE V (1C N) ;",
+        "ADD (x) V ;\nADD (x) V ;",
+        "SECTION\nREMOVE V ;\nSECTION\nREMOVE V ;",
+        "REMOVE V ;\nREMOVE # why\nV ;",
+    ] {
         assert!(fixed(rules)[0].starts_with('!'), "{rules}");
     }
 }

@@ -66,6 +66,7 @@ impl Lowering<'_> {
     }
 
     fn set_names(&mut self, node: Node<'_>) -> Vec<Name> {
+        self.check_swallowing(node, &node.children_of(Kind::SetName).collect::<Vec<_>>());
         let names: Vec<Name> = node.children_of(Kind::SetName).map(name).collect();
         if let (Some(sign), true) = (node.child(Kind::Equals), names.is_empty()) {
             self.error(sign.span(), format!("{} needs the name of a set after =", keyword_of(node)));

@@ -38,6 +38,10 @@ impl Lowering<'_> {
         let is_flag =
             |word: &Node<'_>| word.kind() == Kind::Flag || (word.kind() == Kind::Keyword && is_word(*word, "TARGET"));
         self.flag_words.extend(flags.filter(is_flag).map(name));
+        // In capitals, these are sure to be meant as keywords.
+        let optional =
+            [place, node.child(Kind::Except)].into_iter().flatten().filter_map(|part| part.child(Kind::Keyword));
+        self.flag_words.extend(optional.filter(|word| word.text().contains(char::is_lowercase)).map(name));
         if let Some(last) = node.tokens().rfind(|token| !token.text().is_empty())
             && last.kind() != Kind::Semicolon
             && node.child(Kind::Block).is_none()

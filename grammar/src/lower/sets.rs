@@ -45,12 +45,13 @@ impl Lowering<'_> {
     }
 
     /// A list that has lost its `;` takes the next statement as tags, and vislcg3 says nothing.
-    fn check_swallowing(&mut self, statement: Node<'_>, entries: &[Node<'_>]) {
+    pub(super) fn check_swallowing(&mut self, statement: Node<'_>, entries: &[Node<'_>]) {
         let starts_line = |index: usize| {
             let before = self.text[..entries[index].span().start as usize].trim_end_matches([' ', '\t', '\u{a0}']);
             before.ends_with(['\n', '\r'])
         };
-        let Some(index) = (0..entries.len()).find(|&index| starts_statement(&entries[index..], || starts_line(index)))
+        let Some(index) =
+            (0..entries.len()).find(|&index| starts_statement(&entries[index..], |offset| starts_line(index + offset)))
         else {
             return;
         };
@@ -100,7 +101,7 @@ impl Lowering<'_> {
 
 /// Whether tags spell the start of a statement. A keyword that could be a tag, such as `COPY`, and any
 /// that is in lower case or inside a line, counts only with other parts of its statement.
-fn starts_statement(entries: &[Node<'_>], starts_line: impl Fn() -> bool) -> bool {
+fn starts_statement(entries: &[Node<'_>], starts_line: impl Fn(usize) -> bool) -> bool {
     let text = |index: usize| entries.get(index).map_or("", |entry| entry.text());
     let skipped = usize::from(text(0).starts_with("\"<"));
     let written = text(skipped).split([':', '(']).next().unwrap_or_default();
@@ -108,21 +109,23 @@ fn starts_statement(entries: &[Node<'_>], starts_line: impl Fn() -> bool) -> boo
         return false;
     }
     let (keyword, rest) = (written.to_ascii_uppercase(), &entries[skipped + 1..]);
-    let is_plain = || keyword == written && starts_line();
+    let is_plain = || keyword == written && starts_line(0);
     let assigns = |index: usize| matches!(text(index), "=" | "+=") && entries.len() > index + 1;
     // Only so far, or a long list of such words would take quadratic time.
     let has_part = |is_part: fn(&Node<'_>) -> bool| rest.iter().take(50).any(is_part);
     let has_test = || has_part(|entry| entry.text() == "IF" || starts_test(*entry));
     match &*keyword {
         _ if RuleType::from_keyword(&keyword).is_some() => match is_plain() {
-            true if matches!(&*keyword, "SELECT" | "REMOVE" | "IFF" | "DELIMIT" | "REMCOHORT") => !rest.is_empty(),
+            true if matches!(&*keyword, "SELECT" | "REMOVE" | "IFF" | "DELIMIT" | "REMCOHORT") => {
+                !rest.is_empty() && (!starts_line(skipped + 1) || has_test())
+            }
             true => has_test() || has_part(|entry| entry.kind() == Kind::Composite || entry.text() == "TARGET"),
-            false => (skipped == 0 || starts_line()) && has_test(),
+            false => (skipped == 0 || starts_line(0)) && has_test(),
         },
         _ if skipped > 0 => false,
         "LIST" | "SET" | "TEMPLATE" | "PATTERN" | "WORD" => assigns(2),
         "FORBID" | "REQUIRE" => {
-            keyword == written && (text(1).starts_with(['[', '^']) || (starts_line() && !rest.is_empty()))
+            keyword == written && (text(1).starts_with(['[', '^']) || (starts_line(0) && !rest.is_empty()))
         }
         "INCLUDE" | "TAGSET" | "APPROXIMATE" | "ANCHOR" => is_plain() && !rest.is_empty(),
         "SECTION" | "BEFORE-SECTIONS" | "AFTER-SECTIONS" | "NULL-SECTION" | "CONSTRAINTS" | "MAPPINGS"

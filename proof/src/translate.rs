@@ -1,0 +1,165 @@
+//! One test of a CG rule as a formula, with vislcg3's quirks.
+
+use phigram_engine::Options;
+use phigram_grammar::PositionFlags as F;
+use phigram_grammar::ast::Modifiers;
+use phigram_grammar::cg::{Condition, Grammar, SetRef, Step, StepId};
+use phigram_grammar::logic::World;
+use rustc_hash::FxHashSet;
+
+use crate::Example;
+use crate::formula::Formula;
+
+pub(crate) struct Translator<'a> {
+    grammar: &'a Grammar,
+    options: &'a Options,
+    /// vislcg3 may go on taking a cohort not to have one of these, unless it gains a tag that the set names.
+    pub forgettable: FxHashSet<SetRef>,
+    /// These are taken to make no difference. That is no ground for a proof, but can give an example.
+    pub overlooked: F,
+    /// The steps that the current test may still take. Templates can call themselves.
+    fuel: u32,
+}
+
+/// Where a step starts, seen from the cohort that `O` keeps it from passing.
+type Origin = Option<std::cmp::Ordering>;
+
+impl<'a> Translator<'a> {
+    const STEPS: u32 = 200;
+    const FURTHEST: u32 = 500;
+
+    pub fn new(grammar: &'a Grammar, options: &'a Options) -> Self {
+        Self { grammar, options, forgettable: FxHashSet::default(), overlooked: F::empty(), fuel: 0 }
+    }
+
+    pub fn test(&mut self, first: StepId) -> Formula {
+        let step = &self.grammar[first];
+        let mut modifiers = step.modifiers;
+        if self.options.vislcg_compat && modifiers.contains(Modifiers::NOT) {
+            modifiers = (modifiers - Modifiers::NOT) | Modifiers::NEGATE;
+        }
+        self.fuel = Self::STEPS;
+        self.step(step, modifiers, &[], self.options.no_pass_origin.then_some(std::cmp::Ordering::Equal))
+    }
+
+    /// `pending` holds what each open template is linked to, innermost last.
+    fn step(&mut self, step: &Step, modifiers: Modifiers, pending: &[StepId], origin: Origin) -> Formula {
+        self.fuel = self.fuel.saturating_sub(1);
+        let own = modifiers - Modifiers::NEGATE;
+        let formula = match &step.condition {
+            _ if self.fuel == 0 || !Modifiers::NOT.contains(own) => Formula::Unknown,
+            Condition::Set(set) => self.search(step, *set, own == Modifiers::NOT, pending, origin),
+            // One with no tests is a template that is not defined.
+            Condition::Choice(tests) if step.position.is_none() && own.is_empty() && !tests.is_empty() => {
+                let pending = [pending, step.next.as_slice()].concat();
+                Formula::Any(tests.iter().map(|&test| self.follow(test, &pending, origin)).collect())
+            }
+            Condition::Choice(_) => Formula::Unknown,
+        };
+        if modifiers.contains(Modifiers::NEGATE) { !formula } else { formula }
+    }
+
+    fn follow(&mut self, id: StepId, pending: &[StepId], origin: Origin) -> Formula {
+        let step = &self.grammar[id];
+        self.step(step, step.modifiers, pending, origin)
+    }
+
+    fn link(&mut self, step: &Step, pending: &[StepId], origin: Origin) -> Formula {
+        match (step.next, pending) {
+            (Some(next), _) => self.follow(next, pending, origin),
+            (None, [rest @ .., next]) => self.follow(*next, rest, origin),
+            (None, []) => Formula::TRUE,
+        }
+    }
+
+    fn asks(&self, set: SetRef, is_careful: bool) -> Formula {
+        let test = if is_careful { Formula::careful } else { Formula::some }(&self.grammar[set]);
+        if self.forgettable.contains(&set) { Formula::all([test, Formula::Unknown]) } else { test }
+    }
+
+    fn search(&mut self, step: &Step, set: SetRef, is_not: bool, pending: &[StepId], origin: Origin) -> Formula {
+        const SCANS: F = F::SCAN_FIRST.union(F::SCAN_ALL);
+        const MODELLED: F =
+            SCANS.union(F::CAREFUL).union(F::NO_PASS_ORIGIN).union(F::SET_MARK).union(F::ATTACH).union(F::WITH);
+        let Some(at) = &step.position else { return Formula::Unknown };
+        let (offset, scans, is_careful) = (at.offset, at.flags.intersects(SCANS), at.flags.contains(F::CAREFUL));
+        let origin = if at.flags.contains(F::NO_PASS_ORIGIN) { Some(0.cmp(&0)) } else { origin };
+        let may_meet_origin =
+            origin.is_some_and(|side| side.is_ne() && if offset == 0 { scans } else { offset.cmp(&0) != side });
+        if !(MODELLED | self.overlooked).contains(at.flags - F::ABSOLUTE)
+            || (at.flags.contains(F::ABSOLUTE) && (scans || origin.is_some()))
+            || at.jump.is_some()
+            || at.relation.is_some()
+            || at.subreading != 0
+            || offset.unsigned_abs() > Self::FURTHEST
+            || may_meet_origin
+            || (scans && self.options.always_span)
+        {
+            return Formula::Unknown;
+        }
+        let placed = |formula: Formula| match offset {
+            _ if !at.flags.contains(F::ABSOLUTE) => formula.at(offset),
+            // Counted from the first cohort beyond the window's edge.
+            _ => Formula::all([!Formula::Inside, formula.at(offset + i32::from(offset >= 0))]).further(offset < 0),
+        };
+        let moved = |offset: i32| origin.map(|side| side.then(offset.cmp(&0)));
+        let has_link = step.next.is_some() || !pending.is_empty();
+        let (some, found) = (self.asks(set, false), self.asks(set, is_careful));
+        let barriers = [(step.barrier, false), (step.careful_barrier, true)];
+        let barriers: Vec<Formula> =
+            barriers.iter().filter_map(|&(set, is_careful)| Some(self.asks(set?, is_careful))).collect();
+        let stops_at_first = at.flags.contains(F::SCAN_FIRST);
+        if is_not && !scans {
+            // With C, vislcg3 looks at the first reading alone.
+            let absent = !if is_careful { Formula::between(found, some) } else { some };
+            if !has_link {
+                return placed(absent);
+            }
+            let inside = Formula::all([Formula::Inside, absent, self.link(step, pending, moved(offset))]);
+            return placed(if step.next.is_some() { inside } else { Formula::Any(vec![!Formula::Inside, inside]) });
+        }
+        if is_not {
+            if !stops_at_first || is_careful || offset == 0 {
+                return Formula::Unknown;
+            }
+            if has_link || step.careful_barrier.is_some() {
+                return Formula::all([!some, Formula::Unknown]).at(offset);
+            }
+            // Under NOT, vislcg3 turns a barrier round: the scan stops where it does not match.
+            let goes_on = Formula::all([Formula::Inside].into_iter().chain(barriers));
+            let passed = Formula::all([goes_on.clone(), !some.clone()]).into();
+            return Formula::Until { rightwards: offset > 0, passed, goal: Formula::all([!goes_on, !some]).into() }
+                .at(offset);
+        }
+        let mut from = |offset: i32| {
+            let goal = Formula::all([found.clone(), self.link(step, pending, moved(offset))]);
+            // Stopping at the first cohort that has the set matters only if more is asked of it.
+            let first = (stops_at_first && (is_careful || has_link)).then(|| some.clone());
+            let stops = first.into_iter().chain(barriers.iter().cloned()).map(|stop| !stop);
+            let passed = Formula::all([Formula::Inside].into_iter().chain(stops)).into();
+            if scans {
+                Formula::Until { rightwards: offset > 0, passed, goal: goal.into() }.at(offset)
+            } else {
+                placed(goal)
+            }
+        };
+        if scans && offset == 0 { Formula::Any(vec![from(-1), from(1)]) } else { from(offset) }
+    }
+}
+
+/// In a chain of links that can never hold, the first and the last of a few steps that are enough for that.
+pub fn impossible_steps(grammar: &Grammar, test: StepId, world: &World, interrupt: &dyn Fn()) -> Option<[StepId; 2]> {
+    let options = Options::default();
+    let mut translator = Translator::new(grammar, &options);
+    let chain: Vec<StepId> = std::iter::successors(Some(test), |&id| grammar[id].next).collect();
+    let mut is_impossible = |first: usize, last: usize| {
+        translator.fuel = (last - first) as u32 + 2;
+        // From any cohort, that of `>>>` too.
+        let formula = translator.follow(chain[first], &[], None).further(false);
+        Example::find(&[&formula], world, &mut crate::budget(interrupt)) == Ok(None)
+    };
+    let positive = chain.iter().take_while(|&&id| !grammar[id].modifiers.contains(Modifiers::NEGATE)).count();
+    let first = (0..positive.min(Translator::STEPS as usize)).rfind(|&first| is_impossible(first, chain.len() - 1))?;
+    let last = (first..chain.len()).find(|&last| is_impossible(first, last))?;
+    Some([chain[first], chain[last]])
+}
