@@ -53,12 +53,24 @@ fn main() {
                 times.push(start.elapsed());
             }
         }
-        times.sort();
-        if let Some(median) = times.get(times.len() / 2) {
-            println!(
-                "delete and restore {mark}: median {median:.1?}, 95th percentile {:.1?}",
-                times[times.len() * 95 / 100]
-            );
-        }
+        report(&format!("delete and restore {mark}"), times);
+    }
+
+    let times = rules.iter().step_by(rules.len().div_ceil(PLACES).max(1)).map(|&(number, _)| {
+        version += 1;
+        let (start, tag) = (Instant::now(), format!("(new{version})"));
+        client.edit(&uri, version, range((number, 0), (number, 0)), &format!("REMOVE {tag} (NOT 0 {tag}) ; "));
+        client.diagnostics(&uri, version, |all| {
+            all.iter().any(|found| found["message"].as_str().is_some_and(|text| text.contains(&tag)))
+        });
+        start.elapsed()
+    });
+    report("add a dead rule", times.collect());
+}
+
+fn report(what: &str, mut times: Vec<Duration>) {
+    times.sort();
+    if let Some(median) = times.get(times.len() / 2) {
+        println!("{what}: median {median:.1?}, 95th percentile {:.1?}", times[times.len() * 95 / 100]);
     }
 }

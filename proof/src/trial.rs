@@ -4,7 +4,7 @@ use phigram_engine::{Engine, Halt, Host, Options, Output, Plan};
 use phigram_grammar::Tag;
 use phigram_grammar::cg::{Grammar, RuleId};
 use phigram_grammar::logic::Reading;
-use phigram_stream::{ApertiumStyle, Cohort, Format, Item, SubreadingOrder};
+use phigram_stream::{Cohort, Item};
 
 use crate::Example;
 
@@ -51,11 +51,7 @@ impl Sentence {
 /// As a `# sample:` takes it.
 impl std::fmt::Display for Sentence {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let mut bytes = Vec::new();
-        let words: Vec<Cohort> = self.0.iter().map(|word| Cohort { text: " ".into(), ..word.clone() }).collect();
-        let format = Format::Apertium(SubreadingOrder::default());
-        format.write_window(&words, ApertiumStyle::default(), &mut bytes).map_err(|_| std::fmt::Error)?;
-        out.write_str(String::from_utf8_lossy(&bytes).trim_end())
+        out.write_str(&self.0.iter().map(Cohort::as_sample).collect::<Vec<_>>().join(" "))
     }
 }
 

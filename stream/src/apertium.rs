@@ -188,7 +188,7 @@ fn push_tags(text: &mut String, tags: &[String]) {
     }
 }
 
-fn push_escaped(text: &mut String, plain: &str, cohort: &Cohort) {
+pub(crate) fn push_escaped(text: &mut String, plain: &str, cohort: &Cohort) {
     for character in plain.chars() {
         // cg-proc escapes `@` only in a word that begins with one.
         let is_reserved = "^$/\\[]{}<>".contains(character) || (character == '@' && cohort.word().starts_with('@'));

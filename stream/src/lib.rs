@@ -3,6 +3,7 @@
 mod apertium;
 mod cg;
 mod input;
+mod sample;
 
 use std::io::{self, BufRead, Write};
 

@@ -73,3 +73,15 @@ fn explain_knows_each_code_and_the_reference_is_up_to_date() {
     let is_current = folder.phigram("explain --markdown").out == include_str!("../../docs/diagnostics.md");
     assert!(is_current, "run: cargo run -- explain --markdown > docs/diagnostics.md");
 }
+
+#[test]
+fn the_example_of_a_conflict_works_as_a_sample() {
+    for tag in ["det", "@>N", "<TH-Acc>", "&err", "+x", "$,", "a^b", "Sem/Hum", "\"a/b$\"", "\"<<a>>\""] {
+        let rules = format!("REMOVE:first (v) IF (-1 ({tag})) ;\nSELECT (v) IF (-1 ({tag})) (1 (n)) ;\n");
+        let found = Folder::with(&[("a.cg3", &rules)]).json("check --format json");
+        let message = found[0]["message"].as_str().unwrap();
+        let example = &message[message.find('^').unwrap()..=message.rfind('$').unwrap()];
+        let tested = format!("{rules}# sample: {example}\n# expect: fires first\n");
+        Folder::with(&[("a.cg3", &tested)]).phigram("test").assert(0, "1 passed");
+    }
+}

@@ -133,7 +133,7 @@ impl<'a> Bench<'a> {
         let format =
             Format::detect(text.as_bytes(), order).or(text.starts_with('^').then_some(Format::Apertium(order)));
         let items = match format {
-            Some(format) => whole(read(text.as_bytes(), format)?)?,
+            Some(format) => whole(read(text.as_bytes(), format)?)?.into_iter().map(unescaped).collect(),
             None => match self.lexicon.analyse(text) {
                 Some(cohorts) => cohorts.into_iter().map(Item::Cohort).collect(),
                 None => self.analyse(text, order)?,
@@ -167,6 +167,13 @@ fn read(stream: &[u8], format: Format) -> Result<Vec<Item>, Obstacle> {
         ReadError::Malformed(problem) => Obstacle::Broken(problem.message),
         other => Obstacle::Broken(other.to_string()),
     })
+}
+
+fn unescaped(mut item: Item) -> Item {
+    if let Item::Cohort(cohort) = &mut item {
+        cohort.unescape_tags();
+    }
+    item
 }
 
 /// In a sample, letters between the cohorts are a word that has lost its `^`, except in brackets or a comment.

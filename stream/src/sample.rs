@@ -1,0 +1,35 @@
+//! The notation of samples: the Apertium format, with escapes for the tags that it cannot spell, such as `@\>N`.
+
+use crate::{Cohort, apertium, unwrap};
+
+/// What ends a tag or a word.
+const ENDINGS: [char; 3] = ['>', '$', '^'];
+
+impl Cohort {
+    /// Its form, and the lemma and tags of each main reading.
+    pub fn as_sample(&self) -> String {
+        let mut text = String::from('^');
+        apertium::push_escaped(&mut text, self.word(), self);
+        for reading in &self.readings {
+            text.push('/');
+            apertium::push_escaped(&mut text, unwrap(&reading.lemma, "\"", "\""), self);
+            for tag in &reading.tags {
+                let escaped = ENDINGS.iter().fold(tag.clone(), |tag, &end| tag.replace(end, &format!("\\{end}")));
+                text.extend(["<", &escaped, ">"]);
+            }
+        }
+        text + "$"
+    }
+
+    /// Undoes those escapes, which a stream's reader keeps, as cg-proc does.
+    pub fn unescape_tags(&mut self) {
+        let readings = self.readings.iter_mut().flat_map(|reading| {
+            reading.tags.iter_mut().chain(reading.subreadings.iter_mut().flat_map(|part| &mut part.tags))
+        });
+        for tag in self.static_tags.iter_mut().chain(readings) {
+            for end in ENDINGS {
+                *tag = tag.replace(&format!("\\{end}"), end.encode_utf8(&mut [0; 4]));
+            }
+        }
+    }
+}
