@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use phigram_analysis::Grammar;
-use phigram_automata::{Budget, Graph};
+use phigram_automata::{Budget, Graph, Walk};
 use phigram_engine::Options;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::{Automaton, LocalRule, Picture, Size};
@@ -38,6 +38,8 @@ pub struct Arguments {
 enum Format {
     Json,
     Dot,
+    /// A picture; of a large automaton, the states nearest to the start
+    Svg,
     /// AT&T text, as OpenFst's fstcompile reads it
     Att,
 }
@@ -101,6 +103,7 @@ fn of_cg_rules(grammar: &Grammar, rules: &[RuleId], arguments: &Arguments) -> Re
             format!("{}\n", contexts.sizes)
         }
         Format::Dot => contexts.picture.graph.to_dot(&contexts.picture.labels),
+        Format::Svg => svg(contexts.picture),
         Format::Att => contexts.att(),
     })
 }
@@ -120,6 +123,7 @@ fn of_local_rules(rules: &[LocalRule], arguments: &Arguments) -> Result<String, 
     Ok(match arguments.format {
         Format::Json => format!("{}\n", to_json(&automaton, rules.len(), picture.ok())),
         Format::Dot => picture.map(|picture| picture.graph.to_dot(&picture.labels)).map_err(too_large)?,
+        Format::Svg => picture.map(svg).map_err(too_large)?,
         Format::Att => {
             let (text, classes) =
                 picture.and_then(|picture| automaton.att(&picture.graph, &mut budget)).map_err(too_large)?;
@@ -127,6 +131,15 @@ fn of_local_rules(rules: &[LocalRule], arguments: &Arguments) -> Result<String, 
             text
         }
     })
+}
+
+fn svg(Picture { graph, labels }: Picture) -> String {
+    let drawing = graph.to_svg(&labels, &Walk::new());
+    if drawing.shown_states < graph.states.len() {
+        let all = phigram_grammar::with_commas(graph.states.len());
+        report::say(&format!("the picture shows {} of {all} states; --format dot has them all", drawing.shown_states));
+    }
+    drawing.svg
 }
 
 fn to_json(automaton: &Automaton, rules: usize, picture: Option<Picture>) -> Value {

@@ -13,10 +13,16 @@ use crate::{Failure, report};
 pub const NOT_CANCELLED: &str = "only an edit cancels a snapshot";
 
 #[derive(clap::Args)]
-pub struct Files {
+pub struct Paths {
     /// Files, and folders to search for .cg3, .rlx, .cg2 and .lg files (honouring .gitignore)
     #[arg(default_value = ".")]
     paths: Vec<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct Files {
+    #[command(flatten)]
+    paths: Paths,
     /// Run the analysers and EXTERNAL programs that the grammars and phigram.toml name
     #[arg(long)]
     pub allow_commands: bool,
@@ -31,9 +37,16 @@ pub struct Opened {
 
 impl Files {
     pub fn open(&self) -> Result<Opened, Failure> {
-        let mut opened = Opened { workspace: Workspace::new(Disk), paths: Vec::new(), troubles: Vec::new() };
+        let mut opened = self.paths.open()?;
         opened.workspace.trust(Vec::from_iter(self.allow_commands.then(PathBuf::new)));
-        for file in self.paths.iter().flat_map(grammars) {
+        Ok(opened)
+    }
+}
+
+impl Paths {
+    pub fn open(&self) -> Result<Opened, Failure> {
+        let mut opened = Opened { workspace: Workspace::new(Disk), paths: Vec::new(), troubles: Vec::new() };
+        for file in self.paths.iter().flat_map(|path| grammars(path)) {
             match file.and_then(|file| open(&mut opened.workspace, &file)) {
                 Ok(path) => opened.paths.push(path),
                 Err(Failure::Trouble(message)) => opened.troubles.push(message),
@@ -78,14 +91,11 @@ impl Opened {
 }
 
 /// A file that is named is taken whatever its extension.
-fn grammars(path: &PathBuf) -> Vec<Result<PathBuf, Failure>> {
+fn grammars(path: &Path) -> Vec<Result<PathBuf, Failure>> {
     if !path.is_dir() {
-        return vec![Ok(path.clone())];
+        return vec![Ok(path.into())];
     }
-    let walk = ignore::WalkBuilder::new(path).require_git(false).sort_by_file_name(Ord::cmp).build();
-    let paths =
-        walk.map(|entry| entry.map(ignore::DirEntry::into_path).map_err(|error| Failure::Trouble(error.to_string())));
-    paths.filter(|path| path.as_ref().map_or(true, |path| Dialect::of(path).is_some() && path.is_file())).collect()
+    Disk::grammars(path).map(|path| path.map_err(Failure::Trouble)).collect()
 }
 
 /// Opens a file, and returns the path that the workspace knows it by.

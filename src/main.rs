@@ -8,6 +8,7 @@ mod corpus;
 mod coverage;
 mod explain;
 mod externals;
+mod fmt;
 mod load;
 mod pipeline;
 mod report;
@@ -36,6 +37,8 @@ enum Command {
     Apply(Box<apply::Arguments>),
     /// Run the samples and their expectations, or count each rule's firings on a corpus
     Test(test::Arguments),
+    /// Even out the spacing, keeping every line break and comment
+    Fmt(fmt::Arguments),
     /// Print the automaton of a grammar's local rules, or of its CG rules
     Automaton(automaton::Arguments),
     /// Draft a TAGSET from analysed text
@@ -81,6 +84,7 @@ fn run(command: Command) -> Result<(), Failure> {
         Command::Check(arguments) => check::run(&arguments),
         Command::Apply(arguments) => apply::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
+        Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Automaton(arguments) => automaton::run(&arguments),
         Command::Tagset(arguments) => tagset::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),

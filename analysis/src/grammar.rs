@@ -65,13 +65,12 @@ impl Grammar {
         });
         let cg = program.cg_grammar(&|| ());
         let cg_rules = cg.rules.iter().map(|rule| (program.rule_title(rule), program.rule_head(rule).path)).collect();
-        let set_names = program.named_sets();
         Ok(Self {
             rules: rules.collect(),
             unsupported: program.unsupported(),
             cg,
             cg_rules,
-            set_names: set_names.into_iter().rev().map(|(_, name, set)| (set.clone(), name.clone())).collect(),
+            set_names: program.set_names(),
             settings: surroundings.settings.clone(),
         })
     }

@@ -10,6 +10,7 @@ mod diagnostic;
 mod fix;
 mod grammar;
 mod hover;
+mod ide;
 mod jobs;
 mod lints;
 mod policy;
@@ -29,10 +30,11 @@ pub use fix::Fix;
 pub use grammar::{Grammar, NamedRule};
 pub use hover::Hover;
 pub use hover::letter_labels;
+pub use ide::{Colour, Completion, CompletionKind, Completions, FoldKind, Heading, HeadingKind, Reference, edited};
 pub use jobs::{Answer, Command, Job};
 pub use phigram_syntax::Span;
 pub use samples::{
-    Chance, Effect, Firings, Obstacle, SampleFailure, SampleReport, SampleTrace, TraceStep, WhyNot, Word,
+    Chance, Effect, Firings, Obstacle, RuleDrawing, SampleFailure, SampleReport, SampleTrace, TraceStep, WhyNot, Word,
 };
 pub use snapshot::{Cancelled, Findings, Sample, Snapshot, Traced};
 pub use source::Dialect;

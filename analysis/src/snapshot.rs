@@ -7,11 +7,13 @@ use ropey::Rope;
 
 use crate::db::{self, Db, File};
 use crate::jobs::Answers;
+use crate::program::Program;
 use crate::samples::{Bench, Subject};
+use crate::source::Source;
 use crate::surroundings::Surroundings;
 use crate::{
-    Code, Diagnostic, Firings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck, SampleReport, SampleTrace,
-    Settings, Span, hover, lints, policy, samples,
+    Code, Diagnostic, Firings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck, RuleDrawing, SampleReport,
+    SampleTrace, Settings, Span, hover, lints, policy, samples,
 };
 
 /// The workspace changed while a question was being answered.
@@ -21,10 +23,12 @@ pub struct Cancelled;
 /// The open files at one moment. Drop it soon: the workspace's next change waits for that.
 #[derive(Clone)]
 pub struct Snapshot {
-    db: Db,
+    pub(crate) db: Db,
     /// Each open file, with the root of the grammar that it is a part of, and what that has around it.
-    roots: BTreeMap<Arc<Path>, (File, Arc<Surroundings>)>,
-    answers: Arc<Answers>,
+    pub(crate) roots: BTreeMap<Arc<Path>, (File, Arc<Surroundings>)>,
+    /// All that are up to date in it.
+    pub(crate) files: BTreeMap<Arc<Path>, File>,
+    pub(crate) answers: Arc<Answers>,
 }
 
 #[derive(Default)]
@@ -48,6 +52,17 @@ pub enum Sample {
     At(u32),
 }
 
+impl Sample {
+    fn text<'a>(&'a self, source: &'a Source) -> Option<&'a str> {
+        Some(match self {
+            Self::Text(text) => text.trim(),
+            Self::At(offset) => {
+                &source.annotations.iter().rfind(|found| found.is_sample && found.span.start <= *offset)?.body
+            }
+        })
+    }
+}
+
 pub struct Traced {
     pub trace: Result<SampleTrace, Obstacle>,
     pub texts: BTreeMap<Arc<Path>, Rope>,
@@ -55,16 +70,23 @@ pub struct Traced {
 }
 
 impl Snapshot {
-    pub(crate) fn new(db: Db, roots: BTreeMap<Arc<Path>, (File, Arc<Surroundings>)>, answers: Arc<Answers>) -> Self {
-        Self { db, roots, answers }
-    }
-
-    fn subject(&self, path: &Path) -> Option<Subject<'_>> {
+    pub(crate) fn subject(&self, path: &Path) -> Option<Subject<'_>> {
         let (root, surroundings) = self.roots.get(path)?;
         Some(Subject { db: &self.db, root: *root, surroundings, answers: &self.answers })
     }
 
-    fn answer<T>(&self, question: impl FnOnce() -> T) -> Result<T, Cancelled> {
+    /// With the grammar that it is a part of.
+    pub(crate) fn open_file(&self, path: &Path) -> Option<(&Program, &Source)> {
+        let program = db::program(&self.db, self.subject(path)?.root);
+        Some((program, &program.file(path)?.source))
+    }
+
+    /// Of a file that an answer points into.
+    pub fn text(&self, path: &Path) -> Result<Option<&Rope>, Cancelled> {
+        self.answer(|| Some(&self.files.get(path)?.source(&self.db).as_ref().ok()?.text))
+    }
+
+    pub(crate) fn answer<T>(&self, question: impl FnOnce() -> T) -> Result<T, Cancelled> {
         salsa::Cancelled::catch(AssertUnwindSafe(question)).map_err(|_| Cancelled)
     }
 
@@ -139,7 +161,7 @@ impl Snapshot {
     pub fn allowance(&self, diagnostic: &Diagnostic) -> Result<Option<Fix>, Cancelled> {
         let Location { path, span } = &diagnostic.location;
         self.answer(|| {
-            let source = &db::program(&self.db, self.subject(path)?.root).file(path)?.source;
+            let source = self.open_file(path)?.1;
             policy::allowance(source, diagnostic, source.item_before(span.start)?)
         })
     }
@@ -159,13 +181,16 @@ impl Snapshot {
     ) -> Result<Option<Traced>, Cancelled> {
         self.answer(|| {
             let mut bench = Bench::new(self.subject(path)?);
-            let mut annotations = bench.program.file(path)?.source.annotations.iter();
-            let text = match sample {
-                Sample::Text(text) => text,
-                Sample::At(offset) => &annotations.rfind(|found| found.is_sample && found.span.start <= *offset)?.body,
-            };
-            let trace = bench.trace(text.trim(), path, rule, all_chances);
+            let trace = bench.trace(sample.text(self.open_file(path)?.1)?, path, rule, all_chances);
             Some(Traced { trace, texts: bench.program.texts().collect(), wanted: bench.requests.wanted.take() })
+        })
+    }
+
+    /// The automaton of the rule at the offset `rule`, with a sample's run.
+    pub fn draw(&self, path: &Path, rule: u32, sample: Option<&Sample>) -> Result<Option<RuleDrawing>, Cancelled> {
+        self.answer(|| {
+            let source = self.open_file(path)?.1;
+            Bench::new(self.subject(path)?).draw(path, rule, sample.and_then(|sample| sample.text(source)))
         })
     }
 

@@ -34,6 +34,8 @@ pub(crate) struct Source {
     pub text: Rope,
     pub items: Vec<Item>,
     pub annotations: Vec<Annotation>,
+    /// The runs of comments.
+    pub comments: Vec<Span>,
     /// The `# phigram:` comments.
     pub pragmas: Vec<Span>,
 }
@@ -43,13 +45,30 @@ pub(crate) struct Item {
     pub statement: Arc<Statement>,
 }
 
+impl Item {
+    /// With spans in the file.
+    pub fn tokens(&self) -> impl DoubleEndedIterator<Item = (Kind, Span)> {
+        self.statement.tokens.iter().map(|&(kind, span)| (kind, span.shifted(self.span.start)))
+    }
+}
+
 impl Source {
+    pub fn of(text: &str) -> Self {
+        Buffer::new(text).source()
+    }
+
+    /// `text` is this source's.
+    pub fn comment_lines<'t>(&self, text: &'t str) -> impl Iterator<Item = (&'t str, Span)> {
+        self.comments.iter().flat_map(|&run| lines(text, run)).filter(|line| !line.0.is_empty())
+    }
+
     /// The index of the last statement that starts at or before `offset`.
     pub fn item_before(&self, offset: u32) -> Option<usize> {
         self.items.partition_point(|item| item.span.start <= offset).checked_sub(1)
     }
 
     fn read_comments(&mut self, text: &str, comments: Span) {
+        self.comments.push(comments);
         self.annotations.extend(Annotation::find(text, comments));
         self.pragmas.extend(crate::policy::pragmas(text, comments));
     }
@@ -94,4 +113,14 @@ impl Buffer {
         }
         source
     }
+}
+
+/// Without the space around them.
+pub(crate) fn lines(text: &str, within: Span) -> impl Iterator<Item = (&str, Span)> {
+    let mut next = within.start as usize;
+    text[within.range()].split('\n').map(move |line| {
+        let start = next + line.len() - line.trim_start().len();
+        next += line.len() + 1;
+        (line.trim(), Span::new(start, start + line.trim().len()))
+    })
 }

@@ -12,7 +12,7 @@ use salsa::Setter;
 
 use crate::db::{self, Db, File};
 use crate::jobs::Answers;
-use crate::source::Buffer;
+use crate::source::{Buffer, Source};
 use crate::surroundings::{Surroundings, Texts};
 use crate::{Answer, Code, Diagnostic, Dialect, Job, Severity, Snapshot};
 
@@ -146,6 +146,16 @@ impl<F: FileSystem> Workspace<F> {
     /// Takes in the edits and any change on disk. If there are any, that cancels the work on earlier
     /// snapshots, and waits until they are dropped.
     pub fn snapshot(&mut self) -> Snapshot {
+        self.snapshot_of(None)
+    }
+
+    /// The same, for questions that reach beyond the open grammars: to `others`, and to the grammars
+    /// nearby that include a part of an open one.
+    pub fn wide_snapshot(&mut self, others: &[PathBuf]) -> Snapshot {
+        self.snapshot_of(Some(others))
+    }
+
+    fn snapshot_of(&mut self, others: Option<&[PathBuf]>) -> Snapshot {
         let open: Vec<Arc<Path>> =
             self.entries.iter().filter(|(_, entry)| entry.buffer.is_some()).map(|(path, _)| path.clone()).collect();
         self.texts.refresh(&self.file_system);
@@ -160,7 +170,15 @@ impl<F: FileSystem> Workspace<F> {
             let root = self.root_of(&path, &mut fresh);
             roots.insert(path, (root, Arc::new(self.surroundings(root, &mut fresh))));
         }
-        Snapshot::new(self.db.clone(), roots, self.answers.clone())
+        if let Some(others) = others {
+            for path in fresh.clone() {
+                let file = self.entry(&path).file;
+                self.includers(file, &mut fresh);
+            }
+            others.iter().for_each(|path| self.refresh(&path.as_path().into(), &mut fresh));
+        }
+        let files = fresh.into_iter().map(|path| (path.clone(), self.entries[&path].file)).collect();
+        Snapshot { db: self.db.clone(), roots, files, answers: self.answers.clone() }
     }
 
     fn surroundings(&mut self, root: File, fresh: &mut BTreeSet<Arc<Path>>) -> Surroundings {
@@ -233,7 +251,7 @@ impl<F: FileSystem> Workspace<F> {
         let source = match &mut entry.buffer {
             Some(buffer) if buffer.document.text().len_bytes() > limits::FILE_SIZE => Err(Unreadable::TooLarge),
             Some(buffer) => Ok(buffer.source()),
-            None => self.file_system.read(path).map(|text| Buffer::new(&text).source()),
+            None => self.file_system.read(path).map(|text| Source::of(&text)),
         };
         let mut includes = Vec::new();
         for item in source.iter().flat_map(|source| &source.items) {

@@ -1,5 +1,6 @@
 //! Automata as plain lists of states and arcs, and as DOT and AT&T text.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use crate::{Budget, Dfa, Diagram, Diagrams, Exhausted, FailureAutomaton, FxIndexSet, StateId};
@@ -24,6 +25,17 @@ pub struct GraphArc {
     pub guard: usize,
     pub target: StateId,
 }
+
+/// A step from one state to another, whatever it reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Move {
+    pub source: StateId,
+    pub target: StateId,
+    pub is_failure: bool,
+}
+
+/// The steps that a text makes.
+pub type Walk = BTreeSet<Move>;
 
 impl Graph {
     pub fn of_dfa(dfa: &Dfa, diagrams: &mut Diagrams, budget: &mut Budget) -> Result<Self, Exhausted> {
@@ -58,6 +70,26 @@ impl Graph {
             states.push(GraphState { is_final: false, arcs: arcs.collect(), origin: None, failure: None });
         }
         Ok(Self { states, guards: guards.into_iter().collect() })
+    }
+
+    /// Of all paths through a lattice in a failure automaton. Each symbol is given as the guards that it passes.
+    pub fn walk(&self, lattice: &[Vec<Vec<bool>>]) -> Walk {
+        let mut walk = Walk::new();
+        let mut read = |mut source: StateId, symbol: &[bool]| loop {
+            let state = &self.states[source as usize];
+            let arc = state.arcs.iter().find(|arc| symbol[arc.guard]);
+            let Some(target) = arc.map(|arc| arc.target).or(state.failure) else { return source };
+            walk.insert(Move { source, target, is_failure: arc.is_none() });
+            if arc.is_some() {
+                return target;
+            }
+            source = target;
+        };
+        lattice.iter().fold(BTreeSet::from([0]), |states, symbols| {
+            let pairs = states.iter().flat_map(|&state| symbols.iter().map(move |symbol| (state, symbol)));
+            pairs.map(|(state, symbol)| read(state, symbol)).collect()
+        });
+        walk
     }
 
     /// `labels` describes each guard. Failure arcs are dashed.

@@ -7,7 +7,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Contracted, Letter, RuleId, StateId};
+use crate::{Contracted, Letter, Move, RuleId, StateId, Walk};
 
 type States = BTreeSet<StateId>;
 
@@ -60,6 +60,42 @@ impl<'a> InwardProduct<'a> {
             }
         }
         licensed.difference(&prohibited).copied().collect()
+    }
+
+    /// The arcs of all matches, followed outwards from their marks.
+    pub fn walk(&self) -> Walk {
+        let (mut walk, mut pending, mut seen) = (Walk::new(), Vec::new(), BTreeSet::new());
+        let last = self.columns.len() - 1;
+        for column in 1..last {
+            for &source in &self.from_left[column] {
+                let marks = self.automaton.arcs[source as usize]
+                    .iter()
+                    .filter(|arc| matches!(arc.0, Letter::Licence(_) | Letter::Prohibition(_)));
+                for &(_, target) in marks.filter(|arc| self.from_right[column].contains(&arc.1)) {
+                    walk.insert(Move { source, target, is_failure: false });
+                    pending.extend([(source, column, false), (target, column, true)]);
+                }
+            }
+        }
+        while let Some((state, column, rightwards)) = pending.pop() {
+            let (arcs, sets, neighbour) = match rightwards {
+                true => (&self.automaton.arcs, &self.from_right, last.min(column + 1)),
+                false => (&self.reversed, &self.from_left, column.saturating_sub(1)),
+            };
+            for &(letter, other) in &arcs[state as usize] {
+                let next = match letter {
+                    Letter::Boundary => neighbour,
+                    Letter::Test(test) if self.columns[column][test as usize] => column,
+                    _ => continue,
+                };
+                if sets[next].contains(&other) {
+                    let (source, target) = if rightwards { (state, other) } else { (other, state) };
+                    walk.insert(Move { source, target, is_failure: false });
+                    pending.extend(seen.insert((other, next, rightwards)).then_some((other, next, rightwards)));
+                }
+            }
+        }
+        walk
     }
 
     /// Makes one of a column's sets again, and says whether it changed.

@@ -27,19 +27,21 @@ mod minimize;
 mod nfa;
 mod pruned;
 mod subsets;
+mod svg;
 
 pub use budget::{Budget, Exhausted};
 pub use context::{Context, ContextArc, Cube, Place};
 pub use contracted::{Contracted, Contraction, Letter};
 pub use dfa::Dfa;
 pub use diagram::{Diagram, Diagrams};
-pub use export::{Graph, GraphArc, GraphState};
+pub use export::{Graph, GraphArc, GraphState, Move, Walk};
 pub use failure::FailureAutomaton;
 pub use inward::InwardProduct;
 pub use lattice::{Product, Rejection};
 pub use matcher::Matcher;
 pub use nfa::{Nfa, NodeId, RuleId, SetId};
 pub use num_bigint::BigUint;
+pub use svg::Drawing;
 
 /// A state of a deterministic automaton. The start state is 0.
 pub type StateId = u32;

@@ -32,6 +32,7 @@ impl Engine<'_> {
             let text = Some(window.text_after.clone()).filter(|text| !text.is_empty());
             self.write_commands(commands);
             self.output.extend([Output::Window(cohorts)].into_iter().chain(text.map(Output::Text)));
+            self.record_result();
             self.buffer.drop_first_window();
         }
     }

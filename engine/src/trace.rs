@@ -14,6 +14,8 @@ use crate::testing::{Frame, Matches, Tester};
 pub struct Trace {
     /// With their readings, as they were read.
     pub words: Vec<(Word, Vec<String>)>,
+    /// In their last order, each with its links: `parent` or a relation's name, and the other cohort.
+    pub result: Vec<(Word, Vec<(String, CohortId)>)>,
     /// In order. Past [`Trace::CHANGES`], no more are kept.
     pub changes: Vec<Change>,
     /// For each word that the watched rule was tried on and never fired on.
@@ -140,6 +142,11 @@ fn has_target(plan: &Plan<'_>, id: RuleId, cohort: &Cohort) -> bool {
     parts.any(|part| part.features.has(plan.feature(rule.target)))
 }
 
+fn links(cohort: &Cohort) -> impl Iterator<Item = (&str, CohortId)> {
+    let relations = cohort.relations.iter().flat_map(|(name, ids)| ids.iter().map(|&id| (&*name.text, id)));
+    cohort.parent.map(|parent| ("parent", parent)).into_iter().chain(relations)
+}
+
 impl Engine<'_> {
     /// A rule, and each `WITH` around it from the inside out.
     fn enclosing(plan: &Plan<'_>, rule: Option<RuleId>) -> impl Iterator<Item = RuleId> {
@@ -185,6 +192,15 @@ impl Engine<'_> {
             recorder.targets.extend(is_target.then_some(id));
             let readings = self.buffer[id].live().iter().filter(|reading| !reading.main().hidden);
             recorder.trace.words.push((self.buffer[id].as_word(), readings.map(|reading| reading.show()).collect()));
+        }
+    }
+
+    /// Call it just before the first window is written.
+    pub(crate) fn record_result(&mut self) {
+        if let (Some(recorder), Some(window)) = (&mut self.recorder, self.buffer.window(self.buffer.first_window)) {
+            let words = window.all[1..].iter().map(|&id| &self.buffer[id]);
+            let links = |cohort| links(cohort).map(|(name, id)| (name.into(), id)).collect();
+            recorder.trace.result.extend(words.map(|cohort| (cohort.as_word(), links(cohort))));
         }
     }
 
@@ -252,11 +268,10 @@ impl Engine<'_> {
 
     fn contents(&self, id: CohortId) -> Vec<String> {
         let cohort = &self.buffer[id];
-        let link = |name: &str, other: &CohortId| Some(format!("{name} '{}'", self.buffer.get(*other)?.word()));
-        let relations =
-            cohort.relations.iter().flat_map(|(name, ids)| ids.iter().filter_map(|id| link(&name.text, id)));
+        let links =
+            links(cohort).filter_map(|(name, other)| Some(format!("{name} '{}'", self.buffer.get(other)?.word())));
         let readings = cohort.live().iter().filter(|reading| !reading.main().hidden).map(|reading| reading.show());
-        let all = readings.chain(cohort.parent.and_then(|parent| link("parent", &parent))).chain(relations);
+        let all = readings.chain(links);
         all.filter(|_| !matches!(cohort.state, State::Removed | State::Ignored)).collect()
     }
 }

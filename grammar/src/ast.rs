@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use phigram_syntax::Span;
+use phigram_syntax::{Kind, Span};
 
 use crate::{Operator, Position, RuleFlags, RuleType, Set, Tag, Unification};
 
@@ -12,6 +12,8 @@ pub struct Statement {
     /// The keyword that tells its kind, with a rule's name.
     pub head: Span,
     pub problems: Vec<Problem>,
+    /// Without the empty ones, and without comments.
+    pub tokens: Box<[(Kind, Span)]>,
     /// Runs of comments inside it.
     pub comments: Vec<Span>,
     /// Names whose definitions it swallowed or garbled: they look defined, but are not.

@@ -1,6 +1,8 @@
 //! The contracted context automaton of a CG rule, the grammar automaton of many, and where they apply.
 
-use phigram_automata::{Budget, Context, Contracted, Contraction, Cube, Exhausted, InwardProduct, Letter, RuleId};
+use phigram_automata::{
+    Budget, Context, Contracted, Contraction, Cube, Exhausted, InwardProduct, Letter, RuleId, Walk,
+};
 use phigram_grammar::local::Size;
 use phigram_grammar::logic::Reading;
 use phigram_grammar::{RuleType, Set};
@@ -99,6 +101,10 @@ pub struct Places<'a> {
 impl Places<'_> {
     pub fn rules_at(&self, word: usize) -> Vec<RuleId> {
         self.product.rules_at(word + 1)
+    }
+
+    pub fn walk(&self) -> Walk {
+        self.product.walk()
     }
 
     /// Gives a word other readings, and returns the words at which the rules may be others now.

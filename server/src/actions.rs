@@ -1,24 +1,22 @@
 //! Quick fixes as code actions.
 
-use std::path::Path;
-
-use phigram_analysis::{Cancelled, Diagnostic, Fix, Snapshot, Span};
+use phigram_analysis::{Diagnostic, Fix};
 use tower_lsp_server::ls_types::{
     self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, TextEdit, WorkspaceEdit,
 };
 
-use crate::publisher::Converter;
+use crate::question::{Answer, Document};
 
 pub(crate) const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.phigram");
 
-/// For the findings that touch `span`. `only` are the kinds that the client asks for.
+/// For the findings that touch `range`. `only` are the kinds that the client asks for.
 pub(crate) fn at(
-    snapshot: &Snapshot,
-    path: &Path,
-    span: Span,
+    document: &Document<'_>,
+    range: lsp::Range,
     only: Option<&[CodeActionKind]>,
-    converter: &Converter,
-) -> Result<Vec<CodeActionOrCommand>, Cancelled> {
+) -> Answer<Vec<CodeActionOrCommand>> {
+    let (snapshot, converter, path, span) =
+        (&document.snapshot, &document.converter, &*document.path, document.span(range));
     let findings = snapshot.lint_findings()?;
     let action = |fix: &Fix, kind: CodeActionKind, diagnostic: Option<&Diagnostic>| {
         let edit =
@@ -48,5 +46,5 @@ pub(crate) fn at(
         actions.extend(graded.chain(allowance).filter_map(|fix| action(&fix, CodeActionKind::QUICKFIX, Some(found))));
     }
     actions.extend(action(&Fix::all_safe(own()), FIX_ALL, None));
-    Ok(actions)
+    Ok(Some(actions))
 }

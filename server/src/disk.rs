@@ -24,6 +24,13 @@ impl Disk {
         folder.zip(path.file_name()).map_or(path.clone(), |(folder, name)| folder.join(name))
     }
 
+    /// The grammars in a folder and below it, but for hidden ones and those that git ignores.
+    pub fn grammars(folder: &Path) -> impl Iterator<Item = Result<PathBuf, String>> + use<> {
+        let walk = ignore::WalkBuilder::new(folder).require_git(false).sort_by_file_name(Ord::cmp).build();
+        let paths = walk.map(|entry| entry.map(ignore::DirEntry::into_path).map_err(|error| error.to_string()));
+        paths.filter(|path| path.as_ref().map_or(true, |path| Dialect::of(path).is_some() && path.is_file()))
+    }
+
     /// Gives a file that still holds `before` a new text, all at once or not at all. It keeps its
     /// encoding and its permissions, and a link to it stays a link.
     pub fn replace(path: &Path, before: &str, after: &str) -> io::Result<()> {

@@ -6,14 +6,20 @@
 
 mod actions;
 mod backend;
+mod capabilities;
+mod colours;
 mod disk;
 mod hints;
 mod input;
 mod jobs;
+mod navigation;
+mod outbox;
 mod positions;
 pub mod programs;
 mod publisher;
+mod question;
 mod session;
+mod structure;
 mod trace;
 
 pub use backend::serve;

@@ -35,6 +35,10 @@ impl Encoding {
         Position::new(line as u32, if self == Self::Utf8 { before.len_bytes() } else { before.len_utf16_cu() } as u32)
     }
 
+    pub fn length(self, text: &str) -> u32 {
+        (if self == Self::Utf8 { text.len() } else { text.encode_utf16().count() }) as u32
+    }
+
     pub fn range(self, text: &Rope, span: Span) -> Range {
         Range::new(self.position(text, span.start), self.position(text, span.end))
     }

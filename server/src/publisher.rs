@@ -9,36 +9,56 @@ use phigram_analysis::{Diagnostic, Findings, Location, Severity};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
 
+use crate::capabilities::Abilities;
+use crate::outbox::Outgoing;
 use crate::positions::Encoding;
+use crate::session::Reply;
 
-pub(crate) enum Outgoing {
-    Diagnostics(PublishDiagnosticsParams),
-    RefreshHints,
+/// How much is known of the present texts' findings.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Stage {
+    Nothing,
+    Quick,
+    All,
 }
 
 pub(crate) struct Publisher {
-    pub encoding: Encoding,
+    pub client: Abilities,
     outbox: UnboundedSender<Outgoing>,
     /// Each open document's name as the client spells it, and its version.
     open: BTreeMap<Arc<Path>, (Uri, i32)>,
     sent: BTreeMap<Arc<Path>, PublishDiagnosticsParams>,
     /// The last slow diagnostics, moved along with the edits. They stay up until new ones are ready.
     slow: Vec<Diagnostic>,
+    stage: Stage,
+    pulls: Vec<(Arc<Path>, Reply<Vec<lsp::Diagnostic>>)>,
 }
 
 impl Publisher {
     pub fn new(outbox: UnboundedSender<Outgoing>) -> Self {
-        Self { encoding: Encoding::default(), outbox, open: BTreeMap::new(), sent: BTreeMap::new(), slow: Vec::new() }
+        Self {
+            client: Abilities::default(),
+            stage: Stage::All,
+            pulls: Vec::new(),
+            outbox,
+            open: BTreeMap::new(),
+            sent: BTreeMap::new(),
+            slow: Vec::new(),
+        }
     }
 
     pub fn path_of(&self, uri: &Uri) -> Option<Arc<Path>> {
-        self.open.iter().find(|(_, document)| document.0 == *uri).map(|(path, _)| path.clone())
+        self.converter().path_of(uri)
     }
 
     pub fn opened(&mut self, path: Arc<Path>, uri: Uri, version: i32) {
         self.slow.retain(|diagnostic| diagnostic.location.path != path);
         if let Some(sent) = self.sent.get_mut(&path) {
             sent.version = None;
+        }
+        // What was pushed while it was closed would stand beside what is pulled.
+        if let Some(sent) = self.sent.get(&path).filter(|_| self.client.pulls_diagnostics) {
+            self.clear(sent.uri.clone());
         }
         self.open.insert(path, (uri, version));
     }
@@ -73,16 +93,28 @@ impl Publisher {
     pub fn publish_quick(&mut self, mut findings: Findings) {
         findings.diagnostics.extend(self.slow.iter().cloned());
         findings.diagnostics.sort();
-        self.publish(&findings);
+        self.publish(&findings, Stage::Quick);
     }
 
     pub fn publish_all(&mut self, findings: Findings) {
-        self.publish(&findings);
+        self.publish(&findings, Stage::All);
         self.slow = findings.diagnostics.into_iter().filter(|diagnostic| diagnostic.code.is_slow()).collect();
     }
 
+    pub fn outdate(&mut self) {
+        self.stage = Stage::Nothing;
+    }
+
+    /// A client that can be told to pull again does not wait for the slow findings.
+    pub fn pull(&mut self, path: Arc<Path>, reply: Reply<Vec<lsp::Diagnostic>>) {
+        if self.stage < if self.client.pulls_diagnostics { Stage::Quick } else { Stage::All } {
+            return self.pulls.push((path, reply));
+        }
+        let _ = reply.send(Ok(self.sent.get(&path).map(|sent| sent.diagnostics.clone())));
+    }
+
     /// Sends each file's list if it or the document's version is new.
-    fn publish(&mut self, findings: &Findings) {
+    fn publish(&mut self, findings: &Findings, stage: Stage) {
         let mut lists: BTreeMap<Arc<Path>, Vec<lsp::Diagnostic>> =
             self.open.keys().map(|path| (path.clone(), Vec::new())).collect();
         let converter = self.converter();
@@ -92,12 +124,17 @@ impl Publisher {
                 .or_default()
                 .extend(converter.diagnostic(diagnostic, findings));
         }
-        let mut earlier = std::mem::take(&mut self.sent);
+        let (mut earlier, mut is_news) = (std::mem::take(&mut self.sent), false);
         for (path, diagnostics) in lists {
             let Some(uri) = converter.uri(&path) else { continue };
             let params =
                 PublishDiagnosticsParams { uri, diagnostics, version: self.open.get(&path).map(|document| document.1) };
             match earlier.remove(&path) {
+                sent if self.client.pulls_diagnostics && params.version.is_some() => {
+                    let is_awaited = self.pulls.iter().any(|(wanted, reply)| *wanted == path && !reply.is_closed());
+                    is_news |=
+                        !is_awaited && sent.map(|sent| sent.diagnostics).unwrap_or_default() != params.diagnostics;
+                }
                 Some(sent) if sent == params => {}
                 other => {
                     other.filter(|sent| sent.uri != params.uri).into_iter().for_each(|sent| self.clear(sent.uri));
@@ -107,15 +144,33 @@ impl Publisher {
             self.sent.insert(path, params);
         }
         earlier.into_values().for_each(|sent| self.clear(sent.uri));
+        self.stage = stage;
+        std::mem::take(&mut self.pulls).into_iter().for_each(|(path, reply)| self.pull(path, reply));
+        self.send_if(is_news, Outgoing::RefreshDiagnostics);
+        self.show_progress(None);
     }
 
     pub fn refresh_hints(&self) {
-        let _ = self.outbox.send(Outgoing::RefreshHints);
+        self.send_if(self.client.refreshes_hints, Outgoing::RefreshHints);
+    }
+
+    /// With none, back to the state of the diagnostics.
+    pub fn show_progress(&self, title: Option<&'static str>) {
+        self.send_if(
+            self.client.shows_progress,
+            Outgoing::Progress(title.or((self.stage == Stage::Quick).then_some("Checking rules"))),
+        );
+    }
+
+    fn send_if(&self, is_wanted: bool, outgoing: Outgoing) {
+        if is_wanted {
+            let _ = self.outbox.send(outgoing);
+        }
     }
 
     pub fn converter(&self) -> Converter {
         let uris = self.open.iter().map(|(path, document)| (path.clone(), document.0.clone())).collect();
-        Converter { encoding: self.encoding, uris }
+        Converter { encoding: self.client.encoding, uris }
     }
 
     fn clear(&self, uri: Uri) {
@@ -135,6 +190,10 @@ pub(crate) struct Converter {
 }
 
 impl Converter {
+    pub fn path_of(&self, uri: &Uri) -> Option<Arc<Path>> {
+        self.uris.iter().find(|(_, own)| *own == uri).map(|(path, _)| path.clone())
+    }
+
     pub fn uri(&self, path: &Path) -> Option<Uri> {
         self.uris.get(path).cloned().or_else(|| Uri::from_file_path(path))
     }

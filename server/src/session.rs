@@ -6,17 +6,19 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use phigram_analysis::{Answer, Dialect, Findings, Job, Sample, Snapshot, Span, Workspace};
+use phigram_analysis::{Answer, Dialect, Findings, Job, Snapshot, Workspace};
 use tokio::sync::mpsc::UnboundedSender;
 use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 
+use crate::capabilities::Abilities;
 use crate::hints::Hints;
 use crate::jobs::Jobs;
-use crate::positions::Encoding;
-use crate::publisher::{Outgoing, Publisher};
-use crate::{Disk, actions, programs, trace};
+use crate::outbox::Outgoing;
+use crate::publisher::Publisher;
+use crate::question::{Question, Reach, View};
+use crate::{Disk, programs, trace};
 
 /// Quick diagnostics wait this long for the slow ones, if those were in time last time. Then a
 /// small grammar gets one list for each edit, and a large one does not wait.
@@ -26,13 +28,17 @@ pub(crate) type Reply<T> = oneshot::Sender<Result<Option<T>>>;
 
 pub(crate) enum Message {
     /// With the folders whose grammars may run programs.
-    Start(Encoding, Vec<PathBuf>),
+    Start(Abilities, Vec<PathBuf>),
+    Folders {
+        added: Vec<PathBuf>,
+        removed: Vec<PathBuf>,
+    },
     Open(TextDocumentItem),
     Change(DidChangeTextDocumentParams),
     Close(Uri),
     DiskChanged,
-    Hover(TextDocumentPositionParams, Reply<Hover>),
-    Actions(CodeActionParams, Reply<CodeActionResponse>),
+    Ask(Question),
+    Pull(Uri, Reply<Vec<Diagnostic>>),
     Hints(InlayHintParams, Reply<Vec<InlayHint>>),
     Trace(trace::Params, Reply<serde_json::Value>),
     Answered(Answer, Job),
@@ -42,6 +48,7 @@ pub(crate) enum Message {
 
 pub(crate) struct Session {
     workspace: Workspace<Disk>,
+    folders: Vec<PathBuf>,
     publisher: Publisher,
     hints: Hints,
     jobs: Jobs,
@@ -60,6 +67,7 @@ impl Session {
     pub fn new(queue: Sender<Message>, outbox: UnboundedSender<Outgoing>) -> Self {
         Self {
             workspace: Workspace::new(Disk),
+            folders: Vec::new(),
             publisher: Publisher::new(outbox),
             hints: Hints::default(),
             jobs: Jobs::new(queue.clone()),
@@ -88,6 +96,11 @@ impl Session {
             for message in first.into_iter().chain(inbox.try_iter()) {
                 self.shielded(|session| session.handle(message));
             }
+            // A question that came during the parse need not wait behind the diagnostics.
+            if self.is_stale {
+                self.shielded(|session| drop(session.workspace.snapshot()));
+                inbox.try_iter().for_each(|message| self.shielded(|session| session.handle(message)));
+            }
             self.shielded(Self::analyse);
         }
     }
@@ -99,16 +112,25 @@ impl Session {
 
     fn handle(&mut self, message: Message) {
         match message {
-            Message::Start(encoding, trusted) => {
-                self.publisher.encoding = encoding;
+            Message::Start(abilities, trusted) => {
+                self.publisher.client = abilities;
                 return self.workspace.trust(trusted);
             }
-            Message::Hover(at, reply) => return self.hover(&at, reply),
-            Message::Actions(params, reply) => return self.actions(params, reply),
+            Message::Folders { added, removed } => {
+                self.folders.retain(|folder| !removed.contains(folder));
+                return self.folders.extend(added);
+            }
+            Message::Ask(question) => return self.ask(question),
+            Message::Pull(uri, reply) => {
+                return match self.publisher.path_of(&uri) {
+                    Some(path) => self.publisher.pull(path, reply),
+                    None => drop(reply.send(Ok(None))),
+                };
+            }
             Message::Trace(params, reply) => return self.trace(params, reply),
             Message::Hints(params, reply) => {
                 return match self.publisher.path_of(&params.text_document.uri) {
-                    Some(path) => self.hints.ask(path, params.range, reply, self.publisher.encoding),
+                    Some(path) => self.hints.ask(path, params.range, reply, self.publisher.client.encoding),
                     None => drop(reply.send(Ok(None))),
                 };
             }
@@ -116,7 +138,7 @@ impl Session {
                 (self.was_fast, self.held) = (self.started.elapsed() < GRACE, None);
                 findings.wanted.retain(|job| !self.workspace.has_answer(job));
                 self.jobs.want(std::mem::take(&mut findings.wanted));
-                if self.hints.update(&findings, self.publisher.encoding) {
+                if self.hints.update(&findings, self.publisher.client.encoding) {
                     self.publisher.refresh_hints();
                 }
                 self.publisher.publish_all(findings);
@@ -150,6 +172,7 @@ impl Session {
             Message::DiskChanged => self.workspace.forget_answers(),
         }
         self.hints.outdate();
+        self.publisher.outdate();
         // In a stream of edits that each come within the grace, nothing would ever be published.
         self.was_fast &= self.held.take().is_none();
         self.round += 1;
@@ -164,7 +187,7 @@ impl Session {
             let range = match change.range {
                 Some(range) => {
                     let [start, end] =
-                        [range.start, range.end].map(|position| self.publisher.encoding.offset(text, position));
+                        [range.start, range.end].map(|position| self.publisher.client.encoding.offset(text, position));
                     start.min(end)..start.max(end)
                 }
                 None => 0..text.len_bytes(),
@@ -195,38 +218,9 @@ impl Session {
         });
     }
 
-    fn hover(&mut self, at: &TextDocumentPositionParams, reply: Reply<Hover>) {
-        let Some((path, text)) = self.document(&at.text_document.uri).filter(|_| !reply.is_closed()) else {
-            return drop(reply.send(Ok(None)));
-        };
-        let snapshot = self.snapshot();
-        let (encoding, offset) = (self.publisher.encoding, self.publisher.encoding.offset(&text, at.position));
-        crate::spawn(move || {
-            let answer = snapshot.hover(&path, offset as u32).map_err(|_| Error::content_modified());
-            let _ = reply.send(answer.map(|hover| {
-                hover.map(|hover| Hover {
-                    contents: HoverContents::Markup(MarkupContent {
-                        kind: MarkupKind::Markdown,
-                        value: hover.markdown,
-                    }),
-                    range: Some(encoding.range(&text, hover.span)),
-                })
-            }));
-        });
-    }
-
-    fn actions(&mut self, params: CodeActionParams, reply: Reply<CodeActionResponse>) {
-        let Some((path, text)) = self.document(&params.text_document.uri).filter(|_| !reply.is_closed()) else {
-            return drop(reply.send(Ok(None)));
-        };
-        let (snapshot, converter) = (self.snapshot(), self.publisher.converter());
-        let [start, end] =
-            [params.range.start, params.range.end].map(|position| converter.encoding.offset(&text, position));
-        crate::spawn(move || {
-            let answer =
-                actions::at(&snapshot, &path, Span::new(start, end), params.context.only.as_deref(), &converter);
-            let _ = reply.send(answer.map(Some).map_err(|_| Error::content_modified()));
-        });
+    fn ask(&mut self, question: Question) {
+        let view = View { snapshot: self.snapshot(question.reach), converter: self.publisher.converter() };
+        crate::spawn(move || (question.answer)(view));
     }
 
     /// If the sample needs a program to be run, the request is made again after that.
@@ -237,13 +231,13 @@ impl Session {
         if params.asked_about.replace(text.clone()).is_some_and(|earlier| earlier != text) {
             return drop(reply.send(Err(Error::content_modified())));
         }
-        let (encoding, converter, queue) = (self.publisher.encoding, self.publisher.converter(), self.queue.clone());
-        let [at, rule] = [params.sample, params.rule]
-            .map(|position| position.map(|position| encoding.offset(&text, position) as u32));
-        let Some(sample) = params.text.clone().map(Sample::Text).or(at.map(Sample::At)) else {
+        let (encoding, converter, queue) =
+            (self.publisher.client.encoding, self.publisher.converter(), self.queue.clone());
+        let offset = |position| encoding.offset(&text, position) as u32;
+        let (Some(sample), rule) = (params.sample(offset), params.rule.map(offset)) else {
             return drop(reply.send(Err(Error::invalid_params("a trace needs `text` or `sample`"))));
         };
-        let snapshot = self.snapshot();
+        let snapshot = self.snapshot(Reach::OpenGrammars);
         crate::spawn(move || {
             let traced = snapshot.trace(&path, &sample, rule, params.chances);
             drop(snapshot);
@@ -267,9 +261,18 @@ impl Session {
     }
 
     /// Taking a snapshot may find a change on disk, and cancel the diagnostics that are under way.
-    fn snapshot(&mut self) -> Snapshot {
+    fn snapshot(&mut self, reach: Reach) -> Snapshot {
         let revision = self.workspace.revision();
-        let snapshot = self.workspace.snapshot();
+        let snapshot = match reach {
+            Reach::OpenGrammars => self.workspace.snapshot(),
+            Reach::Workspace => {
+                self.publisher.show_progress(Some("Reading grammars"));
+                let found = self.folders.iter().flat_map(|folder| Disk::grammars(folder)).flatten();
+                let snapshot = self.workspace.wide_snapshot(&Vec::from_iter(found.map(|path| Disk::identify(&path))));
+                self.publisher.show_progress(None);
+                snapshot
+            }
+        };
         if self.workspace.revision() != revision {
             self.handle(Message::DiskChanged);
         }

@@ -1,13 +1,17 @@
-//! The request `phigram/trace`; docs/editors.md gives its fields.
+//! The requests `phigram/trace` and `phigram/automaton`; docs/protocol.md gives their fields.
 
-use phigram_analysis::{Location, Obstacle, Traced, Word};
+use phigram_analysis::{Location, Obstacle, Sample, Traced, Word};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
 
 use crate::positions::Encoding;
+use crate::question::{Answer, Document};
 
 pub(crate) const METHOD: &str = "phigram/trace";
+pub(crate) const AUTOMATON: &str = "phigram/automaton";
+/// Takes the parameters of a trace, and shows the summary.
+pub(crate) const COMMAND: &str = "phigram.runSample";
 
 #[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -21,6 +25,28 @@ pub(crate) struct Params {
     /// The document that the positions are in, once the request has had to wait.
     #[serde(skip)]
     pub asked_about: Option<ropey::Rope>,
+}
+
+impl Params {
+    pub fn sample(&self, offset: impl Fn(Position) -> u32) -> Option<Sample> {
+        self.text.clone().map(Sample::Text).or(self.sample.map(|position| Sample::At(offset(position))))
+    }
+}
+
+pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<Value> {
+    let (Some(rule), sample) = (params.rule, params.sample(|position| document.offset(position))) else {
+        return Ok(None);
+    };
+    let Some(drawn) = document.snapshot.draw(&document.path, document.offset(rule), sample.as_ref())? else {
+        return Ok(None);
+    };
+    let rule = json!({ "title": drawn.title, "location": document.location(&drawn.rule)? });
+    Ok(Some(match drawn.picture {
+        Ok((drawing, states)) => {
+            json!({ "rule": rule, "svg": drawing.svg, "states": states, "shownStates": drawing.shown_states })
+        }
+        Err(why) => json!({ "rule": rule, "error": why }),
+    }))
 }
 
 pub(crate) fn to_json(traced: &Traced, encoding: Encoding, uri: impl Fn(&Location) -> Option<Uri>) -> Value {
@@ -58,8 +84,13 @@ pub(crate) fn to_json(traced: &Traced, encoding: Encoding, uri: impl Fn(&Locatio
     });
     let words =
         trace.words.iter().map(|(own, readings)| json!({ "id": own.id, "form": own.text, "readings": readings }));
+    let result = trace.result.iter().map(|(own, links)| {
+        let links = links.iter().map(|(name, id)| json!({ "name": name, "id": id }));
+        json!({ "id": own.id, "form": own.text, "links": Value::from_iter(links) })
+    });
     json!({
-        "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses),
+        "result": Value::from_iter(result), "sample": trace.sample, "expectations": trace.expectations,
+        "summary": trace.summary, "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses),
         "chances": Value::from_iter(chances), "notices": trace.notices,
     })
 }

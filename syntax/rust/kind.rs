@@ -24,7 +24,7 @@ kinds! {
     Argument "argument", Barrier "barrier", Block "block", Children "children", Choice "choice",
     Colon ":", Comment "comment", Composite "composite", Concatenation "concatenation",
     Direction "direction", Directive "directive", End "end", Equals "=", Except "except",
-    Flag "flag", Forbid "forbid", Group "group", Include "include", Keyword "keyword", List "list",
+    Flag "flag", Forbid "forbid", Group "group", IgnoredText "ignored_text", Include "include", Keyword "keyword", List "list",
     LoneWordform "lone_wordform", Missing "missing", Modifier "modifier", Name "name",
     Operator "operator", Path "path", Pattern "pattern", PatternName "pattern_name", Place "place",
     Position "position", Program "program", Quantifier "quantifier", Reading "reading",

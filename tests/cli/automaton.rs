@@ -57,3 +57,11 @@ fn a_cg_rule_has_a_context_automaton_and_a_grammar_their_union() {
     assert_eq!(count(&all, "states_apart"), count(&noun, "dfa_states") + count(&other, "dfa_states"));
     assert!(count(&all, "dfa_states") < count(&all, "states_apart"));
 }
+
+#[test]
+fn a_picture_keeps_text_as_text_and_says_what_it_leaves_out() {
+    let folder = Folder::with(&[("odd.lg", "FORBID [(\"<script>&\")] [] ;")]);
+    let picture = folder.phigram("automaton odd.lg --format svg").out;
+    assert!(picture.contains("&lt;script&gt;&amp;") && picture.contains("stroke-dasharray"), "{picture}");
+    folder.phigram("automaton EXAMPLES/blow-up.lg --format svg").assert(0, "of 8,192 states");
+}

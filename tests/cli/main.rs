@@ -3,6 +3,7 @@
 mod apply;
 mod automaton;
 mod check;
+mod fmt;
 mod lint;
 mod programs;
 mod samples;

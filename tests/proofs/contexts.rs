@@ -78,6 +78,26 @@ proptest! {
         }
     }
 
+    #[test]
+    fn a_walk_leads_from_the_start_to_an_end_where_the_rule_applies(
+        rule in generate::rule(&["SELECT", "REMOVE"], Features::Known),
+        words in window(),
+    ) {
+        let checked = Checked::new(&(HEAD.to_owned() + &rule));
+        let meanings = phigram_proof::meanings(&checked.grammar.cg, &checked.options(), &|| ());
+        let automaton = GrammarAutomaton::new(&[&meanings[0]], &|| ()).unwrap();
+        let (places, (graph, letters)) = (automaton.places(&readings(&words)), automaton.automaton.graph());
+        let walk = places.walk();
+        for arc in &walk {
+            prop_assert!(arc.source == 0 || walk.iter().any(|before| before.target == arc.source));
+            prop_assert!(graph.states[arc.target as usize].is_final || walk.iter().any(|after| after.source == arc.target));
+        }
+        let applies = (0..words.len()).any(|word| !places.rules_at(word).is_empty());
+        if !letters.contains(&phigram_automata::Letter::Prohibition(0)) {
+            prop_assert_eq!(applies, !walk.is_empty(), "{}", rule);
+        }
+    }
+
     /// So no dead rule of this kind is missed.
     #[test]
     fn a_known_rule_that_is_not_dead_fires_on_its_example(rules in vec(generate::rule(&["SELECT", "REMOVE", "ADD (n)"], Features::Known), 1..12)) {

@@ -40,7 +40,8 @@ impl Client {
             let mut header = String::new();
             while output.read_line(&mut header).unwrap() > 0 && output.read_line(&mut header).unwrap() > 0 {
                 let mut body = vec![0; header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
-                output.read_exact(&mut body).unwrap();
+                // The server may be killed in the middle of a message.
+                let Ok(()) = output.read_exact(&mut body) else { return };
                 let _ = sender.send(serde_json::from_slice(&body).unwrap());
                 header.clear();
             }
@@ -77,7 +78,7 @@ impl Client {
 
     pub fn request(&mut self, method: &str, params: Value) -> Value {
         let id = self.ask(method, params);
-        self.wait_for(|message| message["id"] == id)
+        self.wait_for(|message| message["id"] == id && message["method"].is_null())
     }
 
     /// Skips other messages. The time limit only turns a hang into a failure.

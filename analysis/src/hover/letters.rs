@@ -1,8 +1,12 @@
 //! What the arcs of a context automaton read.
 
+use std::sync::Arc;
+
 use phigram_automata::Letter;
+use phigram_grammar::Set;
 use phigram_grammar::cg::RuleId;
 use phigram_proof::{FeatureTest, GrammarAutomaton};
+use rustc_hash::FxHashMap;
 
 use crate::Grammar;
 
@@ -13,7 +17,15 @@ pub fn letter_labels(
     grammar: &Grammar,
     rules: &[RuleId],
 ) -> Vec<String> {
-    let title = |index: u32| &grammar.cg_rules[rules[index as usize].index()].0;
+    labels(letters, automaton, &grammar.set_names, |index| grammar.cg_rules[rules[index as usize].index()].0.clone())
+}
+
+pub(crate) fn labels(
+    letters: &[Letter],
+    automaton: &GrammarAutomaton,
+    set_names: &FxHashMap<Set, Arc<str>>,
+    title: impl Fn(u32) -> String,
+) -> Vec<String> {
     let label = |letter: &Letter| match *letter {
         Letter::Boundary => "•".into(),
         Letter::Licence(rule) => format!("@ {}", title(rule)),
@@ -32,8 +44,7 @@ pub fn letter_labels(
                     [None, _] => "none but",
                     [Some(false), Some(false)] => "no word, so no",
                 };
-                let name =
-                    grammar.set_names.get(set).map_or_else(|| super::set::written_out(set, 1), |name| name.to_string());
+                let name = set_names.get(set).map_or_else(|| super::set::written_out(set, 1), |name| name.to_string());
                 format!("{value} {name}")
             }
         },

@@ -13,8 +13,10 @@ use phigram_grammar::Use;
 use phigram_grammar::ast::{Name, Operand, StatementKind};
 use phigram_syntax::Span;
 
+pub(crate) use self::letters::labels;
 pub use self::letters::letter_labels;
 use crate::db;
+use crate::ide::keywords;
 use crate::program::{Program, Site};
 use crate::samples::Subject;
 
@@ -30,13 +32,20 @@ pub(crate) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover
     let site = program.site_before(path, offset)?;
     let start = program.item(site).span.start;
     // A set's name in a local rule is also a token of that rule, and gets both.
-    let parts: Vec<Hover> = states::at(db, root, site, offset - start)
+    let mut parts: Vec<Hover> = states::at(db, root, site, offset - start)
         .into_iter()
         .chain(name_at(program, site, offset - start))
         .chain(rule::at(subject, path, offset))
         .collect();
+    parts.extend(keyword_at(program, site, offset - start).filter(|_| parts.is_empty()));
     let span = parts.last()?.span.shifted(start);
     Some(Hover { span, markdown: parts.into_iter().map(|part| part.markdown).collect::<Vec<_>>().join("\n\n---\n\n") })
+}
+
+fn keyword_at(program: &Program, site: Site, offset: u32) -> Option<Hover> {
+    let &(kind, span) = program.statement(site).tokens.iter().find(|token| token.1.contains(offset))?;
+    let meaning = keywords::meaning(kind, &program.slice(&program.locate(site, span)))?;
+    Some(Hover { span, markdown: markdown::plain(meaning) })
 }
 
 fn name_at(program: &Program, site: Site, offset: u32) -> Option<Hover> {

@@ -13,15 +13,8 @@ const SHOWN_LEVELS: usize = 4;
 /// The set that `name` means to the statement at `order`.
 pub(super) fn describe(program: &Program, name: &str, order: u32) -> Option<String> {
     let set = &program.sets.at(name, order)?.set;
-    let mut sites = Vec::new();
-    for definition in program.sets.history(name, order).take(SHOWN_DEFINITIONS) {
-        sites.extend(definition.site);
-        if !definition.appends {
-            break;
-        }
-    }
-    sites.reverse();
-    let mut parts: Vec<String> = sites.iter().map(|&site| block(&program.text(site))).collect();
+    let sites = program.sets.sites(name, order);
+    let mut parts: Vec<String> = sites.iter().take(SHOWN_DEFINITIONS).map(|&site| block(&program.text(site))).collect();
     parts.push(sites.first().map_or(format!("{} is built in.", code(name)), |&site| {
         format!("Defined on {}.", plain(&program.place(site)))
     }));

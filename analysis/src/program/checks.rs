@@ -140,7 +140,7 @@ impl Resolver {
                 Wanted::Template => (self.templates.contains_key(text), Code::UndefinedTemplate, "template"),
                 Wanted::Pattern => (self.program.patterns.contains_key(text), Code::UndefinedPattern, "pattern"),
                 Wanted::Anchor => {
-                    let is_defined = Self::is_built_in_anchor(text)
+                    let is_defined = super::is_built_in_anchor(text)
                         || self.anchors.contains_key(text)
                         || self.rule_names.contains(text);
                     (is_defined, Code::Syntax, "anchor, section or rule")

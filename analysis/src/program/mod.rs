@@ -70,6 +70,10 @@ pub(crate) struct RuleEntry {
     pub rule: LocalRule,
 }
 
+pub(crate) fn is_built_in_anchor(name: &str) -> bool {
+    matches!(name, "START" | "END")
+}
+
 impl Program {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.code.severity() == Severity::Error)

@@ -187,7 +187,7 @@ impl Resolver {
             StatementKind::Local(Local::Tagset(_)) => self.program.tagsets.push(site),
             StatementKind::Directive(directive) => self.directive(site, statement.head, directive),
             _ if only_definitions => {}
-            StatementKind::Section { name: Some(name), .. } if Self::is_built_in_anchor(&name.text) => {
+            StatementKind::Section { name: Some(name), .. } if super::is_built_in_anchor(&name.text) => {
                 self.report(
                     Code::Syntax,
                     site,
@@ -202,10 +202,6 @@ impl Resolver {
             StatementKind::Local(Local::Approximate { .. }) => self.program.approximations.push(site),
             _ => {}
         }
-    }
-
-    pub fn is_built_in_anchor(name: &str) -> bool {
-        matches!(name, "START" | "END")
     }
 
     fn define_once(

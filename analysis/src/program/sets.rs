@@ -44,13 +44,26 @@ impl Default for Sets {
 impl Sets {
     /// What the name has meant up to the statement at `order`, latest first, back to where it was
     /// last undefined.
-    pub fn history(&self, name: &str, order: u32) -> impl Iterator<Item = &SetDefinition> {
+    fn history(&self, name: &str, order: u32) -> impl Iterator<Item = &SetDefinition> {
         let all = self.0.get(name).map_or(&[][..], Vec::as_slice);
         all[..all.partition_point(|entry| entry.0 <= order)].iter().rev().map_while(|entry| entry.1.as_ref())
     }
 
     pub fn at(&self, name: &str, order: u32) -> Option<&SetDefinition> {
         self.history(name, order).next()
+    }
+
+    /// The statements that give the name its meaning at `order`: its definition, and each `+=`.
+    pub fn sites(&self, name: &str, order: u32) -> Vec<Site> {
+        let mut sites = Vec::new();
+        for definition in self.history(name, order) {
+            sites.extend(definition.site);
+            if !definition.appends {
+                break;
+            }
+        }
+        sites.reverse();
+        sites
     }
 
     pub fn latest(&self, name: &str) -> Option<&SetDefinition> {
@@ -99,6 +112,11 @@ impl Program {
         let mut all: Vec<_> = latest.filter_map(|(name, found)| Some((found.site?, name, &found.set))).collect();
         all.sort_by_key(|&(site, name, _)| (site.order, name));
         all
+    }
+
+    /// The first name of each set that has one.
+    pub fn set_names(&self) -> FxHashMap<Set, Arc<str>> {
+        self.named_sets().into_iter().rev().map(|(_, name, set)| (set.clone(), name.clone())).collect()
     }
 }
 

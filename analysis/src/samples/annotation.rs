@@ -1,5 +1,8 @@
 use phigram_syntax::Span;
 
+use super::expectation::Expectation;
+use crate::source::lines;
+
 /// A `# sample:` or an `# expect:`.
 pub(crate) struct Annotation {
     pub is_sample: bool,
@@ -22,6 +25,20 @@ impl Annotation {
         })
     }
 
+    /// The sentence in one of GiellaLT's `## ...` and `#$ ...` comments, without a remark or the braces that stress a word.
+    pub fn example(line: &str) -> Option<String> {
+        let body = line.strip_prefix("##").or(line.strip_prefix("#$"))?.strip_prefix(char::is_whitespace)?;
+        let sentence = body.split(" #").next()?.replace(['{', '}'], "");
+        sentence.contains(char::is_alphabetic).then(|| sentence.trim().into())
+    }
+
+    /// The name after `fires` or `silent`.
+    pub fn rule_name(&self) -> Option<(&str, Span)> {
+        let Ok(Expectation::Fires(_, Some(name))) = Expectation::parse(&self.body) else { return None };
+        let start = self.span.end as usize - self.body.split_once(char::is_whitespace)?.1.trim_start().len();
+        (!self.is_sample).then_some((name, Span::new(start, start + name.len())))
+    }
+
     fn of_comment(line: &str, span: Span) -> Option<Self> {
         let (keyword, body) = line.strip_prefix('#')?.trim_start().split_at_checked("sample:".len())?;
         matches!(keyword, "sample:" | "expect:").then(|| Self {
@@ -30,14 +47,4 @@ impl Annotation {
             body: body.trim().into(),
         })
     }
-}
-
-/// Without the space around them.
-fn lines(text: &str, within: Span) -> impl Iterator<Item = (&str, Span)> {
-    let mut next = within.start as usize;
-    text[within.range()].split('\n').map(move |line| {
-        let start = next + line.len() - line.trim_start().len();
-        next += line.len() + 1;
-        (line.trim(), Span::new(start, start + line.trim().len()))
-    })
 }

@@ -1,5 +1,6 @@
 //! Every word of a sample at which a rule could apply, from the product of its automaton with each window.
 
+use phigram_engine::{Change, Word};
 use phigram_grammar::RuleType;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::logic::Reading;
@@ -10,9 +11,53 @@ use super::Chance;
 use super::bench::{Bench, Run};
 use crate::diagnostic::listed;
 
+/// A window of a sample, followed until a rule changes which cohorts it has.
+pub(super) struct Stretch<'r> {
+    pub words: &'r [(Word, Vec<String>)],
+    /// As the local rules left them.
+    pub cohorts: Vec<Vec<Reading>>,
+    /// Each with its number among the CG rules' changes.
+    pub changes: Vec<(usize, &'r Change, Results<'r>)>,
+}
+
+/// The words that a change touched, with the tags of the readings that are left.
+type Results<'r> = Vec<(usize, &'r [Vec<String>])>;
+
+pub(super) fn readings(all: &[Vec<String>]) -> Vec<Reading> {
+    all.iter().map(|tags| Reading::of(tags.iter().map(String::as_str))).collect()
+}
+
 impl Bench<'_> {
+    pub(super) fn stretches<'r>(&self, run: &'r Run) -> impl Iterator<Item = Stretch<'r>> {
+        use RuleType::*;
+        let mut rest = &run.trace.words[..];
+        run.windows.iter().map_while(move |(window, outcome)| {
+            let words = rest.split_off(..window.len())?;
+            let cohorts = window.iter().enumerate().map(|(index, cohort)| {
+                let kept = cohort.choices().enumerate().filter(|&(choice, _)| outcome.keeps(index, choice));
+                let end = (index + 1 == window.len()).then_some("<<<");
+                kept.map(|(_, reading)| Reading::of(cohort.tags(reading).chain(end))).collect()
+            });
+            let place = |id| words.iter().position(|word| word.0.id == id);
+            let own = run.trace.changes.iter().enumerate().filter(|(_, change)| place(change.target.id).is_some());
+            let keeps_words = |(_, change): &(usize, &Change)| {
+                !matches!(
+                    self.grammar[change.rule].kind,
+                    AddCohort | RemCohort | SplitCohort | MergeCohorts | CopyCohort | Move | Switch | Delimit
+                )
+            };
+            let changes = own.take_while(keeps_words).map(|(number, change)| {
+                (
+                    number,
+                    change,
+                    change.results.iter().filter_map(|(id, tags)| Some((place(*id)?, &tags[..]))).collect(),
+                )
+            });
+            Some(Stretch { words, cohorts: cohorts.collect(), changes: changes.collect() })
+        })
+    }
+
     /// The automaton is that of `rules`, and `first_step` the number of the first CG rule's step.
-    /// A window is followed until a rule changes which cohorts it has.
     pub(super) fn chances(
         &self,
         run: &Run,
@@ -20,16 +65,9 @@ impl Bench<'_> {
         rules: &[RuleId],
         first_step: usize,
     ) -> Vec<Chance> {
-        use RuleType::*;
-        let (mut chances, mut rest) = (Vec::new(), &run.trace.words[..]);
-        for (window, outcome) in &run.windows {
-            let Some(words) = rest.split_off(..window.len()) else { break };
-            let cohorts = window.iter().enumerate().map(|(index, cohort)| {
-                let kept = cohort.choices().enumerate().filter(|&(choice, _)| outcome.keeps(index, choice));
-                let end = (index + 1 == window.len()).then_some("<<<");
-                kept.map(|(_, reading)| Reading::of(cohort.tags(reading).chain(end))).collect()
-            });
-            let (mut places, mut seen) = (automaton.places(&cohorts.collect::<Vec<_>>()), FxHashSet::default());
+        let mut chances = Vec::new();
+        for Stretch { words, cohorts, changes } in self.stretches(run) {
+            let (mut places, mut seen) = (automaton.places(&cohorts), FxHashSet::default());
             let mut note = |places: &phigram_proof::Places<'_>,
                             changed: std::ops::Range<usize>,
                             after: Option<usize>| {
@@ -47,24 +85,10 @@ impl Bench<'_> {
                 }));
             };
             note(&places, 0..words.len(), None);
-            let place = |id| words.iter().position(|word| word.0.id == id);
-            for (step, change) in
-                (first_step..).zip(&run.trace.changes).filter(|(_, change)| place(change.target.id).is_some())
-            {
-                if matches!(
-                    self.grammar[change.rule].kind,
-                    AddCohort | RemCohort | SplitCohort | MergeCohorts | CopyCohort | Move | Switch | Delimit
-                ) {
-                    break;
-                }
-                let results = change.results.iter().filter_map(|(id, readings)| Some((place(*id)?, readings)));
-                let changed = results.map(|(word, readings)| {
-                    places.change(
-                        word,
-                        &readings.iter().map(|tags| Reading::of(tags.iter().map(String::as_str))).collect::<Vec<_>>(),
-                    )
-                });
-                changed.collect::<Vec<_>>().into_iter().for_each(|changed| note(&places, changed, Some(step)));
+            for (number, _, results) in changes {
+                let changed: Vec<_> =
+                    results.into_iter().map(|(word, tags)| places.change(word, &readings(tags))).collect();
+                changed.into_iter().for_each(|changed| note(&places, changed, Some(first_step + number)));
             }
         }
         chances

@@ -3,7 +3,9 @@
 mod annotation;
 mod bench;
 mod chances;
+mod drawing;
 mod expectation;
+mod keep;
 mod lexicon;
 mod result;
 mod trace;
@@ -16,6 +18,7 @@ use std::sync::Arc;
 pub(crate) use annotation::Annotation;
 pub use bench::Obstacle;
 pub(crate) use bench::{Bench, Subject};
+pub use drawing::RuleDrawing;
 pub use trace::{Chance, Effect, SampleTrace, TraceStep, WhyNot, Word};
 
 use crate::{Code, Diagnostic, Findings, Location, ReadingCheck, db};

@@ -12,8 +12,16 @@ use crate::{Location, survey};
 
 #[derive(Debug)]
 pub struct SampleTrace {
+    /// What happened, as a sample's diagnostic says it.
+    pub summary: String,
     /// With their readings, as they were read.
     pub words: Vec<(Word, Vec<String>)>,
+    /// All words as they stand at the end, added and removed ones too, each with its links: a name and the other word's id.
+    pub result: Vec<(Word, Vec<(String, u32)>)>,
+    /// What to write after `# sample:`.
+    pub sample: String,
+    /// What to write after `# expect:` to keep this result.
+    pub expectations: Vec<String>,
     /// Those of the local rules come first.
     pub steps: Vec<TraceStep>,
     /// For each word that the rule which was asked about did not fire on.
@@ -68,6 +76,9 @@ impl Bench<'_> {
         let watched = rule.and_then(|offset| self.program.cg_rule_at(self.grammar, path, offset));
         let run = self.run(text, watched)?;
         let (program, grammar) = (self.program, self.grammar);
+        let summary = self.result(Location { path: path.into(), span: crate::Span::default() }, &run).message;
+        let sample = super::keep::one_line(text, &run);
+        let expectations = self.expectations(text, &run, path);
         let mut steps = Vec::new();
         for loss in self.losses(&run) {
             let word = &run.trace.words[loss.index].0;
@@ -129,7 +140,17 @@ impl Bench<'_> {
             };
             Some(WhyNot { word, reason, test })
         });
-        Ok(SampleTrace { misses: misses.collect(), words: run.trace.words, steps, notices, chances })
+        Ok(SampleTrace {
+            summary,
+            sample,
+            expectations,
+            result: run.trace.result,
+            misses: misses.collect(),
+            words: run.trace.words,
+            steps,
+            notices,
+            chances,
+        })
     }
 
     /// For each of the samples: its text, and what the rule at `offset` does on it.

@@ -1,6 +1,8 @@
 mod blowup;
 mod codes;
+mod format;
 mod hover;
+mod ide;
 mod incremental;
 mod mistakes;
 mod names;

@@ -37,6 +37,11 @@ pub fn lower(tree: &StatementTree<'_>) -> Statement {
         kind,
         head,
         problems: lowering.problems,
+        tokens: root
+            .tokens()
+            .map(|token| (token.kind(), token.span()))
+            .filter(|(_, span)| span.start < span.end)
+            .collect(),
         comments: tree.comments().to_vec(),
         lost_names: lowering.lost_names,
         flag_words: lowering.flag_words,

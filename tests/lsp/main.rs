@@ -1,5 +1,7 @@
 //! The language server, through the protocol.
 
+mod ide;
+#[path = "../support/mod.rs"]
 mod support;
 
 use serde_json::{Value, json};

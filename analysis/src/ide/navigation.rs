@@ -1,0 +1,118 @@
+//! Definitions and references.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_grammar::ast::StatementKind;
+use phigram_syntax::Span;
+
+use super::Found;
+use super::mentions::{Mention, Namespace, Symbol};
+use crate::program::Program;
+use crate::{Location, Snapshot, db};
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Reference {
+    pub location: Location,
+    pub is_definition: bool,
+}
+
+impl Reference {
+    fn new(path: &Arc<Path>, mention: Mention<'_>) -> Self {
+        Self { location: Location { path: path.clone(), span: mention.span }, is_definition: mention.is_definition }
+    }
+}
+
+impl Snapshot {
+    /// Of the name at the offset, or the start of the file that an `INCLUDE` there names.
+    pub fn definitions(&self, path: &Path, offset: u32) -> Found<Vec<Location>> {
+        let mut links = self.links(path)?.into_iter().flatten();
+        if let Some((_, path)) = links.find(|(span, _)| (span.start..=span.end).contains(&offset)) {
+            return Ok(Some(vec![Location { path, span: Span::default() }]));
+        }
+        self.answer(|| {
+            let (program, source) = self.open_file(path)?;
+            let mention = source.mention_at(offset)?;
+            Some(match mention.symbol {
+                Symbol::Name(Namespace::Set, name) => {
+                    let order = program.site_before(path, offset)?.order + u32::from(mention.is_definition);
+                    set_definitions(program, name, order)
+                }
+                Symbol::Name(..) => definitions(program, mention.symbol),
+                Symbol::Tag(..) => return None,
+            })
+        })
+    }
+
+    /// Each `INCLUDE`'s file, if that can be read.
+    pub fn links(&self, path: &Path) -> Found<Vec<(Span, Arc<Path>)>> {
+        self.answer(|| {
+            let own = self.open_file(path)?.0.file(path)?;
+            let links = own.source.items.iter().filter_map(|item| {
+                let StatementKind::Include { path, .. } = &item.statement.kind else { return None };
+                let (_, file) = own.input.includes(&self.db).iter().find(|include| include.0 == path.text)?;
+                file.source(&self.db).is_ok().then(|| (path.span.shifted(item.span.start), file.path(&self.db).clone()))
+            });
+            Some(links.collect())
+        })
+    }
+
+    /// Of the name or tag at the offset, in its own file.
+    pub fn highlights(&self, path: &Path, offset: u32) -> Found<Vec<Reference>> {
+        self.answer(|| {
+            let (source, path) = (self.open_file(path)?.1, Arc::from(path));
+            let mentions = source.mentions_of(source.mention_at(offset)?.symbol);
+            Some(mentions.into_iter().map(|mention| Reference::new(&path, mention)).collect())
+        })
+    }
+
+    /// The same, in all the grammars that share it.
+    pub fn references(&self, path: &Path, offset: u32) -> Found<Vec<Reference>> {
+        self.answer(|| {
+            let (program, source) = self.open_file(path)?;
+            let symbol = source.mention_at(offset)?.symbol;
+            let sharers = self.sharers(program, symbol);
+            Some(Vec::from_iter(BTreeSet::from_iter(sharers.iter().flat_map(|program| references(program, symbol)))))
+        })
+    }
+
+    /// A grammar, and all that are tied to it through files that mention the symbol.
+    pub(super) fn sharers<'a>(&'a self, own: &'a Program, symbol: Symbol<'_>) -> Vec<&'a Program> {
+        let mut others: Vec<&Program> = self.files.values().map(|&file| db::program(&self.db, file)).collect();
+        others.retain(|other| !std::ptr::eq(*other, own));
+        let (mut sharers, mut seen, mut next) = (vec![own], BTreeSet::new(), 0);
+        while let Some(&program) = sharers.get(next) {
+            for file in program.files.iter().filter(|file| seen.insert(&file.path)) {
+                if !file.source.mentions_of(symbol).is_empty() {
+                    sharers.extend(others.extract_if(.., |other| other.file(&file.path).is_some()));
+                }
+            }
+            next += 1;
+        }
+        sharers
+    }
+}
+
+pub(super) fn references<'a>(program: &'a Program, symbol: Symbol<'a>) -> impl Iterator<Item = Reference> {
+    program.files.iter().flat_map(move |file| {
+        file.source.mentions_of(symbol).into_iter().map(|mention| Reference::new(&file.path, mention))
+    })
+}
+
+fn definitions(program: &Program, symbol: Symbol<'_>) -> Vec<Location> {
+    references(program, symbol).filter(|found| found.is_definition).map(|found| found.location).collect()
+}
+
+/// Those that give the name its meaning at `order`; or all, if it has none yet.
+fn set_definitions(program: &Program, name: &str, order: u32) -> Vec<Location> {
+    let sites = program.sets.sites(name, order);
+    if sites.is_empty() {
+        return definitions(program, Symbol::Name(Namespace::Set, name));
+    }
+    let name_in = |site| match &program.statement(site).kind {
+        StatementKind::List { name, .. } | StatementKind::Set { name, .. } => program.locate(site, name.span),
+        _ => program.head(site),
+    };
+    sites.into_iter().map(name_in).collect()
+}

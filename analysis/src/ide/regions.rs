@@ -1,0 +1,91 @@
+//! Stretches of a file: to fold, to select, and to run as a sentence.
+
+use std::path::Path;
+
+use phigram_syntax::{Document, Span};
+
+use super::Found;
+use super::HeadingKind;
+use crate::Snapshot;
+use crate::samples::Annotation;
+use crate::source::Source;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FoldKind {
+    Section,
+    Statement,
+    Comment,
+}
+
+impl Snapshot {
+    /// In order. Some are on a single line.
+    pub fn folds(&self, path: &Path) -> Found<Vec<(Span, FoldKind)>> {
+        self.answer(|| {
+            let source = self.open_file(path)?.1;
+            let mut folds: Vec<_> = sections(source).map(|span| (span, FoldKind::Section)).collect();
+            folds.extend(source.items.iter().map(|item| (item.span, FoldKind::Statement)));
+            let text = String::from(&source.text);
+            let lines: Vec<_> = source.comment_lines(&text).filter(|(_, span)| starts_line(&text, *span)).collect();
+            let are_neighbours = |above: &(_, Span), below: &(_, Span)| {
+                text[above.1.end as usize..below.1.start as usize].matches('\n').count() == 1
+            };
+            folds.extend(
+                lines.chunk_by(are_neighbours).map(|run| (run[0].1.to(run[run.len() - 1].1), FoldKind::Comment)),
+            );
+            folds.sort();
+            Some(folds)
+        })
+    }
+
+    /// For each offset, the parts of the file around it, outermost first.
+    pub fn selections(&self, path: &Path, offsets: &[u32]) -> Found<Vec<Vec<Span>>> {
+        self.answer(|| {
+            let source = self.open_file(path)?.1;
+            let mut outer = vec![Span::new(0, source.text.len_bytes())];
+            outer.extend(sections(source));
+            let around = |&offset: &u32| {
+                let mut spans: Vec<Span> = outer.iter().copied().chain(nodes_around(source, offset)).collect();
+                spans.retain(|span| (span.start..=span.end).contains(&offset));
+                spans.dedup_by(|inner, outer| inner == outer || inner.start < outer.start || inner.end > outer.end);
+                spans
+            };
+            Some(offsets.iter().map(around).collect())
+        })
+    }
+
+    /// The samples and example comments that can be run, each with its sentence.
+    pub fn sentences(&self, path: &Path) -> Found<Vec<(Span, String)>> {
+        self.answer(|| {
+            let (program, source) = self.open_file(path)?;
+            let reads_plain_text = self.subject(path)?.surroundings.analyser.is_some() || !program.words.is_empty();
+            let text = String::from(&source.text);
+            let examples =
+                source.comment_lines(&text).filter_map(|(line, span)| Some((span, Annotation::example(line)?)));
+            let samples = source.annotations.iter().filter(|found| found.is_sample);
+            let mut all: Vec<_> = examples.filter(|found| reads_plain_text || found.1.starts_with('^')).collect();
+            all.extend(samples.map(|found| (found.span, found.body.clone())));
+            all.sort();
+            Some(all)
+        })
+    }
+}
+
+fn sections(source: &Source) -> impl Iterator<Item = Span> {
+    source.outline().into_iter().filter(|heading| heading.kind == HeadingKind::Section).map(|section| section.span)
+}
+
+fn starts_line(text: &str, span: Span) -> bool {
+    text[..span.start as usize].rsplit('\n').next().is_some_and(|before| before.trim().is_empty())
+}
+
+/// Statements keep no tree, so this one is parsed again.
+fn nodes_around(source: &Source, offset: u32) -> Vec<Span> {
+    let Some(item) = source.item_before(offset).map(|index| &source.items[index]) else { return Vec::new() };
+    let text = source.slice(item.span);
+    let mut document = Document::new(&text);
+    let Some(tree) = document.top_level().next().map(|node| node.tree(&text)) else { return Vec::new() };
+    let nodes = std::iter::successors(Some(tree.root()), |node| {
+        node.children().find(|child| child.span().contains(offset - item.span.start))
+    });
+    nodes.map(|node| node.span().shifted(item.span.start)).collect()
+}

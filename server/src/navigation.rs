@@ -1,0 +1,69 @@
+//! Requests about a name.
+
+use std::collections::HashMap;
+
+use phigram_analysis::CompletionKind;
+use tower_lsp_server::ls_types::*;
+
+use crate::question::{Answer, Document, Unanswered};
+
+pub(crate) fn hover(document: &Document<'_>, offset: u32) -> Answer<Hover> {
+    Ok(document.snapshot.hover(&document.path, offset)?.map(|hover| Hover {
+        contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: hover.markdown }),
+        range: Some(document.range(hover.span)),
+    }))
+}
+
+pub(crate) fn definition(document: &Document<'_>, offset: u32) -> Answer<GotoDefinitionResponse> {
+    let found = document.snapshot.definitions(&document.path, offset)?;
+    found.map(|found| Ok(document.locations(found)?.into())).transpose()
+}
+
+pub(crate) fn references(document: &Document<'_>, offset: u32, with_definitions: bool) -> Answer<Vec<Location>> {
+    let Some(mut found) = document.snapshot.references(&document.path, offset)? else { return Ok(None) };
+    found.retain(|found| with_definitions || !found.is_definition);
+    document.locations(found.into_iter().map(|found| found.location)).map(Some)
+}
+
+pub(crate) fn highlights(document: &Document<'_>, offset: u32) -> Answer<Vec<DocumentHighlight>> {
+    let highlight = |found: phigram_analysis::Reference| DocumentHighlight {
+        range: document.range(found.location.span),
+        kind: Some(if found.is_definition { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ }),
+    };
+    Ok(document.snapshot.highlights(&document.path, offset)?.map(|found| found.into_iter().map(highlight).collect()))
+}
+
+pub(crate) fn prepare_rename(document: &Document<'_>, offset: u32) -> Answer<PrepareRenameResponse> {
+    let span = document.snapshot.renameable(&document.path, offset)?.transpose().map_err(Unanswered::Refused)?;
+    Ok(span.map(|span| PrepareRenameResponse::Range(document.range(span))))
+}
+
+pub(crate) fn rename(document: &Document<'_>, offset: u32, name: &str) -> Answer<WorkspaceEdit> {
+    let Some(places) = document.snapshot.rename(&document.path, offset, name)? else { return Ok(None) };
+    let mut changes: HashMap<Uri, Vec<TextEdit>> = HashMap::new();
+    for Location { uri, range } in document.locations(places.map_err(Unanswered::Refused)?)? {
+        changes.entry(uri).or_default().push(TextEdit::new(range, name.into()));
+    }
+    Ok(Some(WorkspaceEdit::new(changes)))
+}
+
+pub(crate) fn completion(document: &Document<'_>, offset: u32) -> Answer<CompletionResponse> {
+    let Some(found) = document.snapshot.completions(&document.path, offset)? else { return Ok(None) };
+    let range = document.range(found.span);
+    let items = found.items.into_iter().enumerate().map(|(rank, item)| CompletionItem {
+        kind: Some(match item.kind {
+            CompletionKind::Keyword => CompletionItemKind::KEYWORD,
+            CompletionKind::Position => CompletionItemKind::VALUE,
+            CompletionKind::Set => CompletionItemKind::CLASS,
+            CompletionKind::Template => CompletionItemKind::FUNCTION,
+            CompletionKind::Label => CompletionItemKind::REFERENCE,
+            CompletionKind::Tag => CompletionItemKind::ENUM_MEMBER,
+        }),
+        detail: item.detail,
+        sort_text: Some(format!("{rank:04}")),
+        text_edit: Some(TextEdit::new(range, item.text.clone()).into()),
+        label: item.text,
+        ..Default::default()
+    });
+    Ok(Some(CompletionList { is_incomplete: !found.is_complete, items: items.collect() }.into()))
+}

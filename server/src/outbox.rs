@@ -1,0 +1,51 @@
+//! What the server says of its own accord.
+
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
+use tower_lsp_server::Client;
+use tower_lsp_server::ls_types::{ProgressToken, PublishDiagnosticsParams};
+
+pub(crate) enum Outgoing {
+    Diagnostics(PublishDiagnosticsParams),
+    RefreshDiagnostics,
+    RefreshHints,
+    /// What the server is busy with from now on, if anything.
+    Progress(Option<&'static str>),
+}
+
+/// Each request has a task of its own, so that a client that never answers holds nothing up.
+pub(crate) async fn deliver(mut outbox: UnboundedReceiver<Outgoing>, client: Client) {
+    let (progress, titles) = unbounded_channel();
+    tokio::spawn(show_progress(titles, client.clone()));
+    while let Some(outgoing) = outbox.recv().await {
+        let client = client.clone();
+        match outgoing {
+            Outgoing::Diagnostics(params) => {
+                client.publish_diagnostics(params.uri, params.diagnostics, params.version).await
+            }
+            Outgoing::RefreshDiagnostics => {
+                drop(tokio::spawn(async move { client.workspace_diagnostic_refresh().await }))
+            }
+            Outgoing::RefreshHints => drop(tokio::spawn(async move { client.inlay_hint_refresh().await })),
+            Outgoing::Progress(title) => drop(progress.send(title)),
+        }
+    }
+}
+
+async fn show_progress(mut titles: UnboundedReceiver<Option<&'static str>>, client: Client) {
+    let (mut current, mut shown, mut count) = (None, None, 0);
+    while let Some(title) = titles.recv().await {
+        if std::mem::replace(&mut current, title) == title {
+            continue;
+        }
+        if let Some(ended) = shown.take() {
+            tower_lsp_server::OngoingProgress::finish(ended).await;
+        }
+        count += 1;
+        let token = ProgressToken::String(format!("phigram/{count}"));
+        if let Some(title) = title
+            && client.create_work_done_progress(token.clone()).await.is_ok()
+        {
+            shown = Some(client.progress(token, title).begin().await);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! A request that a snapshot can answer.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_analysis::{Cancelled, Location, Snapshot, Span};
+use ropey::Rope;
+use tower_lsp_server::jsonrpc::{Error, ErrorCode};
+use tower_lsp_server::ls_types::{self as lsp, Position, Range, Uri};
+
+use crate::publisher::Converter;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    OpenGrammars,
+    /// Every grammar in the workspace folders is read first.
+    Workspace,
+}
+
+pub(crate) struct Question {
+    pub reach: Reach,
+    /// Runs on a thread of its own.
+    pub answer: Box<dyn FnOnce(View) + Send>,
+}
+
+pub(crate) enum Unanswered {
+    Cancelled,
+    /// For the user to read.
+    Refused(String),
+}
+
+pub(crate) type Answer<T> = Result<Option<T>, Unanswered>;
+
+impl From<Cancelled> for Unanswered {
+    fn from(_: Cancelled) -> Self {
+        Self::Cancelled
+    }
+}
+
+impl From<Unanswered> for Error {
+    fn from(why: Unanswered) -> Self {
+        const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
+        match why {
+            Unanswered::Cancelled => Self::content_modified(),
+            Unanswered::Refused(message) => Self { code: REQUEST_FAILED, message: message.into(), data: None },
+        }
+    }
+}
+
+/// The workspace at one moment, in the client's terms.
+pub(crate) struct View {
+    pub snapshot: Snapshot,
+    pub converter: Converter,
+}
+
+impl View {
+    pub fn location(&self, location: &Location) -> Answer<lsp::Location> {
+        let range = self.snapshot.text(&location.path)?.map(|text| self.converter.encoding.range(text, location.span));
+        Ok(self.converter.uri(&location.path).zip(range).map(|(uri, range)| lsp::Location::new(uri, range)))
+    }
+
+    pub fn locations(&self, all: impl IntoIterator<Item = Location>) -> Result<Vec<lsp::Location>, Unanswered> {
+        all.into_iter().filter_map(|location| self.location(&location).transpose()).collect()
+    }
+
+    /// None if it is not open.
+    pub fn document(&self, uri: &Uri) -> Answer<Document<'_>> {
+        let Some(path) = self.converter.path_of(uri) else { return Ok(None) };
+        Ok(self.snapshot.text(&path)?.map(|text| Document { view: self, path, text }))
+    }
+}
+
+pub(crate) struct Document<'a> {
+    view: &'a View,
+    pub path: Arc<Path>,
+    pub text: &'a Rope,
+}
+
+impl std::ops::Deref for Document<'_> {
+    type Target = View;
+
+    fn deref(&self) -> &View {
+        self.view
+    }
+}
+
+impl Document<'_> {
+    pub fn offset(&self, position: Position) -> u32 {
+        self.converter.encoding.offset(self.text, position) as u32
+    }
+
+    pub fn span(&self, range: Range) -> Span {
+        Span { start: self.offset(range.start), end: self.offset(range.end) }
+    }
+
+    pub fn range(&self, span: Span) -> Range {
+        self.converter.encoding.range(self.text, span)
+    }
+}

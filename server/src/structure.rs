@@ -1,0 +1,116 @@
+//! Requests about the shape of a file.
+#![allow(deprecated, reason = "the symbols' field `deprecated` must be given")]
+
+use phigram_analysis::{FoldKind, Heading, HeadingKind, Span};
+use serde_json::json;
+use tower_lsp_server::ls_types::*;
+
+use crate::question::{Answer, Document, View};
+use crate::trace;
+
+fn symbol_kind(kind: HeadingKind) -> SymbolKind {
+    match kind {
+        HeadingKind::Section => SymbolKind::NAMESPACE,
+        HeadingKind::Anchor => SymbolKind::KEY,
+        HeadingKind::Include => SymbolKind::FILE,
+        HeadingKind::Directive => SymbolKind::PROPERTY,
+        HeadingKind::Set => SymbolKind::CLASS,
+        HeadingKind::Template | HeadingKind::Pattern => SymbolKind::FUNCTION,
+        HeadingKind::Rule => SymbolKind::METHOD,
+    }
+}
+
+pub(crate) fn outline(document: &Document<'_>) -> Answer<DocumentSymbolResponse> {
+    fn symbols(document: &Document<'_>, headings: Vec<Heading>) -> Vec<DocumentSymbol> {
+        let symbol = |heading: Heading| DocumentSymbol {
+            name: heading.name,
+            detail: heading.keyword,
+            kind: symbol_kind(heading.kind),
+            tags: None,
+            deprecated: None,
+            range: document.range(heading.span),
+            selection_range: document.range(heading.name_span),
+            children: Some(symbols(document, heading.children)).filter(|children| !children.is_empty()),
+        };
+        headings.into_iter().map(symbol).collect()
+    }
+    Ok(document.snapshot.outline(&document.path)?.map(|headings| symbols(document, headings).into()))
+}
+
+pub(crate) fn search(view: &View, query: &str) -> Answer<WorkspaceSymbolResponse> {
+    let mut symbols = Vec::new();
+    for (path, heading) in view.snapshot.search(query)? {
+        let location = view.location(&phigram_analysis::Location { path, span: heading.name_span })?;
+        symbols.extend(location.map(|location| SymbolInformation {
+            name: heading.name,
+            kind: symbol_kind(heading.kind),
+            tags: None,
+            deprecated: None,
+            location,
+            container_name: heading.keyword,
+        }));
+    }
+    Ok(Some(WorkspaceSymbolResponse::Flat(symbols)))
+}
+
+pub(crate) fn folds(document: &Document<'_>) -> Answer<Vec<FoldingRange>> {
+    let fold = |(span, kind): (Span, FoldKind)| {
+        let Range { start, end } = document.range(span);
+        let kind = match kind {
+            FoldKind::Section => Some(FoldingRangeKind::Region),
+            FoldKind::Comment => Some(FoldingRangeKind::Comment),
+            FoldKind::Statement => None,
+        };
+        (start.line < end.line).then(|| FoldingRange {
+            start_line: start.line,
+            end_line: end.line,
+            kind,
+            ..Default::default()
+        })
+    };
+    Ok(document.snapshot.folds(&document.path)?.map(|folds| folds.into_iter().filter_map(fold).collect()))
+}
+
+pub(crate) fn selections(document: &Document<'_>, positions: &[Position]) -> Answer<Vec<SelectionRange>> {
+    let offsets: Vec<u32> = positions.iter().map(|&position| document.offset(position)).collect();
+    let nest = |spans: Vec<Span>| {
+        spans.into_iter().fold(None, |parent, span| {
+            Some(SelectionRange { range: document.range(span), parent: parent.map(Box::new) })
+        })
+    };
+    Ok(document.snapshot.selections(&document.path, &offsets)?.map(|all| all.into_iter().filter_map(nest).collect()))
+}
+
+pub(crate) fn links(document: &Document<'_>) -> Answer<Vec<DocumentLink>> {
+    let Some(links) = document.snapshot.links(&document.path)? else { return Ok(None) };
+    let links = links.into_iter().map(|(span, path)| DocumentLink {
+        range: document.range(span),
+        target: document.converter.uri(&path),
+        tooltip: None,
+        data: None,
+    });
+    Ok(Some(links.collect()))
+}
+
+pub(crate) fn lenses(document: &Document<'_>) -> Answer<Vec<CodeLens>> {
+    let uri = document.converter.uri(&document.path);
+    let lens = |(span, text): (Span, String)| {
+        let arguments = vec![json!({ "textDocument": { "uri": uri }, "text": text })];
+        CodeLens {
+            range: document.range(span),
+            command: Some(Command::new("Run".into(), trace::COMMAND.into(), Some(arguments))),
+            data: None,
+        }
+    };
+    Ok(document.snapshot.sentences(&document.path)?.map(|all| all.into_iter().map(lens).collect()))
+}
+
+pub(crate) fn formatting(document: &Document<'_>, within: Option<Range>) -> Answer<Vec<TextEdit>> {
+    let Some(edits) = document.snapshot.formatting(&document.path)? else { return Ok(None) };
+    // Editors format on saving, and an error would interrupt that.
+    let Ok(mut edits) = edits else { return Ok(None) };
+    if let Some(within) = within.map(|range| document.span(range)) {
+        edits.retain(|(span, _)| within.start <= span.start && span.start <= within.end);
+    }
+    Ok(Some(edits.into_iter().map(|(span, text)| TextEdit::new(document.range(span), text)).collect()))
+}

@@ -1,0 +1,186 @@
+//! Navigation, structure and pulled diagnostics, through the protocol.
+
+use tempfile::TempDir;
+
+use super::*;
+
+const MAIN: &str = "INCLUDE sets.cg3 ;\r\n# a\r\n# b\r\nSECTION\r\nREMOVE (😀) IF\r\n  (-1 Č)  ;\r\n# sample: ^a/a<c>$ ^b/b<😀>/b<n>$\r\n";
+
+struct Project {
+    folder: TempDir,
+    client: Client,
+}
+
+impl Project {
+    fn new(capabilities: Value) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::create_dir_all(folder.path().join("far/away")).unwrap();
+        for (name, text) in [
+            ("sets.cg3", "LIST Č = c ;"),
+            ("far/away/other.cg3", "INCLUDE ../../sets.cg3 ;\nLIST Other = o ;\nSELECT Č ;"),
+        ] {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        let client = Client::initialize(json!({ "capabilities": capabilities, "rootUri": uri(folder.path()) }));
+        let mut project = Self { folder, client };
+        project.client.open(&project.uri("main.cg3"), MAIN);
+        project
+    }
+
+    fn uri(&self, name: &str) -> String {
+        uri(&self.folder.path().canonicalize().unwrap().join(name))
+    }
+
+    /// The cursor is on the use of `Č`.
+    fn ask(&mut self, method: &str, mut params: Value) -> Value {
+        params["textDocument"] = json!({ "uri": self.uri("main.cg3") });
+        params["position"] = json!({ "line": 5, "character": 6 });
+        let mut answer = self.client.request(&format!("textDocument/{method}"), params);
+        let field = if answer["error"].is_null() { "result" } else { "error" };
+        answer[field].take()
+    }
+}
+
+#[test]
+fn names_are_followed_across_includes_and_the_workspace() {
+    let mut project = Project::new(json!({}));
+    let [main, sets, other] = ["main.cg3", "sets.cg3", "far/away/other.cg3"].map(|name| project.uri(name));
+    let (used, defined, elsewhere) = (range((5, 6), (5, 7)), range((0, 5), (0, 6)), range((2, 7), (2, 8)));
+    assert_eq!(project.ask("definition", json!({})), json!([{ "uri": sets, "range": defined }]));
+    assert_eq!(project.ask("documentHighlight", json!({})), json!([{ "range": used, "kind": 2 }]));
+    assert_eq!(
+        project.ask("references", json!({ "context": { "includeDeclaration": false } })),
+        json!([{ "uri": other, "range": elsewhere }, { "uri": main, "range": used }])
+    );
+    assert_eq!(project.ask("prepareRename", json!({})), used);
+    let edit = |range| json!([{ "range": range, "newText": "C" }]);
+    assert_eq!(
+        project.ask("rename", json!({ "newName": "C" }))["changes"],
+        json!({ &main: edit(&used), &sets: edit(&defined), &other: edit(&elsewhere) })
+    );
+    assert_eq!(
+        project.ask("rename", json!({ "newName": "Other" }))["message"],
+        "Other is already defined, on line 2 of other.cg3"
+    );
+    assert_eq!(project.ask("documentLink", json!({})), json!([{ "range": range((0, 8), (0, 16)), "target": sets }]));
+    assert_eq!(project.ask("completion", json!({}))["items"][0]["detail"], "LIST Č = c ;");
+
+    let search = |client: &mut Client| client.request("workspace/symbol", json!({ "query": "otr" }))["result"].take();
+    assert_eq!(search(&mut project.client)[0]["location"]["uri"], other);
+    let removed = json!([{ "uri": uri(project.folder.path()), "name": "" }]);
+    project
+        .client
+        .notify("workspace/didChangeWorkspaceFolders", json!({ "event": { "added": [], "removed": removed } }));
+    std::fs::remove_file(project.folder.path().join("far/away/other.cg3")).unwrap();
+    assert_eq!(search(&mut project.client), json!([]));
+}
+
+#[test]
+fn the_shape_of_a_file() {
+    let mut project = Project::new(json!({}));
+    let section = &project.ask("documentSymbol", json!({}))[1];
+    assert_eq!(
+        (&section["range"], &section["children"][0]["name"]),
+        (&range((3, 0), (5, 11)), &json!("REMOVE (😀) IF"))
+    );
+    assert_eq!(
+        project.ask("foldingRange", json!({})),
+        json!([{ "startLine": 1, "endLine": 2, "kind": "comment" }, { "startLine": 3, "endLine": 5, "kind": "region" }, { "startLine": 4, "endLine": 5 }])
+    );
+    let selection = project.ask("selectionRange", json!({ "positions": [{ "line": 5, "character": 6 }] }));
+    let ranges = std::iter::successors(selection.get(0), |inner| inner.get("parent")).map(|each| each["range"].clone());
+    let wanted =
+        [((5, 6), (5, 7)), ((5, 3), (5, 7)), ((5, 2), (5, 8)), ((4, 0), (5, 11)), ((3, 0), (5, 11)), ((0, 0), (7, 0))];
+    assert_eq!(Vec::from_iter(ranges), wanted.map(|(start, end)| range(start, end)));
+    assert_eq!(
+        project.ask("semanticTokens/range", json!({ "range": range((4, 7), (6, 0)) }))["data"],
+        json!([4, 8, 2, 7, 0, 0, 4, 2, 0, 0, 1, 3, 2, 6, 0, 0, 3, 1, 3, 0])
+    );
+    let options = json!({ "options": { "tabSize": 4, "insertSpaces": true } });
+    assert_eq!(project.ask("formatting", options), json!([{ "range": range((5, 8), (5, 10)), "newText": " " }]));
+
+    let command = project.ask("codeLens", json!({}))[0]["command"].take();
+    project.client.ask("workspace/executeCommand", command);
+    let shown = project.client.wait_for(|message| message["method"] == "window/showMessage");
+    assert!(shown["params"]["message"].as_str().unwrap().starts_with("2 paths → 1"), "{shown}");
+}
+
+#[test]
+fn a_client_that_pulls_is_told_when_to_pull_again() {
+    let mut project = Project::new(json!({
+        "textDocument": { "diagnostic": {} }, "workspace": { "diagnostics": { "refreshSupport": true } },
+    }));
+    while project.ask("diagnostic", json!({}))["items"][0]["code"] != "sample-result" {}
+    project.client.open(&project.uri("sets.cg3"), "LIST C = c ;");
+    project.client.wait_for(|message| {
+        assert!(message["params"]["version"].is_null(), "{message}");
+        message["method"] == "workspace/diagnostic/refresh"
+    });
+    assert_eq!(project.ask("diagnostic", json!({}))["items"][0]["code"], "undefined-set");
+}
+
+#[test]
+fn any_other_client_that_pulls_gets_all_findings_at_once() {
+    let mut project = Project::new(json!({ "textDocument": { "diagnostic": {} } }));
+    assert_eq!(project.ask("diagnostic", json!({}))["items"][0]["code"], "sample-result");
+}
+
+#[test]
+fn progress_begins_and_ends() {
+    let mut client = Client::start(json!({ "window": { "workDoneProgress": true } }));
+    client.ask("workspace/symbol", json!({ "query": "" }));
+    let created = client.wait_for(|message| message["method"] == "window/workDoneProgress/create");
+    client.send(&json!({ "jsonrpc": "2.0", "id": created["id"], "result": null }).to_string());
+    for kind in ["begin", "end"] {
+        let progress = client.wait_for(|message| message["method"] == "$/progress");
+        assert_eq!(
+            (&progress["params"]["token"], &progress["params"]["value"]["kind"]),
+            (&created["params"]["token"], &json!(kind))
+        );
+    }
+}
+
+fn previewed(grammar: &str, method: &str, text: &str) -> Value {
+    let mut client = Client::start(json!({}));
+    client.open("untitled:a", grammar);
+    let params =
+        json!({ "textDocument": { "uri": "untitled:a" }, "text": text, "rule": { "line": 0, "character": 0 } });
+    client.request(method, params)["result"].take()
+}
+
+#[test]
+fn a_rules_automaton_is_drawn_with_the_sentences_run_lit() {
+    let lit = |rule: &str, text: &str| {
+        let drawn = previewed(rule, "phigram/automaton", text);
+        let arcs = drawn["svg"]
+            .as_str()
+            .unwrap()
+            .lines()
+            .filter_map(|line| line.split_once(" lit\"><title>")?.1.split('<').next());
+        Vec::from_iter(std::collections::BTreeSet::from_iter(arcs)).join(" ")
+    };
+    let (local, cg) = ("FORBID [(a)] [(b)] ;", "REMOVE:r (b) IF ((-1 (a)) OR (1 (c))) ;");
+    assert_eq!(lit(local, "^w/w<c>$"), "");
+    assert_eq!(lit(local, "^w/w<a>$ ^w/w<c>$"), "[(a)] on any other reading");
+    assert!(lit(local, "^w/w<a>/w<c>$ ^w/w<b>$").contains("[(b) - (a)]"));
+    assert_eq!(lit(cg, "^w/w<c>$ ^w/w<b>/w<d>$"), "");
+    for (text, taken, other) in
+        [("^w/w<a>$ ^w/w<b>/w<d>$", "some {a}", "some {c}"), ("^w/w<b>/w<d>$ ^w/w<c>$", "some {c}", "some {a}")]
+    {
+        let found = lit(cg, text);
+        assert!(found.contains(taken) && found.contains("@ REMOVE:r") && !found.contains(other), "{found}");
+    }
+    let large = previewed("FORBID [(a)] []{9} [(b)] ;", "phigram/automaton", "");
+    assert!(large["states"].as_u64() > Some(1000) && large["shownStates"] == 30, "{}", large["states"]);
+    assert!(previewed("FORBID [(a)] []{40} [(b)] ;", "phigram/automaton", "")["error"].is_string());
+    assert!(previewed("LIST A = a ;", "phigram/automaton", "").is_null());
+}
+
+#[test]
+fn a_trace_ends_with_the_links_and_the_expectations_that_hold() {
+    let grammar = "REMOVE (v) (-1 (d)) ; SETPARENT (d) TO (1 (n)) ;";
+    let traced = previewed(grammar, "phigram/trace", "^b/b<x>$ ^a/a<d>$ ^b/b<n><sg>/b<n><pl>/b<v>$");
+    assert_eq!(traced["result"][1]["links"], json!([{ "name": "parent", "id": traced["words"][2]["id"] }]));
+    assert_eq!(previewed(grammar, "phigram/trace", "\"<a>\"\n\t\"a\" @>N\n")["sample"], "^a/a<@\\>N>$");
+    assert_eq!(traced["expectations"], json!(["b#2 (\"b\" n)"]));
+}
