@@ -1,6 +1,4 @@
 -- An author's work in Neovim. The argument is the folder of example grammars.
-dofile("init.lua")
-vim.cmd("filetype on")
 local examples = arg[1]
 
 local function find(code, text)
@@ -82,6 +80,46 @@ await_hint("MAP:subject", "2×")
 hover("REMOVE:after-determiner", "'this' also has")
 replace("(1C Finite)", "(1C Det)")
 await_hint("MAP:subject", "0×")
+
+vim.cmd("PhigramBuildParser")
+vim.treesitter.get_parser():parse(true)
+assert(vim.iter(vim.treesitter.get_captures_at_pos(0, go_to("MAP:subject"))):any(function(found)
+  return found.capture == "keyword.function"
+end))
+
+vim.fn.writefile({ "LIST Det = det ;" }, "sets.cg3")
+vim.fn.writefile({ "INCLUDE sets.cg3 ;", "REMOVE:r (v) IF (-1 Det) ;", "# sample: ^a/a<det>$ ^fly/fly<n>/fly<v>$" }, "main.cg3")
+vim.cmd.edit("main.cg3")
+await("the sample's result", function() return find("sample-result") ~= nil end)
+go_to("Det")
+vim.lsp.buf.rename("Article")
+await("the rename", function() return vim.fn.getline(2) == "REMOVE:r (v) IF (-1 Article) ;" end)
+assert(vim.fn.getbufoneline("sets.cg3", 1) == "LIST Article = det ;")
+
+local grammar = vim.api.nvim_get_current_win()
+vim.cmd("PhigramPreview")
+local function await_preview(wanted)
+  local function line()
+    return vim.fn.match(vim.fn.getbufline("phigram://preview", 1, "$"), "\\V" .. wanted) + 1
+  end
+  await(wanted .. " in the preview", function() return line() > 0 end)
+  return line()
+end
+local removed = await_preview('- "fly" v  REMOVE:r')
+vim.fn.cursor(1, 1)
+vim.api.nvim_set_current_win(vim.fn.bufwinid("phigram://preview"))
+vim.fn.cursor(removed, 1)
+vim.cmd("normal \r")
+assert(vim.api.nvim_get_current_win() == grammar and vim.fn.line(".") == 2)
+replace("(v)", "(n)")
+await_preview('- "fly" n  REMOVE:r')
+vim.cmd("PhigramPreview ^<script>/x<n>/x<v>$ ^fly/fly<n>/fly<v>$")
+await_preview("Not on fly: ")
+
+vim.cmd("checkhealth phigram")
+local health = table.concat(vim.fn.getline(1, "$"), "\n")
+assert(select(2, health:gsub("OK", "")) == 3 and not health:find("ERROR"), health)
+vim.cmd("close")
 
 -- Only the folder that init.lua names is trusted.
 for folder, result in pairs({ ["apertium-eng"] = "2 paths → 1", other = "not run" }) do

@@ -1,0 +1,63 @@
+-- A trace (docs/protocol.md) as lines of text.
+
+---@class phigram.Row
+---@field text string
+---@field group string? The highlight of `text`.
+---@field note string? Follows the text, dimmed.
+---@field location lsp.Location? Where Enter leads.
+
+---@param trace table
+---@return table<integer, phigram.Row[]> # The readings of each word, by its id.
+local function readings(trace)
+  local by_word = vim.defaulttable(function() return {} end)
+  for _, word in ipairs(trace.words) do
+    by_word[word.id] = vim.tbl_map(function(text) return { text = "    " .. text } end, word.readings)
+  end
+  for _, step in ipairs(trace.steps) do
+    for _, effect in ipairs(step.effects) do
+      local rows = by_word[effect.word.id]
+      ---@param text string
+      ---@param group string
+      ---@return phigram.Row
+      local function row(text, group)
+        return { text = text, group = group, note = step.rule.title, location = step.rule.location }
+      end
+      for _, text in ipairs(effect.removed) do
+        local index = vim.iter(ipairs(rows)):find(function(_, old)
+          return old.text == "    " .. text or old.text == "  + " .. text
+        end)
+        if index then
+          rows[index] = row("  - " .. text, "DiagnosticDeprecated")
+        end
+      end
+      for _, text in ipairs(effect.added) do
+        table.insert(rows, row("  + " .. text, "Added"))
+      end
+    end
+  end
+  return by_word
+end
+
+---@param trace table
+---@return phigram.Row[]
+return function(trace)
+  if trace.error then
+    return { { text = "Not run: " .. trace.error, group = "WarningMsg" } }
+  end
+  local rows = { { text = trace.summary:match("[^\n]*"), group = "Title" } }
+  for _, notice in ipairs(trace.notices) do
+    table.insert(rows, { text = notice, group = "WarningMsg" })
+  end
+  local by_word, misses = readings(trace), {}
+  for _, miss in ipairs(trace.misses) do
+    local test = miss.test ~= vim.NIL and miss.test or nil
+    local text = ("  Not on %s: %s"):format(miss.word.form, miss.reason)
+    misses[miss.word.id] = { text = text, group = test and "DiagnosticInfo" or "Comment", location = test and test.location }
+  end
+  for _, word in ipairs(trace.result) do
+    table.insert(rows, { text = word.form, group = "Identifier" })
+    vim.list_extend(rows, by_word[word.id])
+    rows[#rows + 1] = misses[word.id]
+  end
+  return rows
+end

@@ -1,0 +1,1 @@
+[(rule) (list) (set) (template) (directive) (pattern) (forbid) (require) (tagset) (comment)] @fold
