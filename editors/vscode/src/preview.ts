@@ -1,0 +1,151 @@
+// The preview panel: it asks the server after each edit and each move of the cursor, and does what its view wishes.
+
+import { basename } from "node:path";
+import * as vscode from "vscode";
+import { CodeLensRequest, LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
+import { page } from "./page";
+import type { Drawing, Location, Shown, Wish } from "./protocol";
+import { languages, type Server } from "./server";
+
+const PAUSE_MS = 120;
+
+export class Preview {
+  private readonly panel: vscode.WebviewPanel;
+  private sentence = "";
+  /** The view has not been told the sentence. */
+  private isSentenceNew = false;
+  private cursor = new vscode.Position(0, 0);
+  private shown: Shown = { trace: null, drawing: null };
+  private timer: NodeJS.Timeout | undefined;
+  /** Counts the refreshes, so that a late answer is dropped. */
+  private round = 0;
+
+  constructor(
+    extension: vscode.Uri,
+    private readonly server: Server,
+    private document: vscode.TextDocument,
+    onClose: () => void,
+  ) {
+    this.panel = vscode.window.createWebviewPanel(
+      "phigram.preview",
+      "Preview",
+      { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
+      {
+        enableScripts: true,
+        retainContextWhenHidden: true,
+        localResourceRoots: ["dist", "media"].map((folder) => vscode.Uri.joinPath(extension, folder)),
+      },
+    );
+    this.panel.webview.html = page(this.panel.webview, extension);
+    const listeners = [
+      this.panel.webview.onDidReceiveMessage((wish: Wish) => this.grant(wish)),
+      // Any grammar may be included in this one, and any saved file may be its configuration.
+      vscode.workspace.onDidChangeTextDocument(({ document }) => languages.includes(document.languageId) && this.refresh()),
+      vscode.workspace.onDidSaveTextDocument(() => this.refresh()),
+      vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => this.follow(textEditor)),
+    ];
+    this.panel.onDidDispose(() => {
+      clearTimeout(this.timer);
+      this.round++;
+      vscode.Disposable.from(...listeners).dispose();
+      onClose();
+    });
+  }
+
+  /** With no sentence, the sample nearest to the cursor. */
+  async show(document: vscode.TextDocument, sentence?: string): Promise<void> {
+    this.document = document;
+    this.panel.title = `Preview ${basename(document.fileName)}`;
+    this.panel.reveal(undefined, true);
+    vscode.window.visibleTextEditors.forEach((editor) => this.follow(editor));
+    this.sentence = sentence ?? (await this.nearestSample()) ?? this.sentence;
+    this.isSentenceNew = true;
+    this.refresh();
+  }
+
+  refresh(): void {
+    const round = ++this.round;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => void this.update(round), PAUSE_MS);
+  }
+
+  private follow(editor: vscode.TextEditor): void {
+    if (editor.document.uri.toString() === this.document.uri.toString()) {
+      this.document = editor.document;
+      this.cursor = editor.selection.active;
+      this.refresh();
+    }
+  }
+
+  private async nearestSample(): Promise<string | undefined> {
+    const textDocument = { uri: this.document.uri.toString() };
+    const client = await this.server.running();
+    const lenses = (await client?.sendRequest(CodeLensRequest.type, { textDocument }).catch(() => null)) ?? [];
+    const lens = lenses.find(({ range }) => range.start.line >= this.cursor.line) ?? lenses.at(-1);
+    return (lens?.command?.arguments?.[0] as { text: string } | undefined)?.text;
+  }
+
+  private async update(round: number): Promise<void> {
+    const shown = await this.ask().catch((error: unknown): Shown | undefined =>
+      error instanceof ResponseError && error.code === LSPErrorCodes.ContentModified
+        ? undefined
+        : { trace: { error: String(error) }, drawing: null },
+    );
+    if (round !== this.round) return;
+    if (!shown) return this.refresh();
+    this.shown = shown;
+    const sentence = this.isSentenceNew ? this.sentence : undefined;
+    this.isSentenceNew = false;
+    await this.panel.webview.postMessage({ ...shown, sentence } satisfies Shown);
+  }
+
+  private async ask(): Promise<Shown> {
+    const client = await this.server.running();
+    if (!client || this.document.isClosed) {
+      return { trace: { error: client ? "the grammar has been closed" : "the server is not running" }, drawing: null };
+    }
+    const params = {
+      textDocument: { uri: this.document.uri.toString() },
+      text: this.sentence.trim() || undefined,
+      rule: client.code2ProtocolConverter.asPosition(this.cursor),
+    };
+    // The trace comes first, because only that runs an analyser.
+    const trace = params.text ? await client.sendRequest<Shown["trace"]>("phigram/trace", params) : null;
+    return { trace, drawing: await client.sendRequest<Drawing | null>("phigram/automaton", params) };
+  }
+
+  private async grant(wish: Wish): Promise<void> {
+    switch (wish.type) {
+      case "ready":
+        this.isSentenceNew = true;
+        return this.refresh();
+      case "sentence":
+        this.sentence = wish.text;
+        return this.refresh();
+      case "reveal":
+        return this.reveal(wish.location);
+      case "save":
+        return this.save();
+    }
+  }
+
+  private async reveal({ uri, range: { start } }: Location): Promise<void> {
+    const beside = vscode.window.visibleTextEditors.find((editor) => editor.document === this.document);
+    await vscode.window.showTextDocument(vscode.Uri.parse(uri), {
+      viewColumn: beside?.viewColumn ?? vscode.ViewColumn.One,
+      selection: new vscode.Range(start.line, start.character, start.line, start.character),
+      preview: false,
+    });
+  }
+
+  /** Below the rule under the cursor, or else at the end. */
+  private async save(): Promise<void> {
+    const { trace, drawing } = this.shown;
+    if (!trace || "error" in trace) return;
+    const lines = [`# sample: ${trace.sample}`, ...trace.expectations.map((one) => `# expect: ${one}`)];
+    const last = this.document.lineAt(Math.min(drawing?.rule.location.range.end.line ?? Infinity, this.document.lineCount - 1));
+    const edit = new vscode.WorkspaceEdit();
+    edit.insert(this.document.uri, last.range.end, last.text ? `\n${lines.join("\n")}` : `${lines.join("\n")}\n`);
+    await vscode.workspace.applyEdit(edit);
+  }
+}

@@ -1,0 +1,66 @@
+// The language server's life.
+
+import * as vscode from "vscode";
+import { LanguageClient } from "vscode-languageclient/node";
+import { findServer } from "./program";
+
+export const languages = ["cg3", "lg"];
+
+export class Server {
+  private client: Promise<LanguageClient | undefined> = Promise.resolve(undefined);
+  private readonly output = vscode.window.createOutputChannel("phigram");
+
+  /** `run` takes over from the server's command for a code lens. */
+  constructor(
+    private readonly folder: string,
+    private readonly run: (uri: vscode.Uri, text: string) => Promise<void>,
+  ) {}
+
+  running(): Promise<LanguageClient | undefined> {
+    return this.client;
+  }
+
+  async restart(): Promise<void> {
+    await (this.client = this.stop().then(() => this.start()));
+  }
+
+  async stop(): Promise<void> {
+    await (await this.client)?.dispose().catch(() => undefined);
+  }
+
+  private async start(): Promise<LanguageClient | undefined> {
+    const configured = vscode.workspace.getConfiguration("phigram").get("server.path", "");
+    const command = findServer(configured, this.folder, process.env.PATH ?? "");
+    if (!command) {
+      void explainAbsence(configured);
+      return undefined;
+    }
+    const client = new LanguageClient(
+      "phigram",
+      { command, args: ["lsp"] },
+      {
+        documentSelector: languages.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
+        initializationOptions: { trusted: vscode.workspace.isTrusted },
+        outputChannel: this.output,
+        middleware: {
+          executeCommand: (_, [params]: { textDocument: { uri: string }; text: string }[]) =>
+            params && this.run(vscode.Uri.parse(params.textDocument.uri), params.text),
+        },
+      },
+    );
+    // The client shows why it could not start.
+    return client.start().then(
+      () => client,
+      () => undefined,
+    );
+  }
+}
+
+async function explainAbsence(configured: string): Promise<void> {
+  const message = configured
+    ? "The setting phigram.server.path names no program. Give a full path, or leave it empty."
+    : "The phigram program is not on the PATH. Run `cargo install --path .` in its source folder, or set phigram.server.path.";
+  if (await vscode.window.showErrorMessage(message, "Open Settings")) {
+    await vscode.commands.executeCommand("workbench.action.openSettings", "phigram.server.path");
+  }
+}

@@ -1,0 +1,31 @@
+// Elements are built here, never from markup, so that a user's text stays text.
+
+import type { Location, Wish } from "../protocol";
+
+const extension = acquireVsCodeApi();
+
+export function wish(message: Wish): void {
+  extension.postMessage(message);
+}
+
+export type Child = Node | string;
+
+export function element(tag: keyof HTMLElementTagNameMap, classes: string, ...children: Child[]): HTMLElement {
+  const made = document.createElement(tag);
+  made.className = classes;
+  made.append(...children);
+  return made;
+}
+
+export function shape(tag: keyof SVGElementTagNameMap, attributes: Record<string, string | number>, ...children: Child[]): SVGElement {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  Object.entries(attributes).forEach(([name, value]) => made.setAttribute(name, String(value)));
+  made.append(...children);
+  return made;
+}
+
+export function link(text: string, location: Location): HTMLElement {
+  const button = element("button", "link", text);
+  button.addEventListener("click", () => wish({ type: "reveal", location }));
+  return button;
+}

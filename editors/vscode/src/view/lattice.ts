@@ -1,0 +1,63 @@
+// The sentence as a lattice, from top to bottom: a node before each word, and a branch for each reading.
+
+import type { Rule, Step, Trace } from "../protocol";
+import { type Child, element, link } from "./dom";
+import type { Cohort, Reading } from "./replay";
+
+function role(id: number, step: Step | undefined): string {
+  if (step?.word.id === id) return "target";
+  return step?.tests.some((test) => test.word.id === id) ? "context" : "";
+}
+
+/** The words in a row. Each leads to its readings. */
+export function overview(cohorts: Cohort[], step: Step | undefined): HTMLElement {
+  const words = cohorts.map(({ id, form, readings }) => {
+    const left = readings.filter((reading) => !reading.removedBy.length).length;
+    const word = element("button", `word ${role(id, step)}`, form, ...(left > 1 ? [element("sub", "", String(left))] : []));
+    word.addEventListener("click", () => document.getElementById(`word-${id}`)?.scrollIntoView({ block: "center" }));
+    return word;
+  });
+  return element("p", "overview", ...words);
+}
+
+export function lattice(cohorts: Cohort[], step: Step | undefined): HTMLElement {
+  const items = cohorts.map(({ id, form, readings }) => {
+    const branches = readings.map((reading) => branch(reading, step));
+    const none = element("li", "reading faint", "no readings");
+    const item = element("li", "cohort", element("h3", `word ${role(id, step)}`, form), element("ul", "", ...(branches.length ? branches : [none])));
+    item.id = `word-${id}`;
+    return item;
+  });
+  return element("ol", "lattice", ...items);
+}
+
+function branch({ text, changedBy, removedBy }: Reading, step: Step | undefined): HTMLElement {
+  const rules = (removedBy.length ? removedBy : changedBy).map(({ rule }) => link(rule.title, rule.location));
+  const classes = [removedBy.length ? "removed" : "", step && [...changedBy, ...removedBy].includes(step) ? "now" : ""];
+  return element("li", `reading ${classes.join(" ")}`, element(removedBy.length ? "del" : "span", "tags", text), element("span", "rules", ...rules));
+}
+
+export function firing(step: Step): Child[] {
+  const where = { local: "", before: " before the sections", after: " after the sections" }[step.section];
+  const tests = step.tests.map((test) => element("span", "test", link(test.text, test.location), " found ", element("span", "word context", test.word.form)));
+  const title = link(step.rule.title, step.rule.location);
+  return [title, " on ", element("span", "word target", step.word.form), where ?? ` in section ${step.section}, pass ${step.pass}`, ...tests];
+}
+
+/** The words on which a test failed come first; those that share another reason go together. */
+export function whyNot(trace: Trace, rule: Rule): HTMLElement {
+  // Names can be repeated, so the place tells.
+  const start = ({ location }: Rule): string => JSON.stringify([location.uri, location.range.start]);
+  const fired = new Set(trace.steps.filter((step) => start(step.rule) === start(rule)).map((step) => step.word.form));
+  const rows = fired.size ? [element("li", "", "It fires on ", element("b", "", [...fired].join(", ")))] : [];
+  const others = new Map<string, string[]>();
+  for (const { word, reason, test } of trace.misses) {
+    if (test) rows.push(element("li", "", "Not on ", element("b", "", word.form), ": ", link(reason, test.location)));
+    else others.set(reason, [...(others.get(reason) ?? []), word.form]);
+  }
+  for (const [reason, words] of others) {
+    const named = words.length > 4 ? `${words.length} other words` : words.join(", ");
+    rows.push(element("li", "faint", `Not on ${named}: ${reason}`));
+  }
+  return element("section", "why", element("h2", "", rule.title), element("ul", "", ...(rows.length ? rows : [element("li", "", "It does not fire.")])));
+}

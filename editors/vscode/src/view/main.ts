@@ -1,0 +1,88 @@
+// The preview's controls.
+
+import type { Shown } from "../protocol";
+import { arcs } from "./arcs";
+import { automaton } from "./automaton";
+import { element, wish } from "./dom";
+import { firing, lattice, overview, whyNot } from "./lattice";
+import { replay } from "./replay";
+
+function part<T extends HTMLElement = HTMLElement>(id: string): T {
+  return document.getElementById(id) as T;
+}
+
+const sentence = part<HTMLTextAreaElement>("sentence");
+const slider = part<HTMLInputElement>("step");
+let shown: Shown = { trace: null, drawing: null };
+let view: "lattice" | "automaton" = "lattice";
+/** How many firings are shown. With none, the result. */
+let count: number | undefined;
+
+function draw(): void {
+  const trace = shown.trace && !("error" in shown.trace) ? shown.trace : undefined;
+  for (const name of ["lattice", "automaton"]) {
+    part(name).hidden = name !== view;
+    part(`to-${name}`).ariaPressed = String(name === view);
+  }
+  part<HTMLButtonElement>("save").disabled = !trace;
+  part("stepper").hidden = part("firing").hidden = part("pinned").hidden = !trace || view !== "lattice";
+  part("automaton").replaceChildren(...automaton(shown.drawing));
+  if (!trace) {
+    const why = shown.trace && "error" in shown.trace ? shown.trace.error : undefined;
+    part("lattice").replaceChildren(why ? element("p", "notice", `Not run: ${why}.`) : element("p", "faint", "Type a sentence above."));
+    return;
+  }
+  const all = trace.steps.length;
+  if (count !== undefined && count > all) count = undefined;
+  slider.max = String(all + 1);
+  slider.valueAsNumber = count ?? all + 1;
+  const step = count === undefined ? undefined : trace.steps[count - 1];
+  const state = count === undefined ? (trace.summary.split("\n")[0] ?? "") : "As it was read";
+  slider.ariaValueText = step ? `${count} of ${all}` : state;
+  part("firing").replaceChildren(...(step ? [`${count} of ${all}: `, ...firing(step)] : [state]));
+  const cohorts = replay(trace, count ?? all);
+  part("pinned").replaceChildren(
+    overview(cohorts, step),
+    ...trace.notices.map((notice) => element("p", "notice", notice)),
+    ...(shown.drawing && count === undefined ? [whyNot(trace, shown.drawing.rule)] : []),
+  );
+  part("lattice").replaceChildren(
+    ...(count === undefined ? arcs(trace.result) : []),
+    lattice(cohorts, step),
+  );
+}
+
+/** The slider's last place is the result, and both buttons go round. */
+function move(by: number): void {
+  const places = Number(slider.max) + 1;
+  count = (slider.valueAsNumber + by + places) % places;
+  draw();
+  document.querySelector(".cohort:has(.target)")?.scrollIntoView({ block: "center" });
+}
+
+slider.addEventListener("input", () => move(0));
+part("back").addEventListener("click", () => move(-1));
+part("forth").addEventListener("click", () => move(1));
+part("save").addEventListener("click", () => wish({ type: "save" }));
+for (const name of ["lattice", "automaton"] as const) {
+  part(`to-${name}`).addEventListener("click", () => {
+    view = name;
+    draw();
+  });
+}
+sentence.addEventListener("input", () => {
+  count = undefined;
+  wish({ type: "sentence", text: sentence.value });
+});
+window.addEventListener("message", ({ data }: MessageEvent<Shown>) => {
+  if (data.sentence !== undefined) {
+    sentence.value = data.sentence;
+    count = undefined;
+  }
+  // Drawing again would take the focus from a link.
+  if (JSON.stringify(data) === JSON.stringify(shown)) return;
+  shown = data;
+  draw();
+});
+draw();
+wish({ type: "ready" });

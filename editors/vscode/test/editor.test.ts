@@ -1,0 +1,103 @@
+import assert from "node:assert/strict";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { until, withEditor } from "./editor";
+
+const example = (name: string) => readFileSync(`../../grammars-examples/${name}`, "utf8");
+const SENTENCE =
+  "^the/the<det>$ ^old/old<adj>$ ^watch/watch<n><sg>/watch<v><inf>$ ^works/work<n><pl>/work<v><pres>$ ^at/at<pr>$ " +
+  "^this/this<det>/this<prn>$ ^time/time<n><sg>/time<v><inf>$";
+const MAIN = `INCLUDE sets.cg3 ;
+SECTION
+
+REMOVE:after-determiner V
+    IF (*-1C Det BARRIER (*) - Adj) ;
+# sample: ${SENTENCE}
+
+SELECT:only-verb Finite IF (NOT *-1 Finite) (NOT *1 Finite) ;
+SELECT:too-late V IF (-1C Det) (1 N) ;
+
+AFTER-SECTIONS
+
+MAP:subject (@subj) N IF (1C Finite) ;
+SETPARENT Det OR Adj TO (*1 N) ;
+SETPARENT (@subj) TO (1 Finite) ;
+`;
+const SETS = "LIST Det = det ;\nLIST Adj = adj ;\nLIST N = n ;\nLIST V = v ;\nLIST Finite = pres past ;\n";
+
+void test("an author's work on a grammar", async () => {
+  const files = { "main.cg3": MAIN, "sets.cg3": SETS, "this.lg": example("english-this.lg") };
+  await withEditor({ files, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {
+    const { page, view, folder } = editor;
+    await editor.open("main.cg3");
+    await page.locator(".squiggly-warning").first().waitFor();
+
+    await editor.goTo(4, 3);
+    await page.locator(".codelens-decoration a", { hasText: "Run" }).click();
+    await view.locator(".reading.removed", { hasText: '"watch" v inf' }).getByText("REMOVE:after-determiner").waitFor();
+    await view.locator(".why", { hasText: "Not on time" }).waitFor();
+    assert.equal(await view.locator(".dependency").count(), 4);
+    await page.keyboard.press("Control+b");
+    await view.locator("#step").press("Home");
+    assert.equal(await view.locator(".removed").count(), 0);
+    await view.locator("#step").press("ArrowRight");
+    assert.deepEqual(await view.locator("h3.context, h3.target").allTextContents(), ["the", "watch"]);
+    await view.locator("#step").press("End");
+    await editor.photograph("sentence");
+
+    await view.locator(".lattice").getByText("SELECT:only-verb").press("Enter");
+    await view.locator(".why h2", { hasText: "SELECT:only-verb" }).waitFor();
+    await page.keyboard.type("#");
+    await view.locator(".reading:not(.removed)", { hasText: '"work" n pl' }).waitFor();
+    await page.keyboard.press("Control+z");
+
+    await editor.goTo(4, 3);
+    await view.locator("#sentence").fill("^a/a<det>$ ^\\<script\\>/\\<b\\>x<n>/\\<b\\>x<v>$");
+    await view.locator("h3", { hasText: "<script>" }).waitFor();
+    await view.locator("del", { hasText: '"<b>x" v' }).waitFor();
+    assert.equal(await view.locator("main script, .lattice b").count(), 0);
+    await view.locator("#save").click();
+    await view.locator("#to-automaton").click();
+    await view.locator(".arc.lit text", { hasText: "all Det" }).first().waitFor();
+    await editor.photograph("context-automaton");
+
+    await page.locator(".view-line", { hasText: "INCLUDE" }).click();
+    await editor.goTo(5, 15);
+    await page.keyboard.press("F2");
+    await page.locator(".rename-box input").fill("Article");
+    await page.keyboard.press("Enter");
+    const saved = (name: string) => readFileSync(join(folder, name), "utf8");
+    await until("the rename to be saved", () => saved("sets.cg3").includes("LIST Article =") && saved("main.cg3").includes("*-1C Article"));
+    assert.match(saved("main.cg3"), /Adj\) ;\n# sample: \^a.*\n# expect: <script> \("<b>x" n\)\n# sample: \^the/);
+
+    await editor.open("this.lg");
+    await editor.goTo(23, 36);
+    await until("the hover", async () => {
+      await editor.pick(">Show or Focus Hover");
+      const hover = page.locator(".monaco-hover", { hasText: "falls back to" });
+      return hover.waitFor({ timeout: 3000 }).then(() => true, () => false);
+    });
+    await page.keyboard.press("Escape");
+    await editor.pick(">phigram: Open Preview");
+    await view.locator(".arc.lit text", { hasText: "Participle" }).first().waitFor();
+    assert.notEqual(await view.locator(".arc.failure").count(), 0);
+    await editor.photograph("failure-automaton");
+  });
+});
+
+void test("an analyser runs only once the workspace is trusted", async () => {
+  const files = {
+    "phigram.toml": `analyser = "touch ran; echo '^a/a<n>/a<v>$'"`,
+    "main.cg3": "REMOVE (v) ;\n# sample: a\n",
+  };
+  await withEditor({ files, guarded: true, settings: { "workbench.colorTheme": "Default Dark Modern" } }, async (editor) => {
+    await editor.open("main.cg3");
+    await editor.pick(">phigram: Open Preview");
+    await editor.view.locator(".notice", { hasText: "trust" }).waitFor();
+    assert.equal(existsSync(join(editor.folder, "ran")), false);
+    await editor.pick(">Workspaces: Manage Workspace Trust");
+    await editor.page.getByRole("button", { name: /^Trust\b/ }).first().click();
+    await until("the analyser", () => existsSync(join(editor.folder, "ran")));
+  });
+});
