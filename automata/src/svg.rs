@@ -12,6 +12,8 @@ use crate::{Graph, Move, StateId, Walk};
 /// More than this cannot be read, and takes long to lay out.
 const STATES: usize = 30;
 const ARCS: usize = 70;
+/// For each state of a large automaton, apart from those of the walk.
+const BRANCHES: usize = 3;
 const LINES: usize = 4;
 const LINE_LENGTH: usize = 36;
 const RADIUS: f64 = 16.0;
@@ -24,6 +26,8 @@ pub struct Drawing {
     pub shown_states: usize,
 }
 
+type Layout = dagre::graph::Graph<NodeLabel, EdgeLabel>;
+
 /// The arcs from one state to another, drawn as one.
 type Bundles<'a> = BTreeMap<Move, Vec<&'a str>>;
 
@@ -31,8 +35,11 @@ impl Graph {
     /// `labels` describes each guard. A large automaton shows the states nearest to the start and to `walk`.
     pub fn to_svg(&self, labels: &[String], walk: &Walk) -> Drawing {
         let (states, bundles) = self.neighbourhood(labels, walk);
-        let laid = lay_out(&states, &bundles);
-        let (width, height) = laid.graph_label::<GraphLabel>().map_or((0.0, 0.0), |all| (all.width, all.height));
+        let extent = |laid: &Layout| laid.graph_label::<GraphLabel>().map_or((0.0, 0.0), |all| (all.width, all.height));
+        // A panel is tall, so chains go down it, and wide fans across.
+        let [down, across] = [RankDir::TB, RankDir::LR].map(|direction| lay_out(&states, &bundles, direction));
+        let laid = if extent(&down).0 <= extent(&across).0 { down } else { across };
+        let (width, height) = extent(&laid);
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" \
              font-family=\"monospace\" font-size=\"12\" text-anchor=\"middle\">\n\
@@ -59,14 +66,15 @@ impl Graph {
                 if walk.contains(arc) { " lit" } else { "" },
                 if arc.is_failure { "on any other reading".into() } else { escaped(&texts.join("\n")) },
             );
+            let (width, height) = size(texts);
+            let (x, y) = (label.x - width / 2.0, label.y - height / 2.0);
+            let _ = write!(
+                svg,
+                "<rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{width:.0}\" height=\"{height:.0}\" fill=\"white\"/>"
+            );
             for (row, line) in lines.iter().enumerate() {
-                let y = label.y + (row as f64 + 0.75 - lines.len() as f64 / 2.0) * LINE_HEIGHT;
-                let _ = write!(
-                    svg,
-                    "<text x=\"{:.0}\" y=\"{y:.0}\" stroke=\"white\" stroke-width=\"6\" stroke-linejoin=\"round\" paint-order=\"stroke\">{}</text>",
-                    label.x,
-                    escaped(line)
-                );
+                let y = y + (row as f64 + 0.75) * LINE_HEIGHT;
+                let _ = write!(svg, "<text x=\"{:.0}\" y=\"{y:.0}\">{}</text>", label.x, escaped(line));
             }
             svg += "</g>\n";
         }
@@ -107,9 +115,11 @@ impl Graph {
         for only_walk in [true, false] {
             let mut pending = VecDeque::from_iter(states.iter().copied());
             while let Some(source) = pending.pop_front() {
+                let mut branches = if only_walk || self.states.len() <= STATES { usize::MAX } else { BRANCHES };
                 for (arc, guard) in self.moves(source).filter(|(arc, _)| !only_walk || walk.contains(arc)) {
-                    let has_room = states.len() < STATES || states.contains(&arc.target);
-                    if bundles.contains_key(&arc) || (has_room && bundles.len() < ARCS) {
+                    let has_room = (states.len() < STATES || states.contains(&arc.target)) && bundles.len() < ARCS;
+                    if bundles.contains_key(&arc) || (has_room && (branches > 0 || arc.is_failure)) {
+                        branches = branches.saturating_sub(usize::from(!bundles.contains_key(&arc)));
                         pending.extend(states.insert(arc.target).then_some(arc.target));
                         bundles
                             .entry(arc)
@@ -128,14 +138,8 @@ fn ends(arc: &Move) -> [String; 2] {
     if arc.is_failure { [arc.target, arc.source] } else { [arc.source, arc.target] }.map(|state| state.to_string())
 }
 
-fn lay_out(states: &BTreeSet<StateId>, bundles: &Bundles<'_>) -> dagre::graph::Graph<NodeLabel, EdgeLabel> {
-    let size = |texts: &[&str]| {
-        let lines = lines(texts);
-        let longest = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0);
-        (longest as f64 * LETTER_WIDTH, lines.len() as f64 * LINE_HEIGHT)
-    };
-    let mut graph =
-        dagre::graph::Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: true });
+fn lay_out(states: &BTreeSet<StateId>, bundles: &Bundles<'_>, rankdir: RankDir) -> Layout {
+    let mut graph = Layout::with_options(GraphOptions { directed: true, multigraph: true, compound: true });
     for &state in states {
         // dagre routes loops badly, so their state just gets the room for them.
         let own = bundles.get(&Move { source: state, target: state, is_failure: false }).map(|texts| size(texts));
@@ -155,7 +159,7 @@ fn lay_out(states: &BTreeSet<StateId>, bundles: &Bundles<'_>) -> dagre::graph::G
         ranksep: 34.0,
         marginx: 12.0,
         marginy: 16.0,
-        rankdir: RankDir::TB,
+        rankdir,
         ..Default::default()
     };
     if !states.is_empty() {
@@ -201,6 +205,13 @@ fn lines(texts: &[&str]) -> Vec<String> {
         .map(cut)
         .chain((texts.len() > LINES).then(|| format!("and {} more", texts.len() - LINES)))
         .collect()
+}
+
+/// Of a label.
+fn size(texts: &[&str]) -> (f64, f64) {
+    let lines = lines(texts);
+    let longest = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0);
+    (longest as f64 * LETTER_WIDTH, lines.len() as f64 * LINE_HEIGHT)
 }
 
 fn escaped(text: &str) -> String {

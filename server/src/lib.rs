@@ -18,6 +18,7 @@ mod positions;
 pub mod programs;
 mod publisher;
 mod question;
+mod queue;
 mod session;
 mod structure;
 mod trace;

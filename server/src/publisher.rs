@@ -22,11 +22,13 @@ enum Stage {
     All,
 }
 
+/// Each one's name as the client spells it, and its version.
+type OpenDocuments = BTreeMap<Arc<Path>, (Uri, i32)>;
+
 pub(crate) struct Publisher {
     pub client: Abilities,
     outbox: UnboundedSender<Outgoing>,
-    /// Each open document's name as the client spells it, and its version.
-    open: BTreeMap<Arc<Path>, (Uri, i32)>,
+    open: OpenDocuments,
     sent: BTreeMap<Arc<Path>, PublishDiagnosticsParams>,
     /// The last slow diagnostics, moved along with the edits. They stay up until new ones are ready.
     slow: Vec<Diagnostic>,
@@ -169,8 +171,7 @@ impl Publisher {
     }
 
     pub fn converter(&self) -> Converter {
-        let uris = self.open.iter().map(|(path, document)| (path.clone(), document.0.clone())).collect();
-        Converter { encoding: self.client.encoding, uris }
+        Converter { encoding: self.client.encoding, open: self.open.clone() }
     }
 
     fn clear(&self, uri: Uri) {
@@ -185,17 +186,20 @@ impl Publisher {
 /// From findings to the protocol's types.
 pub(crate) struct Converter {
     pub encoding: Encoding,
-    /// The names of the open documents, as the client spells them.
-    uris: BTreeMap<Arc<Path>, Uri>,
+    open: OpenDocuments,
 }
 
 impl Converter {
     pub fn path_of(&self, uri: &Uri) -> Option<Arc<Path>> {
-        self.uris.iter().find(|(_, own)| *own == uri).map(|(path, _)| path.clone())
+        self.open.iter().find(|(_, document)| document.0 == *uri).map(|(path, _)| path.clone())
+    }
+
+    pub fn version(&self, uri: &Uri) -> Option<i32> {
+        Some(self.open.get(&self.path_of(uri)?)?.1)
     }
 
     pub fn uri(&self, path: &Path) -> Option<Uri> {
-        self.uris.get(path).cloned().or_else(|| Uri::from_file_path(path))
+        self.open.get(path).map(|document| document.0.clone()).or_else(|| Uri::from_file_path(path))
     }
 
     pub fn range(&self, location: &Location, findings: &Findings) -> Option<lsp::Range> {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use phigram_analysis::{Cancelled, Location, Snapshot, Span};
 use ropey::Rope;
-use tower_lsp_server::jsonrpc::{Error, ErrorCode};
 use tower_lsp_server::ls_types::{self as lsp, Position, Range, Uri};
 
 use crate::publisher::Converter;
@@ -34,16 +33,6 @@ pub(crate) type Answer<T> = Result<Option<T>, Unanswered>;
 impl From<Cancelled> for Unanswered {
     fn from(_: Cancelled) -> Self {
         Self::Cancelled
-    }
-}
-
-impl From<Unanswered> for Error {
-    fn from(why: Unanswered) -> Self {
-        const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
-        match why {
-            Unanswered::Cancelled => Self::content_modified(),
-            Unanswered::Refused(message) => Self { code: REQUEST_FAILED, message: message.into(), data: None },
-        }
     }
 }
 

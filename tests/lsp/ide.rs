@@ -171,7 +171,7 @@ fn a_rules_automaton_is_drawn_with_the_sentences_run_lit() {
         assert!(found.contains(taken) && found.contains("@ REMOVE:r") && !found.contains(other), "{found}");
     }
     let large = previewed("FORBID [(a)] []{9} [(b)] ;", "phigram/automaton", "");
-    assert!(large["states"].as_u64() > Some(1000) && large["shownStates"] == 30, "{}", large["states"]);
+    assert!(large["states"].as_u64() > Some(1000) && large["shownStates"].as_u64() <= Some(30), "{}", large["states"]);
     assert!(previewed("FORBID [(a)] []{40} [(b)] ;", "phigram/automaton", "")["error"].is_string());
     assert!(previewed("LIST A = a ;", "phigram/automaton", "").is_null());
 }
@@ -183,4 +183,13 @@ fn a_trace_ends_with_the_links_and_the_expectations_that_hold() {
     assert_eq!(traced["result"][1]["links"], json!([{ "name": "parent", "id": traced["words"][2]["id"] }]));
     assert_eq!(previewed(grammar, "phigram/trace", "\"<a>\"\n\t\"a\" @>N\n")["sample"], "^a/a<@\\>N>$");
     assert_eq!(traced["expectations"], json!(["b#2 (\"b\" n)"]));
+}
+
+#[test]
+fn an_edit_elsewhere_does_not_fail_a_request() {
+    let mut client = opened(BLOWUP);
+    let id = client.ask("textDocument/hover", at(0, 8));
+    (0..20).for_each(|number| client.open("untitled:other", &format!("LIST A = a{number} ;")));
+    let answer = client.wait_for(|message| message["id"] == id);
+    assert!(answer["result"]["contents"].is_object(), "{answer}");
 }

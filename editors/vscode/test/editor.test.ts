@@ -72,6 +72,7 @@ void test("an author's work on a grammar", async () => {
     assert.match(saved("main.cg3"), /Adj\) ;\n# sample: \^a.*\n# expect: <script> \("<b>x" n\)\n# sample: \^the/);
 
     await editor.open("this.lg");
+    await page.locator(".codelens-decoration a").nth(3).waitFor();
     await editor.goTo(23, 36);
     await until("the hover", async () => {
       await editor.pick(">Show or Focus Hover");
@@ -99,5 +100,17 @@ void test("an analyser runs only once the workspace is trusted", async () => {
     await editor.pick(">Workspaces: Manage Workspace Trust");
     await editor.page.getByRole("button", { name: /^Trust\b/ }).first().click();
     await until("the analyser", () => existsSync(join(editor.folder, "ran")));
+  });
+});
+
+void test("with no server, a grammar is still coloured, and the user is told what to do", async () => {
+  const files = { "main.lg": 'FORBID [("a#b")] [V] ; # note\n' };
+  await withEditor({ files, settings: { "phigram.server.path": "/no/phigram" } }, async (editor) => {
+    await editor.open("main.lg");
+    await editor.page.locator(".notification-list-item", { hasText: "names no program" }).waitFor();
+    await until("three colours", async () => {
+      const spans = ["FORBID", '"a#b"', "# note"].map((text) => editor.page.locator(".view-line span span").getByText(text, { exact: true }));
+      return new Set(await Promise.all(spans.map((span) => span.getAttribute("class")))).size === 3;
+    });
   });
 });

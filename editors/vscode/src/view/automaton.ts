@@ -8,6 +8,8 @@ export function automaton(drawing: Drawing | null): Node[] {
   const title = element("h2", "", link(drawing.rule.title, drawing.rule.location));
   if ("error" in drawing) return [title, element("p", "notice", `It cannot be drawn: ${drawing.error}.`)];
   const picture = new DOMParser().parseFromString(drawing.svg, "image/svg+xml").documentElement;
+  // It shrinks to fit, as long as it can be read.
+  picture.style.minWidth = `${0.75 * Number(picture.getAttribute("width"))}px`;
   const states = `${drawing.states.toLocaleString("en")} states`;
   const legend = [
     drawing.shownStates < drawing.states ? `${drawing.shownStates} of ${states}; … marks arcs that are left out.` : `${states}.`,

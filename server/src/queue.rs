@@ -1,0 +1,90 @@
+//! The handlers' way to the session.
+
+use std::sync::{Arc, OnceLock, mpsc};
+
+use tokio::sync::oneshot;
+use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams, Uri};
+
+use crate::question::{Answer, Document, Question, Reach, Unanswered, View};
+use crate::session::{Message, Reply};
+
+const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
+
+pub(crate) struct Queue(pub mpsc::Sender<Message>);
+
+impl Queue {
+    pub async fn ask<T>(&self, message: impl FnOnce(Reply<T>) -> Message) -> Result<Option<T>> {
+        let (reply, answer) = oneshot::channel();
+        self.send(message(reply));
+        // A panic drops the sender, and fails just this request.
+        answer.await.unwrap_or_else(|_| Err(Error::internal_error()))
+    }
+
+    /// Asks again after an edit, unless that was to `document`: a client would not, and would show nothing.
+    pub async fn view<T: Send + 'static>(
+        &self,
+        reach: Reach,
+        document: Option<Uri>,
+        answer: impl Fn(&View) -> Answer<T> + Send + Sync + 'static,
+    ) -> Result<Option<T>> {
+        let first = OnceLock::new();
+        let attempt = Arc::new(move |view: View| {
+            let version = document.as_ref().and_then(|uri| view.converter.version(uri));
+            if *first.get_or_init(|| version) == version {
+                Ok(Some(answer(&view)))
+            } else {
+                Err(Error::content_modified())
+            }
+        });
+        loop {
+            let attempt = attempt.clone();
+            let question = |reply: Reply<Answer<T>>| {
+                let answer = Box::new(move |view: View| {
+                    if !reply.is_closed() {
+                        let _ = reply.send(attempt(view));
+                    }
+                });
+                Message::Ask(Question { reach, answer })
+            };
+            match self.ask(question).await?.unwrap_or(Ok(None)) {
+                Ok(answer) => return Ok(answer),
+                Err(Unanswered::Cancelled) => {}
+                Err(Unanswered::Refused(why)) => {
+                    return Err(Error { code: REQUEST_FAILED, message: why.into(), data: None });
+                }
+            }
+        }
+    }
+
+    async fn within<T: Send + 'static>(
+        &self,
+        reach: Reach,
+        TextDocumentIdentifier { uri }: TextDocumentIdentifier,
+        answer: impl Fn(&Document<'_>) -> Answer<T> + Send + Sync + 'static,
+    ) -> Result<Option<T>> {
+        self.view(reach, Some(uri.clone()), move |view| view.document(&uri)?.map_or(Ok(None), |own| answer(&own))).await
+    }
+
+    pub async fn about<T: Send + 'static>(
+        &self,
+        document: TextDocumentIdentifier,
+        answer: impl Fn(&Document<'_>) -> Answer<T> + Send + Sync + 'static,
+    ) -> Result<Option<T>> {
+        self.within(Reach::OpenGrammars, document, answer).await
+    }
+
+    pub async fn at<T: Send + 'static>(
+        &self,
+        reach: Reach,
+        place: TextDocumentPositionParams,
+        answer: impl Fn(&Document<'_>, u32) -> Answer<T> + Send + Sync + 'static,
+    ) -> Result<Option<T>> {
+        self.within(reach, place.text_document, move |own| answer(own, own.offset(place.position))).await
+    }
+
+    pub fn send(&self, message: Message) {
+        // The session outlives the handlers, so this cannot fail.
+        let _ = self.0.send(message);
+    }
+}
