@@ -23,6 +23,11 @@ pub struct Statement {
 }
 
 impl Statement {
+    /// It is broken or runs on over another, so its words may not be what they seem.
+    pub fn flaw(&self) -> Option<&Problem> {
+        self.problems.iter().find(|problem| problem.kind != ProblemKind::OpenRule)
+    }
+
     pub fn is_broken(&self) -> bool {
         self.problems.iter().any(|problem| !problem.kind.is_tolerated())
     }

@@ -116,6 +116,14 @@ await_preview('- "fly" n  REMOVE:r')
 vim.cmd("PhigramPreview ^<script>/x<n>/x<v>$ ^fly/fly<n>/fly<v>$")
 await_preview("Not on fly: ")
 
+-- In another tab, on an expectation that has a second sample below it.
+vim.fn.append("$", { "# expect: fly (v)", "# sample: ^second/x<n>$" })
+vim.cmd("tab split")
+go_to("expect")
+vim.cmd("PhigramPreview")
+await_preview('- "fly" n  REMOVE:r')
+assert(vim.fn.bufwinid("phigram://preview") ~= -1)
+
 vim.cmd("checkhealth phigram")
 local health = table.concat(vim.fn.getline(1, "$"), "\n")
 assert(select(2, health:gsub("OK", "")) == 3 and not health:find("ERROR"), health)

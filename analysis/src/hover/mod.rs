@@ -70,6 +70,10 @@ fn name_at(program: &Program, site: Site, offset: u32) -> Option<Hover> {
         Use::Pattern(name) if name.span.contains(offset) => {
             found = hover(name, program.patterns.get(&name.text).map(|&site| markdown::block(&program.text(site))));
         }
+        Use::Template(name) if name.span.contains(offset) => {
+            let is_own = |site: &Site| matches!(&program.statement(*site).kind, StatementKind::Template { name: own, .. } if own.text == name.text);
+            found = hover(name, program.sites().find(is_own).map(|site| markdown::block(&program.text(site))));
+        }
         _ => {}
     });
     found

@@ -70,6 +70,8 @@ struct Place<'a> {
     span: Span,
     /// In lower case.
     typed: String,
+    /// After `$$` or `&&`.
+    is_unified: bool,
     /// The statement up to the word.
     before: String,
     /// The sets of the statements before this one can be used.
@@ -99,6 +101,7 @@ impl<'a> Place<'a> {
             program,
             span: Span { start: offset - typed.len() as u32, end: offset },
             typed: typed.to_lowercase(),
+            is_unified: typed.len() < word.len(),
             before: before.unwrap_or_default(),
             order: site.map_or_else(first, |site| site.order + u32::from(open.is_none())),
         }
@@ -119,6 +122,7 @@ impl<'a> Place<'a> {
         let mut items = match self.read(ANY_WORD) {
             Some((Kind::Tag, true)) => return (self.names(Namespace::Label, CompletionKind::Label, ""), true),
             Some((Kind::Tag, false)) => return (self.tags(), false),
+            Some((Kind::SetName, _)) if self.is_unified => return (self.sets(), self.typed.is_empty()),
             Some((Kind::SetName, _)) => self.sets(),
             Some((Kind::PatternName, _)) => self.names(Namespace::Pattern, CompletionKind::Template, ""),
             Some((Kind::Position, _)) => self.words(Class::Position, CompletionKind::Position).collect(),
@@ -131,6 +135,7 @@ impl<'a> Place<'a> {
         // The parser would let a statement cut any other short.
         let is_at_start =
             self.before.trim_end_matches([' ', '\t']).chars().last().is_none_or(|last| "\n;{\"".contains(last));
+        let is_at_start = is_at_start && self.before.rfind('(') <= self.before.rfind(')');
         let classes = [(Class::Statement, "LIST"), (Class::Rule, "SELECT"), (Class::Flag, "UNSAFE")];
         for (class, _) in classes
             .into_iter()
@@ -191,8 +196,10 @@ impl<'a> Place<'a> {
     /// The commonest first. Lemmas and word forms wait for their quotation mark.
     fn tags(&self) -> Vec<Completion> {
         let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
-        for file in &self.program.files {
-            file.source.visit_mentions(&mut |mention| match mention.symbol {
+        let sources = self.program.files.iter().map(|file| &file.source);
+        let items = sources.flat_map(|source| source.items.iter().map(move |item| (source, item)));
+        for (source, item) in items.filter(|(_, item)| item.statement.flaw().is_none()) {
+            source.visit_item(item, &mut |mention| match mention.symbol {
                 Symbol::Tag(text, TagKind::Plain) if text.starts_with('"') == self.typed.starts_with('"') => {
                     *counts.entry(text).or_default() += usize::from(mention.span.start != self.span.start);
                 }

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use phigram_grammar::ast::ProblemKind;
 use phigram_syntax::{Kind, Span};
 
 use super::Found;
@@ -31,7 +30,7 @@ pub fn edited(text: &str, edits: &[(Span, String)]) -> String {
 
 fn format(source: &Source) -> Result<Edits, String> {
     for item in &source.items {
-        if let Some(problem) = item.statement.problems.iter().find(|problem| problem.kind != ProblemKind::OpenRule) {
+        if let Some(problem) = item.statement.flaw() {
             let line = source.text.byte_to_line((item.span.start + problem.span.start) as usize) + 1;
             return Err(format!("on line {line}, {}", problem.message));
         }

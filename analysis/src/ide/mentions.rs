@@ -4,7 +4,7 @@ use phigram_grammar::ast::{
     Directive, Local, Name, Operand, PatternExpression, PatternExpressionKind, StatementKind, Tags,
 };
 use phigram_grammar::{Tag, TagKind, Use};
-use phigram_syntax::Span;
+use phigram_syntax::{Kind, Span};
 
 use crate::source::{Item, Source};
 
@@ -51,11 +51,15 @@ impl Source {
         found
     }
 
-    /// The innermost that holds the offset or ends at it.
-    pub(super) fn mention_at(&self, offset: u32) -> Option<Mention<'_>> {
+    /// The innermost that holds the offset or ends at it. `$$`, `&&` and `T:` count as part of their name.
+    pub(super) fn mention_at(&self, mut offset: u32) -> Option<Mention<'_>> {
         let mut all: Vec<Mention<'_>> = self.expected_rules().collect();
         if let Some(item) = self.item_before(offset) {
             self.visit_item(&self.items[item], &mut |mention| all.push(mention));
+            let is_name = |token: &(Kind, Span)| {
+                matches!(token.0, Kind::SetName | Kind::TemplateName) && token.1.contains(offset)
+            };
+            offset = self.items[item].tokens().find(is_name).map_or(offset, |token| token.1.end - 1);
         }
         all.retain(|mention| (mention.span.start..=mention.span.end).contains(&offset));
         all.into_iter().min_by_key(|mention| (mention.span.end == offset, mention.span.range().len()))

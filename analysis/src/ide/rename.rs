@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use phigram_grammar::ast::Operand;
-use phigram_grammar::{TagKind, Use};
+use phigram_grammar::{Tag, TagKind, Use};
 use phigram_syntax::Span;
 
 use super::Found;
@@ -46,7 +46,9 @@ impl Snapshot {
 
 fn is_built_in(namespace: Namespace, name: &str) -> bool {
     match namespace {
-        Namespace::Set => name.starts_with("_S_") || crate::program::Sets::default().was_ever_defined(name),
+        Namespace::Set => {
+            name.starts_with("_S_") || name.starts_with("_G_") || crate::program::Sets::default().was_ever_defined(name)
+        }
         Namespace::Label => crate::program::is_built_in_anchor(name),
         Namespace::Template | Namespace::Pattern => false,
     }
@@ -86,14 +88,17 @@ impl Renaming<'_> {
             let words = |text: String| {
                 text.split(|sign: char| sign.is_whitespace() || "()[];$&:=,".contains(sign)).any(|word| word == old)
             };
-            if item.statement.is_broken() && words(program.text(site)) {
+            if item.statement.flaw().is_some() && words(program.text(site)) {
                 return Err(format!(
                     "first mend the error on {}, which may hide a use of {old}",
                     place(program, &location)
                 ));
             }
-            if namespace == Namespace::Label && self.jumps_through_a_set(program, site) {
-                return Err(format!("the JUMP on {} takes {old} from a set", place(program, &location)));
+            if namespace == Namespace::Label && self.jumps_indirectly(program, site) {
+                return Err(format!(
+                    "the JUMP on {} may reach {old} through a set or a variable string",
+                    place(program, &location)
+                ));
             }
             if !self.is_read_alike(&file.source, item) {
                 return Err(format!("on {}, '{new}' would not be read as a name", place(program, &location)));
@@ -102,14 +107,15 @@ impl Renaming<'_> {
         Ok(())
     }
 
-    fn jumps_through_a_set(&self, program: &Program, site: Site) -> bool {
+    fn jumps_indirectly(&self, program: &Program, site: Site) -> bool {
         let mut found = false;
         program.statement(site).visit_uses(&mut |used| {
             let Use::Rule(rule) = used else { return };
             for (_, operand) in rule.destination().iter().flat_map(|set| &set.operands) {
                 let set = program.sets.operand(operand, site.order);
-                found |= matches!(operand, Operand::Name(..))
-                    && set.entries().concat().iter().any(|tag| *tag.text == *self.old);
+                let is_named = matches!(operand, Operand::Name(..));
+                let may_reach = |tag: &Tag| tag.kind == TagKind::Varstring || (is_named && *tag.text == *self.old);
+                found |= set.entries().concat().iter().any(may_reach);
             }
         });
         found
@@ -125,6 +131,10 @@ impl Renaming<'_> {
         });
         if spans.is_empty() {
             return true;
+        }
+        let has_variable_string = wanted.iter().any(|symbol| matches!(symbol, Symbol::Tag(_, TagKind::Varstring)));
+        if has_variable_string && self.new.contains(['$', '%']) {
+            return false;
         }
         spans.sort();
         let mut text = source.slice(item.span);

@@ -24,6 +24,7 @@ fn definitions() {
         "LIST «X» = x ; LIST «X» += y ; REMOVE ▸X ; LIST X += z ;",
         "LIST X = x ; UNDEF-SETS = X ; LIST «X» = y ; REMOVE $$X▸ ;",
         "REMOVE ▸X ; LIST «X» = x ;",
+        "LIST «X» = x ; REMOVE ▸&&X ;",
         "REMOVE V (T:▸X) ; TEMPLATE «X» = 1 N ; LIST X = x ;",
         "FORBID ▸X [V] ; PATTERN «X» = [N] ;",
         "ANCHOR «x» ; JUMP (▸x) V ;",
@@ -67,6 +68,7 @@ fn renaming() {
     );
     assert_eq!(renamed(text, "N"), "N is already defined, on line 1 of main.lg");
     assert_eq!(renamed(text, "_TARGET_"), "_TARGET_ is built in");
+    assert!(renamed("LIST ▸X = x ; ADD (VSTR:{$$X}) $$X ;", "a%U").ends_with("would not be read as a name"));
     for new in ["", "a b", "SAFE", "TARGETS", "a)", "(a)", "a;", "#a", "$$a", "a]", "a,", "OR"] {
         assert!(renamed(text, new).ends_with("would not be read as a name"), "{new}");
     }
@@ -75,6 +77,8 @@ fn renaming() {
         ("REMOVE (▸x) ;", "a tag cannot be renamed"),
         ("REMOVE ▸X ;", "X cannot be renamed"),
         ("LIST ▸X = x ;\nREMOVE V (1 N)) (1 X) ;", "first mend the error on line 3"),
+        ("LIST ▸X = x ;\nLIST L = y\nSELECT X ;", "first mend the error on line 3"),
+        ("ANCHOR ▸x ; JUMP (VSTR:$1) (\"(x)\"r) ;", "the JUMP on line 2"),
         ("ANCHOR ▸x ; LIST X = x ; JUMP X V ;", "the JUMP on line 2"),
     ] {
         assert!(renamed(text, "Y").starts_with(refusal), "{text}: {}", renamed(text, "Y"));
@@ -114,6 +118,9 @@ fn completion_knows_what_comes_next() {
         ("LIST L = \"a b\" x\\;y ; REMOVE (n ▸) ;", "det x\\;y", "Det \"a b\" SELECT"),
         ("LIST L = \"ab\" ; REMOVE (\"a▸) ;", "\"ab\"", "a \"a"),
         ("LIST L = de▸ ;", "det", "de Det DELIMIT"),
+        ("REMOVE V (*1 N\n  ▸) ;", "LINK", "LIST"),
+        ("REMOVE &&▸", "N", "UNSAFE"),
+        ("LIST L = ▸\nREMOVE V IF (1 N) ;", "n", "REMOVE IF"),
         ("LIST ▸", "", "N n SELECT"),
         ("SETPARENT V (1 N) ▸", "TO", "LINK"),
         ("ANCHOR top ; JUMP (▸", "top", "n"),
@@ -139,6 +146,12 @@ fn the_table_of_keywords_is_the_parsers() {
     let spelt = header.split('"').skip(1).step_by(2).chain(["SUB:"]);
     let listed = keywords::all().filter(|keyword| keyword.class != Class::Position).map(|keyword| keyword.word);
     assert_eq!(std::collections::BTreeSet::from_iter(listed), spelt.collect());
+}
+
+#[test]
+fn templates_and_keywords_have_hovers() {
+    let (snapshot, offset) = at("REMOVE V (T:▸t) ; TEMPLATE t = 1 N ;");
+    assert!(snapshot.hover(Path::new(MAIN), offset).unwrap().unwrap().markdown.contains("TEMPLATE t = 1 N ;"));
     let (snapshot, offset) = at("REMOVE V (*1 N ▸cbarrier A) ;");
     assert!(
         snapshot.hover(Path::new(MAIN), offset).unwrap().unwrap().markdown.contains("has only readings in this set")

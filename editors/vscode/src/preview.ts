@@ -81,7 +81,11 @@ export class Preview {
     const textDocument = { uri: this.document.uri.toString() };
     const client = await this.server.running();
     const lenses = (await client?.sendRequest(CodeLensRequest.type, { textDocument }).catch(() => null)) ?? [];
-    const lens = lenses.find(({ range }) => range.start.line >= this.cursor.line) ?? lenses.at(-1);
+    // A rule's samples are below it, and an expectation's is above.
+    const { line } = this.cursor;
+    const isExpectation = line < this.document.lineCount && /^\s*#\s*expect:/.test(this.document.lineAt(line).text);
+    const below = isExpectation ? undefined : lenses.find(({ range }) => range.start.line >= line);
+    const lens = below ?? lenses.findLast(({ range }) => range.start.line < line);
     return (lens?.command?.arguments?.[0] as { text: string } | undefined)?.text;
   }
 

@@ -7,6 +7,7 @@ local namespace = vim.api.nvim_create_namespace("phigram.preview")
 ---@class phigram.Preview
 ---@field buffer integer
 ---@field grammar integer
+---@field window integer
 ---@field sentence string? With none, the nearest sample.
 ---@field rows phigram.Row[]
 ---@field round integer Counts the refreshes, so that a late answer is dropped.
@@ -34,12 +35,23 @@ local function show(rows)
   end
 end
 
+-- A rule's samples are below it, and an expectation's is above.
 ---@param lenses lsp.CodeLens[]
 ---@param line integer
 ---@return string?
 local function nearest(lenses, line)
-  local lens = vim.iter(lenses):find(function(lens) return lens.range.start.line >= line end) or lenses[#lenses]
+  local is_expectation = vim.fn.getbufoneline(preview.grammar, line + 1):find("^%s*#%s*expect:")
+  local lens = not is_expectation and vim.iter(lenses):find(function(lens) return lens.range.start.line >= line end)
+    or vim.iter(lenses):rfind(function(lens) return lens.range.start.line < line end)
   return lens and lens.command.arguments[1].text
+end
+
+---@return integer # The grammar's window, or -1; of several, the one that was last in use.
+local function grammar_window()
+  if vim.api.nvim_get_current_buf() == preview.grammar then
+    preview.window = vim.api.nvim_get_current_win()
+  end
+  return vim.fn.winbufnr(preview.window) == preview.grammar and preview.window or vim.fn.bufwinid(preview.grammar)
 end
 
 local function refresh()
@@ -48,8 +60,8 @@ local function refresh()
   local round = own.round
   local function is_current() return preview == own and own.round == round end
   vim.defer_fn(function()
-    local server, window = client(), vim.fn.bufwinid(own.grammar)
-    if not is_current() or window == -1 then
+    local server, window = client(), is_current() and grammar_window() or -1
+    if window == -1 then
       return
     elseif not server then
       return show({ { text = "The server is not running; see :checkhealth phigram", group = "WarningMsg" } })
@@ -80,7 +92,7 @@ end
 local function jump()
   local row, server = preview.rows[vim.fn.line(".")], client()
   if row and row.location and server then
-    local window = vim.fn.bufwinid(preview.grammar)
+    local window = grammar_window()
     if window == -1 then vim.cmd.split() else vim.api.nvim_set_current_win(window) end
     if vim.uri_to_bufnr(row.location.uri) ~= preview.grammar then
       vim.cmd.split()
@@ -106,14 +118,21 @@ local function create()
     preview = nil
     vim.api.nvim_del_augroup_by_id(group)
   end })
-  return { buffer = buffer, grammar = 0, rows = {}, round = 0 }
+  return { buffer = buffer, grammar = 0, window = -1, rows = {}, round = 0 }
 end
 
 ---@param sentence string?
 function M.open(sentence)
   local current = vim.api.nvim_get_current_buf()
-  preview = preview or create()
-  preview.grammar = current == preview.buffer and preview.grammar or current
+  if not (preview and current == preview.buffer) then
+    if not vim.list_contains({ "cg3", "lg" }, vim.bo.filetype) then
+      return vim.notify("phigram: this buffer is not a grammar", vim.log.levels.WARN)
+    elseif preview and vim.fn.bufwinid(preview.buffer) == -1 then
+      vim.api.nvim_buf_delete(preview.buffer, { force = true })
+    end
+    preview = preview or create()
+    preview.grammar = current
+  end
   preview.sentence = sentence
   refresh()
 end
