@@ -72,8 +72,8 @@ void test("an author's work on a grammar", async () => {
     assert.match(saved("main.cg3"), /Adj\) ;\n# sample: \^a.*\n# expect: <script> \("<b>x" n\)\n# sample: \^the/);
 
     await editor.open("this.lg");
-    await page.locator(".codelens-decoration a").nth(3).waitFor();
     await editor.goTo(23, 36);
+    await page.locator(".codelens-decoration a:visible").first().waitFor();
     await until("the hover", async () => {
       await editor.pick(">Show or Focus Hover");
       const hover = page.locator(".monaco-hover", { hasText: "falls back to" });
