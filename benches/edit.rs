@@ -57,25 +57,26 @@ fn main() {
     }
 
     // A question directly after an edit waits for the parse, and competes with the checks that the edit starts.
-    for method in ["hover", "definition", "completion"] {
-        let mut times: [Vec<Duration>; 2] = Default::default();
-        for &(number, line) in rules.iter().step_by(rules.len().div_ceil(PLACES).max(1)) {
+    let methods =
+        ["hover", "definition", "completion"].into_iter().flat_map(|method| [(method, false), (method, true)]);
+    for (round, (method, edits)) in methods.enumerate() {
+        let mut times: Vec<Duration> = Vec::new();
+        // Other rules in each round, so that no answer has been kept.
+        for &(number, line) in rules.iter().skip(round).step_by(rules.len().div_ceil(PLACES).max(1)) {
             let before = |sign: char| line.rfind(sign).map(|column| line.floor_char_boundary(column - 1));
             for column in [Some(1), before(')'), before('"')].into_iter().flatten() {
-                version += 1;
-                client.edit(&uri, version, range((number, line.len()), (number, line.len())), " ");
-                let at = serde_json::json!({ "textDocument": { "uri": uri }, "position": { "line": number, "character": column } });
-                for times in &mut times {
-                    let start = Instant::now();
-                    let answer = client.request(&format!("textDocument/{method}"), at.clone());
-                    times.push(start.elapsed());
-                    assert!(answer["error"].is_null(), "{answer}");
+                if edits {
+                    version += 1;
+                    client.edit(&uri, version, range((number, line.len()), (number, line.len())), " ");
                 }
+                let at = serde_json::json!({ "textDocument": { "uri": uri }, "position": { "line": number, "character": column } });
+                let start = Instant::now();
+                let answer = client.request(&format!("textDocument/{method}"), at);
+                times.push(start.elapsed());
+                assert!(answer["error"].is_null(), "{answer}");
             }
         }
-        let [edited, unedited] = times;
-        report(&format!("{method} directly after an edit"), edited);
-        report(&format!("{method} once more"), unedited);
+        report(&format!("{method}{}", if edits { " directly after an edit" } else { "" }), times);
     }
 
     let times = rules.iter().step_by(rules.len().div_ceil(PLACES).max(1)).map(|&(number, _)| {

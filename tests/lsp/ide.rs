@@ -110,7 +110,10 @@ fn a_client_that_pulls_is_told_when_to_pull_again() {
     let mut project = Project::new(json!({
         "textDocument": { "diagnostic": {} }, "workspace": { "diagnostics": { "refreshSupport": true } },
     }));
-    while project.ask("diagnostic", json!({}))["items"][0]["code"] != "sample-result" {}
+    let start = std::time::Instant::now();
+    while project.ask("diagnostic", json!({}))["items"][0]["code"] != "sample-result" {
+        assert!(start.elapsed().as_secs() < 60, "the sample's result never came");
+    }
     project.client.open(&project.uri("sets.cg3"), "LIST C = c ;");
     project.client.wait_for(|message| {
         assert!(message["params"]["version"].is_null(), "{message}");
