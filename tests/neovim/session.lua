@@ -124,6 +124,17 @@ vim.cmd("PhigramPreview")
 await_preview('- "fly" n  REMOVE:r')
 assert(vim.fn.bufwinid("phigram://preview") ~= -1)
 
+-- It follows the window that is in use, and stays with its grammar when asked in another buffer.
+vim.cmd("belowright split")
+go_to("second")
+vim.cmd("PhigramPreview")
+await_preview("second")
+vim.cmd("new | silent PhigramPreview")
+vim.cmd("close")
+go_to("REMOVE")
+vim.api.nvim_exec_autocmds("CursorMoved", {})
+await_preview('- "fly" n  REMOVE:r')
+
 vim.cmd("checkhealth phigram")
 local health = table.concat(vim.fn.getline(1, "$"), "\n")
 assert(select(2, health:gsub("OK", "")) == 3 and not health:find("ERROR"), health)

@@ -67,7 +67,9 @@ fn renaming() {
         "LIST Č/1 = X ; REMOVE Č/1 (1 $$Č/1) (T:X) ; TEMPLATE X = [Č/1, N] ; FORBID [Č/1] [(X)] ;"
     );
     assert_eq!(renamed(text, "N"), "N is already defined, on line 1 of main.lg");
-    assert_eq!(renamed(text, "_TARGET_"), "_TARGET_ is built in");
+    for new in ["_TARGET_", "_G_1"] {
+        assert_eq!(renamed(text, new), format!("{new} is built in"));
+    }
     assert!(renamed("LIST ▸X = x ; ADD (VSTR:{$$X}) $$X ;", "a%U").ends_with("would not be read as a name"));
     for new in ["", "a b", "SAFE", "TARGETS", "a)", "(a)", "a;", "#a", "$$a", "a]", "a,", "OR"] {
         assert!(renamed(text, new).ends_with("would not be read as a name"), "{new}");
