@@ -168,6 +168,11 @@ impl Tag {
         let text = if self.kind == TagKind::Varstring { &*self.text } else { "" };
         text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
     }
+
+    /// The name in `SET:name`.
+    pub fn referenced_set(&self) -> Option<&str> {
+        self.text.strip_prefix("SET:").filter(|_| self.kind == TagKind::SetReference)
+    }
 }
 
 pub(crate) fn is_wordform(text: &str) -> bool {

@@ -25,6 +25,10 @@ enum Stage {
 /// Each one's name as the client spells it, and its version.
 type OpenDocuments = BTreeMap<Arc<Path>, (Uri, i32)>;
 
+fn path_of(open: &OpenDocuments, uri: &Uri) -> Option<Arc<Path>> {
+    open.iter().find(|(_, document)| document.0 == *uri).map(|(path, _)| path.clone())
+}
+
 pub(crate) struct Publisher {
     pub client: Abilities,
     outbox: UnboundedSender<Outgoing>,
@@ -50,7 +54,7 @@ impl Publisher {
     }
 
     pub fn path_of(&self, uri: &Uri) -> Option<Arc<Path>> {
-        self.converter().path_of(uri)
+        path_of(&self.open, uri)
     }
 
     pub fn opened(&mut self, path: Arc<Path>, uri: Uri, version: i32) {
@@ -191,7 +195,7 @@ pub(crate) struct Converter {
 
 impl Converter {
     pub fn path_of(&self, uri: &Uri) -> Option<Arc<Path>> {
-        self.open.iter().find(|(_, document)| document.0 == *uri).map(|(path, _)| path.clone())
+        path_of(&self.open, uri)
     }
 
     pub fn version(&self, uri: &Uri) -> Option<i32> {

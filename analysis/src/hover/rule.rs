@@ -8,10 +8,10 @@ use phigram_syntax::Span;
 
 use super::markdown::code;
 use super::{Hover, firing};
+use crate::db;
 use crate::diagnostic::counted;
 use crate::program::{Program, Site};
 use crate::samples::Subject;
-use crate::{db, survey};
 
 /// On the rule's keyword or name.
 pub(super) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover> {
@@ -25,7 +25,7 @@ pub(super) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover
     });
     let (span, grammar) = (span?, db::cg_grammar(db, subject.root));
     let id = program.cg_rule_at(grammar, path, offset)?;
-    let size = match survey::rule_automaton(db, survey::survey(db, subject.setup()).key(id)) {
+    let size = match subject.rule_automaton(id) {
         Ok(built) => format!(
             "Its context automaton has {} and {}{}.",
             counted(built.automaton.state_count(), "state"),

@@ -162,8 +162,8 @@ impl<'a> Walk<'a, '_> {
             let span = Span { start: end.saturating_sub(name.len() as u32).max(span.start), end };
             walk.mention(Symbol::Name(Namespace::Set, name), span, false);
         };
-        if tag.kind == TagKind::SetReference {
-            set_before(self, tag.text.strip_prefix("SET:").unwrap_or(&tag.text), span.end);
+        if let Some(name) = tag.referenced_set() {
+            set_before(self, name, span.end);
         } else if tag.kind == TagKind::Varstring {
             let written = self.source.slice(span.shifted(self.item.span.start));
             let mut from = 0;

@@ -137,13 +137,9 @@ impl Renaming<'_> {
             return false;
         }
         spans.sort();
-        let mut text = source.slice(item.span);
-        for span in spans.iter().rev() {
-            text.replace_range(
-                (span.start - item.span.start) as usize..(span.end - item.span.start) as usize,
-                self.new,
-            );
-        }
+        let own = |span: Span| Span { start: span.start - item.span.start, end: span.end - item.span.start };
+        let edits = Vec::from_iter(spans.into_iter().map(|span| (own(span), self.new.to_owned())));
+        let text = super::edited(&source.slice(item.span), &edits);
         let (renamed, mut found) = (Source::of(&text), Vec::new());
         renamed.items.iter().for_each(|item| renamed.visit_item(item, &mut |mention| found.push(mention.symbol)));
         // These tags hold names, and so change too.

@@ -1,7 +1,7 @@
 //! `unused-set`, `unused-pattern` and `equivalent-sets`.
 
+use phigram_grammar::Use;
 use phigram_grammar::ast::{Directive, Local, Operand, StatementKind, Tags};
-use phigram_grammar::{TagKind, Use};
 use rustc_hash::FxHashSet;
 
 use super::Linter;
@@ -63,9 +63,9 @@ fn unused(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
 }
 
 fn named_in(tags: &Tags) -> impl Iterator<Item = &str> {
-    tags.iter().take_while(|_| tags.set.has_special_tags()).flat_map(|(tag, _)| {
-        tag.named_sets().chain(tag.text.strip_prefix("SET:").filter(|_| tag.kind == TagKind::SetReference))
-    })
+    tags.iter()
+        .take_while(|_| tags.set.has_special_tags())
+        .flat_map(|(tag, _)| tag.named_sets().chain(tag.referenced_set()))
 }
 
 fn equivalent(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {

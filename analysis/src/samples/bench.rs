@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use phigram_engine::{Engine, Filter, GREETING, Halt, Host, Outcome, Output, Plan, Programs, Trace};
 use phigram_grammar::cg::{Grammar, RuleId};
+use phigram_grammar::local::Size;
+use phigram_proof::GrammarAutomaton;
 use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 use salsa::Database;
 
@@ -31,6 +33,10 @@ pub(crate) struct Subject<'a> {
 impl<'a> Subject<'a> {
     pub fn setup(self) -> Setup<'a> {
         Setup::new(self.db, self.root, self.surroundings.tagset, self.surroundings.settings.options.clone())
+    }
+
+    pub fn rule_automaton(self, rule: RuleId) -> &'a Result<GrammarAutomaton, Size> {
+        survey::rule_automaton(self.db, survey::survey(self.db, self.setup()).key(rule))
     }
 }
 

@@ -5,6 +5,7 @@ use phigram_grammar::RuleType;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::logic::Reading;
 use phigram_proof::GrammarAutomaton;
+use phigram_stream::Cohort;
 use rustc_hash::FxHashSet;
 
 use super::Chance;
@@ -23,6 +24,12 @@ pub(super) struct Stretch<'r> {
 /// The words that a change touched, with the tags of the readings that are left.
 type Results<'r> = Vec<(usize, &'r [Vec<String>])>;
 
+/// The tags that a set sees of each of a word's readings.
+pub(super) fn choices(window: &[Cohort], index: usize) -> impl Iterator<Item = impl Iterator<Item = &str>> {
+    let (cohort, end) = (&window[index], (index + 1 == window.len()).then_some("<<<"));
+    cohort.choices().map(move |reading| cohort.tags(reading).chain(end))
+}
+
 pub(super) fn readings(all: &[Vec<String>]) -> Vec<Reading> {
     all.iter().map(|tags| Reading::of(tags.iter().map(String::as_str))).collect()
 }
@@ -33,10 +40,9 @@ impl Bench<'_> {
         let mut rest = &run.trace.words[..];
         run.windows.iter().map_while(move |(window, outcome)| {
             let words = rest.split_off(..window.len())?;
-            let cohorts = window.iter().enumerate().map(|(index, cohort)| {
-                let kept = cohort.choices().enumerate().filter(|&(choice, _)| outcome.keeps(index, choice));
-                let end = (index + 1 == window.len()).then_some("<<<");
-                kept.map(|(_, reading)| Reading::of(cohort.tags(reading).chain(end))).collect()
+            let cohorts = (0..window.len()).map(|index| {
+                let kept = choices(window, index).enumerate().filter(|&(choice, _)| outcome.keeps(index, choice));
+                kept.map(|(_, tags)| Reading::of(tags)).collect()
             });
             let place = |id| words.iter().position(|word| word.0.id == id);
             let own = run.trace.changes.iter().enumerate().filter(|(_, change)| place(change.target.id).is_some());

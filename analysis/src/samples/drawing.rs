@@ -7,8 +7,8 @@ use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::{Automaton, LocalRule};
 
 use super::bench::{Bench, Run};
-use super::chances::{Stretch, readings};
-use crate::{Location, hover, survey};
+use super::chances::{Stretch, choices, readings};
+use crate::{Location, hover};
 
 const STATES: usize = 20_000;
 const STEPS: u64 = 10_000_000;
@@ -24,8 +24,9 @@ impl Bench<'_> {
     /// Of the rule at `offset`. A sentence that cannot be run lights nothing.
     pub fn draw(&mut self, path: &Path, offset: u32, sentence: Option<&str>) -> Option<RuleDrawing> {
         let (program, grammar) = (self.program, self.grammar);
-        let run = sentence.and_then(|text| self.run(text, None).ok());
+        let run = |bench: &mut Self| sentence.and_then(|text| bench.run(text, None).ok());
         if let Some(id) = program.cg_rule_at(grammar, path, offset) {
+            let run = run(self);
             let picture = self.draw_context(id, run.as_ref());
             return Some(RuleDrawing {
                 title: program.rule_title(&grammar[id]),
@@ -34,15 +35,14 @@ impl Bench<'_> {
             });
         }
         let site = program.site_before(path, offset).filter(|&site| offset <= program.item(site).span.end)?;
-        let picture = self.draw_search(&program.rules[program.rule_at(site)?].rule, run.as_ref());
+        let (rule, run) = (&program.rules[program.rule_at(site)?].rule, run(self));
+        let picture = self.draw_search(rule, run.as_ref());
         Some(RuleDrawing { title: program.title(site), rule: program.whole(site), picture })
     }
 
     /// Lights the matches in the sentence as it was read, and as it stood at each firing of the rule.
     fn draw_context(&self, id: RuleId, run: Option<&Run>) -> Result<(Drawing, usize), String> {
-        let db = self.subject.db;
-        let built = survey::rule_automaton(db, survey::survey(db, self.subject.setup()).key(id));
-        let built = built.as_ref().map_err(|size| format!("its automaton has {size}"))?;
+        let built = self.subject.rule_automaton(id).as_ref().map_err(|size| format!("its automaton has {size}"))?;
         let mut walk = Walk::new();
         for Stretch { cohorts, changes, .. } in run.into_iter().flat_map(|run| self.stretches(run)) {
             let mut places = built.places(&cohorts);
@@ -71,10 +71,7 @@ impl Bench<'_> {
         let picture = automaton.search_picture(&mut budget).map_err(|_| &why)?;
         let mut walk = Walk::new();
         for (window, _) in run.iter().flat_map(|run| &run.windows) {
-            let words = window.iter().enumerate().map(|(index, cohort)| {
-                let end = (index + 1 == window.len()).then_some("<<<");
-                cohort.choices().map(|reading| cohort.tags(reading).chain(end).collect()).collect()
-            });
+            let words = (0..window.len()).map(|index| choices(window, index).map(Vec::from_iter).collect());
             walk.extend(automaton.walk(&picture.graph, &words.collect::<Vec<_>>(), &mut budget).map_err(|_| &why)?);
         }
         Ok((picture.graph.to_svg(&picture.labels, &walk), picture.graph.states.len()))

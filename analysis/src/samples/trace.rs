@@ -99,11 +99,8 @@ impl Bench<'_> {
         notices.extend(
             watched.filter(is_idle).map(|rule| format!("{} never gets a turn", program.rule_title(&grammar[rule]))),
         );
-        let db = self.subject.db;
-        let own = watched
-            .filter(|_| !all_chances)
-            .map(|id| (survey::rule_automaton(db, survey::survey(db, self.subject.setup()).key(id)), vec![id]));
-        let all = || survey::grammar_automaton(db, self.subject.setup());
+        let own = watched.filter(|_| !all_chances).map(|id| (self.subject.rule_automaton(id), vec![id]));
+        let all = || survey::grammar_automaton(self.subject.db, self.subject.setup());
         let chances = match own.or_else(|| all_chances.then(|| (&all().0, all().1.clone()))) {
             Some((Ok(automaton), rules)) => self.chances(&run, automaton, &rules, steps.len()),
             Some((Err(size), _)) => {
@@ -156,8 +153,7 @@ impl Bench<'_> {
     /// For each of the samples: its text, and what the rule at `offset` does on it.
     pub fn survey<'t>(&mut self, samples: &[&'t str], path: &Path, offset: u32) -> Vec<(&'t str, Vec<String>)> {
         let Some(id) = self.program.cg_rule_at(self.grammar, path, offset) else { return Vec::new() };
-        let automaton =
-            survey::rule_automaton(self.subject.db, survey::survey(self.subject.db, self.subject.setup()).key(id));
+        let automaton = self.subject.rule_automaton(id);
         let survey = |&text: &&'t str| {
             let run = self.run(text, Some(id)).ok()?;
             let words: Vec<String> = run

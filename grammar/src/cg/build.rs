@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Condition, Grammar, Origin, Rule, RuleId, Section, SetRef, Step, StepId};
 use crate::ast::{self, Directive, GrammarOptions, Modifiers, SectionKind, SetExpression, StatementKind, Subreading};
-use crate::{Position, PositionFlags, RuleFlags, RuleType, Set, SetKind, TagKind, Unification};
+use crate::{Position, PositionFlags, RuleFlags, RuleType, Set, SetKind, Unification};
 
 /// What only the grammar around a statement can tell.
 pub struct Scope<'a> {
@@ -65,8 +65,7 @@ impl Builder {
         while !names.is_empty() || seen < self.grammar.sets.len() {
             for set in self.grammar.sets.iter().skip(seen).filter(|set| set.has_special_tags()) {
                 for tag in set.entries().into_iter().flatten() {
-                    let direct = tag.text.strip_prefix("SET:").filter(|_| tag.kind == TagKind::SetReference);
-                    names.extend(tag.braced_names().chain(direct).map(str::to_owned));
+                    names.extend(tag.braced_names().chain(tag.referenced_set()).map(str::to_owned));
                 }
             }
             seen = self.grammar.sets.len();
