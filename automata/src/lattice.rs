@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use crate::{BigUint, Budget, Exhausted, FxIndexSet, RuleId, StateId};
 
 /// A symbol class's number in the [`crate::Matcher`].
-pub(crate) type Symbol = u32;
+pub type Symbol = u32;
 
 /// A deterministic search for forbidden sequences, starting in state 0.
 pub(crate) trait Search {

@@ -9,11 +9,16 @@
 //! And Yli-Jyrä's, for Constraint Grammar: a [`Context`] for each condition, [`Contracted`] for its
 //! size and for the union of many, and the [`InwardProduct`] of that with a window.
 //!
+//! Rimon and Herz's [`Runs`] come from the [`Phrases`] of a context-free grammar, and a
+//! [`SkippingAutomaton`] searches a corpus.
+//!
 //! Every construction runs on a [`Budget`].
 
 mod budget;
 mod chains;
+mod chart;
 mod classes;
+mod conditions;
 mod context;
 mod contracted;
 mod dfa;
@@ -25,11 +30,16 @@ mod lattice;
 mod matcher;
 mod minimize;
 mod nfa;
+mod phrases;
 mod pruned;
+mod runs;
+mod skipping;
 mod subsets;
 mod svg;
 
 pub use budget::{Budget, Exhausted};
+pub use chart::{Chart, Derivation};
+pub use conditions::{Condition, Conditions};
 pub use context::{Context, ContextArc, Cube, Place};
 pub use contracted::{Contracted, Contraction, Letter};
 pub use dfa::Dfa;
@@ -37,10 +47,13 @@ pub use diagram::{Diagram, Diagrams};
 pub use export::{Graph, GraphArc, GraphState, Move, Walk};
 pub use failure::FailureAutomaton;
 pub use inward::InwardProduct;
-pub use lattice::{Product, Rejection};
+pub use lattice::{Product, Rejection, Symbol};
 pub use matcher::Matcher;
 pub use nfa::{Nfa, NodeId, RuleId, SetId};
 pub use num_bigint::BigUint;
+pub use phrases::{PhraseId, Phrases};
+pub use runs::Runs;
+pub use skipping::{CohortTest, Field, Forest, SkippingAutomaton};
 pub use svg::Drawing;
 
 /// A state of a deterministic automaton. The start state is 0.

@@ -146,10 +146,56 @@ impl Matcher {
         Self { search: LazySearch::new(nfa.clone()), nfa }
     }
 
-    /// Follows one path, from state 0. A state holds until the next [`Self::apply`].
+    /// Drops the states and symbols if they take much memory, and tells whether it did.
+    pub fn trim(&mut self) -> bool {
+        let is_full = self.search.arcs.len().max(self.search.dfa.arcs.len()) > Self::CACHED_ARCS;
+        if is_full {
+            self.search = LazySearch::new(self.nfa.clone());
+        }
+        is_full
+    }
+
+    /// The symbol that is in just these sets.
+    pub fn symbol(&mut self, sets: &[SetId]) -> Symbol {
+        self.search.dfa.symbol(sets)
+    }
+
+    /// Follows one path, from state 0. A state holds until the next [`Self::apply`] or [`Self::trim`].
     pub fn step(&mut self, state: StateId, sets: &[SetId], budget: &mut Budget) -> Result<StateId, Exhausted> {
-        let symbol = self.search.dfa.symbol(sets);
+        let symbol = self.symbol(sets);
+        self.advance(state, symbol, budget)
+    }
+
+    /// The same, for a symbol that has its number.
+    pub fn advance(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<StateId, Exhausted> {
         self.search.step(0, state, symbol, budget)
+    }
+
+    /// Whether a match has just ended.
+    pub fn is_final(&self, state: StateId) -> bool {
+        self.search.is_final(state)
+    }
+
+    /// For each place in a path, where the longest match that starts there ends; or 0.
+    pub fn longest_matches(&mut self, path: &[Symbol], budget: &mut Budget) -> Result<Vec<usize>, Exhausted> {
+        let mut ends = vec![0; path.len()];
+        // For each place, the last state that read it and the start of that run. A run that meets it goes the same way.
+        let mut visits = vec![None; path.len()];
+        for start in (0..path.len()).rev() {
+            let mut state = 0;
+            for place in start..path.len() {
+                if let Some((_, other)) = visits[place].replace((state, start)).filter(|visit| visit.0 == state) {
+                    ends[start] = if ends[other] > place { ends[other] } else { ends[start] };
+                    break;
+                }
+                let Some(next) = self.search.dfa.step(state, path[place], budget)? else { break };
+                state = next;
+                if self.search.dfa.is_final(state) {
+                    ends[start] = place + 1;
+                }
+            }
+        }
+        Ok(ends)
     }
 
     /// The rules that the last step to this state broke.
@@ -166,9 +212,7 @@ impl Matcher {
 
     /// Fails only if too many partial matches stay open at once in this lattice.
     pub fn apply(&mut self, columns: &[Vec<Vec<SetId>>], interrupt: &dyn Fn()) -> Result<Product, Exhausted> {
-        if self.search.arcs.len() > Self::CACHED_ARCS {
-            self.search = LazySearch::new(self.nfa.clone());
-        }
+        self.trim();
         let lattice = self.search.dfa.lattice(columns);
         let mut budget = Budget::new(usize::MAX, Self::CACHED_STEPS, interrupt);
         Product::new(&lattice, &mut self.search, &mut budget).or_else(|_| self.apply_pruned(columns, interrupt))

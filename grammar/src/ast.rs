@@ -277,7 +277,7 @@ pub enum Condition {
 pub enum Local {
     Pattern { name: Name, value: PatternExpression },
     Rule { name: Option<Name>, pattern: PatternExpression, demand: Demand<PatternExpression, SetExpression> },
-    Approximate { pattern: Name, context: u32 },
+    Approximate { name: Option<Name>, pattern: Name, context: u32 },
     Tagset(PatternExpression),
     Word { form: Name, readings: Vec<Tags> },
 }

@@ -13,6 +13,13 @@ impl Fingerprint {
     }
 }
 
+/// In 32 hexadecimal digits.
+impl std::fmt::Display for Fingerprint {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{:032x}", self.0)
+    }
+}
+
 struct Bytes(Vec<u8>);
 
 impl Hasher for Bytes {

@@ -12,6 +12,10 @@ pub const REPETITION: u32 = 1000;
 pub const RULE_LENGTH: u64 = 500_000;
 /// The same for all local rules together.
 pub const GRAMMAR_LENGTH: u64 = 5_000_000;
+/// The k of `APPROXIMATE`.
+pub const CONTEXT_LENGTH: u32 = 50;
+/// The work of finding one `APPROXIMATE`'s contexts.
+pub const CONTEXT_STEPS: u64 = 30_000_000;
 pub const INCLUDE_DEPTH: usize = 50;
 /// `INCLUDE`s carried out for one grammar.
 pub const INCLUDES: usize = 1000;

@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use phigram_automata::SetId;
+use phigram_automata::{Condition, Conditions, SetId};
 use rustc_hash::FxHashMap;
 use unicase::UniCase;
 
@@ -243,6 +243,22 @@ impl SetTable {
         let mut sets = BTreeSet::from_iter(self.sets_by_default.iter().copied());
         self.differences(&atoms, |set| _ = sets.remove(&set) || sets.insert(set));
         sets.into_iter().collect()
+    }
+
+    /// Gives each set as a condition on the atoms of [`Self::atoms_of`].
+    pub fn conditions(&self, conditions: &mut Conditions) -> impl Fn(SetId) -> Condition + use<'_> {
+        let mut made: Vec<Condition> = Vec::with_capacity(self.formulas.len());
+        for formula in &self.formulas {
+            let parts: Vec<Condition> = match formula {
+                Formula::Entry(atoms) => atoms.iter().map(|&atom| conditions.atom(atom)).collect(),
+                _ => formula.parts().iter().map(|&part| made[part as usize]).collect(),
+            };
+            made.push(match formula {
+                Formula::Not(_) => conditions.not(parts[0]),
+                _ => conditions.joined(!matches!(formula, Formula::Any(_)), parts),
+            });
+        }
+        move |set| made[self.sets[(set.0 - Self::FIRST_SET) as usize] as usize]
     }
 
     /// The sets of a reading with no tags.

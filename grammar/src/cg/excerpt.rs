@@ -4,6 +4,23 @@ use super::{Condition, Grammar, Rule, RuleId, Section, SetRef, Step, StepId};
 use crate::{FxIndexSet, Set};
 
 impl Grammar {
+    /// An excerpt that reads a stream and cuts it into windows as the whole grammar does.
+    pub fn framed_excerpt(&self, rules: &[RuleId]) -> Self {
+        let mut excerpt = self.excerpt(rules);
+        Self {
+            soft_delimiters: self
+                .soft_delimiters
+                .map(|set| SetRef(excerpt.sets.insert_full(self[set].clone()).0 as u32)),
+            text_delimiters: self.text_delimiters.clone(),
+            default_arguments: self.default_arguments.clone(),
+            overriding_arguments: self.overriding_arguments.clone(),
+            subreadings_left_to_right: self.subreadings_left_to_right,
+            reads_dependencies: self.reads_dependencies,
+            reads_relations: self.reads_relations,
+            ..excerpt
+        }
+    }
+
     /// The rules, which must have no braces, run once each and in this order.
     pub fn excerpt(&self, rules: &[RuleId]) -> Self {
         let mut copier = Copier { source: self, sets: FxIndexSet::default(), steps: FxIndexSet::default() };

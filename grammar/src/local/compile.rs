@@ -29,6 +29,11 @@ impl Compiled {
         &self.readings[(id.0 - SetTable::FIRST_SET) as usize]
     }
 
+    /// All but the window's edges.
+    pub fn tested_sets(&self) -> &[Set] {
+        &self.readings
+    }
+
     /// Rules with one number share their ends, which keeps the subset construction small.
     pub(super) fn numbered<'a>(rules: impl Iterator<Item = (RuleId, &'a LocalRule)>) -> Self {
         let labels = vec!["^".into(), "$".into()];
@@ -115,6 +120,11 @@ impl Compiler {
                 self.either(&branches)
             }
             PatternKind::Repeat(inner, count) => self.repeat(inner, *count, next),
+            PatternKind::Run(approximation) => {
+                let classes = approximation.sentences.classes.iter().map(|(set, label)| self.set(set, label));
+                let ids: Vec<SetId> = [SetId::START, SetId::END].into_iter().chain(classes).collect();
+                [approximation.runs.add_to(&mut self.nfa, next[0], |set| ids[set.0 as usize]), NodeId::DEAD]
+            }
         }
     }
 

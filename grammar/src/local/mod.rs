@@ -1,4 +1,4 @@
-//! Local rules (`FORBID` and `REQUIRE`) and their automata.
+//! Local rules (`FORBID`, `REQUIRE` and `APPROXIMATE`) and their automata.
 
 mod alphabet;
 mod automaton;
@@ -6,12 +6,14 @@ mod blowup;
 mod compile;
 mod describe;
 mod pattern;
+mod phrases;
 mod trace;
 
 pub use automaton::{Automaton, Picture, Size};
 pub use blowup::{Blowup, Combination, Culprit, RuleAnalysis, blowup_threshold};
 pub use compile::Compiled;
 pub use pattern::{LocalRule, Pattern, PatternKind, Place};
+pub use phrases::{Approximation, PhraseGrammar, Quantifier, Query};
 pub use trace::{ReachedState, TokenStates};
 
 #[cfg(test)]

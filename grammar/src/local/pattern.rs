@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use super::Approximation;
 use crate::Set;
 use crate::ast::{Demand, Repetition};
 use crate::fingerprint::{Fingerprint, by_fingerprint};
@@ -32,6 +33,8 @@ pub enum PatternKind {
     Sequence(Vec<Pattern>),
     Choice(Vec<Pattern>),
     Repeat(Pattern, Repetition),
+    /// An allowed run, or a shorter one with which a sentence ends.
+    Run(Arc<Approximation>),
 }
 
 impl PatternKind {
@@ -49,13 +52,14 @@ impl Pattern {
         let parts = || kind.parts().iter().map(|part| &part.0);
         let length = match &kind {
             PatternKind::Reading(..) | PatternKind::Start | PatternKind::End => 1,
+            PatternKind::Run(approximation) => approximation.runs.arc_count() as u64,
             PatternKind::Repeat(inner, count) => {
                 inner.length().max(1).saturating_mul(count.most.unwrap_or(count.least.max(1)).into())
             }
             _ => parts().fold(0, |sum: u64, part| sum.saturating_add(part.length.max(1))),
         };
         let bare_matches = match &kind {
-            PatternKind::Reading(..) => 0,
+            PatternKind::Reading(..) | PatternKind::Run(_) => 0,
             PatternKind::Start => 0b0010,
             PatternKind::End => 0b0100,
             PatternKind::Sequence(_) => parts().fold(1, |before, part| one_after_another(before, part.bare_matches)),
@@ -143,6 +147,19 @@ pub struct LocalRule {
 }
 
 impl LocalRule {
+    /// `APPROXIMATE` requires that an allowed run begin at every place.
+    pub fn approximating(approximation: Approximation) -> Self {
+        let run = Pattern::new(PatternKind::Run(Arc::new(approximation)));
+        Self { pattern: Pattern::new(PatternKind::Sequence(Vec::new())), demand: Demand::Then(run) }
+    }
+
+    pub fn approximation(&self) -> Option<&Approximation> {
+        match self.patterns().last()?.kind() {
+            PatternKind::Run(approximation) => Some(approximation),
+            _ => None,
+        }
+    }
+
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
         let then = if let Demand::Then(pattern) = &self.demand { Some(pattern) } else { None };
         std::iter::once(&self.pattern).chain(then)

@@ -90,6 +90,7 @@ impl<'a> Run<'a> {
             PatternKind::Reading(set, label) => self.read(self.automaton.compiled.sets.id(set), label, &from)?,
             PatternKind::Start => self.read(Some(SetId::START), "^", &from)?,
             PatternKind::End => self.read(Some(SetId::END), "$", &from)?,
+            PatternKind::Run(_) => Reached::new(),
             PatternKind::Named(_) | PatternKind::Sequence(_) => {
                 let mut parts = pattern.parts().iter().enumerate();
                 parts.try_fold(from, |from, (index, part)| self.pattern(part, from, descend(place, index)))?

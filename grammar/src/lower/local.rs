@@ -23,6 +23,7 @@ impl Lowering<'_> {
                 },
             },
             Kind::Approximate => Local::Approximate {
+                name: rule_name(node),
                 pattern: name_in(node, Kind::PatternName),
                 context: node.child(Kind::Value).map_or(1, |value| self.context_length(value)),
             },
@@ -33,13 +34,17 @@ impl Lowering<'_> {
     }
 
     fn context_length(&mut self, value: Node<'_>) -> u32 {
-        value.text().parse().ok().filter(|&length| length > 0).unwrap_or_else(|| {
-            self.error(
-                value.span(),
-                "the length of the contexts must be a whole number from 1, as in APPROXIMATE Sentence 2",
-            );
-            1
-        })
+        let digits = Some(value.text()).filter(|text| text.bytes().all(|byte| byte.is_ascii_digit()));
+        let (kind, message) = match digits.map(|digits| digits.parse().unwrap_or(u32::MAX)) {
+            Some(length @ 1..=limits::CONTEXT_LENGTH) => return length,
+            None | Some(0) => (
+                ProblemKind::Syntax,
+                "the length of the contexts must be a whole number from 1, as in APPROXIMATE Sentence 2".into(),
+            ),
+            Some(_) => (ProblemKind::Limit, format!("contexts can be {} words long at most", limits::CONTEXT_LENGTH)),
+        };
+        self.report(kind, value.span(), message);
+        1
     }
 
     fn word(&mut self, node: Node<'_>) -> Local {

@@ -1,0 +1,295 @@
+//! Skipping nested automata (Pawlik, Zabłocki and Zaborowski), determinized on demand.
+//!
+//! A cohort is a tree, stored breadth first: one array for each depth, where a `[` points to its
+//! first child in the next. For `^dogs/dog<n><pl>/dog<v>$`:
+//!
+//! ```text
+//! depth 0   [
+//! depth 1   "<dogs>"  [   [               [           ]      form, shared tags, readings
+//! depth 2             ]   "dog" n pl ]    "dog" v ]
+//! ```
+//!
+//! A state reads at one depth, and an arc may step over siblings, so skipping a subtree takes no time.
+//! A state is what is left to decide of all the tests at once, so no cell is read twice. The symbols
+//! grow from the form to the last tag, which tells that a tag is absent before its list has ended.
+
+use rustc_hash::FxHashMap;
+
+use crate::conditions::Form;
+use crate::{Condition, Conditions, FxIndexSet, SetId, StateId};
+
+/// The cohorts of a corpus. A cell is a symbol, [`Self::CLOSE`], or [`Self::OPEN`] plus an index.
+#[derive(Default)]
+pub struct Forest(pub [Vec<u32>; 3]);
+
+impl Forest {
+    pub const OPEN: u32 = 1 << 31;
+    pub const CLOSE: u32 = Self::OPEN - 1;
+}
+
+/// What a symbol is. All those of one field are numbered before those of the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Field {
+    Form,
+    /// A tag that holds for all of a cohort's readings.
+    Shared,
+    Lemma,
+    Tag,
+}
+
+/// For each part, whether some reading must meet the condition or none may.
+pub type CohortTest = Vec<(bool, Condition)>;
+
+/// What a state reads next.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    Cohort,
+    SharedTags,
+    Reading,
+    Leaf(Field),
+    Done,
+}
+
+impl Place {
+    fn depth(self) -> u8 {
+        match self {
+            Self::Cohort => 0,
+            Self::Leaf(Field::Form) | Self::SharedTags | Self::Reading => 1,
+            Self::Leaf(_) => 2,
+            Self::Done => 3,
+        }
+    }
+}
+
+/// An undecided part of a test.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Question {
+    test: SetId,
+    is_wanted: bool,
+    /// What each reading has to show, and what the current one still has to.
+    each: Condition,
+    current: Condition,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct State {
+    place: Place,
+    /// Those that have not failed.
+    tests: Vec<SetId>,
+    questions: Vec<Question>,
+}
+
+#[derive(Clone, Copy)]
+struct Arc {
+    target: StateId,
+    depth: u8,
+    /// How many cells it steps over at that depth.
+    skip: u8,
+}
+
+const UNKNOWN: Arc = Arc { target: StateId::MAX, depth: 0, skip: 0 };
+
+/// The atoms that a cell shows to hold, and the symbol up to which no other can come after it.
+type Class = (Vec<u32>, u32);
+
+pub struct SkippingAutomaton {
+    conditions: Conditions,
+    /// For each atom, one more than the last symbol that it holds for; and a bit for each such field.
+    atoms: FxHashMap<u32, (u32, u8)>,
+    /// The same bits for each condition.
+    fields: Vec<u8>,
+    /// Of each symbol. Class 0 is that of `[` and 1 that of `]`.
+    classes_of: Vec<u32>,
+    classes: FxIndexSet<Class>,
+    shared_end: u32,
+    states: FxIndexSet<State>,
+    /// A row for each state, with a column for each class.
+    arcs: Vec<Arc>,
+    reads_all: bool,
+    /// How many cells it has read.
+    pub cells_read: u64,
+}
+
+impl SkippingAutomaton {
+    const CACHED_ARCS: usize = 8 << 20;
+
+    /// `symbols` gives each one's field, and the atoms that hold for it. With `reads_all` it skips
+    /// nothing, which shows what skipping saves.
+    pub fn new(conditions: Conditions, symbols: Vec<(Field, Vec<u32>)>, reads_all: bool) -> Self {
+        let mut atoms = FxHashMap::<u32, (u32, u8)>::default();
+        for (end, (field, own)) in (1..).zip(&symbols) {
+            for &atom in own {
+                atoms.insert(atom, (end, atoms.get(&atom).map_or(0, |known| known.1) | 1 << *field as u8));
+            }
+        }
+        let mut ends: Vec<u32> = atoms.values().map(|atom| atom.0).chain([0]).collect();
+        ends.sort_unstable();
+        let end_of = |field: Field| symbols.partition_point(|symbol| symbol.0 <= field) as u32;
+        let [form_end, shared_end, lemma_end] = [Field::Form, Field::Shared, Field::Lemma].map(end_of);
+        let mut classes = FxIndexSet::from_iter([(Vec::new(), u32::MAX - 1), (Vec::new(), u32::MAX)]);
+        let classes_of = (1..).zip(symbols).map(|(end, (field, own))| {
+            let passed = match field {
+                Field::Form => form_end,
+                Field::Lemma => lemma_end,
+                _ => ends[ends.partition_point(|&other| other <= end) - 1],
+            };
+            classes.insert_full((own, passed)).0 as u32
+        });
+        let (classes_of, (fields, states, arcs)) = (classes_of.collect(), Default::default());
+        Self { conditions, atoms, fields, classes_of, classes, shared_end, states, arcs, reads_all, cells_read: 0 }
+    }
+
+    /// Drops the states if they take much memory, and tells whether it did.
+    pub fn trim(&mut self) -> bool {
+        let is_full = self.arcs.len() + 64 * self.states.len() > Self::CACHED_ARCS;
+        if is_full {
+            (self.states, self.arcs) = Default::default();
+        }
+        is_full
+    }
+
+    /// The state from which it decides these tests, which are sorted.
+    pub fn start<'t>(&mut self, tests: impl Iterator<Item = (SetId, &'t CohortTest)>) -> StateId {
+        let mut state = State { place: Place::Cohort, tests: Vec::new(), questions: Vec::new() };
+        for (test, parts) in tests {
+            state.tests.push(test);
+            let question = |&(is_wanted, each): &(bool, Condition)| Question { test, is_wanted, each, current: each };
+            state.questions.extend(parts.iter().map(question));
+        }
+        self.learn(&mut state, &(Vec::new(), 0), true);
+        self.number(state)
+    }
+
+    /// Reads a cohort from a start state, and gives the state that it ends in.
+    pub fn run(&mut self, forest: &Forest, cohort: usize, mut state: StateId) -> StateId {
+        let (width, mut next) = (self.classes.len(), [cohort, 0, 0, 0]);
+        let mut depth = self.states[state as usize].place.depth() as usize;
+        while let Some(cells) = forest.0.get(depth) {
+            let cell = cells[next[depth]];
+            next[depth] += 1;
+            self.cells_read += 1;
+            let class = match cell {
+                Forest::CLOSE => 1,
+                Forest::OPEN.. => {
+                    next[depth + 1] = (cell - Forest::OPEN) as usize;
+                    0
+                }
+                symbol => self.classes_of[symbol as usize] as usize,
+            };
+            let index = state as usize * width + class;
+            if self.arcs[index].target == UNKNOWN.target {
+                self.arcs[index] = self.arc(state, class);
+            }
+            let arc = self.arcs[index];
+            (state, depth) = (arc.target, arc.depth as usize);
+            next[depth] += arc.skip as usize;
+        }
+        state
+    }
+
+    /// The tests that hold, once a run has ended in this state.
+    pub fn passed(&self, state: StateId) -> &[SetId] {
+        &self.states[state as usize].tests
+    }
+
+    fn number(&mut self, mut state: State) -> StateId {
+        if state.questions.is_empty() && !self.reads_all {
+            state.place = Place::Done;
+        }
+        let number = self.states.insert_full(state).0;
+        self.arcs.resize(self.states.len() * self.classes.len(), UNKNOWN);
+        number as StateId
+    }
+
+    #[cold]
+    fn arc(&mut self, source: StateId, class: usize) -> Arc {
+        let (mut state, closes) = (self.states[source as usize].clone(), class == 1);
+        match state.place {
+            Place::Leaf(field) => {
+                let mut class = self.classes[class].clone();
+                class.1 = if closes && field == Field::Shared { self.shared_end } else { class.1 };
+                self.learn(&mut state, &class, field < Field::Lemma);
+            }
+            Place::Reading if closes => state.decide(|_| Some(false)),
+            _ => {}
+        }
+        let [form, shared, lemma, tag] = self.needed_fields(&state);
+        let (place, skip) = match state.place {
+            Place::Cohort if form => (Place::Leaf(Field::Form), 0),
+            Place::Cohort => {
+                if shared {
+                    (Place::SharedTags, 1)
+                } else {
+                    (Place::Reading, 2)
+                }
+            }
+            Place::Leaf(Field::Form) => {
+                if shared {
+                    (Place::SharedTags, 0)
+                } else {
+                    (Place::Reading, 1)
+                }
+            }
+            Place::SharedTags | Place::Leaf(Field::Shared) if shared && !closes => (Place::Leaf(Field::Shared), 0),
+            Place::Reading if closes => (Place::Done, 0),
+            Place::Reading => {
+                if lemma {
+                    (Place::Leaf(Field::Lemma), 0)
+                } else {
+                    (Place::Leaf(Field::Tag), 1)
+                }
+            }
+            Place::Leaf(Field::Lemma | Field::Tag) if tag && !closes => (Place::Leaf(Field::Tag), 0),
+            _ => (Place::Reading, 0),
+        };
+        if place == Place::Reading {
+            state.questions.iter_mut().for_each(|question| question.current = question.each);
+        }
+        let target = self.number(State { place, ..state });
+        Arc { target, depth: self.states[target as usize].place.depth(), skip }
+    }
+
+    /// Takes in a cell of the current reading, or one that holds for all.
+    fn learn(&mut self, state: &mut State, (held, passed): &Class, is_shared: bool) {
+        let known = |atom: u32| match self.atoms.get(&atom) {
+            _ if held.contains(&atom) => Some(true),
+            Some((end, _)) if end > passed => None,
+            _ => Some(false),
+        };
+        let mut done = FxHashMap::default();
+        for question in &mut state.questions {
+            question.current = self.conditions.rest(question.current, &known, &mut done);
+            question.each = if is_shared { question.current } else { question.each };
+        }
+        // Every cohort has a reading, if only one with no tags.
+        state.decide(|question| {
+            (question.current == Condition::TRUE)
+                .then_some(true)
+                .or((question.each == Condition::FALSE).then_some(false))
+        });
+    }
+
+    /// For each field, whether an atom that is still asked about can stand there.
+    fn needed_fields(&mut self, state: &State) -> [bool; 4] {
+        while let Some(form) = self.conditions.0.get_index(self.fields.len()) {
+            self.fields.push(match form {
+                Form::Atom(atom) => self.atoms.get(atom).map_or(0, |atom| atom.1),
+                Form::Not(inner) => self.fields[inner.0 as usize],
+                Form::Joined(_, parts) => parts.iter().fold(0, |all, part| all | self.fields[part.0 as usize]),
+            });
+        }
+        let fields = state.questions.iter().fold(0, |all, question| all | self.fields[question.current.0 as usize]);
+        std::array::from_fn(|field| self.reads_all || fields >> field & 1 == 1)
+    }
+}
+
+impl State {
+    /// `has_reading` tells for a question whether some reading meets its condition, if that is known.
+    fn decide(&mut self, has_reading: impl Fn(&Question) -> Option<bool>) {
+        let fails = |question: &&Question| has_reading(question) == Some(!question.is_wanted);
+        let failed: Vec<SetId> = self.questions.iter().filter(fails).map(|question| question.test).collect();
+        let goes_on = |test: &SetId| failed.binary_search(test).is_err();
+        self.questions.retain(|question| has_reading(question).is_none() && goes_on(&question.test));
+        self.tests.retain(goes_on);
+    }
+}
