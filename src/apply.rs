@@ -2,14 +2,14 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueEnum};
 use phigram_engine::{Options, Outcome, Output, Symptom};
-use phigram_stream::{Format, SubreadingOrder};
+use phigram_runner::{Pipeline, Source};
+use phigram_stream::Format;
 
-use crate::pipeline::{Pipeline, Source};
 use crate::{Failure, load, report};
 
 #[derive(Parser)]
@@ -57,54 +57,49 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options =
         Arguments::try_parse_from(Options::unbundled(words)).map_err(|why| Failure::Trouble(why.to_string()))?.options;
     let pipeline = Pipeline {
-        path: &arguments.grammar,
-        grammar: &grammar,
-        allows_commands: arguments.allow_commands,
         always_filters: arguments.paths,
+        ..Pipeline::new(&arguments.grammar, &grammar, arguments.allow_commands, &report::say)
     };
     let mut plan = pipeline.plan(options)?;
 
-    let name = arguments.input.as_deref().unwrap_or(Path::new("standard input"));
-    let input: Box<dyn BufRead> = match &arguments.input {
-        Some(path) => Box::new(BufReader::new(File::open(path).map_err(|why| Failure::at(path, why))?)),
-        None => Box::new(io::stdin().lock()),
-    };
-    let order = SubreadingOrder::new(grammar.cg.subreadings_left_to_right);
+    let order = pipeline.order();
     let given =
         arguments.stream.map(|stream| if matches!(stream, Stream::Cg) { Format::Cg } else { Format::Apertium(order) });
-    let source = Source::new(name, input, given, order)?;
+    let source = Source::open(arguments.input.as_deref().unwrap_or(Path::new("-")), given, order)?;
     let format = source.format;
     plan.options.for_apertium = format != Format::Cg;
 
     let mut out = output(arguments)?;
     let (mut windows, mut gave_up) = (0, false);
-    let result = pipeline.run(&plan, source, |output| match output {
-        Output::Filtered(window, outcome) => {
-            windows += 1;
-            gave_up |= outcome.is_err();
-            let why = match &outcome {
-                Ok(outcome) => outcome
-                    .rejected
-                    .as_ref()
-                    .filter(|_| !plan.options.quiet)
-                    .map(|rejected| format!("it is {}", rejected.describe(&window, |rules| grammar.titles(rules)))),
-                Err(why) => Some(why.to_string()),
-            };
-            let passes = if grammar.cg.rules.is_empty() { "passes" } else { "passes the local rules" };
-            why.inspect(|why| report::say(&format!("window {windows} {passes} unchanged: {why}")));
-            let after = || outcome.map_or("?".into(), |outcome| outcome.paths_after().to_string());
-            if arguments.paths { writeln!(out, "{} {}", Outcome::paths_before(&window), after()) } else { Ok(()) }
-        }
-        Output::Halted(halt) => {
-            gave_up |= halt.symptom != Symptom::Passes;
-            report::say(&pipeline.describe(&halt));
-            Ok(())
-        }
-        Output::Flush(_) if arguments.paths => out.flush(),
-        _ if arguments.paths => Ok(()),
-        Output::Flush(text) => out.write_all(text.as_bytes()).and_then(|()| out.flush()),
-        Output::Text(text) => out.write_all(text.as_bytes()),
-        Output::Window(window) => format.write_window(&window, plan.options.apertium_style(), &mut out),
+    let result = pipeline.run(&plan, source, |output| {
+        Ok(match output {
+            Output::Filtered(window, outcome) => {
+                windows += 1;
+                gave_up |= outcome.is_err();
+                let why =
+                    match &outcome {
+                        Ok(outcome) => outcome.rejected.as_ref().filter(|_| !plan.options.quiet).map(|rejected| {
+                            format!("it is {}", rejected.describe(&window, |rules| grammar.titles(rules)))
+                        }),
+                        Err(why) => Some(why.to_string()),
+                    };
+                let passes = if grammar.cg.rules.is_empty() { "passes" } else { "passes the local rules" };
+                why.inspect(|why| report::say(&format!("window {windows} {passes} unchanged: {why}")));
+                let after = || outcome.map_or("?".into(), |outcome| outcome.paths_after().to_string());
+                if arguments.paths { writeln!(out, "{} {}", Outcome::paths_before(&window), after()) } else { Ok(()) }
+            }
+            Output::Halted(halt) => {
+                gave_up |= halt.symptom != Symptom::Passes;
+                report::say(&pipeline.describe(&halt));
+                Ok(())
+            }
+            Output::Flush(_) if arguments.paths => out.flush(),
+            _ if arguments.paths => Ok(()),
+            Output::Flush(text) => out.write_all(text.as_bytes()).and_then(|()| out.flush()),
+            Output::Text(text) => out.write_all(text.as_bytes()),
+            Output::Window(window) => format.write_window(&window, plan.options.apertium_style(), &mut out),
+            Output::Fired(_) => Ok(()),
+        }?)
     });
     out.flush()?;
     result?;

@@ -67,26 +67,17 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let cg: Vec<RuleId> = grammar.cg.rule_ids().filter(is_chosen).collect();
     let is_context = arguments.kind.map_or(local.is_empty() && !cg.is_empty(), |kind| kind == Kind::Context);
     let file = arguments.grammar.display();
-    match (&arguments.rule, &grammar.unsupported) {
-        (Some(name), _) if (is_context && cg.is_empty()) || (!is_context && local.is_empty()) => {
-            let names = grammar.rules.iter().filter_map(|named| named.name.as_deref());
-            let guess = nearest(name, names.chain(grammar.cg.rules.iter().filter_map(|rule| rule.name.as_deref())));
-            let kind = if is_context {
-                "CG rule"
-            } else if arguments.kind.is_some() {
-                "FORBID or REQUIRE"
-            } else {
-                "rule"
-            };
-            return Err(Failure::Trouble(format!("{file} has no {kind} named {name}{}", did_you_mean(guess))));
-        }
-        (None, Some(what)) if !is_context && local.is_empty() => {
-            return Err(Failure::Refused(format!(
-                "{file} has no FORBID or REQUIRE, and phigram cannot yet draw its {what}"
-            )));
-        }
-        (None, Some(what)) => report::say(&format!("the automaton leaves out the grammar's {what}")),
-        _ => {}
+    if let Some(name) = arguments.rule.as_ref().filter(|_| if is_context { cg.is_empty() } else { local.is_empty() }) {
+        let names = grammar.rules.iter().filter_map(|named| named.name.as_deref());
+        let guess = nearest(name, names.chain(grammar.cg.rules.iter().filter_map(|rule| rule.name.as_deref())));
+        let kind = if is_context {
+            "CG rule"
+        } else if arguments.kind.is_some() {
+            "local rule"
+        } else {
+            "rule"
+        };
+        return Err(Failure::Trouble(format!("{file} has no {kind} named {name}{}", did_you_mean(guess))));
     }
     let text = if is_context { of_cg_rules(&grammar, &cg, arguments)? } else { of_local_rules(&local, arguments)? };
     Ok(io::stdout().lock().write_all(text.as_bytes())?)
@@ -121,7 +112,7 @@ fn of_local_rules(rules: &[LocalRule], arguments: &Arguments) -> Result<String, 
         report::say(&why);
     }
     Ok(match arguments.format {
-        Format::Json => format!("{}\n", to_json(&automaton, rules.len(), picture.ok())),
+        Format::Json => format!("{}\n", to_json(&automaton, rules, picture.ok())),
         Format::Dot => picture.map(|picture| picture.graph.to_dot(&picture.labels)).map_err(too_large)?,
         Format::Svg => picture.map(svg).map_err(too_large)?,
         Format::Att => {
@@ -142,8 +133,13 @@ fn svg(Picture { graph, labels }: Picture) -> String {
     drawing.svg
 }
 
-fn to_json(automaton: &Automaton, rules: usize, picture: Option<Picture>) -> Value {
-    let mut result = json!({ "rules": rules });
+fn to_json(automaton: &Automaton, rules: &[LocalRule], picture: Option<Picture>) -> Value {
+    let mut result = json!({ "rules": rules.len() });
+    if let Some(contexts) = rules.iter().filter_map(|rule| Some(rule.approximation()?.contexts())).reduce(|a, b| a + b)
+    {
+        // Past 64 bits it is rounded.
+        result["contexts"] = contexts.to_string().parse().unwrap_or_default();
+    }
     for (key, size) in [("dfa_states", automaton.dfa_size()), ("failure_states", automaton.search_size())] {
         result[key] = if let Size::Exactly(states) = size { states.into() } else { Value::Null };
         if let Size::AtLeast(states) = size {

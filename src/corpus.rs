@@ -1,28 +1,21 @@
 //! Reads analysed text, and checks it against a tagset.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufRead};
 use std::path::Path;
 use std::sync::Arc;
 
 use phigram_analysis::{Code, Diagnostic, Findings, Location, ReadingCheck, Severity, Span, counted};
+use phigram_runner::{NO_COHORT, Source};
 use phigram_server::Disk;
 use phigram_stream::{Cohort, Item, Reader, SubreadingOrder};
 use ropey::Rope;
 
 use crate::Failure;
-use crate::pipeline::Source;
-
-pub const NO_COHORT: &str = "it holds no cohort; a corpus is analysed text, in the CG or the Apertium format";
 
 /// Gives each word with the line on which it starts.
 pub fn read(path: &Path, order: SubreadingOrder, mut take: impl FnMut(Cohort, usize)) -> Result<(), Failure> {
-    let input: Box<dyn BufRead> = match path.to_str() {
-        Some("-") => Box::new(io::stdin().lock()),
-        _ => Box::new(BufReader::new(File::open(path).map_err(|why| Failure::at(path, why))?)),
-    };
-    let source = Source::new(path, input, None, order)?;
+    let source = Source::open(path, None, order)?;
     let (mut reader, mut has_words) = (Reader::new(source.input, source.format), false);
     while let Some(item) = reader.next() {
         if let Item::Cohort(word) = item.map_err(|why| Failure::at(path, why))? {
@@ -43,7 +36,7 @@ pub fn check(path: &Path, check: &ReadingCheck, severity: Severity, findings: &m
         }
     })?;
     let Some(last) = flaws.values().map(|flaw| flaw.0).max() else { return Ok(()) };
-    let file = BufReader::new(File::open(path).map_err(|why| Failure::at(path, why))?);
+    let file = Source::open(path, None, SubreadingOrder::default())?.input;
     let lines = file.lines().take(last).collect::<io::Result<Vec<_>>>().map_err(|why| Failure::at(path, why))?;
     let (path, text): (Arc<Path>, _) = (Disk::identify(path).into(), Rope::from(lines.join("\n").replace('\r', " ")));
     for (line, word, message, count) in flaws.into_values() {

@@ -1,17 +1,16 @@
 //! `phigram test --coverage`.
 
 use std::fs::File;
-use std::io::{self, BufReader, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use phigram_analysis::{Grammar, Snapshot, counted};
 use phigram_engine::{Options, Output, Symptom};
 use phigram_grammar::with_commas;
-use phigram_stream::SubreadingOrder;
+use phigram_runner::{NO_COHORT, Pipeline, Source};
 
-use crate::pipeline::{Pipeline, Source};
-use crate::{Failure, corpus, load, report};
+use crate::{Failure, load, report};
 
 /// A fragment is counted as a part of its grammar.
 pub fn run(snapshot: &Snapshot, paths: &[PathBuf], corpus: &[PathBuf], allows_commands: bool) -> Result<(), Failure> {
@@ -28,7 +27,7 @@ pub fn run(snapshot: &Snapshot, paths: &[PathBuf], corpus: &[PathBuf], allows_co
         if corpus.is_empty() {
             return Err(Failure::at(path, "--coverage needs a file of analysed text, or a corpus in phigram.toml"));
         }
-        let pipeline = Pipeline { path, grammar: &grammar, allows_commands, always_filters: false };
+        let pipeline = Pipeline::new(path, &grammar, allows_commands, &report::say);
         let mut tally = Tally {
             local: vec![0; grammar.rules.len()],
             cg: vec![0; grammar.cg.rules.len()],
@@ -62,31 +61,29 @@ impl Tally {
         let bar = ProgressBar::new(file.metadata().map_or(0, |found| found.len()))
             .with_style(style)
             .with_message(report::printable(&report::name(path)));
-        let order = SubreadingOrder::new(pipeline.grammar.cg.subreadings_left_to_right);
         let earlier = self.cohorts;
-        let firings =
-            pipeline.run(plan, Source::new(path, BufReader::new(bar.wrap_read(file)), None, order)?, |output| {
-                match output {
-                    Output::Window(window) => self.cohorts += window.iter().filter(|cohort| !cohort.deleted).count(),
-                    Output::Filtered(window, Ok(outcome)) => {
-                        outcome.firings(&window).into_iter().for_each(|rule| self.local[rule as usize] += 1)
-                    }
-                    Output::Filtered(_, Err(why)) => {
-                        self.is_sound = false;
-                        bar.suspend(|| report::say(&format!("a window is left out: {why}")));
-                    }
-                    Output::Halted(halt) => {
-                        self.is_sound &= halt.symptom == Symptom::Passes;
-                        bar.suspend(|| report::say(&pipeline.describe(&halt)));
-                    }
-                    Output::Text(_) | Output::Flush(_) => {}
+        let firings = pipeline.run(plan, Source::new(path, bar.wrap_read(file), None, pipeline.order())?, |output| {
+            match output {
+                Output::Window(window) => self.cohorts += window.iter().filter(|cohort| !cohort.deleted).count(),
+                Output::Filtered(window, Ok(outcome)) => {
+                    outcome.firings(&window).into_iter().for_each(|(rule, _)| self.local[rule as usize] += 1)
                 }
-                Ok(())
-            });
+                Output::Filtered(_, Err(why)) => {
+                    self.is_sound = false;
+                    bar.suspend(|| report::say(&format!("a window is left out: {why}")));
+                }
+                Output::Halted(halt) => {
+                    self.is_sound &= halt.symptom == Symptom::Passes;
+                    bar.suspend(|| report::say(&pipeline.describe(&halt)));
+                }
+                Output::Text(_) | Output::Flush(_) | Output::Fired(_) => {}
+            }
+            Ok(())
+        });
         bar.finish_and_clear();
         self.cg.iter_mut().zip(firings?).for_each(|(total, count)| *total += count);
         if self.cohorts == earlier {
-            return Err(Failure::at(path, corpus::NO_COHORT));
+            return Err(Failure::at(path, NO_COHORT));
         }
         Ok(())
     }

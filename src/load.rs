@@ -5,7 +5,8 @@ use std::sync::Mutex;
 
 use phigram_analysis::{Cancelled, Dialect, FileSystem, Findings, Grammar, Snapshot, Workspace};
 use phigram_engine::Options;
-use phigram_server::{Disk, programs};
+use phigram_runner::{Pipeline, programs};
+use phigram_server::Disk;
 
 use crate::{Failure, report};
 
@@ -108,17 +109,44 @@ fn open(workspace: &mut Workspace<Disk>, given: &Path) -> Result<PathBuf, Failur
 
 /// Reports the errors if the grammar does not compile.
 pub fn grammar(given: &Path) -> Result<Grammar, Failure> {
-    let mut workspace = Workspace::new(Disk);
-    let path = open(&mut workspace, given)?;
-    let compiled = workspace
-        .snapshot()
-        .grammar(&path)
-        .expect(NOT_CANCELLED)
-        .ok_or_else(|| Failure::at(given, "it is too large"))?;
-    compiled.or_else(|errors| {
-        report::human(&errors, &mut report::terminal(true))?;
-        Err(Failure::Refused(format!("{} does not compile", given.display())))
-    })
+    Ok(Loaded::new(Some(given))?.grammar)
+}
+
+/// A grammar that compiles, or if none is given, an empty one.
+pub struct Loaded {
+    pub grammar: Grammar,
+    pub path: Option<PathBuf>,
+    pub snapshot: Snapshot,
+}
+
+impl Loaded {
+    pub fn new(given: Option<&Path>) -> Result<Self, Failure> {
+        let mut workspace = Workspace::new(Disk);
+        let Some(given) = given else {
+            return Ok(Self { grammar: Grammar::default(), path: None, snapshot: workspace.snapshot() });
+        };
+        let path = open(&mut workspace, given)?;
+        let snapshot = workspace.snapshot();
+        match snapshot.grammar(&path).expect(NOT_CANCELLED).ok_or_else(|| Failure::at(given, "it is too large"))? {
+            Ok(grammar) => Ok(Self { grammar, path: Some(path), snapshot }),
+            Err(errors) => {
+                report::human(&errors, &mut report::terminal(true))?;
+                Err(Failure::Refused(format!("{} does not compile", given.display())))
+            }
+        }
+    }
+
+    pub fn pipeline(&self, allows_commands: bool) -> Pipeline<'_> {
+        Pipeline::new(self.path.as_deref().unwrap_or(Path::new("")), &self.grammar, allows_commands, &report::say)
+    }
+
+    /// The files that are given, or else the configured ones.
+    pub fn corpus<'a>(&'a self, given: &'a [PathBuf]) -> Result<&'a [PathBuf], Failure> {
+        let files = [given, &self.grammar.settings.corpus].into_iter().find(|files| !files.is_empty());
+        files.ok_or_else(|| {
+            Failure::Trouble("name a file of analysed text, or a grammar with a corpus in phigram.toml".into())
+        })
+    }
 }
 
 /// The run options that the command line overrides, and those that override it. They hold nothing

@@ -6,11 +6,12 @@ mod check;
 mod contexts;
 mod corpus;
 mod coverage;
+mod diff;
+mod draft;
 mod explain;
-mod externals;
 mod fmt;
 mod load;
-mod pipeline;
+mod query;
 mod report;
 mod tagset;
 mod test;
@@ -37,6 +38,12 @@ enum Command {
     Apply(Box<apply::Arguments>),
     /// Run the samples and their expectations, or count each rule's firings on a corpus
     Test(test::Arguments),
+    /// Search analysed text for a pattern, such as '[(det)] [(n) AND NO (v)]'
+    Query(query::Arguments),
+    /// Show the sentences of a corpus on which two versions of a grammar differ
+    Diff(diff::Arguments),
+    /// Draft FORBID rules from disambiguated text
+    Draft(draft::Arguments),
     /// Even out the spacing, keeping every line break and comment
     Fmt(fmt::Arguments),
     /// Print the automaton of a grammar's local rules, or of its CG rules
@@ -73,6 +80,18 @@ impl From<io::Error> for Failure {
     }
 }
 
+impl From<phigram_runner::Error> for Failure {
+    fn from(error: phigram_runner::Error) -> Self {
+        use phigram_runner::Error;
+        match error {
+            Error::Refused(why) => Self::Refused(why),
+            Error::Input(why) => Self::Trouble(why),
+            Error::Output(error) => Self::Output(error),
+            Error::Stopped => Self::Output(io::ErrorKind::BrokenPipe.into()),
+        }
+    }
+}
+
 impl Failure {
     fn at(path: &std::path::Path, why: impl std::fmt::Display) -> Self {
         Self::Trouble(format!("{}: {why}", path.display()))
@@ -84,6 +103,9 @@ fn run(command: Command) -> Result<(), Failure> {
         Command::Check(arguments) => check::run(&arguments),
         Command::Apply(arguments) => apply::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
+        Command::Query(arguments) => query::run(&arguments),
+        Command::Diff(arguments) => diff::run(&arguments),
+        Command::Draft(arguments) => draft::run(&arguments),
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Automaton(arguments) => automaton::run(&arguments),
         Command::Tagset(arguments) => tagset::run(&arguments),
@@ -106,7 +128,7 @@ fn main() -> ExitCode {
             return ExitCode::from(2);
         }
     };
-    let worker = std::thread::Builder::new().stack_size(phigram_server::STACK_SIZE).spawn(|| run(command));
+    let worker = std::thread::Builder::new().stack_size(phigram_runner::STACK_SIZE).spawn(|| run(command));
     let crashed = |_| Err(Failure::Trouble("this is a bug in phigram; please report it with the grammar".into()));
     let (status, message) = match worker.map_err(Failure::from).and_then(|worker| worker.join().unwrap_or_else(crashed))
     {

@@ -3,6 +3,7 @@
 //! ```text
 //! File ─→ program ─→ rule_keys ─→ union, combination
 //!            │          └───────→ rule_analysis (one for each rule)
+//!            ├─→ approximation (one for each APPROXIMATE)
 //!            └─→ cg_grammar ─→ survey ─→ fate, blowup (one for each rule), verdict (for a pair)
 //! ```
 //!
@@ -13,7 +14,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_grammar::local::{Combination, Compiled, LocalRule, RuleAnalysis};
+use phigram_grammar::Set;
+use phigram_grammar::local::{Approximation, Combination, Compiled, LocalRule, PhraseGrammar, RuleAnalysis};
 use salsa::Database;
 
 use crate::program::Program;
@@ -50,6 +52,20 @@ pub(crate) struct RuleKey<'db> {
     pub rule: LocalRule,
 }
 
+#[salsa::interned]
+pub(crate) struct PhraseKey<'db> {
+    pub grammar: PhraseGrammar<Set>,
+    #[returns(copy)]
+    pub k: u32,
+}
+
+/// None if it takes too long.
+#[salsa::tracked]
+pub(crate) fn approximation<'db>(db: &'db dyn Database, key: PhraseKey<'db>) -> Option<LocalRule> {
+    let approximation = Approximation::new(key.grammar(db), key.k(db), &|| db.unwind_if_revision_cancelled());
+    approximation.ok().map(LocalRule::approximating)
+}
+
 #[salsa::tracked(no_eq)]
 pub(crate) fn program(db: &dyn Database, root: File) -> Program {
     Program::resolve(db, root)
@@ -75,8 +91,15 @@ pub(crate) fn union(db: &dyn Database, root: File) -> Compiled {
     Compiled::new(&rule_keys(db, root).iter().map(|key| key.rule(db).clone()).collect::<Vec<_>>())
 }
 
+/// `FORBID` and `REQUIRE`, each with its index. An `APPROXIMATE` has as many states as its author asks for.
+pub(crate) fn gauged_rules(db: &dyn Database, root: File) -> impl Iterator<Item = (usize, RuleKey<'_>)> {
+    rule_keys(db, root).iter().copied().enumerate().filter(|(_, key)| key.rule(db).approximation().is_none())
+}
+
 #[salsa::tracked]
 pub(crate) fn combination(db: &dyn Database, root: File) -> Option<Combination> {
-    let rules: Vec<_> = rule_keys(db, root).iter().map(|&key| (key.rule(db), rule_analysis(db, key))).collect();
-    Combination::find(&rules, &|| db.unwind_if_revision_cancelled())
+    let rules = gauged_rules(db, root).map(|(index, key)| (index, (key.rule(db), rule_analysis(db, key))));
+    let (indices, rules): (Vec<usize>, Vec<_>) = rules.unzip();
+    let found = Combination::find(&rules, &|| db.unwind_if_revision_cancelled())?;
+    Some(Combination { rules: found.rules.iter().map(|&rule| indices[rule]).collect(), ..found })
 }

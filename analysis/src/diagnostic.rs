@@ -70,13 +70,22 @@ pub fn counted(number: impl ToString, noun: &str) -> String {
 }
 
 /// "a, b and c", with at most `shown` items and then how many more there are.
-pub(crate) fn listed(mut items: Vec<String>, shown: usize) -> String {
+pub(crate) fn listed(items: Vec<String>, shown: usize) -> String {
+    joined(items, shown, "and")
+}
+
+/// "a, b or c".
+pub(crate) fn either(items: Vec<String>, shown: usize) -> String {
+    joined(items, shown, "or")
+}
+
+fn joined(mut items: Vec<String>, shown: usize, conjunction: &str) -> String {
     if items.len() > shown {
         let more = items.split_off(shown).len();
         items.push(format!("{more} more"));
     }
     match items.split_last() {
-        Some((last, earlier)) if !earlier.is_empty() => format!("{} and {last}", earlier.join(", ")),
+        Some((last, earlier)) if !earlier.is_empty() => format!("{} {conjunction} {last}", earlier.join(", ")),
         _ => items.concat(),
     }
 }

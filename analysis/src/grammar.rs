@@ -1,6 +1,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_engine::Options;
 use phigram_grammar::Set;
 use phigram_grammar::cg::{self, RuleId};
 use phigram_grammar::local::LocalRule;
@@ -9,9 +10,10 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::listed;
 use crate::program::Program;
 use crate::surroundings::Surroundings;
-use crate::{Findings, Settings, Severity};
+use crate::{Actor, Findings, Settings, Severity};
 
 /// A grammar that compiles, ready to be applied.
+#[derive(Default)]
 pub struct Grammar {
     pub rules: Vec<NamedRule>,
     pub cg: cg::Grammar,
@@ -20,8 +22,6 @@ pub struct Grammar {
     pub settings: Settings,
     /// The first name of each set that has one.
     pub set_names: FxHashMap<Set, Arc<str>>,
-    /// What the grammar holds that phigram cannot apply, and where, as a noun phrase.
-    pub unsupported: Option<String>,
 }
 
 pub struct NamedRule {
@@ -37,6 +37,28 @@ pub struct NamedRule {
 }
 
 impl Grammar {
+    /// Its own and the configured ones, for a run whose result is looked at and not written.
+    pub fn options(&self) -> Result<Options, String> {
+        crate::survey::options(&self.cg, &self.settings.options).map(Options::without_trace)
+    }
+
+    /// Just these CG rules, in the windows of the whole grammar.
+    pub fn excerpt(&self, rules: &[RuleId]) -> Self {
+        let cg_rules = rules.iter().map(|rule| self.cg_rules[rule.index()].clone()).collect();
+        Self { cg: self.cg.framed_excerpt(rules), cg_rules, settings: self.settings.clone(), ..Self::default() }
+    }
+
+    pub fn title(&self, rule: Actor) -> &str {
+        match rule {
+            Actor::Local(index) => &self.rules[index as usize].title,
+            Actor::Cg(id) => &self.cg_rules[id.index()].0,
+        }
+    }
+
+    pub fn local_rules(&self) -> Vec<LocalRule> {
+        self.rules.iter().map(|named| named.rule.clone()).collect()
+    }
+
     /// Names the rules at these indices, for a message.
     pub fn titles(&self, rules: &[u32]) -> String {
         listed(rules.iter().map(|&rule| self.rules[rule as usize].title.clone()).collect(), 3)
@@ -67,7 +89,6 @@ impl Grammar {
         let cg_rules = cg.rules.iter().map(|rule| (program.rule_title(rule), program.rule_head(rule).path)).collect();
         Ok(Self {
             rules: rules.collect(),
-            unsupported: program.unsupported(),
             cg,
             cg_rules,
             set_names: program.set_names(),

@@ -15,6 +15,7 @@ mod jobs;
 mod lints;
 mod policy;
 mod program;
+mod query;
 mod samples;
 mod snapshot;
 mod source;
@@ -28,11 +29,11 @@ pub use config::Settings;
 pub use diagnostic::{Diagnostic, Location, Related, counted};
 pub use fix::Fix;
 pub use grammar::{Grammar, NamedRule};
-pub use hover::Hover;
-pub use hover::letter_labels;
+pub use hover::{Hover, fence, letter_labels};
 pub use ide::{Colour, Completion, CompletionKind, Completions, FoldKind, Heading, HeadingKind, Reference, edited};
 pub use jobs::{Answer, Command, Job};
 pub use phigram_syntax::Span;
+pub use query::{Actor, QueryError, Sought};
 pub use samples::{
     Chance, Effect, Firings, Obstacle, RuleDrawing, SampleFailure, SampleReport, SampleTrace, TraceStep, WhyNot, Word,
 };

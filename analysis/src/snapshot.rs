@@ -203,6 +203,16 @@ impl Snapshot {
         })
     }
 
+    /// The same for the grammar that it is a part of.
+    pub fn whole_grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
+        self.answer(|| Some(Grammar::of(self.open_file(path)?.0, self.subject(path)?.surroundings)))
+    }
+
+    /// Whether an open file's grammar may run programs.
+    pub fn is_trusted(&self, path: &Path) -> bool {
+        self.roots.get(path).is_some_and(|root| root.1.is_trusted)
+    }
+
     /// The file that an open file is a fragment of, or else itself.
     pub fn root(&self, path: &Path) -> Option<&Path> {
         Some(self.roots.get(path)?.0.path(&self.db))

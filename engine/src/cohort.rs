@@ -72,6 +72,10 @@ pub(crate) struct Cohort {
 }
 
 impl Cohort {
+    pub fn serial(&self) -> usize {
+        self.source.as_ref().map_or(0, |source| source.serial)
+    }
+
     pub fn new(id: CohortId, form: Symbol) -> Self {
         Self {
             id,

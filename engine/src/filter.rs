@@ -86,12 +86,14 @@ impl Outcome {
         self.product.culprits(cohort + 1, reading)
     }
 
-    /// Each rule once for each cohort that it takes a reading from, or for rejecting the window.
-    pub fn firings(&self, window: &[Cohort]) -> Vec<RuleId> {
+    /// Each rule with each cohort that it takes a reading from, or at which it rejects the window.
+    pub fn firings(&self, window: &[Cohort]) -> Vec<(RuleId, usize)> {
         let by_cohort = window.iter().enumerate().flat_map(|(index, cohort)| {
             let removed = (0..cohort.readings.len()).filter(|&reading| !self.keeps(index, reading));
-            removed.flat_map(|reading| self.culprits(index, reading)).collect::<std::collections::BTreeSet<_>>()
+            let rules = removed.flat_map(|reading| self.culprits(index, reading));
+            rules.map(|rule| (rule, index)).collect::<std::collections::BTreeSet<_>>()
         });
-        by_cohort.chain(self.rejected.iter().flat_map(|rejected| rejected.rules.clone())).collect()
+        let rejecting = self.rejected.iter().flat_map(|end| end.rules.iter().map(|&rule| (rule, end.cohort)));
+        by_cohort.chain(rejecting).collect()
     }
 }

@@ -47,11 +47,13 @@ pub struct Host<'a> {
     pub programs: Option<&'a mut dyn Programs>,
     /// Is called often, and may unwind to cancel.
     pub interrupt: &'a dyn Fn(),
+    /// Asks for [`Output::Fired`].
+    pub follows_firings: bool,
 }
 
 impl Default for Host<'_> {
     fn default() -> Self {
-        Self { local: None, programs: None, interrupt: &|| () }
+        Self { local: None, programs: None, interrupt: &|| (), follows_firings: false }
     }
 }
 
@@ -64,6 +66,8 @@ pub enum Output {
     /// A window as it was read, and what the local rules make of it. It comes before the result.
     Filtered(Vec<Cohort>, Result<Outcome, TooAmbiguous>),
     Halted(Halt),
+    /// The CG rules that acted in a window, each with its target's serial number. It comes before the result.
+    Fired(Vec<(RuleId, usize)>),
 }
 
 /// Takes one stream through a grammar, holding only a few windows at a time.

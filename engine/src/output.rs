@@ -88,6 +88,8 @@ impl Engine<'_> {
             text,
             bound_blank: cohort.bound_blank.clone(),
             deleted,
+            serial: cohort.serial(),
+            line: 0,
         }
     }
 

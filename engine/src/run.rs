@@ -75,6 +75,11 @@ impl Engine<'_> {
                 other => break other,
             }
         };
+        if self.host.follows_firings {
+            let serial = |id: CohortId| self.buffer.get(id).map_or(0, crate::cohort::Cohort::serial);
+            let fired = self.progress.fired.iter().map(|&(rule, id)| (rule, serial(id)));
+            self.output.push(crate::Output::Fired(fired.collect()));
+        }
         if let Err(Break::Runaway(symptom)) = result {
             self.give_up(symptom);
         }

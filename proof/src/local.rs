@@ -1,11 +1,12 @@
-//! Proofs about `FORBID` and `REQUIRE`. Each is a search for a path that breaks one rule and not others.
+//! Proofs about local rules. Each is a search for a path that breaks one rule and not others.
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
-use phigram_automata::{Budget, Exhausted, Matcher, SetId, StateId};
+use phigram_automata::{Budget, Chart, Exhausted, Matcher, PhraseId, Phrases, SetId, StateId};
 use phigram_engine::Filter;
 use phigram_grammar::ast::Demand;
-use phigram_grammar::local::{Compiled, LocalRule};
+use phigram_grammar::local::{Compiled, LocalRule, PhraseGrammar};
 use phigram_grammar::logic::{Goal, Reading, World};
 use phigram_grammar::{Classifier, Set};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -42,12 +43,11 @@ pub fn breach(
         let tested: Vec<SetId> = matcher.tested(node.0).into_iter().filter(|&id| id > SetId::END).collect();
         if !known.contains_key(&tested) {
             let sets: Vec<&Set> = tested.iter().map(|id| compiled.set(*id)).chain(&world.last).collect();
-            known.insert(tested.clone(), classes(&sets, world, budget)?);
+            known.insert(tested.clone(), classes(None, &sets, world, budget)?);
         }
         for (is_in, reading) in known[&tested].iter().filter(|_| !node.2) {
-            let sets: Vec<SetId> = tested.iter().zip(is_in).filter(|set| *set.1).map(|set| *set.0).collect();
             let is_last = is_in.get(tested.len()) == Some(&true);
-            let next = step(&mut matcher, node, &sets, budget)?.map(|next| (next.0, next.1, is_last));
+            let next = step(&mut matcher, node, &chosen(&tested, is_in), budget)?.map(|next| (next.0, next.1, is_last));
             if let Some(next) = next.filter(|&next| seen.insert(next)) {
                 budget.spend(path.len())?;
                 queue.push_back((next, [&path[..], std::slice::from_ref(reading)].concat()));
@@ -57,13 +57,60 @@ pub fn breach(
     Ok(None)
 }
 
-/// A reading for each way to be in some of the sets and outside the others, those in the fewest first.
-fn classes(sets: &[&Set], world: &World, budget: &mut Budget) -> Result<Vec<(Vec<bool>, Reading)>, Exhausted> {
-    let mut classes = vec![(Vec::new(), Reading::default())];
+/// A sentence of the grammar that breaks none of the rules; none if there can be none.
+fn survivor(
+    sentences: &PhraseGrammar<Set>,
+    rules: &[LocalRule],
+    world: &World,
+    interrupt: &dyn Fn(),
+) -> Result<Option<Path>, Exhausted> {
+    let compiled = Compiled::new(rules);
+    let (mut matcher, budget) = (Matcher::new(compiled.nfa.clone()), &mut crate::budget(interrupt));
+    let mut known = FxHashMap::default();
+    // A state of the chart is one of the matcher's, doubled, plus 1 once there is a word.
+    let mut chart = Chart::new(&sentences.phrases, |state, id, budget| {
+        let (state, has_words) = (state / 2, state % 2 == 1 || id > SetId::END);
+        let tested: Vec<SetId> = matcher.tested(state).into_iter().filter(|&id| id > SetId::END).collect();
+        let mut symbols = vec![(vec![id], None)];
+        if let Some(class) = sentences.class(id) {
+            let sets: Vec<&Set> = tested.iter().map(|id| compiled.set(*id)).collect();
+            let ways = match known.entry((id, tested.clone())) {
+                Entry::Occupied(ways) => ways.into_mut(),
+                Entry::Vacant(place) => place.insert(classes(Some(class), &sets, world, budget)?),
+            };
+            symbols = ways.iter().map(|(is_in, reading)| (chosen(&tested, is_in), Some(reading.clone()))).collect();
+        }
+        let mut steps = Vec::new();
+        for (sets, reading) in symbols {
+            let next = matcher.step(state, &sets, budget)?;
+            steps.extend((!matcher.is_final(next)).then_some((2 * next + u32::from(has_words), reading)));
+        }
+        Ok(steps)
+    });
+    let Some(&(_, derivation)) = chart.ends(PhraseId::START, 0, budget)?.iter().find(|end| end.0 % 2 == 1) else {
+        return Ok(None);
+    };
+    Ok(Some(chart.labels(derivation, budget)?.into_iter().flatten().collect()))
+}
+
+fn chosen(sets: &[SetId], is_in: &[bool]) -> Vec<SetId> {
+    sets.iter().zip(is_in).filter(|set| *set.1).map(|set| *set.0).collect()
+}
+
+/// A reading `within` a set for each way to be in some of the `sets` and outside the others, those in the fewest first.
+fn classes(
+    within: Option<&Set>,
+    sets: &[&Set],
+    world: &World,
+    budget: &mut Budget,
+) -> Result<Vec<(Vec<bool>, Reading)>, Exhausted> {
+    let within = Vec::from_iter(within.map(|set| (set, true)));
+    let mut classes = Vec::from_iter(world.reading(&Reading::default(), &within, budget)?.map(|any| (Vec::new(), any)));
     for _ in sets {
         for (known, _) in std::mem::take(&mut classes) {
             for is_in in [false, true].map(|is_in| [&known[..], &[is_in]].concat()) {
-                let goals: Vec<Goal<'_>> = sets.iter().copied().zip(is_in.iter().copied()).collect();
+                let goals: Vec<Goal<'_>> =
+                    sets.iter().copied().zip(is_in.iter().copied()).chain(within.clone()).collect();
                 classes.extend(world.reading(&Reading::default(), &goals, budget)?.map(|reading| (is_in, reading)));
             }
         }
@@ -135,15 +182,61 @@ impl<'a> Union<'a> {
         }
         // Where the others forbid the pattern itself, the rule is only needless.
         let bare = find(&kept[1..]).ok()??;
-        let sentence =
-            Sentence::new(&first.unwrap_or(&bare).iter().map(|reading| vec![reading.clone()]).collect::<Vec<_>>());
-        let compiled = Compiled::new(&kept.iter().map(|&index| rules[index].clone()).collect::<Vec<_>>());
-        Filter::new(&compiled).apply(&sentence.0, interrupt).ok()?.rejected?;
+        let sentence = self.rejected(first.unwrap_or(&bare), &kept)?;
         Some(Unmeetable { rivals: kept.split_off(1), sentence })
+    }
+
+    /// Groups of rules that each reject all the sentences of a grammar, or with none given all windows;
+    /// and one such sentence. They are single rules if any is enough.
+    pub fn exhausting(
+        &mut self,
+        sentences: Option<&PhraseGrammar<Set>>,
+        world: &World,
+    ) -> Option<(Vec<Vec<usize>>, Sentence)> {
+        let (all, rules, interrupt) = (all_windows(), self.rules, self.interrupt);
+        let find = |indices: &[usize]| survivor(sentences.unwrap_or(&all), &pick(rules, indices), world, interrupt);
+        let mut suspects = |path: &Path| {
+            self.broken_by(path).into_iter().filter(|&rule| rules[rule].approximation().is_none()).collect::<Vec<_>>()
+        };
+        let first = find(&[]).ok()??;
+        let alone = suspects(&first).into_iter().take(crate::Index::PROOFS).map(|rule| vec![rule]);
+        let mut groups: Vec<Vec<usize>> = alone.filter(|alone| find(alone) == Ok(None)).collect();
+        let (mut kept, mut next) = (Vec::new(), Some(first.clone()).filter(|_| groups.is_empty()));
+        while let Some(path) = next {
+            kept.push(suspects(&path).into_iter().find(|rule| !kept.contains(rule) && kept.len() < Self::RIVALS)?);
+            next = find(&kept).ok()?;
+        }
+        for rule in kept.clone() {
+            let others: Vec<usize> = kept.iter().copied().filter(|&other| other != rule).collect();
+            kept = if find(&others) == Ok(None) { others } else { kept };
+        }
+        kept.sort_unstable();
+        groups.extend((!kept.is_empty()).then_some(kept));
+        let sentence = self.rejected(&first, &groups[0])?;
+        Some((groups, sentence))
+    }
+
+    /// The path as a sentence, if the engine confirms that these rules reject it.
+    fn rejected(&self, path: &Path, rules: &[usize]) -> Option<Sentence> {
+        let sentence = Sentence::new(&path.iter().map(|reading| vec![reading.clone()]).collect::<Vec<_>>());
+        Filter::new(&Compiled::new(&pick(self.rules, rules))).apply(&sentence.0, self.interrupt).ok()?.rejected?;
+        Some(sentence)
     }
 }
 
 /// The rule that each match of this one's pattern breaks.
 pub fn occurrence(rule: &LocalRule) -> LocalRule {
     LocalRule { pattern: rule.pattern.clone(), demand: Demand::Never }
+}
+
+fn pick(rules: &[&LocalRule], indices: &[usize]) -> Vec<LocalRule> {
+    indices.iter().map(|&index| rules[index].clone()).collect()
+}
+
+fn all_windows() -> PhraseGrammar<Set> {
+    let mut phrases = Phrases::default();
+    let word = phrases.symbol(PhraseGrammar::<Set>::id(0));
+    let words = phrases.repeat(word, 1, None);
+    phrases.extend(PhraseId::START, words);
+    PhraseGrammar { phrases: phrases.between_edges(Some), classes: vec![(Set::any(), "[]".into())] }
 }

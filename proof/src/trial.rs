@@ -13,7 +13,7 @@ use crate::Example;
 pub struct Sentence(pub Vec<Cohort>);
 
 impl Sentence {
-    pub(crate) fn new(words: &[Vec<Reading>]) -> Self {
+    pub fn new(words: &[Vec<Reading>]) -> Self {
         let cohort = |(number, readings): (usize, &Vec<Reading>)| {
             let word = format!("w{number}");
             let mut cohort = Cohort::new(&word);

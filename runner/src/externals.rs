@@ -10,9 +10,10 @@ use std::time::Duration;
 
 use phigram_analysis::Command;
 use phigram_engine::{GREETING, Programs};
-use phigram_server::programs::{Program, too_slow};
 
-pub struct Externals {
+use crate::programs::{Program, too_slow};
+
+pub(crate) struct Externals {
     timeout: Duration,
     running: HashMap<String, Running>,
 }

@@ -1,70 +1,43 @@
-//! Takes a stream from a file or standard input through a grammar.
+//! Takes a stream through a grammar.
 
-use std::io::{self, BufRead, Read};
 use std::path::Path;
 
 use phigram_analysis::Grammar;
 use phigram_engine::{Engine, Filter, Halt, Host, Options, Output, Plan, Symptom};
 use phigram_grammar::local::Compiled;
-use phigram_stream::{Format, Reader, SubreadingOrder};
+use phigram_stream::{Cohort, Item, Reader, SubreadingOrder};
 
 use crate::externals::Externals;
-use crate::{Failure, report};
+use crate::{Error, NO_COHORT, Source};
 
-/// A stream whose format is known.
-pub struct Source<'a> {
-    pub name: &'a Path,
-    pub format: Format,
-    pub input: Box<dyn BufRead + 'a>,
-}
-
-impl<'a> Source<'a> {
-    /// With no format given, reads until it shows. It never waits for input after a cohort or a flush.
-    pub fn new(
-        name: &'a Path,
-        mut input: impl BufRead + 'a,
-        given: Option<Format>,
-        order: SubreadingOrder,
-    ) -> Result<Self, Failure> {
-        const LOOK: usize = 1 << 20;
-        let (mut start, mut format) = (Vec::new(), given);
-        let format = loop {
-            if let Some(format) = format {
-                break format;
-            }
-            let more = input.fill_buf().map_err(|why| Failure::at(name, why))?;
-            let length = more.len();
-            start.extend_from_slice(more);
-            input.consume(length);
-            let is_enough = length == 0 || start.len() > LOOK || start.ends_with(b"<STREAMCMD:FLUSH>\n");
-            format = Format::detect(&start, order)
-                .or(start.contains(&0).then_some(Format::Apertium(order)))
-                .or(is_enough.then_some(Format::Cg));
-        };
-        Ok(Self { name, format, input: Box::new(io::Cursor::new(start).chain(input)) })
-    }
-}
-
+#[derive(Clone, Copy)]
 pub struct Pipeline<'a> {
     pub path: &'a Path,
     pub grammar: &'a Grammar,
     pub allows_commands: bool,
     /// Gives [`Output::Filtered`] even where there are no local rules.
     pub always_filters: bool,
+    pub follows_firings: bool,
+    /// Is told of doubtful input.
+    pub warn: &'a (dyn Fn(&str) + Sync),
 }
 
-impl Pipeline<'_> {
+impl<'a> Pipeline<'a> {
+    pub fn new(path: &'a Path, grammar: &'a Grammar, allows_commands: bool, warn: &'a (dyn Fn(&str) + Sync)) -> Self {
+        Self { path, grammar, allows_commands, always_filters: false, follows_firings: false, warn }
+    }
+
+    pub fn order(&self) -> SubreadingOrder {
+        SubreadingOrder::new(self.grammar.cg.subreadings_left_to_right)
+    }
+
     /// Refuses what cannot be run.
-    pub fn plan(&self, options: Options) -> Result<Plan<'_>, Failure> {
-        let name = self.path.display();
-        let plan = match &self.grammar.unsupported {
-            Some(what) => Err(format!("it has {what}, which phigram cannot apply yet")),
-            None if self.grammar.cg.has_externals() && !self.allows_commands => {
-                Err("it has an EXTERNAL rule, which starts a program; allow that with --allow-commands".into())
-            }
-            None => Plan::new(&self.grammar.cg, options, &|| ()),
+    pub fn plan(&self, options: Options) -> Result<Plan<'a>, Error> {
+        let plan = match self.grammar.cg.has_externals() && !self.allows_commands {
+            true => Err("it has an EXTERNAL rule, which starts a program; allow that with --allow-commands".into()),
+            false => Plan::new(&self.grammar.cg, options, &|| ()),
         };
-        plan.map_err(|why| Failure::Refused(format!("{name} cannot be applied: {why}")))
+        plan.map_err(|why| Error::Refused(format!("{} cannot be applied: {why}", self.path.display())))
     }
 
     /// Gives how often each CG rule fired. What was read before a fault in the stream is still handed on.
@@ -72,31 +45,53 @@ impl Pipeline<'_> {
         &self,
         plan: &Plan<'_>,
         source: Source<'_>,
-        mut take: impl FnMut(Output) -> io::Result<()>,
-    ) -> Result<Vec<u64>, Failure> {
+        mut take: impl FnMut(Output) -> Result<(), Error>,
+    ) -> Result<Vec<u64>, Error> {
         let rules = &self.grammar.rules;
-        let mut filter = Filter::new(&Compiled::new(&rules.iter().map(|named| named.rule.clone()).collect::<Vec<_>>()));
+        let mut filter = Filter::new(&Compiled::new(&self.grammar.local_rules()));
         let labels: Vec<String> = rules.iter().map(|named| named.label.clone()).collect();
         let mut externals = Externals::new(self.grammar.settings.timeout);
         let local = (self.always_filters || !rules.is_empty()).then_some((&mut filter, &labels[..]));
-        let mut engine = Engine::new(plan, Host { local, programs: Some(&mut externals), ..Host::default() });
-        let mut reader = Reader::new(source.input, source.format);
-        if plan.options.deleted {
+        let host =
+            Host { local, programs: Some(&mut externals), follows_firings: self.follows_firings, ..Host::default() };
+        let mut engine = Engine::new(plan, host);
+        let trouble = self.read(source, &plan.options, |item| engine.push(item).into_iter().try_for_each(&mut take));
+        if matches!(trouble, Ok(()) | Err(Error::Input(_))) {
+            engine.finish().into_iter().try_for_each(&mut take)?;
+        }
+        trouble.map(|()| engine.firings().to_vec())
+    }
+
+    pub(crate) fn read(
+        &self,
+        source: Source<'_>,
+        options: &Options,
+        mut take: impl FnMut(Item) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (mut reader, mut serial) = (Reader::new(source.input, source.format), 0);
+        if options.deleted {
             reader.read_deleted();
         }
-        let trouble = loop {
+        loop {
             let item = reader.next();
-            for warning in reader.take_warnings().into_iter().filter(|_| !plan.options.quiet) {
-                report::say(&format!("{}: line {}: {}", source.name.display(), warning.line, warning.message));
+            for warning in reader.take_warnings().into_iter().filter(|_| !options.quiet) {
+                (self.warn)(&format!("{}: line {}: {}", source.name.display(), warning.line, warning.message));
             }
-            match item {
-                Some(Ok(item)) => engine.push(item).into_iter().try_for_each(&mut take)?,
-                Some(Err(why)) => break Some(Failure::at(source.name, why)),
-                None => break None,
+            let Some(mut item) = item.transpose().map_err(|why| Error::at(source.name, why))? else { return Ok(()) };
+            if let Item::Cohort(cohort) = &mut item {
+                serial += 1;
+                (cohort.serial, cohort.line) = (serial, reader.cohort_line());
             }
-        };
-        engine.finish().into_iter().try_for_each(&mut take)?;
-        trouble.map_or_else(|| Ok(engine.firings().to_vec()), Err)
+            take(item)?;
+        }
+    }
+
+    /// Runs a corpus, with the options of the grammar and its configuration.
+    pub(crate) fn run_file(&self, corpus: &Path, take: impl FnMut(Output) -> Result<(), Error>) -> Result<(), Error> {
+        let mut plan = self.plan(self.grammar.options().map_err(Error::Refused)?)?;
+        let source = Source::open(corpus, None, self.order())?;
+        plan.options.for_apertium = source.format != phigram_stream::Format::Cg;
+        self.run(&plan, source, take).map(drop)
     }
 
     pub fn describe(&self, halt: &Halt) -> String {
@@ -109,4 +104,22 @@ impl Pipeline<'_> {
             symptom => format!("window {window} passes unchanged: the grammar loops through {rules}: {symptom}"),
         }
     }
+}
+
+/// Gives a corpus as it is read, in the windows that the pipeline's grammar cuts it into.
+pub fn sentences(
+    pipeline: Pipeline<'_>,
+    corpus: &Path,
+    mut take: impl FnMut(Vec<Cohort>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let (grammar, mut has_words) = (&pipeline.grammar.excerpt(&[]), false);
+    Pipeline { grammar, always_filters: true, ..pipeline }.run_file(corpus, |output| match output {
+        Output::Filtered(mut words, _) if !words.is_empty() => {
+            has_words = true;
+            words.iter_mut().for_each(|word| word.readings.retain(|reading| !reading.deleted));
+            take(words)
+        }
+        _ => Ok(()),
+    })?;
+    has_words.then_some(()).ok_or_else(|| Error::at(corpus, NO_COHORT))
 }

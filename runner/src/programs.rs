@@ -11,7 +11,7 @@ use phigram_analysis::{Answer, Command, Job};
 const MOST_BYTES: u64 = 16 << 20;
 
 /// A running program. Dropping it ends it, and all that it has started.
-pub struct Program(pub Child);
+pub(crate) struct Program(pub Child);
 
 impl Program {
     /// With pipes for its input and output.
@@ -41,7 +41,7 @@ impl Drop for Program {
     }
 }
 
-pub fn too_slow(timeout: Duration) -> String {
+pub(crate) fn too_slow(timeout: Duration) -> String {
     format!(
         "gave no answer in {} s, and was stopped; analyser-timeout in phigram.toml sets that limit",
         timeout.as_secs_f64()
@@ -53,7 +53,7 @@ pub fn run(job: &Job) -> Answer {
     let deadline = Instant::now() + job.command.timeout;
     let mut program = Program::start(&job.command, Stdio::piped())?;
     let (input, text) = (program.0.stdin.take(), job.input.clone());
-    crate::spawn(move || drop(input.map(|mut input| input.write_all(&text))));
+    std::thread::spawn(move || drop(input.map(|mut input| input.write_all(&text))));
     let (output, errors) =
         (collect(program.0.stdout.take(), MOST_BYTES + 1), collect(program.0.stderr.take(), MOST_BYTES));
     let wait = |pipe: Receiver<Vec<u8>>| {
@@ -84,7 +84,7 @@ pub fn run(job: &Job) -> Answer {
 
 fn collect(pipe: Option<impl Read + Send + 'static>, most: u64) -> Receiver<Vec<u8>> {
     let (sender, receiver) = channel();
-    crate::spawn(move || {
+    std::thread::spawn(move || {
         let mut bytes = Vec::new();
         let _ = pipe.map(|pipe| io::copy(&mut pipe.take(most), &mut bytes));
         let _ = sender.send(bytes);

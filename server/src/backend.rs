@@ -11,9 +11,9 @@ use tower_lsp_server::{Client, LanguageServer, LspService, Server};
 
 use crate::capabilities::Abilities;
 use crate::question::Reach;
-use crate::queue::Queue;
+use crate::queue::{Queue, refusal};
 use crate::session::{Message, Session};
-use crate::{actions, colours, input, navigation, outbox, structure, trace};
+use crate::{actions, colours, corpus, input, navigation, outbox, structure, trace};
 
 /// Serves one client on standard input and output. True if it asked for `shutdown` before it left.
 pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
@@ -38,6 +38,8 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
             .custom_method(input::UNREADABLE, Backend::unreadable)
             .custom_method(trace::METHOD, Backend::trace)
             .custom_method(trace::AUTOMATON, Backend::automaton)
+            .custom_method(corpus::MATCHES, Backend::matches)
+            .custom_method(corpus::CHANGES, Backend::changes)
             .finish();
         let (checked, messages) = tokio::io::duplex(1 << 16);
         tokio::spawn(input::forward(tokio::io::stdin(), checked));
@@ -70,6 +72,14 @@ impl Backend {
         self.queue.about(params.text_document.clone(), move |own| trace::automaton(own, &params)).await
     }
 
+    async fn matches(&self, params: corpus::Params) -> Result<Option<serde_json::Value>> {
+        search(self.queue.about(params.text_document.clone(), move |own| corpus::matches(own, &params)).await?).await
+    }
+
+    async fn changes(&self, params: corpus::Params) -> Result<Option<serde_json::Value>> {
+        search(self.queue.about(params.text_document.clone(), move |own| corpus::changes(own, &params)).await?).await
+    }
+
     /// The editor's word covers its workspace folders, or if it names none, every file.
     fn trusted(&self, params: &InitializeParams, folders: Vec<PathBuf>) -> Vec<PathBuf> {
         match params.initialization_options.as_ref().is_some_and(|options| options["trusted"] == true) {
@@ -78,6 +88,17 @@ impl Backend {
             false => Vec::new(),
         }
     }
+}
+
+/// Cancelling the request drops the receiver, and that ends the work.
+async fn search(task: Option<corpus::Task>) -> Result<Option<serde_json::Value>> {
+    let Some(task) = task else { return Ok(None) };
+    let (reply, answer) = tokio::sync::oneshot::channel();
+    crate::spawn(move || {
+        let result = task.run(&|| !reply.is_closed());
+        let _ = reply.send(result);
+    });
+    answer.await.map_err(|_| Error::internal_error())?.map(Some).map_err(refusal)
 }
 
 fn folders<'a>(uris: impl Iterator<Item = &'a Uri>) -> Vec<PathBuf> {

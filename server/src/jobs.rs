@@ -5,8 +5,8 @@ use std::sync::mpsc::Sender;
 
 use phigram_analysis::Job;
 
-use crate::programs;
 use crate::session::Message;
+use phigram_runner::programs;
 
 pub(crate) struct Jobs {
     waiting: VecDeque<Job>,

@@ -1,4 +1,4 @@
-//! The language server, and the file system and the running of programs that it shares with the command line.
+//! The language server, and the file system that it shares with the command line.
 //!
 //! Handlers only queue messages. One thread, the [`session`], owns the workspace and takes them in
 //! order; each question is answered on a thread of its own, from a snapshot that the next edit
@@ -8,6 +8,7 @@ mod actions;
 mod backend;
 mod capabilities;
 mod colours;
+mod corpus;
 mod disk;
 mod hints;
 mod input;
@@ -15,7 +16,6 @@ mod jobs;
 mod navigation;
 mod outbox;
 mod positions;
-pub mod programs;
 mod publisher;
 mod question;
 mod queue;
@@ -26,11 +26,8 @@ mod trace;
 pub use backend::serve;
 pub use disk::Disk;
 
-/// Sets and patterns are walked by recursion, as deep as the limits allow.
-pub const STACK_SIZE: usize = 64 << 20;
-
 fn spawn(work: impl FnOnce() + Send + 'static) {
-    if let Err(error) = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work) {
+    if let Err(error) = std::thread::Builder::new().stack_size(phigram_runner::STACK_SIZE).spawn(work) {
         eprintln!("phigram: cannot start a thread: {error}");
     }
 }

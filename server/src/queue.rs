@@ -9,7 +9,10 @@ use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionPar
 use crate::question::{Answer, Document, Question, Reach, Unanswered, View};
 use crate::session::{Message, Reply};
 
-const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
+/// `RequestFailed`, with a reason for the user to read.
+pub(crate) fn refusal(why: String) -> Error {
+    Error { code: ErrorCode::ServerError(-32803), message: why.into(), data: None }
+}
 
 pub(crate) struct Queue(pub mpsc::Sender<Message>);
 
@@ -50,9 +53,7 @@ impl Queue {
             match self.ask(question).await?.unwrap_or(Ok(None)) {
                 Ok(answer) => return Ok(answer),
                 Err(Unanswered::Cancelled) => {}
-                Err(Unanswered::Refused(why)) => {
-                    return Err(Error { code: REQUEST_FAILED, message: why.into(), data: None });
-                }
+                Err(Unanswered::Refused(why)) => return Err(refusal(why)),
             }
         }
     }

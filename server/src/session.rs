@@ -7,6 +7,7 @@ use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use phigram_analysis::{Answer, Dialect, Findings, Job, Snapshot, Workspace};
+use phigram_runner::programs;
 use tokio::sync::mpsc::UnboundedSender;
 use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, Result};
@@ -18,7 +19,7 @@ use crate::jobs::Jobs;
 use crate::outbox::Outgoing;
 use crate::publisher::Publisher;
 use crate::question::{Question, Reach, View};
-use crate::{Disk, programs, trace};
+use crate::{Disk, trace};
 
 /// Quick diagnostics wait this long for the slow ones, if those were in time last time. Then a
 /// small grammar gets one list for each edit, and a large one does not wait.

@@ -10,6 +10,7 @@ use std::io::{self, BufRead, Write};
 pub use apertium::ApertiumStyle;
 pub use cg::split_tags;
 pub use input::{Problem, ReadError};
+pub use sample::sample;
 
 /// A word with its readings.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -25,6 +26,10 @@ pub struct Cohort {
     pub bound_blank: String,
     /// A rule has removed it, and a trace shows it.
     pub deleted: bool,
+    /// Its number in the stream and its line, from 1, if the caller has set them. The number stays with
+    /// it through the engine, and is 0 for one that a rule adds.
+    pub serial: usize,
+    pub line: usize,
 }
 
 impl Cohort {
@@ -103,7 +108,7 @@ pub enum Format {
     Apertium(SubreadingOrder),
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Item {
     Cohort(Cohort),
     /// Text that belongs to no cohort.

@@ -5,6 +5,21 @@ use crate::{Cohort, apertium, unwrap};
 /// What ends a tag or a word.
 const ENDINGS: [char; 3] = ['>', '$', '^'];
 
+/// A sentence as a sample. It has one line, unless that notation would lose something of it.
+pub fn sample(words: &[Cohort]) -> String {
+    let is_plain =
+        |word: &Cohort| word.static_tags.is_empty() && word.readings.iter().all(|one| one.subreadings.is_empty());
+    if words.iter().all(is_plain) {
+        return Vec::from_iter(words.iter().map(Cohort::as_sample)).join(" ");
+    }
+    let mut text = Vec::new();
+    for word in words {
+        // Writing to memory cannot fail.
+        let _ = crate::cg::write(&Cohort { text: String::new(), ..word.clone() }, &mut text);
+    }
+    String::from_utf8_lossy(&text).into()
+}
+
 impl Cohort {
     /// Its form, and the lemma and tags of each main reading.
     pub fn as_sample(&self) -> String {

@@ -41,7 +41,6 @@ fn apply_refuses_what_it_cannot_run() {
         ("EXTERNAL ONCE program (v) ;", "allow that with --allow-commands"),
         ("CMDARGS += --allow-commands ;", "unexpected argument '--allow-commands'"),
         ("CMDARGS += --in-niceline ;", "option --in-niceline is not supported"),
-        ("PATTERN S = [] ; APPROXIMATE S 1 ;", "APPROXIMATE (on line 3)"),
         ("FORBID [X] ;", "no set named X"),
     ] {
         let run = Folder::with(&[("a.lg", &format!("{GRAMMAR}{text}"))]).phigram("apply -g a.lg");

@@ -3,6 +3,7 @@
 mod apply;
 mod automaton;
 mod check;
+mod corpus;
 mod fmt;
 mod lint;
 mod programs;
@@ -38,7 +39,8 @@ impl Folder {
     }
 
     fn run(&self, program: &str, arguments: &[&str]) -> Run {
-        let done = Command::new(program).args(arguments).current_dir(&self.0).output().unwrap();
+        let done =
+            Command::new(program).args(arguments).current_dir(&self.0).env("PHIGRAM_CACHE", "cache").output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Run { status: done.status.code().unwrap(), out: text(done.stdout), errors: text(done.stderr) }
     }

@@ -1,5 +1,6 @@
 //! The language server, through the protocol.
 
+mod corpus;
 mod ide;
 #[path = "../support/mod.rs"]
 mod support;

@@ -30,6 +30,7 @@ impl Client {
     pub fn initialize(params: Value) -> Self {
         let mut process = Command::new(env!("CARGO_BIN_EXE_phigram"))
             .arg("lsp")
+            .env("PHIGRAM_CACHE", env!("CARGO_TARGET_TMPDIR"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()

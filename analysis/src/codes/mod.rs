@@ -69,6 +69,7 @@ codes! {
     SuspiciousTag "suspicious-tag" Warning slow,
     IneffectiveBarrier "ineffective-barrier" Warning slow,
     EmptySet "empty-set" Warning slow,
+    EmptyPattern "empty-pattern" Warning slow,
     UnknownTag "unknown-tag" Warning slow,
     MalformedReading "malformed-reading" Warning slow,
     UnknownOption "unknown-option" Warning slow,

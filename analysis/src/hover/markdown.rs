@@ -1,7 +1,7 @@
 //! The author's text goes into Markdown only through these, so that it stays text.
 
 /// More backticks than stand together anywhere in `text`.
-fn fence(text: &str, least: usize) -> String {
+pub fn fence(text: &str, least: usize) -> String {
     let longest = text.split(|character| character != '`').map(str::len).max().unwrap_or(0);
     "`".repeat(least.max(longest + 1))
 }

@@ -1,5 +1,6 @@
 //! Hovers.
 
+mod contexts;
 mod firing;
 mod letters;
 mod markdown;
@@ -15,6 +16,7 @@ use phigram_syntax::Span;
 
 pub(crate) use self::letters::labels;
 pub use self::letters::letter_labels;
+pub use self::markdown::fence;
 use crate::db;
 use crate::ide::keywords;
 use crate::program::{Program, Site};
@@ -34,6 +36,7 @@ pub(crate) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover
     // A set's name in a local rule is also a token of that rule, and gets both.
     let mut parts: Vec<Hover> = states::at(db, root, site, offset - start)
         .into_iter()
+        .chain(contexts::at(program, site, offset - start))
         .chain(name_at(program, site, offset - start))
         .chain(rule::at(subject, path, offset))
         .collect();

@@ -19,6 +19,7 @@ pub(super) fn at(db: &dyn Database, root: File, site: Site, offset: u32) -> Opti
     let token = token_at(&program.patterns_of(site), offset);
     // A token of a PATTERN is shown as a part of the first rule that uses it.
     let (index, token, owner) = match (program.rule_at(site), &program.statement(site).kind) {
+        (_, StatementKind::Local(Local::Approximate { .. })) => return None,
         (Some(index), _) => (index, token, "This rule".into()),
         (None, StatementKind::Local(Local::Pattern { name, .. })) if !program.statement(site).is_broken() => {
             let (inner, token) = token?;
@@ -50,7 +51,7 @@ pub(super) fn at(db: &dyn Database, root: File, site: Site, offset: u32) -> Opti
 }
 
 /// The token at `offset`, or the repetition whose count is there.
-fn token_at<'a>(patterns: &[&'a PatternExpression], offset: u32) -> Option<(Place, &'a PatternExpression)> {
+pub(super) fn token_at<'a>(patterns: &[&'a PatternExpression], offset: u32) -> Option<(Place, &'a PatternExpression)> {
     let index = patterns.iter().position(|pattern| pattern.span.contains(offset))?;
     let (mut place, mut part) = (vec![index], patterns[index]);
     while let Some(index) = part.parts().iter().position(|inner| inner.span.contains(offset)) {

@@ -100,7 +100,9 @@ impl<'a> Walk<'a, '_> {
             StatementKind::List { name, .. } | StatementKind::Set { name, .. } => self.defines(Namespace::Set, name),
             StatementKind::Template { name, .. } => self.defines(Namespace::Template, name),
             StatementKind::Section { name: Some(name), .. }
-            | StatementKind::Local(Local::Rule { name: Some(name), .. }) => self.defines(Namespace::Label, name),
+            | StatementKind::Local(
+                Local::Rule { name: Some(name), .. } | Local::Approximate { name: Some(name), .. },
+            ) => self.defines(Namespace::Label, name),
             StatementKind::Local(Local::Pattern { name, .. }) => self.defines(Namespace::Pattern, name),
             StatementKind::Local(Local::Tagset(pattern)) => self.tagset(pattern),
             StatementKind::Local(Local::Word { readings, .. }) => readings.iter().for_each(|tags| self.tags(tags)),

@@ -95,8 +95,9 @@ fn heading(source: &Source, item: &Item) -> Option<Heading> {
         StatementKind::Section { name, .. } => (HeadingKind::Anchor, name.as_ref()),
         StatementKind::Include { path, .. } => (HeadingKind::Include, Some(path)),
         StatementKind::Local(Local::Pattern { name, .. }) => (HeadingKind::Pattern, Some(name)),
-        StatementKind::Local(Local::Rule { name, .. }) => (HeadingKind::Rule, name.as_ref()),
-        StatementKind::Local(Local::Approximate { .. }) => (HeadingKind::Rule, None),
+        StatementKind::Local(Local::Rule { name, .. } | Local::Approximate { name, .. }) => {
+            (HeadingKind::Rule, name.as_ref())
+        }
         StatementKind::Directive(Directive::Delimiters(..)) | StatementKind::Local(Local::Tagset(_)) => {
             (HeadingKind::Directive, None)
         }

@@ -26,13 +26,16 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let mut first_alike = rustc_hash::FxHashMap::default();
     for (index, (entry, &key)) in program.rules.iter().zip(keys).enumerate() {
         interrupt();
+        let approximates = entry.rule.approximation().is_some();
         let (site, pattern) = (|index: usize| program.rules[index].site, RuleKey::new(db, occurrence(&entry.rule)));
         let report = |code: Code, message: String| {
             Diagnostic::new(code, program.head(entry.site), message)
                 .fixed_by(linter.removal("rule", &program.whole(entry.site)))
         };
         if let Some(given) = proof(&|world| never_breaks(key, None, world)) {
-            let why = if never_breaks(pattern, None, world.world(db)) {
+            let why = if approximates {
+                "its sentences hold every run"
+            } else if never_breaks(pattern, None, world.world(db)) {
                 "its pattern matches nothing"
             } else {
                 "each match of its pattern meets its demand"
@@ -57,7 +60,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             };
             Some(diagnostic.with(program.head(site(other)), "the other rule"))
         });
-        let first = (entry.rule.demand != Demand::Never)
+        let first = (entry.rule.demand != Demand::Never && !approximates)
             .then(|| survey::breach(db, pattern, Some(key), world).as_ref().ok())
             .flatten();
         let conflict =
@@ -79,4 +82,5 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             });
         found.extend(cover.into_iter().chain(conflict));
     }
+    super::sentences::find_rejected(linter, &mut union, found);
 }

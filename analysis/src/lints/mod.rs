@@ -10,6 +10,7 @@ mod names;
 mod options;
 mod quotes;
 mod rivals;
+mod sentences;
 mod suspicious;
 mod unknown;
 
@@ -54,6 +55,7 @@ pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<
         names::find,
         options::find,
         quotes::find,
+        sentences::find_barren,
         suspicious::find,
         unknown::find,
     ];

@@ -3,6 +3,7 @@
 mod cg;
 mod checks;
 mod patterns;
+mod phrases;
 mod resolve;
 mod sets;
 
@@ -14,6 +15,7 @@ use phigram_grammar::local::{LocalRule, Place};
 use phigram_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use phrases::Deriver;
 pub(crate) use sets::{SetDefinition, Sets};
 
 use crate::db::File;
@@ -37,7 +39,6 @@ pub(crate) struct Program {
     pub lacks_names: bool,
     /// The sound statements that CG rules are made from, in order.
     script: Vec<Site>,
-    pub approximations: Vec<Site>,
 }
 
 pub(crate) struct ProgramFile {
@@ -184,14 +185,13 @@ impl Program {
 
     /// `FORBID:3:name`, as `--trace` shows a CG rule.
     pub fn label(&self, entry: &RuleEntry) -> String {
-        let keyword = if entry.rule.demand == Demand::Never { "FORBID" } else { "REQUIRE" };
+        let keyword = match entry.rule.demand {
+            Demand::Never => "FORBID",
+            _ if entry.rule.approximation().is_some() => "APPROXIMATE",
+            _ => "REQUIRE",
+        };
         let name = entry.name.as_ref().map(|name| format!(":{name}")).unwrap_or_default();
         format!("{keyword}:{}{name}", self.line(entry.site))
-    }
-
-    /// What phigram reads but cannot apply, as a noun phrase.
-    pub fn unsupported(&self) -> Option<String> {
-        Some(format!("APPROXIMATE (on {})", self.place(*self.approximations.first()?)))
     }
 
     /// The patterns of a local rule, or the one of a `PATTERN`.

@@ -6,12 +6,15 @@ use phigram_grammar::ast::{
     Demand, Local, PatternExpression, PatternExpressionKind as Form, SetExpression, StatementKind,
 };
 use phigram_grammar::local::{LocalRule, Pattern, PatternKind};
-use phigram_grammar::{Set, SetKind, limits, with_commas};
+use phigram_grammar::{Set, limits, with_commas};
 use phigram_syntax::Span;
 use rustc_hash::FxHashMap;
+use salsa::Database;
 
+use super::phrases::any_reading;
 use super::resolve::Resolver;
-use super::{Program, RuleEntry, Site};
+use super::{Deriver, Program, RuleEntry, Site};
+use crate::db::{self, PhraseKey};
 use crate::{Code, Diagnostic};
 
 /// Why a pattern has no value.
@@ -26,6 +29,7 @@ enum Flaw {
 }
 
 struct Expander<'a> {
+    db: &'a dyn Database,
     program: &'a Program,
     expanded: FxHashMap<&'a str, Result<Pattern, Flaw>>,
     diagnostics: Vec<Diagnostic>,
@@ -33,8 +37,9 @@ struct Expander<'a> {
 }
 
 impl Resolver {
-    pub(super) fn compile_local_rules(&mut self) {
+    pub(super) fn compile_local_rules(&mut self, db: &dyn Database) {
         let mut expander = Expander {
+            db,
             program: &self.program,
             expanded: FxHashMap::default(),
             diagnostics: Vec::new(),
@@ -58,10 +63,36 @@ impl<'a> Expander<'a> {
 
     fn rule(&mut self, site: Site) -> Option<RuleEntry> {
         let statement = self.program.statement(site);
-        let StatementKind::Local(Local::Rule { name, pattern: written, demand }) = &statement.kind else { return None };
-        if statement.is_broken() {
-            return None;
+        let (name, rule) = match &statement.kind {
+            _ if statement.is_broken() => return None,
+            StatementKind::Local(Local::Rule { name, pattern, demand }) => (name, self.plain(site, pattern, demand)?),
+            StatementKind::Local(Local::Approximate { name, pattern, context }) => {
+                (name, self.approximation(site, &pattern.text, *context)?)
+            }
+            _ => return None,
+        };
+        self.fits(site, &rule).then(|| RuleEntry { site, name: name.as_ref().map(|name| name.text.clone()), rule })
+    }
+
+    fn approximation(&mut self, site: Site, name: &str, k: u32) -> Option<LocalRule> {
+        let mut deriver = Deriver::new(self.program, |set| set);
+        let start = deriver.name(name);
+        let rule = db::approximation(self.db, PhraseKey::new(self.db, deriver.sound(start)?, k)).clone();
+        if rule.as_ref().is_some_and(|rule| rule.length() <= limits::RULE_LENGTH) {
+            return rule;
         }
+        let cure = if k > 1 { "lower the number" } else { "merge some classes with OR" };
+        let message = format!("{name} has too many different runs of {} words; {cure}", k + 1);
+        self.report(Code::Limit, site, self.program.statement(site).head, message);
+        None
+    }
+
+    fn plain(
+        &mut self,
+        site: Site,
+        written: &'a PatternExpression,
+        demand: &'a Demand<PatternExpression, SetExpression>,
+    ) -> Option<LocalRule> {
         let pattern = self.whole(site, written);
         let demand = match demand {
             Demand::Never => Demand::Never,
@@ -85,7 +116,7 @@ impl<'a> Expander<'a> {
             self.report(Code::InvalidPattern, site, written.span, message);
             return None;
         }
-        self.fits(site, &rule).then(|| RuleEntry { site, name: name.as_ref().map(|name| name.text.clone()), rule })
+        Some(rule)
     }
 
     fn fits(&mut self, site: Site, rule: &LocalRule) -> bool {
@@ -151,7 +182,7 @@ impl<'a> Expander<'a> {
         let mut parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
         let pattern = Pattern::new(match &written.kind {
             Form::Reading(Some(set), text) => PatternKind::Reading(self.set(site, set)?, text.clone()),
-            Form::Reading(None, text) => PatternKind::Reading(Set::new(SetKind::List(vec![Vec::new()])), text.clone()),
+            Form::Reading(None, text) => PatternKind::Reading(any_reading(), text.clone()),
             Form::Start => PatternKind::Start,
             Form::End => PatternKind::End,
             Form::Name(name) => PatternKind::Named(self.named(&name.text, depth + 1).map_err(|flaw| match flaw {

@@ -42,7 +42,7 @@ impl Program {
         let mut resolver = Resolver::default();
         resolver.file(db, root, false);
         resolver.check_wanted_names();
-        resolver.compile_local_rules();
+        resolver.compile_local_rules(db);
         resolver.program.diagnostics.sort();
         resolver.program.diagnostics.dedup();
         resolver.program
@@ -198,8 +198,7 @@ impl Resolver {
             StatementKind::Section { name: Some(name), .. } => {
                 self.define_once(site, name, "the anchor", Code::Syntax, |this| &mut this.anchors)
             }
-            StatementKind::Local(Local::Rule { .. }) => self.local_rules.push(site),
-            StatementKind::Local(Local::Approximate { .. }) => self.program.approximations.push(site),
+            StatementKind::Local(Local::Rule { .. } | Local::Approximate { .. }) => self.local_rules.push(site),
             _ => {}
         }
     }

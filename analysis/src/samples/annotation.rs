@@ -39,6 +39,32 @@ impl Annotation {
         (!self.is_sample).then_some((name, Span::new(start, start + name.len())))
     }
 
+    /// Where the word at `index` is written, given all the sample's words. None if an analyser has changed it.
+    pub fn word(&self, words: &[&str], index: usize) -> Option<Span> {
+        let (text, mut is_escaped) = (&self.body, false);
+        let signs = text.bytes().enumerate().filter(|&(_, byte)| {
+            let was_escaped = is_escaped;
+            is_escaped = !was_escaped && byte == b'\\';
+            !was_escaped && matches!(byte, b'^' | b'$')
+        });
+        let signs: Vec<(usize, u8)> = signs.collect();
+        let units = signs.windows(2).filter(|pair| pair[0].1 == b'^' && pair[1].1 == b'$');
+        let mut places: Vec<_> = units.map(|pair| Some(pair[0].0..pair[1].0 + 1)).collect();
+        if places.len() != words.len() {
+            let mut next = 0;
+            let mut find = |part: &str| {
+                next += text[next..].find(part)? + part.len();
+                Some(next - part.len()..next)
+            };
+            let place = |word: &&str| {
+                word.split_whitespace().map(&mut find).reduce(|first, last| Some(first?.start..last?.end))?
+            };
+            places = words.iter().map(place).collect();
+        }
+        let place = places.get(index)?.as_ref()?;
+        Some(Span::new(place.start, place.end).shifted(self.span.end - text.len() as u32))
+    }
+
     fn of_comment(line: &str, span: Span) -> Option<Self> {
         let (keyword, body) = line.strip_prefix('#')?.trim_start().split_at_checked("sample:".len())?;
         matches!(keyword, "sample:" | "expect:").then(|| Self {

@@ -11,6 +11,7 @@ use phigram_proof::GrammarAutomaton;
 use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 use salsa::Database;
 
+use super::guess::Guess;
 use super::lexicon::Lexicon;
 use crate::db::{self, File};
 use crate::jobs::{Answers, Requests};
@@ -67,6 +68,7 @@ pub(crate) struct Run {
     pub trace: Trace,
     pub firings: Vec<u64>,
     pub halts: Vec<Halt>,
+    pub guesses: Vec<Guess>,
 }
 
 impl<'a> Bench<'a> {
@@ -74,10 +76,6 @@ impl<'a> Bench<'a> {
         let Subject { db, root, surroundings, answers } = subject;
         let (program, grammar) = (db::program(db, root), db::cg_grammar(db, root));
         let plan = || {
-            // Any result would be that of another grammar.
-            program
-                .unsupported()
-                .map_or(Ok(()), |what| Err(format!("this grammar has {what}, which phigram cannot apply yet")))?;
             if grammar.has_externals() && !surroundings.is_trusted {
                 return Err(format!("this grammar has an EXTERNAL rule, which {UNTRUSTED}"));
             }
@@ -100,8 +98,14 @@ impl<'a> Bench<'a> {
     }
 
     pub fn run(&mut self, text: &str, watched: Option<RuleId>) -> Result<Run, Obstacle> {
+        self.plan.as_ref().map_err(Obstacle::clone)?;
+        let mut items = self.items(text)?;
+        let guesses = self.guess(&mut items)?;
+        Ok(Run { guesses, ..self.run_items(items, watched)? })
+    }
+
+    pub(super) fn run_items(&mut self, items: Vec<Item>, watched: Option<RuleId>) -> Result<Run, Obstacle> {
         let plan = self.plan.as_ref().map_err(Obstacle::clone)?;
-        let items = self.items(text)?;
         let Subject { db, root, surroundings, .. } = self.subject;
         let folder = root.path(db).parent().unwrap_or(root.path(db));
         let mut programs = Externals { requests: &self.requests, folder, timeout: surroundings.settings.timeout };
@@ -109,7 +113,12 @@ impl<'a> Bench<'a> {
         let interrupt = || db.unwind_if_revision_cancelled();
         let mut engine = Engine::new(
             plan,
-            Host { local: Some((&mut self.filter, &[])), programs: Some(&mut programs), interrupt: &interrupt },
+            Host {
+                local: Some((&mut self.filter, &[])),
+                programs: Some(&mut programs),
+                interrupt: &interrupt,
+                ..Host::default()
+            },
         );
         engine.record(watched);
         let mut outputs: Vec<Output> = items.into_iter().flat_map(|item| engine.push(item)).collect();
@@ -120,6 +129,7 @@ impl<'a> Bench<'a> {
             trace: engine.take_trace(),
             firings: engine.firings().to_vec(),
             halts: Vec::new(),
+            guesses: Vec::new(),
         };
         for output in outputs {
             match output {
@@ -128,7 +138,7 @@ impl<'a> Bench<'a> {
                 }
                 Output::Window(window) => run.result.extend(window.into_iter().filter(|cohort| !cohort.deleted)),
                 Output::Halted(halt) => run.halts.push(halt),
-                Output::Text(_) | Output::Flush(_) => {}
+                Output::Text(_) | Output::Flush(_) | Output::Fired(_) => {}
             }
         }
         if self.requests.wanted.borrow().len() > asked { Err(Obstacle::Waiting) } else { Ok(run) }

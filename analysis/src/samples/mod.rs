@@ -5,6 +5,7 @@ mod bench;
 mod chances;
 mod drawing;
 mod expectation;
+mod guess;
 mod keep;
 mod lexicon;
 mod result;
@@ -82,7 +83,7 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
                 Some(Err(Obstacle::Waiting)) => report.skipped = Some("waiting for the analyser".into()),
                 Some(Ok(run)) => {
                     run.halts.iter().for_each(|halt| fail(bench.halt(halt)));
-                    findings.diagnostics.extend(run.halts.is_empty().then(|| bench.result(location.clone(), &run)));
+                    findings.diagnostics.extend(run.halts.is_empty().then(|| bench.result(&group[0], path, &run)));
                     for (word, check) in run.words().flat_map(|word| check.iter().map(move |check| (word, check))) {
                         let complaints = check.complaints(word).map(|complaint| complaint.0);
                         findings.diagnostics.extend(
@@ -97,7 +98,7 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
                     run.windows
                         .iter()
                         .flat_map(|(window, outcome)| outcome.firings(window))
-                        .for_each(|rule| local[rule as usize] += 1);
+                        .for_each(|(rule, _)| local[rule as usize] += 1);
                     cg.iter_mut().zip(&run.firings).for_each(|(total, count)| *total += count);
                     has_run = true;
                     findings.samples.push(report);

@@ -1,11 +1,15 @@
 //! What a grammar did to a sample, in words.
 
+use std::path::Path;
+use std::sync::Arc;
+
 use phigram_engine::{BigUint, Effect, Halt, Outcome, Symptom};
 use phigram_grammar::with_commas;
 use phigram_stream::Cohort;
 
+use super::Annotation;
 use super::bench::{Bench, Run};
-use crate::diagnostic::{counted, listed};
+use crate::diagnostic::{counted, either, listed};
 use crate::{Code, Diagnostic, Location};
 
 /// A reading that a word lost, and the rules that took it.
@@ -24,6 +28,13 @@ impl Run {
 
     pub(super) fn is_rejected(&self) -> bool {
         self.windows.iter().any(|(_, outcome)| outcome.rejected.is_some())
+    }
+
+    /// The index of the word at which the first rejected window lost its last path.
+    fn rejected_word(&self) -> Option<usize> {
+        let window = self.windows.iter().position(|(_, outcome)| outcome.rejected.is_some())?;
+        let before: usize = self.windows[..window].iter().map(|(words, _)| words.len()).sum();
+        Some(before + self.windows[window].1.rejected.as_ref()?.cohort)
     }
 
     pub(super) fn paths_before(&self) -> BigUint {
@@ -45,9 +56,12 @@ impl Bench<'_> {
     }
 
     pub(super) fn rejection(&self, run: &Run) -> Option<String> {
-        run.windows.iter().find_map(|(window, outcome)| {
+        let mut text = run.windows.iter().find_map(|(window, outcome)| {
             Some(outcome.rejected.as_ref()?.describe(window, |rules| self.local_titles(rules)))
-        })
+        })?;
+        let expected = self.expected(run);
+        text.extend((!expected.is_empty()).then(|| format!("; {} could stand there", either(expected, 12))));
+        Some(text)
     }
 
     /// To the local rules.
@@ -79,7 +93,8 @@ impl Bench<'_> {
         }
     }
 
-    pub(super) fn result(&self, location: Location, run: &Run) -> Diagnostic {
+    /// Its first line stands alone.
+    pub(super) fn summary(&self, run: &Run) -> String {
         const SHOWN: usize = 200;
         let losses = self.losses(run);
         let mut details: Vec<String> = losses
@@ -104,6 +119,10 @@ impl Bench<'_> {
             _ => format!("{} removed", counted(removed, "reading")),
         });
         summary.extend((others > 0).then(|| format!(", {}", counted(others, "other change"))));
+        for (index, classes) in &run.guesses {
+            let word = &run.trace.words[*index].0.text;
+            summary += &format!("; the unknown word '{word}' can be {}", either(classes.clone(), 12));
+        }
         let unknown: Vec<String> = run
             .words()
             .filter(|cohort| cohort.readings.is_empty())
@@ -119,7 +138,14 @@ impl Bench<'_> {
             0,
             format!("{} → {}, {summary}", counted(run.paths_before(), "path"), with_commas(run.paths_after())),
         );
+        details.join("\n")
+    }
 
+    /// It stands on the sample, or on the word at which that is rejected.
+    pub(super) fn result(&self, sample: &Annotation, path: &Arc<Path>, run: &Run) -> Diagnostic {
+        let words: Vec<&str> = run.words().map(Cohort::word).collect();
+        let span = run.rejected_word().and_then(|index| sample.word(&words, index)).unwrap_or(sample.span);
+        let (location, losses) = (Location { path: path.clone(), span }, self.losses(run));
         let rejecting =
             run.windows.iter().flat_map(|(_, outcome)| &outcome.rejected).flat_map(|rejected| &rejected.rules);
         let sites = rejecting
@@ -133,7 +159,7 @@ impl Bench<'_> {
         acting.dedup();
         acting
             .into_iter()
-            .fold(Diagnostic::new(Code::SampleResult, location, details.join("\n")), |result, (location, title)| {
+            .fold(Diagnostic::new(Code::SampleResult, location, self.summary(run)), |result, (location, title)| {
                 result.with(location, format!("{title} acts on this sample"))
             })
     }

@@ -76,7 +76,7 @@ impl Bench<'_> {
         let watched = rule.and_then(|offset| self.program.cg_rule_at(self.grammar, path, offset));
         let run = self.run(text, watched)?;
         let (program, grammar) = (self.program, self.grammar);
-        let summary = self.result(Location { path: path.into(), span: crate::Span::default() }, &run).message;
+        let summary = self.summary(&run);
         let sample = super::keep::one_line(text, &run);
         let expectations = self.expectations(text, &run, path);
         let mut steps = Vec::new();

@@ -19,6 +19,7 @@ fn files() -> Memory {
 
 /// The queries that run again, but for those that run on each edit, when `old` becomes `new`.
 fn rebuilt(old: &str, new: &str) -> Vec<String> {
+    let text = format!("{TEXT}PATTERN S = S [(s)] | [(s)] [(t)] ;\nAPPROXIMATE S 2 ;");
     let log = Arc::new(Mutex::new(Vec::new()));
     let writer = log.clone();
     let storage = salsa::Storage::new(Some(Box::new(move |event| {
@@ -27,10 +28,10 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
         }
     })));
     let mut workspace = Workspace::with_db(files(), Db { storage });
-    open(&mut workspace, "main.lg", TEXT);
+    open(&mut workspace, "main.lg", &text);
     findings(&mut workspace);
     assert_eq!(log.lock().unwrap().drain(..).filter(|query| query == "rule_analysis").count(), 4);
-    let start = TEXT.find(old).unwrap();
+    let start = text.find(old).unwrap();
     workspace.edit(Path::new("main.lg"), start..start + old.len(), new);
     findings(&mut workspace);
     let mut queries = log.lock().unwrap().clone();
@@ -42,7 +43,11 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
 
 #[test]
 fn editing_a_rule_rebuilds_that_rule_and_the_union() {
-    assert_eq!(rebuilt("[A] [A] [C]", "[A] [C]"), ["breach", "combination", "rule_analysis", "union"]);
+    // One proof is of the rule itself, and one of whether the APPROXIMATE covers it.
+    assert_eq!(rebuilt("[A] [A] [C]", "[A] [C]"), ["breach", "breach", "combination", "rule_analysis", "union"]);
+    let mut queries = rebuilt("S [(s)]", "[(s)] S");
+    queries.dedup();
+    assert_eq!(queries, ["approximation", "breach", "combination", "union"]);
 }
 
 #[test]

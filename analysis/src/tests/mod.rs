@@ -1,5 +1,6 @@
 mod blowup;
 mod codes;
+mod contexts;
 mod format;
 mod hover;
 mod ide;

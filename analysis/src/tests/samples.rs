@@ -16,7 +16,7 @@ fn a_result_gives_the_paths_and_who_removed_what() {
         &format!("{RULE}# sample: The fly, l'ice cream\n# sample: ^a/a<det>$ ^go/go<v>$"),
         &[
             "sample-result «# sample: The fly, l'ice cream» 2 paths → 1, 1 reading removed\nfly: \"fly\" v removed by FORBID:x\nno readings for ','",
-            "sample-result «# sample: ^a/a<det>$ ^go/go<v>$» 1 path → 0, rejected at 'go' by FORBID:x",
+            "sample-result «^go/go<v>$» 1 path → 0, rejected at 'go' by FORBID:x",
         ],
     );
 }
@@ -102,14 +102,6 @@ fn an_expectation_does_not_pass_by_a_slip() {
 fn a_sample_is_cut_into_windows_as_any_text_is() {
     let rules = "DELIMITERS = \"<.>\" ;\nREMOVE V IF (*-1 Det) ;";
     check(&format!("{rules}\n# sample: ^a/a<det>$^./.<sent>$ ^go/go<n>/go<v>$\n# expect: silent"), &["sample-result"]);
-}
-
-#[test]
-fn what_phigram_cannot_apply_is_never_skipped_silently() {
-    check(
-        "PATTERN S = [] ; APPROXIMATE S 1 ;\n# sample: ^a/a<v>/a<n>$\n# expect: a (n)",
-        &["sample-result «# sample: ^a/a<v>/a<n>$» not run: this grammar has APPROXIMATE (on line 2)"],
-    );
 }
 
 #[test]

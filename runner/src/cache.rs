@@ -1,0 +1,131 @@
+//! Keeps each corpus's encoding on disk.
+//!
+//! A file has a header of 64-bit numbers (the format, a hash of the corpus, a hash of the rest, and
+//! the length of each array), and then the arrays, all in this machine's byte order.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use phigram_grammar::Fingerprint;
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
+
+use crate::{Encoded, Error, Pipeline};
+
+/// It must change whenever the encoding does.
+const FORMAT: &str = concat!("phigram corpus 1, ", env!("CARGO_PKG_VERSION"));
+const EXTENSION: &str = "corpus";
+/// A file that has not been written for so long is dropped when another is written.
+const LIFE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+
+type Header = [u64; 11];
+
+/// Where an encoding came from.
+#[derive(Debug, PartialEq)]
+pub enum Origin {
+    Cache,
+    /// With why it was not kept, if it was not.
+    Corpus(Option<String>),
+}
+
+impl Encoded {
+    /// From the cache, unless that is stale, damaged or of another version. `is_wanted` can stop the work.
+    pub fn of(pipeline: Pipeline<'_>, corpus: &Path, is_wanted: &dyn Fn() -> bool) -> Result<(Self, Origin), Error> {
+        let place = place(pipeline, corpus);
+        let (source, kept) = std::thread::scope(|scope| {
+            let source = crate::spawn(scope, || place.as_ref().ok().and_then(|_| hash(corpus).ok()));
+            let kept = place.as_ref().ok().and_then(|place| read(place).ok());
+            (source.ok().and_then(|thread| thread.join().ok()?), kept)
+        });
+        if let Some((encoded, _)) = kept.filter(|kept| Some(kept.1) == source) {
+            return Ok((encoded, Origin::Cache));
+        }
+        let mut encoded = Self::build(pipeline, corpus, is_wanted)?;
+        let written = place.and_then(|place| match source.filter(|&before| hash(corpus).ok() == Some(before)) {
+            Some(source) => write(&mut encoded, source, &place).map_err(|why| format!("{}: {why}", place.display())),
+            None => Err("the corpus changed while it was read".into()),
+        });
+        Ok((encoded, Origin::Corpus(written.err())))
+    }
+}
+
+fn folder() -> Option<PathBuf> {
+    let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let home = || Some(std::env::home_dir()?.join(if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" }));
+    let usual = || variable(if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" }).or_else(home);
+    variable("PHIGRAM_CACHE").or_else(|| Some(usual()?.join("phigram")))
+}
+
+/// Its name tells the corpus, and all that decides how that is read and cut into windows.
+fn place(pipeline: Pipeline<'_>, corpus: &Path) -> Result<PathBuf, String> {
+    let path = corpus.canonicalize().ok().filter(|path| path.is_file() && corpus != Path::new("-"));
+    let (cg, options) = (&pipeline.grammar.cg, pipeline.grammar.options()?);
+    let key = Fingerprint::of(&(
+        path.ok_or("it is not an ordinary file")?,
+        [cg.delimiters, cg.soft_delimiters].map(|set| set.map(|set| &cg[set])),
+        (&cg.text_delimiters, options.text_delimit.as_ref().map(|regex| regex.as_str()), options.dep_delimit),
+        (options.soft_limit, options.hard_limit, options.deleted, pipeline.order()),
+    ));
+    Ok(folder().ok_or("there is no home folder; set PHIGRAM_CACHE")?.join(format!("{key}.{EXTENSION}")))
+}
+
+fn hash(corpus: &Path) -> io::Result<u64> {
+    let (mut file, mut hasher, mut buffer) = (File::open(corpus)?, Xxh3Default::new(), vec![0; 1 << 18]);
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(hasher.digest()),
+            length => hasher.update(&buffer[..length]),
+        }
+    }
+}
+
+fn header(encoded: &mut Encoded, source: u64) -> Header {
+    let (mut header, mut hasher) = (Header::default(), Xxh3Default::new());
+    hasher.update(encoded.text.as_bytes());
+    header[3] = encoded.text.len() as u64;
+    for (array, length) in encoded.arrays().into_iter().zip(&mut header[4..]) {
+        *length = 4 * array.len() as u64;
+        hasher.update(bytemuck::cast_slice(array));
+    }
+    hasher.update(bytemuck::cast_slice(&header));
+    header[..3].copy_from_slice(&[xxh3_64(FORMAT.as_bytes()), source, hasher.digest()]);
+    header
+}
+
+/// With the hash of the corpus that it was made from.
+fn read(place: &Path) -> io::Result<(Encoded, u64)> {
+    let (mut file, mut stored, mut encoded) = (File::open(place)?, Header::default(), Encoded::default());
+    file.read_exact(bytemuck::cast_slice_mut(&mut stored))?;
+    let size = stored[3..].iter().try_fold(size_of::<Header>() as u64, |sum, &length| sum.checked_add(length));
+    if size != Some(file.metadata()?.len()) {
+        return Err(io::ErrorKind::InvalidData.into());
+    }
+    (&mut file).take(stored[3]).read_to_string(&mut encoded.text)?;
+    for (array, &length) in encoded.arrays().into_iter().zip(&stored[4..]) {
+        *array = vec![0; length as usize / 4];
+        file.read_exact(bytemuck::cast_slice_mut(array))?;
+    }
+    if header(&mut encoded, stored[1]) == stored {
+        Ok((encoded, stored[1]))
+    } else {
+        Err(io::ErrorKind::InvalidData.into())
+    }
+}
+
+/// All at once or not at all.
+fn write(encoded: &mut Encoded, source: u64, place: &Path) -> io::Result<()> {
+    let folder = place.parent().unwrap_or(place);
+    fs::create_dir_all(folder)?;
+    let is_ours =
+        |path: &PathBuf| path.extension() == place.extension() && path.file_stem().is_some_and(|stem| stem.len() == 32);
+    let is_old =
+        |path: &PathBuf| path.metadata().ok().and_then(|found| found.modified().ok()?.elapsed().ok()) > Some(LIFE);
+    let old = fs::read_dir(folder)?.flatten().map(|entry| entry.path()).filter(is_ours).filter(is_old);
+    old.for_each(|path| drop(fs::remove_file(path)));
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    file.write_all(bytemuck::cast_slice(&header(encoded, source)))?;
+    file.write_all(encoded.text.as_bytes())?;
+    encoded.arrays().into_iter().try_for_each(|array| file.write_all(bytemuck::cast_slice(array)))?;
+    Ok(file.persist(place).map(drop)?)
+}

@@ -1,0 +1,240 @@
+//! What a grammar does to each sentence of a corpus: where one rule acts, and where two versions differ.
+//!
+//! Each grammar takes the whole stream on a thread of its own, so tests that look into other windows
+//! work. Serial numbers tell which sentence each word of a result belongs to.
+
+use std::path::Path;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread::Scope;
+
+use phigram_analysis::Actor;
+use phigram_engine::Output;
+use phigram_grammar::cg::Section;
+use phigram_stream::Cohort;
+
+use crate::{Error, Pipeline, sentences};
+
+/// A sentence in which a rule matches.
+pub struct Hit {
+    pub words: Vec<Cohort>,
+    /// The indices of those that it acts on, or would act on.
+    pub targets: Vec<usize>,
+    /// False if it matches only the text as it is read, and other rules keep it from acting.
+    pub fires: bool,
+}
+
+/// A sentence whose result differs.
+pub struct Difference {
+    pub words: Vec<Cohort>,
+    pub changes: Vec<WordChange>,
+    /// By the old grammar's local rules, and by the new one's.
+    pub rejected: [bool; 2],
+    pub is_reordered: bool,
+}
+
+impl Difference {
+    /// What differs besides readings.
+    pub fn remark(&self) -> Option<&'static str> {
+        match self.rejected {
+            [false, true] => Some("it is now rejected"),
+            [true, false] => Some("it is no longer rejected"),
+            _ => self.is_reordered.then_some("its words come in another order"),
+        }
+    }
+}
+
+pub struct WordChange {
+    /// In the sentence as it is read. A word that a rule adds has that of its neighbour.
+    pub index: usize,
+    pub word: String,
+    /// The readings that only the old result has, and those that only the new one has.
+    pub readings: [Vec<String>; 2],
+    /// The titles of the rules that act on it, likewise.
+    pub rules: [Vec<String>; 2],
+}
+
+/// Gives `take` each sentence, or none for one in which the rule does not match.
+pub fn hits(
+    pipeline: Pipeline<'_>,
+    rule: Actor,
+    corpus: &Path,
+    mut take: impl FnMut(Option<Hit>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let cg = &pipeline.grammar.cg;
+    let alone = match rule {
+        Actor::Cg(id) if cg[id].block.is_empty() && !matches!(cg[id].section, Section::Within(_)) => vec![id],
+        _ => Vec::new(),
+    };
+    let grammar = &pipeline.grammar.excerpt(&alone);
+    side_by_side([pipeline, Pipeline { grammar, ..pipeline }], pipeline, corpus, |words, [whole, alone]| {
+        let fired: Vec<_> = whole.fired.into_iter().filter(|firing| firing.0 == rule).collect();
+        let (fires, firings) = if fired.is_empty() { (false, alone.fired) } else { (true, fired) };
+        let is_target = |&index: &usize| firings.iter().any(|firing| firing.1 == words[index].serial);
+        let targets = (0..words.len()).filter(is_target).collect();
+        take((!firings.is_empty()).then_some(Hit { words, targets, fires }))
+    })
+}
+
+/// Gives `take` each sentence, as the new version cuts them, or none for one whose result is the same.
+pub fn differences(
+    versions: [Pipeline<'_>; 2],
+    corpus: &Path,
+    mut take: impl FnMut(Option<Difference>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    side_by_side(versions, versions[1], corpus, |words, results| {
+        let mut changes = Vec::new();
+        for (index, serial) in words.iter().map(|word| word.serial).enumerate() {
+            let own = results
+                .each_ref()
+                .map(|result| Vec::from_iter(result.words.iter().filter(|word| word.serial == serial)));
+            let mut forms: Vec<&Cohort> = own.concat();
+            forms.sort_by_key(|word| (word.form != words[index].form, &word.form));
+            forms.dedup_by_key(|word| &word.form);
+            for word in forms {
+                let readings = own
+                    .each_ref()
+                    .map(|own| own.iter().filter(|other| other.form == word.form).flat_map(|word| lines(word)));
+                let readings = unshared(readings.map(Vec::from_iter));
+                if readings.iter().any(|lines| !lines.is_empty()) {
+                    let rules = [0, 1].map(|side| results[side].titles(serial, versions[side]));
+                    changes.push(WordChange { index, word: word.word().into(), readings, rules });
+                }
+            }
+        }
+        let [old, new] = results.each_ref().map(|result| result.words.iter().map(|word| (word.serial, &word.form)));
+        let is_reordered = changes.is_empty() && !old.eq(new);
+        let rejected = results.map(|result| result.is_rejected);
+        let differs = !changes.is_empty() || is_reordered || rejected[0] != rejected[1];
+        take(differs.then_some(Difference { words, changes, rejected, is_reordered }))
+    })
+}
+
+/// One for each reading, with its sub-readings.
+fn lines(word: &Cohort) -> Vec<String> {
+    let readings =
+        word.readings.iter().map(|reading| Vec::from_iter(reading.parts().map(ToString::to_string)).join(" + "));
+    let statics = (!word.static_tags.is_empty()).then(|| format!("{} {}", word.form, word.static_tags.join(" ")));
+    readings.chain(statics).chain(word.readings.is_empty().then(|| "(no reading)".into())).collect()
+}
+
+fn unshared([mut old, mut new]: [Vec<String>; 2]) -> [Vec<String>; 2] {
+    old.retain(|line| new.iter().position(|other| other == line).map(|index| new.remove(index)).is_none());
+    [old, new]
+}
+
+/// Each firing has its target's serial number.
+#[derive(Default)]
+struct Effect {
+    words: Vec<Cohort>,
+    fired: Vec<(Actor, usize)>,
+    is_rejected: bool,
+}
+
+impl Effect {
+    fn titles(&self, serial: usize, version: Pipeline<'_>) -> Vec<String> {
+        let firings = self.fired.iter().filter(|firing| firing.1 == serial);
+        crate::FxIndexSet::from_iter(firings.map(|firing| version.grammar.title(firing.0).to_owned()))
+            .into_iter()
+            .collect()
+    }
+}
+
+enum Event {
+    Window(Vec<Cohort>),
+    Fired(Vec<(Actor, usize)>),
+    Rejected(usize),
+    Failed(Error),
+}
+
+/// A grammar's run, as far as it has been asked for.
+struct Side {
+    events: Receiver<Event>,
+    ahead: Effect,
+    rejected: Vec<usize>,
+    /// The first serial number in the last window that has come.
+    reached: usize,
+}
+
+fn side_by_side(
+    pipelines: [Pipeline<'_>; 2],
+    cutter: Pipeline<'_>,
+    corpus: &Path,
+    mut take: impl FnMut(Vec<Cohort>, [Effect; 2]) -> Result<(), Error>,
+) -> Result<(), Error> {
+    if corpus.exists() && !corpus.is_file() || corpus == Path::new("-") {
+        return Err(Error::at(corpus, "this corpus is read more than once, so it must be an ordinary file"));
+    }
+    std::thread::scope(|scope| {
+        let (mut one, mut other) =
+            (Side::start(scope, pipelines[0], corpus)?, Side::start(scope, pipelines[1], corpus)?);
+        sentences(cutter, corpus, |words| {
+            let last = words[words.len() - 1].serial;
+            take(words, [one.up_to(last)?, other.up_to(last)?])
+        })
+    })
+}
+
+impl Side {
+    fn start<'s>(scope: &'s Scope<'s, '_>, pipeline: Pipeline<'s>, corpus: &'s Path) -> Result<Self, Error> {
+        let (sender, events) = sync_channel(256);
+        crate::spawn(scope, move || {
+            // The sentences are read once more, and doubtful input is told of then.
+            let quiet = Pipeline { follows_firings: true, warn: &|_| (), ..pipeline };
+            if let Err(error) = quiet.run_file(corpus, |output| report(pipeline, output, &sender)) {
+                let _ = sender.send(Event::Failed(error));
+            }
+        })?;
+        Ok(Self { events, ahead: Effect::default(), rejected: Vec::new(), reached: 0 })
+    }
+
+    /// All that has not been taken yet, as far as the word with this number.
+    fn up_to(&mut self, last: usize) -> Result<Effect, Error> {
+        while self.reached <= last {
+            match self.events.recv() {
+                Ok(Event::Window(words)) => {
+                    self.reached = words.iter().map(|word| word.serial).min().unwrap_or(self.reached);
+                    self.ahead.words.extend(words);
+                }
+                Ok(Event::Fired(firings)) => self.ahead.fired.extend(firings),
+                Ok(Event::Rejected(serial)) => self.rejected.push(serial),
+                Ok(Event::Failed(error)) => return Err(error),
+                Err(_) => self.reached = usize::MAX,
+            }
+        }
+        Ok(Effect {
+            words: self.ahead.words.extract_if(.., |word| word.serial <= last).collect(),
+            fired: self.ahead.fired.extract_if(.., |firing| firing.1 <= last).collect(),
+            is_rejected: self.rejected.extract_if(.., |serial| *serial <= last).count() > 0,
+        })
+    }
+}
+
+fn report(pipeline: Pipeline<'_>, output: Output, events: &SyncSender<Event>) -> Result<(), Error> {
+    let send = |event: Event| events.send(event).map_err(|_| Error::Stopped);
+    match output {
+        Output::Window(mut words) => {
+            words.retain(|word| !word.deleted);
+            let mut neighbour = words.iter().map(|word| word.serial).find(|&serial| serial > 0).unwrap_or(0);
+            for word in &mut words {
+                neighbour = if word.serial > 0 { word.serial } else { neighbour };
+                word.serial = neighbour;
+            }
+            send(Event::Window(words))
+        }
+        Output::Fired(firings) => send(Event::Fired(firings.into_iter().map(|(id, at)| (Actor::Cg(id), at)).collect())),
+        Output::Filtered(words, Ok(outcome)) => {
+            outcome.rejected.iter().try_for_each(|rejected| send(Event::Rejected(words[rejected.cohort].serial)))?;
+            let firings = outcome.firings(&words).into_iter();
+            send(Event::Fired(firings.map(|(rule, index)| (Actor::Local(rule), words[index].serial)).collect()))
+        }
+        Output::Filtered(words, Err(why)) => {
+            (pipeline.warn)(&format!("the sentence on line {} passes the local rules unchanged: {why}", words[0].line));
+            Ok(())
+        }
+        Output::Halted(halt) => {
+            (pipeline.warn)(&format!("in {}, {}", pipeline.path.display(), pipeline.describe(&halt)));
+            Ok(())
+        }
+        Output::Text(_) | Output::Flush(_) => Ok(()),
+    }
+}

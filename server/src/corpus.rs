@@ -1,0 +1,187 @@
+//! The requests `phigram/matches` and `phigram/changes`; docs/protocol.md gives their fields.
+//!
+//! A snapshot gives the grammar, and is dropped before the corpus is read, so edits need not wait.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use phigram_analysis::{Dialect, FileSystem, Findings, Grammar, Sought, Workspace};
+use phigram_grammar::local::Query;
+use phigram_runner::{Difference, Encoded, Error, Pipeline};
+use phigram_stream::Cohort;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
+
+use crate::Disk;
+use crate::question::{Answer, Document, Unanswered};
+
+pub(crate) const MATCHES: &str = "phigram/matches";
+pub(crate) const CHANGES: &str = "phigram/changes";
+const LIMIT: usize = 200;
+const NOTICES: usize = 5;
+
+#[derive(Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Params {
+    pub text_document: TextDocumentIdentifier,
+    position: Option<Position>,
+    query: Option<String>,
+    limit: Option<usize>,
+}
+
+pub(crate) struct Task {
+    /// Of the grammar that the document is a part of.
+    root: PathBuf,
+    grammar: Grammar,
+    is_trusted: bool,
+    limit: usize,
+    /// With none, the changes.
+    sought: Option<(String, Sought)>,
+}
+
+fn refused<T>(why: impl Into<String>) -> Result<T, Unanswered> {
+    Err(Unanswered::Refused(why.into()))
+}
+
+fn compiled(grammar: Option<Result<Grammar, Findings>>, name: &str) -> Result<Grammar, String> {
+    grammar.ok_or(format!("{name} cannot be read"))?.map_err(|errors| {
+        let first = &errors.diagnostics[0];
+        let line = errors.texts[&first.location.path].byte_to_line(first.location.span.start as usize) + 1;
+        let file = first.location.path.file_name().unwrap_or_default().display();
+        format!("{name} has an error, on line {line} of {file}: {}", first.message)
+    })
+}
+
+pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> {
+    let (snapshot, path) = (&document.snapshot, &*document.path);
+    let grammar = compiled(snapshot.whole_grammar(path)?, "the grammar").or_else(refused)?;
+    if grammar.settings.corpus.is_empty() {
+        return refused(
+            "this grammar has no corpus; name files of analysed text in phigram.toml, as in corpus = [\"news.txt\"]",
+        );
+    }
+    let (root, limit) = (snapshot.root(path).unwrap_or(path).into(), params.limit.unwrap_or(LIMIT));
+    Ok(Some(Task { root, grammar, is_trusted: snapshot.is_trusted(path), limit, sought: None }))
+}
+
+pub(crate) fn matches(document: &Document<'_>, params: &Params) -> Answer<Task> {
+    let (snapshot, path, task) = (&document.snapshot, &*document.path, changes(document, params)?);
+    let sought = match (&params.query, params.position) {
+        (Some(text), _) => match snapshot.query(Some(path), text)? {
+            Ok(query) => Some((text.clone(), Sought::Pattern(query))),
+            Err(error) => return refused(format!("in the query: {}", error.message)),
+        },
+        (None, Some(position)) => snapshot.sought(path, document.offset(position))?,
+        (None, None) => None,
+    };
+    match sought {
+        None => refused("there is no rule, pattern or set here that can be searched for"),
+        sought => Ok(task.map(|task| Task { sought, ..task })),
+    }
+}
+
+/// The sentences so far.
+struct Found<'a> {
+    sentences: Vec<Value>,
+    limit: usize,
+    is_wanted: &'a dyn Fn() -> bool,
+}
+
+impl Found<'_> {
+    /// Takes a sentence's words, the indices of those to mark, and a note; or none, only to go on.
+    fn add(&mut self, file: &Path, found: Option<(&[Cohort], Vec<usize>, String)>) -> Result<(), Error> {
+        if !(self.is_wanted)() || (found.is_some() && self.sentences.len() == self.limit) {
+            return Err(Error::Stopped);
+        }
+        self.sentences.extend(found.map(|(words, marked, note)| {
+            json!({
+                "uri": Uri::from_file_path(file), "line": words[0].line - 1, "words": Value::from_iter(words.iter().map(Cohort::word)),
+                "marked": marked, "note": note, "text": phigram_stream::sample(words),
+            })
+        }));
+        Ok(())
+    }
+}
+
+impl Task {
+    /// Ends early if `is_wanted` turns false.
+    pub fn run(&self, is_wanted: &dyn Fn() -> bool) -> Result<Value, String> {
+        let saved = self.sought.is_none().then(|| self.saved()).transpose()?;
+        if !self.is_trusted
+            && !matches!(self.sought, Some((_, Sought::Pattern(_))))
+            && saved.iter().chain([&self.grammar]).any(|grammar| grammar.cg.has_externals())
+        {
+            return Err("this grammar has an EXTERNAL rule, which runs only in a trusted workspace".into());
+        }
+        let notices = Mutex::new(Vec::new());
+        let warn = |text: &str| {
+            notices.lock().into_iter().filter(|all| all.len() < NOTICES).for_each(|mut all| all.push(text.to_owned()))
+        };
+        let pipeline = Pipeline::new(&self.root, &self.grammar, self.is_trusted, &warn);
+        let mut found = Found { sentences: Vec::new(), limit: self.limit, is_wanted };
+        let result = self.grammar.settings.corpus.iter().try_for_each(|file| match &self.sought {
+            Some((_, Sought::Pattern(query))) => search(pipeline, query, file, &mut found),
+            Some((_, Sought::Rule(rule))) => phigram_runner::hits(pipeline, *rule, file, |hit| {
+                let note =
+                    |fires: bool| if fires { "fires" } else { "would match by itself, but does not fire" }.into();
+                found.add(file, hit.as_ref().map(|hit| (&hit.words[..], hit.targets.clone(), note(hit.fires))))
+            }),
+            None => {
+                let old = Pipeline { grammar: saved.as_ref().unwrap_or(&self.grammar), ..pipeline };
+                phigram_runner::differences([old, pipeline], file, |difference| {
+                    found.add(file, difference.as_ref().map(describe))
+                })
+            }
+        });
+        let is_complete = match result {
+            Err(Error::Refused(why) | Error::Input(why)) => return Err(why),
+            other => other.is_ok(),
+        };
+        let title =
+            self.sought.as_ref().map_or("Changed since the last save".into(), |own| format!("Matches of {}", own.0));
+        Ok(
+            json!({ "title": title, "sentences": found.sentences, "complete": is_complete, "notices": notices.into_inner().unwrap_or_default() }),
+        )
+    }
+
+    fn saved(&self) -> Result<Grammar, String> {
+        let (mut workspace, path) = (Workspace::new(Disk), &self.root);
+        let text = Disk.read(path).map_err(|why| format!("the saved grammar cannot be read: {why}"))?;
+        workspace.open(path, Dialect::of(path).unwrap_or(Dialect::Local), &text);
+        compiled(workspace.snapshot().grammar(path).ok().flatten(), "the saved grammar")
+    }
+}
+
+fn search(pipeline: Pipeline<'_>, query: &Query, file: &Path, found: &mut Found<'_>) -> Result<(), Error> {
+    let (corpus, _) = Encoded::of(pipeline, file, found.is_wanted)?;
+    let (room, mut windows) = (found.limit - found.sentences.len(), BTreeMap::<usize, Vec<_>>::new());
+    let searched = phigram_runner::search(query, &corpus, false, |one| {
+        let start = corpus.window(one.window).start;
+        windows.entry(one.window).or_default().push(one.cohorts.start - start..one.cohorts.end - start);
+        if windows.len() > room { Err(Error::Stopped) } else { Ok(()) }
+    });
+    if !matches!(searched, Ok(_) | Err(Error::Stopped)) {
+        return searched.map(drop);
+    }
+    let sentences = corpus.read_windows(pipeline, file, &Vec::from_iter(windows.keys().copied()), found.is_wanted)?;
+    sentences.iter().zip(windows.values()).try_for_each(|(words, matches)| {
+        let marked = (0..words.len()).filter(|index| matches.iter().any(|one| one.contains(index)));
+        let note = if matches.len() > 1 { format!("{} matches", matches.len()) } else { String::new() };
+        found.add(file, Some((words, marked.collect(), note)))
+    })
+}
+
+fn describe(difference: &Difference) -> (&[Cohort], Vec<usize>, String) {
+    let changes = difference.changes.iter().map(|change| {
+        let signed = ['−', '+'].into_iter().zip(&change.readings);
+        let readings =
+            signed.flat_map(|(sign, readings)| readings.iter().map(move |reading| format!(" {sign}{reading}")));
+        format!("{}:{}", change.word, String::from_iter(readings))
+    });
+    let note = Vec::from_iter(difference.remark().map(String::from).into_iter().chain(changes)).join("; ");
+    let mut marked: Vec<usize> = difference.changes.iter().map(|change| change.index).collect();
+    marked.dedup();
+    (&difference.words, marked, note)
+}

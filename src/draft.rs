@@ -1,0 +1,56 @@
+//! `phigram draft`.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use phigram_analysis::counted;
+use phigram_grammar::{Tag, with_commas};
+use phigram_runner::{Gap, Neighbours};
+
+use crate::load::Loaded;
+use crate::{Failure, report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Disambiguated text in the CG or the Apertium format; - for standard input
+    #[arg(required = true)]
+    corpus: Vec<PathBuf>,
+    /// Take the sentence delimiters and the mapping prefix from this grammar
+    #[arg(short, long)]
+    grammar: Option<PathBuf>,
+    /// Forbid only the pairs that would occur at least N times if words came in any order
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    expected: u32,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let loaded = Loaded::new(arguments.grammar.as_deref())?;
+    let options = loaded.grammar.options().map_err(Failure::Refused)?;
+    let mut neighbours = Neighbours::new(options.mapping_prefix(&loaded.grammar.cg));
+    for path in &arguments.corpus {
+        phigram_runner::sentences(loaded.pipeline(false), path, |words| {
+            neighbours.add(&words);
+            Ok(())
+        })?;
+    }
+    let Neighbours { words, ambiguous_words, sentences, .. } = neighbours;
+    let mut out = BufWriter::new(io::stdout().lock());
+    writeln!(out, "# A draft from {} in {}.", counted(words, "word"), counted(sentences, "sentence"))?;
+    if ambiguous_words > 0 {
+        writeln!(out, "# All the readings of {} were counted.", counted(ambiguous_words, "ambiguous word"))?;
+    }
+    writeln!(out, "# These tags are never neighbours there. Keep the rules that hold for the language.")?;
+    let gaps = neighbours.gaps(arguments.expected.into());
+    for Gap { tags: [left, right], expected } in &gaps {
+        let token =
+            |tag: Option<&str>, edge: &str| tag.map_or(edge.into(), |tag| format!("[({})]", Tag::escaped(tag, "")));
+        let (first, second) = (token(left.0, "^"), token(right.0, "$"));
+        let [one, other, expected] = [left.1, right.1, expected.round() as u64].map(with_commas);
+        writeln!(out, "\n# {one} and {other} times apart, never together; by chance, {expected} times.")?;
+        writeln!(out, "FORBID {first} {second} ;")?;
+    }
+    if gaps.is_empty() {
+        report::say("no pair of tags is missing that often; give more text, or a lower --expected");
+    }
+    Ok(out.flush()?)
+}
