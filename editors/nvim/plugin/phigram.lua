@@ -9,6 +9,14 @@ vim.api.nvim_create_user_command("PhigramPreview", function(command)
   require("phigram.preview").open(command.args ~= "" and command.args or nil)
 end, { nargs = "?", desc = "Show what the grammar does to a sentence, or to the nearest sample" })
 
+vim.api.nvim_create_user_command("PhigramMatches", function(command)
+  require("phigram.sentences").open("phigram/matches", command.args ~= "" and command.args or nil)
+end, { nargs = "?", desc = "List the corpus sentences that match a query, or the rule or pattern at the cursor" })
+
+vim.api.nvim_create_user_command("PhigramChanges", function()
+  require("phigram.sentences").open("phigram/changes")
+end, { desc = "List the corpus sentences whose result differs from that of the saved grammar" })
+
 vim.api.nvim_create_user_command("PhigramBuildParser", function()
   require("phigram.parser").build()
 end, { desc = "Build the tree-sitter parser for grammars" })

@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import { Preview } from "./preview";
+import { OPEN_SENTENCE, SentenceList } from "./sentences";
 import { Server } from "./server";
 
 let server: Server | undefined;
@@ -10,9 +11,14 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     preview ??= new Preview(context.extensionUri, own, document, () => (preview = undefined));
     await preview.show(document, sentence);
   };
-  const own: Server = new Server(context.extensionPath, async (uri, text) =>
-    show(await vscode.workspace.openTextDocument(uri), text),
-  );
+  const run = async (uri: vscode.Uri, text: string): Promise<void> => show(await vscode.workspace.openTextDocument(uri), text);
+  const own: Server = new Server(context.extensionPath, run);
+  const list = new SentenceList(own);
+  let query: string | undefined;
+  const search = async (editor: vscode.TextEditor): Promise<void> => {
+    const typed = await vscode.window.showInputBox({ title: "Search the corpus", placeHolder: "[(det)] [(n) AND NO (v)]", value: query });
+    if (typed) await list.matches(editor, (query = typed));
+  };
   const restart = async (): Promise<void> => {
     await own.restart();
     preview?.refresh();
@@ -20,6 +26,11 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   server = own;
   context.subscriptions.push(
     vscode.commands.registerTextEditorCommand("phigram.preview", (editor) => void show(editor.document)),
+    list,
+    vscode.commands.registerTextEditorCommand("phigram.matches", (editor) => void list.matches(editor)),
+    vscode.commands.registerTextEditorCommand("phigram.query", (editor) => void search(editor)),
+    vscode.commands.registerTextEditorCommand("phigram.changes", (editor) => void list.changes(editor)),
+    vscode.commands.registerCommand(OPEN_SENTENCE, run),
     vscode.commands.registerCommand("phigram.restart", restart),
     vscode.workspace.onDidGrantWorkspaceTrust(restart),
     // The server is told which folders to trust when it starts.

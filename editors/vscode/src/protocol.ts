@@ -40,6 +40,22 @@ export interface Failure {
 
 export type Drawing = { rule: Rule } & ({ svg: string; states: number; shownStates: number } | Failure);
 
+export interface Sentence {
+  uri: string;
+  line: number;
+  words: string[];
+  marked: number[];
+  note: string;
+  text: string;
+}
+
+export interface Sentences {
+  title: string;
+  sentences: Sentence[];
+  complete: boolean;
+  notices: string[];
+}
+
 export interface Shown {
   /** Set when the extension, and not the user, has chosen it. */
   sentence?: string;

@@ -87,6 +87,40 @@ void test("an author's work on a grammar", async () => {
   });
 });
 
+void test("corpus sentences that a rule matches, or that an edit changes, open in the preview", async () => {
+  const files = {
+    "phigram.toml": 'corpus = ["news.txt"]',
+    "main.cg3": 'DELIMITERS = "<.>" ;\nREMOVE:r (v) IF (-1 (det)) ;\n',
+    "news.txt": `${SENTENCE}^./.<sent>$\n^a/a<det>$ ^\\$(bug)\\[x\\](command:a)/x<n>/x<v>$^./.<sent>$\n^we/we<prn>$ ^fly/fly<n>/fly<v>$\n`,
+  };
+  await withEditor({ files, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {
+    const { page, view } = editor;
+    const row = (hasText: string) => page.locator(".panel .monaco-list-row", { hasText });
+    await editor.open("main.cg3");
+    await editor.goTo(2, 3);
+    await editor.pick(">phigram: Show Matching Sentences");
+    await row("Matches of REMOVE:r: 2 sentences").waitFor();
+    assert.equal(await row("news.txt:2").locator(".highlight").textContent(), "$(bug)[x](command:a)");
+    await row("news.txt:1").click();
+    await view.locator(".reading.removed", { hasText: '"time" v inf' }).waitFor();
+    await editor.photograph("matches");
+
+    await page.locator(".view-line", { hasText: "DELIMITERS" }).click();
+    await editor.goTo(3, 1);
+    await page.keyboard.insertText("SELECT (v) IF (-1C (prn)) ;");
+    await editor.pick(">phigram: Show What My Edit Changed");
+    await row("Changed since the last save: 1 sentence").waitFor();
+    await row('fly: −"fly" n').click();
+    await view.locator(".reading.removed", { hasText: '"fly" n' }).waitFor();
+
+    await page.locator(".view-line", { hasText: "DELIMITERS" }).click();
+    await editor.pick(">phigram: Search the Corpus");
+    await page.getByPlaceholder("[(det)]").fill("[Nothing]");
+    await page.keyboard.press("Enter");
+    await row("there is no set named Nothing").waitFor();
+  });
+});
+
 void test("an analyser runs only once the workspace is trusted", async () => {
   const files = {
     "phigram.toml": `analyser = "touch ran; echo '^a/a<n>/a<v>$'"`,
