@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use support::{Client, range, uri};
 
 const PLACES: usize = 50;
+const EDITS: usize = 10_000;
 
 fn generated() -> String {
     (0..8000)
@@ -83,12 +84,29 @@ fn main() {
         version += 1;
         let (start, tag) = (Instant::now(), format!("(new{version})"));
         client.edit(&uri, version, range((number, 0), (number, 0)), &format!("REMOVE {tag} (NOT 0 {tag}) ; "));
-        client.diagnostics(&uri, version, |all| {
-            all.iter().any(|found| found["message"].as_str().is_some_and(|text| text.contains(&tag)))
-        });
+        client.diagnostics(&uri, version, |all| names(all, &tag));
         start.elapsed()
     });
     report("add a dead rule", times.collect());
+
+    // Each makes a rule that has not been seen before. Every tenth waits for its errors, and every 200th for its warning.
+    for edit in 0..EDITS {
+        version += 1;
+        let (number, tag) = (rules[edit / 100 % rules.len()].0, format!("(new{version:05})"));
+        let rule = format!("REMOVE {tag} (NOT 0 {tag}) ; ");
+        client.edit(&uri, version, range((number, 0), (number, if edit % 100 == 0 { 0 } else { rule.len() })), &rule);
+        if edit % 10 == 9 {
+            client.diagnostics(&uri, version, |all| edit % 200 != 199 || names(all, &tag));
+        }
+    }
+    let status = std::fs::read_to_string(format!("/proc/{}/status", client.process.id())).unwrap_or_default();
+    for line in status.lines().filter(|line| line.starts_with("VmRSS") || line.starts_with("VmHWM")) {
+        println!("after {EDITS} more edits, {line}");
+    }
+}
+
+fn names(diagnostics: &[serde_json::Value], tag: &str) -> bool {
+    diagnostics.iter().any(|found| found["message"].as_str().is_some_and(|text| text.contains(tag)))
 }
 
 fn report(what: &str, mut times: Vec<Duration>) {

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueEnum};
@@ -33,9 +34,9 @@ pub struct Arguments {
     /// Run the programs of EXTERNAL rules
     #[arg(long)]
     allow_commands: bool,
-    /// Use at most N threads; the engine needs only one
+    /// Run rules on at most N threads [default: one for each core]
     #[arg(long, value_name = "N")]
-    threads: Option<std::num::NonZeroUsize>,
+    pub threads: Option<std::num::NonZeroUsize>,
     #[command(flatten)]
     options: Options,
 }
@@ -47,20 +48,23 @@ enum Stream {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut grammar = load::grammar(&arguments.grammar)?;
+    let mut loaded = ManuallyDrop::new(load::Loaded::new(Some(&arguments.grammar))?);
     if arguments.paths {
-        grammar.cg.rules.clear();
+        loaded.grammar.cg.rules.clear();
     }
+    let grammar = &loaded.grammar;
     let [before, after] =
-        load::option_words(&grammar, &arguments.grammar)?.map(|words| words.into_iter().map(OsString::from));
+        load::option_words(grammar, &arguments.grammar)?.map(|words| words.into_iter().map(OsString::from));
     let words = std::iter::once("apply".into()).chain(before).chain(std::env::args_os().skip(2)).chain(after);
     let options =
         Arguments::try_parse_from(Options::unbundled(words)).map_err(|why| Failure::Trouble(why.to_string()))?.options;
     let pipeline = Pipeline {
         always_filters: arguments.paths,
-        ..Pipeline::new(&arguments.grammar, &grammar, arguments.allow_commands, &report::say)
+        may_write: true,
+        threads: rayon::current_num_threads(),
+        ..Pipeline::new(&arguments.grammar, grammar, arguments.allow_commands, &report::say)
     };
-    let mut plan = pipeline.plan(options)?;
+    let mut plan = ManuallyDrop::new(pipeline.plan(options)?);
 
     let order = pipeline.order();
     let given =

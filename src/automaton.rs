@@ -1,15 +1,17 @@
 //! `phigram automaton`.
 
 use std::io::{self, Write};
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use phigram_analysis::Grammar;
-use phigram_automata::{Budget, Graph, Walk};
+use phigram_automata::{Budget, Graph, StateId, Walk};
 use phigram_engine::Options;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::{Automaton, LocalRule, Picture, Size};
 use phigram_grammar::{did_you_mean, nearest};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::contexts::Contexts;
@@ -58,7 +60,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.symbols.is_some() && arguments.format != Format::Att {
         return Err(Failure::Trouble("--symbols goes with --format att".into()));
     }
-    let grammar = load::grammar(&arguments.grammar)?;
+    let grammar = ManuallyDrop::new(load::grammar(&arguments.grammar)?);
     let is_chosen = |name: Option<&str>| arguments.rule.is_none() || name == arguments.rule.as_deref();
     let local: Vec<LocalRule> =
         grammar.rules.iter().filter(|named| is_chosen(named.name.as_deref())).map(|named| named.rule.clone()).collect();
@@ -85,14 +87,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn of_cg_rules(grammar: &Grammar, rules: &[RuleId], arguments: &Arguments) -> Result<String, Failure> {
     let words = load::option_words(grammar, &arguments.grammar)?;
-    let mut contexts =
+    let contexts =
         Contexts::new(grammar, &Options::from_words(words.iter().flatten()).map_err(Failure::Refused)?, rules)?;
     arguments.symbols.iter().try_for_each(|path| write_symbols(path, &contexts.picture.labels))?;
     Ok(match arguments.format {
-        Format::Json => {
-            contexts.sizes["states"] = states(contexts.picture);
-            format!("{}\n", contexts.sizes)
-        }
+        Format::Json => with_states(&contexts.sizes, Some(&contexts.picture)),
         Format::Dot => contexts.picture.graph.to_dot(&contexts.picture.labels),
         Format::Svg => svg(contexts.picture),
         Format::Att => contexts.att(),
@@ -100,7 +99,7 @@ fn of_cg_rules(grammar: &Grammar, rules: &[RuleId], arguments: &Arguments) -> Re
 }
 
 fn of_local_rules(rules: &[LocalRule], arguments: &Arguments) -> Result<String, Failure> {
-    let mut automaton = Automaton::new(rules, STATES, STEPS, &|| ());
+    let mut automaton = ManuallyDrop::new(Automaton::new(rules, STATES, STEPS, &|| ()));
     let mut budget = Budget::new(STATES, STEPS, &|| ());
     let (picture, size) = match arguments.kind {
         Some(Kind::Dfa) => (automaton.dfa_picture(&mut budget), automaton.dfa_size()),
@@ -112,7 +111,7 @@ fn of_local_rules(rules: &[LocalRule], arguments: &Arguments) -> Result<String, 
         report::say(&why);
     }
     Ok(match arguments.format {
-        Format::Json => format!("{}\n", to_json(&automaton, rules, picture.ok())),
+        Format::Json => with_states(&sizes(&automaton, rules), picture.as_ref().ok()),
         Format::Dot => picture.map(|picture| picture.graph.to_dot(&picture.labels)).map_err(too_large)?,
         Format::Svg => picture.map(svg).map_err(too_large)?,
         Format::Att => {
@@ -133,7 +132,7 @@ fn svg(Picture { graph, labels }: Picture) -> String {
     drawing.svg
 }
 
-fn to_json(automaton: &Automaton, rules: &[LocalRule], picture: Option<Picture>) -> Value {
+fn sizes(automaton: &Automaton, rules: &[LocalRule]) -> Value {
     let mut result = json!({ "rules": rules.len() });
     if let Some(contexts) = rules.iter().filter_map(|rule| Some(rule.approximation()?.contexts())).reduce(|a, b| a + b)
     {
@@ -146,17 +145,37 @@ fn to_json(automaton: &Automaton, rules: &[LocalRule], picture: Option<Picture>)
             result[format!("{key}_at_least")] = states.into();
         }
     }
-    result["states"] = picture.map_or(Value::Null, states);
     result
 }
 
-fn states(Picture { graph, labels }: Picture) -> Value {
-    let states = graph.states.iter().map(|state| {
-        let arcs: Value =
-            state.arcs.iter().map(|arc| json!({ "label": labels[arc.guard], "target": arc.target })).collect();
-        json!({ "final": state.is_final, "origin": state.origin, "failure": state.failure, "arcs": arcs })
-    });
-    states.collect()
+/// The sizes, and then the states. There may be a million, so they are never all held as JSON.
+fn with_states(sizes: &Value, picture: Option<&Picture>) -> String {
+    let text = sizes.to_string();
+    let mut text = format!("{},\"states\":", &text[..text.len() - 1]);
+    let Some(Picture { graph, labels }) = picture else { return text + "null}\n" };
+    text.push('[');
+    for (index, state) in graph.states.iter().enumerate() {
+        let arcs =
+            Vec::from_iter(state.arcs.iter().map(|arc| JsonArc { label: &labels[arc.guard], target: arc.target }));
+        let state = JsonState { r#final: state.is_final, origin: state.origin, failure: state.failure, arcs };
+        text += if index == 0 { "" } else { "," };
+        text += &serde_json::to_string(&state).expect("plain data can be written");
+    }
+    text + "]}\n"
+}
+
+#[derive(Serialize)]
+struct JsonState<'a> {
+    r#final: bool,
+    origin: Option<StateId>,
+    failure: Option<StateId>,
+    arcs: Vec<JsonArc<'a>>,
+}
+
+#[derive(Serialize)]
+struct JsonArc<'a> {
+    label: &'a str,
+    target: StateId,
 }
 
 /// OpenFst's symbols hold no white space, and must differ.

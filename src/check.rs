@@ -1,14 +1,15 @@
 //! `phigram check`.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
 use phigram_analysis::{Code, Dialect, Findings, Fix, Severity, Snapshot, counted};
 use phigram_server::Disk;
 
+use crate::baseline::Baseline;
 use crate::load::{NOT_CANCELLED, Opened};
-use crate::{Failure, corpus, load, report};
+use crate::{Failure, annotations, corpus, load, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,6 +20,12 @@ pub struct Arguments {
     /// Exit with status 1 for these too
     #[arg(long, value_enum)]
     deny: Option<Denied>,
+    /// Leave out the findings that this file lists
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Write the present findings to the baseline first
+    #[arg(long, requires = "baseline")]
+    update_baseline: bool,
     /// Make the safe fixes, which leave every result as it is, and report what is left
     #[arg(long)]
     fix: bool,
@@ -34,6 +41,10 @@ pub struct Arguments {
 enum Format {
     Human,
     Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// Annotations in GitHub Actions
+    Github,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -42,6 +53,8 @@ enum Denied {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let baseline =
+        arguments.baseline.as_ref().map(|path| Baseline::read(path, arguments.update_baseline)).transpose()?;
     let mut opened = arguments.files.open()?;
     if arguments.fix {
         fix(&mut opened);
@@ -49,6 +62,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut findings = opened.findings(Snapshot::all_findings);
     findings.diagnostics.retain(|diagnostic| diagnostic.code != Code::SampleResult);
     check_corpora(&mut opened, &arguments.corpus, &mut findings);
+    let mut remarks = String::new();
+    if let Some(mut baseline) = baseline {
+        let snapshot = opened.workspace.snapshot();
+        if arguments.update_baseline {
+            baseline.update(&findings, &snapshot)?;
+        }
+        let (known, gone) = baseline.subtract(&mut findings, &snapshot);
+        remarks += &format!("; the baseline hides {}", counted(known, "finding"));
+        remarks.extend((gone > 0).then(|| format!(", and --update-baseline would drop {gone} mended")));
+    }
     let count = |severity: Severity| findings.diagnostics.iter().filter(|found| found.severity == severity).count();
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     let sample_failed = findings
@@ -56,25 +79,29 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .iter()
         .any(|found| found.code == Code::SampleFailed && found.severity == Severity::Warning);
 
+    findings.diagnostics.retain(|found| {
+        arguments.hints || matches!(arguments.format, Format::Json) || found.severity != Severity::Hint
+    });
+    let fixable = own_fixes(&opened, &findings).edits.len();
+    remarks.extend(
+        (fixable > 0 && !arguments.fix).then(|| format!("; --fix can make {}", counted(fixable, "safe change"))),
+    );
+    let (files, counts) =
+        (counted(opened.paths.len(), "file"), [counted(errors, "error"), counted(warnings, "warning")]);
+    let summary = format!("{files} checked: {}{remarks}", counts.join(", "));
+    let mut out = BufWriter::new(io::stdout());
     let written = match arguments.format {
-        Format::Json => writeln!(io::stdout().lock(), "{:#}", report::json(&findings)),
+        Format::Json => writeln!(out, "{:#}", report::json(&findings)),
+        Format::Sarif => writeln!(out, "{:#}", annotations::sarif(&findings)),
+        Format::Github => {
+            annotations::github(&findings, &mut out).and_then(|()| out.flush()).map(|()| report::say(&summary))
+        }
         Format::Human => {
-            findings.diagnostics.retain(|found| arguments.hints || found.severity != Severity::Hint);
-            let mut summary = format!(
-                "{} checked: {}, {}",
-                counted(opened.paths.len(), "file"),
-                counted(errors, "error"),
-                counted(warnings, "warning")
-            );
-            let fixable = own_fixes(&opened, &findings).edits.len();
-            summary.extend(
-                (fixable > 0 && !arguments.fix)
-                    .then(|| format!("; --fix can make {}", counted(fixable, "safe change"))),
-            );
             let mut out = report::terminal(false);
             report::human(&findings, &mut out).and_then(|()| writeln!(out, "{summary}")).and_then(|()| out.flush())
         }
-    };
+    }
+    .and_then(|()| out.flush());
     opened.finish()?;
     if errors > 0 || sample_failed || (warnings > 0 && arguments.deny.is_some()) {
         return Err(Failure::Findings);

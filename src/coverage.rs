@@ -27,7 +27,10 @@ pub fn run(snapshot: &Snapshot, paths: &[PathBuf], corpus: &[PathBuf], allows_co
         if corpus.is_empty() {
             return Err(Failure::at(path, "--coverage needs a file of analysed text, or a corpus in phigram.toml"));
         }
-        let pipeline = Pipeline::new(path, &grammar, allows_commands, &report::say);
+        let pipeline = Pipeline {
+            threads: rayon::current_num_threads(),
+            ..Pipeline::new(path, &grammar, allows_commands, &report::say)
+        };
         let mut tally = Tally {
             local: vec![0; grammar.rules.len()],
             cg: vec![0; grammar.cg.rules.len()],

@@ -1,12 +1,13 @@
 //! Reads grammars from disk.
 
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 use phigram_analysis::{Cancelled, Dialect, FileSystem, Findings, Grammar, Snapshot, Workspace};
 use phigram_engine::Options;
 use phigram_runner::{Pipeline, programs};
 use phigram_server::Disk;
+use rayon::prelude::*;
 
 use crate::{Failure, report};
 
@@ -30,7 +31,8 @@ pub struct Files {
 }
 
 pub struct Opened {
-    pub workspace: Workspace<Disk>,
+    /// It is never freed: that takes time, and the process is about to end.
+    pub workspace: ManuallyDrop<Workspace<Disk>>,
     pub paths: Vec<PathBuf>,
     /// What went wrong with files, without stopping the work on the others.
     pub troubles: Vec<String>,
@@ -46,7 +48,8 @@ impl Files {
 
 impl Paths {
     pub fn open(&self) -> Result<Opened, Failure> {
-        let mut opened = Opened { workspace: Workspace::new(Disk), paths: Vec::new(), troubles: Vec::new() };
+        let mut opened =
+            Opened { workspace: ManuallyDrop::new(Workspace::new(Disk)), paths: Vec::new(), troubles: Vec::new() };
         for file in self.paths.iter().flat_map(|path| grammars(path)) {
             match file.and_then(|file| open(&mut opened.workspace, &file)) {
                 Ok(path) => opened.paths.push(path),
@@ -62,26 +65,12 @@ impl Opened {
     /// Runs the programs that samples wait for, until none does.
     pub fn findings(&mut self, find: fn(&Snapshot) -> Result<Findings, Cancelled>) -> Findings {
         loop {
-            let findings = find(&self.workspace.snapshot()).expect(NOT_CANCELLED);
+            let findings = self.workspace.snapshot().in_parallel(find).expect(NOT_CANCELLED);
             if findings.wanted.is_empty() {
                 return findings;
             }
-            let (jobs, answers) = (Mutex::new(findings.wanted), Mutex::new(Vec::new()));
-            let next = || jobs.lock().ok()?.pop();
-            std::thread::scope(|scope| {
-                for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
-                    scope.spawn(|| {
-                        std::iter::from_fn(next)
-                            .map(|job| (programs::run(&job), job))
-                            .try_for_each(|done| answers.lock().ok().map(|mut all| all.push(done)))
-                    });
-                }
-            });
-            answers
-                .into_inner()
-                .unwrap_or_default()
-                .into_iter()
-                .for_each(|(answer, job)| self.workspace.answer(job, answer));
+            let answers: Vec<_> = findings.wanted.into_par_iter().map(|job| (programs::run(&job), job)).collect();
+            answers.into_iter().for_each(|(answer, job)| self.workspace.answer(job, answer));
         }
     }
 
@@ -109,26 +98,34 @@ fn open(workspace: &mut Workspace<Disk>, given: &Path) -> Result<PathBuf, Failur
 
 /// Reports the errors if the grammar does not compile.
 pub fn grammar(given: &Path) -> Result<Grammar, Failure> {
-    Ok(Loaded::new(Some(given))?.grammar)
+    let Loaded { grammar, snapshot, workspace, .. } = Loaded::new(Some(given))?;
+    rayon::spawn(move || drop((ManuallyDrop::into_inner(snapshot), ManuallyDrop::into_inner(workspace))));
+    Ok(grammar)
 }
 
 /// A grammar that compiles, or if none is given, an empty one.
 pub struct Loaded {
     pub grammar: Grammar,
     pub path: Option<PathBuf>,
-    pub snapshot: Snapshot,
+    pub snapshot: ManuallyDrop<Snapshot>,
+    workspace: ManuallyDrop<Workspace<Disk>>,
 }
 
 impl Loaded {
     pub fn new(given: Option<&Path>) -> Result<Self, Failure> {
-        let mut workspace = Workspace::new(Disk);
+        let mut workspace = ManuallyDrop::new(Workspace::new(Disk));
         let Some(given) = given else {
-            return Ok(Self { grammar: Grammar::default(), path: None, snapshot: workspace.snapshot() });
+            return Ok(Self {
+                grammar: Grammar::default(),
+                path: None,
+                snapshot: ManuallyDrop::new(workspace.snapshot()),
+                workspace,
+            });
         };
         let path = open(&mut workspace, given)?;
-        let snapshot = workspace.snapshot();
+        let snapshot = ManuallyDrop::new(workspace.snapshot());
         match snapshot.grammar(&path).expect(NOT_CANCELLED).ok_or_else(|| Failure::at(given, "it is too large"))? {
-            Ok(grammar) => Ok(Self { grammar, path: Some(path), snapshot }),
+            Ok(grammar) => Ok(Self { grammar, path: Some(path), snapshot, workspace }),
             Err(errors) => {
                 report::human(&errors, &mut report::terminal(true))?;
                 Err(Failure::Refused(format!("{} does not compile", given.display())))

@@ -1,7 +1,10 @@
 //! The `phigram` command.
 
+mod allocator;
+mod annotations;
 mod apply;
 mod automaton;
+mod baseline;
 mod check;
 mod contexts;
 mod corpus;
@@ -10,6 +13,7 @@ mod diff;
 mod draft;
 mod explain;
 mod fmt;
+mod generate;
 mod load;
 mod query;
 mod report;
@@ -19,12 +23,14 @@ mod test;
 use std::io;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use phigram_engine::Options;
+
+const STATUSES: &str = "0 success, 1 findings, 2 usage or I/O trouble";
 
 /// A language server, linter and live preview for Constraint Grammar (CG-3) and local grammars.
 #[derive(Parser)]
-#[command(version, after_help = "Exit status: 0 success, 1 findings, 2 usage or I/O trouble.")]
+#[command(version, after_help = format!("Exit status: {STATUSES}."))]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -52,6 +58,12 @@ enum Command {
     Tagset(tagset::Arguments),
     /// Say what a diagnostic means, with a wrong and a right example
     Explain(explain::Arguments),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+    /// Print the JSON schema of phigram.toml
+    Schema,
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted for editors that pass it; there is no other transport
@@ -99,6 +111,11 @@ impl Failure {
 }
 
 fn run(command: Command) -> Result<(), Failure> {
+    let threads = if let Command::Apply(arguments) = &command { arguments.threads } else { None };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(cores, usize::from).min(4 * cores));
+    let pool = if let Command::Lsp { .. } = command { pool } else { pool.use_current_thread() };
+    pool.stack_size(phigram_runner::STACK_SIZE).build_global().map_err(|why| Failure::Trouble(why.to_string()))?;
     match command {
         Command::Check(arguments) => check::run(&arguments),
         Command::Apply(arguments) => apply::run(&arguments),
@@ -110,6 +127,9 @@ fn run(command: Command) -> Result<(), Failure> {
         Command::Automaton(arguments) => automaton::run(&arguments),
         Command::Tagset(arguments) => tagset::run(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
+        Command::Completions { shell } => Ok(generate::completions(shell, Arguments::command())?),
+        Command::Man => Ok(generate::man(Arguments::command())?),
+        Command::Schema => Ok(generate::schema()?),
         // The protocol asks for status 1 when `exit` comes without `shutdown`.
         Command::Lsp { allow_commands, .. } => {
             phigram_server::serve(allow_commands)?.then_some(()).ok_or(Failure::Findings)
@@ -118,6 +138,8 @@ fn run(command: Command) -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
+    // SAFETY: nothing has been parsed yet, and there is no other thread.
+    unsafe { allocator::share_with_parser() };
     let command = match Arguments::try_parse_from(Options::unbundled(std::env::args_os()))
         .map_err(|error| (Options::refusal(&error), error))
     {

@@ -62,6 +62,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (mut all, mut count) = (Vec::new(), 0u64);
     for path in loaded.corpus(&arguments.corpus)? {
         let (corpus, origin) = Encoded::of(loaded.pipeline(false), path, &|| true)?;
+        corpus.mismatch(&query).inspect(|why| report::say(&format!("{}: {why}", path.display())));
         let (name, start, mut matches) = (report::name(path), Instant::now(), Vec::new());
         let read = phigram_runner::search(&query, &corpus, arguments.no_skip, |found| {
             count += 1;

@@ -79,14 +79,24 @@ pub fn human(findings: &Findings, out: &mut BufferedStandardStream) -> io::Resul
     out.flush()
 }
 
+/// Of its start and its end, from 1 and in characters.
+pub fn lines_and_columns(findings: &Findings, location: &Location) -> [(usize, usize); 2] {
+    let text = &findings.texts[&location.path];
+    [location.span.start, location.span.end].map(|offset| {
+        let character = text.byte_to_char(offset as usize);
+        let line = text.char_to_line(character);
+        (line + 1, character - text.line_to_char(line) + 1)
+    })
+}
+
+/// With `/` on every system.
+pub fn portable(path: &Path) -> String {
+    path.display().to_string().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 pub fn json(findings: &Findings) -> Value {
     let entry = |location: &Location, rest: Value| {
-        let text = &findings.texts[&location.path];
-        let [start, end] = [location.span.start, location.span.end].map(|offset| {
-            let character = text.byte_to_char(offset as usize);
-            let line = text.char_to_line(character);
-            (line + 1, character - text.line_to_char(line) + 1)
-        });
+        let [start, end] = lines_and_columns(findings, location);
         let place = json!({ "file": name(&location.path), "line": start.0, "column": start.1, "end_line": end.0, "end_column": end.1 });
         [place, rest].into_iter().filter_map(|part| part.as_object().cloned()).flatten().collect::<Value>()
     };

@@ -91,15 +91,19 @@ pub(crate) fn union(db: &dyn Database, root: File) -> Compiled {
     Compiled::new(&rule_keys(db, root).iter().map(|key| key.rule(db).clone()).collect::<Vec<_>>())
 }
 
-/// `FORBID` and `REQUIRE`, each with its index. An `APPROXIMATE` has as many states as its author asks for.
-pub(crate) fn gauged_rules(db: &dyn Database, root: File) -> impl Iterator<Item = (usize, RuleKey<'_>)> {
-    rule_keys(db, root).iter().copied().enumerate().filter(|(_, key)| key.rule(db).approximation().is_none())
+/// `FORBID` and `REQUIRE`, each with its index and, unless it is literal, its analysis. An `APPROXIMATE`
+/// has as many states as its author asks for.
+pub(crate) fn gauged_rules(
+    db: &dyn Database,
+    root: File,
+) -> impl Iterator<Item = (usize, (&LocalRule, Option<&RuleAnalysis>))> {
+    let keys = rule_keys(db, root).iter().enumerate().filter(|(_, key)| key.rule(db).approximation().is_none());
+    keys.map(|(index, &key)| (index, (key.rule(db), (!key.rule(db).is_literal()).then(|| rule_analysis(db, key)))))
 }
 
 #[salsa::tracked]
 pub(crate) fn combination(db: &dyn Database, root: File) -> Option<Combination> {
-    let rules = gauged_rules(db, root).map(|(index, key)| (index, (key.rule(db), rule_analysis(db, key))));
-    let (indices, rules): (Vec<usize>, Vec<_>) = rules.unzip();
+    let (indices, rules): (Vec<usize>, Vec<_>) = gauged_rules(db, root).unzip();
     let found = Combination::find(&rules, &|| db.unwind_if_revision_cancelled())?;
     Some(Combination { rules: found.rules.iter().map(|&rule| indices[rule]).collect(), ..found })
 }

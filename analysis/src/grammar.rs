@@ -1,10 +1,10 @@
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use phigram_engine::Options;
 use phigram_grammar::Set;
 use phigram_grammar::cg::{self, RuleId};
-use phigram_grammar::local::LocalRule;
+use phigram_grammar::local::{Compiled, LocalRule};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::listed;
@@ -22,6 +22,7 @@ pub struct Grammar {
     pub settings: Settings,
     /// The first name of each set that has one.
     pub set_names: FxHashMap<Set, Arc<str>>,
+    compiled: OnceLock<Compiled>,
 }
 
 pub struct NamedRule {
@@ -55,8 +56,9 @@ impl Grammar {
         }
     }
 
-    pub fn local_rules(&self) -> Vec<LocalRule> {
-        self.rules.iter().map(|named| named.rule.clone()).collect()
+    /// The union of its local rules.
+    pub fn compiled(&self) -> &Compiled {
+        self.compiled.get_or_init(|| Compiled::new(&Vec::from_iter(self.rules.iter().map(|named| named.rule.clone()))))
     }
 
     /// Names the rules at these indices, for a message.
@@ -92,6 +94,7 @@ impl Grammar {
             cg,
             cg_rules,
             set_names: program.set_names(),
+            compiled: OnceLock::new(),
             settings: surroundings.settings.clone(),
         })
     }

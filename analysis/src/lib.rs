@@ -3,6 +3,7 @@
 //! A [`Workspace`] takes edits; a [`Snapshot`] of it answers questions, in byte offsets. Files come
 //! in through a [`FileSystem`], and programs are run by whoever takes the [`Job`]s, so nothing here does I/O.
 
+mod buffer;
 mod codes;
 mod config;
 mod db;

@@ -3,6 +3,8 @@ use std::panic::AssertUnwindSafe;
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_syntax::Kind;
+use rayon::prelude::*;
 use ropey::Rope;
 
 use crate::db::{self, Db, File};
@@ -29,6 +31,8 @@ pub struct Snapshot {
     /// All that are up to date in it.
     pub(crate) files: BTreeMap<Arc<Path>, File>,
     pub(crate) answers: Arc<Answers>,
+    /// If set, findings are about this open file alone.
+    pub(crate) only: Option<Arc<Path>>,
 }
 
 #[derive(Default)]
@@ -115,6 +119,39 @@ impl Snapshot {
         self.answer(|| self.findings(lint))
     }
 
+    /// One of those, with the open files shared out among threads.
+    pub fn in_parallel(&self, find: fn(&Self) -> Result<Findings, Cancelled>) -> Result<Findings, Cancelled> {
+        let paths: Vec<&Arc<Path>> = self.roots.keys().collect();
+        let each = paths.into_par_iter().with_max_len(1).map_with(self.clone(), |own, path| {
+            own.only = Some(path.clone());
+            find(own)
+        });
+        let mut all = Findings::default();
+        for Findings { diagnostics, texts, samples, firings, wanted } in each.collect::<Result<Vec<_>, _>>()? {
+            all.diagnostics.extend(diagnostics);
+            all.texts.extend(texts);
+            all.samples.extend(samples);
+            all.firings.extend(firings);
+            all.wanted.extend(wanted);
+        }
+        all.diagnostics.sort();
+        all.diagnostics.dedup();
+        Ok(all)
+    }
+
+    /// The words that tell a finding's place wherever it moves: those of its rule, or the name of its set.
+    pub fn context(&self, location: &Location) -> Result<Option<String>, Cancelled> {
+        self.answer(|| {
+            let source = self.files.get(&location.path)?.source(&self.db).as_ref().ok()?;
+            let item = Some(&source.items[source.item_before(location.span.start)?]);
+            let item = item.filter(|item| location.span.start < item.span.end)?;
+            let is_list = item.tokens().any(|token| matches!(token.0, Kind::Equals | Kind::Append));
+            let tokens =
+                item.tokens().take(if is_list { 2 } else { usize::MAX }).filter(|token| token.0 != Kind::Semicolon);
+            Some(Vec::from_iter(tokens.map(|token| source.slice(token.1))).join(" "))
+        })
+    }
+
     /// Whoever opens a grammar has asked about the files that it includes too.
     fn run_samples(&self, subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
         let is_root = subject.root.path(subject.db) == path;
@@ -125,7 +162,8 @@ impl Snapshot {
 
     fn findings(&self, more: impl Fn(Subject<'_>, &Arc<Path>, &mut Findings)) -> Findings {
         let mut findings = Findings::default();
-        for (path, subject) in self.roots.keys().filter_map(|path| Some((path, self.subject(path)?))) {
+        let paths = self.roots.keys().filter(|&path| self.only.as_ref().is_none_or(|only| only == path));
+        for (path, subject) in paths.filter_map(|path| Some((path, self.subject(path)?))) {
             let (earlier, earlier_samples) = (std::mem::take(&mut findings.diagnostics), findings.samples.len());
             let program = db::program(subject.db, subject.root);
             findings.texts.extend(program.texts().chain(subject.surroundings.texts.clone()));
@@ -220,6 +258,9 @@ impl Snapshot {
 }
 
 fn lint(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
+    if db::program(subject.db, subject.root).is_past_a_limit() {
+        return;
+    }
     let all = lints::diagnostics(subject.db, subject.setup()).iter();
     findings.diagnostics.extend(all.filter(|found| is_asked_for(found, subject, path)).cloned());
 }

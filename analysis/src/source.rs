@@ -1,14 +1,13 @@
-//! One file's statements, lowered again only where its text has changed.
+//! One file's statements.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use phigram_grammar::ast::Statement;
-use phigram_syntax::{Document, Kind, Span};
+use phigram_syntax::{Kind, Span};
 use ropey::Rope;
-use rustc_hash::FxHashMap;
-use xxhash_rust::xxh3::xxh3_128;
 
+use crate::buffer::Buffer;
 use crate::samples::Annotation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,51 +66,8 @@ impl Source {
         self.items.partition_point(|item| item.span.start <= offset).checked_sub(1)
     }
 
-    fn read_comments(&mut self, text: &str, comments: Span) {
-        self.comments.push(comments);
-        self.annotations.extend(Annotation::find(text, comments));
-        self.pragmas.extend(crate::policy::pragmas(text, comments));
-    }
-
     pub fn slice(&self, span: Span) -> String {
         self.text.byte_slice(span.range()).into()
-    }
-}
-
-/// A document, and the statements of its last [`Source`] by the hash of their text.
-pub(crate) struct Buffer {
-    pub document: Document,
-    lowered: FxHashMap<u128, Arc<Statement>>,
-}
-
-impl Buffer {
-    pub fn new(text: &str) -> Self {
-        Self { document: Document::new(text), lowered: FxHashMap::default() }
-    }
-
-    pub fn source(&mut self) -> Source {
-        let mut source = Source { text: self.document.text().clone(), ..Source::default() };
-        let text = String::from(&source.text);
-        let mut earlier = std::mem::take(&mut self.lowered);
-        self.lowered.reserve(earlier.len());
-        for node in self.document.top_level() {
-            let span = node.span();
-            match node.kind() {
-                Kind::Comment => source.read_comments(&text, span),
-                Kind::Semicolon => {}
-                _ => {
-                    let own = &text[span.range()];
-                    let statement = self.lowered.entry(xxh3_128(own.as_bytes())).or_insert_with_key(|hash| {
-                        earlier.remove(hash).unwrap_or_else(|| Arc::new(phigram_grammar::lower(&node.tree(own))))
-                    });
-                    for comment in &statement.comments {
-                        source.read_comments(&text, comment.shifted(span.start));
-                    }
-                    source.items.push(Item { span, statement: statement.clone() });
-                }
-            }
-        }
-        source
     }
 }
 

@@ -10,9 +10,10 @@ use phigram_grammar::limits;
 use ropey::Rope;
 use salsa::Setter;
 
+use crate::buffer::Buffer;
 use crate::db::{self, Db, File};
 use crate::jobs::Answers;
-use crate::source::{Buffer, Source};
+use crate::source::Source;
 use crate::surroundings::{Surroundings, Texts};
 use crate::{Answer, Code, Diagnostic, Dialect, Job, Severity, Snapshot};
 
@@ -132,13 +133,13 @@ impl<F: FileSystem> Workspace<F> {
 
     /// The text of an open file, with all edits so far.
     pub fn text(&self, path: &Path) -> Option<&Rope> {
-        Some(self.entries.get(path)?.buffer.as_ref()?.document.text())
+        Some(&self.entries.get(path)?.buffer.as_ref()?.text)
     }
 
     /// Replaces a range of bytes in an open file. Nothing is parsed before the next snapshot.
     pub fn edit(&mut self, path: &Path, range: Range<usize>, text: &str) {
         if let Some(Entry { buffer: Some(buffer), edited, .. }) = self.entries.get_mut(path) {
-            buffer.document.edit(range, text);
+            buffer.edit(range, text);
             *edited = true;
         }
     }
@@ -178,7 +179,7 @@ impl<F: FileSystem> Workspace<F> {
             others.iter().for_each(|path| self.refresh(&path.as_path().into(), &mut fresh));
         }
         let files = fresh.into_iter().map(|path| (path.clone(), self.entries[&path].file)).collect();
-        Snapshot { db: self.db.clone(), roots, files, answers: self.answers.clone() }
+        Snapshot { db: self.db.clone(), roots, files, answers: self.answers.clone(), only: None }
     }
 
     fn surroundings(&mut self, root: File, fresh: &mut BTreeSet<Arc<Path>>) -> Surroundings {
@@ -249,7 +250,7 @@ impl<F: FileSystem> Workspace<F> {
             return file;
         }
         let source = match &mut entry.buffer {
-            Some(buffer) if buffer.document.text().len_bytes() > limits::FILE_SIZE => Err(Unreadable::TooLarge),
+            Some(buffer) if buffer.text.len_bytes() > limits::FILE_SIZE => Err(Unreadable::TooLarge),
             Some(buffer) => Ok(buffer.source()),
             None => self.file_system.read(path).map(|text| Source::of(&text)),
         };

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Budget, Exhausted, FxIndexSet};
+use crate::{Budget, Exhausted};
 
 /// A function from symbols to a leaf number or to nothing. Equal functions have equal ids.
 /// A *guard* is a diagram whose only leaf is [`Diagram::ALL`]: a set of symbols.
@@ -54,7 +54,10 @@ pub(crate) const MAX_DEPTH: usize = 2000;
 /// The store of diagrams. Smaller variables are tested first.
 #[derive(Clone, Default)]
 pub struct Diagrams {
-    nodes: FxIndexSet<Node>,
+    nodes: Vec<Node>,
+    /// For each node, the first that was made with it as its newest child. That spares most a visit to the table.
+    first_parents: Vec<Option<Diagram>>,
+    others: FxHashMap<Node, Diagram>,
 }
 
 /// One run of [`Diagrams::combine`].
@@ -77,7 +80,17 @@ impl Diagrams {
         if cases.is_empty() {
             return otherwise;
         }
-        Diagram(self.nodes.insert_full(Node { variable, cases: cases.into(), otherwise }).0 as u32)
+        let newest = cases.iter().map(|case| case.1).chain([otherwise]).filter(|child| !child.is_constant()).max();
+        let (node, fresh) = (Node { variable, cases: cases.into(), otherwise }, Diagram(self.nodes.len() as u32));
+        let id = newest
+            .map(|child| *self.first_parents[child.0 as usize].get_or_insert(fresh))
+            .filter(|&parent| parent == fresh || self.nodes[parent.0 as usize] == node)
+            .unwrap_or_else(|| *self.others.entry(node.clone()).or_insert(fresh));
+        if id == fresh {
+            self.nodes.push(node);
+            self.first_parents.push(None);
+        }
+        id
     }
 
     pub(crate) fn node(&self, diagram: Diagram) -> Option<&Node> {

@@ -3,7 +3,6 @@
 //! Positions are bits of one word, modulo 64, so that all are sifted at once. In a longer window a
 //! bit stands for several positions, which lets through too many and never too few.
 
-use phigram_automata::SetId;
 use phigram_grammar::cg::RuleId;
 
 use crate::buffer::Buffer;
@@ -35,10 +34,8 @@ pub(crate) struct Agenda {
     pub is_stale: bool,
     /// Counts the firings after which vislcg3 tries every rule again.
     pub generation: u64,
-    /// Counts the times that a column may have grown.
-    gains: u64,
-    /// For each rule, the last count of gains at which it had no candidates.
-    barren: Vec<u64>,
+    /// A bit for each rule, which is off once it has had no candidates since a cohort last gained something.
+    fertile: Vec<u64>,
     attempts: Vec<Attempt>,
     /// The generation of the latest attempt.
     last_settled: u64,
@@ -57,8 +54,7 @@ impl Agenda {
             protected: 0,
             is_stale: true,
             generation: 0,
-            gains: 0,
-            barren: vec![0; plan.rules.len()],
+            fertile: vec![!0; plan.rules.len().div_ceil(64)],
             last_settled: 0,
             order: Vec::new(),
             attempts: vec![Attempt::default(); plan.rules.len()],
@@ -100,7 +96,7 @@ impl Agenda {
         let hidden = cohort.live().iter().flat_map(|reading| reading.parts[1..].iter().chain(reading.whole.as_deref()));
         let others = hidden.chain(&cohort.statics).map(|part| &part.features);
         let own = bit(cohort.position);
-        self.gains += 1;
+        self.fertile.fill(!0);
         Features::join(std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others), |a, b| a | b)
             .for_each(|feature| self.columns[feature] |= own);
         self.protected |=
@@ -122,19 +118,26 @@ impl Agenda {
         self.changed_since.push(0);
     }
 
-    /// The quickest test of whether a rule has no candidates.
-    pub fn is_barren(&self, rule: RuleId, target: SetId) -> bool {
-        self.columns[target.0 as usize] | self.protected == 0 || self.barren[rule.index()] == self.gains
+    /// The first rule of a round from `from` on that may have candidates.
+    pub fn next_rule(&self, round: &[u64], from: usize) -> Option<RuleId> {
+        let mut wanted = !0 << (from % 64);
+        (from / 64..round.len()).find_map(|index| {
+            let rules = round[index]
+                & std::mem::replace(&mut wanted, !0)
+                & if self.is_stale { !0 } else { self.fertile[index] };
+            (rules != 0).then(|| RuleId(64 * index as u32 + rules.trailing_zeros()))
+        })
     }
 
     /// It stays so until a cohort gains something.
     pub fn note_barren(&mut self, rule: RuleId) {
-        self.barren[rule.index()] = self.gains;
+        self.fertile[rule.index() / 64] &= !(1 << (rule.index() % 64));
     }
 
     /// Where the rule's target and contexts have the features that it needs.
-    pub fn candidates(&self, rule: &RulePlan, target: SetId) -> Positions {
-        let mut positions = self.columns[target.0 as usize] & if rule.needs_ambiguity { self.ambiguous } else { !0 };
+    pub fn candidates(&self, rule: &RulePlan) -> Positions {
+        let mut positions =
+            self.columns[rule.target_feature.0 as usize] & if rule.needs_ambiguity { self.ambiguous } else { !0 };
         for &(feature, offset) in &rule.needs {
             let column = self.columns[feature.0 as usize];
             if positions == 0 || column == 0 {

@@ -3,14 +3,15 @@
 //! made then shows in the result. So the rules that can do this are tried wherever vislcg3 tries
 //! them, and their tests in its order, where one that fails moves to the front.
 
-use phigram_grammar::PositionFlags as F;
 use phigram_grammar::ast::Subreading;
-use phigram_grammar::cg::{Condition, Rule};
+use phigram_grammar::cg::{Condition, Rule, RuleId};
+use phigram_grammar::{PositionFlags as F, RuleType};
+use rustc_hash::FxHashMap;
 
 use crate::Engine;
 use crate::cohort::CohortId;
 use crate::plan::{Plan, SCANS};
-use crate::sets::NodeId;
+use crate::sets::{Node, NodeId};
 use crate::vocabulary::Symbol;
 
 impl Plan<'_> {
@@ -24,6 +25,15 @@ impl Plan<'_> {
             }
         }
         deep
+    }
+
+    /// For each such set, whether a cohort that lacks it can come to have it only by a gain that lets it
+    /// be seen again. Blinding that cohort then changes nothing.
+    pub(crate) fn steady_sets(&self) -> Vec<bool> {
+        let mut kinds = self.grammar.rules.iter().map(|rule| rule.kind);
+        let only_removes = kinds.all(|kind| matches!(kind, RuleType::Select | RuleType::Remove | RuleType::Iff));
+        let is_steady = |node: &Node| only_removes || (node.is_flat() && !self.restores && !node.names(&self.end_tag));
+        self.nodes.iter().zip(&self.is_deep).map(|(node, &is_deep)| is_deep && is_steady(node)).collect()
     }
 
     /// Whether the rule can blind a cohort to a set, and whether it can be blinded.
@@ -43,6 +53,16 @@ impl Plan<'_> {
     /// Whether a test that does not find the set blinds the cohort to it.
     pub(crate) fn blinds(&self, set: NodeId, subreading: Subreading, flags: F) -> bool {
         self.is_deep[set] && subreading == Subreading::At(0) && !flags.intersects(F::ACTIVE | F::INACTIVE)
+    }
+}
+
+/// For each rule whose tests change places, their indices in the order in which they are made.
+#[derive(Clone, Default)]
+pub(crate) struct Orders(FxHashMap<RuleId, Vec<usize>>);
+
+impl Orders {
+    pub fn of(&mut self, rule: RuleId, tests: usize) -> &mut [usize] {
+        self.0.entry(rule).or_insert_with(|| (0..tests).collect())
     }
 }
 

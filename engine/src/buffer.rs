@@ -37,6 +37,8 @@ pub(crate) struct Window {
     pub text_after: String,
     /// Its rules were stopped, so it is written as it was read.
     pub is_given_up: bool,
+    /// It has been written, and is there only for tests to see.
+    pub is_silent: bool,
 }
 
 #[derive(Default)]

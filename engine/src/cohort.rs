@@ -56,6 +56,8 @@ pub(crate) struct Cohort {
     pub numbers: OnceCell<Vec<Symbol>>,
     /// The sets that tests no longer find in its sub-readings; see [`crate::blinding`].
     pub blind: RefCell<Vec<NodeId>>,
+    /// A live reading has had sub-readings.
+    pub is_compound: bool,
     pub form: Symbol,
     /// The word form and the tags after it, if there are any.
     pub statics: Option<Part>,
@@ -86,6 +88,7 @@ impl Cohort {
             piles: Default::default(),
             numbers: OnceCell::new(),
             blind: RefCell::default(),
+            is_compound: false,
             form,
             statics: None,
             state: State::Present,
@@ -133,6 +136,7 @@ impl Cohort {
 
     /// Call it after a change of live readings.
     pub fn summarize(&mut self) {
+        self.is_compound |= self.live().iter().any(|reading| reading.parts.len() > 1);
         let features = || self.live().iter().map(|reading| &reading.main().features);
         (self.all, self.some) = (Features::join(features(), |a, b| a & b), Features::join(features(), |a, b| a | b));
     }

@@ -12,18 +12,21 @@ mod buffer;
 mod cohort;
 mod enclosures;
 mod filter;
+mod glance;
 mod intake;
 mod links;
 mod options;
 mod order;
 mod output;
 mod overlooked;
+mod packed;
 mod plan;
 mod reading;
 mod run;
 mod runaway;
 mod selection;
 mod sets;
+mod stretch;
 mod testing;
 mod trace;
 mod vocabulary;
@@ -32,12 +35,13 @@ pub use actions::{GREETING, Programs};
 pub use cohort::CohortId;
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
 pub use options::{Options, Ranges};
+pub use packed::Packed;
 pub use phigram_automata::BigUint;
-use phigram_grammar::cg::{RuleId, StepId};
+use phigram_grammar::cg::RuleId;
 use phigram_stream::{Cohort, Item};
 pub use plan::Plan;
 pub use runaway::{Halt, Limits, Symptom};
-use rustc_hash::FxHashMap;
+pub use stretch::{Carry, Independence, Stretch};
 pub use trace::{Cause, Change, Effect, Failure, Miss, Trace, Witness, Word};
 
 /// What the engine needs from outside.
@@ -79,8 +83,9 @@ pub struct Engine<'a> {
     links: links::Links,
     agenda: agenda::Agenda,
     progress: run::Progress,
-    /// For each rule whose tests change places, their order.
-    orders: FxHashMap<RuleId, Vec<StepId>>,
+    orders: blinding::Orders,
+    /// In a stretch, each run of tests that change places.
+    turns: Option<Vec<stretch::Turn>>,
     recorder: Option<trace::Recorder>,
     firings: Vec<u64>,
     output: Vec<Output>,
@@ -96,7 +101,8 @@ impl<'a> Engine<'a> {
             links: links::Links::new(plan),
             agenda: agenda::Agenda::new(plan),
             progress: run::Progress::default(),
-            orders: FxHashMap::default(),
+            orders: blinding::Orders::default(),
+            turns: None,
             recorder: None,
             firings: vec![0; plan.rules.len()],
             output: Vec::new(),
@@ -121,6 +127,11 @@ impl<'a> Engine<'a> {
 
     /// Takes the next item of the stream, and returns what that has made ready.
     pub fn push(&mut self, item: Item) -> Vec<Output> {
+        self.take(item);
+        std::mem::take(&mut self.output)
+    }
+
+    fn take(&mut self, item: Item) {
         match item {
             Item::Cohort(cohort) => self.take_cohort(cohort),
             Item::Text(text) => self.output.push(Output::Text(text)),
@@ -136,7 +147,6 @@ impl<'a> Engine<'a> {
                 self.output.push(Output::Flush(command));
             }
         }
-        std::mem::take(&mut self.output)
     }
 
     /// Ends the stream.

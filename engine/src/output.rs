@@ -13,28 +13,31 @@ use crate::{Engine, Output, order};
 impl Engine<'_> {
     /// Writes finished windows until only `kept` are left.
     pub(crate) fn write_windows(&mut self, kept: usize) {
-        while let Some(window) = self
-            .buffer
-            .window(self.buffer.first_window)
-            .filter(|_| self.buffer.current - self.buffer.first_window > kept)
-        {
-            let value = |name: &str| window.variables.get(name).map(|value| value.text.to_string());
-            let commands = window
-                .commands
-                .iter()
-                .map(|command| Variable { name: command.name.clone(), value: value(&command.name) })
-                .collect();
-            let render = |&id: &CohortId| match self.buffer[id].source.as_deref().filter(|_| window.is_given_up) {
-                Some(source) => source.clone(),
-                None => self.render(&self.buffer[id]),
-            };
-            let cohorts = window.all[1..].iter().map(render).collect();
-            let text = Some(window.text_after.clone()).filter(|text| !text.is_empty());
-            self.write_commands(commands);
-            self.output.extend([Output::Window(cohorts)].into_iter().chain(text.map(Output::Text)));
+        while self.buffer.current - self.buffer.first_window > kept {
+            self.write_window(self.buffer.first_window);
             self.record_result();
             self.buffer.drop_first_window();
         }
+    }
+
+    /// Unless that has been done.
+    pub(crate) fn write_window(&mut self, number: usize) {
+        let Some(window) = self.buffer.window(number).filter(|window| !window.is_silent) else { return };
+        let value = |name: &str| window.variables.get(name).map(|value| value.text.to_string());
+        let commands = window
+            .commands
+            .iter()
+            .map(|command| Variable { name: command.name.clone(), value: value(&command.name) })
+            .collect();
+        let render = |&id: &CohortId| match self.buffer[id].source.as_deref().filter(|_| window.is_given_up) {
+            Some(source) => source.clone(),
+            None => self.render(&self.buffer[id]),
+        };
+        let cohorts = window.all[1..].iter().map(render).collect();
+        let text = Some(window.text_after.clone()).filter(|text| !text.is_empty());
+        self.write_commands(commands);
+        self.output.extend([Output::Window(cohorts)].into_iter().chain(text.map(Output::Text)));
+        self.buffer.window_mut(number).is_silent = true;
     }
 
     /// The last for each variable.

@@ -9,6 +9,7 @@ use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Ste
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleType, Set, SetKind, Tag};
 use rustc_hash::FxHashMap;
 
+use crate::glance::Glances;
 use crate::sets::{Cohorts, Member, Node, NodeId, Sets, Traits};
 use crate::vocabulary::{Symbol, Vocabulary};
 use crate::{Limits, Options};
@@ -28,6 +29,7 @@ pub struct Plan<'g> {
     roots: Vec<NodeId>,
     /// For each node; see [`crate::blinding`].
     pub(crate) is_deep: Vec<bool>,
+    pub(crate) is_steady: Vec<bool>,
     pub(crate) reaches: Vec<Reach>,
     pub(crate) rules: Vec<RulePlan>,
     /// The rules of each round, in order: before the sections, for each section, and after them.
@@ -38,6 +40,7 @@ pub struct Plan<'g> {
     pub(crate) start_tag: Symbol,
     pub(crate) joins_parts: bool,
     pub(crate) restores: bool,
+    pub(crate) protects: bool,
     pub(crate) keeps_bags: bool,
     pub(crate) reads_dependencies: bool,
     pub(crate) is_ordered: bool,
@@ -47,8 +50,8 @@ pub struct Plan<'g> {
 
 pub(crate) struct Round {
     pub section: Section,
-    /// Each with its target's feature.
-    pub rules: Vec<(RuleId, SetId)>,
+    /// A bit for each rule of the grammar.
+    pub rules: Vec<u64>,
 }
 
 /// Where a step looks. A position on a template puts its own in the place of the template's.
@@ -67,6 +70,8 @@ pub(crate) struct Reach {
 
 pub(crate) struct RulePlan {
     pub target: NodeId,
+    pub target_feature: SetId,
+    pub glances: Option<Glances>,
     /// Features that must stand at an offset from the target, or with none anywhere in its window.
     pub needs: Vec<(SetId, Option<i32>)>,
     /// For `SELECT` where readings can be protected: the cohorts that have a tag which its target
@@ -122,6 +127,7 @@ impl<'g> Plan<'g> {
             joins_parts: has_flag(F::ANY_SUBREADING)
                 || grammar.rules.iter().any(|rule| rule.subreading == Subreading::Any),
             restores: grammar.rules.iter().any(|rule| rule.kind == RuleType::Restore),
+            protects,
             keeps_bags: has_flag(F::BAG_OF_TAGS),
             reads_dependencies: grammar.reads_dependencies || options.dep_delimit.is_some() || options.print_dep,
             is_ordered: options.ordered || grammar.options.contains(GrammarOptions::ORDERED),
@@ -132,6 +138,7 @@ impl<'g> Plan<'g> {
             nodes: sets.nodes,
             roots,
             is_deep: Vec::new(),
+            is_steady: Vec::new(),
             reaches,
             rules: Vec::new(),
             rounds: Vec::new(),
@@ -146,6 +153,7 @@ impl<'g> Plan<'g> {
             }
         }
         plan.is_deep = plan.deep_sets();
+        plan.is_steady = plan.steady_sets();
         plan.rules = grammar.rule_ids().map(|id| plan.rule(id, named[id.index()])).collect();
         if (plan.options.rule.is_some() || plan.options.rules.is_some())
             && plan.rules.iter().all(|rule| !rule.is_enabled)
@@ -181,7 +189,7 @@ impl<'g> Plan<'g> {
     }
 
     /// The traits of the sets in a test, and whether its positions only count along one window.
-    fn test_traits(&self, test: StepId) -> (Traits, bool) {
+    pub(crate) fn test_traits(&self, test: StepId) -> (Traits, bool) {
         let steps = self.grammar.steps_of(test);
         let mut positions = steps.iter().filter_map(|step| step.position.as_ref());
         let mut traits = self.traits(steps.iter().flat_map(|step| step.sets()));
@@ -214,11 +222,16 @@ impl<'g> Plan<'g> {
             || rule.kind == RuleType::With
             || tests.iter().any(|test| test.0.is_unified || test.0.has_varstring);
         let mut needs = Vec::from_iter(rule.wordform.map(|set| (self.feature(set), Some(0))));
-        if !blinds && !has_fickle_target && rule.kind != RuleType::Iff {
+        let fails_quietly = !has_fickle_target && rule.kind != RuleType::Iff;
+        // The first test that asks for a cohort's least or greatest number fixes that.
+        let can_glance = fails_quietly && named.is_none() && tests.iter().all(|test| !test.0.is_relative);
+        if fails_quietly && !blinds {
             rule.tests.iter().for_each(|&test| self.add_needs(test, &mut needs));
         }
         RulePlan {
             target: self.root(rule.target),
+            target_feature: self.feature(rule.target),
+            glances: self.glances(rule, blinds).filter(|_| can_glance),
             needs,
             named,
             needs_ambiguity: rule.kind == RuleType::Select
@@ -272,16 +285,13 @@ impl<'g> Plan<'g> {
         let after = (!options.no_after_sections).then_some(&[Section::After][..]);
         let rounds =
             before.into_iter().chain((0..sections.len()).map(|last| &sections[..=last])).chain(after).map(|held| {
-                let ids = self
-                    .grammar
-                    .rule_ids()
-                    .filter(|&id| held.contains(&self.grammar[id].section) && self.rules[id.index()].is_enabled);
-                Round {
-                    section: held[held.len() - 1],
-                    rules: ids.map(|id| (id, self.feature(self.grammar[id].target))).collect(),
+                let mut rules = vec![0; self.rules.len().div_ceil(64)];
+                for (index, (rule, plan)) in self.grammar.rules.iter().zip(&self.rules).enumerate() {
+                    rules[index / 64] |= u64::from(held.contains(&rule.section) && plan.is_enabled) << (index % 64);
                 }
+                Round { section: held[held.len() - 1], rules }
             });
-        rounds.filter(|round| !round.rules.is_empty()).collect()
+        rounds.filter(|round| round.rules.iter().any(|&word| word != 0)).collect()
     }
 }
 

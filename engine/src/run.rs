@@ -1,6 +1,5 @@
 //! Takes a window through the sections, and each rule through the window.
 
-use phigram_automata::SetId;
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::{RuleFlags, RuleType};
 
@@ -134,23 +133,20 @@ impl Engine<'_> {
         (self.host.interrupt)();
         let watched = self.watched_root();
         let (mut iterates, mut next) = (false, 0);
-        while let Some(&(id, target)) = round.rules.get(next) {
+        while let Some(id) = self.agenda.next_rule(&round.rules, next) {
             self.progress.history.now.1 = id;
             if self.agenda.is_stale {
                 self.reindex();
             }
-            next += 1;
-            if self.agenda.is_barren(id, target) && watched != Some(id) {
-                continue;
-            }
-            let candidates = self.agenda.candidates(&self.plan.rules[id.index()], target);
+            next = id.index() + 1;
+            let candidates = self.agenda.candidates(&self.plan.rules[id.index()]);
             if candidates == 0 && watched != Some(id) {
                 self.agenda.note_barren(id);
                 continue;
             }
             self.progress.has_changed = false;
             self.progress.spared.clear();
-            let result = self.sweep(id, target, candidates, watched == Some(id));
+            let result = self.sweep(id, candidates, watched == Some(id));
             if self.progress.has_changed {
                 let flags = self.plan.grammar[id].flags;
                 iterates |= flags.contains(RuleFlags::ITERATE);
@@ -163,7 +159,7 @@ impl Engine<'_> {
                 }
             }
             match result {
-                Err(Break::Jump(to)) => next = round.rules.partition_point(|rule| rule.0 < to),
+                Err(Break::Jump(to)) => next = to.index(),
                 other => other?,
             }
         }
@@ -176,7 +172,7 @@ impl Engine<'_> {
     }
 
     /// Tries a rule on the cohorts of the window, from left to right.
-    fn sweep(&mut self, id: RuleId, target: SetId, mut candidates: Positions, is_watched: bool) -> Result<(), Break> {
+    fn sweep(&mut self, id: RuleId, mut candidates: Positions, is_watched: bool) -> Result<(), Break> {
         let plan = &self.plan.rules[id.index()];
         let rule = &self.plan.grammar[id];
         if self.progress.is_final.is_some_and(|is_final| is_final != rule.flags.contains(RuleFlags::ENCL_FINAL)) {
@@ -208,7 +204,9 @@ impl Engine<'_> {
                 continue;
             }
             let generation = self.agenda.generation;
-            let result = self.try_rule(id, Frame::new(cohort));
+            let result = self
+                .refute(id, position)
+                .map_or_else(|| self.try_rule(id, Frame::new(cohort)), |looked| Ok(Err(looked)));
             if self.agenda.generation == generation && !self.agenda.is_stale {
                 looked_at |= bit(position) | if let Ok(Err(looked)) = result { looked } else { !0 };
                 tried |= if is_folded && has_fired { 0 } else { bit(position) };
@@ -218,7 +216,7 @@ impl Engine<'_> {
             match result {
                 Ok(Err(_)) => {}
                 Ok(Ok(())) => {
-                    candidates = if self.agenda.is_stale { !0 } else { self.agenda.candidates(plan, target) };
+                    candidates = if self.agenda.is_stale { !0 } else { self.agenda.candidates(plan) };
                     position = self.resume_after(id, cohort, position);
                 }
                 Err(reason) => {
@@ -252,8 +250,12 @@ impl Engine<'_> {
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
         tester.explains = self.recorder.is_some();
         let reorders = self.plan.rules[id.index()].reorders;
-        let order = reorders.then(|| self.orders.entry(id).or_insert_with(|| self.plan.grammar[id].tests.clone()));
+        let order = reorders.then(|| self.orders.of(id, self.plan.grammar[id].tests.len()));
+        tester.turns = (reorders && self.turns.is_some()).then(Vec::new);
         let (result, looked_at) = (tester.matches(cohort, order), tester.looked_at);
+        if let Some((all, own)) = self.turns.as_mut().zip(tester.turns.take()) {
+            all.extend(own);
+        }
         if tester.gave_up() {
             self.progress.fired.push((id, cohort.id));
             return Err(Break::Runaway(Symptom::Test));

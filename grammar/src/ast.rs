@@ -20,6 +20,8 @@ pub struct Statement {
     pub lost_names: Vec<Arc<str>>,
     /// The words that stand where a set could, and are read as rule flags or as keywords such as `TARGET`.
     pub flag_words: Vec<Name>,
+    /// The keys of the sets that it names, if their being defined is all that it asks of its grammar.
+    pub needed_sets: Option<Box<[u64]>>,
 }
 
 impl Statement {
@@ -99,6 +101,12 @@ pub struct Name {
     /// Empty if it is missing.
     pub text: Arc<str>,
     pub span: Span,
+}
+
+impl Name {
+    pub fn key(text: &str) -> u64 {
+        xxhash_rust::xxh3::xxh3_64(text.as_bytes())
+    }
 }
 
 /// The body of a list, or a set in parentheses.

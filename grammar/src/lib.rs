@@ -5,6 +5,7 @@
 //! names resolve to: values that compare by content. [`local`] compiles them to automata, and
 //! [`cg`] holds the CG rules as the engine takes them. [`logic`] decides which readings there can be.
 
+mod accents;
 pub mod ast;
 pub mod cg;
 mod fingerprint;
@@ -22,6 +23,7 @@ mod spelling;
 mod tag;
 mod uses;
 
+pub use accents::Accents;
 pub use fingerprint::Fingerprint;
 pub use lower::lower;
 pub use numeric::Comparison;

@@ -292,17 +292,23 @@ impl Set {
 
     /// The distinct entries of all the lists in the set, in order, whatever operators join them.
     pub fn entries(&self) -> Vec<&[Tag]> {
-        let mut entries = crate::FxIndexSet::default();
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![self];
-        while let Some(set) = pending.pop() {
-            match set.kind() {
-                _ if !seen.insert(set) => {}
-                SetKind::List(list) => entries.extend(list.iter().map(Vec::as_slice)),
-                kind => pending.extend(kind.parts().rev()),
+        crate::FxIndexSet::from_iter(Self::all_entries([self])).into_iter().collect()
+    }
+
+    /// The same for several sets, with each list once but not each entry.
+    pub fn all_entries<'a>(sets: impl IntoIterator<Item = &'a Self>) -> impl Iterator<Item = &'a [Tag]> {
+        let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(sets));
+        let lists = std::iter::from_fn(move || {
+            loop {
+                let set = pending.pop()?;
+                match set.kind() {
+                    _ if !seen.insert(set) => {}
+                    SetKind::List(list) => return Some(list),
+                    kind => pending.extend(kind.parts().rev()),
+                }
             }
-        }
-        entries.into_iter().collect()
+        });
+        lists.flatten().map(Vec::as_slice)
     }
 
     fn sorted_entries(&self) -> BTreeSet<BTreeSet<&Tag>> {

@@ -4,10 +4,10 @@ mod expression;
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
-use std::ops::RangeInclusive;
 
 use phigram_automata::{Condition, Conditions, SetId};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use unicase::UniCase;
 
 pub(crate) use self::expression::Expression;
@@ -37,23 +37,29 @@ impl Formula {
         }
     }
 
-    fn needed(&self) -> RangeInclusive<i32> {
+    /// It holds if so many of its parts do, or if the flag is false, unless so many do. An entry's parts are its atoms.
+    fn needed(&self) -> (i32, bool) {
         match self {
-            Self::Entry(all) | Self::All(all) => all.len() as i32..=all.len() as i32,
-            Self::Any(_) => 1..=i32::MAX,
-            Self::Not(_) => 0..=0,
+            Self::Entry(all) | Self::All(all) => (all.len() as i32, true),
+            Self::Any(_) => (0, false),
+            Self::Not(_) => (0, true),
         }
     }
 }
 
 /// What going from a formula to those that it is a part of takes.
 struct Node {
-    parents: Vec<FormulaId>,
-    /// How many of its parts hold for a reading with no tags.
-    true_by_default: i32,
-    /// It holds when this many of its parts do. For an entry they are its atoms.
-    needed: RangeInclusive<i32>,
+    parents: SmallVec<[FormulaId; 4]>,
+    /// As [`Formula::needed`], less the parts that hold for a reading with no tags.
+    needed: (i32, bool),
     set: Option<SetId>,
+}
+
+impl Node {
+    /// If so many more of its parts do than by default.
+    fn holds(&self, change: i32) -> bool {
+        (change == self.needed.0) == self.needed.1
+    }
 }
 
 /// For each formula, how many more of its parts hold than by default, and whether that is still
@@ -62,12 +68,25 @@ struct Node {
 struct Changes {
     counts: Vec<i32>,
     pending: Vec<u64>,
+    /// A bit for each word of `pending`.
+    groups: Vec<u64>,
 }
 
 impl Changes {
     fn add(&mut self, formula: FormulaId, count: i32) {
         self.counts[formula as usize] += count;
         self.pending[formula as usize / 64] |= 1 << (formula % 64);
+        self.groups[formula as usize / 4096] |= 1 << (formula / 64 % 64);
+    }
+
+    /// The first formula that is pending, with its count. None is pending before `group`.
+    fn take(&mut self, group: &mut usize) -> Option<(usize, i32)> {
+        *group += self.groups[*group..].iter().position(|&words| words != 0)?;
+        let word = 64 * *group + self.groups[*group].trailing_zeros() as usize;
+        let formula = 64 * word + self.pending[word].trailing_zeros() as usize;
+        self.pending[word] &= self.pending[word] - 1;
+        self.groups[*group] ^= u64::from(self.pending[word] == 0) << (word % 64);
+        Some((formula, std::mem::take(&mut self.counts[formula])))
     }
 }
 
@@ -199,7 +218,8 @@ impl SetTable {
         let id = self.formulas.len() as FormulaId;
         formula.parts().iter().for_each(|&part| self.nodes[part as usize].parents.push(id));
         let true_by_default = formula.parts().iter().filter(|&&part| self.holds_by_default(part)).count() as i32;
-        self.nodes.push(Node { parents: Vec::new(), true_by_default, needed: formula.needed(), set: None });
+        let (count, is_exactly) = formula.needed();
+        self.nodes.push(Node { parents: SmallVec::new(), needed: (count - true_by_default, is_exactly), set: None });
         if let Formula::Entry(atoms) = &formula {
             let rarity = |atom: &&Atom| {
                 (!self.atoms[**atom as usize].text.starts_with('"'), self.watchers[**atom as usize].len())
@@ -213,8 +233,7 @@ impl SetTable {
     }
 
     fn holds_by_default(&self, formula: FormulaId) -> bool {
-        let node = &self.nodes[formula as usize];
-        node.needed.contains(&node.true_by_default)
+        self.nodes[formula as usize].holds(0)
     }
 
     /// Whether matching a tag costs more than a look-up.
@@ -228,7 +247,10 @@ impl SetTable {
         if self.has_inexact_atoms() {
             let folded = fold(tag);
             atoms.extend(self.folded.get(&folded).into_iter().flatten());
-            atoms.extend(self.regexes.iter().filter(|(_, regex)| regex.matches(tag, &folded)).map(|(atom, _)| atom));
+            let bytes = expression::byte_mask(tag) | expression::byte_mask(&folded);
+            let regexes =
+                self.regexes.iter().filter(|(_, regex)| regex.bytes & !bytes == 0 && regex.matches(tag, &folded));
+            atoms.extend(regexes.map(|(atom, _)| atom));
         }
         if let Some(own) = Some(tag).filter(|_| !self.comparisons.is_empty()).and_then(Comparison::parse) {
             atoms.extend(self.comparisons.iter().filter(|(_, wanted)| wanted.agrees_with(&own)).map(|(atom, _)| atom));
@@ -270,8 +292,8 @@ impl SetTable {
     /// these atoms hold, which are sorted and distinct.
     pub fn differences(&self, atoms: &[Atom], mut visit: impl FnMut(SetId)) {
         CHANGES.with_borrow_mut(|changes| {
-            let words = self.nodes.len().div_ceil(64);
-            changes.pending.resize(words.max(changes.pending.len()), 0);
+            changes.groups.resize(self.nodes.len().div_ceil(4096).max(changes.groups.len()), 0);
+            changes.pending.resize(64 * changes.groups.len(), 0);
             changes.counts.resize(64 * changes.pending.len(), 0);
             for &entry in atoms.iter().flat_map(|&atom| &self.watchers[atom as usize]) {
                 if let Formula::Entry(needed) = &self.formulas[entry as usize]
@@ -280,16 +302,13 @@ impl SetTable {
                     changes.add(entry, needed.len() as i32);
                 }
             }
-            for word in 0..words {
-                while let Some(bit) = Some(changes.pending[word].trailing_zeros()).filter(|&bit| bit < 64) {
-                    changes.pending[word] &= !(1 << bit);
-                    let id = 64 * word + bit as usize;
-                    let node = &self.nodes[id];
-                    let holds = node.needed.contains(&(node.true_by_default + std::mem::take(&mut changes.counts[id])));
-                    if holds != node.needed.contains(&node.true_by_default) {
-                        node.parents.iter().for_each(|&parent| changes.add(parent, if holds { 1 } else { -1 }));
-                        node.set.into_iter().for_each(&mut visit);
-                    }
+            let mut group = 0;
+            while let Some((id, change)) = changes.take(&mut group) {
+                let node = &self.nodes[id];
+                let holds = node.holds(change);
+                if holds != node.holds(0) {
+                    node.parents.iter().for_each(|&parent| changes.add(parent, if holds { 1 } else { -1 }));
+                    node.set.into_iter().for_each(&mut visit);
                 }
             }
         });

@@ -23,8 +23,18 @@ pub fn breach(
     world: &World,
     interrupt: &dyn Fn(),
 ) -> Result<Option<Path>, Exhausted> {
+    let budget = &mut crate::budget(interrupt);
+    let word = |set: &Set| {
+        let goals = Vec::from_iter([(set, true)].into_iter().chain(world.last.iter().map(|last| (last, false))));
+        world.reading(&Reading::default(), &goals, budget).ok()?
+    };
+    if let Some(path) =
+        rule.sequence().filter(|_| others.is_empty()).and_then(|sets| sets.into_iter().map(word).collect())
+    {
+        return Ok(Some(path));
+    }
     let compiled = Compiled::new(&[rule].iter().chain(others).map(|&rule| rule.clone()).collect::<Vec<_>>());
-    let (mut matcher, budget) = (Matcher::new(compiled.nfa.clone()), &mut crate::budget(interrupt));
+    let mut matcher = Matcher::new(compiled.nfa.clone());
     // A state of the search, whether `rule` has been broken, and whether the window must end.
     type Node = (StateId, bool, bool);
     let step = |matcher: &mut Matcher, (state, is_broken, _): Node, sets: &[SetId], budget: &mut Budget| {

@@ -4,6 +4,7 @@
 //! work. Serial numbers tell which sentence each word of a result belongs to.
 
 use std::path::Path;
+use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::Scope;
 
@@ -11,6 +12,7 @@ use phigram_analysis::Actor;
 use phigram_engine::Output;
 use phigram_grammar::cg::Section;
 use phigram_stream::Cohort;
+use rustc_hash::FxHashSet;
 
 use crate::{Error, Pipeline, sentences};
 
@@ -164,10 +166,18 @@ fn side_by_side(
     if corpus.exists() && !corpus.is_file() || corpus == Path::new("-") {
         return Err(Error::at(corpus, "this corpus is read more than once, so it must be an ordinary file"));
     }
+    // Both read the same text, and find the same faults in it.
+    let said = Mutex::new(FxHashSet::default());
+    let warn = |text: &str| {
+        if said.lock().is_ok_and(|mut said| said.insert(text.to_owned())) {
+            (cutter.warn)(text);
+        }
+    };
+    let pipelines = pipelines.map(|pipeline| Pipeline { warn: &warn, ..pipeline });
     std::thread::scope(|scope| {
         let (mut one, mut other) =
             (Side::start(scope, pipelines[0], corpus)?, Side::start(scope, pipelines[1], corpus)?);
-        sentences(cutter, corpus, |words| {
+        sentences(Pipeline { warn: &|_| (), ..cutter }, corpus, |words| {
             let last = words[words.len() - 1].serial;
             take(words, [one.up_to(last)?, other.up_to(last)?])
         })
@@ -178,9 +188,9 @@ impl Side {
     fn start<'s>(scope: &'s Scope<'s, '_>, pipeline: Pipeline<'s>, corpus: &'s Path) -> Result<Self, Error> {
         let (sender, events) = sync_channel(256);
         crate::spawn(scope, move || {
-            // The sentences are read once more, and doubtful input is told of then.
-            let quiet = Pipeline { follows_firings: true, warn: &|_| (), ..pipeline };
-            if let Err(error) = quiet.run_file(corpus, |output| report(pipeline, output, &sender)) {
+            if let Err(error) = (Pipeline { follows_firings: true, ..pipeline })
+                .run_file(corpus, |output| report(pipeline, output, &sender))
+            {
                 let _ = sender.send(Event::Failed(error));
             }
         })?;

@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::path::Path;
 
 use phigram_automata::{Field, Forest};
+use phigram_grammar::Accents;
+use phigram_grammar::local::Query;
 use phigram_stream::{Cohort, Item};
 
 use crate::{Error, FxIndexSet, Pipeline, Source, sentences};
@@ -99,6 +101,12 @@ impl Encoded {
         let form = self.forest.0[1][(self.forest.0[0][cohort] - Forest::OPEN) as usize];
         let form = &self.text[part(&self.symbol_ends, form as usize)];
         form.strip_prefix("\"<").and_then(|form| form.strip_suffix(">\"")).unwrap_or(form)
+    }
+
+    /// What to say if the query spells a letter otherwise than the corpus does.
+    pub fn mismatch(&self, query: &Query) -> Option<String> {
+        let accents = Accents::of(query.classes.iter().flat_map(|class| &class.0).map(|term| &term.1));
+        self.symbols().find_map(|symbol| accents.mismatch(symbol.1, "the query"))
     }
 
     pub(crate) fn symbols(&self) -> impl Iterator<Item = (Field, &str)> {

@@ -1,11 +1,13 @@
 //! Runs grammars and queries on files of analysed text, and the programs that grammars name. The
 //! command line and the server share it.
 
+mod batches;
 mod cache;
 mod draft;
 mod effects;
 mod encoded;
 mod externals;
+mod parallel;
 mod pipeline;
 pub mod programs;
 mod search;

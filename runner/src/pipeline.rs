@@ -1,10 +1,11 @@
 //! Takes a stream through a grammar.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use phigram_analysis::Grammar;
 use phigram_engine::{Engine, Filter, Halt, Host, Options, Output, Plan, Symptom};
-use phigram_grammar::local::Compiled;
+use phigram_grammar::Accents;
 use phigram_stream::{Cohort, Item, Reader, SubreadingOrder};
 
 use crate::externals::Externals;
@@ -18,13 +19,28 @@ pub struct Pipeline<'a> {
     /// Gives [`Output::Filtered`] even where there are no local rules.
     pub always_filters: bool,
     pub follows_firings: bool,
+    /// A window may come as [`Output::Text`], in the source's format, which lets threads share the writing.
+    pub may_write: bool,
+    /// How many threads may run rules, and about how many cohorts each takes at a time.
+    pub threads: usize,
+    pub batch: usize,
     /// Is told of doubtful input.
     pub warn: &'a (dyn Fn(&str) + Sync),
 }
 
 impl<'a> Pipeline<'a> {
     pub fn new(path: &'a Path, grammar: &'a Grammar, allows_commands: bool, warn: &'a (dyn Fn(&str) + Sync)) -> Self {
-        Self { path, grammar, allows_commands, always_filters: false, follows_firings: false, warn }
+        Self {
+            path,
+            grammar,
+            allows_commands,
+            always_filters: false,
+            follows_firings: false,
+            may_write: false,
+            threads: 1,
+            batch: 3000,
+            warn,
+        }
     }
 
     pub fn order(&self) -> SubreadingOrder {
@@ -47,14 +63,13 @@ impl<'a> Pipeline<'a> {
         source: Source<'_>,
         mut take: impl FnMut(Output) -> Result<(), Error>,
     ) -> Result<Vec<u64>, Error> {
-        let rules = &self.grammar.rules;
-        let mut filter = Filter::new(&Compiled::new(&self.grammar.local_rules()));
-        let labels: Vec<String> = rules.iter().map(|named| named.label.clone()).collect();
-        let mut externals = Externals::new(self.grammar.settings.timeout);
-        let local = (self.always_filters || !rules.is_empty()).then_some((&mut filter, &labels[..]));
-        let host =
-            Host { local, programs: Some(&mut externals), follows_firings: self.follows_firings, ..Host::default() };
-        let mut engine = Engine::new(plan, host);
+        if let Some(independence) = (self.threads > 1).then(|| plan.independence()).flatten()
+            && self.threads >= independence.least_threads
+        {
+            return self.run_in_parallel(plan, &independence, source, take);
+        }
+        let mut equipment = Equipment::new(self);
+        let mut engine = Engine::new(plan, equipment.host());
         let trouble = self.read(source, &plan.options, |item| engine.push(item).into_iter().try_for_each(&mut take));
         if matches!(trouble, Ok(()) | Err(Error::Input(_))) {
             engine.finish().into_iter().try_for_each(&mut take)?;
@@ -72,6 +87,8 @@ impl<'a> Pipeline<'a> {
         if options.deleted {
             reader.read_deleted();
         }
+        let sets = || self.grammar.cg.sets.iter().chain(self.grammar.compiled().tested_sets());
+        let (accents, mut has_warned) = (LazyCell::new(|| Accents::of(sets())), options.quiet);
         loop {
             let item = reader.next();
             for warning in reader.take_warnings().into_iter().filter(|_| !options.quiet) {
@@ -81,6 +98,11 @@ impl<'a> Pipeline<'a> {
             if let Item::Cohort(cohort) = &mut item {
                 serial += 1;
                 (cohort.serial, cohort.line) = (serial, reader.cohort_line());
+                let mut doubtful = cohort.all_tags().take_while(|_| !has_warned).filter(|tag| !tag.is_ascii());
+                if let Some(why) = doubtful.find_map(|tag| accents.mismatch(tag, "the grammar")) {
+                    (self.warn)(&format!("{}: line {}: {why}", source.name.display(), cohort.line));
+                    has_warned = true;
+                }
             }
             take(item)?;
         }
@@ -103,6 +125,26 @@ impl<'a> Pipeline<'a> {
             }
             symptom => format!("window {window} passes unchanged: the grammar loops through {rules}: {symptom}"),
         }
+    }
+}
+
+/// What an engine borrows.
+pub(crate) struct Equipment {
+    local: Option<(Filter, Vec<String>)>,
+    externals: Externals,
+    follows_firings: bool,
+}
+
+impl Equipment {
+    pub fn new(&Pipeline { grammar, always_filters, follows_firings, .. }: &Pipeline<'_>) -> Self {
+        let labels = || grammar.rules.iter().map(|named| named.label.clone()).collect();
+        let local = (always_filters || !grammar.rules.is_empty()).then(|| (Filter::new(grammar.compiled()), labels()));
+        Self { local, externals: Externals::new(grammar.settings.timeout), follows_firings }
+    }
+
+    pub fn host(&mut self) -> Host<'_> {
+        let local = self.local.as_mut().map(|(filter, labels)| (filter, &labels[..]));
+        Host { local, programs: Some(&mut self.externals), follows_firings: self.follows_firings, ..Host::default() }
     }
 }
 

@@ -156,6 +156,7 @@ impl Task {
 
 fn search(pipeline: Pipeline<'_>, query: &Query, file: &Path, found: &mut Found<'_>) -> Result<(), Error> {
     let (corpus, _) = Encoded::of(pipeline, file, found.is_wanted)?;
+    corpus.mismatch(query).inspect(|why| (pipeline.warn)(why));
     let (room, mut windows) = (found.limit - found.sentences.len(), BTreeMap::<usize, Vec<_>>::new());
     let searched = phigram_runner::search(query, &corpus, false, |one| {
         let start = corpus.window(one.window).start;

@@ -7,13 +7,15 @@ mod sample;
 
 use std::io::{self, BufRead, Write};
 
+use serde::{Deserialize, Serialize};
+
 pub use apertium::ApertiumStyle;
 pub use cg::split_tags;
 pub use input::{Problem, ReadError};
 pub use sample::sample;
 
 /// A word with its readings.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cohort {
     /// The word form as a tag: `"<dogs>"`. With none, only `text` is written.
     pub form: String,
@@ -47,6 +49,12 @@ impl Cohort {
         self.readings.iter().map(Some).chain(self.readings.is_empty().then_some(None))
     }
 
+    /// Its word form, and every other tag anywhere in it.
+    pub fn all_tags(&self) -> impl Iterator<Item = &str> {
+        let parts = self.readings.iter().flat_map(Reading::parts);
+        self.tags(None).chain(parts.flat_map(|part| std::iter::once(&part.lemma).chain(&part.tags)).map(String::as_str))
+    }
+
     /// All that a set can see of one of its readings: word form, static tags, lemma and tags.
     pub fn tags<'a>(&'a self, reading: Option<&'a Reading>) -> impl Iterator<Item = &'a str> {
         let own = reading.into_iter().flat_map(|reading| std::iter::once(&reading.lemma).chain(&reading.tags));
@@ -54,7 +62,7 @@ impl Cohort {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Reading {
     /// The lemma as a tag: `"dog"`.
     pub lemma: String,
@@ -108,7 +116,7 @@ pub enum Format {
     Apertium(SubreadingOrder),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Item {
     Cohort(Cohort),
     /// Text that belongs to no cohort.
@@ -121,7 +129,7 @@ pub enum Item {
 }
 
 /// A command that sets or removes a variable from the next window on.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Variable {
     pub name: String,
     /// None to remove it. `*` if it is set to nothing in particular.

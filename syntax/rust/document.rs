@@ -1,91 +1,108 @@
+//! Parses a text in pieces, each of which has the statements that it has in the whole.
+//!
+//! A statement starts in the same state wherever it stands, and no look ahead gets past a `;` that
+//! ends a line with no `#` or `\`. The exceptions are `END` and the braces of `WITH`, and a piece's
+//! tree shows them.
+
 use std::ops::Range;
 
-use ropey::Rope;
-use tree_sitter::{InputEdit, Parser, Point, Tree};
+use tree_sitter::{InputEdit, Point, Tree};
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{Kind, Span, StatementTree};
 
-/// A text that is being edited, and its syntax tree.
+/// Cuts at about one in `every` of the lines where that can be done. Which depends on the line
+/// alone, so an edit leaves the other pieces as they were.
+pub fn pieces(text: &str, every: u64) -> Vec<Range<usize>> {
+    let is_cut = |line: &str| {
+        line.trim_ascii_end().ends_with(';')
+            && xxh3_64(line.as_bytes()).is_multiple_of(every)
+            && !line.contains(['#', '\\'])
+    };
+    let (mut pieces, mut start, mut end) = (Vec::new(), 0, 0);
+    for line in text.split_inclusive('\n') {
+        end += line.len();
+        if end == text.len() || is_cut(line) {
+            pieces.push(std::mem::replace(&mut start, end)..end);
+        }
+    }
+    pieces
+}
+
+/// A text and its syntax tree.
 pub struct Document {
-    text: Rope,
-    tree: Option<Tree>,
+    text: String,
+    pub(crate) tree: Tree,
 }
 
 impl Document {
-    pub fn new(text: &str) -> Self {
-        Self { text: Rope::from_str(text), tree: None }
-    }
-
-    pub fn text(&self) -> &Rope {
-        &self.text
-    }
-
-    /// Replaces a range of bytes. A place past the end or inside a character is moved back.
-    pub fn edit(&mut self, range: Range<usize>, new_text: &str) {
-        let char_at = |byte: usize| self.text.byte_to_char(byte.min(self.text.len_bytes()));
-        let start = char_at(range.start);
-        let end = char_at(range.end).max(start);
-        let (start_byte, old_end_byte) = (self.text.char_to_byte(start), self.text.char_to_byte(end));
-        let new_end_byte = start_byte + new_text.len();
-        let (start_position, old_end_position) = (self.point(start_byte), self.point(old_end_byte));
-        self.text.remove(start..end);
-        self.text.insert(start, new_text);
-        let new_end_position = self.point(new_end_byte);
-        if let Some(tree) = &mut self.tree {
-            tree.edit(&InputEdit {
-                start_byte,
-                old_end_byte,
-                new_end_byte,
-                start_position,
-                old_end_position,
-                new_end_position,
-            });
-        }
-    }
-
-    fn point(&self, byte: usize) -> Point {
-        let row = self.text.byte_to_line(byte);
-        Point::new(row, byte - self.text.line_to_byte(row))
-    }
-
-    /// Brings the tree up to date, reusing what the edits since the last call did not touch.
-    pub(crate) fn parse(&mut self) -> &Tree {
-        let mut parser = Parser::new();
+    /// Reuses what it shares with an earlier version at its start and its end, if that is most of it.
+    pub fn new(text: &str, earlier: Option<&Self>) -> Self {
+        let mut parser = tree_sitter::Parser::new();
         parser.set_language(&crate::language()).expect("the parser's ABI is a supported one");
-        let text = &self.text;
-        let mut read = |byte: usize, _: Point| -> &[u8] {
-            text.get_chunk_at_byte(byte).map_or(&[], |(chunk, start, ..)| &chunk.as_bytes()[byte - start..])
-        };
-        let tree = parser.parse_with_options(&mut read, self.tree.as_ref(), None);
-        self.tree.insert(tree.expect("nothing cancels the parser"))
+        let tree = parser.parse(text, earlier.and_then(|earlier| earlier.edited_to(text)).as_ref());
+        Self { text: text.into(), tree: tree.expect("nothing cancels the parser") }
     }
 
-    /// The statements and runs of comments, in order. Parses first.
-    pub fn top_level(&mut self) -> impl Iterator<Item = TopLevel<'_>> {
-        let mut cursor = self.parse().walk();
+    fn edited_to(&self, text: &str) -> Option<Tree> {
+        let (old, new) = (self.text.as_bytes(), text.as_bytes());
+        let start = text.floor_char_boundary(old.iter().zip(new).take_while(|(a, b)| a == b).count());
+        let shared = old[start..].iter().rev().zip(new[start..].iter().rev()).take_while(|(a, b)| a == b).count();
+        let new_end = text.ceil_char_boundary(new.len() - shared);
+        let old_end = old.len() - (new.len() - new_end);
+        let point = |text: &[u8]| {
+            let column = text.iter().rev().take_while(|&&byte| byte != b'\n').count();
+            Point::new(text.iter().filter(|&&byte| byte == b'\n').count(), column)
+        };
+        let mut tree = (2 * (new_end - start) < new.len()).then(|| self.tree.clone())?;
+        tree.edit(&InputEdit {
+            start_byte: start,
+            old_end_byte: old_end,
+            new_end_byte: new_end,
+            start_position: point(&old[..start]),
+            old_end_position: point(&old[..old_end]),
+            new_end_position: point(&new[..new_end]),
+        });
+        Some(tree)
+    }
+
+    /// The statements and runs of comments, in order.
+    pub fn top_level(&self) -> impl Iterator<Item = TopLevel<'_>> {
+        let mut cursor = self.tree.walk();
         let mut more = cursor.goto_first_child();
         std::iter::from_fn(move || {
             let node = more.then(|| cursor.node())?;
             more = cursor.goto_next_sibling();
-            Some(TopLevel(node))
+            Some(TopLevel { node, text: &self.text[node.byte_range()] })
         })
     }
 }
 
 /// A statement or a run of comments.
-pub struct TopLevel<'tree>(tree_sitter::Node<'tree>);
+pub struct TopLevel<'a> {
+    node: tree_sitter::Node<'a>,
+    pub text: &'a str,
+}
 
-impl TopLevel<'_> {
+impl<'a> TopLevel<'a> {
     pub fn kind(&self) -> Kind {
-        Kind::of(self.0)
+        Kind::of(self.node)
     }
 
     pub fn span(&self) -> Span {
-        Span::new(self.0.start_byte(), self.0.end_byte())
+        Span::new(self.node.start_byte(), self.node.end_byte())
     }
 
-    /// `text` is the text of [`Self::span`].
-    pub fn tree<'text>(&self, text: &'text str) -> StatementTree<'text> {
-        StatementTree::new(self.0, text)
+    pub fn tree(&self) -> StatementTree<'a> {
+        StatementTree::new(self.node, self.text)
+    }
+
+    /// Whether it may go on into the next piece.
+    pub fn is_open(&self) -> bool {
+        let has_open_block = || {
+            let tree = self.tree();
+            tree.root().child(Kind::Block).is_some_and(|block| block.child(Kind::Missing).is_some())
+        };
+        self.kind() == Kind::End || (self.kind() == Kind::Rule && self.text.contains('{') && has_open_block())
     }
 }

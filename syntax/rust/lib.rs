@@ -8,7 +8,7 @@ mod kind;
 mod span;
 mod tree;
 
-pub use document::{Document, TopLevel};
+pub use document::{Document, TopLevel, pieces};
 pub use kind::Kind;
 pub use span::Span;
 pub use tree::{Node, StatementTree};

@@ -226,7 +226,9 @@ static bool braces_close(Input *in) {
       if (at(in, index) == '}' && --depth == 0) return true;
       // A # in quotes starts no comment.
       if (at(in, index) == '"') {
-        do index++; while (at(in, index) != '"' && !ends_line(at(in, index)));
+        for (index++; at(in, index) != '"' && !ends_line(at(in, index)); index++) {
+          index += at(in, index) == '\\' && !ends_line(at(in, index + 1));
+        }
         if (at(in, index) != '"') break;
       }
     }

@@ -57,3 +57,83 @@ fn files_are_decoded_or_the_trouble_is_named() {
         assert!(run.status == 2 && run.errors.contains(why), "{}", run.errors);
     }
 }
+
+const SHADOWED: &str = "REMOVE (a) IF (1 (b)) ;\nREMOVE (a) IF (1 (b)) (2 (c)) ;\n";
+
+#[test]
+fn a_baseline_survives_moved_lines_and_lets_new_findings_through() {
+    let folder = Folder::with(&[("src/a.cg3", SHADOWED), ("src/b.cg3", SHADOWED)]);
+    let check = |more: &str| folder.phigram(&format!("check --deny warnings --baseline ci/known.json{more}"));
+    folder.write("ci/other", b"");
+    check("").assert(2, "make it with --update-baseline");
+    check(" --update-baseline").assert(0, "0 warnings; the baseline hides 2 findings");
+    let moved = format!("# A note\n\nSELECT (z) ;\n{}", SHADOWED.replace(" (2 (c)) ;", "  # why\r\n  ( 2 (c) );"));
+    folder.write("src/a.cg3", moved.as_bytes());
+    check("").assert(0, "hides 2 findings\n");
+    folder.write("src/a.cg3", format!("{moved}REMOVE (a) IF (1 (b)) (2 (d)) ;").as_bytes());
+    check("").assert(1, "a.cg3:7:1");
+    folder.write("src/a.cg3", b"");
+    check("").assert(0, "would drop 1 mended");
+    check(" --update-baseline src/a.cg3").assert(0, "hides 0 findings");
+    check("").assert(0, "hides 1 finding\n");
+    for (text, why) in [("{\"version\": 2}", "reads version 1"), ("REMOVE (a) ;", "no baseline")] {
+        folder.write("ci/known.json", text.as_bytes());
+        check(" --update-baseline").assert(2, why);
+    }
+}
+
+#[test]
+fn a_baseline_of_version_1_is_read() {
+    let entry = r#"{"file":"a.cg3","code":"shadowed-rule","statement":"REMOVE ( a ) IF ( 1 ( b ) ) ( 2 ( c ) )","text":"REMOVE"}"#;
+    let folder =
+        Folder::with(&[("a.cg3", SHADOWED), ("known", &format!("{{\"version\": 1, \"findings\": [{entry}]}}"))]);
+    assert_eq!(folder.json("check --baseline known --format json"), json!([]));
+}
+
+#[test]
+fn annotations_keep_the_users_text_as_text() {
+    let folder = Folder::with(&[
+        ("a,ø:b.lg", "LIST U = u ;\nFORBID [X%{0}] ;\n# sample: ^a/a<n>$\n"),
+        ("c.cg3", "REMOVE (v) ;\nSELECT (v) ;"),
+    ]);
+    let run = folder.phigram("check --format github");
+    let lines: Vec<&str> = run.out.lines().collect();
+    let first = "::error file=a%2Cø%3Ab.lg,line=2,endLine=2,col=9,endColumn=14,title=undefined-set::there is no set named X%25{0}";
+    assert!(
+        run.status == 1 && lines.len() == 2 && lines[0] == first && lines[1].contains("%0AFor example"),
+        "{}",
+        run.out
+    );
+    let sarif = folder.json("check --format sarif --hints")["runs"][0].take();
+    let result = &sarif["results"][1];
+    assert_eq!(result["message"]["text"], "there is no set named X%{{0}}");
+    assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "a%2C%C3%B8%3Ab.lg");
+    assert_eq!(sarif["results"][0]["level"], "note");
+    for result in sarif["results"].as_array().unwrap() {
+        assert_eq!(
+            sarif["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"],
+            result["ruleId"]
+        );
+    }
+}
+
+#[test]
+fn the_schema_has_the_keys_that_the_configuration_takes() {
+    let folder = Folder::with(&[("a.cg3", ""), ("phigram.toml", "unknown = 1")]);
+    let (schema, message) = (folder.json("schema"), folder.json("check --format json")[0]["message"].take());
+    let mut taken: Vec<&str> = message.as_str().unwrap().split('`').skip(3).step_by(2).collect();
+    let mut listed: Vec<&str> = schema["properties"].as_object().unwrap().keys().map(String::as_str).collect();
+    taken.sort();
+    listed.sort();
+    assert_eq!(listed, taken);
+    assert_eq!(schema, serde_json::from_str::<Value>(include_str!("../../docs/phigram.schema.json")).unwrap());
+}
+
+#[test]
+fn completions_and_the_manual_page_know_the_options() {
+    let folder = Folder::with(&[]);
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        folder.phigram(&format!("completions {shell}")).assert(0, "update-baseline");
+    }
+    folder.phigram("man").assert(0, "update\\-baseline");
+}

@@ -2,7 +2,6 @@ use std::collections::BTreeMap;
 
 use phigram_analysis::Code;
 use phigram_engine::Filter;
-use phigram_grammar::local::Compiled;
 use phigram_stream::{Cohort, Reading};
 
 use super::*;
@@ -17,7 +16,7 @@ fn text(named: &[Pattern<u8>], k: usize) -> String {
 }
 
 fn filter(named: &[Pattern<u8>], k: usize) -> impl FnMut(&[Tags]) -> bool + use<> {
-    let mut filter = Filter::new(&Compiled::new(&grammar(&text(named, k)).local_rules()));
+    let mut filter = Filter::new(grammar(&text(named, k)).compiled());
     move |path| {
         let reading = |tags: Tags| (0..3).filter(|tag| tags >> tag & 1 == 1).map(|tag| format!("t{tag}")).collect();
         let word = |&tags: &Tags| Cohort { readings: vec![Reading::new("w", reading(tags))], ..Cohort::new("w") };

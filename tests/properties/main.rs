@@ -1,7 +1,8 @@
-//! Short contexts and queries against plain oracles.
+//! Short contexts, queries and threads against plain oracles.
 
 mod contexts;
 mod query;
+mod threads;
 
 use std::collections::BTreeSet;
 use std::path::Path;

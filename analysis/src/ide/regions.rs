@@ -82,8 +82,8 @@ fn starts_line(text: &str, span: Span) -> bool {
 fn nodes_around(source: &Source, offset: u32) -> Vec<Span> {
     let Some(item) = source.item_before(offset).map(|index| &source.items[index]) else { return Vec::new() };
     let text = source.slice(item.span);
-    let mut document = Document::new(&text);
-    let Some(tree) = document.top_level().next().map(|node| node.tree(&text)) else { return Vec::new() };
+    let document = Document::new(&text, None);
+    let Some(tree) = document.top_level().next().map(|node| node.tree()) else { return Vec::new() };
     let nodes = std::iter::successors(Some(tree.root()), |node| {
         node.children().find(|child| child.span().contains(offset - item.span.start))
     });

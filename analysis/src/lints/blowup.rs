@@ -9,8 +9,8 @@ use crate::{Code, Diagnostic, db, survey};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let (db, root, program) = (linter.db, linter.setup.root(linter.db), linter.program);
-    let alone = db::gauged_rules(db, root).filter_map(|(index, key)| {
-        Some(of_rule(program, program.rules[index].site, db::rule_analysis(db, key).blowup.as_ref()?))
+    let alone = db::gauged_rules(db, root).filter_map(|(index, (_, analysis))| {
+        Some(of_rule(program, program.rules[index].site, analysis?.blowup.as_ref()?))
     });
     let together = db::combination(db, root).as_ref().and_then(|combination| {
         let sites: Vec<Site> = combination.rules.iter().map(|&index| program.rules[index].site).collect();

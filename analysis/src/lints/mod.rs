@@ -11,6 +11,7 @@ mod options;
 mod quotes;
 mod rivals;
 mod sentences;
+mod spaces;
 mod suspicious;
 mod unknown;
 
@@ -56,6 +57,7 @@ pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<
         options::find,
         quotes::find,
         sentences::find_barren,
+        spaces::find,
         suspicious::find,
         unknown::find,
     ];

@@ -1,6 +1,6 @@
 //! What vislcg3 demands of the names, sets and tags that a statement uses.
 
-use phigram_grammar::ast::{GrammarOptions, Name, Operand, SetExpression, Tags};
+use phigram_grammar::ast::{GrammarOptions, Name, Operand, SetExpression, Statement, Tags};
 use phigram_grammar::{Set, SetRole, Tag, TagKind, Use, did_you_mean, nearest};
 use phigram_syntax::Span;
 
@@ -20,6 +20,15 @@ pub(super) enum Wanted {
 }
 
 impl Resolver {
+    /// Whether [`Self::check_use`] is sure to find nothing in it.
+    pub(super) fn has_all_it_needs(&self, statement: &Statement) -> bool {
+        let is_strict = self.options.intersects(GrammarOptions::NO_INLINE_SETS | GrammarOptions::NO_INLINE_TEMPLATES);
+        let is_defined = |key: &u64| self.program.sets.defined.contains(key);
+        !is_strict
+            && self.strict_tags.is_empty()
+            && statement.needed_sets.as_ref().is_some_and(|keys| keys.iter().all(is_defined))
+    }
+
     pub(super) fn check_use(&mut self, site: Site, used: Use<'_>) {
         match used {
             Use::Set(expression, role) => self.check_set(site, expression, role),
@@ -37,7 +46,6 @@ impl Resolver {
             }
             Use::InlineTemplate(_) | Use::Step(_) => {}
             Use::Rule(rule) => {
-                self.rule_names.extend(rule.name.iter().map(|name| name.text.clone()));
                 if let Some(destination) = rule.destination()
                     && let Some([tag, ..]) = self.program.sets.value(destination, site.order).entries().first()
                     && tag.kind == TagKind::Plain
@@ -128,6 +136,17 @@ impl Resolver {
         /// Each looks at every name, and this runs on every edit.
         const GUESSES: usize = 50;
         let (mut explained, mut guesses) = (Vec::new(), 0);
+        if self.wanted.iter().any(|wanted| wanted.0 == Wanted::Anchor) {
+            for statement in
+                self.program.sites().map(|site| self.program.statement(site)).filter(|own| !own.is_broken())
+            {
+                statement.visit_uses(&mut |used| {
+                    if let Use::Rule(rule) = used {
+                        self.rule_names.extend(rule.name.iter().map(|name| name.text.clone()));
+                    }
+                });
+            }
+        }
         for (wanted, site, name) in std::mem::take(&mut self.wanted) {
             let text = &*name.text;
             let (is_defined, code, what) = match wanted {

@@ -20,7 +20,7 @@ pub(crate) use sets::{SetDefinition, Sets};
 
 use crate::db::File;
 use crate::source::{Item, Source};
-use crate::{Diagnostic, Location, Severity};
+use crate::{Code, Diagnostic, Location, Severity};
 
 #[derive(Default)]
 pub(crate) struct Program {
@@ -78,6 +78,11 @@ pub(crate) fn is_built_in_anchor(name: &str) -> bool {
 impl Program {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.code.severity() == Severity::Error)
+    }
+
+    /// The slow checks leave such a grammar alone.
+    pub fn is_past_a_limit(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit)
     }
 
     pub fn texts(&self) -> impl Iterator<Item = (Arc<Path>, ropey::Rope)> {

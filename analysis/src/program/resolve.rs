@@ -28,6 +28,7 @@ pub(super) struct Resolver {
     pub listed_tags: FxHashMap<Arc<str>, (Tag, Site)>,
     pub templates: FxHashMap<Arc<str>, Site>,
     pub anchors: FxHashMap<Arc<str>, Site>,
+    /// Gathered at the end, if a rule jumps.
     pub rule_names: FxHashSet<Arc<str>>,
     pub lost_names: FxHashMap<Arc<str>, Site>,
     /// Names that were not defined where they were used.
@@ -159,7 +160,7 @@ impl Resolver {
         self.report_problems(site, statement);
         let undefined = self.undefined_sets;
         // What a half-typed statement seems to use is not worth an error of its own.
-        if !statement.is_broken() {
+        if !self.has_all_it_needs(statement) && !statement.is_broken() {
             statement.visit_uses(&mut |used| self.check_use(site, used));
         }
         let is_in_script = match &statement.kind {

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use phigram_grammar::ast::{Name, Operand, SetExpression};
 use phigram_grammar::{Set, SetKind, Tag, limits};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::checks::Wanted;
 use super::resolve::Resolver;
@@ -24,7 +24,11 @@ pub(crate) struct SetDefinition {
 /// Each name's meanings, with the order of the first statement that sees each.
 type History = FxHashMap<Arc<str>, Vec<(u32, Option<SetDefinition>)>>;
 
-pub(crate) struct Sets(History);
+pub(crate) struct Sets {
+    names: History,
+    /// The keys of the grammar's own names that have a meaning by now.
+    pub(super) defined: FxHashSet<u64>,
+}
 
 static BUILT_IN: LazyLock<History> = LazyLock::new(|| {
     let list = |names: &[&str]| {
@@ -37,7 +41,7 @@ static BUILT_IN: LazyLock<History> = LazyLock::new(|| {
 
 impl Default for Sets {
     fn default() -> Self {
-        Self(BUILT_IN.clone())
+        Self { names: BUILT_IN.clone(), defined: FxHashSet::default() }
     }
 }
 
@@ -45,7 +49,7 @@ impl Sets {
     /// What the name has meant up to the statement at `order`, latest first, back to where it was
     /// last undefined.
     fn history(&self, name: &str, order: u32) -> impl Iterator<Item = &SetDefinition> {
-        let all = self.0.get(name).map_or(&[][..], Vec::as_slice);
+        let all = self.names.get(name).map_or(&[][..], Vec::as_slice);
         all[..all.partition_point(|entry| entry.0 <= order)].iter().rev().map_while(|entry| entry.1.as_ref())
     }
 
@@ -67,24 +71,26 @@ impl Sets {
     }
 
     pub fn latest(&self, name: &str) -> Option<&SetDefinition> {
-        self.0.get(name)?.last()?.1.as_ref()
+        self.names.get(name)?.last()?.1.as_ref()
     }
 
     /// Those that the statement at `order` can use.
     pub fn names(&self, order: u32) -> impl Iterator<Item = &Arc<str>> {
-        self.0.keys().filter(move |name| self.at(name, order).is_some())
+        self.names.keys().filter(move |name| self.at(name, order).is_some())
     }
 
     pub fn was_ever_defined(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+        self.names.contains_key(name)
     }
 
     pub(super) fn define(&mut self, name: &Arc<str>, from: u32, definition: SetDefinition) {
-        self.0.entry(name.clone()).or_default().push((from, Some(definition)));
+        self.defined.insert(Name::key(name));
+        self.names.entry(name.clone()).or_default().push((from, Some(definition)));
     }
 
     pub(super) fn undefine(&mut self, name: &str, order: u32) {
-        self.0.get_mut(name).into_iter().for_each(|history| history.push((order + 1, None)));
+        self.defined.remove(&Name::key(name));
+        self.names.get_mut(name).into_iter().for_each(|history| history.push((order + 1, None)));
     }
 
     pub fn value(&self, expression: &SetExpression, order: u32) -> Set {
@@ -108,7 +114,7 @@ impl Sets {
 impl Program {
     /// Each name with its last meaning, in the order in which those were given.
     pub fn named_sets(&self) -> Vec<(Site, &Arc<str>, &Set)> {
-        let latest = self.sets.0.keys().filter_map(|name| Some((name, self.sets.latest(name)?)));
+        let latest = self.sets.names.keys().filter_map(|name| Some((name, self.sets.latest(name)?)));
         let mut all: Vec<_> = latest.filter_map(|(name, found)| Some((found.site?, name, &found.set))).collect();
         all.sort_by_key(|&(site, name, _)| (site.order, name));
         all

@@ -4,6 +4,7 @@ use super::expectation::Expectation;
 use crate::source::lines;
 
 /// A `# sample:` or an `# expect:`.
+#[derive(Clone)]
 pub(crate) struct Annotation {
     pub is_sample: bool,
     /// From the `#` to the end of the text.

@@ -13,8 +13,11 @@ mod trace;
 mod verdict;
 mod why;
 
+use std::cell::LazyCell;
 use std::path::Path;
 use std::sync::Arc;
+
+use phigram_grammar::Accents;
 
 pub(crate) use annotation::Annotation;
 pub use bench::Obstacle;
@@ -60,6 +63,8 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
         return;
     }
     let (mut bench, check) = (Bench::new(subject), ReadingCheck::new(subject));
+    let sets = bench.grammar.sets.iter().chain(db::union(subject.db, subject.root).tested_sets());
+    let accents = LazyCell::new(|| Accents::of(sets));
     let (mut local, mut cg, mut has_run) = (vec![0; program.rules.len()], vec![0; bench.grammar.rules.len()], false);
     for (path, annotations) in
         std::iter::once((path, own)).chain(files.iter().map(|(path, annotations)| (*path, &annotations[..])))
@@ -90,6 +95,11 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
                             complaints.map(|why| Diagnostic::new(Code::MalformedReading, location.clone(), why)),
                         );
                     }
+                    let mut doubtful = run.words().flat_map(|word| word.all_tags()).filter(|tag| !tag.is_ascii());
+                    let mismatch = doubtful.find_map(|tag| accents.mismatch(tag, "the grammar"));
+                    findings
+                        .diagnostics
+                        .extend(mismatch.map(|why| Diagnostic::new(Code::MalformedReading, location.clone(), why)));
                     // While a rule is being typed it is left out, and expectations would fail for that alone.
                     report.skipped = program.has_errors().then(|| "the grammar has errors".into());
                     for expectation in group[1..].iter().filter(|_| run.halts.is_empty() && !program.has_errors()) {

@@ -8,13 +8,13 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::db::Db;
 
-const TEXT: &str = "LIST A = a ; LIST B = b ;\nINCLUDE more.lg ;\nWORD \"å\" = (a) (b) ;\nPATTERN P = [A] [B]? ;\n\
+const TEXT: &str = "LIST A = a aa ; LIST B = b ;\nINCLUDE more.lg ;\nWORD \"å\" = (a) (b) ;\nPATTERN P = [A] [B]? ;\n\
                     # first\nFORBID:one [A] [A] [C] ;\nFORBID:two P [B # inside\n] ;\nREQUIRE [B] THEN [A] | $ ;\n\
                     # sample: å å å\n# expect: å (b)\n\
                     REMOVE (x) IF (1 (y)) ;\nREMOVE (x) IF (1 (y)) (2 (z)) ;\nSELECT (z) IF (-1 C) ;\n";
 
 fn files() -> Memory {
-    Memory(vec![("more.lg", "LIST C = c ;\nFORBID [C] [C] ;")])
+    Memory(vec![("more.lg", "LIST C = c cc ;\nFORBID [C] [C] ;")])
 }
 
 /// The queries that run again, but for those that run on each edit, when `old` becomes `new`.

@@ -76,6 +76,10 @@ impl Node {
         Some(list.get_or_init(|| List::new(set, vocabulary)))
     }
 
+    pub fn is_flat(&self) -> bool {
+        self.written.is_flat()
+    }
+
     /// Whether the tag is written anywhere in it.
     pub fn names(&self, symbol: &Symbol) -> bool {
         self.written.entries().into_iter().flatten().any(|tag| tag.kind == TagKind::Plain && *tag.text == *symbol.text)

@@ -118,13 +118,14 @@ impl<'a> Tester<'a> {
             }
         };
         let subreading = question.search.map_or(Subreading::At(0), |_| reach.subreading);
-        if is_deep
-            && !(is_found || careful || self.only_asks)
-            && self.plan.blinds(question.set, subreading, reach.flags)
-        {
+        if is_deep && !(is_found || careful) && self.plan.blinds(question.set, subreading, reach.flags) {
             let mut blind = cohort.blind.borrow_mut();
             if cohort.live().iter().any(|reading| reading.parts.len() > 1) && !blind.contains(&question.set) {
-                blind.push(question.set);
+                let mut parts = cohort.live().iter().flat_map(|one| one.parts.iter().chain(one.whole.as_deref()));
+                let feature = self.plan.nodes[question.set].feature;
+                self.would_blind |= !self.plan.is_steady[question.set]
+                    || parts.any(|part| feature.is_none_or(|feature| part.features.has(feature)));
+                blind.extend((!self.only_asks).then_some(question.set));
             }
         }
         (if is_not { !is_found && self.links_hold(question, cohort) } else { holds }, is_found)

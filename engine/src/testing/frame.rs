@@ -54,6 +54,16 @@ impl Frame {
         }
     }
 
+    /// Makes it as `outer`, on another reading and with no wildcard bound.
+    pub fn restart(&mut self, outer: &Self, target: Spot) {
+        (self.target, self.attached, self.mark, self.wildcards) =
+            (target, outer.attached, outer.mark, Default::default());
+        self.contexts.clone_from(&outer.contexts);
+        self.captures.clone_from(&outer.captures);
+        self.bindings.clone_from(&outer.bindings);
+        self.witnesses.clone_from(&outer.witnesses);
+    }
+
     /// The reading that the rule acts on.
     pub fn subject(&self) -> Spot {
         self.attached.unwrap_or(self.target)

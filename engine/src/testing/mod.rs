@@ -19,6 +19,7 @@ pub(crate) use varstring::Taken;
 use crate::buffer::Buffer;
 use crate::cohort::{Cohort, CohortId};
 use crate::plan::{Plan, RulePlan};
+use crate::stretch::Turn;
 use crate::trace::{Cause, Failure};
 
 pub(crate) struct Tester<'a> {
@@ -34,6 +35,10 @@ pub(crate) struct Tester<'a> {
     pub explains: bool,
     /// The tests are made only to tell why, and must leave no mark on the cohorts.
     pub only_asks: bool,
+    /// Such a test would have blinded a cohort, in a way that could matter.
+    would_blind: bool,
+    /// Set to have each run of the rule's tests noted.
+    pub turns: Option<Vec<Turn>>,
     /// The step that got furthest along its links, and why it failed.
     failure: Option<(u32, Failure)>,
     /// The cohort that the last step looked at.
@@ -70,6 +75,8 @@ impl<'a> Tester<'a> {
             looked_at: 0,
             explains: false,
             only_asks: false,
+            would_blind: false,
+            turns: None,
             failure: None,
             last: None,
             chosen: None,

@@ -1,12 +1,13 @@
 //! A rule's target and tests, on each reading of a cohort.
 
 use phigram_grammar::ast::Subreading;
-use phigram_grammar::cg::{Section, SetRef, StepId};
+use phigram_grammar::cg::{Section, SetRef};
 use phigram_grammar::{RuleFlags, RuleType};
 
 use super::{Frame, Tester};
 use crate::cohort::{Cohort, Pile, Spot};
 use crate::reading::{Part, Reading};
+use crate::stretch::Turn;
 use crate::trace::Miss;
 
 pub(crate) struct Matches {
@@ -18,7 +19,7 @@ pub(crate) struct Matches {
 
 impl<'a> Tester<'a> {
     /// `order` is that of its tests, if they change places.
-    pub fn matches(&mut self, cohort: &'a Cohort, mut order: Option<&mut Vec<StepId>>) -> Result<Matches, Miss> {
+    pub fn matches(&mut self, cohort: &'a Cohort, mut order: Option<&mut [usize]>) -> Result<Matches, Miss> {
         self.check_cohort(cohort)?;
         let (rule, plan) = (self.rule(), self.rule_plan());
         if plan.needs_ambiguity
@@ -53,12 +54,12 @@ impl<'a> Tester<'a> {
                 miss = if part.mapped && miss == Miss::NoTarget { Miss::Mapped } else { miss };
                 continue;
             }
-            self.frame = Frame { target, wildcards: Default::default(), ..outer.clone() };
+            self.frame.restart(&outer, target);
             if !self.is_in(plan.target, cohort, part) {
                 continue;
             }
             targeted.extend((rule.kind == RuleType::Iff).then(|| self.frame.clone()));
-            let holds = known.unwrap_or_else(|| self.run_tests(cohort, order.as_deref_mut()));
+            let holds = known.unwrap_or_else(|| self.run_noted_tests(cohort, order.as_deref_mut()));
             known = plan.is_pure.then_some(holds);
             if holds {
                 passed.push(self.frame.clone());
@@ -146,12 +147,33 @@ impl<'a> Tester<'a> {
         })
     }
 
-    fn run_tests(&mut self, cohort: &'a Cohort, order: Option<&mut Vec<StepId>>) -> bool {
+    fn run_noted_tests(&mut self, cohort: &'a Cohort, order: Option<&mut [usize]>) -> bool {
+        let order = match order {
+            Some(order) if self.turns.is_some() => order,
+            order => return self.run_tests(cohort, order),
+        };
+        let (frame, mut turn) = (self.frame.clone(), Turn::new(self.rule));
+        self.only_asks = true;
+        for (index, &test) in self.rule().tests.iter().enumerate() {
+            (self.frame.mark, self.would_blind) = (cohort.id, false);
+            self.templates.leave_all();
+            let holds = self.holds(test, cohort);
+            turn.note(index, holds, self.would_blind);
+        }
+        (self.frame, self.only_asks) = (frame, false);
+        let before = turn.can_blind().then(|| order.to_vec());
+        let holds = self.run_tests(cohort, Some(order));
+        turn.made(before, (!holds).then_some(order[0]));
+        self.turns.get_or_insert_default().push(turn);
+        holds
+    }
+
+    fn run_tests(&mut self, cohort: &'a Cohort, order: Option<&mut [usize]>) -> bool {
         let rule = self.rule();
         let first_mark = if matches!(rule.section, Section::Within(_)) { self.frame.mark } else { cohort.id };
         let mut contexts = Vec::new();
         for index in 0..rule.tests.len() {
-            let test = order.as_deref().unwrap_or(&rule.tests)[index];
+            let test = rule.tests[order.as_ref().map_or(index, |order| order[index])];
             if !rule.flags.contains(RuleFlags::REMEMBERX) {
                 self.frame.mark = first_mark;
             }

@@ -175,9 +175,17 @@ impl Combination {
     /// Over the open alphabet any dozen rules that begin with different tags blow up, since one
     /// reading might begin them all. So that alphabet is used only for rules that multiply states
     /// even on typical readings.
-    pub fn find(rules: &[(&LocalRule, &RuleAnalysis)], interrupt: &dyn Fn()) -> Option<Self> {
-        let growth = |index: usize| rules[index].1.typical_states as f64 / (rules[index].0.length() + 1) as f64;
-        let mut order: Vec<usize> = (0..rules.len()).filter(|&index| rules[index].1.blowup.is_none()).collect();
+    ///
+    /// A literal rule comes with no analysis. Those do not multiply one another's states, so only some are tried.
+    pub fn find(rules: &[(&LocalRule, Option<&RuleAnalysis>)], interrupt: &dyn Fn()) -> Option<Self> {
+        const LITERAL_RULES: usize = 1000;
+        let growth = |index: usize| {
+            rules[index].1.map_or(1.0, |own| own.typical_states as f64 / (rules[index].0.length() + 1) as f64)
+        };
+        let mut literal = 0..LITERAL_RULES;
+        let is_tried =
+            |&index: &usize| rules[index].1.map_or_else(|| literal.next().is_some(), |own| own.blowup.is_none());
+        let mut order: Vec<usize> = (0..rules.len()).filter(is_tried).collect();
         // A loop keeps a match open without adding states, so growth alone would rank it too low.
         let suspicion: Vec<f64> = (0..rules.len())
             .map(|index| growth(index) + f64::from(u8::from(rules[index].0.patterns().any(has_loop))))
@@ -188,7 +196,7 @@ impl Combination {
         search(&multiplying, Alphabet::Open).or_else(|| search(&order, Alphabet::Typical))
     }
 
-    fn among(order: &[usize], rules: &[(&LocalRule, &RuleAnalysis)], gauge: &Gauge<'_>) -> Option<Self> {
+    fn among(order: &[usize], rules: &[(&LocalRule, Option<&RuleAnalysis>)], gauge: &Gauge<'_>) -> Option<Self> {
         const THINNED: usize = 24;
         let pick = |indices: &[usize]| -> Vec<&LocalRule> { indices.iter().map(|&index| rules[index].0).collect() };
         let blows_up = |indices: &[usize]| indices.len() > 1 && gauge.blows_up(&pick(indices)) == Some(true);

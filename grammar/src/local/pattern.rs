@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
 use super::Approximation;
-use crate::Set;
 use crate::ast::{Demand, Repetition};
 use crate::fingerprint::{Fingerprint, by_fingerprint};
+use crate::{Set, SetKind};
 
 /// A pattern with every name in it replaced by what it names. It has the shape of its
 /// [`PatternExpression`](crate::ast::PatternExpression), so a [`Place`] fits both.
@@ -163,6 +163,25 @@ impl LocalRule {
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
         let then = if let Demand::Then(pattern) = &self.demand { Some(pattern) } else { None };
         std::iter::once(&self.pattern).chain(then)
+    }
+
+    /// Its sets, if it forbids just one sequence of them.
+    pub fn sequence(&self) -> Option<Vec<&Set>> {
+        let parts = match self.pattern.kind() {
+            _ if self.demand != Demand::Never => return None,
+            PatternKind::Sequence(parts) => parts,
+            _ => std::slice::from_ref(&self.pattern),
+        };
+        parts.iter().map(|part| if let PatternKind::Reading(set, _) = part.kind() { Some(set) } else { None }).collect()
+    }
+
+    /// Whether it forbids a few words, each given by plain tags. Its automaton then needs no building to be harmless.
+    pub fn is_literal(&self) -> bool {
+        let is_literal = |set: &&Set| {
+            matches!(set.kind(), SetKind::List(entries) if entries.len() == 1 && !entries[0].is_empty())
+                && !set.has_special_tags()
+        };
+        self.length() < 10 && self.sequence().is_some_and(|sets| sets.iter().all(is_literal))
     }
 
     pub fn length(&self) -> u64 {

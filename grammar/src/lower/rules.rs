@@ -173,7 +173,7 @@ impl Lowering<'_> {
             // `(N)` and `(A)` are valid positions with no set, but likelier sets with no position.
             if !has_set && node.text().chars().all(char::is_alphabetic) {
                 Err(NEEDS_POSITION.into())
-            } else if has_set && !self.text[node.span().end as usize..].starts_with(' ') {
+            } else if has_set && !self.text[node.span().end as usize..].starts_with([' ', '\u{a0}']) {
                 Err("a position needs a plain space after it; vislcg3 takes no tab, line break or bracket here".into())
             } else {
                 Ok(position)
@@ -184,5 +184,5 @@ impl Lowering<'_> {
 }
 
 fn flag(word: Node<'_>) -> Option<RuleFlags> {
-    RuleFlags::all().iter_names().find(|(name, _)| is_word(word, name)).map(|(_, flag)| flag)
+    RuleFlags::from_name(&word.text().to_ascii_uppercase())
 }

@@ -11,7 +11,14 @@ pub(crate) struct Expression {
     tag: Tag,
     /// Text that every match holds, folded if case is ignored.
     literal: String,
+    /// The [`byte_mask`] of that.
+    pub bytes: u128,
     compiled: OnceLock<Option<Regex>>,
+}
+
+/// A bit for each byte of the text, modulo 128.
+pub(super) fn byte_mask(text: &str) -> u128 {
+    text.bytes().fold(0, |mask, byte| mask | 1 << (byte % 128))
 }
 
 impl Expression {
@@ -20,10 +27,11 @@ impl Expression {
         let mut runs = vec![String::new()];
         add_literals(&Expr::parse_tree(&tag.regex_source().ok()?).ok()?.expr, &mut runs);
         let literal = runs.into_iter().max_by_key(String::len).unwrap_or_default();
-        let mut expression = Self { tag: tag.clone(), literal, compiled: OnceLock::new() };
+        let mut expression = Self { tag: tag.clone(), literal, bytes: 0, compiled: OnceLock::new() };
         if expression.ignores_case() {
             expression.literal = fold(&expression.literal);
         }
+        expression.bytes = byte_mask(&expression.literal);
         // Only with these can an expression that parses fail to compile.
         let is_sure = !["\\", "{", "(?", "[:"].iter().any(|sign| tag.text.contains(sign));
         (is_sure || expression.regex().is_some()).then_some(expression)

@@ -1,0 +1,19 @@
+//! Many small objects are slow to hand to another core, and one block of bytes is not.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Packed(Arc<Vec<u8>>);
+
+impl Packed {
+    pub fn new(value: &(impl Serialize + ?Sized)) -> Self {
+        Self(Arc::new(postcard::to_stdvec(value).expect("plain data can be written")))
+    }
+
+    /// `T` must have the shape of what was packed.
+    pub fn open<'a, T: Deserialize<'a>>(&'a self) -> T {
+        postcard::from_bytes(&self.0).expect("it is opened as what it is")
+    }
+}

@@ -1,0 +1,121 @@
+//! Takes a stream through a grammar on several threads, with the result that one would give.
+//!
+//! One thread reads, and cuts the stream into batches. Workers run them as stretches. The caller's
+//! thread takes the results in order, and itself runs again any that guessed wrongly.
+
+use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use phigram_engine::{Carry, Engine, Independence, Output, Plan, Stretch};
+use phigram_stream::{Format, Item};
+
+use crate::batches::{Batch, Cut, Cutter};
+use crate::pipeline::Equipment;
+use crate::{Error, Pipeline, Source};
+
+type Job = (Arc<Batch>, Sender<Vec<Stretch>>);
+
+enum Next {
+    Stretch(Arc<Batch>, Receiver<Vec<Stretch>>),
+    Rest(Vec<Item>),
+}
+
+impl Pipeline<'_> {
+    pub(crate) fn run_in_parallel(
+        &self,
+        plan: &Plan<'_>,
+        independence: &Independence,
+        source: Source<'_>,
+        take: impl FnMut(Output) -> Result<(), Error>,
+    ) -> Result<Vec<u64>, Error> {
+        let (jobs, waiting) = channel::<Job>();
+        let (queue, ordered) = sync_channel(2 * self.threads);
+        let (waiting, guess, options) = (&Mutex::new(waiting), &Mutex::new(Carry::default()), &plan.options);
+        let format = self.may_write.then_some(source.format);
+        std::thread::scope(|scope| {
+            let reader = crate::spawn(scope, move || {
+                let (mut cutter, mut workers) = (Cutter::new(independence, self.batch), 0);
+                let read = self.read(source, options, |item| {
+                    let next = match cutter.push(item) {
+                        None => return Ok(()),
+                        Some(Cut::Rest(items)) => Next::Rest(items),
+                        Some(Cut::Batch(batch)) => {
+                            if workers < self.threads {
+                                workers += 1;
+                                crate::spawn(scope, move || self.work(options, independence, format, waiting, guess))?;
+                            }
+                            let (batch, (done, result)) = (Arc::new(batch), channel());
+                            let _ = jobs.send((batch.clone(), done));
+                            Next::Stretch(batch, result)
+                        }
+                    };
+                    queue.send(next).map_err(|_| Error::Stopped)
+                });
+                let _ = queue.send(Next::Rest(cutter.rest()));
+                read
+            })?;
+            let firings = self.gather(plan, independence, ordered, guess, take)?;
+            reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map(|()| firings)
+        })
+    }
+
+    fn work(
+        &self,
+        options: &phigram_engine::Options,
+        independence: &Independence,
+        format: Option<Format>,
+        jobs: &Mutex<Receiver<Job>>,
+        guess: &Mutex<Carry>,
+    ) {
+        let (plan, mut equipment) = (self.plan(options.clone()).ok(), Equipment::new(self));
+        let write = |output: Output| {
+            let (Output::Window(words), Some(format), mut text) = (&output, format, Vec::new()) else { return output };
+            let written = format.write_window(words, options.apertium_style(), &mut text).ok();
+            written.and_then(|()| String::from_utf8(text).ok()).map_or(output, Output::Text)
+        };
+        while let Some((batch, done)) = jobs.lock().ok().and_then(|jobs| jobs.recv().ok()) {
+            let Some(plan) = &plan else { continue };
+            let (engine, guess) =
+                (Engine::new(plan, equipment.host()), guess.lock().unwrap_or_else(PoisonError::into_inner).clone());
+            let mut stretches =
+                engine.run_stretches(&guess, batch.parts(0), batch.own.end, independence.looks_out, &write);
+            let _ = done.send(stretches.split_off(batch.own.start));
+        }
+    }
+
+    fn gather(
+        &self,
+        plan: &Plan<'_>,
+        independence: &Independence,
+        ordered: Receiver<Next>,
+        guess: &Mutex<Carry>,
+        mut take: impl FnMut(Output) -> Result<(), Error>,
+    ) -> Result<Vec<u64>, Error> {
+        let (mut equipment, mut carry) = (Equipment::new(self), Carry::default());
+        let mut firings = vec![0; self.grammar.cg.rules.len()];
+        let mut ordered = ordered.into_iter().peekable();
+        while let Some(Next::Stretch(batch, result)) = ordered.next_if(|next| matches!(next, Next::Stretch(..))) {
+            let mut guessed = result.recv().unwrap_or_default().into_iter();
+            for part in batch.own.clone() {
+                let right = guessed.next().and_then(|mut stretch| carry.follow(&mut stretch, plan).then_some(stretch));
+                let stretch = right.unwrap_or_else(|| {
+                    let engine = Engine::new(plan, equipment.host());
+                    let mut stretch = engine
+                        .run_stretches(&carry, batch.parts(part), 1, independence.looks_out, &|output| output)
+                        .remove(0);
+                    assert!(carry.follow(&mut stretch, plan), "a stretch that starts from the truth is right");
+                    stretch
+                });
+                stretch.fired.iter().for_each(|rule| firings[rule.index()] += 1);
+                stretch.outputs.into_iter().try_for_each(&mut take)?;
+            }
+            *guess.lock().unwrap_or_else(PoisonError::into_inner) = carry.guess();
+        }
+        let mut engine = Engine::new(plan, equipment.host());
+        engine.resume(&carry);
+        let mut rest = ordered.flat_map(|next| if let Next::Rest(items) = next { items } else { Vec::new() });
+        rest.try_for_each(|item| engine.push(item).into_iter().try_for_each(&mut take))?;
+        engine.finish().into_iter().try_for_each(take)?;
+        Ok(firings.iter().zip(engine.firings()).map(|(earlier, last)| earlier + last).collect())
+    }
+}

@@ -1,0 +1,83 @@
+//! Findings for CI services: GitHub's workflow commands, and SARIF 2.1.0.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::path::Path;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use phigram_analysis::{Code, Findings, Location, Severity};
+use serde_json::{Value, json};
+
+use crate::report;
+
+fn name(location: &Location) -> String {
+    report::portable(Path::new(&report::name(&location.path)))
+}
+
+pub fn github(findings: &Findings, out: &mut impl Write) -> io::Result<()> {
+    let data = |text: &str| report::printable(text).replace('%', "%25").replace('\n', "%0A");
+    for found in &findings.diagnostics {
+        let level = match found.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Info | Severity::Hint => "notice",
+        };
+        let file = data(&name(&found.location)).replace(':', "%3A").replace(',', "%2C");
+        let [(line, column), (end_line, end_column)] = report::lines_and_columns(findings, &found.location);
+        // GitHub takes columns only within one line.
+        let columns = if line == end_line { format!(",col={column},endColumn={end_column}") } else { String::new() };
+        let (code, message) = (found.code.name(), data(&found.message));
+        writeln!(out, "::{level} file={file},line={line},endLine={end_line}{columns},title={code}::{message}")?;
+    }
+    Ok(())
+}
+
+/// Braces would be placeholders, and `[a](b)` a link.
+fn message(text: &str) -> Value {
+    let text = text.replace('{', "{{").replace('}', "}}");
+    let plain =
+        if text.contains("](") { text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]") } else { text };
+    json!({ "text": plain })
+}
+
+fn level(severity: Severity) -> &'static str {
+    if matches!(severity, Severity::Error | Severity::Warning) { severity.name() } else { "note" }
+}
+
+pub fn sarif(findings: &Findings) -> Value {
+    const IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+    let place = |location: &Location| {
+        let (name, [start, end]) = (name(location), report::lines_and_columns(findings, location));
+        let encoded = utf8_percent_encode(&name, IN_PATHS).to_string();
+        let uri = if Path::new(&name).is_absolute() {
+            format!("file:///{}", encoded.trim_start_matches('/'))
+        } else {
+            encoded
+        };
+        let region = json!({ "startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1 });
+        json!({ "artifactLocation": { "uri": uri }, "region": region })
+    };
+    let codes: BTreeSet<Code> = findings.diagnostics.iter().map(|found| found.code).collect();
+    let rules = codes.iter().map(|code| {
+        json!({
+            "id": code.name(), "shortDescription": message(code.summary()),
+            "help": { "text": message(code.explanation())["text"], "markdown": code.explanation().replace('{', "{{").replace('}', "}}") },
+            "defaultConfiguration": { "level": level(code.severity()) },
+        })
+    });
+    let results = findings.diagnostics.iter().map(|found| {
+        let related = found.related.iter().enumerate().map(|(id, related)| {
+            json!({ "id": id, "physicalLocation": place(&related.location), "message": message(&related.message) })
+        });
+        json!({
+            "ruleId": found.code.name(), "ruleIndex": codes.range(..found.code).count(), "level": level(found.severity),
+            "message": message(&found.message), "locations": [{ "physicalLocation": place(&found.location) }],
+            "relatedLocations": Value::from_iter(related),
+        })
+    });
+    let driver = json!({ "name": "phigram", "version": env!("CARGO_PKG_VERSION"), "rules": Value::from_iter(rules) });
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0",
+        "runs": [{ "tool": { "driver": driver }, "columnKind": "unicodeCodePoints", "results": Value::from_iter(results) }],
+    })
+}
