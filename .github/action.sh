@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# The steps of action.yml. Its inputs come as variables, so that none is ever read as shell code.
+set -euo pipefail
+
+if [ "$1" = identify ]; then
+  cd "$GITHUB_ACTION_PATH"
+  files=$(find . \( -name .git -o -name target -o -name node_modules -o -name .cache \) -prune -o -type f -print | LC_ALL=C sort)
+  echo "hash=$(git hash-object --stdin-paths <<<"$files" | git hash-object --stdin)" >>"$GITHUB_OUTPUT"
+  exit
+fi
+
+phigram=$RUNNER_TEMP/phigram/bin/phigram
+[ -x "$phigram" ] || cargo install --locked --path "$GITHUB_ACTION_PATH" --root "$RUNNER_TEMP/phigram"
+
+arguments=()
+[ -z "$BASELINE" ] || arguments+=("--baseline=$BASELINE")
+[ "$DENY_WARNINGS" != true ] || arguments+=(--deny warnings)
+arguments+=(--)
+while IFS= read -r path; do
+  [ -z "$path" ] || arguments+=("$path")
+done <<<"$PATHS"
+
+[ -z "$SARIF" ] || "$phigram" check --format sarif "${arguments[@]}" >"$SARIF" || [ $? = 1 ]
+"$phigram" check --format github "${arguments[@]}"

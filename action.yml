@@ -1,0 +1,32 @@
+name: phigram
+description: Lint Constraint Grammar files and run their samples
+inputs:
+  paths:
+    description: Files and folders to check, one on each line
+    default: .
+  baseline:
+    description: A file of known findings, which are left out
+    default: ""
+  deny-warnings:
+    description: Fail on warnings too
+    default: "true"
+  sarif:
+    description: Also write the findings to this file, as SARIF
+    default: ""
+runs:
+  using: composite
+  steps:
+    - id: source
+      shell: bash
+      run: bash "$GITHUB_ACTION_PATH/.github/action.sh" identify
+    - uses: actions/cache@v4
+      with:
+        path: ${{ runner.temp }}/phigram
+        key: phigram-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.hash }}
+    - shell: bash
+      run: bash "$GITHUB_ACTION_PATH/.github/action.sh" check
+      env:
+        PATHS: ${{ inputs.paths }}
+        BASELINE: ${{ inputs.baseline }}
+        DENY_WARNINGS: ${{ inputs.deny-warnings }}
+        SARIF: ${{ inputs.sarif }}
