@@ -8,10 +8,13 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use phigram_analysis::{Code, Findings, Location, Severity};
 use serde_json::{Value, json};
 
-use crate::report;
+use crate::{explain, report};
 
+/// GitHub counts from the repository's root, wherever a step runs.
 fn name(location: &Location) -> String {
-    report::portable(Path::new(&report::name(&location.path)))
+    let root = std::env::var_os("GITHUB_WORKSPACE").and_then(|root| Path::new(&root).canonicalize().ok());
+    let inside = root.and_then(|root| location.path.strip_prefix(root).ok());
+    report::portable(inside.unwrap_or(Path::new(&report::name(&location.path))))
 }
 
 pub fn github(findings: &Findings, out: &mut impl Write) -> io::Result<()> {
@@ -60,8 +63,8 @@ pub fn sarif(findings: &Findings) -> Value {
     let codes: BTreeSet<Code> = findings.diagnostics.iter().map(|found| found.code).collect();
     let rules = codes.iter().map(|code| {
         json!({
-            "id": code.name(), "shortDescription": message(code.summary()),
-            "help": { "text": message(code.explanation())["text"], "markdown": code.explanation().replace('{', "{{").replace('}', "}}") },
+            "id": code.name(), "shortDescription": message(explain::plain(code.summary()).trim_end()),
+            "help": message(&explain::plain(code.explanation())),
             "defaultConfiguration": { "level": level(code.severity()) },
         })
     });

@@ -60,7 +60,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Arguments::try_parse_from(Options::unbundled(words)).map_err(|why| Failure::Trouble(why.to_string()))?.options;
     let pipeline = Pipeline {
         always_filters: arguments.paths,
-        may_write: true,
+        only_writes: true,
         threads: rayon::current_num_threads(),
         ..Pipeline::new(&arguments.grammar, grammar, arguments.allow_commands, &report::say)
     };

@@ -22,6 +22,7 @@ const STEPS: u64 = 40_000_000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
+    /// The grammar's source text
     grammar: PathBuf,
     /// Only the rules with this name, or the CG rules whose keyword is on this line
     #[arg(long, value_name = "NAME")]

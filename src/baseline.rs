@@ -71,20 +71,21 @@ impl Baseline {
         }
     }
 
-    /// Takes out the findings that it has. Gives how many those were, and how many of its own are gone from these files.
-    pub fn subtract(&self, findings: &mut Findings, snapshot: &Snapshot) -> (usize, usize) {
+    /// Takes out the findings that it has. Gives those, and how many of its own are gone from these files.
+    pub fn subtract(&self, findings: &mut Findings, snapshot: &Snapshot) -> (Vec<Diagnostic>, usize) {
         let mut known = BTreeMap::<&Entry, usize>::new();
         self.entries.iter().for_each(|entry| *known.entry(entry).or_default() += 1);
         let mut all = std::mem::take(&mut findings.diagnostics);
-        let before = all.len();
-        all.retain(|found| {
-            let left = known.get_mut(&self.entry(found, findings, snapshot)).filter(|left| **left > 0);
-            left.map(|left| *left -= 1).is_none()
-        });
+        let hidden = all
+            .extract_if(.., |found| {
+                let left = known.get_mut(&self.entry(found, findings, snapshot)).filter(|left| **left > 0);
+                left.map(|left| *left -= 1).is_some()
+            })
+            .collect();
         findings.diagnostics = all;
         let checked = self.checked(findings);
         let gone = known.iter().filter(|(entry, _)| checked.contains(&entry.file)).map(|(_, left)| left).sum();
-        (before - findings.diagnostics.len(), gone)
+        (hidden, gone)
     }
 
     fn checked(&self, findings: &Findings) -> BTreeSet<String> {
@@ -93,13 +94,20 @@ impl Baseline {
 
     /// Files that were not checked keep their entries, unless they are gone.
     pub fn update(&mut self, findings: &Findings, snapshot: &Snapshot) -> Result<(), Failure> {
-        let (checked, mut entries) = (self.checked(findings), std::mem::take(&mut self.entries));
+        let (checked, mut entries) = (self.checked(findings), self.entries.clone());
         entries.retain(|entry| !checked.contains(&entry.file) && self.folder().join(&entry.file).exists());
         let loud = findings.diagnostics.iter().filter(|found| found.severity != Severity::Hint);
         entries.extend(loud.map(|found| self.entry(found, findings, snapshot)));
         entries.sort();
+        let mut surplus = BTreeMap::<&Entry, isize>::new();
+        for (entries, sign) in [(&entries, 1), (&self.entries, -1)] {
+            entries.iter().for_each(|entry| *surplus.entry(entry).or_default() += sign);
+        }
+        let [added, dropped] = [1, -1].map(|sign| surplus.values().map(|count| (sign * count).max(0)).sum::<isize>());
         self.entries = entries;
-        self.write().map_err(|why| Failure::at(&self.path, why))
+        self.write().map_err(|why| Failure::at(&self.path, why))?;
+        report::say(&format!("{}: {added} added, {dropped} dropped", report::name(&self.path)));
+        Ok(())
     }
 
     /// With a line for each finding, so that a change is easy to review.

@@ -69,9 +69,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             baseline.update(&findings, &snapshot)?;
         }
         let (known, gone) = baseline.subtract(&mut findings, &snapshot);
-        remarks += &format!("; the baseline hides {}", counted(known, "finding"));
+        remarks += &format!("; the baseline hides {}", counted(known.len(), "finding"));
+        let errors = known.iter().filter(|found| found.severity == Severity::Error).count();
+        remarks.extend((errors > 0).then(|| format!(" ({})", counted(errors, "error"))));
         remarks.extend((gone > 0).then(|| format!(", and --update-baseline would drop {gone} mended")));
     }
+    let skipped = findings.samples.iter().filter(|sample| sample.skipped.is_some()).count();
+    remarks
+        .extend((skipped > 0).then(|| format!("; {} not run (`phigram test` tells why)", counted(skipped, "sample"))));
     let count = |severity: Severity| findings.diagnostics.iter().filter(|found| found.severity == severity).count();
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     let sample_failed = findings
@@ -103,7 +108,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     .and_then(|()| out.flush());
     opened.finish()?;
-    if errors > 0 || sample_failed || (warnings > 0 && arguments.deny.is_some()) {
+    if errors > 0 || sample_failed || ((warnings > 0 || opened.paths.is_empty()) && arguments.deny.is_some()) {
         return Err(Failure::Findings);
     }
     Ok(written?)

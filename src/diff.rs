@@ -15,7 +15,9 @@ use crate::{Failure, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
+    /// The grammar as it was
     old: PathBuf,
+    /// The grammar as it is
     new: PathBuf,
     /// Analysed text in the CG or the Apertium format [default: the new grammar's corpus]
     corpus: Vec<PathBuf>,
@@ -106,6 +108,6 @@ fn to_json(name: &str, difference: &Difference) -> Value {
     });
     json!({
         "file": name, "line": difference.words[0].line, "words": words(difference), "changes": Value::from_iter(changes),
-        "was_rejected": difference.rejected[0], "is_rejected": difference.rejected[1], "is_reordered": difference.is_reordered,
+        "was_rejected": difference.rejected[0].is_some(), "is_rejected": difference.rejected[1].is_some(), "is_reordered": difference.is_reordered,
     })
 }

@@ -15,7 +15,7 @@ pub struct Arguments {
     /// Disambiguated text in the CG or the Apertium format; - for standard input
     #[arg(required = true)]
     corpus: Vec<PathBuf>,
-    /// Take the sentence delimiters and the mapping prefix from this grammar
+    /// Read the text as this grammar does, and INCLUDE it in the draft
     #[arg(short, long)]
     grammar: Option<PathBuf>,
     /// Forbid only the pairs that would occur at least N times if words came in any order
@@ -40,6 +40,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         writeln!(out, "# All the readings of {} were counted.", counted(ambiguous_words, "ambiguous word"))?;
     }
     writeln!(out, "# These tags are never neighbours there. Keep the rules that hold for the language.")?;
+    if let Some(name) = arguments.grammar.as_deref().map(report::portable) {
+        let is_plain =
+            !name.contains(|letter: char| letter.is_whitespace() || letter.is_control() || ";#$~\\".contains(letter));
+        writeln!(out, "\n# They need the delimiters and other settings of the grammar.")?;
+        writeln!(out, "{}", if is_plain { format!("INCLUDE {name} ;") } else { "# INCLUDE it here.".into() })?;
+    }
     let gaps = neighbours.gaps(arguments.expected.into());
     for Gap { tags: [left, right], expected } in &gaps {
         let token =

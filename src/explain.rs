@@ -19,13 +19,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let text = match &arguments.code {
         Some(name) => {
             let code: Code = name.parse().map_err(Failure::Trouble)?;
-            format!("{} ({})\n\n{}", code.name(), code.severity().name(), for_terminal(code.explanation()))
+            format!("{} ({})\n\n{}", code.name(), code.severity().name(), plain(code.explanation()))
         }
         None if arguments.markdown => Code::reference(),
         None => {
-            let line = |code: &Code| {
-                format!("{:<20} {:<8} {}", code.name(), code.severity().name(), for_terminal(code.summary()))
-            };
+            let line =
+                |code: &Code| format!("{:<20} {:<8} {}", code.name(), code.severity().name(), plain(code.summary()));
             Code::ALL.iter().map(line).collect()
         }
     };
@@ -33,7 +32,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// With examples indented in place of their fences, and links as their text and their page.
-fn for_terminal(markdown: &str) -> String {
+pub fn plain(markdown: &str) -> String {
     let mut is_example = false;
     let lines = markdown.lines().filter_map(|line| {
         is_example ^= line.starts_with("```");

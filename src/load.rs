@@ -57,6 +57,9 @@ impl Paths {
                 Err(other) => return Err(other),
             }
         }
+        if opened.paths.is_empty() && opened.troubles.is_empty() {
+            report::say("no .cg3, .rlx, .cg2 or .lg file was found; hidden files and those in .gitignore are skipped");
+        }
         Ok(opened)
     }
 }
@@ -92,8 +95,17 @@ fn grammars(path: &Path) -> Vec<Result<PathBuf, Failure>> {
 fn open(workspace: &mut Workspace<Disk>, given: &Path) -> Result<PathBuf, Failure> {
     let path = Disk::identify(given);
     let text = Disk.read(&path).map_err(|why| Failure::at(given, why))?;
+    if Dialect::of(&path).is_none() && is_analysed_text(&text) {
+        return Err(Failure::at(given, "this looks like analysed text, not a grammar"));
+    }
     workspace.open(&path, Dialect::of(&path).unwrap_or(Dialect::Cg3), &text);
     Ok(path)
+}
+
+fn is_analysed_text(text: &str) -> bool {
+    let mut lines = text.trim_start().lines();
+    let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
+    (first.starts_with(['^', '[']) && first.contains('$')) || (first.starts_with("\"<") && second.starts_with("\t\""))
 }
 
 /// Reports the errors if the grammar does not compile.

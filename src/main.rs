@@ -23,6 +23,7 @@ mod test;
 use std::io;
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 use phigram_engine::Options;
 
@@ -144,7 +145,17 @@ fn main() -> ExitCode {
         .map_err(|error| (Options::refusal(&error), error))
     {
         Ok(arguments) => arguments.command,
-        Err((None, error)) => error.exit(),
+        Err((None, mut error)) => {
+            let is_extra = |word: &ContextValue| !word.to_string().starts_with('-');
+            if error.kind() == ErrorKind::UnknownArgument
+                && error.get(ContextKind::InvalidArg).is_some_and(is_extra)
+                && std::env::args_os().nth(1).is_some_and(|command| command == "apply")
+            {
+                let tip = "the grammar goes after -g, and the text after -I or on standard input";
+                error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+            }
+            error.exit()
+        }
         Err((Some(refusal), _)) => {
             report::say(&refusal);
             return ExitCode::from(2);

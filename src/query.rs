@@ -24,7 +24,7 @@ pub struct Arguments {
     pattern: String,
     /// Analysed text in the CG or the Apertium format; - for standard input [default: the grammar's corpus]
     corpus: Vec<PathBuf>,
-    /// Take sets, patterns and sentence delimiters from this grammar
+    /// Take sets, patterns, sentence delimiters and the order of sub-readings from this grammar
     #[arg(short, long)]
     grammar: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Human)]

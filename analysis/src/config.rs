@@ -90,8 +90,10 @@ pub(crate) struct Config<'a> {
 impl Config<'_> {
     /// The keys at the top hold for every grammar, and each `[[grammar]]` that matches overrides them.
     pub fn settings(&self, grammar: &Path) -> Result<Settings, Diagnostic> {
-        let top: Table =
-            toml::from_str(self.text).map_err(|error| self.error(error.span().unwrap_or_default(), error.message()))?;
+        let top: Table = toml::from_str(self.text).map_err(|error| {
+            let message = error.message().replace("expected a sequence", "expected a list, as in [\"one\", \"two\"]");
+            self.error(error.span().unwrap_or_default(), &message)
+        })?;
         let folder = self.path.parent().unwrap_or(&self.path);
         let mut settings = Settings::default();
         let tables = top.grammar.as_ref().map_or(&[][..], |tables| tables.get_ref());
@@ -129,7 +131,10 @@ impl Config<'_> {
         for (code, level) in table.levels.iter().flatten() {
             let severity = Severity::ALL.into_iter().find(|severity| severity.name() == level.get_ref());
             if severity.is_none() && level.get_ref() != "off" {
-                return Err(self.error(level.span(), "a level is error, warning, info, hint or off"));
+                return Err(self.error(
+                    level.span(),
+                    "a level is error, warning, info, hint or off; other keys must stand above [levels]",
+                ));
             }
             settings
                 .levels

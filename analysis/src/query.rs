@@ -125,9 +125,12 @@ fn mistake(program: &Program, used: Use<'_>) -> Option<(Span, String)> {
         Use::Set(expression, _) => expression.operands.iter().find_map(|(_, operand)| {
             let set = program.sets.operand(operand, u32::MAX);
             let message = match operand {
-                Operand::Name(name, _) if program.sets.latest(&name.text).is_none() => {
-                    undefined("set", &name.text, program.sets.names(u32::MAX).collect(), format!("({})", name.text))
-                }
+                Operand::Name(name, _) if program.sets.latest(&name.text).is_none() => undefined(
+                    "set",
+                    &name.text,
+                    program.sets.names(u32::MAX).collect(),
+                    format!("({})", name.text.trim_matches(['<', '>'])),
+                ),
                 _ if !set.is_known() => "this set has an error".into(),
                 _ => format!("a query tests each reading by itself, so it cannot use {}", set.obstacle()?),
             };

@@ -29,18 +29,18 @@ pub struct Hit {
 pub struct Difference {
     pub words: Vec<Cohort>,
     pub changes: Vec<WordChange>,
-    /// By the old grammar's local rules, and by the new one's.
-    pub rejected: [bool; 2],
+    /// Where and by what it is rejected in the old grammar, and in the new one.
+    pub rejected: [Option<String>; 2],
     pub is_reordered: bool,
 }
 
 impl Difference {
     /// What differs besides readings.
-    pub fn remark(&self) -> Option<&'static str> {
-        match self.rejected {
-            [false, true] => Some("it is now rejected"),
-            [true, false] => Some("it is no longer rejected"),
-            _ => self.is_reordered.then_some("its words come in another order"),
+    pub fn remark(&self) -> Option<String> {
+        match &self.rejected {
+            [None, Some(how)] => Some(format!("it is now {how}")),
+            [Some(_), None] => Some("it is no longer rejected".into()),
+            _ => self.is_reordered.then(|| "its words come in another order".into()),
         }
     }
 }
@@ -105,8 +105,8 @@ pub fn differences(
         }
         let [old, new] = results.each_ref().map(|result| result.words.iter().map(|word| (word.serial, &word.form)));
         let is_reordered = changes.is_empty() && !old.eq(new);
-        let rejected = results.map(|result| result.is_rejected);
-        let differs = !changes.is_empty() || is_reordered || rejected[0] != rejected[1];
+        let rejected = results.map(|result| result.rejected);
+        let differs = !changes.is_empty() || is_reordered || rejected[0].is_some() != rejected[1].is_some();
         take(differs.then_some(Difference { words, changes, rejected, is_reordered }))
     })
 }
@@ -129,7 +129,7 @@ fn unshared([mut old, mut new]: [Vec<String>; 2]) -> [Vec<String>; 2] {
 struct Effect {
     words: Vec<Cohort>,
     fired: Vec<(Actor, usize)>,
-    is_rejected: bool,
+    rejected: Option<String>,
 }
 
 impl Effect {
@@ -144,7 +144,7 @@ impl Effect {
 enum Event {
     Window(Vec<Cohort>),
     Fired(Vec<(Actor, usize)>),
-    Rejected(usize),
+    Rejected(usize, String),
     Failed(Error),
 }
 
@@ -152,7 +152,7 @@ enum Event {
 struct Side {
     events: Receiver<Event>,
     ahead: Effect,
-    rejected: Vec<usize>,
+    rejected: Vec<(usize, String)>,
     /// The first serial number in the last window that has come.
     reached: usize,
 }
@@ -163,7 +163,7 @@ fn side_by_side(
     corpus: &Path,
     mut take: impl FnMut(Vec<Cohort>, [Effect; 2]) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    if corpus.exists() && !corpus.is_file() || corpus == Path::new("-") {
+    if corpus.exists() && !corpus.is_file() && !corpus.is_dir() || corpus == Path::new("-") {
         return Err(Error::at(corpus, "this corpus is read more than once, so it must be an ordinary file"));
     }
     // Both read the same text, and find the same faults in it.
@@ -206,7 +206,7 @@ impl Side {
                     self.ahead.words.extend(words);
                 }
                 Ok(Event::Fired(firings)) => self.ahead.fired.extend(firings),
-                Ok(Event::Rejected(serial)) => self.rejected.push(serial),
+                Ok(Event::Rejected(serial, how)) => self.rejected.push((serial, how)),
                 Ok(Event::Failed(error)) => return Err(error),
                 Err(_) => self.reached = usize::MAX,
             }
@@ -214,7 +214,7 @@ impl Side {
         Ok(Effect {
             words: self.ahead.words.extract_if(.., |word| word.serial <= last).collect(),
             fired: self.ahead.fired.extract_if(.., |firing| firing.1 <= last).collect(),
-            is_rejected: self.rejected.extract_if(.., |serial| *serial <= last).count() > 0,
+            rejected: self.rejected.extract_if(.., |found| found.0 <= last).last().map(|found| found.1),
         })
     }
 }
@@ -233,7 +233,10 @@ fn report(pipeline: Pipeline<'_>, output: Output, events: &SyncSender<Event>) ->
         }
         Output::Fired(firings) => send(Event::Fired(firings.into_iter().map(|(id, at)| (Actor::Cg(id), at)).collect())),
         Output::Filtered(words, Ok(outcome)) => {
-            outcome.rejected.iter().try_for_each(|rejected| send(Event::Rejected(words[rejected.cohort].serial)))?;
+            if let Some(rejected) = &outcome.rejected {
+                let how = rejected.describe(&words, |rules| pipeline.grammar.titles(rules));
+                send(Event::Rejected(words[rejected.cohort].serial, how))?;
+            }
             let firings = outcome.firings(&words).into_iter();
             send(Event::Fired(firings.map(|(rule, index)| (Actor::Local(rule), words[index].serial)).collect()))
         }

@@ -31,7 +31,7 @@ impl Pipeline<'_> {
         let (jobs, waiting) = channel::<Job>();
         let (queue, ordered) = sync_channel(2 * self.threads);
         let (waiting, guess, options) = (&Mutex::new(waiting), &Mutex::new(Carry::default()), &plan.options);
-        let format = self.may_write.then_some(source.format);
+        let format = self.only_writes.then_some(source.format);
         std::thread::scope(|scope| {
             let reader = crate::spawn(scope, move || {
                 let (mut cutter, mut workers) = (Cutter::new(independence, self.batch), 0);

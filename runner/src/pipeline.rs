@@ -19,8 +19,8 @@ pub struct Pipeline<'a> {
     /// Gives [`Output::Filtered`] even where there are no local rules.
     pub always_filters: bool,
     pub follows_firings: bool,
-    /// A window may come as [`Output::Text`], in the source's format, which lets threads share the writing.
-    pub may_write: bool,
+    /// The result is only to be written out. So a window may come as [`Output::Text`], and threads share the writing.
+    pub only_writes: bool,
     /// How many threads may run rules, and about how many cohorts each takes at a time.
     pub threads: usize,
     pub batch: usize,
@@ -36,7 +36,7 @@ impl<'a> Pipeline<'a> {
             allows_commands,
             always_filters: false,
             follows_firings: false,
-            may_write: false,
+            only_writes: false,
             threads: 1,
             batch: 3000,
             warn,
@@ -83,7 +83,7 @@ impl<'a> Pipeline<'a> {
         options: &Options,
         mut take: impl FnMut(Item) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (mut reader, mut serial) = (Reader::new(source.input, source.format), 0);
+        let (mut reader, mut serial, mut has_text) = (Reader::new(source.input, source.format), 0, false);
         if options.deleted {
             reader.read_deleted();
         }
@@ -94,7 +94,8 @@ impl<'a> Pipeline<'a> {
             for warning in reader.take_warnings().into_iter().filter(|_| !options.quiet) {
                 (self.warn)(&format!("{}: line {}: {}", source.name.display(), warning.line, warning.message));
             }
-            let Some(mut item) = item.transpose().map_err(|why| Error::at(source.name, why))? else { return Ok(()) };
+            let Some(mut item) = item.transpose().map_err(|why| Error::at(source.name, why))? else { break };
+            has_text |= matches!(&item, Item::Text(text) if !text.trim().is_empty());
             if let Item::Cohort(cohort) = &mut item {
                 serial += 1;
                 (cohort.serial, cohort.line) = (serial, reader.cohort_line());
@@ -106,6 +107,10 @@ impl<'a> Pipeline<'a> {
             }
             take(item)?;
         }
+        if self.only_writes && has_text && serial == 0 && !options.quiet {
+            (self.warn)(&format!("{}: it holds no cohort, so it passes unchanged", source.name.display()));
+        }
+        Ok(())
     }
 
     /// Runs a corpus, with the options of the grammar and its configuration.

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
+use phigram_analysis::Dialect;
 use phigram_stream::{Format, SubreadingOrder};
 
 use crate::Error;
@@ -34,6 +35,11 @@ impl<'a> Source<'a> {
         order: SubreadingOrder,
     ) -> Result<Self, Error> {
         const LOOK: usize = 1 << 20;
+        if name.is_dir() {
+            return Err(Error::at(name, "this is a folder; name a file"));
+        } else if Dialect::of(name).is_some() {
+            return Err(Error::at(name, "by its name this is a grammar, not analysed text"));
+        }
         let mut input = decoded(input).map_err(|why| Error::at(name, why))?;
         let (mut start, mut format) = (Vec::new(), given);
         let format = loop {

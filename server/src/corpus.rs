@@ -181,7 +181,7 @@ fn describe(difference: &Difference) -> (&[Cohort], Vec<usize>, String) {
             signed.flat_map(|(sign, readings)| readings.iter().map(move |reading| format!(" {sign}{reading}")));
         format!("{}:{}", change.word, String::from_iter(readings))
     });
-    let note = Vec::from_iter(difference.remark().map(String::from).into_iter().chain(changes)).join("; ");
+    let note = Vec::from_iter(difference.remark().into_iter().chain(changes)).join("; ");
     let mut marked: Vec<usize> = difference.changes.iter().map(|change| change.index).collect();
     marked.dedup();
     (&difference.words, marked, note)

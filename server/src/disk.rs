@@ -65,7 +65,8 @@ impl FileSystem for Disk {
         };
         // Reading a pipe or a device could wait for ever.
         if !fs::metadata(path).map_err(unreadable)?.is_file() {
-            return Err(Unreadable::Other("it is not an ordinary file".into()));
+            let why = if path.is_dir() { "it is a folder" } else { "it is not an ordinary file" };
+            return Err(Unreadable::Other(why.into()));
         }
         let mut bytes = Vec::new();
         fs::File::open(path)

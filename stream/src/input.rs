@@ -67,7 +67,7 @@ impl<R: BufRead> Input<R> {
         self.lines_ended += newlines(&bytes);
         String::from_utf8(bytes).map_err(|error| {
             self.line += newlines(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
-            self.error("this is not UTF-8; convert the input first, for instance with iconv")
+            self.error("this is not UTF-8; if it is in an older encoding such as Latin-1, convert it with iconv")
         })
     }
 

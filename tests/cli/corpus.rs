@@ -60,7 +60,8 @@ fn a_mistake_in_a_query_is_pointed_at() {
     ] {
         folder.query(pattern, "news").assert(2, why);
     }
-    folder.query("[]", "sets.lg").assert(2, "no cohort");
+    folder.write("plain.txt", b"Plain text.");
+    folder.query("[]", "plain.txt").assert(2, "no cohort");
     folder.query("[]", "--count").assert(2, "name a file");
 }
 
@@ -115,7 +116,7 @@ fn diff_shows_the_sentences_whose_result_differs() {
     diff(old, new, " --exit-code").assert(1, "1 of 2");
     diff(old, "FORBID [(det)] [(v)] ;", " --exit-code").assert(0, "0 of 2");
     diff("", "DELIMIT (det) ;", "").assert(0, "0 of 2");
-    diff("", "FORBID [(cnj)] ;", "").assert(0, "the .\n  (it is now rejected)\n\n1 of 2");
+    diff("", "FORBID [(cnj)] ;", "").assert(0, "the .\n  (it is now rejected at 'and' by FORBID on line 2)\n\n1 of 2");
     diff("", "SWITCH (cnj) WITH (1 (det)) ;", "").assert(0, "another order");
     diff("", "REMOVE (n) (-1*W (\"land\")) ;", "").assert(0, "-   \"saw\" n\n\n1 of 2");
     let run = diff("REMCOHORT (cnj) ;", "ADDCOHORT (\"<x>\" \"x\" y) BEFORE (prn) ;", " --format json");
@@ -138,7 +139,7 @@ fn a_draft_forbids_only_what_the_corpus_lacks() {
     );
     assert!(draft.contains("FORBID ^ [(v)] ;") && !draft.contains("[(adj)] [(v)]"), "{draft}");
     assert_eq!(draft.matches("[(v)] [(det)]").count() + draft.matches(r"[(v)] [(a\(b\))]").count(), 1, "{draft}");
-    folder.write("draft.lg", format!("{DELIMITERS}{draft}").as_bytes());
+    folder.write("draft.lg", draft.as_bytes());
     let run = folder.phigram("apply -g draft.lg -I corpus");
     assert!(run.out == corpus && run.errors.is_empty(), "{}", run.errors);
     folder.phigram("draft corpus --expected 1000").assert(0, "lower --expected");

@@ -61,7 +61,8 @@ fn a_drafted_tagset_checks_a_plain_grammar_and_its_corpus() {
         json!([["a.cg3", 1, "unreachable-rule"], ["a.cg3", 2, "unknown-tag"], ["more", 3, "malformed-reading"]])
     );
     folder.phigram("check").assert(0, "after n comes f or m, not sg (and so in 1 later reading)");
-    folder.phigram("tagset a.cg3").assert(2, "it holds no cohort");
+    folder.write("plain.txt", b"Plain text.");
+    folder.phigram("tagset plain.txt").assert(2, "it holds no cohort");
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod files;
 mod fmt;
 mod limits;
 mod lint;
+mod mishaps;
 mod programs;
 mod samples;
 

@@ -35,6 +35,7 @@ proptest! {
 
     #[test]
     fn a_damaged_grammar_is_checked(bytes in changed(&GRAMMARS)) {
+        targets::lowering(&bytes);
         targets::grammar(&bytes);
     }
 

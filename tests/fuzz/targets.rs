@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Dialect, FileSystem, Snapshot, Unreadable, Workspace};
+use phigram_analysis::{Cancelled, Dialect, FileSystem, Findings, Snapshot, Unreadable, Workspace};
 use phigram_stream::{Format, Item, Reader, SubreadingOrder};
 
 struct NoFiles;
@@ -28,11 +28,11 @@ impl FileSystem for NoFiles {
 const FILE: &str = "fuzz.lg";
 
 /// Every finding lies on whole characters of the text.
-fn checked(text: &str) -> Snapshot {
+fn checked(text: &str, find: fn(&Snapshot) -> Result<Findings, Cancelled>) -> Snapshot {
     let mut workspace = Workspace::new(NoFiles);
     workspace.open(Path::new(FILE), Dialect::Local, text);
     let snapshot = workspace.snapshot();
-    for found in snapshot.all_findings().unwrap().diagnostics {
+    for found in find(&snapshot).unwrap().diagnostics {
         let fixes = found.fixes.iter().flat_map(|fix| &fix.edits).map(|edit| &edit.0);
         for place in found.related.iter().map(|related| &related.location).chain(fixes).chain([&found.location]) {
             assert!(text.get(place.span.range()).is_some(), "{found:?}");
@@ -41,9 +41,14 @@ fn checked(text: &str) -> Snapshot {
     snapshot
 }
 
+/// With no proofs, it tries far more texts than [`grammar`].
+pub fn lowering(bytes: &[u8]) {
+    checked(&String::from_utf8_lossy(bytes), Snapshot::quick_findings).grammar(Path::new(FILE)).unwrap();
+}
+
 pub fn grammar(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
-    let snapshot = checked(&text);
+    let snapshot = checked(&text, Snapshot::all_findings);
     snapshot.formatting(Path::new(FILE)).unwrap();
     snapshot.hover(Path::new(FILE), text.floor_char_boundary(text.len() / 2) as u32).unwrap();
     if let Err(error) = snapshot.query(Some(Path::new(FILE)), text.lines().last().unwrap_or_default()).unwrap() {
@@ -55,7 +60,10 @@ pub fn grammar(bytes: &[u8]) {
 pub fn sample(bytes: &[u8]) {
     const RULES: &str = "DELIMITERS = \"<.>\" ; WORD \"a\" = (a) (b) ; WORD \"b c\" = (\"c\" b) ; REMOVE:r (a) (-1 (b)) ;\n\
                          PATTERN S = [(a)] S? [(b)] ; APPROXIMATE S 1 ;\n";
-    checked(&format!("{RULES}# sample: {}", String::from_utf8_lossy(bytes).replace('\n', "\n# expect: ")));
+    checked(
+        &format!("{RULES}# sample: {}", String::from_utf8_lossy(bytes).replace('\n', "\n# expect: ")),
+        Snapshot::sample_findings,
+    );
 }
 
 /// What is read can be written, and in the CG format that reads back as the same words.

@@ -46,7 +46,7 @@ proptest! {
     fn threads_change_no_result(rules in vec(any_rule(), 1..9), text in vec(any_line(), 400), limit in select(&["6", "500", "500"][..])) {
         let (grammar, text) = (grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\n{}", rules.concat())), text.concat());
         let [alone, together] = [1, 3].map(|threads| {
-            let pipeline = Pipeline { threads, batch: 10, may_write: true, ..Pipeline::new(Path::new(FILE), &grammar, false, &|_| ()) };
+            let pipeline = Pipeline { threads, batch: 10, only_writes: true, ..Pipeline::new(Path::new(FILE), &grammar, false, &|_| ()) };
             let plan = pipeline.plan(Options::from_words(&["-t", "--hard-limit", limit].map(String::from)).unwrap()).unwrap();
             let (mut written, mut filtered) = (Vec::new(), 0);
             let firings = pipeline.run(&plan, Source::new(Path::new("text"), text.as_bytes(), None, pipeline.order()).unwrap(), |output| {

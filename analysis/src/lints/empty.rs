@@ -67,7 +67,10 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                     Operand::Inline(_, span) => *span,
                 };
                 let location = program.locate(site, span(&operands[0].1).to(span(&operands[operands.len() - 1].1)));
-                let message = format!("no reading is in {}{given}", program.quote(&location));
+                let mut message = format!("no reading is in {}{given}", program.quote(&location));
+                if parts[1..].iter().all(|part| part.0 == Operator::And) {
+                    message += "; + asks for all of these in one reading, and OR for any of them";
+                }
                 found.push(Diagnostic::new(Code::EmptySet, location, message));
             }
         }

@@ -108,7 +108,7 @@ impl Pair<'_, '_> {
         let mut diagnostic = Diagnostic::new(code, linter.head(later), "").with(linter.head(earlier), note);
         if let Interval::Removal(between) = interval {
             let cause = if between == one { "that the earlier rule makes further right" } else { "between the two" };
-            message += &format!("\nA removal {cause} could still let this one fire first.");
+            message += &format!("\nSo this rule can fire only where a removal {cause} has just made it match.");
             if between != one {
                 diagnostic = diagnostic
                     .with(linter.head(&grammar[between]), "the first rule between them that removes readings");

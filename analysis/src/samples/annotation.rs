@@ -15,14 +15,30 @@ pub(crate) struct Annotation {
 impl Annotation {
     /// Those in a run of comments.
     pub fn find(text: &str, comments: Span) -> impl Iterator<Item = Self> {
-        lines(text, comments).filter_map(|(line, span)| Self::of_comment(line, span))
+        Self::in_lines(lines(text, comments), false)
     }
 
     /// In a file of samples, each line that is no comment is a sample too.
     pub fn in_sample_file(text: &str) -> impl Iterator<Item = Self> {
-        lines(text, Span::new(0, text.len())).filter_map(|(line, span)| match line.chars().next()? {
-            '#' => Self::of_comment(line, span),
-            _ => Some(Self { is_sample: true, span, body: line.into() }),
+        Self::in_lines(lines(text, Span::new(0, text.len())), true)
+    }
+
+    fn in_lines<'a>(
+        lines: impl Iterator<Item = (&'a str, Span)>,
+        has_bare_samples: bool,
+    ) -> impl Iterator<Item = Self> {
+        let mut follows_one = false;
+        lines.filter_map(move |(line, span)| {
+            let found = match line.chars().next() {
+                Some('#') => {
+                    Self::of_comment(line, span).or_else(|| Self::misspelt(line, span).filter(|_| follows_one))
+                }
+                first => {
+                    (first.is_some() && has_bare_samples).then(|| Self { is_sample: true, span, body: line.into() })
+                }
+            };
+            follows_one = found.is_some();
+            found
         })
     }
 
@@ -64,6 +80,15 @@ impl Annotation {
         }
         let place = places.get(index)?.as_ref()?;
         Some(Span::new(place.start, place.end).shifted(self.span.end - text.len() as u32))
+    }
+
+    /// Directly below a sample, `# Expected: ...` and the like must not pass for a mere comment.
+    fn misspelt(line: &str, span: Span) -> Option<Self> {
+        let text = line.strip_prefix('#')?.trim_start();
+        let (word, rest) = text.split_at(text.find(|letter: char| !letter.is_alphabetic())?);
+        let body = rest.trim_start().strip_prefix(':').or((word == "expect").then_some(rest))?.trim();
+        let is_near = word.to_lowercase().starts_with("expect");
+        (is_near && Expectation::parse(body).is_ok()).then(|| Self { is_sample: false, span, body: body.into() })
     }
 
     fn of_comment(line: &str, span: Span) -> Option<Self> {

@@ -68,12 +68,12 @@ fn what_happens_between_two_rules_counts() {
         assert!(around(blocker).iter().all(|found| !found.starts_with("shadowed")), "{blocker}");
     }
     assert!(around("ADD (x) A ;")[0].ends_with("done all its work"));
-    assert!(around("REMOVE A ;")[0].ends_with("could still let this one fire first."));
+    assert!(around("REMOVE A ;")[0].ends_with("has just made it match."));
     check("REMOVE V (-1 Det) ;\nREMOVE A ;\nSECTION\nREMOVE V (-1 Det) ;", &["duplicate-rule"]);
     check("REMOVE V (-1C Det) ;\nSECTION\nREMOVE A ;\nREMOVE V (-1C Det) ;", &[]);
     assert!(
         findings(&mut grammar("SELECT N (1C N) ;\nSELECT N (1C N) ;"))[0]
-            .contains("A removal that the earlier rule makes")
+            .contains("a removal that the earlier rule makes")
     );
     check("SETPARENT N TO (*1 V) ;\nREMOVE V ;\nSETPARENT N TO (*1 V) ;\nSELECT N ;\nPROTECT V ;\nSELECT N ;", &[]);
     check("REMCOHORT V ;\nREMCOHORT (v) ;", &["duplicate-rule"]);
