@@ -1,4 +1,4 @@
-//! Replays what the fuzzers have found, and tries a few seeded changes to the examples.
+//! The fuzz targets, on seeded changes to the examples. What a fuzzer finds becomes a test here.
 
 mod targets;
 
