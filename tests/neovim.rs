@@ -22,7 +22,7 @@ fn neovim() {
         .current_dir(&folder)
         .env("PATH", path.unwrap())
         .env("HOME", folder.path())
-        .envs(["CONFIG", "DATA", "STATE", "CACHE"].map(|part| (format!("XDG_{part}_HOME"), folder.path())))
+        .envs(["CONFIG", "DATA", "STATE", "CACHE"].map(|part| (format!("XDG_{part}_HOME"), folder.path().join(part))))
         .output()
         .unwrap();
     let said = String::from_utf8_lossy(&done.stderr);

@@ -18,6 +18,7 @@ fn errors_say_what_was_expected() {
         ("REMOVE (\"a(\"r) ;", "«\"a(\"r» this regular expression is not valid: a ( has no )"),
         ("REMOVE SAFE UNSAFE V ;", "«UNSAFE» UNSAFE cannot go together with SAFE"),
         ("REMOVE Safe ;", "«;» REMOVE needs a target set; Safe is read as a rule flag"),
+        ("ADD BEFORE (x) N ;", "«BEFORE» BEFORE goes after the new tags"),
         ("SETPARENT N ;", "«;» SETPARENT needs TO or FROM"),
         ("ADD A - B N ;", "«A - B» the rule takes tags from this set"),
         ("SET X = A B ;", "«B» this SET needs an operator"),
@@ -52,6 +53,11 @@ fn what_vislcg3_accepts_is_no_error() {
          END\n((( ",
         &["missing-semicolon «\"<a>\" select", "missing-semicolon «WITH A»", "unreachable-rule", "empty-set «A \\ A»"],
     );
+}
+
+#[test]
+fn an_escaped_quotation_mark_does_not_hide_a_closing_brace() {
+    check("WITH (a) {\nREMOVE (\"a\\\" #\") ; } ;", &[]);
 }
 
 #[test]

@@ -73,7 +73,7 @@ export async function withEditor(
 ) {
   const home = mkdtempSync(join(tmpdir(), "phigram-"));
   const folder = join(home, "grammar");
-  [folder, join(home, "data/User")].forEach((path) => mkdirSync(path, { recursive: true }));
+  mkdirSync(folder);
   Object.entries(files).forEach(([name, text]) => writeFileSync(join(folder, name), text));
   const usual = {
     "workbench.startupEditor": "none",
@@ -82,7 +82,11 @@ export async function withEditor(
     "editor.minimap.enabled": false,
     "files.autoSave": "off",
   };
-  writeFileSync(join(home, "data/User/settings.json"), JSON.stringify({ ...usual, ...settings }));
+  // A remote window takes a setting of machine scope, such as the server's path, from the second.
+  for (const scope of ["User", "Machine"]) {
+    mkdirSync(join(home, "data", scope), { recursive: true });
+    writeFileSync(join(home, "data", scope, "settings.json"), JSON.stringify({ ...usual, ...settings }));
+  }
 
   const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: home, XDG_DATA_HOME: home };
   const base = [entry, "--user-data-dir", join(home, "data"), "--extensions-dir", join(home, "extensions")];

@@ -33,6 +33,17 @@ impl Lowering<'_> {
         }
         let program = node.child(Kind::Program);
         let keyword = node.child(Kind::RuleType)?;
+        let kind = RuleType::from_keyword(keyword.text())?;
+        let is_side =
+            |word: &Node<'_>| word.kind() == Kind::Flag && (is_word(*word, "BEFORE") || is_word(*word, "AFTER"));
+        if matches!(kind, RuleType::Add | RuleType::Map | RuleType::Copy | RuleType::Substitute)
+            && let Some(side) = own.clone().find(is_side).filter(|_| place.is_none())
+        {
+            self.error(
+                side.span(),
+                format!("{} goes after the new tags, with the tag to put them beside", side.text()),
+            );
+        }
         let flags =
             own.clone().map(|word| word.child(Kind::Flag).filter(|_| word.kind() == Kind::Children).unwrap_or(word));
         let is_flag =
@@ -49,7 +60,7 @@ impl Lowering<'_> {
             self.report(ProblemKind::OpenRule, node.span().to(last.span()), OPEN_RULE);
         }
         Some(Rule {
-            kind: RuleType::from_keyword(keyword.text())?,
+            kind,
             head: keyword.span(),
             span: node.span(),
             name: rule_name(node),
