@@ -16,7 +16,7 @@ const STREAMS: [&str; 2] = [
     "\"<é>\" x\n\t\"a b\" n #1->0\n\t\t\"c\" v\n;\t\"a\" v\ntext\n\"<.>\"\n\t\".\" sent\n",
     "[x]^é/a<n>+b<v># c/*d$ [[t:b]]^\\$/\\$<sent>$\0",
 ];
-const SAMPLE: &str = "a b c ^é/é<a>/é<b>$ .\na (a)\nfired r\nrejected";
+const SAMPLE: &str = "a b c ^é/é<a>/é<b>$ .\na (a)\nfires r\nrejected";
 
 fn changed(texts: &'static [&'static str]) -> impl Strategy<Value = Vec<u8>> {
     let signs = select(&b" \n\t\0;#\"\\()[]{}<>^$/*+-1\xc3"[..]);
