@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use phigram_analysis::{Code, Findings, Location, Severity};
@@ -12,8 +13,9 @@ use crate::{explain, report};
 
 /// GitHub counts from the repository's root, wherever a step runs.
 fn name(location: &Location) -> String {
-    let root = std::env::var_os("GITHUB_WORKSPACE").and_then(|root| Path::new(&root).canonicalize().ok());
-    let inside = root.and_then(|root| location.path.strip_prefix(root).ok());
+    static ROOT: LazyLock<Option<PathBuf>> =
+        LazyLock::new(|| Path::new(&std::env::var_os("GITHUB_WORKSPACE")?).canonicalize().ok());
+    let inside = ROOT.as_ref().and_then(|root| location.path.strip_prefix(root).ok());
     report::portable(inside.unwrap_or(Path::new(&report::name(&location.path))))
 }
 

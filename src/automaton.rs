@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use phigram_analysis::Grammar;
-use phigram_automata::{Budget, Graph, StateId, Walk};
+use phigram_automata::{Budget, Graph, GraphArc, StateId, Walk};
 use phigram_engine::Options;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::{Automaton, LocalRule, Picture, Size};
@@ -149,20 +149,25 @@ fn sizes(automaton: &Automaton, rules: &[LocalRule]) -> Value {
     result
 }
 
-/// The sizes, and then the states. There may be a million, so they are never all held as JSON.
 fn with_states(sizes: &Value, picture: Option<&Picture>) -> String {
-    let text = sizes.to_string();
-    let mut text = format!("{},\"states\":", &text[..text.len() - 1]);
-    let Some(Picture { graph, labels }) = picture else { return text + "null}\n" };
-    text.push('[');
-    for (index, state) in graph.states.iter().enumerate() {
-        let arcs =
-            Vec::from_iter(state.arcs.iter().map(|arc| JsonArc { label: &labels[arc.guard], target: arc.target }));
-        let state = JsonState { r#final: state.is_final, origin: state.origin, failure: state.failure, arcs };
-        text += if index == 0 { "" } else { "," };
-        text += &serde_json::to_string(&state).expect("plain data can be written");
-    }
-    text + "]}\n"
+    let states = picture.map(|Picture { graph, labels }| {
+        let arc = |arc: &GraphArc| JsonArc { label: &labels[arc.guard], target: arc.target };
+        Vec::from_iter(graph.states.iter().map(|state| JsonState {
+            r#final: state.is_final,
+            origin: state.origin,
+            failure: state.failure,
+            arcs: state.arcs.iter().map(arc).collect(),
+        }))
+    });
+    serde_json::to_string(&Json { sizes, states }).expect("plain data can be written") + "\n"
+}
+
+/// There may be a million states, which as [`Value`]s would take too much memory.
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    sizes: &'a Value,
+    states: Option<Vec<JsonState<'a>>>,
 }
 
 #[derive(Serialize)]

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
-use phigram_analysis::Code;
+use phigram_analysis::{Code, Severity};
 use serde_json::{Map, Value, json};
 
 pub fn completions(shell: Shell, mut command: Command) -> io::Result<()> {
@@ -63,7 +63,8 @@ pub fn schema() -> io::Result<()> {
         .map(|(key, _)| (key.clone(), json!({ "$ref": format!("#/properties/{key}") })));
     let mut schema = table(&keys);
     schema["properties"]["grammar"] = json!({ "description": "Each overrides the keys above for its files.", "type": "array", "items": table(&Map::from_iter(shared).into()) });
-    schema["definitions"] = json!({ "level": { "enum": ["error", "warning", "info", "hint", "off"] } });
+    let levels = Value::from_iter(Severity::ALL.map(Severity::name).into_iter().chain(["off"]));
+    schema["definitions"] = json!({ "level": { "enum": levels } });
     (schema["$schema"], schema["title"]) = ("http://json-schema.org/draft-07/schema#".into(), "phigram.toml".into());
     writeln!(io::stdout(), "{schema:#}")
 }

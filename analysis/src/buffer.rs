@@ -51,25 +51,27 @@ impl Buffer {
 
     pub fn source(&mut self) -> Source {
         let text = String::from(&self.text);
-        let ranges = phigram_syntax::pieces(&text, STATEMENTS);
         let hash = |range: &Range<usize>| xxh3_128(text[range.clone()].as_bytes());
+        let ranges = phigram_syntax::pieces(&text, STATEMENTS).into_iter();
+        let hashed = Vec::from_iter(ranges.map(|range| (hash(&range), range)));
         let mut earlier = std::mem::take(&mut self.pieces);
-        self.pieces.extend(ranges.iter().filter_map(|range| earlier.remove_entry(&hash(range))));
+        self.pieces.extend(hashed.iter().filter_map(|(key, _)| earlier.remove_entry(key)));
         let statements = earlier.values().flat_map(|piece| piece.hashes.iter().zip(&piece.own.items));
         let lowered: Lowered<'_> = statements.map(|(&hash, item)| (hash, &item.statement)).collect();
-        let new: Vec<&Range<usize>> = ranges.iter().filter(|range| !self.pieces.contains_key(&hash(range))).collect();
+        let new = Vec::from_iter(hashed.iter().filter(|(key, _)| !self.pieces.contains_key(key)));
         if new.len() > 2 {
             let parse = |range: &Range<usize>| {
                 Piece::new(&Document::new(&text[range.clone()], None), &text[range.clone()], &lowered)
             };
-            self.pieces.par_extend(new.into_par_iter().map(|range| (hash(range), Arc::new(parse(range)))));
+            self.pieces.par_extend(new.into_par_iter().map(|(key, range)| (*key, Arc::new(parse(range)))));
         }
 
         let mut source = Source { text: self.text.clone(), ..Source::default() };
-        let (mut rest, mut count) = (&ranges[..], 1);
-        while let Some(first) = rest.first() {
-            let range = first.start..rest[count - 1].end;
-            let piece = self.pieces.entry(hash(&range)).or_insert_with_key(|hash| {
+        let (mut rest, mut count) = (&hashed[..], 1);
+        while let Some((own_key, first)) = rest.first() {
+            let range = first.start..rest[count - 1].1.end;
+            let key = if count == 1 { *own_key } else { hash(&range) };
+            let piece = self.pieces.entry(key).or_insert_with_key(|hash| {
                 earlier.get(hash).cloned().unwrap_or_else(|| {
                     let document = Document::new(&text[range.clone()], self.edited.as_ref());
                     Arc::new(Piece::new(self.edited.insert(document), &text[range], &lowered))

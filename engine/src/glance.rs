@@ -27,30 +27,23 @@ struct Look {
 }
 
 /// The first steps of a test.
-struct Glance {
+pub(crate) struct Glance {
     looks: Vec<Look>,
     is_whole: bool,
 }
 
-/// For a rule that does nothing if its target or a test fails.
-pub(crate) struct Glances {
-    tests: Vec<Glance>,
-    needs_unmapped: bool,
-}
-
 impl Plan<'_> {
-    pub(crate) fn glances(&self, rule: &Rule, blinds: bool) -> Option<Glances> {
+    /// One for each test of a rule that does nothing if its target or a test fails.
+    pub(crate) fn glances(&self, rule: &Rule, blinds: bool) -> Option<Vec<Glance>> {
         use RuleType::*;
-        let needs_unmapped = matches!(rule.kind, Map | Add | Replace) || rule.flags.contains(RuleFlags::NOMAPPED);
         let target = self.nodes[self.root(rule.target)].traits;
         // Where the order of tests matters, they must be made just if a full attempt would make them.
         let reaches_tests = matches!(rule.kind, Select | Remove | Map | Add | Replace | Substitute | Append | Copy)
             && !(target.is_inexact || target.captures || self.protects || self.options.no_magic_readings)
             && !rule.flags.intersects(RuleFlags::NOPARENT | RuleFlags::ENCL_INNER | RuleFlags::ENCL_OUTER)
             && rule.wordform.is_none();
-        let tests = rule.tests.iter().map(|&test| self.glance(test)).collect();
         (rule.subreading == Subreading::At(0) && (reaches_tests || !blinds))
-            .then_some(Glances { tests, needs_unmapped })
+            .then(|| rule.tests.iter().map(|&test| self.glance(test)).collect())
     }
 
     fn glance(&self, test: StepId) -> Glance {
@@ -105,10 +98,10 @@ impl Engine<'_> {
     /// If glances show that the rule fails at this position of the current window, what they looked at.
     pub(crate) fn refute(&mut self, id: RuleId, position: usize) -> Option<Positions> {
         let (plan, buffer) = (&self.plan.rules[id.index()], &self.buffer);
-        let (Glances { tests, needs_unmapped }, present) = (plan.glances.as_ref()?, buffer.present(buffer.current));
+        let (tests, present) = (plan.glances.as_ref()?, buffer.present(buffer.current));
         let (cohort, mut looked_at) = (&buffer[present[position]], bit(position));
         let is_target = |reading: &crate::reading::Reading| {
-            reading.main().features.has(plan.target_feature) && !(*needs_unmapped && reading.main().mapped)
+            reading.main().features.has(plan.target_feature) && !(plan.needs_unmapped && reading.main().mapped)
         };
         if (plan.needs_ambiguity && cohort.live().len() == 1) || !cohort.live().iter().any(is_target) {
             return Some(looked_at);
@@ -118,12 +111,11 @@ impl Engine<'_> {
             return (0..tests.len()).any(|index| holds(index) == Some(false)).then_some(looked_at);
         }
         let order = plan.reorders.then(|| self.orders.of(id, tests.len()));
-        let mut failed = 0;
-        while holds(
-            order.as_ref().map_or((failed < tests.len()).then_some(failed), |order| order.get(failed).copied())?,
-        )? {
-            failed += 1;
-        }
+        let test_at = |place: usize| order.as_ref().map_or(place, |order| order[place]);
+        let (failed, verdict) =
+            (0..tests.len()).map(|place| (place, holds(test_at(place)))).find(|made| made.1 != Some(true))?;
+        // If that test cannot be told, it takes a full attempt.
+        verdict?;
         if let Some(order) = order {
             if let Some(turns) = &mut self.turns {
                 let mut turn = Turn::new(id);

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 pub struct Packed(Arc<Vec<u8>>);
 
 impl Packed {
-    pub fn new(value: &(impl Serialize + ?Sized)) -> Self {
+    pub fn new(value: &impl Serialize) -> Self {
         Self(Arc::new(postcard::to_stdvec(value).expect("plain data can be written")))
     }
 

@@ -9,7 +9,7 @@ use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Ste
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleType, Set, SetKind, Tag};
 use rustc_hash::FxHashMap;
 
-use crate::glance::Glances;
+use crate::glance::Glance;
 use crate::sets::{Cohorts, Member, Node, NodeId, Sets, Traits};
 use crate::vocabulary::{Symbol, Vocabulary};
 use crate::{Limits, Options};
@@ -71,7 +71,8 @@ pub(crate) struct Reach {
 pub(crate) struct RulePlan {
     pub target: NodeId,
     pub target_feature: SetId,
-    pub glances: Option<Glances>,
+    pub needs_unmapped: bool,
+    pub glances: Option<Vec<Glance>>,
     /// Features that must stand at an offset from the target, or with none anywhere in its window.
     pub needs: Vec<(SetId, Option<i32>)>,
     /// For `SELECT` where readings can be protected: the cohorts that have a tag which its target
@@ -231,7 +232,9 @@ impl<'g> Plan<'g> {
         RulePlan {
             target: self.root(rule.target),
             target_feature: self.feature(rule.target),
-            glances: self.glances(rule, blinds).filter(|_| can_glance),
+            needs_unmapped: matches!(rule.kind, RuleType::Map | RuleType::Add | RuleType::Replace)
+                || rule.flags.contains(RuleFlags::NOMAPPED),
+            glances: can_glance.then(|| self.glances(rule, blinds)).flatten(),
             needs,
             named,
             needs_ambiguity: rule.kind == RuleType::Select

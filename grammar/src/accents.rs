@@ -6,7 +6,6 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 use crate::Set;
 
 /// The letters that some sets have in just one of their spellings.
-#[derive(Default)]
 pub struct Accents {
     composed: FxHashSet<char>,
     decomposed: FxHashSet<char>,

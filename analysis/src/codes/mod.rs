@@ -127,7 +127,7 @@ pub enum Severity {
 }
 
 impl Severity {
-    pub(crate) const ALL: [Self; 4] = [Self::Error, Self::Warning, Self::Info, Self::Hint];
+    pub const ALL: [Self; 4] = [Self::Error, Self::Warning, Self::Info, Self::Hint];
 
     pub fn name(self) -> &'static str {
         match self {

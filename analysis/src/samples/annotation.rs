@@ -30,12 +30,10 @@ impl Annotation {
         let mut follows_one = false;
         lines.filter_map(move |(line, span)| {
             let found = match line.chars().next() {
-                Some('#') => {
-                    Self::of_comment(line, span).or_else(|| Self::misspelt(line, span).filter(|_| follows_one))
-                }
-                first => {
-                    (first.is_some() && has_bare_samples).then(|| Self { is_sample: true, span, body: line.into() })
-                }
+                Some('#') if follows_one => Self::of_comment(line, span).or_else(|| Self::misspelt(line, span)),
+                Some('#') => Self::of_comment(line, span),
+                Some(_) if has_bare_samples => Some(Self { is_sample: true, span, body: line.into() }),
+                _ => None,
             };
             follows_one = found.is_some();
             found

@@ -93,10 +93,7 @@ impl<'a> Tester<'a> {
     }
 
     fn is_closed(&self, part: &Part) -> bool {
-        let rule = self.rule();
-        let needs_unmapped = matches!(rule.kind, RuleType::Map | RuleType::Add | RuleType::Replace)
-            || rule.flags.contains(RuleFlags::NOMAPPED);
-        (part.mapped && needs_unmapped) || (part.hidden && self.plan.options.no_magic_readings)
+        (part.mapped && self.rule_plan().needs_unmapped) || (part.hidden && self.plan.options.no_magic_readings)
     }
 
     /// Whether the rule would go through these readings of the cohort, and find its target in none.
