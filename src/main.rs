@@ -6,7 +6,6 @@ mod apply;
 mod automaton;
 mod baseline;
 mod check;
-mod contexts;
 mod corpus;
 mod coverage;
 mod diff;

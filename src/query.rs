@@ -32,6 +32,9 @@ pub struct Arguments {
     /// Print only the number of matches
     #[arg(long)]
     count: bool,
+    /// Take the leftmost match and the longest from there, and go on after it, so that no two overlap
+    #[arg(long)]
+    longest: bool,
     /// How many words to show on each side of a match
     #[arg(long, value_name = "N", default_value_t = 5)]
     context: usize,
@@ -64,7 +67,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         let (corpus, origin) = Encoded::of(loaded.pipeline(false), path, &|| true)?;
         corpus.mismatch(&query).inspect(|why| report::say(&format!("{}: {why}", path.display())));
         let (name, start, mut matches) = (report::name(path), Instant::now(), Vec::new());
+        let mut last_end = 0;
         let read = phigram_runner::search(&query, &corpus, arguments.no_skip, |found| {
+            if arguments.longest && found.cohorts.start < last_end {
+                return Ok(());
+            }
+            last_end = found.cohorts.end;
             count += 1;
             matches.extend((!arguments.count).then_some(found));
             Ok(())

@@ -18,9 +18,9 @@ const TOKENS = `
   _addcohort_rule _parent_rule _relation_rule _relations_rule _move_rule _switch_rule _merge_rule
   _copycohort_rule _external_rule _with_rule
   _list _set _template _directive _value_directive _names_directive _section _sets _anchor _include
-  _end_keyword _pattern _forbid _require _approximate _tagset _word
+  _end_keyword _pattern _forbid _require _restrict _approximate _tagset _word
   _target _if _link _barrier _cbarrier _negate _all _none _not _or _except _before_after _to_from
-  _with _once_always _withchild _nochild _static _then _is
+  _with _once_always _withchild _nochild _static _then _is _to _focus
   flag rule_name wordform name set_name _bracket_name operator tag _inner_tag position template_name
   _section_name _value _program pattern_name _bare_tag anchor quantifier
   ignored_text comment stray _more_stray missing _end
@@ -68,6 +68,7 @@ export default grammar({
           $.pattern,
           $.forbid,
           $.require,
+          $.restrict,
           $.approximate,
           $.tagset,
           $.word,
@@ -204,6 +205,15 @@ export default grammar({
         needed(choice(seq(keyword($._then), $._needed_pattern), seq(keyword($._is), $._needed_set))),
         $._close,
       ),
+    restrict: ($) =>
+      seq(
+        keyword($._restrict),
+        optional($.rule_name),
+        $._context,
+        led(alias($._to, $.direction), separated($._context, ",")),
+        $._close,
+      ),
+    _context: ($) => seq(optional($.choice), led(keyword($._focus), optional($.choice))),
     approximate: ($) =>
       seq(keyword($._approximate), optional($.rule_name), needed($.pattern_name), needed(alias($._value, $.value)), $._close),
     tagset: ($) => seq(keyword($._tagset), needed(alias($.tag_choice, $.choice)), $._close),

@@ -1,21 +1,21 @@
 //! The salsa inputs, and the queries that compile a grammar.
 //!
 //! ```text
-//! File ─→ program ─→ rule_keys ─→ union, combination
-//!            │          └───────→ rule_analysis (one for each rule)
+//! File ─→ program ─→ rule_keys ─→ union
+//!            │          └───────→ known_readings ─→ measurement (one for each rule), group_blowup
 //!            ├─→ approximation (one for each APPROXIMATE)
-//!            └─→ cg_grammar ─→ survey ─→ fate, blowup (one for each rule), verdict (for a pair)
+//!            └─→ cg_grammar ─→ survey ─→ fate (one for each rule), verdict (for a pair)
 //! ```
 //!
 //! `program` resolves every name again on each edit, which is cheap. A rule's key is its content,
 //! so `rule_keys` usually comes out equal, and nothing after it runs. A CG rule's key is its meaning;
-//! the queries from `survey` on are in [`crate::survey`].
+//! the queries from `survey` on are in [`crate::survey`], and those from `known_readings` on in [`crate::known`].
 
 use std::path::Path;
 use std::sync::Arc;
 
 use phigram_grammar::Set;
-use phigram_grammar::local::{Approximation, Combination, Compiled, LocalRule, PhraseGrammar, RuleAnalysis};
+use phigram_grammar::local::{Approximation, Compiled, LocalRule, PhraseGrammar};
 use salsa::Database;
 
 use crate::program::Program;
@@ -82,28 +82,6 @@ pub(crate) fn rule_keys<'db>(db: &'db dyn Database, root: File) -> Vec<RuleKey<'
 }
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn rule_analysis<'db>(db: &'db dyn Database, key: RuleKey<'db>) -> RuleAnalysis {
-    RuleAnalysis::new(key.rule(db), &|| db.unwind_if_revision_cancelled())
-}
-
-#[salsa::tracked(no_eq)]
 pub(crate) fn union(db: &dyn Database, root: File) -> Compiled {
     Compiled::new(&rule_keys(db, root).iter().map(|key| key.rule(db).clone()).collect::<Vec<_>>())
-}
-
-/// `FORBID` and `REQUIRE`, each with its index and, unless it is literal, its analysis. An `APPROXIMATE`
-/// has as many states as its author asks for.
-pub(crate) fn gauged_rules(
-    db: &dyn Database,
-    root: File,
-) -> impl Iterator<Item = (usize, (&LocalRule, Option<&RuleAnalysis>))> {
-    let keys = rule_keys(db, root).iter().enumerate().filter(|(_, key)| key.rule(db).approximation().is_none());
-    keys.map(|(index, &key)| (index, (key.rule(db), (!key.rule(db).is_literal()).then(|| rule_analysis(db, key)))))
-}
-
-#[salsa::tracked]
-pub(crate) fn combination(db: &dyn Database, root: File) -> Option<Combination> {
-    let (indices, rules): (Vec<usize>, Vec<_>) = gauged_rules(db, root).unzip();
-    let found = Combination::find(&rules, &|| db.unwind_if_revision_cancelled())?;
-    Some(Combination { rules: found.rules.iter().map(|&rule| indices[rule]).collect(), ..found })
 }

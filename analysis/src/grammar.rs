@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 use phigram_engine::Options;
 use phigram_grammar::Set;
 use phigram_grammar::cg::{self, RuleId};
-use phigram_grammar::local::{Compiled, LocalRule};
+use phigram_grammar::local::{Compiled, LocalRule, Pattern};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::listed;
@@ -22,6 +22,9 @@ pub struct Grammar {
     pub settings: Settings,
     /// The first name of each set that has one.
     pub set_names: FxHashMap<Set, Arc<str>>,
+    /// Each `PATTERN` by its name; none for one that is recursive.
+    #[doc(hidden)]
+    pub patterns: FxHashMap<Arc<str>, Option<Pattern>>,
     compiled: OnceLock<Compiled>,
 }
 
@@ -94,6 +97,7 @@ impl Grammar {
             cg,
             cg_rules,
             set_names: program.set_names(),
+            patterns: program.patterns.keys().map(|name| (name.clone(), program.expanded_patterns.get(name).cloned())).collect(),
             compiled: OnceLock::new(),
             settings: surroundings.settings.clone(),
         })

@@ -13,6 +13,7 @@ mod grammar;
 mod hover;
 mod ide;
 mod jobs;
+mod known;
 mod lints;
 mod policy;
 mod program;
@@ -32,6 +33,8 @@ pub use fix::Fix;
 pub use grammar::{Grammar, NamedRule};
 pub use hover::{Hover, fence, letter_labels};
 pub use ide::{Colour, Completion, CompletionKind, Completions, FoldKind, Heading, HeadingKind, Reference, edited};
+#[doc(hidden)]
+pub use samples::{AutomatonView, Explanation, Remark};
 pub use jobs::{Answer, Command, Job};
 pub use phigram_syntax::Span;
 pub use query::{Actor, QueryError, Sought};

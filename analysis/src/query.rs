@@ -134,16 +134,9 @@ fn mistake(program: &Program, used: Use<'_>) -> Option<(Span, String)> {
                 _ if !set.is_known() => "this set has an error".into(),
                 _ => format!("a query tests each reading by itself, so it cannot use {}", set.obstacle()?),
             };
-            Some((span(operand), message))
+            Some((operand.span(), message))
         }),
         _ => None,
-    }
-}
-
-fn span(operand: &Operand) -> Span {
-    match operand {
-        Operand::Name(name, _) => name.span,
-        Operand::Inline(_, span) => *span,
     }
 }
 
@@ -151,7 +144,7 @@ fn span(operand: &Operand) -> Span {
 type Keywords = Vec<(u32, Quantifier)>;
 
 fn terms(program: &Program, written: &SetExpression, keywords: &Keywords) -> Vec<(Quantifier, Set)> {
-    let term = |operand: &Operand| keywords.partition_point(|keyword| keyword.0 <= span(operand).start).max(1) - 1;
+    let term = |operand: &Operand| keywords.partition_point(|keyword| keyword.0 <= operand.span().start).max(1) - 1;
     let terms = written.operands.chunk_by(|a, b| term(&a.1) == term(&b.1)).map(|operands| {
         let set = |operand: &Operand| program.sets.operand(operand, u32::MAX);
         let rest = operands[1..].iter().map(|(operator, operand)| (*operator, set(operand)));

@@ -14,7 +14,7 @@ use crate::samples::{Bench, Subject};
 use crate::source::Source;
 use crate::surroundings::Surroundings;
 use crate::{
-    Code, Diagnostic, Firings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck, RuleDrawing, SampleReport,
+    AutomatonView, Code, Diagnostic, Explanation, Firings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck, RuleDrawing, SampleReport,
     SampleTrace, Settings, Span, hover, lints, policy, samples,
 };
 
@@ -220,15 +220,38 @@ impl Snapshot {
         self.answer(|| {
             let mut bench = Bench::new(self.subject(path)?);
             let trace = bench.trace(sample.text(self.open_file(path)?.1)?, path, rule, all_chances);
-            Some(Traced { trace, texts: bench.program.texts().collect(), wanted: bench.requests.wanted.take() })
+            Some(Traced { trace, texts: bench.program.texts().collect(), wanted: bench.reader.requests.wanted.take() })
         })
     }
 
     /// The automaton of the rule at the offset `rule`, with a sample's run.
     pub fn draw(&self, path: &Path, rule: u32, sample: Option<&Sample>) -> Result<Option<RuleDrawing>, Cancelled> {
+        Ok(self.explore(path, rule, sample, None)?.map(|view| view.drawing))
+    }
+
+    /// The same, with the token of each arc, and around the state `focus` if there is one.
+    #[doc(hidden)]
+    pub fn explore(
+        &self,
+        path: &Path,
+        rule: u32,
+        sample: Option<&Sample>,
+        focus: Option<u32>,
+    ) -> Result<Option<AutomatonView>, Cancelled> {
         self.answer(|| {
             let source = self.open_file(path)?.1;
-            Bench::new(self.subject(path)?).draw(path, rule, sample.and_then(|sample| sample.text(source)))
+            Bench::new(self.subject(path)?).draw(path, rule, sample.and_then(|sample| sample.text(source)), focus)
+        })
+    }
+
+    /// What the local rule at the offset `rule` does to a sample, and why it does no more.
+    #[doc(hidden)]
+    pub fn explain(&self, path: &Path, sample: &Sample, rule: u32) -> Result<Option<Explanation>, Cancelled> {
+        self.answer(|| {
+            let (program, source) = self.open_file(path)?;
+            let (index, mut bench) = (program.local_rule_at(path, rule)?, Bench::new(self.subject(path)?));
+            let run = bench.run(sample.text(source)?, None).ok()?;
+            Some(bench.explain(index, &run))
         })
     }
 
@@ -261,7 +284,8 @@ fn lint(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
     if db::program(subject.db, subject.root).is_past_a_limit() {
         return;
     }
-    let all = lints::diagnostics(subject.db, subject.setup()).iter();
+    let blowups = lints::blowup::find(subject);
+    let all = lints::diagnostics(subject.db, subject.setup()).iter().chain(&blowups);
     findings.diagnostics.extend(all.filter(|found| is_asked_for(found, subject, path)).cloned());
 }
 

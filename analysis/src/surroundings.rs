@@ -1,4 +1,4 @@
-//! What a grammar has around it besides its includes: its configuration, analyser and sample files.
+//! What a grammar has around it besides its includes: its configuration, analyser, sample files and corpus.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,6 +8,7 @@ use ropey::Rope;
 
 use crate::config::{self, Config, Settings};
 use crate::db::File;
+use crate::known::CorpusReadings;
 use crate::{Code, Command, Diagnostic, FileSystem, Location, Span, Unreadable};
 
 #[derive(Default)]
@@ -18,6 +19,7 @@ pub(crate) struct Surroundings {
     pub texts: BTreeMap<Arc<Path>, Rope>,
     pub analyser: Option<Command>,
     pub tagset: Option<File>,
+    pub corpora: Vec<Arc<CorpusReadings>>,
     /// The user allows this grammar to run programs.
     pub is_trusted: bool,
 }
@@ -26,6 +28,7 @@ pub(crate) struct Surroundings {
 #[derive(Default)]
 pub(crate) struct Texts {
     known: BTreeMap<PathBuf, (u64, Result<Rope, Unreadable>)>,
+    corpora: BTreeMap<PathBuf, (u64, Arc<CorpusReadings>)>,
     /// One has changed since it was first read.
     pub has_changed: bool,
 }
@@ -38,6 +41,15 @@ impl Texts {
                 self.known.insert(path.into(), (stamp, file_system.read(path).map(Rope::from))).is_some();
         }
         self.known[path].1.clone()
+    }
+
+    fn corpus(&mut self, file_system: &impl FileSystem, path: &Path) -> Arc<CorpusReadings> {
+        let stamp = file_system.stamp(path);
+        if self.corpora.get(path).is_none_or(|known| known.0 != stamp) {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into();
+            self.corpora.insert(path.into(), (stamp, Arc::new(CorpusReadings::new(name, file_system.stream(path)))));
+        }
+        self.corpora[path].1.clone()
     }
 
     pub fn refresh(&mut self, file_system: &impl FileSystem) {
@@ -90,6 +102,7 @@ impl Texts {
             let message = format!("this root cannot be read: {why}");
             surroundings.problems.push(Diagnostic::new(Code::InvalidConfig, named.clone(), message));
         }
+        surroundings.corpora = surroundings.settings.corpus.iter().map(|path| self.corpus(file_system, path)).collect();
         let own = || Some((config::pre_pipe(text)?, grammar.parent()?.into()));
         surroundings.analyser = surroundings.settings.analyser.clone().or_else(own).map(|(line, folder)| {
             let stamps = line

@@ -10,7 +10,7 @@ use phigram_grammar::cg::{Grammar, RuleId, Section};
 use phigram_grammar::local::Size;
 use phigram_grammar::logic::{Tagset, World};
 use phigram_proof::local::Path;
-use phigram_proof::{Fate, GrammarAutomaton, Meaning, Rivalry, Schedule, Source, Verdict, Written};
+use phigram_proof::{Fate, GrammarAutomaton, Meaning, Rivalry, Schedule, Verdict, Written};
 use salsa::Database;
 
 use crate::db::{self, File, RuleKey};
@@ -104,11 +104,6 @@ pub(crate) fn verdict<'db>(
     world: WorldKey<'db>,
 ) -> Verdict {
     rivalry.verdict(earlier.meaning(db), later.meaning(db), world.world(db), &|| db.unwind_if_revision_cancelled())
-}
-
-#[salsa::tracked]
-pub(crate) fn blowup<'db>(db: &'db dyn Database, rule: MeaningKey<'db>) -> Option<(Size, Source)> {
-    phigram_proof::blowup(rule.meaning(db), &|| db.unwind_if_revision_cancelled())
 }
 
 #[salsa::tracked(no_eq)]

@@ -21,6 +21,12 @@ use crate::{Answer, Code, Diagnostic, Dialect, Job, Severity, Snapshot};
 pub trait FileSystem {
     fn read(&self, path: &Path) -> Result<String, Unreadable>;
 
+    /// For a file that may be large, and is read later or not at all.
+    #[doc(hidden)]
+    fn stream(&self, path: &Path) -> Option<Box<dyn std::io::Read + Send>> {
+        Some(Box::new(std::io::Cursor::new(self.read(path).ok()?)))
+    }
+
     /// A value that changes when the file does.
     fn stamp(&self, path: &Path) -> u64;
 

@@ -35,6 +35,12 @@ impl<'a> Budget<'a> {
         Ok(())
     }
 
+    /// Gives the constructions from now on another bound.
+    #[doc(hidden)]
+    pub fn set_states(&mut self, states: usize) {
+        self.states = states;
+    }
+
     /// The size that the largest automaton has reached so far.
     pub fn most_states(&self) -> usize {
         self.most_states

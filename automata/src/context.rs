@@ -112,6 +112,27 @@ impl Context {
         self
     }
 
+    /// With only the arcs whose cubes are possible, and that then still lie on a way from start to end.
+    #[doc(hidden)]
+    pub fn keeping(&self, mut is_possible: impl FnMut(Cube) -> bool) -> Self {
+        let mut kept = Self { arcs: vec![Vec::new(); self.arcs.len()] };
+        let (mut pending, mut is_reached) = (vec![Self::BEFORE, Self::AFTER], vec![false; self.arcs.len()]);
+        while let Some(state) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[state as usize], true) {
+                kept.arcs[state as usize].extend(self.arcs(state).iter().filter(|arc| is_possible(arc.cube)));
+                pending.extend(kept.arcs(state).iter().map(|arc| arc.target));
+            }
+        }
+        kept.trimmed()
+    }
+
+    /// Each proposition that some arc asks to hold, and each that some arc asks to fail.
+    #[doc(hidden)]
+    pub fn asked(&self) -> Cube {
+        let cubes = self.all_arcs().map(|(_, arc)| arc.cube);
+        cubes.fold(Cube::ANY, |all, cube| Cube { holds: all.holds | cube.holds, fails: all.fails | cube.fails })
+    }
+
     pub fn states(&self) -> usize {
         self.arcs.len()
     }

@@ -126,6 +126,41 @@ impl Product {
         })
     }
 
+    /// The choices of a surviving path that takes this one.
+    #[doc(hidden)]
+    pub fn surviving_path(&self, column: usize, choice: usize) -> Option<Vec<usize>> {
+        let own = self.columns.get(column)?;
+        let node = (0..).take(own.edges.len() / own.width).find(|&node| own.live_target(own.edge(node, choice)).is_some())?;
+        let (mut path, mut node) = (self.path_to(column, node), own.live_target(own.edge(node, choice))?);
+        path.push(choice);
+        for later in &self.columns[column + 1..] {
+            let (choice, next) = (0..later.width).find_map(|choice| Some((choice, later.live_target(later.edge(node, choice))?)))?;
+            path.push(choice);
+            node = next;
+        }
+        Some(path)
+    }
+
+    /// The choices of a path that is dropped as early as any, up to and with the one at which it is.
+    #[doc(hidden)]
+    pub fn dropped_path(&self) -> Option<Vec<usize>> {
+        self.columns.iter().enumerate().find_map(|(index, column)| {
+            let edge = column.edges.iter().position(|edge| matches!(edge, Edge::Dropped(_)))?;
+            Some([self.path_to(index, (edge / column.width) as u32), vec![edge % column.width]].concat())
+        })
+    }
+
+    /// Choices that lead to a node before a column.
+    fn path_to(&self, column: usize, mut node: u32) -> Vec<usize> {
+        let mut path = vec![0; column];
+        for (choice, earlier) in path.iter_mut().zip(&self.columns).rev() {
+            let edge = earlier.edges.iter().position(|edge| matches!(edge, Edge::To(next) if *next == node));
+            let edge = edge.expect("a node is made by an edge to it");
+            (node, *choice) = ((edge / earlier.width) as u32, edge % earlier.width);
+        }
+        path
+    }
+
     pub fn surviving_paths(&self) -> BigUint {
         let mut counts = vec![BigUint::from(1u8)];
         for column in &self.columns {

@@ -1,8 +1,10 @@
 //! Mohri's local-grammar algorithms, over symbols that belong to overlapping sets.
 //!
-//! An [`Nfa`] accepts the forbidden sequences. From it there are two ways on:
+//! An [`Nfa`] accepts the forbidden sequences. From it there are three ways on:
 //!
-//! - Built ahead, for figures and pictures: [`Dfa::minimal`], then [`FailureAutomaton::build`].
+//! - Built ahead over a finite list of symbols, for warnings, hovers and pictures: a `Table` leaves
+//!   out the partial matches that others subsume and is minimized, and a `FailureTable` adds failure arcs.
+//! - Built ahead over any symbol, for export: [`Dfa::minimal`], then [`FailureAutomaton::build`].
 //!   The alphabet is open, so a state's arcs are one [`Diagram`] that sorts symbols into classes.
 //! - Built on demand, for text: a [`Matcher`] makes only the states that its lattices reach.
 //!
@@ -25,6 +27,7 @@ mod dfa;
 mod diagram;
 mod export;
 mod failure;
+mod failure_table;
 mod inward;
 mod lattice;
 mod matcher;
@@ -35,7 +38,9 @@ mod pruned;
 mod runs;
 mod skipping;
 mod subsets;
+mod subsumption;
 mod svg;
+mod table;
 
 pub use budget::{Budget, Exhausted};
 pub use chart::{Chart, Derivation};
@@ -46,6 +51,8 @@ pub use dfa::Dfa;
 pub use diagram::{Diagram, Diagrams};
 pub use export::{Graph, GraphArc, GraphState, Move, Walk};
 pub use failure::FailureAutomaton;
+#[doc(hidden)]
+pub use failure_table::FailureTable;
 pub use inward::InwardProduct;
 pub use lattice::{Product, Rejection, Symbol};
 pub use matcher::Matcher;
@@ -55,6 +62,10 @@ pub use phrases::{PhraseId, Phrases};
 pub use runs::Runs;
 pub use skipping::{CohortTest, Field, Forest, SkippingAutomaton};
 pub use svg::Drawing;
+#[doc(hidden)]
+pub use svg::View;
+#[doc(hidden)]
+pub use table::{Class, Columns, Table, Unfinished};
 
 /// A state of a deterministic automaton. The start state is 0.
 pub type StateId = u32;

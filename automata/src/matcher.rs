@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use crate::chains::Chains;
 use crate::lattice::{Search, Symbol};
 use crate::pruned::PrunedSearch;
-use crate::subsets::{Effect, Move, Subsets};
+use crate::subsets::{Effect, Move, Scope, Subsets};
+use crate::subsumption::Simulation;
 use crate::{Budget, Exhausted, FxIndexSet, Nfa, Product, RuleId, SetId, StateId};
 
 /// The subset automaton of the forbidden sequences, with only the arcs that were asked for.
@@ -23,19 +24,22 @@ pub(crate) struct LazyDfa {
 
 impl LazyDfa {
     fn new(nfa: Arc<Nfa>) -> Self {
-        Self {
-            subsets: Subsets::new(nfa),
-            symbols: FxIndexSet::default(),
-            moves: FxHashMap::default(),
-            arcs: FxHashMap::default(),
-        }
+        Self::of(Subsets::new(nfa))
+    }
+
+    pub fn of(subsets: Subsets) -> Self {
+        Self { subsets, symbols: FxIndexSet::default(), moves: FxHashMap::default(), arcs: FxHashMap::default() }
+    }
+
+    pub fn forget_moves(&mut self, state: StateId) {
+        self.moves.remove(&state);
     }
 
     fn lattice(&mut self, columns: &[Vec<Vec<SetId>>]) -> Vec<Vec<Symbol>> {
         columns.iter().map(|column| column.iter().map(|sets| self.symbol(sets)).collect()).collect()
     }
 
-    fn symbol(&mut self, sets: &[SetId]) -> Symbol {
+    pub fn symbol(&mut self, sets: &[SetId]) -> Symbol {
         self.symbols.get_index_of(sets).unwrap_or_else(|| self.symbols.insert_full(sets.into()).0) as Symbol
     }
 
@@ -52,14 +56,15 @@ impl LazyDfa {
     /// Sorted.
     pub fn effects(&mut self, state: StateId, symbol: Symbol) -> Vec<Effect> {
         let moves = self.moves.entry(state).or_insert_with(|| {
-            let mut moves = self.subsets.moves(state);
+            let mut moves = self.subsets.own_moves(state);
             moves.sort_unstable();
             moves
         });
         let sets = &self.symbols[symbol as usize];
-        let mut effects: Vec<Effect> = sets
-            .iter()
-            .flat_map(|&set| {
+        let mut effects: Vec<Effect> = [moves, self.subsets.shared_moves(state)]
+            .into_iter()
+            .flat_map(|moves| sets.iter().map(move |&set| (moves, set)))
+            .flat_map(|(moves, set)| {
                 moves[moves.partition_point(|step| step.set < set)..].iter().take_while(move |step| step.set == set)
             })
             .filter(|step| step.unless.is_none_or(|set| sets.binary_search(&set).is_err()))
@@ -222,7 +227,9 @@ impl Matcher {
     /// It may end the paths of a rejected lattice earlier, as soon as they are sure to die.
     pub fn apply_pruned(&self, columns: &[Vec<Vec<SetId>>], interrupt: &dyn Fn()) -> Result<Product, Exhausted> {
         let mut budget = Budget::new(usize::MAX, Self::PRUNED_STEPS, interrupt);
-        let mut dfa = LazyDfa::new(self.nfa.clone());
+        // A restriction's matches are all followed as one, so the lattice cannot settle them one by one.
+        let simulation = Simulation::new(&self.nfa, self.nfa.context_roots(), |wide, narrow| wide == narrow, &mut budget)?;
+        let mut dfa = LazyDfa::of(Subsets::pruned(self.nfa.clone(), Scope::OneStart, simulation));
         let lattice = dfa.lattice(columns);
         Product::new(&lattice, &mut PrunedSearch::new(dfa, &lattice, &mut budget)?, &mut budget)
     }

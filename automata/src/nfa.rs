@@ -35,6 +35,45 @@ pub(crate) enum Node {
     Violation(RuleId),
     Duty { rule: RuleId, pattern: NodeId },
     Met,
+    /// The left part of the context at this index has just matched.
+    LeftEnd(usize),
+}
+
+/// The symbols that are in a set, unless they are in the second.
+pub(crate) type Guard = (SetId, Option<SetId>);
+
+/// One `P _ Q` of a restriction.
+pub(crate) struct Context {
+    /// Set for the one before `TO`. Those that it allows follow it.
+    pub restricted_by: Option<RuleId>,
+    pub left: NodeId,
+    pub left_end: NodeId,
+    pub right: NodeId,
+}
+
+/// Finds where nodes lead without reading.
+pub(crate) struct Closer {
+    /// For each node, the last closure that visited it.
+    visited: Vec<u64>,
+    closures: u64,
+}
+
+impl Closer {
+    /// The nodes other than splits that `pending` leads to.
+    pub fn close(&mut self, nfa: &Nfa, mut pending: Vec<NodeId>) -> Vec<NodeId> {
+        self.closures += 1;
+        let mut found = Vec::new();
+        while let Some(node) = pending.pop() {
+            if std::mem::replace(&mut self.visited[node.index()], self.closures) == self.closures {
+                continue;
+            }
+            match &nfa.nodes[node.index()] {
+                Node::Split(branches) => pending.extend(branches),
+                _ => found.push(node),
+            }
+        }
+        found
+    }
 }
 
 /// The forbidden sequences, as a nondeterministic automaton that is built from its end to its start.
@@ -43,13 +82,14 @@ pub struct Nfa {
     nodes: Vec<Node>,
     made: FxHashMap<Node, NodeId>,
     pub(crate) starts: Vec<NodeId>,
+    pub(crate) contexts: Vec<Context>,
     pub(crate) has_duties: bool,
 }
 
 impl Default for Nfa {
     fn default() -> Self {
         let nodes = vec![Node::Split(Box::default()), Node::Met];
-        Self { nodes, made: FxHashMap::default(), starts: Vec::new(), has_duties: false }
+        Self { nodes, made: FxHashMap::default(), starts: Vec::new(), contexts: Vec::new(), has_duties: false }
     }
 }
 
@@ -68,6 +108,21 @@ impl Nfa {
     pub fn duty(&mut self, rule: RuleId, pattern: NodeId) -> NodeId {
         self.has_duties = true;
         self.make(Node::Duty { rule, pattern })
+    }
+
+    /// Where the left part of the next context must end.
+    #[doc(hidden)]
+    pub fn left_end(&mut self) -> NodeId {
+        self.make(Node::LeftEnd(self.contexts.len()))
+    }
+
+    /// Adds a `P _ Q` whose parts lead to [`Self::left_end`] and to [`NodeId::MET`]. With a rule it begins
+    /// a restriction, and without one it is a context that the last restriction allows.
+    #[doc(hidden)]
+    pub fn add_context(&mut self, restricted_by: Option<RuleId>, left: NodeId, right: NodeId) {
+        let left_end = self.left_end();
+        self.has_duties = true;
+        self.contexts.push(Context { restricted_by, left, left_end, right });
     }
 
     /// Reads one symbol that is in `set` and not in `unless`.
@@ -105,5 +160,35 @@ impl Nfa {
 
     pub(crate) fn nodes(&self) -> &[Node] {
         &self.nodes
+    }
+
+    pub(crate) fn closer(&self) -> Closer {
+        Closer { visited: vec![0; self.nodes.len()], closures: 0 }
+    }
+
+    pub(crate) fn guards(&self) -> impl Iterator<Item = Guard> {
+        self.nodes.iter().filter_map(|node| if let Node::Read { set, unless, .. } = *node { Some((set, unless)) } else { None })
+    }
+
+    pub(crate) fn context_roots(&self) -> Vec<NodeId> {
+        self.contexts.iter().flat_map(|context| [context.left, context.right]).collect()
+    }
+
+    pub(crate) fn roots(&self) -> Vec<NodeId> {
+        [self.context_roots(), self.starts.clone()].concat()
+    }
+
+    /// The nodes other than splits that `pending` leads to by any symbols, in order.
+    pub(crate) fn reachable(&self, mut pending: Vec<NodeId>) -> Vec<NodeId> {
+        let mut seen = std::collections::BTreeSet::new();
+        while let Some(node) = pending.pop() {
+            match &self.nodes[node.index()] {
+                _ if !seen.insert(node) => {}
+                Node::Split(branches) => pending.extend(branches),
+                Node::Read { next, .. } | Node::Duty { pattern: next, .. } => pending.push(*next),
+                Node::Violation(_) | Node::Met | Node::LeftEnd(_) => {}
+            }
+        }
+        seen.into_iter().filter(|node| !matches!(self.nodes[node.index()], Node::Split(_))).collect()
     }
 }

@@ -24,8 +24,9 @@ impl Filter {
         Self { classifier: Classifier::new(rules.sets.clone()), matcher: Matcher::new(rules.nfa.clone()) }
     }
 
-    /// `interrupt` may unwind to cancel.
-    pub fn apply(&mut self, window: &[Cohort], interrupt: &dyn Fn()) -> Result<Outcome, TooAmbiguous> {
+    /// For each edge and each word of the window, the sets of each of its readings.
+    #[doc(hidden)]
+    pub fn columns(&mut self, window: &[Cohort]) -> Vec<Vec<Vec<SetId>>> {
         let mut columns = vec![vec![vec![SetId::START]]];
         for (index, cohort) in window.iter().enumerate() {
             let last = (index + 1 == window.len()).then_some("<<<");
@@ -33,6 +34,12 @@ impl Filter {
                 .push(cohort.choices().map(|reading| self.classifier.sets(cohort.tags(reading).chain(last))).collect());
         }
         columns.push(vec![vec![SetId::END]]);
+        columns
+    }
+
+    /// `interrupt` may unwind to cancel.
+    pub fn apply(&mut self, window: &[Cohort], interrupt: &dyn Fn()) -> Result<Outcome, TooAmbiguous> {
+        let columns = self.columns(window);
         let product = self.matcher.apply(&columns, interrupt).map_err(|_| TooAmbiguous)?;
         let rejected = product.rejection().map(|rejection| Rejected {
             cohort: rejection.column.clamp(1, window.len().max(1)) - 1,
@@ -79,6 +86,18 @@ impl Outcome {
     /// A rejected window passes on unchanged, so it keeps every reading.
     pub fn keeps(&self, cohort: usize, reading: usize) -> bool {
         self.rejected.is_some() || self.product.survives(cohort + 1, reading)
+    }
+
+    /// A surviving path through a reading, as a choice for each edge and each word.
+    #[doc(hidden)]
+    pub fn surviving_path(&self, cohort: usize, reading: usize) -> Option<Vec<usize>> {
+        self.product.surviving_path(cohort + 1, reading)
+    }
+
+    /// The same for a path that breaks a rule, as far as the place where it does.
+    #[doc(hidden)]
+    pub fn dropped_path(&self) -> Option<Vec<usize>> {
+        self.product.dropped_path()
     }
 
     /// Rules that remove a reading that is not kept.

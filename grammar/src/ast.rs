@@ -30,6 +30,14 @@ impl Statement {
         self.problems.iter().find(|problem| problem.kind != ProblemKind::OpenRule)
     }
 
+    /// Whether it is a sound `RESTRICT`. That is a [`Local::Rule`] in which each `P _ Q` is a sequence of
+    /// two parts: its pattern is the one before `TO`, and its [`Demand::Then`] a choice of those after.
+    #[doc(hidden)]
+    pub fn is_restriction(&self) -> bool {
+        matches!(self.kind, StatementKind::Local(Local::Rule { .. }))
+            && self.tokens.iter().any(|token| token.0 == Kind::Direction)
+    }
+
     pub fn is_broken(&self) -> bool {
         self.problems.iter().any(|problem| !problem.kind.is_tolerated())
     }
@@ -140,6 +148,16 @@ pub struct SetExpression {
 pub enum Operand {
     Name(Name, Option<Unification>),
     Inline(Tags, Span),
+}
+
+impl Operand {
+    #[doc(hidden)]
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Name(name, _) => name.span,
+            Self::Inline(_, span) => *span,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,12 +4,14 @@ use phigram_automata::{
     Budget, Context, Contracted, Contraction, Cube, Exhausted, InwardProduct, Letter, RuleId, Walk,
 };
 use phigram_grammar::local::Size;
+use phigram_grammar::local::known::Evidence;
 use phigram_grammar::logic::Reading;
 use phigram_grammar::{RuleType, Set};
 
 use crate::compile::{Compiler, INSIDE};
 use crate::formula::Formula;
-use crate::{FxIndexSet, Meaning, Source};
+use crate::known::KnownCohorts;
+use crate::{FxIndexSet, Meaning};
 
 /// For each rule.
 const STATES: usize = 20_000;
@@ -47,6 +49,13 @@ pub struct GrammarAutomaton {
 impl GrammarAutomaton {
     /// On failure, how many states it had got to.
     pub fn new(rules: &[&Meaning], interrupt: &dyn Fn()) -> Result<Self, Size> {
+        Self::over(rules, None, interrupt)
+    }
+
+    /// With evidence, it leaves out the arcs that no word of known readings takes. That must be
+    /// about the [`Meaning::tested_sets`] of these rules.
+    #[doc(hidden)]
+    pub fn over(rules: &[&Meaning], evidence: Option<&Evidence>, interrupt: &dyn Fn()) -> Result<Self, Size> {
         let (mut speller, mut contraction, mut inexact) = (Speller::default(), Contraction::default(), Vec::new());
         let size = |budget: &Budget| {
             if budget.most_states() > 2 { Size::AtLeast(budget.most_states()) } else { Size::Unknown }
@@ -66,7 +75,9 @@ impl GrammarAutomaton {
                 }
                 Ok(contexts) => contexts,
             };
+            let known = evidence.map(|evidence| KnownCohorts::new(&compiler, evidence, interrupt));
             for (mark, context) in contexts {
+                let context = known.as_ref().and_then(|known| known.narrowed(&context)).unwrap_or(context);
                 let mut spelling = Budget::new(STATES, u64::MAX, interrupt);
                 contraction
                     .add(&context, mark, &mut spelling, |cube| speller.spell(cube, &compiler))
@@ -162,43 +173,5 @@ impl Speller {
         let sets = values.into_iter().map(|(feature, values)| FeatureTest::Set(self.features[feature].clone(), values));
         let tests = (cube.holds == INSIDE).then_some(FeatureTest::Inside(true)).into_iter().chain(sets);
         tests.map(|test| self.tests.insert_full(test).0 as u32).collect()
-    }
-}
-
-/// The size of a rule's automaton if that is out of proportion, and the test that adds most to it.
-pub fn blowup(rule: &Meaning, interrupt: &dyn Fn()) -> Option<(Size, Source)> {
-    /// With fewer, no automaton comes near the threshold.
-    const HARMLESS_WAYS: u64 = 100;
-    let tests = || {
-        rule.tests
-            .iter()
-            .map(|test| (&test.formula, ways(prohibition(&test.formula).unwrap_or(&test.formula), true, false)))
-    };
-    let (apart, together): (Vec<_>, Vec<_>) = tests().partition(|test| prohibition(test.0).is_some());
-    let together = together.iter().fold(1, |all: u64, test| all.saturating_mul(test.1));
-    if apart.iter().fold(together, |most, test| most.max(test.1)) < HARMLESS_WAYS {
-        return None;
-    }
-    let size = GrammarAutomaton::new(&[rule], interrupt)
-        .map_or_else(|size| size, |built| Size::Exactly(built.automaton.state_count()));
-    let threshold =
-        phigram_grammar::local::blowup_threshold(rule.formulas().map(Formula::length).sum::<usize>() as u64);
-    let worst = tests().enumerate().max_by_key(|(_, test)| test.1)?.0;
-    (size.lower_bound() > threshold).then_some((size, rule.tests[worst].source))
-}
-
-/// Roughly in how many ways a formula can be under way at one cohort. After a scan, each cohort that
-/// an offset counts is one more.
-fn ways(formula: &Formula, wanted: bool, is_floating: bool) -> u64 {
-    let parts = |is_floating: bool| formula.parts().map(move |part| ways(part, wanted, is_floating));
-    match formula {
-        _ if formula.is_local() => 1,
-        Formula::Not(part) => ways(part, !wanted, is_floating),
-        Formula::At(offset, part) => {
-            ways(part, wanted, is_floating).saturating_add(if is_floating { offset.unsigned_abs().into() } else { 0 })
-        }
-        Formula::Until { .. } => parts(true).fold(0, u64::saturating_add),
-        _ if matches!(formula, Formula::All(_)) == wanted => parts(is_floating).fold(1, u64::saturating_mul),
-        _ => parts(is_floating).fold(0, u64::saturating_add),
     }
 }

@@ -15,7 +15,7 @@ const FEATURES: usize = 63;
 
 #[derive(Default)]
 pub(crate) struct Compiler {
-    features: Vec<Set>,
+    pub features: Vec<Set>,
     /// An automaton has been made to accept more than its formula.
     pub is_inexact: bool,
 }

@@ -10,6 +10,7 @@ mod effects;
 mod example;
 mod formula;
 mod index;
+mod known;
 pub mod local;
 mod loops;
 mod meaning;
@@ -19,10 +20,13 @@ mod translate;
 mod trial;
 mod world;
 
-pub use automaton::{FeatureTest, GrammarAutomaton, Places, blowup};
+pub use automaton::{FeatureTest, GrammarAutomaton, Places};
 pub use effects::Written;
 pub use example::{Example, Fate, Premise};
 pub use index::{Index, equivalent_sets};
+#[doc(hidden)]
+pub use known::ScanBlowup;
+pub use known::blowup;
 pub use loops::{Loop, loops};
 pub use meaning::{Meaning, Source, meanings};
 pub use rivalry::{Rivalry, Verdict};

@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use phigram_automata::{Budget, Chart, Exhausted, Matcher, PhraseId, Phrases, SetId, StateId};
 use phigram_engine::Filter;
 use phigram_grammar::ast::Demand;
-use phigram_grammar::local::{Compiled, LocalRule, PhraseGrammar};
+use phigram_grammar::local::{Compiled, LocalRule, Pattern, PatternKind, PhraseGrammar};
 use phigram_grammar::logic::{Goal, Reading, World};
 use phigram_grammar::{Classifier, Set};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -137,7 +137,7 @@ pub struct Union<'a> {
     interrupt: &'a dyn Fn(),
 }
 
-/// A `REQUIRE` whose pattern can stand in no path that survives.
+/// A `REQUIRE` or `RESTRICT` whose pattern can stand in no path that survives.
 pub struct Unmeetable {
     /// The rules that, with it, reject all such paths.
     pub rivals: Vec<usize>,
@@ -236,7 +236,9 @@ impl<'a> Union<'a> {
 
 /// The rule that each match of this one's pattern breaks.
 pub fn occurrence(rule: &LocalRule) -> LocalRule {
-    LocalRule { pattern: rule.pattern.clone(), demand: Demand::Never }
+    let Some(_) = rule.allowed_contexts() else { return LocalRule { pattern: rule.pattern.clone(), demand: Demand::Never } };
+    // A restriction holds only between two symbols, so it occurs where allowing no context would reject the path.
+    LocalRule { pattern: rule.pattern.clone(), demand: Demand::Then(Pattern::new(PatternKind::Choice(Vec::new()))) }
 }
 
 fn pick(rules: &[&LocalRule], indices: &[usize]) -> Vec<LocalRule> {

@@ -78,6 +78,10 @@ impl FileSystem for Disk {
         decode(bytes).map_err(Unreadable::Other)
     }
 
+    fn stream(&self, path: &Path) -> Option<Box<dyn Read + Send>> {
+        Some(Box::new(path.is_file().then(|| fs::File::open(path))?.ok()?))
+    }
+
     fn stamp(&self, path: &Path) -> u64 {
         let mut hasher = DefaultHasher::new();
         fs::metadata(path).ok().map(|found| (found.len(), found.modified().ok())).hash(&mut hasher);

@@ -240,16 +240,19 @@ impl Session {
         };
         let snapshot = self.snapshot(Reach::OpenGrammars);
         crate::spawn(move || {
-            let traced = snapshot.trace(&path, &sample, rule, params.chances);
+            let traced = snapshot.trace(&path, &sample, rule, params.chances).and_then(|traced| {
+                let explanation = rule.map(|rule| snapshot.explain(&path, &sample, rule)).transpose()?.flatten();
+                Ok(traced.map(|traced| (traced, explanation)))
+            });
             drop(snapshot);
             match traced {
-                Ok(Some(traced)) if !traced.wanted.is_empty() => {
+                Ok(Some((traced, _))) if !traced.wanted.is_empty() => {
                     let answers = traced.wanted.into_iter().map(|job| Message::Answered(programs::run(&job), job));
                     answers.chain([Message::Trace(params, reply)]).for_each(|message| drop(queue.send(message)));
                 }
                 traced => {
                     let uri = |location: &phigram_analysis::Location| converter.uri(&location.path);
-                    let json = traced.map(|traced| traced.map(|traced| trace::to_json(&traced, encoding, uri)));
+                    let json = traced.map(|traced| traced.map(|(traced, why)| trace::to_json(&traced, why.as_ref(), encoding, uri)));
                     let _ = reply.send(json.map_err(|_| Error::content_modified()));
                 }
             }

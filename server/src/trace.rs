@@ -1,6 +1,6 @@
 //! The requests `phigram/trace` and `phigram/automaton`; docs/protocol.md gives their fields.
 
-use phigram_analysis::{Location, Obstacle, Sample, Traced, Word};
+use phigram_analysis::{AutomatonView, Explanation, Location, Obstacle, Sample, Traced, Word};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
@@ -22,6 +22,8 @@ pub(crate) struct Params {
     pub rule: Option<Position>,
     #[serde(default)]
     pub chances: bool,
+    /// The state that a picture is to be drawn around.
+    pub state: Option<u32>,
     /// The document that the positions are in, once the request has had to wait.
     #[serde(skip)]
     pub asked_about: Option<ropey::Rope>,
@@ -37,19 +39,23 @@ pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<Valu
     let (Some(rule), sample) = (params.rule, params.sample(|position| document.offset(position))) else {
         return Ok(None);
     };
-    let Some(drawn) = document.snapshot.draw(&document.path, document.offset(rule), sample.as_ref())? else {
-        return Ok(None);
-    };
+    let view = document.snapshot.explore(&document.path, document.offset(rule), sample.as_ref(), params.state)?;
+    let Some(AutomatonView { drawing: drawn, tokens }) = view else { return Ok(None) };
     let rule = json!({ "title": drawn.title, "location": document.location(&drawn.rule)? });
     Ok(Some(match drawn.picture {
         Ok((drawing, states)) => {
-            json!({ "rule": rule, "svg": drawing.svg, "states": states, "shownStates": drawing.shown_states })
+            let mut arcs = Vec::new();
+            for (arc, token) in &tokens {
+                let location = document.location(token)?;
+                arcs.push(json!({ "source": arc.source, "target": arc.target, "failure": arc.is_failure, "location": location }));
+            }
+            json!({ "rule": rule, "svg": drawing.svg, "states": states, "shownStates": drawing.shown_states, "tokens": arcs })
         }
         Err(why) => json!({ "rule": rule, "error": why }),
     }))
 }
 
-pub(crate) fn to_json(traced: &Traced, encoding: Encoding, uri: impl Fn(&Location) -> Option<Uri>) -> Value {
+pub(crate) fn to_json(traced: &Traced, explanation: Option<&Explanation>, encoding: Encoding, uri: impl Fn(&Location) -> Option<Uri>) -> Value {
     let trace = match &traced.trace {
         Ok(trace) => trace,
         Err(Obstacle::NotRun(why) | Obstacle::Broken(why)) => return json!({ "error": why }),
@@ -88,7 +94,15 @@ pub(crate) fn to_json(traced: &Traced, encoding: Encoding, uri: impl Fn(&Locatio
         let links = links.iter().map(|(name, id)| json!({ "name": name, "id": id }));
         json!({ "id": own.id, "form": own.text, "links": Value::from_iter(links) })
     });
+    let explanation = explanation.map(|Explanation { title, rule, remarks }| {
+        let remarks = remarks.iter().map(|remark| {
+            let words = remark.words.iter().map(|(id, reading)| json!({ "id": id, "reading": reading }));
+            json!({ "text": remark.text, "token": remark.token.as_ref().map(place), "words": Value::from_iter(words) })
+        });
+        json!({ "rule": { "title": title, "location": place(rule) }, "remarks": Value::from_iter(remarks) })
+    });
     json!({
+        "explanation": explanation,
         "result": Value::from_iter(result), "sample": trace.sample, "expectations": trace.expectations,
         "summary": trace.summary, "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses),
         "chances": Value::from_iter(chances), "notices": trace.notices,

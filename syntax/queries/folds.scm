@@ -1,1 +1,1 @@
-[(rule) (list) (set) (template) (directive) (pattern) (forbid) (require) (tagset) (comment)] @fold
+[(rule) (list) (set) (template) (directive) (pattern) (forbid) (require) (restrict) (tagset) (comment)] @fold

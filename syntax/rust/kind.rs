@@ -1,8 +1,8 @@
 use std::sync::LazyLock;
 
 macro_rules! kinds {
-    ($($kind:ident $name:literal,)*) => {
-        /// The type of a node; see grammar.js.
+    ($($kind:ident $name:pat,)*) => {
+        /// The type of a node; see grammar.js. A `RESTRICT` is a [`Self::Require`] with two sides.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Kind {
             $($kind,)*
@@ -28,7 +28,7 @@ kinds! {
     LoneWordform "lone_wordform", Missing "missing", Modifier "modifier", Name "name",
     Operator "operator", Path "path", Pattern "pattern", PatternName "pattern_name", Place "place",
     Position "position", Program "program", Quantifier "quantifier", Reading "reading",
-    Require "require", Rule "rule", RuleName "rule_name", RuleType "rule_type", Section "section",
+    Require "require" | "restrict", Rule "rule", RuleName "rule_name", RuleType "rule_type", Section "section",
     Semicolon ";", Sequence "sequence", Set "set", SetExpression "set_expression",
     SetName "set_name", Step "step", Stray "stray", Tag "tag", Tagset "tagset", Target "target",
     Template "template", TemplateName "template_name", Test "test", Unknown "unknown",

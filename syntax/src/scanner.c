@@ -197,6 +197,21 @@ static bool follows_a_name(Input *in, uint32_t index) {
          token == TO_FROM || token == THEN || token == IS;
 }
 
+// Whether the statement goes on with a `_` that stands alone, and after that with TO.
+static bool reads_as_restriction(Input *in, uint32_t index) {
+  for (bool has_focus = false; index < LONGEST_LOOK;) {
+    index = skip_gap(in, index);
+    int32_t c = at(in, index);
+    if (c == END_OF_TEXT || c == ';') return false;
+    uint32_t end = c == '"' ? tag_end(in, index, TAG, ")") : word_end(in, index, NOT_IN_PATTERN_NAMES);
+    if (!end) return false;
+    if (has_focus && end == index + 2 && after(in, index, "TO")) return true;
+    has_focus |= c == '_' && end == index + 1;
+    index = end > index ? end : index + 1;
+  }
+  return false;
+}
+
 // Whether a line that an unfinished statement could take is better read as a new statement.
 // Sets may be named `Move` or `LIST`, so this says yes only where going on would end in an error.
 static bool starts_statement(Input *in, bool indented) {
@@ -207,6 +222,11 @@ static bool starts_statement(Input *in, bool indented) {
   }
   const Keyword *keyword = find_keyword(in, start, STATEMENTS, NULL, &end);
   if (!keyword || !(ends_word(at(in, end)) || is_in(at(in, end), ":(=[^"))) return false;
+  // A grammar may have a pattern, a set or a tag named Restrict, so the word alone starts nothing.
+  if (keyword->token == RESTRICT) {
+    bool takes_any_word = in->valid[TAG] || (in->valid[VALUE] && in->valid[END]);
+    return in->valid[MORE_STRAY] || (!takes_any_word && reads_as_restriction(in, end));
+  }
   bool is_local = keyword->token == PATTERN || keyword->token == FORBID || keyword->token == REQUIRE;
   if (in->valid[TAG] || in->valid[INNER_TAG]) return !tags_go_on(in, end, in->valid[INNER_TAG], is_local);
   if (in->valid[MORE_STRAY]) return true;
@@ -262,6 +282,7 @@ static bool symbol(Input *in) {
   }
   if (valid[RULE_NAME] && c == ':') return word(in, RULE_NAME, in->valid[PATTERN_NAME] ? "([" : "(");
   if (valid[WINDOW_EDGE] && is_in(c, "^$")) return accept(in, WINDOW_EDGE, 1);
+  if (valid[FOCUS] && c == '_' && is_boundary(at(in, 1), NAME_END)) return accept(in, FOCUS, 1);
   if (valid[QUANTIFIER] && is_in(c, "?*+")) return accept(in, QUANTIFIER, 1);
   if (valid[QUANTIFIER] && c == '{') {
     uint32_t index = 1;

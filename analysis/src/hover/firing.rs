@@ -1,4 +1,4 @@
-//! What a CG rule does on the samples of its file, and why not.
+//! What a rule does on the samples of its file, and why not.
 
 use std::path::Path;
 

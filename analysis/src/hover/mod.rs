@@ -34,14 +34,15 @@ pub(crate) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover
     let site = program.site_before(path, offset)?;
     let start = program.item(site).span.start;
     // A set's name in a local rule is also a token of that rule, and gets both.
-    let mut parts: Vec<Hover> = states::at(db, root, site, offset - start)
+    let mut parts: Vec<Hover> = name_at(program, site, offset - start)
         .into_iter()
+        .chain(states::at(subject, site, offset - start))
         .chain(contexts::at(program, site, offset - start))
-        .chain(name_at(program, site, offset - start))
+        .chain(rule::local_at(subject, path, offset))
         .chain(rule::at(subject, path, offset))
         .collect();
     parts.extend(keyword_at(program, site, offset - start).filter(|_| parts.is_empty()));
-    let span = parts.last()?.span.shifted(start);
+    let span = parts.first()?.span.shifted(start);
     Some(Hover { span, markdown: parts.into_iter().map(|part| part.markdown).collect::<Vec<_>>().join("\n\n---\n\n") })
 }
 

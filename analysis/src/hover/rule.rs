@@ -1,4 +1,4 @@
-//! A CG rule in plain words, and the size of its automaton.
+//! A rule in plain words, the size of its automaton, and what it does on its samples.
 
 use std::path::Path;
 
@@ -8,12 +8,28 @@ use phigram_syntax::Span;
 
 use super::markdown::code;
 use super::{Hover, firing};
-use crate::db;
 use crate::diagnostic::counted;
 use crate::program::{Program, Site};
 use crate::samples::Subject;
+use crate::{db, known};
 
-/// On the rule's keyword or name.
+/// Anywhere in a `FORBID`, `REQUIRE` or `RESTRICT`, outside its tokens.
+pub(super) fn local_at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover> {
+    let (db, program) = (subject.db, db::program(subject.db, subject.root));
+    let index = program.local_rule_at(path, offset)?;
+    let (site, key) = (program.rules[index].site, db::rule_keys(db, subject.root)[index]);
+    let (whole, offset_within) = (program.item(site).span, offset - program.item(site).span.start);
+    let is_on_token = super::states::token_at(&program.patterns_of(site), offset_within).is_some();
+    if is_on_token || !whole.contains(offset) || key.rule(db).approximation().is_some() {
+        return None;
+    }
+    let size = known::measured(db, key, subject.evidence_about([key.rule(db)])).1.automaton.size();
+    let word = super::keyword_at(program, site, offset_within).map(|hover| hover.markdown);
+    let parts = word.into_iter().chain([super::states::size_of("This rule's", size)]).chain(firing::describe(subject, path, offset));
+    Some(Hover { span: Span::new(0, whole.range().len()), markdown: Vec::from_iter(parts).join("\n\n") })
+}
+
+/// On a CG rule's keyword or name.
 pub(super) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover> {
     let (db, program) = (subject.db, db::program(subject.db, subject.root));
     let (site, mut span) = (program.site_before(path, offset)?, None);
@@ -25,14 +41,14 @@ pub(super) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover
     });
     let (span, grammar) = (span?, db::cg_grammar(db, subject.root));
     let id = program.cg_rule_at(grammar, path, offset)?;
-    let size = match subject.rule_automaton(id) {
+    let size = match subject.known_rule_automaton(id, &[]) {
         Ok(built) => format!(
             "Its context automaton has {} and {}{}.",
             counted(built.automaton.state_count(), "state"),
             counted(built.automaton.arc_count(), "arc"),
             if built.inexact.is_empty() { "" } else { ", and leaves out what automata cannot express" }
         ),
-        Err(size) => format!("Its context automaton has {size}."),
+        Err(_) => "Its tests are too many to be joined in one context automaton. That does not slow it down.".into(),
     };
     let parts = [Wording { program, site }.rule(program.written(&grammar[id])), size];
     Some(Hover {

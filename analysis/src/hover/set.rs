@@ -1,6 +1,6 @@
 //! A set's definition and its tags.
 
-use phigram_grammar::{Set, SetKind, Tag};
+use phigram_grammar::{Set, SetKind, Tag, TagKind};
 
 use super::markdown::{block, code, plain};
 use crate::diagnostic::counted;
@@ -27,6 +27,18 @@ pub(super) fn describe(program: &Program, name: &str, order: u32) -> Option<Stri
         parts.push(format!("With each set's tags written out in braces: {}", code(&written_out(set, 0))));
     }
     Some(parts.join("\n\n"))
+}
+
+/// To follow "one reading": "with `adj`", or "in `{v} - {pp}`".
+pub(super) fn condition(set: &Set) -> String {
+    const SHOWN: usize = 12;
+    match set.entries()[..] {
+        _ if !set.is_flat() => format!("in {}", code(&written_out(set, 0))),
+        [[]] => "of any kind".into(),
+        [[tag]] if tag.kind == TagKind::Any => "of any kind".into(),
+        [entry] => format!("with {}", code(&Vec::from_iter(entry.iter().map(Tag::to_string)).join(" "))),
+        ref entries => format!("with any of {}", code(&entry_list(entries, SHOWN))),
+    }
 }
 
 fn entry_list(entries: &[&[Tag]], shown: usize) -> String {

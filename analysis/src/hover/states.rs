@@ -1,53 +1,48 @@
-//! The states of a local rule's automaton at one of its tokens.
+//! What a token of a local rule matches, and where the search stands once it has read it.
 
 use phigram_grammar::ast::{Local, PatternExpression, PatternExpressionKind, StatementKind};
-use phigram_grammar::local::{Place, ReachedState, TokenStates};
-use phigram_syntax::Span;
-use salsa::Database;
+use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, Progress, StateAtToken, StatesAtToken};
+use phigram_grammar::local::{Pattern, PatternKind, Place, Size};
+use phigram_grammar::with_commas;
 
 use super::Hover;
 use super::markdown::{code, plain};
-use crate::db::{self, File};
-use crate::diagnostic::{counted, listed};
+use crate::diagnostic::{either, listed};
 use crate::program::Site;
+use crate::samples::Subject;
+use crate::{db, known};
 
-const SHOWN_STATES: usize = 8;
+const SHOWN_STATES: usize = 4;
+const SHOWN_WORDS: usize = 3;
 
 /// `offset` and the hover's span count from the start of the statement.
-pub(super) fn at(db: &dyn Database, root: File, site: Site, offset: u32) -> Option<Hover> {
-    let program = db::program(db, root);
-    let token = token_at(&program.patterns_of(site), offset);
+pub(super) fn at(subject: Subject<'_>, site: Site, offset: u32) -> Option<Hover> {
+    let (db, program) = (subject.db, db::program(subject.db, subject.root));
+    let (own_place, token) = token_at(&program.patterns_of(site), offset)?;
     // A token of a PATTERN is shown as a part of the first rule that uses it.
-    let (index, token, owner) = match (program.rule_at(site), &program.statement(site).kind) {
-        (_, StatementKind::Local(Local::Approximate { .. })) => return None,
-        (Some(index), _) => (index, token, "This rule".into()),
+    let (index, place, whose) = match (program.rule_at(site), &program.statement(site).kind) {
+        (Some(index), _) => (index, own_place, "The rule's".into()),
         (None, StatementKind::Local(Local::Pattern { name, .. })) if !program.statement(site).is_broken() => {
-            let (inner, token) = token?;
             let (index, place) = program.first_use(&name.text)?;
-            (
-                index,
-                Some(([&place[..], &inner[..]].concat(), token)),
-                format!("In {}", plain(&program.title(program.rules[index].site))),
-            )
+            (index, [place, own_place].concat(), format!("In {}, the", plain(&program.title(program.rules[index].site))))
         }
         _ => return None,
     };
-    let automaton = &db::rule_analysis(db, db::rule_keys(db, root)[index]).automaton;
-    let sizes = format!(
-        "**{owner}:** minimal automaton, {}; failure automaton, {}.",
-        automaton.dfa_size(),
-        automaton.search_size()
-    );
-    let Some((place, token)) = token else {
-        let whole = Span::new(0, program.item(site).span.range().len());
-        return whole.contains(offset).then_some(Hover { span: whole, markdown: sizes });
-    };
-    let text = code(&program.text(site)[token.span.range()].split_whitespace().collect::<Vec<_>>().join(" "));
-    let states = match automaton.states_at(&program.rules[index].rule, &place, &|| db.unwind_if_revision_cancelled()) {
-        Some(found) => describe(&found, &text),
-        None => "The automaton is too large to build ahead, so its states are made as text needs them.".into(),
-    };
-    Some(Hover { span: token.span, markdown: format!("{states}\n\n{sizes}") })
+    let key = db::rule_keys(db, subject.root)[index];
+    let (readings, measurement) = known::measured(db, key, subject.evidence_about([key.rule(db)]));
+    let (automaton, wording) = (&measurement.automaton, Wording { readings });
+    let mut paragraphs = Vec::from_iter(wording.token(key.rule(db).part(&place), automaton));
+    let size = size_of(&whose, automaton.size());
+    match automaton.states_at(&place, readings, SHOWN_STATES, &|| db.unwind_if_revision_cancelled()) {
+        None => paragraphs.push(format!("{size} That is too large to build ahead, so states are made as a text needs them.")),
+        Some(found) if found.count == 0 => paragraphs.extend(["No sequence of readings gets this far.".into(), size]),
+        Some(found) => paragraphs.extend([wording.states(&found), format!("{size} {}", construction(&found))]),
+    }
+    Some(Hover { span: token.span, markdown: paragraphs.join("\n\n") })
+}
+
+pub(super) fn size_of(whose: &str, size: Size) -> String {
+    format!("{whose} failure automaton has {size}.")
 }
 
 /// The token at `offset`, or the repetition whose count is there.
@@ -58,58 +53,92 @@ pub(super) fn token_at<'a>(patterns: &[&'a PatternExpression], offset: u32) -> O
         place.push(index);
         part = &part.parts()[index];
     }
-    (!matches!(part.kind, PatternExpressionKind::Sequence(_))).then_some((place, part))
+    (!matches!(part.kind, PatternExpressionKind::Sequence(_) | PatternExpressionKind::Choice(_))).then_some((place, part))
 }
 
-fn describe(found: &TokenStates, token: &str) -> String {
-    let states = &found.states;
-    match (states.len(), found.is_complete) {
-        (0, true) => return format!("**No state is reached at** {token}**:** no sequence of readings gets this far."),
-        (0, false) => return format!("The automaton is too large to build as far as {token}."),
-        _ => {}
-    }
-    let at_least = if found.is_complete { "" } else { "At least " };
-    let mut lines = vec![format!("**{at_least}{} after** {token}\n", counted(states.len(), "state"))];
-    lines.extend(states.iter().take(SHOWN_STATES).map(line));
-    lines.extend(
-        (states.len() > SHOWN_STATES)
-            .then(|| format!("- and {} more", phigram_grammar::with_commas(states.len() - SHOWN_STATES))),
-    );
-    lines.extend(
-        (states.len() > 1)
-            .then(|| "\nSets may overlap: a state may need a reading that is in several of the rule's sets.".into()),
-    );
-    lines.join("\n")
+struct Wording<'a> {
+    readings: &'a KnownReadings,
 }
 
-fn line(state: &ReachedState) -> String {
-    if state.id == 0 {
-        return "- State 0, the start: no match is open.".into();
-    }
-    let broken = if state.is_final { ", where the path is rejected," } else { "" };
-    let texts: Vec<String> = state.failure_texts.iter().map(|text| code(text)).collect();
-    let mut line = format!("- State {}{broken} falls back to ", state.id);
-    line += &if state.failure == 0 { "the start".into() } else { format!("{} (state {})", texts[0], state.failure) };
-    if state.shortened_failure != state.failure {
-        let target = if state.shortened_failure == 0 {
-            "the start".into()
-        } else {
-            format!("state {}", state.shortened_failure)
+fn emphasis(text: &str) -> String {
+    format!("*{}*", plain(text.trim()))
+}
+
+impl Wording<'_> {
+    fn token(&self, token: &Pattern, automaton: &KnownAutomaton) -> Option<String> {
+        let what = match token.kind() {
+            PatternKind::Reading(set, _) => format!("one reading {}", super::set::condition(set)),
+            PatternKind::Start => "the start of the sentence".into(),
+            PatternKind::End => "the end of the sentence".into(),
+            _ => return None,
         };
-        line += &format!("; that has no arc that this state lacks, so the failure arc is shortened to {target}");
+        let attestations = automaton.classes_of(token).into_iter().filter_map(|class| self.readings.attestation(class));
+        let words = indexmap::IndexSet::<String>::from_iter(attestations.flat_map(|own| &own.words).map(|word| emphasis(word)));
+        let words = either(words.into_iter().take(SHOWN_WORDS).collect(), SHOWN_WORDS);
+        let examples = if words.is_empty() { words } else { format!(", as in {words}") };
+        Some(format!("{} matches {what}{examples}.", code(&token.short_label())))
     }
-    line.push('.');
-    if state.copies > 1 {
-        let reason = if state.failure == 0 {
-            "here no later word can begin the rule again".into()
-        } else {
-            format!("here the last words also match {}", listed(texts, 3))
+
+    /// One word for each token, and another each time a class comes again. None if a class has no word.
+    fn words(&self, progress: &Progress) -> Option<Vec<&str>> {
+        let classes = progress.classes.iter().enumerate();
+        let words = classes.filter_map(|(index, &class)| {
+            let (words, earlier) = (&self.readings.attestation(class)?.words, &progress.classes[..index]);
+            Some(words.iter().cycle().nth(earlier.iter().filter(|&&other| other == class).count()).map(|word| &**word))
+        });
+        words.collect::<Option<Vec<_>>>().filter(|words| !words.is_empty())
+    }
+
+    fn states(&self, found: &StatesAtToken) -> String {
+        let open = found.states.iter().filter(|state| !state.is_final && state.id != 0);
+        let fallbacks = indexmap::IndexSet::<String>::from_iter(open.map(|state| self.fallback(state)));
+        let line = |state: &StateAtToken| {
+            let example = self.words(&state.progress).map(|words| format!(", as in {}", emphasis(&words.join(" "))));
+            let next = either(state.next.iter().map(|label| code(label)).collect(), 3);
+            let outlook = match state {
+                _ if state.is_final => " The path is rejected here.".into(),
+                _ if state.id == 0 => " The rule asks for nothing more, and the search is back at the start.".into(),
+                _ => {
+                    let next = if next.is_empty() { next } else { format!(" Next can come {next}.") };
+                    if fallbacks.len() > 1 { format!("{next} If the word does not fit, {}.", self.fallback(state)) } else { next }
+                }
+            };
+            format!("- {}{}.{outlook}", code(&state.progress.text), example.unwrap_or_default())
         };
-        line += &format!(
-            " It is one of {} copies of state {} of the minimal automaton, copied because {reason}.",
-            phigram_grammar::with_commas(state.copies),
-            state.origin
-        );
+        let mut lines = vec!["**Read so far**\n".to_owned()];
+        lines.extend(found.states.iter().map(line));
+        let more = found.count - found.states.len();
+        lines.extend((more > 0).then(|| format!("- … and {} more, which the preview's Automaton shows.", with_commas(more))));
+        lines.extend((fallbacks.len() == 1).then(|| format!("\n**If the next word does not fit,** {}.", fallbacks[0])));
+        lines.join("\n")
     }
-    line
+
+    fn fallback(&self, state: &StateAtToken) -> String {
+        match &state.resumed {
+            _ if state.is_demanding => "the path is rejected".into(),
+            _ if state.failure == 0 => "the search resumes at the start, with that word".into(),
+            None => format!("the search resumes in state {}, with a later match that is still open", state.failure),
+            Some(resumed) => {
+                let own = self.words(&state.progress).unwrap_or_default();
+                let last = own.len().checked_sub(resumed.classes.len()).map(|first| emphasis(&own[first..].join(" ")));
+                let words = last.unwrap_or_else(|| if resumed.classes.len() == 1 { "the last word" } else { "the last words" }.into());
+                format!("the search resumes with {words} read as {}", code(&resumed.text))
+            }
+        }
+    }
+}
+
+/// The numbers of the states, and which are copies or have a shortened failure arc.
+fn construction(found: &StatesAtToken) -> String {
+    let numbers = |is_wanted: &dyn Fn(&StateAtToken) -> bool| {
+        let ids: Vec<String> = found.states.iter().filter(|state| is_wanted(state)).map(|state| state.id.to_string()).collect();
+        (!ids.is_empty()).then(|| (ids.len() > 1, format!("state{} {}", if ids.len() > 1 { "s" } else { "" }, listed(ids, SHOWN_STATES))))
+    };
+    let all = numbers(&|_| true).map(|(are_many, ids)| format!("{} {ids}", if are_many { "These are" } else { "This is" }));
+    let copies = numbers(&|state| state.is_copy).map(|(are_many, ids)| {
+        format!("{ids} {} copied for different failure arcs", if are_many { "were" } else { "was" })
+    });
+    let shortened = numbers(&|state| state.shortened_failure != state.failure)
+        .map(|(are_many, ids)| format!("{ids} {}", if are_many { "have shortened failure arcs" } else { "has a shortened failure arc" }));
+    Vec::from_iter(all.into_iter().chain(copies).chain(shortened)).join("; ") + "."
 }

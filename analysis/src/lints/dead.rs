@@ -13,7 +13,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         let Fate::Dead { tests, blames_target, lacks_a_choice, premises } = fate else { continue };
         let (program, rule) = (linter.program, &linter.grammar[id]);
         let target = program.origin(Origin { span: program.written(rule).target.span, ..rule.origin });
-        let mut places: Vec<_> = tests.iter().map(|&source| linter.test(rule, source)).collect();
+        let mut places: Vec<_> = tests.iter().map(|&source| linter.program.test_of(rule, source)).collect();
         if let ([Source::Test(number)], false) = (&tests[..], blames_target)
             && let Some(&test) = rule.tests.get(*number).filter(|&&test| linter.grammar[test].next.is_some())
             && let Some(ends) =
@@ -47,7 +47,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             RuleType::Iff => (Code::ImpossibleTests, "this IFF can never select"),
             _ => (Code::ImpossibleTests, "this rule can act only through protected readings, never through its tests"),
         };
-        let mut diagnostic = Diagnostic::new(code, linter.head(rule), format!("{claim}: {why}{}", given(premises)));
+        let mut diagnostic = Diagnostic::new(code, linter.program.rule_start(rule), format!("{claim}: {why}{}", given(premises)));
         if *blames_target {
             diagnostic = diagnostic.with(target, "the target");
         }

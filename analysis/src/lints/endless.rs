@@ -23,10 +23,10 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             let extent = if *multiplies { "more readings at each pass" } else { "for ever" };
             let message =
                 format!("{claim} {extent}; add a test that fails once the work is done\nFor example: {sentence}");
-            let diagnostic = Diagnostic::new(Code::EndlessRule, linter.head(&grammar[id]), message);
+            let diagnostic = Diagnostic::new(Code::EndlessRule, linter.program.rule_start(&grammar[id]), message);
             found.push(
                 others.take(10).fold(diagnostic, |diagnostic, rule| {
-                    diagnostic.with(linter.head(rule), "this fires in the loop too")
+                    diagnostic.with(linter.program.rule_start(rule), "this fires in the loop too")
                 }),
             );
         }

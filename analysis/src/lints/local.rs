@@ -37,6 +37,8 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                 "its sentences hold every run"
             } else if never_breaks(pattern, None, world.world(db)) {
                 "its pattern matches nothing"
+            } else if entry.rule.allowed_contexts().is_some() {
+                "each match of its pattern stands in one of the contexts after TO"
             } else {
                 "each match of its pattern meets its demand"
             };
@@ -72,7 +74,8 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                     format!("each path that meets it is rejected by {rivals}")
                 };
                 let message = format!(
-                    "this REQUIRE can never be met, so it forbids its own pattern: {why}\nFor example: {}",
+                    "this {} can never be met, so it forbids its own pattern: {why}\nFor example: {}",
+                    entry.rule.keyword(),
                     unmeetable.sentence
                 );
                 let diagnostic = Diagnostic::new(Code::ConflictingRules, program.head(entry.site), message);

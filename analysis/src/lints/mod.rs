@@ -1,7 +1,7 @@
 //! The findings that need the whole grammar. Each file here makes one kind.
 
 mod barriers;
-mod blowup;
+pub(crate) mod blowup;
 mod dead;
 mod empty;
 mod endless;
@@ -16,10 +16,10 @@ mod suspicious;
 mod unknown;
 
 use phigram_grammar::ast::{Operand, Tags};
-use phigram_grammar::cg::{Grammar, Origin, Rule, RuleId, Step};
+use phigram_grammar::cg::{Grammar, RuleId, Step};
 use phigram_grammar::logic::World;
 use phigram_grammar::{Set, SetRole, Use};
-use phigram_proof::{Meaning, Premise, Schedule, Source};
+use phigram_proof::{Meaning, Premise, Schedule};
 use rustc_hash::FxHashSet;
 use salsa::Database;
 
@@ -50,7 +50,6 @@ pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<
     program.files.iter().for_each(|file| drop(policy::allowed(file, &mut found)));
     let of_text = [
         barriers::find,
-        blowup::find,
         empty::find,
         local::find,
         names::find,
@@ -91,22 +90,6 @@ impl<'a> Linter<'a> {
 
     fn world(&self) -> &'a World {
         self.survey.rule_world.world(self.db)
-    }
-
-    /// From the start of a rule to the end of its keyword.
-    fn head(&self, rule: &Rule) -> Location {
-        self.program.origin(Origin { span: rule.origin.span.to(rule.head), ..rule.origin })
-    }
-
-    fn test(&self, rule: &Rule, source: Source) -> Location {
-        let written = self.program.written(rule);
-        let span = match source {
-            Source::Test(index) => written.tests[index].span,
-            Source::OtherTest(index) => written.other_tests[index].span,
-            Source::Wordform => written.wordform.as_ref().map_or(rule.head, |tags| tags.spans[0]),
-            Source::Replaced => written.arguments[0].span,
-        };
-        self.program.origin(Origin { span, ..rule.origin })
     }
 
     fn removal(&self, what: &str, location: &Location) -> Option<Fix> {

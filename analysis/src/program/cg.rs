@@ -4,6 +4,7 @@ use std::path::Path;
 
 use phigram_grammar::cg::{Builder, Grammar, Origin, Rule, RuleId, Scope};
 use phigram_grammar::{Use, ast};
+use phigram_proof::Source;
 use phigram_syntax::Span;
 
 use super::{Program, Site};
@@ -46,6 +47,22 @@ impl Program {
 
     pub fn rule_head(&self, rule: &Rule) -> Location {
         self.origin(Origin { span: rule.head, ..rule.origin })
+    }
+
+    /// From the start of a rule to the end of its keyword.
+    pub fn rule_start(&self, rule: &Rule) -> Location {
+        self.origin(Origin { span: rule.origin.span.to(rule.head), ..rule.origin })
+    }
+
+    pub fn test_of(&self, rule: &Rule, source: Source) -> Location {
+        let written = self.written(rule);
+        let span = match source {
+            Source::Test(index) => written.tests[index].span,
+            Source::OtherTest(index) => written.other_tests[index].span,
+            Source::Wordform => written.wordform.as_ref().map_or(rule.head, |tags| tags.spans[0]),
+            Source::Replaced => written.arguments[0].span,
+        };
+        self.origin(Origin { span, ..rule.origin })
     }
 
     /// The rules of the last statement that starts at or before `offset`, outermost first.

@@ -226,6 +226,10 @@ impl Resolver {
                 format!("; a set goes in brackets, as in [{name}]")
             }
             Wanted::Pattern if matches!(name, "THEN" | "IS") => format!("; {name} belongs to REQUIRE, and comes once"),
+            Wanted::Pattern if name == "_" => {
+                "; _ belongs to RESTRICT, and stands once in each context, outside all parentheses".into()
+            }
+            Wanted::Pattern if name == "TO" => "; TO belongs to RESTRICT, and comes once".into(),
             Wanted::Pattern if name.starts_with(char::is_lowercase) => format!("; a tag is written [({name})]"),
             Wanted::Set if self.program.patterns.contains_key(name) => {
                 "; a pattern's name goes outside the brackets".into()

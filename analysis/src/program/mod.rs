@@ -11,7 +11,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, Statement, StatementKind};
-use phigram_grammar::local::{LocalRule, Place};
+use phigram_grammar::local::{LocalRule, Pattern, Place};
 use phigram_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,6 +30,8 @@ pub(crate) struct Program {
     pub patterns: FxHashMap<Arc<str>, Site>,
     /// The local rules that have no errors.
     pub rules: Vec<RuleEntry>,
+    /// The patterns that have no errors and are not recursive.
+    pub expanded_patterns: FxHashMap<Arc<str>, Pattern>,
     pub words: Vec<Site>,
     pub tagsets: Vec<Site>,
     /// The order of each `INCLUDE` that could not be carried out.
@@ -112,6 +114,11 @@ impl Program {
         self.rules.iter().position(|entry| (entry.site.file, entry.site.item) == (site.file, site.item))
     }
 
+    /// The same for the rule that `offset` is in, or at the end of.
+    pub fn local_rule_at(&self, path: &Path, offset: u32) -> Option<usize> {
+        self.rule_at(self.site_before(path, offset).filter(|&site| offset <= self.item(site).span.end)?)
+    }
+
     pub fn item(&self, site: Site) -> &Item {
         &self.files[site.file].source.items[site.item]
     }
@@ -190,13 +197,8 @@ impl Program {
 
     /// `FORBID:3:name`, as `--trace` shows a CG rule.
     pub fn label(&self, entry: &RuleEntry) -> String {
-        let keyword = match entry.rule.demand {
-            Demand::Never => "FORBID",
-            _ if entry.rule.approximation().is_some() => "APPROXIMATE",
-            _ => "REQUIRE",
-        };
         let name = entry.name.as_ref().map(|name| format!(":{name}")).unwrap_or_default();
-        format!("{keyword}:{}{name}", self.line(entry.site))
+        format!("{}:{}{name}", entry.rule.keyword(), self.line(entry.site))
     }
 
     /// The patterns of a local rule, or the one of a `PATTERN`.
@@ -228,6 +230,11 @@ impl Program {
             }
             None
         })
+    }
+
+    /// Where a part of the local rule at `site` is written, which may be in a `PATTERN`.
+    pub fn locate_part(&self, site: Site, place: &[usize]) -> Location {
+        self.follow(site, place).last().map_or_else(|| self.head(site), |&(site, part)| self.locate(site, part.span))
     }
 
     /// The names that lead from a rule to one of its parts, and then the part.

@@ -49,10 +49,11 @@ impl Resolver {
         // Patterns that no rule uses can have errors too.
         let mut unused: Vec<_> = self.program.patterns.iter().collect();
         unused.sort_by_key(|(_, site)| site.order);
-        unused.into_iter().for_each(|(name, _)| drop(expander.named(name, 0)));
+        let expanded = unused.into_iter().filter_map(|(name, _)| Some((name.clone(), expander.named(name, 0).ok()?))).collect();
         let diagnostics = expander.diagnostics;
         self.program.diagnostics.extend(diagnostics);
         self.program.rules = rules;
+        self.program.expanded_patterns = expanded;
     }
 }
 
@@ -65,6 +66,9 @@ impl<'a> Expander<'a> {
         let statement = self.program.statement(site);
         let (name, rule) = match &statement.kind {
             _ if statement.is_broken() => return None,
+            StatementKind::Local(Local::Rule { name, pattern, demand: Demand::Then(allowed) }) if statement.is_restriction() => {
+                (name, self.restriction(site, pattern, allowed)?)
+            }
             StatementKind::Local(Local::Rule { name, pattern, demand }) => (name, self.plain(site, pattern, demand)?),
             StatementKind::Local(Local::Approximate { name, pattern, context }) => {
                 (name, self.approximation(site, &pattern.text, *context)?)
@@ -85,6 +89,18 @@ impl<'a> Expander<'a> {
         let message = format!("{name} has too many different runs of {} words; {cure}", k + 1);
         self.report(Code::Limit, site, self.program.statement(site).head, message);
         None
+    }
+
+    fn restriction(&mut self, site: Site, written: &'a PatternExpression, allowed: &'a PatternExpression) -> Option<LocalRule> {
+        let (pattern, allowed) = (self.whole(site, written), self.whole(site, allowed));
+        if written.parts().iter().all(|side| side.span.range().is_empty()) {
+            let message = "this would restrict every point of every sentence; write a pattern before the _, after it, or both";
+            self.report(Code::InvalidPattern, site, written.span, message);
+            return None;
+        }
+        let context = |sides: &Pattern| Pattern::context(sides.parts()[0].clone(), sides.parts()[1].clone());
+        let allowed = Pattern::new(PatternKind::Choice(allowed?.parts().iter().map(context).collect()));
+        Some(LocalRule { pattern: context(&pattern?), demand: Demand::Then(allowed) })
     }
 
     fn plain(

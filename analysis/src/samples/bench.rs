@@ -1,6 +1,5 @@
 //! Runs one sample after another through a grammar.
 
-use std::cell::RefCell;
 use std::path::Path;
 use std::time::Duration;
 
@@ -8,11 +7,11 @@ use phigram_engine::{Engine, Filter, GREETING, Halt, Host, Outcome, Output, Plan
 use phigram_grammar::cg::{Grammar, RuleId};
 use phigram_grammar::local::Size;
 use phigram_proof::GrammarAutomaton;
-use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
+use phigram_stream::{Cohort, Item};
 use salsa::Database;
 
 use super::guess::Guess;
-use super::lexicon::Lexicon;
+use super::{Annotation, SampleReader};
 use crate::db::{self, File};
 use crate::jobs::{Answers, Requests};
 use crate::program::Program;
@@ -20,7 +19,7 @@ use crate::surroundings::Surroundings;
 use crate::survey::{self, Setup};
 use crate::{Command, Job};
 
-const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
+pub(super) const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
 
 /// An open file's grammar, and all that its samples depend on.
 #[derive(Clone, Copy)]
@@ -36,6 +35,22 @@ impl<'a> Subject<'a> {
         Setup::new(self.db, self.root, self.surroundings.tagset, self.surroundings.settings.options.clone())
     }
 
+    /// Those of all its files and sample files.
+    pub fn sample_texts(self) -> Vec<String> {
+        let own = db::program(self.db, self.root).files.iter().flat_map(|file| file.source.annotations.iter().cloned());
+        let files = self.surroundings.settings.samples.iter().filter_map(|(path, _)| self.surroundings.texts.get(&**path));
+        let others = files.flat_map(|text| Vec::from_iter(Annotation::in_sample_file(&String::from(text))));
+        own.chain(others).filter(|annotation| annotation.is_sample).map(|sample| sample.body).collect()
+    }
+
+    /// Over known readings. `more` is as for [`Self::evidence`].
+    pub fn known_rule_automaton(self, rule: RuleId, more: &[(&str, Vec<&str>)]) -> Result<GrammarAutomaton, Size> {
+        let meaning = survey::survey(self.db, self.setup()).key(rule).meaning(self.db);
+        let evidence = self.evidence(&meaning.tested_sets(), more);
+        GrammarAutomaton::over(&[meaning], Some(&evidence), &|| self.db.unwind_if_revision_cancelled())
+    }
+
+    /// Over any reading.
     pub fn rule_automaton(self, rule: RuleId) -> &'a Result<GrammarAutomaton, Size> {
         survey::rule_automaton(self.db, survey::survey(self.db, self.setup()).key(rule))
     }
@@ -54,11 +69,10 @@ pub enum Obstacle {
 pub(crate) struct Bench<'a> {
     pub program: &'a Program,
     pub grammar: &'a Grammar,
-    pub requests: Requests<'a>,
+    pub reader: SampleReader<'a>,
     pub subject: Subject<'a>,
     plan: Result<Plan<'a>, Obstacle>,
     filter: Filter,
-    lexicon: Lexicon,
 }
 
 pub(crate) struct Run {
@@ -73,7 +87,7 @@ pub(crate) struct Run {
 
 impl<'a> Bench<'a> {
     pub fn new(subject: Subject<'a>) -> Self {
-        let Subject { db, root, surroundings, answers } = subject;
+        let Subject { db, root, surroundings, .. } = subject;
         let (program, grammar) = (db::program(db, root), db::cg_grammar(db, root));
         let plan = || {
             if grammar.has_externals() && !surroundings.is_trusted {
@@ -85,11 +99,10 @@ impl<'a> Bench<'a> {
         Self {
             program,
             grammar,
-            requests: Requests { answers, wanted: RefCell::default() },
+            reader: SampleReader::new(subject),
             subject,
             plan: plan().map_err(Obstacle::NotRun),
             filter: Filter::new(db::union(db, root)),
-            lexicon: Lexicon::new(program),
         }
     }
 
@@ -99,7 +112,7 @@ impl<'a> Bench<'a> {
 
     pub fn run(&mut self, text: &str, watched: Option<RuleId>) -> Result<Run, Obstacle> {
         self.plan.as_ref().map_err(Obstacle::clone)?;
-        let mut items = self.items(text)?;
+        let mut items = self.reader.items(text)?;
         let guesses = self.guess(&mut items)?;
         Ok(Run { guesses, ..self.run_items(items, watched)? })
     }
@@ -108,8 +121,8 @@ impl<'a> Bench<'a> {
         let plan = self.plan.as_ref().map_err(Obstacle::clone)?;
         let Subject { db, root, surroundings, .. } = self.subject;
         let folder = root.path(db).parent().unwrap_or(root.path(db));
-        let mut programs = Externals { requests: &self.requests, folder, timeout: surroundings.settings.timeout };
-        let asked = self.requests.wanted.borrow().len();
+        let mut programs = Externals { requests: &self.reader.requests, folder, timeout: surroundings.settings.timeout };
+        let asked = self.reader.requests.wanted.borrow().len();
         let interrupt = || db.unwind_if_revision_cancelled();
         let mut engine = Engine::new(
             plan,
@@ -141,67 +154,7 @@ impl<'a> Bench<'a> {
                 Output::Text(_) | Output::Flush(_) | Output::Fired(_) => {}
             }
         }
-        if self.requests.wanted.borrow().len() > asked { Err(Obstacle::Waiting) } else { Ok(run) }
-    }
-
-    fn items(&self, text: &str) -> Result<Vec<Item>, Obstacle> {
-        let order = SubreadingOrder::new(self.grammar.subreadings_left_to_right);
-        let format =
-            Format::detect(text.as_bytes(), order).or(text.starts_with('^').then_some(Format::Apertium(order)));
-        let items = match format {
-            Some(format) => whole(read(text.as_bytes(), format)?)?.into_iter().map(unescaped).collect(),
-            None => match self.lexicon.analyse(text) {
-                Some(cohorts) => cohorts.into_iter().map(Item::Cohort).collect(),
-                None => self.analyse(text, order)?,
-            },
-        };
-        let has_words = items.iter().any(|item| matches!(item, Item::Cohort(_)));
-        if has_words { Ok(items) } else { Err(Obstacle::Broken("it has no words".into())) }
-    }
-
-    fn analyse(&self, text: &str, order: SubreadingOrder) -> Result<Vec<Item>, Obstacle> {
-        let Some(command) = &self.subject.surroundings.analyser else {
-            let help =
-                "plain text needs WORD entries, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$";
-            return Err(Obstacle::Broken(help.into()));
-        };
-        if !self.subject.surroundings.is_trusted {
-            return Err(Obstacle::NotRun(format!("the analyser {UNTRUSTED}")));
-        }
-        let failed = |why: &str| Obstacle::Broken(format!("the analyser `{}` {why}", command.line));
-        let answer = self.requests.ask(Job { command: command.clone(), input: format!("{text}\n").into() });
-        let output = answer.ok_or(Obstacle::Waiting)?.map_err(|why| failed(&why))?;
-        let start = || String::from_utf8_lossy(&output).trim().chars().take(80).collect::<String>();
-        let format = Format::detect(&output, order)
-            .ok_or_else(|| failed(&format!("wrote neither the CG nor the Apertium format, but '{}'", start())))?;
-        read(&output, format)
-    }
-}
-
-fn read(stream: &[u8], format: Format) -> Result<Vec<Item>, Obstacle> {
-    Reader::new(stream, format).collect::<Result<_, _>>().map_err(|error| match error {
-        ReadError::Malformed(problem) => Obstacle::Broken(problem.message),
-        other => Obstacle::Broken(other.to_string()),
-    })
-}
-
-fn unescaped(mut item: Item) -> Item {
-    if let Item::Cohort(cohort) = &mut item {
-        cohort.unescape_tags();
-    }
-    item
-}
-
-/// In a sample, letters between the cohorts are a word that has lost its `^`, except in brackets or a comment.
-fn whole(items: Vec<Item>) -> Result<Vec<Item>, Obstacle> {
-    let mut between = items.iter().filter_map(|item| match item {
-        Item::Cohort(cohort) => Some(&cohort.text),
-        Item::Text(text) => Some(text),
-        _ => None,
-    });
-    match between.find(|text| text.contains(char::is_alphanumeric) && !text.contains(['[', '#'])) {
-        Some(text) => Err(Obstacle::Broken(format!("'{}' is not between ^ and $, so it is no word", text.trim()))),
-        None => Ok(items),
+        if self.reader.requests.wanted.borrow().len() > asked { Err(Obstacle::Waiting) } else { Ok(run) }
     }
 }
 

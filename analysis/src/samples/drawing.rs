@@ -1,17 +1,19 @@
-//! The picture of a rule's automaton, with the arcs that a sentence takes.
+//! The picture of a rule's automaton over known readings, with the arcs that a sentence takes.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use phigram_automata::{Budget, Drawing, Walk};
+use phigram_automata::{Budget, Drawing, Graph, Letter, Move, StateId, View, Walk};
 use phigram_grammar::cg::RuleId;
-use phigram_grammar::local::{Automaton, LocalRule};
+use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, Measurement};
+use phigram_grammar::local::{Compiled, Size};
+use phigram_grammar::{Set, Use};
+use phigram_proof::FeatureTest;
 
 use super::bench::{Bench, Run};
 use super::chances::{Stretch, choices, readings};
+use crate::program::{RuleEntry, Site};
 use crate::{Location, hover};
-
-const STATES: usize = 20_000;
-const STEPS: u64 = 10_000_000;
 
 pub struct RuleDrawing {
     pub title: String,
@@ -20,29 +22,54 @@ pub struct RuleDrawing {
     pub picture: Result<(Drawing, usize), String>,
 }
 
+pub struct AutomatonView {
+    pub drawing: RuleDrawing,
+    /// For the arcs that read a token or a set of the rule, where that is written.
+    pub tokens: BTreeMap<Move, Location>,
+}
+
+struct Drawn {
+    drawing: Drawing,
+    states: usize,
+    tokens: BTreeMap<Move, Location>,
+}
+
+impl Drawn {
+    fn new(graph: &Graph, view: &View<'_>, token: impl Fn(&Move) -> Option<Location>) -> Self {
+        let tokens = graph.drawn_arcs(view).into_iter().filter_map(|arc| Some((arc, token(&arc)?))).collect();
+        Self { drawing: graph.draw(view), states: graph.states.len(), tokens }
+    }
+}
+
+/// Each reading of each word, as that word and the tags that a set sees.
+fn seen_readings(run: Option<&Run>) -> Vec<(&str, Vec<&str>)> {
+    let words = run.into_iter().flat_map(|run| &run.windows).flat_map(|(window, _)| (0..window.len()).map(move |index| (window, index)));
+    words.flat_map(|(window, index)| choices(window, index).map(move |tags| (window[index].word(), tags.collect()))).collect()
+}
+
 impl Bench<'_> {
-    /// Of the rule at `offset`. A sentence that cannot be run lights nothing.
-    pub fn draw(&mut self, path: &Path, offset: u32, sentence: Option<&str>) -> Option<RuleDrawing> {
+    /// Of the rule at `offset`, around the state `focus` if there is one. A sentence that cannot be run lights nothing.
+    pub fn draw(&mut self, path: &Path, offset: u32, sentence: Option<&str>, focus: Option<StateId>) -> Option<AutomatonView> {
         let (program, grammar) = (self.program, self.grammar);
         let run = |bench: &mut Self| sentence.and_then(|text| bench.run(text, None).ok());
-        if let Some(id) = program.cg_rule_at(grammar, path, offset) {
+        let (title, rule, drawn) = if let Some(id) = program.cg_rule_at(grammar, path, offset) {
             let run = run(self);
-            let picture = self.draw_context(id, run.as_ref());
-            return Some(RuleDrawing {
-                title: program.rule_title(&grammar[id]),
-                rule: program.origin(grammar[id].origin),
-                picture,
-            });
-        }
-        let site = program.site_before(path, offset).filter(|&site| offset <= program.item(site).span.end)?;
-        let (rule, run) = (&program.rules[program.rule_at(site)?].rule, run(self));
-        let picture = self.draw_search(rule, run.as_ref());
-        Some(RuleDrawing { title: program.title(site), rule: program.whole(site), picture })
+            (program.rule_title(&grammar[id]), program.origin(grammar[id].origin), self.draw_context(id, run.as_ref(), focus))
+        } else {
+            let (entry, run) = (&program.rules[program.local_rule_at(path, offset)?], run(self));
+            (program.title(entry.site), program.whole(entry.site), self.draw_search(entry, run.as_ref(), focus))
+        };
+        let (picture, tokens) = match drawn {
+            Ok(Drawn { drawing, states, tokens }) => (Ok((drawing, states)), tokens),
+            Err(why) => (Err(why), BTreeMap::new()),
+        };
+        Some(AutomatonView { drawing: RuleDrawing { title, rule, picture }, tokens })
     }
 
     /// Lights the matches in the sentence as it was read, and as it stood at each firing of the rule.
-    fn draw_context(&self, id: RuleId, run: Option<&Run>) -> Result<(Drawing, usize), String> {
-        let built = self.subject.rule_automaton(id).as_ref().map_err(|size| format!("its automaton has {size}"))?;
+    fn draw_context(&self, id: RuleId, run: Option<&Run>, focus: Option<StateId>) -> Result<Drawn, String> {
+        let built = self.subject.known_rule_automaton(id, &seen_readings(run));
+        let built = built.map_err(|_| "its tests are too many to be joined in one automaton")?;
         let mut walk = Walk::new();
         for Stretch { cohorts, changes, .. } in run.into_iter().flat_map(|run| self.stretches(run)) {
             let mut places = built.places(&cohorts);
@@ -58,22 +85,48 @@ impl Bench<'_> {
         }
         let (graph, letters) = built.automaton.graph();
         let title = |_| self.program.rule_title(&self.grammar[id]);
-        let labels = hover::labels(&letters, built, &self.program.set_names(), title);
-        Ok((graph.to_svg(&labels, &walk), graph.states.len()))
+        let labels = hover::labels(&letters, &built, &self.program.set_names(), title);
+        let written = self.written_sets(self.program.site_of(self.grammar[id].origin));
+        let token = |letter: Letter| {
+            let Letter::Test(test) = letter else { return None };
+            let FeatureTest::Set(set, _) = &built.tests[test as usize] else { return None };
+            Some(written.iter().find(|own| [own.0.lower(), own.0.upper()].contains(&set))?.1.clone())
+        };
+        let view = View { labels: &labels, failure_labels: &BTreeMap::new(), walk: &walk, focus };
+        Ok(Drawn::new(&graph, &view, |drawn| {
+            let mut arcs = graph.states[drawn.source as usize].arcs.iter().filter(|arc| arc.target == drawn.target);
+            arcs.find_map(|arc| token(letters[arc.guard]))
+        }))
+    }
+
+    fn written_sets(&self, site: Site) -> Vec<(Set, Location)> {
+        let mut sets = Vec::new();
+        self.program.statement(site).visit_uses(&mut |used| {
+            if let Use::Set(written, _) = used {
+                sets.push((self.program.sets.value(written, site.order), self.program.locate(site, written.span)));
+            }
+        });
+        sets
     }
 
     /// Lights what any path through the sentence takes.
-    fn draw_search(&self, rule: &LocalRule, run: Option<&Run>) -> Result<(Drawing, usize), String> {
-        let interrupt = || self.interrupt();
-        let mut automaton = Automaton::new(std::slice::from_ref(rule), STATES, STEPS, &interrupt);
-        let (mut budget, why) =
-            (Budget::new(STATES, STEPS, &interrupt), format!("its automaton has {}", automaton.search_size()));
-        let picture = automaton.search_picture(&mut budget).map_err(|_| &why)?;
+    fn draw_search(&self, entry: &RuleEntry, run: Option<&Run>, focus: Option<StateId>) -> Result<Drawn, String> {
+        let (rule, interrupt) = (&entry.rule, || self.interrupt());
+        let evidence = self.subject.evidence(Compiled::new(std::slice::from_ref(rule)).tested_sets(), &seen_readings(run));
+        let readings = KnownReadings::for_labels(&[rule], &evidence, &interrupt);
+        let (states, steps) = Measurement::allowance(rule.length());
+        let automaton = KnownAutomaton::new(&[rule], &readings.alphabet, &mut Budget::new(states, steps, &interrupt));
+        let sketch = automaton.sketch(&mut Budget::new(states, steps, &interrupt)).map_err(|_| match automaton.size() {
+            size @ Size::AtLeast(_) => format!("its automaton has {size}"),
+            _ => "it tells too many kinds of reading apart".into(),
+        })?;
         let mut walk = Walk::new();
         for (window, _) in run.iter().flat_map(|run| &run.windows) {
             let words = (0..window.len()).map(|index| choices(window, index).map(Vec::from_iter).collect());
-            walk.extend(automaton.walk(&picture.graph, &words.collect::<Vec<_>>(), &mut budget).map_err(|_| &why)?);
+            walk.extend(automaton.walk(&words.collect::<Vec<_>>()));
         }
-        Ok((picture.graph.to_svg(&picture.labels, &walk), picture.graph.states.len()))
+        let tokens = automaton.arc_tokens(&sketch, &readings, &interrupt);
+        let token = |arc: &Move| Some(self.program.locate_part(entry.site, tokens.get(arc)?));
+        Ok(Drawn::new(&sketch.picture.graph, &sketch.view(&walk, focus), token))
     }
 }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use phigram_grammar::ast::{Local, StatementKind, Tags};
 use phigram_stream::{Cohort, Reading};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxBuildHasher;
 
 use crate::program::Program;
 
 #[derive(Default)]
 pub(super) struct Lexicon {
-    entries: FxHashMap<Arc<str>, Vec<Reading>>,
+    entries: IndexMap<Arc<str>, Vec<Reading>, FxBuildHasher>,
     /// In characters.
     longest: usize,
 }
@@ -28,6 +29,10 @@ impl Lexicon {
             }
         }
         lexicon
+    }
+
+    pub fn cohorts(&self) -> impl Iterator<Item = Cohort> {
+        self.entries.iter().map(|(word, readings)| Cohort { readings: readings.clone(), ..Cohort::new(word) })
     }
 
     /// Takes the longest entry at each place, so entries may hold spaces or end in an apostrophe.

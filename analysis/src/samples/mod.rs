@@ -8,6 +8,8 @@ mod expectation;
 mod guess;
 mod keep;
 mod lexicon;
+mod local_why;
+mod reader;
 mod result;
 mod trace;
 mod verdict;
@@ -22,7 +24,9 @@ use phigram_grammar::Accents;
 pub(crate) use annotation::Annotation;
 pub use bench::Obstacle;
 pub(crate) use bench::{Bench, Subject};
-pub use drawing::RuleDrawing;
+pub use drawing::{AutomatonView, RuleDrawing};
+pub use local_why::{Explanation, Remark};
+pub(crate) use reader::SampleReader;
 pub use trace::{Chance, Effect, SampleTrace, TraceStep, WhyNot, Word};
 
 use crate::{Code, Diagnostic, Findings, Location, ReadingCheck, db};
@@ -129,5 +133,5 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
     findings.firings.extend(
         local.chain(cg).filter(|(rule, _)| has_run && rule.path == *path).map(|(rule, count)| Firings { rule, count }),
     );
-    findings.wanted.extend(bench.requests.wanted.take());
+    findings.wanted.extend(bench.reader.requests.wanted.take());
 }

@@ -103,8 +103,8 @@ impl Bench<'_> {
         let all = || survey::grammar_automaton(self.subject.db, self.subject.setup());
         let chances = match own.or_else(|| all_chances.then(|| (&all().0, all().1.clone()))) {
             Some((Ok(automaton), rules)) => self.chances(&run, automaton, &rules, steps.len()),
-            Some((Err(size), _)) => {
-                notices.push(format!("where rules could apply is not known: their automaton has {size}"));
+            Some((Err(_), _)) => {
+                notices.push("where rules could apply is not known: their tests are too many for one automaton".into());
                 Vec::new()
             }
             None => Vec::new(),
@@ -152,6 +152,13 @@ impl Bench<'_> {
 
     /// For each of the samples: its text, and what the rule at `offset` does on it.
     pub fn survey<'t>(&mut self, samples: &[&'t str], path: &Path, offset: u32) -> Vec<(&'t str, Vec<String>)> {
+        if let Some(index) = self.program.local_rule_at(path, offset) {
+            let explain = |&text: &&'t str| {
+                let run = self.run(text, None).ok()?;
+                Some((text, self.explain(index, &run).remarks.into_iter().map(|remark| remark.text).collect()))
+            };
+            return samples.iter().filter_map(explain).collect();
+        }
         let Some(id) = self.program.cg_rule_at(self.grammar, path, offset) else { return Vec::new() };
         let automaton = self.subject.rule_automaton(id);
         let survey = |&text: &&'t str| {

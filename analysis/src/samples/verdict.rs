@@ -35,9 +35,9 @@ impl Bench<'_> {
             Expectation::Tags(tags) => self.judge_tags(&tags, run, &mut difference),
             Expectation::Fires(wanted, name) => {
                 let (program, offset) = (self.program, annotation.span.start);
-                let (local, cg): (Vec<&RuleEntry>, Vec<RuleId>) = match name {
+                let (local, cg): (Vec<usize>, Vec<RuleId>) = match name {
                     Some(name) => (
-                        program.rules.iter().filter(|entry| entry.name.as_deref() == Some(name)).collect(),
+                        (0..program.rules.len()).filter(|&index| program.rules[index].name.as_deref() == Some(name)).collect(),
                         self.grammar
                             .rule_ids()
                             .filter(|&rule| self.grammar[rule].name.as_deref() == Some(name))
@@ -47,8 +47,7 @@ impl Bench<'_> {
                         Vec::from_iter(
                             program
                                 .site_before(path, offset)
-                                .and_then(|site| program.rule_at(site))
-                                .map(|index| &program.rules[index]),
+                                .and_then(|site| program.rule_at(site)),
                         ),
                         Vec::from_iter(program.cg_rule_before(self.grammar, path, offset)),
                     ),
@@ -128,7 +127,8 @@ impl Bench<'_> {
     }
 
     /// A local rule fires if by itself it takes a path away.
-    fn judge_local(&self, entries: &[&RuleEntry], run: &Run, wanted: bool) -> Result<(), String> {
+    fn judge_local(&self, indices: &[usize], run: &Run, wanted: bool) -> Result<(), String> {
+        let entries: Vec<&RuleEntry> = indices.iter().map(|&index| &self.program.rules[index]).collect();
         let mut alone =
             Filter::new(&Compiled::new(&entries.iter().map(|entry| entry.rule.clone()).collect::<Vec<_>>()));
         let after = run
@@ -139,7 +139,10 @@ impl Bench<'_> {
             - after.product::<Result<phigram_engine::BigUint, _>>().map_err(|why| why.to_string())?;
         let title = self.program.title(entries[0].site);
         match (wanted, removed.bits() > 0) {
-            (true, false) => Err(format!("expected {title} to fire, but it removes no path from the sample")),
+            (true, false) => {
+                let why: String = self.explain(indices[0], run).remarks.iter().map(|remark| format!("\n{}", remark.text)).collect();
+                Err(format!("expected {title} to fire, but it removes no path from the sample{why}"))
+            }
             (false, true) => Err(format!(
                 "expected {title} to be silent, but it removes {} from the sample",
                 counted(removed, "path")

@@ -2,12 +2,11 @@ use std::fmt;
 
 use phigram_automata::{Budget, Dfa, Diagram, Diagrams, Exhausted, FailureAutomaton, Graph, SetId, Walk};
 
-use super::alphabet::Alphabet;
-use super::{Compiled, LocalRule};
+use super::{Compiled, LocalRule, guards};
 use crate::Classifier;
 
-/// The minimal automaton of the sequences that break some rules, and its failure automaton, as far
-/// as the budget reached.
+/// The minimal automaton of the sequences that break some rules, and its failure automaton, over
+/// any reading that there could be, and as far as the budget reached.
 pub struct Automaton {
     pub(super) compiled: Compiled,
     pub(super) diagrams: Diagrams,
@@ -55,18 +54,11 @@ pub struct Picture {
 impl Automaton {
     /// Stops at `states` states or `steps` steps. `interrupt` may unwind to cancel.
     pub fn new(rules: &[LocalRule], states: usize, steps: u64, interrupt: &dyn Fn()) -> Self {
-        Self::over(Alphabet::Open, rules.iter(), &mut Budget::new(states, steps, interrupt))
-    }
-
-    pub(super) fn over<'a>(
-        alphabet: Alphabet,
-        rules: impl Iterator<Item = &'a LocalRule>,
-        budget: &mut Budget,
-    ) -> Self {
-        let compiled = Compiled::numbered(rules.map(|rule| (0, rule)));
+        let budget = &mut Budget::new(states, steps, interrupt);
+        let compiled = Compiled::unnumbered(rules);
         let mut diagrams = Diagrams::default();
         let mut guards = Vec::new();
-        let built = alphabet.guards(&compiled.sets, &mut diagrams, budget).and_then(|found| {
+        let built = guards::guards(&compiled.sets, &mut diagrams, budget).and_then(|found| {
             guards = found;
             let dfa = Dfa::minimal(compiled.nfa.clone(), &guards, &mut diagrams, budget)?;
             let failure = FailureAutomaton::build(&dfa, &mut diagrams, budget);

@@ -34,8 +34,22 @@ impl Compiled {
         &self.readings
     }
 
-    /// Rules with one number share their ends, which keeps the subset construction small.
-    pub(super) fn numbered<'a>(rules: impl Iterator<Item = (RuleId, &'a LocalRule)>) -> Self {
+    /// Every violation is one of rule 0. The rules then share their ends, which keeps the subset construction small.
+    pub(super) fn unnumbered<'a>(rules: impl IntoIterator<Item = &'a LocalRule>) -> Self {
+        Self::numbered(rules.into_iter().map(|rule| (0, rule)))
+    }
+
+    /// The set that a token tests, or its edge of the window.
+    pub(super) fn id_of(&self, token: &Pattern) -> Option<SetId> {
+        match token.kind() {
+            PatternKind::Reading(set, _) => self.sets.id(set),
+            PatternKind::Start => Some(SetId::START),
+            PatternKind::End => Some(SetId::END),
+            _ => None,
+        }
+    }
+
+    fn numbered<'a>(rules: impl Iterator<Item = (RuleId, &'a LocalRule)>) -> Self {
         let labels = vec!["^".into(), "$".into()];
         let mut compiler = Compiler {
             sets: SetTable::default(),
@@ -72,6 +86,10 @@ impl Compiler {
         // In reading order first, so that a set is shown as it was first written.
         rule.patterns().for_each(|pattern| self.add_sets(pattern));
         self.last_outside = None;
+        if let Some(allowed) = rule.allowed_contexts() {
+            self.context(Some(id), &rule.pattern);
+            return allowed.iter().for_each(|context| self.context(None, context));
+        }
         let next = match &rule.demand {
             Demand::Never => [self.nfa.violation(id), NodeId::DEAD],
             Demand::Then(pattern) => {
@@ -85,6 +103,12 @@ impl Compiler {
         };
         let [start, _] = self.pattern(&rule.pattern, next);
         self.nfa.add_start(start);
+    }
+
+    fn context(&mut self, restricted_by: Option<RuleId>, context: &Pattern) {
+        let ends = [self.nfa.left_end(), NodeId::MET];
+        let [left, right] = [0, 1].map(|side| self.pattern(&context.parts()[side], [ends[side], NodeId::DEAD])[0]);
+        self.nfa.add_context(restricted_by, left, right);
     }
 
     fn add_sets(&mut self, pattern: &Pattern) {

@@ -3,7 +3,7 @@
 use phigram_automata::{Budget, Diagram, Exhausted, SetId};
 
 use super::Automaton;
-use super::alphabet::EDGE;
+use super::guards::EDGE;
 use crate::SetTable;
 
 /// With more sets than this, a guard is described by its tags at once.
@@ -55,21 +55,8 @@ impl Automaton {
                 terms.insert(index, term);
             }
         }
-        let mut text = String::new();
-        for &(excluded, set) in &terms {
-            let label = &self.compiled.labels[set];
-            let inner = &label[1..label.len() - 1];
-            let sign = if excluded { " - " } else { " + " };
-            if text.is_empty() && excluded {
-                text += "(*)";
-            }
-            // CG-3 has no brackets for grouping, so braces set off an operand with operators in it.
-            let is_compound = terms.len() + usize::from(excluded) > 1
-                && crate::Operator::SIGNS.iter().any(|sign| inner.to_uppercase().contains(&format!(" {} ", sign.0)));
-            text += if text.is_empty() { "" } else { sign };
-            text += &if is_compound { format!("{{{inner}}}") } else { inner.into() };
-        }
-        Ok(Some(text))
+        let terms = terms.iter().map(|&(is_excluded, set)| (is_excluded, inside_brackets(&self.compiled.labels[set])));
+        Ok(Some(intersection(&terms.collect::<Vec<_>>())))
     }
 
     /// The readings that are in each set, or outside it if it is marked as excluded.
@@ -121,4 +108,29 @@ impl Automaton {
         }
         alternatives.join(" OR ")
     }
+}
+
+/// What a token tests, as it is written.
+pub(super) fn inside_brackets(label: &str) -> &str {
+    &label[1..label.len() - 1]
+}
+
+/// The readings that are in each set, or outside it if it is marked as excluded. The excluded ones come last.
+pub(super) fn intersection(terms: &[(bool, &str)]) -> String {
+    let mut text = String::new();
+    for &(is_excluded, inner) in terms {
+        if text.is_empty() && is_excluded {
+            text += "(*)";
+        }
+        // CG-3 has no brackets for grouping, so braces set off an operand with operators in it.
+        let is_compound = terms.len() + usize::from(is_excluded) > 1
+            && crate::Operator::SIGNS.iter().any(|sign| inner.to_uppercase().contains(&format!(" {} ", sign.0)));
+        text += match (text.is_empty(), is_excluded) {
+            (true, _) => "",
+            (_, true) => " - ",
+            _ => " + ",
+        };
+        text += &if is_compound { format!("{{{inner}}}") } else { inner.into() };
+    }
+    text
 }

@@ -1,20 +1,28 @@
-//! Local rules (`FORBID`, `REQUIRE` and `APPROXIMATE`) and their automata.
+//! Local rules (`FORBID`, `REQUIRE`, `RESTRICT` and `APPROXIMATE`) and their automata.
+//!
+//! An [`Automaton`] is over any reading that there could be. Warnings, hovers and pictures use the
+//! automata in `known`, which are over the readings that there is evidence for.
 
-mod alphabet;
 mod automaton;
-mod blowup;
+mod compat;
 mod compile;
 mod describe;
+mod guards;
+#[doc(hidden)]
+pub mod known;
+mod matches;
 mod pattern;
 mod phrases;
-mod trace;
+mod run;
 
 pub use automaton::{Automaton, Picture, Size};
-pub use blowup::{Blowup, Combination, Culprit, RuleAnalysis, blowup_threshold};
+pub use compat::{Blowup, Combination, Culprit, ReachedState, RuleAnalysis, TokenStates};
 pub use compile::Compiled;
+pub use known::blowup::blowup_threshold;
+#[doc(hidden)]
+pub use matches::{Matches, PartialMatch};
 pub use pattern::{LocalRule, Pattern, PatternKind, Place};
 pub use phrases::{Approximation, PhraseGrammar, Quantifier, Query};
-pub use trace::{ReachedState, TokenStates};
 
 #[cfg(test)]
 mod tests;

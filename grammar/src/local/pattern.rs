@@ -18,6 +18,8 @@ struct Data {
     depth: u32,
     length: u64,
     has_readings: bool,
+    /// It is the `P _ Q` of a restriction: a sequence of those two parts.
+    is_context: bool,
     /// A bit for each set of anchors with which it matches no reading: none, `^`, `$`, both.
     bare_matches: u8,
 }
@@ -49,6 +51,16 @@ impl PatternKind {
 
 impl Pattern {
     pub fn new(kind: PatternKind) -> Self {
+        Self::build(kind, false)
+    }
+
+    /// `left _ right`. By itself it matches what the sequence of the two does.
+    #[doc(hidden)]
+    pub fn context(left: Self, right: Self) -> Self {
+        Self::build(PatternKind::Sequence(vec![left, right]), true)
+    }
+
+    fn build(kind: PatternKind, is_context: bool) -> Self {
         let parts = || kind.parts().iter().map(|part| &part.0);
         let length = match &kind {
             PatternKind::Reading(..) | PatternKind::Start | PatternKind::End => 1,
@@ -71,11 +83,12 @@ impl Pattern {
             _ => parts().fold(0, |any, part| any | part.bare_matches),
         };
         Self(Arc::new(Data {
-            fingerprint: Fingerprint::of(&kind),
+            fingerprint: Fingerprint::of(&(&kind, is_context)),
             depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
             has_readings: length > 0
                 && (matches!(kind, PatternKind::Reading(..)) || parts().any(|part| part.has_readings)),
             length,
+            is_context,
             bare_matches,
             kind,
         }))
@@ -87,6 +100,33 @@ impl Pattern {
 
     pub fn parts(&self) -> &[Self] {
         self.kind().parts()
+    }
+
+    /// How a token is written. Other patterns have no label.
+    #[doc(hidden)]
+    pub fn label(&self) -> &str {
+        match self.kind() {
+            PatternKind::Reading(_, label) => label,
+            PatternKind::Start => "^",
+            PatternKind::End => "$",
+            _ => "",
+        }
+    }
+
+    /// The same, with only the first few operands of a long `OR`.
+    #[doc(hidden)]
+    pub fn short_label(&self) -> String {
+        const LONGEST: usize = 32;
+        let label = self.label();
+        let breaks = || label.match_indices(" OR ").map(|found| found.0).filter(|_| label.len() > LONGEST + " OR …]".len());
+        let end = breaks().take_while(|&end| end <= LONGEST).last().or_else(|| breaks().next());
+        end.map_or_else(|| label.into(), |end| format!("{} OR …]", &label[..end]))
+    }
+
+    /// What a token in brackets tests.
+    #[doc(hidden)]
+    pub fn set(&self) -> Option<&Set> {
+        if let PatternKind::Reading(set, _) = self.kind() { Some(set) } else { None }
     }
 
     pub fn depth(&self) -> u32 {
@@ -111,21 +151,23 @@ impl Pattern {
         self.0.bare_matches & 0b0111 != 0
     }
 
-    /// The pattern with another count for the repetition at `path`.
-    fn with_count(&self, path: &[usize], count: Repetition) -> Self {
-        let mut parts = self.parts().to_vec();
-        if let Some((&index, rest)) = path.split_first() {
-            parts[index] = parts[index].with_count(rest, count);
-        }
-        Self::new(match self.kind() {
+    /// The same with other parts.
+    pub(super) fn with_parts(&self, mut parts: Vec<Self>) -> Self {
+        let kind = match self.kind() {
             PatternKind::Named(_) => PatternKind::Named(parts.remove(0)),
-            PatternKind::Repeat(_, own) => {
-                PatternKind::Repeat(parts.remove(0), if path.is_empty() { count } else { *own })
-            }
+            PatternKind::Repeat(_, count) => PatternKind::Repeat(parts.remove(0), *count),
             PatternKind::Sequence(_) => PatternKind::Sequence(parts),
             PatternKind::Choice(_) => PatternKind::Choice(parts),
             _ => return self.clone(),
-        })
+        };
+        Self::build(kind, self.0.is_context)
+    }
+
+    fn replacing(&self, path: &[usize], new: Self) -> Self {
+        let Some((&index, rest)) = path.split_first() else { return new };
+        let mut parts = self.parts().to_vec();
+        parts[index] = parts[index].replacing(rest, new);
+        self.with_parts(parts)
     }
 }
 
@@ -136,7 +178,7 @@ fn one_after_another(first: u8, second: u8) -> u8 {
     (first * has(second, 0)) | (second * has(first, 0)) | (both << 0b11)
 }
 
-/// A part of a rule: 0 for its pattern or 1 for the one after `THEN`, and then the index of a part
+/// A part of a rule: 0 for its pattern or 1 for what follows `THEN` or `TO`, and then the index of a part
 /// at each level down.
 pub type Place = Vec<usize>;
 
@@ -172,7 +214,7 @@ impl LocalRule {
             PatternKind::Sequence(parts) => parts,
             _ => std::slice::from_ref(&self.pattern),
         };
-        parts.iter().map(|part| if let PatternKind::Reading(set, _) = part.kind() { Some(set) } else { None }).collect()
+        parts.iter().map(Pattern::set).collect()
     }
 
     /// Whether it forbids a few words, each given by plain tags. Its automaton then needs no building to be harmless.
@@ -188,13 +230,40 @@ impl LocalRule {
         self.patterns().fold(0, |sum, pattern| sum.saturating_add(pattern.length()))
     }
 
-    pub(super) fn with_count(&self, place: &[usize], count: Repetition) -> Self {
+    /// For a `RESTRICT`, the contexts after `TO`. Each of them, like its pattern, is a [`Pattern::context`].
+    #[doc(hidden)]
+    pub fn allowed_contexts(&self) -> Option<&[Pattern]> {
+        match &self.demand {
+            Demand::Then(contexts) if self.pattern.0.is_context => Some(contexts.parts()),
+            _ => None,
+        }
+    }
+
+    /// The word that its statement begins with.
+    #[doc(hidden)]
+    pub fn keyword(&self) -> &'static str {
+        match self.demand {
+            Demand::Never => "FORBID",
+            _ if self.approximation().is_some() => "APPROXIMATE",
+            _ if self.allowed_contexts().is_some() => "RESTRICT",
+            _ => "REQUIRE",
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn part(&self, place: &[usize]) -> &Pattern {
+        let whole = self.patterns().nth(place[0]).unwrap_or(&self.pattern);
+        place[1..].iter().fold(whole, |part, &index| &part.parts()[index])
+    }
+
+    /// The rule with another pattern at `place`.
+    pub(super) fn replacing(&self, place: &[usize], new: Pattern) -> Self {
         let mut rule = self.clone();
         let pattern = match &mut rule.demand {
             Demand::Then(pattern) if place[0] == 1 => pattern,
             _ => &mut rule.pattern,
         };
-        *pattern = pattern.with_count(&place[1..], count);
+        *pattern = pattern.replacing(&place[1..], new);
         rule
     }
 }

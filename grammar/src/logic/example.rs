@@ -13,22 +13,26 @@ impl Reading {
         let (plain, others): (Vec<_>, Vec<_>) = self.atoms.iter().partition(|atom| atom.tag.kind == TagKind::Plain);
         made.atoms.extend(plain.into_iter().cloned());
         for atom in others {
-            let text = (!made.has(atom)).then(|| example(&atom.tag)).flatten();
+            let text = (!made.has(atom)).then(|| atom.tag.example()).flatten();
             made.atoms.extend(Self::of(text.as_deref()).atoms);
         }
         made.atoms.iter().map(|atom| atom.tag.text.to_string()).collect()
     }
 }
 
-fn example(tag: &Tag) -> Option<String> {
-    match tag.kind {
-        TagKind::Regex { .. } => spell(&Expr::parse_tree(&tag.regex_source().ok()?).ok()?.expr),
-        TagKind::Numeric => {
-            let wanted = Comparison::parse(&tag.text)?;
-            let near = [0.0, 1.0, -1.0].map(|step| format!("<{}:{}>", wanted.name, wanted.number + step));
-            near.into_iter().find(|text| Tag::plain(text).satisfies(tag))
+impl Tag {
+    /// A plain tag that is likely to satisfy this one.
+    pub(crate) fn example(&self) -> Option<String> {
+        match self.kind {
+            TagKind::Plain => Some(self.text.to_string()),
+            TagKind::Regex { .. } => spell(&Expr::parse_tree(&self.regex_source().ok()?).ok()?.expr),
+            TagKind::Numeric => {
+                let wanted = Comparison::parse(&self.text)?;
+                let near = [0.0, 1.0, -1.0].map(|step| format!("<{}:{}>", wanted.name, wanted.number + step));
+                near.into_iter().find(|text| Tag::plain(text).satisfies(self))
+            }
+            _ => Some(self.text.trim_matches('/').into()),
         }
-        _ => Some(tag.text.trim_matches('/').into()),
     }
 }
 

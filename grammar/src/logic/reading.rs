@@ -84,6 +84,11 @@ impl Reading {
         Self { atoms: tags.into_iter().map(|tag| Atom::new(&Tag::plain(tag))).collect() }
     }
 
+    /// A tag that is no plain text stands for some tag that it matches.
+    pub(crate) fn tests(&self) -> impl Iterator<Item = &Tag> {
+        self.atoms.iter().map(|atom| &atom.tag)
+    }
+
     pub(super) fn has(&self, atom: &Atom) -> bool {
         self.atoms.iter().any(|own| atom.follows_from(own))
     }

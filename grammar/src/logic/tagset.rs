@@ -114,6 +114,45 @@ impl Tagset {
         states
     }
 
+    /// Offers one well-formed list of tags for each set of marks that such lists can have, until `offer`
+    /// refuses one or the budget runs out. `marks` gives those of each tag; the ones offered are sorted.
+    pub(crate) fn each_kind(
+        &self,
+        marks: impl Fn(&str) -> Vec<u32>,
+        budget: &mut Budget,
+        mut offer: impl FnMut(&[u32], Vec<Arc<str>>) -> Result<(), Exhausted>,
+    ) -> Result<(), Exhausted> {
+        let marks: Vec<Vec<u32>> = self.tags().map(marks).collect();
+        let mut kinds = crate::FxIndexSet::from_iter([Vec::new()]);
+        // For each state with the marks so far, the visit before it and the tag that was read since.
+        let mut visits = indexmap::IndexMap::<_, _, rustc_hash::FxBuildHasher>::default();
+        let mut pending = vec![((START, 0), None::<(usize, Option<usize>)>)];
+        while let Some((visit @ (state, kind), before)) = pending.pop() {
+            budget.spend(1)?;
+            let indexmap::map::Entry::Vacant(place) = visits.entry(visit) else { continue };
+            let index = place.index();
+            place.insert(before);
+            if state == END {
+                let read = std::iter::successors(before, |step| visits[step.0]).filter_map(|step| step.1);
+                let mut tags: Vec<Arc<str>> = read.map(|tag| self.0.tags[tag].tag.text.clone()).collect();
+                tags.reverse();
+                offer(&kinds[kind], tags)?;
+            }
+            for &(tag, target) in self.0.arcs[state].iter().rev() {
+                let more = tag.map(|tag| &marks[tag]).filter(|marks| !marks.is_empty()).map(|marks| {
+                    kinds.insert_full(Vec::from_iter(BTreeSet::from_iter(kinds[kind].iter().chain(marks).copied()))).0
+                });
+                pending.push(((target, more.unwrap_or(kind)), Some((index, tag))));
+            }
+        }
+        Ok(())
+    }
+
+    /// The tags that it has a say in.
+    pub(crate) fn governed_tags(&self) -> impl Iterator<Item = &str> {
+        self.0.numbers.values().map(|&number| &*self.0.tags[number].tag.text)
+    }
+
     /// The numbers of the reading's tags that the tagset has.
     pub(super) fn declared(&self, reading: &Reading) -> Vec<usize> {
         reading.atoms.iter().filter_map(|atom| self.0.numbers.get(&atom.key).copied()).collect()

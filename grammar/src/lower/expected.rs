@@ -114,6 +114,7 @@ impl<'a> Flaw<'a> {
             (Kind::Group | Kind::Choice | Kind::Tagset, _) if keyword == "TAGSET" => {
                 format!("{last} needs tags after it, as in n (sg | pl)")
             }
+            (Kind::Require, _) if keyword == "RESTRICT" => self.missing_in_restriction(),
             (Kind::Require, Some(Kind::Choice))
                 if self.previous.is_some_and(|pattern| {
                     pattern.text().starts_with("THEN ") || pattern.text().starts_with("IS ")
@@ -151,6 +152,22 @@ impl<'a> Flaw<'a> {
             }
             _ => format!("{last} needs a set after it, such as Noun or (n sg)"),
         }
+    }
+
+    fn missing_in_restriction(&self) -> String {
+        let earlier = self.parent.children().filter(|child| child.span().end <= self.last.span().end);
+        let last_sign = earlier.skip(1).filter(|child| matches!(child.text(), "_" | ",") || child.kind() == Kind::Direction).last();
+        let what = match last_sign.map(Node::text) {
+            Some("_") if !self.has_to_before_focus() => "RESTRICT needs TO, and then the contexts that it allows",
+            None | Some("_") => "RESTRICT needs a _ before TO, to mark the point that it is about",
+            Some(_) => "each context after TO needs a _ between its left and its right part",
+        };
+        format!("{what}, as in RESTRICT _ [Clitic] TO [V] _ , _ [Clitic] [V] ;")
+    }
+
+    /// Before the first `_`, the word TO is read as the name of a pattern.
+    fn has_to_before_focus(&self) -> bool {
+        self.parent.tokens().take_while(|token| token.text() != "_").any(|token| token.text() == "TO")
     }
 
     fn unclosed_test(&self) -> String {
@@ -213,6 +230,7 @@ impl<'a> Flaw<'a> {
                     "PATTERN",
                     "FORBID",
                     "REQUIRE",
+                    "RESTRICT",
                     "TAGSET",
                 ];
                 let guess =

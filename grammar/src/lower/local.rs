@@ -2,7 +2,7 @@
 
 use phigram_syntax::{Kind, Node, Span};
 
-use super::{Lowering, name, name_in, rule_name};
+use super::{Lowering, keyword_of, name, name_in, rule_name};
 use crate::ast::{Demand, Local, Name, PatternExpression, PatternExpressionKind as Form, ProblemKind, Repetition};
 use crate::{TagKind, limits};
 
@@ -13,6 +13,7 @@ impl Lowering<'_> {
             Kind::Pattern => {
                 Local::Pattern { name: name_in(node, Kind::PatternName), value: self.pattern_or_empty(patterns.next()) }
             }
+            Kind::Require if keyword_of(node) == "RESTRICT" => self.restriction(node),
             Kind::Forbid | Kind::Require => Local::Rule {
                 name: rule_name(node),
                 pattern: self.pattern_or_empty(patterns.next()),
@@ -31,6 +32,29 @@ impl Lowering<'_> {
             Kind::Word => self.word(node),
             _ => return None,
         })
+    }
+
+    /// It has the shape that [`Statement::is_restriction`](crate::ast::Statement::is_restriction) describes.
+    fn restriction(&mut self, node: Node<'_>) -> Local {
+        let children: Vec<Node<'_>> = node.children().skip(1).collect();
+        let is_separator = |child: &Node<'_>| child.kind() == Kind::Direction || child.text() == ",";
+        let mut contexts: Vec<_> = children.split(is_separator).map(|parts| self.context(parts)).collect();
+        let pattern = contexts.remove(0);
+        let span = contexts.iter().map(|context| context.span).reduce(Span::to).unwrap_or_default();
+        let demand = Demand::Then(PatternExpression { span, kind: Form::Choice(contexts) });
+        Local::Rule { name: rule_name(node), pattern, demand }
+    }
+
+    /// `P _ Q`. A part that is left out is an empty sequence, with an empty span beside the `_`.
+    fn context(&mut self, nodes: &[Node<'_>]) -> PatternExpression {
+        let focus = nodes.iter().position(|node| node.kind() == Kind::Keyword);
+        let Span { start, end } = focus.map(|index| nodes[index].span()).unwrap_or_default();
+        let (before, after) = nodes.split_at(focus.unwrap_or(nodes.len()));
+        let [left, right] = [(before, start), (after, end)].map(|(nodes, edge)| {
+            let empty = PatternExpression { span: Span { start: edge, end: edge }, kind: Form::Sequence(Vec::new()) };
+            nodes.iter().find(|node| node.kind() == Kind::Choice).map_or(empty, |&node| self.pattern(node))
+        });
+        PatternExpression { span: left.span.to(right.span), kind: Form::Sequence(vec![left, right]) }
     }
 
     fn context_length(&mut self, value: Node<'_>) -> u32 {

@@ -1,0 +1,225 @@
+//! What shows that some tags go together.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::fingerprint::{Fingerprint, by_fingerprint};
+use crate::logic::Tagset;
+use crate::{Atom, FxIndexSet, Set, SetKind, SetTable, Tag, TagKind};
+
+/// Where a reading was found. A real word makes the best example, so those come first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Provenance {
+    Sample,
+    WordEntry,
+    /// With the name of its file.
+    Corpus(Arc<str>),
+    Tagset,
+    NamedSet(Arc<str>),
+    /// A set that is written out in a rule.
+    Rule,
+}
+
+/// A reading that there is evidence for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Attestation {
+    pub provenance: Provenance,
+    /// With the word form and the lemma, where those are known.
+    pub tags: Vec<Arc<str>>,
+    /// A few words that have such a reading.
+    pub words: Vec<Arc<str>>,
+}
+
+impl Attestation {
+    const WORDS: usize = 4;
+
+    /// Takes in another reading that the rules cannot tell from this one.
+    pub(super) fn absorb(&mut self, other: &Self) {
+        let is_better = other.provenance < self.provenance;
+        let (first, second) = if is_better { (other, &*self) } else { (&*self, other) };
+        let words = FxIndexSet::from_iter(first.words.iter().chain(&second.words));
+        self.words = words.into_iter().take(Self::WORDS).cloned().collect();
+        if is_better {
+            (self.provenance, self.tags) = (other.provenance.clone(), other.tags.clone());
+        }
+    }
+}
+
+/// The known readings of a language, with only the tags that a grammar's rules test.
+#[derive(Clone, Debug)]
+pub struct Evidence(Arc<Data>);
+by_fingerprint!(Evidence);
+
+#[derive(Debug)]
+struct Data {
+    fingerprint: Fingerprint,
+    tagset: Option<Tagset>,
+    /// Each with the tested tags that hold for it.
+    readings: Vec<(Vec<Tag>, Attestation)>,
+    by_tag: FxHashMap<Tag, Vec<usize>>,
+}
+
+impl Default for Evidence {
+    fn default() -> Self {
+        EvidenceBuilder::new(&SetTable::default()).finish(None)
+    }
+}
+
+impl Evidence {
+    pub(super) fn tagset(&self) -> Option<&Tagset> {
+        self.0.tagset.as_ref()
+    }
+
+    /// Those that have a tag of the table, and a few words that may have none.
+    pub(super) fn readings_for(&self, table: &SetTable) -> impl Iterator<Item = (Vec<Atom>, &Attestation)> {
+        const OTHER_WORDS: usize = 32;
+        let Data { readings, by_tag, .. } = &*self.0;
+        let own = table.atoms.iter().filter_map(|tag| by_tag.get(tag)).flatten().copied();
+        let words = (0..readings.len()).take_while(|&index| !readings[index].1.words.is_empty()).take(OTHER_WORDS);
+        std::collections::BTreeSet::from_iter(own.chain(words)).into_iter().map(move |index| {
+            let (tags, attestation) = &readings[index];
+            (tags.iter().filter_map(|tag| table.atoms.get_index_of(tag)).map(|atom| atom as Atom).collect(), attestation)
+        })
+    }
+}
+
+/// Tags that a set puts on one reading.
+type Bundle = Vec<Tag>;
+
+/// Keeps one reading for each combination of a table's tags. Each source of evidence, be it a sample,
+/// a corpus or a lexicon, comes in through [`Self::add_word`].
+pub struct EvidenceBuilder<'a> {
+    table: &'a SetTable,
+    /// By their atoms, in order.
+    pub(super) readings: IndexMap<Vec<Atom>, Attestation, FxBuildHasher>,
+    atoms_of_tags: FxHashMap<Tag, Vec<Atom>>,
+    bundles: FxHashMap<Set, Rc<[Bundle]>>,
+    /// A set's entry of one tag shows nothing of what that goes with, but it is a reading of the set.
+    pub(super) keeps_lone_tags: bool,
+}
+
+impl<'a> EvidenceBuilder<'a> {
+    /// The most combinations that one `+` is taken to show.
+    const PRODUCTS: usize = 1024;
+
+    pub fn new(table: &'a SetTable) -> Self {
+        let (readings, atoms_of_tags, bundles) = Default::default();
+        Self { table, readings, atoms_of_tags, bundles, keeps_lone_tags: false }
+    }
+
+    /// A reading of a word, with its form and its lemma among its tags.
+    pub fn add_word(&mut self, word: &str, tags: &[&str], provenance: &Provenance) {
+        let atoms = tags.iter().flat_map(|tag| self.table.atoms_of(tag)).collect();
+        self.add_classified_word(atoms, word, tags.iter().copied(), provenance);
+    }
+
+    /// The same, for a caller that has the [`SetTable::atoms_of`] of its tags at hand.
+    pub fn add_classified_word<'t>(
+        &mut self,
+        mut atoms: Vec<Atom>,
+        word: &str,
+        tags: impl Iterator<Item = &'t str>,
+        provenance: &Provenance,
+    ) {
+        atoms.sort_unstable();
+        atoms.dedup();
+        let is_news = |known: &Attestation| known.words.len() < Attestation::WORDS || *provenance < known.provenance;
+        if self.readings.get(&atoms).is_none_or(is_news) {
+            let (tags, words) = (tags.map(Arc::from).collect(), vec![word.into()]);
+            self.add(atoms, &Attestation { provenance: provenance.clone(), tags, words });
+        }
+    }
+
+    /// The tags of each entry go together, and so do those of two entries that `+` joins.
+    pub fn add_set(&mut self, set: &Set, provenance: &Provenance) {
+        self.bundles_of(set, provenance);
+    }
+
+    pub(super) fn add(&mut self, mut atoms: Vec<Atom>, attestation: &Attestation) {
+        atoms.sort_unstable();
+        atoms.dedup();
+        self.readings.entry(atoms).and_modify(|known| known.absorb(attestation)).or_insert_with(|| attestation.clone());
+    }
+
+    /// Those that hold for a reading that was made to satisfy the tag: `"cat"` brings `"c.*"r`.
+    pub(super) fn consequences(&mut self, tag: &Tag) -> &[Atom] {
+        let table = self.table;
+        self.atoms_of_tags.entry(tag.clone()).or_insert_with(|| {
+            let own = table.atoms.get_index_of(tag).map(|atom| atom as Atom);
+            let spelt = (tag.kind == TagKind::Plain || own.is_some()).then(|| tag.example()).flatten();
+            own.into_iter().chain(spelt.into_iter().flat_map(|text| table.atoms_of(&text))).collect()
+        })
+    }
+
+    /// Without the tags that the table does not test.
+    fn bundles_of(&mut self, set: &Set, provenance: &Provenance) -> Rc<[Bundle]> {
+        if let Some(known) = self.bundles.get(set) {
+            return known.clone();
+        }
+        let mut bundles = FxIndexSet::default();
+        let mut made = Vec::new();
+        match set.kind() {
+            SetKind::List(_) => {
+                let (wanted, barred) = set.listed();
+                let mut tested = |entry: &[Tag]| -> Bundle {
+                    let tags = entry.iter().map(|tag| Tag { fail_fast: false, ..tag.clone() });
+                    tags.filter(|tag| self.is_tested(tag)).collect()
+                };
+                bundles.extend(wanted.into_iter().map(&mut tested));
+                made.extend(bundles.iter().cloned().chain(barred.into_iter().map(tested)));
+            }
+            SetKind::Unified(_, inner) => bundles.extend(self.bundles_of(inner, provenance).iter().cloned()),
+            SetKind::Combination(..) | SetKind::Unknown => {
+                for operands in set.alternatives() {
+                    let all = Vec::from_iter(operands.iter().map(|operand| self.bundles_of(operand.0, provenance)));
+                    let mut wanted = all.iter().zip(&operands).filter(|(_, operand)| operand.1).map(|own| own.0);
+                    let first = wanted.next().map(|bundles| bundles.to_vec()).unwrap_or_default();
+                    bundles.extend(wanted.fold(first, |so_far, more| {
+                        let pairs = so_far.iter().flat_map(|left| more.iter().map(move |right| [&left[..], right].concat()));
+                        let joined = pairs.take(Self::PRODUCTS).map(|tags| Vec::from_iter(FxIndexSet::from_iter(tags)));
+                        let joined: Vec<Bundle> = joined.collect();
+                        made.extend(joined.iter().cloned());
+                        joined
+                    }));
+                }
+            }
+        }
+        let least = if self.keeps_lone_tags { 1 } else { 2 };
+        for bundle in made.into_iter().filter(|bundle| bundle.len() >= least && fits_one_reading(bundle)) {
+            let atoms = bundle.iter().flat_map(|tag| self.consequences(tag).to_vec()).collect();
+            let tags = bundle.iter().filter_map(Tag::example).map(Arc::from).collect();
+            self.add(atoms, &Attestation { provenance: provenance.clone(), tags, words: Vec::new() });
+        }
+        let bundles: Rc<[Bundle]> = bundles.into_iter().collect();
+        self.bundles.insert(set.clone(), bundles.clone());
+        bundles
+    }
+
+    fn is_tested(&mut self, tag: &Tag) -> bool {
+        if self.table.has_inexact_atoms() { !self.consequences(tag).is_empty() } else { self.table.atoms.contains(tag) }
+    }
+
+    pub fn finish(self, tagset: Option<&Tagset>) -> Evidence {
+        let tags = |atoms: &[Atom]| Vec::from_iter(atoms.iter().map(|&atom| self.table.atoms[atom as usize].clone()));
+        let mut readings: Vec<_> = self.readings.iter().map(|(atoms, reading)| (tags(atoms), reading.clone())).collect();
+        readings.sort_by(|a, b| a.1.provenance.cmp(&b.1.provenance));
+        let mut by_tag: FxHashMap<Tag, Vec<usize>> = FxHashMap::default();
+        for (index, (tags, _)) in readings.iter().enumerate() {
+            tags.iter().for_each(|tag| by_tag.entry(tag.clone()).or_default().push(index));
+        }
+        let fingerprint = Fingerprint::of(&(&readings, tagset));
+        Evidence(Arc::new(Data { fingerprint, tagset: tagset.cloned(), readings, by_tag }))
+    }
+}
+
+/// A reading has one word form and one lemma, whatever their letter case.
+fn fits_one_reading(tags: &[Tag]) -> bool {
+    [Tag::is_wordform, Tag::is_lemma].into_iter().all(|is_kind| {
+        let is_literal = |tag: &&Tag| matches!(tag.kind, TagKind::Plain | TagKind::IgnoreCase) && is_kind(tag);
+        let own: Vec<&Tag> = tags.iter().filter(is_literal).collect();
+        own.windows(2).all(|pair| pair[0].satisfies(pair[1]) || pair[1].satisfies(pair[0]))
+    })
+}

@@ -1,0 +1,134 @@
+//! Which states and arcs of one rule's automaton belong to each of its tokens.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use phigram_automata::{Budget, Class, Exhausted, StateId};
+
+use super::{KnownAutomaton, KnownReadings};
+use crate::ast::Demand;
+use crate::local::run::{Run, Trail};
+use crate::local::{Pattern, Place};
+
+/// The work of finding which states are copies.
+const ORIGIN_STATES: usize = 20_000;
+const ORIGIN_STEPS: u64 = 3_000_000;
+
+/// What the search has read of a rule.
+pub struct Progress {
+    /// The tokens, as a pattern.
+    pub text: String,
+    /// A class for each of them.
+    pub classes: Vec<Class>,
+}
+
+pub struct StateAtToken {
+    pub id: StateId,
+    pub is_final: bool,
+    pub progress: Progress,
+    pub failure: StateId,
+    /// What the search still has in its failure state, if the rule's own tokens lead there.
+    pub resumed: Option<Progress>,
+    pub shortened_failure: StateId,
+    /// Other states stand for the same state of the minimal automaton.
+    pub is_copy: bool,
+    /// A word that fits no token breaks the rule here, since something is required to follow.
+    pub is_demanding: bool,
+    /// The labels of the tokens that can come next.
+    pub next: Vec<String>,
+}
+
+pub struct StatesAtToken {
+    /// Those that have read the least come first.
+    pub states: Vec<StateAtToken>,
+    /// How many there are, listed or not.
+    pub count: usize,
+}
+
+impl KnownAutomaton {
+    /// The classes that a token reads, in order.
+    pub fn classes_of(&self, token: &Pattern) -> Vec<Class> {
+        let set = self.compiled.id_of(token);
+        (0..self.search.table.classes()).filter(|&class| set.is_some_and(|set| self.columns.sets(class).contains(&set))).collect()
+    }
+
+    /// Reads a token, and tells `note` of each arc that it takes. Where several classes lead to one state,
+    /// it gives one with an example word if it can.
+    fn reader<'a>(
+        &'a self,
+        readings: &'a KnownReadings,
+        mut note: impl FnMut(&'a Pattern, &[usize], StateId, StateId),
+    ) -> impl FnMut(&'a Pattern, &[usize], StateId, &mut Budget) -> Result<Vec<(StateId, Class)>, Exhausted> {
+        let mut known: BTreeMap<_, Vec<Class>> = BTreeMap::new();
+        move |token, place, state, budget| {
+            let classes = known.entry(self.compiled.id_of(token)).or_insert_with(|| {
+                let mut classes = self.classes_of(token);
+                let has_no_word = |class: Class| readings.attestation(class).is_none_or(|own| own.words.is_empty());
+                classes.sort_by_key(|&class| (has_no_word(class), self.columns.sets(class).len()));
+                classes
+            });
+            budget.spend(classes.len())?;
+            let mut seen = BTreeSet::new();
+            let arcs = classes.iter().map(|&class| (self.search.table.step(state, class), class));
+            let arcs: Vec<_> = arcs.filter(|arc| seen.insert(arc.0)).collect();
+            arcs.iter().for_each(|arc| note(token, place, state, arc.0));
+            Ok(arcs)
+        }
+    }
+
+    /// Up to `most` of the states that the search can be in when a match has got past `place`. None if
+    /// the automaton is too large. It must be of one rule, over the alphabet of `readings`.
+    pub fn states_at(&self, place: &[usize], readings: &KnownReadings, most: usize, interrupt: &dyn Fn()) -> Option<StatesAtToken> {
+        let (rule, search) = (self.rules.first().filter(|_| self.stopped.is_none())?, &self.search);
+        let mut next: BTreeMap<StateId, crate::FxIndexSet<String>> = BTreeMap::new();
+        let mut read = self.reader(readings, |token, _, source, target| {
+            // In a restriction, a token of one context may be just what breaks the rule in a state of another.
+            if rule.allowed_contexts().is_none() || !search.table.is_final(target) {
+                next.entry(source).or_default().insert(token.short_label());
+            }
+        });
+        let mut run = Run::new(&mut read, interrupt);
+        run.watched = Some(place);
+        run.rule(rule).ok()?;
+
+        let anchored = self.anchored(&mut Budget::new(ORIGIN_STATES, ORIGIN_STEPS, interrupt));
+        let origins = anchored.map(|anchored| self.origins(&anchored)).unwrap_or_default();
+        let progress =
+            |trail: Trail| Progress { text: run.text(trail, Pattern::short_label), classes: run.tokens(trail).iter().map(|token| token.1).collect() };
+        let mut reached: Vec<_> = run.after_watched.iter().collect();
+        reached.sort_by_key(|&(&id, &trail)| (run.tokens(trail).len(), id));
+        let state = |&(&id, &trail): &(&StateId, &Trail)| {
+            let (failure, origin) = (search.failure(id), origins.get(id as usize).copied().flatten());
+            StateAtToken {
+                id,
+                is_final: search.table.is_final(id),
+                progress: progress(trail),
+                failure,
+                resumed: run.everywhere.get(&failure).map(|&trail| progress(trail)),
+                shortened_failure: search.shortened_failure(id),
+                is_copy: origin.is_some() && origins.iter().filter(|&&other| other == origin).count() > 1,
+                is_demanding: matches!(rule.demand, Demand::Then(_))
+ && search.table.is_final(search.table.step(id, self.alphabet.readings().start)),
+                next: Vec::new(),
+            }
+        };
+        let (mut states, count): (Vec<StateAtToken>, usize) = (reached.iter().take(most).map(state).collect(), reached.len());
+        drop(run);
+        drop(read);
+        for state in &mut states {
+            state.next.extend(next.remove(&state.id).into_iter().flatten());
+        }
+        Some(StatesAtToken { states, count })
+    }
+
+    /// For each step from one state to another that a token of the rule makes, the place of the first such token.
+    pub(super) fn tokens_of_steps(&self, readings: &KnownReadings, interrupt: &dyn Fn()) -> BTreeMap<(StateId, StateId), Place> {
+        let mut places = BTreeMap::new();
+        let mut read = self.reader(readings, |_, place, source, target| {
+            places.entry((source, target)).or_insert_with(|| place.to_vec());
+        });
+        // If the budget runs out, the other arcs just lead to no token.
+        self.rules.iter().take(1).for_each(|rule| _ = Run::new(&mut read, interrupt).rule(rule));
+        drop(read);
+        places
+    }
+}

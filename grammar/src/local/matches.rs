@@ -1,0 +1,52 @@
+//! Where a rule's pattern matches in a sentence, and how far it gets where it does not.
+
+use std::ops::Range;
+
+use phigram_automata::{Budget, SetId, StateId};
+
+use super::run::{Run, start};
+use super::{Compiled, LocalRule, Pattern, Place};
+
+/// Columns count the window's edges, so the first word is column 1.
+#[derive(Default)]
+pub struct Matches {
+    /// The columns of each match, by where it starts.
+    pub whole: Vec<Range<usize>>,
+    /// The first of those that read the most words and could then read no more.
+    pub longest_partial: Option<PartialMatch>,
+}
+
+pub struct PartialMatch {
+    /// The column after these is the one that ended it.
+    pub columns: Range<usize>,
+    /// The tokens that could have come next.
+    pub expected: Vec<Place>,
+}
+
+impl Matches {
+    /// Of the pattern before any `THEN`, `IS` or `TO`, along any path. A column lists its readings, and a
+    /// reading is the list of its sets in `compiled`.
+    pub fn find(rule: &LocalRule, compiled: &Compiled, columns: &[Vec<Vec<SetId>>], interrupt: &dyn Fn()) -> Self {
+        let mut found = Self::default();
+        for first in 0..columns.len() {
+            let (mut furthest, mut expected) = (first, Vec::new());
+            let mut read = |token: &Pattern, place: &[usize], column: StateId, _: &mut Budget| {
+                let (set, Some(readings)) = (compiled.id_of(token), columns.get(column as usize)) else {
+                    return Ok(Vec::new());
+                };
+                if column as usize > furthest {
+                    (furthest, expected) = (column as usize, Vec::new());
+                }
+                expected.extend((column as usize == furthest).then(|| place.to_vec()));
+                let fits = readings.iter().any(|sets| set.is_some_and(|set| sets.contains(&set)));
+                Ok(Vec::from_iter(fits.then_some((column + 1, 0))))
+            };
+            let ends = Run::new(&mut read, interrupt).part(rule, &[0], start(first as StateId)).unwrap_or_default();
+            found.whole.extend(ends.keys().map(|&end| first..end as usize));
+            if ends.is_empty() && found.longest_partial.as_ref().is_none_or(|best| furthest - first > best.columns.len()) {
+                found.longest_partial = Some(PartialMatch { columns: first..furthest, expected });
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,51 @@
+//! The union of some CG rules' contracted context automata.
+
+use std::collections::BTreeMap;
+
+use phigram_analysis::letter_labels;
+use phigram_automata::{Budget, Graph};
+use phigram_engine::Options;
+use phigram_grammar::cg::RuleId;
+use phigram_grammar::local::Picture;
+use phigram_proof::{GrammarAutomaton, Meaning};
+use serde_json::json;
+
+use super::{Arguments, Format, Readings, output};
+use crate::Failure;
+use crate::load::{self, Loaded};
+
+pub fn print(loaded: &Loaded, rules: &[RuleId], arguments: &Arguments) -> Result<String, Failure> {
+    let words = load::option_words(&loaded.grammar, &arguments.grammar)?;
+    let options = Options::from_words(words.iter().flatten()).map_err(Failure::Refused)?;
+    let all = phigram_proof::meanings(&loaded.grammar.cg, &options, &|| ());
+    let meanings: Vec<&Meaning> = rules.iter().map(|rule| &all[rule.index()]).collect();
+    let evidence = (arguments.readings() == Readings::Known)
+        .then(|| super::evidence(loaded, &Vec::from_iter(meanings.iter().flat_map(|rule| rule.tested_sets()))));
+    let build = |rules: &[&Meaning]| GrammarAutomaton::over(rules, evidence.as_ref(), &|| ());
+    let union = build(&meanings).map_err(|size| Failure::Refused(format!("this automaton has {size}, and is too large to print")))?;
+    let (graph, letters) = union.automaton.graph();
+    let picture = Picture { graph, labels: letter_labels(&letters, &union, &loaded.grammar, rules) };
+    arguments.symbols.iter().try_for_each(|path| output::write_symbols(path, &picture.labels))?;
+    Ok(match arguments.format {
+        Format::Json => {
+            let apart = meanings.iter().filter_map(|&rule| build(&[rule]).ok());
+            let (states, arcs) =
+                apart.fold((0, 0), |sums, one| (sums.0 + one.automaton.state_count(), sums.1 + one.automaton.arc_count()));
+            let sizes = json!({
+                "rules": rules.len(),
+                "inexact_rules": union.inexact.len(),
+                "dfa_states": union.automaton.state_count(),
+                "dfa_arcs": union.automaton.arc_count(),
+                "states_apart": states,
+                "arcs_apart": arcs,
+            });
+            output::json(&sizes, Some(&picture))
+        }
+        Format::Dot => picture.graph.to_dot(&picture.labels),
+        Format::Svg => output::svg(&picture, &BTreeMap::new()),
+        Format::Att => {
+            let labels: Vec<_> = (Graph::ATT_FAILURE_LABEL + 1..).take(picture.labels.len()).map(|label| vec![label]).collect();
+            picture.graph.labelled_att(&labels, &mut Budget::new(usize::MAX, u64::MAX, &|| ())).unwrap_or_default()
+        }
+    })
+}
