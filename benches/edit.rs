@@ -4,10 +4,12 @@
 
 #[path = "../tests/support/mod.rs"]
 mod support;
+mod timing;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use timing::report;
 use support::{Client, range, uri};
 
 const PLACES: usize = 50;
@@ -107,11 +109,4 @@ fn main() {
 
 fn names(diagnostics: &[serde_json::Value], tag: &str) -> bool {
     diagnostics.iter().any(|found| found["message"].as_str().is_some_and(|text| text.contains(tag)))
-}
-
-fn report(what: &str, mut times: Vec<Duration>) {
-    times.sort();
-    if let Some(median) = times.get(times.len() / 2) {
-        println!("{what}: median {median:.1?}, 95th percentile {:.1?}", times[times.len() * 95 / 100]);
-    }
 }

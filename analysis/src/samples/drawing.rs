@@ -123,7 +123,7 @@ impl Bench<'_> {
         let mut walk = Walk::new();
         for (window, _) in run.iter().flat_map(|run| &run.windows) {
             let words = (0..window.len()).map(|index| choices(window, index).map(Vec::from_iter).collect());
-            walk.extend(automaton.walk(&words.collect::<Vec<_>>()));
+            walk.extend(automaton.walk(&sketch, &words.collect::<Vec<_>>()));
         }
         let tokens = automaton.arc_tokens(&sketch, &readings, &interrupt);
         let token = |arc: &Move| Some(self.program.locate_part(entry.site, tokens.get(arc)?));

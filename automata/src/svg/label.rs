@@ -12,6 +12,10 @@ pub(super) struct Label {
 impl Label {
     /// A long text is broken before its operators, and what does not fit is left to the tooltip.
     pub fn new(texts: &[&str]) -> Self {
+        Self::wrapped(texts, LINE_LENGTH)
+    }
+
+    pub fn wrapped(texts: &[&str], length: usize) -> Self {
         let mut lines: Vec<String> = Vec::new();
         for text in texts {
             let breaks = [" OR ", " | ", " - ", " + "].iter().flat_map(|sign| text.match_indices(sign)).map(|found| found.0);
@@ -19,7 +23,7 @@ impl Label {
             let mut start = 0;
             for end in ends {
                 let part = &text[start..end];
-                match lines.last_mut().filter(|line| start > 0 && line.chars().count() + part.chars().count() <= LINE_LENGTH) {
+                match lines.last_mut().filter(|line| start > 0 && line.chars().count() + part.chars().count() <= length) {
                     Some(line) => line.push_str(part),
                     None => lines.push(part.trim_start().into()),
                 }
@@ -27,7 +31,7 @@ impl Label {
             }
         }
         for line in &mut lines {
-            if let Some((end, _)) = line.char_indices().nth(LINE_LENGTH + 10) {
+            if let Some((end, _)) = line.char_indices().nth(length + 10) {
                 line.replace_range(end.., "…");
             }
         }

@@ -1,6 +1,7 @@
 //! Automata as SVG. An editor restyles the picture through its classes, and learns what was clicked
 //! from its `data-` attributes.
 
+mod diagram;
 mod excerpt;
 mod label;
 mod layout;
@@ -10,13 +11,16 @@ use std::fmt::Write;
 
 use dagre::Point;
 
+use self::diagram::{Diagram, Footnote, Node, Role, letter};
 use self::excerpt::Excerpt;
 use self::label::{LINE_HEIGHT, Label, escaped};
-use self::layout::{Edge, Layout, Node};
+use self::layout::Layout;
 use crate::{Graph, Move, StateId, Walk};
 
-/// With more states than this, the many arcs to the start and to rejection would cross all the others.
-const PLAIN_STATES: usize = 6;
+/// Around a footnote, and between its parts.
+const GAP: f64 = 12.0;
+/// A picture that would have to shrink more than this gets letters for its long labels.
+const LEGIBLE: f64 = 1.25;
 
 pub struct Drawing {
     pub svg: String,
@@ -49,102 +53,135 @@ impl Graph {
     #[doc(hidden)]
     pub fn draw(&self, view: &View<'_>) -> Drawing {
         let excerpt = Excerpt::new(self, view);
-        let (nodes, edges) = self.parts(&excerpt, view.focus);
-        let layout = Layout::new(&nodes, &edges);
-        let (width, height) = layout.size();
-        let mut svg = format!(
+        let [in_full, abbreviated] = [false, true].map(|abbreviates| Diagram::new(self, &excerpt, abbreviates));
+        let (mut diagram, mut layout) = (&in_full, Layout::new(&in_full));
+        if layout.shrinking() > LEGIBLE && !abbreviated.key.is_empty() {
+            (diagram, layout) = (&abbreviated, Layout::new(&abbreviated));
+        }
+        let mut pen = Pen { svg: String::new(), graph: self, view, excerpt: &excerpt };
+        for (index, line) in diagram.lines.iter().enumerate() {
+            pen.line(&layout.path(index), &line.arcs, diagram.nodes[line.to].role != Role::Label);
+        }
+        diagram.nodes.iter().enumerate().for_each(|(index, node)| pen.node(node, &layout.centre(index)));
+        let (mut width, mut height) = layout.size();
+        for footnote in &diagram.footnotes {
+            let corner = pen.footnote(footnote, height);
+            (width, height) = (width.max(corner.x), corner.y);
+        }
+        for (index, label) in diagram.key.iter().enumerate() {
+            let corner = pen.key_entry(&letter(index), label, height);
+            (width, height) = (width.max(corner.x), corner.y);
+        }
+        let svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" \
              font-family=\"monospace\" font-size=\"12\" text-anchor=\"middle\">\n\
              <marker id=\"head\" viewBox=\"0 0 10 10\" refX=\"10\" refY=\"5\" markerWidth=\"9\" markerHeight=\"9\" \
-             markerUnits=\"userSpaceOnUse\" orient=\"auto\"><path d=\"M0 1L10 5L0 9z\"/></marker>\n"
+             markerUnits=\"userSpaceOnUse\" orient=\"auto\"><path d=\"M0 1L10 5L0 9z\"/></marker>\n{}</svg>\n",
+            pen.svg
         );
-        for (index, edge) in edges.iter().enumerate() {
-            write_edge(&mut svg, edge, layout.route(index), &excerpt.arcs[&edge.arc], view.walk.contains(&edge.arc));
-        }
-        for (index, node) in nodes.iter().enumerate() {
-            let is_lit = match edges.iter().find(|edge| node.is_copy && edge.to == index) {
-                Some(edge) => view.walk.contains(&edge.arc),
-                None => view.walk.iter().any(|arc| arc.source == node.state || arc.target == node.state),
-            };
-            let (is_final, is_focus) = (self.states[node.state as usize].is_final, view.focus == Some(node.state));
-            let classes = [(is_final, " final"), (node.is_copy, " copy"), (is_lit, " lit"), (is_focus && !node.is_copy, " focus")];
-            let classes: String = classes.into_iter().filter(|class| class.0).map(|class| class.1).collect();
-            let _ = write!(svg, "<g class=\"state{classes}\" data-state=\"{0}\"><title>state {0}</title>", node.state);
-            let has_more = !node.is_copy && self.moves(node.state).any(|(arc, _)| !excerpt.arcs.contains_key(&arc));
-            write_node(&mut svg, node, layout.centre(index), is_final, has_more);
-        }
-        Drawing { svg: svg + "</svg>\n", shown_states: excerpt.states.len() }
+        Drawing { svg, shown_states: excerpt.states.len() }
+    }
+}
+
+struct Pen<'a> {
+    svg: String,
+    graph: &'a Graph,
+    view: &'a View<'a>,
+    excerpt: &'a Excerpt<'a>,
+}
+
+impl Pen<'_> {
+    fn lit(&self, arcs: &[Move]) -> Option<Move> {
+        arcs.iter().copied().find(|arc| self.view.walk.contains(arc))
     }
 
-    /// In a failure automaton of some size, each arc to the start or to rejection ends in its own copy of that state.
-    fn parts(&self, excerpt: &Excerpt<'_>, focus: Option<StateId>) -> (Vec<Node>, Vec<Edge>) {
-        let is_search = self.states.iter().any(|state| state.failure.is_some());
-        let name = |state: StateId| match &self.states[state as usize] {
-            _ if is_search && state == 0 => Some("start"),
-            own if is_search && own.is_final && own.arcs.is_empty() => Some("rejected"),
-            _ => None,
-        };
-        let node = |state: StateId, is_copy: bool| {
-            Node { state, name: Label::new(&[name(state).unwrap_or(&state.to_string())]), is_copy }
-        };
-        let ends_in_copy = |arc: &Move| {
-            let is_crowded = excerpt.states.len() > PLAIN_STATES && excerpt.arcs.keys().filter(|other| other.target == arc.target).count() > 2;
-            is_crowded && name(arc.target).is_some() && Some(arc.target) != focus
-        };
-        let is_needed = |&state: &StateId| {
-            let mut arcs = excerpt.arcs.keys();
-            excerpt.arcs.is_empty() || arcs.any(|arc| arc.source == state || (arc.target == state && !ends_in_copy(arc)))
-        };
-        let states: Vec<StateId> = excerpt.states.iter().copied().filter(is_needed).collect();
-        let mut nodes: Vec<Node> = states.iter().map(|&state| node(state, false)).collect();
-        let index = |state: StateId| states.partition_point(|&other| other < state);
-        let edges = excerpt.arcs.iter().map(|(&arc, texts)| {
-            let to = if ends_in_copy(&arc) { nodes.len() } else { index(arc.target) };
-            nodes.extend(ends_in_copy(&arc).then(|| node(arc.target, true)));
-            Edge { arc, from: index(arc.source), to, label: Label::new(texts) }
+    /// Opens the group of a part of some arcs, which have one label and one target.
+    fn open_arc(&mut self, arcs: &[Move]) {
+        let arc @ Move { source, target, is_failure } = self.lit(arcs).unwrap_or(arcs[0]);
+        let (failure, lit) = (if is_failure { " failure" } else { "" }, if self.lit(arcs).is_some() { " lit" } else { "" });
+        let texts = &self.excerpt.arcs[&arc];
+        let title = if texts.is_empty() { "on any other reading".into() } else { escaped(&texts.join("\n")) };
+        let _ = write!(self.svg, "<g class=\"arc{failure}{lit}\" data-source=\"{source}\" data-target=\"{target}\"><title>{title}</title>");
+    }
+
+    fn line(&mut self, path: &str, arcs: &[Move], has_head: bool) {
+        self.open_arc(arcs);
+        let dashes = if arcs[0].is_failure { " stroke-dasharray=\"4 4\"" } else { "" };
+        let head = if has_head { " marker-end=\"url(#head)\"" } else { "" };
+        let _ = writeln!(self.svg, "<path d=\"{path}\" fill=\"none\" stroke=\"gray\"{dashes}{head}/></g>");
+    }
+
+    fn text(&mut self, label: &Label, centre: &Point) {
+        for (row, line) in label.lines.iter().enumerate() {
+            let y = centre.y - label.height() / 2.0 + (row as f64 + 0.77) * LINE_HEIGHT;
+            let _ = write!(self.svg, "<text x=\"{:.0}\" y=\"{y:.0}\">{}</text>", centre.x, escaped(line));
+        }
+    }
+
+    fn rectangle(&mut self, centre: &Point, (across, down): (f64, f64), attributes: &str) {
+        let (x, y, width, height) = (centre.x - across, centre.y - down, 2.0 * across, 2.0 * down);
+        let _ = write!(self.svg, "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"white\"{attributes}/>");
+    }
+
+    fn node(&mut self, node: &Node, centre: &Point) {
+        match node.role {
+            Role::Label => {
+                self.open_arc(&node.arcs);
+                self.rectangle(centre, node.radii(), "");
+            }
+            Role::State(state) | Role::Copy(state) => self.open_state(state, node, centre),
+        }
+        self.text(&node.text, centre);
+        self.svg += "</g>\n";
+    }
+
+    fn open_state(&mut self, state: StateId, node: &Node, centre: &Point) {
+        let (is_copy, is_final) = (node.role == Role::Copy(state), self.graph.states[state as usize].is_final);
+        let is_visited = || self.view.walk.iter().any(|arc| arc.source == state || arc.target == state);
+        let is_lit = if is_copy { self.lit(&node.arcs).is_some() } else { is_visited() };
+        let is_focus = !is_copy && self.view.focus == Some(state);
+        let classes = [(is_final, " final"), (is_copy, " copy"), (is_lit, " lit"), (is_focus, " focus")];
+        let classes: String = classes.into_iter().filter(|class| class.0).map(|class| class.1).collect();
+        let _ = write!(self.svg, "<g class=\"state{classes}\" data-state=\"{state}\"><title>state {state}</title>");
+        let (stroke, width) = (if is_copy { "gray" } else { "black" }, if node.role == Role::State(0) { 3 } else { 1 });
+        let (across, down) = node.radii();
+        for inset in [0.0].into_iter().chain((is_final && !is_copy).then_some(3.5)) {
+            let attributes = format!(" rx=\"{:.1}\" stroke=\"{stroke}\" stroke-width=\"{width}\"", down - inset);
+            self.rectangle(centre, (across - inset, down - inset), &attributes);
+        }
+        if !is_copy && self.graph.moves(state).any(|(arc, _)| !self.excerpt.arcs.contains_key(&arc)) {
+            self.text(&Label::new(&["…"]), &Point::new(centre.x, centre.y + down + 4.0));
+        }
+    }
+
+    /// Below `top`. Returns its bottom right corner.
+    fn key_entry(&mut self, letter: &str, label: &Node, top: f64) -> Point {
+        self.open_arc(&label.arcs);
+        for (row, line) in label.text.lines.iter().enumerate() {
+            let line = Label { lines: vec![if row == 0 { format!("{letter} = {line}") } else { line.clone() }] };
+            let indent = if row == 0 { GAP } else { 4.0 * GAP };
+            self.text(&line, &Point::new(indent + line.width() / 2.0, top + (row as f64 + 0.5) * LINE_HEIGHT));
+        }
+        self.svg += "</g>\n";
+        Point::new(5.0 * GAP + label.text.width(), top + label.text.height() + 2.0)
+    }
+
+    /// One row below `top`: the states, the label and the target. Returns its bottom right corner.
+    fn footnote(&mut self, Footnote { label, target }: &Footnote, top: f64) -> Point {
+        let sources: Vec<StateId> = label.arcs.iter().map(|arc| arc.source).collect();
+        let runs = sources.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+            [first, _, .., last] => format!("{first}–{last}"),
+            _ => Vec::from_iter(run.iter().map(StateId::to_string)).join(", "),
         });
-        let edges = edges.collect();
-        (nodes, edges)
+        let heading = Label { lines: vec![format!("from {}", Vec::from_iter(runs).join(", "))] };
+        let down = label.radii().1.max(target.radii().1);
+        let (y, after_heading) = (top + down, GAP + heading.width());
+        let label_x = after_heading + 2.0 * GAP + label.radii().0;
+        let before_target = label_x + label.radii().0 + 2.5 * GAP;
+        self.text(&heading, &Point::new(GAP + heading.width() / 2.0, y));
+        self.line(&format!("M{:.0} {y:.0}H{before_target:.0}", after_heading + GAP / 2.0), &label.arcs, true);
+        self.node(label, &Point::new(label_x, y));
+        self.node(target, &Point::new(before_target + target.radii().0, y));
+        Point::new(before_target + 2.0 * target.radii().0 + GAP, y + down + GAP / 2.0)
     }
-}
-
-fn write_edge(svg: &mut String, edge: &Edge, (path, middle): (String, Point), texts: &[&str], is_lit: bool) {
-    let Edge { arc: Move { source, target, is_failure }, label, .. } = edge;
-    let (class, dashes) = if *is_failure { (" failure", " stroke-dasharray=\"4 4\"") } else { ("", "") };
-    let title = if texts.is_empty() { "on any other reading".into() } else { escaped(&texts.join("\n")) };
-    let (width, height) = (label.width(), label.height());
-    let (x, y, lit) = (middle.x - width / 2.0, middle.y - height / 2.0, if is_lit { " lit" } else { "" });
-    let _ = write!(
-        svg,
-        "<g class=\"arc{class}{lit}\" data-source=\"{source}\" data-target=\"{target}\"><title>{title}</title>\
-         <path d=\"{path}\" fill=\"none\" stroke=\"gray\"{dashes} marker-end=\"url(#head)\"/>\
-         <rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{width:.0}\" height=\"{height:.0}\" fill=\"white\"/>"
-    );
-    for (row, line) in label.lines.iter().enumerate() {
-        let y = y + (row as f64 + 0.75) * LINE_HEIGHT;
-        let _ = write!(svg, "<text x=\"{:.0}\" y=\"{y:.0}\">{}</text>", middle.x, escaped(line));
-    }
-    *svg += "</g>\n";
-}
-
-fn write_node(svg: &mut String, node: &Node, Point { x, y }: Point, is_final: bool, has_more: bool) {
-    let (across, down) = node.radii();
-    let stroke = if node.is_copy { "gray" } else { "black" };
-    let thickness = if node.state == 0 && !node.is_copy { 3 } else { 1 };
-    for inset in [0.0].into_iter().chain((is_final && !node.is_copy).then_some(3.5)) {
-        let (across, down) = (across - inset, down - inset);
-        let _ = write!(
-            svg,
-            "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"{down}\" fill=\"white\" stroke=\"{stroke}\" stroke-width=\"{thickness}\"/>",
-            x - across,
-            y - down,
-            2.0 * across,
-            2.0 * down
-        );
-    }
-    let _ = write!(svg, "<text x=\"{x:.0}\" y=\"{:.0}\">{}</text>", y + 4.0, node.name.lines[0]);
-    if has_more {
-        let _ = write!(svg, "<text x=\"{x:.0}\" y=\"{:.0}\">…</text>", y + down + 9.0);
-    }
-    *svg += "</g>\n";
 }

@@ -29,7 +29,16 @@ export function page(webview: vscode.Webview, extension: vscode.Uri): string {
   <div id="pinned"></div>
 </header>
 <main id="lattice"></main>
-<main id="automaton" tabindex="0" hidden></main>
+<main id="automaton" hidden>
+  <div id="caption"></div>
+  <nav id="tools">
+    <button id="zoom-out" aria-label="Zoom out">−</button>
+    <button id="zoom-in" aria-label="Zoom in">+</button>
+    <button id="fit">Fit</button>
+    <button id="overview">Back to the overview</button>
+  </nav>
+  <div id="picture" tabindex="0" aria-label="The automaton. Zoom with + and -, and move it with the arrow keys."></div>
+</main>
 <script src="${file("dist/view.js")}"></script>
 </body>
 </html>`;

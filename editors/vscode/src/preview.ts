@@ -9,13 +9,20 @@ import { languages, type Server } from "./server";
 
 const PAUSE_MS = 120;
 
+function asRange({ start, end }: Location["range"]): vscode.Range {
+  return new vscode.Range(start.line, start.character, end.line, end.character);
+}
+
 export class Preview {
   private readonly panel: vscode.WebviewPanel;
   private sentence = "";
   /** The view has not been told the sentence. */
   private isSentenceNew = false;
   private cursor = new vscode.Position(0, 0);
+  /** The state that the automaton is drawn around, as long as the cursor stays in its rule. */
+  private state: number | undefined;
   private shown: Shown = { trace: null, drawing: null };
+  private token: vscode.Range | undefined;
   private timer: NodeJS.Timeout | undefined;
   /** Counts the refreshes, so that a late answer is dropped. */
   private round = 0;
@@ -72,7 +79,10 @@ export class Preview {
   private follow(editor: vscode.TextEditor): void {
     if (editor.document.uri.toString() === this.document.uri.toString()) {
       this.document = editor.document;
-      this.cursor = editor.selection.active;
+      // A token that the picture has led to may be in a PATTERN, and the picture should stay.
+      if (!this.token?.isEqual(editor.selection)) this.cursor = editor.selection.active;
+      const rule = this.shown.drawing?.rule.location.range;
+      if (!rule || !asRange(rule).contains(this.cursor)) this.state = undefined;
       this.refresh();
     }
   }
@@ -112,6 +122,7 @@ export class Preview {
       textDocument: { uri: this.document.uri.toString() },
       text: this.sentence.trim() || undefined,
       rule: client.code2ProtocolConverter.asPosition(this.cursor),
+      state: this.state,
     };
     // The trace comes first, because only that runs an analyser.
     const trace = params.text ? await client.sendRequest<Shown["trace"]>("phigram/trace", params) : null;
@@ -127,17 +138,23 @@ export class Preview {
         this.sentence = wish.text;
         return this.refresh();
       case "reveal":
-        return this.reveal(wish.location);
+        return this.reveal(wish.location.uri, asRange({ ...wish.location.range, end: wish.location.range.start }));
+      case "token":
+        this.token = asRange(wish.location.range);
+        return this.reveal(wish.location.uri, this.token);
+      case "explore":
+        this.state = wish.state;
+        return this.refresh();
       case "save":
         return this.save();
     }
   }
 
-  private async reveal({ uri, range: { start } }: Location): Promise<void> {
+  private async reveal(uri: string, selection: vscode.Range): Promise<void> {
     const beside = vscode.window.visibleTextEditors.find((editor) => editor.document === this.document);
     await vscode.window.showTextDocument(vscode.Uri.parse(uri), {
       viewColumn: beside?.viewColumn ?? vscode.ViewColumn.One,
-      selection: new vscode.Range(start.line, start.character, start.line, start.character),
+      selection,
       preview: false,
     });
   }

@@ -23,12 +23,20 @@ export interface Step {
   tests: { location: Location; text: string; word: Word }[];
 }
 
+export interface Remark {
+  text: string;
+  token: Location | null;
+  words: { id: number; reading: number | null }[];
+}
+
 export interface Trace {
   summary: string;
   words: (Word & { readings: string[] })[];
   result: (Word & { links: { name: string; id: number }[] })[];
   steps: Step[];
   misses: { word: Word; reason: string; test: { location: Location; word: Word | null } | null }[];
+  /** Of the local rule under the cursor. */
+  explanation: { rule: Rule; remarks: Remark[] } | null;
   notices: string[];
   sample: string;
   expectations: string[];
@@ -38,7 +46,14 @@ export interface Failure {
   error: string;
 }
 
-export type Drawing = { rule: Rule } & ({ svg: string; states: number; shownStates: number } | Failure);
+export interface Picture {
+  svg: string;
+  states: number;
+  shownStates: number;
+  tokens: { source: number; target: number; failure: boolean; location: Location }[];
+}
+
+export type Drawing = { rule: Rule } & (Picture | Failure);
 
 export interface Sentence {
   uri: string;
@@ -68,4 +83,6 @@ export type Wish =
   | { type: "ready" }
   | { type: "sentence"; text: string }
   | { type: "reveal"; location: Location }
+  | { type: "token"; location: Location }
+  | { type: "explore"; state?: number }
   | { type: "save" };

@@ -6,7 +6,7 @@ use phigram_grammar::local::known::{Attestation, GroupBlowup, KnownReadings, Pro
 use phigram_grammar::logic::Reading;
 use phigram_proof::{ScanBlowup, Schedule, Sentence};
 
-use crate::diagnostic::{either, listed};
+use crate::diagnostic::listed;
 use crate::program::{Program, RuleEntry, Site};
 use crate::samples::Subject;
 use crate::{Code, Diagnostic, db, known, survey};
@@ -55,7 +55,10 @@ fn of_rule(program: &Program, entry: &RuleEntry, blowup: &RuleBlowup, readings: 
         let way = if blowup.culprit.is_some() { "lower this count and the rule's other counts" } else { "shorten the pattern" };
         ways_out.insert(0, way.into());
     }
-    sentences.push(format!("To mend it, {}.", either(ways_out, usize::MAX)));
+    if let [_, .., last] = &mut ways_out[..] {
+        last.insert_str(0, "or ");
+    }
+    sentences.push(format!("To mend it, {}.", ways_out.join("; ")));
     let message = format!("{}\n{}", sentences.join(" "), example(&readings.examples(&blowup.example.words), &blowup.example.starts));
 
     // A repetition inside a PATTERN is reported where the rule uses that pattern.

@@ -48,6 +48,14 @@ return function(trace)
   for _, notice in ipairs(trace.notices) do
     table.insert(rows, { text = notice, group = "WarningMsg" })
   end
+  if type(trace.explanation) == "table" then
+    local rule = trace.explanation.rule
+    table.insert(rows, { text = rule.title, group = "Statement", location = rule.location })
+    for _, remark in ipairs(trace.explanation.remarks) do
+      local location = remark.token ~= vim.NIL and remark.token or rule.location
+      table.insert(rows, { text = "  " .. remark.text, group = "DiagnosticInfo", location = location })
+    end
+  end
   local by_word, misses = readings(trace), {}
   for _, miss in ipairs(trace.misses) do
     local test = miss.test ~= vim.NIL and miss.test or nil

@@ -1,20 +1,58 @@
 // The automaton of the rule under the cursor, as the server has drawn it.
 
-import type { Drawing } from "../protocol";
-import { element, link } from "./dom";
+import type { Drawing, Picture, Wish } from "../protocol";
+import { element, link, part, wish } from "./dom";
+import { Viewport } from "./viewport";
 
-export function automaton(drawing: Drawing | null): Node[] {
-  if (!drawing) return [element("p", "faint", "Put the cursor in a rule.")];
+const viewport = new Viewport(part("picture"));
+part("zoom-in").addEventListener("click", () => viewport.zoom(1));
+part("zoom-out").addEventListener("click", () => viewport.zoom(-1));
+part("fit").addEventListener("click", () => viewport.fit());
+part("overview").addEventListener("click", () => wish({ type: "explore" }));
+
+export function showAutomaton(drawing: Drawing | null): void {
+  part("picture").hidden = part("tools").hidden = !drawing || "error" in drawing;
+  if (!drawing) return part("caption").replaceChildren(element("p", "faint", "Put the cursor in a rule."));
   const title = element("h2", "", link(drawing.rule.title, drawing.rule.location));
-  if ("error" in drawing) return [title, element("p", "notice", `It cannot be drawn: ${drawing.error}.`)];
-  const picture = new DOMParser().parseFromString(drawing.svg, "image/svg+xml").documentElement;
-  // It shrinks to fit, as long as it can be read.
-  picture.style.minWidth = `${0.75 * Number(picture.getAttribute("width"))}px`;
-  const states = `${drawing.states.toLocaleString("en")} states`;
-  const legend = [
-    drawing.shownStates < drawing.states ? `${drawing.shownStates} of ${states}; … marks arcs that are left out.` : `${states}.`,
-    picture.querySelector(".lit") ? "The sentence's run is lit." : "The sentence has no run here.",
-    picture.querySelector(".failure") ? "A dashed arc is taken when no other fits." : "• is the step to the next word, and @ marks the target.",
-  ];
-  return [title, element("p", "faint", legend.join(" ")), element("div", "picture", picture)];
+  if ("error" in drawing) return part("caption").replaceChildren(title, element("p", "notice", `It cannot be drawn: ${drawing.error}.`));
+  const picture = new DOMParser().parseFromString(drawing.svg, "image/svg+xml").querySelector("svg");
+  if (!picture) return;
+  addLinks(picture, drawing);
+  const focus = picture.querySelector<SVGElement>(".focus")?.dataset.state;
+  part("overview").hidden = focus === undefined;
+  part("caption").replaceChildren(title, element("p", "faint", legend(picture, drawing, focus)));
+  const hadFocus = part("picture").contains(document.activeElement);
+  viewport.show(picture);
+  if (hadFocus) part("picture").focus();
+}
+
+function legend(picture: SVGElement, { states, shownStates }: Picture, focus: string | undefined): string {
+  const all = `${states.toLocaleString("en")} ${states === 1 ? "state" : "states"}`;
+  const around = focus === undefined ? "" : `, around state ${focus}`;
+  const isContext = [...picture.querySelectorAll(".arc text")].some((text) => text.textContent?.startsWith("@"));
+  return [
+    shownStates < states ? `${shownStates} of ${all}${around}; … marks arcs that are left out.` : `${all}.`,
+    picture.querySelector(".lit") ? "The sentence's run is lit." : "",
+    picture.querySelector(".failure") ? "Along a dashed arc, the search goes back and reads the word again." : "",
+    isContext ? "• is the step to the next word, and @ marks the target." : "",
+    "Click a state to explore from it, or an arc to go to its token.",
+  ].join(" ");
+}
+
+/** A state leads to the states around it, and an arc to the token that it reads. */
+function addLinks(picture: SVGElement, { tokens }: Picture): void {
+  const activate = (group: SVGElement, message: Wish, isInTabOrder: boolean): void => {
+    group.classList.add("active");
+    if (isInTabOrder) group.tabIndex = 0;
+    group.role = "button";
+    group.addEventListener("click", () => wish(message));
+    group.addEventListener("keydown", ({ key }) => key === "Enter" && wish(message));
+  };
+  for (const state of picture.querySelectorAll<SVGElement>(".state:not(.copy)")) {
+    activate(state, { type: "explore", state: Number(state.dataset.state) }, true);
+  }
+  for (const { source, target, failure, location } of tokens) {
+    const selector = `.arc${failure ? ".failure" : ":not(.failure)"}[data-source="${source}"][data-target="${target}"]`;
+    picture.querySelectorAll<SVGElement>(selector).forEach((arc) => activate(arc, { type: "token", location }, !!arc.querySelector("text")));
+  }
 }

@@ -8,6 +8,11 @@ export function wish(message: Wish): void {
   extension.postMessage(message);
 }
 
+/** One that the page has from the start. */
+export function part<T extends HTMLElement = HTMLElement>(id: string): T {
+  return document.getElementById(id) as T;
+}
+
 export type Child = Node | string;
 
 export function element(tag: keyof HTMLElementTagNameMap, classes: string, ...children: Child[]): HTMLElement {
@@ -24,8 +29,8 @@ export function shape(tag: keyof SVGElementTagNameMap, attributes: Record<string
   return made;
 }
 
-export function link(text: string, location: Location): HTMLElement {
+export function link(text: string, location: Location, type: "reveal" | "token" = "reveal"): HTMLElement {
   const button = element("button", "link", text);
-  button.addEventListener("click", () => wish({ type: "reveal", location }));
+  button.addEventListener("click", () => wish({ type, location }));
   return button;
 }

@@ -1,6 +1,6 @@
 // The sentence as a lattice, from top to bottom: a node before each word, and a branch for each reading.
 
-import type { Rule, Step, Trace } from "../protocol";
+import type { Remark, Rule, Step, Trace } from "../protocol";
 import { type Child, element, link } from "./dom";
 import type { Cohort, Reading } from "./replay";
 
@@ -44,8 +44,28 @@ export function firing(step: Step): Child[] {
   return [title, " on ", element("span", "word target", step.word.form), where ?? ` in section ${step.section}, pass ${step.pass}`, ...tests];
 }
 
-/** The words on which a test failed come first; those that share another reason go together. */
+/** Pointing at a remark marks its words in the sentence, or its path's readings. */
+function remark({ text, token, words }: Remark): HTMLElement {
+  const row = element("li", "remark", token ? link(text, token, "token") : text);
+  row.tabIndex = 0;
+  const mark = (isOn: boolean) => (): void => {
+    for (const { id, reading } of words) {
+      const parts = document.querySelectorAll(`#word-${id} ${reading === null ? "h3" : ".reading"}`);
+      parts[reading ?? 0]?.classList.toggle("marked", isOn);
+    }
+  };
+  ["mouseenter", "focus"].forEach((name) => row.addEventListener(name, mark(true)));
+  ["mouseleave", "blur"].forEach((name) => row.addEventListener(name, mark(false)));
+  return row;
+}
+
+function why(rule: Rule, rows: HTMLElement[]): HTMLElement {
+  return element("section", "why", element("h2", "", rule.title), element("ul", "", ...rows));
+}
+
+/** For a CG rule, the words on which a test failed come first; those that share another reason go together. */
 export function whyNot(trace: Trace, rule: Rule): HTMLElement {
+  if (trace.explanation) return why(rule, trace.explanation.remarks.map(remark));
   // Names can be repeated, so the place tells.
   const start = ({ location }: Rule): string => JSON.stringify([location.uri, location.range.start]);
   const fired = new Set(trace.steps.filter((step) => start(step.rule) === start(rule)).map((step) => step.word.form));
@@ -59,5 +79,5 @@ export function whyNot(trace: Trace, rule: Rule): HTMLElement {
     const named = words.length > 4 ? `${words.length} other words` : words.join(", ");
     rows.push(element("li", "faint", `Not on ${named}: ${reason}`));
   }
-  return element("section", "why", element("h2", "", rule.title), element("ul", "", ...(rows.length ? rows : [element("li", "", "It does not fire.")])));
+  return why(rule, rows.length ? rows : [element("li", "", "It does not fire.")]);
 }

@@ -2,14 +2,10 @@
 
 import type { Shown } from "../protocol";
 import { arcs } from "./arcs";
-import { automaton } from "./automaton";
-import { element, wish } from "./dom";
+import { showAutomaton } from "./automaton";
+import { element, part, wish } from "./dom";
 import { firing, lattice, overview, whyNot } from "./lattice";
 import { replay } from "./replay";
-
-function part<T extends HTMLElement = HTMLElement>(id: string): T {
-  return document.getElementById(id) as T;
-}
 
 const sentence = part<HTMLTextAreaElement>("sentence");
 const slider = part<HTMLInputElement>("step");
@@ -26,7 +22,7 @@ function draw(): void {
   }
   part<HTMLButtonElement>("save").disabled = !trace;
   part("stepper").hidden = part("firing").hidden = part("pinned").hidden = !trace || view !== "lattice";
-  part("automaton").replaceChildren(...automaton(shown.drawing));
+  showAutomaton(shown.drawing);
   if (!trace) {
     const why = shown.trace && "error" in shown.trace ? shown.trace.error : undefined;
     part("lattice").replaceChildren(why ? element("p", "notice", `Not run: ${why}.`) : element("p", "faint", "Type a sentence above."));

@@ -65,7 +65,7 @@ impl KnownAutomaton {
         let compiled = Compiled::unnumbered(rules.iter().copied());
         let columns = alphabet.columns(&compiled.sets);
         let built = match rules {
-            [] => Table::searching(&compiled.nfa, &columns, budget),
+            [] => Ok(Table::empty(&columns)),
             [rule] => search_table(rule, alphabet, budget),
             _ => {
                 let tables = rules.iter().map(|rule| first_match(rule, alphabet, budget)).collect::<Result<Vec<_>, _>>();
@@ -93,15 +93,15 @@ impl KnownAutomaton {
 
     /// The minimal automaton of the sequences that break the rules, which may have a dead state.
     pub(super) fn anchored(&self, budget: &mut Budget) -> Result<Table, Exhausted> {
-        let mut build = |compiled: &Compiled| {
+        let mut build = |rule: &LocalRule| {
+            let compiled = Compiled::unnumbered([rule]);
             let table = Table::anchored(&compiled.nfa, &self.alphabet.columns(&compiled.sets), budget);
-            table.map_err(|unfinished| unfinished.why)?.minimal(budget)
+            let table = table.map_err(|unfinished| unfinished.why)?;
+            // A restriction's sequences run from ^, and whatever follows one of them is rejected too.
+            if rule.allowed_contexts().is_some() { table.stopping() } else { table }.minimal(budget)
         };
-        if self.rules.is_empty() {
-            return build(&self.compiled);
-        }
-        let tables = self.rules.iter().map(|rule| build(&Compiled::unnumbered([rule]))).collect::<Result<Vec<_>, _>>()?;
-        union(&Vec::from_iter(&tables), budget)
+        let tables = self.rules.iter().map(&mut build).collect::<Result<Vec<_>, _>>()?;
+        if tables.is_empty() { Ok(Table::empty(&self.columns)) } else { union(&Vec::from_iter(&tables), budget) }
     }
 
     /// For each state, the live state of `anchored` that it is a copy of, by its place among those.
@@ -135,7 +135,7 @@ impl KnownAutomaton {
         graph.states.iter_mut().zip(origins).for_each(|(state, origin)| state.origin = origin);
     }
 
-    fn labelled(&self, (graph, guards): (Graph, Vec<Vec<Class>>), budget: &mut Budget) -> Result<KnownPicture, Exhausted> {
+    pub(super) fn labelled(&self, (graph, guards): (Graph, Vec<Vec<Class>>), budget: &mut Budget) -> Result<KnownPicture, Exhausted> {
         let labeller = Labeller::new(&self.compiled, &self.alphabet);
         let labels = guards.iter().map(|classes| labeller.describe(classes, budget)).collect::<Result<_, _>>()?;
         Ok(KnownPicture { picture: Picture { graph, labels }, guards })

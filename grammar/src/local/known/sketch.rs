@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use phigram_automata::{Budget, Class, Exhausted, Move, SetId, StateId, View, Walk};
+use phigram_automata::{Budget, Class, Exhausted, Move, SetId, StateId, Table, View, Walk};
 
 use super::labels::Labeller;
 use super::{KnownAutomaton, KnownPicture, KnownReadings};
@@ -17,6 +17,8 @@ const SHORT_LABEL: usize = 12;
 pub struct Sketch {
     pub picture: Picture,
     pub failure_labels: BTreeMap<StateId, String>,
+    /// For each state, the classes that its own arcs read, in order.
+    read: Vec<Vec<Class>>,
 }
 
 impl Sketch {
@@ -28,16 +30,28 @@ impl Sketch {
 
 impl KnownAutomaton {
     pub fn sketch(&self, budget: &mut Budget) -> Result<Sketch, Exhausted> {
-        let KnownPicture { mut picture, guards } = self.search_picture(budget)?;
+        self.stopped.map_or(Ok(()), Err)?;
+        let (search, table, untagged) = (&self.search, &self.search.table, self.alphabet.readings().start);
+        let own_classes = |state: StateId| {
+            let (all, is_read) = (0..table.classes(), |class: &Class| search.reads(state, *class));
+            let targets = BTreeSet::from_iter(all.clone().filter(is_read).map(|class| table.step(state, class)));
+            // A failure arc that will be labelled need not take a word to where an arc of the state leads too.
+            let joins = |class: Class| state != 0 && is_read(&untagged) && class >= Table::FIRST_READING && targets.contains(&table.step(state, class));
+            Vec::from_iter(all.filter(|class| is_read(class) || joins(*class)))
+        };
+        let states = Vec::from_iter((0..).take(table.states()));
+        let read: Vec<Vec<Class>> = states.iter().map(|&state| own_classes(state)).collect();
+        let graph = table.graph(&states, |state, class| read[state as usize].binary_search(&class).is_ok());
+        let KnownPicture { mut picture, guards } = self.labelled(graph, budget)?;
+
         let (labeller, mut failure_labels) = (Labeller::new(&self.compiled, &self.alphabet), BTreeMap::new());
-        let (untagged, anything_else) = (self.alphabet.readings().start, picture.labels.len());
+        let (anything_else, mut known) = (picture.labels.len(), BTreeMap::<Vec<Class>, String>::new());
         picture.labels.push("anything else".into());
-        let mut known: BTreeMap<Vec<Class>, String> = BTreeMap::new();
         for (id, state) in (0..).zip(&mut picture.graph.states).skip(1) {
-            let others = (SetId::END.0 as Class..self.search.table.classes()).filter(|&class| !self.search.reads(id, class));
-            let others: Vec<Class> = others.collect();
+            let others = (SetId::END.0 as Class..table.classes()).filter(|class| read[id as usize].binary_search(class).is_err());
+            let others = Vec::from_iter(others);
             let is_over = state.is_final && state.arcs.is_empty();
-            state.failure = state.failure.filter(|_| !others.is_empty() && !is_over);
+            state.failure = (!others.is_empty() && !is_over).then(|| search.shortened_failure(id));
             let rest = state.arcs.iter_mut().find(|arc| guards[arc.guard].contains(&untagged));
             if let Some(arc) = rest.filter(|arc| picture.labels[arc.guard].chars().count() > SHORT_LABEL) {
                 arc.guard = anything_else;
@@ -47,11 +61,11 @@ impl KnownAutomaton {
                 failure_labels.insert(id, known[&others].clone());
             }
         }
-        Ok(Sketch { picture, failure_labels })
+        Ok(Sketch { picture, failure_labels, read })
     }
 
-    /// The steps that the paths through a window take. A reading is given as its tags, and must be a known one.
-    pub fn walk(&self, words: &[Vec<Vec<&str>>]) -> Walk {
+    /// The steps that the paths through a window take in its sketch. A reading is given as its tags, and must be a known one.
+    pub fn walk(&self, sketch: &Sketch, words: &[Vec<Vec<&str>>]) -> Walk {
         let (search, mut classifier) = (&self.search, Classifier::new(self.compiled.sets.clone()));
         let mut class = |tags: &Vec<&str>| {
             let sets = classifier.sets(tags.iter().copied());
@@ -60,16 +74,18 @@ impl KnownAutomaton {
         let words = words.iter().map(|readings| readings.iter().filter_map(&mut class).collect::<Vec<_>>());
         let [first, last] = [SetId::START, SetId::END].map(|edge| vec![edge.0 as Class]);
         let (mut walk, mut states) = (Walk::new(), BTreeSet::from([0]));
+        let reads = |state: StateId, class: Class| sketch.read[state as usize].binary_search(&class).is_ok();
         for classes in [first].into_iter().chain(words).chain([last]) {
-            for mut source in std::mem::take(&mut states).into_iter().flat_map(|state| classes.iter().map(move |&class| (state, class))) {
-                while source.0 != 0 && !search.reads(source.0, source.1) {
-                    let target = search.shortened_failure(source.0);
-                    walk.insert(Move { source: source.0, target, is_failure: true });
-                    source.0 = target;
+            let sources = std::mem::take(&mut states);
+            for (mut source, class) in sources.into_iter().flat_map(|state| classes.iter().map(move |&class| (state, class))) {
+                while source != 0 && !reads(source, class) {
+                    let target = search.shortened_failure(source);
+                    walk.insert(Move { source, target, is_failure: true });
+                    source = target;
                 }
-                let target = search.table.step(source.0, source.1);
-                walk.extend(search.reads(source.0, source.1).then_some(Move { source: source.0, target, is_failure: false }));
-                // The path is rejected there, and goes no further.
+                let target = search.table.step(source, class);
+                walk.extend(reads(source, class).then_some(Move { source, target, is_failure: false }));
+                // A path that is rejected goes no further.
                 states.extend((!search.table.is_final(target)).then_some(target));
             }
         }
