@@ -9,8 +9,8 @@ mod timing;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use timing::report;
 use support::{Client, range, uri};
+use timing::report;
 
 const PLACES: usize = 50;
 const EDITS: usize = 10_000;

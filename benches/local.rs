@@ -24,7 +24,8 @@ fn main() {
     let read = |path: &Path| std::fs::read_to_string(path).expect("the grammar can be read");
     let text = read(&root);
     let names = text.lines().filter_map(|line| line.strip_prefix("INCLUDE ")?.split_whitespace().next());
-    let files: Vec<PathBuf> = std::iter::once(root.clone()).chain(names.map(|name| root.with_file_name(name))).collect();
+    let files: Vec<PathBuf> =
+        std::iter::once(root.clone()).chain(names.map(|name| root.with_file_name(name))).collect();
 
     // A client that pulls diagnostics and cannot be told to pull again is answered only once all are there.
     let mut client = Client::start(json!({ "general": { "positionEncodings": ["utf-8"] } }));

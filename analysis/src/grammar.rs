@@ -97,7 +97,11 @@ impl Grammar {
             cg,
             cg_rules,
             set_names: program.set_names(),
-            patterns: program.patterns.keys().map(|name| (name.clone(), program.expanded_patterns.get(name).cloned())).collect(),
+            patterns: program
+                .patterns
+                .keys()
+                .map(|name| (name.clone(), program.expanded_patterns.get(name).cloned()))
+                .collect(),
             compiled: OnceLock::new(),
             settings: surroundings.settings.clone(),
         })

@@ -33,11 +33,11 @@ pub use fix::Fix;
 pub use grammar::{Grammar, NamedRule};
 pub use hover::{Hover, fence, letter_labels};
 pub use ide::{Colour, Completion, CompletionKind, Completions, FoldKind, Heading, HeadingKind, Reference, edited};
-#[doc(hidden)]
-pub use samples::{AutomatonView, Explanation, Remark};
 pub use jobs::{Answer, Command, Job};
 pub use phigram_syntax::Span;
 pub use query::{Actor, QueryError, Sought};
+#[doc(hidden)]
+pub use samples::{AutomatonView, Explanation, Remark};
 pub use samples::{
     Chance, Effect, Firings, Obstacle, RuleDrawing, SampleFailure, SampleReport, SampleTrace, TraceStep, WhyNot, Word,
 };

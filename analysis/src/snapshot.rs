@@ -14,8 +14,8 @@ use crate::samples::{Bench, Subject};
 use crate::source::Source;
 use crate::surroundings::Surroundings;
 use crate::{
-    AutomatonView, Code, Diagnostic, Explanation, Firings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck, RuleDrawing, SampleReport,
-    SampleTrace, Settings, Span, hover, lints, policy, samples,
+    AutomatonView, Code, Diagnostic, Explanation, Firings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck,
+    RuleDrawing, SampleReport, SampleTrace, Settings, Span, hover, lints, policy, samples,
 };
 
 /// The workspace changed while a question was being answered.

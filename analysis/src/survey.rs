@@ -124,7 +124,7 @@ pub(crate) fn grammar_automaton<'db>(
     (GrammarAutomaton::new(&meanings, &|| db.unwind_if_revision_cancelled()), rules)
 }
 
-/// The shortest path that breaks a local rule and not another.
+/// A short path that breaks a local rule and not another.
 #[salsa::tracked(no_eq)]
 pub(crate) fn breach<'db>(
     db: &'db dyn Database,

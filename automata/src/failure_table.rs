@@ -36,7 +36,8 @@ impl FailureTable {
             for (column, &target) in table.row(state).iter().enumerate() {
                 if target != 0 && links[target as usize].reached_by.is_none() {
                     // A suffix can break a rule that the whole text keeps, when it lacks the left context.
-                    let chain = std::iter::successors(Some(failure), |&on| (on != 0).then(|| links[on as usize].failure));
+                    let chain =
+                        std::iter::successors(Some(failure), |&on| (on != 0).then(|| links[on as usize].failure));
                     let mut suffixes = chain.filter(|_| state != 0).map(|on| table.row(on)[column]);
                     let failure = suffixes.find(|&suffix| !table.is_final(suffix)).filter(|_| !table.is_sink(target));
                     links[target as usize] =
@@ -48,7 +49,8 @@ impl FailureTable {
         for state in (1..).take(this.table.states() - 1) {
             // What this state cannot read is not read by a state with no other arcs either.
             let mut shortcut = this.failure(state);
-            while shortcut != 0 && classes.iter().all(|&class| !this.reads(shortcut, class) || this.reads(state, class)) {
+            while shortcut != 0 && classes.iter().all(|&class| !this.reads(shortcut, class) || this.reads(state, class))
+            {
                 shortcut = this.shortened_failure(shortcut);
             }
             this.links[state as usize].shortcut = shortcut;

@@ -130,11 +130,13 @@ impl Product {
     #[doc(hidden)]
     pub fn surviving_path(&self, column: usize, choice: usize) -> Option<Vec<usize>> {
         let own = self.columns.get(column)?;
-        let node = (0..).take(own.edges.len() / own.width).find(|&node| own.live_target(own.edge(node, choice)).is_some())?;
+        let node =
+            (0..).take(own.edges.len() / own.width).find(|&node| own.live_target(own.edge(node, choice)).is_some())?;
         let (mut path, mut node) = (self.path_to(column, node), own.live_target(own.edge(node, choice))?);
         path.push(choice);
         for later in &self.columns[column + 1..] {
-            let (choice, next) = (0..later.width).find_map(|choice| Some((choice, later.live_target(later.edge(node, choice))?)))?;
+            let (choice, next) =
+                (0..later.width).find_map(|choice| Some((choice, later.live_target(later.edge(node, choice))?)))?;
             path.push(choice);
             node = next;
         }

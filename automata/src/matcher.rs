@@ -228,7 +228,8 @@ impl Matcher {
     pub fn apply_pruned(&self, columns: &[Vec<Vec<SetId>>], interrupt: &dyn Fn()) -> Result<Product, Exhausted> {
         let mut budget = Budget::new(usize::MAX, Self::PRUNED_STEPS, interrupt);
         // A restriction's matches are all followed as one, so the lattice cannot settle them one by one.
-        let simulation = Simulation::new(&self.nfa, self.nfa.context_roots(), |wide, narrow| wide == narrow, &mut budget)?;
+        let simulation =
+            Simulation::new(&self.nfa, self.nfa.context_roots(), |wide, narrow| wide == narrow, &mut budget)?;
         let mut dfa = LazyDfa::of(Subsets::pruned(self.nfa.clone(), Scope::OneStart, simulation));
         let lattice = dfa.lattice(columns);
         Product::new(&lattice, &mut PrunedSearch::new(dfa, &lattice, &mut budget)?, &mut budget)

@@ -30,10 +30,17 @@ impl NodeId {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
-    Read { set: SetId, unless: Option<SetId>, next: NodeId },
+    Read {
+        set: SetId,
+        unless: Option<SetId>,
+        next: NodeId,
+    },
     Split(Box<[NodeId]>),
     Violation(RuleId),
-    Duty { rule: RuleId, pattern: NodeId },
+    Duty {
+        rule: RuleId,
+        pattern: NodeId,
+    },
     Met,
     /// The left part of the context at this index has just matched.
     LeftEnd(usize),
@@ -167,7 +174,9 @@ impl Nfa {
     }
 
     pub(crate) fn guards(&self) -> impl Iterator<Item = Guard> {
-        self.nodes.iter().filter_map(|node| if let Node::Read { set, unless, .. } = *node { Some((set, unless)) } else { None })
+        self.nodes
+            .iter()
+            .filter_map(|node| if let Node::Read { set, unless, .. } = *node { Some((set, unless)) } else { None })
     }
 
     pub(crate) fn context_roots(&self) -> Vec<NodeId> {

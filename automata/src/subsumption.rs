@@ -87,7 +87,8 @@ impl Simulation {
                 }
             }
         }
-        let is_simulated = |(index, row): &(usize, Bits)| members(row).any(|other| other != *index && Some(other) != met);
+        let is_simulated =
+            |(index, row): &(usize, Bits)| members(row).any(|other| other != *index && Some(other) != met);
         let simulators = rows.into_iter().enumerate().filter(is_simulated).map(|(index, row)| (nodes[index], row));
         Ok(Self { simulators: simulators.collect(), nodes })
     }
@@ -95,7 +96,10 @@ impl Simulation {
     /// Whether one of `others` is the node, or simulates it.
     pub fn subsumes(&self, others: &[NodeId], node: NodeId) -> bool {
         let Some(row) = self.simulators.get(&node) else { return others.binary_search(&node).is_ok() };
-        others.iter().filter_map(|other| self.nodes.get_index_of(other)).any(|index| row[index / 64] >> (index % 64) & 1 == 1)
+        others
+            .iter()
+            .filter_map(|other| self.nodes.get_index_of(other))
+            .any(|index| row[index / 64] >> (index % 64) & 1 == 1)
     }
 
     /// The subset must be normalized, and stays so.

@@ -103,7 +103,13 @@ impl Table {
         }
     }
 
-    fn add_rows(&mut self, nfa: &Arc<Nfa>, columns: &Columns, scope: Scope, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn add_rows(
+        &mut self,
+        nfa: &Arc<Nfa>,
+        columns: &Columns,
+        scope: Scope,
+        budget: &mut Budget,
+    ) -> Result<(), Exhausted> {
         let members = columns.members(nfa);
         let covers = |wide: Guard, narrow: Guard| {
             members[&narrow].iter().all(|column| members[&wide].binary_search(column).is_ok())
@@ -231,7 +237,8 @@ impl Table {
         budget.spend(of_class.len() / 4)?;
         let mut result = Self { of_class, width: columns.len(), targets: Vec::new(), finals: Vec::new() };
         // Once either is in a final sink the other does not matter, so all such pairs are one state.
-        let sinks = [self, other].map(|table| Vec::from_iter((0..).take(table.states()).map(|state| table.is_sink(state))));
+        let sinks =
+            [self, other].map(|table| Vec::from_iter((0..).take(table.states()).map(|state| table.is_sink(state))));
         let pair = |own: StateId, theirs: StateId| {
             (!sinks[0][own as usize] && !sinks[1][theirs as usize]).then_some((own, theirs))
         };
@@ -240,7 +247,8 @@ impl Table {
             budget.spend(1 + result.width / 2)?;
             result.finals.push(state.is_none_or(|(own, theirs)| self.is_final(own) || other.is_final(theirs)));
             result.targets.extend(columns.iter().map(|&(left, right)| {
-                let next = state.and_then(|(own, theirs)| pair(self.row(own)[left as usize], other.row(theirs)[right as usize]));
+                let next = state
+                    .and_then(|(own, theirs)| pair(self.row(own)[left as usize], other.row(theirs)[right as usize]));
                 states.insert_full(next).0 as StateId
             }));
             budget.allow_states(states.len())?;

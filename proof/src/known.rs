@@ -32,7 +32,8 @@ pub(crate) struct KnownCohorts<'a> {
 
 impl<'a> KnownCohorts<'a> {
     pub fn new(compiler: &'a Compiler, evidence: &Evidence, interrupt: &dyn Fn()) -> Self {
-        let (table, readings) = (SetTable::of(&compiler.features), KnownReadings::of_sets(&compiler.features, evidence, interrupt));
+        let (table, readings) =
+            (SetTable::of(&compiler.features), KnownReadings::of_sets(&compiler.features, evidence, interrupt));
         Self { compiler, columns: readings.alphabet.columns(&table), table, readings }
     }
 
@@ -44,8 +45,10 @@ impl<'a> KnownCohorts<'a> {
     }
 
     fn satisfies(&self, cube: Cube) -> bool {
-        let is_in = |class: usize, set: &Set| self.table.id(set).is_some_and(|id| self.columns.sets(class).contains(&id));
-        let is_allowed = |&class: &usize| self.compiler.propositions(cube.fails).all(|(set, side)| is_in(class, set) != side);
+        let is_in =
+            |class: usize, set: &Set| self.table.id(set).is_some_and(|id| self.columns.sets(class).contains(&id));
+        let is_allowed =
+            |&class: &usize| self.compiler.propositions(cube.fails).all(|(set, side)| is_in(class, set) != side);
         let allowed: Vec<usize> = self.readings.alphabet.readings().filter(is_allowed).collect();
         let is_met = |(set, side): (&Set, bool)| allowed.iter().any(|&class| is_in(class, set) == side);
         cube.holds & INSIDE == 0 || (!allowed.is_empty() && self.compiler.propositions(cube.holds).all(is_met))
@@ -97,9 +100,12 @@ impl ScanBlowup {
         [true, false].into_iter().find_map(|rightwards| {
             let scans = Vec::from_iter(scans.iter().filter(|scan| scan.rightwards == rightwards));
             let independent = scans.iter().filter_map(|&scan| {
-                let lets_pass = |other: &Scan<'_>, word: &Reading| holds(other.goal, word) == Some(false) && holds(other.passed, word) == Some(true);
+                let lets_pass = |other: &Scan<'_>, word: &Reading| {
+                    holds(other.goal, word) == Some(false) && holds(other.passed, word) == Some(true)
+                };
                 let ends_it_alone = |word: &&Reading| {
-                    holds(scan.goal, word) == Some(true) && scans.iter().all(|other| other.source == scan.source || lets_pass(other, word))
+                    holds(scan.goal, word) == Some(true)
+                        && scans.iter().all(|other| other.source == scan.source || lets_pass(other, word))
                 };
                 interrupt();
                 Some((scan.source, words.iter().find(ends_it_alone)?.clone()))

@@ -2,13 +2,14 @@
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
+use std::rc::Rc;
 
 use phigram_automata::{Budget, Chart, Exhausted, Matcher, PhraseId, Phrases, SetId, StateId};
 use phigram_engine::Filter;
 use phigram_grammar::ast::Demand;
 use phigram_grammar::local::{Compiled, LocalRule, Pattern, PatternKind, PhraseGrammar};
 use phigram_grammar::logic::{Goal, Reading, World};
-use phigram_grammar::{Classifier, Set};
+use phigram_grammar::{Classifier, Set, SetKind, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Sentence;
@@ -16,7 +17,7 @@ use crate::Sentence;
 /// A reading for each word.
 pub type Path = Vec<Reading>;
 
-/// The shortest path that breaks `rule` and none of `others`; none if there can be none.
+/// A short path that breaks `rule` and none of `others`; none if there can be none.
 pub fn breach(
     rule: &LocalRule,
     others: &[&LocalRule],
@@ -24,44 +25,95 @@ pub fn breach(
     interrupt: &dyn Fn(),
 ) -> Result<Option<Path>, Exhausted> {
     let budget = &mut crate::budget(interrupt);
-    let word = |set: &Set| {
-        let goals = Vec::from_iter([(set, true)].into_iter().chain(world.last.iter().map(|last| (last, false))));
-        world.reading(&Reading::default(), &goals, budget).ok()?
-    };
-    if let Some(path) =
-        rule.sequence().filter(|_| others.is_empty()).and_then(|sets| sets.into_iter().map(word).collect())
+    if let Some(sets) = rule.sequence().filter(|_| others.is_empty())
+        && let Some(path) = sets.into_iter().map(|set| inner_word(&[set], world, budget)).collect()
     {
         return Ok(Some(path));
     }
     let compiled = Compiled::new(&[rule].iter().chain(others).map(|&rule| rule.clone()).collect::<Vec<_>>());
     let mut matcher = Matcher::new(compiled.nfa.clone());
-    // A state of the search, whether `rule` has been broken, and whether the window must end.
+    // Where there is such a path, one can nearly always be made of the sets' own entries. Only to
+    // prove that there is none must every combination of the sets be tried.
+    let entries = entry_words(&compiled, world, budget);
+    if let Ok(Some(path)) = search(&mut matcher, budget, |_, _, _| Ok(entries.clone())) {
+        return Ok(Some(path));
+    }
+    let mut known = FxHashMap::default();
+    search(&mut matcher, &mut crate::budget(interrupt), |matcher, state, budget| {
+        let tested: Vec<SetId> = matcher.tested(state).into_iter().filter(|&id| id > SetId::END).collect();
+        if !known.contains_key(&tested) {
+            let sets: Vec<&Set> = tested.iter().map(|id| compiled.set(*id)).chain(&world.last).collect();
+            let word = |(is_in, reading): (Vec<bool>, Reading)| Word {
+                sets: chosen(&tested, &is_in),
+                is_last: is_in.get(tested.len()) == Some(&true),
+                reading,
+            };
+            known.insert(
+                tested.clone(),
+                classes(None, &sets, world, budget)?.into_iter().map(word).collect::<Rc<[Word]>>(),
+            );
+        }
+        Ok(known[&tested].clone())
+    })
+}
+
+/// A reading to try next.
+struct Word {
+    reading: Reading,
+    sets: Vec<SetId>,
+    /// The window must end after it.
+    is_last: bool,
+}
+
+/// A reading in all these sets, after which the window can go on.
+fn inner_word(sets: &[&Set], world: &World, budget: &mut Budget) -> Option<Reading> {
+    let goals = sets.iter().map(|&set| (set, true)).chain(world.last.iter().map(|last| (last, false)));
+    world.reading(&Reading::default(), &Vec::from_iter(goals), budget).ok()?
+}
+
+/// One with no tags, and one for each of the first few entries of each set. Those in the fewest sets come first.
+fn entry_words(compiled: &Compiled, world: &World, budget: &mut Budget) -> Rc<[Word]> {
+    const ENTRIES: usize = 32;
+    let entries = compiled.tested_sets().iter().flat_map(|set| Set::all_entries([set]).take(ENTRIES));
+    let (mut classifier, mut seen) = (Classifier::new(compiled.sets.clone()), FxHashSet::default());
+    let word = |entry: &[Tag]| {
+        let reading = inner_word(&[&Set::new(SetKind::List(vec![entry.to_vec()]))], world, budget)?;
+        let sets = classifier.sets(reading.tags().iter().map(String::as_str));
+        seen.insert(sets.clone()).then_some(Word { reading, sets, is_last: false })
+    };
+    let mut words = Vec::from_iter(
+        crate::FxIndexSet::from_iter(std::iter::once(&[][..]).chain(entries)).into_iter().filter_map(word),
+    );
+    words.sort_by_key(|word| word.sets.len());
+    words.into()
+}
+
+/// The shortest path that breaks rule 0 and no other, made of the `words` that each state is given.
+fn search(
+    matcher: &mut Matcher,
+    budget: &mut Budget,
+    mut words: impl FnMut(&Matcher, StateId, &mut Budget) -> Result<Rc<[Word]>, Exhausted>,
+) -> Result<Option<Path>, Exhausted> {
+    // A state of the search, whether rule 0 has been broken, and whether the window must end.
     type Node = (StateId, bool, bool);
     let step = |matcher: &mut Matcher, (state, is_broken, _): Node, sets: &[SetId], budget: &mut Budget| {
         let next = matcher.step(state, sets, budget)?;
         let violated = matcher.violated(next);
         Ok(violated.iter().all(|&rule| rule == 0).then_some((next, is_broken || !violated.is_empty(), false)))
     };
-    let mut queue = VecDeque::from_iter(
-        step(&mut matcher, (0, false, false), &[SetId::START], budget)?.map(|node| (node, Path::new())),
-    );
-    let (mut seen, mut known) = (FxHashSet::default(), FxHashMap::default());
+    let mut queue =
+        VecDeque::from_iter(step(matcher, (0, false, false), &[SetId::START], budget)?.map(|node| (node, Path::new())));
+    let mut seen = FxHashSet::default();
     while let Some((node, path)) = queue.pop_front() {
-        if !path.is_empty() && step(&mut matcher, node, &[SetId::END], budget)?.is_some_and(|end| end.1) {
-            return Ok(Some(path));
-        }
-        let tested: Vec<SetId> = matcher.tested(node.0).into_iter().filter(|&id| id > SetId::END).collect();
-        if !known.contains_key(&tested) {
-            let sets: Vec<&Set> = tested.iter().map(|id| compiled.set(*id)).chain(&world.last).collect();
-            known.insert(tested.clone(), classes(None, &sets, world, budget)?);
-        }
-        for (is_in, reading) in known[&tested].iter().filter(|_| !node.2) {
-            let is_last = is_in.get(tested.len()) == Some(&true);
-            let next = step(&mut matcher, node, &chosen(&tested, is_in), budget)?.map(|next| (next.0, next.1, is_last));
-            if let Some(next) = next.filter(|&next| seen.insert(next)) {
-                budget.spend(path.len())?;
-                queue.push_back((next, [&path[..], std::slice::from_ref(reading)].concat()));
+        for word in words(matcher, node.0, budget)?.iter() {
+            let next = step(matcher, node, &word.sets, budget)?.map(|next| (next.0, next.1, word.is_last));
+            let Some(next) = next.filter(|&next| seen.insert(next)) else { continue };
+            budget.spend(path.len())?;
+            let path = [&path[..], std::slice::from_ref(&word.reading)].concat();
+            if step(matcher, next, &[SetId::END], budget)?.is_some_and(|end| end.1) {
+                return Ok(Some(path));
             }
+            queue.extend((!word.is_last).then_some((next, path)));
         }
     }
     Ok(None)
@@ -173,7 +225,7 @@ impl<'a> Union<'a> {
     }
 
     /// Looks for a path that has the rule's pattern and survives. Each that is rejected names one
-    /// more rule for the next to keep to. `first` is the shortest that keeps to the rule itself.
+    /// more rule for the next to keep to. `first` is one that keeps to the rule itself.
     pub fn unmeetable(&mut self, index: usize, first: Option<&Path>, world: &World) -> Option<Unmeetable> {
         let (rules, interrupt) = (self.rules, self.interrupt);
         let pattern = occurrence(rules[index]);
@@ -236,7 +288,9 @@ impl<'a> Union<'a> {
 
 /// The rule that each match of this one's pattern breaks.
 pub fn occurrence(rule: &LocalRule) -> LocalRule {
-    let Some(_) = rule.allowed_contexts() else { return LocalRule { pattern: rule.pattern.clone(), demand: Demand::Never } };
+    let Some(_) = rule.allowed_contexts() else {
+        return LocalRule { pattern: rule.pattern.clone(), demand: Demand::Never };
+    };
     // A restriction holds only between two symbols, so it occurs where allowing no context would reject the path.
     LocalRule { pattern: rule.pattern.clone(), demand: Demand::Then(Pattern::new(PatternKind::Choice(Vec::new()))) }
 }

@@ -55,7 +55,12 @@ pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<Valu
     }))
 }
 
-pub(crate) fn to_json(traced: &Traced, explanation: Option<&Explanation>, encoding: Encoding, uri: impl Fn(&Location) -> Option<Uri>) -> Value {
+pub(crate) fn to_json(
+    traced: &Traced,
+    explanation: Option<&Explanation>,
+    encoding: Encoding,
+    uri: impl Fn(&Location) -> Option<Uri>,
+) -> Value {
     let trace = match &traced.trace {
         Ok(trace) => trace,
         Err(Obstacle::NotRun(why) | Obstacle::Broken(why)) => return json!({ "error": why }),

@@ -22,15 +22,16 @@ pub fn print(loaded: &Loaded, rules: &[RuleId], arguments: &Arguments) -> Result
     let evidence = (arguments.readings() == Readings::Known)
         .then(|| super::evidence(loaded, &Vec::from_iter(meanings.iter().flat_map(|rule| rule.tested_sets()))));
     let build = |rules: &[&Meaning]| GrammarAutomaton::over(rules, evidence.as_ref(), &|| ());
-    let union = build(&meanings).map_err(|size| Failure::Refused(format!("this automaton has {size}, and is too large to print")))?;
+    let union = build(&meanings)
+        .map_err(|size| Failure::Refused(format!("this automaton has {size}, and is too large to print")))?;
     let (graph, letters) = union.automaton.graph();
     let picture = Picture { graph, labels: letter_labels(&letters, &union, &loaded.grammar, rules) };
     arguments.symbols.iter().try_for_each(|path| output::write_symbols(path, &picture.labels))?;
     Ok(match arguments.format {
         Format::Json => {
             let apart = meanings.iter().filter_map(|&rule| build(&[rule]).ok());
-            let (states, arcs) =
-                apart.fold((0, 0), |sums, one| (sums.0 + one.automaton.state_count(), sums.1 + one.automaton.arc_count()));
+            let (states, arcs) = apart
+                .fold((0, 0), |sums, one| (sums.0 + one.automaton.state_count(), sums.1 + one.automaton.arc_count()));
             let sizes = json!({
                 "rules": rules.len(),
                 "inexact_rules": union.inexact.len(),
@@ -44,7 +45,8 @@ pub fn print(loaded: &Loaded, rules: &[RuleId], arguments: &Arguments) -> Result
         Format::Dot => picture.graph.to_dot(&picture.labels),
         Format::Svg => output::svg(&picture, &BTreeMap::new()),
         Format::Att => {
-            let labels: Vec<_> = (Graph::ATT_FAILURE_LABEL + 1..).take(picture.labels.len()).map(|label| vec![label]).collect();
+            let labels: Vec<_> =
+                (Graph::ATT_FAILURE_LABEL + 1..).take(picture.labels.len()).map(|label| vec![label]).collect();
             picture.graph.labelled_att(&labels, &mut Budget::new(usize::MAX, u64::MAX, &|| ())).unwrap_or_default()
         }
     })

@@ -25,7 +25,9 @@ pub fn print(loaded: &Loaded, rules: &[LocalRule], arguments: &Arguments) -> Res
         // A table has a cell for each state and each lemma, so thousands of literal rules fit only the other way.
         Err(Failure::Refused(why)) if arguments.readings.is_none() => {
             let text = over_any(rules, arguments).map_err(|_| Failure::Refused(why))?;
-            report::say("these rules are too many to be minimized over known readings, so this is their automaton over any reading");
+            report::say(
+                "these rules are too many to be minimized over known readings, so this is their automaton over any reading",
+            );
             Ok(text)
         }
         result => result,
@@ -44,7 +46,8 @@ fn over_known(loaded: &Loaded, rules: &[LocalRule], arguments: &Arguments) -> Re
     let is_dfa = arguments.kind == Some(Kind::Dfa);
     let why = || too_large(if is_dfa { automaton.dfa_size(&mut budget()) } else { automaton.size() });
     let refused = |_: Exhausted| Failure::Refused(why());
-    let picture = || if is_dfa { automaton.dfa_picture(&mut budget()) } else { automaton.search_picture(&mut budget()) };
+    let picture =
+        || if is_dfa { automaton.dfa_picture(&mut budget()) } else { automaton.search_picture(&mut budget()) };
     Ok(match arguments.format {
         Format::Json => {
             let mut picture = picture().inspect_err(|_| report::say(&why())).ok().map(|known| known.picture);
@@ -57,7 +60,9 @@ fn over_known(loaded: &Loaded, rules: &[LocalRule], arguments: &Arguments) -> Re
             let sketch = automaton.sketch(&mut budget()).map_err(refused)?;
             output::svg(&sketch.picture, &sketch.failure_labels)
         }
-        Format::Att => att(picture().and_then(|known| automaton.att(&known, &mut budget())).map_err(refused)?, arguments)?,
+        Format::Att => {
+            att(picture().and_then(|known| automaton.att(&known, &mut budget())).map_err(refused)?, arguments)?
+        }
     })
 }
 
@@ -77,7 +82,9 @@ fn over_any(rules: &[LocalRule], arguments: &Arguments) -> Result<String, Failur
         }
         Format::Dot => dot(&picture.map_err(refused)?),
         Format::Svg => output::svg(&picture.map_err(refused)?, &BTreeMap::new()),
-        Format::Att => att(picture.and_then(|picture| automaton.att(&picture.graph, &mut budget)).map_err(refused)?, arguments)?,
+        Format::Att => {
+            att(picture.and_then(|picture| automaton.att(&picture.graph, &mut budget)).map_err(refused)?, arguments)?
+        }
     })
 }
 

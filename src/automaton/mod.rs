@@ -69,7 +69,11 @@ enum Readings {
 
 impl Arguments {
     fn readings(&self) -> Readings {
-        self.readings.unwrap_or(if matches!(self.format, Format::Dot | Format::Svg) { Readings::Known } else { Readings::Any })
+        self.readings.unwrap_or(if matches!(self.format, Format::Dot | Format::Svg) {
+            Readings::Known
+        } else {
+            Readings::Any
+        })
     }
 }
 
@@ -85,14 +89,17 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let is_chosen =
         |id: &RuleId| is_chosen(grammar.cg[*id].name.as_deref()) || is_chosen(Some(&grammar.cg[*id].line.to_string()));
     let cg: Vec<RuleId> = grammar.cg.rule_ids().filter(is_chosen).collect();
-    if let Some(name) = arguments.rule.as_ref().filter(|_| local.is_empty() && (cg.is_empty() || arguments.kind.is_some())) {
+    if let Some(name) =
+        arguments.rule.as_ref().filter(|_| local.is_empty() && (cg.is_empty() || arguments.kind.is_some()))
+    {
         local.extend(pattern_as_rule(grammar, name)?);
     }
     let is_context = arguments.kind.map_or(local.is_empty() && !cg.is_empty(), |kind| kind == Kind::Context);
     if let Some(name) = arguments.rule.as_ref().filter(|_| if is_context { cg.is_empty() } else { local.is_empty() }) {
         return Err(no_such_rule(grammar, name, arguments));
     }
-    let text = if is_context { contexts::print(&loaded, &cg, arguments)? } else { local::print(&loaded, &local, arguments)? };
+    let text =
+        if is_context { contexts::print(&loaded, &cg, arguments)? } else { local::print(&loaded, &local, arguments)? };
     Ok(io::stdout().lock().write_all(text.as_bytes())?)
 }
 

@@ -30,6 +30,17 @@ fn a_concordance_is_aligned() {
 }
 
 #[test]
+fn the_longest_matches_do_not_overlap() {
+    let rows = |rest: &str| {
+        Vec::from_iter(
+            news().query("[(det)]? [(n)]+ | [(v)] [(det)]", rest).out.lines().map(|row| row[8..].trim().to_owned()),
+        )
+    };
+    assert_eq!(rows("news --context 0"), ["[The fly]", "[fly]", "[saw a]", "[a 蜂]", "[蜂]"]);
+    assert_eq!(rows("news --context 0 --longest"), ["[The fly]", "[saw a]", "[蜂]"]);
+}
+
+#[test]
 fn a_match_lies_within_one_window() {
     let folder = news();
     for (pattern, rest, count) in [

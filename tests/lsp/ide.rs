@@ -155,17 +155,15 @@ fn previewed(grammar: &str, method: &str, text: &str) -> Value {
 fn a_rules_automaton_is_drawn_with_the_sentences_run_lit() {
     let lit = |rule: &str, text: &str| {
         let drawn = previewed(rule, "phigram/automaton", text);
-        let arcs = drawn["svg"]
-            .as_str()
-            .unwrap()
-            .lines()
-            .filter_map(|line| line.split_once(" lit\"><title>")?.1.split('<').next());
+        let arcs = drawn["svg"].as_str().unwrap().lines().filter_map(|line| {
+            line.strip_prefix("<g class=\"arc")?.split_once(" lit\"")?.1.split_once("<title>")?.1.split('<').next()
+        });
         Vec::from_iter(std::collections::BTreeSet::from_iter(arcs)).join(" ")
     };
     let (local, cg) = ("FORBID [(a)] [(b)] ;", "REMOVE:r (b) IF ((-1 (a)) OR (1 (c))) ;");
     assert_eq!(lit(local, "^w/w<c>$"), "");
     assert_eq!(lit(local, "^w/w<a>$ ^w/w<c>$"), "[(a)] on any other reading");
-    assert!(lit(local, "^w/w<a>/w<c>$ ^w/w<b>$").contains("[(b) - (a)]"));
+    assert_eq!(lit(local, "^w/w<a>/w<c>$ ^w/w<b>$"), "[(a)] [(b)]");
     assert_eq!(lit(cg, "^w/w<c>$ ^w/w<b>/w<d>$"), "");
     for (text, taken, other) in
         [("^w/w<a>$ ^w/w<b>/w<d>$", "some {a}", "some {c}"), ("^w/w<b>/w<d>$ ^w/w<c>$", "some {c}", "some {a}")]
@@ -177,6 +175,32 @@ fn a_rules_automaton_is_drawn_with_the_sentences_run_lit() {
     assert!(large["states"].as_u64() > Some(1000) && large["shownStates"].as_u64() <= Some(30), "{}", large["states"]);
     assert!(previewed("FORBID [(a)] []{40} [(b)] ;", "phigram/automaton", "")["error"].is_string());
     assert!(previewed("LIST A = a ;", "phigram/automaton", "").is_null());
+}
+
+#[test]
+fn an_automaton_is_explored_around_a_state_and_its_arcs_lead_to_their_tokens() {
+    let mut client = Client::start(json!({}));
+    client.open("untitled:a", "PATTERN Gap = []{9} ;\nFORBID [(a)] Gap [(b)] ;");
+    let params =
+        json!({ "textDocument": { "uri": "untitled:a" }, "rule": { "line": 1, "character": 0 }, "state": 700 });
+    let drawn = client.request("phigram/automaton", params)["result"].take();
+    assert!(
+        drawn["svg"].as_str().unwrap().contains("focus\" data-state=\"700\"")
+            && drawn["shownStates"].as_u64() < Some(12)
+    );
+    let tokens = drawn["tokens"].as_array().unwrap().iter().filter(|token| token["source"] == 700);
+    let places: Vec<&Value> = tokens.map(|token| &token["location"]["range"]).collect();
+    assert!(places.contains(&&range((0, 14), (0, 16))) && places.contains(&&range((1, 17), (1, 22))), "{drawn}");
+}
+
+#[test]
+fn a_trace_tells_what_the_local_rule_at_the_cursor_does() {
+    let traced = previewed("FORBID [(a)] [(b)] ;", "phigram/trace", "^x/x<a>/x<c>$ ^y/y<b>/y<c>$");
+    let [first, second] = [0, 1].map(|word| &traced["words"][word]["id"]);
+    let survivor = &traced["explanation"]["remarks"][1];
+    assert_eq!(survivor["text"], "'x' keeps (a), since this path survives: x (a) y (c)");
+    assert_eq!(survivor["words"], json!([{ "id": first, "reading": 0 }, { "id": second, "reading": 1 }]));
+    assert!(previewed("REMOVE (a) ;", "phigram/trace", "^x/x<a>/x<c>$")["explanation"].is_null());
 }
 
 #[test]

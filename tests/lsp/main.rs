@@ -60,7 +60,12 @@ fn every_request_is_answered_in_a_storm_of_edits_and_cancellations() {
     let mut client = opened(BLOWUP);
     let mut waiting = Vec::new();
     for version in 1..=40 {
-        client.edit(DOCUMENT, version, range((0, 16), (0, 18)), &(20 + version).to_string());
+        client.edit(
+            DOCUMENT,
+            version,
+            range((0, 10), (0, if version == 1 { 10 } else { 12 })),
+            &(20 + version).to_string(),
+        );
         waiting.push(client.ask("textDocument/hover", at(0, 8)));
         if version % 2 == 1 {
             client.notify("$/cancelRequest", json!({ "id": waiting.last() }));
@@ -71,7 +76,7 @@ fn every_request_is_answered_in_a_storm_of_edits_and_cancellations() {
         waiting.retain(|&id| message["id"] != id);
         cancelled += usize::from(message["error"]["code"] == -32800 || message["error"]["code"] == -32801);
         if message["id"] == last {
-            assert!(message["result"]["contents"]["value"].as_str().unwrap().contains("minimal automaton, 62 states"));
+            assert!(message["result"]["contents"]["value"].as_str().unwrap().contains("`[(a60)]` matches"));
         }
         waiting.is_empty()
     });

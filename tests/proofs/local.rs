@@ -23,9 +23,11 @@ fn rule() -> impl Strategy<Value = String> {
             (Some(other), true) => format!("{other} [{set}]"),
             (Some(other), false) => format!("[{set}] {other}"),
         });
-    (pattern, 0..3, token(), set()).prop_map(|(pattern, kind, then, set)| match kind {
+    (pattern, 0..5, token(), set()).prop_map(|(pattern, kind, then, set)| match kind {
         0 => format!("FORBID {pattern} ;\n"),
         1 => format!("REQUIRE {pattern} THEN {then} ;\n"),
+        2 => format!("RESTRICT _ {pattern} TO {then} _ , _ [{set}] ;\n"),
+        3 => format!("RESTRICT {pattern} _ TO [{set}] _ {then} ;\n"),
         _ => format!("REQUIRE {pattern} IS {set} ;\n"),
     })
 }

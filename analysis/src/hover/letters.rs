@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use phigram_automata::Letter;
-use phigram_grammar::Set;
 use phigram_grammar::cg::RuleId;
+use phigram_grammar::{Set, SetKind};
 use phigram_proof::{FeatureTest, GrammarAutomaton};
 use rustc_hash::FxHashMap;
 
@@ -44,10 +44,22 @@ pub(crate) fn labels(
                     [None, _] => "none but",
                     [Some(false), Some(false)] => "no word, so no",
                 };
-                let name = set_names.get(set).map_or_else(|| super::set::written_out(set, 1), |name| name.to_string());
-                format!("{value} {name}")
+                format!("{value} {}", name_of(set, set_names))
             }
         },
     };
     letters.iter().map(label).collect()
+}
+
+/// Its own name, or those of its operands, or else its tags.
+fn name_of(set: &Set, names: &FxHashMap<Set, Arc<str>>) -> String {
+    let plain = |set: &Set| names.get(set).map_or_else(|| super::set::written_out(set, 1), |name| name.to_string());
+    match set.kind() {
+        SetKind::Combination(first, rest) if !names.contains_key(set) => {
+            let others: String =
+                rest.iter().map(|(operator, set)| format!(" {} {}", operator.sign(), plain(set))).collect();
+            format!("{}{others}", plain(first))
+        }
+        _ => plain(set),
+    }
 }

@@ -25,7 +25,10 @@ pub(super) fn local_at(subject: Subject<'_>, path: &Path, offset: u32) -> Option
     }
     let size = known::measured(db, key, subject.evidence_about([key.rule(db)])).1.automaton.size();
     let word = super::keyword_at(program, site, offset_within).map(|hover| hover.markdown);
-    let parts = word.into_iter().chain([super::states::size_of("This rule's", size)]).chain(firing::describe(subject, path, offset));
+    let parts = word
+        .into_iter()
+        .chain([super::states::size_of("This rule's", size)])
+        .chain(firing::describe(subject, path, offset));
     Some(Hover { span: Span::new(0, whole.range().len()), markdown: Vec::from_iter(parts).join("\n\n") })
 }
 

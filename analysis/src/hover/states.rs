@@ -24,7 +24,11 @@ pub(super) fn at(subject: Subject<'_>, site: Site, offset: u32) -> Option<Hover>
         (Some(index), _) => (index, own_place, "The rule's".into()),
         (None, StatementKind::Local(Local::Pattern { name, .. })) if !program.statement(site).is_broken() => {
             let (index, place) = program.first_use(&name.text)?;
-            (index, [place, own_place].concat(), format!("In {}, the", plain(&program.title(program.rules[index].site))))
+            (
+                index,
+                [place, own_place].concat(),
+                format!("In {}, the", plain(&program.title(program.rules[index].site))),
+            )
         }
         _ => return None,
     };
@@ -34,7 +38,8 @@ pub(super) fn at(subject: Subject<'_>, site: Site, offset: u32) -> Option<Hover>
     let mut paragraphs = Vec::from_iter(wording.token(key.rule(db).part(&place), automaton));
     let size = size_of(&whose, automaton.size());
     match automaton.states_at(&place, readings, SHOWN_STATES, &|| db.unwind_if_revision_cancelled()) {
-        None => paragraphs.push(format!("{size} That is too large to build ahead, so states are made as a text needs them.")),
+        None => paragraphs
+            .push(format!("{size} That is too large to build ahead, so states are made as a text needs them.")),
         Some(found) if found.count == 0 => paragraphs.extend(["No sequence of readings gets this far.".into(), size]),
         Some(found) => paragraphs.extend([wording.states(&found), format!("{size} {}", construction(&found))]),
     }
@@ -53,7 +58,8 @@ pub(super) fn token_at<'a>(patterns: &[&'a PatternExpression], offset: u32) -> O
         place.push(index);
         part = &part.parts()[index];
     }
-    (!matches!(part.kind, PatternExpressionKind::Sequence(_) | PatternExpressionKind::Choice(_))).then_some((place, part))
+    (!matches!(part.kind, PatternExpressionKind::Sequence(_) | PatternExpressionKind::Choice(_)))
+        .then_some((place, part))
 }
 
 struct Wording<'a> {
@@ -73,7 +79,8 @@ impl Wording<'_> {
             _ => return None,
         };
         let attestations = automaton.classes_of(token).into_iter().filter_map(|class| self.readings.attestation(class));
-        let words = indexmap::IndexSet::<String>::from_iter(attestations.flat_map(|own| &own.words).map(|word| emphasis(word)));
+        let words =
+            indexmap::IndexSet::<String>::from_iter(attestations.flat_map(|own| &own.words).map(|word| emphasis(word)));
         let words = either(words.into_iter().take(SHOWN_WORDS).collect(), SHOWN_WORDS);
         let examples = if words.is_empty() { words } else { format!(", as in {words}") };
         Some(format!("{} matches {what}{examples}.", code(&token.short_label())))
@@ -100,7 +107,11 @@ impl Wording<'_> {
                 _ if state.id == 0 => " The rule asks for nothing more, and the search is back at the start.".into(),
                 _ => {
                     let next = if next.is_empty() { next } else { format!(" Next can come {next}.") };
-                    if fallbacks.len() > 1 { format!("{next} If the word does not fit, {}.", self.fallback(state)) } else { next }
+                    if fallbacks.len() > 1 {
+                        format!("{next} If the word does not fit, {}.", self.fallback(state))
+                    } else {
+                        next
+                    }
                 }
             };
             format!("- {}{}.{outlook}", code(&state.progress.text), example.unwrap_or_default())
@@ -108,7 +119,9 @@ impl Wording<'_> {
         let mut lines = vec!["**Read so far**\n".to_owned()];
         lines.extend(found.states.iter().map(line));
         let more = found.count - found.states.len();
-        lines.extend((more > 0).then(|| format!("- … and {} more, which the preview's Automaton shows.", with_commas(more))));
+        lines.extend(
+            (more > 0).then(|| format!("- … and {} more, which the preview's Automaton shows.", with_commas(more))),
+        );
         lines.extend((fallbacks.len() == 1).then(|| format!("\n**If the next word does not fit,** {}.", fallbacks[0])));
         lines.join("\n")
     }
@@ -121,7 +134,9 @@ impl Wording<'_> {
             Some(resumed) => {
                 let own = self.words(&state.progress).unwrap_or_default();
                 let last = own.len().checked_sub(resumed.classes.len()).map(|first| emphasis(&own[first..].join(" ")));
-                let words = last.unwrap_or_else(|| if resumed.classes.len() == 1 { "the last word" } else { "the last words" }.into());
+                let words = last.unwrap_or_else(|| {
+                    if resumed.classes.len() == 1 { "the last word" } else { "the last words" }.into()
+                });
                 format!("the search resumes with {words} read as {}", code(&resumed.text))
             }
         }
@@ -131,14 +146,19 @@ impl Wording<'_> {
 /// The numbers of the states, and which are copies or have a shortened failure arc.
 fn construction(found: &StatesAtToken) -> String {
     let numbers = |is_wanted: &dyn Fn(&StateAtToken) -> bool| {
-        let ids: Vec<String> = found.states.iter().filter(|state| is_wanted(state)).map(|state| state.id.to_string()).collect();
-        (!ids.is_empty()).then(|| (ids.len() > 1, format!("state{} {}", if ids.len() > 1 { "s" } else { "" }, listed(ids, SHOWN_STATES))))
+        let ids: Vec<String> =
+            found.states.iter().filter(|state| is_wanted(state)).map(|state| state.id.to_string()).collect();
+        (!ids.is_empty()).then(|| {
+            (ids.len() > 1, format!("state{} {}", if ids.len() > 1 { "s" } else { "" }, listed(ids, SHOWN_STATES)))
+        })
     };
-    let all = numbers(&|_| true).map(|(are_many, ids)| format!("{} {ids}", if are_many { "These are" } else { "This is" }));
+    let all =
+        numbers(&|_| true).map(|(are_many, ids)| format!("{} {ids}", if are_many { "These are" } else { "This is" }));
     let copies = numbers(&|state| state.is_copy).map(|(are_many, ids)| {
         format!("{ids} {} copied for different failure arcs", if are_many { "were" } else { "was" })
     });
-    let shortened = numbers(&|state| state.shortened_failure != state.failure)
-        .map(|(are_many, ids)| format!("{ids} {}", if are_many { "have shortened failure arcs" } else { "has a shortened failure arc" }));
+    let shortened = numbers(&|state| state.shortened_failure != state.failure).map(|(are_many, ids)| {
+        format!("{ids} {}", if are_many { "have shortened failure arcs" } else { "has a shortened failure arc" })
+    });
     Vec::from_iter(all.into_iter().chain(copies).chain(shortened)).join("; ") + "."
 }

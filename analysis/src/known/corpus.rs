@@ -35,7 +35,10 @@ impl CorpusReadings {
     /// A file that cannot be read shows nothing. The commands that search the corpus say why.
     pub fn new(name: Arc<str>, stream: Option<Box<dyn Read + Send>>) -> Self {
         let unopened = stream.map(|stream| BufReader::with_capacity(HEAD, Box::new(stream.take(BYTES)) as Box<_>));
-        Self { provenance: Provenance::Corpus(name), progress: Mutex::new(Progress { unopened, ..Progress::default() }) }
+        Self {
+            provenance: Provenance::Corpus(name),
+            progress: Mutex::new(Progress { unopened, ..Progress::default() }),
+        }
     }
 
     /// `table` is the builder's.
@@ -70,7 +73,8 @@ impl Progress {
     /// Which part of a compound is its main reading depends on the grammar, so each part counts as one.
     fn add(&mut self, word: &Cohort) {
         for part in word.readings.iter().flat_map(|reading| reading.parts()) {
-            let number = |tag: &str| self.tags.get_index_of(tag).unwrap_or_else(|| self.tags.insert_full(tag.into()).0) as u32;
+            let number =
+                |tag: &str| self.tags.get_index_of(tag).unwrap_or_else(|| self.tags.insert_full(tag.into()).0) as u32;
             let reading = word.tags(Some(part)).map(number).collect();
             self.readings.insert(reading);
         }

@@ -65,7 +65,11 @@ pub(crate) fn checked_rules(db: &dyn Database, root: File) -> impl Iterator<Item
 pub(crate) fn group_blowup<'db>(db: &'db dyn Database, root: File, evidence: EvidenceKey<'db>) -> Option<GroupBlowup> {
     let with_states = |(index, key): (usize, RuleKey<'db>)| {
         let rule = key.rule(db);
-        let states = if rule.is_literal() { Some(rule.length() as usize + 1) } else { measured(db, key, evidence).1.harmless_states() };
+        let states = if rule.is_literal() {
+            Some(rule.length() as usize + 1)
+        } else {
+            measured(db, key, evidence).1.harmless_states()
+        };
         (index, (rule, states))
     };
     let (indices, rules): (Vec<usize>, Vec<_>) = checked_rules(db, root).map(with_states).unzip();
@@ -93,7 +97,9 @@ impl<'a> Subject<'a> {
 
         let reader = SampleReader::new(self);
         let mut add_cohort = |word: &Cohort, provenance: &Provenance| {
-            word.readings.iter().for_each(|reading| builder.add_word(word.word(), &Vec::from_iter(word.tags(Some(reading))), provenance));
+            word.readings.iter().for_each(|reading| {
+                builder.add_word(word.word(), &Vec::from_iter(word.tags(Some(reading))), provenance)
+            });
         };
         reader.entries().for_each(|word| add_cohort(&word, &Provenance::WordEntry));
         for sample in self.sample_texts() {

@@ -47,7 +47,8 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             RuleType::Iff => (Code::ImpossibleTests, "this IFF can never select"),
             _ => (Code::ImpossibleTests, "this rule can act only through protected readings, never through its tests"),
         };
-        let mut diagnostic = Diagnostic::new(code, linter.program.rule_start(rule), format!("{claim}: {why}{}", given(premises)));
+        let mut diagnostic =
+            Diagnostic::new(code, linter.program.rule_start(rule), format!("{claim}: {why}{}", given(premises)));
         if *blames_target {
             diagnostic = diagnostic.with(target, "the target");
         }

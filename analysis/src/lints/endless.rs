@@ -24,11 +24,9 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             let message =
                 format!("{claim} {extent}; add a test that fails once the work is done\nFor example: {sentence}");
             let diagnostic = Diagnostic::new(Code::EndlessRule, linter.program.rule_start(&grammar[id]), message);
-            found.push(
-                others.take(10).fold(diagnostic, |diagnostic, rule| {
-                    diagnostic.with(linter.program.rule_start(rule), "this fires in the loop too")
-                }),
-            );
+            found.push(others.take(10).fold(diagnostic, |diagnostic, rule| {
+                diagnostic.with(linter.program.rule_start(rule), "this fires in the loop too")
+            }));
         }
     }
 }

@@ -105,13 +105,16 @@ impl Pair<'_, '_> {
                 (Code::ConflictingRules, message, "this comes first")
             }
         };
-        let mut diagnostic = Diagnostic::new(code, linter.program.rule_start(later), "").with(linter.program.rule_start(earlier), note);
+        let mut diagnostic =
+            Diagnostic::new(code, linter.program.rule_start(later), "").with(linter.program.rule_start(earlier), note);
         if let Interval::Removal(between) = interval {
             let cause = if between == one { "that the earlier rule makes further right" } else { "between the two" };
             message += &format!("\nSo this rule can fire only where a removal {cause} has just made it match.");
             if between != one {
-                diagnostic = diagnostic
-                    .with(linter.program.rule_start(&grammar[between]), "the first rule between them that removes readings");
+                diagnostic = diagnostic.with(
+                    linter.program.rule_start(&grammar[between]),
+                    "the first rule between them that removes readings",
+                );
             }
         }
         let whole = program.origin(later.origin);

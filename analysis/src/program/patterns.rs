@@ -49,7 +49,8 @@ impl Resolver {
         // Patterns that no rule uses can have errors too.
         let mut unused: Vec<_> = self.program.patterns.iter().collect();
         unused.sort_by_key(|(_, site)| site.order);
-        let expanded = unused.into_iter().filter_map(|(name, _)| Some((name.clone(), expander.named(name, 0).ok()?))).collect();
+        let expanded =
+            unused.into_iter().filter_map(|(name, _)| Some((name.clone(), expander.named(name, 0).ok()?))).collect();
         let diagnostics = expander.diagnostics;
         self.program.diagnostics.extend(diagnostics);
         self.program.rules = rules;
@@ -66,7 +67,9 @@ impl<'a> Expander<'a> {
         let statement = self.program.statement(site);
         let (name, rule) = match &statement.kind {
             _ if statement.is_broken() => return None,
-            StatementKind::Local(Local::Rule { name, pattern, demand: Demand::Then(allowed) }) if statement.is_restriction() => {
+            StatementKind::Local(Local::Rule { name, pattern, demand: Demand::Then(allowed) })
+                if statement.is_restriction() =>
+            {
                 (name, self.restriction(site, pattern, allowed)?)
             }
             StatementKind::Local(Local::Rule { name, pattern, demand }) => (name, self.plain(site, pattern, demand)?),
@@ -91,10 +94,16 @@ impl<'a> Expander<'a> {
         None
     }
 
-    fn restriction(&mut self, site: Site, written: &'a PatternExpression, allowed: &'a PatternExpression) -> Option<LocalRule> {
+    fn restriction(
+        &mut self,
+        site: Site,
+        written: &'a PatternExpression,
+        allowed: &'a PatternExpression,
+    ) -> Option<LocalRule> {
         let (pattern, allowed) = (self.whole(site, written), self.whole(site, allowed));
         if written.parts().iter().all(|side| side.span.range().is_empty()) {
-            let message = "this would restrict every point of every sentence; write a pattern before the _, after it, or both";
+            let message =
+                "this would restrict every point of every sentence; write a pattern before the _, after it, or both";
             self.report(Code::InvalidPattern, site, written.span, message);
             return None;
         }

@@ -38,7 +38,8 @@ impl<'a> Subject<'a> {
     /// Those of all its files and sample files.
     pub fn sample_texts(self) -> Vec<String> {
         let own = db::program(self.db, self.root).files.iter().flat_map(|file| file.source.annotations.iter().cloned());
-        let files = self.surroundings.settings.samples.iter().filter_map(|(path, _)| self.surroundings.texts.get(&**path));
+        let files =
+            self.surroundings.settings.samples.iter().filter_map(|(path, _)| self.surroundings.texts.get(&**path));
         let others = files.flat_map(|text| Vec::from_iter(Annotation::in_sample_file(&String::from(text))));
         own.chain(others).filter(|annotation| annotation.is_sample).map(|sample| sample.body).collect()
     }
@@ -121,7 +122,8 @@ impl<'a> Bench<'a> {
         let plan = self.plan.as_ref().map_err(Obstacle::clone)?;
         let Subject { db, root, surroundings, .. } = self.subject;
         let folder = root.path(db).parent().unwrap_or(root.path(db));
-        let mut programs = Externals { requests: &self.reader.requests, folder, timeout: surroundings.settings.timeout };
+        let mut programs =
+            Externals { requests: &self.reader.requests, folder, timeout: surroundings.settings.timeout };
         let asked = self.reader.requests.wanted.borrow().len();
         let interrupt = || db.unwind_if_revision_cancelled();
         let mut engine = Engine::new(

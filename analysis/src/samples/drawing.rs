@@ -43,18 +43,33 @@ impl Drawn {
 
 /// Each reading of each word, as that word and the tags that a set sees.
 fn seen_readings(run: Option<&Run>) -> Vec<(&str, Vec<&str>)> {
-    let words = run.into_iter().flat_map(|run| &run.windows).flat_map(|(window, _)| (0..window.len()).map(move |index| (window, index)));
-    words.flat_map(|(window, index)| choices(window, index).map(move |tags| (window[index].word(), tags.collect()))).collect()
+    let words = run
+        .into_iter()
+        .flat_map(|run| &run.windows)
+        .flat_map(|(window, _)| (0..window.len()).map(move |index| (window, index)));
+    words
+        .flat_map(|(window, index)| choices(window, index).map(move |tags| (window[index].word(), tags.collect())))
+        .collect()
 }
 
 impl Bench<'_> {
     /// Of the rule at `offset`, around the state `focus` if there is one. A sentence that cannot be run lights nothing.
-    pub fn draw(&mut self, path: &Path, offset: u32, sentence: Option<&str>, focus: Option<StateId>) -> Option<AutomatonView> {
+    pub fn draw(
+        &mut self,
+        path: &Path,
+        offset: u32,
+        sentence: Option<&str>,
+        focus: Option<StateId>,
+    ) -> Option<AutomatonView> {
         let (program, grammar) = (self.program, self.grammar);
         let run = |bench: &mut Self| sentence.and_then(|text| bench.run(text, None).ok());
         let (title, rule, drawn) = if let Some(id) = program.cg_rule_at(grammar, path, offset) {
             let run = run(self);
-            (program.rule_title(&grammar[id]), program.origin(grammar[id].origin), self.draw_context(id, run.as_ref(), focus))
+            (
+                program.rule_title(&grammar[id]),
+                program.origin(grammar[id].origin),
+                self.draw_context(id, run.as_ref(), focus),
+            )
         } else {
             let (entry, run) = (&program.rules[program.local_rule_at(path, offset)?], run(self));
             (program.title(entry.site), program.whole(entry.site), self.draw_search(entry, run.as_ref(), focus))
@@ -112,14 +127,16 @@ impl Bench<'_> {
     /// Lights what any path through the sentence takes.
     fn draw_search(&self, entry: &RuleEntry, run: Option<&Run>, focus: Option<StateId>) -> Result<Drawn, String> {
         let (rule, interrupt) = (&entry.rule, || self.interrupt());
-        let evidence = self.subject.evidence(Compiled::new(std::slice::from_ref(rule)).tested_sets(), &seen_readings(run));
+        let evidence =
+            self.subject.evidence(Compiled::new(std::slice::from_ref(rule)).tested_sets(), &seen_readings(run));
         let readings = KnownReadings::for_labels(&[rule], &evidence, &interrupt);
         let (states, steps) = Measurement::allowance(rule.length());
         let automaton = KnownAutomaton::new(&[rule], &readings.alphabet, &mut Budget::new(states, steps, &interrupt));
-        let sketch = automaton.sketch(&mut Budget::new(states, steps, &interrupt)).map_err(|_| match automaton.size() {
-            size @ Size::AtLeast(_) => format!("its automaton has {size}"),
-            _ => "it tells too many kinds of reading apart".into(),
-        })?;
+        let sketch =
+            automaton.sketch(&mut Budget::new(states, steps, &interrupt)).map_err(|_| match automaton.size() {
+                size @ Size::AtLeast(_) => format!("its automaton has {size}"),
+                _ => "it tells too many kinds of reading apart".into(),
+            })?;
         let mut walk = Walk::new();
         for (window, _) in run.iter().flat_map(|run| &run.windows) {
             let words = (0..window.len()).map(|index| choices(window, index).map(Vec::from_iter).collect());

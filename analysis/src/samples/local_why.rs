@@ -88,7 +88,10 @@ fn why_silent(entry: &RuleEntry, cases: &[Case<'_>]) -> Remark {
         return Remark { words: case.words(columns), ..remark(text) };
     }
     let partial = found.iter().filter_map(|(case, matches)| Some((case, matches.longest_partial.as_ref()?)));
-    partial.rev().max_by_key(|(_, partial)| partial.columns.len()).map_or_else(|| remark("It does not match."), |(case, partial)| case.partial(partial))
+    partial
+        .rev()
+        .max_by_key(|(_, partial)| partial.columns.len())
+        .map_or_else(|| remark("It does not match."), |(case, partial)| case.partial(partial))
 }
 
 impl Case<'_> {
@@ -136,7 +139,11 @@ impl Case<'_> {
 
     /// The readings that are gone in an outcome, and that `is_wanted`, each with its word.
     fn lost(&self, outcome: &Outcome, is_wanted: impl Fn(usize, usize) -> bool) -> Vec<(usize, usize)> {
-        let all = self.window.iter().enumerate().flat_map(|(cohort, word)| (0..word.readings.len()).map(move |choice| (cohort, choice)));
+        let all = self
+            .window
+            .iter()
+            .enumerate()
+            .flat_map(|(cohort, word)| (0..word.readings.len()).map(move |choice| (cohort, choice)));
         all.filter(|&(cohort, choice)| !outcome.keeps(cohort, choice) && is_wanted(cohort, choice)).collect()
     }
 
@@ -146,33 +153,47 @@ impl Case<'_> {
             format!("{} from '{}'", listed(readings, 4), self.window[own[0].0].word())
         };
         let words = Vec::from_iter(lost.chunk_by(|a, b| a.0 == b.0).map(of_word)).join("; ");
-        Remark { words: lost.iter().map(|&(cohort, choice)| (self.ids[cohort], Some(choice))).collect(), ..remark(format!("{verb} {words}{end}.")) }
+        Remark {
+            words: lost.iter().map(|&(cohort, choice)| (self.ids[cohort], Some(choice))).collect(),
+            ..remark(format!("{verb} {words}{end}."))
+        }
     }
 
     /// None if it removes no path.
     fn effects(&self) -> Vec<Remark> {
         let Some(dropped) = self.alone.dropped_path() else { return Vec::new() };
-        let own = self.lost(self.together, |cohort, choice| self.together.culprits(cohort, choice).contains(&self.index));
+        let own =
+            self.lost(self.together, |cohort, choice| self.together.culprits(cohort, choice).contains(&self.index));
         let (by_itself, span) = (self.lost(&self.alone, |_, _| true), self.violation(&dropped));
         let breach = |text: String| Remark { words: self.path(&dropped, &span), ..remark(text) };
         let example = if self.cohorts(&span).is_empty() { self.quote(&span) } else { self.spell(&dropped, &span) };
         if self.alone.rejected.is_some() {
-            return vec![breach(format!("It rejects the sentence, since every path breaks it. One does so at: {example}"))];
+            return vec![breach(format!(
+                "It rejects the sentence, since every path breaks it. One does so at: {example}"
+            ))];
         } else if !own.is_empty() {
             return vec![self.removal("It removes", &own, "")];
         } else if !by_itself.is_empty() {
-            let why = if self.together.rejected.is_some() { "the sentence is rejected, and so keeps every reading" } else { "other rules do that first" };
+            let why = if self.together.rejected.is_some() {
+                "the sentence is rejected, and so keeps every reading"
+            } else {
+                "other rules do that first"
+            };
             return vec![self.removal("By itself it would remove", &by_itself, &format!(", but {why}"))];
         }
         let before = Outcome::paths_before(self.window);
         let removed = with_commas(&before - self.alone.paths_after());
-        let first = breach(format!("It removes {removed} of the {}, but no reading. It rejects: {example}", counted(before, "path")));
+        let first = breach(format!(
+            "It removes {removed} of the {}, but no reading. It rejects: {example}",
+            counted(before, "path")
+        ));
         std::iter::once(first).chain(self.survivors(&dropped, &span)).collect()
     }
 
     /// The columns from the start of the match that a path breaks the rule with, to where it does.
     fn violation(&self, path: &[usize]) -> Range<usize> {
-        let columns: Vec<_> = self.columns.iter().zip(path).map(|(column, &choice)| vec![column[choice].clone()]).collect();
+        let columns: Vec<_> =
+            self.columns.iter().zip(path).map(|(column, &choice)| vec![column[choice].clone()]).collect();
         let start = match self.entry.rule.approximation() {
             Some(approximation) => Some(path.len().saturating_sub(approximation.k as usize + 1)),
             None => self.matches(&columns).whole.last().map(|columns| columns.start),
@@ -198,17 +219,23 @@ impl Case<'_> {
     }
 
     fn partial(&self, PartialMatch { columns, expected }: &PartialMatch) -> Remark {
-        let labels = indexmap::IndexSet::<String>::from_iter(expected.iter().map(|place| self.entry.rule.part(place).short_label()));
+        let labels = indexmap::IndexSet::<String>::from_iter(
+            expected.iter().map(|place| self.entry.rule.part(place).short_label()),
+        );
         let labels = either(labels.into_iter().collect(), 3);
         let token = expected.first().map(|place| self.bench.program.locate_part(self.entry.site, place));
         if columns.is_empty() {
-            return Remark { token, ..remark(format!("It does not match, since no word has a reading in {labels} to begin with.")) };
+            return Remark {
+                token,
+                ..remark(format!("It does not match, since no word has a reading in {labels} to begin with."))
+            };
         }
         let end = match self.window.get(columns.end - 1) {
             Some(word) => format!("at '{}', which does not fit {labels}", word.word()),
             None => format!("with the sentence, where {labels} should follow"),
         };
-        let text = format!("It does not match. The longest partial match is {}, and it ends {end}.", self.quote(columns));
+        let text =
+            format!("It does not match. The longest partial match is {}, and it ends {end}.", self.quote(columns));
         Remark { text, token, words: self.words(&(columns.start..columns.end + 1)) }
     }
 }

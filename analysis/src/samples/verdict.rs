@@ -37,18 +37,16 @@ impl Bench<'_> {
                 let (program, offset) = (self.program, annotation.span.start);
                 let (local, cg): (Vec<usize>, Vec<RuleId>) = match name {
                     Some(name) => (
-                        (0..program.rules.len()).filter(|&index| program.rules[index].name.as_deref() == Some(name)).collect(),
+                        (0..program.rules.len())
+                            .filter(|&index| program.rules[index].name.as_deref() == Some(name))
+                            .collect(),
                         self.grammar
                             .rule_ids()
                             .filter(|&rule| self.grammar[rule].name.as_deref() == Some(name))
                             .collect(),
                     ),
                     None => (
-                        Vec::from_iter(
-                            program
-                                .site_before(path, offset)
-                                .and_then(|site| program.rule_at(site)),
-                        ),
+                        Vec::from_iter(program.site_before(path, offset).and_then(|site| program.rule_at(site))),
                         Vec::from_iter(program.cg_rule_before(self.grammar, path, offset)),
                     ),
                 };
@@ -140,7 +138,8 @@ impl Bench<'_> {
         let title = self.program.title(entries[0].site);
         match (wanted, removed.bits() > 0) {
             (true, false) => {
-                let why: String = self.explain(indices[0], run).remarks.iter().map(|remark| format!("\n{}", remark.text)).collect();
+                let why: String =
+                    self.explain(indices[0], run).remarks.iter().map(|remark| format!("\n{}", remark.text)).collect();
                 Err(format!("expected {title} to fire, but it removes no path from the sample{why}"))
             }
             (false, true) => Err(format!(

@@ -57,3 +57,10 @@ proptest! {
         prop_assert_eq!(formatted(&once).unwrap(), once);
     }
 }
+
+#[test]
+fn a_restriction_gets_a_space_on_each_side_of_its_signs() {
+    let text = "RESTRICT:r  [A]_[B]   TO [ N ]_ ,_[B]+;\n";
+    let edits = grammar(text).snapshot().formatting(Path::new("main.lg")).unwrap().unwrap().unwrap();
+    assert_eq!(&edited(&format!("{SETS}{text}"), &edits)[SETS.len()..], "RESTRICT:r [A] _ [B] TO [N] _, _ [B]+ ;\n");
+}

@@ -13,39 +13,98 @@ fn assert_shows(text: &str, parts: &[&str]) {
     assert!(parts.iter().all(|part| shown.contains(part)), "{shown}");
 }
 
+const SAMPLE: &str = "\n# sample: ^the/the<det>$ ^big/big<a>$ ^old/old<a>$ ^watch/watch<n>/watch<v>$";
+
 #[test]
-fn a_token_shows_its_states_and_where_they_fall_back_to() {
+fn a_token_tells_what_it_matches_what_has_been_read_and_where_the_search_resumes() {
     assert_eq!(
-        hover("FORBID [(\"a\")] ¦[(\"a\")] [(\"b\")] ;"),
-        "**1 state after** `[(\"a\")]`\n\n- State 2 falls back to `[(\"a\")]` (state 1).\n\n\
-         **This rule:** minimal automaton, 4 states; failure automaton, 4 states."
+        hover(&format!("FORBID [Det] ¦[A]{{0,3}} [V] ;{SAMPLE}")),
+        "`[A]` matches one reading with `a`, as in *big* or *old*.\n\n\
+         **Read so far**\n\n\
+         - `[Det] [A]`, as in *the big*. Next can come `[A]` or `[V]`.\n\
+         - `[Det] [A] [A]`, as in *the big old*. Next can come `[A]` or `[V]`.\n\
+         - `[Det] [A]{3}`, as in *the big old big*. Next can come `[V]`.\n\n\
+         **If the next word does not fit,** the search resumes at the start, with that word.\n\n\
+         The rule's failure automaton has 6 states. These are states 2, 3 and 4."
     );
+    assert!(hover("FORBID [¦A] [B] ;").starts_with("```cg3\nLIST A = a ;"));
 }
 
 #[test]
 fn a_token_of_a_pattern_is_shown_in_the_first_rule_that_uses_it() {
     assert_shows(
         "PATTERN P = ¦[(\"a\")] [(\"b\")] ;\nPATTERN Q = [(\"a\")] P ;\nFORBID [V] ;\nFORBID Q ;",
-        &["State 2 falls back to `[(\"a\")]` (state 1)", "**In FORBID on line 5:** minimal automaton, 4 states"],
+        &[
+            "the search resumes with the last word read as `[(\"a\")]`",
+            "In FORBID on line 5, the failure automaton has 4 states",
+        ],
     );
     assert_eq!(hover("PATTERN P = ¦[] ;"), "");
 }
 
 #[test]
-fn a_copy_says_why() {
+fn copies_and_shortened_arcs_come_last() {
     assert_shows(
-        "FORBID [A] ¦[] [V] ;",
+        &format!("FORBID [A] ¦[] [V] ;{SAMPLE}"),
         &[
-            "2 states after",
-            "2 copies of state 2 of the minimal automaton, copied because here the last words also match `[A]`",
-            "falls back to the start",
+            "as in *big old*. Next can come `[V]`. If the word does not fit, the search resumes with *old* read as `[A]`.",
+            "These are states 2 and 3; states 2 and 3 were copied for different failure arcs",
         ],
     );
-    assert_shows("REQUIRE [A] THEN [B] ¦[N] [V] ;", &["states after** `[N]`"]);
-    assert_shows(
-        "FORBID [A] ([A] | [B])¦{40} ;",
-        &["too large", "minimal automaton, 42 states; failure automaton, at least 20,000 states"],
-    );
+    assert_shows("FORBID [A] ¦[A] [A] [V] ;", &["This is state 2; state 2 has a shortened failure arc."]);
+    assert_shows("FORBID [A] ([A] | [B])¦{40} ;", &["has at least 20,000 states. That is too large"]);
+}
+
+#[test]
+fn a_demand_tells_that_any_other_word_rejects_the_path() {
+    let rejects = "**If the next word does not fit,** the path is rejected.";
+    assert_shows("REQUIRE [A] THEN ¦[B] [N] ;", &["- `[A] [B]`. Next can come `[N]`.", rejects]);
+    assert_shows("RESTRICT _ [A] TO [Det] _ , _ [A] ¦[B] [N] ;", &["- `[A] [B]`. Next can come `[N]`.", rejects]);
+    assert_shows("REQUIRE [A] THEN [B] ¦[N] ;", &["The rule asks for nothing more"]);
+}
+
+#[test]
+fn no_token_is_impossible_for_want_of_evidence() {
+    assert_shows("RESTRICT _ [(\"se\")] TO _ [N] ¦[V] [B] ;", &["- `[N] [V]`. Next can come `[B]`."]);
+    assert_shows("FORBID ¦[(\"c.*\"r) - (\"cx\")] [V] ;", &["Next can come `[V]`."]);
+    assert_shows("TAGSET n | v ;\nFORBID ¦[N + V] [V] ;", &["No sequence of readings gets this far."]);
+}
+
+#[test]
+fn a_local_rule_tells_what_it_does_on_its_sample_and_why_no_more() {
+    let remarks = |rules: &str, sample: &str| {
+        let shown = hover(&format!("¦{rules}\n# sample: {sample}"));
+        Vec::from_iter(
+            shown.lines().skip_while(|line| !line.starts_with("# sample")).skip(1).filter(|line| *line != "```"),
+        )
+        .join("\n")
+    };
+    let sample = "^this/this<det>/this<n>$ ^old/old<a>$ ^watch/watch<n>/watch<v>$";
+    for (rules, expected) in [
+        (
+            "FORBID [Det] [A] [V] ;",
+            "It removes 1 of the 4 paths, but no reading. It rejects: this (det) old watch (v)\n\
+             'this' keeps (det), since this path survives: this (det) old watch (n)\n\
+             'watch' keeps (v), since this path survives: this (n) old watch (v)",
+        ),
+        ("FORBID [A] [V] ;", "It removes (v) from 'watch'."),
+        ("FORBID [A] [] ;", "It rejects the sentence, since every path breaks it. One does so at: old watch (n)"),
+        (
+            "FORBID [Det] [A]+ [B] ;",
+            "It does not match. The longest partial match is 'this old', and it ends at 'watch', which does not fit [A] or [B].",
+        ),
+        (
+            "FORBID [V] [Det] ;",
+            "It does not match. The longest partial match is 'watch', and it ends with the sentence, where [Det] should follow.",
+        ),
+        ("FORBID [B] [V] ;", "It does not match, since no word has a reading in [B] to begin with."),
+        (
+            "RESTRICT _ [A] TO [] _ ;",
+            "It removes no path. Its pattern matches 'old', but on every path it stands in one of the contexts after TO.",
+        ),
+    ] {
+        assert_eq!(remarks(rules, sample), expected);
+    }
 }
 
 #[test]
@@ -55,7 +114,6 @@ fn a_set_shows_its_definition_and_its_tags() {
         &["```cg3\nSET X = A OR (b c) ;\n```", "line 2", "2 alternatives: `a (b c)`"],
     );
     assert_shows("SET ¦X = A OR N - B ;", &["`{a} OR {n} - {b}`"]);
-    assert_shows("FORBID [¦A] [B] ;", &["state after", "LIST A = a ;"]);
     assert_shows("REMOVE ¦A ;\nLIST A += z ;", &["1 tag: `a`"]);
     assert_shows("LIST A += z ;\nREMOVE ¦A ;", &["LIST A = a ;", "LIST A += z ;", "2 tags: `a z`"]);
     assert_eq!(hover("REMOVE (¦A) ;"), "");

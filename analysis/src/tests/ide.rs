@@ -126,7 +126,9 @@ fn completion_knows_what_comes_next() {
         ("LIST ▸", "", "N n SELECT"),
         ("SETPARENT V (1 N) ▸", "TO", "LINK"),
         ("ANCHOR top ; JUMP (▸", "top", "n"),
-        ("PATTERN P = [N] ; REQUIRE [V] ▸", "P THEN IS", "N"),
+        ("PATTERN P = [N] ; REQUIRE [V] ▸", "P THEN IS", "N TO _"),
+        ("PATTERN P = [N] ; RESTRICT [V] ▸", "P _", "TO THEN"),
+        ("PATTERN P = [N] ; RESTRICT [V] _ ▸", "P TO", "_ THEN"),
         ("FORBID [▸]", "N", "n"),
     ] {
         let (snapshot, offset) = at(text);

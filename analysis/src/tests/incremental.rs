@@ -30,7 +30,7 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
     let mut workspace = Workspace::with_db(files(), Db { storage });
     open(&mut workspace, "main.lg", &text);
     findings(&mut workspace);
-    assert_eq!(log.lock().unwrap().drain(..).filter(|query| query == "rule_analysis").count(), 4);
+    assert_eq!(log.lock().unwrap().drain(..).filter(|query| query == "measurement").count(), 4);
     let start = text.find(old).unwrap();
     workspace.edit(Path::new("main.lg"), start..start + old.len(), new);
     findings(&mut workspace);
@@ -44,26 +44,29 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
 #[test]
 fn editing_a_rule_rebuilds_that_rule_and_the_union() {
     // One proof is of the rule itself, and one of whether the APPROXIMATE covers it.
-    assert_eq!(rebuilt("[A] [A] [C]", "[A] [C]"), ["breach", "breach", "combination", "rule_analysis", "union"]);
+    assert_eq!(
+        rebuilt("[A] [A] [C]", "[A] [C]"),
+        ["breach", "breach", "group_blowup", "known_readings", "measurement", "union"]
+    );
     let mut queries = rebuilt("S [(s)]", "[(s)] S");
     queries.dedup();
-    assert_eq!(queries, ["approximation", "breach", "combination", "union"]);
+    assert_eq!(queries, ["approximation", "breach", "group_blowup", "union"]);
 }
 
 #[test]
 fn editing_a_set_rebuilds_the_rules_that_use_it() {
     let mut queries = rebuilt("B = b", "B = b z");
-    queries.retain(|query| query != "breach");
-    assert_eq!(queries, ["combination", "equivalent_sets", "rule_analysis", "rule_analysis", "union"]);
+    queries.retain(|query| query != "breach" && query != "known_readings");
+    assert_eq!(queries, ["equivalent_sets", "group_blowup", "measurement", "measurement", "union"]);
 }
 
 #[test]
 fn editing_a_cg_rule_proves_only_what_is_about_that_rule() {
-    assert_eq!(rebuilt("(-1 C)", "(-2 C)"), ["blowup", "fate"]);
+    assert_eq!(rebuilt("(-1 C)", "(-2 C)"), ["fate"]);
     // Whether the earlier rule covers it, with and without each premise; and whether it covers that.
     let mut queries = rebuilt("(2 (z))", "(3 (z))");
     queries.dedup();
-    assert_eq!(queries, ["blowup", "fate", "verdict"]);
+    assert_eq!(queries, ["fate", "verdict"]);
 }
 
 #[test]

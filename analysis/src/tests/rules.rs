@@ -104,6 +104,15 @@ fn a_require_can_be_blocked_by_several_rules_together() {
         ],
     );
     check("REQUIRE [Det] THEN [N] | [A] ;\nFORBID [Det] [N] ;", &[]);
+    check(
+        "RESTRICT _ [N] TO [Det] _ ;\nFORBID [Det] [N] ;",
+        &["conflicting-rules «RESTRICT» this RESTRICT can never be met"],
+    );
+    check("RESTRICT [Det] _ TO _ [N] ;\nREQUIRE [Det] THEN [N] ;", &["duplicate-rule «REQUIRE»"]);
+    check(
+        "RESTRICT _ [N] [V] TO _ [N] ;",
+        &["unreachable-rule «RESTRICT» this rule can never reject a path: each match"],
+    );
 }
 
 #[test]

@@ -35,6 +35,10 @@ fn errors_say_what_was_expected() {
         ("FORBID [(det\nFORBID [A] [(n)] ;", "«det» these tags need a )"),
         ("REQUIRE [A] IS [A] ;", "«]» IS takes a set without brackets"),
         ("REQUIRE THEN [A] ;", "«;» REQUIRE needs a pattern before THEN"),
+        ("RESTRICT [A] _;", "«;» RESTRICT needs TO, and then the contexts that it allows"),
+        ("RESTRICT [A] TO [B] _ ;", "«;» RESTRICT needs a _ before TO"),
+        ("RESTRICT [A] ;", "«;» RESTRICT needs a _ before TO"),
+        ("RESTRICT _ [A] TO [B] _ , [N] ;", "«;» each context after TO needs a _"),
         ("REQUIRE [A] ;", "«;» REQUIRE needs THEN"),
     ] {
         check(text, &[&format!("syntax {expected}")]);
@@ -80,6 +84,7 @@ fn a_half_typed_statement_damages_only_itself() {
         "WITH N IF (1 V) { REMOVE A ; } ;",
         "SECTION name ;",
         "DELIMITERS = \"<.>\" ;",
+        "RESTRICT:x ^ _ [A]+ TO ([B] | [N]) _ , _ [A] $ ;",
         "REQUIRE:x ^ ([A] | [(b) - N]){1,2} THEN [V]* $ ;",
         "PATTERN P = [A]+ ;",
         "TAGSET n (sg | pl) ;",
@@ -122,4 +127,16 @@ fn limits_are_errors_and_not_crashes() {
     check(&format!("PATTERN P0 = [A] ;\n{doubling}FORBID P100 ;"), &["limit «FORBID»"]);
     let chain: String = (0..600).map(|n| format!("SET S{} = S{n} + S{n} ;\n", n + 1)).collect();
     check(&format!("SET S0 = A ;\n{chain}"), &["limit «S500»"]);
+}
+
+#[test]
+fn the_words_of_a_restriction_are_special_only_inside_it() {
+    let patterns = "PATTERN TO = [A] ; PATTERN _ = [B] ; PATTERN Restrict = [N] ;\n";
+    check(&format!("{patterns}FORBID TO _\nRestrict [V] ;\nLIST Words = x\nRESTRICT y ;"), &[]);
+    check("FORBID [A] [B]\nRESTRICT:r _ [N] TO [Det] _ ;", &["syntax «]» this FORBID needs a ; at its end"]);
+    check("RESTRICT _ TO [A] _ ;", &["invalid-pattern «_» this would restrict every point"]);
+    check(
+        "RESTRICT _ [A] TO ([B] _) _ ;",
+        &["undefined-pattern «_» there is no pattern named _; _ belongs to RESTRICT"],
+    );
 }

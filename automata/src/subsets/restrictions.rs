@@ -63,8 +63,9 @@ impl Restrictions {
             this.contexts.push(Context { left_end, right_starts, restriction: this.rules.len() - 1 });
         }
         this.left_starts.sort_unstable();
-        this.immediate =
-            (0..this.rules.len()).filter(|&index| this.contexts[this.rules[index].trigger].right_can_be_empty()).collect();
+        this.immediate = (0..this.rules.len())
+            .filter(|&index| this.contexts[this.rules[index].trigger].right_can_be_empty())
+            .collect();
         this
     }
 
@@ -76,8 +77,9 @@ impl Restrictions {
     /// The first move of each left part, and of each right part whose duty waits for it.
     pub fn moves(&self, nfa: &Nfa) -> impl Iterator<Item = Move> {
         let waiting = (0..).zip(&self.contexts).filter(|(_, context)| !self.trigger_of(context).right_can_be_empty());
-        let rights = waiting
-            .flat_map(|(index, context)| moves_of(nfa, &context.right_starts, move |next| Effect::BeginRight(index, next)));
+        let rights = waiting.flat_map(|(index, context)| {
+            moves_of(nfa, &context.right_starts, move |next| Effect::BeginRight(index, next))
+        });
         moves_of(nfa, &self.left_starts, Effect::AdvanceLeft).chain(rights)
     }
 

@@ -84,20 +84,26 @@ impl Diagram {
             own if is_search && own.is_final && own.arcs.is_empty() => Some("rejected"),
             _ => None,
         };
-        let node = |role: Role, state: StateId, arcs: &[Move]| {
-            Node { role, text: Label::new(&[name(state).unwrap_or(&state.to_string())]), arcs: arcs.to_vec() }
+        let node = |role: Role, state: StateId, arcs: &[Move]| Node {
+            role,
+            text: Label::new(&[name(state).unwrap_or(&state.to_string())]),
+            arcs: arcs.to_vec(),
         };
         let is_crowded = excerpt.states.len() > PLAIN_STATES;
         let mut bundles: BTreeMap<_, Vec<Move>> = BTreeMap::new();
         for (&arc, texts) in &excerpt.arcs {
             bundles.entry((arc.target, arc.is_failure, arc.source == arc.target, texts)).or_default().push(arc);
         }
-        let is_drawn = |&state: &StateId| !is_crowded || name(state).is_none() || excerpt.arcs.keys().any(|arc| arc.source == state);
+        let is_drawn = |&state: &StateId| {
+            !is_crowded || name(state).is_none() || excerpt.arcs.keys().any(|arc| arc.source == state)
+        };
         let states: Vec<StateId> = excerpt.states.iter().copied().filter(is_drawn).collect();
         let nodes = states.iter().map(|&state| node(Role::State(state), state, &[])).collect();
         let index = |state: StateId| states.partition_point(|&other| other < state);
 
         let mut this = Self { key: Vec::new(), nodes, lines: Vec::new(), footnotes: Vec::new() };
+        let mut bundles = Vec::from_iter(bundles);
+        bundles.sort_by_key(|bundle| bundle.1[0]);
         for ((target, is_failure, is_loop, texts), arcs) in bundles {
             let label = |texts: &[&str]| Node { role: Role::Label, text: Label::new(texts), arcs: arcs.clone() };
             let ends_in_copy = is_crowded && !is_loop && (is_failure || name(target).is_some());
@@ -116,7 +122,12 @@ impl Diagram {
                 to = from;
             }
             let leads_back = leads_back && !is_loop;
-            this.lines.extend(arcs.iter().map(|&arc| Line { from: index(arc.source), to, arcs: vec![arc], leads_back }));
+            this.lines.extend(arcs.iter().map(|&arc| Line {
+                from: index(arc.source),
+                to,
+                arcs: vec![arc],
+                leads_back,
+            }));
         }
         this
     }

@@ -66,7 +66,8 @@ impl<'a> Excerpt<'a> {
         while let Some(source) = pending.pop_front() {
             let (most_states, mut branches) = room(source);
             for (arc, _) in graph.moves(source).filter(|(arc, _)| is_wanted(arc)) {
-                let has_room = (self.states.len() < most_states || self.states.contains(&arc.target)) && self.arcs.len() < ARCS;
+                let has_room =
+                    (self.states.len() < most_states || self.states.contains(&arc.target)) && self.arcs.len() < ARCS;
                 if has_room && (branches > 0 || arc.is_failure) && self.arcs.insert(arc, Vec::new()).is_none() {
                     branches = branches.saturating_sub(1);
                     pending.extend(self.states.insert(arc.target).then_some(arc.target));

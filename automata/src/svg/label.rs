@@ -18,12 +18,14 @@ impl Label {
     pub fn wrapped(texts: &[&str], length: usize) -> Self {
         let mut lines: Vec<String> = Vec::new();
         for text in texts {
-            let breaks = [" OR ", " | ", " - ", " + "].iter().flat_map(|sign| text.match_indices(sign)).map(|found| found.0);
+            let breaks =
+                [" OR ", " | ", " - ", " + "].iter().flat_map(|sign| text.match_indices(sign)).map(|found| found.0);
             let ends = std::collections::BTreeSet::from_iter(breaks.chain([text.len()]));
             let mut start = 0;
             for end in ends {
                 let part = &text[start..end];
-                match lines.last_mut().filter(|line| start > 0 && line.chars().count() + part.chars().count() <= length) {
+                match lines.last_mut().filter(|line| start > 0 && line.chars().count() + part.chars().count() <= length)
+                {
                     Some(line) => line.push_str(part),
                     None => lines.push(part.trim_start().into()),
                 }

@@ -30,14 +30,27 @@ impl<'a> Layout<'a> {
     }
 
     fn towards(diagram: &'a Diagram, rankdir: RankDir) -> Self {
-        let mut graph = dagre::graph::Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: true });
+        let mut graph =
+            dagre::graph::Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: true });
         for (index, (across, down)) in diagram.nodes.iter().map(|node| node.radii()).enumerate() {
-            graph.set_node(index.to_string(), Some(NodeLabel { width: 2.0 * across, height: 2.0 * down, ..Default::default() }));
+            graph.set_node(
+                index.to_string(),
+                Some(NodeLabel { width: 2.0 * across, height: 2.0 * down, ..Default::default() }),
+            );
         }
         for (index, line) in diagram.lines.iter().enumerate() {
             // A label keeps close to its target.
             let is_label = diagram.nodes[line.from].role == Role::Label;
-            let (weight, [tail, head]) = (if is_label { 16 } else if line.leads_back { 1 } else { 2 }, ends(line));
+            let (weight, [tail, head]) = (
+                if is_label {
+                    16
+                } else if line.leads_back {
+                    1
+                } else {
+                    2
+                },
+                ends(line),
+            );
             graph.set_edge(tail, head, Some(EdgeLabel { weight, ..Default::default() }), Some(&index.to_string()));
         }
         let (nodesep, edgesep, ranksep, marginx, marginy) = (18.0, 12.0, 20.0, 12.0, 14.0);
@@ -61,7 +74,11 @@ impl<'a> Layout<'a> {
     fn rim(&self, index: usize, towards: &Point) -> Point {
         let (centre, node) = (self.centre(index), &self.diagram.nodes[index]);
         let ((across, down), x, y) = (node.radii(), towards.x - centre.x, towards.y - centre.y);
-        let reach = if node.role == Role::Label { (x / across).abs().max((y / down).abs()) } else { (x / across).hypot(y / down) };
+        let reach = if node.role == Role::Label {
+            (x / across).abs().max((y / down).abs())
+        } else {
+            (x / across).hypot(y / down)
+        };
         Point::new(centre.x + x / reach.max(1.0), centre.y + y / reach.max(1.0))
     }
 

@@ -98,10 +98,14 @@ impl Pen<'_> {
     /// Opens the group of a part of some arcs, which have one label and one target.
     fn open_arc(&mut self, arcs: &[Move]) {
         let arc @ Move { source, target, is_failure } = self.lit(arcs).unwrap_or(arcs[0]);
-        let (failure, lit) = (if is_failure { " failure" } else { "" }, if self.lit(arcs).is_some() { " lit" } else { "" });
+        let (failure, lit) =
+            (if is_failure { " failure" } else { "" }, if self.lit(arcs).is_some() { " lit" } else { "" });
         let texts = &self.excerpt.arcs[&arc];
         let title = if texts.is_empty() { "on any other reading".into() } else { escaped(&texts.join("\n")) };
-        let _ = write!(self.svg, "<g class=\"arc{failure}{lit}\" data-source=\"{source}\" data-target=\"{target}\"><title>{title}</title>");
+        let _ = write!(
+            self.svg,
+            "<g class=\"arc{failure}{lit}\" data-source=\"{source}\" data-target=\"{target}\"><title>{title}</title>"
+        );
     }
 
     fn line(&mut self, path: &str, arcs: &[Move], has_head: bool) {
@@ -120,7 +124,10 @@ impl Pen<'_> {
 
     fn rectangle(&mut self, centre: &Point, (across, down): (f64, f64), attributes: &str) {
         let (x, y, width, height) = (centre.x - across, centre.y - down, 2.0 * across, 2.0 * down);
-        let _ = write!(self.svg, "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"white\"{attributes}/>");
+        let _ = write!(
+            self.svg,
+            "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"white\"{attributes}/>"
+        );
     }
 
     fn node(&mut self, node: &Node, centre: &Point) {

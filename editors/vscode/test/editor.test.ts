@@ -74,16 +74,77 @@ void test("an author's work on a grammar", async () => {
     await editor.open("this.lg");
     await editor.goTo(23, 36);
     await page.locator(".codelens-decoration a:visible").first().waitFor();
-    await until("the hover", async () => {
-      await editor.pick(">Show or Focus Hover");
-      const hover = page.locator(".monaco-hover", { hasText: "falls back to" });
-      return hover.waitFor({ timeout: 3000 }).then(() => true, () => false);
-    });
+    await editor.hover("The path is rejected here");
     await page.keyboard.press("Escape");
     await editor.pick(">phigram: Open Preview");
     await view.locator(".arc.lit text", { hasText: "Participle" }).first().waitFor();
     assert.notEqual(await view.locator(".arc.failure").count(), 0);
+  });
+});
+
+const ADJECTIVES = `LIST Det = det ;
+LIST Adj = adj ;
+LIST V = v ;
+
+FORBID:no-verb [Det] [Adj]{0,3} [V] ;
+# sample: ^this/this<det>/this<prn>$ ^big/big<adj>$ ^old/old<adj>$ ^watch/watch<n>/watch<v>$
+`;
+
+void test("a local rule is explained in its hover, its preview and its automaton", async () => {
+  const files = { "adjectives.lg": ADJECTIVES, "french.lg": example("french-preverbal.lg"), "blow-up.lg": example("blow-up.lg") };
+  await withEditor({ files, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {
+    const { page, view } = editor;
+    const picture = view.locator("#picture svg");
+    const box = async () => (await picture.boundingBox()) ?? assert.fail("there is no picture");
+    await editor.open("adjectives.lg");
+    await page.keyboard.press("Control+b");
+    await editor.goTo(5, 22);
+    await page.locator(".codelens-decoration a:visible").first().waitFor();
+    await editor.pick(">phigram: Open Preview");
+    await view.locator(".remark", { hasText: "'watch' keeps (v), since this path survives: this (prn)" }).hover();
+    assert.deepEqual(await view.locator(".marked .tags").allTextContents(), ['"this" prn', '"big" adj', '"old" adj', '"watch" v']);
+    await editor.photograph("why-not");
+
+    await view.locator("#to-automaton").click();
+    await view.locator(".arc text", { hasText: "[Adj]" }).first().click();
+    await page.locator(".statusbar-item", { hasText: "Ln 5, Col 27 (5 selected)" }).waitFor();
+    await editor.goTo(5, 22);
+    await editor.hover("as in this big old");
     await editor.photograph("failure-automaton");
+    await page.keyboard.press("Escape");
+
+    const fitted = await box();
+    await view.locator("#zoom-in").click();
+    const zoomed = await box();
+    assert.ok(zoomed.width > 1.2 * fitted.width);
+    await page.mouse.move(fitted.x - 20, fitted.y + 100);
+    await page.mouse.down();
+    await page.mouse.move(fitted.x - 80, fitted.y + 100, { steps: 4 });
+    await page.mouse.up();
+    assert.equal(Math.round(zoomed.x - (await box()).x), 60);
+    await view.locator("#fit").click();
+    assert.deepEqual(await box(), fitted);
+
+    await page.locator(".view-line", { hasText: "LIST Det" }).click();
+    await editor.open("french.lg");
+    await editor.goTo(39, 30);
+    await editor.pick(">phigram: Open Preview");
+    await view.locator(".arc.lit text", { hasText: "[Lui]" }).waitFor();
+    await editor.hover("the path is rejected");
+    await editor.photograph("required-order");
+    await page.keyboard.press("Escape");
+
+    await editor.open("blow-up.lg");
+    await editor.goTo(15, 3);
+    await editor.pick(">phigram: Open Preview");
+    await view.locator("#caption", { hasText: "of 8,192 states" }).waitFor();
+    await view.locator('.state:not(.copy)[data-state="3"]').click();
+    await view.locator("#caption", { hasText: "around state 3" }).waitFor();
+    await view.locator('.state:not(.copy)[data-state="7"]').click();
+    await view.locator('.focus[data-state="7"]').waitFor();
+    await editor.photograph("exploring");
+    await view.locator("#overview").click();
+    await view.locator(".focus").waitFor({ state: "detached" });
   });
 });
 

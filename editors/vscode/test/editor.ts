@@ -61,6 +61,14 @@ export class Editor {
     await this.pick(`:${line}:${column}`, `line ${line}`);
   }
 
+  /** Opens the hover at the cursor, which must have this text. */
+  async hover(hasText: string) {
+    await until(`a hover with ${hasText}`, async () => {
+      await this.pick(">Show or Focus Hover");
+      return this.page.locator(".monaco-hover:visible", { hasText }).waitFor({ timeout: 3000 }).then(() => true, () => false);
+    });
+  }
+
   async photograph(name: string) {
     await this.page.screenshot({ path: `screenshots/${name}.png` });
   }

@@ -44,8 +44,10 @@ impl RuleAnalysis {
         let measurement = Measurement::new(rule, &readings.alphabet, interrupt);
         let blowup = measurement.blowup.as_ref().map(|blowup| {
             let remedies = || blowup.remedies.iter();
-            let harmless_count = remedies().find_map(|remedy| if let Remedy::LowerCount(count) = remedy { Some(*count) } else { None });
-            let harmless_loop = remedies().find_map(|remedy| if let Remedy::AnyCount(count) = remedy { Some(*count) } else { None });
+            let harmless_count =
+                remedies().find_map(|remedy| if let Remedy::LowerCount(count) = remedy { Some(*count) } else { None });
+            let harmless_loop =
+                remedies().find_map(|remedy| if let Remedy::AnyCount(count) = remedy { Some(*count) } else { None });
             Blowup {
                 size: blowup.size,
                 culprit: blowup.culprit.clone().map(|place| Culprit { place, harmless_count, harmless_loop }),
@@ -127,9 +129,13 @@ impl Automaton {
         let mut copies = vec![0; dfa.states().max(1)];
         (0..).take(search.states()).for_each(|state| copies[search.origin(state) as usize] += 1);
         // No start of the pattern after THEN leads to the state in which it has gone wrong.
-        let unnamed = if all_named && matches!(rule.demand, Demand::Then(_)) { "(an unmet requirement)" } else { "…" };
+        let unnamed =
+            if all_named && matches!(rule.demand, Demand::Then(_)) { "(an unmet requirement)" } else { "…" };
         let text = |state: StateId| {
-            names.everywhere.get(&search.origin(state)).map_or(unnamed.into(), |&trail| names.text(trail, |token| token.label().into()))
+            names
+                .everywhere
+                .get(&search.origin(state))
+                .map_or(unnamed.into(), |&trail| names.text(trail, |token| token.label().into()))
         };
         let states = run.after_watched.keys().map(|&id| {
             let failure = search.failure(id);

@@ -14,7 +14,11 @@ const LEMMA: u32 = 2;
 const FIRST_TAG: u32 = 3;
 
 /// The guard of each set, by its id.
-pub(super) fn guards(table: &SetTable, diagrams: &mut Diagrams, budget: &mut Budget) -> Result<Vec<Diagram>, Exhausted> {
+pub(super) fn guards(
+    table: &SetTable,
+    diagrams: &mut Diagrams,
+    budget: &mut Budget,
+) -> Result<Vec<Diagram>, Exhausted> {
     let readings = open_guards(table, diagrams, budget)?;
     let edges = diagrams.one_of(EDGE, [SetId::START.0, SetId::END.0]);
     let mut guards = vec![diagrams.one_of(EDGE, [SetId::START.0]), diagrams.one_of(EDGE, [SetId::END.0])];

@@ -43,7 +43,9 @@ impl Matches {
             };
             let ends = Run::new(&mut read, interrupt).part(rule, &[0], start(first as StateId)).unwrap_or_default();
             found.whole.extend(ends.keys().map(|&end| first..end as usize));
-            if ends.is_empty() && found.longest_partial.as_ref().is_none_or(|best| furthest - first > best.columns.len()) {
+            if ends.is_empty()
+                && found.longest_partial.as_ref().is_none_or(|best| furthest - first > best.columns.len())
+            {
                 found.longest_partial = Some(PartialMatch { columns: first..furthest, expected });
             }
         }

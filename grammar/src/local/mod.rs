@@ -25,4 +25,6 @@ pub use pattern::{LocalRule, Pattern, PatternKind, Place};
 pub use phrases::{Approximation, PhraseGrammar, Quantifier, Query};
 
 #[cfg(test)]
+mod oracle;
+#[cfg(test)]
 mod tests;

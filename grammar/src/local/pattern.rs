@@ -118,7 +118,8 @@ impl Pattern {
     pub fn short_label(&self) -> String {
         const LONGEST: usize = 32;
         let label = self.label();
-        let breaks = || label.match_indices(" OR ").map(|found| found.0).filter(|_| label.len() > LONGEST + " OR …]".len());
+        let breaks =
+            || label.match_indices(" OR ").map(|found| found.0).filter(|_| label.len() > LONGEST + " OR …]".len());
         let end = breaks().take_while(|&end| end <= LONGEST).last().or_else(|| breaks().next());
         end.map_or_else(|| label.into(), |end| format!("{} OR …]", &label[..end]))
     }

@@ -19,9 +19,11 @@ pub(super) struct Trail {
     last: Option<usize>,
 }
 
-/// Where the token at a place leads from a state. Each target comes with the caller's number for what was read.
-pub(super) type Reader<'r, 'a> =
-    &'r mut dyn FnMut(&'a Pattern, &[usize], StateId, &mut Budget) -> Result<Vec<(StateId, usize)>, Exhausted>;
+/// Each state comes with the caller's number for what was read on the way there.
+pub(super) type Targets = Result<Vec<(StateId, usize)>, Exhausted>;
+
+/// Where the token at a place leads from a state.
+pub(super) type Reader<'r, 'a> = &'r mut dyn FnMut(&'a Pattern, &[usize], StateId, &mut Budget) -> Targets;
 
 pub(super) struct Run<'r, 'a> {
     read: Reader<'r, 'a>,

@@ -6,130 +6,10 @@ use phigram_automata::{BigUint, Budget, Diagram, Matcher, SetId};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 
+use super::oracle::*;
 use super::*;
-use crate::ast::{Demand, Repetition};
-use crate::{Classifier, Operator, Set, SetKind, Tag};
-
-type Symbol = &'static [&'static str];
-const START: Symbol = &["^"];
-const END: Symbol = &["$"];
-/// Every class of reading that the sets below tell apart.
-const READINGS: [Symbol; 12] = [
-    &[],
-    &["a"],
-    &["b"],
-    &["a", "b"],
-    &["\"x\""],
-    &["\"x\"", "a"],
-    &["\"x\"", "b"],
-    &["\"x\"", "a", "b"],
-    &["\"y\""],
-    &["\"y\"", "a"],
-    &["\"y\"", "b"],
-    &["\"y\"", "a", "b"],
-];
-
-/// `a`, or `a -b` for a without b.
-fn set(text: &str) -> Set {
-    let mut parts = text.split(" -").map(|tag| Set::of_tag(Tag::parse(tag).unwrap()));
-    Set::combine(parts.next().unwrap(), parts.map(|part| (Operator::Except, part)).collect())
-}
-
-fn is_in(set: &Set, symbol: Symbol) -> bool {
-    match set.kind() {
-        SetKind::List(entries) => {
-            symbol != START && symbol != END && (&*entries[0][0].text == "*" || symbol.contains(&&*entries[0][0].text))
-        }
-        SetKind::Combination(first, rest) => is_in(first, symbol) && !is_in(&rest[0].1, symbol),
-        _ => unreachable!(),
-    }
-}
-
-fn reading(text: &str) -> Pattern {
-    Pattern::new(PatternKind::Reading(set(text), format!("[{text}]").into()))
-}
-
-fn sequence(parts: &[Pattern]) -> Pattern {
-    Pattern::new(PatternKind::Sequence(parts.to_vec()))
-}
-
-fn forbid(parts: &[Pattern]) -> LocalRule {
-    LocalRule { pattern: sequence(parts), demand: Demand::Never }
-}
-
-/// Where the matches that start at `start` end.
-fn ends(pattern: &Pattern, path: &[Symbol], start: usize) -> BTreeSet<usize> {
-    let one = |fits: &dyn Fn(Symbol) -> bool| {
-        path.get(start).filter(|symbol| fits(symbol)).map(|_| start + 1).into_iter().collect()
-    };
-    let step =
-        |from: &BTreeSet<usize>, part: &Pattern| from.iter().flat_map(|&start| ends(part, path, start)).collect();
-    match pattern.kind() {
-        PatternKind::Reading(set, _) => one(&|symbol| is_in(set, symbol)),
-        PatternKind::Start => one(&|symbol| symbol == START),
-        PatternKind::End => one(&|symbol| symbol == END),
-        PatternKind::Choice(parts) => parts.iter().flat_map(|part| ends(part, path, start)).collect(),
-        PatternKind::Repeat(inner, count) => {
-            let rounds = std::iter::successors(Some(BTreeSet::from([start])), |from| Some(step(from, inner)));
-            rounds
-                .take(1 + count.most.map_or(path.len() + 2, |most| most as usize))
-                .skip(count.least as usize)
-                .flatten()
-                .collect()
-        }
-        _ => pattern.parts().iter().fold(BTreeSet::from([start]), |from, part| step(&from, part)),
-    }
-}
-
-fn breaks(rule: &LocalRule, path: &[Symbol]) -> bool {
-    (0..=path.len()).any(|start| {
-        ends(&rule.pattern, path, start).into_iter().any(|end| match &rule.demand {
-            Demand::Never => true,
-            Demand::Then(then) => ends(then, path, end).is_empty(),
-            Demand::Is((set, _)) => path[start..end]
-                .iter()
-                .rfind(|&&symbol| symbol != START && symbol != END)
-                .is_some_and(|last| !is_in(set, last)),
-        })
-    })
-}
-
-fn any_set() -> impl Strategy<Value = &'static str> {
-    select(vec!["a", "a", "b", "b", "*", "a -b", "* -a", "\"x\"", "\"y\""])
-}
-
-fn any_pattern() -> impl Strategy<Value = Pattern> {
-    let leaf = prop_oneof![10 => any_set().prop_map(reading), 1 => Just(Pattern::new(PatternKind::Start)), 1 => Just(Pattern::new(PatternKind::End))];
-    leaf.prop_recursive(3, 8, 3, |inner| {
-        let count = select(vec![(0, None), (1, None), (2, None), (0, Some(1)), (2, Some(2)), (1, Some(3))]);
-        prop_oneof![
-            2 => vec(inner.clone(), 2..4).prop_map(|parts| sequence(&parts)),
-            1 => vec(inner.clone(), 2..3).prop_map(|parts| Pattern::new(PatternKind::Choice(parts))),
-            2 => (inner, count).prop_map(|(inner, (least, most))| Pattern::new(PatternKind::Repeat(inner, Repetition { least, most }))),
-        ]
-    })
-}
-
-fn any_rules() -> impl Strategy<Value = Vec<LocalRule>> {
-    let demand = prop_oneof![
-        Just(Demand::Never),
-        any_pattern().prop_map(Demand::Then),
-        any_set().prop_map(|text| Demand::Is((set(text), "[]".into())))
-    ];
-    let rule = (any_pattern(), any_pattern(), demand)
-        .prop_map(|(first, second, demand)| LocalRule { pattern: sequence(&[first, second]), demand });
-    vec(rule.prop_filter("the compiler refuses it", |rule| !rule.pattern.matches_empty()), 1..4)
-}
-
-fn sets_of(compiled: &Compiled, symbol: Symbol) -> Vec<SetId> {
-    match symbol {
-        START => vec![SetId::START],
-        END => vec![SetId::END],
-        _ => Classifier::new(compiled.sets.clone()).sets(symbol.iter().copied()),
-    }
-}
+use crate::ast::Repetition;
 
 /// The built automata as plain tables, with a column for each of [`READINGS`], `^` and `$`.
 struct Tables {
@@ -179,7 +59,7 @@ fn tables(rules: &[LocalRule]) -> Option<Tables> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(seeded(600))]
 
     #[test]
     fn every_engine_agrees_with_enumeration(rules in any_rules(), window in vec(vec(select(READINGS.to_vec()), 1..4), 1..6)) {
@@ -276,4 +156,25 @@ fn thousands_of_lemmas_do_not_multiply() {
     let lemma = |number: usize| reading(&format!("\"w{number}\""));
     let rules: Vec<_> = (0..2000).map(|number| forbid(&[lemma(number), lemma(2000 + number)])).collect();
     assert_eq!(Automaton::new(&rules, 10_000, 1_000_000, &|| ()).search_size(), Size::Exactly(2002));
+}
+
+#[test]
+fn the_released_analysis_takes_the_rules_own_sets_as_evidence() {
+    let gap = |least| Pattern::new(PatternKind::Repeat(reading("*"), Repetition { least, most: Some(11) }));
+    let [exact, bounded] = [11, 0].map(|least| forbid(&[reading("a"), gap(least), reading("b")]));
+    let analysis = RuleAnalysis::new(&exact, &|| ());
+    let blowup = analysis.blowup.unwrap();
+    assert_eq!(
+        (blowup.size, blowup.anchoring_helps, blowup.culprit.unwrap().place),
+        (Size::Exactly(4097), true, vec![0, 1])
+    );
+    let other = RuleAnalysis::new(&bounded, &|| ());
+    assert_eq!((&other.blowup, Combination::find(&[(&bounded, Some(&other))], &|| ())), (&None, None));
+
+    let twice = forbid(&[reading("\"x\""), reading("\"x\""), reading("\"y\"")]);
+    let found = RuleAnalysis::new(&twice, &|| ()).automaton.states_at(&twice, &[0, 1], &|| ()).unwrap();
+    assert_eq!(
+        Vec::from_iter(found.states.iter().map(|state| (state.id, state.failure_texts.concat()))),
+        [(2, "[\"x\"]".into())]
+    );
 }

@@ -156,7 +156,8 @@ impl<'a> Flaw<'a> {
 
     fn missing_in_restriction(&self) -> String {
         let earlier = self.parent.children().filter(|child| child.span().end <= self.last.span().end);
-        let last_sign = earlier.skip(1).filter(|child| matches!(child.text(), "_" | ",") || child.kind() == Kind::Direction).last();
+        let last_sign =
+            earlier.skip(1).filter(|child| matches!(child.text(), "_" | ",") || child.kind() == Kind::Direction).last();
         let what = match last_sign.map(Node::text) {
             Some("_") if !self.has_to_before_focus() => "RESTRICT needs TO, and then the contexts that it allows",
             None | Some("_") => "RESTRICT needs a _ before TO, to mark the point that it is about",

@@ -127,7 +127,9 @@ fn starts_statement(entries: &[Node<'_>], starts_line: impl Fn(usize) -> bool) -
         "FORBID" | "REQUIRE" => {
             keyword == written && (text(1).starts_with(['[', '^']) || (starts_line(0) && !rest.is_empty()))
         }
-        "RESTRICT" => keyword == written && has_part(|entry| entry.text() == "_") && has_part(|entry| entry.text() == "TO"),
+        "RESTRICT" => {
+            keyword == written && has_part(|entry| entry.text() == "_") && has_part(|entry| entry.text() == "TO")
+        }
         "INCLUDE" | "TAGSET" | "APPROXIMATE" | "ANCHOR" => is_plain() && !rest.is_empty(),
         "SECTION" | "BEFORE-SECTIONS" | "AFTER-SECTIONS" | "NULL-SECTION" | "CONSTRAINTS" | "MAPPINGS"
         | "CORRECTIONS" | "SETS" => is_plain() || (!rest.is_empty() && RuleType::from_keyword(text(1)).is_some()),

@@ -19,9 +19,13 @@ pub(crate) fn find(subject: Subject<'_>) -> Vec<Diagnostic> {
         let evidence = subject.evidence_about(rules.iter().map(|rule| rule.1.rule(db)));
         for &(index, key) in rules.iter().filter(|rule| !rule.1.rule(db).is_literal()) {
             let (readings, measurement) = known::measured(db, key, evidence);
-            found.extend(measurement.blowup.iter().map(|blowup| of_rule(program, &program.rules[index], blowup, readings)));
+            found.extend(
+                measurement.blowup.iter().map(|blowup| of_rule(program, &program.rules[index], blowup, readings)),
+            );
         }
-        found.extend(known::group_blowup(db, subject.root, evidence).iter().filter_map(|group| of_group(program, group)));
+        found.extend(
+            known::group_blowup(db, subject.root, evidence).iter().filter_map(|group| of_group(program, group)),
+        );
     }
     found
 }
@@ -34,8 +38,13 @@ fn sentence(words: &[Reading]) -> Sentence {
 fn example(words: &[Reading], starts: &[usize]) -> String {
     let numbers = listed(starts.iter().map(|start| (start + 1).to_string()).collect(), usize::MAX);
     match starts.len() {
-        0 | 1 => format!("For example, one of those states is only for sentences that begin like this: {}", sentence(words)),
-        _ => format!("For example, the matches that begin at words {numbers} are all still open after: {}", sentence(words)),
+        0 | 1 => {
+            format!("For example, one of those states is only for sentences that begin like this: {}", sentence(words))
+        }
+        _ => format!(
+            "For example, the matches that begin at words {numbers} are all still open after: {}",
+            sentence(words)
+        ),
     }
 }
 
@@ -49,22 +58,32 @@ fn of_rule(program: &Program, entry: &RuleEntry, blowup: &RuleBlowup, readings: 
     sentences.extend(overlap.map(|(attestation, sets)| {
         format!("That is because a reading can be in {} at once: {}.", listed(sets.clone(), 3), evidence(attestation))
     }));
-    let remedies: Vec<_> = blowup.remedies.iter().filter_map(|remedy| remedies::advice(program, entry, blowup, remedy)).collect();
+    let remedies: Vec<_> =
+        blowup.remedies.iter().filter_map(|remedy| remedies::advice(program, entry, blowup, remedy)).collect();
     let mut ways_out: Vec<String> = remedies.iter().map(|advice| advice.words.clone()).collect();
     if blowup.remedies.iter().all(|remedy| *remedy == Remedy::Anchor) {
-        let way = if blowup.culprit.is_some() { "lower this count and the rule's other counts" } else { "shorten the pattern" };
+        let way = if blowup.culprit.is_some() {
+            "lower this count and the rule's other counts"
+        } else {
+            "shorten the pattern"
+        };
         ways_out.insert(0, way.into());
     }
     if let [_, .., last] = &mut ways_out[..] {
         last.insert_str(0, "or ");
     }
     sentences.push(format!("To mend it, {}.", ways_out.join("; ")));
-    let message = format!("{}\n{}", sentences.join(" "), example(&readings.examples(&blowup.example.words), &blowup.example.starts));
+    let message = format!(
+        "{}\n{}",
+        sentences.join(" "),
+        example(&readings.examples(&blowup.example.words), &blowup.example.starts)
+    );
 
     // A repetition inside a PATTERN is reported where the rule uses that pattern.
     let trail = blowup.culprit.as_ref().map(|place| program.follow(entry.site, place)).unwrap_or_default();
     let location = trail.first().map_or(program.head(entry.site), |&(site, part)| program.locate(site, part.span));
-    let diagnostic = Diagnostic::new(Code::StateBlowup, location, message).fixed_by(remedies.into_iter().filter_map(|advice| advice.fix));
+    let diagnostic = Diagnostic::new(Code::StateBlowup, location, message)
+        .fixed_by(remedies.into_iter().filter_map(|advice| advice.fix));
     match trail[..] {
         [_, .., (site, part)] => diagnostic.with(program.locate(site, part.span), "the repetition"),
         _ => diagnostic,
@@ -97,7 +116,12 @@ fn of_group(program: &Program, group: &GroupBlowup) -> Option<Diagnostic> {
         example(&group.example, &group.starts),
     );
     let diagnostic = Diagnostic::new(Code::StateBlowup, program.head(last), message);
-    Some(others.iter().take(RELATED).fold(diagnostic, |all, &site| all.with(program.head(site), "this rule multiplies the states")))
+    Some(
+        others
+            .iter()
+            .take(RELATED)
+            .fold(diagnostic, |all, &site| all.with(program.head(site), "this rule multiplies the states")),
+    )
 }
 
 fn of_cg_rules(subject: Subject<'_>) -> Vec<Diagnostic> {
@@ -106,7 +130,8 @@ fn of_cg_rules(subject: Subject<'_>) -> Vec<Diagnostic> {
     let of_rule = |id| {
         let (meaning, rule) = (survey.key(id).meaning(db), &grammar[id]);
         let evidence = || subject.evidence(&meaning.tested_sets(), &[]);
-        let ScanBlowup { size, scans, readings } = ScanBlowup::find(meaning, evidence, &|| db.unwind_if_revision_cancelled())?;
+        let ScanBlowup { size, scans, readings } =
+            ScanBlowup::find(meaning, evidence, &|| db.unwind_if_revision_cancelled())?;
         let message = format!(
             "this rule's context automaton has {size}. {} of its scans go in one direction and can be met in any order, \
              so it must remember each combination of them. The rule runs as fast as any other, but phigram may be \
@@ -116,7 +141,10 @@ fn of_cg_rules(subject: Subject<'_>) -> Vec<Diagnostic> {
             sentence(&readings),
         );
         let diagnostic = Diagnostic::new(Code::StateBlowup, program.rule_start(rule), message);
-        Some(diagnostic.with(program.test_of(rule, *scans.last()?), "this scan, like each of the others, doubles the states"))
+        Some(
+            diagnostic
+                .with(program.test_of(rule, *scans.last()?), "this scan, like each of the others, doubles the states"),
+        )
     };
     Schedule::new(grammar, &survey.options).rules.into_iter().filter_map(of_rule).collect()
 }

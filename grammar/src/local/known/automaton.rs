@@ -68,14 +68,23 @@ impl KnownAutomaton {
             [] => Ok(Table::empty(&columns)),
             [rule] => search_table(rule, alphabet, budget),
             _ => {
-                let tables = rules.iter().map(|rule| first_match(rule, alphabet, budget)).collect::<Result<Vec<_>, _>>();
+                let tables =
+                    rules.iter().map(|rule| first_match(rule, alphabet, budget)).collect::<Result<Vec<_>, _>>();
                 let joined = tables.and_then(|tables| union(&Vec::from_iter(&tables), budget));
                 joined.map_err(|why| Unfinished { why, table: Table::empty(&columns) })
             }
         };
         let (table, stopped) = built.map_or_else(|part| (part.table, Some(part.why)), |table| (table, None));
         let (rules, alphabet) = (rules.iter().map(|&rule| rule.clone()).collect(), alphabet.clone());
-        Self { rules, alphabet, compiled, columns, search: FailureTable::new(table), stopped, most_states: budget.most_states() }
+        Self {
+            rules,
+            alphabet,
+            compiled,
+            columns,
+            search: FailureTable::new(table),
+            stopped,
+            most_states: budget.most_states(),
+        }
     }
 
     /// Where the construction was stopped, a lower bound counts states before they are merged.
@@ -135,7 +144,11 @@ impl KnownAutomaton {
         graph.states.iter_mut().zip(origins).for_each(|(state, origin)| state.origin = origin);
     }
 
-    pub(super) fn labelled(&self, (graph, guards): (Graph, Vec<Vec<Class>>), budget: &mut Budget) -> Result<KnownPicture, Exhausted> {
+    pub(super) fn labelled(
+        &self,
+        (graph, guards): (Graph, Vec<Vec<Class>>),
+        budget: &mut Budget,
+    ) -> Result<KnownPicture, Exhausted> {
         let labeller = Labeller::new(&self.compiled, &self.alphabet);
         let labels = guards.iter().map(|classes| labeller.describe(classes, budget)).collect::<Result<_, _>>()?;
         Ok(KnownPicture { picture: Picture { graph, labels }, guards })
@@ -158,7 +171,8 @@ impl KnownAutomaton {
             members[kind].push(class);
         }
         let labeller = Labeller::new(&self.compiled, &self.alphabet);
-        let descriptions = members.iter().map(|classes| labeller.describe(classes, budget)).collect::<Result<_, _>>()?;
+        let descriptions =
+            members.iter().map(|classes| labeller.describe(classes, budget)).collect::<Result<_, _>>()?;
         Ok((picture.picture.graph.labelled_att(&labels, budget)?, descriptions))
     }
 }

@@ -74,11 +74,17 @@ impl OpenMatches {
         // A word between two starts shows that it is their places that must be remembered.
         let merit = |&state: &StateId| {
             let open = 1 + search.failure_chain(state).count();
-            (open.min(SHOWN), words(state).len().min(SHOWN + 1) > open.min(SHOWN), open <= SHOWN, std::cmp::Reverse(state))
+            (
+                open.min(SHOWN),
+                words(state).len().min(SHOWN + 1) > open.min(SHOWN),
+                open <= SHOWN,
+                std::cmp::Reverse(state),
+            )
         };
         let state = states.max_by_key(merit).unwrap_or(0);
         let own = words(state);
-        let starts = std::iter::once(state).chain(search.failure_chain(state)).map(|open| own.len() - words(open).len());
+        let starts =
+            std::iter::once(state).chain(search.failure_chain(state)).map(|open| own.len() - words(open).len());
         Self { starts: starts.collect(), words: own }
     }
 }
@@ -109,7 +115,8 @@ impl Measurement {
 
 impl KnownAutomaton {
     fn has_impossible_token(&self) -> bool {
-        let possible = crate::FxIndexSet::from_iter(self.alphabet.readings().flat_map(|class| self.columns.sets(class)));
+        let possible =
+            crate::FxIndexSet::from_iter(self.alphabet.readings().flat_map(|class| self.columns.sets(class)));
         possible.len() < self.compiled.tested_sets().len()
     }
 }
@@ -123,10 +130,12 @@ struct Trials<'a> {
 
 impl Trials<'_> {
     fn explain(&self) -> RuleBlowup {
-        let (culprit, mut remedies) = self.culprit().map_or((None, Vec::new()), |(place, remedies)| (Some(place), remedies));
+        let (culprit, mut remedies) =
+            self.culprit().map_or((None, Vec::new()), |(place, remedies)| (Some(place), remedies));
         let start = if self.rule.allowed_contexts().is_some() { &[0, 0][..] } else { &[0] };
         let anchored = PatternKind::Sequence(vec![Pattern::new(PatternKind::Start), self.rule.part(start).clone()]);
-        remedies.extend(self.is_harmless(&self.rule.replacing(start, Pattern::new(anchored))).then_some(Remedy::Anchor));
+        remedies
+            .extend(self.is_harmless(&self.rule.replacing(start, Pattern::new(anchored))).then_some(Remedy::Anchor));
         let example = OpenMatches::find(&self.automaton.search);
         RuleBlowup { size: self.automaton.size(), culprit, remedies, overlap: self.overlap(&example), example }
     }
@@ -139,7 +148,8 @@ impl Trials<'_> {
     fn blows_up(&self, rule: &LocalRule, alphabet: &Alphabet) -> Option<bool> {
         let threshold = blowup_threshold(rule.length());
         let steps = (ROOM * threshold).min(COUNTED_STATES) as u64 * STEPS_PER_STATE + rule.length() * STEPS_PER_TOKEN;
-        let automaton = KnownAutomaton::new(&[rule], alphabet, &mut Budget::new(ROOM * threshold, steps, self.interrupt));
+        let automaton =
+            KnownAutomaton::new(&[rule], alphabet, &mut Budget::new(ROOM * threshold, steps, self.interrupt));
         (automaton.stopped != Some(Exhausted::Steps)).then(|| automaton.size().lower_bound() > threshold)
     }
 
@@ -147,24 +157,31 @@ impl Trials<'_> {
         const TRIED: usize = 6;
         const HIGHEST_COUNT: u32 = 64;
         let mut found = Vec::new();
-        self.rule.patterns().enumerate().for_each(|(index, pattern)| repetitions(pattern, &mut vec![index], &mut found));
+        self.rule
+            .patterns()
+            .enumerate()
+            .for_each(|(index, pattern)| repetitions(pattern, &mut vec![index], &mut found));
         found.sort_by_key(|(place, _)| std::cmp::Reverse(self.rule.part(place).length()));
         for (place, count) in found.iter().take(TRIED) {
             let is_harmless = |count: &Repetition| self.is_harmless(&with_count(self.rule, place, *count));
             if is_harmless(&capped(*count, 1)) {
                 let caps: Vec<u32> = (2..count.most.unwrap_or(count.least).min(HIGHEST_COUNT)).collect();
                 let cap = 1 + caps.partition_point(|&cap| is_harmless(&capped(*count, cap))) as u32;
-                let up_to = count.most.filter(|_| count.least > 1).map(|most| Repetition { least: 0, most: Some(most) });
+                let up_to =
+                    count.most.filter(|_| count.least > 1).map(|most| Repetition { least: 0, most: Some(most) });
                 let remedies = [
                     self.exclusion(place),
                     up_to.filter(is_harmless).map(Remedy::UpTo),
                     Some(Remedy::LowerCount(capped(*count, cap))),
-                    Some(Repetition { least: count.least.min(1), most: None }).filter(is_harmless).map(Remedy::AnyCount),
+                    Some(Repetition { least: count.least.min(1), most: None })
+                        .filter(is_harmless)
+                        .map(Remedy::AnyCount),
                 ];
                 return Some((place.clone(), remedies.into_iter().flatten().collect()));
             }
         }
-        let without_any = found.iter().fold(self.rule.clone(), |rule, (place, count)| with_count(&rule, place, capped(*count, 1)));
+        let without_any =
+            found.iter().fold(self.rule.clone(), |rule, (place, count)| with_count(&rule, place, capped(*count, 1)));
         let (place, _) = found.into_iter().next()?;
         self.is_harmless(&without_any).then_some((place, Vec::new()))
     }
@@ -190,7 +207,8 @@ impl Trials<'_> {
                 _ => pending.extend((0..part.parts().len()).rev().map(|index| [&place[..], &[index]].concat())),
             }
         }
-        (!tokens.is_empty() && self.is_harmless(&rule)).then(|| Remedy::Exclusion { first: first_place.clone(), tokens })
+        (!tokens.is_empty() && self.is_harmless(&rule))
+            .then(|| Remedy::Exclusion { first: first_place.clone(), tokens })
     }
 
     /// A class is an overlap if each of its sets has another class that is in fewer of them.
@@ -199,7 +217,9 @@ impl Trials<'_> {
         let kinds = crate::FxIndexSet::from_iter(alphabet.readings().map(|class| columns.sets(class)));
         let is_overlap = |class: Class| {
             let own = columns.sets(class);
-            let fewer = Vec::from_iter(kinds.iter().filter(|other| other.len() < own.len() && other.iter().all(|set| own.contains(set))));
+            let fewer = Vec::from_iter(
+                kinds.iter().filter(|other| other.len() < own.len() && other.iter().all(|set| own.contains(set))),
+            );
             !own.is_empty() && own.iter().all(|set| fewer.iter().any(|other| other.contains(set)))
         };
         let overlaps: Vec<Class> = alphabet.readings().filter(|&class| is_overlap(class)).collect();
@@ -211,9 +231,22 @@ impl Trials<'_> {
         }
         let shown = example.words.iter().copied().filter(|class| overlaps.contains(class));
         let likeliest = crate::FxIndexSet::from_iter(shown.chain(overlaps.iter().copied()));
-        let class = likeliest.iter().copied().take(4).find(|&class| only_with(Some(class)) == Some(true)).unwrap_or(likeliest[0]);
+        let class = likeliest
+            .iter()
+            .copied()
+            .take(4)
+            .find(|&class| only_with(Some(class)) == Some(true))
+            .unwrap_or(likeliest[0]);
         let is_telling = |set: &&SetId| set.0 >= SetTable::FIRST_SET && kinds.iter().any(|other| !other.contains(set));
-        Some((class, columns.sets(class).iter().filter(is_telling).map(|set| compiled.labels[set.0 as usize].to_string()).collect()))
+        Some((
+            class,
+            columns
+                .sets(class)
+                .iter()
+                .filter(is_telling)
+                .map(|set| compiled.labels[set.0 as usize].to_string())
+                .collect(),
+        ))
     }
 }
 

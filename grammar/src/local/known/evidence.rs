@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::fingerprint::{Fingerprint, by_fingerprint};
 use crate::logic::Tagset;
@@ -81,7 +81,10 @@ impl Evidence {
         let words = (0..readings.len()).take_while(|&index| !readings[index].1.words.is_empty()).take(OTHER_WORDS);
         std::collections::BTreeSet::from_iter(own.chain(words)).into_iter().map(move |index| {
             let (tags, attestation) = &readings[index];
-            (tags.iter().filter_map(|tag| table.atoms.get_index_of(tag)).map(|atom| atom as Atom).collect(), attestation)
+            (
+                tags.iter().filter_map(|tag| table.atoms.get_index_of(tag)).map(|atom| atom as Atom).collect(),
+                attestation,
+            )
         })
     }
 }
@@ -96,6 +99,7 @@ pub struct EvidenceBuilder<'a> {
     /// By their atoms, in order.
     pub(super) readings: IndexMap<Vec<Atom>, Attestation, FxBuildHasher>,
     atoms_of_tags: FxHashMap<Tag, Vec<Atom>>,
+    visited: FxHashSet<Set>,
     bundles: FxHashMap<Set, Rc<[Bundle]>>,
     /// A set's entry of one tag shows nothing of what that goes with, but it is a reading of the set.
     pub(super) keeps_lone_tags: bool,
@@ -106,8 +110,8 @@ impl<'a> EvidenceBuilder<'a> {
     const PRODUCTS: usize = 1024;
 
     pub fn new(table: &'a SetTable) -> Self {
-        let (readings, atoms_of_tags, bundles) = Default::default();
-        Self { table, readings, atoms_of_tags, bundles, keeps_lone_tags: false }
+        let (readings, atoms_of_tags, visited, bundles) = Default::default();
+        Self { table, readings, atoms_of_tags, visited, bundles, keeps_lone_tags: false }
     }
 
     /// A reading of a word, with its form and its lemma among its tags.
@@ -135,7 +139,37 @@ impl<'a> EvidenceBuilder<'a> {
 
     /// The tags of each entry go together, and so do those of two entries that `+` joins.
     pub fn add_set(&mut self, set: &Set, provenance: &Provenance) {
-        self.bundles_of(set, provenance);
+        if !self.visited.insert(set.clone()) {
+            return;
+        }
+        let least = if self.keeps_lone_tags { 1 } else { 2 };
+        let mut shown: Vec<Bundle> = Vec::new();
+        match set.kind() {
+            SetKind::List(_) => {
+                let (wanted, barred) = set.listed();
+                shown.extend(
+                    wanted
+                        .into_iter()
+                        .chain(barred)
+                        .filter(|entry| entry.len() >= least)
+                        .map(|entry| self.tested(entry)),
+                );
+            }
+            SetKind::Unified(_, inner) => self.add_set(inner, provenance),
+            SetKind::Combination(..) | SetKind::Unknown => {
+                for operands in set.alternatives() {
+                    operands.iter().for_each(|operand| self.add_set(operand.0, provenance));
+                    if operands.iter().filter(|operand| operand.1).count() > 1 {
+                        shown.extend(self.products(&operands));
+                    }
+                }
+            }
+        }
+        for bundle in shown.into_iter().filter(|bundle| bundle.len() >= least && fits_one_reading(bundle)) {
+            let atoms = bundle.iter().flat_map(|tag| self.consequences(tag).to_vec()).collect();
+            let tags = bundle.iter().filter_map(Tag::example).map(Arc::from).collect();
+            self.add(atoms, &Attestation { provenance: provenance.clone(), tags, words: Vec::new() });
+        }
     }
 
     pub(super) fn add(&mut self, mut atoms: Vec<Atom>, attestation: &Attestation) {
@@ -154,57 +188,43 @@ impl<'a> EvidenceBuilder<'a> {
         })
     }
 
-    /// Without the tags that the table does not test.
-    fn bundles_of(&mut self, set: &Set, provenance: &Provenance) -> Rc<[Bundle]> {
+    /// The tags of an entry that the table tests.
+    fn tested(&mut self, entry: &[Tag]) -> Bundle {
+        let is_inexact = self.table.has_inexact_atoms();
+        let tags = entry.iter().map(|tag| Tag { fail_fast: false, ..tag.clone() });
+        tags.filter(|tag| if is_inexact { !self.consequences(tag).is_empty() } else { self.table.atoms.contains(tag) })
+            .collect()
+    }
+
+    /// One for each way to be in the set.
+    fn bundles_of(&mut self, set: &Set) -> Rc<[Bundle]> {
         if let Some(known) = self.bundles.get(set) {
             return known.clone();
         }
-        let mut bundles = FxIndexSet::default();
-        let mut made = Vec::new();
-        match set.kind() {
-            SetKind::List(_) => {
-                let (wanted, barred) = set.listed();
-                let mut tested = |entry: &[Tag]| -> Bundle {
-                    let tags = entry.iter().map(|tag| Tag { fail_fast: false, ..tag.clone() });
-                    tags.filter(|tag| self.is_tested(tag)).collect()
-                };
-                bundles.extend(wanted.into_iter().map(&mut tested));
-                made.extend(bundles.iter().cloned().chain(barred.into_iter().map(tested)));
-            }
-            SetKind::Unified(_, inner) => bundles.extend(self.bundles_of(inner, provenance).iter().cloned()),
+        let bundles: FxIndexSet<Bundle> = match set.kind() {
+            SetKind::List(_) => set.listed().0.into_iter().map(|entry| self.tested(entry)).collect(),
+            SetKind::Unified(_, inner) => self.bundles_of(inner).iter().cloned().collect(),
             SetKind::Combination(..) | SetKind::Unknown => {
-                for operands in set.alternatives() {
-                    let all = Vec::from_iter(operands.iter().map(|operand| self.bundles_of(operand.0, provenance)));
-                    let mut wanted = all.iter().zip(&operands).filter(|(_, operand)| operand.1).map(|own| own.0);
-                    let first = wanted.next().map(|bundles| bundles.to_vec()).unwrap_or_default();
-                    bundles.extend(wanted.fold(first, |so_far, more| {
-                        let pairs = so_far.iter().flat_map(|left| more.iter().map(move |right| [&left[..], right].concat()));
-                        let joined = pairs.take(Self::PRODUCTS).map(|tags| Vec::from_iter(FxIndexSet::from_iter(tags)));
-                        let joined: Vec<Bundle> = joined.collect();
-                        made.extend(joined.iter().cloned());
-                        joined
-                    }));
-                }
+                set.alternatives().iter().flat_map(|operands| self.products(operands)).collect()
             }
-        }
-        let least = if self.keeps_lone_tags { 1 } else { 2 };
-        for bundle in made.into_iter().filter(|bundle| bundle.len() >= least && fits_one_reading(bundle)) {
-            let atoms = bundle.iter().flat_map(|tag| self.consequences(tag).to_vec()).collect();
-            let tags = bundle.iter().filter_map(Tag::example).map(Arc::from).collect();
-            self.add(atoms, &Attestation { provenance: provenance.clone(), tags, words: Vec::new() });
-        }
-        let bundles: Rc<[Bundle]> = bundles.into_iter().collect();
-        self.bundles.insert(set.clone(), bundles.clone());
-        bundles
+        };
+        self.bundles.entry(set.clone()).or_insert(bundles.into_iter().collect()).clone()
     }
 
-    fn is_tested(&mut self, tag: &Tag) -> bool {
-        if self.table.has_inexact_atoms() { !self.consequences(tag).is_empty() } else { self.table.atoms.contains(tag) }
+    /// Each choice of a bundle from every operand that a reading must be in.
+    fn products(&mut self, operands: &[(&Set, bool)]) -> Vec<Bundle> {
+        let wanted = operands.iter().filter(|operand| operand.1).map(|operand| self.bundles_of(operand.0).to_vec());
+        let product = wanted.reduce(|so_far, more| {
+            let pairs = so_far.iter().flat_map(|left| more.iter().map(move |right| left.iter().chain(right).cloned()));
+            pairs.take(Self::PRODUCTS).map(|tags| Vec::from_iter(FxIndexSet::from_iter(tags))).collect()
+        });
+        product.unwrap_or_default()
     }
 
     pub fn finish(self, tagset: Option<&Tagset>) -> Evidence {
         let tags = |atoms: &[Atom]| Vec::from_iter(atoms.iter().map(|&atom| self.table.atoms[atom as usize].clone()));
-        let mut readings: Vec<_> = self.readings.iter().map(|(atoms, reading)| (tags(atoms), reading.clone())).collect();
+        let mut readings: Vec<_> =
+            self.readings.iter().map(|(atoms, reading)| (tags(atoms), reading.clone())).collect();
         readings.sort_by(|a, b| a.1.provenance.cmp(&b.1.provenance));
         let mut by_tag: FxHashMap<Tag, Vec<usize>> = FxHashMap::default();
         for (index, (tags, _)) in readings.iter().enumerate() {

@@ -69,7 +69,12 @@ impl GroupBlowup {
         let mut rules: Vec<usize> = group.iter().map(|&member| order[member].0).collect();
         rules.sort_unstable();
         let example = readings.examples(&open.words);
-        (size.lower_bound() > blowup_threshold(search.length(&group))).then_some(Self { rules, size, example, starts: open.starts })
+        (size.lower_bound() > blowup_threshold(search.length(&group))).then_some(Self {
+            rules,
+            size,
+            example,
+            starts: open.starts,
+        })
     }
 }
 

@@ -69,12 +69,15 @@ impl<'a> Labeller<'a> {
             }
         }
         terms.sort_by(|a, b| a.sets.cmp(&b.sets));
-        let readings = (!terms.is_empty()).then(|| format!("[{}]", Vec::from_iter(terms.iter().map(|term| self.text(term))).join(" OR ")));
+        let readings = (!terms.is_empty())
+            .then(|| format!("[{}]", Vec::from_iter(terms.iter().map(|term| self.text(term))).join(" OR ")));
         Ok(Vec::from_iter(readings.into_iter().chain(edges.iter().map(|&edge| self.sets[edge].0.into()))).join(" | "))
     }
 
     fn text(&self, term: &Term) -> String {
-        intersection(&Vec::from_iter(term.sets.iter().map(|&(is_excluded, set)| (is_excluded, self.sets[set.0 as usize].0))))
+        intersection(&Vec::from_iter(
+            term.sets.iter().map(|&(is_excluded, set)| (is_excluded, self.sets[set.0 as usize].0)),
+        ))
     }
 
     fn is_in(&self, class: Class, set: SetId) -> bool {
@@ -82,17 +85,26 @@ impl<'a> Labeller<'a> {
     }
 
     /// Of the terms that hold the pivot and only wanted classes, one that says much of what is `left` in few words.
-    fn best_term(&self, pivot: Class, wanted: &[Class], left: &[Class], budget: &mut Budget) -> Result<Term, Exhausted> {
-        let proper = self.columns.sets(pivot).iter().filter(|set| self.sets[set.0 as usize].1.len() < self.readings.len());
-        let mut starts: Vec<Term> =
-            proper.map(|&set| Term { sets: vec![(false, set)], classes: self.sets[set.0 as usize].1.clone() }).collect();
+    fn best_term(
+        &self,
+        pivot: Class,
+        wanted: &[Class],
+        left: &[Class],
+        budget: &mut Budget,
+    ) -> Result<Term, Exhausted> {
+        let proper =
+            self.columns.sets(pivot).iter().filter(|set| self.sets[set.0 as usize].1.len() < self.readings.len());
+        let mut starts: Vec<Term> = proper
+            .map(|&set| Term { sets: vec![(false, set)], classes: self.sets[set.0 as usize].1.clone() })
+            .collect();
         if starts.is_empty() {
             // A token that happens to hold every known reading is still the author's own word for them.
             let own = self.columns.sets(pivot).iter().find(|set| !self.sets[set.0 as usize].0.is_empty());
             let sets = Vec::from_iter(own.filter(|_| wanted.len() == self.readings.len()).map(|&set| (false, set)));
             starts.push(Term { sets, classes: self.readings.clone() });
         }
-        let terms = starts.into_iter().map(|term| self.narrowed(term, pivot, wanted, budget)).collect::<Result<Vec<_>, _>>()?;
+        let terms =
+            starts.into_iter().map(|term| self.narrowed(term, pivot, wanted, budget)).collect::<Result<Vec<_>, _>>()?;
         let cost = |term: &Term| {
             let covered = term.classes.iter().filter(|class| left.binary_search(class).is_ok()).count();
             (self.text(term).len() + " OR ".len()) as f64 / covered as f64
@@ -104,8 +116,10 @@ impl<'a> Labeller<'a> {
     fn narrowed(&self, mut term: Term, pivot: Class, wanted: &[Class], budget: &mut Budget) -> Result<Term, Exhausted> {
         let is_wanted = |class: &Class| wanted.binary_search(class).is_ok();
         while let Some(&unwanted) = term.classes.iter().find(|class| !is_wanted(class)) {
-            let own = self.columns.sets(pivot).iter().filter(|&&set| !self.is_in(unwanted, set)).map(|&set| (false, set));
-            let theirs = self.columns.sets(unwanted).iter().filter(|&&set| !self.is_in(pivot, set)).map(|&set| (true, set));
+            let own =
+                self.columns.sets(pivot).iter().filter(|&&set| !self.is_in(unwanted, set)).map(|&set| (false, set));
+            let theirs =
+                self.columns.sets(unwanted).iter().filter(|&&set| !self.is_in(pivot, set)).map(|&set| (true, set));
             let choices: Vec<(bool, SetId)> = own.chain(theirs).collect();
             budget.spend(1 + choices.len() * term.classes.len() / 4)?;
             let cost = |&(is_excluded, set): &(bool, SetId)| {

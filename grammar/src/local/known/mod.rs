@@ -21,3 +21,6 @@ pub use groups::GroupBlowup;
 pub use readings::{Alphabet, KnownReadings};
 pub use sketch::Sketch;
 pub use tokens::{Progress, StateAtToken, StatesAtToken};
+
+#[cfg(test)]
+mod tests;

@@ -145,7 +145,8 @@ struct Classes<'a> {
 
 impl<'a> Classes<'a> {
     fn new(table: &'a SetTable, tagset: Option<&Tagset>, interrupt: &'a dyn Fn()) -> Self {
-        let of_word = |word: &str| [table.atoms_of(&format!("\"<{word}>\"")), table.atoms_of(&format!("\"{word}\""))].concat();
+        let of_word =
+            |word: &str| [table.atoms_of(&format!("\"<{word}>\"")), table.atoms_of(&format!("\"{word}\""))].concat();
         let [first, others @ ..] = ["a", "Žz", "1-2 3", "."].map(of_word);
         let universal = first.into_iter().filter(|atom| others.iter().all(|own| own.contains(atom))).collect();
         let world = World { tagset: tagset.cloned(), has_one_lemma: true, has_one_form: true, ..World::default() };
@@ -172,10 +173,15 @@ impl<'a> Classes<'a> {
     fn add_admitted(&mut self, tagset: &Tagset, seen: &EvidenceBuilder<'_>) -> bool {
         let (table, mut admitted) = (self.table, Vec::new());
         let mut budget = Budget::new(usize::MAX, TAGSET_STEPS, self.interrupt);
-        let listing = tagset.each_kind(|tag| table.atoms_of(tag), &mut budget, |atoms, tags| {
-            admitted.push((atoms.to_vec(), Attestation { provenance: Provenance::Tagset, tags, words: Vec::new() }));
-            if admitted.len() < TAGSET_CLASSES { Ok(()) } else { Err(Exhausted::States) }
-        });
+        let listing = tagset.each_kind(
+            |tag| table.atoms_of(tag),
+            &mut budget,
+            |atoms, tags| {
+                admitted
+                    .push((atoms.to_vec(), Attestation { provenance: Provenance::Tagset, tags, words: Vec::new() }));
+                if admitted.len() < TAGSET_CLASSES { Ok(()) } else { Err(Exhausted::States) }
+            },
+        );
         let governed: FxHashSet<Atom> = tagset.governed_tags().flat_map(|tag| table.atoms_of(tag)).collect();
         for (atoms, attestation) in &seen.readings {
             (self.interrupt)();
@@ -185,7 +191,9 @@ impl<'a> Classes<'a> {
                 continue;
             }
             let is_word = !attestation.words.is_empty();
-            let fits = |all: &[Atom]| if is_word { own == all } else { !free.is_empty() && own.iter().all(|atom| all.contains(atom)) };
+            let fits = |all: &[Atom]| {
+                if is_word { own == all } else { !free.is_empty() && own.iter().all(|atom| all.contains(atom)) }
+            };
             for (all, whole) in admitted.iter().filter(|reading| fits(&reading.0)) {
                 let mut attestation = attestation.clone();
                 if !is_word {
@@ -204,7 +212,8 @@ impl<'a> Classes<'a> {
         let is_met = |this: &Self| {
             let ids: Vec<SetId> = partners.iter().filter_map(|partner| this.table.id(partner)).collect();
             let own = this.table.id(set).and_then(|id| this.members.get(&id)).into_iter().flatten();
-            own.filter_map(|&index| this.by_sets.get_index(index)).any(|(sets, _)| ids.iter().any(|id| sets.contains(id)))
+            own.filter_map(|&index| this.by_sets.get_index(index))
+                .any(|(sets, _)| ids.iter().any(|id| sets.contains(id)))
         };
         for partner in partners {
             if is_met(self) {
@@ -240,7 +249,9 @@ fn shared_words<'a>(rule: &'a LocalRule, interrupt: &dyn Fn()) -> Vec<(&'a Set, 
         let restricted = sets(&[0, side], side == 0);
         for index in 0..rule.allowed_contexts().unwrap_or_default().len() {
             let partners = |distance| restricted.iter().filter(|own| own.0 == distance).map(|own| own.1).collect();
-            pairs.extend(sets(&[1, index, side], side == 0).into_iter().map(|(distance, set)| (set, partners(distance))));
+            pairs.extend(
+                sets(&[1, index, side], side == 0).into_iter().map(|(distance, set)| (set, partners(distance))),
+            );
         }
     }
     pairs

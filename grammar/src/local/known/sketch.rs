@@ -36,7 +36,12 @@ impl KnownAutomaton {
             let (all, is_read) = (0..table.classes(), |class: &Class| search.reads(state, *class));
             let targets = BTreeSet::from_iter(all.clone().filter(is_read).map(|class| table.step(state, class)));
             // A failure arc that will be labelled need not take a word to where an arc of the state leads too.
-            let joins = |class: Class| state != 0 && is_read(&untagged) && class >= Table::FIRST_READING && targets.contains(&table.step(state, class));
+            let joins = |class: Class| {
+                state != 0
+                    && is_read(&untagged)
+                    && class >= Table::FIRST_READING
+                    && targets.contains(&table.step(state, class))
+            };
             Vec::from_iter(all.filter(|class| is_read(class) || joins(*class)))
         };
         let states = Vec::from_iter((0..).take(table.states()));
@@ -48,7 +53,8 @@ impl KnownAutomaton {
         let (anything_else, mut known) = (picture.labels.len(), BTreeMap::<Vec<Class>, String>::new());
         picture.labels.push("anything else".into());
         for (id, state) in (0..).zip(&mut picture.graph.states).skip(1) {
-            let others = (SetId::END.0 as Class..table.classes()).filter(|class| read[id as usize].binary_search(class).is_err());
+            let others = (SetId::END.0 as Class..table.classes())
+                .filter(|class| read[id as usize].binary_search(class).is_err());
             let others = Vec::from_iter(others);
             let is_over = state.is_final && state.arcs.is_empty();
             state.failure = (!others.is_empty() && !is_over).then(|| search.shortened_failure(id));
@@ -77,7 +83,9 @@ impl KnownAutomaton {
         let reads = |state: StateId, class: Class| sketch.read[state as usize].binary_search(&class).is_ok();
         for classes in [first].into_iter().chain(words).chain([last]) {
             let sources = std::mem::take(&mut states);
-            for (mut source, class) in sources.into_iter().flat_map(|state| classes.iter().map(move |&class| (state, class))) {
+            for (mut source, class) in
+                sources.into_iter().flat_map(|state| classes.iter().map(move |&class| (state, class)))
+            {
                 while source != 0 && !reads(source, class) {
                     let target = search.shortened_failure(source);
                     walk.insert(Move { source, target, is_failure: true });

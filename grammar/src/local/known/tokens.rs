@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use phigram_automata::{Budget, Class, Exhausted, StateId};
+use phigram_automata::{Budget, Class, StateId};
 
 use super::{KnownAutomaton, KnownReadings};
 use crate::ast::Demand;
-use crate::local::run::{Run, Trail};
+use crate::local::run::{Run, Targets, Trail};
 use crate::local::{Pattern, Place};
 
 /// The work of finding which states are copies.
@@ -48,7 +48,9 @@ impl KnownAutomaton {
     /// The classes that a token reads, in order.
     pub fn classes_of(&self, token: &Pattern) -> Vec<Class> {
         let set = self.compiled.id_of(token);
-        (0..self.search.table.classes()).filter(|&class| set.is_some_and(|set| self.columns.sets(class).contains(&set))).collect()
+        (0..self.search.table.classes())
+            .filter(|&class| set.is_some_and(|set| self.columns.sets(class).contains(&set)))
+            .collect()
     }
 
     /// Reads a token, and tells `note` of each arc that it takes. Where several classes lead to one state,
@@ -57,7 +59,7 @@ impl KnownAutomaton {
         &'a self,
         readings: &'a KnownReadings,
         mut note: impl FnMut(&'a Pattern, &[usize], StateId, StateId),
-    ) -> impl FnMut(&'a Pattern, &[usize], StateId, &mut Budget) -> Result<Vec<(StateId, Class)>, Exhausted> {
+    ) -> impl FnMut(&'a Pattern, &[usize], StateId, &mut Budget) -> Targets {
         let mut known: BTreeMap<_, Vec<Class>> = BTreeMap::new();
         move |token, place, state, budget| {
             let classes = known.entry(self.compiled.id_of(token)).or_insert_with(|| {
@@ -77,7 +79,13 @@ impl KnownAutomaton {
 
     /// Up to `most` of the states that the search can be in when a match has got past `place`. None if
     /// the automaton is too large. It must be of one rule, over the alphabet of `readings`.
-    pub fn states_at(&self, place: &[usize], readings: &KnownReadings, most: usize, interrupt: &dyn Fn()) -> Option<StatesAtToken> {
+    pub fn states_at(
+        &self,
+        place: &[usize],
+        readings: &KnownReadings,
+        most: usize,
+        interrupt: &dyn Fn(),
+    ) -> Option<StatesAtToken> {
         let (rule, search) = (self.rules.first().filter(|_| self.stopped.is_none())?, &self.search);
         let mut next: BTreeMap<StateId, crate::FxIndexSet<String>> = BTreeMap::new();
         let mut read = self.reader(readings, |token, _, source, target| {
@@ -92,8 +100,10 @@ impl KnownAutomaton {
 
         let anchored = self.anchored(&mut Budget::new(ORIGIN_STATES, ORIGIN_STEPS, interrupt));
         let origins = anchored.map(|anchored| self.origins(&anchored)).unwrap_or_default();
-        let progress =
-            |trail: Trail| Progress { text: run.text(trail, Pattern::short_label), classes: run.tokens(trail).iter().map(|token| token.1).collect() };
+        let progress = |trail: Trail| Progress {
+            text: run.text(trail, Pattern::short_label),
+            classes: run.tokens(trail).iter().map(|token| token.1).collect(),
+        };
         let mut reached: Vec<_> = run.after_watched.iter().collect();
         reached.sort_by_key(|&(&id, &trail)| (run.tokens(trail).len(), id));
         let state = |&(&id, &trail): &(&StateId, &Trail)| {
@@ -107,11 +117,12 @@ impl KnownAutomaton {
                 shortened_failure: search.shortened_failure(id),
                 is_copy: origin.is_some() && origins.iter().filter(|&&other| other == origin).count() > 1,
                 is_demanding: matches!(rule.demand, Demand::Then(_))
- && search.table.is_final(search.table.step(id, self.alphabet.readings().start)),
+                    && search.table.is_final(search.table.step(id, self.alphabet.readings().start)),
                 next: Vec::new(),
             }
         };
-        let (mut states, count): (Vec<StateAtToken>, usize) = (reached.iter().take(most).map(state).collect(), reached.len());
+        let (mut states, count): (Vec<StateAtToken>, usize) =
+            (reached.iter().take(most).map(state).collect(), reached.len());
         drop(run);
         drop(read);
         for state in &mut states {
@@ -121,7 +132,11 @@ impl KnownAutomaton {
     }
 
     /// For each step from one state to another that a token of the rule makes, the place of the first such token.
-    pub(super) fn tokens_of_steps(&self, readings: &KnownReadings, interrupt: &dyn Fn()) -> BTreeMap<(StateId, StateId), Place> {
+    pub(super) fn tokens_of_steps(
+        &self,
+        readings: &KnownReadings,
+        interrupt: &dyn Fn(),
+    ) -> BTreeMap<(StateId, StateId), Place> {
         let mut places = BTreeMap::new();
         let mut read = self.reader(readings, |_, place, source, target| {
             places.entry((source, target)).or_insert_with(|| place.to_vec());
