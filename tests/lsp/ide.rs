@@ -188,7 +188,8 @@ fn an_automaton_is_explored_around_a_state_and_its_arcs_lead_to_their_tokens() {
         drawn["svg"].as_str().unwrap().contains("focus\" data-state=\"700\"")
             && drawn["shownStates"].as_u64() < Some(12)
     );
-    let tokens = drawn["tokens"].as_array().unwrap().iter().filter(|token| token["source"] == 700);
+    let tokens =
+        drawn["tokens"].as_array().unwrap().iter().filter(|token| token["source"] == 700 || token["target"] == 700);
     let places: Vec<&Value> = tokens.map(|token| &token["location"]["range"]).collect();
     assert!(places.contains(&&range((0, 14), (0, 16))) && places.contains(&&range((1, 17), (1, 22))), "{drawn}");
 }

@@ -14,6 +14,9 @@ use crate::{db, known};
 
 const SHOWN_STATES: usize = 4;
 const SHOWN_WORDS: usize = 3;
+/// In bytes: a token that is worth repeating, and a pattern or a list of tokens that fits in a line.
+const SHORT_TEXT: usize = 24;
+const LONG_TEXT: usize = 48;
 
 /// `offset` and the hover's span count from the start of the statement.
 pub(super) fn at(subject: Subject<'_>, site: Site, offset: u32) -> Option<Hover> {
@@ -82,8 +85,9 @@ impl Wording<'_> {
         let words =
             indexmap::IndexSet::<String>::from_iter(attestations.flat_map(|own| &own.words).map(|word| emphasis(word)));
         let words = either(words.into_iter().take(SHOWN_WORDS).collect(), SHOWN_WORDS);
+        let subject = if token.label().len() > SHORT_TEXT { "This token".into() } else { code(token.label()) };
         let examples = if words.is_empty() { words } else { format!(", as in {words}") };
-        Some(format!("{} matches {what}{examples}.", code(&token.short_label())))
+        Some(format!("{subject} matches {what}{examples}."))
     }
 
     /// One word for each token, and another each time a class comes again. None if a class has no word.
@@ -97,24 +101,33 @@ impl Wording<'_> {
     }
 
     fn states(&self, found: &StatesAtToken) -> String {
-        let open = found.states.iter().filter(|state| !state.is_final && state.id != 0);
+        let open = found.states.iter().filter(|state| !state.is_final && state.id != 0 && !state.takes_any_word);
         let fallbacks = indexmap::IndexSet::<String>::from_iter(open.map(|state| self.fallback(state)));
+        let is_shared = fallbacks.len() == 1 && found.states.iter().all(|state| !state.takes_any_word);
         let line = |state: &StateAtToken| {
-            let example = self.words(&state.progress).map(|words| format!(", as in {}", emphasis(&words.join(" "))));
-            let next = either(state.next.iter().map(|label| code(label)).collect(), 3);
+            let (text, words) =
+                (&state.progress.text, self.words(&state.progress).map(|words| emphasis(&words.join(" "))));
+            let read = match words {
+                Some(words) if text.len() > LONG_TEXT => words,
+                Some(words) => format!("{}, as in {words}", code(text)),
+                None => code(text),
+            };
+            let fitting =
+                (1..=state.next.len()).take_while(|&count| state.next[..count].concat().len() <= LONG_TEXT).count();
+            let next = either(state.next.iter().map(|label| code(label)).collect(), fitting.max(2));
             let outlook = match state {
                 _ if state.is_final => " The path is rejected here.".into(),
-                _ if state.id == 0 => " The rule asks for nothing more, and the search is back at the start.".into(),
+                _ if state.id == 0 => " No match needs to stay open, so the search is back at the start.".into(),
                 _ => {
                     let next = if next.is_empty() { next } else { format!(" Next can come {next}.") };
-                    if fallbacks.len() > 1 {
+                    if !is_shared && !state.takes_any_word {
                         format!("{next} If the word does not fit, {}.", self.fallback(state))
                     } else {
                         next
                     }
                 }
             };
-            format!("- {}{}.{outlook}", code(&state.progress.text), example.unwrap_or_default())
+            format!("- {read}.{outlook}")
         };
         let mut lines = vec!["**Read so far**\n".to_owned()];
         lines.extend(found.states.iter().map(line));
@@ -122,7 +135,7 @@ impl Wording<'_> {
         lines.extend(
             (more > 0).then(|| format!("- … and {} more, which the preview's Automaton shows.", with_commas(more))),
         );
-        lines.extend((fallbacks.len() == 1).then(|| format!("\n**If the next word does not fit,** {}.", fallbacks[0])));
+        lines.extend(is_shared.then(|| format!("\n**If the next word does not fit,** {}.", fallbacks[0])));
         lines.join("\n")
     }
 
@@ -152,8 +165,8 @@ fn construction(found: &StatesAtToken) -> String {
             (ids.len() > 1, format!("state{} {}", if ids.len() > 1 { "s" } else { "" }, listed(ids, SHOWN_STATES)))
         })
     };
-    let all =
-        numbers(&|_| true).map(|(are_many, ids)| format!("{} {ids}", if are_many { "These are" } else { "This is" }));
+    let all = numbers(&|_| true)
+        .map(|(are_many, ids)| format!("{} {ids}", if are_many { "Those above are" } else { "The one above is" }));
     let copies = numbers(&|state| state.is_copy).map(|(are_many, ids)| {
         format!("{ids} {} copied for different failure arcs", if are_many { "were" } else { "was" })
     });

@@ -111,7 +111,7 @@ fn harmless_rules_are_not_blamed_for_a_combination() {
 fn an_overlap_counts_only_with_evidence_which_the_warning_names() {
     let rule = "FORBID [N] [(sg)]{12} [V] ;\n";
     check(rule, &[]);
-    check(&format!("TAGSET n | v | a sg | b | det ;\n{rule}WORD \"dog\" = (n sg) ;"), &[]);
+    check(&format!("TAGSET n | v | a sg | b | det ;\n{rule}WORD \"dog\" = (n sg) ;"), &["malformed-reading"]);
     let corpus = [("phigram.toml", "corpus = [\"news.txt\"]"), ("news.txt", "^a/a<det>$ ^dog/dog<n><sg>$")];
     for (files, more, evidence) in [
         (&[][..], "TAGSET (n | a) (sg | pl) | v | b | det ;", "the tagset admits (n sg)"),

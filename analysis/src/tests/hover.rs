@@ -25,7 +25,7 @@ fn a_token_tells_what_it_matches_what_has_been_read_and_where_the_search_resumes
          - `[Det] [A] [A]`, as in *the big old*. Next can come `[A]` or `[V]`.\n\
          - `[Det] [A]{3}`, as in *the big old big*. Next can come `[V]`.\n\n\
          **If the next word does not fit,** the search resumes at the start, with that word.\n\n\
-         The rule's failure automaton has 6 states. These are states 2, 3 and 4."
+         The rule's failure automaton has 6 states. Those above are states 2, 3 and 4."
     );
     assert!(hover("FORBID [¦A] [B] ;").starts_with("```cg3\nLIST A = a ;"));
 }
@@ -48,10 +48,10 @@ fn copies_and_shortened_arcs_come_last() {
         &format!("FORBID [A] ¦[] [V] ;{SAMPLE}"),
         &[
             "as in *big old*. Next can come `[V]`. If the word does not fit, the search resumes with *old* read as `[A]`.",
-            "These are states 2 and 3; states 2 and 3 were copied for different failure arcs",
+            "Those above are states 2 and 3; states 2 and 3 were copied for different failure arcs",
         ],
     );
-    assert_shows("FORBID [A] ¦[A] [A] [V] ;", &["This is state 2; state 2 has a shortened failure arc."]);
+    assert_shows("FORBID [A] ¦[A] [A] [V] ;", &["The one above is state 2; state 2 has a shortened failure arc."]);
     assert_shows("FORBID [A] ([A] | [B])¦{40} ;", &["has at least 20,000 states. That is too large"]);
 }
 
@@ -60,7 +60,8 @@ fn a_demand_tells_that_any_other_word_rejects_the_path() {
     let rejects = "**If the next word does not fit,** the path is rejected.";
     assert_shows("REQUIRE [A] THEN ¦[B] [N] ;", &["- `[A] [B]`. Next can come `[N]`.", rejects]);
     assert_shows("RESTRICT _ [A] TO [Det] _ , _ [A] ¦[B] [N] ;", &["- `[A] [B]`. Next can come `[N]`.", rejects]);
-    assert_shows("REQUIRE [A] THEN [B] ¦[N] ;", &["The rule asks for nothing more"]);
+    assert_shows("REQUIRE [A] THEN [B] ¦[N] ;", &["No match needs to stay open"]);
+    assert!(!hover("REQUIRE ¦[A] THEN []{0,3} [N] ;").contains("does not fit"));
 }
 
 #[test]

@@ -147,7 +147,7 @@ fn completion_knows_what_comes_next() {
 #[test]
 fn the_table_of_keywords_is_the_parsers() {
     let header = include_str!("../../../syntax/src/keywords.h");
-    let spelt = header.split('"').skip(1).step_by(2).chain(["SUB:"]);
+    let spelt = header.split('"').skip(1).step_by(2).chain(["SUB:", "_"]);
     let listed = keywords::all().filter(|keyword| keyword.class != Class::Position).map(|keyword| keyword.word);
     assert_eq!(std::collections::BTreeSet::from_iter(listed), spelt.collect());
 }

@@ -157,7 +157,7 @@ impl Pen<'_> {
             self.rectangle(centre, (across - inset, down - inset), &attributes);
         }
         if !is_copy && self.graph.moves(state).any(|(arc, _)| !self.excerpt.arcs.contains_key(&arc)) {
-            self.text(&Label::new(&["…"]), &Point::new(centre.x, centre.y + down + 4.0));
+            self.text(&Label::new(&["…"]), &Point::new(centre.x + across + 5.0, centre.y + down / 2.0));
         }
     }
 

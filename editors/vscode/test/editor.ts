@@ -70,7 +70,7 @@ export class Editor {
   }
 
   async photograph(name: string) {
-    await this.page.screenshot({ path: `screenshots/${name}.png` });
+    await this.page.screenshot({ path: `screenshots/${name}.png`, animations: "disabled" });
   }
 }
 

@@ -1,9 +1,8 @@
 use std::fmt;
 
-use phigram_automata::{Budget, Dfa, Diagram, Diagrams, Exhausted, FailureAutomaton, Graph, SetId, Walk};
+use phigram_automata::{Budget, Dfa, Diagram, Diagrams, Exhausted, FailureAutomaton, Graph};
 
 use super::{Compiled, LocalRule, guards};
-use crate::Classifier;
 
 /// The minimal automaton of the sequences that break some rules, and its failure automaton, over
 /// any reading that there could be, and as far as the budget reached.
@@ -93,24 +92,6 @@ impl Automaton {
         let graph =
             Graph::of_failure_automaton(&self.built.as_ref().map_err(|why| *why)?.1, &mut self.diagrams, budget)?;
         Ok(Picture { labels: self.describe_all(&graph.guards, budget)?, graph })
-    }
-
-    /// The steps of a window's paths in the graph of [`Self::search_picture`]. A reading is given as its tags.
-    pub fn walk(&mut self, graph: &Graph, words: &[Vec<Vec<&str>>], budget: &mut Budget) -> Result<Walk, Exhausted> {
-        let mut classifier = Classifier::new(self.compiled.sets.clone());
-        let words = words.iter().map(|word| word.iter().map(|tags| classifier.sets(tags.iter().copied())).collect());
-        let columns = [vec![vec![SetId::START]]].into_iter().chain(words).chain([vec![vec![SetId::END]]]);
-        let mut passes = |sets: &Vec<SetId>| -> Result<Vec<bool>, Exhausted> {
-            let symbol = (0..).zip(&self.guards).try_fold(Diagram::ALL, |symbol, (set, &guard)| {
-                match sets.contains(&SetId(set)) {
-                    true => self.diagrams.and(symbol, guard, budget),
-                    false => self.diagrams.minus(symbol, guard, budget),
-                }
-            })?;
-            graph.guards.iter().map(|&guard| Ok(self.diagrams.and(symbol, guard, budget)? != Diagram::NONE)).collect()
-        };
-        let lattice = columns.map(|column: Vec<_>| column.iter().map(&mut passes).collect());
-        Ok(graph.walk(&lattice.collect::<Result<Vec<_>, _>>()?))
     }
 
     /// One of this automaton's graphs as AT&T text, and a description of each class of readings in

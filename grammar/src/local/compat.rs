@@ -1,11 +1,12 @@
 //! Released ways of asking about a rule's size and states. phigram itself asks [`super::known`], which
 //! can be given evidence; these take the rules' own sets as all the evidence there is.
 
-use phigram_automata::{Budget, Diagram, StateId};
+use phigram_automata::{Budget, Diagram, Exhausted, Graph, SetId, StateId, Walk};
 
 use super::known::{Evidence, GroupBlowup, KnownReadings, Measurement, Remedy};
 use super::run::Run;
 use super::{Automaton, LocalRule, Pattern, Place, Size};
+use crate::Classifier;
 use crate::ast::{Demand, Repetition};
 
 /// One rule's automaton, and what there is to say about its size.
@@ -105,6 +106,24 @@ pub struct ReachedState {
 }
 
 impl Automaton {
+    /// The steps of a window's paths in the graph of [`Self::search_picture`]. A reading is given as its tags.
+    pub fn walk(&mut self, graph: &Graph, words: &[Vec<Vec<&str>>], budget: &mut Budget) -> Result<Walk, Exhausted> {
+        let mut classifier = Classifier::new(self.compiled.sets.clone());
+        let words = words.iter().map(|word| word.iter().map(|tags| classifier.sets(tags.iter().copied())).collect());
+        let columns = [vec![vec![SetId::START]]].into_iter().chain(words).chain([vec![vec![SetId::END]]]);
+        let mut passes = |sets: &Vec<SetId>| -> Result<Vec<bool>, Exhausted> {
+            let symbol = (0..).zip(&self.guards).try_fold(Diagram::ALL, |symbol, (set, &guard)| {
+                match sets.contains(&SetId(set)) {
+                    true => self.diagrams.and(symbol, guard, budget),
+                    false => self.diagrams.minus(symbol, guard, budget),
+                }
+            })?;
+            graph.guards.iter().map(|&guard| Ok(self.diagrams.and(symbol, guard, budget)? != Diagram::NONE)).collect()
+        };
+        let lattice = columns.map(|column: Vec<_>| column.iter().map(&mut passes).collect());
+        Ok(graph.walk(&lattice.collect::<Result<Vec<_>, _>>()?))
+    }
+
     /// The states that the search can be in when a match of `rule`, whose automaton this is, has got
     /// past `place`. None if not even the minimal automaton could be built.
     pub fn states_at(&self, rule: &LocalRule, place: &[usize], interrupt: &dyn Fn()) -> Option<TokenStates> {

@@ -116,7 +116,7 @@ impl Pattern {
     /// The same, with only the first few operands of a long `OR`.
     #[doc(hidden)]
     pub fn short_label(&self) -> String {
-        const LONGEST: usize = 32;
+        const LONGEST: usize = 22;
         let label = self.label();
         let breaks =
             || label.match_indices(" OR ").map(|found| found.0).filter(|_| label.len() > LONGEST + " OR …]".len());

@@ -33,6 +33,8 @@ pub struct StateAtToken {
     pub is_copy: bool,
     /// A word that fits no token breaks the rule here, since something is required to follow.
     pub is_demanding: bool,
+    /// Every known reading fits one of the next tokens.
+    pub takes_any_word: bool,
     /// The labels of the tokens that can come next.
     pub next: Vec<String>,
 }
@@ -87,11 +89,11 @@ impl KnownAutomaton {
         interrupt: &dyn Fn(),
     ) -> Option<StatesAtToken> {
         let (rule, search) = (self.rules.first().filter(|_| self.stopped.is_none())?, &self.search);
-        let mut next: BTreeMap<StateId, crate::FxIndexSet<String>> = BTreeMap::new();
+        let mut next: BTreeMap<StateId, crate::FxIndexSet<&Pattern>> = BTreeMap::new();
         let mut read = self.reader(readings, |token, _, source, target| {
             // In a restriction, a token of one context may be just what breaks the rule in a state of another.
             if rule.allowed_contexts().is_none() || !search.table.is_final(target) {
-                next.entry(source).or_default().insert(token.short_label());
+                next.entry(source).or_default().insert(token);
             }
         });
         let mut run = Run::new(&mut read, interrupt);
@@ -106,6 +108,11 @@ impl KnownAutomaton {
         };
         let mut reached: Vec<_> = run.after_watched.iter().collect();
         reached.sort_by_key(|&(&id, &trail)| (run.tokens(trail).len(), id));
+        // A word that also sets off another match of a demand leads to another state, which tells nothing new of this token.
+        let (count, mut told) = (reached.len(), BTreeSet::new());
+        let is_demand = matches!(rule.demand, Demand::Then(_));
+        let shown =
+            reached.iter().filter(|(_, trail)| !is_demand || told.insert(run.text(**trail, Pattern::short_label)));
         let state = |&(&id, &trail): &(&StateId, &Trail)| {
             let (failure, origin) = (search.failure(id), origins.get(id as usize).copied().flatten());
             StateAtToken {
@@ -118,15 +125,18 @@ impl KnownAutomaton {
                 is_copy: origin.is_some() && origins.iter().filter(|&&other| other == origin).count() > 1,
                 is_demanding: matches!(rule.demand, Demand::Then(_))
                     && search.table.is_final(search.table.step(id, self.alphabet.readings().start)),
+                takes_any_word: false,
                 next: Vec::new(),
             }
         };
-        let (mut states, count): (Vec<StateAtToken>, usize) =
-            (reached.iter().take(most).map(state).collect(), reached.len());
+        let mut states: Vec<StateAtToken> = shown.take(most).map(state).collect();
         drop(run);
         drop(read);
         for state in &mut states {
-            state.next.extend(next.remove(&state.id).into_iter().flatten());
+            let tokens = next.remove(&state.id).unwrap_or_default();
+            let fitting = BTreeSet::from_iter(tokens.iter().flat_map(|token| self.classes_of(token)));
+            state.takes_any_word = self.alphabet.readings().all(|class| fitting.contains(&class));
+            state.next.extend(crate::FxIndexSet::from_iter(tokens.iter().map(|token| token.short_label())));
         }
         Some(StatesAtToken { states, count })
     }
