@@ -143,10 +143,12 @@ impl Product {
         Some(path)
     }
 
-    /// The choices of a path that is dropped as early as any, up to and with the one at which it is.
+    /// The choices of a path that is dropped, up to and with the one at which it is. It is the first
+    /// to be dropped, or if none survives, the last.
     #[doc(hidden)]
     pub fn dropped_path(&self) -> Option<Vec<usize>> {
-        self.columns.iter().enumerate().find_map(|(index, column)| {
+        let skipped = self.rejection().map_or(0, |rejection| rejection.column);
+        self.columns.iter().enumerate().skip(skipped).find_map(|(index, column)| {
             let edge = column.edges.iter().position(|edge| matches!(edge, Edge::Dropped(_)))?;
             Some([self.path_to(index, (edge / column.width) as u32), vec![edge % column.width]].concat())
         })

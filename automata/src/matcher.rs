@@ -43,7 +43,7 @@ impl LazyDfa {
         self.symbols.get_index_of(sets).unwrap_or_else(|| self.symbols.insert_full(sets.into()).0) as Symbol
     }
 
-    fn step(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<Option<StateId>, Exhausted> {
+    pub fn step(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<Option<StateId>, Exhausted> {
         if let Some(&next) = self.arcs.get(&(state, symbol)) {
             return Ok(next);
         }

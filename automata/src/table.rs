@@ -1,12 +1,13 @@
 //! Deterministic automata over a finite list of symbol classes, as plain tables.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::matcher::LazyDfa;
 use crate::nfa::Guard;
-use crate::subsets::{Scope, Subset, Subsets};
+use crate::subsets::{Scope, Subsets};
 use crate::subsumption::Simulation;
 use crate::{Budget, Exhausted, FxIndexSet, Nfa, SetId, StateId};
 
@@ -19,6 +20,8 @@ pub struct Columns {
     of_class: Vec<u32>,
     /// For each column, its sets in order. Those with the fewest come first.
     sets: Vec<Vec<SetId>>,
+    /// If there is one, a reading outside this set ends its window, and so is read together with `$`.
+    pub continuing: Option<SetId>,
 }
 
 impl Columns {
@@ -31,12 +34,16 @@ impl Columns {
         let column = |own: &[SetId]| sets.get_index_of(own).unwrap_or_default() as u32;
         let mut of_class = [vec![0, 1], vec![column(usual); count]].concat();
         listed.iter().for_each(|(class, own)| of_class[Table::FIRST_READING + class] = column(own));
-        Self { of_class, sets: sets.into_iter().map(<[SetId]>::to_vec).collect() }
+        Self { of_class, sets: sets.into_iter().map(<[SetId]>::to_vec).collect(), continuing: None }
     }
 
     /// In order.
     pub fn sets(&self, class: Class) -> &[SetId] {
         &self.sets[self.of_class[class] as usize]
+    }
+
+    fn ends_window(&self, column: usize) -> bool {
+        column >= Table::FIRST_READING && self.continuing.is_some_and(|set| !self.sets[column].contains(&set))
     }
 
     /// For each guard of the automaton, the columns that it holds, in order.
@@ -117,28 +124,34 @@ impl Table {
         let simulation = Simulation::new(nfa, nfa.roots(), covers, budget)?;
         let mut dfa = LazyDfa::of(Subsets::pruned(nfa.clone(), scope, simulation));
         let symbols: Vec<_> = columns.sets.iter().map(|sets| dfa.symbol(sets)).collect();
+        // The subsets that are states of the table. None is the dead state.
+        let mut states = FxIndexSet::from_iter([Some(0)]);
         self.finals.clear();
         self.targets.clear();
-        while self.finals.len() < dfa.subsets.len() {
-            let state = self.finals.len() as StateId;
-            self.finals.push(dfa.is_final(state));
+        while let Some(&subset) = states.get_index(self.finals.len()) {
+            self.finals.push(subset.is_some_and(|subset| dfa.is_final(subset)));
             budget.spend(self.width)?;
             let mut by_effects = FxHashMap::default();
             for (column, &symbol) in symbols.iter().enumerate() {
                 // Nothing comes before ^, so a search reads it alike in every state.
-                let is_restart = scope == Scope::EveryStart && column == SetId::START.0 as usize && state != 0;
-                let target = match by_effects.entry(dfa.effects(state, symbol)) {
-                    _ if is_restart => self.targets[column],
-                    std::collections::hash_map::Entry::Occupied(known) => *known.get(),
-                    std::collections::hash_map::Entry::Vacant(place) => {
-                        let next = dfa.subsets.advance(state, place.key(), budget)?;
-                        *place.insert(next.unwrap_or_else(|| dfa.subsets.intern(Subset::default())))
-                    }
+                let is_restart = scope == Scope::EveryStart && column == SetId::START.0 as usize && subset != Some(0);
+                let mut next = match subset.filter(|_| !is_restart) {
+                    Some(subset) => match by_effects.entry(dfa.effects(subset, symbol)) {
+                        Entry::Occupied(known) => *known.get(),
+                        Entry::Vacant(place) => {
+                            let next = dfa.subsets.advance(subset, place.key(), budget)?;
+                            *place.insert(next)
+                        }
+                    },
+                    None => is_restart.then(|| states[self.targets[column] as usize]).flatten(),
                 };
-                self.targets.push(target);
+                if let Some(open) = next.filter(|&next| columns.ends_window(column) && !dfa.is_final(next)) {
+                    next = dfa.step(open, symbols[SetId::END.0 as usize], budget)?;
+                }
+                self.targets.push(states.insert_full(next).0 as StateId);
             }
-            dfa.forget_moves(state);
-            budget.allow_states(dfa.subsets.len())?;
+            subset.into_iter().for_each(|subset| dfa.forget_moves(subset));
+            budget.allow_states(states.len())?;
         }
         Ok(())
     }

@@ -14,15 +14,16 @@ use crate::{Failure, report};
 
 const STATES: usize = 1_000_000;
 const STEPS: u64 = 40_000_000;
-/// An automaton over known readings is a full table, whose steps cost less.
-const TABLE_STEPS: u64 = 200_000_000;
+/// An automaton over known readings is a table, with about a row for each token and a column for each class.
+const TABLE_CELLS: u64 = 15_000_000;
+const TABLE_STEPS: u64 = 60_000_000;
 
 pub fn print(loaded: &Loaded, rules: &[LocalRule], arguments: &Arguments) -> Result<String, Failure> {
     if arguments.readings() == Readings::Any {
         return over_any(rules, arguments);
     }
     match over_known(loaded, rules, arguments) {
-        // A table has a cell for each state and each lemma, so thousands of literal rules fit only the other way.
+        // Thousands of rules of different words fit only the other way.
         Err(Failure::Refused(why)) if arguments.readings.is_none() => {
             let text = over_any(rules, arguments).map_err(|_| Failure::Refused(why))?;
             report::say(
@@ -41,7 +42,8 @@ fn too_large(size: Size) -> String {
 fn over_known(loaded: &Loaded, rules: &[LocalRule], arguments: &Arguments) -> Result<String, Failure> {
     let (evidence, chosen) = (super::evidence(loaded, Compiled::new(rules).tested_sets()), Vec::from_iter(rules));
     let readings = KnownReadings::for_labels(&chosen, &evidence, &|| ());
-    let budget = || Budget::new(STATES, TABLE_STEPS, &|| ());
+    let cells = rules.iter().map(LocalRule::length).sum::<u64>() * readings.alphabet.readings().len() as u64;
+    let budget = || Budget::new(STATES, if cells > TABLE_CELLS { 0 } else { TABLE_STEPS }, &|| ());
     let automaton = KnownAutomaton::new(&chosen, &readings.alphabet, &mut budget());
     let is_dfa = arguments.kind == Some(Kind::Dfa);
     let why = || too_large(if is_dfa { automaton.dfa_size(&mut budget()) } else { automaton.size() });

@@ -1,8 +1,8 @@
 //! What a token of a local rule matches, and where the search stands once it has read it.
 
-use phigram_grammar::ast::{Local, PatternExpression, PatternExpressionKind, StatementKind};
+use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, StatementKind};
 use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, Progress, StateAtToken, StatesAtToken};
-use phigram_grammar::local::{Pattern, PatternKind, Place, Size};
+use phigram_grammar::local::{LocalRule, Pattern, PatternKind, Place, Size};
 use phigram_grammar::with_commas;
 
 use super::Hover;
@@ -37,7 +37,7 @@ pub(super) fn at(subject: Subject<'_>, site: Site, offset: u32) -> Option<Hover>
     };
     let key = db::rule_keys(db, subject.root)[index];
     let (readings, measurement) = known::measured(db, key, subject.evidence_about([key.rule(db)]));
-    let (automaton, wording) = (&measurement.automaton, Wording { readings });
+    let (automaton, wording) = (&measurement.automaton, Wording { rule: key.rule(db), readings });
     let mut paragraphs = Vec::from_iter(wording.token(key.rule(db).part(&place), automaton));
     let size = size_of(&whose, automaton.size());
     match automaton.states_at(&place, readings, SHOWN_STATES, &|| db.unwind_if_revision_cancelled()) {
@@ -66,6 +66,7 @@ pub(super) fn token_at<'a>(patterns: &[&'a PatternExpression], offset: u32) -> O
 }
 
 struct Wording<'a> {
+    rule: &'a LocalRule,
     readings: &'a KnownReadings,
 }
 
@@ -87,7 +88,10 @@ impl Wording<'_> {
         let words = either(words.into_iter().take(SHOWN_WORDS).collect(), SHOWN_WORDS);
         let subject = if token.label().len() > SHORT_TEXT { "This token".into() } else { code(token.label()) };
         let examples = if words.is_empty() { words } else { format!(", as in {words}") };
-        Some(format!("{subject} matches {what}{examples}."))
+        let names_start = token.set().is_some_and(|set| set.entries().concat().iter().any(|tag| &*tag.text == ">>>"));
+        let caveat =
+            if names_start { " A local rule never sees `>>>`; write `^` for the start of the sentence." } else { "" };
+        Some(format!("{subject} matches {what}{examples}.{caveat}"))
     }
 
     /// One word for each token, and another each time a class comes again. None if a class has no word.
@@ -101,7 +105,10 @@ impl Wording<'_> {
     }
 
     fn states(&self, found: &StatesAtToken) -> String {
-        let open = found.states.iter().filter(|state| !state.is_final && state.id != 0 && !state.takes_any_word);
+        let open = found
+            .states
+            .iter()
+            .filter(|state| !state.is_final && state.id != 0 && !state.next.is_empty() && !state.takes_any_word);
         let fallbacks = indexmap::IndexSet::<String>::from_iter(open.map(|state| self.fallback(state)));
         let is_shared = fallbacks.len() == 1 && found.states.iter().all(|state| !state.takes_any_word);
         let line = |state: &StateAtToken| {
@@ -116,16 +123,16 @@ impl Wording<'_> {
                 (1..=state.next.len()).take_while(|&count| state.next[..count].concat().len() <= LONG_TEXT).count();
             let next = either(state.next.iter().map(|label| code(label)).collect(), fitting.max(2));
             let outlook = match state {
-                _ if state.is_final => " The path is rejected here.".into(),
-                _ if state.id == 0 => " No match needs to stay open, so the search is back at the start.".into(),
-                _ => {
-                    let next = if next.is_empty() { next } else { format!(" Next can come {next}.") };
-                    if !is_shared && !state.takes_any_word {
-                        format!("{next} If the word does not fit, {}.", self.fallback(state))
-                    } else {
-                        next
+                _ if state.is_final => match &self.rule.demand {
+                    Demand::Is((_, label)) => {
+                        format!(" If that reading is not in {}, the path is rejected.", code(label))
                     }
-                }
+                    _ => " The path is rejected here.".into(),
+                },
+                _ if state.id == 0 => " No match needs to stay open, so the search is back at the start.".into(),
+                _ if next.is_empty() => " This match asks for nothing more.".into(),
+                _ if is_shared || state.takes_any_word => format!(" Next can come {next}."),
+                _ => format!(" Next can come {next}. If the word does not fit, {}.", self.fallback(state)),
             };
             format!("- {read}.{outlook}")
         };
@@ -159,8 +166,10 @@ impl Wording<'_> {
 /// The numbers of the states, and which are copies or have a shortened failure arc.
 fn construction(found: &StatesAtToken) -> String {
     let numbers = |is_wanted: &dyn Fn(&StateAtToken) -> bool| {
-        let ids: Vec<String> =
-            found.states.iter().filter(|state| is_wanted(state)).map(|state| state.id.to_string()).collect();
+        let ids = std::collections::BTreeSet::from_iter(
+            found.states.iter().filter(|state| is_wanted(state)).map(|state| state.id),
+        );
+        let ids: Vec<String> = ids.iter().map(ToString::to_string).collect();
         (!ids.is_empty()).then(|| {
             (ids.len() > 1, format!("state{} {}", if ids.len() > 1 { "s" } else { "" }, listed(ids, SHOWN_STATES)))
         })

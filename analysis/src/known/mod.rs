@@ -85,7 +85,9 @@ impl<'a> Subject<'a> {
 
     /// What is known of the tags of these sets. `more` are further readings, each as its word and all its tags.
     pub(crate) fn evidence(self, sets: &[Set], more: &[(&str, Vec<&str>)]) -> Evidence {
-        let (db, table) = (self.db, SetTable::of(sets));
+        let db = self.db;
+        let world = survey::survey(db, self.setup()).input_world.world(db);
+        let table = SetTable::of(sets.iter().chain(&world.last));
         let (program, interrupt) = (db::program(db, self.root), || db.unwind_if_revision_cancelled());
         let mut builder = EvidenceBuilder::new(&table);
         for (_, name, set) in program.named_sets() {
@@ -108,7 +110,7 @@ impl<'a> Subject<'a> {
         }
         more.iter().for_each(|(word, tags)| builder.add_word(word, tags, &Provenance::Sample));
         self.surroundings.corpora.iter().for_each(|corpus| corpus.add_to(&mut builder, &table, &interrupt));
-        builder.finish(survey::survey(db, self.setup()).input_world.world(db).tagset.as_ref())
+        builder.finish(world)
     }
 }
 

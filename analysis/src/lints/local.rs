@@ -68,7 +68,9 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         let conflict =
             first.and_then(|first| union.unmeetable(index, first.as_ref(), world.world(db))).map(|unmeetable| {
                 let rivals = listed(unmeetable.rivals.iter().map(|&rival| program.title(site(rival))).collect(), 3);
-                let why = if rivals.is_empty() {
+                let why = if rivals.is_empty() && entry.rule.allowed_contexts().is_some() {
+                    "none of the contexts after TO can hold where that matches".into()
+                } else if rivals.is_empty() {
                     "nothing can meet it".into()
                 } else {
                     format!("each path that meets it is rejected by {rivals}")

@@ -198,7 +198,10 @@ impl Case<'_> {
             Some(approximation) => Some(path.len().saturating_sub(approximation.k as usize + 1)),
             None => self.matches(&columns).whole.last().map(|columns| columns.start),
         };
-        start.unwrap_or(0).min(path.len() - 1)..path.len()
+        // What a restriction misses may be a left context.
+        let has_left =
+            self.entry.rule.allowed_contexts().into_iter().flatten().any(|context| context.parts()[0].length() > 0);
+        start.unwrap_or(0).min(path.len() - 1).saturating_sub(if has_left { MARGIN } else { 0 })..path.len()
     }
 
     /// For the readings of a rejected match, the paths that keep them alive.

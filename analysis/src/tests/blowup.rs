@@ -131,6 +131,25 @@ fn an_overlap_counts_only_with_evidence_which_the_warning_names() {
 }
 
 #[test]
+fn a_sets_entry_is_no_evidence_that_a_reading_lacks_a_tag() {
+    let rule = "FORBID [(\"the\")] [(*) - Det]{12} [V] ;\n";
+    check(&format!("{rule}WORD \"the\" = (det) ;"), &[]);
+    check(&format!("{rule}WORD \"the\" = (det) (adv) ;"), &["state-blowup"]);
+}
+
+#[test]
+fn sets_that_overlap_do_not_join_their_tags() {
+    check("LIST One = n a ; LIST Two = n b ; SET Both = One + Two ;\nFORBID [A] [N]{12} [V] ;", &[]);
+}
+
+#[test]
+fn no_match_stays_open_past_the_end_of_a_window() {
+    let delimiters = "DELIMITERS = sent ;\n";
+    check(&format!("{delimiters}FORBID [(sent)] []{{20}} [V] | [N] [N] ;\nFORBID [(>>>)] []{{12}} [V] ;"), &[]);
+    check(&format!("{delimiters}FORBID [Det] []{{12}} [(sent)] ;"), &["state-blowup"]);
+}
+
+#[test]
 fn forms_that_differ_in_more_than_case_are_disjoint() {
     check(r#"FORBID [("<un>"i)] [("<deux>"i) OR (x)]{12} [V] ;"#, &[]);
     check(r#"FORBID [("<un>"i)] [("<UN>"i) OR (x)]{12} [V] ;"#, &["state-blowup"]);

@@ -65,6 +65,20 @@ fn a_demand_tells_that_any_other_word_rejects_the_path() {
 }
 
 #[test]
+fn a_restriction_shows_what_its_left_context_allows() {
+    let rule = |left: &str, right: &str| format!("RESTRICT _ {right}[N] TO {left}[Det] _ ;");
+    assert_shows(&rule("¦", ""), &["- `[Det]`. Next can come `[N]`."]);
+    let shown = hover(&rule("", "¦"));
+    assert!(
+        shown.contains("- `[N]`. The path is rejected here.\n- `[Det] [N]`. No match needs")
+            && !shown.contains("copied"),
+        "{shown}"
+    );
+    assert_shows("REQUIRE [Det] ¦[N] IS (sg) ;", &["If that reading is not in `[(sg)]`, the path is rejected."]);
+    assert_shows("FORBID ¦[(>>>)] [V] ;", &["write `^` for the start", "No sequence of readings gets this far."]);
+}
+
+#[test]
 fn no_token_is_impossible_for_want_of_evidence() {
     assert_shows("RESTRICT _ [(\"se\")] TO _ [N] ¦[V] [B] ;", &["- `[N] [V]`. Next can come `[B]`."]);
     assert_shows("FORBID ¦[(\"c.*\"r) - (\"cx\")] [V] ;", &["Next can come `[V]`."]);

@@ -37,6 +37,8 @@ fn errors_say_what_was_expected() {
         ("REQUIRE THEN [A] ;", "«;» REQUIRE needs a pattern before THEN"),
         ("RESTRICT [A] _;", "«;» RESTRICT needs TO, and then the contexts that it allows"),
         ("RESTRICT [A] TO [B] _ ;", "«;» RESTRICT needs a _ before TO"),
+        ("RESTRICT _ [A] TO ([B] _) ;", "«;» the _ of a context must stand outside all parentheses"),
+        ("RESTRICT _ [A] TO [B] _ | [N] _ ;", "«|» the contexts after TO are separated by commas"),
         ("RESTRICT [A] ;", "«;» RESTRICT needs a _ before TO"),
         ("RESTRICT _ [A] TO [B] _ , [N] ;", "«;» each context after TO needs a _"),
         ("REQUIRE [A] ;", "«;» REQUIRE needs THEN"),

@@ -3,7 +3,7 @@
 //! Over a rule's own automaton, that tells which states belong to a token. Over a sentence, whose
 //! states are the places between its words, it tells how far a match gets.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use phigram_automata::{Budget, Exhausted, StateId};
 
@@ -65,6 +65,9 @@ impl<'r, 'a> Run<'r, 'a> {
             let own = self.part(rule, &[1, index, 0], start(0))?;
             // Both left parts end at the same point, so the longer one tells more of what has been read.
             let is_longer = context.parts()[0].length() > rule.pattern.parts()[0].length();
+            if is_longer {
+                self.part(rule, &[0, 1], own.clone())?;
+            }
             self.part(rule, &[1, index, 1], if is_longer { own } else { at_focus.clone() })?;
         }
         Ok(())
@@ -180,5 +183,17 @@ pub(super) fn outer_tokens<'a>(
     run.is_backwards = is_from_end;
     // If the budget runs out, those that were found still stand.
     let _ = run.part(rule, place, start(0));
+    found
+}
+
+/// The places of the tokens that can come directly after a token of the part at `place`.
+pub(super) fn following(rule: &LocalRule, place: &[usize], interrupt: &dyn Fn()) -> BTreeSet<Place> {
+    let mut found = BTreeSet::new();
+    // The state tells whether the last token was one of the part.
+    let mut read = |_: &Pattern, own: &[usize], state: StateId, _: &mut Budget| {
+        found.extend((state == 1).then(|| own.to_vec()));
+        Ok(vec![(StateId::from(own.starts_with(place)), 0)])
+    };
+    let _ = Run::new(&mut read, interrupt).rule(rule);
     found
 }

@@ -158,7 +158,12 @@ impl<'a> Flaw<'a> {
         let earlier = self.parent.children().filter(|child| child.span().end <= self.last.span().end);
         let last_sign =
             earlier.skip(1).filter(|child| matches!(child.text(), "_" | ",") || child.kind() == Kind::Direction).last();
+        let is_in_brackets =
+            |part: Node<'_>| part.kind() == Kind::Choice && part.tokens().any(|token| token.text() == "_");
         let what = match last_sign.map(Node::text) {
+            sign if sign != Some("_") && self.previous.is_some_and(is_in_brackets) => {
+                "the _ of a context must stand outside all parentheses"
+            }
             Some("_") if !self.has_to_before_focus() => "RESTRICT needs TO, and then the contexts that it allows",
             None | Some("_") => "RESTRICT needs a _ before TO, to mark the point that it is about",
             Some(_) => "each context after TO needs a _ between its left and its right part",
@@ -213,6 +218,9 @@ impl<'a> Flaw<'a> {
                     .is_some_and(|set| set.kind() == Kind::SetExpression && set.text().starts_with('[')) =>
             {
                 "IS takes a set without brackets, as in IS (m sg)".into()
+            }
+            Kind::Require if keyword == "RESTRICT" && found.starts_with('|') => {
+                "the contexts after TO are separated by commas, as in TO [V] _ , _ [N]".into()
             }
             _ if found.starts_with(']') => "this ] closes nothing".into(),
             Kind::Unknown if found.starts_with('}') => "this } closes nothing".into(),

@@ -26,23 +26,51 @@ pub struct KnownPicture {
     pub(super) guards: Vec<Vec<Class>>,
 }
 
+/// What a search knows of the readings that end a window, such as delimiters.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Delimiters {
+    /// They are read like any others, so that a picture has only the rule's own sets on its arcs.
+    Ignored,
+    /// No match goes on past one. A blow-up must be one even so.
+    Heeded,
+}
+
 /// The rule's minimal automaton of the texts that end in a violation, going on after each.
-fn every_match(rule: &LocalRule, alphabet: &Alphabet, budget: &mut Budget) -> Result<Table, Unfinished> {
+fn every_match(
+    rule: &LocalRule,
+    alphabet: &Alphabet,
+    delimiters: Delimiters,
+    budget: &mut Budget,
+) -> Result<Table, Unfinished> {
     let compiled = Compiled::unnumbered([rule]);
-    let table = Table::searching(&compiled.nfa, &alphabet.columns(&compiled.sets), budget)?;
+    let columns = match delimiters {
+        Delimiters::Ignored => alphabet.columns(&compiled.sets),
+        Delimiters::Heeded => alphabet.columns_within_windows(&compiled),
+    };
+    let table = Table::searching(&compiled.nfa, &columns, budget)?;
     table.minimal(budget).map_err(|why| Unfinished { why, table })
 }
 
 /// The same, with one final state that ends the search, as the first violation ends a path.
-pub(super) fn first_match(rule: &LocalRule, alphabet: &Alphabet, budget: &mut Budget) -> Result<Table, Exhausted> {
-    every_match(rule, alphabet, budget).map_err(|unfinished| unfinished.why)?.stopping().minimal(budget)
+pub(super) fn first_match(
+    rule: &LocalRule,
+    alphabet: &Alphabet,
+    delimiters: Delimiters,
+    budget: &mut Budget,
+) -> Result<Table, Exhausted> {
+    every_match(rule, alphabet, delimiters, budget).map_err(|unfinished| unfinished.why)?.stopping().minimal(budget)
 }
 
 /// The smaller of the two, unless that hides what the rule asks the search to remember. Going on after a
 /// match only gives states a final twin, so if it more than doubles them, overlapping matches are the
 /// cause. `a (a|b){n}` thus has the 2ⁿ⁺¹ states that Mohri counts.
-fn search_table(rule: &LocalRule, alphabet: &Alphabet, budget: &mut Budget) -> Result<Table, Unfinished> {
-    let every = every_match(rule, alphabet, budget)?;
+fn search_table(
+    rule: &LocalRule,
+    alphabet: &Alphabet,
+    delimiters: Delimiters,
+    budget: &mut Budget,
+) -> Result<Table, Unfinished> {
+    let every = every_match(rule, alphabet, delimiters, budget)?;
     match every.clone().stopping().minimal(budget) {
         Ok(first) if matches!(rule.demand, Demand::Then(_)) || every.states() <= 2 * first.states() => Ok(first),
         Ok(_) => Ok(every),
@@ -62,14 +90,20 @@ pub(super) fn union(tables: &[&Table], budget: &mut Budget) -> Result<Table, Exh
 impl KnownAutomaton {
     /// The alphabet must have been made for these rules, or for more.
     pub fn new(rules: &[&LocalRule], alphabet: &Alphabet, budget: &mut Budget) -> Self {
+        Self::with(rules, alphabet, Delimiters::Ignored, budget)
+    }
+
+    pub(super) fn with(rules: &[&LocalRule], alphabet: &Alphabet, delimiters: Delimiters, budget: &mut Budget) -> Self {
         let compiled = Compiled::unnumbered(rules.iter().copied());
         let columns = alphabet.columns(&compiled.sets);
         let built = match rules {
             [] => Ok(Table::empty(&columns)),
-            [rule] => search_table(rule, alphabet, budget),
+            [rule] => search_table(rule, alphabet, delimiters, budget),
             _ => {
-                let tables =
-                    rules.iter().map(|rule| first_match(rule, alphabet, budget)).collect::<Result<Vec<_>, _>>();
+                let tables = rules
+                    .iter()
+                    .map(|rule| first_match(rule, alphabet, delimiters, budget))
+                    .collect::<Result<Vec<_>, _>>();
                 let joined = tables.and_then(|tables| union(&Vec::from_iter(&tables), budget));
                 joined.map_err(|why| Unfinished { why, table: Table::empty(&columns) })
             }

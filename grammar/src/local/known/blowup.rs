@@ -2,6 +2,7 @@
 
 use phigram_automata::{Budget, Class, Exhausted, FailureTable, SetId, StateId};
 
+use super::automaton::Delimiters;
 use super::{Alphabet, KnownAutomaton};
 use crate::ast::Repetition;
 use crate::local::run::outer_tokens;
@@ -99,11 +100,17 @@ impl Measurement {
     /// `interrupt` may unwind to cancel.
     pub fn new(rule: &LocalRule, alphabet: &Alphabet, interrupt: &dyn Fn()) -> Self {
         let (states, steps) = Self::allowance(rule.length());
-        let automaton = KnownAutomaton::new(&[rule], alphabet, &mut Budget::new(states, steps, interrupt));
-        // Matches that can never be completed would all be merged in the end, so a stopped construction shows nothing.
-        let is_doubtful = automaton.stopped.is_some() && automaton.has_impossible_token();
-        let blows_up = automaton.size().lower_bound() > blowup_threshold(rule.length()) && !is_doubtful;
-        let blowup = blows_up.then(|| Trials { rule, automaton: &automaton, interrupt }.explain());
+        let build = |delimiters| {
+            KnownAutomaton::with(&[rule], alphabet, delimiters, &mut Budget::new(states, steps, interrupt))
+        };
+        let blows_up = |automaton: &KnownAutomaton| {
+            // Matches that can never be completed would all be merged in the end, so a stopped construction shows nothing.
+            let is_doubtful = automaton.stopped.is_some() && automaton.has_impossible_token();
+            automaton.size().lower_bound() > blowup_threshold(rule.length()) && !is_doubtful
+        };
+        let automaton = build(Delimiters::Ignored);
+        let confirmed = blows_up(&automaton).then(|| build(Delimiters::Heeded)).filter(blows_up);
+        let blowup = confirmed.map(|automaton| Trials { rule, automaton: &automaton, interrupt }.explain());
         Self { automaton, blowup }
     }
 
@@ -148,8 +155,12 @@ impl Trials<'_> {
     fn blows_up(&self, rule: &LocalRule, alphabet: &Alphabet) -> Option<bool> {
         let threshold = blowup_threshold(rule.length());
         let steps = (ROOM * threshold).min(COUNTED_STATES) as u64 * STEPS_PER_STATE + rule.length() * STEPS_PER_TOKEN;
-        let automaton =
-            KnownAutomaton::new(&[rule], alphabet, &mut Budget::new(ROOM * threshold, steps, self.interrupt));
+        let automaton = KnownAutomaton::with(
+            &[rule],
+            alphabet,
+            Delimiters::Heeded,
+            &mut Budget::new(ROOM * threshold, steps, self.interrupt),
+        );
         (automaton.stopped != Some(Exhausted::Steps)).then(|| automaton.size().lower_bound() > threshold)
     }
 

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::fingerprint::{Fingerprint, by_fingerprint};
-use crate::logic::Tagset;
-use crate::{Atom, FxIndexSet, Set, SetKind, SetTable, Tag, TagKind};
+use crate::logic::{Tagset, World};
+use crate::{Atom, FxIndexSet, Operator, Set, SetKind, SetTable, Tag, TagKind};
 
 /// Where a reading was found. A real word makes the best example, so those come first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,6 +57,8 @@ by_fingerprint!(Evidence);
 struct Data {
     fingerprint: Fingerprint,
     tagset: Option<Tagset>,
+    /// The readings after which a window can go on.
+    continuing: Option<Set>,
     /// Each with the tested tags that hold for it.
     readings: Vec<(Vec<Tag>, Attestation)>,
     by_tag: FxHashMap<Tag, Vec<usize>>,
@@ -64,13 +66,17 @@ struct Data {
 
 impl Default for Evidence {
     fn default() -> Self {
-        EvidenceBuilder::new(&SetTable::default()).finish(None)
+        EvidenceBuilder::new(&SetTable::default()).finish(&World::default())
     }
 }
 
 impl Evidence {
     pub(super) fn tagset(&self) -> Option<&Tagset> {
         self.0.tagset.as_ref()
+    }
+
+    pub(super) fn continuing(&self) -> Option<&Set> {
+        self.0.continuing.as_ref()
     }
 
     /// Those that have a tag of the table, and a few words that may have none.
@@ -211,17 +217,26 @@ impl<'a> EvidenceBuilder<'a> {
         self.bundles.entry(set.clone()).or_insert(bundles.into_iter().collect()).clone()
     }
 
-    /// Each choice of a bundle from every operand that a reading must be in.
+    /// Each choice of a bundle from every operand that a reading must be in. Where two operands list the
+    /// same tags, `+` picks out what they share, and does not show that such tags go with others.
     fn products(&mut self, operands: &[(&Set, bool)]) -> Vec<Bundle> {
         let wanted = operands.iter().filter(|operand| operand.1).map(|operand| self.bundles_of(operand.0).to_vec());
         let product = wanted.reduce(|so_far, more| {
-            let pairs = so_far.iter().flat_map(|left| more.iter().map(move |right| left.iter().chain(right).cloned()));
-            pairs.take(Self::PRODUCTS).map(|tags| Vec::from_iter(FxIndexSet::from_iter(tags))).collect()
+            let [lefts, rights] =
+                [&so_far, &more].map(|bundles| FxHashSet::from_iter(bundles.iter().filter(|own| !own.is_empty())));
+            let pairs = so_far.iter().flat_map(|left| more.iter().map(move |right| (left, right))).take(Self::PRODUCTS);
+            let joined =
+                pairs.filter(|(left, right)| left == right || !(rights.contains(left) || lefts.contains(right)));
+            joined
+                .map(|(left, right)| Vec::from_iter(FxIndexSet::from_iter(left.iter().chain(right).cloned())))
+                .collect()
         });
         product.unwrap_or_default()
     }
 
-    pub fn finish(self, tagset: Option<&Tagset>) -> Evidence {
+    /// The world gives the tagset, and the readings that end a window. The table must test those too.
+    pub fn finish(self, world: &World) -> Evidence {
+        let continuing = world.last.clone().map(|last| Set::combine(Set::any(), vec![(Operator::Except, last)]));
         let tags = |atoms: &[Atom]| Vec::from_iter(atoms.iter().map(|&atom| self.table.atoms[atom as usize].clone()));
         let mut readings: Vec<_> =
             self.readings.iter().map(|(atoms, reading)| (tags(atoms), reading.clone())).collect();
@@ -230,8 +245,8 @@ impl<'a> EvidenceBuilder<'a> {
         for (index, (tags, _)) in readings.iter().enumerate() {
             tags.iter().for_each(|tag| by_tag.entry(tag.clone()).or_default().push(index));
         }
-        let fingerprint = Fingerprint::of(&(&readings, tagset));
-        Evidence(Arc::new(Data { fingerprint, tagset: tagset.cloned(), readings, by_tag }))
+        let fingerprint = Fingerprint::of(&(&readings, &world.tagset, &continuing));
+        Evidence(Arc::new(Data { fingerprint, tagset: world.tagset.clone(), continuing, readings, by_tag }))
     }
 }
 

@@ -2,11 +2,11 @@
 
 use phigram_automata::{Budget, Exhausted, FailureTable, Table};
 
-use super::automaton::{first_match, union};
+use super::automaton::{Delimiters, first_match, union};
 use super::blowup::{ROOM, blowup_threshold};
 use super::{Evidence, KnownReadings, Measurement, OpenMatches};
 use crate::ast::Repetition;
-use crate::local::{LocalRule, Pattern, PatternKind, Size};
+use crate::local::{Compiled, LocalRule, Pattern, PatternKind, Size};
 use crate::logic::Reading;
 
 /// The work of the whole search.
@@ -50,8 +50,21 @@ impl GroupBlowup {
             return None;
         }
         let readings = KnownReadings::of_rules(&tried, evidence, interrupt);
+        // Plain sequences of sets that do not overlap need a state for each token at most, as in Aho and Corasick.
+        let columns = readings.alphabet.columns(&Compiled::unnumbered(tried.iter().copied()).sets);
+        if tried.iter().all(|rule| rule.is_literal())
+            && readings.alphabet.readings().all(|class| columns.sets(class).len() < 2)
+        {
+            return None;
+        }
         let mut budget = Budget::new(usize::MAX, STEPS, interrupt);
-        let tables = tried.iter().map_while(|rule| first_match(rule, &readings.alphabet, &mut budget).ok()).collect();
+        let tables =
+            tried.iter().map_while(|rule| first_match(rule, &readings.alphabet, Delimiters::Heeded, &mut budget).ok());
+        // One rule can bring a reading over which another is large by itself, and that is no fault of the group.
+        let is_small = |(rule, table): (&LocalRule, &Table)| table.states() <= blowup_threshold(rule.length());
+        let members = order.iter().zip(&tried).zip(tables).filter(|((_, rule), table)| is_small((rule, table)));
+        let ((indices, tried), tables): ((Vec<usize>, _), _) =
+            members.map(|((suspect, &rule), table)| ((suspect.0, rule), table)).unzip();
         let mut search = Search { rules: tried, tables, budget };
         let group = search.group().ok()??;
 
@@ -66,7 +79,7 @@ impl GroupBlowup {
         // Three of the rules are enough to show how their matches combine.
         let few = union(&search.pick(&group[..group.len().min(3)]), &mut Budget::new(states, steps, interrupt));
         let open = OpenMatches::find(&FailureTable::new(few.unwrap_or_else(|_| search.tables[group[0]].clone())));
-        let mut rules: Vec<usize> = group.iter().map(|&member| order[member].0).collect();
+        let mut rules: Vec<usize> = group.iter().map(|&member| indices[member]).collect();
         rules.sort_unstable();
         let example = readings.examples(&open.words);
         (size.lower_bound() > blowup_threshold(search.length(&group))).then_some(Self {

@@ -33,15 +33,23 @@ struct Data {
     readings: Vec<Vec<Tag>>,
     by_tag: FxHashMap<Tag, Vec<usize>>,
     is_complete: bool,
+    /// The readings after which a window can go on.
+    continuing: Option<Set>,
 }
 
 impl Alphabet {
-    fn new(readings: Vec<Vec<Tag>>, is_complete: bool) -> Self {
+    fn new(readings: Vec<Vec<Tag>>, is_complete: bool, continuing: Option<Set>) -> Self {
         let mut by_tag: FxHashMap<Tag, Vec<usize>> = FxHashMap::default();
         for (index, tags) in readings.iter().enumerate() {
             tags.iter().for_each(|tag| by_tag.entry(tag.clone()).or_default().push(index));
         }
-        Self(Arc::new(Data { fingerprint: Fingerprint::of(&(&readings, is_complete)), readings, by_tag, is_complete }))
+        Self(Arc::new(Data {
+            fingerprint: Fingerprint::of(&(&readings, is_complete, &continuing)),
+            readings,
+            by_tag,
+            is_complete,
+            continuing,
+        }))
     }
 
     /// The classes of readings, which come after the window's edges.
@@ -56,7 +64,15 @@ impl Alphabet {
 
     pub(super) fn keeping(&self, is_kept: impl Fn(Class) -> bool) -> Self {
         let kept = self.readings().zip(&self.0.readings).filter(|reading| is_kept(reading.0));
-        Self::new(kept.map(|reading| reading.1.clone()).collect(), self.0.is_complete)
+        Self::new(kept.map(|reading| reading.1.clone()).collect(), self.0.is_complete, self.0.continuing.clone())
+    }
+
+    /// For the sets of some rules, with the readings that end a window marked as such.
+    pub(super) fn columns_within_windows(&self, compiled: &Compiled) -> Columns {
+        let table = SetTable::of(compiled.tested_sets().iter().chain(&self.0.continuing));
+        let mut columns = self.columns(&table);
+        columns.continuing = self.0.continuing.as_ref().and_then(|set| table.id(set));
+        columns
     }
 
     /// The table may test only tags that the alphabet was made for.
@@ -97,26 +113,31 @@ impl KnownReadings {
     }
 
     fn of_rules_and_sets(rules: &[&LocalRule], sets: &[Set], evidence: &Evidence, interrupt: &dyn Fn()) -> Self {
-        let table = SetTable::of(sets);
+        let sets = Vec::from_iter(sets.iter().chain(evidence.continuing().filter(|_| !rules.is_empty())));
+        let table = SetTable::of(sets.iter().copied());
         let mut builder = EvidenceBuilder::new(&table);
         builder.keeps_lone_tags = true;
         builder.add(Vec::new(), &Attestation { provenance: Provenance::Rule, tags: Vec::new(), words: Vec::new() });
         sets.iter().for_each(|set| builder.add_set(set, &Provenance::Rule));
         evidence.readings_for(&table).for_each(|(atoms, attestation)| builder.add(atoms, attestation));
+        drop_fragments(&mut builder, &table);
 
         let mut classes = Classes::new(&table, evidence.tagset(), interrupt);
+        // Only a CG rule sees the cohort before the first word.
+        classes.unseen =
+            table.atoms.get_index_of(&Tag::plain(">>>")).filter(|_| !rules.is_empty()).map(|atom| atom as Atom);
         let mut is_complete = true;
         match evidence.tagset() {
             Some(tagset) => is_complete = classes.add_admitted(tagset, &builder),
             None => builder.readings.iter().for_each(|(atoms, attestation)| classes.add(atoms.clone(), attestation)),
         }
-        sets.iter().for_each(|set| classes.require(set, &[set], &mut builder));
+        sets.iter().for_each(|&set| classes.require(set, &[set], &mut builder));
         for (set, partners) in rules.iter().flat_map(|rule| shared_words(rule, interrupt)) {
             classes.require(set, &partners, &mut builder);
         }
         let tags = |atoms: &[Atom]| atoms.iter().map(|&atom| table.atoms[atom as usize].clone()).collect();
         let (readings, attestations) = classes.by_sets.into_values().map(|(atoms, own)| (tags(&atoms), own)).unzip();
-        Self { alphabet: Alphabet::new(readings, is_complete), attestations }
+        Self { alphabet: Alphabet::new(readings, is_complete, evidence.continuing().cloned()), attestations }
     }
 
     /// None for the window's edges.
@@ -131,11 +152,30 @@ impl KnownReadings {
     }
 }
 
+/// A set's entry is only a part of a reading, and shows nothing of which tags that reading lacks. So it
+/// goes if it is in a set such as `(*) - Det` that none of the real words with its tags is in.
+fn drop_fragments(builder: &mut EvidenceBuilder<'_>, table: &SetTable) {
+    let words = builder.readings.iter().filter(|reading| !reading.1.words.is_empty());
+    let words = Vec::from_iter(words.map(|(atoms, _)| (atoms.clone(), table.sets_of(atoms.clone()))));
+    let mut by_atom: FxHashMap<Atom, Vec<_>> = FxHashMap::default();
+    for word in &words {
+        word.0.iter().for_each(|&atom| by_atom.entry(atom).or_default().push(word));
+    }
+    builder.readings.retain(|atoms, _| {
+        let candidates = atoms.first().and_then(|atom| by_atom.get(atom)).into_iter().flatten();
+        let wholes = Vec::from_iter(candidates.filter(|word| atoms.iter().all(|atom| word.0.contains(atom))));
+        wholes.is_empty()
+            || table.sets_of(atoms.clone()).iter().all(|set| wholes.iter().any(|word| word.1.contains(set)))
+    });
+}
+
 /// The classes that have been found so far.
 struct Classes<'a> {
     table: &'a SetTable,
     /// The atoms that any word has, such as `"<.*>"r`.
     universal: Vec<Atom>,
+    /// An atom that no reading has.
+    unseen: Option<Atom>,
     world: World,
     interrupt: &'a dyn Fn(),
     by_sets: IndexMap<Vec<SetId>, (Vec<Atom>, Attestation), FxBuildHasher>,
@@ -150,7 +190,15 @@ impl<'a> Classes<'a> {
         let [first, others @ ..] = ["a", "Žz", "1-2 3", "."].map(of_word);
         let universal = first.into_iter().filter(|atom| others.iter().all(|own| own.contains(atom))).collect();
         let world = World { tagset: tagset.cloned(), has_one_lemma: true, has_one_form: true, ..World::default() };
-        Self { table, universal, world, interrupt, by_sets: IndexMap::default(), members: FxHashMap::default() }
+        Self {
+            table,
+            universal,
+            unseen: None,
+            world,
+            interrupt,
+            by_sets: IndexMap::default(),
+            members: FxHashMap::default(),
+        }
     }
 
     fn add(&mut self, atoms: Vec<Atom>, attestation: &Attestation) {
@@ -158,6 +206,9 @@ impl<'a> Classes<'a> {
     }
 
     fn add_exactly(&mut self, atoms: Vec<Atom>, attestation: &Attestation) {
+        if self.unseen.is_some_and(|atom| atoms.contains(&atom)) {
+            return;
+        }
         let atoms = Vec::from_iter(BTreeSet::from_iter(atoms));
         match self.by_sets.entry(self.table.sets_of(atoms.clone())) {
             indexmap::map::Entry::Occupied(mut known) => known.get_mut().1.absorb(attestation),

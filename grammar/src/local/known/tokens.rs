@@ -6,7 +6,7 @@ use phigram_automata::{Budget, Class, StateId};
 
 use super::{KnownAutomaton, KnownReadings};
 use crate::ast::Demand;
-use crate::local::run::{Run, Targets, Trail};
+use crate::local::run::{Run, Targets, Trail, following};
 use crate::local::{Pattern, Place};
 
 /// The work of finding which states are copies.
@@ -35,12 +35,12 @@ pub struct StateAtToken {
     pub is_demanding: bool,
     /// Every known reading fits one of the next tokens.
     pub takes_any_word: bool,
-    /// The labels of the tokens that can come next.
+    /// The labels of the tokens that can go on with this match.
     pub next: Vec<String>,
 }
 
 pub struct StatesAtToken {
-    /// Those that have read the least come first.
+    /// Those that have read the least come first, and among them those whose words are in the fewest sets.
     pub states: Vec<StateAtToken>,
     /// How many there are, listed or not.
     pub count: usize,
@@ -73,7 +73,11 @@ impl KnownAutomaton {
             budget.spend(classes.len())?;
             let mut seen = BTreeSet::new();
             let arcs = classes.iter().map(|&class| (self.search.table.step(state, class), class));
-            let arcs: Vec<_> = arcs.filter(|arc| seen.insert(arc.0)).collect();
+            let mut arcs: Vec<_> = arcs.filter(|arc| seen.insert(arc.0)).collect();
+            // A context after TO matters only for the words that set the restriction off.
+            if arcs.len() > 1 && state == 0 && place[0] == 1 && self.rules[0].allowed_contexts().is_some() {
+                arcs.retain(|arc| arc.0 != 0);
+            }
             arcs.iter().for_each(|arc| note(token, place, state, arc.0));
             Ok(arcs)
         }
@@ -90,11 +94,9 @@ impl KnownAutomaton {
     ) -> Option<StatesAtToken> {
         let (rule, search) = (self.rules.first().filter(|_| self.stopped.is_none())?, &self.search);
         let mut next: BTreeMap<StateId, crate::FxIndexSet<&Pattern>> = BTreeMap::new();
-        let mut read = self.reader(readings, |token, _, source, target| {
-            // In a restriction, a token of one context may be just what breaks the rule in a state of another.
-            if rule.allowed_contexts().is_none() || !search.table.is_final(target) {
-                next.entry(source).or_default().insert(token);
-            }
+        let followers = following(rule, place, interrupt);
+        let mut read = self.reader(readings, |token, place, source, _| {
+            next.entry(source).or_default().extend(followers.contains(place).then_some(token));
         });
         let mut run = Run::new(&mut read, interrupt);
         run.watched = Some(place);
@@ -107,7 +109,10 @@ impl KnownAutomaton {
             classes: run.tokens(trail).iter().map(|token| token.1).collect(),
         };
         let mut reached: Vec<_> = run.after_watched.iter().collect();
-        reached.sort_by_key(|&(&id, &trail)| (run.tokens(trail).len(), id));
+        reached.sort_by_cached_key(|&(&id, &trail)| {
+            let overlaps: usize = run.tokens(trail).iter().map(|token| self.columns.sets(token.1).len()).sum();
+            (run.tokens(trail).len(), overlaps, id)
+        });
         // A word that also sets off another match of a demand leads to another state, which tells nothing new of this token.
         let (count, mut told) = (reached.len(), BTreeSet::new());
         let is_demand = matches!(rule.demand, Demand::Then(_));
