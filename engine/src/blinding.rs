@@ -3,9 +3,9 @@
 //! made then shows in the result. So the rules that can do this are tried wherever vislcg3 tries
 //! them, and their tests in its order, where one that fails moves to the front.
 
+use phigram_grammar::PositionFlags as F;
 use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Condition, Rule, RuleId};
-use phigram_grammar::{PositionFlags as F, RuleType};
 use rustc_hash::FxHashMap;
 
 use crate::Engine;
@@ -30,8 +30,7 @@ impl Plan<'_> {
     /// For each such set, whether a cohort that lacks it can come to have it only by a gain that lets it
     /// be seen again. Blinding that cohort then changes nothing.
     pub(crate) fn steady_sets(&self) -> Vec<bool> {
-        let mut kinds = self.grammar.rules.iter().map(|rule| rule.kind);
-        let only_removes = kinds.all(|kind| matches!(kind, RuleType::Select | RuleType::Remove | RuleType::Iff));
+        let only_removes = self.grammar.rules.iter().all(|rule| rule.kind.only_removes());
         let is_steady = |node: &Node| only_removes || (node.is_flat() && !self.restores && !node.names(&self.end_tag));
         self.nodes.iter().zip(&self.is_deep).map(|(node, &is_deep)| is_deep && is_steady(node)).collect()
     }

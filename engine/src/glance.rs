@@ -4,7 +4,7 @@
 use phigram_automata::SetId;
 use phigram_grammar::ast::{Modifiers, Subreading};
 use phigram_grammar::cg::{Condition, Rule, RuleId, StepId};
-use phigram_grammar::{PositionFlags as F, RuleFlags, RuleType};
+use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits};
 
 use crate::Engine;
 use crate::agenda::{Positions, bit};
@@ -35,10 +35,9 @@ pub(crate) struct Glance {
 impl Plan<'_> {
     /// One for each test of a rule that does nothing if its target or a test fails.
     pub(crate) fn glances(&self, rule: &Rule, blinds: bool) -> Option<Vec<Glance>> {
-        use RuleType::*;
         let target = self.nodes[self.root(rule.target)].traits;
         // Where the order of tests matters, they must be made just if a full attempt would make them.
-        let reaches_tests = matches!(rule.kind, Select | Remove | Map | Add | Replace | Substitute | Append | Copy)
+        let reaches_tests = rule.kind.has(RuleTraits::GOES_STRAIGHT_TO_TESTS)
             && !(target.is_inexact || target.captures || self.protects || self.options.no_magic_readings)
             && !rule.flags.intersects(RuleFlags::NOPARENT | RuleFlags::ENCL_INNER | RuleFlags::ENCL_OUTER)
             && rule.wordform.is_none();

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use phigram_automata::SetId;
 use phigram_grammar::ast::{GrammarOptions, Modifiers, Subreading};
 use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Step, StepId};
-use phigram_grammar::{PositionFlags as F, RuleFlags, RuleType, Set, SetKind, Tag};
+use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag};
 use rustc_hash::FxHashMap;
 
 use crate::glance::Glance;
@@ -232,8 +232,7 @@ impl<'g> Plan<'g> {
         RulePlan {
             target: self.root(rule.target),
             target_feature: self.feature(rule.target),
-            needs_unmapped: matches!(rule.kind, RuleType::Map | RuleType::Add | RuleType::Replace)
-                || rule.flags.contains(RuleFlags::NOMAPPED),
+            needs_unmapped: rule.kind.has(RuleTraits::IS_MAPPING) || rule.flags.contains(RuleFlags::NOMAPPED),
             glances: can_glance.then(|| self.glances(rule, blinds)).flatten(),
             needs,
             named,
@@ -245,10 +244,7 @@ impl<'g> Plan<'g> {
             reorders: blinds && tests.len() > 1 && !keeps_order,
             is_global: blinds
                 || is_blinded
-                || !matches!(
-                    rule.kind,
-                    RuleType::Select | RuleType::Remove | RuleType::Iff | RuleType::Add | RuleType::Map
-                )
+                || !rule.kind.has(RuleTraits::STAYS_IN_COHORT)
                 || rule.flags.contains(RuleFlags::NOPARENT)
                 || self.traits(rule.own_sets()).is_global
                 || tests.iter().any(|(traits, is_local)| traits.is_global || !is_local),

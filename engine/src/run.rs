@@ -1,7 +1,7 @@
 //! Takes a window through the sections, and each rule through the window.
 
 use phigram_grammar::cg::{RuleId, Section};
-use phigram_grammar::{RuleFlags, RuleType};
+use phigram_grammar::{RuleFlags, RuleTraits, RuleType};
 
 use rustc_hash::FxHashMap;
 
@@ -44,13 +44,6 @@ pub(crate) struct Progress {
     /// Which rules `ENCL_FINAL` lets run: all, those without it, or those with it.
     pub is_final: Option<bool>,
     pub externals_run: Vec<RuleId>,
-}
-
-/// After a firing of any other type, vislcg3 does not try again what has failed or has just fired.
-fn renews_attempts(kind: RuleType) -> bool {
-    use RuleType::*;
-    let is_about_flow = matches!(kind, SetVariable | RemVariable | Jump | Execute | With);
-    !is_about_flow && !matches!(kind, Protect | Unprotect | RemParent | SwitchParent | RemCohort | Move | Switch)
 }
 
 impl Engine<'_> {
@@ -274,7 +267,7 @@ impl Engine<'_> {
         let (kind, subject) = (matches.kind, matches.frames[0].subject().cohort);
         let acted = self.act(id, matches);
         // A REMOVE counts here even if it could not remove.
-        if kind == RuleType::Remove || (renews_attempts(kind) && !matches!(acted, Ok(false))) {
+        if kind == RuleType::Remove || (kind.has(RuleTraits::RENEWS_ATTEMPTS) && !matches!(acted, Ok(false))) {
             self.agenda.generation += 1;
         }
         if !matches!(acted, Ok(false)) {

@@ -1,7 +1,7 @@
 //! What the run options mean for a grammar's rules.
 
 use phigram_grammar::cg::{Grammar, Rule, Section};
-use phigram_grammar::{RuleFlags, RuleType};
+use phigram_grammar::{RuleFlags, RuleTraits};
 
 use crate::Options;
 
@@ -9,11 +9,8 @@ impl Options {
     pub fn enables(&self, rule: &Rule) -> bool {
         let name = rule.name.as_deref().unwrap_or_default();
         let is_named = |regex: &fancy_regex::Regex| regex.is_match(name).unwrap_or(false);
-        let is_left_out = match rule.kind {
-            RuleType::Map | RuleType::Add | RuleType::Replace => self.no_mappings,
-            RuleType::Substitute | RuleType::Append => self.no_corrections,
-            _ => false,
-        };
+        let is_left_out = (self.no_mappings && rule.kind.has(RuleTraits::IS_MAPPING))
+            || (self.no_corrections && rule.kind.has(RuleTraits::IS_CORRECTION));
         !is_left_out
             && self.rules.as_ref().is_none_or(|lines| lines.contains(rule.line))
             && self.rule.as_ref().is_none_or(|wanted| wanted == name || wanted.parse() == Ok(rule.line))

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use phigram_grammar::cg::{RuleId, Step, StepId};
-use phigram_grammar::{PositionFlags as F, RuleType, Set, TagKind};
+use phigram_grammar::{PositionFlags as F, RuleTraits, RuleType, Set, TagKind};
 use phigram_stream::Item;
 use serde::{Deserialize, Serialize};
 
@@ -35,17 +35,14 @@ pub struct Independence {
 impl Plan<'_> {
     /// None if one window can affect another in any further way.
     pub fn independence(&self) -> Option<Independence> {
-        use RuleType::*;
         let (grammar, options) = (self.grammar, &self.options);
-        let has_rule = |kinds: &[RuleType]| grammar.rules.iter().any(|rule| kinds.contains(&rule.kind));
         let mut tags = Set::all_entries(grammar.sets.iter().filter(|set| set.has_special_tags())).flatten();
         if self.reads_dependencies
             || grammar.reads_relations
             || options.print_ids
             || options.always_span
             || options.num_windows > 8
-            || has_rule(&[SetVariable, RemVariable, External, SetParent, SetChild])
-            || grammar.rules.iter().any(|rule| rule.kind.is_about_relations())
+            || !grammar.rules.iter().all(|rule| rule.kind.has(RuleTraits::STAYS_IN_WINDOW))
             || tags.any(|tag| tag.kind == TagKind::Variable)
         {
             return None;
@@ -71,13 +68,14 @@ impl Plan<'_> {
             let wide: Vec<&StepId> = rule.tests.iter().filter(spans).collect();
             looks_out |= !wide.is_empty();
             if rule.other_tests.iter().any(|test| spans(&test))
-                || !wide.into_iter().all(|test| only_reads(test) && rule.kind != With)
+                || !wide.into_iter().all(|test| only_reads(test) && rule.kind != RuleType::With)
                 || (plan.reorders && !can_reorder())
             {
                 return None;
             }
         }
-        if looks_out && (has_rule(&[Delimit, RemCohort, MergeCohorts]) || !self.text_delimiters.is_empty()) {
+        let keeps_windows = grammar.rules.iter().all(|rule| rule.kind.has(RuleTraits::KEEPS_WINDOWS));
+        if looks_out && (!keeps_windows || !self.text_delimiters.is_empty()) {
             return None;
         }
         let delimiters = grammar.delimiters.map(|set| grammar[set].clone()).filter(|set| set.obstacle().is_none());

@@ -17,6 +17,7 @@ mod lower;
 mod numeric;
 mod position;
 mod rule;
+mod rule_properties;
 mod set;
 mod set_table;
 mod spelling;
@@ -29,6 +30,8 @@ pub use lower::lower;
 pub use numeric::Comparison;
 pub use position::{Position, PositionFlags};
 pub use rule::{RuleFlags, RuleType};
+#[doc(hidden)]
+pub use rule_properties::{Changes, Loops, RuleProperties, RuleTraits};
 pub use set::{Operator, Set, SetKind, Unification};
 pub use set_table::{Atom, Classifier, SetTable, fold};
 pub use spelling::{did_you_mean, nearest};

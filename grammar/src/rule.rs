@@ -32,13 +32,6 @@ rule_types! {
     SetVariable RemVariable Jump Execute External With
 }
 
-impl RuleType {
-    pub fn is_about_relations(self) -> bool {
-        use RuleType::*;
-        matches!(self, AddRelation | SetRelation | RemRelation | AddRelations | SetRelations | RemRelations)
-    }
-}
-
 bitflags::bitflags! {
     /// Named as in a grammar.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -4,43 +4,19 @@ use std::sync::Arc;
 
 use phigram_grammar::cg::{Grammar, Rule};
 use phigram_grammar::logic::Reading;
-use phigram_grammar::{RuleFlags, RuleType, Set, Tag, TagKind};
+use phigram_grammar::{Changes, RuleFlags, RuleTraits, RuleType, Set, Tag, TagKind};
 use rustc_hash::FxHashSet;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Reach {
-    Removal,
-    /// Those that it names.
-    Tags,
-    /// Dependencies, relations, variables, protection, and which rule comes next.
-    State,
-    /// Whole readings and cohorts.
-    Anything,
-}
-
-impl Reach {
-    pub fn of(rule: &Rule) -> Self {
-        use RuleType::*;
-        match rule.kind {
-            _ if rule.flags.contains(RuleFlags::UNMAPLAST) => Self::Anything,
-            Select | Remove | Iff => Self::Removal,
-            Add | Map | Substitute | Copy | Unmap => Self::Tags,
-            Protect | Unprotect | SetParent | SetChild | RemParent | SwitchParent | SetVariable | RemVariable
-            | Jump | Execute | With => Self::State,
-            kind if kind.is_about_relations() => Self::State,
-            _ => Self::Anything,
-        }
-    }
+/// The most that this rule can change, given its flags.
+pub(crate) fn changes(rule: &Rule) -> Changes {
+    if rule.flags.contains(RuleFlags::UNMAPLAST) { Changes::Anything } else { rule.kind.properties().changes }
 }
 
 /// The tags that a rule puts on readings, and those that it takes off or leaves out.
 pub(crate) fn tags<'a>(grammar: &'a Grammar, rule: &Rule) -> [Vec<&'a Tag>; 2] {
-    use RuleType::*;
     let (added, removed) = match rule.kind {
-        Substitute => (rule.arguments.last(), rule.arguments.first()),
-        Add | Map | Replace | Copy | Append | AddCohort | SplitCohort | MergeCohorts | CopyCohort => {
-            (rule.arguments.last(), rule.except.as_ref())
-        }
+        RuleType::Substitute => (rule.arguments.last(), rule.arguments.first()),
+        kind if kind.has(RuleTraits::WRITES_TAGS) => (rule.arguments.last(), rule.except.as_ref()),
         _ => (None, None),
     };
     [added, removed].map(|set| set.into_iter().flat_map(|&set| grammar[set].entries()).flatten().collect())

@@ -7,9 +7,9 @@
 use phigram_engine::{Limits, Options, Plan, Symptom};
 use phigram_grammar::cg::{Grammar, Rule, RuleId};
 use phigram_grammar::logic::{Reading, World};
-use phigram_grammar::{Operator, PositionFlags as F, RuleFlags, RuleType, Set};
+use phigram_grammar::{Changes, Loops, Operator, PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set};
 
-use crate::effects::{Reach, tags};
+use crate::effects::{changes, tags};
 use crate::formula::Formula;
 use crate::translate::Translator;
 use crate::{Example, Meaning, Schedule, Sentence};
@@ -49,9 +49,7 @@ pub fn loops(
     let plan = (!seeds.is_empty()).then(|| Plan::new(grammar, options.clone().without_trace(), interrupt));
     let Some(Ok(mut plan)) = plan else { return Vec::new() };
     plan.limits = Limits::FOR_A_FEW_WORDS;
-    partners.retain(|&id| {
-        Reach::of(&grammar[id]) != Reach::State && !matches!(grammar[id].kind, RuleType::Add | RuleType::Map)
-    });
+    partners.retain(|&id| changes(&grammar[id]) != Changes::State && !grammar[id].kind.has(RuleTraits::ONLY_ADDS_TAGS));
     let mut partners: Vec<&Meaning> = partners.iter().map(|id| meanings[id.index()]).collect();
     partners.sort_by_key(|rule| rule.tests.len());
 
@@ -107,16 +105,15 @@ pub fn loops(
 
 /// `repeats` says whether it gets another turn when other rules fire.
 fn can_feed(grammar: &Grammar, rule: &Rule, repeats: bool, mapping_prefix: char) -> bool {
-    use RuleType::*;
-    match rule.kind {
-        AddCohort | SplitCohort | MergeCohorts | CopyCohort | Move | Switch | Jump => true,
-        Delimit | RemCohort | External => false,
-        _ if Reach::of(rule) == Reach::Removal => false,
-        _ if rule.flags.intersects(RuleFlags::ITERATE | RuleFlags::REPEAT) => true,
-        Append | Copy | Restore | Unmap => repeats,
-        // A second mapping tag makes a second reading.
-        Add | Substitute => repeats && tags(grammar, rule)[0].iter().any(|tag| tag.text.starts_with(mapping_prefix)),
-        _ => false,
+    let is_flagged = rule.flags.intersects(RuleFlags::ITERATE | RuleFlags::REPEAT);
+    let maps = || tags(grammar, rule)[0].iter().any(|tag| tag.text.starts_with(mapping_prefix));
+    match rule.kind.properties().loops {
+        // With `UNMAPLAST`, a removal can open a reading to being mapped again.
+        Loops::Never => is_flagged && rule.kind.only_removes() && changes(rule) != Changes::Removal,
+        Loops::IfFlagged => is_flagged,
+        Loops::IfMappingAgain => is_flagged || (repeats && maps()),
+        Loops::IfRunAgain => is_flagged || repeats,
+        Loops::Always => true,
     }
 }
 
@@ -159,7 +156,7 @@ fn examples<'a>(
         [1, 0].into_iter().filter_map(move |skipped| find(other.formulas().skip(skipped).chain(&removed).collect()))
     });
     // A word that is copied or moved matches again only if it lands among others like it.
-    let uniform = alone.iter().filter(|_| Reach::of(rule) == Reach::Anything).flat_map(|alone| {
+    let uniform = alone.iter().filter(|_| changes(rule) == Changes::Anything).flat_map(|alone| {
         let words = &alone.window[1..];
         [vec![words.concat(); words.len() + 1], [words, words].concat()]
             .map(|words| Example { window: [&alone.window[..1], &words].concat(), target: 1 })

@@ -3,11 +3,11 @@
 use phigram_engine::Options;
 use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Condition, Grammar, Rule, SetRef, Step, StepId};
-use phigram_grammar::{Fingerprint, Operator, PositionFlags as F, RuleFlags, RuleType, Set, SetKind, TagKind};
+use phigram_grammar::{Changes, Fingerprint, Operator, PositionFlags as F, RuleFlags, RuleType, Set, SetKind, TagKind};
 use rustc_hash::FxHashMap;
 
 use crate::FxIndexSet;
-use crate::effects::Reach;
+use crate::effects::changes;
 use crate::formula::Formula;
 use crate::translate::Translator;
 
@@ -67,7 +67,7 @@ impl Meaning {
 
 /// One for each rule.
 pub fn meanings(grammar: &Grammar, options: &Options, interrupt: &dyn Fn()) -> Vec<Meaning> {
-    let edits = grammar.rules.iter().any(|rule| Reach::of(rule) != Reach::Removal);
+    let edits = grammar.rules.iter().any(|rule| changes(rule) != Changes::Removal);
     let has_rule = |kind: RuleType| grammar.rules.iter().any(|rule| rule.kind == kind);
     let restores = has_rule(RuleType::Restore);
     let deep = grammar.steps.iter().filter(|step| edits && step.looks_deeper()).flat_map(Step::sets);

@@ -1,7 +1,7 @@
 //! Whether, wherever one CG rule matches, an earlier one has done its work, or made it impossible.
 
 use phigram_grammar::logic::World;
-use phigram_grammar::{Operator, RuleType, Set};
+use phigram_grammar::{Operator, RuleTraits, RuleType, Set};
 
 use crate::formula::Formula;
 use crate::{Example, Meaning};
@@ -68,7 +68,7 @@ impl Rivalry {
                 Some(acts.chain([none_outside([&spared, &removed])]).collect())
             }
             Self::Shadow if !is_same => None,
-            Self::Conflict if is_same || earlier.kind != Map || !matches!(later.kind, Map | Add | Replace) => None,
+            Self::Conflict if is_same || earlier.kind != Map || !later.kind.has(RuleTraits::IS_MAPPING) => None,
             _ => Some(vec![none_outside([&outside(&later.target[1]), &earlier.target[0]])]),
         }
     }
@@ -93,7 +93,7 @@ fn open_tests<'a>(earlier: &'a Meaning, later: &Meaning) -> impl Iterator<Item =
 }
 
 fn removes(rule: &Meaning) -> bool {
-    matches!(rule.kind, RuleType::Select | RuleType::Remove | RuleType::Iff)
+    rule.kind.only_removes()
 }
 
 /// The readings that it is sure to remove, and to keep, where its tests hold.

@@ -2,9 +2,9 @@
 
 use phigram_engine::Options;
 use phigram_grammar::cg::{Grammar, Rule, RuleId, Section, Step};
-use phigram_grammar::{RuleType, TagKind};
+use phigram_grammar::{Changes, RuleTraits, RuleType, TagKind};
 
-use crate::effects::{Reach, tags};
+use crate::effects::{changes, tags};
 use crate::formula::Formula;
 use crate::{Meaning, Written};
 
@@ -59,7 +59,7 @@ impl<'a> Schedule<'a> {
         Self {
             grammar,
             mapping_prefix: options.mapping_prefix(grammar),
-            writers: (0..rules.len()).filter(|&place| Reach::of(&grammar[rules[place]]) != Reach::Removal).collect(),
+            writers: (0..rules.len()).filter(|&place| changes(&grammar[rules[place]]) != Changes::Removal).collect(),
             landings: landings.map(|anchor| *anchor.1).collect(),
             rules,
             rounds,
@@ -91,13 +91,13 @@ impl<'a> Schedule<'a> {
         // Going from left to right, a rule can make its own tests hold behind it.
         let feeds_itself = !earlier.formulas().all(|test| test.is_local() && test.is_known());
         let writers: Vec<&Rule> = writers.filter(|&id| id != other).map(|id| &grammar[id]).collect();
-        let own = Vec::from_iter((feeds_itself && Reach::of(&grammar[one]) != Reach::Removal).then_some(&grammar[one]));
+        let own = Vec::from_iter((feeds_itself && changes(&grammar[one]) != Changes::Removal).then_some(&grammar[one]));
         if self.disturb(&writers, [one, other], earlier, true) || self.disturb(&own, [one, other], earlier, false) {
             return Interval::Eventful;
         }
-        let removal = self.rules[start..end].iter().find(|&&id| Reach::of(&grammar[id]) == Reach::Removal);
+        let removal = self.rules[start..end].iter().find(|&&id| changes(&grammar[id]) == Changes::Removal);
         let helps_itself = |test: &Formula| test.gains_by_removal(true) && test.looks_right(0);
-        let own = (Reach::of(&grammar[one]) == Reach::Removal && earlier.formulas().any(helps_itself)).then_some(&one);
+        let own = (changes(&grammar[one]) == Changes::Removal && earlier.formulas().any(helps_itself)).then_some(&one);
         match removal.filter(|_| earlier.gains_by_removal()).or(own) {
             None => Interval::Quiet,
             // The search for the other cohort may end elsewhere now.
@@ -111,14 +111,14 @@ impl<'a> Schedule<'a> {
     /// Whether `writers` may change what the pair's tests read; and with `targets`, their targets or their work.
     fn disturb(&self, writers: &[&Rule], pair: [RuleId; 2], earlier: &Meaning, targets: bool) -> bool {
         let (grammar, pair) = (self.grammar, pair.map(|id| &self.grammar[id]));
-        let reads_state = !earlier.is_known() || Reach::of(pair[0]) == Reach::State || !pair[0].other_tests.is_empty();
-        let is_sweeping = |rule: &&Rule| match Reach::of(rule) {
-            Reach::Anything => true,
-            Reach::State => {
+        let reads_state = !earlier.is_known() || changes(pair[0]) == Changes::State || !pair[0].other_tests.is_empty();
+        let is_sweeping = |rule: &&Rule| match changes(rule) {
+            Changes::Anything => true,
+            Changes::State => {
                 (reads_state && rule.kind != RuleType::With)
                     || matches!(rule.kind, RuleType::Protect | RuleType::Unprotect)
             }
-            _ => rule.kind == RuleType::Unmap && Reach::of(pair[1]) != Reach::Removal,
+            _ => rule.kind == RuleType::Unmap && changes(pair[1]) != Changes::Removal,
         };
         if writers.is_empty() || writers.iter().any(is_sweeping) {
             return !writers.is_empty();
@@ -131,8 +131,7 @@ impl<'a> Schedule<'a> {
         let own = pair.iter().filter(|_| targets).flat_map(|rule| [Some(rule.target), rule.wordform]).flatten();
         let read = steps.flat_map(Step::sets).chain(own).flat_map(|set| grammar[set].entries()).flatten();
         // Taking a tag off, or making a copy that lacks it, gives the later rule its work back.
-        let undoers =
-            writers.iter().copied().filter(|rule| targets && !matches!(rule.kind, RuleType::Map | RuleType::Add));
+        let undoers = writers.iter().copied().filter(|rule| targets && !rule.kind.has(RuleTraits::ONLY_ADDS_TAGS));
         let undone = Written::by(grammar, undoers, self.mapping_prefix);
         let [added, removed] = tags(grammar, pair[0]);
         !written.is_empty()

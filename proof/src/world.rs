@@ -7,7 +7,7 @@ use phigram_engine::Options;
 use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Grammar, Rule, Step};
 use phigram_grammar::logic::{Tagset, World};
-use phigram_grammar::{PositionFlags, RuleFlags, RuleType, Set, SetKind, Tag, TagKind};
+use phigram_grammar::{PositionFlags, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag, TagKind};
 
 use crate::Written;
 use crate::effects::{fixed_start, tags};
@@ -31,11 +31,11 @@ pub fn rule_world(grammar: &Grammar, options: &Options, input: &World, written: 
     let moves_the_end = |rule: &Rule| match rule.kind {
         AddCohort => !rule.flags.contains(RuleFlags::BEFORE) || tags(grammar, rule)[0].contains(&&Tag::any()),
         RemCohort => rule.flags.contains(RuleFlags::IGNORED),
-        kind => matches!(kind, Move | Switch | CopyCohort | SplitCohort | MergeCohorts | External),
+        kind => !kind.has(RuleTraits::KEEPS_END),
     };
     // Such a rule can change the cohort of `>>>`, or copy it.
     let reaches_the_start = grammar.steps.iter().any(|step| step.flags().contains(PositionFlags::ATTACH))
-        || has_rule(&|rule| matches!(rule.kind, CopyCohort | MergeCohorts));
+        || has_rule(&|rule| !rule.kind.has(RuleTraits::KEEPS_START));
     World {
         tagset: input.tagset.as_ref().map(|tagset| tagset.without(|tag| written.affects(tag))),
         has_one_lemma: !has_rule(&|rule| adds_another(grammar, rule, false)),

@@ -1,7 +1,7 @@
 //! Every word of a sample at which a rule could apply, from the product of its automaton with each window.
 
 use phigram_engine::{Change, Word};
-use phigram_grammar::RuleType;
+use phigram_grammar::RuleTraits;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::logic::Reading;
 use phigram_proof::GrammarAutomaton;
@@ -36,7 +36,6 @@ pub(super) fn readings(all: &[Vec<String>]) -> Vec<Reading> {
 
 impl Bench<'_> {
     pub(super) fn stretches<'r>(&self, run: &'r Run) -> impl Iterator<Item = Stretch<'r>> {
-        use RuleType::*;
         let mut rest = &run.trace.words[..];
         run.windows.iter().map_while(move |(window, outcome)| {
             let words = rest.split_off(..window.len())?;
@@ -46,12 +45,8 @@ impl Bench<'_> {
             });
             let place = |id| words.iter().position(|word| word.0.id == id);
             let own = run.trace.changes.iter().enumerate().filter(|(_, change)| place(change.target.id).is_some());
-            let keeps_words = |(_, change): &(usize, &Change)| {
-                !matches!(
-                    self.grammar[change.rule].kind,
-                    AddCohort | RemCohort | SplitCohort | MergeCohorts | CopyCohort | Move | Switch | Delimit
-                )
-            };
+            let keeps_words =
+                |(_, change): &(usize, &Change)| self.grammar[change.rule].kind.has(RuleTraits::KEEPS_WORDS);
             let changes = own.take_while(keeps_words).map(|(number, change)| {
                 (
                     number,

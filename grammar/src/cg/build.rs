@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Condition, Grammar, Origin, Rule, RuleId, Section, SetRef, Step, StepId};
 use crate::ast::{self, Directive, GrammarOptions, Modifiers, SectionKind, SetExpression, StatementKind, Subreading};
-use crate::{Position, PositionFlags, RuleFlags, RuleType, Set, SetKind, Unification};
+use crate::{Position, PositionFlags, RuleFlags, RuleTraits, RuleType, Set, SetKind, Unification};
 
 /// What only the grammar around a statement can tell.
 pub struct Scope<'a> {
@@ -127,7 +127,7 @@ impl Builder {
         use RuleType::*;
         let own = rule.options.flags;
         let mut flags = own | self.section_flags.iter().filter(|&flag| own.clash(flag).is_none()).collect();
-        let iterates = matches!(rule.kind, Select | Remove | Iff | Delimit | RemCohort | Move | Switch);
+        let iterates = rule.kind.has(RuleTraits::ITERATES);
         let is_safe = rule.kind == Unmap
             || (rule.kind == SetParent && self.grammar.options.contains(GrammarOptions::SAFE_SETPARENT));
         for (holds, implied) in [
@@ -143,7 +143,6 @@ impl Builder {
     }
 
     fn rule(&mut self, rule: &ast::Rule, section: Section, scope: &Scope<'_>) -> RuleId {
-        use RuleType::*;
         let flags = self.flags(rule);
         let mut tests = |tests: &[ast::Test]| tests.iter().filter_map(|test| self.test(test, flags, scope)).collect();
         let resolved = Rule {
@@ -167,9 +166,9 @@ impl Builder {
             other_children: self.set(&rule.other_children, scope),
             block: Vec::new(),
         };
-        self.grammar.reads_dependencies |= matches!(rule.kind, SetParent | SetChild | SplitCohort | MergeCohorts)
-            || resolved.children.or(resolved.other_children).is_some();
-        self.grammar.reads_relations |= rule.kind == MergeCohorts || rule.kind.is_about_relations();
+        self.grammar.reads_dependencies |=
+            rule.kind.has(RuleTraits::READS_DEPENDENCIES) || resolved.children.or(resolved.other_children).is_some();
+        self.grammar.reads_relations |= rule.kind.has(RuleTraits::READS_RELATIONS);
         let id = RuleId(self.grammar.rules.len() as u32);
         self.grammar.rules.push(resolved);
         self.grammar.rules[id.index()].block =

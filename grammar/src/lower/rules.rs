@@ -5,7 +5,7 @@ use phigram_syntax::{Kind, Node, Span};
 use super::{Lowering, is_word, name, name_after, name_in, rule_name};
 use crate::ast::{Condition, Modifiers, OPEN_RULE, ProblemKind, Rule, RuleOptions, Step, Subreading, Test};
 use crate::position::NEEDS_POSITION;
-use crate::{Position, PositionFlags, RuleFlags, RuleType};
+use crate::{Position, PositionFlags, RuleFlags, RuleTraits, RuleType};
 
 impl Lowering<'_> {
     pub(super) fn rule(&mut self, node: Node<'_>) -> Option<Rule> {
@@ -36,7 +36,7 @@ impl Lowering<'_> {
         let kind = RuleType::from_keyword(keyword.text())?;
         let is_side =
             |word: &Node<'_>| word.kind() == Kind::Flag && (is_word(*word, "BEFORE") || is_word(*word, "AFTER"));
-        if matches!(kind, RuleType::Add | RuleType::Map | RuleType::Copy | RuleType::Substitute)
+        if kind.has(RuleTraits::PLACES_TAGS)
             && let Some(side) = own.clone().find(is_side).filter(|_| place.is_none())
         {
             self.error(
