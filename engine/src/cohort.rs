@@ -12,7 +12,7 @@ use crate::vocabulary::{Features, Role, Symbol, Vocabulary};
 pub type CohortId = u32;
 
 /// A window and a position in it.
-pub(crate) type Place = (usize, usize);
+pub(crate) type StreamPosition = (usize, usize);
 
 /// Where a cohort keeps a reading.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,8 +54,8 @@ pub(crate) struct Cohort {
     /// The numeric tags of the live readings when they were first asked for. As in vislcg3, only
     /// a gain makes them be gathered again.
     pub numbers: OnceCell<Vec<Symbol>>,
-    /// The sets that tests no longer find in its sub-readings; see [`crate::blinding`].
-    pub blind: RefCell<Vec<NodeId>>,
+    /// The sets that tests no longer find in its sub-readings; see [`crate::quirks::subreading_cache`].
+    pub hidden_sets: RefCell<Vec<NodeId>>,
     /// A live reading has had sub-readings.
     pub is_compound: bool,
     pub form: Symbol,
@@ -87,7 +87,7 @@ impl Cohort {
             some: Features::default(),
             piles: Default::default(),
             numbers: OnceCell::new(),
-            blind: RefCell::default(),
+            hidden_sets: RefCell::default(),
             is_compound: false,
             form,
             statics: None,
@@ -102,7 +102,7 @@ impl Cohort {
     }
 
     /// Sorts in the order of the text.
-    pub fn place(&self) -> Place {
+    pub fn stream_position(&self) -> StreamPosition {
         (self.window, self.position)
     }
 

@@ -6,8 +6,8 @@ use phigram_stream::Variable;
 
 use crate::buffer::{Window, obey};
 use crate::cohort::{CohortId, Pile, State};
+use crate::matching::{Frame, Tester};
 use crate::reading::{Mark, Part, Reading};
-use crate::testing::{Frame, Tester};
 use crate::{Engine, Output};
 
 #[derive(Default)]

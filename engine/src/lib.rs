@@ -1,38 +1,39 @@
 //! Applies a grammar to a stream, and records what happened.
 //!
 //! A [`Plan`] is a grammar made ready. An [`Engine`] takes one stream through it: `intake` cuts
-//! windows and has the local rules [`Filter`] them, `run` takes each through the sections, the
-//! `agenda` says where a rule is worth trying, `testing` decides whether it applies, `actions` carry
-//! it out, and `output` writes the result. ARCHITECTURE.md explains what makes it fast.
+//! windows and has the local rules [`Filter`] them, `run` takes each through the sections, `index`
+//! says where a rule is worth trying, `matching` decides whether it applies, `actions` carry it out,
+//! and `output` writes the result. `quirks` models the shortcuts of vislcg3 that show in its results,
+//! and `speculation` lets several threads share a stream. docs/algorithms.md explains what makes it fast.
 
 mod actions;
-mod agenda;
-mod blinding;
 mod buffer;
 mod cohort;
+mod compat;
 mod enclosures;
 mod filter;
-mod glance;
+mod index;
 mod intake;
 mod links;
+mod matching;
 mod options;
-mod order;
 mod output;
-mod overlooked;
 mod packed;
 mod plan;
+mod quirks;
 mod reading;
 mod run;
 mod runaway;
 mod selection;
 mod sets;
-mod stretch;
-mod testing;
+mod speculation;
 mod trace;
 mod vocabulary;
 
 pub use actions::{GREETING, Programs};
 pub use cohort::CohortId;
+#[allow(deprecated)]
+pub use compat::{Carry, Stretch};
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
 pub use options::{Options, Ranges};
 pub use packed::Packed;
@@ -41,8 +42,11 @@ use phigram_grammar::cg::RuleId;
 use phigram_stream::{Cohort, Item};
 pub use plan::Plan;
 pub use runaway::{Halt, Limits, Symptom};
-pub use stretch::{Carry, Independence, Stretch};
+pub use speculation::{Checkpoint, Chunk, Independence};
 pub use trace::{Cause, Change, Effect, Failure, Miss, Trace, Witness, Word};
+
+use crate::index::agenda::Agenda;
+use crate::quirks::subreading_cache::TestOrders;
 
 /// What the engine needs from outside.
 pub struct Host<'a> {
@@ -81,11 +85,11 @@ pub struct Engine<'a> {
     buffer: buffer::Buffer,
     intake: intake::Intake,
     links: links::Links,
-    agenda: agenda::Agenda,
+    agenda: Agenda,
     progress: run::Progress,
-    orders: blinding::Orders,
-    /// In a stretch, each run of tests that change places.
-    turns: Option<Vec<stretch::Turn>>,
+    orders: TestOrders,
+    /// In a chunk, each run of tests that change places.
+    test_runs: Option<Vec<speculation::TestRun>>,
     recorder: Option<trace::Recorder>,
     firings: Vec<u64>,
     output: Vec<Output>,
@@ -99,10 +103,10 @@ impl<'a> Engine<'a> {
             buffer: buffer::Buffer::default(),
             intake: intake::Intake::default(),
             links: links::Links::new(plan),
-            agenda: agenda::Agenda::new(plan),
+            agenda: Agenda::new(plan),
             progress: run::Progress::default(),
-            orders: blinding::Orders::default(),
-            turns: None,
+            orders: TestOrders::default(),
+            test_runs: None,
             recorder: None,
             firings: vec![0; plan.rules.len()],
             output: Vec::new(),

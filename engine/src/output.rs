@@ -6,9 +6,10 @@ use phigram_stream::Variable;
 
 use crate::cohort::{Cohort, CohortId, Pile, State};
 use crate::links::LinkTag;
+use crate::quirks::hash_order;
 use crate::reading::{Mark, Part, Reading};
 use crate::vocabulary::{Role, Symbol};
-use crate::{Engine, Output, order};
+use crate::{Engine, Output};
 
 impl Engine<'_> {
     /// Writes finished windows until only `kept` are left.
@@ -44,7 +45,7 @@ impl Engine<'_> {
     pub(crate) fn write_commands(&mut self, mut commands: Vec<Variable>) {
         commands.retain(|_| !self.plan.options.for_apertium);
         commands.reverse();
-        commands.sort_by_key(|command| order::of_tag(&command.name));
+        commands.sort_by_key(|command| hash_order::of_tag(&command.name));
         commands.dedup_by(|a, b| a.name == b.name);
         self.output.extend(commands.iter().map(|command| Output::Text(command.to_string())));
     }

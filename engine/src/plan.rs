@@ -9,7 +9,8 @@ use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Ste
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag};
 use rustc_hash::FxHashMap;
 
-use crate::glance::Glance;
+use crate::index::prefilter::Prefilter;
+use crate::quirks::subreading_cache::CacheUse;
 use crate::sets::{Cohorts, Member, Node, NodeId, Sets, Traits};
 use crate::vocabulary::{Symbol, Vocabulary};
 use crate::{Limits, Options};
@@ -27,10 +28,10 @@ pub struct Plan<'g> {
     pub(crate) vocabulary: Vocabulary,
     pub(crate) nodes: Vec<Node>,
     roots: Vec<NodeId>,
-    /// For each node; see [`crate::blinding`].
+    /// For each node; see [`crate::quirks::subreading_cache`].
     pub(crate) is_deep: Vec<bool>,
     pub(crate) is_steady: Vec<bool>,
-    pub(crate) reaches: Vec<Reach>,
+    pub(crate) lookups: Vec<Lookup>,
     pub(crate) rules: Vec<RulePlan>,
     /// The rules of each round, in order: before the sections, for each section, and after them.
     pub(crate) rounds: Vec<Round>,
@@ -56,7 +57,7 @@ pub(crate) struct Round {
 
 /// Where a step looks. A position on a template puts its own in the place of the template's.
 #[derive(Clone, Copy)]
-pub(crate) struct Reach {
+pub(crate) struct Lookup {
     pub flags: F,
     pub modifiers: Modifiers,
     pub offset: i32,
@@ -64,7 +65,7 @@ pub(crate) struct Reach {
     pub jump: Option<Cohorts>,
     pub barrier: Option<NodeId>,
     pub careful_barrier: Option<NodeId>,
-    /// It is to be put in the place of the reach of each test that its step chooses among.
+    /// It is to be put in the place of the lookup of each test that its step chooses among.
     pub overrides: bool,
 }
 
@@ -72,7 +73,7 @@ pub(crate) struct RulePlan {
     pub target: NodeId,
     pub target_feature: SetId,
     pub needs_unmapped: bool,
-    pub glances: Option<Vec<Glance>>,
+    pub prefilters: Option<Vec<Prefilter>>,
     /// Features that must stand at an offset from the target, or with none anywhere in its window.
     pub needs: Vec<(SetId, Option<i32>)>,
     /// For `SELECT` where readings can be protected: the cohorts that have a tag which its target
@@ -84,8 +85,8 @@ pub(crate) struct RulePlan {
     pub captures: bool,
     /// Its tests come out the same for every reading, and leave nothing behind.
     pub is_pure: bool,
-    /// Making its tests can change later results; see [`crate::blinding`].
-    pub blinds: bool,
+    /// Making its tests can change later results; see [`crate::quirks::subreading_cache`].
+    pub hides_sets: bool,
     /// A test of it that fails moves to the front.
     pub reorders: bool,
     /// Any change may let it fire, and not only one in the cohorts that it looked at.
@@ -111,8 +112,8 @@ impl<'g> Plan<'g> {
             return Err(format!("the grammar has the regular expression {obstacle}"));
         }
         let vocabulary = Vocabulary::new(sets.table, options.mapping_prefix(grammar));
-        let reaches: Vec<Reach> = grammar.steps.iter().map(|step| reach(step, &roots)).collect();
-        let has_flag = |flag: F| reaches.iter().any(|reach| reach.flags.contains(flag));
+        let lookups: Vec<Lookup> = grammar.steps.iter().map(|step| lookup(step, &roots)).collect();
+        let has_flag = |flag: F| lookups.iter().any(|lookup| lookup.flags.contains(flag));
         let mut plan = Self {
             parentheses: grammar
                 .parentheses
@@ -140,14 +141,14 @@ impl<'g> Plan<'g> {
             roots,
             is_deep: Vec::new(),
             is_steady: Vec::new(),
-            reaches,
+            lookups,
             rules: Vec::new(),
             rounds: Vec::new(),
             made: RefCell::default(),
         };
         if plan.options.vislcg_compat {
             for test in grammar.rules.iter().flat_map(|rule| rule.tests.iter().chain(&rule.other_tests)) {
-                let modifiers = &mut plan.reaches[test.index()].modifiers;
+                let modifiers = &mut plan.lookups[test.index()].modifiers;
                 if modifiers.contains(Modifiers::NOT) {
                     *modifiers = (*modifiers - Modifiers::NOT) | Modifiers::NEGATE;
                 }
@@ -218,32 +219,32 @@ impl<'g> Plan<'g> {
         };
         let target = self.nodes[self.root(rule.target)].traits;
         let has_fickle_target = target.is_global || target.is_relative;
-        let (blinds, is_blinded) = self.blinding(rule);
+        let CacheUse { hides_sets, misses_hidden_sets } = self.cache_use(rule);
         let keeps_order = rule.flags.intersects(RuleFlags::KEEPORDER | RuleFlags::REMEMBERX)
             || rule.kind == RuleType::With
             || tests.iter().any(|test| test.0.is_unified || test.0.has_varstring);
         let mut needs = Vec::from_iter(rule.wordform.map(|set| (self.feature(set), Some(0))));
         let fails_quietly = !has_fickle_target && rule.kind != RuleType::Iff;
         // The first test that asks for a cohort's least or greatest number fixes that.
-        let can_glance = fails_quietly && named.is_none() && tests.iter().all(|test| !test.0.is_relative);
-        if fails_quietly && !blinds {
+        let can_prefilter = fails_quietly && named.is_none() && tests.iter().all(|test| !test.0.is_relative);
+        if fails_quietly && !hides_sets {
             rule.tests.iter().for_each(|&test| self.add_needs(test, &mut needs));
         }
         RulePlan {
             target: self.root(rule.target),
             target_feature: self.feature(rule.target),
             needs_unmapped: rule.kind.has(RuleTraits::IS_MAPPING) || rule.flags.contains(RuleFlags::NOMAPPED),
-            glances: can_glance.then(|| self.glances(rule, blinds)).flatten(),
+            prefilters: can_prefilter.then(|| self.prefilters(rule, hides_sets)).flatten(),
             needs,
             named,
             needs_ambiguity: rule.kind == RuleType::Select
                 || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.options.allows_last_removal(rule)),
             captures,
             is_pure: tests.iter().all(is_pure),
-            blinds,
-            reorders: blinds && tests.len() > 1 && !keeps_order,
-            is_global: blinds
-                || is_blinded
+            hides_sets,
+            reorders: hides_sets && tests.len() > 1 && !keeps_order,
+            is_global: hides_sets
+                || misses_hidden_sets
                 || !rule.kind.has(RuleTraits::STAYS_IN_COHORT)
                 || rule.flags.contains(RuleFlags::NOPARENT)
                 || self.traits(rule.own_sets()).is_global
@@ -266,13 +267,14 @@ impl<'g> Plan<'g> {
     fn add_needs(&self, test: StepId, needs: &mut Vec<(SetId, Option<i32>)>) {
         let mut offset = Some(0i32);
         for id in std::iter::successors(Some(test), |&id| self.grammar[id].next) {
-            let (step, reach) = (&self.grammar[id], &self.reaches[id.index()]);
-            let is_linear = LINEAR.contains(reach.flags) && reach.jump.is_none() && !self.options.always_span;
+            let (step, lookup) = (&self.grammar[id], &self.lookups[id.index()]);
+            let is_linear = LINEAR.contains(lookup.flags) && lookup.jump.is_none() && !self.options.always_span;
             let (Condition::Set(set), Some(position)) = (&step.condition, &step.position) else { return };
-            if !is_linear || !reach.modifiers.is_empty() || position.relation.is_some() {
+            if !is_linear || !lookup.modifiers.is_empty() || position.relation.is_some() {
                 return;
             }
-            offset = offset.filter(|_| !reach.flags.intersects(SCANS)).map(|offset| offset.wrapping_add(reach.offset));
+            offset =
+                offset.filter(|_| !lookup.flags.intersects(SCANS)).map(|offset| offset.wrapping_add(lookup.offset));
             needs.push((self.feature(*set), offset));
         }
     }
@@ -300,11 +302,11 @@ fn any_named(set: &Set) -> Set {
     if set.has_special_tags() || set.is_unified() { Set::any() } else { Set::new(SetKind::List(tags.collect())) }
 }
 
-fn reach(step: &Step, roots: &[NodeId]) -> Reach {
+fn lookup(step: &Step, roots: &[NodeId]) -> Lookup {
     let position = step.position.clone().unwrap_or_default();
     let mut flags = position.flags;
     flags.set(F::NO_BARRIER, step.passes_own_barrier);
-    Reach {
+    Lookup {
         flags,
         modifiers: step.modifiers,
         offset: position.offset,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::RuleId;
 
-use crate::order;
+use crate::quirks::hash_order;
 use crate::vocabulary::{Features, Role, Symbol, Vocabulary};
 
 /// What `--trace` shows after a reading's tags.
@@ -174,7 +174,9 @@ impl Reading {
                 let mut hashes: Vec<u32> = part.unmapped_tags().map(|tag| tag.order).collect();
                 hashes.sort_unstable();
                 hashes.dedup();
-                Some(order::of_sequence(hashes.into_iter().chain(part.mapping().map(|tag| tag.order)).chain(deeper)))
+                Some(hash_order::of_sequence(
+                    hashes.into_iter().chain(part.mapping().map(|tag| tag.order)).chain(deeper),
+                ))
             })
             .unwrap_or_default()
     }

@@ -6,12 +6,12 @@ use phigram_grammar::{RuleFlags, RuleTraits, RuleType};
 use rustc_hash::FxHashMap;
 
 use crate::Engine;
-use crate::agenda::{Positions, bit};
 use crate::cohort::{CohortId, Spot, State};
-use crate::overlooked::History;
+use crate::index::agenda::{ALL, Positions, bit};
+use crate::matching::{Frame, Tester};
 use crate::plan::Round;
+use crate::quirks::target_cache::History;
 use crate::runaway::{self, Symptom};
-use crate::testing::{Frame, Tester};
 use crate::trace::Miss;
 
 /// Why the rules do not simply go on.
@@ -44,6 +44,15 @@ pub(crate) struct Progress {
     /// Which rules `ENCL_FINAL` lets run: all, those without it, or those with it.
     pub is_final: Option<bool>,
     pub externals_run: Vec<RuleId>,
+}
+
+/// What came of trying a rule on one cohort.
+pub(crate) enum Trial {
+    Fired,
+    /// It would fail again until a cohort at one of these positions changes.
+    Failed {
+        looked_at: Positions,
+    },
 }
 
 impl Engine<'_> {
@@ -134,7 +143,7 @@ impl Engine<'_> {
             next = id.index() + 1;
             let candidates = self.agenda.candidates(&self.plan.rules[id.index()]);
             if candidates == 0 && watched != Some(id) {
-                self.agenda.note_barren(id);
+                self.agenda.note_no_candidates(id);
                 continue;
             }
             self.progress.has_changed = false;
@@ -185,7 +194,7 @@ impl Engine<'_> {
         let first_generation = self.agenda.generation;
         let (mut tried, mut has_fired, mut position) = (settled, false, 0);
         loop {
-            let open = if is_watched { !0 } else { candidates & !settled };
+            let open = if is_watched { ALL } else { candidates & !settled };
             position += 1 + open.rotate_right((position as u32 + 1) % 64).trailing_zeros() as usize;
             let present = self.buffer.present(self.buffer.current);
             let Some(&cohort) = present.get(position).filter(|_| open != 0) else { break };
@@ -198,31 +207,32 @@ impl Engine<'_> {
             }
             let generation = self.agenda.generation;
             let result = self
-                .refute(id, position)
-                .map_or_else(|| self.try_rule(id, Frame::new(cohort)), |looked| Ok(Err(looked)));
+                .rule_out(id, position)
+                .map_or_else(|| self.try_rule(id, Frame::new(cohort)), |looked_at| Ok(Trial::Failed { looked_at }));
             if self.agenda.generation == generation && !self.agenda.is_stale {
-                looked_at |= bit(position) | if let Ok(Err(looked)) = result { looked } else { !0 };
+                looked_at |=
+                    bit(position) | if let Ok(Trial::Failed { looked_at: looked }) = result { looked } else { ALL };
                 tried |= if is_folded && has_fired { 0 } else { bit(position) };
             } else {
                 (settled, tried, looked_at, has_fired) = (0, 0, 0, true);
             }
             match result {
-                Ok(Err(_)) => {}
-                Ok(Ok(())) => {
-                    candidates = if self.agenda.is_stale { !0 } else { self.agenda.candidates(plan) };
+                Ok(Trial::Failed { .. }) => {}
+                Ok(Trial::Fired) => {
+                    candidates = if self.agenda.is_stale { ALL } else { self.agenda.candidates(plan) };
                     position = self.resume_after(id, cohort, position);
                 }
                 Err(reason) => {
-                    self.agenda.settle(id, tried, !0);
+                    self.agenda.settle(id, tried, ALL);
                     return Err(reason);
                 }
             }
         }
         if self.agenda.is_stale && self.agenda.generation == first_generation {
             self.reindex();
-            (tried, looked_at) = (!0, !0);
+            (tried, looked_at) = (ALL, ALL);
         }
-        self.agenda.settle(id, tried, if plan.is_global { !0 } else { looked_at });
+        self.agenda.settle(id, tried, if plan.is_global { ALL } else { looked_at });
         Ok(())
     }
 
@@ -237,16 +247,16 @@ impl Engine<'_> {
         }
     }
 
-    /// Applies a rule to the frame's cohort if it can. If not, gives the positions that it looked at.
-    pub(crate) fn try_rule(&mut self, id: RuleId, frame: Frame) -> Result<Result<(), Positions>, Break> {
+    /// Applies a rule to the frame's cohort if it can.
+    pub(crate) fn try_rule(&mut self, id: RuleId, frame: Frame) -> Result<Trial, Break> {
         let cohort = &self.buffer[frame.target.cohort];
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
         tester.explains = self.recorder.is_some();
         let reorders = self.plan.rules[id.index()].reorders;
         let order = reorders.then(|| self.orders.of(id, self.plan.grammar[id].tests.len()));
-        tester.turns = (reorders && self.turns.is_some()).then(Vec::new);
+        tester.test_runs = (reorders && self.test_runs.is_some()).then(Vec::new);
         let (result, looked_at) = (tester.matches(cohort, order), tester.looked_at);
-        if let Some((all, own)) = self.turns.as_mut().zip(tester.turns.take()) {
+        if let Some((all, own)) = self.test_runs.as_mut().zip(tester.test_runs.take()) {
             all.extend(own);
         }
         if tester.gave_up() {
@@ -255,12 +265,12 @@ impl Engine<'_> {
         }
         let is_nested = matches!(self.plan.grammar[id].section, Section::Within(_));
         let matches = match result {
-            Ok(matches) if is_nested || !self.is_overlooked(id, cohort.id) => matches,
+            Ok(matches) if is_nested || !self.is_cached_miss(id, cohort.id) => matches,
             Err(Miss::NoTarget) if self.plan.rules[id.index()].has_fickle_target && !is_nested => {
                 self.progress.history.note_failure(id, cohort.id);
-                return Ok(Err(looked_at));
+                return Ok(Trial::Failed { looked_at });
             }
-            _ => return Ok(Err(looked_at)),
+            _ => return Ok(Trial::Failed { looked_at }),
         };
         (self.host.interrupt)();
         let record = self.begin_record(id, &matches);
@@ -278,7 +288,7 @@ impl Engine<'_> {
         if self.progress.fired.len() > self.plan.limits.firings || self.progress.work > self.plan.limits.work {
             return Err(Break::Runaway(Symptom::Firings));
         }
-        Ok(if acted? { Ok(()) } else { Err(!0) })
+        Ok(if acted? { Trial::Fired } else { Trial::Failed { looked_at: ALL } })
     }
 
     /// Call it after any change to a cohort.
@@ -287,7 +297,7 @@ impl Engine<'_> {
         if cohort.window == self.buffer.current && cohort.state == State::Present {
             self.agenda.touch(cohort, self.buffer.present(cohort.window).len());
         } else {
-            self.agenda.note_change(!0);
+            self.agenda.note_change(ALL);
         }
         self.recorder.iter_mut().for_each(|recorder| recorder.touched.push(id));
     }

@@ -7,7 +7,7 @@ use phigram_grammar::cg::RuleId;
 use phigram_grammar::with_commas;
 
 use crate::cohort::{Cohort, State};
-use crate::testing::Tester;
+use crate::matching::Tester;
 use crate::{Engine, Output};
 
 /// How far the rules may go on one window.

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use crate::Engine;
 use crate::cohort::{Cohort, CohortId, State};
+use crate::matching::{Frame, Matches, Tester};
 use crate::plan::Plan;
-use crate::testing::{Frame, Matches, Tester};
 
 #[derive(Debug, Default)]
 pub struct Trace {
@@ -172,7 +172,7 @@ impl Engine<'_> {
         (tester.explains, tester.only_asks) = (true, true);
         let miss = match tester.matches(cohort, None) {
             Ok(_) if recorder.watched != Some(id) => return,
-            Ok(_) if self.is_overlooked(id, cohort.id) => Miss::Overlooked,
+            Ok(_) if self.is_cached_miss(id, cohort.id) => Miss::Overlooked,
             Ok(matches) => tester.diagnose_other(&matches),
             Err(miss) if has_target(self.plan, id, cohort) => miss,
             Err(_) if recorder.targets.contains(&cohort.id) => Miss::TargetGone,

@@ -9,7 +9,7 @@ use phigram_automata::SetId;
 use phigram_grammar::{Atom, Comparison, SetTable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::order;
+use crate::quirks::hash_order;
 
 /// A tag of a reading. There is one for each text, so they compare by address.
 #[derive(Clone, Debug)]
@@ -136,7 +136,7 @@ impl Vocabulary {
             _ if text.starts_with(self.mapping_prefix) => Role::Mapping,
             _ => Role::Other,
         };
-        let (order, number) = (order::of_tag(text), Comparison::parse(text));
+        let (order, number) = (hash_order::of_tag(text), Comparison::parse(text));
         let symbol = Symbol(Rc::new(SymbolData { text: text.into(), role, order, number, atoms: OnceCell::new() }));
         self.symbols.borrow_mut().insert(symbol.clone());
         symbol

@@ -1,22 +1,22 @@
 //! Takes a stream through a grammar on several threads, with the result that one would give.
 //!
-//! One thread reads, and cuts the stream into batches. Workers run them as stretches. The caller's
+//! One thread reads, and cuts the stream into batches. Workers run them as chunks. The caller's
 //! thread takes the results in order, and itself runs again any that guessed wrongly.
 
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use phigram_engine::{Carry, Engine, Independence, Output, Plan, Stretch};
+use phigram_engine::{Checkpoint, Chunk, Engine, Independence, Output, Plan};
 use phigram_stream::{Format, Item};
 
 use crate::batches::{Batch, Cut, Cutter};
 use crate::pipeline::Equipment;
 use crate::{Error, Pipeline, Source};
 
-type Job = (Arc<Batch>, Sender<Vec<Stretch>>);
+type Job = (Arc<Batch>, Sender<Vec<Chunk>>);
 
 enum Next {
-    Stretch(Arc<Batch>, Receiver<Vec<Stretch>>),
+    Chunk(Arc<Batch>, Receiver<Vec<Chunk>>),
     Rest(Vec<Item>),
 }
 
@@ -30,7 +30,7 @@ impl Pipeline<'_> {
     ) -> Result<Vec<u64>, Error> {
         let (jobs, waiting) = channel::<Job>();
         let (queue, ordered) = sync_channel(2 * self.threads);
-        let (waiting, guess, options) = (&Mutex::new(waiting), &Mutex::new(Carry::default()), &plan.options);
+        let (waiting, guess, options) = (&Mutex::new(waiting), &Mutex::new(Checkpoint::default()), &plan.options);
         let format = self.only_writes.then_some(source.format);
         std::thread::scope(|scope| {
             let reader = crate::spawn(scope, move || {
@@ -46,7 +46,7 @@ impl Pipeline<'_> {
                             }
                             let (batch, (done, result)) = (Arc::new(batch), channel());
                             let _ = jobs.send((batch.clone(), done));
-                            Next::Stretch(batch, result)
+                            Next::Chunk(batch, result)
                         }
                     };
                     queue.send(next).map_err(|_| Error::Stopped)
@@ -65,7 +65,7 @@ impl Pipeline<'_> {
         independence: &Independence,
         format: Option<Format>,
         jobs: &Mutex<Receiver<Job>>,
-        guess: &Mutex<Carry>,
+        guess: &Mutex<Checkpoint>,
     ) {
         let (plan, mut equipment) = (self.plan(options.clone()).ok(), Equipment::new(self));
         let write = |output: Output| {
@@ -77,9 +77,8 @@ impl Pipeline<'_> {
             let Some(plan) = &plan else { continue };
             let (engine, guess) =
                 (Engine::new(plan, equipment.host()), guess.lock().unwrap_or_else(PoisonError::into_inner).clone());
-            let mut stretches =
-                engine.run_stretches(&guess, batch.parts(0), batch.own.end, independence.looks_out, &write);
-            let _ = done.send(stretches.split_off(batch.own.start));
+            let mut chunks = engine.run_chunks(&guess, batch.parts(0), batch.own.end, independence.looks_out, &write);
+            let _ = done.send(chunks.split_off(batch.own.start));
         }
     }
 
@@ -88,31 +87,31 @@ impl Pipeline<'_> {
         plan: &Plan<'_>,
         independence: &Independence,
         ordered: Receiver<Next>,
-        guess: &Mutex<Carry>,
+        guess: &Mutex<Checkpoint>,
         mut take: impl FnMut(Output) -> Result<(), Error>,
     ) -> Result<Vec<u64>, Error> {
-        let (mut equipment, mut carry) = (Equipment::new(self), Carry::default());
+        let (mut equipment, mut checkpoint) = (Equipment::new(self), Checkpoint::default());
         let mut firings = vec![0; self.grammar.cg.rules.len()];
         let mut ordered = ordered.into_iter().peekable();
-        while let Some(Next::Stretch(batch, result)) = ordered.next_if(|next| matches!(next, Next::Stretch(..))) {
+        while let Some(Next::Chunk(batch, result)) = ordered.next_if(|next| matches!(next, Next::Chunk(..))) {
             let mut guessed = result.recv().unwrap_or_default().into_iter();
             for part in batch.own.clone() {
-                let right = guessed.next().and_then(|mut stretch| carry.follow(&mut stretch, plan).then_some(stretch));
-                let stretch = right.unwrap_or_else(|| {
+                let right = guessed.next().and_then(|mut chunk| checkpoint.follow(&mut chunk, plan).then_some(chunk));
+                let chunk = right.unwrap_or_else(|| {
                     let engine = Engine::new(plan, equipment.host());
-                    let mut stretch = engine
-                        .run_stretches(&carry, batch.parts(part), 1, independence.looks_out, &|output| output)
+                    let mut chunk = engine
+                        .run_chunks(&checkpoint, batch.parts(part), 1, independence.looks_out, &|output| output)
                         .remove(0);
-                    assert!(carry.follow(&mut stretch, plan), "a stretch that starts from the truth is right");
-                    stretch
+                    assert!(checkpoint.follow(&mut chunk, plan), "a chunk that starts from the truth is right");
+                    chunk
                 });
-                stretch.fired.iter().for_each(|rule| firings[rule.index()] += 1);
-                stretch.outputs.into_iter().try_for_each(&mut take)?;
+                chunk.fired.iter().for_each(|rule| firings[rule.index()] += 1);
+                chunk.outputs.into_iter().try_for_each(&mut take)?;
             }
-            *guess.lock().unwrap_or_else(PoisonError::into_inner) = carry.guess();
+            *guess.lock().unwrap_or_else(PoisonError::into_inner) = checkpoint.guess();
         }
         let mut engine = Engine::new(plan, equipment.host());
-        engine.resume(&carry);
+        engine.resume(&checkpoint);
         let mut rest = ordered.flat_map(|next| if let Next::Rest(items) = next { items } else { Vec::new() });
         rest.try_for_each(|item| engine.push(item).into_iter().try_for_each(&mut take))?;
         engine.finish().into_iter().try_for_each(take)?;

@@ -123,7 +123,7 @@ impl Engine<'_> {
     }
 
     /// Finds another cohort that is present, and gives [`Firing::ends`].
-    fn both_ends(&mut self, firing: Firing<'_>) -> Result<Option<([CohortId; 2], crate::testing::Frame)>, Break> {
+    fn both_ends(&mut self, firing: Firing<'_>) -> Result<Option<([CohortId; 2], crate::matching::Frame)>, Break> {
         let own = firing.frame.target.cohort;
         let (other, frame) = self.search(firing, |tester| tester.find_other(own, false))?;
         let other = other

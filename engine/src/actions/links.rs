@@ -5,9 +5,9 @@ use phigram_grammar::{RuleFlags, RuleType};
 use super::{Acted, Firing};
 use crate::Engine;
 use crate::cohort::CohortId;
+use crate::matching::{Frame, Tester};
 use crate::run::Break;
 use crate::runaway::Symptom;
-use crate::testing::{Frame, Tester};
 
 impl Engine<'_> {
     /// Runs a search for other cohorts, and gives what it found with the frame as it left it.

@@ -15,9 +15,10 @@ use phigram_stream::Variable;
 
 use crate::Engine;
 use crate::cohort::{CohortId, Spot, State};
+use crate::index::agenda;
+use crate::matching::{Frame, Matches, Taken, Tester};
 use crate::reading::{Depth, Mark};
 use crate::run::Break;
-use crate::testing::{Frame, Matches, Taken, Tester};
 
 /// Whether the rule did anything.
 type Acted = Result<bool, Break>;
@@ -161,7 +162,7 @@ impl<'a> Engine<'a> {
             };
         }
         self.mark(firing);
-        self.agenda.note_change(!0);
+        self.agenda.note_change(agenda::ALL);
         Ok(true)
     }
 
@@ -185,7 +186,7 @@ impl<'a> Engine<'a> {
             let named =
                 self.plan.rules[inner.index()].contexts.iter().filter_map(|&index| firing.frame.contexts.get(index));
             let mut cohorts: Vec<CohortId> = named.copied().chain([firing.cohort()]).collect();
-            cohorts.sort_by_key(|&id| self.buffer[id].place());
+            cohorts.sort_by_key(|&id| self.buffer[id].stream_position());
             cohorts.dedup();
             loop {
                 self.progress.has_changed = false;
@@ -198,7 +199,7 @@ impl<'a> Engine<'a> {
                             ..firing.frame.clone()
                         };
                         self.diagnose(inner, frame.clone());
-                        let _ = self.try_rule(inner, frame)?;
+                        self.try_rule(inner, frame)?;
                     }
                 }
                 has_changed |= self.progress.has_changed;

@@ -5,8 +5,8 @@ use phigram_grammar::{RuleFlags, RuleType};
 use super::{Acted, Firing};
 use crate::Engine;
 use crate::cohort::{Pile, Spot};
+use crate::matching::Frame;
 use crate::reading::{Depth, Part, Reading};
-use crate::testing::Frame;
 use crate::vocabulary::Role;
 
 /// The pile that a rule removes to, or restores from.

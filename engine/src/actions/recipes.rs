@@ -7,10 +7,10 @@ use super::{Acted, Firing};
 use crate::Engine;
 use crate::cohort::{CohortId, State};
 use crate::links::LinkTag;
+use crate::matching::Taken;
 use crate::reading::{Part, Reading};
 use crate::run::Break;
 use crate::runaway::Symptom;
-use crate::testing::Taken;
 use crate::vocabulary::{Role, Symbol};
 
 fn has_role(tag: &Taken, role: Role) -> bool {
@@ -114,7 +114,7 @@ impl Engine<'_> {
         if merged.iter().any(|&id| self.buffer[id].position == 0 || self.buffer[id].state != State::Present) {
             return Ok(false);
         }
-        merged.sort_by_key(|&id| self.buffer[id].place());
+        merged.sort_by_key(|&id| self.buffer[id].stream_position());
         merged.dedup();
         let firing = Firing { frame: &frame, ..firing };
         let id = self.cook(firing, &self.taken(firing, firing.rule.arguments[0]), place)?;

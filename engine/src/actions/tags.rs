@@ -6,8 +6,8 @@ use phigram_grammar::{RuleFlags, RuleType, TagKind};
 use super::{Acted, Firing};
 use crate::Engine;
 use crate::cohort::{CohortId, Pile, Spot};
+use crate::matching::Frame;
 use crate::reading::{Depth, Part, Reading};
-use crate::testing::Frame;
 use crate::vocabulary::{Role, Symbol};
 
 impl Engine<'_> {

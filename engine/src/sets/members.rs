@@ -164,7 +164,7 @@ impl Member {
             _ => "",
         };
         Self {
-            order: letters.bytes().fold(symbol.order, crate::order::with_letter),
+            order: letters.bytes().fold(symbol.order, crate::quirks::hash_order::with_letter),
             symbol,
             test: test.unwrap_or(TagTest::Never),
             tag,

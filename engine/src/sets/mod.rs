@@ -157,7 +157,7 @@ impl Sets {
             // It also takes `(a b) OR (a)` to be the same list as `(a b)`.
             let (entries, mut head) = (set.entries(), first.entries().concat());
             if !first.is_inline() {
-                head.sort_by_key(|tag| crate::order::of_tag(&tag.text));
+                head.sort_by_key(|tag| crate::quirks::hash_order::of_tag(&tag.text));
             }
             let is_lost = entries[1..].iter().all(|entry| head.starts_with(entry));
             let kept = entries.iter().take(if is_lost { 1 } else { usize::MAX });

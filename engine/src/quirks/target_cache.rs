@@ -1,14 +1,20 @@
 //! Once vislcg3 has seen that no reading of a cohort is a rule's target, it does not try the rule
 //! there again, until the cohort gains a tag that the target names. So a rule misses a reading that
 //! becomes its target by losing a tag, or by gaining one that only a regular expression matches.
+//!
+//! ```text
+//! SECTION
+//! REMOVE (n) - (p) ;                  # finds no target in a word with the readings `n p` and `v`,
+//! SUBSTITUTE ITERATE (p) (*) (n p) ;  # and is not tried there again when this has made one
+//! ```
 
 use phigram_grammar::cg::{RuleId, Section};
 use rustc_hash::FxHashMap;
 
 use crate::Engine;
 use crate::cohort::CohortId;
+use crate::matching::{Frame, Tester};
 use crate::reading::Reading;
-use crate::testing::{Frame, Tester};
 use crate::vocabulary::Symbol;
 
 /// A pass, counted through the whole window, and a rule's turn in it.
@@ -58,7 +64,7 @@ impl History {
 impl Engine<'_> {
     /// Call it before a rule changes a cohort's readings, other than by removing some.
     pub(crate) fn note_edit(&mut self, id: CohortId, gained: Vec<Symbol>) {
-        self.unblind(id, &gained);
+        self.reveal_sets(id, &gained);
         // Only in the sections does a rule get a second turn.
         if let Section::Main(_) = self.progress.section {
             let history = &mut self.progress.history;
@@ -77,7 +83,8 @@ impl Engine<'_> {
         }
     }
 
-    pub(crate) fn is_overlooked(&self, id: RuleId, cohort: CohortId) -> bool {
+    /// Whether vislcg3 would pass over the cohort, because the rule once had no target there.
+    pub(crate) fn is_cached_miss(&self, id: RuleId, cohort: CohortId) -> bool {
         let (history, rule) = (&self.progress.history, &self.plan.grammar[id]);
         let events = history.events.get(&cohort).map_or(&[][..], Vec::as_slice);
         let mut tester = Tester::new(self.plan, &self.buffer, id, Frame::new(cohort), self.host.interrupt);

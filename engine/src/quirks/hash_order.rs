@@ -1,6 +1,11 @@
 //! Where no other order is given, vislcg3 writes tags, relations, variables and readings in the
 //! order of their hashes. Its `--show-tag-hashes` shows those of tags to be Paul Hsieh's
 //! SuperFastHash of their UTF-16.
+//!
+//! ```text
+//! LIST Tags = a b c ;
+//! ADD Tags (n) ;  # the reading `n` becomes `n c a b`
+//! ```
 
 const SEED: u32 = 705_577_479;
 

@@ -7,7 +7,7 @@ use phigram_grammar::{RuleFlags, RuleType};
 use super::{Frame, Tester};
 use crate::cohort::{Cohort, Pile, Spot};
 use crate::reading::{Part, Reading};
-use crate::stretch::Turn;
+use crate::speculation::TestRun;
 use crate::trace::Miss;
 
 pub(crate) struct Matches {
@@ -24,7 +24,7 @@ impl<'a> Tester<'a> {
         let (rule, plan) = (self.rule(), self.rule_plan());
         if plan.needs_ambiguity
             && plan.is_pure
-            && !plan.blinds
+            && !plan.hides_sets
             && plan.named.is_none()
             && rule.kind != RuleType::Iff
             && rule.subreading == Subreading::At(0)
@@ -146,22 +146,22 @@ impl<'a> Tester<'a> {
 
     fn run_noted_tests(&mut self, cohort: &'a Cohort, order: Option<&mut [usize]>) -> bool {
         let order = match order {
-            Some(order) if self.turns.is_some() => order,
+            Some(order) if self.test_runs.is_some() => order,
             order => return self.run_tests(cohort, order),
         };
-        let (frame, mut turn) = (self.frame.clone(), Turn::new(self.rule));
+        let (frame, mut test_run) = (self.frame.clone(), TestRun::new(self.rule));
         self.only_asks = true;
         for (index, &test) in self.rule().tests.iter().enumerate() {
-            (self.frame.mark, self.would_blind) = (cohort.id, false);
+            (self.frame.mark, self.would_hide) = (cohort.id, false);
             self.templates.leave_all();
             let holds = self.holds(test, cohort);
-            turn.note(index, holds, self.would_blind);
+            test_run.note(index, holds, self.would_hide);
         }
         (self.frame, self.only_asks) = (frame, false);
-        let before = turn.can_blind().then(|| order.to_vec());
+        let before = test_run.can_hide().then(|| order.to_vec());
         let holds = self.run_tests(cohort, Some(order));
-        turn.made(before, (!holds).then_some(order[0]));
-        self.turns.get_or_insert_default().push(turn);
+        test_run.made(before, (!holds).then_some(order[0]));
+        self.test_runs.get_or_insert_default().push(test_run);
         holds
     }
 

@@ -5,8 +5,8 @@ use phigram_grammar::ast::Modifiers;
 use phigram_grammar::cg::StepId;
 
 use super::Tester;
-use crate::cohort::{Cohort, CohortId, Place};
-use crate::plan::{Reach, SCANS, SPANS};
+use crate::cohort::{Cohort, CohortId, StreamPosition};
+use crate::plan::{Lookup, SCANS, SPANS};
 use crate::trace::Cause;
 
 #[derive(Default)]
@@ -15,13 +15,13 @@ pub(super) struct Templates {
     links: Vec<StepId>,
     is_inside: bool,
     /// The leftmost and the rightmost cohort at which a step inside them began.
-    edges: Option<(Place, Place)>,
+    edges: Option<(StreamPosition, StreamPosition)>,
 }
 
 impl Templates {
     pub fn touch(&mut self, cohort: &Cohort) {
         if self.is_inside {
-            let place = cohort.place();
+            let place = cohort.stream_position();
             self.edges = Some(self.edges.map_or((place, place), |(left, right)| (left.min(place), right.max(place))));
         }
     }
@@ -36,9 +36,9 @@ impl<'a> Tester<'a> {
     pub(super) fn follow_link(&mut self, step: StepId, cohort: &'a Cohort, origin: Option<CohortId>) -> bool {
         let own = self.plan.grammar[step].next;
         let Some(next) = own.or_else(|| self.templates.links.pop()) else { return true };
-        let (reach, edges) = (&self.plan.reaches[next.index()], self.templates.edges);
+        let (lookup, edges) = (&self.plan.lookups[next.index()], self.templates.edges);
         let holds = self
-            .run(next, reach, cohort, if reach.flags.contains(F::NO_PASS_ORIGIN) { Some(cohort.id) } else { origin })
+            .run(next, lookup, cohort, if lookup.flags.contains(F::NO_PASS_ORIGIN) { Some(cohort.id) } else { origin })
             .is_some();
         self.templates.links.extend(own.is_none().then_some(next));
         if !holds {
@@ -52,7 +52,7 @@ impl<'a> Tester<'a> {
         &mut self,
         step: StepId,
         tests: &[StepId],
-        reach: &Reach,
+        lookup: &Lookup,
         from: &'a Cohort,
         origin: Option<CohortId>,
     ) -> Option<&'a Cohort> {
@@ -62,9 +62,9 @@ impl<'a> Tester<'a> {
             self.templates.is_inside = true;
             self.templates.links.extend(next);
             self.scanned.clear();
-            let own = &self.plan.reaches[test.index()];
-            let mut found = self.run(test, &if reach.overrides { imposed(reach, own) } else { *own }, from, origin);
-            if reach.overrides && reach.offset != 0 && found.is_some_and(|found| !self.fits(reach, from, found)) {
+            let own = &self.plan.lookups[test.index()];
+            let mut found = self.run(test, &if lookup.overrides { imposed(lookup, own) } else { *own }, from, origin);
+            if lookup.overrides && lookup.offset != 0 && found.is_some_and(|found| !self.fits(lookup, from, found)) {
                 found = None;
                 self.failure = None;
                 self.fail(step, Cause::NotFound, None);
@@ -77,7 +77,7 @@ impl<'a> Tester<'a> {
             }
             found
         });
-        if found.is_some() && reach.modifiers.contains(Modifiers::NOT) {
+        if found.is_some() && lookup.modifiers.contains(Modifiers::NOT) {
             // vislcg3 lets NOT on a template hold whether or not the template does.
             self.failure = None;
         }
@@ -85,25 +85,25 @@ impl<'a> Tester<'a> {
     }
 
     /// Whether the near edge of what a template matched is at the position that was put on it.
-    fn fits(&self, reach: &Reach, from: &Cohort, found: &Cohort) -> bool {
+    fn fits(&self, lookup: &Lookup, from: &Cohort, found: &Cohort) -> bool {
         let Some(last) = self.last.and_then(|last| self.buffer.get(last)) else { return true };
-        let edges = self.templates.edges.into_iter().flat_map(<[Place; 2]>::from);
-        let places = [found, last].into_iter().map(Cohort::place).chain(edges);
-        let edge = if reach.offset > 0 { places.min() } else { places.max() }.unwrap_or_default();
+        let edges = self.templates.edges.into_iter().flat_map(<[StreamPosition; 2]>::from);
+        let places = [found, last].into_iter().map(Cohort::stream_position).chain(edges);
+        let edge = if lookup.offset > 0 { places.min() } else { places.max() }.unwrap_or_default();
         let distance = edge.1 as i64 - from.position as i64;
-        (reach.flags.intersects(SCANS | F::ABSOLUTE) || distance == reach.offset.into())
-            && (reach.flags.intersects(SPANS) || last.window == from.window)
-            && (reach.flags.contains(F::PASS_ORIGIN) || distance * i64::from(reach.offset) >= 0)
+        (lookup.flags.intersects(SCANS | F::ABSOLUTE) || distance == lookup.offset.into())
+            && (lookup.flags.intersects(SPANS) || last.window == from.window)
+            && (lookup.flags.contains(F::PASS_ORIGIN) || distance * i64::from(lookup.offset) >= 0)
     }
 }
 
 /// A plain offset becomes a scan, and the edges are checked afterwards.
-fn imposed(outer: &Reach, own: &Reach) -> Reach {
+fn imposed(outer: &Lookup, own: &Lookup) -> Lookup {
     let mut flags = outer.flags;
     if outer.offset != 0 && !flags.intersects(SCANS | F::ABSOLUTE) {
         flags |= F::SCAN_ALL;
     }
-    Reach {
+    Lookup {
         flags,
         modifiers: outer.modifiers - Modifiers::NOT - Modifiers::NEGATE,
         subreading: own.subreading,

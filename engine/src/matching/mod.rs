@@ -19,7 +19,7 @@ pub(crate) use varstring::Taken;
 use crate::buffer::Buffer;
 use crate::cohort::{Cohort, CohortId};
 use crate::plan::{Plan, RulePlan};
-use crate::stretch::Turn;
+use crate::speculation::TestRun;
 use crate::trace::{Cause, Failure};
 
 pub(crate) struct Tester<'a> {
@@ -35,10 +35,10 @@ pub(crate) struct Tester<'a> {
     pub explains: bool,
     /// The tests are made only to tell why, and must leave no mark on the cohorts.
     pub only_asks: bool,
-    /// Such a test would have blinded a cohort, in a way that could matter.
-    would_blind: bool,
+    /// Such a test would have hidden a set, in a way that could matter.
+    would_hide: bool,
     /// Set to have each run of the rule's tests noted.
-    pub turns: Option<Vec<Turn>>,
+    pub test_runs: Option<Vec<TestRun>>,
     /// The step that got furthest along its links, and why it failed.
     failure: Option<(u32, Failure)>,
     /// The cohort that the last step looked at.
@@ -75,8 +75,8 @@ impl<'a> Tester<'a> {
             looked_at: 0,
             explains: false,
             only_asks: false,
-            would_blind: false,
-            turns: None,
+            would_hide: false,
+            test_runs: None,
             failure: None,
             last: None,
             chosen: None,

@@ -7,7 +7,7 @@ use phigram_grammar::cg::{Condition, StepId};
 use super::Tester;
 use super::cohort::{Search, Visit};
 use crate::cohort::{Cohort, CohortId};
-use crate::plan::{Reach, SCANS};
+use crate::plan::{Lookup, SCANS};
 use crate::sets::Cohorts;
 use crate::trace::Cause;
 
@@ -17,20 +17,20 @@ pub(super) type Outcome<'a> = (bool, Option<&'a Cohort>);
 impl<'a> Tester<'a> {
     /// A whole test of a rule.
     pub fn holds(&mut self, test: StepId, from: &'a Cohort) -> bool {
-        let flags = self.plan.reaches[test.index()].flags;
+        let flags = self.plan.lookups[test.index()].flags;
         let has_origin =
             flags.contains(F::NO_PASS_ORIGIN) || (self.plan.options.no_pass_origin && !flags.contains(F::PASS_ORIGIN));
         self.scanned.clear();
-        self.run(test, &self.plan.reaches[test.index()], from, has_origin.then_some(from.id)).is_some()
+        self.run(test, &self.plan.lookups[test.index()], from, has_origin.then_some(from.id)).is_some()
     }
 
     /// The cohort that a test leads to. `nearest` takes any offset as 1 or -1.
     pub fn seek(&mut self, test: StepId, from: &'a Cohort, nearest: bool) -> Option<&'a Cohort> {
-        let reach = &self.plan.reaches[test.index()];
-        let reach = Reach { offset: if nearest { reach.offset.signum() } else { reach.offset }, ..*reach };
+        let lookup = &self.plan.lookups[test.index()];
+        let lookup = Lookup { offset: if nearest { lookup.offset.signum() } else { lookup.offset }, ..*lookup };
         self.scanned.clear();
         (self.frame.attached, self.last, self.chosen, self.met_barrier) = (None, None, None, false);
-        self.run(test, &reach, from, None)?;
+        self.run(test, &lookup, from, None)?;
         self.buffer.get(self.frame.attached.map(|spot| spot.cohort).or(self.last)?)
     }
 
@@ -50,17 +50,17 @@ impl<'a> Tester<'a> {
     pub(super) fn run(
         &mut self,
         step: StepId,
-        reach: &Reach,
+        lookup: &Lookup,
         from: &'a Cohort,
         origin: Option<CohortId>,
     ) -> Option<&'a Cohort> {
         self.nested(|this| {
             let before = this.frame.witnesses.len();
-            let (mut holds, found) = this.outcome(step, reach, from, origin);
+            let (mut holds, found) = this.outcome(step, lookup, from, origin);
             if found.is_none() {
-                holds = reach.modifiers.contains(Modifiers::NOT) && this.plan.grammar[step].next.is_none();
+                holds = lookup.modifiers.contains(Modifiers::NOT) && this.plan.grammar[step].next.is_none();
             }
-            let is_negated = reach.modifiers.contains(Modifiers::NEGATE);
+            let is_negated = lookup.modifiers.contains(Modifiers::NEGATE);
             if holds && is_negated {
                 this.failure = None;
                 this.fail(
@@ -77,15 +77,15 @@ impl<'a> Tester<'a> {
         })
     }
 
-    fn outcome(&mut self, step: StepId, reach: &Reach, from: &'a Cohort, origin: Option<CohortId>) -> Outcome<'a> {
-        let from = reach.jump.map_or(Some(from), |which| self.buffer.get(self.cohort_of(which)?));
+    fn outcome(&mut self, step: StepId, lookup: &Lookup, from: &'a Cohort, origin: Option<CohortId>) -> Outcome<'a> {
+        let from = lookup.jump.map_or(Some(from), |which| self.buffer.get(self.cohort_of(which)?));
         let written = &self.plan.grammar[step];
         let (set, start) = match (&written.condition, from) {
             (Condition::Choice(tests), Some(from)) => {
-                let found = self.choose(step, tests, reach, from, origin);
+                let found = self.choose(step, tests, lookup, from, origin);
                 return (found.is_some(), found);
             }
-            (Condition::Set(set), Some(from)) if let Some(start) = self.start(reach, from) => (*set, start),
+            (Condition::Set(set), Some(from)) if let Some(start) = self.start(lookup, from) => (*set, start),
             _ => {
                 self.fail(step, Cause::Outside, None);
                 return (false, None);
@@ -94,11 +94,11 @@ impl<'a> Tester<'a> {
         let from = from.unwrap_or(start);
         self.last = Some(start.id);
         self.templates.touch(start);
-        let flags = reach.flags;
+        let flags = lookup.flags;
         let search = Search {
             step,
             set: self.plan.root(set),
-            reach,
+            lookup,
             origin: origin.filter(|_| !flags.contains(F::PASS_ORIGIN)),
         };
         if flags.intersects(SCANS | super::tree::IN_TREE) {
@@ -110,10 +110,10 @@ impl<'a> Tester<'a> {
             self.at_parenthesis(search, start)
         } else if flags.contains(F::BAG_OF_TAGS) {
             self.in_bags(search, start)
-        } else if reach.offset == 0 && flags.intersects(SCANS) {
+        } else if lookup.offset == 0 && flags.intersects(SCANS) {
             self.both_ways(search, start)
         } else {
-            let (buffer, rightwards) = (self.buffer, reach.offset >= 0);
+            let (buffer, rightwards) = (self.buffer, lookup.offset >= 0);
             let spans = flags.intersects(F::SPAN_BOTH | if rightwards { F::SPAN_RIGHT } else { F::SPAN_LEFT })
                 || self.plan.options.always_span;
             let path = std::iter::successors(Some(start), |&cohort| {
@@ -124,8 +124,8 @@ impl<'a> Tester<'a> {
     }
 
     /// An offset that leaves the window lands, if it may, on the nearest cohort of the next one.
-    fn start(&self, reach: &Reach, from: &Cohort) -> Option<&'a Cohort> {
-        let (flags, offset) = (reach.flags, reach.offset as isize);
+    fn start(&self, lookup: &Lookup, from: &Cohort) -> Option<&'a Cohort> {
+        let (flags, offset) = (lookup.flags, lookup.offset as isize);
         let mut window = from.window;
         let mut position = from.position as isize + offset;
         if flags.contains(F::ABSOLUTE) {
@@ -154,7 +154,7 @@ impl<'a> Tester<'a> {
         from: &'a Cohort,
         path: impl Iterator<Item = &'a Cohort>,
     ) -> Outcome<'a> {
-        let Reach { flags, modifiers, .. } = *search.reach;
+        let Lookup { flags, modifiers, .. } = *search.lookup;
         let sides = F::LEFT | F::RIGHT | F::LEFTMOST | F::RIGHTMOST;
         let mut visit = Visit::default();
         if flags.contains(F::SELF) && (!flags.intersects(sides) || flags.contains(F::PARENT)) {
@@ -180,7 +180,7 @@ impl<'a> Tester<'a> {
 
     /// `0*`: one to the left, one to the right, two to the left, and so on.
     fn both_ways(&mut self, search: Search<'_>, start: &'a Cohort) -> Outcome<'a> {
-        let Reach { flags, modifiers, .. } = *search.reach;
+        let Lookup { flags, modifiers, .. } = *search.lookup;
         let mut outcome = (true, Some(start));
         if flags.contains(F::SELF) {
             let visit = self.visit(search, start);
@@ -221,7 +221,7 @@ impl<'a> Tester<'a> {
         let [left, right] =
             [Cohorts::LeftParenthesis, Cohorts::RightParenthesis].map(|side| self.buffer.get(self.cohort_of(side)?));
         let inside = left.zip(right).filter(|(left, right)| (left.position..=right.position).contains(&start.position));
-        let side = inside.map(|pair| if search.reach.flags.contains(F::LEFT_PARENTHESIS) { pair.0 } else { pair.1 });
+        let side = inside.map(|pair| if search.lookup.flags.contains(F::LEFT_PARENTHESIS) { pair.0 } else { pair.1 });
         if side.is_none() {
             self.fail(search.step, Cause::Outside, None);
         }
@@ -229,17 +229,17 @@ impl<'a> Tester<'a> {
     }
 
     fn in_bags(&mut self, search: Search<'_>, start: &'a Cohort) -> Outcome<'a> {
-        let (buffer, flags) = (self.buffer, search.reach.flags);
+        let (buffer, flags) = (self.buffer, search.lookup.flags);
         let first = if flags.intersects(F::SPAN_LEFT | F::SPAN_BOTH) { buffer.first_window } else { start.window };
         let end = if flags.intersects(F::SPAN_RIGHT | F::SPAN_BOTH) { buffer.end() } else { start.window + 1 };
         let is_found = (first..end)
             .filter_map(|number| buffer.window(number))
             .any(|window| self.is_in(search.set, start, &window.bag));
-        if is_found == search.reach.modifiers.contains(Modifiers::NOT) {
+        if is_found == search.lookup.modifiers.contains(Modifiers::NOT) {
             self.fail(search.step, if is_found { Cause::Negated } else { Cause::NotFound }, None);
             return (false, Some(start));
         }
         let next = self.plan.grammar[search.step].next;
-        (true, next.map_or(Some(start), |next| self.run(next, &self.plan.reaches[next.index()], start, search.origin)))
+        (true, next.map_or(Some(start), |next| self.run(next, &self.plan.lookups[next.index()], start, search.origin)))
     }
 }

@@ -7,13 +7,14 @@ use phigram_grammar::cg::{Condition, Rule, RuleId, StepId};
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits};
 
 use crate::Engine;
-use crate::agenda::{Positions, bit};
 use crate::buffer::Buffer;
 use crate::cohort::CohortId;
+use crate::index::agenda::{Positions, bit};
 use crate::plan::Plan;
-use crate::stretch::Turn;
+use crate::speculation::TestRun;
 
-struct Look {
+/// One step of a test, which one bit of a neighbour answers.
+struct Probe {
     feature: SetId,
     /// From the target.
     offset: isize,
@@ -27,65 +28,65 @@ struct Look {
 }
 
 /// The first steps of a test.
-pub(crate) struct Glance {
-    looks: Vec<Look>,
+pub(crate) struct Prefilter {
+    probes: Vec<Probe>,
     is_whole: bool,
 }
 
 impl Plan<'_> {
     /// One for each test of a rule that does nothing if its target or a test fails.
-    pub(crate) fn glances(&self, rule: &Rule, blinds: bool) -> Option<Vec<Glance>> {
+    pub(crate) fn prefilters(&self, rule: &Rule, hides_sets: bool) -> Option<Vec<Prefilter>> {
         let target = self.nodes[self.root(rule.target)].traits;
         // Where the order of tests matters, they must be made just if a full attempt would make them.
         let reaches_tests = rule.kind.has(RuleTraits::GOES_STRAIGHT_TO_TESTS)
             && !(target.is_inexact || target.captures || self.protects || self.options.no_magic_readings)
             && !rule.flags.intersects(RuleFlags::NOPARENT | RuleFlags::ENCL_INNER | RuleFlags::ENCL_OUTER)
             && rule.wordform.is_none();
-        (rule.subreading == Subreading::At(0) && (reaches_tests || !blinds))
-            .then(|| rule.tests.iter().map(|&test| self.glance(test)).collect())
+        (rule.subreading == Subreading::At(0) && (reaches_tests || !hides_sets))
+            .then(|| rule.tests.iter().map(|&test| self.prefilter(test)).collect())
     }
 
-    fn glance(&self, test: StepId) -> Glance {
-        let (mut looks, mut offset) = (Vec::new(), 0);
+    fn prefilter(&self, test: StepId) -> Prefilter {
+        let (mut probes, mut offset) = (Vec::new(), 0);
         let is_whole = std::iter::successors(Some(test), |&id| self.grammar[id].next).all(|id| {
-            let (step, reach) = (&self.grammar[id], &self.reaches[id.index()]);
+            let (step, lookup) = (&self.grammar[id], &self.lookups[id.index()]);
             let (Condition::Set(set), Some(position)) = (&step.condition, &step.position) else { return false };
-            let (is_careful, is_wanted) = (reach.flags.contains(F::CAREFUL), reach.modifiers.is_empty());
+            let (is_careful, is_wanted) = (lookup.flags.contains(F::CAREFUL), lookup.modifiers.is_empty());
             let traits = self.nodes[self.root(*set)].traits;
-            offset += reach.offset as isize;
-            let is_plain = (F::CAREFUL | F::ANY_SUBREADING | F::NO_PASS_ORIGIN | F::PASS_ORIGIN).contains(reach.flags)
-                && (reach.jump.is_none() && position.relation.is_none() && step.sets().count() == 1)
-                && (is_wanted || (reach.modifiers == Modifiers::NOT && !is_careful))
-                && !(traits.is_inexact || traits.captures || (offset == 0 && reach.offset != 0));
-            looks.extend(is_plain.then(|| Look {
+            offset += lookup.offset as isize;
+            let is_plain = (F::CAREFUL | F::ANY_SUBREADING | F::NO_PASS_ORIGIN | F::PASS_ORIGIN).contains(lookup.flags)
+                && (lookup.jump.is_none() && position.relation.is_none() && step.sets().count() == 1)
+                && (is_wanted || (lookup.modifiers == Modifiers::NOT && !is_careful))
+                && !(traits.is_inexact || traits.captures || (offset == 0 && lookup.offset != 0));
+            probes.extend(is_plain.then(|| Probe {
                 feature: self.feature(*set),
                 offset,
                 is_careful,
                 is_wanted,
                 has_link: step.next.is_some(),
                 is_deep: step.looks_deeper() || self.is_deep[self.root(*set)],
-                is_below: !matches!(reach.subreading, Subreading::Any | Subreading::At(0)),
+                is_below: !matches!(lookup.subreading, Subreading::Any | Subreading::At(0)),
             }));
             is_plain
         });
-        Glance { looks, is_whole }
+        Prefilter { probes, is_whole }
     }
 }
 
-impl Glance {
+impl Prefilter {
     /// Whether the test holds, if that can be told.
     fn holds(&self, buffer: &Buffer, present: &[CohortId], position: usize, looked_at: &mut Positions) -> Option<bool> {
-        for look in &self.looks {
-            let place = position.wrapping_add_signed(look.offset);
+        for probe in &self.probes {
+            let place = position.wrapping_add_signed(probe.offset);
             let Some(cohort) = present.get(place).map(|&id| &buffer[id]) else {
-                return Some(!look.is_wanted && !look.has_link);
+                return Some(!probe.is_wanted && !probe.has_link);
             };
-            if cohort.statics.is_some() || (look.is_deep && cohort.is_compound) {
+            if cohort.statics.is_some() || (probe.is_deep && cohort.is_compound) {
                 return None;
             }
             *looked_at |= bit(place);
-            let features = if look.is_careful { &cohort.all } else { &cohort.some };
-            if (!look.is_below && features.has(look.feature)) != look.is_wanted {
+            let features = if probe.is_careful { &cohort.all } else { &cohort.some };
+            if (!probe.is_below && features.has(probe.feature)) != probe.is_wanted {
                 return Some(false);
             }
         }
@@ -94,10 +95,10 @@ impl Glance {
 }
 
 impl Engine<'_> {
-    /// If glances show that the rule fails at this position of the current window, what they looked at.
-    pub(crate) fn refute(&mut self, id: RuleId, position: usize) -> Option<Positions> {
+    /// If the prefilters show that the rule fails at this position of the current window, what they looked at.
+    pub(crate) fn rule_out(&mut self, id: RuleId, position: usize) -> Option<Positions> {
         let (plan, buffer) = (&self.plan.rules[id.index()], &self.buffer);
-        let (tests, present) = (plan.glances.as_ref()?, buffer.present(buffer.current));
+        let (tests, present) = (plan.prefilters.as_ref()?, buffer.present(buffer.current));
         let (cohort, mut looked_at) = (&buffer[present[position]], bit(position));
         let is_target = |reading: &crate::reading::Reading| {
             reading.main().features.has(plan.target_feature) && !(plan.needs_unmapped && reading.main().mapped)
@@ -106,7 +107,7 @@ impl Engine<'_> {
             return Some(looked_at);
         }
         let mut holds = |index: usize| tests[index].holds(buffer, present, position, &mut looked_at);
-        if !plan.blinds {
+        if !plan.hides_sets {
             return (0..tests.len()).any(|index| holds(index) == Some(false)).then_some(looked_at);
         }
         let order = plan.reorders.then(|| self.orders.of(id, tests.len()));
@@ -116,10 +117,10 @@ impl Engine<'_> {
         // If that test cannot be told, it takes a full attempt.
         verdict?;
         if let Some(order) = order {
-            if let Some(turns) = &mut self.turns {
-                let mut turn = Turn::new(id);
-                (0..tests.len()).try_for_each(|index| holds(index).map(|holds| turn.note(index, holds, false)))?;
-                turns.push(turn);
+            if let Some(test_runs) = &mut self.test_runs {
+                let mut test_run = TestRun::new(id);
+                (0..tests.len()).try_for_each(|index| holds(index).map(|holds| test_run.note(index, holds, false)))?;
+                test_runs.push(test_run);
             }
             order[..=failed].rotate_right(1);
         }

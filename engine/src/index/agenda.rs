@@ -12,6 +12,9 @@ use crate::vocabulary::Features;
 
 pub(crate) type Positions = u64;
 
+/// Every position of the window.
+pub(crate) const ALL: Positions = !0;
+
 pub(crate) fn bit(position: usize) -> Positions {
     1 << (position % 64)
 }
@@ -35,7 +38,7 @@ pub(crate) struct Agenda {
     /// Counts the firings after which vislcg3 tries every rule again.
     pub generation: u64,
     /// A bit for each rule, which is off once it has had no candidates since a cohort last gained something.
-    fertile: Vec<u64>,
+    may_have_candidates: Vec<u64>,
     attempts: Vec<Attempt>,
     /// The generation of the latest attempt.
     last_settled: u64,
@@ -54,7 +57,7 @@ impl Agenda {
             protected: 0,
             is_stale: true,
             generation: 0,
-            fertile: vec![!0; plan.rules.len().div_ceil(64)],
+            may_have_candidates: vec![!0; plan.rules.len().div_ceil(64)],
             last_settled: 0,
             order: Vec::new(),
             attempts: vec![Attempt::default(); plan.rules.len()],
@@ -80,7 +83,7 @@ impl Agenda {
                 *attempt = Attempt {
                     time: start,
                     tried: moved.fold(0, |all, place| all | place.1),
-                    looked_at: !0,
+                    looked_at: ALL,
                     ..*attempt
                 };
             }
@@ -96,7 +99,7 @@ impl Agenda {
         let hidden = cohort.live().iter().flat_map(|reading| reading.parts[1..].iter().chain(reading.whole.as_deref()));
         let others = hidden.chain(&cohort.statics).map(|part| &part.features);
         let own = bit(cohort.position);
-        self.fertile.fill(!0);
+        self.may_have_candidates.fill(!0);
         Features::join(std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others), |a, b| a | b)
             .for_each(|feature| self.columns[feature] |= own);
         self.protected |=
@@ -124,27 +127,27 @@ impl Agenda {
         (from / 64..round.len()).find_map(|index| {
             let rules = round[index]
                 & std::mem::replace(&mut wanted, !0)
-                & if self.is_stale { !0 } else { self.fertile[index] };
+                & if self.is_stale { !0 } else { self.may_have_candidates[index] };
             (rules != 0).then(|| RuleId(64 * index as u32 + rules.trailing_zeros()))
         })
     }
 
     /// It stays so until a cohort gains something.
-    pub fn note_barren(&mut self, rule: RuleId) {
-        self.fertile[rule.index() / 64] &= !(1 << (rule.index() % 64));
+    pub fn note_no_candidates(&mut self, rule: RuleId) {
+        self.may_have_candidates[rule.index() / 64] &= !(1 << (rule.index() % 64));
     }
 
     /// Where the rule's target and contexts have the features that it needs.
     pub fn candidates(&self, rule: &RulePlan) -> Positions {
         let mut positions =
-            self.columns[rule.target_feature.0 as usize] & if rule.needs_ambiguity { self.ambiguous } else { !0 };
+            self.columns[rule.target_feature.0 as usize] & if rule.needs_ambiguity { self.ambiguous } else { ALL };
         for &(feature, offset) in &rule.needs {
             let column = self.columns[feature.0 as usize];
             if positions == 0 || column == 0 {
                 positions = 0;
                 break;
             }
-            positions &= offset.map_or(!0, |offset| column.rotate_right(offset.rem_euclid(64) as u32));
+            positions &= offset.map_or(ALL, |offset| column.rotate_right(offset.rem_euclid(64) as u32));
         }
         positions | rule.named.map_or(0, |named| self.columns[named.0 as usize] & self.protected)
     }
@@ -154,7 +157,7 @@ impl Agenda {
     pub fn settled(&self, rule: RuleId) -> (Positions, Positions) {
         let Attempt { time, generation, tried, looked_at } = self.attempts[rule.index()];
         let Some(changed) = time.checked_sub(self.start).map(|time| self.changed_since[time]) else { return (0, 0) };
-        if generation == self.generation || (changed & looked_at == 0 && looked_at != !0) {
+        if generation == self.generation || (changed & looked_at == 0 && looked_at != ALL) {
             (tried, looked_at)
         } else {
             (0, 0)

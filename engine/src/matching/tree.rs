@@ -23,9 +23,11 @@ fn can_reach(flags: F, from: &Cohort, to: &Cohort) -> bool {
 /// Keeps those on the side that `l` or `r` asks for, in the order that `ll` or `rr` asks for.
 fn by_side<'a>(flags: F, from: &'a Cohort, mut cohorts: Vec<&'a Cohort>) -> Vec<&'a Cohort> {
     if flags.intersects(SIDES) {
-        cohorts.retain(|other| !flags.contains(if other.place() < from.place() { F::RIGHT } else { F::LEFT }));
+        cohorts.retain(|other| {
+            !flags.contains(if other.stream_position() < from.stream_position() { F::RIGHT } else { F::LEFT })
+        });
         cohorts.extend(flags.contains(F::SELF).then_some(from));
-        cohorts.sort_by_key(|cohort| cohort.place());
+        cohorts.sort_by_key(|cohort| cohort.stream_position());
         cohorts.dedup_by_key(|cohort| cohort.id);
         if flags.contains(F::RIGHTMOST) {
             cohorts.reverse();
@@ -37,20 +39,24 @@ fn by_side<'a>(flags: F, from: &'a Cohort, mut cohorts: Vec<&'a Cohort>) -> Vec<
 /// With `l` or `r`, a path ends where it turns the other way.
 fn one_way<'a>(flags: F, mut last: &'a Cohort, path: Vec<&'a Cohort>) -> impl Iterator<Item = &'a Cohort> {
     path.into_iter().take_while(move |&next| {
-        !flags.contains(if std::mem::replace(&mut last, next).place() < next.place() { F::LEFT } else { F::RIGHT })
+        !flags.contains(if std::mem::replace(&mut last, next).stream_position() < next.stream_position() {
+            F::LEFT
+        } else {
+            F::RIGHT
+        })
     })
 }
 
 impl<'a> Tester<'a> {
     /// None if the step does not go along dependencies or relations.
     pub(super) fn in_tree(&mut self, search: Search<'_>, start: &'a Cohort) -> Option<Outcome<'a>> {
-        let flags = search.reach.flags;
+        let flags = search.lookup.flags;
         let relation = self.plan.grammar[search.step].position.as_ref().and_then(|position| position.relation.as_ref());
         let found = if flags.intersects(F::ANCESTOR | F::DESCENDANT) {
             let mut all =
                 if flags.contains(F::ANCESTOR) { self.ancestors(start) } else { self.buffer.descendants(start.id) };
             all.retain(|other| can_reach(flags, start, other));
-            all.sort_by_key(|cohort| cohort.place());
+            all.sort_by_key(|cohort| cohort.stream_position());
             return Some(self.along(search, start, one_way(flags, start, by_side(flags, start, all))));
         } else if flags.contains(F::PARENT) {
             let mut line = self.ancestors(start);
@@ -62,7 +68,7 @@ impl<'a> Tester<'a> {
         } else {
             self.among_related(search, start, relation?)
         };
-        let is_none = search.reach.modifiers.contains(Modifiers::NONE);
+        let is_none = search.lookup.modifiers.contains(Modifiers::NONE);
         if is_none && found.is_some() {
             self.failure = None;
             self.fail(search.step, Cause::Negated, found);
@@ -83,7 +89,7 @@ impl<'a> Tester<'a> {
 
     /// Also among siblings. With `*` it goes on from each that does not match.
     fn among_children(&mut self, search: Search<'_>, from: &'a Cohort, first: CohortId) -> Option<&'a Cohort> {
-        let flags = search.reach.flags;
+        let flags = search.lookup.flags;
         let is_deep = flags.intersects(SCANS);
         if is_deep {
             if self.scanned.contains(&(search.step, from.id)) {
@@ -91,8 +97,8 @@ impl<'a> Tester<'a> {
             }
             self.scanned.push((search.step, from.id));
         }
-        let reach = crate::plan::Reach { flags: flags - SCANS, ..*search.reach };
-        let single = Search { reach: &reach, ..search };
+        let lookup = crate::plan::Lookup { flags: flags - SCANS, ..*search.lookup };
+        let single = Search { lookup: &lookup, ..search };
         if flags.contains(F::SELF) && !flags.intersects(SIDES) {
             let visit = self.visit(single, from);
             if visit.holds || visit.is_barrier {
@@ -106,7 +112,7 @@ impl<'a> Tester<'a> {
                 continue;
             }
             let visit = if can_reach(flags, from, other) { self.visit(single, other) } else { Default::default() };
-            match (search.reach.modifiers.contains(Modifiers::ALL), visit.holds) {
+            match (search.lookup.modifiers.contains(Modifiers::ALL), visit.holds) {
                 (true, true) => found = Some(other),
                 (true, false) => return None,
                 (false, true) => return Some(other),
@@ -122,7 +128,7 @@ impl<'a> Tester<'a> {
     }
 
     fn among_related(&mut self, search: Search<'_>, from: &'a Cohort, name: &Tag) -> Option<&'a Cohort> {
-        let (flags, before) = (search.reach.flags, self.frame.checkpoint());
+        let (flags, before) = (search.lookup.flags, self.frame.checkpoint());
         let written = Member::new(name.clone(), &self.plan.vocabulary);
         let made = (name.kind == TagKind::Varstring).then(|| self.expand(&written));
         let name = made.as_deref().unwrap_or(&written);
@@ -135,12 +141,12 @@ impl<'a> Tester<'a> {
             }
         }
         others.extend((flags.contains(F::SELF) && !from.relations.is_empty()).then_some(from));
-        others.sort_by_key(|cohort| cohort.place());
+        others.sort_by_key(|cohort| cohort.stream_position());
         let mut others = by_side(flags, from, others);
         if flags.intersects(F::LEFTMOST | F::RIGHTMOST) {
             others.truncate(1);
         }
-        let found = if search.reach.modifiers.contains(Modifiers::ALL) {
+        let found = if search.lookup.modifiers.contains(Modifiers::ALL) {
             others.iter().all(|other| self.visit(search, other).holds).then(|| others.pop()).flatten()
         } else {
             others.into_iter().find(|other| self.visit(search, other).holds)

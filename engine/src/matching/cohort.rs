@@ -6,7 +6,7 @@ use phigram_grammar::{PositionFlags as F, RuleFlags};
 
 use super::Tester;
 use crate::cohort::{Cohort, CohortId, Pile, Spot};
-use crate::plan::{Reach, SCANS};
+use crate::plan::{Lookup, SCANS};
 use crate::reading::{Depth, Part};
 use crate::sets::NodeId;
 use crate::trace::Cause;
@@ -16,7 +16,7 @@ use crate::trace::Cause;
 pub(super) struct Search<'r> {
     pub step: StepId,
     pub set: NodeId,
-    pub reach: &'r Reach,
+    pub lookup: &'r Lookup,
     /// No scan may pass this cohort.
     pub origin: Option<CohortId>,
 }
@@ -33,24 +33,24 @@ pub(super) struct Visit<'a> {
 
 /// How a set is put to a cohort.
 #[derive(Clone, Copy)]
-struct Question<'r> {
+struct SetTest<'r> {
     set: NodeId,
     careful: bool,
     /// A barrier has none: it sees only main readings, and leads to no link.
     search: Option<Search<'r>>,
-    reach: &'r Reach,
+    lookup: &'r Lookup,
     follows_links: bool,
 }
 
 impl<'a> Tester<'a> {
     pub(super) fn visit(&mut self, search: Search<'_>, cohort: &'a Cohort) -> Visit<'a> {
-        let Search { reach, set, step, .. } = search;
-        let (flags, is_not) = (reach.flags, reach.modifiers.contains(Modifiers::NOT));
-        if search.origin == Some(cohort.id) && cohort.position > 0 && (reach.offset != 0 || flags.intersects(SCANS)) {
+        let Search { lookup, set, step, .. } = search;
+        let (flags, is_not) = (lookup.flags, lookup.modifiers.contains(Modifiers::NOT));
+        if search.origin == Some(cohort.id) && cohort.position > 0 && (lookup.offset != 0 || flags.intersects(SCANS)) {
             self.fail(step, Cause::Origin, Some(cohort));
             return Visit { ends: true, ..Visit::default() };
         }
-        self.looked_at |= crate::agenda::bit(cohort.position);
+        self.looked_at |= crate::index::agenda::bit(cohort.position);
         self.last = Some(cohort.id);
         if flags.contains(F::SET_MARK) {
             self.frame.mark = cohort.id;
@@ -60,23 +60,23 @@ impl<'a> Tester<'a> {
         }
         let before = self.frame.checkpoint();
         self.frame.witnesses.extend((self.explains && !is_not).then_some((step, cohort.id)));
-        let question =
-            Question { set, careful: flags.contains(F::CAREFUL), search: Some(search), reach, follows_links: true };
-        let (holds, mut is_found) = self.ask(question, cohort);
+        let set_test =
+            SetTest { set, careful: flags.contains(F::CAREFUL), search: Some(search), lookup, follows_links: true };
+        let (holds, mut is_found) = self.ask(set_test, cohort);
         // A careful scan stops at a cohort that has the set in any reading.
-        if !is_found && question.careful && flags.contains(F::SCAN_FIRST) {
-            is_found = self.ask(Question { careful: false, follows_links: false, ..question }, cohort).1;
+        if !is_found && set_test.careful && flags.contains(F::SCAN_FIRST) {
+            is_found = self.ask(SetTest { careful: false, follows_links: false, ..set_test }, cohort).1;
         }
         if self.explains && !holds {
-            self.explain(question, cohort, is_found);
+            self.explain(set_test, cohort, is_found);
         }
         let ends = is_found && (holds || flags.contains(F::SCAN_FIRST));
 
         // Under NOT, vislcg3 turns the barriers round too: a scan stops where they do not match.
         let mut is_barrier = false;
-        for (barrier, careful) in [(reach.barrier, false), (reach.careful_barrier, true)] {
+        for (barrier, careful) in [(lookup.barrier, false), (lookup.careful_barrier, true)] {
             is_barrier |= barrier.is_some_and(|set| {
-                self.ask(Question { set, careful, search: None, reach, follows_links: false }, cohort).0
+                self.ask(SetTest { set, careful, search: None, lookup, follows_links: false }, cohort).0
             });
         }
         self.met_barrier |= is_barrier;
@@ -91,57 +91,57 @@ impl<'a> Tester<'a> {
     }
 
     /// Whether the step holds there, links and all; and whether the set was found.
-    fn ask(&mut self, question: Question<'_>, cohort: &'a Cohort) -> (bool, bool) {
+    fn ask(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> (bool, bool) {
         const BY_READING: F =
             F::DELETED.union(F::DELAYED).union(F::IGNORED).union(F::ACTIVE).union(F::INACTIVE).union(F::ATTACH);
-        let Question { reach, careful, .. } = question;
-        let is_not = reach.modifiers.contains(Modifiers::NOT);
+        let SetTest { lookup, careful, .. } = set_test;
+        let is_not = lookup.modifiers.contains(Modifiers::NOT);
         let is_plain =
-            !reach.flags.intersects(BY_READING) && reach.subreading == Subreading::At(0) && cohort.statics.is_none();
-        let is_deep = self.plan.is_deep[question.set];
+            !lookup.flags.intersects(BY_READING) && lookup.subreading == Subreading::At(0) && cohort.statics.is_none();
+        let is_deep = self.plan.is_deep[set_test.set];
         if is_deep
             && !is_not
-            && !reach.flags.intersects(F::DELETED | F::DELAYED | F::IGNORED)
-            && cohort.blind.borrow().contains(&question.set)
+            && !lookup.flags.intersects(F::DELETED | F::DELAYED | F::IGNORED)
+            && cohort.hidden_sets.borrow().contains(&set_test.set)
         {
             return (false, false);
         }
-        let (holds, is_found) = match self.exact_feature(question.set).filter(|_| is_plain) {
-            None => self.ask_readings(question, cohort),
+        let (holds, is_found) = match self.exact_feature(set_test.set).filter(|_| is_plain) {
+            None => self.ask_readings(set_test, cohort),
             // With NOT and C together, vislcg3 looks at the first reading alone.
             Some(feature) if careful && is_not => {
                 (false, cohort.live().first().is_some_and(|first| first.main().features.has(feature)))
             }
             Some(feature) => {
                 let is_found = if careful { &cohort.all } else { &cohort.some }.has(feature);
-                (is_found && !is_not && self.links_hold(question, cohort), is_found)
+                (is_found && !is_not && self.links_hold(set_test, cohort), is_found)
             }
         };
-        let subreading = question.search.map_or(Subreading::At(0), |_| reach.subreading);
-        if is_deep && !(is_found || careful) && self.plan.blinds(question.set, subreading, reach.flags) {
-            let mut blind = cohort.blind.borrow_mut();
-            if cohort.live().iter().any(|reading| reading.parts.len() > 1) && !blind.contains(&question.set) {
+        let subreading = set_test.search.map_or(Subreading::At(0), |_| lookup.subreading);
+        if is_deep && !(is_found || careful) && self.plan.hides(set_test.set, subreading, lookup.flags) {
+            let mut hidden_sets = cohort.hidden_sets.borrow_mut();
+            if cohort.live().iter().any(|reading| reading.parts.len() > 1) && !hidden_sets.contains(&set_test.set) {
                 let mut parts = cohort.live().iter().flat_map(|one| one.parts.iter().chain(one.whole.as_deref()));
-                let feature = self.plan.nodes[question.set].feature;
-                self.would_blind |= !self.plan.is_steady[question.set]
+                let feature = self.plan.nodes[set_test.set].feature;
+                self.would_hide |= !self.plan.is_steady[set_test.set]
                     || parts.any(|part| feature.is_none_or(|feature| part.features.has(feature)));
-                blind.extend((!self.only_asks).then_some(question.set));
+                hidden_sets.extend((!self.only_asks).then_some(set_test.set));
             }
         }
-        (if is_not { !is_found && self.links_hold(question, cohort) } else { holds }, is_found)
+        (if is_not { !is_found && self.links_hold(set_test, cohort) } else { holds }, is_found)
     }
 
-    fn ask_readings(&mut self, question: Question<'_>, cohort: &'a Cohort) -> (bool, bool) {
-        let Question { set, reach, careful, follows_links, .. } = question;
-        let is_not = reach.modifiers.contains(Modifiers::NOT);
+    fn ask_readings(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> (bool, bool) {
+        let SetTest { set, lookup, careful, follows_links, .. } = set_test;
+        let is_not = lookup.modifiers.contains(Modifiers::NOT);
         let is_unified = self.plan.nodes[set].traits.is_unified;
         let (mut holds, mut is_found, mut links) = (false, false, None);
-        for (spot, part) in self.readings(question, cohort) {
+        for (spot, part) in self.readings(set_test, cohort) {
             let before = self.frame.checkpoint();
             let is_in = self.is_in(set, cohort, part);
             is_found |= is_in;
             if is_in && !is_not && (is_unified || links.is_none()) {
-                links = Some(self.links_hold(question, cohort));
+                links = Some(self.links_hold(set_test, cohort));
             }
             holds = is_in && !is_not && links == Some(true);
             if !holds {
@@ -150,7 +150,7 @@ impl<'a> Tester<'a> {
                     bindings: if keeps { usize::MAX } else { before.bindings },
                     ..before
                 });
-            } else if reach.flags.contains(F::ATTACH) && follows_links {
+            } else if lookup.flags.contains(F::ATTACH) && follows_links {
                 self.frame.attached = spot.or(self.frame.attached);
             }
             if holds != careful {
@@ -163,12 +163,12 @@ impl<'a> Tester<'a> {
     /// The readings that the step sees. The static tags come first, as if they were one.
     fn readings(
         &self,
-        question: Question<'_>,
+        set_test: SetTest<'_>,
         cohort: &'a Cohort,
     ) -> impl Iterator<Item = (Option<Spot>, &'a Part)> + use<'a> {
-        let Question { reach, search, .. } = question;
-        let (flags, target) = (reach.flags, self.frame.target);
-        let subreading = if search.is_some() { reach.subreading } else { Subreading::At(0) };
+        let SetTest { lookup, search, .. } = set_test;
+        let (flags, target) = (lookup.flags, self.frame.target);
+        let subreading = if search.is_some() { lookup.subreading } else { Subreading::At(0) };
         let piles = [
             (Pile::Live, F::empty()),
             (Pile::Deleted, F::DELETED),
@@ -183,14 +183,14 @@ impl<'a> Tester<'a> {
                 is_seen.then(|| (Some(spot), reading.part(spot.depth)))
             })
         });
-        let statics = cohort.statics.as_ref().filter(|_| search.is_some() && !question.careful);
+        let statics = cohort.statics.as_ref().filter(|_| search.is_some() && !set_test.careful);
         statics.map(|part| (None, part)).into_iter().chain(readings)
     }
 
-    fn explain(&mut self, question: Question<'_>, cohort: &'a Cohort, is_found: bool) {
-        let Some(Search { step, set, reach, .. }) = question.search else { return };
+    fn explain(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort, is_found: bool) {
+        let Some(Search { step, set, lookup, .. }) = set_test.search else { return };
         let before = self.frame.checkpoint();
-        let readings: Vec<_> = self.readings(question, cohort).collect();
+        let readings: Vec<_> = self.readings(set_test, cohort).collect();
         let (inside, outside): (Vec<_>, Vec<_>) =
             readings.into_iter().partition(|reading| self.is_in(set, cohort, reading.1));
         self.frame.go_back(before);
@@ -202,22 +202,22 @@ impl<'a> Tester<'a> {
         let would_unify =
             |part: &Part| node.traits.is_unified && node.feature.is_some_and(|wider| part.features.has(wider));
         let cause = match (inside.first(), outside.first()) {
-            (Some(inside), _) if reach.modifiers.contains(Modifiers::NOT) && is_found => Cause::Has(show(inside)),
-            _ if reach.modifiers.contains(Modifiers::NOT) => return,
-            (Some(_), _) if cohort.blind.borrow().contains(&set) => Cause::Blinded,
-            (Some(_), Some(outside)) if question.careful => Cause::AlsoHas(show(outside)),
+            (Some(inside), _) if lookup.modifiers.contains(Modifiers::NOT) && is_found => Cause::Has(show(inside)),
+            _ if lookup.modifiers.contains(Modifiers::NOT) => return,
+            (Some(_), _) if cohort.hidden_sets.borrow().contains(&set) => Cause::Blinded,
+            (Some(_), Some(outside)) if set_test.careful => Cause::AlsoHas(show(outside)),
             (Some(_), _) => return,
-            (None, _) if reach.flags.intersects(SCANS) => return,
+            (None, _) if lookup.flags.intersects(SCANS) => return,
             (None, _) if outside.iter().any(|reading| would_unify(reading.1)) => Cause::Disagrees,
             (None, _) => Cause::Lacks,
         };
         self.fail(step, cause, Some(cohort));
     }
 
-    fn links_hold(&mut self, question: Question<'_>, cohort: &'a Cohort) -> bool {
-        question
+    fn links_hold(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> bool {
+        set_test
             .search
-            .filter(|_| question.follows_links)
+            .filter(|_| set_test.follows_links)
             .is_none_or(|search| self.follow_link(search.step, cohort, search.origin))
     }
 }

@@ -1,0 +1,74 @@
+//! Whether a grammar's windows can run apart from each other.
+
+use phigram_grammar::cg::{Step, StepId};
+use phigram_grammar::{PositionFlags as F, RuleTraits, RuleType, Set, TagKind};
+
+use crate::plan::{Plan, SPANS};
+
+/// Where a stream can be cut into chunks.
+pub struct Independence {
+    /// A window ends after a word that has a reading in this set.
+    pub delimiters: Option<Set>,
+    /// A chunk needs windows around it.
+    pub looks_out: bool,
+    /// The engine never holds so many windows.
+    pub margin: usize,
+    /// With fewer threads, checking the guesses costs more than it gains.
+    pub least_threads: usize,
+    /// A window of this length may be cut elsewhere, which delays those after it.
+    pub long: usize,
+}
+
+impl Plan<'_> {
+    /// None if one window can affect another in any further way.
+    pub fn independence(&self) -> Option<Independence> {
+        let (grammar, options) = (self.grammar, &self.options);
+        let mut tags = Set::all_entries(grammar.sets.iter().filter(|set| set.has_special_tags())).flatten();
+        if self.reads_dependencies
+            || grammar.reads_relations
+            || options.print_ids
+            || options.always_span
+            || options.num_windows > 8
+            || !grammar.rules.iter().all(|rule| rule.kind.has(RuleTraits::STAYS_IN_WINDOW))
+            || tags.any(|tag| tag.kind == TagKind::Variable)
+        {
+            return None;
+        }
+        let mut looks_out = false;
+        for (rule, plan) in grammar.rules.iter().zip(&self.rules) {
+            let steps = |test: &StepId| grammar.steps_of(*test).into_iter();
+            let spans = |test: &&StepId| steps(test).any(|step| step.flags().intersects(SPANS));
+            let only_reads = |test: &StepId| {
+                let (traits, is_local) = self.test_traits(*test);
+                let is_plain = |step: &Step| {
+                    !step.flags().intersects(F::DELETED | F::DELAYED | F::IGNORED)
+                        && step.sets().all(|set| !self.is_deep[self.root(set)])
+                };
+                is_local && !traits.is_relative && steps(test).all(is_plain)
+            };
+            let can_reorder = || {
+                let tests = Vec::from_iter(rule.tests.iter().map(|&test| self.test_traits(test)));
+                tests.len() <= u64::BITS as usize
+                    && tests.iter().all(|test| !test.0.is_relative)
+                    && tests.iter().filter(|test| !test.1).count() < 2
+            };
+            let wide: Vec<&StepId> = rule.tests.iter().filter(spans).collect();
+            looks_out |= !wide.is_empty();
+            if rule.other_tests.iter().any(|test| spans(&test))
+                || !wide.into_iter().all(|test| only_reads(test) && rule.kind != RuleType::With)
+                || (plan.reorders && !can_reorder())
+            {
+                return None;
+            }
+        }
+        let keeps_windows = grammar.rules.iter().all(|rule| rule.kind.has(RuleTraits::KEEPS_WINDOWS));
+        if looks_out && (!keeps_windows || !self.text_delimiters.is_empty()) {
+            return None;
+        }
+        let delimiters = grammar.delimiters.map(|set| grammar[set].clone()).filter(|set| set.obstacle().is_none());
+        let long = options.soft_limit.min(options.hard_limit);
+        let often_reorders = 10 * self.rules.iter().filter(|plan| plan.reorders).count() > self.rules.len();
+        let least_threads = if looks_out && often_reorders { 3 } else { 2 };
+        Some(Independence { delimiters, looks_out, least_threads, margin: 2 * options.num_windows + 4, long })
+    }
+}
