@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::samples::Annotation;
-use crate::source::{Item, Source};
+use crate::source::{Item, SourceFile};
 
 /// About how many statements a piece has.
 const STATEMENTS: u64 = 48;
@@ -20,7 +20,7 @@ const STATEMENTS: u64 = 48;
 /// What a part of the text holds, with spans from its start.
 #[derive(Default)]
 struct Piece {
-    own: Source,
+    own: SourceFile,
     /// Of each statement's text.
     hashes: Vec<u128>,
     /// It cannot be read apart from the text after it.
@@ -31,7 +31,7 @@ type Lowered<'a> = FxHashMap<u128, &'a Arc<Statement>>;
 
 pub(crate) struct Buffer {
     pub text: Rope,
-    /// Those of the last [`Source`], by the hash of their text.
+    /// Those of the last [`SourceFile`], by the hash of their text.
     pieces: FxHashMap<u128, Arc<Piece>>,
     /// The piece that was last edited.
     edited: Option<Document>,
@@ -49,7 +49,7 @@ impl Buffer {
         self.text.insert(start, new_text);
     }
 
-    pub fn source(&mut self) -> Source {
+    pub fn source(&mut self) -> SourceFile {
         let text = String::from(&self.text);
         let hash = |range: &Range<usize>| xxh3_128(text[range.clone()].as_bytes());
         let ranges = phigram_syntax::pieces(&text, STATEMENTS).into_iter();
@@ -66,7 +66,7 @@ impl Buffer {
             self.pieces.par_extend(new.into_par_iter().map(|(key, range)| (*key, Arc::new(parse(range)))));
         }
 
-        let mut source = Source { text: self.text.clone(), ..Source::default() };
+        let mut source = SourceFile { text: self.text.clone(), ..SourceFile::default() };
         let (mut rest, mut count) = (&hashed[..], 1);
         while let Some((own_key, first)) = rest.first() {
             let range = first.start..rest[count - 1].1.end;
@@ -114,7 +114,7 @@ impl Piece {
     }
 }
 
-impl Source {
+impl SourceFile {
     fn read_comments(&mut self, text: &str, comments: Span) {
         self.comments.push(comments);
         self.annotations.extend(Annotation::find(text, comments));

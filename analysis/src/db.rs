@@ -4,12 +4,12 @@
 //! File ─→ program ─→ rule_keys ─→ union
 //!            │          └───────→ known_readings ─→ measurement (one for each rule), group_blowup
 //!            ├─→ approximation (one for each APPROXIMATE)
-//!            └─→ cg_grammar ─→ survey ─→ fate (one for each rule), verdict (for a pair)
+//!            └─→ cg_grammar ─→ proof_inputs ─→ reachability (one for each rule), verdict (for a pair)
 //! ```
 //!
 //! `program` resolves every name again on each edit, which is cheap. A rule's key is its content,
 //! so `rule_keys` usually comes out equal, and nothing after it runs. A CG rule's key is its meaning;
-//! the queries from `survey` on are in [`crate::survey`], and those from `known_readings` on in [`crate::known`].
+//! the queries from `proof_inputs` on are in [`crate::proof_queries`], and those from `known_readings` on in [`crate::known`].
 
 use std::path::Path;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ use phigram_grammar::local::{Approximation, Compiled, LocalRule, PhraseGrammar};
 use salsa::Database;
 
 use crate::program::Program;
-use crate::source::Source;
+use crate::source::SourceFile;
 use crate::{Dialect, Unreadable};
 
 #[salsa::db]
@@ -36,12 +36,12 @@ pub(crate) struct File {
     pub path: Arc<Path>,
     #[returns(copy)]
     pub dialect: Dialect,
-    pub source: Result<Arc<Source>, Unreadable>,
+    pub source: Result<Arc<SourceFile>, Unreadable>,
     /// The file that each `INCLUDE` names, by how it is written.
     pub includes: Vec<(Arc<str>, File)>,
 }
 
-impl std::fmt::Debug for Source {
+impl std::fmt::Debug for SourceFile {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.text.fmt(out)
     }

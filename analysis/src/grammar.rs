@@ -8,8 +8,8 @@ use phigram_grammar::local::{Compiled, LocalRule, Pattern};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::listed;
+use crate::grammar_config::GrammarConfig;
 use crate::program::Program;
-use crate::surroundings::Surroundings;
 use crate::{Actor, Findings, Settings, Severity};
 
 /// A grammar that compiles, ready to be applied.
@@ -43,7 +43,7 @@ pub struct NamedRule {
 impl Grammar {
     /// Its own and the configured ones, for a run whose result is looked at and not written.
     pub fn options(&self) -> Result<Options, String> {
-        crate::survey::options(&self.cg, &self.settings.options).map(Options::without_trace)
+        crate::proof_queries::options(&self.cg, &self.settings.options).map(Options::without_trace)
     }
 
     /// Just these CG rules, in the windows of the whole grammar.
@@ -73,12 +73,12 @@ impl Grammar {
         listed(rules.iter().map(|rule| self.cg_rules[rule.index()].0.clone()).collect(), 10)
     }
 
-    pub(crate) fn of(program: &Program, surroundings: &Surroundings) -> Result<Self, Findings> {
-        if program.has_errors() || !surroundings.problems.is_empty() {
+    pub(crate) fn of(program: &Program, grammar_config: &GrammarConfig) -> Result<Self, Findings> {
+        if program.has_errors() || !grammar_config.problems.is_empty() {
             let errors = program.diagnostics.iter().filter(|diagnostic| diagnostic.code.severity() == Severity::Error);
             return Err(Findings {
-                diagnostics: errors.chain(&surroundings.problems).cloned().collect(),
-                texts: program.texts().chain(surroundings.texts.clone()).collect(),
+                diagnostics: errors.chain(&grammar_config.problems).cloned().collect(),
+                texts: program.texts().chain(grammar_config.texts.clone()).collect(),
                 ..Findings::default()
             });
         }
@@ -103,7 +103,7 @@ impl Grammar {
                 .map(|name| (name.clone(), program.expanded_patterns.get(name).cloned()))
                 .collect(),
             compiled: OnceLock::new(),
-            settings: surroundings.settings.clone(),
+            settings: grammar_config.settings.clone(),
         })
     }
 }

@@ -5,11 +5,13 @@
 
 mod buffer;
 mod codes;
+mod compat;
 mod config;
 mod db;
 mod diagnostic;
 mod fix;
 mod grammar;
+mod grammar_config;
 mod hover;
 mod ide;
 mod jobs;
@@ -17,16 +19,17 @@ mod known;
 mod lints;
 mod policy;
 mod program;
+mod proof_queries;
 mod query;
 mod samples;
 mod snapshot;
 mod source;
-mod surroundings;
-mod survey;
 mod tagset;
 mod workspace;
 
 pub use codes::{Code, Severity};
+#[allow(deprecated)]
+pub use compat::Chance;
 pub use config::Settings;
 pub use diagnostic::{Diagnostic, Location, Related, counted};
 pub use fix::Fix;
@@ -36,11 +39,12 @@ pub use ide::{Colour, Completion, CompletionKind, Completions, FoldKind, Heading
 pub use jobs::{Answer, Command, Job};
 pub use phigram_syntax::Span;
 pub use query::{Actor, QueryError, Sought};
+pub use samples::{
+    ApplicableSite, Effect, Firings, Obstacle, RuleDrawing, SampleFailure, SampleReport, SampleTrace, TraceStep,
+    WhyNot, Word,
+};
 #[doc(hidden)]
 pub use samples::{AutomatonView, Explanation, Remark};
-pub use samples::{
-    Chance, Effect, Firings, Obstacle, RuleDrawing, SampleFailure, SampleReport, SampleTrace, TraceStep, WhyNot, Word,
-};
 pub use snapshot::{Cancelled, Findings, Sample, Snapshot, Traced};
 pub use source::Dialect;
 pub use tagset::ReadingCheck;

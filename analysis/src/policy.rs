@@ -6,7 +6,7 @@ use phigram_syntax::Span;
 
 use crate::diagnostic::counted;
 use crate::program::{Program, ProgramFile};
-use crate::source::Source;
+use crate::source::SourceFile;
 use crate::{Code, Diagnostic, Fix, Location, Settings};
 
 const MARK: &str = "phigram:";
@@ -66,7 +66,7 @@ pub(crate) fn allowed(file: &ProgramFile, problems: &mut Vec<Diagnostic>) -> Vec
 }
 
 /// The statement that a comment stands in or ends, or else all from the comment to the end of the next.
-fn scope(source: &Source, comment: Span) -> Span {
+fn scope(source: &SourceFile, comment: Span) -> Span {
     let line = |offset: u32| source.text.byte_to_line(offset as usize);
     let before = source.item_before(comment.start);
     match before.map(|index| source.items[index].span) {
@@ -82,7 +82,7 @@ fn scope(source: &Source, comment: Span) -> Span {
 }
 
 /// A comment above the statement at `index`, if the finding is in that and it begins its line.
-pub(crate) fn allowance(source: &Source, diagnostic: &Diagnostic, index: usize) -> Option<Fix> {
+pub(crate) fn allowance(source: &SourceFile, diagnostic: &Diagnostic, index: usize) -> Option<Fix> {
     let statement = Some(source.items[index].span).filter(|span| span.contains(diagnostic.location.span.start))?;
     let line = source.text.byte_to_line(statement.start as usize);
     let start = source.text.line_to_byte(line);

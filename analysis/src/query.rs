@@ -8,7 +8,7 @@ use phigram_grammar::local::{Quantifier, Query};
 use phigram_grammar::{Set, Use, did_you_mean, nearest};
 
 use crate::program::{Deriver, Program};
-use crate::source::Source;
+use crate::source::SourceFile;
 use crate::{Cancelled, Snapshot, Span, db};
 
 /// A query is parsed as the end of this.
@@ -78,7 +78,7 @@ fn some(set: Set) -> Vec<(Quantifier, Set)> {
 
 fn parse(program: &Program, text: &str) -> Result<Query, QueryError> {
     let (plain, keywords) = without_keywords(text);
-    let source = Source::of(&format!("{HEAD}{plain}\n;"));
+    let source = SourceFile::of(&format!("{HEAD}{plain}\n;"));
     let error = |span: Span, message: String| {
         let [start, end] = [span.start, span.end].map(|at| (at as usize).saturating_sub(HEAD.len()).min(text.len()));
         QueryError { span: Span::new(start, end), message }

@@ -8,11 +8,11 @@ use rayon::prelude::*;
 use ropey::Rope;
 
 use crate::db::{self, Db, File};
+use crate::grammar_config::GrammarConfig;
 use crate::jobs::Answers;
 use crate::program::Program;
-use crate::samples::{Bench, Subject};
-use crate::source::Source;
-use crate::surroundings::Surroundings;
+use crate::samples::{SampleRunner, Subject};
+use crate::source::SourceFile;
 use crate::{
     AutomatonView, Code, Diagnostic, Explanation, Firings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck,
     RuleDrawing, SampleReport, SampleTrace, Settings, Span, hover, lints, policy, samples,
@@ -27,7 +27,7 @@ pub struct Cancelled;
 pub struct Snapshot {
     pub(crate) db: Db,
     /// Each open file, with the root of the grammar that it is a part of, and what that has around it.
-    pub(crate) roots: BTreeMap<Arc<Path>, (File, Arc<Surroundings>)>,
+    pub(crate) roots: BTreeMap<Arc<Path>, (File, Arc<GrammarConfig>)>,
     /// All that are up to date in it.
     pub(crate) files: BTreeMap<Arc<Path>, File>,
     pub(crate) answers: Arc<Answers>,
@@ -57,7 +57,7 @@ pub enum Sample {
 }
 
 impl Sample {
-    fn text<'a>(&'a self, source: &'a Source) -> Option<&'a str> {
+    fn text<'a>(&'a self, source: &'a SourceFile) -> Option<&'a str> {
         Some(match self {
             Self::Text(text) => text.trim(),
             Self::At(offset) => {
@@ -75,12 +75,12 @@ pub struct Traced {
 
 impl Snapshot {
     pub(crate) fn subject(&self, path: &Path) -> Option<Subject<'_>> {
-        let (root, surroundings) = self.roots.get(path)?;
-        Some(Subject { db: &self.db, root: *root, surroundings, answers: &self.answers })
+        let (root, grammar_config) = self.roots.get(path)?;
+        Some(Subject { db: &self.db, root: *root, grammar_config, answers: &self.answers })
     }
 
     /// With the grammar that it is a part of.
-    pub(crate) fn open_file(&self, path: &Path) -> Option<(&Program, &Source)> {
+    pub(crate) fn open_file(&self, path: &Path) -> Option<(&Program, &SourceFile)> {
         let program = db::program(&self.db, self.subject(path)?.root);
         Some((program, &program.file(path)?.source))
     }
@@ -166,7 +166,7 @@ impl Snapshot {
         for (path, subject) in paths.filter_map(|path| Some((path, self.subject(path)?))) {
             let (earlier, earlier_samples) = (std::mem::take(&mut findings.diagnostics), findings.samples.len());
             let program = db::program(subject.db, subject.root);
-            findings.texts.extend(program.texts().chain(subject.surroundings.texts.clone()));
+            findings.texts.extend(program.texts().chain(subject.grammar_config.texts.clone()));
             findings
                 .diagnostics
                 .extend(program.diagnostics.iter().filter(|found| is_asked_for(found, subject, path)).cloned());
@@ -180,8 +180,8 @@ impl Snapshot {
             findings.diagnostics.extend(
                 failures.map(|failure| Diagnostic::new(Code::SampleFailed, failure.location.clone(), &failure.message)),
             );
-            policy::apply(program, &subject.surroundings.settings, &mut findings.diagnostics);
-            findings.diagnostics.extend(earlier.into_iter().chain(subject.surroundings.problems.iter().cloned()));
+            policy::apply(program, &subject.grammar_config.settings, &mut findings.diagnostics);
+            findings.diagnostics.extend(earlier.into_iter().chain(subject.grammar_config.problems.iter().cloned()));
         }
         findings.diagnostics.sort();
         findings.diagnostics.dedup();
@@ -191,7 +191,7 @@ impl Snapshot {
     /// What checks readings against the tagset of an open file's grammar, if it has one; and its settings.
     pub fn reading_check(&self, path: &Path) -> Result<Option<(ReadingCheck, &Settings)>, Cancelled> {
         self.answer(|| {
-            self.subject(path).and_then(|subject| Some((ReadingCheck::new(subject)?, &subject.surroundings.settings)))
+            self.subject(path).and_then(|subject| Some((ReadingCheck::new(subject)?, &subject.grammar_config.settings)))
         })
     }
 
@@ -209,18 +209,22 @@ impl Snapshot {
     }
 
     /// A sample step by step, and if there is a CG rule at the offset `rule`, why that did not fire.
-    /// It tells where that rule could apply, or with `all_chances` where each could.
+    /// It tells where that rule could apply, or with `all_applicable_sites` where each could.
     pub fn trace(
         &self,
         path: &Path,
         sample: &Sample,
         rule: Option<u32>,
-        all_chances: bool,
+        all_applicable_sites: bool,
     ) -> Result<Option<Traced>, Cancelled> {
         self.answer(|| {
-            let mut bench = Bench::new(self.subject(path)?);
-            let trace = bench.trace(sample.text(self.open_file(path)?.1)?, path, rule, all_chances);
-            Some(Traced { trace, texts: bench.program.texts().collect(), wanted: bench.reader.requests.wanted.take() })
+            let mut runner = SampleRunner::new(self.subject(path)?);
+            let trace = runner.trace(sample.text(self.open_file(path)?.1)?, path, rule, all_applicable_sites);
+            Some(Traced {
+                trace,
+                texts: runner.program.texts().collect(),
+                wanted: runner.reader.requests.wanted.take(),
+            })
         })
     }
 
@@ -240,7 +244,12 @@ impl Snapshot {
     ) -> Result<Option<AutomatonView>, Cancelled> {
         self.answer(|| {
             let source = self.open_file(path)?.1;
-            Bench::new(self.subject(path)?).draw(path, rule, sample.and_then(|sample| sample.text(source)), focus)
+            SampleRunner::new(self.subject(path)?).draw(
+                path,
+                rule,
+                sample.and_then(|sample| sample.text(source)),
+                focus,
+            )
         })
     }
 
@@ -249,9 +258,9 @@ impl Snapshot {
     pub fn explain(&self, path: &Path, sample: &Sample, rule: u32) -> Result<Option<Explanation>, Cancelled> {
         self.answer(|| {
             let (program, source) = self.open_file(path)?;
-            let (index, mut bench) = (program.local_rule_at(path, rule)?, Bench::new(self.subject(path)?));
-            let run = bench.run(sample.text(source)?, None).ok()?;
-            Some(bench.explain(index, &run))
+            let (index, mut runner) = (program.local_rule_at(path, rule)?, SampleRunner::new(self.subject(path)?));
+            let run = runner.run(sample.text(source)?, None).ok()?;
+            Some(runner.explain(index, &run))
         })
     }
 
@@ -260,13 +269,13 @@ impl Snapshot {
         self.answer(|| {
             let subject = self.subject(path)?;
             let own = db::program(&self.db, subject.root).file(path)?.input;
-            Some(Grammar::of(db::program(&self.db, own), subject.surroundings))
+            Some(Grammar::of(db::program(&self.db, own), subject.grammar_config))
         })
     }
 
     /// The same for the grammar that it is a part of.
     pub fn whole_grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
-        self.answer(|| Some(Grammar::of(self.open_file(path)?.0, self.subject(path)?.surroundings)))
+        self.answer(|| Some(Grammar::of(self.open_file(path)?.0, self.subject(path)?.grammar_config)))
     }
 
     /// Whether an open file's grammar may run programs.

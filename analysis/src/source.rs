@@ -29,7 +29,7 @@ impl Dialect {
 }
 
 #[derive(Default)]
-pub(crate) struct Source {
+pub(crate) struct SourceFile {
     pub text: Rope,
     pub items: Vec<Item>,
     pub annotations: Vec<Annotation>,
@@ -51,7 +51,7 @@ impl Item {
     }
 }
 
-impl Source {
+impl SourceFile {
     pub fn of(text: &str) -> Self {
         Buffer::new(text).source()
     }

@@ -7,8 +7,8 @@ use phigram_stream::Cohort;
 use salsa::Database;
 
 use crate::diagnostic::listed;
+use crate::proof_queries::{self, Setup};
 use crate::samples::Subject;
-use crate::survey::{self, Setup};
 use crate::{Code, Diagnostic, db};
 
 /// Its own `TAGSET` statements and those of the configured file. A part of a tagset would give false
@@ -48,7 +48,8 @@ impl ReadingCheck {
     pub(crate) fn of<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Option<Self> {
         let tagset = tagset(db, setup).clone().ok()??;
         let grammar = db::cg_grammar(db, setup.root(db));
-        let mapping_prefix = survey::options(grammar, setup.options(db)).unwrap_or_default().mapping_prefix(grammar);
+        let mapping_prefix =
+            proof_queries::options(grammar, setup.options(db)).unwrap_or_default().mapping_prefix(grammar);
         Some(Self { tagset, mapping_prefix, subreadings_left_to_right: grammar.subreadings_left_to_right })
     }
 

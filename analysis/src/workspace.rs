@@ -12,9 +12,9 @@ use salsa::Setter;
 
 use crate::buffer::Buffer;
 use crate::db::{self, Db, File};
+use crate::grammar_config::{GrammarConfig, Texts};
 use crate::jobs::Answers;
-use crate::source::Source;
-use crate::surroundings::{Surroundings, Texts};
+use crate::source::SourceFile;
 use crate::{Answer, Code, Diagnostic, Dialect, Job, Severity, Snapshot};
 
 /// Where files that are not open come from. One file must always have the same path.
@@ -175,7 +175,7 @@ impl<F: FileSystem> Workspace<F> {
         let mut roots = BTreeMap::new();
         for path in open {
             let root = self.root_of(&path, &mut fresh);
-            roots.insert(path, (root, Arc::new(self.surroundings(root, &mut fresh))));
+            roots.insert(path, (root, Arc::new(self.grammar_config(root, &mut fresh))));
         }
         if let Some(others) = others {
             for path in fresh.clone() {
@@ -188,12 +188,13 @@ impl<F: FileSystem> Workspace<F> {
         Snapshot { db: self.db.clone(), roots, files, answers: self.answers.clone(), only: None }
     }
 
-    fn surroundings(&mut self, root: File, fresh: &mut BTreeSet<Arc<Path>>) -> Surroundings {
+    fn grammar_config(&mut self, root: File, fresh: &mut BTreeSet<Arc<Path>>) -> GrammarConfig {
         let path = root.path(&self.db);
         let text = root.source(&self.db).as_ref().map(|source| source.text.clone()).unwrap_or_default();
         let is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
-        let mut surroundings = Surroundings { is_trusted, ..self.texts.surroundings(&self.file_system, path, &text) };
-        if let Some((path, named)) = surroundings.settings.tagset.clone() {
+        let mut grammar_config =
+            GrammarConfig { is_trusted, ..self.texts.grammar_config(&self.file_system, path, &text) };
+        if let Some((path, named)) = grammar_config.settings.tagset.clone() {
             self.refresh(&path.as_path().into(), fresh);
             let file = self.entry(&path).file;
             let program = db::program(&self.db, file);
@@ -202,14 +203,14 @@ impl<F: FileSystem> Workspace<F> {
                 Ok(_) if program.tagsets.is_empty() => Some("this is no .lg file with a TAGSET statement".into()),
                 Ok(_) => None,
             };
-            surroundings.problems.extend(why.map(|why| Diagnostic::new(Code::InvalidConfig, named, why)));
-            surroundings
+            grammar_config.problems.extend(why.map(|why| Diagnostic::new(Code::InvalidConfig, named, why)));
+            grammar_config
                 .problems
                 .extend(program.diagnostics.iter().filter(|found| found.severity == Severity::Error).cloned());
-            surroundings.texts.extend(program.texts());
-            surroundings.tagset = Some(file);
+            grammar_config.texts.extend(program.texts());
+            grammar_config.tagset = Some(file);
         }
-        surroundings
+        grammar_config
     }
 
     /// In the including file's folder, or else in the first of its include paths that has it.
@@ -258,7 +259,7 @@ impl<F: FileSystem> Workspace<F> {
         let source = match &mut entry.buffer {
             Some(buffer) if buffer.text.len_bytes() > limits::FILE_SIZE => Err(Unreadable::TooLarge),
             Some(buffer) => Ok(buffer.source()),
-            None => self.file_system.read(path).map(|text| Source::of(&text)),
+            None => self.file_system.read(path).map(|text| SourceFile::of(&text)),
         };
         let mut includes = Vec::new();
         for item in source.iter().flat_map(|source| &source.items) {

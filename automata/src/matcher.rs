@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::chains::Chains;
 use crate::lattice::{Search, Symbol};
 use crate::pruned::PrunedSearch;
-use crate::subsets::{Effect, Move, Scope, Subsets};
+use crate::subsets::{Move, Scope, Subsets, Transition};
 use crate::subsumption::Simulation;
 use crate::{Budget, Exhausted, FxIndexSet, Nfa, Product, RuleId, SetId, StateId};
 
@@ -54,14 +54,14 @@ impl LazyDfa {
     }
 
     /// Sorted.
-    pub fn effects(&mut self, state: StateId, symbol: Symbol) -> Vec<Effect> {
+    pub fn effects(&mut self, state: StateId, symbol: Symbol) -> Vec<Transition> {
         let moves = self.moves.entry(state).or_insert_with(|| {
             let mut moves = self.subsets.own_moves(state);
             moves.sort_unstable();
             moves
         });
         let sets = &self.symbols[symbol as usize];
-        let mut effects: Vec<Effect> = [moves, self.subsets.shared_moves(state)]
+        let mut effects: Vec<Transition> = [moves, self.subsets.shared_moves(state)]
             .into_iter()
             .flat_map(|moves| sets.iter().map(move |&set| (moves, set)))
             .flat_map(|(moves, set)| {

@@ -1,7 +1,7 @@
 //! A search fitted to one lattice, for grammars whose failure automaton is too large even on demand.
 //!
 //! `a (a|b){40}` must remember each `a` of the last 40 symbols. But in a given lattice most partial
-//! matches have a known fate: no way on completes them, or every way does. The first kind can be
+//! matches have a known prospect: no way on completes them, or every way does. The first kind can be
 //! forgotten and the second ends the path at once, so only the undecided ones multiply the states.
 //! Among those, one that is completed only when another is can be forgotten too.
 
@@ -9,14 +9,14 @@ use rustc_hash::FxHashMap;
 
 use crate::lattice::{Search, Symbol};
 use crate::matcher::LazyDfa;
-use crate::subsets::{Effect, Subset};
+use crate::subsets::{Subset, Transition};
 use crate::{Budget, Exhausted, FxIndexSet, RuleId, StateId};
 
 /// One partial match: the subset that a single arc of the nondeterministic automaton leads to.
 type Thread = StateId;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
+enum Prospect {
     Harmless,
     Undecided,
     Doomed(RuleId),
@@ -25,8 +25,8 @@ enum Fate {
 pub(crate) struct PrunedSearch<'a> {
     lattice: &'a [Vec<Symbol>],
     dfa: LazyDfa,
-    /// For each column, the fates of the threads that can be open after it.
-    fates: Vec<FxHashMap<Thread, Fate>>,
+    /// For each column, the prospects of the threads that can be open after it.
+    prospects: Vec<FxHashMap<Thread, Prospect>>,
     /// The open threads, or the rules that are broken.
     states: FxIndexSet<Result<Vec<Thread>, Vec<RuleId>>>,
     threads: FxHashMap<(Thread, Symbol), Vec<Thread>>,
@@ -40,7 +40,7 @@ impl<'a> PrunedSearch<'a> {
             lattice,
             implied: FxHashMap::default(),
             dfa,
-            fates: Vec::new(),
+            prospects: Vec::new(),
             states,
             threads: FxHashMap::default(),
         };
@@ -49,16 +49,17 @@ impl<'a> PrunedSearch<'a> {
             let mut reached = FxHashMap::default();
             for &symbol in symbols {
                 for thread in open.iter().copied().chain([0]) {
-                    reached.extend(search.advance(thread, symbol, budget)?.iter().map(|&next| (next, Fate::Harmless)));
+                    reached
+                        .extend(search.advance(thread, symbol, budget)?.iter().map(|&next| (next, Prospect::Harmless)));
                 }
             }
             open = reached.keys().copied().collect();
-            search.fates.push(reached);
+            search.prospects.push(reached);
         }
         for column in (0..lattice.len()).rev() {
-            for thread in search.fates[column].keys().copied().collect::<Vec<_>>() {
-                let fate = search.fate(thread, column + 1, budget)?;
-                search.fates[column].insert(thread, fate);
+            for thread in search.prospects[column].keys().copied().collect::<Vec<_>>() {
+                let prospect = search.prospect(thread, column + 1, budget)?;
+                search.prospects[column].insert(thread, prospect);
             }
         }
         Ok(search)
@@ -71,8 +72,8 @@ impl<'a> PrunedSearch<'a> {
             return Ok(threads.clone());
         }
         let effects = self.dfa.effects(state, symbol);
-        let (reached, on_duties) = Effect::split(&effects);
-        let at_end = on_duties.last().copied().filter(|&effect| effect == Effect::EndWindow);
+        let (reached, on_duties) = Transition::split(&effects);
+        let at_end = on_duties.last().copied().filter(|&effect| effect == Transition::EndWindow);
         let subsets = &mut self.dfa.subsets;
         let no_duties = subsets.intern(Subset::default());
         let mut threads = Vec::from_iter(subsets.advance(state, on_duties, budget)?);
@@ -93,9 +94,9 @@ impl<'a> PrunedSearch<'a> {
         budget: &mut Budget,
     ) -> Result<bool, Exhausted> {
         budget.spend(1)?;
-        match (self.fates[column][&thread], self.fates[column][&other]) {
-            (Fate::Harmless, _) | (_, Fate::Doomed(_)) => return Ok(true),
-            (Fate::Undecided, Fate::Undecided) if thread != other => {}
+        match (self.prospects[column][&thread], self.prospects[column][&other]) {
+            (Prospect::Harmless, _) | (_, Prospect::Doomed(_)) => return Ok(true),
+            (Prospect::Undecided, Prospect::Undecided) if thread != other => {}
             _ => return Ok(thread == other),
         }
         if let Some(&known) = self.implied.get(&(column, thread, other)) {
@@ -106,7 +107,7 @@ impl<'a> PrunedSearch<'a> {
             let others = self.advance(other, symbol, budget)?;
             for next in self.advance(thread, symbol, budget)? {
                 holds = holds
-                    && (self.fates[column + 1][&next] == Fate::Harmless
+                    && (self.prospects[column + 1][&next] == Prospect::Harmless
                         || self.implies_any(column + 1, next, &others, budget)?);
             }
         }
@@ -124,26 +125,26 @@ impl<'a> PrunedSearch<'a> {
         others.iter().try_fold(false, |found, &other| Ok(found || self.implies(column, thread, other, budget)?))
     }
 
-    /// The fate of a thread that is open before `column`, given the fates after it.
-    fn fate(&mut self, thread: Thread, column: usize, budget: &mut Budget) -> Result<Fate, Exhausted> {
+    /// The prospect of a thread that is open before `column`, given the prospects after it.
+    fn prospect(&mut self, thread: Thread, column: usize, budget: &mut Budget) -> Result<Prospect, Exhausted> {
         if let Some(&rule) = self.dfa.subsets.get(thread).violated.first() {
-            return Ok(Fate::Doomed(rule));
+            return Ok(Prospect::Doomed(rule));
         }
         let mut common = None;
         for &symbol in self.lattice.get(column).into_iter().flatten() {
-            let mut worst = Fate::Harmless;
+            let mut worst = Prospect::Harmless;
             for next in self.advance(thread, symbol, budget)? {
-                let fate = self.fates[column][&next];
-                if worst == Fate::Harmless || matches!(fate, Fate::Doomed(_)) {
-                    worst = fate;
+                let prospect = self.prospects[column][&next];
+                if worst == Prospect::Harmless || matches!(prospect, Prospect::Doomed(_)) {
+                    worst = prospect;
                 }
             }
             match (common.replace(worst).unwrap_or(worst), worst) {
-                (Fate::Harmless, Fate::Harmless) | (Fate::Doomed(_), Fate::Doomed(_)) => {}
-                _ => return Ok(Fate::Undecided),
+                (Prospect::Harmless, Prospect::Harmless) | (Prospect::Doomed(_), Prospect::Doomed(_)) => {}
+                _ => return Ok(Prospect::Undecided),
             }
         }
-        Ok(common.unwrap_or(Fate::Harmless))
+        Ok(common.unwrap_or(Prospect::Harmless))
     }
 }
 
@@ -158,10 +159,10 @@ impl Search for PrunedSearch<'_> {
         let (mut open, mut broken) = (Vec::new(), Vec::new());
         for thread in self.states[state as usize].clone().unwrap_or_default().into_iter().chain([0]) {
             for next in self.advance(thread, symbol, budget)? {
-                match self.fates[column][&next] {
-                    Fate::Harmless => {}
-                    Fate::Undecided => open.push(next),
-                    Fate::Doomed(rule) => broken.push(rule),
+                match self.prospects[column][&next] {
+                    Prospect::Harmless => {}
+                    Prospect::Undecided => open.push(next),
+                    Prospect::Doomed(rule) => broken.push(rule),
                 }
             }
         }

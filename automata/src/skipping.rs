@@ -42,7 +42,7 @@ pub type CohortTest = Vec<(bool, Condition)>;
 
 /// What a state reads next.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
+enum NextSymbol {
     Cohort,
     SharedTags,
     Reading,
@@ -50,7 +50,7 @@ enum Place {
     Done,
 }
 
-impl Place {
+impl NextSymbol {
     fn depth(self) -> u8 {
         match self {
             Self::Cohort => 0,
@@ -63,7 +63,7 @@ impl Place {
 
 /// An undecided part of a test.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Question {
+struct OpenTest {
     test: SetId,
     is_wanted: bool,
     /// What each reading has to show, and what the current one still has to.
@@ -73,10 +73,10 @@ struct Question {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct State {
-    place: Place,
+    place: NextSymbol,
     /// Those that have not failed.
     tests: Vec<SetId>,
-    questions: Vec<Question>,
+    open_tests: Vec<OpenTest>,
 }
 
 #[derive(Clone, Copy)]
@@ -150,11 +150,11 @@ impl SkippingAutomaton {
 
     /// The state from which it decides these tests, which are sorted.
     pub fn start<'t>(&mut self, tests: impl Iterator<Item = (SetId, &'t CohortTest)>) -> StateId {
-        let mut state = State { place: Place::Cohort, tests: Vec::new(), questions: Vec::new() };
+        let mut state = State { place: NextSymbol::Cohort, tests: Vec::new(), open_tests: Vec::new() };
         for (test, parts) in tests {
             state.tests.push(test);
-            let question = |&(is_wanted, each): &(bool, Condition)| Question { test, is_wanted, each, current: each };
-            state.questions.extend(parts.iter().map(question));
+            let open_test = |&(is_wanted, each): &(bool, Condition)| OpenTest { test, is_wanted, each, current: each };
+            state.open_tests.extend(parts.iter().map(open_test));
         }
         self.learn(&mut state, &(Vec::new(), 0), true);
         self.number(state)
@@ -193,8 +193,8 @@ impl SkippingAutomaton {
     }
 
     fn number(&mut self, mut state: State) -> StateId {
-        if state.questions.is_empty() && !self.reads_all {
-            state.place = Place::Done;
+        if state.open_tests.is_empty() && !self.reads_all {
+            state.place = NextSymbol::Done;
         }
         let number = self.states.insert_full(state).0;
         self.arcs.resize(self.states.len() * self.classes.len(), UNKNOWN);
@@ -205,45 +205,47 @@ impl SkippingAutomaton {
     fn arc(&mut self, source: StateId, class: usize) -> Arc {
         let (mut state, closes) = (self.states[source as usize].clone(), class == 1);
         match state.place {
-            Place::Leaf(field) => {
+            NextSymbol::Leaf(field) => {
                 let mut class = self.classes[class].clone();
                 class.1 = if closes && field == Field::Shared { self.shared_end } else { class.1 };
                 self.learn(&mut state, &class, field < Field::Lemma);
             }
-            Place::Reading if closes => state.decide(|_| Some(false)),
+            NextSymbol::Reading if closes => state.decide(|_| Some(false)),
             _ => {}
         }
         let [form, shared, lemma, tag] = self.needed_fields(&state);
         let (place, skip) = match state.place {
-            Place::Cohort if form => (Place::Leaf(Field::Form), 0),
-            Place::Cohort => {
+            NextSymbol::Cohort if form => (NextSymbol::Leaf(Field::Form), 0),
+            NextSymbol::Cohort => {
                 if shared {
-                    (Place::SharedTags, 1)
+                    (NextSymbol::SharedTags, 1)
                 } else {
-                    (Place::Reading, 2)
+                    (NextSymbol::Reading, 2)
                 }
             }
-            Place::Leaf(Field::Form) => {
+            NextSymbol::Leaf(Field::Form) => {
                 if shared {
-                    (Place::SharedTags, 0)
+                    (NextSymbol::SharedTags, 0)
                 } else {
-                    (Place::Reading, 1)
+                    (NextSymbol::Reading, 1)
                 }
             }
-            Place::SharedTags | Place::Leaf(Field::Shared) if shared && !closes => (Place::Leaf(Field::Shared), 0),
-            Place::Reading if closes => (Place::Done, 0),
-            Place::Reading => {
+            NextSymbol::SharedTags | NextSymbol::Leaf(Field::Shared) if shared && !closes => {
+                (NextSymbol::Leaf(Field::Shared), 0)
+            }
+            NextSymbol::Reading if closes => (NextSymbol::Done, 0),
+            NextSymbol::Reading => {
                 if lemma {
-                    (Place::Leaf(Field::Lemma), 0)
+                    (NextSymbol::Leaf(Field::Lemma), 0)
                 } else {
-                    (Place::Leaf(Field::Tag), 1)
+                    (NextSymbol::Leaf(Field::Tag), 1)
                 }
             }
-            Place::Leaf(Field::Lemma | Field::Tag) if tag && !closes => (Place::Leaf(Field::Tag), 0),
-            _ => (Place::Reading, 0),
+            NextSymbol::Leaf(Field::Lemma | Field::Tag) if tag && !closes => (NextSymbol::Leaf(Field::Tag), 0),
+            _ => (NextSymbol::Reading, 0),
         };
-        if place == Place::Reading {
-            state.questions.iter_mut().for_each(|question| question.current = question.each);
+        if place == NextSymbol::Reading {
+            state.open_tests.iter_mut().for_each(|open_test| open_test.current = open_test.each);
         }
         let target = self.number(State { place, ..state });
         Arc { target, depth: self.states[target as usize].place.depth(), skip }
@@ -257,15 +259,15 @@ impl SkippingAutomaton {
             _ => Some(false),
         };
         let mut done = FxHashMap::default();
-        for question in &mut state.questions {
-            question.current = self.conditions.rest(question.current, &known, &mut done);
-            question.each = if is_shared { question.current } else { question.each };
+        for open_test in &mut state.open_tests {
+            open_test.current = self.conditions.rest(open_test.current, &known, &mut done);
+            open_test.each = if is_shared { open_test.current } else { open_test.each };
         }
         // Every cohort has a reading, if only one with no tags.
-        state.decide(|question| {
-            (question.current == Condition::TRUE)
+        state.decide(|open_test| {
+            (open_test.current == Condition::TRUE)
                 .then_some(true)
-                .or((question.each == Condition::FALSE).then_some(false))
+                .or((open_test.each == Condition::FALSE).then_some(false))
         });
     }
 
@@ -278,18 +280,18 @@ impl SkippingAutomaton {
                 Form::Joined(_, parts) => parts.iter().fold(0, |all, part| all | self.fields[part.0 as usize]),
             });
         }
-        let fields = state.questions.iter().fold(0, |all, question| all | self.fields[question.current.0 as usize]);
+        let fields = state.open_tests.iter().fold(0, |all, open_test| all | self.fields[open_test.current.0 as usize]);
         std::array::from_fn(|field| self.reads_all || fields >> field & 1 == 1)
     }
 }
 
 impl State {
-    /// `has_reading` tells for a question whether some reading meets its condition, if that is known.
-    fn decide(&mut self, has_reading: impl Fn(&Question) -> Option<bool>) {
-        let fails = |question: &&Question| has_reading(question) == Some(!question.is_wanted);
-        let failed: Vec<SetId> = self.questions.iter().filter(fails).map(|question| question.test).collect();
+    /// `has_reading` tells for an open test whether some reading meets its condition, if that is known.
+    fn decide(&mut self, has_reading: impl Fn(&OpenTest) -> Option<bool>) {
+        let fails = |open_test: &&OpenTest| has_reading(open_test) == Some(!open_test.is_wanted);
+        let failed: Vec<SetId> = self.open_tests.iter().filter(fails).map(|open_test| open_test.test).collect();
         let goes_on = |test: &SetId| failed.binary_search(test).is_err();
-        self.questions.retain(|question| has_reading(question).is_none() && goes_on(&question.test));
+        self.open_tests.retain(|open_test| has_reading(open_test).is_none() && goes_on(&open_test.test));
         self.tests.retain(goes_on);
     }
 }

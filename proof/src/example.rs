@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::compile::{Compiler, INSIDE};
 use crate::formula::Formula;
-use crate::{Meaning, Source};
+use crate::{Meaning, RulePart};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Example {
@@ -94,13 +94,13 @@ impl Search<'_> {
 
 /// What is known of a CG rule by itself.
 #[derive(Debug, PartialEq)]
-pub enum Fate {
+pub enum Reachability {
     /// As far as its tests are known, it matches here.
     Live(Example),
     /// It can never match.
     Dead {
         /// A few tests that are enough for that.
-        tests: Vec<Source>,
+        tests: Vec<RulePart>,
         /// Those tests could hold, but not where the rule has its target and something to do.
         blames_target: bool,
         /// And they could with its target too, but then every reading would be a target.
@@ -143,7 +143,7 @@ impl Premise {
     }
 }
 
-impl Fate {
+impl Reachability {
     pub fn of(rule: &Meaning, world: &World, interrupt: &dyn Fn()) -> Self {
         let find = |formulas: &[&Formula], world: &World| Example::find(formulas, world, &mut crate::budget(interrupt));
         match find(&rule.formulas().collect::<Vec<_>>(), world) {

@@ -8,7 +8,7 @@ use phigram_grammar::{RuleType, Set, SetTable};
 
 use crate::compile::{Compiler, INSIDE};
 use crate::formula::Formula;
-use crate::{FxIndexSet, Meaning, Source};
+use crate::{FxIndexSet, Meaning, RulePart};
 
 impl Meaning {
     #[doc(hidden)]
@@ -59,21 +59,21 @@ impl<'a> KnownCohorts<'a> {
 pub struct ScanBlowup {
     /// Any automaton must tell apart each choice of them that has been met.
     pub size: Size,
-    pub scans: Vec<Source>,
+    pub scans: Vec<RulePart>,
     /// For each, a reading that ends that scan and lets all the others go on.
     pub readings: Vec<Reading>,
 }
 
 /// A test that looks for one word, at any distance.
 struct Scan<'a> {
-    source: Source,
+    source: RulePart,
     rightwards: bool,
     passed: &'a Formula,
     goal: &'a Formula,
 }
 
 impl<'a> Scan<'a> {
-    fn of(formula: &'a Formula, source: Source) -> Option<Self> {
+    fn of(formula: &'a Formula, source: RulePart) -> Option<Self> {
         match formula {
             Formula::At(_, inner) => Self::of(inner, source),
             Formula::Until { rightwards, passed, goal } if goal.is_local() => {
@@ -110,14 +110,14 @@ impl ScanBlowup {
                 interrupt();
                 Some((scan.source, words.iter().find(ends_it_alone)?.clone()))
             });
-            let (scans, readings): (Vec<Source>, Vec<Reading>) = independent.unzip();
+            let (scans, readings): (Vec<RulePart>, Vec<Reading>) = independent.unzip();
             is_too_many(scans.len()).then(|| Self { size: Size::AtLeast(1 << scans.len().min(30)), scans, readings })
         })
     }
 }
 
 /// The size of a rule's automaton if that is out of proportion, and the last test that doubles it.
-pub fn blowup(rule: &Meaning, interrupt: &dyn Fn()) -> Option<(Size, Source)> {
+pub fn blowup(rule: &Meaning, interrupt: &dyn Fn()) -> Option<(Size, RulePart)> {
     let found = ScanBlowup::find(rule, Evidence::default, interrupt)?;
     Some((found.size, *found.scans.last()?))
 }

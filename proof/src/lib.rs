@@ -5,6 +5,7 @@
 //! is proved. What a formula cannot express is unknown, and is always taken in the way that proves less.
 
 mod automaton;
+mod compat;
 mod compile;
 mod effects;
 mod example;
@@ -21,14 +22,15 @@ mod trial;
 mod world;
 
 pub use automaton::{FeatureTest, GrammarAutomaton, Places};
+pub use compat::{Fate, Source};
 pub use effects::Written;
-pub use example::{Example, Fate, Premise};
+pub use example::{Example, Premise, Reachability};
 pub use index::{Index, equivalent_sets};
 #[doc(hidden)]
 pub use known::ScanBlowup;
 pub use known::blowup;
 pub use loops::{Loop, loops};
-pub use meaning::{Meaning, Source, meanings};
+pub use meaning::{Meaning, RulePart, meanings};
 pub use rivalry::{Rivalry, Verdict};
 pub use schedule::{Interval, Schedule};
 pub use translate::impossible_steps;

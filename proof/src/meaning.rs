@@ -39,12 +39,12 @@ pub(crate) struct Test {
     pub formula: Formula,
     /// Equal for tests that come out the same, known or not.
     pub identity: Fingerprint,
-    pub source: Source,
+    pub source: RulePart,
 }
 
 /// Which part of its rule a condition comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Source {
+pub enum RulePart {
     /// By its index.
     Test(usize),
     /// After `TO`, `FROM` or the like.
@@ -98,7 +98,7 @@ impl Reader<'_> {
             tests.push(Test {
                 formula: self.translator.test(first),
                 identity: self.identity(first),
-                source: Source::Test(tests.len()),
+                source: RulePart::Test(tests.len()),
             });
         }
         // With `A` in one test, vislcg3 has been seen to act although another fails.
@@ -116,7 +116,7 @@ impl Reader<'_> {
             let formula = Formula::all(
                 std::iter::once(Formula::some(&grammar[set])).chain((!is_form).then_some(Formula::Unknown)),
             );
-            Test { formula, identity: Fingerprint::of(&grammar[set]), source: Source::Wordform }
+            Test { formula, identity: Fingerprint::of(&grammar[set]), source: RulePart::Wordform }
         }));
         tests.extend(self.demands(rule, aim).into_iter().filter(|_| !attaches));
 
@@ -195,7 +195,7 @@ impl Reader<'_> {
             demands.push(Test {
                 formula,
                 identity: Fingerprint::of(&(self.identity(test), index)),
-                source: Source::OtherTest(index),
+                source: RulePart::OtherTest(index),
             });
         }
         let replaced = rule.arguments.first().map(|&set| &grammar[set]).filter(|_| rule.kind == RuleType::Substitute);
@@ -206,7 +206,7 @@ impl Reader<'_> {
                 Set::new(SetKind::List(set.entries().into_iter().flatten().map(|tag| vec![tag.clone()]).collect()));
             let formula =
                 Formula::Has(Set::combine(grammar[rule.target].upper().clone(), vec![(Operator::And, any)]), true);
-            demands.push(Test { formula, identity: Fingerprint::of(&(aim, set)), source: Source::Replaced });
+            demands.push(Test { formula, identity: Fingerprint::of(&(aim, set)), source: RulePart::Replaced });
         }
         demands
     }

@@ -22,7 +22,7 @@ pub(crate) struct Translator<'a> {
 }
 
 /// Where a step starts, seen from the cohort that `O` keeps it from passing.
-type Origin = Option<std::cmp::Ordering>;
+type SideOfOrigin = Option<std::cmp::Ordering>;
 
 impl<'a> Translator<'a> {
     const STEPS: u32 = 200;
@@ -43,7 +43,7 @@ impl<'a> Translator<'a> {
     }
 
     /// `pending` holds what each open template is linked to, innermost last.
-    fn step(&mut self, step: &Step, modifiers: Modifiers, pending: &[StepId], origin: Origin) -> Formula {
+    fn step(&mut self, step: &Step, modifiers: Modifiers, pending: &[StepId], origin: SideOfOrigin) -> Formula {
         self.fuel = self.fuel.saturating_sub(1);
         let own = modifiers - Modifiers::NEGATE;
         let formula = match &step.condition {
@@ -59,12 +59,12 @@ impl<'a> Translator<'a> {
         if modifiers.contains(Modifiers::NEGATE) { !formula } else { formula }
     }
 
-    fn follow(&mut self, id: StepId, pending: &[StepId], origin: Origin) -> Formula {
+    fn follow(&mut self, id: StepId, pending: &[StepId], origin: SideOfOrigin) -> Formula {
         let step = &self.grammar[id];
         self.step(step, step.modifiers, pending, origin)
     }
 
-    fn link(&mut self, step: &Step, pending: &[StepId], origin: Origin) -> Formula {
+    fn link(&mut self, step: &Step, pending: &[StepId], origin: SideOfOrigin) -> Formula {
         match (step.next, pending) {
             (Some(next), _) => self.follow(next, pending, origin),
             (None, [rest @ .., next]) => self.follow(*next, rest, origin),
@@ -77,7 +77,7 @@ impl<'a> Translator<'a> {
         if self.forgettable.contains(&set) { Formula::all([test, Formula::Unknown]) } else { test }
     }
 
-    fn search(&mut self, step: &Step, set: SetRef, is_not: bool, pending: &[StepId], origin: Origin) -> Formula {
+    fn search(&mut self, step: &Step, set: SetRef, is_not: bool, pending: &[StepId], origin: SideOfOrigin) -> Formula {
         const SCANS: F = F::SCAN_FIRST.union(F::SCAN_ALL);
         const MODELLED: F =
             SCANS.union(F::CAREFUL).union(F::NO_PASS_ORIGIN).union(F::SET_MARK).union(F::ATTACH).union(F::WITH);

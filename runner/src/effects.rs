@@ -126,13 +126,13 @@ fn unshared([mut old, mut new]: [Vec<String>; 2]) -> [Vec<String>; 2] {
 
 /// Each firing has its target's serial number.
 #[derive(Default)]
-struct Effect {
+struct WindowResult {
     words: Vec<Cohort>,
     fired: Vec<(Actor, usize)>,
     rejected: Option<String>,
 }
 
-impl Effect {
+impl WindowResult {
     fn titles(&self, serial: usize, version: Pipeline<'_>) -> Vec<String> {
         let firings = self.fired.iter().filter(|firing| firing.1 == serial);
         crate::FxIndexSet::from_iter(firings.map(|firing| version.grammar.title(firing.0).to_owned()))
@@ -151,7 +151,7 @@ enum Event {
 /// A grammar's run, as far as it has been asked for.
 struct Side {
     events: Receiver<Event>,
-    ahead: Effect,
+    ahead: WindowResult,
     rejected: Vec<(usize, String)>,
     /// The first serial number in the last window that has come.
     reached: usize,
@@ -161,7 +161,7 @@ fn side_by_side(
     pipelines: [Pipeline<'_>; 2],
     cutter: Pipeline<'_>,
     corpus: &Path,
-    mut take: impl FnMut(Vec<Cohort>, [Effect; 2]) -> Result<(), Error>,
+    mut take: impl FnMut(Vec<Cohort>, [WindowResult; 2]) -> Result<(), Error>,
 ) -> Result<(), Error> {
     if corpus.exists() && !corpus.is_file() && !corpus.is_dir() || corpus == Path::new("-") {
         return Err(Error::at(corpus, "this corpus is read more than once, so it must be an ordinary file"));
@@ -194,11 +194,11 @@ impl Side {
                 let _ = sender.send(Event::Failed(error));
             }
         })?;
-        Ok(Self { events, ahead: Effect::default(), rejected: Vec::new(), reached: 0 })
+        Ok(Self { events, ahead: WindowResult::default(), rejected: Vec::new(), reached: 0 })
     }
 
     /// All that has not been taken yet, as far as the word with this number.
-    fn up_to(&mut self, last: usize) -> Result<Effect, Error> {
+    fn up_to(&mut self, last: usize) -> Result<WindowResult, Error> {
         while self.reached <= last {
             match self.events.recv() {
                 Ok(Event::Window(words)) => {
@@ -211,7 +211,7 @@ impl Side {
                 Err(_) => self.reached = usize::MAX,
             }
         }
-        Ok(Effect {
+        Ok(WindowResult {
             words: self.ahead.words.extract_if(.., |word| word.serial <= last).collect(),
             fired: self.ahead.fired.extract_if(.., |firing| firing.1 <= last).collect(),
             rejected: self.rejected.extract_if(.., |found| found.0 <= last).last().map(|found| found.1),

@@ -5,7 +5,7 @@ use tower_lsp_server::ls_types::{
     self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, TextEdit, WorkspaceEdit,
 };
 
-use crate::question::{Answer, Document};
+use crate::request::{Answer, Document};
 
 pub(crate) const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.phigram");
 

@@ -9,9 +9,9 @@ use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer, LspService, Server};
 
-use crate::capabilities::Abilities;
-use crate::question::Reach;
+use crate::capabilities::ClientFeatures;
 use crate::queue::{Queue, refusal};
+use crate::request::Scope;
 use crate::session::{Message, Session};
 use crate::{actions, colours, corpus, input, navigation, outbox, structure, trace};
 
@@ -114,12 +114,12 @@ impl LanguageServer for Backend {
         let folders =
             folders(params.workspace_folders.iter().flatten().map(|folder| &folder.uri).chain(&params.root_uri));
         let trusted = self.trusted(&params, folders.clone());
-        let abilities = Abilities::new(params.capabilities);
-        self.can_watch.store(abilities.watches_files, Ordering::Relaxed);
-        self.queue.send(Message::Start(abilities, trusted));
+        let client_features = ClientFeatures::new(params.capabilities);
+        self.can_watch.store(client_features.watches_files, Ordering::Relaxed);
+        self.queue.send(Message::Start(client_features, trusted));
         self.queue.send(Message::Folders { added: folders, removed: Vec::new() });
         Ok(InitializeResult {
-            capabilities: abilities.offer(),
+            capabilities: client_features.offer(),
             server_info: Some(ServerInfo { name: "phigram".into(), version: Some(env!("CARGO_PKG_VERSION").into()) }),
             ..Default::default()
         })
@@ -202,32 +202,32 @@ impl LanguageServer for Backend {
     }
 
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<WorkspaceSymbolResponse>> {
-        self.queue.view(Reach::Workspace, None, move |view| structure::search(view, &params.query)).await
+        self.queue.view(Scope::Workspace, None, move |view| structure::search(view, &params.query)).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        self.queue.at(Reach::OpenGrammars, params.text_document_position_params, navigation::hover).await
+        self.queue.at(Scope::OpenGrammars, params.text_document_position_params, navigation::hover).await
     }
 
     async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
-        self.queue.at(Reach::OpenGrammars, params.text_document_position_params, navigation::definition).await
+        self.queue.at(Scope::OpenGrammars, params.text_document_position_params, navigation::definition).await
     }
 
     async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
-        self.queue.at(Reach::OpenGrammars, params.text_document_position_params, navigation::highlights).await
+        self.queue.at(Scope::OpenGrammars, params.text_document_position_params, navigation::highlights).await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        self.queue.at(Reach::OpenGrammars, params.text_document_position, navigation::completion).await
+        self.queue.at(Scope::OpenGrammars, params.text_document_position, navigation::completion).await
     }
 
     async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
-        self.queue.at(Reach::OpenGrammars, params, navigation::prepare_rename).await
+        self.queue.at(Scope::OpenGrammars, params, navigation::prepare_rename).await
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
         self.queue
-            .at(Reach::Workspace, params.text_document_position, move |own, at| {
+            .at(Scope::Workspace, params.text_document_position, move |own, at| {
                 navigation::references(own, at, params.context.include_declaration)
             })
             .await
@@ -235,7 +235,7 @@ impl LanguageServer for Backend {
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         self.queue
-            .at(Reach::Workspace, params.text_document_position, move |own, at| {
+            .at(Scope::Workspace, params.text_document_position, move |own, at| {
                 navigation::rename(own, at, &params.new_name)
             })
             .await

@@ -6,7 +6,7 @@ use crate::positions::Encoding;
 use crate::{actions, colours, trace};
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Abilities {
+pub(crate) struct ClientFeatures {
     pub encoding: Encoding,
     pub watches_files: bool,
     pub refreshes_hints: bool,
@@ -15,7 +15,7 @@ pub(crate) struct Abilities {
     pub pulls_diagnostics: bool,
 }
 
-impl Abilities {
+impl ClientFeatures {
     pub fn new(client: ClientCapabilities) -> Self {
         let workspace = client.workspace.unwrap_or_default();
         let encodings = client.general.and_then(|general| general.position_encodings).unwrap_or_default();

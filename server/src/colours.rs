@@ -5,7 +5,7 @@ use tower_lsp_server::ls_types::{
     Range, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend,
 };
 
-use crate::question::{Answer, Document};
+use crate::request::{Answer, Document};
 
 const TYPES: [(Colour, Type); 11] = [
     (Colour::Keyword, Type::KEYWORD),

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
 
 use crate::Disk;
-use crate::question::{Answer, Document, Unanswered};
+use crate::request::{Answer, Document, Unanswered};
 
 pub(crate) const MATCHES: &str = "phigram/matches";
 pub(crate) const CHANGES: &str = "phigram/changes";

@@ -1,7 +1,7 @@
 //! The language server, and the file system that it shares with the command line.
 //!
 //! Handlers only queue messages. One thread, the [`session`], owns the workspace and takes them in
-//! order; each question is answered on a thread of its own, from a snapshot that the next edit
+//! order; each request is answered on a thread of its own, from a snapshot that the next edit
 //! cancels.
 
 mod actions;
@@ -17,8 +17,8 @@ mod navigation;
 mod outbox;
 mod positions;
 mod publisher;
-mod question;
 mod queue;
+mod request;
 mod session;
 mod structure;
 mod trace;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use phigram_analysis::CompletionKind;
 use tower_lsp_server::ls_types::*;
 
-use crate::question::{Answer, Document, Unanswered};
+use crate::request::{Answer, Document, Unanswered};
 
 pub(crate) fn hover(document: &Document<'_>, offset: u32) -> Answer<Hover> {
     Ok(document.snapshot.hover(&document.path, offset)?.map(|hover| Hover {

@@ -9,7 +9,7 @@ use phigram_analysis::{Diagnostic, Findings, Location, Severity};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
 
-use crate::capabilities::Abilities;
+use crate::capabilities::ClientFeatures;
 use crate::outbox::Outgoing;
 use crate::positions::Encoding;
 use crate::session::Reply;
@@ -30,7 +30,7 @@ fn path_of(open: &OpenDocuments, uri: &Uri) -> Option<Arc<Path>> {
 }
 
 pub(crate) struct Publisher {
-    pub client: Abilities,
+    pub client: ClientFeatures,
     outbox: UnboundedSender<Outgoing>,
     open: OpenDocuments,
     sent: BTreeMap<Arc<Path>, PublishDiagnosticsParams>,
@@ -43,7 +43,7 @@ pub(crate) struct Publisher {
 impl Publisher {
     pub fn new(outbox: UnboundedSender<Outgoing>) -> Self {
         Self {
-            client: Abilities::default(),
+            client: ClientFeatures::default(),
             stage: Stage::All,
             pulls: Vec::new(),
             outbox,

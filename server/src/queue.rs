@@ -6,7 +6,7 @@ use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams, Uri};
 
-use crate::question::{Answer, Document, Question, Reach, Unanswered, View};
+use crate::request::{Answer, Document, Request, Scope, Unanswered, View};
 use crate::session::{Message, Reply};
 
 /// `RequestFailed`, with a reason for the user to read.
@@ -27,7 +27,7 @@ impl Queue {
     /// Asks again after an edit, unless that was to `document`: a client would not, and would show nothing.
     pub async fn view<T: Send + 'static>(
         &self,
-        reach: Reach,
+        scope: Scope,
         document: Option<Uri>,
         answer: impl Fn(&View) -> Answer<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
@@ -42,15 +42,15 @@ impl Queue {
         });
         loop {
             let attempt = attempt.clone();
-            let question = |reply: Reply<Answer<T>>| {
+            let request = |reply: Reply<Answer<T>>| {
                 let answer = Box::new(move |view: View| {
                     if !reply.is_closed() {
                         let _ = reply.send(attempt(view));
                     }
                 });
-                Message::Ask(Question { reach, answer })
+                Message::Ask(Request { scope, answer })
             };
-            match self.ask(question).await?.unwrap_or(Ok(None)) {
+            match self.ask(request).await?.unwrap_or(Ok(None)) {
                 Ok(answer) => return Ok(answer),
                 Err(Unanswered::Cancelled) => {}
                 Err(Unanswered::Refused(why)) => return Err(refusal(why)),
@@ -60,11 +60,11 @@ impl Queue {
 
     async fn within<T: Send + 'static>(
         &self,
-        reach: Reach,
+        scope: Scope,
         TextDocumentIdentifier { uri }: TextDocumentIdentifier,
         answer: impl Fn(&Document<'_>) -> Answer<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
-        self.view(reach, Some(uri.clone()), move |view| view.document(&uri)?.map_or(Ok(None), |own| answer(&own))).await
+        self.view(scope, Some(uri.clone()), move |view| view.document(&uri)?.map_or(Ok(None), |own| answer(&own))).await
     }
 
     pub async fn about<T: Send + 'static>(
@@ -72,16 +72,16 @@ impl Queue {
         document: TextDocumentIdentifier,
         answer: impl Fn(&Document<'_>) -> Answer<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
-        self.within(Reach::OpenGrammars, document, answer).await
+        self.within(Scope::OpenGrammars, document, answer).await
     }
 
     pub async fn at<T: Send + 'static>(
         &self,
-        reach: Reach,
+        scope: Scope,
         place: TextDocumentPositionParams,
         answer: impl Fn(&Document<'_>, u32) -> Answer<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
-        self.within(reach, place.text_document, move |own| answer(own, own.offset(place.position))).await
+        self.within(scope, place.text_document, move |own| answer(own, own.offset(place.position))).await
     }
 
     pub fn send(&self, message: Message) {

@@ -13,12 +13,12 @@ use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 
-use crate::capabilities::Abilities;
+use crate::capabilities::ClientFeatures;
 use crate::hints::Hints;
 use crate::jobs::Jobs;
 use crate::outbox::Outgoing;
 use crate::publisher::Publisher;
-use crate::question::{Question, Reach, View};
+use crate::request::{Request, Scope, View};
 use crate::{Disk, trace};
 
 /// Quick diagnostics wait this long for the slow ones, if those were in time last time. Then a
@@ -29,7 +29,7 @@ pub(crate) type Reply<T> = oneshot::Sender<Result<Option<T>>>;
 
 pub(crate) enum Message {
     /// With the folders whose grammars may run programs.
-    Start(Abilities, Vec<PathBuf>),
+    Start(ClientFeatures, Vec<PathBuf>),
     Folders {
         added: Vec<PathBuf>,
         removed: Vec<PathBuf>,
@@ -38,7 +38,7 @@ pub(crate) enum Message {
     Change(DidChangeTextDocumentParams),
     Close(Uri),
     DiskChanged,
-    Ask(Question),
+    Ask(Request),
     Pull(Uri, Reply<Vec<Diagnostic>>),
     Hints(InlayHintParams, Reply<Vec<InlayHint>>),
     Trace(trace::Params, Reply<serde_json::Value>),
@@ -97,7 +97,7 @@ impl Session {
             for message in first.into_iter().chain(inbox.try_iter()) {
                 self.shielded(|session| session.handle(message));
             }
-            // A question that came during the parse need not wait behind the diagnostics.
+            // A request that came during the parse need not wait behind the diagnostics.
             if self.is_stale {
                 self.shielded(|session| drop(session.workspace.snapshot()));
                 inbox.try_iter().for_each(|message| self.shielded(|session| session.handle(message)));
@@ -113,15 +113,15 @@ impl Session {
 
     fn handle(&mut self, message: Message) {
         match message {
-            Message::Start(abilities, trusted) => {
-                self.publisher.client = abilities;
+            Message::Start(client_features, trusted) => {
+                self.publisher.client = client_features;
                 return self.workspace.trust(trusted);
             }
             Message::Folders { added, removed } => {
                 self.folders.retain(|folder| !removed.contains(folder));
                 return self.folders.extend(added);
             }
-            Message::Ask(question) => return self.ask(question),
+            Message::Ask(request) => return self.ask(request),
             Message::Pull(uri, reply) => {
                 return match self.publisher.path_of(&uri) {
                     Some(path) => self.publisher.pull(path, reply),
@@ -219,9 +219,9 @@ impl Session {
         });
     }
 
-    fn ask(&mut self, question: Question) {
-        let view = View { snapshot: self.snapshot(question.reach), converter: self.publisher.converter() };
-        crate::spawn(move || (question.answer)(view));
+    fn ask(&mut self, request: Request) {
+        let view = View { snapshot: self.snapshot(request.scope), converter: self.publisher.converter() };
+        crate::spawn(move || (request.answer)(view));
     }
 
     /// If the sample needs a program to be run, the request is made again after that.
@@ -238,7 +238,7 @@ impl Session {
         let (Some(sample), rule) = (params.sample(offset), params.rule.map(offset)) else {
             return drop(reply.send(Err(Error::invalid_params("a trace needs `text` or `sample`"))));
         };
-        let snapshot = self.snapshot(Reach::OpenGrammars);
+        let snapshot = self.snapshot(Scope::OpenGrammars);
         crate::spawn(move || {
             let traced = snapshot.trace(&path, &sample, rule, params.chances).and_then(|traced| {
                 let explanation = rule.map(|rule| snapshot.explain(&path, &sample, rule)).transpose()?.flatten();
@@ -266,11 +266,11 @@ impl Session {
     }
 
     /// Taking a snapshot may find a change on disk, and cancel the diagnostics that are under way.
-    fn snapshot(&mut self, reach: Reach) -> Snapshot {
+    fn snapshot(&mut self, scope: Scope) -> Snapshot {
         let revision = self.workspace.revision();
-        let snapshot = match reach {
-            Reach::OpenGrammars => self.workspace.snapshot(),
-            Reach::Workspace => {
+        let snapshot = match scope {
+            Scope::OpenGrammars => self.workspace.snapshot(),
+            Scope::Workspace => {
                 self.publisher.show_progress(Some("Reading grammars"));
                 let found = self.folders.iter().flat_map(|folder| Disk::grammars(folder)).flatten();
                 let snapshot = self.workspace.wide_snapshot(&Vec::from_iter(found.map(|path| Disk::identify(&path))));

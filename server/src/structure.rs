@@ -5,7 +5,7 @@ use phigram_analysis::{FoldKind, Heading, HeadingKind, Span};
 use serde_json::json;
 use tower_lsp_server::ls_types::*;
 
-use crate::question::{Answer, Document, View};
+use crate::request::{Answer, Document, View};
 use crate::trace;
 
 fn symbol_kind(kind: HeadingKind) -> SymbolKind {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
 
 use crate::positions::Encoding;
-use crate::question::{Answer, Document};
+use crate::request::{Answer, Document};
 
 pub(crate) const METHOD: &str = "phigram/trace";
 pub(crate) const AUTOMATON: &str = "phigram/automaton";

@@ -1,7 +1,7 @@
 //! Context automata accept what the engine matches.
 
 use phigram_grammar::logic::{Reading, World};
-use phigram_proof::{Fate, GrammarAutomaton, Sentence, Written};
+use phigram_proof::{GrammarAutomaton, Reachability, Sentence, Written};
 use phigram_stream::Cohort;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -104,9 +104,9 @@ proptest! {
         let text = HEAD.to_owned() + &rules.concat();
         let checked = Checked::new(&text);
         for (line, meaning) in (2..).zip(phigram_proof::meanings(&checked.grammar.cg, &checked.options(), &|| ())) {
-            let fate = Fate::of(&meaning, &world(&checked), &|| ());
-            prop_assert!(fate != Fate::Unknown, "line {line}\n{text}");
-            if let Some([sentence, _]) = fate.example().filter(|_| meaning.is_known()).map(Sentence::variants) {
+            let reachability = Reachability::of(&meaning, &world(&checked), &|| ());
+            prop_assert!(reachability != Reachability::Unknown, "line {line}\n{text}");
+            if let Some([sentence, _]) = reachability.example().filter(|_| meaning.is_known()).map(Sentence::variants) {
                 prop_assert_eq!(checked.run(Some(&[line]), &sentence.0).1, [line], "{}\n{}", sentence, text);
             }
         }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::markdown;
 use crate::db;
-use crate::samples::{Bench, Subject};
+use crate::samples::{SampleRunner, Subject};
 
 /// It takes the samples that follow the rule at `offset`, or if there are none, the nearest.
 pub(super) fn describe(subject: Subject<'_>, path: &Path, offset: u32) -> Option<String> {
@@ -17,8 +17,8 @@ pub(super) fn describe(subject: Subject<'_>, path: &Path, offset: u32) -> Option
     }
     samples.sort_by_key(|sample| sample.span.start.abs_diff(offset));
     let texts: Vec<&str> = samples.iter().take(SHOWN).map(|sample| &*sample.body).collect();
-    let survey = (!texts.is_empty()).then(|| Bench::new(subject).survey(&texts, path, offset))?;
+    let outcomes = (!texts.is_empty()).then(|| SampleRunner::new(subject).rule_outcomes(&texts, path, offset))?;
     let lines: Vec<String> =
-        survey.into_iter().map(|(text, lines)| format!("# sample: {text}\n{}", lines.join("\n"))).collect();
+        outcomes.into_iter().map(|(text, lines)| format!("# sample: {text}\n{}", lines.join("\n"))).collect();
     (!lines.is_empty()).then(|| markdown::block(&lines.join("\n\n")))
 }

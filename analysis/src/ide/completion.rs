@@ -12,7 +12,7 @@ use super::keywords::{self, Class, Keyword};
 use super::mentions::{Namespace, Symbol};
 use super::outline::distance;
 use crate::program::Program;
-use crate::source::Source;
+use crate::source::SourceFile;
 use crate::{Dialect, Snapshot};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,7 +55,7 @@ impl Snapshot {
                 return None;
             }
             let is_local = program.file(path)?.input.dialect(&self.db) == Dialect::Local;
-            let place = Place::new(program, source, path, offset);
+            let place = Cursor::new(program, source, path, offset);
             let (mut items, is_complete) = place.candidates(is_local);
             let is_complete = is_complete && items.len() <= MOST;
             items.sort_by_cached_key(|item| distance(&item.text, &place.typed));
@@ -65,7 +65,7 @@ impl Snapshot {
     }
 }
 
-struct Place<'a> {
+struct Cursor<'a> {
     program: &'a Program,
     span: Span,
     /// In lower case.
@@ -78,8 +78,8 @@ struct Place<'a> {
     order: u32,
 }
 
-impl<'a> Place<'a> {
-    fn new(program: &'a Program, source: &Source, path: &Path, offset: u32) -> Self {
+impl<'a> Cursor<'a> {
+    fn new(program: &'a Program, source: &SourceFile, path: &Path, offset: u32) -> Self {
         let letters = source.text.byte_slice(..offset as usize);
         let word = letters
             .chars_at(letters.len_chars())
@@ -109,7 +109,7 @@ impl<'a> Place<'a> {
 
     /// What the parser takes this word for here, and whether that is a destination of `JUMP`.
     fn read(&self, word: &str) -> Option<(Kind, bool)> {
-        let (source, start) = (Source::of(&format!("{}{word} ", self.before)), self.before.len());
+        let (source, start) = (SourceFile::of(&format!("{}{word} ", self.before)), self.before.len());
         let item = source.items.last()?;
         let (kind, _) = item.tokens().find(|token| token.1 == Span::new(start, start + word.len()))?;
         let is_destination = matches!(&item.statement.kind, StatementKind::Rule(rule)

@@ -6,7 +6,7 @@ use phigram_syntax::{Kind, Span};
 
 use super::Found;
 use crate::Snapshot;
-use crate::source::Source;
+use crate::source::SourceFile;
 
 /// Each place with its new text, in order.
 type Edits = Vec<(Span, String)>;
@@ -28,7 +28,7 @@ pub fn edited(text: &str, edits: &[(Span, String)]) -> String {
     new + &text[done..]
 }
 
-fn format(source: &Source) -> Result<Edits, String> {
+fn format(source: &SourceFile) -> Result<Edits, String> {
     for item in &source.items {
         if let Some(problem) = item.statement.flaw() {
             let line = source.text.byte_to_line((item.span.start + problem.span.start) as usize) + 1;
@@ -41,7 +41,7 @@ fn format(source: &Source) -> Result<Edits, String> {
     let new = edited(&text, &edits);
     let spelling = |word: &Word<'_>| (word.kind, word.text.to_owned());
     let is_alike =
-        edits.is_empty() || words(&Source::of(&new), &new).iter().map(spelling).eq(before.iter().map(spelling));
+        edits.is_empty() || words(&SourceFile::of(&new), &new).iter().map(spelling).eq(before.iter().map(spelling));
     if is_alike { Ok(edits) } else { Err("other spacing would change how it is read".into()) }
 }
 
@@ -52,7 +52,7 @@ struct Word<'a> {
 }
 
 /// The tokens and the lines of comments. A `;` between statements is none of them.
-fn words<'a>(source: &Source, text: &'a str) -> Vec<Word<'a>> {
+fn words<'a>(source: &SourceFile, text: &'a str) -> Vec<Word<'a>> {
     let comments = source.comment_lines(text).map(|(_, span)| (Kind::Comment, span));
     let all = source.items.iter().flat_map(|item| item.tokens()).chain(comments);
     let mut words: Vec<_> = all.map(|(kind, span)| Word { kind, span, text: &text[span.range()] }).collect();

@@ -6,7 +6,7 @@ use phigram_grammar::ast::{
 use phigram_grammar::{Tag, TagKind, Use};
 use phigram_syntax::{Kind, Span};
 
-use crate::source::{Item, Source};
+use crate::source::{Item, SourceFile};
 
 /// Names of different kinds never clash.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +33,7 @@ pub(super) struct Mention<'a> {
     pub is_definition: bool,
 }
 
-impl Source {
+impl SourceFile {
     pub(super) fn visit_mentions<'a>(&'a self, visit: &mut dyn FnMut(Mention<'a>)) {
         self.items.iter().for_each(|item| self.visit_item(item, visit));
         self.expected_rules().for_each(visit);
@@ -74,7 +74,7 @@ impl Source {
 }
 
 struct Walk<'a, 'v> {
-    source: &'a Source,
+    source: &'a SourceFile,
     item: &'a Item,
     visit: &'v mut dyn FnMut(Mention<'a>),
 }

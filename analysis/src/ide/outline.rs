@@ -7,7 +7,7 @@ use phigram_grammar::ast::{Directive, Local, Name, StatementKind};
 use phigram_syntax::Span;
 
 use super::Found;
-use crate::source::{Item, Source};
+use crate::source::{Item, SourceFile};
 use crate::{Cancelled, Snapshot};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,7 +68,7 @@ pub(super) fn distance(name: &str, query: &str) -> Option<u8> {
     })
 }
 
-impl Source {
+impl SourceFile {
     pub(super) fn outline(&self) -> Vec<Heading> {
         let mut outline: Vec<Heading> = Vec::new();
         for heading in self.items.iter().filter_map(|item| heading(self, item)) {
@@ -84,7 +84,7 @@ impl Source {
     }
 }
 
-fn heading(source: &Source, item: &Item) -> Option<Heading> {
+fn heading(source: &SourceFile, item: &Item) -> Option<Heading> {
     const LONGEST: usize = 60;
     let statement = &item.statement;
     let (kind, name): (_, Option<&Name>) = match &statement.kind {

@@ -8,7 +8,7 @@ use super::Found;
 use super::HeadingKind;
 use crate::Snapshot;
 use crate::samples::Annotation;
-use crate::source::Source;
+use crate::source::SourceFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum FoldKind {
@@ -57,7 +57,7 @@ impl Snapshot {
     pub fn sentences(&self, path: &Path) -> Found<Vec<(Span, String)>> {
         self.answer(|| {
             let (program, source) = self.open_file(path)?;
-            let reads_plain_text = self.subject(path)?.surroundings.analyser.is_some() || !program.words.is_empty();
+            let reads_plain_text = self.subject(path)?.grammar_config.analyser.is_some() || !program.words.is_empty();
             let text = String::from(&source.text);
             let examples =
                 source.comment_lines(&text).filter_map(|(line, span)| Some((span, Annotation::example(line)?)));
@@ -70,7 +70,7 @@ impl Snapshot {
     }
 }
 
-fn sections(source: &Source) -> impl Iterator<Item = Span> {
+fn sections(source: &SourceFile) -> impl Iterator<Item = Span> {
     source.outline().into_iter().filter(|heading| heading.kind == HeadingKind::Section).map(|section| section.span)
 }
 
@@ -79,7 +79,7 @@ fn starts_line(text: &str, span: Span) -> bool {
 }
 
 /// Statements keep no tree, so this one is parsed again.
-fn nodes_around(source: &Source, offset: u32) -> Vec<Span> {
+fn nodes_around(source: &SourceFile, offset: u32) -> Vec<Span> {
     let Some(item) = source.item_before(offset).map(|index| &source.items[index]) else { return Vec::new() };
     let text = source.slice(item.span);
     let document = Document::new(&text, None);

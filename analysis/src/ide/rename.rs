@@ -11,7 +11,7 @@ use super::Found;
 use super::mentions::{Mention, Namespace, Symbol};
 use super::navigation::references;
 use crate::program::{Program, Site};
-use crate::source::{Item, Source};
+use crate::source::{Item, SourceFile};
 use crate::{Location, Snapshot};
 
 /// The answer, or why there is none.
@@ -122,7 +122,7 @@ impl Renaming<'_> {
     }
 
     /// A name can be a flag, begin with a keyword, or hold a sign. The parser knows best.
-    fn is_read_alike(&self, source: &Source, item: &Item) -> bool {
+    fn is_read_alike(&self, source: &SourceFile, item: &Item) -> bool {
         let [old, new] = [self.old, self.new].map(|name| Symbol::Name(self.namespace, name));
         let (mut wanted, mut spans) = (Vec::new(), Vec::new());
         source.visit_item(item, &mut |mention| {
@@ -140,7 +140,7 @@ impl Renaming<'_> {
         let own = |span: Span| Span { start: span.start - item.span.start, end: span.end - item.span.start };
         let edits = Vec::from_iter(spans.into_iter().map(|span| (own(span), self.new.to_owned())));
         let text = super::edited(&source.slice(item.span), &edits);
-        let (renamed, mut found) = (Source::of(&text), Vec::new());
+        let (renamed, mut found) = (SourceFile::of(&text), Vec::new());
         renamed.items.iter().for_each(|item| renamed.visit_item(item, &mut |mention| found.push(mention.symbol)));
         // These tags hold names, and so change too.
         for symbols in [&mut wanted, &mut found] {

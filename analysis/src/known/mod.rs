@@ -19,7 +19,7 @@ use salsa::Database;
 pub(crate) use self::corpus::CorpusReadings;
 use crate::db::{self, File, RuleKey};
 use crate::samples::{SampleReader, Subject};
-use crate::{Cancelled, Snapshot, survey};
+use crate::{Cancelled, Snapshot, proof_queries};
 
 #[salsa::interned]
 pub(crate) struct EvidenceKey<'db> {
@@ -86,7 +86,7 @@ impl<'a> Subject<'a> {
     /// What is known of the tags of these sets. `more` are further readings, each as its word and all its tags.
     pub(crate) fn evidence(self, sets: &[Set], more: &[(&str, Vec<&str>)]) -> Evidence {
         let db = self.db;
-        let world = survey::survey(db, self.setup()).input_world.world(db);
+        let world = proof_queries::proof_inputs(db, self.setup()).input_world.world(db);
         let table = SetTable::of(sets.iter().chain(&world.last));
         let (program, interrupt) = (db::program(db, self.root), || db.unwind_if_revision_cancelled());
         let mut builder = EvidenceBuilder::new(&table);
@@ -109,7 +109,7 @@ impl<'a> Subject<'a> {
             reader.words(&sample).iter().for_each(|word| add_cohort(word, &Provenance::Sample));
         }
         more.iter().for_each(|(word, tags)| builder.add_word(word, tags, &Provenance::Sample));
-        self.surroundings.corpora.iter().for_each(|corpus| corpus.add_to(&mut builder, &table, &interrupt));
+        self.grammar_config.corpora.iter().for_each(|corpus| corpus.add_to(&mut builder, &table, &interrupt));
         builder.finish(world)
     }
 }

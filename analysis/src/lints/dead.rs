@@ -2,19 +2,20 @@
 
 use phigram_grammar::RuleType;
 use phigram_grammar::cg::Origin;
-use phigram_proof::{Fate, Source};
+use phigram_proof::{Reachability, RulePart};
 
 use super::{Linter, given};
-use crate::{Code, Diagnostic, survey};
+use crate::{Code, Diagnostic, proof_queries};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     for &id in &linter.schedule.rules {
-        let fate = survey::fate(linter.db, linter.survey.key(id), linter.survey.rule_world);
-        let Fate::Dead { tests, blames_target, lacks_a_choice, premises } = fate else { continue };
+        let reachability =
+            proof_queries::reachability(linter.db, linter.proof_inputs.key(id), linter.proof_inputs.rule_world);
+        let Reachability::Dead { tests, blames_target, lacks_a_choice, premises } = reachability else { continue };
         let (program, rule) = (linter.program, &linter.grammar[id]);
         let target = program.origin(Origin { span: program.written(rule).target.span, ..rule.origin });
         let mut places: Vec<_> = tests.iter().map(|&source| linter.program.test_of(rule, source)).collect();
-        if let ([Source::Test(number)], false) = (&tests[..], blames_target)
+        if let ([RulePart::Test(number)], false) = (&tests[..], blames_target)
             && let Some(&test) = rule.tests.get(*number).filter(|&&test| linter.grammar[test].next.is_some())
             && let Some(ends) =
                 phigram_proof::impossible_steps(linter.grammar, test, linter.world(), &|| linter.interrupt())
@@ -30,7 +31,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             "a word's last reading is never removed"
         };
         let why = match (tests.len(), blames_target, lacks_a_choice) {
-            _ if *tests == [Source::Replaced] => format!("no reading in {target_text} has a tag of {quoted}"),
+            _ if *tests == [RulePart::Replaced] => format!("no reading in {target_text} has a tag of {quoted}"),
             (0, _, false) => format!("no word has a reading in {target_text}"),
             (0, _, true) => {
                 format!("a word with one reading in {target_text} has all its readings in it, and {outcome}")
@@ -43,7 +44,9 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             }
         };
         let (code, claim) = match rule.kind {
-            _ if fate.is_idle(linter.meaning(id)) => (Code::UnreachableRule, "this rule can never change anything"),
+            _ if reachability.is_idle(linter.meaning(id)) => {
+                (Code::UnreachableRule, "this rule can never change anything")
+            }
             RuleType::Iff => (Code::ImpossibleTests, "this IFF can never select"),
             _ => (Code::ImpossibleTests, "this rule can act only through protected readings, never through its tests"),
         };

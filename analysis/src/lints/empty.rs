@@ -34,7 +34,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             let quoted = entry.iter().filter(|tag| tag.text.starts_with('"')).count();
             let why = match entry.iter().find(|tag| tag.fail_fast || tag.kind == TagKind::Any) {
                 Some(tag) => Some(format!(": vislcg3 takes {tag} only by itself, not among other tags")),
-                None if quoted < 2 && linter.survey.tagset.is_none() => None,
+                None if quoted < 2 && linter.proof_inputs.tagset.is_none() => None,
                 None => emptiness(&Set::new(SetKind::List(vec![entry.to_vec()])))
                     .map(|given| format!("{given}; for a choice between tags, give each its own parentheses")),
             };

@@ -7,10 +7,11 @@ use crate::diagnostic::listed;
 use crate::{Code, Diagnostic};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
-    let Linter { program, grammar, schedule, survey, .. } = linter;
+    let Linter { program, grammar, schedule, proof_inputs, .. } = linter;
     let meanings: Vec<_> = grammar.rule_ids().map(|id| linter.meaning(id)).collect();
-    let loops =
-        phigram_proof::loops(grammar, &survey.options, schedule, &meanings, linter.world(), &|| linter.interrupt());
+    let loops = phigram_proof::loops(grammar, &proof_inputs.options, schedule, &meanings, linter.world(), &|| {
+        linter.interrupt()
+    });
     let mut reported = rustc_hash::FxHashSet::default();
     for Loop { rules, feeders, sentence, multiplies } in &loops {
         // Of a pair, either may be the one that lacks its guard.

@@ -8,17 +8,17 @@ use phigram_proof::{Index, Premise};
 use super::{Linter, given};
 use crate::db::{self, RuleKey};
 use crate::diagnostic::listed;
-use crate::survey::{self, WorldKey};
+use crate::proof_queries::{self, WorldKey};
 use crate::{Code, Diagnostic};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
-    let (db, program, world) = (linter.db, linter.program, linter.survey.input_world);
+    let (db, program, world) = (linter.db, linter.program, linter.proof_inputs.input_world);
     let (root, interrupt) = (linter.setup.root(db), || linter.interrupt());
     let keys = db::rule_keys(db, root);
     let rules: Vec<_> = keys.iter().map(|key| key.rule(db)).collect();
     let mut union = Union::new(&rules, db::union(db, root), &interrupt);
     let never_breaks = |rule: RuleKey<'_>, other: Option<RuleKey<'_>>, world: &World| {
-        *survey::breach(db, rule, other, WorldKey::new(db, world)) == Ok(None)
+        *proof_queries::breach(db, rule, other, WorldKey::new(db, world)) == Ok(None)
     };
     let proof = |is_proved: &dyn Fn(&World) -> bool| {
         is_proved(world.world(db)).then(|| given(&Premise::needed(world.world(db), is_proved)))
@@ -46,7 +46,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             continue;
         }
         let alike = *first_alike.entry(key).or_insert(index);
-        let path = survey::breach(db, key, None, world).as_ref().ok().and_then(Option::as_ref);
+        let path = proof_queries::breach(db, key, None, world).as_ref().ok().and_then(Option::as_ref);
         let others = std::iter::once(alike).chain(path.map(|path| union.broken_by(path)).unwrap_or_default());
         let cover = others.filter(|&other| other != index).take(Index::PROOFS).find_map(|other| {
             let covers = |one: RuleKey<'_>, other: RuleKey<'_>, world: &World| {
@@ -63,7 +63,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             Some(diagnostic.with(program.head(site(other)), "the other rule"))
         });
         let first = (entry.rule.demand != Demand::Never && !approximates)
-            .then(|| survey::breach(db, pattern, Some(key), world).as_ref().ok())
+            .then(|| proof_queries::breach(db, pattern, Some(key), world).as_ref().ok())
             .flatten();
         let conflict =
             first.and_then(|first| union.unmeetable(index, first.as_ref(), world.world(db))).map(|unmeetable| {

@@ -24,12 +24,12 @@ use rustc_hash::FxHashSet;
 use salsa::Database;
 
 use crate::program::{Program, Site};
-use crate::survey::{self, Setup, Survey};
+use crate::proof_queries::{self, ProofInputs, Setup};
 use crate::{Diagnostic, Fix, Location, db, policy, tagset};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<Diagnostic> {
-    let (root, survey) = (setup.root(db), survey::survey(db, setup));
+    let (root, proof_inputs) = (setup.root(db), proof_queries::proof_inputs(db, setup));
     let (program, grammar) = (db::program(db, root), db::cg_grammar(db, root));
     let deep = grammar.steps.iter().filter(|step| step.looks_deeper()).flat_map(Step::sets).map(|set| &grammar[set]);
     let mut uses = Vec::new();
@@ -41,8 +41,8 @@ pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<
         setup,
         program,
         grammar,
-        survey,
-        schedule: Schedule::new(grammar, &survey.options),
+        proof_inputs,
+        schedule: Schedule::new(grammar, &proof_inputs.options),
         uses,
         deep: deep.collect(),
     };
@@ -61,7 +61,7 @@ pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<
         unknown::find,
     ];
     // With an option that is not understood, nothing is sure of how the rules run.
-    let of_rules = [dead::find, rivals::find, endless::find].into_iter().filter(|_| survey.bad_options.is_none());
+    let of_rules = [dead::find, rivals::find, endless::find].into_iter().filter(|_| proof_inputs.bad_options.is_none());
     of_text.into_iter().chain(of_rules).for_each(|find| find(&linter, &mut found));
     found
 }
@@ -71,7 +71,7 @@ struct Linter<'a> {
     setup: Setup<'a>,
     program: &'a Program,
     grammar: &'a Grammar,
-    survey: &'a Survey<'a>,
+    proof_inputs: &'a ProofInputs<'a>,
     schedule: Schedule<'a>,
     /// What the sound statements use.
     uses: Vec<(Site, Use<'a>)>,
@@ -85,11 +85,11 @@ impl<'a> Linter<'a> {
     }
 
     fn meaning(&self, rule: RuleId) -> &'a Meaning {
-        self.survey.key(rule).meaning(self.db)
+        self.proof_inputs.key(rule).meaning(self.db)
     }
 
     fn world(&self) -> &'a World {
-        self.survey.rule_world.world(self.db)
+        self.proof_inputs.rule_world.world(self.db)
     }
 
     fn removal(&self, what: &str, location: &Location) -> Option<Fix> {

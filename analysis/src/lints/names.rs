@@ -5,7 +5,7 @@ use phigram_grammar::ast::{Directive, Local, Operand, StatementKind, Tags};
 use rustc_hash::FxHashSet;
 
 use super::Linter;
-use crate::survey::{self, SetsKey};
+use crate::proof_queries::{self, SetsKey};
 use crate::{Code, Diagnostic};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
@@ -77,7 +77,8 @@ fn equivalent(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         _ => None,
     });
     let (names, sets): (Vec<_>, Vec<_>) = named.unzip();
-    for &(later, earlier) in survey::equivalent_sets(db, SetsKey::new(db, sets), linter.survey.rule_world) {
+    for &(later, earlier) in proof_queries::equivalent_sets(db, SetsKey::new(db, sets), linter.proof_inputs.rule_world)
+    {
         let [(site, name), (first, other)] = [names[later], names[earlier]];
         let message = format!("{} holds the same readings as {}, on {}", name.text, other.text, program.place(first));
         let diagnostic = Diagnostic::new(Code::EquivalentSets, program.locate(site, name.span), message);

@@ -6,7 +6,7 @@ use super::Linter;
 use crate::{Code, Diagnostic};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
-    let (program, Some(why)) = (linter.program, &linter.survey.bad_options) else { return };
+    let (program, Some(why)) = (linter.program, &linter.proof_inputs.bad_options) else { return };
     let sites = program.sites().filter_map(|site| match &program.statement(site).kind {
         StatementKind::Directive(Directive::Arguments { words, .. }) => {
             Some((words.iter().any(|word| word.text.starts_with('-') && why.contains(&*word.text)), site))

@@ -3,30 +3,34 @@
 use phigram_grammar::RuleType;
 use phigram_grammar::cg::{Rule, RuleId, Section, Step};
 use phigram_grammar::logic::World;
-use phigram_proof::{Example, Fate, Index, Interval, Premise, Rivalry, Verdict};
+use phigram_proof::{Example, Index, Interval, Premise, Reachability, Rivalry, Verdict};
 use rustc_hash::FxHashMap;
 
 use super::{Linter, given};
-use crate::survey::{self, WorldKey};
+use crate::proof_queries::{self, WorldKey};
 use crate::{Code, Diagnostic};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
-    let Linter { db, survey, schedule, grammar, .. } = linter;
-    let fates = schedule.rules.iter().map(|&id| (id, survey::fate(*db, survey.key(id), survey.rule_world)));
-    let rules = fates.enumerate().filter(|(_, (id, fate))| {
-        !matches!(fate, Fate::Dead { .. }) && !matches!(grammar[*id].section, Section::Within(_))
+    let Linter { db, proof_inputs, schedule, grammar, .. } = linter;
+    let reachabilities = schedule
+        .rules
+        .iter()
+        .map(|&id| (id, proof_queries::reachability(*db, proof_inputs.key(id), proof_inputs.rule_world)));
+    let rules = reachabilities.enumerate().filter(|(_, (id, reachability))| {
+        !matches!(reachability, Reachability::Dead { .. }) && !matches!(grammar[*id].section, Section::Within(_))
     });
-    let rules: Vec<_> = rules.map(|(place, (id, fate))| (place, linter.meaning(id), fate.example())).collect();
+    let rules: Vec<_> =
+        rules.map(|(place, (id, reachability))| (place, linter.meaning(id), reachability.example())).collect();
     let index = Index::new(&rules, &|| linter.interrupt());
     let mut last_alike = FxHashMap::default();
     for (place, later, example) in rules {
         linter.interrupt();
-        let key = |place: usize| survey.key(schedule.rules[place]);
+        let key = |place: usize| proof_inputs.key(schedule.rules[place]);
         let alike = last_alike.insert(key(place), place);
         let (mut examples, mut best, mut proofs) = (Vec::from_iter(example), None, 0);
         for other in alike.into_iter().chain(example.into_iter().flat_map(|example| index.candidates(example, place))) {
             let Some(rivalry) = Rivalry::suspected(key(other).meaning(*db), later, &examples) else { continue };
-            match survey::verdict(*db, rivalry, key(other), key(place), survey.rule_world) {
+            match proof_queries::verdict(*db, rivalry, key(other), key(place), proof_inputs.rule_world) {
                 Verdict::Refuted(example) => examples.push(example),
                 Verdict::Unknown => {}
                 Verdict::Proved => {
@@ -54,13 +58,14 @@ impl Pair<'_, '_> {
     }
 
     fn is_proved(&self, rivalry: Rivalry, [one, other]: [RuleId; 2], world: &World) -> bool {
-        let Linter { db, survey, .. } = self.linter;
-        *survey::verdict(*db, rivalry, survey.key(one), survey.key(other), WorldKey::new(*db, world)) == Verdict::Proved
+        let Linter { db, proof_inputs, .. } = self.linter;
+        *proof_queries::verdict(*db, rivalry, proof_inputs.key(one), proof_inputs.key(other), WorldKey::new(*db, world))
+            == Verdict::Proved
     }
 
     fn diagnostic(&self, rivalry: Rivalry, example: Option<&Example>) -> Option<Diagnostic> {
         let (linter, ids @ [one, other]) = (self.linter, self.ids());
-        let Linter { program, grammar, survey, schedule, .. } = linter;
+        let Linter { program, grammar, proof_inputs, schedule, .. } = linter;
         let (earlier, later) = (&grammar[one], &grammar[other]);
         let orders = [earlier, later].map(|rule| program.site_of(rule.origin).order);
         let interval = schedule.between(self.places[0], self.places[1], linter.meaning(one));
@@ -94,7 +99,7 @@ impl Pair<'_, '_> {
             ),
             Rivalry::Conflict => {
                 let sentence =
-                    phigram_proof::conflict(grammar, &survey.options, ids, example?, &|| linter.interrupt())?;
+                    phigram_proof::conflict(grammar, &proof_inputs.options, ids, example?, &|| linter.interrupt())?;
                 let deed = match later.kind {
                     RuleType::Select | RuleType::Remove => "removed the readings that this would keep",
                     _ => "mapped its target, which closes it to this rule",
@@ -154,7 +159,7 @@ impl Pair<'_, '_> {
             && program.statement(site).comments.is_empty()
             && !program.is_referred_to(site, later.name.as_deref())
             && !schedule.has_jumps()
-            && !self.linter.survey.options.picks_rules()
+            && !self.linter.proof_inputs.options.picks_rules()
             && later
                 .tests
                 .iter()

@@ -61,7 +61,7 @@ fn add_names(pattern: &PatternExpression, wanted: &FxHashSet<&str>, names: &mut 
 
 /// Any sentence at all, and else those of each `APPROXIMATE`.
 pub(super) fn find_rejected(linter: &Linter<'_>, union: &mut Union<'_>, found: &mut Vec<Diagnostic>) {
-    let (program, world) = (linter.program, linter.survey.input_world.world(linter.db));
+    let (program, world) = (linter.program, linter.proof_inputs.input_world.world(linter.db));
     let approximations = program.rules.iter().filter_map(|entry| Some((entry.site, entry.rule.approximation()?)));
     for own in std::iter::once(None).chain(approximations.map(Some)) {
         let Some((groups, example)) = union.exhausting(own.map(|own| &own.1.sentences), world) else { continue };

@@ -42,7 +42,7 @@ struct Uses {
 fn uses<'a>(linter: &Linter<'a>) -> FxHashMap<&'a str, Uses> {
     let mut uses = FxHashMap::<&str, Uses>::default();
     linter
-        .survey
+        .proof_inputs
         .tagset
         .iter()
         .flat_map(|tagset| tagset.tags())
@@ -107,7 +107,7 @@ impl Checker<'_, '_> {
 
     fn may_be_mistaken(&self, tag: &Tag) -> bool {
         tag.kind == TagKind::Plain
-            && !(tag.text.starts_with('"') || self.uses(tag).is_declared || self.linter.survey.written.adds(tag))
+            && !(tag.text.starts_with('"') || self.uses(tag).is_declared || self.linter.proof_inputs.written.adds(tag))
     }
 
     /// `REMOVE (-1 Det) ;`, or `(1 (NOT N))`.

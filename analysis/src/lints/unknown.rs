@@ -9,9 +9,10 @@ use super::Linter;
 use crate::{Code, Diagnostic, Fix, ReadingCheck};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
-    let (program, survey) = (linter.program, linter.survey);
-    let (Some(tagset), Some(check)) = (&survey.tagset, ReadingCheck::of(linter.db, linter.setup)) else { return };
-    let (declared, prefix) = (tagset.tags().collect::<FxHashSet<_>>(), survey.options.mapping_prefix(linter.grammar));
+    let (program, proof_inputs) = (linter.program, linter.proof_inputs);
+    let (Some(tagset), Some(check)) = (&proof_inputs.tagset, ReadingCheck::of(linter.db, linter.setup)) else { return };
+    let (declared, prefix) =
+        (tagset.tags().collect::<FxHashSet<_>>(), proof_inputs.options.mapping_prefix(linter.grammar));
     // Variables, relations and anchors are named by tags too.
     let arguments = linter
         .grammar
@@ -27,7 +28,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                 && Tagset::governs(&tag.text, prefix)
                 && !declared.contains(&*tag.text)
                 && !taken.contains(tag)
-                && !survey.written.may_add(tag)
+                && !proof_inputs.written.may_add(tag)
         };
         for (tag, span) in
             tags.iter().filter(|(tag, _)| role != Some(SetRole::Argument) && program.gaps.is_empty() && is_unknown(tag))

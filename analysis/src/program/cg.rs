@@ -4,7 +4,7 @@ use std::path::Path;
 
 use phigram_grammar::cg::{Builder, Grammar, Origin, Rule, RuleId, Scope};
 use phigram_grammar::{Use, ast};
-use phigram_proof::Source;
+use phigram_proof::RulePart;
 use phigram_syntax::Span;
 
 use super::{Program, Site};
@@ -54,13 +54,13 @@ impl Program {
         self.origin(Origin { span: rule.origin.span.to(rule.head), ..rule.origin })
     }
 
-    pub fn test_of(&self, rule: &Rule, source: Source) -> Location {
+    pub fn test_of(&self, rule: &Rule, source: RulePart) -> Location {
         let written = self.written(rule);
         let span = match source {
-            Source::Test(index) => written.tests[index].span,
-            Source::OtherTest(index) => written.other_tests[index].span,
-            Source::Wordform => written.wordform.as_ref().map_or(rule.head, |tags| tags.spans[0]),
-            Source::Replaced => written.arguments[0].span,
+            RulePart::Test(index) => written.tests[index].span,
+            RulePart::OtherTest(index) => written.other_tests[index].span,
+            RulePart::Wordform => written.wordform.as_ref().map_or(rule.head, |tags| tags.spans[0]),
+            RulePart::Replaced => written.arguments[0].span,
         };
         self.origin(Origin { span, ..rule.origin })
     }

@@ -19,7 +19,7 @@ pub(crate) use phrases::Deriver;
 pub(crate) use sets::{SetDefinition, Sets};
 
 use crate::db::File;
-use crate::source::{Item, Source};
+use crate::source::{Item, SourceFile};
 use crate::{Code, Diagnostic, Location, Severity};
 
 #[derive(Default)]
@@ -46,7 +46,7 @@ pub(crate) struct Program {
 pub(crate) struct ProgramFile {
     pub input: File,
     pub path: Arc<Path>,
-    pub source: Arc<Source>,
+    pub source: Arc<SourceFile>,
     /// Each statement's [`Site::order`] in the file's first inclusion.
     orders: Vec<u32>,
 }

@@ -10,8 +10,8 @@ use phigram_grammar::local::{Compiled, Size};
 use phigram_grammar::{Set, Use};
 use phigram_proof::FeatureTest;
 
-use super::bench::{Bench, Run};
-use super::chances::{Stretch, choices, readings};
+use super::applicable::{WindowRun, choices, readings};
+use super::runner::{Run, SampleRunner};
 use crate::program::{RuleEntry, Site};
 use crate::{Location, hover};
 
@@ -52,7 +52,7 @@ fn seen_readings(run: Option<&Run>) -> Vec<(&str, Vec<&str>)> {
         .collect()
 }
 
-impl Bench<'_> {
+impl SampleRunner<'_> {
     /// Of the rule at `offset`, around the state `focus` if there is one. A sentence that cannot be run lights nothing.
     pub fn draw(
         &mut self,
@@ -62,7 +62,7 @@ impl Bench<'_> {
         focus: Option<StateId>,
     ) -> Option<AutomatonView> {
         let (program, grammar) = (self.program, self.grammar);
-        let run = |bench: &mut Self| sentence.and_then(|text| bench.run(text, None).ok());
+        let run = |runner: &mut Self| sentence.and_then(|text| runner.run(text, None).ok());
         let (title, rule, drawn) = if let Some(id) = program.cg_rule_at(grammar, path, offset) {
             let run = run(self);
             (
@@ -86,7 +86,7 @@ impl Bench<'_> {
         let built = self.subject.known_rule_automaton(id, &seen_readings(run));
         let built = built.map_err(|_| "its tests are too many to be joined in one automaton")?;
         let mut walk = Walk::new();
-        for Stretch { cohorts, changes, .. } in run.into_iter().flat_map(|run| self.stretches(run)) {
+        for WindowRun { cohorts, changes, .. } in run.into_iter().flat_map(|run| self.window_runs(run)) {
             let mut places = built.places(&cohorts);
             walk.extend(places.walk());
             for (_, change, results) in changes {

@@ -9,8 +9,8 @@ use phigram_proof::Sentence;
 use phigram_stream::{Cohort, Item};
 use rustc_hash::FxHashSet;
 
-use super::bench::{Bench, Obstacle, Run};
-use crate::{db, survey};
+use super::runner::{Obstacle, Run, SampleRunner};
+use crate::{db, proof_queries};
 
 /// How many sets of the other local rules each class is tried together with.
 const REFINEMENTS: usize = 32;
@@ -34,7 +34,7 @@ fn words_mut(items: &mut [Item]) -> impl Iterator<Item = &mut Cohort> {
     items.iter_mut().filter_map(|item| if let Item::Cohort(word) = item { Some(word) } else { None })
 }
 
-impl<'a> Bench<'a> {
+impl<'a> SampleRunner<'a> {
     fn classes(&self) -> Vec<(&'a Set, &'a str)> {
         let mut labels = FxHashSet::default();
         let approximations = self.program.rules.iter().filter_map(|entry| entry.rule.approximation());
@@ -47,7 +47,7 @@ impl<'a> Bench<'a> {
     /// Each has the tags of `base`, and meets `always`.
     fn candidates(&self, base: &Reading, always: &[Goal<'_>]) -> Candidates<'a> {
         let (db, interrupt, classes) = (self.subject.db, || self.interrupt(), self.classes());
-        let world = survey::survey(db, self.subject.setup()).input_world.world(db);
+        let world = proof_queries::proof_inputs(db, self.subject.setup()).input_world.world(db);
         let find = |base: &Reading, goals: &[Goal<'_>]| {
             world.reading(base, &[goals, always].concat(), &mut Budget::new(usize::MAX, STEPS, &interrupt)).ok()?
         };

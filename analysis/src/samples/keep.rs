@@ -6,7 +6,7 @@ use phigram_stream::Cohort;
 use phigram_syntax::Span;
 
 use super::Annotation;
-use super::bench::{Bench, Run};
+use super::runner::{Run, SampleRunner};
 
 /// Each as its lemma and tags, without those that number words and would change with the sentence.
 fn readings(word: &Cohort) -> Vec<Vec<&str>> {
@@ -21,7 +21,7 @@ pub(super) fn one_line(text: &str, run: &Run) -> String {
     if text.contains('\n') { Vec::from_iter(run.words().map(Cohort::as_sample)).join(" ") } else { text.into() }
 }
 
-impl Bench<'_> {
+impl SampleRunner<'_> {
     /// For each word that the rules changed, the tags that all its readings have. Each is sure to hold.
     pub(super) fn expectations(&mut self, text: &str, run: &Run, path: &Path) -> Vec<String> {
         let mut all = Vec::from_iter(run.is_rejected().then(|| "rejected".to_owned()));

@@ -9,7 +9,7 @@ use phigram_grammar::local::{Compiled, Matches, PartialMatch};
 use phigram_grammar::with_commas;
 use phigram_stream::Cohort;
 
-use super::bench::{Bench, Run};
+use super::runner::{Run, SampleRunner};
 use crate::Location;
 use crate::diagnostic::{counted, either, listed};
 use crate::program::RuleEntry;
@@ -36,7 +36,7 @@ pub struct Remark {
 
 /// One window of a sample, under one rule. Columns count the window's edges, so the first word is column 1.
 struct Case<'a> {
-    bench: &'a Bench<'a>,
+    runner: &'a SampleRunner<'a>,
     index: u32,
     entry: &'a RuleEntry,
     compiled: &'a Compiled,
@@ -48,7 +48,7 @@ struct Case<'a> {
     alone: Outcome,
 }
 
-impl Bench<'_> {
+impl SampleRunner<'_> {
     /// `index` is that of a local rule.
     pub fn explain(&self, index: usize, run: &Run) -> Explanation {
         let entry = &self.program.rules[index];
@@ -57,7 +57,7 @@ impl Bench<'_> {
         let cases = run.windows.iter().filter_map(|(window, together)| {
             let (ids, columns) = (ids.by_ref().take(window.len()).collect(), filter.columns(window));
             let alone = filter.apply(window, &|| self.interrupt()).ok()?;
-            Some(Case { bench: self, index: index as u32, entry, compiled, window, ids, columns, together, alone })
+            Some(Case { runner: self, index: index as u32, entry, compiled, window, ids, columns, together, alone })
         });
         let cases: Vec<Case<'_>> = cases.collect();
         let mut remarks: Vec<Remark> = cases.iter().flat_map(Case::effects).collect();
@@ -96,7 +96,7 @@ fn why_silent(entry: &RuleEntry, cases: &[Case<'_>]) -> Remark {
 
 impl Case<'_> {
     fn matches(&self, columns: &[Vec<Vec<SetId>>]) -> Matches {
-        Matches::find(&self.entry.rule, self.compiled, columns, &|| self.bench.interrupt())
+        Matches::find(&self.entry.rule, self.compiled, columns, &|| self.runner.interrupt())
     }
 
     /// The indices of the words in some columns.
@@ -226,7 +226,7 @@ impl Case<'_> {
             expected.iter().map(|place| self.entry.rule.part(place).short_label()),
         );
         let labels = either(labels.into_iter().collect(), 3);
-        let token = expected.first().map(|place| self.bench.program.locate_part(self.entry.site, place));
+        let token = expected.first().map(|place| self.runner.program.locate_part(self.entry.site, place));
         if columns.is_empty() {
             return Remark {
                 token,

@@ -1,8 +1,7 @@
 //! `# sample:` and `# expect:` comments, and files of them.
 
 mod annotation;
-mod bench;
-mod chances;
+mod applicable;
 mod drawing;
 mod expectation;
 mod guess;
@@ -11,6 +10,7 @@ mod lexicon;
 mod local_why;
 mod reader;
 mod result;
+mod runner;
 mod trace;
 mod verdict;
 mod why;
@@ -22,12 +22,12 @@ use std::sync::Arc;
 use phigram_grammar::Accents;
 
 pub(crate) use annotation::Annotation;
-pub use bench::Obstacle;
-pub(crate) use bench::{Bench, Subject};
 pub use drawing::{AutomatonView, RuleDrawing};
 pub use local_why::{Explanation, Remark};
 pub(crate) use reader::SampleReader;
-pub use trace::{Chance, Effect, SampleTrace, TraceStep, WhyNot, Word};
+pub use runner::Obstacle;
+pub(crate) use runner::{SampleRunner, Subject};
+pub use trace::{ApplicableSite, Effect, SampleTrace, TraceStep, WhyNot, Word};
 
 use crate::{Code, Diagnostic, Findings, Location, ReadingCheck, db};
 
@@ -59,22 +59,22 @@ pub struct Firings {
 pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
     let program = db::program(subject.db, subject.root);
     let own = program.file(path).map_or(&[][..], |file| &file.source.annotations);
-    let named = subject.surroundings.settings.samples.iter().filter(|_| subject.root.path(subject.db) == path);
-    let texts = named.filter_map(|(path, _)| subject.surroundings.texts.get_key_value(&**path));
+    let named = subject.grammar_config.settings.samples.iter().filter(|_| subject.root.path(subject.db) == path);
+    let texts = named.filter_map(|(path, _)| subject.grammar_config.texts.get_key_value(&**path));
     let files: Vec<_> =
         texts.map(|(path, text)| (path, Annotation::in_sample_file(&String::from(text)).collect::<Vec<_>>())).collect();
     if own.is_empty() && files.is_empty() {
         return;
     }
-    let (mut bench, check) = (Bench::new(subject), ReadingCheck::new(subject));
-    let sets = bench.grammar.sets.iter().chain(db::union(subject.db, subject.root).tested_sets());
+    let (mut runner, check) = (SampleRunner::new(subject), ReadingCheck::new(subject));
+    let sets = runner.grammar.sets.iter().chain(db::union(subject.db, subject.root).tested_sets());
     let accents = LazyCell::new(|| Accents::of(sets));
-    let (mut local, mut cg, mut has_run) = (vec![0; program.rules.len()], vec![0; bench.grammar.rules.len()], false);
+    let (mut local, mut cg, mut has_run) = (vec![0; program.rules.len()], vec![0; runner.grammar.rules.len()], false);
     for (path, annotations) in
         std::iter::once((path, own)).chain(files.iter().map(|(path, annotations)| (*path, &annotations[..])))
     {
         for group in annotations.chunk_by(|_, next| !next.is_sample) {
-            bench.interrupt();
+            runner.interrupt();
             let location = Location { path: path.clone(), span: group[0].span };
             let mut report = SampleReport {
                 location: location.clone(),
@@ -85,14 +85,14 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
             let mut fail = |message: String| {
                 report.failures.push(SampleFailure { location: location.clone(), message, difference: Vec::new() })
             };
-            match group[0].is_sample.then(|| bench.run(&group[0].body, None)) {
+            match group[0].is_sample.then(|| runner.run(&group[0].body, None)) {
                 None => fail("this expectation needs a `# sample:` line above it".into()),
                 Some(Err(Obstacle::Broken(why))) => fail(format!("this sample cannot be run: {why}")),
                 Some(Err(Obstacle::NotRun(why))) => report.skipped = Some(why),
                 Some(Err(Obstacle::Waiting)) => report.skipped = Some("waiting for the analyser".into()),
                 Some(Ok(run)) => {
-                    run.halts.iter().for_each(|halt| fail(bench.halt(halt)));
-                    findings.diagnostics.extend(run.halts.is_empty().then(|| bench.result(&group[0], path, &run)));
+                    run.halts.iter().for_each(|halt| fail(runner.halt(halt)));
+                    findings.diagnostics.extend(run.halts.is_empty().then(|| runner.result(&group[0], path, &run)));
                     for (word, check) in run.words().flat_map(|word| check.iter().map(move |check| (word, check))) {
                         let complaints = check.complaints(word).map(|complaint| complaint.0);
                         findings.diagnostics.extend(
@@ -107,7 +107,7 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
                     // While a rule is being typed it is left out, and expectations would fail for that alone.
                     report.skipped = program.has_errors().then(|| "the grammar has errors".into());
                     for expectation in group[1..].iter().filter(|_| run.halts.is_empty() && !program.has_errors()) {
-                        report.failures.extend(bench.judge(&group[0].body, &run, path, expectation).err());
+                        report.failures.extend(runner.judge(&group[0].body, &run, path, expectation).err());
                     }
                     run.windows
                         .iter()
@@ -129,9 +129,9 @@ pub(crate) fn find(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findin
         }
     }
     let local = program.rules.iter().map(|entry| program.whole(entry.site)).zip(local);
-    let cg = bench.grammar.rules.iter().map(|rule| program.origin(rule.origin)).zip(cg);
+    let cg = runner.grammar.rules.iter().map(|rule| program.origin(rule.origin)).zip(cg);
     findings.firings.extend(
         local.chain(cg).filter(|(rule, _)| has_run && rule.path == *path).map(|(rule, count)| Firings { rule, count }),
     );
-    findings.wanted.extend(bench.reader.requests.wanted.take());
+    findings.wanted.extend(runner.reader.requests.wanted.take());
 }

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 
 use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 
-use super::bench::UNTRUSTED;
 use super::lexicon::Lexicon;
+use super::runner::UNTRUSTED;
 use super::{Obstacle, Subject};
 use crate::jobs::Requests;
 use crate::{Job, db};
@@ -49,12 +49,12 @@ impl<'a> SampleReader<'a> {
     }
 
     fn analyse(&self, text: &str, order: SubreadingOrder) -> Result<Vec<Item>, Obstacle> {
-        let Some(command) = &self.subject.surroundings.analyser else {
+        let Some(command) = &self.subject.grammar_config.analyser else {
             let help =
                 "plain text needs WORD entries, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$";
             return Err(Obstacle::Broken(help.into()));
         };
-        if !self.subject.surroundings.is_trusted {
+        if !self.subject.grammar_config.is_trusted {
             return Err(Obstacle::NotRun(format!("the analyser {UNTRUSTED}")));
         }
         let failed = |why: &str| Obstacle::Broken(format!("the analyser `{}` {why}", command.line));

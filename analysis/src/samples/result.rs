@@ -8,7 +8,7 @@ use phigram_grammar::with_commas;
 use phigram_stream::Cohort;
 
 use super::Annotation;
-use super::bench::{Bench, Run};
+use super::runner::{Run, SampleRunner};
 use crate::diagnostic::{counted, either, listed};
 use crate::{Code, Diagnostic, Location};
 
@@ -50,7 +50,7 @@ impl Run {
     }
 }
 
-impl Bench<'_> {
+impl SampleRunner<'_> {
     pub(super) fn local_titles(&self, rules: &[u32]) -> String {
         listed(rules.iter().map(|&rule| self.program.title(self.program.rules[rule as usize].site)).collect(), 3)
     }

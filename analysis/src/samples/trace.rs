@@ -6,9 +6,9 @@ use phigram_engine::Miss;
 pub use phigram_engine::{Effect, Word};
 use phigram_grammar::cg::{RuleId, Section};
 
-use super::bench::{Bench, Obstacle};
+use super::runner::{Obstacle, SampleRunner};
 use crate::diagnostic::counted;
-use crate::{Location, survey};
+use crate::{Location, proof_queries};
 
 #[derive(Debug)]
 pub struct SampleTrace {
@@ -28,12 +28,12 @@ pub struct SampleTrace {
     pub misses: Vec<WhyNot>,
     /// A rejection, a loop, or rules that are not run.
     pub notices: Vec<String>,
-    pub chances: Vec<Chance>,
+    pub chances: Vec<ApplicableSite>,
 }
 
 /// A word at which a CG rule could apply, whether or not it gets there first.
 #[derive(Debug)]
-pub struct Chance {
+pub struct ApplicableSite {
     pub word: Word,
     pub title: String,
     pub rule: Location,
@@ -64,14 +64,14 @@ pub struct WhyNot {
     pub test: Option<(Location, Option<Word>)>,
 }
 
-impl Bench<'_> {
+impl SampleRunner<'_> {
     /// `rule` is an offset in the rule to ask about.
     pub fn trace(
         &mut self,
         text: &str,
         path: &Path,
         rule: Option<u32>,
-        all_chances: bool,
+        all_applicable_sites: bool,
     ) -> Result<SampleTrace, Obstacle> {
         let watched = rule.and_then(|offset| self.program.cg_rule_at(self.grammar, path, offset));
         let run = self.run(text, watched)?;
@@ -99,10 +99,10 @@ impl Bench<'_> {
         notices.extend(
             watched.filter(is_idle).map(|rule| format!("{} never gets a turn", program.rule_title(&grammar[rule]))),
         );
-        let own = watched.filter(|_| !all_chances).map(|id| (self.subject.rule_automaton(id), vec![id]));
-        let all = || survey::grammar_automaton(self.subject.db, self.subject.setup());
-        let chances = match own.or_else(|| all_chances.then(|| (&all().0, all().1.clone()))) {
-            Some((Ok(automaton), rules)) => self.chances(&run, automaton, &rules, steps.len()),
+        let own = watched.filter(|_| !all_applicable_sites).map(|id| (self.subject.rule_automaton(id), vec![id]));
+        let all = || proof_queries::grammar_automaton(self.subject.db, self.subject.setup());
+        let chances = match own.or_else(|| all_applicable_sites.then(|| (&all().0, all().1.clone()))) {
+            Some((Ok(automaton), rules)) => self.applicable_sites(&run, automaton, &rules, steps.len()),
             Some((Err(_), _)) => {
                 notices.push("where rules could apply is not known: their tests are too many for one automaton".into());
                 Vec::new()
@@ -151,7 +151,7 @@ impl Bench<'_> {
     }
 
     /// For each of the samples: its text, and what the rule at `offset` does on it.
-    pub fn survey<'t>(&mut self, samples: &[&'t str], path: &Path, offset: u32) -> Vec<(&'t str, Vec<String>)> {
+    pub fn rule_outcomes<'t>(&mut self, samples: &[&'t str], path: &Path, offset: u32) -> Vec<(&'t str, Vec<String>)> {
         if let Some(index) = self.program.local_rule_at(path, offset) {
             let explain = |&text: &&'t str| {
                 let run = self.run(text, None).ok()?;
@@ -161,7 +161,7 @@ impl Bench<'_> {
         }
         let Some(id) = self.program.cg_rule_at(self.grammar, path, offset) else { return Vec::new() };
         let automaton = self.subject.rule_automaton(id);
-        let survey = |&text: &&'t str| {
+        let proof_inputs = |&text: &&'t str| {
             let run = self.run(text, Some(id)).ok()?;
             let words: Vec<String> = run
                 .trace
@@ -173,9 +173,11 @@ impl Bench<'_> {
             let fired =
                 format!("fires {}, on {}", counted(words.len(), "time"), crate::diagnostic::listed(words.clone(), 5));
             let mut lines = if words.is_empty() { self.reasons(&self.grammar[id], &run) } else { vec![fired] };
-            lines.extend(automaton.as_ref().ok().and_then(|automaton| self.chances_in_words(&run, automaton, id)));
+            lines.extend(
+                automaton.as_ref().ok().and_then(|automaton| self.applicable_sites_in_words(&run, automaton, id)),
+            );
             Some((text, lines))
         };
-        samples.iter().filter_map(survey).collect()
+        samples.iter().filter_map(proof_inputs).collect()
     }
 }

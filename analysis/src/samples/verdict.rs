@@ -7,14 +7,14 @@ use phigram_engine::Filter;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::Compiled;
 
-use super::bench::{Bench, Run};
 use super::expectation::{Expectation, TagExpectation};
+use super::runner::{Run, SampleRunner};
 use super::{Annotation, SampleFailure};
 use crate::Location;
 use crate::diagnostic::{counted, listed};
 use crate::program::RuleEntry;
 
-impl Bench<'_> {
+impl SampleRunner<'_> {
     pub(super) fn judge(
         &mut self,
         sample: &str,

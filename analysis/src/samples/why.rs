@@ -4,9 +4,9 @@ use phigram_engine::{Cause, Failure, Miss, Word};
 use phigram_grammar::RuleType;
 use phigram_grammar::cg::{Rule, StepId};
 
-use super::bench::{Bench, Run};
+use super::runner::{Run, SampleRunner};
 
-impl Bench<'_> {
+impl SampleRunner<'_> {
     /// As it is written, on one line.
     pub(super) fn step_text(&self, step: StepId) -> String {
         self.program.one_line(&self.program.origin(self.grammar[step].origin))

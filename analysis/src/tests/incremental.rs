@@ -35,8 +35,9 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
     workspace.edit(Path::new("main.lg"), start..start + old.len(), new);
     findings(&mut workspace);
     let mut queries = log.lock().unwrap().clone();
-    queries
-        .retain(|query| !["program", "rule_keys", "cg_grammar", "survey", "tagset", "diagnostics"].contains(&&**query));
+    queries.retain(|query| {
+        !["program", "rule_keys", "cg_grammar", "proof_inputs", "tagset", "diagnostics"].contains(&&**query)
+    });
     queries.sort();
     queries
 }
@@ -62,11 +63,11 @@ fn editing_a_set_rebuilds_the_rules_that_use_it() {
 
 #[test]
 fn editing_a_cg_rule_proves_only_what_is_about_that_rule() {
-    assert_eq!(rebuilt("(-1 C)", "(-2 C)"), ["fate"]);
+    assert_eq!(rebuilt("(-1 C)", "(-2 C)"), ["reachability"]);
     // Whether the earlier rule covers it, with and without each premise; and whether it covers that.
     let mut queries = rebuilt("(2 (z))", "(3 (z))");
     queries.dedup();
-    assert_eq!(queries, ["fate", "verdict"]);
+    assert_eq!(queries, ["reachability", "verdict"]);
 }
 
 #[test]

@@ -56,7 +56,7 @@ impl Subset {
 
 /// What reading a symbol does to a subset.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Effect {
+pub(crate) enum Transition {
     Reach(NodeId),
     /// The pattern of the duty at this index gets to the node.
     AdvanceDuty(u32, NodeId),
@@ -70,7 +70,7 @@ pub(crate) enum Effect {
     EndWindow,
 }
 
-impl Effect {
+impl Transition {
     /// Splits sorted effects into those that reach a node and those that bear on duties and restrictions.
     pub fn split(effects: &[Self]) -> (&[Self], &[Self]) {
         effects.split_at(effects.partition_point(|effect| matches!(effect, Self::Reach(_))))
@@ -81,10 +81,10 @@ impl Effect {
 pub(crate) struct Move {
     pub set: SetId,
     pub unless: Option<SetId>,
-    pub effect: Effect,
+    pub effect: Transition,
 }
 
-fn moves_of(nfa: &Nfa, nodes: &[NodeId], effect: impl Fn(NodeId) -> Effect) -> impl Iterator<Item = Move> {
+fn moves_of(nfa: &Nfa, nodes: &[NodeId], effect: impl Fn(NodeId) -> Transition) -> impl Iterator<Item = Move> {
     nodes.iter().filter_map(move |node| match nfa.nodes()[node.index()] {
         Node::Read { set, unless, next } => Some(Move { set, unless, effect: effect(next) }),
         _ => None,
@@ -132,7 +132,7 @@ impl Subsets {
         let mut first = this.enter(this.nfa.starts.clone());
         if scope == Scope::EveryStart {
             first.normalize();
-            this.shared_moves.extend(moves_of(&this.nfa, &first.reads, Effect::Reach));
+            this.shared_moves.extend(moves_of(&this.nfa, &first.reads, Transition::Reach));
             this.start = first;
             first = Subset::default();
             this.restart(&mut first);
@@ -166,7 +166,9 @@ impl Subsets {
     pub fn moves(&self, state: StateId) -> Vec<Move> {
         let ended = self.get(state).left_parts.as_deref();
         let matters = |step: &&Move| match step.effect {
-            Effect::BeginRight(context, _) => ended.is_some_and(|nodes| self.restrictions.can_begin(context, nodes)),
+            Transition::BeginRight(context, _) => {
+                ended.is_some_and(|nodes| self.restrictions.can_begin(context, nodes))
+            }
             _ => true,
         };
         self.own_moves(state).into_iter().chain(self.shared_moves(state).iter().filter(matters).copied()).collect()
@@ -180,14 +182,14 @@ impl Subsets {
 
     pub fn own_moves(&self, state: StateId) -> Vec<Move> {
         let (subset, nfa) = (self.get(state), &*self.nfa);
-        let mut moves: Vec<Move> = moves_of(nfa, &subset.reads, Effect::Reach).collect();
+        let mut moves: Vec<Move> = moves_of(nfa, &subset.reads, Transition::Reach).collect();
         for (index, duty) in (0..).zip(&subset.duties) {
-            moves.extend(moves_of(nfa, &duty.nodes, |next| Effect::AdvanceDuty(index, next)));
-            moves.extend(moves_of(nfa, &duty.trigger, |next| Effect::AdvanceTrigger(index, next)));
+            moves.extend(moves_of(nfa, &duty.nodes, |next| Transition::AdvanceDuty(index, next)));
+            moves.extend(moves_of(nfa, &duty.trigger, |next| Transition::AdvanceTrigger(index, next)));
         }
-        moves.extend(moves_of(nfa, subset.left_parts.as_deref().unwrap_or_default(), Effect::AdvanceLeft));
-        let begin = Move { set: SetId::START, unless: None, effect: Effect::BeginWindow };
-        let end = Move { set: SetId::END, unless: None, effect: Effect::EndWindow };
+        moves.extend(moves_of(nfa, subset.left_parts.as_deref().unwrap_or_default(), Transition::AdvanceLeft));
+        let begin = Move { set: SetId::START, unless: None, effect: Transition::BeginWindow };
+        let end = Move { set: SetId::END, unless: None, effect: Transition::EndWindow };
         moves.extend((state == 0 && !nfa.contexts.is_empty()).then_some(begin));
         moves.extend((nfa.has_duties || self.scope == Scope::EveryStart).then_some(end));
         moves
@@ -197,7 +199,7 @@ impl Subsets {
     pub fn advance(
         &mut self,
         state: StateId,
-        effects: &[Effect],
+        effects: &[Transition],
         budget: &mut Budget,
     ) -> Result<Option<StateId>, Exhausted> {
         let (mut reached, mut left_parts, mut right_parts) = (Vec::new(), Vec::new(), Vec::new());
@@ -205,13 +207,13 @@ impl Subsets {
         let (mut begins_window, mut ends_window) = (false, false);
         for &effect in effects {
             match effect {
-                Effect::Reach(node) => reached.push(node),
-                Effect::AdvanceDuty(duty, node) => progress[duty as usize].0.push(node),
-                Effect::AdvanceTrigger(duty, node) => progress[duty as usize].1.push(node),
-                Effect::AdvanceLeft(node) => left_parts.push(node),
-                Effect::BeginRight(context, node) => right_parts.push((context, node)),
-                Effect::BeginWindow => begins_window = true,
-                Effect::EndWindow => ends_window = true,
+                Transition::Reach(node) => reached.push(node),
+                Transition::AdvanceDuty(duty, node) => progress[duty as usize].0.push(node),
+                Transition::AdvanceTrigger(duty, node) => progress[duty as usize].1.push(node),
+                Transition::AdvanceLeft(node) => left_parts.push(node),
+                Transition::BeginRight(context, node) => right_parts.push((context, node)),
+                Transition::BeginWindow => begins_window = true,
+                Transition::EndWindow => ends_window = true,
             }
         }
         let mut next = self.enter(reached);

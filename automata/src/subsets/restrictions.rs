@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use super::{Duty, Effect, Move, moves_of};
+use super::{Duty, Move, Transition, moves_of};
 use crate::nfa::Closer;
 use crate::{Nfa, NodeId, RuleId};
 
@@ -78,9 +78,9 @@ impl Restrictions {
     pub fn moves(&self, nfa: &Nfa) -> impl Iterator<Item = Move> {
         let waiting = (0..).zip(&self.contexts).filter(|(_, context)| !self.trigger_of(context).right_can_be_empty());
         let rights = waiting.flat_map(|(index, context)| {
-            moves_of(nfa, &context.right_starts, move |next| Effect::BeginRight(index, next))
+            moves_of(nfa, &context.right_starts, move |next| Transition::BeginRight(index, next))
         });
-        moves_of(nfa, &self.left_starts, Effect::AdvanceLeft).chain(rights)
+        moves_of(nfa, &self.left_starts, Transition::AdvanceLeft).chain(rights)
     }
 
     fn trigger_of(&self, context: &Context) -> &Context {

@@ -9,7 +9,7 @@ use phigram_proof::{ScanBlowup, Schedule, Sentence};
 use crate::diagnostic::listed;
 use crate::program::{Program, RuleEntry, Site};
 use crate::samples::Subject;
-use crate::{Code, Diagnostic, db, known, survey};
+use crate::{Code, Diagnostic, db, known, proof_queries};
 
 pub(crate) fn find(subject: Subject<'_>) -> Vec<Diagnostic> {
     let (db, program) = (subject.db, db::program(subject.db, subject.root));
@@ -125,10 +125,10 @@ fn of_group(program: &Program, group: &GroupBlowup) -> Option<Diagnostic> {
 }
 
 fn of_cg_rules(subject: Subject<'_>) -> Vec<Diagnostic> {
-    let (db, survey) = (subject.db, survey::survey(subject.db, subject.setup()));
+    let (db, proof_inputs) = (subject.db, proof_queries::proof_inputs(subject.db, subject.setup()));
     let (program, grammar) = (db::program(db, subject.root), db::cg_grammar(db, subject.root));
     let of_rule = |id| {
-        let (meaning, rule) = (survey.key(id).meaning(db), &grammar[id]);
+        let (meaning, rule) = (proof_inputs.key(id).meaning(db), &grammar[id]);
         let evidence = || subject.evidence(&meaning.tested_sets(), &[]);
         let ScanBlowup { size, scans, readings } =
             ScanBlowup::find(meaning, evidence, &|| db.unwind_if_revision_cancelled())?;
@@ -146,5 +146,5 @@ fn of_cg_rules(subject: Subject<'_>) -> Vec<Diagnostic> {
                 .with(program.test_of(rule, *scans.last()?), "this scan, like each of the others, doubles the states"),
         )
     };
-    Schedule::new(grammar, &survey.options).rules.into_iter().filter_map(of_rule).collect()
+    Schedule::new(grammar, &proof_inputs.options).rules.into_iter().filter_map(of_rule).collect()
 }

@@ -10,14 +10,14 @@ use tower_lsp_server::ls_types::{self as lsp, Position, Range, Uri};
 use crate::publisher::Converter;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Reach {
+pub(crate) enum Scope {
     OpenGrammars,
     /// Every grammar in the workspace folders is read first.
     Workspace,
 }
 
-pub(crate) struct Question {
-    pub reach: Reach,
+pub(crate) struct Request {
+    pub scope: Scope,
     /// Runs on a thread of its own.
     pub answer: Box<dyn FnOnce(View) + Send>,
 }

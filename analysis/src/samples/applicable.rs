@@ -8,12 +8,12 @@ use phigram_proof::GrammarAutomaton;
 use phigram_stream::Cohort;
 use rustc_hash::FxHashSet;
 
-use super::Chance;
-use super::bench::{Bench, Run};
+use super::ApplicableSite;
+use super::runner::{Run, SampleRunner};
 use crate::diagnostic::listed;
 
 /// A window of a sample, followed until a rule changes which cohorts it has.
-pub(super) struct Stretch<'r> {
+pub(super) struct WindowRun<'r> {
     pub words: &'r [(Word, Vec<String>)],
     /// As the local rules left them.
     pub cohorts: Vec<Vec<Reading>>,
@@ -34,8 +34,8 @@ pub(super) fn readings(all: &[Vec<String>]) -> Vec<Reading> {
     all.iter().map(|tags| Reading::of(tags.iter().map(String::as_str))).collect()
 }
 
-impl Bench<'_> {
-    pub(super) fn stretches<'r>(&self, run: &'r Run) -> impl Iterator<Item = Stretch<'r>> {
+impl SampleRunner<'_> {
+    pub(super) fn window_runs<'r>(&self, run: &'r Run) -> impl Iterator<Item = WindowRun<'r>> {
         let mut rest = &run.trace.words[..];
         run.windows.iter().map_while(move |(window, outcome)| {
             let words = rest.split_off(..window.len())?;
@@ -54,29 +54,29 @@ impl Bench<'_> {
                     change.results.iter().filter_map(|(id, tags)| Some((place(*id)?, &tags[..]))).collect(),
                 )
             });
-            Some(Stretch { words, cohorts: cohorts.collect(), changes: changes.collect() })
+            Some(WindowRun { words, cohorts: cohorts.collect(), changes: changes.collect() })
         })
     }
 
     /// The automaton is that of `rules`, and `first_step` the number of the first CG rule's step.
-    pub(super) fn chances(
+    pub(super) fn applicable_sites(
         &self,
         run: &Run,
         automaton: &GrammarAutomaton,
         rules: &[RuleId],
         first_step: usize,
-    ) -> Vec<Chance> {
-        let mut chances = Vec::new();
-        for Stretch { words, cohorts, changes } in self.stretches(run) {
+    ) -> Vec<ApplicableSite> {
+        let mut sites = Vec::new();
+        for WindowRun { words, cohorts, changes } in self.window_runs(run) {
             let (mut places, mut seen) = (automaton.places(&cohorts), FxHashSet::default());
             let mut note = |places: &phigram_proof::Places<'_>,
                             changed: std::ops::Range<usize>,
                             after: Option<usize>| {
                 self.interrupt();
                 let found = changed.flat_map(|word| places.rules_at(word).into_iter().map(move |rule| (word, rule)));
-                chances.extend(found.filter(|&chance| seen.insert(chance)).map(|(word, index)| {
+                sites.extend(found.filter(|&site| seen.insert(site)).map(|(word, index)| {
                     let rule = &self.grammar[rules[index as usize]];
-                    Chance {
+                    ApplicableSite {
                         word: words[word].0.clone(),
                         title: self.program.rule_title(rule),
                         rule: self.program.origin(rule.origin),
@@ -92,17 +92,22 @@ impl Bench<'_> {
                 changed.into_iter().for_each(|changed| note(&places, changed, Some(first_step + number)));
             }
         }
-        chances
+        sites
     }
 
     /// `could apply to 'a' and 'b' (after SELECT on line 3)`
-    pub(super) fn chances_in_words(&self, run: &Run, automaton: &GrammarAutomaton, rule: RuleId) -> Option<String> {
-        let chances = self.chances(run, automaton, &[rule], 0);
-        let words = chances.iter().map(|chance| {
-            let after = chance.after.map(|step| self.program.rule_title(&self.grammar[run.trace.changes[step].rule]));
-            format!("'{}'{}", chance.word.text, after.map(|title| format!(" (after {title})")).unwrap_or_default())
+    pub(super) fn applicable_sites_in_words(
+        &self,
+        run: &Run,
+        automaton: &GrammarAutomaton,
+        rule: RuleId,
+    ) -> Option<String> {
+        let sites = self.applicable_sites(run, automaton, &[rule], 0);
+        let words = sites.iter().map(|site| {
+            let after = site.after.map(|step| self.program.rule_title(&self.grammar[run.trace.changes[step].rule]));
+            format!("'{}'{}", site.word.text, after.map(|title| format!(" (after {title})")).unwrap_or_default())
         });
-        let doubt = if chances.first()?.is_sure { "" } else { ", as far as its automaton can tell" };
+        let doubt = if sites.first()?.is_sure { "" } else { ", as far as its automaton can tell" };
         Some(format!("could apply to {}{doubt}", listed(words.collect(), 20)))
     }
 }

@@ -12,7 +12,7 @@ use crate::known::CorpusReadings;
 use crate::{Code, Command, Diagnostic, FileSystem, Location, Span, Unreadable};
 
 #[derive(Default)]
-pub(crate) struct Surroundings {
+pub(crate) struct GrammarConfig {
     pub settings: Settings,
     pub problems: Vec<Diagnostic>,
     /// The configuration, and the sample files that could be read.
@@ -57,15 +57,15 @@ impl Texts {
     }
 
     /// Only the nearest phigram.toml above the grammar counts.
-    pub fn configured(&mut self, file_system: &impl FileSystem, grammar: &Path) -> Surroundings {
+    pub fn configured(&mut self, file_system: &impl FileSystem, grammar: &Path) -> GrammarConfig {
         let mut candidates = grammar.ancestors().skip(1).map(|folder| folder.join(config::FILE_NAME));
         let found = candidates.find_map(|path| {
             Some((self.get(file_system, &path), path)).filter(|found| found.0 != Err(Unreadable::Absent))
         });
-        let mut surroundings = Surroundings::default();
-        let Some((text, path)) = found else { return surroundings };
+        let mut grammar_config = GrammarConfig::default();
+        let Some((text, path)) = found else { return grammar_config };
         let path: Arc<Path> = path.into();
-        surroundings.texts.insert(path.clone(), text.clone().unwrap_or_default());
+        grammar_config.texts.insert(path.clone(), text.clone().unwrap_or_default());
         let start = Location { path: path.clone(), span: Span::default() };
         let settings =
             text.map_err(|why| Diagnostic::new(Code::InvalidConfig, start, why.to_string())).and_then(|text| {
@@ -77,40 +77,41 @@ impl Texts {
                 .settings(grammar)
             });
         match settings {
-            Ok(settings) => surroundings.settings = settings,
-            Err(problem) => surroundings.problems.push(problem),
+            Ok(settings) => grammar_config.settings = settings,
+            Err(problem) => grammar_config.problems.push(problem),
         }
-        surroundings
+        grammar_config
     }
 
     /// `text` is the grammar's, for its `cg-pre-pipe`, which the configuration overrides.
-    pub fn surroundings(&mut self, file_system: &impl FileSystem, grammar: &Path, text: &Rope) -> Surroundings {
-        let mut surroundings = self.configured(file_system, grammar);
-        for (path, named) in &surroundings.settings.samples {
+    pub fn grammar_config(&mut self, file_system: &impl FileSystem, grammar: &Path, text: &Rope) -> GrammarConfig {
+        let mut grammar_config = self.configured(file_system, grammar);
+        for (path, named) in &grammar_config.settings.samples {
             match self.get(file_system, path) {
-                Ok(text) => drop(surroundings.texts.insert((**path).into(), text)),
-                Err(why) => surroundings.problems.push(Diagnostic::new(
+                Ok(text) => drop(grammar_config.texts.insert((**path).into(), text)),
+                Err(why) => grammar_config.problems.push(Diagnostic::new(
                     Code::InvalidConfig,
                     named.clone(),
                     format!("these samples cannot be read: {why}"),
                 )),
             }
         }
-        if let Some((root, named)) = surroundings.settings.root.as_ref().filter(|root| root.0 != grammar)
+        if let Some((root, named)) = grammar_config.settings.root.as_ref().filter(|root| root.0 != grammar)
             && let Err(why) = self.get(file_system, root)
         {
             let message = format!("this root cannot be read: {why}");
-            surroundings.problems.push(Diagnostic::new(Code::InvalidConfig, named.clone(), message));
+            grammar_config.problems.push(Diagnostic::new(Code::InvalidConfig, named.clone(), message));
         }
-        surroundings.corpora = surroundings.settings.corpus.iter().map(|path| self.corpus(file_system, path)).collect();
+        grammar_config.corpora =
+            grammar_config.settings.corpus.iter().map(|path| self.corpus(file_system, path)).collect();
         let own = || Some((config::pre_pipe(text)?, grammar.parent()?.into()));
-        surroundings.analyser = surroundings.settings.analyser.clone().or_else(own).map(|(line, folder)| {
+        grammar_config.analyser = grammar_config.settings.analyser.clone().or_else(own).map(|(line, folder)| {
             let stamps = line
                 .split(|character: char| character.is_whitespace() || "|'\"<=".contains(character))
                 .filter(|word| word.contains('.') && *word != ".");
             let stamp = stamps.fold(0, |all: u64, word| all.rotate_left(1) ^ file_system.stamp(&folder.join(word)));
-            Command { line, is_shell: true, folder, timeout: surroundings.settings.timeout, stamp }
+            Command { line, is_shell: true, folder, timeout: grammar_config.settings.timeout, stamp }
         });
-        surroundings
+        grammar_config
     }
 }

@@ -1,6 +1,6 @@
 //! The queries that prove things of rules.
 //!
-//! `survey` translates every CG rule again on each edit. The proofs are keyed by what a rule means and
+//! `proof_inputs` translates every CG rule again on each edit. The proofs are keyed by what a rule means and
 //! by what is assumed, so they are made again only for the rules whose meaning has changed.
 
 use phigram_automata::Exhausted;
@@ -10,7 +10,7 @@ use phigram_grammar::cg::{Grammar, RuleId, Section};
 use phigram_grammar::local::Size;
 use phigram_grammar::logic::{Tagset, World};
 use phigram_proof::local::Path;
-use phigram_proof::{Fate, GrammarAutomaton, Meaning, Rivalry, Schedule, Verdict, Written};
+use phigram_proof::{GrammarAutomaton, Meaning, Reachability, Rivalry, Schedule, Verdict, Written};
 use salsa::Database;
 
 use crate::db::{self, File, RuleKey};
@@ -41,7 +41,7 @@ pub(crate) struct SetsKey<'db> {
 }
 
 #[derive(salsa::SalsaValue)]
-pub(crate) struct Survey<'db> {
+pub(crate) struct ProofInputs<'db> {
     /// Why the grammar's own could not be read, in which case these are the defaults.
     pub bad_options: Option<String>,
     pub options: Options,
@@ -54,7 +54,7 @@ pub(crate) struct Survey<'db> {
     pub keys: Vec<MeaningKey<'db>>,
 }
 
-impl<'db> Survey<'db> {
+impl<'db> ProofInputs<'db> {
     pub fn key(&self, rule: RuleId) -> MeaningKey<'db> {
         self.keys[rule.index()]
     }
@@ -67,7 +67,7 @@ pub(crate) fn options(grammar: &Grammar, configured: &[String]) -> Result<Option
 }
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn survey<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Survey<'db> {
+pub(crate) fn proof_inputs<'db>(db: &'db dyn Database, setup: Setup<'db>) -> ProofInputs<'db> {
     let grammar = db::cg_grammar(db, setup.root(db));
     let options = options(grammar, setup.options(db));
     let (bad_options, options) = (options.as_ref().err().cloned(), options.unwrap_or_default());
@@ -79,7 +79,7 @@ pub(crate) fn survey<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Survey<'d
     let later =
         if is_whole { phigram_proof::rule_world(grammar, &options, &input, &written) } else { World::default() };
     let meanings = phigram_proof::meanings(grammar, &options, &|| db.unwind_if_revision_cancelled());
-    Survey {
+    ProofInputs {
         bad_options,
         options,
         tagset,
@@ -91,8 +91,8 @@ pub(crate) fn survey<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Survey<'d
 }
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn fate<'db>(db: &'db dyn Database, rule: MeaningKey<'db>, world: WorldKey<'db>) -> Fate {
-    Fate::of(rule.meaning(db), world.world(db), &|| db.unwind_if_revision_cancelled())
+pub(crate) fn reachability<'db>(db: &'db dyn Database, rule: MeaningKey<'db>, world: WorldKey<'db>) -> Reachability {
+    Reachability::of(rule.meaning(db), world.world(db), &|| db.unwind_if_revision_cancelled())
 }
 
 #[salsa::tracked(no_eq)]
@@ -117,10 +117,10 @@ pub(crate) fn grammar_automaton<'db>(
     db: &'db dyn Database,
     setup: Setup<'db>,
 ) -> (Result<GrammarAutomaton, Size>, Vec<RuleId>) {
-    let (grammar, survey) = (db::cg_grammar(db, setup.root(db)), survey(db, setup));
-    let mut rules = Schedule::new(grammar, &survey.options).rules;
+    let (grammar, proof_inputs) = (db::cg_grammar(db, setup.root(db)), proof_inputs(db, setup));
+    let mut rules = Schedule::new(grammar, &proof_inputs.options).rules;
     rules.retain(|&id| !matches!(grammar[id].section, Section::Within(_)));
-    let meanings: Vec<&Meaning> = rules.iter().map(|&id| survey.key(id).meaning(db)).collect();
+    let meanings: Vec<&Meaning> = rules.iter().map(|&id| proof_inputs.key(id).meaning(db)).collect();
     (GrammarAutomaton::new(&meanings, &|| db.unwind_if_revision_cancelled()), rules)
 }
 

@@ -13,10 +13,10 @@ use salsa::Database;
 use super::guess::Guess;
 use super::{Annotation, SampleReader};
 use crate::db::{self, File};
+use crate::grammar_config::GrammarConfig;
 use crate::jobs::{Answers, Requests};
 use crate::program::Program;
-use crate::surroundings::Surroundings;
-use crate::survey::{self, Setup};
+use crate::proof_queries::{self, Setup};
 use crate::{Command, Job};
 
 pub(super) const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
@@ -26,34 +26,34 @@ pub(super) const UNTRUSTED: &str = "runs only in a trusted workspace, or with --
 pub(crate) struct Subject<'a> {
     pub db: &'a dyn Database,
     pub root: File,
-    pub surroundings: &'a Surroundings,
+    pub grammar_config: &'a GrammarConfig,
     pub answers: &'a Answers,
 }
 
 impl<'a> Subject<'a> {
     pub fn setup(self) -> Setup<'a> {
-        Setup::new(self.db, self.root, self.surroundings.tagset, self.surroundings.settings.options.clone())
+        Setup::new(self.db, self.root, self.grammar_config.tagset, self.grammar_config.settings.options.clone())
     }
 
     /// Those of all its files and sample files.
     pub fn sample_texts(self) -> Vec<String> {
         let own = db::program(self.db, self.root).files.iter().flat_map(|file| file.source.annotations.iter().cloned());
         let files =
-            self.surroundings.settings.samples.iter().filter_map(|(path, _)| self.surroundings.texts.get(&**path));
+            self.grammar_config.settings.samples.iter().filter_map(|(path, _)| self.grammar_config.texts.get(&**path));
         let others = files.flat_map(|text| Vec::from_iter(Annotation::in_sample_file(&String::from(text))));
         own.chain(others).filter(|annotation| annotation.is_sample).map(|sample| sample.body).collect()
     }
 
     /// Over known readings. `more` is as for [`Self::evidence`].
     pub fn known_rule_automaton(self, rule: RuleId, more: &[(&str, Vec<&str>)]) -> Result<GrammarAutomaton, Size> {
-        let meaning = survey::survey(self.db, self.setup()).key(rule).meaning(self.db);
+        let meaning = proof_queries::proof_inputs(self.db, self.setup()).key(rule).meaning(self.db);
         let evidence = self.evidence(&meaning.tested_sets(), more);
         GrammarAutomaton::over(&[meaning], Some(&evidence), &|| self.db.unwind_if_revision_cancelled())
     }
 
     /// Over any reading.
     pub fn rule_automaton(self, rule: RuleId) -> &'a Result<GrammarAutomaton, Size> {
-        survey::rule_automaton(self.db, survey::survey(self.db, self.setup()).key(rule))
+        proof_queries::rule_automaton(self.db, proof_queries::proof_inputs(self.db, self.setup()).key(rule))
     }
 }
 
@@ -67,7 +67,7 @@ pub enum Obstacle {
     Broken(String),
 }
 
-pub(crate) struct Bench<'a> {
+pub(crate) struct SampleRunner<'a> {
     pub program: &'a Program,
     pub grammar: &'a Grammar,
     pub reader: SampleReader<'a>,
@@ -86,15 +86,15 @@ pub(crate) struct Run {
     pub guesses: Vec<Guess>,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> SampleRunner<'a> {
     pub fn new(subject: Subject<'a>) -> Self {
-        let Subject { db, root, surroundings, .. } = subject;
+        let Subject { db, root, grammar_config, .. } = subject;
         let (program, grammar) = (db::program(db, root), db::cg_grammar(db, root));
         let plan = || {
-            if grammar.has_externals() && !surroundings.is_trusted {
+            if grammar.has_externals() && !grammar_config.is_trusted {
                 return Err(format!("this grammar has an EXTERNAL rule, which {UNTRUSTED}"));
             }
-            let options = survey::options(grammar, &surroundings.settings.options)?;
+            let options = proof_queries::options(grammar, &grammar_config.settings.options)?;
             Plan::new(grammar, options.without_trace(), &|| db.unwind_if_revision_cancelled())
         };
         Self {
@@ -120,10 +120,10 @@ impl<'a> Bench<'a> {
 
     pub(super) fn run_items(&mut self, items: Vec<Item>, watched: Option<RuleId>) -> Result<Run, Obstacle> {
         let plan = self.plan.as_ref().map_err(Obstacle::clone)?;
-        let Subject { db, root, surroundings, .. } = self.subject;
+        let Subject { db, root, grammar_config, .. } = self.subject;
         let folder = root.path(db).parent().unwrap_or(root.path(db));
         let mut programs =
-            Externals { requests: &self.reader.requests, folder, timeout: surroundings.settings.timeout };
+            Externals { requests: &self.reader.requests, folder, timeout: grammar_config.settings.timeout };
         let asked = self.reader.requests.wanted.borrow().len();
         let interrupt = || db.unwind_if_revision_cancelled();
         let mut engine = Engine::new(
