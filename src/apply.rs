@@ -39,6 +39,9 @@ pub struct Arguments {
     pub threads: Option<std::num::NonZeroUsize>,
     #[command(flatten)]
     options: Options,
+    // The command line is read a second time with these alone, once the grammar's own options are known.
+    #[command(flatten)]
+    _log: crate::log::Arguments,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -55,7 +58,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let grammar = &loaded.grammar;
     let [before, after] =
         load::option_words(grammar, &arguments.grammar)?.map(|words| words.into_iter().map(OsString::from));
-    let words = std::iter::once("apply".into()).chain(before).chain(std::env::args_os().skip(2)).chain(after);
+    let words = std::iter::once("apply".into()).chain(before).chain(crate::command_words().skip(1)).chain(after);
     let options =
         Arguments::try_parse_from(Options::unbundled(words)).map_err(|why| Failure::Trouble(why.to_string()))?.options;
     let pipeline = Pipeline {

@@ -14,11 +14,13 @@ mod explain;
 mod fmt;
 mod generate;
 mod load;
+mod log;
 mod query;
 mod report;
 mod tagset;
 mod test;
 
+use std::ffi::OsString;
 use std::io;
 use std::process::ExitCode;
 
@@ -34,6 +36,8 @@ const STATUSES: &str = "0 success, 1 findings, 2 usage or I/O trouble";
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    log: log::Arguments,
 }
 
 #[derive(Subcommand)]
@@ -110,7 +114,18 @@ impl Failure {
     }
 }
 
-fn run(command: Command) -> Result<(), Failure> {
+/// The command line from the command's name on. Only `--log-file` can stand before that.
+fn command_words() -> impl Iterator<Item = OsString> {
+    let mut words = std::env::args_os().skip(1).peekable();
+    if words.next_if(|word| word.as_encoded_bytes().starts_with(b"--log-file")).is_some_and(|word| word == "--log-file")
+    {
+        words.next();
+    }
+    words
+}
+
+fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
+    log::start(&log)?;
     let threads = if let Command::Apply(arguments) = &command { arguments.threads } else { None };
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(cores, usize::from).min(4 * cores));
@@ -140,15 +155,15 @@ fn run(command: Command) -> Result<(), Failure> {
 fn main() -> ExitCode {
     // SAFETY: nothing has been parsed yet, and there is no other thread.
     unsafe { allocator::share_with_parser() };
-    let command = match Arguments::try_parse_from(Options::unbundled(std::env::args_os()))
+    let arguments = match Arguments::try_parse_from(Options::unbundled(std::env::args_os()))
         .map_err(|error| (Options::refusal(&error), error))
     {
-        Ok(arguments) => arguments.command,
+        Ok(arguments) => arguments,
         Err((None, mut error)) => {
             let is_extra = |word: &ContextValue| !word.to_string().starts_with('-');
             if error.kind() == ErrorKind::UnknownArgument
                 && error.get(ContextKind::InvalidArg).is_some_and(is_extra)
-                && std::env::args_os().nth(1).is_some_and(|command| command == "apply")
+                && command_words().next().is_some_and(|command| command == "apply")
             {
                 let tip = "the grammar goes after -g, and the text after -I or on standard input";
                 error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
@@ -160,7 +175,7 @@ fn main() -> ExitCode {
             return ExitCode::from(2);
         }
     };
-    let worker = std::thread::Builder::new().stack_size(phigram_runner::STACK_SIZE).spawn(|| run(command));
+    let worker = std::thread::Builder::new().stack_size(phigram_runner::STACK_SIZE).spawn(|| run(arguments));
     let crashed = |_| Err(Failure::Trouble("this is a bug in phigram; please report it with the grammar".into()));
     let (status, message) = match worker.map_err(Failure::from).and_then(|worker| worker.join().unwrap_or_else(crashed))
     {
@@ -171,6 +186,7 @@ fn main() -> ExitCode {
         Err(Failure::Trouble(message)) => (2, Some(message)),
         Err(Failure::Output(error)) => (2, Some(format!("cannot write the output: {error}"))),
     };
+    tracing::info!(status, trouble = message, "phigram ends");
     message.inspect(|message| report::say(message));
     ExitCode::from(status)
 }

@@ -62,17 +62,20 @@ pub(crate) struct PhraseKey<'db> {
 /// None if it takes too long.
 #[salsa::tracked]
 pub(crate) fn approximation<'db>(db: &'db dyn Database, key: PhraseKey<'db>) -> Option<LocalRule> {
+    let _span = tracing::debug_span!("approximation").entered();
     let approximation = Approximation::new(key.grammar(db), key.k(db), &|| db.unwind_if_revision_cancelled());
     approximation.ok().map(LocalRule::approximating)
 }
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn program(db: &dyn Database, root: File) -> Program {
+    let _span = tracing::debug_span!("program", root = ?root.path(db)).entered();
     Program::resolve(db, root)
 }
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn cg_grammar(db: &dyn Database, root: File) -> phigram_grammar::cg::Grammar {
+    let _span = tracing::debug_span!("cg_grammar").entered();
     program(db, root).cg_grammar(&|| db.unwind_if_revision_cancelled())
 }
 
@@ -83,5 +86,6 @@ pub(crate) fn rule_keys<'db>(db: &'db dyn Database, root: File) -> Vec<RuleKey<'
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn union(db: &dyn Database, root: File) -> Compiled {
+    let _span = tracing::debug_span!("union").entered();
     Compiled::new(&rule_keys(db, root).iter().map(|key| key.rule(db).clone()).collect::<Vec<_>>())
 }

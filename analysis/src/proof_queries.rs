@@ -68,6 +68,7 @@ pub(crate) fn options(grammar: &Grammar, configured: &[String]) -> Result<Option
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn proof_inputs<'db>(db: &'db dyn Database, setup: Setup<'db>) -> ProofInputs<'db> {
+    let _span = tracing::debug_span!("proof_inputs").entered();
     let grammar = db::cg_grammar(db, setup.root(db));
     let options = options(grammar, setup.options(db));
     let (bad_options, options) = (options.as_ref().err().cloned(), options.unwrap_or_default());
@@ -117,6 +118,7 @@ pub(crate) fn grammar_automaton<'db>(
     db: &'db dyn Database,
     setup: Setup<'db>,
 ) -> (Result<GrammarAutomaton, Size>, Vec<RuleId>) {
+    let _span = tracing::debug_span!("grammar_automaton").entered();
     let (grammar, proof_inputs) = (db::cg_grammar(db, setup.root(db)), proof_inputs(db, setup));
     let mut rules = Schedule::new(grammar, &proof_inputs.options).rules;
     rules.retain(|&id| !matches!(grammar[id].section, Section::Within(_)));

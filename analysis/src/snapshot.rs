@@ -91,7 +91,9 @@ impl Snapshot {
     }
 
     pub(crate) fn answer<T>(&self, question: impl FnOnce() -> T) -> Result<T, Cancelled> {
-        salsa::Cancelled::catch(AssertUnwindSafe(question)).map_err(|_| Cancelled)
+        salsa::Cancelled::catch(AssertUnwindSafe(question))
+            .map_err(|_| Cancelled)
+            .inspect_err(|_| tracing::debug!("cancelled by a change"))
     }
 
     /// What is wrong in the open files and in the files that they include, as far as that shows
@@ -154,6 +156,7 @@ impl Snapshot {
 
     /// Whoever opens a grammar has asked about the files that it includes too.
     fn run_samples(&self, subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
+        let _span = tracing::debug_span!("samples", ?path).entered();
         let is_root = subject.root.path(subject.db) == path;
         let files = db::program(subject.db, subject.root).files.iter().map(|file| &file.path);
         let closed = files.filter(|file| is_root && !self.roots.contains_key(*file));

@@ -163,6 +163,7 @@ impl<F: FileSystem> Workspace<F> {
     }
 
     fn snapshot_of(&mut self, others: Option<&[PathBuf]>) -> Snapshot {
+        let _span = tracing::debug_span!("parse").entered();
         let open: Vec<Arc<Path>> =
             self.entries.iter().filter(|(_, entry)| entry.buffer.is_some()).map(|(path, _)| path.clone()).collect();
         self.texts.refresh(&self.file_system);

@@ -13,7 +13,8 @@ macro_rules! rule_types {
                 types.into_iter().find(|entry| entry.0.eq_ignore_ascii_case(keyword)).map(|entry| entry.1)
             }
 
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+            #[doc(hidden)]
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             pub fn keyword(self) -> String {
                 match self {

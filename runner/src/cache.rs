@@ -32,6 +32,7 @@ pub enum Origin {
 impl Encoded {
     /// From the cache, unless that is stale, damaged or of another version. `is_wanted` can stop the work.
     pub fn of(pipeline: Pipeline<'_>, corpus: &Path, is_wanted: &dyn Fn() -> bool) -> Result<(Self, Origin), Error> {
+        let _span = tracing::debug_span!("encode_corpus", ?corpus).entered();
         let place = place(pipeline, corpus);
         let (source, kept) = std::thread::scope(|scope| {
             let source = crate::spawn(scope, || place.as_ref().ok().and_then(|_| hash(corpus).ok()));

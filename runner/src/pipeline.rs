@@ -63,6 +63,7 @@ impl<'a> Pipeline<'a> {
         source: Source<'_>,
         mut take: impl FnMut(Output) -> Result<(), Error>,
     ) -> Result<Vec<u64>, Error> {
+        let _span = tracing::debug_span!("stream", threads = self.threads).entered();
         if let Some(independence) = (self.threads > 1).then(|| plan.independence()).flatten()
             && self.threads >= independence.least_threads
         {

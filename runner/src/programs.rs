@@ -50,6 +50,7 @@ pub(crate) fn too_slow(timeout: Duration) -> String {
 
 /// Waits for the program, but no longer than its time-out.
 pub fn run(job: &Job) -> Answer {
+    let _span = tracing::debug_span!("program_run", command = ?job.command).entered();
     let deadline = Instant::now() + job.command.timeout;
     let mut program = Program::start(&job.command, Stdio::piped())?;
     let (input, text) = (program.0.stdin.take(), job.input.clone());

@@ -33,6 +33,7 @@ pub fn search(
     reads_all: bool,
     mut take: impl FnMut(Match) -> Result<(), Error>,
 ) -> Result<u64, Error> {
+    let _span = tracing::debug_span!("search").entered();
     let mut searcher = Searcher::new(query, corpus, reads_all);
     let mut matcher = query.phrases.to_nfa(NFA_NODES).map(|nfa| Matcher::new(Arc::new(nfa)));
     for window in 0..corpus.windows() {

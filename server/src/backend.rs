@@ -10,6 +10,7 @@ use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer, LspService, Server};
 
 use crate::capabilities::ClientFeatures;
+use crate::logged::Logged;
 use crate::queue::{Queue, refusal};
 use crate::request::Scope;
 use crate::session::{Message, Session};
@@ -44,7 +45,7 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
         let (checked, messages) = tokio::io::duplex(1 << 16);
         tokio::spawn(input::forward(tokio::io::stdin(), checked));
         // A handler that waits for an answer must not keep an edit, which would cancel it, waiting.
-        Server::new(messages, tokio::io::stdout(), socket).concurrency_level(1024).serve(service).await;
+        Server::new(messages, tokio::io::stdout(), socket).concurrency_level(1024).serve(Logged(service)).await;
     });
     // The thread that reads standard input may be blocked for ever.
     runtime.shutdown_background();

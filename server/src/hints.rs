@@ -20,10 +20,6 @@ pub(crate) struct Hints {
 }
 
 impl Hints {
-    pub fn is_outdated(&self) -> bool {
-        self.texts.is_none()
-    }
-
     pub fn outdate(&mut self) {
         self.texts = None;
     }

@@ -15,7 +15,7 @@ use crate::positions::Encoding;
 use crate::session::Reply;
 
 /// How much is known of the present texts' findings.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 enum Stage {
     Nothing,
     Quick,
@@ -121,6 +121,7 @@ impl Publisher {
 
     /// Sends each file's list if it or the document's version is new.
     fn publish(&mut self, findings: &Findings, stage: Stage) {
+        tracing::debug!(?stage, diagnostics = findings.diagnostics.len(), "publishing");
         let mut lists: BTreeMap<Arc<Path>, Vec<lsp::Diagnostic>> =
             self.open.keys().map(|path| (path.clone(), Vec::new())).collect();
         let converter = self.converter();

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use phigram_analysis::{Answer, Dialect, Findings, Job, Snapshot, Workspace};
 use phigram_runner::programs;
@@ -19,11 +19,8 @@ use crate::jobs::Jobs;
 use crate::outbox::Outgoing;
 use crate::publisher::Publisher;
 use crate::request::{Request, Scope, View};
+use crate::scheduler::{Finish, Round, Scheduler};
 use crate::{Disk, trace};
-
-/// Quick diagnostics wait this long for the slow ones, if those were in time last time. Then a
-/// small grammar gets one list for each edit, and a large one does not wait.
-const GRACE: Duration = Duration::from_millis(100);
 
 pub(crate) type Reply<T> = oneshot::Sender<Result<Option<T>>>;
 
@@ -44,7 +41,7 @@ pub(crate) enum Message {
     Trace(trace::Params, Reply<serde_json::Value>),
     Answered(Answer, Job),
     /// All the findings of this round.
-    Analysed(u64, Findings),
+    Analysed(Round, Findings),
 }
 
 pub(crate) struct Session {
@@ -54,14 +51,7 @@ pub(crate) struct Session {
     hints: Hints,
     jobs: Jobs,
     queue: Sender<Message>,
-    /// Counts the changes, so that findings for an older state are dropped.
-    round: u64,
-    is_stale: bool,
-    has_new_answers: bool,
-    started: Instant,
-    was_fast: bool,
-    /// Quick findings that are waiting for the slow ones.
-    held: Option<Findings>,
+    scheduler: Scheduler<Findings>,
 }
 
 impl Session {
@@ -73,24 +63,18 @@ impl Session {
             hints: Hints::default(),
             jobs: Jobs::new(queue.clone()),
             queue,
-            round: 0,
-            is_stale: false,
-            has_new_answers: false,
-            started: Instant::now(),
-            was_fast: true,
-            held: None,
+            scheduler: Scheduler::new(),
         }
     }
 
     pub fn run(mut self, inbox: &Receiver<Message>) {
         loop {
-            let first = match &self.held {
-                Some(_) => inbox.recv_timeout(GRACE.saturating_sub(self.started.elapsed())).ok(),
+            let first = match self.scheduler.deadline() {
+                Some(deadline) => inbox.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok(),
                 None => inbox.recv().ok(),
             };
             if first.is_none() {
-                self.was_fast = false;
-                let Some(quick) = self.held.take() else { return };
+                let Some(quick) = self.scheduler.release() else { return };
                 self.publisher.publish_quick(quick);
             }
             // A burst of edits is parsed once.
@@ -98,7 +82,7 @@ impl Session {
                 self.shielded(|session| session.handle(message));
             }
             // A request that came during the parse need not wait behind the diagnostics.
-            if self.is_stale {
+            if self.scheduler.is_stale() {
                 self.shielded(|session| drop(session.workspace.snapshot()));
                 inbox.try_iter().for_each(|message| self.shielded(|session| session.handle(message)));
             }
@@ -135,28 +119,29 @@ impl Session {
                     None => drop(reply.send(Ok(None))),
                 };
             }
-            Message::Analysed(round, mut findings) if round == self.round => {
-                (self.was_fast, self.held) = (self.started.elapsed() < GRACE, None);
+            Message::Analysed(round, mut findings) => {
+                let finish = self.scheduler.finish(round, Instant::now());
+                tracing::debug!(?round, ?finish, "the round has ended");
+                if finish == Finish::Discard {
+                    return;
+                }
                 findings.wanted.retain(|job| !self.workspace.has_answer(job));
                 self.jobs.want(std::mem::take(&mut findings.wanted));
                 if self.hints.update(&findings, self.publisher.client.encoding) {
                     self.publisher.refresh_hints();
                 }
                 self.publisher.publish_all(findings);
-                if !std::mem::take(&mut self.has_new_answers) {
+                if finish == Finish::Publish {
                     return;
                 }
             }
             Message::Answered(answer, job) => {
                 self.jobs.finished(&job);
                 self.workspace.answer(job, answer);
-                // An answer cancels nothing, so the round that is under way ends first.
-                self.has_new_answers = self.hints.is_outdated();
-                if self.has_new_answers {
+                if !self.scheduler.answer() {
                     return;
                 }
             }
-            Message::Analysed(..) => return,
             Message::Open(document) => {
                 let path = path_of(&document.uri);
                 let by_language = if document.language_id == "lg" { Dialect::Local } else { Dialect::Cg3 };
@@ -174,10 +159,7 @@ impl Session {
         }
         self.hints.outdate();
         self.publisher.outdate();
-        // In a stream of edits that each come within the grace, nothing would ever be published.
-        self.was_fast &= self.held.take().is_none();
-        self.round += 1;
-        self.is_stale = true;
+        self.scheduler.change();
     }
 
     fn change(&mut self, params: DidChangeTextDocumentParams) {
@@ -200,18 +182,14 @@ impl Session {
     }
 
     fn analyse(&mut self) {
-        if !std::mem::take(&mut self.is_stale) {
-            return;
-        }
+        let Some(round) = self.scheduler.begin(Instant::now()) else { return };
+        tracing::debug!(?round, "a round begins");
         let snapshot = self.workspace.snapshot();
         let Ok(quick) = snapshot.quick_findings() else { return };
-        self.started = Instant::now();
-        if self.was_fast {
-            self.held = Some(quick);
-        } else {
+        if let Some(quick) = self.scheduler.offer(quick, Instant::now()) {
             self.publisher.publish_quick(quick);
         }
-        let (round, queue) = (self.round, self.queue.clone());
+        let queue = self.queue.clone();
         crate::spawn(move || {
             if let Ok(findings) = snapshot.all_findings() {
                 let _ = queue.send(Message::Analysed(round, findings));

@@ -8,8 +8,10 @@ mod files;
 mod fmt;
 mod limits;
 mod lint;
+mod log;
 mod mishaps;
 mod programs;
+mod rule_types;
 mod samples;
 
 use std::process::Command;

@@ -291,3 +291,17 @@ fn findings_come_with_graded_fixes_and_hints_are_faded() {
     );
     assert_eq!(actions(json!(["source.fixAll"])), json!([["Make all safe fixes", edit(24, 36, "")]]));
 }
+
+#[test]
+fn the_log_names_each_message_and_round_but_holds_none_of_the_text() {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let arguments = ["--log-file", log.path().to_str().unwrap()];
+    let mut client = Client::with_arguments(&arguments, json!({ "capabilities": {} }));
+    client.open(DOCUMENT, "REMOVE (secret) IF (1 (a)) (NOT 1 (a)) ;\n");
+    client.diagnostics(DOCUMENT, 0, |found| !found.is_empty());
+    let log = std::fs::read_to_string(log.path()).unwrap();
+    for step in ["method=\"textDocument/didOpen\"}: new", "a round begins", "publishing stage=All diagnostics=1"] {
+        assert!(log.contains(step), "{step} is not in\n{log}");
+    }
+    assert!(!log.contains("secret"), "{log}");
+}

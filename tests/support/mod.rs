@@ -28,8 +28,13 @@ impl Client {
     }
 
     pub fn initialize(params: Value) -> Self {
+        Self::with_arguments(&[], params)
+    }
+
+    pub fn with_arguments(arguments: &[&str], params: Value) -> Self {
         let mut process = Command::new(env!("CARGO_BIN_EXE_phigram"))
             .arg("lsp")
+            .args(arguments)
             .env("PHIGRAM_CACHE", env!("CARGO_TARGET_TMPDIR"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -63,6 +63,7 @@ pub(crate) fn checked_rules(db: &dyn Database, root: File) -> impl Iterator<Item
 /// Its indices are those of the grammar's rules.
 #[salsa::tracked]
 pub(crate) fn group_blowup<'db>(db: &'db dyn Database, root: File, evidence: EvidenceKey<'db>) -> Option<GroupBlowup> {
+    let _span = tracing::debug_span!("group_blowup").entered();
     let with_states = |(index, key): (usize, RuleKey<'db>)| {
         let rule = key.rule(db);
         let states = if rule.is_literal() {

@@ -27,8 +27,12 @@ use crate::program::{Program, Site};
 use crate::proof_queries::{self, ProofInputs, Setup};
 use crate::{Diagnostic, Fix, Location, db, policy, tagset};
 
+/// Its name in the log, and its check.
+type Lint = (&'static str, fn(&Linter<'_>, &mut Vec<Diagnostic>));
+
 #[salsa::tracked(no_eq)]
 pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<Diagnostic> {
+    let _span = tracing::debug_span!("lints", root = ?setup.root(db).path(db)).entered();
     let (root, proof_inputs) = (setup.root(db), proof_queries::proof_inputs(db, setup));
     let (program, grammar) = (db::program(db, root), db::cg_grammar(db, root));
     let deep = grammar.steps.iter().filter(|step| step.looks_deeper()).flat_map(Step::sets).map(|set| &grammar[set]);
@@ -48,21 +52,24 @@ pub(crate) fn diagnostics<'db>(db: &'db dyn Database, setup: Setup<'db>) -> Vec<
     };
     let mut found = Vec::from_iter(tagset::tagset(db, setup).clone().err());
     program.files.iter().for_each(|file| drop(policy::allowed(file, &mut found)));
-    let of_text = [
-        barriers::find,
-        empty::find,
-        local::find,
-        names::find,
-        options::find,
-        quotes::find,
-        sentences::find_barren,
-        spaces::find,
-        suspicious::find,
-        unknown::find,
+    let of_text: [Lint; _] = [
+        ("barriers", barriers::find),
+        ("empty", empty::find),
+        ("local", local::find),
+        ("names", names::find),
+        ("options", options::find),
+        ("quotes", quotes::find),
+        ("sentences", sentences::find_unproductive),
+        ("spaces", spaces::find),
+        ("suspicious", suspicious::find),
+        ("unknown", unknown::find),
     ];
+    let of_rules: [Lint; _] = [("dead", dead::find), ("rivals", rivals::find), ("endless", endless::find)];
     // With an option that is not understood, nothing is sure of how the rules run.
-    let of_rules = [dead::find, rivals::find, endless::find].into_iter().filter(|_| proof_inputs.bad_options.is_none());
-    of_text.into_iter().chain(of_rules).for_each(|find| find(&linter, &mut found));
+    let of_rules = of_rules.into_iter().filter(|_| proof_inputs.bad_options.is_none());
+    for (name, find) in of_text.into_iter().chain(of_rules) {
+        tracing::debug_span!("lint", name).in_scope(|| find(&linter, &mut found));
+    }
     found
 }
 

@@ -10,19 +10,20 @@ use crate::diagnostic::listed;
 use crate::program::{Deriver, Program, Site};
 use crate::{Code, Diagnostic};
 
-pub(super) fn find_barren(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
+pub(super) fn find_unproductive(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let (program, interrupt) = (linter.program, || linter.interrupt());
     let mut deriver = Deriver::new(program, |set| set);
     let patterns: Vec<(&str, PhraseId)> = program.patterns.keys().map(|name| (&**name, deriver.name(name))).collect();
     let mut chart = Chart::new(&deriver.finish(PhraseId::EMPTY).phrases, |state, _, _| Ok(vec![(state, ())]));
     let budget = &mut Budget::new(usize::MAX, u64::MAX, &interrupt);
-    let barren = patterns.into_iter().filter(|pattern| chart.ends(pattern.1, 0, budget).is_ok_and(<[_]>::is_empty));
-    let barren: FxHashSet<&str> = barren.map(|pattern| pattern.0).collect();
+    let unproductive =
+        patterns.into_iter().filter(|pattern| chart.ends(pattern.1, 0, budget).is_ok_and(<[_]>::is_empty));
+    let unproductive: FxHashSet<&str> = unproductive.map(|pattern| pattern.0).collect();
     for site in program.sites().filter(|&site| !program.statement(site).is_broken()) {
         let (name, message) = match &program.statement(site).kind {
-            StatementKind::Local(Local::Pattern { name, value }) if barren.contains(&*name.text) => {
+            StatementKind::Local(Local::Pattern { name, value }) if unproductive.contains(&*name.text) => {
                 let mut needed = Vec::new();
-                add_names(value, &barren, &mut needed);
+                add_names(value, &unproductive, &mut needed);
                 let why = match &needed[..] {
                     [only] if **only == *name.text => "every alternative needs it again; add one that does not".into(),
                     [only] => format!("every alternative needs {only}, which derives nothing"),
@@ -31,7 +32,7 @@ pub(super) fn find_barren(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                 (name, format!("the pattern {} derives nothing: {why}", name.text))
             }
             StatementKind::Local(Local::Approximate { pattern, .. }) if rejects_all(program, site) => {
-                let why = match barren.contains(&*pattern.text) {
+                let why = match unproductive.contains(&*pattern.text) {
                     true => "",
                     false => ": each derivation has an empty set, or ^ or $ in the wrong place",
                 };

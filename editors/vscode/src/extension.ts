@@ -32,6 +32,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     vscode.commands.registerTextEditorCommand("phigram.changes", (editor) => void list.changes(editor)),
     vscode.commands.registerCommand(OPEN_SENTENCE, run),
     vscode.commands.registerCommand("phigram.restart", restart),
+    vscode.commands.registerCommand("phigram.showLog", own.showLog.bind(own)),
     vscode.workspace.onDidGrantWorkspaceTrust(restart),
     // The server is told which folders to trust when it starts.
     vscode.workspace.onDidChangeWorkspaceFolders(restart),

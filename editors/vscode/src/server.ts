@@ -20,6 +20,10 @@ export class Server {
     return this.client;
   }
 
+  showLog(): void {
+    this.output.show();
+  }
+
   async restart(): Promise<void> {
     await (this.client = this.stop().then(() => this.start()));
   }
@@ -29,15 +33,17 @@ export class Server {
   }
 
   private async start(): Promise<LanguageClient | undefined> {
-    const configured = vscode.workspace.getConfiguration("phigram").get("server.path", "");
+    const settings = vscode.workspace.getConfiguration("phigram.server");
+    const configured = settings.get("path", "");
     const command = findServer(configured, this.folder, process.env.PATH ?? "");
     if (!command) {
       void explainAbsence(configured);
       return undefined;
     }
+    const env = settings.get<boolean>("log") ? { ...process.env, PHIGRAM_LOG: "debug" } : process.env;
     const client = new LanguageClient(
       "phigram",
-      { command, args: ["lsp"] },
+      { command, args: ["lsp"], options: { env } },
       {
         documentSelector: languages.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
         initializationOptions: { trusted: vscode.workspace.isTrusted },
