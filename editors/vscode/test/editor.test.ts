@@ -213,10 +213,9 @@ void test("with no server, a grammar is still coloured, and the user is told wha
 void test("the server's log goes to the Output panel", async () => {
   await withEditor({ files: { "main.cg3": "REMOVE (v) ;\n" }, settings: { "phigram.server.log": true } }, async (editor) => {
     await editor.open("main.cg3");
-    await editor.goTo(1, 2);
-    await editor.hover("Removes the readings");
+    await editor.page.locator(".breadcrumbs-control", { hasText: "REMOVE" }).waitFor();
     await editor.pick(">phigram: Show the Server's Log");
-    await editor.page.locator(".panel .view-line", { hasText: "textDocument/" }).first().waitFor();
+    await editor.page.locator(".panel .view-line", { hasText: "DEBUG" }).first().waitFor();
     await editor.photograph("log");
   });
 });
