@@ -161,7 +161,7 @@ impl SampleRunner<'_> {
         }
         let Some(id) = self.program.cg_rule_at(self.grammar, path, offset) else { return Vec::new() };
         let automaton = self.subject.rule_automaton(id);
-        let proof_inputs = |&text: &&'t str| {
+        let outcome = |&text: &&'t str| {
             let run = self.run(text, Some(id)).ok()?;
             let words: Vec<String> = run
                 .trace
@@ -178,6 +178,6 @@ impl SampleRunner<'_> {
             );
             Some((text, lines))
         };
-        samples.iter().filter_map(proof_inputs).collect()
+        samples.iter().filter_map(outcome).collect()
     }
 }
