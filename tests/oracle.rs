@@ -118,10 +118,10 @@ fn by_oracle(sections: &[Vec<Rule>], mut window: Window) -> Vec<BTreeSet<Tags>> 
 fn by_engine(sections: &[Vec<Rule>], window: &Window, records: bool) -> Vec<BTreeSet<Tags>> {
     let text: String =
         sections.iter().map(|rules| format!("SECTION\n{}", rules.iter().map(Rule::text).collect::<String>())).collect();
-    let (mut workspace, path) = (Workspace::new(phigram_server::Disk), Path::new("oracle.cg3"));
+    let (mut workspace, path) = (Workspace::new(phigram_runner::Disk), Path::new("oracle.cg3"));
     workspace.open(path, Dialect::Cg3, &text);
     let Ok(Some(Ok(grammar))) = workspace.snapshot().grammar(path) else { panic!("{text}") };
-    let plan = Plan::new(&grammar.cg, Options::default(), &|| ()).unwrap();
+    let plan = Plan::build(&grammar.cg, Options::default(), &|| ()).unwrap();
     let mut engine = Engine::new(&plan, Host::default());
     if records {
         engine.record(grammar.cg.rule_ids().next());

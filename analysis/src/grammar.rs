@@ -1,16 +1,22 @@
+//! A compiled grammar that needs no database, for running on streams.
+
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use phigram_automata::Letter;
 use phigram_engine::Options;
 use phigram_grammar::Set;
 use phigram_grammar::cg::{self, RuleId};
 use phigram_grammar::local::{Compiled, LocalRule, Pattern};
+use phigram_proof::GrammarAutomaton;
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::listed;
-use crate::grammar_config::GrammarConfig;
+use crate::config::GrammarConfig;
+use crate::labels::arc_labels;
 use crate::program::Program;
-use crate::{Actor, Findings, Settings, Severity};
+use crate::queries::{self, CmdargsError};
+use crate::wording::listed;
+use crate::{Findings, Settings, Severity};
 
 /// A grammar that compiles, ready to be applied.
 #[derive(Default)]
@@ -28,6 +34,13 @@ pub struct Grammar {
     compiled: OnceLock<Compiled>,
 }
 
+/// A rule of a [`Grammar`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleRef {
+    Local(u32),
+    Cg(RuleId),
+}
+
 pub struct NamedRule {
     pub rule: LocalRule,
     pub name: Option<String>,
@@ -41,9 +54,9 @@ pub struct NamedRule {
 }
 
 impl Grammar {
-    /// Its own and the configured ones, for a run whose result is looked at and not written.
-    pub fn options(&self) -> Result<Options, String> {
-        crate::proof_queries::options(&self.cg, &self.settings.options).map(Options::without_trace)
+    /// Its own run options and the configured ones, without tracing. They are for a run whose result is looked at and not written.
+    pub fn run_options(&self) -> Result<Options, CmdargsError> {
+        queries::run_options(&self.cg, &self.settings.options).map(Options::without_trace)
     }
 
     /// Just these CG rules, in the windows of the whole grammar.
@@ -52,10 +65,10 @@ impl Grammar {
         Self { cg: self.cg.framed_excerpt(rules), cg_rules, settings: self.settings.clone(), ..Self::default() }
     }
 
-    pub fn title(&self, rule: Actor) -> &str {
+    pub fn title(&self, rule: RuleRef) -> &str {
         match rule {
-            Actor::Local(index) => &self.rules[index as usize].title,
-            Actor::Cg(id) => &self.cg_rules[id.index()].0,
+            RuleRef::Local(index) => &self.rules[index as usize].title,
+            RuleRef::Cg(id) => &self.cg_rules[id.index()].0,
         }
     }
 
@@ -106,4 +119,16 @@ impl Grammar {
             settings: grammar_config.settings.clone(),
         })
     }
+}
+
+/// A label for each letter of an automaton that was made from `rules`.
+pub fn letter_labels(
+    letters: &[Letter],
+    automaton: &GrammarAutomaton,
+    grammar: &Grammar,
+    rules: &[RuleId],
+) -> Vec<String> {
+    arc_labels(letters, automaton, &grammar.set_names, |index| {
+        grammar.cg_rules[rules[index as usize].index()].0.clone()
+    })
 }

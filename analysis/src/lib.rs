@@ -2,53 +2,76 @@
 //!
 //! A [`Workspace`] takes edits; a [`Snapshot`] of it answers questions, in byte offsets. Files come
 //! in through a [`FileSystem`], and programs are run by whoever takes the [`Job`]s, so nothing here does I/O.
+//!
+//! Each layer below uses only those after it.
+//!
+//! | Layer | Its job |
+//! |---|---|
+//! | `workspace` | Holds the open buffers, finds each file's grammar, and sets the database's inputs. |
+//! | `ide`, `corpus_query` | Navigation, completion, renaming, formatting, and queries for a corpus. |
+//! | `snapshot` | Gathers the findings, and lets `policy` grade them. |
+//! | `hover`, `samples`, `lints` | Hovers, the results of samples, and the checks of a whole grammar. |
+//! | `known`, `sample_reader` | The words of samples, and the readings that there is evidence for. |
+//! | `proof_queries`, `queries` | The salsa queries that compile a grammar and prove things of it. |
+//! | `resolver`, `program` | Resolves names; and the whole grammar that comes of that. |
+//! | `config`, `db` | phigram.toml and the files that it names; the database's inputs. |
+//! | `source`, `diagnostic` | One file's statements and comments; and what is reported. |
 
-mod buffer;
-mod codes;
 mod compat;
 mod config;
+mod corpus_query;
 mod db;
 mod diagnostic;
-mod fix;
+mod file_system;
+mod findings;
 mod grammar;
-mod grammar_config;
 mod hover;
 mod ide;
 mod jobs;
+mod keywords;
 mod known;
+mod labels;
 mod lints;
+mod open_grammar;
 mod policy;
 mod program;
 mod proof_queries;
-mod query;
+mod queries;
+mod reading_check;
+mod resolver;
+mod sample_reader;
 mod samples;
 mod snapshot;
 mod source;
-mod tagset;
+mod wording;
 mod workspace;
 
-pub use codes::{Code, Severity};
 #[allow(deprecated)]
-pub use compat::Chance;
+pub use compat::{Actor, Chance, Effect, Sought};
 pub use config::Settings;
-pub use diagnostic::{Diagnostic, Location, Related, counted};
-pub use fix::Fix;
-pub use grammar::{Grammar, NamedRule};
-pub use hover::{Hover, fence, letter_labels};
-pub use ide::{Colour, Completion, CompletionKind, Completions, FoldKind, Heading, HeadingKind, Reference, edited};
-pub use jobs::{Answer, Command, Job};
-pub use phigram_syntax::Span;
-pub use query::{Actor, QueryError, Sought};
-pub use samples::{
-    ApplicableSite, Effect, Firings, Obstacle, RuleDrawing, SampleFailure, SampleReport, SampleTrace, TraceStep,
-    WhyNot, Word,
+pub use corpus_query::{QueryError, SearchTarget};
+pub use diagnostic::{Code, Diagnostic, Fix, Location, Related, Severity, UnknownCode};
+pub use file_system::{FileSystem, Unreadable};
+pub use findings::{Findings, Firings, SampleFailure, SampleReport};
+pub use grammar::{Grammar, NamedRule, RuleRef, letter_labels};
+pub use hover::{Hover, fence};
+pub use ide::{
+    Colour, Completion, CompletionKind, Completions, FoldKind, FormatError, Heading, HeadingKind, Reference,
+    RenameError, edited,
 };
+pub use jobs::{Answer, Command, Job};
+pub use phigram_engine::{CohortChange, Word};
+pub use phigram_syntax::Span;
+pub use queries::CmdargsError;
+pub use reading_check::ReadingCheck;
+pub use sample_reader::Obstacle;
+pub use samples::{ApplicableSite, RuleDrawing, SampleTrace, TraceStep, WhyNot};
 #[doc(hidden)]
 pub use samples::{AutomatonView, Explanation, Remark};
-pub use snapshot::{Cancelled, Findings, Sample, Snapshot, Traced};
+pub use snapshot::{Cancelled, Sample, Snapshot, Traced};
 pub use source::Dialect;
-pub use tagset::ReadingCheck;
-pub use workspace::{FileSystem, Unreadable, Workspace};
+pub use wording::counted;
+pub use workspace::Workspace;
 
 #[cfg(test)]
 mod tests;

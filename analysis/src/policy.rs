@@ -4,28 +4,16 @@ use std::collections::BTreeMap;
 
 use phigram_syntax::Span;
 
-use crate::diagnostic::counted;
-use crate::program::{Program, ProgramFile};
-use crate::source::SourceFile;
-use crate::{Code, Diagnostic, Fix, Location, Settings};
-
-const MARK: &str = "phigram:";
-
-/// In a run of comments, what follows each `# phigram:` up to the next `#` or the end of its line.
-pub(crate) fn pragmas(text: &str, comments: Span) -> impl Iterator<Item = Span> {
-    let own = &text[comments.range()];
-    own.match_indices(MARK).filter_map(move |(start, _)| {
-        let line = own[..start].rsplit('\n').next()?;
-        // One that follows a statement which is commented out was meant for that statement.
-        let is_live = line.trim_end().ends_with('#') && !line.contains(';');
-        let length = own[start..].split(['\n', '#']).next()?.trim_end().len();
-        is_live.then(|| Span::new(start + MARK.len(), start + length).shifted(comments.start))
-    })
-}
+use crate::program::Program;
+use crate::source::{PRAGMA_MARK, SourceFile};
+use crate::wording::counted;
+use crate::{Code, Diagnostic, Fix, Location, Settings, UnknownCode};
 
 pub(crate) fn apply(program: &Program, settings: &Settings, diagnostics: &mut Vec<Diagnostic>) {
-    let allowed: BTreeMap<_, Vec<(Code, Span)>> =
-        program.files.iter().map(|file| (&file.path, allowed(file, &mut Vec::new()))).collect();
+    let allowed_in = |source: &SourceFile| {
+        Vec::from_iter(source.pragmas.iter().flat_map(|&pragma| silenced(source, pragma)).flatten())
+    };
+    let allowed = BTreeMap::from_iter(program.files.iter().map(|file| (&file.path, allowed_in(&file.source))));
     diagnostics.retain_mut(|found| {
         let Location { path, span } = &found.location;
         let covers = |&(code, within): &(Code, Span)| code == found.code && within.contains(span.start);
@@ -34,35 +22,27 @@ pub(crate) fn apply(program: &Program, settings: &Settings, diagnostics: &mut Ve
         found.fixes.iter_mut().filter(|fix| fix.is_safe).for_each(|fix| fix.is_safe = !program.has_errors());
         level.map(|level| found.severity = level).is_some()
     });
-    fold_open_rules(diagnostics);
+    fold_open_rules(program, diagnostics);
 }
 
-/// The codes that a file's comments silence, each with where. Mistakes in those comments go to `problems`.
-pub(crate) fn allowed(file: &ProgramFile, problems: &mut Vec<Diagnostic>) -> Vec<(Code, Span)> {
-    let mut allowed = Vec::new();
-    for &span in &file.source.pragmas {
-        let text = file.source.slice(span);
-        // After `--` comes the reason.
-        let mut words =
-            text.split([' ', '\t', ',', '\u{a0}']).filter(|word| !word.is_empty()).take_while(|word| *word != "--");
-        let location =
-            Location { path: file.path.clone(), span: Span { start: span.start - MARK.len() as u32, ..span } };
-        let mut complain = |why: &str| problems.push(Diagnostic::new(Code::InvalidAllow, location.clone(), why));
-        let within = match (words.next(), words.clone().next()) {
-            (Some("allow"), Some(_)) => scope(&file.source, span),
-            (Some("allow-file"), Some(_)) => Span { start: 0, end: u32::MAX },
-            _ => {
-                complain(
-                    "this comment needs allow or allow-file and then a code, as in # phigram: allow shadowed-rule",
-                );
-                continue;
-            }
-        };
-        words.for_each(|word| {
-            word.parse().map(|code| allowed.push((code, within))).unwrap_or_else(|why: String| complain(&why))
-        });
-    }
-    allowed
+/// What is wrong with a `# phigram:` comment.
+pub(crate) enum PragmaError {
+    Malformed,
+    UnknownCode(UnknownCode),
+}
+
+/// For each code that a `# phigram:` comment names, the stretch of the file in which it is silenced.
+pub(crate) fn silenced(source: &SourceFile, pragma: Span) -> Vec<Result<(Code, Span), PragmaError>> {
+    let text = source.slice(pragma);
+    // After `--` comes the reason.
+    let mut words =
+        text.split([' ', '\t', ',', '\u{a0}']).filter(|word| !word.is_empty()).take_while(|word| *word != "--");
+    let within = match (words.next(), words.clone().next()) {
+        (Some("allow"), Some(_)) => scope(source, pragma),
+        (Some("allow-file"), Some(_)) => Span { start: 0, end: u32::MAX },
+        _ => return vec![Err(PragmaError::Malformed)],
+    };
+    words.map(|word| Code::named(word).map(|code| (code, within)).map_err(PragmaError::UnknownCode)).collect()
 }
 
 /// The statement that a comment stands in or ends, or else all from the comment to the end of the next.
@@ -92,15 +72,14 @@ pub(crate) fn allowance(source: &SourceFile, diagnostic: &Diagnostic, index: usi
         if source.text.line(line.saturating_sub(1)).chars().any(|character| character == '\r') { "\r\n" } else { "\n" };
     let code = diagnostic.code.name();
     let place = diagnostic.location.with_span(Span::new(start, start));
-    Some(Fix::new(format!("Allow {code} here"), place, format!("{indent}# {MARK} allow {code}{ending}")))
+    Some(Fix::new(format!("Allow {code} here"), place, format!("{indent}# {PRAGMA_MARK} allow {code}{ending}")))
 }
 
 /// A file in which many rules have no `;` gets one finding for them all.
-fn fold_open_rules(diagnostics: &mut Vec<Diagnostic>) {
+fn fold_open_rules(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
     const SHOWN: usize = 10;
-    let is_open_rule = |found: &mut Diagnostic| {
-        found.code == Code::MissingSemicolon && found.message == phigram_grammar::ast::OPEN_RULE
-    };
+    let is_open_rule =
+        |found: &mut Diagnostic| found.code == Code::MissingSemicolon && program.open_rules.contains(&found.location);
     let open: Vec<Diagnostic> = diagnostics.extract_if(.., is_open_rule).collect();
     for group in open.chunk_by(|a, b| a.location.path == b.location.path) {
         if group.len() <= SHOWN {

@@ -1,26 +1,42 @@
+//! The workspace at one moment, and the questions that it answers about diagnostics and samples.
+
 use std::collections::BTreeMap;
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_grammar::Set;
+use phigram_grammar::local::known::Evidence;
 use phigram_syntax::Kind;
 use rayon::prelude::*;
 use ropey::Rope;
 
-use crate::db::{self, Db, File};
-use crate::grammar_config::GrammarConfig;
+use crate::config::GrammarConfig;
+use crate::db::{Db, File};
 use crate::jobs::Answers;
+use crate::open_grammar::OpenGrammar;
 use crate::program::Program;
-use crate::samples::{SampleRunner, Subject};
+use crate::samples::SampleRunner;
 use crate::source::SourceFile;
 use crate::{
-    AutomatonView, Code, Diagnostic, Explanation, Firings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck,
-    RuleDrawing, SampleReport, SampleTrace, Settings, Span, hover, lints, policy, samples,
+    AutomatonView, Code, Diagnostic, Explanation, Findings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck,
+    RuleDrawing, SampleTrace, Settings, Span, hover, lints, policy, queries, samples,
 };
 
 /// The workspace changed while a question was being answered.
 #[derive(Debug)]
 pub struct Cancelled;
+
+impl std::fmt::Display for Cancelled {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("the workspace changed before the answer was ready")
+    }
+}
+
+impl std::error::Error for Cancelled {}
+
+/// None if the file is not open, or has nothing to ask about at that place.
+pub(crate) type Found<T> = Result<Option<T>, Cancelled>;
 
 /// The open files at one moment. Drop it soon: the workspace's next change waits for that.
 #[derive(Clone)]
@@ -28,24 +44,11 @@ pub struct Snapshot {
     pub(crate) db: Db,
     /// Each open file, with the root of the grammar that it is a part of, and what that has around it.
     pub(crate) roots: BTreeMap<Arc<Path>, (File, Arc<GrammarConfig>)>,
-    /// All that are up to date in it.
+    /// All the files that are up to date in it.
     pub(crate) files: BTreeMap<Arc<Path>, File>,
     pub(crate) answers: Arc<Answers>,
     /// If set, findings are about this open file alone.
     pub(crate) only: Option<Arc<Path>>,
-}
-
-#[derive(Default)]
-pub struct Findings {
-    /// Sorted by place.
-    pub diagnostics: Vec<Diagnostic>,
-    /// The text of each file that the rest may point into.
-    pub texts: BTreeMap<Arc<Path>, Rope>,
-    pub samples: Vec<SampleReport>,
-    /// For each rule of an open file that has samples.
-    pub firings: Vec<Firings>,
-    /// Some samples wait for the answers to these.
-    pub wanted: Vec<Job>,
 }
 
 /// Which sample to trace.
@@ -74,18 +77,18 @@ pub struct Traced {
 }
 
 impl Snapshot {
-    pub(crate) fn subject(&self, path: &Path) -> Option<Subject<'_>> {
+    pub(crate) fn open_grammar(&self, path: &Path) -> Option<OpenGrammar<'_>> {
         let (root, grammar_config) = self.roots.get(path)?;
-        Some(Subject { db: &self.db, root: *root, grammar_config, answers: &self.answers })
+        Some(OpenGrammar { db: &self.db, root: *root, grammar_config, answers: &self.answers })
     }
 
-    /// With the grammar that it is a part of.
+    /// An open file, and the grammar that it is a part of.
     pub(crate) fn open_file(&self, path: &Path) -> Option<(&Program, &SourceFile)> {
-        let program = db::program(&self.db, self.subject(path)?.root);
+        let program = queries::program(&self.db, self.open_grammar(path)?.root);
         Some((program, &program.file(path)?.source))
     }
 
-    /// Of a file that an answer points into.
+    /// The text of a file that an answer points into.
     pub fn text(&self, path: &Path) -> Result<Option<&Rope>, Cancelled> {
         self.answer(|| Some(&self.files.get(path)?.source(&self.db).as_ref().ok()?.text))
     }
@@ -102,16 +105,17 @@ impl Snapshot {
         self.answer(|| self.findings(|_, _, _| {}))
     }
 
-    /// Those, and the results of the samples.
+    /// The quick findings, and the results of the samples.
     pub fn sample_findings(&self) -> Result<Findings, Cancelled> {
-        self.answer(|| self.findings(|subject, path, findings| self.run_samples(subject, path, findings)))
+        self.answer(|| self.findings(|open_grammar, path, findings| self.run_samples(open_grammar, path, findings)))
     }
 
+    /// The quick findings, those of the lints, and the results of the samples.
     pub fn all_findings(&self) -> Result<Findings, Cancelled> {
         self.answer(|| {
-            self.findings(|subject, path, findings| {
-                lint(subject, path, findings);
-                self.run_samples(subject, path, findings);
+            self.findings(|open_grammar, path, findings| {
+                lint(open_grammar, path, findings);
+                self.run_samples(open_grammar, path, findings);
             })
         })
     }
@@ -121,7 +125,7 @@ impl Snapshot {
         self.answer(|| self.findings(lint))
     }
 
-    /// One of those, with the open files shared out among threads.
+    /// Calls `find`, such as [`Self::all_findings`], with the open files shared out among threads.
     pub fn in_parallel(&self, find: fn(&Self) -> Result<Findings, Cancelled>) -> Result<Findings, Cancelled> {
         let paths: Vec<&Arc<Path>> = self.roots.keys().collect();
         let each = paths.into_par_iter().with_max_len(1).map_with(self.clone(), |own, path| {
@@ -155,26 +159,26 @@ impl Snapshot {
     }
 
     /// Whoever opens a grammar has asked about the files that it includes too.
-    fn run_samples(&self, subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
+    fn run_samples(&self, open_grammar: OpenGrammar<'_>, path: &Arc<Path>, findings: &mut Findings) {
         let _span = tracing::debug_span!("samples", ?path).entered();
-        let is_root = subject.root.path(subject.db) == path;
-        let files = db::program(subject.db, subject.root).files.iter().map(|file| &file.path);
+        let is_root = open_grammar.root.path(open_grammar.db) == path;
+        let files = queries::program(open_grammar.db, open_grammar.root).files.iter().map(|file| &file.path);
         let closed = files.filter(|file| is_root && !self.roots.contains_key(*file));
-        std::iter::once(path).chain(closed).for_each(|path| samples::find(subject, path, findings));
+        std::iter::once(path).chain(closed).for_each(|path| samples::check(open_grammar, path, findings));
     }
 
-    fn findings(&self, more: impl Fn(Subject<'_>, &Arc<Path>, &mut Findings)) -> Findings {
+    fn findings(&self, more: impl Fn(OpenGrammar<'_>, &Arc<Path>, &mut Findings)) -> Findings {
         let mut findings = Findings::default();
         let paths = self.roots.keys().filter(|&path| self.only.as_ref().is_none_or(|only| only == path));
-        for (path, subject) in paths.filter_map(|path| Some((path, self.subject(path)?))) {
+        for (path, open_grammar) in paths.filter_map(|path| Some((path, self.open_grammar(path)?))) {
             let (earlier, earlier_samples) = (std::mem::take(&mut findings.diagnostics), findings.samples.len());
-            let program = db::program(subject.db, subject.root);
-            findings.texts.extend(program.texts().chain(subject.grammar_config.texts.clone()));
+            let program = queries::program(open_grammar.db, open_grammar.root);
+            findings.texts.extend(program.texts().chain(open_grammar.grammar_config.texts.clone()));
             findings
                 .diagnostics
-                .extend(program.diagnostics.iter().filter(|found| is_asked_for(found, subject, path)).cloned());
-            more(subject, path, &mut findings);
-            if let Err(why) = subject.root.source(subject.db) {
+                .extend(program.diagnostics.iter().filter(|found| is_asked_for(found, open_grammar, path)).cloned());
+            more(open_grammar, path, &mut findings);
+            if let Err(why) = open_grammar.root.source(open_grammar.db) {
                 findings.texts.insert(path.clone(), Rope::new());
                 let start = Location { path: path.clone(), span: Span::default() };
                 findings.diagnostics.push(Diagnostic::new(Code::Limit, start, why.to_string()));
@@ -183,8 +187,10 @@ impl Snapshot {
             findings.diagnostics.extend(
                 failures.map(|failure| Diagnostic::new(Code::SampleFailed, failure.location.clone(), &failure.message)),
             );
-            policy::apply(program, &subject.grammar_config.settings, &mut findings.diagnostics);
-            findings.diagnostics.extend(earlier.into_iter().chain(subject.grammar_config.problems.iter().cloned()));
+            policy::apply(program, &open_grammar.grammar_config.settings, &mut findings.diagnostics);
+            findings
+                .diagnostics
+                .extend(earlier.into_iter().chain(open_grammar.grammar_config.problems.iter().cloned()));
         }
         findings.diagnostics.sort();
         findings.diagnostics.dedup();
@@ -194,7 +200,12 @@ impl Snapshot {
     /// What checks readings against the tagset of an open file's grammar, if it has one; and its settings.
     pub fn reading_check(&self, path: &Path) -> Result<Option<(ReadingCheck, &Settings)>, Cancelled> {
         self.answer(|| {
-            self.subject(path).and_then(|subject| Some((ReadingCheck::new(subject)?, &subject.grammar_config.settings)))
+            self.open_grammar(path).and_then(|open_grammar| {
+                Some((
+                    ReadingCheck::of(open_grammar.db, open_grammar.configured())?,
+                    &open_grammar.grammar_config.settings,
+                ))
+            })
         })
     }
 
@@ -208,7 +219,7 @@ impl Snapshot {
     }
 
     pub fn hover(&self, path: &Path, offset: u32) -> Result<Option<Hover>, Cancelled> {
-        self.answer(|| hover::at(self.subject(path)?, path, offset))
+        self.answer(|| hover::at(self.open_grammar(path)?, path, offset))
     }
 
     /// A sample step by step, and if there is a CG rule at the offset `rule`, why that did not fire.
@@ -220,15 +231,34 @@ impl Snapshot {
         rule: Option<u32>,
         all_applicable_sites: bool,
     ) -> Result<Option<Traced>, Cancelled> {
+        Ok(self.explained_trace(path, sample, rule, all_applicable_sites)?.map(|(traced, _)| traced))
+    }
+
+    /// As [`Self::trace`]. If the rule at that offset is a local one, it also tells what that does, and why no more.
+    #[doc(hidden)]
+    pub fn explained_trace(
+        &self,
+        path: &Path,
+        sample: &Sample,
+        rule: Option<u32>,
+        all_applicable_sites: bool,
+    ) -> Result<Option<(Traced, Option<Explanation>)>, Cancelled> {
         self.answer(|| {
-            let mut runner = SampleRunner::new(self.subject(path)?);
-            let trace = runner.trace(sample.text(self.open_file(path)?.1)?, path, rule, all_applicable_sites);
-            Some(Traced {
-                trace,
-                texts: runner.program.texts().collect(),
-                wanted: runner.reader.requests.wanted.take(),
-            })
+            let mut runner = SampleRunner::new(self.open_grammar(path)?);
+            let (trace, explanation) =
+                match runner.trace(sample.text(self.open_file(path)?.1)?, path, rule, all_applicable_sites) {
+                    Ok((trace, explanation)) => (Ok(trace), explanation),
+                    Err(obstacle) => (Err(obstacle), None),
+                };
+            let (texts, wanted) = (runner.program.texts().collect(), runner.reader.requests.wanted.take());
+            Some((Traced { trace, texts, wanted }, explanation))
         })
+    }
+
+    /// What an open file's grammar, samples and corpus show of the tags of these sets.
+    #[doc(hidden)]
+    pub fn evidence(&self, path: &Path, sets: &[Set]) -> Result<Evidence, Cancelled> {
+        self.answer(|| self.open_grammar(path).map(|open_grammar| open_grammar.evidence(sets, &[])).unwrap_or_default())
     }
 
     /// The automaton of the rule at the offset `rule`, with a sample's run.
@@ -247,7 +277,7 @@ impl Snapshot {
     ) -> Result<Option<AutomatonView>, Cancelled> {
         self.answer(|| {
             let source = self.open_file(path)?.1;
-            SampleRunner::new(self.subject(path)?).draw(
+            SampleRunner::new(self.open_grammar(path)?).draw(
                 path,
                 rule,
                 sample.and_then(|sample| sample.text(source)),
@@ -256,29 +286,18 @@ impl Snapshot {
         })
     }
 
-    /// What the local rule at the offset `rule` does to a sample, and why it does no more.
-    #[doc(hidden)]
-    pub fn explain(&self, path: &Path, sample: &Sample, rule: u32) -> Result<Option<Explanation>, Cancelled> {
-        self.answer(|| {
-            let (program, source) = self.open_file(path)?;
-            let (index, mut runner) = (program.local_rule_at(path, rule)?, SampleRunner::new(self.subject(path)?));
-            let run = runner.run(sample.text(source)?, None).ok()?;
-            Some(runner.explain(index, &run))
-        })
-    }
-
     /// The grammar of an open file by itself, or the errors that keep it from compiling.
     pub fn grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
         self.answer(|| {
-            let subject = self.subject(path)?;
-            let own = db::program(&self.db, subject.root).file(path)?.input;
-            Some(Grammar::of(db::program(&self.db, own), subject.grammar_config))
+            let open_grammar = self.open_grammar(path)?;
+            let own = queries::program(&self.db, open_grammar.root).file(path)?.input;
+            Some(Grammar::of(queries::program(&self.db, own), open_grammar.grammar_config))
         })
     }
 
     /// The same for the grammar that it is a part of.
     pub fn whole_grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
-        self.answer(|| Some(Grammar::of(self.open_file(path)?.0, self.subject(path)?.grammar_config)))
+        self.answer(|| Some(Grammar::of(self.open_file(path)?.0, self.open_grammar(path)?.grammar_config)))
     }
 
     /// Whether an open file's grammar may run programs.
@@ -292,16 +311,15 @@ impl Snapshot {
     }
 }
 
-fn lint(subject: Subject<'_>, path: &Arc<Path>, findings: &mut Findings) {
-    if db::program(subject.db, subject.root).is_past_a_limit() {
+fn lint(open_grammar: OpenGrammar<'_>, path: &Arc<Path>, findings: &mut Findings) {
+    if queries::program(open_grammar.db, open_grammar.root).is_past_a_limit() {
         return;
     }
-    let blowups = lints::blowup::find(subject);
-    let all = lints::diagnostics(subject.db, subject.setup()).iter().chain(&blowups);
-    findings.diagnostics.extend(all.filter(|found| is_asked_for(found, subject, path)).cloned());
+    let all = lints::all(open_grammar).into_iter();
+    findings.diagnostics.extend(all.filter(|found| is_asked_for(found, open_grammar, path)).cloned());
 }
 
 /// Whoever opens a fragment has not asked about the rest of its grammar.
-fn is_asked_for(diagnostic: &Diagnostic, subject: Subject<'_>, path: &Arc<Path>) -> bool {
-    subject.root.path(subject.db) == path || diagnostic.location.path == *path
+fn is_asked_for(diagnostic: &Diagnostic, open_grammar: OpenGrammar<'_>, path: &Arc<Path>) -> bool {
+    open_grammar.root.path(open_grammar.db) == path || diagnostic.location.path == *path
 }

@@ -10,50 +10,12 @@ use phigram_grammar::limits;
 use ropey::Rope;
 use salsa::Setter;
 
-use crate::buffer::Buffer;
-use crate::db::{self, Db, File};
-use crate::grammar_config::{GrammarConfig, Texts};
+use crate::config::{GrammarConfig, SideFiles};
+use crate::db::{Db, File};
 use crate::jobs::Answers;
+use crate::source::Buffer;
 use crate::source::SourceFile;
-use crate::{Answer, Code, Diagnostic, Dialect, Job, Severity, Snapshot};
-
-/// Where files that are not open come from. One file must always have the same path.
-pub trait FileSystem {
-    fn read(&self, path: &Path) -> Result<String, Unreadable>;
-
-    /// For a file that may be large, and is read later or not at all.
-    #[doc(hidden)]
-    fn stream(&self, path: &Path) -> Option<Box<dyn std::io::Read + Send>> {
-        Some(Box::new(std::io::Cursor::new(self.read(path).ok()?)))
-    }
-
-    /// A value that changes when the file does.
-    fn stamp(&self, path: &Path) -> u64;
-
-    /// The file that `INCLUDE written` names in the file `from`.
-    fn resolve(&self, from: &Path, written: &str) -> PathBuf;
-
-    /// Grammars nearby that may include the file, the likeliest first.
-    fn possible_includers(&self, path: &Path) -> Vec<PathBuf>;
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Unreadable {
-    Absent,
-    TooLarge,
-    /// With the reason.
-    Other(String),
-}
-
-impl std::fmt::Display for Unreadable {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Absent => out.write_str("there is no such file"),
-            Self::TooLarge => write!(out, "a grammar file can hold {} MB at most", limits::FILE_SIZE >> 20),
-            Self::Other(why) => out.write_str(why),
-        }
-    }
-}
+use crate::{Answer, Code, Diagnostic, Dialect, FileSystem, Job, Severity, Snapshot, Unreadable, queries};
 
 struct Entry {
     file: File,
@@ -70,7 +32,7 @@ pub struct Workspace<F> {
     file_system: F,
     entries: BTreeMap<Arc<Path>, Entry>,
     revision: u64,
-    texts: Texts,
+    side_files: SideFiles,
     answers: Arc<Answers>,
     /// The folders whose grammars may run programs.
     trusted: Vec<PathBuf>,
@@ -87,7 +49,7 @@ impl<F: FileSystem> Workspace<F> {
             file_system,
             entries: BTreeMap::new(),
             revision: 0,
-            texts: Texts::default(),
+            side_files: SideFiles::default(),
             answers: Arc::default(),
             trusted: Vec::new(),
         }
@@ -125,9 +87,8 @@ impl<F: FileSystem> Workspace<F> {
     /// replaces its text. Like every write, this waits for all snapshots to be dropped.
     pub fn open(&mut self, path: &Path, dialect: Dialect, text: &str) {
         let entry = self.entry(path);
-        (entry.buffer, entry.stamp, entry.edited, entry.includers_sought) =
-            (Some(Buffer::new(text)), None, true, false);
         let file = entry.file;
+        *entry = Entry { file, buffer: Some(Buffer::new(text)), stamp: None, edited: true, includers_sought: false };
         file.set_dialect(&mut self.db).to(dialect);
     }
 
@@ -166,8 +127,8 @@ impl<F: FileSystem> Workspace<F> {
         let _span = tracing::debug_span!("parse").entered();
         let open: Vec<Arc<Path>> =
             self.entries.iter().filter(|(_, entry)| entry.buffer.is_some()).map(|(path, _)| path.clone()).collect();
-        self.texts.refresh(&self.file_system);
-        if std::mem::take(&mut self.texts.has_changed) {
+        self.side_files.refresh(&self.file_system);
+        if std::mem::take(&mut self.side_files.has_changed) {
             // The include paths may be others now.
             self.entries.values_mut().for_each(|entry| entry.edited = true);
         }
@@ -194,11 +155,11 @@ impl<F: FileSystem> Workspace<F> {
         let text = root.source(&self.db).as_ref().map(|source| source.text.clone()).unwrap_or_default();
         let is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
         let mut grammar_config =
-            GrammarConfig { is_trusted, ..self.texts.grammar_config(&self.file_system, path, &text) };
+            GrammarConfig { is_trusted, ..self.side_files.grammar_config(&self.file_system, path, &text) };
         if let Some((path, named)) = grammar_config.settings.tagset.clone() {
             self.refresh(&path.as_path().into(), fresh);
             let file = self.entry(&path).file;
-            let program = db::program(&self.db, file);
+            let program = queries::program(&self.db, file);
             let why = match file.source(&self.db) {
                 Err(why) => Some(format!("this tagset cannot be read: {why}")),
                 Ok(_) if program.tagsets.is_empty() => Some("this is no .lg file with a TAGSET statement".into()),
@@ -217,7 +178,7 @@ impl<F: FileSystem> Workspace<F> {
     /// In the including file's folder, or else in the first of its include paths that has it.
     fn included(&mut self, from: &Path, written: &str) -> PathBuf {
         let own = self.file_system.resolve(from, written);
-        let folders = self.texts.configured(&self.file_system, from).settings.include_paths;
+        let folders = self.side_files.configured(&self.file_system, from).settings.include_paths;
         let others = folders.iter().map(|folder| self.file_system.resolve(&folder.join("file"), written));
         let mut all = std::iter::once(own.clone()).chain(others).filter(|_| !folders.is_empty());
         all.find(|path| self.file_system.read(path) != Err(Unreadable::Absent)).unwrap_or(own)
@@ -281,17 +242,17 @@ impl<F: FileSystem> Workspace<F> {
     /// The grammar that gives a file its meaning: the configured one; or the file itself, unless it uses names that it does
     /// not define and another file includes it.
     fn root_of(&mut self, path: &Arc<Path>, fresh: &mut BTreeSet<Arc<Path>>) -> File {
-        if let Some((root, _)) = self.texts.configured(&self.file_system, path).settings.root {
+        if let Some((root, _)) = self.side_files.configured(&self.file_system, path).settings.root {
             self.refresh(&root.as_path().into(), fresh);
             let root = self.entry(&root).file;
-            if db::program(&self.db, root).file(path).is_some() {
+            if queries::program(&self.db, root).file(path).is_some() {
                 return root;
             }
         }
         let mut chain = vec![self.entry(path).file];
         loop {
             let file = chain[chain.len() - 1];
-            if !db::program(&self.db, file).lacks_names {
+            if !queries::program(&self.db, file).lacks_names {
                 return file;
             }
             match self.includers(file, fresh).into_iter().find(|includer| !chain.contains(includer)) {

@@ -223,12 +223,13 @@ impl Context {
     pub fn shortest(
         &self,
         budget: &mut Budget,
-        mut fits: impl FnMut(Cube, Place, &mut Budget) -> Result<bool, Exhausted>,
-    ) -> Result<Option<Vec<(ContextArc, Place)>>, Exhausted> {
-        let node = |state: StateId, place: Place| state as usize * Place::COUNT + place as usize;
-        let mut reached_by: Vec<Option<(usize, ContextArc, Place)>> = vec![None; self.arcs.len() * Place::COUNT];
-        let start = node(Self::BEFORE, Place::Left);
-        let mut queue = VecDeque::from([(start, self.arcs(Self::BEFORE)[0], Place::Left)]);
+        mut fits: impl FnMut(Cube, WindowPosition, &mut Budget) -> Result<bool, Exhausted>,
+    ) -> Result<Option<Vec<(ContextArc, WindowPosition)>>, Exhausted> {
+        let node = |state: StateId, place: WindowPosition| state as usize * WindowPosition::COUNT + place as usize;
+        let mut reached_by: Vec<Option<(usize, ContextArc, WindowPosition)>> =
+            vec![None; self.arcs.len() * WindowPosition::COUNT];
+        let start = node(Self::BEFORE, WindowPosition::Left);
+        let mut queue = VecDeque::from([(start, self.arcs(Self::BEFORE)[0], WindowPosition::Left)]);
         while let Some(step @ (_, arc, place)) = queue.pop_front() {
             budget.spend(1)?;
             let here = node(arc.target, place);
@@ -236,7 +237,7 @@ impl Context {
                 continue;
             }
             reached_by[here] = Some(step);
-            if here == node(Self::AFTER, Place::Right) {
+            if here == node(Self::AFTER, WindowPosition::Right) {
                 let steps = std::iter::successors(Some(step), |step| reached_by[step.0].filter(|_| step.0 != start));
                 return Ok(Some(Vec::from_iter(steps.map(|step| (step.1, step.2))).into_iter().rev().collect()));
             }
@@ -257,7 +258,7 @@ impl Context {
 
 /// Where a cohort stands. A padded window is `Left* Start Middle* Last Right*`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Place {
+pub enum WindowPosition {
     Left,
     /// The cohort of `>>>`.
     Start,
@@ -266,7 +267,7 @@ pub enum Place {
     Right,
 }
 
-impl Place {
+impl WindowPosition {
     const COUNT: usize = 5;
 
     pub fn holds_a_word(self) -> bool {

@@ -20,6 +20,7 @@ mod budget;
 mod chains;
 mod chart;
 mod classes;
+mod compat;
 mod conditions;
 mod context;
 mod contracted;
@@ -44,8 +45,9 @@ mod table;
 
 pub use budget::{Budget, Exhausted};
 pub use chart::{Chart, Derivation};
+pub use compat::Place;
 pub use conditions::{Condition, Conditions};
-pub use context::{Context, ContextArc, Cube, Place};
+pub use context::{Context, ContextArc, Cube, WindowPosition};
 pub use contracted::{Contracted, Contraction, Letter};
 pub use dfa::Dfa;
 pub use diagram::{Diagram, Diagrams};

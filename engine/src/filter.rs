@@ -19,6 +19,8 @@ impl std::fmt::Display for TooAmbiguous {
     }
 }
 
+impl std::error::Error for TooAmbiguous {}
+
 impl Filter {
     pub fn new(rules: &Compiled) -> Self {
         Self { classifier: Classifier::new(rules.sets.clone()), matcher: Matcher::new(rules.nfa.clone()) }

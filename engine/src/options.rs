@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
 use fancy_regex::Regex;
-use phigram_grammar::Tag;
+use phigram_grammar::{Tag, TagError};
 use phigram_stream::ApertiumStyle;
 
 /// Options of vislcg3 and cg-proc that have no counterpart here.
@@ -178,6 +178,25 @@ pub struct Options {
     _codepage: Option<String>,
 }
 
+/// Why some run options cannot be used. Each case holds its message.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum OptionError {
+    /// vislcg3 has the option, and phigram does not.
+    Unsupported(String),
+    /// There is no such option, or its value is wrong.
+    Invalid(String),
+}
+
+impl std::fmt::Display for OptionError {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (Self::Unsupported(message) | Self::Invalid(message)) = self;
+        out.write_str(message)
+    }
+}
+
+impl std::error::Error for OptionError {}
+
 impl Default for Options {
     fn default() -> Self {
         Words::parse_from([""; 0]).options
@@ -185,11 +204,11 @@ impl Default for Options {
 }
 
 impl Options {
-    /// A later word overrides an earlier one.
-    pub fn from_words<'a>(words: impl IntoIterator<Item = &'a String>) -> Result<Self, String> {
+    /// Reads the words of a command line, such as `--sections` and `2`. A later word overrides an earlier one.
+    pub fn parse<'a>(words: impl IntoIterator<Item = &'a String>) -> Result<Self, OptionError> {
         Words::try_parse_from(Self::unbundled(words)).map(|parsed| parsed.options).map_err(|error| {
             let first_line = || error.to_string().lines().next().unwrap_or_default().replacen("error: ", "", 1);
-            Self::refusal(&error).unwrap_or_else(first_line)
+            Self::refusal(&error).map_or_else(|| OptionError::Invalid(first_line()), OptionError::Unsupported)
         })
     }
 
@@ -237,10 +256,11 @@ impl Options {
 }
 
 /// In ICU's syntax, bare or as `/text/r`.
-fn regex(text: &str) -> Result<Regex, String> {
+fn regex(text: &str) -> Result<Regex, TagError> {
     let is_tag =
         text.starts_with('/') && text.trim_end_matches(['r', 'i']).ends_with('/') && text.ends_with(['r', 'i']);
-    Tag::parse(&if is_tag { text.into() } else { format!("/{text}/r") }.replace('\\', r"\\"))?.regex()
+    let written = if is_tag { text.into() } else { format!("/{text}/r") };
+    written.replace('\\', r"\\").parse::<Tag>()?.to_regex()
 }
 
 /// Numbers as in `1,4-6,3`, in that order.

@@ -4,21 +4,21 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use phigram_automata::SetId;
-use phigram_grammar::ast::{GrammarOptions, Modifiers, Subreading};
-use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Step, StepId};
-use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag};
+use phigram_grammar::ast::{Modifiers, Subreading};
+use phigram_grammar::cg::{Grammar, Section, SetRef, StepId};
+use phigram_grammar::{PositionFlags as F, Tag};
 use rustc_hash::FxHashMap;
 
-use crate::index::prefilter::Prefilter;
-use crate::quirks::subreading_cache::CacheUse;
-use crate::sets::{Cohorts, Member, Node, NodeId, Sets, Traits};
+use crate::limits::Limits;
+use crate::options::Options;
+use crate::sets::{Cohorts, Member, Node, NodeId, Traits};
 use crate::vocabulary::{Symbol, Vocabulary};
-use crate::{Limits, Options};
 
 pub(crate) const SCANS: F = F::SCAN_FIRST.union(F::SCAN_ALL);
 pub(crate) const SPANS: F = F::SPAN_LEFT.union(F::SPAN_RIGHT).union(F::SPAN_BOTH);
 /// Positions that count along the text, and look at the live readings.
-const LINEAR: F = SCANS.union(F::CAREFUL).union(F::ANY_SUBREADING).union(F::NO_PASS_ORIGIN).union(F::PASS_ORIGIN);
+pub(crate) const LINEAR: F =
+    SCANS.union(F::CAREFUL).union(F::ANY_SUBREADING).union(F::NO_PASS_ORIGIN).union(F::PASS_ORIGIN);
 
 /// A grammar made ready to run, on any number of streams.
 pub struct Plan<'g> {
@@ -27,10 +27,11 @@ pub struct Plan<'g> {
     pub limits: Limits,
     pub(crate) vocabulary: Vocabulary,
     pub(crate) nodes: Vec<Node>,
-    roots: Vec<NodeId>,
-    /// For each node; see [`crate::quirks::subreading_cache`].
+    pub(crate) roots: Vec<NodeId>,
+    /// For each node, whether a test looks for it in sub-readings; see [`crate::quirks::subreading_cache`].
     pub(crate) is_deep: Vec<bool>,
-    pub(crate) is_steady: Vec<bool>,
+    /// For each such node, whether hiding it changes nothing in a cohort that lacks it.
+    pub(crate) is_safe_to_hide: Vec<bool>,
     pub(crate) lookups: Vec<Lookup>,
     pub(crate) rules: Vec<RulePlan>,
     /// The rules of each round, in order: before the sections, for each section, and after them.
@@ -46,7 +47,7 @@ pub struct Plan<'g> {
     pub(crate) reads_dependencies: bool,
     pub(crate) is_ordered: bool,
     /// The tags that variable strings have come out as.
-    made: RefCell<FxHashMap<String, Rc<Member>>>,
+    pub(crate) varstring_tags: RefCell<FxHashMap<String, Rc<Member>>>,
 }
 
 pub(crate) struct Round {
@@ -92,80 +93,41 @@ pub(crate) struct RulePlan {
     /// Any change may let it fire, and not only one in the cohorts that it looked at.
     pub is_global: bool,
     /// Its target can fail at one time and match at another, on the same tags.
-    pub has_fickle_target: bool,
+    pub has_volatile_target: bool,
     /// The tests of the `WITH` around it, from 0, whose cohorts its target names.
     pub contexts: Vec<usize>,
     pub is_enabled: bool,
 }
 
-impl<'g> Plan<'g> {
-    /// `interrupt` may unwind to cancel.
-    pub fn new(grammar: &'g Grammar, options: Options, interrupt: &dyn Fn()) -> Result<Self, String> {
-        let mut sets = Sets::default();
-        let roots: Vec<NodeId> = grammar.sets.iter().inspect(|_| interrupt()).map(|set| sets.add(set)).collect();
-        let protects = grammar.rules.iter().any(|rule| rule.kind == RuleType::Protect);
-        let mut named = |rule: &Rule| {
-            (protects && rule.kind == RuleType::Select).then(|| sets.table.add(&any_named(&grammar[rule.target])))
-        };
-        let named: Vec<Option<SetId>> = grammar.rules.iter().map(&mut named).collect();
-        if let Some(obstacle) = sets.table.obstacle.take() {
-            return Err(format!("the grammar has the regular expression {obstacle}"));
-        }
-        let vocabulary = Vocabulary::new(sets.table, options.mapping_prefix(grammar));
-        let lookups: Vec<Lookup> = grammar.steps.iter().map(|step| lookup(step, &roots)).collect();
-        let has_flag = |flag: F| lookups.iter().any(|lookup| lookup.flags.contains(flag));
-        let mut plan = Self {
-            parentheses: grammar
-                .parentheses
-                .iter()
-                .map(|pair| pair.each_ref().map(|tag| vocabulary.symbol(&tag.text)))
-                .collect(),
-            text_delimiters: match &options.text_delimit {
-                Some(regex) => vec![regex.clone()],
-                None => grammar.text_delimiters.iter().map(Tag::regex).collect::<Result<_, _>>()?,
-            },
-            end_tag: vocabulary.symbol("<<<"),
-            start_tag: vocabulary.symbol(">>>"),
-            joins_parts: has_flag(F::ANY_SUBREADING)
-                || grammar.rules.iter().any(|rule| rule.subreading == Subreading::Any),
-            restores: grammar.rules.iter().any(|rule| rule.kind == RuleType::Restore),
-            protects,
-            keeps_bags: has_flag(F::BAG_OF_TAGS),
-            reads_dependencies: grammar.reads_dependencies || options.dep_delimit.is_some() || options.print_dep,
-            is_ordered: options.ordered || grammar.options.contains(GrammarOptions::ORDERED),
-            grammar,
-            options,
-            limits: Limits::USUAL,
-            vocabulary,
-            nodes: sets.nodes,
-            roots,
-            is_deep: Vec::new(),
-            is_steady: Vec::new(),
-            lookups,
-            rules: Vec::new(),
-            rounds: Vec::new(),
-            made: RefCell::default(),
-        };
-        if plan.options.vislcg_compat {
-            for test in grammar.rules.iter().flat_map(|rule| rule.tests.iter().chain(&rule.other_tests)) {
-                let modifiers = &mut plan.lookups[test.index()].modifiers;
-                if modifiers.contains(Modifiers::NOT) {
-                    *modifiers = (*modifiers - Modifiers::NOT) | Modifiers::NEGATE;
-                }
-            }
-        }
-        plan.is_deep = plan.deep_sets();
-        plan.is_steady = plan.steady_sets();
-        plan.rules = grammar.rule_ids().map(|id| plan.rule(id, named[id.index()])).collect();
-        if (plan.options.rule.is_some() || plan.options.rules.is_some())
-            && plan.rules.iter().all(|rule| !rule.is_enabled)
-        {
-            return Err("no rule has the name or the line that --rule or --rules asks for".into());
-        }
-        plan.rounds = plan.rounds();
-        Ok(plan)
-    }
+/// One step of a test, which one bit of a neighbour answers.
+pub(crate) struct Probe {
+    pub feature: SetId,
+    /// From the target.
+    pub offset: isize,
+    pub is_careful: bool,
+    pub is_wanted: bool,
+    pub has_link: bool,
+    /// Only a word with no sub-reading can be judged so.
+    pub is_deep: bool,
+    /// It asks about a sub-reading, which such a word lacks.
+    pub is_below: bool,
+}
 
+/// The first steps of a test; see [`crate::index::prefilter`].
+pub(crate) struct Prefilter {
+    pub probes: Vec<Probe>,
+    /// The probes are all of its steps.
+    pub is_whole: bool,
+}
+
+pub(crate) struct TestTraits {
+    /// The traits of all the sets in the test.
+    pub sets: Traits,
+    /// Its positions only count along the text.
+    pub is_local: bool,
+}
+
+impl Plan<'_> {
     pub(crate) fn root(&self, set: SetRef) -> NodeId {
         self.roots[set.index()]
     }
@@ -175,23 +137,22 @@ impl<'g> Plan<'g> {
     }
 
     /// The tag that a variable string has come out as.
-    pub(crate) fn made(&self, text: String) -> Rc<Member> {
+    pub(crate) fn varstring_tag(&self, text: String) -> Rc<Member> {
         const REMEMBERED: usize = 2000;
-        let mut made = self.made.borrow_mut();
+        let mut made = self.varstring_tags.borrow_mut();
         if made.len() > REMEMBERED {
             made.clear();
         }
         let member =
-            |text: &String| Member::new(Tag::parse(text).unwrap_or_else(|_| Tag::plain(text)), &self.vocabulary).into();
+            |text: &String| Member::new(text.parse().unwrap_or_else(|_| Tag::plain(text)), &self.vocabulary).into();
         made.entry(text).or_insert_with_key(member).clone()
     }
 
-    fn traits(&self, sets: impl Iterator<Item = SetRef>) -> Traits {
+    pub(crate) fn traits(&self, sets: impl Iterator<Item = SetRef>) -> Traits {
         sets.fold(Traits::default(), |traits, set| traits | self.nodes[self.root(set)].traits)
     }
 
-    /// The traits of the sets in a test, and whether its positions only count along one window.
-    pub(crate) fn test_traits(&self, test: StepId) -> (Traits, bool) {
+    pub(crate) fn test_traits(&self, test: StepId) -> TestTraits {
         let steps = self.grammar.steps_of(test);
         let mut positions = steps.iter().filter_map(|step| step.position.as_ref());
         let mut traits = self.traits(steps.iter().flat_map(|step| step.sets()));
@@ -201,123 +162,6 @@ impl<'g> Plan<'g> {
             LINEAR | F::ABSOLUTE | F::DELETED | F::DELAYED | F::IGNORED | F::SELF | F::NO_BARRIER | F::NUMERIC_BRANCH;
         let is_local =
             positions.all(|at| (local | SPANS).contains(at.flags) && at.jump.is_none() && at.relation.is_none());
-        (traits, is_local)
-    }
-
-    fn uses_captures(&self, rule: &Rule) -> bool {
-        self.traits(rule.own_sets()).has_varstring
-            || rule.tests.iter().chain(&rule.other_tests).any(|&test| self.test_traits(test).0.has_varstring)
-            || rule.block.iter().any(|&inner| self.uses_captures(&self.grammar[inner]))
-    }
-
-    fn rule(&self, id: RuleId, named: Option<SetId>) -> RulePlan {
-        let rule = &self.grammar[id];
-        let captures = self.uses_captures(rule);
-        let tests: Vec<(Traits, bool)> = rule.tests.iter().map(|&test| self.test_traits(test)).collect();
-        let is_pure = |(traits, is_local): &(Traits, bool)| {
-            *is_local && !(traits.is_unified || traits.is_global || (captures && traits.captures))
-        };
-        let target = self.nodes[self.root(rule.target)].traits;
-        let has_fickle_target = target.is_global || target.is_relative;
-        let CacheUse { hides_sets, misses_hidden_sets } = self.cache_use(rule);
-        let keeps_order = rule.flags.intersects(RuleFlags::KEEPORDER | RuleFlags::REMEMBERX)
-            || rule.kind == RuleType::With
-            || tests.iter().any(|test| test.0.is_unified || test.0.has_varstring);
-        let mut needs = Vec::from_iter(rule.wordform.map(|set| (self.feature(set), Some(0))));
-        let fails_quietly = !has_fickle_target && rule.kind != RuleType::Iff;
-        // The first test that asks for a cohort's least or greatest number fixes that.
-        let can_prefilter = fails_quietly && named.is_none() && tests.iter().all(|test| !test.0.is_relative);
-        if fails_quietly && !hides_sets {
-            rule.tests.iter().for_each(|&test| self.add_needs(test, &mut needs));
-        }
-        RulePlan {
-            target: self.root(rule.target),
-            target_feature: self.feature(rule.target),
-            needs_unmapped: rule.kind.has(RuleTraits::IS_MAPPING) || rule.flags.contains(RuleFlags::NOMAPPED),
-            prefilters: can_prefilter.then(|| self.prefilters(rule, hides_sets)).flatten(),
-            needs,
-            named,
-            needs_ambiguity: rule.kind == RuleType::Select
-                || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.options.allows_last_removal(rule)),
-            captures,
-            is_pure: tests.iter().all(is_pure),
-            hides_sets,
-            reorders: hides_sets && tests.len() > 1 && !keeps_order,
-            is_global: hides_sets
-                || misses_hidden_sets
-                || !rule.kind.has(RuleTraits::STAYS_IN_COHORT)
-                || rule.flags.contains(RuleFlags::NOPARENT)
-                || self.traits(rule.own_sets()).is_global
-                || tests.iter().any(|(traits, is_local)| traits.is_global || !is_local),
-            has_fickle_target,
-            contexts: match rule.section {
-                Section::Within(_) => self.grammar[rule.target]
-                    .entries()
-                    .into_iter()
-                    .flatten()
-                    .filter_map(Cohorts::context_index)
-                    .collect(),
-                _ => Vec::new(),
-            },
-            is_enabled: self.options.enables(rule),
-        }
-    }
-
-    /// Follows a test as long as each step must find its set, in the target's window.
-    fn add_needs(&self, test: StepId, needs: &mut Vec<(SetId, Option<i32>)>) {
-        let mut offset = Some(0i32);
-        for id in std::iter::successors(Some(test), |&id| self.grammar[id].next) {
-            let (step, lookup) = (&self.grammar[id], &self.lookups[id.index()]);
-            let is_linear = LINEAR.contains(lookup.flags) && lookup.jump.is_none() && !self.options.always_span;
-            let (Condition::Set(set), Some(position)) = (&step.condition, &step.position) else { return };
-            if !is_linear || !lookup.modifiers.is_empty() || position.relation.is_some() {
-                return;
-            }
-            offset =
-                offset.filter(|_| !lookup.flags.intersects(SCANS)).map(|offset| offset.wrapping_add(lookup.offset));
-            needs.push((self.feature(*set), offset));
-        }
-    }
-
-    /// A section's round holds the rules of the sections that ran before it too.
-    fn rounds(&self) -> Vec<Round> {
-        let (options, sections) = (&self.options, self.options.sections_run(self.grammar));
-        let before = (!options.no_before_sections).then_some(&[Section::Before][..]);
-        let after = (!options.no_after_sections).then_some(&[Section::After][..]);
-        let rounds =
-            before.into_iter().chain((0..sections.len()).map(|last| &sections[..=last])).chain(after).map(|held| {
-                let mut rules = vec![0; self.rules.len().div_ceil(64)];
-                for (index, (rule, plan)) in self.grammar.rules.iter().zip(&self.rules).enumerate() {
-                    rules[index / 64] |= u64::from(held.contains(&rule.section) && plan.is_enabled) << (index % 64);
-                }
-                Round { section: held[held.len() - 1], rules }
-            });
-        rounds.filter(|round| round.rules.iter().any(|&word| word != 0)).collect()
-    }
-}
-
-/// The readings that have any tag of a set, or all if it has a special tag.
-fn any_named(set: &Set) -> Set {
-    let tags = set.entries().into_iter().flatten().map(|tag| vec![tag.clone()]);
-    if set.has_special_tags() || set.is_unified() { Set::any() } else { Set::new(SetKind::List(tags.collect())) }
-}
-
-fn lookup(step: &Step, roots: &[NodeId]) -> Lookup {
-    let position = step.position.clone().unwrap_or_default();
-    let mut flags = position.flags;
-    flags.set(F::NO_BARRIER, step.passes_own_barrier);
-    Lookup {
-        flags,
-        modifiers: step.modifiers,
-        offset: position.offset,
-        subreading: if flags.contains(F::ANY_SUBREADING) {
-            Subreading::Any
-        } else {
-            Subreading::At(position.subreading)
-        },
-        jump: position.jump.map(Cohorts::named),
-        barrier: step.barrier.map(|set| roots[set.index()]),
-        careful_barrier: step.careful_barrier.map(|set| roots[set.index()]),
-        overrides: step.position.is_some() && matches!(step.condition, Condition::Choice(_)),
+        TestTraits { sets: traits, is_local }
     }
 }

@@ -3,51 +3,44 @@
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::{RuleFlags, RuleTraits, RuleType};
 
-use rustc_hash::FxHashMap;
-
-use crate::Engine;
-use crate::cohort::{CohortId, Spot, State};
-use crate::index::agenda::{ALL, Positions, bit};
+use crate::actions::Actions;
+use crate::host::Host;
+use crate::index::agenda::{ALL, Agenda, Positions, bit};
+use crate::index::prefilter;
+use crate::limits::{Halt, Symptom};
 use crate::matching::{Frame, Tester};
-use crate::plan::Round;
-use crate::quirks::target_cache::History;
-use crate::runaway::{self, Symptom};
+use crate::output::Output;
+use crate::plan::{Plan, Round};
+use crate::progress::{Break, Progress};
+use crate::quirks::target_cache::TargetCache;
+use crate::quirks::test_order::{TestOrders, TestRun};
+use crate::recorder::Recorder;
 use crate::trace::Miss;
+use crate::window::buffer::Buffer;
+use crate::window::cohort::{Cohort, CohortId, State};
+use crate::window::enclosures::Enclosures;
+use crate::window::links::Links;
 
-/// Why the rules do not simply go on.
-pub(crate) enum Break {
-    /// The window has been cut, and starts again.
-    Delimited,
-    Jump(RuleId),
-    /// `--trace` asks to stop here.
-    Traced,
-    Runaway(Symptom),
-}
-
-/// How far the current window has got.
-#[derive(Default)]
-pub(crate) struct Progress {
-    pub section: Section,
-    /// From 1, in this section.
-    pub pass: u32,
-    /// The rule that is running has changed something that could let it or another do more.
-    pub has_changed: bool,
-    /// Every firing, in order.
-    pub fired: Vec<(RuleId, CohortId)>,
-    /// The readings that the running `IFF` could not remove.
-    pub spared: Vec<Spot>,
-    pub history: History,
-    /// When `MOVE` and `SWITCH` were last tried on each cohort, by the agenda's generation.
-    moves: FxHashMap<(RuleId, CohortId), u64>,
-    pub added_cohorts: usize,
-    work: usize,
-    /// Which rules `ENCL_FINAL` lets run: all, those without it, or those with it.
-    pub is_final: Option<bool>,
-    pub externals_run: Vec<RuleId>,
+/// Runs the CG rules on the windows in its buffer.
+pub(crate) struct RuleRunner<'a> {
+    pub plan: &'a Plan<'a>,
+    pub host: Host<'a>,
+    pub buffer: Buffer,
+    pub links: Links,
+    agenda: Agenda,
+    pub progress: Progress,
+    pub orders: TestOrders,
+    /// If it is set, each run of tests that change places is added to it.
+    pub test_runs: Option<Vec<TestRun>>,
+    pub recorder: Option<Recorder>,
+    /// On how many cohorts each rule has acted.
+    pub firings: Vec<u64>,
+    /// What there is to tell of the last window: its halts, and its firings if the host follows those.
+    pub reports: Vec<Output>,
 }
 
 /// What came of trying a rule on one cohort.
-pub(crate) enum Trial {
+enum Trial {
     Fired,
     /// It would fail again until a cohort at one of these positions changes.
     Failed {
@@ -55,57 +48,64 @@ pub(crate) enum Trial {
     },
 }
 
-impl Engine<'_> {
+impl<'a> RuleRunner<'a> {
+    pub fn new(plan: &'a Plan<'a>, host: Host<'a>) -> Self {
+        Self {
+            plan,
+            host,
+            buffer: Buffer::default(),
+            links: Links::new(plan),
+            agenda: Agenda::new(plan),
+            progress: Progress::default(),
+            orders: TestOrders::default(),
+            test_runs: None,
+            recorder: None,
+            firings: vec![0; plan.rules.len()],
+            reports: Vec::new(),
+        }
+    }
+
     /// Runs the first window that is waiting.
-    pub(crate) fn run_window(&mut self) {
-        self.write_windows(self.plan.options.num_windows);
+    pub fn run_window(&mut self) {
         self.plan.vocabulary.forget_unused();
-        self.buffer.obey_commands(&self.plan.vocabulary);
-        self.resolve_links();
-        self.progress = Progress::default();
-        self.enclose();
-        let mut sweeps = 0;
+        self.buffer.apply_commands(&self.plan.vocabulary);
+        self.links.resolve(self.plan, &mut self.buffer);
+        self.progress = Progress { enclosures: Enclosures::hide(self.plan, &mut self.buffer), ..Progress::default() };
+        let mut runs = 0;
         let result = loop {
-            sweeps += 1;
-            self.mark_enclosure_pass(sweeps);
-            (self.agenda.is_stale, self.progress.history) = (true, History::default());
+            runs += 1;
+            Enclosures::mark_pass(self.plan, &mut self.buffer, runs);
+            (self.agenda.is_stale, self.progress.target_cache) = (true, TargetCache::default());
             self.agenda.generation += 1;
             match self.run_rounds() {
                 Err(Break::Delimited) => {}
-                Ok(()) if self.open_enclosure() => {}
+                Ok(()) if self.progress.enclosures.open_next(&mut self.buffer) => {}
                 other => break other,
             }
         };
         if self.host.follows_firings {
-            let serial = |id: CohortId| self.buffer.get(id).map_or(0, crate::cohort::Cohort::serial);
+            let serial = |id: CohortId| self.buffer.get(id).map_or(0, Cohort::serial);
             let fired = self.progress.fired.iter().map(|&(rule, id)| (rule, serial(id)));
-            self.output.push(crate::Output::Fired(fired.collect()));
+            self.reports.push(Output::Fired(fired.collect()));
         }
         if let Err(Break::Runaway(symptom)) = result {
-            self.give_up(symptom);
+            self.report(symptom);
+            self.buffer.give_up();
         }
         let number = self.buffer.current;
         self.buffer.enclosure = None;
         self.buffer.window_mut(number).variables = self.buffer.variables.clone();
         for id in self.buffer.window_mut(number).all.clone() {
-            self.release(id);
+            self.buffer.release(id);
         }
         self.buffer.renumber(number);
         self.buffer.current += 1;
-        self.drop_if_empty(number);
+        self.buffer.drop_if_empty(number);
     }
 
-    /// Brings back what was only put aside.
-    fn release(&mut self, id: CohortId) {
-        let cohort = &mut self.buffer[id];
-        if cohort.state != State::Removed {
-            cohort.state = State::Present;
-        }
-        let ignored = std::mem::take(&mut cohort.piles[crate::cohort::Pile::Ignored as usize]);
-        if !ignored.is_empty() {
-            cohort.live_mut().extend(ignored);
-            cohort.summarize();
-        }
+    fn report(&mut self, symptom: Symptom) {
+        let (window, rules) = (self.buffer.current + 1, symptom.culprits(&self.progress.fired));
+        self.reports.push(Output::Halted(Halt { window, symptom, rules }));
     }
 
     fn run_rounds(&mut self) -> Result<(), Break> {
@@ -117,7 +117,7 @@ impl Engine<'_> {
             (self.progress.section, self.progress.pass) = (round.section, 0);
             while !(repeats && loops) {
                 self.progress.pass += 1;
-                self.progress.history.begin_pass(round.section);
+                self.progress.target_cache.begin_pass(round.section);
                 if !(self.run_round(round)? && repeats) || self.progress.pass == most {
                     break;
                 }
@@ -133,10 +133,10 @@ impl Engine<'_> {
     /// Whether the section is to be run again.
     fn run_round(&mut self, round: &Round) -> Result<bool, Break> {
         (self.host.interrupt)();
-        let watched = self.watched_root();
+        let watched = self.recorder.as_ref().and_then(|recorder| recorder.watched_rules(self.plan).last());
         let (mut iterates, mut next) = (false, 0);
         while let Some(id) = self.agenda.next_rule(&round.rules, next) {
-            self.progress.history.now.1 = id;
+            self.progress.target_cache.begin_turn(id);
             if self.agenda.is_stale {
                 self.reindex();
             }
@@ -147,8 +147,8 @@ impl Engine<'_> {
                 continue;
             }
             self.progress.has_changed = false;
-            self.progress.spared.clear();
-            let result = self.sweep(id, candidates, watched == Some(id));
+            self.progress.unremoved.clear();
+            let result = self.apply_rule(id, candidates, watched == Some(id));
             if self.progress.has_changed {
                 let flags = self.plan.grammar[id].flags;
                 iterates |= flags.contains(RuleFlags::ITERATE);
@@ -170,14 +170,14 @@ impl Engine<'_> {
 
     fn reindex(&mut self) {
         self.agenda.rebuild(&self.buffer);
-        self.progress.history.forget();
+        self.progress.target_cache.forget();
     }
 
     /// Tries a rule on the cohorts of the window, from left to right.
-    fn sweep(&mut self, id: RuleId, mut candidates: Positions, is_watched: bool) -> Result<(), Break> {
+    fn apply_rule(&mut self, id: RuleId, mut candidates: Positions, is_watched: bool) -> Result<(), Break> {
         let plan = &self.plan.rules[id.index()];
         let rule = &self.plan.grammar[id];
-        if self.progress.is_final.is_some_and(|is_final| is_final != rule.flags.contains(RuleFlags::ENCL_FINAL)) {
+        if !self.progress.enclosures.admit(rule) {
             return Ok(());
         }
         if matches!(rule.kind, RuleType::Move | RuleType::Switch) {
@@ -206,9 +206,9 @@ impl Engine<'_> {
                 continue;
             }
             let generation = self.agenda.generation;
-            let result = self
-                .rule_out(id, position)
-                .map_or_else(|| self.try_rule(id, Frame::new(cohort)), |looked_at| Ok(Trial::Failed { looked_at }));
+            let result =
+                prefilter::rule_out(self.plan, &self.buffer, id, position, &mut self.orders, self.test_runs.as_mut())
+                    .map_or_else(|| self.try_rule(id, Frame::new(cohort)), |looked_at| Ok(Trial::Failed { looked_at }));
             if self.agenda.generation == generation && !self.agenda.is_stale {
                 looked_at |=
                     bit(position) | if let Ok(Trial::Failed { looked_at: looked }) = result { looked } else { ALL };
@@ -248,7 +248,7 @@ impl Engine<'_> {
     }
 
     /// Applies a rule to the frame's cohort if it can.
-    pub(crate) fn try_rule(&mut self, id: RuleId, frame: Frame) -> Result<Trial, Break> {
+    fn try_rule(&mut self, id: RuleId, frame: Frame) -> Result<Trial, Break> {
         let cohort = &self.buffer[frame.target.cohort];
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
         tester.explains = self.recorder.is_some();
@@ -266,55 +266,97 @@ impl Engine<'_> {
         let is_nested = matches!(self.plan.grammar[id].section, Section::Within(_));
         let matches = match result {
             Ok(matches) if is_nested || !self.is_cached_miss(id, cohort.id) => matches,
-            Err(Miss::NoTarget) if self.plan.rules[id.index()].has_fickle_target && !is_nested => {
-                self.progress.history.note_failure(id, cohort.id);
+            Err(Miss::NoTarget) if self.plan.rules[id.index()].has_volatile_target && !is_nested => {
+                self.progress.target_cache.note_failure(id, cohort.id);
                 return Ok(Trial::Failed { looked_at });
             }
             _ => return Ok(Trial::Failed { looked_at }),
         };
         (self.host.interrupt)();
-        let record = self.begin_record(id, &matches);
-        let (kind, subject) = (matches.kind, matches.frames[0].subject().cohort);
-        let acted = self.act(id, matches);
+        let (frame, Progress { section, pass, .. }) = (&matches.frames[0], &self.progress);
+        let record =
+            self.recorder.as_mut().and_then(|recorder| recorder.begin(&self.buffer, id, frame, *section, *pass));
+        let (kind, acted_on) = (matches.kind, frame.acted_on().cohort);
+        let acted = self.actions().act(id, &matches).and_then(|acted| self.run_block(id, frame).map(|()| acted));
+        let has_acted = !matches!(acted, Ok(false));
         // A REMOVE counts here even if it could not remove.
-        if kind == RuleType::Remove || (kind.has(RuleTraits::RENEWS_ATTEMPTS) && !matches!(acted, Ok(false))) {
+        if kind == RuleType::Remove || (kind.has(RuleTraits::RENEWS_ATTEMPTS) && has_acted) {
             self.agenda.generation += 1;
         }
-        if !matches!(acted, Ok(false)) {
+        if has_acted {
             self.firings[id.index()] += 1;
-            self.progress.fired.push((id, subject));
+            self.progress.fired.push((id, acted_on));
         }
-        self.end_record(record, !matches!(acted, Ok(false)));
+        self.recorder.iter_mut().for_each(|recorder| recorder.end(&self.buffer, record, has_acted));
         if self.progress.fired.len() > self.plan.limits.firings || self.progress.work > self.plan.limits.work {
             return Err(Break::Runaway(Symptom::Firings));
         }
         Ok(if acted? { Trial::Fired } else { Trial::Failed { looked_at: ALL } })
     }
 
-    /// Call it after any change to a cohort.
-    pub(crate) fn touch(&mut self, id: CohortId) {
-        let cohort = &self.buffer[id];
-        if cohort.window == self.buffer.current && cohort.state == State::Present {
-            self.agenda.touch(cohort, self.buffer.present(cohort.window).len());
-        } else {
-            self.agenda.note_change(ALL);
-        }
-        self.recorder.iter_mut().for_each(|recorder| recorder.touched.push(id));
+    fn actions(&mut self) -> Actions<'_, 'a> {
+        let Self { plan, host, buffer, links, agenda, progress, recorder, .. } = self;
+        Actions { plan, host, buffer, links, agenda, progress, recorder: recorder.as_mut() }
     }
 
-    /// Call it after a rule has given a cohort a tag or a reading.
-    pub(crate) fn gain(&mut self, id: CohortId) {
-        self.settle(id);
-        self.touch(id);
-        if self.buffer[id].window == self.buffer.current {
-            self.agenda.absorb(&self.buffer[id]);
+    /// The rules in the braces of `WITH` run with what its tests have found: on its cohort, and on
+    /// those that their target names with `_C1_` and the like.
+    fn run_block(&mut self, with: RuleId, found: &Frame) -> Result<(), Break> {
+        let mut has_changed = self.progress.has_changed;
+        for &inner in self.plan.grammar[with].block.iter().filter(|inner| self.plan.rules[inner.index()].is_enabled) {
+            let named = self.plan.rules[inner.index()].contexts.iter().filter_map(|&index| found.contexts.get(index));
+            let mut cohorts: Vec<CohortId> = named.copied().chain([found.acted_on().cohort]).collect();
+            cohorts.sort_by_key(|&id| self.buffer[id].stream_position());
+            cohorts.dedup();
+            loop {
+                self.progress.has_changed = false;
+                for &id in &cohorts {
+                    if self.buffer[id].state == State::Present && self.buffer[id].position > 0 {
+                        let frame = Frame {
+                            target: Frame::new(id).target,
+                            attached: None,
+                            witnesses: Vec::new(),
+                            ..found.clone()
+                        };
+                        self.diagnose(inner, frame.clone());
+                        self.try_rule(inner, frame)?;
+                    }
+                }
+                has_changed |= self.progress.has_changed;
+                if !(self.progress.has_changed && self.plan.grammar[inner].flags.contains(RuleFlags::REPEAT)) {
+                    break;
+                }
+            }
         }
+        self.progress.has_changed = has_changed;
+        Ok(())
     }
 
-    /// The same, where the rule may be feeding itself.
-    pub(crate) fn grow(&mut self, id: CohortId) -> Result<(), Break> {
-        self.gain(id);
-        self.progress.work += self.buffer[id].live().len();
-        runaway::check_size(&self.buffer[id], &self.plan.limits).map_err(Break::Runaway)
+    /// Whether vislcg3 would pass over the cohort, because the rule once had no target there.
+    fn is_cached_miss(&self, id: RuleId, cohort: CohortId) -> bool {
+        let mut tester = Tester::new(self.plan, &self.buffer, id, Frame::new(cohort), self.host.interrupt);
+        self.progress
+            .target_cache
+            .skips(self.plan, id, cohort, |readings| tester.lacks_target(&self.buffer[cohort], readings))
+    }
+
+    /// Notes why a rule would not fire now, if it is the watched one or a `WITH` around that.
+    fn diagnose(&mut self, id: RuleId, frame: Frame) {
+        let cohort = &self.buffer[frame.target.cohort];
+        let Some(recorder) = self.recorder.as_ref().filter(|recorder| recorder.wants_miss(self.plan, id, cohort.id))
+        else {
+            return;
+        };
+        let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
+        (tester.explains, tester.is_dry_run) = (true, true);
+        let miss = match tester.matches(cohort, None) {
+            Ok(_) if recorder.watched != Some(id) => return,
+            Ok(_) if self.is_cached_miss(id, cohort.id) => Miss::Overlooked,
+            Ok(matches) => tester.diagnose_other(&matches),
+            Err(miss) => recorder.missing_target(self.plan, id, cohort).unwrap_or(miss),
+        };
+        if let Some(recorder) = &mut self.recorder {
+            recorder.note_miss(cohort, miss);
+        }
     }
 }

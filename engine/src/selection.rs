@@ -3,7 +3,7 @@
 use phigram_grammar::cg::{Grammar, Rule, Section};
 use phigram_grammar::{RuleFlags, RuleTraits};
 
-use crate::Options;
+use crate::options::Options;
 
 impl Options {
     pub fn enables(&self, rule: &Rule) -> bool {

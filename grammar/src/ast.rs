@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use phigram_syntax::{Kind, Span};
 
+#[allow(deprecated)]
+pub use crate::compat::OPEN_RULE;
 use crate::{Operator, Position, RuleFlags, RuleType, Set, Tag, Unification};
 
 #[derive(Debug, PartialEq)]
@@ -61,9 +63,6 @@ pub enum ProblemKind {
     /// This rule has no `;`.
     OpenRule,
 }
-
-/// The message of [`ProblemKind::OpenRule`].
-pub const OPEN_RULE: &str = "this rule has no ; at its end";
 
 impl ProblemKind {
     /// vislcg3 accepts it, so it is only a warning.

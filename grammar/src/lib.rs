@@ -8,6 +8,7 @@
 mod accents;
 pub mod ast;
 pub mod cg;
+mod compat;
 mod fingerprint;
 mod icu;
 pub mod limits;
@@ -16,6 +17,7 @@ pub mod logic;
 mod lower;
 mod numeric;
 mod position;
+mod requirements;
 mod rule;
 mod rule_properties;
 mod set;
@@ -29,13 +31,15 @@ pub use fingerprint::Fingerprint;
 pub use lower::lower;
 pub use numeric::Comparison;
 pub use position::{Position, PositionFlags};
+#[doc(hidden)]
+pub use requirements::{Requirement, StrictRequirement};
 pub use rule::{RuleFlags, RuleType};
 #[doc(hidden)]
 pub use rule_properties::{Changes, Loops, RuleProperties, RuleTraits};
 pub use set::{Operator, Set, SetKind, Unification};
 pub use set_table::{Atom, Classifier, SetTable, fold};
 pub use spelling::{did_you_mean, nearest};
-pub use tag::{Tag, TagKind};
+pub use tag::{Tag, TagError, TagKind};
 pub use uses::{SetRole, Use};
 
 type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

@@ -1,6 +1,6 @@
 //! The position of a contextual test: `-1C`, `**1W`, `pp`, `r:subject`, `0/1`.
 
-use crate::Tag;
+use crate::tag::{Tag, TagError};
 
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -120,11 +120,36 @@ pub struct Position {
     pub subreading: i32,
 }
 
-pub(crate) const NEEDS_POSITION: &str = "this test needs a position, such as -1 or *1";
+#[derive(Debug)]
+pub(crate) enum PositionError {
+    /// The word does not look like a position at all.
+    Missing,
+    UnknownLetter(char),
+    /// A part is incomplete or out of place, or two parts do not go together. The text says which.
+    Malformed(&'static str),
+    Relation(TagError),
+}
+
+impl std::fmt::Display for PositionError {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Missing => out.write_str("this test needs a position, such as -1 or *1"),
+            Self::UnknownLetter(letter) => {
+                write!(
+                    out,
+                    "{letter} has no meaning in a position, which looks like -1, 1C or *1 and has a space after it"
+                )
+            }
+            Self::Malformed(why) => out.write_str(why),
+            Self::Relation(why) => why.fmt(out),
+        }
+    }
+}
 
 impl Position {
     /// The letters, the digits and the sign may come in any order.
-    pub(crate) fn parse(written: &str) -> Result<Self, String> {
+    pub(crate) fn parse(written: &str) -> Result<Self, PositionError> {
+        use PositionError::Malformed;
         let mut position = Self::default();
         let mut rest = written.chars();
         let mut number = Number::default();
@@ -133,38 +158,35 @@ impl Position {
                 _ if number.take(character) => {}
                 'r' if rest.as_str().starts_with(':') => {
                     let name = Some(&rest.as_str()[1..]).filter(|name| !name.is_empty());
-                    position.relation = Some(Tag::parse(name.ok_or("r: needs the name of a relation, or *")?)?);
+                    let name = name.ok_or(Malformed("r: needs the name of a relation, or *"))?;
+                    position.relation = Some(name.parse().map_err(PositionError::Relation)?);
                     break;
                 }
                 'x' => position.jump = Some("_MARK_"),
                 'j' => {
-                    position.jump = Some(jump(&mut rest).ok_or("j in a position needs M, A, T or C1 to C9 after it")?)
+                    position.jump =
+                        Some(jump(&mut rest).ok_or(Malformed("j in a position needs M, A, T or C1 to C9 after it"))?)
                 }
                 '/' => {
                     let mut depth = Number::default();
                     position.flags.set(F::ANY_SUBREADING, rest.as_str().contains('*'));
                     if !rest.all(|character| character == '*' || depth.take(character)) {
-                        return Err("the sub-reading must come last in a position, as in 1C/1".into());
+                        return Err(Malformed("the sub-reading must come last in a position, as in 1C/1"));
                     }
                     position.subreading = depth.value();
                 }
                 _ => {
-                    let unknown = || match written
-                        .contains(|character: char| character.is_ascii_digit() || character == '*')
-                    {
-                        true => format!(
-                            "{character} has no meaning in a position, which looks like -1, 1C or *1 and has a space after it"
-                        ),
-                        false => NEEDS_POSITION.into(),
-                    };
-                    let &(_, once, twice) = LETTERS.iter().find(|letter| letter.0 == character).ok_or_else(unknown)?;
+                    let has_number = written.contains(|character: char| character.is_ascii_digit() || character == '*');
+                    let unknown =
+                        if has_number { PositionError::UnknownLetter(character) } else { PositionError::Missing };
+                    let &(_, once, twice) = LETTERS.iter().find(|letter| letter.0 == character).ok_or(unknown)?;
                     let again = position.flags.contains(once);
                     position.flags = (position.flags - once) | if again { twice } else { once };
                 }
             }
         }
         position.offset = number.value();
-        position.clash(number.digits.is_some()).map_or(Ok(position), |why| Err(why.into()))
+        position.clash(number.digits.is_some()).map_or(Ok(position), |why| Err(Malformed(why)))
     }
 
     /// Whether a word is a position with a number, which few tags are.

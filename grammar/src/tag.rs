@@ -43,6 +43,40 @@ pub enum TagKind {
     Magic,
 }
 
+/// Why a text is not a tag, or a tag cannot be used.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum TagError {
+    /// `^` stands alone.
+    LoneCaret,
+    UnclosedQuote,
+    /// The tag is only a prefix, such as `VAR:`.
+    NothingAfterColon(String),
+    UnclosedBrace,
+    /// A variable string has nothing to fill in.
+    NoVariable,
+    /// vislcg3 would refuse the regular expression, for this reason.
+    InvalidRegex(&'static str),
+    /// phigram cannot compile the regular expression, for this reason.
+    UnsupportedRegex(String),
+}
+
+impl fmt::Display for TagError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::LoneCaret => out.write_str("^ needs a tag directly after it; write \\^ for the tag ^ itself"),
+            Self::UnclosedQuote => out.write_str("this quotation mark has no partner on its line"),
+            Self::NothingAfterColon(prefix) => write!(out, "{prefix} needs something after its colon"),
+            Self::UnclosedBrace => out.write_str("this variable string has a { with no }"),
+            Self::NoVariable => out.write_str("this variable string has no variable, such as $1 or {$$Set}"),
+            Self::InvalidRegex(why) => write!(out, "this regular expression is not valid: {why}"),
+            Self::UnsupportedRegex(why) => out.write_str(why),
+        }
+    }
+}
+
+impl std::error::Error for TagError {}
+
 impl Tag {
     /// The tags that are also predefined sets.
     pub const MAGIC: [&str; 16] = [
@@ -74,23 +108,6 @@ impl Tag {
         Self { kind: TagKind::Any, ..Self::plain("*") }
     }
 
-    /// Reads a tag, or says what is wrong with it.
-    pub fn parse(written: &str) -> Result<Self, String> {
-        let body = written.trim_start_matches('^');
-        if body.is_empty() {
-            return Err("^ needs a tag directly after it; write \\^ for the tag ^ itself".into());
-        }
-        if written.starts_with('"') && !has_closing_quote(written) {
-            return Err("this quotation mark has no partner on its line".into());
-        }
-        let (text, kind) = classify(body)?;
-        let tag = Self { text: unescape(text).into(), kind, fail_fast: body.len() < written.len() };
-        if matches!(kind, TagKind::Regex { .. } | TagKind::Line) {
-            tag.regex_source()?;
-        }
-        Ok(tag)
-    }
-
     /// How to write the plain tag that has this text, where the characters in `signs` mean something too.
     pub fn escaped(text: &str, signs: &str) -> String {
         let is_special = |(index, character): (usize, char)| {
@@ -102,7 +119,7 @@ impl Tag {
         let mut written: String =
             text.char_indices().flat_map(|at| is_special(at).then_some('\\').into_iter().chain([at.1])).collect();
         // A backslash keeps `*`, `VAR:x` and `<x>r` plain.
-        if Self::parse(&written).is_ok_and(|tag| tag.kind != TagKind::Plain) {
+        if written.parse::<Self>().is_ok_and(|tag| tag.kind != TagKind::Plain) {
             written.insert(0, '\\');
         }
         written
@@ -110,19 +127,21 @@ impl Tag {
 
     /// For a regex tag, the expression in fancy-regex's syntax. One in slashes may match part of a
     /// tag. Any other must match a whole tag, quotes included.
-    pub(crate) fn regex_source(&self) -> Result<String, String> {
+    pub(crate) fn regex_source(&self) -> Result<String, TagError> {
         let source = match self.text.strip_prefix('/').and_then(|text| text.strip_suffix('/')) {
             Some("") => Err("it is empty"),
             Some(inner) if self.kind == TagKind::Line => icu::translate(&inner.replace("__", "(?:^|$| | .+? )")),
             Some(inner) => icu::translate(inner),
             None => icu::translate(&format!("^{}$", self.text)),
         };
-        source.map_err(|why| format!("this regular expression is not valid: {why}"))
+        source.map_err(TagError::InvalidRegex)
     }
 
-    pub fn regex(&self) -> Result<fancy_regex::Regex, String> {
+    /// Compiles a regex tag.
+    pub fn to_regex(&self) -> Result<fancy_regex::Regex, TagError> {
         let flags = if self.kind == (TagKind::Regex { ignore_case: true }) { "(?i)" } else { "" };
-        fancy_regex::Regex::new(&format!("{flags}{}", self.regex_source()?)).map_err(|error| error.to_string())
+        fancy_regex::Regex::new(&format!("{flags}{}", self.regex_source()?))
+            .map_err(|error| TagError::UnsupportedRegex(error.to_string()))
     }
 
     /// Why this tag cannot be tested on one reading by itself, if it cannot.
@@ -130,7 +149,7 @@ impl Tag {
         let what = match self.kind {
             TagKind::Plain | TagKind::Any | TagKind::IgnoreCase | TagKind::Numeric => return None,
             TagKind::Regex { .. } => {
-                return self.regex().err().map(|why| format!("{self}, which phigram cannot compile ({why})"));
+                return self.to_regex().err().map(|why| format!("{self}, which phigram cannot compile ({why})"));
             }
             TagKind::RelativeNumeric => "the comparison",
             TagKind::Line => "the line match",
@@ -175,6 +194,27 @@ impl Tag {
     }
 }
 
+impl std::str::FromStr for Tag {
+    type Err = TagError;
+
+    /// Reads a tag as a grammar writes it, such as `n` or `"<.*ing>"r`.
+    fn from_str(written: &str) -> Result<Self, TagError> {
+        let body = written.trim_start_matches('^');
+        if body.is_empty() {
+            return Err(TagError::LoneCaret);
+        }
+        if written.starts_with('"') && !has_closing_quote(written) {
+            return Err(TagError::UnclosedQuote);
+        }
+        let (text, kind) = classify(body)?;
+        let tag = Self { text: unescape(text).into(), kind, fail_fast: body.len() < written.len() };
+        if matches!(kind, TagKind::Regex { .. } | TagKind::Line) {
+            tag.regex_source()?;
+        }
+        Ok(tag)
+    }
+}
+
 pub(crate) fn is_wordform(text: &str) -> bool {
     text.len() > 3 && text.starts_with("\"<") && text.ends_with(">\"")
 }
@@ -188,7 +228,7 @@ fn has_closing_quote(written: &str) -> bool {
     })
 }
 
-fn classify(body: &str) -> Result<(&str, TagKind), String> {
+fn classify(body: &str) -> Result<(&str, TagKind), TagError> {
     if let Some((prefix, rest)) = body.split_once(':') {
         let kind = match prefix {
             "VSTR" | "PSTR" => Some(TagKind::Varstring),
@@ -198,10 +238,10 @@ fn classify(body: &str) -> Result<(&str, TagKind), String> {
             _ => None,
         };
         match kind {
-            Some(_) if rest.is_empty() => return Err(format!("{body} needs something after its colon")),
+            Some(_) if rest.is_empty() => return Err(TagError::NothingAfterColon(body.into())),
             Some(TagKind::Varstring) => return varstring(body),
             Some(kind) if split_modifiers(rest).1.contains('r') && !rest.contains('=') => {
-                return Tag::parse(rest).map(|_| (body, kind));
+                return rest.parse::<Tag>().map(|_| (body, kind));
             }
             Some(kind) => return Ok((body, kind)),
             None => {}
@@ -224,10 +264,10 @@ fn classify(body: &str) -> Result<(&str, TagKind), String> {
     Ok((text, kind))
 }
 
-fn varstring(body: &str) -> Result<(&str, TagKind), String> {
+fn varstring(body: &str) -> Result<(&str, TagKind), TagError> {
     match (body.rfind('{'), body.rfind('}')) {
-        (Some(open), close) if close < Some(open) => Err("this variable string has a { with no }".into()),
-        (None, _) if !body.contains('$') => Err("this variable string has no variable, such as $1 or {$$Set}".into()),
+        (Some(open), close) if close < Some(open) => Err(TagError::UnclosedBrace),
+        (None, _) if !body.contains('$') => Err(TagError::NoVariable),
         _ => Ok((body, TagKind::Varstring)),
     }
 }

@@ -8,10 +8,12 @@ use phigram_grammar::local::known::Evidence;
 use phigram_grammar::logic::Reading;
 use phigram_grammar::{RuleType, Set};
 
+use crate::FxIndexSet;
+use crate::RuleModel;
+use crate::budget::proof_budget;
 use crate::compile::{Compiler, INSIDE};
 use crate::formula::Formula;
 use crate::known::KnownCohorts;
-use crate::{FxIndexSet, Meaning};
 
 /// For each rule.
 const STATES: usize = 20_000;
@@ -48,15 +50,16 @@ pub struct GrammarAutomaton {
 
 impl GrammarAutomaton {
     /// On failure, how many states it had got to.
-    pub fn new(rules: &[&Meaning], interrupt: &dyn Fn()) -> Result<Self, Size> {
+    pub fn new(rules: &[&RuleModel], interrupt: &dyn Fn()) -> Result<Self, Size> {
         Self::over(rules, None, interrupt)
     }
 
     /// With evidence, it leaves out the arcs that no word of known readings takes. That must be
-    /// about the [`Meaning::tested_sets`] of these rules.
+    /// about the [`RuleModel::tested_sets`] of these rules.
     #[doc(hidden)]
-    pub fn over(rules: &[&Meaning], evidence: Option<&Evidence>, interrupt: &dyn Fn()) -> Result<Self, Size> {
-        let (mut speller, mut contraction, mut inexact) = (Speller::default(), Contraction::default(), Vec::new());
+    pub fn over(rules: &[&RuleModel], evidence: Option<&Evidence>, interrupt: &dyn Fn()) -> Result<Self, Size> {
+        let (mut numbering, mut contraction, mut inexact) =
+            (TestNumbering::default(), Contraction::default(), Vec::new());
         let size = |budget: &Budget| {
             if budget.most_states() > 2 { Size::AtLeast(budget.most_states()) } else { Size::Unknown }
         };
@@ -69,7 +72,7 @@ impl GrammarAutomaton {
                     compiler.is_inexact = true;
                     Vec::from_iter(
                         compiler
-                            .context(&rule.guard, true, &mut crate::budget(interrupt))
+                            .context(&rule.guard, true, &mut proof_budget(interrupt))
                             .map(|guard| (Letter::Licence(id), guard)),
                     )
                 }
@@ -80,7 +83,7 @@ impl GrammarAutomaton {
                 let context = known.as_ref().and_then(|known| known.narrowed(&context)).unwrap_or(context);
                 let mut spelling = Budget::new(STATES, u64::MAX, interrupt);
                 contraction
-                    .add(&context, mark, &mut spelling, |cube| speller.spell(cube, &compiler))
+                    .add(&context, mark, &mut spelling, |cube| numbering.spell(cube, &compiler))
                     .map_err(|_| size(&budget))?;
             }
             inexact.extend((compiler.is_inexact || !rule.is_known()).then_some(id));
@@ -88,14 +91,14 @@ impl GrammarAutomaton {
         let scale = rules.len().clamp(1, 50);
         let mut budget = Budget::new(STATES * scale, STEPS * scale as u64, interrupt);
         let automaton = contraction.minimal(&mut budget).map_err(|_| size(&budget))?;
-        Ok(Self { automaton, tests: speller.tests.into_iter().collect(), inexact })
+        Ok(Self { automaton, tests: numbering.tests.into_iter().collect(), inexact })
     }
 
     /// The readings of a window's words must have their word form, and those of the last `<<<`.
-    pub fn places(&self, words: &[Vec<Reading>]) -> Places<'_> {
+    pub fn places(&self, words: &[Vec<Reading>]) -> Applicability<'_> {
         let start = vec![Reading::of([">>>"])];
         let cohorts = std::iter::once(&start).chain(words).map(|cohort| self.answers(cohort)).collect();
-        Places { grammar: self, product: InwardProduct::new(&self.automaton, self.answers(&[]), cohorts) }
+        Applicability { grammar: self, product: InwardProduct::new(&self.automaton, self.answers(&[]), cohorts) }
     }
 
     fn answers(&self, cohort: &[Reading]) -> Vec<bool> {
@@ -104,12 +107,12 @@ impl GrammarAutomaton {
 }
 
 /// Every word of a window at which each rule could apply.
-pub struct Places<'a> {
+pub struct Applicability<'a> {
     grammar: &'a GrammarAutomaton,
     product: InwardProduct<'a>,
 }
 
-impl Places<'_> {
+impl Applicability<'_> {
     pub fn rules_at(&self, word: usize) -> Vec<RuleId> {
         self.product.rules_at(word + 1)
     }
@@ -128,7 +131,7 @@ impl Places<'_> {
 /// One for the conditions that license the rule, and one for each that prohibits it.
 fn contexts(
     id: RuleId,
-    rule: &Meaning,
+    rule: &RuleModel,
     compiler: &mut Compiler,
     budget: &mut Budget,
 ) -> Result<Vec<(Letter, Context)>, Exhausted> {
@@ -154,12 +157,12 @@ fn prohibition(test: &Formula) -> Option<&Formula> {
 }
 
 #[derive(Default)]
-struct Speller {
+struct TestNumbering {
     features: FxIndexSet<Set>,
     tests: FxIndexSet<FeatureTest>,
 }
 
-impl Speller {
+impl TestNumbering {
     fn spell(&mut self, cube: Cube, compiler: &Compiler) -> Vec<u32> {
         if cube.fails & INSIDE != 0 {
             return vec![self.tests.insert_full(FeatureTest::Inside(false)).0 as u32];

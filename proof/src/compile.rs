@@ -70,7 +70,7 @@ impl Compiler {
             |bit: u128| if wanted { Cube { holds: bit | INSIDE, fails: 0 } } else { Cube { holds: 0, fails: bit } };
         Ok(match formula {
             Formula::Inside => vec![literal(INSIDE)],
-            Formula::Has(set, is_in) if let Some(feature) = self.feature(set) => {
+            Formula::Has { set, is_in } if let Some(feature) = self.feature(set) => {
                 vec![literal(2 << (2 * feature + usize::from(!is_in)))]
             }
             Formula::Not(part) => self.cubes(part, !wanted, budget)?,

@@ -12,14 +12,22 @@ pub(crate) fn changes(rule: &Rule) -> Changes {
     if rule.flags.contains(RuleFlags::UNMAPLAST) { Changes::Anything } else { rule.kind.properties().changes }
 }
 
-/// The tags that a rule puts on readings, and those that it takes off or leaves out.
-pub(crate) fn tags<'a>(grammar: &'a Grammar, rule: &Rule) -> [Vec<&'a Tag>; 2] {
+pub(crate) struct TagEdits<'a> {
+    /// The tags that a rule puts on readings.
+    pub added: Vec<&'a Tag>,
+    /// The tags that it takes off, or leaves out of a copy.
+    pub removed: Vec<&'a Tag>,
+}
+
+pub(crate) fn tags<'a>(grammar: &'a Grammar, rule: &Rule) -> TagEdits<'a> {
     let (added, removed) = match rule.kind {
         RuleType::Substitute => (rule.arguments.last(), rule.arguments.first()),
         kind if kind.has(RuleTraits::WRITES_TAGS) => (rule.arguments.last(), rule.except.as_ref()),
         _ => (None, None),
     };
-    [added, removed].map(|set| set.into_iter().flat_map(|&set| grammar[set].entries()).flatten().collect())
+    let [added, removed] =
+        [added, removed].map(|set| set.into_iter().flat_map(|&set| grammar[set].entries()).flatten().collect());
+    TagEdits { added, removed }
 }
 
 /// The part of a variable string, or of any other tag, that is sure to begin it.
@@ -35,7 +43,7 @@ pub(crate) fn fixed_start(tag: &Tag) -> &str {
 
 /// The tags that some rules may put on a reading or take off it.
 #[derive(Default)]
-pub struct Written {
+pub struct ChangedTags {
     plain: FxHashSet<Arc<str>>,
     /// Those of `plain` that are put on.
     added: FxHashSet<Arc<str>>,
@@ -43,13 +51,13 @@ pub struct Written {
     starts: FxHashSet<String>,
 }
 
-impl Written {
+impl ChangedTags {
     pub fn by<'a>(grammar: &Grammar, rules: impl IntoIterator<Item = &'a Rule>, mapping_prefix: char) -> Self {
         let mut written = Self::default();
         for rule in rules {
-            let tags = tags(grammar, rule);
-            written.added.extend(tags[0].iter().map(|tag| tag.text.clone()));
-            let tags = tags.concat();
+            let TagEdits { added, removed } = tags(grammar, rule);
+            written.added.extend(added.iter().map(|tag| tag.text.clone()));
+            let tags = [added, removed].concat();
             // A second mapping tag makes a reading that lacks the first.
             let splits = rule.kind != RuleType::Map && tags.iter().any(|tag| tag.text.starts_with(mapping_prefix));
             written.starts.extend((splits || rule.kind == RuleType::Unmap).then(|| mapping_prefix.into()));

@@ -9,8 +9,11 @@ pub(crate) enum Formula {
     Unknown,
     /// The window has a cohort here.
     Inside,
-    /// That cohort has a reading in the set, or with `false` one outside it.
-    Has(Set, bool),
+    /// That cohort has a reading in the set, or one outside it.
+    Has {
+        set: Set,
+        is_in: bool,
+    },
     Not(Box<Formula>),
     All(Vec<Formula>),
     Any(Vec<Formula>),
@@ -22,6 +25,12 @@ pub(crate) enum Formula {
         passed: Box<Formula>,
         goal: Box<Formula>,
     },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Direction {
+    Left,
+    Right,
 }
 
 impl std::ops::Not for Formula {
@@ -49,6 +58,14 @@ impl Formula {
         if flat.len() == 1 { flat.remove(0) } else { Self::All(flat) }
     }
 
+    pub fn has_in(set: Set) -> Self {
+        Self::Has { set, is_in: true }
+    }
+
+    pub fn has_outside(set: Set) -> Self {
+        Self::Has { set, is_in: false }
+    }
+
     /// Holds where `sure` does, and fails where `needed` does.
     pub fn between(sure: Self, needed: Self) -> Self {
         Self::Any(vec![sure, Self::all([needed, Self::Unknown])])
@@ -56,12 +73,12 @@ impl Formula {
 
     /// Some reading is in the set.
     pub fn some(set: &Set) -> Self {
-        Self::bounded(set, |set| Self::Has(set.clone(), true))
+        Self::bounded(set, |set| Self::has_in(set.clone()))
     }
 
     /// All are.
     pub fn careful(set: &Set) -> Self {
-        Self::bounded(set, |set| Self::All(vec![Self::Has(set.clone(), true), !Self::Has(set.clone(), false)]))
+        Self::bounded(set, |set| Self::All(vec![Self::has_in(set.clone()), !Self::has_outside(set.clone())]))
     }
 
     fn bounded(set: &Set, test: impl Fn(&Set) -> Self) -> Self {
@@ -73,15 +90,15 @@ impl Formula {
     }
 
     /// It holds here or further on, at most one step outside the window.
-    pub fn further(self, rightwards: bool) -> Self {
-        Self::Until { rightwards, passed: Self::Inside.into(), goal: self.into() }
+    pub fn further(self, direction: Direction) -> Self {
+        Self::Until { rightwards: direction == Direction::Right, passed: Self::Inside.into(), goal: self.into() }
     }
 
     /// Whether it may look at a cohort to the right, when it is asked this far to the right.
     pub fn looks_right(&self, offset: i32) -> bool {
         match self {
             Self::Unknown | Self::Until { rightwards: true, .. } => true,
-            Self::Has(..) => offset > 0,
+            Self::Has { .. } => offset > 0,
             Self::At(step, part) => part.looks_right(offset.saturating_add(*step)),
             _ => self.parts().any(|part| part.looks_right(offset)),
         }
@@ -110,7 +127,7 @@ impl Formula {
     pub fn gains_by_removal(&self, wanted: bool) -> bool {
         match self {
             Self::Unknown => true,
-            Self::Has(..) => !wanted,
+            Self::Has { .. } => !wanted,
             Self::Not(part) => part.gains_by_removal(!wanted),
             _ => self.parts().any(|part| part.gains_by_removal(wanted)),
         }
@@ -119,7 +136,7 @@ impl Formula {
     /// Its tests, and the cohorts that its offsets count.
     pub fn length(&self) -> usize {
         let own = match self {
-            Self::Has(..) => 1,
+            Self::Has { .. } => 1,
             Self::At(offset, _) => offset.unsigned_abs() as usize,
             _ => 0,
         };
@@ -132,7 +149,7 @@ impl Formula {
         match self {
             Self::Unknown => None,
             Self::Inside => Some(cohort(position).is_some()),
-            Self::Has(set, is_in) => {
+            Self::Has { set, is_in } => {
                 Some(cohort(position).into_iter().flatten().any(|reading| set.contains(reading) == *is_in))
             }
             Self::Not(part) => part.holds(window, position).map(|holds| !holds),

@@ -4,11 +4,12 @@
 //! tags of one set that it needs, the one that the fewest examples have.
 
 use phigram_grammar::Set;
-use phigram_grammar::logic::{Reading, TagKey, World};
+use phigram_grammar::logic::{Assumptions, Reading, TagKey, inside};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::budget::proof_budget;
 use crate::formula::Formula;
-use crate::{Example, Meaning};
+use crate::{Example, RuleModel};
 
 /// From the target; none for anywhere.
 type Offset = Option<isize>;
@@ -27,7 +28,7 @@ impl Index {
     pub const PROOFS: usize = 32;
 
     /// The rules come with their numbers, in the order of those.
-    pub fn new(rules: &[(usize, &Meaning, Option<&Example>)], interrupt: &dyn Fn()) -> Self {
+    pub fn new(rules: &[(usize, &RuleModel, Option<&Example>)], interrupt: &dyn Fn()) -> Self {
         let needs = rules.iter().map(|&(number, rule, _)| {
             let mut needs = Vec::new();
             rule.formulas().for_each(|formula| add_needs(formula, Some(0), &mut needs));
@@ -88,7 +89,7 @@ fn keys(example: &Example) -> FxHashSet<(Offset, TagKey)> {
 
 fn add_needs<'a>(formula: &'a Formula, offset: Offset, needs: &mut Vec<(Offset, &'a Set)>) {
     match formula {
-        Formula::Has(set, true) => needs.push((offset, set)),
+        Formula::Has { set, is_in: true } => needs.push((offset, set)),
         Formula::All(parts) => parts.iter().for_each(|part| add_needs(part, offset, needs)),
         Formula::At(step, part) => add_needs(part, offset.map(|offset| offset + *step as isize), needs),
         Formula::Until { goal, .. } => add_needs(goal, None, needs),
@@ -98,9 +99,9 @@ fn add_needs<'a>(formula: &'a Formula, offset: Offset, needs: &mut Vec<(Offset, 
 
 /// Each set that holds the same readings as an earlier one, by their indices, with the first such.
 /// Empty sets are left out.
-pub fn equivalent_sets(sets: &[&Set], world: &World, interrupt: &dyn Fn()) -> Vec<(usize, usize)> {
+pub fn equivalent_sets(sets: &[&Set], assumptions: &Assumptions, interrupt: &dyn Fn()) -> Vec<(usize, usize)> {
     let example = |(number, set): (usize, &&Set)| {
-        let find = || world.reading(&Reading::default(), &[(set, true)], &mut crate::budget(interrupt)).ok()?;
+        let find = || assumptions.reading(&Reading::default(), &[inside(set)], &mut proof_budget(interrupt)).ok()?;
         Some((number, Example { window: vec![vec![set.is_exact().then(find)??]], target: 0 }))
     };
     let examples: FxIndexMap<usize, Example> = sets.iter().enumerate().filter_map(example).collect();
@@ -116,7 +117,7 @@ pub fn equivalent_sets(sets: &[&Set], world: &World, interrupt: &dyn Fn()) -> Ve
             .filter(|&earlier| holds(later, earlier) && holds(earlier, later));
         Some((
             later,
-            suspects.take(Index::PROOFS).find(|&earlier| world.equates(sets[earlier], sets[later], interrupt))?,
+            suspects.take(Index::PROOFS).find(|&earlier| assumptions.equates(sets[earlier], sets[later], interrupt))?,
         ))
     };
     examples.iter().filter_map(twin).collect()

@@ -8,14 +8,14 @@ use phigram_grammar::{RuleType, Set, SetTable};
 
 use crate::compile::{Compiler, INSIDE};
 use crate::formula::Formula;
-use crate::{FxIndexSet, Meaning, RulePart};
+use crate::{FxIndexSet, RuleModel, RulePart};
 
-impl Meaning {
+impl RuleModel {
     #[doc(hidden)]
     pub fn tested_sets(&self) -> Vec<Set> {
         let (mut sets, mut pending) = (FxIndexSet::default(), Vec::from_iter(self.formulas()));
         while let Some(formula) = pending.pop() {
-            sets.extend(if let Formula::Has(set, _) = formula { Some(set.clone()) } else { None });
+            sets.extend(if let Formula::Has { set, .. } = formula { Some(set.clone()) } else { None });
             pending.extend(formula.parts());
         }
         sets.into_iter().collect()
@@ -87,7 +87,7 @@ impl<'a> Scan<'a> {
 impl ScanBlowup {
     /// The engine makes a rule's tests one by one, so it is only the construction that multiplies long
     /// chains of them. Those are never reported, however large their automaton is.
-    pub fn find(rule: &Meaning, evidence: impl FnOnce() -> Evidence, interrupt: &dyn Fn()) -> Option<Self> {
+    pub fn find(rule: &RuleModel, evidence: impl FnOnce() -> Evidence, interrupt: &dyn Fn()) -> Option<Self> {
         let threshold = blowup_threshold(rule.formulas().map(Formula::length).sum::<usize>() as u64);
         let is_too_many = |count: usize| 1usize.checked_shl(count as u32).is_none_or(|states| states > threshold);
         let scans: Vec<Scan<'_>> = rule.tests.iter().filter_map(|test| Scan::of(&test.formula, test.source)).collect();
@@ -117,7 +117,7 @@ impl ScanBlowup {
 }
 
 /// The size of a rule's automaton if that is out of proportion, and the last test that doubles it.
-pub fn blowup(rule: &Meaning, interrupt: &dyn Fn()) -> Option<(Size, RulePart)> {
+pub fn blowup(rule: &RuleModel, interrupt: &dyn Fn()) -> Option<(Size, RulePart)> {
     let found = ScanBlowup::find(rule, Evidence::default, interrupt)?;
     Some((found.size, *found.scans.last()?))
 }

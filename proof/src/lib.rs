@@ -1,10 +1,12 @@
 //! What can be proved of a grammar's rules.
 //!
-//! A CG rule's [`Meaning`] is a formula over the cohorts around its target. `compile` turns formulas
+//! A CG rule's [`RuleModel`] is a formula over the cohorts around its target. `compile` turns formulas
 //! into context automata, and `example` searches those for a window; where there is none, something
 //! is proved. What a formula cannot express is unknown, and is always taken in the way that proves less.
 
+mod assumptions;
 mod automaton;
+mod budget;
 mod compat;
 mod compile;
 mod effects;
@@ -14,32 +16,28 @@ mod index;
 mod known;
 pub mod local;
 mod loops;
-mod meaning;
+mod reachability;
 mod rivalry;
+mod rule_model;
 mod schedule;
 mod translate;
 mod trial;
-mod world;
 
-pub use automaton::{FeatureTest, GrammarAutomaton, Places};
-pub use compat::{Fate, Source};
-pub use effects::Written;
-pub use example::{Example, Premise, Reachability};
+pub use assumptions::{input_assumptions, rule_assumptions};
+pub use automaton::{Applicability, FeatureTest, GrammarAutomaton};
+#[allow(deprecated)]
+pub use compat::{Fate, Meaning, Places, Source, Written, input_world, meanings, rule_world};
+pub use effects::ChangedTags;
+pub use example::Example;
 pub use index::{Index, equivalent_sets};
 #[doc(hidden)]
 pub use known::ScanBlowup;
 pub use known::blowup;
 pub use loops::{Loop, loops};
-pub use meaning::{Meaning, RulePart, meanings};
+pub use reachability::{Premise, Reachability, impossible_steps};
 pub use rivalry::{Rivalry, Verdict};
+pub use rule_model::{RuleModel, RulePart, rule_models};
 pub use schedule::{Interval, Schedule};
-pub use translate::impossible_steps;
 pub use trial::{Sentence, conflict};
-pub use world::{input_world, rule_world};
 
 type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
-
-/// For one question. Past it, the answer is unknown.
-fn budget(interrupt: &dyn Fn()) -> phigram_automata::Budget<'_> {
-    phigram_automata::Budget::new(20_000, 300_000, interrupt)
-}

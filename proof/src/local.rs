@@ -8,11 +8,12 @@ use phigram_automata::{Budget, Chart, Exhausted, Matcher, PhraseId, Phrases, Set
 use phigram_engine::Filter;
 use phigram_grammar::ast::Demand;
 use phigram_grammar::local::{Compiled, LocalRule, Pattern, PatternKind, PhraseGrammar};
-use phigram_grammar::logic::{Goal, Reading, World};
+use phigram_grammar::logic::{Assumptions, Goal, Reading, inside, outside};
 use phigram_grammar::{Classifier, Set, SetKind, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Sentence;
+use crate::budget::proof_budget;
 
 /// A reading for each word.
 pub type Path = Vec<Reading>;
@@ -21,12 +22,12 @@ pub type Path = Vec<Reading>;
 pub fn breach(
     rule: &LocalRule,
     others: &[&LocalRule],
-    world: &World,
+    assumptions: &Assumptions,
     interrupt: &dyn Fn(),
 ) -> Result<Option<Path>, Exhausted> {
-    let budget = &mut crate::budget(interrupt);
+    let budget = &mut proof_budget(interrupt);
     if let Some(sets) = rule.sequence().filter(|_| others.is_empty())
-        && let Some(path) = sets.into_iter().map(|set| inner_word(&[set], world, budget)).collect()
+        && let Some(path) = sets.into_iter().map(|set| inner_word(&[set], assumptions, budget)).collect()
     {
         return Ok(Some(path));
     }
@@ -34,15 +35,15 @@ pub fn breach(
     let mut matcher = Matcher::new(compiled.nfa.clone());
     // Where there is such a path, one can nearly always be made of the sets' own entries. Only to
     // prove that there is none must every combination of the sets be tried.
-    let entries = entry_words(&compiled, world, budget);
+    let entries = entry_words(&compiled, assumptions, budget);
     if let Ok(Some(path)) = search(&mut matcher, budget, |_, _, _| Ok(entries.clone())) {
         return Ok(Some(path));
     }
     let mut known = FxHashMap::default();
-    search(&mut matcher, &mut crate::budget(interrupt), |matcher, state, budget| {
+    search(&mut matcher, &mut proof_budget(interrupt), |matcher, state, budget| {
         let tested: Vec<SetId> = matcher.tested(state).into_iter().filter(|&id| id > SetId::END).collect();
         if !known.contains_key(&tested) {
-            let sets: Vec<&Set> = tested.iter().map(|id| compiled.set(*id)).chain(&world.last).collect();
+            let sets: Vec<&Set> = tested.iter().map(|id| compiled.set(*id)).chain(&assumptions.last).collect();
             let word = |(is_in, reading): (Vec<bool>, Reading)| Word {
                 sets: chosen(&tested, &is_in),
                 is_last: is_in.get(tested.len()) == Some(&true),
@@ -50,7 +51,7 @@ pub fn breach(
             };
             known.insert(
                 tested.clone(),
-                classes(None, &sets, world, budget)?.into_iter().map(word).collect::<Rc<[Word]>>(),
+                classes(None, &sets, assumptions, budget)?.into_iter().map(word).collect::<Rc<[Word]>>(),
             );
         }
         Ok(known[&tested].clone())
@@ -66,18 +67,18 @@ struct Word {
 }
 
 /// A reading in all these sets, after which the window can go on.
-fn inner_word(sets: &[&Set], world: &World, budget: &mut Budget) -> Option<Reading> {
-    let goals = sets.iter().map(|&set| (set, true)).chain(world.last.iter().map(|last| (last, false)));
-    world.reading(&Reading::default(), &Vec::from_iter(goals), budget).ok()?
+fn inner_word(sets: &[&Set], assumptions: &Assumptions, budget: &mut Budget) -> Option<Reading> {
+    let goals = sets.iter().map(|&set| inside(set)).chain(assumptions.last.iter().map(outside));
+    assumptions.reading(&Reading::default(), &Vec::from_iter(goals), budget).ok()?
 }
 
 /// One with no tags, and one for each of the first few entries of each set. Those in the fewest sets come first.
-fn entry_words(compiled: &Compiled, world: &World, budget: &mut Budget) -> Rc<[Word]> {
+fn entry_words(compiled: &Compiled, assumptions: &Assumptions, budget: &mut Budget) -> Rc<[Word]> {
     const ENTRIES: usize = 32;
     let entries = compiled.tested_sets().iter().flat_map(|set| Set::all_entries([set]).take(ENTRIES));
     let (mut classifier, mut seen) = (Classifier::new(compiled.sets.clone()), FxHashSet::default());
     let word = |entry: &[Tag]| {
-        let reading = inner_word(&[&Set::new(SetKind::List(vec![entry.to_vec()]))], world, budget)?;
+        let reading = inner_word(&[&Set::new(SetKind::List(vec![entry.to_vec()]))], assumptions, budget)?;
         let sets = classifier.sets(reading.tags().iter().map(String::as_str));
         seen.insert(sets.clone()).then_some(Word { reading, sets, is_last: false })
     };
@@ -123,11 +124,11 @@ fn search(
 fn survivor(
     sentences: &PhraseGrammar<Set>,
     rules: &[LocalRule],
-    world: &World,
+    assumptions: &Assumptions,
     interrupt: &dyn Fn(),
 ) -> Result<Option<Path>, Exhausted> {
     let compiled = Compiled::new(rules);
-    let (mut matcher, budget) = (Matcher::new(compiled.nfa.clone()), &mut crate::budget(interrupt));
+    let (mut matcher, budget) = (Matcher::new(compiled.nfa.clone()), &mut proof_budget(interrupt));
     let mut known = FxHashMap::default();
     // A state of the chart is one of the matcher's, doubled, plus 1 once there is a word.
     let mut chart = Chart::new(&sentences.phrases, |state, id, budget| {
@@ -138,7 +139,7 @@ fn survivor(
             let sets: Vec<&Set> = tested.iter().map(|id| compiled.set(*id)).collect();
             let ways = match known.entry((id, tested.clone())) {
                 Entry::Occupied(ways) => ways.into_mut(),
-                Entry::Vacant(place) => place.insert(classes(Some(class), &sets, world, budget)?),
+                Entry::Vacant(place) => place.insert(classes(Some(class), &sets, assumptions, budget)?),
             };
             symbols = ways.iter().map(|(is_in, reading)| (chosen(&tested, is_in), Some(reading.clone()))).collect();
         }
@@ -163,17 +164,19 @@ fn chosen(sets: &[SetId], is_in: &[bool]) -> Vec<SetId> {
 fn classes(
     within: Option<&Set>,
     sets: &[&Set],
-    world: &World,
+    assumptions: &Assumptions,
     budget: &mut Budget,
 ) -> Result<Vec<(Vec<bool>, Reading)>, Exhausted> {
-    let within = Vec::from_iter(within.map(|set| (set, true)));
-    let mut classes = Vec::from_iter(world.reading(&Reading::default(), &within, budget)?.map(|any| (Vec::new(), any)));
+    let within = Vec::from_iter(within.map(inside));
+    let mut classes =
+        Vec::from_iter(assumptions.reading(&Reading::default(), &within, budget)?.map(|any| (Vec::new(), any)));
     for _ in sets {
         for (known, _) in std::mem::take(&mut classes) {
             for is_in in [false, true].map(|is_in| [&known[..], &[is_in]].concat()) {
                 let goals: Vec<Goal<'_>> =
                     sets.iter().copied().zip(is_in.iter().copied()).chain(within.clone()).collect();
-                classes.extend(world.reading(&Reading::default(), &goals, budget)?.map(|reading| (is_in, reading)));
+                classes
+                    .extend(assumptions.reading(&Reading::default(), &goals, budget)?.map(|reading| (is_in, reading)));
             }
         }
     }
@@ -213,7 +216,7 @@ impl<'a> Union<'a> {
     pub fn broken_by(&mut self, path: &[Reading]) -> Vec<usize> {
         let words = path.iter().map(|reading| self.classifier.sets(reading.tags().iter().map(String::as_str)));
         let symbols: Vec<_> = [vec![SetId::START]].into_iter().chain(words).chain([vec![SetId::END]]).collect();
-        let (mut budget, mut state, mut broken) = (crate::budget(self.interrupt), 0, Vec::new());
+        let (mut budget, mut state, mut broken) = (proof_budget(self.interrupt), 0, Vec::new());
         for sets in symbols {
             let Ok(next) = self.matcher.step(state, &sets, &mut budget) else { break };
             broken.extend(self.matcher.violated(next).into_iter().map(|rule| rule as usize));
@@ -226,11 +229,11 @@ impl<'a> Union<'a> {
 
     /// Looks for a path that has the rule's pattern and survives. Each that is rejected names one
     /// more rule for the next to keep to. `first` is one that keeps to the rule itself.
-    pub fn unmeetable(&mut self, index: usize, first: Option<&Path>, world: &World) -> Option<Unmeetable> {
+    pub fn unmeetable(&mut self, index: usize, first: Option<&Path>, assumptions: &Assumptions) -> Option<Unmeetable> {
         let (rules, interrupt) = (self.rules, self.interrupt);
         let pattern = occurrence(rules[index]);
         let find = |indices: &[usize]| {
-            breach(&pattern, &indices.iter().map(|&index| rules[index]).collect::<Vec<_>>(), world, interrupt)
+            breach(&pattern, &indices.iter().map(|&index| rules[index]).collect::<Vec<_>>(), assumptions, interrupt)
         };
         let (mut kept, mut next) = (vec![index], first.cloned());
         while let Some(path) = next {
@@ -253,10 +256,11 @@ impl<'a> Union<'a> {
     pub fn exhausting(
         &mut self,
         sentences: Option<&PhraseGrammar<Set>>,
-        world: &World,
+        assumptions: &Assumptions,
     ) -> Option<(Vec<Vec<usize>>, Sentence)> {
         let (all, rules, interrupt) = (all_windows(), self.rules, self.interrupt);
-        let find = |indices: &[usize]| survivor(sentences.unwrap_or(&all), &pick(rules, indices), world, interrupt);
+        let find =
+            |indices: &[usize]| survivor(sentences.unwrap_or(&all), &pick(rules, indices), assumptions, interrupt);
         let mut suspects = |path: &Path| {
             self.broken_by(path).into_iter().filter(|&rule| rules[rule].approximation().is_none()).collect::<Vec<_>>()
         };

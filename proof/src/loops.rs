@@ -6,13 +6,14 @@
 
 use phigram_engine::{Limits, Options, Plan, Symptom};
 use phigram_grammar::cg::{Grammar, Rule, RuleId};
-use phigram_grammar::logic::{Reading, World};
+use phigram_grammar::logic::{Assumptions, Reading};
 use phigram_grammar::{Changes, Loops, Operator, PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set};
 
-use crate::effects::{changes, tags};
+use crate::budget::proof_budget;
+use crate::effects::{TagEdits, changes, tags};
 use crate::formula::Formula;
 use crate::translate::Translator;
-use crate::{Example, Meaning, Schedule, Sentence};
+use crate::{Example, RuleModel, Schedule, Sentence};
 
 /// Of each of two kinds, for one rule.
 const PARTNERS: usize = 4;
@@ -35,8 +36,8 @@ pub fn loops(
     grammar: &Grammar,
     options: &Options,
     schedule: &Schedule<'_>,
-    meanings: &[&Meaning],
-    world: &World,
+    rule_models: &[&RuleModel],
+    assumptions: &Assumptions,
     interrupt: &dyn Fn(),
 ) -> Vec<Loop> {
     let places = || (0..).zip(schedule.rules.iter().copied());
@@ -46,15 +47,15 @@ pub fn loops(
         can_feed(grammar, &grammar[id], repeats && schedule.repeats(place), options.mapping_prefix(grammar))
     };
     let seeds: Vec<RuleId> = places().filter(is_seed).map(|rule| rule.1).collect();
-    let plan = (!seeds.is_empty()).then(|| Plan::new(grammar, options.clone().without_trace(), interrupt));
+    let plan = (!seeds.is_empty()).then(|| Plan::build(grammar, options.clone().without_trace(), interrupt));
     let Some(Ok(mut plan)) = plan else { return Vec::new() };
     plan.limits = Limits::FOR_A_FEW_WORDS;
     partners.retain(|&id| changes(&grammar[id]) != Changes::State && !grammar[id].kind.has(RuleTraits::ONLY_ADDS_TAGS));
-    let mut partners: Vec<&Meaning> = partners.iter().map(|id| meanings[id.index()]).collect();
+    let mut partners: Vec<&RuleModel> = partners.iter().map(|id| rule_models[id.index()]).collect();
     partners.sort_by_key(|rule| rule.tests.len());
 
     let mut translator = Translator::new(grammar, options);
-    translator.overlooked = F::SPAN_LEFT
+    translator.ignored_flags = F::SPAN_LEFT
         | F::SPAN_RIGHT
         | F::SPAN_BOTH
         | F::ANY_SUBREADING
@@ -70,11 +71,11 @@ pub fn loops(
         }
         let rule = &grammar[seed];
         // A jump is made again only if a rule that it goes back over keeps firing.
-        let earlier = meanings[..seed.index()].iter().rev().take(PARTNERS).copied().collect();
+        let earlier = rule_models[..seed.index()].iter().rev().take(PARTNERS).copied().collect();
         let partners = if rule.kind == RuleType::Jump { &earlier } else { &partners };
         let likely: Vec<_> =
             rule.tests.iter().chain(rule.other_tests.first()).map(|&test| translator.test(test)).collect();
-        for example in examples(grammar, rule, meanings[seed.index()], &likely, partners, world, interrupt)
+        for example in examples(grammar, rule, rule_models[seed.index()], &likely, partners, assumptions, interrupt)
             .filter(|example| example.window.len() <= WORDS)
         {
             if runs == RUNS || stopped == STOPPED_RUNS {
@@ -106,7 +107,7 @@ pub fn loops(
 /// `repeats` says whether it gets another turn when other rules fire.
 fn can_feed(grammar: &Grammar, rule: &Rule, repeats: bool, mapping_prefix: char) -> bool {
     let is_flagged = rule.flags.intersects(RuleFlags::ITERATE | RuleFlags::REPEAT);
-    let maps = || tags(grammar, rule)[0].iter().any(|tag| tag.text.starts_with(mapping_prefix));
+    let maps = || tags(grammar, rule).added.iter().any(|tag| tag.text.starts_with(mapping_prefix));
     match rule.kind.properties().loops {
         // With `UNMAPLAST`, a removal can open a reading to being mapped again.
         Loops::Never => is_flagged && rule.kind.only_removes() && changes(rule) != Changes::Removal,
@@ -122,15 +123,15 @@ fn can_feed(grammar: &Grammar, rule: &Rule, repeats: bool, mapping_prefix: char)
 fn examples<'a>(
     grammar: &Grammar,
     rule: &Rule,
-    own: &'a Meaning,
+    own: &'a RuleModel,
     likely: &'a [Formula],
-    partners: &'a [&Meaning],
-    world: &'a World,
+    partners: &'a [&RuleModel],
+    assumptions: &'a Assumptions,
     interrupt: &'a dyn Fn(),
 ) -> impl Iterator<Item = Example> + 'a {
     let find = move |more: Vec<&Formula>| {
         let formulas: Vec<_> = own.formulas().chain(likely).chain(more).collect();
-        Example::find(&formulas, world, &mut crate::budget(interrupt)).ok()?
+        Example::find(&formulas, assumptions, &mut proof_budget(interrupt)).ok()?
     };
     let alone = find(Vec::new());
     let made = alone.as_ref().map(|alone| made(grammar, rule, alone));
@@ -138,9 +139,9 @@ fn examples<'a>(
         rule.arguments.first().filter(|_| rule.kind == RuleType::Restore).map(|&set| grammar[set].upper().clone());
     let undoers = [false, true].into_iter().flat_map(|selects| {
         let (made, restored) = (&made, &restored);
-        let removes_it = move |other: &Meaning| {
+        let removes_it = move |other: &RuleModel| {
             made.as_ref().is_some_and(|made| {
-                rule.kind == RuleType::Jump || restored.is_some() || other.target[1].contains(made) != selects
+                rule.kind == RuleType::Jump || restored.is_some() || other.target.may.contains(made) != selects
             })
         };
         partners
@@ -150,9 +151,8 @@ fn examples<'a>(
     });
     let shared = undoers.collect::<Vec<_>>().into_iter().flat_map(move |other| {
         let operator = if other.kind == RuleType::Select { Operator::Except } else { Operator::And };
-        let removed = restored
-            .clone()
-            .map(|set| Formula::Has(Set::combine(set, vec![(operator, other.target[1].clone())]), true));
+        let removed =
+            restored.clone().map(|set| Formula::has_in(Set::combine(set, vec![(operator, other.target.may.clone())])));
         [1, 0].into_iter().filter_map(move |skipped| find(other.formulas().skip(skipped).chain(&removed).collect()))
     });
     // A word that is copied or moved matches again only if it lands among others like it.
@@ -172,7 +172,7 @@ fn examples<'a>(
 
 /// Roughly the reading that the rule makes in its example.
 fn made(grammar: &Grammar, rule: &Rule, example: &Example) -> Reading {
-    let [added, removed] = tags(grammar, rule);
+    let TagEdits { added, removed } = tags(grammar, rule);
     let is_new = matches!(rule.kind, RuleType::Append | RuleType::AddCohort);
     let mut tags = example.window[example.target].first().filter(|_| !is_new).map(Reading::tags).unwrap_or_default();
     tags.retain(|own| removed.iter().all(|tag| *tag.text != **own));

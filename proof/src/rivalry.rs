@@ -1,10 +1,11 @@
 //! Whether, wherever one CG rule matches, an earlier one has done its work, or made it impossible.
 
-use phigram_grammar::logic::World;
+use phigram_grammar::logic::Assumptions;
 use phigram_grammar::{Operator, RuleTraits, RuleType, Set};
 
+use crate::budget::proof_budget;
 use crate::formula::Formula;
-use crate::{Example, Meaning};
+use crate::{Example, RuleModel};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Rivalry {
@@ -24,7 +25,7 @@ pub enum Verdict {
 
 impl Rivalry {
     /// A quick look at windows in which `later` matches. There can be only this rivalry, if any.
-    pub fn suspected(earlier: &Meaning, later: &Meaning, examples: &[&Example]) -> Option<Self> {
+    pub fn suspected(earlier: &RuleModel, later: &RuleModel, examples: &[&Example]) -> Option<Self> {
         let holds = |formula: &Formula| examples.iter().all(|example| example.answer(formula) == Some(true));
         let fits = |rivalry: &Self| rivalry.demands(earlier, later).is_some_and(|demands| demands.iter().all(holds));
         let can_meet =
@@ -33,12 +34,18 @@ impl Rivalry {
             .then(|| [Self::Shadow, Self::Conflict].into_iter().find(fits))?
     }
 
-    pub fn verdict(self, earlier: &Meaning, later: &Meaning, world: &World, interrupt: &dyn Fn()) -> Verdict {
+    pub fn verdict(
+        self,
+        earlier: &RuleModel,
+        later: &RuleModel,
+        assumptions: &Assumptions,
+        interrupt: &dyn Fn(),
+    ) -> Verdict {
         let Some(demands) = self.demands(earlier, later) else { return Verdict::Unknown };
-        let mut budget = crate::budget(interrupt);
+        let mut budget = proof_budget(interrupt);
         for demand in open_tests(earlier, later).chain(&demands) {
             let denial = !demand.clone();
-            match Example::find(&later.formulas().chain([&denial]).collect::<Vec<_>>(), world, &mut budget) {
+            match Example::find(&later.formulas().chain([&denial]).collect::<Vec<_>>(), assumptions, &mut budget) {
                 Ok(None) => {}
                 Ok(Some(example)) => return Verdict::Refuted(example),
                 Err(_) => return Verdict::Unknown,
@@ -48,33 +55,33 @@ impl Rivalry {
     }
 
     /// What must hold of the target's cohort. None if the two cannot be compared.
-    fn demands(self, earlier: &Meaning, later: &Meaning) -> Option<Vec<Formula>> {
+    fn demands(self, earlier: &RuleModel, later: &RuleModel) -> Option<Vec<Formula>> {
         use RuleType::*;
-        let is_same = earlier.action == later.action;
-        let none_outside = |sets: [&Set; 2]| {
-            !Formula::Has(Set::combine(sets[0].clone(), vec![(Operator::Or, sets[1].clone())]), false)
+        let is_same = earlier.action_identity == later.action_identity;
+        let none_outside = |one: &Set, other: &Set| {
+            !Formula::has_outside(Set::combine(one.clone(), vec![(Operator::Or, other.clone())]))
         };
         match self {
-            _ if later.kind == With || later.attaches || earlier.manner != later.manner => None,
-            Self::Shadow if is_same && earlier.aim == later.aim => Some(Vec::new()),
+            _ if later.kind == With || later.attaches || earlier.flags != later.flags => None,
+            Self::Shadow if is_same && earlier.target_identity == later.target_identity => Some(Vec::new()),
             _ if !(earlier.is_direct && later.is_direct) || later.kind == Iff => None,
             _ if removes(earlier) && removes(later) => {
-                let ([removed, kept], [unwanted, wanted]) = (sorted(earlier), sorted(later));
-                let spared = if self == Self::Shadow { wanted } else { unwanted };
+                let (removed, kept) = (surely_removed(earlier), surely_kept(earlier));
+                let spared = if self == Self::Shadow { surely_kept(later) } else { surely_removed(later) };
                 let needs_a_choice = self == Self::Conflict || !(earlier.kind == Remove && earlier.removes_last);
-                let acts = [Formula::Has(removed.clone(), true)]
+                let acts = [Formula::has_in(removed.clone())]
                     .into_iter()
-                    .chain(needs_a_choice.then_some(Formula::Has(kept, true)));
-                Some(acts.chain([none_outside([&spared, &removed])]).collect())
+                    .chain(needs_a_choice.then_some(Formula::has_in(kept)));
+                Some(acts.chain([none_outside(&spared, &removed)]).collect())
             }
             Self::Shadow if !is_same => None,
             Self::Conflict if is_same || earlier.kind != Map || !later.kind.has(RuleTraits::IS_MAPPING) => None,
-            _ => Some(vec![none_outside([&outside(&later.target[1]), &earlier.target[0]])]),
+            _ => Some(vec![none_outside(&complement(&later.target.may), &earlier.target.must)]),
         }
     }
 }
 
-impl Meaning {
+impl RuleModel {
     /// Whether a removal after its turn could make it match where it did not.
     pub(crate) fn gains_by_removal(&self) -> bool {
         self.kind == RuleType::Iff || !self.is_known() || self.formulas().any(|formula| formula.gains_by_removal(true))
@@ -87,21 +94,25 @@ impl Meaning {
 }
 
 /// The tests of `earlier` that `later` does not have too.
-fn open_tests<'a>(earlier: &'a Meaning, later: &Meaning) -> impl Iterator<Item = &'a Formula> {
+fn open_tests<'a>(earlier: &'a RuleModel, later: &RuleModel) -> impl Iterator<Item = &'a Formula> {
     let open = earlier.tests.iter().filter(|test| later.tests.iter().all(|own| own.identity != test.identity));
     open.map(|test| &test.formula)
 }
 
-fn removes(rule: &Meaning) -> bool {
+fn removes(rule: &RuleModel) -> bool {
     rule.kind.only_removes()
 }
 
-/// The readings that it is sure to remove, and to keep, where its tests hold.
-fn sorted(rule: &Meaning) -> [Set; 2] {
-    let (target, others) = (rule.target[0].clone(), outside(&rule.target[1]));
-    if rule.kind == RuleType::Remove { [target, others] } else { [others, target] }
+/// The readings that it is sure to remove where its tests hold.
+fn surely_removed(rule: &RuleModel) -> Set {
+    if rule.kind == RuleType::Remove { rule.target.must.clone() } else { complement(&rule.target.may) }
 }
 
-fn outside(set: &Set) -> Set {
+/// The readings that it is sure to keep where its tests hold.
+fn surely_kept(rule: &RuleModel) -> Set {
+    if rule.kind == RuleType::Remove { complement(&rule.target.may) } else { rule.target.must.clone() }
+}
+
+fn complement(set: &Set) -> Set {
     Set::combine(Set::any(), vec![(Operator::Except, set.clone())])
 }

@@ -4,9 +4,9 @@ use phigram_engine::Options;
 use phigram_grammar::cg::{Grammar, Rule, RuleId, Section, Step};
 use phigram_grammar::{Changes, RuleTraits, RuleType, TagKind};
 
-use crate::effects::{changes, tags};
+use crate::effects::{TagEdits, changes, tags};
 use crate::formula::Formula;
-use crate::{Meaning, Written};
+use crate::{ChangedTags, RuleModel};
 
 const BEFORE: usize = 0;
 const AFTER: usize = usize::MAX;
@@ -33,6 +33,14 @@ pub enum Interval {
     Removal(RuleId),
     /// So much that the later rule may have work of its own.
     Eventful,
+}
+
+/// What of a pair of rules another rule could disturb.
+#[derive(PartialEq)]
+enum Exposure {
+    TestsOnly,
+    /// Their tests, their targets, and the work that they have done.
+    Whole,
 }
 
 impl<'a> Schedule<'a> {
@@ -75,7 +83,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// The two are given by their places in [`Self::rules`].
-    pub fn between(&self, first: usize, second: usize, earlier: &Meaning) -> Interval {
+    pub fn between(&self, first: usize, second: usize, earlier: &RuleModel) -> Interval {
         let (grammar, [one, other]) = (self.grammar, [first, second].map(|place| self.rules[place]));
         let crosses = phase(self.rounds[first]) != phase(self.rounds[second]);
         // Each rule of the sections can come between one outside them and one in them.
@@ -92,7 +100,9 @@ impl<'a> Schedule<'a> {
         let feeds_itself = !earlier.formulas().all(|test| test.is_local() && test.is_known());
         let writers: Vec<&Rule> = writers.filter(|&id| id != other).map(|id| &grammar[id]).collect();
         let own = Vec::from_iter((feeds_itself && changes(&grammar[one]) != Changes::Removal).then_some(&grammar[one]));
-        if self.disturb(&writers, [one, other], earlier, true) || self.disturb(&own, [one, other], earlier, false) {
+        if self.disturb(&writers, [one, other], earlier, Exposure::Whole)
+            || self.disturb(&own, [one, other], earlier, Exposure::TestsOnly)
+        {
             return Interval::Eventful;
         }
         let removal = self.rules[start..end].iter().find(|&&id| changes(&grammar[id]) == Changes::Removal);
@@ -108,8 +118,9 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    /// Whether `writers` may change what the pair's tests read; and with `targets`, their targets or their work.
-    fn disturb(&self, writers: &[&Rule], pair: [RuleId; 2], earlier: &Meaning, targets: bool) -> bool {
+    /// Whether `writers` may change something that the pair depends on.
+    fn disturb(&self, writers: &[&Rule], pair: [RuleId; 2], earlier: &RuleModel, exposure: Exposure) -> bool {
+        let targets = exposure == Exposure::Whole;
         let (grammar, pair) = (self.grammar, pair.map(|id| &self.grammar[id]));
         let reads_state = !earlier.is_known() || changes(pair[0]) == Changes::State || !pair[0].other_tests.is_empty();
         let is_sweeping = |rule: &&Rule| match changes(rule) {
@@ -123,7 +134,7 @@ impl<'a> Schedule<'a> {
         if writers.is_empty() || writers.iter().any(is_sweeping) {
             return !writers.is_empty();
         }
-        let written = Written::by(grammar, writers.iter().copied(), self.mapping_prefix);
+        let written = ChangedTags::by(grammar, writers.iter().copied(), self.mapping_prefix);
         let steps = pair
             .iter()
             .flat_map(|rule| rule.tests.iter().chain(&rule.other_tests))
@@ -132,8 +143,8 @@ impl<'a> Schedule<'a> {
         let read = steps.flat_map(Step::sets).chain(own).flat_map(|set| grammar[set].entries()).flatten();
         // Taking a tag off, or making a copy that lacks it, gives the later rule its work back.
         let undoers = writers.iter().copied().filter(|rule| targets && !rule.kind.has(RuleTraits::ONLY_ADDS_TAGS));
-        let undone = Written::by(grammar, undoers, self.mapping_prefix);
-        let [added, removed] = tags(grammar, pair[0]);
+        let undone = ChangedTags::by(grammar, undoers, self.mapping_prefix);
+        let TagEdits { added, removed } = tags(grammar, pair[0]);
         !written.is_empty()
             && (read.chain(removed.into_iter().filter(|_| targets)).any(|tag| written.affects(tag))
                 || added.iter().any(|tag| undone.affects(tag)))

@@ -1,22 +1,20 @@
 //! One test of a CG rule as a formula, with vislcg3's quirks.
 
 use phigram_engine::Options;
-use phigram_grammar::PositionFlags as F;
 use phigram_grammar::ast::Modifiers;
 use phigram_grammar::cg::{Condition, Grammar, SetRef, Step, StepId};
-use phigram_grammar::logic::World;
+use phigram_grammar::{PositionFlags as F, Set};
 use rustc_hash::FxHashSet;
 
-use crate::Example;
-use crate::formula::Formula;
+use crate::formula::{Direction, Formula};
 
 pub(crate) struct Translator<'a> {
     grammar: &'a Grammar,
     options: &'a Options,
     /// vislcg3 may go on taking a cohort not to have one of these, unless it gains a tag that the set names.
-    pub forgettable: FxHashSet<SetRef>,
+    pub hideable: FxHashSet<SetRef>,
     /// These are taken to make no difference. That is no ground for a proof, but can give an example.
-    pub overlooked: F,
+    pub ignored_flags: F,
     /// The steps that the current test may still take. Templates can call themselves.
     fuel: u32,
 }
@@ -25,11 +23,11 @@ pub(crate) struct Translator<'a> {
 type SideOfOrigin = Option<std::cmp::Ordering>;
 
 impl<'a> Translator<'a> {
-    const STEPS: u32 = 200;
+    pub const STEPS: u32 = 200;
     const FURTHEST: u32 = 500;
 
     pub fn new(grammar: &'a Grammar, options: &'a Options) -> Self {
-        Self { grammar, options, forgettable: FxHashSet::default(), overlooked: F::empty(), fuel: 0 }
+        Self { grammar, options, hideable: FxHashSet::default(), ignored_flags: F::empty(), fuel: 0 }
     }
 
     pub fn test(&mut self, first: StepId) -> Formula {
@@ -40,6 +38,12 @@ impl<'a> Translator<'a> {
         }
         self.fuel = Self::STEPS;
         self.step(step, modifiers, &[], self.options.no_pass_origin.then_some(std::cmp::Ordering::Equal))
+    }
+
+    /// The test from this step on, cut off after `links` links.
+    pub fn chain(&mut self, first: StepId, links: usize) -> Formula {
+        self.fuel = links as u32 + 2;
+        self.follow(first, &[], None)
     }
 
     /// `pending` holds what each open template is linked to, innermost last.
@@ -72,9 +76,9 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn asks(&self, set: SetRef, is_careful: bool) -> Formula {
-        let test = if is_careful { Formula::careful } else { Formula::some }(&self.grammar[set]);
-        if self.forgettable.contains(&set) { Formula::all([test, Formula::Unknown]) } else { test }
+    fn asks(&self, set: SetRef, formula: fn(&Set) -> Formula) -> Formula {
+        let test = formula(&self.grammar[set]);
+        if self.hideable.contains(&set) { Formula::all([test, Formula::Unknown]) } else { test }
     }
 
     fn search(&mut self, step: &Step, set: SetRef, is_not: bool, pending: &[StepId], origin: SideOfOrigin) -> Formula {
@@ -86,7 +90,7 @@ impl<'a> Translator<'a> {
         let origin = if at.flags.contains(F::NO_PASS_ORIGIN) { Some(0.cmp(&0)) } else { origin };
         let may_meet_origin =
             origin.is_some_and(|side| side.is_ne() && if offset == 0 { scans } else { offset.cmp(&0) != side });
-        if !(MODELLED | self.overlooked).contains(at.flags - F::ABSOLUTE)
+        if !(MODELLED | self.ignored_flags).contains(at.flags - F::ABSOLUTE)
             || (at.flags.contains(F::ABSOLUTE) && (scans || origin.is_some()))
             || at.jump.is_some()
             || at.relation.is_some()
@@ -97,17 +101,20 @@ impl<'a> Translator<'a> {
         {
             return Formula::Unknown;
         }
-        let placed = |formula: Formula| match offset {
-            _ if !at.flags.contains(F::ABSOLUTE) => formula.at(offset),
-            // Counted from the first cohort beyond the window's edge.
-            _ => Formula::all([!Formula::Inside, formula.at(offset + i32::from(offset >= 0))]).further(offset < 0),
-        };
+        let placed =
+            |formula: Formula| match offset {
+                _ if !at.flags.contains(F::ABSOLUTE) => formula.at(offset),
+                // Counted from the first cohort beyond the window's edge.
+                _ => Formula::all([!Formula::Inside, formula.at(offset + i32::from(offset >= 0))])
+                    .further(if offset < 0 { Direction::Right } else { Direction::Left }),
+            };
         let moved = |offset: i32| origin.map(|side| side.then(offset.cmp(&0)));
         let has_link = step.next.is_some() || !pending.is_empty();
-        let (some, found) = (self.asks(set, false), self.asks(set, is_careful));
-        let barriers = [(step.barrier, false), (step.careful_barrier, true)];
-        let barriers: Vec<Formula> =
-            barriers.iter().filter_map(|&(set, is_careful)| Some(self.asks(set?, is_careful))).collect();
+        let (some, found) =
+            (self.asks(set, Formula::some), self.asks(set, if is_careful { Formula::careful } else { Formula::some }));
+        let barrier = step.barrier.map(|set| self.asks(set, Formula::some));
+        let careful_barrier = step.careful_barrier.map(|set| self.asks(set, Formula::careful));
+        let barriers: Vec<Formula> = barrier.into_iter().chain(careful_barrier).collect();
         let stops_at_first = at.flags.contains(F::SCAN_FIRST);
         if is_not && !scans {
             // With C, vislcg3 looks at the first reading alone.
@@ -145,21 +152,4 @@ impl<'a> Translator<'a> {
         };
         if scans && offset == 0 { Formula::Any(vec![from(-1), from(1)]) } else { from(offset) }
     }
-}
-
-/// In a chain of links that can never hold, the first and the last of a few steps that are enough for that.
-pub fn impossible_steps(grammar: &Grammar, test: StepId, world: &World, interrupt: &dyn Fn()) -> Option<[StepId; 2]> {
-    let options = Options::default();
-    let mut translator = Translator::new(grammar, &options);
-    let chain: Vec<StepId> = std::iter::successors(Some(test), |&id| grammar[id].next).collect();
-    let mut is_impossible = |first: usize, last: usize| {
-        translator.fuel = (last - first) as u32 + 2;
-        // From any cohort, that of `>>>` too.
-        let formula = translator.follow(chain[first], &[], None).further(false);
-        Example::find(&[&formula], world, &mut crate::budget(interrupt)) == Ok(None)
-    };
-    let positive = chain.iter().take_while(|&&id| !grammar[id].modifiers.contains(Modifiers::NEGATE)).count();
-    let first = (0..positive.min(Translator::STEPS as usize)).rfind(|&first| is_impossible(first, chain.len() - 1))?;
-    let last = (first..chain.len()).find(|&last| is_impossible(first, last))?;
-    Some([chain[first], chain[last]])
 }

@@ -66,7 +66,7 @@ pub fn conflict(
     let [alone, together] = [&[later][..], &[earlier, later]].map(|rules| grammar.excerpt(rules));
     let mut options = options.clone().without_trace();
     options.no_before_sections = false;
-    let plan = |grammar| Plan::new(grammar, options.clone(), interrupt).ok();
+    let plan = |grammar| Plan::build(grammar, options.clone(), interrupt).ok();
     let (alone, together) = (plan(&alone)?, plan(&together)?);
     Sentence::variants(example).into_iter().find(|sentence| {
         sentence.run(&alone, interrupt).0 != [0] && matches!(sentence.run(&together, interrupt).0[..], [(1..), 0])

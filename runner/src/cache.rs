@@ -11,7 +11,7 @@ use std::time::Duration;
 use phigram_grammar::Fingerprint;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
-use crate::{Encoded, Error, Pipeline};
+use crate::{Encoded, Error, StreamRunner};
 
 /// It must change whenever the encoding does.
 const FORMAT: &str = concat!("phigram corpus 1, ", env!("CARGO_PKG_VERSION"));
@@ -23,31 +23,46 @@ type Header = [u64; 11];
 
 /// Where an encoding came from.
 #[derive(Debug, PartialEq)]
-pub enum Origin {
+pub enum CacheStatus {
     Cache,
     /// With why it was not kept, if it was not.
     Corpus(Option<String>),
 }
 
+/// Why an encoding cannot be kept. That is no reason to stop.
+struct NotCached(String);
+
+impl NotCached {
+    fn because(why: impl ToString) -> Self {
+        Self(why.to_string())
+    }
+}
+
 impl Encoded {
     /// From the cache, unless that is stale, damaged or of another version. `is_wanted` can stop the work.
-    pub fn of(pipeline: Pipeline<'_>, corpus: &Path, is_wanted: &dyn Fn() -> bool) -> Result<(Self, Origin), Error> {
+    pub fn of(
+        runner: StreamRunner<'_>,
+        corpus: &Path,
+        is_wanted: &dyn Fn() -> bool,
+    ) -> Result<(Self, CacheStatus), Error> {
         let _span = tracing::debug_span!("encode_corpus", ?corpus).entered();
-        let place = place(pipeline, corpus);
+        let place = place(runner, corpus);
         let (source, kept) = std::thread::scope(|scope| {
-            let source = crate::spawn(scope, || place.as_ref().ok().and_then(|_| hash(corpus).ok()));
+            let source = crate::threads::spawn(scope, || place.as_ref().ok().and_then(|_| hash(corpus).ok()));
             let kept = place.as_ref().ok().and_then(|place| read(place).ok());
             (source.ok().and_then(|thread| thread.join().ok()?), kept)
         });
         if let Some((encoded, _)) = kept.filter(|kept| Some(kept.1) == source) {
-            return Ok((encoded, Origin::Cache));
+            return Ok((encoded, CacheStatus::Cache));
         }
-        let mut encoded = Self::build(pipeline, corpus, is_wanted)?;
+        let mut encoded = Self::build(runner, corpus, is_wanted)?;
         let written = place.and_then(|place| match source.filter(|&before| hash(corpus).ok() == Some(before)) {
-            Some(source) => write(&mut encoded, source, &place).map_err(|why| format!("{}: {why}", place.display())),
-            None => Err("the corpus changed while it was read".into()),
+            Some(source) => {
+                write(&mut encoded, source, &place).map_err(|why| NotCached(format!("{}: {why}", place.display())))
+            }
+            None => Err(NotCached::because("the corpus changed while it was read")),
         });
-        Ok((encoded, Origin::Corpus(written.err())))
+        Ok((encoded, CacheStatus::Corpus(written.err().map(|why| why.0))))
     }
 }
 
@@ -59,16 +74,18 @@ fn folder() -> Option<PathBuf> {
 }
 
 /// Its name tells the corpus, and all that decides how that is read and cut into windows.
-fn place(pipeline: Pipeline<'_>, corpus: &Path) -> Result<PathBuf, String> {
+fn place(runner: StreamRunner<'_>, corpus: &Path) -> Result<PathBuf, NotCached> {
     let path = corpus.canonicalize().ok().filter(|path| path.is_file() && corpus != Path::new("-"));
-    let (cg, options) = (&pipeline.grammar.cg, pipeline.grammar.options()?);
+    let (cg, options) = (&runner.grammar.cg, runner.grammar.run_options().map_err(NotCached::because)?);
     let key = Fingerprint::of(&(
-        path.ok_or("it is not an ordinary file")?,
+        path.ok_or_else(|| NotCached::because("it is not an ordinary file"))?,
         [cg.delimiters, cg.soft_delimiters].map(|set| set.map(|set| &cg[set])),
         (&cg.text_delimiters, options.text_delimit.as_ref().map(|regex| regex.as_str()), options.dep_delimit),
-        (options.soft_limit, options.hard_limit, options.deleted, pipeline.order()),
+        (options.soft_limit, options.hard_limit, options.deleted, runner.order()),
     ));
-    Ok(folder().ok_or("there is no home folder; set PHIGRAM_CACHE")?.join(format!("{key}.{EXTENSION}")))
+    Ok(folder()
+        .ok_or_else(|| NotCached::because("there is no home folder; set PHIGRAM_CACHE"))?
+        .join(format!("{key}.{EXTENSION}")))
 }
 
 fn hash(corpus: &Path) -> io::Result<u64> {

@@ -8,13 +8,13 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::Scope;
 
-use phigram_analysis::Actor;
+use phigram_analysis::RuleRef;
 use phigram_engine::Output;
 use phigram_grammar::cg::Section;
 use phigram_stream::Cohort;
 use rustc_hash::FxHashSet;
 
-use crate::{Error, Pipeline, sentences};
+use crate::{Error, StreamRunner, sentences};
 
 /// A sentence in which a rule matches.
 pub struct Hit {
@@ -57,18 +57,18 @@ pub struct WordChange {
 
 /// Gives `take` each sentence, or none for one in which the rule does not match.
 pub fn hits(
-    pipeline: Pipeline<'_>,
-    rule: Actor,
+    runner: StreamRunner<'_>,
+    rule: RuleRef,
     corpus: &Path,
     mut take: impl FnMut(Option<Hit>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let cg = &pipeline.grammar.cg;
+    let cg = &runner.grammar.cg;
     let alone = match rule {
-        Actor::Cg(id) if cg[id].block.is_empty() && !matches!(cg[id].section, Section::Within(_)) => vec![id],
+        RuleRef::Cg(id) if cg[id].block.is_empty() && !matches!(cg[id].section, Section::Within(_)) => vec![id],
         _ => Vec::new(),
     };
-    let grammar = &pipeline.grammar.excerpt(&alone);
-    side_by_side([pipeline, Pipeline { grammar, ..pipeline }], pipeline, corpus, |words, [whole, alone]| {
+    let grammar = &runner.grammar.excerpt(&alone);
+    side_by_side([runner, StreamRunner { grammar, ..runner }], runner, corpus, |words, [whole, alone]| {
         let fired: Vec<_> = whole.fired.into_iter().filter(|firing| firing.0 == rule).collect();
         let (fires, firings) = if fired.is_empty() { (false, alone.fired) } else { (true, fired) };
         let is_target = |&index: &usize| firings.iter().any(|firing| firing.1 == words[index].serial);
@@ -79,7 +79,7 @@ pub fn hits(
 
 /// Gives `take` each sentence, as the new version cuts them, or none for one whose result is the same.
 pub fn differences(
-    versions: [Pipeline<'_>; 2],
+    versions: [StreamRunner<'_>; 2],
     corpus: &Path,
     mut take: impl FnMut(Option<Difference>) -> Result<(), Error>,
 ) -> Result<(), Error> {
@@ -128,12 +128,12 @@ fn unshared([mut old, mut new]: [Vec<String>; 2]) -> [Vec<String>; 2] {
 #[derive(Default)]
 struct WindowResult {
     words: Vec<Cohort>,
-    fired: Vec<(Actor, usize)>,
+    fired: Vec<(RuleRef, usize)>,
     rejected: Option<String>,
 }
 
 impl WindowResult {
-    fn titles(&self, serial: usize, version: Pipeline<'_>) -> Vec<String> {
+    fn titles(&self, serial: usize, version: StreamRunner<'_>) -> Vec<String> {
         let firings = self.fired.iter().filter(|firing| firing.1 == serial);
         crate::FxIndexSet::from_iter(firings.map(|firing| version.grammar.title(firing.0).to_owned()))
             .into_iter()
@@ -143,7 +143,7 @@ impl WindowResult {
 
 enum Event {
     Window(Vec<Cohort>),
-    Fired(Vec<(Actor, usize)>),
+    Fired(Vec<(RuleRef, usize)>),
     Rejected(usize, String),
     Failed(Error),
 }
@@ -158,8 +158,8 @@ struct Side {
 }
 
 fn side_by_side(
-    pipelines: [Pipeline<'_>; 2],
-    cutter: Pipeline<'_>,
+    runners: [StreamRunner<'_>; 2],
+    cutter: StreamRunner<'_>,
     corpus: &Path,
     mut take: impl FnMut(Vec<Cohort>, [WindowResult; 2]) -> Result<(), Error>,
 ) -> Result<(), Error> {
@@ -173,11 +173,10 @@ fn side_by_side(
             (cutter.warn)(text);
         }
     };
-    let pipelines = pipelines.map(|pipeline| Pipeline { warn: &warn, ..pipeline });
+    let runners = runners.map(|runner| StreamRunner { warn: &warn, ..runner });
     std::thread::scope(|scope| {
-        let (mut one, mut other) =
-            (Side::start(scope, pipelines[0], corpus)?, Side::start(scope, pipelines[1], corpus)?);
-        sentences(Pipeline { warn: &|_| (), ..cutter }, corpus, |words| {
+        let (mut one, mut other) = (Side::start(scope, runners[0], corpus)?, Side::start(scope, runners[1], corpus)?);
+        sentences(StreamRunner { warn: &|_| (), ..cutter }, corpus, |words| {
             let last = words[words.len() - 1].serial;
             take(words, [one.up_to(last)?, other.up_to(last)?])
         })
@@ -185,11 +184,11 @@ fn side_by_side(
 }
 
 impl Side {
-    fn start<'s>(scope: &'s Scope<'s, '_>, pipeline: Pipeline<'s>, corpus: &'s Path) -> Result<Self, Error> {
+    fn start<'s>(scope: &'s Scope<'s, '_>, runner: StreamRunner<'s>, corpus: &'s Path) -> Result<Self, Error> {
         let (sender, events) = sync_channel(256);
-        crate::spawn(scope, move || {
-            if let Err(error) = (Pipeline { follows_firings: true, ..pipeline })
-                .run_file(corpus, |output| report(pipeline, output, &sender))
+        crate::threads::spawn(scope, move || {
+            if let Err(error) = (StreamRunner { follows_firings: true, ..runner })
+                .run_file(corpus, |output| report(runner, output, &sender))
             {
                 let _ = sender.send(Event::Failed(error));
             }
@@ -219,7 +218,7 @@ impl Side {
     }
 }
 
-fn report(pipeline: Pipeline<'_>, output: Output, events: &SyncSender<Event>) -> Result<(), Error> {
+fn report(runner: StreamRunner<'_>, output: Output, events: &SyncSender<Event>) -> Result<(), Error> {
     let send = |event: Event| events.send(event).map_err(|_| Error::Stopped);
     match output {
         Output::Window(mut words) => {
@@ -231,21 +230,23 @@ fn report(pipeline: Pipeline<'_>, output: Output, events: &SyncSender<Event>) ->
             }
             send(Event::Window(words))
         }
-        Output::Fired(firings) => send(Event::Fired(firings.into_iter().map(|(id, at)| (Actor::Cg(id), at)).collect())),
+        Output::Fired(firings) => {
+            send(Event::Fired(firings.into_iter().map(|(id, at)| (RuleRef::Cg(id), at)).collect()))
+        }
         Output::Filtered(words, Ok(outcome)) => {
             if let Some(rejected) = &outcome.rejected {
-                let how = rejected.describe(&words, |rules| pipeline.grammar.titles(rules));
+                let how = rejected.describe(&words, |rules| runner.grammar.titles(rules));
                 send(Event::Rejected(words[rejected.cohort].serial, how))?;
             }
             let firings = outcome.firings(&words).into_iter();
-            send(Event::Fired(firings.map(|(rule, index)| (Actor::Local(rule), words[index].serial)).collect()))
+            send(Event::Fired(firings.map(|(rule, index)| (RuleRef::Local(rule), words[index].serial)).collect()))
         }
         Output::Filtered(words, Err(why)) => {
-            (pipeline.warn)(&format!("the sentence on line {} passes the local rules unchanged: {why}", words[0].line));
+            (runner.warn)(&format!("the sentence on line {} passes the local rules unchanged: {why}", words[0].line));
             Ok(())
         }
         Output::Halted(halt) => {
-            (pipeline.warn)(&format!("in {}, {}", pipeline.path.display(), pipeline.describe(&halt)));
+            (runner.warn)(&format!("in {}, {}", runner.path.display(), runner.describe(&halt)));
             Ok(())
         }
         Output::Text(_) | Output::Flush(_) => Ok(()),

@@ -8,7 +8,7 @@ use phigram_grammar::Accents;
 use phigram_grammar::local::Query;
 use phigram_stream::{Cohort, Item};
 
-use crate::{Error, FxIndexSet, Pipeline, Source, sentences};
+use crate::{Error, FxIndexSet, InputStream, StreamRunner, sentences};
 
 const FIELDS: [Field; 4] = [Field::Form, Field::Shared, Field::Lemma, Field::Tag];
 
@@ -30,10 +30,10 @@ fn part(ends: &[u32], index: usize) -> Range<usize> {
 }
 
 impl Encoded {
-    /// The windows are those of the pipeline's grammar.
-    pub fn build(pipeline: Pipeline<'_>, corpus: &Path, is_wanted: &dyn Fn() -> bool) -> Result<Self, Error> {
+    /// The windows are those of the runner's grammar.
+    pub fn build(runner: StreamRunner<'_>, corpus: &Path, is_wanted: &dyn Fn() -> bool) -> Result<Self, Error> {
         let mut encoder = Encoder::default();
-        sentences(pipeline, corpus, |words| {
+        sentences(runner, corpus, |words| {
             encoder.add(&words);
             if encoder.encoded.cells() >= Forest::CLOSE as usize {
                 return Err(Error::at(corpus, "it is too large to search; split it into several files"));
@@ -47,15 +47,14 @@ impl Encoded {
     /// tags, and sub-readings.
     pub fn read_windows(
         &self,
-        pipeline: Pipeline<'_>,
+        runner: StreamRunner<'_>,
         corpus: &Path,
         windows: &[usize],
         is_wanted: &dyn Fn() -> bool,
     ) -> Result<Vec<Vec<Cohort>>, Error> {
-        let (source, options) =
-            (Source::open(corpus, None, pipeline.order())?, pipeline.grammar.options().map_err(Error::Refused)?);
+        let (source, options) = (InputStream::open(corpus, None, runner.order())?, runner.grammar.run_options()?);
         let (mut whole, mut words) = (Vec::new(), Vec::new());
-        let result = pipeline.read(source, &options, |item| {
+        let result = runner.read(source, &options, |item| {
             let wanted = windows.get(whole.len()).filter(|_| is_wanted()).map(|&window| self.window(window));
             let wanted = wanted.ok_or(Error::Stopped)?;
             words.extend(if let Item::Cohort(word) = item {

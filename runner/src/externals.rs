@@ -11,7 +11,7 @@ use std::time::Duration;
 use phigram_analysis::Command;
 use phigram_engine::{GREETING, Programs};
 
-use crate::programs::{Program, too_slow};
+use crate::programs::{Program, ProgramError};
 
 pub(crate) struct Externals {
     timeout: Duration,
@@ -29,13 +29,28 @@ impl Externals {
     pub fn new(timeout: Duration) -> Self {
         Self { timeout, running: HashMap::new() }
     }
+
+    fn try_exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, ProgramError> {
+        let running = match self.running.entry(program.into()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                // As in vislcg3, a program is looked for from the working directory.
+                place.insert(Running::start(&Command::program(program, Path::new("."), self.timeout))?)
+            }
+        };
+        let _ = running.packets.send(packet.into());
+        running.replies.recv_timeout(self.timeout).map_err(|why| {
+            self.running.remove(program);
+            if why == RecvTimeoutError::Timeout { ProgramError::TooSlow(self.timeout) } else { ProgramError::NoReply }
+        })
+    }
 }
 
 impl Running {
-    fn start(command: &Command) -> Result<Self, String> {
+    fn start(command: &Command) -> Result<Self, ProgramError> {
         let mut program = Program::start(command, Stdio::inherit())?;
         let (Some(mut input), Some(mut output)) = (program.0.stdin.take(), program.0.stdout.take()) else {
-            return Err("has no pipes".into());
+            return Err(ProgramError::CannotStart(std::io::ErrorKind::BrokenPipe.into()));
         };
         let ((packets, to_send), (received, replies)) = (channel::<Vec<u8>>(), channel());
         std::thread::spawn(move || {
@@ -55,18 +70,7 @@ impl Running {
 
 impl Programs for Externals {
     fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String> {
-        let running = match self.running.entry(program.into()) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => {
-                // As in vislcg3, a program is looked for from the working directory.
-                place.insert(Running::start(&Command::program(program, Path::new("."), self.timeout))?)
-            }
-        };
-        let _ = running.packets.send(packet.into());
-        running.replies.recv_timeout(self.timeout).map_err(|why| {
-            self.running.remove(program);
-            if why == RecvTimeoutError::Timeout { too_slow(self.timeout) } else { "ended without a reply".into() }
-        })
+        self.try_exchange(program, packet).map_err(|why| why.to_string())
     }
 }
 

@@ -1,61 +1,35 @@
-//! Runs grammars and queries on files of analysed text, and the programs that grammars name. The
-//! command line and the server share it.
+//! Runs grammars and queries on files of analysed text, and the programs that grammars name. It
+//! also has the real file system. The library, the command line and the server share it.
 
 mod batches;
 mod cache;
+mod compat;
+mod disk;
 mod draft;
 mod effects;
 mod encoded;
+mod error;
 mod externals;
+mod input;
+mod notice;
 mod parallel;
-mod pipeline;
 pub mod programs;
 mod search;
-mod source;
+mod stream_runner;
+mod threads;
 
-use std::io;
-use std::path::Path;
-
-pub use cache::Origin;
+pub use cache::CacheStatus;
+#[allow(deprecated)]
+pub use compat::{Origin, Pipeline, Source};
+pub use disk::Disk;
 pub use draft::{Gap, Neighbours};
 pub use effects::{Difference, Hit, WordChange, differences, hits};
 pub use encoded::Encoded;
-pub use pipeline::{Pipeline, sentences};
+pub use error::Error;
+pub use input::{InputStream, NO_COHORT};
+pub use notice::{Notice, NoticeKind};
 pub use search::{Match, search};
-pub use source::{NO_COHORT, Source};
-
-/// Sets and patterns are walked by recursion, as deep as the limits allow.
-pub const STACK_SIZE: usize = 64 << 20;
-
-#[derive(Debug)]
-pub enum Error {
-    /// A grammar cannot be used as asked.
-    Refused(String),
-    /// A file cannot be read.
-    Input(String),
-    Output(io::Error),
-    /// The caller wants no more.
-    Stopped,
-}
-
-impl Error {
-    fn at(path: &Path, why: impl std::fmt::Display) -> Self {
-        Self::Input(format!("{}: {why}", path.display()))
-    }
-}
-
-impl From<io::Error> for Error {
-    fn from(error: io::Error) -> Self {
-        Self::Output(error)
-    }
-}
+pub use stream_runner::{StreamRunner, sentences};
+pub use threads::STACK_SIZE;
 
 type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
-
-fn spawn<'scope, T: Send + 'scope>(
-    scope: &'scope std::thread::Scope<'scope, '_>,
-    work: impl FnOnce() -> T + Send + 'scope,
-) -> Result<std::thread::ScopedJoinHandle<'scope, T>, Error> {
-    let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
-    thread.map_err(|why| Error::Input(format!("cannot start a thread: {why}")))
-}

@@ -10,8 +10,8 @@ use phigram_engine::{Checkpoint, Chunk, Engine, Independence, Output, Plan};
 use phigram_stream::{Format, Item};
 
 use crate::batches::{Batch, Cut, Cutter};
-use crate::pipeline::Equipment;
-use crate::{Error, Pipeline, Source};
+use crate::stream_runner::OwnedHost;
+use crate::{Error, InputStream, StreamRunner};
 
 type Job = (Arc<Batch>, Sender<Vec<Chunk>>);
 
@@ -20,12 +20,12 @@ enum Next {
     Rest(Vec<Item>),
 }
 
-impl Pipeline<'_> {
+impl StreamRunner<'_> {
     pub(crate) fn run_in_parallel(
         &self,
         plan: &Plan<'_>,
         independence: &Independence,
-        source: Source<'_>,
+        source: InputStream<'_>,
         take: impl FnMut(Output) -> Result<(), Error>,
     ) -> Result<Vec<u64>, Error> {
         let (jobs, waiting) = channel::<Job>();
@@ -33,7 +33,7 @@ impl Pipeline<'_> {
         let (waiting, guess, options) = (&Mutex::new(waiting), &Mutex::new(Checkpoint::default()), &plan.options);
         let format = self.only_writes.then_some(source.format);
         std::thread::scope(|scope| {
-            let reader = crate::spawn(scope, move || {
+            let reader = crate::threads::spawn(scope, move || {
                 let (mut cutter, mut workers) = (Cutter::new(independence, self.batch), 0);
                 let read = self.read(source, options, |item| {
                     let next = match cutter.push(item) {
@@ -42,7 +42,9 @@ impl Pipeline<'_> {
                         Some(Cut::Batch(batch)) => {
                             if workers < self.threads {
                                 workers += 1;
-                                crate::spawn(scope, move || self.work(options, independence, format, waiting, guess))?;
+                                crate::threads::spawn(scope, move || {
+                                    self.work(options, independence, format, waiting, guess)
+                                })?;
                             }
                             let (batch, (done, result)) = (Arc::new(batch), channel());
                             let _ = jobs.send((batch.clone(), done));
@@ -67,7 +69,7 @@ impl Pipeline<'_> {
         jobs: &Mutex<Receiver<Job>>,
         guess: &Mutex<Checkpoint>,
     ) {
-        let (plan, mut equipment) = (self.plan(options.clone()).ok(), Equipment::new(self));
+        let (plan, mut owned_host) = (self.plan(options.clone()).ok(), OwnedHost::new(self));
         let write = |output: Output| {
             let (Output::Window(words), Some(format), mut text) = (&output, format, Vec::new()) else { return output };
             let written = format.write_window(words, options.apertium_style(), &mut text).ok();
@@ -76,7 +78,7 @@ impl Pipeline<'_> {
         while let Some((batch, done)) = jobs.lock().ok().and_then(|jobs| jobs.recv().ok()) {
             let Some(plan) = &plan else { continue };
             let (engine, guess) =
-                (Engine::new(plan, equipment.host()), guess.lock().unwrap_or_else(PoisonError::into_inner).clone());
+                (Engine::new(plan, owned_host.host()), guess.lock().unwrap_or_else(PoisonError::into_inner).clone());
             let mut chunks = engine.run_chunks(&guess, batch.parts(0), batch.own.end, independence.looks_out, &write);
             let _ = done.send(chunks.split_off(batch.own.start));
         }
@@ -90,7 +92,7 @@ impl Pipeline<'_> {
         guess: &Mutex<Checkpoint>,
         mut take: impl FnMut(Output) -> Result<(), Error>,
     ) -> Result<Vec<u64>, Error> {
-        let (mut equipment, mut checkpoint) = (Equipment::new(self), Checkpoint::default());
+        let (mut owned_host, mut checkpoint) = (OwnedHost::new(self), Checkpoint::default());
         let mut firings = vec![0; self.grammar.cg.rules.len()];
         let mut ordered = ordered.into_iter().peekable();
         while let Some(Next::Chunk(batch, result)) = ordered.next_if(|next| matches!(next, Next::Chunk(..))) {
@@ -98,7 +100,7 @@ impl Pipeline<'_> {
             for part in batch.own.clone() {
                 let right = guessed.next().and_then(|mut chunk| checkpoint.follow(&mut chunk, plan).then_some(chunk));
                 let chunk = right.unwrap_or_else(|| {
-                    let engine = Engine::new(plan, equipment.host());
+                    let engine = Engine::new(plan, owned_host.host());
                     let mut chunk = engine
                         .run_chunks(&checkpoint, batch.parts(part), 1, independence.looks_out, &|output| output)
                         .remove(0);
@@ -110,7 +112,7 @@ impl Pipeline<'_> {
             }
             *guess.lock().unwrap_or_else(PoisonError::into_inner) = checkpoint.guess();
         }
-        let mut engine = Engine::new(plan, equipment.host());
+        let mut engine = Engine::new(plan, owned_host.host());
         engine.resume(&checkpoint);
         let mut rest = ordered.flat_map(|next| if let Next::Rest(items) = next { items } else { Vec::new() });
         rest.try_for_each(|item| engine.push(item).into_iter().try_for_each(&mut take))?;

@@ -11,9 +11,10 @@ use tower_lsp_server::{Client, LanguageServer, LspService, Server};
 
 use crate::capabilities::ClientFeatures;
 use crate::logged::Logged;
+use crate::message::Message;
 use crate::queue::{Queue, refusal};
 use crate::request::Scope;
-use crate::session::{Message, Session};
+use crate::session::Session;
 use crate::{actions, colours, corpus, input, navigation, outbox, structure, trace};
 
 /// Serves one client on standard input and output. True if it asked for `shutdown` before it left.
@@ -99,7 +100,7 @@ async fn search(task: Option<corpus::Task>) -> Result<Option<serde_json::Value>>
         let result = task.run(&|| !reply.is_closed());
         let _ = reply.send(result);
     });
-    answer.await.map_err(|_| Error::internal_error())?.map(Some).map_err(refusal)
+    answer.await.map_err(|_| Error::internal_error())?.map(Some).map_err(|why| refusal(why.to_string()))
 }
 
 fn folders<'a>(uris: impl Iterator<Item = &'a Uri>) -> Vec<PathBuf> {

@@ -6,15 +6,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use phigram_analysis::{Dialect, FileSystem, Findings, Grammar, Sought, Workspace};
+use phigram_analysis::{Dialect, FileSystem, Findings, Grammar, SearchTarget, Workspace};
 use phigram_grammar::local::Query;
-use phigram_runner::{Difference, Encoded, Error, Pipeline};
+use phigram_runner::{Difference, Disk, Encoded, Error, StreamRunner};
 use phigram_stream::Cohort;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
 
-use crate::Disk;
 use crate::request::{Answer, Document, Unanswered};
 
 pub(crate) const MATCHES: &str = "phigram/matches";
@@ -38,19 +37,19 @@ pub(crate) struct Task {
     is_trusted: bool,
     limit: usize,
     /// With none, the changes.
-    sought: Option<(String, Sought)>,
+    sought: Option<(String, SearchTarget)>,
 }
 
-fn refused<T>(why: impl Into<String>) -> Result<T, Unanswered> {
-    Err(Unanswered::Refused(why.into()))
+fn refused<T>(why: impl ToString) -> Result<T, Unanswered> {
+    Err(Unanswered::refused(why))
 }
 
-fn compiled(grammar: Option<Result<Grammar, Findings>>, name: &str) -> Result<Grammar, String> {
-    grammar.ok_or(format!("{name} cannot be read"))?.map_err(|errors| {
+fn compiled(grammar: Option<Result<Grammar, Findings>>, name: &str) -> Result<Grammar, Error> {
+    grammar.ok_or_else(|| Error::Input(format!("{name} cannot be read")))?.map_err(|errors| {
         let first = &errors.diagnostics[0];
         let line = errors.texts[&first.location.path].byte_to_line(first.location.span.start as usize) + 1;
         let file = first.location.path.file_name().unwrap_or_default().display();
-        format!("{name} has an error, on line {line} of {file}: {}", first.message)
+        Error::Refused(format!("{name} has an error, on line {line} of {file}: {}", first.message))
     })
 }
 
@@ -70,10 +69,10 @@ pub(crate) fn matches(document: &Document<'_>, params: &Params) -> Answer<Task> 
     let (snapshot, path, task) = (&document.snapshot, &*document.path, changes(document, params)?);
     let sought = match (&params.query, params.position) {
         (Some(text), _) => match snapshot.query(Some(path), text)? {
-            Ok(query) => Some((text.clone(), Sought::Pattern(query))),
+            Ok(query) => Some((text.clone(), SearchTarget::Pattern(query))),
             Err(error) => return refused(format!("in the query: {}", error.message)),
         },
-        (None, Some(position)) => snapshot.sought(path, document.offset(position))?,
+        (None, Some(position)) => snapshot.search_target(path, document.offset(position))?,
         (None, None) => None,
     };
     match sought {
@@ -107,36 +106,38 @@ impl Found<'_> {
 
 impl Task {
     /// Ends early if `is_wanted` turns false.
-    pub fn run(&self, is_wanted: &dyn Fn() -> bool) -> Result<Value, String> {
+    pub fn run(&self, is_wanted: &dyn Fn() -> bool) -> Result<Value, Error> {
         let saved = self.sought.is_none().then(|| self.saved()).transpose()?;
         if !self.is_trusted
-            && !matches!(self.sought, Some((_, Sought::Pattern(_))))
+            && !matches!(self.sought, Some((_, SearchTarget::Pattern(_))))
             && saved.iter().chain([&self.grammar]).any(|grammar| grammar.cg.has_externals())
         {
-            return Err("this grammar has an EXTERNAL rule, which runs only in a trusted workspace".into());
+            return Err(Error::Refused(
+                "this grammar has an EXTERNAL rule, which runs only in a trusted workspace".into(),
+            ));
         }
         let notices = Mutex::new(Vec::new());
         let warn = |text: &str| {
             notices.lock().into_iter().filter(|all| all.len() < NOTICES).for_each(|mut all| all.push(text.to_owned()))
         };
-        let pipeline = Pipeline::new(&self.root, &self.grammar, self.is_trusted, &warn);
+        let runner = StreamRunner::new(&self.root, &self.grammar, self.is_trusted, &warn);
         let mut found = Found { sentences: Vec::new(), limit: self.limit, is_wanted };
         let result = self.grammar.settings.corpus.iter().try_for_each(|file| match &self.sought {
-            Some((_, Sought::Pattern(query))) => search(pipeline, query, file, &mut found),
-            Some((_, Sought::Rule(rule))) => phigram_runner::hits(pipeline, *rule, file, |hit| {
+            Some((_, SearchTarget::Pattern(query))) => search(runner, query, file, &mut found),
+            Some((_, SearchTarget::Rule(rule))) => phigram_runner::hits(runner, *rule, file, |hit| {
                 let note =
                     |fires: bool| if fires { "fires" } else { "would match by itself, but does not fire" }.into();
                 found.add(file, hit.as_ref().map(|hit| (&hit.words[..], hit.targets.clone(), note(hit.fires))))
             }),
             None => {
-                let old = Pipeline { grammar: saved.as_ref().unwrap_or(&self.grammar), ..pipeline };
-                phigram_runner::differences([old, pipeline], file, |difference| {
+                let old = StreamRunner { grammar: saved.as_ref().unwrap_or(&self.grammar), ..runner };
+                phigram_runner::differences([old, runner], file, |difference| {
                     found.add(file, difference.as_ref().map(describe))
                 })
             }
         });
         let is_complete = match result {
-            Err(Error::Refused(why) | Error::Input(why)) => return Err(why),
+            Err(error @ (Error::Refused(_) | Error::Input(_))) => return Err(error),
             other => other.is_ok(),
         };
         let title =
@@ -146,17 +147,17 @@ impl Task {
         )
     }
 
-    fn saved(&self) -> Result<Grammar, String> {
+    fn saved(&self) -> Result<Grammar, Error> {
         let (mut workspace, path) = (Workspace::new(Disk), &self.root);
-        let text = Disk.read(path).map_err(|why| format!("the saved grammar cannot be read: {why}"))?;
+        let text = Disk.read(path).map_err(|why| Error::Input(format!("the saved grammar cannot be read: {why}")))?;
         workspace.open(path, Dialect::of(path).unwrap_or(Dialect::Local), &text);
         compiled(workspace.snapshot().grammar(path).ok().flatten(), "the saved grammar")
     }
 }
 
-fn search(pipeline: Pipeline<'_>, query: &Query, file: &Path, found: &mut Found<'_>) -> Result<(), Error> {
-    let (corpus, _) = Encoded::of(pipeline, file, found.is_wanted)?;
-    corpus.mismatch(query).inspect(|why| (pipeline.warn)(why));
+fn search(runner: StreamRunner<'_>, query: &Query, file: &Path, found: &mut Found<'_>) -> Result<(), Error> {
+    let (corpus, _) = Encoded::of(runner, file, found.is_wanted)?;
+    corpus.mismatch(query).inspect(|why| (runner.warn)(why));
     let (room, mut windows) = (found.limit - found.sentences.len(), BTreeMap::<usize, Vec<_>>::new());
     let searched = phigram_runner::search(query, &corpus, false, |one| {
         let start = corpus.window(one.window).start;
@@ -166,7 +167,7 @@ fn search(pipeline: Pipeline<'_>, query: &Query, file: &Path, found: &mut Found<
     if !matches!(searched, Ok(_) | Err(Error::Stopped)) {
         return searched.map(drop);
     }
-    let sentences = corpus.read_windows(pipeline, file, &Vec::from_iter(windows.keys().copied()), found.is_wanted)?;
+    let sentences = corpus.read_windows(runner, file, &Vec::from_iter(windows.keys().copied()), found.is_wanted)?;
     sentences.iter().zip(windows.values()).try_for_each(|(words, matches)| {
         let marked = (0..words.len()).filter(|index| matches.iter().any(|one| one.contains(index)));
         let note = if matches.len() > 1 { format!("{} matches", matches.len()) } else { String::new() };

@@ -9,7 +9,7 @@ use tower_lsp_server::jsonrpc::Error;
 use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, InlayHintTooltip, Range};
 
 use crate::positions::Encoding;
-use crate::session::Reply;
+use crate::request::Reply;
 
 #[derive(Default)]
 pub(crate) struct Hints {

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::sync::mpsc::Sender;
 
 use phigram_analysis::Job;
-
-use crate::session::Message;
 use phigram_runner::programs;
+
+use crate::message::Message;
 
 pub(crate) struct Jobs {
     waiting: VecDeque<Job>,

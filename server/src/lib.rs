@@ -1,6 +1,6 @@
-//! The language server, and the file system that it shares with the command line.
+//! The language server.
 //!
-//! Handlers only queue messages. One thread, the [`session`], owns the workspace and takes them in
+//! Handlers only queue messages. One thread, the session, owns the workspace and takes them in
 //! order; each request is answered on a thread of its own, from a snapshot that the next edit
 //! cancels.
 
@@ -8,12 +8,14 @@ mod actions;
 mod backend;
 mod capabilities;
 mod colours;
+mod compat;
+mod converter;
 mod corpus;
-mod disk;
 mod hints;
 mod input;
 mod jobs;
 mod logged;
+mod message;
 mod navigation;
 mod outbox;
 mod positions;
@@ -26,7 +28,8 @@ mod structure;
 mod trace;
 
 pub use backend::serve;
-pub use disk::Disk;
+#[allow(deprecated)]
+pub use compat::Disk;
 
 fn spawn(work: impl FnOnce() + Send + 'static) {
     if let Err(error) = std::thread::Builder::new().stack_size(phigram_runner::STACK_SIZE).spawn(work) {

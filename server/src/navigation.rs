@@ -34,14 +34,14 @@ pub(crate) fn highlights(document: &Document<'_>, offset: u32) -> Answer<Vec<Doc
 }
 
 pub(crate) fn prepare_rename(document: &Document<'_>, offset: u32) -> Answer<PrepareRenameResponse> {
-    let span = document.snapshot.renameable(&document.path, offset)?.transpose().map_err(Unanswered::Refused)?;
+    let span = document.snapshot.name_to_rename(&document.path, offset)?.transpose().map_err(Unanswered::refused)?;
     Ok(span.map(|span| PrepareRenameResponse::Range(document.range(span))))
 }
 
 pub(crate) fn rename(document: &Document<'_>, offset: u32, name: &str) -> Answer<WorkspaceEdit> {
-    let Some(places) = document.snapshot.rename(&document.path, offset, name)? else { return Ok(None) };
+    let Some(places) = document.snapshot.places_to_rename(&document.path, offset, name)? else { return Ok(None) };
     let mut changes: HashMap<Uri, Vec<TextEdit>> = HashMap::new();
-    for Location { uri, range } in document.locations(places.map_err(Unanswered::Refused)?)? {
+    for Location { uri, range } in document.locations(places.map_err(Unanswered::refused)?)? {
         changes.entry(uri).or_default().push(TextEdit::new(range, name.into()));
     }
     Ok(Some(WorkspaceEdit::new(changes)))

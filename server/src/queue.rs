@@ -6,8 +6,8 @@ use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams, Uri};
 
-use crate::request::{Answer, Document, Request, Scope, Unanswered, View};
-use crate::session::{Message, Reply};
+use crate::message::Message;
+use crate::request::{Answer, Document, Reply, Request, Scope, Unanswered, View};
 
 /// `RequestFailed`, with a reason for the user to read.
 pub(crate) fn refusal(why: String) -> Error {

@@ -5,9 +5,14 @@ use std::sync::Arc;
 
 use phigram_analysis::{Cancelled, Location, Snapshot, Span};
 use ropey::Rope;
+use tokio::sync::oneshot;
+use tower_lsp_server::jsonrpc;
 use tower_lsp_server::ls_types::{self as lsp, Position, Range, Uri};
 
-use crate::publisher::Converter;
+use crate::converter::Converter;
+
+/// Where the answer to a request goes.
+pub(crate) type Reply<T> = oneshot::Sender<jsonrpc::Result<Option<T>>>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Scope {
@@ -29,6 +34,12 @@ pub(crate) enum Unanswered {
 }
 
 pub(crate) type Answer<T> = Result<Option<T>, Unanswered>;
+
+impl Unanswered {
+    pub fn refused(why: impl ToString) -> Self {
+        Self::Refused(why.to_string())
+    }
+}
 
 impl From<Cancelled> for Unanswered {
     fn from(_: Cancelled) -> Self {

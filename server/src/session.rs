@@ -6,43 +6,20 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::Instant;
 
-use phigram_analysis::{Answer, Dialect, Findings, Job, Snapshot, Workspace};
-use phigram_runner::programs;
+use phigram_analysis::{Dialect, Findings, Snapshot, Workspace};
+use phigram_runner::{Disk, programs};
 use tokio::sync::mpsc::UnboundedSender;
-use tokio::sync::oneshot;
-use tower_lsp_server::jsonrpc::{Error, Result};
+use tower_lsp_server::jsonrpc::Error;
 use tower_lsp_server::ls_types::*;
 
-use crate::capabilities::ClientFeatures;
 use crate::hints::Hints;
 use crate::jobs::Jobs;
+use crate::message::Message;
 use crate::outbox::Outgoing;
 use crate::publisher::Publisher;
-use crate::request::{Request, Scope, View};
-use crate::scheduler::{Finish, Round, Scheduler};
-use crate::{Disk, trace};
-
-pub(crate) type Reply<T> = oneshot::Sender<Result<Option<T>>>;
-
-pub(crate) enum Message {
-    /// With the folders whose grammars may run programs.
-    Start(ClientFeatures, Vec<PathBuf>),
-    Folders {
-        added: Vec<PathBuf>,
-        removed: Vec<PathBuf>,
-    },
-    Open(TextDocumentItem),
-    Change(DidChangeTextDocumentParams),
-    Close(Uri),
-    DiskChanged,
-    Ask(Request),
-    Pull(Uri, Reply<Vec<Diagnostic>>),
-    Hints(InlayHintParams, Reply<Vec<InlayHint>>),
-    Trace(trace::Params, Reply<serde_json::Value>),
-    Answered(Answer, Job),
-    /// All the findings of this round.
-    Analysed(Round, Findings),
-}
+use crate::request::{Reply, Request, Scope, View};
+use crate::scheduler::{Finish, Scheduler};
+use crate::trace;
 
 pub(crate) struct Session {
     workspace: Workspace<Disk>,
@@ -218,10 +195,7 @@ impl Session {
         };
         let snapshot = self.snapshot(Scope::OpenGrammars);
         crate::spawn(move || {
-            let traced = snapshot.trace(&path, &sample, rule, params.chances).and_then(|traced| {
-                let explanation = rule.map(|rule| snapshot.explain(&path, &sample, rule)).transpose()?.flatten();
-                Ok(traced.map(|traced| (traced, explanation)))
-            });
+            let traced = snapshot.explained_trace(&path, &sample, rule, params.all_applicable_sites);
             drop(snapshot);
             match traced {
                 Ok(Some((traced, _))) if !traced.wanted.is_empty() => {

@@ -106,7 +106,7 @@ pub(crate) fn lenses(document: &Document<'_>) -> Answer<Vec<CodeLens>> {
 }
 
 pub(crate) fn formatting(document: &Document<'_>, within: Option<Range>) -> Answer<Vec<TextEdit>> {
-    let Some(edits) = document.snapshot.formatting(&document.path)? else { return Ok(None) };
+    let Some(edits) = document.snapshot.format_edits(&document.path)? else { return Ok(None) };
     // Editors format on saving, and an error would interrupt that.
     let Ok(mut edits) = edits else { return Ok(None) };
     if let Some(within) = within.map(|range| document.span(range)) {

@@ -20,8 +20,8 @@ pub(crate) struct Params {
     pub text: Option<String>,
     pub sample: Option<Position>,
     pub rule: Option<Position>,
-    #[serde(default)]
-    pub chances: bool,
+    #[serde(default, rename = "chances")]
+    pub all_applicable_sites: bool,
     /// The state that a picture is to be drawn around.
     pub state: Option<u32>,
     /// The document that the positions are in, once the request has had to wait.
@@ -89,9 +89,9 @@ pub(crate) fn to_json(
             .map(|(location, at)| json!({ "location": place(location), "word": at.as_ref().map(word) }));
         json!({ "word": word(&miss.word), "reason": miss.reason, "test": test })
     });
-    let chances = trace.chances.iter().map(|chance| {
-        let rule = json!({ "title": chance.title, "location": place(&chance.rule) });
-        json!({ "word": word(&chance.word), "rule": rule, "after": chance.after, "sure": chance.is_sure })
+    let sites = trace.chances.iter().map(|site| {
+        let rule = json!({ "title": site.title, "location": place(&site.rule) });
+        json!({ "word": word(&site.word), "rule": rule, "after": site.after, "sure": site.is_sure })
     });
     let words =
         trace.words.iter().map(|(own, readings)| json!({ "id": own.id, "form": own.text, "readings": readings }));
@@ -110,6 +110,6 @@ pub(crate) fn to_json(
         "explanation": explanation,
         "result": Value::from_iter(result), "sample": trace.sample, "expectations": trace.expectations,
         "summary": trace.summary, "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses),
-        "chances": Value::from_iter(chances), "notices": trace.notices,
+        "chances": Value::from_iter(sites), "notices": trace.notices,
     })
 }

@@ -14,7 +14,7 @@ fn a_log_file_gets_each_step_of_each_run_and_changes_no_output() {
         assert_eq!((plain.status, plain.out, plain.errors), (logged.status, logged.out, logged.errors));
     }
     let log = std::fs::read_to_string(folder.0.path().join("log.txt")).unwrap();
-    for step in ["parse: new", "lint{name=\"rivals\"}: close time.busy=", "stream{threads="] {
+    for step in ["parse: new", "lint{code=\"shadowed-rule\"}: close time.busy=", "stream{threads="] {
         assert!(log.contains(step), "{step} is not in\n{log}");
     }
     assert_eq!((log.matches("phigram ends status=0").count(), log.contains("secret")), (2, false), "{log}");
@@ -40,6 +40,6 @@ fn the_variable_sets_the_level_of_a_log_on_standard_error() {
 #[test]
 fn a_log_that_cannot_be_kept_is_explained() {
     let folder = Folder::with(&[("g.lg", GRAMMAR)]);
-    check_with_level(&folder, "loud").assert(2, "PHIGRAM_LOG is 'loud', but must be off, info or debug");
+    check_with_level(&folder, "loud").assert(2, "PHIGRAM_LOG is 'loud', but must be off, info, debug or trace");
     folder.phigram("--log-file no/log.txt check g.lg").assert(2, "no/log.txt: the log cannot be written");
 }

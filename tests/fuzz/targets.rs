@@ -49,7 +49,7 @@ pub fn lowering(bytes: &[u8]) {
 pub fn grammar(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     let snapshot = checked(&text, Snapshot::all_findings);
-    snapshot.formatting(Path::new(FILE)).unwrap();
+    snapshot.format_edits(Path::new(FILE)).unwrap();
     snapshot.hover(Path::new(FILE), text.floor_char_boundary(text.len() / 2) as u32).unwrap();
     if let Err(error) = snapshot.query(Some(Path::new(FILE)), text.lines().last().unwrap_or_default()).unwrap() {
         assert!(error.span.start <= error.span.end, "{error:?}");

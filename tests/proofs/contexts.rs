@@ -1,7 +1,7 @@
 //! Context automata accept what the engine matches.
 
-use phigram_grammar::logic::{Reading, World};
-use phigram_proof::{GrammarAutomaton, Reachability, Sentence, Written};
+use phigram_grammar::logic::{Assumptions, Reading};
+use phigram_proof::{ChangedTags, GrammarAutomaton, Reachability, Sentence};
 use phigram_stream::Cohort;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -21,13 +21,13 @@ fn window() -> impl Strategy<Value = Vec<Cohort>> {
     vec(generate::word(&["p", "q", "r"]), 1..7)
 }
 
-fn world(checked: &Checked) -> World {
+fn assumptions(checked: &Checked) -> Assumptions {
     let (grammar, options) = (&checked.grammar.cg, checked.options());
-    phigram_proof::rule_world(
+    phigram_proof::rule_assumptions(
         grammar,
         &options,
-        &phigram_proof::input_world(grammar, &options, None),
-        &Written::default(),
+        &phigram_proof::input_assumptions(grammar, &options, None),
+        &ChangedTags::default(),
     )
 }
 
@@ -43,12 +43,12 @@ proptest! {
         let rules = rules.iter().enumerate().map(|(index, rule)| rule.replace("MARK", &format!("m{index}")).replace("1A", "1"));
         let text = HEAD.to_owned() + &rules.collect::<String>();
         let checked = Checked::new(&text);
-        let meanings = phigram_proof::meanings(&checked.grammar.cg, &checked.options(), &|| ());
-        let automaton = GrammarAutomaton::new(&Vec::from_iter(&meanings), &|| ()).unwrap();
+        let rule_models = phigram_proof::rule_models(&checked.grammar.cg, &checked.options(), &|| ());
+        let automaton = GrammarAutomaton::new(&Vec::from_iter(&rule_models), &|| ()).unwrap();
         for words in windows {
             let places = automaton.places(&readings(&words));
             for (index, word) in checked.run(None, &words).0.iter().enumerate() {
-                for rule in 0..meanings.len() as u32 {
+                for rule in 0..rule_models.len() as u32 {
                     let fired = word.readings.iter().any(|reading| reading.tags.contains(&format!("m{rule}")));
                     let could = places.rules_at(index).contains(&rule);
                     prop_assert!(could == fired || (could && automaton.inexact.contains(&rule)), "m{rule} at word {index}: {fired}\n{text}");
@@ -64,8 +64,8 @@ proptest! {
         changes in vec((any::<prop::sample::Index>(), generate::word(&["p", "q"])), 1..5),
     ) {
         let checked = Checked::new(&(HEAD.to_owned() + &rules.concat()));
-        let meanings = phigram_proof::meanings(&checked.grammar.cg, &checked.options(), &|| ());
-        let automaton = GrammarAutomaton::new(&Vec::from_iter(&meanings), &|| ()).unwrap();
+        let rule_models = phigram_proof::rule_models(&checked.grammar.cg, &checked.options(), &|| ());
+        let automaton = GrammarAutomaton::new(&Vec::from_iter(&rule_models), &|| ()).unwrap();
         let mut places = automaton.places(&readings(&words));
         for (index, word) in changes {
             let (index, before) = (index.index(words.len()), automaton.places(&readings(&words)));
@@ -84,8 +84,8 @@ proptest! {
         words in window(),
     ) {
         let checked = Checked::new(&(HEAD.to_owned() + &rule));
-        let meanings = phigram_proof::meanings(&checked.grammar.cg, &checked.options(), &|| ());
-        let automaton = GrammarAutomaton::new(&[&meanings[0]], &|| ()).unwrap();
+        let rule_models = phigram_proof::rule_models(&checked.grammar.cg, &checked.options(), &|| ());
+        let automaton = GrammarAutomaton::new(&[&rule_models[0]], &|| ()).unwrap();
         let (places, (graph, letters)) = (automaton.places(&readings(&words)), automaton.automaton.graph());
         let walk = places.walk();
         for arc in &walk {
@@ -103,8 +103,8 @@ proptest! {
     fn a_known_rule_that_is_not_dead_fires_on_its_example(rules in vec(generate::rule(&["SELECT", "REMOVE", "ADD (n)"], Features::Known), 1..12)) {
         let text = HEAD.to_owned() + &rules.concat();
         let checked = Checked::new(&text);
-        for (line, meaning) in (2..).zip(phigram_proof::meanings(&checked.grammar.cg, &checked.options(), &|| ())) {
-            let reachability = Reachability::of(&meaning, &world(&checked), &|| ());
+        for (line, meaning) in (2..).zip(phigram_proof::rule_models(&checked.grammar.cg, &checked.options(), &|| ())) {
+            let reachability = Reachability::of(&meaning, &assumptions(&checked), &|| ());
             prop_assert!(reachability != Reachability::Unknown, "line {line}\n{text}");
             if let Some([sentence, _]) = reachability.example().filter(|_| meaning.is_known()).map(Sentence::variants) {
                 prop_assert_eq!(checked.run(Some(&[line]), &sentence.0).1, [line], "{}\n{}", sentence, text);

@@ -28,7 +28,7 @@ struct Checked {
 
 impl Checked {
     fn new(text: &str) -> Self {
-        let (mut workspace, path) = (Workspace::new(phigram_server::Disk), Path::new("random.lg"));
+        let (mut workspace, path) = (Workspace::new(phigram_runner::Disk), Path::new("random.lg"));
         workspace.open(path, Dialect::Local, text);
         let snapshot = workspace.snapshot();
         let Ok(Some(Ok(grammar))) = snapshot.grammar(path) else { panic!("this does not compile:\n{text}") };
@@ -45,7 +45,7 @@ impl Checked {
     }
 
     fn options(&self) -> Options {
-        Options::from_words(&self.grammar.cg.default_arguments).unwrap()
+        Options::parse(&self.grammar.cg.default_arguments).unwrap()
     }
 
     /// The result, and the lines of the rules that fired. With `only`, just the rules on those lines run.
@@ -53,7 +53,7 @@ impl Checked {
         let mut options = self.options();
         options.rules =
             only.map(|lines| lines.iter().map(|line| format!("{line},")).collect::<String>().parse().unwrap());
-        let plan = Plan::new(&self.grammar.cg, options, &|| ()).unwrap();
+        let plan = Plan::build(&self.grammar.cg, options, &|| ()).unwrap();
         let mut engine = Engine::new(&plan, Host::default());
         let mut outputs: Vec<Output> = words.iter().flat_map(|word| engine.push(Item::Cohort(word.clone()))).collect();
         outputs.extend(engine.finish());

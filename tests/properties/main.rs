@@ -113,7 +113,7 @@ impl<'a, T> Evaluator<'a, T> {
 }
 
 fn open(text: &str) -> Snapshot {
-    let mut workspace = Workspace::new(phigram_server::Disk);
+    let mut workspace = Workspace::new(phigram_runner::Disk);
     workspace.open(Path::new(FILE), Dialect::Local, text);
     workspace.snapshot()
 }

@@ -1,4 +1,4 @@
-use phigram_runner::{Encoded, Pipeline, search};
+use phigram_runner::{Encoded, StreamRunner, search};
 use proptest::sample::select;
 
 use super::*;
@@ -110,7 +110,7 @@ proptest! {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
         let grammar = phigram_analysis::Grammar::default();
-        let corpus = Encoded::build(Pipeline::new(Path::new(FILE), &grammar, false, &|_| ()), file.path(), &|| true).unwrap();
+        let corpus = Encoded::build(StreamRunner::new(Path::new(FILE), &grammar, false, &|_| ()), file.path(), &|| true).unwrap();
         let mut found = Vec::new();
         let read = search(&query, &corpus, reads_all, |one| {
             found.push(one.cohorts);

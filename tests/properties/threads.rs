@@ -1,7 +1,7 @@
 //! Several threads must give just what one does, whatever reaches from one window into the next.
 
 use phigram_engine::{Options, Output};
-use phigram_runner::{Pipeline, Source};
+use phigram_runner::{InputStream, StreamRunner};
 use phigram_stream::Format;
 use proptest::sample::select;
 
@@ -46,10 +46,10 @@ proptest! {
     fn threads_change_no_result(rules in vec(any_rule(), 1..9), text in vec(any_line(), 400), limit in select(&["6", "500", "500"][..])) {
         let (grammar, text) = (grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\n{}", rules.concat())), text.concat());
         let [alone, together] = [1, 3].map(|threads| {
-            let pipeline = Pipeline { threads, batch: 10, only_writes: true, ..Pipeline::new(Path::new(FILE), &grammar, false, &|_| ()) };
-            let plan = pipeline.plan(Options::from_words(&["-t", "--hard-limit", limit].map(String::from)).unwrap()).unwrap();
+            let runner = StreamRunner { threads, batch: 10, only_writes: true, ..StreamRunner::new(Path::new(FILE), &grammar, false, &|_| ()) };
+            let plan = runner.plan(Options::parse(&["-t", "--hard-limit", limit].map(String::from)).unwrap()).unwrap();
             let (mut written, mut filtered) = (Vec::new(), 0);
-            let firings = pipeline.run(&plan, Source::new(Path::new("text"), text.as_bytes(), None, pipeline.order()).unwrap(), |output| {
+            let firings = runner.run(&plan, InputStream::new(Path::new("text"), text.as_bytes(), None, runner.order()).unwrap(), |output| {
                 match output {
                     Output::Window(words) => Format::Cg.write_window(&words, Default::default(), &mut written)?,
                     Output::Text(text) | Output::Flush(text) => written.extend(text.bytes()),

@@ -3,14 +3,14 @@
 use phigram_automata::SetId;
 use phigram_grammar::ast::PatternExpressionKind;
 use phigram_grammar::local::Approximation;
-use phigram_grammar::logic::World;
+use phigram_grammar::logic::Assumptions;
 use phigram_syntax::Span;
 
-use super::Hover;
+use super::markdown::Hover;
 use super::markdown::{code, plain};
 use super::states::token_at;
-use crate::diagnostic::counted;
 use crate::program::{Program, Site};
+use crate::wording::counted;
 
 const SHOWN: usize = 40;
 
@@ -27,7 +27,7 @@ pub(super) fn at(program: &Program, site: Site, offset: u32) -> Option<Hover> {
     program.rules.iter().find_map(|entry| {
         let approximation = entry.rule.approximation()?;
         let neighbours = neighbours(approximation);
-        let is_own = |class| class == &set || World::default().equates(class, &set, &|| ());
+        let is_own = |class| class == &set || Assumptions::default().equates(class, &set, &|| ());
         let (own, after) = neighbours.iter().find(|row| approximation.sentences.class(row.0).is_some_and(is_own))?;
         let before: Vec<SetId> = neighbours.iter().filter(|row| row.1.contains(own)).map(|row| row.0).collect();
         let [own, before, after] = [&[*own][..], &before, after].map(|ids| labels(approximation, ids));

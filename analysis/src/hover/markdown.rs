@@ -1,5 +1,13 @@
 //! The author's text goes into Markdown only through these, so that it stays text.
 
+use phigram_syntax::Span;
+
+#[derive(Debug, PartialEq)]
+pub struct Hover {
+    pub span: Span,
+    pub markdown: String,
+}
+
 /// More backticks than stand together anywhere in `text`.
 pub fn fence(text: &str, least: usize) -> String {
     let longest = text.split(|character| character != '`').map(str::len).max().unwrap_or(0);

@@ -1,8 +1,8 @@
-//! Hovers.
+//! Hovers. Each file here tells about one kind of thing, and a hover joins all that apply.
 
 mod contexts;
 mod firing;
-mod letters;
+mod keyword;
 mod markdown;
 mod rule;
 mod set;
@@ -12,44 +12,28 @@ use std::path::Path;
 
 use phigram_grammar::Use;
 use phigram_grammar::ast::{Name, Operand, StatementKind};
-use phigram_syntax::Span;
 
-pub(crate) use self::letters::labels;
-pub use self::letters::letter_labels;
-pub use self::markdown::fence;
-use crate::db;
-use crate::ide::keywords;
+pub use self::markdown::{Hover, fence};
+use crate::open_grammar::OpenGrammar;
 use crate::program::{Program, Site};
-use crate::samples::Subject;
+use crate::queries;
 
-#[derive(Debug, PartialEq)]
-pub struct Hover {
-    pub span: Span,
-    pub markdown: String,
-}
-
-pub(crate) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover> {
-    let Subject { db, root, .. } = subject;
-    let program = db::program(db, root);
+pub(crate) fn at(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) -> Option<Hover> {
+    let OpenGrammar { db, root, .. } = open_grammar;
+    let program = queries::program(db, root);
     let site = program.site_before(path, offset)?;
     let start = program.item(site).span.start;
     // A set's name in a local rule is also a token of that rule, and gets both.
     let mut parts: Vec<Hover> = name_at(program, site, offset - start)
         .into_iter()
-        .chain(states::at(subject, site, offset - start))
+        .chain(states::at(open_grammar, site, offset - start))
         .chain(contexts::at(program, site, offset - start))
-        .chain(rule::local_at(subject, path, offset))
-        .chain(rule::at(subject, path, offset))
+        .chain(rule::local_at(open_grammar, path, offset))
+        .chain(rule::at(open_grammar, path, offset))
         .collect();
-    parts.extend(keyword_at(program, site, offset - start).filter(|_| parts.is_empty()));
+    parts.extend(keyword::at(program, site, offset - start).filter(|_| parts.is_empty()));
     let span = parts.first()?.span.shifted(start);
     Some(Hover { span, markdown: parts.into_iter().map(|part| part.markdown).collect::<Vec<_>>().join("\n\n---\n\n") })
-}
-
-fn keyword_at(program: &Program, site: Site, offset: u32) -> Option<Hover> {
-    let &(kind, span) = program.statement(site).tokens.iter().find(|token| token.1.contains(offset))?;
-    let meaning = keywords::meaning(kind, &program.slice(&program.locate(site, span)))?;
-    Some(Hover { span, markdown: markdown::plain(meaning) })
 }
 
 fn name_at(program: &Program, site: Site, offset: u32) -> Option<Hover> {

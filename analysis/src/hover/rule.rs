@@ -6,35 +6,37 @@ use phigram_grammar::ast::{Condition, Modifiers, Rule, SetExpression, Step, Test
 use phigram_grammar::{Position, PositionFlags as F, RuleType};
 use phigram_syntax::Span;
 
+use super::firing;
+use super::markdown::Hover;
 use super::markdown::code;
-use super::{Hover, firing};
-use crate::diagnostic::counted;
+use crate::open_grammar::OpenGrammar;
 use crate::program::{Program, Site};
-use crate::samples::Subject;
-use crate::{db, known};
+use crate::wording::counted;
+use crate::{known, queries};
 
 /// Anywhere in a `FORBID`, `REQUIRE` or `RESTRICT`, outside its tokens.
-pub(super) fn local_at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover> {
-    let (db, program) = (subject.db, db::program(subject.db, subject.root));
+pub(super) fn local_at(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) -> Option<Hover> {
+    let (db, program) = (open_grammar.db, queries::program(open_grammar.db, open_grammar.root));
     let index = program.local_rule_at(path, offset)?;
-    let (site, key) = (program.rules[index].site, db::rule_keys(db, subject.root)[index]);
+    let (site, key) = (program.rules[index].site, queries::rule_keys(db, open_grammar.root)[index]);
     let (whole, offset_within) = (program.item(site).span, offset - program.item(site).span.start);
     let is_on_token = super::states::token_at(&program.patterns_of(site), offset_within).is_some();
     if is_on_token || !whole.contains(offset) || key.rule(db).approximation().is_some() {
         return None;
     }
-    let size = known::measured(db, key, subject.evidence_about([key.rule(db)])).1.automaton.size();
-    let word = super::keyword_at(program, site, offset_within).map(|hover| hover.markdown);
-    let parts = word
-        .into_iter()
-        .chain([super::states::size_of("This rule's", size)])
-        .chain(firing::describe(subject, path, offset));
+    let size = known::measured(db, key, open_grammar.evidence_about(key)).1.automaton.size();
+    let word = super::keyword::at(program, site, offset_within).map(|hover| hover.markdown);
+    let parts = word.into_iter().chain([super::states::size_of("This rule's", size)]).chain(firing::describe(
+        open_grammar,
+        path,
+        offset,
+    ));
     Some(Hover { span: Span::new(0, whole.range().len()), markdown: Vec::from_iter(parts).join("\n\n") })
 }
 
 /// On a CG rule's keyword or name.
-pub(super) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover> {
-    let (db, program) = (subject.db, db::program(subject.db, subject.root));
+pub(super) fn at(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) -> Option<Hover> {
+    let (db, program) = (open_grammar.db, queries::program(open_grammar.db, open_grammar.root));
     let (site, mut span) = (program.site_before(path, offset)?, None);
     program.statement(site).visit_uses(&mut |used| {
         if let phigram_grammar::Use::Rule(rule) = used {
@@ -42,9 +44,9 @@ pub(super) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover
             span = span.or(program.locate(site, head).span.contains(offset).then_some(head));
         }
     });
-    let (span, grammar) = (span?, db::cg_grammar(db, subject.root));
+    let (span, grammar) = (span?, queries::cg_grammar(db, open_grammar.root));
     let id = program.cg_rule_at(grammar, path, offset)?;
-    let size = match subject.known_rule_automaton(id, &[]) {
+    let size = match open_grammar.known_rule_automaton(id, &[]) {
         Ok(built) => format!(
             "Its context automaton has {} and {}{}.",
             counted(built.automaton.state_count(), "state"),
@@ -56,8 +58,15 @@ pub(super) fn at(subject: Subject<'_>, path: &Path, offset: u32) -> Option<Hover
     let parts = [Wording { program, site }.rule(program.written(&grammar[id])), size];
     Some(Hover {
         span,
-        markdown: Vec::from_iter(parts.into_iter().chain(firing::describe(subject, path, offset))).join("\n\n"),
+        markdown: Vec::from_iter(parts.into_iter().chain(firing::describe(open_grammar, path, offset))).join("\n\n"),
     })
+}
+
+/// The words that a step can look at, as a noun phrase.
+enum Words {
+    One(String),
+    /// It still needs a word such as "some" before it.
+    Several(String),
 }
 
 struct Wording<'a> {
@@ -149,31 +158,29 @@ impl Wording<'_> {
             (F::CHILD, "child"),
             (F::SIBLING, "sibling"),
         ];
-        let amount = match step.modifiers {
-            modifiers if modifiers.contains(Modifiers::ALL) => "every",
-            modifiers if modifiers.contains(Modifiers::NONE) || (is_not && scans) => "no",
-            _ if flags.contains(F::SCAN_FIRST) && is_careful => "the nearest such",
-            _ => "some",
-        };
-        let word = match (relatives.into_iter().find(|relative| flags.contains(relative.0)), &at.relation) {
-            (Some((F::PARENT, _)), _) => format!("the parent of {origin}"),
-            (Some((_, relative)), _) => format!("{amount} {relative} of {origin}"),
-            (_, Some(name)) => format!("{amount} word that {origin} has the relation {} to", code(&name.to_string())),
-            _ if flags.contains(F::BAG_OF_TAGS) => "the window, with all its tags as one reading,".into(),
+        let words = match (relatives.into_iter().find(|relative| flags.contains(relative.0)), &at.relation) {
+            (Some((F::PARENT, _)), _) => Words::One(format!("the parent of {origin}")),
+            (Some((_, relative)), _) => Words::Several(format!("{relative} of {origin}")),
+            (_, Some(name)) => {
+                Words::Several(format!("word that {origin} has the relation {} to", code(&name.to_string())))
+            }
+            _ if flags.contains(F::BAG_OF_TAGS) => Words::One("the window, with all its tags as one reading,".into()),
             _ if at.jump.is_some() || flags.intersects(F::LEFT_PARENTHESIS | F::RIGHT_PARENTHESIS) => {
-                format!("the word at {}", self.quote(step.position_span))
+                Words::One(format!("the word at {}", self.quote(step.position_span)))
             }
             _ if flags.contains(F::ABSOLUTE) => {
-                format!("word {distance} from the window's {}", if at.offset < 0 { "end" } else { "start" })
+                Words::One(format!("word {distance} from the window's {}", if at.offset < 0 { "end" } else { "start" }))
             }
-            _ => match (scans, distance) {
-                (false, 0) => origin.into(),
-                (false, 1) => format!("the word {side} {origin}"),
-                (false, _) => format!("the word {distance} places {side} {origin}"),
-                (true, 0) => format!("{amount} word on either side of {origin}"),
-                (true, 1) => format!("{amount} word {side} {origin}"),
-                (true, _) => format!("{amount} word {distance} or more places {side} {origin}"),
-            },
+            _ if scans => Words::Several(match distance {
+                0 => format!("word on either side of {origin}"),
+                1 => format!("word {side} {origin}"),
+                _ => format!("word {distance} or more places {side} {origin}"),
+            }),
+            _ => Words::One(match distance {
+                0 => origin.into(),
+                1 => format!("the word {side} {origin}"),
+                _ => format!("the word {distance} places {side} {origin}"),
+            }),
         };
         let reading = if at.subreading != 0 || flags.contains(F::ANY_SUBREADING) { "sub-reading" } else { "reading" };
         let has = match (is_not, is_careful) {
@@ -182,10 +189,16 @@ impl Wording<'_> {
             (false, true) => format!("has only {reading}s in {set}"),
             _ => format!("has a {reading} in {set}"),
         };
-        let has = if word.starts_with("the nearest such") {
-            format!("that has a {reading} in {set} has no other")
-        } else {
-            has
+        let claim = match words {
+            Words::One(word) => format!("{word} {has}"),
+            Words::Several(word) if step.modifiers.contains(Modifiers::ALL) => format!("every {word} {has}"),
+            Words::Several(word) if step.modifiers.contains(Modifiers::NONE) || (is_not && scans) => {
+                format!("no {word} {has}")
+            }
+            Words::Several(word) if flags.contains(F::SCAN_FIRST) && is_careful => {
+                format!("the nearest {word} that has a {reading} in {set} has no other")
+            }
+            Words::Several(word) => format!("some {word} {has}"),
         };
         let barriers = [(&step.barrier, "a reading"), (&step.careful_barrier, "only readings")].into_iter().filter_map(
             |(barrier, amount)| {
@@ -202,6 +215,6 @@ impl Wording<'_> {
         } else {
             ""
         };
-        format!("{} {has}{}{crosses}", word.replace("nearest such", "nearest"), barriers.collect::<String>())
+        format!("{claim}{}{crosses}", barriers.collect::<String>())
     }
 }

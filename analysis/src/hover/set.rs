@@ -1,15 +1,13 @@
 //! A set's definition and its tags.
 
-use phigram_grammar::{Set, SetKind, Tag, TagKind};
+use phigram_grammar::{Set, Tag, TagKind};
 
 use super::markdown::{block, code, plain};
-use crate::diagnostic::counted;
+use crate::labels::{SHOWN_ENTRIES, entry_list, written_out};
 use crate::program::Program;
+use crate::wording::counted;
 
-const SHOWN_ENTRIES: usize = 60;
 const SHOWN_DEFINITIONS: usize = 8;
-const SHOWN_LEVELS: usize = 4;
-
 /// The set that `name` means to the statement at `order`.
 pub(super) fn describe(program: &Program, name: &str, order: u32) -> Option<String> {
     let set = &program.sets.at(name, order)?.set;
@@ -38,40 +36,5 @@ pub(super) fn condition(set: &Set) -> String {
         [[tag]] if tag.kind == TagKind::Any => "of any kind".into(),
         [entry] => format!("with {}", code(&Vec::from_iter(entry.iter().map(Tag::to_string)).join(" "))),
         ref entries => format!("with any of {}", code(&entry_list(entries, SHOWN))),
-    }
-}
-
-fn entry_list(entries: &[&[Tag]], shown: usize) -> String {
-    let entry = |entry: &&[Tag]| match entry {
-        [tag] => tag.to_string(),
-        tags => format!("({})", tags.iter().map(Tag::to_string).collect::<Vec<_>>().join(" ")),
-    };
-    entries
-        .iter()
-        .take(shown)
-        .map(entry)
-        .chain((entries.len() > shown).then(|| "…".into()))
-        .collect::<Vec<_>>()
-        .join(" ")
-}
-
-/// Braces stand around the entries of a list, and around an operand that has operators of its own.
-pub(super) fn written_out(set: &Set, level: usize) -> String {
-    match set.kind() {
-        SetKind::Combination(first, rest) if !set.is_flat() => {
-            if level == SHOWN_LEVELS {
-                return "…".into();
-            }
-            let shown = SHOWN_ENTRIES >> (2 * level);
-            let others = rest
-                .iter()
-                .take(shown.max(2))
-                .map(|(operator, set)| format!(" {} {}", operator.sign(), written_out(set, level + 1)));
-            let more = if rest.len() > shown.max(2) { " …" } else { "" };
-            let text = written_out(first, level + 1) + &others.collect::<String>() + more;
-            if level == 0 { text } else { format!("{{{text}}}") }
-        }
-        SetKind::Unified(_, inner) => format!("unified {}", written_out(inner, level)),
-        _ => format!("{{{}}}", entry_list(&set.entries(), SHOWN_ENTRIES / 4)),
     }
 }

@@ -2,15 +2,15 @@
 
 use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, StatementKind};
 use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, Progress, StateAtToken, StatesAtToken};
-use phigram_grammar::local::{LocalRule, Pattern, PatternKind, Place, Size};
+use phigram_grammar::local::{LocalRule, PartPath, Pattern, PatternKind, Size};
 use phigram_grammar::with_commas;
 
-use super::Hover;
+use super::markdown::Hover;
 use super::markdown::{code, plain};
-use crate::diagnostic::{either, listed};
+use crate::open_grammar::OpenGrammar;
 use crate::program::Site;
-use crate::samples::Subject;
-use crate::{db, known};
+use crate::wording::{either, listed};
+use crate::{known, queries};
 
 const SHOWN_STATES: usize = 4;
 const SHOWN_WORDS: usize = 3;
@@ -19,8 +19,8 @@ const SHORT_TEXT: usize = 24;
 const LONG_TEXT: usize = 48;
 
 /// `offset` and the hover's span count from the start of the statement.
-pub(super) fn at(subject: Subject<'_>, site: Site, offset: u32) -> Option<Hover> {
-    let (db, program) = (subject.db, db::program(subject.db, subject.root));
+pub(super) fn at(open_grammar: OpenGrammar<'_>, site: Site, offset: u32) -> Option<Hover> {
+    let (db, program) = (open_grammar.db, queries::program(open_grammar.db, open_grammar.root));
     let (own_place, token) = token_at(&program.patterns_of(site), offset)?;
     // A token of a PATTERN is shown as a part of the first rule that uses it.
     let (index, place, whose) = match (program.rule_at(site), &program.statement(site).kind) {
@@ -35,8 +35,8 @@ pub(super) fn at(subject: Subject<'_>, site: Site, offset: u32) -> Option<Hover>
         }
         _ => return None,
     };
-    let key = db::rule_keys(db, subject.root)[index];
-    let (readings, measurement) = known::measured(db, key, subject.evidence_about([key.rule(db)]));
+    let key = queries::rule_keys(db, open_grammar.root)[index];
+    let (readings, measurement) = known::measured(db, key, open_grammar.evidence_about(key));
     let (automaton, wording) = (&measurement.automaton, Wording { rule: key.rule(db), readings });
     let mut paragraphs = Vec::from_iter(wording.token(key.rule(db).part(&place), automaton));
     let size = size_of(&whose, automaton.size());
@@ -54,7 +54,10 @@ pub(super) fn size_of(whose: &str, size: Size) -> String {
 }
 
 /// The token at `offset`, or the repetition whose count is there.
-pub(super) fn token_at<'a>(patterns: &[&'a PatternExpression], offset: u32) -> Option<(Place, &'a PatternExpression)> {
+pub(super) fn token_at<'a>(
+    patterns: &[&'a PatternExpression],
+    offset: u32,
+) -> Option<(PartPath, &'a PatternExpression)> {
     let index = patterns.iter().position(|pattern| pattern.span.contains(offset))?;
     let (mut place, mut part) = (vec![index], patterns[index]);
     while let Some(index) = part.parts().iter().position(|inner| inner.span.contains(offset)) {

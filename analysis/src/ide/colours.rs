@@ -5,8 +5,8 @@ use std::path::Path;
 use phigram_grammar::ast::{Local, StatementKind};
 use phigram_syntax::{Kind, Span};
 
-use super::Found;
 use crate::Snapshot;
+use crate::snapshot::Found;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Colour {

@@ -7,11 +7,11 @@ use phigram_grammar::{Tag, TagKind};
 use phigram_syntax::{Kind, Span};
 use rustc_hash::FxHashMap;
 
-use super::Found;
-use super::keywords::{self, Class, Keyword};
 use super::mentions::{Namespace, Symbol};
 use super::outline::distance;
+use crate::keywords::{self, Class, Keyword};
 use crate::program::Program;
+use crate::snapshot::Found;
 use crate::source::SourceFile;
 use crate::{Dialect, Snapshot};
 
@@ -65,6 +65,12 @@ impl Snapshot {
     }
 }
 
+struct Token {
+    kind: Kind,
+    /// It stands where a `JUMP` names its destination.
+    is_destination: bool,
+}
+
 struct Cursor<'a> {
     program: &'a Program,
     span: Span,
@@ -107,31 +113,33 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// What the parser takes this word for here, and whether that is a destination of `JUMP`.
-    fn read(&self, word: &str) -> Option<(Kind, bool)> {
+    /// What the parser takes this word for here.
+    fn read(&self, word: &str) -> Option<Token> {
         let (source, start) = (SourceFile::of(&format!("{}{word} ", self.before)), self.before.len());
         let item = source.items.last()?;
         let (kind, _) = item.tokens().find(|token| token.1 == Span::new(start, start + word.len()))?;
         let is_destination = matches!(&item.statement.kind, StatementKind::Rule(rule)
             if rule.destination().is_some_and(|set| set.span.shifted(item.span.start).contains(start as u32)));
-        Some((kind, is_destination))
+        Some(Token { kind, is_destination })
     }
 
-    /// With whether they are all that fit here.
+    /// What can stand here, and whether typing on can bring up nothing else.
     fn candidates(&self, is_local: bool) -> (Vec<Completion>, bool) {
         let mut items = match self.read(ANY_WORD) {
-            Some((Kind::Tag, true)) => return (self.names(Namespace::Label, CompletionKind::Label, ""), true),
-            Some((Kind::Tag, false)) => return (self.tags(), false),
-            Some((Kind::SetName, _)) if self.is_unified => return (self.sets(), self.typed.is_empty()),
-            Some((Kind::SetName, _)) => self.sets(),
-            Some((Kind::PatternName, _)) => self.names(Namespace::Pattern, CompletionKind::Template, ""),
-            Some((Kind::Position, _)) => self.words(Class::Position, CompletionKind::Position).collect(),
+            Some(Token { kind: Kind::Tag, is_destination: true }) => {
+                return (self.names(Namespace::Label, CompletionKind::Label, ""), true);
+            }
+            Some(Token { kind: Kind::Tag, .. }) => return (self.tags(), false),
+            Some(Token { kind: Kind::SetName, .. }) if self.is_unified => return (self.sets(), self.typed.is_empty()),
+            Some(Token { kind: Kind::SetName, .. }) => self.sets(),
+            Some(Token { kind: Kind::PatternName, .. }) => self.names(Namespace::Pattern, CompletionKind::Template, ""),
+            Some(Token { kind: Kind::Position, .. }) => self.words(Class::Position, CompletionKind::Position).collect(),
             _ => Vec::new(),
         };
-        if matches!(self.read("T:x"), Some((Kind::TemplateName, _))) {
+        if matches!(self.read("T:x"), Some(Token { kind: Kind::TemplateName, .. })) {
             items.extend(self.names(Namespace::Template, CompletionKind::Template, "T:"));
         }
-        let is_keyword = |word: &str| self.read(word).is_some_and(|(kind, _)| keywords::is_keyword(kind));
+        let is_keyword = |word: &str| self.read(word).is_some_and(|token| keywords::is_keyword(token.kind));
         // The parser would let a statement cut any other short.
         let is_at_start =
             self.before.trim_end_matches([' ', '\t']).chars().last().is_none_or(|last| "\n;{\"".contains(last));
@@ -215,7 +223,7 @@ impl<'a> Cursor<'a> {
         let item = |(text, count)| Completion {
             text: written(text),
             kind: CompletionKind::Tag,
-            detail: Some(crate::counted(count, "use")),
+            detail: Some(crate::wording::counted(count, "use")),
         };
         tags.into_iter().take(MOST).map(item).collect()
     }

@@ -4,16 +4,39 @@ use std::path::Path;
 
 use phigram_syntax::{Kind, Span};
 
-use super::Found;
 use crate::Snapshot;
+use crate::snapshot::Found;
 use crate::source::SourceFile;
 
 /// Each place with its new text, in order.
 type Edits = Vec<(Span, String)>;
 
+/// Why a file is left unformatted.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum FormatError {
+    /// The statement on this line, counted from 1, has this problem.
+    Broken {
+        line: usize,
+        problem: String,
+    },
+    SpacingMatters,
+}
+
+impl std::fmt::Display for FormatError {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Broken { line, problem } => write!(out, "on line {line}, {problem}"),
+            Self::SpacingMatters => out.write_str("other spacing would change how it is read"),
+        }
+    }
+}
+
+impl std::error::Error for FormatError {}
+
 impl Snapshot {
     /// The edits that format a file, or why it is left alone.
-    pub fn formatting(&self, path: &Path) -> Found<Result<Edits, String>> {
+    pub fn format_edits(&self, path: &Path) -> Found<Result<Edits, FormatError>> {
         self.answer(|| Some(format(self.open_file(path)?.1)))
     }
 }
@@ -28,11 +51,11 @@ pub fn edited(text: &str, edits: &[(Span, String)]) -> String {
     new + &text[done..]
 }
 
-fn format(source: &SourceFile) -> Result<Edits, String> {
+fn format(source: &SourceFile) -> Result<Edits, FormatError> {
     for item in &source.items {
         if let Some(problem) = item.statement.flaw() {
             let line = source.text.byte_to_line((item.span.start + problem.span.start) as usize) + 1;
-            return Err(format!("on line {line}, {}", problem.message));
+            return Err(FormatError::Broken { line, problem: problem.message.clone() });
         }
     }
     let text = String::from(&source.text);
@@ -42,7 +65,7 @@ fn format(source: &SourceFile) -> Result<Edits, String> {
     let spelling = |word: &Word<'_>| (word.kind, word.text.to_owned());
     let is_alike =
         edits.is_empty() || words(&SourceFile::of(&new), &new).iter().map(spelling).eq(before.iter().map(spelling));
-    if is_alike { Ok(edits) } else { Err("other spacing would change how it is read".into()) }
+    if is_alike { Ok(edits) } else { Err(FormatError::SpacingMatters) }
 }
 
 struct Word<'a> {

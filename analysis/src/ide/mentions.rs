@@ -80,18 +80,26 @@ struct Walk<'a, 'v> {
 }
 
 impl<'a> Walk<'a, '_> {
-    fn mention(&mut self, symbol: Symbol<'a>, span: Span, is_definition: bool) {
-        if span.start < span.end {
-            (self.visit)(Mention { symbol, span: span.shifted(self.item.span.start), is_definition });
+    fn mention(&mut self, mention: Mention<'a>) {
+        if mention.span.start < mention.span.end {
+            (self.visit)(Mention { span: mention.span.shifted(self.item.span.start), ..mention });
         }
     }
 
+    fn note_use(&mut self, symbol: Symbol<'a>, span: Span) {
+        self.mention(Mention { symbol, span, is_definition: false });
+    }
+
+    fn note_definition(&mut self, symbol: Symbol<'a>, span: Span) {
+        self.mention(Mention { symbol, span, is_definition: true });
+    }
+
     fn defines(&mut self, namespace: Namespace, name: &'a Name) {
-        self.mention(Symbol::Name(namespace, &name.text), name.span, true);
+        self.note_definition(Symbol::Name(namespace, &name.text), name.span);
     }
 
     fn uses(&mut self, namespace: Namespace, name: &'a Name) {
-        self.mention(Symbol::Name(namespace, &name.text), name.span, false);
+        self.note_use(Symbol::Name(namespace, &name.text), name.span);
     }
 
     fn statement(&mut self) {
@@ -108,7 +116,7 @@ impl<'a> Walk<'a, '_> {
             StatementKind::Local(Local::Word { readings, .. }) => readings.iter().for_each(|tags| self.tags(tags)),
             StatementKind::Directive(Directive::StrictTags(tags)) => self.tags(tags),
             StatementKind::Directive(Directive::Delimiters(name, _)) => {
-                self.mention(Symbol::Name(Namespace::Set, name), statement.head, true)
+                self.note_definition(Symbol::Name(Namespace::Set, name), statement.head)
             }
             StatementKind::Directive(Directive::StaticSets(names) | Directive::UndefineSets(names)) => {
                 names.iter().for_each(|name| self.uses(Namespace::Set, name))
@@ -147,7 +155,7 @@ impl<'a> Walk<'a, '_> {
     fn labels(&mut self, tags: &'a Tags) {
         for (tag, span) in tags.iter() {
             match tag.kind {
-                TagKind::Plain => self.mention(Symbol::Name(Namespace::Label, &tag.text), span, false),
+                TagKind::Plain => self.note_use(Symbol::Name(Namespace::Label, &tag.text), span),
                 _ => self.tag(tag, span),
             }
         }
@@ -159,10 +167,10 @@ impl<'a> Walk<'a, '_> {
 
     /// `SET:name` and `"{name}"v` use sets too.
     fn tag(&mut self, tag: &'a Tag, span: Span) {
-        self.mention(Symbol::Tag(&tag.text, tag.kind), span, false);
+        self.note_use(Symbol::Tag(&tag.text, tag.kind), span);
         let set_before = |walk: &mut Self, name: &'a str, end: u32| {
             let span = Span { start: end.saturating_sub(name.len() as u32).max(span.start), end };
-            walk.mention(Symbol::Name(Namespace::Set, name), span, false);
+            walk.note_use(Symbol::Name(Namespace::Set, name), span);
         };
         if let Some(name) = tag.referenced_set() {
             set_before(self, name, span.end);

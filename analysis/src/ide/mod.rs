@@ -3,7 +3,6 @@
 mod colours;
 mod completion;
 mod format;
-pub(crate) mod keywords;
 mod mentions;
 mod navigation;
 mod outline;
@@ -12,10 +11,8 @@ mod rename;
 
 pub use colours::Colour;
 pub use completion::{Completion, CompletionKind, Completions};
-pub use format::edited;
+pub use format::{FormatError, edited};
 pub use navigation::Reference;
 pub use outline::{Heading, HeadingKind};
 pub use regions::FoldKind;
-
-/// None if the file is not open, or has nothing to ask about at that place.
-type Found<T> = Result<Option<T>, crate::Cancelled>;
+pub use rename::RenameError;

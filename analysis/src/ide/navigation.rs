@@ -7,10 +7,10 @@ use std::sync::Arc;
 use phigram_grammar::ast::StatementKind;
 use phigram_syntax::Span;
 
-use super::Found;
 use super::mentions::{Mention, Namespace, Symbol};
 use crate::program::Program;
-use crate::{Location, Snapshot, db};
+use crate::snapshot::Found;
+use crate::{Location, Snapshot, queries};
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Reference {
@@ -79,7 +79,7 @@ impl Snapshot {
 
     /// A grammar, and all that are tied to it through files that mention the symbol.
     pub(super) fn sharers<'a>(&'a self, own: &'a Program, symbol: Symbol<'_>) -> Vec<&'a Program> {
-        let mut others: Vec<&Program> = self.files.values().map(|&file| db::program(&self.db, file)).collect();
+        let mut others: Vec<&Program> = self.files.values().map(|&file| queries::program(&self.db, file)).collect();
         others.retain(|other| !std::ptr::eq(*other, own));
         let (mut sharers, mut seen, mut next) = (vec![own], BTreeSet::new(), 0);
         while let Some(&program) = sharers.get(next) {

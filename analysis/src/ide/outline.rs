@@ -6,7 +6,7 @@ use std::sync::Arc;
 use phigram_grammar::ast::{Directive, Local, Name, StatementKind};
 use phigram_syntax::Span;
 
-use super::Found;
+use crate::snapshot::Found;
 use crate::source::{Item, SourceFile};
 use crate::{Cancelled, Snapshot};
 

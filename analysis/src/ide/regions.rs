@@ -4,10 +4,10 @@ use std::path::Path;
 
 use phigram_syntax::{Document, Span};
 
-use super::Found;
-use super::HeadingKind;
+use super::outline::HeadingKind;
 use crate::Snapshot;
-use crate::samples::Annotation;
+use crate::snapshot::Found;
+use crate::source::Annotation;
 use crate::source::SourceFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,7 +57,8 @@ impl Snapshot {
     pub fn sentences(&self, path: &Path) -> Found<Vec<(Span, String)>> {
         self.answer(|| {
             let (program, source) = self.open_file(path)?;
-            let reads_plain_text = self.subject(path)?.grammar_config.analyser.is_some() || !program.words.is_empty();
+            let reads_plain_text =
+                self.open_grammar(path)?.grammar_config.analyser.is_some() || !program.words.is_empty();
             let text = String::from(&source.text);
             let examples =
                 source.comment_lines(&text).filter_map(|(line, span)| Some((span, Annotation::example(line)?)));

@@ -7,19 +7,70 @@ use phigram_grammar::ast::Operand;
 use phigram_grammar::{Tag, TagKind, Use};
 use phigram_syntax::Span;
 
-use super::Found;
 use super::mentions::{Mention, Namespace, Symbol};
 use super::navigation::references;
 use crate::program::{Program, Site};
+use crate::snapshot::Found;
 use crate::source::{Item, SourceFile};
 use crate::{Location, Snapshot};
 
-/// The answer, or why there is none.
-type Verdict<T> = Found<Result<T, String>>;
+/// Why a name cannot be changed. A `place` reads like "line 3 of sets.cg3".
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum RenameError {
+    Tag,
+    BuiltIn(String),
+    Undefined(String),
+    AlreadyDefined {
+        name: String,
+        place: String,
+    },
+    AlreadyUsed {
+        name: String,
+        place: String,
+    },
+    /// A broken statement has the old name among its words.
+    HiddenByError {
+        name: String,
+        place: String,
+    },
+    IndirectJump {
+        name: String,
+        place: String,
+    },
+    /// The new name would be read as a keyword, a flag or several words.
+    Misread {
+        name: String,
+        place: String,
+    },
+}
+
+impl std::fmt::Display for RenameError {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Tag => out.write_str("a tag cannot be renamed, because it must match the analyser's output"),
+            Self::BuiltIn(name) => write!(out, "{name} is built in"),
+            Self::Undefined(name) => {
+                write!(out, "{name} cannot be renamed, because no statement of this grammar defines it")
+            }
+            Self::AlreadyDefined { name, place } => write!(out, "{name} is already defined, on {place}"),
+            Self::AlreadyUsed { name, place } => write!(out, "{name} is already used, on {place}"),
+            Self::HiddenByError { name, place } => {
+                write!(out, "first mend the error on {place}, which may hide a use of {name}")
+            }
+            Self::IndirectJump { name, place } => {
+                write!(out, "the JUMP on {place} may reach {name} through a set or a variable string")
+            }
+            Self::Misread { name, place } => write!(out, "on {place}, '{name}' would not be read as a name"),
+        }
+    }
+}
+
+impl std::error::Error for RenameError {}
 
 impl Snapshot {
     /// The name at the offset.
-    pub fn renameable(&self, path: &Path, offset: u32) -> Verdict<Span> {
+    pub fn name_to_rename(&self, path: &Path, offset: u32) -> Found<Result<Span, RenameError>> {
         self.answer(|| {
             let (program, source) = self.open_file(path)?;
             let mention = source.mention_at(offset)?;
@@ -28,7 +79,7 @@ impl Snapshot {
     }
 
     /// The places that must get the new name, in order.
-    pub fn rename(&self, path: &Path, offset: u32, new: &str) -> Verdict<Vec<Location>> {
+    pub fn places_to_rename(&self, path: &Path, offset: u32, new: &str) -> Found<Result<Vec<Location>, RenameError>> {
         self.answer(|| {
             let (program, source) = self.open_file(path)?;
             let mention = source.mention_at(offset)?;
@@ -54,12 +105,12 @@ fn is_built_in(namespace: Namespace, name: &str) -> bool {
     }
 }
 
-fn own_name<'a>(program: &Program, mention: Mention<'a>) -> Result<(Namespace, &'a str), String> {
+fn own_name<'a>(program: &Program, mention: Mention<'a>) -> Result<(Namespace, &'a str), RenameError> {
     match mention.symbol {
-        Symbol::Tag(..) => Err("a tag cannot be renamed, because it must match the analyser's output".into()),
-        Symbol::Name(namespace, name) if is_built_in(namespace, name) => Err(format!("{name} is built in")),
+        Symbol::Tag(..) => Err(RenameError::Tag),
+        Symbol::Name(namespace, name) if is_built_in(namespace, name) => Err(RenameError::BuiltIn(name.into())),
         Symbol::Name(_, name) if !references(program, mention.symbol).any(|found| found.is_definition) => {
-            Err(format!("{name} cannot be renamed, because no statement of this grammar defines it"))
+            Err(RenameError::Undefined(name.into()))
         }
         Symbol::Name(namespace, name) => Ok((namespace, name)),
     }
@@ -72,15 +123,19 @@ struct Renaming<'a> {
 }
 
 impl Renaming<'_> {
-    fn check(&self, program: &Program) -> Result<(), String> {
+    fn check(&self, program: &Program) -> Result<(), RenameError> {
         let Self { namespace, old, new } = *self;
         if is_built_in(namespace, new) {
-            return Err(format!("{new} is built in"));
+            return Err(RenameError::BuiltIn(new.into()));
         }
         if let Some(taken) = references(program, Symbol::Name(namespace, new)).min_by_key(|found| !found.is_definition)
         {
-            let how = if taken.is_definition { "defined" } else { "used" };
-            return Err(format!("{new} is already {how}, on {}", place(program, &taken.location)));
+            let (name, place) = (new.into(), place(program, &taken.location));
+            return Err(if taken.is_definition {
+                RenameError::AlreadyDefined { name, place }
+            } else {
+                RenameError::AlreadyUsed { name, place }
+            });
         }
         for site in program.sites() {
             let (location, item) = (program.whole(site), program.item(site));
@@ -89,19 +144,13 @@ impl Renaming<'_> {
                 text.split(|sign: char| sign.is_whitespace() || "()[];$&:=,".contains(sign)).any(|word| word == old)
             };
             if item.statement.flaw().is_some() && words(program.text(site)) {
-                return Err(format!(
-                    "first mend the error on {}, which may hide a use of {old}",
-                    place(program, &location)
-                ));
+                return Err(RenameError::HiddenByError { name: old.into(), place: place(program, &location) });
             }
             if namespace == Namespace::Label && self.jumps_indirectly(program, site) {
-                return Err(format!(
-                    "the JUMP on {} may reach {old} through a set or a variable string",
-                    place(program, &location)
-                ));
+                return Err(RenameError::IndirectJump { name: old.into(), place: place(program, &location) });
             }
             if !self.is_read_alike(&file.source, item) {
-                return Err(format!("on {}, '{new}' would not be read as a name", place(program, &location)));
+                return Err(RenameError::Misread { name: new.into(), place: place(program, &location) });
             }
         }
         Ok(())
@@ -139,7 +188,7 @@ impl Renaming<'_> {
         spans.sort();
         let own = |span: Span| Span { start: span.start - item.span.start, end: span.end - item.span.start };
         let edits = Vec::from_iter(spans.into_iter().map(|span| (own(span), self.new.to_owned())));
-        let text = super::edited(&source.slice(item.span), &edits);
+        let text = super::format::edited(&source.slice(item.span), &edits);
         let (renamed, mut found) = (SourceFile::of(&text), Vec::new());
         renamed.items.iter().for_each(|item| renamed.visit_item(item, &mut |mention| found.push(mention.symbol)));
         // These tags hold names, and so change too.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_grammar::cg::{Builder, Grammar, Origin, Rule, RuleId, Scope};
+use phigram_grammar::cg::{Builder, Grammar, Rule, RuleId, Scope, StatementSpan};
 use phigram_grammar::{Use, ast};
 use phigram_proof::RulePart;
 use phigram_syntax::Span;
@@ -14,7 +14,7 @@ impl Program {
     /// Statements with errors are left out.
     pub fn cg_grammar(&self, interrupt: &dyn Fn()) -> Grammar {
         let mut builder = Builder::default();
-        for (statement, &site) in (0..).zip(&self.script) {
+        for (statement, &site) in (0..).zip(&self.cg_statements) {
             interrupt();
             let (text, start) = (&self.files[site.file].source.text, self.item(site).span.start);
             let scope = Scope {
@@ -27,11 +27,11 @@ impl Program {
         builder.finish(&|name| self.sets.latest(name).map(|found| found.set.clone()))
     }
 
-    pub fn site_of(&self, origin: Origin) -> Site {
-        self.script[origin.statement as usize]
+    pub fn site_of(&self, origin: StatementSpan) -> Site {
+        self.cg_statements[origin.statement as usize]
     }
 
-    pub fn origin(&self, origin: Origin) -> Location {
+    pub fn origin(&self, origin: StatementSpan) -> Location {
         self.locate(self.site_of(origin), origin.span)
     }
 
@@ -46,12 +46,12 @@ impl Program {
     }
 
     pub fn rule_head(&self, rule: &Rule) -> Location {
-        self.origin(Origin { span: rule.head, ..rule.origin })
+        self.origin(StatementSpan { span: rule.head, ..rule.origin })
     }
 
     /// From the start of a rule to the end of its keyword.
     pub fn rule_start(&self, rule: &Rule) -> Location {
-        self.origin(Origin { span: rule.origin.span.to(rule.head), ..rule.origin })
+        self.origin(StatementSpan { span: rule.origin.span.to(rule.head), ..rule.origin })
     }
 
     pub fn test_of(&self, rule: &Rule, source: RulePart) -> Location {
@@ -62,7 +62,7 @@ impl Program {
             RulePart::Wordform => written.wordform.as_ref().map_or(rule.head, |tags| tags.spans[0]),
             RulePart::Replaced => written.arguments[0].span,
         };
-        self.origin(Origin { span, ..rule.origin })
+        self.origin(StatementSpan { span, ..rule.origin })
     }
 
     /// The rules of the last statement that starts at or before `offset`, outermost first.

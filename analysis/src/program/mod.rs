@@ -1,22 +1,22 @@
 //! A whole grammar: its files in the order of inclusion, with every name resolved.
 
 mod cg;
-mod checks;
-mod patterns;
 mod phrases;
-mod resolve;
 mod sets;
+mod site;
 
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_grammar::Set;
 use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, Statement, StatementKind};
-use phigram_grammar::local::{LocalRule, Pattern, Place};
+use phigram_grammar::local::{LocalRule, PartPath, Pattern};
 use phigram_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use phrases::Deriver;
+pub(crate) use phrases::{PhraseBuilder, any_reading};
 pub(crate) use sets::{SetDefinition, Sets};
+pub(crate) use site::Site;
 
 use crate::db::File;
 use crate::source::{Item, SourceFile};
@@ -34,13 +34,15 @@ pub(crate) struct Program {
     pub expanded_patterns: FxHashMap<Arc<str>, Pattern>,
     pub words: Vec<Site>,
     pub tagsets: Vec<Site>,
-    /// The order of each `INCLUDE` that could not be carried out.
-    pub gaps: Vec<u32>,
+    /// The [`Site::order`] of each `INCLUDE` that could not be carried out.
+    pub failed_includes: Vec<u32>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Where the diagnostics are that are about a rule with no `;`.
+    pub open_rules: FxHashSet<Location>,
     /// It uses names that it does not define, as a fragment would.
     pub lacks_names: bool,
     /// The sound statements that CG rules are made from, in order.
-    script: Vec<Site>,
+    pub cg_statements: Vec<Site>,
 }
 
 pub(crate) struct ProgramFile {
@@ -48,23 +50,7 @@ pub(crate) struct ProgramFile {
     pub path: Arc<Path>,
     pub source: Arc<SourceFile>,
     /// Each statement's [`Site::order`] in the file's first inclusion.
-    orders: Vec<u32>,
-}
-
-/// A statement in one inclusion of its file.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Site {
-    file: usize,
-    item: usize,
-    /// Its place among all the grammar's statements.
-    pub order: u32,
-}
-
-impl Site {
-    /// An included file may serve other grammars too.
-    pub fn is_in_root(self) -> bool {
-        self.file == 0
-    }
+    pub orders: Vec<u32>,
 }
 
 pub(crate) struct RuleEntry {
@@ -117,6 +103,19 @@ impl Program {
     /// The same for the rule that `offset` is in, or at the end of.
     pub fn local_rule_at(&self, path: &Path, offset: u32) -> Option<usize> {
         self.rule_at(self.site_before(path, offset).filter(|&site| offset <= self.item(site).span.end)?)
+    }
+
+    /// Each name with its last meaning, in the order in which those were given.
+    pub fn named_sets(&self) -> Vec<(Site, &Arc<str>, &Set)> {
+        let latest = self.sets.names(u32::MAX).filter_map(|name| Some((name, self.sets.latest(name)?)));
+        let mut all: Vec<_> = latest.filter_map(|(name, found)| Some((found.site?, name, &found.set))).collect();
+        all.sort_by_key(|&(site, name, _)| (site.order, name));
+        all
+    }
+
+    /// The first name of each set that has one.
+    pub fn set_names(&self) -> FxHashMap<Set, Arc<str>> {
+        self.named_sets().into_iter().rev().map(|(_, name, set)| (set.clone(), name.clone())).collect()
     }
 
     pub fn item(&self, site: Site) -> &Item {
@@ -211,7 +210,7 @@ impl Program {
     }
 
     /// The first rule that leads to the pattern `name`, and the place of the name in it.
-    pub fn first_use(&self, name: &str) -> Option<(usize, Place)> {
+    pub fn first_use(&self, name: &str) -> Option<(usize, PartPath)> {
         let mut followed = FxHashSet::default();
         self.rules.iter().enumerate().find_map(|(rule, entry)| {
             let mut pending: Vec<_> = (0..).map(|index| vec![index]).zip(self.patterns_of(entry.site)).collect();

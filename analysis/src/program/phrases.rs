@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Program, Site};
 
-pub(crate) struct Deriver<'a, T> {
+pub(crate) struct PhraseBuilder<'a, T> {
     program: &'a Program,
     /// The class of a `PATTERN`'s set.
     class: fn(Set) -> T,
@@ -24,7 +24,7 @@ pub(crate) struct Deriver<'a, T> {
     is_flawed: bool,
 }
 
-impl<'a, T: Clone + Eq + Hash> Deriver<'a, T> {
+impl<'a, T: Clone + Eq + Hash> PhraseBuilder<'a, T> {
     pub fn new(program: &'a Program, class: fn(Set) -> T) -> Self {
         let grammar = PhraseGrammar { phrases: Phrases::default(), classes: Vec::new() };
         let (ids, named, pending) = Default::default();
@@ -101,6 +101,6 @@ impl<'a, T: Clone + Eq + Hash> Deriver<'a, T> {
 }
 
 /// `[]`
-pub(super) fn any_reading() -> Set {
+pub(crate) fn any_reading() -> Set {
     Set::new(SetKind::List(vec![Vec::new()]))
 }

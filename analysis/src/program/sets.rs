@@ -4,13 +4,10 @@
 use std::sync::{Arc, LazyLock};
 
 use phigram_grammar::ast::{Name, Operand, SetExpression};
-use phigram_grammar::{Set, SetKind, Tag, limits};
+use phigram_grammar::{Set, SetKind, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::checks::Wanted;
-use super::resolve::Resolver;
-use super::{Program, Site};
-use crate::Code;
+use super::site::Site;
 
 #[derive(Clone)]
 pub(crate) struct SetDefinition {
@@ -27,12 +24,12 @@ type History = FxHashMap<Arc<str>, Vec<(u32, Option<SetDefinition>)>>;
 pub(crate) struct Sets {
     names: History,
     /// The keys of the grammar's own names that have a meaning by now.
-    pub(super) defined: FxHashSet<u64>,
+    pub defined: FxHashSet<u64>,
 }
 
 static BUILT_IN: LazyLock<History> = LazyLock::new(|| {
     let list = |names: &[&str]| {
-        Set::new(SetKind::List(names.iter().flat_map(|name| Tag::parse(name)).map(|tag| vec![tag]).collect()))
+        Set::new(SetKind::List(names.iter().flat_map(|name| name.parse::<Tag>()).map(|tag| vec![tag]).collect()))
     };
     let sets =
         Tag::MAGIC.into_iter().map(|name| (name, list(&[name]))).chain([("_PAREN_", list(&["_LEFT_", "_RIGHT_"]))]);
@@ -83,12 +80,12 @@ impl Sets {
         self.names.contains_key(name)
     }
 
-    pub(super) fn define(&mut self, name: &Arc<str>, from: u32, definition: SetDefinition) {
+    pub fn define(&mut self, name: &Arc<str>, from: u32, definition: SetDefinition) {
         self.defined.insert(Name::key(name));
         self.names.entry(name.clone()).or_default().push((from, Some(definition)));
     }
 
-    pub(super) fn undefine(&mut self, name: &str, order: u32) {
+    pub fn undefine(&mut self, name: &str, order: u32) {
         self.defined.remove(&Name::key(name));
         self.names.get_mut(name).into_iter().for_each(|history| history.push((order + 1, None)));
     }
@@ -108,83 +105,5 @@ impl Sets {
                 .map_or_else(|| Set::new(SetKind::Unknown), |found| found.set.clone())
                 .unified(*unification),
         }
-    }
-}
-
-impl Program {
-    /// Each name with its last meaning, in the order in which those were given.
-    pub fn named_sets(&self) -> Vec<(Site, &Arc<str>, &Set)> {
-        let latest = self.sets.names.keys().filter_map(|name| Some((name, self.sets.latest(name)?)));
-        let mut all: Vec<_> = latest.filter_map(|(name, found)| Some((found.site?, name, &found.set))).collect();
-        all.sort_by_key(|&(site, name, _)| (site.order, name));
-        all
-    }
-
-    /// The first name of each set that has one.
-    pub fn set_names(&self) -> FxHashMap<Set, Arc<str>> {
-        self.named_sets().into_iter().rev().map(|(_, name, set)| (set.clone(), name.clone())).collect()
-    }
-}
-
-impl Resolver {
-    /// The value of a `SET`. vislcg3 refuses an empty set here, though not in a rule.
-    pub(super) fn evaluate(&mut self, site: Site, expression: &SetExpression) -> Set {
-        let set = self.program.sets.value(expression, site.order);
-        let operator = expression.operands.iter().map(|operand| operand.0).find(|operator| operator.works_on_lists());
-        let Some(operator) = operator.filter(|_| set.is_flat() && set.entries().is_empty()) else { return set };
-        let sign = operator.sign();
-        let message = format!("this set has no tag left; {sign} compares the listed tags, where + and - test readings");
-        self.report(Code::Syntax, site, expression.span, message);
-        Set::new(SetKind::Unknown)
-    }
-
-    pub(super) fn define_set(&mut self, site: Site, name: &Name, set: Set) {
-        let is_sound = set.is_known() && !self.program.statement(site).is_broken();
-        match self.program.sets.latest(&name.text).filter(|first| first.set.is_known()) {
-            Some(first) if !is_sound || first.set.repeats(&set) => {}
-            Some(&SetDefinition { site: Some(first), .. }) => {
-                self.report_repeated(
-                    Code::RedefinedSet,
-                    site,
-                    name.span,
-                    &format!("a different set named {}", name.text),
-                    first,
-                );
-            }
-            Some(_) => self.report(
-                Code::RedefinedSet,
-                site,
-                name.span,
-                format!("the set {} is built in; choose another name", name.text),
-            ),
-            None => self.store_set(site, name, set, false),
-        }
-    }
-
-    pub(super) fn append_to_set(&mut self, site: Site, name: &Name, more: &Set) {
-        let set = match self.program.sets.latest(&name.text) {
-            Some(earlier) => earlier.set.extended(more),
-            None => {
-                self.wanted.push((Wanted::Set, site, name.clone()));
-                Set::new(SetKind::Unknown)
-            }
-        };
-        self.store_set(site, name, set, true);
-    }
-
-    fn store_set(&mut self, site: Site, name: &Name, mut set: Set, appends: bool) {
-        let too_deep = set.depth() > limits::DEFINITION_DEPTH && set.is_known();
-        if too_deep {
-            self.report(
-                Code::Limit,
-                site,
-                name.span,
-                format!("sets can be defined through sets {} deep at most", limits::DEFINITION_DEPTH),
-            );
-        }
-        if too_deep || !set.is_known() || self.program.statement(site).is_broken() {
-            set = Set::new(SetKind::Unknown);
-        }
-        self.program.sets.define(&name.text, site.order + 1, SetDefinition { set, site: Some(site), appends });
     }
 }

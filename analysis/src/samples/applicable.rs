@@ -8,9 +8,21 @@ use phigram_proof::GrammarAutomaton;
 use phigram_stream::Cohort;
 use rustc_hash::FxHashSet;
 
-use super::ApplicableSite;
 use super::runner::{Run, SampleRunner};
-use crate::diagnostic::listed;
+use crate::Location;
+use crate::wording::listed;
+
+/// A word at which a CG rule could apply, whether or not it gets there first.
+#[derive(Debug)]
+pub struct ApplicableSite {
+    pub word: Word,
+    pub title: String,
+    pub rule: Location,
+    /// The index of the step after which it first could. None if it could before any CG rule fired.
+    pub after: Option<usize>,
+    /// The rule's automaton holds all its conditions.
+    pub is_sure: bool,
+}
 
 /// A window of a sample, followed until a rule changes which cohorts it has.
 pub(super) struct WindowRun<'r> {
@@ -69,7 +81,7 @@ impl SampleRunner<'_> {
         let mut sites = Vec::new();
         for WindowRun { words, cohorts, changes } in self.window_runs(run) {
             let (mut places, mut seen) = (automaton.places(&cohorts), FxHashSet::default());
-            let mut note = |places: &phigram_proof::Places<'_>,
+            let mut note = |places: &phigram_proof::Applicability<'_>,
                             changed: std::ops::Range<usize>,
                             after: Option<usize>| {
                 self.interrupt();

@@ -13,7 +13,7 @@ use phigram_proof::FeatureTest;
 use super::applicable::{WindowRun, choices, readings};
 use super::runner::{Run, SampleRunner};
 use crate::program::{RuleEntry, Site};
-use crate::{Location, hover};
+use crate::{Location, labels};
 
 pub struct RuleDrawing {
     pub title: String,
@@ -26,6 +26,23 @@ pub struct AutomatonView {
     pub drawing: RuleDrawing,
     /// For the arcs that read a token or a set of the rule, where that is written.
     pub tokens: BTreeMap<Move, Location>,
+}
+
+/// Why a rule has no picture.
+enum TooLarge {
+    Tests,
+    States(Size),
+    Classes,
+}
+
+impl std::fmt::Display for TooLarge {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Tests => out.write_str("its tests are too many to be joined in one automaton"),
+            Self::States(size) => write!(out, "its automaton has {size}"),
+            Self::Classes => out.write_str("it tells too many kinds of reading apart"),
+        }
+    }
 }
 
 struct Drawn {
@@ -76,15 +93,15 @@ impl SampleRunner<'_> {
         };
         let (picture, tokens) = match drawn {
             Ok(Drawn { drawing, states, tokens }) => (Ok((drawing, states)), tokens),
-            Err(why) => (Err(why), BTreeMap::new()),
+            Err(why) => (Err(why.to_string()), BTreeMap::new()),
         };
         Some(AutomatonView { drawing: RuleDrawing { title, rule, picture }, tokens })
     }
 
     /// Lights the matches in the sentence as it was read, and as it stood at each firing of the rule.
-    fn draw_context(&self, id: RuleId, run: Option<&Run>, focus: Option<StateId>) -> Result<Drawn, String> {
-        let built = self.subject.known_rule_automaton(id, &seen_readings(run));
-        let built = built.map_err(|_| "its tests are too many to be joined in one automaton")?;
+    fn draw_context(&self, id: RuleId, run: Option<&Run>, focus: Option<StateId>) -> Result<Drawn, TooLarge> {
+        let built = self.open_grammar.known_rule_automaton(id, &seen_readings(run));
+        let built = built.map_err(|_| TooLarge::Tests)?;
         let mut walk = Walk::new();
         for WindowRun { cohorts, changes, .. } in run.into_iter().flat_map(|run| self.window_runs(run)) {
             let mut places = built.places(&cohorts);
@@ -100,7 +117,7 @@ impl SampleRunner<'_> {
         }
         let (graph, letters) = built.automaton.graph();
         let title = |_| self.program.rule_title(&self.grammar[id]);
-        let labels = hover::labels(&letters, &built, &self.program.set_names(), title);
+        let labels = labels::arc_labels(&letters, &built, &self.program.set_names(), title);
         let written = self.written_sets(self.program.site_of(self.grammar[id].origin));
         let token = |letter: Letter| {
             let Letter::Test(test) = letter else { return None };
@@ -125,17 +142,17 @@ impl SampleRunner<'_> {
     }
 
     /// Lights what any path through the sentence takes.
-    fn draw_search(&self, entry: &RuleEntry, run: Option<&Run>, focus: Option<StateId>) -> Result<Drawn, String> {
+    fn draw_search(&self, entry: &RuleEntry, run: Option<&Run>, focus: Option<StateId>) -> Result<Drawn, TooLarge> {
         let (rule, interrupt) = (&entry.rule, || self.interrupt());
         let evidence =
-            self.subject.evidence(Compiled::new(std::slice::from_ref(rule)).tested_sets(), &seen_readings(run));
+            self.open_grammar.evidence(Compiled::new(std::slice::from_ref(rule)).tested_sets(), &seen_readings(run));
         let readings = KnownReadings::for_labels(&[rule], &evidence, &interrupt);
         let (states, steps) = Measurement::allowance(rule.length());
         let automaton = KnownAutomaton::new(&[rule], &readings.alphabet, &mut Budget::new(states, steps, &interrupt));
         let sketch =
             automaton.sketch(&mut Budget::new(states, steps, &interrupt)).map_err(|_| match automaton.size() {
-                size @ Size::AtLeast(_) => format!("its automaton has {size}"),
-                _ => "it tells too many kinds of reading apart".into(),
+                size @ Size::AtLeast(_) => TooLarge::States(size),
+                _ => TooLarge::Classes,
             })?;
         let mut walk = Walk::new();
         for (window, _) in run.iter().flat_map(|run| &run.windows) {

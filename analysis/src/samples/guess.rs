@@ -3,14 +3,15 @@
 
 use phigram_automata::Budget;
 use phigram_engine::Filter;
-use phigram_grammar::logic::{Goal, Reading};
+use phigram_grammar::logic::{Goal, Reading, inside, outside};
 use phigram_grammar::{Classifier, Set, SetTable, Tag};
 use phigram_proof::Sentence;
 use phigram_stream::{Cohort, Item};
 use rustc_hash::FxHashSet;
 
-use super::runner::{Obstacle, Run, SampleRunner};
-use crate::{db, proof_queries};
+use super::runner::{Guess, Run, SampleRunner};
+use crate::sample_reader::Obstacle;
+use crate::{proof_queries, queries};
 
 /// How many sets of the other local rules each class is tried together with.
 const REFINEMENTS: usize = 32;
@@ -19,9 +20,6 @@ const STEPS: u64 = 100_000;
 /// A class's label, and readings in it. The first has no more tags than it needs; each other is also
 /// in one more set that a rule tests.
 type Candidates<'a> = Vec<(&'a str, Vec<Cohort>)>;
-
-/// An unknown word, by its index among the sample's words, and the classes that its context allows.
-pub(crate) type Guess = (usize, Vec<String>);
 
 /// No analysis, or Apertium's `*word`, or GiellaLT's `?`.
 fn is_unknown(word: &Cohort) -> bool {
@@ -46,18 +44,21 @@ impl<'a> SampleRunner<'a> {
 
     /// Each has the tags of `base`, and meets `always`.
     fn candidates(&self, base: &Reading, always: &[Goal<'_>]) -> Candidates<'a> {
-        let (db, interrupt, classes) = (self.subject.db, || self.interrupt(), self.classes());
-        let world = proof_queries::proof_inputs(db, self.subject.setup()).input_world.world(db);
+        let (db, interrupt, classes) = (self.open_grammar.db, || self.interrupt(), self.classes());
+        let assumptions =
+            proof_queries::proof_inputs(db, self.open_grammar.configured()).input_assumptions.assumptions(db);
         let find = |base: &Reading, goals: &[Goal<'_>]| {
-            world.reading(base, &[goals, always].concat(), &mut Budget::new(usize::MAX, STEPS, &interrupt)).ok()?
+            assumptions
+                .reading(base, &[goals, always].concat(), &mut Budget::new(usize::MAX, STEPS, &interrupt))
+                .ok()?
         };
-        let tested = db::union(db, self.subject.root).tested_sets().iter();
+        let tested = queries::union(db, self.open_grammar.root).tested_sets().iter();
         let others: Vec<&Set> =
             tested.filter(|set| classes.iter().all(|class| class.0 != *set)).take(REFINEMENTS).collect();
         let mut sets = classifier(&classes);
         let candidates = classes.iter().filter_map(|&(class, label)| {
-            let least = find(base, &[(class, true)])?;
-            let refined = others.iter().filter_map(|other| find(&least, &[(class, true), (other, true)]));
+            let least = find(base, &[inside(class)])?;
+            let refined = others.iter().filter_map(|other| find(&least, &[inside(class), inside(other)]));
             let mut words: Vec<Cohort> =
                 std::iter::once(least.clone()).chain(refined).flat_map(|one| Sentence::new(&[vec![one]]).0).collect();
             // A reading that is in a further class would stand for that one.
@@ -75,7 +76,7 @@ impl<'a> SampleRunner<'a> {
         let classes = self.classes();
         let mut sets = classifier(&classes);
         let of_any = sets.sets(std::iter::empty());
-        let delimiters = Vec::from_iter(self.grammar.delimiters.map(|set| (&self.grammar[set], false)));
+        let delimiters = Vec::from_iter(self.grammar.delimiters.map(|set| outside(&self.grammar[set])));
         let mut offers = Vec::new();
         for (index, word) in words_mut(items).enumerate().filter(|(_, word)| !classes.is_empty() && is_unknown(word)) {
             let lemma = phigram_stream::Reading::new(word.word(), Vec::new()).lemma;
@@ -127,7 +128,7 @@ impl<'a> SampleRunner<'a> {
         let rejected = run.windows.iter().find_map(|(window, outcome)| Some((window, outcome.rejected.as_ref()?)));
         let Some((window, rejected)) = rejected.filter(|_| !self.classes().is_empty()) else { return Vec::new() };
         let place = rejected.cohort + usize::from(rejected.at_end);
-        let mut filter = Filter::new(db::union(self.subject.db, self.subject.root));
+        let mut filter = Filter::new(queries::union(self.open_grammar.db, self.open_grammar.root));
         let mut gets_past = |words: &[Cohort]| {
             let outcome = filter.apply(words, &|| self.interrupt());
             outcome.is_ok_and(|outcome| outcome.rejected.is_none_or(|end| end.cohort + usize::from(end.at_end) > place))

@@ -5,8 +5,8 @@ use std::path::Path;
 use phigram_stream::Cohort;
 use phigram_syntax::Span;
 
-use super::Annotation;
 use super::runner::{Run, SampleRunner};
+use crate::source::Annotation;
 
 /// Each as its lemma and tags, without those that number words and would change with the sentence.
 fn readings(word: &Cohort) -> Vec<Vec<&str>> {

@@ -11,8 +11,8 @@ use phigram_stream::Cohort;
 
 use super::runner::{Run, SampleRunner};
 use crate::Location;
-use crate::diagnostic::{counted, either, listed};
 use crate::program::RuleEntry;
+use crate::wording::{counted, either, listed};
 
 /// How many readings that a path keeps alive are shown, and how many words on each side of the match.
 const SHOWN_READINGS: usize = 3;

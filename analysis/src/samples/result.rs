@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_engine::{BigUint, Effect, Halt, Outcome, Symptom};
+use phigram_engine::{BigUint, CohortChange, Halt, Outcome, Symptom};
 use phigram_grammar::with_commas;
 use phigram_stream::Cohort;
 
-use super::Annotation;
 use super::runner::{Run, SampleRunner};
-use crate::diagnostic::{counted, either, listed};
+use crate::source::Annotation;
+use crate::wording::{counted, either, listed};
 use crate::{Code, Diagnostic, Location};
 
 /// A reading that a word lost, and the rules that took it.
@@ -166,8 +166,8 @@ impl SampleRunner<'_> {
 }
 
 /// `fly: "fly" v removed`
-fn describe(effect: &Effect) -> Vec<String> {
-    let Effect { word, removed, added } = effect;
+fn describe(effect: &CohortChange) -> Vec<String> {
+    let CohortChange { word, removed, added } = effect;
     let each = |readings: &[String], verb: &str| {
         readings.iter().map(|reading| format!("{}: {reading} {verb}", word.text)).collect::<Vec<_>>()
     };

@@ -8,73 +8,25 @@ use phigram_grammar::cg::{Grammar, RuleId};
 use phigram_grammar::local::Size;
 use phigram_proof::GrammarAutomaton;
 use phigram_stream::{Cohort, Item};
-use salsa::Database;
 
-use super::guess::Guess;
-use super::{Annotation, SampleReader};
-use crate::db::{self, File};
-use crate::grammar_config::GrammarConfig;
-use crate::jobs::{Answers, Requests};
+use crate::jobs::Requests;
+use crate::open_grammar::OpenGrammar;
 use crate::program::Program;
-use crate::proof_queries::{self, Setup};
+use crate::sample_reader::{Obstacle, SampleReader, UNTRUSTED};
 use crate::{Command, Job};
-
-pub(super) const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
-
-/// An open file's grammar, and all that its samples depend on.
-#[derive(Clone, Copy)]
-pub(crate) struct Subject<'a> {
-    pub db: &'a dyn Database,
-    pub root: File,
-    pub grammar_config: &'a GrammarConfig,
-    pub answers: &'a Answers,
-}
-
-impl<'a> Subject<'a> {
-    pub fn setup(self) -> Setup<'a> {
-        Setup::new(self.db, self.root, self.grammar_config.tagset, self.grammar_config.settings.options.clone())
-    }
-
-    /// Those of all its files and sample files.
-    pub fn sample_texts(self) -> Vec<String> {
-        let own = db::program(self.db, self.root).files.iter().flat_map(|file| file.source.annotations.iter().cloned());
-        let files =
-            self.grammar_config.settings.samples.iter().filter_map(|(path, _)| self.grammar_config.texts.get(&**path));
-        let others = files.flat_map(|text| Vec::from_iter(Annotation::in_sample_file(&String::from(text))));
-        own.chain(others).filter(|annotation| annotation.is_sample).map(|sample| sample.body).collect()
-    }
-
-    /// Over known readings. `more` is as for [`Self::evidence`].
-    pub fn known_rule_automaton(self, rule: RuleId, more: &[(&str, Vec<&str>)]) -> Result<GrammarAutomaton, Size> {
-        let meaning = proof_queries::proof_inputs(self.db, self.setup()).key(rule).meaning(self.db);
-        let evidence = self.evidence(&meaning.tested_sets(), more);
-        GrammarAutomaton::over(&[meaning], Some(&evidence), &|| self.db.unwind_if_revision_cancelled())
-    }
-
-    /// Over any reading.
-    pub fn rule_automaton(self, rule: RuleId) -> &'a Result<GrammarAutomaton, Size> {
-        proof_queries::rule_automaton(self.db, proof_queries::proof_inputs(self.db, self.setup()).key(rule))
-    }
-}
-
-/// Why a sample has no result.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Obstacle {
-    /// A [`Job`] must be done first.
-    Waiting,
-    /// Nothing is wrong with the sample.
-    NotRun(String),
-    Broken(String),
-}
+use crate::{proof_queries, queries};
 
 pub(crate) struct SampleRunner<'a> {
     pub program: &'a Program,
     pub grammar: &'a Grammar,
     pub reader: SampleReader<'a>,
-    pub subject: Subject<'a>,
+    pub open_grammar: OpenGrammar<'a>,
     plan: Result<Plan<'a>, Obstacle>,
     filter: Filter,
 }
+
+/// An unknown word, by its index among the sample's words, and the classes that its context allows.
+pub(crate) type Guess = (usize, Vec<String>);
 
 pub(crate) struct Run {
     /// Each window as it was read, and what the local rules make of it.
@@ -87,28 +39,36 @@ pub(crate) struct Run {
 }
 
 impl<'a> SampleRunner<'a> {
-    pub fn new(subject: Subject<'a>) -> Self {
-        let Subject { db, root, grammar_config, .. } = subject;
-        let (program, grammar) = (db::program(db, root), db::cg_grammar(db, root));
+    pub fn new(open_grammar: OpenGrammar<'a>) -> Self {
+        let OpenGrammar { db, root, grammar_config, .. } = open_grammar;
+        let (program, grammar) = (queries::program(db, root), queries::cg_grammar(db, root));
         let plan = || {
             if grammar.has_externals() && !grammar_config.is_trusted {
                 return Err(format!("this grammar has an EXTERNAL rule, which {UNTRUSTED}"));
             }
-            let options = proof_queries::options(grammar, &grammar_config.settings.options)?;
-            Plan::new(grammar, options.without_trace(), &|| db.unwind_if_revision_cancelled())
+            let options =
+                queries::run_options(grammar, &grammar_config.settings.options).map_err(|why| why.to_string())?;
+            Plan::build(grammar, options.without_trace(), &|| db.unwind_if_revision_cancelled())
+                .map_err(|why| why.to_string())
         };
         Self {
             program,
             grammar,
-            reader: SampleReader::new(subject),
-            subject,
+            reader: SampleReader::new(open_grammar),
+            open_grammar,
             plan: plan().map_err(Obstacle::NotRun),
-            filter: Filter::new(db::union(db, root)),
+            filter: Filter::new(queries::union(db, root)),
         }
     }
 
     pub fn interrupt(&self) {
-        self.subject.db.unwind_if_revision_cancelled();
+        self.open_grammar.db.unwind_if_revision_cancelled();
+    }
+
+    /// A CG rule's automaton over any reading.
+    pub(super) fn rule_automaton(&self, rule: RuleId) -> &'a Result<GrammarAutomaton, Size> {
+        let db = self.open_grammar.db;
+        proof_queries::rule_automaton(db, proof_queries::proof_inputs(db, self.open_grammar.configured()).key(rule))
     }
 
     pub fn run(&mut self, text: &str, watched: Option<RuleId>) -> Result<Run, Obstacle> {
@@ -120,7 +80,7 @@ impl<'a> SampleRunner<'a> {
 
     pub(super) fn run_items(&mut self, items: Vec<Item>, watched: Option<RuleId>) -> Result<Run, Obstacle> {
         let plan = self.plan.as_ref().map_err(Obstacle::clone)?;
-        let Subject { db, root, grammar_config, .. } = self.subject;
+        let OpenGrammar { db, root, grammar_config, .. } = self.open_grammar;
         let folder = root.path(db).parent().unwrap_or(root.path(db));
         let mut programs =
             Externals { requests: &self.reader.requests, folder, timeout: grammar_config.settings.timeout };

@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
-use phigram_engine::Miss;
-pub use phigram_engine::{Effect, Word};
+use phigram_engine::{CohortChange, Miss, Word};
 use phigram_grammar::cg::{RuleId, Section};
 
-use super::runner::{Obstacle, SampleRunner};
-use crate::diagnostic::counted;
+use super::applicable::ApplicableSite;
+use super::local_why::Explanation;
+use super::runner::SampleRunner;
+use crate::sample_reader::Obstacle;
+use crate::wording::counted;
 use crate::{Location, proof_queries};
 
 #[derive(Debug)]
@@ -28,19 +30,8 @@ pub struct SampleTrace {
     pub misses: Vec<WhyNot>,
     /// A rejection, a loop, or rules that are not run.
     pub notices: Vec<String>,
+    /// The words at which rules could apply.
     pub chances: Vec<ApplicableSite>,
-}
-
-/// A word at which a CG rule could apply, whether or not it gets there first.
-#[derive(Debug)]
-pub struct ApplicableSite {
-    pub word: Word,
-    pub title: String,
-    pub rule: Location,
-    /// The index of the step after which it first could. None if it could before any CG rule fired.
-    pub after: Option<usize>,
-    /// The rule's automaton holds all its conditions.
-    pub is_sure: bool,
 }
 
 #[derive(Debug)]
@@ -51,7 +42,7 @@ pub struct TraceStep {
     pub section: String,
     pub pass: u32,
     pub word: Word,
-    pub effects: Vec<Effect>,
+    pub effects: Vec<CohortChange>,
     /// Each step of a test that found a word: its place, its text and that word.
     pub tests: Vec<(Location, String, Word)>,
 }
@@ -65,17 +56,19 @@ pub struct WhyNot {
 }
 
 impl SampleRunner<'_> {
-    /// `rule` is an offset in the rule to ask about.
+    /// `rule` is an offset in the rule to ask about. A local rule there gets an explanation.
     pub fn trace(
         &mut self,
         text: &str,
         path: &Path,
         rule: Option<u32>,
         all_applicable_sites: bool,
-    ) -> Result<SampleTrace, Obstacle> {
+    ) -> Result<(SampleTrace, Option<Explanation>), Obstacle> {
         let watched = rule.and_then(|offset| self.program.cg_rule_at(self.grammar, path, offset));
         let run = self.run(text, watched)?;
         let (program, grammar) = (self.program, self.grammar);
+        let local_rule = rule.and_then(|offset| program.local_rule_at(path, offset));
+        let explanation = local_rule.map(|index| self.explain(index, &run));
         let summary = self.summary(&run);
         let sample = super::keep::one_line(text, &run);
         let expectations = self.expectations(text, &run, path);
@@ -88,7 +81,11 @@ impl SampleRunner<'_> {
                 section: "local".into(),
                 pass: 1,
                 word: word.clone(),
-                effects: vec![Effect { word: word.clone(), removed: vec![loss.reading.clone()], added: Vec::new() }],
+                effects: vec![CohortChange {
+                    word: word.clone(),
+                    removed: vec![loss.reading.clone()],
+                    added: Vec::new(),
+                }],
                 tests: Vec::new(),
             }));
         }
@@ -99,9 +96,9 @@ impl SampleRunner<'_> {
         notices.extend(
             watched.filter(is_idle).map(|rule| format!("{} never gets a turn", program.rule_title(&grammar[rule]))),
         );
-        let own = watched.filter(|_| !all_applicable_sites).map(|id| (self.subject.rule_automaton(id), vec![id]));
-        let all = || proof_queries::grammar_automaton(self.subject.db, self.subject.setup());
-        let chances = match own.or_else(|| all_applicable_sites.then(|| (&all().0, all().1.clone()))) {
+        let own = watched.filter(|_| !all_applicable_sites).map(|id| (self.rule_automaton(id), vec![id]));
+        let all = || proof_queries::grammar_automaton(self.open_grammar.db, self.open_grammar.configured());
+        let applicable_sites = match own.or_else(|| all_applicable_sites.then(|| (&all().0, all().1.clone()))) {
             Some((Ok(automaton), rules)) => self.applicable_sites(&run, automaton, &rules, steps.len()),
             Some((Err(_), _)) => {
                 notices.push("where rules could apply is not known: their tests are too many for one automaton".into());
@@ -137,7 +134,7 @@ impl SampleRunner<'_> {
             };
             Some(WhyNot { word, reason, test })
         });
-        Ok(SampleTrace {
+        let trace = SampleTrace {
             summary,
             sample,
             expectations,
@@ -146,8 +143,9 @@ impl SampleRunner<'_> {
             words: run.trace.words,
             steps,
             notices,
-            chances,
-        })
+            chances: applicable_sites,
+        };
+        Ok((trace, explanation))
     }
 
     /// For each of the samples: its text, and what the rule at `offset` does on it.
@@ -160,7 +158,7 @@ impl SampleRunner<'_> {
             return samples.iter().filter_map(explain).collect();
         }
         let Some(id) = self.program.cg_rule_at(self.grammar, path, offset) else { return Vec::new() };
-        let automaton = self.subject.rule_automaton(id);
+        let automaton = self.rule_automaton(id);
         let outcome = |&text: &&'t str| {
             let run = self.run(text, Some(id)).ok()?;
             let words: Vec<String> = run
@@ -171,7 +169,7 @@ impl SampleRunner<'_> {
                 .map(|change| format!("'{}'", change.target.text))
                 .collect();
             let fired =
-                format!("fires {}, on {}", counted(words.len(), "time"), crate::diagnostic::listed(words.clone(), 5));
+                format!("fires {}, on {}", counted(words.len(), "time"), crate::wording::listed(words.clone(), 5));
             let mut lines = if words.is_empty() { self.reasons(&self.grammar[id], &run) } else { vec![fired] };
             lines.extend(
                 automaton.as_ref().ok().and_then(|automaton| self.applicable_sites_in_words(&run, automaton, id)),

@@ -6,7 +6,13 @@ use super::*;
 fn formatted(text: &str) -> Result<String, String> {
     let mut workspace = Workspace::new(Memory::default());
     open(&mut workspace, "a.lg", text);
-    workspace.snapshot().formatting(Path::new("a.lg")).unwrap().unwrap().map(|edits| edited(text, &edits))
+    workspace
+        .snapshot()
+        .format_edits(Path::new("a.lg"))
+        .unwrap()
+        .unwrap()
+        .map(|edits| edited(text, &edits))
+        .map_err(|why| why.to_string())
 }
 
 #[test]
@@ -61,6 +67,6 @@ proptest! {
 #[test]
 fn a_restriction_gets_a_space_on_each_side_of_its_signs() {
     let text = "RESTRICT:r  [A]_[B]   TO [ N ]_ ,_[B]+;\n";
-    let edits = grammar(text).snapshot().formatting(Path::new("main.lg")).unwrap().unwrap().unwrap();
+    let edits = grammar(text).snapshot().format_edits(Path::new("main.lg")).unwrap().unwrap().unwrap();
     assert_eq!(&edited(&format!("{SETS}{text}"), &edits)[SETS.len()..], "RESTRICT:r [A] _ [B] TO [N] _, _ [B]+ ;\n");
 }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::ide::keywords::{self, Class};
+use crate::keywords::{self, Class};
 
 const MAIN: &str = "main.lg";
 
@@ -55,8 +55,8 @@ fn references() {
 
 fn renamed(text: &str, new: &str) -> String {
     let (snapshot, offset) = at(text);
-    let places = snapshot.rename(Path::new(MAIN), offset, new).unwrap().unwrap();
-    places.map_or_else(|why| why, |places| replaced(text, places, |_| new.into()))
+    let places = snapshot.places_to_rename(Path::new(MAIN), offset, new).unwrap().unwrap();
+    places.map_or_else(|why| why.to_string(), |places| replaced(text, places, |_| new.into()))
 }
 
 #[test]
@@ -98,11 +98,11 @@ fn a_name_is_followed_into_the_grammars_that_share_its_file() {
     open(&mut workspace, "main.cg3", "REMOVE (a) ; INCLUDE sets.cg3 ; SELECT X ;");
     let snapshot = workspace.wide_snapshot(&["apart.cg3".into()]);
     let files = |new| {
-        let places = snapshot.rename(Path::new("main.cg3"), 39, new).unwrap().unwrap();
+        let places = snapshot.places_to_rename(Path::new("main.cg3"), 39, new).unwrap().unwrap();
         places.map(|places| Vec::from_iter(places.iter().map(|place| place.path.display().to_string())).join(" "))
     };
     assert_eq!(files("Z").unwrap(), "main.cg3 rules.cg3 sets.cg3");
-    assert_eq!(files("Y").unwrap_err(), "Y is already defined, on line 1 of other.cg3");
+    assert_eq!(files("Y").unwrap_err().to_string(), "Y is already defined, on line 1 of other.cg3");
 }
 
 #[test]

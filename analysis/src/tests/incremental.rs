@@ -36,7 +36,8 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
     findings(&mut workspace);
     let mut queries = log.lock().unwrap().clone();
     queries.retain(|query| {
-        !["program", "rule_keys", "cg_grammar", "proof_inputs", "tagset", "diagnostics"].contains(&&**query)
+        !["program", "rule_keys", "cg_grammar", "proof_inputs", "tagset", "check", "rivals", "covers", "evidence"]
+            .contains(&&**query)
     });
     queries.sort();
     queries

@@ -3,13 +3,13 @@
 use phigram_grammar::cg::SetRef;
 use phigram_grammar::{RuleFlags, RuleType};
 
-use super::{Acted, Firing};
-use crate::Engine;
-use crate::cohort::{CohortId, State};
-use crate::run::Break;
-use crate::runaway::Symptom;
+use super::firing::{Acted, Actions, Firing, Side};
+use crate::limits::Symptom;
+use crate::matching::{Frame, Stride};
+use crate::progress::Break;
+use crate::window::cohort::{CohortId, State};
 
-impl Engine<'_> {
+impl Actions<'_, '_> {
     /// A cohort, its children that are in the set, and all under those; in the order of the text.
     pub(super) fn subtree(&self, firing: Firing<'_>, head: CohortId, children: Option<SetRef>) -> Vec<CohortId> {
         let Some(set) = children else { return vec![head] };
@@ -23,15 +23,15 @@ impl Engine<'_> {
                     && tester.has_reading_in(self.plan.root(set), &self.buffer[id])
             })
             .collect();
-        present.filter(|&id| id == head || chosen.iter().any(|&child| self.is_under(id, child))).collect()
+        present.filter(|&id| id == head || chosen.iter().any(|&child| self.buffer.is_under(id, child))).collect()
     }
 
     /// Puts cohorts that are in no window before the first of `beside`, or after the last.
-    pub(super) fn insert(&mut self, cohorts: &[CohortId], beside: &[CohortId], is_before: bool) {
-        let anchor = if is_before { beside[0] } else { beside[beside.len() - 1] };
+    pub(super) fn insert(&mut self, cohorts: &[CohortId], side: Side, beside: &[CohortId]) {
+        let anchor = side.end_of(beside);
         let number = self.buffer[anchor].window;
         self.rearrange(number, |all| {
-            let index = all.iter().position(|&id| id == anchor).unwrap_or_default() + usize::from(!is_before);
+            let index = all.iter().position(|&id| id == anchor).unwrap_or_default() + usize::from(side == Side::After);
             all.splice(index.max(1)..index.max(1), cohorts.iter().copied());
         });
     }
@@ -43,9 +43,9 @@ impl Engine<'_> {
         self.reorder(number, change);
         if let Some(before) = before.filter(|&before| Some(before) != last(self)) {
             if self.buffer[before].state == State::Present {
-                self.set_end(before, false);
+                self.buffer.remove_end_tag(self.plan, before);
             }
-            self.mark_end(number);
+            self.buffer.mark_end(self.plan, number);
             self.agenda.generation += 1;
         }
     }
@@ -58,7 +58,7 @@ impl Engine<'_> {
     }
 
     /// Call it for each cohort that a rule has made, once it is in its window.
-    pub(super) fn welcome(&mut self, id: CohortId) -> Acted {
+    pub(super) fn count_new_cohort(&mut self, id: CohortId) -> Acted {
         self.progress.added_cohorts += 1;
         if self.progress.added_cohorts > self.plan.limits.added_cohorts {
             return Err(Break::Runaway(Symptom::Cohorts));
@@ -97,35 +97,14 @@ impl Engine<'_> {
         self.rearrange(number, |_| {});
         self.touch(id);
         if number != self.buffer.current {
-            self.drop_if_empty(number);
-        }
-    }
-
-    /// What is left to write of a window with no cohorts goes to the one before it.
-    pub(crate) fn drop_if_empty(&mut self, number: usize) {
-        let is_empty = self
-            .buffer
-            .window(number)
-            .is_some_and(|window| window.all[1..].iter().all(|&id| self.buffer[id].state == State::Removed));
-        let is_open = number + 1 == self.buffer.end() && self.intake.is_open;
-        if is_empty
-            && !is_open
-            && number > self.buffer.first_window
-            && self.buffer.window_mut(number).commands.is_empty()
-            && let Some(window) = self.buffer.remove_window(number)
-        {
-            self.buffer.drop_cohort(window.all[0]);
-            let before = self.buffer.window_mut(number - 1);
-            before.all.extend(&window.all[1..]);
-            before.text_after += &window.text_after;
-            self.buffer.renumber(number - 1);
+            self.buffer.drop_if_empty(number);
         }
     }
 
     /// Finds another cohort that is present, and gives [`Firing::ends`].
-    fn both_ends(&mut self, firing: Firing<'_>) -> Result<Option<([CohortId; 2], crate::matching::Frame)>, Break> {
+    fn both_ends(&mut self, firing: Firing<'_>) -> Result<Option<([CohortId; 2], Frame)>, Break> {
         let own = firing.frame.target.cohort;
-        let (other, frame) = self.search(firing, |tester| tester.find_other(own, false))?;
+        let (other, frame) = self.search(firing, |tester| tester.find_other(own, Stride::AsWritten))?;
         let other = other
             .filter(|other| other.passes && other.cohort != own && self.buffer[other.cohort].state == State::Present);
         Ok(other.map(|other| (firing.ends(other.cohort), frame)))
@@ -158,7 +137,7 @@ impl Engine<'_> {
         } else {
             let mut moved = self.subtree(firing, own, firing.rule.children);
             let mut beside = self.subtree(firing, other, firing.rule.other_children);
-            if self.is_under(own, other) {
+            if self.buffer.is_under(own, other) {
                 beside.retain(|id| !moved.contains(id))
             } else {
                 moved.retain(|id| !beside.contains(id))
@@ -184,7 +163,7 @@ impl Engine<'_> {
         let Some(([source, other], frame)) = self.both_ends(firing)? else { return Ok(false) };
         let firing = Firing { frame: &frame, ..firing };
         let children = firing.rule.other_children.or(firing.rule.children);
-        let (beside, is_before) = (self.subtree(firing, other, children), firing.has(RuleFlags::BEFORE));
+        let beside = self.subtree(firing, other, children);
         let (mappings, tags) = self.new_tags(firing);
         let mut readings = self.buffer[source].live().clone();
         for part in readings.iter_mut().flat_map(|reading| &mut reading.parts) {
@@ -198,8 +177,8 @@ impl Engine<'_> {
             .into_iter()
             .enumerate()
             .for_each(|(index, reading)| self.buffer[id].append(reading, index, &self.plan.vocabulary));
-        self.insert(&[id], &beside, is_before);
-        self.attach(if is_before { beside[0] } else { beside[beside.len() - 1] }, id);
-        self.welcome(id)
+        self.insert(&[id], firing.side(), &beside);
+        self.attach(firing.side().end_of(&beside), id);
+        self.count_new_cohort(id)
     }
 }

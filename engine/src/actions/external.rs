@@ -1,28 +1,18 @@
 //! `EXTERNAL`: hands the window to a program, in the binary form that CG-3's manual gives.
 
-use super::{Acted, Firing};
-use crate::Engine;
-use crate::cohort::{Cohort, CohortId};
-use crate::links::LinkTag;
+use super::firing::{Acted, Actions, Firing};
+use crate::limits::Symptom;
 use crate::plan::Plan;
-use crate::reading::Part;
-use crate::run::Break;
-use crate::runaway::Symptom;
+use crate::progress::Break;
+use crate::window::cohort::{Cohort, CohortId};
+use crate::window::links::LinkTag;
+use crate::window::reading::Part;
 
 const WAS_MODIFIED: u32 = 1;
 const INVISIBLE: u32 = 1 << 1;
 const HAS_LEMMA: u32 = 1 << 3;
 const HAS_TEXT: u32 = 1;
 const HAS_PARENT: u32 = 1 << 1;
-
-/// Runs the programs of `EXTERNAL` rules.
-pub trait Programs {
-    /// Sends a packet to the program and gives its reply. Each begins with the length of its rest.
-    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String>;
-}
-
-/// What a program is sent before its first packet: the version of the protocol.
-pub const GREETING: [u8; 4] = 7226u32.to_ne_bytes();
 
 #[derive(Default)]
 struct Packet(Vec<u8>);
@@ -84,7 +74,7 @@ impl<'a> Reply<'a> {
     }
 }
 
-impl Engine<'_> {
+impl Actions<'_, '_> {
     pub(super) fn run_external(&mut self, firing: Firing<'_>) -> Acted {
         let Some((program, once)) = &firing.rule.program else { return Ok(false) };
         if *once && self.progress.externals_run.contains(&firing.id) {

@@ -2,14 +2,13 @@
 
 use phigram_grammar::{RuleFlags, RuleType};
 
-use super::{Acted, Firing};
-use crate::Engine;
-use crate::cohort::CohortId;
-use crate::matching::{Frame, Tester};
-use crate::run::Break;
-use crate::runaway::Symptom;
+use super::firing::{Acted, Actions, Firing};
+use crate::limits::Symptom;
+use crate::matching::{Frame, Stride, Tester};
+use crate::progress::Break;
+use crate::window::cohort::CohortId;
 
-impl Engine<'_> {
+impl Actions<'_, '_> {
     /// Runs a search for other cohorts, and gives what it found with the frame as it left it.
     pub(super) fn search<T>(
         &mut self,
@@ -22,7 +21,7 @@ impl Engine<'_> {
             return Err(Break::Runaway(Symptom::Test));
         }
         let frame = tester.frame;
-        self.record_witnesses(&frame.witnesses);
+        self.recorder.iter_mut().for_each(|recorder| recorder.note_witnesses(self.buffer, &frame.witnesses));
         Ok((found, frame))
     }
 
@@ -31,8 +30,8 @@ impl Engine<'_> {
         let target = firing.frame.target;
         let mut visited = vec![target.cohort];
         loop {
-            let (found, frame) =
-                self.search(firing, |tester| tester.find_other(visited[visited.len() - 1], visited.len() > 1))?;
+            let stride = if visited.len() > 1 { Stride::OneWord } else { Stride::AsWritten };
+            let (found, frame) = self.search(firing, |tester| tester.find_other(visited[visited.len() - 1], stride))?;
             let Some(other) = found else { return Ok(false) };
             let ends = firing.ends(other.cohort);
             let firing = Firing { frame: &Frame { attached: None, ..frame }, ..firing };
@@ -58,6 +57,12 @@ impl Engine<'_> {
         }
     }
 
+    pub(super) fn attach(&mut self, parent: CohortId, child: CohortId) {
+        self.links.spans_windows |= self.buffer[parent].window != self.buffer[child].window;
+        self.buffer[child].parent = Some(parent);
+        self.touch(child);
+    }
+
     /// None if that would make a loop or a crossing.
     fn set_parent(&mut self, firing: Firing<'_>, parent: CohortId, child: CohortId) -> Option<bool> {
         let options = &self.plan.options;
@@ -66,8 +71,10 @@ impl Engine<'_> {
         let loops = !options.dep_allow_loops
             && !firing.has(RuleFlags::ALLOWLOOP)
             && !is_attached
-            && self.is_under(parent, child);
-        if loops || (options.dep_no_crossing && !firing.has(RuleFlags::ALLOWCROSS) && self.would_cross(parent, child)) {
+            && self.buffer.is_under(parent, child);
+        if loops
+            || (options.dep_no_crossing && !firing.has(RuleFlags::ALLOWCROSS) && self.buffer.would_cross(parent, child))
+        {
             return None;
         }
         self.attach(parent, child);
@@ -81,7 +88,7 @@ impl Engine<'_> {
         let is_removal = matches!(kind, RemRelation | RemRelations);
         let mut has_changed = false;
         for (&names, [from, to]) in firing.rule.arguments.iter().zip([ends, [ends[1], ends[0]]]) {
-            for name in self.taken(firing, names).into_iter().flatten() {
+            for name in self.tags_of(firing, names).into_iter().flatten() {
                 let cohort = &mut self.buffer[from];
                 if is_removal && cohort.relations.iter().all(|relation| relation.0 != name) {
                     continue;
@@ -131,7 +138,7 @@ impl Engine<'_> {
         let Some(parent) = self.buffer.parent(&self.buffer[id]) else { return false };
         let (parent, above) = (parent.id, parent.parent);
         let mut tester = self.tester(firing);
-        let is_chosen = |sibling: &&crate::cohort::Cohort| {
+        let is_chosen = |sibling: &&crate::window::cohort::Cohort| {
             firing.rule.children.is_some_and(|set| tester.has_reading_in(self.plan.root(set), sibling))
         };
         let siblings: Vec<CohortId> =

@@ -2,12 +2,11 @@
 
 use phigram_grammar::{RuleFlags, RuleType};
 
-use super::{Acted, Firing};
-use crate::Engine;
-use crate::cohort::{Pile, Spot};
+use super::firing::{Acted, Actions, Firing};
 use crate::matching::Frame;
-use crate::reading::{Depth, Part, Reading};
 use crate::vocabulary::Role;
+use crate::window::cohort::{PartRef, Pile};
+use crate::window::reading::{Depth, Part, Reading};
 
 /// The pile that a rule removes to, or restores from.
 fn pile(firing: Firing<'_>) -> Pile {
@@ -19,27 +18,35 @@ fn pile(firing: Firing<'_>) -> Pile {
 }
 
 /// The distinct live readings that the frames act on, in the cohort that the last acts on.
-fn subjects(frames: &[Frame]) -> Vec<Spot> {
-    let cohort = frames.last().map(|frame| frame.subject().cohort);
-    let mut spots: Vec<Spot> = Vec::new();
-    for spot in frames.iter().map(Frame::subject).filter(|spot| Some(spot.cohort) == cohort && spot.pile == Pile::Live)
+fn readings_acted_on(frames: &[Frame]) -> Vec<PartRef> {
+    let cohort = frames.last().map(|frame| frame.acted_on().cohort);
+    let mut part_refs: Vec<PartRef> = Vec::new();
+    for part_ref in frames
+        .iter()
+        .map(Frame::acted_on)
+        .filter(|part_ref| Some(part_ref.cohort) == cohort && part_ref.pile == Pile::Live)
     {
-        spots.extend(spots.iter().all(|known| known.reading != spot.reading).then_some(spot));
+        part_refs.extend(part_refs.iter().all(|known| known.reading != part_ref.reading).then_some(part_ref));
     }
-    spots
+    part_refs
 }
 
-impl Engine<'_> {
+impl Actions<'_, '_> {
     pub(super) fn select(&mut self, firing: Firing<'_>, frames: &[Frame]) -> bool {
-        let kept = subjects(frames);
-        let Some(&first) = kept.first().filter(|spot| frames.len() < self.buffer[spot.cohort].live().len()) else {
+        let kept = readings_acted_on(frames);
+        let Some(&first) = kept.first().filter(|part_ref| frames.len() < self.buffer[part_ref.cohort].live().len())
+        else {
             return false;
         };
         for index in 0..self.buffer[first.cohort].live().len() {
             if let Some(depth) = self.buffer[first.cohort].live()[index].find(firing.rule.subreading) {
                 self.mark_at(
                     firing.id,
-                    Spot { reading: index, depth: if depth == Depth::Whole { Depth::At(0) } else { depth }, ..first },
+                    PartRef {
+                        reading: index,
+                        depth: if depth == Depth::Whole { Depth::At(0) } else { depth },
+                        ..first
+                    },
                 );
             }
         }
@@ -47,7 +54,7 @@ impl Engine<'_> {
         let mut indices = 0..;
         let cohort = &mut self.buffer[first.cohort];
         let is_removed =
-            |_: &mut Reading| indices.next().is_some_and(|index| kept.iter().all(|spot| spot.reading != index));
+            |_: &mut Reading| indices.next().is_some_and(|index| kept.iter().all(|part_ref| part_ref.reading != index));
         let removed: Vec<Reading> = cohort.live_mut().extract_if(.., is_removed).collect();
         cohort.piles[pile(firing) as usize].extend(removed);
         self.shrink(first);
@@ -55,42 +62,43 @@ impl Engine<'_> {
     }
 
     pub(super) fn remove(&mut self, firing: Firing<'_>, frames: &[Frame]) -> Acted {
-        let mut spots = subjects(frames);
-        let Some(&first) = spots.first() else { return Ok(false) };
+        let mut part_refs = readings_acted_on(frames);
+        let Some(&first) = part_refs.first() else { return Ok(false) };
         // An IFF that would remove all readings removes none, but vislcg3 counts them against the next
         // cohorts too. When it can remove at last, it also shows those readings as removed.
         let count = self.buffer[first.cohort].live().len();
-        if frames.len() + self.progress.spared.len() >= count && !self.plan.options.allows_last_removal(firing.rule) {
-            frames.iter().for_each(|frame| self.mark_on(firing, frame.subject()));
-            self.progress.spared.extend(spots);
+        if frames.len() + self.progress.unremoved.len() >= count && !self.plan.options.allows_last_removal(firing.rule)
+        {
+            frames.iter().for_each(|frame| self.mark_on(firing, frame.acted_on()));
+            self.progress.unremoved.extend(part_refs);
             return Ok(false);
         }
-        for spot in std::mem::take(&mut self.progress.spared) {
-            let reading = &mut self.buffer[spot.cohort].live_mut()[spot.reading];
+        for part_ref in std::mem::take(&mut self.progress.unremoved) {
+            let reading = &mut self.buffer[part_ref.cohort].live_mut()[part_ref.reading];
             reading.is_lost = true;
-            let (mut copy, form) = (reading.clone(), self.buffer[spot.cohort].form.clone());
+            let (mut copy, form) = (reading.clone(), self.buffer[part_ref.cohort].form.clone());
             copy.parts.iter_mut().for_each(|part| part.remove(&form));
             self.buffer[first.cohort].piles[pile(firing) as usize].push(copy);
         }
-        if spots.len() == count {
+        if part_refs.len() == count {
             if self.buffer.part(first).hidden {
                 return Ok(false);
             }
-            if let Some(last) = spots.pop_if(|_| firing.has(RuleFlags::UNMAPLAST)) {
+            if let Some(last) = part_refs.pop_if(|_| firing.has(RuleFlags::UNMAPLAST)) {
                 let has_unmapped =
                     self.unmap(Firing { frame: &Frame { attached: Some(last), ..firing.frame.clone() }, ..firing })?;
-                if spots.is_empty() {
+                if part_refs.is_empty() {
                     return Ok(has_unmapped);
                 }
             }
         }
-        spots.iter().for_each(|&spot| self.mark_on(firing, spot));
+        part_refs.iter().for_each(|&part_ref| self.mark_on(firing, part_ref));
         self.note_removal(first.cohort);
-        spots.sort_by_key(|spot| spot.reading);
+        part_refs.sort_by_key(|part_ref| part_ref.reading);
         // vislcg3 fills each gap with the last reading, and that order shows in later rules.
         let cohort = &mut self.buffer[first.cohort];
         let removed: Vec<Reading> =
-            spots.iter().rev().map(|spot| cohort.live_mut().swap_remove(spot.reading)).collect();
+            part_refs.iter().rev().map(|part_ref| cohort.live_mut().swap_remove(part_ref.reading)).collect();
         cohort.piles[pile(firing) as usize].extend(removed.into_iter().rev());
         if cohort.live().is_empty() {
             cohort.fill(&self.plan.vocabulary);
@@ -100,9 +108,9 @@ impl Engine<'_> {
         Ok(true)
     }
 
-    fn shrink(&mut self, spot: Spot) {
-        self.buffer[spot.cohort].summarize();
-        self.touch(spot.cohort);
+    fn shrink(&mut self, part_ref: PartRef) {
+        self.buffer[part_ref.cohort].summarize();
+        self.touch(part_ref.cohort);
         self.progress.has_changed = true;
     }
 
@@ -128,13 +136,13 @@ impl Engine<'_> {
 
     pub(super) fn protect(&mut self, firing: Firing<'_>) -> Acted {
         self.mark(firing);
-        self.buffer.part_mut(firing.frame.subject()).protected = firing.rule.kind == RuleType::Protect;
+        self.buffer.part_mut(firing.frame.acted_on()).protected = firing.rule.kind == RuleType::Protect;
         self.grow(firing.cohort()).map(|()| true)
     }
 
     /// Each lemma among the tags begins a reading.
     pub(super) fn append(&mut self, firing: Firing<'_>) -> Acted {
-        let tags: Vec<_> = self.taken(firing, firing.rule.arguments[0]).into_iter().flatten().collect();
+        let tags: Vec<_> = self.tags_of(firing, firing.rule.arguments[0]).into_iter().flatten().collect();
         let (id, marks) = (firing.cohort(), self.marks(firing.id));
         self.mark(firing);
         self.note_edit(id, tags.clone());

@@ -3,14 +3,13 @@
 use phigram_grammar::cg::SetRef;
 use phigram_grammar::{RuleFlags, RuleType, TagKind};
 
-use super::{Acted, Firing};
-use crate::Engine;
-use crate::cohort::{CohortId, Pile, Spot};
-use crate::matching::Frame;
-use crate::reading::{Depth, Part, Reading};
+use super::firing::{Acted, Actions, Firing};
+use crate::matching::{Frame, Mode};
 use crate::vocabulary::{Role, Symbol};
+use crate::window::cohort::{CohortId, Mapping, PartRef, Pile};
+use crate::window::reading::{Depth, Part, Reading};
 
-impl Engine<'_> {
+impl Actions<'_, '_> {
     /// The tags of a part that the members of a set match, one for each. What a regular expression
     /// captures goes into the frame.
     pub(super) fn found_tags(&self, firing: Firing<'_>, set: Option<SetRef>, part: &Part) -> (Vec<Symbol>, Frame) {
@@ -18,21 +17,21 @@ impl Engine<'_> {
         let members = set.map(|set| tester.members(set)).unwrap_or_default();
         let found = members
             .into_iter()
-            .filter_map(|member| tester.find(member, cohort, part, false))
+            .filter_map(|member| tester.find(member, cohort, part, Mode::Plain))
             .filter(|tag| part.tags.contains(tag));
         (found.collect(), tester.frame)
     }
 
     /// The tags that the rule adds: its mapping tags, and the others.
     pub(super) fn new_tags(&self, firing: Firing<'_>) -> (Vec<Symbol>, Vec<Symbol>) {
-        let tags = firing.rule.arguments.last().map(|&set| self.taken(firing, set)).unwrap_or_default();
+        let tags = firing.rule.arguments.last().map(|&set| self.tags_of(firing, set)).unwrap_or_default();
         tags.into_iter().flatten().partition(|tag| tag.role == Role::Mapping)
     }
 
     /// Where `BEFORE` or `AFTER` and some tags put new ones: at the start if the target has none of those,
     /// and at the end if they are not in a row.
     fn place(&self, firing: Firing<'_>, tags: &[Symbol]) -> usize {
-        let (beside, _) = self.found_tags(firing, firing.rule.place, self.buffer.part(firing.frame.subject()));
+        let (beside, _) = self.found_tags(firing, firing.rule.place, self.buffer.part(firing.frame.acted_on()));
         let start = match beside.len() {
             _ if firing.rule.place.is_none() => None,
             0 => Some(0),
@@ -44,21 +43,21 @@ impl Engine<'_> {
     /// Changes a part, and then gives it the mapping tags, which may make more readings.
     pub(super) fn edit(
         &mut self,
-        spot: Spot,
+        part_ref: PartRef,
         mappings: Vec<Symbol>,
-        mapped: bool,
+        mapping: Mapping,
         change: impl FnOnce(&mut Part),
     ) -> Acted {
-        let cohort = &mut self.buffer[spot.cohort];
-        let mut reading = std::mem::take(&mut cohort.piles[spot.pile as usize][spot.reading]);
-        let before = reading.part(spot.depth).clone();
-        change(reading.part_mut(spot.depth));
-        reading.part_mut(spot.depth).hidden = false;
-        if let Depth::At(depth) = spot.depth {
-            let copies = cohort.split(&mut reading, depth, mappings, mapped, &self.plan.vocabulary);
+        let cohort = &mut self.buffer[part_ref.cohort];
+        let mut reading = std::mem::take(&mut cohort.piles[part_ref.pile as usize][part_ref.reading]);
+        let before = reading.part(part_ref.depth).clone();
+        change(reading.part_mut(part_ref.depth));
+        reading.part_mut(part_ref.depth).hidden = false;
+        if let Depth::At(depth) = part_ref.depth {
+            let copies = cohort.split(&mut reading, depth, mappings, mapping, &self.plan.vocabulary);
             cohort.live_mut().extend(copies);
         }
-        let after = reading.part(spot.depth);
+        let after = reading.part(part_ref.depth);
         if !before
             .tags
             .iter()
@@ -69,42 +68,42 @@ impl Engine<'_> {
         }
         self.progress.has_changed |=
             !before.is_like(after, self.plan.is_ordered) || before.mapping() != after.mapping();
-        cohort.piles[spot.pile as usize][spot.reading] = reading;
-        self.grow(spot.cohort).map(|()| true)
+        cohort.piles[part_ref.pile as usize][part_ref.reading] = reading;
+        self.grow(part_ref.cohort).map(|()| true)
     }
 
     /// `ADD` and `MAP`.
     pub(super) fn add(&mut self, firing: Firing<'_>) -> Acted {
-        let (spot, is_map) = (firing.frame.subject(), firing.rule.kind == RuleType::Map);
+        let (part_ref, is_map) = (firing.frame.acted_on(), firing.rule.kind == RuleType::Map);
         let (mappings, tags) = self.new_tags(firing);
-        let place = self.place(firing, &self.buffer.part(spot).tags);
+        let place = self.place(firing, &self.buffer.part(part_ref).tags);
         self.mark(firing);
-        self.note_edit(spot.cohort, [&tags[..], &mappings].concat());
-        self.edit(spot, mappings, is_map, |part| {
+        self.note_edit(part_ref.cohort, [&tags[..], &mappings].concat());
+        self.edit(part_ref, mappings, if is_map { Mapping::Closes } else { Mapping::LeavesOpen }, |part| {
             part.tags.splice(place..place, tags);
             part.mapped |= is_map;
         })
     }
 
     pub(super) fn replace(&mut self, firing: Firing<'_>) -> Acted {
-        let spot = firing.frame.subject();
-        let (kept, frame) = self.found_tags(firing, firing.rule.except, self.buffer.part(spot));
+        let part_ref = firing.frame.acted_on();
+        let (kept, frame) = self.found_tags(firing, firing.rule.except, self.buffer.part(part_ref));
         let (mut mappings, mut tags) = self.new_tags(Firing { frame: &frame, ..firing });
-        let own = &self.buffer.part(spot).tags;
+        let own = &self.buffer.part(part_ref).tags;
         let kept = kept.iter().flat_map(|kept| own.iter().filter(move |tag| *tag == kept)).cloned();
         kept.for_each(|tag| if tag.role == Role::Mapping { mappings.push(tag) } else { tags.push(tag) });
-        let form = self.buffer[spot.cohort].form.clone();
+        let form = self.buffer[part_ref.cohort].form.clone();
         self.mark(firing);
-        self.note_edit(spot.cohort, [&tags[..], &mappings].concat());
-        self.edit(spot, mappings, true, |part| {
+        self.note_edit(part_ref.cohort, [&tags[..], &mappings].concat());
+        self.edit(part_ref, mappings, Mapping::Closes, |part| {
             let lemma = part.lemma.take().filter(|_| tags.iter().all(|tag| tag.role != Role::Lemma));
             part.tags = std::iter::once(form).chain(lemma).chain(tags).collect();
         })
     }
 
     pub(super) fn substitute(&mut self, firing: Firing<'_>) -> Acted {
-        let (spot, wanted) = (firing.frame.subject(), firing.rule.arguments[0]);
-        let part = self.buffer.part(spot);
+        let (part_ref, wanted) = (firing.frame.acted_on(), firing.rule.arguments[0]);
+        let part = self.buffer.part(part_ref);
         let (old, frame) = self.found_tags(firing, Some(wanted), part);
         let appends = matches!(self.tester(firing).members(wanted)[..], [only] if only.tag.kind == TagKind::Any);
         if old.is_empty() && !appends {
@@ -114,12 +113,12 @@ impl Engine<'_> {
         let form = new.extract_if(.., |tag| tag.role == Role::Form).last();
         let tags = if appends { [&part.tags[..], &new].concat() } else { substituted(&part.tags, &old, &new) };
         self.mark(firing);
-        self.note_edit(spot.cohort, [&new[..], &mappings, form.as_slice()].concat());
-        self.edit(spot, mappings, true, |part| {
+        self.note_edit(part_ref.cohort, [&new[..], &mappings, form.as_slice()].concat());
+        self.edit(part_ref, mappings, Mapping::Closes, |part| {
             part.lemma.take_if(|lemma| old.contains(lemma));
             part.tags = tags;
         })?;
-        form.map_or(Ok(true), |form| self.rename(spot.cohort, form))
+        form.map_or(Ok(true), |form| self.rename(part_ref.cohort, form))
     }
 
     pub(super) fn rename(&mut self, id: CohortId, form: Symbol) -> Acted {
@@ -137,13 +136,13 @@ impl Engine<'_> {
     }
 
     pub(super) fn copy(&mut self, firing: Firing<'_>) -> Acted {
-        let spot = firing.frame.subject();
-        let mut copy: Reading = self.buffer[spot.cohort].reading(spot).clone();
+        let part_ref = firing.frame.acted_on();
+        let mut copy: Reading = self.buffer[part_ref.cohort].reading(part_ref).clone();
         copy.rank = copy.rank.saturating_add(Reading::COPY);
         copy.parts[0].marks.extend(self.marks(firing.id));
         let (unwanted, frame) = self.found_tags(firing, firing.rule.except, copy.main());
         let firing = Firing { frame: &frame, ..firing };
-        let deeper = firing.rule.except.map(|set| self.taken(firing, set)).unwrap_or_default();
+        let deeper = firing.rule.except.map(|set| self.tags_of(firing, set)).unwrap_or_default();
         for part in &mut copy.parts {
             unwanted.iter().chain(deeper.iter().flatten()).for_each(|tag| part.remove(tag));
             part.refresh(&self.plan.vocabulary);
@@ -151,17 +150,17 @@ impl Engine<'_> {
         let (mappings, tags) = self.new_tags(firing);
         let place = self.place(firing, &copy.main().tags);
         self.mark(firing);
-        self.note_edit(spot.cohort, [&tags[..], &mappings].concat());
-        let live = self.buffer[spot.cohort].live_mut();
+        self.note_edit(part_ref.cohort, [&tags[..], &mappings].concat());
+        let live = self.buffer[part_ref.cohort].live_mut();
         live.push(copy);
-        let spot = Spot { pile: Pile::Live, reading: live.len() - 1, depth: Depth::At(0), ..spot };
+        let part_ref = PartRef { pile: Pile::Live, reading: live.len() - 1, depth: Depth::At(0), ..part_ref };
         self.progress.has_changed = true;
-        self.edit(spot, mappings, true, |part| drop(part.tags.splice(place..place, tags)))
+        self.edit(part_ref, mappings, Mapping::Closes, |part| drop(part.tags.splice(place..place, tags)))
     }
 
     pub(super) fn unmap(&mut self, firing: Firing<'_>) -> Acted {
         self.note_edit(firing.cohort(), Vec::new());
-        let part = self.buffer.part_mut(firing.frame.subject());
+        let part = self.buffer.part_mut(firing.frame.acted_on());
         if !part.unmap() {
             return Ok(false);
         }

@@ -5,10 +5,10 @@
 
 use phigram_grammar::cg::RuleId;
 
-use crate::buffer::Buffer;
-use crate::cohort::{Cohort, CohortId};
 use crate::plan::{Plan, RulePlan};
 use crate::vocabulary::Features;
+use crate::window::buffer::Buffer;
+use crate::window::cohort::{Cohort, CohortId};
 
 pub(crate) type Positions = u64;
 

@@ -1,76 +1,52 @@
 //! The tests that a few bits of a word's neighbours decide. Most attempts fail on one of them, and
 //! then nothing need be set up for the others.
 
-use phigram_automata::SetId;
 use phigram_grammar::ast::{Modifiers, Subreading};
 use phigram_grammar::cg::{Condition, Rule, RuleId, StepId};
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits};
 
-use crate::Engine;
-use crate::buffer::Buffer;
-use crate::cohort::CohortId;
 use crate::index::agenda::{Positions, bit};
-use crate::plan::Plan;
-use crate::speculation::TestRun;
+use crate::plan::{Plan, Prefilter, Probe};
+use crate::quirks::test_order::{TestOrders, TestRun};
+use crate::window::buffer::Buffer;
+use crate::window::cohort::CohortId;
 
-/// One step of a test, which one bit of a neighbour answers.
-struct Probe {
-    feature: SetId,
-    /// From the target.
-    offset: isize,
-    is_careful: bool,
-    is_wanted: bool,
-    has_link: bool,
-    /// Only a word with no sub-reading can be judged so.
-    is_deep: bool,
-    /// It asks about a sub-reading, which such a word lacks.
-    is_below: bool,
+/// One for each test of a rule that does nothing if its target or a test fails.
+pub(crate) fn prefilters(plan: &Plan<'_>, rule: &Rule, hides_sets: bool) -> Option<Vec<Prefilter>> {
+    let target = plan.nodes[plan.root(rule.target)].traits;
+    // Where the order of tests matters, they must be made just if a full attempt would make them.
+    let reaches_tests = rule.kind.has(RuleTraits::GOES_STRAIGHT_TO_TESTS)
+        && !(target.is_inexact || target.captures || plan.protects || plan.options.no_magic_readings)
+        && !rule.flags.intersects(RuleFlags::NOPARENT | RuleFlags::ENCL_INNER | RuleFlags::ENCL_OUTER)
+        && rule.wordform.is_none();
+    (rule.subreading == Subreading::At(0) && (reaches_tests || !hides_sets))
+        .then(|| rule.tests.iter().map(|&test| prefilter(plan, test)).collect())
 }
 
-/// The first steps of a test.
-pub(crate) struct Prefilter {
-    probes: Vec<Probe>,
-    is_whole: bool,
-}
-
-impl Plan<'_> {
-    /// One for each test of a rule that does nothing if its target or a test fails.
-    pub(crate) fn prefilters(&self, rule: &Rule, hides_sets: bool) -> Option<Vec<Prefilter>> {
-        let target = self.nodes[self.root(rule.target)].traits;
-        // Where the order of tests matters, they must be made just if a full attempt would make them.
-        let reaches_tests = rule.kind.has(RuleTraits::GOES_STRAIGHT_TO_TESTS)
-            && !(target.is_inexact || target.captures || self.protects || self.options.no_magic_readings)
-            && !rule.flags.intersects(RuleFlags::NOPARENT | RuleFlags::ENCL_INNER | RuleFlags::ENCL_OUTER)
-            && rule.wordform.is_none();
-        (rule.subreading == Subreading::At(0) && (reaches_tests || !hides_sets))
-            .then(|| rule.tests.iter().map(|&test| self.prefilter(test)).collect())
-    }
-
-    fn prefilter(&self, test: StepId) -> Prefilter {
-        let (mut probes, mut offset) = (Vec::new(), 0);
-        let is_whole = std::iter::successors(Some(test), |&id| self.grammar[id].next).all(|id| {
-            let (step, lookup) = (&self.grammar[id], &self.lookups[id.index()]);
-            let (Condition::Set(set), Some(position)) = (&step.condition, &step.position) else { return false };
-            let (is_careful, is_wanted) = (lookup.flags.contains(F::CAREFUL), lookup.modifiers.is_empty());
-            let traits = self.nodes[self.root(*set)].traits;
-            offset += lookup.offset as isize;
-            let is_plain = (F::CAREFUL | F::ANY_SUBREADING | F::NO_PASS_ORIGIN | F::PASS_ORIGIN).contains(lookup.flags)
-                && (lookup.jump.is_none() && position.relation.is_none() && step.sets().count() == 1)
-                && (is_wanted || (lookup.modifiers == Modifiers::NOT && !is_careful))
-                && !(traits.is_inexact || traits.captures || (offset == 0 && lookup.offset != 0));
-            probes.extend(is_plain.then(|| Probe {
-                feature: self.feature(*set),
-                offset,
-                is_careful,
-                is_wanted,
-                has_link: step.next.is_some(),
-                is_deep: step.looks_deeper() || self.is_deep[self.root(*set)],
-                is_below: !matches!(lookup.subreading, Subreading::Any | Subreading::At(0)),
-            }));
-            is_plain
-        });
-        Prefilter { probes, is_whole }
-    }
+fn prefilter(plan: &Plan<'_>, test: StepId) -> Prefilter {
+    let (mut probes, mut offset) = (Vec::new(), 0);
+    let is_whole = std::iter::successors(Some(test), |&id| plan.grammar[id].next).all(|id| {
+        let (step, lookup) = (&plan.grammar[id], &plan.lookups[id.index()]);
+        let (Condition::Set(set), Some(position)) = (&step.condition, &step.position) else { return false };
+        let (is_careful, is_wanted) = (lookup.flags.contains(F::CAREFUL), lookup.modifiers.is_empty());
+        let traits = plan.nodes[plan.root(*set)].traits;
+        offset += lookup.offset as isize;
+        let is_plain = (F::CAREFUL | F::ANY_SUBREADING | F::NO_PASS_ORIGIN | F::PASS_ORIGIN).contains(lookup.flags)
+            && (lookup.jump.is_none() && position.relation.is_none() && step.sets().count() == 1)
+            && (is_wanted || (lookup.modifiers == Modifiers::NOT && !is_careful))
+            && !(traits.is_inexact || traits.captures || (offset == 0 && lookup.offset != 0));
+        probes.extend(is_plain.then(|| Probe {
+            feature: plan.feature(*set),
+            offset,
+            is_careful,
+            is_wanted,
+            has_link: step.next.is_some(),
+            is_deep: step.looks_deeper() || plan.is_deep[plan.root(*set)],
+            is_below: !matches!(lookup.subreading, Subreading::Any | Subreading::At(0)),
+        }));
+        is_plain
+    });
+    Prefilter { probes, is_whole }
 }
 
 impl Prefilter {
@@ -94,36 +70,41 @@ impl Prefilter {
     }
 }
 
-impl Engine<'_> {
-    /// If the prefilters show that the rule fails at this position of the current window, what they looked at.
-    pub(crate) fn rule_out(&mut self, id: RuleId, position: usize) -> Option<Positions> {
-        let (plan, buffer) = (&self.plan.rules[id.index()], &self.buffer);
-        let (tests, present) = (plan.prefilters.as_ref()?, buffer.present(buffer.current));
-        let (cohort, mut looked_at) = (&buffer[present[position]], bit(position));
-        let is_target = |reading: &crate::reading::Reading| {
-            reading.main().features.has(plan.target_feature) && !(plan.needs_unmapped && reading.main().mapped)
-        };
-        if (plan.needs_ambiguity && cohort.live().len() == 1) || !cohort.live().iter().any(is_target) {
-            return Some(looked_at);
-        }
-        let mut holds = |index: usize| tests[index].holds(buffer, present, position, &mut looked_at);
-        if !plan.hides_sets {
-            return (0..tests.len()).any(|index| holds(index) == Some(false)).then_some(looked_at);
-        }
-        let order = plan.reorders.then(|| self.orders.of(id, tests.len()));
-        let test_at = |place: usize| order.as_ref().map_or(place, |order| order[place]);
-        let (failed, verdict) =
-            (0..tests.len()).map(|place| (place, holds(test_at(place)))).find(|made| made.1 != Some(true))?;
-        // If that test cannot be told, it takes a full attempt.
-        verdict?;
-        if let Some(order) = order {
-            if let Some(test_runs) = &mut self.test_runs {
-                let mut test_run = TestRun::new(id);
-                (0..tests.len()).try_for_each(|index| holds(index).map(|holds| test_run.note(index, holds, false)))?;
-                test_runs.push(test_run);
-            }
-            order[..=failed].rotate_right(1);
-        }
-        Some(looked_at)
+/// If the prefilters show that the rule fails at this position of the current window, what they looked at.
+pub(crate) fn rule_out(
+    plan: &Plan<'_>,
+    buffer: &Buffer,
+    id: RuleId,
+    position: usize,
+    orders: &mut TestOrders,
+    test_runs: Option<&mut Vec<TestRun>>,
+) -> Option<Positions> {
+    let plan = &plan.rules[id.index()];
+    let (tests, present) = (plan.prefilters.as_ref()?, buffer.present(buffer.current));
+    let (cohort, mut looked_at) = (&buffer[present[position]], bit(position));
+    let is_target = |reading: &crate::window::reading::Reading| {
+        reading.main().features.has(plan.target_feature) && !(plan.needs_unmapped && reading.main().mapped)
+    };
+    if (plan.needs_ambiguity && cohort.live().len() == 1) || !cohort.live().iter().any(is_target) {
+        return Some(looked_at);
     }
+    let mut holds = |index: usize| tests[index].holds(buffer, present, position, &mut looked_at);
+    if !plan.hides_sets {
+        return (0..tests.len()).any(|index| holds(index) == Some(false)).then_some(looked_at);
+    }
+    let order = plan.reorders.then(|| orders.of(id, tests.len()));
+    let test_at = |place: usize| order.as_ref().map_or(place, |order| order[place]);
+    let (failed, verdict) =
+        (0..tests.len()).map(|place| (place, holds(test_at(place)))).find(|made| made.1 != Some(true))?;
+    // If that test cannot be told, it takes a full attempt.
+    verdict?;
+    if let Some(order) = order {
+        if let Some(test_runs) = test_runs {
+            let mut test_run = TestRun::new(id);
+            (0..tests.len()).try_for_each(|index| holds(index).map(|holds| test_run.note_result(index, holds)))?;
+            test_runs.push(test_run);
+        }
+        order[..=failed].rotate_right(1);
+    }
+    Some(looked_at)
 }

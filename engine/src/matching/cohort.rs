@@ -4,12 +4,14 @@ use phigram_grammar::ast::{Modifiers, Subreading};
 use phigram_grammar::cg::StepId;
 use phigram_grammar::{PositionFlags as F, RuleFlags};
 
-use super::Tester;
-use crate::cohort::{Cohort, CohortId, Pile, Spot};
+use super::frame::Savepoint;
+use super::tester::Tester;
 use crate::plan::{Lookup, SCANS};
-use crate::reading::{Depth, Part};
+use crate::quirks::subreading_cache;
 use crate::sets::NodeId;
 use crate::trace::Cause;
+use crate::window::cohort::{Cohort, CohortId, PartRef, Pile};
+use crate::window::reading::{Depth, Part};
 
 /// A step that is under way.
 #[derive(Clone, Copy)]
@@ -29,6 +31,34 @@ pub(super) struct Visit<'a> {
     /// A scan goes no further.
     pub ends: bool,
     pub is_barrier: bool,
+}
+
+impl<'a> Visit<'a> {
+    pub fn outcome(self) -> Outcome<'a> {
+        Outcome { holds: self.holds, cohort: self.cohort }
+    }
+}
+
+/// What came of a step, before `NEGATE`.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome<'a> {
+    pub holds: bool,
+    /// The cohort at which it ended, if there was one.
+    pub cohort: Option<&'a Cohort>,
+}
+
+impl Outcome<'_> {
+    /// The step led out of the window.
+    pub const NOWHERE: Self = Self { holds: false, cohort: None };
+}
+
+/// What came of a [`SetTest`].
+#[derive(Default)]
+struct SetResult {
+    /// The step holds at the cohort, links and all.
+    holds: bool,
+    /// The cohort has the set.
+    is_found: bool,
 }
 
 /// How a set is put to a cohort.
@@ -58,14 +88,14 @@ impl<'a> Tester<'a> {
         if flags.contains(F::WITH) {
             self.chosen = Some(cohort.id);
         }
-        let before = self.frame.checkpoint();
+        let before = self.frame.savepoint();
         self.frame.witnesses.extend((self.explains && !is_not).then_some((step, cohort.id)));
         let set_test =
             SetTest { set, careful: flags.contains(F::CAREFUL), search: Some(search), lookup, follows_links: true };
-        let (holds, mut is_found) = self.ask(set_test, cohort);
+        let SetResult { holds, mut is_found } = self.ask(set_test, cohort);
         // A careful scan stops at a cohort that has the set in any reading.
         if !is_found && set_test.careful && flags.contains(F::SCAN_FIRST) {
-            is_found = self.ask(SetTest { careful: false, follows_links: false, ..set_test }, cohort).1;
+            is_found = self.ask(SetTest { careful: false, follows_links: false, ..set_test }, cohort).is_found;
         }
         if self.explains && !holds {
             self.explain(set_test, cohort, is_found);
@@ -76,13 +106,13 @@ impl<'a> Tester<'a> {
         let mut is_barrier = false;
         for (barrier, careful) in [(lookup.barrier, false), (lookup.careful_barrier, true)] {
             is_barrier |= barrier.is_some_and(|set| {
-                self.ask(SetTest { set, careful, search: None, lookup, follows_links: false }, cohort).0
+                self.ask(SetTest { set, careful, search: None, lookup, follows_links: false }, cohort).holds
             });
         }
         self.met_barrier |= is_barrier;
         is_barrier &= ends || !flags.contains(F::NO_BARRIER);
         if !holds {
-            self.frame.go_back(super::frame::Checkpoint { bindings: usize::MAX, ..before });
+            self.frame.go_back(Savepoint { bindings: usize::MAX, ..before });
             if is_barrier && !ends {
                 self.fail(step, Cause::Barrier, Some(cohort));
             }
@@ -90,8 +120,7 @@ impl<'a> Tester<'a> {
         Visit { holds, ends: ends || is_barrier, is_barrier, cohort: Some(cohort) }
     }
 
-    /// Whether the step holds there, links and all; and whether the set was found.
-    fn ask(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> (bool, bool) {
+    fn ask(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> SetResult {
         const BY_READING: F =
             F::DELETED.union(F::DELAYED).union(F::IGNORED).union(F::ACTIVE).union(F::INACTIVE).union(F::ATTACH);
         let SetTest { lookup, careful, .. } = set_test;
@@ -99,45 +128,41 @@ impl<'a> Tester<'a> {
         let is_plain =
             !lookup.flags.intersects(BY_READING) && lookup.subreading == Subreading::At(0) && cohort.statics.is_none();
         let is_deep = self.plan.is_deep[set_test.set];
-        if is_deep
-            && !is_not
-            && !lookup.flags.intersects(F::DELETED | F::DELAYED | F::IGNORED)
-            && cohort.hidden_sets.borrow().contains(&set_test.set)
-        {
-            return (false, false);
+        if is_deep && !is_not && subreading_cache::is_hidden(cohort, set_test.set, lookup.flags) {
+            return SetResult::default();
         }
-        let (holds, is_found) = match self.exact_feature(set_test.set).filter(|_| is_plain) {
+        let SetResult { holds, is_found } = match self.exact_feature(set_test.set).filter(|_| is_plain) {
             None => self.ask_readings(set_test, cohort),
             // With NOT and C together, vislcg3 looks at the first reading alone.
-            Some(feature) if careful && is_not => {
-                (false, cohort.live().first().is_some_and(|first| first.main().features.has(feature)))
-            }
+            Some(feature) if careful && is_not => SetResult {
+                holds: false,
+                is_found: cohort.live().first().is_some_and(|first| first.main().features.has(feature)),
+            },
             Some(feature) => {
                 let is_found = if careful { &cohort.all } else { &cohort.some }.has(feature);
-                (is_found && !is_not && self.links_hold(set_test, cohort), is_found)
+                SetResult { holds: is_found && !is_not && self.links_hold(set_test, cohort), is_found }
             }
         };
         let subreading = set_test.search.map_or(Subreading::At(0), |_| lookup.subreading);
-        if is_deep && !(is_found || careful) && self.plan.hides(set_test.set, subreading, lookup.flags) {
-            let mut hidden_sets = cohort.hidden_sets.borrow_mut();
-            if cohort.live().iter().any(|reading| reading.parts.len() > 1) && !hidden_sets.contains(&set_test.set) {
-                let mut parts = cohort.live().iter().flat_map(|one| one.parts.iter().chain(one.whole.as_deref()));
-                let feature = self.plan.nodes[set_test.set].feature;
-                self.would_hide |= !self.plan.is_steady[set_test.set]
-                    || parts.any(|part| feature.is_none_or(|feature| part.features.has(feature)));
-                hidden_sets.extend((!self.only_asks).then_some(set_test.set));
+        if is_deep
+            && !(is_found || careful)
+            && subreading_cache::failure_hides(cohort, set_test.set, subreading, lookup.flags)
+        {
+            self.would_hide |= subreading_cache::hiding_matters(self.plan, cohort, set_test.set);
+            if !self.is_dry_run {
+                subreading_cache::hide(cohort, set_test.set);
             }
         }
-        (if is_not { !is_found && self.links_hold(set_test, cohort) } else { holds }, is_found)
+        SetResult { holds: if is_not { !is_found && self.links_hold(set_test, cohort) } else { holds }, is_found }
     }
 
-    fn ask_readings(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> (bool, bool) {
+    fn ask_readings(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> SetResult {
         let SetTest { set, lookup, careful, follows_links, .. } = set_test;
         let is_not = lookup.modifiers.contains(Modifiers::NOT);
         let is_unified = self.plan.nodes[set].traits.is_unified;
         let (mut holds, mut is_found, mut links) = (false, false, None);
-        for (spot, part) in self.readings(set_test, cohort) {
-            let before = self.frame.checkpoint();
+        for (part_ref, part) in self.readings(set_test, cohort) {
+            let before = self.frame.savepoint();
             let is_in = self.is_in(set, cohort, part);
             is_found |= is_in;
             if is_in && !is_not && (is_unified || links.is_none()) {
@@ -146,18 +171,15 @@ impl<'a> Tester<'a> {
             holds = is_in && !is_not && links == Some(true);
             if !holds {
                 let keeps = self.rule().flags.contains(RuleFlags::CAPTURE_UNIF);
-                self.frame.go_back(super::frame::Checkpoint {
-                    bindings: if keeps { usize::MAX } else { before.bindings },
-                    ..before
-                });
+                self.frame.go_back(Savepoint { bindings: if keeps { usize::MAX } else { before.bindings }, ..before });
             } else if lookup.flags.contains(F::ATTACH) && follows_links {
-                self.frame.attached = spot.or(self.frame.attached);
+                self.frame.attached = part_ref.or(self.frame.attached);
             }
             if holds != careful {
                 break;
             }
         }
-        (holds, is_found)
+        SetResult { holds, is_found }
     }
 
     /// The readings that the step sees. The static tags come first, as if they were one.
@@ -165,7 +187,7 @@ impl<'a> Tester<'a> {
         &self,
         set_test: SetTest<'_>,
         cohort: &'a Cohort,
-    ) -> impl Iterator<Item = (Option<Spot>, &'a Part)> + use<'a> {
+    ) -> impl Iterator<Item = (Option<PartRef>, &'a Part)> + use<'a> {
         let SetTest { lookup, search, .. } = set_test;
         let (flags, target) = (lookup.flags, self.frame.target);
         let subreading = if search.is_some() { lookup.subreading } else { Subreading::At(0) };
@@ -177,10 +199,10 @@ impl<'a> Tester<'a> {
         ];
         let readings = piles.into_iter().filter(move |pile| flags.contains(pile.1)).flat_map(move |(pile, _)| {
             cohort.piles[pile as usize].iter().enumerate().filter_map(move |(index, reading)| {
-                let spot = Spot { cohort: cohort.id, pile, reading: index, depth: reading.find(subreading)? };
-                let is_active = spot == Spot { depth: spot.depth, ..target };
+                let part_ref = PartRef { cohort: cohort.id, pile, reading: index, depth: reading.find(subreading)? };
+                let is_active = part_ref == PartRef { depth: part_ref.depth, ..target };
                 let is_seen = !flags.contains(if is_active { F::INACTIVE } else { F::ACTIVE });
-                is_seen.then(|| (Some(spot), reading.part(spot.depth)))
+                is_seen.then(|| (Some(part_ref), reading.part(part_ref.depth)))
             })
         });
         let statics = cohort.statics.as_ref().filter(|_| search.is_some() && !set_test.careful);
@@ -189,13 +211,15 @@ impl<'a> Tester<'a> {
 
     fn explain(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort, is_found: bool) {
         let Some(Search { step, set, lookup, .. }) = set_test.search else { return };
-        let before = self.frame.checkpoint();
+        let before = self.frame.savepoint();
         let readings: Vec<_> = self.readings(set_test, cohort).collect();
         let (inside, outside): (Vec<_>, Vec<_>) =
             readings.into_iter().partition(|reading| self.is_in(set, cohort, reading.1));
         self.frame.go_back(before);
-        let show = |(spot, part): &(Option<Spot>, &Part)| match spot.filter(|spot| spot.depth == Depth::Whole) {
-            Some(spot) => cohort.reading(spot).show(),
+        let show = |(part_ref, part): &(Option<PartRef>, &Part)| match part_ref
+            .filter(|part_ref| part_ref.depth == Depth::Whole)
+        {
+            Some(part_ref) => cohort.reading(part_ref).show(),
             None => part.show(),
         };
         let node = &self.plan.nodes[set];
@@ -204,7 +228,7 @@ impl<'a> Tester<'a> {
         let cause = match (inside.first(), outside.first()) {
             (Some(inside), _) if lookup.modifiers.contains(Modifiers::NOT) && is_found => Cause::Has(show(inside)),
             _ if lookup.modifiers.contains(Modifiers::NOT) => return,
-            (Some(_), _) if cohort.hidden_sets.borrow().contains(&set) => Cause::Blinded,
+            (Some(_), _) if subreading_cache::is_hidden(cohort, set, F::empty()) => Cause::Blinded,
             (Some(_), Some(outside)) if set_test.careful => Cause::AlsoHas(show(outside)),
             (Some(_), _) => return,
             (None, _) if lookup.flags.intersects(SCANS) => return,

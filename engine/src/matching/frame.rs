@@ -2,17 +2,17 @@ use std::rc::Rc;
 
 use phigram_grammar::cg::StepId;
 
-use crate::cohort::{CohortId, Pile, Spot};
-use crate::reading::Depth;
 use crate::sets::NodeId;
 use crate::vocabulary::Symbol;
+use crate::window::cohort::{CohortId, PartRef, Pile};
+use crate::window::reading::Depth;
 
 /// What matching a rule against one reading has found out.
 #[derive(Clone)]
 pub(crate) struct Frame {
-    pub target: Spot,
+    pub target: PartRef,
     /// Set by `A`: the rule acts here, and not on its target.
-    pub attached: Option<Spot>,
+    pub attached: Option<PartRef>,
     pub mark: CohortId,
     /// What each test of the `WITH` around the rule found.
     pub contexts: Vec<CohortId>,
@@ -32,8 +32,9 @@ pub(crate) enum Binding {
     Operands(Vec<NodeId>),
 }
 
+/// How long a frame's lists were, so that what a failed step has added can be taken back.
 #[derive(Clone, Copy)]
-pub(crate) struct Checkpoint {
+pub(crate) struct Savepoint {
     pub captures: usize,
     pub bindings: usize,
     pub witnesses: usize,
@@ -43,7 +44,7 @@ impl Frame {
     /// On the cohort's first reading.
     pub fn new(cohort: CohortId) -> Self {
         Self {
-            target: Spot { cohort, pile: Pile::Live, reading: 0, depth: Depth::At(0) },
+            target: PartRef { cohort, pile: Pile::Live, reading: 0, depth: Depth::At(0) },
             attached: None,
             mark: cohort,
             contexts: Vec::new(),
@@ -55,7 +56,7 @@ impl Frame {
     }
 
     /// Makes it as `outer`, on another reading and with no wildcard bound.
-    pub fn restart(&mut self, outer: &Self, target: Spot) {
+    pub fn restart(&mut self, outer: &Self, target: PartRef) {
         (self.target, self.attached, self.mark, self.wildcards) =
             (target, outer.attached, outer.mark, Default::default());
         self.contexts.clone_from(&outer.contexts);
@@ -65,7 +66,7 @@ impl Frame {
     }
 
     /// The reading that the rule acts on.
-    pub fn subject(&self) -> Spot {
+    pub fn acted_on(&self) -> PartRef {
         self.attached.unwrap_or(self.target)
     }
 
@@ -73,11 +74,11 @@ impl Frame {
         self.bindings.iter().rfind(|binding| binding.0 == node).map(|binding| &binding.1)
     }
 
-    pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { captures: self.captures.len(), bindings: self.bindings.len(), witnesses: self.witnesses.len() }
+    pub fn savepoint(&self) -> Savepoint {
+        Savepoint { captures: self.captures.len(), bindings: self.bindings.len(), witnesses: self.witnesses.len() }
     }
 
-    pub fn go_back(&mut self, to: Checkpoint) {
+    pub fn go_back(&mut self, to: Savepoint) {
         self.captures.truncate(to.captures);
         self.bindings.truncate(to.bindings);
         self.witnesses.truncate(to.witnesses);

@@ -2,9 +2,10 @@
 
 use phigram_grammar::RuleType;
 
-use super::{Matches, Tester};
-use crate::cohort::CohortId;
+use super::rule::Matches;
+use super::tester::{Stride, Tester};
 use crate::trace::Miss;
+use crate::window::cohort::CohortId;
 
 pub(crate) struct Other {
     pub cohort: CohortId,
@@ -14,11 +15,10 @@ pub(crate) struct Other {
 }
 
 impl Tester<'_> {
-    /// `goes_on` from a cohort that would not do, in steps of one.
-    pub fn find_other(&mut self, from: CohortId, goes_on: bool) -> Option<Other> {
+    pub fn find_other(&mut self, from: CohortId, stride: Stride) -> Option<Other> {
         let (&first, rest) = self.rule().other_tests.split_first()?;
         self.templates.leave_all();
-        let found = self.seek(first, &self.buffer[from], goes_on)?;
+        let found = self.seek(first, &self.buffer[from], stride)?;
         let met_barrier = self.met_barrier;
         let passes = rest.iter().all(|&test| {
             (self.frame.mark, self.failure) = (found.id, None);
@@ -35,7 +35,7 @@ impl Tester<'_> {
         for &test in &self.rule().other_tests {
             self.frame.mark = target.id;
             self.templates.leave_all();
-            let found = self.seek(test, target, false)?.id;
+            let found = self.seek(test, target, Stride::AsWritten)?.id;
             let is_place = self.frame.attached.is_some();
             place = if is_place { found } else { place };
             merged.extend(self.chosen.or((!is_place).then_some(found)));
@@ -48,7 +48,7 @@ impl Tester<'_> {
         (self.frame, self.failure) = (matches.frames[0].clone(), None);
         let is_found = match self.rule().kind {
             RuleType::MergeCohorts => self.find_merged().is_some(),
-            _ => self.find_other(self.frame.target.cohort, false).is_some_and(|other| other.passes),
+            _ => self.find_other(self.frame.target.cohort, Stride::AsWritten).is_some_and(|other| other.passes),
         };
         self.failure.take().filter(|_| !is_found).map_or(Miss::NothingToDo, |failure| Miss::Test(failure.1))
     }

@@ -4,11 +4,12 @@ use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Section, SetRef};
 use phigram_grammar::{RuleFlags, RuleType};
 
-use super::{Frame, Tester};
-use crate::cohort::{Cohort, Pile, Spot};
-use crate::reading::{Part, Reading};
-use crate::speculation::TestRun;
+use super::frame::Frame;
+use super::tester::Tester;
+use crate::quirks::test_order::TestRun;
 use crate::trace::Miss;
+use crate::window::cohort::{Cohort, PartRef, Pile};
+use crate::window::reading::{Part, Reading};
 
 pub(crate) struct Matches {
     /// One for each reading that the rule acts on.
@@ -42,7 +43,7 @@ impl<'a> Tester<'a> {
         for (index, reading) in cohort.live().iter().enumerate() {
             let Some(depth) = reading.find(rule.subreading) else { continue };
             let part = reading.part(depth);
-            let target = Spot { cohort: cohort.id, pile: Pile::Live, reading: index, depth };
+            let target = PartRef { cohort: cohort.id, pile: Pile::Live, reading: index, depth };
             if part.protected && rule.kind != RuleType::Unprotect && !self.is_closed(part) {
                 protected.push(target);
                 continue;
@@ -135,7 +136,7 @@ impl<'a> Tester<'a> {
             _ if rule.wordform.is_some_and(|set| !self.is_its_word(set, cohort)) => Miss::OtherWord,
             _ if is_alone && self.rule_plan().needs_ambiguity => Miss::OneReading,
             RuleType::Unmap if !is_alone && flags.contains(RuleFlags::SAFE) => Miss::Ambiguous,
-            RuleType::Delimit if self.buffer.beside(cohort, true, false).is_none() => Miss::NothingToDo,
+            RuleType::Delimit if self.buffer.at(cohort.window, cohort.position + 1).is_none() => Miss::NothingToDo,
             RuleType::RemParent | RuleType::SwitchParent if cohort.parent.is_none() => Miss::NothingToDo,
             _ if has_own_parent && cohort.parent.is_some() => Miss::HasParent,
             _ if flags.contains(RuleFlags::ENCL_INNER) && !is_inside() => Miss::Enclosure,
@@ -150,14 +151,15 @@ impl<'a> Tester<'a> {
             order => return self.run_tests(cohort, order),
         };
         let (frame, mut test_run) = (self.frame.clone(), TestRun::new(self.rule));
-        self.only_asks = true;
+        self.is_dry_run = true;
         for (index, &test) in self.rule().tests.iter().enumerate() {
             (self.frame.mark, self.would_hide) = (cohort.id, false);
             self.templates.leave_all();
             let holds = self.holds(test, cohort);
-            test_run.note(index, holds, self.would_hide);
+            test_run.note_result(index, holds);
+            test_run.note_hiding(index, self.would_hide);
         }
-        (self.frame, self.only_asks) = (frame, false);
+        (self.frame, self.is_dry_run) = (frame, false);
         let before = test_run.can_hide().then(|| order.to_vec());
         let holds = self.run_tests(cohort, Some(order));
         test_run.made(before, (!holds).then_some(order[0]));

@@ -3,15 +3,15 @@
 use fancy_regex::Regex;
 use phigram_grammar::{Comparison, fold};
 
-use super::Tester;
-use crate::cohort::{Cohort, CohortId, State};
-use crate::reading::Part;
+use super::tester::{Mode, Tester};
 use crate::sets::{Cohorts, Member, TagTest, Wildcard};
 use crate::vocabulary::{Role, Symbol};
+use crate::window::cohort::{Cohort, CohortId, State};
+use crate::window::reading::Part;
 
 impl Tester<'_> {
     /// The reading's tag that matches; or the member itself, if it is about something else.
-    pub fn find(&mut self, member: &Member, cohort: &Cohort, part: &Part, unifying: bool) -> Option<Symbol> {
+    pub fn find(&mut self, member: &Member, cohort: &Cohort, part: &Part, mode: Mode) -> Option<Symbol> {
         let number = |wanted: &Comparison| {
             part.tags.iter().find(|tag| tag.number.as_ref().is_some_and(|own| wanted.agrees_with(own))).cloned()
         };
@@ -24,7 +24,7 @@ impl Tester<'_> {
                 tags.sort_by_key(|tag| tag.order);
                 return tags.into_iter().find(|tag| self.is_spelt(member, tag)).cloned();
             }
-            TagTest::Wildcard(kind) => return self.find_wildcard(*kind, cohort, part, unifying),
+            TagTest::Wildcard(kind) => return self.find_wildcard(*kind, cohort, part, mode),
             TagTest::Numeric(wanted) => return number(wanted),
             TagTest::RelativeNumeric => {
                 let all = || cohort.live().iter().flat_map(|reading| &reading.main().tags);
@@ -41,7 +41,7 @@ impl Tester<'_> {
                 return if matches!(made.test, TagTest::Varstring) {
                     None
                 } else {
-                    self.find(&made, cohort, part, unifying)
+                    self.find(&made, cohort, part, mode)
                 };
             }
             TagTest::Variable { is_local, name, value } => {
@@ -74,7 +74,7 @@ impl Tester<'_> {
         match which {
             Cohorts::Target => Some(self.frame.target.cohort),
             Cohorts::Mark => Some(self.frame.mark),
-            Cohorts::Attached => self.frame.attached.map(|spot| spot.cohort),
+            Cohorts::Attached => self.frame.attached.map(|part_ref| part_ref.cohort),
             Cohorts::LeftParenthesis => self.buffer.enclosure.map(|pair| pair[0]),
             Cohorts::RightParenthesis => self.buffer.enclosure.map(|pair| pair[1]),
             Cohorts::Context(number) => self.frame.contexts.get(number.checked_sub(1)?).copied(),
@@ -82,9 +82,9 @@ impl Tester<'_> {
         }
     }
 
-    fn find_wildcard(&mut self, kind: Wildcard, cohort: &Cohort, part: &Part, unifying: bool) -> Option<Symbol> {
+    fn find_wildcard(&mut self, kind: Wildcard, cohort: &Cohort, part: &Part, mode: Mode) -> Option<Symbol> {
         let bound = &mut self.frame.wildcards[kind as usize];
-        let is_allowed = |tag: &&Symbol| !unifying || bound.as_ref().is_none_or(|bound| bound == *tag);
+        let is_allowed = |tag: &&Symbol| mode == Mode::Plain || bound.as_ref().is_none_or(|bound| bound == *tag);
         let found = match kind {
             Wildcard::Lemma => part.lemma.as_ref().filter(is_allowed),
             Wildcard::Form => Some(&cohort.form).filter(is_allowed),
@@ -94,7 +94,7 @@ impl Tester<'_> {
                 part.tags.iter().filter(is_secondary).filter(is_allowed).min_by_key(|tag| tag.order)
             }
         };
-        if unifying && found.is_some() {
+        if mode == Mode::Unifying && found.is_some() {
             *bound = found.cloned();
         }
         found.cloned()

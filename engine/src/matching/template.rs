@@ -4,32 +4,10 @@ use phigram_grammar::PositionFlags as F;
 use phigram_grammar::ast::Modifiers;
 use phigram_grammar::cg::StepId;
 
-use super::Tester;
-use crate::cohort::{Cohort, CohortId, StreamPosition};
+use super::tester::Tester;
 use crate::plan::{Lookup, SCANS, SPANS};
 use crate::trace::Cause;
-
-#[derive(Default)]
-pub(super) struct Templates {
-    /// What each open template is linked to, innermost last.
-    links: Vec<StepId>,
-    is_inside: bool,
-    /// The leftmost and the rightmost cohort at which a step inside them began.
-    edges: Option<(StreamPosition, StreamPosition)>,
-}
-
-impl Templates {
-    pub fn touch(&mut self, cohort: &Cohort) {
-        if self.is_inside {
-            let place = cohort.stream_position();
-            self.edges = Some(self.edges.map_or((place, place), |(left, right)| (left.min(place), right.max(place))));
-        }
-    }
-
-    pub fn leave_all(&mut self) {
-        (self.is_inside, self.edges) = (false, None);
-    }
-}
+use crate::window::cohort::{Cohort, CohortId, StreamPosition};
 
 impl<'a> Tester<'a> {
     /// Runs what comes after a step: its link, or at the end of a template, the template's.

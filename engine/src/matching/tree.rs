@@ -3,13 +3,12 @@
 use phigram_grammar::ast::Modifiers;
 use phigram_grammar::{PositionFlags as F, Tag, TagKind};
 
-use super::Tester;
-use super::cohort::Search;
-use super::walk::Outcome;
-use crate::cohort::{Cohort, CohortId, State};
+use super::cohort::{Outcome, Search};
+use super::tester::Tester;
 use crate::plan::SCANS;
 use crate::sets::Member;
 use crate::trace::Cause;
+use crate::window::cohort::{Cohort, CohortId, State};
 
 pub(super) const IN_TREE: F = F::PARENT.union(F::ANCESTOR).union(F::CHILD).union(F::DESCENDANT).union(F::SIBLING);
 const SIDES: F = F::LEFT.union(F::RIGHT).union(F::LEFTMOST).union(F::RIGHTMOST);
@@ -73,7 +72,7 @@ impl<'a> Tester<'a> {
             self.failure = None;
             self.fail(search.step, Cause::Negated, found);
         }
-        Some((found.is_some() != is_none, found.or(Some(start))))
+        Some(Outcome { holds: found.is_some() != is_none, cohort: found.or(Some(start)) })
     }
 
     /// Nearest first, and each once.
@@ -128,7 +127,7 @@ impl<'a> Tester<'a> {
     }
 
     fn among_related(&mut self, search: Search<'_>, from: &'a Cohort, name: &Tag) -> Option<&'a Cohort> {
-        let (flags, before) = (search.lookup.flags, self.frame.checkpoint());
+        let (flags, before) = (search.lookup.flags, self.frame.savepoint());
         let written = Member::new(name.clone(), &self.plan.vocabulary);
         let made = (name.kind == TagKind::Varstring).then(|| self.expand(&written));
         let name = made.as_deref().unwrap_or(&written);

@@ -5,17 +5,17 @@ use std::rc::Rc;
 use phigram_grammar::cg::SetRef;
 use phigram_grammar::{TagKind, Unification};
 
-use super::Tester;
 use super::frame::Binding;
+use super::tester::{Mode, Tester};
 use crate::sets::{Member, NodeId, Shape};
 use crate::vocabulary::Symbol;
 
 /// A tag to add, or with none, the `*` that stands for no tag or for those of another reading.
-pub(crate) type Taken = Option<Symbol>;
+pub(crate) type NewTag = Option<Symbol>;
 
 impl<'a> Tester<'a> {
     /// With variable strings filled in.
-    pub fn take_tags(&self, set: SetRef) -> Vec<Taken> {
+    pub fn take_tags(&self, set: SetRef) -> Vec<NewTag> {
         let taken = |member: &Member| match member.tag.kind {
             TagKind::Any => None,
             TagKind::Varstring => Some(self.expand(member).symbol.clone()),
@@ -27,26 +27,26 @@ impl<'a> Tester<'a> {
     /// A unified set gives those that it is bound to.
     pub fn members(&self, set: SetRef) -> Vec<&'a Member> {
         let mut members = Vec::new();
-        self.add_members(self.plan.root(set), false, &mut members);
+        self.add_members(self.plan.root(set), Mode::Plain, &mut members);
         members.dedup_by(|a, b| a.tag == b.tag);
         members
     }
 
-    fn add_members(&self, id: NodeId, unifying: bool, members: &mut Vec<&'a Member>) {
+    fn add_members(&self, id: NodeId, mode: Mode, members: &mut Vec<&'a Member>) {
         let plan = self.plan;
         let entries = |id: NodeId| plan.nodes[id].list(&plan.vocabulary).map_or(&[][..], |list| &list.entries);
         match (&plan.nodes[id].shape, self.frame.binding(id)) {
-            (Shape::Unified(Unification::Tags, set), _) => self.add_members(*set, true, members),
+            (Shape::Unified(Unification::Tags, set), _) => self.add_members(*set, Mode::Unifying, members),
             (Shape::Unified(..), Some(Binding::Operands(bound))) => {
-                bound.iter().for_each(|&operand| self.add_members(operand, false, members))
+                bound.iter().for_each(|&operand| self.add_members(operand, Mode::Plain, members))
             }
             (Shape::Combination(operands), _) => {
-                operands.iter().for_each(|operand| self.add_members(operand.1, unifying, members))
+                operands.iter().for_each(|operand| self.add_members(operand.1, mode, members))
             }
-            (Shape::List(..), Some(&Binding::Entry(list, index))) if unifying && list == id => {
+            (Shape::List(..), Some(&Binding::Entry(list, index))) if mode == Mode::Unifying && list == id => {
                 members.extend(&entries(id)[index])
             }
-            (Shape::List(..), _) if !unifying => {
+            (Shape::List(..), _) if mode == Mode::Plain => {
                 // What an entry begins with in common with the one before it is given once.
                 let mut before: &[Member] = &[];
                 for entry in entries(id) {
@@ -99,6 +99,6 @@ impl<'a> Tester<'a> {
             };
             filled.replace_range(start..end, &changed);
         }
-        self.plan.made(if keeps_escapes { filled.replace('\\', r"\\") } else { filled })
+        self.plan.varstring_tag(if keeps_escapes { filled.replace('\\', r"\\") } else { filled })
     }
 }

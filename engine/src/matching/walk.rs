@@ -4,15 +4,14 @@ use phigram_grammar::PositionFlags as F;
 use phigram_grammar::ast::Modifiers;
 use phigram_grammar::cg::{Condition, StepId};
 
-use super::Tester;
-use super::cohort::{Search, Visit};
-use crate::cohort::{Cohort, CohortId};
+use super::cohort::{Outcome, Search, Visit};
+use super::tester::Stride;
+use super::tester::Tester;
+use crate::limits::TEST_DEPTH;
 use crate::plan::{Lookup, SCANS};
 use crate::sets::Cohorts;
 use crate::trace::Cause;
-
-/// Whether a step holds, before `NEGATE`, and the cohort at which it ended, if there was one.
-pub(super) type Outcome<'a> = (bool, Option<&'a Cohort>);
+use crate::window::cohort::{Cohort, CohortId};
 
 impl<'a> Tester<'a> {
     /// A whole test of a rule.
@@ -24,19 +23,22 @@ impl<'a> Tester<'a> {
         self.run(test, &self.plan.lookups[test.index()], from, has_origin.then_some(from.id)).is_some()
     }
 
-    /// The cohort that a test leads to. `nearest` takes any offset as 1 or -1.
-    pub fn seek(&mut self, test: StepId, from: &'a Cohort, nearest: bool) -> Option<&'a Cohort> {
+    /// The cohort that a test leads to.
+    pub fn seek(&mut self, test: StepId, from: &'a Cohort, stride: Stride) -> Option<&'a Cohort> {
         let lookup = &self.plan.lookups[test.index()];
-        let lookup = Lookup { offset: if nearest { lookup.offset.signum() } else { lookup.offset }, ..*lookup };
+        let lookup = Lookup {
+            offset: if stride == Stride::OneWord { lookup.offset.signum() } else { lookup.offset },
+            ..*lookup
+        };
         self.scanned.clear();
         (self.frame.attached, self.last, self.chosen, self.met_barrier) = (None, None, None, false);
         self.run(test, &lookup, from, None)?;
-        self.buffer.get(self.frame.attached.map(|spot| spot.cohort).or(self.last)?)
+        self.buffer.get(self.frame.attached.map(|part_ref| part_ref.cohort).or(self.last)?)
     }
 
     /// Counts a step, and gives up where a template calls itself for ever.
     pub(super) fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        self.steps = if self.depth > Self::DEPTH { u32::MAX } else { self.steps.saturating_add(1) };
+        self.steps = if self.depth > TEST_DEPTH { u32::MAX } else { self.steps.saturating_add(1) };
         if self.steps.is_multiple_of(4096) {
             (self.interrupt)();
         }
@@ -56,7 +58,7 @@ impl<'a> Tester<'a> {
     ) -> Option<&'a Cohort> {
         self.nested(|this| {
             let before = this.frame.witnesses.len();
-            let (mut holds, found) = this.outcome(step, lookup, from, origin);
+            let Outcome { mut holds, cohort: found } = this.outcome(step, lookup, from, origin);
             if found.is_none() {
                 holds = lookup.modifiers.contains(Modifiers::NOT) && this.plan.grammar[step].next.is_none();
             }
@@ -83,12 +85,12 @@ impl<'a> Tester<'a> {
         let (set, start) = match (&written.condition, from) {
             (Condition::Choice(tests), Some(from)) => {
                 let found = self.choose(step, tests, lookup, from, origin);
-                return (found.is_some(), found);
+                return Outcome { holds: found.is_some(), cohort: found };
             }
             (Condition::Set(set), Some(from)) if let Some(start) = self.start(lookup, from) => (*set, start),
             _ => {
                 self.fail(step, Cause::Outside, None);
-                return (false, None);
+                return Outcome::NOWHERE;
             }
         };
         let from = from.unwrap_or(start);
@@ -172,19 +174,19 @@ impl<'a> Tester<'a> {
             }
         }
         if !visit.holds && modifiers.contains(Modifiers::NONE) {
-            (true, Some(from))
+            Outcome { holds: true, cohort: Some(from) }
         } else {
-            (visit.holds, visit.cohort)
+            visit.outcome()
         }
     }
 
     /// `0*`: one to the left, one to the right, two to the left, and so on.
     fn both_ways(&mut self, search: Search<'_>, start: &'a Cohort) -> Outcome<'a> {
         let Lookup { flags, modifiers, .. } = *search.lookup;
-        let mut outcome = (true, Some(start));
+        let mut outcome = Outcome { holds: true, cohort: Some(start) };
         if flags.contains(F::SELF) {
             let visit = self.visit(search, start);
-            outcome.0 = visit.holds;
+            outcome.holds = visit.holds;
             if visit.holds && visit.ends {
                 return outcome;
             }
@@ -199,12 +201,12 @@ impl<'a> Tester<'a> {
                 // The first step never leaves the window.
                 sides[side] = self.buffer.beside(cohort, side == 1, spans[side] && !is_first);
                 let Some(cohort) = sides[side] else {
-                    outcome = if is_first { (false, None) } else { outcome };
+                    outcome = if is_first { Outcome::NOWHERE } else { outcome };
                     sides = if is_first && modifiers.contains(Modifiers::NOT) { [None; 2] } else { sides };
                     continue;
                 };
                 let visit = self.visit(search, cohort);
-                outcome = (visit.holds, visit.cohort);
+                outcome = visit.outcome();
                 match visit {
                     Visit { ends: true, holds: true, .. } => return outcome,
                     Visit { ends: true, .. } if modifiers.contains(Modifiers::NOT) => return outcome,
@@ -225,7 +227,7 @@ impl<'a> Tester<'a> {
         if side.is_none() {
             self.fail(search.step, Cause::Outside, None);
         }
-        (side.is_some_and(|side| self.visit(search, side).holds), Some(side.unwrap_or(start)))
+        Outcome { holds: side.is_some_and(|side| self.visit(search, side).holds), cohort: Some(side.unwrap_or(start)) }
     }
 
     fn in_bags(&mut self, search: Search<'_>, start: &'a Cohort) -> Outcome<'a> {
@@ -237,9 +239,11 @@ impl<'a> Tester<'a> {
             .any(|window| self.is_in(search.set, start, &window.bag));
         if is_found == search.lookup.modifiers.contains(Modifiers::NOT) {
             self.fail(search.step, if is_found { Cause::Negated } else { Cause::NotFound }, None);
-            return (false, Some(start));
+            return Outcome { holds: false, cohort: Some(start) };
         }
         let next = self.plan.grammar[search.step].next;
-        (true, next.map_or(Some(start), |next| self.run(next, &self.plan.lookups[next.index()], start, search.origin)))
+        let cohort =
+            next.map_or(Some(start), |next| self.run(next, &self.plan.lookups[next.index()], start, search.origin));
+        Outcome { holds: true, cohort }
     }
 }

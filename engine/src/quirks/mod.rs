@@ -5,3 +5,4 @@
 pub(crate) mod hash_order;
 pub(crate) mod subreading_cache;
 pub(crate) mod target_cache;
+pub(crate) mod test_order;

@@ -11,11 +11,10 @@
 use phigram_grammar::cg::{RuleId, Section};
 use rustc_hash::FxHashMap;
 
-use crate::Engine;
-use crate::cohort::CohortId;
-use crate::matching::{Frame, Tester};
-use crate::reading::Reading;
+use crate::plan::Plan;
 use crate::vocabulary::Symbol;
+use crate::window::cohort::{Cohort, CohortId};
+use crate::window::reading::Reading;
 
 /// A pass, counted through the whole window, and a rule's turn in it.
 type Turn = (u32, RuleId);
@@ -29,20 +28,24 @@ enum Event {
 
 /// What has happened to the cohorts since vislcg3 would have indexed the window.
 #[derive(Default)]
-pub(crate) struct History {
+pub(crate) struct TargetCache {
     events: FxHashMap<CohortId, Vec<Event>>,
     start: Turn,
-    pub now: Turn,
+    now: Turn,
     /// The first pass of each section that has run.
     first_passes: Vec<(Section, u32)>,
 }
 
-impl History {
+impl TargetCache {
     pub fn begin_pass(&mut self, section: Section) {
         self.now = (self.now.0 + 1, RuleId(0));
         if self.first_passes.iter().all(|known| known.0 != section) {
             self.first_passes.push((section, self.now.0));
         }
+    }
+
+    pub fn begin_turn(&mut self, rule: RuleId) {
+        self.now.1 = rule;
     }
 
     pub fn forget(&mut self) {
@@ -59,47 +62,37 @@ impl History {
         let pass = before.0 - u32::from(rule >= before.1);
         (pass, rule) >= since && self.first_passes.iter().any(|&(known, first)| known == section && first <= pass)
     }
-}
 
-impl Engine<'_> {
-    /// Call it before a rule changes a cohort's readings, other than by removing some.
-    pub(crate) fn note_edit(&mut self, id: CohortId, gained: Vec<Symbol>) {
-        self.reveal_sets(id, &gained);
-        // Only in the sections does a rule get a second turn.
-        if let Section::Main(_) = self.progress.section {
-            let history = &mut self.progress.history;
-            let events = history.events.entry(id).or_default();
-            match events.last_mut() {
-                Some(Event::Edit(turn, _, tags)) if *turn == history.now => tags.extend(gained),
-                _ => events.push(Event::Edit(history.now, self.buffer[id].live().clone(), gained)),
-            }
-        }
-    }
-
-    /// Call it before a rule removes readings. That matters only if they can come back.
-    pub(crate) fn note_removal(&mut self, id: CohortId) {
-        if self.plan.restores {
-            self.note_edit(id, Vec::new());
+    /// Call it before a rule changes a cohort's readings, with the tags that they gain.
+    pub fn note_edit(&mut self, cohort: &Cohort, gained: Vec<Symbol>) {
+        let events = self.events.entry(cohort.id).or_default();
+        match events.last_mut() {
+            Some(Event::Edit(turn, _, tags)) if *turn == self.now => tags.extend(gained),
+            _ => events.push(Event::Edit(self.now, cohort.live().clone(), gained)),
         }
     }
 
     /// Whether vislcg3 would pass over the cohort, because the rule once had no target there.
-    pub(crate) fn is_cached_miss(&self, id: RuleId, cohort: CohortId) -> bool {
-        let (history, rule) = (&self.progress.history, &self.plan.grammar[id]);
-        let events = history.events.get(&cohort).map_or(&[][..], Vec::as_slice);
-        let mut tester = Tester::new(self.plan, &self.buffer, id, Frame::new(cohort), self.host.interrupt);
+    /// `lacks_target` tells that of some readings which the cohort has had.
+    pub fn skips(
+        &self,
+        plan: &Plan<'_>,
+        id: RuleId,
+        cohort: CohortId,
+        mut lacks_target: impl FnMut(&[Reading]) -> bool,
+    ) -> bool {
+        let (rule, events) = (&plan.grammar[id], self.events.get(&cohort).map_or(&[][..], Vec::as_slice));
         let missed = events.iter().enumerate().rposition(|(index, event)| match event {
             Event::Failure(failed) => *failed == id,
             Event::Edit(turn, readings, _) => {
                 let before = events[..index].iter().rev().find_map(|event| {
                     if let Event::Edit(turn, ..) = event { Some((turn.0, RuleId(turn.1.0 + 1))) } else { None }
                 });
-                history.ran_between(id, rule.section, before.unwrap_or(history.start), *turn)
-                    && tester.lacks_target(&self.buffer[cohort], readings)
+                self.ran_between(id, rule.section, before.unwrap_or(self.start), *turn) && lacks_target(readings)
             }
         });
         missed.is_some_and(|missed| {
-            let is_named = |symbol: &Symbol| self.plan.nodes[self.plan.root(rule.target)].names(symbol);
+            let is_named = |symbol: &Symbol| plan.nodes[plan.root(rule.target)].names(symbol);
             !events[missed..]
                 .iter()
                 .any(|event| matches!(event, Event::Edit(.., gained) if gained.iter().any(is_named)))

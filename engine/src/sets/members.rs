@@ -135,12 +135,12 @@ impl Member {
             TagKind::Any => Some(TagTest::Any),
             TagKind::IgnoreCase => Some(TagTest::Folded(tag.folded())),
             TagKind::Regex { .. } => {
-                Wildcard::of(&tag).map(TagTest::Wildcard).or_else(|| tag.regex().ok().map(TagTest::Regex))
+                Wildcard::of(&tag).map(TagTest::Wildcard).or_else(|| tag.to_regex().ok().map(TagTest::Regex))
             }
             TagKind::Numeric => Comparison::parse(&tag.text).map(TagTest::Numeric),
             TagKind::RelativeNumeric => Some(TagTest::RelativeNumeric),
-            TagKind::Line => tag.regex().ok().map(TagTest::Line),
-            TagKind::Metadata => reread(after_colon).regex().ok().map(TagTest::Metadata),
+            TagKind::Line => tag.to_regex().ok().map(TagTest::Line),
+            TagKind::Metadata => reread(after_colon).to_regex().ok().map(TagTest::Metadata),
             TagKind::Varstring => Some(TagTest::Varstring),
             TagKind::Variable => {
                 let inner = |text: &str| Box::new(Self::new(reread(text), vocabulary));
@@ -174,5 +174,5 @@ impl Member {
 
 /// A tag inside another, whose escapes have been read already.
 fn reread(text: &str) -> Tag {
-    Tag::parse(&text.replace('\\', r"\\")).unwrap_or_else(|_| Tag::plain(text))
+    text.replace('\\', r"\\").parse().unwrap_or_else(|_| Tag::plain(text))
 }

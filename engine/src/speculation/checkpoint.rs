@@ -3,13 +3,13 @@
 use phigram_grammar::cg::RuleId;
 use serde::{Deserialize, Serialize};
 
-use super::Chunk;
-use super::test_run::{TestRun, WrongGuess};
-use crate::buffer::Window;
+use super::chunk::{Chunk, Past};
+use crate::output::Output;
+use crate::packed::Packed;
 use crate::plan::Plan;
-use crate::quirks::subreading_cache::TestOrders;
-use crate::reading::{Part, Reading};
-use crate::{Engine, Output, Packed};
+use crate::quirks::test_order::{TestOrders, TestRun, WrongGuess};
+use crate::window::buffer::{Buffer, Window};
+use crate::window::reading::{Part, Reading};
 
 /// What a test can see of a part of a reading: its lemma and its tags.
 type PastPart<'a> = (Option<&'a str>, Vec<&'a str>);
@@ -22,14 +22,11 @@ struct PastWord<'a> {
     text: &'a str,
 }
 
-/// The finished windows that the next one can see, each a list of [`PastWord`]s.
-pub(super) type Past = Vec<Packed>;
-
 /// What a stream leaves behind at some point.
 #[derive(Clone, Default)]
 pub struct Checkpoint {
     pub(super) past: Past,
-    orders: TestOrders,
+    pub(super) orders: TestOrders,
     windows: usize,
 }
 
@@ -66,50 +63,42 @@ impl Checkpoint {
         self.windows += chunk.windows.len();
         true
     }
-}
 
-impl Engine<'_> {
-    /// Makes a new engine go on from that point.
-    pub fn resume(&mut self, checkpoint: &Checkpoint) {
-        let (plan, vocabulary) = (self.plan, &self.plan.vocabulary);
+    /// Puts the windows before this point into an empty buffer.
+    pub(super) fn restore(&self, plan: &Plan<'_>, buffer: &mut Buffer) {
+        let vocabulary = &plan.vocabulary;
         let part = |(lemma, tags): &PastPart<'_>| {
             let tags = tags.iter().map(|tag| vocabulary.symbol(tag)).collect();
             Part { lemma: lemma.as_ref().map(|lemma| vocabulary.symbol(lemma)), ..Part::new(tags, vocabulary) }
         };
-        self.orders = checkpoint.orders.clone();
-        (self.buffer.first_window, self.buffer.current) =
-            (checkpoint.windows - checkpoint.past.len(), checkpoint.windows);
-        for words in &checkpoint.past {
-            self.buffer.insert_window(self.buffer.end(), Window { is_silent: true, ..Window::default() });
+        (buffer.first_window, buffer.current) = (self.windows - self.past.len(), self.windows);
+        for words in &self.past {
+            buffer.insert_window(buffer.end(), Window { is_written: true, ..Window::default() });
             for word in words.open::<Vec<PastWord<'_>>>() {
-                let id = self.buffer.create(plan.vocabulary.symbol(word.form));
-                let cohort = &mut self.buffer[id];
+                let id = buffer.create(plan.vocabulary.symbol(word.form));
+                let cohort = &mut buffer[id];
                 (cohort.statics, cohort.text) = (word.statics.as_ref().map(part), word.text.into());
                 let reading = |parts: &Vec<PastPart<'_>>| Reading {
                     parts: parts.iter().map(part).collect(),
                     ..Reading::default()
                 };
                 *cohort.live_mut() = word.readings.iter().map(reading).collect();
-                self.buffer.push(id);
-                self.settle(id);
+                buffer.push(id);
+                buffer.refresh(plan, id);
             }
         }
     }
+}
 
-    pub(super) fn past_window(&self, number: usize) -> Packed {
-        fn part(part: &Part) -> PastPart<'_> {
-            (part.lemma.as_ref().map(|lemma| &*lemma.text), part.tags.iter().map(|tag| &*tag.text).collect())
-        }
-        let words = self.buffer.present(number).iter().map(|&id| {
-            let cohort = &self.buffer[id];
-            let readings = cohort.live().iter().map(|reading| reading.parts.iter().map(part).collect()).collect();
-            PastWord {
-                form: &cohort.form.text,
-                statics: cohort.statics.as_ref().map(part),
-                readings,
-                text: &cohort.text,
-            }
-        });
-        Packed::new(&Vec::from_iter(words))
+/// What tests can see of a finished window.
+pub(super) fn pack_window(buffer: &Buffer, number: usize) -> Packed {
+    fn part(part: &Part) -> PastPart<'_> {
+        (part.lemma.as_ref().map(|lemma| &*lemma.text), part.tags.iter().map(|tag| &*tag.text).collect())
     }
+    let words = buffer.present(number).iter().map(|&id| {
+        let cohort = &buffer[id];
+        let readings = cohort.live().iter().map(|reading| reading.parts.iter().map(part).collect()).collect();
+        PastWord { form: &cohort.form.text, statics: cohort.statics.as_ref().map(part), readings, text: &cohort.text }
+    });
+    Packed::new(&Vec::from_iter(words))
 }

@@ -1,13 +1,15 @@
-//! Runs a few chunks of a stream on one engine, and keeps the results of each apart.
+//! The result of one part of a stream.
 
 use std::ops::Range;
 
 use phigram_grammar::cg::RuleId;
-use phigram_stream::Item;
 
-use super::checkpoint::{Checkpoint, Past};
-use super::test_run::TestRun;
-use crate::{Engine, Output};
+use crate::output::Output;
+use crate::packed::Packed;
+use crate::quirks::test_order::TestRun;
+
+/// The finished windows that the next one can see, each as the checkpoint packs it.
+pub(super) type Past = Vec<Packed>;
 
 /// The result of running a part of a stream, with the guesses that it rests on.
 #[derive(Default)]
@@ -21,102 +23,4 @@ pub struct Chunk {
     pub(super) test_runs: Vec<TestRun>,
     /// The numbers that its engine gave its windows.
     pub(super) windows: Range<usize>,
-}
-
-impl Engine<'_> {
-    /// Goes on from `checkpoint`, and runs the first `count` parts of a stream, each of which ends a window
-    /// or is a flush. The others are there for tests to see, and must reach a margin further or to a flush.
-    /// Each output goes through `finish` at once, while it is in the cache.
-    pub fn run_chunks(
-        mut self,
-        checkpoint: &Checkpoint,
-        parts: impl Iterator<Item = Vec<Item>>,
-        count: usize,
-        looks_out: bool,
-        finish: &dyn Fn(Output) -> Output,
-    ) -> Vec<Chunk> {
-        self.resume(checkpoint);
-        self.test_runs = Some(Vec::new());
-        let mut run =
-            Run { engine: self, chunks: Vec::new(), done: 0, past: checkpoint.past.clone(), looks_out, finish };
-        for part in parts.take(if looks_out { usize::MAX } else { count }) {
-            if let [Item::Flush(_)] = part[..] {
-                run.drain();
-            }
-            let start = run.engine.buffer.end();
-            run.chunks.push(Chunk { windows: start..usize::MAX, ..Chunk::default() });
-            for item in part {
-                if run.done >= count {
-                    break;
-                }
-                run.step(|engine| engine.take(item));
-            }
-            run.step(Engine::close_window);
-            run.end_part();
-        }
-        if run.done < count {
-            run.drain();
-        }
-        run.chunks.truncate(count);
-        run.chunks
-    }
-}
-
-struct Run<'a, 'f> {
-    engine: Engine<'a>,
-    chunks: Vec<Chunk>,
-    /// How many of them have been run.
-    done: usize,
-    past: Past,
-    looks_out: bool,
-    finish: &'f dyn Fn(Output) -> Output,
-}
-
-impl<'a> Run<'a, '_> {
-    /// It must run one window at most. Where tests look out, rules cannot add or remove windows.
-    fn step(&mut self, step: impl FnOnce(&mut Engine<'a>)) {
-        let before = self.engine.buffer.current;
-        step(&mut self.engine);
-        let (engine, last) = (&mut self.engine, self.chunks.len() - 1);
-        let is_intake = |output: &mut Output| matches!(output, Output::Filtered(..) | Output::Flush(_));
-        self.chunks[last].outputs.extend(engine.output.extract_if(.., is_intake));
-        let own = &mut self.chunks[self.done.min(last)];
-        own.fired.extend(std::mem::take(&mut engine.progress.fired).into_iter().map(|firing| firing.0));
-        if self.looks_out && engine.buffer.current > before {
-            let mut seen = std::mem::take(&mut own.left);
-            if before == own.windows.start {
-                seen.clone_from(&self.past);
-            }
-            seen.push(engine.past_window(before));
-            own.left = seen.split_off(seen.len().saturating_sub(engine.plan.options.num_windows));
-            engine.write_window(before);
-        }
-        own.outputs.extend(engine.output.drain(..).map(self.finish));
-        self.finish_chunks();
-    }
-
-    fn drain(&mut self) {
-        while self.engine.buffer.waiting() > 0 {
-            self.step(Engine::run_window);
-        }
-    }
-
-    fn end_part(&mut self) {
-        if !self.looks_out {
-            self.drain();
-            self.step(|engine| engine.write_windows(0));
-        }
-        let last = self.chunks.len() - 1;
-        self.chunks[last].windows.end = self.engine.buffer.end();
-        self.finish_chunks();
-    }
-
-    fn finish_chunks(&mut self) {
-        while let Some(own) = self.chunks.get_mut(self.done).filter(|own| own.windows.end <= self.engine.buffer.current)
-        {
-            own.assumed = std::mem::replace(&mut self.past, own.left.clone());
-            own.test_runs = self.engine.test_runs.replace(Vec::new()).unwrap_or_default();
-            self.done += 1;
-        }
-    }
 }

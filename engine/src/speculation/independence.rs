@@ -3,7 +3,7 @@
 use phigram_grammar::cg::{Step, StepId};
 use phigram_grammar::{PositionFlags as F, RuleTraits, RuleType, Set, TagKind};
 
-use crate::plan::{Plan, SPANS};
+use crate::plan::{Plan, SPANS, TestTraits};
 
 /// Where a stream can be cut into chunks.
 pub struct Independence {
@@ -39,7 +39,7 @@ impl Plan<'_> {
             let steps = |test: &StepId| grammar.steps_of(*test).into_iter();
             let spans = |test: &&StepId| steps(test).any(|step| step.flags().intersects(SPANS));
             let only_reads = |test: &StepId| {
-                let (traits, is_local) = self.test_traits(*test);
+                let TestTraits { sets: traits, is_local } = self.test_traits(*test);
                 let is_plain = |step: &Step| {
                     !step.flags().intersects(F::DELETED | F::DELAYED | F::IGNORED)
                         && step.sets().all(|set| !self.is_deep[self.root(set)])
@@ -49,8 +49,8 @@ impl Plan<'_> {
             let can_reorder = || {
                 let tests = Vec::from_iter(rule.tests.iter().map(|&test| self.test_traits(test)));
                 tests.len() <= u64::BITS as usize
-                    && tests.iter().all(|test| !test.0.is_relative)
-                    && tests.iter().filter(|test| !test.1).count() < 2
+                    && tests.iter().all(|test| !test.sets.is_relative)
+                    && tests.iter().filter(|test| !test.is_local).count() < 2
             };
             let wide: Vec<&StepId> = rule.tests.iter().filter(spans).collect();
             looks_out |= !wide.is_empty();

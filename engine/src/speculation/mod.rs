@@ -1,16 +1,15 @@
 //! Runs a chunk of a stream apart from the rest, so that several can run at once.
 //!
 //! Two things reach from one window into the next: what tests see of the windows before, and the
-//! order of the tests that change places (see [`crate::quirks::subreading_cache`]). An engine that
+//! order of the tests that change places (see [`crate::quirks::test_order`]). An engine that
 //! starts in the middle guesses both, helped by running a few earlier windows too. A [`Checkpoint`]
 //! has the truth, and tells for each [`Chunk`] whether the guess gave the right result.
 
 mod checkpoint;
 mod chunk;
 mod independence;
-mod test_run;
+mod run;
 
 pub use checkpoint::Checkpoint;
 pub use chunk::Chunk;
 pub use independence::Independence;
-pub(crate) use test_run::TestRun;

@@ -2,13 +2,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Condition, Grammar, Origin, Rule, RuleId, Section, SetRef, Step, StepId};
+use super::{Condition, Grammar, Rule, RuleId, Section, SetRef, StatementSpan, Step, StepId};
 use crate::ast::{self, Directive, GrammarOptions, Modifiers, SectionKind, SetExpression, StatementKind, Subreading};
 use crate::{Position, PositionFlags, RuleFlags, RuleTraits, RuleType, Set, SetKind, Unification};
 
 /// What only the grammar around a statement can tell.
 pub struct Scope<'a> {
-    /// Comes back in each [`Origin`].
+    /// Comes back in each [`StatementSpan`].
     pub statement: u32,
     pub set: &'a dyn Fn(&SetExpression) -> Set,
     /// The line of an offset in the statement.
@@ -150,7 +150,7 @@ impl Builder {
             other_tests: tests(&rule.other_tests),
             kind: rule.kind,
             name: rule.name.as_ref().map(|name| name.text.clone()),
-            origin: Origin { statement: scope.statement, span: rule.span },
+            origin: StatementSpan { statement: scope.statement, span: rule.span },
             head: rule.head,
             line: (scope.line)(rule.head.start),
             section,
@@ -187,7 +187,7 @@ impl Builder {
 
     fn step(&mut self, written: &ast::Step, next: Option<StepId>, flags: RuleFlags, scope: &Scope<'_>) -> StepId {
         let mut step = Step {
-            origin: Origin { statement: scope.statement, span: written.span },
+            origin: StatementSpan { statement: scope.statement, span: written.span },
             modifiers: written.modifiers,
             position: written.position.clone(),
             condition: Condition::Choice(Vec::new()),

@@ -5,6 +5,8 @@ mod excerpt;
 
 use std::sync::Arc;
 
+#[allow(deprecated)]
+pub use crate::compat::Origin;
 pub use build::{Builder, Scope};
 use phigram_syntax::Span;
 use rustc_hash::FxHashMap;
@@ -70,7 +72,7 @@ pub struct Grammar {
 
 /// Where something is written: the number that its statement was given, and a span in that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Origin {
+pub struct StatementSpan {
     pub statement: u32,
     pub span: Span,
 }
@@ -91,7 +93,7 @@ pub enum Section {
 pub struct Rule {
     pub kind: RuleType,
     pub name: Option<Arc<str>>,
-    pub origin: Origin,
+    pub origin: StatementSpan,
     /// Its keyword, in the same statement.
     pub head: Span,
     /// From 1, in its own file.
@@ -124,7 +126,7 @@ impl Rule {
 
 #[derive(Clone, Debug)]
 pub struct Step {
-    pub origin: Origin,
+    pub origin: StatementSpan,
     pub modifiers: Modifiers,
     /// On a template it overrides the template's own.
     pub position: Option<Position>,

@@ -7,10 +7,10 @@ use super::{Compiled, LocalRule, guards};
 /// The minimal automaton of the sequences that break some rules, and its failure automaton, over
 /// any reading that there could be, and as far as the budget reached.
 pub struct Automaton {
-    pub(super) compiled: Compiled,
-    pub(super) diagrams: Diagrams,
-    pub(super) guards: Vec<Diagram>,
-    pub(super) built: Result<(Dfa, FailureAutomaton), Exhausted>,
+    pub(crate) compiled: Compiled,
+    pub(crate) diagrams: Diagrams,
+    pub(crate) guards: Vec<Diagram>,
+    pub(crate) built: Result<(Dfa, FailureAutomaton), Exhausted>,
     most_states: usize,
 }
 

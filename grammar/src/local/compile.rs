@@ -40,7 +40,7 @@ impl Compiled {
     }
 
     /// The set that a token tests, or its edge of the window.
-    pub(super) fn id_of(&self, token: &Pattern) -> Option<SetId> {
+    pub(crate) fn id_of(&self, token: &Pattern) -> Option<SetId> {
         match token.kind() {
             PatternKind::Reading(set, _) => self.sets.id(set),
             PatternKind::Start => Some(SetId::START),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use phigram_automata::{Budget, SetId, StateId};
 
 use super::run::{Run, start};
-use super::{Compiled, LocalRule, Pattern, Place};
+use super::{Compiled, LocalRule, PartPath, Pattern};
 
 /// Columns count the window's edges, so the first word is column 1.
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub struct PartialMatch {
     /// The column after these is the one that ended it.
     pub columns: Range<usize>,
     /// The tokens that could have come next.
-    pub expected: Vec<Place>,
+    pub expected: Vec<PartPath>,
 }
 
 impl Matches {

@@ -4,7 +4,6 @@
 //! automata in `known`, which are over the readings that there is evidence for.
 
 mod automaton;
-mod compat;
 mod compile;
 mod describe;
 mod guards;
@@ -13,15 +12,17 @@ pub mod known;
 mod matches;
 mod pattern;
 mod phrases;
-mod run;
+pub(crate) mod run;
 
+#[allow(deprecated)]
+pub use crate::compat::Place;
+pub use crate::compat::sizes::{Blowup, Combination, Culprit, ReachedState, RuleAnalysis, TokenStates};
 pub use automaton::{Automaton, Picture, Size};
-pub use compat::{Blowup, Combination, Culprit, ReachedState, RuleAnalysis, TokenStates};
 pub use compile::Compiled;
 pub use known::blowup::blowup_threshold;
 #[doc(hidden)]
 pub use matches::{Matches, PartialMatch};
-pub use pattern::{LocalRule, Pattern, PatternKind, Place};
+pub use pattern::{LocalRule, PartPath, Pattern, PatternKind};
 pub use phrases::{Approximation, PhraseGrammar, Quantifier, Query};
 
 #[cfg(test)]

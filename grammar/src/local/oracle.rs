@@ -33,7 +33,7 @@ pub(crate) const READINGS: [Symbol; 12] = [
 
 /// `a`, or `a -b` for a without b.
 fn set(text: &str) -> Set {
-    let mut parts = text.split(" -").map(|tag| Set::of_tag(Tag::parse(tag).unwrap()));
+    let mut parts = text.split(" -").map(|tag| Set::of_tag(tag.parse::<Tag>().unwrap()));
     Set::combine(parts.next().unwrap(), parts.map(|part| (Operator::Except, part)).collect())
 }
 

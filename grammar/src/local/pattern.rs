@@ -6,7 +6,7 @@ use crate::fingerprint::{Fingerprint, by_fingerprint};
 use crate::{Set, SetKind};
 
 /// A pattern with every name in it replaced by what it names. It has the shape of its
-/// [`PatternExpression`](crate::ast::PatternExpression), so a [`Place`] fits both.
+/// [`PatternExpression`](crate::ast::PatternExpression), so a [`PartPath`] fits both.
 #[derive(Clone, Debug)]
 pub struct Pattern(Arc<Data>);
 by_fingerprint!(Pattern);
@@ -181,7 +181,7 @@ fn one_after_another(first: u8, second: u8) -> u8 {
 
 /// A part of a rule: 0 for its pattern or 1 for what follows `THEN` or `TO`, and then the index of a part
 /// at each level down.
-pub type Place = Vec<usize>;
+pub type PartPath = Vec<usize>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct LocalRule {

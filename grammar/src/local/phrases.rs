@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use phigram_automata::{BigUint, Budget, Exhausted, Phrases, Runs, SetId};
 
-use crate::logic::World;
+use crate::logic::Assumptions;
 use crate::{Set, SetTable};
 
 /// Over classes of readings, or of cohorts.
@@ -59,7 +59,8 @@ impl Approximation {
     pub fn new(grammar: &PhraseGrammar<Set>, k: u32, interrupt: &dyn Fn()) -> Result<Self, Exhausted> {
         let (mut table, mut classes) = (SetTable::default(), Vec::new());
         let ids = grammar.classes.iter().map(|class| {
-            let id = (!World::default().rules_out(&[(&class.0, true)], interrupt)).then(|| table.add(&class.0))?;
+            let id =
+                (!Assumptions::default().rules_out(&[(&class.0, true)], interrupt)).then(|| table.add(&class.0))?;
             classes.extend((id == PhraseGrammar::<Set>::id(classes.len())).then(|| class.clone()));
             Some(id)
         });

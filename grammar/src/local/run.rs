@@ -7,28 +7,28 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use phigram_automata::{Budget, Exhausted, StateId};
 
-use super::{LocalRule, Pattern, PatternKind, Place};
+use super::{LocalRule, PartPath, Pattern, PatternKind};
 
 /// The states that some tokens lead to, each with the shortest run of tokens that gets there.
-pub(super) type Reached = BTreeMap<StateId, Trail>;
+pub(crate) type Reached = BTreeMap<StateId, Trail>;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Trail {
+pub(crate) struct Trail {
     length: usize,
     /// An index into [`Run::steps`].
     last: Option<usize>,
 }
 
 /// Each state comes with the caller's number for what was read on the way there.
-pub(super) type Targets = Result<Vec<(StateId, usize)>, Exhausted>;
+pub(crate) type Targets = Result<Vec<(StateId, usize)>, Exhausted>;
 
 /// Where the token at a place leads from a state.
-pub(super) type Reader<'r, 'a> = &'r mut dyn FnMut(&'a Pattern, &[usize], StateId, &mut Budget) -> Targets;
+pub(crate) type Reader<'r, 'a> = &'r mut dyn FnMut(&'a Pattern, &[usize], StateId, &mut Budget) -> Targets;
 
-pub(super) struct Run<'r, 'a> {
+pub(crate) struct Run<'r, 'a> {
     read: Reader<'r, 'a>,
     budget: Budget<'r>,
-    place: Place,
+    place: PartPath,
     /// Each token that was read, with what it read and the trail before it.
     steps: Vec<(&'a Pattern, usize, Trail)>,
     /// Sequences are read from their ends.
@@ -40,7 +40,7 @@ pub(super) struct Run<'r, 'a> {
     pub everywhere: Reached,
 }
 
-pub(super) fn start(state: StateId) -> Reached {
+pub(crate) fn start(state: StateId) -> Reached {
     Reached::from([(state, Trail::default())])
 }
 
@@ -167,12 +167,12 @@ fn merge(into: &mut Reached, more: &Reached) -> Reached {
 
 /// The tokens that can read each of the first few symbols of a part of a rule, or of its last few.
 /// Each comes with its distance from that end, and with its place.
-pub(super) fn outer_tokens<'a>(
+pub(crate) fn outer_tokens<'a>(
     rule: &'a LocalRule,
     place: &[usize],
     is_from_end: bool,
     interrupt: &dyn Fn(),
-) -> Vec<(StateId, &'a Pattern, Place)> {
+) -> Vec<(StateId, &'a Pattern, PartPath)> {
     const DEPTH: StateId = 6;
     let mut found = Vec::new();
     let mut read = |token: &'a Pattern, place: &[usize], distance: StateId, _: &mut Budget| {
@@ -187,7 +187,7 @@ pub(super) fn outer_tokens<'a>(
 }
 
 /// The places of the tokens that can come directly after a token of the part at `place`.
-pub(super) fn following(rule: &LocalRule, place: &[usize], interrupt: &dyn Fn()) -> BTreeSet<Place> {
+pub(crate) fn following(rule: &LocalRule, place: &[usize], interrupt: &dyn Fn()) -> BTreeSet<PartPath> {
     let mut found = BTreeSet::new();
     // The state tells whether the last token was one of the part.
     let mut read = |_: &Pattern, own: &[usize], state: StateId, _: &mut Budget| {

@@ -1,6 +1,6 @@
 //! Which readings there can be: emptiness, equality and inclusion of sets.
 //!
-//! Any reading can have any tags, unless a [`World`] says otherwise. Each question is put as a search
+//! Any reading can have any tags, unless the [`Assumptions`] say otherwise. Each question is put as a search
 //! for one reading, which is then the example; a search that comes to its end is the proof.
 
 mod bounds;
@@ -11,11 +11,15 @@ mod reading;
 mod search;
 mod tagset;
 
+#[allow(deprecated)]
+pub use crate::compat::World;
 pub(crate) use bounds::Bounds;
 pub use draft::Draft;
 pub(crate) use formula::Formula;
 pub use reading::{Reading, TagKey};
-pub use search::{Goal, World};
+pub use search::{Assumptions, Goal};
+#[doc(hidden)]
+pub use search::{inside, outside};
 pub use tagset::{Flaw, Tagset};
 
 #[cfg(test)]

@@ -12,9 +12,19 @@ use super::reading::{Atom, Reading};
 use super::tagset::Tagset;
 use crate::Set;
 
+/// The goal that a reading is in the set.
+pub fn inside(set: &Set) -> Goal<'_> {
+    (set, true)
+}
+
+/// The goal that a reading is not in the set.
+pub fn outside(set: &Set) -> Goal<'_> {
+    (set, false)
+}
+
 /// What is taken to hold of every reading and window.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct World {
+pub struct Assumptions {
     pub tagset: Option<Tagset>,
     pub has_one_lemma: bool,
     /// The readings of a cohort all have the same one.
@@ -32,7 +42,7 @@ pub type Goal<'a> = (&'a Set, bool);
 /// Has the last word on a reading. If it refuses one, it must refuse any that has more tags.
 type Judge<'j> = &'j mut dyn FnMut(&Reading, &mut Budget) -> Result<bool, Exhausted>;
 
-impl World {
+impl Assumptions {
     const STEPS: u64 = 100_000;
 
     /// One that has the tags of `base`, and few others. None if there can be none.
@@ -107,8 +117,15 @@ impl World {
         let goals: Vec<_> = goals.iter().map(|goal| (formula(goal), goal.1)).collect();
         let mut settled = Vec::new();
         goals.iter().for_each(|&goal| add_conjuncts(goal, &mut settled));
-        let mut search =
-            Search { world: self, goals: &goals, settled, reading: base.clone(), is_closed, conforming: 0, judge };
+        let mut search = Search {
+            assumptions: self,
+            goals: &goals,
+            settled,
+            reading: base.clone(),
+            is_closed,
+            conforming: 0,
+            judge,
+        };
         Ok(search.meet(&goals, budget)?.then_some(search.reading))
     }
 }
@@ -133,7 +150,7 @@ fn add_conjuncts<'a>(demand: Demand<'a>, all: &mut Vec<Demand<'a>>) {
 }
 
 struct Search<'a, 'j> {
-    world: &'a World,
+    assumptions: &'a Assumptions,
     goals: &'a [Demand<'a>],
     /// What the goals ask of their parts. Sets share parts, so this often settles one at a glance.
     settled: Vec<Demand<'a>>,
@@ -195,8 +212,8 @@ impl<'a> Search<'a, '_> {
         }
         let is_rival = |other: &Arc<Atom>| {
             let are_both = |is_kind: fn(&crate::Tag) -> bool| is_kind(&atom.tag) && is_kind(&other.tag);
-            let share_a_place = (self.world.has_one_lemma && are_both(crate::Tag::is_lemma))
-                || (self.world.has_one_form && are_both(crate::Tag::is_wordform));
+            let share_a_place = (self.assumptions.has_one_lemma && are_both(crate::Tag::is_lemma))
+                || (self.assumptions.has_one_form && are_both(crate::Tag::is_wordform));
             share_a_place && other.is_literal() && atom.differs_from(other)
         };
         let is_allowed = !(atom.is_literal() && (self.is_closed || self.reading.atoms.iter().any(is_rival)));
@@ -206,7 +223,7 @@ impl<'a> Search<'a, '_> {
 
     /// The goals hold. The tagset may ask for more tags, after which they must be looked at again.
     fn conform(&mut self, budget: &mut Budget) -> Result<bool, Exhausted> {
-        let declared = self.world.tagset.as_ref().map(|tagset| (tagset, tagset.declared(&self.reading)));
+        let declared = self.assumptions.tagset.as_ref().map(|tagset| (tagset, tagset.declared(&self.reading)));
         let Some((tagset, declared)) = declared.filter(|(_, tags)| tags.len() != self.conforming) else {
             return (self.judge)(&self.reading, budget);
         };

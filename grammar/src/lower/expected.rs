@@ -3,7 +3,7 @@
 use phigram_syntax::{Kind, Node, Span};
 
 use super::keyword_of;
-use crate::position::NEEDS_POSITION;
+use crate::position::PositionError;
 use crate::{RuleType, did_you_mean, nearest};
 
 /// The first place where the statement goes wrong, and what to say about it.
@@ -87,7 +87,7 @@ impl<'a> Flaw<'a> {
             (Kind::Step, Some(Kind::Position)) => {
                 format!("this test needs a set after its position {last}, such as Noun or (n sg)")
             }
-            (Kind::Step, _) => NEEDS_POSITION.into(),
+            (Kind::Step, _) => PositionError::Missing.to_string(),
             (Kind::Alternatives, _) => {
                 "OR between tests needs a test in parentheses after it, as in ((1 A) OR (2 B))".into()
             }

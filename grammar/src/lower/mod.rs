@@ -10,8 +10,9 @@ use std::sync::Arc;
 
 use phigram_syntax::{Kind, Node, Span, StatementTree};
 
-use crate::ast::{Name, Operand, Problem, ProblemKind, Statement, StatementKind, Tags};
-use crate::{Operator, SetRole, TagKind, Use, limits};
+use crate::ast::{Name, Problem, ProblemKind, Statement, StatementKind};
+use crate::limits;
+use crate::requirements::needed_sets;
 
 /// Lowers a statement, however broken. The result depends on nothing but the statement's text.
 pub fn lower(tree: &StatementTree<'_>) -> Statement {
@@ -48,33 +49,6 @@ pub fn lower(tree: &StatementTree<'_>) -> Statement {
         needed_sets: None,
     };
     Statement { needed_sets: needed_sets(&statement), ..statement }
-}
-
-/// Names are resolved again on each edit, and with this most statements need not be walked then.
-fn needed_sets(statement: &Statement) -> Option<Box<[u64]>> {
-    let (mut keys, mut is_plain) = (Vec::new(), !statement.is_broken());
-    let has_plain_tags = |tags: &Tags| tags.iter().all(|(tag, _)| tag.kind != TagKind::Varstring);
-    statement.visit_uses(&mut |used| match used {
-        Use::Set(expression, role) => {
-            for (operator, operand) in &expression.operands {
-                let is_argument = role == SetRole::Argument;
-                is_plain &= match operand {
-                    Operand::Name(name, _) => {
-                        keys.push(Name::key(&name.text));
-                        !is_argument
-                    }
-                    Operand::Inline(tags, _) => {
-                        has_plain_tags(tags) && (!is_argument || (*operator == Operator::Or && tags.set.is_flat()))
-                    }
-                };
-            }
-        }
-        Use::Tags(tags) => is_plain &= has_plain_tags(tags),
-        Use::Rule(rule) => is_plain &= rule.destination().is_none(),
-        Use::Template(_) | Use::Pattern(_) | Use::Relation(..) => is_plain = false,
-        Use::InlineTemplate(_) | Use::Step(_) => {}
-    });
-    is_plain.then(|| keys.into())
 }
 
 struct Lowering<'text> {

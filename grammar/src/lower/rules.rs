@@ -3,8 +3,8 @@
 use phigram_syntax::{Kind, Node, Span};
 
 use super::{Lowering, is_word, name, name_after, name_in, rule_name};
-use crate::ast::{Condition, Modifiers, OPEN_RULE, ProblemKind, Rule, RuleOptions, Step, Subreading, Test};
-use crate::position::NEEDS_POSITION;
+use crate::ast::{Condition, Modifiers, ProblemKind, Rule, RuleOptions, Step, Subreading, Test};
+use crate::position::PositionError;
 use crate::{Position, PositionFlags, RuleFlags, RuleTraits, RuleType};
 
 impl Lowering<'_> {
@@ -57,7 +57,7 @@ impl Lowering<'_> {
             && last.kind() != Kind::Semicolon
             && node.child(Kind::Block).is_none()
         {
-            self.report(ProblemKind::OpenRule, node.span().to(last.span()), OPEN_RULE);
+            self.report(ProblemKind::OpenRule, node.span().to(last.span()), "this rule has no ; at its end");
         }
         Some(Rule {
             kind,
@@ -183,14 +183,16 @@ impl Lowering<'_> {
         let result = Position::parse(node.text()).and_then(|position| {
             // `(N)` and `(A)` are valid positions with no set, but likelier sets with no position.
             if !has_set && node.text().chars().all(char::is_alphabetic) {
-                Err(NEEDS_POSITION.into())
+                Err(PositionError::Missing)
             } else if has_set && !self.text[node.span().end as usize..].starts_with([' ', '\u{a0}']) {
-                Err("a position needs a plain space after it; vislcg3 takes no tab, line break or bracket here".into())
+                Err(PositionError::Malformed(
+                    "a position needs a plain space after it; vislcg3 takes no tab, line break or bracket here",
+                ))
             } else {
                 Ok(position)
             }
         });
-        result.map_err(|why| self.error(node.span(), why)).ok()
+        result.map_err(|why| self.error(node.span(), why.to_string())).ok()
     }
 }
 

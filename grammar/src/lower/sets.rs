@@ -29,7 +29,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn tag(&mut self, span: Span) -> Option<Tag> {
-        Tag::parse(&self.text[span.range()]).map_err(|why| self.error(span, why)).ok()
+        self.text[span.range()].parse::<Tag>().map_err(|why| self.error(span, why.to_string())).ok()
     }
 
     /// The tags after the `=` of a `LIST` or a directive.

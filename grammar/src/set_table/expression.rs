@@ -42,7 +42,7 @@ impl Expression {
     }
 
     fn regex(&self) -> Option<&Regex> {
-        self.compiled.get_or_init(|| self.tag.regex().ok()).as_ref()
+        self.compiled.get_or_init(|| self.tag.to_regex().ok()).as_ref()
     }
 
     pub fn matches(&self, text: &str, folded: &str) -> bool {

@@ -9,7 +9,7 @@ use crate::*;
 
 pub(crate) fn list(entries: &[&[&str]]) -> Set {
     Set::new(SetKind::List(
-        entries.iter().map(|entry| entry.iter().map(|tag| Tag::parse(tag).unwrap()).collect()).collect(),
+        entries.iter().map(|entry| entry.iter().map(|tag| tag.parse::<Tag>().unwrap()).collect()).collect(),
     ))
 }
 

@@ -6,7 +6,7 @@ use super::automaton::Delimiters;
 use super::{Alphabet, KnownAutomaton};
 use crate::ast::Repetition;
 use crate::local::run::outer_tokens;
-use crate::local::{LocalRule, Pattern, PatternKind, Place, Size};
+use crate::local::{LocalRule, PartPath, Pattern, PatternKind, Size};
 use crate::{Operator, Set, SetTable};
 
 /// States are counted exactly up to here, or to a few times the threshold if that is higher.
@@ -33,7 +33,7 @@ pub struct Measurement {
 pub struct RuleBlowup {
     pub size: Size,
     /// The repetition that causes it.
-    pub culprit: Option<Place>,
+    pub culprit: Option<PartPath>,
     /// The rule has been tried with each of them, and is harmless.
     pub remedies: Vec<Remedy>,
     /// If it rests on readings that are in unrelated sets at once, one such class and the labels of those sets.
@@ -45,7 +45,7 @@ pub struct RuleBlowup {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Remedy {
     /// The set of the token at `first`, which begins the match, is taken out of these tokens.
-    Exclusion { first: Place, tokens: Vec<Place> },
+    Exclusion { first: PartPath, tokens: Vec<PartPath> },
     /// Up to that many, in place of exactly so many.
     UpTo(Repetition),
     /// The highest count that is harmless.
@@ -164,7 +164,7 @@ impl Trials<'_> {
         (automaton.stopped != Some(Exhausted::Steps)).then(|| automaton.size().lower_bound() > threshold)
     }
 
-    fn culprit(&self) -> Option<(Place, Vec<Remedy>)> {
+    fn culprit(&self) -> Option<(PartPath, Vec<Remedy>)> {
         const TRIED: usize = 6;
         const HIGHEST_COUNT: u32 = 64;
         let mut found = Vec::new();
@@ -262,7 +262,7 @@ impl Trials<'_> {
 }
 
 /// The counted repetitions under `pattern`.
-fn repetitions(pattern: &Pattern, place: &mut Place, found: &mut Vec<(Place, Repetition)>) {
+fn repetitions(pattern: &Pattern, place: &mut PartPath, found: &mut Vec<(PartPath, Repetition)>) {
     const ENOUGH: usize = 64;
     if let PatternKind::Repeat(_, count) = pattern.kind()
         && count.most.unwrap_or(count.least) > 1

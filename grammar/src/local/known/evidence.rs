@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::fingerprint::{Fingerprint, by_fingerprint};
-use crate::logic::{Tagset, World};
+use crate::logic::{Assumptions, Tagset};
 use crate::{Atom, FxIndexSet, Operator, Set, SetKind, SetTable, Tag, TagKind};
 
 /// Where a reading was found. A real word makes the best example, so those come first.
@@ -66,7 +66,7 @@ struct Data {
 
 impl Default for Evidence {
     fn default() -> Self {
-        EvidenceBuilder::new(&SetTable::default()).finish(&World::default())
+        EvidenceBuilder::new(&SetTable::default()).finish(&Assumptions::default())
     }
 }
 
@@ -234,9 +234,9 @@ impl<'a> EvidenceBuilder<'a> {
         product.unwrap_or_default()
     }
 
-    /// The world gives the tagset, and the readings that end a window. The table must test those too.
-    pub fn finish(self, world: &World) -> Evidence {
-        let continuing = world.last.clone().map(|last| Set::combine(Set::any(), vec![(Operator::Except, last)]));
+    /// The assumptions give the tagset, and the readings that end a window. The table must test those too.
+    pub fn finish(self, assumptions: &Assumptions) -> Evidence {
+        let continuing = assumptions.last.clone().map(|last| Set::combine(Set::any(), vec![(Operator::Except, last)]));
         let tags = |atoms: &[Atom]| Vec::from_iter(atoms.iter().map(|&atom| self.table.atoms[atom as usize].clone()));
         let mut readings: Vec<_> =
             self.readings.iter().map(|(atoms, reading)| (tags(atoms), reading.clone())).collect();
@@ -245,8 +245,8 @@ impl<'a> EvidenceBuilder<'a> {
         for (index, (tags, _)) in readings.iter().enumerate() {
             tags.iter().for_each(|tag| by_tag.entry(tag.clone()).or_default().push(index));
         }
-        let fingerprint = Fingerprint::of(&(&readings, &world.tagset, &continuing));
-        Evidence(Arc::new(Data { fingerprint, tagset: world.tagset.clone(), continuing, readings, by_tag }))
+        let fingerprint = Fingerprint::of(&(&readings, &assumptions.tagset, &continuing));
+        Evidence(Arc::new(Data { fingerprint, tagset: assumptions.tagset.clone(), continuing, readings, by_tag }))
     }
 }
 

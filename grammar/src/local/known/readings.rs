@@ -13,7 +13,7 @@ use crate::ast::Demand;
 use crate::fingerprint::{Fingerprint, by_fingerprint};
 use crate::local::run::outer_tokens;
 use crate::local::{Compiled, LocalRule};
-use crate::logic::{Goal, Reading, Tagset, World};
+use crate::logic::{Assumptions, Goal, Reading, Tagset};
 use crate::{Atom, Set, SetTable, Tag};
 
 /// The most classes that a tagset gives, and the work of finding them. With n optional tags it admits 2ⁿ.
@@ -176,7 +176,7 @@ struct Classes<'a> {
     universal: Vec<Atom>,
     /// An atom that no reading has.
     unseen: Option<Atom>,
-    world: World,
+    assumptions: Assumptions,
     interrupt: &'a dyn Fn(),
     by_sets: IndexMap<Vec<SetId>, (Vec<Atom>, Attestation), FxBuildHasher>,
     /// For each set, the indices of its classes.
@@ -189,12 +189,13 @@ impl<'a> Classes<'a> {
             |word: &str| [table.atoms_of(&format!("\"<{word}>\"")), table.atoms_of(&format!("\"{word}\""))].concat();
         let [first, others @ ..] = ["a", "Žz", "1-2 3", "."].map(of_word);
         let universal = first.into_iter().filter(|atom| others.iter().all(|own| own.contains(atom))).collect();
-        let world = World { tagset: tagset.cloned(), has_one_lemma: true, has_one_form: true, ..World::default() };
+        let assumptions =
+            Assumptions { tagset: tagset.cloned(), has_one_lemma: true, has_one_form: true, ..Assumptions::default() };
         Self {
             table,
             universal,
             unseen: None,
-            world,
+            assumptions,
             interrupt,
             by_sets: IndexMap::default(),
             members: FxHashMap::default(),
@@ -272,7 +273,7 @@ impl<'a> Classes<'a> {
             }
             let goals: [Goal<'_>; 2] = [(set, true), (partner, true)];
             let budget = &mut Budget::new(usize::MAX, SEARCH_STEPS, self.interrupt);
-            let Ok(Some(reading)) = self.world.reading(&Reading::default(), &goals, budget) else { continue };
+            let Ok(Some(reading)) = self.assumptions.reading(&Reading::default(), &goals, budget) else { continue };
             let tags = reading.tags().into_iter().map(Arc::from).collect();
             let attestation = Attestation { provenance: Provenance::Rule, tags, words: Vec::new() };
             self.add(reading.tests().flat_map(|tag| builder.consequences(tag).to_vec()).collect(), &attestation);

@@ -7,7 +7,7 @@ use phigram_automata::{Budget, Class, Exhausted, Move, SetId, StateId, Table, Vi
 use super::labels::Labeller;
 use super::{KnownAutomaton, KnownPicture, KnownReadings};
 use crate::Classifier;
-use crate::local::{Picture, Place};
+use crate::local::{PartPath, Picture};
 
 /// A label of more characters than this is harder to read than "anything else".
 const SHORT_LABEL: usize = 12;
@@ -101,7 +101,12 @@ impl KnownAutomaton {
     }
 
     /// The token of the rule that each arc of its sketch reads, where there is one.
-    pub fn arc_tokens(&self, sketch: &Sketch, readings: &KnownReadings, interrupt: &dyn Fn()) -> BTreeMap<Move, Place> {
+    pub fn arc_tokens(
+        &self,
+        sketch: &Sketch,
+        readings: &KnownReadings,
+        interrupt: &dyn Fn(),
+    ) -> BTreeMap<Move, PartPath> {
         let (steps, mut tokens) = (self.tokens_of_steps(readings, interrupt), BTreeMap::new());
         for (&(source, target), place) in &steps {
             let state = &sketch.picture.graph.states[source as usize];

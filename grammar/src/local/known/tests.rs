@@ -10,7 +10,7 @@ use super::*;
 use crate::ast::Repetition;
 use crate::local::oracle::*;
 use crate::local::{Compiled, LocalRule, Pattern, PatternKind, Size};
-use crate::logic::World;
+use crate::logic::Assumptions;
 
 fn budget() -> Budget<'static> {
     Budget::new(20_000, u64::MAX, &|| ())
@@ -20,7 +20,7 @@ fn build(rules: &[LocalRule], words: &[Symbol]) -> KnownAutomaton {
     let (compiled, rules) = (Compiled::new(rules), Vec::from_iter(rules));
     let mut builder = EvidenceBuilder::new(&compiled.sets);
     words.iter().for_each(|tags| builder.add_word("word", tags, &Provenance::Sample));
-    let readings = KnownReadings::of_rules(&rules, &builder.finish(&World::default()), &|| ());
+    let readings = KnownReadings::of_rules(&rules, &builder.finish(&Assumptions::default()), &|| ());
     KnownAutomaton::new(&rules, &readings.alphabet, &mut budget())
 }
 

@@ -7,7 +7,7 @@ use phigram_automata::{Budget, Class, StateId};
 use super::{KnownAutomaton, KnownReadings};
 use crate::ast::Demand;
 use crate::local::run::{Run, Targets, Trail, following};
-use crate::local::{Pattern, Place};
+use crate::local::{PartPath, Pattern};
 
 /// The work of finding which states are copies.
 const ORIGIN_STATES: usize = 20_000;
@@ -151,7 +151,7 @@ impl KnownAutomaton {
         &self,
         readings: &KnownReadings,
         interrupt: &dyn Fn(),
-    ) -> BTreeMap<(StateId, StateId), Place> {
+    ) -> BTreeMap<(StateId, StateId), PartPath> {
         let mut places = BTreeMap::new();
         let mut read = self.reader(readings, |_, place, source, target| {
             places.entry((source, target)).or_insert_with(|| place.to_vec());

@@ -1,0 +1,46 @@
+//! How analysis reads the files that are not open.
+
+use std::path::{Path, PathBuf};
+
+use phigram_grammar::limits;
+
+/// Where files that are not open come from. One file must always have the same path.
+pub trait FileSystem {
+    fn read(&self, path: &Path) -> Result<String, Unreadable>;
+
+    /// For a file that may be large, and is read later or not at all.
+    #[doc(hidden)]
+    fn stream(&self, path: &Path) -> Option<Box<dyn std::io::Read + Send>> {
+        Some(Box::new(std::io::Cursor::new(self.read(path).ok()?)))
+    }
+
+    /// A value that changes when the file does.
+    fn stamp(&self, path: &Path) -> u64;
+
+    /// The file that `INCLUDE written` names in the file `from`.
+    fn resolve(&self, from: &Path, written: &str) -> PathBuf;
+
+    /// Grammars nearby that may include the file, the likeliest first.
+    fn possible_includers(&self, path: &Path) -> Vec<PathBuf>;
+}
+
+/// Why a file cannot be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Unreadable {
+    Absent,
+    TooLarge,
+    /// With the reason.
+    Other(String),
+}
+
+impl std::fmt::Display for Unreadable {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Absent => out.write_str("there is no such file"),
+            Self::TooLarge => write!(out, "a grammar file can hold {} MB at most", limits::FILE_SIZE >> 20),
+            Self::Other(why) => out.write_str(why),
+        }
+    }
+}
+
+impl std::error::Error for Unreadable {}

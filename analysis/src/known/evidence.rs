@@ -1,0 +1,123 @@
+//! Gathers the evidence of which readings there are: from the grammar itself, its samples and its corpus.
+
+use std::sync::Arc;
+
+use phigram_grammar::cg::RuleId;
+use phigram_grammar::local::known::{Evidence, EvidenceBuilder, Provenance};
+use phigram_grammar::local::{Compiled, LocalRule, Size};
+use phigram_grammar::{Set, SetTable};
+use phigram_proof::GrammarAutomaton;
+use phigram_stream::Cohort;
+use salsa::Database;
+
+use crate::config::CorpusReadings;
+use crate::db::ConfiguredGrammar;
+use crate::open_grammar::OpenGrammar;
+use crate::proof_queries;
+use crate::queries::{self, RuleKey};
+use crate::sample_reader::{SampleReader, WordEntries};
+
+/// A word, and the tags that a set sees in one of its readings.
+type WordReading = (String, Vec<String>);
+
+/// The evidence that lies outside the database, since it comes from analysers and from large files.
+#[salsa::interned]
+pub(crate) struct Observations<'db> {
+    samples: Vec<WordReading>,
+    corpora: Vec<Arc<CorpusReadings>>,
+}
+
+#[salsa::interned]
+pub(crate) struct EvidenceKey<'db> {
+    pub evidence: Evidence,
+}
+
+fn word_readings(word: Cohort) -> Vec<WordReading> {
+    let tags = |reading| word.tags(Some(reading)).map(String::from).collect();
+    word.readings.iter().map(|reading| (word.word().into(), tags(reading))).collect()
+}
+
+impl<'db> Observations<'db> {
+    /// What is known of the tags of these sets. `more` are further readings, each as its word and all its tags.
+    pub fn evidence(
+        self,
+        db: &'db dyn Database,
+        configured: ConfiguredGrammar<'db>,
+        sets: &[Set],
+        more: &[(&str, Vec<&str>)],
+    ) -> Evidence {
+        let _span = tracing::debug_span!("evidence").entered();
+        let (root, assumptions) =
+            (configured.root(db), proof_queries::proof_inputs(db, configured).input_assumptions.assumptions(db));
+        let table = SetTable::of(sets.iter().chain(&assumptions.last));
+        let (program, interrupt) = (queries::program(db, root), || db.unwind_if_revision_cancelled());
+        let mut builder = EvidenceBuilder::new(&table);
+        for (_, name, set) in program.named_sets() {
+            builder.add_set(set, &Provenance::NamedSet(name.clone()));
+        }
+        interrupt();
+        let written_out = queries::union(db, root).tested_sets().iter().chain(&queries::cg_grammar(db, root).sets);
+        written_out.for_each(|set| builder.add_set(set, &Provenance::Rule));
+
+        let entries = Vec::from_iter(WordEntries::new(program).cohorts().flat_map(word_readings));
+        for (readings, provenance) in [(&entries, Provenance::WordEntry), (self.samples(db), Provenance::Sample)] {
+            for (word, tags) in readings {
+                interrupt();
+                builder.add_word(word, &Vec::from_iter(tags.iter().map(String::as_str)), &provenance);
+            }
+        }
+        more.iter().for_each(|(word, tags)| builder.add_word(word, tags, &Provenance::Sample));
+        self.corpora(db).iter().for_each(|corpus| corpus.add_to(&mut builder, &table, &interrupt));
+        builder.finish(assumptions)
+    }
+}
+
+/// What is known of the tags that these local rules test.
+pub(crate) fn evidence_about<'db>(
+    db: &'db dyn Database,
+    configured: ConfiguredGrammar<'db>,
+    observations: Observations<'db>,
+    rules: impl IntoIterator<Item = RuleKey<'db>>,
+) -> EvidenceKey<'db> {
+    let rules: Vec<LocalRule> = rules.into_iter().map(|key| key.rule(db).clone()).collect();
+    evidence(db, configured, observations, queries::SetsKey::new(db, Compiled::new(&rules).tested_sets().to_vec()))
+}
+
+#[salsa::tracked(returns(copy))]
+fn evidence<'db>(
+    db: &'db dyn Database,
+    configured: ConfiguredGrammar<'db>,
+    observations: Observations<'db>,
+    sets: queries::SetsKey<'db>,
+) -> EvidenceKey<'db> {
+    EvidenceKey::new(db, observations.evidence(db, configured, sets.sets(db), &[]))
+}
+
+impl<'a> OpenGrammar<'a> {
+    pub(crate) fn observations(self) -> Observations<'a> {
+        let reader = SampleReader::new(self);
+        let samples = self.sample_texts().into_iter().inspect(|_| self.db.unwind_if_revision_cancelled());
+        let readings: Vec<_> = samples.flat_map(|sample| reader.words(&sample)).flat_map(word_readings).collect();
+        Observations::new(self.db, readings, self.grammar_config.corpora.clone())
+    }
+
+    /// [`Observations::evidence`] for this grammar.
+    pub(crate) fn evidence(self, sets: &[Set], more: &[(&str, Vec<&str>)]) -> Evidence {
+        self.observations().evidence(self.db, self.configured(), sets, more)
+    }
+
+    pub(crate) fn evidence_about(self, rule: RuleKey<'a>) -> EvidenceKey<'a> {
+        evidence_about(self.db, self.configured(), self.observations(), [rule])
+    }
+
+    /// A CG rule's automaton over known readings. `more` is as for [`Observations::evidence`].
+    pub(crate) fn known_rule_automaton(
+        self,
+        rule: RuleId,
+        more: &[(&str, Vec<&str>)],
+    ) -> Result<GrammarAutomaton, Size> {
+        let model = proof_queries::proof_inputs(self.db, self.configured()).key(rule).model(self.db);
+        let evidence = self.evidence(&model.tested_sets(), more);
+        GrammarAutomaton::over(&[model], Some(&evidence), &|| self.db.unwind_if_revision_cancelled())
+    }
+}

@@ -1,0 +1,63 @@
+//! CG rules that can never match, and the words that say why.
+
+use phigram_grammar::RuleType;
+use phigram_grammar::cg::{RuleId, StatementSpan};
+use phigram_proof::{Reachability, RulePart};
+
+use super::linter::{Linter, given};
+use crate::wording::listed;
+use crate::{Code, Diagnostic, proof_queries};
+
+/// Each CG rule that runs, with what is proved of it.
+pub(crate) fn reachabilities<'a>(linter: &Linter<'a>) -> impl Iterator<Item = (RuleId, &'a Reachability)> {
+    let Linter { db, proof_inputs, .. } = *linter;
+    let rules = linter.schedule().into_iter().flat_map(|schedule| &schedule.rules);
+    rules.map(move |&id| (id, proof_queries::reachability(db, proof_inputs.key(id), proof_inputs.rule_assumptions)))
+}
+
+/// The claim, followed by the reason that the rule cannot match. None if it can.
+pub(crate) fn diagnostic(
+    linter: &Linter<'_>,
+    id: RuleId,
+    reachability: &Reachability,
+    code: Code,
+    claim: &str,
+) -> Option<Diagnostic> {
+    let Reachability::Dead { tests, blames_target, lacks_a_choice, premises } = reachability else { return None };
+    let (program, rule) = (linter.program, &linter.grammar[id]);
+    let target = program.origin(StatementSpan { span: program.written(rule).target.span, ..rule.origin });
+    let mut places: Vec<_> = tests.iter().map(|&source| linter.program.test_of(rule, source)).collect();
+    if let ([RulePart::Test(number)], false) = (&tests[..], blames_target)
+        && let Some(&test) = rule.tests.get(*number).filter(|&&test| linter.grammar[test].next.is_some())
+        && let Some(ends) =
+            phigram_proof::impossible_steps(linter.grammar, test, linter.assumptions(), &|| linter.interrupt())
+    {
+        let [first, last] = ends.map(|step| linter.grammar[step].origin);
+        places[0] = program.origin(StatementSpan { span: first.span.to(last.span), ..first });
+    }
+    let quoted = listed(places.iter().map(|place| program.quote(place)).collect(), 4);
+    let (target_text, verb) = (program.quote(&target), if tests.len() == 1 { "holds" } else { "hold" });
+    let outcome = if rule.kind == RuleType::Select {
+        "there is nothing else to remove"
+    } else {
+        "a word's last reading is never removed"
+    };
+    let why = match tests.len() {
+        _ if *tests == [RulePart::Replaced] => format!("no reading in {target_text} has a tag of {quoted}"),
+        0 if *lacks_a_choice => {
+            format!("a word with one reading in {target_text} has all its readings in it, and {outcome}")
+        }
+        0 => format!("no word has a reading in {target_text}"),
+        1 if !blames_target => format!("{quoted} can never hold"),
+        _ if !blames_target => format!("{quoted} cannot hold together"),
+        _ if *lacks_a_choice => {
+            format!("where {quoted} {verb}, all the word's readings are in {target_text}, and {outcome}")
+        }
+        _ => format!("where {quoted} {verb}, the word has no reading in {target_text}"),
+    };
+    let mut diagnostic = Diagnostic::new(code, program.rule_start(rule), format!("{claim}: {why}{}", given(premises)));
+    if *blames_target {
+        diagnostic = diagnostic.with(target, "the target");
+    }
+    Some(places.into_iter().fold(diagnostic, |diagnostic, place| diagnostic.with(place, "this test")))
+}

@@ -1,0 +1,127 @@
+//! A lint's view of the grammar.
+
+use std::cell::OnceCell;
+
+use phigram_grammar::ast::{Operand, Tags};
+use phigram_grammar::cg::{Grammar, RuleId, Step};
+use phigram_grammar::logic::Assumptions;
+use phigram_grammar::{Set, SetRole, Use};
+use phigram_proof::{Premise, RuleModel, Schedule};
+use rustc_hash::FxHashSet;
+use salsa::Database;
+
+use crate::db::ConfiguredGrammar;
+use crate::program::{Program, Site};
+use crate::proof_queries::{self, ProofInputs};
+use crate::{Fix, Location, queries};
+
+pub(crate) struct Linter<'a> {
+    pub db: &'a dyn Database,
+    /// The statements as they are written, with their places.
+    pub program: &'a Program,
+    /// The CG rules as the engine takes them, with every name resolved.
+    pub grammar: &'a Grammar,
+    pub proof_inputs: &'a ProofInputs<'a>,
+    schedule: OnceCell<Schedule<'a>>,
+    uses: OnceCell<Vec<(Site, Use<'a>)>>,
+    subreading_sets: OnceCell<FxHashSet<&'a Set>>,
+}
+
+impl<'a> Linter<'a> {
+    pub fn new(db: &'a dyn Database, configured: ConfiguredGrammar<'a>) -> Self {
+        let (program, grammar) =
+            (queries::program(db, configured.root(db)), queries::cg_grammar(db, configured.root(db)));
+        let (schedule, uses, subreading_sets) = Default::default();
+        Self {
+            db,
+            program,
+            grammar,
+            proof_inputs: proof_queries::proof_inputs(db, configured),
+            schedule,
+            uses,
+            subreading_sets,
+        }
+    }
+
+    /// The order in which the CG rules run. With a run option that is not understood, nothing is sure of that.
+    pub fn schedule(&self) -> Option<&Schedule<'a>> {
+        let ProofInputs { bad_options, options, .. } = self.proof_inputs;
+        bad_options.is_none().then(|| self.schedule.get_or_init(|| Schedule::new(self.grammar, options)))
+    }
+
+    /// Whether some test looks for the set in sub-readings. In vislcg3, merely making another test of such a
+    /// set can change later results, so removing that test is never safe.
+    pub fn is_tested_in_subreadings(&self, set: &Set) -> bool {
+        let grammar = self.grammar;
+        let gather = || {
+            grammar
+                .steps
+                .iter()
+                .filter(|step| step.looks_deeper())
+                .flat_map(Step::sets)
+                .map(|set| &grammar[set])
+                .collect()
+        };
+        self.subreading_sets.get_or_init(gather).contains(set)
+    }
+
+    /// Call it in long loops. It unwinds if an edit has made the work needless.
+    pub fn interrupt(&self) {
+        self.db.unwind_if_revision_cancelled();
+    }
+
+    pub fn model(&self, rule: RuleId) -> &'a RuleModel {
+        self.proof_inputs.key(rule).model(self.db)
+    }
+
+    /// What holds whenever a CG rule has its turn.
+    pub fn assumptions(&self) -> &'a Assumptions {
+        self.proof_inputs.rule_assumptions.assumptions(self.db)
+    }
+
+    /// The fix that deletes a rule, a set or whatever else `what` names.
+    pub fn removal(&self, what: &str, location: &Location) -> Option<Fix> {
+        Some(Fix::removal(format!("Remove this {what}"), location, &self.program.file(&location.path)?.source.text))
+    }
+
+    /// Visits each rule, step, set and name in the statements that have no errors, in order.
+    pub fn visit_uses(&self, mut visit: impl FnMut(Site, Use<'a>)) {
+        self.interrupt();
+        let gather = || {
+            let mut uses = Vec::new();
+            for site in self.program.sites().filter(|&site| !self.program.statement(site).is_broken()) {
+                self.program.statement(site).visit_uses(&mut |used| uses.push((site, used)));
+            }
+            uses
+        };
+        self.uses.get_or_init(gather).iter().for_each(|&(site, used)| visit(site, used));
+    }
+
+    /// Visits the tags of each list, and of each set in parentheses. Only the latter has a role.
+    pub fn visit_tags(&self, mut visit: impl FnMut(Site, &'a Tags, Option<SetRole>)) {
+        self.visit_uses(|site, used| match used {
+            Use::Tags(tags) => visit(site, tags, None),
+            Use::Set(expression, role) => {
+                for (_, operand) in &expression.operands {
+                    if let Operand::Inline(tags, _) = operand {
+                        visit(site, tags, Some(role));
+                    }
+                }
+            }
+            _ => {}
+        });
+    }
+}
+
+/// The end of a message, which names what its proof takes for granted.
+pub(crate) fn given(premises: &[Premise]) -> String {
+    let words = premises.iter().map(|premise| match premise {
+        Premise::Tagset => "readings fit the tagset",
+        Premise::OneLemma => "a reading has one lemma",
+        Premise::OneForm => "a word has one form",
+        Premise::Start => ">>> stands alone before the first word",
+        Premise::Last => "a window ends at <<< or a delimiter",
+    });
+    let words = crate::wording::listed(words.map(String::from).collect(), usize::MAX);
+    if premises.is_empty() { words } else { format!(", since {words}") }
+}

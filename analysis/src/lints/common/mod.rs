@@ -1,0 +1,9 @@
+//! What several lints share: their view of the grammar, and the proofs that more than one reports on.
+
+pub(super) mod covered_local_rules;
+pub(super) mod dead_rules;
+mod linter;
+pub(super) mod rival_rules;
+pub(super) mod unused;
+
+pub(super) use linter::{Linter, given};

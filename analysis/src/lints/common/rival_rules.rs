@@ -1,0 +1,147 @@
+//! CG rules that an earlier rule always gets ahead of.
+
+use phigram_grammar::RuleType;
+use phigram_grammar::cg::{RuleId, Section};
+use phigram_grammar::logic::Assumptions;
+use phigram_proof::{Example, Index, Interval, Premise, Reachability, Rivalry, Schedule, Sentence, Verdict};
+use rustc_hash::FxHashMap;
+use salsa::Database;
+
+use super::dead_rules::reachabilities;
+use super::linter::{Linter, given};
+use crate::db::ConfiguredGrammar;
+use crate::proof_queries::{self, AssumptionsKey};
+use crate::{Code, Diagnostic};
+
+/// Wherever the later rule matches, the earlier one has matched first.
+pub(crate) struct Rivals {
+    pub earlier: RuleId,
+    pub later: RuleId,
+    pub relation: Relation,
+    pub premises: Vec<Premise>,
+    /// A rule whose removals can still make the later one match, after the earlier has had its turn.
+    remover: Option<RuleId>,
+}
+
+#[derive(PartialEq)]
+pub(crate) enum Relation {
+    Duplicate,
+    /// The earlier rule does all that the later would, and more.
+    Shadow,
+    /// The earlier rule makes the later one's work impossible, as the engine has shown on this sentence.
+    Conflict(Sentence),
+}
+
+impl Rivals {
+    /// A diagnostic on the later rule. `note` labels the earlier one.
+    pub fn diagnostic(&self, linter: &Linter<'_>, code: Code, claim: &str, note: &str) -> Diagnostic {
+        let start = |rule: RuleId| linter.program.rule_start(&linter.grammar[rule]);
+        let mut message = format!("{claim}{}", given(&self.premises));
+        if let Relation::Conflict(sentence) = &self.relation {
+            message += &format!("\nFor example: {sentence}");
+        }
+        if let Some(remover) = self.remover {
+            let cause =
+                if remover == self.earlier { "that the earlier rule makes further right" } else { "between the two" };
+            message += &format!("\nSo this rule can fire only where a removal {cause} has just made it match.");
+        }
+        let diagnostic = Diagnostic::new(code, start(self.later), message).with(start(self.earlier), note);
+        match self.remover.filter(|&remover| remover != self.earlier) {
+            Some(remover) => diagnostic.with(start(remover), "the first rule between them that removes readings"),
+            None => diagnostic,
+        }
+    }
+}
+
+/// At most one for each later rule.
+#[salsa::tracked(no_eq)]
+pub(crate) fn rivals<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Rivals> {
+    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let (Linter { proof_inputs, grammar, .. }, Some(schedule)) = (linter, linter.schedule()) else { return found };
+    let rules = reachabilities(linter).enumerate().filter(|(_, (id, reachability))| {
+        !matches!(reachability, Reachability::Dead { .. }) && !matches!(grammar[*id].section, Section::Within(_))
+    });
+    let rules: Vec<_> =
+        rules.map(|(place, (id, reachability))| (place, linter.model(id), reachability.example())).collect();
+    let index = Index::new(&rules, &|| linter.interrupt());
+    let mut last_alike = FxHashMap::default();
+    for (place, later, example) in rules {
+        linter.interrupt();
+        let key = |place: usize| proof_inputs.key(schedule.rules[place]);
+        let alike = last_alike.insert(key(place), place);
+        let (mut examples, mut best, mut proofs) = (Vec::from_iter(example), None, 0);
+        for other in alike.into_iter().chain(example.into_iter().flat_map(|example| index.candidates(example, place))) {
+            let Some(rivalry) = Rivalry::suspected(key(other).model(db), later, &examples) else { continue };
+            match proof_queries::verdict(db, rivalry, key(other), key(place), proof_inputs.rule_assumptions) {
+                Verdict::Refuted(example) => examples.push(example),
+                Verdict::Unknown => {}
+                Verdict::Proved => {
+                    best = best.or_else(|| Pair { linter, schedule, places: [other, place] }.rivals(rivalry, example))
+                }
+            }
+            proofs += 1;
+            if best.is_some() || proofs == Index::PROOFS {
+                break;
+            }
+        }
+        found.extend(best);
+    }
+    found
+}
+
+/// Two places in the schedule, the earlier first.
+struct Pair<'l, 'a> {
+    linter: &'l Linter<'a>,
+    schedule: &'l Schedule<'a>,
+    places: [usize; 2],
+}
+
+impl Pair<'_, '_> {
+    fn ids(&self) -> [RuleId; 2] {
+        self.places.map(|place| self.schedule.rules[place])
+    }
+
+    fn is_proved(&self, rivalry: Rivalry, [one, other]: [RuleId; 2], assumptions: &Assumptions) -> bool {
+        let Linter { db, proof_inputs, .. } = *self.linter;
+        *proof_queries::verdict(
+            db,
+            rivalry,
+            proof_inputs.key(one),
+            proof_inputs.key(other),
+            AssumptionsKey::new(db, assumptions),
+        ) == Verdict::Proved
+    }
+
+    /// None if something that comes between the two could give the later rule work of its own.
+    fn rivals(&self, rivalry: Rivalry, example: Option<&Example>) -> Option<Rivals> {
+        let (linter, ids @ [earlier, later]) = (self.linter, self.ids());
+        let Linter { program, grammar, proof_inputs, .. } = linter;
+        let [one, other] = ids.map(|rule| program.site_of(grammar[rule].origin).order);
+        let remover = match self.schedule.between(self.places[0], self.places[1], linter.model(earlier)) {
+            _ if program.failed_includes.iter().any(|gap| (one.min(other)..one.max(other)).contains(gap)) => {
+                return None;
+            }
+            Interval::Eventful => return None,
+            Interval::Quiet => None,
+            Interval::Removal(remover) => Some(remover),
+        };
+        let is_mutual = |assumptions: &Assumptions| {
+            rivalry == Rivalry::Shadow && self.is_proved(rivalry, [later, earlier], assumptions)
+        };
+        let relation = match rivalry {
+            Rivalry::Shadow if is_mutual(linter.assumptions()) => Relation::Duplicate,
+            // Where its tests fail, an IFF has other work.
+            Rivalry::Shadow if grammar[later].kind == RuleType::Iff => return None,
+            Rivalry::Shadow => Relation::Shadow,
+            Rivalry::Conflict => {
+                Relation::Conflict(phigram_proof::conflict(grammar, &proof_inputs.options, ids, example?, &|| {
+                    linter.interrupt()
+                })?)
+            }
+        };
+        let premises = Premise::needed(linter.assumptions(), |fewer| {
+            self.is_proved(rivalry, ids, fewer) && (relation != Relation::Duplicate || is_mutual(fewer))
+        });
+        Some(Rivals { earlier, later, relation, premises, remover })
+    }
+}

@@ -1,0 +1,111 @@
+//! `conflicting-rules`: a rule that others keep from ever doing what it is for.
+
+use phigram_grammar::RuleType;
+use phigram_grammar::ast::Demand;
+use phigram_proof::local::{Union, occurrence};
+use salsa::Database;
+
+use super::common::Linter;
+use super::common::rival_rules::{Relation, Rivals, rivals};
+use crate::db::ConfiguredGrammar;
+use crate::program::Site;
+use crate::queries::{self, RuleKey};
+use crate::wording::listed;
+use crate::{Code, Diagnostic, Fix, Location, Span, proof_queries};
+
+#[salsa::tracked(no_eq)]
+pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let (linter, keys) = (&Linter::new(db, configured), queries::rule_keys(db, configured.root(db)));
+    let conflicts = rivals(db, configured).iter().filter(|pair| matches!(pair.relation, Relation::Conflict(_)));
+    let mut found = Vec::from_iter(conflicts.map(|pair| defeated_rule(linter, pair)));
+
+    let (rules, interrupt) = (Vec::from_iter(keys.iter().map(|key| key.rule(db))), || linter.interrupt());
+    let mut union = Union::new(&rules, queries::union(db, configured.root(db)), &interrupt);
+    found.extend(keys.iter().enumerate().filter_map(|(index, &key)| unmeetable_rule(linter, &mut union, index, key)));
+    find_rules_that_leave_no_sentence(linter, &mut union, &mut found);
+    found
+}
+
+fn defeated_rule(linter: &Linter<'_>, pair: &Rivals) -> Diagnostic {
+    let (program, earlier, later) = (linter.program, &linter.grammar[pair.earlier], &linter.grammar[pair.later]);
+    let deed = match later.kind {
+        RuleType::Select | RuleType::Remove => "removed the readings that this would keep",
+        _ => "mapped its target, which closes it to this rule",
+    };
+    let (title, whole) = (program.rule_title(earlier), program.origin(later.origin));
+    let claim = format!("wherever this rule matches, {title} has matched first and {deed}");
+    pair.diagnostic(linter, Code::ConflictingRules, &claim, "this comes first")
+        .fixed_by(move_above(linter, &whole, &program.origin(earlier.origin), &title))
+        .fixed_by(linter.removal("rule", &whole))
+}
+
+/// None unless the other rule stands earlier in the same file.
+fn move_above(linter: &Linter<'_>, rule: &Location, other: &Location, title: &str) -> Option<Fix> {
+    let mut fix = linter.removal("rule", rule).filter(|_| other.path == rule.path && other < rule)?;
+    let text = &linter.program.file(&other.path)?.source.text;
+    let is_crlf = text.line(text.byte_to_line(other.span.start as usize)).chars().any(|last| last == '\r');
+    let start = other.with_span(Span { end: other.span.start, ..other.span });
+    fix.edits.insert(0, (start, linter.program.slice(rule) + if is_crlf { "\r\n" } else { "\n" }));
+    Some(Fix { title: format!("Move this rule above {title}"), ..fix })
+}
+
+/// A `REQUIRE` or a `RESTRICT` whose demand no surviving path can meet.
+fn unmeetable_rule<'db>(
+    linter: &Linter<'db>,
+    union: &mut Union<'_>,
+    index: usize,
+    key: RuleKey<'db>,
+) -> Option<Diagnostic> {
+    let (db, program, assumed) = (linter.db, linter.program, linter.proof_inputs.input_assumptions);
+    let (rule, site) = (&program.rules[index].rule, |index: usize| program.rules[index].site);
+    if rule.demand == Demand::Never
+        || rule.approximation().is_some()
+        || *proof_queries::breach(db, key, None, assumed) == Ok(None)
+    {
+        return None;
+    }
+    let obeying = proof_queries::breach(db, RuleKey::new(db, occurrence(rule)), Some(key), assumed).as_ref().ok()?;
+    let unmeetable = union.unmeetable(index, obeying.as_ref(), assumed.assumptions(db))?;
+    let rivals = listed(unmeetable.rivals.iter().map(|&rival| program.title(site(rival))).collect(), 3);
+    let why = if !rivals.is_empty() {
+        format!("each path that meets it is rejected by {rivals}")
+    } else if rule.allowed_contexts().is_some() {
+        "none of the contexts after TO can hold where that matches".into()
+    } else {
+        "nothing can meet it".into()
+    };
+    let message = format!(
+        "this {} can never be met, so it forbids its own pattern: {why}\nFor example: {}",
+        rule.keyword(),
+        unmeetable.sentence
+    );
+    let diagnostic = Diagnostic::new(Code::ConflictingRules, program.head(site(index)), message);
+    Some(unmeetable.rivals.iter().fold(diagnostic, |diagnostic, &rival| {
+        diagnostic.with(program.head(site(rival)), "this rejects what it asks for")
+    }))
+}
+
+/// Looks for rules that reject every sentence there is, or else every sentence of an `APPROXIMATE`.
+fn find_rules_that_leave_no_sentence(linter: &Linter<'_>, union: &mut Union<'_>, found: &mut Vec<Diagnostic>) {
+    let (program, assumptions) = (linter.program, linter.proof_inputs.input_assumptions.assumptions(linter.db));
+    let approximations = program.rules.iter().filter_map(|entry| Some((entry.site, entry.rule.approximation()?)));
+    for own in std::iter::once(None).chain(approximations.map(Some)) {
+        let Some((groups, example)) = union.exhausting(own.map(|own| &own.1.sentences), assumptions) else { continue };
+        for group in groups {
+            let sites: Vec<Site> = group.iter().map(|&index| program.rules[index].site).collect();
+            let Some((&last, others)) = sites.split_last() else { continue };
+            let titles = listed(others.iter().map(|&site| program.title(site)).collect(), 3);
+            let with = if others.is_empty() { titles } else { format!(", together with {titles},") };
+            let whose = own.map(|own| format!(" of the grammar under {}", program.title(own.0))).unwrap_or_default();
+            let message = format!("this rule{with} rules out every sentence{whose}\nFor example: {example}");
+            let related = others.iter().map(|&site| (site, "this rejects some of them"));
+            found.push(related.chain(own.map(|own| (own.0, "the sentences"))).fold(
+                Diagnostic::new(Code::ConflictingRules, program.head(last), message),
+                |diagnostic, (site, why)| diagnostic.with(program.head(site), why),
+            ));
+        }
+        if own.is_none() {
+            return;
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! `duplicate-rule`: a rule that means the same as an earlier one.
+
+use phigram_grammar::cg::Step;
+use salsa::Database;
+
+use super::common::Linter;
+use super::common::covered_local_rules::covers;
+use super::common::rival_rules::{Relation, Rivals, rivals};
+use crate::db::ConfiguredGrammar;
+use crate::{Code, Diagnostic};
+
+#[salsa::tracked(no_eq)]
+pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let linter = &Linter::new(db, configured);
+    let (program, grammar) = (linter.program, linter.grammar);
+    let claim = |title: &str| format!("{title} means the same as this rule");
+    let cg = rivals(db, configured).iter().filter(|pair| pair.relation == Relation::Duplicate).map(|pair| {
+        let removal = linter.removal("rule", &program.origin(grammar[pair.later].origin));
+        let claim = claim(&program.rule_title(&grammar[pair.earlier]));
+        pair.diagnostic(linter, Code::DuplicateRule, &claim, "the same rule")
+            .fixed_by(removal.map(|fix| fix.safe_if(is_safe_to_remove(linter, pair))))
+    });
+    let local = covers(db, configured).iter().filter(|cover| cover.is_mutual);
+    cg.chain(local.map(|cover| cover.diagnostic(linter, Code::DuplicateRule, claim))).collect()
+}
+
+/// Whether nothing at all changes if the later of two equal rules is taken out.
+fn is_safe_to_remove(linter: &Linter<'_>, pair: &Rivals) -> bool {
+    let Linter { program, grammar, proof_inputs, .. } = linter;
+    let later = &grammar[pair.later];
+    let [first, site] = [pair.earlier, pair.later].map(|rule| program.site_of(grammar[rule].origin));
+    // A section that is left with no rule would no longer run the earlier ones again.
+    let keeps_section =
+        grammar.rules[..pair.later.index()].last().is_some_and(|before| before.section == later.section);
+    // Expectations, jumps and options refer to rules by their place or name.
+    let is_referred_to = program.is_referred_to(site, later.name.as_deref())
+        || linter.schedule().is_none_or(|schedule| schedule.has_jumps())
+        || proof_inputs.options.picks_rules();
+    let mut tested = later.tests.iter().flat_map(|&test| grammar.steps_of(test)).flat_map(Step::sets);
+    pair.premises.is_empty()
+        && first.is_in_root()
+        && site.is_in_root()
+        && keeps_section
+        && !is_referred_to
+        && program.statement(site).comments.is_empty()
+        && [pair.earlier, pair.later].iter().all(|&rule| linter.model(rule).is_spent_at_once())
+        && !tested.any(|set| linter.is_tested_in_subreadings(&grammar[set]))
+}

@@ -1,0 +1,112 @@
+//! `ineffective-barrier`: a barrier that can never stop a scan.
+
+use phigram_grammar::ast::{Condition, Modifiers, SetExpression, StatementKind, Step};
+use phigram_grammar::logic::{inside, outside};
+use phigram_grammar::{PositionFlags as F, Tag, Use};
+use salsa::Database;
+
+use super::common::Linter;
+use crate::db::ConfiguredGrammar;
+use crate::program::Site;
+use crate::{Code, Diagnostic, Fix, Span};
+
+/// With any of these, a step goes through several cohorts.
+const WALKS: F = F::SCAN_FIRST
+    .union(F::SCAN_ALL)
+    .union(F::SELF)
+    .union(F::PARENT)
+    .union(F::ANCESTOR)
+    .union(F::CHILD)
+    .union(F::DESCENDANT)
+    .union(F::SIBLING);
+
+#[salsa::tracked(no_eq)]
+pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let steps = &linter.grammar.steps;
+    // A position on a template makes a scan of the template's first step.
+    let overrides = steps
+        .iter()
+        .any(|step| step.position.is_some() && matches!(step.condition, phigram_grammar::cg::Condition::Choice(_)));
+    linter.visit_uses(|site, used| {
+        let Use::Step(step) = used else { return };
+        let is_settled = match &linter.program.statement(site).kind {
+            StatementKind::Template { .. } => !overrides && site.is_in_root(),
+            // The search for the other cohort goes on from where it was refused, up to a barrier.
+            StatementKind::Rule(rule) => {
+                rule.block.is_empty()
+                    && rule.other_tests.first().is_none_or(|test| !test.span.contains(step.span.start))
+            }
+            _ => false,
+        };
+        let barriers =
+            [&step.barrier, &step.careful_barrier].into_iter().zip(step.barrier_spans).filter(|_| is_settled);
+        found.extend(barriers.filter_map(|(barrier, span)| check_barrier(linter, site, step, barrier.as_ref()?, span)));
+    });
+    found
+}
+
+/// `span` covers the keyword and the set.
+fn check_barrier(
+    linter: &Linter<'_>,
+    site: Site,
+    step: &Step,
+    barrier: &SetExpression,
+    span: Span,
+) -> Option<Diagnostic> {
+    let program = linter.program;
+    let (whole, position) = (program.locate(site, span), program.locate(site, step.position_span));
+    let text = program.slice(&whole);
+    let removal = Fix::new("Remove the barrier", whole.clone(), "");
+    let location = whole.with_span(Span { start: whole.span.end - text.trim_start().len() as u32, ..whole.span });
+    let is_start = || {
+        let is_only_start = program.sets.value(barrier, site.order).entries().concat() == [Tag::plain(">>>")];
+        is_only_start && linter.assumptions().has_start && !step.modifiers.contains(Modifiers::NOT)
+    };
+    let (why, fixes) = match (&step.position, &step.condition) {
+        (None, _) => ("the template before it has no position of its own".into(), vec![removal]),
+        (Some(at), Condition::Set(_)) if !at.flags.intersects(WALKS) && at.relation.is_none() => {
+            let written = program.slice(&position);
+            // Even a barrier that stops nothing is tested, which can bear on tests of sub-readings and on captures.
+            let set = program.sets.value(barrier, site.order);
+            let is_inert = !(linter.is_tested_in_subreadings(&set)
+                || text.contains('#')
+                || set.has_special_tags()
+                || set.is_unified());
+            let scan = Fix::new(format!("Make it a scan: *{written}"), position, format!("*{written}"));
+            (
+                format!("{written} looks at one word, and only a scan such as *{written} can be stopped"),
+                vec![scan, removal.safe_if(is_inert)],
+            )
+        }
+        (Some(at), Condition::Set(_))
+            if at.offset > 0 && (F::SCAN_FIRST | F::SCAN_ALL | F::CAREFUL).contains(at.flags) && is_start() =>
+        {
+            ("a scan to the right never meets >>>; the window's last word has <<<".into(), Vec::new())
+        }
+        (Some(at), Condition::Set(own))
+            if at.flags - F::CAREFUL == F::SCAN_FIRST
+                && at.subreading == 0
+                && !step.modifiers.contains(Modifiers::NOT) =>
+        {
+            let [own_set, barrier] = [own, barrier].map(|set| program.sets.value(set, site.order));
+            let rules_out = |goals| linter.assumptions().rules_out(goals, &|| linter.interrupt());
+            let goals = [inside(&barrier), outside(&own_set)];
+            if !rules_out(&goals) || rules_out(&goals[..1]) {
+                return None;
+            }
+            (
+                format!(
+                    "each word that it would stop at has a reading in {}, where the scan ends anyway",
+                    program.quote(&program.locate(site, own.span))
+                ),
+                vec![removal],
+            )
+        }
+        _ => return None,
+    };
+    Some(
+        Diagnostic::new(Code::IneffectiveBarrier, location, format!("this barrier has no effect: {why}"))
+            .fixed_by(fixes),
+    )
+}

@@ -1,0 +1,32 @@
+//! `invalid-allow`: a `# phigram:` comment that silences nothing.
+
+use salsa::Database;
+
+use crate::db::ConfiguredGrammar;
+use crate::policy::{self, PragmaError};
+use crate::source::PRAGMA_MARK;
+use crate::{Code, Diagnostic, Location, Span, queries};
+
+#[salsa::tracked(no_eq)]
+pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for file in &queries::program(db, configured.root(db)).files {
+        for &pragma in &file.source.pragmas {
+            let location = Location {
+                path: file.path.clone(),
+                span: Span { start: pragma.start - PRAGMA_MARK.len() as u32, ..pragma },
+            };
+            for error in policy::silenced(&file.source, pragma).into_iter().filter_map(Result::err) {
+                let message = match error {
+                    PragmaError::UnknownCode(why) => why.to_string(),
+                    PragmaError::Malformed => {
+                        "this comment needs allow or allow-file and then a code, as in # phigram: allow shadowed-rule"
+                            .into()
+                    }
+                };
+                found.push(Diagnostic::new(Code::InvalidAllow, location.clone(), message));
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,27 @@
+//! `malformed-reading`: a reading in a `WORD` entry that does not fit the tagset. Samples and corpora get
+//! the same code where they are read.
+
+use phigram_grammar::ast::{Local, StatementKind};
+use salsa::Database;
+
+use crate::db::ConfiguredGrammar;
+use crate::{Code, Diagnostic, ReadingCheck, queries};
+
+#[salsa::tracked(no_eq)]
+pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let (program, mut found) = (queries::program(db, configured.root(db)), Vec::new());
+    let Some(check) = ReadingCheck::of(db, configured) else { return found };
+    for &site in &program.words {
+        let StatementKind::Local(Local::Word { readings, .. }) = &program.statement(site).kind else { continue };
+        found.extend(readings.iter().filter_map(|tags| {
+            let flaw = check.flaw(tags.iter().map(|(tag, _)| &*tag.text))?;
+            let location = program.locate(site, tags.spans.first()?.to(*tags.spans.last()?));
+            Some(Diagnostic::new(
+                Code::MalformedReading,
+                location,
+                format!("this reading does not fit the tagset: {flaw}"),
+            ))
+        }));
+    }
+    found
+}

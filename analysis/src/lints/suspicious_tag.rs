@@ -1,0 +1,210 @@
+//! `suspicious-tag`: an operator, a test or a name that is read as a tag or as a flag.
+
+mod quotes;
+
+use phigram_grammar::ast::{Operand, ProblemKind, StatementKind, Tags};
+use phigram_grammar::{Operator, Position, RuleType, Set, SetRole, Tag, TagKind, Use};
+use rustc_hash::FxHashMap;
+use salsa::Database;
+
+use super::common::Linter;
+use crate::db::ConfiguredGrammar;
+use crate::program::Site;
+use crate::wording::counted;
+use crate::{Code, Diagnostic, Fix, Span};
+
+#[salsa::tracked(no_eq)]
+pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let (program, uses) = (linter.program, uses(linter));
+    linter.visit_tags(|site, tags, role| {
+        // All that a list has swallowed looks wrong, and the cause has been reported.
+        if program.statement(site).problems.iter().all(|problem| problem.kind != ProblemKind::SwallowedStatement) {
+            found.extend(Checker { linter, uses: &uses, site, role, tags: tags.iter().collect() }.check(tags));
+        }
+    });
+    for site in program.sites() {
+        for word in program.statement(site).flag_words.iter().filter(|word| &*word.text != "TARGET") {
+            let Some(defined) = program.sets.at(&word.text, site.order).and_then(|found| found.site) else { continue };
+            let (name, keyword) = (&word.text, word.text.to_uppercase());
+            let message =
+                format!("{name} is read here as the keyword {keyword}, not as the set {name}; rename the set");
+            let diagnostic = Diagnostic::new(Code::SuspiciousTag, program.locate(site, word.span), message);
+            found.push(diagnostic.with(program.head(defined), "the set"));
+        }
+    }
+    quotes::find(linter, &mut found);
+    found
+}
+
+/// The signs of whether a word is a real tag.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    /// In a tagset, a directive, or the set that is named after it, as in `LIST N = N ;`.
+    is_declared: bool,
+    in_lists: usize,
+    in_parentheses: usize,
+    as_a_set: usize,
+}
+
+fn uses<'a>(linter: &Linter<'a>) -> FxHashMap<&'a str, Uses> {
+    let mut uses = FxHashMap::<&str, Uses>::default();
+    linter
+        .proof_inputs
+        .tagset
+        .iter()
+        .flat_map(|tagset| tagset.tags())
+        .for_each(|tag| uses.entry(tag).or_default().is_declared = true);
+    linter.visit_tags(|site, tags, role| {
+        for tag in tags.iter().map(|(tag, _)| &*tag.text).filter(|tag| !tag.starts_with('"')) {
+            let own = uses.entry(tag).or_default();
+            *if role.is_some() { &mut own.in_parentheses } else { &mut own.in_lists } += 1;
+            own.is_declared |= match &linter.program.statement(site).kind {
+                StatementKind::List { name, .. } | StatementKind::Set { name, .. } => *name.text == *tag,
+                _ => role.is_none(),
+            };
+        }
+    });
+    linter.visit_uses(|_, used| {
+        let Use::Set(expression, _) = used else { return };
+        for (_, operand) in &expression.operands {
+            if let Operand::Name(name, _) = operand {
+                uses.entry(&name.text).or_default().as_a_set += 1;
+            }
+        }
+    });
+    uses
+}
+
+/// Looks at one list, or one set in parentheses, which has a `role`.
+struct Checker<'c, 'a> {
+    linter: &'c Linter<'a>,
+    uses: &'c FxHashMap<&'a str, Uses>,
+    site: Site,
+    role: Option<SetRole>,
+    tags: Vec<(&'a Tag, Span)>,
+}
+
+impl Checker<'_, '_> {
+    fn check(&self, tags: &Tags) -> Option<Diagnostic> {
+        // What a rule adds is a tag, but what it takes out may have been meant as a set.
+        let takes_out = matches!(&self.linter.program.statement(self.site).kind, StatementKind::Rule(rule) if matches!(rule.kind, RuleType::Substitute | RuleType::Copy));
+        let is_test = (self.role != Some(SetRole::Argument) || takes_out) && tags.set.is_known();
+        let operator = || (0..self.tags.len()).find_map(|index| self.operator(index));
+        self.test().filter(|_| is_test).or_else(operator).or_else(|| is_test.then(|| self.set_names())?)
+    }
+
+    fn warning(&self, span: Span, message: String) -> Diagnostic {
+        let place = if self.role.is_some() { "inside parentheses" } else { "in a list" };
+        Diagnostic::new(Code::SuspiciousTag, self.linter.program.locate(self.site, span), format!("{place}, {message}"))
+    }
+
+    fn written(&self, span: Span) -> String {
+        self.linter.program.slice(&self.linter.program.locate(self.site, span))
+    }
+
+    fn set(&self, name: &str) -> Option<(&Set, Site)> {
+        let name = name.strip_prefix("$$").or(name.strip_prefix("&&")).unwrap_or(name);
+        let found = self.linter.program.sets.at(name, self.site.order)?;
+        Some((&found.set, found.site?))
+    }
+
+    fn uses(&self, tag: &Tag) -> Uses {
+        self.uses.get(&*tag.text).copied().unwrap_or_default()
+    }
+
+    fn may_be_mistaken(&self, tag: &Tag) -> bool {
+        tag.kind == TagKind::Plain
+            && !(tag.text.starts_with('"') || self.uses(tag).is_declared || self.linter.proof_inputs.written.adds(tag))
+    }
+
+    /// `REMOVE (-1 Det) ;`, or `(1 (NOT N))`.
+    fn test(&self) -> Option<Diagnostic> {
+        let [(first, start), .., (_, end)] = self.tags[..] else { return None };
+        let has_set =
+            || self.tags[1..].iter().any(|(tag, _)| self.set(&tag.text).is_some() && self.may_be_mistaken(tag));
+        let is_position = Position::is_plainly_one(&first.text) && (first.text.contains(['-', '*']) || has_set());
+        let is_test = self.role.is_some() && (is_position || matches!(&*first.text, "NOT" | "NEGATE"));
+        (is_test && self.may_be_mistaken(first)).then(|| {
+            self.warning(
+                start.to(end),
+                format!("{first} is read as a tag, because a set is expected here and not a test"),
+            )
+        })
+    }
+
+    fn operator(&self, index: usize) -> Option<Diagnostic> {
+        let (tag, span) = Some(self.tags[index]).filter(|(tag, _)| self.may_be_mistaken(tag))?;
+        let (text, is_inline) = (&*tag.text, self.role.is_some());
+        let neighbours =
+            [index.wrapping_sub(1), index + 1].map(|beside| self.tags.get(beside).map(|found| &found.0.text));
+        let joins = neighbours
+            .iter()
+            .all(|beside| beside.is_some_and(|text| is_inline || text.contains(char::is_alphanumeric)));
+        let is_operator = match text {
+            "OR" | "LINK" | "BARRIER" | "CBARRIER" | "AND" | "NOT" => joins,
+            "or" | "Or" => joins && is_inline,
+            _ if Operator::SIGNS.iter().any(|sign| sign.0 == text) => joins,
+            _ => {
+                text.contains(['|', '+'])
+                    && text
+                        .split(['|', '+'])
+                        .all(|part| self.set(part).is_some() || (text.contains('|') && self.uses.contains_key(part)))
+                    && self.set(text).is_none()
+                    && self.uses(tag).in_lists == 0
+            }
+        };
+        let has_comma =
+            text.strip_suffix(',').is_some_and(|word| word.ends_with(char::is_alphanumeric)) && neighbours[1].is_some();
+        let advice = match () {
+            () if has_comma => "only spaces stand between tags",
+            () if !is_operator => return None,
+            () if is_inline => "an operator stands outside parentheses, between spaces",
+            () => "a list is a choice already, and only SET joins sets",
+        };
+        let diagnostic = self.warning(span, format!("{tag} is read as a tag; {advice}")).fixed_by(self.rewrite());
+        (!self.written(span).contains('\\')).then_some(diagnostic)
+    }
+
+    fn set_names(&self) -> Option<Diagnostic> {
+        let is_inline = self.role.is_some();
+        let mut names = self.tags.iter().filter(|(tag, _)| self.may_be_mistaken(tag)).filter_map(|&(tag, span)| {
+            let (uses, (set, defined)) = (self.uses(tag), self.set(&tag.text)?);
+            let is_common = uses.in_lists > usize::from(!is_inline) || uses.in_parentheses > uses.as_a_set.max(3);
+            // A list of Sem/Hum_Plc and the like may be named after one more tag of its family.
+            let has_kin = || set.entries().into_iter().flatten().any(|member| member.text.starts_with(&*tag.text));
+            (set.is_known() && !is_common && (is_inline || !has_kin())).then_some((tag, span, defined))
+        });
+        let (tag, span, defined) = names.next()?;
+        let more = Some(names.count())
+            .filter(|&more| more > 0)
+            .map(|more| format!(", and so with {}", counted(more, "later name")));
+        let message = format!("{tag} is read as a tag, and not as the set of that name{}", more.unwrap_or_default());
+        Some(self.warning(span, message).with(self.linter.program.head(defined), "the set").fixed_by(self.rewrite()))
+    }
+
+    /// What is in parentheses as a set expression, if it alternates between operands and operators.
+    fn rewrite(&self) -> Option<Fix> {
+        let program = self.linter.program;
+        let inner = program.locate(self.site, self.tags.first()?.1.to(self.tags.last()?.1));
+        let whole = inner.with_span(Span { start: inner.span.start - 1, end: inner.span.end + 1 });
+        let text = &program.file(&whole.path)?.source.text;
+        let byte = |offset: u32| text.get_byte(offset as usize);
+        let is_tight = self.role.is_some() && [whole.span.start, inner.span.end].map(byte) == [Some(b'('), Some(b')')];
+        let words = self.tags.iter().enumerate().map(|(index, &(tag, span))| {
+            let written = self.written(span);
+            match (index % 2, Operator::SIGNS.iter().find(|sign| sign.0.eq_ignore_ascii_case(&written))) {
+                (0, None) if self.set(&tag.text).is_some() => Some(written),
+                (0, None) if self.tags.len() > 1 => Some(format!("({written})")),
+                (1, Some(sign)) => Some(sign.0.into()),
+                _ => None,
+            }
+        });
+        let expression = (is_tight && self.tags.len() % 2 == 1).then(|| words.collect::<Option<Vec<_>>>())??.join(" ");
+        let is_glued =
+            |offset: u32| byte(offset).is_some_and(|byte| !byte.is_ascii_whitespace() && !b")];[".contains(&byte));
+        let [before, after] =
+            [whole.span.start - 1, whole.span.end].map(|offset| if is_glued(offset) { " " } else { "" });
+        Some(Fix::new(format!("Change to {expression}"), whole, format!("{before}{expression}{after}")))
+    }
+}

@@ -1,0 +1,49 @@
+//! `unknown-tag`: a tag that neither the tagset has nor a rule adds.
+
+use phigram_grammar::logic::Tagset;
+use phigram_grammar::{SetRole, Tag, TagKind, did_you_mean, nearest};
+use rustc_hash::{FxHashMap, FxHashSet};
+use salsa::Database;
+
+use super::common::Linter;
+use crate::db::ConfiguredGrammar;
+use crate::{Code, Diagnostic, Fix};
+
+#[salsa::tracked(no_eq)]
+pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let (program, proof_inputs) = (linter.program, linter.proof_inputs);
+    let Some(tagset) = &proof_inputs.tagset else { return found };
+    let (declared, prefix) =
+        (tagset.tags().collect::<FxHashSet<_>>(), proof_inputs.options.mapping_prefix(linter.grammar));
+    // Variables, relations and anchors are named by tags too.
+    let arguments = linter
+        .grammar
+        .rules
+        .iter()
+        .filter(|rule| rule.kind != phigram_grammar::RuleType::Substitute)
+        .flat_map(|rule| &rule.arguments);
+    let taken: FxHashSet<&Tag> = arguments.flat_map(|&set| linter.grammar[set].entries()).flatten().collect();
+    let mut guesses = FxHashMap::default();
+    linter.visit_tags(|site, tags, role| {
+        let is_unknown = |tag: &Tag| {
+            tag.kind == TagKind::Plain
+                && Tagset::governs(&tag.text, prefix)
+                && !declared.contains(&*tag.text)
+                && !taken.contains(tag)
+                && !proof_inputs.written.may_add(tag)
+        };
+        for (tag, span) in tags
+            .iter()
+            .filter(|(tag, _)| role != Some(SetRole::Argument) && program.failed_includes.is_empty() && is_unknown(tag))
+        {
+            let guess = *guesses.entry(&tag.text).or_insert_with(|| nearest(&tag.text, tagset.tags()));
+            let message = format!("the tagset has no tag {}, and no rule adds it{}", tag.text, did_you_mean(guess));
+            let location = program.locate(site, span);
+            let fix =
+                guess.filter(|_| !tag.fail_fast).map(|guess| Fix::spelling(location.clone(), &Tag::escaped(guess, "")));
+            found.push(Diagnostic::new(Code::UnknownTag, location, message).fixed_by(fix));
+        }
+    });
+    found
+}

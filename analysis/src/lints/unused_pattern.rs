@@ -1,0 +1,37 @@
+//! `unused-pattern`: a `PATTERN` that no other statement names.
+
+use phigram_grammar::Use;
+use phigram_grammar::ast::{Local, Name, StatementKind};
+use rustc_hash::FxHashSet;
+use salsa::Database;
+
+use super::common::{Linter, unused};
+use crate::db::ConfiguredGrammar;
+use crate::program::{Program, Site};
+use crate::{Code, Diagnostic};
+
+#[salsa::tracked(no_eq)]
+pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let linter = Linter::new(db, configured);
+    let (program, mut used) = (linter.program, FxHashSet::default());
+    for site in program.sites().filter(|_| !program.patterns.is_empty()) {
+        let own = defined_pattern(program, site).map(|name| &name.text);
+        program.statement(site).visit_uses(&mut |part| match part {
+            Use::Pattern(name) if Some(&name.text) != own => drop(used.insert(&name.text)),
+            _ => {}
+        });
+    }
+    let found = unused::candidates(program).filter_map(|site| {
+        let name = defined_pattern(program, site).filter(|name| !used.contains(&name.text))?;
+        Some(unused::diagnostic(&linter, Code::UnusedPattern, "pattern", site, name))
+    });
+    found.collect()
+}
+
+fn defined_pattern(program: &Program, site: Site) -> Option<&Name> {
+    if let StatementKind::Local(Local::Pattern { name, .. }) = &program.statement(site).kind {
+        Some(name)
+    } else {
+        None
+    }
+}

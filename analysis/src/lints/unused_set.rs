@@ -1,0 +1,51 @@
+//! `unused-set`: a set that no statement names.
+
+use phigram_grammar::Use;
+use phigram_grammar::ast::{Directive, Operand, StatementKind, Tags};
+use rustc_hash::FxHashSet;
+use salsa::Database;
+
+use super::common::{Linter, unused};
+use crate::db::ConfiguredGrammar;
+use crate::program::Program;
+use crate::{Code, Diagnostic};
+
+#[salsa::tracked(no_eq)]
+pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let linter = Linter::new(db, configured);
+    let used = used_sets(linter.program);
+    let found = unused::candidates(linter.program).filter_map(|site| match &linter.program.statement(site).kind {
+        StatementKind::List { name, append: false, .. } | StatementKind::Set { name, .. }
+            if !used.contains(&*name.text) =>
+        {
+            Some(unused::diagnostic(&linter, Code::UnusedSet, "set", site, name))
+        }
+        _ => None,
+    });
+    found.collect()
+}
+
+/// A use in a broken statement counts too.
+fn used_sets(program: &Program) -> FxHashSet<&str> {
+    let mut sets = FxHashSet::default();
+    for statement in program.sites().map(|site| program.statement(site)) {
+        if let StatementKind::Directive(Directive::StaticSets(names)) = &statement.kind {
+            sets.extend(names.iter().map(|name| &*name.text));
+        }
+        statement.visit_uses(&mut |used| match used {
+            Use::Tags(tags) => sets.extend(named_in(tags)),
+            Use::Set(expression, _) => expression.operands.iter().for_each(|(_, operand)| match operand {
+                Operand::Name(name, _) => drop(sets.insert(&*name.text)),
+                Operand::Inline(tags, _) => sets.extend(named_in(tags)),
+            }),
+            _ => {}
+        });
+    }
+    sets
+}
+
+fn named_in(tags: &Tags) -> impl Iterator<Item = &str> {
+    tags.iter()
+        .take_while(|_| tags.set.has_special_tags())
+        .flat_map(|(tag, _)| tag.named_sets().chain(tag.referenced_set()))
+}

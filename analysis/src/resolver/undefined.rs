@@ -1,0 +1,121 @@
+//! Reports the names that nothing defines, with the likeliest cause.
+
+use phigram_grammar::{Use, did_you_mean, nearest};
+
+use super::{NameKind, Resolver};
+use crate::program::{Site, is_built_in_anchor};
+use crate::{Code, Diagnostic, Fix};
+
+impl Resolver {
+    /// Runs at the end, when it is known what the rest of the grammar defines.
+    pub(super) fn report_undefined_names(&mut self) {
+        /// Each looks at every name, and this runs on every edit.
+        const GUESSES: usize = 50;
+        let (mut explained, mut guesses) = (Vec::new(), 0);
+        if self.unresolved.iter().any(|kind| kind.0 == NameKind::Anchor) {
+            for statement in
+                self.program.sites().map(|site| self.program.statement(site)).filter(|own| !own.is_broken())
+            {
+                statement.visit_uses(&mut |used| {
+                    if let Use::Rule(rule) = used {
+                        self.rule_names.extend(rule.name.iter().map(|name| name.text.clone()));
+                    }
+                });
+            }
+        }
+        for (kind, site, name) in std::mem::take(&mut self.unresolved) {
+            let text = &*name.text;
+            let (is_defined, code, what) = match kind {
+                NameKind::Set => (false, Code::UndefinedSet, "set"),
+                NameKind::SetInString => (
+                    self.program.sets.was_ever_defined(text) || self.listed_tags.contains_key(text),
+                    Code::UndefinedSet,
+                    "set",
+                ),
+                NameKind::Template => (self.templates.contains_key(text), Code::UndefinedTemplate, "template"),
+                NameKind::Pattern => (self.program.patterns.contains_key(text), Code::UndefinedPattern, "pattern"),
+                NameKind::Anchor => {
+                    let is_defined =
+                        is_built_in_anchor(text) || self.anchors.contains_key(text) || self.rule_names.contains(text);
+                    (is_defined, Code::Syntax, "anchor, section or rule")
+                }
+            };
+            self.program.lacks_names |= !is_defined;
+            let is_held_back = self.first_gap.is_some_and(|gap| kind != NameKind::Set || gap < site.order);
+            if is_defined || is_held_back {
+                continue;
+            }
+            let location = self.program.locate(site, name.span);
+            let later =
+                self.program.sets.latest(text).and_then(|found| found.site).filter(|found| found.order > site.order);
+            let diagnostic = match (self.lost_names.get(text), later) {
+                // One mistake gets one error, however often the name is used.
+                (Some(&lost), _) if self.program.statement(lost).is_broken() || explained.contains(&name.text) => {
+                    continue;
+                }
+                (Some(&lost), _) => {
+                    explained.push(name.text.clone());
+                    let message = format!(
+                        "the {what} {text} is not defined, because the list on {} has no ; and swallows its definition",
+                        self.program.place(lost)
+                    );
+                    Diagnostic::new(code, location, message).with(self.program.head(lost), "this list has no ;")
+                }
+                (None, Some(later)) if kind == NameKind::Set => {
+                    let message = format!(
+                        "the set {text} is used before it is defined, on {}; move the definition up",
+                        self.program.place(later)
+                    );
+                    Diagnostic::new(code, location, message).with(self.program.head(later), "the definition")
+                }
+                _ => {
+                    guesses += 1;
+                    let hint = self.hint(kind, text);
+                    let guess = (hint.is_empty() && guesses <= GUESSES)
+                        .then(|| nearest(text, self.names(kind, site)))
+                        .flatten();
+                    let message = format!("there is no {what} named {text}{hint}{}", did_you_mean(guess));
+                    let is_whole = self.program.slice(&location) == text;
+                    let fix = guess.filter(|_| is_whole).map(|name| Fix::spelling(location.clone(), name));
+                    Diagnostic::new(code, location, message).fixed_by(fix)
+                }
+            };
+            self.program.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn names(&self, kind: NameKind, site: Site) -> Vec<&str> {
+        let names: Vec<&std::sync::Arc<str>> = match kind {
+            NameKind::Set => self.program.sets.names(site.order).collect(),
+            NameKind::SetInString => self.program.sets.names(u32::MAX).collect(),
+            NameKind::Template => self.templates.keys().collect(),
+            NameKind::Pattern => self.program.patterns.keys().collect(),
+            NameKind::Anchor => self.anchors.keys().chain(&self.rule_names).collect(),
+        };
+        names.into_iter().map(|name| &**name).collect()
+    }
+
+    fn hint(&self, kind: NameKind, name: &str) -> String {
+        match kind {
+            NameKind::Pattern if self.program.sets.was_ever_defined(name) => {
+                format!("; a set goes in brackets, as in [{name}]")
+            }
+            NameKind::Pattern if matches!(name, "THEN" | "IS") => {
+                format!("; {name} belongs to REQUIRE, and comes once")
+            }
+            NameKind::Pattern if name == "_" => {
+                "; _ belongs to RESTRICT, and stands once in each context, outside all parentheses".into()
+            }
+            NameKind::Pattern if name == "TO" => "; TO belongs to RESTRICT, and comes once".into(),
+            NameKind::Pattern if name.starts_with(char::is_lowercase) => format!("; a tag is written [({name})]"),
+            NameKind::Set if self.program.patterns.contains_key(name) => {
+                "; a pattern's name goes outside the brackets".into()
+            }
+            NameKind::Set if name.starts_with(['"', '<']) || name == "*" => {
+                format!("; a tag goes in parentheses, as in ({name})")
+            }
+            NameKind::Set if name.contains(['+', '|']) => "; an operator needs a space on each side".into(),
+            _ => String::new(),
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! Takes a stream's items in, has each window run, and gives the results back.
+
+use phigram_grammar::cg::RuleId;
+use phigram_stream::{Cohort, Item};
+
+use crate::host::Host;
+use crate::intake::{self, Intake};
+use crate::output::Output;
+use crate::plan::Plan;
+use crate::recorder::Recorder;
+use crate::run::RuleRunner;
+use crate::trace::Trace;
+use crate::writer::Writer;
+
+/// Takes one stream through a grammar, holding only a few windows at a time.
+pub struct Engine<'a> {
+    pub(crate) runner: RuleRunner<'a>,
+    intake: Intake,
+    /// What is ready, and has not been handed to the caller.
+    pub(crate) output: Vec<Output>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(plan: &'a Plan<'a>, host: Host<'a>) -> Self {
+        let mut engine = Self { runner: RuleRunner::new(plan, host), intake: Intake::default(), output: Vec::new() };
+        engine.reset_variables();
+        engine
+    }
+
+    /// From now on, keeps a [`Trace`] of each change, and of why `watched` does not fire.
+    pub fn record(&mut self, watched: Option<RuleId>) {
+        self.runner.recorder = Some(Recorder::new(watched));
+    }
+
+    pub fn take_trace(&mut self) -> Trace {
+        self.runner.recorder.take().map(|recorder| recorder.trace).unwrap_or_default()
+    }
+
+    /// On how many cohorts each rule has acted.
+    pub fn firings(&self) -> &[u64] {
+        &self.runner.firings
+    }
+
+    /// Takes the next item of the stream, and returns what that has made ready.
+    pub fn push(&mut self, item: Item) -> Vec<Output> {
+        self.take(item);
+        std::mem::take(&mut self.output)
+    }
+
+    /// Ends the stream.
+    pub fn finish(&mut self) -> Vec<Output> {
+        self.flush();
+        let RuleRunner { plan, buffer, links, .. } = &self.runner;
+        Writer { plan, buffer, links }.write_commands(std::mem::take(&mut self.intake.commands), &mut self.output);
+        std::mem::take(&mut self.output)
+    }
+
+    pub(crate) fn take(&mut self, item: Item) {
+        match item {
+            Item::Cohort(cohort) => self.take_cohort(cohort),
+            Item::Text(text) => self.output.push(Output::Text(text)),
+            Item::Variable(variable) => self.intake.commands.push(variable),
+            Item::Flush(command) => {
+                self.flush();
+                self.reset_variables();
+                self.output.push(Output::Flush(command));
+            }
+            // As in vislcg3, the windows that have not been flushed are lost.
+            Item::Exit(command) => {
+                (self.runner.buffer, self.intake, self.runner.links) = Default::default();
+                self.output.push(Output::Flush(command));
+            }
+        }
+    }
+
+    fn take_cohort(&mut self, mut source: Cohort) {
+        let plan = self.runner.plan;
+        if self.runner.buffer.is_open {
+            self.delimit();
+        }
+        if !self.runner.buffer.is_open {
+            self.intake.open_window(plan, &mut self.runner.buffer);
+        }
+        // As in vislcg3, only one window is run for each cohort. So after `DELIMIT`, tests see further ahead.
+        if self.runner.buffer.waiting() > plan.options.num_windows.saturating_add(1) {
+            self.run_window();
+        }
+        let text_after = intake::split_text(plan, &mut source.text);
+        let RuleRunner { buffer, links, .. } = &mut self.runner;
+        let id = intake::create(plan, buffer, source);
+        if links.read(plan, buffer, id) && buffer.present(buffer.end() - 1).len() > 1 {
+            self.close_window();
+            self.intake.open_window(plan, &mut self.runner.buffer);
+        }
+        let RuleRunner { buffer, recorder, .. } = &mut self.runner;
+        buffer.push(id);
+        buffer.refresh(plan, id);
+        recorder.iter_mut().for_each(|recorder| recorder.note_word(plan, &buffer[id]));
+        if let Some(text) = text_after {
+            buffer.window_mut(buffer.end() - 1).text_after = text;
+            self.close_window();
+        }
+    }
+
+    /// Cuts or ends the open window, where its delimiters or its length ask for that.
+    fn delimit(&mut self) {
+        let RuleRunner { plan, buffer, host, .. } = &mut self.runner;
+        if let Some(delimiter) = self.intake.soft_cut(plan, buffer, host.interrupt) {
+            buffer.cut_after(plan, delimiter);
+            let closed = buffer.end() - 2;
+            self.output.extend(intake::filter(plan, buffer, host, closed));
+        }
+        if intake::ends_window(plan, buffer, host.interrupt) {
+            self.close_window();
+        }
+    }
+
+    pub(crate) fn close_window(&mut self) {
+        let RuleRunner { plan, buffer, host, .. } = &mut self.runner;
+        if std::mem::take(&mut buffer.is_open) {
+            let last = buffer.end() - 1;
+            buffer.mark_end(plan, last);
+            self.output.extend(intake::filter(plan, buffer, host, last));
+        }
+    }
+
+    /// Runs the first window that is waiting.
+    pub(crate) fn run_window(&mut self) {
+        self.write_windows(self.runner.plan.options.num_windows);
+        self.runner.run_window();
+        self.output.append(&mut self.runner.reports);
+    }
+
+    /// Writes finished windows, and drops them, until only `kept` are left.
+    pub(crate) fn write_windows(&mut self, kept: usize) {
+        while self.runner.buffer.current - self.runner.buffer.first_window > kept {
+            self.write_window(self.runner.buffer.first_window);
+            let RuleRunner { buffer, recorder, .. } = &mut self.runner;
+            recorder.iter_mut().for_each(|recorder| recorder.note_result(buffer));
+            buffer.drop_first_window();
+        }
+    }
+
+    /// Writes a window, unless that has been done.
+    pub(crate) fn write_window(&mut self, number: usize) {
+        let RuleRunner { plan, buffer, links, .. } = &mut self.runner;
+        if let Some(window) = buffer.window(number).filter(|window| !window.is_written) {
+            Writer { plan, buffer, links }.write_window(window, &mut self.output);
+            buffer.window_mut(number).is_written = true;
+        }
+    }
+
+    fn flush(&mut self) {
+        self.close_window();
+        while self.runner.buffer.waiting() > 0 {
+            self.run_window();
+        }
+        self.write_windows(0);
+    }
+
+    fn reset_variables(&mut self) {
+        let vocabulary = &self.runner.plan.vocabulary;
+        let prefix = vocabulary.symbol(&vocabulary.mapping_prefix.to_string());
+        self.runner.buffer.variables = [(vocabulary.symbol("_MPREFIX"), prefix)].into_iter().collect();
+    }
+}

@@ -1,0 +1,162 @@
+//! The real file system.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::Encoding;
+use phigram_analysis::{Dialect, FileSystem, Unreadable};
+use phigram_grammar::limits;
+
+use crate::error::Error;
+
+/// Reads and writes grammars on disk.
+pub struct Disk;
+
+impl Disk {
+    /// How many folders above a fragment are searched for a grammar that includes it.
+    const FOLDERS_UP: usize = 3;
+    /// How many entries of one folder are looked at in that search.
+    const ENTRIES: usize = 500;
+
+    /// The one path by which a file is known, even before it exists. A link to a file keeps its own
+    /// name, because its `INCLUDE`s count from where the link is.
+    pub fn identify(path: &Path) -> PathBuf {
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+        let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+        folder.zip(path.file_name()).map_or(path.clone(), |(folder, name)| folder.join(name))
+    }
+
+    /// The grammars in a folder and below it, but for hidden ones and those that git ignores.
+    pub fn grammars(folder: &Path) -> impl Iterator<Item = Result<PathBuf, Error>> + use<> {
+        let walk = ignore::WalkBuilder::new(folder).require_git(false).sort_by_file_name(Ord::cmp).build();
+        let paths =
+            walk.map(|entry| entry.map(ignore::DirEntry::into_path).map_err(|error| Error::Input(error.to_string())));
+        paths.filter(|path| path.as_ref().map_or(true, |path| Dialect::of(path).is_some() && path.is_file()))
+    }
+
+    /// Gives a file that still holds `before` a new text, all at once or not at all. It keeps its
+    /// encoding and its permissions, and a link to it stays a link.
+    pub fn replace(path: &Path, before: &str, after: &str) -> io::Result<()> {
+        let path = path.canonicalize()?;
+        let (old, permissions) = (fs::read(&path)?, fs::metadata(&path)?.permissions());
+        let (encoding, mark) = Encoding::for_bom(&old).unwrap_or((encoding_rs::UTF_8, 0));
+        let mut bytes = old[..mark].to_vec();
+        match encoding.name() {
+            "UTF-16LE" => bytes.extend(after.encode_utf16().flat_map(u16::to_le_bytes)),
+            "UTF-16BE" => bytes.extend(after.encode_utf16().flat_map(u16::to_be_bytes)),
+            _ => bytes.extend(after.as_bytes()),
+        }
+        if permissions.readonly() {
+            return Err(io::Error::other("it is read-only"));
+        }
+        if decode(old).as_deref() != Ok(before) {
+            return Err(io::Error::other("it has changed since it was read"));
+        }
+        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+        file.write_all(&bytes)?;
+        file.as_file().set_permissions(permissions)?;
+        file.as_file().sync_all()?;
+        Ok(file.persist(path).map(drop)?)
+    }
+}
+
+impl FileSystem for Disk {
+    fn read(&self, path: &Path) -> Result<String, Unreadable> {
+        let unreadable = |error: io::Error| match error.kind() {
+            io::ErrorKind::NotFound => Unreadable::Absent,
+            _ => Unreadable::Other(error.to_string()),
+        };
+        // Reading a pipe or a device could wait for ever.
+        if !fs::metadata(path).map_err(unreadable)?.is_file() {
+            let why = if path.is_dir() { "it is a folder" } else { "it is not an ordinary file" };
+            return Err(Unreadable::Other(why.into()));
+        }
+        let mut bytes = Vec::new();
+        fs::File::open(path)
+            .and_then(|file| file.take(limits::FILE_SIZE as u64 + 1).read_to_end(&mut bytes))
+            .map_err(unreadable)?;
+        if bytes.len() > limits::FILE_SIZE {
+            return Err(Unreadable::TooLarge);
+        }
+        decode(bytes)
+    }
+
+    fn stream(&self, path: &Path) -> Option<Box<dyn Read + Send>> {
+        Some(Box::new(path.is_file().then(|| fs::File::open(path))?.ok()?))
+    }
+
+    fn stamp(&self, path: &Path) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        fs::metadata(path).ok().map(|found| (found.len(), found.modified().ok())).hash(&mut hasher);
+        hasher.finish()
+    }
+
+    fn resolve(&self, from: &Path, written: &str) -> PathBuf {
+        let home = || std::env::home_dir().and_then(|home| home.into_os_string().into_string().ok());
+        let expanded = shellexpand::full_with_context_no_errors(written, home, |name| std::env::var(name).ok());
+        Self::identify(&from.parent().unwrap_or(from).join(&*expanded))
+    }
+
+    /// Looks in the file's folder, the folders beside it and a few above it, within its repository.
+    fn possible_includers(&self, path: &Path) -> Vec<PathBuf> {
+        let entries = |folder: &Path| {
+            fs::read_dir(folder).into_iter().flatten().flatten().take(Self::ENTRIES).map(|entry| entry.path())
+        };
+        let mut folders: Vec<PathBuf> = Vec::new();
+        for folder in path.ancestors().skip(1).take(1 + Self::FOLDERS_UP) {
+            folders.push(folder.into());
+            if folder.join(".git").exists() {
+                break;
+            }
+        }
+        if let Some(parent) = folders.get(1).cloned() {
+            folders.extend(entries(&parent).filter(|other| other.is_dir() && Some(&**other) != path.parent()));
+        }
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let grammars = folders
+            .iter()
+            .flat_map(|folder| entries(folder))
+            .filter(|other| other != path && Dialect::of(other).is_some());
+        let includes_it = |other: &PathBuf| {
+            let text = self.read(other).ok().filter(|text| text.contains(&*name)).unwrap_or_default();
+            let code = text.lines().filter(|line| line.contains(&*name)).filter_map(|line| line.split('#').next());
+            let mut words =
+                code.flat_map(|line| line.split(|character: char| character.is_whitespace() || character == ';'));
+            words.any(|word| word.ends_with(&*name) && self.resolve(other, word) == path)
+        };
+        grammars.filter(includes_it).map(|other| Self::identify(&other)).collect()
+    }
+}
+
+fn decode(mut bytes: Vec<u8>) -> Result<String, Unreadable> {
+    let refusal = |why: &str| Unreadable::Other(why.into());
+    if bytes.starts_with(b"CG3B") {
+        return Err(refusal("it is a compiled grammar; phigram needs the source text"));
+    }
+    if let Some((encoding, mark)) = Encoding::for_bom(&bytes) {
+        bytes.drain(..mark);
+        if encoding != encoding_rs::UTF_8 {
+            let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
+            return text
+                .map(Into::into)
+                .ok_or_else(|| refusal(&format!("it is marked as {} but is not", encoding.name())));
+        }
+    }
+    if bytes.iter().take(2).any(|&byte| byte == 0) {
+        return Err(refusal("it looks like UTF-16 with no byte-order mark; save it as UTF-8"));
+    }
+    if bytes.contains(&b'\r') && bytes.contains(&b'#') && !bytes.contains(&b'\n') {
+        return Err(refusal(
+            "its lines end in CR alone, so its first comment would never end; save it with LF or CRLF",
+        ));
+    }
+    String::from_utf8(bytes).map_err(|error| {
+        let line =
+            1 + error.as_bytes()[..error.utf8_error().valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+        refusal(&format!(
+            "line {line} is not UTF-8; if the file is in an older encoding such as Latin-1, convert it with iconv"
+        ))
+    })
+}

@@ -1,0 +1,31 @@
+//! What the handlers, and the session's own threads, put on the session's queue.
+
+use std::path::PathBuf;
+
+use phigram_analysis::{Answer, Findings, Job};
+use tower_lsp_server::ls_types::*;
+
+use crate::capabilities::ClientFeatures;
+use crate::request::{Reply, Request};
+use crate::scheduler::Round;
+use crate::trace;
+
+pub(crate) enum Message {
+    /// With the folders whose grammars may run programs.
+    Start(ClientFeatures, Vec<PathBuf>),
+    Folders {
+        added: Vec<PathBuf>,
+        removed: Vec<PathBuf>,
+    },
+    Open(TextDocumentItem),
+    Change(DidChangeTextDocumentParams),
+    Close(Uri),
+    DiskChanged,
+    Ask(Request),
+    Pull(Uri, Reply<Vec<Diagnostic>>),
+    Hints(InlayHintParams, Reply<Vec<InlayHint>>),
+    Trace(trace::Params, Reply<serde_json::Value>),
+    Answered(Answer, Job),
+    /// All the findings of this round.
+    Analysed(Round, Findings),
+}

@@ -1,0 +1,126 @@
+//! `phigram apply`.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+use clap::{Parser, ValueEnum};
+use phigram_engine::{Options, Outcome, Output};
+use phigram_runner::{InputStream, NoticeKind, StreamRunner};
+use phigram_stream::Format;
+
+use crate::failure::Failure;
+use crate::{load, report};
+
+#[derive(Parser)]
+#[command(args_override_self = true)]
+pub struct Arguments {
+    /// The grammar's source text
+    #[arg(short, long)]
+    grammar: PathBuf,
+    /// Read this file in place of standard input
+    #[arg(short = 'I', long = "stdin", value_name = "FILE")]
+    input: Option<PathBuf>,
+    /// Write this file in place of standard output
+    #[arg(short = 'O', long = "stdout", value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The stream's format [default: by the look of the input]
+    #[arg(long, value_enum)]
+    stream: Option<Stream>,
+    /// Print for each window its number of paths before and after the local rules
+    #[arg(long)]
+    paths: bool,
+    /// Run the programs of EXTERNAL rules
+    #[arg(long)]
+    allow_commands: bool,
+    /// Run rules on at most N threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<std::num::NonZeroUsize>,
+    #[command(flatten)]
+    options: Options,
+    // The command line is read a second time with these alone, once the grammar's own options are known.
+    #[command(flatten)]
+    _log: crate::log::Arguments,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Stream {
+    Cg,
+    Apertium,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let mut loaded = ManuallyDrop::new(load::Loaded::new(Some(&arguments.grammar))?);
+    if arguments.paths {
+        loaded.grammar.cg.rules.clear();
+    }
+    let grammar = &loaded.grammar;
+    let [before, after] =
+        load::option_words(grammar, &arguments.grammar)?.map(|words| words.into_iter().map(OsString::from));
+    let words = std::iter::once("apply".into()).chain(before).chain(command_words().skip(1)).chain(after);
+    let options =
+        Arguments::try_parse_from(Options::unbundled(words)).map_err(|why| Failure::Trouble(why.to_string()))?.options;
+    let runner = StreamRunner {
+        always_filters: arguments.paths,
+        only_writes: true,
+        threads: rayon::current_num_threads(),
+        ..StreamRunner::new(&arguments.grammar, grammar, arguments.allow_commands, &report::say)
+    };
+    let mut plan = ManuallyDrop::new(runner.plan(options)?);
+
+    let order = runner.order();
+    let given =
+        arguments.stream.map(|stream| if matches!(stream, Stream::Cg) { Format::Cg } else { Format::Apertium(order) });
+    let source = InputStream::open(arguments.input.as_deref().unwrap_or(Path::new("-")), given, order)?;
+    let format = source.format;
+    plan.options.for_apertium = format != Format::Cg;
+
+    let mut out = output(arguments)?;
+    let (mut windows, mut gave_up) = (0, false);
+    let result = runner.run(&plan, source, |output| {
+        if let Some(notice) = runner.notice(&output, &mut windows) {
+            gave_up |= notice.kind == NoticeKind::GivenUp;
+            if !(notice.kind == NoticeKind::Rejected && plan.options.quiet) {
+                report::say(&notice.message);
+            }
+        }
+        Ok(match output {
+            Output::Filtered(window, outcome) if arguments.paths => {
+                let after = outcome.map_or("?".into(), |outcome| outcome.paths_after().to_string());
+                writeln!(out, "{} {after}", Outcome::paths_before(&window))
+            }
+            Output::Flush(_) if arguments.paths => out.flush(),
+            _ if arguments.paths => Ok(()),
+            Output::Flush(text) => out.write_all(text.as_bytes()).and_then(|()| out.flush()),
+            Output::Text(text) => out.write_all(text.as_bytes()),
+            Output::Window(window) => format.write_window(&window, plan.options.apertium_style(), &mut out),
+            Output::Filtered(..) | Output::Halted(_) | Output::Fired(_) => Ok(()),
+        }?)
+    });
+    out.flush()?;
+    result?;
+    if gave_up { Err(Failure::Findings) } else { Ok(()) }
+}
+
+fn output(arguments: &Arguments) -> Result<BufWriter<Box<dyn Write>>, Failure> {
+    let Some(path) = &arguments.output else { return Ok(BufWriter::new(Box::new(io::stdout().lock()))) };
+    let target = path.canonicalize().ok().filter(|target| target.is_file());
+    if target.is_some()
+        && arguments.input.iter().chain([&arguments.grammar]).any(|read| read.canonicalize().ok() == target)
+    {
+        return Err(Failure::at(path, "the output would overwrite a file that is being read"));
+    }
+    Ok(BufWriter::new(Box::new(File::create(path).map_err(|why| Failure::at(path, why))?)))
+}
+
+/// The command line from the command's name on. Only `--log-file` can stand before that.
+pub fn command_words() -> impl Iterator<Item = OsString> {
+    let mut words = std::env::args_os().skip(1).peekable();
+    if words.next_if(|word| word.as_encoded_bytes().starts_with(b"--log-file")).is_some_and(|word| word == "--log-file")
+    {
+        words.next();
+    }
+    words
+}

@@ -1,0 +1,124 @@
+//! The findings that a grammar had when it adopted the linter. Each is known by its words, not its line.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use phigram_analysis::{Diagnostic, FileSystem, Findings, Severity, Snapshot, Unreadable};
+use phigram_runner::Disk;
+use serde::{Deserialize, Serialize};
+
+use crate::failure::Failure;
+use crate::load::NOT_CANCELLED;
+use crate::report;
+
+const VERSION: u32 = 1;
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Entry {
+    /// From the baseline's folder.
+    file: String,
+    code: String,
+    statement: String,
+    /// What is underlined, without white space.
+    text: String,
+}
+
+#[derive(Deserialize)]
+struct Stored<T> {
+    version: u32,
+    findings: T,
+}
+
+pub struct Baseline {
+    path: PathBuf,
+    entries: Vec<Entry>,
+}
+
+impl Baseline {
+    /// One that is to be updated need not exist.
+    pub fn read(given: &Path, is_to_be_updated: bool) -> Result<Self, Failure> {
+        let path = Disk::identify(given);
+        let text = match Disk.read(&path) {
+            Err(Unreadable::Absent) if is_to_be_updated => return Ok(Self { path, entries: Vec::new() }),
+            Err(Unreadable::Absent) => {
+                return Err(Failure::at(given, "there is no such baseline; make it with --update-baseline"));
+            }
+            text => text.map_err(|why| Failure::at(given, why))?,
+        };
+        let damaged = |why: serde_json::Error| Failure::at(given, format!("this is no baseline: {why}"));
+        if serde_json::from_str::<Stored<Option<serde::de::IgnoredAny>>>(&text).map_err(damaged)?.version != VERSION {
+            return Err(Failure::at(given, format!("this phigram reads version {VERSION} of the file")));
+        }
+        Ok(Self { path, entries: serde_json::from_str::<Stored<_>>(&text).map_err(damaged)?.findings })
+    }
+
+    fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
+    }
+
+    fn name(&self, path: &Path) -> String {
+        report::portable(&pathdiff::diff_paths(path, self.folder()).unwrap_or_else(|| path.into()))
+    }
+
+    fn entry(&self, found: &Diagnostic, texts: &Findings, snapshot: &Snapshot) -> Entry {
+        const LONGEST: usize = 200;
+        let underlined = texts.texts[&found.location.path].byte_slice(found.location.span.range());
+        Entry {
+            file: self.name(&found.location.path),
+            code: found.code.name().into(),
+            statement: snapshot.context(&found.location).expect(NOT_CANCELLED).unwrap_or_default(),
+            text: underlined.chars().filter(|letter| !letter.is_whitespace()).take(LONGEST).collect(),
+        }
+    }
+
+    /// Takes out the findings that it has. Gives those, and how many of its own are gone from these files.
+    pub fn subtract(&self, findings: &mut Findings, snapshot: &Snapshot) -> (Vec<Diagnostic>, usize) {
+        let mut known = BTreeMap::<&Entry, usize>::new();
+        self.entries.iter().for_each(|entry| *known.entry(entry).or_default() += 1);
+        let mut all = std::mem::take(&mut findings.diagnostics);
+        let hidden = all
+            .extract_if(.., |found| {
+                let left = known.get_mut(&self.entry(found, findings, snapshot)).filter(|left| **left > 0);
+                left.map(|left| *left -= 1).is_some()
+            })
+            .collect();
+        findings.diagnostics = all;
+        let checked = self.checked(findings);
+        let gone = known.iter().filter(|(entry, _)| checked.contains(&entry.file)).map(|(_, left)| left).sum();
+        (hidden, gone)
+    }
+
+    fn checked(&self, findings: &Findings) -> BTreeSet<String> {
+        findings.texts.keys().map(|path| self.name(path)).collect()
+    }
+
+    /// Files that were not checked keep their entries, unless they are gone.
+    pub fn update(&mut self, findings: &Findings, snapshot: &Snapshot) -> Result<(), Failure> {
+        let (checked, mut entries) = (self.checked(findings), self.entries.clone());
+        entries.retain(|entry| !checked.contains(&entry.file) && self.folder().join(&entry.file).exists());
+        let loud = findings.diagnostics.iter().filter(|found| found.severity != Severity::Hint);
+        entries.extend(loud.map(|found| self.entry(found, findings, snapshot)));
+        entries.sort();
+        let mut surplus = BTreeMap::<&Entry, isize>::new();
+        for (entries, sign) in [(&entries, 1), (&self.entries, -1)] {
+            entries.iter().for_each(|entry| *surplus.entry(entry).or_default() += sign);
+        }
+        let [added, dropped] = [1, -1].map(|sign| surplus.values().map(|count| (sign * count).max(0)).sum::<isize>());
+        self.entries = entries;
+        self.write().map_err(|why| Failure::at(&self.path, why))?;
+        report::say(&format!("{}: {added} added, {dropped} dropped", report::name(&self.path)));
+        Ok(())
+    }
+
+    /// With a line for each finding, so that a change is easy to review.
+    fn write(&self) -> io::Result<()> {
+        let lines = self.entries.iter().map(|entry| Ok(format!("\n  {}", serde_json::to_string(entry)?)));
+        let body = lines.collect::<io::Result<Vec<_>>>()?.join(",");
+        let text = format!("{{\"version\": {VERSION}, \"findings\": [{body}\n]}}\n");
+        match Disk.read(&self.path) {
+            Ok(before) => Disk::replace(&self.path, &before, &text),
+            Err(_) => std::fs::File::create_new(&self.path)?.write_all(text.as_bytes()),
+        }
+    }
+}

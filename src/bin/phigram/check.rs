@@ -1,0 +1,171 @@
+//! `phigram check`.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use phigram_analysis::{Code, Dialect, Findings, Fix, Severity, Snapshot, counted};
+use phigram_runner::Disk;
+
+use crate::baseline::Baseline;
+use crate::failure::Failure;
+use crate::load::{NOT_CANCELLED, Opened};
+use crate::{annotations, corpus, load, report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: load::Files,
+    #[arg(long, value_enum, default_value_t = Format::Human)]
+    format: Format,
+    /// Exit with status 1 for these too
+    #[arg(long, value_enum)]
+    deny: Option<Denied>,
+    /// Leave out the findings that this file lists
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Write the present findings to the baseline first
+    #[arg(long, requires = "baseline")]
+    update_baseline: bool,
+    /// Make the safe fixes, which leave every result as it is, and report what is left
+    #[arg(long)]
+    fix: bool,
+    /// Show hints too, such as unused sets; JSON always has them
+    #[arg(long)]
+    hints: bool,
+    /// Check the readings of this analysed text against the tagset [default: the corpus in phigram.toml]
+    #[arg(long, value_name = "FILE")]
+    corpus: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Human,
+    Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// Annotations in GitHub Actions
+    Github,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Denied {
+    Warnings,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let baseline =
+        arguments.baseline.as_ref().map(|path| Baseline::read(path, arguments.update_baseline)).transpose()?;
+    let mut opened = arguments.files.open()?;
+    if arguments.fix {
+        fix(&mut opened);
+    }
+    let mut findings = opened.findings(Snapshot::all_findings);
+    findings.diagnostics.retain(|diagnostic| diagnostic.code != Code::SampleResult);
+    check_corpora(&mut opened, &arguments.corpus, &mut findings);
+    let mut remarks = String::new();
+    if let Some(mut baseline) = baseline {
+        let snapshot = opened.workspace.snapshot();
+        if arguments.update_baseline {
+            baseline.update(&findings, &snapshot)?;
+        }
+        let (known, gone) = baseline.subtract(&mut findings, &snapshot);
+        remarks += &format!("; the baseline hides {}", counted(known.len(), "finding"));
+        let errors = known.iter().filter(|found| found.severity == Severity::Error).count();
+        remarks.extend((errors > 0).then(|| format!(" ({})", counted(errors, "error"))));
+        remarks.extend((gone > 0).then(|| format!(", and --update-baseline would drop {gone} mended")));
+    }
+    let skipped = findings.samples.iter().filter(|sample| sample.skipped.is_some()).count();
+    remarks
+        .extend((skipped > 0).then(|| format!("; {} not run (`phigram test` tells why)", counted(skipped, "sample"))));
+    let count = |severity: Severity| findings.diagnostics.iter().filter(|found| found.severity == severity).count();
+    let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+    let sample_failed = findings
+        .diagnostics
+        .iter()
+        .any(|found| found.code == Code::SampleFailed && found.severity == Severity::Warning);
+
+    findings.diagnostics.retain(|found| {
+        arguments.hints || matches!(arguments.format, Format::Json) || found.severity != Severity::Hint
+    });
+    let fixable = own_fixes(&opened, &findings).edits.len();
+    remarks.extend(
+        (fixable > 0 && !arguments.fix).then(|| format!("; --fix can make {}", counted(fixable, "safe change"))),
+    );
+    let (files, counts) =
+        (counted(opened.paths.len(), "file"), [counted(errors, "error"), counted(warnings, "warning")]);
+    let summary = format!("{files} checked: {}{remarks}", counts.join(", "));
+    let mut out = BufWriter::new(io::stdout());
+    let written = match arguments.format {
+        Format::Json => writeln!(out, "{:#}", report::json(&findings)),
+        Format::Sarif => writeln!(out, "{:#}", annotations::sarif(&findings)),
+        Format::Github => {
+            annotations::github(&findings, &mut out).and_then(|()| out.flush()).map(|()| report::say(&summary))
+        }
+        Format::Human => {
+            let mut out = report::standard_output();
+            report::human(&findings, &mut out).and_then(|()| writeln!(out, "{summary}")).and_then(|()| out.flush())
+        }
+    }
+    .and_then(|()| out.flush());
+    opened.finish()?;
+    if errors > 0 || sample_failed || ((warnings > 0 || opened.paths.is_empty()) && arguments.deny.is_some()) {
+        return Err(Failure::Findings);
+    }
+    Ok(written?)
+}
+
+/// A file that is only included may belong to someone else, and is left alone.
+fn own_fixes(opened: &Opened, findings: &Findings) -> Fix {
+    Fix::all_safe(findings.diagnostics.iter().filter(|found| opened.workspace.text(&found.location.path).is_some()))
+}
+
+/// Fixes that overlap take a round each. Each file is written once.
+fn fix(opened: &mut Opened) {
+    const ROUNDS: usize = 10;
+    let mut changed = std::collections::BTreeMap::new();
+    for _ in 0..ROUNDS {
+        let findings = opened.findings(Snapshot::lint_findings);
+        let edits = own_fixes(opened, &findings).edits;
+        if edits.is_empty() {
+            break;
+        }
+        for (location, text) in edits.into_iter().rev() {
+            changed
+                .entry(location.path.clone())
+                .or_insert_with(|| (findings.texts[&location.path].to_string(), 0))
+                .1 += 1;
+            opened.workspace.edit(&location.path, location.span.range(), &text);
+        }
+    }
+    for (path, (before, count)) in changed {
+        let after = opened.workspace.text(&path).map(String::from).unwrap_or_default();
+        match Disk::replace(&path, &before, &after) {
+            Ok(()) => report::say(&format!("made {} to {}", counted(count, "change"), report::name(&path))),
+            Err(why) => {
+                opened.troubles.push(format!("{} is left as it was: {why}", report::name(&path)));
+                opened.workspace.open(&path, Dialect::of(&path).unwrap_or(Dialect::Cg3), &before);
+            }
+        }
+    }
+}
+
+fn check_corpora(opened: &mut Opened, given: &[PathBuf], findings: &mut Findings) {
+    let (snapshot, mut has_tagset) = (opened.workspace.snapshot(), false);
+    for path in &opened.paths {
+        let Some((check, settings)) = snapshot.reading_check(path).expect(NOT_CANCELLED) else { continue };
+        has_tagset = true;
+        let files = if given.is_empty() { &settings.corpus } else { given };
+        for (file, severity) in files.iter().filter_map(|file| Some((file, settings.level(Code::MalformedReading)?))) {
+            if let Err(Failure::Trouble(why)) = corpus::check(file, &check, severity, findings) {
+                opened.troubles.extend((!opened.troubles.contains(&why)).then_some(why));
+            }
+        }
+    }
+    opened.troubles.extend(
+        (!has_tagset && !given.is_empty())
+            .then(|| "--corpus needs a grammar with a tagset; `phigram tagset` drafts one".into()),
+    );
+    findings.diagnostics.sort();
+    findings.diagnostics.dedup();
+}

@@ -1,0 +1,56 @@
+//! Reads analysed text, and checks it against a tagset.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufRead};
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_analysis::{Code, Diagnostic, Findings, Location, ReadingCheck, Severity, Span, counted};
+use phigram_runner::{Disk, InputStream, NO_COHORT};
+use phigram_stream::{Cohort, Item, Reader, SubreadingOrder};
+use ropey::Rope;
+
+use crate::failure::Failure;
+
+/// Gives each word with the line on which it starts.
+pub fn read(path: &Path, order: SubreadingOrder, mut take: impl FnMut(Cohort, usize)) -> Result<(), Failure> {
+    let source = InputStream::open(path, None, order)?;
+    let (mut reader, mut has_words) = (Reader::new(source.input, source.format), false);
+    while let Some(item) = reader.next() {
+        if let Item::Cohort(word) = item.map_err(|why| Failure::at(path, why))? {
+            has_words = true;
+            take(word, reader.cohort_line());
+        }
+        reader.take_warnings();
+    }
+    has_words.then_some(()).ok_or_else(|| Failure::at(path, NO_COHORT))
+}
+
+/// One finding for each way in which readings depart from the tagset, at the first word that does.
+pub fn check(path: &Path, check: &ReadingCheck, severity: Severity, findings: &mut Findings) -> Result<(), Failure> {
+    let mut flaws = BTreeMap::new();
+    read(path, SubreadingOrder::new(check.subreadings_left_to_right), |word, line| {
+        for (message, flaw) in check.complaints(&word) {
+            flaws.entry(flaw).or_insert_with(|| (line, word.word().to_owned(), message, 0u64)).3 += 1;
+        }
+    })?;
+    let Some(last) = flaws.values().map(|flaw| flaw.0).max() else { return Ok(()) };
+    let file = InputStream::open(path, None, SubreadingOrder::default())?.input;
+    let lines = file.lines().take(last).collect::<io::Result<Vec<_>>>().map_err(|why| Failure::at(path, why))?;
+    let (path, text): (Arc<Path>, _) = (Disk::identify(path).into(), Rope::from(lines.join("\n").replace('\r', " ")));
+    for (line, word, message, count) in flaws.into_values() {
+        let (start, own) = (text.line_to_byte(line - 1), &lines[line - 1]);
+        let found = [format!("^{word}/"), format!("\"<{word}>\"")]
+            .into_iter()
+            .find_map(|form| Some((own.find(&form)?, form.len())));
+        let (offset, length) = found.unwrap_or((0, own.len()));
+        let location = Location { path: path.clone(), span: Span::new(start + offset, start + offset + length) };
+        let more =
+            if count > 1 { format!(" (and so in {})", counted(count - 1, "later reading")) } else { String::new() };
+        findings
+            .diagnostics
+            .push(Diagnostic { severity, ..Diagnostic::new(Code::MalformedReading, location, message + &more) });
+    }
+    findings.texts.insert(path, text);
+    Ok(())
+}

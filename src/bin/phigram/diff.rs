@@ -1,0 +1,114 @@
+//! `phigram diff`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use phigram_analysis::{Settings, counted};
+use phigram_grammar::with_commas;
+use phigram_runner::Difference;
+use phigram_stream::Cohort;
+use serde_json::{Value, json};
+
+use crate::failure::Failure;
+use crate::load::Loaded;
+use crate::report;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The grammar as it was
+    old: PathBuf,
+    /// The grammar as it is
+    new: PathBuf,
+    /// Analysed text in the CG or the Apertium format [default: the new grammar's corpus]
+    corpus: Vec<PathBuf>,
+    #[arg(long, value_enum, default_value_t = Format::Human)]
+    format: Format,
+    /// Show only the first N sentences; all are counted
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+    /// Exit with status 1 if a sentence differs
+    #[arg(long)]
+    exit_code: bool,
+    /// Run the programs of EXTERNAL rules
+    #[arg(long)]
+    allow_commands: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Human,
+    Json,
+    /// For a comment on a pull request
+    Markdown,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let (mut old, new) = (Loaded::new(Some(&arguments.old))?, Loaded::new(Some(&arguments.new))?);
+    // An old version that was copied out of its repository has left its phigram.toml behind.
+    if old.grammar.settings == Settings::default() {
+        old.grammar.settings = new.grammar.settings.clone();
+    }
+    let versions = [&old, &new].map(|version| version.runner(arguments.allow_commands));
+    let (mut out, mut kept, mut sentences, mut changed) = (io::stdout().lock(), Vec::new(), 0u64, 0);
+    for path in new.corpus(&arguments.corpus)? {
+        let name = report::name(path);
+        phigram_runner::differences(versions, path, |difference| {
+            sentences += 1;
+            changed += usize::from(difference.is_some());
+            match difference.filter(|_| arguments.limit.is_none_or(|limit| changed <= limit)) {
+                Some(difference) if arguments.format == Format::Human => writeln!(out, "{}", text(&name, &difference))?,
+                shown => kept.extend(shown.map(|difference| (name.clone(), difference))),
+            }
+            Ok(())
+        })?;
+    }
+    let shown = arguments.limit.filter(|&limit| limit < changed).map(|limit| format!("; {} shown", with_commas(limit)));
+    let summary =
+        format!("{} of {} changed{}", with_commas(changed), counted(sentences, "sentence"), shown.unwrap_or_default());
+    match arguments.format {
+        Format::Human => writeln!(out, "{summary}")?,
+        Format::Json => {
+            let differences = Value::from_iter(kept.iter().map(|(name, difference)| to_json(name, difference)));
+            writeln!(out, "{:#}", json!({ "sentences": sentences, "changed": changed, "differences": differences }))?
+        }
+        Format::Markdown => {
+            let body = Vec::from_iter(kept.iter().map(|(name, difference)| text(name, difference))).join("\n");
+            let fence = phigram_analysis::fence(&body, 3);
+            let block = if body.is_empty() { body } else { format!("\n{fence}diff\n{body}{fence}\n") };
+            write!(out, "**{summary}**\n{block}")?
+        }
+    }
+    if changed > 0 && arguments.exit_code { Err(Failure::Findings) } else { Ok(()) }
+}
+
+fn words(difference: &Difference) -> Vec<&str> {
+    difference.words.iter().map(Cohort::word).collect()
+}
+
+fn text(name: &str, difference: &Difference) -> String {
+    let head = format!("{name}:{}: {}", difference.words[0].line, words(difference).join(" "));
+    let mut lines = Vec::from_iter([head].into_iter().chain(difference.remark().map(|remark| format!("  ({remark})"))));
+    for change in &difference.changes {
+        let [old, new] =
+            change.rules.each_ref().map(|rules| if rules.is_empty() { "no rule".into() } else { rules.join(", ") });
+        lines.push(format!("  {}    was: {old}; now: {new}", change.word));
+        for (sign, readings) in ['-', '+'].into_iter().zip(&change.readings) {
+            lines.extend(readings.iter().map(|reading| format!("{sign}   {reading}")));
+        }
+    }
+    lines.iter().map(|line| report::printable(line).replace('\n', " ") + "\n").collect()
+}
+
+fn to_json(name: &str, difference: &Difference) -> Value {
+    let changes = difference.changes.iter().map(|change| {
+        json!({
+            "position": change.index + 1, "word": change.word, "removed": change.readings[0], "added": change.readings[1],
+            "old_rules": change.rules[0], "new_rules": change.rules[1],
+        })
+    });
+    json!({
+        "file": name, "line": difference.words[0].line, "words": words(difference), "changes": Value::from_iter(changes),
+        "was_rejected": difference.rejected[0].is_some(), "is_rejected": difference.rejected[1].is_some(), "is_reordered": difference.is_reordered,
+    })
+}

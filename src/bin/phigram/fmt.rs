@@ -1,0 +1,51 @@
+//! `phigram fmt`.
+
+use phigram_analysis::counted;
+use phigram_runner::Disk;
+
+use crate::failure::Failure;
+use crate::load::{self, NOT_CANCELLED};
+use crate::report;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    paths: load::Paths,
+    /// Change nothing, and exit with status 1 if a file is not formatted
+    #[arg(long)]
+    check: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let mut opened = arguments.paths.open()?;
+    let (snapshot, mut has_findings) = (opened.workspace.snapshot(), false);
+    for path in &opened.paths {
+        let (Some(edits), Some(text)) =
+            (snapshot.format_edits(path).expect(NOT_CANCELLED), opened.workspace.text(path))
+        else {
+            continue;
+        };
+        let name = report::name(path);
+        match edits {
+            Err(why) => {
+                report::say(&format!("{name} is left as it was: {why}"));
+                has_findings = true;
+            }
+            Ok(edits) if edits.is_empty() => {}
+            Ok(edits) if arguments.check => {
+                let line = text.byte_to_line(edits[0].0.start as usize) + 1;
+                report::say(&format!("{name} is not formatted: {}, from line {line}", counted(edits.len(), "change")));
+                has_findings = true;
+            }
+            Ok(edits) => {
+                let before = String::from(text);
+                match Disk::replace(path, &before, &phigram_analysis::edited(&before, &edits)) {
+                    Ok(()) => report::say(&format!("formatted {name}")),
+                    Err(why) => opened.troubles.push(format!("{name} is left as it was: {why}")),
+                }
+            }
+        }
+    }
+    opened.finish()?;
+    if has_findings { Err(Failure::Findings) } else { Ok(()) }
+}

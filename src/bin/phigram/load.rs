@@ -1,0 +1,176 @@
+//! Reads grammars from disk.
+
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+use phigram_analysis::{Cancelled, Dialect, FileSystem, Findings, Grammar, Snapshot, Workspace};
+use phigram_engine::Options;
+use phigram_grammar::Set;
+use phigram_grammar::local::known::Evidence;
+use phigram_runner::{Disk, StreamRunner, programs};
+
+use crate::failure::Failure;
+use crate::report;
+
+/// Nothing edits a workspace while a command reads it.
+pub const NOT_CANCELLED: &str = "only an edit cancels a snapshot";
+
+#[derive(clap::Args)]
+pub struct Paths {
+    /// Files, and folders to search for .cg3, .rlx, .cg2 and .lg files (honouring .gitignore)
+    #[arg(default_value = ".")]
+    paths: Vec<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct Files {
+    #[command(flatten)]
+    paths: Paths,
+    /// Run the analysers and EXTERNAL programs that the grammars and phigram.toml name
+    #[arg(long)]
+    pub allow_commands: bool,
+}
+
+pub struct Opened {
+    /// It is never freed: that takes time, and the process is about to end.
+    pub workspace: ManuallyDrop<Workspace<Disk>>,
+    pub paths: Vec<PathBuf>,
+    /// What went wrong with files, without stopping the work on the others.
+    pub troubles: Vec<String>,
+}
+
+impl Files {
+    pub fn open(&self) -> Result<Opened, Failure> {
+        let mut opened = self.paths.open()?;
+        opened.workspace.trust(Vec::from_iter(self.allow_commands.then(PathBuf::new)));
+        Ok(opened)
+    }
+}
+
+impl Paths {
+    pub fn open(&self) -> Result<Opened, Failure> {
+        let mut opened =
+            Opened { workspace: ManuallyDrop::new(Workspace::new(Disk)), paths: Vec::new(), troubles: Vec::new() };
+        for file in self.paths.iter().flat_map(|path| grammars(path)) {
+            match file.and_then(|file| open(&mut opened.workspace, &file)) {
+                Ok(path) => opened.paths.push(path),
+                Err(Failure::Trouble(message)) => opened.troubles.push(message),
+                Err(other) => return Err(other),
+            }
+        }
+        if opened.paths.is_empty() && opened.troubles.is_empty() {
+            report::say("no .cg3, .rlx, .cg2 or .lg file was found; hidden files and those in .gitignore are skipped");
+        }
+        Ok(opened)
+    }
+}
+
+impl Opened {
+    /// Runs the programs that samples wait for, until none does.
+    pub fn findings(&mut self, find: fn(&Snapshot) -> Result<Findings, Cancelled>) -> Findings {
+        programs::findings(&mut self.workspace, |snapshot| snapshot.in_parallel(find))
+    }
+
+    /// Fails if there were troubles.
+    pub fn finish(&self) -> Result<(), Failure> {
+        if self.troubles.is_empty() { Ok(()) } else { Err(Failure::Trouble(self.troubles.join("\nphigram: "))) }
+    }
+}
+
+/// A file that is named is taken whatever its extension.
+fn grammars(path: &Path) -> Vec<Result<PathBuf, Failure>> {
+    if !path.is_dir() {
+        return vec![Ok(path.into())];
+    }
+    Disk::grammars(path).map(|path| Ok(path?)).collect()
+}
+
+/// Opens a file, and returns the path that the workspace knows it by.
+fn open(workspace: &mut Workspace<Disk>, given: &Path) -> Result<PathBuf, Failure> {
+    let path = Disk::identify(given);
+    let text = Disk.read(&path).map_err(|why| Failure::at(given, why))?;
+    if Dialect::of(&path).is_none() && is_analysed_text(&text) {
+        return Err(Failure::at(given, "this looks like analysed text, not a grammar"));
+    }
+    workspace.open(&path, Dialect::of(&path).unwrap_or(Dialect::Cg3), &text);
+    Ok(path)
+}
+
+fn is_analysed_text(text: &str) -> bool {
+    let mut lines = text.trim_start().lines();
+    let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
+    (first.starts_with(['^', '[']) && first.contains('$')) || (first.starts_with("\"<") && second.starts_with("\t\""))
+}
+
+/// Reports the errors if the grammar does not compile.
+pub fn grammar(given: &Path) -> Result<Grammar, Failure> {
+    let Loaded { grammar, snapshot, workspace, .. } = Loaded::new(Some(given))?;
+    rayon::spawn(move || drop((ManuallyDrop::into_inner(snapshot), ManuallyDrop::into_inner(workspace))));
+    Ok(grammar)
+}
+
+/// A grammar that compiles, or if none is given, an empty one.
+pub struct Loaded {
+    pub grammar: Grammar,
+    pub path: Option<PathBuf>,
+    pub snapshot: ManuallyDrop<Snapshot>,
+    workspace: ManuallyDrop<Workspace<Disk>>,
+}
+
+impl Loaded {
+    pub fn new(given: Option<&Path>) -> Result<Self, Failure> {
+        let mut workspace = ManuallyDrop::new(Workspace::new(Disk));
+        let Some(given) = given else {
+            return Ok(Self {
+                grammar: Grammar::default(),
+                path: None,
+                snapshot: ManuallyDrop::new(workspace.snapshot()),
+                workspace,
+            });
+        };
+        let path = open(&mut workspace, given)?;
+        let snapshot = ManuallyDrop::new(workspace.snapshot());
+        match snapshot.grammar(&path).expect(NOT_CANCELLED).ok_or_else(|| Failure::at(given, "it is too large"))? {
+            Ok(grammar) => Ok(Self { grammar, path: Some(path), snapshot, workspace }),
+            Err(errors) => {
+                report::human(&errors, &mut report::standard_error())?;
+                Err(Failure::Refused(format!("{} does not compile", given.display())))
+            }
+        }
+    }
+
+    pub fn runner(&self, allows_commands: bool) -> StreamRunner<'_> {
+        StreamRunner::new(self.path.as_deref().unwrap_or(Path::new("")), &self.grammar, allows_commands, &report::say)
+    }
+
+    /// What the grammar, its samples and its corpus show of the tags of these sets.
+    pub fn evidence(&self, sets: &[Set]) -> Evidence {
+        self.path.as_ref().map(|path| self.snapshot.evidence(path, sets).expect(NOT_CANCELLED)).unwrap_or_default()
+    }
+
+    /// The files that are given, or else the configured ones.
+    pub fn corpus<'a>(&'a self, given: &'a [PathBuf]) -> Result<&'a [PathBuf], Failure> {
+        let files = [given, &self.grammar.settings.corpus].into_iter().find(|files| !files.is_empty());
+        files.ok_or_else(|| {
+            Failure::Trouble("name a file of analysed text, or a grammar with a corpus in phigram.toml".into())
+        })
+    }
+}
+
+/// The run options that the command line overrides, and those that override it. They hold nothing
+/// else, so no file can grant `--allow-commands` or name an output.
+pub fn option_words(grammar: &Grammar, path: &Path) -> Result<[Vec<String>; 2], Failure> {
+    let checked = |source: String, words: Vec<String>| match Options::parse(&words) {
+        Ok(_) => Ok(words),
+        Err(why) => Err(Failure::Refused(format!("in {source}: {why}"))),
+    };
+    let own = |keyword: &str, words: &[String]| checked(format!("{keyword} of {}", path.display()), words.to_vec());
+    let variable = |name: &str| {
+        checked(name.into(), std::env::var(name).unwrap_or_default().split_whitespace().map(Into::into).collect())
+    };
+    Ok([
+        [own("CMDARGS", &grammar.cg.default_arguments)?, grammar.settings.options.clone(), variable("CG3_DEFAULT")?]
+            .concat(),
+        [own("CMDARGS-OVERRIDE", &grammar.cg.overriding_arguments)?, variable("CG3_OVERRIDE")?].concat(),
+    ])
+}

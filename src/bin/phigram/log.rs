@@ -1,0 +1,60 @@
+//! The log, from which a slow or stalled run can be diagnosed.
+
+use std::fs::OpenOptions;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::fmt::format::FmtSpan;
+use tracing_subscriber::fmt::writer::BoxMakeWriter;
+use tracing_subscriber::prelude::*;
+
+use crate::failure::Failure;
+
+const VARIABLE: &str = "PHIGRAM_LOG";
+
+#[derive(clap::Args)]
+#[group(id = "log")]
+pub struct Arguments {
+    /// Add a log of each step and its time to this file; PHIGRAM_LOG=debug writes one to standard error
+    #[arg(long, global = true, value_name = "FILE", display_order = 1000)]
+    log_file: Option<PathBuf>,
+}
+
+/// Starts logging to the file, or to standard error if only the variable asks for a log.
+pub fn start(arguments: &Arguments) -> Result<(), Failure> {
+    let file = arguments.log_file.as_deref();
+    let level = match std::env::var_os(VARIABLE).filter(|value| !value.is_empty()) {
+        Some(value) => value.to_string_lossy().parse().map_err(|_| {
+            Failure::Trouble(format!("{VARIABLE} is '{}', but must be off, info, debug or trace", value.display()))
+        })?,
+        None if file.is_some() => LevelFilter::DEBUG,
+        None => return Ok(()),
+    };
+    let writer = match file {
+        Some(path) => {
+            let opened = OpenOptions::new().create(true).append(true).open(path);
+            let trouble = |why| Failure::at(path, format_args!("the log cannot be written: {why}"));
+            BoxMakeWriter::new(Mutex::new(opened.map_err(trouble)?))
+        }
+        None => BoxMakeWriter::new(std::io::stderr),
+    };
+    // A step is logged when it begins too, so the last lines of a stalled run tell where it is.
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(writer)
+        .with_span_events(FmtSpan::NEW | FmtSpan::CLOSE)
+        .with_target(false)
+        .with_thread_ids(true)
+        .log_internal_errors(false);
+    // The libraries' own logs would hold whole messages, and with them the user's text.
+    tracing_subscriber::registry().with(lines).with(Targets::new().with_target("phigram", level)).init();
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        tracing::error!("{panic}");
+        report_panic(panic);
+    }));
+    let arguments = Vec::from_iter(std::env::args_os().skip(1));
+    tracing::info!(version = env!("CARGO_PKG_VERSION"), system = std::env::consts::OS, ?arguments, "phigram starts");
+    Ok(())
+}

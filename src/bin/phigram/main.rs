@@ -1,0 +1,147 @@
+//! The `phigram` command.
+
+mod allocator;
+mod annotations;
+mod apply;
+mod automaton;
+mod baseline;
+mod check;
+mod corpus;
+mod coverage;
+mod diff;
+mod draft;
+mod explain;
+mod failure;
+mod fmt;
+mod generate;
+mod load;
+mod log;
+mod query;
+mod report;
+mod tagset;
+mod test;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{CommandFactory, Parser, Subcommand};
+use phigram_engine::Options;
+
+use crate::failure::{Failure, STATUSES};
+
+/// A language server, linter and live preview for Constraint Grammar (CG-3) and local grammars.
+#[derive(Parser)]
+#[command(version, after_help = format!("Exit status: {STATUSES}."))]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    log: log::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Report the mistakes in grammars, and the samples that fail
+    Check(check::Arguments),
+    /// Run a grammar on a stream of cohorts, as vislcg3 and cg-proc do
+    Apply(Box<apply::Arguments>),
+    /// Run the samples and their expectations, or count each rule's firings on a corpus
+    Test(test::Arguments),
+    /// Search analysed text for a pattern, such as '[(det)] [(n) AND NO (v)]'
+    Query(query::Arguments),
+    /// Show the sentences of a corpus on which two versions of a grammar differ
+    Diff(diff::Arguments),
+    /// Draft FORBID rules from disambiguated text
+    Draft(draft::Arguments),
+    /// Even out the spacing, keeping every line break and comment
+    Fmt(fmt::Arguments),
+    /// Print the automaton of a grammar's local rules, or of its CG rules
+    Automaton(automaton::Arguments),
+    /// Draft a TAGSET from analysed text
+    Tagset(tagset::Arguments),
+    /// Say what a diagnostic means, with a wrong and a right example
+    Explain(explain::Arguments),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+    /// Print the JSON schema of phigram.toml
+    Schema,
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted for editors that pass it; there is no other transport
+        #[arg(long)]
+        stdio: bool,
+        /// Run analysers and EXTERNAL programs for every file, whatever the editor says of trust
+        #[arg(long)]
+        allow_commands: bool,
+    },
+}
+
+fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
+    log::start(&log)?;
+    let threads = if let Command::Apply(arguments) = &command { arguments.threads } else { None };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(cores, usize::from).min(4 * cores));
+    let pool = if let Command::Lsp { .. } = command { pool } else { pool.use_current_thread() };
+    pool.stack_size(phigram_runner::STACK_SIZE).build_global().map_err(|why| Failure::Trouble(why.to_string()))?;
+    match command {
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Apply(arguments) => apply::run(&arguments),
+        Command::Test(arguments) => test::run(&arguments),
+        Command::Query(arguments) => query::run(&arguments),
+        Command::Diff(arguments) => diff::run(&arguments),
+        Command::Draft(arguments) => draft::run(&arguments),
+        Command::Fmt(arguments) => fmt::run(&arguments),
+        Command::Automaton(arguments) => automaton::run(&arguments),
+        Command::Tagset(arguments) => tagset::run(&arguments),
+        Command::Explain(arguments) => explain::run(&arguments),
+        Command::Completions { shell } => Ok(generate::completions(shell, Arguments::command())?),
+        Command::Man => Ok(generate::man(Arguments::command())?),
+        Command::Schema => Ok(generate::schema()?),
+        // The protocol asks for status 1 when `exit` comes without `shutdown`.
+        Command::Lsp { allow_commands, .. } => {
+            phigram_server::serve(allow_commands)?.then_some(()).ok_or(Failure::Findings)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    // SAFETY: nothing has been parsed yet, and there is no other thread.
+    unsafe { allocator::share_with_parser() };
+    let arguments = match Arguments::try_parse_from(Options::unbundled(std::env::args_os()))
+        .map_err(|error| (Options::refusal(&error), error))
+    {
+        Ok(arguments) => arguments,
+        Err((None, mut error)) => {
+            let is_extra = |word: &ContextValue| !word.to_string().starts_with('-');
+            if error.kind() == ErrorKind::UnknownArgument
+                && error.get(ContextKind::InvalidArg).is_some_and(is_extra)
+                && apply::command_words().next().is_some_and(|command| command == "apply")
+            {
+                let tip = "the grammar goes after -g, and the text after -I or on standard input";
+                error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+            }
+            error.exit()
+        }
+        Err((Some(refusal), _)) => {
+            report::say(&refusal);
+            return ExitCode::from(2);
+        }
+    };
+    let worker = std::thread::Builder::new().stack_size(phigram_runner::STACK_SIZE).spawn(|| run(arguments));
+    let crashed = |_| Err(Failure::Trouble("this is a bug in phigram; please report it with the grammar".into()));
+    let (status, message) = match worker.map_err(Failure::from).and_then(|worker| worker.join().unwrap_or_else(crashed))
+    {
+        Ok(()) => (0, None),
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => (0, None),
+        Err(Failure::Findings) => (1, None),
+        Err(Failure::Refused(message)) => (1, Some(message)),
+        Err(Failure::Trouble(message)) => (2, Some(message)),
+        Err(Failure::Output(error)) => (2, Some(format!("cannot write the output: {error}"))),
+    };
+    tracing::info!(status, trouble = message, "phigram ends");
+    message.inspect(|message| report::say(message));
+    ExitCode::from(status)
+}

@@ -1,0 +1,121 @@
+//! Diagnostics for the terminal and as JSON.
+
+use std::collections::BTreeMap;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use codespan_reporting::diagnostic::{self as shown, Label};
+use codespan_reporting::files::SimpleFiles;
+use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
+use codespan_reporting::term::{self, Config};
+use phigram_analysis::{Findings, Location, Severity};
+use serde_json::{Value, json};
+
+/// Writes a message to standard error. If that is closed, there is no one to tell.
+pub fn say(message: &str) {
+    let _ = writeln!(io::stderr(), "phigram: {}", printable(message));
+}
+
+pub fn standard_output() -> BufferedStandardStream {
+    BufferedStandardStream::stdout(colours(&io::stdout()))
+}
+
+pub fn standard_error() -> BufferedStandardStream {
+    BufferedStandardStream::stderr(colours(&io::stderr()))
+}
+
+fn colours(stream: &impl IsTerminal) -> ColorChoice {
+    if stream.is_terminal() { ColorChoice::Auto } else { ColorChoice::Never }
+}
+
+/// Keeps a grammar's control characters from acting on the terminal, and every offset as it is.
+pub fn printable(text: &str) -> String {
+    let shown = |character: char| match character {
+        '\n' | '\t' => character,
+        '\r' => ' ',
+        _ if character.is_ascii_control() => '?',
+        _ if character.is_control() => '¿',
+        _ => character,
+    };
+    text.chars().map(shown).collect()
+}
+
+/// From the working directory, if the file is under it.
+pub fn name(path: &Path) -> String {
+    let here = std::env::current_dir().and_then(|here| here.canonicalize()).unwrap_or_default();
+    path.strip_prefix(here).unwrap_or(path).display().to_string()
+}
+
+pub fn human(findings: &Findings, out: &mut BufferedStandardStream) -> io::Result<()> {
+    let mut files = SimpleFiles::new();
+    let mut ids = BTreeMap::new();
+    for diagnostic in &findings.diagnostics {
+        let mut id = |location: &Location| {
+            let text = || printable(&findings.texts[&location.path].to_string());
+            *ids.entry(location.path.clone()).or_insert_with(|| files.add(printable(&name(&location.path)), text()))
+        };
+        let primary = Label::primary(id(&diagnostic.location), diagnostic.location.span.range());
+        let related = diagnostic.related.iter().map(|related| {
+            Label::secondary(id(&related.location), related.location.span.range())
+                .with_message(printable(&related.message))
+        });
+        let severity = match diagnostic.severity {
+            Severity::Error => shown::Severity::Error,
+            Severity::Warning => shown::Severity::Warning,
+            Severity::Info => shown::Severity::Note,
+            Severity::Hint => shown::Severity::Help,
+        };
+        let (message, notes) = diagnostic.message.split_once('\n').unwrap_or((&diagnostic.message, ""));
+        let fixes = diagnostic
+            .fixes
+            .iter()
+            .map(|fix| format!("{} fix: {}", if fix.is_safe { "safe" } else { "unsafe" }, fix.title));
+        let shown = shown::Diagnostic::new(severity)
+            .with_code(diagnostic.code.name())
+            .with_message(printable(message))
+            .with_notes(notes.lines().map(String::from).chain(fixes).map(|note| printable(&note)).collect())
+            .with_labels(std::iter::once(primary).chain(related).collect());
+        term::emit_to_write_style(out, &Config::default(), &files, &shown).map_err(|error| match error {
+            codespan_reporting::files::Error::Io(error) => error,
+            other => io::Error::other(other),
+        })?;
+    }
+    out.flush()
+}
+
+/// Of its start and its end, from 1 and in characters.
+pub fn lines_and_columns(findings: &Findings, location: &Location) -> [(usize, usize); 2] {
+    let text = &findings.texts[&location.path];
+    [location.span.start, location.span.end].map(|offset| {
+        let character = text.byte_to_char(offset as usize);
+        let line = text.char_to_line(character);
+        (line + 1, character - text.line_to_char(line) + 1)
+    })
+}
+
+/// With `/` on every system.
+pub fn portable(path: &Path) -> String {
+    path.display().to_string().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+pub fn json(findings: &Findings) -> Value {
+    let entry = |location: &Location, rest: Value| {
+        let [start, end] = lines_and_columns(findings, location);
+        let place = json!({ "file": name(&location.path), "line": start.0, "column": start.1, "end_line": end.0, "end_column": end.1 });
+        [place, rest].into_iter().filter_map(|part| part.as_object().cloned()).flatten().collect::<Value>()
+    };
+    let entries = findings.diagnostics.iter().map(|diagnostic| {
+        let related: Value = diagnostic
+            .related
+            .iter()
+            .map(|related| entry(&related.location, json!({ "message": related.message })))
+            .collect();
+        let (severity, code) = (diagnostic.severity.name(), diagnostic.code.name());
+        let fixes: Value = diagnostic.fixes.iter().map(|fix| json!({ "title": fix.title, "safe": fix.is_safe })).collect();
+        entry(
+            &diagnostic.location,
+            json!({ "severity": severity, "code": code, "message": diagnostic.message, "related": related, "fixes": fixes }),
+        )
+    });
+    entries.collect()
+}
