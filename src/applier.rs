@@ -75,7 +75,7 @@ impl<'g> Applier<'g> {
         result.map(drop).map_err(from_runner)
     }
 
-    /// The same for a text that is in memory.
+    /// Like [`Self::apply`], for a text that is in memory.
     pub fn apply_to_text(&mut self, text: &str) -> Result<Applied<String>, Error> {
         let (mut output, mut notices) = (Vec::new(), Vec::new());
         self.apply(text.as_bytes(), &mut output, |notice| notices.push(notice))?;

@@ -39,7 +39,7 @@ impl Grammar {
         self.applier_with_options(&[])
     }
 
-    /// The same, with further run options as `phigram apply` and vislcg3 take them, one word each.
+    /// Like [`Self::applier`], with further run options as `phigram apply` and vislcg3 take them, one word each.
     ///
     /// ```
     /// let grammar: phigram::Grammar = "REMOVE:no-verb (v) ;".parse()?;

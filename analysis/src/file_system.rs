@@ -29,7 +29,7 @@ pub trait FileSystem {
 pub enum Unreadable {
     Absent,
     TooLarge,
-    /// With the reason.
+    /// It cannot be read for another reason, which is given.
     Other(String),
 }
 

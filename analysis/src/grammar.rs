@@ -49,7 +49,7 @@ pub struct NamedRule {
     /// How `--trace` does: `FORBID:3:name`.
     pub label: String,
     pub path: Arc<Path>,
-    /// From 1.
+    /// Counted from 1.
     pub line: usize,
 }
 

@@ -27,7 +27,7 @@ pub struct Command {
 }
 
 impl Command {
-    /// That of an `EXTERNAL` rule.
+    /// The command of an `EXTERNAL` rule.
     pub fn program(name: &str, folder: &Path, timeout: Duration) -> Self {
         Self { line: name.into(), is_shell: false, folder: folder.into(), timeout, stamp: 0 }
     }

@@ -24,6 +24,8 @@ mod db;
 mod diagnostic;
 mod file_system;
 mod findings;
+#[cfg(test)]
+mod fixture;
 mod grammar;
 mod hover;
 mod ide;

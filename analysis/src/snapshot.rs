@@ -266,7 +266,7 @@ impl Snapshot {
         Ok(self.explore(path, rule, sample, None)?.map(|view| view.drawing))
     }
 
-    /// The same, with the token of each arc, and around the state `focus` if there is one.
+    /// Like [`Self::draw`], but also gives the token of each arc, and draws around the state `focus` if one is given.
     #[doc(hidden)]
     pub fn explore(
         &self,
@@ -295,7 +295,7 @@ impl Snapshot {
         })
     }
 
-    /// The same for the grammar that it is a part of.
+    /// Like [`Self::grammar`], but for the whole grammar that includes this file.
     pub fn whole_grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
         self.answer(|| Some(Grammar::of(self.open_file(path)?.0, self.open_grammar(path)?.grammar_config)))
     }

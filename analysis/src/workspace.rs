@@ -21,7 +21,7 @@ struct Entry {
     file: File,
     /// Set while the file is open.
     buffer: Option<Buffer>,
-    /// Of the file on disk, when it was read.
+    /// The stamp that the file on disk had when it was read.
     stamp: Option<u64>,
     edited: bool,
     includers_sought: bool,
@@ -117,7 +117,7 @@ impl<F: FileSystem> Workspace<F> {
         self.snapshot_of(None)
     }
 
-    /// The same, for questions that reach beyond the open grammars: to `others`, and to the grammars
+    /// A snapshot for questions that reach beyond the open grammars: to `others`, and to the grammars
     /// nearby that include a part of an open one.
     pub fn wide_snapshot(&mut self, others: &[PathBuf]) -> Snapshot {
         self.snapshot_of(Some(others))

@@ -83,7 +83,7 @@ impl<'a, L: Clone, F: FnMut(StateId, SetId, &mut Budget) -> Result<Vec<(StateId,
         Ok(&self.calls[call].ends)
     }
 
-    /// Those of its steps, in order.
+    /// The labels of a derivation's steps, in order.
     pub fn labels(&self, derivation: Derivation, budget: &mut Budget) -> Result<Vec<L>, Exhausted> {
         let (mut labels, mut pending) = (Vec::new(), vec![derivation]);
         while let Some(Derivation(index)) = pending.pop() {

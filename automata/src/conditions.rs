@@ -46,7 +46,7 @@ impl Conditions {
         }
     }
 
-    /// That all of the parts hold, or else that any does.
+    /// The condition that all of the parts hold, or with `all` false, that any of them does.
     pub fn joined(&mut self, all: bool, mut parts: Vec<Condition>) -> Condition {
         let (neutral, decisive) = (Condition(all.into()), Condition((!all).into()));
         parts.retain(|&part| part != neutral);

@@ -193,7 +193,7 @@ impl Context {
         Ok(result)
     }
 
-    /// Without the states from which the end cannot be reached.
+    /// Drops the states from which the end cannot be reached.
     fn trimmed(mut self) -> Self {
         let mut backwards: Vec<_> = self.all_arcs().map(|(source, arc)| (arc.target, source)).collect();
         backwards.sort_unstable();

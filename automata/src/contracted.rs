@@ -86,7 +86,7 @@ impl Contracted {
         self.arcs.iter().map(Vec::len).sum()
     }
 
-    /// With the letter that each guard stands for.
+    /// The automaton as a graph, and the letter that each of its guards stands for.
     pub fn graph(&self) -> (Graph, Vec<Letter>) {
         let mut letters = FxIndexSet::default();
         let states = self.arcs.iter().zip(&self.finals).map(|(arcs, &is_final)| {

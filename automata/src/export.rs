@@ -72,7 +72,7 @@ impl Graph {
         Ok(Self { states, guards: guards.into_iter().collect() })
     }
 
-    /// Of all paths through a lattice in a failure automaton. Each symbol is given as the guards that it passes.
+    /// Follows all paths of a lattice through a failure automaton. Each symbol is given as the guards that it passes.
     pub fn walk(&self, lattice: &[Vec<Vec<bool>>]) -> Walk {
         let mut walk = Walk::new();
         let mut read = |mut source: StateId, symbol: &[bool]| loop {

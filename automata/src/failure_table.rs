@@ -95,7 +95,7 @@ impl FailureTable {
         images
     }
 
-    /// With the classes of each guard.
+    /// The automaton as a graph, and the classes of each of its guards.
     pub fn graph(&self) -> (Graph, Vec<Vec<Class>>) {
         let states = Vec::from_iter((0..).take(self.table.states()));
         let (mut graph, guards) = self.table.graph(&states, |state, class| self.reads(state, class));
@@ -107,7 +107,7 @@ impl FailureTable {
 }
 
 impl Table {
-    /// Those from which a final one can be reached, in order. The table must be minimal.
+    /// The states from which a final one can be reached, in order. The table must be minimal.
     pub fn live_states(&self) -> Vec<StateId> {
         (0..).take(self.states()).filter(|&state| !self.is_dead(state)).collect()
     }

@@ -48,7 +48,7 @@ impl<'a> InwardProduct<'a> {
         column - leftwards.max(1)..cohort + rightwards.max(1)
     }
 
-    /// Those that are licensed at a cohort and not prohibited there, in order.
+    /// The rules that are licensed at a cohort and not prohibited there, in order.
     pub fn rules_at(&self, cohort: usize) -> Vec<RuleId> {
         let arcs = self.from_left[cohort + 1].iter().flat_map(|&state| &self.automaton.arcs[state as usize]);
         let (mut licensed, mut prohibited) = (BTreeSet::new(), BTreeSet::new());

@@ -171,7 +171,7 @@ impl Matcher {
         self.advance(state, symbol, budget)
     }
 
-    /// The same, for a symbol that has its number.
+    /// Like [`Self::step`], for a symbol that already has its number.
     pub fn advance(&mut self, state: StateId, symbol: Symbol, budget: &mut Budget) -> Result<StateId, Exhausted> {
         self.search.step(0, state, symbol, budget)
     }

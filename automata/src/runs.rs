@@ -27,7 +27,7 @@ struct State {
 #[derive(Default)]
 struct Languages {
     states: FxIndexSet<State>,
-    /// Of each one's longest sequence.
+    /// The length of each language's longest sequence.
     lengths: Vec<u32>,
     unions: FxHashMap<[Language; 2], Language>,
     joins: FxHashMap<(Language, Language, u32), Language>,
@@ -68,7 +68,7 @@ impl Languages {
         Ok(union)
     }
 
-    /// By halves, so that a choice of n symbols costs n log n.
+    /// Joins the languages by halves, so that a choice of n symbols costs n log n.
     fn union_of(&mut self, all: &[Language], budget: &mut Budget) -> Result<Language, Exhausted> {
         if all.len() < 2 {
             return Ok(all.first().copied().unwrap_or(NONE));

@@ -74,7 +74,7 @@ struct OpenTest {
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct State {
     place: NextSymbol,
-    /// Those that have not failed.
+    /// The tests that have not failed yet.
     tests: Vec<SetId>,
     open_tests: Vec<OpenTest>,
 }
@@ -96,9 +96,9 @@ pub struct SkippingAutomaton {
     conditions: Conditions,
     /// For each atom, one more than the last symbol that it holds for; and a bit for each such field.
     atoms: FxHashMap<u32, (u32, u8)>,
-    /// The same bits for each condition.
+    /// For each condition, a bit for each field that its atoms look at.
     fields: Vec<u8>,
-    /// Of each symbol. Class 0 is that of `[` and 1 that of `]`.
+    /// The class of each symbol. Class 0 is that of `[`, and class 1 that of `]`.
     classes_of: Vec<u32>,
     classes: FxIndexSet<Class>,
     shared_end: u32,

@@ -188,7 +188,7 @@ impl Table {
         classes
     }
 
-    /// The same with no way out of a final state, since a path ends at its first violation.
+    /// Takes away every way out of a final state, since a path ends at its first violation.
     pub fn stopping(mut self) -> Self {
         for (state, row) in (0..).zip(self.targets.chunks_mut(self.width)).filter(|row| self.finals[row.0 as usize]) {
             row.fill(state);

@@ -96,7 +96,7 @@ impl Outcome {
         self.product.surviving_path(cohort + 1, reading)
     }
 
-    /// The same for a path that breaks a rule, as far as the place where it does.
+    /// A path that breaks a rule, as a choice for each edge and each word up to the place where it does.
     #[doc(hidden)]
     pub fn dropped_path(&self) -> Option<Vec<usize>> {
         self.product.dropped_path()

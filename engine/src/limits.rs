@@ -22,7 +22,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Those that a [`Symptom`] names.
+    /// The limits of an ordinary run, which are the ones that a [`Symptom`] names.
     pub(crate) const USUAL: Self = Self {
         passes: 1000,
         firings: 200_000,
@@ -44,10 +44,10 @@ pub(crate) const TEST_STEPS: u32 = 20_000_000;
 /// A window on which the rules were stopped.
 #[derive(Debug)]
 pub struct Halt {
-    /// From 1.
+    /// Counted from 1.
     pub window: usize,
     pub symptom: Symptom,
-    /// Those that were still firing.
+    /// The rules that were still firing.
     pub rules: Vec<RuleId>,
 }
 

@@ -255,7 +255,7 @@ impl Options {
     }
 }
 
-/// In ICU's syntax, bare or as `/text/r`.
+/// Reads a regular expression in ICU's syntax, written bare or as `/text/r`.
 fn regex(text: &str) -> Result<Regex, TagError> {
     let is_tag =
         text.starts_with('/') && text.trim_end_matches(['r', 'i']).ends_with('/') && text.ends_with(['r', 'i']);

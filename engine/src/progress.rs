@@ -21,7 +21,7 @@ pub(crate) enum Break {
 #[derive(Default)]
 pub(crate) struct Progress {
     pub section: Section,
-    /// From 1, in this section.
+    /// Counted from 1, in this section.
     pub pass: u32,
     /// The rule that is running has changed something that could let it or another do more.
     pub has_changed: bool,

@@ -9,7 +9,7 @@ pub type CohortId = u32;
 
 #[derive(Debug, Default)]
 pub struct Trace {
-    /// With their readings, as they were read.
+    /// The words and their readings, as they were read.
     pub words: Vec<(Word, Vec<String>)>,
     /// In their last order, each with its links: `parent` or a relation's name, and the other cohort.
     pub result: Vec<(Word, Vec<(String, CohortId)>)>,
@@ -34,7 +34,7 @@ pub struct Word {
 pub struct Change {
     pub rule: RuleId,
     pub section: Section,
-    /// From 1, in that section.
+    /// Counted from 1, in that section.
     pub pass: u32,
     pub target: Word,
     pub effects: Vec<CohortChange>,

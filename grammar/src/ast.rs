@@ -169,7 +169,7 @@ pub enum SectionKind {
 
 #[derive(Debug, PartialEq)]
 pub enum Directive {
-    /// With the name of the magic set that it defines.
+    /// A list of delimiters, and the name of the magic set that it defines.
     Delimiters(&'static str, Tags),
     PreferredTargets(Tags),
     ReopenMappings(Tags),
@@ -313,7 +313,7 @@ pub enum Demand<P, S> {
     /// `FORBID`
     Never,
     Then(P),
-    /// With the text that the set is shown as.
+    /// The set after `IS`, and the text that it is shown as.
     Is((S, Arc<str>)),
 }
 

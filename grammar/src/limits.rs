@@ -10,7 +10,7 @@ pub const DEFINITION_DEPTH: u32 = 500;
 pub const REPETITION: u32 = 1000;
 /// Tokens in one rule once its patterns and repetitions are written out.
 pub const RULE_LENGTH: u64 = 500_000;
-/// The same for all local rules together.
+/// Tokens in all local rules together, once their patterns and repetitions are written out.
 pub const GRAMMAR_LENGTH: u64 = 5_000_000;
 /// The k of `APPROXIMATE`.
 pub const CONTEXT_LENGTH: u32 = 50;

@@ -295,7 +295,7 @@ impl Set {
         crate::FxIndexSet::from_iter(Self::all_entries([self])).into_iter().collect()
     }
 
-    /// The same for several sets, with each list once but not each entry.
+    /// The entries of all the lists in several sets. A list comes once, but an entry in two lists comes twice.
     pub fn all_entries<'a>(sets: impl IntoIterator<Item = &'a Self>) -> impl Iterator<Item = &'a [Tag]> {
         let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(sets));
         let lists = std::iter::from_fn(move || {

@@ -56,7 +56,7 @@ struct Node {
 }
 
 impl Node {
-    /// If so many more of its parts do than by default.
+    /// Whether it holds when `change` more of its parts hold than do by default.
     fn holds(&self, change: i32) -> bool {
         (change == self.needed.0) == self.needed.1
     }

@@ -182,7 +182,7 @@ impl Tag {
         self.braced_names().map(|name| crate::Unification::strip(name).1)
     }
 
-    /// The same, as they are written.
+    /// The names that a variable string has in braces, as they are written.
     pub fn braced_names(&self) -> impl Iterator<Item = &str> {
         let text = if self.kind == TagKind::Varstring { &*self.text } else { "" };
         text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))

@@ -12,7 +12,7 @@ use phigram_grammar::{PositionFlags, RuleFlags, RuleTraits, RuleType, Set, SetKi
 use crate::ChangedTags;
 use crate::effects::{TagEdits, fixed_start, tags};
 
-/// For local rules, which run before any other.
+/// What holds of the input. Local rules can rely on it, since they run before any other rule.
 pub fn input_assumptions(grammar: &Grammar, options: &Options, tagset: Option<&Tagset>) -> Assumptions {
     let prefix = options.mapping_prefix(grammar);
     Assumptions {
@@ -24,7 +24,7 @@ pub fn input_assumptions(grammar: &Grammar, options: &Options, tagset: Option<&T
     }
 }
 
-/// For CG rules. `written` is what all of them write.
+/// What still holds whenever a CG rule has its turn. `written` is what all the rules can change.
 pub fn rule_assumptions(
     grammar: &Grammar,
     options: &Options,

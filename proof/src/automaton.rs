@@ -15,7 +15,7 @@ use crate::compile::{Compiler, INSIDE};
 use crate::formula::Formula;
 use crate::known::KnownCohorts;
 
-/// For each rule.
+/// The most states that one rule's automaton may have.
 const STATES: usize = 20_000;
 const STEPS: u64 = 2_000_000;
 

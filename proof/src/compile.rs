@@ -64,7 +64,7 @@ impl Compiler {
         }
     }
 
-    /// The same for the formula's own cohort. What it asks of others may come out either way.
+    /// What the formula's own cohort must be like for it to come out as `wanted`. Other cohorts are not asked.
     fn cubes(&mut self, formula: &Formula, wanted: bool, budget: &mut Budget) -> Result<Vec<Cube>, Exhausted> {
         let literal =
             |bit: u128| if wanted { Cube { holds: bit | INSIDE, fails: 0 } } else { Cube { holds: 0, fails: bit } };
@@ -98,7 +98,7 @@ impl Compiler {
     }
 }
 
-/// Without those that imply another.
+/// The cubes in which both sides hold, without those that imply another.
 fn both(left: &[Cube], right: &[Cube], budget: &mut Budget) -> Result<Vec<Cube>, Exhausted> {
     let mut cubes: Vec<Cube> = Vec::new();
     for cube in left.iter().flat_map(|left| right.iter().filter_map(|&right| left.and(right))) {

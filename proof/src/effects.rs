@@ -45,7 +45,7 @@ pub(crate) fn fixed_start(tag: &Tag) -> &str {
 #[derive(Default)]
 pub struct ChangedTags {
     plain: FxHashSet<Arc<str>>,
-    /// Those of `plain` that are put on.
+    /// The tags in `plain` that some rule puts on.
     added: FxHashSet<Arc<str>>,
     patterns: FxHashSet<Set>,
     starts: FxHashSet<String>,
@@ -79,7 +79,7 @@ impl ChangedTags {
         self.added.contains(&tag.text)
     }
 
-    /// The same, or whether a variable string may come out as it.
+    /// Whether a rule adds this tag, by name or through a variable string that may come out as it.
     pub fn may_add(&self, tag: &Tag) -> bool {
         self.adds(tag) || self.starts.iter().any(|start| tag.text.starts_with(start))
     }

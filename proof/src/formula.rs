@@ -9,7 +9,7 @@ pub(crate) enum Formula {
     Unknown,
     /// The window has a cohort here.
     Inside,
-    /// That cohort has a reading in the set, or one outside it.
+    /// The cohort has a reading in the set, or one outside it.
     Has {
         set: Set,
         is_in: bool,

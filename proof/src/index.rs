@@ -11,7 +11,7 @@ use crate::budget::proof_budget;
 use crate::formula::Formula;
 use crate::{Example, RuleModel};
 
-/// From the target; none for anywhere.
+/// A position counted from the target. `None` stands for any position.
 type Offset = Option<isize>;
 
 #[derive(Default)]

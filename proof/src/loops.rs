@@ -15,7 +15,7 @@ use crate::formula::Formula;
 use crate::translate::Translator;
 use crate::{Example, RuleModel, Schedule, Sentence};
 
-/// Of each of two kinds, for one rule.
+/// How many other rules of each of two kinds are tried together with one rule.
 const PARTNERS: usize = 4;
 const WORDS: usize = 30;
 const RUNS: usize = 3000;
@@ -23,9 +23,9 @@ const RUNS: usize = 3000;
 const STOPPED_RUNS: usize = 50;
 
 pub struct Loop {
-    /// Those that were still firing.
+    /// The rules that were still firing.
     pub rules: Vec<RuleId>,
-    /// Those of them that keep it going, and are in no earlier loop.
+    /// The rules among them that keep the loop going, and are in no earlier loop.
     pub feeders: Vec<RuleId>,
     pub sentence: Sentence,
     /// It was stopped for its readings, which may only have doubled in each of many sections.

@@ -20,7 +20,7 @@ pub enum Reachability {
     Dead {
         /// A few tests that are enough for that.
         tests: Vec<RulePart>,
-        /// Those tests could hold, but not where the rule has its target and something to do.
+        /// Whether the blamed tests could hold somewhere, but not where the rule has its target and something to do.
         blames_target: bool,
         /// And they could with its target too, but then every reading would be a target.
         lacks_a_choice: bool,

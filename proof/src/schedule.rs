@@ -31,7 +31,7 @@ pub enum Interval {
     Quiet,
     /// This rule, which can be the earlier itself, may remove a reading and so make the tests hold.
     Removal(RuleId),
-    /// So much that the later rule may have work of its own.
+    /// So much can happen that the later rule may have work of its own.
     Eventful,
 }
 

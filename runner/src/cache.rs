@@ -25,7 +25,7 @@ type Header = [u64; 11];
 #[derive(Debug, PartialEq)]
 pub enum CacheStatus {
     Cache,
-    /// With why it was not kept, if it was not.
+    /// It was read from the corpus. If it could not be cached, this says why.
     Corpus(Option<String>),
 }
 
@@ -111,7 +111,7 @@ fn header(encoded: &mut Encoded, source: u64) -> Header {
     header
 }
 
-/// With the hash of the corpus that it was made from.
+/// Reads a cache file. It also gives the hash of the corpus that the file was made from.
 fn read(place: &Path) -> io::Result<(Encoded, u64)> {
     let (mut file, mut stored, mut encoded) = (File::open(place)?, Header::default(), Encoded::default());
     file.read_exact(bytemuck::cast_slice_mut(&mut stored))?;

@@ -67,7 +67,8 @@ impl Neighbours {
         all
     }
 
-    /// Those expected at least so often, the likeliest first. One that follows from another is left
+    /// The absent pairs that were expected at least so often, the likeliest first. One that follows from another is
+    /// left
     /// out, as `[(def)] [(v)]` is by `[(det)] [(v)]` if every reading with `def` has `det`.
     pub fn gaps(&self, least: f64) -> Vec<Gap<'_>> {
         let places = (self.words + self.sentences) as f64;

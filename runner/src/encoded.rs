@@ -91,7 +91,7 @@ impl Encoded {
         part(&self.window_ends, index)
     }
 
-    /// From 1.
+    /// Counted from 1.
     pub fn line(&self, cohort: usize) -> usize {
         self.lines[cohort] as usize
     }
@@ -199,5 +199,5 @@ impl Encoder {
     }
 }
 
-/// That of a cohort with no reading. No set sees it.
+/// The lemma of a cohort that has no reading. No set sees it.
 pub(crate) const NO_LEMMA: &str = "";

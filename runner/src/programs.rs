@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use phigram_analysis::{Answer, Cancelled, Command, FileSystem, Findings, Job, Snapshot, Workspace};
 use rayon::prelude::*;
 
-/// Of one job's output.
+/// The most output that one job may give.
 const MOST_BYTES: u64 = 16 << 20;
 
 /// A running program. Dropping it ends it, and all that it has started.

@@ -17,7 +17,7 @@ use crate::{Encoded, Error};
 
 /// Past this, as for most recursive patterns, a query is matched by a chart.
 const NFA_NODES: usize = 200_000;
-/// For one window.
+/// The budget for one window.
 const STEPS: u64 = 30_000_000;
 
 pub struct Match {
@@ -122,7 +122,7 @@ impl<'a> Searcher<'a> {
         if has_match || matcher.is_final(state) { matcher.longest_matches(&path, budget) } else { Ok(Vec::new()) }
     }
 
-    /// The same, where the chart's states are the places.
+    /// Like [`Self::by_matcher`], but with a chart whose states are the places.
     fn by_chart(&mut self, query: &Query, cohorts: Range<usize>, budget: &mut Budget) -> Result<Vec<usize>, Exhausted> {
         let start = self.automaton.start(self.tests.iter().map(|test| (test.0, &test.1)));
         let ends: Vec<StateId> = cohorts.map(|cohort| self.automaton.run(&self.corpus.forest, cohort, start)).collect();

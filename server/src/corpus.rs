@@ -31,12 +31,12 @@ pub(crate) struct Params {
 }
 
 pub(crate) struct Task {
-    /// Of the grammar that the document is a part of.
+    /// The root file of the grammar that the document is a part of.
     root: PathBuf,
     grammar: Grammar,
     is_trusted: bool,
     limit: usize,
-    /// With none, the changes.
+    /// What to search for. If there is nothing, the task lists the changes instead.
     sought: Option<(String, SearchTarget)>,
 }
 

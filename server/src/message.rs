@@ -11,7 +11,7 @@ use crate::scheduler::Round;
 use crate::trace;
 
 pub(crate) enum Message {
-    /// With the folders whose grammars may run programs.
+    /// The client is ready. The paths are the folders whose grammars may run programs.
     Start(ClientFeatures, Vec<PathBuf>),
     Folders {
         added: Vec<PathBuf>,

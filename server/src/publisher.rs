@@ -154,7 +154,7 @@ impl Publisher {
         self.send_if(self.client.refreshes_hints, Outgoing::RefreshHints);
     }
 
-    /// With none, back to the state of the diagnostics.
+    /// Shows this title as the work in progress. With no title, it shows the state of the diagnostics again.
     pub fn show_progress(&self, title: Option<&'static str>) {
         self.send_if(
             self.client.shows_progress,

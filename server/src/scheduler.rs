@@ -27,7 +27,7 @@ enum Phase<Quick> {
     Running {
         /// When the quick findings were ready.
         since: Instant,
-        /// Those findings, while they wait for the slow ones.
+        /// The quick findings, while they wait for the slow ones.
         held: Option<Quick>,
         /// A program has answered, and this round has not seen that.
         has_new_answers: bool,

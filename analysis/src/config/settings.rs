@@ -20,7 +20,7 @@ const VERSION: u32 = 1;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     pub include_paths: Vec<PathBuf>,
-    /// With the place that names it.
+    /// The grammar that this file is a part of, and the place in phigram.toml that says so.
     pub root: Option<(PathBuf, Location)>,
     /// A shell command, and the folder to run it in.
     pub analyser: Option<(String, PathBuf)>,

@@ -29,7 +29,7 @@ macro_rules! codes {
                 }
             }
 
-            /// Unless the configuration gives it another.
+            /// The level that it has unless the configuration gives it another.
             pub fn severity(self) -> Severity {
                 match self {
                     $(Self::$variant => Severity::$severity,)*

@@ -27,7 +27,7 @@ impl Fix {
         Self::new(format!("Change to {text}"), location, text)
     }
 
-    /// With its lines too, if it has them to itself.
+    /// Deletes the text. If nothing else stands on its lines, they go too.
     pub(crate) fn removal(title: impl Into<String>, location: &Location, text: &Rope) -> Self {
         let Span { start, end } = location.span;
         let is_blank = |byte: &u8| matches!(byte, b' ' | b'\t' | b'\r');

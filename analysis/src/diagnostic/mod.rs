@@ -15,7 +15,7 @@ pub struct Diagnostic {
     /// Plain text.
     pub message: String,
     pub related: Vec<Related>,
-    /// That of its code, unless the configuration says otherwise.
+    /// The level of its code, unless the configuration says otherwise.
     pub severity: Severity,
     /// The likeliest first.
     pub fixes: Vec<Fix>,

@@ -33,7 +33,7 @@ pub(super) fn block(text: &str) -> String {
     format!("{fence}cg3\n{text}\n{fence}")
 }
 
-/// For text that should read as prose, such as a file's name.
+/// Escapes text that should read as prose, such as a file's name.
 pub(super) fn plain(text: &str) -> String {
     let needs_escape = |character: char| character.is_ascii_punctuation() && !".-".contains(character);
     text.replace(char::is_control, " ")

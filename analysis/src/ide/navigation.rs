@@ -25,7 +25,7 @@ impl Reference {
 }
 
 impl Snapshot {
-    /// Of the name at the offset, or the start of the file that an `INCLUDE` there names.
+    /// Where the name at the offset is defined. On an `INCLUDE`, it is the start of the included file.
     pub fn definitions(&self, path: &Path, offset: u32) -> Found<Vec<Location>> {
         let mut links = self.links(path)?.into_iter().flatten();
         if let Some((_, path)) = links.find(|(span, _)| (span.start..=span.end).contains(&offset)) {
@@ -58,7 +58,7 @@ impl Snapshot {
         })
     }
 
-    /// Of the name or tag at the offset, in its own file.
+    /// The uses of the name or tag at the offset, in its own file.
     pub fn highlights(&self, path: &Path, offset: u32) -> Found<Vec<Reference>> {
         self.answer(|| {
             let (source, path) = (self.open_file(path)?.1, Arc::from(path));
@@ -67,7 +67,7 @@ impl Snapshot {
         })
     }
 
-    /// The same, in all the grammars that share it.
+    /// The uses of the name or tag at the offset, in all the grammars that share it.
     pub fn references(&self, path: &Path, offset: u32) -> Found<Vec<Reference>> {
         self.answer(|| {
             let (program, source) = self.open_file(path)?;
@@ -104,7 +104,7 @@ fn definitions(program: &Program, symbol: Symbol<'_>) -> Vec<Location> {
     references(program, symbol).filter(|found| found.is_definition).map(|found| found.location).collect()
 }
 
-/// Those that give the name its meaning at `order`; or all, if it has none yet.
+/// The statements that give the name its meaning at `order`. If it has no meaning yet, all that define it.
 fn set_definitions(program: &Program, name: &str, order: u32) -> Vec<Location> {
     let sites = program.sets.sites(name, order);
     if sites.is_empty() {

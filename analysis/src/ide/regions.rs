@@ -18,7 +18,7 @@ pub enum FoldKind {
 }
 
 impl Snapshot {
-    /// In order. Some are on a single line.
+    /// The regions that can be folded, in order. Some are on a single line.
     pub fn folds(&self, path: &Path) -> Found<Vec<(Span, FoldKind)>> {
         self.answer(|| {
             let source = self.open_file(path)?.1;

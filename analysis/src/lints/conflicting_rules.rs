@@ -109,3 +109,114 @@ fn find_rules_that_leave_no_sentence(linter: &Linter<'_>, union: &mut Union<'_>,
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn a_conflict_has_a_shortest_example_that_is_a_sample() {
+        let (remove, select) = ("REMOVE V IF (*-1 Det) ;", "SELECT V IF (-2 Det + (\"the\")) ;");
+        let rules = format!("{remove}\n{select}");
+        check(
+            &rules,
+            expect![[r#"
+            conflicting-rules, line 3 «SELECT»
+              wherever this rule matches, REMOVE on line 2 has matched first and removed the readings that this would keep
+              For example: ^w1/the<det>$ ^w2/w2$ ^w3/w3<v>/w3$
+              see line 2 «REMOVE»: this comes first
+              unsafe fix: Move this rule above REMOVE on line 2
+                - REMOVE V IF (*-1 Det) ;
+                - SELECT V IF (-2 Det + ("the")) ;
+                + SELECT V IF (-2 Det + ("the")) ;
+                + REMOVE V IF (*-1 Det) ;
+              unsafe fix: Remove this rule
+                - SELECT V IF (-2 Det + ("the")) ;
+        "#]],
+        );
+        let message = findings(&rules).remove(0).message;
+        let example = message.split_once("For example: ").unwrap().1;
+        check(
+            &format!("{select}\n# sample: {example}\n# expect: fires"),
+            expect![[r#"
+            sample-result, line 3 «# sample: ^w1/the<det>$ ^w2/w2$ ^w3/w3<v>/w3$»
+              2 paths → 1, 1 reading removed
+              w3: "w3" removed by SELECT on line 2
+              see line 2 «SELECT»: SELECT on line 2 acts on this sample
+        "#]],
+        );
+        check(
+            "MAP (@a) N ;\nMAP (@b) (n sg) (1 V) ;",
+            expect![[r#"
+            conflicting-rules, line 3 «MAP»
+              wherever this rule matches, MAP on line 2 has matched first and mapped its target, which closes it to this rule
+              For example: ^w1/w1<n><sg>$ ^w2/w2<v>$
+              see line 2 «MAP»: this comes first
+              unsafe fix: Move this rule above MAP on line 2
+                - MAP (@a) N ;
+                - MAP (@b) (n sg) (1 V) ;
+                + MAP (@b) (n sg) (1 V) ;
+                + MAP (@a) N ;
+              unsafe fix: Remove this rule
+                - MAP (@b) (n sg) (1 V) ;
+        "#]],
+        );
+    }
+
+    #[test]
+    fn a_require_can_be_blocked_by_several_rules_together() {
+        check(
+            "REQUIRE [Det] THEN [N] | [A] ;\nFORBID [Det] [N] ;\nFORBID:a [Det] [A] ;",
+            expect![[r#"
+            conflicting-rules, line 2 «REQUIRE»
+              this REQUIRE can never be met, so it forbids its own pattern: each path that meets it is rejected by FORBID on line 3 and FORBID:a
+              For example: ^w1/w1<det>$ ^w2/w2<n>$
+              see line 3 «FORBID»: this rejects what it asks for
+              see line 4 «FORBID:a»: this rejects what it asks for
+        "#]],
+        );
+        assert_clean("REQUIRE [Det] THEN [N] | [A] ;\nFORBID [Det] [N] ;");
+        check(
+            "RESTRICT _ [N] TO [Det] _ ;\nFORBID [Det] [N] ;",
+            expect![[r#"
+            conflicting-rules, line 2 «RESTRICT»
+              this RESTRICT can never be met, so it forbids its own pattern: each path that meets it is rejected by FORBID on line 3
+              For example: ^w1/w1<det>$ ^w2/w2<n>$
+              see line 3 «FORBID»: this rejects what it asks for
+        "#]],
+        );
+    }
+
+    #[test]
+    fn rules_that_leave_no_sentence() {
+        check(
+            &format!("{PHRASES}FORBID [V] ;"),
+            expect![[r#"
+            conflicting-rules, line 5 «FORBID»
+              this rule rules out every sentence of the grammar under APPROXIMATE:p
+              For example: ^w1/w1<n>$ ^w2/w2<v>$ ^w3/w3<n>$
+              see line 4 «APPROXIMATE:p»: the sentences
+        "#]],
+        );
+        assert_clean(&format!("{PHRASES}FORBID [Det] [N] ;\nFORBID ^ [N] ;"));
+        check(
+            &format!("{PHRASES}FORBID:a ^ [N] ;\nFORBID:b [Det OR A] [N] ;"),
+            expect![[r#"
+            conflicting-rules, line 6 «FORBID:b»
+              this rule, together with FORBID:a, rules out every sentence of the grammar under APPROXIMATE:p
+              For example: ^w1/w1<n>$ ^w2/w2<v>$ ^w3/w3<n>$
+              see line 5 «FORBID:a»: this rejects some of them
+              see line 4 «APPROXIMATE:p»: the sentences
+        "#]],
+        );
+        check(
+            "FORBID ^ [] ;",
+            expect![[r#"
+            conflicting-rules, line 2 «FORBID»
+              this rule rules out every sentence
+              For example: ^w1/w1$
+        "#]],
+        );
+        assert_clean("FORBID [] [] ;");
+    }
+}

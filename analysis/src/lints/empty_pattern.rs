@@ -63,3 +63,45 @@ fn add_names(pattern: &PatternExpression, wanted: &FxHashSet<&str>, names: &mut 
         _ => pattern.parts().iter().for_each(|part| add_names(part, wanted, names)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn patterns_that_derive_nothing() {
+        check(
+            "PATTERN S = [V] | X ;\nPATTERN X = [A] L ;\nPATTERN L = L [A] | [B] L ;\nAPPROXIMATE S 1 ;",
+            expect![[r#"
+                empty-pattern, line 3 «X»
+                  the pattern X derives nothing: every alternative needs L, which derives nothing
+                empty-pattern, line 4 «L»
+                  the pattern L derives nothing: every alternative needs it again; add one that does not
+            "#]],
+        );
+        check(
+            "PATTERN S = [A] ^ [B] ;\nAPPROXIMATE S 1 ;",
+            expect![[r#"
+            empty-pattern, line 3 «S»
+              S derives no sentence, so every window is rejected: each derivation has an empty set, or ^ or $ in the wrong place
+        "#]],
+        );
+        assert_clean("PATTERN S = ^ S? [A] $ ;\nAPPROXIMATE S 1 ;");
+        check(
+            "PATTERN S = S [Typo] | Other ;\nAPPROXIMATE S 1 ;",
+            expect![[r#"
+            undefined-set, line 2 «Typo»
+              there is no set named Typo
+            undefined-pattern, line 2 «Other»
+              there is no pattern named Other
+        "#]],
+        );
+        check(
+            "PATTERN S = S [$$A] | [A] ;\nAPPROXIMATE S 1 ;",
+            expect![[r#"
+            invalid-pattern, line 2 «$$A»
+              a local rule tests each reading by itself, so it cannot use unification ($$ or &&)
+        "#]],
+        );
+    }
+}

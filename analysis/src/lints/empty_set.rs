@@ -78,3 +78,31 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     });
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn emptiness_is_reported_where_it_begins() {
+        check(
+            "SET X = A OR (n sg) - N ;\nSET Y = N - N ;\nSET Z = Y + A ;",
+            expect![[r#"
+            empty-set, line 2 «(n sg) - N»
+              no reading is in (n sg) - N
+            empty-set, line 3 «N - N»
+              no reading is in N - N
+        "#]],
+        );
+        check(
+            "LIST X = (\"a\" \"b\") (* n) ;",
+            expect![[r#"
+            empty-set, line 2 «"a" "b"»
+              no reading has all these tags, since a reading has one lemma; for a choice between tags, give each its own parentheses
+            empty-set, line 2 «* n»
+              no reading has all these tags: vislcg3 takes * only by itself, not among other tags
+        "#]],
+        );
+        assert_clean("LIST X = (\"a\" n \"b\" v) ;\nAPPEND X (x) ;");
+    }
+}

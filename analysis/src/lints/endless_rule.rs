@@ -39,3 +39,111 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     }
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn each_way_of_feeding_is_an_endless_rule() {
+        check_each(
+            &[
+                "ADDCOHORT (\"<x>\" \"x\" n) AFTER N (*-1 Det) ;",
+                "SECTION\nAPPEND (\"x\" v) N ;\nREMOVE V (-1 Det) ;",
+                "SECTION\nCOPY (x) EXCEPT (n) N ;\nSELECT N (1 A) ;",
+                "SECTION\nSUBSTITUTE ITERATE (a) (b) A ;\nSUBSTITUTE (b) (a) B ;",
+                "SECTION\nADDCOHORT (\"<x>\" \"x\" b) BEFORE N ;\nREMCOHORT B ;",
+                "SECTION\nREMOVE V (-1 Det) ;\nRESTORE V N ;",
+                "ADDCOHORT (\"<x>\" \"x\" n) AFTER N (@1 V) (*-1W Det) ;",
+                "ANCHOR top ;\nADD (x) V (-1 Det) ;\nJUMP (top) N ;",
+            ],
+            expect![[r#"
+                > ADDCOHORT ("<x>" "x" n) AFTER N (*-1 Det) ;
+                endless-rule, line 2 «ADDCOHORT»
+                  this rule feeds itself for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<det>$ ^w2/w2<n>$
+
+                > SECTION
+                > APPEND ("x" v) N ;
+                > REMOVE V (-1 Det) ;
+                endless-rule, line 3 «APPEND»
+                  this rule and REMOVE on line 4 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<det>$ ^w2/w2<n>$
+                  see line 4 «REMOVE»: this fires in the loop too
+                endless-rule, line 4 «REMOVE»
+                  this rule and APPEND on line 3 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<det>$ ^w2/w2<n>$
+                  see line 3 «APPEND»: this fires in the loop too
+
+                > SECTION
+                > COPY (x) EXCEPT (n) N ;
+                > SELECT N (1 A) ;
+                endless-rule, line 3 «COPY»
+                  this rule and SELECT on line 4 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<n>$ ^w2/w2<a>$
+                  see line 4 «SELECT»: this fires in the loop too
+                endless-rule, line 4 «SELECT»
+                  this rule and COPY on line 3 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<n>$ ^w2/w2<a>$
+                  see line 3 «COPY»: this fires in the loop too
+
+                > SECTION
+                > SUBSTITUTE ITERATE (a) (b) A ;
+                > SUBSTITUTE (b) (a) B ;
+                endless-rule, line 3 «SUBSTITUTE»
+                  this rule and SUBSTITUTE on line 4 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<a>$
+                  see line 4 «SUBSTITUTE»: this fires in the loop too
+                endless-rule, line 4 «SUBSTITUTE»
+                  this rule and SUBSTITUTE on line 3 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<a>$
+                  see line 3 «SUBSTITUTE»: this fires in the loop too
+
+                > SECTION
+                > ADDCOHORT ("<x>" "x" b) BEFORE N ;
+                > REMCOHORT B ;
+                endless-rule, line 3 «ADDCOHORT»
+                  this rule and REMCOHORT on line 4 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<n>$
+                  see line 4 «REMCOHORT»: this fires in the loop too
+                endless-rule, line 4 «REMCOHORT»
+                  this rule and ADDCOHORT on line 3 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<n>$
+                  see line 3 «ADDCOHORT»: this fires in the loop too
+
+                > SECTION
+                > REMOVE V (-1 Det) ;
+                > RESTORE V N ;
+                endless-rule, line 3 «REMOVE»
+                  this rule and RESTORE on line 4 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<det>$ ^w2/w2<n>/w2<v>$
+                  see line 4 «RESTORE»: this fires in the loop too
+                endless-rule, line 4 «RESTORE»
+                  this rule and REMOVE on line 3 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<det>$ ^w2/w2<n>/w2<v>$
+                  see line 3 «REMOVE»: this fires in the loop too
+
+                > ADDCOHORT ("<x>" "x" n) AFTER N (@1 V) (*-1W Det) ;
+                endless-rule, line 2 «ADDCOHORT»
+                  this rule feeds itself for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<v>/w1<det>$ ^w2/w2<n>$
+
+                > ANCHOR top ;
+                > ADD (x) V (-1 Det) ;
+                > JUMP (top) N ;
+                endless-rule, line 3 «ADD»
+                  this rule and JUMP on line 4 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<det>$ ^w2/w2<n>/w2<v>$
+                  see line 4 «JUMP»: this fires in the loop too
+                endless-rule, line 4 «JUMP»
+                  this rule and ADD on line 3 feed each other for ever; add a test that fails once the work is done
+                  For example: ^w1/w1<det>$ ^w2/w2<n>/w2<v>$
+                  see line 3 «ADD»: this fires in the loop too
+            "#]],
+        );
+        assert_clean(
+            "SECTION\nADDCOHORT (\"<x>\" \"x\" n) AFTER N - (\"x\") (NOT 1 (\"x\")) ;\nCOPY (x) V - (x) (NOT 0 (x)) ;\nREMOVE A ;",
+        );
+        assert_clean("SECTION\nSUBSTITUTE (a) (b) A ;\nSUBSTITUTE (b) (a) B ;");
+    }
+}

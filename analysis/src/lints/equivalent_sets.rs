@@ -26,3 +26,20 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     }
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Code;
+    use crate::fixture::*;
+
+    #[test]
+    fn sets_are_compared_by_their_readings_and_an_alias_is_meant() {
+        let text = "SET Z = (v) OR (v inf) ;\nSET Noun = N ;";
+        expect![[r#"
+            equivalent-sets, line 2 «Z»
+              Z holds the same readings as V, on line 1
+              see line 1 «V»: the same set
+        "#]]
+        .assert_eq(&report_if(&mut grammar(text), |found| found.code == Code::EquivalentSets));
+    }
+}

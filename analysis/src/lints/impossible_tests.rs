@@ -21,3 +21,29 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     });
     found.collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn a_rule_that_can_act_without_its_tests_is_not_called_unreachable() {
+        check_each(
+            &["PROTECT A ;\nSELECT V (NOT 0 V) ;", "IFF V (1 N) (NOT 1 N) ;"],
+            expect![[r#"
+            > PROTECT A ;
+            > SELECT V (NOT 0 V) ;
+            impossible-tests, line 3 «SELECT»
+              this rule can act only through protected readings, never through its tests: where (NOT 0 V) holds, the word has no reading in V
+              see line 3 «V»: the target
+              see line 3 «(NOT 0 V)»: this test
+
+            > IFF V (1 N) (NOT 1 N) ;
+            impossible-tests, line 2 «IFF»
+              this IFF can never select: (1 N) and (NOT 1 N) cannot hold together
+              see line 2 «(1 N)»: this test
+              see line 2 «(NOT 1 N)»: this test
+        "#]],
+        );
+    }
+}

@@ -110,3 +110,53 @@ fn check_barrier(
             .fixed_by(fixes),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn a_barrier_needs_something_to_stop() {
+        check(
+            "REMOVE V (*1 N BARRIER (>>>)) (*-1 N BARRIER (>>>)) ;",
+            expect![[r#"
+            ineffective-barrier, line 2 «BARRIER (>>>)»
+              this barrier has no effect: a scan to the right never meets >>>; the window's last word has <<<
+        "#]],
+        );
+        check(
+            "REMOVE V (1 N CBARRIER A BARRIER B) ;",
+            expect![[r#"
+            ineffective-barrier, line 2 «CBARRIER A»
+              this barrier has no effect: 1 looks at one word, and only a scan such as *1 can be stopped
+              unsafe fix: Make it a scan: *1
+                - REMOVE V (1 N CBARRIER A BARRIER B) ;
+                + REMOVE V (*1 N CBARRIER A BARRIER B) ;
+              safe fix: Remove the barrier
+                - REMOVE V (1 N CBARRIER A BARRIER B) ;
+                + REMOVE V (1 N BARRIER B) ;
+            ineffective-barrier, line 2 «BARRIER B»
+              this barrier has no effect: 1 looks at one word, and only a scan such as *1 can be stopped
+              unsafe fix: Make it a scan: *1
+                - REMOVE V (1 N CBARRIER A BARRIER B) ;
+                + REMOVE V (*1 N CBARRIER A BARRIER B) ;
+              safe fix: Remove the barrier
+                - REMOVE V (1 N CBARRIER A BARRIER B) ;
+                + REMOVE V (1 N CBARRIER A) ;
+        "#]],
+        );
+        check(
+            "REMOVE V (*1 N BARRIER (n sg)) ;",
+            expect![[r#"
+            ineffective-barrier, line 2 «BARRIER (n sg)»
+              this barrier has no effect: each word that it would stop at has a reading in N, where the scan ends anyway
+              unsafe fix: Remove the barrier
+                - REMOVE V (*1 N BARRIER (n sg)) ;
+                + REMOVE V (*1 N) ;
+        "#]],
+        );
+        assert_clean(
+            "REMOVE V (**1 N BARRIER N LINK 1 A) (p* N BARRIER A) (NOT *1 B BARRIER B) ;\nSETPARENT V TO (1 N BARRIER A) (0 B) ;",
+        );
+    }
+}

@@ -30,3 +30,25 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     }
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn a_comment_that_silences_nothing_says_why() {
+        check_each(
+            &["# phigram: allow unreachable", "# phigram: ignore empty-set"],
+            expect![[r#"
+            > # phigram: allow unreachable
+            invalid-allow, line 2 «phigram: allow unreachable»
+              there is no diagnostic code unreachable; did you mean unreachable-rule?
+
+            > # phigram: ignore empty-set
+            invalid-allow, line 2 «phigram: ignore empty-set»
+              this comment needs allow or allow-file and then a code, as in # phigram: allow shadowed-rule
+        "#]],
+        );
+        assert_clean("# phigram: allow unreachable-rule");
+    }
+}

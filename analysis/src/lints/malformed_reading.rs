@@ -25,3 +25,22 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     }
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn a_word_entry_is_checked_against_the_tagset() {
+        check(
+            "TAGSET n (sg | pl) | v | a | b | det ;\nWORD \"dog\" = (n sg) (n) (v sg) ;",
+            expect![[r#"
+            malformed-reading, line 3 «n»
+              this reading does not fit the tagset: after n comes pl or sg
+            malformed-reading, line 3 «v sg»
+              this reading does not fit the tagset: nothing can follow v, but sg does
+        "#]],
+        );
+        assert_clean("WORD \"dog\" = (n sg) (n) (v sg) ;");
+    }
+}

@@ -208,3 +208,171 @@ impl Checker<'_, '_> {
         Some(Fix::new(format!("Change to {expression}"), whole, format!("{before}{expression}{after}")))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn what_is_read_otherwise_than_meant_is_suspicious() {
+        check_each(
+            &[
+                "REMOVE V (1 (Det OR x)) ;",
+                "REMOVE V (1 (n - sg)) ;",
+                "REMOVE V (1 (Det|N)) ;",
+                "REMOVE(Det)(1 N) ;",
+                "REMOVE V (1 (sg $$N)) ;",
+                "REMOVE (-1 x) ;",
+                "REMOVE V (1 (n|det)) ;",
+                "COPY (v) EXCEPT (sg Det) N ;",
+                "LIST X = \"a\"\"b\" ;",
+                "LIST X = \"a\", \"b\" ;",
+                "LIST Before = x ; ADD (y) Before V (det) ;",
+                "LIST X = x OR y ;",
+                "LIST X = x, y ;",
+                "LIST X = Det N ;",
+                "LIST X = the\" ;",
+                "LIST X = \"a \"the\" ;",
+                "LIST X = “the” ;",
+                "LIST X = \"<the\" ;",
+                "LIST X = \">>>\" ;",
+                "\"fly\"i REMOVE V ;",
+                "LIST Nearest = x ; SELECT Nearest (y) ;",
+                "LIST Target = x ; SELECT Target (y) ;",
+            ],
+            expect![[r#"
+                > REMOVE V (1 (Det OR x)) ;
+                suspicious-tag, line 2 «OR»
+                  inside parentheses, OR is read as a tag; an operator stands outside parentheses, between spaces
+                  unsafe fix: Change to Det OR (x)
+                    - REMOVE V (1 (Det OR x)) ;
+                    + REMOVE V (1 Det OR (x)) ;
+
+                > REMOVE V (1 (n - sg)) ;
+                suspicious-tag, line 2 «-»
+                  inside parentheses, - is read as a tag; an operator stands outside parentheses, between spaces
+                  unsafe fix: Change to (n) - (sg)
+                    - REMOVE V (1 (n - sg)) ;
+                    + REMOVE V (1 (n) - (sg)) ;
+
+                > REMOVE V (1 (Det|N)) ;
+                suspicious-tag, line 2 «Det|N»
+                  inside parentheses, Det|N is read as a tag; an operator stands outside parentheses, between spaces
+
+                > REMOVE(Det)(1 N) ;
+                suspicious-tag, line 2 «Det»
+                  inside parentheses, Det is read as a tag, and not as the set of that name
+                  see line 1 «LIST»: the set
+                  unsafe fix: Change to Det
+                    - REMOVE(Det)(1 N) ;
+                    + REMOVE Det (1 N) ;
+
+                > REMOVE V (1 (sg $$N)) ;
+                suspicious-tag, line 2 «$$N»
+                  inside parentheses, $$N is read as a tag, and not as the set of that name
+                  see line 1 «LIST»: the set
+
+                > REMOVE (-1 x) ;
+                suspicious-tag, line 2 «-1 x»
+                  inside parentheses, -1 is read as a tag, because a set is expected here and not a test
+
+                > REMOVE V (1 (n|det)) ;
+                suspicious-tag, line 2 «n|det»
+                  inside parentheses, n|det is read as a tag; an operator stands outside parentheses, between spaces
+
+                > COPY (v) EXCEPT (sg Det) N ;
+                suspicious-tag, line 2 «Det»
+                  inside parentheses, Det is read as a tag, and not as the set of that name
+                  see line 1 «LIST»: the set
+
+                > LIST X = "a""b" ;
+                suspicious-tag, line 2 «"a""b"»
+                  with no space between them, these are one tag
+                  unsafe fix: Change to "a" "b"
+                    - LIST X = "a""b" ;
+                    + LIST X = "a" "b" ;
+
+                > LIST X = "a", "b" ;
+                suspicious-tag, line 2 «"a",»
+                  only spaces stand between tags, so this comma is part of one
+                  unsafe fix: Change to "a"
+                    - LIST X = "a", "b" ;
+                    + LIST X = "a" "b" ;
+
+                > LIST Before = x ; ADD (y) Before V (det) ;
+                suspicious-tag, line 2 «Before»
+                  Before is read here as the keyword BEFORE, not as the set Before; rename the set
+                  see line 2 «LIST»: the set
+
+                > LIST X = x OR y ;
+                suspicious-tag, line 2 «OR»
+                  in a list, OR is read as a tag; a list is a choice already, and only SET joins sets
+
+                > LIST X = x, y ;
+                suspicious-tag, line 2 «x,»
+                  in a list, x, is read as a tag; only spaces stand between tags
+
+                > LIST X = Det N ;
+                suspicious-tag, line 2 «Det»
+                  in a list, Det is read as a tag, and not as the set of that name, and so with 1 later name
+                  see line 1 «LIST»: the set
+
+                > LIST X = the" ;
+                suspicious-tag, line 2 «the"»
+                  this tag has a quotation mark with no partner
+                  unsafe fix: Change to "the"
+                    - LIST X = the" ;
+                    + LIST X = "the" ;
+
+                > LIST X = "a "the" ;
+                suspicious-tag, line 2 «"a "the"»
+                  a quotation mark here has no partner, so this is all one tag
+
+                > LIST X = “the” ;
+                suspicious-tag, line 2 «“the”»
+                  with typographic quotation marks, this is no lemma or word form
+                  unsafe fix: Change to "the"
+                    - LIST X = “the” ;
+                    + LIST X = "the" ;
+
+                > LIST X = "<the" ;
+                suspicious-tag, line 2 «"<the"»
+                  this word form lacks its >, so it is read as a lemma
+                  unsafe fix: Change to "<the>"
+                    - LIST X = "<the" ;
+                    + LIST X = "<the>" ;
+
+                > LIST X = ">>>" ;
+                suspicious-tag, line 2 «">>>"»
+                  in quotation marks this is a lemma, not the edge of the window
+                  unsafe fix: Change to >>>
+                    - LIST X = ">>>" ;
+                    + LIST X = >>> ;
+
+                > "fly"i REMOVE V ;
+                suspicious-tag, line 2 «"fly"i»
+                  before a rule's keyword, a tag is compared with the word form, so the lemma "fly"i never matches
+                  unsafe fix: Change to "<fly>"i
+                    - "fly"i REMOVE V ;
+                    + "<fly>"i REMOVE V ;
+
+                > LIST Nearest = x ; SELECT Nearest (y) ;
+                suspicious-tag, line 2 «Nearest»
+                  Nearest is read here as the keyword NEAREST, not as the set Nearest; rename the set
+                  see line 2 «LIST»: the set
+
+                > LIST Target = x ; SELECT Target (y) ;
+                suspicious-tag, line 2 «Target»
+                  Target is read here as the keyword TARGET, not as the set Target; rename the set
+                  see line 2 «LIST»: the set
+            "#]],
+        );
+    }
+
+    #[test]
+    fn signs_and_quotation_marks_can_be_meant() {
+        assert_clean(
+            r#"LIST Sg = Sg ; LIST Signs = + - | "\"" """" "5\"" "<">" "a"phon "<" ; REMOVE (Sg) (1 (1 Sg)) ; ADD (Det) N ; SELECT UNSAFE (Det) ;"#,
+        );
+    }
+}

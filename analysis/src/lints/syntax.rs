@@ -27,3 +27,22 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     });
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn a_no_break_space_after_a_position_is_an_error_only_for_vislcg3() {
+        const RULE: &str = "REMOVE (v) IF (1\u{a0}(n)) ;";
+        expect![[r#"
+            syntax, line 1 «␣»
+              vislcg3 needs a plain space after a position, and this is a no-break space
+              safe fix: Make it a plain space
+                - REMOVE (v) IF (1␣(n)) ;
+                + REMOVE (v) IF (1 (n)) ;
+        "#]]
+        .assert_eq(&report(&mut with_files(&[("a.cg3", RULE)], "a.cg3")).replace('\u{a0}', "␣"));
+        assert_clean(RULE);
+    }
+}

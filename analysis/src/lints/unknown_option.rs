@@ -24,3 +24,20 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     let message = format!("{why}; phigram will not run this grammar, or look for dead and conflicting rules in it");
     Vec::from_iter(culprit.map(|(_, site)| Diagnostic::new(Code::UnknownOption, program.head(site), message)))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::*;
+
+    #[test]
+    fn the_statement_with_the_option_gets_the_warning() {
+        check(
+            "CMDARGS += --usafe ;\nCMDARGS += --unsafe ;",
+            expect![[r#"
+            unknown-option, line 2 «CMDARGS»
+              in CMDARGS, unexpected argument '--usafe' found; phigram will not run this grammar, or look for dead and conflicting rules in it
+        "#]],
+        );
+        assert_clean("CMDARGS += --unsafe ;");
+    }
+}

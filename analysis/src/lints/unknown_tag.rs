@@ -47,3 +47,24 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     });
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Code;
+    use crate::fixture::*;
+
+    #[test]
+    fn a_tag_that_nothing_declares_or_adds_gets_a_guess() {
+        let tagset = "TAGSET n | v | a | b | det | past ;";
+        let mut workspace = grammar(&format!("{tagset}\nREMOVE (psat) ;"));
+        expect![[r#"
+            unknown-tag, line 3 «psat»
+              the tagset has no tag psat, and no rule adds it; did you mean past?
+              unsafe fix: Change to past
+                - REMOVE (psat) ;
+                + REMOVE (past) ;
+        "#]]
+        .assert_eq(&report_if(&mut workspace, |found| found.code == Code::UnknownTag));
+        assert_clean(&format!("{tagset}\nADD (own) N ;\nREMOVE (own) ;"));
+    }
+}

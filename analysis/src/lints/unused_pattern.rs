@@ -35,3 +35,21 @@ fn defined_pattern(program: &Program, site: Site) -> Option<&Name> {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Code;
+    use crate::fixture::*;
+
+    #[test]
+    fn a_pattern_that_only_uses_itself_is_unused() {
+        let text = "PATTERN P = [A] | [B] P ;\nPATTERN Q = [N] ;\nFORBID Q [V] ;";
+        expect![[r#"
+            unused-pattern, line 2 «P»
+              the pattern P is not used
+              unsafe fix: Remove this pattern
+                - PATTERN P = [A] | [B] P ;
+        "#]]
+        .assert_eq(&report_if(&mut grammar(text), |found| found.code == Code::UnusedPattern));
+    }
+}

@@ -49,3 +49,21 @@ fn named_in(tags: &Tags) -> impl Iterator<Item = &str> {
         .take_while(|_| tags.set.has_special_tags())
         .flat_map(|(tag, _)| tag.named_sets().chain(tag.referenced_set()))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Code;
+    use crate::fixture::*;
+
+    #[test]
+    fn each_way_to_name_a_set_is_a_use() {
+        let text = "LIST X = x ; SET Z = (v) OR (v inf) ; STATIC-SETS = Z ; FORBID [A] [B] ;\nADD (<{$$X}>v) N (1 (SET:Det)) (NOT 2 V) ;\nLIST Y = y ;";
+        expect![[r#"
+            unused-set, line 4 «Y»
+              the set Y is not used
+              unsafe fix: Remove this set
+                - LIST Y = y ;
+        "#]]
+        .assert_eq(&report_if(&mut grammar(text), |found| found.code == Code::UnusedSet));
+    }
+}

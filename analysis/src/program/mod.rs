@@ -100,7 +100,7 @@ impl Program {
         self.rules.iter().position(|entry| (entry.site.file, entry.site.item) == (site.file, site.item))
     }
 
-    /// The same for the rule that `offset` is in, or at the end of.
+    /// The index in [`Self::rules`] of the rule that `offset` is in, or at the end of.
     pub fn local_rule_at(&self, path: &Path, offset: u32) -> Option<usize> {
         self.rule_at(self.site_before(path, offset).filter(|&site| offset <= self.item(site).span.end)?)
     }
@@ -143,14 +143,14 @@ impl Program {
         self.file(&location.path).map(|file| file.source.slice(location.span)).unwrap_or_default()
     }
 
-    /// Without comments, and with single spaces.
+    /// The text at a place, without comments and with single spaces.
     pub fn one_line(&self, location: &Location) -> String {
         let text = self.slice(location);
         let code = text.lines().flat_map(|line| line.split(" #").next()?.split("\t#").next());
         code.filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
     }
 
-    /// The same, cut short for a message.
+    /// Like [`Self::one_line`], but cut short to fit in a message.
     pub fn quote(&self, location: &Location) -> String {
         const LONGEST: usize = 80;
         let text = self.one_line(location);
@@ -176,7 +176,7 @@ impl Program {
         self.place_of(site, self.line(site))
     }
 
-    /// From 1.
+    /// Counted from 1.
     pub fn line(&self, site: Site) -> usize {
         self.files[site.file].source.text.byte_to_line(self.item(site).span.start as usize) + 1
     }

@@ -71,7 +71,7 @@ impl Sets {
         self.names.get(name)?.last()?.1.as_ref()
     }
 
-    /// Those that the statement at `order` can use.
+    /// The names of the sets that the statement at `order` can use.
     pub fn names(&self, order: u32) -> impl Iterator<Item = &Arc<str>> {
         self.names.keys().filter(move |name| self.at(name, order).is_some())
     }

@@ -18,7 +18,7 @@ use crate::{Location, labels};
 pub struct RuleDrawing {
     pub title: String,
     pub rule: Location,
-    /// With the number of all its states; or why it cannot be drawn.
+    /// The picture and the number of states in the whole automaton, or why it cannot be drawn.
     pub picture: Result<(Drawing, usize), String>,
 }
 
@@ -70,7 +70,8 @@ fn seen_readings(run: Option<&Run>) -> Vec<(&str, Vec<&str>)> {
 }
 
 impl SampleRunner<'_> {
-    /// Of the rule at `offset`, around the state `focus` if there is one. A sentence that cannot be run lights nothing.
+    /// Draws the rule at `offset`, around the state `focus` if one is given. A sentence that cannot be run lights
+    /// nothing.
     pub fn draw(
         &mut self,
         path: &Path,

@@ -64,7 +64,7 @@ impl SampleRunner<'_> {
         Some(text)
     }
 
-    /// To the local rules.
+    /// The readings that the local rules removed.
     pub(super) fn losses<'r>(&self, run: &'r Run) -> Vec<Loss<'r>> {
         let words =
             run.windows.iter().flat_map(|(window, outcome)| window.iter().enumerate().map(move |word| (outcome, word)));

@@ -16,7 +16,7 @@ use crate::{Location, proof_queries};
 pub struct SampleTrace {
     /// What happened, as a sample's diagnostic says it.
     pub summary: String,
-    /// With their readings, as they were read.
+    /// The words and their readings, as they were read.
     pub words: Vec<(Word, Vec<String>)>,
     /// All words as they stand at the end, added and removed ones too, each with its links: a name and the other word's id.
     pub result: Vec<(Word, Vec<(String, u32)>)>,
@@ -24,7 +24,7 @@ pub struct SampleTrace {
     pub sample: String,
     /// What to write after `# expect:` to keep this result.
     pub expectations: Vec<String>,
-    /// Those of the local rules come first.
+    /// Each firing, in order. The local rules come first.
     pub steps: Vec<TraceStep>,
     /// For each word that the rule which was asked about did not fire on.
     pub misses: Vec<WhyNot>,

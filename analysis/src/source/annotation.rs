@@ -15,7 +15,7 @@ pub(crate) struct Annotation {
 }
 
 impl Annotation {
-    /// Those in a run of comments.
+    /// The annotations in a run of comments.
     pub fn find(text: &str, comments: Span) -> impl Iterator<Item = Self> {
         Self::in_lines(lines(text, comments), |_, _| None)
     }

@@ -22,7 +22,7 @@ const STATEMENTS: u64 = 48;
 #[derive(Default)]
 struct Piece {
     own: SourceFile,
-    /// Of each statement's text.
+    /// The hash of each statement's text.
     hashes: Vec<u128>,
     /// It cannot be read apart from the text after it.
     is_open: bool,
@@ -32,7 +32,7 @@ type Lowered<'a> = FxHashMap<u128, &'a Arc<Statement>>;
 
 pub(crate) struct Buffer {
     pub text: Rope,
-    /// Those of the last [`SourceFile`], by the hash of their text.
+    /// The pieces of the last [`SourceFile`], by the hash of their text.
     pieces: FxHashMap<u128, Arc<Piece>>,
     /// The piece that was last edited.
     edited: Option<Document>,

@@ -3,7 +3,7 @@
 pub(crate) enum Expectation<'a> {
     Accepted,
     Rejected,
-    /// With the name of a rule, or else about the one above.
+    /// The rule of this name must fire. With no name, it is the rule above the comment.
     Fires(Option<&'a str>),
     Silent(Option<&'a str>),
     Tags(TagExpectation<'a>),
@@ -12,7 +12,7 @@ pub(crate) enum Expectation<'a> {
 /// `word#2 not (tags)`
 pub(crate) struct TagExpectation<'a> {
     pub word: &'a str,
-    /// From 1.
+    /// Which of the words with that form is meant, counted from 1.
     pub occurrence: usize,
     pub negated: bool,
     pub tags: &'a str,

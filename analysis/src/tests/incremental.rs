@@ -29,11 +29,11 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
     })));
     let mut workspace = Workspace::with_db(files(), Db { storage });
     open(&mut workspace, "main.lg", &text);
-    findings(&mut workspace);
+    report(&mut workspace);
     assert_eq!(log.lock().unwrap().drain(..).filter(|query| query == "measurement").count(), 4);
     let start = text.find(old).unwrap();
     workspace.edit(Path::new("main.lg"), start..start + old.len(), new);
-    findings(&mut workspace);
+    report(&mut workspace);
     let mut queries = log.lock().unwrap().clone();
     queries.retain(|query| {
         !["program", "rule_keys", "cg_grammar", "proof_inputs", "tagset", "check", "rivals", "covers", "evidence"]

@@ -4,7 +4,7 @@ const DEAD: &str = "SELECT V (NOT 0 V) ;";
 
 #[test]
 fn a_comment_silences_the_statement_that_it_ends_or_precedes() {
-    let count = |text: &str| findings(&mut grammar(&text.replace("DEAD", DEAD))).len();
+    let count = |text: &str| findings(&text.replace("DEAD", DEAD)).len();
     for text in [
         "DEAD # phigram: allow unreachable-rule\nDEAD",
         "# phigram: allow empty-set, unreachable-rule -- on purpose\n# more\nDEAD\nDEAD",
@@ -15,12 +15,6 @@ fn a_comment_silences_the_statement_that_it_ends_or_precedes() {
         assert_eq!(count(text), 1, "{text}");
     }
     assert_eq!(count("DEAD\nDEAD\n# phigram: allow-file unreachable-rule"), 0);
-    check(
-        "# phigram: allow unreachable",
-        &[
-            "invalid-allow «phigram: allow unreachable» there is no diagnostic code unreachable; did you mean unreachable-rule?",
-        ],
-    );
 }
 
 #[test]
@@ -35,5 +29,16 @@ fn levels_are_overridden_code_by_code() {
 
 #[test]
 fn no_fix_is_safe_while_there_are_errors() {
-    assert_eq!(fixed("REMOVE V\nREMOVE Unheard ;"), ["!REMOVE V ;\nREMOVE Unheard ;"]);
+    check(
+        "REMOVE V\nREMOVE Unheard ;",
+        expect![[r#"
+        missing-semicolon, line 2 «REMOVE V»
+          this rule has no ; at its end
+          unsafe fix: Add the ;
+            - REMOVE V
+            + REMOVE V ;
+        undefined-set, line 3 «Unheard»
+          there is no set named Unheard
+    "#]],
+    );
 }

@@ -94,9 +94,9 @@ fn moves_of(nfa: &Nfa, nodes: &[NodeId], effect: impl Fn(NodeId) -> Transition) 
 /// Which matches a subset follows.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Scope {
-    /// Those that began with the first symbol that was read.
+    /// A state holds only the matches that began with the first symbol that was read.
     OneStart,
-    /// Those that began anywhere, so that the automaton searches by itself.
+    /// A state holds the matches that began anywhere, so that the automaton searches by itself.
     EveryStart,
 }
 

@@ -97,7 +97,7 @@ impl Restrictions {
         restriction.allowed.clone().filter(|&index| self.contexts[index].left_has_ended(left_parts))
     }
 
-    /// Those that bind at a point, whatever comes after it.
+    /// The duties that bind at a point, whatever comes after it.
     pub fn binding_duties(&self, left_parts: &[NodeId]) -> Vec<Duty> {
         let restrictions = self.immediate.iter().map(|&index| &self.rules[index]);
         let triggered = restrictions.filter(|own| self.contexts[own.trigger].left_has_ended(left_parts));

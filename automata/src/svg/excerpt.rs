@@ -20,7 +20,7 @@ pub(super) struct Excerpt<'a> {
 }
 
 impl Graph {
-    /// With the guard of each but the failure arc.
+    /// The arcs that leave a state. Each but the failure arc comes with its guard.
     pub(super) fn moves(&self, source: StateId) -> impl Iterator<Item = (Move, Option<usize>)> {
         let state = &self.states[source as usize];
         let arcs = state.arcs.iter().map(|arc| (arc.target, Some(arc.guard)));

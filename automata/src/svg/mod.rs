@@ -34,7 +34,7 @@ pub struct View<'a> {
     /// For the states whose failure arc has one.
     pub failure_labels: &'a BTreeMap<StateId, String>,
     pub walk: &'a Walk,
-    /// With one, only the states around it are shown.
+    /// If this is set, only the states around it are shown.
     pub focus: Option<StateId>,
 }
 

@@ -109,7 +109,7 @@ impl Actions<'_, '_> {
         self.buffer[cohort].live_mut().iter_mut().for_each(|reading| reading.parts[0].marks.extend_from_slice(&mark));
     }
 
-    /// Those of a reading that the rule has made.
+    /// The trace marks for a reading that the rule has made.
     pub(super) fn marks(&self, rule: RuleId) -> Vec<Mark> {
         Vec::from_iter(self.plan.options.traces().then_some(Mark::Rule(rule)))
     }

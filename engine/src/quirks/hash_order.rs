@@ -30,7 +30,7 @@ pub(crate) fn of_tag(text: &str) -> u32 {
     avalanche(hash)
 }
 
-/// That of a tag with a letter such as the `r` of `"text"r`, which is hashed on as one byte.
+/// The hash of a tag that has a letter such as the `r` of `"text"r`. The letter is hashed on as one byte.
 pub(crate) fn with_letter(hash: u32, letter: u8) -> u32 {
     let hash = hash.wrapping_add(letter.into());
     avalanche(fold_down(hash ^ (hash << 10), 1))

@@ -99,7 +99,7 @@ pub(crate) enum Cohorts {
     Attached,
     LeftParenthesis,
     RightParenthesis,
-    /// Those that a closed parenthesis follows.
+    /// The cohorts that a closed parenthesis follows.
     Enclosing,
     /// The cohort that a test of `WITH` found, counted from 1.
     Context(usize),

@@ -23,15 +23,15 @@ pub(crate) fn apply_commands(commands: &[Variable], variables: &mut Variables, v
 
 #[derive(Default)]
 pub(crate) struct Window {
-    /// From 1, in the order in which windows were made.
+    /// Counted from 1, in the order in which windows were made.
     pub serial: usize,
     /// The cohorts that rules see. The first is `>>>`, the start of the window.
     pub present: Vec<CohortId>,
-    /// Those and the removed, ignored and enclosed ones.
+    /// All of its cohorts, including the removed, ignored and enclosed ones.
     pub all: Vec<CohortId>,
     /// The commands that came before it, and those that its rules asked to have written.
     pub commands: Vec<Variable>,
-    /// Those that its commands set, and once it is done, all that were set then.
+    /// The variables that its stream commands set. Once the window is done, all that were set at that time.
     pub variables: Variables,
     /// Every tag that it has held, if the grammar asks for that.
     pub bag: Part,

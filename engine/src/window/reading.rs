@@ -20,7 +20,7 @@ pub(crate) enum Mark {
 pub(crate) struct Part {
     /// The word form, the lemma and the rest. At most one is a mapping tag.
     pub tags: Vec<Symbol>,
-    /// That of a magic reading is not among its tags.
+    /// The lemma. A magic reading has one, but not among its tags.
     pub lemma: Option<Symbol>,
     pub features: Features,
     /// `MAP`, `ADD` and `REPLACE` pass it by.

@@ -81,7 +81,7 @@ pub struct StatementSpan {
 pub enum Section {
     #[default]
     Before,
-    /// From 1.
+    /// Counted from 1.
     Main(u32),
     After,
     Null,
@@ -96,7 +96,7 @@ pub struct Rule {
     pub origin: StatementSpan,
     /// Its keyword, in the same statement.
     pub head: Span,
-    /// From 1, in its own file.
+    /// Counted from 1, in its own file.
     pub line: u32,
     pub section: Section,
     /// With those that its section and its type imply.

@@ -24,7 +24,8 @@ pub struct PartialMatch {
 }
 
 impl Matches {
-    /// Of the pattern before any `THEN`, `IS` or `TO`, along any path. A column lists its readings, and a
+    /// Finds the matches of the pattern before any `THEN`, `IS` or `TO`, along any path. A column lists its readings,
+    /// and a
     /// reading is the list of its sets in `compiled`.
     pub fn find(rule: &LocalRule, compiled: &Compiled, columns: &[Vec<Vec<SetId>>], interrupt: &dyn Fn()) -> Self {
         let mut found = Self::default();

@@ -26,7 +26,7 @@ struct Data {
 
 #[derive(Debug, Hash)]
 pub enum PatternKind {
-    /// With the text that it is shown as.
+    /// One reading in a set, and the text that the token is shown as.
     Reading(Set, Arc<str>),
     Start,
     End,
@@ -113,7 +113,7 @@ impl Pattern {
         }
     }
 
-    /// The same, with only the first few operands of a long `OR`.
+    /// Like [`Self::label`], but with only the first few operands of a long `OR`.
     #[doc(hidden)]
     pub fn short_label(&self) -> String {
         const LONGEST: usize = 22;
@@ -152,7 +152,7 @@ impl Pattern {
         self.0.bare_matches & 0b0111 != 0
     }
 
-    /// The same with other parts.
+    /// A pattern of the same kind, with other parts.
     pub(super) fn with_parts(&self, mut parts: Vec<Self>) -> Self {
         let kind = match self.kind() {
             PatternKind::Named(_) => PatternKind::Named(parts.remove(0)),

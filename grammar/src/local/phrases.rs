@@ -16,7 +16,7 @@ pub struct PhraseGrammar<T> {
 }
 
 impl<T> PhraseGrammar<T> {
-    /// That of the class at this index.
+    /// The set id of the class at this index.
     pub fn id(index: usize) -> SetId {
         SetId(index as u32 + SetTable::FIRST_SET)
     }
@@ -75,7 +75,7 @@ impl Approximation {
         self.runs.count()
     }
 
-    /// Those that some sentence has.
+    /// The classes that occur in some sentence.
     pub fn classes(&self) -> impl Iterator<Item = (&Set, &str)> {
         self.runs.neighbours().filter_map(|(id, _)| Some((self.sentences.class(id)?, self.sentences.label(id))))
     }

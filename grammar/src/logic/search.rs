@@ -55,7 +55,7 @@ impl Assumptions {
         self.search(base, false, goals, budget, &mut |_, _| Ok(true))
     }
 
-    /// The same for the reading before the first word.
+    /// Like [`Self::reading`], for the reading before the first word.
     pub fn start(&self, goals: &[Goal<'_>], budget: &mut Budget) -> Result<Option<Reading>, Exhausted> {
         self.search(&Reading::of(self.has_start.then_some(">>>")), self.has_start, goals, budget, &mut |_, _| Ok(true))
     }

@@ -63,7 +63,7 @@ impl Tagset {
         Self(Arc::new(Data { fingerprint, tags, numbers, arcs, ahead }))
     }
 
-    /// The same, saying nothing of some tags.
+    /// A tagset like this one, but which says nothing about the tags that are free.
     pub fn without(&self, is_free: impl Fn(&Tag) -> bool) -> Self {
         let free: Vec<bool> = self.0.tags.iter().map(|atom| is_free(&atom.tag)).collect();
         let kept = |&(tag, target): &(Option<usize>, usize)| (tag.filter(|&tag| !free[tag]), target);

@@ -36,7 +36,7 @@ pub struct Baseline {
 }
 
 impl Baseline {
-    /// One that is to be updated need not exist.
+    /// Reads a baseline. If it is to be updated, the file need not exist yet.
     pub fn read(given: &Path, is_to_be_updated: bool) -> Result<Self, Failure> {
         let path = Disk::identify(given);
         let text = match Disk.read(&path) {

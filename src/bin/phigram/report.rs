@@ -40,7 +40,7 @@ pub fn printable(text: &str) -> String {
     text.chars().map(shown).collect()
 }
 
-/// From the working directory, if the file is under it.
+/// The path as it is shown. It counts from the working directory, if the file is under that.
 pub fn name(path: &Path) -> String {
     let here = std::env::current_dir().and_then(|here| here.canonicalize()).unwrap_or_default();
     path.strip_prefix(here).unwrap_or(path).display().to_string()
@@ -83,7 +83,7 @@ pub fn human(findings: &Findings, out: &mut BufferedStandardStream) -> io::Resul
     out.flush()
 }
 
-/// Of its start and its end, from 1 and in characters.
+/// The line and the column of its start and of its end. Both count from 1, and columns count characters.
 pub fn lines_and_columns(findings: &Findings, location: &Location) -> [(usize, usize); 2] {
     let text = &findings.texts[&location.path];
     [location.span.start, location.span.end].map(|offset| {

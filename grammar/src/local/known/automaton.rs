@@ -20,7 +20,7 @@ pub struct KnownAutomaton {
     most_states: usize,
 }
 
-/// With the classes that each guard holds.
+/// The graph of an automaton over known readings, with the classes that each guard holds.
 pub struct KnownPicture {
     pub picture: Picture,
     pub(super) guards: Vec<Vec<Class>>,
@@ -51,7 +51,7 @@ fn every_match(
     table.minimal(budget).map_err(|why| Unfinished { why, table })
 }
 
-/// The same, with one final state that ends the search, as the first violation ends a path.
+/// The rule's minimal automaton with one final state that ends the search, as the first violation ends a path.
 pub(super) fn first_match(
     rule: &LocalRule,
     alphabet: &Alphabet,

@@ -15,7 +15,7 @@ use crate::{Atom, FxIndexSet, Operator, Set, SetKind, SetTable, Tag, TagKind};
 pub enum Provenance {
     Sample,
     WordEntry,
-    /// With the name of its file.
+    /// It is in the corpus file of this name.
     Corpus(Arc<str>),
     Tagset,
     NamedSet(Arc<str>),
@@ -27,7 +27,7 @@ pub enum Provenance {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Attestation {
     pub provenance: Provenance,
-    /// With the word form and the lemma, where those are known.
+    /// The reading's tags, including the word form and the lemma where those are known.
     pub tags: Vec<Arc<str>>,
     /// A few words that have such a reading.
     pub words: Vec<Arc<str>>,
@@ -79,7 +79,7 @@ impl Evidence {
         self.0.continuing.as_ref()
     }
 
-    /// Those that have a tag of the table, and a few words that may have none.
+    /// The known readings that have a tag of the table, and those of a few words that may have none.
     pub(super) fn readings_for(&self, table: &SetTable) -> impl Iterator<Item = (Vec<Atom>, &Attestation)> {
         const OTHER_WORDS: usize = 32;
         let Data { readings, by_tag, .. } = &*self.0;
@@ -126,7 +126,7 @@ impl<'a> EvidenceBuilder<'a> {
         self.add_classified_word(atoms, word, tags.iter().copied(), provenance);
     }
 
-    /// The same, for a caller that has the [`SetTable::atoms_of`] of its tags at hand.
+    /// Like [`Self::add_word`], for a caller that has the [`SetTable::atoms_of`] of its tags at hand.
     pub fn add_classified_word<'t>(
         &mut self,
         mut atoms: Vec<Atom>,
@@ -184,7 +184,7 @@ impl<'a> EvidenceBuilder<'a> {
         self.readings.entry(atoms).and_modify(|known| known.absorb(attestation)).or_insert_with(|| attestation.clone());
     }
 
-    /// Those that hold for a reading that was made to satisfy the tag: `"cat"` brings `"c.*"r`.
+    /// The atoms that hold for a reading that was made to satisfy the tag: `"cat"` brings `"c.*"r`.
     pub(super) fn consequences(&mut self, tag: &Tag) -> &[Atom] {
         let table = self.table;
         self.atoms_of_tags.entry(tag.clone()).or_insert_with(|| {

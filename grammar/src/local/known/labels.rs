@@ -84,7 +84,7 @@ impl<'a> Labeller<'a> {
         self.columns.sets(class).binary_search(&set).is_ok()
     }
 
-    /// Of the terms that hold the pivot and only wanted classes, one that says much of what is `left` in few words.
+    /// Among the terms that hold the pivot and only wanted classes, finds one that covers much of `left` in few words.
     fn best_term(
         &self,
         pivot: Class,

@@ -23,4 +23,6 @@ pub use sketch::Sketch;
 pub use tokens::{Progress, StateAtToken, StatesAtToken};
 
 #[cfg(test)]
+mod literal_tests;
+#[cfg(test)]
 mod tests;

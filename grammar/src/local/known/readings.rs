@@ -19,7 +19,7 @@ use crate::{Atom, Set, SetTable, Tag};
 /// The most classes that a tagset gives, and the work of finding them. With n optional tags it admits 2ⁿ.
 const TAGSET_CLASSES: usize = 2000;
 const TAGSET_STEPS: u64 = 500_000;
-/// For one reading that a set must have.
+/// The budget of the search for one reading that a set must have.
 const SEARCH_STEPS: u64 = 20_000;
 
 /// One reading of each class, as the tested tags that hold for it. The first has none that it can do without.

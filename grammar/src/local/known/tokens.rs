@@ -40,7 +40,7 @@ pub struct StateAtToken {
 }
 
 pub struct StatesAtToken {
-    /// Those that have read the least come first, and among them those whose words are in the fewest sets.
+    /// The states that have read the least come first. Among equals, the one whose words are in the fewest sets does.
     pub states: Vec<StateAtToken>,
     /// How many there are, listed or not.
     pub count: usize,

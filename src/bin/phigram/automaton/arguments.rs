@@ -44,7 +44,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Readings {
-    /// Those that the tagset admits, or else that the grammar's sets, WORD entries, samples and corpus show
+    /// The readings that the tagset admits, or else that the grammar's sets, WORD entries, samples and corpus show
     Known,
     /// Every combination of tags
     Any,
