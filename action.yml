@@ -19,10 +19,20 @@ runs:
     - id: source
       shell: bash
       run: bash "$GITHUB_ACTION_PATH/.github/action.sh" identify
-    - uses: actions/cache@v4
+    - id: cache
+      uses: actions/cache/restore@v4
       with:
         path: ${{ runner.temp }}/phigram
         key: phigram-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.hash }}
+    # The binary is saved before the lint, since a job that fails saves nothing at its end.
+    - if: steps.cache.outputs.cache-hit != 'true'
+      shell: bash
+      run: bash "$GITHUB_ACTION_PATH/.github/action.sh" build
+    - if: steps.cache.outputs.cache-hit != 'true'
+      uses: actions/cache/save@v4
+      with:
+        path: ${{ runner.temp }}/phigram
+        key: ${{ steps.cache.outputs.cache-primary-key }}
     - shell: bash
       run: bash "$GITHUB_ACTION_PATH/.github/action.sh" check
       env:

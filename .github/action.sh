@@ -11,6 +11,7 @@ fi
 
 phigram=$RUNNER_TEMP/phigram/bin/phigram
 [ -x "$phigram" ] || cargo install --locked --path "$GITHUB_ACTION_PATH" --root "$RUNNER_TEMP/phigram"
+[ "$1" != build ] || exit 0
 
 arguments=()
 [ -z "$BASELINE" ] || arguments+=("--baseline=$BASELINE")

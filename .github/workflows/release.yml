@@ -12,12 +12,14 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { platform: linux-x64, runner: ubuntu-22.04 }
-          - { platform: linux-arm64, runner: ubuntu-22.04-arm }
+          # Built on Debian 12, the binaries need no newer glibc than it has.
+          - { platform: linux-x64, runner: ubuntu-24.04, container: "rust:1-bookworm" }
+          - { platform: linux-arm64, runner: ubuntu-24.04-arm, container: "rust:1-bookworm" }
           - { platform: darwin-x64, runner: macos-15-intel }
           - { platform: darwin-arm64, runner: macos-15 }
           - { platform: win32-x64, runner: windows-2022 }
     runs-on: ${{ matrix.runner }}
+    container: ${{ matrix.container }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4

@@ -14,6 +14,19 @@ pub trait FileSystem {
         Some(Box::new(std::io::Cursor::new(self.read(path).ok()?)))
     }
 
+    /// The path that is left when every link is followed. Two paths with the same one have the same text, but
+    /// each keeps its own place, since `INCLUDE`s count from there.
+    #[doc(hidden)]
+    fn identity(&self, path: &Path) -> PathBuf {
+        path.into()
+    }
+
+    /// The files in a folder, in order.
+    #[doc(hidden)]
+    fn list(&self, _folder: &Path) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
     /// A value that changes when the file does.
     fn stamp(&self, path: &Path) -> u64;
 

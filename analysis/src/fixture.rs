@@ -18,6 +18,10 @@ impl FileSystem for Memory {
         self.0.iter().find(|file| Path::new(file.0) == path).map(|file| file.1.into()).ok_or(Unreadable::Absent)
     }
 
+    fn list(&self, folder: &Path) -> Vec<PathBuf> {
+        self.0.iter().map(|file| PathBuf::from(file.0)).filter(|path| path.parent() == Some(folder)).collect()
+    }
+
     fn stamp(&self, _: &Path) -> u64 {
         0
     }

@@ -86,7 +86,11 @@ impl Grammar {
         listed(rules.iter().map(|rule| self.cg_rules[rule.index()].0.clone()).collect(), 10)
     }
 
-    pub(crate) fn of(program: &Program, grammar_config: &GrammarConfig) -> Result<Self, Findings> {
+    pub(crate) fn of(
+        program: &Program,
+        grammar_config: &GrammarConfig,
+        interrupt: &dyn Fn(),
+    ) -> Result<Self, Findings> {
         if program.has_errors() || !grammar_config.problems.is_empty() {
             let errors = program.diagnostics.iter().filter(|diagnostic| diagnostic.code.severity() == Severity::Error);
             return Err(Findings {
@@ -103,7 +107,7 @@ impl Grammar {
             path: program.head(entry.site).path,
             line: program.line(entry.site),
         });
-        let cg = program.cg_grammar(&|| ());
+        let cg = program.cg_grammar(interrupt);
         let cg_rules = cg.rules.iter().map(|rule| (program.rule_title(rule), program.rule_head(rule).path)).collect();
         Ok(Self {
             rules: rules.collect(),

@@ -22,7 +22,7 @@ pub struct Command {
     pub is_shell: bool,
     pub folder: PathBuf,
     pub timeout: Duration,
-    /// Changes with the files that the line names, so that a rebuilt analyser is run again.
+    /// Changes with the files that the program depends on, so that a rebuilt analyser is run again.
     pub stamp: u64,
 }
 

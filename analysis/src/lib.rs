@@ -50,6 +50,8 @@ mod workspace;
 
 #[allow(deprecated)]
 pub use compat::{Actor, Chance, Effect, Sought};
+#[doc(hidden)]
+pub use config::COMPILED_EXTENSIONS;
 pub use config::Settings;
 pub use corpus_query::{QueryError, SearchTarget};
 pub use diagnostic::{Code, Diagnostic, Fix, Location, Related, Severity, UnknownCode};

@@ -20,7 +20,8 @@ pub(crate) fn apply(program: &Program, settings: &Settings, diagnostics: &mut Ve
         let level = settings.level(found.code).filter(|_| !allowed.get(path).is_some_and(|all| all.iter().any(covers)));
         // What an error hides could make any fix wrong.
         found.fixes.iter_mut().filter(|fix| fix.is_safe).for_each(|fix| fix.is_safe = !program.has_errors());
-        level.map(|level| found.severity = level).is_some()
+        let is_softened = found.severity > found.code.severity();
+        level.map(|level| found.severity = if is_softened { level.max(found.severity) } else { level }).is_some()
     });
     fold_open_rules(program, diagnostics);
 }

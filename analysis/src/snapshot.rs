@@ -10,6 +10,7 @@ use phigram_grammar::local::known::Evidence;
 use phigram_syntax::Kind;
 use rayon::prelude::*;
 use ropey::Rope;
+use salsa::Database;
 
 use crate::config::GrammarConfig;
 use crate::db::{Db, File};
@@ -46,6 +47,8 @@ pub struct Snapshot {
     pub(crate) roots: BTreeMap<Arc<Path>, (File, Arc<GrammarConfig>)>,
     /// All the files that are up to date in it.
     pub(crate) files: BTreeMap<Arc<Path>, File>,
+    /// Each path that leads to the same file as another, with the one that stands for both.
+    pub(crate) links: BTreeMap<Arc<Path>, Arc<Path>>,
     pub(crate) answers: Arc<Answers>,
     /// If set, findings are about this open file alone.
     pub(crate) only: Option<Arc<Path>>,
@@ -91,6 +94,17 @@ impl Snapshot {
     /// The text of a file that an answer points into.
     pub fn text(&self, path: &Path) -> Result<Option<&Rope>, Cancelled> {
         self.answer(|| Some(&self.files.get(path)?.source(&self.db).as_ref().ok()?.text))
+    }
+
+    /// The path that stands for all the links to a file.
+    pub(crate) fn identity<'a>(&'a self, path: &'a Arc<Path>) -> &'a Arc<Path> {
+        self.links.get(path).unwrap_or(path)
+    }
+
+    /// The same place, under the file's one name. Two open buffers of one file stay apart.
+    pub(crate) fn canonical(&self, location: Location) -> Location {
+        let path = if self.roots.contains_key(&location.path) { &location.path } else { self.identity(&location.path) };
+        Location { path: path.clone(), span: location.span }
     }
 
     pub(crate) fn answer<T>(&self, question: impl FnOnce() -> T) -> Result<T, Cancelled> {
@@ -291,13 +305,19 @@ impl Snapshot {
         self.answer(|| {
             let open_grammar = self.open_grammar(path)?;
             let own = queries::program(&self.db, open_grammar.root).file(path)?.input;
-            Some(Grammar::of(queries::program(&self.db, own), open_grammar.grammar_config))
+            Some(Grammar::of(queries::program(&self.db, own), open_grammar.grammar_config, &|| {
+                self.db.unwind_if_revision_cancelled()
+            }))
         })
     }
 
     /// Like [`Self::grammar`], but for the whole grammar that includes this file.
     pub fn whole_grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
-        self.answer(|| Some(Grammar::of(self.open_file(path)?.0, self.open_grammar(path)?.grammar_config)))
+        self.answer(|| {
+            Some(Grammar::of(self.open_file(path)?.0, self.open_grammar(path)?.grammar_config, &|| {
+                self.db.unwind_if_revision_cancelled()
+            }))
+        })
     }
 
     /// Whether an open file's grammar may run programs.

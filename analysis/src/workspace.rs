@@ -23,6 +23,12 @@ struct Entry {
     buffer: Option<Buffer>,
     /// The stamp that the file on disk had when it was read.
     stamp: Option<u64>,
+    /// See [`FileSystem::identity`].
+    identity: PathBuf,
+    /// The [`Workspace::revision`] at which its text was last taken in.
+    revision: u64,
+    /// The places in include paths where its `INCLUDE`s were looked for, with the stamps that those had.
+    searched: Vec<(PathBuf, u64)>,
     edited: bool,
     includers_sought: bool,
 }
@@ -63,7 +69,14 @@ impl<F: FileSystem> Workspace<F> {
 
     /// Later snapshots have the answer.
     pub fn answer(&mut self, job: Job, answer: Answer) {
+        self.side_files.watcher.note_run(&self.file_system, &job.command);
         Arc::make_mut(&mut self.answers).insert(job, answer);
+    }
+
+    /// Has every job asked for again.
+    #[doc(hidden)]
+    pub fn forget_all_answers(&mut self) {
+        self.answers = Arc::default();
     }
 
     pub fn has_answer(&self, job: &Job) -> bool {
@@ -88,7 +101,8 @@ impl<F: FileSystem> Workspace<F> {
     pub fn open(&mut self, path: &Path, dialect: Dialect, text: &str) {
         let entry = self.entry(path);
         let file = entry.file;
-        *entry = Entry { file, buffer: Some(Buffer::new(text)), stamp: None, edited: true, includers_sought: false };
+        (entry.buffer, entry.stamp, entry.edited, entry.includers_sought) =
+            (Some(Buffer::new(text)), None, true, false);
         file.set_dialect(&mut self.db).to(dialect);
     }
 
@@ -146,8 +160,17 @@ impl<F: FileSystem> Workspace<F> {
             }
             others.iter().for_each(|path| self.refresh(&path.as_path().into(), &mut fresh));
         }
+        let links = self.links(&fresh);
         let files = fresh.into_iter().map(|path| (path.clone(), self.entries[&path].file)).collect();
-        Snapshot { db: self.db.clone(), roots, files, answers: self.answers.clone(), only: None }
+        Snapshot { db: self.db.clone(), roots, files, links, answers: self.answers.clone(), only: None }
+    }
+
+    /// For each file that is the same as another, the path that stands for both: an open one if there is one.
+    fn links(&self, paths: &BTreeSet<Arc<Path>>) -> BTreeMap<Arc<Path>, Arc<Path>> {
+        let mut all = Vec::from_iter(paths.iter().map(|path| (&self.entries[path], path)));
+        all.sort_by_key(|&(entry, path)| (&entry.identity, entry.buffer.is_none(), *entry.identity != **path));
+        let groups = all.chunk_by(|a, b| a.0.identity == b.0.identity);
+        groups.flat_map(|group| group[1..].iter().map(|other| (other.1.clone(), group[0].1.clone()))).collect()
     }
 
     fn grammar_config(&mut self, root: File, fresh: &mut BTreeSet<Arc<Path>>) -> GrammarConfig {
@@ -176,12 +199,14 @@ impl<F: FileSystem> Workspace<F> {
     }
 
     /// In the including file's folder, or else in the first of its include paths that has it.
-    fn included(&mut self, from: &Path, written: &str) -> PathBuf {
+    fn included(&mut self, from: &Path, written: &str, searched: &mut Vec<(PathBuf, u64)>) -> PathBuf {
         let own = self.file_system.resolve(from, written);
         let folders = self.side_files.configured(&self.file_system, from).settings.include_paths;
         let others = folders.iter().map(|folder| self.file_system.resolve(&folder.join("file"), written));
-        let mut all = std::iter::once(own.clone()).chain(others).filter(|_| !folders.is_empty());
-        all.find(|path| self.file_system.read(path) != Err(Unreadable::Absent)).unwrap_or(own)
+        let all = std::iter::once(own.clone()).chain(others).filter(|_| !folders.is_empty());
+        all.inspect(|path| searched.push((path.clone(), self.file_system.stamp(path))))
+            .find(|path| self.file_system.read(path) != Err(Unreadable::Absent))
+            .unwrap_or(own)
     }
 
     fn entry(&mut self, path: &Path) -> &mut Entry {
@@ -195,6 +220,9 @@ impl<F: FileSystem> Workspace<F> {
             ),
             buffer: None,
             stamp: None,
+            identity: self.file_system.identity(path),
+            revision: 0,
+            searched: Vec::new(),
             edited: false,
             includers_sought: false,
         })
@@ -211,30 +239,45 @@ impl<F: FileSystem> Workspace<F> {
         }
     }
 
+    /// For a closed file, an open one that is the same file under another name.
+    fn open_twin(&mut self, path: &Path) -> Option<Arc<Path>> {
+        let identity = self.file_system.identity(path);
+        self.entry(path).identity = identity;
+        let own = Some(&self.entries[path]).filter(|own| own.buffer.is_none())?;
+        let mut open = self.entries.iter().filter(|(_, other)| other.buffer.is_some());
+        open.find(|(_, other)| other.identity == own.identity).map(|(path, _)| path.clone())
+    }
+
     fn reload(&mut self, path: &Path) -> File {
-        let stamp = self.entry(path).buffer.is_none().then(|| self.file_system.stamp(path));
+        let twin = self.open_twin(path).map(|twin| (self.reload(&twin), self.entries[&twin].revision));
+        let entry = &self.entries[path];
+        let stamp = entry.buffer.is_none().then(|| twin.map_or_else(|| self.file_system.stamp(path), |twin| twin.1));
+        let has_moved = entry.searched.iter().any(|(place, stamp)| self.file_system.stamp(place) != *stamp);
         let entry = self.entry(path);
         let file = entry.file;
-        if !(std::mem::take(&mut entry.edited) | (std::mem::replace(&mut entry.stamp, stamp) != stamp)) {
+        if !(std::mem::take(&mut entry.edited) | (std::mem::replace(&mut entry.stamp, stamp) != stamp) | has_moved) {
             return file;
         }
-        let source = match &mut entry.buffer {
-            Some(buffer) if buffer.text.len_bytes() > limits::FILE_SIZE => Err(Unreadable::TooLarge),
-            Some(buffer) => Ok(buffer.source()),
-            None => self.file_system.read(path).map(|text| SourceFile::of(&text)),
+        let source = match (&mut entry.buffer, twin) {
+            (Some(buffer), _) if buffer.text.len_bytes() > limits::FILE_SIZE => Err(Unreadable::TooLarge),
+            (Some(buffer), _) => Ok(Arc::new(buffer.source())),
+            (None, Some((twin, _))) => twin.source(&self.db).clone(),
+            (None, None) => self.file_system.read(path).map(|text| Arc::new(SourceFile::of(&text))),
         };
-        let mut includes = Vec::new();
+        let (mut includes, mut searched) = (Vec::new(), Vec::new());
         for item in source.iter().flat_map(|source| &source.items) {
             if let StatementKind::Include { path: written, .. } = &item.statement.kind
                 && !written.text.is_empty()
                 && includes.len() <= limits::INCLUDES
             {
-                let included = self.included(path, &written.text);
+                let included = self.included(path, &written.text, &mut searched);
                 includes.push((written.text.clone(), self.entry(&included).file));
             }
         }
         self.revision += 1;
-        let _earlier = file.set_source(&mut self.db).to(source.map(Arc::new));
+        let (revision, entry) = (self.revision, self.entry(path));
+        (entry.revision, entry.searched) = (revision, searched);
+        let _earlier = file.set_source(&mut self.db).to(source);
         file.set_includes(&mut self.db).to(includes);
         file
     }

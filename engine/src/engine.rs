@@ -10,6 +10,7 @@ use crate::plan::Plan;
 use crate::recorder::Recorder;
 use crate::run::RuleRunner;
 use crate::trace::Trace;
+use crate::window::buffer::apply_commands;
 use crate::writer::Writer;
 
 /// Takes one stream through a grammar, holding only a few windows at a time.
@@ -49,6 +50,7 @@ impl<'a> Engine<'a> {
 
     /// Ends the stream.
     pub fn finish(&mut self) -> Vec<Output> {
+        self.end_command();
         self.flush();
         let RuleRunner { plan, buffer, links, .. } = &self.runner;
         Writer { plan, buffer, links }.write_commands(std::mem::take(&mut self.intake.commands), &mut self.output);
@@ -56,13 +58,20 @@ impl<'a> Engine<'a> {
     }
 
     pub(crate) fn take(&mut self, item: Item) {
+        if !matches!(item, Item::Variable(_)) {
+            self.end_command();
+        }
         match item {
             Item::Cohort(cohort) => self.take_cohort(cohort),
             Item::Text(text) => self.output.push(Output::Text(text)),
-            Item::Variable(variable) => self.intake.commands.push(variable),
+            Item::Variable(variable) => {
+                self.intake.commands.push(variable);
+                self.intake.latest_commands += 1;
+            }
             Item::Flush(command) => {
                 self.flush();
                 self.reset_variables();
+                self.intake.commands.retain(|_| !self.runner.plan.options.for_apertium);
                 self.output.push(Output::Flush(command));
             }
             // As in vislcg3, the windows that have not been flushed are lost.
@@ -70,6 +79,26 @@ impl<'a> Engine<'a> {
                 (self.runner.buffer, self.intake, self.runner.links) = Default::default();
                 self.output.push(Output::Flush(command));
             }
+        }
+    }
+
+    /// A command holds from the next window on. But if cg-proc is between two windows when it meets a `SETVAR` of
+    /// one name with no value, the windows that it has read and not yet run see the variable too.
+    fn end_command(&mut self) {
+        let plan = self.runner.plan;
+        if std::mem::take(&mut self.intake.latest_commands) != 1 || !plan.options.for_apertium {
+            return;
+        }
+        let bare = self.intake.commands.last().filter(|variable| variable.value.as_deref() == Some("*"));
+        let Some(variable) = bare.cloned() else { return };
+        if self.runner.buffer.is_open {
+            self.delimit();
+        }
+        if !self.runner.buffer.is_open {
+            while self.runner.buffer.waiting() > plan.options.num_windows {
+                self.run_window();
+            }
+            apply_commands(&[variable], &mut self.runner.buffer.variables, &plan.vocabulary);
         }
     }
 

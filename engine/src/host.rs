@@ -9,7 +9,7 @@ pub struct Host<'a> {
     pub programs: Option<&'a mut dyn Programs>,
     /// Is called often, and may unwind to cancel.
     pub interrupt: &'a dyn Fn(),
-    /// Asks for [`Output::Fired`].
+    /// Asks for [`Output::Fired`](crate::Output::Fired).
     pub follows_firings: bool,
 }
 

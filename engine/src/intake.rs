@@ -18,6 +18,8 @@ pub(crate) struct Intake {
     is_searched: bool,
     /// The stream commands that belong to the next window.
     pub commands: Vec<Variable>,
+    /// How many of them have come since any other item.
+    pub latest_commands: usize,
 }
 
 impl Intake {
@@ -30,9 +32,10 @@ impl Intake {
     }
 
     /// The soft delimiter after which the open window is to be cut, once it has grown to the soft limit.
+    /// cg-proc never looks back for one.
     pub fn soft_cut(&mut self, plan: &Plan<'_>, buffer: &Buffer, interrupt: &dyn Fn()) -> Option<CohortId> {
         let [_, earlier @ .., _] = buffer.present(buffer.end() - 1) else { return None };
-        if earlier.len() + 1 < plan.options.soft_limit || self.is_searched {
+        if earlier.len() + 1 < plan.options.soft_limit || self.is_searched || plan.options.for_apertium {
             return None;
         }
         let soft =
@@ -46,8 +49,9 @@ impl Intake {
 pub(crate) fn ends_window(plan: &Plan<'_>, buffer: &Buffer, interrupt: &dyn Fn()) -> bool {
     let (grammar, options, present) = (plan.grammar, &plan.options, buffer.present(buffer.end() - 1));
     let (&[_, .., last], length) = (present, present.len() - 1) else { return false };
-    length >= options.hard_limit
-        || (length >= options.soft_limit && is_in(plan, buffer, last, grammar.soft_delimiters, interrupt))
+    let limits = options.window_limits();
+    length >= limits.hard
+        || (length >= limits.soft && is_in(plan, buffer, last, grammar.soft_delimiters, interrupt))
         || (options.dep_delimit.is_none() && is_in(plan, buffer, last, grammar.delimiters, interrupt))
 }
 

@@ -178,6 +178,11 @@ pub struct Options {
     _codepage: Option<String>,
 }
 
+pub(crate) struct WindowLimits {
+    pub soft: usize,
+    pub hard: usize,
+}
+
 /// Why some run options cannot be used. Each case holds its message.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -235,6 +240,13 @@ impl Options {
             error.get(ContextKind::InvalidArg).filter(|_| error.kind() == ErrorKind::UnknownArgument)?.to_string();
         let is_known = UNSUPPORTED.iter().any(|start| option.starts_with(start));
         is_known.then(|| format!("vislcg3's option {option} is not supported"))
+    }
+
+    /// The soft and the hard limit on a window's words. Unlike vislcg3, cg-proc counts `>>>` against them.
+    pub(crate) fn window_limits(&self) -> WindowLimits {
+        let [soft, hard] =
+            [self.soft_limit, self.hard_limit].map(|limit| limit.saturating_sub(self.for_apertium.into()));
+        WindowLimits { soft, hard }
     }
 
     pub fn traces(&self) -> bool {

@@ -79,7 +79,7 @@ pub(crate) struct RulePlan {
     pub needs: Vec<(SetId, Option<i32>)>,
     /// For `SELECT` where readings can be protected: the cohorts that have a tag which its target
     /// names. There vislcg3 selects the protected readings, whatever the target and the tests say.
-    pub named: Option<SetId>,
+    pub protected_selection: Option<SetId>,
     /// It does nothing to a cohort that has one reading.
     pub needs_ambiguity: bool,
     /// It has a use for the text that regular expressions capture.

@@ -145,7 +145,7 @@ impl<'g> Plan<'g> {
             needs_unmapped: rule.kind.has(RuleTraits::IS_MAPPING) || rule.flags.contains(RuleFlags::NOMAPPED),
             prefilters: can_prefilter.then(|| prefilters(self, rule, hides_sets)).flatten(),
             needs,
-            named,
+            protected_selection: named,
             needs_ambiguity: rule.kind == RuleType::Select
                 || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.options.allows_last_removal(rule)),
             captures,

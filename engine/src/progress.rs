@@ -4,6 +4,7 @@ use phigram_grammar::cg::{RuleId, Section};
 use rustc_hash::FxHashMap;
 
 use crate::limits::Symptom;
+use crate::quirks::subreading_cache::Unindexed;
 use crate::quirks::target_cache::TargetCache;
 use crate::window::cohort::{CohortId, PartRef};
 use crate::window::enclosures::Enclosures;
@@ -30,6 +31,7 @@ pub(crate) struct Progress {
     /// The readings that the running `IFF` could not remove.
     pub unremoved: Vec<PartRef>,
     pub target_cache: TargetCache,
+    pub unindexed: Unindexed,
     /// When `MOVE` and `SWITCH` were last tried on each cohort, by the agenda's generation.
     pub moves: FxHashMap<(RuleId, CohortId), u64>,
     pub added_cohorts: usize,

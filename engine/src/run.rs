@@ -12,6 +12,7 @@ use crate::matching::{Frame, Tester};
 use crate::output::Output;
 use crate::plan::{Plan, Round};
 use crate::progress::{Break, Progress};
+use crate::quirks::subreading_cache::Unindexed;
 use crate::quirks::target_cache::TargetCache;
 use crate::quirks::test_order::{TestOrders, TestRun};
 use crate::recorder::Recorder;
@@ -76,6 +77,7 @@ impl<'a> RuleRunner<'a> {
             runs += 1;
             Enclosures::mark_pass(self.plan, &mut self.buffer, runs);
             (self.agenda.is_stale, self.progress.target_cache) = (true, TargetCache::default());
+            self.progress.unindexed = Unindexed::of(&self.buffer);
             self.agenda.generation += 1;
             match self.run_rounds() {
                 Err(Break::Delimited) => {}
@@ -100,7 +102,6 @@ impl<'a> RuleRunner<'a> {
         }
         self.buffer.renumber(number);
         self.buffer.current += 1;
-        self.buffer.drop_if_empty(number);
     }
 
     fn report(&mut self, symptom: Symptom) {
@@ -334,6 +335,9 @@ impl<'a> RuleRunner<'a> {
 
     /// Whether vislcg3 would pass over the cohort, because the rule once had no target there.
     fn is_cached_miss(&self, id: RuleId, cohort: CohortId) -> bool {
+        if self.progress.unindexed.has(&self.buffer[cohort], self.plan.rules[id.index()].target) {
+            return true;
+        }
         let mut tester = Tester::new(self.plan, &self.buffer, id, Frame::new(cohort), self.host.interrupt);
         self.progress
             .target_cache

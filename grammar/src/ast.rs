@@ -1,4 +1,5 @@
-//! Lowered statements. Every span counts from the start of its statement.
+//! Lowered statements. Every span counts from the start of its statement. Spans count in `==`, so two
+//! parts that are written alike in different places are not equal.
 
 use std::sync::Arc;
 
@@ -259,6 +260,7 @@ pub enum Subreading {
 /// Steps joined by `LINK`.
 #[derive(Debug, PartialEq)]
 pub struct Test {
+    /// In a rule, it includes the parentheses.
     pub span: Span,
     pub steps: Vec<Step>,
 }

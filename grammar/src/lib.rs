@@ -1,6 +1,6 @@
 //! What a grammar means, apart from where it stands in a file.
 //!
-//! [`lower`] turns one statement's tree into an [`ast::Statement`], whose spans count from the start
+//! [`lower()`] turns one statement's tree into an [`ast::Statement`], whose spans count from the start
 //! of the statement and whose names are not yet looked up. [`Set`] and [`local::Pattern`] are what
 //! names resolve to: values that compare by content. [`local`] compiles them to automata, and
 //! [`cg`] holds the CG rules as the engine takes them. [`logic`] decides which readings there can be.

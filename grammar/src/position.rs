@@ -191,7 +191,7 @@ impl Position {
 
     /// Whether a word is a position with a number, which few tags are.
     pub fn is_plainly_one(written: &str) -> bool {
-        written.chars().all(|character| character.is_ascii_digit() || "-*CW".contains(character))
+        written.chars().all(|character| character.is_ascii_digit() || "-*CW/".contains(character))
             && written.contains(|character: char| character.is_ascii_digit())
     }
 

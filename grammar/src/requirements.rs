@@ -18,6 +18,8 @@ pub enum Requirement<'a> {
     Anchor(&'a SetExpression),
     /// A rule takes tags from this set, so it is a plain list.
     PlainList(&'a SetExpression),
+    /// This tag is spelt as it was at its first use; see [`Tag::is_wildcard_text`].
+    SameSpelling(&'a Tag),
     Strict(StrictRequirement<'a>),
 }
 
@@ -73,6 +75,9 @@ fn visit_tags<'a>(tags: &'a Tags, visit: Visitor<'_, 'a>) {
 fn visit_tag<'a>(tag: &'a Tag, span: Span, visit: Visitor<'_, 'a>) {
     if tag.kind == TagKind::Varstring {
         tag.named_sets().for_each(|name| visit(Requirement::SetInString(name, span)));
+    }
+    if tag.is_wildcard_text() {
+        visit(Requirement::SameSpelling(tag));
     }
     visit(Requirement::Strict(StrictRequirement::ListedTag(tag, span)));
 }

@@ -22,18 +22,19 @@ pub enum Changes {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Loops {
     Never,
-    /// Only if it has the flag `ITERATE` or `REPEAT`.
+    /// If it has the flag `ITERATE` or `REPEAT`.
     IfFlagged,
-    /// Then, or if it gets another turn and adds a mapping tag, since a second one makes a second reading.
+    /// If it has one of those flags, or gets another turn and adds a mapping tag, since a second one makes a second reading.
     IfMappingAgain,
-    /// Then, or if it gets another turn.
+    /// If it has one of those flags, or gets another turn.
     IfRunAgain,
     Always,
 }
 
 bitflags::bitflags! {
     /// What is true of every rule of a type. A shortcut or a proof may rely on the first eight, so
-    /// leaving one of those out can cost speed or a warning, but never a wrong result.
+    /// leaving one of those out can cost speed or a warning, but never a wrong result. The others are part of
+    /// what the rule does. For a type that vislcg3 lacks, take them from the type that is most like it.
     #[doc(hidden)]
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct RuleTraits: u32 {
@@ -72,6 +73,8 @@ bitflags::bitflags! {
         const READS_DEPENDENCIES = 1 << 15;
         /// A grammar that has it reads the relations in its input.
         const READS_RELATIONS = 1 << 16;
+        /// vislcg3 refuses it with the flag `SUB:*`.
+        const NEEDS_ONE_SUBREADING = 1 << 17;
     }
 }
 
@@ -96,7 +99,8 @@ impl RuleType {
         let edits_readings = in_place | T::RENEWS_ATTEMPTS;
         let removes = edits_readings | T::STAYS_IN_COHORT | T::ITERATES;
         let writes = edits_readings | T::GOES_STRAIGHT_TO_TESTS | T::WRITES_TAGS;
-        let maps = writes | T::STAYS_IN_COHORT | T::ONLY_ADDS_TAGS | T::PLACES_TAGS | T::IS_MAPPING;
+        let rewrites = writes | T::NEEDS_ONE_SUBREADING;
+        let maps = rewrites | T::STAYS_IN_COHORT | T::ONLY_ADDS_TAGS | T::PLACES_TAGS | T::IS_MAPPING;
         let makes_cohorts = T::STAYS_IN_WINDOW | T::RENEWS_ATTEMPTS | T::WRITES_TAGS;
         let adds_cohorts = makes_cohorts | T::KEEPS_WINDOWS;
         let rearranges = T::STAYS_IN_WINDOW | T::KEEPS_START | T::ITERATES;
@@ -107,10 +111,10 @@ impl RuleType {
 
             Add => (Tags, IfMappingAgain, maps),
             Map => (Tags, IfFlagged, maps),
-            Substitute => (Tags, IfMappingAgain, writes | T::PLACES_TAGS | T::IS_CORRECTION),
-            Copy => (Tags, IfRunAgain, writes | T::PLACES_TAGS),
+            Substitute => (Tags, IfMappingAgain, rewrites | T::PLACES_TAGS | T::IS_CORRECTION),
+            Copy => (Tags, IfRunAgain, rewrites | T::PLACES_TAGS),
             Unmap => (Tags, IfRunAgain, edits_readings),
-            Replace => (Anything, IfFlagged, writes | T::IS_MAPPING),
+            Replace => (Anything, IfFlagged, rewrites | T::IS_MAPPING),
             Append => (Anything, IfRunAgain, writes | T::IS_CORRECTION),
             Restore => (Anything, IfRunAgain, edits_readings),
             Protect | Unprotect => (State, IfFlagged, in_place),
@@ -126,7 +130,7 @@ impl RuleType {
             Move | Switch => (Anything, Always, rearranges | T::KEEPS_WINDOWS),
             AddCohort => (Anything, Always, adds_cohorts | T::KEEPS_START),
             SplitCohort => (Anything, Always, adds_cohorts | T::KEEPS_START | T::READS_DEPENDENCIES),
-            CopyCohort => (Anything, Always, adds_cohorts),
+            CopyCohort => (Anything, Always, adds_cohorts | T::NEEDS_ONE_SUBREADING),
             MergeCohorts => (Anything, Always, makes_cohorts | T::READS_DEPENDENCIES | T::READS_RELATIONS),
 
             SetVariable | RemVariable => (State, IfFlagged, keeps_shape),
@@ -144,7 +148,7 @@ impl RuleType {
         self.properties().traits.contains(traits)
     }
 
-    /// Whether it is `SELECT`, `REMOVE` or `IFF`.
+    /// Whether it changes nothing but by removing readings.
     #[doc(hidden)]
     pub fn only_removes(self) -> bool {
         self.properties().changes == Changes::Removal

@@ -181,6 +181,14 @@ impl Set {
         Self::new(SetKind::List(entries.map(|entry| entry.into_iter().cloned().collect()).collect()))
     }
 
+    /// A list with each of its tags replaced. Any other set stays as it is.
+    #[doc(hidden)]
+    pub fn with_tags(&self, replace: impl Fn(&Tag) -> Tag) -> Self {
+        let SetKind::List(entries) = self.kind() else { return self.clone() };
+        let entries = entries.iter().map(|entry| entry.iter().map(&replace).collect());
+        Self::build(SetKind::List(entries.collect()), self.is_inline())
+    }
+
     /// The set after `LIST Name += more`.
     pub fn extended(&self, more: &Self) -> Self {
         Self::new(match (self.kind(), more.kind()) {

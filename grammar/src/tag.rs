@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::icu;
+use crate::icu::{self, Case};
 use crate::numeric::Comparison;
 
 /// A tag as a grammar writes it: a test on the tags of a reading.
@@ -127,20 +127,29 @@ impl Tag {
 
     /// For a regex tag, the expression in fancy-regex's syntax. One in slashes may match part of a
     /// tag. Any other must match a whole tag, quotes included.
+    /// Case is left to the caller.
     pub(crate) fn regex_source(&self) -> Result<String, TagError> {
+        self.translated(Case::Sensitive)
+    }
+
+    fn translated(&self, case: Case) -> Result<String, TagError> {
         let source = match self.text.strip_prefix('/').and_then(|text| text.strip_suffix('/')) {
-            Some("") => Err("it is empty"),
-            Some(inner) if self.kind == TagKind::Line => icu::translate(&inner.replace("__", "(?:^|$| | .+? )")),
-            Some(inner) => icu::translate(inner),
-            None => icu::translate(&format!("^{}$", self.text)),
+            Some("") => Err("it is empty".into()),
+            Some(inner) if self.kind == TagKind::Line => icu::translate(&inner.replace("__", "(?:^|$| | .+? )"), case),
+            Some(inner) => icu::translate(inner, case),
+            None => icu::translate(&format!("^{}$", self.text), case),
         };
-        source.map_err(TagError::InvalidRegex)
+        source.map_err(|error| match error {
+            icu::Error::Invalid(why) => TagError::InvalidRegex(why),
+            icu::Error::Unsupported(why) => TagError::UnsupportedRegex(why),
+        })
     }
 
     /// Compiles a regex tag.
     pub fn to_regex(&self) -> Result<fancy_regex::Regex, TagError> {
-        let flags = if self.kind == (TagKind::Regex { ignore_case: true }) { "(?i)" } else { "" };
-        fancy_regex::Regex::new(&format!("{flags}{}", self.regex_source()?))
+        let ignores_case = self.kind == (TagKind::Regex { ignore_case: true });
+        let (flags, case) = if ignores_case { ("(?i)", Case::Ignored) } else { ("", Case::Sensitive) };
+        fancy_regex::Regex::new(&format!("{flags}{}", self.translated(case)?))
             .map_err(|error| TagError::UnsupportedRegex(error.to_string()))
     }
 
@@ -163,6 +172,14 @@ impl Tag {
     /// What a tag that ignores case is compared with: `/text/i` stands for a tag without slashes.
     pub fn folded(&self) -> String {
         crate::fold(self.text.strip_prefix('/').and_then(|text| text.strip_suffix('/')).unwrap_or(&self.text))
+    }
+
+    /// Whether it is `".*"`, `"<.*>"` or `<.*>`, with or without `r`. vislcg3 takes the two spellings for one
+    /// tag, which means what the first of them in the grammar does.
+    #[doc(hidden)]
+    pub fn is_wildcard_text(&self) -> bool {
+        matches!(&*self.text, "\".*\"" | "\"<.*>\"" | "<.*>")
+            && matches!(self.kind, TagKind::Plain | TagKind::Regex { .. })
     }
 
     pub fn is_numeric(&self) -> bool {

@@ -3,8 +3,10 @@
 //! Whatever covers a rule must match in that rule's example too. So each rule is filed under the
 //! tags of one set that it needs, the one that the fewest examples have.
 
-use phigram_grammar::Set;
+use std::cell::LazyCell;
+
 use phigram_grammar::logic::{Assumptions, Reading, TagKey, inside};
+use phigram_grammar::{Set, SetKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::proof_budget;
@@ -110,17 +112,26 @@ pub fn equivalent_sets(sets: &[&Set], assumptions: &Assumptions, interrupt: &dyn
     let holds = |set: usize, other: usize| sets[set].contains(&examples[&other].window[0][0]);
     let twin = |(&later, example): (&usize, &Example)| {
         interrupt();
-        let suspects = index
-            .candidates(example, later)
-            .into_iter()
-            .rev()
-            .filter(|&earlier| holds(later, earlier) && holds(earlier, later));
+        let probes = LazyCell::new(|| probes(sets[later], &example.window[0][0], assumptions, interrupt));
+        let agrees = |earlier: usize| probes.iter().all(|(is_in, probe)| sets[earlier].contains(probe) == *is_in);
+        let suspects = index.candidates(example, later).into_iter().rev();
+        let suspects = suspects.filter(|&earlier| agrees(earlier) && holds(later, earlier) && holds(earlier, later));
         Some((
             later,
             suspects.take(Index::PROOFS).find(|&earlier| assumptions.equates(sets[earlier], sets[later], interrupt))?,
         ))
     };
     examples.iter().filter_map(twin).collect()
+}
+
+/// Readings that the last operand of a set decides, each with whether the set holds it. A set that is built on
+/// another usually has the same example, and these tell the two apart without a proof.
+fn probes(set: &Set, example: &Reading, assumptions: &Assumptions, interrupt: &dyn Fn()) -> Vec<(bool, Reading)> {
+    let SetKind::Combination(_, rest) = set.kind() else { return Vec::new() };
+    let Some((_, last)) = rest.last() else { return Vec::new() };
+    let find = |base: &Reading| assumptions.reading(base, &[inside(last)], &mut proof_budget(interrupt)).ok()?;
+    let readings = [find(&Reading::default()), find(example)].into_iter().flatten();
+    readings.map(|reading| (set.contains(&reading), reading)).collect()
 }
 
 type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

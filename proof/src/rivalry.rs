@@ -99,8 +99,9 @@ fn open_tests<'a>(earlier: &'a RuleModel, later: &RuleModel) -> impl Iterator<It
     open.map(|test| &test.formula)
 }
 
+/// Whether it removes exactly its target, or exactly the rest. The two functions below rely on that.
 fn removes(rule: &RuleModel) -> bool {
-    rule.kind.only_removes()
+    matches!(rule.kind, RuleType::Select | RuleType::Remove | RuleType::Iff)
 }
 
 /// The readings that it is sure to remove where its tests hold.

@@ -6,9 +6,10 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
-use phigram_analysis::{Dialect, FileSystem, Unreadable};
+use phigram_analysis::{FileSystem, Unreadable};
 use phigram_grammar::limits;
 
+use crate::discovery::is_grammar;
 use crate::error::Error;
 
 /// Reads and writes grammars on disk.
@@ -17,8 +18,12 @@ pub struct Disk;
 impl Disk {
     /// How many folders above a fragment are searched for a grammar that includes it.
     const FOLDERS_UP: usize = 3;
-    /// How many entries of one folder are looked at in that search.
+    /// How many entries of one folder are looked at.
     const ENTRIES: usize = 500;
+
+    fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+        fs::read_dir(folder).into_iter().flatten().flatten().take(Self::ENTRIES).map(|entry| entry.path())
+    }
 
     /// The one path by which a file is known, even before it exists. A link to a file keeps its own
     /// name, because its `INCLUDE`s count from where the link is.
@@ -29,11 +34,12 @@ impl Disk {
     }
 
     /// The grammars in a folder and below it, but for hidden ones and those that git ignores.
+    /// Analysed text is left out whatever its name.
     pub fn grammars(folder: &Path) -> impl Iterator<Item = Result<PathBuf, Error>> + use<> {
         let walk = ignore::WalkBuilder::new(folder).require_git(false).sort_by_file_name(Ord::cmp).build();
         let paths =
             walk.map(|entry| entry.map(ignore::DirEntry::into_path).map_err(|error| Error::Input(error.to_string())));
-        paths.filter(|path| path.as_ref().map_or(true, |path| Dialect::of(path).is_some() && path.is_file()))
+        paths.filter(|path| path.as_ref().map_or(true, |path| path.is_file() && is_grammar(&Self, path)))
     }
 
     /// Gives a file that still holds `before` a new text, all at once or not at all. It keeps its
@@ -87,6 +93,16 @@ impl FileSystem for Disk {
         Some(Box::new(path.is_file().then(|| fs::File::open(path))?.ok()?))
     }
 
+    fn identity(&self, path: &Path) -> PathBuf {
+        path.canonicalize().unwrap_or_else(|_| path.into())
+    }
+
+    fn list(&self, folder: &Path) -> Vec<PathBuf> {
+        let mut paths = Vec::from_iter(Self::entries(folder));
+        paths.sort();
+        paths
+    }
+
     fn stamp(&self, path: &Path) -> u64 {
         let mut hasher = DefaultHasher::new();
         fs::metadata(path).ok().map(|found| (found.len(), found.modified().ok())).hash(&mut hasher);
@@ -101,9 +117,6 @@ impl FileSystem for Disk {
 
     /// Looks in the file's folder, the folders beside it and a few above it, within its repository.
     fn possible_includers(&self, path: &Path) -> Vec<PathBuf> {
-        let entries = |folder: &Path| {
-            fs::read_dir(folder).into_iter().flatten().flatten().take(Self::ENTRIES).map(|entry| entry.path())
-        };
         let mut folders: Vec<PathBuf> = Vec::new();
         for folder in path.ancestors().skip(1).take(1 + Self::FOLDERS_UP) {
             folders.push(folder.into());
@@ -112,19 +125,23 @@ impl FileSystem for Disk {
             }
         }
         if let Some(parent) = folders.get(1).cloned() {
-            folders.extend(entries(&parent).filter(|other| other.is_dir() && Some(&**other) != path.parent()));
+            folders.extend(Self::entries(&parent).filter(|other| other.is_dir() && Some(&**other) != path.parent()));
         }
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
         let grammars = folders
             .iter()
-            .flat_map(|folder| entries(folder))
-            .filter(|other| other != path && Dialect::of(other).is_some());
+            .flat_map(|folder| Self::entries(folder))
+            .filter(|other| other != path && is_grammar(self, other));
+        let identity = self.identity(path);
+        // A link gives the file another name, so each name after INCLUDE has to be followed.
         let includes_it = |other: &PathBuf| {
-            let text = self.read(other).ok().filter(|text| text.contains(&*name)).unwrap_or_default();
-            let code = text.lines().filter(|line| line.contains(&*name)).filter_map(|line| line.split('#').next());
-            let mut words =
-                code.flat_map(|line| line.split(|character: char| character.is_whitespace() || character == ';'));
-            words.any(|word| word.ends_with(&*name) && self.resolve(other, word) == path)
+            let text = self.read(other).unwrap_or_default();
+            let code = text.lines().filter_map(|line| line.split('#').next());
+            let words = code.flat_map(|line| line.split([' ', '\t', ';'])).filter(|word| !word.is_empty());
+            let is_keyword =
+                |word: &str| ["INCLUDE", "STATIC"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword));
+            let mut follows_keyword = false;
+            let mut names = words.filter(|word| std::mem::replace(&mut follows_keyword, is_keyword(word)));
+            names.any(|name| self.identity(&self.resolve(other, name)) == identity)
         };
         grammars.filter(includes_it).map(|other| Self::identify(&other)).collect()
     }

@@ -49,7 +49,7 @@ impl Externals {
 impl Running {
     fn start(command: &Command) -> Result<Self, ProgramError> {
         let mut program = Program::start(command, Stdio::inherit())?;
-        let (Some(mut input), Some(mut output)) = (program.0.stdin.take(), program.0.stdout.take()) else {
+        let (Some(mut input), Some(mut output)) = (program.child.stdin.take(), program.child.stdout.take()) else {
             return Err(ProgramError::CannotStart(std::io::ErrorKind::BrokenPipe.into()));
         };
         let ((packets, to_send), (received, replies)) = (channel::<Vec<u8>>(), channel());

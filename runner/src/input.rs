@@ -52,7 +52,8 @@ impl<'a> InputStream<'a> {
             input.consume(length);
             let is_enough = length == 0 || start.len() > LOOK || start.trim_ascii_end().ends_with(b"<STREAMCMD:FLUSH>");
             format = Format::detect(&start, order)
-                .or(start.contains(&0).then_some(Format::Apertium(order)))
+                .or((start.contains(&0) || (start.len() > LOOK && start.starts_with(b"[")))
+                    .then_some(Format::Apertium(order)))
                 .or(is_enough.then_some(Format::Cg));
         };
         Ok(Self { name, format, input: Box::new(io::Cursor::new(start).chain(input)) })

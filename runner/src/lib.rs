@@ -4,6 +4,7 @@
 mod batches;
 mod cache;
 mod compat;
+mod discovery;
 mod disk;
 mod draft;
 mod effects;
@@ -17,10 +18,14 @@ pub mod programs;
 mod search;
 mod stream_runner;
 mod threads;
+#[doc(hidden)]
+pub mod windows;
 
 pub use cache::CacheStatus;
 #[allow(deprecated)]
 pub use compat::{Origin, Pipeline, Source};
+#[doc(hidden)]
+pub use discovery::is_analysed_text;
 pub use disk::Disk;
 pub use draft::{Gap, Neighbours};
 pub use effects::{Difference, Hit, WordChange, differences, hits};

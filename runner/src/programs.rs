@@ -2,45 +2,83 @@
 
 use std::fmt;
 use std::io::{self, Read, Write};
-use std::process::{Child, ExitStatus, Stdio};
+use std::path::Path;
+use std::process::{Child, Command as Process, ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
 use phigram_analysis::{Answer, Cancelled, Command, FileSystem, Findings, Job, Snapshot, Workspace};
 use rayon::prelude::*;
 
+use crate::windows;
+
 /// The most output that one job may give.
 const MOST_BYTES: u64 = 16 << 20;
 
 /// A running program. Dropping it ends it, and all that it has started.
-pub(crate) struct Program(pub Child);
+pub(crate) struct Program {
+    pub child: Child,
+    /// The leader of its process group, if there is one.
+    watchdog: Option<Child>,
+}
 
 impl Program {
     /// With pipes for its input and output.
     pub fn start(command: &Command, errors: Stdio) -> Result<Self, ProgramError> {
-        let shell = if cfg!(windows) { ["cmd", "/C"] } else { ["sh", "-c"] };
-        let mut process = std::process::Command::new(if command.is_shell { shell[0] } else { &command.line });
-        process.args(command.is_shell.then_some([shell[1], &command.line]).into_iter().flatten());
+        let mut process = if command.is_shell { shell(&command.line) } else { Process::new(&command.line) };
         if command.folder.is_dir() {
-            process.current_dir(&command.folder);
+            let ordinary = command.folder.to_str().filter(|_| cfg!(windows)).map(windows::ordinary_path);
+            process.current_dir(ordinary.as_deref().map_or(&*command.folder, Path::new));
         }
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut process, 0);
-        let child = process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(errors).spawn();
-        child.map(Self).map_err(ProgramError::CannotStart)
+        let mut watchdog = watch(&mut process);
+        match process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(errors).spawn() {
+            Ok(child) => Ok(Self { child, watchdog }),
+            Err(why) => {
+                let _ = watchdog.as_mut().map(Child::wait);
+                Err(ProgramError::CannotStart(why))
+            }
+        }
     }
 }
 
 impl Drop for Program {
     fn drop(&mut self) {
-        #[cfg(unix)]
-        let _ = rustix::process::kill_process_group(
-            rustix::process::Pid::from_child(&self.0),
-            rustix::process::Signal::KILL,
-        );
-        let _ = self.0.kill();
-        let _ = self.0.wait();
+        // Waiting closes the watchdog's input.
+        let _ = self.watchdog.as_mut().map(Child::wait);
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
+}
+
+#[cfg(not(windows))]
+fn shell(line: &str) -> Process {
+    let mut shell = Process::new("sh");
+    shell.args(["-c", line]);
+    shell
+}
+
+#[cfg(windows)]
+fn shell(line: &str) -> Process {
+    let mut shell = Process::new("cmd");
+    std::os::windows::process::CommandExt::raw_arg(&mut shell, windows::cmd_arguments(line));
+    shell
+}
+
+/// Puts the program in a process group with a shell that kills the group when its input closes. That
+/// input closes however phigram ends, even if it is killed, so no analyser outlives it.
+#[cfg(unix)]
+fn watch(program: &mut Process) -> Option<Child> {
+    use std::os::unix::process::CommandExt;
+    let mut watchdog = shell("read line; kill -s KILL 0");
+    let watchdog =
+        watchdog.process_group(0).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok()?;
+    program.process_group(watchdog.id() as i32);
+    Some(watchdog)
+}
+
+#[cfg(not(unix))]
+fn watch(_: &mut Process) -> Option<Child> {
+    None
 }
 
 /// What went wrong with a program. Its text follows the program's name.
@@ -106,10 +144,10 @@ fn output_of(job: &Job) -> Result<Vec<u8>, ProgramError> {
     let _span = tracing::debug_span!("program_run", command = ?job.command).entered();
     let deadline = Instant::now() + job.command.timeout;
     let mut program = Program::start(&job.command, Stdio::piped())?;
-    let (input, text) = (program.0.stdin.take(), job.input.clone());
+    let (input, text) = (program.child.stdin.take(), job.input.clone());
     std::thread::spawn(move || drop(input.map(|mut input| input.write_all(&text))));
     let (output, errors) =
-        (collect(program.0.stdout.take(), MOST_BYTES + 1), collect(program.0.stderr.take(), MOST_BYTES));
+        (collect(program.child.stdout.take(), MOST_BYTES + 1), collect(program.child.stderr.take(), MOST_BYTES));
     let wait = |pipe: Receiver<Vec<u8>>| {
         pipe.recv_timeout(deadline.saturating_duration_since(Instant::now()))
             .map_err(|_| ProgramError::TooSlow(job.command.timeout))
@@ -120,7 +158,7 @@ fn output_of(job: &Job) -> Result<Vec<u8>, ProgramError> {
     }
     let errors = wait(errors)?;
     let status = loop {
-        match program.0.try_wait().map_err(ProgramError::Io)? {
+        match program.child.try_wait().map_err(ProgramError::Io)? {
             Some(status) => break status,
             None if Instant::now() > deadline => return Err(ProgramError::TooSlow(job.command.timeout)),
             None => std::thread::sleep(Duration::from_millis(1)),

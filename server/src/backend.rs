@@ -5,17 +5,19 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 
+use phigram_analysis::{COMPILED_EXTENSIONS, FileSystem};
+use phigram_runner::Disk;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer, LspService, Server};
 
-use crate::capabilities::ClientFeatures;
+use crate::capabilities::{ANALYSE_AGAIN, ClientFeatures};
 use crate::logged::Logged;
 use crate::message::Message;
 use crate::queue::{Queue, refusal};
 use crate::request::Scope;
 use crate::session::Session;
-use crate::{actions, colours, corpus, input, navigation, outbox, structure, trace};
+use crate::{actions, colours, corpus, input, navigation, outbox, structure, trace, uri};
 
 /// Serves one client on standard input and output. True if it asked for `shutdown` before it left.
 pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
@@ -28,13 +30,7 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
         crate::spawn(move || Session::new(own_queue, outbox).run(&inbox));
         let service = LspService::build(|client| {
             tokio::spawn(outbox::deliver(outgoing, client.clone()));
-            Backend {
-                client,
-                queue: Queue(queue),
-                shut_down: shut_down.clone(),
-                can_watch: AtomicBool::new(false),
-                allows_commands,
-            }
+            Backend { client, queue: Queue(queue), can_watch: AtomicBool::new(false), allows_commands }
         });
         let (service, socket) = service
             .custom_method(input::UNREADABLE, Backend::unreadable)
@@ -44,7 +40,7 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
             .custom_method(corpus::CHANGES, Backend::changes)
             .finish();
         let (checked, messages) = tokio::io::duplex(1 << 16);
-        tokio::spawn(input::forward(tokio::io::stdin(), checked));
+        tokio::spawn(input::forward(tokio::io::stdin(), checked, shut_down.clone()));
         // A handler that waits for an answer must not keep an edit, which would cancel it, waiting.
         Server::new(messages, tokio::io::stdout(), socket).concurrency_level(1024).serve(Logged(service)).await;
     });
@@ -58,7 +54,6 @@ struct Backend {
     can_watch: AtomicBool,
     allows_commands: bool,
     queue: Queue,
-    shut_down: Arc<AtomicBool>,
 }
 
 impl Backend {
@@ -82,13 +77,19 @@ impl Backend {
         search(self.queue.about(params.text_document.clone(), move |own| corpus::changes(own, &params)).await?).await
     }
 
-    /// The editor's word covers its workspace folders, or if it names none, every file.
-    fn trusted(&self, params: &InitializeParams, folders: Vec<PathBuf>) -> Vec<PathBuf> {
-        match params.initialization_options.as_ref().is_some_and(|options| options["trusted"] == true) {
-            is_trusted if self.allows_commands || (is_trusted && folders.is_empty()) => vec![PathBuf::new()],
-            true => folders,
-            false => Vec::new(),
+    /// `trusted` covers the workspace folders, or if there are none, every file. `trustedFolders` names others.
+    fn trusted(&self, params: &InitializeParams, folders: &[PathBuf]) -> Vec<PathBuf> {
+        let options = params.initialization_options.clone().unwrap_or_default();
+        let is_trusted = options["trusted"] == true;
+        if self.allows_commands || (is_trusted && folders.is_empty()) {
+            return vec![PathBuf::new()];
         }
+        let named = options["trustedFolders"].as_array().into_iter().flatten().filter_map(|folder| folder.as_str());
+        let all = named
+            .map(PathBuf::from)
+            .filter(|folder| folder.is_absolute())
+            .chain(folders.iter().filter(|_| is_trusted).cloned());
+        all.map(|folder| Disk.identity(&folder)).collect()
     }
 }
 
@@ -104,8 +105,7 @@ async fn search(task: Option<corpus::Task>) -> Result<Option<serde_json::Value>>
 }
 
 fn folders<'a>(uris: impl Iterator<Item = &'a Uri>) -> Vec<PathBuf> {
-    let paths = uris.filter_map(|uri| uri.to_file_path());
-    let mut folders: Vec<PathBuf> = paths.map(|path| path.canonicalize().unwrap_or_else(|_| path.into())).collect();
+    let mut folders = Vec::from_iter(uris.filter_map(uri::to_path));
     folders.dedup();
     folders
 }
@@ -115,7 +115,7 @@ impl LanguageServer for Backend {
         #[allow(deprecated, reason = "older clients give only the root")]
         let folders =
             folders(params.workspace_folders.iter().flatten().map(|folder| &folder.uri).chain(&params.root_uri));
-        let trusted = self.trusted(&params, folders.clone());
+        let trusted = self.trusted(&params, &folders);
         let client_features = ClientFeatures::new(params.capabilities);
         self.can_watch.store(client_features.watches_files, Ordering::Relaxed);
         self.queue.send(Message::Start(client_features, trusted));
@@ -129,11 +129,12 @@ impl LanguageServer for Backend {
 
     async fn initialized(&self, _: InitializedParams) {
         if self.can_watch.load(Ordering::Relaxed) {
+            let compiled = format!("**/*.{{{}}}", COMPILED_EXTENSIONS.join(","));
             let watchers = Registration {
                 id: "grammars".into(),
                 method: "workspace/didChangeWatchedFiles".into(),
                 register_options: Some(
-                    serde_json::json!({ "watchers": [{ "globPattern": "**/*.{cg3,rlx,cg2,lg}" }, { "globPattern": "**/phigram.toml" }] }),
+                    serde_json::json!({ "watchers": [{ "globPattern": "**/*.{cg3,rlx,cg2,lg,cg,rul,rle}" }, { "globPattern": "**/phigram.toml" }, { "globPattern": compiled }] }),
                 ),
             };
             // On a task of its own, so that a client that never answers cannot hold up `exit`.
@@ -143,7 +144,6 @@ impl LanguageServer for Backend {
     }
 
     async fn shutdown(&self) -> Result<()> {
-        self.shut_down.store(true, Ordering::Relaxed);
         Ok(())
     }
 
@@ -185,11 +185,15 @@ impl LanguageServer for Backend {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<LSPAny>> {
+        if params.command == ANALYSE_AGAIN {
+            self.queue.send(Message::AnalyseAgain);
+            return Ok(None);
+        }
         let argument = params.arguments.into_iter().next().filter(|_| params.command == trace::COMMAND);
         let params = argument.and_then(|argument| serde_json::from_value(argument).ok());
         let usage = || {
             Error::invalid_params(format!(
-                "the one command is {}, with the parameters of {}",
+                "the commands are {ANALYSE_AGAIN}, and {} with the parameters of {}",
                 trace::COMMAND,
                 trace::METHOD
             ))

@@ -5,6 +5,9 @@ use tower_lsp_server::ls_types::*;
 use crate::positions::Encoding;
 use crate::{actions, colours, trace};
 
+/// The command that drops what the analysers have answered.
+pub(crate) const ANALYSE_AGAIN: &str = "phigram.analyseAgain";
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ClientFeatures {
     pub encoding: Encoding,
@@ -13,18 +16,28 @@ pub(crate) struct ClientFeatures {
     pub shows_progress: bool,
     /// A client that cannot be told to pull again would miss the slow findings, so it gets pushes.
     pub pulls_diagnostics: bool,
+    /// It lists the formats of hovers that it can show, and Markdown is not among them.
+    pub lacks_markdown: bool,
+    pub nests_symbols: bool,
+    pub prepares_renames: bool,
 }
 
 impl ClientFeatures {
     pub fn new(client: ClientCapabilities) -> Self {
         let workspace = client.workspace.unwrap_or_default();
         let encodings = client.general.and_then(|general| general.position_encodings).unwrap_or_default();
+        let documents = client.text_document.unwrap_or_default();
+        let hover_formats = documents.hover.and_then(|own| own.content_format);
         Self {
+            lacks_markdown: hover_formats.is_some_and(|formats| !formats.contains(&MarkupKind::Markdown)),
+            nests_symbols: documents.document_symbol.and_then(|own| own.hierarchical_document_symbol_support)
+                == Some(true),
+            prepares_renames: documents.rename.and_then(|own| own.prepare_support) == Some(true),
             encoding: if encodings.contains(&PositionEncodingKind::UTF8) { Encoding::Utf8 } else { Encoding::Utf16 },
             watches_files: workspace.did_change_watched_files.and_then(|own| own.dynamic_registration) == Some(true),
             refreshes_hints: workspace.inlay_hint.and_then(|own| own.refresh_support) == Some(true),
             shows_progress: client.window.and_then(|window| window.work_done_progress) == Some(true),
-            pulls_diagnostics: client.text_document.is_some_and(|own| own.diagnostic.is_some())
+            pulls_diagnostics: documents.diagnostic.is_some()
                 && workspace.diagnostics.and_then(|own| own.refresh_support) == Some(true),
         }
     }
@@ -42,6 +55,7 @@ impl ClientFeatures {
             full: Some(SemanticTokensFullOptions::Bool(true)),
             ..Default::default()
         };
+        let renaming = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
         let pulling = DiagnosticOptions { inter_file_dependencies: true, ..Default::default() };
         let folders =
             WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
@@ -61,10 +75,7 @@ impl ClientFeatures {
             definition_provider: Some(OneOf::Left(true)),
             references_provider: Some(OneOf::Left(true)),
             document_highlight_provider: Some(OneOf::Left(true)),
-            rename_provider: Some(OneOf::Right(RenameOptions {
-                prepare_provider: Some(true),
-                work_done_progress_options: Default::default(),
-            })),
+            rename_provider: Some(if self.prepares_renames { OneOf::Right(renaming) } else { OneOf::Left(true) }),
             completion_provider: Some(CompletionOptions {
                 trigger_characters: Some(["(", "[", "\"", ":"].map(Into::into).into()),
                 ..Default::default()
@@ -80,7 +91,7 @@ impl ClientFeatures {
             }),
             code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: vec![trace::COMMAND.into()],
+                commands: vec![trace::COMMAND.into(), ANALYSE_AGAIN.into()],
                 ..Default::default()
             }),
             document_formatting_provider: Some(OneOf::Left(true)),

@@ -31,7 +31,7 @@ pub(crate) fn legend() -> SemanticTokensLegend {
 pub(crate) fn tokens(document: &Document<'_>, within: Option<Range>) -> Answer<SemanticTokens> {
     let within = within.map_or(Span::new(0, document.text.len_bytes()), |range| document.span(range));
     let Some(colours) = document.snapshot.colours(&document.path, within)? else { return Ok(None) };
-    let (text, encoding, mut last) = (String::from(document.text), document.converter.encoding, 0);
+    let (text, encoding, mut last) = (String::from(document.text), document.converter.client.encoding, 0);
     // Counting on from the last token is many times faster than asking the rope for each position.
     let token = |(span, colour, is_definition): (Span, Colour, bool)| {
         let passed = &text[std::mem::replace(&mut last, span.start as usize)..span.start as usize];

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use phigram_analysis::{Diagnostic, Findings, Location, Severity};
 use tower_lsp_server::ls_types::{self as lsp, Uri};
 
-use crate::positions::Encoding;
+use crate::capabilities::ClientFeatures;
+use crate::spellings::Spellings;
+use crate::uri;
 
 /// The open documents. Each has its name as the client spells it, and its version.
 pub(crate) type OpenDocuments = BTreeMap<Arc<Path>, (Uri, i32)>;
@@ -17,8 +19,9 @@ pub(crate) fn path_of(open: &OpenDocuments, uri: &Uri) -> Option<Arc<Path>> {
 }
 
 pub(crate) struct Converter {
-    pub encoding: Encoding,
+    pub client: ClientFeatures,
     pub open: OpenDocuments,
+    pub spellings: Arc<Spellings>,
 }
 
 impl Converter {
@@ -31,11 +34,11 @@ impl Converter {
     }
 
     pub fn uri(&self, path: &Path) -> Option<Uri> {
-        self.open.get(path).map(|document| document.0.clone()).or_else(|| Uri::from_file_path(path))
+        self.open.get(path).map(|document| document.0.clone()).or_else(|| uri::of_path(&self.spellings.of(path)))
     }
 
     pub fn range(&self, location: &Location, findings: &Findings) -> Option<lsp::Range> {
-        findings.texts.get(&location.path).map(|text| self.encoding.range(text, location.span))
+        findings.texts.get(&location.path).map(|text| self.client.encoding.range(text, location.span))
     }
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic, findings: &Findings) -> Option<lsp::Diagnostic> {

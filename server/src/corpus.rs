@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use phigram_analysis::{Dialect, FileSystem, Findings, Grammar, SearchTarget, Workspace};
 use phigram_grammar::local::Query;
@@ -12,9 +12,11 @@ use phigram_runner::{Difference, Disk, Encoded, Error, StreamRunner};
 use phigram_stream::Cohort;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
+use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier};
 
 use crate::request::{Answer, Document, Unanswered};
+use crate::spellings::Spellings;
+use crate::uri;
 
 pub(crate) const MATCHES: &str = "phigram/matches";
 pub(crate) const CHANGES: &str = "phigram/changes";
@@ -35,6 +37,7 @@ pub(crate) struct Task {
     root: PathBuf,
     grammar: Grammar,
     is_trusted: bool,
+    spellings: Arc<Spellings>,
     limit: usize,
     /// What to search for. If there is nothing, the task lists the changes instead.
     sought: Option<(String, SearchTarget)>,
@@ -62,7 +65,14 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
         );
     }
     let (root, limit) = (snapshot.root(path).unwrap_or(path).into(), params.limit.unwrap_or(LIMIT));
-    Ok(Some(Task { root, grammar, is_trusted: snapshot.is_trusted(path), limit, sought: None }))
+    Ok(Some(Task {
+        root,
+        grammar,
+        is_trusted: snapshot.is_trusted(path),
+        spellings: document.converter.spellings.clone(),
+        limit,
+        sought: None,
+    }))
 }
 
 pub(crate) fn matches(document: &Document<'_>, params: &Params) -> Answer<Task> {
@@ -85,6 +95,7 @@ pub(crate) fn matches(document: &Document<'_>, params: &Params) -> Answer<Task> 
 struct Found<'a> {
     sentences: Vec<Value>,
     limit: usize,
+    spellings: &'a Spellings,
     is_wanted: &'a dyn Fn() -> bool,
 }
 
@@ -96,7 +107,7 @@ impl Found<'_> {
         }
         self.sentences.extend(found.map(|(words, marked, note)| {
             json!({
-                "uri": Uri::from_file_path(file), "line": words[0].line - 1, "words": Value::from_iter(words.iter().map(Cohort::word)),
+                "uri": uri::of_path(&self.spellings.of(file)), "line": words[0].line - 1, "words": Value::from_iter(words.iter().map(Cohort::word)),
                 "marked": marked, "note": note, "text": phigram_stream::sample(words),
             })
         }));
@@ -121,7 +132,7 @@ impl Task {
             notices.lock().into_iter().filter(|all| all.len() < NOTICES).for_each(|mut all| all.push(text.to_owned()))
         };
         let runner = StreamRunner::new(&self.root, &self.grammar, self.is_trusted, &warn);
-        let mut found = Found { sentences: Vec::new(), limit: self.limit, is_wanted };
+        let mut found = Found { sentences: Vec::new(), limit: self.limit, spellings: &self.spellings, is_wanted };
         let result = self.grammar.settings.corpus.iter().try_for_each(|file| match &self.sought {
             Some((_, SearchTarget::Pattern(query))) => search(runner, query, file, &mut found),
             Some((_, SearchTarget::Rule(rule))) => phigram_runner::hits(runner, *rule, file, |hit| {

@@ -18,14 +18,17 @@ mod logged;
 mod message;
 mod navigation;
 mod outbox;
+mod plain_text;
 mod positions;
 mod publisher;
 mod queue;
 mod request;
 mod scheduler;
 mod session;
+mod spellings;
 mod structure;
 mod trace;
+mod uri;
 
 pub use backend::serve;
 #[allow(deprecated)]

@@ -13,6 +13,7 @@ use crate::trace;
 pub(crate) enum Message {
     /// The client is ready. The paths are the folders whose grammars may run programs.
     Start(ClientFeatures, Vec<PathBuf>),
+    /// The workspace folders, as the client spells them.
     Folders {
         added: Vec<PathBuf>,
         removed: Vec<PathBuf>,
@@ -21,11 +22,12 @@ pub(crate) enum Message {
     Change(DidChangeTextDocumentParams),
     Close(Uri),
     DiskChanged,
+    AnalyseAgain,
     Ask(Request),
     Pull(Uri, Reply<Vec<Diagnostic>>),
     Hints(InlayHintParams, Reply<Vec<InlayHint>>),
     Trace(trace::Params, Reply<serde_json::Value>),
     Answered(Answer, Job),
-    /// All the findings of this round.
-    Analysed(Round, Findings),
+    /// All the findings of this round, or none if the work was cancelled or has panicked.
+    Analysed(Round, Option<Findings>),
 }

@@ -5,11 +5,16 @@ use std::collections::HashMap;
 use phigram_analysis::CompletionKind;
 use tower_lsp_server::ls_types::*;
 
+use crate::plain_text;
 use crate::request::{Answer, Document, Unanswered};
 
 pub(crate) fn hover(document: &Document<'_>, offset: u32) -> Answer<Hover> {
     Ok(document.snapshot.hover(&document.path, offset)?.map(|hover| Hover {
-        contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: hover.markdown }),
+        contents: HoverContents::Markup(if document.converter.client.lacks_markdown {
+            MarkupContent { kind: MarkupKind::PlainText, value: plain_text::of_markdown(&hover.markdown) }
+        } else {
+            MarkupContent { kind: MarkupKind::Markdown, value: hover.markdown }
+        }),
         range: Some(document.range(hover.span)),
     }))
 }

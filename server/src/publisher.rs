@@ -13,6 +13,7 @@ use crate::capabilities::ClientFeatures;
 use crate::converter::{Converter, OpenDocuments, path_of};
 use crate::outbox::Outgoing;
 use crate::request::Reply;
+use crate::spellings::Spellings;
 
 /// How much is known of the present texts' findings.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -26,6 +27,7 @@ pub(crate) struct Publisher {
     pub client: ClientFeatures,
     outbox: UnboundedSender<Outgoing>,
     open: OpenDocuments,
+    pub spellings: Arc<Spellings>,
     sent: BTreeMap<Arc<Path>, PublishDiagnosticsParams>,
     /// The last slow diagnostics, moved along with the edits. They stay up until new ones are ready.
     slow: Vec<Diagnostic>,
@@ -41,6 +43,7 @@ impl Publisher {
             pulls: Vec::new(),
             outbox,
             open: BTreeMap::new(),
+            spellings: Arc::default(),
             sent: BTreeMap::new(),
             slow: Vec::new(),
         }
@@ -48,6 +51,10 @@ impl Publisher {
 
     pub fn path_of(&self, uri: &Uri) -> Option<Arc<Path>> {
         path_of(&self.open, uri)
+    }
+
+    pub fn is_open(&self, path: &Path) -> bool {
+        self.open.contains_key(path)
     }
 
     pub fn opened(&mut self, path: Arc<Path>, uri: Uri, version: i32) {
@@ -95,9 +102,11 @@ impl Publisher {
         self.publish(&findings, Stage::Quick);
     }
 
-    pub fn publish_all(&mut self, findings: Findings) {
+    /// `quick` is the sorted part of them that the next edit brings anew at once.
+    pub fn publish_all(&mut self, findings: Findings, quick: &[Diagnostic]) {
         self.publish(&findings, Stage::All);
-        self.slow = findings.diagnostics.into_iter().filter(|diagnostic| diagnostic.code.is_slow()).collect();
+        self.slow =
+            findings.diagnostics.into_iter().filter(|diagnostic| quick.binary_search(diagnostic).is_err()).collect();
     }
 
     pub fn outdate(&mut self) {
@@ -150,6 +159,10 @@ impl Publisher {
         self.show_progress(None);
     }
 
+    pub fn show_error(&self, message: &'static str) {
+        let _ = self.outbox.send(Outgoing::Error(message));
+    }
+
     pub fn refresh_hints(&self) {
         self.send_if(self.client.refreshes_hints, Outgoing::RefreshHints);
     }
@@ -169,7 +182,7 @@ impl Publisher {
     }
 
     pub fn converter(&self) -> Converter {
-        Converter { encoding: self.client.encoding, open: self.open.clone() }
+        Converter { client: self.client, open: self.open.clone(), spellings: self.spellings.clone() }
     }
 
     fn clear(&self, uri: Uri) {

@@ -55,7 +55,8 @@ pub(crate) struct View {
 
 impl View {
     pub fn location(&self, location: &Location) -> Answer<lsp::Location> {
-        let range = self.snapshot.text(&location.path)?.map(|text| self.converter.encoding.range(text, location.span));
+        let range =
+            self.snapshot.text(&location.path)?.map(|text| self.converter.client.encoding.range(text, location.span));
         Ok(self.converter.uri(&location.path).zip(range).map(|(uri, range)| lsp::Location::new(uri, range)))
     }
 
@@ -86,7 +87,7 @@ impl std::ops::Deref for Document<'_> {
 
 impl Document<'_> {
     pub fn offset(&self, position: Position) -> u32 {
-        self.converter.encoding.offset(self.text, position) as u32
+        self.converter.client.encoding.offset(self.text, position) as u32
     }
 
     pub fn span(&self, range: Range) -> Span {
@@ -94,6 +95,6 @@ impl Document<'_> {
     }
 
     pub fn range(&self, span: Span) -> Range {
-        self.converter.encoding.range(self.text, span)
+        self.converter.client.encoding.range(self.text, span)
     }
 }

@@ -18,8 +18,8 @@ use crate::message::Message;
 use crate::outbox::Outgoing;
 use crate::publisher::Publisher;
 use crate::request::{Reply, Request, Scope, View};
-use crate::scheduler::{Finish, Scheduler};
-use crate::trace;
+use crate::scheduler::{Finish, Round, Scheduler};
+use crate::{trace, uri};
 
 pub(crate) struct Session {
     workspace: Workspace<Disk>,
@@ -29,6 +29,10 @@ pub(crate) struct Session {
     jobs: Jobs,
     queue: Sender<Message>,
     scheduler: Scheduler<Findings>,
+    /// The quick findings of the present round.
+    quick: Findings,
+    /// The user has been told of a round that failed.
+    has_failed: bool,
 }
 
 impl Session {
@@ -41,6 +45,8 @@ impl Session {
             jobs: Jobs::new(queue.clone()),
             queue,
             scheduler: Scheduler::new(),
+            quick: Findings::default(),
+            has_failed: false,
         }
     }
 
@@ -80,6 +86,7 @@ impl Session {
             }
             Message::Folders { added, removed } => {
                 self.folders.retain(|folder| !removed.contains(folder));
+                added.iter().for_each(|folder| Arc::make_mut(&mut self.publisher.spellings).note(folder));
                 return self.folders.extend(added);
             }
             Message::Ask(request) => return self.ask(request),
@@ -96,19 +103,8 @@ impl Session {
                     None => drop(reply.send(Ok(None))),
                 };
             }
-            Message::Analysed(round, mut findings) => {
-                let finish = self.scheduler.finish(round, Instant::now());
-                tracing::debug!(?round, ?finish, "the round has ended");
-                if finish == Finish::Discard {
-                    return;
-                }
-                findings.wanted.retain(|job| !self.workspace.has_answer(job));
-                self.jobs.want(std::mem::take(&mut findings.wanted));
-                if self.hints.update(&findings, self.publisher.client.encoding) {
-                    self.publisher.refresh_hints();
-                }
-                self.publisher.publish_all(findings);
-                if finish == Finish::Publish {
+            Message::Analysed(round, findings) => {
+                if self.finish(round, findings) != Finish::PublishAndRepeat {
                     return;
                 }
             }
@@ -120,7 +116,7 @@ impl Session {
                 }
             }
             Message::Open(document) => {
-                let path = path_of(&document.uri);
+                let path = self.path_to_open(&document.uri);
                 let by_language = if document.language_id == "lg" { Dialect::Local } else { Dialect::Cg3 };
                 self.workspace.open(&path, Dialect::of(&path).unwrap_or(by_language), &document.text);
                 self.publisher.opened(path, document.uri, document.version);
@@ -133,6 +129,7 @@ impl Session {
                 }
             }
             Message::DiskChanged => self.workspace.forget_answers(),
+            Message::AnalyseAgain => self.workspace.forget_all_answers(),
         }
         self.hints.outdate();
         self.publisher.outdate();
@@ -161,17 +158,53 @@ impl Session {
     fn analyse(&mut self) {
         let Some(round) = self.scheduler.begin(Instant::now()) else { return };
         tracing::debug!(?round, "a round begins");
+        // Whatever goes wrong from here on, dropping this ends the round.
+        let report = Report { round, findings: None, queue: self.queue.clone() };
+        self.quick = Findings::default();
         let snapshot = self.workspace.snapshot();
         let Ok(quick) = snapshot.quick_findings() else { return };
+        self.quick = copy(&quick);
         if let Some(quick) = self.scheduler.offer(quick, Instant::now()) {
             self.publisher.publish_quick(quick);
         }
-        let queue = self.queue.clone();
-        crate::spawn(move || {
-            if let Ok(findings) = snapshot.all_findings() {
-                let _ = queue.send(Message::Analysed(round, findings));
-            }
-        });
+        crate::spawn(move || report.send(|| snapshot.all_findings().ok()));
+    }
+
+    /// A round that is still the present one was cancelled by no edit. If it has no findings, it has failed.
+    fn finish(&mut self, round: Round, findings: Option<Findings>) -> Finish {
+        let finish = self.scheduler.finish(round, Instant::now());
+        tracing::debug!(?round, ?finish, "the round has ended");
+        if finish == Finish::Discard {
+            return finish;
+        }
+        if findings.is_none() && !std::mem::replace(&mut self.has_failed, true) {
+            self.publisher.show_error("phigram has met a bug of its own, and shows no warnings for this text; please report it with the grammar");
+        }
+        let mut findings = findings.unwrap_or_else(|| copy(&self.quick));
+        findings.wanted.retain(|job| !self.workspace.has_answer(job));
+        self.jobs.want(std::mem::take(&mut findings.wanted));
+        if self.hints.update(&findings, self.publisher.client.encoding) {
+            self.publisher.refresh_hints();
+        }
+        self.publisher.publish_all(findings, &self.quick.diagnostics);
+        finish
+    }
+
+    /// A document that is no file, such as an untitled one, gets a path that no file has.
+    fn path_to_open(&mut self, uri: &Uri) -> Arc<Path> {
+        if let Some(open) = self.publisher.path_of(uri) {
+            return open;
+        }
+        let Some(spelt) = uri::to_path(uri) else { return PathBuf::from(uri.as_str().replace('/', "%2F")).into() };
+        Arc::make_mut(&mut self.publisher.spellings).note(spelt.parent().unwrap_or(&spelt));
+        let mut path = Disk::identify(&spelt);
+        // The client has it open under another URI too. Each buffer needs a path of its own, or edits would be lost.
+        while self.publisher.is_open(&path)
+            && let Some((folder, name)) = path.parent().zip(path.file_name())
+        {
+            path = folder.join("..").join(folder.file_name().unwrap_or_default()).join(name);
+        }
+        path.into()
     }
 
     fn ask(&mut self, request: Request) {
@@ -237,10 +270,53 @@ impl Session {
     }
 }
 
-/// A document that is no file, such as an untitled one, gets a path that no file has.
-fn path_of(uri: &Uri) -> Arc<Path> {
-    match uri.to_file_path().filter(|_| uri.scheme().as_str().eq_ignore_ascii_case("file")) {
-        Some(path) => Disk::identify(&path).into(),
-        None => PathBuf::from(uri.as_str().replace('/', "%2F")).into(),
+/// Tells the session that a round has ended, when it is dropped. So a panic leaves nothing waiting.
+struct Report {
+    round: Round,
+    findings: Option<Findings>,
+    queue: Sender<Message>,
+}
+
+impl Report {
+    fn send(mut self, find: impl FnOnce() -> Option<Findings>) {
+        self.findings = find();
+    }
+}
+
+impl Drop for Report {
+    fn drop(&mut self) {
+        let _ = self.queue.send(Message::Analysed(self.round, self.findings.take()));
+    }
+}
+
+fn copy(quick: &Findings) -> Findings {
+    Findings { diagnostics: quick.diagnostics.clone(), texts: quick.texts.clone(), ..Findings::default() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_in_the_slow_pass_leaves_nothing_waiting() {
+        let ((queue, inbox), (outbox, mut sent)) = (std::sync::mpsc::channel(), tokio::sync::mpsc::unbounded_channel());
+        let mut session = Session::new(queue.clone(), outbox);
+        let uri: Uri = "untitled:a".parse().unwrap();
+        session.handle(Message::Open(TextDocumentItem::new(uri.clone(), "cg3".into(), 0, "REMOVE X ;".into())));
+        let round = session.scheduler.begin(Instant::now()).unwrap();
+        session.quick = session.workspace.snapshot().quick_findings().unwrap();
+        let (reply, mut hints) = tokio::sync::oneshot::channel();
+        let text_document = TextDocumentIdentifier::new(uri);
+        let params =
+            InlayHintParams { text_document, range: Range::default(), work_done_progress_params: Default::default() };
+        session.handle(Message::Hints(params, reply));
+        assert!(hints.try_recv().is_err());
+
+        let report = Report { round, findings: None, queue };
+        assert!(std::thread::spawn(move || report.send(|| panic!("a bug"))).join().is_err());
+        session.handle(inbox.recv().unwrap());
+        assert!(hints.try_recv().is_ok());
+        assert!(matches!(sent.try_recv(), Ok(Outgoing::Error(_))));
+        assert!(matches!(sent.try_recv(), Ok(Outgoing::Diagnostics(list)) if list.diagnostics.len() == 1));
     }
 }

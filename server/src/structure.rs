@@ -34,7 +34,29 @@ pub(crate) fn outline(document: &Document<'_>) -> Answer<DocumentSymbolResponse>
         };
         headings.into_iter().map(symbol).collect()
     }
-    Ok(document.snapshot.outline(&document.path)?.map(|headings| symbols(document, headings).into()))
+    let Some(headings) = document.snapshot.outline(&document.path)? else { return Ok(None) };
+    let (nested, mut flat) = (symbols(document, headings), Vec::new());
+    if document.converter.client.nests_symbols {
+        return Ok(Some(nested.into()));
+    }
+    let Some(uri) = document.converter.uri(&document.path) else { return Ok(None) };
+    flatten(nested, None, &uri, &mut flat);
+    Ok(Some(flat.into()))
+}
+
+fn flatten(symbols: Vec<DocumentSymbol>, container: Option<&str>, uri: &Uri, flat: &mut Vec<SymbolInformation>) {
+    for DocumentSymbol { name, kind, range, children, .. } in symbols {
+        let (location, container_name) = (Location::new(uri.clone(), range), container.map(Into::into));
+        flat.push(SymbolInformation {
+            name: name.clone(),
+            kind,
+            tags: None,
+            deprecated: None,
+            location,
+            container_name,
+        });
+        flatten(children.unwrap_or_default(), Some(&name), uri, flat);
+    }
 }
 
 pub(crate) fn search(view: &View, query: &str) -> Answer<WorkspaceSymbolResponse> {

@@ -1,9 +1,11 @@
 //! The Apertium format: `^form/lemma<tag>/lemma<tag>+lemma<tag>$`, with blanks in between.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, Write};
 
 use crate::input::Input;
-use crate::{Cohort, Item, ReadError, Reading, SubreadingOrder, unwrap};
+use crate::limits::{self, Limit};
+use crate::{Cohort, Item, ReadError, Reading, SubreadingOrder, Variable, unwrap};
 
 pub(crate) struct Parser {
     order: SubreadingOrder,
@@ -11,14 +13,19 @@ pub(crate) struct Parser {
     after_blank: Option<char>,
     /// The end of the last blank, if it belongs to the word after it.
     bound_blank: String,
+    /// What the last blank sets or removes.
+    variables: VecDeque<Variable>,
 }
 
 impl Parser {
     pub fn new(order: SubreadingOrder) -> Self {
-        Self { order, after_blank: None, bound_blank: String::new() }
+        Self { order, after_blank: None, bound_blank: String::new(), variables: VecDeque::new() }
     }
 
     pub fn next(&mut self, input: &mut Input<impl BufRead>) -> Result<Option<Item>, ReadError> {
+        if let Some(variable) = self.variables.pop_front() {
+            return Ok(Some(Item::Variable(variable)));
+        }
         match self.after_blank.take() {
             Some('^') => {
                 let mut cohort = self.cohort(input)?;
@@ -54,14 +61,28 @@ impl Parser {
         }
         text.truncate(text.len() - usize::from(last.is_some()));
         self.after_blank = last;
-        if last == Some('^')
-            && text.ends_with("]]")
-            && !text.ends_with("[[/]]")
-            && let Some(start) = text.rfind("[[")
-        {
-            self.bound_blank = text.split_off(start);
+        if last == Some('^') {
+            self.bound_blank = text.split_off(bound_blank_start(&text));
+        }
+        if text.contains("[<STREAMCMD:") {
+            self.take_commands(&text, input);
         }
         Ok(text)
+    }
+
+    /// cg-proc obeys a command only at the very start of a blank.
+    fn take_commands(&mut self, blank: &str, input: &mut Input<impl BufRead>) {
+        let commands = blank.split("[<STREAMCMD:").skip(1).filter_map(|rest| Some(rest.split_once(">]")?.0));
+        for (index, command) in commands.enumerate() {
+            let Some(variables) = Variable::in_command(command) else { continue };
+            if index == 0 && blank.starts_with("[<STREAMCMD:") {
+                self.variables.extend(variables);
+            } else {
+                return input.warn(format!(
+                    "[<STREAMCMD:{command}>] is ignored, as in cg-proc, because it does not stand directly after a word or at the start"
+                ));
+            }
+        }
     }
 
     fn cohort(&self, input: &mut Input<impl BufRead>) -> Result<Cohort, ReadError> {
@@ -75,10 +96,17 @@ impl Parser {
         if !closed {
             let start: String = text.chars().take(30).collect();
             return Err(
-                input.error(&format!("the word ^{} has no closing $", start.trim_end_matches(['^', '\0', '\n'])))
+                input.error(format!("the word ^{} has no closing $", start.trim_end_matches(['^', '\0', '\n'])))
             );
         }
-        let mut fields = fields(&text[..text.len() - 1]).into_iter();
+        if text.len() > limits::COHORT {
+            return Err(input.error(Limit::Cohort));
+        }
+        let fields = fields(&text[..text.len() - 1]);
+        if fields[1..].iter().map(Vec::len).sum::<usize>() > limits::READINGS {
+            return Err(input.error(Limit::Readings));
+        }
+        let mut fields = fields.into_iter();
         let form = fields.next().and_then(|parts| parts.into_iter().next()).unwrap_or_default();
         let readings = fields.filter_map(|parts| self.reading(parts)).collect();
         Ok(Cohort { static_tags: form.tags, readings, ..Cohort::new(&form.lemma) })
@@ -88,7 +116,11 @@ impl Parser {
         if self.order == SubreadingOrder::RightToLeft {
             parts.reverse();
         }
-        let mut parts = parts.into_iter().map(|part| Reading::new(&part.lemma, part.tags));
+        let mut parts = parts.into_iter().map(|mut part| {
+            // cg-proc puts the tags that stand before a lemma after the others.
+            part.tags.rotate_left(part.tags_before_lemma);
+            Reading::new(&part.lemma, part.tags)
+        });
         let main = parts.next()?;
         Some(Reading { subreadings: parts.collect(), ..main })
     }
@@ -98,6 +130,25 @@ impl Parser {
 struct Part {
     lemma: String,
     tags: Vec<String>,
+    tags_before_lemma: usize,
+}
+
+impl Part {
+    fn push(&mut self, character: char) {
+        if self.lemma.is_empty() {
+            self.tags_before_lemma = self.tags.len();
+        }
+        self.lemma.push(character);
+    }
+}
+
+/// Where the `[[…]]` begin that end a blank. After a `[[/]]`, cg-proc binds none to the next word.
+fn bound_blank_start(blank: &str) -> usize {
+    let (mut start, mut rest) = (blank.len(), blank);
+    while let Some(open) = rest.strip_suffix("]]").and_then(|rest| rest.rfind("[[")) {
+        (start, rest) = (open, rest[..open].trim_end());
+    }
+    if start < blank.len() && blank.contains("[[/]]") { blank.len() } else { start }
 }
 
 /// The word form and then the readings, each as its `+`-joined parts. Text after a part's tags, such
@@ -110,7 +161,7 @@ fn fields(unit: &str) -> Vec<Vec<Part>> {
         let character = characters.next();
         match (character, &mut tag) {
             (Some('\\'), Some(tag)) => tag.extend(character.into_iter().chain(characters.next())),
-            (Some('\\'), None) => part.lemma.extend(characters.next()),
+            (Some('\\'), None) => characters.next().into_iter().for_each(|escaped| part.push(escaped)),
             (Some('>'), Some(_)) => part.tags.extend(tag.take()),
             (Some(character), Some(tag)) => tag.push(character),
             (Some('<'), None) => tag = Some(String::new()),
@@ -123,7 +174,7 @@ fn fields(unit: &str) -> Vec<Vec<Part>> {
                     return fields;
                 }
             }
-            (Some(character), None) => part.lemma.push(character),
+            (Some(character), None) => part.push(character),
         }
     }
 }

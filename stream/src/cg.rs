@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Write};
 
 use crate::input::Input;
+use crate::limits::{self, Limit};
 use crate::{Cohort, Item, ReadError, Reading, Variable};
 
 #[derive(Default)]
@@ -14,6 +15,9 @@ pub(crate) struct Parser {
     open_line: usize,
     /// The indentation of the open cohort's last reading and of each of its sub-readings.
     indents: Vec<usize>,
+    /// The bytes in the open cohort's lines, and the number of its readings and sub-readings.
+    open_bytes: usize,
+    open_readings: usize,
     /// Commands that came while the cohort was open.
     after_open: Vec<Item>,
     ready: VecDeque<Item>,
@@ -27,7 +31,7 @@ impl Parser {
             input.cohort_line = self.open_line;
             let line = input.piece(|byte| byte == b'\n')?;
             self.ended = line.is_empty();
-            if self.ended { self.close() } else { self.take_line(line, input) }
+            if self.ended { self.close() } else { self.take_line(line, input).map_err(|limit| input.error(limit))? }
         }
         Ok(self.ready.pop_front())
     }
@@ -35,36 +39,40 @@ impl Parser {
     fn close(&mut self) {
         self.ready.extend(self.open.take().map(Item::Cohort).into_iter().chain(self.after_open.drain(..)));
         self.indents.clear();
+        (self.open_bytes, self.open_readings) = (0, 0);
     }
 
-    fn take_line(&mut self, mut line: String, input: &mut Input<impl BufRead>) {
+    fn take_line(&mut self, mut line: String, input: &mut Input<impl BufRead>) -> Result<(), Limit> {
         let content = line.trim_end();
         if content.starts_with("\"<") && content.contains('\r') {
             input.warn("a CR alone does not end a line; save the input with LF or CRLF".into());
         }
         let command = content.strip_prefix("<STREAMCMD:").and_then(|rest| rest.strip_suffix('>'));
         match content {
-            _ if command.is_some_and(|command| self.take_command(command, format!("{content}\n"))) => return,
+            _ if command.is_some_and(|command| self.take_command(command, format!("{content}\n"))) => return Ok(()),
             _ if self.ignoring => {}
+            _ if content.starts_with("\"<") && content.len() > limits::COHORT => return Err(Limit::Cohort),
             _ if content.starts_with("\"<") => match split(content, ">\"") {
                 Some((form, static_tags)) => {
                     self.close();
                     self.open_line = input.line;
                     self.open = Some(Cohort { form, static_tags, ..Cohort::default() });
-                    return;
+                    return Ok(());
                 }
                 None => input.warn(format!("{content} looks like a word form but is not one, so it passes as text")),
             },
-            _ if self.take_reading(content, input) => return,
+            _ if self.take_reading(content, input)? => return Ok(()),
             _ => {}
         }
         if !line.ends_with('\n') {
             line.push('\n');
         }
         match &mut self.open {
+            Some(cohort) if cohort.text.len() + line.len() > limits::TEXT => return Err(Limit::Text),
             Some(cohort) => cohort.text.push_str(&line),
             None => self.ready.push_back(Item::Text(line)),
         }
+        Ok(())
     }
 
     fn take_command(&mut self, command: &str, line: String) -> bool {
@@ -78,29 +86,35 @@ impl Parser {
                 self.close();
                 self.ready.push_back(if self.ended { Item::Exit(line) } else { Item::Flush(line) });
             }
-            (kind @ ("SETVAR" | "REMVAR"), list) => {
-                self.after_open.extend(list.split(',').filter(|entry| !entry.is_empty()).map(|entry| {
-                    let (name, value) = entry.split_once('=').filter(|_| kind == "SETVAR").unwrap_or((entry, ""));
-                    let or_any = |text: &str| if text.is_empty() { "*" } else { text }.to_owned();
-                    Item::Variable(Variable { name: or_any(name), value: (kind == "SETVAR").then(|| or_any(value)) })
-                }));
-            }
-            _ => return false,
+            _ => match Variable::in_command(command) {
+                Some(variables) => self.after_open.extend(variables.map(Item::Variable)),
+                None => return false,
+            },
         }
         true
     }
 
-    fn take_reading(&mut self, line: &str, input: &mut Input<impl BufRead>) -> bool {
+    fn take_reading(&mut self, line: &str, input: &mut Input<impl BufRead>) -> Result<bool, Limit> {
         let deleted = self.reads_deleted && line.starts_with(';');
         let line = &line[usize::from(deleted)..];
         let content = line.trim_start();
         let indent = line[..line.len() - content.len()].chars().count();
-        let Some(cohort) = self.open.as_mut().filter(|_| indent > 0 && content.starts_with('"')) else {
-            return false;
-        };
+        let Some(cohort) = self.open.as_mut().filter(|_| indent > 0) else { return Ok(false) };
+        if !content.starts_with('"') {
+            if has_tag_before_lemma(content) {
+                input.warn(format!("{content} has a tag before its lemma, so it is no reading and passes as text"));
+            }
+            return Ok(false);
+        }
+        (self.open_bytes, self.open_readings) = (self.open_bytes + line.len(), self.open_readings + 1);
+        if self.open_bytes > limits::COHORT {
+            return Err(Limit::Cohort);
+        } else if self.open_readings > limits::READINGS {
+            return Err(Limit::Readings);
+        }
         let Some((lemma, tags)) = split(content, "\"") else {
             input.warn(format!("{content} looks like a reading but is not one, so it passes as text"));
-            return false;
+            return Ok(false);
         };
         let reading = Reading { lemma, tags, deleted, subreadings: Vec::new() };
         let depth = self.indents.iter().take_while(|&&outer| outer < indent).count();
@@ -110,13 +124,19 @@ impl Parser {
             Some(_) => {
                 input
                     .warn(format!("{content} is a second sub-reading of one reading, so it is dropped, as in vislcg3"));
-                return true;
+                return Ok(true);
             }
         }
         self.indents.truncate(depth);
         self.indents.push(indent);
-        true
+        Ok(true)
     }
+}
+
+/// Whether an indented line is like `<pre> "do" v`, and not a comment or markup.
+fn has_tag_before_lemma(line: &str) -> bool {
+    let is_lemma = |word: &str| word.len() > 2 && word.starts_with('"') && word.ends_with('"');
+    !line.starts_with([';', '#', ':']) && line.split_whitespace().take(4).any(is_lemma)
 }
 
 /// A quoted first tag, which may hold spaces and quotes and ends in `close`, and the other tags.

@@ -1,6 +1,8 @@
 use std::fmt;
 use std::io::{self, BufRead};
 
+use crate::limits::{self, Limit};
+
 /// Something wrong at a line of the stream, counted from 1.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Problem {
@@ -53,6 +55,10 @@ impl<R: BufRead> Input<R> {
             };
             let last = buffer.iter().position(|&byte| is_last(byte));
             let length = last.map_or(buffer.len(), |last| last + 1);
+            if bytes.len() + length > limits::TEXT {
+                self.line = self.lines_ended + 1;
+                return Err(self.error(Limit::Text));
+            }
             bytes.extend_from_slice(&buffer[..length]);
             self.source.consume(length);
             if last.is_some() || length == 0 {
@@ -71,8 +77,8 @@ impl<R: BufRead> Input<R> {
         })
     }
 
-    pub fn error(&self, message: &str) -> ReadError {
-        ReadError::Malformed(Problem { line: self.line, message: message.into() })
+    pub fn error(&self, message: impl fmt::Display) -> ReadError {
+        ReadError::Malformed(Problem { line: self.line, message: message.to_string() })
     }
 
     pub fn warn(&mut self, message: String) {

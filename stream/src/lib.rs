@@ -2,7 +2,9 @@
 
 mod apertium;
 mod cg;
+mod detect;
 mod input;
+mod limits;
 mod sample;
 
 use std::io::{self, BufRead, Write};
@@ -24,7 +26,7 @@ pub struct Cohort {
     pub readings: Vec<Reading>,
     /// What stands between this cohort and the next.
     pub text: String,
-    /// Apertium's `[[...]]` directly before the word, which goes where the word goes.
+    /// Apertium's `[[...]]` directly before the word, one or several, which go where the word goes.
     pub bound_blank: String,
     /// A rule has removed it, and a trace shows it.
     pub deleted: bool,
@@ -136,6 +138,20 @@ pub struct Variable {
     pub value: Option<String>,
 }
 
+impl Variable {
+    /// What a command such as `SETVAR:a=1,b` or `REMVAR:a` does. None if it is another command.
+    fn in_command(command: &str) -> Option<impl Iterator<Item = Self>> {
+        let (kind @ ("SETVAR" | "REMVAR"), list) = command.split_once(':').unwrap_or((command, "")) else {
+            return None;
+        };
+        Some(list.split(',').filter(|entry| !entry.is_empty()).map(move |entry| {
+            let (name, value) = entry.split_once('=').filter(|_| kind == "SETVAR").unwrap_or((entry, ""));
+            let or_any = |text: &str| if text.is_empty() { "*" } else { text }.to_owned();
+            Self { name: or_any(name), value: (kind == "SETVAR").then(|| or_any(value)) }
+        }))
+    }
+}
+
 /// As a line of the CG format.
 impl std::fmt::Display for Variable {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -148,18 +164,6 @@ impl std::fmt::Display for Variable {
 }
 
 impl Format {
-    /// Tells the format from the start of a stream; none while that holds no cohort.
-    pub fn detect(start: &[u8], order: SubreadingOrder) -> Option<Self> {
-        let start = String::from_utf8_lossy(start);
-        start.trim_start_matches('\u{feff}').lines().find_map(|line| {
-            if line.starts_with("\"<") && line.contains(">\"") {
-                return Some(Self::Cg);
-            }
-            let unit = line.split_once('^')?.1.split_once('$')?.0;
-            unit.contains(['/', '<']).then_some(Self::Apertium(order))
-        })
-    }
-
     pub fn write_window(self, cohorts: &[Cohort], style: ApertiumStyle, out: &mut impl Write) -> io::Result<()> {
         cohorts.iter().try_for_each(|cohort| match self {
             Self::Cg => cg::write(cohort, out),
@@ -176,14 +180,14 @@ pub struct Reader<R> {
 
 enum State {
     Cg(Box<cg::Parser>),
-    Apertium(apertium::Parser),
+    Apertium(Box<apertium::Parser>),
 }
 
 impl<R: BufRead> Reader<R> {
     pub fn new(source: R, format: Format) -> Self {
         let state = match format {
             Format::Cg => State::Cg(Box::default()),
-            Format::Apertium(order) => State::Apertium(apertium::Parser::new(order)),
+            Format::Apertium(order) => State::Apertium(Box::new(apertium::Parser::new(order))),
         };
         Self { input: input::Input::new(source), state }
     }

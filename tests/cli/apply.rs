@@ -30,9 +30,37 @@ fn apply_filters_both_streams_and_keeps_their_text() {
 #[test]
 fn paths_are_counted_exactly_and_long_windows_are_cut() {
     let folder = Folder::with(&[("a.lg", "SOFT-DELIMITERS = \"<,>\" ;")]);
-    let words = |count: usize| "^a/a<x>/a<y>$".repeat(count);
-    folder.write("in", format!("{}^,/,<cm>${}{}", words(100), "^b/b<x>$".repeat(500), words(3)).as_bytes());
+    let (two_ways, comma, one_way) =
+        ("\"<a>\"\n\t\"a\" x\n\t\"a\" y\n", "\"<,>\"\n\t\",\" cm\n", "\"<b>\"\n\t\"b\" x\n");
+    folder.write(
+        "in",
+        format!("{}{comma}{}{}", two_ways.repeat(100), one_way.repeat(500), two_ways.repeat(3)).as_bytes(),
+    );
     assert_eq!(folder.phigram("apply -g a.lg -I in --paths").out, format!("{0} {0}\n1 1\n8 8\n", 1u128 << 100));
+}
+
+/// The places are those at which cg-proc cuts.
+#[test]
+fn an_apertium_stream_is_cut_one_word_sooner_and_never_further_back() {
+    let folder = Folder::with(&[("a.cg3", "SOFT-DELIMITERS = \"<,>\" ;\nADD (last) (<<<) ;")]);
+    for (comma, ends) in [(100, [499, 600]), (298, [499, 600]), (299, [299, 600])] {
+        let words = (1..=600).map(|number| if number == comma { "^,/,<cm>$" } else { "^a/a<x>$" });
+        folder.write("in", String::from_iter(words).as_bytes());
+        let out = folder.phigram("apply -g a.cg3 -I in").out;
+        let marked = (1..).zip(out.split('$')).filter(|(_, word)| word.contains("<last>")).map(|(number, _)| number);
+        assert_eq!(Vec::from_iter(marked), ends, "with a comma as word {comma}");
+    }
+}
+
+#[test]
+fn what_a_stream_has_in_the_wrong_place_gets_a_warning() {
+    let folder = Folder::with(&[
+        ("a.cg3", "REMOVE (v) ;"),
+        ("cg", "\"<redo>\"\n\t\"redo\" n\n\t<pre> \"do\" v\n"),
+        ("apertium", "^a/a<n>$\n[<STREAMCMD:SETVAR:x>]^b/b<n>$"),
+    ]);
+    folder.phigram("apply -g a.cg3 -I cg").assert(0, "line 3: <pre> \"do\" v has a tag before its lemma");
+    folder.phigram("apply -g a.cg3 -I apertium").assert(0, "[<STREAMCMD:SETVAR:x>] is ignored");
 }
 
 #[test]

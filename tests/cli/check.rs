@@ -98,13 +98,17 @@ fn annotations_keep_the_users_text_as_text() {
     ]);
     let run = folder.phigram("check --format github");
     let lines: Vec<&str> = run.out.lines().collect();
-    let first = "::error file=a%2Cø%3Ab.lg,line=2,endLine=2,col=9,endColumn=14,title=undefined-set::there is no set named X%25{0}";
+    let first = "::error file=a%2Cø%3Ab.lg,line=2,endLine=2,col=9,endColumn=14,title=undefined-set::a,ø:b.lg:2: there is no set named X%25{0}";
     assert!(
         run.status == 1 && lines.len() == 2 && lines[0] == first && lines[1].contains("%0AFor example"),
         "{}",
         run.out
     );
+    let row = "| a,ø&#58;b.lg&#58;2 | error | undefined-set | there is no set named X&#37;&#123;0&#125; |\n";
+    assert!(folder.read("summary.md").contains(row), "{}", folder.read("summary.md"));
     let sarif = folder.json("check --format sarif --hints")["runs"][0].take();
+    let rules = sarif["tool"]["driver"]["rules"].as_array().unwrap();
+    assert!(rules.iter().all(|rule| rule["fullDescription"]["text"].as_str().unwrap().len() > 30));
     let result = &sarif["results"][1];
     assert_eq!(result["message"]["text"], "there is no set named X%{{0}}");
     assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "a%2C%C3%B8%3Ab.lg");

@@ -83,14 +83,8 @@ fn a_closed_pipe_ends_quietly() {
     for command in commands.split(", ") {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let mut phigram = Command::new(env!("CARGO_BIN_EXE_phigram"));
-        let done = phigram
-            .args(command.split(' '))
-            .current_dir(&folder.0)
-            .env("PHIGRAM_CACHE", "cache")
-            .stdout(writer)
-            .output()
-            .unwrap();
+        let done =
+            folder.command(env!("CARGO_BIN_EXE_phigram")).args(command.split(' ')).stdout(writer).output().unwrap();
         assert!(done.status.success() && done.stderr.is_empty(), "{command}: {done:?}");
     }
 }

@@ -64,3 +64,24 @@ fn a_construction_past_its_budget_stops() {
         capped(&Folder::with(&[("a.lg", grammar), ("text", &text)]), command).assert(status, said);
     }
 }
+
+#[test]
+fn a_stream_past_a_limit_gets_an_error_with_its_line() {
+    let (cg, apertium) = ("\"<a>\"\n\t\"a\" n\n\"<b>\"\n", "^a/a<n>$\n\n\n");
+    for (text, said) in [
+        (cg.to_owned() + &"x".repeat(65 << 20), "line 4: a line, or the text between two words, can hold 64 MB"),
+        (format!("{cg}\t\"b\" {}", "x ".repeat(3 << 20)), "line 4: a word with its readings can hold 4 MB"),
+        (format!("{apertium}^b/b{}$", "<x>".repeat(2 << 20)), "line 4: a word with its readings can hold 4 MB"),
+        (cg.to_owned() + &lines(20_001, |n| format!("\t\"b\" t{n}")), "line 20004: a word can have 20,000 readings"),
+        (format!("{apertium}^b{}$", "/b<n>".repeat(20_001)), "line 4: a word can have 20,000 readings"),
+    ] {
+        capped(&Folder::with(&[("a.cg3", "REMOVE (v) ;"), ("text", &text)]), "apply -g a.cg3 -I text").assert(2, said);
+    }
+}
+
+#[test]
+fn the_longest_chain_of_sets_is_still_proved() {
+    let chain = lines(490, |n| format!("SET S{} = S{n} OR (t{n}) ;", n + 1));
+    let grammar = format!("LIST S0 = a ;\n{chain}REMOVE (v) IF (1 S490) ;\nREMOVE (v) IF (1 S3) ;");
+    capped(&Folder::with(&[("a.cg3", &grammar)]), "check a.cg3").assert(0, "shadowed-rule");
+}

@@ -13,7 +13,7 @@ fn a_log_file_gets_each_step_of_each_run_and_changes_no_output() {
         let (plain, logged) = (folder.phigram(command), folder.phigram(&format!("{command} --log-file log.txt")));
         assert_eq!((plain.status, plain.out, plain.errors), (logged.status, logged.out, logged.errors));
     }
-    let log = std::fs::read_to_string(folder.0.path().join("log.txt")).unwrap();
+    let log = folder.read("log.txt");
     for step in ["parse: new", "lint{code=\"shadowed-rule\"}: close time.busy=", "stream{threads="] {
         assert!(log.contains(step), "{step} is not in\n{log}");
     }
@@ -26,7 +26,7 @@ fn the_log_file_can_be_named_before_the_command() {
     for option in ["--log-file apply", "--log-file=apply"] {
         folder.phigram(&format!("{option} apply -g g.lg -I in.txt")).assert(0, "^a/a<det>$");
     }
-    assert_eq!(std::fs::read_to_string(folder.0.path().join("apply")).unwrap().matches("phigram ends").count(), 2);
+    assert_eq!(folder.read("apply").matches("phigram ends").count(), 2);
 }
 
 #[test]

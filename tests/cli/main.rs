@@ -4,6 +4,7 @@ mod apply;
 mod automaton;
 mod check;
 mod corpus;
+mod discovery;
 mod files;
 mod fmt;
 mod limits;
@@ -43,9 +44,18 @@ impl Folder {
         std::fs::write(path, bytes).unwrap();
     }
 
+    fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.0).env("PHIGRAM_CACHE", "cache").env("GITHUB_STEP_SUMMARY", "summary.md");
+        command
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
     fn run(&self, program: &str, arguments: &[&str]) -> Run {
-        let done =
-            Command::new(program).args(arguments).current_dir(&self.0).env("PHIGRAM_CACHE", "cache").output().unwrap();
+        let done = self.command(program).args(arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Run { status: done.status.code().unwrap(), out: text(done.stdout), errors: text(done.stderr) }
     }

@@ -19,7 +19,7 @@ fn an_analyser_runs_only_when_allowed_and_gets_the_text_as_input() {
         folder.phigram("check").assert(0, "0 warnings");
         assert!(!folder.0.path().join("seen").exists());
         folder.phigram("test --allow-commands").assert(0, "1 passed");
-        assert_eq!(std::fs::read_to_string(folder.0.path().join("seen")).unwrap(), "the limit $(touch pwned)\n");
+        assert_eq!(folder.read("seen"), "the limit $(touch pwned)\n");
         assert!(!folder.0.path().join("pwned").exists());
     }
 }
@@ -40,6 +40,26 @@ fn what_goes_wrong_with_an_analyser_is_shown() {
         ]);
         folder.phigram("check --allow-commands").assert(1, why);
     }
+}
+
+#[test]
+fn a_program_that_fails_in_the_middle_of_a_pre_pipe_is_not_hidden() {
+    let grammar = format!("# -*- cg-pre-pipe: \"(exit 3) | sh analyse.sh\" -*-\n{SAMPLE}");
+    let folder = Folder::with(&[("a.cg3", &grammar), ("analyse.sh", ANALYSER)]);
+    folder.phigram("test --allow-commands").assert(1, "ended with status 3");
+}
+
+#[test]
+fn an_analyser_does_not_outlive_phigram() {
+    let folder = Folder::with(&[("phigram.toml", "analyser = 'sleep 600 > alive | cat'"), ("a.cg3", SAMPLE)]);
+    folder.run("mkfifo", &["alive"]);
+    let mut phigram = folder.command(env!("CARGO_BIN_EXE_phigram")).args(["test", "--allow-commands"]).spawn().unwrap();
+    // Opening the pipe waits for the analyser to start, and reading it for the analyser to end.
+    let mut pipe = std::fs::File::open(folder.0.path().join("alive")).unwrap();
+    phigram.kill().and_then(|()| phigram.wait()).unwrap();
+    let (sender, ended) = std::sync::mpsc::channel();
+    std::thread::spawn(move || sender.send(std::io::copy(&mut pipe, &mut std::io::sink()).is_ok()));
+    assert_eq!(ended.recv_timeout(std::time::Duration::from_secs(60)), Ok(true));
 }
 
 #[test]

@@ -76,8 +76,25 @@ fn names_are_followed_across_includes_and_the_workspace() {
 }
 
 #[test]
+fn a_client_gets_only_what_it_says_that_it_can_show() {
+    let mut project = Project::new(json!({ "textDocument": { "hover": { "contentFormat": ["plaintext"] } } }));
+    let hover = project.ask("hover", json!({}))["contents"].take();
+    let text = hover["value"].as_str().unwrap();
+    assert!(hover["kind"] == "plaintext" && text.contains("LIST Č = c ;") && !text.contains('`'), "{hover}");
+    let rule = &project.ask("documentSymbol", json!({}))[2];
+    assert_eq!(
+        (&rule["containerName"], &rule["location"]["uri"]),
+        (&json!("SECTION"), &json!(project.uri("main.cg3")))
+    );
+    assert_eq!(project.client.capabilities["renameProvider"], true);
+    let other = Client::start(json!({ "textDocument": { "rename": { "prepareSupport": true } } }));
+    assert_eq!(other.capabilities["renameProvider"]["prepareProvider"], true);
+}
+
+#[test]
 fn the_shape_of_a_file() {
-    let mut project = Project::new(json!({}));
+    let mut project =
+        Project::new(json!({ "textDocument": { "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } } }));
     let section = &project.ask("documentSymbol", json!({}))[1];
     assert_eq!(
         (&section["range"], &section["children"][0]["name"]),

@@ -1,7 +1,9 @@
 //! The language server, through the protocol.
 
+mod analysers;
 mod corpus;
 mod ide;
+mod paths;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -52,6 +54,19 @@ fn a_warning_stays_up_and_moves_along_during_edits() {
             (message["params"]["version"].as_u64().unwrap() as usize, &message["params"]["diagnostics"]);
         assert_eq!(found[0]["range"], range((version, 13), (version, 19)));
         version == 20
+    });
+}
+
+#[test]
+fn an_error_from_the_slow_pass_stays_up_too() {
+    let mut client = opened("REMOVE (v) IF (O (n)) ;\n");
+    client.diagnostics(DOCUMENT, 0, codes(&["syntax"]));
+    for version in 1..=20 {
+        client.edit(DOCUMENT, version, range((0, 0), (0, 0)), &format!("REMOVE (x{version}) ;\n"));
+    }
+    client.wait_for(|message| {
+        assert_eq!(message["params"]["diagnostics"][0]["code"], "syntax", "{message}");
+        message["params"]["version"] == 20
     });
 }
 
@@ -118,10 +133,12 @@ fn bad_messages_and_edits_out_of_range_do_no_harm() {
 
 #[test]
 fn the_exit_status_tells_whether_shutdown_came_first() {
-    for (shuts_down, status) in [(true, 0), (false, 1)] {
+    for (shutdown, status) in [("answered", 0), ("only sent", 0), ("left out", 1)] {
         let mut client = opened(BLOWUP);
-        if shuts_down {
-            assert_eq!(client.request("shutdown", Value::Null).get("result"), Some(&Value::Null));
+        match shutdown {
+            "answered" => assert_eq!(client.request("shutdown", Value::Null).get("result"), Some(&Value::Null)),
+            "only sent" => _ = client.ask("shutdown", Value::Null),
+            _ => {}
         }
         client.notify("exit", Value::Null);
         // Standard input stays open, as it does in an editor.
@@ -192,53 +209,6 @@ fn a_trace_gives_each_change_its_witnesses_and_why_a_rule_did_not_fire() {
             .unwrap()
             .contains("on 'this', -1 (pr): 'fly' has no such reading")
     );
-}
-
-#[cfg(unix)]
-#[test]
-fn an_analyser_needs_trust_blocks_nothing_and_is_asked_once() {
-    let folder = tempfile::tempdir().unwrap();
-    let (root, elsewhere) = (folder.path().canonicalize().unwrap(), tempfile::tempdir().unwrap());
-    let analyser = "cat >> seen; until [ -e go ]; do sleep 0.01; done; echo '^fly/fly<n>/fly<v>$'";
-    std::fs::write(root.join("phigram.toml"), format!("analyser = \"{analyser}\"")).unwrap();
-    let document = uri(&root.join("a.cg3"));
-    let says = |wanted: &'static str| {
-        move |found: &[Value]| found.iter().any(|found| found["message"].as_str().unwrap().contains(wanted))
-    };
-    let start = |trusted: bool, workspace: &std::path::Path| {
-        let mut client = Client::initialize(
-            json!({ "capabilities": {}, "rootUri": uri(workspace), "initializationOptions": { "trusted": trusted } }),
-        );
-        client.open(&document, "REMOVE (v) ;\n# sample: fly\n");
-        client
-    };
-    for (trusted, workspace) in [(false, &*root), (true, elsewhere.path())] {
-        start(trusted, workspace).diagnostics(&document, 0, says("only in a trusted workspace"));
-        assert!(!root.join("seen").exists());
-    }
-    let mut client = start(true, &root);
-    client.diagnostics(&document, 0, says("waiting for the analyser"));
-    client.edit(&document, 1, range((0, 7), (0, 10)), "X");
-    client.diagnostics(&document, 1, says("no set named X"));
-    std::fs::write(root.join("go"), "").unwrap();
-    client.edit(&document, 2, range((0, 7), (0, 8)), "(n)");
-    client.diagnostics(&document, 2, says("\"fly\" n removed by REMOVE on line 1"));
-    let trace = client.request("phigram/trace", json!({ "textDocument": { "uri": document }, "text": "flies" }));
-    assert_eq!(trace["result"]["steps"][0]["effects"][0]["removed"], json!(["\"fly\" n"]));
-    assert_eq!(std::fs::read_to_string(root.join("seen")).unwrap(), "fly\nflies\n");
-
-    // The positions of a trace that waits are not carried over to a later text.
-    std::fs::remove_file(root.join("go")).unwrap();
-    let asked = client.ask("phigram/trace", json!({ "textDocument": { "uri": document }, "text": "flew" }));
-    while !std::fs::read_to_string(root.join("seen")).unwrap().contains("flew") {
-        std::thread::yield_now();
-    }
-    client.edit(&document, 3, range((0, 0), (0, 0)), "SELECT Y ;\n");
-    client.diagnostics(&document, 3, says("no set named Y"));
-    std::fs::write(root.join("go"), "").unwrap();
-    assert_eq!(client.wait_for(|message| message["id"] == asked)["error"]["code"], -32801);
-    let trace = client.request("phigram/trace", json!({ "textDocument": { "uri": document }, "text": "flew" }));
-    assert_eq!(trace["result"]["notices"], json!(["the rules that have errors are left out"]));
 }
 
 #[test]

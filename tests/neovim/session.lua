@@ -175,13 +175,19 @@ local health = table.concat(vim.fn.getline(1, "$"), "\n")
 assert(select(2, health:gsub("OK", "")) == 3 and not health:find("ERROR"), health)
 vim.cmd("close")
 
--- Only the folder that init.lua names is trusted.
-for folder, result in pairs({ ["apertium-eng"] = "2 paths → 1", other = "not run" }) do
-  vim.fn.mkdir(folder .. "/.git", "p")
-  vim.fn.writefile({ [[# -*- cg-pre-pipe: "echo '^a/a<n>/a<v>$'" -*-]], "REMOVE (v) ;", "# sample: a" }, folder .. "/g.cg3")
+-- Only the folder that init.lua names is trusted, although the two have one root.
+vim.fn.mkdir(".git")
+for _, case in ipairs({ { "other", "not run" }, { "apertium-eng", "2 paths → 1" } }) do
+  local folder, result = unpack(case)
+  vim.fn.mkdir(folder)
+  vim.fn.writefile({ "^a/a<n>/a<v>$" }, folder .. "/words")
+  vim.fn.writefile({ [[# -*- cg-pre-pipe: "cat words" -*-]], "REMOVE (v) ;", "# sample: a" }, folder .. "/g.cg3")
   vim.cmd.edit(folder .. "/g.cg3")
   await(result .. " in " .. folder, function() return find("sample-result", result) ~= nil end)
 end
+vim.fn.writefile({ "^a/a<n>/a<v>/a<det>$" }, "apertium-eng/words")
+vim.cmd("PhigramAnalyseAgain")
+await("the new readings", function() return find("sample-result", "3 paths → 2") ~= nil end)
 
 vim.iter(vim.lsp.get_clients()):each(function(client) client:stop() end)
 await("the servers to exit", function() return #vim.lsp.get_clients() == 0 end)

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 pub struct Client {
     pub process: Child,
+    pub capabilities: Value,
     inbox: Receiver<Value>,
     last_id: u64,
 }
@@ -52,8 +53,8 @@ impl Client {
                 header.clear();
             }
         });
-        let mut client = Self { process, inbox, last_id: 0 };
-        client.request("initialize", params);
+        let mut client = Self { process, capabilities: Value::Null, inbox, last_id: 0 };
+        client.capabilities = client.request("initialize", params)["result"]["capabilities"].take();
         client.notify("initialized", json!({}));
         client
     }

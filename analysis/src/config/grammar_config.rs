@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use ropey::Rope;
 
+use super::analyser::{Analyser, Setting, Watcher};
 use super::corpus::CorpusReadings;
+use super::neighbours::{Neighbour, Neighbours};
 use super::pre_pipe::pre_pipe;
 use super::settings::{Config, FILE_NAME, Settings};
 use crate::db::File;
-use crate::{Code, Command, Diagnostic, FileSystem, Location, Span, Unreadable};
+use crate::{Code, Diagnostic, FileSystem, Location, Span, Unreadable};
 
 #[derive(Default)]
 pub(crate) struct GrammarConfig {
@@ -18,7 +20,9 @@ pub(crate) struct GrammarConfig {
     pub problems: Vec<Diagnostic>,
     /// The configuration, and the sample files that could be read.
     pub texts: BTreeMap<Arc<Path>, Rope>,
-    pub analyser: Option<Command>,
+    pub analyser: Option<Analyser>,
+    /// The grammars in its folder, itself among them.
+    pub neighbours: Arc<[Arc<Neighbour>]>,
     pub tagset: Option<File>,
     pub corpora: Vec<Arc<CorpusReadings>>,
     /// The user allows this grammar to run programs.
@@ -30,6 +34,8 @@ pub(crate) struct GrammarConfig {
 pub(crate) struct SideFiles {
     known: BTreeMap<PathBuf, (u64, Result<Rope, Unreadable>)>,
     corpora: BTreeMap<PathBuf, (u64, Arc<CorpusReadings>)>,
+    neighbours: Neighbours,
+    pub watcher: Watcher,
     /// One has changed since it was first read.
     pub has_changed: bool,
 }
@@ -54,6 +60,7 @@ impl SideFiles {
     }
 
     pub fn refresh(&mut self, file_system: &impl FileSystem) {
+        self.neighbours.outdate();
         self.known.keys().cloned().collect::<Vec<_>>().iter().for_each(|path| drop(self.get(file_system, path)));
     }
 
@@ -105,14 +112,14 @@ impl SideFiles {
         }
         grammar_config.corpora =
             grammar_config.settings.corpus.iter().map(|path| self.corpus(file_system, path)).collect();
-        let own = || Some((pre_pipe(text)?, grammar.parent()?.into()));
-        grammar_config.analyser = grammar_config.settings.analyser.clone().or_else(own).map(|(line, folder)| {
-            let stamps = line
-                .split(|character: char| character.is_whitespace() || "|'\"<=".contains(character))
-                .filter(|word| word.contains('.') && *word != ".");
-            let stamp = stamps.fold(0, |all: u64, word| all.rotate_left(1) ^ file_system.stamp(&folder.join(word)));
-            Command { line, is_shell: true, folder, timeout: grammar_config.settings.timeout, stamp }
+        let folder = grammar.parent().unwrap_or(grammar);
+        let configured =
+            grammar_config.settings.analyser.clone().map(|(line, folder)| (Setting::Analyser, line, folder));
+        let command = configured.or_else(|| Some((Setting::PrePipe, pre_pipe(text)?, folder.into())));
+        grammar_config.analyser = command.map(|(setting, line, folder)| {
+            self.watcher.analyser(file_system, setting, line, folder, grammar_config.settings.timeout)
         });
+        grammar_config.neighbours = self.neighbours.in_folder(file_system, folder);
         grammar_config
     }
 }

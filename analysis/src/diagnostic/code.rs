@@ -8,7 +8,7 @@ use phigram_grammar::{did_you_mean, nearest};
 enum Stage {
     /// At once, from the parser and the resolver.
     Quick,
-    /// Later, from a lint or a sample. Until then an editor keeps the earlier ones up.
+    /// Later, from a lint or a sample.
     Slow,
 }
 
@@ -53,7 +53,7 @@ macro_rules! codes {
     };
 }
 
-// New codes go at the end, so that the others keep their numbers.
+// New codes go at the end, since the order of the variants is public: findings are sorted by it.
 codes! {
     Syntax => ("syntax", Error, Quick, "lints/syntax.md"),
     UndefinedSet => ("undefined-set", Error, Quick, "resolver/errors/undefined_set.md"),
@@ -87,6 +87,8 @@ codes! {
     UnusedSet => ("unused-set", Hint, Slow, "lints/unused_set.md"),
     UnusedPattern => ("unused-pattern", Hint, Slow, "lints/unused_pattern.md"),
     EquivalentSets => ("equivalent-sets", Hint, Slow, "lints/equivalent_sets.md"),
+    ReusedSetName => ("reused-set-name", Warning, Quick, "resolver/errors/reused_set_name.md"),
+    Vislcg3Quirk => ("vislcg3-quirk", Warning, Slow, "lints/vislcg3_quirk.md"),
 }
 
 impl Code {

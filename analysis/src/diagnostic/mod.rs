@@ -15,7 +15,7 @@ pub struct Diagnostic {
     /// Plain text.
     pub message: String,
     pub related: Vec<Related>,
-    /// The level of its code, unless the configuration says otherwise.
+    /// The level of its code, unless the configuration says otherwise. A doubtful finding has a milder one.
     pub severity: Severity,
     /// The likeliest first.
     pub fixes: Vec<Fix>,
@@ -44,8 +44,13 @@ impl Diagnostic {
         self
     }
 
+    /// Makes it milder than its code is. The configuration can lower it further, but never raises it.
+    pub(crate) fn softened(self, severity: Severity) -> Self {
+        Self { severity: severity.max(self.severity), ..self }
+    }
+
     /// Adds a related place.
-    pub(crate) fn with(mut self, location: Location, message: impl Into<String>) -> Self {
+    pub(crate) fn with_related(mut self, location: Location, message: impl Into<String>) -> Self {
         self.related.push(Related { location, message: message.into() });
         self
     }

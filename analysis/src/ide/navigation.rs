@@ -8,7 +8,7 @@ use phigram_grammar::ast::StatementKind;
 use phigram_syntax::Span;
 
 use super::mentions::{Mention, Namespace, Symbol};
-use crate::program::Program;
+use crate::program::{Program, ProgramFile};
 use crate::snapshot::Found;
 use crate::{Location, Snapshot, queries};
 
@@ -34,14 +34,15 @@ impl Snapshot {
         self.answer(|| {
             let (program, source) = self.open_file(path)?;
             let mention = source.mention_at(offset)?;
-            Some(match mention.symbol {
+            let found = match mention.symbol {
                 Symbol::Name(Namespace::Set, name) => {
                     let order = program.site_before(path, offset)?.order + u32::from(mention.is_definition);
                     set_definitions(program, name, order)
                 }
                 Symbol::Name(..) => definitions(program, mention.symbol),
                 Symbol::Tag(..) => return None,
-            })
+            };
+            Some(found.into_iter().map(|location| self.canonical(location)).collect())
         })
     }
 
@@ -73,7 +74,9 @@ impl Snapshot {
             let (program, source) = self.open_file(path)?;
             let symbol = source.mention_at(offset)?.symbol;
             let sharers = self.sharers(program, symbol);
-            Some(Vec::from_iter(BTreeSet::from_iter(sharers.iter().flat_map(|program| references(program, symbol)))))
+            let all = sharers.iter().flat_map(|program| references(program, symbol));
+            let all = all.map(|found| Reference { location: self.canonical(found.location), ..found });
+            Some(Vec::from_iter(BTreeSet::from_iter(all)))
         })
     }
 
@@ -85,7 +88,8 @@ impl Snapshot {
         while let Some(&program) = sharers.get(next) {
             for file in program.files.iter().filter(|file| seen.insert(&file.path)) {
                 if !file.source.mentions_of(symbol).is_empty() {
-                    sharers.extend(others.extract_if(.., |other| other.file(&file.path).is_some()));
+                    let is_it = |other: &ProgramFile| self.identity(&other.path) == self.identity(&file.path);
+                    sharers.extend(others.extract_if(.., |other| other.files.iter().any(is_it)));
                 }
             }
             next += 1;

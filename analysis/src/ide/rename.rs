@@ -87,7 +87,7 @@ impl Snapshot {
                 let (renaming, mut places) = (Renaming { namespace, old, new }, BTreeSet::new());
                 for program in self.sharers(program, mention.symbol).into_iter().filter(|_| old != new) {
                     renaming.check(program)?;
-                    places.extend(references(program, mention.symbol).map(|found| found.location));
+                    places.extend(references(program, mention.symbol).map(|found| self.canonical(found.location)));
                 }
                 Ok(Vec::from_iter(places))
             }))

@@ -81,7 +81,7 @@ fn unmeetable_rule<'db>(
     );
     let diagnostic = Diagnostic::new(Code::ConflictingRules, program.head(site(index)), message);
     Some(unmeetable.rivals.iter().fold(diagnostic, |diagnostic, &rival| {
-        diagnostic.with(program.head(site(rival)), "this rejects what it asks for")
+        diagnostic.with_related(program.head(site(rival)), "this rejects what it asks for")
     }))
 }
 
@@ -101,7 +101,7 @@ fn find_rules_that_leave_no_sentence(linter: &Linter<'_>, union: &mut Union<'_>,
             let related = others.iter().map(|&site| (site, "this rejects some of them"));
             found.push(related.chain(own.map(|own| (own.0, "the sentences"))).fold(
                 Diagnostic::new(Code::ConflictingRules, program.head(last), message),
-                |diagnostic, (site, why)| diagnostic.with(program.head(site), why),
+                |diagnostic, (site, why)| diagnostic.with_related(program.head(site), why),
             ));
         }
         if own.is_none() {

@@ -33,7 +33,7 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
                 format!("{claim} {extent}; add a test that fails once the work is done\nFor example: {sentence}");
             let diagnostic = Diagnostic::new(Code::EndlessRule, linter.program.rule_start(&grammar[id]), message);
             found.push(others.take(10).fold(diagnostic, |diagnostic, rule| {
-                diagnostic.with(linter.program.rule_start(rule), "this fires in the loop too")
+                diagnostic.with_related(linter.program.rule_start(rule), "this fires in the loop too")
             }));
         }
     }

@@ -30,9 +30,10 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
         .any(|step| step.position.is_some() && matches!(step.condition, phigram_grammar::cg::Condition::Choice(_)));
     linter.visit_uses(|site, used| {
         let Use::Step(step) = used else { return };
-        let is_settled = match &linter.program.statement(site).kind {
+        // Only then does the position as it is written tell which words the step goes through.
+        let is_as_written = match &linter.program.statement(site).kind {
             StatementKind::Template { .. } => !overrides && site.is_in_root(),
-            // The search for the other cohort goes on from where it was refused, up to a barrier.
+            // If the word after `TO` will not do, the search goes on from that word, and a barrier can stop it.
             StatementKind::Rule(rule) => {
                 rule.block.is_empty()
                     && rule.other_tests.first().is_none_or(|test| !test.span.contains(step.span.start))
@@ -40,7 +41,7 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             _ => false,
         };
         let barriers =
-            [&step.barrier, &step.careful_barrier].into_iter().zip(step.barrier_spans).filter(|_| is_settled);
+            [&step.barrier, &step.careful_barrier].into_iter().zip(step.barrier_spans).filter(|_| is_as_written);
         found.extend(barriers.filter_map(|(barrier, span)| check_barrier(linter, site, step, barrier.as_ref()?, span)));
     });
     found

@@ -21,6 +21,7 @@ mod unknown_tag;
 mod unreachable_rule;
 mod unused_pattern;
 mod unused_set;
+mod vislcg3_quirk;
 
 use salsa::Database;
 
@@ -50,6 +51,7 @@ const LINTS: &[(Code, Query)] = &[
     (Code::UnreachableRule, unreachable_rule::check),
     (Code::UnusedPattern, unused_pattern::check),
     (Code::UnusedSet, unused_set::check),
+    (Code::Vislcg3Quirk, vislcg3_quirk::check),
 ];
 
 pub(crate) fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
@@ -60,6 +62,8 @@ pub(crate) fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
     for &(code, check) in LINTS {
         found.extend(span(code).in_scope(|| check(db, configured)));
     }
+    // This one also depends on the grammars beside it.
+    found.extend(span(Code::UnknownTag).in_scope(|| unknown_tag::never_added(open_grammar)));
     // This one also depends on the samples and the corpus.
     found.extend(span(Code::StateBlowup).in_scope(|| state_blowup::check(db, configured, open_grammar.observations())));
     found

@@ -97,7 +97,7 @@ fn of_rule(program: &Program, entry: &RuleEntry, blowup: &RuleBlowup, readings: 
     let diagnostic = Diagnostic::new(Code::StateBlowup, location, message)
         .fixed_by(remedies.into_iter().filter_map(|advice| advice.fix));
     match trail[..] {
-        [_, .., (site, part)] => diagnostic.with(program.locate(site, part.span), "the repetition"),
+        [_, .., (site, part)] => diagnostic.with_related(program.locate(site, part.span), "the repetition"),
         _ => diagnostic,
     }
 }
@@ -132,7 +132,7 @@ fn of_group(program: &Program, group: &GroupBlowup) -> Option<Diagnostic> {
         others
             .iter()
             .take(RELATED)
-            .fold(diagnostic, |all, &site| all.with(program.head(site), "this rule multiplies the states")),
+            .fold(diagnostic, |all, &site| all.with_related(program.head(site), "this rule multiplies the states")),
     )
 }
 
@@ -151,10 +151,10 @@ fn of_cg_rules(linter: &Linter<'_>, evidence: impl Fn(&[Set]) -> Evidence) -> Ve
             sentence(&readings),
         );
         let diagnostic = Diagnostic::new(Code::StateBlowup, program.rule_start(rule), message);
-        Some(
-            diagnostic
-                .with(program.test_of(rule, *scans.last()?), "this scan, like each of the others, doubles the states"),
-        )
+        Some(diagnostic.with_related(
+            program.test_of(rule, *scans.last()?),
+            "this scan, like each of the others, doubles the states",
+        ))
     };
     Schedule::new(grammar, &proof_inputs.options).rules.into_iter().filter_map(of_rule).collect()
 }

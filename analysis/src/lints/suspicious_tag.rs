@@ -1,6 +1,11 @@
 //! `suspicious-tag`: an operator, a test or a name that is read as a tag or as a flag.
 
+mod captures;
+mod positions;
+mod precedence;
+mod punctuation;
 mod quotes;
+mod regexes;
 
 use phigram_grammar::ast::{Operand, ProblemKind, StatementKind, Tags};
 use phigram_grammar::{Operator, Position, RuleType, Set, SetRole, Tag, TagKind, Use};
@@ -30,10 +35,12 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             let message =
                 format!("{name} is read here as the keyword {keyword}, not as the set {name}; rename the set");
             let diagnostic = Diagnostic::new(Code::SuspiciousTag, program.locate(site, word.span), message);
-            found.push(diagnostic.with(program.head(defined), "the set"));
+            found.push(diagnostic.with_related(program.head(defined), "the set"));
         }
     }
-    quotes::find(linter, &mut found);
+    for find in [captures::find, positions::find, precedence::find, punctuation::find, quotes::find, regexes::find] {
+        find(linter, &mut found);
+    }
     found
 }
 
@@ -123,7 +130,8 @@ impl Checker<'_, '_> {
         let [(first, start), .., (_, end)] = self.tags[..] else { return None };
         let has_set =
             || self.tags[1..].iter().any(|(tag, _)| self.set(&tag.text).is_some() && self.may_be_mistaken(tag));
-        let is_position = Position::is_plainly_one(&first.text) && (first.text.contains(['-', '*']) || has_set());
+        let is_position = Position::is_plainly_one(&first.text)
+            && (first.text.contains(['-', '*', '/', 'C']) || &*first.text == "0" || has_set());
         let is_test = self.role.is_some() && (is_position || matches!(&*first.text, "NOT" | "NEGATE"));
         (is_test && self.may_be_mistaken(first)).then(|| {
             self.warning(
@@ -170,7 +178,9 @@ impl Checker<'_, '_> {
         let is_inline = self.role.is_some();
         let mut names = self.tags.iter().filter(|(tag, _)| self.may_be_mistaken(tag)).filter_map(|&(tag, span)| {
             let (uses, (set, defined)) = (self.uses(tag), self.set(&tag.text)?);
-            let is_common = uses.in_lists > usize::from(!is_inline) || uses.in_parentheses > uses.as_a_set.max(3);
+            // A mistake can be copied, so many uses alone do not make a tag of a name like BARE-NOUN.
+            let is_common = uses.in_lists > usize::from(!is_inline)
+                || (uses.in_parentheses > uses.as_a_set.max(3) && Self::may_be_a_tag(&tag.text, set));
             // A list of Sem/Hum_Plc and the like may be named after one more tag of its family.
             let has_kin = || set.entries().into_iter().flatten().any(|member| member.text.starts_with(&*tag.text));
             (set.is_known() && !is_common && (is_inline || !has_kin())).then_some((tag, span, defined))
@@ -180,7 +190,18 @@ impl Checker<'_, '_> {
             .filter(|&more| more > 0)
             .map(|more| format!(", and so with {}", counted(more, "later name")));
         let message = format!("{tag} is read as a tag, and not as the set of that name{}", more.unwrap_or_default());
-        Some(self.warning(span, message).with(self.linter.program.head(defined), "the set").fixed_by(self.rewrite()))
+        Some(
+            self.warning(span, message)
+                .with_related(self.linter.program.head(defined), "the set")
+                .fixed_by(self.rewrite()),
+        )
+    }
+
+    /// Whether a set's name could be a real tag too, for all that its definition and its spelling show.
+    fn may_be_a_tag(name: &str, set: &Set) -> bool {
+        let is_spelt_as_a_set =
+            name.contains('-') && name.starts_with(char::is_uppercase) && !name.contains(char::is_lowercase);
+        set.is_flat() && !is_spelt_as_a_set
     }
 
     /// What is in parentheses as a set expression, if it alternates between operands and operators.
@@ -374,5 +395,87 @@ mod tests {
         assert_clean(
             r#"LIST Sg = Sg ; LIST Signs = + - | "\"" """" "5\"" "<">" "a"phon "<" ; REMOVE (Sg) (1 (1 Sg)) ; ADD (Det) N ; SELECT UNSAFE (Det) ;"#,
         );
+    }
+
+    #[test]
+    fn a_position_in_place_of_a_target() {
+        check_each(
+            &["REMOVE (0/1 x) ;", "REMOVE (0 x) ;", "REMOVE (1C x) ;"],
+            expect![[r#"
+            > REMOVE (0/1 x) ;
+            suspicious-tag, line 2 «0/1 x»
+              inside parentheses, 0/1 is read as a tag, because a set is expected here and not a test
+
+            > REMOVE (0 x) ;
+            suspicious-tag, line 2 «0 x»
+              inside parentheses, 0 is read as a tag, because a set is expected here and not a test
+
+            > REMOVE (1C x) ;
+            suspicious-tag, line 2 «1C x»
+              inside parentheses, 1C is read as a tag, because a set is expected here and not a test
+        "#]],
+        );
+        assert_clean("REMOVE (1 sg) (1 (made/1 x)) ;");
+    }
+
+    #[test]
+    fn a_sets_name_in_parentheses_is_reported_however_often_it_is_copied() {
+        let copies = |definition: &str, name: &str| {
+            let rules: String = (0..5).map(|number| format!("REMOVE (t{number}) IF (0 ({name} sg)) ;\n")).collect();
+            findings(&format!("{definition}\n{rules}")).len()
+        };
+        assert_eq!(copies("SET Bare = N - (der) ;", "Bare"), 5);
+        assert_eq!(copies("LIST BARE-NOUN = n np ;", "BARE-NOUN"), 5);
+        assert_eq!(copies("LIST Pl = Pl1 Pl2 ;", "Pl"), 0);
+    }
+
+    #[test]
+    fn a_quotation_mark_or_a_flag_on_the_wrong_side_of_a_bracket() {
+        check_each(
+            &[
+                r#"LIST X = "<the"> ;"#,
+                r#"LIST X = <"the"> ;"#,
+                r#"LIST X = "<.*ing>r" ;"#,
+                r#"LIST X = "<.*ing"r> ;"#,
+                r#"LIST X = r".*ing" ;"#,
+            ],
+            expect![[r#"
+                > LIST X = "<the"> ;
+                suspicious-tag, line 2 «"<the">»
+                  the signs around this tag are in the wrong order, so it matches no word form or lemma
+                  unsafe fix: Change to "<the>"
+                    - LIST X = "<the"> ;
+                    + LIST X = "<the>" ;
+
+                > LIST X = <"the"> ;
+                suspicious-tag, line 2 «<"the">»
+                  the signs around this tag are in the wrong order, so it matches no word form or lemma
+                  unsafe fix: Change to "<the>"
+                    - LIST X = <"the"> ;
+                    + LIST X = "<the>" ;
+
+                > LIST X = "<.*ing>r" ;
+                suspicious-tag, line 2 «"<.*ing>r"»
+                  the signs around this tag are in the wrong order, so it matches no word form or lemma
+                  unsafe fix: Change to "<.*ing>"r
+                    - LIST X = "<.*ing>r" ;
+                    + LIST X = "<.*ing>"r ;
+
+                > LIST X = "<.*ing"r> ;
+                suspicious-tag, line 2 «"<.*ing"r>»
+                  the signs around this tag are in the wrong order, so it matches no word form or lemma
+                  unsafe fix: Change to "<.*ing>"r
+                    - LIST X = "<.*ing"r> ;
+                    + LIST X = "<.*ing>"r ;
+
+                > LIST X = r".*ing" ;
+                suspicious-tag, line 2 «r".*ing"»
+                  the signs around this tag are in the wrong order, so it matches no word form or lemma
+                  unsafe fix: Change to ".*ing"r
+                    - LIST X = r".*ing" ;
+                    + LIST X = ".*ing"r ;
+            "#]],
+        );
+        assert_clean(r#"LIST X = "<">" "<bar>"ri <"bar"x> "<r>" "<a>b>" ;"#);
     }
 }

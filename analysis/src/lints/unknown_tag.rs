@@ -1,5 +1,8 @@
-//! `unknown-tag`: a tag that neither the tagset has nor a rule adds.
+//! `unknown-tag`: a tag that neither the tagset has nor a rule adds, or one of the grammar's own that nothing adds.
 
+mod own_tags;
+
+pub(super) use own_tags::never_added;
 use phigram_grammar::logic::Tagset;
 use phigram_grammar::{SetRole, Tag, TagKind, did_you_mean, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -39,6 +39,8 @@ pub(crate) struct Program {
     pub diagnostics: Vec<Diagnostic>,
     /// Where the diagnostics are that are about a rule with no `;`.
     pub open_rules: FxHashSet<Location>,
+    /// Each statement that defines a set just as an earlier one did, with that one.
+    pub repeated_sets: Vec<(Site, Site)>,
     /// It uses names that it does not define, as a fragment would.
     pub lacks_names: bool,
     /// The sound statements that CG rules are made from, in order.

@@ -25,6 +25,10 @@ pub(crate) struct Sets {
     names: History,
     /// The keys of the grammar's own names that have a meaning by now.
     pub defined: FxHashSet<u64>,
+    /// The first spelling of each tag of which [`Tag::is_wildcard_text`] holds, and its statement.
+    wildcards: Vec<(Tag, Site)>,
+    /// One of those is also spelt the other way.
+    mixes_spellings: bool,
 }
 
 static BUILT_IN: LazyLock<History> = LazyLock::new(|| {
@@ -38,7 +42,7 @@ static BUILT_IN: LazyLock<History> = LazyLock::new(|| {
 
 impl Default for Sets {
     fn default() -> Self {
-        Self { names: BUILT_IN.clone(), defined: FxHashSet::default() }
+        Self { names: BUILT_IN.clone(), defined: FxHashSet::default(), wildcards: Vec::new(), mixes_spellings: false }
     }
 }
 
@@ -90,6 +94,25 @@ impl Sets {
         self.names.get_mut(name).into_iter().for_each(|history| history.push((order + 1, None)));
     }
 
+    pub fn note_wildcard(&mut self, tag: &Tag, site: Site) {
+        match self.first_spelling(tag) {
+            Some((first, _)) => self.mixes_spellings |= first.kind != tag.kind,
+            None => self.wildcards.push((tag.clone(), site)),
+        }
+    }
+
+    /// For `".*"` and the like: how it is first written, with or without `r`, and where.
+    pub fn first_spelling(&self, tag: &Tag) -> Option<&(Tag, Site)> {
+        self.wildcards.iter().find(|first| tag.is_wildcard_text() && first.0.text == tag.text)
+    }
+
+    /// A list as vislcg3 reads it, with each such tag as it was first spelt.
+    pub fn respelt(&self, list: &Set) -> Set {
+        let respell =
+            |tag: &Tag| Tag { kind: self.first_spelling(tag).map_or(tag.kind, |first| first.0.kind), ..tag.clone() };
+        if self.mixes_spellings { list.with_tags(respell) } else { list.clone() }
+    }
+
     pub fn value(&self, expression: &SetExpression, order: u32) -> Set {
         let mut operands =
             expression.operands.iter().map(|(operator, operand)| (*operator, self.operand(operand, order)));
@@ -99,7 +122,7 @@ impl Sets {
 
     pub fn operand(&self, operand: &Operand, order: u32) -> Set {
         match operand {
-            Operand::Inline(tags, _) => tags.set.clone(),
+            Operand::Inline(tags, _) => self.respelt(&tags.set),
             Operand::Name(name, unification) => self
                 .at(&name.text, order)
                 .map_or_else(|| Set::new(SetKind::Unknown), |found| found.set.clone())

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
 use crate::db::File;
-use crate::program::{Program, ProgramFile, Site, is_built_in_anchor};
+use crate::program::{Program, ProgramFile, SetDefinition, Site, is_built_in_anchor};
 use crate::{Code, Diagnostic, Dialect, Fix, Unreadable};
 
 #[derive(Default)]
@@ -31,6 +31,8 @@ struct Resolver {
     strict_tags: FxHashSet<Tag>,
     /// Tags that may be used as sets, by their names.
     listed_tags: FxHashMap<Arc<str>, (Tag, Site)>,
+    /// The names whose meaning comes from a `SET` of one operand, each with any other definition that it hides.
+    aliases: FxHashMap<Arc<str>, Option<SetDefinition>>,
     templates: FxHashMap<Arc<str>, Site>,
     anchors: FxHashMap<Arc<str>, Site>,
     /// Gathered at the end, if a rule jumps.
@@ -81,7 +83,7 @@ impl Resolver {
     fn report_repeated(&mut self, code: Code, site: Site, span: Span, what: &str, first: Site) {
         let message = format!("{what} is already defined, on {}", self.program.place(first));
         let diagnostic = Diagnostic::new(code, self.program.locate(site, span), message);
-        self.program.diagnostics.push(diagnostic.with(self.program.head(first), "the first definition"));
+        self.program.diagnostics.push(diagnostic.with_related(self.program.head(first), "the first definition"));
     }
 
     fn file(&mut self, db: &dyn Database, input: File, inclusion: Inclusion) {
@@ -196,11 +198,18 @@ impl Resolver {
             .cg_statements
             .extend((is_in_script && !statement.is_broken() && self.undefined_sets == undefined).then_some(site));
         match &statement.kind {
-            StatementKind::List { name, append: true, tags } => self.append_to_set(site, name, &tags.set),
-            StatementKind::List { name, tags, .. } => self.define_set(site, name, tags.set.clone()),
+            StatementKind::List { name, append: true, tags } => {
+                self.append_to_set(site, name, &self.program.sets.respelt(&tags.set))
+            }
+            StatementKind::List { name, tags, .. } => self.define_set(site, name, self.program.sets.respelt(&tags.set)),
             StatementKind::Set { name, value } => {
                 let set = self.evaluate(site, value);
-                self.define_set(site, name, set);
+                // `\`, `∩` and `∆` leave one operand.
+                if value.operands.iter().skip(1).all(|operand| operand.0.works_on_lists()) {
+                    self.define_alias(site, name, set);
+                } else {
+                    self.define_set(site, name, set);
+                }
             }
             StatementKind::Template { name, .. } => {
                 self.define_once(site, name, "the template", Code::Syntax, |this| &mut this.templates)
@@ -272,9 +281,7 @@ impl Resolver {
                     self.report_repeated(Code::Syntax, site, head, "MAPPING-PREFIX", first);
                 }
             }
-            Directive::UndefineSets(names) => {
-                names.iter().for_each(|name| self.program.sets.undefine(&name.text, site.order))
-            }
+            Directive::UndefineSets(names) => names.iter().for_each(|name| self.undefine_set(site, name)),
             _ => {}
         }
     }

@@ -181,8 +181,9 @@ impl<'a> Expander<'a> {
                     "the pattern {name} is defined through itself, which only APPROXIMATE allows; write the repetition with * or +"
                 );
                 let diagnostic = Diagnostic::new(Code::InvalidPattern, self.program.locate(site, span), message);
-                self.diagnostics
-                    .push(diagnostic.with(self.program.head(self.program.patterns[&name]), "the recursive pattern"));
+                self.diagnostics.push(
+                    diagnostic.with_related(self.program.head(self.program.patterns[&name]), "the recursive pattern"),
+                );
             }
             Err(Flaw::TooDeep) => {
                 self.report(

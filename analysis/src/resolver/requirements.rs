@@ -54,6 +54,7 @@ impl Resolver {
                     self.report(Code::Syntax, site, expression.span, message);
                 }
             }
+            Requirement::SameSpelling(tag) => self.program.sets.note_wildcard(tag, site),
             Requirement::Strict(requirement) if self.is_strict() => self.check_strict(site, requirement),
             Requirement::Strict(_) => {}
         }

@@ -1,9 +1,12 @@
 //! Reports the names that nothing defines, with the likeliest cause.
 
+use indexmap::IndexSet;
+use phigram_grammar::ast::{Directive, Name};
 use phigram_grammar::{Use, did_you_mean, nearest};
 
 use super::{NameKind, Resolver};
 use crate::program::{Site, is_built_in_anchor};
+use crate::wording::{counted, listed};
 use crate::{Code, Diagnostic, Fix};
 
 impl Resolver {
@@ -12,6 +15,7 @@ impl Resolver {
         /// Each looks at every name, and this runs on every edit.
         const GUESSES: usize = 50;
         let (mut explained, mut guesses) = (Vec::new(), 0);
+        self.report_stray_fragment();
         if self.unresolved.iter().any(|kind| kind.0 == NameKind::Anchor) {
             for statement in
                 self.program.sites().map(|site| self.program.statement(site)).filter(|own| !own.is_broken())
@@ -59,14 +63,14 @@ impl Resolver {
                         "the {what} {text} is not defined, because the list on {} has no ; and swallows its definition",
                         self.program.place(lost)
                     );
-                    Diagnostic::new(code, location, message).with(self.program.head(lost), "this list has no ;")
+                    Diagnostic::new(code, location, message).with_related(self.program.head(lost), "this list has no ;")
                 }
                 (None, Some(later)) if kind == NameKind::Set => {
                     let message = format!(
                         "the set {text} is used before it is defined, on {}; move the definition up",
                         self.program.place(later)
                     );
-                    Diagnostic::new(code, location, message).with(self.program.head(later), "the definition")
+                    Diagnostic::new(code, location, message).with_related(self.program.head(later), "the definition")
                 }
                 _ => {
                     guesses += 1;
@@ -82,6 +86,39 @@ impl Resolver {
             };
             self.program.diagnostics.push(diagnostic);
         }
+    }
+
+    /// A file with no `DELIMITERS` that uses many sets which it does not define is a part of some other grammar.
+    /// Says so once, and drops the uses. If that grammar is found, it is checked instead of this one.
+    fn report_stray_fragment(&mut self) {
+        const LEAST_USES: usize = 20;
+        const LEAST_NAMES: usize = 5;
+        let sets = &self.program.sets;
+        let is_foreign = |(kind, site, name): &(NameKind, Site, Name)| {
+            *kind == NameKind::Set
+                && site.is_in_root()
+                && !sets.was_ever_defined(&name.text)
+                && !self.lost_names.contains_key(&name.text)
+        };
+        if self.first_gap.is_some() || sets.was_ever_defined(Directive::DELIMITERS) {
+            return;
+        }
+        let uses = Vec::from_iter(self.unresolved.iter().filter(|name| is_foreign(name)));
+        let names = IndexSet::<&str>::from_iter(uses.iter().map(|(.., name)| &*name.text));
+        if uses.len() < LEAST_USES || names.len() < LEAST_NAMES {
+            return;
+        }
+        let message = format!(
+            "this file uses {} that it does not define, such as {}, and no grammar nearby includes it. If it is part of \
+             a grammar, INCLUDE it there, or name that grammar as its root in phigram.toml. If it is not in use, \
+             write # phigram: allow-file undefined-set in it",
+            counted(names.len(), "set"),
+            listed(names.iter().take(3).map(|&name| name.into()).collect(), 3),
+        );
+        let diagnostic = Diagnostic::new(Code::UndefinedSet, self.program.locate(uses[0].1, uses[0].2.span), message);
+        self.unresolved.retain(|name| !is_foreign(name));
+        self.program.diagnostics.push(diagnostic);
+        self.program.lacks_names = true;
     }
 
     fn names(&self, kind: NameKind, site: Site) -> Vec<&str> {

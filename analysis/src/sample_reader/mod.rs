@@ -63,7 +63,7 @@ impl<'a> SampleReader<'a> {
     }
 
     fn analyse(&self, text: &str, order: SubreadingOrder) -> Result<Vec<Item>, Obstacle> {
-        let Some(command) = &self.open_grammar.grammar_config.analyser else {
+        let Some(analyser) = &self.open_grammar.grammar_config.analyser else {
             let help =
                 "plain text needs WORD entries, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$";
             return Err(Obstacle::Broken(help.into()));
@@ -71,8 +71,8 @@ impl<'a> SampleReader<'a> {
         if !self.open_grammar.grammar_config.is_trusted {
             return Err(Obstacle::NotRun(format!("the analyser {UNTRUSTED}")));
         }
-        let failed = |why: &str| Obstacle::Broken(format!("the analyser `{}` {why}", command.line));
-        let answer = self.requests.ask(Job { command: command.clone(), input: format!("{text}\n").into() });
+        let failed = |why: &str| Obstacle::Broken(format!("the analyser `{}` {why}", analyser.line));
+        let answer = self.requests.ask(Job { command: analyser.command.clone(), input: format!("{text}\n").into() });
         let output = answer.ok_or(Obstacle::Waiting)?.map_err(|why| failed(&why))?;
         let start = || String::from_utf8_lossy(&output).trim().chars().take(80).collect::<String>();
         let format = Format::detect(&output, order)

@@ -160,7 +160,7 @@ impl SampleRunner<'_> {
         acting
             .into_iter()
             .fold(Diagnostic::new(Code::SampleResult, location, self.summary(run)), |result, (location, title)| {
-                result.with(location, format!("{title} acts on this sample"))
+                result.with_related(location, format!("{title} acts on this sample"))
             })
     }
 }

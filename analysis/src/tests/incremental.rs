@@ -36,8 +36,19 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
     report(&mut workspace);
     let mut queries = log.lock().unwrap().clone();
     queries.retain(|query| {
-        !["program", "rule_keys", "cg_grammar", "proof_inputs", "tagset", "check", "rivals", "covers", "evidence"]
-            .contains(&&**query)
+        ![
+            "program",
+            "rule_keys",
+            "cg_grammar",
+            "proof_inputs",
+            "tagset",
+            "check",
+            "rivals",
+            "covers",
+            "evidence",
+            "not_added_here",
+        ]
+        .contains(&&**query)
     });
     queries.sort();
     queries

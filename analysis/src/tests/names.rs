@@ -181,3 +181,74 @@ fn a_misspelt_name_gets_a_guess() {
     "#]],
     );
 }
+
+#[test]
+fn a_set_of_one_operand_hides_another_of_its_name() {
+    check_each(
+        &[
+            "SET S = (a) ;\nSET S = (a) OR (b) ;",
+            "SET N = (np) ;",
+            "SET S = A ;\nSET S = B ;",
+            "SET N = (np) ;\nLIST N += x ;",
+            "SET S = (a) ;\nLIST S = b ;\nLIST S = c ;",
+        ],
+        expect![[r#"
+            > SET S = (a) ;
+            > SET S = (a) OR (b) ;
+            reused-set-name, line 3 «S»
+              this definition has no effect: S keeps the meaning that it got on line 2; remove one of the two
+              see line 2 «SET»: the earlier definition
+
+            > SET N = (np) ;
+            reused-set-name, line 2 «N»
+              from here on, N means this set and not the one on line 1; give one of the two another name
+              see line 1 «LIST»: the earlier definition
+
+            > SET S = A ;
+            > SET S = B ;
+            reused-set-name, line 3 «S»
+              from here on, S means this set and not the one on line 2; give one of the two another name
+              see line 2 «SET»: the earlier definition
+
+            > SET N = (np) ;
+            > LIST N += x ;
+            reused-set-name, line 2 «N»
+              from here on, N means this set and not the one on line 1; give one of the two another name
+              see line 1 «LIST»: the earlier definition
+            reused-set-name, line 3 «N»
+              this definition has no effect: N keeps the meaning that it got on line 2; remove one of the two
+              see line 2 «SET»: the earlier definition
+
+            > SET S = (a) ;
+            > LIST S = b ;
+            > LIST S = c ;
+            reused-set-name, line 3 «S»
+              this definition has no effect: S keeps the meaning that it got on line 2; remove one of the two
+              see line 2 «SET»: the earlier definition
+            redefined-set, line 4 «S»
+              a different set named S is already defined, on line 3
+              see line 3 «LIST»: the first definition
+        "#]],
+    );
+}
+
+#[test]
+fn a_fragment_that_nothing_includes_gets_one_error() {
+    let rules: String = (0..30).map(|number| format!("REMOVE Set{number} ;\n")).collect();
+    check(
+        &rules,
+        expect![[r#"
+        undefined-set, line 2 «Set0»
+          this file uses 30 sets that it does not define, such as Set0, Set1 and Set2, and no grammar nearby includes it. If it is part of a grammar, INCLUDE it there, or name that grammar as its root in phigram.toml. If it is not in use, write # phigram: allow-file undefined-set in it
+    "#]],
+    );
+    assert_eq!(findings(&format!("DELIMITERS = \"<.>\" ;\n{rules}")).len(), 30);
+}
+
+#[test]
+fn building_a_grammar_can_be_cancelled_at_each_rule() {
+    let snapshot = grammar(&"REMOVE V ;\n".repeat(50)).snapshot();
+    let (open_grammar, calls) = (snapshot.open_grammar(Path::new("main.lg")).unwrap(), std::cell::Cell::new(0));
+    assert!(Grammar::of(open_grammar.program(), open_grammar.grammar_config, &|| calls.set(calls.get() + 1)).is_ok());
+    assert!(calls.get() >= 50);
+}

@@ -42,3 +42,11 @@ fn no_fix_is_safe_while_there_are_errors() {
     "#]],
     );
 }
+
+#[test]
+fn a_level_does_not_raise_a_finding_that_is_only_a_hint() {
+    let files =
+        [("phigram.toml", "levels.suspicious-tag = \"error\""), ("a.cg3", "REMOVE (v) (NOT 0 (a) LINK 1 (n OR np)) ;")];
+    let found = with_files(&files, "a.cg3").snapshot().all_findings().unwrap().diagnostics;
+    assert_eq!(Vec::from_iter(found.iter().map(|found| found.severity)), [Severity::Hint, Severity::Error]);
+}

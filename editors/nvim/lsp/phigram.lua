@@ -1,18 +1,14 @@
----@param root string?
----@return boolean
-local function is_trusted(root)
-  return root ~= nil and vim.iter(vim.g.phigram_trusted or {}):any(function(folder)
-    return vim.fs.relpath(folder, root) ~= nil
-  end)
-end
-
 ---@type vim.lsp.Config
 return {
   cmd = { "phigram", "lsp" },
   filetypes = { "cg3", "lg" },
   root_markers = { "phigram.toml", ".git" },
-  before_init = function(params, config)
-    params.initializationOptions = { trusted = is_trusted(config.root_dir) }
+  before_init = function(params)
+    -- The server compares these with each grammar's own path, since a root can hold trusted and other folders.
+    local folders = vim.tbl_map(function(folder)
+      return vim.fs.normalize(vim.fn.fnamemodify(folder, ":p"))
+    end, vim.g.phigram_trusted or {})
+    params.initializationOptions = { trustedFolders = folders }
   end,
   commands = {
     ["phigram.runSample"] = function(command)

@@ -17,6 +17,12 @@ vim.api.nvim_create_user_command("PhigramChanges", function()
   require("phigram.sentences").open("phigram/changes")
 end, { desc = "List the corpus sentences whose result differs from that of the saved grammar" })
 
+vim.api.nvim_create_user_command("PhigramAnalyseAgain", function()
+  for _, client in ipairs(vim.lsp.get_clients({ name = "phigram" })) do
+    client:request("workspace/executeCommand", { command = "phigram.analyseAgain" }, require("phigram.preview").refresh)
+  end
+end, { desc = "Run the analyser again on every sample" })
+
 vim.api.nvim_create_user_command("PhigramBuildParser", function()
   require("phigram.parser").build()
 end, { desc = "Build the tree-sitter parser for grammars" })

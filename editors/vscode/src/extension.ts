@@ -12,7 +12,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     await preview.show(document, sentence);
   };
   const run = async (uri: vscode.Uri, text: string): Promise<void> => show(await vscode.workspace.openTextDocument(uri), text);
-  const own: Server = new Server(context.extensionPath, run);
+  const own: Server = new Server(context.extensionPath, run, () => preview?.refresh());
   const list = new SentenceList(own);
   let query: string | undefined;
   const search = async (editor: vscode.TextEditor): Promise<void> => {

@@ -10,10 +10,11 @@ export class Server {
   private client: Promise<LanguageClient | undefined> = Promise.resolve(undefined);
   private readonly output = vscode.window.createOutputChannel("phigram");
 
-  /** `run` takes over from the server's command for a code lens. */
+  /** `run` takes over from the server's command for a code lens. `refresh` follows any other command. */
   constructor(
     private readonly folder: string,
     private readonly run: (uri: vscode.Uri, text: string) => Promise<void>,
+    private readonly refresh: () => void,
   ) {}
 
   running(): Promise<LanguageClient | undefined> {
@@ -49,8 +50,11 @@ export class Server {
         initializationOptions: { trusted: vscode.workspace.isTrusted },
         outputChannel: this.output,
         middleware: {
-          executeCommand: (_, [params]: { textDocument: { uri: string }; text: string }[]) =>
-            params && this.run(vscode.Uri.parse(params.textDocument.uri), params.text),
+          executeCommand: async (command, params: { textDocument: { uri: string }; text: string }[], next) => {
+            if (params[0]) return this.run(vscode.Uri.parse(params[0].textDocument.uri), params[0].text);
+            await next(command, params);
+            this.refresh();
+          },
         },
       },
     );

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { until, withEditor } from "./editor";
@@ -195,6 +195,18 @@ void test("an analyser runs only once the workspace is trusted", async () => {
     await editor.pick(">Workspaces: Manage Workspace Trust");
     await editor.page.getByRole("button", { name: /^Trust\b/ }).first().click();
     await until("the analyser", () => existsSync(join(editor.folder, "ran")));
+  });
+});
+
+void test("a command has the samples analysed again, and the preview follows", async () => {
+  const files = { "phigram.toml": 'analyser = "cat words"', words: "^a/a<n>/a<v>$", "main.cg3": "REMOVE (v) ;\n# sample: a\n" };
+  await withEditor({ files }, async (editor) => {
+    await editor.open("main.cg3");
+    await editor.pick(">phigram: Open Preview");
+    await editor.view.getByText("REMOVE").first().waitFor();
+    writeFileSync(join(editor.folder, "words"), "^a/a<rebuilt>/a<v>$");
+    await editor.pick(">phigram: Analyse the Samples Again");
+    await editor.view.getByText("rebuilt").first().waitFor();
   });
 });
 

@@ -167,7 +167,6 @@ impl Actions<'_, '_> {
         let (mappings, tags) = self.new_tags(firing);
         let mut readings = self.buffer[source].live().clone();
         for part in readings.iter_mut().flat_map(|reading| &mut reading.parts) {
-            self.found_tags(firing, firing.rule.except, part).0.iter().for_each(|tag| part.remove(tag));
             part.tags.extend(tags.iter().chain(&mappings).cloned());
             part.marks = self.marks(firing.id);
         }
@@ -177,6 +176,13 @@ impl Actions<'_, '_> {
             .into_iter()
             .enumerate()
             .for_each(|(index, reading)| self.buffer[id].append(reading, index, &self.plan.vocabulary));
+        // vislcg3 takes the tags after EXCEPT out last, when each mapping tag already has a reading of its own.
+        let mut readings = std::mem::take(self.buffer[id].live_mut());
+        for part in readings.iter_mut().flat_map(|reading| &mut reading.parts) {
+            self.found_tags(firing, firing.rule.except, part).0.iter().for_each(|tag| part.remove(tag));
+            part.refresh(&self.plan.vocabulary);
+        }
+        *self.buffer[id].live_mut() = readings;
         self.insert(&[id], firing.side(), &beside);
         self.attach(firing.side().end_of(&beside), id);
         self.count_new_cohort(id)

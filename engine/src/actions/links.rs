@@ -33,7 +33,7 @@ impl Actions<'_, '_> {
             let stride = if visited.len() > 1 { Stride::OneWord } else { Stride::AsWritten };
             let (found, frame) = self.search(firing, |tester| tester.find_other(visited[visited.len() - 1], stride))?;
             let Some(other) = found else { return Ok(false) };
-            let ends = firing.ends(other.cohort);
+            let ends = firing.ends(other.attached);
             let firing = Firing { frame: &Frame { attached: None, ..frame }, ..firing };
             let outcome = match firing.rule.kind {
                 _ if !other.passes => None,

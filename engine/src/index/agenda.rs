@@ -149,7 +149,7 @@ impl Agenda {
             }
             positions &= offset.map_or(ALL, |offset| column.rotate_right(offset.rem_euclid(64) as u32));
         }
-        positions | rule.named.map_or(0, |named| self.columns[named.0 as usize] & self.protected)
+        positions | rule.protected_selection.map_or(0, |named| self.columns[named.0 as usize] & self.protected)
     }
 
     /// Where the rule failed and would again, with the positions that it looked at to find that out.

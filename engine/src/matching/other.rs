@@ -9,6 +9,8 @@ use crate::window::cohort::CohortId;
 
 pub(crate) struct Other {
     pub cohort: CohortId,
+    /// The cohort that the last test with `A` found, or else `cohort`. A link goes there.
+    pub attached: CohortId,
     /// The tests after the first hold there.
     pub passes: bool,
     pub met_barrier: bool,
@@ -25,7 +27,8 @@ impl Tester<'_> {
             self.templates.leave_all();
             self.holds(test, found)
         });
-        Some(Other { cohort: found.id, passes, met_barrier })
+        let attached = self.frame.attached.map_or(found.id, |part_ref| part_ref.cohort);
+        Some(Other { cohort: found.id, attached, passes, met_barrier })
     }
 
     /// The cohorts that `MERGECOHORTS` removes, and the one that the new cohort comes after.

@@ -12,7 +12,7 @@ use crate::window::cohort::{Cohort, PartRef, Pile};
 use crate::window::reading::{Part, Reading};
 
 pub(crate) struct Matches {
-    /// One for each reading that the rule acts on.
+    /// One for each reading that the rule acts on. Only for `SELECT` are protected readings among them.
     pub frames: Vec<Frame>,
     /// What the rule does. `IFF` has become `SELECT` or `REMOVE`.
     pub kind: RuleType,
@@ -26,7 +26,7 @@ impl<'a> Tester<'a> {
         if plan.needs_ambiguity
             && plan.is_pure
             && !plan.hides_sets
-            && plan.named.is_none()
+            && plan.protected_selection.is_none()
             && rule.kind != RuleType::Iff
             && rule.subreading == Subreading::At(0)
             && self.exact_feature(plan.target).is_some_and(|feature| cohort.all.has(feature))
@@ -60,14 +60,14 @@ impl<'a> Tester<'a> {
                 continue;
             }
             targeted.extend((rule.kind == RuleType::Iff).then(|| self.frame.clone()));
-            let holds = known.unwrap_or_else(|| self.run_noted_tests(cohort, order.as_deref_mut()));
+            let holds = known.unwrap_or_else(|| self.run_and_record_tests(cohort, order.as_deref_mut()));
             known = plan.is_pure.then_some(holds);
             if holds {
                 passed.push(self.frame.clone());
             } else if !matches!(miss, Miss::Test(_)) {
                 miss = self.failure.take().map_or(Miss::Unexplained, |failure| Miss::Test(failure.1));
             }
-            if !holds && known.is_some() && rule.kind != RuleType::Iff && plan.named.is_none() {
+            if !holds && known.is_some() && rule.kind != RuleType::Iff && plan.protected_selection.is_none() {
                 break;
             }
         }
@@ -145,7 +145,8 @@ impl<'a> Tester<'a> {
         })
     }
 
-    fn run_noted_tests(&mut self, cohort: &'a Cohort, order: Option<&mut [usize]>) -> bool {
+    /// Runs the tests. In a chunk that guesses their order, it also records how each would come out by itself.
+    fn run_and_record_tests(&mut self, cohort: &'a Cohort, order: Option<&mut [usize]>) -> bool {
         let order = match order {
             Some(order) if self.test_runs.is_some() => order,
             order => return self.run_tests(cohort, order),

@@ -10,14 +10,15 @@
 //! Which tests have been made thus shows in the result. So the rules that can hide a set are tried
 //! wherever vislcg3 tries them, and their tests are made in its order; see [`super::test_order`].
 
-use phigram_grammar::PositionFlags as F;
 use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Condition, Rule};
+use phigram_grammar::{PositionFlags as F, RuleType};
 
 use crate::plan::{Plan, SCANS};
 use crate::sets::{Node, NodeId};
 use crate::vocabulary::Symbol;
-use crate::window::cohort::Cohort;
+use crate::window::buffer::Buffer;
+use crate::window::cohort::{Cohort, CohortId};
 
 /// What a rule's tests have to do with hidden sets.
 #[derive(Default)]
@@ -28,14 +29,35 @@ pub(crate) struct CacheUse {
     pub misses_hidden_sets: bool,
 }
 
-/// For each set, whether a test looks for it in sub-readings. One with a special tag is never forgotten.
+/// When a window starts again, after `DELIMIT` or for its `PARENTHESES`, vislcg3 indexes it anew. A rule
+/// whose target is hidden in a cohort by then is not tried there, even if it has `SUB:`.
+#[derive(Default)]
+pub(crate) struct Unindexed(Vec<(CohortId, NodeId)>);
+
+impl Unindexed {
+    pub fn of(buffer: &Buffer) -> Self {
+        let hidden = |&id: &CohortId| Vec::from_iter(buffer[id].hidden_sets.borrow().iter().map(|&set| (id, set)));
+        Self(buffer.present(buffer.current).iter().flat_map(hidden).collect())
+    }
+
+    pub fn has(&self, cohort: &Cohort, target: NodeId) -> bool {
+        self.0.contains(&(cohort.id, target)) && cohort.hidden_sets.borrow().contains(&target)
+    }
+}
+
+/// For each set, whether it is looked for in sub-readings. One with a special tag is never forgotten.
 pub(crate) fn deep_sets(plan: &Plan<'_>) -> Vec<bool> {
     let mut deep = vec![false; plan.nodes.len()];
-    for step in plan.grammar.steps.iter().filter(|step| step.looks_deeper()) {
-        if let Condition::Set(set) = step.condition {
-            let traits = plan.nodes[plan.root(set)].traits;
-            deep[plan.root(set)] = !traits.is_special && !traits.is_unified;
-        }
+    let grammar = plan.grammar;
+    let tested = grammar.steps.iter().filter_map(|step| match step.condition {
+        Condition::Set(set) if step.looks_deeper() => Some(set),
+        _ => None,
+    });
+    let restarts = !grammar.parentheses.is_empty() || grammar.rules.iter().any(|rule| rule.kind == RuleType::Delimit);
+    let deep_rules = grammar.rules.iter().filter(|rule| restarts && rule.subreading != Subreading::At(0));
+    for set in tested.chain(deep_rules.map(|rule| rule.target)) {
+        let traits = plan.nodes[plan.root(set)].traits;
+        deep[plan.root(set)] = !traits.is_special && !traits.is_unified;
     }
     deep
 }

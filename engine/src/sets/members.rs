@@ -13,8 +13,17 @@ pub(crate) struct List {
     pub entries: Vec<Vec<Member>>,
 }
 
+/// How a list is written.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Spelling {
+    /// As a `LIST`, or as tags in parentheses.
+    List,
+    /// As single entries with `OR` between them.
+    Alternatives,
+}
+
 impl List {
-    pub fn new(set: &Set, vocabulary: &Vocabulary) -> Self {
+    pub fn new(set: &Set, spelling: Spelling, vocabulary: &Vocabulary) -> Self {
         let written = if let SetKind::List(entries) = set.kind() { &entries[..] } else { &[] };
         let members =
             |entry: &Vec<Tag>| entry.iter().map(|tag| Member::new(tag.clone(), vocabulary)).collect::<Vec<_>>();
@@ -39,6 +48,12 @@ impl List {
                     is_special,
                     entry.iter().map(|member| member.order).collect::<Vec<_>>(),
                 )
+            });
+        }
+        if spelling == Spelling::List {
+            // vislcg3 drops an entry that begins with all of another. The sorting has put it after that one.
+            entries.dedup_by(|later, kept| {
+                kept.len() <= later.len() && kept.iter().zip(&*later).all(|(a, b)| a.tag == b.tag)
             });
         }
         Self { barred: barred.into_iter().flatten().collect(), entries }

@@ -7,10 +7,11 @@ mod members;
 
 use std::cell::OnceCell;
 
+use members::Spelling;
 pub(crate) use members::{Cohorts, List, Member, TagTest, Wildcard};
 use phigram_automata::SetId;
 use phigram_grammar::{Operator, Set, SetKind, SetTable, Tag, TagKind, Unification};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::vocabulary::{Symbol, Vocabulary};
 
@@ -23,6 +24,7 @@ pub(crate) struct Node {
     pub traits: Traits,
     pub shape: Shape,
     written: Set,
+    spelling: Spelling,
     /// The set that `feature` stands for.
     wider: Set,
 }
@@ -73,7 +75,7 @@ pub(crate) enum Shape {
 impl Node {
     pub fn list(&self, vocabulary: &Vocabulary) -> Option<&List> {
         let Shape::List(set, list) = &self.shape else { return None };
-        Some(list.get_or_init(|| List::new(set, vocabulary)))
+        Some(list.get_or_init(|| List::new(set, self.spelling, vocabulary)))
     }
 
     pub fn is_flat(&self) -> bool {
@@ -133,7 +135,14 @@ impl Sets {
                     Unification::Tags => self.nodes[inner].wider.clone(),
                     Unification::Sets(_) => Set::combine(Set::new(SetKind::List(Vec::new())), parts.collect()),
                 };
-                Node { feature: None, written: set.clone(), traits, shape: Shape::Unified(*kind, inner), wider }
+                Node {
+                    feature: None,
+                    written: set.clone(),
+                    spelling: Spelling::List,
+                    traits,
+                    shape: Shape::Unified(*kind, inner),
+                    wider,
+                }
             }
             _ => list(set),
         };
@@ -160,8 +169,14 @@ impl Sets {
                 head.sort_by_key(|tag| crate::quirks::hash_order::of_tag(&tag.text));
             }
             let is_lost = entries[1..].iter().all(|entry| head.starts_with(entry));
-            let kept = entries.iter().take(if is_lost { 1 } else { usize::MAX });
-            return list(&Set::new(SetKind::List(kept.map(|entry| entry.to_vec()).collect())));
+            // And it drops an entry that begins with all of an earlier one, as in `(a) OR (a b)`.
+            let mut kept = FxHashSet::<Vec<Tag>>::default();
+            let is_kept = |entry: &&[Tag]| {
+                (1..entry.len()).all(|end| !kept.contains(&entry[..end])) && kept.insert(entry.to_vec())
+            };
+            let entries = entries.into_iter().take(if is_lost { 1 } else { usize::MAX }).filter(is_kept);
+            let merged = Set::new(SetKind::List(entries.map(<[Tag]>::to_vec).collect()));
+            return Node { spelling: Spelling::Alternatives, ..list(&merged) };
         }
         let traits = operands.iter().fold(Traits::default(), |traits, operand| traits | self.nodes[operand.1].traits);
         let wider = if operands
@@ -178,7 +193,14 @@ impl Sets {
         } else {
             set.clone()
         };
-        Node { feature: None, written: set.clone(), traits, shape: Shape::Combination(operands), wider }
+        Node {
+            feature: None,
+            written: set.clone(),
+            spelling: Spelling::List,
+            traits,
+            shape: Shape::Combination(operands),
+            wider,
+        }
     }
 }
 
@@ -186,6 +208,7 @@ fn list(set: &Set) -> Node {
     let mut node = Node {
         feature: None,
         written: set.clone(),
+        spelling: Spelling::List,
         traits: Traits::default(),
         shape: Shape::List(set.clone(), OnceCell::new()),
         wider: set.clone(),

@@ -66,7 +66,7 @@ impl Plan<'_> {
             return None;
         }
         let delimiters = grammar.delimiters.map(|set| grammar[set].clone()).filter(|set| set.obstacle().is_none());
-        let long = options.soft_limit.min(options.hard_limit);
+        let long = options.window_limits().soft.min(options.window_limits().hard);
         let often_reorders = 10 * self.rules.iter().filter(|plan| plan.reorders).count() > self.rules.len();
         let least_threads = if looks_out && often_reorders { 3 } else { 2 };
         Some(Independence { delimiters, looks_out, least_threads, margin: 2 * options.num_windows + 4, long })

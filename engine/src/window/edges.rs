@@ -36,9 +36,9 @@ impl Buffer {
         self.mark_end(plan, number);
     }
 
-    /// Puts `<<<` on a window's last cohort.
+    /// Puts `<<<` on a window's last cohort. If rules have removed all its words, that is `>>>`.
     pub fn mark_end(&mut self, plan: &Plan<'_>, window: usize) {
-        if let Some(last) = self.last_of(window).filter(|last| last.position > 0) {
+        if let Some(last) = self.last_of(window) {
             self.add_end_tag(plan, last.id);
         }
     }

@@ -110,12 +110,14 @@ impl Lowering<'_> {
                     options.flags |= flag;
                 }
                 (Kind::Flag, None) => {
-                    // vislcg3 takes whatever is no number as 0.
+                    // vislcg3 reads as far as the number goes, and takes whatever is no number as 0.
                     let depth = &node.text()["SUB:".len()..];
+                    let rest =
+                        depth.trim_start_matches(['-', '+']).trim_start_matches(|digit: char| digit.is_ascii_digit());
                     options.subreading = Some(if depth.starts_with('*') {
                         Subreading::Any
                     } else {
-                        Subreading::At(depth.parse().unwrap_or(0))
+                        Subreading::At(depth[..depth.len() - rest.len()].parse().unwrap_or(0))
                     });
                 }
                 _ => {}

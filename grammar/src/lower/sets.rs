@@ -115,8 +115,8 @@ fn starts_statement(entries: &[Node<'_>], starts_line: impl Fn(usize) -> bool) -
     let has_part = |is_part: fn(&Node<'_>) -> bool| rest.iter().take(50).any(is_part);
     let has_test = || has_part(|entry| entry.text() == "IF" || starts_test(*entry));
     match &*keyword {
-        _ if RuleType::from_keyword(&keyword).is_some() => match is_plain() {
-            true if matches!(&*keyword, "SELECT" | "REMOVE" | "IFF" | "DELIMIT" | "REMCOHORT") => {
+        _ if let Some(kind) = RuleType::from_keyword(&keyword) => match is_plain() {
+            true if kind.only_removes() || matches!(kind, RuleType::Delimit | RuleType::RemCohort) => {
                 !rest.is_empty() && (!starts_line(skipped + 1) || has_test())
             }
             true => has_test() || has_part(|entry| entry.kind() == Kind::Composite || entry.text() == "TARGET"),

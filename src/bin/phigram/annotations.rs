@@ -19,6 +19,12 @@ fn name(location: &Location) -> String {
     report::portable(inside.unwrap_or(Path::new(&report::name(&location.path))))
 }
 
+/// `src/eng.rlx:12`
+pub fn place(findings: &Findings, location: &Location) -> String {
+    format!("{}:{}", name(location), report::lines_and_columns(findings, location)[0].0)
+}
+
+/// A step shows only ten annotations. Of the others the log has just the message, so that names the place too.
 pub fn github(findings: &Findings, out: &mut impl Write) -> io::Result<()> {
     let data = |text: &str| report::printable(text).replace('%', "%25").replace('\n', "%0A");
     for found in &findings.diagnostics {
@@ -31,7 +37,8 @@ pub fn github(findings: &Findings, out: &mut impl Write) -> io::Result<()> {
         let [(line, column), (end_line, end_column)] = report::lines_and_columns(findings, &found.location);
         // GitHub takes columns only within one line.
         let columns = if line == end_line { format!(",col={column},endColumn={end_column}") } else { String::new() };
-        let (code, message) = (found.code.name(), data(&found.message));
+        let (code, message) =
+            (found.code.name(), data(&format!("{}: {}", place(findings, &found.location), found.message)));
         writeln!(out, "::{level} file={file},line={line},endLine={end_line}{columns},title={code}::{message}")?;
     }
     Ok(())
@@ -66,6 +73,7 @@ pub fn sarif(findings: &Findings) -> Value {
     let rules = codes.iter().map(|code| {
         json!({
             "id": code.name(), "shortDescription": message(explain::plain(code.summary()).trim_end()),
+            "fullDescription": message(explain::plain(code.explanation().split("\nWrong:").next().unwrap_or_default()).trim_end()),
             "help": message(&explain::plain(code.explanation())),
             "defaultConfiguration": { "level": level(code.severity()) },
         })

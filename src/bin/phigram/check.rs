@@ -4,13 +4,13 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use phigram_analysis::{Code, Dialect, Findings, Fix, Severity, Snapshot, counted};
+use phigram_analysis::{Code, Dialect, FileSystem, Findings, Fix, Severity, Snapshot, counted};
 use phigram_runner::Disk;
 
 use crate::baseline::Baseline;
 use crate::failure::Failure;
 use crate::load::{NOT_CANCELLED, Opened};
-use crate::{annotations, corpus, load, report};
+use crate::{annotations, corpus, job_summary, load, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -100,6 +100,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Format::Json => writeln!(out, "{:#}", report::json(&findings)),
         Format::Sarif => writeln!(out, "{:#}", annotations::sarif(&findings)),
         Format::Github => {
+            opened.troubles.extend(
+                job_summary::append(&findings, &summary)
+                    .err()
+                    .map(|why| format!("the job summary cannot be written: {why}")),
+            );
             annotations::github(&findings, &mut out).and_then(|()| out.flush()).map(|()| report::say(&summary))
         }
         Format::Human => {
@@ -140,6 +145,10 @@ fn fix(opened: &mut Opened) {
     }
     for (path, (before, count)) in changed {
         let after = opened.workspace.text(&path).map(String::from).unwrap_or_default();
+        // Through a link, the same changes may have been made already.
+        if Disk.read(&path).is_ok_and(|text| text == after) {
+            continue;
+        }
         match Disk::replace(&path, &before, &after) {
             Ok(()) => report::say(&format!("made {} to {}", counted(count, "change"), report::name(&path))),
             Err(why) => {

@@ -7,13 +7,22 @@ use std::sync::Arc;
 
 use phigram_analysis::{Code, Diagnostic, Findings, Location, ReadingCheck, Severity, Span, counted};
 use phigram_runner::{Disk, InputStream, NO_COHORT};
-use phigram_stream::{Cohort, Item, Reader, SubreadingOrder};
+use phigram_stream::{Cohort, Item, Problem, Reader, SubreadingOrder};
 use ropey::Rope;
 
 use crate::failure::Failure;
 
 /// Gives each word with the line on which it starts.
-pub fn read(path: &Path, order: SubreadingOrder, mut take: impl FnMut(Cohort, usize)) -> Result<(), Failure> {
+pub fn read(path: &Path, order: SubreadingOrder, take: impl FnMut(Cohort, usize)) -> Result<(), Failure> {
+    read_with_warnings(path, order, take, drop)
+}
+
+fn read_with_warnings(
+    path: &Path,
+    order: SubreadingOrder,
+    mut take: impl FnMut(Cohort, usize),
+    mut warn: impl FnMut(Problem),
+) -> Result<(), Failure> {
     let source = InputStream::open(path, None, order)?;
     let (mut reader, mut has_words) = (Reader::new(source.input, source.format), false);
     while let Some(item) = reader.next() {
@@ -21,19 +30,26 @@ pub fn read(path: &Path, order: SubreadingOrder, mut take: impl FnMut(Cohort, us
             has_words = true;
             take(word, reader.cohort_line());
         }
-        reader.take_warnings();
+        reader.take_warnings().into_iter().for_each(&mut warn);
     }
     has_words.then_some(()).ok_or_else(|| Failure::at(path, NO_COHORT))
 }
 
 /// One finding for each way in which readings depart from the tagset, at the first word that does.
 pub fn check(path: &Path, check: &ReadingCheck, severity: Severity, findings: &mut Findings) -> Result<(), Failure> {
-    let mut flaws = BTreeMap::new();
-    read(path, SubreadingOrder::new(check.subreadings_left_to_right), |word, line| {
+    /// Each of these quotes its line, so they cannot be counted as one.
+    const UNREAD_LINES: usize = 20;
+    let (mut flaws, mut unread) = (BTreeMap::new(), Vec::new());
+    let take = |word: Cohort, line: usize| {
         for (message, flaw) in check.complaints(&word) {
             flaws.entry(flaw).or_insert_with(|| (line, word.word().to_owned(), message, 0u64)).3 += 1;
         }
-    })?;
+    };
+    let warn = |problem: Problem| unread.extend((unread.len() < UNREAD_LINES).then_some(problem));
+    read_with_warnings(path, SubreadingOrder::new(check.subreadings_left_to_right), take, warn)?;
+    flaws.extend(
+        unread.into_iter().map(|Problem { line, message }| (message.clone(), (line, String::new(), message, 1))),
+    );
     let Some(last) = flaws.values().map(|flaw| flaw.0).max() else { return Ok(()) };
     let file = InputStream::open(path, None, SubreadingOrder::default())?.input;
     let lines = file.lines().take(last).collect::<io::Result<Vec<_>>>().map_err(|why| Failure::at(path, why))?;

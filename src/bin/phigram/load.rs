@@ -1,5 +1,6 @@
 //! Reads grammars from disk.
 
+use std::collections::HashSet;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
@@ -7,7 +8,7 @@ use phigram_analysis::{Cancelled, Dialect, FileSystem, Findings, Grammar, Snapsh
 use phigram_engine::Options;
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
-use phigram_runner::{Disk, StreamRunner, programs};
+use phigram_runner::{Disk, StreamRunner, is_analysed_text, programs};
 
 use crate::failure::Failure;
 use crate::report;
@@ -17,7 +18,7 @@ pub const NOT_CANCELLED: &str = "only an edit cancels a snapshot";
 
 #[derive(clap::Args)]
 pub struct Paths {
-    /// Files, and folders to search for .cg3, .rlx, .cg2 and .lg files (honouring .gitignore)
+    /// Files, and folders to search for .cg3, .rlx, .cg2 and .lg files, and grammars in .cg, .rul and .rle files (honouring .gitignore)
     #[arg(default_value = ".")]
     paths: Vec<PathBuf>,
 }
@@ -51,7 +52,14 @@ impl Paths {
     pub fn open(&self) -> Result<Opened, Failure> {
         let mut opened =
             Opened { workspace: ManuallyDrop::new(Workspace::new(Disk)), paths: Vec::new(), troubles: Vec::new() };
-        for file in self.paths.iter().flat_map(|path| grammars(path)) {
+        let files = Vec::from_iter(self.paths.iter().flat_map(|path| grammars(path)));
+        let all: HashSet<PathBuf> = files.iter().flatten().map(|file| Disk::identify(file)).collect();
+        // A link in another folder is a grammar of its own, since its INCLUDEs count from there.
+        let is_second_name = |file: &PathBuf| {
+            let (own, real) = (Disk::identify(file), Disk.identity(file));
+            own != real && own.parent() == real.parent() && all.contains(&real)
+        };
+        for file in files.into_iter().filter(|file| !file.as_ref().is_ok_and(is_second_name)) {
             match file.and_then(|file| open(&mut opened.workspace, &file)) {
                 Ok(path) => opened.paths.push(path),
                 Err(Failure::Trouble(message)) => opened.troubles.push(message),
@@ -89,17 +97,11 @@ fn grammars(path: &Path) -> Vec<Result<PathBuf, Failure>> {
 fn open(workspace: &mut Workspace<Disk>, given: &Path) -> Result<PathBuf, Failure> {
     let path = Disk::identify(given);
     let text = Disk.read(&path).map_err(|why| Failure::at(given, why))?;
-    if Dialect::of(&path).is_none() && is_analysed_text(&text) {
+    if is_analysed_text(&text) {
         return Err(Failure::at(given, "this looks like analysed text, not a grammar"));
     }
     workspace.open(&path, Dialect::of(&path).unwrap_or(Dialect::Cg3), &text);
     Ok(path)
-}
-
-fn is_analysed_text(text: &str) -> bool {
-    let mut lines = text.trim_start().lines();
-    let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
-    (first.starts_with(['^', '[']) && first.contains('$')) || (first.starts_with("\"<") && second.starts_with("\t\""))
 }
 
 /// Reports the errors if the grammar does not compile.

@@ -14,6 +14,7 @@ mod explain;
 mod failure;
 mod fmt;
 mod generate;
+mod job_summary;
 mod load;
 mod log;
 mod query;

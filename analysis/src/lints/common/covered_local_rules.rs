@@ -28,7 +28,7 @@ impl Cover {
         let program = linter.program;
         let [own, other] = [self.rule, self.other].map(|index| program.rules[index].site);
         Diagnostic::new(code, program.head(own), claim(&program.title(other)) + &given(&self.premises))
-            .with(program.head(other), "the other rule")
+            .with_related(program.head(other), "the other rule")
             .fixed_by(linter.removal("rule", &program.whole(own)))
     }
 }

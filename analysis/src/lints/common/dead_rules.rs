@@ -57,7 +57,7 @@ pub(crate) fn diagnostic(
     };
     let mut diagnostic = Diagnostic::new(code, program.rule_start(rule), format!("{claim}: {why}{}", given(premises)));
     if *blames_target {
-        diagnostic = diagnostic.with(target, "the target");
+        diagnostic = diagnostic.with_related(target, "the target");
     }
-    Some(places.into_iter().fold(diagnostic, |diagnostic, place| diagnostic.with(place, "this test")))
+    Some(places.into_iter().fold(diagnostic, |diagnostic, place| diagnostic.with_related(place, "this test")))
 }

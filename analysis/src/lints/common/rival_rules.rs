@@ -45,9 +45,11 @@ impl Rivals {
                 if remover == self.earlier { "that the earlier rule makes further right" } else { "between the two" };
             message += &format!("\nSo this rule can fire only where a removal {cause} has just made it match.");
         }
-        let diagnostic = Diagnostic::new(code, start(self.later), message).with(start(self.earlier), note);
+        let diagnostic = Diagnostic::new(code, start(self.later), message).with_related(start(self.earlier), note);
         match self.remover.filter(|&remover| remover != self.earlier) {
-            Some(remover) => diagnostic.with(start(remover), "the first rule between them that removes readings"),
+            Some(remover) => {
+                diagnostic.with_related(start(remover), "the first rule between them that removes readings")
+            }
             None => diagnostic,
         }
     }

@@ -15,11 +15,14 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         Diagnostic::new(Code::SuspiciousTag, location, why).fixed_by(fix)
     };
     linter.visit_tags(|site, tags, _| {
-        let is_quoted =
-            |tag: &Tag| matches!(tag.kind, TagKind::Plain | TagKind::IgnoreCase) && tag.text.contains(QUOTES);
-        for (tag, span) in tags.iter().filter(|(tag, _)| is_quoted(tag)) {
+        for (tag, span) in tags.iter().filter(|(tag, _)| tag.text.contains(QUOTES)) {
             let written = || program.slice(&program.locate(site, span));
-            if let Some((why, mended)) = mistake(&tag.text, written) {
+            if let Some(mended) = is_shuffled(&tag.text).then(|| in_order(&written())).flatten() {
+                let why = "the signs around this tag are in the wrong order, so it matches no word form or lemma";
+                found.push(warning(program.locate(site, span), why, Some(mended)));
+            } else if matches!(tag.kind, TagKind::Plain | TagKind::IgnoreCase)
+                && let Some((why, mended)) = mistake(&tag.text, written)
+            {
                 found.push(warning(program.locate(site, span), why, mended.filter(|_| written() == *tag.text)));
             }
         }
@@ -39,6 +42,28 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             found.push(warning(location, &why, form));
         }
     });
+}
+
+/// Whether [`in_order`] is worth trying, which for most tags it is not.
+pub(super) fn is_shuffled(text: &str) -> bool {
+    text.starts_with("<\"") || (text.starts_with("\"<") && !text.ends_with(">\"")) || text.starts_with(['r', 'i'])
+}
+
+/// What was meant by `"<the">`, `"<.*ing>r"` or `r".*ing"`.
+pub(super) fn in_order(written: &str) -> Option<String> {
+    const FLAGS: [char; 2] = ['r', 'i'];
+    let unflagged = written.trim_start_matches(FLAGS);
+    if unflagged.len() < written.len() {
+        let (flags, is_quoted) =
+            (&written[..written.len() - unflagged.len()], unflagged.starts_with('"') && unflagged.ends_with('"'));
+        return (is_quoted && flags.len() <= 2 && unflagged.len() > 2).then(|| format!("{unflagged}{flags}"));
+    }
+    let rest = written.strip_prefix("\"<").or(written.strip_prefix("<\""))?;
+    let (inner, ending) = rest.split_at(rest.find(['>', '"'])?);
+    let (signs, flags): (String, String) = ending.chars().partition(|sign| !FLAGS.contains(sign));
+    let meant = format!("\"<{inner}>\"{flags}");
+    let has_both_signs = matches!(&*signs, ">\"" | "\">") && flags.len() <= 2;
+    (has_both_signs && !inner.is_empty() && !inner.ends_with('\\') && meant != written).then_some(meant)
 }
 
 /// What is wrong with a tag, and what it may have been meant to be. `written` gives it with its escapes.

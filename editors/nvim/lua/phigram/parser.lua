@@ -1,12 +1,20 @@
 -- The tree-sitter parser, which is built from the source beside this plugin.
 local M = {}
 
-local source = vim.fs.joinpath(vim.uv.fs_realpath(debug.getinfo(1, "S").source:sub(2)), "../../../../../syntax/src")
+local syntax = vim.fs.normalize(vim.fs.joinpath(vim.uv.fs_realpath(debug.getinfo(1, "S").source:sub(2)), "../../../../../syntax"))
 local library = vim.fs.joinpath(vim.fn.stdpath("data"), "phigram/parser.so")
 
 ---@return boolean
 function M.load()
-  return vim.uv.fs_stat(library) ~= nil and pcall(vim.treesitter.language.add, "phigram", { path = library })
+  if not (vim.uv.fs_stat(library) and pcall(vim.treesitter.language.add, "phigram", { path = library })) then
+    return false
+  end
+  -- The queries are the parser's own. A link to them would not survive a checkout on Windows.
+  for _, name in ipairs({ "highlights", "folds" }) do
+    local lines = vim.fn.readfile(vim.fs.joinpath(syntax, "queries", name .. ".scm"))
+    vim.treesitter.query.set("phigram", name, table.concat(lines, "\n"))
+  end
+  return true
 end
 
 ---@param buffer integer
@@ -17,7 +25,7 @@ function M.highlight(buffer)
 end
 
 function M.build()
-  local folder, compiler, new = vim.fs.normalize(source), vim.env.CC or "cc", library .. ".new"
+  local folder, compiler, new = vim.fs.joinpath(syntax, "src"), vim.env.CC or "cc", library .. ".new"
   if vim.fn.executable(compiler) == 0 then
     return vim.notify("phigram: the parser needs a C compiler, and there is no " .. compiler, vim.log.levels.ERROR)
   end

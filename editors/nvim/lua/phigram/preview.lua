@@ -137,4 +137,10 @@ function M.open(sentence)
   refresh()
 end
 
+function M.refresh()
+  if preview then
+    refresh()
+  end
+end
+
 return M

@@ -1,0 +1,47 @@
+//! The page that GitHub shows for a job. It lists every finding, where a step shows only ten annotations.
+
+use std::fs::OpenOptions;
+use std::io::{self, Write};
+
+use phigram_analysis::{Findings, counted};
+
+use crate::{annotations, report};
+
+/// GitHub drops a summary of more than 1 MB.
+const MOST_BYTES: usize = 900_000;
+
+/// Outside GitHub Actions it does nothing.
+pub fn append(findings: &Findings, summary: &str) -> io::Result<()> {
+    let Some(path) = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|path| !path.is_empty()) else { return Ok(()) };
+    OpenOptions::new().create(true).append(true).open(path)?.write_all(markdown(findings, summary).as_bytes())
+}
+
+fn markdown(findings: &Findings, summary: &str) -> String {
+    let mut page = format!("## phigram\n\n{}\n\n", cell(summary));
+    if !findings.diagnostics.is_empty() {
+        page += "| Place | Level | Code | Message |\n|---|---|---|---|\n";
+    }
+    let mut all = Vec::from_iter(&findings.diagnostics);
+    all.sort_by_key(|found| found.severity);
+    for (index, found) in all.iter().enumerate() {
+        let (place, message) = (cell(&annotations::place(findings, &found.location)), cell(&found.message));
+        let row = format!("| {place} | {} | {} | {message} |\n", found.severity.name(), found.code.name());
+        if page.len() + row.len() > MOST_BYTES {
+            return page + &format!("\nThe job's log has the other {}.\n", counted(all.len() - index, "finding"));
+        }
+        page += &row;
+    }
+    page
+}
+
+/// As a character reference, a sign can begin no link, no markup and no new cell.
+fn cell(text: &str) -> String {
+    let shown = |character: char| match character {
+        '\n' => "<br>".into(),
+        _ if character.is_ascii_punctuation() && !",.;-/'\"".contains(character) => {
+            format!("&#{};", u32::from(character))
+        }
+        _ => character.to_string(),
+    };
+    report::printable(text).chars().map(shown).collect()
+}

@@ -1,0 +1,47 @@
+//! Which files `check` takes for grammars.
+
+use super::*;
+
+const BROKEN: &str = "LIST N = n ;\nREMOVE N IF (1 X) ;\n";
+
+fn files_with_errors(folder: &Folder) -> Vec<String> {
+    let found = folder.json("check --format json");
+    found.as_array().unwrap().iter().map(|found| found["file"].as_str().unwrap().into()).collect()
+}
+
+#[test]
+fn a_file_with_a_doubtful_name_is_judged_by_what_it_holds() {
+    let text = "\"<a>\"\n\t\"a\" det\n";
+    let folder = Folder::with(&[
+        ("a.cg", BROKEN),
+        ("b.rul", BROKEN),
+        ("c.RLE", "\"<a>\" SELECT:one X ;"),
+        ("corpus.cg", text),
+        ("corpus.cg3", text),
+        ("tagged.rlx", "^a/a<det>$ ^b/b<n>$"),
+        ("spelling.rul", "a -> b || _ c ;"),
+    ]);
+    assert_eq!(files_with_errors(&folder), ["a.cg", "b.rul", "c.RLE"]);
+    folder.phigram("check corpus.cg3").assert(2, "analysed text");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_with_two_names_is_checked_and_fixed_once() {
+    let folder = Folder::with(&[("main.cg3", BROKEN)]);
+    std::os::unix::fs::symlink("main.cg3", folder.0.path().join("main.rlx")).unwrap();
+    assert_eq!(files_with_errors(&folder), ["main.cg3"]);
+    folder.write("main.cg3", b"REMOVE (v) IF (-1 (a) BARRIER (n)) ;\n");
+    folder.phigram("check --fix").assert(0, "0 warnings");
+    assert_eq!(folder.read("main.rlx"), "REMOVE (v) IF (-1 (a)) ;\n");
+    assert!(folder.0.path().join("main.rlx").is_symlink());
+}
+
+#[test]
+fn the_commit_hook_checks_the_grammars_that_a_commit_does_not_touch() {
+    let hooks = include_str!("../../.pre-commit-hooks.yaml");
+    let hook = hooks.split("- id: ").find(|hook| hook.contains("entry: phigram check\n")).unwrap();
+    assert!(hook.contains("pass_filenames: false") && hook.contains("always_run: true"), "{hook}");
+    let folder = Folder::with(&[("main.cg3", "INCLUDE sets.cg3 ;\nREMOVE N ;"), ("sets.cg3", "LIST V = v ;")]);
+    folder.phigram("check").assert(1, "no set named N");
+}
