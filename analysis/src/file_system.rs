@@ -27,6 +27,18 @@ pub trait FileSystem {
         Vec::new()
     }
 
+    /// Whether there is a file or a folder there.
+    #[doc(hidden)]
+    fn exists(&self, path: &Path) -> bool {
+        self.read(path) != Err(Unreadable::Absent)
+    }
+
+    /// Whether the shell would find a program of this name.
+    #[doc(hidden)]
+    fn has_program(&self, _name: &str) -> bool {
+        true
+    }
+
     /// A value that changes when the file does.
     fn stamp(&self, path: &Path) -> u64;
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use phigram_engine::{GREETING, Programs};
 use rustc_hash::FxHashMap;
 
 /// One run of a program, on one input.
@@ -49,5 +50,20 @@ impl Requests<'_> {
         let answer = self.answers.get(&job).cloned();
         self.wanted.borrow_mut().extend(answer.is_none().then_some(job));
         answer
+    }
+}
+
+/// Starts an `EXTERNAL` program anew for each window, so that its replies can be kept.
+pub(crate) struct Externals<'a> {
+    pub requests: &'a Requests<'a>,
+    pub folder: &'a Path,
+    pub timeout: Duration,
+}
+
+impl Programs for Externals<'_> {
+    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String> {
+        let input = [&GREETING[..], packet].concat();
+        let answer = self.requests.ask(Job { command: Command::program(program, self.folder, self.timeout), input });
+        Ok(answer.unwrap_or_else(|| Err("has not been run yet".into()))?.to_vec())
     }
 }

@@ -8,13 +8,14 @@
 //! | Layer | Its job |
 //! |---|---|
 //! | `workspace` | Holds the open buffers, finds each file's grammar, and sets the database's inputs. |
-//! | `ide`, `corpus_query` | Navigation, completion, renaming, formatting, and queries for a corpus. |
+//! | `ide`, `corpus_query`, `setup` | Navigation, completion, renaming and formatting; queries for a corpus; what `doctor` tells. |
 //! | `snapshot` | Gathers the findings, and lets `policy` grade them. |
 //! | `hover`, `samples`, `lints` | Hovers, the results of samples, and the checks of a whole grammar. |
 //! | `known`, `sample_reader` | The words of samples, and the readings that there is evidence for. |
 //! | `proof_queries`, `queries` | The salsa queries that compile a grammar and prove things of it. |
 //! | `resolver`, `program` | Resolves names; and the whole grammar that comes of that. |
 //! | `config`, `db` | phigram.toml and the files that it names; the database's inputs. |
+//! | `project` | The pipelines and the lexicon files of an Apertium or GiellaLT repository. |
 //! | `source`, `diagnostic` | One file's statements and comments; and what is reported. |
 
 mod compat;
@@ -37,12 +38,14 @@ mod lints;
 mod open_grammar;
 mod policy;
 mod program;
+mod project;
 mod proof_queries;
 mod queries;
 mod reading_check;
 mod resolver;
 mod sample_reader;
 mod samples;
+mod setup;
 mod snapshot;
 mod source;
 mod wording;
@@ -50,9 +53,9 @@ mod workspace;
 
 #[allow(deprecated)]
 pub use compat::{Actor, Chance, Effect, Sought};
-#[doc(hidden)]
-pub use config::COMPILED_EXTENSIONS;
 pub use config::Settings;
+#[doc(hidden)]
+pub use config::{COMPILED_EXTENSIONS, ProgramStep};
 pub use corpus_query::{QueryError, SearchTarget};
 pub use diagnostic::{Code, Diagnostic, Fix, Location, Related, Severity, UnknownCode};
 pub use file_system::{FileSystem, Unreadable};
@@ -66,12 +69,18 @@ pub use ide::{
 pub use jobs::{Answer, Command, Job};
 pub use phigram_engine::{CohortChange, Word};
 pub use phigram_syntax::Span;
+#[doc(hidden)]
+pub use project::relative;
 pub use queries::CmdargsError;
 pub use reading_check::ReadingCheck;
 pub use sample_reader::Obstacle;
+#[doc(hidden)]
+pub use sample_reader::{EarlierChange, StageReport};
 pub use samples::{ApplicableSite, RuleDrawing, SampleTrace, TraceStep, WhyNot};
 #[doc(hidden)]
-pub use samples::{AutomatonView, Explanation, Remark};
+pub use samples::{AutomatonView, Explanation, Remark, TraceDetails};
+#[doc(hidden)]
+pub use setup::{CompiledStep, CompiledUpstream, Setup};
 pub use snapshot::{Cancelled, Sample, Snapshot, Traced};
 pub use source::Dialect;
 pub use wording::counted;

@@ -20,8 +20,8 @@ use crate::program::Program;
 use crate::samples::SampleRunner;
 use crate::source::SourceFile;
 use crate::{
-    AutomatonView, Code, Diagnostic, Explanation, Findings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck,
-    RuleDrawing, SampleTrace, Settings, Span, hover, lints, policy, queries, samples,
+    AutomatonView, Code, Diagnostic, Findings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck, RuleDrawing,
+    SampleTrace, Settings, Severity, Span, TraceDetails, hover, lints, policy, queries, samples,
 };
 
 /// The workspace changed while a question was being answered.
@@ -93,7 +93,15 @@ impl Snapshot {
 
     /// The text of a file that an answer points into.
     pub fn text(&self, path: &Path) -> Result<Option<&Rope>, Cancelled> {
-        self.answer(|| Some(&self.files.get(path)?.source(&self.db).as_ref().ok()?.text))
+        self.answer(|| self.any_text(path))
+    }
+
+    /// Of a grammar, or of a source of a lexicon.
+    fn any_text(&self, path: &Path) -> Option<&Rope> {
+        match self.files.get(path) {
+            Some(file) => Some(&file.source(&self.db).as_ref().ok()?.text),
+            None => self.roots.values().find_map(|(_, config)| config.lexicon.as_ref()?.0.if_read()?.text(path)),
+        }
     }
 
     /// The path that stands for all the links to a file.
@@ -191,6 +199,7 @@ impl Snapshot {
             findings
                 .diagnostics
                 .extend(program.diagnostics.iter().filter(|found| is_asked_for(found, open_grammar, path)).cloned());
+            excuse_generated(open_grammar, &mut findings.diagnostics);
             more(open_grammar, path, &mut findings);
             if let Err(why) = open_grammar.root.source(open_grammar.db) {
                 findings.texts.insert(path.clone(), Rope::new());
@@ -248,7 +257,7 @@ impl Snapshot {
         Ok(self.explained_trace(path, sample, rule, all_applicable_sites)?.map(|(traced, _)| traced))
     }
 
-    /// As [`Self::trace`]. If the rule at that offset is a local one, it also tells what that does, and why no more.
+    /// As [`Self::trace`]. It also tells of the pipeline, and of the rule at that offset if that is a local one.
     #[doc(hidden)]
     pub fn explained_trace(
         &self,
@@ -256,16 +265,21 @@ impl Snapshot {
         sample: &Sample,
         rule: Option<u32>,
         all_applicable_sites: bool,
-    ) -> Result<Option<(Traced, Option<Explanation>)>, Cancelled> {
+    ) -> Result<Option<(Traced, TraceDetails)>, Cancelled> {
         self.answer(|| {
             let mut runner = SampleRunner::new(self.open_grammar(path)?);
-            let (trace, explanation) =
+            let (trace, details) =
                 match runner.trace(sample.text(self.open_file(path)?.1)?, path, rule, all_applicable_sites) {
-                    Ok((trace, explanation)) => (Ok(trace), explanation),
-                    Err(obstacle) => (Err(obstacle), None),
+                    Ok((trace, details)) => (Ok(trace), details),
+                    Err(obstacle) => (Err(obstacle), TraceDetails::default()),
                 };
-            let (texts, wanted) = (runner.program.texts().collect(), runner.reader.requests.wanted.take());
-            Some((Traced { trace, texts, wanted }, explanation))
+            let earlier = details
+                .earlier
+                .iter()
+                .filter_map(|change| Some((change.rule.path.clone(), self.any_text(&change.rule.path)?.clone())));
+            let (texts, wanted) =
+                (runner.program.texts().chain(earlier).collect(), runner.reader.requests.wanted.take());
+            Some((Traced { trace, texts, wanted }, details))
         })
     }
 
@@ -337,6 +351,21 @@ fn lint(open_grammar: OpenGrammar<'_>, path: &Arc<Path>, findings: &mut Findings
     }
     let all = lints::all(open_grammar).into_iter();
     findings.diagnostics.extend(all.filter(|found| is_asked_for(found, open_grammar, path)).cloned());
+}
+
+/// An included file that the build makes is not there in a fresh clone.
+fn excuse_generated(open_grammar: OpenGrammar<'_>, diagnostics: &mut [Diagnostic]) {
+    let generated = &open_grammar.grammar_config.language.generated;
+    for (location, _) in
+        open_grammar.absent_includes().into_iter().filter(|(_, path)| generated.iter().any(|made| **made == ***path))
+    {
+        for found in
+            diagnostics.iter_mut().filter(|found| found.code == Code::MissingInclude && found.location == location)
+        {
+            (found.severity, found.message) =
+                (Severity::Hint, "the build makes this file; until then, what depends on it is not checked".into());
+        }
+    }
 }
 
 /// Whoever opens a fragment has not asked about the rest of its grammar.

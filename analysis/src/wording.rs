@@ -26,3 +26,11 @@ fn joined(mut items: Vec<String>, shown: usize, conjunction: &str) -> String {
         _ => items.concat(),
     }
 }
+
+/// How a grammar writes the plain tag, lemma or word form that has this text.
+pub(crate) fn written_tag(text: &str) -> String {
+    match text.strip_prefix('"').and_then(|text| text.strip_suffix('"')) {
+        Some(inner) => format!("\"{}\"", inner.replace('\\', "\\\\").replace('"', "\\\"")),
+        None => phigram_grammar::Tag::escaped(text, ""),
+    }
+}

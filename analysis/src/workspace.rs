@@ -67,6 +67,12 @@ impl<F: FileSystem> Workspace<F> {
         self.trusted = folders;
     }
 
+    /// For a caller that only applies grammars. It saves looking for their pipelines and lexicons.
+    #[doc(hidden)]
+    pub fn ignore_language(&mut self) {
+        self.side_files.ignores_language = true;
+    }
+
     /// Later snapshots have the answer.
     pub fn answer(&mut self, job: Job, answer: Answer) {
         self.side_files.watcher.note_run(&self.file_system, &job.command);
@@ -179,6 +185,10 @@ impl<F: FileSystem> Workspace<F> {
         let is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
         let mut grammar_config =
             GrammarConfig { is_trusted, ..self.side_files.grammar_config(&self.file_system, path, &text) };
+        for path in &grammar_config.earlier_paths {
+            self.refresh(&path.as_path().into(), fresh);
+            grammar_config.earlier.insert(path.clone(), self.entry(path).file);
+        }
         if let Some((path, named)) = grammar_config.settings.tagset.clone() {
             self.refresh(&path.as_path().into(), fresh);
             let file = self.entry(&path).file;

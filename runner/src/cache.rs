@@ -66,7 +66,7 @@ impl Encoded {
     }
 }
 
-fn folder() -> Option<PathBuf> {
+pub(crate) fn folder() -> Option<PathBuf> {
     let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let home = || Some(std::env::home_dir()?.join(if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" }));
     let usual = || variable(if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" }).or_else(home);
@@ -131,17 +131,24 @@ fn read(place: &Path) -> io::Result<(Encoded, u64)> {
     }
 }
 
-/// All at once or not at all.
-fn write(encoded: &mut Encoded, source: u64, place: &Path) -> io::Result<()> {
+/// Makes the folder of a new file, and drops the old files in it. It gives that folder.
+pub(crate) fn make_room(place: &Path) -> io::Result<&Path> {
     let folder = place.parent().unwrap_or(place);
     fs::create_dir_all(folder)?;
-    let is_ours =
-        |path: &PathBuf| path.extension() == place.extension() && path.file_stem().is_some_and(|stem| stem.len() == 32);
+    let is_ours = |path: &PathBuf| {
+        path.extension().is_some_and(|own| [EXTENSION, "analysed", "lines"].iter().any(|ours| own == *ours))
+            && path.file_stem().is_some_and(|stem| stem.len() == 32)
+    };
     let is_old =
         |path: &PathBuf| path.metadata().ok().and_then(|found| found.modified().ok()?.elapsed().ok()) > Some(LIFE);
     let old = fs::read_dir(folder)?.flatten().map(|entry| entry.path()).filter(is_ours).filter(is_old);
     old.for_each(|path| drop(fs::remove_file(path)));
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    Ok(folder)
+}
+
+/// All at once or not at all.
+fn write(encoded: &mut Encoded, source: u64, place: &Path) -> io::Result<()> {
+    let mut file = tempfile::NamedTempFile::new_in(make_room(place)?)?;
     file.write_all(bytemuck::cast_slice(&header(encoded, source)))?;
     file.write_all(encoded.text.as_bytes())?;
     encoded.arrays().into_iter().try_for_each(|array| file.write_all(bytemuck::cast_slice(array)))?;

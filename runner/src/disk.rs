@@ -90,7 +90,17 @@ impl FileSystem for Disk {
     }
 
     fn stream(&self, path: &Path) -> Option<Box<dyn Read + Send>> {
-        Some(Box::new(path.is_file().then(|| fs::File::open(path))?.ok()?))
+        path.is_file().then(|| Box::new(UnopenedFile { path: path.into(), file: None }) as _)
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        path.exists()
+    }
+
+    fn has_program(&self, name: &str) -> bool {
+        let (folders, name) =
+            (std::env::var_os("PATH").unwrap_or_default(), format!("{name}{}", std::env::consts::EXE_SUFFIX));
+        std::env::split_paths(&folders).any(|folder| folder.join(&name).is_file())
     }
 
     fn identity(&self, path: &Path) -> PathBuf {
@@ -144,6 +154,21 @@ impl FileSystem for Disk {
             names.any(|name| self.identity(&self.resolve(other, name)) == identity)
         };
         grammars.filter(includes_it).map(|other| Self::identify(&other)).collect()
+    }
+}
+
+/// It is opened when it is first read, since a lexicon has many files and may never be needed.
+struct UnopenedFile {
+    path: PathBuf,
+    file: Option<fs::File>,
+}
+
+impl Read for UnopenedFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match &mut self.file {
+            Some(file) => file.read(buffer),
+            None => self.file.insert(fs::File::open(&self.path)?).read(buffer),
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use phigram_stream::{Format, SubreadingOrder};
 
 use crate::Error;
 
-pub const NO_COHORT: &str = "it holds no cohort; a corpus is analysed text, in the CG or the Apertium format";
+pub const NO_COHORT: &str = "it holds no cohort; a corpus is analysed text, in the CG or the Apertium format, or plain text if the grammar has a pipeline or an analyser";
 
 pub struct InputStream<'a> {
     pub name: &'a Path,

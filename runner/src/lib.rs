@@ -14,8 +14,12 @@ mod externals;
 mod input;
 mod notice;
 mod parallel;
+#[doc(hidden)]
+pub mod plain_corpus;
 pub mod programs;
 mod search;
+#[doc(hidden)]
+pub mod setup;
 mod stream_runner;
 mod threads;
 #[doc(hidden)]

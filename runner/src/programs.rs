@@ -25,13 +25,17 @@ pub(crate) struct Program {
 impl Program {
     /// With pipes for its input and output.
     pub fn start(command: &Command, errors: Stdio) -> Result<Self, ProgramError> {
+        Self::with_streams(command, [Stdio::piped(), Stdio::piped(), errors])
+    }
+
+    pub fn with_streams(command: &Command, [input, output, errors]: [Stdio; 3]) -> Result<Self, ProgramError> {
         let mut process = if command.is_shell { shell(&command.line) } else { Process::new(&command.line) };
         if command.folder.is_dir() {
             let ordinary = command.folder.to_str().filter(|_| cfg!(windows)).map(windows::ordinary_path);
             process.current_dir(ordinary.as_deref().map_or(&*command.folder, Path::new));
         }
         let mut watchdog = watch(&mut process);
-        match process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(errors).spawn() {
+        match process.stdin(input).stdout(output).stderr(errors).spawn() {
             Ok(child) => Ok(Self { child, watchdog }),
             Err(why) => {
                 let _ = watchdog.as_mut().map(Child::wait);

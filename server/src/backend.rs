@@ -17,7 +17,7 @@ use crate::message::Message;
 use crate::queue::{Queue, refusal};
 use crate::request::Scope;
 use crate::session::Session;
-use crate::{actions, colours, corpus, input, navigation, outbox, structure, trace, uri};
+use crate::{actions, colours, corpus, input, navigation, outbox, setup, structure, trace, uri};
 
 /// Serves one client on standard input and output. True if it asked for `shutdown` before it left.
 pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
@@ -30,7 +30,13 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
         crate::spawn(move || Session::new(own_queue, outbox).run(&inbox));
         let service = LspService::build(|client| {
             tokio::spawn(outbox::deliver(outgoing, client.clone()));
-            Backend { client, queue: Queue(queue), can_watch: AtomicBool::new(false), allows_commands }
+            Backend {
+                client,
+                queue: Queue(queue),
+                can_watch: AtomicBool::new(false),
+                shows_progress: AtomicBool::new(false),
+                allows_commands,
+            }
         });
         let (service, socket) = service
             .custom_method(input::UNREADABLE, Backend::unreadable)
@@ -38,6 +44,8 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
             .custom_method(trace::AUTOMATON, Backend::automaton)
             .custom_method(corpus::MATCHES, Backend::matches)
             .custom_method(corpus::CHANGES, Backend::changes)
+            .custom_method(setup::DOCTOR, Backend::doctor)
+            .custom_method(setup::INIT, Backend::init)
             .finish();
         let (checked, messages) = tokio::io::duplex(1 << 16);
         tokio::spawn(input::forward(tokio::io::stdin(), checked, shut_down.clone()));
@@ -52,6 +60,7 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
 struct Backend {
     client: Client,
     can_watch: AtomicBool,
+    shows_progress: AtomicBool,
     allows_commands: bool,
     queue: Queue,
 }
@@ -70,11 +79,47 @@ impl Backend {
     }
 
     async fn matches(&self, params: corpus::Params) -> Result<Option<serde_json::Value>> {
-        search(self.queue.about(params.text_document.clone(), move |own| corpus::matches(own, &params)).await?).await
+        self.search(self.queue.about(params.text_document.clone(), move |own| corpus::matches(own, &params)).await?)
+            .await
     }
 
     async fn changes(&self, params: corpus::Params) -> Result<Option<serde_json::Value>> {
-        search(self.queue.about(params.text_document.clone(), move |own| corpus::changes(own, &params)).await?).await
+        self.search(self.queue.about(params.text_document.clone(), move |own| corpus::changes(own, &params)).await?)
+            .await
+    }
+
+    /// Cancelling the request drops the receiver, and that ends the work.
+    async fn search(&self, task: Option<corpus::Task>) -> Result<Option<serde_json::Value>> {
+        let Some(task) = task else { return Ok(None) };
+        let ((reply, answer), (progress, titles)) =
+            (tokio::sync::oneshot::channel(), tokio::sync::mpsc::unbounded_channel());
+        if self.shows_progress.load(Ordering::Relaxed) {
+            tokio::spawn(outbox::show_steps(titles, self.client.clone()));
+        }
+        crate::spawn(move || {
+            let result = task.run(&|| !reply.is_closed(), &|title| drop(progress.send(title.into())));
+            let _ = reply.send(result);
+        });
+        answer.await.map_err(|_| Error::internal_error())?.map(Some).map_err(|why| refusal(why.to_string()))
+    }
+
+    async fn doctor(&self, params: setup::Params) -> Result<Option<serde_json::Value>> {
+        self.setup(params, setup::Task::doctor).await
+    }
+
+    async fn init(&self, params: setup::Params) -> Result<Option<serde_json::Value>> {
+        self.setup(params, setup::Task::init).await
+    }
+
+    async fn setup(
+        &self,
+        params: setup::Params,
+        answer: fn(setup::Task) -> serde_json::Value,
+    ) -> Result<Option<serde_json::Value>> {
+        let Some(task) = self.queue.about(params.text_document, setup::task).await? else { return Ok(None) };
+        let (reply, answered) = tokio::sync::oneshot::channel();
+        crate::spawn(move || drop(reply.send(answer(task))));
+        answered.await.map(Some).map_err(|_| Error::internal_error())
     }
 
     /// `trusted` covers the workspace folders, or if there are none, every file. `trustedFolders` names others.
@@ -93,17 +138,6 @@ impl Backend {
     }
 }
 
-/// Cancelling the request drops the receiver, and that ends the work.
-async fn search(task: Option<corpus::Task>) -> Result<Option<serde_json::Value>> {
-    let Some(task) = task else { return Ok(None) };
-    let (reply, answer) = tokio::sync::oneshot::channel();
-    crate::spawn(move || {
-        let result = task.run(&|| !reply.is_closed());
-        let _ = reply.send(result);
-    });
-    answer.await.map_err(|_| Error::internal_error())?.map(Some).map_err(|why| refusal(why.to_string()))
-}
-
 fn folders<'a>(uris: impl Iterator<Item = &'a Uri>) -> Vec<PathBuf> {
     let mut folders = Vec::from_iter(uris.filter_map(uri::to_path));
     folders.dedup();
@@ -117,6 +151,7 @@ impl LanguageServer for Backend {
             folders(params.workspace_folders.iter().flatten().map(|folder| &folder.uri).chain(&params.root_uri));
         let trusted = self.trusted(&params, &folders);
         let client_features = ClientFeatures::new(params.capabilities);
+        self.shows_progress.store(client_features.shows_progress, Ordering::Relaxed);
         self.can_watch.store(client_features.watches_files, Ordering::Relaxed);
         self.queue.send(Message::Start(client_features, trusted));
         self.queue.send(Message::Folders { added: folders, removed: Vec::new() });
@@ -134,7 +169,7 @@ impl LanguageServer for Backend {
                 id: "grammars".into(),
                 method: "workspace/didChangeWatchedFiles".into(),
                 register_options: Some(
-                    serde_json::json!({ "watchers": [{ "globPattern": "**/*.{cg3,rlx,cg2,lg,cg,rul,rle}" }, { "globPattern": "**/phigram.toml" }, { "globPattern": compiled }] }),
+                    serde_json::json!({ "watchers": [{ "globPattern": "**/*.{cg3,rlx,cg2,lg,cg,rul,rle}" }, { "globPattern": "**/{phigram.toml,modes.xml,pipespec.xml,pipespec.xml.in,Makefile.am}" }, { "globPattern": "**/*.{dix,metadix,lexc}" }, { "globPattern": compiled }] }),
                 ),
             };
             // On a task of its own, so that a client that never answers cannot hold up `exit`.

@@ -3,11 +3,12 @@
 //! A snapshot gives the grammar, and is dropped before the corpus is read, so edits need not wait.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use phigram_analysis::{Dialect, FileSystem, Findings, Grammar, SearchTarget, Workspace};
+use phigram_analysis::{CompiledUpstream, Dialect, FileSystem, Findings, Grammar, SearchTarget, Workspace};
 use phigram_grammar::local::Query;
+use phigram_runner::plain_corpus::{Analyser, Corpus};
 use phigram_runner::{Difference, Disk, Encoded, Error, StreamRunner};
 use phigram_stream::Cohort;
 use serde::Deserialize;
@@ -36,6 +37,8 @@ pub(crate) struct Task {
     /// The root file of the grammar that the document is a part of.
     root: PathBuf,
     grammar: Grammar,
+    /// For a corpus of plain text.
+    upstreams: Vec<CompiledUpstream>,
     is_trusted: bool,
     spellings: Arc<Spellings>,
     limit: usize,
@@ -61,11 +64,13 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
     let grammar = compiled(snapshot.whole_grammar(path)?, "the grammar").or_else(refused)?;
     if grammar.settings.corpus.is_empty() {
         return refused(
-            "this grammar has no corpus; name files of analysed text in phigram.toml, as in corpus = [\"news.txt\"]",
+            "this grammar has no corpus; name files of text in phigram.toml, as in corpus = [\"news.txt\"]",
         );
     }
     let (root, limit) = (snapshot.root(path).unwrap_or(path).into(), params.limit.unwrap_or(LIMIT));
+    let has_plain_text = grammar.settings.corpus.iter().any(|file| Corpus::is_plain(file));
     Ok(Some(Task {
+        upstreams: if has_plain_text { snapshot.upstreams(path)?.unwrap_or_default() } else { Vec::new() },
         root,
         grammar,
         is_trusted: snapshot.is_trusted(path),
@@ -101,13 +106,13 @@ struct Found<'a> {
 
 impl Found<'_> {
     /// Takes a sentence's words, the indices of those to mark, and a note; or none, only to go on.
-    fn add(&mut self, file: &Path, found: Option<(&[Cohort], Vec<usize>, String)>) -> Result<(), Error> {
+    fn add(&mut self, file: &Corpus, found: Option<(&[Cohort], Vec<usize>, String)>) -> Result<(), Error> {
         if !(self.is_wanted)() || (found.is_some() && self.sentences.len() == self.limit) {
             return Err(Error::Stopped);
         }
         self.sentences.extend(found.map(|(words, marked, note)| {
             json!({
-                "uri": uri::of_path(&self.spellings.of(file)), "line": words[0].line - 1, "words": Value::from_iter(words.iter().map(Cohort::word)),
+                "uri": uri::of_path(&self.spellings.of(&file.name)), "line": file.line(words[0].line) - 1, "words": Value::from_iter(words.iter().map(Cohort::word)),
                 "marked": marked, "note": note, "text": phigram_stream::sample(words),
             })
         }));
@@ -117,8 +122,12 @@ impl Found<'_> {
 
 impl Task {
     /// Ends early if `is_wanted` turns false.
-    pub fn run(&self, is_wanted: &dyn Fn() -> bool) -> Result<Value, Error> {
-        let saved = self.sought.is_none().then(|| self.saved()).transpose()?;
+    pub fn run(mut self, is_wanted: &dyn Fn() -> bool, progress: &dyn Fn(&str)) -> Result<Value, Error> {
+        let mut saved = self.sought.is_none().then(|| self.saved()).transpose()?;
+        let analyser = Analyser { upstreams: &self.upstreams, allows_commands: self.is_trusted, progress, is_wanted };
+        let corpora =
+            self.grammar.settings.corpus.iter().map(|file| analyser.corpus(file)).collect::<Result<Vec<_>, _>>()?;
+        saved.iter_mut().chain([&mut self.grammar]).for_each(|grammar| Corpus::add_flags(&corpora, grammar));
         if !self.is_trusted
             && !matches!(self.sought, Some((_, SearchTarget::Pattern(_))))
             && saved.iter().chain([&self.grammar]).any(|grammar| grammar.cg.has_externals())
@@ -133,16 +142,16 @@ impl Task {
         };
         let runner = StreamRunner::new(&self.root, &self.grammar, self.is_trusted, &warn);
         let mut found = Found { sentences: Vec::new(), limit: self.limit, spellings: &self.spellings, is_wanted };
-        let result = self.grammar.settings.corpus.iter().try_for_each(|file| match &self.sought {
+        let result = corpora.iter().try_for_each(|file| match &self.sought {
             Some((_, SearchTarget::Pattern(query))) => search(runner, query, file, &mut found),
-            Some((_, SearchTarget::Rule(rule))) => phigram_runner::hits(runner, *rule, file, |hit| {
+            Some((_, SearchTarget::Rule(rule))) => phigram_runner::hits(runner, *rule, &file.analysed, |hit| {
                 let note =
                     |fires: bool| if fires { "fires" } else { "would match by itself, but does not fire" }.into();
                 found.add(file, hit.as_ref().map(|hit| (&hit.words[..], hit.targets.clone(), note(hit.fires))))
             }),
             None => {
                 let old = StreamRunner { grammar: saved.as_ref().unwrap_or(&self.grammar), ..runner };
-                phigram_runner::differences([old, runner], file, |difference| {
+                phigram_runner::differences([old, runner], &file.analysed, |difference| {
                     found.add(file, difference.as_ref().map(describe))
                 })
             }
@@ -161,13 +170,14 @@ impl Task {
     fn saved(&self) -> Result<Grammar, Error> {
         let (mut workspace, path) = (Workspace::new(Disk), &self.root);
         let text = Disk.read(path).map_err(|why| Error::Input(format!("the saved grammar cannot be read: {why}")))?;
+        workspace.ignore_language();
         workspace.open(path, Dialect::of(path).unwrap_or(Dialect::Local), &text);
         compiled(workspace.snapshot().grammar(path).ok().flatten(), "the saved grammar")
     }
 }
 
-fn search(runner: StreamRunner<'_>, query: &Query, file: &Path, found: &mut Found<'_>) -> Result<(), Error> {
-    let (corpus, _) = Encoded::of(runner, file, found.is_wanted)?;
+fn search(runner: StreamRunner<'_>, query: &Query, file: &Corpus, found: &mut Found<'_>) -> Result<(), Error> {
+    let (corpus, _) = Encoded::of(runner, &file.analysed, found.is_wanted)?;
     corpus.mismatch(query).inspect(|why| (runner.warn)(why));
     let (room, mut windows) = (found.limit - found.sentences.len(), BTreeMap::<usize, Vec<_>>::new());
     let searched = phigram_runner::search(query, &corpus, false, |one| {
@@ -178,7 +188,8 @@ fn search(runner: StreamRunner<'_>, query: &Query, file: &Path, found: &mut Foun
     if !matches!(searched, Ok(_) | Err(Error::Stopped)) {
         return searched.map(drop);
     }
-    let sentences = corpus.read_windows(runner, file, &Vec::from_iter(windows.keys().copied()), found.is_wanted)?;
+    let sentences =
+        corpus.read_windows(runner, &file.analysed, &Vec::from_iter(windows.keys().copied()), found.is_wanted)?;
     sentences.iter().zip(windows.values()).try_for_each(|(words, matches)| {
         let marked = (0..words.len()).filter(|index| matches.iter().any(|one| one.contains(index)));
         let note = if matches.len() > 1 { format!("{} matches", matches.len()) } else { String::new() };

@@ -25,6 +25,7 @@ mod queue;
 mod request;
 mod scheduler;
 mod session;
+mod setup;
 mod spellings;
 mod structure;
 mod trace;

@@ -1,5 +1,7 @@
 //! What the server says of its own accord.
 
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use tower_lsp_server::Client;
 use tower_lsp_server::ls_types::{MessageType, ProgressToken, PublishDiagnosticsParams};
@@ -49,5 +51,19 @@ async fn show_progress(mut titles: UnboundedReceiver<Option<&'static str>>, clie
         {
             shown = Some(client.progress(token, title).begin().await);
         }
+    }
+}
+
+/// Shows each step of a long task, from the first on and until the sender is dropped.
+pub(crate) async fn show_steps(mut steps: UnboundedReceiver<String>, client: Client) {
+    static TASKS: AtomicU32 = AtomicU32::new(0);
+    let Some(first) = steps.recv().await else { return };
+    let token = ProgressToken::String(format!("corpus-{}", TASKS.fetch_add(1, Ordering::Relaxed)));
+    if client.create_work_done_progress(token.clone()).await.is_ok() {
+        let progress = client.progress(token, "phigram").with_message(first).begin().await;
+        while let Some(step) = steps.recv().await {
+            progress.report(step).await;
+        }
+        progress.finish().await;
     }
 }

@@ -238,7 +238,7 @@ impl Session {
                 traced => {
                     let uri = |location: &phigram_analysis::Location| converter.uri(&location.path);
                     let json = traced
-                        .map(|traced| traced.map(|(traced, why)| trace::to_json(&traced, why.as_ref(), encoding, uri)));
+                        .map(|traced| traced.map(|(traced, details)| trace::to_json(&traced, &details, encoding, uri)));
                     let _ = reply.send(json.map_err(|_| Error::content_modified()));
                 }
             }

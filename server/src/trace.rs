@@ -1,6 +1,6 @@
 //! The requests `phigram/trace` and `phigram/automaton`; docs/protocol.md gives their fields.
 
-use phigram_analysis::{AutomatonView, Explanation, Location, Obstacle, Sample, Traced, Word};
+use phigram_analysis::{AutomatonView, Explanation, Location, Obstacle, Sample, Span, TraceDetails, Traced, Word};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
@@ -57,7 +57,7 @@ pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<Valu
 
 pub(crate) fn to_json(
     traced: &Traced,
-    explanation: Option<&Explanation>,
+    details: &TraceDetails,
     encoding: Encoding,
     uri: impl Fn(&Location) -> Option<Uri>,
 ) -> Value {
@@ -99,7 +99,14 @@ pub(crate) fn to_json(
         let links = links.iter().map(|(name, id)| json!({ "name": name, "id": id }));
         json!({ "id": own.id, "form": own.text, "links": Value::from_iter(links) })
     });
-    let explanation = explanation.map(|Explanation { title, rule, remarks }| {
+    let stages = details.stages.iter().map(|stage| {
+        let file = stage.grammar.as_ref().map(|(path, _)| Location { path: path.clone(), span: Span::default() });
+        json!({ "name": stage.name, "uri": file.and_then(|file| uri(&file)), "removed": stage.grammar.as_ref().map(|grammar| grammar.1) })
+    });
+    let earlier = details.earlier.iter().filter(|change| change.is_removal).map(|change| {
+        json!({ "word": word(&trace.words[change.word].0), "reading": change.reading, "rule": { "title": change.title, "location": place(&change.rule) } })
+    });
+    let explanation = details.explanation.as_ref().map(|Explanation { title, rule, remarks }| {
         let remarks = remarks.iter().map(|remark| {
             let words = remark.words.iter().map(|(id, reading)| json!({ "id": id, "reading": reading }));
             json!({ "text": remark.text, "token": remark.token.as_ref().map(place), "words": Value::from_iter(words) })
@@ -107,7 +114,7 @@ pub(crate) fn to_json(
         json!({ "rule": { "title": title, "location": place(rule) }, "remarks": Value::from_iter(remarks) })
     });
     json!({
-        "explanation": explanation,
+        "explanation": explanation, "stages": Value::from_iter(stages), "laterStages": details.later_stages, "removedEarlier": Value::from_iter(earlier),
         "result": Value::from_iter(result), "sample": trace.sample, "expectations": trace.expectations,
         "summary": trace.summary, "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses),
         "chances": Value::from_iter(sites), "notices": trace.notices,

@@ -3,6 +3,7 @@
 mod analysers;
 mod corpus;
 mod ide;
+mod language;
 mod paths;
 #[path = "../support/mod.rs"]
 mod support;

@@ -189,6 +189,25 @@ vim.fn.writefile({ "^a/a<n>/a<v>/a<det>$" }, "apertium-eng/words")
 vim.cmd("PhigramAnalyseAgain")
 await("the new readings", function() return find("sample-result", "3 paths → 2") ~= nil end)
 
+-- A reading that an earlier grammar of the pipeline has removed leads there.
+vim.fn.writefile({ [[<modes><mode name="m"><program name="cat words"/><program name="cg-proc first.cg3"/><program name="cg-proc second.cg3"/></mode></modes>]] }, "apertium-eng/modes.xml")
+vim.fn.writefile({ "", "REMOVE:early (det) ;" }, "apertium-eng/first.cg3")
+vim.fn.writefile({ "REMOVE (v) ;", "# sample: a" }, "apertium-eng/second.cg3")
+vim.cmd("tabnew apertium-eng/second.cg3")
+await("the sample's result", function() return find("sample-result", "removed by REMOVE:early in first.cg3") ~= nil end)
+for command, wanted in pairs({ PhigramDoctor = "found    Plain text goes through the pipeline m", PhigramInit = 'pipeline = "m"' }) do
+  vim.cmd(command)
+  await(wanted, function() return vim.fn.search("\\V" .. wanted, "n") > 0 end)
+  vim.cmd("bwipeout!")
+end
+vim.cmd("PhigramPreview")
+await_preview("cat → first.cg3 → this grammar")
+local earlier = await_preview('- "a" det  REMOVE:early in first.cg3')
+vim.api.nvim_set_current_win(vim.fn.bufwinid("phigram://preview"))
+vim.fn.cursor(earlier, 1)
+vim.cmd("normal \r")
+assert(vim.fn.expand("%:t") == "first.cg3" and vim.fn.line(".") == 2)
+
 vim.iter(vim.lsp.get_clients()):each(function(client) client:stop() end)
 await("the servers to exit", function() return #vim.lsp.get_clients() == 0 end)
 print("all steps passed")

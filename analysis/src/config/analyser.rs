@@ -5,21 +5,16 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::{Command, FileSystem};
+use crate::project::has_extension;
+use crate::{Command, Dialect, FileSystem};
 
 /// What Apertium and GiellaLT compile their dictionaries and pipelines to.
 #[doc(hidden)]
 pub const COMPILED_EXTENSIONS: [&str; 9] =
     ["bin", "prob", "mode", "hfst", "hfstol", "pmhfst", "zhfst", "zcheck", "xfst"];
 
-pub(crate) struct Analyser {
-    /// The command as its author wrote it.
-    pub line: String,
-    pub command: Command,
-}
-
 /// Where a command comes from, which decides the shell that runs it.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Setting {
     Analyser,
     PrePipe,
@@ -40,15 +35,15 @@ impl Watcher {
     /// After so many, the file is taken to be the analyser's own output, such as a log.
     const OWN_AFTER: u32 = 2;
 
-    pub(super) fn analyser(
+    pub(super) fn command(
         &mut self,
         file_system: &impl FileSystem,
         setting: Setting,
-        line: String,
+        line: &str,
         folder: PathBuf,
         timeout: Duration,
-    ) -> Analyser {
-        let files = watched_files(file_system, &line, &folder).into_iter();
+    ) -> Command {
+        let files = watched_files(file_system, line, &folder).into_iter();
         let stamps: Stamps = files.map(|path| (path.clone(), file_system.stamp(&path))).collect();
         let mut hasher = DefaultHasher::new();
         let is_input = |path: &Path| self.changed_runs.get(path).is_none_or(|&runs| runs < Self::OWN_AFTER);
@@ -58,8 +53,8 @@ impl Watcher {
             self.issued.truncate(Self::REMEMBERED);
             self.issued.push_front((stamp, stamps));
         }
-        let run = if setting == Setting::PrePipe && !cfg!(windows) { with_pipefail(&line) } else { line.clone() };
-        Analyser { line, command: Command { line: run, is_shell: true, folder, timeout, stamp } }
+        let run = if setting == Setting::PrePipe && !cfg!(windows) { with_pipefail(line) } else { line.into() };
+        Command { line: run, is_shell: true, folder, timeout, stamp }
     }
 
     /// Call it when a run has ended. An analyser that writes to a file that is watched would else run for ever.
@@ -84,8 +79,6 @@ fn with_pipefail(line: &str) -> String {
 
 /// The files that the line names, those that its scripts name, and the compiled files in its folders.
 fn watched_files(file_system: &impl FileSystem, line: &str, folder: &Path) -> Vec<PathBuf> {
-    let has_extension =
-        |path: &Path, wanted: &[&str]| path.extension().is_some_and(|own| wanted.iter().any(|one| own == *one));
     let named =
         |text: &str| Vec::from_iter(input_words(text).map(|word| file_system.resolve(&folder.join("file"), word)));
     let mut files = named(line);
@@ -103,6 +96,15 @@ fn watched_files(file_system: &impl FileSystem, line: &str, folder: &Path) -> Ve
         }
     }
     watched
+}
+
+/// The compiled files and the grammars that the line names, and that are not there.
+pub(super) fn missing_files(file_system: &impl FileSystem, line: &str, folder: &Path) -> Vec<PathBuf> {
+    let files = input_words(line)
+        .filter(|word| !word.contains('*'))
+        .map(|word| file_system.resolve(&folder.join("file"), word));
+    let is_needed = |path: &PathBuf| has_extension(path, &COMPILED_EXTENSIONS) || Dialect::of(path).is_some();
+    files.filter(|path| is_needed(path) && !file_system.exists(path)).collect()
 }
 
 /// The words that may be paths, but for those that output is sent to.

@@ -68,6 +68,19 @@ impl CorpusReadings {
             builder.add_classified_word(own, word, reading.iter().map(|&tag| &*tags[tag as usize]), &self.provenance);
         }
     }
+
+    /// Each tag, lemma and word form in it.
+    pub fn visit_tags(&self, interrupt: &dyn Fn(), visit: impl FnMut(&str)) {
+        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
+        progress.read_on(interrupt);
+        progress.tags.iter().map(|tag| &**tag).for_each(visit);
+    }
+
+    pub fn has_tag(&self, tag: &str, interrupt: &dyn Fn()) -> bool {
+        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
+        progress.read_on(interrupt);
+        progress.tags.contains(tag)
+    }
 }
 
 impl Progress {

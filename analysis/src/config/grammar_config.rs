@@ -1,17 +1,21 @@
 //! Gathers the configuration of one grammar from the files around it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ropey::Rope;
 
-use super::analyser::{Analyser, Setting, Watcher};
+use super::analyser::{Setting, Watcher};
 use super::corpus::CorpusReadings;
+use super::language;
+use super::lexicon_files::LexiconFiles;
 use super::neighbours::{Neighbour, Neighbours};
 use super::pre_pipe::pre_pipe;
-use super::settings::{Config, FILE_NAME, Settings};
+use super::settings::{Config, FILE_NAME, LanguageSettings, Settings};
+use super::upstream::{Upstream, UpstreamBuilder};
 use crate::db::File;
+use crate::project::{LexiconLayout, Pipeline, Project, Projects, relative};
 use crate::{Code, Diagnostic, FileSystem, Location, Span, Unreadable};
 
 #[derive(Default)]
@@ -20,7 +24,16 @@ pub(crate) struct GrammarConfig {
     pub problems: Vec<Diagnostic>,
     /// The configuration, and the sample files that could be read.
     pub texts: BTreeMap<Arc<Path>, Rope>,
-    pub analyser: Option<Analyser>,
+    pub language: LanguageSettings,
+    pub project: Option<Arc<Project>>,
+    /// The one that it stands in.
+    pub pipeline: Option<Pipeline>,
+    /// The ways to analyse plain text. A later one is tried only if those before it fail.
+    pub upstreams: Vec<Upstream>,
+    pub lexicon: Option<(Arc<LexiconFiles>, LexiconLayout)>,
+    /// The grammars that can run before it. The workspace finds their files.
+    pub earlier_paths: BTreeSet<PathBuf>,
+    pub earlier: BTreeMap<PathBuf, File>,
     /// The grammars in its folder, itself among them.
     pub neighbours: Arc<[Arc<Neighbour>]>,
     pub tagset: Option<File>,
@@ -29,12 +42,24 @@ pub(crate) struct GrammarConfig {
     pub is_trusted: bool,
 }
 
+impl GrammarConfig {
+    /// Those of `earlier` that run before the grammar in its own pipeline, and not just in another.
+    pub fn earlier_in_pipeline(&self, grammar: &Path) -> Vec<File> {
+        let steps = self.pipeline.iter().flat_map(|pipeline| pipeline.before(grammar));
+        steps.filter_map(|step| self.earlier.get(step.grammar()?.text()?).copied()).collect()
+    }
+}
+
 /// Files that are not grammars, each with its stamp.
 #[derive(Default)]
 pub(crate) struct SideFiles {
     known: BTreeMap<PathBuf, (u64, Result<Rope, Unreadable>)>,
     corpora: BTreeMap<PathBuf, (u64, Arc<CorpusReadings>)>,
     neighbours: Neighbours,
+    projects: Projects,
+    lexicons: BTreeMap<Vec<PathBuf>, Arc<LexiconFiles>>,
+    /// No grammar needs its pipeline or its lexicon.
+    pub ignores_language: bool,
     pub watcher: Watcher,
     /// One has changed since it was first read.
     pub has_changed: bool,
@@ -85,7 +110,7 @@ impl SideFiles {
                 .settings(grammar)
             });
         match settings {
-            Ok(settings) => grammar_config.settings = settings,
+            Ok(settings) => (grammar_config.settings, grammar_config.language) = settings,
             Err(problem) => grammar_config.problems.push(problem),
         }
         grammar_config
@@ -112,14 +137,48 @@ impl SideFiles {
         }
         grammar_config.corpora =
             grammar_config.settings.corpus.iter().map(|path| self.corpus(file_system, path)).collect();
-        let folder = grammar.parent().unwrap_or(grammar);
-        let configured =
-            grammar_config.settings.analyser.clone().map(|(line, folder)| (Setting::Analyser, line, folder));
-        let command = configured.or_else(|| Some((Setting::PrePipe, pre_pipe(text)?, folder.into())));
-        grammar_config.analyser = command.map(|(setting, line, folder)| {
-            self.watcher.analyser(file_system, setting, line, folder, grammar_config.settings.timeout)
-        });
-        grammar_config.neighbours = self.neighbours.in_folder(file_system, folder);
+        if !self.ignores_language {
+            self.add_language(file_system, grammar, text, &mut grammar_config);
+        }
         grammar_config
+    }
+
+    fn add_language(&mut self, file_system: &impl FileSystem, grammar: &Path, text: &Rope, config: &mut GrammarConfig) {
+        let folder = grammar.parent().unwrap_or(grammar);
+        config.neighbours = self.neighbours.in_folder(file_system, folder);
+        config.project = self.projects.of(file_system, folder);
+        let project = config.project.as_deref();
+        config.pipeline = language::pipeline(&config.language, project, grammar).unwrap_or_else(|problem| {
+            config.problems.push(problem);
+            None
+        });
+
+        let mut builder =
+            UpstreamBuilder { file_system, watcher: &mut self.watcher, project, timeout: config.settings.timeout };
+        if let Some((line, folder)) = &config.settings.analyser {
+            config.upstreams.push(builder.analyser(Setting::Analyser, line, folder, FILE_NAME.into()));
+        } else {
+            let line = pre_pipe(text).filter(|_| config.language.pipeline.is_none() || config.pipeline.is_none());
+            let origin = format!("cg-pre-pipe in {}", relative(grammar, folder));
+            config.upstreams.extend(line.map(|line| builder.analyser(Setting::PrePipe, &line, folder, origin)));
+            let upstream = config.pipeline.as_ref().map(|pipeline| builder.pipeline(pipeline, grammar));
+            config.upstreams.extend(upstream.filter(|upstream| !upstream.stages.is_empty()));
+        }
+        let stages = config.upstreams.iter().flat_map(|upstream| &upstream.stages);
+        config.earlier_paths.extend(stages.filter_map(|stage| stage.grammar().map(Into::into)));
+
+        if let Some((layout, earlier)) = language::lexicon(&config.language, project, config.pipeline.as_ref(), grammar)
+        {
+            let stamps = Vec::from_iter(layout.sources.iter().map(|path| file_system.stamp(path)));
+            if self
+                .lexicons
+                .get(&layout.sources)
+                .is_none_or(|known| known.stamps != stamps || known.is_confirmed != layout.is_confirmed)
+            {
+                self.lexicons.insert(layout.sources.clone(), Arc::new(LexiconFiles::new(file_system, &layout, stamps)));
+            }
+            config.lexicon = Some((self.lexicons[&layout.sources].clone(), layout));
+            config.earlier_paths.extend(earlier);
+        }
     }
 }

@@ -60,6 +60,23 @@ impl Settings {
     }
 }
 
+/// What it says of the language around the grammar. None stands for what the repository has.
+#[derive(Clone, Default)]
+pub(crate) struct LanguageSettings {
+    pub pipeline: Option<PipelineSetting>,
+    pub lexicon: Option<Vec<PathBuf>>,
+    /// Included files that the build makes.
+    pub generated: Vec<PathBuf>,
+}
+
+#[derive(Clone)]
+pub(crate) enum PipelineSetting {
+    /// One of the repository's, with the place that names it.
+    Name(String, Location),
+    /// Commands, and the folder to run them in.
+    Steps(Vec<String>, PathBuf),
+}
+
 /// The whole file, or one `[[grammar]]`.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
@@ -71,6 +88,9 @@ struct Table {
     root: Option<Spanned<String>>,
     analyser: Option<String>,
     analyser_timeout: Option<Spanned<f64>>,
+    pipeline: Option<Spanned<toml::Value>>,
+    lexicon: Option<Vec<String>>,
+    generated: Option<Vec<String>>,
     samples: Option<Vec<Spanned<String>>>,
     corpus: Option<Vec<String>>,
     options: Option<Spanned<Vec<String>>>,
@@ -88,20 +108,21 @@ pub(crate) struct Config<'a> {
 
 impl Config<'_> {
     /// The keys at the top hold for every grammar, and each `[[grammar]]` that matches overrides them.
-    pub fn settings(&self, grammar: &Path) -> Result<Settings, Diagnostic> {
+    pub fn settings(&self, grammar: &Path) -> Result<(Settings, LanguageSettings), Diagnostic> {
         let top: Table = toml::from_str(self.text).map_err(|error| {
             let message = error.message().replace("expected a sequence", "expected a list, as in [\"one\", \"two\"]");
             self.error(error.span().unwrap_or_default(), &message)
         })?;
         let folder = self.path.parent().unwrap_or(&self.path);
-        let mut settings = Settings::default();
+        let mut settings = <(Settings, LanguageSettings)>::default();
         let tables = top.grammar.as_ref().map_or(&[][..], |tables| tables.get_ref());
         if let Some(inner) = tables.iter().find_map(|table| table.grammar.as_ref()) {
             return Err(self.error(inner.span(), "a [[grammar]] cannot hold another"));
         }
         for table in std::iter::once(&top).chain(tables) {
             let mut own = settings.clone();
-            self.apply(table, folder, &mut own)?;
+            self.apply(table, folder, &mut own.0)?;
+            self.apply_language(table, folder, &mut own)?;
             let mut matches = table.files.is_none();
             for pattern in table.files.iter().flatten() {
                 let glob = GlobBuilder::new(pattern.get_ref().trim_start_matches("./")).literal_separator(true).build();
@@ -151,6 +172,32 @@ impl Config<'_> {
             Options::parse(words.get_ref()).map_err(|why| self.error(words.span(), &why.to_string()))?;
             settings.options = words.get_ref().clone();
         }
+        Ok(())
+    }
+
+    /// `analyser` and `pipeline` each replace the other.
+    fn apply_language(
+        &self,
+        table: &Table,
+        folder: &Path,
+        (settings, language): &mut (Settings, LanguageSettings),
+    ) -> Result<(), Diagnostic> {
+        let paths = |names: &[String]| Vec::from_iter(names.iter().map(|name| (self.resolve)(name)));
+        table.lexicon.iter().for_each(|names| language.lexicon = Some(paths(names)));
+        table.generated.iter().for_each(|names| language.generated = paths(names));
+        table.analyser.iter().for_each(|_| language.pipeline = None);
+        let Some(pipeline) = &table.pipeline else { return Ok(()) };
+        if table.analyser.is_some() {
+            return Err(self
+                .error(pipeline.span(), "a pipeline begins with its own analyser, so give only one of the two keys"));
+        }
+        let steps =
+            pipeline.get_ref().clone().try_into().ok().map(|lines| PipelineSetting::Steps(lines, folder.into()));
+        let name =
+            pipeline.get_ref().as_str().map(|name| PipelineSetting::Name(name.into(), self.locate(pipeline.span())));
+        let usage = "a pipeline is the name of a mode, or a list of steps such as [\"lt-proc eng.bin\", \"first.rlx\"]";
+        (settings.analyser, language.pipeline) =
+            (None, Some(steps.or(name).ok_or_else(|| self.error(pipeline.span(), usage))?));
         Ok(())
     }
 

@@ -3,6 +3,7 @@
 mod contexts;
 mod firing;
 mod keyword;
+mod lemma;
 mod markdown;
 mod rule;
 mod set;
@@ -26,6 +27,7 @@ pub(crate) fn at(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) -> Opt
     // A set's name in a local rule is also a token of that rule, and gets both.
     let mut parts: Vec<Hover> = name_at(program, site, offset - start)
         .into_iter()
+        .chain(lemma::at(open_grammar, site, offset - start))
         .chain(states::at(open_grammar, site, offset - start))
         .chain(contexts::at(program, site, offset - start))
         .chain(rule::local_at(open_grammar, path, offset))

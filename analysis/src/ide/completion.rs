@@ -2,17 +2,19 @@
 
 use std::path::Path;
 
+use phigram_grammar::TagKind;
 use phigram_grammar::ast::StatementKind;
-use phigram_grammar::{Tag, TagKind};
 use phigram_syntax::{Kind, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mentions::{Namespace, Symbol};
 use super::outline::distance;
 use crate::keywords::{self, Class, Keyword};
+use crate::open_grammar::OpenGrammar;
 use crate::program::Program;
 use crate::snapshot::Found;
 use crate::source::SourceFile;
+use crate::wording::{counted, written_tag};
 use crate::{Dialect, Snapshot};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,7 +57,7 @@ impl Snapshot {
                 return None;
             }
             let is_local = program.file(path)?.input.dialect(&self.db) == Dialect::Local;
-            let place = Cursor::new(program, source, path, offset);
+            let place = Cursor::new(self.open_grammar(path)?, source, path, offset);
             let (mut items, is_complete) = place.candidates(is_local);
             let is_complete = is_complete && items.len() <= MOST;
             items.sort_by_cached_key(|item| distance(&item.text, &place.typed));
@@ -72,6 +74,7 @@ struct Token {
 }
 
 struct Cursor<'a> {
+    open_grammar: OpenGrammar<'a>,
     program: &'a Program,
     span: Span,
     /// In lower case.
@@ -85,7 +88,8 @@ struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    fn new(program: &'a Program, source: &SourceFile, path: &Path, offset: u32) -> Self {
+    fn new(open_grammar: OpenGrammar<'a>, source: &SourceFile, path: &Path, offset: u32) -> Self {
+        let program = open_grammar.program();
         let letters = source.text.byte_slice(..offset as usize);
         let word = letters
             .chars_at(letters.len_chars())
@@ -104,6 +108,7 @@ impl<'a> Cursor<'a> {
         let first =
             || program.sites().find(|&site| *program.head(site).path == *path).map_or(u32::MAX, |site| site.order);
         Self {
+            open_grammar,
             program,
             span: Span { start: offset - typed.len() as u32, end: offset },
             typed: typed.to_lowercase(),
@@ -201,7 +206,7 @@ impl<'a> Cursor<'a> {
         names.into_iter().filter(|name| self.fits(name)).map(|text| Completion { text, kind, detail: None }).collect()
     }
 
-    /// The commonest first. Lemmas and word forms wait for their quotation mark.
+    /// The grammar's own come first, the commonest at the top. Lemmas and word forms wait for their quotation mark.
     fn tags(&self) -> Vec<Completion> {
         let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
         let sources = self.program.files.iter().map(|file| &file.source);
@@ -216,15 +221,40 @@ impl<'a> Cursor<'a> {
         }
         let mut tags: Vec<_> = counts.into_iter().filter(|&(text, count)| count > 0 && self.fits(text)).collect();
         tags.sort_by_cached_key(|&(text, count)| (distance(text, &self.typed), std::cmp::Reverse(count), text));
-        let written = |text: &str| match text.strip_prefix('"').and_then(|text| text.strip_suffix('"')) {
-            Some(inner) => format!("\"{}\"", inner.replace('\\', "\\\\").replace('"', "\\\"")),
-            None => Tag::escaped(text, ""),
-        };
-        let item = |(text, count)| Completion {
-            text: written(text),
+        let used = tags.iter().map(|&(text, count)| (text.to_owned(), counted(count, "use")));
+        let all = used.chain(self.tags_of_language()).collect::<Vec<_>>();
+        let mut seen = FxHashSet::default();
+        let item = |(text, detail): &(String, String)| Completion {
+            text: written_tag(text),
             kind: CompletionKind::Tag,
-            detail: Some(crate::wording::counted(count, "use")),
+            detail: Some(detail.clone()),
         };
-        tags.into_iter().take(MOST).map(item).collect()
+        all.iter().filter(|(text, _)| seen.insert(text)).take(MOST).map(item).collect()
+    }
+
+    /// Those of the lexicon and the corpus, each with where it is from. A lemma must begin with what has been typed.
+    fn tags_of_language(&self) -> Vec<(String, String)> {
+        let mut found = Vec::new();
+        let mut offer = |text: &str, source: &str| {
+            let fits = match self.typed.strip_prefix('"') {
+                Some(start) => text.strip_prefix('"').is_some_and(|rest| {
+                    rest.starts_with('<') == start.starts_with('<')
+                        && rest.chars().flat_map(char::to_lowercase).take(start.chars().count()).eq(start.chars())
+                }),
+                None => !text.starts_with('"') && self.fits(text),
+            };
+            found.extend(fits.then(|| (text.to_owned(), format!("in the {source}"))));
+        };
+        match self.open_grammar.lexicon().map(|loaded| &loaded.lexicon) {
+            Some(lexicon) if self.typed.starts_with('"') => {
+                lexicon.lemmas().iter().for_each(|lemma| offer(&format!("\"{lemma}\""), "lexicon"))
+            }
+            lexicon => lexicon.iter().flat_map(|lexicon| lexicon.tags()).for_each(|tag| offer(tag, "lexicon")),
+        }
+        for corpus in &self.open_grammar.grammar_config.corpora {
+            corpus.visit_tags(&|| self.open_grammar.db.unwind_if_revision_cancelled(), |tag| offer(tag, "corpus"));
+        }
+        found.sort_by_key(|(text, _)| text.len());
+        found
     }
 }

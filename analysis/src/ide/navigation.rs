@@ -8,6 +8,7 @@ use phigram_grammar::ast::StatementKind;
 use phigram_syntax::Span;
 
 use super::mentions::{Mention, Namespace, Symbol};
+use crate::known::as_lemma;
 use crate::program::{Program, ProgramFile};
 use crate::snapshot::Found;
 use crate::{Location, Snapshot, queries};
@@ -25,7 +26,7 @@ impl Reference {
 }
 
 impl Snapshot {
-    /// Where the name at the offset is defined. On an `INCLUDE`, it is the start of the included file.
+    /// Where the name at the offset is defined. On an `INCLUDE`, it is the start of the included file, and on a lemma its entries in the lexicon.
     pub fn definitions(&self, path: &Path, offset: u32) -> Found<Vec<Location>> {
         let mut links = self.links(path)?.into_iter().flatten();
         if let Some((_, path)) = links.find(|(span, _)| (span.start..=span.end).contains(&offset)) {
@@ -40,7 +41,13 @@ impl Snapshot {
                     set_definitions(program, name, order)
                 }
                 Symbol::Name(..) => definitions(program, mention.symbol),
-                Symbol::Tag(..) => return None,
+                Symbol::Tag(..) => {
+                    let site = program.site_before(path, offset)?;
+                    let lemma =
+                        as_lemma(program.lemma_at(site, mention.span.start - program.item(site).span.start)?.0)?;
+                    let loaded = self.open_grammar(path)?.lexicon()?;
+                    loaded.lexicon.places(lemma).into_iter().map(|place| loaded.locate(place)).collect()
+                }
             };
             Some(found.into_iter().map(|location| self.canonical(location)).collect())
         })

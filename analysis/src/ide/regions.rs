@@ -58,7 +58,7 @@ impl Snapshot {
         self.answer(|| {
             let (program, source) = self.open_file(path)?;
             let reads_plain_text =
-                self.open_grammar(path)?.grammar_config.analyser.is_some() || !program.words.is_empty();
+                !self.open_grammar(path)?.grammar_config.upstreams.is_empty() || !program.words.is_empty();
             let text = String::from(&source.text);
             let examples =
                 source.comment_lines(&text).filter_map(|(line, span)| Some((span, Annotation::example(line)?)));

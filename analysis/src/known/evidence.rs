@@ -1,16 +1,20 @@
-//! Gathers the evidence of which readings there are: from the grammar itself, its samples and its corpus.
+//! Gathers the evidence of which readings there are: from the grammar itself, its samples, its corpus and its lexicon.
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::known::{Evidence, EvidenceBuilder, Provenance};
 use phigram_grammar::local::{Compiled, LocalRule, Size};
-use phigram_grammar::{Set, SetTable};
+use phigram_grammar::{Set, SetTable, Tag, TagKind};
+use phigram_lexicon::Lexicon;
 use phigram_proof::GrammarAutomaton;
 use phigram_stream::Cohort;
+use rustc_hash::FxHashSet;
 use salsa::Database;
 
-use crate::config::CorpusReadings;
+use super::as_lemma;
+use crate::config::{CorpusReadings, LexiconFiles};
 use crate::db::ConfiguredGrammar;
 use crate::open_grammar::OpenGrammar;
 use crate::proof_queries;
@@ -25,6 +29,7 @@ type WordReading = (String, Vec<String>);
 pub(crate) struct Observations<'db> {
     samples: Vec<WordReading>,
     corpora: Vec<Arc<CorpusReadings>>,
+    lexicon: Option<Arc<LexiconFiles>>,
 }
 
 #[salsa::interned]
@@ -68,7 +73,35 @@ impl<'db> Observations<'db> {
         }
         more.iter().for_each(|(word, tags)| builder.add_word(word, tags, &Provenance::Sample));
         self.corpora(db).iter().for_each(|corpus| corpus.add_to(&mut builder, &table, &interrupt));
+        if let Some(files) = self.lexicon(db).as_ref().filter(|_| !sets.is_empty()) {
+            add_lexicon(&mut builder, &table, &files.get(&interrupt).lexicon, sets, &interrupt);
+        }
         builder.finish(assumptions)
+    }
+}
+
+/// The combinations of tested tags that the lexicon has, by themselves and with each tested lemma.
+fn add_lexicon(
+    builder: &mut EvidenceBuilder<'_>,
+    table: &SetTable,
+    lexicon: &Lexicon,
+    sets: &[Set],
+    interrupt: &dyn Fn(),
+) {
+    const COMBINATIONS: usize = 2000;
+    const LEMMAS: usize = 500;
+    const OF_ONE_LEMMA: usize = 30;
+    let tested = FxHashSet::from_iter(lexicon.tags().filter(|tag| !table.atoms_of(tag).is_empty()));
+    let lemmas = IndexSet::<&Tag>::from_iter(
+        Set::all_entries(sets).flatten().filter(|tag| tag.kind == TagKind::Plain && tag.is_lemma()),
+    );
+    for lemma in std::iter::once(None).chain(lemmas.into_iter().take(LEMMAS).map(Some)) {
+        interrupt();
+        let most = if lemma.is_some() { OF_ONE_LEMMA } else { COMBINATIONS };
+        for mut tags in lexicon.readings(lemma.and_then(as_lemma), |tag| tested.contains(tag), most) {
+            tags.splice(..0, lemma.map(|lemma| &*lemma.text));
+            builder.add_word(lemma.and_then(as_lemma).map_or("", |lemma| lemma.text), &tags, &Provenance::Lexicon);
+        }
     }
 }
 
@@ -98,7 +131,12 @@ impl<'a> OpenGrammar<'a> {
         let reader = SampleReader::new(self);
         let samples = self.sample_texts().into_iter().inspect(|_| self.db.unwind_if_revision_cancelled());
         let readings: Vec<_> = samples.flat_map(|sample| reader.words(&sample)).flat_map(word_readings).collect();
-        Observations::new(self.db, readings, self.grammar_config.corpora.clone())
+        Observations::new(
+            self.db,
+            readings,
+            self.grammar_config.corpora.clone(),
+            self.grammar_config.lexicon.as_ref().map(|lexicon| lexicon.0.clone()),
+        )
     }
 
     /// [`Observations::evidence`] for this grammar.

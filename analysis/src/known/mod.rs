@@ -2,6 +2,8 @@
 
 mod evidence;
 mod measurements;
+mod producible;
 
 pub(crate) use evidence::{Observations, evidence_about};
 pub(crate) use measurements::{checked_rules, group_blowup, measured};
+pub(crate) use producible::{Lack, Producible, as_lemma};

@@ -27,7 +27,7 @@ use salsa::Database;
 
 use crate::db::ConfiguredGrammar;
 use crate::open_grammar::OpenGrammar;
-use crate::{Code, Diagnostic, queries};
+use crate::{Code, Diagnostic, Location, Severity, queries};
 
 type Query = for<'db> fn(&'db dyn Database, ConfiguredGrammar<'db>) -> &'db Vec<Diagnostic>;
 
@@ -58,6 +58,7 @@ pub(crate) fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
     let (db, configured) = (open_grammar.db, open_grammar.configured());
     let _span = tracing::debug_span!("lints", root = ?configured.root(db).path(db)).entered();
     let span = |code: Code| tracing::debug_span!("lint", code = code.name());
+    open_grammar.grammar_config.lexicon.iter().for_each(|(files, _)| files.start_reading());
     let mut found = Vec::from_iter(queries::tagset(db, configured).as_ref().err());
     for &(code, check) in LINTS {
         found.extend(span(code).in_scope(|| check(db, configured)));
@@ -66,5 +67,16 @@ pub(crate) fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
     found.extend(span(Code::UnknownTag).in_scope(|| unknown_tag::never_added(open_grammar)));
     // This one also depends on the samples and the corpus.
     found.extend(span(Code::StateBlowup).in_scope(|| state_blowup::check(db, configured, open_grammar.observations())));
+    // This one also depends on the lexicon. Where another lint has warned of the same text, that one knows more.
+    let is_about_text = |other: &&&Diagnostic| {
+        matches!(other.code, Code::SuspiciousTag | Code::UnknownTag | Code::EmptySet)
+            && other.severity <= Severity::Warning
+    };
+    let warned = Vec::from_iter(found.iter().filter(is_about_text).map(|other| other.location.clone()));
+    let overlaps = |one: &Location, other: &Location| {
+        one.path == other.path && one.span.start < other.span.end && other.span.start < one.span.end
+    };
+    let lexical = span(Code::UnknownTag).in_scope(|| unknown_tag::not_in_lexicon(open_grammar));
+    found.extend(lexical.iter().filter(|new| !warned.iter().any(|other| overlaps(&new.location, other))));
     found
 }

@@ -109,6 +109,7 @@ fn attested(Attestation { provenance, tags, words }: &Attestation) -> String {
         Provenance::Sample => format!("in a sample, '{word}' has the reading {reading}"),
         Provenance::WordEntry => format!("the WORD entry for '{word}' has the reading {reading}"),
         Provenance::Corpus(file) => format!("in {file}, '{word}' has the reading {reading}"),
+        Provenance::Lexicon => format!("the lexicon has a reading with {reading}"),
         Provenance::Tagset => format!("the tagset admits {reading}"),
         Provenance::NamedSet(name) => format!("the set {name} has {reading}"),
         Provenance::Rule => format!("a rule tests for {reading}"),

@@ -1,7 +1,9 @@
-//! `unknown-tag`: a tag that neither the tagset has nor a rule adds, or one of the grammar's own that nothing adds.
+//! `unknown-tag`: a tag that neither the tagset or the lexicon has nor a rule adds, or one of the grammar's own that nothing adds.
 
+mod lexicon;
 mod own_tags;
 
+pub(super) use lexicon::not_in_lexicon;
 pub(super) use own_tags::never_added;
 use phigram_grammar::logic::Tagset;
 use phigram_grammar::{SetRole, Tag, TagKind, did_you_mean, nearest};

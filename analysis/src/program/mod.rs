@@ -21,6 +21,8 @@ pub(crate) use site::Site;
 use crate::db::File;
 use crate::source::{Item, SourceFile};
 use crate::{Code, Diagnostic, Location, Severity};
+use phigram_grammar::ast::Operand;
+use phigram_grammar::{Tag, TagKind, Use};
 
 #[derive(Default)]
 pub(crate) struct Program {
@@ -122,6 +124,23 @@ impl Program {
 
     pub fn item(&self, site: Site) -> &Item {
         &self.files[site.file].source.items[site.item]
+    }
+
+    /// The lemma at an offset in a statement, unless it is a regular expression.
+    pub fn lemma_at(&self, site: Site, offset: u32) -> Option<(&Tag, Span)> {
+        let mut lists = Vec::new();
+        self.statement(site).visit_uses(&mut |used| match used {
+            Use::Tags(tags) => lists.push(tags),
+            Use::Set(expression, _) => {
+                lists.extend(expression.operands.iter().filter_map(|(_, operand)| match operand {
+                    Operand::Inline(tags, _) => Some(tags),
+                    Operand::Name(..) => None,
+                }))
+            }
+            _ => {}
+        });
+        let found = lists.into_iter().flat_map(|tags| tags.iter()).find(|(_, span)| span.contains(offset));
+        found.filter(|(tag, _)| tag.is_lemma() && matches!(tag.kind, TagKind::Plain | TagKind::IgnoreCase))
     }
 
     pub fn statement(&self, site: Site) -> &Statement {

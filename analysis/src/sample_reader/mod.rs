@@ -1,15 +1,17 @@
 //! From the text of a sample to its words and their readings.
 
+mod stages;
 mod word_entries;
 
 use std::cell::RefCell;
 
 use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 
+pub use self::stages::{EarlierChange, StageReport};
 pub(crate) use self::word_entries::WordEntries;
 use crate::jobs::Requests;
 use crate::open_grammar::OpenGrammar;
-use crate::{Job, queries};
+use crate::queries;
 
 pub(crate) const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
 
@@ -23,10 +25,21 @@ pub enum Obstacle {
     Broken(String),
 }
 
+/// A sample's words as the grammar gets them, and what has happened to them on the way.
+#[derive(Default)]
+pub(crate) struct SampleInput {
+    pub items: Vec<Item>,
+    pub is_from_pipeline: bool,
+    pub stages: Vec<StageReport>,
+    pub earlier: Vec<EarlierChange>,
+    pub notices: Vec<String>,
+}
+
 pub(crate) struct SampleReader<'a> {
     open_grammar: OpenGrammar<'a>,
     pub requests: Requests<'a>,
     word_entries: WordEntries,
+    plans: stages::Plans<'a>,
 }
 
 impl<'a> SampleReader<'a> {
@@ -35,49 +48,63 @@ impl<'a> SampleReader<'a> {
         Self {
             open_grammar,
             requests,
+            plans: open_grammar
+                .grammar_config
+                .pipeline
+                .iter()
+                .flat_map(|pipeline| &pipeline.steps)
+                .map(|_| Default::default())
+                .collect(),
             word_entries: WordEntries::new(queries::program(open_grammar.db, open_grammar.root)),
         }
     }
 
     /// There are none if the sample cannot be read, or its analyser has not answered.
     pub fn words(&self, text: &str) -> Vec<Cohort> {
-        let items = self.items(text).unwrap_or_default().into_iter();
+        let items = self.input(text).unwrap_or_default().items.into_iter();
         items.filter_map(|item| if let Item::Cohort(word) = item { Some(word) } else { None }).collect()
     }
 
-    pub fn items(&self, text: &str) -> Result<Vec<Item>, Obstacle> {
+    pub fn input(&self, text: &str) -> Result<SampleInput, Obstacle> {
         let order = SubreadingOrder::new(
             queries::cg_grammar(self.open_grammar.db, self.open_grammar.root).subreadings_left_to_right,
         );
         let format =
             Format::detect(text.as_bytes(), order).or(text.starts_with('^').then_some(Format::Apertium(order)));
-        let items = match format {
-            Some(format) => whole(read(text.as_bytes(), format)?)?.into_iter().map(unescaped).collect(),
+        let written = |items: Vec<Item>| SampleInput { items, ..SampleInput::default() };
+        let input = match format {
+            Some(format) => written(whole(read(text.as_bytes(), format)?)?.into_iter().map(unescaped).collect()),
             None => match self.word_entries.analyse(text) {
-                Some(cohorts) => cohorts.into_iter().map(Item::Cohort).collect(),
+                Some(cohorts) => written(cohorts.into_iter().map(Item::Cohort).collect()),
                 None => self.analyse(text, order)?,
             },
         };
-        let has_words = items.iter().any(|item| matches!(item, Item::Cohort(_)));
-        if has_words { Ok(items) } else { Err(Obstacle::Broken("it has no words".into())) }
+        let has_words = input.items.iter().any(|item| matches!(item, Item::Cohort(_)));
+        if has_words { Ok(input) } else { Err(Obstacle::Broken("it has no words".into())) }
     }
 
-    fn analyse(&self, text: &str, order: SubreadingOrder) -> Result<Vec<Item>, Obstacle> {
-        let Some(analyser) = &self.open_grammar.grammar_config.analyser else {
-            let help =
-                "plain text needs WORD entries, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$";
+    fn analyse(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
+        let config = self.open_grammar.grammar_config;
+        if config.upstreams.is_empty() {
+            let help = "plain text needs WORD entries, a pipeline that the grammar stands in, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$";
             return Err(Obstacle::Broken(help.into()));
-        };
-        if !self.open_grammar.grammar_config.is_trusted {
+        } else if !config.is_trusted {
             return Err(Obstacle::NotRun(format!("the analyser {UNTRUSTED}")));
         }
-        let failed = |why: &str| Obstacle::Broken(format!("the analyser `{}` {why}", analyser.line));
-        let answer = self.requests.ask(Job { command: analyser.command.clone(), input: format!("{text}\n").into() });
-        let output = answer.ok_or(Obstacle::Waiting)?.map_err(|why| failed(&why))?;
-        let start = || String::from_utf8_lossy(&output).trim().chars().take(80).collect::<String>();
-        let format = Format::detect(&output, order)
-            .ok_or_else(|| failed(&format!("wrote neither the CG nor the Apertium format, but '{}'", start())))?;
-        read(&output, format)
+        let mut failures = Vec::new();
+        for upstream in &config.upstreams {
+            match self.through(upstream, text, order) {
+                Err(Obstacle::Broken(why)) => failures.push(why),
+                Ok(mut input) => {
+                    input
+                        .notices
+                        .extend(failures.iter().map(|why| format!("{why}. So {} is used instead", upstream.title)));
+                    return Ok(input);
+                }
+                waiting => return waiting,
+            }
+        }
+        Err(Obstacle::Broken(failures.join(". Then ")))
     }
 }
 

@@ -35,8 +35,8 @@ pub struct Remark {
 }
 
 /// One window of a sample, under one rule. Columns count the window's edges, so the first word is column 1.
-struct Case<'a> {
-    runner: &'a SampleRunner<'a>,
+struct Case<'a, 'db> {
+    runner: &'a SampleRunner<'db>,
     index: u32,
     entry: &'a RuleEntry,
     compiled: &'a Compiled,
@@ -59,7 +59,7 @@ impl SampleRunner<'_> {
             let alone = filter.apply(window, &|| self.interrupt()).ok()?;
             Some(Case { runner: self, index: index as u32, entry, compiled, window, ids, columns, together, alone })
         });
-        let cases: Vec<Case<'_>> = cases.collect();
+        let cases: Vec<Case<'_, '_>> = cases.collect();
         let mut remarks: Vec<Remark> = cases.iter().flat_map(Case::effects).collect();
         if remarks.is_empty() {
             remarks.push(why_silent(entry, &cases));
@@ -73,11 +73,11 @@ fn remark(text: impl Into<String>) -> Remark {
 }
 
 /// For a rule that removes no path.
-fn why_silent(entry: &RuleEntry, cases: &[Case<'_>]) -> Remark {
+fn why_silent(entry: &RuleEntry, cases: &[Case<'_, '_>]) -> Remark {
     if entry.rule.approximation().is_some() {
         return remark("It removes no path, since each run of readings in this sentence is an allowed one.");
     }
-    let found: Vec<(&Case<'_>, Matches)> = cases.iter().map(|case| (case, case.matches(&case.columns))).collect();
+    let found: Vec<(&Case<'_, '_>, Matches)> = cases.iter().map(|case| (case, case.matches(&case.columns))).collect();
     if let Some((case, columns)) = found.iter().find_map(|(case, matches)| Some((case, matches.whole.first()?))) {
         let met = match (&entry.rule.demand, entry.rule.allowed_contexts()) {
             (Demand::Is((_, label)), _) => format!("the last reading is in {label}"),
@@ -94,7 +94,7 @@ fn why_silent(entry: &RuleEntry, cases: &[Case<'_>]) -> Remark {
         .map_or_else(|| remark("It does not match."), |(case, partial)| case.partial(partial))
 }
 
-impl Case<'_> {
+impl Case<'_, '_> {
     fn matches(&self, columns: &[Vec<Vec<SetId>>]) -> Matches {
         Matches::find(&self.entry.rule, self.compiled, columns, &|| self.runner.interrupt())
     }

@@ -1,5 +1,6 @@
 //! Takes samples through a grammar, and tells what happened. Each file adds its questions to [`SampleRunner`].
 
+mod absence;
 mod applicable;
 mod check;
 mod drawing;
@@ -17,4 +18,4 @@ pub(crate) use check::check;
 pub use drawing::{AutomatonView, RuleDrawing};
 pub use local_why::{Explanation, Remark};
 pub(crate) use runner::SampleRunner;
-pub use trace::{SampleTrace, TraceStep, WhyNot};
+pub use trace::{SampleTrace, TraceDetails, TraceStep, WhyNot};

@@ -97,10 +97,15 @@ impl SampleRunner<'_> {
     pub(super) fn summary(&self, run: &Run) -> String {
         const SHOWN: usize = 200;
         let losses = self.losses(run);
-        let mut details: Vec<String> = losses
-            .iter()
-            .map(|loss| format!("{}: {} removed by {}", loss.word, loss.reading, self.local_titles(&loss.rules)))
-            .collect();
+        let earlier = run.input.earlier.iter().filter(|change| change.is_removal);
+        let mut details = Vec::from_iter(earlier.map(|change| {
+            format!("{}: {} removed by {}", run.trace.words[change.word].0.text, change.reading, change.title)
+        }));
+        details.extend(
+            losses
+                .iter()
+                .map(|loss| format!("{}: {} removed by {}", loss.word, loss.reading, self.local_titles(&loss.rules))),
+        );
         let (mut removed, mut others) = (losses.len(), 0);
         for change in &run.trace.changes {
             let title = self.program.rule_title(&self.grammar[change.rule]);
@@ -134,6 +139,7 @@ impl SampleRunner<'_> {
                 .has_errors()
                 .then(|| "rules with errors are left out, and expectations are not checked".into()),
         );
+        details.extend(run.input.notices.iter().cloned());
         details.insert(
             0,
             format!("{} → {}, {summary}", counted(run.paths_before(), "path"), with_commas(run.paths_after())),

@@ -1,19 +1,15 @@
 //! Runs one sample after another through a grammar.
 
-use std::path::Path;
-use std::time::Duration;
-
-use phigram_engine::{Engine, Filter, GREETING, Halt, Host, Outcome, Output, Plan, Programs, Trace};
+use phigram_engine::{Engine, Filter, Halt, Host, Outcome, Output, Plan, Trace};
 use phigram_grammar::cg::{Grammar, RuleId};
 use phigram_grammar::local::Size;
 use phigram_proof::GrammarAutomaton;
 use phigram_stream::{Cohort, Item};
 
-use crate::jobs::Requests;
+use crate::jobs::Externals;
 use crate::open_grammar::OpenGrammar;
 use crate::program::Program;
-use crate::sample_reader::{Obstacle, SampleReader, UNTRUSTED};
-use crate::{Command, Job};
+use crate::sample_reader::{Obstacle, SampleInput, SampleReader, UNTRUSTED};
 use crate::{proof_queries, queries};
 
 pub(crate) struct SampleRunner<'a> {
@@ -22,6 +18,10 @@ pub(crate) struct SampleRunner<'a> {
     pub reader: SampleReader<'a>,
     pub open_grammar: OpenGrammar<'a>,
     plan: Result<Plan<'a>, Obstacle>,
+    /// With the flags of the grammar's step in its pipeline, if that has any.
+    plan_in_pipeline: Option<Result<Plan<'a>, Obstacle>>,
+    /// The present sample has come through the pipeline.
+    is_in_pipeline: bool,
     filter: Filter,
 }
 
@@ -36,27 +36,33 @@ pub(crate) struct Run {
     pub firings: Vec<u64>,
     pub halts: Vec<Halt>,
     pub guesses: Vec<Guess>,
+    /// What came before the grammar. Its items are used up.
+    pub input: SampleInput,
 }
 
 impl<'a> SampleRunner<'a> {
     pub fn new(open_grammar: OpenGrammar<'a>) -> Self {
         let OpenGrammar { db, root, grammar_config, .. } = open_grammar;
         let (program, grammar) = (queries::program(db, root), queries::cg_grammar(db, root));
-        let plan = || {
+        let plan = |flags: &[String]| {
             if grammar.has_externals() && !grammar_config.is_trusted {
                 return Err(format!("this grammar has an EXTERNAL rule, which {UNTRUSTED}"));
             }
-            let options =
-                queries::run_options(grammar, &grammar_config.settings.options).map_err(|why| why.to_string())?;
+            let options = queries::run_options(grammar, &[flags, &grammar_config.settings.options].concat())
+                .map_err(|why| why.to_string())?;
             Plan::build(grammar, options.without_trace(), &|| db.unwind_if_revision_cancelled())
                 .map_err(|why| why.to_string())
         };
+        let flags =
+            grammar_config.upstreams.iter().map(|upstream| &upstream.own_options).find(|flags| !flags.is_empty());
         Self {
             program,
             grammar,
             reader: SampleReader::new(open_grammar),
             open_grammar,
-            plan: plan().map_err(Obstacle::NotRun),
+            plan: plan(&[]).map_err(Obstacle::NotRun),
+            plan_in_pipeline: flags.map(|flags| plan(flags).map_err(Obstacle::NotRun)),
+            is_in_pipeline: false,
             filter: Filter::new(queries::union(db, root)),
         }
     }
@@ -73,13 +79,16 @@ impl<'a> SampleRunner<'a> {
 
     pub fn run(&mut self, text: &str, watched: Option<RuleId>) -> Result<Run, Obstacle> {
         self.plan.as_ref().map_err(Obstacle::clone)?;
-        let mut items = self.reader.items(text)?;
-        let guesses = self.guess(&mut items)?;
-        Ok(Run { guesses, ..self.run_items(items, watched)? })
+        let mut input = self.reader.input(text)?;
+        self.is_in_pipeline = input.is_from_pipeline;
+        let guesses = self.guess(&mut input.items)?;
+        let run = self.run_items(std::mem::take(&mut input.items), watched)?;
+        Ok(Run { guesses, input, ..run })
     }
 
     pub(super) fn run_items(&mut self, items: Vec<Item>, watched: Option<RuleId>) -> Result<Run, Obstacle> {
-        let plan = self.plan.as_ref().map_err(Obstacle::clone)?;
+        let plan = self.plan_in_pipeline.as_ref().filter(|_| self.is_in_pipeline).unwrap_or(&self.plan);
+        let plan = plan.as_ref().map_err(Obstacle::clone)?;
         let OpenGrammar { db, root, grammar_config, .. } = self.open_grammar;
         let folder = root.path(db).parent().unwrap_or(root.path(db));
         let mut programs =
@@ -105,6 +114,7 @@ impl<'a> SampleRunner<'a> {
             firings: engine.firings().to_vec(),
             halts: Vec::new(),
             guesses: Vec::new(),
+            input: SampleInput::default(),
         };
         for output in outputs {
             match output {
@@ -117,20 +127,5 @@ impl<'a> SampleRunner<'a> {
             }
         }
         if self.reader.requests.wanted.borrow().len() > asked { Err(Obstacle::Waiting) } else { Ok(run) }
-    }
-}
-
-/// Starts an `EXTERNAL` program anew for each window, so that its replies can be kept.
-struct Externals<'a> {
-    requests: &'a Requests<'a>,
-    folder: &'a Path,
-    timeout: Duration,
-}
-
-impl Programs for Externals<'_> {
-    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String> {
-        let input = [&GREETING[..], packet].concat();
-        let answer = self.requests.ask(Job { command: Command::program(program, self.folder, self.timeout), input });
-        Ok(answer.unwrap_or_else(|| Err("has not been run yet".into()))?.to_vec())
     }
 }

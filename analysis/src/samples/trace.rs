@@ -8,7 +8,7 @@ use phigram_grammar::cg::{RuleId, Section};
 use super::applicable::ApplicableSite;
 use super::local_why::Explanation;
 use super::runner::SampleRunner;
-use crate::sample_reader::Obstacle;
+use crate::sample_reader::{EarlierChange, Obstacle, StageReport};
 use crate::wording::counted;
 use crate::{Location, proof_queries};
 
@@ -55,6 +55,18 @@ pub struct WhyNot {
     pub test: Option<(Location, Option<Word>)>,
 }
 
+/// What a preview shows besides a [`SampleTrace`].
+#[derive(Default)]
+#[doc(hidden)]
+pub struct TraceDetails {
+    /// Of the local rule that was asked about.
+    pub explanation: Option<Explanation>,
+    /// The steps of the pipeline before the grammar, and the names of those after it.
+    pub stages: Vec<StageReport>,
+    pub later_stages: Vec<String>,
+    pub earlier: Vec<EarlierChange>,
+}
+
 impl SampleRunner<'_> {
     /// `rule` is an offset in the rule to ask about. A local rule there gets an explanation.
     pub fn trace(
@@ -63,7 +75,7 @@ impl SampleRunner<'_> {
         path: &Path,
         rule: Option<u32>,
         all_applicable_sites: bool,
-    ) -> Result<(SampleTrace, Option<Explanation>), Obstacle> {
+    ) -> Result<(SampleTrace, TraceDetails), Obstacle> {
         let watched = rule.and_then(|offset| self.program.cg_rule_at(self.grammar, path, offset));
         let run = self.run(text, watched)?;
         let (program, grammar) = (self.program, self.grammar);
@@ -92,6 +104,7 @@ impl SampleRunner<'_> {
         let mut notices: Vec<String> =
             self.rejection(&run).into_iter().chain(run.halts.iter().map(|halt| self.halt(halt))).collect();
         notices.extend(program.has_errors().then(|| "the rules that have errors are left out".into()));
+        notices.extend(run.input.notices.iter().cloned());
         let is_idle = |rule: &RuleId| run.firings[rule.index()] == 0 && run.trace.misses.is_empty();
         notices.extend(
             watched.filter(is_idle).map(|rule| format!("{} never gets a turn", program.rule_title(&grammar[rule]))),
@@ -106,6 +119,14 @@ impl SampleRunner<'_> {
             }
             None => Vec::new(),
         };
+        let misses = Vec::from_iter(run.trace.misses.iter().filter_map(|(word, miss)| {
+            let reason = self.reason(&grammar[watched?], &run, word, miss);
+            let test = match miss {
+                Miss::Test(failure) => Some((program.origin(grammar[failure.step].origin), failure.word.clone())),
+                _ => None,
+            };
+            Some(WhyNot { word: word.clone(), reason, test })
+        }));
         steps.extend(run.trace.changes.into_iter().map(|change| {
             TraceStep {
                 title: program.rule_title(&grammar[change.rule]),
@@ -125,27 +146,20 @@ impl SampleRunner<'_> {
                     .collect(),
             }
         }));
-        let misses = run.trace.misses.into_iter().filter_map(|(word, miss)| {
-            let reason = self.reason(&grammar[watched?], &miss);
-            let test = if let Miss::Test(failure) = miss {
-                Some((program.origin(grammar[failure.step].origin), failure.word))
-            } else {
-                None
-            };
-            Some(WhyNot { word, reason, test })
-        });
         let trace = SampleTrace {
             summary,
             sample,
             expectations,
             result: run.trace.result,
-            misses: misses.collect(),
+            misses,
             words: run.trace.words,
             steps,
             notices,
             chances: applicable_sites,
         };
-        Ok((trace, explanation))
+        let upstream = self.open_grammar.grammar_config.upstreams.last().filter(|_| run.input.is_from_pipeline);
+        let later_stages = upstream.map(|upstream| upstream.later.clone()).unwrap_or_default();
+        Ok((trace, TraceDetails { explanation, stages: run.input.stages, later_stages, earlier: run.input.earlier }))
     }
 
     /// For each of the samples: its text, and what the rule at `offset` does on it.

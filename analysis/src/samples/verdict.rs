@@ -120,6 +120,8 @@ impl SampleRunner<'_> {
         // The same occurrence of the word, as it was read.
         let earlier = run.result[..index].iter().filter(|other| other.form == cohort.form).count();
         if let Some((index, _)) = run.words().enumerate().filter(|(_, other)| other.form == cohort.form).nth(earlier) {
+            let earlier = run.input.earlier.iter().filter(|change| change.word == index && change.is_removal);
+            difference.extend(earlier.map(|change| format!("-   {}    removed by {}", change.reading, change.title)));
             let losses = self.losses(run).into_iter().filter(|loss| loss.index == index);
             difference.extend(
                 losses.map(|loss| format!("-   {}    removed by {}", loss.reading, self.local_titles(&loss.rules))),

@@ -12,11 +12,14 @@ impl SampleRunner<'_> {
         self.program.one_line(&self.program.origin(self.grammar[step].origin))
     }
 
-    /// For the words that have the rule's target: `on 'limit', -1C Det: 'this' also has a prn reading`.
+    /// For the words that have or had the rule's target: `on 'limit', -1C Det: 'this' also has a prn reading`.
     pub(super) fn reasons(&self, rule: &Rule, run: &Run) -> Vec<String> {
-        let misses = run.trace.misses.iter().filter(|(_, miss)| !matches!(miss, Miss::NoTarget | Miss::OtherWord));
+        let misses = run.trace.misses.iter().filter(|(word, miss)| match miss {
+            Miss::NoTarget => self.absent_target(rule, run, word).is_some(),
+            _ => **miss != Miss::OtherWord,
+        });
         let mut reasons: Vec<String> =
-            misses.map(|(word, miss)| format!("on '{}', {}", word.text, self.reason(rule, miss))).collect();
+            misses.map(|(word, miss)| format!("on '{}', {}", word.text, self.reason(rule, run, word, miss))).collect();
         if reasons.is_empty() {
             let why = if run.trace.misses.is_empty() {
                 "it never gets a turn"
@@ -28,9 +31,13 @@ impl SampleRunner<'_> {
         reasons
     }
 
-    pub(super) fn reason(&self, rule: &Rule, miss: &Miss) -> String {
+    pub(super) fn reason(&self, rule: &Rule, run: &Run, word: &Word, miss: &Miss) -> String {
         match miss {
-            Miss::Test(failure) => return format!("{}: {}", self.step_text(failure.step), cause(failure)),
+            Miss::Test(failure) => {
+                let more = self.absent_context(rule, run, word, failure).map(|more| format!("; {more}"));
+                return format!("{}: {}{}", self.step_text(failure.step), cause(failure), more.unwrap_or_default());
+            }
+            Miss::NoTarget | Miss::TargetGone if let Some(why) = self.absent_target(rule, run, word) => return why,
             Miss::OtherWord => "the rule is for another word form",
             Miss::NoTarget => "no reading is its target",
             Miss::TargetGone => "an earlier rule has removed or changed the reading that was its target",

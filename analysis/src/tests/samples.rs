@@ -56,9 +56,9 @@ fn what_cannot_be_run_says_why() {
     check(
         "# sample: fly",
         expect![[r#"
-        sample-failed, line 2 «# sample: fly»
-          this sample cannot be run: plain text needs WORD entries, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$
-    "#]],
+            sample-failed, line 2 «# sample: fly»
+              this sample cannot be run: plain text needs WORD entries, a pipeline that the grammar stands in, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$
+        "#]],
     );
 }
 
@@ -132,7 +132,7 @@ fn a_rule_that_does_not_fire_says_which_test_failed_and_why() {
         MAP (@x) A ; ADD (y) A
           expected ADD on line 2 to fire, but it does not: on 'old', the reading is already mapped
         SELECT N ; REMOVE V
-          expected REMOVE on line 2 to fire, but it does not: on 'fly', an earlier rule has removed or changed the reading that was its target
+          expected REMOVE on line 2 to fire, but it does not: on 'fly', SELECT on line 2 has removed "fly" v
         LIST G = n a ; REMOVE $$G IF (-1 $$G)
           expected REMOVE on line 2 to fire, but it does not: on 'old', there is only one reading left; on 'fly', -1 $$G: 'old' does not agree with what was matched before
         SELECT B

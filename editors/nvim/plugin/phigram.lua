@@ -17,6 +17,14 @@ vim.api.nvim_create_user_command("PhigramChanges", function()
   require("phigram.sentences").open("phigram/changes")
 end, { desc = "List the corpus sentences whose result differs from that of the saved grammar" })
 
+vim.api.nvim_create_user_command("PhigramDoctor", function()
+  require("phigram.setup").doctor()
+end, { desc = "Tell which pipeline and lexicon this grammar has, and what is missing" })
+
+vim.api.nvim_create_user_command("PhigramInit", function()
+  require("phigram.setup").init()
+end, { desc = "Write what has been found as a phigram.toml" })
+
 vim.api.nvim_create_user_command("PhigramAnalyseAgain", function()
   for _, client in ipairs(vim.lsp.get_clients({ name = "phigram" })) do
     client:request("workspace/executeCommand", { command = "phigram.analyseAgain" }, require("phigram.preview").refresh)

@@ -2,6 +2,7 @@ import * as vscode from "vscode";
 import { Preview } from "./preview";
 import { OPEN_SENTENCE, SentenceList } from "./sentences";
 import { Server } from "./server";
+import { doctor, init } from "./setup";
 
 let server: Server | undefined;
 
@@ -30,6 +31,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     vscode.commands.registerTextEditorCommand("phigram.matches", (editor) => void list.matches(editor)),
     vscode.commands.registerTextEditorCommand("phigram.query", (editor) => void search(editor)),
     vscode.commands.registerTextEditorCommand("phigram.changes", (editor) => void list.changes(editor)),
+    vscode.commands.registerTextEditorCommand("phigram.doctor", (editor) => void doctor(own, editor.document)),
+    vscode.commands.registerTextEditorCommand("phigram.init", (editor) => void init(own, editor.document)),
     vscode.commands.registerCommand(OPEN_SENTENCE, run),
     vscode.commands.registerCommand("phigram.restart", restart),
     vscode.commands.registerCommand("phigram.showLog", own.showLog.bind(own)),

@@ -37,6 +37,10 @@ export interface Trace {
   misses: { word: Word; reason: string; test: { location: Location; word: Word | null } | null }[];
   /** Of the local rule under the cursor. */
   explanation: { rule: Rule; remarks: Remark[] } | null;
+  /** The steps of the pipeline before the grammar. A grammar among them has a `uri`. */
+  stages: { name: string; uri: string | null; removed: number | null }[];
+  laterStages: string[];
+  removedEarlier: { word: Word; reading: string; rule: Rule }[];
   notices: string[];
   sample: string;
   expectations: string[];
@@ -69,6 +73,15 @@ export interface Sentences {
   sentences: Sentence[];
   complete: boolean;
   notices: string[];
+}
+
+export interface Report {
+  text: string;
+}
+
+export interface Configuration extends Report {
+  uri: string;
+  exists: boolean;
 }
 
 export interface Shown {

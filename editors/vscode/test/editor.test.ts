@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { until, withEditor } from "./editor";
@@ -207,6 +208,29 @@ void test("a command has the samples analysed again, and the preview follows", a
     writeFileSync(join(editor.folder, "words"), "^a/a<rebuilt>/a<v>$");
     await editor.pick(">phigram: Analyse the Samples Again");
     await editor.view.getByText("rebuilt").first().waitFor();
+  });
+});
+
+void test("in an Apertium repository, a removed reading leads into the earlier grammar", async () => {
+  const language = "../../tests/languages/apertium-xyz";
+  const files = Object.fromEntries(readdirSync(language).map((name) => [name, readFileSync(join(language, name), "utf8")]));
+  await withEditor({ files }, async (editor) => {
+    execFileSync("lt-comp", ["lr", "apertium-xyz.xyz.dix", "xyz.automorf.bin"], { cwd: editor.folder });
+    await editor.open("apertium-xyz.xyz.rlx");
+    await editor.goTo(5, 1);
+    await editor.pick(">phigram: Open Preview");
+    await editor.view.locator(".stages", { hasText: "apertium-xyz.xyz.seg.rlx (1 removed)" }).waitFor();
+    await editor.view.locator(".why", { hasText: "REMOVE:no-order in apertium-xyz.xyz.seg.rlx has removed" }).waitFor();
+    await editor.photograph("pipeline");
+    await editor.view.locator(".reading.removed", { hasText: "imp" }).getByRole("button").click();
+    await editor.page.locator('.monaco-editor.focused[data-uri$="/apertium-xyz.xyz.seg.rlx"]').waitFor();
+    await editor.page.locator(".statusbar-item", { hasText: "Ln 3, Col 1" }).waitFor();
+
+    await editor.pick(">phigram: Write phigram.toml");
+    await until("phigram.toml", () => existsSync(join(editor.folder, "phigram.toml")));
+    await editor.open("apertium-xyz.xyz.rlx");
+    await editor.pick(">phigram: Show the Pipeline and Lexicon");
+    await editor.page.locator(".view-line", { hasText: /The\slexicon\shas/ }).waitFor();
   });
 });
 

@@ -19,7 +19,7 @@ void test("a replay tells a changed reading from a removed one, and shows a new 
     { word: old, removed: ['"a" n', '"a" v'], added: ['"a" v @x', "parent 'b'"] },
     { word: added, removed: [], added: ['"b" n'] },
   ].map((effect) => ({ effects: [effect] }) as Step);
-  const trace = { words: [{ ...old, readings: ['"a" n', '"a" v'] }], result: [added, old], steps } as Trace;
+  const trace = { words: [{ ...old, readings: ['"a" n', '"a" v'] }], result: [added, old], steps, removedEarlier: [] as Trace["removedEarlier"] } as Trace;
   const after = (count: number) =>
     replay(trace, count).map(({ readings }) => readings.map(({ text, removedBy }) => (removedBy.length ? `-${text}` : text)));
   assert.deepEqual(after(0), [['"a" n', '"a" v']]);

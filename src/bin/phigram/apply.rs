@@ -52,7 +52,7 @@ enum Stream {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut loaded = ManuallyDrop::new(load::Loaded::new(Some(&arguments.grammar))?);
+    let mut loaded = ManuallyDrop::new(load::Loaded::alone(&arguments.grammar)?);
     if arguments.paths {
         loaded.grammar.cg.rules.clear();
     }

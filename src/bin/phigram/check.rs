@@ -11,6 +11,7 @@ use crate::baseline::Baseline;
 use crate::failure::Failure;
 use crate::load::{NOT_CANCELLED, Opened};
 use crate::{annotations, corpus, job_summary, load, report};
+use phigram_runner::plain_corpus::Corpus;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -164,8 +165,11 @@ fn check_corpora(opened: &mut Opened, given: &[PathBuf], findings: &mut Findings
     for path in &opened.paths {
         let Some((check, settings)) = snapshot.reading_check(path).expect(NOT_CANCELLED) else { continue };
         has_tagset = true;
-        let files = if given.is_empty() { &settings.corpus } else { given };
-        for (file, severity) in files.iter().filter_map(|file| Some((file, settings.level(Code::MalformedReading)?))) {
+        // The readings of a plain text are the analyser's, and no line of the file has them.
+        let configured = settings.corpus.iter().filter(|file| given.is_empty() && !Corpus::is_plain(file));
+        for (file, severity) in
+            configured.chain(given).filter_map(|file| Some((file, settings.level(Code::MalformedReading)?)))
+        {
             if let Err(Failure::Trouble(why)) = corpus::check(file, &check, severity, findings) {
                 opened.troubles.extend((!opened.troubles.contains(&why)).then_some(why));
             }

@@ -23,14 +23,14 @@ pub fn run(snapshot: &Snapshot, paths: &[PathBuf], corpus: &[PathBuf], allows_co
     }
     let mut is_sound = true;
     for path in roots {
-        let grammar = load::grammar(path)?;
-        let corpus = if corpus.is_empty() { &grammar.settings.corpus } else { corpus };
-        if corpus.is_empty() {
-            return Err(Failure::at(path, "--coverage needs a file of analysed text, or a corpus in phigram.toml"));
+        let mut loaded = load::Loaded::new(Some(path))?;
+        if corpus.is_empty() && loaded.grammar.settings.corpus.is_empty() {
+            return Err(Failure::at(path, "--coverage needs a file of text, or a corpus in phigram.toml"));
         }
+        let (corpora, grammar) = (loaded.corpus(corpus, allows_commands)?, &loaded.grammar);
         let runner = StreamRunner {
             threads: rayon::current_num_threads(),
-            ..StreamRunner::new(path, &grammar, allows_commands, &report::say)
+            ..StreamRunner::new(path, grammar, allows_commands, &report::say)
         };
         let mut tally = Tally {
             local: vec![0; grammar.rules.len()],
@@ -38,11 +38,11 @@ pub fn run(snapshot: &Snapshot, paths: &[PathBuf], corpus: &[PathBuf], allows_co
             cohorts: 0,
             is_sound: true,
         };
-        let words = load::option_words(&grammar, path)?;
+        let words = load::option_words(grammar, path)?;
         let options = Options::parse(words.iter().flatten()).map_err(Failure::refused)?;
         let plan = runner.plan(options.without_trace())?;
-        corpus.iter().try_for_each(|file| tally.add(&runner, &plan, file))?;
-        tally.write(path, &grammar, &mut io::stdout().lock())?;
+        corpora.iter().try_for_each(|corpus| tally.add(&runner, &plan, &corpus.analysed))?;
+        tally.write(path, grammar, &mut io::stdout().lock())?;
         is_sound &= tally.is_sound;
     }
     is_sound.then_some(()).ok_or(Failure::Findings)

@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use phigram_analysis::{Settings, counted};
 use phigram_grammar::with_commas;
 use phigram_runner::Difference;
+use phigram_runner::plain_corpus::Corpus;
 use phigram_stream::Cohort;
 use serde_json::{Value, json};
 
@@ -20,7 +21,7 @@ pub struct Arguments {
     old: PathBuf,
     /// The grammar as it is
     new: PathBuf,
-    /// Analysed text in the CG or the Apertium format [default: the new grammar's corpus]
+    /// Analysed text, or plain text for the new grammar's pipeline [default: the new grammar's corpus]
     corpus: Vec<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Human)]
     format: Format,
@@ -30,7 +31,7 @@ pub struct Arguments {
     /// Exit with status 1 if a sentence differs
     #[arg(long)]
     exit_code: bool,
-    /// Run the programs of EXTERNAL rules
+    /// Run the programs of the pipeline and of EXTERNAL rules
     #[arg(long)]
     allow_commands: bool,
 }
@@ -44,16 +45,22 @@ enum Format {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (mut old, new) = (Loaded::new(Some(&arguments.old))?, Loaded::new(Some(&arguments.new))?);
+    let (mut old, mut new) = (Loaded::new(Some(&arguments.old))?, Loaded::new(Some(&arguments.new))?);
     // An old version that was copied out of its repository has left its phigram.toml behind.
     if old.grammar.settings == Settings::default() {
         old.grammar.settings = new.grammar.settings.clone();
     }
+    let corpora = new.corpus(&arguments.corpus, arguments.allow_commands)?;
+    Corpus::add_flags(&corpora, &mut old.grammar);
     let versions = [&old, &new].map(|version| version.runner(arguments.allow_commands));
     let (mut out, mut kept, mut sentences, mut changed) = (io::stdout().lock(), Vec::new(), 0u64, 0);
-    for path in new.corpus(&arguments.corpus)? {
-        let name = report::name(path);
-        phigram_runner::differences(versions, path, |difference| {
+    for corpus in &corpora {
+        let name = report::name(&corpus.name);
+        phigram_runner::differences(versions, &corpus.analysed, |mut difference| {
+            difference
+                .iter_mut()
+                .flat_map(|found| &mut found.words)
+                .for_each(|word| word.line = corpus.line(word.line));
             sentences += 1;
             changed += usize::from(difference.is_some());
             match difference.filter(|_| arguments.limit.is_none_or(|limit| changed <= limit)) {

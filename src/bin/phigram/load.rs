@@ -8,6 +8,7 @@ use phigram_analysis::{Cancelled, Dialect, FileSystem, Findings, Grammar, Snapsh
 use phigram_engine::Options;
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
+use phigram_runner::plain_corpus::{Analyser, Corpus};
 use phigram_runner::{Disk, StreamRunner, is_analysed_text, programs};
 
 use crate::failure::Failure;
@@ -104,36 +105,41 @@ fn open(workspace: &mut Workspace<Disk>, given: &Path) -> Result<PathBuf, Failur
     Ok(path)
 }
 
-/// Reports the errors if the grammar does not compile.
-pub fn grammar(given: &Path) -> Result<Grammar, Failure> {
-    let Loaded { grammar, snapshot, workspace, .. } = Loaded::new(Some(given))?;
-    rayon::spawn(move || drop((ManuallyDrop::into_inner(snapshot), ManuallyDrop::into_inner(workspace))));
-    Ok(grammar)
-}
-
 /// A grammar that compiles, or if none is given, an empty one.
 pub struct Loaded {
     pub grammar: Grammar,
     pub path: Option<PathBuf>,
     pub snapshot: ManuallyDrop<Snapshot>,
-    workspace: ManuallyDrop<Workspace<Disk>>,
+    _workspace: ManuallyDrop<Workspace<Disk>>,
 }
 
 impl Loaded {
+    /// Reports the errors if the grammar does not compile.
     pub fn new(given: Option<&Path>) -> Result<Self, Failure> {
-        let mut workspace = ManuallyDrop::new(Workspace::new(Disk));
+        Self::in_workspace(Workspace::new(Disk), given)
+    }
+
+    /// Without its pipeline and its lexicon, which is faster.
+    pub fn alone(given: &Path) -> Result<Self, Failure> {
+        let mut workspace = Workspace::new(Disk);
+        workspace.ignore_language();
+        Self::in_workspace(workspace, Some(given))
+    }
+
+    fn in_workspace(workspace: Workspace<Disk>, given: Option<&Path>) -> Result<Self, Failure> {
+        let mut workspace = ManuallyDrop::new(workspace);
         let Some(given) = given else {
             return Ok(Self {
                 grammar: Grammar::default(),
                 path: None,
                 snapshot: ManuallyDrop::new(workspace.snapshot()),
-                workspace,
+                _workspace: workspace,
             });
         };
         let path = open(&mut workspace, given)?;
         let snapshot = ManuallyDrop::new(workspace.snapshot());
         match snapshot.grammar(&path).expect(NOT_CANCELLED).ok_or_else(|| Failure::at(given, "it is too large"))? {
-            Ok(grammar) => Ok(Self { grammar, path: Some(path), snapshot, workspace }),
+            Ok(grammar) => Ok(Self { grammar, path: Some(path), snapshot, _workspace: workspace }),
             Err(errors) => {
                 report::human(&errors, &mut report::standard_error())?;
                 Err(Failure::Refused(format!("{} does not compile", given.display())))
@@ -150,12 +156,19 @@ impl Loaded {
         self.path.as_ref().map(|path| self.snapshot.evidence(path, sets).expect(NOT_CANCELLED)).unwrap_or_default()
     }
 
-    /// The files that are given, or else the configured ones.
-    pub fn corpus<'a>(&'a self, given: &'a [PathBuf]) -> Result<&'a [PathBuf], Failure> {
-        let files = [given, &self.grammar.settings.corpus].into_iter().find(|files| !files.is_empty());
-        files.ok_or_else(|| {
-            Failure::Trouble("name a file of analysed text, or a grammar with a corpus in phigram.toml".into())
-        })
+    /// The files that are given, or else the configured ones. Plain text is analysed first, and then the
+    /// grammar takes the flags of its step in the pipeline.
+    pub fn corpus(&mut self, given: &[PathBuf], allows_commands: bool) -> Result<Vec<Corpus>, Failure> {
+        let files = if given.is_empty() { &self.grammar.settings.corpus } else { given };
+        if files.is_empty() {
+            return Err(Failure::Trouble("name a file of text, or a grammar with a corpus in phigram.toml".into()));
+        }
+        let path = self.path.as_ref().filter(|_| files.iter().any(|file| Corpus::is_plain(file)));
+        let upstreams = path.and_then(|path| self.snapshot.upstreams(path).expect(NOT_CANCELLED)).unwrap_or_default();
+        let analyser = Analyser { upstreams: &upstreams, allows_commands, progress: &report::say, is_wanted: &|| true };
+        let all = files.iter().map(|file| analyser.corpus(file)).collect::<Result<Vec<_>, _>>()?;
+        Corpus::add_flags(&all, &mut self.grammar);
+        Ok(all)
     }
 }
 

@@ -19,6 +19,7 @@ mod load;
 mod log;
 mod query;
 mod report;
+mod setup;
 mod tagset;
 mod test;
 
@@ -61,6 +62,10 @@ enum Command {
     Automaton(automaton::Arguments),
     /// Draft a TAGSET from analysed text
     Tagset(tagset::Arguments),
+    /// Tell which pipeline and lexicon each grammar has, and what is missing
+    Doctor(load::Paths),
+    /// Write what `doctor` finds as a phigram.toml with comments
+    Init(setup::InitArguments),
     /// Say what a diagnostic means, with a wrong and a right example
     Explain(explain::Arguments),
     /// Print a shell's completion script
@@ -97,6 +102,8 @@ fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Automaton(arguments) => automaton::run(&arguments),
         Command::Tagset(arguments) => tagset::run(&arguments),
+        Command::Doctor(paths) => setup::doctor(&paths),
+        Command::Init(arguments) => setup::init(&arguments),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions { shell } => Ok(generate::completions(shell, Arguments::command())?),
         Command::Man => Ok(generate::man(Arguments::command())?),

@@ -15,6 +15,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::failure::Failure;
 use crate::load::{Loaded, NOT_CANCELLED};
 use crate::report;
+use phigram_runner::plain_corpus::Corpus;
 
 /// A longer match pushes what follows it out of line.
 const WIDEST_MATCH: usize = 40;
@@ -23,8 +24,11 @@ const WIDEST_MATCH: usize = 40;
 pub struct Arguments {
     /// A pattern in which a bracket tests a word: [S] or [SOME S], [ALL S], [NO S], joined by AND
     pattern: String,
-    /// Analysed text in the CG or the Apertium format; - for standard input [default: the grammar's corpus]
+    /// Analysed text, or plain text for the grammar's pipeline; - for standard input [default: the grammar's corpus]
     corpus: Vec<PathBuf>,
+    /// Run the programs that analyse plain text
+    #[arg(long)]
+    allow_commands: bool,
     /// Take sets, patterns, sentence delimiters and the order of sub-readings from this grammar
     #[arg(short, long)]
     grammar: Option<PathBuf>,
@@ -55,17 +59,18 @@ enum Format {
 
 struct Searched {
     name: String,
+    source: Corpus,
     corpus: Encoded,
     matches: Vec<Match>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let loaded = Loaded::new(arguments.grammar.as_deref())?;
+    let mut loaded = Loaded::new(arguments.grammar.as_deref())?;
     let query = loaded.snapshot.query(loaded.path.as_deref(), &arguments.pattern).expect(NOT_CANCELLED);
     let query = query.map_err(|error| mistake(&arguments.pattern, &error))?;
     let (mut all, mut count) = (Vec::new(), 0u64);
-    for path in loaded.corpus(&arguments.corpus)? {
-        let (corpus, origin) = Encoded::of(loaded.runner(false), path, &|| true)?;
+    for source in loaded.corpus(&arguments.corpus, arguments.allow_commands)? {
+        let (path, (corpus, origin)) = (&source.name, Encoded::of(loaded.runner(false), &source.analysed, &|| true)?);
         corpus.mismatch(&query).inspect(|why| report::say(&format!("{}: {why}", path.display())));
         let (name, start, mut matches) = (report::name(path), Instant::now(), Vec::new());
         let mut last_end = 0;
@@ -92,7 +97,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
                 counted(corpus.cohorts(), "cohort"),
             ));
         }
-        all.extend((!matches.is_empty()).then_some(Searched { name, corpus, matches }));
+        all.extend((!matches.is_empty()).then_some(Searched { name, source, corpus, matches }));
     }
     let mut out = BufWriter::new(io::stdout().lock());
     match arguments.format {
@@ -136,7 +141,7 @@ fn concordance(all: &[Searched], context: usize, out: &mut impl Write) -> io::Re
     let rows = || {
         matches(all).map(|(file, found)| {
             let [left, own, right] = file.parts(found, context).map(|words| words.join(" "));
-            let place = format!("{}:{}:", file.name, file.corpus.line(found.cohorts.start));
+            let place = format!("{}:{}:", file.name, file.source.line(file.corpus.line(found.cohorts.start)));
             [place, left, format!("[{own}]"), right].map(|text| report::printable(&text).replace(['\n', '\t'], " "))
         })
     };
@@ -156,7 +161,7 @@ fn json(all: &[Searched], context: usize, out: &mut impl Write) -> io::Result<()
     for (index, (file, found)) in matches(all).enumerate() {
         let ([left, own, right], start) = (file.parts(found, context), found.cohorts.start);
         let entry = json!({
-            "file": file.name, "line": file.corpus.line(start), "window": found.window + 1,
+            "file": file.name, "line": file.source.line(file.corpus.line(start)), "window": found.window + 1,
             "position": start - file.corpus.window(found.window).start + 1, "left": left, "match": own, "right": right,
         });
         write!(out, "{}\n  {entry}", if index == 0 { "" } else { "," })?;

@@ -35,6 +35,10 @@ local function readings(trace)
       end
     end
   end
+  for _, loss in ipairs(trace.removedEarlier) do
+    local row = { text = "  - " .. loss.reading, group = "DiagnosticDeprecated", note = loss.rule.title, location = loss.rule.location }
+    table.insert(by_word[loss.word.id], row)
+  end
   return by_word
 end
 
@@ -45,6 +49,11 @@ return function(trace)
     return { { text = "Not run: " .. trace.error, group = "WarningMsg" } }
   end
   local rows = { { text = trace.summary:match("[^\n]*"), group = "Title" } }
+  if #trace.stages > 0 then
+    local names = vim.tbl_map(function(stage) return stage.name end, trace.stages)
+    vim.list_extend(names, { "this grammar", unpack(trace.laterStages) })
+    table.insert(rows, { text = table.concat(names, " → "), group = "Comment" })
+  end
   for _, notice in ipairs(trace.notices) do
     table.insert(rows, { text = notice, group = "WarningMsg" })
   end

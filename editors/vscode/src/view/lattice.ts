@@ -20,6 +20,16 @@ export function overview(cohorts: Cohort[], step: Step | undefined): HTMLElement
   return element("p", "overview", ...words);
 }
 
+/** The steps that the sentence goes through. An earlier grammar leads to its file. */
+export function stages({ stages, laterStages }: Trace): HTMLElement[] {
+  const start = { line: 0, character: 0 };
+  const earlier = stages.map(({ name, uri, removed }) =>
+    element("li", "", uri ? link(name, { uri, range: { start, end: start } }) : name, removed ? ` (${removed} removed)` : ""),
+  );
+  const later = laterStages.map((name) => element("li", "faint", name));
+  return earlier.length ? [element("ol", "stages", ...earlier, element("li", "", element("b", "", "this grammar")), ...later)] : [];
+}
+
 export function lattice(cohorts: Cohort[], step: Step | undefined): HTMLElement {
   const items = cohorts.map(({ id, form, readings }) => {
     const branches = readings.map((reading) => branch(reading, step));

@@ -4,7 +4,7 @@ import type { Shown } from "../protocol";
 import { arcs } from "./arcs";
 import { showAutomaton } from "./automaton";
 import { element, part, wish } from "./dom";
-import { firing, lattice, overview, whyNot } from "./lattice";
+import { firing, lattice, overview, stages, whyNot } from "./lattice";
 import { replay } from "./replay";
 
 const sentence = part<HTMLTextAreaElement>("sentence");
@@ -38,6 +38,7 @@ function draw(): void {
   part("firing").replaceChildren(...(step ? [`${count} of ${all}: `, ...firing(step)] : [state]));
   const cohorts = replay(trace, count ?? all);
   part("pinned").replaceChildren(
+    ...stages(trace),
     overview(cohorts, step),
     ...trace.notices.map((notice) => element("p", "notice", notice)),
     ...(shown.drawing && count === undefined ? [whyNot(trace, shown.drawing.rule)] : []),

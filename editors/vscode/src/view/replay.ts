@@ -6,7 +6,7 @@ export interface Reading {
   text: string;
   /** The steps that made or changed it. */
   changedBy: Step[];
-  removedBy: Step[];
+  removedBy: Pick<Step, "rule">[];
 }
 
 export interface Cohort extends Word {
@@ -36,6 +36,9 @@ export function replay(trace: Trace, count: number): Cohort[] {
       }
       lost.forEach((reading) => reading.removedBy.push(step));
     }
+  }
+  for (const { word, reading, rule } of trace.removedEarlier) {
+    read.get(word.id)?.push({ ...fresh(reading), removedBy: [{ rule }] });
   }
   return [...order].flatMap(([id, form]) => {
     const readings = read.get(id);

@@ -17,6 +17,7 @@ pub enum Provenance {
     WordEntry,
     /// It is in the corpus file of this name.
     Corpus(Arc<str>),
+    Lexicon,
     Tagset,
     NamedSet(Arc<str>),
     /// A set that is written out in a rule.
@@ -138,7 +139,8 @@ impl<'a> EvidenceBuilder<'a> {
         atoms.dedup();
         let is_news = |known: &Attestation| known.words.len() < Attestation::WORDS || *provenance < known.provenance;
         if self.readings.get(&atoms).is_none_or(is_news) {
-            let (tags, words) = (tags.map(Arc::from).collect(), vec![word.into()]);
+            let (tags, words) =
+                (tags.map(Arc::from).collect(), Vec::from_iter((!word.is_empty()).then(|| word.into())));
             self.add(atoms, &Attestation { provenance: provenance.clone(), tags, words });
         }
     }

@@ -1,0 +1,71 @@
+//! Guesses what was meant by a tag or a lemma that the lexicon lacks.
+
+use phigram_grammar::{Tag, nearest};
+use phigram_lexicon::{Lemma, Lexicon};
+
+use crate::wording::written_tag;
+
+#[derive(Clone)]
+pub(crate) struct Guess {
+    /// How to write what may have been meant.
+    pub spellings: Vec<String>,
+    /// The end of a message.
+    pub advice: String,
+}
+
+impl Guess {
+    fn meant(written: String) -> Self {
+        Self { advice: format!("; did you mean {written}?"), spellings: vec![written] }
+    }
+
+    pub(super) fn new(lexicon: &Lexicon, tag: &Tag) -> Option<Self> {
+        let has_lemma = |text: &str| lexicon.may_have(Some(Lemma::new(text)), &[]);
+        if !tag.is_lemma() {
+            let near = slip(&tag.text, lexicon.tags()).map(written_tag);
+            return near
+                .or_else(|| (tag.text.chars().count() > 3 && has_lemma(&tag.text)).then(|| quoted(&tag.text)))
+                .map(Self::meant);
+        }
+        let text = &tag.text[1..tag.text.len() - 1];
+        let respelt = [text.replace('_', " "), text.replace('#', ""), text.replacen(' ', "# ", 1)];
+        if let Some(lemma) = respelt.iter().find(|other| *other != text && has_lemma(other)) {
+            return Some(Self::meant(quoted(lemma)));
+        }
+        match lexicon.lemma_of_form(text).filter(|lemma| lemma != text) {
+            Some(lemma) => {
+                let (form, lemma) = (quoted(&format!("<{text}>")), quoted(&lemma));
+                Some(Self {
+                    advice: format!("; it is a form of {lemma}, so write that, or {form} for just this form"),
+                    spellings: vec![lemma, form],
+                })
+            }
+            None => slip(text, lexicon.lemmas().iter().map(|lemma| &**lemma)).map(|near| Self::meant(quoted(near))),
+        }
+    }
+}
+
+/// A lexicon has a near neighbour for almost any text. So only case may differ, or one letter of a longer word.
+fn slip<'a>(written: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let plain = |text: &str| {
+        Vec::from_iter(text.chars().flat_map(char::to_lowercase).map(|sign| if sign == '_' { '/' } else { sign }))
+    };
+    let own = plain(written);
+    let is_near = |other: &&str| {
+        let other = plain(other);
+        let start = own.iter().zip(&other).take_while(|(a, b)| a == b).count();
+        match (&own[start..], &other[start..]) {
+            ([], []) => true,
+            _ if own.len() < 4 || (own.len() == 4 && start == 0) => false,
+            ([a, b, rest @ ..], [c, d, other_rest @ ..]) if (a, b) == (d, c) && rest == other_rest => true,
+            (rest, other_rest) => [(1, 1), (1, 0), (0, 1)]
+                .iter()
+                .any(|&(a, b)| rest.get(a..).is_some_and(|rest| Some(rest) == other_rest.get(b..))),
+        }
+    };
+    let near = Vec::from_iter(known.filter(|other| other.len().abs_diff(written.len()) <= 3).filter(is_near));
+    nearest(written, near.iter().copied()).or(near.first().copied())
+}
+
+fn quoted(text: &str) -> String {
+    written_tag(&format!("\"{text}\""))
+}

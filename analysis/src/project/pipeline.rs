@@ -1,0 +1,138 @@
+//! A row of programs and grammars, and the place of one grammar in it.
+
+use std::path::{Path, PathBuf};
+
+use phigram_engine::Options;
+
+use super::layout::{file_name, joined};
+use crate::Dialect;
+
+#[derive(Clone)]
+pub(crate) struct Pipeline {
+    /// Empty for one that is written out in phigram.toml.
+    pub name: String,
+    /// Where it is described, as in `modes.xml`.
+    pub origin: String,
+    /// Where its programs run.
+    pub folder: PathBuf,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Step {
+    /// A command for the shell.
+    pub line: String,
+    pub role: Role,
+}
+
+#[derive(Clone)]
+pub(crate) enum Role {
+    /// It makes readings from the lexicon of this name.
+    Analyser(String),
+    Grammar(GrammarStep),
+    /// It makes no lemma and no tag that a lexicon could be asked about.
+    Neutral,
+    Other,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct GrammarStep {
+    /// Its source, and then any copies of that.
+    pub sources: Vec<PathBuf>,
+    /// The grammar that the build changes to make this one.
+    pub original: Option<PathBuf>,
+    /// Its flags; none if phigram does not have them all.
+    pub options: Option<Vec<String>>,
+}
+
+impl GrammarStep {
+    /// The file that tells which tags it can add.
+    pub fn text(&self) -> Option<&PathBuf> {
+        self.sources.first().or(self.original.as_ref())
+    }
+}
+
+impl Step {
+    /// Tells the role from the command. `source` finds the text of a compiled grammar.
+    pub fn of_command(line: String, folder: &Path, source: &dyn Fn(&str) -> Option<PathBuf>) -> Self {
+        let words = Vec::from_iter(line.split_whitespace().map(|word| word.trim_matches('\'')));
+        let program = file_name(Path::new(words.first().unwrap_or(&"")));
+        let grammar = |file: &str, options: Option<Vec<String>>| {
+            let found = if Dialect::of(Path::new(file)).is_some() { Some(joined(folder, file)) } else { source(file) };
+            Role::Grammar(GrammarStep { sources: Vec::from_iter(found), original: None, options })
+        };
+        let role = match (program, &words[..]) {
+            _ if line.contains(['|', ';', '<', '>', '&', '`']) => Role::Other,
+            (_, [file]) if Dialect::of(Path::new(file)).is_some() => grammar(file, Some(Vec::new())),
+            ("cg-proc", [_, flags @ .., file]) => grammar(file, options(flags)),
+            ("vislcg3" | "cg3", [_, rest @ ..]) => {
+                match rest.iter().position(|word| matches!(*word, "-g" | "--grammar")) {
+                    Some(at) if at + 1 < rest.len() => {
+                        grammar(rest[at + 1], options(&[&rest[..at], &rest[at + 2..]].concat()))
+                    }
+                    _ => Role::Other,
+                }
+            }
+            ("cg-conv" | "cg-mwesplit" | "apertium-destxt", _) => Role::Neutral,
+            (_, [_, .., file]) => file_name(Path::new(file))
+                .split_once(".automorf")
+                .map_or(Role::Other, |name| Role::Analyser(name.0.into())),
+            _ => Role::Other,
+        };
+        Self { line, role }
+    }
+
+    /// The name of its grammar's file, or of its program.
+    pub fn name(&self) -> &str {
+        let source = self.grammar().and_then(|grammar| grammar.sources.first());
+        file_name(source.map_or(Path::new(self.line.split_whitespace().next().unwrap_or_default()), |path| path))
+    }
+
+    pub fn grammar(&self) -> Option<&GrammarStep> {
+        if let Role::Grammar(grammar) = &self.role { Some(grammar) } else { None }
+    }
+}
+
+/// A trace is for people, and would spoil the next step's input.
+fn options(flags: &[&str]) -> Option<Vec<String>> {
+    let kept = flags.iter().filter(|flag| !matches!(**flag, "-t" | "--trace" | "-d" | "--disambiguation"));
+    Some(Vec::from_iter(kept.map(ToString::to_string))).filter(|words| Options::parse(words).is_ok())
+}
+
+impl Pipeline {
+    /// The index of the grammar's step.
+    pub fn position(&self, grammar: &Path) -> Option<usize> {
+        let find =
+            |is_it: &dyn Fn(&GrammarStep) -> bool| self.steps.iter().position(|step| step.grammar().is_some_and(is_it));
+        find(&|step| step.sources.iter().any(|source| source == grammar))
+            .or_else(|| find(&|step| step.original.as_deref() == Some(grammar)))
+    }
+
+    /// A grammar that is not among the steps comes after them all.
+    pub fn before(&self, grammar: &Path) -> &[Step] {
+        &self.steps[..self.position(grammar).unwrap_or(self.steps.len())]
+    }
+
+    /// Of those that the grammar stands in, the one that shows best what it gets in production.
+    pub fn best<'a>(all: &'a [Self], grammar: &Path) -> Option<&'a Self> {
+        let flaws = |pipeline: &Self| {
+            let (earlier, own) = pipeline.steps.split_at(pipeline.position(grammar)?);
+            Some([
+                !matches!(earlier.first(), Some(Step { role: Role::Analyser(_), .. })),
+                own[0].grammar()?.sources.iter().all(|source| source != grammar),
+                earlier.iter().filter_map(Step::grammar).any(|step| step.text().is_none()),
+                pipeline.name.contains("trace") || pipeline.name.contains("debug"),
+            ])
+        };
+        all.iter()
+            .filter_map(|pipeline| Some((flaws(pipeline)?, pipeline)))
+            .min_by_key(|found| found.0)
+            .map(|found| found.1)
+    }
+}
+
+/// A file's name as one word of a command.
+pub(super) fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|sign| sign.is_alphanumeric() || "-_./@+=,:".contains(sign));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}

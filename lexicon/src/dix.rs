@@ -1,0 +1,129 @@
+//! Reads an lttoolbox dictionary as `lt-comp lr` does, with all its variants.
+
+use rustc_hash::FxHashMap;
+
+use crate::network::{ClassId, Network, Piece, Place, ROOT};
+use crate::patterns;
+use crate::xml::{self, Node};
+
+pub(crate) fn read(network: &mut Network, source: u32, text: &str) {
+    let document = match xml::parse(text) {
+        Ok(document) => document,
+        Err(error) => return network.report(Place { source, offset: error.offset as u32 }, error.message),
+    };
+    let mut reader = Reader { parameter_tag: network.new_class(), network, source, paradigms: FxHashMap::default() };
+    reader.network.add_entry(reader.parameter_tag, &[]);
+    let root = document.root_element();
+    if !root.has_tag_name("dictionary") {
+        return reader.report(root, "it is not a <dictionary>".into());
+    }
+    for part in elements(root) {
+        match part.tag_name().name() {
+            "alphabet" | "sdefs" => {}
+            "pardefs" => elements(part).for_each(|paradigm| reader.paradigm(paradigm)),
+            "section" => reader.entries(part, ROOT),
+            _ => reader.report_unknown(part),
+        }
+    }
+}
+
+fn elements<'a, 'input>(node: Node<'a, 'input>) -> impl Iterator<Item = Node<'a, 'input>> {
+    node.children().filter(Node::is_element)
+}
+
+struct Reader<'a> {
+    network: &'a mut Network,
+    source: u32,
+    paradigms: FxHashMap<&'a str, ClassId>,
+    /// What `<sa/>` in a .metadix can stand for.
+    parameter_tag: ClassId,
+}
+
+impl<'a> Reader<'a> {
+    fn paradigm(&mut self, node: Node<'a, '_>) {
+        let Some(name) = node.attribute("n") else { return self.report_unknown(node) };
+        let class = self.paradigms.get(name).copied().unwrap_or_else(|| self.network.new_class());
+        self.entries(node, class);
+        self.paradigms.insert(name, class);
+    }
+
+    fn entries(&mut self, parent: Node<'a, '_>, class: ClassId) {
+        let mut pieces = Vec::new();
+        for entry in elements(parent) {
+            if !entry.has_tag_name("e") {
+                self.report_unknown(entry);
+            } else if entry.attribute("r") != Some("RL") && entry.attribute("i") != Some("yes") {
+                pieces.clear();
+                elements(entry).for_each(|part| self.part(part, &mut pieces));
+                self.network.add_entry_at(self.place(entry), class, &pieces);
+            }
+        }
+    }
+
+    fn part(&mut self, node: Node<'a, '_>, pieces: &mut Vec<Piece>) {
+        match node.tag_name().name() {
+            "p" => elements(node).for_each(|side| self.part(side, pieces)),
+            "l" => self.surface(node, pieces),
+            "r" => self.analysis(node, pieces),
+            name @ ("i" | "ig") => {
+                self.surface(node, pieces);
+                self.network.push_text(pieces, if name == "ig" { "#" } else { "" });
+                self.analysis(node, pieces);
+            }
+            "re" => pieces.push(patterns::lttoolbox(self.network, node.text().unwrap_or_default())),
+            "par" => {
+                let name = node.attribute("n").unwrap_or_default();
+                match self.paradigms.get(name) {
+                    Some(&class) => pieces.push(Piece::Call(class)),
+                    None => self.report(node, format!("the paradigm {name} is not defined above this line")),
+                }
+                if let Some(tag) = node.attribute("sa").map(|name| self.network.tag(name))
+                    && self.network.classes[self.parameter_tag as usize]
+                        .iter()
+                        .all(|&entry| self.network.rest(entry) != [tag])
+                {
+                    self.network.add_entry(self.parameter_tag, &[tag]);
+                }
+            }
+            _ => self.report_unknown(node),
+        }
+    }
+
+    fn surface(&mut self, side: Node<'a, '_>, pieces: &mut Vec<Piece>) {
+        let letters = side.descendants().filter_map(|node| match node.tag_name().name() {
+            "b" => Some(" "),
+            _ => node.text().filter(|_| node.is_text()),
+        });
+        let text = String::from_iter(letters);
+        pieces.extend((!text.is_empty()).then(|| Piece::Surface(self.network.store(&text))));
+    }
+
+    fn analysis(&mut self, side: Node<'a, '_>, pieces: &mut Vec<Piece>) {
+        for node in side.descendants().skip(1) {
+            match node.tag_name().name() {
+                _ if node.is_text() => self.network.push_text(pieces, node.text().unwrap_or_default()),
+                "b" => self.network.push_text(pieces, " "),
+                "g" => self.network.push_text(pieces, "#"),
+                "j" => pieces.push(Piece::Join),
+                "s" => pieces.push(self.network.tag(node.attribute("n").unwrap_or_default())),
+                "sa" => pieces.push(Piece::Call(self.parameter_tag)),
+                "prm" => pieces.push(self.network.any_text()),
+                // A comment, or a mark that is not written in an analysis.
+                "" | "a" | "m" => {}
+                _ => self.report_unknown(node),
+            }
+        }
+    }
+
+    fn place(&self, node: Node<'_, '_>) -> Place {
+        Place { source: self.source, offset: node.range().start as u32 }
+    }
+
+    fn report(&mut self, node: Node<'_, '_>, message: String) {
+        self.network.report(self.place(node), message);
+    }
+
+    fn report_unknown(&mut self, node: Node<'_, '_>) {
+        self.report(node, format!("phigram does not know what <{}> means here", node.tag_name().name()));
+    }
+}

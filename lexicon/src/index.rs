@@ -1,0 +1,147 @@
+//! What lets a walk pass over most of the entries.
+
+use rustc_hash::FxHashSet;
+
+use crate::network::{ClassId, Network, Piece, Position, ROOT, TagId};
+
+pub(crate) struct Index {
+    pub is_used: Vec<bool>,
+    /// For each class, one entry for each different row of tags and calls. Most stems differ only in their letters.
+    pub skeleton: Vec<Vec<Position>>,
+    /// For each class, the entries that do not begin with letters.
+    pub unlettered: Vec<Vec<Position>>,
+    /// The others, by the [`key`] of their class and their first letters.
+    lettered: Vec<(u64, Position)>,
+    /// For each class, the [`initial_bit`] of each of those.
+    initials: Vec<u64>,
+    /// The different places at which a later part of a compound begins.
+    pub after_joins: Vec<Position>,
+    /// For each class, the places that follow a call of it.
+    pub after_calls: Vec<Vec<Position>>,
+    /// For each class, whether a reading can go on in the entry that called it.
+    pub returns: Vec<bool>,
+    /// For each class, a bit for each tag that it can add to the reading. None if that took too long to find.
+    tags_ahead: Option<Vec<Vec<u64>>>,
+}
+
+pub(crate) fn lower_case(letter: char) -> char {
+    letter.to_lowercase().next().unwrap_or(letter)
+}
+
+fn initial_bit(text: &str) -> u64 {
+    text.chars().next().map_or(0, |letter| 1 << (u32::from(lower_case(letter)) % 64))
+}
+
+fn key(so_far: u64, letter: char) -> u64 {
+    (so_far.rotate_left(23) ^ u64::from(lower_case(letter))).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+impl Index {
+    pub fn new(network: &Network) -> Self {
+        let count = network.classes.len();
+        let mut index = Self {
+            is_used: vec![false; network.tags.len()],
+            skeleton: vec![Vec::new(); count],
+            unlettered: vec![Vec::new(); count],
+            lettered: Vec::new(),
+            initials: vec![0; count],
+            after_joins: Vec::new(),
+            after_calls: vec![Vec::new(); count],
+            returns: vec![false; count],
+            tags_ahead: None,
+        };
+        let (mut reached, mut is_reached, mut next) = (vec![ROOT], vec![false; count], 0);
+        is_reached[ROOT as usize] = true;
+        while let Some(&class) = reached.get(next) {
+            next += 1;
+            index.add_class(network, class, |called| {
+                reached.extend((!std::mem::replace(&mut is_reached[called as usize], true)).then_some(called))
+            });
+        }
+        index.lettered.sort_unstable();
+        index.find_tags_ahead(network, &reached);
+        index
+    }
+
+    fn add_class(&mut self, network: &Network, class: ClassId, mut reach: impl FnMut(ClassId)) {
+        let (mut shapes, mut shape) = (FxHashSet::default(), Vec::new());
+        let (mut rests, mut last_calls) = (FxHashSet::default(), FxHashSet::default());
+        for &entry in &network.classes[class as usize] {
+            let pieces = network.rest(entry);
+            match pieces.iter().find(|piece| !matches!(piece, Piece::Surface(_))) {
+                Some(&Piece::Text(text)) => {
+                    self.initials[class as usize] |= initial_bit(network.text(text));
+                    self.lettered.push((network.text(text).chars().fold(class.into(), key), entry))
+                }
+                _ => self.unlettered[class as usize].push(entry),
+            }
+            shape.clear();
+            shape.extend(
+                pieces.iter().filter(|piece| !matches!(piece, Piece::Text(_) | Piece::Surface(_) | Piece::Letter(_))),
+            );
+            if !shapes.contains(&shape) {
+                shapes.insert(Vec::<Piece>::clone(&shape));
+                self.skeleton[class as usize].push(entry);
+            }
+            for (after, &piece) in (entry + 1..).zip(pieces) {
+                match piece {
+                    Piece::Tag(tag) => self.is_used[tag as usize] = true,
+                    Piece::Join if rests.insert(network.rest(after)) => self.after_joins.push(after),
+                    Piece::Call(called) if !network.rest(after).is_empty() || last_calls.insert(called) => {
+                        self.after_calls[called as usize].push(after);
+                        reach(called);
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn find_tags_ahead(&mut self, network: &Network, classes: &[ClassId]) {
+        const PASSES: usize = 100;
+        let words = network.tags.len().div_ceil(64);
+        let mut ahead = vec![vec![0u64; words]; network.classes.len()];
+        for _ in 0..PASSES {
+            let mut has_changed = false;
+            for &class in classes.iter().rev() {
+                let (mut own, mut returns) = (ahead[class as usize].clone(), false);
+                for &entry in &self.skeleton[class as usize] {
+                    returns |= network.rest(entry).iter().all(|&piece| match piece {
+                        Piece::Tag(tag) => {
+                            own[tag as usize / 64] |= 1 << (tag % 64);
+                            true
+                        }
+                        Piece::Call(called) => {
+                            own.iter_mut().zip(&ahead[called as usize]).for_each(|(word, more)| *word |= more);
+                            self.returns[called as usize]
+                        }
+                        _ => !matches!(piece, Piece::Join | Piece::End),
+                    });
+                }
+                has_changed |= own != ahead[class as usize] || returns != self.returns[class as usize];
+                (ahead[class as usize], self.returns[class as usize]) = (own, returns);
+            }
+            if !has_changed {
+                return self.tags_ahead = Some(ahead);
+            }
+        }
+        self.returns.fill(true);
+    }
+
+    pub fn may_add(&self, class: ClassId, tag: TagId) -> bool {
+        self.tags_ahead.as_ref().is_none_or(|ahead| ahead[class as usize][tag as usize / 64] >> (tag % 64) & 1 == 1)
+    }
+
+    /// The entries of a class whose first letters may be the start of this text, in either case.
+    pub fn entries_for(&self, class: ClassId, text: &str, entries: &mut Vec<Position>) {
+        if self.initials[class as usize] & initial_bit(text) == 0 {
+            return;
+        }
+        let mut so_far = class.into();
+        for letter in text.chars() {
+            so_far = key(so_far, letter);
+            let found = &self.lettered[self.lettered.partition_point(|entry| entry.0 < so_far)..];
+            entries.extend(found.iter().take_while(|entry| entry.0 == so_far).map(|entry| entry.1));
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Cuts the two sides of a lexc entry into letters, tags and flags.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::network::{Network, Piece};
+
+/// The symbols under `Multichar_Symbols`.
+#[derive(Default)]
+pub(super) struct Symbols {
+    all: FxHashSet<String>,
+    /// For each first letter, the lengths of its symbols in bytes, the longest first.
+    lengths: FxHashMap<char, Vec<usize>>,
+    /// How many more are written `<n>`, as in Apertium, than `+N`, as in GiellaLT.
+    bracketed_lead: isize,
+}
+
+impl Symbols {
+    pub fn declare(&mut self, written: &str) {
+        let symbol = unescaped(written).0;
+        let Some(first) = symbol.chars().next().filter(|first| first.len_utf8() < symbol.len()) else { return };
+        self.bracketed_lead += isize::from(first == '<') - isize::from(first == '+');
+        let lengths = self.lengths.entry(first).or_default();
+        if let Err(index) = lengths.binary_search_by(|other| symbol.len().cmp(other)) {
+            lengths.insert(index, symbol.len());
+        }
+        self.all.insert(symbol);
+    }
+
+    /// The length of the longest symbol that the text begins with.
+    fn declared(&self, text: &str, first: char) -> Option<usize> {
+        let is_symbol = |&length: &usize| text.get(..length).is_some_and(|symbol| self.all.contains(symbol));
+        self.lengths.get(&first)?.iter().copied().find(is_symbol)
+    }
+
+    /// A tag that is not declared counts too, since its author means it as one.
+    pub fn add_analysis(&self, network: &mut Network, written: &str, pieces: &mut Vec<Piece>) {
+        let ((text, escaped), has_brackets) = (unescaped(written), self.bracketed_lead > 0);
+        let mut offset = 0;
+        while let Some(first) = text[offset..].chars().next() {
+            let (rest, is_plain) = (&text[offset..], !escaped.contains(&offset));
+            let apparent = match first {
+                '<' if has_brackets => rest.find('>').filter(|&end| end > 1).map(|end| end + 1),
+                '+' if !has_brackets && is_plain => {
+                    Some(rest[1..].find(['+', '#', '@']).map_or(rest.len(), |end| end + 1))
+                }
+                '@' => flag(rest),
+                _ => None,
+            };
+            let symbol = &rest[..self.declared(rest, first).max(apparent).unwrap_or(first.len_utf8())];
+            offset += symbol.len();
+            let bracketed = symbol.strip_prefix('<').and_then(|inner| inner.strip_suffix('>'));
+            let with_plus = symbol.strip_prefix('+').or(symbol.strip_suffix('+')).filter(|_| !has_brackets);
+            match (symbol, bracketed.or(with_plus).filter(|name| !name.is_empty())) {
+                ("0", _) if is_plain => {}
+                ("+", _) if has_brackets => add_boundary(network, symbol, pieces),
+                ("#", _) if !has_brackets => add_boundary(network, symbol, pieces),
+                (_, Some(name)) => {
+                    pieces.push(network.tag(name.trim_end_matches('#')));
+                    pieces.extend(name.ends_with('#').then_some(Piece::Join));
+                }
+                _ if flag(symbol).is_some() => {}
+                _ => network.push_text(pieces, symbol),
+            }
+        }
+    }
+
+    /// The letters of a lower side, without the marks that only the phonology reads.
+    pub fn surface(&self, written: &str) -> String {
+        let ((text, escaped), mut letters, mut offset) = (unescaped(written), String::new(), 0);
+        while let Some(first) = text[offset..].chars().next() {
+            let symbol = self.declared(&text[offset..], first).filter(|_| !first.is_alphabetic());
+            let is_mark = "#>^«»".contains(first) || (first == '0' && !escaped.contains(&offset));
+            letters.extend((symbol.is_none() && !is_mark).then_some(first));
+            offset += symbol.unwrap_or(first.len_utf8());
+        }
+        letters
+    }
+}
+
+/// After a tag, the sign parts two readings. Inside a lemma it may do so too, or be a letter, or be dropped.
+fn add_boundary(network: &mut Network, sign: &str, pieces: &mut Vec<Piece>) {
+    if let Some(Piece::Text(_)) = pieces.last() {
+        let letter = Piece::Text(network.store(sign));
+        pieces.push(network.choice(&[vec![letter], vec![Piece::Join], vec![]]));
+    } else {
+        pieces.push(Piece::Join);
+    }
+}
+
+/// The length of a flag diacritic such as `@U.Cap.Obl@`. Flags only forbid paths, so they are left out.
+fn flag(text: &str) -> Option<usize> {
+    matches!(text.as_bytes(), [b'@', b'A'..=b'Z', b'.', ..]).then(|| text[1..].find('@').map(|end| end + 2))?
+}
+
+/// The text, and the offsets in it of the signs that were escaped.
+fn unescaped(written: &str) -> (String, Vec<usize>) {
+    let (mut text, mut escaped, mut signs) = (String::with_capacity(written.len()), Vec::new(), written.chars());
+    while let Some(sign) = signs.next() {
+        escaped.extend((sign == '%').then_some(text.len()));
+        text.extend(if sign == '%' { signs.next() } else { Some(sign) });
+    }
+    (text, escaped)
+}

@@ -1,0 +1,94 @@
+//! Reads the sources of a morphological lexicon as data, and tells which readings it can give.
+//!
+//! Both formats become one `network` of classes and entries, which is never expanded into forms. A question is a
+//! `walk` through it. Where the sources are not understood exactly, the network has too many readings and never
+//! too few, so the answer "no such reading" can be trusted.
+//!
+//! Only phigram's own crates use this one, and it promises nothing to others.
+#![doc(hidden)]
+
+mod dix;
+mod index;
+mod lemmas;
+mod lexc;
+mod network;
+mod patterns;
+mod queries;
+#[cfg(test)]
+mod tests;
+mod walk;
+pub mod xml;
+
+use std::sync::OnceLock;
+
+use crate::index::Index;
+use crate::network::Network;
+pub use crate::network::{Place, Problem};
+pub use crate::queries::Lemma;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    /// lttoolbox's XML.
+    Dix,
+    Lexc,
+}
+
+impl Format {
+    pub fn of(path: &std::path::Path) -> Option<Self> {
+        match path.extension()?.to_str()? {
+            "dix" | "metadix" => Some(Self::Dix),
+            "lexc" => Some(Self::Lexc),
+            _ => None,
+        }
+    }
+}
+
+/// Each part of a compound, and each word of a contraction, counts as a reading by itself.
+pub struct Lexicon {
+    network: Network,
+    index: Index,
+    lemmas: OnceLock<Vec<Box<str>>>,
+}
+
+impl Lexicon {
+    /// The lexc sources make up one lexicon together, and each .dix is one by itself.
+    pub fn read(sources: &[(Format, &str)]) -> Self {
+        let mut network = Network::new();
+        let of = |wanted: Format| {
+            Vec::from_iter(
+                (0..).zip(sources).filter(|(_, source)| source.0 == wanted).map(|(id, source)| (id, source.1)),
+            )
+        };
+        of(Format::Dix).into_iter().for_each(|(source, text)| dix::read(&mut network, source, text));
+        lexc::read(&mut network, &of(Format::Lexc));
+        Self { index: Index::new(&network), network, lemmas: OnceLock::new() }
+    }
+
+    /// What could not be read. If there is anything, the lexicon may have more readings than it shows.
+    pub fn problems(&self) -> &[Problem] {
+        &self.network.problems
+    }
+
+    /// The continuation classes whose absence suggests that a whole source is missing.
+    pub fn missing_classes(&self) -> &[Problem] {
+        &self.network.missing_classes
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.network.places.len()
+    }
+
+    /// The tags that some reading has.
+    pub fn tags(&self) -> impl Iterator<Item = &str> {
+        self.network.tags.iter().zip(&self.index.is_used).filter(|(_, is_used)| **is_used).map(|(tag, _)| &**tag)
+    }
+
+    pub fn has_tag(&self, tag: &str) -> bool {
+        self.network.tags.get_index_of(tag).is_some_and(|id| self.index.is_used[id])
+    }
+
+    /// In order, for suggestions. It lacks those that only a pattern or a loop makes, such as numbers.
+    pub fn lemmas(&self) -> &[Box<str>] {
+        self.lemmas.get_or_init(|| lemmas::list(&self.network))
+    }
+}

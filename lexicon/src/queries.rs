@@ -1,0 +1,260 @@
+//! The questions that a lexicon answers.
+
+use std::ops::ControlFlow;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::Lexicon;
+use crate::index::lower_case;
+use crate::network::{ClassId, Piece, Place, Position, TagId};
+use crate::walk::{Order, Outcome, Search};
+
+/// How many entries one question may try.
+const STEPS: usize = 3_000_000;
+/// How many a listing may, since that need not be whole.
+const LISTING_STEPS: usize = 200_000;
+
+/// An analyser may copy the capitals of a word to its lemma, so a capital here also fits a small letter.
+#[derive(Clone, Copy)]
+pub struct Lemma<'a> {
+    pub text: &'a str,
+    pub ignores_case: bool,
+}
+
+impl<'a> Lemma<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, ignores_case: false }
+    }
+
+    /// The offset after these letters, if the text has them at `offset`.
+    fn after(self, offset: u32, letters: &str) -> Option<u32> {
+        let mut rest = self.text[offset as usize..].chars();
+        let fits = |own: char, known: char| {
+            own == known || lower_case(own) == if self.ignores_case { lower_case(known) } else { known }
+        };
+        letters
+            .chars()
+            .all(|known| rest.next().is_some_and(|own| fits(own, known)))
+            .then(|| (self.text.len() - rest.as_str().len()) as u32)
+    }
+}
+
+/// How far a path has spelt the lemma.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Spelling {
+    offset: u32,
+    has_tag: bool,
+    /// A tag has followed the whole lemma. Any later letters belong to something else.
+    is_closed: bool,
+    /// The length and the position of the piece that has given the most letters, which is the stem.
+    stem: (u32, Position),
+}
+
+/// What a search keeps of a path's tags.
+trait Tally {
+    type Tags: Clone + Default + Eq + std::hash::Hash;
+
+    fn add(&self, tags: Self::Tags, tag: TagId) -> Self::Tags;
+
+    fn is_hopeless(&self, _tags: &Self::Tags, _may_add: impl Fn(TagId) -> bool) -> bool {
+        false
+    }
+
+    /// At a class that is not defined, and so could add any tag.
+    fn at_gap(&self, tags: Self::Tags) -> Self::Tags {
+        tags
+    }
+
+    fn end(&mut self, tags: &Self::Tags, stem: Position) -> ControlFlow<()>;
+}
+
+struct Readings<'a, T> {
+    lexicon: &'a Lexicon,
+    lemma: Option<Lemma<'a>>,
+    tally: T,
+}
+
+impl<T: Tally> Search for Readings<'_, T> {
+    type State = (Spelling, T::Tags);
+
+    fn entries(&self, class: ClassId, (spelling, tags): &Self::State, is_last: bool, entries: &mut Vec<Position>) {
+        let index = &self.lexicon.index;
+        match self.lemma {
+            Some(lemma) if !spelling.is_closed => {
+                entries.extend(&index.unlettered[class as usize]);
+                index.entries_for(class, &lemma.text[spelling.offset as usize..], entries);
+            }
+            None if is_last && self.tally.is_hopeless(tags, |tag| index.may_add(class, tag)) => {}
+            _ => entries.extend(&index.skeleton[class as usize]),
+        }
+    }
+
+    fn step(&self, (mut spelling, tags): Self::State, piece: Piece, position: Position) -> Option<Self::State> {
+        let (network, lemma) = (&self.lexicon.network, self.lemma.filter(|_| !spelling.is_closed));
+        match (piece, lemma) {
+            (Piece::Tag(_) | Piece::Gap, _) => {
+                spelling.has_tag = true;
+                spelling.is_closed |= lemma.is_some_and(|lemma| spelling.offset as usize == lemma.text.len());
+                let tags = match piece {
+                    Piece::Tag(tag) => self.tally.add(tags, tag),
+                    _ if spelling.is_closed => self.tally.at_gap(tags),
+                    _ => tags,
+                };
+                return Some((spelling, tags));
+            }
+            (Piece::Text(text), Some(lemma)) => {
+                let letters = network.text(text);
+                spelling.offset = lemma.after(spelling.offset, letters)?;
+                spelling.stem = if letters.len() as u32 > spelling.stem.0 {
+                    (letters.len() as u32, position)
+                } else {
+                    spelling.stem
+                };
+            }
+            (Piece::Letter(ranges), Some(lemma)) => {
+                let own = lemma.text[spelling.offset as usize..].chars().next()?;
+                let capital = own.to_uppercase().next().filter(|_| lemma.ignores_case);
+                let fits = |letter: char| network.letters[ranges as usize].iter().any(|range| range.contains(&letter));
+                [own, lower_case(own)].into_iter().chain(capital).any(fits).then_some(())?;
+                spelling.offset += own.len_utf8() as u32;
+            }
+            _ => {}
+        }
+        Some((spelling, tags))
+    }
+
+    fn end(&mut self, (spelling, tags): &Self::State, is_joined: bool) -> ControlFlow<()> {
+        let rest = self.lemma.map_or("", |lemma| &lemma.text[spelling.offset as usize..]);
+        // In `take<vblex>+it<prn># out`, the end of the first lemma comes after the second part.
+        if spelling.has_tag && (rest.is_empty() || (is_joined && rest.starts_with('#'))) {
+            return self.tally.end(tags, spelling.stem.1);
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+/// Stops at a reading that has all these tags. It has a bit for each.
+struct Wanted<'a>(&'a [TagId]);
+
+impl Tally for Wanted<'_> {
+    type Tags = u32;
+
+    fn add(&self, seen: u32, tag: TagId) -> u32 {
+        self.0.iter().enumerate().fold(seen, |seen, (bit, &wanted)| seen | u32::from(wanted == tag) << bit)
+    }
+
+    fn is_hopeless(&self, seen: &u32, may_add: impl Fn(TagId) -> bool) -> bool {
+        self.0.iter().enumerate().any(|(bit, &tag)| seen >> bit & 1 == 0 && !may_add(tag))
+    }
+
+    fn at_gap(&self, _: u32) -> u32 {
+        (1 << self.0.len()) - 1
+    }
+
+    fn end(&mut self, seen: &u32, _: Position) -> ControlFlow<()> {
+        if seen.count_ones() as usize == self.0.len() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// Lists the different rows of the tags that it keeps, and the stems that have them.
+struct Listing {
+    is_kept: Vec<bool>,
+    most: usize,
+    rows: IndexSet<Vec<TagId>, FxBuildHasher>,
+    stems: IndexSet<Position, FxBuildHasher>,
+}
+
+impl Tally for Listing {
+    type Tags = Vec<TagId>;
+
+    fn add(&self, mut tags: Vec<TagId>, tag: TagId) -> Vec<TagId> {
+        tags.extend((self.is_kept[tag as usize] && !tags.contains(&tag)).then_some(tag));
+        tags
+    }
+
+    fn end(&mut self, tags: &Vec<TagId>, stem: Position) -> ControlFlow<()> {
+        self.rows.insert(tags.clone());
+        self.stems.insert(stem);
+        if self.rows.len() < self.most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+}
+
+/// Finds the lemma of a word form.
+struct Analysis<'a> {
+    lexicon: &'a Lexicon,
+    form: Lemma<'a>,
+    lemma: Option<String>,
+}
+
+impl Search for Analysis<'_> {
+    /// The offset in the form, and the lemma so far.
+    type State = (u32, String);
+
+    fn entries(&self, class: ClassId, (offset, _): &Self::State, _: bool, entries: &mut Vec<Position>) {
+        let network = &self.lexicon.network;
+        entries.extend(network.classes[class as usize].iter().filter(|&&entry| match network.pieces[entry as usize] {
+            Piece::Surface(letters) => self.form.after(*offset, network.text(letters)).is_some(),
+            _ => true,
+        }));
+    }
+
+    fn step(&self, (offset, lemma): Self::State, piece: Piece, _: Position) -> Option<Self::State> {
+        const LONGEST: usize = 200;
+        let network = &self.lexicon.network;
+        match piece {
+            Piece::Surface(letters) => Some((self.form.after(offset, network.text(letters))?, lemma)),
+            Piece::Text(letters) => (lemma.len() < LONGEST).then(|| (offset, lemma + network.text(letters))),
+            Piece::Letter(_) => None,
+            _ => Some((offset, lemma)),
+        }
+    }
+
+    fn end(&mut self, (offset, lemma): &Self::State, is_joined: bool) -> ControlFlow<()> {
+        let is_whole = *offset as usize == self.form.text.len() && !is_joined && !lemma.is_empty();
+        self.lemma = is_whole.then(|| lemma.clone());
+        if is_whole { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl Lexicon {
+    /// False only if no reading has this lemma and all these tags.
+    pub fn may_have(&self, lemma: Option<Lemma<'_>>, tags: &[&str]) -> bool {
+        const MOST_TAGS: usize = 16;
+        let ids = tags.iter().map(|&tag| self.network.tags.get_index_of(tag).filter(|&id| self.index.is_used[id]));
+        let Some(ids) = ids.map(|id| Some(id? as TagId)).collect::<Option<Vec<_>>>() else { return false };
+        let mut search = Readings { lexicon: self, lemma, tally: Wanted(&ids[..ids.len().min(MOST_TAGS)]) };
+        (lemma.is_none() && ids.len() < 2)
+            || self.walk(&mut search, Default::default(), Order::DeepestFirst, STEPS) != Outcome::Finished
+    }
+
+    /// The tags of up to `most` readings, the simplest first. Readings that differ in no tag that `keep` takes count as one.
+    pub fn readings(&self, lemma: Option<Lemma<'_>>, keep: impl Fn(&str) -> bool, most: usize) -> Vec<Vec<&str>> {
+        let rows = self.list(lemma, keep, most).rows.into_iter();
+        rows.map(|row| row.into_iter().map(|tag| &*self.network.tags[tag as usize]).collect()).collect()
+    }
+
+    /// The entries that give the lemma.
+    pub fn places(&self, lemma: Lemma<'_>) -> Vec<Place> {
+        let stems = self.list(Some(lemma), |_| false, usize::MAX).stems.into_iter();
+        let mut places = Vec::from_iter(stems.filter(|&stem| stem > 0).map(|stem| self.network.place(stem)));
+        places.sort_by_key(|place| (place.source, place.offset));
+        places.dedup();
+        places
+    }
+
+    fn list(&self, lemma: Option<Lemma<'_>>, keep: impl Fn(&str) -> bool, most: usize) -> Listing {
+        let is_kept = self.network.tags.iter().map(|tag| keep(tag)).collect();
+        let tally = Listing { is_kept, most, rows: IndexSet::default(), stems: IndexSet::default() };
+        let mut search = Readings { lexicon: self, lemma, tally };
+        self.walk(&mut search, Default::default(), Order::ShortestFirst, LISTING_STEPS);
+        search.tally
+    }
+
+    /// It knows no phonology, so in lexc it finds only the forms that no rule changes.
+    pub fn lemma_of_form(&self, form: &str) -> Option<String> {
+        let mut search = Analysis { lexicon: self, form: Lemma::new(form), lemma: None };
+        self.walk(&mut search, Default::default(), Order::ShortestFirst, LISTING_STEPS);
+        search.lemma
+    }
+}

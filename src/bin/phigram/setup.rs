@@ -1,0 +1,54 @@
+//! `phigram doctor` and `phigram init`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use phigram_runner::Disk;
+use phigram_runner::setup::{CONFIG_NAME, Setups};
+
+use crate::failure::Failure;
+use crate::{load, report};
+
+#[derive(clap::Args)]
+pub struct InitArguments {
+    /// The folder to search for grammars, and to write the file in
+    #[arg(default_value = ".")]
+    folder: PathBuf,
+    /// Print the text, and write no file
+    #[arg(long)]
+    print: bool,
+}
+
+pub fn doctor(paths: &load::Paths) -> Result<(), Failure> {
+    let mut opened = paths.open()?;
+    let folder = std::env::current_dir().and_then(|folder| folder.canonicalize()).unwrap_or_default();
+    let setups = Setups::of(&mut opened.workspace, &opened.paths, &folder);
+    io::stdout().write_all(report::printable(&setups.report()).as_bytes())?;
+    opened.finish()
+}
+
+pub fn init(InitArguments { folder: given, print }: &InitArguments) -> Result<(), Failure> {
+    let folder = given.canonicalize().map_err(|why| Failure::at(given, why))?;
+    if !folder.is_dir() {
+        return Err(Failure::at(given, "this is a file; name the folder of a repository"));
+    }
+    let grammars = Disk::grammars(&folder).collect::<Result<Vec<_>, _>>()?;
+    let (text, path) = (Setups::of_files(&grammars, &folder).config(), given.join(CONFIG_NAME));
+    if *print {
+        return Ok(io::stdout().write_all(text.as_bytes())?);
+    }
+    std::fs::File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes())).map_err(|why| {
+        match why.kind() {
+            io::ErrorKind::AlreadyExists => {
+                Failure::at(&path, "it is there already; --print shows what would be written")
+            }
+            _ => Failure::at(&path, why),
+        }
+    })?;
+    report::say(&format!(
+        "wrote {}, for {}",
+        report::name(&path),
+        phigram_analysis::counted(grammars.len(), "grammar file")
+    ));
+    Ok(())
+}
