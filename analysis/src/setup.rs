@@ -33,7 +33,7 @@ pub struct CompiledUpstream {
 
 #[doc(hidden)]
 pub enum CompiledStep {
-    Program(ProgramStep),
+    Program(Box<ProgramStep>),
     /// Its flags are among its settings.
     Grammar(PathBuf, Result<Box<Grammar>, Findings>),
 }

@@ -65,6 +65,8 @@ fn lexc_has_escapes_flags_compounds_and_patterns() {
         &["guol|", "guolleguolle|", "|Cmp Sg", "|Adv", "lost|", "13|", "guolle|V"],
     );
     assert_eq!(lexicon.lemma_of_form("guolit").as_deref(), Some("guolle"));
+    let run_together = "Multichar_Symbols +Abbr +Sg\nLEXICON Root\netc+Abbr.:etc. # ;\nit+Sg3 # ;";
+    assert_readings(&Lexicon::read(&[(Format::Lexc, run_together)]), &["etc|Abbr", "it|Sg", "it|Sg3"], &["|Abbr."]);
     let apertium =
         "Multichar_Symbols %<n%> %<qst%>\nLEXICON Root\nat%<n%>:at Clitic ;\nLEXICON Clitic\n# ;\n%+ma%<qst%>:ma # ;";
     assert_readings(&Lexicon::read(&[(Format::Lexc, apertium)]), &["at|n", "ma|qst"], &["|n qst"]);

@@ -130,6 +130,15 @@ fn the_lexicon_is_found_by_the_layout_and_is_silent_while_a_part_is_missing() {
 }
 
 #[test]
+fn a_giellalt_grammar_may_have_rules_for_apertiums_tags() {
+    let folder = copy_of(".");
+    folder.write("lang-xyz/src/cg3/disambiguator.cg3", b"# For Apertium:\nREMOVE (n) ;");
+    folder.phigram("check lang-xyz").assert(0, "1 warning");
+    folder.write("lang-xyz/tools/mt/apertium/Makefile.am", b"");
+    folder.phigram("check lang-xyz").assert(0, "0 warnings");
+}
+
+#[test]
 fn a_lexicon_in_another_format_silences_the_one_beside_it() {
     let folder = copy_of("apertium-xyz/.");
     folder.write(MAIN, b"REMOVE (adv) ;");

@@ -36,7 +36,7 @@ impl Stage {
 }
 
 pub(crate) enum StageKind {
-    Program(ProgramStep),
+    Program(Box<ProgramStep>),
     Grammar { path: PathBuf, options: Vec<String> },
 }
 
@@ -113,7 +113,7 @@ pub(super) struct UpstreamBuilder<'a, F> {
 impl<F: FileSystem> UpstreamBuilder<'_, F> {
     pub fn analyser(&mut self, setting: Setting, line: &str, folder: &Path, origin: String) -> Upstream {
         let step = self.program(setting, line, folder, "the analyser".into(), origin.clone());
-        let stages = vec![Stage { name: "the analyser".into(), kind: StageKind::Program(step) }];
+        let stages = vec![Stage { name: "the analyser".into(), kind: StageKind::Program(Box::new(step)) }];
         Upstream { title: origin, stages, own_options: Vec::new(), later: Vec::new(), is_pipeline: false }
     }
 
@@ -133,7 +133,7 @@ impl<F: FileSystem> UpstreamBuilder<'_, F> {
                     let subject = format!("step {} of the pipeline", index + 1);
                     let program = self.program(Setting::Analyser, &step.line, &pipeline.folder, subject, title.clone());
                     let needs_escapes = index == 0 && matches!(step.name(), "lt-proc" | "hfst-proc");
-                    StageKind::Program(ProgramStep { needs_escapes, ..program })
+                    StageKind::Program(Box::new(ProgramStep { needs_escapes, ..program }))
                 }
             };
             Stage { name: step.name().into(), kind }

@@ -37,6 +37,8 @@ pub(crate) struct BuildTags {
     pub named: BTreeSet<String>,
     /// A script respells the names that it takes from another language.
     pub converts_names: bool,
+    /// It also makes an analyser with Apertium's tags, for the same grammars.
+    pub converts_to_apertium: bool,
 }
 
 /// `folder.join(name)`, without `.` and `..`.

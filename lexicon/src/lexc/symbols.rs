@@ -46,7 +46,20 @@ impl Symbols {
                 '@' => flag(rest),
                 _ => None,
             };
-            let symbol = &rest[..self.declared(rest, first).max(apparent).unwrap_or(first.len_utf8())];
+            let declared = self.declared(rest, first);
+            if let Some((known, more)) =
+                declared.zip(apparent).and_then(|(short, long)| rest[..long].split_at_checked(short))
+                && first == '+'
+                && more.starts_with(|sign: char| sign.is_alphanumeric() || "/_".contains(sign))
+            {
+                // `+Sg3` is the declared `+Sg` with a letter, or a tag that its author has not declared.
+                let as_declared = vec![network.tag(&known[1..]), Piece::Text(network.store(more))];
+                let as_meant = vec![network.tag(&rest[1..known.len() + more.len()])];
+                pieces.push(network.choice(&[as_declared, as_meant]));
+                offset += known.len() + more.len();
+                continue;
+            }
+            let symbol = &rest[..declared.or(apparent).unwrap_or(first.len_utf8())];
             offset += symbol.len();
             let bracketed = symbol.strip_prefix('<').and_then(|inner| inner.strip_suffix('>'));
             let with_plus = symbol.strip_prefix('+').or(symbol.strip_suffix('+')).filter(|_| !has_brackets);

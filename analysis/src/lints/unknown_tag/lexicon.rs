@@ -82,7 +82,11 @@ fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, languag
         lacks: FxHashMap::default(),
         judged: FxHashMap::default(),
     };
-    let mut checker = Checker { linter, lexicon, producible, found: Vec::new() };
+    let mut comments =
+        program.files.iter().flat_map(|file| file.source.comments.iter().map(|&span| file.source.slice(span)));
+    let has_apertium_rules =
+        language.build_tags(db).converts_to_apertium && comments.any(|text| text.to_lowercase().contains("apertium"));
+    let mut checker = Checker { linter, lexicon, producible, has_apertium_rules, found: Vec::new() };
     linter.visit_uses(|site, used| match used {
         Use::Rule(rule) => required_sets(rule).for_each(|(set, outcome)| checker.required(site, set, outcome)),
         Use::Set(set, SetRole::Test) if matches!(program.statement(site).kind, StatementKind::Local(_)) => {
@@ -134,6 +138,8 @@ struct Checker<'a> {
     linter: &'a Linter<'a>,
     lexicon: &'a LoadedLexicon,
     producible: Producible<'a>,
+    /// It is a GiellaLT grammar that also runs on Apertium's tags, which are in lower case.
+    has_apertium_rules: bool,
 
     found: Vec<Diagnostic>,
 }
@@ -142,7 +148,11 @@ impl Checker<'_> {
     fn required(&mut self, site: Site, expression: &SetExpression, outcome: &str) {
         let program = self.linter.program;
         let set = program.sets.value(expression, site.order);
-        let Some(lack) = self.producible.lack(&set).filter(|lack| !self.is_for_apertium(site, lack)) else { return };
+        let is_for_apertium = |lack: &Lack| {
+            self.has_apertium_rules
+                && matches!(lack, Lack::Unknown(tag) if !tag.is_lemma() && !tag.text.contains(char::is_uppercase))
+        };
+        let Some(lack) = self.producible.lack(&set).filter(|lack| !is_for_apertium(lack)) else { return };
         let whole = program.locate(site, expression.span);
         let others = if set.entries().len()
             > expression.operands.iter().filter(|operand| operand.0 != Operator::Or).count() + 1
@@ -181,19 +191,6 @@ impl Checker<'_> {
             }
         };
         self.found.push(diagnostic);
-    }
-
-    /// GiellaLT also runs its grammars on Apertium's tags, which are in lower case, and marks such rules with a comment.
-    fn is_for_apertium(&self, site: Site, lack: &Lack) -> bool {
-        let (Lack::Unknown(tag), whole) = (lack, self.linter.program.whole(site)) else { return false };
-        let line =
-            self.linter.program.file(&whole.path).map(|file| {
-                String::from(file.source.text.line(file.source.text.byte_to_line(whole.span.end as usize)))
-            });
-        let says_so = line.is_some_and(|line| {
-            line.split_once('#').is_some_and(|(_, comment)| comment.to_lowercase().contains("apertium"))
-        });
-        says_so && !tag.is_lemma() && !tag.text.contains(char::is_uppercase)
     }
 
     /// Guessing at a lemma takes too long for the thousands that lists can hold.
@@ -283,11 +280,11 @@ mod tests {
             ("words.lexc", LEXC),
             (
                 "a.cg3",
-                "LIST Case = Nom Dat ;\nREMOVE Case IF (NOT 1 (Ill)) (NEGATE 2 (N) LINK 1 (Ela)) (*3 (V) BARRIER (Ine)) ;\nREMOVE (n) ; # For Apertium",
+                "LIST Case = Nom Dat ;\nREMOVE Case IF (NOT 1 (Ill)) (NEGATE 2 (N) LINK 1 (Ela)) (*3 (V) BARRIER (Ine)) ;",
             ),
         ];
         let all = with_files(&files, "a.cg3").snapshot().all_findings().unwrap().diagnostics;
-        assert_eq!(Vec::from_iter(all.iter().map(|found| found.severity)), [crate::Severity::Hint; 5]);
+        assert_eq!(Vec::from_iter(all.iter().map(|found| found.severity)), [crate::Severity::Hint; 4]);
     }
 
     #[test]

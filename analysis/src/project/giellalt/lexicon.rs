@@ -8,6 +8,7 @@ use crate::project::layout::{LexiconLayout, has_extension, joined, relative};
 
 /// The tokeniser gives these to unknown words, addresses and emojis.
 const TOKENISER_TAGS: [&str; 4] = ["?", "URL", "Emoji", "Symbol"];
+const MOST_SOURCES: usize = 1000;
 const FILTERS: [&str; 5] =
     ["src/fst/filters", "src/filters", "tools/tokenisers", "tools/tokenisers/filters", "tools/grammarcheckers/filters"];
 
@@ -37,19 +38,17 @@ impl Repository<'_> {
                 folders.flat_map(|folder| self.probe.list(&folder)).filter(|file| has_extension(file, &["lexc"])),
             );
         }
-        for generated in listed("GENERATED_LEXC_SRCS") {
-            let prerequisites = rules
-                .prerequisites(&generated, &|name| self.probe.exists(&joined(folder, name)))
-                .unwrap_or_default()
-                .into_iter()
-                .map(|name| joined(folder, &name));
-            let (lexc, others): (Vec<_>, Vec<_>) = prerequisites.partition(|file| has_extension(file, &["lexc"]));
+        let (mut pending, mut seen) = (listed("GENERATED_LEXC_SRCS"), BTreeSet::new());
+        while let Some(name) = pending.pop() {
+            let exists = |name: &str| self.probe.exists(&joined(folder, name));
+            let prerequisites =
+                rules.prerequisites(&name, &exists).filter(|_| seen.len() < MOST_SOURCES).unwrap_or_default();
+            let (lexc, others): (Vec<_>, Vec<_>) = prerequisites.into_iter().partition(|name| name.ends_with(".lexc"));
             layout.build_tags.converts_names |= !others.is_empty();
-            if lexc.is_empty() {
-                sources.insert(joined(folder, &generated));
-            }
-            sources.extend(lexc);
+            sources.extend(lexc.is_empty().then(|| joined(folder, &name)));
+            pending.extend(lexc.into_iter().filter(|name| seen.insert(name.clone())));
         }
+        layout.build_tags.converts_to_apertium = self.probe.exists(&self.top.join("tools/mt/apertium"));
         let from_xml = listed("GT_XML_SRCS").into_iter().map(|name| {
             folder.join("generated_files").join(Path::new(&name).with_extension("lexc").file_name().unwrap_or_default())
         });
