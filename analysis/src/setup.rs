@@ -167,7 +167,11 @@ impl OpenGrammar<'_> {
                 }));
             }
         }
-        if config.upstreams.is_empty() {
+        if config.upstreams.is_empty() && config.language.pipeline.is_some() {
+            setup.found.extend(
+                config.problems.is_empty().then(|| "phigram.toml gives it no steps to analyse plain text with.".into()),
+            );
+        } else if config.upstreams.is_empty() {
             let place = config.project.as_ref().map_or("No modes.xml or pipespec.xml was found".into(), |project| {
                 format!("No pipeline of this {} repository gives it analysed text", project.kind)
             });

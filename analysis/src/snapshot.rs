@@ -211,9 +211,11 @@ impl Snapshot {
                 failures.map(|failure| Diagnostic::new(Code::SampleFailed, failure.location.clone(), &failure.message)),
             );
             policy::apply(program, &open_grammar.grammar_config.settings, &mut findings.diagnostics);
-            findings
-                .diagnostics
-                .extend(earlier.into_iter().chain(open_grammar.grammar_config.problems.iter().cloned()));
+            findings.diagnostics.extend(
+                earlier.into_iter().chain(
+                    open_grammar.grammar_config.problems.iter().chain(&open_grammar.grammar_config.hints).cloned(),
+                ),
+            );
         }
         findings.diagnostics.sort();
         findings.diagnostics.dedup();

@@ -101,7 +101,18 @@ impl<'a> Reader<'a> {
     fn analysis(&mut self, side: Node<'a, '_>, pieces: &mut Vec<Piece>) {
         for node in side.descendants().skip(1) {
             match node.tag_name().name() {
-                _ if node.is_text() => self.network.push_text(pieces, node.text().unwrap_or_default()),
+                _ if node.is_text() => {
+                    for (index, text) in node.text().unwrap_or_default().split('+').enumerate() {
+                        if index > 0 {
+                            self.network.push_boundary(pieces, "+");
+                        }
+                        self.network.push_text(pieces, text);
+                    }
+                }
+                "a" => {
+                    let mark = Piece::Text(self.network.store("~"));
+                    pieces.push(self.network.choice(&[vec![], vec![mark]]));
+                }
                 "b" => self.network.push_text(pieces, " "),
                 "g" => self.network.push_text(pieces, "#"),
                 "j" => pieces.push(Piece::Join),
@@ -109,7 +120,7 @@ impl<'a> Reader<'a> {
                 "sa" => pieces.push(Piece::Call(self.parameter_tag)),
                 "prm" => pieces.push(self.network.any_text()),
                 // A comment, or a mark that is not written in an analysis.
-                "" | "a" | "m" => {}
+                "" | "m" => {}
                 _ => self.report_unknown(node),
             }
         }

@@ -35,7 +35,7 @@ pub enum Format {
 
 impl Format {
     pub fn of(path: &std::path::Path) -> Option<Self> {
-        match path.extension()?.to_str()? {
+        match path.file_name()?.to_str()?.trim_end_matches(".xml").rsplit_once('.')?.1 {
             "dix" | "metadix" => Some(Self::Dix),
             "lexc" => Some(Self::Lexc),
             _ => None,

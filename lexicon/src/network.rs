@@ -103,6 +103,16 @@ impl Network {
         }
     }
 
+    /// After a tag, the sign parts two readings. Inside a lemma it may do so too, or be a letter, or be dropped.
+    pub fn push_boundary(&mut self, pieces: &mut Vec<Piece>, sign: &str) {
+        if !matches!(pieces.last(), Some(Piece::Text(_))) {
+            pieces.push(Piece::Join);
+        } else {
+            let letter = Piece::Text(self.store(sign));
+            pieces.push(self.choice(&[vec![letter], vec![Piece::Join], vec![]]));
+        }
+    }
+
     pub fn tag(&mut self, name: &str) -> Piece {
         Piece::Tag(self.tags.get_index_of(name).unwrap_or_else(|| self.tags.insert_full(name.into()).0) as TagId)
     }

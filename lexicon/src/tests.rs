@@ -12,6 +12,7 @@ const DIX: &str = r#"<dictionary><sdefs><sdef n="unused"/></sdefs><pardefs>
 <e><i>dog</i><par n="noun"/></e>
 <e><i>tak</i><par n="tak/e"/><p><l><b/>out</l><r><g><b/>out</g></r></p></e>
 <e><re>[A-Z][A-Z]+|No\.?[0-9]</re><p><l/><r><s n="abbr"/></r></p></e>
+<e><p><l>del</l><r>de<s n="pr"/>+el<s n="det"/></r></p></e>
 </section></dictionary>"#;
 
 const LEXC: &str = r#"Multichar_Symbols +N +Sg +Pl +Cmp +Num +V +Inf @U.x.y@ %^X ! A comment
@@ -47,10 +48,10 @@ fn a_dix_has_paradigms_multiwords_contractions_and_patterns() {
     let lexicon = Lexicon::read(&[(Format::Dix, DIX)]);
     assert_readings(
         &lexicon,
-        &["dog|n pl", "Dog|", "take# out|v ger", "it|prn", "NATO|abbr", "No.7|", "|sg n"],
-        &["dogs|", "do|", "dog|v", "|sg pl", "|ger prn", "|old", "|unused", "nato|", "No.|"],
+        &["dog|n pl", "Dog|", "take# out|v ger", "it|prn", "NATO|abbr", "No.7|", "el|det", "|sg n"],
+        &["dogs|", "do|", "dog|v", "|sg pl", "|ger prn", "|pr det", "|old", "|unused", "nato|", "No.|"],
     );
-    assert_eq!(lexicon.lemmas(), ["dog".into(), "take# out".into()]);
+    assert_eq!(lexicon.lemmas(), ["de".into(), "dog".into(), "take# out".into()]);
     assert_eq!(lexicon.readings(Some(Lemma::new("dog")), |_| true, 9), [["n", "sg"], ["n", "pl"]]);
     assert_eq!(lexicon.lemma_of_form("taking out").as_deref(), Some("take# out"));
     assert_eq!(lexicon.places(Lemma::new("dog")), [Place { source: 0, offset: DIX.find("<e><i>dog").unwrap() as u32 }]);

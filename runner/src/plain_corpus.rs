@@ -37,17 +37,31 @@ impl Corpus {
         Self { name: path.into(), analysed: path.into(), lines: Vec::new(), own_options: Vec::new() }
     }
 
-    /// Whether it is a file with text, and with no cohort near its start.
+    /// Whether it is a file whose start has far more bare words than analysed ones. A line of plain text can look
+    /// like a cohort by chance, and analysed text can have comments and markup.
     pub fn is_plain(path: &Path) -> bool {
         const HEAD: u64 = 1 << 20;
         let mut head = Vec::new();
-        let source = path
-            .is_file()
-            .then(|| InputStream::open(path, Some(Format::Cg), SubreadingOrder::default()).ok())
-            .flatten();
-        source.is_some_and(|source| source.input.take(HEAD).read_to_end(&mut head).is_ok())
-            && !head.trim_ascii().is_empty()
-            && Format::detect(&head, SubreadingOrder::default()).is_none()
+        let source = path.is_file().then(|| InputStream::open(path, Some(Format::Cg), SubreadingOrder::default()).ok());
+        if source.flatten().is_none_or(|source| source.input.take(HEAD).read_to_end(&mut head).is_err()) {
+            return false;
+        }
+        let (mut analysed, mut bare) = (0, 0);
+        for line in String::from_utf8_lossy(&head).lines() {
+            let units = line.split('^').skip(1).filter_map(|rest| rest.split_once('$'));
+            let count = units.filter(|(unit, _)| unit.contains('<') || unit.contains("/*")).count();
+            let is_reading = line.trim_start_matches(';').starts_with(['\t', ' '])
+                && line.trim_start_matches([';', '\t', ' ']).starts_with('"');
+            analysed += count + usize::from(is_reading);
+            if count == 0
+                && !is_reading
+                && !line.starts_with(['#', '<', '[', ']', ':', '^'])
+                && !line.starts_with("\"<")
+            {
+                bare += line.split_whitespace().count();
+            }
+        }
+        bare > 3 * analysed
     }
 
     /// Gives the grammar the flags of its step, if some of the text has come through its pipeline.
@@ -115,7 +129,8 @@ impl Analyser<'_> {
     fn analyse(&self, path: &Path, text: &str, upstream: &CompiledUpstream, place: &Path) -> Result<(), Error> {
         let folder = cache::make_room(place).map_err(|why| Error::at(place, why))?;
         let mut input = NamedTempFile::new_in(folder)?;
-        let mut bytes = format!("{}\n", text.trim_end()).into_bytes();
+        // Apertium's programs take a null for the end of the text.
+        let mut bytes = format!("{}\n", text.trim_end().replace('\0', " ")).into_bytes();
         if let Some(CompiledStep::Program(first)) = upstream.steps.first() {
             bytes = first.escaped(&bytes);
         }

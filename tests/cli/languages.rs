@@ -53,6 +53,9 @@ fn a_plain_corpus_is_analysed_once_and_keeps_its_lines() {
     folder.write("old.rlx", b"DELIMITERS = \"<.>\" ;\nSELECT (imp) ;");
     folder.phigram(&format!("diff old.rlx {MAIN}")).assert(0, "news.txt:3: ke tarvu .");
     folder.phigram(&format!("test {MAIN} --coverage")).assert(0, "SELECT:noun");
+    folder.phigram(&format!("diff {MAIN} old.rlx")).assert(0, "news.txt:3: ke tarvu .");
+    folder.write("odd.txt", b"ke tarvu.\nE = mc^2 and/or 5$\n\"<ke>\"\nke \0 tarv.");
+    assert_eq!(folder.phigram(&format!("{query} odd.txt --allow-commands --count")).out, "2\n");
     folder.write("apertium-xyz.xyz.seg.rlx", b"REMOVE (past) ;");
     assert_eq!(folder.phigram(&format!("{query} --allow-commands --count")).out, "0\n");
 }
@@ -146,6 +149,42 @@ fn a_lexicon_in_another_format_silences_the_one_beside_it() {
     folder.write("apertium-xyz.xyz.lexd", b"PATTERNS\nAdverbs\n");
     folder.phigram("check").assert(0, "0 warnings");
     folder.phigram("doctor").assert(0, "phigram does not read the format of apertium-xyz.xyz.lexd");
+}
+
+#[test]
+fn whatever_can_give_the_grammar_a_tag_keeps_the_lexicon_from_denying_it() {
+    let mode = |steps: &str| {
+        let programs = String::from_iter(steps.split(" | ").map(|step| format!("<program name='{step}'/>")));
+        format!(
+            "<modes><mode name='a'><program name='lt-proc xyz.automorf.bin'/><program name='cg-proc xyz.rlx.bin'/></mode><mode name='b'>{programs}</mode></modes>"
+        )
+    };
+    for (name, text, warnings) in [
+        ("modes.xml", mode("lt-proc xyz.automorf.bin | cg-conv -a | cg-proc xyz.rlx.bin"), 1),
+        ("modes.xml", mode("lt-proc other.automorf.bin | cg-proc xyz.rlx.bin"), 0),
+        ("modes.xml", mode("lt-proc xyz.automorf.bin | sed s/past/new/ | cg-proc xyz.rlx.bin"), 0),
+        (
+            "modes.xml",
+            mode("lt-proc xyz.automorf.bin | cg-proc xyz.rlx.bin | cg-proc late.cg3 | cg-proc xyz.rlx.bin"),
+            0,
+        ),
+        ("modes.xml", "<modes/>".into(), 1),
+        ("phigram.toml", "analyser = 'lt-proc xyz.automorf.bin'".into(), 1),
+        ("phigram.toml", "analyser = 'lt-proc other.bin'".into(), 0),
+        ("Makefile.am", "xyz.automorf.bin: apertium-xyz.xyz.dix\n\t$(SED) s/past/new/ $< | lt-comp lr - $@".into(), 0),
+    ] {
+        let folder = copy_of("apertium-xyz/.");
+        folder.write(
+            "apertium-xyz.other.dix",
+            b"<dictionary><section><e><i>a<s n='new'/></i></e></section></dictionary>",
+        );
+        folder.write("late.cg3", b"ADD (new) (n) ;");
+        folder.write(MAIN, b"REMOVE (new) ;");
+        folder.write(name, text.as_bytes());
+        assert_eq!(folder.json(&format!("check --format json {MAIN}")).as_array().unwrap().len(), warnings, "{text}");
+    }
+    let folder = Folder::with(&[("a.cg3", "REMOVE (v) ;"), ("phigram.toml", "lexicon = ['absent.dix']")]);
+    folder.phigram("check --hints --deny warnings").assert(0, "absent.dix, so tags and lemmas are not checked");
 }
 
 #[test]

@@ -16,12 +16,14 @@ use super::settings::{Config, FILE_NAME, LanguageSettings, Settings};
 use super::upstream::{Upstream, UpstreamBuilder};
 use crate::db::File;
 use crate::project::{LexiconLayout, Pipeline, Project, Projects, relative};
-use crate::{Code, Diagnostic, FileSystem, Location, Span, Unreadable};
+use crate::{Code, Diagnostic, FileSystem, Location, Severity, Span, Unreadable};
 
 #[derive(Default)]
 pub(crate) struct GrammarConfig {
     pub settings: Settings,
     pub problems: Vec<Diagnostic>,
+    /// These do not keep the grammar from running.
+    pub hints: Vec<Diagnostic>,
     /// The configuration, and the sample files that could be read.
     pub texts: BTreeMap<Arc<Path>, Rope>,
     pub language: LanguageSettings,
@@ -167,8 +169,21 @@ impl SideFiles {
         let stages = config.upstreams.iter().flat_map(|upstream| &upstream.stages);
         config.earlier_paths.extend(stages.filter_map(|stage| stage.grammar().map(Into::into)));
 
-        if let Some((layout, earlier)) = language::lexicon(&config.language, project, config.pipeline.as_ref(), grammar)
-        {
+        if let Some((layout, earlier)) = language::lexicon(
+            &config.language,
+            config.settings.analyser.as_ref().map(|own| &*own.0),
+            project,
+            config.pipeline.as_ref(),
+            grammar,
+        ) {
+            if let Some((files, named)) = &config.language.lexicon {
+                let absent = files.iter().find(|file| !file_system.exists(file));
+                let why = absent
+                    .map(|file| format!("there is no file {}, so tags and lemmas are not checked", file.display()));
+                config.hints.extend(
+                    why.map(|why| Diagnostic::new(Code::InvalidConfig, named.clone(), why).softened(Severity::Hint)),
+                );
+            }
             let stamps = Vec::from_iter(layout.sources.iter().map(|path| file_system.stamp(path)));
             if self
                 .lexicons

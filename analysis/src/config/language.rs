@@ -58,44 +58,67 @@ pub(super) fn pipeline(
     }
 }
 
-/// The lexicon, with a gap for each earlier step that may give readings of its own; and the grammars that can run earlier.
+/// The lexicon, with a gap for each earlier step that may give readings of its own; and the grammars that can run
+/// earlier. `analyser` is the configured command, if there is one.
 pub(super) fn lexicon(
     settings: &LanguageSettings,
+    analyser: Option<&str>,
     project: Option<&Project>,
     pipeline: Option<&Pipeline>,
     grammar: &Path,
 ) -> Option<(LexiconLayout, BTreeSet<PathBuf>)> {
     let found = project.map_or(&[][..], |project| &project.pipelines);
-    let earlier = |pipeline: &Pipeline| pipeline.before(grammar).to_vec();
-    let steps = pipeline.or_else(|| Pipeline::best(found, grammar)).map(earlier);
-    let analyser =
-        steps.iter().flatten().find_map(|step| if let Role::Analyser(name) = &step.role { Some(name) } else { None });
-    let own = project
-        .and_then(|project| analyser.and_then(|name| project.lexicons.get(name)).or(project.lexicons.values().next()));
-    let mut layout = own.cloned().unwrap_or_default();
+    let own = pipeline.or_else(|| Pipeline::best(found, grammar)).map(|pipeline| pipeline.before(grammar));
+    // The grammar must work in every pipeline that it stands in, and at each place there.
+    let all = Vec::from_iter(
+        own.into_iter().chain(pipeline.into_iter().chain(found).filter_map(|other| other.before_last(grammar))),
+    );
+    let names = BTreeSet::from_iter(all.iter().copied().flatten().filter_map(Step::analyser));
+    let mut layout = LexiconLayout { is_confirmed: true, ..LexiconLayout::default() };
+    let mut layouts = Vec::from_iter(names.iter().filter_map(|&name| project?.lexicons.get(name)));
+    let is_own = own.into_iter().flatten().any(|step| step.analyser().is_some()) && layouts.len() == names.len();
+    layouts.extend(project.and_then(|project| project.lexicons.values().next()).filter(|_| layouts.is_empty()));
+    layouts.iter().for_each(|part| layout.add(part));
     match &settings.lexicon {
-        Some(files) if files.is_empty() => return None,
-        Some(files) => {
-            layout.is_confirmed &= layout.sources.iter().all(|source| files.contains(source));
+        Some((files, _)) if files.is_empty() => return None,
+        Some((files, _)) => {
+            layout.is_confirmed &= !layouts.is_empty() && layout.sources.iter().all(|source| files.contains(source));
             (layout.sources, layout.gaps) = (files.clone(), Vec::new());
         }
-        None if own.is_none() => return None,
-        None if analyser.is_none() => {
+        None if layouts.is_empty() => return None,
+        None if !is_own => {
             layout.gaps.push("no pipeline shows that this grammar gets its readings from this lexicon".into())
         }
+        // GiellaLT's lexicon has no name, and its analysers are all named after the repository's build.
+        None if analyser.is_some_and(|line| {
+            !names.iter().any(|name| line.contains(if name.is_empty() { "-gt-" } else { name }))
+        }) =>
+        {
+            layout.gaps.push(
+                "the analyser in phigram.toml may use another lexicon; if it does not, list this one as `lexicon`"
+                    .into(),
+            );
+        }
         None => {
-            let mut after_analyser = steps.iter().flatten().skip_while(|step| !matches!(step.role, Role::Analyser(_)));
+            let mut after_analyser =
+                all.iter().flat_map(|steps| steps.iter().skip_while(|step| step.analyser().is_none()));
             let unknown = after_analyser.find(|step| matches!(step.role, Role::Other));
             layout.gaps.extend(
-                unknown.map(|step| format!("{} runs before this grammar, and may give other readings", step.name())),
+                unknown.map(|step| format!("`{}` runs before this grammar, and may give other readings", step.line)),
             );
         }
     }
-    let source = |step: &Step| step.grammar()?.text().cloned();
-    let unread = steps.iter().flatten().filter(|step| step.grammar().is_some() && source(step).is_none());
+    let unread =
+        own.into_iter().flatten().filter(|step| step.grammar().is_some_and(|earlier| earlier.text().is_none()));
     layout
         .gaps
         .extend(unread.map(|step| format!("`{}` runs before this grammar, and its source was not found", step.line)));
-    let others = found.iter().filter(|other| other.position(grammar).is_some()).flat_map(earlier);
-    Some((layout, steps.into_iter().flatten().chain(others).filter_map(|step| source(&step)).collect()))
+    Some((
+        layout,
+        all.into_iter()
+            .flatten()
+            .filter_map(|step| step.grammar()?.text().cloned())
+            .filter(|other| other != grammar)
+            .collect(),
+    ))
 }

@@ -70,7 +70,7 @@ impl LexiconFiles {
         std::thread::spawn(move || {
             let _span = tracing::debug_span!("lexicon", files = own.paths.len()).entered();
             let loaded = catch_unwind(AssertUnwindSafe(|| LoadedLexicon::read(&own.paths, streams, own.is_confirmed)));
-            own.loaded.get_or_init(|| {
+            let loaded = own.loaded.get_or_init(|| {
                 loaded.unwrap_or_else(|_| {
                     let gap = |path: &Arc<Path>| {
                         (path.clone(), None, "phigram has met a bug of its own in reading it".into())
@@ -81,6 +81,8 @@ impl LexiconFiles {
                     }
                 })
             });
+            // Completion would else wait for this, and could not be cancelled meanwhile.
+            loaded.lexicon.lemmas();
         });
     }
 
@@ -118,6 +120,9 @@ impl LoadedLexicon {
                         texts.push((path.clone(), text.trim_start_matches('\u{feff}').to_owned(), OnceLock::new()));
                         formats.push(format);
                         continue;
+                    }
+                    Err(why) if why.kind() == std::io::ErrorKind::InvalidData => {
+                        "it is not in UTF-8; convert it with iconv".into()
                     }
                     Err(why) => why.to_string(),
                 },

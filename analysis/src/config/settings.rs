@@ -64,7 +64,8 @@ impl Settings {
 #[derive(Clone, Default)]
 pub(crate) struct LanguageSettings {
     pub pipeline: Option<PipelineSetting>,
-    pub lexicon: Option<Vec<PathBuf>>,
+    /// With the place that names the files.
+    pub lexicon: Option<(Vec<PathBuf>, Location)>,
     /// Included files that the build makes.
     pub generated: Vec<PathBuf>,
 }
@@ -89,7 +90,7 @@ struct Table {
     analyser: Option<String>,
     analyser_timeout: Option<Spanned<f64>>,
     pipeline: Option<Spanned<toml::Value>>,
-    lexicon: Option<Vec<String>>,
+    lexicon: Option<Spanned<Vec<String>>>,
     generated: Option<Vec<String>>,
     samples: Option<Vec<Spanned<String>>>,
     corpus: Option<Vec<String>>,
@@ -183,7 +184,10 @@ impl Config<'_> {
         (settings, language): &mut (Settings, LanguageSettings),
     ) -> Result<(), Diagnostic> {
         let paths = |names: &[String]| Vec::from_iter(names.iter().map(|name| (self.resolve)(name)));
-        table.lexicon.iter().for_each(|names| language.lexicon = Some(paths(names)));
+        table
+            .lexicon
+            .iter()
+            .for_each(|names| language.lexicon = Some((paths(names.get_ref()), self.locate(names.span()))));
         table.generated.iter().for_each(|names| language.generated = paths(names));
         table.analyser.iter().for_each(|_| language.pipeline = None);
         let Some(pipeline) = &table.pipeline else { return Ok(()) };

@@ -20,6 +20,7 @@ const SCRIPTS: [&str; 5] = ["regex", "xfst", "xfscript", "foma", "pmscript"];
 pub(super) fn read(probe: &Probe<'_>, top: &Path) -> Option<Project> {
     let files = probe.list(top);
     let source = |compiled: &str| grammar_source(probe, top, &files, compiled);
+    let usual = files.iter().find_map(|file| Some((file, usual_pipeline(file, top)?)));
     let (mut pipelines, mut problems) = (Vec::new(), Vec::new());
     match probe.read(&top.join(MODES)).as_deref().map(xml::parse) {
         Some(Ok(modes)) => {
@@ -27,8 +28,10 @@ pub(super) fn read(probe: &Probe<'_>, top: &Path) -> Option<Project> {
             pipelines.extend(all.map(|mode| pipeline(mode, top, &source)));
         }
         Some(Err(error)) => problems.push(format!("{MODES} cannot be read: {}", error.message)),
-        None => pipelines.push(files.iter().find_map(|file| usual_pipeline(file, top))?),
+        None if usual.is_none() => return None,
+        None => {}
     }
+    pipelines.extend(usual.filter(|(file, _)| Pipeline::best(&pipelines, file).is_none()).map(|found| found.1));
     let before_grammars =
         pipelines.iter().filter(|pipeline| pipeline.steps.iter().any(|step| step.grammar().is_some()));
     let mut lexicons = BTreeMap::new();
@@ -60,7 +63,7 @@ fn pipeline(mode: Node<'_, '_>, top: &Path, source: &dyn Fn(&str) -> Option<Path
     }
 }
 
-/// With no modes.xml, `apertium-eng.eng.rlx` still follows the analyser of its language.
+/// If no mode has it, `apertium-eng.eng.rlx` still follows the analyser of its language.
 fn usual_pipeline(file: &Path, top: &Path) -> Option<Pipeline> {
     let (language, rest) = file_name(file).strip_prefix("apertium-")?.split_once('.')?;
     let lines = [format!("lt-proc -w {}", quoted(&format!("{language}.automorf.bin"))), file_name(file).into()];
@@ -106,7 +109,7 @@ fn lexicon(probe: &Probe<'_>, top: &Path, analyser: &str) -> LexiconLayout {
     let language = language(analyser);
     let by_name = |folder: &Path| {
         let is_own = |file: &PathBuf| {
-            let parts = Vec::from_iter(file_name(file).split('.'));
+            let parts = Vec::from_iter(file_name(file).trim_end_matches(".xml").split('.'));
             matches!(parts[..], [_, own, _] | [own, _] if own == language)
                 && (Format::of(file).is_some() || has_extension(file, &["lexd"]))
         };
@@ -120,6 +123,13 @@ fn lexicon(probe: &Probe<'_>, top: &Path, analyser: &str) -> LexiconLayout {
     let (mut layout, mut files) = (LexiconLayout::default(), by_name(&top));
     let text = probe.read(&top.join("Makefile.am")).unwrap_or_default();
     layout.build_tags.named.extend(bracketed(&text));
+    let rewrites = text.lines().filter(|line| {
+        line.starts_with('\t')
+            && ["sed ", "awk ", "perl "].iter().any(|tool| line.to_lowercase().replace(')', "").contains(tool))
+    });
+    layout.build_tags.named.extend(
+        rewrites.flat_map(|line| line.split(|sign: char| !sign.is_alphanumeric() && sign != '_')).map(String::from),
+    );
     let listed = prerequisites(&text, analyser, &|name| probe.exists(&joined(&top, name)), &mut layout.gaps);
     layout.is_confirmed = listed.iter().any(|name| Format::of(Path::new(name)).is_some());
     files.extend(listed.iter().map(|name| joined(&top, name)));

@@ -28,6 +28,21 @@ pub(crate) struct LexiconLayout {
     pub build_tags: BuildTags,
 }
 
+impl LexiconLayout {
+    /// Takes in the lexicon of another analyser.
+    pub fn add(&mut self, other: &Self) {
+        self.sources
+            .extend(Vec::from_iter(other.sources.iter().filter(|source| !self.sources.contains(source)).cloned()));
+        self.gaps.extend(Vec::from_iter(other.gaps.iter().filter(|gap| !self.gaps.contains(gap)).cloned()));
+        self.is_confirmed &= other.is_confirmed;
+        let (own, other) = (&mut self.build_tags, &other.build_tags);
+        own.added.extend(other.added.clone());
+        own.named.extend(other.named.clone());
+        own.converts_names |= other.converts_names;
+        own.converts_to_apertium |= other.converts_to_apertium;
+    }
+}
+
 /// What the build does to the analyses that the sources give.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct BuildTags {

@@ -73,7 +73,10 @@ impl Step {
                     _ => Role::Other,
                 }
             }
-            ("cg-conv" | "cg-mwesplit" | "apertium-destxt", _) => Role::Neutral,
+            ("hfst-tokenise" | "hfst-tokenize", [_, .., file]) if file.ends_with(".pmhfst") => {
+                Role::Analyser(String::new())
+            }
+            ("divvun-blanktag" | "divvun-cgspell" | "cg-conv" | "cg-mwesplit" | "apertium-destxt", _) => Role::Neutral,
             (_, [_, .., file]) => file_name(Path::new(file))
                 .split_once(".automorf")
                 .map_or(Role::Other, |name| Role::Analyser(name.0.into())),
@@ -86,6 +89,10 @@ impl Step {
     pub fn name(&self) -> &str {
         let source = self.grammar().and_then(|grammar| grammar.sources.first());
         file_name(source.map_or(Path::new(self.line.split_whitespace().next().unwrap_or_default()), |path| path))
+    }
+
+    pub fn analyser(&self) -> Option<&str> {
+        if let Role::Analyser(name) = &self.role { Some(name) } else { None }
     }
 
     pub fn grammar(&self) -> Option<&GrammarStep> {
@@ -113,12 +120,20 @@ impl Pipeline {
         &self.steps[..self.position(grammar).unwrap_or(self.steps.len())]
     }
 
+    /// The steps before the grammar's last run, if it is among them.
+    pub fn before_last(&self, grammar: &Path) -> Option<&[Step]> {
+        let is_it = |step: &Step| {
+            step.grammar().is_some_and(|own| own.sources.iter().chain(&own.original).any(|file| file == grammar))
+        };
+        Some(&self.steps[..self.steps.iter().rposition(is_it)?])
+    }
+
     /// Of those that the grammar stands in, the one that shows best what it gets in production.
     pub fn best<'a>(all: &'a [Self], grammar: &Path) -> Option<&'a Self> {
         let flaws = |pipeline: &Self| {
             let (earlier, own) = pipeline.steps.split_at(pipeline.position(grammar)?);
             Some([
-                !matches!(earlier.first(), Some(Step { role: Role::Analyser(_), .. })),
+                earlier.first().and_then(Step::analyser).is_none(),
                 own[0].grammar()?.sources.iter().all(|source| source != grammar),
                 earlier.iter().filter_map(Step::grammar).any(|step| step.text().is_none()),
                 pipeline.name.contains("trace") || pipeline.name.contains("debug"),

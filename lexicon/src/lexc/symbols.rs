@@ -65,8 +65,8 @@ impl Symbols {
             let with_plus = symbol.strip_prefix('+').or(symbol.strip_suffix('+')).filter(|_| !has_brackets);
             match (symbol, bracketed.or(with_plus).filter(|name| !name.is_empty())) {
                 ("0", _) if is_plain => {}
-                ("+", _) if has_brackets => add_boundary(network, symbol, pieces),
-                ("#", _) if !has_brackets => add_boundary(network, symbol, pieces),
+                ("+", _) if has_brackets => network.push_boundary(pieces, symbol),
+                ("#", _) if !has_brackets => network.push_boundary(pieces, symbol),
                 (_, Some(name)) => {
                     pieces.push(network.tag(name.trim_end_matches('#')));
                     pieces.extend(name.ends_with('#').then_some(Piece::Join));
@@ -87,16 +87,6 @@ impl Symbols {
             offset += symbol.unwrap_or(first.len_utf8());
         }
         letters
-    }
-}
-
-/// After a tag, the sign parts two readings. Inside a lemma it may do so too, or be a letter, or be dropped.
-fn add_boundary(network: &mut Network, sign: &str, pieces: &mut Vec<Piece>) {
-    if let Some(Piece::Text(_)) = pieces.last() {
-        let letter = Piece::Text(network.store(sign));
-        pieces.push(network.choice(&[vec![letter], vec![Piece::Join], vec![]]));
-    } else {
-        pieces.push(Piece::Join);
     }
 }
 

@@ -50,8 +50,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if old.grammar.settings == Settings::default() {
         old.grammar.settings = new.grammar.settings.clone();
     }
-    let corpora = new.corpus(&arguments.corpus, arguments.allow_commands)?;
-    Corpus::add_flags(&corpora, &mut old.grammar);
+    let files =
+        if arguments.corpus.is_empty() { new.grammar.settings.corpus.clone() } else { arguments.corpus.clone() };
+    // Either version may be a copy that stands in no pipeline.
+    let (in_place, copy) =
+        if files.is_empty() || !new.upstreams(&files).is_empty() { (&mut new, &mut old) } else { (&mut old, &mut new) };
+    let corpora = in_place.corpus(&files, arguments.allow_commands)?;
+    Corpus::add_flags(&corpora, &mut copy.grammar);
     let versions = [&old, &new].map(|version| version.runner(arguments.allow_commands));
     let (mut out, mut kept, mut sentences, mut changed) = (io::stdout().lock(), Vec::new(), 0u64, 0);
     for corpus in &corpora {

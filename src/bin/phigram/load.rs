@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Cancelled, Dialect, FileSystem, Findings, Grammar, Snapshot, Workspace};
+use phigram_analysis::{Cancelled, CompiledUpstream, Dialect, FileSystem, Findings, Grammar, Snapshot, Workspace};
 use phigram_engine::Options;
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
@@ -156,6 +156,12 @@ impl Loaded {
         self.path.as_ref().map(|path| self.snapshot.evidence(path, sets).expect(NOT_CANCELLED)).unwrap_or_default()
     }
 
+    /// The ways to analyse plain text, if some of these files are that.
+    pub fn upstreams(&self, files: &[PathBuf]) -> Vec<CompiledUpstream> {
+        let path = self.path.as_ref().filter(|_| files.iter().any(|file| Corpus::is_plain(file)));
+        path.and_then(|path| self.snapshot.upstreams(path).expect(NOT_CANCELLED)).unwrap_or_default()
+    }
+
     /// The files that are given, or else the configured ones. Plain text is analysed first, and then the
     /// grammar takes the flags of its step in the pipeline.
     pub fn corpus(&mut self, given: &[PathBuf], allows_commands: bool) -> Result<Vec<Corpus>, Failure> {
@@ -163,8 +169,7 @@ impl Loaded {
         if files.is_empty() {
             return Err(Failure::Trouble("name a file of text, or a grammar with a corpus in phigram.toml".into()));
         }
-        let path = self.path.as_ref().filter(|_| files.iter().any(|file| Corpus::is_plain(file)));
-        let upstreams = path.and_then(|path| self.snapshot.upstreams(path).expect(NOT_CANCELLED)).unwrap_or_default();
+        let upstreams = self.upstreams(files);
         let analyser = Analyser { upstreams: &upstreams, allows_commands, progress: &report::say, is_wanted: &|| true };
         let all = files.iter().map(|file| analyser.corpus(file)).collect::<Result<Vec<_>, _>>()?;
         Corpus::add_flags(&all, &mut self.grammar);

@@ -57,7 +57,16 @@ impl Repository<'_> {
         layout
             .gaps
             .extend(others.map(|name| format!("phigram does not read {}", relative(&joined(folder, &name), self.top))));
-        layout.sources = sources.into_iter().collect();
+        let is_unclear = |source: &PathBuf| {
+            source.strip_prefix(self.top).is_ok_and(|name| name.to_string_lossy().contains(['$', '*', ')']))
+        };
+        let (unclear, files): (Vec<_>, Vec<_>) = sources.into_iter().partition(is_unclear);
+        layout.gaps.extend(
+            unclear
+                .last()
+                .map(|name| format!("phigram cannot tell which files {} in Makefile.am means", relative(name, folder))),
+        );
+        layout.sources = files;
 
         layout.build_tags.added.extend(TOKENISER_TAGS.map(String::from));
         let filters = FILTERS.iter().flat_map(|name| self.probe.list(&self.top.join(name)));
@@ -79,8 +88,10 @@ fn added_by(rule: &str) -> Vec<String> {
     match (change.split_once("<-"), change.split_once("->")) {
         (Some((new, old)), _) => only_in(new, old),
         (_, Some((left, right))) => [only_in(left, right), only_in(right, left)].concat(),
-        // As in `"+Tag":0`.
-        _ => change.split_whitespace().filter(|word| word.contains(':')).flat_map(tags).collect(),
+        // As in `"+Tag":0`, or in a tokeniser `0:" Tag"`.
+        _ => {
+            change.replace(":\" ", ":\"+").split_whitespace().filter(|word| word.contains(':')).flat_map(tags).collect()
+        }
     }
 }
 
@@ -102,8 +113,8 @@ mod tests {
             r#""+N" "+G3" <- "+G3" "+N""#,
             "0 <- %+Der1",
             r#"[ "+Area" "+N" ] (<-) "+N""#,
-            "%+New:0 %+Old",
+            r#"%+New:0 %+Old 0:" Guess""#,
         ];
-        assert_eq!(rules.map(|rule| added_by(rule).join(" ")), ["Ex/N", "", "", "Area", "New"]);
+        assert_eq!(rules.map(|rule| added_by(rule).join(" ")), ["Ex/N", "", "", "Area", "New Guess"]);
     }
 }
