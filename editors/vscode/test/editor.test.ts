@@ -227,7 +227,8 @@ void test("in an Apertium repository, a removed reading leads into the earlier g
     await editor.page.locator(".statusbar-item", { hasText: "Ln 3, Col 1" }).waitFor();
 
     await editor.pick(">phigram: Write phigram.toml");
-    await until("phigram.toml", () => existsSync(join(editor.folder, "phigram.toml")));
+    await editor.page.locator('.monaco-editor.focused[data-uri$="/phigram.toml"]').waitFor();
+    assert.match(readFileSync(join(editor.folder, "phigram.toml"), "utf8"), /^pipeline = "xyz-tagger"$/m);
     await editor.open("apertium-xyz.xyz.rlx");
     await editor.pick(">phigram: Show the Pipeline and Lexicon");
     await editor.page.locator(".view-line", { hasText: /The\slexicon\shas/ }).waitFor();
