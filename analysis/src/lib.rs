@@ -55,7 +55,7 @@ mod workspace;
 pub use compat::{Actor, Chance, Effect, Sought};
 pub use config::Settings;
 #[doc(hidden)]
-pub use config::{COMPILED_EXTENSIONS, ProgramStep};
+pub use config::{COMPILED_EXTENSIONS, CONFIG_NAME, ProgramStep};
 pub use corpus_query::{QueryError, SearchTarget};
 pub use diagnostic::{Code, Diagnostic, Fix, Location, Related, Severity, UnknownCode};
 pub use file_system::{FileSystem, Unreadable};

@@ -144,6 +144,17 @@ pub struct SetExpression {
     pub operands: Vec<(Operator, Operand)>,
 }
 
+impl SetExpression {
+    /// Its operands that are tags in parentheses.
+    #[doc(hidden)]
+    pub fn inline_tags(&self) -> impl Iterator<Item = &Tags> {
+        self.operands.iter().filter_map(|(_, operand)| match operand {
+            Operand::Inline(tags, _) => Some(tags),
+            Operand::Name(..) => None,
+        })
+    }
+}
+
 #[derive(Debug, PartialEq)]
 pub enum Operand {
     Name(Name, Option<Unification>),

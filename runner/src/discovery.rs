@@ -31,16 +31,17 @@ pub(crate) fn is_grammar(file_system: &impl FileSystem, path: &Path) -> bool {
 #[doc(hidden)]
 pub fn is_analysed_text(text: &str) -> bool {
     let lines = || text.lines().filter(|line| !line.trim_start().starts_with('#'));
-    let has_reading = |(form, next): (&str, &str)| {
-        form.starts_with("\"<")
-            && next.trim_start_matches(';').starts_with(['\t', ' '])
-            && next.trim_start_matches([';', '\t', ' ']).starts_with('"')
-    };
+    let has_reading = |(form, next): (&str, &str)| form.starts_with("\"<") && is_reading_line(next);
     let has_word = |line: &str| {
         line.starts_with(['^', '['])
             && matches!(Format::detect(line.as_bytes(), SubreadingOrder::default()), Some(Format::Apertium(_)))
     };
     !lines().any(is_cg_statement) && (lines().zip(lines().skip(1)).any(has_reading) || lines().any(has_word))
+}
+
+/// A reading in the CG format, removed or not.
+pub(crate) fn is_reading_line(line: &str) -> bool {
+    line.trim_start_matches(';').starts_with(['\t', ' ']) && line.trim_start_matches([';', '\t', ' ']).starts_with('"')
 }
 
 fn is_cg_statement(line: &str) -> bool {

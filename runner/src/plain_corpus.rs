@@ -1,7 +1,7 @@
 //! A corpus of plain text. It is taken through the steps before a grammar once, and the result is kept in the cache.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufWriter, Read, Seek, Write};
+use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use phigram_grammar::Fingerprint;
 use phigram_stream::{Format, Item, Reader, SubreadingOrder};
 use tempfile::NamedTempFile;
 
+use crate::discovery::is_reading_line;
 use crate::programs::{Program, ProgramError};
 use crate::{Error, InputStream, StreamRunner, cache};
 
@@ -50,8 +51,7 @@ impl Corpus {
         for line in String::from_utf8_lossy(&head).lines() {
             let units = line.split('^').skip(1).filter_map(|rest| rest.split_once('$'));
             let count = units.filter(|(unit, _)| unit.contains('<') || unit.contains("/*")).count();
-            let is_reading = line.trim_start_matches(';').starts_with(['\t', ' '])
-                && line.trim_start_matches([';', '\t', ' ']).starts_with('"');
+            let is_reading = is_reading_line(line);
             analysed += count + usize::from(is_reading);
             if count == 0
                 && !is_reading
@@ -93,19 +93,14 @@ impl Analyser<'_> {
         let place = |upstream: &CompiledUpstream| {
             folder.join(format!("{}.analysed", Fingerprint::of(&(&text, upstream.fingerprint))))
         };
-        let corpus = |upstream: &CompiledUpstream| {
-            let lines = fs::read(place(upstream).with_extension("lines"))
-                .ok()
-                .filter(|bytes| bytes.len() % 8 == 0 && place(upstream).is_file())?;
+        let places = Vec::from_iter(self.upstreams.iter().map(|upstream| (upstream, place(upstream))));
+        let corpus = |upstream: &CompiledUpstream, place: &Path| {
+            let lines =
+                fs::read(place.with_extension("lines")).ok().filter(|bytes| bytes.len() % 8 == 0 && place.is_file())?;
             let lines = lines.chunks_exact(8).map(bytemuck::pod_read_unaligned).collect();
-            Some(Corpus {
-                name: path.into(),
-                analysed: place(upstream),
-                lines,
-                own_options: upstream.own_options.clone(),
-            })
+            Some(Corpus { name: path.into(), analysed: place.into(), lines, own_options: upstream.own_options.clone() })
         };
-        if let Some(kept) = self.upstreams.iter().find_map(corpus) {
+        if let Some(kept) = places.iter().find_map(|(upstream, place)| corpus(upstream, place)) {
             return Ok(kept);
         } else if !self.allows_commands {
             return Err(Error::at(
@@ -113,11 +108,11 @@ impl Analyser<'_> {
                 "it is plain text, and the analyser runs only in a trusted workspace, or with --allow-commands",
             ));
         }
-        for upstream in self.upstreams {
-            match self.analyse(path, &text, upstream, &place(upstream)) {
+        for (upstream, place) in &places {
+            match self.analyse(path, &text, upstream, place) {
                 Ok(()) => {
-                    return corpus(upstream)
-                        .ok_or_else(|| Error::at(&place(upstream), "it was removed as soon as it was written"));
+                    return corpus(upstream, place)
+                        .ok_or_else(|| Error::at(place, "it was removed as soon as it was written"));
                 }
                 Err(Error::Stopped) => return Err(Error::Stopped),
                 Err(why) => failures.push(why.to_string()),
@@ -227,9 +222,9 @@ impl Analyser<'_> {
 /// Finds each word of the analysed text again in the plain text, a little after the one before.
 fn word_lines(text: &str, analysed: InputStream<'_>) -> io::Result<Vec<[u32; 2]>> {
     const LOOK_AHEAD: usize = 200;
-    let input: Box<dyn BufRead> = analysed.input;
+
     let (mut reader, mut rest, mut line, mut lines) =
-        (Reader::new(input, analysed.format), text, 1, Vec::<[u32; 2]>::new());
+        (Reader::new(analysed.input, analysed.format), text, 1, Vec::<[u32; 2]>::new());
     while let Some(item) = reader.next() {
         let Item::Cohort(word) = item.map_err(io::Error::other)? else { continue };
         let blank = rest.len() - rest.trim_start().len();

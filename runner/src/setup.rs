@@ -2,11 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Dialect, FileSystem, Setup, Workspace, relative};
+use phigram_analysis::{CONFIG_NAME, Dialect, FileSystem, Setup, Workspace, relative};
 
 use crate::Disk;
-
-pub const CONFIG_NAME: &str = "phigram.toml";
 
 /// Each grammar by its path from the folder, with what has been found for it.
 pub struct Setups(Vec<(String, Setup)>);

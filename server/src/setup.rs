@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use phigram_analysis::CONFIG_NAME;
 use phigram_runner::Disk;
-use phigram_runner::setup::{CONFIG_NAME, Setups, top_folder};
+use phigram_runner::setup::{Setups, top_folder};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};

@@ -1,7 +1,7 @@
 //! The distinct readings of a corpus file, which is read only once they are asked for.
 
 use std::io::{BufRead, BufReader, Read};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use indexmap::IndexSet;
 use phigram_grammar::SetTable;
@@ -31,20 +31,7 @@ struct Progress {
     readings: IndexSet<Box<[u32]>, FxBuildHasher>,
 }
 
-/// A file is read anew whenever it changes, so each of these is equal only to itself.
-impl PartialEq for CorpusReadings {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other)
-    }
-}
-
-impl Eq for CorpusReadings {}
-
-impl std::hash::Hash for CorpusReadings {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        std::ptr::hash(self, state);
-    }
-}
+by_identity!(CorpusReadings);
 
 impl CorpusReadings {
     /// A file that cannot be read shows nothing. The commands that search the corpus say why.
@@ -56,10 +43,15 @@ impl CorpusReadings {
         }
     }
 
-    /// `table` is the builder's.
-    pub fn add_to(&self, builder: &mut EvidenceBuilder<'_>, table: &SetTable, interrupt: &dyn Fn()) {
+    fn read(&self, interrupt: &dyn Fn()) -> MutexGuard<'_, Progress> {
         let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
         progress.read_on(interrupt);
+        progress
+    }
+
+    /// `table` is the builder's.
+    pub fn add_to(&self, builder: &mut EvidenceBuilder<'_>, table: &SetTable, interrupt: &dyn Fn()) {
+        let progress = self.read(interrupt);
         let Progress { tags, readings, .. } = &*progress;
         let atoms: Vec<_> = tags.iter().map(|tag| table.atoms_of(tag)).collect();
         for reading in readings {
@@ -71,15 +63,11 @@ impl CorpusReadings {
 
     /// Each tag, lemma and word form in it.
     pub fn visit_tags(&self, interrupt: &dyn Fn(), visit: impl FnMut(&str)) {
-        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
-        progress.read_on(interrupt);
-        progress.tags.iter().map(|tag| &**tag).for_each(visit);
+        self.read(interrupt).tags.iter().map(|tag| &**tag).for_each(visit);
     }
 
     pub fn has_tag(&self, tag: &str, interrupt: &dyn Fn()) -> bool {
-        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
-        progress.read_on(interrupt);
-        progress.tags.contains(tag)
+        self.read(interrupt).tags.contains(tag)
     }
 }
 

@@ -12,7 +12,7 @@ use super::language;
 use super::lexicon_files::LexiconFiles;
 use super::neighbours::{Neighbour, Neighbours};
 use super::pre_pipe::pre_pipe;
-use super::settings::{Config, FILE_NAME, LanguageSettings, Settings};
+use super::settings::{CONFIG_NAME, Config, LanguageSettings, Settings};
 use super::upstream::{Upstream, UpstreamBuilder};
 use crate::db::File;
 use crate::project::{LexiconLayout, Pipeline, Project, Projects, relative};
@@ -93,7 +93,7 @@ impl SideFiles {
 
     /// Only the nearest phigram.toml above the grammar counts.
     pub fn configured(&mut self, file_system: &impl FileSystem, grammar: &Path) -> GrammarConfig {
-        let mut candidates = grammar.ancestors().skip(1).map(|folder| folder.join(FILE_NAME));
+        let mut candidates = grammar.ancestors().skip(1).map(|folder| folder.join(CONFIG_NAME));
         let found = candidates.find_map(|path| {
             Some((self.get(file_system, &path), path)).filter(|found| found.0 != Err(Unreadable::Absent))
         });
@@ -158,7 +158,7 @@ impl SideFiles {
         let mut builder =
             UpstreamBuilder { file_system, watcher: &mut self.watcher, project, timeout: config.settings.timeout };
         if let Some((line, folder)) = &config.settings.analyser {
-            config.upstreams.push(builder.analyser(Setting::Analyser, line, folder, FILE_NAME.into()));
+            config.upstreams.push(builder.analyser(Setting::Analyser, line, folder, CONFIG_NAME.into()));
         } else {
             let line = pre_pipe(text).filter(|_| config.language.pipeline.is_none() || config.pipeline.is_none());
             let origin = format!("cg-pre-pipe in {}", relative(grammar, folder));

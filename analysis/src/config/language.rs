@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::settings::{LanguageSettings, PipelineSetting};
+use super::settings::{CONFIG_NAME, LanguageSettings, PipelineSetting};
 use crate::project::{LexiconLayout, Pipeline, Project, Role, Step};
 use crate::wording::either;
 use crate::{Code, Diagnostic};
@@ -29,7 +29,7 @@ pub(super) fn pipeline(
             let steps = lines.iter().map(|line| Step::of_command(line.clone(), folder, &source)).collect();
             Ok((!lines.is_empty()).then(|| Pipeline {
                 name: String::new(),
-                origin: "phigram.toml".into(),
+                origin: CONFIG_NAME.into(),
                 folder: folder.clone(),
                 steps,
             }))

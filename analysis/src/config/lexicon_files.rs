@@ -36,20 +36,7 @@ pub(crate) struct LoadedLexicon {
     guesses: Mutex<FxHashMap<Tag, Option<Guess>>>,
 }
 
-/// The files are read anew whenever one changes, so each of these is equal only to itself.
-impl PartialEq for LexiconFiles {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other)
-    }
-}
-
-impl Eq for LexiconFiles {}
-
-impl std::hash::Hash for LexiconFiles {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        std::ptr::hash(self, state);
-    }
-}
+by_identity!(LexiconFiles);
 
 impl LexiconFiles {
     pub fn new(file_system: &impl FileSystem, layout: &LexiconLayout, stamps: Vec<u64>) -> Self {

@@ -16,20 +16,7 @@ pub(crate) struct Neighbour {
     added: OnceLock<FxHashSet<String>>,
 }
 
-/// A file is read anew whenever it changes.
-impl PartialEq for Neighbour {
-    fn eq(&self, other: &Self) -> bool {
-        (&self.path, self.stamp) == (&other.path, other.stamp)
-    }
-}
-
-impl Eq for Neighbour {}
-
-impl std::hash::Hash for Neighbour {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        (&self.path, self.stamp).hash(state);
-    }
-}
+by_identity!(Neighbour);
 
 impl Neighbour {
     /// Whether the tag, or a set named after it, stands before the tests of a rule that writes tags. Parsing

@@ -13,7 +13,8 @@ use toml::Spanned;
 
 use crate::{Code, Diagnostic, Location, Severity};
 
-pub(crate) const FILE_NAME: &str = "phigram.toml";
+#[doc(hidden)]
+pub const CONFIG_NAME: &str = "phigram.toml";
 const VERSION: u32 = 1;
 
 /// What the configuration says of one grammar.

@@ -8,9 +8,9 @@ mod site;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_grammar::Set;
 use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, Statement, StatementKind};
 use phigram_grammar::local::{LocalRule, PartPath, Pattern};
+use phigram_grammar::{Set, Tag, TagKind, Use};
 use phigram_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,8 +21,6 @@ pub(crate) use site::Site;
 use crate::db::File;
 use crate::source::{Item, SourceFile};
 use crate::{Code, Diagnostic, Location, Severity};
-use phigram_grammar::ast::Operand;
-use phigram_grammar::{Tag, TagKind, Use};
 
 #[derive(Default)]
 pub(crate) struct Program {
@@ -131,12 +129,7 @@ impl Program {
         let mut lists = Vec::new();
         self.statement(site).visit_uses(&mut |used| match used {
             Use::Tags(tags) => lists.push(tags),
-            Use::Set(expression, _) => {
-                lists.extend(expression.operands.iter().filter_map(|(_, operand)| match operand {
-                    Operand::Inline(tags, _) => Some(tags),
-                    Operand::Name(..) => None,
-                }))
-            }
+            Use::Set(expression, _) => lists.extend(expression.inline_tags()),
             _ => {}
         });
         let found = lists.into_iter().flat_map(|tags| tags.iter()).find(|(_, span)| span.contains(offset));

@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use phigram_analysis::CONFIG_NAME;
 use phigram_runner::Disk;
-use phigram_runner::setup::{CONFIG_NAME, Setups};
+use phigram_runner::setup::Setups;
 
 use crate::failure::Failure;
 use crate::{load, report};

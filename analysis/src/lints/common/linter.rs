@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use phigram_grammar::ast::{Operand, Tags};
+use phigram_grammar::ast::Tags;
 use phigram_grammar::cg::{Grammar, RuleId, Step};
 use phigram_grammar::logic::Assumptions;
 use phigram_grammar::{Set, SetRole, Use};
@@ -101,13 +101,7 @@ impl<'a> Linter<'a> {
     pub fn visit_tags(&self, mut visit: impl FnMut(Site, &'a Tags, Option<SetRole>)) {
         self.visit_uses(|site, used| match used {
             Use::Tags(tags) => visit(site, tags, None),
-            Use::Set(expression, role) => {
-                for (_, operand) in &expression.operands {
-                    if let Operand::Inline(tags, _) = operand {
-                        visit(site, tags, Some(role));
-                    }
-                }
-            }
+            Use::Set(expression, role) => expression.inline_tags().for_each(|tags| visit(site, tags, Some(role))),
             _ => {}
         });
     }

@@ -5,14 +5,14 @@
 
 use std::sync::Arc;
 
-use phigram_grammar::ast::{Condition, Modifiers, Operand, Rule, SetExpression, StatementKind, Subreading};
+use phigram_grammar::ast::{Condition, Modifiers, Rule, SetExpression, StatementKind, Subreading};
 use phigram_grammar::{Operator, PositionFlags as F, RuleType, SetRole, Tag, Use};
 use phigram_lexicon::Lemma;
 use phigram_proof::ChangedTags;
 use rustc_hash::FxHashMap;
 use salsa::Database;
 
-use crate::config::{CorpusReadings, Guess, LexiconFiles, LoadedLexicon, Neighbour};
+use crate::config::{CorpusReadings, Guess, LexiconFiles, Neighbour};
 use crate::db::{ConfiguredGrammar, File};
 use crate::known::{Lack, Producible, as_lemma};
 use crate::lints::common::Linter;
@@ -86,7 +86,7 @@ fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, languag
         program.files.iter().flat_map(|file| file.source.comments.iter().map(|&span| file.source.slice(span)));
     let has_apertium_rules =
         language.build_tags(db).converts_to_apertium && comments.any(|text| text.to_lowercase().contains("apertium"));
-    let mut checker = Checker { linter, lexicon, producible, has_apertium_rules, found: Vec::new() };
+    let mut checker = Checker { linter, producible, has_apertium_rules, found: Vec::new() };
     linter.visit_uses(|site, used| match used {
         Use::Rule(rule) => required_sets(rule).for_each(|(set, outcome)| checker.required(site, set, outcome)),
         Use::Set(set, SetRole::Test) if matches!(program.statement(site).kind, StatementKind::Local(_)) => {
@@ -136,11 +136,10 @@ fn required_sets(rule: &Rule) -> impl Iterator<Item = (&SetExpression, &'static 
 
 struct Checker<'a> {
     linter: &'a Linter<'a>,
-    lexicon: &'a LoadedLexicon,
+
     producible: Producible<'a>,
     /// It is a GiellaLT grammar that also runs on Apertium's tags, which are in lower case.
     has_apertium_rules: bool,
-
     found: Vec<Diagnostic>,
 }
 
@@ -163,14 +162,11 @@ impl Checker<'_> {
         };
         let diagnostic = match lack {
             Lack::Unknown(tag) => {
-                let mut inline = expression
-                    .operands
-                    .iter()
-                    .filter_map(|(_, operand)| if let Operand::Inline(tags, _) = operand { Some(tags) } else { None });
-                let written = inline
+                let written = expression
+                    .inline_tags()
                     .find_map(|tags| tags.iter().find(|(other, _)| **other == tag))
                     .map(|(_, span)| program.locate(site, span));
-                let guess = self.lexicon.guess(&tag);
+                let guess = self.producible.lexicon.guess(&tag);
                 let message =
                     format!("{}{others}, {outcome}{}", unknown(&tag), guess.as_ref().map_or("", |guess| &guess.advice));
                 let fixes = Vec::from_iter(written.iter().flat_map(|location| fixes(location, guess.as_ref())));
@@ -195,7 +191,7 @@ impl Checker<'_> {
 
     /// Guessing at a lemma takes too long for the thousands that lists can hold.
     fn surplus(&mut self, tag: &Tag, location: Location) {
-        let guess = if tag.is_lemma() { None } else { self.lexicon.guess(tag) };
+        let guess = if tag.is_lemma() { None } else { self.producible.lexicon.guess(tag) };
         let message = format!("{}{}", unknown(tag), guess.as_ref().map_or("", |guess| &guess.advice));
         let fixes = fixes(&location, guess.as_ref());
         self.found.push(Diagnostic::new(Code::UnknownTag, location, message).fixed_by(fixes).softened(Severity::Hint));
@@ -204,7 +200,7 @@ impl Checker<'_> {
     /// A few of the lemma's simplest readings.
     fn first_tags(&self, lemma: Lemma<'_>) -> String {
         const SHOWN: usize = 3;
-        let readings = self.lexicon.lexicon.readings(Some(lemma), |_| true, SHOWN + 1);
+        let readings = self.producible.lexicon.lexicon.readings(Some(lemma), |_| true, SHOWN + 1);
         let mut shown = Vec::from_iter(readings.iter().take(SHOWN).map(|tags| format!("({})", tags.join(" "))));
         shown.extend((readings.len() > SHOWN).then(|| "the like".into()));
         either(shown, usize::MAX)
