@@ -1,5 +1,5 @@
 name: phigram
-description: Lint Constraint Grammar files and run their samples
+description: Lint Constraint Grammar files, run their samples, and score them on gold text
 inputs:
   paths:
     description: Files and folders to check, one on each line
@@ -13,6 +13,18 @@ inputs:
   sarif:
     description: Also write the findings to this file, as SARIF
     default: ""
+  score:
+    description: A grammar to score on the gold text in its phigram.toml; the report goes to the job's summary
+    default: ""
+  fail-under:
+    description: Fail if that grammar's accuracy is below this, such as 95%
+    default: ""
+  compare:
+    description: List the words that it has gained and lost since this git revision
+    default: ""
+  allow-commands:
+    description: Run the programs that grammars and phigram.toml name
+    default: "false"
 runs:
   using: composite
   steps:
@@ -40,3 +52,7 @@ runs:
         BASELINE: ${{ inputs.baseline }}
         DENY_WARNINGS: ${{ inputs.deny-warnings }}
         SARIF: ${{ inputs.sarif }}
+        SCORE: ${{ inputs.score }}
+        FAIL_UNDER: ${{ inputs.fail-under }}
+        COMPARE: ${{ inputs.compare }}
+        ALLOW_COMMANDS: ${{ inputs.allow-commands }}

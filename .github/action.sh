@@ -14,6 +14,16 @@ phigram=$RUNNER_TEMP/phigram/bin/phigram
 [ "$1" != build ] || exit 0
 
 arguments=()
+[ "${ALLOW_COMMANDS:-}" != true ] || arguments+=(--allow-commands)
+
+status=0
+if [ -n "${SCORE:-}" ]; then
+  scoring=("${arguments[@]}" "--grammar=$SCORE" --format markdown)
+  [ -z "${FAIL_UNDER:-}" ] || scoring+=("--fail-under=$FAIL_UNDER")
+  [ -z "${COMPARE:-}" ] || scoring+=("--compare=$COMPARE:$SCORE")
+  "$phigram" eval "${scoring[@]}" >>"$GITHUB_STEP_SUMMARY" || status=$?
+fi
+
 [ -z "$BASELINE" ] || arguments+=("--baseline=$BASELINE")
 [ "$DENY_WARNINGS" != true ] || arguments+=(--deny warnings)
 arguments+=(--)
@@ -23,3 +33,4 @@ done <<<"$PATHS"
 
 [ -z "$SARIF" ] || "$phigram" check --format sarif "${arguments[@]}" >"$SARIF" || [ $? = 1 ]
 "$phigram" check --format github "${arguments[@]}"
+exit "$status"

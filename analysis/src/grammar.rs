@@ -6,13 +6,14 @@ use std::sync::{Arc, OnceLock};
 use phigram_automata::Letter;
 use phigram_engine::Options;
 use phigram_grammar::Set;
-use phigram_grammar::cg::{self, RuleId};
+use phigram_grammar::cg::{self, RuleId, Section};
 use phigram_grammar::local::{Compiled, LocalRule, Pattern};
 use phigram_proof::GrammarAutomaton;
 use rustc_hash::FxHashMap;
 
 use crate::config::GrammarConfig;
 use crate::labels::arc_labels;
+use crate::layout::Layout;
 use crate::program::Program;
 use crate::queries::{self, CmdargsError};
 use crate::wording::listed;
@@ -31,16 +32,19 @@ pub struct Grammar {
     /// Each `PATTERN` by its name; none for one that is recursive.
     #[doc(hidden)]
     pub patterns: FxHashMap<Arc<str>, Option<Pattern>>,
+    #[doc(hidden)]
+    pub layout: Arc<Layout>,
     compiled: OnceLock<Compiled>,
 }
 
 /// A rule of a [`Grammar`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum RuleRef {
     Local(u32),
     Cg(RuleId),
 }
 
+#[derive(Clone)]
 pub struct NamedRule {
     pub rule: LocalRule,
     pub name: Option<String>,
@@ -56,13 +60,39 @@ pub struct NamedRule {
 impl Grammar {
     /// Its own run options and the configured ones, without tracing. They are for a run whose result is looked at and not written.
     pub fn run_options(&self) -> Result<Options, CmdargsError> {
-        queries::run_options(&self.cg, &self.settings.options).map(Options::without_trace)
+        self.run_options_after(&[])
+    }
+
+    /// The same, with these flags before the configured ones.
+    #[doc(hidden)]
+    pub fn run_options_after(&self, flags: &[String]) -> Result<Options, CmdargsError> {
+        queries::run_options(&self.cg, &[flags, &self.settings.options].concat()).map(Options::without_trace)
     }
 
     /// Just these CG rules, in the windows of the whole grammar.
     pub fn excerpt(&self, rules: &[RuleId]) -> Self {
         let cg_rules = rules.iter().map(|rule| self.cg_rules[rule.index()].clone()).collect();
         Self { cg: self.cg.framed_excerpt(rules), cg_rules, settings: self.settings.clone(), ..Self::default() }
+    }
+
+    /// A copy that runs as if this rule were not there. It does not tell where its rules are written.
+    #[doc(hidden)]
+    pub fn without(&self, rule: RuleRef) -> Self {
+        let (mut rules, mut cg) = (self.rules.clone(), self.cg.clone());
+        match rule {
+            RuleRef::Local(index) => drop(rules.remove(index as usize)),
+            RuleRef::Cg(id) => match cg[id].section {
+                Section::Within(outer) => cg.rules[outer.index()].block.retain(|&inner| inner != id),
+                _ => cg.rules[id.index()].section = Section::Null,
+            },
+        }
+        Self { rules, cg, cg_rules: self.cg_rules.clone(), settings: self.settings.clone(), ..Self::default() }
+    }
+
+    /// The local ones first.
+    #[doc(hidden)]
+    pub fn all_rules(&self) -> impl Iterator<Item = RuleRef> + use<> {
+        (0..self.rules.len() as u32).map(RuleRef::Local).chain(self.cg.rule_ids().map(RuleRef::Cg))
     }
 
     pub fn title(&self, rule: RuleRef) -> &str {
@@ -119,6 +149,7 @@ impl Grammar {
                 .keys()
                 .map(|name| (name.clone(), program.expanded_patterns.get(name).cloned()))
                 .collect(),
+            layout: Arc::new(Layout::of(program)),
             compiled: OnceLock::new(),
             settings: grammar_config.settings.clone(),
         })

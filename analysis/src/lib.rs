@@ -34,6 +34,7 @@ mod jobs;
 mod keywords;
 mod known;
 mod labels;
+mod layout;
 mod lints;
 mod open_grammar;
 mod policy;
@@ -55,7 +56,7 @@ mod workspace;
 pub use compat::{Actor, Chance, Effect, Sought};
 pub use config::Settings;
 #[doc(hidden)]
-pub use config::{COMPILED_EXTENSIONS, CONFIG_NAME, ProgramStep};
+pub use config::{COMPILED_EXTENSIONS, CONFIG_NAME, GoldFile, ProgramStep};
 pub use corpus_query::{QueryError, SearchTarget};
 pub use diagnostic::{Code, Diagnostic, Fix, Location, Related, Severity, UnknownCode};
 pub use file_system::{FileSystem, Unreadable};
@@ -67,6 +68,8 @@ pub use ide::{
     RenameError, edited,
 };
 pub use jobs::{Answer, Command, Job};
+#[doc(hidden)]
+pub use layout::Layout;
 pub use phigram_engine::{CohortChange, Word};
 pub use phigram_syntax::Span;
 #[doc(hidden)]
@@ -80,10 +83,12 @@ pub use samples::{ApplicableSite, RuleDrawing, SampleTrace, TraceStep, WhyNot};
 #[doc(hidden)]
 pub use samples::{AutomatonView, Explanation, Remark, TraceDetails};
 #[doc(hidden)]
-pub use setup::{CompiledStep, CompiledUpstream, Setup};
+pub use setup::{CompiledStep, CompiledUpstream, ModeStep, Setup};
 pub use snapshot::{Cancelled, Sample, Snapshot, Traced};
 pub use source::Dialect;
 pub use wording::counted;
+#[doc(hidden)]
+pub use wording::{listed, written_tag};
 pub use workspace::Workspace;
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use crate::open_grammar::OpenGrammar;
 use crate::project::relative;
 use crate::snapshot::Found;
 use crate::wording::{counted, listed};
-use crate::{Findings, Grammar, Snapshot, queries};
+use crate::{Findings, GoldFile, Grammar, Location, Snapshot, queries};
 
 /// Each text is a sentence, and any further lines of it are a list.
 #[derive(Default)]
@@ -38,7 +38,45 @@ pub enum CompiledStep {
     Grammar(PathBuf, Result<Box<Grammar>, Findings>),
 }
 
+/// A grammar's step in one of its repository's modes.
+#[doc(hidden)]
+#[derive(Clone)]
+pub struct ModeStep {
+    /// The top of the repository.
+    pub folder: PathBuf,
+    pub mode: String,
+    /// What apertium-regtest calls the step before it, and the step itself.
+    pub names: [String; 2],
+    /// Its flags; none if phigram does not have them all.
+    pub options: Option<Vec<String>>,
+}
+
 impl Snapshot {
+    /// The gold text of an open file's grammar, and the place in phigram.toml that names it.
+    #[doc(hidden)]
+    pub fn gold(&self, path: &Path) -> Option<&(Vec<GoldFile>, Location)> {
+        self.roots.get(path)?.1.language.gold.as_ref().filter(|gold| !gold.0.is_empty())
+    }
+
+    /// Each place that an open file's grammar has in a mode.
+    #[doc(hidden)]
+    pub fn mode_steps(&self, path: &Path) -> Vec<ModeStep> {
+        let (Some((_, config)), Some(root)) = (self.roots.get(path), self.root(path)) else { return Vec::new() };
+        let mut found = Vec::new();
+        for pipeline in config.project.iter().flat_map(|project| &project.pipelines) {
+            for (step, names) in pipeline.steps.iter().skip(1).zip(pipeline.regtest_names().array_windows()) {
+                let own = step.grammar().filter(|grammar| grammar.sources.iter().any(|source| source == root));
+                found.extend(own.map(|own| ModeStep {
+                    folder: pipeline.folder.clone(),
+                    mode: pipeline.name.clone(),
+                    names: names.clone(),
+                    options: own.options.clone(),
+                }));
+            }
+        }
+        found
+    }
+
     /// The ways to analyse text for an open file's grammar. A later one is for when those before it fail.
     #[doc(hidden)]
     pub fn upstreams(&self, path: &Path) -> Found<Vec<CompiledUpstream>> {

@@ -234,6 +234,17 @@ impl Snapshot {
         })
     }
 
+    /// Grades findings about an open file's grammar that were made elsewhere, and drops those that are silenced.
+    #[doc(hidden)]
+    pub fn graded(&self, path: &Path, mut diagnostics: Vec<Diagnostic>) -> Found<Vec<Diagnostic>> {
+        self.answer(|| {
+            let open_grammar = self.open_grammar(path)?;
+            diagnostics.retain(|found| is_asked_for(found, open_grammar, &path.into()));
+            policy::apply(open_grammar.program(), &open_grammar.grammar_config.settings, &mut diagnostics);
+            Some(diagnostics)
+        })
+    }
+
     /// The comment that silences a finding.
     pub fn allowance(&self, diagnostic: &Diagnostic) -> Result<Option<Fix>, Cancelled> {
         let Location { path, span } = &diagnostic.location;

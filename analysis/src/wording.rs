@@ -7,7 +7,8 @@ pub fn counted(number: impl ToString, noun: &str) -> String {
 }
 
 /// "a, b and c", with at most `shown` items and then how many more there are.
-pub(crate) fn listed(items: Vec<String>, shown: usize) -> String {
+#[doc(hidden)]
+pub fn listed(items: Vec<String>, shown: usize) -> String {
     joined(items, shown, "and")
 }
 
@@ -28,7 +29,8 @@ fn joined(mut items: Vec<String>, shown: usize, conjunction: &str) -> String {
 }
 
 /// How a grammar writes the plain tag, lemma or word form that has this text.
-pub(crate) fn written_tag(text: &str) -> String {
+#[doc(hidden)]
+pub fn written_tag(text: &str) -> String {
     match text.strip_prefix('"').and_then(|text| text.strip_suffix('"')) {
         Some(inner) => format!("\"{}\"", inner.replace('\\', "\\\\").replace('"', "\\\"")),
         None => phigram_grammar::Tag::escaped(text, ""),

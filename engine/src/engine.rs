@@ -3,6 +3,7 @@
 use phigram_grammar::cg::RuleId;
 use phigram_stream::{Cohort, Item};
 
+use crate::history::WindowHistory;
 use crate::host::Host;
 use crate::intake::{self, Intake};
 use crate::output::Output;
@@ -31,6 +32,24 @@ impl<'a> Engine<'a> {
     /// From now on, keeps a [`Trace`] of each change, and of why `watched` does not fire.
     pub fn record(&mut self, watched: Option<RuleId>) {
         self.runner.recorder = Some(Recorder::new(watched));
+    }
+
+    /// From now on, keeps the history of each window in place of its result.
+    #[doc(hidden)]
+    pub fn keep_histories(&mut self) {
+        self.runner.histories = Some(Vec::new());
+    }
+
+    /// Of the windows that have been finished since the last call.
+    #[doc(hidden)]
+    pub fn take_histories(&mut self) -> Vec<WindowHistory> {
+        self.runner.histories.as_mut().map(std::mem::take).unwrap_or_default()
+    }
+
+    /// How often a rule has been tried on a cohort since the last call.
+    #[doc(hidden)]
+    pub fn take_attempts(&mut self) -> usize {
+        std::mem::take(&mut self.runner.attempts)
     }
 
     pub fn take_trace(&mut self) -> Trace {
@@ -172,9 +191,12 @@ impl<'a> Engine<'a> {
 
     /// Writes a window, unless that has been done.
     pub(crate) fn write_window(&mut self, number: usize) {
-        let RuleRunner { plan, buffer, links, .. } = &mut self.runner;
+        let RuleRunner { plan, buffer, links, histories, .. } = &mut self.runner;
         if let Some(window) = buffer.window(number).filter(|window| !window.is_written) {
-            Writer { plan, buffer, links }.write_window(window, &mut self.output);
+            match histories {
+                Some(histories) => histories.push(WindowHistory::of(window, buffer)),
+                None => Writer { plan, buffer, links }.write_window(window, &mut self.output),
+            }
             buffer.window_mut(number).is_written = true;
         }
     }

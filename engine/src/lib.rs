@@ -8,17 +8,19 @@
 //! | `speculation` | Lets several threads share a stream. |
 //! | `engine` | Takes items, has `intake` cut them into windows, and has `writer` give them back. |
 //! | `run` | Takes one window through the sections, and each rule through the window. |
-//! | `actions` | Carries out a rule that has matched. The `recorder` notes what changed. |
+//! | `actions` | Carries out a rule that has matched. The `recorder` notes what changed, and `history` what became of each reading. |
 //! | `matching` | Decides whether a rule applies to a cohort. It changes nothing. |
 //! | `index` | Tells where a rule is worth trying. docs/algorithms.md explains how. |
 //! | `quirks` | Models the shortcuts of vislcg3 that show in its results. |
 //! | `window` | Holds the windows, cohorts and readings that are in memory. |
-//! | `plan` | Holds what the `planner` has worked out about the grammar. |
+//! | `plan` | Holds what the `planner` has worked out about the grammar. Its `footprint` tells what a result depends on. |
 
 mod actions;
 mod compat;
 mod engine;
 mod filter;
+mod footprint;
+mod history;
 mod host;
 mod index;
 mod intake;
@@ -45,6 +47,10 @@ mod writer;
 pub use compat::{Carry, Effect, Stretch};
 pub use engine::Engine;
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
+#[doc(hidden)]
+pub use footprint::Prerequisites;
+#[doc(hidden)]
+pub use history::{Event, History, Survivor, WindowHistory};
 pub use host::{GREETING, Host, Programs};
 pub use limits::{Halt, Limits, Symptom};
 pub use options::{OptionError, Options, Ranges};

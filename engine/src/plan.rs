@@ -75,8 +75,7 @@ pub(crate) struct RulePlan {
     pub target_feature: SetId,
     pub needs_unmapped: bool,
     pub prefilters: Option<Vec<Prefilter>>,
-    /// Features that must stand at an offset from the target, or with none anywhere in its window.
-    pub needs: Vec<(SetId, Option<i32>)>,
+    pub needs: Vec<Need>,
     /// For `SELECT` where readings can be protected: the cohorts that have a tag which its target
     /// names. There vislcg3 selects the protected readings, whatever the target and the tests say.
     pub protected_selection: Option<SetId>,
@@ -97,6 +96,13 @@ pub(crate) struct RulePlan {
     /// The tests of the `WITH` around it, from 0, whose cohorts its target names.
     pub contexts: Vec<usize>,
     pub is_enabled: bool,
+}
+
+/// A set that must stand at an offset from the target, or with none, anywhere in its window.
+pub(crate) struct Need {
+    pub set: SetRef,
+    pub feature: SetId,
+    pub offset: Option<i32>,
 }
 
 /// One step of a test, which one bit of a neighbour answers.

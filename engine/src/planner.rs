@@ -11,7 +11,7 @@ use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set, 
 use crate::index::prefilter::prefilters;
 use crate::limits::Limits;
 use crate::options::Options;
-use crate::plan::{LINEAR, Lookup, Plan, Round, RulePlan, SCANS, TestTraits};
+use crate::plan::{LINEAR, Lookup, Need, Plan, Round, RulePlan, SCANS, TestTraits};
 use crate::quirks::subreading_cache::{self, CacheUse};
 use crate::sets::{Cohorts, NodeId, Sets};
 use crate::vocabulary::Vocabulary;
@@ -132,7 +132,8 @@ impl<'g> Plan<'g> {
         let keeps_order = rule.flags.intersects(RuleFlags::KEEPORDER | RuleFlags::REMEMBERX)
             || rule.kind == RuleType::With
             || tests.iter().any(|test| test.sets.is_unified || test.sets.has_varstring);
-        let mut needs = Vec::from_iter(rule.wordform.map(|set| (self.feature(set), Some(0))));
+        let mut needs =
+            Vec::from_iter(rule.wordform.map(|set| Need { set, feature: self.feature(set), offset: Some(0) }));
         let fails_quietly = !has_volatile_target && rule.kind != RuleType::Iff;
         // The first test that asks for a cohort's least or greatest number fixes that.
         let can_prefilter = fails_quietly && named.is_none() && tests.iter().all(|test| !test.sets.is_relative);
@@ -173,7 +174,7 @@ impl<'g> Plan<'g> {
     }
 
     /// Follows a test as long as each step must find its set, in the target's window.
-    fn add_needs(&self, test: StepId, needs: &mut Vec<(SetId, Option<i32>)>) {
+    fn add_needs(&self, test: StepId, needs: &mut Vec<Need>) {
         let mut offset = Some(0i32);
         for id in std::iter::successors(Some(test), |&id| self.grammar[id].next) {
             let (step, lookup) = (&self.grammar[id], &self.lookups[id.index()]);
@@ -184,7 +185,7 @@ impl<'g> Plan<'g> {
             }
             offset =
                 offset.filter(|_| !lookup.flags.intersects(SCANS)).map(|offset| offset.wrapping_add(lookup.offset));
-            needs.push((self.feature(*set), offset));
+            needs.push(Need { set: *set, feature: self.feature(*set), offset });
         }
     }
 

@@ -4,6 +4,7 @@ use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::{RuleFlags, RuleTraits, RuleType};
 
 use crate::actions::Actions;
+use crate::history::WindowHistory;
 use crate::host::Host;
 use crate::index::agenda::{ALL, Agenda, Positions, bit};
 use crate::index::prefilter;
@@ -34,8 +35,12 @@ pub(crate) struct RuleRunner<'a> {
     /// If it is set, each run of tests that change places is added to it.
     pub test_runs: Option<Vec<TestRun>>,
     pub recorder: Option<Recorder>,
+    /// If it is set, each finished window is added to it, and is not written.
+    pub histories: Option<Vec<WindowHistory>>,
     /// On how many cohorts each rule has acted.
     pub firings: Vec<u64>,
+    /// How often a rule has been tried on a cohort. It measures the work in a way that no machine changes.
+    pub attempts: usize,
     /// What there is to tell of the last window: its halts, and its firings if the host follows those.
     pub reports: Vec<Output>,
 }
@@ -61,7 +66,9 @@ impl<'a> RuleRunner<'a> {
             orders: TestOrders::default(),
             test_runs: None,
             recorder: None,
+            histories: None,
             firings: vec![0; plan.rules.len()],
+            attempts: 0,
             reports: Vec::new(),
         }
     }
@@ -207,6 +214,7 @@ impl<'a> RuleRunner<'a> {
                 continue;
             }
             let generation = self.agenda.generation;
+            self.attempts += 1;
             let result =
                 prefilter::rule_out(self.plan, &self.buffer, id, position, &mut self.orders, self.test_runs.as_mut())
                     .map_or_else(|| self.try_rule(id, Frame::new(cohort)), |looked_at| Ok(Trial::Failed { looked_at }));
@@ -286,6 +294,9 @@ impl<'a> RuleRunner<'a> {
         }
         if has_acted {
             self.firings[id.index()] += 1;
+            if self.histories.is_some() {
+                self.buffer[acted_on].note_event(id, self.progress.fired.len());
+            }
             self.progress.fired.push((id, acted_on));
         }
         self.recorder.iter_mut().for_each(|recorder| recorder.end(&self.buffer, record, has_acted));
@@ -296,8 +307,9 @@ impl<'a> RuleRunner<'a> {
     }
 
     fn actions(&mut self) -> Actions<'_, 'a> {
-        let Self { plan, host, buffer, links, agenda, progress, recorder, .. } = self;
-        Actions { plan, host, buffer, links, agenda, progress, recorder: recorder.as_mut() }
+        let Self { plan, host, buffer, links, agenda, progress, recorder, histories, .. } = self;
+        let (recorder, keeps_history) = (recorder.as_mut(), histories.is_some());
+        Actions { plan, host, buffer, links, agenda, progress, recorder, keeps_history }
     }
 
     /// The rules in the braces of `WITH` run with what its tests have found: on its cohort, and on

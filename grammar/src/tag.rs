@@ -1,5 +1,7 @@
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 use crate::icu::{self, Case};
 use crate::numeric::Comparison;
@@ -147,6 +149,24 @@ impl Tag {
 
     /// Compiles a regex tag.
     pub fn to_regex(&self) -> Result<fancy_regex::Regex, TagError> {
+        self.shared_regex().map(Arc::unwrap_or_clone)
+    }
+
+    /// Compiling can take milliseconds, and every plan and every proof asks again. So the process keeps the results.
+    pub(crate) fn shared_regex(&self) -> Result<Arc<fancy_regex::Regex>, TagError> {
+        type Compiled = Arc<OnceLock<Result<Arc<fancy_regex::Regex>, TagError>>>;
+        const REMEMBERED: usize = 5000;
+        static KNOWN: LazyLock<Mutex<FxHashMap<Tag, Compiled>>> = LazyLock::new(Mutex::default);
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        if known.len() > REMEMBERED {
+            known.clear();
+        }
+        let own = known.entry(self.clone()).or_default().clone();
+        drop(known);
+        own.get_or_init(|| self.compile().map(Arc::new)).clone()
+    }
+
+    fn compile(&self) -> Result<fancy_regex::Regex, TagError> {
         let ignores_case = self.kind == (TagKind::Regex { ignore_case: true });
         let (flags, case) = if ignores_case { ("(?i)", Case::Ignored) } else { ("", Case::Sensitive) };
         fancy_regex::Regex::new(&format!("{flags}{}", self.translated(case)?))
@@ -158,7 +178,7 @@ impl Tag {
         let what = match self.kind {
             TagKind::Plain | TagKind::Any | TagKind::IgnoreCase | TagKind::Numeric => return None,
             TagKind::Regex { .. } => {
-                return self.to_regex().err().map(|why| format!("{self}, which phigram cannot compile ({why})"));
+                return self.shared_regex().err().map(|why| format!("{self}, which phigram cannot compile ({why})"));
             }
             TagKind::RelativeNumeric => "the comparison",
             TagKind::Line => "the line match",

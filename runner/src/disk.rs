@@ -172,7 +172,7 @@ impl Read for UnopenedFile {
     }
 }
 
-fn decode(mut bytes: Vec<u8>) -> Result<String, Unreadable> {
+pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<String, Unreadable> {
     let refusal = |why: &str| Unreadable::Other(why.into());
     if bytes.starts_with(b"CG3B") {
         return Err(refusal("it is a compiled grammar; phigram needs the source text"));

@@ -16,7 +16,8 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn at(path: &Path, why: impl fmt::Display) -> Self {
+    #[doc(hidden)]
+    pub fn at(path: &Path, why: impl fmt::Display) -> Self {
         Self::Input(format!("{}: {why}", path.display()))
     }
 }

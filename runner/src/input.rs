@@ -60,6 +60,18 @@ impl<'a> InputStream<'a> {
     }
 }
 
+/// All of a file of text, in whichever encoding its byte-order mark names.
+#[doc(hidden)]
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    let (mut source, mut bytes) = (InputStream::open(path, Some(Format::Cg), SubreadingOrder::default())?, Vec::new());
+    source.input.read_to_end(&mut bytes).map_err(|why| Error::at(path, why))?;
+    bytes.drain(..if bytes.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 });
+    String::from_utf8(bytes).map_err(|error| {
+        let line = error.as_bytes()[..error.utf8_error().valid_up_to()].split(|&byte| byte == b'\n').count();
+        Error::at(path, format!("line {line} is not UTF-8; convert the file with iconv"))
+    })
+}
+
 fn decoded<'a>(input: impl Read + Send + 'a) -> io::Result<Box<dyn BufRead + Send + 'a>> {
     const BUFFER: usize = 1 << 16;
     let mut input = BufReader::with_capacity(BUFFER, input);

@@ -17,6 +17,9 @@ mod parallel;
 #[doc(hidden)]
 pub mod plain_corpus;
 pub mod programs;
+#[doc(hidden)]
+pub mod regtest;
+mod revision;
 mod search;
 #[doc(hidden)]
 pub mod setup;
@@ -35,10 +38,18 @@ pub use draft::{Gap, Neighbours};
 pub use effects::{Difference, Hit, WordChange, differences, hits};
 pub use encoded::Encoded;
 pub use error::Error;
+#[doc(hidden)]
+pub use input::read_text;
 pub use input::{InputStream, NO_COHORT};
 pub use notice::{Notice, NoticeKind};
+#[doc(hidden)]
+pub use revision::Revision;
 pub use search::{Match, search};
+#[doc(hidden)]
+pub use stream_runner::OwnedHost;
 pub use stream_runner::{StreamRunner, sentences};
 pub use threads::STACK_SIZE;
+#[doc(hidden)]
+pub use threads::spawn;
 
 type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

@@ -13,7 +13,7 @@ use tempfile::NamedTempFile;
 
 use crate::discovery::is_reading_line;
 use crate::programs::{Program, ProgramError};
-use crate::{Error, InputStream, StreamRunner, cache};
+use crate::{Error, InputStream, StreamRunner, cache, read_text};
 
 /// A corpus file as the user names it, and the analysed text that stands for it.
 pub struct Corpus {
@@ -22,7 +22,7 @@ pub struct Corpus {
     /// For plain text: the line of each word in the analysed text, and its line in the plain text.
     lines: Vec<[u32; 2]>,
     /// The flags of the grammar's own step, if the text has come through a pipeline.
-    own_options: Vec<String>,
+    pub own_options: Vec<String>,
 }
 
 pub struct Analyser<'a> {
@@ -83,15 +83,16 @@ impl Analyser<'_> {
         if self.upstreams.is_empty() || !Corpus::is_plain(path) {
             return Ok(Corpus::of_analysed(path));
         }
-        let (mut text, mut failures) = (String::new(), Vec::new());
-        InputStream::open(path, Some(Format::Cg), SubreadingOrder::default())?
-            .input
-            .read_to_string(&mut text)
-            .map_err(|why| Error::at(path, why))?;
+        self.text(path, &read_text(path)?)
+    }
+
+    /// Analyses a text that messages call `path`.
+    pub fn text(&self, path: &Path, text: &str) -> Result<Corpus, Error> {
+        let mut failures = Vec::new();
         let folder = cache::folder()
             .ok_or_else(|| Error::at(path, "there is no home folder to keep its analysis in; set PHIGRAM_CACHE"))?;
         let place = |upstream: &CompiledUpstream| {
-            folder.join(format!("{}.analysed", Fingerprint::of(&(&text, upstream.fingerprint))))
+            folder.join(format!("{}.analysed", Fingerprint::of(&(text, upstream.fingerprint))))
         };
         let places = Vec::from_iter(self.upstreams.iter().map(|upstream| (upstream, place(upstream))));
         let corpus = |upstream: &CompiledUpstream, place: &Path| {
@@ -105,11 +106,11 @@ impl Analyser<'_> {
         } else if !self.allows_commands {
             return Err(Error::at(
                 path,
-                "it is plain text, and the analyser runs only in a trusted workspace, or with --allow-commands",
+                "it has to be analysed, and the analyser runs only in a trusted workspace, or with --allow-commands",
             ));
         }
         for (upstream, place) in &places {
-            match self.analyse(path, &text, upstream, place) {
+            match self.analyse(path, text, upstream, place) {
                 Ok(()) => {
                     return corpus(upstream, place)
                         .ok_or_else(|| Error::at(place, "it was removed as soon as it was written"));

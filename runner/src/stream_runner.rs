@@ -147,7 +147,8 @@ impl<'a> StreamRunner<'a> {
 }
 
 /// Owns what an engine's [`Host`] borrows.
-pub(crate) struct OwnedHost {
+#[doc(hidden)]
+pub struct OwnedHost {
     local: Option<(Filter, Vec<String>)>,
     externals: Externals,
     follows_firings: bool,

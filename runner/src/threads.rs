@@ -5,7 +5,8 @@ use crate::error::Error;
 /// Sets and patterns are walked by recursion, as deep as the limits allow.
 pub const STACK_SIZE: usize = 64 << 20;
 
-pub(crate) fn spawn<'scope, T: Send + 'scope>(
+#[doc(hidden)]
+pub fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope std::thread::Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> Result<std::thread::ScopedJoinHandle<'scope, T>, Error> {

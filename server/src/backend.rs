@@ -7,15 +7,17 @@ use std::sync::{Arc, mpsc};
 
 use phigram_analysis::{COMPILED_EXTENSIONS, FileSystem};
 use phigram_runner::Disk;
+use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer, LspService, Server};
 
 use crate::capabilities::{ANALYSE_AGAIN, ClientFeatures};
+use crate::gold::requests::{ERRORS, Question, SHOW_ERRORS};
 use crate::logged::Logged;
 use crate::message::Message;
 use crate::queue::{Queue, refusal};
-use crate::request::Scope;
+use crate::request::{Document, Scope};
 use crate::session::Session;
 use crate::{actions, colours, corpus, input, navigation, outbox, setup, structure, trace, uri};
 
@@ -44,6 +46,7 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
             .custom_method(trace::AUTOMATON, Backend::automaton)
             .custom_method(corpus::MATCHES, Backend::matches)
             .custom_method(corpus::CHANGES, Backend::changes)
+            .custom_method(ERRORS, Backend::errors)
             .custom_method(setup::DOCTOR, Backend::doctor)
             .custom_method(setup::INIT, Backend::init)
             .finish();
@@ -70,52 +73,74 @@ impl Backend {
         Err(Error::parse_error())
     }
 
-    async fn trace(&self, params: trace::Params) -> Result<Option<serde_json::Value>> {
+    async fn trace(&self, params: trace::Params) -> Result<Option<Value>> {
         self.queue.ask(|reply| Message::Trace(params, reply)).await
     }
 
-    async fn automaton(&self, params: trace::Params) -> Result<Option<serde_json::Value>> {
+    async fn automaton(&self, params: trace::Params) -> Result<Option<Value>> {
         self.queue.about(params.text_document.clone(), move |own| trace::automaton(own, &params)).await
     }
 
-    async fn matches(&self, params: corpus::Params) -> Result<Option<serde_json::Value>> {
+    async fn matches(&self, params: corpus::Params) -> Result<Option<Value>> {
         self.search(self.queue.about(params.text_document.clone(), move |own| corpus::matches(own, &params)).await?)
             .await
     }
 
-    async fn changes(&self, params: corpus::Params) -> Result<Option<serde_json::Value>> {
+    async fn changes(&self, params: corpus::Params) -> Result<Option<Value>> {
         self.search(self.queue.about(params.text_document.clone(), move |own| corpus::changes(own, &params)).await?)
             .await
     }
 
-    /// Cancelling the request drops the receiver, and that ends the work.
-    async fn search(&self, task: Option<corpus::Task>) -> Result<Option<serde_json::Value>> {
+    async fn search(&self, task: Option<corpus::Task>) -> Result<Option<Value>> {
         let Some(task) = task else { return Ok(None) };
+        self.work(move |is_wanted, progress| task.run(is_wanted, progress)).await.map(Some)
+    }
+
+    async fn errors(&self, params: corpus::Params) -> Result<Option<Value>> {
+        let limit = params.limit;
+        let question =
+            self.queue.about(params.text_document.clone(), move |own| Question::of_errors(own, &params)).await?;
+        let Some(question) = question else { return Ok(None) };
+        self.work(move |is_wanted, progress| question.errors(limit, is_wanted, progress)).await.map(Some)
+    }
+
+    /// Runs long work that needs no snapshot. Cancelling the request drops the receiver, and that ends the work.
+    async fn work<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&(dyn Fn() -> bool + Sync), &dyn Fn(&str)) -> std::result::Result<T, phigram_runner::Error>
+        + Send
+        + 'static,
+    ) -> Result<T> {
         let ((reply, answer), (progress, titles)) =
             (tokio::sync::oneshot::channel(), tokio::sync::mpsc::unbounded_channel());
         if self.shows_progress.load(Ordering::Relaxed) {
             tokio::spawn(outbox::show_steps(titles, self.client.clone()));
         }
         crate::spawn(move || {
-            let result = task.run(&|| !reply.is_closed(), &|title| drop(progress.send(title.into())));
+            let result = work(&|| !reply.is_closed(), &|title| drop(progress.send(title.into())));
             let _ = reply.send(result);
         });
-        answer.await.map_err(|_| Error::internal_error())?.map(Some).map_err(|why| refusal(why.to_string()))
+        answer.await.map_err(|_| Error::internal_error())?.map_err(|why| refusal(why.to_string()))
     }
 
-    async fn doctor(&self, params: setup::Params) -> Result<Option<serde_json::Value>> {
+    /// For an editor that has no list of its own.
+    async fn show_errors(&self, params: corpus::Params) -> Result<Option<Value>> {
+        let found = self.errors(corpus::Params { limit: params.limit.or(Some(10)), ..params }).await?;
+        if let Some(found) = &found {
+            self.client.show_message(MessageType::INFO, corpus::as_message(found)).await;
+        }
+        Ok(found)
+    }
+
+    async fn doctor(&self, params: setup::Params) -> Result<Option<Value>> {
         self.setup(params, setup::Task::doctor).await
     }
 
-    async fn init(&self, params: setup::Params) -> Result<Option<serde_json::Value>> {
+    async fn init(&self, params: setup::Params) -> Result<Option<Value>> {
         self.setup(params, setup::Task::init).await
     }
 
-    async fn setup(
-        &self,
-        params: setup::Params,
-        answer: fn(setup::Task) -> serde_json::Value,
-    ) -> Result<Option<serde_json::Value>> {
+    async fn setup(&self, params: setup::Params, answer: fn(setup::Task) -> Value) -> Result<Option<Value>> {
         let Some(task) = self.queue.about(params.text_document, setup::task).await? else { return Ok(None) };
         let (reply, answered) = tokio::sync::oneshot::channel();
         crate::spawn(move || drop(reply.send(answer(task))));
@@ -169,7 +194,7 @@ impl LanguageServer for Backend {
                 id: "grammars".into(),
                 method: "workspace/didChangeWatchedFiles".into(),
                 register_options: Some(
-                    serde_json::json!({ "watchers": [{ "globPattern": "**/*.{cg3,rlx,cg2,lg,cg,rul,rle}" }, { "globPattern": "**/{phigram.toml,modes.xml,pipespec.xml,pipespec.xml.in,Makefile.am}" }, { "globPattern": "**/*.{dix,metadix,lexc}" }, { "globPattern": compiled }] }),
+                    serde_json::json!({ "watchers": [{ "globPattern": "**/*.{cg3,rlx,cg2,lg,cg,rul,rle}" }, { "globPattern": "**/{phigram.toml,modes.xml,pipespec.xml,pipespec.xml.in,Makefile.am}" }, { "globPattern": "**/*.{dix,metadix,lexc}" }, { "globPattern": compiled }, { "globPattern": "**/{*.tagged*,*.untagged,*gold*,.git/logs/HEAD}" }] }),
                 ),
             };
             // On a task of its own, so that a client that never answers cannot hold up `exit`.
@@ -224,16 +249,19 @@ impl LanguageServer for Backend {
             self.queue.send(Message::AnalyseAgain);
             return Ok(None);
         }
-        let argument = params.arguments.into_iter().next().filter(|_| params.command == trace::COMMAND);
-        let params = argument.and_then(|argument| serde_json::from_value(argument).ok());
-        let usage = || {
+        let usage = |_| {
             Error::invalid_params(format!(
-                "the commands are {ANALYSE_AGAIN}, and {} with the parameters of {}",
+                "the commands are {ANALYSE_AGAIN}, {} with the parameters of {}, and {SHOW_ERRORS} with those of {ERRORS}",
                 trace::COMMAND,
                 trace::METHOD
             ))
         };
-        let traced = self.trace(params.ok_or_else(usage)?).await?;
+        let argument = params.arguments.into_iter().next().unwrap_or_default();
+        if params.command == SHOW_ERRORS {
+            return self.show_errors(serde_json::from_value(argument).map_err(usage)?).await;
+        }
+        let argument = if params.command == trace::COMMAND { argument } else { Value::Null };
+        let traced = self.trace(serde_json::from_value(argument).map_err(usage)?).await?;
         for (field, kind) in [("summary", MessageType::INFO), ("error", MessageType::WARNING)] {
             if let Some(text) = traced.as_ref().and_then(|traced| traced[field].as_str()) {
                 self.client.show_message(kind, text).await;
@@ -324,9 +352,23 @@ impl LanguageServer for Backend {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.queue
-            .about(params.text_document, move |own| actions::at(own, params.range, params.context.only.as_deref()))
-            .await
+        let asked = params.clone();
+        let find = move |own: &Document<'_>| {
+            let fixes = actions::at(own, asked.range, asked.context.only.as_deref())?.unwrap_or_default();
+            Ok(Some((fixes, Question::of_actions(own, &asked)?)))
+        };
+        let Some((mut all, question)) = self.queue.about(params.text_document.clone(), find).await? else {
+            return Ok(None);
+        };
+        if let Some(question) = question {
+            // Why a grammar has no score is told in the status line.
+            all.extend(
+                self.work(move |is_wanted, progress| question.actions(&params, is_wanted, progress))
+                    .await
+                    .unwrap_or_default(),
+            );
+        }
+        Ok(Some(all))
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {

@@ -2,6 +2,7 @@
 
 use tower_lsp_server::ls_types::*;
 
+use crate::gold::requests::SHOW_ERRORS;
 use crate::positions::Encoding;
 use crate::{actions, colours, trace};
 
@@ -91,7 +92,7 @@ impl ClientFeatures {
             }),
             code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: vec![trace::COMMAND.into(), ANALYSE_AGAIN.into()],
+                commands: vec![trace::COMMAND.into(), ANALYSE_AGAIN.into(), SHOW_ERRORS.into()],
                 ..Default::default()
             }),
             document_formatting_provider: Some(OneOf::Left(true)),

@@ -18,6 +18,7 @@ pub(crate) fn path_of(open: &OpenDocuments, uri: &Uri) -> Option<Arc<Path>> {
     open.iter().find(|(_, document)| document.0 == *uri).map(|(path, _)| path.clone())
 }
 
+#[derive(Clone)]
 pub(crate) struct Converter {
     pub client: ClientFeatures,
     pub open: OpenDocuments,

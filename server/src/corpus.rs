@@ -3,7 +3,7 @@
 //! A snapshot gives the grammar, and is dropped before the corpus is read, so edits need not wait.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use phigram_analysis::{CompiledUpstream, Dialect, FileSystem, Findings, Grammar, SearchTarget, Workspace};
@@ -21,16 +21,16 @@ use crate::uri;
 
 pub(crate) const MATCHES: &str = "phigram/matches";
 pub(crate) const CHANGES: &str = "phigram/changes";
-const LIMIT: usize = 200;
+pub(crate) const LIMIT: usize = 200;
 const NOTICES: usize = 5;
 
 #[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Params {
     pub text_document: TextDocumentIdentifier,
-    position: Option<Position>,
-    query: Option<String>,
-    limit: Option<usize>,
+    pub position: Option<Position>,
+    pub query: Option<String>,
+    pub limit: Option<usize>,
 }
 
 pub(crate) struct Task {
@@ -50,7 +50,7 @@ fn refused<T>(why: impl ToString) -> Result<T, Unanswered> {
     Err(Unanswered::refused(why))
 }
 
-fn compiled(grammar: Option<Result<Grammar, Findings>>, name: &str) -> Result<Grammar, Error> {
+pub(crate) fn compiled(grammar: Option<Result<Grammar, Findings>>, name: &str) -> Result<Grammar, Error> {
     grammar.ok_or_else(|| Error::Input(format!("{name} cannot be read")))?.map_err(|errors| {
         let first = &errors.diagnostics[0];
         let line = errors.texts[&first.location.path].byte_to_line(first.location.span.start as usize) + 1;
@@ -96,6 +96,33 @@ pub(crate) fn matches(document: &Document<'_>, params: &Params) -> Answer<Task> 
     }
 }
 
+/// One entry of a list. `line` counts from 1.
+pub(crate) fn sentence(
+    spellings: &Spellings,
+    file: &Path,
+    line: usize,
+    words: &[Cohort],
+    marked: Vec<usize>,
+    note: String,
+) -> Value {
+    json!({
+        "uri": uri::of_path(&spellings.of(file)), "line": line - 1, "words": Value::from_iter(words.iter().map(Cohort::word)),
+        "marked": marked, "note": note, "text": phigram_stream::sample(words),
+    })
+}
+
+/// A list as lines of text, each with its first marked word in brackets.
+pub(crate) fn as_message(list: &Value) -> String {
+    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+    let lines = list["sentences"].as_array().into_iter().flatten().map(|sentence| {
+        let words = sentence["words"].as_array().into_iter().flatten().zip(0..);
+        let words = words
+            .map(|(word, index)| if sentence["marked"][0] == index { format!("[{}]", text(word)) } else { text(word) });
+        format!("\n{} ({})", Vec::from_iter(words).join(" "), text(&sentence["note"]))
+    });
+    text(&list["title"]) + &String::from_iter(lines)
+}
+
 /// The sentences so far.
 struct Found<'a> {
     sentences: Vec<Value>,
@@ -111,10 +138,7 @@ impl Found<'_> {
             return Err(Error::Stopped);
         }
         self.sentences.extend(found.map(|(words, marked, note)| {
-            json!({
-                "uri": uri::of_path(&self.spellings.of(&file.name)), "line": file.line(words[0].line) - 1, "words": Value::from_iter(words.iter().map(Cohort::word)),
-                "marked": marked, "note": note, "text": phigram_stream::sample(words),
-            })
+            sentence(self.spellings, &file.name, file.line(words[0].line), words, marked, note)
         }));
         Ok(())
     }

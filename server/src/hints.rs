@@ -1,22 +1,33 @@
-//! Inlay hints: how often each rule fired on its file's samples.
+//! Inlay hints: how often each rule fired on its file's samples, and its score on the gold text.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Findings, Firings, counted};
+use phigram_analysis::{Findings, Firings, Location, counted};
+use phigram_gold::RuleScore;
 use ropey::Rope;
 use tower_lsp_server::jsonrpc::Error;
-use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, InlayHintTooltip, Range};
+use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, InlayHintLabelPart, InlayHintTooltip, Position, Range};
 
-use crate::positions::Encoding;
+use crate::converter::Converter;
+use crate::gold::requests::show_errors;
+use crate::positions::follow_edit;
 use crate::request::Reply;
 
 #[derive(Default)]
 pub(crate) struct Hints {
     firings: Vec<Firings>,
+    /// By their root grammar. They move along with the edits, and stay up until new ones are ready.
+    pub scores: BTreeMap<PathBuf, Vec<(Location, RuleScore)>>,
     /// The texts that the firings were counted on; none while they are being counted again.
-    texts: Option<std::collections::BTreeMap<Arc<Path>, Rope>>,
+    texts: Option<BTreeMap<Arc<Path>, Rope>>,
     waiting: Vec<(Arc<Path>, Range, Reply<Vec<InlayHint>>)>,
+}
+
+fn hint(position: Position, label: InlayHintLabel, tooltip: String) -> InlayHint {
+    let (tooltip, padding_left) = (Some(InlayHintTooltip::String(tooltip)), Some(true));
+    InlayHint { position, label, tooltip, padding_left, kind: None, text_edits: None, padding_right: None, data: None }
 }
 
 impl Hints {
@@ -25,42 +36,60 @@ impl Hints {
     }
 
     /// The requests that are waiting ask about another text.
-    pub fn edited(&mut self, path: &Path) {
+    pub fn edited(&mut self, path: &Path, range: &std::ops::Range<usize>, new_length: usize) {
         self.waiting
             .extract_if(.., |request| *request.0 == *path)
             .for_each(|request| drop(request.2.send(Err(Error::content_modified()))));
+        for scores in self.scores.values_mut() {
+            scores.retain_mut(|(rule, _)| {
+                if *rule.path == *path {
+                    follow_edit(&mut rule.span, range, new_length);
+                }
+                !rule.span.range().is_empty()
+            });
+        }
     }
 
     /// Whether the client should ask again.
-    pub fn update(&mut self, findings: &Findings, encoding: Encoding) -> bool {
+    pub fn update(&mut self, findings: &Findings, converter: &Converter) -> bool {
         let counts = |firings: &[Firings]| firings.iter().map(|firing| firing.count).collect::<Vec<_>>();
         let has_changed = counts(&self.firings) != counts(&findings.firings);
         (self.firings, self.texts) = (findings.firings.clone(), Some(findings.texts.clone()));
         std::mem::take(&mut self.waiting)
             .into_iter()
-            .for_each(|(path, range, reply)| self.ask(path, range, reply, encoding));
+            .for_each(|(path, range, reply)| self.ask(path, range, reply, converter));
         has_changed
     }
 
-    pub fn ask(&mut self, path: Arc<Path>, range: Range, reply: Reply<Vec<InlayHint>>, encoding: Encoding) {
+    pub fn ask(&mut self, path: Arc<Path>, range: Range, reply: Reply<Vec<InlayHint>>, converter: &Converter) {
         let Some(texts) = &self.texts else { return self.waiting.push((path, range, reply)) };
-        let hints = texts.get(&path).into_iter().flat_map(|text| {
-            let wanted = encoding.offset(text, range.start)..=encoding.offset(text, range.end);
-            let own = self.firings.iter().filter(|firing| firing.rule.path == path);
-            own.filter(move |firing| wanted.contains(&(firing.rule.span.end as usize))).map(|firing| InlayHint {
-                position: encoding.range(text, firing.rule.span).end,
-                label: InlayHintLabel::String(format!("{}×", firing.count)),
-                tooltip: Some(InlayHintTooltip::String(format!(
-                    "fired {} on this file's samples",
-                    counted(firing.count, "time")
-                ))),
-                padding_left: Some(true),
-                kind: None,
-                text_edits: None,
-                padding_right: None,
-                data: None,
-            })
+        let Some(text) = texts.get(&path) else { return drop(reply.send(Ok(Some(Vec::new())))) };
+        let encoding = converter.client.encoding;
+        let wanted = encoding.offset(text, range.start)..=encoding.offset(text, range.end);
+        let place = |rule: &Location| {
+            (rule.path == path && wanted.contains(&(rule.span.end as usize))).then(|| encoding.range(text, rule.span))
+        };
+        let firings = self.firings.iter().filter_map(|Firings { rule, count }| {
+            let tooltip = format!("fired {} on this file's samples", counted(count, "time"));
+            Some(hint(place(rule)?.end, InlayHintLabel::String(format!("{count}×")), tooltip))
         });
-        let _ = reply.send(Ok(Some(hints.collect())));
+        let scores = self.scores.values().flatten().filter_map(|(rule, score)| {
+            let (range, value) = (place(rule)?, score.to_string());
+            let label = match score.errors() {
+                0 => InlayHintLabel::String(value),
+                _ => {
+                    let command = Some(show_errors("List the errors".into(), converter.uri(&path), range.start));
+                    InlayHintLabel::LabelParts(vec![InlayHintLabelPart { value, command, ..Default::default() }])
+                }
+            };
+            let tooltip = format!(
+                "in the gold text it fired {}, removed {}, and lost the right reading of {}",
+                counted(score.fired, "time"),
+                counted(score.wrong_removed, "wrong reading"),
+                counted(score.lost, "word")
+            );
+            Some(hint(range.end, label, tooltip))
+        });
+        let _ = reply.send(Ok(Some(firings.chain(scores).collect())));
     }
 }

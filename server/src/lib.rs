@@ -11,6 +11,7 @@ mod colours;
 mod compat;
 mod converter;
 mod corpus;
+mod gold;
 mod hints;
 mod input;
 mod jobs;

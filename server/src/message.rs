@@ -6,6 +6,7 @@ use phigram_analysis::{Answer, Findings, Job};
 use tower_lsp_server::ls_types::*;
 
 use crate::capabilities::ClientFeatures;
+use crate::gold::live;
 use crate::request::{Reply, Request};
 use crate::scheduler::Round;
 use crate::trace;
@@ -28,6 +29,7 @@ pub(crate) enum Message {
     Hints(InlayHintParams, Reply<Vec<InlayHint>>),
     Trace(trace::Params, Reply<serde_json::Value>),
     Answered(Answer, Job),
+    Scored(live::Report),
     /// All the findings of this round, or none if the work was cancelled or has panicked.
     Analysed(Round, Option<Findings>),
 }

@@ -6,10 +6,13 @@ use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use tower_lsp_server::Client;
 use tower_lsp_server::ls_types::{MessageType, ProgressToken, PublishDiagnosticsParams};
 
+use crate::gold::live::ScoreNotification;
+
 pub(crate) enum Outgoing {
     Diagnostics(PublishDiagnosticsParams),
     RefreshDiagnostics,
     RefreshHints,
+    Score(serde_json::Value),
     Error(&'static str),
     /// What the server is busy with from now on, if anything.
     Progress(Option<&'static str>),
@@ -29,6 +32,7 @@ pub(crate) async fn deliver(mut outbox: UnboundedReceiver<Outgoing>, client: Cli
                 drop(tokio::spawn(async move { client.workspace_diagnostic_refresh().await }))
             }
             Outgoing::RefreshHints => drop(tokio::spawn(async move { client.inlay_hint_refresh().await })),
+            Outgoing::Score(params) => client.send_notification::<ScoreNotification>(params).await,
             Outgoing::Error(message) => client.show_message(MessageType::ERROR, message).await,
             Outgoing::Progress(title) => drop(progress.send(title)),
         }

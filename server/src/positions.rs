@@ -43,3 +43,12 @@ impl Encoding {
         Range::new(self.position(text, span.start), self.position(text, span.end))
     }
 }
+
+/// Moves a span along with an edit that gives the bytes in `range` a new length.
+pub(crate) fn follow_edit(span: &mut Span, range: &std::ops::Range<usize>, new_length: usize) {
+    let moved = |offset: u32| match offset as usize {
+        offset if offset >= range.end => (offset - range.len() + new_length) as u32,
+        offset => offset.min(range.start + new_length) as u32,
+    };
+    (span.start, span.end) = (moved(span.start), moved(span.end));
+}

@@ -2,16 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Diagnostic, Findings, Location};
+use phigram_analysis::{Diagnostic, Findings};
+use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
 
 use crate::capabilities::ClientFeatures;
 use crate::converter::{Converter, OpenDocuments, path_of};
 use crate::outbox::Outgoing;
+use crate::positions::follow_edit;
 use crate::request::Reply;
 use crate::spellings::Spellings;
 
@@ -31,6 +33,12 @@ pub(crate) struct Publisher {
     sent: BTreeMap<Arc<Path>, PublishDiagnosticsParams>,
     /// The last slow diagnostics, moved along with the edits. They stay up until new ones are ready.
     slow: Vec<Diagnostic>,
+    /// Those that come from gold text, by their root grammar. They move and stay up in the same way.
+    scored: BTreeMap<PathBuf, Vec<Diagnostic>>,
+    /// What was last published beside them.
+    latest: Findings,
+    /// What each status line shows.
+    statuses: BTreeMap<Arc<Path>, Value>,
     stage: Stage,
     pulls: Vec<(Arc<Path>, Reply<Vec<lsp::Diagnostic>>)>,
 }
@@ -46,6 +54,9 @@ impl Publisher {
             spellings: Arc::default(),
             sent: BTreeMap::new(),
             slow: Vec::new(),
+            scored: BTreeMap::new(),
+            latest: Findings::default(),
+            statuses: BTreeMap::new(),
         }
     }
 
@@ -66,6 +77,7 @@ impl Publisher {
         if let Some(sent) = self.sent.get(&path).filter(|_| self.client.pulls_diagnostics) {
             self.clear(sent.uri.clone());
         }
+        self.statuses.remove(&path);
         self.open.insert(path, (uri, version));
     }
 
@@ -81,17 +93,10 @@ impl Publisher {
     }
 
     pub fn edited(&mut self, path: &Path, range: &Range<usize>, new_length: usize) {
-        let moved = |offset: u32| match offset as usize {
-            offset if offset >= range.end => (offset - range.len() + new_length) as u32,
-            offset => offset.min(range.start + new_length) as u32,
-        };
-        for diagnostic in &mut self.slow {
+        for diagnostic in self.slow.iter_mut().chain(self.scored.values_mut().flatten()) {
             let related = diagnostic.related.iter_mut().map(|related| &mut related.location);
-            for Location { span, .. } in
-                related.chain([&mut diagnostic.location]).filter(|location| *location.path == *path)
-            {
-                (span.start, span.end) = (moved(span.start), moved(span.end));
-            }
+            let own = related.chain([&mut diagnostic.location]).filter(|location| *location.path == *path);
+            own.for_each(|location| follow_edit(&mut location.span, range, new_length));
         }
         self.slow.retain(|diagnostic| !diagnostic.location.span.range().is_empty());
     }
@@ -99,14 +104,51 @@ impl Publisher {
     pub fn publish_quick(&mut self, mut findings: Findings) {
         findings.diagnostics.extend(self.slow.iter().cloned());
         findings.diagnostics.sort();
-        self.publish(&findings, Stage::Quick);
+        self.latest = findings;
+        self.publish(Stage::Quick);
     }
 
     /// `quick` is the sorted part of them that the next edit brings anew at once.
     pub fn publish_all(&mut self, findings: Findings, quick: &[Diagnostic]) {
-        self.publish(&findings, Stage::All);
-        self.slow =
-            findings.diagnostics.into_iter().filter(|diagnostic| quick.binary_search(diagnostic).is_err()).collect();
+        self.slow = findings
+            .diagnostics
+            .iter()
+            .filter(|diagnostic| quick.binary_search(diagnostic).is_err())
+            .cloned()
+            .collect();
+        self.latest = findings;
+        self.publish(Stage::All);
+    }
+
+    pub fn publish_scored(&mut self, root: PathBuf, diagnostics: Vec<Diagnostic>) {
+        let is_news = *self.scored.entry(root.clone()).or_default() != diagnostics;
+        self.scored.insert(root, diagnostics);
+        if is_news && self.stage > Stage::Nothing {
+            self.publish(self.stage);
+        }
+    }
+
+    /// Drops the scores of all but these root grammars and their open files.
+    pub fn keep_scores(&mut self, roots: &BTreeMap<PathBuf, Vec<Arc<Path>>>) {
+        self.scored.retain(|root, _| roots.contains_key(root));
+        let gone = Vec::from_iter(
+            self.statuses.keys().filter(|path| roots.values().flatten().all(|kept| kept != *path)).cloned(),
+        );
+        for path in gone {
+            self.show_status(&path, json!({ "text": null }));
+            self.statuses.remove(&path);
+        }
+    }
+
+    pub fn show_status(&mut self, path: &Arc<Path>, mut status: Value) {
+        let Some((uri, version)) = self.open.get(path) else { return };
+        status["textDocument"] = json!({ "uri": uri, "version": version });
+        let is_news = self.statuses.insert(path.clone(), status.clone()).is_none_or(|earlier| earlier != status);
+        self.send_if(is_news, Outgoing::Score(status));
+    }
+
+    pub fn open_paths(&self) -> Vec<Arc<Path>> {
+        self.open.keys().cloned().collect()
     }
 
     pub fn outdate(&mut self) {
@@ -122,12 +164,13 @@ impl Publisher {
     }
 
     /// Sends each file's list if it or the document's version is new.
-    fn publish(&mut self, findings: &Findings, stage: Stage) {
+    fn publish(&mut self, stage: Stage) {
+        let findings = &self.latest;
         tracing::debug!(?stage, diagnostics = findings.diagnostics.len(), "publishing");
         let mut lists: BTreeMap<Arc<Path>, Vec<lsp::Diagnostic>> =
             self.open.keys().map(|path| (path.clone(), Vec::new())).collect();
         let converter = self.converter();
-        for diagnostic in &findings.diagnostics {
+        for diagnostic in findings.diagnostics.iter().chain(self.scored.values().flatten()) {
             lists
                 .entry(diagnostic.location.path.clone())
                 .or_default()

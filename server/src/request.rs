@@ -10,6 +10,7 @@ use tower_lsp_server::jsonrpc;
 use tower_lsp_server::ls_types::{self as lsp, Position, Range, Uri};
 
 use crate::converter::Converter;
+use crate::gold;
 
 /// Where the answer to a request goes.
 pub(crate) type Reply<T> = oneshot::Sender<jsonrpc::Result<Option<T>>>;
@@ -51,6 +52,7 @@ impl From<Cancelled> for Unanswered {
 pub(crate) struct View {
     pub snapshot: Snapshot,
     pub converter: Converter,
+    pub gold: Arc<gold::Store>,
 }
 
 impl View {

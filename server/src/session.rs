@@ -1,5 +1,6 @@
 //! The thread that owns the workspace.
 
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::jsonrpc::Error;
 use tower_lsp_server::ls_types::*;
 
+use crate::gold::live::{self, LiveScores};
 use crate::hints::Hints;
 use crate::jobs::Jobs;
 use crate::message::Message;
@@ -27,6 +29,7 @@ pub(crate) struct Session {
     publisher: Publisher,
     hints: Hints,
     jobs: Jobs,
+    scores: LiveScores,
     queue: Sender<Message>,
     scheduler: Scheduler<Findings>,
     /// The quick findings of the present round.
@@ -43,6 +46,7 @@ impl Session {
             publisher: Publisher::new(outbox),
             hints: Hints::default(),
             jobs: Jobs::new(queue.clone()),
+            scores: LiveScores::new(queue.clone()),
             queue,
             scheduler: Scheduler::new(),
             quick: Findings::default(),
@@ -99,10 +103,11 @@ impl Session {
             Message::Trace(params, reply) => return self.trace(params, reply),
             Message::Hints(params, reply) => {
                 return match self.publisher.path_of(&params.text_document.uri) {
-                    Some(path) => self.hints.ask(path, params.range, reply, self.publisher.client.encoding),
+                    Some(path) => self.hints.ask(path, params.range, reply, &self.publisher.converter()),
                     None => drop(reply.send(Ok(None))),
                 };
             }
+            Message::Scored(report) => return self.show_scores(report),
             Message::Analysed(round, findings) => {
                 if self.finish(round, findings) != Finish::PublishAndRepeat {
                     return;
@@ -128,9 +133,16 @@ impl Session {
                     self.publisher.closed(&path);
                 }
             }
-            Message::DiskChanged => self.workspace.forget_answers(),
-            Message::AnalyseAgain => self.workspace.forget_all_answers(),
+            Message::DiskChanged => {
+                self.workspace.forget_answers();
+                self.scores.store.outdate();
+            }
+            Message::AnalyseAgain => {
+                self.workspace.forget_all_answers();
+                self.scores.store.outdate();
+            }
         }
+        self.scores.cancel();
         self.hints.outdate();
         self.publisher.outdate();
         self.scheduler.change();
@@ -138,7 +150,6 @@ impl Session {
 
     fn change(&mut self, params: DidChangeTextDocumentParams) {
         let Some(path) = self.publisher.path_of(&params.text_document.uri) else { return };
-        self.hints.edited(&path);
         for change in params.content_changes {
             let Some(text) = self.workspace.text(&path) else { return };
             let range = match change.range {
@@ -149,6 +160,7 @@ impl Session {
                 }
                 None => 0..text.len_bytes(),
             };
+            self.hints.edited(&path, &range, change.text.len());
             self.publisher.edited(&path, &range, change.text.len());
             self.workspace.edit(&path, range, &change.text);
         }
@@ -164,6 +176,11 @@ impl Session {
         let snapshot = self.workspace.snapshot();
         let Ok(quick) = snapshot.quick_findings() else { return };
         self.quick = copy(&quick);
+        let roots = self.scores.begin(&snapshot, self.publisher.open_paths());
+        self.publisher.keep_scores(&roots);
+        if self.hints.scores.extract_if(.., |root, _| !roots.contains_key(root)).count() > 0 {
+            self.publisher.refresh_hints();
+        }
         if let Some(quick) = self.scheduler.offer(quick, Instant::now()) {
             self.publisher.publish_quick(quick);
         }
@@ -183,11 +200,31 @@ impl Session {
         let mut findings = findings.unwrap_or_else(|| copy(&self.quick));
         findings.wanted.retain(|job| !self.workspace.has_answer(job));
         self.jobs.want(std::mem::take(&mut findings.wanted));
-        if self.hints.update(&findings, self.publisher.client.encoding) {
+        if self.hints.update(&findings, &self.publisher.converter()) {
             self.publisher.refresh_hints();
         }
         self.publisher.publish_all(findings, &self.quick.diagnostics);
         finish
+    }
+
+    fn show_scores(&mut self, report: live::Report) {
+        // Taking a snapshot can show that the report is out of date.
+        let has_findings = report.is_current() && report.diagnostics.as_ref().is_some_and(|all| !all.is_empty());
+        let snapshot = has_findings.then(|| self.snapshot(Scope::OpenGrammars));
+        if !report.is_current() {
+            return;
+        }
+        let live::Report { root, paths, status, rules, diagnostics, .. } = report;
+        paths.iter().for_each(|path| self.publisher.show_status(path, status.clone()));
+        if let Some(rules) = rules
+            && self.hints.scores.insert(root.clone(), rules.clone()).is_none_or(|earlier| earlier != rules)
+        {
+            self.publisher.refresh_hints();
+        }
+        if let Some(diagnostics) = diagnostics {
+            let graded = paths.iter().filter_map(|path| snapshot.as_ref()?.graded(path, diagnostics.clone()).ok()?);
+            self.publisher.publish_scored(root, Vec::from_iter(BTreeSet::from_iter(graded.flatten())));
+        }
     }
 
     /// A document that is no file, such as an untitled one, gets a path that no file has.
@@ -208,7 +245,11 @@ impl Session {
     }
 
     fn ask(&mut self, request: Request) {
-        let view = View { snapshot: self.snapshot(request.scope), converter: self.publisher.converter() };
+        let view = View {
+            snapshot: self.snapshot(request.scope),
+            converter: self.publisher.converter(),
+            gold: self.scores.store.clone(),
+        };
         crate::spawn(move || (request.answer)(view));
     }
 

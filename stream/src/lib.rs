@@ -17,7 +17,7 @@ pub use input::{Problem, ReadError};
 pub use sample::sample;
 
 /// A word with its readings.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Cohort {
     /// The word form as a tag: `"<dogs>"`. With none, only `text` is written.
     pub form: String,
@@ -64,7 +64,7 @@ impl Cohort {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Reading {
     /// The lemma as a tag: `"dog"`.
     pub lemma: String,

@@ -7,6 +7,7 @@ mod corpus;
 mod discovery;
 mod files;
 mod fmt;
+mod gold;
 mod languages;
 mod limits;
 mod lint;

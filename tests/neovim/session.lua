@@ -69,7 +69,8 @@ local function await_hint(rule, label)
   local line = go_to(rule)
   await(label .. " after " .. rule, function()
     return vim.iter(vim.lsp.inlay_hint.get({ bufnr = 0 })):any(function(found)
-      return found.inlay_hint.position.line == line and found.inlay_hint.label == label
+      local own = found.inlay_hint.label
+      return found.inlay_hint.position.line == line and (own[1] and own[1].value or own) == label
     end)
   end)
 end
@@ -169,6 +170,23 @@ choose("PhigramChanges", 'news.txt:2: we swim  swim: −"swim" n')
 await_preview('- "swim" n  SELECT:s')
 choose("PhigramMatches [ALL (sent)] | [(x)]", "news.txt:1: a bee .")
 vim.fn.delete("phigram.toml")
+
+-- Scores on a gold text follow the edits, and an error opens in the preview with its right reading marked.
+vim.fn.system({ "cp", "-r", examples .. "/../docs/scoring", "." })
+vim.cmd("tabnew scoring/english.cg3")
+local function await_status(wanted)
+  await(wanted .. " in the status line", function() return vim.api.nvim_eval_statusline(vim.wo.statusline, { maxwidth = 200 }).str:find(wanted, 1, true) ~= nil end)
+end
+await_status("%, 8 lost")
+await_hint("SELECT:after-to", "11 right, 8 wrong")
+vim.cmd("PhigramErrors")
+await("the errors", function() return vim.fn.getline(1) == "Errors of SELECT:after-to: 8 sentences" end)
+vim.cmd("normal j\rq")
+await_preview('- "school" n sg  ✓ right  SELECT:after-to')
+vim.api.nvim_set_current_win(vim.fn.bufwinid("english.cg3"))
+vim.lsp.buf.code_action({ apply = true, filter = function(action) return vim.startswith(action.title, "add (NOT -2 Motion)") end })
+await_status("%, 0 lost")
+await_hint("SELECT:after-to", "11 right, 0 wrong")
 
 vim.cmd("checkhealth phigram")
 local health = table.concat(vim.fn.getline(1, "$"), "\n")

@@ -1,7 +1,8 @@
-//! Short contexts, queries and threads against plain oracles.
+//! Short contexts, queries, scores and threads against plain oracles.
 
 mod contexts;
 mod query;
+mod scores;
 mod threads;
 
 use std::collections::BTreeSet;

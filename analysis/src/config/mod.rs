@@ -36,6 +36,6 @@ pub(crate) use grammar_config::{GrammarConfig, SideFiles};
 pub(crate) use guess::Guess;
 pub(crate) use lexicon_files::{LexiconFiles, LoadedLexicon};
 pub(crate) use neighbours::Neighbour;
-pub use settings::{CONFIG_NAME, Settings};
+pub use settings::{CONFIG_NAME, GoldFile, Settings};
 pub use upstream::ProgramStep;
 pub(crate) use upstream::{Lacks, StageKind, Upstream};

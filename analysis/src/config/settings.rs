@@ -69,6 +69,28 @@ pub(crate) struct LanguageSettings {
     pub lexicon: Option<(Vec<PathBuf>, Location)>,
     /// Included files that the build makes.
     pub generated: Vec<PathBuf>,
+    /// With the place that names them.
+    pub gold: Option<(Vec<GoldFile>, Location)>,
+}
+
+/// A file of text with right answers, or a folder of such files.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct GoldFile {
+    pub path: PathBuf,
+    /// The same text as the grammar gets it, if that is given.
+    pub input: Option<PathBuf>,
+}
+
+#[derive(Deserialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "gold is a list such as [\"news.cg\", { file = \"ita.tagged\", input = \"ita.untagged\" }]"
+)]
+enum GoldEntry {
+    Alone(String),
+    WithInput { file: String, input: String },
 }
 
 #[derive(Clone)]
@@ -93,6 +115,7 @@ struct Table {
     pipeline: Option<Spanned<toml::Value>>,
     lexicon: Option<Spanned<Vec<String>>>,
     generated: Option<Vec<String>>,
+    gold: Option<Spanned<Vec<GoldEntry>>>,
     samples: Option<Vec<Spanned<String>>>,
     corpus: Option<Vec<String>>,
     options: Option<Spanned<Vec<String>>>,
@@ -190,6 +213,15 @@ impl Config<'_> {
             .iter()
             .for_each(|names| language.lexicon = Some((paths(names.get_ref()), self.locate(names.span()))));
         table.generated.iter().for_each(|names| language.generated = paths(names));
+        let gold_file = |entry: &GoldEntry| match entry {
+            GoldEntry::Alone(file) => GoldFile { path: (self.resolve)(file), input: None },
+            GoldEntry::WithInput { file, input } => {
+                GoldFile { path: (self.resolve)(file), input: Some((self.resolve)(input)) }
+            }
+        };
+        if let Some(entries) = &table.gold {
+            language.gold = Some((entries.get_ref().iter().map(gold_file).collect(), self.locate(entries.span())));
+        }
         table.analyser.iter().for_each(|_| language.pipeline = None);
         let Some(pipeline) = &table.pipeline else { return Ok(()) };
         if table.analyser.is_some() {

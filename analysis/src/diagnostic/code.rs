@@ -89,6 +89,7 @@ codes! {
     EquivalentSets => ("equivalent-sets", Hint, Slow, "lints/equivalent_sets.md"),
     ReusedSetName => ("reused-set-name", Warning, Quick, "resolver/errors/reused_set_name.md"),
     Vislcg3Quirk => ("vislcg3-quirk", Warning, Slow, "lints/vislcg3_quirk.md"),
+    HarmfulRule => ("harmful-rule", Warning, Slow, "diagnostic/harmful_rule.md"),
 }
 
 impl Code {

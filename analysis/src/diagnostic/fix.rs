@@ -28,7 +28,8 @@ impl Fix {
     }
 
     /// Deletes the text. If nothing else stands on its lines, they go too.
-    pub(crate) fn removal(title: impl Into<String>, location: &Location, text: &Rope) -> Self {
+    #[doc(hidden)]
+    pub fn removal(title: impl Into<String>, location: &Location, text: &Rope) -> Self {
         let Span { start, end } = location.span;
         let is_blank = |byte: &u8| matches!(byte, b' ' | b'\t' | b'\r');
         let before = start as usize - text.bytes_at(start as usize).reversed().take_while(is_blank).count();

@@ -11,11 +11,13 @@ pub struct Location {
 }
 
 impl Location {
-    pub(crate) fn end(&self) -> Self {
+    #[doc(hidden)]
+    pub fn end(&self) -> Self {
         self.with_span(Span { start: self.span.end, ..self.span })
     }
 
-    pub(crate) fn with_span(&self, span: Span) -> Self {
+    #[doc(hidden)]
+    pub fn with_span(&self, span: Span) -> Self {
         Self { path: self.path.clone(), span }
     }
 }

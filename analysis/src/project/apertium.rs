@@ -52,7 +52,7 @@ fn pipeline(mode: Node<'_, '_>, top: &Path, source: &dyn Fn(&str) -> Option<Path
         let line = Vec::from_iter(word(program).into_iter().chain(program.children().filter_map(word))).join(" ");
         // `apertium` passes the generator's flag as $1, and the tagger's as $2.
         let line = Vec::from_iter(line.replace("$1", "-g").replace("$2", "").split_whitespace()).join(" ");
-        Step::of_command(line, top, source)
+        Step { suffix: program.attribute("debug-suff").map(Into::into), ..Step::of_command(line, top, source) }
     };
     let steps = mode.descendants().filter(|node| node.has_tag_name("program")).map(step).collect();
     Pipeline {

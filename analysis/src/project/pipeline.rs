@@ -23,6 +23,8 @@ pub(crate) struct Step {
     /// A command for the shell.
     pub line: String,
     pub role: Role,
+    /// Its `debug-suff` in modes.xml.
+    pub suffix: Option<String>,
 }
 
 #[derive(Clone)]
@@ -82,7 +84,7 @@ impl Step {
                 .map_or(Role::Other, |name| Role::Analyser(name.0.into())),
             _ => Role::Other,
         };
-        Self { line, role }
+        Self { line, role, suffix: None }
     }
 
     /// The name of its grammar's file, or of its program.
@@ -126,6 +128,32 @@ impl Pipeline {
             step.grammar().is_some_and(|own| own.sources.iter().chain(&own.original).any(|file| file == grammar))
         };
         Some(&self.steps[..self.steps.iter().rposition(is_it)?])
+    }
+
+    /// What apertium-regtest calls each step, as far as a grammar can be next to it.
+    pub fn regtest_names(&self) -> Vec<String> {
+        let usual = |step: &Step| match Vec::from_iter(step.line.split_whitespace())[..] {
+            ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-b") => "biltrans",
+            ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-g") => "generator",
+            ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-p") => "postgen",
+            ["lt-proc" | "hfst-proc", ..] => "morph",
+            ["cg-proc" | "vislcg3", ..] => "disam",
+            ["cg-conv", ..] => "convert",
+            ["apertium-tagger", ..] => "tagger",
+            ["apertium-pretransfer", ..] => "pretransfer",
+            ["apertium-anaphora", ..] => "anaph",
+            ["lrx-proc", ..] => "lex",
+            ["lsx-proc", ..] => "autoseq",
+            _ if step.grammar().is_some() => "disam",
+            _ => "unknown",
+        };
+        let names = Vec::from_iter(self.steps.iter().map(|step| step.suffix.as_deref().unwrap_or_else(|| usual(step))));
+        let numbered =
+            |(index, name): (usize, &&str)| match names[..index].iter().filter(|other| *other == name).count() {
+                0 => name.to_string(),
+                earlier => format!("{name}{}", earlier + 1),
+            };
+        names.iter().enumerate().map(numbered).collect()
     }
 
     /// Of those that the grammar stands in, the one that shows best what it gets in production.

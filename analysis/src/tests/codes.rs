@@ -15,7 +15,8 @@ fn codes_of(example: &'static str) -> Vec<(Code, Severity)> {
 
 #[test]
 fn each_wrong_example_gets_its_code_and_each_right_one_is_clean() {
-    for &code in Code::ALL {
+    // That one needs gold text, and the tests of the command line check its examples.
+    for &code in Code::ALL.iter().filter(|&&code| code != Code::HarmfulRule) {
         let examples: Vec<_> = code.explanation().split("```").skip(1).step_by(2).map(codes_of).collect();
         assert!(examples[0].iter().any(|found| found.0 == code), "{code:?}: {examples:?}");
         let is_clean =

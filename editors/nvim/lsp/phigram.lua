@@ -14,5 +14,13 @@ return {
     ["phigram.runSample"] = function(command)
       require("phigram.preview").open(command.arguments[1].text)
     end,
+    ["phigram.showErrors"] = function()
+      require("phigram.sentences").open("phigram/errors")
+    end,
+  },
+  handlers = {
+    ["phigram/score"] = function(_, score)
+      require("phigram.score").take(score)
+    end,
   },
 }

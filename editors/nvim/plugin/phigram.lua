@@ -17,6 +17,14 @@ vim.api.nvim_create_user_command("PhigramChanges", function()
   require("phigram.sentences").open("phigram/changes")
 end, { desc = "List the corpus sentences whose result differs from that of the saved grammar" })
 
+vim.api.nvim_create_user_command("PhigramErrors", function()
+  require("phigram.sentences").open("phigram/errors")
+end, { desc = "List the errors on the gold text of the rule at the cursor, or else of the whole grammar" })
+
+vim.api.nvim_create_user_command("PhigramScore", function()
+  require("phigram.score").explain()
+end, { desc = "Tell the accuracy on the gold text, or why there is none" })
+
 vim.api.nvim_create_user_command("PhigramDoctor", function()
   require("phigram.setup").doctor()
 end, { desc = "Tell which pipeline and lexicon this grammar has, and what is missing" })

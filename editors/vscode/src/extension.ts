@@ -1,5 +1,7 @@
 import * as vscode from "vscode";
 import { Preview } from "./preview";
+import type { Mark } from "./protocol";
+import { ScoreStatus } from "./score";
 import { OPEN_SENTENCE, SentenceList } from "./sentences";
 import { Server } from "./server";
 import { doctor, init } from "./setup";
@@ -8,12 +10,21 @@ let server: Server | undefined;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   let preview: Preview | undefined;
-  const show = async (document: vscode.TextDocument, sentence?: string): Promise<void> => {
+  const show = async (document: vscode.TextDocument, sentence?: string, marks?: Mark[]): Promise<void> => {
     preview ??= new Preview(context.extensionUri, own, document, () => (preview = undefined));
-    await preview.show(document, sentence);
+    await preview.show(document, sentence, marks);
   };
-  const run = async (uri: vscode.Uri, text: string): Promise<void> => show(await vscode.workspace.openTextDocument(uri), text);
-  const own: Server = new Server(context.extensionPath, run, () => preview?.refresh());
+  const run = async (uri: string, text?: string, marks?: Mark[]): Promise<void> =>
+    show(await vscode.workspace.openTextDocument(vscode.Uri.parse(uri)), text, marks);
+  const status = new ScoreStatus();
+  const own: Server = new Server(context.extensionPath, {
+    commands: {
+      "phigram.runSample": ({ textDocument, text }) => run(textDocument.uri, text),
+      "phigram.showErrors": ({ textDocument, position }) => list.errors(textDocument.uri, position),
+    },
+    afterOtherCommand: () => preview?.refresh(),
+    onScore: (score) => status.take(score),
+  });
   const list = new SentenceList(own);
   let query: string | undefined;
   const search = async (editor: vscode.TextEditor): Promise<void> => {
@@ -28,6 +39,11 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   context.subscriptions.push(
     vscode.commands.registerTextEditorCommand("phigram.preview", (editor) => void show(editor.document)),
     list,
+    status,
+    vscode.commands.registerTextEditorCommand("phigram.errors", ({ document, selection: { active } }) => {
+      void list.errors(document.uri.toString(), { line: active.line, character: active.character });
+    }),
+    vscode.commands.registerCommand("phigram.searchRepairs", () => vscode.commands.executeCommand("editor.action.quickFix")),
     vscode.commands.registerTextEditorCommand("phigram.matches", (editor) => void list.matches(editor)),
     vscode.commands.registerTextEditorCommand("phigram.query", (editor) => void search(editor)),
     vscode.commands.registerTextEditorCommand("phigram.changes", (editor) => void list.changes(editor)),

@@ -4,10 +4,12 @@ import { basename } from "node:path";
 import * as vscode from "vscode";
 import { CodeLensRequest, LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
 import { page } from "./page";
-import type { Drawing, Location, Shown, Wish } from "./protocol";
+import type { Drawing, Location, Mark, Shown, Wish } from "./protocol";
 import { languages, type Server } from "./server";
 
 const PAUSE_MS = 120;
+
+type Result = Pick<Shown, "trace" | "drawing">;
 
 function asRange({ start, end }: Location["range"]): vscode.Range {
   return new vscode.Range(start.line, start.character, end.line, end.character);
@@ -21,7 +23,8 @@ export class Preview {
   private cursor = new vscode.Position(0, 0);
   /** The state that the automaton is drawn around, as long as the cursor stays in its rule. */
   private state: number | undefined;
-  private shown: Shown = { trace: null, drawing: null };
+  private shown: Result = { trace: null, drawing: null };
+  private marks: Mark[] = [];
   private token: vscode.Range | undefined;
   private timer: NodeJS.Timeout | undefined;
   /** Counts the refreshes, so that a late answer is dropped. */
@@ -60,12 +63,13 @@ export class Preview {
   }
 
   /** With no sentence, the sample nearest to the cursor. */
-  async show(document: vscode.TextDocument, sentence?: string): Promise<void> {
+  async show(document: vscode.TextDocument, sentence?: string, marks: Mark[] = []): Promise<void> {
     this.document = document;
     this.panel.title = `Preview ${basename(document.fileName)}`;
     this.panel.reveal(undefined, true);
     vscode.window.visibleTextEditors.forEach((editor) => this.follow(editor));
     this.sentence = sentence ?? (await this.nearestSample()) ?? this.sentence;
+    this.marks = marks;
     this.isSentenceNew = true;
     this.refresh();
   }
@@ -100,7 +104,7 @@ export class Preview {
   }
 
   private async update(round: number): Promise<void> {
-    const shown = await this.ask().catch((error: unknown): Shown | undefined =>
+    const shown = await this.ask().catch((error: unknown): Result | undefined =>
       error instanceof ResponseError && error.code === LSPErrorCodes.ContentModified
         ? undefined
         : { trace: { error: String(error) }, drawing: null },
@@ -110,10 +114,10 @@ export class Preview {
     this.shown = shown;
     const sentence = this.isSentenceNew ? this.sentence : undefined;
     this.isSentenceNew = false;
-    await this.panel.webview.postMessage({ ...shown, sentence } satisfies Shown);
+    await this.panel.webview.postMessage({ ...shown, sentence, marks: this.marks } satisfies Shown);
   }
 
-  private async ask(): Promise<Shown> {
+  private async ask(): Promise<Result> {
     const client = await this.server.running();
     if (!client || this.document.isClosed) {
       return { trace: { error: client ? "the grammar has been closed" : "the server is not running" }, drawing: null };
@@ -136,6 +140,7 @@ export class Preview {
         return this.refresh();
       case "sentence":
         this.sentence = wish.text;
+        this.marks = [];
         return this.refresh();
       case "reveal":
         return this.reveal(wish.location.uri, asRange({ ...wish.location.range, end: wish.location.range.start }));

@@ -1,6 +1,6 @@
 // The server's own requests (docs/protocol.md), and the messages between the extension and its view.
 
-import type { Location } from "vscode-languageclient";
+import type { Location, Position } from "vscode-languageclient";
 
 export type { Location };
 
@@ -66,6 +66,8 @@ export interface Sentence {
   marked: number[];
   note: string;
   text: string;
+  /** In gold text, the indices of each word's right readings. */
+  right?: number[][];
 }
 
 export interface Sentences {
@@ -73,6 +75,28 @@ export interface Sentences {
   sentences: Sentence[];
   complete: boolean;
   notices: string[];
+}
+
+export interface Score {
+  textDocument: { uri: string };
+  /** Null if the document no longer has gold text. */
+  text: string | null;
+  detail?: string;
+  stale?: boolean;
+}
+
+/** The argument of one of the server's commands. */
+export interface Argument {
+  textDocument: { uri: string };
+  text?: string;
+  position?: Position;
+}
+
+/** The reading with this index in the word with that one is right, or is wrong. */
+export interface Mark {
+  word: number;
+  reading: number;
+  isRight: boolean;
 }
 
 export interface Report {
@@ -87,6 +111,7 @@ export interface Configuration extends Report {
 export interface Shown {
   /** Set when the extension, and not the user, has chosen it. */
   sentence?: string;
+  marks: Mark[];
   trace: Trace | Failure | null;
   /** Of the rule under the cursor. */
   drawing: Drawing | null;

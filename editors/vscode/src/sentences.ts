@@ -1,8 +1,9 @@
-// The list of corpus sentences that a rule matches, or that an edit has changed.
+// The list of corpus sentences that a rule matches or gets wrong, or that an edit has changed.
 
 import { basename } from "node:path";
 import * as vscode from "vscode";
-import type { Sentence, Sentences } from "./protocol";
+import type { Position } from "vscode-languageclient";
+import type { Mark, Sentence, Sentences } from "./protocol";
 import type { Server } from "./server";
 
 const VIEW = "phigram.sentences";
@@ -36,14 +37,19 @@ export class SentenceList implements vscode.TreeDataProvider<vscode.TreeItem>, v
   /** With no query, for what is at the cursor. */
   matches({ document, selection }: vscode.TextEditor, query?: string): Promise<void> {
     const { line, character } = selection.active;
-    return this.ask("phigram/matches", document, { position: { line, character }, query });
+    return this.ask("phigram/matches", document.uri.toString(), { position: { line, character }, query });
   }
 
   changes({ document }: vscode.TextEditor): Promise<void> {
-    return this.ask("phigram/changes", document, {});
+    return this.ask("phigram/changes", document.uri.toString(), {});
   }
 
-  private async ask(method: string, document: vscode.TextDocument, more: object): Promise<void> {
+  /** Of the rule at that position, or else of the whole grammar. */
+  errors(uri: string, position?: Position): Promise<void> {
+    return this.ask("phigram/errors", uri, { position });
+  }
+
+  private async ask(method: string, uri: string, more: object): Promise<void> {
     this.asking?.cancel();
     const asking = (this.asking = new vscode.CancellationTokenSource());
     this.show([message("Reading the corpus…", "loading~spin")]);
@@ -51,9 +57,9 @@ export class SentenceList implements vscode.TreeDataProvider<vscode.TreeItem>, v
     await vscode.commands.executeCommand(`${VIEW}.focus`, { preserveFocus: true });
     const request = async (_: unknown, stop: vscode.CancellationToken): Promise<vscode.TreeItem[]> => {
       stop.onCancellationRequested(() => asking.cancel());
-      const params = { textDocument: { uri: document.uri.toString() }, ...more };
+      const params = { textDocument: { uri }, ...more };
       const found = await (await this.server.running())?.sendRequest<Sentences | null>(method, params, asking.token);
-      return found ? rows(found, document.uri) : [message("The server does not have this grammar.", "error")];
+      return found ? rows(found, uri) : [message("The server does not have this grammar.", "error")];
     };
     const progress = { location: vscode.ProgressLocation.Notification, title: "Reading the corpus", cancellable: true };
     const answer = await vscode.window.withProgress(progress, request).then(undefined, (error: Error) => [message(error.message, "error")]);
@@ -70,13 +76,13 @@ function message(text: string, icon: string): vscode.TreeItem {
   return { label: { label: text }, tooltip: text, iconPath: new vscode.ThemeIcon(icon) };
 }
 
-function rows({ title, sentences, complete, notices }: Sentences, grammar: vscode.Uri): vscode.TreeItem[] {
+function rows({ title, sentences, complete, notices }: Sentences, grammar: string): vscode.TreeItem[] {
   const count = `${complete ? "" : "the first "}${sentences.length} sentence${sentences.length === 1 ? "" : "s"}`;
   const head = [message(`${title}: ${count}`, "search"), ...notices.map((notice) => message(notice, "warning"))];
   return [...head, ...sentences.map((sentence) => row(sentence, grammar))];
 }
 
-function row({ uri, line, words, marked, note, text }: Sentence, grammar: vscode.Uri): vscode.TreeItem {
+function row({ uri, line, words, marked, note, text, right = [] }: Sentence, grammar: string): vscode.TreeItem {
   const first = marked[0] ?? 0;
   const [start, end] = [Math.max(0, first - WORDS_BEFORE), first + WORDS_AFTER + 1];
   const highlights: [number, number][] = [];
@@ -85,11 +91,12 @@ function row({ uri, line, words, marked, note, text }: Sentence, grammar: vscode
     if (marked.includes(start + index)) highlights.push([label.length, label.length + word.length]);
     label += `${word} `;
   });
+  const marks = right.flatMap((readings, word) => readings.map((reading): Mark => ({ word, reading, isRight: true })));
   const place = `${basename(vscode.Uri.parse(uri).path)}:${line + 1}`;
   return {
     label: { label: label + (end < words.length ? "…" : ""), highlights },
     description: note ? `${note} · ${place}` : place,
     tooltip: [words.join(" "), note, place].filter(Boolean).join("\n"),
-    command: { command: OPEN_SENTENCE, title: "Open in the Preview", arguments: [grammar, text] },
+    command: { command: OPEN_SENTENCE, title: "Open in the Preview", arguments: [grammar, text, marks] },
   };
 }

@@ -3,18 +3,24 @@
 import * as vscode from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 import { findServer } from "./program";
+import type { Argument, Score } from "./protocol";
 
 export const languages = ["cg3", "lg"];
+
+export interface Listeners {
+  /** These take over from the server's commands of the same names. */
+  commands: Record<string, (argument: Argument) => Promise<void>>;
+  afterOtherCommand: () => void;
+  onScore: (score: Score) => void;
+}
 
 export class Server {
   private client: Promise<LanguageClient | undefined> = Promise.resolve(undefined);
   private readonly output = vscode.window.createOutputChannel("phigram");
 
-  /** `run` takes over from the server's command for a code lens. `refresh` follows any other command. */
   constructor(
     private readonly folder: string,
-    private readonly run: (uri: vscode.Uri, text: string) => Promise<void>,
-    private readonly refresh: () => void,
+    private readonly listeners: Listeners,
   ) {}
 
   running(): Promise<LanguageClient | undefined> {
@@ -50,14 +56,16 @@ export class Server {
         initializationOptions: { trusted: vscode.workspace.isTrusted },
         outputChannel: this.output,
         middleware: {
-          executeCommand: async (command, params: { textDocument: { uri: string }; text: string }[], next) => {
-            if (params[0]) return this.run(vscode.Uri.parse(params[0].textDocument.uri), params[0].text);
+          executeCommand: async (command, params: Argument[], next) => {
+            const own = this.listeners.commands[command];
+            if (own && params[0]) return own(params[0]);
             await next(command, params);
-            this.refresh();
+            this.listeners.afterOtherCommand();
           },
         },
       },
     );
+    client.onNotification("phigram/score", this.listeners.onScore);
     // The client shows why it could not start.
     return client.start().then(
       () => client,

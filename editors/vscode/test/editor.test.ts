@@ -183,6 +183,30 @@ void test("corpus sentences that a rule matches, or that an edit changes, open i
   });
 });
 
+void test("scores on a gold text lead to a rule's errors and to a repair", async () => {
+  const files = Object.fromEntries(readdirSync("../../docs/scoring").map((name) => [name, readFileSync(`../../docs/scoring/${name}`, "utf8")]));
+  await withEditor({ files, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {
+    const { page, view } = editor;
+    editor.commit();
+    await editor.open("english.cg3");
+    await page.keyboard.press("Control+b");
+    await page.locator(".statusbar-item", { hasText: "(±0), 8 lost" }).waitFor();
+    await page.getByText(/11\sright,\s8\swrong/).click({ modifiers: ["Control"] });
+    await page.locator(".monaco-list-row", { hasText: "Errors of SELECT:after-to: 8 sentences" }).waitFor();
+    await page.locator(".monaco-list-row", { hasText: "they go to school" }).click();
+    await view.locator(".reading.removed.right", { hasText: '"school" n sg' }).getByText("SELECT:after-to").click();
+    await view.locator(".why h2", { hasText: "SELECT:after-to" }).waitFor();
+
+    await page.keyboard.press("Control+.");
+    await page.locator(".action-widget", { hasText: "add (NOT -2 Motion): mends 8, breaks 0" }).waitFor();
+    await editor.photograph("scores");
+    await page.keyboard.press("Enter");
+    await page.locator(".statusbar-item", { hasText: /\(\+[\d.]+\), 0 lost/ }).waitFor();
+    await page.getByText(/11\sright,\s0\swrong/).waitFor();
+    await view.locator(".reading.right:not(.removed)", { hasText: '"school" n sg' }).waitFor();
+  });
+});
+
 void test("an analyser runs only once the workspace is trusted", async () => {
   const files = {
     "phigram.toml": `analyser = "touch ran; echo '^a/a<n>/a<v>$'"`,

@@ -69,6 +69,13 @@ export class Editor {
     });
   }
 
+  /** Makes the folder a git repository, with its files in one commit. */
+  commit() {
+    for (const line of ["init -q", "add .", "-c user.name=test -c user.email=test commit -qm first"]) {
+      execFileSync("git", line.split(" "), { cwd: this.folder });
+    }
+  }
+
   async photograph(name: string) {
     await this.page.screenshot({ path: `screenshots/${name}.png`, animations: "disabled" });
   }

@@ -27,6 +27,7 @@ pub(crate) struct Actions<'e, 'a> {
     pub agenda: &'e mut Agenda,
     pub progress: &'e mut Progress,
     pub recorder: Option<&'e mut Recorder>,
+    pub keeps_history: bool,
 }
 
 /// Whether the rule did anything.
@@ -144,6 +145,9 @@ impl Actions<'_, '_> {
     /// Call it before a rule changes a cohort's readings, other than by removing some.
     pub(super) fn note_edit(&mut self, id: CohortId, gained: Vec<Symbol>) {
         subreading_cache::reveal(self.plan, &mut self.buffer[id], &gained);
+        if self.keeps_history {
+            self.buffer[id].note_gain(&gained);
+        }
         // Only in the sections does a rule get a second turn.
         if let Section::Main(_) = self.progress.section {
             self.progress.target_cache.note_edit(&self.buffer[id], gained);

@@ -5,7 +5,7 @@
 
 use phigram_grammar::cg::RuleId;
 
-use crate::plan::{Plan, RulePlan};
+use crate::plan::{Need, Plan, RulePlan};
 use crate::vocabulary::Features;
 use crate::window::buffer::Buffer;
 use crate::window::cohort::{Cohort, CohortId};
@@ -141,7 +141,7 @@ impl Agenda {
     pub fn candidates(&self, rule: &RulePlan) -> Positions {
         let mut positions =
             self.columns[rule.target_feature.0 as usize] & if rule.needs_ambiguity { self.ambiguous } else { ALL };
-        for &(feature, offset) in &rule.needs {
+        for &Need { feature, offset, .. } in &rule.needs {
             let column = self.columns[feature.0 as usize];
             if positions == 0 || column == 0 {
                 positions = 0;

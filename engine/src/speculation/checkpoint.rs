@@ -36,14 +36,39 @@ impl Checkpoint {
         Self { orders: self.orders.clone(), ..Self::default() }
     }
 
+    /// A guess that the point before a chunk is as the chunk took it to be.
+    #[doc(hidden)]
+    pub fn assumed_by(chunk: &Chunk) -> Self {
+        Self { past: chunk.assumed.clone(), windows: chunk.assumed.len(), ..Self::default() }
+    }
+
     /// Goes on past the chunk that comes next, unless that has guessed wrongly.
     pub fn follow(&mut self, chunk: &mut Chunk, plan: &Plan<'_>) -> bool {
+        let windows_before = self.windows;
+        let is_right = self.follow_earlier(chunk, plan, Some);
+        for output in chunk.outputs.iter_mut().filter(|_| is_right) {
+            if let Output::Halted(halt) = output {
+                halt.window = halt.window - chunk.windows.start + windows_before;
+            }
+        }
+        is_right
+    }
+
+    /// The same for a chunk that an earlier version of the grammar has made. `renumber` finds its rules in `plan`.
+    #[doc(hidden)]
+    pub fn follow_earlier(
+        &mut self,
+        chunk: &Chunk,
+        plan: &Plan<'_>,
+        renumber: impl Fn(RuleId) -> Option<RuleId>,
+    ) -> bool {
         let (tests, mut moves) = (|rule: RuleId| plan.grammar[rule].tests.len(), Vec::new());
         let mut replay = |test_run: &TestRun| {
-            let order = self.orders.of(test_run.rule, tests(test_run.rule));
+            let rule = renumber(test_run.rule).ok_or(WrongGuess)?;
+            let order = self.orders.of(rule, tests(rule));
             if let Some(index @ 1..) = test_run.replay(order)? {
                 order[..=index].rotate_right(1);
-                moves.push((test_run.rule, index));
+                moves.push((rule, index));
             }
             Ok(())
         };
@@ -54,12 +79,7 @@ impl Checkpoint {
                 .for_each(|(rule, index)| self.orders.of(rule, tests(rule))[..=index].rotate_left(1));
             return false;
         }
-        for output in &mut chunk.outputs {
-            if let Output::Halted(halt) = output {
-                halt.window = halt.window - chunk.windows.start + self.windows;
-            }
-        }
-        self.past = std::mem::take(&mut chunk.left);
+        self.past.clone_from(&chunk.left);
         self.windows += chunk.windows.len();
         true
     }

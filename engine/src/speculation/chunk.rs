@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use phigram_grammar::cg::RuleId;
 
+use crate::history::WindowHistory;
 use crate::output::Output;
 use crate::packed::Packed;
 use crate::quirks::test_order::TestRun;
@@ -17,6 +18,12 @@ pub struct Chunk {
     pub outputs: Vec<Output>,
     /// Each rule once for each time.
     pub fired: Vec<RuleId>,
+    /// If its engine keeps them.
+    #[doc(hidden)]
+    pub histories: Vec<WindowHistory>,
+    /// How often a rule has been tried on a cohort.
+    #[doc(hidden)]
+    pub attempts: usize,
     /// The windows that it took to be before it, and those that it leaves.
     pub(super) assumed: Past,
     pub(super) left: Past,

@@ -82,6 +82,8 @@ impl<'a> Run<'a, '_> {
             engine.write_window(before);
         }
         own.outputs.extend(engine.output.drain(..).map(self.finish));
+        own.histories.extend(engine.take_histories());
+        own.attempts += engine.take_attempts();
         self.finish_chunks();
     }
 

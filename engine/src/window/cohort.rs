@@ -3,6 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 
+use crate::history::History;
 use crate::sets::NodeId;
 pub(crate) use crate::trace::CohortId;
 use crate::trace::Word;
@@ -76,6 +77,9 @@ pub(crate) struct Cohort {
     pub bound_blank: String,
     /// As it was read.
     pub source: Option<Box<phigram_stream::Cohort>>,
+    /// How many readings it has been given.
+    appended: u32,
+    pub history: Option<Box<History>>,
 }
 
 impl Cohort {
@@ -103,6 +107,8 @@ impl Cohort {
             text: String::new(),
             bound_blank: String::new(),
             source: None,
+            appended: 0,
+            history: None,
         }
     }
 
@@ -151,6 +157,8 @@ impl Cohort {
         self.numbers.take();
         let mappings = reading.parts[0].tags.extract_if(.., |tag| tag.role == Role::Mapping).collect();
         reading.rank = Reading::APART * (before as u32 + 1);
+        reading.origin = self.appended;
+        self.appended += 1;
         for part in &mut reading.parts[1..] {
             let mappings: Vec<Symbol> = part.tags.extract_if(.., |tag| tag.role == Role::Mapping).collect();
             part.mapped = !mappings.is_empty();
@@ -187,7 +195,7 @@ impl Cohort {
                 let mut parts = reading.parts[depth..].to_vec();
                 parts[0].tags.push(mapping);
                 parts[0].refresh(vocabulary);
-                copies.push(Reading { parts, rank, ..Reading::default() });
+                copies.push(Reading { parts, rank, origin: reading.origin, ..Reading::default() });
                 rank += 1;
             }
         }

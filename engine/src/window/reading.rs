@@ -95,6 +95,8 @@ pub(crate) struct Reading {
     pub whole: Option<Box<Part>>,
     /// Readings are written in this order. It leaves room for copies beside their original.
     pub rank: u32,
+    /// It comes from the reading that its cohort got as this one, counted from 0.
+    pub origin: u32,
     /// It is written as removed, though rules still see it.
     pub is_lost: bool,
 }

@@ -12,7 +12,7 @@ use phigram_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use crate::ast::{GrammarOptions, Modifiers, Subreading};
-use crate::{FxIndexSet, Position, PositionFlags, RuleFlags, RuleType, Set, Tag};
+use crate::{Fingerprint, FxIndexSet, Position, PositionFlags, RuleFlags, RuleType, Set, Tag};
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident, $field:ident, $item:ty) => {
@@ -43,7 +43,7 @@ id!(
 id!(StepId, steps, Step);
 id!(SetRef, sets, Set);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Grammar {
     pub rules: Vec<Rule>,
     pub steps: Vec<Step>,
@@ -77,7 +77,7 @@ pub struct StatementSpan {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Section {
     #[default]
     Before,
@@ -169,6 +169,42 @@ impl Grammar {
 
     pub fn has_externals(&self) -> bool {
         self.rules.iter().any(|rule| rule.program.is_some())
+    }
+
+    /// What a rule says, whatever its name and its place, and without the rules in its braces.
+    #[doc(hidden)]
+    pub fn fingerprint(&self, id: RuleId) -> Fingerprint {
+        let (rule, content) = (&self[id], |set: Option<SetRef>| set.map(|set| &self[set]));
+        // Templates can be recursive, so steps refer to each other by the order in which they are met.
+        let mut met = FxIndexSet::default();
+        let number = |met: &mut FxIndexSet<StepId>, steps: &[StepId]| {
+            Vec::from_iter(steps.iter().map(|&step| met.insert_full(step).0))
+        };
+        let (tests, mut steps) = ([&rule.tests, &rule.other_tests].map(|tests| number(&mut met, tests)), Vec::new());
+        while let Some(step) = met.get_index(steps.len()).map(|&id| &self[id]) {
+            let (set, choices) = match &step.condition {
+                Condition::Set(set) => (Some(*set), &[][..]),
+                Condition::Choice(tests) => (None, &tests[..]),
+            };
+            let sets = [set, step.barrier, step.careful_barrier].map(content);
+            let links = [choices, step.next.as_slice()].map(|steps| number(&mut met, steps));
+            steps.push((step.modifiers, &step.position, sets, links, step.passes_own_barrier));
+        }
+        let sets = [rule.wordform, rule.except, rule.place, rule.children, rule.other_children, Some(rule.target)]
+            .map(content);
+        let arguments = Vec::from_iter(rule.arguments.iter().map(|&set| &self[set]));
+        let section = Some(rule.section).filter(|section| !matches!(section, Section::Within(_)));
+        Fingerprint::of(&(
+            rule.kind as u8,
+            section,
+            rule.flags,
+            rule.subreading,
+            &rule.program,
+            sets,
+            arguments,
+            tests,
+            steps,
+        ))
     }
 
     /// Every step that the test can reach through links and templates, once each.

@@ -1,6 +1,6 @@
 //! A regular expression that most tags can be turned away from without compiling it.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use fancy_regex::{Expr, Regex};
 
@@ -13,7 +13,7 @@ pub(crate) struct Expression {
     literal: String,
     /// The [`byte_mask`] of that.
     pub bytes: u128,
-    compiled: OnceLock<Option<Regex>>,
+    compiled: OnceLock<Option<Arc<Regex>>>,
 }
 
 /// A bit for each byte of the text, modulo 128.
@@ -42,7 +42,7 @@ impl Expression {
     }
 
     fn regex(&self) -> Option<&Regex> {
-        self.compiled.get_or_init(|| self.tag.to_regex().ok()).as_ref()
+        self.compiled.get_or_init(|| self.tag.shared_regex().ok()).as_deref()
     }
 
     pub fn matches(&self, text: &str, folded: &str) -> bool {

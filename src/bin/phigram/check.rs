@@ -10,7 +10,7 @@ use phigram_runner::Disk;
 use crate::baseline::Baseline;
 use crate::failure::Failure;
 use crate::load::{NOT_CANCELLED, Opened};
-use crate::{annotations, corpus, job_summary, load, report};
+use crate::{annotations, corpus, gold, job_summary, load, report};
 use phigram_runner::plain_corpus::Corpus;
 
 #[derive(clap::Args)]
@@ -63,6 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let mut findings = opened.findings(Snapshot::all_findings);
     findings.diagnostics.retain(|diagnostic| diagnostic.code != Code::SampleResult);
+    gold::check(&mut opened, &mut findings);
     check_corpora(&mut opened, &arguments.corpus, &mut findings);
     let mut remarks = String::new();
     if let Some(mut baseline) = baseline {

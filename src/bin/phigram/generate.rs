@@ -55,6 +55,7 @@ pub fn schema() -> io::Result<()> {
         "generated": list("Included files that the build makes."),
         "samples": list("Files of samples."),
         "corpus": list("Files of analysed or plain text."),
+        "gold": { "description": "Files or folders of text with right answers. A table also names the ambiguous text.", "type": "array", "items": { "anyOf": [{ "type": "string" }, table(&json!({ "file": text("The right answers."), "input": text("The same text as the grammar gets it.") }))] } },
         "options": list("vislcg3's run options, one word each."),
         "tagset": text("A .lg file of TAGSET statements."),
         "levels": table(&Map::from_iter(Code::ALL.iter().map(level)).into()),

@@ -35,7 +35,7 @@ fn markdown(findings: &Findings, summary: &str) -> String {
 }
 
 /// As a character reference, a sign can begin no link, no markup and no new cell.
-fn cell(text: &str) -> String {
+pub fn cell(text: &str) -> String {
     let shown = |character: char| match character {
         '\n' => "<br>".into(),
         _ if character.is_ascii_punctuation() && !",.;-/'\"".contains(character) => {

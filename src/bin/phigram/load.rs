@@ -4,12 +4,14 @@ use std::collections::HashSet;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Cancelled, CompiledUpstream, Dialect, FileSystem, Findings, Grammar, Snapshot, Workspace};
+use phigram_analysis::{
+    Cancelled, CompiledUpstream, Dialect, FileSystem, Findings, Grammar, Settings, Snapshot, Workspace,
+};
 use phigram_engine::Options;
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
 use phigram_runner::plain_corpus::{Analyser, Corpus};
-use phigram_runner::{Disk, StreamRunner, is_analysed_text, programs};
+use phigram_runner::{Disk, Revision, StreamRunner, is_analysed_text, programs};
 
 use crate::failure::Failure;
 use crate::report;
@@ -138,13 +140,9 @@ impl Loaded {
         };
         let path = open(&mut workspace, given)?;
         let snapshot = ManuallyDrop::new(workspace.snapshot());
-        match snapshot.grammar(&path).expect(NOT_CANCELLED).ok_or_else(|| Failure::at(given, "it is too large"))? {
-            Ok(grammar) => Ok(Self { grammar, path: Some(path), snapshot, _workspace: workspace }),
-            Err(errors) => {
-                report::human(&errors, &mut report::standard_error())?;
-                Err(Failure::Refused(format!("{} does not compile", given.display())))
-            }
-        }
+        let grammar =
+            snapshot.grammar(&path).expect(NOT_CANCELLED).ok_or_else(|| Failure::at(given, "it is too large"))?;
+        Ok(Self { grammar: compiled(given, grammar)?, path: Some(path), snapshot, _workspace: workspace })
     }
 
     pub fn runner(&self, allows_commands: bool) -> StreamRunner<'_> {
@@ -175,6 +173,26 @@ impl Loaded {
         Corpus::add_flags(&all, &mut self.grammar);
         Ok(all)
     }
+}
+
+/// Another version of a grammar: a file, or `REVISION:FILE` in git. If it has no settings, it takes those of `current`,
+/// since a copy that was made outside its repository has left its phigram.toml behind.
+pub fn version(given: &Path, current: &Grammar) -> Result<Grammar, Failure> {
+    let mut grammar = match Revision::split(given)? {
+        Some((revision, path)) => compiled(given, revision.grammar(&path)?)?,
+        None => Loaded::alone(given)?.grammar,
+    };
+    if grammar.settings == Settings::default() {
+        grammar.settings = current.settings.clone();
+    }
+    Ok(grammar)
+}
+
+fn compiled(given: &Path, grammar: Result<Grammar, Findings>) -> Result<Grammar, Failure> {
+    grammar.or_else(|errors| {
+        report::human(&errors, &mut report::standard_error())?;
+        Err(Failure::Refused(format!("{} does not compile", given.display())))
+    })
 }
 
 /// The run options that the command line overrides, and those that override it. They hold nothing

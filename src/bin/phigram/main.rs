@@ -10,16 +10,19 @@ mod corpus;
 mod coverage;
 mod diff;
 mod draft;
+mod eval;
 mod explain;
 mod failure;
 mod fmt;
 mod generate;
+mod gold;
 mod job_summary;
 mod load;
 mod log;
 mod query;
 mod report;
 mod setup;
+mod suggest;
 mod tagset;
 mod test;
 
@@ -50,6 +53,10 @@ enum Command {
     Apply(Box<apply::Arguments>),
     /// Run the samples and their expectations, or count each rule's firings on a corpus
     Test(test::Arguments),
+    /// Score a grammar and each of its rules on text with right answers
+    Eval(eval::Arguments),
+    /// Search for repairs and new rules that do better on text with right answers
+    Suggest(suggest::Arguments),
     /// Search analysed text for a pattern, such as '[(det)] [(n) AND NO (v)]'
     Query(query::Arguments),
     /// Show the sentences of a corpus on which two versions of a grammar differ
@@ -96,6 +103,8 @@ fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
         Command::Check(arguments) => check::run(&arguments),
         Command::Apply(arguments) => apply::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
+        Command::Eval(arguments) => eval::run(&arguments),
+        Command::Suggest(arguments) => suggest::run(&arguments),
         Command::Query(arguments) => query::run(&arguments),
         Command::Diff(arguments) => diff::run(&arguments),
         Command::Draft(arguments) => draft::run(&arguments),

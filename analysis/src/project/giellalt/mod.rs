@@ -165,7 +165,7 @@ impl<'a> Repository<'a> {
             "phon" => (format!("divvun-phon -p {}", file("text2ipa")), Role::Other),
             other => (quoted(&format!("divvun-{other}")), Role::Other),
         };
-        Step { line, role }
+        Step { line, role, suffix: None }
     }
 
     fn grammar(&self, compiled: &str, folder: &Path) -> GrammarStep {

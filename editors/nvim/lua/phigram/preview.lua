@@ -9,6 +9,7 @@ local namespace = vim.api.nvim_create_namespace("phigram.preview")
 ---@field grammar integer
 ---@field window integer
 ---@field sentence string? With none, the nearest sample.
+---@field right integer[][]? The indices of each word's right readings.
 ---@field rows phigram.Row[]
 ---@field round integer Counts the refreshes, so that a late answer is dropped.
 ---@type phigram.Preview?
@@ -25,7 +26,7 @@ local function show(rows)
   preview.rows = rows
   vim.bo[buffer].modifiable = true
   vim.api.nvim_buf_set_lines(buffer, 0, -1, false, vim.tbl_map(function(row)
-    return ((row.text .. (row.note and "  " .. row.note or "")):gsub("%c", " "))
+    return ((row.text .. (row.is_right and "  ✓ right" or "") .. (row.note and "  " .. row.note or "")):gsub("%c", " "))
   end, rows))
   vim.bo[buffer].modifiable = false
   vim.api.nvim_buf_clear_namespace(buffer, namespace, 0, -1)
@@ -83,7 +84,7 @@ local function refresh()
         return show({ { text = "This file has no sample. Give a sentence: :PhigramPreview the dog barks" } })
       end
       ask("phigram/trace", { textDocument = at.textDocument, text = text, rule = at.position }, function(trace)
-        show(require("phigram.rows")(trace))
+        show(require("phigram.rows")(trace, own.right or {}))
       end)
     end)
   end, PAUSE_MS)
@@ -122,7 +123,8 @@ local function create()
 end
 
 ---@param sentence string?
-function M.open(sentence)
+---@param right integer[][]?
+function M.open(sentence, right)
   local current = vim.api.nvim_get_current_buf()
   if not (preview and current == preview.buffer) then
     if not vim.list_contains({ "cg3", "lg" }, vim.bo.filetype) then
@@ -133,7 +135,7 @@ function M.open(sentence)
     preview = preview or create()
     preview.grammar = current
   end
-  preview.sentence = sentence
+  preview.sentence, preview.right = sentence, right
   refresh()
 end
 

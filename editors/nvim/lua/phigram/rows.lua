@@ -4,14 +4,18 @@
 ---@field text string
 ---@field group string? The highlight of `text`.
 ---@field note string? Follows the text, dimmed.
+---@field is_right boolean?
 ---@field location lsp.Location? Where Enter leads.
 
 ---@param trace table
+---@param right integer[][]
 ---@return table<integer, phigram.Row[]> # The readings of each word, by its id.
-local function readings(trace)
+local function readings(trace, right)
   local by_word = vim.defaulttable(function() return {} end)
-  for _, word in ipairs(trace.words) do
-    by_word[word.id] = vim.tbl_map(function(text) return { text = "    " .. text } end, word.readings)
+  for number, word in ipairs(trace.words) do
+    for index, text in ipairs(word.readings) do
+      by_word[word.id][index] = { text = "    " .. text, is_right = vim.list_contains(right[number] or {}, index - 1) }
+    end
   end
   for _, step in ipairs(trace.steps) do
     for _, effect in ipairs(step.effects) do
@@ -27,7 +31,7 @@ local function readings(trace)
           return old.text == "    " .. text or old.text == "  + " .. text
         end)
         if index then
-          rows[index] = row("  - " .. text, "DiagnosticDeprecated")
+          rows[index] = vim.tbl_extend("force", rows[index], row("  - " .. text, "DiagnosticDeprecated"))
         end
       end
       for _, text in ipairs(effect.added) do
@@ -43,8 +47,9 @@ local function readings(trace)
 end
 
 ---@param trace table
+---@param right integer[][]
 ---@return phigram.Row[]
-return function(trace)
+return function(trace, right)
   if trace.error then
     return { { text = "Not run: " .. trace.error, group = "WarningMsg" } }
   end
@@ -65,7 +70,7 @@ return function(trace)
       table.insert(rows, { text = "  " .. remark.text, group = "DiagnosticInfo", location = location })
     end
   end
-  local by_word, misses = readings(trace), {}
+  local by_word, misses = readings(trace, right), {}
   for _, miss in ipairs(trace.misses) do
     local test = miss.test ~= vim.NIL and miss.test or nil
     local text = ("  Not on %s: %s"):format(miss.word.form, miss.reason)

@@ -1,4 +1,4 @@
--- A split that lists the corpus sentences that a rule matches, or that an edit has changed.
+-- A split that lists the corpus sentences that a rule matches or gets wrong, or that an edit has changed.
 local M = {}
 
 local NAME, WORDS_BEFORE = "phigram://sentences", 6
@@ -11,6 +11,7 @@ local namespace = vim.api.nvim_create_namespace("phigram.sentences")
 ---@field marked integer[]
 ---@field note string
 ---@field text string
+---@field right integer[][]? In gold text, the indices of each word's right readings.
 
 ---@alias phigram.Piece { [1]: string, [2]: string? } Text, and its highlight group.
 
@@ -58,7 +59,7 @@ local function create()
   return buffer
 end
 
----@param method "phigram/matches"|"phigram/changes"
+---@param method "phigram/matches"|"phigram/changes"|"phigram/errors"
 ---@param query string? With none, matches are those of what is at the cursor.
 function M.open(method, query)
   local grammar = vim.api.nvim_get_current_buf()
@@ -83,7 +84,7 @@ function M.open(method, query)
       local sentence, list, window = found.sentences[vim.fn.line(".") - 1], vim.api.nvim_get_current_win(), vim.fn.bufwinid(grammar)
       if sentence and vim.api.nvim_buf_is_valid(grammar) then
         vim.api.nvim_set_current_win(window ~= -1 and window or vim.api.nvim_open_win(grammar, false, { split = "above" }))
-        require("phigram.preview").open(sentence.text)
+        require("phigram.preview").open(sentence.text, sentence.right)
         vim.api.nvim_set_current_win(list)
       end
     end, { buffer = buffer, desc = "Open the sentence in the preview" })

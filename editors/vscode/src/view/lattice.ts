@@ -41,10 +41,11 @@ export function lattice(cohorts: Cohort[], step: Step | undefined): HTMLElement 
   return element("ol", "lattice", ...items);
 }
 
-function branch({ text, changedBy, removedBy }: Reading, step: Step | undefined): HTMLElement {
+function branch({ text, changedBy, removedBy, isRight }: Reading, step: Step | undefined): HTMLElement {
   const rules = (removedBy.length ? removedBy : changedBy).map(({ rule }) => link(rule.title, rule.location));
-  const classes = [removedBy.length ? "removed" : "", step && [...changedBy, ...removedBy].includes(step) ? "now" : ""];
-  return element("li", `reading ${classes.join(" ")}`, element(removedBy.length ? "del" : "span", "tags", text), element("span", "rules", ...rules));
+  const classes = [isRight ? "right" : "", removedBy.length ? "removed" : "", step && [...changedBy, ...removedBy].includes(step) ? "now" : ""];
+  const mark = isRight ? [element("span", "verdict", removedBy.length ? "✓ right, but removed" : "✓")] : [];
+  return element("li", `reading ${classes.join(" ")}`, element(removedBy.length ? "del" : "span", "tags", text), ...mark, element("span", "rules", ...rules));
 }
 
 export function firing(step: Step): Child[] {

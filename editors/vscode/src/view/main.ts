@@ -9,7 +9,7 @@ import { replay } from "./replay";
 
 const sentence = part<HTMLTextAreaElement>("sentence");
 const slider = part<HTMLInputElement>("step");
-let shown: Shown = { trace: null, drawing: null };
+let shown: Shown = { trace: null, drawing: null, marks: [] };
 let view: "lattice" | "automaton" = "lattice";
 /** How many firings are shown. With none, the result. */
 let count: number | undefined;
@@ -36,7 +36,7 @@ function draw(): void {
   const state = count === undefined ? (trace.summary.split("\n")[0] ?? "") : "As it was read";
   slider.ariaValueText = step ? `${count} of ${all}` : state;
   part("firing").replaceChildren(...(step ? [`${count} of ${all}: `, ...firing(step)] : [state]));
-  const cohorts = replay(trace, count ?? all);
+  const cohorts = replay(trace, count ?? all, shown.marks);
   part("pinned").replaceChildren(
     ...stages(trace),
     overview(cohorts, step),
@@ -80,6 +80,7 @@ window.addEventListener("message", ({ data }: MessageEvent<Shown>) => {
   if (JSON.stringify(data) === JSON.stringify(shown)) return;
   shown = data;
   draw();
+  if (data.sentence !== undefined) document.querySelector(".cohort:has(.removed.right)")?.scrollIntoView({ block: "center" });
 });
 draw();
 wish({ type: "ready" });

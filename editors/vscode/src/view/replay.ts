@@ -1,21 +1,26 @@
 // A sentence as it stands after some of its trace's steps.
 
-import type { Step, Trace, Word } from "../protocol";
+import type { Mark, Step, Trace, Word } from "../protocol";
 
 export interface Reading {
   text: string;
   /** The steps that made or changed it. */
   changedBy: Step[];
   removedBy: Pick<Step, "rule">[];
+  isRight?: boolean;
 }
 
 export interface Cohort extends Word {
   readings: Reading[];
 }
 
-export function replay(trace: Trace, count: number): Cohort[] {
+export function replay(trace: Trace, count: number, marks: Mark[] = []): Cohort[] {
   const fresh = (text: string): Reading => ({ text, changedBy: [], removedBy: [] });
   const read = new Map(trace.words.map((word) => [word.id, word.readings.map(fresh)]));
+  for (const { word, reading, isRight } of marks) {
+    const marked = read.get(trace.words[word]?.id ?? -1)?.[reading];
+    if (marked) marked.isRight = isRight;
+  }
   const order = new Map([...trace.result, ...trace.words].map(({ id, form }) => [id, form]));
   for (const step of trace.steps.slice(0, count)) {
     for (const effect of step.effects) {

@@ -1,0 +1,223 @@
+//! Writes a change into the text of a grammar, and leaves all around it as it is.
+
+use imara_diff::{Algorithm, Diff, InternedInput};
+use phigram_analysis::{Fix, Grammar, Layout, Location, RuleRef, Span};
+use phigram_grammar::cg::{RuleId, Section, Step};
+
+pub(super) struct Change {
+    /// `add (NOT 1 Inf)`
+    pub title: String,
+    /// The sentence that begins its comment.
+    pub remark: String,
+    /// In order.
+    pub edits: Vec<(Location, String)>,
+    comment_place: CommentPlace,
+}
+
+enum CommentPlace {
+    /// Above the line that this is on.
+    Above(Location),
+    /// At this offset in the new text of the last edit.
+    Within(usize),
+}
+
+fn at(place: &Location, offset: usize) -> Location {
+    place.with_span(Span::new(offset, offset))
+}
+
+fn line_ending(layout: &Layout, place: &Location) -> &'static str {
+    if layout.texts[&place.path].line(0).chars().any(|sign| sign == '\r') { "\r\n" } else { "\n" }
+}
+
+/// After a statement, the rest of its line, and the comments directly below, which may be its samples.
+fn below(layout: &Layout, statement: &Location) -> Location {
+    let text = &layout.texts[&statement.path];
+    let next = text.byte_to_line(statement.span.end as usize) + 1;
+    let comments =
+        text.lines_at(next).take_while(|line| line.chars().find(|sign| !sign.is_whitespace()) == Some('#')).count();
+    at(statement, text.line_to_byte(next + comments))
+}
+
+impl Change {
+    fn in_rule(grammar: &Grammar, rule: RuleRef, [title, remark]: [String; 2], edit: (Location, String)) -> Self {
+        Self { title, remark, edits: vec![edit], comment_place: CommentPlace::Above(grammar.rule_location(rule)) }
+    }
+
+    pub fn added_test(grammar: &Grammar, rule: RuleRef, has_tests: bool, test: &str) -> Self {
+        let place = grammar.rule_location(rule);
+        let (text, keyword) = (grammar.layout.slice(&place), if has_tests { "" } else { "IF " });
+        let body = text.strip_suffix(';').unwrap_or(&text);
+        let keyword = if body.split_whitespace().last().is_some_and(|last| last.eq_ignore_ascii_case("IF")) {
+            ""
+        } else {
+            keyword
+        };
+        // If the `;` has a line of its own, the line before may end in a comment.
+        let (end, new) = match body[body.trim_end().len()..].contains('\n') {
+            true => (body.len(), format!("{keyword}{test} ")),
+            false => (body.trim_end().len(), format!(" {keyword}{test}")),
+        };
+        Self::in_rule(
+            grammar,
+            rule,
+            [format!("add {test}"), format!("The test {test} is new.")],
+            (at(&place, place.span.start as usize + end), new),
+        )
+    }
+
+    pub fn careful(grammar: &Grammar, rule: RuleRef, step: &Step) -> Option<Self> {
+        let place = grammar.layout.locate(step.origin);
+        let text = grammar.layout.slice(&place);
+        let position =
+            text.split_whitespace().next().filter(|word| word.contains(|sign: char| sign.is_ascii_digit()))?;
+        let end = position.find(['/', '(']).unwrap_or(position.len());
+        let new = Vec::from_iter(
+            format!("{}C{}", &text[..end], &text[end..]).split_whitespace().take_while(|word| !word.starts_with('#')),
+        )
+        .join(" ");
+        let words = [format!("make the test careful, as ({new})"), format!("The test ({new}) has been made careful.")];
+        Some(Self::in_rule(grammar, rule, words, (at(&place, place.span.start as usize + end), "C".into())))
+    }
+
+    /// If it has one already, that gets another set.
+    pub fn barrier(grammar: &Grammar, rule: RuleRef, step: &Step, set: &str) -> Self {
+        let place = grammar.layout.locate(step.origin);
+        let careful = grammar.layout.slice(&place).to_ascii_uppercase().rfind(" CBARRIER");
+        let (end, keyword) = match step.barrier {
+            Some(_) => (careful.map_or(place.end(), |offset| at(&place, place.span.start as usize + offset)), "OR"),
+            None => (place.end(), "BARRIER"),
+        };
+        Self::in_rule(
+            grammar,
+            rule,
+            [format!("add the barrier {set}"), format!("The barrier {set} is new.")],
+            (end, format!(" {keyword} {set}")),
+        )
+    }
+
+    /// It becomes a comment, so that its author can see what has gone.
+    pub fn removal(grammar: &Grammar, rule: RuleRef) -> Self {
+        let place = grammar.rule_location(rule);
+        let text = &grammar.layout.texts[&place.path];
+        let next = text.byte_slice(place.span.end as usize..).chars().find(|sign| !matches!(sign, ' ' | '\t'));
+        let ending =
+            if next.is_none_or(|sign| "#\r\n".contains(sign)) { "" } else { line_ending(&grammar.layout, &place) };
+        let new = format!("# {}{ending}", grammar.layout.slice(&place).replace('\n', "\n# "));
+        Self::in_rule(grammar, rule, ["remove the rule".into(), "This rule has been taken out.".into()], (place, new))
+    }
+
+    /// Moves it to the end of the last section, and after the sections.
+    pub fn later(grammar: &Grammar, id: RuleId) -> impl Iterator<Item = Self> {
+        let (layout, cg, place) = (&grammar.layout, &grammar.cg, grammar.rule_location(RuleRef::Cg(id)));
+        let last = cg.rule_ids().filter(|&other| matches!(cg[other].section, Section::Main(_))).last();
+        let last = last
+            .filter(|&last| cg[last].section != cg[id].section && last > id)
+            .map(|last| grammar.rule_location(RuleRef::Cg(last)));
+        let to_last = last.map(|last| {
+            Self::appended(
+                layout,
+                &last,
+                "",
+                &layout.slice(&place),
+                ["move it to the last section", "This rule has been moved here from an earlier section."],
+            )
+        });
+        let after = Self::at_end(
+            grammar,
+            &layout.slice(&place),
+            ["move it after the sections", "This rule has been moved here from the sections."],
+        );
+        let removal = Fix::removal("", &place, &layout.texts[&place.path]).edits;
+        let is_movable = matches!(cg[id].section, Section::Before | Section::Main(_));
+        let all = to_last.into_iter().chain([after]).filter(move |own| is_movable && own.edits[0].0.path == place.path);
+        all.map(move |own| Self { edits: [removal.clone(), own.edits].concat(), ..own })
+    }
+
+    pub fn new_rule(grammar: &Grammar, text: &str) -> Self {
+        Self::at_end(grammar, &format!("{text} ;"), [&format!("add {text}"), "This rule is new."])
+    }
+
+    /// After the sections it runs once and last, and so cannot make the other rules act otherwise.
+    fn at_end(grammar: &Grammar, statement: &str, words: [&str; 2]) -> Self {
+        let is_after = grammar.cg.rules.last().is_some_and(|last| last.section == Section::After);
+        Self::appended(
+            &grammar.layout,
+            &grammar.layout.end(),
+            if is_after { "" } else { "AFTER-SECTIONS\n\n" },
+            statement,
+            words,
+        )
+    }
+
+    fn appended(layout: &Layout, last: &Location, heading: &str, statement: &str, [title, remark]: [&str; 2]) -> Self {
+        let (place, ending) = (below(layout, last), line_ending(layout, last));
+        let ends_line =
+            (place.span.start as usize).checked_sub(1).is_none_or(|last| layout.texts[&place.path].byte(last) == b'\n');
+        let start = format!("{}\n{heading}", if ends_line { "" } else { "\n" }).replace('\n', ending);
+        let comment_place = CommentPlace::Within(start.len());
+        Self {
+            title: title.into(),
+            remark: remark.into(),
+            edits: vec![(place, format!("{start}{statement}{ending}"))],
+            comment_place,
+        }
+    }
+
+    pub fn commented(&self, layout: &Layout, lines: &[String]) -> Vec<(Location, String)> {
+        let (mut edits, ending) = (self.edits.clone(), line_ending(layout, &self.edits[0].0));
+        let comment = |indent: &str| {
+            String::from_iter(
+                lines.iter().map(|line| format!("{indent}# {}{ending}", line.replace(char::is_control, " "))),
+            )
+        };
+        match &self.comment_place {
+            CommentPlace::Within(offset) => {
+                edits.last_mut().into_iter().for_each(|last| last.1.insert_str(*offset, &comment("")))
+            }
+            CommentPlace::Above(rule) => {
+                let text = &layout.texts[&rule.path];
+                let line = text.byte_to_line(rule.span.start as usize);
+                let indent = String::from_iter(text.line(line).chars().take_while(|sign| matches!(sign, ' ' | '\t')));
+                edits.insert(0, (at(rule, text.line_to_byte(line)), comment(&indent)));
+            }
+        }
+        edits
+    }
+}
+
+/// A unified diff of one file, which `git apply` and `patch -p1` take. It is empty if the texts are the same.
+pub fn patch(name: &str, old: &str, new: &str) -> String {
+    const CONTEXT: u32 = 3;
+    let input = InternedInput::new(old, new);
+    let mut diff = Diff::compute(Algorithm::Histogram, &input);
+    diff.postprocess_lines(&input);
+    let (hunks, mut patch) = (Vec::from_iter(diff.hunks()), String::new());
+    for group in hunks.chunk_by(|one, next| next.before.start - one.before.end <= 2 * CONTEXT) {
+        let (first, last) = (&group[0], &group[group.len() - 1]);
+        let (before, after) =
+            (first.before.start.min(CONTEXT), (input.before.len() as u32 - last.before.end).min(CONTEXT));
+        let range = |start: u32, end: u32| format!("{},{}", start - before + 1, end + after + before - start);
+        patch += &format!(
+            "@@ -{} +{} @@\n",
+            range(first.before.start, last.before.end),
+            range(first.after.start, last.after.end)
+        );
+        let mut write = |sign: char, side: &[imara_diff::Token], lines: std::ops::Range<u32>| {
+            for line in side[lines.start as usize..lines.end as usize].iter().map(|&token| input.interner[token]) {
+                patch += &format!(
+                    "{sign}{line}{}",
+                    if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" }
+                );
+            }
+        };
+        let mut done = first.before.start - before;
+        for hunk in group {
+            write(' ', &input.before, done..hunk.before.start);
+            write('-', &input.before, hunk.before.clone());
+            write('+', &input.after, hunk.after.clone());
+            done = hunk.before.end;
+        }
+        write(' ', &input.before, done..done + after);
+    }
+    if patch.is_empty() { patch } else { format!("--- a/{name}\n+++ b/{name}\n{patch}") }
+}

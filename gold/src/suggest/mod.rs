@@ -1,0 +1,204 @@
+//! Searches for repairs and for new rules.
+//!
+//! The sentences are dealt into three *folds*. A change is learnt from two of them, and must hold on the third.
+//! `repairs` and `new_rules` only predict what a change would do, from the `context` of each word. The `bench` then
+//! writes it into the grammar's text, runs the whole grammar, and asks `check`.
+
+mod bench;
+mod context;
+mod edits;
+mod new_rules;
+mod repairs;
+mod terms;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_analysis::{Location, RuleRef, counted};
+use phigram_grammar::with_commas;
+use phigram_runner::Error;
+use rustc_hash::FxHashMap;
+
+use self::bench::Bench;
+use self::edits::Change;
+pub use self::edits::patch;
+use self::new_rules::Learner;
+use self::terms::Terms;
+use crate::comparison::Comparison;
+use crate::scorer::Scorer;
+use crate::scores::Scores;
+
+const FOLDS: usize = 3;
+
+/// A change that has been measured.
+#[derive(Clone)]
+pub struct Suggestion {
+    /// `add (NOT 1 Inf): mends 14, breaks 0`
+    pub title: String,
+    /// The title of the rule that it repairs.
+    pub rule: Option<String>,
+    /// They count from the text as it was just before it, and are in order.
+    pub edits: Vec<(Location, String)>,
+}
+
+/// A change with its effect on all the sentences, and on those that it was not learnt from.
+struct Trial {
+    change: Change,
+    all: Comparison,
+    unseen: Comparison,
+}
+
+impl Comparison {
+    /// A lost reading is the worst outcome, so it counts for more than its share of the accuracy.
+    fn worth(&self) -> f64 {
+        const LOSS: f64 = 3.0;
+        self.gain + LOSS * (self.mended.len() as f64 - self.broken.len() as f64)
+    }
+}
+
+pub struct Suggester<'a> {
+    bench: Bench<'a>,
+    terms: Terms,
+    /// Of each sentence.
+    folds: Vec<usize>,
+}
+
+/// Neighbouring sentences share their topic, so they go to one fold in blocks. So do sentences that are the same.
+fn deal(scores: &Scores) -> Vec<usize> {
+    let block = (scores.sentences.len() / (10 * FOLDS)).clamp(1, 25);
+    let mut first = FxHashMap::default();
+    let fold = |(index, sentence): (usize, &Arc<crate::scores::Sentence>)| {
+        let words = Vec::from_iter(scores.gold.words[sentence.words.clone()].iter().map(|word| word.cohort));
+        *first.entry(words).or_insert(index / block % FOLDS)
+    };
+    scores.sentences.iter().enumerate().map(fold).collect()
+}
+
+impl<'a> Suggester<'a> {
+    /// `texts` are those of the grammar's files. `earlier` scores of the same grammar save time.
+    pub fn new(
+        scorer: Scorer<'a>,
+        texts: &BTreeMap<Arc<Path>, ropey::Rope>,
+        earlier: Option<&Scores>,
+    ) -> Result<Self, Error> {
+        let bench = Bench::new(scorer, texts, earlier)?;
+        Ok(Self { terms: Terms::new(&bench.grammar, scorer.gold), folds: deal(&bench.scores), bench })
+    }
+
+    pub fn scores(&self) -> &Scores {
+        &self.bench.scores
+    }
+
+    /// Where each part of the grammar stands by now.
+    pub fn layout(&self) -> &phigram_analysis::Layout {
+        &self.bench.grammar.layout
+    }
+
+    /// `fold` is the one that it was not learnt from. None if the grammar does not compile with it.
+    fn measure(&mut self, change: Change, fold: usize) -> Result<Option<Trial>, Error> {
+        let Some(after) = self.bench.score(&change.edits)? else { return Ok(None) };
+        let unseen = Comparison::within(&self.bench.scores, &after, |sentence| self.folds[sentence] == fold);
+        Ok(Some(Trial { change, all: Comparison::of(&self.bench.scores, &after), unseen }))
+    }
+
+    /// Gives it a comment. None if `check` would have more to say with it than without.
+    fn write(
+        &mut self,
+        Trial { change, all, unseen }: &Trial,
+        rule: Option<String>,
+    ) -> Result<Option<Suggestion>, Error> {
+        let (verb, [better, better_unseen]) = match all.mended.is_empty() {
+            true => ("narrows", [all, unseen].map(|own| &own.clearer)),
+            false => ("mends", [all, unseen].map(|own| &own.mended)),
+        };
+        let vaguer = if all.vaguer.is_empty() {
+            String::new()
+        } else {
+            format!(", leaves {} more ambiguous", with_commas(all.vaguer.len()))
+        };
+        let (broken, example) = (with_commas(all.broken.len()), self.bench.scores.example(better[0]));
+        let comment = [
+            format!(
+                "{} In the gold text this {verb} {} ({} in held-out sentences), breaks {broken}{vaguer}.",
+                change.remark,
+                counted(better.len(), "word"),
+                with_commas(better_unseen.len())
+            ),
+            format!("For example: {}", example.excerpt()),
+        ];
+        let edits = change.commented(&self.bench.grammar.layout, &comment);
+        let title = format!("{}: {verb} {}, breaks {broken}{vaguer}", change.title, with_commas(better.len()));
+        Ok(self.bench.passes_check(&edits).then_some(Suggestion { title, rule, edits }))
+    }
+
+    /// The best few for one rule. Each is meant to be taken instead of the others.
+    pub fn repairs(&mut self, rule: RuleRef, most: usize) -> Result<Vec<Suggestion>, Error> {
+        let mut trials = Vec::new();
+        for (change, fold) in
+            repairs::candidates(&self.bench.grammar, &self.bench.scores, &self.terms, &self.folds, rule)
+        {
+            trials.extend(self.measure(change, fold)?.filter(repairs::holds));
+        }
+        trials.sort_by(|a, b| b.all.worth().total_cmp(&a.all.worth()));
+        trials.dedup_by(|a, b| (&a.all.mended, &a.all.vaguer) == (&b.all.mended, &b.all.vaguer));
+        let (title, mut found) = (self.bench.grammar.title(rule).to_owned(), Vec::new());
+        for trial in &trials {
+            if found.len() < most {
+                found.extend(self.write(trial, Some(title.clone()))?);
+            }
+        }
+        Ok(found)
+    }
+
+    fn next_rule(&mut self, learner: &mut Learner) -> Result<Option<Suggestion>, Error> {
+        while let Some(text) =
+            learner.next(&self.bench.scores, &self.terms, &self.folds).filter(|_| self.bench.has_budget())
+        {
+            let change = Change::new_rule(&self.bench.grammar, &text);
+            if let Some(trial) = self.measure(change, new_rules::HELD_OUT)?.filter(new_rules::holds)
+                && let Some(suggestion) = self.write(&trial, None)?
+            {
+                return Ok(Some(suggestion));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The best few for the ambiguity that is left. Each is measured without the others.
+    pub fn new_rules(&mut self, most: usize) -> Result<Vec<Suggestion>, Error> {
+        let mut learner = Learner::new(0);
+        std::iter::from_fn(|| self.next_rule(&mut learner).transpose()).take(most).collect()
+    }
+
+    /// Takes one suggestion after another, each measured with those before it. It repairs only rules in the files
+    /// that `may_edit` allows. `progress` is told of the share of the work that is done, and of each suggestion.
+    pub fn improve(
+        &mut self,
+        may_edit: &dyn Fn(&Path) -> bool,
+        progress: &mut dyn FnMut(f64, Option<&Suggestion>),
+    ) -> Result<(), Error> {
+        let lost = self.bench.scores.totals().lost;
+        let mut erring = Vec::from_iter(self.bench.scores.rules().into_iter().filter(|(_, score)| score.errors() > 1));
+        erring.retain(|&(rule, _)| may_edit(&self.bench.grammar.rule_location(rule).path));
+        erring.sort_by_key(|(_, score)| std::cmp::Reverse(score.errors()));
+        // A rule's number and line change as others are repaired.
+        let erring = Vec::from_iter(
+            erring.iter().map(|&(rule, _)| (self.bench.identity(rule), self.bench.grammar.title(rule).to_owned())),
+        );
+        for (done, (identity, title)) in erring.iter().enumerate() {
+            let Some(rule) = self.bench.find(identity).filter(|_| self.bench.has_budget()) else { continue };
+            let best = self.repairs(rule, 1)?.pop().map(|best| Suggestion { rule: Some(title.clone()), ..best });
+            best.iter().try_for_each(|best| self.bench.take(&best.edits))?;
+            progress(self.bench.spent().max((done + 1) as f64 / erring.len() as f64) / 2.0, best.as_ref());
+        }
+        self.bench.renew_budget();
+        let mut learner = Learner::new(lost.saturating_sub(self.bench.scores.totals().lost));
+        while let Some(suggestion) = self.next_rule(&mut learner)? {
+            self.bench.take(&suggestion.edits)?;
+            learner.note_taken();
+            progress(0.5 + self.bench.spent() / 2.0, Some(&suggestion));
+        }
+        Ok(())
+    }
+}

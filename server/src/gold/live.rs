@@ -1,0 +1,146 @@
+//! Scores each state of the open grammars, and reports to the session.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::Sender;
+
+use phigram_analysis::{Code, Diagnostic, Location, Severity, Snapshot, counted};
+use phigram_gold::{RuleScore, Scores, percent};
+use phigram_grammar::with_commas;
+use phigram_runner::Error;
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::notification::Notification;
+
+use super::{Store, Task};
+use crate::message::Message;
+
+/// What the status line of a document is to show; docs/protocol.md gives its fields.
+pub(crate) enum ScoreNotification {}
+
+impl Notification for ScoreNotification {
+    type Params = Value;
+    const METHOD: &'static str = "phigram/score";
+}
+
+/// News of one root grammar. What it leaves out stays as it was.
+pub(crate) struct Report {
+    is_current: Arc<AtomicBool>,
+    pub root: PathBuf,
+    /// The open files of that grammar.
+    pub paths: Vec<Arc<Path>>,
+    pub status: Value,
+    pub rules: Option<Vec<(Location, RuleScore)>>,
+    pub diagnostics: Option<Vec<Diagnostic>>,
+}
+
+impl Report {
+    pub fn is_current(&self) -> bool {
+        self.is_current.load(Ordering::Relaxed)
+    }
+}
+
+pub(crate) struct LiveScores {
+    pub store: Arc<Store>,
+    queue: Sender<Message>,
+    /// Of the work that is under way.
+    is_current: Arc<AtomicBool>,
+}
+
+impl LiveScores {
+    pub fn new(queue: Sender<Message>) -> Self {
+        Self { store: Arc::default(), queue, is_current: Arc::default() }
+    }
+
+    pub fn cancel(&self) {
+        self.is_current.store(false, Ordering::Relaxed);
+    }
+
+    /// Gives the open files that have gold text, by their root grammar.
+    pub fn begin(&mut self, snapshot: &Snapshot, open: Vec<Arc<Path>>) -> BTreeMap<PathBuf, Vec<Arc<Path>>> {
+        let mut roots = BTreeMap::<PathBuf, Vec<Arc<Path>>>::new();
+        for path in open.into_iter().filter(|path| snapshot.gold(path).is_some()) {
+            roots.entry(snapshot.root(&path).unwrap_or(&path).into()).or_default().push(path);
+        }
+        self.store.retain(|root| roots.contains_key(root));
+        self.is_current = Arc::new(AtomicBool::new(true));
+        for paths in roots.values().cloned() {
+            let (snapshot, store, queue, is_current) =
+                (snapshot.clone(), self.store.clone(), self.queue.clone(), self.is_current.clone());
+            crate::spawn(move || {
+                let task = store.task(&snapshot, &paths[0]);
+                drop(snapshot);
+                let Ok(Some(task)) = task else { return };
+                let report = |status, rules, diagnostics| {
+                    let (is_current, root, paths) = (is_current.clone(), task.root.clone(), paths.clone());
+                    drop(queue.send(Message::Scored(Report { is_current, root, paths, status, rules, diagnostics })));
+                };
+                match task.follow(&|| is_current.load(Ordering::Relaxed), &report) {
+                    Err(Error::Refused(why)) => report(task.unscored(&why), None, None),
+                    Err(Error::Input(why)) => {
+                        let message = format!("the rules are not scored: {why}");
+                        let hint = Diagnostic {
+                            severity: Severity::Hint,
+                            ..Diagnostic::new(Code::InvalidConfig, task.named.clone(), message)
+                        };
+                        report(json!({ "text": "no score", "detail": why }), Some(Vec::new()), Some(vec![hint]));
+                    }
+                    _ => {}
+                }
+            });
+        }
+        roots
+    }
+}
+
+type Reporter<'a> = &'a dyn Fn(Value, Option<Vec<(Location, RuleScore)>>, Option<Vec<Diagnostic>>);
+
+impl Task {
+    /// The scores come first, and then what takes more runs.
+    fn follow(&self, is_wanted: super::IsWanted<'_>, report: Reporter<'_>) -> Result<(), Error> {
+        let scores =
+            self.scores(is_wanted, &|step| report(json!({ "text": "analysing…", "detail": step }), None, None))?;
+        let grammar = self.grammar()?;
+        let rules = scores.rules().into_iter().filter(|(_, score)| score.successes() + score.errors() > 0);
+        report(
+            self.status(&scores),
+            Some(rules.map(|(rule, score)| (grammar.rule_location(rule), score)).collect()),
+            None,
+        );
+        self.score_last_commit(&scores, is_wanted)?;
+        report(self.status(&scores), None, None);
+        let is_asked_for = grammar.settings.level(Code::HarmfulRule).is_some();
+        let harmful = if is_asked_for {
+            self.scorer(&scores.gold, is_wanted).harmful_rules(grammar, &scores)?
+        } else {
+            Vec::new()
+        };
+        report(self.status(&scores), None, Some(harmful));
+        Ok(())
+    }
+
+    fn status(&self, scores: &Scores) -> Value {
+        let (totals, committed) = (scores.totals(), self.committed_accuracy(scores));
+        let change = committed.map(|old| totals.accuracy() - old);
+        let shown =
+            change.map(|change| if change == 0.0 { " (±0)".into() } else { format!(" ({:+.2})", 100.0 * change) });
+        let detail = format!(
+            "The accuracy on {} of gold text is {}{}. The right reading is lost for {}, and {} are left.",
+            counted(totals.scored, "word"),
+            percent(totals.accuracy()),
+            committed.map(|old| format!(", and was {} in the last commit", percent(old))).unwrap_or_default(),
+            with_commas(totals.lost),
+            counted(totals.wrong_left, "wrong reading"),
+        );
+        let text =
+            format!("{}{}, {} lost", percent(totals.accuracy()), shown.unwrap_or_default(), with_commas(totals.lost));
+        json!({ "text": text, "detail": detail, "accuracy": totals.accuracy(), "change": change, "scored": totals.scored, "lost": totals.lost })
+    }
+
+    /// While a rule is half typed, the last score stays up.
+    fn unscored(&self, why: &str) -> Value {
+        let text = self.latest().map_or("no score".into(), |latest| self.status(&latest)["text"].clone());
+        json!({ "text": text, "detail": format!("This text is not scored, because {why}."), "stale": true })
+    }
+}

@@ -1,0 +1,150 @@
+//! Scores on gold text. All of it runs on threads that hold no snapshot, so neither edits nor diagnostics wait for it.
+
+pub(crate) mod live;
+pub(crate) mod requests;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::time::Duration;
+
+use phigram_analysis::{Cancelled, CompiledUpstream, GoldFile, Grammar, Location, ModeStep, Snapshot};
+use phigram_gold::{Gold, Loader, Scorer, Scores};
+use phigram_grammar::Fingerprint;
+use phigram_runner::plain_corpus::Analyser;
+use phigram_runner::{Error, Revision};
+
+use crate::corpus::compiled;
+
+/// What is kept from one edit to the next, for each root grammar that has gold text.
+#[derive(Default)]
+pub(crate) struct Store(Mutex<BTreeMap<PathBuf, Arc<Kept>>>);
+
+#[derive(Default)]
+struct Kept {
+    /// Analysing the text can take long, so edits to earlier grammars count only once something is saved.
+    upstreams: Mutex<Option<Arc<[CompiledUpstream]>>>,
+    /// It is locked while the text is read.
+    gold: Mutex<Option<(Fingerprint, Result<Arc<Gold>, String>)>>,
+    latest: Mutex<Option<Scores>>,
+    committed: Mutex<Option<Committed>>,
+}
+
+/// The accuracy of the grammar in the last commit, if it was there and compiled.
+struct Committed {
+    revision: Revision,
+    gold: Arc<Gold>,
+    accuracy: Option<f64>,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Store {
+    /// Call it when something on the disk may have changed. A text that could not be read is tried again.
+    pub fn outdate(&self) {
+        for kept in locked(&self.0).values() {
+            *locked(&kept.upstreams) = None;
+            kept.gold.try_lock().into_iter().for_each(|mut gold| drop(gold.take_if(|gold| gold.1.is_err())));
+        }
+    }
+
+    fn retain(&self, is_wanted: impl Fn(&Path) -> bool) {
+        locked(&self.0).retain(|root, _| is_wanted(root));
+    }
+
+    /// None if the open file's grammar has no gold text.
+    fn task(&self, snapshot: &Snapshot, path: &Path) -> Result<Option<Task>, Cancelled> {
+        let (Some((files, named)), Some(root)) = (snapshot.gold(path).cloned(), snapshot.root(path)) else {
+            return Ok(None);
+        };
+        let kept = locked(&self.0).entry(root.into()).or_default().clone();
+        let known = locked(&kept.upstreams).clone();
+        let upstreams = known.map_or_else(|| snapshot.upstreams(path).map(|all| all.unwrap_or_default().into()), Ok)?;
+        *locked(&kept.upstreams) = Some(upstreams.clone());
+        let grammar = compiled(snapshot.whole_grammar(path)?, "the grammar").map_err(|why| why.to_string());
+        let (mode_steps, is_trusted) = (snapshot.mode_steps(path), snapshot.is_trusted(path));
+        Ok(Some(Task { root: root.into(), grammar, files, named, mode_steps, upstreams, is_trusted, kept }))
+    }
+}
+
+/// All that it takes to score one state of a grammar.
+pub(crate) struct Task {
+    root: PathBuf,
+    grammar: Result<Grammar, String>,
+    files: Vec<GoldFile>,
+    named: Location,
+    mode_steps: Vec<ModeStep>,
+    upstreams: Arc<[CompiledUpstream]>,
+    is_trusted: bool,
+    kept: Arc<Kept>,
+}
+
+type IsWanted<'a> = &'a (dyn Fn() -> bool + Sync);
+
+impl Task {
+    fn grammar(&self) -> Result<&Grammar, Error> {
+        self.grammar.as_ref().map_err(|why| Error::Refused(why.clone()))
+    }
+
+    /// Whoever has begun to read the text goes on with that, since the next edit would need it too.
+    fn gold(&self, is_wanted: IsWanted<'_>, progress: &dyn Fn(&str)) -> Result<Arc<Gold>, Error> {
+        let analyser =
+            Analyser { upstreams: &self.upstreams, allows_commands: self.is_trusted, progress, is_wanted: &|| true };
+        let loader = Loader { files: &self.files, grammar: self.grammar()?, mode_steps: &self.mode_steps, analyser };
+        let stamp =
+            Fingerprint::of(&(loader.stamp()?, Vec::from_iter(self.upstreams.iter().map(|own| own.fingerprint))));
+        let mut known = loop {
+            match self.kept.gold.try_lock() {
+                Ok(known) => break known,
+                Err(TryLockError::Poisoned(known)) => break known.into_inner(),
+                Err(TryLockError::WouldBlock) if is_wanted() => std::thread::sleep(Duration::from_millis(5)),
+                Err(TryLockError::WouldBlock) => return Err(Error::Stopped),
+            }
+        };
+        known.take_if(|known| known.0 != stamp);
+        known
+            .get_or_insert_with(|| (stamp, loader.load().map(Arc::new).map_err(|why| why.to_string())))
+            .1
+            .clone()
+            .map_err(Error::Input)
+    }
+
+    fn scorer<'a>(&'a self, gold: &'a Arc<Gold>, is_wanted: IsWanted<'a>) -> Scorer<'a> {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        Scorer { gold, path: &self.root, allows_commands: self.is_trusted, threads, is_wanted }
+    }
+
+    fn latest(&self) -> Option<Scores> {
+        locked(&self.kept.latest).clone()
+    }
+
+    fn scores(&self, is_wanted: IsWanted<'_>, progress: &dyn Fn(&str)) -> Result<Scores, Error> {
+        let gold = self.gold(is_wanted, progress)?;
+        let scores = self.scorer(&gold, is_wanted).score(self.grammar()?, self.latest().as_ref())?;
+        Ok(locked(&self.kept.latest).insert(scores).clone())
+    }
+
+    /// As it was when it was last worked out.
+    fn committed_accuracy(&self, scores: &Scores) -> Option<f64> {
+        locked(&self.kept.committed).as_ref().filter(|known| Arc::ptr_eq(&known.gold, &scores.gold))?.accuracy
+    }
+
+    fn score_last_commit(&self, scores: &Scores, is_wanted: IsWanted<'_>) -> Result<(), Error> {
+        let Ok(revision) = Revision::find("HEAD", &self.root) else { return Ok(()) };
+        if locked(&self.kept.committed)
+            .as_ref()
+            .is_some_and(|known| known.revision == revision && Arc::ptr_eq(&known.gold, &scores.gold))
+        {
+            return Ok(());
+        }
+        let old = revision.grammar(&self.root).ok().and_then(Result::ok);
+        let accuracy = match old.map(|old| self.scorer(&scores.gold, is_wanted).score(&old, Some(scores))) {
+            Some(Err(Error::Stopped)) => return Err(Error::Stopped),
+            old => old.and_then(Result::ok).map(|old| old.totals().accuracy()),
+        };
+        *locked(&self.kept.committed) = Some(Committed { revision, gold: scores.gold.clone(), accuracy });
+        Ok(())
+    }
+}

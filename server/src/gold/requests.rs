@@ -1,0 +1,158 @@
+//! What can be asked about the scores: the list `phigram/errors`, and the code actions that repair a rule.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_analysis::{Grammar, RuleRef, Span, counted};
+use phigram_gold::suggest::{Suggester, Suggestion};
+use phigram_gold::{Scores, Verdict};
+use phigram_runner::Error;
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::{
+    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, Position,
+    TextEdit, Uri, WorkspaceEdit,
+};
+
+use super::{IsWanted, Task};
+use crate::converter::Converter;
+use crate::corpus::{self, Params};
+use crate::request::{Answer, Document, Unanswered};
+
+pub(crate) const ERRORS: &str = "phigram/errors";
+/// Takes the parameters of that request.
+pub(crate) const SHOW_ERRORS: &str = "phigram.showErrors";
+/// For the client: ask for the code actions again, and this time as the user does.
+const SEARCH: &str = "phigram.searchRepairs";
+const MOST_SUGGESTIONS: usize = 3;
+
+pub(crate) fn show_errors(title: String, uri: Option<Uri>, position: Position) -> Command {
+    Command::new(title, SHOW_ERRORS.into(), Some(vec![json!({ "textDocument": { "uri": uri }, "position": position })]))
+}
+
+/// A question about the rule at some place, or about the whole grammar.
+pub(crate) struct Question {
+    task: Task,
+    rule: Option<RuleRef>,
+    converter: Converter,
+    path: Arc<Path>,
+}
+
+impl Question {
+    fn new(document: &Document<'_>, position: Option<Position>) -> Answer<Self> {
+        let Some(task) = document.gold.task(&document.snapshot, &document.path)? else { return Ok(None) };
+        let rule = task
+            .grammar
+            .as_ref()
+            .ok()
+            .zip(position)
+            .and_then(|(grammar, at)| grammar.rule_at(&document.path, document.offset(at)));
+        Ok(Some(Self { task, rule, converter: document.converter.clone(), path: document.path.clone() }))
+    }
+
+    pub fn of_errors(document: &Document<'_>, params: &Params) -> Answer<Self> {
+        let advice = "this grammar has no gold text; name it in phigram.toml, as in gold = [\"news.cg\"]";
+        Self::new(document, params.position)?.ok_or_else(|| Unanswered::refused(advice)).map(Some)
+    }
+
+    /// None unless the place is in a rule, or after the last statement.
+    pub fn of_actions(document: &Document<'_>, params: &CodeActionParams) -> Answer<Self> {
+        let is_wanted = params.context.only.as_ref().is_none_or(|only| only.contains(&CodeActionKind::QUICKFIX));
+        let question = if is_wanted { Self::new(document, Some(params.range.start))? } else { None };
+        let is_at_end = |grammar: &Grammar| {
+            let last = grammar.layout.end();
+            last.path == document.path && last.span.end <= document.offset(params.range.start)
+        };
+        Ok(question.filter(|own| own.rule.is_some() || own.task.grammar.as_ref().is_ok_and(is_at_end)))
+    }
+
+    /// In the form of the other lists of sentences.
+    pub fn errors(
+        &self,
+        limit: Option<usize>,
+        is_wanted: IsWanted<'_>,
+        progress: &dyn Fn(&str),
+    ) -> Result<Value, Error> {
+        let (scores, grammar) = (self.task.scores(is_wanted, progress)?, self.task.grammar()?);
+        let (errors, limit) = (scores.errors(self.rule), limit.unwrap_or(corpus::LIMIT));
+        let sentences = errors.iter().take(limit).map(|&(word, rule, verdict)| {
+            let (example, (words, right)) = (scores.example(word), scores.input(word));
+            let fault = match verdict {
+                Verdict::Rejected => "no path is left".into(),
+                _ => format!("should be {}", example.right.join(" or ")),
+            };
+            let note = if self.rule.is_some() { fault } else { format!("{fault}; {}", grammar.title(rule)) };
+            let mut sentence = corpus::sentence(
+                &self.converter.spellings,
+                &example.file,
+                example.line,
+                &words,
+                vec![example.index],
+                note,
+            );
+            sentence["right"] = right.into();
+            sentence
+        });
+        let title =
+            self.rule.map_or("Errors on the gold text".into(), |rule| format!("Errors of {}", grammar.title(rule)));
+        Ok(
+            json!({ "title": title, "sentences": Value::from_iter(sentences), "complete": errors.len() <= limit, "notices": scores.notices() }),
+        )
+    }
+
+    /// An editor also asks whenever the cursor moves. The search takes a moment, so then it is only offered.
+    pub fn actions(
+        &self,
+        params: &CodeActionParams,
+        is_wanted: IsWanted<'_>,
+        progress: &dyn Fn(&str),
+    ) -> Result<Vec<CodeActionOrCommand>, Error> {
+        // The other quick fixes must not wait for a text that is still being read.
+        let Some(latest) = self.task.latest() else { return Ok(Vec::new()) };
+        let (grammar, scorer) = (self.task.grammar()?, self.task.scorer(&latest.gold, is_wanted));
+        let scores: Scores = scorer.score(grammar, Some(&latest))?;
+        let errors = self.rule.map(|rule| scores.errors(Some(rule)).len());
+        if errors == Some(0) {
+            return Ok(Vec::new());
+        }
+        let command = |command: Command| CodeAction {
+            title: command.title.clone(),
+            command: Some(command),
+            ..Default::default()
+        };
+        let mut actions = if params.context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC) {
+            let title = if self.rule.is_some() { "Search for a repair…" } else { "Search for a new rule…" };
+            vec![command(Command::new(title.into(), SEARCH.into(), None))]
+        } else {
+            progress("trying changes on the gold text");
+            let mut suggester = Suggester::new(scorer, &grammar.layout.texts, Some(&scores))?;
+            let found = match self.rule {
+                Some(rule) => suggester.repairs(rule, MOST_SUGGESTIONS)?,
+                None => suggester.new_rules(MOST_SUGGESTIONS)?,
+            };
+            found.into_iter().filter_map(|suggestion| self.action(grammar, suggestion)).collect()
+        };
+        let list = |errors: usize| {
+            show_errors(
+                format!("List the {} of this rule", counted(errors, "error")),
+                self.converter.uri(&self.path),
+                params.range.start,
+            )
+        };
+        actions.extend(errors.map(list).map(command));
+        Ok(actions
+            .into_iter()
+            .map(|action| CodeAction { kind: Some(CodeActionKind::QUICKFIX), ..action }.into())
+            .collect())
+    }
+
+    fn action(&self, grammar: &Grammar, Suggestion { title, edits, .. }: Suggestion) -> Option<CodeAction> {
+        let path = edits.first()?.0.path.clone();
+        let range = |span: Span| self.converter.client.encoding.range(&grammar.layout.texts[&path], span);
+        let edits = edits.into_iter().map(|(place, text)| TextEdit::new(range(place.span), text)).collect();
+        Some(CodeAction {
+            title,
+            edit: Some(WorkspaceEdit::new([(self.converter.uri(&path)?, edits)].into())),
+            ..Default::default()
+        })
+    }
+}

@@ -1,0 +1,57 @@
+//! The scores for programs; docs/scoring.md gives the fields.
+
+use phigram_gold::{Example, Scores};
+use serde_json::{Value, json};
+
+use super::Evaluation;
+use crate::report;
+
+fn word(Example { file, line, forms, index, right, left }: Example) -> Value {
+    json!({ "file": report::name(&file), "line": line, "word": forms[index], "position": index + 1, "sentence": forms.join(" "), "right": right, "left": left })
+}
+
+fn totals(scores: &Scores) -> Value {
+    let totals = scores.totals();
+    let mappings = totals
+        .mapping_accuracy()
+        .map(|accuracy| json!({ "scored": totals.mapped, "lost": totals.mismapped, "accuracy": accuracy }));
+    json!({
+        "words": scores.gold.word_count, "scored": totals.scored, "lost": totals.lost, "wrong_before": totals.wrong_before,
+        "wrong_left": totals.wrong_left, "accuracy": totals.accuracy(), "accuracy_before": totals.accuracy_before(),
+        "recall": totals.recall(), "precision": totals.precision(), "mappings": mappings,
+    })
+}
+
+pub(super) fn of(evaluation: &Evaluation<'_>) -> Value {
+    let Evaluation { grammar, scores, rules, old, .. } = evaluation;
+    let words = |words: &[usize]| Value::from_iter(words.iter().map(|&index| word(scores.example(index))));
+    let rules = rules.iter().map(|&(rule, score)| {
+        let ((file, line), errors) = (evaluation.place(rule), if score.errors() > 0 { scores.errors(Some(rule)) } else { Vec::new() });
+        let name = match rule {
+            phigram_analysis::RuleRef::Local(index) => grammar.rules[index as usize].name.as_deref(),
+            phigram_analysis::RuleRef::Cg(id) => grammar.cg[id].name.as_deref(),
+        };
+        json!({
+            "file": file, "line": line, "name": name, "fired": score.fired, "wrong_removed": score.wrong_removed, "lost": score.lost,
+            "right": score.right, "right_mappings": score.right_mappings, "wrong_mappings": score.wrong_mappings, "rejected": score.rejected,
+            "errors": words(&Vec::from_iter(errors.iter().map(|error| error.0))),
+        })
+    });
+    let ambiguities = scores.ambiguities().into_iter().map(|ambiguity| {
+        let choices = ambiguity.choices.iter().map(|(tags, right)| json!({ "tags": tags, "right": right }));
+        json!({ "words": ambiguity.words.len(), "choices": Value::from_iter(choices), "example": word(scores.example(ambiguity.words[0])) })
+    });
+    let unscored = scores.unscored().into_iter().map(|own| {
+        json!({ "file": report::name(&own.file), "line": own.line, "word": own.word, "right": own.reading, "reason": own.reason.name() })
+    });
+    let mut all = totals(scores);
+    (all["rules"], all["ambiguities"], all["unscored"]) = (rules.collect(), ambiguities.collect(), unscored.collect());
+    if let Some(old) = old {
+        let changes = &old.comparison;
+        all["comparison"] = json!({
+            "old": totals(&old.scores), "gained": words(&changes.mended), "lost": words(&changes.broken),
+            "less_ambiguous": words(&changes.clearer), "more_ambiguous": words(&changes.vaguer),
+        });
+    }
+    all
+}

@@ -1,0 +1,113 @@
+//! `phigram eval`.
+
+mod html;
+mod json;
+mod markdown;
+mod page;
+mod terminal;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use phigram_analysis::{Grammar, RuleRef};
+use phigram_gold::{Comparison, RuleScore, Scores, percent};
+
+use crate::failure::Failure;
+use crate::{gold, load, report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    gold: gold::Arguments,
+    #[arg(long, value_enum, default_value_t = Format::Human)]
+    format: Format,
+    /// List the words gained and lost since this version of the grammar: a file, or REVISION:FILE as in git
+    #[arg(long, value_name = "OLD")]
+    compare: Option<PathBuf>,
+    /// Exit with status 1 if the accuracy is below this, written as 0.95 or as 95%
+    #[arg(long, value_name = "ACCURACY", value_parser = share)]
+    fail_under: Option<f64>,
+    /// Show N entries in each list; JSON always has all [default: 10, and 500 in HTML]
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Human,
+    Json,
+    /// One page to browse, which needs no other file
+    Html,
+    /// For a comment on a pull request, or a job's summary
+    Markdown,
+}
+
+/// A number above 1 can only be a percentage.
+fn share(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim_end_matches('%').parse::<f64>().ok().filter(|number| (0.0..=100.0).contains(number));
+    let number = number.ok_or("an accuracy is between 0 and 1, or between 0% and 100%")?;
+    Ok(if number > 1.0 || text.ends_with('%') { number / 100.0 } else { number })
+}
+
+/// All that there is to tell.
+struct Evaluation<'a> {
+    name: String,
+    grammar: &'a Grammar,
+    scores: Scores,
+    /// Every rule, those with the most errors first.
+    rules: Vec<(RuleRef, RuleScore)>,
+    old: Option<OldVersion>,
+}
+
+struct OldVersion {
+    name: String,
+    scores: Scores,
+    comparison: Comparison,
+}
+
+impl Evaluation<'_> {
+    /// A rule's file and line.
+    fn place(&self, rule: RuleRef) -> (String, usize) {
+        let head = self.grammar.rule_head(rule);
+        (report::name(&head.path), self.grammar.layout.line(&head))
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let job = arguments.gold.load()?;
+    let (grammar, scorer) = (&job.loaded.grammar, job.scorer());
+    let scores = scorer.score(grammar, None)?;
+    scores.notices().iter().for_each(|notice| report::say(notice));
+    let old = arguments.compare.as_ref().map(|given| {
+        let old = scorer.score(&load::version(given, grammar)?, Some(&scores))?;
+        Ok::<_, Failure>(OldVersion {
+            name: given.display().to_string(),
+            comparison: Comparison::of(&old, &scores),
+            scores: old,
+        })
+    });
+    let fired = scores.rules();
+    let mut rules =
+        Vec::from_iter(grammar.all_rules().map(|rule| (rule, fired.get(&rule).copied().unwrap_or_default())));
+    rules.sort_by_key(|(_, score)| std::cmp::Reverse(score.errors()));
+    let evaluation = Evaluation { name: report::name(&job.root), grammar, old: old.transpose()?, scores, rules };
+    let page = |entries: usize, examples: usize| page::of(&evaluation, arguments.limit.unwrap_or(entries), examples);
+    let text = match arguments.format {
+        Format::Human => terminal::write(&page(10, 2)),
+        Format::Json => format!("{:#}\n", json::of(&evaluation)),
+        Format::Html => html::write(&page(500, 200)),
+        Format::Markdown => markdown::write(&page(10, 1)),
+    };
+    let written = io::stdout().write_all(text.as_bytes());
+    // The bar is held against the figure as it is shown.
+    let [accuracy, least] = [evaluation.scores.totals().accuracy(), arguments.fail_under.unwrap_or(0.0)];
+    if accuracy < least && percent(accuracy) != percent(least) {
+        return Err(Failure::Refused(format!(
+            "the accuracy is {}, which is under {}",
+            percent(accuracy),
+            percent(least)
+        )));
+    }
+    Ok(written?)
+}

@@ -1,0 +1,203 @@
+//! What the report says to people, whether in the terminal, in Markdown or in HTML.
+
+use phigram_analysis::{RuleRef, counted};
+use phigram_gold::{Example, RuleScore, Scores, Unscored, Verdict, percent};
+use phigram_grammar::with_commas;
+
+use super::{Evaluation, OldVersion};
+use crate::report;
+
+pub(super) struct Page {
+    pub title: String,
+    /// Each with its name, its value and what it means.
+    pub figures: Vec<[String; 3]>,
+    pub sections: Vec<Section>,
+}
+
+pub(super) struct Section {
+    pub heading: String,
+    pub entries: Vec<Entry>,
+    /// How many are left out.
+    pub more: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Entry {
+    pub title: String,
+    /// The text of a rule.
+    pub code: Option<String>,
+    pub cases: Vec<Case>,
+    pub more: usize,
+}
+
+/// A word of the gold text.
+pub(super) struct Case {
+    pub place: String,
+    /// What stands before it, itself, and what stands after.
+    pub context: [String; 3],
+    pub notes: Vec<String>,
+}
+
+fn place(file: &std::path::Path, line: usize) -> String {
+    format!("{}:{line}", report::name(file))
+}
+
+fn case(example: &Example, notes: Vec<String>) -> Case {
+    Case { place: place(&example.file, example.line), context: example.context(), notes }
+}
+
+fn readings(label: &str, readings: &[String]) -> String {
+    format!("{label}: {}", phigram_analysis::listed(readings.to_vec(), 3))
+}
+
+fn error_case(scores: &Scores, word: usize, verdict: Option<Verdict>) -> Case {
+    let example = scores.example(word);
+    let notes = match verdict {
+        Some(Verdict::Rejected) => vec!["the rule lets no path through this sentence".into()],
+        _ => vec![readings("right", &example.right), readings("left", &example.left)],
+    };
+    case(&example, notes)
+}
+
+fn section<T>(heading: impl Into<String>, all: Vec<T>, limit: usize, entry: impl FnMut(T) -> Entry) -> Section {
+    Section {
+        heading: heading.into(),
+        more: all.len().saturating_sub(limit),
+        entries: all.into_iter().take(limit).map(entry).collect(),
+    }
+}
+
+fn entry<T>(title: String, all: &[T], limit: usize, case: impl FnMut(&T) -> Case) -> Entry {
+    Entry {
+        title,
+        code: None,
+        cases: all.iter().take(limit).map(case).collect(),
+        more: all.len().saturating_sub(limit),
+    }
+}
+
+fn figures(Evaluation { scores, old, .. }: &Evaluation<'_>) -> Vec<[String; 3]> {
+    let (now, then) = (scores.totals(), old.as_ref().map(|old| old.scores.totals()));
+    let figure = |name: &str, show: &dyn Fn(&phigram_gold::Totals) -> String, meaning: String| {
+        let was = then.as_ref().map(show).filter(|was| *was != show(&now)).map(|was| format!(" (was {was})"));
+        [name.into(), show(&now) + &was.unwrap_or_default(), meaning]
+    };
+    let mut all = vec![
+        figure(
+            "Accuracy",
+            &|own| percent(own.accuracy()),
+            format!(
+                "the mean share of a word's readings that are right; {} with no rules",
+                percent(now.accuracy_before())
+            ),
+        ),
+        figure("Recall", &|own| percent(own.recall()), "the words that keep a right reading".into()),
+        figure("Precision", &|own| percent(own.precision()), "the readings left that are right".into()),
+        figure("Lost", &|own| with_commas(own.lost), "the words whose right reading is removed".into()),
+        figure(
+            "Wrong readings left",
+            &|own| with_commas(own.wrong_left),
+            format!("of {} in the input", with_commas(now.wrong_before)),
+        ),
+    ];
+    if now.mapped > 0 {
+        let meaning = format!(
+            "the share that are right on {}; {} have none right",
+            counted(now.mapped, "word"),
+            with_commas(now.mismapped)
+        );
+        all.push(figure("Mapping tags", &|own| percent(own.mapping_accuracy().unwrap_or(0.0)), meaning));
+    }
+    all.push(figure(
+        "Scored words",
+        &|own| with_commas(own.scored),
+        format!("of {} in the gold text", with_commas(scores.gold.word_count)),
+    ));
+    all
+}
+
+fn changes(evaluation: &Evaluation<'_>, old: &OldVersion, limit: usize) -> Section {
+    let (scores, changes) = (&evaluation.scores, &old.comparison);
+    let errors = scores.errors(None);
+    let changed = |&word: &usize| {
+        let (example, blamed) = (scores.example(word), errors.iter().filter(|error| error.0 == word));
+        let notes = [
+            readings("right", &example.right),
+            readings("was", &old.scores.example(word).left),
+            readings("now", &example.left),
+        ];
+        case(
+            &example,
+            notes.into_iter().chain(blamed.map(|error| format!("by {}", evaluation.grammar.title(error.1)))).collect(),
+        )
+    };
+    let kinds = [
+        ("lost", &changes.broken),
+        ("gained", &changes.mended),
+        ("more ambiguous", &changes.vaguer),
+        ("less ambiguous", &changes.clearer),
+    ];
+    let mut entries = Vec::from_iter(
+        kinds
+            .into_iter()
+            .filter(|kind| !kind.1.is_empty())
+            .map(|(name, words)| entry(format!("{} {name}", counted(words.len(), "word")), words, limit, changed)),
+    );
+    entries
+        .extend(entries.is_empty().then(|| Entry { title: "No scored word has changed.".into(), ..Entry::default() }));
+    Section { heading: format!("Since {}", old.name), entries, more: 0 }
+}
+
+/// Each list has `limit` entries at most, and each rule or ambiguity `examples` cases.
+pub(super) fn of(evaluation: &Evaluation<'_>, limit: usize, examples: usize) -> Page {
+    let Evaluation { name, grammar, scores, rules, old } = evaluation;
+    let rule = |&(rule, score): &(RuleRef, RuleScore)| {
+        let (file, line) = evaluation.place(rule);
+        let errors = entry(format!("{file}:{line}: {score}"), &scores.errors(Some(rule)), examples, |error| {
+            error_case(scores, error.0, Some(error.2))
+        });
+        Entry { code: Some(grammar.layout.slice(&grammar.rule_location(rule))), ..errors }
+    };
+    let ambiguity = |own: phigram_gold::Ambiguity| {
+        let choices = own.choices.iter().map(|(tags, right)| format!("{tags} (right in {})", with_commas(right)));
+        let title = format!("{}: {}", counted(own.words.len(), "word"), Vec::from_iter(choices).join(" | "));
+        entry(title, &own.words, examples.div_ceil(4), |&word| {
+            let example = scores.example(word);
+            case(&example, vec![readings("right", &example.right)])
+        })
+    };
+    let all_unscored = scores.unscored();
+    let unscored = |group: &[Unscored]| {
+        entry(
+            format!("{}: {}", counted(group.len(), "word"), group[0].reason.description()),
+            group,
+            limit.div_ceil(3).max(examples),
+            |own| Case {
+                place: place(&own.file, own.line),
+                context: [String::new(), own.word.clone(), String::new()],
+                notes: Vec::from_iter(own.reading.as_ref().map(|reading| format!("right: {reading}"))),
+            },
+        )
+    };
+    let sections = [
+        section("Rules with the most errors", rules.iter().filter(|own| own.1.errors() > 0).collect(), limit, rule),
+        section("Commonest ambiguities that are left", scores.ambiguities(), limit, ambiguity),
+        section(
+            "Words that cannot be scored",
+            all_unscored.chunk_by(|a, b| a.reason == b.reason).collect(),
+            usize::MAX,
+            unscored,
+        ),
+    ];
+    let sections = old
+        .iter()
+        .map(|old| changes(evaluation, old, limit))
+        .chain(sections)
+        .filter(|section| !section.entries.is_empty());
+    Page { title: format!("Scores of {name}"), figures: figures(evaluation), sections: sections.collect() }
+}
+
+/// The line that stands for what is left out.
+pub(super) fn more(count: usize) -> Option<String> {
+    (count > 0).then(|| format!("and {} more", with_commas(count)))
+}

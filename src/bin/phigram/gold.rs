@@ -1,0 +1,106 @@
+//! Reads gold text for `eval`, `suggest` and `check`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use phigram_analysis::{Code, Findings, GoldFile, Grammar, Snapshot};
+use phigram_gold::{Gold, Loader, Scorer};
+use phigram_runner::Error;
+use phigram_runner::plain_corpus::Analyser;
+
+use crate::failure::Failure;
+use crate::load::{Loaded, NOT_CANCELLED, Opened};
+use crate::report;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Arguments {
+    /// The grammar
+    #[arg(short, long, value_name = "FILE")]
+    pub grammar: PathBuf,
+    /// Files of text with right answers, or folders of them [default: the gold in phigram.toml]
+    gold: Vec<PathBuf>,
+    /// The ambiguous text, analysed or plain, once for each gold file [default: from the grammar's pipeline]
+    #[arg(long, value_name = "FILE", requires = "gold")]
+    input: Vec<PathBuf>,
+    /// Run the programs of the pipeline and of EXTERNAL rules
+    #[arg(long)]
+    allow_commands: bool,
+}
+
+/// A grammar that compiles, and its gold text.
+pub struct Job {
+    pub loaded: Loaded,
+    pub root: PathBuf,
+    gold: Arc<Gold>,
+    allows_commands: bool,
+}
+
+impl Arguments {
+    pub fn load(&self) -> Result<Job, Failure> {
+        if !self.input.is_empty() && (self.input.len() != self.gold.len() || self.gold.iter().any(|path| path.is_dir()))
+        {
+            return Err(Failure::Trouble("give --input once for each gold file, in the same order".into()));
+        }
+        let loaded = Loaded::new(Some(&self.grammar))?;
+        let root = loaded.path.clone().unwrap_or_default();
+        let given =
+            |(index, path): (usize, &PathBuf)| GoldFile { path: path.clone(), input: self.input.get(index).cloned() };
+        let files = match loaded.snapshot.gold(&root) {
+            _ if !self.gold.is_empty() => self.gold.iter().enumerate().map(given).collect(),
+            Some((configured, _)) => configured.clone(),
+            None => {
+                return Err(Failure::Trouble(
+                    "name a file of gold text, or give one in phigram.toml, as in gold = [\"news.cg\"]".into(),
+                ));
+            }
+        };
+        let gold = read(&loaded.snapshot, &root, &loaded.grammar, &files, self.allow_commands)?;
+        Ok(Job { loaded, root, gold, allows_commands: self.allow_commands })
+    }
+}
+
+impl Job {
+    pub fn scorer(&self) -> Scorer<'_> {
+        scorer(&self.gold, &self.root, self.allows_commands)
+    }
+}
+
+fn read(
+    snapshot: &Snapshot,
+    root: &Path,
+    grammar: &Grammar,
+    files: &[GoldFile],
+    allows_commands: bool,
+) -> Result<Arc<Gold>, Error> {
+    let upstreams = snapshot.upstreams(root).expect(NOT_CANCELLED).unwrap_or_default();
+    let analyser = Analyser { upstreams: &upstreams, allows_commands, progress: &report::say, is_wanted: &|| true };
+    Ok(Loader { files, grammar, mode_steps: &snapshot.mode_steps(root), analyser }.load()?.into())
+}
+
+fn scorer<'a>(gold: &'a Arc<Gold>, path: &'a Path, allows_commands: bool) -> Scorer<'a> {
+    Scorer { gold, path, allows_commands, threads: rayon::current_num_threads(), is_wanted: &|| true }
+}
+
+/// Adds `harmful-rule` for the grammars that have gold text. If that cannot be used, the other findings still stand.
+pub fn check(opened: &mut Opened, findings: &mut Findings) {
+    let snapshot = opened.workspace.snapshot();
+    let mut done = std::collections::BTreeMap::new();
+    for (path, root) in opened.paths.iter().filter_map(|path| Some((path, snapshot.root(path)?))) {
+        let Some((files, _)) = snapshot.gold(path) else { continue };
+        let harmful = done.entry(root).or_insert_with(|| {
+            let grammar = snapshot.whole_grammar(path).expect(NOT_CANCELLED)?.ok()?;
+            grammar.settings.level(Code::HarmfulRule)?;
+            let found = read(&snapshot, path, &grammar, files, snapshot.is_trusted(path)).and_then(|gold| {
+                let scorer = scorer(&gold, root, snapshot.is_trusted(path));
+                scorer.harmful_rules(&grammar, &scorer.score(&grammar, None)?)
+            });
+            found
+                .inspect_err(|why| report::say(&format!("the rules of {} are not scored: {why}", report::name(root))))
+                .ok()
+        });
+        findings.diagnostics.extend(
+            snapshot.graded(path, harmful.clone().unwrap_or_default()).expect(NOT_CANCELLED).into_iter().flatten(),
+        );
+    }
+}

@@ -1,0 +1,80 @@
+//! Live scores, the list of errors, and repairs.
+
+use super::*;
+
+const ENGLISH: &str = include_str!("../../docs/scoring/english.cg3");
+
+fn score(client: &mut Client, version: usize, is_wanted: impl Fn(&Value) -> bool) -> Value {
+    let fits = |params: &Value| params["textDocument"]["version"] == version && is_wanted(params);
+    client.wait_for(|message| message["method"] == "phigram/score" && fits(&message["params"]))["params"].take()
+}
+
+#[test]
+fn scores_follow_the_edits_and_lead_to_a_repair() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    write("g.cg3", ENGLISH);
+    write("gold.cg", include_str!("../../docs/scoring/gold.cg"));
+    write("phigram.toml", "gold = [\"gold.cg\"]");
+    for arguments in ["init -q", "add .", "-c user.name=test -c user.email=test commit -qm first"] {
+        assert!(
+            std::process::Command::new("git")
+                .args(arguments.split(' '))
+                .current_dir(&folder)
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+    let (mut client, file) = (Client::start(json!({})), uri(&folder.path().canonicalize().unwrap().join("g.cg3")));
+    client.open(&file, ENGLISH);
+    assert_eq!(score(&mut client, 0, |score| score["change"] == 0.0)["lost"], 8);
+
+    let (document, rule) = (json!({ "uri": file }), range((15, 0), (15, 0)));
+    let hints =
+        client.request("textDocument/inlayHint", json!({ "textDocument": document, "range": range((0, 0), (99, 0)) }));
+    let label = &hints["result"][2]["label"][0];
+    assert_eq!(label["value"], "11 right, 8 wrong");
+    let errors = client.request("phigram/errors", label["command"]["arguments"][0].clone())["result"].take();
+    let first = &errors["sentences"][0];
+    assert_eq!(errors["sentences"].as_array().unwrap().len(), 8);
+    assert_eq!(
+        [&first["marked"], &first["right"][3], &first["note"]],
+        [&json!([3]), &json!([0]), &json!("should be \"school\" n sg")]
+    );
+    client.ask("workspace/executeCommand", label["command"].clone());
+    client.wait_for(|message| {
+        message["params"]["message"].as_str().is_some_and(|text| text.contains("they go to [school] ."))
+    });
+
+    let mut actions = |place: &Value, trigger: u8| {
+        let params = json!({ "textDocument": document, "range": place, "context": { "diagnostics": [], "triggerKind": trigger } });
+        client.request("textDocument/codeAction", params)["result"].take()
+    };
+    assert_eq!(actions(&rule, 2)[0]["title"], "Search for a repair…");
+    assert!(
+        actions(&range((16, 0), (16, 0)), 1)[0]["title"].as_str().unwrap().starts_with("add REMOVE V IF (0C N OR V)")
+    );
+    let repair = actions(&rule, 1)[0].take();
+    assert_eq!(repair["title"], "add (NOT -2 Motion): mends 8, breaks 0");
+    for (edit, version) in repair["edit"]["changes"][&file].as_array().unwrap().iter().rev().zip(1..) {
+        client.edit(&file, version, edit["range"].clone(), edit["newText"].as_str().unwrap());
+    }
+    assert_eq!(score(&mut client, 2, |score| score["change"].as_f64() > Some(0.0))["lost"], 0);
+
+    client.edit(&file, 3, range((13, 24), (13, 25)), "Nothing");
+    assert!(score(&mut client, 3, |score| score["stale"] == true)["text"].as_str().unwrap().ends_with("0 lost"));
+    client.edit(&file, 4, range((13, 24), (13, 31)), "N");
+    client.diagnostics(&file, 4, |found| {
+        found.iter().any(|found| found["code"] == "harmful-rule" && found["range"]["start"]["line"] == 13)
+    });
+
+    write("phigram.toml", "gold = [\"absent.cg\"]");
+    client.notify("textDocument/didSave", json!({ "textDocument": document }));
+    assert!(
+        score(&mut client, 4, |score| score["text"] == "no score")["detail"].as_str().unwrap().contains("absent.cg")
+    );
+    write("phigram.toml", "");
+    client.notify("textDocument/didSave", json!({ "textDocument": document }));
+    score(&mut client, 4, |score| score["text"].is_null());
+}
