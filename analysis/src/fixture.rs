@@ -78,9 +78,13 @@ pub(crate) fn assert_clean(text: &str) {
     assert_eq!(report(&mut grammar(text)), "", "{text}");
 }
 
-/// Each finding but the hints, with its related places and what each of its fixes does.
+fn is_shown(found: &Diagnostic) -> bool {
+    found.severity != Severity::Hint || found.code == crate::Code::SampleResult
+}
+
+/// Each finding but the hints of lints, with its related places and what each of its fixes does.
 pub(crate) fn report(workspace: &mut Workspace<Memory>) -> String {
-    report_if(workspace, |found| found.severity != Severity::Hint)
+    report_if(workspace, is_shown)
 }
 
 pub(crate) fn report_if(workspace: &mut Workspace<Memory>, is_wanted: impl Fn(&Diagnostic) -> bool) -> String {
@@ -107,7 +111,7 @@ pub(crate) fn report_if(workspace: &mut Workspace<Memory>, is_wanted: impl Fn(&D
 /// The findings of [`grammar`], but for the hints.
 pub(crate) fn findings(text: &str) -> Vec<Diagnostic> {
     let mut found = grammar(text).snapshot().all_findings().unwrap().diagnostics;
-    found.retain(|found| found.severity != Severity::Hint);
+    found.retain(is_shown);
     found
 }
 

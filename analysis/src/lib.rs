@@ -49,6 +49,7 @@ mod samples;
 mod setup;
 mod snapshot;
 mod source;
+mod test_case;
 mod wording;
 mod workspace;
 
@@ -81,11 +82,13 @@ pub use sample_reader::Obstacle;
 pub use sample_reader::{EarlierChange, StageReport};
 pub use samples::{ApplicableSite, RuleDrawing, SampleTrace, TraceStep, WhyNot};
 #[doc(hidden)]
-pub use samples::{AutomatonView, Explanation, Remark, TraceDetails};
+pub use samples::{AutomatonView, Explanation, Mark, Marked, Remark, Row, TraceDetails};
 #[doc(hidden)]
 pub use setup::{CompiledStep, CompiledUpstream, ModeStep, Setup};
 pub use snapshot::{Cancelled, Sample, Snapshot, Traced};
 pub use source::Dialect;
+#[doc(hidden)]
+pub use test_case::{TestCase, TestFailure, TestKind, TestRun};
 pub use wording::counted;
 #[doc(hidden)]
 pub use wording::{listed, written_tag};

@@ -47,8 +47,10 @@ pub struct ModeStep {
     pub mode: String,
     /// What apertium-regtest calls the step before it, and the step itself.
     pub names: [String; 2],
-    /// Its flags; none if phigram does not have them all.
+    /// Its flags, with any that ask for a trace. None if phigram does not have them all.
     pub options: Option<Vec<String>>,
+    /// It reads the Apertium format.
+    pub is_cg_proc: bool,
 }
 
 impl Snapshot {
@@ -70,7 +72,13 @@ impl Snapshot {
                     folder: pipeline.folder.clone(),
                     mode: pipeline.name.clone(),
                     names: names.clone(),
-                    options: own.options.clone(),
+                    options: own.options.clone().map(|mut flags| {
+                        flags.extend(
+                            step.line.split(' ').filter(|word| matches!(*word, "-t" | "--trace")).map(String::from),
+                        );
+                        flags
+                    }),
+                    is_cg_proc: !step.line.starts_with("vislcg3"),
                 }));
             }
         }

@@ -16,7 +16,7 @@ use crate::config::GrammarConfig;
 use crate::db::{Db, File};
 use crate::jobs::Answers;
 use crate::open_grammar::OpenGrammar;
-use crate::program::Program;
+use crate::program::{Program, ProgramFile};
 use crate::samples::SampleRunner;
 use crate::source::SourceFile;
 use crate::{
@@ -181,19 +181,55 @@ impl Snapshot {
     }
 
     /// Whoever opens a grammar has asked about the files that it includes too.
+    pub(crate) fn tested_files<'a>(&self, open_grammar: OpenGrammar<'a>, path: &Path) -> Vec<&'a ProgramFile> {
+        let is_root = **open_grammar.root.path(open_grammar.db) == *path;
+        let files = open_grammar.program().files.iter();
+        files.filter(|file| *file.path == *path || (is_root && !self.roots.contains_key(&file.path))).collect()
+    }
+
     fn run_samples(&self, open_grammar: OpenGrammar<'_>, path: &Arc<Path>, findings: &mut Findings) {
         let _span = tracing::debug_span!("samples", ?path).entered();
-        let is_root = open_grammar.root.path(open_grammar.db) == path;
-        let files = queries::program(open_grammar.db, open_grammar.root).files.iter().map(|file| &file.path);
-        let closed = files.filter(|file| is_root && !self.roots.contains_key(*file));
-        std::iter::once(path).chain(closed).for_each(|path| samples::check(open_grammar, path, findings));
+        for file in self.tested_files(open_grammar, path) {
+            samples::check(open_grammar, &file.path, &|_| true, findings);
+        }
+    }
+
+    /// Those of the lints, and the results of the samples that this place touches.
+    #[doc(hidden)]
+    pub fn findings_at(&self, place: &Location) -> Result<Findings, Cancelled> {
+        let is_wanted = |own: &Location| {
+            own.path == place.path && own.span.start <= place.span.end && place.span.start <= own.span.end
+        };
+        self.answer(|| {
+            self.findings(|open_grammar, path, findings| {
+                lint(open_grammar, path, findings);
+                samples::check(open_grammar, path, &is_wanted, findings);
+            })
+        })
+    }
+
+    /// The rule or other statement at this place, if it is half typed: it has an error, or no `;` yet. In a grammar
+    /// where many rules have no `;`, that is the author's style.
+    #[doc(hidden)]
+    pub fn unfinished(&self, path: &Path, offset: u32) -> Found<Span> {
+        const SLIPS: usize = 10;
+        self.answer(|| {
+            let (program, source) = self.open_file(path)?;
+            let span = source.items[source.item_before(offset)?].span;
+            let line = |offset: u32| source.text.byte_to_line(offset as usize);
+            let is_own = |own: &Location| *own.path == *path && (span.start..=span.end).contains(&own.span.start);
+            let is_open = program.open_rules.len() <= SLIPS && program.open_rules.iter().any(is_own);
+            let is_broken =
+                || program.diagnostics.iter().any(|found| found.severity == Severity::Error && is_own(&found.location));
+            (line(offset) <= line(span.end) + 1 && (is_open || is_broken())).then_some(span)
+        })
     }
 
     fn findings(&self, more: impl Fn(OpenGrammar<'_>, &Arc<Path>, &mut Findings)) -> Findings {
         let mut findings = Findings::default();
         let paths = self.roots.keys().filter(|&path| self.only.as_ref().is_none_or(|only| only == path));
         for (path, open_grammar) in paths.filter_map(|path| Some((path, self.open_grammar(path)?))) {
-            let (earlier, earlier_samples) = (std::mem::take(&mut findings.diagnostics), findings.samples.len());
+            let earlier = std::mem::take(&mut findings.diagnostics);
             let program = queries::program(open_grammar.db, open_grammar.root);
             findings.texts.extend(program.texts().chain(open_grammar.grammar_config.texts.clone()));
             findings
@@ -206,10 +242,15 @@ impl Snapshot {
                 let start = Location { path: path.clone(), span: Span::default() };
                 findings.diagnostics.push(Diagnostic::new(Code::Limit, start, why.to_string()));
             }
-            let failures = findings.samples[earlier_samples..].iter().flat_map(|report| &report.failures);
-            findings.diagnostics.extend(
-                failures.map(|failure| Diagnostic::new(Code::SampleFailed, failure.location.clone(), &failure.message)),
+            // A rule of an earlier grammar may be to blame for a sample.
+            let related =
+                findings.diagnostics.iter().flat_map(|found| &found.related).map(|related| &related.location.path);
+            let foreign = Vec::from_iter(
+                related
+                    .filter(|path| !findings.texts.contains_key(*path))
+                    .filter_map(|path| Some((path.clone(), self.any_text(path)?.clone()))),
             );
+            findings.texts.extend(foreign);
             policy::apply(program, &open_grammar.grammar_config.settings, &mut findings.diagnostics);
             findings.diagnostics.extend(
                 earlier.into_iter().chain(

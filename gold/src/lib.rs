@@ -10,10 +10,11 @@
 //! | `scorer` | Runs the sentences that `reach` says an edit can affect. |
 //! | `scores`, `outcome` | What a grammar has done to each sentence and word, and the totals. |
 //! | `load`, `corpus` | Finds the grammar's input for each gold file, and holds the words with their answers. |
-//! | `align`, `read` | Pairs gold words and readings with those of the input, and reads the files. |
+//! | `align`, `read`, `append` | Pairs gold words and readings with those of the input; reads the files, and adds to them. |
 #![doc(hidden)]
 
 mod align;
+mod append;
 mod comparison;
 mod corpus;
 mod harm;
@@ -26,6 +27,7 @@ mod scorer;
 mod scores;
 pub mod suggest;
 
+pub use append::append;
 pub use comparison::Comparison;
 pub use corpus::{Gold, Reason, Unscored};
 pub use load::Loader;

@@ -7,7 +7,9 @@ use phigram_grammar::RuleType;
 use phigram_runner::{Error, regtest};
 use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 
-/// Words that go through the grammar together: a file, or one sentence of apertium-regtest.
+pub(crate) const FLUSH: &str = "<STREAMCMD:FLUSH>";
+
+/// Words that go through the grammar together: a file up to a flush, or one sentence of apertium-regtest.
 pub(crate) struct Passage {
     pub id: Option<String>,
     /// A word of a tagger's output has no form.
@@ -52,7 +54,11 @@ impl Document {
             passages.push(Passage { id: Some(entry.id.into()), words, options: options.collect::<Result<_, _>>()? });
         }
         if passages.is_empty() {
-            passages.push(Passage { id: None, words: read(text, 1)?, options: Vec::new() });
+            let mut line = 1;
+            for part in text.split(FLUSH) {
+                passages.push(Passage { id: None, words: read(part, line)?, options: Vec::new() });
+                line += part.matches('\n').count();
+            }
         }
         if passages.iter().all(|passage| passage.words.iter().all(|word| word.readings.is_empty())) {
             return Err(Error::at(path, "it holds no word with a reading, in the CG or the Apertium format"));

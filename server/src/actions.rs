@@ -1,6 +1,6 @@
 //! Quick fixes as code actions.
 
-use phigram_analysis::{Diagnostic, Fix};
+use phigram_analysis::{Code, Diagnostic, Fix, Location};
 use tower_lsp_server::ls_types::{
     self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, TextEdit, WorkspaceEdit,
 };
@@ -17,7 +17,7 @@ pub(crate) fn at(
 ) -> Answer<Vec<CodeActionOrCommand>> {
     let (snapshot, converter, path, span) =
         (&document.snapshot, &document.converter, &*document.path, document.span(range));
-    let findings = snapshot.lint_findings()?;
+    let findings = snapshot.findings_at(&Location { path: document.path.clone(), span })?;
     let action = |fix: &Fix, kind: CodeActionKind, diagnostic: Option<&Diagnostic>| {
         let edit =
             |(location, text): &(_, String)| Some(TextEdit::new(converter.range(location, &findings)?, text.clone()));
@@ -37,12 +37,15 @@ pub(crate) fn at(
     let own = || findings.diagnostics.iter().filter(|found| *found.location.path == *path);
     let mut actions = Vec::new();
     for found in own().filter(|found| found.location.span.start <= span.end && span.start <= found.location.span.end) {
-        let graded = found.fixes.iter().map(|fix| Fix {
-            title: format!("{} ({})", fix.title, if fix.is_safe { "safe" } else { "unsafe" }),
-            ..fix.clone()
-        });
-        let allowance =
-            snapshot.allowance(found)?.filter(|_| found.code.severity() != phigram_analysis::Severity::Error);
+        let grade = |fix: &Fix| match found.code {
+            Code::SampleFailed => "",
+            _ if fix.is_safe => " (safe)",
+            _ => " (unsafe)",
+        };
+        let graded = found.fixes.iter().map(|fix| Fix { title: format!("{}{}", fix.title, grade(fix)), ..fix.clone() });
+        let allowance = snapshot
+            .allowance(found)?
+            .filter(|_| found.code.severity() != phigram_analysis::Severity::Error && found.code != Code::SampleResult);
         actions.extend(graded.chain(allowance).filter_map(|fix| action(&fix, CodeActionKind::QUICKFIX, Some(found))));
     }
     actions.extend(action(&Fix::all_safe(own()), FIX_ALL, None));

@@ -19,7 +19,7 @@ use crate::message::Message;
 use crate::queue::{Queue, refusal};
 use crate::request::{Document, Scope};
 use crate::session::Session;
-use crate::{actions, colours, corpus, input, navigation, outbox, setup, structure, trace, uri};
+use crate::{actions, colours, corpus, input, navigation, outbox, preview, setup, structure, test_list, trace, uri};
 
 /// Serves one client on standard input and output. True if it asked for `shutdown` before it left.
 pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
@@ -46,6 +46,10 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
             .custom_method(trace::AUTOMATON, Backend::automaton)
             .custom_method(corpus::MATCHES, Backend::matches)
             .custom_method(corpus::CHANGES, Backend::changes)
+            .custom_method(preview::SAMPLE, Backend::sample)
+            .custom_method(preview::ROWS, Backend::rows)
+            .custom_method(preview::KEEP, Backend::keep)
+            .custom_method(test_list::METHOD, Backend::tests)
             .custom_method(ERRORS, Backend::errors)
             .custom_method(setup::DOCTOR, Backend::doctor)
             .custom_method(setup::INIT, Backend::init)
@@ -79,6 +83,27 @@ impl Backend {
 
     async fn automaton(&self, params: trace::Params) -> Result<Option<Value>> {
         self.queue.about(params.text_document.clone(), move |own| trace::automaton(own, &params)).await
+    }
+
+    async fn sample(&self, params: preview::Params) -> Result<Option<Value>> {
+        self.queue.about(params.text_document.clone(), move |own| preview::sample(own, &params)).await
+    }
+
+    async fn rows(&self, params: preview::Params) -> Result<Option<Value>> {
+        self.queue.with_programs(params.text_document.clone(), move |own| preview::rows(own, &params)).await
+    }
+
+    async fn keep(&self, params: preview::Params) -> Result<Option<Value>> {
+        let writes = params.gold;
+        let kept = self.queue.about(params.text_document.clone(), move |own| preview::keep(own, &params)).await?;
+        if writes {
+            self.queue.send(Message::DiskChanged);
+        }
+        Ok(kept)
+    }
+
+    async fn tests(&self, params: test_list::Params) -> Result<Option<Value>> {
+        self.queue.with_programs(params.text_document.clone(), move |own| test_list::answer(own, &params)).await
     }
 
     async fn matches(&self, params: corpus::Params) -> Result<Option<Value>> {

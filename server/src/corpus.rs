@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use phigram_analysis::{CompiledUpstream, Dialect, FileSystem, Findings, Grammar, SearchTarget, Workspace};
 use phigram_grammar::local::Query;
 use phigram_runner::plain_corpus::{Analyser, Corpus};
-use phigram_runner::{Difference, Disk, Encoded, Error, StreamRunner};
+use phigram_runner::{Difference, Disk, Encoded, Error, Revision, StreamRunner};
 use phigram_stream::Cohort;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -31,6 +31,7 @@ pub(crate) struct Params {
     pub position: Option<Position>,
     pub query: Option<String>,
     pub limit: Option<usize>,
+    pub revision: Option<String>,
 }
 
 pub(crate) struct Task {
@@ -44,6 +45,8 @@ pub(crate) struct Task {
     limit: usize,
     /// What to search for. If there is nothing, the task lists the changes instead.
     sought: Option<(String, SearchTarget)>,
+    /// The revision that the changes count from, if it is not the last commit.
+    revision: Option<String>,
 }
 
 fn refused<T>(why: impl ToString) -> Result<T, Unanswered> {
@@ -77,6 +80,7 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
         spellings: document.converter.spellings.clone(),
         limit,
         sought: None,
+        revision: params.revision.clone(),
     }))
 }
 
@@ -147,14 +151,14 @@ impl Found<'_> {
 impl Task {
     /// Ends early if `is_wanted` turns false.
     pub fn run(mut self, is_wanted: &dyn Fn() -> bool, progress: &dyn Fn(&str)) -> Result<Value, Error> {
-        let mut saved = self.sought.is_none().then(|| self.saved()).transpose()?;
+        let (mut old, since) = self.sought.is_none().then(|| self.old_version()).transpose()?.unzip();
         let analyser = Analyser { upstreams: &self.upstreams, allows_commands: self.is_trusted, progress, is_wanted };
         let corpora =
             self.grammar.settings.corpus.iter().map(|file| analyser.corpus(file)).collect::<Result<Vec<_>, _>>()?;
-        saved.iter_mut().chain([&mut self.grammar]).for_each(|grammar| Corpus::add_flags(&corpora, grammar));
+        old.iter_mut().chain([&mut self.grammar]).for_each(|grammar| Corpus::add_flags(&corpora, grammar));
         if !self.is_trusted
             && !matches!(self.sought, Some((_, SearchTarget::Pattern(_))))
-            && saved.iter().chain([&self.grammar]).any(|grammar| grammar.cg.has_externals())
+            && old.iter().chain([&self.grammar]).any(|grammar| grammar.cg.has_externals())
         {
             return Err(Error::Refused(
                 "this grammar has an EXTERNAL rule, which runs only in a trusted workspace".into(),
@@ -174,7 +178,7 @@ impl Task {
                 found.add(file, hit.as_ref().map(|hit| (&hit.words[..], hit.targets.clone(), note(hit.fires))))
             }),
             None => {
-                let old = StreamRunner { grammar: saved.as_ref().unwrap_or(&self.grammar), ..runner };
+                let old = StreamRunner { grammar: old.as_ref().unwrap_or(&self.grammar), ..runner };
                 phigram_runner::differences([old, runner], &file.analysed, |difference| {
                     found.add(file, difference.as_ref().map(describe))
                 })
@@ -184,11 +188,24 @@ impl Task {
             Err(error @ (Error::Refused(_) | Error::Input(_))) => return Err(error),
             other => other.is_ok(),
         };
-        let title =
-            self.sought.as_ref().map_or("Changed since the last save".into(), |own| format!("Matches of {}", own.0));
+        let title = self
+            .sought
+            .as_ref()
+            .map_or(format!("Changed since {}", since.unwrap_or_default()), |own| format!("Matches of {}", own.0));
         Ok(
             json!({ "title": title, "sentences": found.sentences, "complete": is_complete, "notices": notices.into_inner().unwrap_or_default() }),
         )
+    }
+
+    /// With what to call it. A grammar that is in no commit is compared with its saved files.
+    fn old_version(&self) -> Result<(Grammar, String), Error> {
+        let committed = Revision::find(self.revision.as_deref().unwrap_or("HEAD"), &self.root)
+            .and_then(|own| own.grammar(&self.root));
+        let name = self.revision.clone().unwrap_or("the last commit".into());
+        match committed {
+            Err(_) if self.revision.is_none() => Ok((self.saved()?, "the last save".into())),
+            committed => Ok((compiled(Some(committed?), &format!("the grammar in {name}"))?, name)),
+        }
     }
 
     fn saved(&self) -> Result<Grammar, Error> {

@@ -21,6 +21,7 @@ mod navigation;
 mod outbox;
 mod plain_text;
 mod positions;
+mod preview;
 mod publisher;
 mod queue;
 mod request;
@@ -29,6 +30,7 @@ mod session;
 mod setup;
 mod spellings;
 mod structure;
+mod test_list;
 mod trace;
 mod uri;
 

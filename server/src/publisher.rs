@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Diagnostic, Findings};
+use phigram_analysis::{Diagnostic, Findings, Location, Severity};
 use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
@@ -118,6 +118,25 @@ impl Publisher {
             .collect();
         self.latest = findings;
         self.publish(Stage::All);
+    }
+
+    /// A rule that is half typed may do anything, so it brings no new warning on the other rules or on the samples.
+    pub fn hold_back(&self, findings: &mut Findings, quick: &[Diagnostic], statement: &Location) {
+        let known = std::collections::BTreeSet::from_iter(self.slow.iter().map(|old| (&old.location, old.code)));
+        let is_own = |place: &Location| {
+            place.path == statement.path
+                && statement.span.start <= place.span.start
+                && place.span.start <= statement.span.end
+        };
+        findings.diagnostics.retain(|new| {
+            let is_elsewhere =
+                new.location.path != statement.path && !new.related.iter().any(|related| is_own(&related.location));
+            new.severity > Severity::Warning
+                || is_elsewhere
+                || is_own(&new.location)
+                || known.contains(&(&new.location, new.code))
+                || quick.binary_search(new).is_ok()
+        });
     }
 
     pub fn publish_scored(&mut self, root: PathBuf, diagnostics: Vec<Diagnostic>) {

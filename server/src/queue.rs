@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock, mpsc};
 
+use phigram_analysis::Job;
+use phigram_runner::programs;
 use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams, Uri};
@@ -73,6 +75,30 @@ impl Queue {
         answer: impl Fn(&Document<'_>) -> Answer<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
         self.within(Scope::OpenGrammars, document, answer).await
+    }
+
+    /// For an answer that comes with the jobs that it still waits for. It runs those, and asks again.
+    pub async fn with_programs<T: Send + 'static>(
+        &self,
+        document: TextDocumentIdentifier,
+        answer: impl Fn(&Document<'_>) -> Answer<(T, Vec<Job>)> + Clone + Send + Sync + 'static,
+    ) -> Result<Option<T>> {
+        loop {
+            let jobs = match self.about(document.clone(), answer.clone()).await? {
+                Some((_, jobs)) if !jobs.is_empty() => jobs,
+                done => return Ok(done.map(|done| done.0)),
+            };
+            let (reply, answers) = oneshot::channel();
+            crate::spawn(move || {
+                let answers = jobs
+                    .into_iter()
+                    .take_while(|_| !reply.is_closed())
+                    .map(|job| Message::Answered(programs::run(&job), job));
+                let answers = Vec::from_iter(answers);
+                drop(reply.send(answers));
+            });
+            answers.await.map_err(|_| Error::internal_error())?.into_iter().for_each(|message| self.send(message));
+        }
     }
 
     pub async fn at<T: Send + 'static>(

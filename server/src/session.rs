@@ -36,6 +36,10 @@ pub(crate) struct Session {
     quick: Findings,
     /// The user has been told of a round that failed.
     has_failed: bool,
+    /// Where the last edit ended, unless something has been saved or opened since. The cursor is most likely there.
+    typing_at: Option<(Arc<Path>, u32)>,
+    /// The statement there, if it is half typed in the present round.
+    unfinished: Option<phigram_analysis::Location>,
 }
 
 impl Session {
@@ -51,6 +55,8 @@ impl Session {
             scheduler: Scheduler::new(),
             quick: Findings::default(),
             has_failed: false,
+            typing_at: None,
+            unfinished: None,
         }
     }
 
@@ -122,6 +128,7 @@ impl Session {
             }
             Message::Open(document) => {
                 let path = self.path_to_open(&document.uri);
+                self.typing_at = None;
                 let by_language = if document.language_id == "lg" { Dialect::Local } else { Dialect::Cg3 };
                 self.workspace.open(&path, Dialect::of(&path).unwrap_or(by_language), &document.text);
                 self.publisher.opened(path, document.uri, document.version);
@@ -134,6 +141,7 @@ impl Session {
                 }
             }
             Message::DiskChanged => {
+                self.typing_at = None;
                 self.workspace.forget_answers();
                 self.scores.store.outdate();
             }
@@ -162,6 +170,7 @@ impl Session {
             };
             self.hints.edited(&path, &range, change.text.len());
             self.publisher.edited(&path, &range, change.text.len());
+            self.typing_at = change.range.map(|_| (path.clone(), (range.start + change.text.len()) as u32));
             self.workspace.edit(&path, range, &change.text);
         }
         self.publisher.set_version(&path, params.text_document.version);
@@ -176,6 +185,10 @@ impl Session {
         let snapshot = self.workspace.snapshot();
         let Ok(quick) = snapshot.quick_findings() else { return };
         self.quick = copy(&quick);
+        self.unfinished = self.typing_at.clone().and_then(|(path, offset)| {
+            let span = snapshot.unfinished(&path, offset).ok()??;
+            Some(phigram_analysis::Location { path, span })
+        });
         let roots = self.scores.begin(&snapshot, self.publisher.open_paths());
         self.publisher.keep_scores(&roots);
         if self.hints.scores.extract_if(.., |root, _| !roots.contains_key(root)).count() > 0 {
@@ -202,6 +215,9 @@ impl Session {
         self.jobs.want(std::mem::take(&mut findings.wanted));
         if self.hints.update(&findings, &self.publisher.converter()) {
             self.publisher.refresh_hints();
+        }
+        if let Some(statement) = &self.unfinished {
+            self.publisher.hold_back(&mut findings, &self.quick.diagnostics, statement);
         }
         self.publisher.publish_all(findings, &self.quick.diagnostics);
         finish
@@ -270,6 +286,7 @@ impl Session {
         let snapshot = self.snapshot(Scope::OpenGrammars);
         crate::spawn(move || {
             let traced = snapshot.explained_trace(&path, &sample, rule, params.all_applicable_sites);
+            let is_unfinished = rule.is_some_and(|offset| matches!(snapshot.unfinished(&path, offset), Ok(Some(_))));
             drop(snapshot);
             match traced {
                 Ok(Some((traced, _))) if !traced.wanted.is_empty() => {
@@ -278,8 +295,15 @@ impl Session {
                 }
                 traced => {
                     let uri = |location: &phigram_analysis::Location| converter.uri(&location.path);
-                    let json = traced
-                        .map(|traced| traced.map(|(traced, details)| trace::to_json(&traced, &details, encoding, uri)));
+                    let json = traced.map(|traced| {
+                        traced.map(|(traced, details)| {
+                            let mut json = trace::to_json(&traced, &details, encoding, uri);
+                            if json["error"].is_null() {
+                                json["unfinished"] = is_unfinished.into();
+                            }
+                            json
+                        })
+                    });
                     let _ = reply.send(json.map_err(|_| Error::content_modified()));
                 }
             }

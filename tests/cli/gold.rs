@@ -136,9 +136,7 @@ fn the_manual_shows_what_the_commands_print() {
 #[test]
 fn ci_can_fail_and_compare_with_a_commit() {
     let folder = english(&[("g.cg3", "INCLUDE rules.cg3 ;"), ("rules.cg3", ENGLISH)]);
-    for arguments in ["init -q", "add .", "-c user.name=test -c user.email=test commit -qm first"] {
-        folder.run("git", &Vec::from_iter(arguments.split(' '))).assert(0, "");
-    }
+    folder.commit();
     folder.write("rules.cg3", ENGLISH.replace("Inf IF", "N IF").as_bytes());
     let comparison = &folder.json("eval -g g.cg3 --compare HEAD:g.cg3 --format json")["comparison"];
     assert_eq!(["gained", "lost"].map(|kind| comparison[kind].as_array().unwrap().len()), [8, 11]);

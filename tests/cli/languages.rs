@@ -40,7 +40,7 @@ fn a_plain_corpus_is_analysed_once_and_keeps_its_lines() {
     folder.write("news.txt", b"omlu.\n\nke tarvu.\n");
     folder.write("phigram.toml", b"corpus = ['news.txt']");
     let query = format!("query [(checked)] -g {MAIN}");
-    folder.phigram(&query).assert(2, "it is plain text, and the analyser runs only");
+    folder.phigram(&query).assert(2, "it has to be analysed, and the analyser runs only");
     let first = folder.phigram(&format!("{query} --allow-commands"));
     assert!(
         first.out.starts_with("news.txt:3:") && first.errors.contains("analysing news.txt, step 2 of 2"),

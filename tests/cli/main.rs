@@ -16,6 +16,7 @@ mod mishaps;
 mod programs;
 mod rule_types;
 mod samples;
+mod suites;
 
 use std::process::Command;
 
@@ -65,6 +66,13 @@ impl Folder {
     fn phigram(&self, arguments: &str) -> Run {
         let arguments: Vec<String> = arguments.split(' ').map(|word| word.replace("EXAMPLES", EXAMPLES)).collect();
         self.run(env!("CARGO_BIN_EXE_phigram"), &arguments.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+
+    /// Makes it a git repository, with its files in one commit.
+    fn commit(&self) {
+        for arguments in ["init -q", "add .", "-c user.name=test -c user.email=test commit -qm first"] {
+            self.run("git", &Vec::from_iter(arguments.split(' '))).assert(0, "");
+        }
     }
 
     fn json(&self, arguments: &str) -> Value {

@@ -8,6 +8,7 @@ mod language;
 mod paths;
 #[path = "../support/mod.rs"]
 mod support;
+mod workflow;
 
 use serde_json::{Value, json};
 use support::{Client, range, uri};

@@ -54,7 +54,7 @@ impl Snapshot {
         self.answer(|| {
             let (program, source) = self.open_file(path)?;
             if source.comments.iter().any(|comment| comment.start < offset && offset <= comment.end) {
-                return None;
+                return super::expectations::completions(self.open_grammar(path)?, source, offset);
             }
             let is_local = program.file(path)?.input.dialect(&self.db) == Dialect::Local;
             let place = Cursor::new(self.open_grammar(path)?, source, path, offset);

@@ -2,6 +2,7 @@
 
 mod colours;
 mod completion;
+mod expectations;
 mod format;
 mod mentions;
 mod navigation;

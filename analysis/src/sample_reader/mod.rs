@@ -1,5 +1,6 @@
 //! From the text of a sample to its words and their readings.
 
+mod batch;
 mod stages;
 mod word_entries;
 
@@ -25,6 +26,15 @@ pub enum Obstacle {
     Broken(String),
 }
 
+impl std::fmt::Display for Obstacle {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Waiting => out.write_str("waiting for the analyser"),
+            Self::NotRun(why) | Self::Broken(why) => out.write_str(why),
+        }
+    }
+}
+
 /// A sample's words as the grammar gets them, and what has happened to them on the way.
 #[derive(Default)]
 pub(crate) struct SampleInput {
@@ -40,6 +50,7 @@ pub(crate) struct SampleReader<'a> {
     pub requests: Requests<'a>,
     word_entries: WordEntries,
     plans: stages::Plans<'a>,
+    batch: batch::Batch,
 }
 
 impl<'a> SampleReader<'a> {
@@ -55,6 +66,7 @@ impl<'a> SampleReader<'a> {
                 .flat_map(|pipeline| &pipeline.steps)
                 .map(|_| Default::default())
                 .collect(),
+            batch: batch::Batch::default(),
             word_entries: WordEntries::new(queries::program(open_grammar.db, open_grammar.root)),
         }
     }

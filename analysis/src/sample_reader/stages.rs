@@ -70,8 +70,12 @@ impl<'a> SampleReader<'a> {
             let mut report = StageReport { name: stage.name.clone(), grammar: None };
             match &stage.kind {
                 StageKind::Program(program) => {
-                    let answer =
-                        self.requests.ask(Job { command: program.command.clone(), input: program.escaped(&stream) });
+                    let answer = match index {
+                        0 => self.first_answer(program, text),
+                        _ => {
+                            self.requests.ask(Job { command: program.command.clone(), input: program.escaped(&stream) })
+                        }
+                    };
                     let failed = |why: &str| Obstacle::Broken(program.failure(why));
                     stream = answer.ok_or(Obstacle::Waiting)?.map_err(|why| failed(&why))?;
                     let feeds_grammar = upstream.stages.get(index + 1).is_none_or(|next| next.grammar().is_some());

@@ -5,93 +5,147 @@ use std::path::Path;
 use std::sync::Arc;
 
 use phigram_grammar::Accents;
+use ropey::Rope;
 
-use super::runner::SampleRunner;
+use super::runner::{Run, SampleRunner};
+use super::verdict::Unmet;
 use crate::findings::{Findings, Firings, SampleFailure, SampleReport};
 use crate::open_grammar::OpenGrammar;
 use crate::sample_reader::Obstacle;
 use crate::source::Annotation;
-use crate::{Code, Diagnostic, Location, ReadingCheck, queries};
+use crate::{Code, Diagnostic, Fix, Location, ReadingCheck, Severity, TestCase, TestFailure, TestKind, queries};
 
-/// Runs the samples in one file of a grammar, and if that is its root, those in its sample files.
-pub(crate) fn check(open_grammar: OpenGrammar<'_>, path: &Arc<Path>, findings: &mut Findings) {
-    let program = queries::program(open_grammar.db, open_grammar.root);
-    let own = program.file(path).map_or(&[][..], |file| &file.source.annotations);
-    let named =
-        open_grammar.grammar_config.settings.samples.iter().filter(|_| open_grammar.root.path(open_grammar.db) == path);
-    let texts = named.filter_map(|(path, _)| open_grammar.grammar_config.texts.get_key_value(&**path));
-    let files: Vec<_> =
-        texts.map(|(path, text)| (path, Annotation::in_sample_file(&String::from(text)).collect::<Vec<_>>())).collect();
-    if own.is_empty() && files.is_empty() {
-        return;
-    }
-    let (mut runner, check) =
-        (SampleRunner::new(open_grammar), ReadingCheck::of(open_grammar.db, open_grammar.configured()));
-    let sets = runner.grammar.sets.iter().chain(queries::union(open_grammar.db, open_grammar.root).tested_sets());
-    let accents = LazyCell::new(|| Accents::of(sets));
-    let (mut local, mut cg, mut has_run) = (vec![0; program.rules.len()], vec![0; runner.grammar.rules.len()], false);
-    for (path, annotations) in
-        std::iter::once((path, own)).chain(files.iter().map(|(path, annotations)| (*path, &annotations[..])))
-    {
-        for group in annotations.chunk_by(|_, next| !next.is_sample) {
+/// One file of a grammar, and if that is its root, its sample files. Each comes with its text and its annotations.
+pub(crate) fn sample_files<'a>(
+    open_grammar: OpenGrammar<'a>,
+    path: &Path,
+) -> Vec<(&'a Arc<Path>, &'a Rope, Vec<Annotation>)> {
+    let (config, is_root) = (open_grammar.grammar_config, **open_grammar.root.path(open_grammar.db) == *path);
+    let own =
+        open_grammar.program().file(path).map(|file| (&file.path, &file.source.text, file.source.annotations.to_vec()));
+    let texts =
+        config.settings.samples.iter().filter(|_| is_root).filter_map(|(path, _)| config.texts.get_key_value(&**path));
+    let files = texts.map(|(path, text)| (path, text, Annotation::in_sample_file(&String::from(text)).collect()));
+    own.into_iter().chain(files).filter(|file| !file.2.is_empty()).collect()
+}
+
+/// Runs the samples of [`sample_files`] that are wanted.
+pub(crate) fn check(
+    open_grammar: OpenGrammar<'_>,
+    path: &Arc<Path>,
+    is_wanted: &dyn Fn(&Location) -> bool,
+    findings: &mut Findings,
+) -> Vec<TestCase> {
+    let (program, files, mut tests) = (open_grammar.program(), sample_files(open_grammar, path), Vec::new());
+    let (mut runner, reading_check) =
+        (None, LazyCell::new(|| ReadingCheck::of(open_grammar.db, open_grammar.configured())));
+    let grammar = LazyCell::new(|| queries::cg_grammar(open_grammar.db, open_grammar.root));
+    let accents = LazyCell::new(|| {
+        Accents::of(grammar.sets.iter().chain(queries::union(open_grammar.db, open_grammar.root).tested_sets()))
+    });
+    let mut counts = Counts::default();
+    for (path, text, annotations) in &files {
+        let locate = |annotation: &Annotation| Location { path: (*path).clone(), span: annotation.span };
+        let line = |location: &Location| text.byte_to_line(location.span.start as usize) + 1;
+        for group in annotations
+            .chunk_by(|_, next| !next.is_sample)
+            .filter(|group| group.iter().any(|own| is_wanted(&locate(own))))
+        {
+            let (runner, location) = (runner.get_or_insert_with(|| SampleRunner::new(open_grammar)), locate(&group[0]));
             runner.interrupt();
-            let location = Location { path: path.clone(), span: group[0].span };
-            let mut report = SampleReport {
-                location: location.clone(),
-                text: if group[0].is_sample { group[0].body.clone() } else { "(none)".into() },
-                skipped: None,
-                failures: Vec::new(),
-            };
-            let mut fail = |message: String| {
-                report.failures.push(SampleFailure { location: location.clone(), message, difference: Vec::new() })
-            };
+            let body = if group[0].is_sample { group[0].body.clone() } else { "(none)".into() };
+            let (mut test, mut unmet) =
+                (TestCase::new(TestKind::Sample, location.path.clone(), line(&location), body), Vec::new());
             match group[0].is_sample.then(|| runner.run(&group[0].body, None)) {
-                None => fail("this expectation needs a `# sample:` line above it".into()),
-                Some(Err(Obstacle::Broken(why))) => fail(format!("this sample cannot be run: {why}")),
-                Some(Err(Obstacle::NotRun(why))) => report.skipped = Some(why),
-                Some(Err(Obstacle::Waiting)) => report.skipped = Some("waiting for the analyser".into()),
+                None => unmet.push((&group[0], Unmet::new("this expectation needs a `# sample:` line above it"))),
+                Some(Err(Obstacle::Broken(why))) => {
+                    unmet.push((&group[0], Unmet::new(format!("this sample cannot be run: {why}"))))
+                }
+                Some(Err(obstacle)) => {
+                    let why = test.skipped.insert(obstacle.to_string());
+                    findings.diagnostics.push(Diagnostic::new(
+                        Code::SampleResult,
+                        location.clone(),
+                        format!("not run: {why}"),
+                    ));
+                }
                 Some(Ok(run)) => {
-                    run.halts.iter().for_each(|halt| fail(runner.halt(halt)));
-                    findings.diagnostics.extend(run.halts.is_empty().then(|| runner.result(&group[0], path, &run)));
-                    for (word, check) in run.words().flat_map(|word| check.iter().map(move |check| (word, check))) {
-                        let complaints = check.complaints(word).map(|complaint| complaint.0);
-                        findings.diagnostics.extend(
-                            complaints.map(|why| Diagnostic::new(Code::MalformedReading, location.clone(), why)),
-                        );
-                    }
+                    unmet.extend(run.halts.iter().map(|halt| (&group[0], Unmet::new(runner.halt(halt)))));
+                    findings.diagnostics.extend(
+                        run.halts.is_empty().then(|| runner.result(&group[0], path, &run).softened(Severity::Hint)),
+                    );
+                    let complaints =
+                        run.words().flat_map(|word| reading_check.iter().flat_map(move |check| check.complaints(word)));
                     let mut doubtful = run.words().flat_map(|word| word.all_tags()).filter(|tag| !tag.is_ascii());
-                    let mismatch = doubtful.find_map(|tag| accents.mismatch(tag, "the grammar"));
+                    let complaints = complaints
+                        .map(|complaint| complaint.0)
+                        .chain(doubtful.find_map(|tag| accents.mismatch(tag, "the grammar")));
                     findings
                         .diagnostics
-                        .extend(mismatch.map(|why| Diagnostic::new(Code::MalformedReading, location.clone(), why)));
+                        .extend(complaints.map(|why| Diagnostic::new(Code::MalformedReading, location.clone(), why)));
                     // While a rule is being typed it is left out, and expectations would fail for that alone.
-                    report.skipped = program.has_errors().then(|| "the grammar has errors".into());
+                    test.skipped = program.has_errors().then(|| "the grammar has errors".into());
                     for expectation in group[1..].iter().filter(|_| run.halts.is_empty() && !program.has_errors()) {
-                        report.failures.extend(runner.judge(&group[0].body, &run, path, expectation).err());
+                        unmet.extend(
+                            runner.judge(&group[0].body, &run, path, expectation).err().map(|why| (expectation, why)),
+                        );
                     }
-                    run.windows
-                        .iter()
-                        .flat_map(|(window, outcome)| outcome.firings(window))
-                        .for_each(|(rule, _)| local[rule as usize] += 1);
-                    cg.iter_mut().zip(&run.firings).for_each(|(total, count)| *total += count);
-                    has_run = true;
-                    findings.samples.push(report);
-                    continue;
+                    counts.add(&run, program.rules.len());
                 }
             }
-            findings.diagnostics.extend(
-                report
-                    .skipped
-                    .iter()
-                    .map(|why| Diagnostic::new(Code::SampleResult, location.clone(), format!("not run: {why}"))),
-            );
+            let mut report =
+                SampleReport { location, text: test.text.clone(), skipped: test.skipped.clone(), failures: Vec::new() };
+            for (annotation, unmet) in unmet {
+                let Unmet { failure, now } = *unmet;
+                let (location, TestFailure { message, difference, rules, .. }) = (locate(annotation), &failure);
+                let fix = now.map(|now| {
+                    Fix::new(format!("Accept the new result: {now}"), location.with_span(annotation.claim()), now)
+                });
+                let diagnostic = Diagnostic::new(Code::SampleFailed, location.clone(), message).fixed_by(fix);
+                findings
+                    .diagnostics
+                    .push(rules.iter().fold(diagnostic, |own, (rule, what)| own.with_related(rule.clone(), what)));
+                report.failures.push(SampleFailure {
+                    location: location.clone(),
+                    message: message.clone(),
+                    difference: difference.clone(),
+                });
+                test.failures.push(TestFailure { line: line(&location), ..failure });
+            }
             findings.samples.push(report);
+            tests.push(test);
         }
     }
-    let local = program.rules.iter().map(|entry| program.whole(entry.site)).zip(local);
-    let cg = runner.grammar.rules.iter().map(|rule| program.origin(rule.origin)).zip(cg);
-    findings.firings.extend(
-        local.chain(cg).filter(|(rule, _)| has_run && rule.path == *path).map(|(rule, count)| Firings { rule, count }),
-    );
-    findings.wanted.extend(runner.reader.requests.wanted.take());
+    if let Some((runner, source)) = runner.zip(program.file(path).map(|file| &file.source)) {
+        let local = program.rules.iter().map(|entry| program.whole(entry.site)).zip(counts.local);
+        let cg = runner.grammar.rules.iter().map(|rule| program.origin(rule.origin)).zip(counts.cg);
+        // That a rule has not fired is news only if it has a sample of its own.
+        let owners =
+            rustc_hash::FxHashSet::from_iter(source.annotations.iter().map(|own| source.item_before(own.span.start)));
+        let is_shown = |(rule, count): &(Location, u64)| {
+            rule.path == *path && (*count > 0 || owners.contains(&source.item_before(rule.span.start)))
+        };
+        findings.firings.extend(local.chain(cg).filter(is_shown).map(|(rule, count)| Firings { rule, count }));
+        findings.wanted.extend(runner.reader.requests.wanted.take());
+    }
+    tests
+}
+
+/// How often each rule has fired. They are empty until a sample has run.
+#[derive(Default)]
+struct Counts {
+    local: Vec<u64>,
+    cg: Vec<u64>,
+}
+
+impl Counts {
+    fn add(&mut self, run: &Run, local_rules: usize) {
+        self.local.resize(local_rules, 0);
+        self.cg.resize(run.firings.len(), 0);
+        run.windows
+            .iter()
+            .flat_map(|(window, outcome)| outcome.firings(window))
+            .for_each(|(rule, _)| self.local[rule as usize] += 1);
+        self.cg.iter_mut().zip(&run.firings).for_each(|(total, count)| *total += count);
+    }
 }

@@ -6,14 +6,40 @@ use phigram_stream::Cohort;
 use phigram_syntax::Span;
 
 use super::runner::{Run, SampleRunner};
-use crate::source::Annotation;
+use crate::source::{Annotation, Expectation};
+use crate::wording::written_tag;
 
-/// Each as its lemma and tags, without those that number words and would change with the sentence.
-fn readings(word: &Cohort) -> Vec<Vec<&str>> {
+/// The lemma and tags of a main reading, without those that number words and would change with the sentence.
+pub(super) fn main_tags(reading: &str) -> Vec<String> {
     let is_link =
-        |tag: &&str| (tag.starts_with('#') && tag.contains("->")) || tag.starts_with("ID:") || tag.starts_with("R:");
-    let all = word.readings.iter().map(|reading| std::iter::once(&reading.lemma).chain(&reading.tags));
-    all.map(|tags| tags.map(String::as_str).filter(|tag| !is_link(tag)).collect()).collect()
+        |tag: &str| (tag.starts_with('#') && tag.contains("->")) || tag.starts_with("ID:") || tag.starts_with("R:");
+    let mut tags = phigram_stream::split_tags(reading.split(" + \"").next().unwrap_or_default());
+    tags.retain(|tag| !is_link(tag));
+    tags
+}
+
+fn readings(word: &Cohort) -> Vec<Vec<String>> {
+    word.readings.iter().map(|reading| main_tags(&reading.to_string())).collect()
+}
+
+pub(super) fn shared_tags(readings: &[Vec<String>]) -> Vec<String> {
+    let first = readings.first().into_iter().flatten();
+    first.filter(|tag| readings.iter().all(|other| other.contains(tag))).cloned().collect()
+}
+
+/// `fly#2 not (v)`, where `earlier` words have the same form. None if that cannot be written.
+pub(super) fn written(word: &str, earlier: usize, is_negated: bool, tags: &[String]) -> Option<String> {
+    let number = if earlier == 0 { String::new() } else { format!("#{}", earlier + 1) };
+    let tags = Vec::from_iter(tags.iter().map(|tag| if tag.starts_with('"') { written_tag(tag) } else { tag.clone() }))
+        .join(" ");
+    let text = format!("{word}{number} {}({tags})", if is_negated { "not " } else { "" });
+    matches!(Expectation::parse(&text), Some(Expectation::Tags(read)) if read.word == word).then_some(text)
+}
+
+/// The expectation that a word of the result has the tags which all its readings now have.
+pub(super) fn present(result: &[Cohort], index: usize) -> Option<String> {
+    let earlier = result[..index].iter().filter(|other| other.form == result[index].form).count();
+    written(result[index].word(), earlier, false, &shared_tags(&readings(&result[index])))
 }
 
 /// A sample has one line, so analysed text of several is written anew.
@@ -28,11 +54,7 @@ impl SampleRunner<'_> {
         for (index, word) in run.result.iter().enumerate() {
             let own = readings(word);
             let is_unchanged = run.words().any(|read| read.form == word.form && readings(read) == own);
-            let Some(first) = own.first().filter(|_| !is_unchanged) else { continue };
-            let shared = first.iter().copied().filter(|tag| own.iter().all(|other| other.contains(tag)));
-            let earlier = run.result[..index].iter().filter(|other| other.form == word.form).count();
-            let number = if earlier == 0 { String::new() } else { format!("#{}", earlier + 1) };
-            all.push(format!("{}{number} ({})", word.word(), Vec::from_iter(shared).join(" ")));
+            all.extend(present(&run.result, index).filter(|_| !is_unchanged));
         }
         let path = path.into();
         all.retain(|body| {

@@ -51,6 +51,12 @@ impl Annotation {
         sentence.contains(char::is_alphabetic).then(|| sentence.trim().into())
     }
 
+    /// Where its text is written, without a remark after that.
+    pub fn claim(&self) -> Span {
+        let start = self.span.end as usize - self.body.len();
+        Span::new(start, start + self.body.split(" # ").next().unwrap_or_default().trim_end().len())
+    }
+
     /// The name after `fires` or `silent`.
     pub fn rule_name(&self) -> Option<(&str, Span)> {
         let Some(Expectation::Fires(Some(name)) | Expectation::Silent(Some(name))) = Expectation::parse(&self.body)

@@ -6,16 +6,26 @@ vim.lsp.enable("phigram")
 vim.treesitter.language.register("phigram", { "cg3", "lg" })
 
 vim.api.nvim_create_user_command("PhigramPreview", function(command)
-  require("phigram.preview").open(command.args ~= "" and command.args or nil)
-end, { nargs = "?", desc = "Show what the grammar does to a sentence, or to the nearest sample" })
+  local text = vim.fn.filereadable(command.args) == 1 and table.concat(vim.fn.readfile(command.args), "\n") .. "\n" or command.args
+  require("phigram.preview").open(text ~= "" and text or nil)
+end, { nargs = "?", desc = "Show what the grammar does to a sentence, to a file of them, or to the sample of the rule at the cursor" })
+
+vim.api.nvim_create_user_command("PhigramTest", function(command)
+  require("phigram.tests").run(command.fargs, command.bang)
+end, {
+  nargs = "*",
+  bang = true,
+  complete = function() return { "sample", "example", "regtest" } end,
+  desc = "Run the grammar's tests, and with ! again after each edit",
+})
 
 vim.api.nvim_create_user_command("PhigramMatches", function(command)
-  require("phigram.sentences").open("phigram/matches", command.args ~= "" and command.args or nil)
+  require("phigram.sentences").open("phigram/matches", { query = command.fargs[1] })
 end, { nargs = "?", desc = "List the corpus sentences that match a query, or the rule or pattern at the cursor" })
 
-vim.api.nvim_create_user_command("PhigramChanges", function()
-  require("phigram.sentences").open("phigram/changes")
-end, { desc = "List the corpus sentences whose result differs from that of the saved grammar" })
+vim.api.nvim_create_user_command("PhigramChanges", function(command)
+  require("phigram.sentences").open("phigram/changes", { revision = command.fargs[1] })
+end, { nargs = "?", desc = "List the corpus sentences whose result has changed since the last commit, or since a git revision" })
 
 vim.api.nvim_create_user_command("PhigramErrors", function()
   require("phigram.sentences").open("phigram/errors")

@@ -5,6 +5,7 @@ import { ScoreStatus } from "./score";
 import { OPEN_SENTENCE, SentenceList } from "./sentences";
 import { Server } from "./server";
 import { doctor, init } from "./setup";
+import { TestExplorer } from "./tests";
 
 let server: Server | undefined;
 
@@ -26,6 +27,16 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     onScore: (score) => status.take(score),
   });
   const list = new SentenceList(own);
+  const tests = new TestExplorer(own);
+  const compare = async (editor: vscode.TextEditor): Promise<void> => {
+    const revision = await vscode.window.showInputBox({ title: "Compare with this git revision", placeHolder: "main, HEAD~3 or a commit" });
+    if (revision) await list.changes(editor, revision);
+  };
+  const previewFile = async ({ document }: vscode.TextEditor): Promise<void> => {
+    const files = vscode.workspace.findFiles("**/*.txt").then((all) => all.map((uri) => ({ label: vscode.workspace.asRelativePath(uri), uri })));
+    const file = await vscode.window.showQuickPick(files, { title: "A file with a sentence on each line" });
+    if (file) await show(document, (await vscode.workspace.openTextDocument(file.uri)).getText());
+  };
   let query: string | undefined;
   const search = async (editor: vscode.TextEditor): Promise<void> => {
     const typed = await vscode.window.showInputBox({ title: "Search the corpus", placeHolder: "[(det)] [(n) AND NO (v)]", value: query });
@@ -33,6 +44,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   };
   const restart = async (): Promise<void> => {
     await own.restart();
+    void tests.listOpen();
     preview?.refresh();
   };
   server = own;
@@ -40,6 +52,13 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     vscode.commands.registerTextEditorCommand("phigram.preview", (editor) => void show(editor.document)),
     list,
     status,
+    tests,
+    vscode.commands.registerCommand("phigram.previewTest", (item: vscode.TestItem) => {
+      const found = tests.sentence(item);
+      return found && run(...found);
+    }),
+    vscode.commands.registerTextEditorCommand("phigram.previewFile", (editor) => void previewFile(editor)),
+    vscode.commands.registerTextEditorCommand("phigram.changesSince", (editor) => void compare(editor)),
     vscode.commands.registerTextEditorCommand("phigram.errors", ({ document, selection: { active } }) => {
       void list.errors(document.uri.toString(), { line: active.line, character: active.character });
     }),

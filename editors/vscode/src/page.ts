@@ -14,12 +14,15 @@ export function page(webview: vscode.Webview, extension: vscode.Uri): string {
 <body>
 <header>
   <textarea id="sentence" rows="2" spellcheck="false" aria-label="Test sentence"
-    placeholder="A test sentence, in plain text or as ^dogs/dog&lt;n&gt;&lt;pl&gt;$"></textarea>
+    placeholder="Test sentences, one to a line, in plain text or as ^dogs/dog&lt;n&gt;&lt;pl&gt;$"></textarea>
   <nav>
     <button id="to-lattice" aria-pressed="true">Sentence</button>
     <button id="to-automaton" aria-pressed="false">Automaton</button>
     <button id="save">Save as sample</button>
+    <button id="save-gold">Add to gold</button>
   </nav>
+  <div id="status" class="faint" aria-live="polite"></div>
+  <ol id="rows" aria-label="Sentences"></ol>
   <div id="stepper">
     <button id="back" aria-label="Previous firing">◀</button>
     <input id="step" type="range" min="0" aria-label="Rule firings">

@@ -2,29 +2,31 @@
 
 import { basename } from "node:path";
 import * as vscode from "vscode";
-import { CodeLensRequest, LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
 import { page } from "./page";
-import type { Drawing, Location, Mark, Shown, Wish } from "./protocol";
-import { languages, type Server } from "./server";
+import type { Drawing, Kept, Mark, Row, Rows, Shown, Wish } from "./protocol";
+import { asRange, isOutdated, languages, type Server } from "./server";
+import { changed, cycled } from "./state";
 
 const PAUSE_MS = 120;
 
-type Result = Pick<Shown, "trace" | "drawing">;
-
-function asRange({ start, end }: Location["range"]): vscode.Range {
-  return new vscode.Range(start.line, start.character, end.line, end.character);
-}
+type Result = Pick<Shown, "trace" | "drawing"> & { rows: Row[] };
 
 export class Preview {
   private readonly panel: vscode.WebviewPanel;
+  /** All that is in the box, and the one sentence of it that is traced. */
   private sentence = "";
+  private chosen = "";
   /** The view has not been told the sentence. */
   private isSentenceNew = false;
   private cursor = new vscode.Position(0, 0);
   /** The state that the automaton is drawn around, as long as the cursor stays in its rule. */
   private state: number | undefined;
-  private shown: Result = { trace: null, drawing: null };
+  private shown: Result = { trace: null, drawing: null, rows: [] };
+  private shownFor: string | undefined;
+  private isFrozen = false;
+  private changed = new Set<string>();
   private marks: Mark[] = [];
+  private status = "";
   private token: vscode.Range | undefined;
   private timer: NodeJS.Timeout | undefined;
   /** Counts the refreshes, so that a late answer is dropped. */
@@ -62,13 +64,15 @@ export class Preview {
     });
   }
 
-  /** With no sentence, the sample nearest to the cursor. */
+  /** With no sentence, that of the rule at the cursor. */
   async show(document: vscode.TextDocument, sentence?: string, marks: Mark[] = []): Promise<void> {
     this.document = document;
     this.panel.title = `Preview ${basename(document.fileName)}`;
     this.panel.reveal(undefined, true);
     vscode.window.visibleTextEditors.forEach((editor) => this.follow(editor));
-    this.sentence = sentence ?? (await this.nearestSample()) ?? this.sentence;
+    const own = sentence ?? (await this.request<{ text: string }>("phigram/sample", {}).catch(() => null))?.text;
+    this.sentence = own ?? this.sentence;
+    this.choose(this.sentence.trim());
     this.marks = marks;
     this.isSentenceNew = true;
     this.refresh();
@@ -91,46 +95,48 @@ export class Preview {
     }
   }
 
-  private async nearestSample(): Promise<string | undefined> {
-    const textDocument = { uri: this.document.uri.toString() };
+  private async request<T>(method: string, more: object): Promise<T | null> {
     const client = await this.server.running();
-    const lenses = (await client?.sendRequest(CodeLensRequest.type, { textDocument }).catch(() => null)) ?? [];
-    // A rule's samples are below it, and an expectation's is above.
-    const { line } = this.cursor;
-    const isExpectation = line < this.document.lineCount && /^\s*#\s*expect:/.test(this.document.lineAt(line).text);
-    const below = isExpectation ? undefined : lenses.find(({ range }) => range.start.line >= line);
-    const lens = below ?? lenses.findLast(({ range }) => range.start.line < line);
-    return (lens?.command?.arguments?.[0] as { text: string } | undefined)?.text;
+    if (!client || this.document.isClosed) throw new Error(client ? "the grammar has been closed" : "the server is not running");
+    const { line, character } = this.cursor;
+    return client.sendRequest<T | null>(method, { textDocument: { uri: this.document.uri.toString() }, position: { line, character }, ...more });
   }
 
   private async update(round: number): Promise<void> {
-    const shown = await this.ask().catch((error: unknown): Result | undefined =>
-      error instanceof ResponseError && error.code === LSPErrorCodes.ContentModified
-        ? undefined
-        : { trace: { error: String(error) }, drawing: null },
+    const result = await this.ask().catch((error: Error): Result | undefined =>
+      isOutdated(error) ? undefined : { trace: { error: error.message }, drawing: null, rows: [] },
     );
     if (round !== this.round) return;
-    if (!shown) return this.refresh();
-    this.shown = shown;
-    const sentence = this.isSentenceNew ? this.sentence : undefined;
-    this.isSentenceNew = false;
-    await this.panel.webview.postMessage({ ...shown, sentence, marks: this.marks } satisfies Shown);
+    if (!result) return this.refresh();
+    // A rule that is half typed would make the picture jump at each key.
+    const isUnfinished = !!result.trace && "unfinished" in result.trace && result.trace.unfinished;
+    this.isFrozen = isUnfinished && this.shownFor === this.sentence + this.chosen;
+    if (!this.isFrozen) {
+      this.changed = changed(this.shown.rows, result.rows, this.changed);
+      [this.shown, this.shownFor] = [result, this.sentence + this.chosen];
+    }
+    await this.post(this.isSentenceNew ? this.sentence : undefined);
+  }
+
+  private async post(sentence?: string): Promise<void> {
+    if (sentence !== undefined) this.isSentenceNew = false;
+    const rows = this.shown.rows.map((row) => ({ ...row, isChanged: this.changed.has(row.text), isChosen: row.text === this.chosen }));
+    const status = this.isFrozen ? "This is from before the rule that you are typing." : this.status;
+    await this.panel.webview.postMessage({ ...this.shown, rows, sentence, marks: this.marks, status } satisfies Shown);
   }
 
   private async ask(): Promise<Result> {
-    const client = await this.server.running();
-    if (!client || this.document.isClosed) {
-      return { trace: { error: client ? "the grammar has been closed" : "the server is not running" }, drawing: null };
-    }
-    const params = {
-      textDocument: { uri: this.document.uri.toString() },
-      text: this.sentence.trim() || undefined,
-      rule: client.code2ProtocolConverter.asPosition(this.cursor),
-      state: this.state,
-    };
+    const text = this.sentence.trim();
+    const rows = text.includes("\n") ? ((await this.request<Rows>("phigram/rows", { text }))?.rows ?? []) : [];
+    if (!rows.some((row) => row.text === this.chosen)) this.choose(rows[0]?.text ?? text);
+    const params = { text: this.chosen || undefined, rule: { line: this.cursor.line, character: this.cursor.character }, state: this.state };
     // The trace comes first, because only that runs an analyser.
-    const trace = params.text ? await client.sendRequest<Shown["trace"]>("phigram/trace", params) : null;
-    return { trace, drawing: await client.sendRequest<Drawing | null>("phigram/automaton", params) };
+    const trace = params.text ? await this.request<Shown["trace"]>("phigram/trace", params) : null;
+    return { trace, drawing: await this.request<Drawing>("phigram/automaton", params), rows: rows.length > 1 ? rows : [] };
+  }
+
+  private choose(text: string): void {
+    if (text !== this.chosen) [this.chosen, this.marks, this.status] = [text, [], ""];
   }
 
   private async grant(wish: Wish): Promise<void> {
@@ -140,7 +146,6 @@ export class Preview {
         return this.refresh();
       case "sentence":
         this.sentence = wish.text;
-        this.marks = [];
         return this.refresh();
       case "reveal":
         return this.reveal(wish.location.uri, asRange({ ...wish.location.range, end: wish.location.range.start }));
@@ -150,8 +155,14 @@ export class Preview {
       case "explore":
         this.state = wish.state;
         return this.refresh();
+      case "choose":
+        this.choose(wish.text);
+        return this.refresh();
+      case "mark":
+        [this.marks, this.status] = [cycled(this.marks, wish.word, wish.reading), ""];
+        return this.post();
       case "save":
-        return this.save();
+        return this.save(wish.gold);
     }
   }
 
@@ -164,14 +175,19 @@ export class Preview {
     });
   }
 
-  /** Below the rule under the cursor, or else at the end. */
-  private async save(): Promise<void> {
-    const { trace, drawing } = this.shown;
-    if (!trace || "error" in trace) return;
-    const lines = [`# sample: ${trace.sample}`, ...trace.expectations.map((one) => `# expect: ${one}`)];
-    const last = this.document.lineAt(Math.min(drawing?.rule.location.range.end.line ?? Infinity, this.document.lineCount - 1));
-    const edit = new vscode.WorkspaceEdit();
-    edit.insert(this.document.uri, last.range.end, last.text ? `\n${lines.join("\n")}` : `${lines.join("\n")}\n`);
-    await vscode.workspace.applyEdit(edit);
+  /** The cursor goes to a new sample, and a gold file opens at its new sentence. */
+  private async save(gold: boolean): Promise<void> {
+    try {
+      const kept = await this.request<Kept>("phigram/keep", { text: this.chosen, marks: this.marks, gold });
+      if (!kept) return;
+      const edit = new vscode.WorkspaceEdit();
+      kept.edits.forEach(({ range, newText }) => edit.replace(this.document.uri, asRange(range), newText));
+      await vscode.workspace.applyEdit(edit);
+      await this.reveal(kept.uri, new vscode.Range(kept.line, 0, kept.line, 0));
+      this.status = kept.message;
+    } catch (error) {
+      this.status = `Not saved: ${(error as Error).message}.`;
+    }
+    await this.post();
   }
 }

@@ -1,6 +1,6 @@
 // The server's own requests (docs/protocol.md), and the messages between the extension and its view.
 
-import type { Location, Position } from "vscode-languageclient";
+import type { Location, Position, TextEdit } from "vscode-languageclient";
 
 export type { Location };
 
@@ -42,8 +42,43 @@ export interface Trace {
   laterStages: string[];
   removedEarlier: { word: Word; reading: string; rule: Rule }[];
   notices: string[];
-  sample: string;
-  expectations: string[];
+  /** The rule under the cursor is half typed. */
+  unfinished: boolean;
+}
+
+export interface Row {
+  text: string;
+  words: { form: string; readings: number }[];
+  digest?: string;
+  error?: string;
+}
+
+export interface Rows {
+  rows: Row[];
+  unfinished: boolean;
+}
+
+export interface Kept {
+  uri: string;
+  line: number;
+  edits: TextEdit[];
+  message: string;
+}
+
+export interface Test {
+  kind: "sample" | "example" | "regtest";
+  uri: string;
+  line: number;
+  label: string;
+  text: string;
+  status: "passed" | "failed" | "skipped" | null;
+  reason: string | null;
+  failures: { line: number; message: string; expected: string | null; actual: string | null; rules: { location: Location; message: string }[] }[];
+}
+
+export interface Tests {
+  tests: Test[];
+  notices: string[];
 }
 
 export interface Failure {
@@ -112,6 +147,9 @@ export interface Shown {
   /** Set when the extension, and not the user, has chosen it. */
   sentence?: string;
   marks: Mark[];
+  /** There are none if the box has one sentence. */
+  rows: (Row & { isChanged: boolean; isChosen: boolean })[];
+  status: string;
   trace: Trace | Failure | null;
   /** Of the rule under the cursor. */
   drawing: Drawing | null;
@@ -123,4 +161,6 @@ export type Wish =
   | { type: "reveal"; location: Location }
   | { type: "token"; location: Location }
   | { type: "explore"; state?: number }
-  | { type: "save" };
+  | { type: "choose"; text: string }
+  | { type: "mark"; word: number; reading: number }
+  | { type: "save"; gold: boolean };

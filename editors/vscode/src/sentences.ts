@@ -40,8 +40,9 @@ export class SentenceList implements vscode.TreeDataProvider<vscode.TreeItem>, v
     return this.ask("phigram/matches", document.uri.toString(), { position: { line, character }, query });
   }
 
-  changes({ document }: vscode.TextEditor): Promise<void> {
-    return this.ask("phigram/changes", document.uri.toString(), {});
+  /** With no revision, since the last commit. */
+  changes({ document }: vscode.TextEditor, revision?: string): Promise<void> {
+    return this.ask("phigram/changes", document.uri.toString(), { revision });
   }
 
   /** Of the rule at that position, or else of the whole grammar. */

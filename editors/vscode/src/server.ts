@@ -1,11 +1,20 @@
 // The language server's life.
 
 import * as vscode from "vscode";
-import { LanguageClient } from "vscode-languageclient/node";
+import { LanguageClient, LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
 import { findServer } from "./program";
-import type { Argument, Score } from "./protocol";
+import type { Argument, Location, Score } from "./protocol";
 
 export const languages = ["cg3", "lg"];
+
+export function asRange({ start, end }: Location["range"]): vscode.Range {
+  return new vscode.Range(start.line, start.character, end.line, end.character);
+}
+
+/** Whether a request has failed only because its document was edited meanwhile. */
+export function isOutdated(error: unknown): boolean {
+  return error instanceof ResponseError && error.code === LSPErrorCodes.ContentModified;
+}
 
 export interface Listeners {
   /** These take over from the server's commands of the same names. */

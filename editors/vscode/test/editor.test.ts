@@ -58,7 +58,12 @@ void test("an author's work on a grammar", async () => {
     await view.locator("h3", { hasText: "<script>" }).waitFor();
     await view.locator("del", { hasText: '"<b>x" v' }).waitFor();
     assert.equal(await view.locator("main script, .lattice b").count(), 0);
+    await view.getByRole("button", { name: '"<b>x" n' }).click();
+    await view.locator(".verdict").waitFor();
     await view.locator("#save").click();
+    await view.locator("#status", { hasText: "Saved on line 7" }).waitFor();
+    await page.locator(".view-line", { hasText: "INCLUDE" }).click();
+    await editor.goTo(4, 3);
     await view.locator("#to-automaton").click();
     await view.locator(".arc.lit text", { hasText: "all Det" }).first().waitFor();
     await editor.photograph("context-automaton");
@@ -70,7 +75,7 @@ void test("an author's work on a grammar", async () => {
     await page.keyboard.press("Enter");
     const saved = (name: string) => readFileSync(join(folder, name), "utf8");
     await until("the rename to be saved", () => saved("sets.cg3").includes("LIST Article =") && saved("main.cg3").includes("*-1C Article"));
-    assert.match(saved("main.cg3"), /Adj\) ;\n# sample: \^a.*\n# expect: <script> \("<b>x" n\)\n# sample: \^the/);
+    assert.match(saved("main.cg3"), /Adj\) ;\n# sample: \^the.*\n# sample: \^a.*\n# expect: <script> \("<b>x" n\)\n/);
 
     await editor.open("this.lg");
     await editor.goTo(23, 36);
@@ -207,6 +212,60 @@ void test("scores on a gold text lead to a rule's errors and to a repair", async
   });
 });
 
+void test("a right answer is marked and saved, and the Test Explorer and git tell what an edit does", async () => {
+  const lines = "^to/to<pr>$ ^work/work<n>/work<v>$ ^./.<sent>$\n^we/we<prn>$ ^fly/fly<n>/fly<v>$\n";
+  const files = {
+    "phigram.toml": 'corpus = ["lines.txt"]\nsamples = ["lines.txt"]\ngold = ["mine.cg"]',
+    "lines.txt": lines,
+    "mine.cg": '"<a>"\n\t"a" det\n;\t"a" n\n',
+    "main.cg3": 'DELIMITERS = "<.>" ;\nSELECT:to (v) IF (-1 (pr)) ;\n\n# The end.\n',
+  };
+  await withEditor({ files, settings: { "workbench.colorTheme": "Default Light Modern", "editor.autoClosingBrackets": "never" } }, async (editor) => {
+    const { page, view, folder } = editor;
+    const line = (hasText: RegExp) => page.locator('.monaco-editor[data-uri$="/main.cg3"] .view-line', { hasText }).first();
+    editor.commit();
+    await editor.open("main.cg3");
+    await editor.goTo(2, 1);
+    await editor.pick(">phigram: Preview a File of Sentences");
+    await page.locator(".quick-input-widget .monaco-list-row", { hasText: "lines.txt" }).click();
+    await view.locator(".row", { hasText: "1 ambiguous" }).waitFor();
+    await view.getByRole("button", { name: '"work" n' }).click();
+    await view.locator(".verdict", { hasText: "right, but removed" }).waitFor();
+    await view.locator("#save-gold").click();
+    await view.locator("#status", { hasText: "Added to the gold text, on line 5 of mine.cg" }).waitFor();
+    assert.match(readFileSync(join(folder, "mine.cg"), "utf8"), /^\t"work" n\n;\t"work" v$/m);
+    await editor.open("main.cg3");
+    await view.locator("#save").click();
+    await view.locator("#status", { hasText: "Saved on line 3 of main.cg3, with 1 expectation" }).waitFor();
+    await line(/expect:\swork\s\("work"\sn\)/).waitFor();
+    await page.locator(".codicon-testing-run-icon.testing-run-glyph").first().waitFor();
+
+    await editor.pick(">Testing: Focus on Test Explorer View");
+    await editor.pick(">Test: Start Continuous Run");
+    await page.locator(".testing-run-glyph.codicon-testing-failed-icon").first().waitFor();
+    await page.locator(".test-explorer .result-summary", { hasText: "2/3" }).waitFor();
+    await editor.open("main.cg3");
+    await editor.goTo(4, 1);
+    await editor.pick(">Test: Peek Output");
+    await page.locator(".monaco-diff-editor .view-line", { hasText: /"work"\sv/ }).first().waitFor();
+    await editor.photograph("tests");
+    await page.keyboard.press("Escape");
+
+    await line(/DELIMITERS/).click();
+    await page.keyboard.press("End");
+    await page.keyboard.insertText("\nSELECT (n)");
+    await view.locator("#status", { hasText: "the rule that you are typing" }).waitFor();
+    assert.equal(await view.locator(".row.changed").count(), 0);
+    await page.keyboard.insertText(" IF (-1 (pr)) ;");
+    await view.locator(".row.changed", { hasText: "to work" }).waitFor();
+    await page.locator(".test-explorer .result-summary", { hasText: "3/3" }).waitFor();
+    await page.keyboard.press("Control+s");
+    await editor.pick(">phigram: Show What My Edit Changed");
+    await page.locator(".monaco-list-row", { hasText: "Changed since the last commit: 1 sentence" }).waitFor();
+    await editor.photograph("changes");
+  });
+});
+
 void test("an analyser runs only once the workspace is trusted", async () => {
   const files = {
     "phigram.toml": `analyser = "touch ran; echo '^a/a<n>/a<v>$'"`,
@@ -246,7 +305,7 @@ void test("in an Apertium repository, a removed reading leads into the earlier g
     await editor.view.locator(".stages", { hasText: "apertium-xyz.xyz.seg.rlx (1 removed)" }).waitFor();
     await editor.view.locator(".why", { hasText: "REMOVE:no-order in apertium-xyz.xyz.seg.rlx has removed" }).waitFor();
     await editor.photograph("pipeline");
-    await editor.view.locator(".reading.removed", { hasText: "imp" }).getByRole("button").click();
+    await editor.view.locator(".reading.removed", { hasText: "imp" }).locator(".link").click();
     await editor.page.locator('.monaco-editor.focused[data-uri$="/apertium-xyz.xyz.seg.rlx"]').waitFor();
     await editor.page.locator(".statusbar-item", { hasText: "Ln 3, Col 1" }).waitFor();
 

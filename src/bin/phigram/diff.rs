@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use phigram_analysis::{Settings, counted};
+use phigram_analysis::counted;
 use phigram_grammar::with_commas;
 use phigram_runner::Difference;
 use phigram_runner::plain_corpus::Corpus;
@@ -17,7 +17,7 @@ use crate::report;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The grammar as it was
+    /// The grammar as it was: a file, or REVISION:FILE as in git
     old: PathBuf,
     /// The grammar as it is
     new: PathBuf,
@@ -45,11 +45,8 @@ enum Format {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (mut old, mut new) = (Loaded::new(Some(&arguments.old))?, Loaded::new(Some(&arguments.new))?);
-    // An old version that was copied out of its repository has left its phigram.toml behind.
-    if old.grammar.settings == Settings::default() {
-        old.grammar.settings = new.grammar.settings.clone();
-    }
+    let mut new = Loaded::version(&arguments.new)?;
+    let mut old = Loaded::old_version(&arguments.old, &new.grammar)?;
     let files =
         if arguments.corpus.is_empty() { new.grammar.settings.corpus.clone() } else { arguments.corpus.clone() };
     // Either version may be a copy that stands in no pipeline.

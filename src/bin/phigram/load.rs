@@ -121,6 +121,24 @@ impl Loaded {
         Self::in_workspace(Workspace::new(Disk), given)
     }
 
+    /// One version of a grammar: a file, or `REVISION:FILE` in git. That stands in the pipeline that the file has today.
+    pub fn version(given: &Path) -> Result<Self, Failure> {
+        let Some((revision, path)) = Revision::split(given)? else { return Self::new(Some(given)) };
+        let (grammar, mut workspace) =
+            (compiled(given, revision.grammar(&path)?)?, ManuallyDrop::new(Workspace::new(Disk)));
+        workspace.open(&path, Dialect::of(&path).unwrap_or(Dialect::Cg3), &String::from(&grammar.layout.texts[&*path]));
+        Ok(Self { grammar, path: Some(path), snapshot: ManuallyDrop::new(workspace.snapshot()), _workspace: workspace })
+    }
+
+    /// The same for an old version. A copy that was made outside its repository has left its phigram.toml behind.
+    pub fn old_version(given: &Path, current: &Grammar) -> Result<Self, Failure> {
+        let mut old = Self::version(given)?;
+        if old.grammar.settings == Settings::default() {
+            old.grammar.settings = current.settings.clone();
+        }
+        Ok(old)
+    }
+
     /// Without its pipeline and its lexicon, which is faster.
     pub fn alone(given: &Path) -> Result<Self, Failure> {
         let mut workspace = Workspace::new(Disk);
@@ -173,19 +191,6 @@ impl Loaded {
         Corpus::add_flags(&all, &mut self.grammar);
         Ok(all)
     }
-}
-
-/// Another version of a grammar: a file, or `REVISION:FILE` in git. If it has no settings, it takes those of `current`,
-/// since a copy that was made outside its repository has left its phigram.toml behind.
-pub fn version(given: &Path, current: &Grammar) -> Result<Grammar, Failure> {
-    let mut grammar = match Revision::split(given)? {
-        Some((revision, path)) => compiled(given, revision.grammar(&path)?)?,
-        None => Loaded::alone(given)?.grammar,
-    };
-    if grammar.settings == Settings::default() {
-        grammar.settings = current.settings.clone();
-    }
-    Ok(grammar)
 }
 
 fn compiled(given: &Path, grammar: Result<Grammar, Findings>) -> Result<Grammar, Failure> {

@@ -17,6 +17,7 @@ mod fmt;
 mod generate;
 mod gold;
 mod job_summary;
+mod junit;
 mod load;
 mod log;
 mod query;

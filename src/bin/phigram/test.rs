@@ -1,20 +1,31 @@
 //! `phigram test`.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Findings, Location, Severity, Snapshot, counted};
+use phigram_analysis::{Findings, Severity, Snapshot, TestCase, TestKind, counted};
+use phigram_runner::{StreamRunner, programs, regtest};
 
 use crate::failure::Failure;
-use crate::{coverage, load, report};
+use crate::load::{NOT_CANCELLED, Opened};
+use crate::{coverage, junit, load, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     files: load::Files,
     /// Count each rule's firings on this analysed text, in place of running the samples [default: the corpus in phigram.toml]
-    #[arg(long, value_name = "CORPUS", num_args = 0..=1)]
+    #[arg(long, value_name = "CORPUS", num_args = 0..=1, conflicts_with_all = ["examples", "regtest", "junit"])]
     coverage: Option<Vec<PathBuf>>,
+    /// Also run GiellaLT's ## and #$ examples; each passes if the rule above it fires
+    #[arg(long)]
+    examples: bool,
+    /// Also run the grammars' steps of apertium-regtest's corpora
+    #[arg(long)]
+    regtest: bool,
+    /// Also write the results to this file, as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
@@ -23,38 +34,86 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         opened.finish()?;
         return coverage::run(&opened.workspace.snapshot(), &opened.paths, corpus, arguments.files.allow_commands);
     }
-    let mut findings = opened.findings(Snapshot::sample_findings);
-    findings.diagnostics.retain(|diagnostic| diagnostic.code.severity() == Severity::Error);
+    let mut errors = opened.findings(Snapshot::quick_findings);
+    errors.diagnostics.retain(|diagnostic| diagnostic.code.severity() == Severity::Error);
+    let kinds = TestKind::ALL.into_iter().zip([true, arguments.examples, arguments.regtest]).filter(|kind| kind.1);
+    let groups = Vec::from_iter(kinds.map(|(kind, _)| (kind, of_kind(&mut opened, kind))));
     let mut out = report::standard_output();
-    let written = report::human(&findings, &mut out).and_then(|()| write(&findings, &mut out));
+    let written = report::human(&errors, &mut out).and_then(|()| write(&groups, &mut out));
+    let tests = Vec::from_iter(groups.iter().flat_map(|group| &group.1));
+    if let Some(path) = &arguments.junit {
+        std::fs::write(path, junit::of(&tests, &errors)).map_err(|why| Failure::at(path, why))?;
+    }
     opened.finish()?;
-    if !findings.diagnostics.is_empty()
-        || findings.samples.iter().any(|sample| sample.skipped.is_some() || !sample.failures.is_empty())
-    {
+    if !errors.diagnostics.is_empty() || tests.iter().any(|test| test.skipped.is_some() || !test.failures.is_empty()) {
         return Err(Failure::Findings);
     }
     Ok(written?)
 }
 
-fn write(findings: &Findings, out: &mut impl Write) -> io::Result<()> {
-    let place = |location: &Location| {
-        let line = findings.texts[&location.path].byte_to_line(location.span.start as usize) + 1;
-        format!("{}:{line}", report::name(&location.path))
-    };
-    let (mut failed, mut skipped) = (0, 0);
-    for sample in &findings.samples {
-        let mut text = String::new();
-        for failure in &sample.failures {
-            text += &format!("FAILED {}: {}\n    sample: {}\n", place(&failure.location), failure.message, sample.text);
-            text.extend(failure.difference.iter().map(|line| format!("    {line}\n")).chain(["\n".into()]));
+fn of_kind(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
+    let mut all = Vec::new();
+    if kind == TestKind::Regtest {
+        let snapshot = opened.workspace.snapshot();
+        for path in opened.paths.iter().filter(|path| snapshot.root(path) == Some(path)) {
+            let Some(Ok(grammar)) = snapshot.grammar(path).expect(NOT_CANCELLED) else { continue };
+            let runner = StreamRunner::new(path, &grammar, snapshot.is_trusted(path), &report::say);
+            match regtest::tests(runner, &snapshot.mode_steps(path), &|_, _| true) {
+                Ok(tests) => all.extend(tests),
+                Err(why) => opened.troubles.push(why.to_string()),
+            }
         }
-        text.extend(sample.skipped.iter().map(|why| format!("NOT RUN {}: {why}\n", place(&sample.location))));
-        out.write_all(report::printable(&text).as_bytes())?;
-        failed += usize::from(!sample.failures.is_empty());
-        skipped += usize::from(sample.failures.is_empty() && sample.skipped.is_some());
+        if all.is_empty() && opened.troubles.is_empty() {
+            report::say("test/tests.json has no sentence for these grammars");
+        }
+        return all;
     }
-    let total = findings.samples.len();
-    let not_run = if skipped > 0 { format!(", {skipped} not run") } else { String::new() };
-    writeln!(out, "{}: {} passed, {failed} failed{not_run}", counted(total, "sample"), total - failed - skipped)?;
+    let found = std::cell::RefCell::new(all);
+    programs::findings(&mut opened.workspace, |snapshot| {
+        let runs = opened.paths.iter().filter_map(|path| snapshot.tests(path, kind, &|_, _| true).transpose());
+        let (tests, wanted): (Vec<_>, Vec<_>) =
+            runs.map(|run| run.map(|run| (run.tests, run.wanted))).collect::<Result<_, _>>()?;
+        found.replace(tests.into_iter().flatten().collect());
+        Ok(Findings { wanted: wanted.concat(), ..Findings::default() })
+    });
+    found.take()
+}
+
+fn write(groups: &[(TestKind, Vec<TestCase>)], out: &mut impl Write) -> io::Result<()> {
+    let place = |path: &Path, line: usize| format!("{}:{line}", report::name(path));
+    let mut summaries = String::new();
+    for (kind, tests) in groups {
+        let noun = if *kind == TestKind::Regtest { "regtest sentence" } else { kind.name() };
+        let mut text = String::new();
+        // Where an analyser is missing, hundreds of examples are not run for the one reason.
+        for same in tests
+            .chunk_by(|one, next| *kind != TestKind::Sample && one.skipped.is_some() && one.skipped == next.skipped)
+        {
+            let test = &same[0];
+            for failure in &test.failures {
+                let sentence = if *kind == TestKind::Regtest { test.label() } else { test.text.clone() };
+                text += &format!(
+                    "FAILED {}: {}\n    {noun}: {sentence}\n",
+                    place(&test.path, failure.line),
+                    failure.message
+                );
+                text.extend(failure.difference.iter().map(|line| format!("    {line}\n")).chain(["\n".into()]));
+            }
+            let more = if same.len() > 1 { format!(" and {} more", same.len() - 1) } else { String::new() };
+            text.extend(
+                test.skipped.iter().map(|why| format!("NOT RUN {}{more}: {why}\n", place(&test.path, test.line))),
+            );
+        }
+        out.write_all(report::printable(&text).as_bytes())?;
+        let failed = tests.iter().filter(|test| !test.failures.is_empty()).count();
+        let skipped = tests.iter().filter(|test| test.failures.is_empty() && test.skipped.is_some()).count();
+        let not_run = if skipped > 0 { format!(", {skipped} not run") } else { String::new() };
+        summaries += &format!(
+            "{}: {} passed, {failed} failed{not_run}\n",
+            counted(tests.len(), noun),
+            tests.len() - failed - skipped
+        );
+    }
+    out.write_all(summaries.as_bytes())?;
     out.flush()
 }

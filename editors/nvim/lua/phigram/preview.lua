@@ -8,8 +8,13 @@ local namespace = vim.api.nvim_create_namespace("phigram.preview")
 ---@field buffer integer
 ---@field grammar integer
 ---@field window integer
----@field sentence string? With none, the nearest sample.
----@field right integer[][]? The indices of each word's right readings.
+---@field text string? One sentence, or one to a line. With none, that of the rule at the cursor.
+---@field chosen string? The sentence that is traced.
+---@field trace table?
+---@field sentences table[] There are none if the text is one sentence.
+---@field changed table<string, boolean> The sentences that the last edit has changed.
+---@field marks phigram.Mark[]
+---@field count integer? How many firings are shown. With none, the result.
 ---@field rows phigram.Row[]
 ---@field round integer Counts the refreshes, so that a late answer is dropped.
 ---@type phigram.Preview?
@@ -26,7 +31,7 @@ local function show(rows)
   preview.rows = rows
   vim.bo[buffer].modifiable = true
   vim.api.nvim_buf_set_lines(buffer, 0, -1, false, vim.tbl_map(function(row)
-    return ((row.text .. (row.is_right and "  ✓ right" or "") .. (row.note and "  " .. row.note or "")):gsub("%c", " "))
+    return ((row.text .. (row.note and "  " .. row.note or "")):gsub("%c", " "))
   end, rows))
   vim.bo[buffer].modifiable = false
   vim.api.nvim_buf_clear_namespace(buffer, namespace, 0, -1)
@@ -36,15 +41,33 @@ local function show(rows)
   end
 end
 
--- A rule's samples are below it, and an expectation's is above.
----@param lenses lsp.CodeLens[]
----@param line integer
----@return string?
-local function nearest(lenses, line)
-  local is_expectation = vim.fn.getbufoneline(preview.grammar, line + 1):find("^%s*#%s*expect:")
-  local lens = not is_expectation and vim.iter(lenses):find(function(lens) return lens.range.start.line >= line end)
-    or vim.iter(lenses):rfind(function(lens) return lens.range.start.line < line end)
-  return lens and lens.command.arguments[1].text
+local function draw()
+  local lines = require("phigram.rows")
+  local rows = lines.of_sentences(preview.sentences, preview.chosen, preview.changed)
+  vim.list_extend(rows, #rows > 0 and { { text = "" } } or {})
+  show(vim.list_extend(rows, lines.of_trace(preview.trace, preview.marks, preview.count)))
+end
+
+---@param sentence string
+local function choose(sentence)
+  if sentence ~= preview.chosen then
+    preview.chosen, preview.trace, preview.marks, preview.count = sentence, nil, {}, nil
+  end
+end
+
+---@param trace table
+---@param sentences table[]
+local function take(trace, sentences)
+  -- A rule that is half typed would make the lines jump at each key.
+  if trace.unfinished and preview.trace then
+    return
+  end
+  local digests, changed = {}, {}
+  vim.iter(preview.sentences):each(function(own) digests[own.text] = own.digest end)
+  vim.iter(sentences):each(function(own) changed[own.text] = own.digest and (digests[own.text] or own.digest) ~= own.digest or nil end)
+  preview.trace, preview.sentences, preview.changed = trace, sentences, next(changed) and changed or preview.changed
+  preview.count = preview.count and trace.steps and preview.count <= #trace.steps and preview.count or nil
+  draw()
 end
 
 ---@return integer # The grammar's window, or -1; of several, the one that was last in use.
@@ -70,29 +93,85 @@ local function refresh()
     local at = vim.lsp.util.make_position_params(window, server.offset_encoding)
     ---@param method string
     ---@param params table
-    ---@param take fun(result: table)
-    local function ask(method, params, take)
-      server:request(method, params, function(failure, result)
+    ---@param use fun(result: table)
+    local function ask(method, params, use)
+      server:request(method, vim.tbl_extend("error", at, params), function(failure, result)
         if is_current() and (failure == nil or failure.code ~= CONTENT_MODIFIED) then
-          if result then take(result) else show({ { text = failure and failure.message or "", group = "ErrorMsg" } }) end
+          local absence = "This file has no sample. Give a sentence: :PhigramPreview the dog barks"
+          if result then use(result) else show({ { text = failure and failure.message or absence, group = failure and "ErrorMsg" } }) end
         end
       end, own.grammar)
     end
-    ask("textDocument/codeLens", { textDocument = at.textDocument }, function(lenses)
-      local text = own.sentence or nearest(lenses, at.position.line)
-      if not text then
-        return show({ { text = "This file has no sample. Give a sentence: :PhigramPreview the dog barks" } })
+    ---@param sentences table[]
+    local function trace(sentences)
+      if not vim.iter(sentences):any(function(one) return one.text == own.chosen end) then
+        choose(sentences[1] and sentences[1].text or "")
       end
-      ask("phigram/trace", { textDocument = at.textDocument, text = text, rule = at.position }, function(trace)
-        show(require("phigram.rows")(trace, own.right or {}))
-      end)
-    end)
+      ask("phigram/trace", { text = own.chosen, rule = at.position }, function(result) take(result, #sentences > 1 and sentences or {}) end)
+    end
+    if not own.text then
+      ask("phigram/sample", {}, function(sample) trace({ sample }) end)
+    elseif own.text:find("\n") then
+      ask("phigram/rows", { text = own.text }, function(result) trace(result.rows) end)
+    else
+      trace({ { text = vim.trim(own.text) } })
+    end
   end, PAUSE_MS)
+end
+
+-- The last place is the result, and both directions go round.
+---@param by integer
+local function step(by)
+  if preview.trace and preview.trace.steps then
+    local result = #preview.trace.steps + 1
+    local place = ((preview.count or result) + by) % (result + 1)
+    preview.count = place < result and place or nil
+    draw()
+  end
+end
+
+-- The same key again takes the mark off.
+---@param is_right boolean
+local function mark(is_right)
+  local place = (preview.rows[vim.fn.line(".")] or {}).place
+  if not place then
+    return vim.notify("phigram: put the cursor on a reading that the grammar gets", vim.log.levels.WARN)
+  end
+  local function is_here(own) return own.word == place.word and own.reading == place.reading end
+  local old = vim.iter(preview.marks):find(is_here)
+  preview.marks = vim.tbl_filter(function(own) return not is_here(own) end, preview.marks)
+  if not old or old.isRight ~= is_right then
+    table.insert(preview.marks, { word = place.word, reading = place.reading, isRight = is_right })
+  end
+  -- The marks are about this sentence, so it stays when the cursor moves to another rule.
+  preview.text = preview.text or preview.chosen
+  draw()
+end
+
+---@param gold boolean
+local function save(gold)
+  local server, window, grammar = client(), grammar_window(), preview.grammar
+  if not (server and preview.chosen and window ~= -1) then
+    return vim.notify("phigram: to save a sentence, its grammar must be in a window", vim.log.levels.WARN)
+  end
+  local at = vim.lsp.util.make_position_params(window, server.offset_encoding)
+  server:request("phigram/keep", vim.tbl_extend("error", at, { text = preview.chosen, marks = preview.marks, gold = gold }), function(failure, kept)
+    if not kept then
+      return vim.notify("phigram: not saved: " .. (failure and failure.message or "the grammar is closed"), vim.log.levels.WARN)
+    elseif not gold then
+      vim.lsp.util.apply_text_edits(kept.edits, grammar, server.offset_encoding)
+      pcall(vim.api.nvim_win_set_cursor, window, { kept.line + 1, 0 })
+    end
+    vim.notify(kept.message)
+  end, grammar)
 end
 
 local function jump()
   local row, server = preview.rows[vim.fn.line(".")], client()
-  if row and row.location and server then
+  if row and row.sentence then
+    choose(row.sentence)
+    refresh()
+  elseif row and row.location and server then
     local window = grammar_window()
     if window == -1 then vim.cmd.split() else vim.api.nvim_set_current_win(window) end
     if vim.uri_to_bufnr(row.location.uri) ~= preview.grammar then
@@ -109,7 +188,14 @@ local function create()
   vim.bo[buffer].bufhidden = "wipe"
   local window = vim.api.nvim_open_win(buffer, false, { split = "right" })
   vim.wo[window][0].number, vim.wo[window][0].relativenumber, vim.wo[window][0].breakindent = false, false, true
-  vim.keymap.set("n", "<CR>", jump, { buffer = buffer, desc = "Go to the rule" })
+  vim.keymap.set("n", "<CR>", jump, { buffer = buffer, desc = "Go to the rule, or choose the sentence" })
+  vim.keymap.set("n", "]", function() step(1) end, { buffer = buffer, nowait = true, desc = "The next firing" })
+  vim.keymap.set("n", "[", function() step(-1) end, { buffer = buffer, nowait = true, desc = "The previous firing" })
+  vim.keymap.set("n", "r", function() mark(true) end, { buffer = buffer, desc = "Mark the reading as right" })
+  vim.keymap.set("n", "x", function() mark(false) end, { buffer = buffer, desc = "Mark the reading as wrong" })
+  vim.keymap.set("n", "s", function() save(false) end, { buffer = buffer, desc = "Save as a sample" })
+  vim.keymap.set("n", "S", function() save(true) end, { buffer = buffer, desc = "Add to the gold text" })
+  vim.wo[window][0].winbar = "[ ] step   r right   x wrong   s sample   S gold   q close"
   vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = buffer })
   local events = { "LspNotify", "LspAttach", "CursorMoved" }
   vim.api.nvim_create_autocmd(events, { group = group, callback = function(event)
@@ -119,12 +205,12 @@ local function create()
     preview = nil
     vim.api.nvim_del_augroup_by_id(group)
   end })
-  return { buffer = buffer, grammar = 0, window = -1, rows = {}, round = 0 }
+  return { buffer = buffer, grammar = 0, window = -1, rows = {}, round = 0, sentences = {}, changed = {}, marks = {} }
 end
 
----@param sentence string?
----@param right integer[][]?
-function M.open(sentence, right)
+---@param text string?
+---@param right integer[][]? The indices of each word's right readings.
+function M.open(text, right)
   local current = vim.api.nvim_get_current_buf()
   if not (preview and current == preview.buffer) then
     if not vim.list_contains({ "cg3", "lg" }, vim.bo.filetype) then
@@ -135,7 +221,11 @@ function M.open(sentence, right)
     preview = preview or create()
     preview.grammar = current
   end
-  preview.sentence, preview.right = sentence, right
+  preview.text, preview.chosen = text, nil
+  choose(vim.trim(text or ""))
+  for word, readings in ipairs(right or {}) do
+    vim.list_extend(preview.marks, vim.tbl_map(function(reading) return { word = word - 1, reading = reading, isRight = true } end, readings))
+  end
   refresh()
 end
 

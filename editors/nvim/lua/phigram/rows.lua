@@ -1,41 +1,52 @@
 -- A trace (docs/protocol.md) as lines of text.
+local M = {}
 
 ---@class phigram.Row
 ---@field text string
 ---@field group string? The highlight of `text`.
 ---@field note string? Follows the text, dimmed.
----@field is_right boolean?
 ---@field location lsp.Location? Where Enter leads.
+---@field sentence string? The sentence that Enter chooses.
+---@field place { word: integer, reading: integer }? The indices of a reading of the input, from 0.
+
+---@class phigram.Mark
+---@field word integer
+---@field reading integer
+---@field isRight boolean
 
 ---@param trace table
----@param right integer[][]
+---@param count integer How many of its steps have been taken.
 ---@return table<integer, phigram.Row[]> # The readings of each word, by its id.
-local function readings(trace, right)
+local function readings(trace, count)
   local by_word = vim.defaulttable(function() return {} end)
   for number, word in ipairs(trace.words) do
     for index, text in ipairs(word.readings) do
-      by_word[word.id][index] = { text = "    " .. text, is_right = vim.list_contains(right[number] or {}, index - 1) }
+      by_word[word.id][index] = { text = "    " .. text, place = { word = number - 1, reading = index - 1 } }
     end
   end
-  for _, step in ipairs(trace.steps) do
+  for _, step in ipairs(vim.list_slice(trace.steps, 1, count)) do
     for _, effect in ipairs(step.effects) do
-      local rows = by_word[effect.word.id]
+      local rows, places = by_word[effect.word.id], {}
       ---@param text string
       ---@param group string
+      ---@param place table?
       ---@return phigram.Row
-      local function row(text, group)
-        return { text = text, group = group, note = step.rule.title, location = step.rule.location }
+      local function row(text, group, place)
+        return { text = text, group = group, note = step.rule.title, location = step.rule.location, place = place }
       end
-      for _, text in ipairs(effect.removed) do
+      for number, text in ipairs(effect.removed) do
         local index = vim.iter(ipairs(rows)):find(function(_, old)
           return old.text == "    " .. text or old.text == "  + " .. text
         end)
-        if index then
-          rows[index] = vim.tbl_extend("force", rows[index], row("  - " .. text, "DiagnosticDeprecated"))
+        -- A reading that is only changed takes its mark along.
+        if index and #effect.removed == #effect.added then
+          places[number], rows[index] = rows[index].place, row("  - " .. text, "DiagnosticDeprecated")
+        elseif index then
+          rows[index] = row("  - " .. text, "DiagnosticDeprecated", rows[index].place)
         end
       end
-      for _, text in ipairs(effect.added) do
-        table.insert(rows, row("  + " .. text, "Added"))
+      for number, text in ipairs(effect.added) do
+        table.insert(rows, row("  + " .. text, "Added", places[number]))
       end
     end
   end
@@ -46,22 +57,11 @@ local function readings(trace, right)
   return by_word
 end
 
+-- The words on which a test failed come first; those that share another reason go together.
 ---@param trace table
----@param right integer[][]
 ---@return phigram.Row[]
-return function(trace, right)
-  if trace.error then
-    return { { text = "Not run: " .. trace.error, group = "WarningMsg" } }
-  end
-  local rows = { { text = trace.summary:match("[^\n]*"), group = "Title" } }
-  if #trace.stages > 0 then
-    local names = vim.tbl_map(function(stage) return stage.name end, trace.stages)
-    vim.list_extend(names, { "this grammar", unpack(trace.laterStages) })
-    table.insert(rows, { text = table.concat(names, " → "), group = "Comment" })
-  end
-  for _, notice in ipairs(trace.notices) do
-    table.insert(rows, { text = notice, group = "WarningMsg" })
-  end
+local function why_not(trace)
+  local rows, reasons, words = {}, {}, {}
   if type(trace.explanation) == "table" then
     local rule = trace.explanation.rule
     table.insert(rows, { text = rule.title, group = "Statement", location = rule.location })
@@ -70,16 +70,81 @@ return function(trace, right)
       table.insert(rows, { text = "  " .. remark.text, group = "DiagnosticInfo", location = location })
     end
   end
-  local by_word, misses = readings(trace, right), {}
   for _, miss in ipairs(trace.misses) do
-    local test = miss.test ~= vim.NIL and miss.test or nil
-    local text = ("  Not on %s: %s"):format(miss.word.form, miss.reason)
-    misses[miss.word.id] = { text = text, group = test and "DiagnosticInfo" or "Comment", location = test and test.location }
+    if type(miss.test) == "table" then
+      table.insert(rows, { text = ("Not on %s: %s"):format(miss.word.form, miss.reason), group = "DiagnosticInfo", location = miss.test.location })
+    elseif words[miss.reason] then
+      table.insert(words[miss.reason], miss.word.form)
+    else
+      reasons[#reasons + 1], words[miss.reason] = miss.reason, { miss.word.form }
+    end
   end
-  for _, word in ipairs(trace.result) do
-    table.insert(rows, { text = word.form, group = "Identifier" })
-    vim.list_extend(rows, by_word[word.id])
-    rows[#rows + 1] = misses[word.id]
+  for _, reason in ipairs(reasons) do
+    local named = #words[reason] > 4 and #words[reason] .. " other words" or table.concat(words[reason], ", ")
+    table.insert(rows, { text = ("Not on %s: %s"):format(named, reason), group = "Comment" })
   end
   return rows
 end
+
+---@param trace table
+---@param count integer?
+---@return phigram.Row[]
+local function head(trace, count)
+  local step = count and trace.steps[count]
+  if not step then
+    return { { text = count and "As it was read" or trace.summary:match("[^\n]*"), group = "Title" } }
+  end
+  local title = ("%d of %d: %s on %s"):format(count, #trace.steps, step.rule.title, step.word.form)
+  return vim.list_extend({ { text = title, group = "Title", location = step.rule.location } }, vim.tbl_map(function(test)
+    return { text = ("  %s found %s"):format(test.text, test.word.form), group = "DiagnosticInfo", location = test.location }
+  end, step.tests))
+end
+
+---@param trace table
+---@param marks phigram.Mark[]
+---@param count integer? How many firings to show. With none, the result.
+---@return phigram.Row[]
+function M.of_trace(trace, marks, count)
+  if trace.error then
+    return { { text = "Not run: " .. trace.error, group = "WarningMsg" } }
+  end
+  local rows = head(trace, count)
+  if #trace.stages > 0 then
+    local names = vim.tbl_map(function(stage) return stage.name end, trace.stages)
+    vim.list_extend(names, { "this grammar", unpack(trace.laterStages) })
+    table.insert(rows, { text = table.concat(names, " → "), group = "Comment" })
+  end
+  for _, notice in ipairs(trace.notices) do
+    table.insert(rows, { text = notice, group = "WarningMsg" })
+  end
+  local by_word = readings(trace, count or #trace.steps)
+  for _, word in ipairs(trace.result) do
+    table.insert(rows, { text = word.form, group = "Identifier" })
+    vim.list_extend(rows, by_word[word.id])
+  end
+  for _, mark in ipairs(marks) do
+    local row = vim.iter(rows):find(function(own) return vim.deep_equal(own.place, { word = mark.word, reading = mark.reading }) end) or { text = "" }
+    row.text = row.text .. (mark.isRight and "  ✓ right" or "  ✗ wrong")
+  end
+  -- These come last, so that the words stay where they are when the cursor moves from rule to rule.
+  return vim.list_extend(rows, count and {} or why_not(trace))
+end
+
+---@param sentences table[] As `phigram/rows` gives them.
+---@param chosen string
+---@param changed table<string, boolean>
+---@return phigram.Row[]
+function M.of_sentences(sentences, chosen, changed)
+  return vim.tbl_map(function(own)
+    local forms = vim.tbl_map(function(word) return word.form .. (word.readings > 1 and "/" .. word.readings or "") end, own.words)
+    local ambiguous = #vim.tbl_filter(function(word) return word.readings > 1 end, own.words)
+    return {
+      text = (own.text == chosen and ">" or " ") .. (changed[own.text] and "● " or "  ") .. (own.error and own.text or table.concat(forms, " ")),
+      group = changed[own.text] and "Changed" or nil,
+      note = own.error and "not run" or ambiguous > 0 and ambiguous .. " ambiguous" or nil,
+      sentence = own.text,
+    }
+  end, sentences)
+end
+
+return M

@@ -60,14 +60,14 @@ local function create()
 end
 
 ---@param method "phigram/matches"|"phigram/changes"|"phigram/errors"
----@param query string? With none, matches are those of what is at the cursor.
-function M.open(method, query)
+---@param more { query: string?, revision: string? }?
+function M.open(method, more)
   local grammar = vim.api.nvim_get_current_buf()
   local server = vim.lsp.get_clients({ name = "phigram", bufnr = grammar })[1]
   if not server then
     return vim.notify("phigram: this buffer is not a grammar, or the server is not running", vim.log.levels.WARN)
   end
-  local params = vim.tbl_extend("error", vim.lsp.util.make_position_params(0, server.offset_encoding), { query = query })
+  local params = vim.tbl_extend("error", vim.lsp.util.make_position_params(0, server.offset_encoding), more or {})
   local buffer = create()
   show(buffer, { { { "Reading the corpus; q stops that", "Comment" } } })
   local _, request = server:request(method, params, function(failure, found)

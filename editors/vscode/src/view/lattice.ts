@@ -1,7 +1,7 @@
 // The sentence as a lattice, from top to bottom: a node before each word, and a branch for each reading.
 
 import type { Remark, Rule, Step, Trace } from "../protocol";
-import { type Child, element, link } from "./dom";
+import { type Child, element, link, wish } from "./dom";
 import type { Cohort, Reading } from "./replay";
 
 function role(id: number, step: Step | undefined): string {
@@ -41,11 +41,17 @@ export function lattice(cohorts: Cohort[], step: Step | undefined): HTMLElement 
   return element("ol", "lattice", ...items);
 }
 
-function branch({ text, changedBy, removedBy, isRight }: Reading, step: Step | undefined): HTMLElement {
+function branch({ text, changedBy, removedBy, place, isRight }: Reading, step: Step | undefined): HTMLElement {
   const rules = (removedBy.length ? removedBy : changedBy).map(({ rule }) => link(rule.title, rule.location));
-  const classes = [isRight ? "right" : "", removedBy.length ? "removed" : "", step && [...changedBy, ...removedBy].includes(step) ? "now" : ""];
-  const mark = isRight ? [element("span", "verdict", removedBy.length ? "✓ right, but removed" : "✓")] : [];
-  return element("li", `reading ${classes.join(" ")}`, element(removedBy.length ? "del" : "span", "tags", text), ...mark, element("span", "rules", ...rules));
+  const classes = [isRight === undefined ? "" : isRight ? "right" : "wrong", removedBy.length ? "removed" : "", step && [...changedBy, ...removedBy].includes(step) ? "now" : ""];
+  const written = element(removedBy.length ? "del" : "span", "tags", text);
+  const verdict = isRight ? `✓${removedBy.length ? " right, but removed" : ""}` : `✗${removedBy.length ? "" : " wrong, but kept"}`;
+  const own = element(place ? "button" : "span", "markable", written, ...(isRight === undefined ? [] : [element("span", "verdict", verdict)]));
+  if (place) {
+    own.id = `reading-${place.word}-${place.reading}`;
+    own.addEventListener("click", () => wish({ type: "mark", ...place }));
+  }
+  return element("li", `reading ${classes.join(" ")}`, own, element("span", "rules", ...rules));
 }
 
 export function firing(step: Step): Child[] {

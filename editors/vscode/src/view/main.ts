@@ -6,10 +6,11 @@ import { showAutomaton } from "./automaton";
 import { element, part, wish } from "./dom";
 import { firing, lattice, overview, stages, whyNot } from "./lattice";
 import { replay } from "./replay";
+import { rows } from "./rows";
 
 const sentence = part<HTMLTextAreaElement>("sentence");
 const slider = part<HTMLInputElement>("step");
-let shown: Shown = { trace: null, drawing: null, marks: [] };
+let shown: Shown = { trace: null, drawing: null, marks: [], rows: [], status: "" };
 let view: "lattice" | "automaton" = "lattice";
 /** How many firings are shown. With none, the result. */
 let count: number | undefined;
@@ -20,7 +21,9 @@ function draw(): void {
     part(name).hidden = name !== view;
     part(`to-${name}`).ariaPressed = String(name === view);
   }
-  part<HTMLButtonElement>("save").disabled = !trace;
+  part<HTMLButtonElement>("save").disabled = part<HTMLButtonElement>("save-gold").disabled = !trace;
+  part("status").textContent = shown.status || "Click a reading to mark it as right, and again for wrong.";
+  part("rows").replaceChildren(...rows(shown.rows));
   part("stepper").hidden = part("firing").hidden = part("pinned").hidden = !trace || view !== "lattice";
   showAutomaton(shown.drawing);
   if (!trace) {
@@ -60,7 +63,8 @@ function move(by: number): void {
 slider.addEventListener("input", () => move(0));
 part("back").addEventListener("click", () => move(-1));
 part("forth").addEventListener("click", () => move(1));
-part("save").addEventListener("click", () => wish({ type: "save" }));
+part("save").addEventListener("click", () => wish({ type: "save", gold: false }));
+part("save-gold").addEventListener("click", () => wish({ type: "save", gold: true }));
 for (const name of ["lattice", "automaton"] as const) {
   part(`to-${name}`).addEventListener("click", () => {
     view = name;
@@ -78,8 +82,10 @@ window.addEventListener("message", ({ data }: MessageEvent<Shown>) => {
   }
   // Drawing again would take the focus from a link.
   if (JSON.stringify(data) === JSON.stringify(shown)) return;
+  const focused = document.activeElement?.id;
   shown = data;
   draw();
+  if (focused && document.hasFocus()) document.getElementById(focused)?.focus({ preventScroll: true });
   if (data.sentence !== undefined) document.querySelector(".cohort:has(.removed.right)")?.scrollIntoView({ block: "center" });
 });
 draw();

@@ -7,6 +7,8 @@ export interface Reading {
   /** The steps that made or changed it. */
   changedBy: Step[];
   removedBy: Pick<Step, "rule">[];
+  /** The indices of its word and of itself, if the grammar has got it as input. */
+  place?: { word: number; reading: number };
   isRight?: boolean;
 }
 
@@ -16,7 +18,7 @@ export interface Cohort extends Word {
 
 export function replay(trace: Trace, count: number, marks: Mark[] = []): Cohort[] {
   const fresh = (text: string): Reading => ({ text, changedBy: [], removedBy: [] });
-  const read = new Map(trace.words.map((word) => [word.id, word.readings.map(fresh)]));
+  const read = new Map(trace.words.map(({ id, readings }, word) => [id, readings.map((text, reading): Reading => ({ ...fresh(text), place: { word, reading } }))]));
   for (const { word, reading, isRight } of marks) {
     const marked = read.get(trace.words[word]?.id ?? -1)?.[reading];
     if (marked) marked.isRight = isRight;

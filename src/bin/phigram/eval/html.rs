@@ -1,11 +1,7 @@
 //! The report as one page, with no script and no other file.
 
 use super::page::{Case, Page, more};
-use crate::report;
-
-pub fn escaped(text: &str) -> String {
-    report::printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
+use crate::report::escaped;
 
 pub(super) fn write(page: &Page) -> String {
     let (title, style) = (escaped(&page.title), include_str!("page.css"));

@@ -80,7 +80,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scores = scorer.score(grammar, None)?;
     scores.notices().iter().for_each(|notice| report::say(notice));
     let old = arguments.compare.as_ref().map(|given| {
-        let old = scorer.score(&load::version(given, grammar)?, Some(&scores))?;
+        let old = scorer.score(&load::Loaded::old_version(given, grammar)?.grammar, Some(&scores))?;
         Ok::<_, Failure>(OldVersion {
             name: given.display().to_string(),
             comparison: Comparison::of(&old, &scores),

@@ -1,6 +1,10 @@
 //! The files of apertium-regtest, in which each sentence stands between `[id]` and `[/id]`.
 
+mod run;
+
 use std::path::{Path, PathBuf};
+
+pub use self::run::tests;
 
 pub struct Entry<'a> {
     pub id: &'a str,
@@ -38,7 +42,7 @@ fn first_entry(text: &str) -> Option<(&str, &str, &str)> {
 }
 
 /// Where a folder of tests keeps one `kind` of file, such as `expected` or `gold`, for a step of a corpus.
-pub fn file(tests: &Path, corpus: &str, step: &str, kind: &str) -> Option<PathBuf> {
+fn file(tests: &Path, corpus: &str, step: &str, kind: &str) -> Option<PathBuf> {
     let places =
         [tests.join(format!("{corpus}-{step}-{kind}.txt")), tests.join(kind).join(format!("{corpus}-{step}.txt"))];
     places.into_iter().find(|path| path.is_file())

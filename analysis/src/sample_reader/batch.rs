@@ -1,0 +1,77 @@
+//! Gives an analyser many sentences in one run, since a large one takes seconds to start.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use phigram_stream::{Cohort, Format, Item, SubreadingOrder};
+use rustc_hash::FxHashMap;
+
+use super::{SampleReader, read};
+use crate::config::ProgramStep;
+use crate::{Answer, Command, Job};
+
+/// It stands between two sentences, with a full stop on each side.
+const SEPARATOR: &str = "zzqxzzqx";
+
+/// Each sentence's share of the output. None if the separators have not all come through.
+type Shares = Option<Vec<Arc<[u8]>>>;
+
+#[derive(Default)]
+pub(super) struct Batch {
+    sentences: indexmap::IndexSet<String>,
+    /// None while the program has not answered.
+    answers: RefCell<FxHashMap<Command, Option<Result<Shares, String>>>>,
+}
+
+fn shares(output: &[u8], count: usize) -> Shares {
+    let format = Format::detect(output, SubreadingOrder::default())?;
+    let items = read(output, format).ok()?.into_iter();
+    let words = Vec::from_iter(items.filter_map(|item| if let Item::Cohort(word) = item { Some(word) } else { None }));
+    let parts = Vec::from_iter(words.split(|word| word.word() == SEPARATOR));
+    let is_stop = |word: &Cohort| word.word() == ".";
+    let share = |(index, mut part): (usize, &[Cohort])| {
+        if index > 0 {
+            part.split_off_first().filter(|word| is_stop(word))?;
+        }
+        if index + 1 < count {
+            part.split_off_last().filter(|word| is_stop(word))?;
+        }
+        let mut bytes = Vec::new();
+        format.write_window(part, Default::default(), &mut bytes).ok().map(|()| bytes.into())
+    };
+    (parts.len() == count).then(|| parts.into_iter().enumerate().map(share).collect())?
+}
+
+impl SampleReader<'_> {
+    /// From now on, those of these sentences that are plain text go to the first program together.
+    pub fn analyse_together<'t>(&mut self, sentences: impl Iterator<Item = &'t str>) {
+        let plain = sentences.filter(|text| Format::detect(text.as_bytes(), SubreadingOrder::default()).is_none());
+        self.batch = Batch { sentences: plain.map(String::from).collect(), ..Batch::default() };
+    }
+
+    /// What the first program makes of a sentence. None if it has not answered yet.
+    pub(super) fn first_answer(&self, program: &ProgramStep, sentence: &str) -> Option<Answer> {
+        const SENTENCES_PER_TIMEOUT: usize = 100;
+        let (sentences, mut answers) = (&self.batch.sentences, self.batch.answers.borrow_mut());
+        let ask = |text: String, command: Command| {
+            self.requests.ask(Job { command, input: program.escaped(format!("{text}\n").as_bytes()) })
+        };
+        if let Some(index) = sentences.get_index_of(sentence).filter(|_| sentences.len() > 1) {
+            let answer = answers.entry(program.command.clone()).or_insert_with(|| {
+                let timeout = program.command.timeout * sentences.len().div_ceil(SENTENCES_PER_TIMEOUT) as u32;
+                let text =
+                    Vec::from_iter(sentences.iter().map(String::as_str)).join(&format!("\n\n. {SEPARATOR} .\n\n"));
+                Some(
+                    ask(text, Command { timeout, ..program.command.clone() })?
+                        .map(|output| shares(&output, sentences.len())),
+                )
+            });
+            match answer.as_ref()? {
+                Ok(Some(shares)) => return Some(Ok(shares[index].clone())),
+                Err(why) => return Some(Err(why.clone())),
+                Ok(None) => {}
+            }
+        }
+        ask(sentence.into(), program.command.clone())
+    }
+}

@@ -1,0 +1,18 @@
+// Many sentences, one to a row.
+
+import type { Shown } from "../protocol";
+import { element, wish } from "./dom";
+
+export function rows(all: Shown["rows"]): HTMLElement[] {
+  return all.map(({ text, words, error, isChanged, isChosen }) => {
+    const forms = words.flatMap(({ form, readings }) => [readings > 1 ? element("b", "", form, element("sub", "", String(readings))) : form, " "]);
+    const ambiguous = words.filter(({ readings }) => readings > 1).length;
+    const change = element("span", "change", isChanged ? "●" : "");
+    change.title = isChanged ? "The last edit has changed this sentence" : "";
+    const left = element("span", "faint", error ? "not run" : ambiguous ? `${ambiguous} ambiguous` : "");
+    const row = element("button", `row ${isChanged ? "changed" : ""}`, change, element("span", "forms", ...(error ? [text] : forms)), left);
+    row.ariaCurrent = String(isChosen);
+    row.addEventListener("click", () => wish({ type: "choose", text }));
+    return element("li", "", row);
+  });
+}

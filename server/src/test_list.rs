@@ -1,0 +1,94 @@
+//! The request `phigram/tests`, which lists or runs the tests of a grammar; docs/protocol.md gives its fields.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use phigram_analysis::{Job, TestCase, TestFailure, TestKind};
+use phigram_runner::{Disk, StreamRunner, regtest};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
+
+use crate::corpus::compiled;
+use crate::request::{Answer, Document, Unanswered};
+use crate::uri;
+
+pub(crate) const METHOD: &str = "phigram/tests";
+
+#[derive(Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Params {
+    pub text_document: TextDocumentIdentifier,
+    kinds: Option<Vec<String>>,
+    #[serde(default)]
+    run: bool,
+    only: Option<Vec<Place>>,
+}
+
+#[derive(Clone, Deserialize)]
+struct Place {
+    uri: Uri,
+    line: usize,
+}
+
+pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Value, Vec<Job>)> {
+    let (snapshot, path) = (&document.snapshot, &*document.path);
+    let file = |own: &Place| {
+        document.converter.path_of(&own.uri).or_else(|| Some(Disk::identify(&uri::to_path(&own.uri)?).into()))
+    };
+    let only = params
+        .only
+        .as_ref()
+        .map(|places| BTreeSet::from_iter(places.iter().filter_map(|own| Some((file(own)?, own.line + 1)))));
+    let is_wanted =
+        |path: &Path, line: usize| params.run && only.as_ref().is_none_or(|only| only.contains(&(path.into(), line)));
+    let (mut tests, mut wanted, mut notices) = (Vec::new(), Vec::new(), Vec::new());
+    for kind in TestKind::ALL
+        .into_iter()
+        .filter(|kind| params.kinds.as_ref().is_none_or(|names| names.iter().any(|name| name == kind.name())))
+    {
+        if kind != TestKind::Regtest {
+            let run = snapshot.tests(path, kind, &is_wanted)?.unwrap_or_default();
+            tests.extend(run.tests);
+            wanted.extend(run.wanted);
+        } else if let steps @ [_, ..] = &snapshot.mode_steps(path)[..]
+            && snapshot.root(path) == Some(path)
+        {
+            // Listing the sentences needs no rule, so they stay listed while the grammar has an error.
+            let grammar = if params.run {
+                compiled(snapshot.whole_grammar(path)?, "the grammar")
+            } else {
+                Ok(Default::default())
+            };
+            match grammar.and_then(|grammar| {
+                regtest::tests(StreamRunner::new(path, &grammar, snapshot.is_trusted(path), &|_| ()), steps, &is_wanted)
+            }) {
+                Ok(found) => tests.extend(found),
+                Err(why) => notices.push(format!("apertium-regtest's corpora are not run: {why}")),
+            }
+        }
+    }
+    tests.retain(|test| !params.run || is_wanted(&test.path, test.line));
+    let tests = tests.iter().map(|test| to_json(document, test, params.run)).collect::<Result<Value, _>>()?;
+    Ok(Some((json!({ "tests": tests, "notices": notices }), wanted)))
+}
+
+fn to_json(document: &Document<'_>, test: &TestCase, was_run: bool) -> Result<Value, Unanswered> {
+    let failure = |TestFailure { line, message, sides, rules, .. }: &TestFailure| {
+        let rules =
+            rules.iter().map(|(rule, what)| Ok(json!({ "location": document.location(rule)?, "message": what })));
+        let [expected, actual] = [0, 1].map(|side| sides.as_ref().map(|sides| &sides[side]));
+        Ok(
+            json!({ "line": line - 1, "message": message, "expected": expected, "actual": actual, "rules": rules.collect::<Result<Value, Unanswered>>()? }),
+        )
+    };
+    let status = match () {
+        () if !test.failures.is_empty() => "failed",
+        () if test.skipped.is_some() => "skipped",
+        () => "passed",
+    };
+    Ok(json!({
+        "kind": test.kind.name(), "uri": document.converter.uri(&test.path), "line": test.line - 1, "label": test.label(), "text": test.text,
+        "status": was_run.then_some(status), "reason": test.skipped, "failures": test.failures.iter().map(failure).collect::<Result<Value, Unanswered>>()?,
+    }))
+}
