@@ -57,6 +57,8 @@ fn regtest_agrees_with_apertium_regtest() {
         );
     }
     folder.phigram("test --regtest").assert(0, "6 regtest sentences: 6 passed");
+    theirs("# The trace now names line 2.\nREMOVE (v) IF (-1 (det)) ;\n").assert(1, "2/3");
+    folder.phigram("test --regtest").assert(0, "6 regtest sentences: 6 passed");
     theirs("REMOVE (n) IF (-1 (det)) ;\n").assert(1, "2/3");
     let run = folder.phigram("test --regtest");
     run.assert(1, "5 passed, 1 failed");

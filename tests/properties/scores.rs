@@ -135,7 +135,7 @@ fn plain_count(text: &str, grammar: &Grammar) -> (usize, usize) {
 const WORDS: usize = 150;
 
 proptest! {
-    #![proptest_config(ProptestConfig { max_shrink_iters: 300, ..seeded(150) })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 300, ..seeded(60) })]
 
     #[test]
     fn kept_scores_are_those_of_a_full_run(

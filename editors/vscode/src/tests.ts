@@ -149,6 +149,8 @@ export class TestExplorer implements vscode.Disposable {
       else if (item && test.status === "failed") run.failed(item, messages(test));
       else if (item) run.errored(item, new vscode.TestMessage(`Not run: ${test.reason}.`));
     }
+    const count = (status: Test["status"]): number => found?.tests.filter((test) => test.status === status).length ?? 0;
+    run.appendOutput(`${count("passed")} passed, ${count("failed")} failed and ${count("skipped")} were not run.\r\n`, undefined, grammar);
     found?.notices.forEach((notice) => run.errored(grammar, new vscode.TestMessage(notice)));
   }
 }

@@ -3,10 +3,11 @@
 //! Each step gets the expected output of the step before it, so nothing has to be built.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use phigram_analysis::{ModeStep, TestCase, TestFailure, TestKind, counted};
 use phigram_engine::{Options, Output, Plan};
+use phigram_grammar::RuleType;
 use phigram_stream::{Format, Item, Reader};
 use rustc_hash::FxHashMap;
 
@@ -92,9 +93,24 @@ fn of_step(
 
 /// Versions of vislcg3 differ in the empty lines that they write.
 fn is_same(one: &str, other: &str, format: Format) -> bool {
-    let [one, other] =
-        [one, other].map(|text| text.trim().lines().filter(move |line| format != Format::Cg || !line.is_empty()));
+    let [one, other] = [one, other].map(|text| {
+        text.trim().lines().filter(move |line| format != Format::Cg || !line.is_empty()).map(without_rule_lines)
+    });
     one.eq(other)
+}
+
+/// A trace such as `REMOVE:877:name` becomes `REMOVE::name`, since a new comment moves every rule below it.
+fn without_rule_lines(text: &str) -> String {
+    static KEYWORDS: LazyLock<Vec<String>> =
+        LazyLock::new(|| RuleType::ALL.iter().map(|kind| kind.keyword()).collect());
+    let mut is_after_rule = false;
+    let part = |part| {
+        let kept = if is_after_rule { str::trim_start_matches(part, |c: char| c.is_ascii_digit()) } else { part };
+        let word = part.rsplit([' ', '<']).next().unwrap_or_default();
+        is_after_rule = KEYWORDS.iter().any(|keyword| word.starts_with(keyword));
+        kept
+    };
+    text.split_inclusive(':').map(part).collect()
 }
 
 fn options(runner: StreamRunner<'_>, flags: &[String], step: &ModeStep) -> Result<Options, Error> {
@@ -133,7 +149,7 @@ fn failure(expected: &Entry<'_>, output: &str, format: Format) -> TestFailure {
         )
     };
     let [old, new] = [expected.text, output].map(words);
-    let changed = Vec::from_iter(old.iter().zip(&new).filter(|(old, new)| old != new));
+    let changed = Vec::from_iter(old.iter().zip(&new).filter(|(old, new)| !is_same(old, new, format)));
     let message = match changed.len() {
         _ if old.len() != new.len() => {
             format!("expected {}, but the result has {}", counted(old.len(), "word"), new.len())

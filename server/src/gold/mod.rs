@@ -20,12 +20,14 @@ use crate::corpus::compiled;
 #[derive(Default)]
 pub(crate) struct Store(Mutex<BTreeMap<PathBuf, Arc<Kept>>>);
 
+type GoldOrWhyNot = Result<Arc<Gold>, String>;
+
 #[derive(Default)]
 struct Kept {
     /// Analysing the text can take long, so edits to earlier grammars count only once something is saved.
     upstreams: Mutex<Option<Arc<[CompiledUpstream]>>>,
     /// It is locked while the text is read.
-    gold: Mutex<Option<(Fingerprint, Result<Arc<Gold>, String>)>>,
+    gold: Mutex<Option<(Fingerprint, GoldOrWhyNot)>>,
     latest: Mutex<Option<Scores>>,
     committed: Mutex<Option<Committed>>,
 }
