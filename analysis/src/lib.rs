@@ -9,10 +9,11 @@
 //! |---|---|
 //! | `workspace` | Holds the open buffers, finds each file's grammar, and sets the database's inputs. |
 //! | `ide`, `corpus_query`, `setup` | Navigation, completion, renaming and formatting; queries for a corpus; what `doctor` tells. |
-//! | `snapshot` | Gathers the findings, and lets `policy` grade them. |
+//! | `snapshot` | Gathers the findings, on the threads of `parallel`, and lets `policy` grade them. |
 //! | `hover`, `samples`, `lints` | Hovers, the results of samples, and the checks of a whole grammar. |
 //! | `known`, `sample_reader` | The words of samples, and the readings that there is evidence for. |
 //! | `proof_queries`, `queries` | The salsa queries that compile a grammar and prove things of it. |
+//! | `memory` | What is kept of single statements from one edit to the next. |
 //! | `resolver`, `program` | Resolves names; and the whole grammar that comes of that. |
 //! | `config`, `db` | phigram.toml and the files that it names; the database's inputs. |
 //! | `project` | The pipelines and the lexicon files of an Apertium or GiellaLT repository. |
@@ -36,7 +37,9 @@ mod known;
 mod labels;
 mod layout;
 mod lints;
+mod memory;
 mod open_grammar;
+mod parallel;
 mod policy;
 mod program;
 mod project;
@@ -96,3 +99,7 @@ pub use workspace::Workspace;
 
 #[cfg(test)]
 mod tests;
+#[doc(hidden)]
+pub use parallel::STACK_SIZE;
+#[doc(hidden)]
+pub use snapshot::SlowPart;

@@ -1,19 +1,21 @@
 //! The queries that prove things of rules.
 //!
-//! `proof_inputs` translates every CG rule again on each edit. The proofs are keyed by what a rule means and
+//! `proof_inputs` translates the CG rules that an edit has changed. The proofs are keyed by what a rule means and
 //! by what is assumed, so they are made again only for the rules whose meaning has changed.
 
 use phigram_automata::Exhausted;
 use phigram_engine::Options;
-use phigram_grammar::Set;
-use phigram_grammar::cg::{RuleId, Section};
+use phigram_grammar::cg::{Rule, RuleId, Section};
 use phigram_grammar::local::Size;
 use phigram_grammar::logic::{Assumptions, Tagset};
+use phigram_grammar::{Fingerprint, Set};
 use phigram_proof::local::Path;
-use phigram_proof::{ChangedTags, GrammarAutomaton, Reachability, Rivalry, RuleModel, Schedule, Verdict};
+use phigram_proof::{ChangedTags, GrammarAutomaton, Modeller, Reachability, Rivalry, RuleModel, Schedule, Verdict};
+use rustc_hash::FxHashMap;
 use salsa::Database;
 
 use crate::db::ConfiguredGrammar;
+use crate::memory::{SharedModel, memory, statement_keys};
 use crate::queries::{self, CmdargsError, RuleKey, SetsKey};
 
 #[salsa::interned]
@@ -23,7 +25,13 @@ pub(crate) struct AssumptionsKey<'db> {
 
 #[salsa::interned]
 pub(crate) struct ModelKey<'db> {
-    pub model: RuleModel,
+    pub shared: SharedModel,
+}
+
+impl<'db> ModelKey<'db> {
+    pub fn model(self, db: &'db dyn Database) -> &'db RuleModel {
+        &self.shared(db).1
+    }
 }
 
 #[derive(salsa::SalsaValue)]
@@ -39,6 +47,8 @@ pub(crate) struct ProofInputs<'db> {
     /// What holds whenever a CG rule has its turn.
     pub rule_assumptions: AssumptionsKey<'db>,
     pub keys: Vec<ModelKey<'db>>,
+    /// The rules that run under the options, in the order of their turns.
+    pub running: Vec<RuleId>,
 }
 
 impl<'db> ProofInputs<'db> {
@@ -63,16 +73,40 @@ pub(crate) fn proof_inputs<'db>(db: &'db dyn Database, configured: ConfiguredGra
     } else {
         Assumptions::default()
     };
-    let rule_models = phigram_proof::rule_models(grammar, &options, &|| db.unwind_if_revision_cancelled());
     ProofInputs {
+        keys: model_keys(db, configured, &options),
+        running: if bad_options.is_none() { Schedule::new(grammar, &options).rules } else { Vec::new() },
         bad_options,
         options,
         tagset,
         written,
         input_assumptions: AssumptionsKey::new(db, input),
         rule_assumptions: AssumptionsKey::new(db, later),
-        keys: rule_models.into_iter().map(|model| ModelKey::new(db, model)).collect(),
     }
+}
+
+fn model_keys<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, options: &Options) -> Vec<ModelKey<'db>> {
+    let root = configured.root(db);
+    let (program, grammar, statements) =
+        (queries::program(db, root), queries::cg_grammar(db, root), statement_keys(db, root));
+    let (mut modeller, known) = (Modeller::new(grammar, options), memory(db, configured).models.clone());
+    let (context, mut made) = (Fingerprint::of(&(modeller.fingerprint(), statements.templates)), 0);
+    let mut models = FxHashMap::with_capacity_and_hasher(grammar.rules.len(), Default::default());
+    let key = |rule: &Rule| {
+        db.unwind_if_revision_cancelled();
+        let statement = statements.of(program.site_of(rule.origin));
+        let key = Fingerprint::of(&(context, statement, rule.head.start, rule.flags, rule.subreading));
+        let model = known.get(&key).cloned().unwrap_or_else(|| {
+            made += 1;
+            let model = modeller.rule(rule);
+            SharedModel(Fingerprint::of(&model), model.into())
+        });
+        ModelKey::new(db, &*models.entry(key).or_insert(model))
+    };
+    let keys = grammar.rules.iter().map(key).collect();
+    let mut memory = memory(db, configured);
+    (memory.models, memory.work[0]) = (models.into(), memory.work[0] + made);
+    keys
 }
 
 #[salsa::tracked(no_eq)]

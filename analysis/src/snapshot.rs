@@ -54,6 +54,15 @@ pub struct Snapshot {
     pub(crate) only: Option<Arc<Path>>,
 }
 
+/// The findings that are not quick, in the parts that an editor shows as each is ready.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SlowPart {
+    /// All lints but the search for loops.
+    Lints,
+    Samples,
+    Loops,
+}
+
 /// Which sample to trace.
 #[derive(Clone)]
 pub enum Sample {
@@ -136,7 +145,7 @@ impl Snapshot {
     pub fn all_findings(&self) -> Result<Findings, Cancelled> {
         self.answer(|| {
             self.findings(|open_grammar, path, findings| {
-                lint(open_grammar, path, findings);
+                self.lint(open_grammar, path, findings);
                 self.run_samples(open_grammar, path, findings);
             })
         })
@@ -144,7 +153,38 @@ impl Snapshot {
 
     /// All but the results of the samples.
     pub fn lint_findings(&self) -> Result<Findings, Cancelled> {
-        self.answer(|| self.findings(lint))
+        self.answer(|| self.findings(|open_grammar, path, findings| self.lint(open_grammar, path, findings)))
+    }
+
+    /// The quick findings, and one part of the others.
+    #[doc(hidden)]
+    pub fn slow_findings(&self, part: SlowPart) -> Result<Findings, Cancelled> {
+        self.answer(|| {
+            self.findings(|open_grammar, path, findings| match part {
+                SlowPart::Samples => self.run_samples(open_grammar, path, findings),
+                _ => self.lint_for(&[part], open_grammar, path, findings),
+            })
+        })
+    }
+
+    fn lint(&self, open_grammar: OpenGrammar<'_>, path: &Arc<Path>, findings: &mut Findings) {
+        self.lint_for(&[SlowPart::Lints, SlowPart::Loops], open_grammar, path, findings);
+    }
+
+    fn lint_for(&self, parts: &[SlowPart], open_grammar: OpenGrammar<'_>, path: &Arc<Path>, findings: &mut Findings) {
+        if open_grammar.program().is_past_a_limit() {
+            return;
+        }
+        let _span = tracing::debug_span!("lints", ?path, ?parts).entered();
+        let (finds_loops, mut all) = (parts.contains(&SlowPart::Loops), Vec::new());
+        if parts.contains(&SlowPart::Lints) {
+            self.prefetch(lints::TASKS, |own, task| {
+                own.open_grammar(path).into_iter().for_each(|grammar| lints::prefetch(grammar, task, finds_loops))
+            });
+            all = lints::all(open_grammar);
+        }
+        all.extend(finds_loops.then(|| lints::loops(open_grammar)).into_iter().flatten());
+        findings.diagnostics.extend(all.into_iter().filter(|found| is_asked_for(found, open_grammar, path)).cloned());
     }
 
     /// Calls `find`, such as [`Self::all_findings`], with the open files shared out among threads.
@@ -202,7 +242,7 @@ impl Snapshot {
         };
         self.answer(|| {
             self.findings(|open_grammar, path, findings| {
-                lint(open_grammar, path, findings);
+                self.lint(open_grammar, path, findings);
                 samples::check(open_grammar, path, &is_wanted, findings);
             })
         })
@@ -397,14 +437,6 @@ impl Snapshot {
     pub fn root(&self, path: &Path) -> Option<&Path> {
         Some(self.roots.get(path)?.0.path(&self.db))
     }
-}
-
-fn lint(open_grammar: OpenGrammar<'_>, path: &Arc<Path>, findings: &mut Findings) {
-    if queries::program(open_grammar.db, open_grammar.root).is_past_a_limit() {
-        return;
-    }
-    let all = lints::all(open_grammar).into_iter();
-    findings.diagnostics.extend(all.filter(|found| is_asked_for(found, open_grammar, path)).cloned());
 }
 
 /// An included file that the build makes is not there in a fresh clone.

@@ -41,6 +41,12 @@ impl<'a> Budget<'a> {
         self.states = states;
     }
 
+    /// A budget of its own for a shortcut, so that one which fails takes nothing from this.
+    #[doc(hidden)]
+    pub fn aside(&self, steps: u64) -> Self {
+        Self::new(self.states, steps, self.interrupt)
+    }
+
     /// The size that the largest automaton has reached so far.
     pub fn most_states(&self) -> usize {
         self.most_states

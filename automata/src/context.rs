@@ -9,6 +9,8 @@
 //!   Y                 @ Y            Y • @ • X
 //! ```
 
+mod outwards;
+
 use std::collections::VecDeque;
 
 use crate::{Budget, Exhausted, FxIndexSet, StateId};
@@ -137,6 +139,11 @@ impl Context {
         self.arcs.len()
     }
 
+    #[doc(hidden)]
+    pub fn arc_count(&self) -> usize {
+        self.arcs.iter().map(Vec::len).sum()
+    }
+
     pub fn arcs(&self, state: StateId) -> &[ContextArc] {
         &self.arcs[state as usize]
     }
@@ -195,15 +202,19 @@ impl Context {
 
     /// Drops the states from which the end cannot be reached.
     fn trimmed(mut self) -> Self {
-        let mut backwards: Vec<_> = self.all_arcs().map(|(source, arc)| (arc.target, source)).collect();
-        backwards.sort_unstable();
+        // The arcs into each state form a chain: the first of them, and for each its source and the next.
+        let (mut first_into, mut chain) = (vec![usize::MAX; self.arcs.len()], Vec::with_capacity(self.arc_count()));
+        for (source, arcs) in self.arcs.iter().enumerate().rev() {
+            for arc in arcs {
+                chain.push((source as StateId, std::mem::replace(&mut first_into[arc.target as usize], chain.len())));
+            }
+        }
         let mut numbers = vec![None; self.arcs.len()];
         (numbers[0], numbers[1]) = (Some(Self::BEFORE), Some(Self::AFTER));
         let (mut kept, mut done) = (vec![Self::BEFORE, Self::AFTER], 1);
         while let Some(&state) = kept.get(done) {
             done += 1;
-            let first = backwards.partition_point(|arc| arc.0 < state);
-            for &(_, source) in backwards[first..].iter().take_while(|arc| arc.0 == state) {
+            for &(source, _) in std::iter::successors(chain.get(first_into[state as usize]), |link| chain.get(link.1)) {
                 numbers[source as usize].get_or_insert_with(|| {
                     kept.push(source);
                     kept.len() as StateId - 1

@@ -1,7 +1,7 @@
 //! Takes a stream's items in, has each window run, and gives the results back.
 
 use phigram_grammar::cg::RuleId;
-use phigram_stream::{Cohort, Item};
+use phigram_stream::{Item, Occurrence, SharedItem};
 
 use crate::history::WindowHistory;
 use crate::host::Host;
@@ -14,17 +14,37 @@ use crate::trace::Trace;
 use crate::window::buffer::apply_commands;
 use crate::writer::Writer;
 
+/// The form in which an engine gives back each window.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Delivery {
+    #[default]
+    Cohorts,
+    /// As [`Output::Text`] in the CG format, wherever that is quicker.
+    CgText,
+    /// Not as an [`Output`], but as it was read, through [`Engine::take_sources`].
+    Sources,
+}
+
 /// Takes one stream through a grammar, holding only a few windows at a time.
 pub struct Engine<'a> {
     pub(crate) runner: RuleRunner<'a>,
     intake: Intake,
+    #[doc(hidden)]
+    pub delivery: Delivery,
+    sources: Vec<Vec<Occurrence>>,
     /// What is ready, and has not been handed to the caller.
     pub(crate) output: Vec<Output>,
 }
 
 impl<'a> Engine<'a> {
     pub fn new(plan: &'a Plan<'a>, host: Host<'a>) -> Self {
-        let mut engine = Self { runner: RuleRunner::new(plan, host), intake: Intake::default(), output: Vec::new() };
+        let mut engine = Self {
+            runner: RuleRunner::new(plan, host),
+            intake: Intake::default(),
+            delivery: Delivery::default(),
+            sources: Vec::new(),
+            output: Vec::new(),
+        };
         engine.reset_variables();
         engine
     }
@@ -46,6 +66,12 @@ impl<'a> Engine<'a> {
         self.runner.histories.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
+    /// The windows that have been finished since the last call.
+    #[doc(hidden)]
+    pub fn take_sources(&mut self) -> Vec<Vec<Occurrence>> {
+        std::mem::take(&mut self.sources)
+    }
+
     /// How often a rule has been tried on a cohort since the last call.
     #[doc(hidden)]
     pub fn take_attempts(&mut self) -> usize {
@@ -63,6 +89,11 @@ impl<'a> Engine<'a> {
 
     /// Takes the next item of the stream, and returns what that has made ready.
     pub fn push(&mut self, item: Item) -> Vec<Output> {
+        self.push_shared(item.into())
+    }
+
+    #[doc(hidden)]
+    pub fn push_shared(&mut self, item: SharedItem) -> Vec<Output> {
         self.take(item);
         std::mem::take(&mut self.output)
     }
@@ -76,12 +107,16 @@ impl<'a> Engine<'a> {
         std::mem::take(&mut self.output)
     }
 
-    pub(crate) fn take(&mut self, item: Item) {
-        if !matches!(item, Item::Variable(_)) {
+    pub(crate) fn take(&mut self, item: SharedItem) {
+        if !matches!(&item, SharedItem::Other(other) if matches!(**other, Item::Variable(_))) {
             self.end_command();
         }
-        match item {
-            Item::Cohort(cohort) => self.take_cohort(cohort),
+        let other = match item {
+            SharedItem::Cohort(source) => return self.take_cohort(source),
+            SharedItem::Other(other) => *other,
+        };
+        match other {
+            Item::Cohort(cohort) => self.take_cohort(cohort.into()),
             Item::Text(text) => self.output.push(Output::Text(text)),
             Item::Variable(variable) => {
                 self.intake.commands.push(variable);
@@ -121,7 +156,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn take_cohort(&mut self, mut source: Cohort) {
+    fn take_cohort(&mut self, mut source: Occurrence) {
         let plan = self.runner.plan;
         if self.runner.buffer.is_open {
             self.delimit();
@@ -142,7 +177,7 @@ impl<'a> Engine<'a> {
         }
         let RuleRunner { buffer, recorder, .. } = &mut self.runner;
         buffer.push(id);
-        buffer.refresh(plan, id);
+        buffer.fill_bag(plan, id);
         recorder.iter_mut().for_each(|recorder| recorder.note_word(plan, &buffer[id]));
         if let Some(text) = text_after {
             buffer.window_mut(buffer.end() - 1).text_after = text;
@@ -195,7 +230,10 @@ impl<'a> Engine<'a> {
         if let Some(window) = buffer.window(number).filter(|window| !window.is_written) {
             match histories {
                 Some(histories) => histories.push(WindowHistory::of(window, buffer)),
-                None => Writer { plan, buffer, links }.write_window(window, &mut self.output),
+                None if self.delivery == Delivery::Sources => {
+                    self.sources.push(window.all.iter().filter_map(|&id| buffer[id].source.clone()).collect())
+                }
+                None => Writer { plan, buffer, links }.write_window(window, self.delivery, &mut self.output),
             }
             buffer.window_mut(number).is_written = true;
         }

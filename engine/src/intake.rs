@@ -2,14 +2,14 @@
 
 use fancy_regex::Regex;
 use phigram_grammar::cg::SetRef;
-use phigram_stream::Variable;
+use phigram_stream::{Occurrence, Variable};
 
 use crate::host::Host;
 use crate::matching::{Frame, Tester};
 use crate::output::Output;
 use crate::plan::Plan;
 use crate::window::buffer::{Buffer, apply_commands};
-use crate::window::cohort::{CohortId, Pile};
+use crate::window::cohort::{Cohort, CohortId, Pile};
 use crate::window::reading::{Mark, Part, Reading};
 
 #[derive(Default)]
@@ -56,8 +56,13 @@ pub(crate) fn ends_window(plan: &Plan<'_>, buffer: &Buffer, interrupt: &dyn Fn()
 }
 
 fn is_in(plan: &Plan<'_>, buffer: &Buffer, id: CohortId, set: Option<SetRef>, interrupt: &dyn Fn()) -> bool {
-    let mut tester = Tester::without_rule(plan, buffer, Frame::new(id), interrupt);
-    set.is_some_and(|set| tester.has_reading_in(plan.root(set), &buffer[id]))
+    let cohort = &buffer[id];
+    let may_be_in = |&set: &SetRef| {
+        cohort.some.has(plan.feature(set)) || cohort.statics.is_some() || plan.nodes[plan.root(set)].traits.has_wildcard
+    };
+    set.filter(may_be_in).is_some_and(|set| {
+        Tester::without_rule(plan, buffer, Frame::new(id), interrupt).has_reading_in(plan.root(set), cohort)
+    })
 }
 
 /// Cuts off the lines from the first that is a text delimiter.
@@ -69,14 +74,21 @@ pub(crate) fn split_text(plan: &Plan<'_>, text: &mut String) -> Option<String> {
 }
 
 /// Gives a cohort of the stream a place in the buffer, but not yet in a window.
-pub(crate) fn create(plan: &Plan<'_>, buffer: &mut Buffer, source: phigram_stream::Cohort) -> CohortId {
+pub(crate) fn create(plan: &Plan<'_>, buffer: &mut Buffer, source: Occurrence) -> CohortId {
+    let mut cohort = plan.repeats.borrow_mut().cohort(&source, || interned(plan, &source.word));
+    (cohort.text, cohort.bound_blank) = (source.text.clone(), source.bound_blank.clone());
+    cohort.source = Some(source);
+    buffer.adopt(cohort)
+}
+
+fn interned(plan: &Plan<'_>, source: &phigram_stream::Cohort) -> Cohort {
     let vocabulary = &plan.vocabulary;
     let form = vocabulary.symbol(&source.form);
     let symbols = |tags: &mut dyn Iterator<Item = &String>| {
         std::iter::once(form.clone()).chain(tags.map(|tag| vocabulary.symbol(tag))).collect()
     };
-    let id = buffer.create(form.clone());
-    let cohort = &mut buffer[id];
+    let mut cohort = Cohort::new(0, form.clone());
+    cohort.live_mut().reserve_exact(source.readings.len());
     cohort.statics =
         (!source.static_tags.is_empty()).then(|| Part::new(symbols(&mut source.static_tags.iter()), vocabulary));
     for (index, reading) in source.readings.iter().enumerate() {
@@ -100,16 +112,15 @@ pub(crate) fn create(plan: &Plan<'_>, buffer: &mut Buffer, source: phigram_strea
         cohort.parts_mut().for_each(|part| part.mapped &= !is_reopened(part));
     }
     cohort.fill(vocabulary);
-    (cohort.text, cohort.bound_blank) = (source.text.clone(), source.bound_blank.clone());
-    cohort.source = Some(Box::new(source));
-    id
+    cohort.refresh(plan);
+    cohort
 }
 
 /// Applies the local rules to a window that has just been cut. None if there are no local rules.
 pub(crate) fn filter(plan: &Plan<'_>, buffer: &mut Buffer, host: &mut Host<'_>, number: usize) -> Option<Output> {
     let (filter, labels) = host.local.as_mut()?;
     let ids = buffer.present(number)[1..].to_vec();
-    let window: Vec<_> = ids.iter().filter_map(|&id| buffer[id].source.as_deref().cloned()).collect();
+    let window: Vec<_> = ids.iter().filter_map(|&id| buffer[id].source.clone()).map(Into::into).collect();
     let outcome = filter.apply(&window, host.interrupt);
     for (index, &id) in ids.iter().enumerate() {
         let Ok(outcome) = &outcome else { break };

@@ -34,6 +34,7 @@ mod planner;
 mod progress;
 mod quirks;
 mod recorder;
+mod repeats;
 mod run;
 mod selection;
 mod sets;
@@ -45,6 +46,8 @@ mod writer;
 
 #[allow(deprecated)]
 pub use compat::{Carry, Effect, Stretch};
+#[doc(hidden)]
+pub use engine::Delivery;
 pub use engine::Engine;
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
 #[doc(hidden)]

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::limits::Limits;
 use crate::options::Options;
+use crate::repeats::Repeats;
 use crate::sets::{Cohorts, Member, Node, NodeId, Traits};
 use crate::vocabulary::{Symbol, Vocabulary};
 
@@ -46,6 +47,9 @@ pub struct Plan<'g> {
     pub(crate) keeps_bags: bool,
     pub(crate) reads_dependencies: bool,
     pub(crate) is_ordered: bool,
+    pub(crate) repeats: RefCell<Repeats>,
+    /// For each rule, the feature that is the least likely of those that its window must have, if it needs any.
+    pub(crate) rarest_needs: Vec<Option<SetId>>,
     /// The tags that variable strings have come out as.
     pub(crate) varstring_tags: RefCell<FxHashMap<String, Rc<Member>>>,
 }

@@ -5,7 +5,7 @@ use std::fmt;
 
 use phigram_automata::SetId;
 use phigram_grammar::ast::{GrammarOptions, Modifiers, Subreading};
-use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, Step, StepId};
+use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Step, StepId};
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag, TagError};
 
 use crate::index::prefilter::prefilters;
@@ -91,6 +91,8 @@ impl<'g> Plan<'g> {
             lookups,
             rules: Vec::new(),
             rounds: Vec::new(),
+            repeats: RefCell::default(),
+            rarest_needs: Vec::new(),
             varstring_tags: RefCell::default(),
         };
         if plan.options.vislcg_compat {
@@ -103,7 +105,8 @@ impl<'g> Plan<'g> {
         }
         plan.is_deep = subreading_cache::deep_sets(&plan);
         plan.is_safe_to_hide = subreading_cache::sets_safe_to_hide(&plan);
-        plan.rules = grammar.rule_ids().map(|id| plan.rule(id, named[id.index()])).collect();
+        plan.rules = grammar.rule_ids().inspect(|_| interrupt()).map(|id| plan.rule(id, named[id.index()])).collect();
+        plan.rarest_needs = plan.rarest_needs();
         if (plan.options.rule.is_some() || plan.options.rules.is_some())
             && plan.rules.iter().all(|rule| !rule.is_enabled)
         {
@@ -171,6 +174,20 @@ impl<'g> Plan<'g> {
             },
             is_enabled: self.options.enables(rule),
         }
+    }
+
+    /// A set is taken to be rare if it names a few lemmas or word forms, and else if few rules need it.
+    fn rarest_needs(&self) -> Vec<Option<SetId>> {
+        let needs = |(rule, plan): (&Rule, &RulePlan)| {
+            let tested = plan.needs.iter().map(|need| need.set);
+            Vec::from_iter([rule.target].into_iter().chain(tested).filter(|_| plan.protected_selection.is_none()))
+        };
+        let all = Vec::from_iter(self.grammar.rules.iter().zip(&self.rules).map(needs));
+        let mut uses = vec![0usize; self.grammar.sets.len()];
+        all.iter().flatten().for_each(|set| uses[set.index()] += 1);
+        let names_words = |set: &Set| matches!(set.kind(), SetKind::List(entries) if entries.iter().take(3).all(|entry| entry.iter().any(|tag| tag.text.starts_with('"'))));
+        let rarity = |set: &SetRef| (!names_words(&self.grammar[*set]), uses[set.index()]);
+        all.into_iter().map(|sets| Some(self.feature(sets.into_iter().min_by_key(rarity)?))).collect()
     }
 
     /// Follows a test as long as each step must find its set, in the target's window.

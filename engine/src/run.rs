@@ -147,6 +147,9 @@ impl<'a> RuleRunner<'a> {
             self.progress.target_cache.begin_turn(id);
             if self.agenda.is_stale {
                 self.reindex();
+                if watched.is_none() {
+                    self.agenda.sift(&self.plan.rarest_needs);
+                }
             }
             next = id.index() + 1;
             let candidates = self.agenda.candidates(&self.plan.rules[id.index()]);

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use phigram_automata::SetId;
 use phigram_grammar::{Atom, Comparison, SetTable};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::quirks::hash_order;
 
@@ -143,7 +144,7 @@ impl Vocabulary {
     }
 
     pub fn features(&self, tags: &[Symbol]) -> Features {
-        let mut atoms = Vec::with_capacity(2 * tags.len());
+        let mut atoms = SmallVec::<[Atom; 32]>::new();
         for tag in tags {
             atoms.extend_from_slice(tag.atoms.get_or_init(|| self.table.atoms_of(&tag.text).into()));
         }
@@ -154,7 +155,7 @@ impl Vocabulary {
         }
         let mut words = self.blank.clone();
         self.table.differences(&atoms, |set| flip(&mut words, set));
-        self.features.borrow_mut().entry(atoms.into()).or_insert(Features(words.into())).clone()
+        self.features.borrow_mut().entry(atoms[..].into()).or_insert(Features(words.into())).clone()
     }
 
     /// Keeps memory constant on an endless stream. What is in use stays.

@@ -2,14 +2,16 @@
 
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::{RuleFlags, RuleType};
-use phigram_stream::Variable;
+use phigram_stream::{CgText, Sink, Variable};
+use smallvec::SmallVec;
 
+use crate::engine::Delivery;
 use crate::output::Output;
 use crate::plan::Plan;
 use crate::quirks::hash_order;
 use crate::vocabulary::{Role, Symbol};
 use crate::window::buffer::{Buffer, Window};
-use crate::window::cohort::{Cohort, CohortId, Pile, State};
+use crate::window::cohort::{Cohort, Pile, State};
 use crate::window::links::LinkTag;
 use crate::window::links::Links;
 use crate::window::reading::{Mark, Part, Reading};
@@ -21,16 +23,24 @@ pub(crate) struct Writer<'e> {
 }
 
 impl Writer<'_> {
-    pub fn write_window(&self, window: &Window, output: &mut Vec<Output>) {
+    pub fn write_window(&self, window: &Window, delivery: Delivery, output: &mut Vec<Output>) {
         let value = |name: &str| window.variables.get(name).map(|value| value.text.to_string());
         let commands =
             window.commands.iter().map(|command| Variable { name: command.name.clone(), value: value(&command.name) });
         self.write_commands(commands.collect(), output);
-        let render = |&id: &CohortId| match self.buffer[id].source.as_deref().filter(|_| window.is_given_up) {
-            Some(source) => source.clone(),
-            None => self.render(&self.buffer[id]),
-        };
-        output.push(Output::Window(window.all[1..].iter().map(render).collect()));
+        let cohorts = window.all[1..].iter().map(|&id| &self.buffer[id]);
+        if delivery == Delivery::CgText && !window.is_given_up {
+            let mut written = CgText::with_capacity(128 * window.all.len());
+            cohorts.for_each(|cohort| self.render(cohort, &mut written));
+            output.push(Output::Text(written.text));
+        } else {
+            let mut written = Vec::with_capacity(window.all.len());
+            cohorts.for_each(|cohort| match cohort.source.as_ref().filter(|_| window.is_given_up) {
+                Some(source) => written.push(source.clone().into()),
+                None => self.render(cohort, &mut written),
+            });
+            output.push(Output::Window(written));
+        }
         output.extend((!window.text_after.is_empty()).then(|| Output::Text(window.text_after.clone())));
     }
 
@@ -43,58 +53,46 @@ impl Writer<'_> {
         output.extend(commands.iter().map(|command| Output::Text(command.to_string())));
     }
 
-    fn render(&self, cohort: &Cohort) -> phigram_stream::Cohort {
+    fn render(&self, cohort: &Cohort, sink: &mut impl Sink) {
         let options = &self.plan.options;
-        let shows_removed = options.traces() && !options.trace_no_removed;
-        let (deleted, text) = (cohort.state == State::Removed, cohort.text.clone());
-        if deleted && !shows_removed {
-            return phigram_stream::Cohort { text, deleted, ..Default::default() };
+        let (shows_removed, is_removed) =
+            (options.traces() && !options.trace_no_removed, cohort.state == State::Removed);
+        if is_removed && !shows_removed {
+            sink.begin("", true);
+            return sink.end(&cohort.text, "", 0);
         }
+        sink.begin(&cohort.form.text, is_removed);
+        let statics = cohort.statics.iter().flat_map(|part| &part.tags);
+        statics.filter(|tag| **tag != cohort.form).for_each(|tag| sink.tag(&tag.text));
         let links = self.link_tags(cohort);
-        let piles = [Pile::Live, Pile::Delayed, Pile::Deleted].into_iter().take(if shows_removed { 3 } else { 1 });
-        let readings = piles.flat_map(|pile| {
-            self.merged(
-                &cohort.piles[pile as usize],
-                options.split_mappings || (options.for_apertium && pile != Pile::Live),
-            )
-            .into_iter()
-            .map(move |merged| (pile, merged))
-        });
-        let readings = readings.filter(|(_, merged)| !merged.reading.main().hidden).filter_map(|(pile, merged)| {
-            let deleted = deleted
-                || pile != Pile::Live
-                || (merged.reading.is_lost && !options.for_apertium)
-                || merged.yields_to_mapped;
-            // cg-proc gives the dependency only to the part that it writes first.
-            let first = if self.plan.grammar.subreadings_left_to_right { 0 } else { merged.reading.parts.len() - 1 };
-            let mut parts = merged.reading.parts.iter().enumerate().map(|(depth, part)| {
-                let mappings = if depth == 0 { merged.mappings.clone() } else { Vec::from_iter(part.mapping()) };
-                self.render_part(
-                    cohort,
-                    part,
-                    mappings,
-                    if options.for_apertium && depth != first { &[] } else { &links },
-                )
-            });
-            let main =
-                parts.next().filter(|_| !deleted || shows_removed || (merged.yields_to_mapped && options.traces()))?;
-            Some(phigram_stream::Reading { subreadings: parts.collect(), deleted, ..main })
-        });
-        let statics = cohort.statics.iter().flat_map(|part| &part.tags).filter(|tag| **tag != cohort.form);
-        phigram_stream::Cohort {
-            form: cohort.form.text.to_string(),
-            static_tags: statics.map(|tag| tag.text.to_string()).collect(),
-            readings: readings.collect(),
-            text,
-            bound_blank: cohort.bound_blank.clone(),
-            deleted,
-            serial: cohort.serial(),
-            line: 0,
+        for pile in [Pile::Live, Pile::Delayed, Pile::Deleted].into_iter().take(if shows_removed { 3 } else { 1 }) {
+            let stay_apart = options.split_mappings || (options.for_apertium && pile != Pile::Live);
+            for Merged { reading, mappings, yields_to_mapped } in &self.merged(&cohort.piles[pile as usize], stay_apart)
+            {
+                let is_deleted =
+                    is_removed || pile != Pile::Live || (reading.is_lost && !options.for_apertium) || *yields_to_mapped;
+                if reading.main().hidden || (is_deleted && !shows_removed && !(*yields_to_mapped && options.traces())) {
+                    continue;
+                }
+                // cg-proc gives the dependency only to the part that it writes first.
+                let first = if self.plan.grammar.subreadings_left_to_right { 0 } else { reading.parts.len() - 1 };
+                for (depth, part) in reading.parts.iter().enumerate() {
+                    sink.part(depth, part.lemma.as_ref().map_or("", |lemma| &lemma.text), is_deleted);
+                    let own = (depth > 0).then(|| part.mapping()).flatten();
+                    self.render_tags(cohort, part, if depth == 0 { mappings } else { own.as_slice() }, sink);
+                    links.iter().filter(|_| !options.for_apertium || depth == first).for_each(|link| sink.tag(link));
+                    part.marks.iter().for_each(|mark| match mark {
+                        Mark::Rule(rule) => sink.tag(&self.label(*rule)),
+                        Mark::Text(text) => sink.tag(text),
+                    });
+                }
+            }
         }
+        sink.end(&cohort.text, &cohort.bound_blank, cohort.serial());
     }
 
     /// Readings that differ only in their mapping tag are written as one.
-    fn merged<'r>(&self, readings: &'r [Reading], stay_apart: bool) -> Vec<Merged<'r>> {
+    fn merged<'r>(&self, readings: &'r [Reading], stay_apart: bool) -> SmallVec<[Merged<'r>; 4]> {
         let is_like = |a: &Reading, b: &Reading| {
             let mut pairs = a.parts.iter().zip(&b.parts);
             !stay_apart && a.parts.len() == b.parts.len() && pairs.all(|(a, b)| a.is_like(b, self.plan.is_ordered))
@@ -102,13 +100,13 @@ impl Writer<'_> {
         let count = |reading: &Reading| reading.parts.iter().filter(|part| part.mapping().is_some()).count();
         let compares_mappings = self.plan.options.for_apertium || self.plan.is_ordered;
         let has_mappings = !compares_mappings && readings.iter().any(|reading| count(reading) > 0);
-        let mut all: Vec<Merged<'_>> = Vec::with_capacity(readings.len());
+        let mut all: SmallVec<[Merged<'_>; 4]> = SmallVec::new();
         for (index, reading) in readings.iter().enumerate() {
             let is_twin = |other: &Reading| {
-                count(other) == count(reading)
+                is_like(other, reading)
+                    && count(other) == count(reading)
                     && (!compares_mappings
                         || other.parts.iter().map(Part::mapping).eq(reading.parts.iter().map(Part::mapping)))
-                    && is_like(other, reading)
                     && other.parts.iter().zip(&reading.parts).all(|(a, b)| a.marks == b.marks)
             };
             let mapping = reading.main().mapping();
@@ -124,7 +122,7 @@ impl Writer<'_> {
                 ]
             };
             let yields_to_mapped =
-                count(reading) == 0 && has_mappings && neighbours().into_iter().flatten().any(|other| count(other) > 0);
+                has_mappings && count(reading) == 0 && neighbours().into_iter().flatten().any(|other| count(other) > 0);
             all.push(Merged { reading, mappings: Vec::from_iter(mapping), yields_to_mapped });
         }
         if !all.is_sorted_by(|a, b| a.reading.rank < b.reading.rank) {
@@ -135,13 +133,7 @@ impl Writer<'_> {
         all
     }
 
-    fn render_part(
-        &self,
-        cohort: &Cohort,
-        part: &Part,
-        mappings: Vec<&Symbol>,
-        links: &[String],
-    ) -> phigram_stream::Reading {
+    fn render_tags(&self, cohort: &Cohort, part: &Part, mappings: &[&Symbol], sink: &mut impl Sink) {
         let (plan, options) = (self.plan, &self.plan.options);
         let is_shown = |tag: &&Symbol| match LinkTag::of(&tag.text, plan) {
             Some(LinkTag::Dependency(..)) => options.dep_original,
@@ -151,25 +143,18 @@ impl Writer<'_> {
                     !matches!(tag.role, Role::Lemma | Role::Form)
                 } else {
                     tag.role != Role::Mapping
-                }) && ![Some(&cohort.form), part.lemma.as_ref(), Some(&plan.start_tag)].contains(&Some(tag))
+                }) && **tag != cohort.form
+                    && Some(*tag) != part.lemma.as_ref()
+                    && **tag != plan.start_tag
                     && (**tag != plan.end_tag || options.show_end_tags)
             }
         };
-        let mut tags: Vec<String> = Vec::with_capacity(part.tags.len());
-        for tag in part.tags.iter().filter(is_shown).chain(mappings.into_iter().filter(|_| !options.for_apertium)) {
-            tags.extend(
-                (!options.unique_tags || tags.iter().all(|known| **known != *tag.text)).then(|| tag.text.to_string()),
-            );
-        }
-        tags.extend_from_slice(links);
-        tags.extend(part.marks.iter().map(|mark| match mark {
-            Mark::Rule(rule) => self.label(*rule),
-            Mark::Text(text) => text.to_string(),
-        }));
-        phigram_stream::Reading {
-            lemma: part.lemma.as_ref().map(|lemma| lemma.text.to_string()).unwrap_or_default(),
-            tags,
-            ..Default::default()
+        let mut written = Vec::new();
+        for tag in part.tags.iter().filter(is_shown).chain(mappings.iter().copied().filter(|_| !options.for_apertium)) {
+            if !written.contains(&tag) {
+                sink.tag(&tag.text);
+                written.extend(options.unique_tags.then_some(tag));
+            }
         }
     }
 

@@ -11,6 +11,12 @@ impl Fingerprint {
         value.hash(&mut bytes);
         Self(xxhash_rust::xxh3::xxh3_128(&bytes.0))
     }
+
+    /// The same for any order of the items.
+    #[doc(hidden)]
+    pub fn unordered<T: Hash>(items: impl IntoIterator<Item = T>) -> Self {
+        Self(items.into_iter().fold(0, |sum, item| sum.wrapping_add(Self::of(&item).0)))
+    }
 }
 
 /// In 32 hexadecimal digits.

@@ -83,6 +83,7 @@ struct Data {
     is_flat: bool,
     is_inline: bool,
     has_special_tags: bool,
+    has_variable_tags: bool,
     obstacle: OnceLock<Option<String>>,
     bounds: OnceLock<Option<Bounds>>,
     formula: OnceLock<Arc<Formula>>,
@@ -131,6 +132,12 @@ impl Set {
                 SetKind::List(entries) => entries.iter().flatten().any(|tag| tag.kind != TagKind::Plain),
                 _ => parts().any(|part| part.has_special_tags),
             },
+            has_variable_tags: match &kind {
+                SetKind::List(entries) => {
+                    entries.iter().flatten().any(|tag| matches!(tag.kind, TagKind::Varstring | TagKind::SetReference))
+                }
+                _ => parts().any(|part| part.has_variable_tags),
+            },
             obstacle: OnceLock::new(),
             bounds: OnceLock::new(),
             formula: OnceLock::new(),
@@ -155,6 +162,9 @@ impl Set {
     }
 
     pub fn combine(first: Self, rest: Vec<(Operator, Self)>) -> Self {
+        if rest.is_empty() {
+            return first;
+        }
         let mut parts = vec![(Operator::Or, first)];
         for (operator, right) in rest {
             match parts.last_mut().filter(|_| operator.works_on_lists()) {
@@ -220,6 +230,12 @@ impl Set {
 
     pub fn has_special_tags(&self) -> bool {
         self.0.has_special_tags
+    }
+
+    /// Whether it has a variable string, or a `SET:name`.
+    #[doc(hidden)]
+    pub fn has_variable_tags(&self) -> bool {
+        self.0.has_variable_tags
     }
 
     /// Whether the set is no more than its entries: lists joined by `OR`, with no fail-fast tag.

@@ -57,6 +57,7 @@ struct Node {
 
 impl Node {
     /// Whether it holds when `change` more of its parts hold than do by default.
+    #[inline]
     fn holds(&self, change: i32) -> bool {
         (change == self.needed.0) == self.needed.1
     }
@@ -73,6 +74,7 @@ struct Changes {
 }
 
 impl Changes {
+    #[inline]
     fn add(&mut self, formula: FormulaId, count: i32) {
         self.counts[formula as usize] += count;
         self.pending[formula as usize / 64] |= 1 << (formula % 64);
@@ -80,6 +82,7 @@ impl Changes {
     }
 
     /// The first formula that is pending, with its count. None is pending before `group`.
+    #[inline]
     fn take(&mut self, group: &mut usize) -> Option<(usize, i32)> {
         *group += self.groups[*group..].iter().position(|&words| words != 0)?;
         let word = 64 * *group + self.groups[*group].trailing_zeros() as usize;

@@ -3,17 +3,14 @@
 use rustc_hash::FxHashSet;
 
 use crate::network::{ClassId, Network, Piece, Position, ROOT, TagId};
+use crate::prefixes::Prefixes;
 
 pub(crate) struct Index {
     pub is_used: Vec<bool>,
     /// For each class, one entry for each different row of tags and calls. Most stems differ only in their letters.
     pub skeleton: Vec<Vec<Position>>,
-    /// For each class, the entries that do not begin with letters.
-    pub unlettered: Vec<Vec<Position>>,
-    /// The others, by the [`key`] of their class and their first letters.
-    lettered: Vec<(u64, Position)>,
-    /// For each class, the [`initial_bit`] of each of those.
-    initials: Vec<u64>,
+    /// The entries by the first letters of their lemmas.
+    pub by_lemma: Prefixes,
     /// The different places at which a later part of a compound begins.
     pub after_joins: Vec<Position>,
     /// For each class, the places that follow a call of it.
@@ -24,27 +21,13 @@ pub(crate) struct Index {
     tags_ahead: Option<Vec<Vec<u64>>>,
 }
 
-pub(crate) fn lower_case(letter: char) -> char {
-    letter.to_lowercase().next().unwrap_or(letter)
-}
-
-fn initial_bit(text: &str) -> u64 {
-    text.chars().next().map_or(0, |letter| 1 << (u32::from(lower_case(letter)) % 64))
-}
-
-fn key(so_far: u64, letter: char) -> u64 {
-    (so_far.rotate_left(23) ^ u64::from(lower_case(letter))).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-}
-
 impl Index {
     pub fn new(network: &Network) -> Self {
         let count = network.classes.len();
         let mut index = Self {
             is_used: vec![false; network.tags.len()],
             skeleton: vec![Vec::new(); count],
-            unlettered: vec![Vec::new(); count],
-            lettered: Vec::new(),
-            initials: vec![0; count],
+            by_lemma: Prefixes::new(count, network.places.len()),
             after_joins: Vec::new(),
             after_calls: vec![Vec::new(); count],
             returns: vec![false; count],
@@ -58,7 +41,6 @@ impl Index {
                 reached.extend((!std::mem::replace(&mut is_reached[called as usize], true)).then_some(called))
             });
         }
-        index.lettered.sort_unstable();
         index.find_tags_ahead(network, &reached);
         index
     }
@@ -68,13 +50,11 @@ impl Index {
         let (mut rests, mut last_calls) = (FxHashSet::default(), FxHashSet::default());
         for &entry in &network.classes[class as usize] {
             let pieces = network.rest(entry);
-            match pieces.iter().find(|piece| !matches!(piece, Piece::Surface(_))) {
-                Some(&Piece::Text(text)) => {
-                    self.initials[class as usize] |= initial_bit(network.text(text));
-                    self.lettered.push((network.text(text).chars().fold(class.into(), key), entry))
-                }
-                _ => self.unlettered[class as usize].push(entry),
-            }
+            let letters = match pieces.iter().find(|piece| !matches!(piece, Piece::Surface(_))) {
+                Some(&Piece::Text(text)) => Some(network.text(text)),
+                _ => None,
+            };
+            self.by_lemma.add(class, entry, letters);
             shape.clear();
             shape.extend(
                 pieces.iter().filter(|piece| !matches!(piece, Piece::Text(_) | Piece::Surface(_) | Piece::Letter(_))),
@@ -130,18 +110,5 @@ impl Index {
 
     pub fn may_add(&self, class: ClassId, tag: TagId) -> bool {
         self.tags_ahead.as_ref().is_none_or(|ahead| ahead[class as usize][tag as usize / 64] >> (tag % 64) & 1 == 1)
-    }
-
-    /// The entries of a class whose first letters may be the start of this text, in either case.
-    pub fn entries_for(&self, class: ClassId, text: &str, entries: &mut Vec<Position>) {
-        if self.initials[class as usize] & initial_bit(text) == 0 {
-            return;
-        }
-        let mut so_far = class.into();
-        for letter in text.chars() {
-            so_far = key(so_far, letter);
-            let found = &self.lettered[self.lettered.partition_point(|entry| entry.0 < so_far)..];
-            entries.extend(found.iter().take_while(|entry| entry.0 == so_far).map(|entry| entry.1));
-        }
     }
 }

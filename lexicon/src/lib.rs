@@ -8,11 +8,13 @@
 #![doc(hidden)]
 
 mod dix;
+mod forms;
 mod index;
 mod lemmas;
 mod lexc;
 mod network;
 mod patterns;
+mod prefixes;
 mod queries;
 #[cfg(test)]
 mod tests;
@@ -24,6 +26,7 @@ use std::sync::OnceLock;
 use crate::index::Index;
 use crate::network::Network;
 pub use crate::network::{Place, Problem};
+use crate::prefixes::Prefixes;
 pub use crate::queries::Lemma;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,6 +51,8 @@ pub struct Lexicon {
     network: Network,
     index: Index,
     lemmas: OnceLock<Vec<Box<str>>>,
+    /// The entries by the first letters of their word forms.
+    by_form: OnceLock<Prefixes>,
 }
 
 impl Lexicon {
@@ -61,7 +66,7 @@ impl Lexicon {
         };
         of(Format::Dix).into_iter().for_each(|(source, text)| dix::read(&mut network, source, text));
         lexc::read(&mut network, &of(Format::Lexc));
-        Self { index: Index::new(&network), network, lemmas: OnceLock::new() }
+        Self { index: Index::new(&network), network, lemmas: OnceLock::new(), by_form: OnceLock::new() }
     }
 
     /// What could not be read. If there is anything, the lexicon may have more readings than it shows.

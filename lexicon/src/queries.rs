@@ -6,14 +6,14 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::Lexicon;
-use crate::index::lower_case;
 use crate::network::{ClassId, Piece, Place, Position, TagId};
+use crate::prefixes::lower_case;
 use crate::walk::{Order, Outcome, Search};
 
 /// How many entries one question may try.
 const STEPS: usize = 3_000_000;
 /// How many a listing may, since that need not be whole.
-const LISTING_STEPS: usize = 200_000;
+pub(crate) const LISTING_STEPS: usize = 200_000;
 
 /// An analyser may copy the capitals of a word to its lemma, so a capital here also fits a small letter.
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ impl<'a> Lemma<'a> {
     }
 
     /// The offset after these letters, if the text has them at `offset`.
-    fn after(self, offset: u32, letters: &str) -> Option<u32> {
+    pub(crate) fn after(self, offset: u32, letters: &str) -> Option<u32> {
         let mut rest = self.text[offset as usize..].chars();
         let fits = |own: char, known: char| {
             own == known || lower_case(own) == if self.ignores_case { lower_case(known) } else { known }
@@ -54,6 +54,8 @@ struct Spelling {
 /// What a search keeps of a path's tags.
 trait Tally {
     type Tags: Clone + Default + Eq + std::hash::Hash;
+    /// Paths that differ only in their stem are otherwise followed once.
+    const NEEDS_STEM: bool;
 
     fn add(&self, tags: Self::Tags, tag: TagId) -> Self::Tags;
 
@@ -81,11 +83,10 @@ impl<T: Tally> Search for Readings<'_, T> {
     fn entries(&self, class: ClassId, (spelling, tags): &Self::State, is_last: bool, entries: &mut Vec<Position>) {
         let index = &self.lexicon.index;
         match self.lemma {
-            Some(lemma) if !spelling.is_closed => {
-                entries.extend(&index.unlettered[class as usize]);
-                index.entries_for(class, &lemma.text[spelling.offset as usize..], entries);
-            }
             None if is_last && self.tally.is_hopeless(tags, |tag| index.may_add(class, tag)) => {}
+            Some(lemma) if !spelling.is_closed => {
+                index.by_lemma.find(class, &lemma.text[spelling.offset as usize..], entries)
+            }
             _ => entries.extend(&index.skeleton[class as usize]),
         }
     }
@@ -106,7 +107,7 @@ impl<T: Tally> Search for Readings<'_, T> {
             (Piece::Text(text), Some(lemma)) => {
                 let letters = network.text(text);
                 spelling.offset = lemma.after(spelling.offset, letters)?;
-                spelling.stem = if letters.len() as u32 > spelling.stem.0 {
+                spelling.stem = if T::NEEDS_STEM && letters.len() as u32 > spelling.stem.0 {
                     (letters.len() as u32, position)
                 } else {
                     spelling.stem
@@ -139,6 +140,7 @@ struct Wanted<'a>(&'a [TagId]);
 
 impl Tally for Wanted<'_> {
     type Tags = u32;
+    const NEEDS_STEM: bool = false;
 
     fn add(&self, seen: u32, tag: TagId) -> u32 {
         self.0.iter().enumerate().fold(seen, |seen, (bit, &wanted)| seen | u32::from(wanted == tag) << bit)
@@ -167,6 +169,7 @@ struct Listing {
 
 impl Tally for Listing {
     type Tags = Vec<TagId>;
+    const NEEDS_STEM: bool = true;
 
     fn add(&self, mut tags: Vec<TagId>, tag: TagId) -> Vec<TagId> {
         tags.extend((self.is_kept[tag as usize] && !tags.contains(&tag)).then_some(tag));
@@ -177,43 +180,6 @@ impl Tally for Listing {
         self.rows.insert(tags.clone());
         self.stems.insert(stem);
         if self.rows.len() < self.most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-    }
-}
-
-/// Finds the lemma of a word form.
-struct Analysis<'a> {
-    lexicon: &'a Lexicon,
-    form: Lemma<'a>,
-    lemma: Option<String>,
-}
-
-impl Search for Analysis<'_> {
-    /// The offset in the form, and the lemma so far.
-    type State = (u32, String);
-
-    fn entries(&self, class: ClassId, (offset, _): &Self::State, _: bool, entries: &mut Vec<Position>) {
-        let network = &self.lexicon.network;
-        entries.extend(network.classes[class as usize].iter().filter(|&&entry| match network.pieces[entry as usize] {
-            Piece::Surface(letters) => self.form.after(*offset, network.text(letters)).is_some(),
-            _ => true,
-        }));
-    }
-
-    fn step(&self, (offset, lemma): Self::State, piece: Piece, _: Position) -> Option<Self::State> {
-        const LONGEST: usize = 200;
-        let network = &self.lexicon.network;
-        match piece {
-            Piece::Surface(letters) => Some((self.form.after(offset, network.text(letters))?, lemma)),
-            Piece::Text(letters) => (lemma.len() < LONGEST).then(|| (offset, lemma + network.text(letters))),
-            Piece::Letter(_) => None,
-            _ => Some((offset, lemma)),
-        }
-    }
-
-    fn end(&mut self, (offset, lemma): &Self::State, is_joined: bool) -> ControlFlow<()> {
-        let is_whole = *offset as usize == self.form.text.len() && !is_joined && !lemma.is_empty();
-        self.lemma = is_whole.then(|| lemma.clone());
-        if is_whole { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 
@@ -249,12 +215,5 @@ impl Lexicon {
         let mut search = Readings { lexicon: self, lemma, tally };
         self.walk(&mut search, Default::default(), Order::ShortestFirst, LISTING_STEPS);
         search.tally
-    }
-
-    /// It knows no phonology, so in lexc it finds only the forms that no rule changes.
-    pub fn lemma_of_form(&self, form: &str) -> Option<String> {
-        let mut search = Analysis { lexicon: self, form: Lemma::new(form), lemma: None };
-        self.walk(&mut search, Default::default(), Order::ShortestFirst, LISTING_STEPS);
-        search.lemma
     }
 }

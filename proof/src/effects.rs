@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use phigram_grammar::cg::{Grammar, Rule};
 use phigram_grammar::logic::Reading;
-use phigram_grammar::{Changes, RuleFlags, RuleTraits, RuleType, Set, Tag, TagKind};
+use phigram_grammar::{Changes, Fingerprint, RuleFlags, RuleTraits, RuleType, Set, Tag, TagKind};
 use rustc_hash::FxHashSet;
 
 /// The most that this rule can change, given its flags.
@@ -82,6 +82,12 @@ impl ChangedTags {
     /// Whether a rule adds this tag, by name or through a variable string that may come out as it.
     pub fn may_add(&self, tag: &Tag) -> bool {
         self.adds(tag) || self.starts.iter().any(|start| tag.text.starts_with(start))
+    }
+
+    #[doc(hidden)]
+    pub fn fingerprint(&self) -> Fingerprint {
+        let [plain, added] = [&self.plain, &self.added].map(Fingerprint::unordered);
+        Fingerprint::of(&(plain, added, Fingerprint::unordered(&self.patterns), Fingerprint::unordered(&self.starts)))
     }
 
     pub(crate) fn is_empty(&self) -> bool {

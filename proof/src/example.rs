@@ -1,4 +1,6 @@
-//! The smallest window in which some formulas hold, or the proof that there is none.
+//! A small window in which some formulas hold, or the proof that there is none.
+
+use std::sync::LazyLock;
 
 use phigram_automata::{Budget, Context, Cube, Exhausted, WindowPosition};
 use phigram_grammar::logic::{Assumptions, Goal, Reading, outside};
@@ -15,35 +17,81 @@ pub struct Example {
     pub(crate) target: usize,
 }
 
+#[derive(Debug, PartialEq)]
+pub(crate) enum Satisfiability {
+    Example(Example),
+    /// The indices of some formulas that cannot hold together.
+    Core(Vec<usize>),
+}
+
 impl Example {
-    /// None if there can be none. Most tests hold of a small window anyway, so a formula joins the
-    /// automaton only once a window has been found in which it fails.
+    /// Up to so many pairs of arcs, two automata are multiplied out, which gives the shortest window.
+    const SMALL_PRODUCT: usize = 4000;
+
+    /// None if there can be none.
     pub(crate) fn find(
         formulas: &[&Formula],
         assumptions: &Assumptions,
         budget: &mut Budget,
     ) -> Result<Option<Self>, Exhausted> {
-        let mut search = Search {
-            assumptions,
-            compiler: Compiler::default(),
-            start: Set::of_tag(Tag::plain(">>>")),
-            cohorts: FxHashMap::default(),
-        };
-        let (mut waiting, mut context) = (formulas.to_vec(), Context::here(&[Cube::ANY]));
-        let mut example = None;
+        Ok(match Self::solve(formulas, assumptions, budget)? {
+            Satisfiability::Example(example) => Some(example),
+            Satisfiability::Core(_) => None,
+        })
+    }
+
+    pub(crate) fn solve(
+        formulas: &[&Formula],
+        assumptions: &Assumptions,
+        budget: &mut Budget,
+    ) -> Result<Satisfiability, Exhausted> {
+        Self::solve_within(Self::SMALL_PRODUCT, formulas, assumptions, budget)
+    }
+
+    /// Most tests hold of a small window anyway, so a formula joins the search only once a window has been
+    /// found in which it fails.
+    fn solve_within(
+        largest_product: usize,
+        formulas: &[&Formula],
+        assumptions: &Assumptions,
+        budget: &mut Budget,
+    ) -> Result<Satisfiability, Exhausted> {
+        let mut search = Search { assumptions, compiler: Compiler::default(), cohorts: FxHashMap::default() };
+        let (mut waiting, mut joined, mut parts) = (Vec::from_iter(0..formulas.len()), Vec::new(), Vec::new());
+        let (mut product, mut factors, mut example) = (Context::here(&[Cube::ANY]), 0, None);
+        let empty = Self { window: vec![vec![Reading::default()]; 2], target: 1 };
         loop {
-            let empty = Self { window: vec![vec![Reading::default()]; 2], target: 1 };
             let known: &Self = example.as_ref().unwrap_or(&empty);
-            let failing: Vec<_> = waiting.extract_if(.., |formula| known.answer(formula) == Some(false)).collect();
-            if failing.is_empty() && example.is_some() {
-                return Ok(example);
+            joined.extend(waiting.extract_if(.., |index| known.answer(formulas[*index]) == Some(false)));
+            if let Some(example) = example.filter(|_| joined.len() == parts.len()) {
+                return Ok(Satisfiability::Example(example));
             }
-            for formula in failing {
-                context = context.and(&search.compiler.context(formula, true, budget)?, budget)?;
+            for &index in &joined[parts.len()..] {
+                parts.push(search.compiler.context(formulas[index], true, budget)?);
             }
-            example = search.shortest(&context, budget)?;
-            if example.is_none() {
-                return Ok(None);
+            let is_small =
+                |product: &Context, part: &Context| product.arc_count() * part.arc_count() <= largest_product;
+            while let Some(part) = parts.get(factors).filter(|part| is_small(&product, part)) {
+                (product, factors) = (product.and(part, budget)?, factors + 1);
+            }
+            let shortcut = if factors < parts.len() { search.without_product(&parts, budget) } else { None };
+            let outcome = match shortcut {
+                Some(outcome) => outcome,
+                None => {
+                    for part in &parts[factors..] {
+                        (product, factors) = (product.and(part, budget)?, factors + 1);
+                    }
+                    let shortest = search.shortest(&product, budget)?.map(Satisfiability::Example);
+                    shortest.unwrap_or_else(|| {
+                        Satisfiability::Core(search.empty_part(&parts, budget).unwrap_or((0..factors).collect()))
+                    })
+                }
+            };
+            match outcome {
+                Satisfiability::Example(found) => example = Some(found),
+                Satisfiability::Core(core) => {
+                    return Ok(Satisfiability::Core(core.into_iter().map(|part| joined[part]).collect()));
+                }
             }
         }
     }
@@ -56,27 +104,69 @@ impl Example {
 struct Search<'a> {
     assumptions: &'a Assumptions,
     compiler: Compiler,
-    start: Set,
     cohorts: FxHashMap<(Cube, WindowPosition), Option<Vec<Reading>>>,
 }
 
 impl Search<'_> {
+    /// The work that each shortcut may take.
+    const SHORTCUT: u64 = 30_000;
+
+    /// Tries the quick ways. The indices in a core are those of `parts`.
+    fn without_product(&mut self, parts: &[Context], budget: &Budget) -> Option<Satisfiability> {
+        if let Some(core) = self.empty_part(parts, budget) {
+            return Some(Satisfiability::Core(core));
+        }
+        let fits = &mut |cube, place, budget: &mut Budget| self.fits(cube, place, budget);
+        match Context::common_window(parts, &mut budget.aside(Self::SHORTCUT), fits) {
+            Ok(Some((cohorts, target))) => Some(Satisfiability::Example(self.example(&cohorts, target))),
+            Ok(None) => {
+                Some(Satisfiability::Core(self.empty_pair(parts, budget).unwrap_or((0..parts.len()).collect())))
+            }
+            Err(_) => self.empty_pair(parts, budget).map(Satisfiability::Core),
+        }
+    }
+
+    fn empty_part(&mut self, parts: &[Context], budget: &Budget) -> Option<Vec<usize>> {
+        let budget = &mut budget.aside(Self::SHORTCUT);
+        parts.iter().position(|part| self.shortest(part, budget) == Ok(None)).map(|index| vec![index])
+    }
+
+    fn empty_pair(&mut self, parts: &[Context], budget: &Budget) -> Option<Vec<usize>> {
+        let mut pairs = Vec::from_iter((0..parts.len()).flat_map(|one| (0..one).map(move |other| [other, one])));
+        pairs.sort_by_cached_key(|pair| pair.map(|index| parts[index].arc_count()).into_iter().product::<usize>());
+        let budget = &mut budget.aside(Self::SHORTCUT);
+        for [one, other] in pairs {
+            let product = parts[one].and(&parts[other], budget).ok()?;
+            if self.shortest(&product, budget).ok()?.is_none() {
+                return Some(vec![one, other]);
+            }
+        }
+        None
+    }
+
     fn shortest(&mut self, context: &Context, budget: &mut Budget) -> Result<Option<Example>, Exhausted> {
-        let arcs = context.shortest(budget, |cube, place, budget| {
-            if !place.is_inside() || cube.fails & INSIDE != 0 {
-                return Ok(!place.is_inside() && cube.holds == 0);
-            }
-            if !self.cohorts.contains_key(&(cube, place)) {
-                let cohort = self.cohort(cube, place, budget)?;
-                self.cohorts.insert((cube, place), cohort);
-            }
-            Ok(self.cohorts[&(cube, place)].is_some())
-        })?;
-        Ok(arcs.map(|mut arcs| {
-            arcs.retain(|(_, place)| place.is_inside());
-            let window = arcs.iter().filter_map(|(arc, place)| self.cohorts[&(arc.cube, *place)].clone()).collect();
-            Example { window, target: arcs.iter().take_while(|(arc, _)| !arc.is_marked()).count() }
+        let arcs = context.shortest(budget, |cube, place, budget| self.fits(cube, place, budget))?;
+        Ok(arcs.map(|arcs| {
+            let cohorts = Vec::from_iter(arcs.iter().map(|(arc, place)| (arc.cube, *place)));
+            self.example(&cohorts, arcs.iter().take_while(|(arc, _)| !arc.is_marked()).count())
         }))
+    }
+
+    /// The cohorts must have been found to fit. They include the padding.
+    fn example(&self, cohorts: &[(Cube, WindowPosition)], target: usize) -> Example {
+        let is_inside = |cohort: &&(Cube, WindowPosition)| cohort.1.is_inside();
+        let window = cohorts.iter().filter(is_inside).filter_map(|cohort| self.cohorts[cohort].clone()).collect();
+        Example { window, target: cohorts[..target].iter().filter(is_inside).count() }
+    }
+
+    fn fits(&mut self, cube: Cube, place: WindowPosition, budget: &mut Budget) -> Result<bool, Exhausted> {
+        if !place.is_inside() || cube.fails & INSIDE != 0 {
+            return Ok(!place.is_inside() && cube.holds == 0);
+        } else if let Some(known) = self.cohorts.get(&(cube, place)) {
+            return Ok(known.is_some());
+        }
+        let cohort = self.cohort(cube, place, budget)?;
+        Ok(self.cohorts.entry((cube, place)).or_insert(cohort).is_some())
     }
 
     fn cohort(
@@ -85,6 +175,7 @@ impl Search<'_> {
         place: WindowPosition,
         budget: &mut Budget,
     ) -> Result<Option<Vec<Reading>>, Exhausted> {
+        static START: LazyLock<Set> = LazyLock::new(|| Set::of_tag(Tag::plain(">>>")));
         let mut of_all: Vec<Goal<'_>> =
             self.compiler.propositions(cube.fails).map(|(set, is_in)| (set, !is_in)).collect();
         let of_some = self.compiler.propositions(cube.holds);
@@ -92,10 +183,56 @@ impl Search<'_> {
             of_all.extend(of_some);
             return Ok(self.assumptions.start(&of_all, budget)?.map(|reading| vec![reading]));
         }
-        of_all.extend(self.assumptions.has_start.then_some(outside(&self.start)));
+        of_all.extend(self.assumptions.has_start.then_some(outside(&START)));
         of_all.extend(self.assumptions.last.as_ref().filter(|_| place == WindowPosition::Middle).map(outside));
         let mut goals: Vec<Vec<Goal<'_>>> = of_some.map(|goal| [&[goal], &of_all[..]].concat()).collect();
         goals.extend(goals.is_empty().then_some(of_all));
         self.assumptions.cohort(&goals, budget)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn any_formula() -> impl Strategy<Value = Formula> {
+        let has = || {
+            (prop::sample::select(&["a", "b", "c", ">>>", "<<<"][..]), prop::bool::weighted(0.8))
+                .prop_map(|(tag, is_in)| Formula::Has { set: Set::of_tag(Tag::plain(tag)), is_in })
+        };
+        let local = move || prop_oneof![3 => has(), 2 => has().prop_map(|test| !test)];
+        let step = move |goal: BoxedStrategy<Formula>| {
+            (-2..3, prop::option::of((any::<bool>(), local())), local(), goal).prop_map(|(offset, scan, own, link)| {
+                let goal = Formula::all([own, link]);
+                let Some((rightwards, passed)) = scan else { return goal.at(offset) };
+                let passed = Formula::all([Formula::Inside, passed]).into();
+                Formula::Until { rightwards, passed, goal: goal.into() }.at(offset)
+            })
+        };
+        let last = step(Just(Formula::TRUE).boxed()).boxed();
+        prop_oneof![last.clone(), last.clone().prop_map(|test| !test), step(step(last.clone()).boxed()), step(last)]
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(1000) })]
+
+        #[test]
+        fn the_search_from_the_target_agrees_with_the_whole_product(formulas in prop::collection::vec(any_formula(), 1..5)) {
+            let assumptions = Assumptions { has_start: true, last: Some(Set::of_tag(Tag::plain("<<<"))), ..Assumptions::default() };
+            let solve = |largest_product: usize, formulas: &[&Formula]| {
+                Example::solve_within(largest_product, formulas, &assumptions, &mut Budget::new(usize::MAX, u64::MAX, &|| ())).unwrap()
+            };
+            let formulas = Vec::from_iter(&formulas);
+            match solve(0, &formulas) {
+                Satisfiability::Example(example) => prop_assert!(formulas.iter().all(|formula| example.answer(formula) == Some(true)), "{example:?}"),
+                Satisfiability::Core(core) => {
+                    let core = Vec::from_iter(core.into_iter().map(|index| formulas[index]));
+                    prop_assert!(matches!(solve(usize::MAX, &core), Satisfiability::Core(_)));
+                }
+            }
+        }
     }
 }

@@ -20,6 +20,7 @@ mod reachability;
 mod rivalry;
 mod rule_model;
 mod schedule;
+mod suspects;
 mod translate;
 mod trial;
 
@@ -36,8 +37,12 @@ pub use known::blowup;
 pub use loops::{Loop, loops};
 pub use reachability::{Premise, Reachability, impossible_steps};
 pub use rivalry::{Rivalry, Verdict};
+#[doc(hidden)]
+pub use rule_model::Modeller;
 pub use rule_model::{RuleModel, RulePart, rule_models};
 pub use schedule::{Interval, Schedule};
+#[doc(hidden)]
+pub use suspects::Suspects;
 pub use trial::{Sentence, conflict};
 
 type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

@@ -6,7 +6,7 @@ use phigram_grammar::cg::{Grammar, StepId};
 use phigram_grammar::logic::Assumptions;
 
 use crate::budget::proof_budget;
-use crate::example::Example;
+use crate::example::{Example, Satisfiability};
 use crate::formula::{Direction, Formula};
 use crate::rule_model::{RuleModel, RulePart};
 use crate::translate::Translator;
@@ -64,28 +64,36 @@ impl Premise {
 
 impl Reachability {
     pub fn of(rule: &RuleModel, assumptions: &Assumptions, interrupt: &dyn Fn()) -> Self {
-        let find = |formulas: &[&Formula], assumptions: &Assumptions| {
-            Example::find(formulas, assumptions, &mut proof_budget(interrupt))
+        // In a core, the guard comes after the tests.
+        let guard_index = rule.tests.len();
+        let refute = |guard: &Formula, tests: &[usize], assumptions: &Assumptions| {
+            let formulas = Vec::from_iter(tests.iter().map(|&index| &rule.tests[index].formula).chain([guard]));
+            let solved = Example::solve(&formulas, assumptions, &mut proof_budget(interrupt));
+            let Ok(Satisfiability::Core(core)) = solved else { return None };
+            Some(Vec::from_iter(core.into_iter().map(|index| tests.get(index).copied().unwrap_or(guard_index))))
         };
-        match find(&rule.formulas().collect::<Vec<_>>(), assumptions) {
-            Ok(Some(example)) => return Self::Live(example),
+        let mut core = match Example::solve(&Vec::from_iter(rule.formulas()), assumptions, &mut proof_budget(interrupt))
+        {
+            Ok(Satisfiability::Example(example)) => return Self::Live(example),
+            Ok(Satisfiability::Core(core)) => {
+                Vec::from_iter(core.into_iter().map(|index| index.checked_sub(1).unwrap_or(guard_index)))
+            }
             Err(_) => return Self::Unknown,
-            Ok(None) => {}
-        }
-        let is_dead = |guard: &Formula, tests: &[usize], assumptions: &Assumptions| {
-            let formulas = tests.iter().map(|&index| &rule.tests[index].formula).chain([guard]);
-            find(&formulas.collect::<Vec<_>>(), assumptions) == Ok(None)
+        };
+        // What is outside the core can go without a new proof.
+        let mut can_go = |part: usize, guard: &Formula, tests: &[usize]| {
+            !core.contains(&part) || refute(guard, tests, assumptions).map(|smaller| core = smaller).is_some()
         };
         let mut tests: Vec<usize> = (0..rule.tests.len()).collect();
         let guards = [&Formula::TRUE, &Formula::has_in(rule.target.may.clone()), &rule.guard];
-        let level = guards[..2].iter().take_while(|guard| !is_dead(guard, &tests, assumptions)).count();
+        let level = guards[..2].iter().take_while(|guard| !can_go(guard_index, guard, &tests)).count();
         for index in (0..tests.len()).rev() {
             let fewer = [&tests[..index], &tests[index + 1..]].concat();
-            if is_dead(guards[level], &fewer, assumptions) {
+            if can_go(index, guards[level], &fewer) {
                 tests = fewer;
             }
         }
-        let premises = Premise::needed(assumptions, |assumptions| is_dead(guards[level], &tests, assumptions));
+        let premises = Premise::needed(assumptions, |assumptions| refute(guards[level], &tests, assumptions).is_some());
         let tests = tests.iter().map(|&index| rule.tests[index].source).collect();
         Self::Dead { tests, blames_target: level > 0, lacks_a_choice: level > 1, premises }
     }

@@ -76,18 +76,12 @@ impl RuleModel {
 
 /// Gives the model of each of a grammar's rules, in order.
 pub fn rule_models(grammar: &Grammar, options: &Options, interrupt: &dyn Fn()) -> Vec<RuleModel> {
-    let edits = grammar.rules.iter().any(|rule| changes(rule) != Changes::Removal);
-    let has_rule = |kind: RuleType| grammar.rules.iter().any(|rule| rule.kind == kind);
-    let restores = has_rule(RuleType::Restore);
-    let deep = grammar.steps.iter().filter(|step| edits && step.looks_deeper()).flat_map(Step::sets);
-    let mut translator = Translator::new(grammar, options);
-    translator.hideable = deep.filter(|&set| restores || !grammar[set].is_flat()).collect();
-    let mut modeller =
-        Modeller { grammar, options, translator, protects: has_rule(RuleType::Protect), binding: FxHashMap::default() };
+    let mut modeller = Modeller::new(grammar, options);
     grammar.rules.iter().inspect(|_| interrupt()).map(|rule| modeller.rule(rule)).collect()
 }
 
-struct Modeller<'a> {
+/// Gives the models of single rules of a grammar.
+pub struct Modeller<'a> {
     grammar: &'a Grammar,
     options: &'a Options,
     translator: Translator<'a>,
@@ -95,8 +89,25 @@ struct Modeller<'a> {
     binding: FxHashMap<SetRef, bool>,
 }
 
-impl Modeller<'_> {
-    fn rule(&mut self, rule: &Rule) -> RuleModel {
+impl<'a> Modeller<'a> {
+    pub fn new(grammar: &'a Grammar, options: &'a Options) -> Self {
+        let edits = grammar.rules.iter().any(|rule| changes(rule) != Changes::Removal);
+        let has_rule = |kind: RuleType| grammar.rules.iter().any(|rule| rule.kind == kind);
+        let restores = has_rule(RuleType::Restore);
+        let deep = grammar.steps.iter().filter(|step| edits && step.looks_deeper()).flat_map(Step::sets);
+        let mut translator = Translator::new(grammar, options);
+        translator.hideable = deep.filter(|&set| restores || !grammar[set].is_flat()).collect();
+        Self { grammar, options, translator, protects: has_rule(RuleType::Protect), binding: FxHashMap::default() }
+    }
+
+    /// Of all that a model depends on outside its own rule.
+    pub fn fingerprint(&self) -> Fingerprint {
+        let hideable = Fingerprint::unordered(self.translator.hideable.iter().map(|&set| &self.grammar[set]));
+        let Options { vislcg_compat, no_pass_origin, always_span, unsafe_removal, .. } = self.options;
+        Fingerprint::of(&(hideable, self.protects, vislcg_compat, no_pass_origin, always_span, unsafe_removal))
+    }
+
+    pub fn rule(&mut self, rule: &Rule) -> RuleModel {
         use RuleType::*;
         let grammar = self.grammar;
         let (mut tests, mut bound, mut attaches) = (Vec::new(), Vec::new(), false);

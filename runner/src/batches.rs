@@ -1,23 +1,20 @@
 //! Cuts a stream into batches, at places where a window is sure to end.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use phigram_engine::{Independence, Packed};
+use phigram_engine::Independence;
 use phigram_grammar::{Classifier, SetTable};
-use phigram_stream::{Cohort, Item};
+use phigram_stream::{Cohort, Item, SharedItem};
 
 /// With no place to cut in so many batches' worth, the rest of the stream takes one thread.
 const PATIENCE: usize = 20;
 
 /// Items that end a window, or a flush.
-#[derive(Clone)]
-struct Piece {
-    items: Packed,
-    length: usize,
-}
+type Piece = Arc<[SharedItem]>;
 
-fn items(pieces: &[Piece]) -> Vec<Item> {
-    pieces.iter().flat_map(|piece| piece.items.open::<Vec<Item>>()).collect()
+fn items(pieces: &[Piece]) -> Vec<SharedItem> {
+    pieces.concat()
 }
 
 pub(crate) struct Batch {
@@ -27,7 +24,7 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
-    pub fn parts(&self, first: usize) -> impl Iterator<Item = Vec<Item>> {
+    pub fn parts(&self, first: usize) -> impl Iterator<Item = Vec<SharedItem>> {
         self.parts[first..].iter().map(|part| items(part))
     }
 }
@@ -35,7 +32,7 @@ impl Batch {
 pub(crate) enum Cut {
     Batch(Batch),
     /// From now on all goes to one engine.
-    Rest(Vec<Item>),
+    Rest(Vec<SharedItem>),
 }
 
 pub(crate) struct Cutter<'a> {
@@ -47,7 +44,7 @@ pub(crate) struct Cutter<'a> {
     before: Vec<Piece>,
     pieces: Vec<Piece>,
     /// What has come since the last piece.
-    open: Vec<Item>,
+    open: Vec<SharedItem>,
     /// The number of items in those two.
     pending: usize,
     /// How many windows of several words have ended since the last long one.
@@ -75,10 +72,11 @@ impl<'a> Cutter<'a> {
             && word.readings.iter().all(|reading| !reading.deleted)
     }
 
-    pub fn push(&mut self, item: Item) -> Option<Cut> {
-        let (is_flush, is_cohort) = (matches!(item, Item::Flush(_)), matches!(item, Item::Cohort(_)));
+    pub fn push(&mut self, item: SharedItem) -> Option<Cut> {
+        let other = if let SharedItem::Other(other) = &item { Some(&**other) } else { None };
+        let (is_flush, is_cohort) = (matches!(other, Some(Item::Flush(_))), other.is_none());
         // Any other item acts on windows that the engine still holds, or on later ones.
-        self.has_given_up |= !(is_flush || is_cohort || (matches!(item, Item::Text(_)) && !self.follows_cohort));
+        self.has_given_up |= !(is_flush || is_cohort || (matches!(other, Some(Item::Text(_))) && !self.follows_cohort));
         self.has_given_up |= self.pending > PATIENCE * self.size.max(self.independence.long.min(500));
         (self.follows_cohort, self.pending) = (is_cohort, self.pending + 1);
         if self.has_given_up {
@@ -91,13 +89,13 @@ impl<'a> Cutter<'a> {
             self.close();
             return Some(Cut::Batch(self.cut(self.pieces.len())));
         }
-        let ends_window = matches!(&item, Item::Cohort(word) if self.ends_window(word));
+        let ends_window = matches!(&item, SharedItem::Cohort(own) if self.ends_window(&own.word));
         self.open.push(item);
         ends_window.then(|| self.end_window()).flatten().map(Cut::Batch)
     }
 
     /// All that is in no batch.
-    pub fn rest(&mut self) -> Vec<Item> {
+    pub fn rest(&mut self) -> Vec<SharedItem> {
         let mut rest = items(&std::mem::take(&mut self.pieces));
         rest.append(&mut self.open);
         self.pending = 0;
@@ -105,9 +103,7 @@ impl<'a> Cutter<'a> {
     }
 
     fn close(&mut self) {
-        let length = self.open.len();
-        self.pieces.extend((length > 0).then(|| Piece { items: Packed::new(&self.open), length }));
-        self.open.clear();
+        self.pieces.extend((!self.open.is_empty()).then(|| self.open.drain(..).collect()));
     }
 
     fn end_window(&mut self) -> Option<Batch> {
@@ -116,7 +112,7 @@ impl<'a> Cutter<'a> {
         self.close();
         let is_calm = self.calm >= 2 * margin || !looks_out;
         let count = self.pieces.len().checked_sub(margin).filter(|&count| count > margin && is_calm)?;
-        let ahead: usize = self.pieces[count..].iter().map(|piece| piece.length).sum();
+        let ahead: usize = self.pieces[count..].iter().map(|piece| piece.len()).sum();
         (self.pending - ahead >= self.size).then(|| self.cut(count))
     }
 
@@ -124,10 +120,10 @@ impl<'a> Cutter<'a> {
     fn cut(&mut self, count: usize) -> Batch {
         let Independence { looks_out, margin, long, .. } = *self.independence;
         // After a long window the engine runs late, so a window's result depends on where the engine began.
-        let is_uneven = looks_out && self.pieces.iter().any(|piece| piece.length >= long);
+        let is_uneven = looks_out && self.pieces.iter().any(|piece| piece.len() >= long);
         let taken: Vec<Piece> = self.pieces.drain(..count).collect();
         let is_flush = self.pieces.is_empty();
-        self.pending = self.pieces.iter().map(|piece| piece.length).sum();
+        self.pending = self.pieces.iter().map(|piece| piece.len()).sum();
         let last = if is_flush { Vec::new() } else { taken[count - margin / 2..].to_vec() };
         let mut parts = Vec::from_iter(Some(std::mem::replace(&mut self.before, last)).filter(|part| !part.is_empty()));
         let first = parts.len();

@@ -6,9 +6,10 @@ use std::path::Path;
 use phigram_automata::{Field, Forest};
 use phigram_grammar::Accents;
 use phigram_grammar::local::Query;
-use phigram_stream::{Cohort, Item};
+use phigram_stream::{Cohort, Occurrence, SharedItem};
 
-use crate::{Error, FxIndexSet, InputStream, StreamRunner, sentences};
+use crate::stream_runner::shared_sentences;
+use crate::{Error, FxIndexSet, InputStream, StreamRunner};
 
 const FIELDS: [Field; 4] = [Field::Form, Field::Shared, Field::Lemma, Field::Tag];
 
@@ -33,7 +34,7 @@ impl Encoded {
     /// The windows are those of the runner's grammar.
     pub fn build(runner: StreamRunner<'_>, corpus: &Path, is_wanted: &dyn Fn() -> bool) -> Result<Self, Error> {
         let mut encoder = Encoder::default();
-        sentences(runner, corpus, |words| {
+        shared_sentences(runner, corpus, |words| {
             encoder.add(&words);
             if encoder.encoded.cells() >= Forest::CLOSE as usize {
                 return Err(Error::at(corpus, "it is too large to search; split it into several files"));
@@ -57,8 +58,8 @@ impl Encoded {
         let result = runner.read(source, &options, |item| {
             let wanted = windows.get(whole.len()).filter(|_| is_wanted()).map(|&window| self.window(window));
             let wanted = wanted.ok_or(Error::Stopped)?;
-            words.extend(if let Item::Cohort(word) = item {
-                Some(word).filter(|word| word.serial > wanted.start)
+            words.extend(if let SharedItem::Cohort(word) = item {
+                Some(word).filter(|word| word.serial > wanted.start).map(Cohort::from)
             } else {
                 None
             });
@@ -158,9 +159,9 @@ impl Encoder {
         self.encoded.forest.0[2].push(Forest::CLOSE);
     }
 
-    fn add(&mut self, words: &[Cohort]) {
-        for (number, word) in (1..).zip(words) {
-            self.encoded.lines.push(word.line as u32);
+    fn add(&mut self, words: &[Occurrence]) {
+        for (number, Occurrence { word, line, .. }) in (1..).zip(words) {
+            self.encoded.lines.push(*line as u32);
             self.open(0);
             self.push(1, Field::Form, &word.form, 0);
             self.open(1);

@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use phigram_engine::{Checkpoint, Chunk, Engine, Independence, Output, Plan};
-use phigram_stream::{Format, Item};
+use phigram_stream::{Format, SharedItem};
 
 use crate::batches::{Batch, Cut, Cutter};
 use crate::stream_runner::OwnedHost;
@@ -17,7 +17,7 @@ type Job = (Arc<Batch>, Sender<Vec<Chunk>>);
 
 enum Next {
     Chunk(Arc<Batch>, Receiver<Vec<Chunk>>),
-    Rest(Vec<Item>),
+    Rest(Vec<SharedItem>),
 }
 
 impl StreamRunner<'_> {
@@ -31,7 +31,7 @@ impl StreamRunner<'_> {
         let (jobs, waiting) = channel::<Job>();
         let (queue, ordered) = sync_channel(2 * self.threads);
         let (waiting, guess, options) = (&Mutex::new(waiting), &Mutex::new(Checkpoint::default()), &plan.options);
-        let format = self.only_writes.then_some(source.format);
+        let format = source.format;
         std::thread::scope(|scope| {
             let reader = crate::threads::spawn(scope, move || {
                 let (mut cutter, mut workers) = (Cutter::new(independence, self.batch), 0);
@@ -56,7 +56,7 @@ impl StreamRunner<'_> {
                 let _ = queue.send(Next::Rest(cutter.rest()));
                 read
             })?;
-            let firings = self.gather(plan, independence, ordered, guess, take)?;
+            let firings = self.gather(plan, independence, format, ordered, guess, take)?;
             reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map(|()| firings)
         })
     }
@@ -65,21 +65,25 @@ impl StreamRunner<'_> {
         &self,
         options: &phigram_engine::Options,
         independence: &Independence,
-        format: Option<Format>,
+        format: Format,
         jobs: &Mutex<Receiver<Job>>,
         guess: &Mutex<Checkpoint>,
     ) {
         let (plan, mut owned_host) = (self.plan(options.clone()).ok(), OwnedHost::new(self));
         let write = |output: Output| {
-            let (Output::Window(words), Some(format), mut text) = (&output, format, Vec::new()) else { return output };
+            let (Output::Window(words), true, mut text) = (&output, self.only_writes, Vec::new()) else {
+                return output;
+            };
             let written = format.write_window(words, options.apertium_style(), &mut text).ok();
             written.and_then(|()| String::from_utf8(text).ok()).map_or(output, Output::Text)
         };
         while let Some((batch, done)) = jobs.lock().ok().and_then(|jobs| jobs.recv().ok()) {
             let Some(plan) = &plan else { continue };
-            let (engine, guess) =
+            let (mut engine, guess) =
                 (Engine::new(plan, owned_host.host()), guess.lock().unwrap_or_else(PoisonError::into_inner).clone());
-            let mut chunks = engine.run_chunks(&guess, batch.parts(0), batch.own.end, independence.looks_out, &write);
+            engine.delivery = self.delivery(format);
+            let mut chunks =
+                engine.run_shared_chunks(&guess, batch.parts(0), batch.own.end, independence.looks_out, &write);
             let _ = done.send(chunks.split_off(batch.own.start));
         }
     }
@@ -88,6 +92,7 @@ impl StreamRunner<'_> {
         &self,
         plan: &Plan<'_>,
         independence: &Independence,
+        format: Format,
         ordered: Receiver<Next>,
         guess: &Mutex<Checkpoint>,
         mut take: impl FnMut(Output) -> Result<(), Error>,
@@ -102,7 +107,7 @@ impl StreamRunner<'_> {
                 let chunk = right.unwrap_or_else(|| {
                     let engine = Engine::new(plan, owned_host.host());
                     let mut chunk = engine
-                        .run_chunks(&checkpoint, batch.parts(part), 1, independence.looks_out, &|output| output)
+                        .run_shared_chunks(&checkpoint, batch.parts(part), 1, independence.looks_out, &|output| output)
                         .remove(0);
                     assert!(checkpoint.follow(&mut chunk, plan), "a chunk that starts from the truth is right");
                     chunk
@@ -113,9 +118,10 @@ impl StreamRunner<'_> {
             *guess.lock().unwrap_or_else(PoisonError::into_inner) = checkpoint.guess();
         }
         let mut engine = Engine::new(plan, owned_host.host());
+        engine.delivery = self.delivery(format);
         engine.resume(&checkpoint);
         let mut rest = ordered.flat_map(|next| if let Next::Rest(items) = next { items } else { Vec::new() });
-        rest.try_for_each(|item| engine.push(item).into_iter().try_for_each(&mut take))?;
+        rest.try_for_each(|item| engine.push_shared(item).into_iter().try_for_each(&mut take))?;
         engine.finish().into_iter().try_for_each(take)?;
         Ok(firings.iter().zip(engine.firings()).map(|(earlier, last)| earlier + last).collect())
     }

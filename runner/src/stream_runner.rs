@@ -2,11 +2,12 @@
 
 use std::cell::LazyCell;
 use std::path::Path;
+use std::sync::Arc;
 
 use phigram_analysis::Grammar;
-use phigram_engine::{Engine, Filter, Halt, Host, Options, Output, Plan, Symptom};
+use phigram_engine::{Delivery, Engine, Filter, Halt, Host, Options, Output, Plan, Symptom};
 use phigram_grammar::Accents;
-use phigram_stream::{Cohort, Item, Reader, SubreadingOrder};
+use phigram_stream::{Cohort, Format, Item, Occurrence, Reader, SharedItem, SubreadingOrder};
 
 use crate::externals::Externals;
 use crate::{Error, InputStream, NO_COHORT};
@@ -73,11 +74,17 @@ impl<'a> StreamRunner<'a> {
         }
         let mut owned_host = OwnedHost::new(self);
         let mut engine = Engine::new(plan, owned_host.host());
-        let trouble = self.read(source, &plan.options, |item| engine.push(item).into_iter().try_for_each(&mut take));
+        engine.delivery = self.delivery(source.format);
+        let trouble =
+            self.read(source, &plan.options, |item| engine.push_shared(item).into_iter().try_for_each(&mut take));
         if matches!(trouble, Ok(()) | Err(Error::Input(_))) {
             engine.finish().into_iter().try_for_each(&mut take)?;
         }
         trouble.map(|()| engine.firings().to_vec())
+    }
+
+    pub(crate) fn delivery(&self, format: Format) -> Delivery {
+        if self.only_writes && format == Format::Cg { Delivery::CgText } else { Delivery::Cohorts }
     }
 
     /// Runs items that are already in memory, on this thread.
@@ -94,7 +101,7 @@ impl<'a> StreamRunner<'a> {
         &self,
         source: InputStream<'_>,
         options: &Options,
-        mut take: impl FnMut(Item) -> Result<(), Error>,
+        mut take: impl FnMut(SharedItem) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (mut reader, mut serial, mut has_text) = (Reader::new(source.input, source.format), 0, false);
         if options.deleted {
@@ -103,17 +110,19 @@ impl<'a> StreamRunner<'a> {
         let sets = || self.grammar.cg.sets.iter().chain(self.grammar.compiled().tested_sets());
         let (accents, mut has_warned) = (LazyCell::new(|| Accents::of(sets())), options.quiet);
         loop {
-            let item = reader.next();
+            let item = reader.next_shared();
             for warning in reader.take_warnings().into_iter().filter(|_| !options.quiet) {
                 (self.warn)(&format!("{}: line {}: {}", source.name.display(), warning.line, warning.message));
             }
-            let Some(mut item) = item.transpose().map_err(|why| Error::at(source.name, why))? else { break };
-            has_text |= matches!(&item, Item::Text(text) if !text.trim().is_empty());
-            if let Item::Cohort(cohort) = &mut item {
+            let Some(mut item) = item.map_err(|why| Error::at(source.name, why))? else { break };
+            has_text |= matches!(&item, SharedItem::Other(other) if matches!(&**other, Item::Text(text) if !text.trim().is_empty()));
+            if let SharedItem::Cohort(cohort) = &mut item {
                 serial += 1;
-                (cohort.serial, cohort.line) = (serial, reader.cohort_line());
-                let mut doubtful = cohort.all_tags().take_while(|_| !has_warned).filter(|tag| !tag.is_ascii());
-                if let Some(why) = doubtful.find_map(|tag| accents.mismatch(tag, "the grammar")) {
+                cohort.serial = serial;
+                let mut doubtful = cohort.word.all_tags().filter(|tag| !tag.is_ascii());
+                if !(has_warned || cohort.is_repeat)
+                    && let Some(why) = doubtful.find_map(|tag| accents.mismatch(tag, "the grammar"))
+                {
                     (self.warn)(&format!("{}: line {}: {why}", source.name.display(), cohort.line));
                     has_warned = true;
                 }
@@ -128,10 +137,15 @@ impl<'a> StreamRunner<'a> {
 
     /// Runs a corpus, with the options of the grammar and its configuration.
     pub(crate) fn run_file(&self, corpus: &Path, take: impl FnMut(Output) -> Result<(), Error>) -> Result<(), Error> {
+        let (plan, source) = self.open(corpus)?;
+        self.run(&plan, source, take).map(drop)
+    }
+
+    fn open<'c>(&self, corpus: &'c Path) -> Result<(Plan<'a>, InputStream<'c>), Error> {
         let mut plan = self.plan(self.grammar.run_options()?)?;
         let source = InputStream::open(corpus, None, self.order())?;
-        plan.options.for_apertium = source.format != phigram_stream::Format::Cg;
-        self.run(&plan, source, take).map(drop)
+        plan.options.for_apertium = source.format != Format::Cg;
+        Ok((plan, source))
     }
 
     pub fn describe(&self, halt: &Halt) -> String {
@@ -173,14 +187,36 @@ pub fn sentences(
     corpus: &Path,
     mut take: impl FnMut(Vec<Cohort>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let (grammar, mut has_words) = (&runner.grammar.excerpt(&[]), false);
-    StreamRunner { grammar, always_filters: true, ..runner }.run_file(corpus, |output| match output {
-        Output::Filtered(mut words, _) if !words.is_empty() => {
+    shared_sentences(runner, corpus, |words| take(words.into_iter().map(Cohort::from).collect()))
+}
+
+pub(crate) fn shared_sentences(
+    runner: StreamRunner<'_>,
+    corpus: &Path,
+    mut take: impl FnMut(Vec<Occurrence>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let (runner, mut has_words) = (StreamRunner { grammar: &runner.grammar.excerpt(&[]), ..runner }, false);
+    let (plan, source) = runner.open(corpus)?;
+    let mut engine = Engine::new(&plan, Host::default());
+    engine.delivery = Delivery::Sources;
+    let mut hand_on = |engine: &mut Engine<'_>| {
+        engine.take_sources().into_iter().filter(|words| !words.is_empty()).try_for_each(|mut words| {
             has_words = true;
-            words.iter_mut().for_each(|word| word.readings.retain(|reading| !reading.deleted));
+            for own in words.iter_mut().filter(|own| own.word.readings.iter().any(|reading| reading.deleted)) {
+                Arc::make_mut(&mut own.word).readings.retain(|reading| !reading.deleted);
+            }
             take(words)
+        })
+    };
+    runner.read(source, &plan.options, |item| {
+        // The engine would drop the windows that it has not finished.
+        if matches!(&item, SharedItem::Other(other) if matches!(**other, Item::Exit(_))) {
+            engine.finish();
         }
-        _ => Ok(()),
+        engine.push_shared(item);
+        hand_on(&mut engine)
     })?;
+    engine.finish();
+    hand_on(&mut engine)?;
     has_words.then_some(()).ok_or_else(|| Error::at(corpus, NO_COHORT))
 }

@@ -3,7 +3,7 @@
 use crate::error::Error;
 
 /// Sets and patterns are walked by recursion, as deep as the limits allow.
-pub const STACK_SIZE: usize = 64 << 20;
+pub const STACK_SIZE: usize = phigram_analysis::STACK_SIZE;
 
 #[doc(hidden)]
 pub fn spawn<'scope, T: Send + 'scope>(

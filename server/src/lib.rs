@@ -25,6 +25,7 @@ mod preview;
 mod publisher;
 mod queue;
 mod request;
+mod round;
 mod scheduler;
 mod session;
 mod setup;

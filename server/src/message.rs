@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use phigram_analysis::{Answer, Findings, Job};
+use phigram_analysis::{Answer, Findings, Job, SlowPart};
 use tower_lsp_server::ls_types::*;
 
 use crate::capabilities::ClientFeatures;
@@ -30,6 +30,6 @@ pub(crate) enum Message {
     Trace(trace::Params, Reply<serde_json::Value>),
     Answered(Answer, Job),
     Scored(live::Report),
-    /// All the findings of this round, or none if the work was cancelled or has panicked.
-    Analysed(Round, Option<Findings>),
+    /// One part of this round's findings, or none if the work was cancelled or has panicked.
+    Analysed(Round, SlowPart, Option<Findings>),
 }

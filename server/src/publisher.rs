@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Diagnostic, Findings, Location, Severity};
+use phigram_analysis::{Diagnostic, Findings, Location, Severity, SlowPart};
 use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
@@ -19,7 +19,7 @@ use crate::spellings::Spellings;
 
 /// How much is known of the present texts' findings.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-enum Stage {
+pub(crate) enum Stage {
     Nothing,
     Quick,
     All,
@@ -31,12 +31,12 @@ pub(crate) struct Publisher {
     open: OpenDocuments,
     pub spellings: Arc<Spellings>,
     sent: BTreeMap<Arc<Path>, PublishDiagnosticsParams>,
-    /// The last slow diagnostics, moved along with the edits. They stay up until new ones are ready.
-    slow: Vec<Diagnostic>,
+    /// The last diagnostics of each [`SlowPart`], moved along with the edits. They stay up until new ones are ready.
+    slow: [Vec<Diagnostic>; 3],
     /// Those that come from gold text, by their root grammar. They move and stay up in the same way.
     scored: BTreeMap<PathBuf, Vec<Diagnostic>>,
-    /// What was last published beside them.
-    latest: Findings,
+    /// The present quick findings, with each text that the slow ones point into.
+    quick: Findings,
     /// What each status line shows.
     statuses: BTreeMap<Arc<Path>, Value>,
     stage: Stage,
@@ -53,9 +53,9 @@ impl Publisher {
             open: BTreeMap::new(),
             spellings: Arc::default(),
             sent: BTreeMap::new(),
-            slow: Vec::new(),
+            slow: Default::default(),
             scored: BTreeMap::new(),
-            latest: Findings::default(),
+            quick: Findings::default(),
             statuses: BTreeMap::new(),
         }
     }
@@ -69,7 +69,7 @@ impl Publisher {
     }
 
     pub fn opened(&mut self, path: Arc<Path>, uri: Uri, version: i32) {
-        self.slow.retain(|diagnostic| diagnostic.location.path != path);
+        self.keep_slow(|diagnostic| diagnostic.location.path != path);
         if let Some(sent) = self.sent.get_mut(&path) {
             sent.version = None;
         }
@@ -82,7 +82,7 @@ impl Publisher {
     }
 
     pub fn closed(&mut self, path: &Path) {
-        self.slow.retain(|diagnostic| *diagnostic.location.path != *path);
+        self.keep_slow(|diagnostic| *diagnostic.location.path != *path);
         self.open.remove(path);
     }
 
@@ -93,36 +93,34 @@ impl Publisher {
     }
 
     pub fn edited(&mut self, path: &Path, range: &Range<usize>, new_length: usize) {
-        for diagnostic in self.slow.iter_mut().chain(self.scored.values_mut().flatten()) {
+        for diagnostic in self.slow.iter_mut().chain(self.scored.values_mut()).flatten() {
             let related = diagnostic.related.iter_mut().map(|related| &mut related.location);
             let own = related.chain([&mut diagnostic.location]).filter(|location| *location.path == *path);
             own.for_each(|location| follow_edit(&mut location.span, range, new_length));
         }
-        self.slow.retain(|diagnostic| !diagnostic.location.span.range().is_empty());
+        self.keep_slow(|diagnostic| !diagnostic.location.span.range().is_empty());
     }
 
-    pub fn publish_quick(&mut self, mut findings: Findings) {
-        findings.diagnostics.extend(self.slow.iter().cloned());
-        findings.diagnostics.sort();
-        self.latest = findings;
-        self.publish(Stage::Quick);
+    fn keep_slow(&mut self, is_kept: impl Fn(&Diagnostic) -> bool) {
+        self.slow.iter_mut().for_each(|part| part.retain(&is_kept));
     }
 
-    /// `quick` is the sorted part of them that the next edit brings anew at once.
-    pub fn publish_all(&mut self, findings: Findings, quick: &[Diagnostic]) {
-        self.slow = findings
-            .diagnostics
-            .iter()
-            .filter(|diagnostic| quick.binary_search(diagnostic).is_err())
-            .cloned()
-            .collect();
-        self.latest = findings;
-        self.publish(Stage::All);
+    pub fn set_quick(&mut self, findings: Findings) {
+        self.quick = findings;
+    }
+
+    /// The findings include the quick ones. `unfinished` is a statement that is half typed.
+    pub fn set_slow(&mut self, part: SlowPart, mut findings: Findings, unfinished: Option<&Location>) {
+        findings.diagnostics.retain(|diagnostic| self.quick.diagnostics.binary_search(diagnostic).is_err());
+        unfinished.into_iter().for_each(|statement| self.hold_back(&mut findings, statement));
+        self.quick.texts.extend(findings.texts);
+        self.slow[part as usize] = findings.diagnostics;
     }
 
     /// A rule that is half typed may do anything, so it brings no new warning on the other rules or on the samples.
-    pub fn hold_back(&self, findings: &mut Findings, quick: &[Diagnostic], statement: &Location) {
-        let known = std::collections::BTreeSet::from_iter(self.slow.iter().map(|old| (&old.location, old.code)));
+    fn hold_back(&self, findings: &mut Findings, statement: &Location) {
+        let known =
+            std::collections::BTreeSet::from_iter(self.slow.iter().flatten().map(|old| (&old.location, old.code)));
         let is_own = |place: &Location| {
             place.path == statement.path
                 && statement.span.start <= place.span.start
@@ -135,7 +133,6 @@ impl Publisher {
                 || is_elsewhere
                 || is_own(&new.location)
                 || known.contains(&(&new.location, new.code))
-                || quick.binary_search(new).is_ok()
         });
     }
 
@@ -183,13 +180,16 @@ impl Publisher {
     }
 
     /// Sends each file's list if it or the document's version is new.
-    fn publish(&mut self, stage: Stage) {
-        let findings = &self.latest;
-        tracing::debug!(?stage, diagnostics = findings.diagnostics.len(), "publishing");
+    pub fn publish(&mut self, stage: Stage) {
+        let findings = &self.quick;
+        let mut found = Vec::from_iter(findings.diagnostics.iter().chain(self.slow.iter().flatten()));
+        found.sort();
+        found.dedup();
+        tracing::debug!(?stage, diagnostics = found.len(), "publishing");
         let mut lists: BTreeMap<Arc<Path>, Vec<lsp::Diagnostic>> =
             self.open.keys().map(|path| (path.clone(), Vec::new())).collect();
         let converter = self.converter();
-        for diagnostic in findings.diagnostics.iter().chain(self.scored.values().flatten()) {
+        for diagnostic in found.into_iter().chain(self.scored.values().flatten()) {
             lists
                 .entry(diagnostic.location.path.clone())
                 .or_default()

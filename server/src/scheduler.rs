@@ -1,7 +1,7 @@
 //! When to analyse, and when to publish. It does neither itself, and is told the time.
 //!
 //! A *round* analyses one state of the workspace. Its quick findings (syntax and names) are ready at
-//! once, and the slow ones (proofs, automata and samples) come later from another thread.
+//! once, and the slow ones come later from other threads, in three parts: lints, samples and loops.
 //!
 //! ```text
 //!         change            begin              finish
@@ -16,42 +16,50 @@ use std::time::{Duration, Instant};
 /// small grammar gets one list for each edit, and a large one does not wait.
 const GRACE: Duration = Duration::from_millis(100);
 
+const PARTS: usize = 3;
+
 /// Counts the changes, so that findings for an older state are dropped.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Round(u64);
 
-enum Phase<Quick> {
+enum Phase {
     Idle,
     /// The workspace has changed, and no round has begun since.
     Stale,
     Running {
         /// When the quick findings were ready.
         since: Instant,
-        /// The quick findings, while they wait for the slow ones.
-        held: Option<Quick>,
+        /// What has been found waits for the rest.
+        is_holding: bool,
+        /// How many parts of the slow findings are still to come.
+        awaited: usize,
         /// A program has answered, and this round has not seen that.
         has_new_answers: bool,
     },
 }
 
-/// What to do with the findings that end a round.
+/// What to do with one part of the slow findings.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Finish {
     /// They are about an older text.
     Discard,
+    /// Others are to come, and are worth waiting for.
+    Hold,
+    /// Others are to come.
+    PublishSoFar,
     Publish,
     /// Publish them, and then treat the answers that came meanwhile as a change.
     PublishAndRepeat,
 }
 
-pub(crate) struct Scheduler<Quick> {
+pub(crate) struct Scheduler {
     round: Round,
-    phase: Phase<Quick>,
+    phase: Phase,
     /// The slow findings of the last round came within the grace.
     was_fast: bool,
 }
 
-impl<Quick> Scheduler<Quick> {
+impl Scheduler {
     pub fn new() -> Self {
         Self { round: Round(0), phase: Phase::Idle, was_fast: true }
     }
@@ -59,7 +67,7 @@ impl<Quick> Scheduler<Quick> {
     /// The workspace has changed, which ends any round that is under way.
     pub fn change(&mut self) {
         // In a stream of edits that each come within the grace, nothing would ever be published.
-        self.was_fast &= !matches!(self.phase, Phase::Running { held: Some(_), .. });
+        self.was_fast &= !matches!(self.phase, Phase::Running { is_holding: true, .. });
         self.round.0 += 1;
         self.phase = Phase::Stale;
     }
@@ -71,34 +79,30 @@ impl<Quick> Scheduler<Quick> {
     /// The round to begin, if one is due.
     pub fn begin(&mut self, now: Instant) -> Option<Round> {
         self.is_stale().then(|| {
-            self.phase = Phase::Running { since: now, held: None, has_new_answers: false };
+            self.phase = Phase::Running { since: now, is_holding: false, awaited: PARTS, has_new_answers: false };
             self.round
         })
     }
 
-    /// Takes the quick findings of the round, and gives them back if they are to be published at once.
-    pub fn offer(&mut self, quick: Quick, now: Instant) -> Option<Quick> {
-        let Phase::Running { since, held, .. } = &mut self.phase else { return None };
-        *since = now;
-        if !self.was_fast {
-            return Some(quick);
-        }
-        *held = Some(quick);
-        None
+    /// The quick findings of the round are ready. Tells whether to publish them at once.
+    pub fn offer(&mut self, now: Instant) -> bool {
+        let Phase::Running { since, is_holding, .. } = &mut self.phase else { return false };
+        (*since, *is_holding) = (now, self.was_fast);
+        !self.was_fast
     }
 
     /// If quick findings are held, the time at which to [release](Self::release) them.
     pub fn deadline(&self) -> Option<Instant> {
         match self.phase {
-            Phase::Running { since, held: Some(_), .. } => Some(since + GRACE),
+            Phase::Running { since, is_holding: true, .. } => Some(since + GRACE),
             _ => None,
         }
     }
 
-    /// Gives up waiting for the slow findings.
-    pub fn release(&mut self) -> Option<Quick> {
+    /// Gives up waiting for the slow findings. Tells whether any findings were held.
+    pub fn release(&mut self) -> bool {
         self.was_fast = false;
-        if let Phase::Running { held, .. } = &mut self.phase { held.take() } else { None }
+        if let Phase::Running { is_holding, .. } = &mut self.phase { std::mem::take(is_holding) } else { false }
     }
 
     /// A program has answered. Tells whether to treat that as a change now. An answer cancels
@@ -110,9 +114,13 @@ impl<Quick> Scheduler<Quick> {
         matches!(self.phase, Phase::Idle)
     }
 
-    /// The slow findings of a round have come.
+    /// One part of a round's slow findings has come.
     pub fn finish(&mut self, round: Round, now: Instant) -> Finish {
         match self.phase {
+            Phase::Running { awaited: ref mut awaited @ 2.., is_holding, .. } if round == self.round => {
+                *awaited -= 1;
+                if is_holding { Finish::Hold } else { Finish::PublishSoFar }
+            }
             Phase::Running { since, has_new_answers, .. } if round == self.round => {
                 (self.was_fast, self.phase) = (now - since < GRACE, Phase::Idle);
                 if has_new_answers { Finish::PublishAndRepeat } else { Finish::Publish }
@@ -126,16 +134,31 @@ impl<Quick> Scheduler<Quick> {
 mod tests {
     use super::*;
 
-    /// Makes an edit and begins its round. Also gives the quick findings, unless they are held.
-    fn edit(scheduler: &mut Scheduler<&'static str>, now: Instant) -> (Round, Option<&'static str>) {
+    /// Makes an edit and begins its round. Also tells whether the quick findings go out at once.
+    fn edit(scheduler: &mut Scheduler, now: Instant) -> (Round, bool) {
         scheduler.change();
         let round = scheduler.begin(now).unwrap();
-        (round, scheduler.offer("quick", now))
+        (round, scheduler.offer(now))
+    }
+
+    /// What to do with the last of all the parts.
+    fn finish(scheduler: &mut Scheduler, round: Round, now: Instant) -> Finish {
+        (1..PARTS).for_each(|_| _ = scheduler.finish(round, now));
+        scheduler.finish(round, now)
+    }
+
+    #[test]
+    fn the_first_parts_wait_for_the_last_only_within_the_grace() {
+        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let (round, _) = edit(&mut scheduler, now);
+        assert_eq!(scheduler.finish(round, now), Finish::Hold);
+        assert!(scheduler.release());
+        assert_eq!([(); 2].map(|()| scheduler.finish(round, now)), [Finish::PublishSoFar, Finish::Publish]);
     }
 
     #[test]
     fn a_burst_of_changes_is_one_round() {
-        let (mut scheduler, now) = (Scheduler::<()>::new(), Instant::now());
+        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
         assert_eq!(scheduler.begin(now), None);
         scheduler.change();
         scheduler.change();
@@ -148,8 +171,8 @@ mod tests {
         let (mut scheduler, now) = (Scheduler::new(), Instant::now());
         for _ in 0..2 {
             let (round, quick) = edit(&mut scheduler, now);
-            assert_eq!((quick, scheduler.deadline()), (None, Some(now + GRACE)));
-            assert_eq!(scheduler.finish(round, now + GRACE / 2), Finish::Publish);
+            assert_eq!((quick, scheduler.deadline()), (false, Some(now + GRACE)));
+            assert_eq!(finish(&mut scheduler, round, now + GRACE / 2), Finish::Publish);
             assert_eq!(scheduler.deadline(), None);
         }
     }
@@ -158,25 +181,25 @@ mod tests {
     fn after_a_slow_round_quick_findings_do_not_wait_until_one_is_fast_again() {
         let (mut scheduler, now) = (Scheduler::new(), Instant::now());
         let (round, _) = edit(&mut scheduler, now);
-        assert_eq!((scheduler.release(), scheduler.deadline()), (Some("quick"), None));
-        assert_eq!(scheduler.finish(round, now + GRACE * 2), Finish::Publish);
+        assert_eq!((scheduler.release(), scheduler.deadline()), (true, None));
+        assert_eq!(finish(&mut scheduler, round, now + GRACE * 2), Finish::Publish);
         let (round, quick) = edit(&mut scheduler, now);
-        assert_eq!(quick, Some("quick"));
-        scheduler.finish(round, now);
-        assert_eq!(edit(&mut scheduler, now).1, None);
+        assert!(quick);
+        finish(&mut scheduler, round, now);
+        assert!(!edit(&mut scheduler, now).1);
     }
 
     #[test]
     fn steady_typing_does_not_hold_findings_back_for_ever() {
         let (mut scheduler, now) = (Scheduler::new(), Instant::now());
-        assert_eq!([(); 3].map(|()| edit(&mut scheduler, now).1), [None, Some("quick"), Some("quick")]);
+        assert_eq!([(); 3].map(|()| edit(&mut scheduler, now).1), [false, true, true]);
     }
 
     #[test]
     fn findings_about_an_older_text_are_discarded() {
         let (mut scheduler, now) = (Scheduler::new(), Instant::now());
         let (old, new) = (edit(&mut scheduler, now).0, edit(&mut scheduler, now).0);
-        assert_eq!([old, new].map(|round| scheduler.finish(round, now)), [Finish::Discard, Finish::Publish]);
+        assert_eq!([old, new].map(|round| finish(&mut scheduler, round, now)), [Finish::Discard, Finish::Publish]);
     }
 
     #[test]
@@ -184,11 +207,11 @@ mod tests {
         let (mut scheduler, now) = (Scheduler::new(), Instant::now());
         let (round, _) = edit(&mut scheduler, now);
         assert!(!scheduler.answer());
-        assert_eq!(scheduler.finish(round, now), Finish::PublishAndRepeat);
+        assert_eq!(finish(&mut scheduler, round, now), Finish::PublishAndRepeat);
         assert!(scheduler.answer());
         scheduler.change();
         assert!(!scheduler.answer());
         let round = scheduler.begin(now).unwrap();
-        assert_eq!(scheduler.finish(round, now), Finish::Publish);
+        assert_eq!(finish(&mut scheduler, round, now), Finish::Publish);
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::Instant;
 
-use phigram_analysis::{Dialect, Findings, Snapshot, Workspace};
+use phigram_analysis::{Dialect, Findings, SlowPart, Snapshot, Workspace};
 use phigram_runner::{Disk, programs};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::jsonrpc::Error;
@@ -18,8 +18,9 @@ use crate::hints::Hints;
 use crate::jobs::Jobs;
 use crate::message::Message;
 use crate::outbox::Outgoing;
-use crate::publisher::Publisher;
+use crate::publisher::{Publisher, Stage};
 use crate::request::{Reply, Request, Scope, View};
+use crate::round::Reports;
 use crate::scheduler::{Finish, Round, Scheduler};
 use crate::{trace, uri};
 
@@ -31,9 +32,7 @@ pub(crate) struct Session {
     jobs: Jobs,
     scores: LiveScores,
     queue: Sender<Message>,
-    scheduler: Scheduler<Findings>,
-    /// The quick findings of the present round.
-    quick: Findings,
+    scheduler: Scheduler,
     /// The user has been told of a round that failed.
     has_failed: bool,
     /// Where the last edit ended, unless something has been saved or opened since. The cursor is most likely there.
@@ -53,7 +52,6 @@ impl Session {
             scores: LiveScores::new(queue.clone()),
             queue,
             scheduler: Scheduler::new(),
-            quick: Findings::default(),
             has_failed: false,
             typing_at: None,
             unfinished: None,
@@ -67,8 +65,10 @@ impl Session {
                 None => inbox.recv().ok(),
             };
             if first.is_none() {
-                let Some(quick) = self.scheduler.release() else { return };
-                self.publisher.publish_quick(quick);
+                if !self.scheduler.release() {
+                    return;
+                }
+                self.publisher.publish(Stage::Quick);
             }
             // A burst of edits is parsed once.
             for message in first.into_iter().chain(inbox.try_iter()) {
@@ -114,8 +114,8 @@ impl Session {
                 };
             }
             Message::Scored(report) => return self.show_scores(report),
-            Message::Analysed(round, findings) => {
-                if self.finish(round, findings) != Finish::PublishAndRepeat {
+            Message::Analysed(round, part, findings) => {
+                if self.finish(round, part, findings) != Finish::PublishAndRepeat {
                     return;
                 }
             }
@@ -180,46 +180,50 @@ impl Session {
         let Some(round) = self.scheduler.begin(Instant::now()) else { return };
         tracing::debug!(?round, "a round begins");
         // Whatever goes wrong from here on, dropping this ends the round.
-        let report = Report { round, findings: None, queue: self.queue.clone() };
-        self.quick = Findings::default();
+        let reports = Reports::new(round, &self.queue);
+        self.publisher.set_quick(Findings::default());
         let snapshot = self.workspace.snapshot();
         let Ok(quick) = snapshot.quick_findings() else { return };
-        self.quick = copy(&quick);
+        self.publisher.set_quick(quick);
         self.unfinished = self.typing_at.clone().and_then(|(path, offset)| {
             let span = snapshot.unfinished(&path, offset).ok()??;
             Some(phigram_analysis::Location { path, span })
         });
-        let roots = self.scores.begin(&snapshot, self.publisher.open_paths());
+        let roots = self.scores.begin(&snapshot, self.publisher.open_paths(), &reports.linted());
+        reports.find(snapshot);
         self.publisher.keep_scores(&roots);
         if self.hints.scores.extract_if(.., |root, _| !roots.contains_key(root)).count() > 0 {
             self.publisher.refresh_hints();
         }
-        if let Some(quick) = self.scheduler.offer(quick, Instant::now()) {
-            self.publisher.publish_quick(quick);
+        if self.scheduler.offer(Instant::now()) {
+            self.publisher.publish(Stage::Quick);
         }
-        crate::spawn(move || report.send(|| snapshot.all_findings().ok()));
     }
 
     /// A round that is still the present one was cancelled by no edit. If it has no findings, it has failed.
-    fn finish(&mut self, round: Round, findings: Option<Findings>) -> Finish {
+    fn finish(&mut self, round: Round, part: SlowPart, findings: Option<Findings>) -> Finish {
         let finish = self.scheduler.finish(round, Instant::now());
-        tracing::debug!(?round, ?finish, "the round has ended");
+        tracing::debug!(?round, ?part, ?finish, "a part of the round has ended");
         if finish == Finish::Discard {
             return finish;
         }
         if findings.is_none() && !std::mem::replace(&mut self.has_failed, true) {
             self.publisher.show_error("phigram has met a bug of its own, and shows no warnings for this text; please report it with the grammar");
         }
-        let mut findings = findings.unwrap_or_else(|| copy(&self.quick));
-        findings.wanted.retain(|job| !self.workspace.has_answer(job));
-        self.jobs.want(std::mem::take(&mut findings.wanted));
-        if self.hints.update(&findings, &self.publisher.converter()) {
-            self.publisher.refresh_hints();
+        let mut findings = findings.unwrap_or_default();
+        if part == SlowPart::Samples {
+            findings.wanted.retain(|job| !self.workspace.has_answer(job));
+            self.jobs.want(std::mem::take(&mut findings.wanted));
+            if self.hints.update(&findings, &self.publisher.converter()) {
+                self.publisher.refresh_hints();
+            }
         }
-        if let Some(statement) = &self.unfinished {
-            self.publisher.hold_back(&mut findings, &self.quick.diagnostics, statement);
+        self.publisher.set_slow(part, findings, self.unfinished.as_ref());
+        match finish {
+            Finish::Hold => {}
+            Finish::PublishSoFar => self.publisher.publish(Stage::Quick),
+            _ => self.publisher.publish(Stage::All),
         }
-        self.publisher.publish_all(findings, &self.quick.diagnostics);
         finish
     }
 
@@ -332,56 +336,5 @@ impl Session {
             self.handle(Message::DiskChanged);
         }
         snapshot
-    }
-}
-
-/// Tells the session that a round has ended, when it is dropped. So a panic leaves nothing waiting.
-struct Report {
-    round: Round,
-    findings: Option<Findings>,
-    queue: Sender<Message>,
-}
-
-impl Report {
-    fn send(mut self, find: impl FnOnce() -> Option<Findings>) {
-        self.findings = find();
-    }
-}
-
-impl Drop for Report {
-    fn drop(&mut self) {
-        let _ = self.queue.send(Message::Analysed(self.round, self.findings.take()));
-    }
-}
-
-fn copy(quick: &Findings) -> Findings {
-    Findings { diagnostics: quick.diagnostics.clone(), texts: quick.texts.clone(), ..Findings::default() }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_panic_in_the_slow_pass_leaves_nothing_waiting() {
-        let ((queue, inbox), (outbox, mut sent)) = (std::sync::mpsc::channel(), tokio::sync::mpsc::unbounded_channel());
-        let mut session = Session::new(queue.clone(), outbox);
-        let uri: Uri = "untitled:a".parse().unwrap();
-        session.handle(Message::Open(TextDocumentItem::new(uri.clone(), "cg3".into(), 0, "REMOVE X ;".into())));
-        let round = session.scheduler.begin(Instant::now()).unwrap();
-        session.quick = session.workspace.snapshot().quick_findings().unwrap();
-        let (reply, mut hints) = tokio::sync::oneshot::channel();
-        let text_document = TextDocumentIdentifier::new(uri);
-        let params =
-            InlayHintParams { text_document, range: Range::default(), work_done_progress_params: Default::default() };
-        session.handle(Message::Hints(params, reply));
-        assert!(hints.try_recv().is_err());
-
-        let report = Report { round, findings: None, queue };
-        assert!(std::thread::spawn(move || report.send(|| panic!("a bug"))).join().is_err());
-        session.handle(inbox.recv().unwrap());
-        assert!(hints.try_recv().is_ok());
-        assert!(matches!(sent.try_recv(), Ok(Outgoing::Error(_))));
-        assert!(matches!(sent.try_recv(), Ok(Outgoing::Diagnostics(list)) if list.diagnostics.len() == 1));
     }
 }

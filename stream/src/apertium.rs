@@ -2,10 +2,12 @@
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Write};
+use std::sync::Arc;
 
 use crate::input::Input;
 use crate::limits::{self, Limit};
-use crate::{Cohort, Item, ReadError, Reading, SubreadingOrder, Variable, unwrap};
+use crate::shared::Parsed;
+use crate::{Cohort, Item, Occurrence, ReadError, Reading, SharedItem, SubreadingOrder, Variable, unwrap};
 
 pub(crate) struct Parser {
     order: SubreadingOrder,
@@ -15,29 +17,34 @@ pub(crate) struct Parser {
     bound_blank: String,
     /// What the last blank sets or removes.
     variables: VecDeque<Variable>,
+    parsed: Parsed<Arc<Cohort>>,
 }
 
 impl Parser {
     pub fn new(order: SubreadingOrder) -> Self {
-        Self { order, after_blank: None, bound_blank: String::new(), variables: VecDeque::new() }
+        Self {
+            order,
+            after_blank: None,
+            bound_blank: String::new(),
+            variables: VecDeque::new(),
+            parsed: Parsed::default(),
+        }
     }
 
-    pub fn next(&mut self, input: &mut Input<impl BufRead>) -> Result<Option<Item>, ReadError> {
+    pub fn next(&mut self, input: &mut Input<impl BufRead>, shares: bool) -> Result<Option<SharedItem>, ReadError> {
         if let Some(variable) = self.variables.pop_front() {
-            return Ok(Some(Item::Variable(variable)));
+            return Ok(Some(Item::Variable(variable).into()));
         }
         match self.after_blank.take() {
             Some('^') => {
-                let mut cohort = self.cohort(input)?;
-                input.cohort_line = input.line;
-                cohort.bound_blank = std::mem::take(&mut self.bound_blank);
-                cohort.text = self.blank(input)?;
-                Ok(Some(Item::Cohort(cohort)))
+                let ((word, is_repeat), line) = (self.word(input, shares)?, input.line);
+                let (bound_blank, text) = (std::mem::take(&mut self.bound_blank), self.blank(input)?);
+                Ok(Some(SharedItem::Cohort(Occurrence { word, is_repeat, text, bound_blank, serial: 0, line })))
             }
-            Some(_) => Ok(Some(Item::Flush("\0".into()))),
+            Some(_) => Ok(Some(Item::Flush("\0".into()).into())),
             None => match self.blank(input)? {
-                text if !text.is_empty() => Ok(Some(Item::Text(text))),
-                _ if self.after_blank.is_some() => self.next(input),
+                text if !text.is_empty() => Ok(Some(Item::Text(text).into())),
+                _ if self.after_blank.is_some() => self.next(input, shares),
                 _ => Ok(None),
             },
         }
@@ -85,7 +92,8 @@ impl Parser {
         }
     }
 
-    fn cohort(&self, input: &mut Input<impl BufRead>) -> Result<Cohort, ReadError> {
+    /// It also tells whether it has given the same one before.
+    fn word(&mut self, input: &mut Input<impl BufRead>, shares: bool) -> Result<(Arc<Cohort>, bool), ReadError> {
         let (mut escaped, mut closed) = (false, false);
         let text = input.piece(|byte| {
             let was_escaped = escaped;
@@ -102,6 +110,9 @@ impl Parser {
         if text.len() > limits::COHORT {
             return Err(input.error(Limit::Cohort));
         }
+        if let Some(known) = self.parsed.get(text.as_bytes()) {
+            return Ok((known.clone(), true));
+        }
         let fields = fields(&text[..text.len() - 1]);
         if fields[1..].iter().map(Vec::len).sum::<usize>() > limits::READINGS {
             return Err(input.error(Limit::Readings));
@@ -109,7 +120,11 @@ impl Parser {
         let mut fields = fields.into_iter();
         let form = fields.next().and_then(|parts| parts.into_iter().next()).unwrap_or_default();
         let readings = fields.filter_map(|parts| self.reading(parts)).collect();
-        Ok(Cohort { static_tags: form.tags, readings, ..Cohort::new(&form.lemma) })
+        let word = Arc::new(Cohort { static_tags: form.tags, readings, ..Cohort::new(&form.lemma) });
+        if shares {
+            self.parsed.insert(text, word.clone());
+        }
+        Ok((word, false))
     }
 
     fn reading(&self, mut parts: Vec<Part>) -> Option<Reading> {
@@ -197,7 +212,8 @@ pub(crate) fn write(
     if cohort.deleted || cohort.form.is_empty() {
         return out.write_all(cohort.text.as_bytes());
     }
-    let mut text = format!("{}^", cohort.bound_blank);
+    let mut text = String::with_capacity(256);
+    text.extend([&cohort.bound_blank, "^"]);
     if !style.no_word_forms {
         push_escaped(&mut text, cohort.word(), cohort);
         push_tags(&mut text, &cohort.static_tags);
@@ -220,11 +236,13 @@ pub(crate) fn write(
                 2.. if capitals == letters().count() => lemma.len(),
                 _ => 0,
             };
-            push_escaped(&mut text, &(lemma[..raised].to_uppercase() + &lemma[raised..]), cohort);
+            push_escaped(&mut text, &lemma[..raised].to_uppercase(), cohort);
+            push_escaped(&mut text, &lemma[raised..], cohort);
             push_tags(&mut text, &part.tags);
         }
     }
-    write!(out, "{text}${}", cohort.text)
+    text.extend(["$", &cohort.text]);
+    out.write_all(text.as_bytes())
 }
 
 fn push_tags(text: &mut String, tags: &[String]) {
@@ -242,7 +260,8 @@ fn push_tags(text: &mut String, tags: &[String]) {
 pub(crate) fn push_escaped(text: &mut String, plain: &str, cohort: &Cohort) {
     for character in plain.chars() {
         // cg-proc escapes `@` only in a word that begins with one.
-        let is_reserved = "^$/\\[]{}<>".contains(character) || (character == '@' && cohort.word().starts_with('@'));
+        let is_reserved = matches!(character, '^' | '$' | '/' | '\\' | '[' | ']' | '{' | '}' | '<' | '>')
+            || (character == '@' && cohort.word().starts_with('@'));
         text.extend(is_reserved.then_some('\\'));
         text.push(character);
     }

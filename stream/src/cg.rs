@@ -1,48 +1,90 @@
 //! The CG format: a line for the word form, then an indented line for each reading.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, Write};
+use std::io::BufRead;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
 
 use crate::input::Input;
 use crate::limits::{self, Limit};
-use crate::{Cohort, Item, ReadError, Reading, Variable};
+use crate::shared::Parsed;
+use crate::{Cohort, Item, Occurrence, ReadError, Reading, SharedItem, Variable};
 
 #[derive(Default)]
 pub(crate) struct Parser {
     pub reads_deleted: bool,
-    open: Option<Cohort>,
-    /// The line on which it began.
-    open_line: usize,
-    /// The indentation of the open cohort's last reading and of each of its sub-readings.
-    indents: Vec<usize>,
-    /// The bytes in the open cohort's lines, and the number of its readings and sub-readings.
-    open_bytes: usize,
-    open_readings: usize,
+    open: Option<Occurrence>,
+    extent: Extent,
     /// Commands that came while the cohort was open.
     after_open: Vec<Item>,
-    ready: VecDeque<Item>,
+    ready: VecDeque<SharedItem>,
+    parsed: Parsed<(Arc<Cohort>, Extent)>,
     ignoring: bool,
     ended: bool,
 }
 
+/// What a further reading of the open cohort has to fit in with.
+#[derive(Clone, Default)]
+struct Extent {
+    /// The indentation of its last reading and of each of that one's sub-readings.
+    indents: SmallVec<[usize; 2]>,
+    /// The bytes in its lines, and the number of its readings and sub-readings.
+    bytes: usize,
+    readings: usize,
+}
+
 impl Parser {
-    pub fn next(&mut self, input: &mut Input<impl BufRead>) -> Result<Option<Item>, ReadError> {
+    pub fn next(&mut self, input: &mut Input<impl BufRead>, shares: bool) -> Result<Option<SharedItem>, ReadError> {
         while self.ready.is_empty() && !self.ended {
-            input.cohort_line = self.open_line;
+            if shares && !self.ignoring && self.take_cohort(input).map_err(|limit| input.error(limit))? {
+                continue;
+            }
             let line = input.piece(|byte| byte == b'\n')?;
             self.ended = line.is_empty();
-            if self.ended { self.close() } else { self.take_line(line, input).map_err(|limit| input.error(limit))? }
+            if self.ended { self.close() } else { self.take_line(&line, input).map_err(|limit| input.error(limit))? }
         }
         Ok(self.ready.pop_front())
     }
 
     fn close(&mut self) {
-        self.ready.extend(self.open.take().map(Item::Cohort).into_iter().chain(self.after_open.drain(..)));
-        self.indents.clear();
-        (self.open_bytes, self.open_readings) = (0, 0);
+        if let Some(open) = self.open.take() {
+            self.ready.push_back(SharedItem::Cohort(open));
+        }
+        self.ready.extend(self.after_open.drain(..).map(SharedItem::from));
+        self.extent = Extent::default();
     }
 
-    fn take_line(&mut self, mut line: String, input: &mut Input<impl BufRead>) -> Result<(), Limit> {
+    /// Takes the lines of a cohort at once, if they come next. It parses them only if they are new.
+    fn take_cohort(&mut self, input: &mut Input<impl BufRead>) -> Result<bool, Limit> {
+        let Some((bytes, lines)) = input.peek_cohort() else { return Ok(false) };
+        if let Some((word, extent)) = self.parsed.get(bytes).cloned() {
+            let length = bytes.len();
+            input.skip(length, lines);
+            self.close();
+            self.open = Some(Occurrence {
+                word,
+                is_repeat: true,
+                text: String::new(),
+                bound_blank: String::new(),
+                serial: 0,
+                line: input.line,
+            });
+            self.extent = extent;
+            return Ok(true);
+        }
+        let (Ok(text), warnings) = (String::from_utf8(bytes.to_vec()), input.warnings.len()) else { return Ok(false) };
+        for line in text.split_inclusive('\n') {
+            input.skip(line.len(), 1);
+            self.take_line(line, input)?;
+        }
+        if let Some(open) = self.open.as_ref().filter(|open| open.text.is_empty() && input.warnings.len() == warnings) {
+            self.parsed.insert(text, (open.word.clone(), self.extent.clone()));
+        }
+        Ok(true)
+    }
+
+    fn take_line(&mut self, line: &str, input: &mut Input<impl BufRead>) -> Result<(), Limit> {
         let content = line.trim_end();
         if content.starts_with("\"<") && content.contains('\r') {
             input.warn("a CR alone does not end a line; save the input with LF or CRLF".into());
@@ -55,8 +97,8 @@ impl Parser {
             _ if content.starts_with("\"<") => match split(content, ">\"") {
                 Some((form, static_tags)) => {
                     self.close();
-                    self.open_line = input.line;
-                    self.open = Some(Cohort { form, static_tags, ..Cohort::default() });
+                    let word = Cohort { form, static_tags, ..Cohort::default() };
+                    self.open = Some(Occurrence { line: input.line, ..word.into() });
                     return Ok(());
                 }
                 None => input.warn(format!("{content} looks like a word form but is not one, so it passes as text")),
@@ -64,13 +106,11 @@ impl Parser {
             _ if self.take_reading(content, input)? => return Ok(()),
             _ => {}
         }
-        if !line.ends_with('\n') {
-            line.push('\n');
-        }
+        let newline = if line.ends_with('\n') { "" } else { "\n" };
         match &mut self.open {
-            Some(cohort) if cohort.text.len() + line.len() > limits::TEXT => return Err(Limit::Text),
-            Some(cohort) => cohort.text.push_str(&line),
-            None => self.ready.push_back(Item::Text(line)),
+            Some(cohort) if cohort.text.len() + line.len() + newline.len() > limits::TEXT => return Err(Limit::Text),
+            Some(cohort) => cohort.text.extend([line, newline]),
+            None => self.ready.push_back(Item::Text([line, newline].concat()).into()),
         }
         Ok(())
     }
@@ -79,12 +119,12 @@ impl Parser {
         match command.split_once(':').unwrap_or((command, "")) {
             ("IGNORE" | "RESUME", "") => {
                 self.ignoring = command == "IGNORE";
-                self.ready.push_back(Item::Text(line));
+                self.ready.push_back(Item::Text(line).into());
             }
             ("FLUSH" | "EXIT", "") => {
                 self.ended = command == "EXIT";
                 self.close();
-                self.ready.push_back(if self.ended { Item::Exit(line) } else { Item::Flush(line) });
+                self.ready.push_back(if self.ended { Item::Exit(line) } else { Item::Flush(line) }.into());
             }
             _ => match Variable::in_command(command) {
                 Some(variables) => self.after_open.extend(variables.map(Item::Variable)),
@@ -99,17 +139,18 @@ impl Parser {
         let line = &line[usize::from(deleted)..];
         let content = line.trim_start();
         let indent = line[..line.len() - content.len()].chars().count();
-        let Some(cohort) = self.open.as_mut().filter(|_| indent > 0) else { return Ok(false) };
+        let Some(open) = self.open.as_mut().filter(|_| indent > 0) else { return Ok(false) };
         if !content.starts_with('"') {
             if has_tag_before_lemma(content) {
                 input.warn(format!("{content} has a tag before its lemma, so it is no reading and passes as text"));
             }
             return Ok(false);
         }
-        (self.open_bytes, self.open_readings) = (self.open_bytes + line.len(), self.open_readings + 1);
-        if self.open_bytes > limits::COHORT {
+        let extent = &mut self.extent;
+        (extent.bytes, extent.readings) = (extent.bytes + line.len(), extent.readings + 1);
+        if extent.bytes > limits::COHORT {
             return Err(Limit::Cohort);
-        } else if self.open_readings > limits::READINGS {
+        } else if extent.readings > limits::READINGS {
             return Err(Limit::Readings);
         }
         let Some((lemma, tags)) = split(content, "\"") else {
@@ -117,7 +158,9 @@ impl Parser {
             return Ok(false);
         };
         let reading = Reading { lemma, tags, deleted, subreadings: Vec::new() };
-        let depth = self.indents.iter().take_while(|&&outer| outer < indent).count();
+        let depth = extent.indents.iter().take_while(|&&outer| outer < indent).count();
+        open.is_repeat = false;
+        let cohort = Arc::make_mut(&mut open.word);
         match cohort.readings.last_mut().filter(|_| depth > 0) {
             None => cohort.readings.push(reading),
             Some(main) if main.subreadings.len() < depth => main.subreadings.push(reading),
@@ -127,8 +170,8 @@ impl Parser {
                 return Ok(true);
             }
         }
-        self.indents.truncate(depth);
-        self.indents.push(indent);
+        extent.indents.truncate(depth);
+        extent.indents.push(indent);
         Ok(true)
     }
 }
@@ -162,7 +205,11 @@ fn evenly_spaced(text: &str) -> String {
 
 /// Splits at white space, except inside a tag's quotes.
 pub fn split_tags(mut rest: &str) -> Vec<String> {
-    let mut tags = Vec::new();
+    let mut tags = Vec::with_capacity(rest.bytes().filter(|&byte| byte == b' ').count());
+    if rest.bytes().all(|byte| (b' '..=b'~').contains(&byte) && byte != b'"') {
+        tags.extend(rest.split_ascii_whitespace().map(String::from));
+        return tags;
+    }
     loop {
         rest = rest.trim_start();
         if rest.is_empty() {
@@ -173,24 +220,4 @@ pub fn split_tags(mut rest: &str) -> Vec<String> {
         tags.push(if quoted > 0 { evenly_spaced(&rest[..end]) } else { rest[..end].into() });
         rest = &rest[end..];
     }
-}
-
-pub(crate) fn write(cohort: &Cohort, out: &mut impl Write) -> io::Result<()> {
-    fn push_line(text: &mut String, first: &str, tags: &[String]) {
-        text.push_str(first);
-        tags.iter().for_each(|tag| text.extend([" ", tag]));
-        text.push('\n');
-    }
-    let mut text = String::new();
-    if !cohort.form.is_empty() {
-        text.push_str(if cohort.deleted { "; " } else { "" });
-        push_line(&mut text, &cohort.form, &cohort.static_tags);
-    }
-    for reading in &cohort.readings {
-        for (depth, part) in (1..).zip(reading.parts()) {
-            text.extend(reading.deleted.then_some(';').into_iter().chain(std::iter::repeat_n('\t', depth)));
-            push_line(&mut text, &part.lemma, &part.tags);
-        }
-    }
-    out.write_all((text + &cohort.text).as_bytes())
 }

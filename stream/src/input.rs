@@ -32,8 +32,6 @@ pub(crate) struct Input<R> {
     source: R,
     /// The line on which the last piece began.
     pub line: usize,
-    /// The line on which the last whole cohort began.
-    pub cohort_line: usize,
     lines_ended: usize,
     started: bool,
     pub warnings: Vec<Problem>,
@@ -41,7 +39,7 @@ pub(crate) struct Input<R> {
 
 impl<R: BufRead> Input<R> {
     pub fn new(source: R) -> Self {
-        Self { source, line: 1, cohort_line: 1, lines_ended: 0, started: false, warnings: Vec::new() }
+        Self { source, line: 1, lines_ended: 0, started: false, warnings: Vec::new() }
     }
 
     /// The text up to and including the first ASCII byte that `is_last` accepts; empty at the end.
@@ -75,6 +73,24 @@ impl<R: BufRead> Input<R> {
             self.line += newlines(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
             self.error("this is not UTF-8; if it is in an older encoding such as Latin-1, convert it with iconv")
         })
+    }
+
+    /// A word form's line and the indented lines after it, with their number, if they come next and all of them have
+    /// arrived. It waits for input only where [`Self::piece`] would.
+    pub fn peek_cohort(&mut self) -> Option<(&[u8], usize)> {
+        /// Less than any limit can be passed in.
+        const LONGEST: usize = 1 << 15;
+        let buffer = self.started.then(|| self.source.fill_buf().ok())?.filter(|buffer| buffer.starts_with(b"\"<"))?;
+        let buffer = &buffer[..buffer.len().min(LONGEST)];
+        let mut ends = memchr::memchr_iter(b'\n', buffer).map(|newline| newline + 1).zip(1..);
+        let (end, lines) = ends.find(|&(end, _)| buffer.get(end).is_some_and(|next| !matches!(next, b'\t' | b' ')))?;
+        Some((&buffer[..end], lines))
+    }
+
+    /// Passes over some whole lines that have arrived.
+    pub fn skip(&mut self, bytes: usize, lines: usize) {
+        self.source.consume(bytes);
+        (self.line, self.lines_ended) = (self.lines_ended + 1, self.lines_ended + lines);
     }
 
     pub fn error(&self, message: impl fmt::Display) -> ReadError {

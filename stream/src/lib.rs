@@ -6,6 +6,8 @@ mod detect;
 mod input;
 mod limits;
 mod sample;
+mod shared;
+mod sink;
 
 use std::io::{self, BufRead, Write};
 
@@ -15,6 +17,10 @@ pub use apertium::ApertiumStyle;
 pub use cg::split_tags;
 pub use input::{Problem, ReadError};
 pub use sample::sample;
+#[doc(hidden)]
+pub use shared::{Occurrence, SharedItem};
+#[doc(hidden)]
+pub use sink::{CgText, Sink};
 
 /// A word with its readings.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -165,10 +171,12 @@ impl std::fmt::Display for Variable {
 
 impl Format {
     pub fn write_window(self, cohorts: &[Cohort], style: ApertiumStyle, out: &mut impl Write) -> io::Result<()> {
-        cohorts.iter().try_for_each(|cohort| match self {
-            Self::Cg => cg::write(cohort, out),
-            Self::Apertium(order) => apertium::write(cohort, order, style, out),
-        })
+        if let Self::Apertium(order) = self {
+            return cohorts.iter().try_for_each(|cohort| apertium::write(cohort, order, style, out));
+        }
+        let mut written = CgText::default();
+        cohorts.iter().for_each(|cohort| written.add(cohort));
+        out.write_all(written.text.as_bytes())
     }
 }
 
@@ -176,6 +184,7 @@ impl Format {
 pub struct Reader<R> {
     input: input::Input<R>,
     state: State,
+    cohort_line: usize,
 }
 
 enum State {
@@ -189,7 +198,7 @@ impl<R: BufRead> Reader<R> {
             Format::Cg => State::Cg(Box::default()),
             Format::Apertium(order) => State::Apertium(Box::new(apertium::Parser::new(order))),
         };
-        Self { input: input::Input::new(source), state }
+        Self { input: input::Input::new(source), state, cohort_line: 1 }
     }
 
     /// Takes `;` and a reading as a deleted reading, and not as text.
@@ -199,9 +208,26 @@ impl<R: BufRead> Reader<R> {
         }
     }
 
+    /// Like [`Iterator::next`], but cohorts that are written alike share their readings, and each has its line.
+    #[doc(hidden)]
+    pub fn next_shared(&mut self) -> Result<Option<SharedItem>, ReadError> {
+        self.read(true)
+    }
+
+    fn read(&mut self, shares: bool) -> Result<Option<SharedItem>, ReadError> {
+        let item = match &mut self.state {
+            State::Cg(parser) => parser.next(&mut self.input, shares)?,
+            State::Apertium(parser) => parser.next(&mut self.input, shares)?,
+        };
+        if let Some(SharedItem::Cohort(occurrence)) = &item {
+            self.cohort_line = occurrence.line;
+        }
+        Ok(item)
+    }
+
     /// The line, from 1, on which the cohort that was just returned began.
     pub fn cohort_line(&self) -> usize {
-        self.input.cohort_line
+        self.cohort_line
     }
 
     /// The warnings since the last call.
@@ -214,11 +240,11 @@ impl<R: BufRead> Iterator for Reader<R> {
     type Item = Result<Item, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        match &mut self.state {
-            State::Cg(parser) => parser.next(&mut self.input),
-            State::Apertium(parser) => parser.next(&mut self.input),
-        }
-        .transpose()
+        let plain = |item| match item {
+            SharedItem::Cohort(occurrence) => Item::Cohort(Occurrence { line: 0, ..occurrence }.into()),
+            other => other.into(),
+        };
+        self.read(false).map(|item| item.map(plain)).transpose()
     }
 }
 

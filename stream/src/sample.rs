@@ -12,12 +12,9 @@ pub fn sample(words: &[Cohort]) -> String {
     if words.iter().all(is_plain) {
         return Vec::from_iter(words.iter().map(Cohort::as_sample)).join(" ");
     }
-    let mut text = Vec::new();
-    for word in words {
-        // Writing to memory cannot fail.
-        let _ = crate::cg::write(&Cohort { text: String::new(), ..word.clone() }, &mut text);
-    }
-    String::from_utf8_lossy(&text).into()
+    let mut written = crate::CgText::default();
+    words.iter().for_each(|word| written.add(&Cohort { text: String::new(), ..word.clone() }));
+    written.text
 }
 
 impl Cohort {

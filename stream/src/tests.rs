@@ -97,3 +97,26 @@ proptest! {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn sharing_changes_nothing_that_is_read(
+        pieces in vec(prop::sample::select(&[
+            "\"<a>\"\n", "\"<a>\"\n\t\"a\" n\n", "\"<b>\" s\n", "\t\"a\" n\n", "\t\t\"b\" v\n", " \"c\" n\r\n", ";\t\"d\" n\n", "\t\"lost\n", "\tnote\n", "\n",
+            "\"<odd\n", "<STREAMCMD:FLUSH>\n", "<STREAMCMD:SETVAR:x>\n", "^a/a<n>/a<v>+b<x>$", "^b/b<n>$ ", "[[b]]",
+        ][..]), 0..60),
+        buffer in 1..200usize,
+        is_cg: bool,
+    ) {
+        let text = pieces.concat();
+        let all = |shares: bool| {
+            let mut reader = Reader::new(io::BufReader::with_capacity(buffer, text.as_bytes()), if is_cg { Format::Cg } else { APERTIUM });
+            reader.read_deleted();
+            let items = Vec::from_iter(std::iter::from_fn(|| reader.read(shares).unwrap().map(Item::from)));
+            (items, reader.take_warnings())
+        };
+        prop_assert_eq!(all(true), all(false));
+    }
+}

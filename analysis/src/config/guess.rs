@@ -46,13 +46,16 @@ impl Guess {
 
 /// A lexicon has a near neighbour for almost any text. So only case may differ, or one letter of a longer word.
 fn slip<'a>(written: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let plain = |text: &str| {
-        Vec::from_iter(text.chars().flat_map(char::to_lowercase).map(|sign| if sign == '_' { '/' } else { sign }))
-    };
-    let own = plain(written);
+    fn plain(text: &str) -> impl DoubleEndedIterator<Item = char> {
+        text.chars().flat_map(char::to_lowercase).map(|sign| if sign == '_' { '/' } else { sign })
+    }
+    let own = Vec::from_iter(plain(written));
     let is_near = |other: &&str| {
-        let other = plain(other);
-        let start = own.iter().zip(&other).take_while(|(a, b)| a == b).count();
+        let start = own.iter().zip(plain(other)).take_while(|(a, b)| *a == b).count();
+        if start + own.iter().rev().zip(plain(other).rev()).take_while(|(a, b)| *a == b).count() + 2 < own.len() {
+            return false;
+        }
+        let other = Vec::from_iter(plain(other));
         match (&own[start..], &other[start..]) {
             ([], []) => true,
             _ if own.len() < 4 || (own.len() == 4 && start == 0) => false,

@@ -1,10 +1,12 @@
 //! `empty-set`: a set that no reading can be in. It is reported where the emptiness begins, and not on
 //! each set that inherits it.
 
+use std::cell::LazyCell;
+
 use phigram_grammar::ast::{StatementKind, Subreading};
 use phigram_grammar::cg::Step;
 use phigram_grammar::logic::{Assumptions, inside};
-use phigram_grammar::{Operator, PositionFlags as F, Set, SetKind, SetRole, Tag, TagKind, Use};
+use phigram_grammar::{Fingerprint, Operator, PositionFlags as F, Set, SetKind, SetRole, TagKind, Use};
 use phigram_proof::Premise;
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
@@ -15,13 +17,23 @@ use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
-    let (program, grammar, mut known) = (linter.program, linter.grammar, FxHashMap::default());
+    let linter = Linter::new(db, configured);
+    let grammar = linter.grammar;
     // `/*`, `SUB:*` and `B` see several readings as one, with several lemmas and any mix of tags.
     let steps = grammar.steps.iter().filter(|step| step.flags().intersects(F::ANY_SUBREADING | F::BAG_OF_TAGS));
     let targets = grammar.rules.iter().filter(|rule| rule.subreading == Subreading::Any).map(|rule| rule.target);
-    let joined: FxHashSet<_> = steps.flat_map(Step::sets).chain(targets).collect();
-    let joined: FxHashSet<&[Tag]> = joined.into_iter().flat_map(|set| grammar[set].entries()).collect();
+    let joined = FxHashSet::from_iter(steps.flat_map(Step::sets).chain(targets).map(|set| &grammar[set]));
+    // Tags that a rule takes are no test.
+    let taken = grammar.rules.iter().flat_map(|rule| rule.arguments.iter().chain(&rule.except).chain(&rule.place));
+    let taken = FxHashSet::from_iter(taken.map(|&set| &grammar[set]));
+    let context = ([&joined, &taken].map(Fingerprint::unordered), linter.assumptions());
+    linter.in_changed_statements("empty sets", &context, |linter, found| find(linter, [&joined, &taken], found))
+}
+
+fn find(linter: &Linter<'_>, sets: [&FxHashSet<&Set>; 2], found: &mut Vec<Diagnostic>) {
+    let (program, mut known) = (linter.program, FxHashMap::default());
+    let [joined, taken] =
+        sets.map(|sets| LazyCell::new(|| FxHashSet::from_iter(Set::all_entries(sets.iter().copied()))));
     let mut emptiness = |set: &Set| -> Option<String> {
         let is_empty = |assumptions: &Assumptions| assumptions.rules_out(&[inside(set)], &|| linter.interrupt());
         let prove = || {
@@ -30,9 +42,6 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
         };
         known.entry(set.clone()).or_insert_with(prove).clone()
     };
-    // Tags that a rule takes are no test.
-    let taken = grammar.rules.iter().flat_map(|rule| rule.arguments.iter().chain(&rule.except).chain(&rule.place));
-    let taken: FxHashSet<&[Tag]> = taken.flat_map(|&set| grammar[set].entries()).collect();
     linter.visit_tags(|site, tags, role| {
         let is_test = role.is_some() || matches!(program.statement(site).kind, StatementKind::List { .. });
         for (entry, spans) in tags.entries().filter(|(entry, _)| is_test && entry.len() > 1 && !taken.contains(entry)) {
@@ -76,7 +85,6 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             }
         }
     });
-    found
 }
 
 #[cfg(test)]

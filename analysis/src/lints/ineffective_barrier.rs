@@ -22,12 +22,17 @@ const WALKS: F = F::SCAN_FIRST
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let linter = Linter::new(db, configured);
     let steps = &linter.grammar.steps;
     // A position on a template makes a scan of the template's first step.
     let overrides = steps
         .iter()
         .any(|step| step.position.is_some() && matches!(step.condition, phigram_grammar::cg::Condition::Choice(_)));
+    let context = (overrides, linter.assumptions());
+    linter.in_changed_statements("barriers", &context, |linter, found| find(linter, overrides, found))
+}
+
+fn find(linter: &Linter<'_>, overrides: bool, found: &mut Vec<Diagnostic>) {
     linter.visit_uses(|site, used| {
         let Use::Step(step) = used else { return };
         // Only then does the position as it is written tell which words the step goes through.
@@ -44,7 +49,6 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             [&step.barrier, &step.careful_barrier].into_iter().zip(step.barrier_spans).filter(|_| is_as_written);
         found.extend(barriers.filter_map(|(barrier, span)| check_barrier(linter, site, step, barrier.as_ref()?, span)));
     });
-    found
 }
 
 /// `span` covers the keyword and the set.

@@ -9,12 +9,13 @@ mod regexes;
 
 use phigram_grammar::ast::{Operand, ProblemKind, StatementKind, Tags};
 use phigram_grammar::{Operator, Position, RuleType, Set, SetRole, Tag, TagKind, Use};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
 use crate::program::Site;
+use crate::proof_queries::ProofInputs;
 use crate::wording::counted;
 use crate::{Code, Diagnostic, Fix, Span};
 
@@ -22,7 +23,13 @@ use crate::{Code, Diagnostic, Fix, Span};
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
     let (program, uses) = (linter.program, uses(linter));
+    let is_doubtful =
+        |(&text, uses): (&&'db str, &Uses)| (!uses.is_declared && looks_like_more(linter, text)).then_some(text);
+    let doubtful = FxHashSet::from_iter(uses.iter().filter_map(is_doubtful));
     linter.visit_tags(|site, tags, role| {
+        if !tags.iter().any(|(tag, _)| !tag.text.starts_with('"') && doubtful.contains(&*tag.text)) {
+            return;
+        }
         // All that a list has swallowed looks wrong, and the cause has been reported.
         if program.statement(site).problems.iter().all(|problem| problem.kind != ProblemKind::SwallowedStatement) {
             found.extend(Checker { linter, uses: &uses, site, role, tags: tags.iter().collect() }.check(tags));
@@ -38,10 +45,24 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             found.push(diagnostic.with_related(program.head(defined), "the set"));
         }
     }
-    for find in [captures::find, positions::find, precedence::find, punctuation::find, quotes::find, regexes::find] {
-        find(linter, &mut found);
-    }
+    punctuation::find(linter, &mut found);
+    let ProofInputs { options, written, .. } = linter.proof_inputs;
+    let context = (options.vislcg_compat, written.fingerprint(), linter.statement_keys().templates);
+    found.extend(linter.in_changed_statements("suspicious tags", &context, |linter, found| {
+        for find in [captures::find, positions::find, precedence::find, quotes::find, regexes::find] {
+            find(linter, found);
+        }
+    }));
     found
+}
+
+/// Whether a tag could be taken for anything else. [`Checker`] finds nothing in a list that has no such tag.
+fn looks_like_more(linter: &Linter<'_>, text: &str) -> bool {
+    text.contains(['|', '+', ',', '$', '&'])
+        || matches!(text, "OR" | "or" | "Or" | "LINK" | "BARRIER" | "CBARRIER" | "AND" | "NOT" | "NEGATE")
+        || Operator::SIGNS.iter().any(|sign| sign.0 == text)
+        || Position::is_plainly_one(text)
+        || linter.program.sets.was_ever_defined(text)
 }
 
 /// The signs of whether a word is a real tag.

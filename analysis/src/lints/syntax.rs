@@ -14,18 +14,23 @@ const NO_BREAK: char = '\u{a0}';
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let linter = Linter::new(db, configured);
+    let mut found = linter.in_changed_statements("syntax", &(), find);
+    let refused = |rule: &&Rule| rule.subreading == Subreading::Any && rule.kind.has(RuleTraits::NEEDS_ONE_SUBREADING);
+    found.extend(linter.grammar.rules.iter().filter(refused).map(|rule| {
+        let why = format!("vislcg3 refuses SUB:* on {}; name one sub-reading, as in SUB:1", rule.kind.keyword());
+        Diagnostic::new(Code::Syntax, linter.program.rule_head(rule), why)
+    }));
+    found
+}
+
+fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     linter.visit_uses(|site, used| {
         if let Use::Step(step @ Step { position: Some(_), .. }) = used {
             let position = linter.program.locate(site, step.position_span);
             found.extend(no_break_space(linter, &position).into_iter().chain(letter_o(linter, step, position)));
         }
     });
-    let refused = |rule: &&Rule| rule.subreading == Subreading::Any && rule.kind.has(RuleTraits::NEEDS_ONE_SUBREADING);
-    found.extend(linter.grammar.rules.iter().filter(refused).map(|rule| {
-        let why = format!("vislcg3 refuses SUB:* on {}; name one sub-reading, as in SUB:1", rule.kind.keyword());
-        Diagnostic::new(Code::Syntax, linter.program.rule_head(rule), why)
-    }));
     linter.visit_tags(|site, tags, _| {
         // Reading a regular expression has checked all but its look-behinds and its size.
         let is_doubtful =
@@ -44,7 +49,6 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             }
         }
     });
-    found
 }
 
 fn has_count(expression: &str) -> bool {

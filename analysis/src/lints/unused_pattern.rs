@@ -23,7 +23,7 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     }
     let found = unused::candidates(program).filter_map(|site| {
         let name = defined_pattern(program, site).filter(|name| !used.contains(&name.text))?;
-        Some(unused::diagnostic(&linter, Code::UnusedPattern, "pattern", site, name))
+        Some(unused::diagnostic(program, Code::UnusedPattern, "pattern", site, name))
     });
     found.collect()
 }

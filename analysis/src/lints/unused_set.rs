@@ -5,20 +5,20 @@ use phigram_grammar::ast::{Directive, Operand, StatementKind, Tags};
 use rustc_hash::FxHashSet;
 use salsa::Database;
 
-use super::common::{Linter, unused};
+use super::common::unused;
 use crate::db::ConfiguredGrammar;
 use crate::program::Program;
-use crate::{Code, Diagnostic};
+use crate::{Code, Diagnostic, queries};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let linter = Linter::new(db, configured);
-    let used = used_sets(linter.program);
-    let found = unused::candidates(linter.program).filter_map(|site| match &linter.program.statement(site).kind {
+    let program = queries::program(db, configured.root(db));
+    let used = used_sets(program);
+    let found = unused::candidates(program).filter_map(|site| match &program.statement(site).kind {
         StatementKind::List { name, append: false, .. } | StatementKind::Set { name, .. }
             if !used.contains(&*name.text) =>
         {
-            Some(unused::diagnostic(&linter, Code::UnusedSet, "set", site, name))
+            Some(unused::diagnostic(program, Code::UnusedSet, "set", site, name))
         }
         _ => None,
     });

@@ -11,7 +11,13 @@ use crate::{Code, Diagnostic, Fix, Severity};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let linter = &Linter::new(db, configured);
+    let mut found = linter.in_changed_statements("quirks", &(), find);
+    found.extend(disturbed_withs(linter));
+    found
+}
+
+fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     linter.visit_tags(|site, tags, _| {
         for (tag, span) in tags.iter() {
             let Some((first, place)) = linter.program.sets.first_spelling(tag).filter(|first| first.0.kind != tag.kind)
@@ -31,9 +37,7 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             found.push(diagnostic.with_related(linter.program.head(*place), "the first use"));
         }
     });
-    found.extend(linter.grammar.rules.iter().filter_map(|rule| lost_entry(linter, rule)));
-    found.extend(disturbed_withs(linter));
-    found
+    found.extend(linter.rules().filter_map(|rule| lost_entry(linter, rule)));
 }
 
 fn lost_entry(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {

@@ -101,6 +101,10 @@ impl Sets {
         }
     }
 
+    pub fn first_spellings(&self) -> impl Iterator<Item = &Tag> {
+        self.wildcards.iter().map(|first| &first.0)
+    }
+
     /// For `".*"` and the like: how it is first written, with or without `r`, and where.
     pub fn first_spelling(&self, tag: &Tag) -> Option<&(Tag, Site)> {
         self.wildcards.iter().find(|first| tag.is_wildcard_text() && first.0.text == tag.text)
@@ -114,6 +118,9 @@ impl Sets {
     }
 
     pub fn value(&self, expression: &SetExpression, order: u32) -> Set {
+        if let [(_, only)] = &expression.operands[..] {
+            return self.operand(only, order);
+        }
         let mut operands =
             expression.operands.iter().map(|(operator, operand)| (*operator, self.operand(operand, order)));
         let Some((_, first)) = operands.next() else { return Set::new(SetKind::Unknown) };

@@ -22,8 +22,6 @@ const STATEMENTS: u64 = 48;
 #[derive(Default)]
 struct Piece {
     own: SourceFile,
-    /// The hash of each statement's text.
-    hashes: Vec<u128>,
     /// It cannot be read apart from the text after it.
     is_open: bool,
 }
@@ -57,8 +55,8 @@ impl Buffer {
         let hashed = Vec::from_iter(ranges.map(|range| (hash(&range), range)));
         let mut earlier = std::mem::take(&mut self.pieces);
         self.pieces.extend(hashed.iter().filter_map(|(key, _)| earlier.remove_entry(key)));
-        let statements = earlier.values().flat_map(|piece| piece.hashes.iter().zip(&piece.own.items));
-        let lowered: Lowered<'_> = statements.map(|(&hash, item)| (hash, &item.statement)).collect();
+        let statements = earlier.values().flat_map(|piece| &piece.own.items);
+        let lowered: Lowered<'_> = statements.map(|item| (item.hash, &item.statement)).collect();
         let new = Vec::from_iter(hashed.iter().filter(|(key, _)| !self.pieces.contains_key(key)));
         if new.len() > 2 {
             let parse = |range: &Range<usize>| {
@@ -105,8 +103,7 @@ impl Piece {
                         .comments
                         .iter()
                         .for_each(|comment| piece.own.read_comments(text, comment.shifted(span.start)));
-                    piece.own.items.push(Item { span, statement });
-                    piece.hashes.push(hash);
+                    piece.own.items.push(Item { span, hash, statement });
                     piece.is_open |= node.is_open();
                 }
             }
@@ -128,7 +125,11 @@ impl SourceFile {
 
     fn append(&mut self, piece: &Self, start: u32) {
         let items = piece.items.iter();
-        self.items.extend(items.map(|item| Item { span: item.span.shifted(start), statement: item.statement.clone() }));
+        self.items.extend(items.map(|item| Item {
+            span: item.span.shifted(start),
+            statement: item.statement.clone(),
+            ..*item
+        }));
         let annotations = piece.annotations.iter();
         self.annotations.extend(annotations.map(|own| Annotation { span: own.span.shifted(start), ..own.clone() }));
         self.comments.extend(piece.comments.iter().map(|span| span.shifted(start)));

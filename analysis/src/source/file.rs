@@ -47,6 +47,8 @@ impl std::fmt::Debug for SourceFile {
 
 pub(crate) struct Item {
     pub span: Span,
+    /// Of its text.
+    pub hash: u128,
     pub statement: Arc<Statement>,
 }
 

@@ -3,6 +3,7 @@
 //! Positions are bits of one word, modulo 64, so that all are sifted at once. In a longer window a
 //! bit stands for several positions, which lets through too many and never too few.
 
+use phigram_automata::SetId;
 use phigram_grammar::cg::RuleId;
 
 use crate::plan::{Need, Plan, RulePlan};
@@ -91,15 +92,20 @@ impl Agenda {
         self.order = present.to_vec();
         self.columns.fill(0);
         (self.ambiguous, self.protected, self.is_stale) = (0, 0, false);
-        present.iter().for_each(|&id| self.absorb(&buffer[id]));
+        self.may_have_candidates.fill(!0);
+        present.iter().for_each(|&id| self.add_columns(&buffer[id]));
     }
 
     /// Takes in what a cohort has gained.
     pub fn absorb(&mut self, cohort: &Cohort) {
+        self.may_have_candidates.fill(!0);
+        self.add_columns(cohort);
+    }
+
+    fn add_columns(&mut self, cohort: &Cohort) {
         let hidden = cohort.live().iter().flat_map(|reading| reading.parts[1..].iter().chain(reading.whole.as_deref()));
         let others = hidden.chain(&cohort.statics).map(|part| &part.features);
         let own = bit(cohort.position);
-        self.may_have_candidates.fill(!0);
         Features::join(std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others), |a, b| a | b)
             .for_each(|feature| self.columns[feature] |= own);
         self.protected |=
@@ -130,6 +136,14 @@ impl Agenda {
                 & if self.is_stale { !0 } else { self.may_have_candidates[index] };
             (rules != 0).then(|| RuleId(64 * index as u32 + rules.trailing_zeros()))
         })
+    }
+
+    /// Notes that each rule has no candidates whose rarest need the window lacks. That takes no look at the rule's plan.
+    pub fn sift(&mut self, rarest_needs: &[Option<SetId>]) {
+        for (word, needs) in self.may_have_candidates.iter_mut().zip(rarest_needs.chunks(64)) {
+            let lacks = |need: &Option<SetId>| need.is_some_and(|need| self.columns[need.0 as usize] == 0);
+            *word &= !needs.iter().rev().fold(0, |lacking, need| lacking << 1 | u64::from(lacks(need)));
+        }
     }
 
     /// It stays so until a cohort gains something.

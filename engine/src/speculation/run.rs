@@ -1,6 +1,6 @@
 //! Runs a few chunks of a stream on one engine, and keeps the results of each apart.
 
-use phigram_stream::Item;
+use phigram_stream::{Item, SharedItem};
 
 use super::checkpoint::{Checkpoint, pack_window};
 use super::chunk::{Chunk, Past};
@@ -18,9 +18,22 @@ impl Engine<'_> {
     /// or is a flush. The others are there for tests to see, and must reach a margin further or to a flush.
     /// Each output goes through `finish` at once, while it is in the cache.
     pub fn run_chunks(
-        mut self,
+        self,
         checkpoint: &Checkpoint,
         parts: impl Iterator<Item = Vec<Item>>,
+        count: usize,
+        looks_out: bool,
+        finish: &dyn Fn(Output) -> Output,
+    ) -> Vec<Chunk> {
+        let parts = parts.map(|part| part.into_iter().map(SharedItem::from).collect());
+        self.run_shared_chunks(checkpoint, parts, count, looks_out, finish)
+    }
+
+    #[doc(hidden)]
+    pub fn run_shared_chunks(
+        mut self,
+        checkpoint: &Checkpoint,
+        parts: impl Iterator<Item = Vec<SharedItem>>,
         count: usize,
         looks_out: bool,
         finish: &dyn Fn(Output) -> Output,
@@ -30,7 +43,7 @@ impl Engine<'_> {
         let mut run =
             Run { engine: self, chunks: Vec::new(), done: 0, past: checkpoint.past.clone(), looks_out, finish };
         for part in parts.take(if looks_out { usize::MAX } else { count }) {
-            if let [Item::Flush(_)] = part[..] {
+            if matches!(&part[..], [SharedItem::Other(other)] if matches!(**other, Item::Flush(_))) {
                 run.drain();
             }
             let start = run.engine.runner.buffer.end();

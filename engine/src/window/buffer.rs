@@ -93,11 +93,13 @@ impl Buffer {
 
     /// Call it after a cohort has gained a tag or a reading.
     pub fn refresh(&mut self, plan: &Plan<'_>, id: CohortId) {
+        self[id].refresh(plan);
+        self.fill_bag(plan, id);
+    }
+
+    /// Adds a cohort's tags to its window's bag.
+    pub fn fill_bag(&mut self, plan: &Plan<'_>, id: CohortId) {
         let cohort = &mut self[id];
-        if plan.joins_parts {
-            cohort.piles.iter_mut().flatten().for_each(|reading| reading.join_parts(&plan.vocabulary));
-        }
-        cohort.summarize();
         if plan.keeps_bags {
             let (number, tags): (_, Vec<_>) =
                 (cohort.window, cohort.parts_mut().flat_map(|part| part.tags.clone()).collect());
@@ -109,8 +111,14 @@ impl Buffer {
 
     /// The cohort is in no window yet.
     pub fn create(&mut self, form: Symbol) -> CohortId {
+        self.adopt(Cohort::new(0, form))
+    }
+
+    /// Gives it an id. It is in no window yet.
+    pub fn adopt(&mut self, mut cohort: Cohort) -> CohortId {
         let id = self.first_cohort + self.cohorts.len() as u32;
-        self.cohorts.push(Some(Cohort::new(id, form)));
+        cohort.id = id;
+        self.cohorts.push(Some(cohort));
         id
     }
 

@@ -4,6 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 
 use crate::history::History;
+use crate::plan::Plan;
 use crate::sets::NodeId;
 pub(crate) use crate::trace::CohortId;
 use crate::trace::Word;
@@ -48,6 +49,7 @@ pub(crate) enum State {
     Enclosed(u32),
 }
 
+#[derive(Clone)]
 pub(crate) struct Cohort {
     pub id: CohortId,
     pub window: usize,
@@ -76,7 +78,7 @@ pub(crate) struct Cohort {
     pub text: String,
     pub bound_blank: String,
     /// As it was read.
-    pub source: Option<Box<phigram_stream::Cohort>>,
+    pub source: Option<phigram_stream::Occurrence>,
     /// How many readings it has been given.
     appended: u32,
     pub history: Option<Box<History>>,
@@ -150,6 +152,14 @@ impl Cohort {
         self.is_compound |= self.live().iter().any(|reading| reading.parts.len() > 1);
         let features = || self.live().iter().map(|reading| &reading.main().features);
         (self.all, self.some) = (Features::join(features(), |a, b| a & b), Features::join(features(), |a, b| a | b));
+    }
+
+    /// Call it after a reading has gained a tag, or the cohort a reading.
+    pub fn refresh(&mut self, plan: &Plan<'_>) {
+        if plan.joins_parts {
+            self.piles.iter_mut().flatten().for_each(|reading| reading.join_parts(&plan.vocabulary));
+        }
+        self.summarize();
     }
 
     /// Adds a reading that ranks after `before` others. Each of its mapping tags makes a reading of its own.

@@ -20,12 +20,13 @@ pub(crate) enum LinkTag<'a> {
 
 impl<'a> LinkTag<'a> {
     /// Only what the grammar has a use for is read.
+    #[inline]
     pub fn of(tag: &'a str, plan: &Plan<'_>) -> Option<Self> {
         if let Some(rest) = tag.strip_prefix('#').filter(|_| plan.reads_dependencies) {
             let (own, parent) = rest.split_once("->").or_else(|| rest.split_once('→'))?;
             return Some(Self::Dependency(own.parse().ok().filter(|&own| own > 0)?, parent.parse().ok()?));
         }
-        match tag.split_once(':').filter(|_| plan.grammar.reads_relations)? {
+        match plan.grammar.reads_relations.then(|| tag.split_once(':'))?? {
             ("ID", id) => id.parse().ok().map(Self::Id),
             ("R", rest) => rest.split_once(':').and_then(|(name, id)| Some(Self::Relation(name, id.parse().ok()?))),
             _ => None,
@@ -77,7 +78,7 @@ impl Links {
         let is_delimiting = plan.options.dep_delimit.is_some();
         // `--print-dep` alone hides the input's dependencies, and does not read them.
         let dependency = dependency.filter(|_| plan.grammar.reads_dependencies || is_delimiting);
-        let has_readings = cohort.source.as_ref().is_some_and(|source| !source.readings.is_empty());
+        let has_readings = cohort.source.as_ref().is_some_and(|source| !source.word.readings.is_empty());
         let Some((own, parent)) = dependency.or((is_delimiting && has_readings).then_some((0, 0))) else {
             return false;
         };

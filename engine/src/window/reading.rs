@@ -71,7 +71,7 @@ impl Part {
         self.lemma.iter().chain(tags).map(|tag| &*tag.text).collect::<Vec<_>>().join(" ")
     }
 
-    pub fn unmapped_tags(&self) -> impl Iterator<Item = &Symbol> {
+    pub fn unmapped_tags(&self) -> impl DoubleEndedIterator<Item = &Symbol> {
         self.tags.iter().filter(|tag| tag.role != Role::Mapping)
     }
 
@@ -83,7 +83,10 @@ impl Part {
     /// Whether the two have the same tags in any order, mappings aside.
     pub fn has_same_tags(&self, other: &Self) -> bool {
         let is_within = |one: &Self, other: &Self| one.unmapped_tags().all(|tag| other.tags.contains(tag));
-        is_within(self, other) && is_within(other, self)
+        // The last tag is the one that most often tells two readings of a word apart.
+        self.unmapped_tags().next_back().is_none_or(|last| other.tags.contains(last))
+            && is_within(self, other)
+            && is_within(other, self)
     }
 }
 

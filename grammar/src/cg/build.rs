@@ -63,7 +63,7 @@ impl Builder {
         let mut names = std::mem::take(&mut self.static_sets);
         let mut seen = 0;
         while !names.is_empty() || seen < self.grammar.sets.len() {
-            for set in self.grammar.sets.iter().skip(seen).filter(|set| set.has_special_tags()) {
+            for set in self.grammar.sets.iter().skip(seen).filter(|set| set.has_variable_tags()) {
                 for tag in set.entries().into_iter().flatten() {
                     names.extend(tag.braced_names().chain(tag.referenced_set()).map(str::to_owned));
                 }

@@ -21,6 +21,7 @@ macro_rules! id {
         pub struct $name(pub u32);
 
         impl $name {
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }
@@ -29,6 +30,7 @@ macro_rules! id {
         impl std::ops::Index<$name> for Grammar {
             type Output = $item;
 
+            #[inline]
             fn index(&self, id: $name) -> &$item {
                 &self.$field[id.index()]
             }

@@ -3,6 +3,8 @@
 mod symbols;
 mod tokens;
 
+use std::borrow::Cow;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -103,12 +105,12 @@ impl<'a> Reader<'a> {
             [data @ .., Token::Word(next)] => (data, *next),
             _ => return self.network.report(place, "this entry names no continuation class"),
         };
-        let mut pieces = Vec::new();
+        let mut pieces = Vec::with_capacity(16);
         if let [Token::Pattern(text)] = data {
             pieces.push(self.pattern(text));
         } else {
             let words = data.iter().map(|token| if let Token::Word(word) = token { *word } else { "" });
-            let text = String::from_iter(words);
+            let text: Cow<'_, str> = if let [Token::Word(word)] = data { (*word).into() } else { words.collect() };
             let (upper, lower) = split_at_sign(&text, ':').unwrap_or((&text, &text));
             let surface = self.symbols.surface(lower);
             pieces.extend((!surface.is_empty()).then(|| Piece::Surface(self.network.store(&surface))));

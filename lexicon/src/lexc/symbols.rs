@@ -1,5 +1,7 @@
 //! Cuts the two sides of a lexc entry into letters, tags and flags.
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::network::{Network, Piece};
@@ -8,18 +10,22 @@ use crate::network::{Network, Piece};
 #[derive(Default)]
 pub(super) struct Symbols {
     all: FxHashSet<String>,
-    /// For each first letter, the lengths of its symbols in bytes, the longest first.
-    lengths: FxHashMap<char, Vec<usize>>,
+    /// For the first two bytes of some symbols, their lengths in bytes, the longest first.
+    lengths: FxHashMap<[u8; 2], Vec<usize>>,
+    /// The [`bit`] of each of those pairs.
+    starts: [u64; 32],
     /// How many more are written `<n>`, as in Apertium, than `+N`, as in GiellaLT.
     bracketed_lead: isize,
 }
 
 impl Symbols {
     pub fn declare(&mut self, written: &str) {
-        let symbol = unescaped(written).0;
+        let symbol = unescaped(written).0.into_owned();
         let Some(first) = symbol.chars().next().filter(|first| first.len_utf8() < symbol.len()) else { return };
         self.bracketed_lead += isize::from(first == '<') - isize::from(first == '+');
-        let lengths = self.lengths.entry(first).or_default();
+        let start = [symbol.as_bytes()[0], symbol.as_bytes()[1]];
+        self.starts[bit(start) / 64] |= 1 << (bit(start) % 64);
+        let lengths = self.lengths.entry(start).or_default();
         if let Err(index) = lengths.binary_search_by(|other| symbol.len().cmp(other)) {
             lengths.insert(index, symbol.len());
         }
@@ -27,9 +33,24 @@ impl Symbols {
     }
 
     /// The length of the longest symbol that the text begins with.
-    fn declared(&self, text: &str, first: char) -> Option<usize> {
+    fn declared(&self, text: &str) -> Option<usize> {
         let is_symbol = |&length: &usize| text.get(..length).is_some_and(|symbol| self.all.contains(symbol));
-        self.lengths.get(&first)?.iter().copied().find(is_symbol)
+        let start = text.as_bytes().first_chunk().filter(|&&start| self.may_begin(start))?;
+        self.lengths.get(start)?.iter().copied().find(is_symbol)
+    }
+
+    fn may_begin(&self, start: [u8; 2]) -> bool {
+        self.starts[bit(start) / 64] >> (bit(start) % 64) & 1 == 1
+    }
+
+    /// The length of the letters that begin the text, and are surely no part of a symbol.
+    fn plain_letters(&self, text: &str) -> usize {
+        let bytes = text.as_bytes();
+        let is_plain = |index: usize| {
+            (bytes[index].is_ascii_alphabetic() || !bytes[index].is_ascii())
+                && bytes[index..].first_chunk().is_none_or(|&start| !self.may_begin(start))
+        };
+        text.floor_char_boundary((0..bytes.len()).take_while(|&index| is_plain(index)).count())
     }
 
     /// A tag that is not declared counts too, since its author means it as one.
@@ -38,6 +59,11 @@ impl Symbols {
         let mut offset = 0;
         while let Some(first) = text[offset..].chars().next() {
             let (rest, is_plain) = (&text[offset..], !escaped.contains(&offset));
+            if let length @ 1.. = self.plain_letters(rest) {
+                network.push_text(pieces, &rest[..length]);
+                offset += length;
+                continue;
+            }
             let apparent = match first {
                 '<' if has_brackets => rest.find('>').filter(|&end| end > 1).map(|end| end + 1),
                 '+' if !has_brackets && is_plain => {
@@ -46,7 +72,7 @@ impl Symbols {
                 '@' => flag(rest),
                 _ => None,
             };
-            let declared = self.declared(rest, first);
+            let declared = self.declared(rest);
             if let Some((known, more)) =
                 declared.zip(apparent).and_then(|(short, long)| rest[..long].split_at_checked(short))
                 && first == '+'
@@ -79,15 +105,20 @@ impl Symbols {
 
     /// The letters of a lower side, without the marks that only the phonology reads.
     pub fn surface(&self, written: &str) -> String {
-        let ((text, escaped), mut letters, mut offset) = (unescaped(written), String::new(), 0);
+        let ((text, escaped), mut letters, mut offset) = (unescaped(written), String::with_capacity(written.len()), 0);
         while let Some(first) = text[offset..].chars().next() {
-            let symbol = self.declared(&text[offset..], first).filter(|_| !first.is_alphabetic());
-            let is_mark = "#>^«»".contains(first) || (first == '0' && !escaped.contains(&offset));
+            let symbol = self.declared(&text[offset..]).filter(|_| !first.is_alphabetic());
+            let is_mark = matches!(first, '#' | '>' | '^' | '«' | '»') || (first == '0' && !escaped.contains(&offset));
             letters.extend((symbol.is_none() && !is_mark).then_some(first));
             offset += symbol.unwrap_or(first.len_utf8());
         }
         letters
     }
+}
+
+/// A number below 2,048 for the first two bytes of a symbol.
+fn bit([first, second]: [u8; 2]) -> usize {
+    (usize::from(first) * 131 + usize::from(second)) % 2048
 }
 
 /// The length of a flag diacritic such as `@U.Cap.Obl@`. Flags only forbid paths, so they are left out.
@@ -96,11 +127,14 @@ fn flag(text: &str) -> Option<usize> {
 }
 
 /// The text, and the offsets in it of the signs that were escaped.
-fn unescaped(written: &str) -> (String, Vec<usize>) {
+fn unescaped(written: &str) -> (Cow<'_, str>, Vec<usize>) {
+    if !written.as_bytes().contains(&b'%') {
+        return (written.into(), Vec::new());
+    }
     let (mut text, mut escaped, mut signs) = (String::with_capacity(written.len()), Vec::new(), written.chars());
     while let Some(sign) = signs.next() {
         escaped.extend((sign == '%').then_some(text.len()));
         text.extend(if sign == '%' { signs.next() } else { Some(sign) });
     }
-    (text, escaped)
+    (text.into(), escaped)
 }

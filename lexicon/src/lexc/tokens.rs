@@ -68,7 +68,7 @@ impl<'a> Iterator for Tokens<'a> {
         loop {
             let start = self.offset;
             match *bytes.get(start)? {
-                b'!' => self.skip_to(b"\n"),
+                b'!' => self.offset = self.text[start..].find('\n').map_or(bytes.len(), |length| start + length),
                 byte if byte.is_ascii_whitespace() => self.offset += 1,
                 b'"' if self.gloss().is_some() => self.offset += self.gloss()?,
                 b';' => {
@@ -80,8 +80,9 @@ impl<'a> Iterator for Tokens<'a> {
                     return Some((start, Token::Pattern(self.until(b'>'))));
                 }
                 _ => {
-                    while let Some(&byte) =
-                        bytes.get(self.offset).filter(|byte| !byte.is_ascii_whitespace() && !b"!;".contains(byte))
+                    while let Some(&byte) = bytes
+                        .get(self.offset)
+                        .filter(|byte| !byte.is_ascii_whitespace() && !matches!(byte, b'!' | b';'))
                     {
                         self.offset += 1 + usize::from(byte == b'%');
                     }

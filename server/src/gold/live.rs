@@ -15,6 +15,7 @@ use tower_lsp_server::ls_types::notification::Notification;
 
 use super::{Store, Task};
 use crate::message::Message;
+use crate::round::Linted;
 
 /// What the status line of a document is to show; docs/protocol.md gives its fields.
 pub(crate) enum ScoreNotification {}
@@ -57,8 +58,13 @@ impl LiveScores {
         self.is_current.store(false, Ordering::Relaxed);
     }
 
-    /// Gives the open files that have gold text, by their root grammar.
-    pub fn begin(&mut self, snapshot: &Snapshot, open: Vec<Arc<Path>>) -> BTreeMap<PathBuf, Vec<Arc<Path>>> {
+    /// Gives the open files that have gold text, by their root grammar. The work waits for the lints.
+    pub fn begin(
+        &mut self,
+        snapshot: &Snapshot,
+        open: Vec<Arc<Path>>,
+        linted: &Linted,
+    ) -> BTreeMap<PathBuf, Vec<Arc<Path>>> {
         let mut roots = BTreeMap::<PathBuf, Vec<Arc<Path>>>::new();
         for path in open.into_iter().filter(|path| snapshot.gold(path).is_some()) {
             roots.entry(snapshot.root(&path).unwrap_or(&path).into()).or_default().push(path);
@@ -68,7 +74,9 @@ impl LiveScores {
         for paths in roots.values().cloned() {
             let (snapshot, store, queue, is_current) =
                 (snapshot.clone(), self.store.clone(), self.queue.clone(), self.is_current.clone());
+            let linted = linted.clone();
             crate::spawn(move || {
+                linted.wait();
                 let task = store.task(&snapshot, &paths[0]);
                 drop(snapshot);
                 let Ok(Some(task)) = task else { return };

@@ -11,8 +11,10 @@ use crate::{Code, Diagnostic, proof_queries};
 /// Each CG rule that runs, with what is proved of it.
 pub(crate) fn reachabilities<'a>(linter: &Linter<'a>) -> impl Iterator<Item = (RuleId, &'a Reachability)> {
     let Linter { db, proof_inputs, .. } = *linter;
-    let rules = linter.schedule().into_iter().flat_map(|schedule| &schedule.rules);
-    rules.map(move |&id| (id, proof_queries::reachability(db, proof_inputs.key(id), proof_inputs.rule_assumptions)))
+    proof_inputs
+        .running
+        .iter()
+        .map(move |&id| (id, proof_queries::reachability(db, proof_inputs.key(id), proof_inputs.rule_assumptions)))
 }
 
 /// The claim, followed by the reason that the rule cannot match. None if it can.

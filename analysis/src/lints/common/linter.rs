@@ -1,19 +1,22 @@
 //! A lint's view of the grammar.
 
 use std::cell::OnceCell;
+use std::hash::Hash;
+use std::sync::Arc;
 
 use phigram_grammar::ast::Tags;
-use phigram_grammar::cg::{Grammar, RuleId, Step};
+use phigram_grammar::cg::{Grammar, Rule, RuleId, Step};
 use phigram_grammar::logic::Assumptions;
-use phigram_grammar::{Set, SetRole, Use};
+use phigram_grammar::{Fingerprint, Set, SetRole, Use};
 use phigram_proof::{Premise, RuleModel, Schedule};
 use rustc_hash::FxHashSet;
 use salsa::Database;
 
 use crate::db::ConfiguredGrammar;
+use crate::memory::{StatementKeys, memory, statement_keys};
 use crate::program::{Program, Site};
 use crate::proof_queries::{self, ProofInputs};
-use crate::{Fix, Location, queries};
+use crate::{Diagnostic, Fix, Location, queries};
 
 pub(crate) struct Linter<'a> {
     pub db: &'a dyn Database,
@@ -22,6 +25,9 @@ pub(crate) struct Linter<'a> {
     /// The CG rules as the engine takes them, with every name resolved.
     pub grammar: &'a Grammar,
     pub proof_inputs: &'a ProofInputs<'a>,
+    configured: ConfiguredGrammar<'a>,
+    /// If it is set, just the statements with one of these sorted [`Site::order`]s are visited.
+    only: Option<Vec<u32>>,
     schedule: OnceCell<Schedule<'a>>,
     uses: OnceCell<Vec<(Site, Use<'a>)>>,
     subreading_sets: OnceCell<FxHashSet<&'a Set>>,
@@ -37,10 +43,59 @@ impl<'a> Linter<'a> {
             program,
             grammar,
             proof_inputs: proof_queries::proof_inputs(db, configured),
+            configured,
+            only: None,
             schedule,
             uses,
             subreading_sets,
         }
+    }
+
+    /// Lets `find` visit only the statements that are new, or that it found something in last time.
+    ///
+    /// Each finding must stand in the statement that it is about. Whether there is one may depend only on that
+    /// statement's text, on the sets that it names, and on `context`.
+    pub fn in_changed_statements(
+        &self,
+        lint: &'static str,
+        context: &impl Hash,
+        find: impl FnOnce(&Self, &mut Vec<Diagnostic>),
+    ) -> Vec<Diagnostic> {
+        let (db, configured, context) = (self.db, self.configured, Fingerprint::of(context));
+        let known = memory(db, configured).clean.get(lint).filter(|known| known.0 == context).cloned();
+        let is_clean = |key: &Fingerprint| known.as_ref().is_some_and(|known| known.1.contains(key));
+        let due = Vec::from_iter(self.statement_keys().all().filter(|own| !is_clean(&own.1)).map(|own| own.0.order));
+        let (count, mut found) = (due.len(), Vec::new());
+        find(&Self { only: Some(due), ..Self::new(db, configured) }, &mut found);
+        let sites =
+            found.iter().filter_map(|own| self.program.site_before(&own.location.path, own.location.span.start));
+        let faulty = FxHashSet::from_iter(sites.map(|site| self.program.item(site).hash));
+        let mut clean = FxHashSet::with_capacity_and_hasher(self.program.cg_statements.len(), Default::default());
+        clean.extend(
+            self.statement_keys().all().filter(|own| !faulty.contains(&self.program.item(own.0).hash)).map(|own| own.1),
+        );
+        let mut memory = memory(db, configured);
+        memory.clean.insert(lint, Arc::new((context, clean)));
+        memory.work[1] += count;
+        found
+    }
+
+    pub fn statement_keys(&self) -> &'a StatementKeys {
+        statement_keys(self.db, self.configured.root(self.db))
+    }
+
+    fn visits(&self, site: Site) -> bool {
+        self.only.as_ref().is_none_or(|only| only.binary_search(&site.order).is_ok())
+    }
+
+    /// The statements to visit, those with errors too.
+    pub fn sites(&self) -> impl Iterator<Item = Site> {
+        self.program.sites().filter(|&site| self.visits(site))
+    }
+
+    /// The CG rules of those.
+    pub fn rules(&self) -> impl Iterator<Item = &'a Rule> {
+        self.grammar.rules.iter().filter(|rule| self.visits(self.program.site_of(rule.origin)))
     }
 
     /// The order in which the CG rules run. With a run option that is not understood, nothing is sure of that.
@@ -81,7 +136,7 @@ impl<'a> Linter<'a> {
 
     /// The fix that deletes a rule, a set or whatever else `what` names.
     pub fn removal(&self, what: &str, location: &Location) -> Option<Fix> {
-        Some(Fix::removal(format!("Remove this {what}"), location, &self.program.file(&location.path)?.source.text))
+        removal(self.program, what, location)
     }
 
     /// Visits each rule, step, set and name in the statements that have no errors, in order.
@@ -89,7 +144,7 @@ impl<'a> Linter<'a> {
         self.interrupt();
         let gather = || {
             let mut uses = Vec::new();
-            for site in self.program.sites().filter(|&site| !self.program.statement(site).is_broken()) {
+            for site in self.sites().filter(|&site| !self.program.statement(site).is_broken()) {
                 self.program.statement(site).visit_uses(&mut |used| uses.push((site, used)));
             }
             uses
@@ -118,4 +173,8 @@ pub(crate) fn given(premises: &[Premise]) -> String {
     });
     let words = crate::wording::listed(words.map(String::from).collect(), usize::MAX);
     if premises.is_empty() { words } else { format!(", since {words}") }
+}
+
+pub(super) fn removal(program: &Program, what: &str, location: &Location) -> Option<Fix> {
+    Some(Fix::removal(format!("Remove this {what}"), location, &program.file(&location.path)?.source.text))
 }

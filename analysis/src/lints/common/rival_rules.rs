@@ -1,15 +1,18 @@
 //! CG rules that an earlier rule always gets ahead of.
 
-use phigram_grammar::RuleType;
+use std::sync::Arc;
+
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::logic::Assumptions;
-use phigram_proof::{Example, Index, Interval, Premise, Reachability, Rivalry, Schedule, Sentence, Verdict};
+use phigram_grammar::{Fingerprint, RuleType};
+use phigram_proof::{Example, Index, Interval, Premise, Reachability, Rivalry, Schedule, Sentence, Suspects, Verdict};
 use rustc_hash::FxHashMap;
 use salsa::Database;
 
 use super::dead_rules::reachabilities;
 use super::linter::{Linter, given};
 use crate::db::ConfiguredGrammar;
+use crate::memory::{SharedModel, memory};
 use crate::proof_queries::{self, AssumptionsKey};
 use crate::{Code, Diagnostic};
 
@@ -63,16 +66,22 @@ pub(crate) fn rivals<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'
     let rules = reachabilities(linter).enumerate().filter(|(_, (id, reachability))| {
         !matches!(reachability, Reachability::Dead { .. }) && !matches!(grammar[*id].section, Section::Within(_))
     });
-    let rules: Vec<_> =
-        rules.map(|(place, (id, reachability))| (place, linter.model(id), reachability.example())).collect();
-    let index = Index::new(&rules, &|| linter.interrupt());
+    let assumed = Fingerprint::of(linter.assumptions());
+    let entry = |(place, (id, reachability)): (usize, (RuleId, &'db Reachability))| {
+        let SharedModel(fingerprint, model) = proof_inputs.key(id).shared(db);
+        (place, (Fingerprint::of(&(fingerprint, assumed)), &**model, reachability.example()))
+    };
+    let (places, rules): (Vec<_>, Vec<_>) = rules.map(entry).unzip();
+    let last = memory(db, configured).suspects.clone();
+    let suspects = Arc::new(Suspects::new(&rules, &last, &|| linter.interrupt()));
+    memory(db, configured).suspects = suspects.clone();
     let mut last_alike = FxHashMap::default();
-    for (place, later, example) in rules {
+    for (index, (&place, (_, later, example))) in places.iter().zip(rules).enumerate() {
         linter.interrupt();
         let key = |place: usize| proof_inputs.key(schedule.rules[place]);
         let alike = last_alike.insert(key(place), place);
         let (mut examples, mut best, mut proofs) = (Vec::from_iter(example), None, 0);
-        for other in alike.into_iter().chain(example.into_iter().flat_map(|example| index.candidates(example, place))) {
+        for other in alike.into_iter().chain(suspects.of(index).iter().map(|&other| places[other])) {
             let Some(rivalry) = Rivalry::suspected(key(other).model(db), later, &examples) else { continue };
             match proof_queries::verdict(db, rivalry, key(other), key(place), proof_inputs.rule_assumptions) {
                 Verdict::Refuted(example) => examples.push(example),

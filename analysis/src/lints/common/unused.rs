@@ -1,6 +1,6 @@
 //! Definitions that nothing uses.
 
-use super::linter::Linter;
+use super::linter::removal;
 use crate::program::{Program, Site};
 use crate::{Code, Diagnostic};
 use phigram_grammar::ast::{Local, Name, StatementKind};
@@ -23,11 +23,10 @@ pub(crate) fn candidates(program: &Program) -> impl Iterator<Item = Site> {
 }
 
 /// `what` is "set" or "pattern".
-pub(crate) fn diagnostic(linter: &Linter<'_>, code: Code, what: &str, site: Site, name: &Name) -> Diagnostic {
-    let program = linter.program;
+pub(crate) fn diagnostic(program: &Program, code: Code, what: &str, site: Site, name: &Name) -> Diagnostic {
     // A later `+=` needs the definition.
     let is_extended = program.sets.latest(&name.text).is_some_and(|latest| latest.appends);
-    let fix = linter.removal(what, &program.whole(site)).filter(|_| !is_extended);
+    let fix = removal(program, what, &program.whole(site)).filter(|_| !is_extended);
     Diagnostic::new(code, program.locate(site, name.span), format!("the {what} {} is not used", name.text))
         .fixed_by(fix)
 }

@@ -9,7 +9,7 @@ use crate::{Code, Diagnostic};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let (grammar, program) = (linter.grammar, linter.program);
-    for rule in &grammar.rules {
+    for rule in linter.rules() {
         let wanted = special_tags(linter, rule).into_iter().filter_map(|tag| Some((highest_group(tag)?, tag)));
         let Some((number, tag)) = wanted.max() else { continue };
         // The rules in the braces of a WITH see what it has captured.

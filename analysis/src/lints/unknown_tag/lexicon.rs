@@ -66,7 +66,8 @@ fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, languag
     let linter = &Linter::new(db, configured);
     let (interrupt, program) = (|| linter.interrupt(), linter.program);
     let earlier = language.earlier(db).iter().map(|&file| tags_added_by(db, file));
-    let writers = earlier.chain([&linter.proof_inputs.written]).collect();
+    let writers = Vec::from_iter(earlier.chain([&linter.proof_inputs.written]));
+    let written = Vec::from_iter(writers.iter().map(|writer| writer.fingerprint()));
     let lexicon = language.lexicon(db).get(&interrupt);
     if !lexicon.gaps.is_empty() {
         return Vec::new();
@@ -84,9 +85,16 @@ fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, languag
     };
     let mut comments =
         program.files.iter().flat_map(|file| file.source.comments.iter().map(|&span| file.source.slice(span)));
-    let has_apertium_rules =
-        language.build_tags(db).converts_to_apertium && comments.any(|text| text.to_lowercase().contains("apertium"));
-    let mut checker = Checker { linter, producible, has_apertium_rules, found: Vec::new() };
+    let has_apertium_rules = language.build_tags(db).converts_to_apertium
+        && comments.any(|text| text.to_ascii_lowercase().contains("apertium"));
+    let context = (language, written, producible.mapping_prefix, has_apertium_rules);
+    linter.in_changed_statements("lexicon", &context, |linter, found| {
+        found.extend(find(Checker { linter, producible, has_apertium_rules, found: Vec::new() }));
+    })
+}
+
+fn find(mut checker: Checker<'_, '_>) -> Vec<Diagnostic> {
+    let (linter, program) = (checker.linter, checker.linter.program);
     linter.visit_uses(|site, used| match used {
         Use::Rule(rule) => required_sets(rule).for_each(|(set, outcome)| checker.required(site, set, outcome)),
         Use::Set(set, SetRole::Test) if matches!(program.statement(site).kind, StatementKind::Local(_)) => {
@@ -134,16 +142,15 @@ fn required_sets(rule: &Rule) -> impl Iterator<Item = (&SetExpression, &'static 
         .chain(tested.map(move |set| (set, outcome)))
 }
 
-struct Checker<'a> {
-    linter: &'a Linter<'a>,
-
-    producible: Producible<'a>,
+struct Checker<'l, 'a> {
+    linter: &'l Linter<'a>,
+    producible: Producible<'l>,
     /// It is a GiellaLT grammar that also runs on Apertium's tags, which are in lower case.
     has_apertium_rules: bool,
     found: Vec<Diagnostic>,
 }
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
     fn required(&mut self, site: Site, expression: &SetExpression, outcome: &str) {
         let program = self.linter.program;
         let set = program.sets.value(expression, site.order);
