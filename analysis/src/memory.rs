@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use phigram_grammar::ast::{Directive, Operand, StatementKind};
 use phigram_grammar::{Fingerprint, Use};
-use phigram_proof::{RuleModel, Suspects};
+use phigram_proof::{Loop, RuleModel, Suspects};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
@@ -33,12 +33,17 @@ impl std::hash::Hash for SharedModel {
     }
 }
 
+/// A fingerprint of what a lint took from the rest of the grammar, and the statements that it found nothing in.
+type Clean = (Fingerprint, FxHashSet<Fingerprint>);
+
 #[derive(Default)]
 pub(crate) struct Memory {
     pub models: Arc<FxHashMap<Fingerprint, SharedModel>>,
-    /// For each lint: a fingerprint of what it took from the rest of the grammar, and the statements that it passed.
-    pub clean: FxHashMap<&'static str, Arc<(Fingerprint, FxHashSet<Fingerprint>)>>,
+    /// By lint, and by share if the lint has those.
+    pub clean: FxHashMap<(&'static str, Option<usize>), Arc<Clean>>,
     pub suspects: Arc<Suspects>,
+    /// The loops, after a fingerprint of all the rules.
+    pub loops: Option<(Fingerprint, Arc<[Loop]>)>,
     /// How many rules have been modelled, and how many statements given to a lint, in all.
     pub work: [usize; 2],
 }

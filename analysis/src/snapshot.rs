@@ -162,7 +162,11 @@ impl Snapshot {
         self.answer(|| {
             self.findings(|open_grammar, path, findings| match part {
                 SlowPart::Samples => self.run_samples(open_grammar, path, findings),
-                _ => self.lint_for(&[part], open_grammar, path, findings),
+                SlowPart::Lints => self.lint_for(&[part], open_grammar, path, findings),
+                SlowPart::Loops => {
+                    open_grammar.grammar_config.lexicon.iter().for_each(|(files, _)| files.start_listing_lemmas());
+                    self.lint_for(&[part], open_grammar, path, findings)
+                }
             })
         })
     }
@@ -178,9 +182,8 @@ impl Snapshot {
         let _span = tracing::debug_span!("lints", ?path, ?parts).entered();
         let (finds_loops, mut all) = (parts.contains(&SlowPart::Loops), Vec::new());
         if parts.contains(&SlowPart::Lints) {
-            self.prefetch(lints::TASKS, |own, task| {
-                own.open_grammar(path).into_iter().for_each(|grammar| lints::prefetch(grammar, task, finds_loops))
-            });
+            let tasks = lints::tasks(finds_loops);
+            self.prefetch(tasks.len(), |own, task| own.open_grammar(path).into_iter().for_each(&tasks[task]));
             all = lints::all(open_grammar);
         }
         all.extend(finds_loops.then(|| lints::loops(open_grammar)).into_iter().flatten());

@@ -240,7 +240,8 @@ impl Context {
         let mut reached_by: Vec<Option<(usize, ContextArc, WindowPosition)>> =
             vec![None; self.arcs.len() * WindowPosition::COUNT];
         let start = node(Self::BEFORE, WindowPosition::Left);
-        let mut queue = VecDeque::from([(start, self.arcs(Self::BEFORE)[0], WindowPosition::Left)]);
+        let padding = ContextArc { cube: Cube::ANY, target: Self::BEFORE, anchors: 0 };
+        let mut queue = VecDeque::from([(start, padding, WindowPosition::Left)]);
         while let Some(step @ (_, arc, place)) = queue.pop_front() {
             budget.spend(1)?;
             let here = node(arc.target, place);

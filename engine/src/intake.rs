@@ -99,7 +99,7 @@ fn interned(plan: &Plan<'_>, source: &phigram_stream::Cohort) -> Cohort {
             ..Part::default()
         };
         let before = cohort.live().len();
-        cohort.append(Reading { parts: reading.parts().map(part).collect(), ..Reading::default() }, index, vocabulary);
+        cohort.append(Reading::new(reading.parts().map(part).collect()), index, vocabulary);
         if reading.deleted {
             let deleted = cohort.live_mut().split_off(before);
             cohort.piles[Pile::Deleted as usize].extend(deleted);

@@ -5,13 +5,13 @@ use std::fmt;
 
 use phigram_automata::SetId;
 use phigram_grammar::ast::{GrammarOptions, Modifiers, Subreading};
-use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, SetRef, Step, StepId};
+use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, Step, StepId};
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag, TagError};
 
 use crate::index::prefilter::prefilters;
 use crate::limits::Limits;
 use crate::options::Options;
-use crate::plan::{LINEAR, Lookup, Need, Plan, Round, RulePlan, SCANS, TestTraits};
+use crate::plan::{LINEAR, Lookup, Need, Plan, Round, RulePlan, SCANS, Sieve, TestTraits};
 use crate::quirks::subreading_cache::{self, CacheUse};
 use crate::sets::{Cohorts, NodeId, Sets};
 use crate::vocabulary::Vocabulary;
@@ -92,7 +92,7 @@ impl<'g> Plan<'g> {
             rules: Vec::new(),
             rounds: Vec::new(),
             repeats: RefCell::default(),
-            rarest_needs: Vec::new(),
+            sieves: Vec::new(),
             varstring_tags: RefCell::default(),
         };
         if plan.options.vislcg_compat {
@@ -106,7 +106,7 @@ impl<'g> Plan<'g> {
         plan.is_deep = subreading_cache::deep_sets(&plan);
         plan.is_safe_to_hide = subreading_cache::sets_safe_to_hide(&plan);
         plan.rules = grammar.rule_ids().inspect(|_| interrupt()).map(|id| plan.rule(id, named[id.index()])).collect();
-        plan.rarest_needs = plan.rarest_needs();
+        plan.sieves = plan.sieves();
         if (plan.options.rule.is_some() || plan.options.rules.is_some())
             && plan.rules.iter().all(|rule| !rule.is_enabled)
         {
@@ -176,18 +176,31 @@ impl<'g> Plan<'g> {
         }
     }
 
-    /// A set is taken to be rare if it names a few lemmas or word forms, and else if few rules need it.
-    fn rarest_needs(&self) -> Vec<Option<SetId>> {
-        let needs = |(rule, plan): (&Rule, &RulePlan)| {
-            let tested = plan.needs.iter().map(|need| need.set);
-            Vec::from_iter([rule.target].into_iter().chain(tested).filter(|_| plan.protected_selection.is_none()))
-        };
-        let all = Vec::from_iter(self.grammar.rules.iter().zip(&self.rules).map(needs));
+    /// A set is taken to be rare if it names lemmas or word forms, and else if few rules need it.
+    fn sieves(&self) -> Vec<Sieve> {
         let mut uses = vec![0usize; self.grammar.sets.len()];
-        all.iter().flatten().for_each(|set| uses[set.index()] += 1);
-        let names_words = |set: &Set| matches!(set.kind(), SetKind::List(entries) if entries.iter().take(3).all(|entry| entry.iter().any(|tag| tag.text.starts_with('"'))));
-        let rarity = |set: &SetRef| (!names_words(&self.grammar[*set]), uses[set.index()]);
-        all.into_iter().map(|sets| Some(self.feature(sets.into_iter().min_by_key(rarity)?))).collect()
+        self.rules.iter().flat_map(|rule| &rule.needs).for_each(|need| uses[need.set.index()] += 1);
+        let is_word = |entry: &Vec<Tag>| entry.iter().any(|tag| tag.text.starts_with('"'));
+        let names_words =
+            |set: &Set| matches!(set.kind(), SetKind::List(entries) if entries.iter().take(3).all(is_word));
+        let sieve = |rule: &RulePlan| {
+            let mut needs = Vec::from_iter(&rule.needs);
+            needs.sort_by_key(|need| {
+                (!names_words(&self.grammar[need.set]), need.offset.is_none(), uses[need.set.index()])
+            });
+            let (mut features, mut offsets) = ([rule.target_feature; 3], [Some(0); 3]);
+            for (place, need) in (1..3).zip(needs) {
+                (features[place], offsets[place]) =
+                    (need.feature, need.offset.map(|offset| offset.rem_euclid(64) as u8));
+            }
+            Sieve {
+                features,
+                offsets,
+                needs_ambiguity: rule.needs_ambiguity,
+                is_open: rule.protected_selection.is_some(),
+            }
+        };
+        self.rules.iter().map(sieve).collect()
     }
 
     /// Follows a test as long as each step must find its set, in the target's window.

@@ -143,13 +143,12 @@ impl<'a> RuleRunner<'a> {
         (self.host.interrupt)();
         let watched = self.recorder.as_ref().and_then(|recorder| recorder.watched_rules(self.plan).last());
         let (mut iterates, mut next) = (false, 0);
-        while let Some(id) = self.agenda.next_rule(&round.rules, next) {
+        // A watched rule must have its turn even where it cannot fire.
+        let sieves = watched.is_none().then_some(&self.plan.sieves[..]);
+        while let Some(id) = self.agenda.next_rule(&round.rules, next, sieves) {
             self.progress.target_cache.begin_turn(id);
             if self.agenda.is_stale {
                 self.reindex();
-                if watched.is_none() {
-                    self.agenda.sift(&self.plan.rarest_needs);
-                }
             }
             next = id.index() + 1;
             let candidates = self.agenda.candidates(&self.plan.rules[id.index()]);

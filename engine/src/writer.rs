@@ -94,12 +94,13 @@ impl Writer<'_> {
     /// Readings that differ only in their mapping tag are written as one.
     fn merged<'r>(&self, readings: &'r [Reading], stay_apart: bool) -> SmallVec<[Merged<'r>; 4]> {
         let is_like = |a: &Reading, b: &Reading| {
-            let mut pairs = a.parts.iter().zip(&b.parts);
+            let mut pairs = a.parts.iter().zip(b.parts.iter());
             !stay_apart && a.parts.len() == b.parts.len() && pairs.all(|(a, b)| a.is_like(b, self.plan.is_ordered))
         };
         let count = |reading: &Reading| reading.parts.iter().filter(|part| part.mapping().is_some()).count();
         let compares_mappings = self.plan.options.for_apertium || self.plan.is_ordered;
-        let has_mappings = !compares_mappings && readings.iter().any(|reading| count(reading) > 0);
+        let has_mappings =
+            !compares_mappings && readings.len() > 1 && readings.iter().any(|reading| count(reading) > 0);
         let mut all: SmallVec<[Merged<'_>; 4]> = SmallVec::new();
         for (index, reading) in readings.iter().enumerate() {
             let is_twin = |other: &Reading| {
@@ -107,7 +108,7 @@ impl Writer<'_> {
                     && count(other) == count(reading)
                     && (!compares_mappings
                         || other.parts.iter().map(Part::mapping).eq(reading.parts.iter().map(Part::mapping)))
-                    && other.parts.iter().zip(&reading.parts).all(|(a, b)| a.marks == b.marks)
+                    && other.parts.iter().zip(reading.parts.iter()).all(|(a, b)| a.marks == b.marks)
             };
             let mapping = reading.main().mapping();
             if let Some(twin) = all.iter_mut().find(|other| is_twin(other.reading)) {
@@ -135,7 +136,8 @@ impl Writer<'_> {
 
     fn render_tags(&self, cohort: &Cohort, part: &Part, mappings: &[&Symbol], sink: &mut impl Sink) {
         let (plan, options) = (self.plan, &self.plan.options);
-        let is_shown = |tag: &&Symbol| match LinkTag::of(&tag.text, plan) {
+        let reads_links = plan.reads_dependencies || plan.grammar.reads_relations;
+        let is_shown = |tag: &&Symbol| match reads_links.then(|| LinkTag::of(&tag.text, plan)).flatten() {
             Some(LinkTag::Dependency(..)) => options.dep_original,
             Some(_) => options.for_apertium,
             None => {

@@ -27,6 +27,7 @@ use crate::index::Index;
 use crate::network::Network;
 pub use crate::network::{Place, Problem};
 use crate::prefixes::Prefixes;
+pub use crate::prefixes::lower_case;
 pub use crate::queries::Lemma;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -21,7 +21,8 @@ struct Class {
     lengths: u64,
 }
 
-pub(crate) fn lower_case(letter: char) -> char {
+#[inline]
+pub fn lower_case(letter: char) -> char {
     if letter.is_ascii() { letter.to_ascii_lowercase() } else { letter.to_lowercase().next().unwrap_or(letter) }
 }
 

@@ -119,9 +119,13 @@ impl<'a> StreamRunner<'a> {
             if let SharedItem::Cohort(cohort) = &mut item {
                 serial += 1;
                 cohort.serial = serial;
-                let mut doubtful = cohort.word.all_tags().filter(|tag| !tag.is_ascii());
+
                 if !(has_warned || cohort.is_repeat)
-                    && let Some(why) = doubtful.find_map(|tag| accents.mismatch(tag, "the grammar"))
+                    && let Some(why) = cohort
+                        .word
+                        .all_tags()
+                        .filter(|tag| !tag.is_ascii())
+                        .find_map(|tag| accents.mismatch(tag, "the grammar"))
                 {
                     (self.warn)(&format!("{}: line {}: {why}", source.name.display(), cohort.line));
                     has_warned = true;

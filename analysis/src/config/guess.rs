@@ -1,7 +1,7 @@
 //! Guesses what was meant by a tag or a lemma that the lexicon lacks.
 
 use phigram_grammar::{Tag, nearest};
-use phigram_lexicon::{Lemma, Lexicon};
+use phigram_lexicon::{Lemma, Lexicon, lower_case};
 
 use crate::wording::written_tag;
 
@@ -47,10 +47,14 @@ impl Guess {
 /// A lexicon has a near neighbour for almost any text. So only case may differ, or one letter of a longer word.
 fn slip<'a>(written: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     fn plain(text: &str) -> impl DoubleEndedIterator<Item = char> {
-        text.chars().flat_map(char::to_lowercase).map(|sign| if sign == '_' { '/' } else { sign })
+        text.chars().map(|sign| if sign == '_' { '/' } else { lower_case(sign) })
     }
     let own = Vec::from_iter(plain(written));
     let is_near = |other: &&str| {
+        // One slip leaves the first letter as it is, or the last.
+        if own.first().copied() != plain(other).next() && own.last().copied() != plain(other).next_back() {
+            return false;
+        }
         let start = own.iter().zip(plain(other)).take_while(|(a, b)| *a == b).count();
         if start + own.iter().rev().zip(plain(other).rev()).take_while(|(a, b)| *a == b).count() + 2 < own.len() {
             return false;

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, Once, OnceLock, PoisonError};
 use std::time::Duration;
 
 use phigram_grammar::{Tag, limits};
@@ -24,6 +24,7 @@ pub(crate) struct LexiconFiles {
     pub is_confirmed: bool,
     unread: Mutex<Option<Vec<Stream>>>,
     loaded: OnceLock<LoadedLexicon>,
+    listing: Once,
 }
 
 pub(crate) struct LoadedLexicon {
@@ -33,7 +34,7 @@ pub(crate) struct LoadedLexicon {
     texts: Vec<(Arc<Path>, String, OnceLock<Rope>)>,
     /// Each edit asks nearly the same questions again.
     answers: Mutex<FxHashMap<String, bool>>,
-    guesses: Mutex<FxHashMap<Tag, Option<Guess>>>,
+    guesses: Mutex<FxHashMap<Tag, Arc<OnceLock<Option<Guess>>>>>,
 }
 
 by_identity!(LexiconFiles);
@@ -48,6 +49,7 @@ impl LexiconFiles {
             is_confirmed,
             unread,
             loaded: OnceLock::new(),
+            listing: Once::new(),
         }
     }
 
@@ -57,7 +59,7 @@ impl LexiconFiles {
         std::thread::spawn(move || {
             let _span = tracing::debug_span!("lexicon", files = own.paths.len()).entered();
             let loaded = catch_unwind(AssertUnwindSafe(|| LoadedLexicon::read(&own.paths, streams, own.is_confirmed)));
-            let loaded = own.loaded.get_or_init(|| {
+            own.loaded.get_or_init(|| {
                 loaded.unwrap_or_else(|_| {
                     let gap = |path: &Arc<Path>| {
                         (path.clone(), None, "phigram has met a bug of its own in reading it".into())
@@ -68,9 +70,13 @@ impl LexiconFiles {
                     }
                 })
             });
-            // Completion would else wait for this, and could not be cancelled meanwhile.
-            loaded.lexicon.lemmas();
         });
+    }
+
+    /// Completion would else wait for the list, and could not be cancelled meanwhile.
+    pub fn start_listing_lemmas(self: &Arc<Self>) {
+        let own = self.clone();
+        self.listing.call_once(|| drop(std::thread::spawn(move || own.get(&|| ()).lexicon.lemmas().len())));
     }
 
     /// `interrupt` may unwind while this waits.
@@ -141,8 +147,8 @@ impl LoadedLexicon {
     }
 
     pub fn guess(&self, tag: &Tag) -> Option<Guess> {
-        let mut guesses = self.guesses.lock().unwrap_or_else(PoisonError::into_inner);
-        guesses.entry(tag.clone()).or_insert_with(|| Guess::new(&self.lexicon, tag)).clone()
+        let guess = self.guesses.lock().unwrap_or_else(PoisonError::into_inner).entry(tag.clone()).or_default().clone();
+        guess.get_or_init(|| Guess::new(&self.lexicon, tag)).clone()
     }
 
     pub fn locate(&self, Place { source, offset }: Place) -> Location {

@@ -16,7 +16,7 @@ use crate::{Code, Diagnostic, Fix, Location, Span, proof_queries};
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let (linter, keys) = (&Linter::new(db, configured), queries::rule_keys(db, configured.root(db)));
-    let conflicts = rivals(db, configured).iter().filter(|pair| matches!(pair.relation, Relation::Conflict(_)));
+    let conflicts = rivals(db, configured).filter(|pair| matches!(pair.relation, Relation::Conflict(_)));
     let mut found = Vec::from_iter(conflicts.map(|pair| defeated_rule(linter, pair)));
 
     let (rules, interrupt) = (Vec::from_iter(keys.iter().map(|key| key.rule(db))), || linter.interrupt());

@@ -14,7 +14,7 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     let linter = &Linter::new(db, configured);
     let (program, grammar) = (linter.program, linter.grammar);
     let claim = |title: &str| format!("{title} means the same as this rule");
-    let cg = rivals(db, configured).iter().filter(|pair| pair.relation == Relation::Duplicate).map(|pair| {
+    let cg = rivals(db, configured).filter(|pair| pair.relation == Relation::Duplicate).map(|pair| {
         let removal = linter.removal("rule", &program.origin(grammar[pair.later].origin));
         let claim = claim(&program.rule_title(&grammar[pair.earlier]));
         pair.diagnostic(linter, Code::DuplicateRule, &claim, "the same rule")

@@ -1,10 +1,12 @@
 //! `endless-rule`: rules that keep giving themselves more to do.
 
+use phigram_grammar::Fingerprint;
 use phigram_proof::Loop;
 use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
+use crate::memory::memory;
 use crate::wording::listed;
 use crate::{Code, Diagnostic};
 
@@ -14,13 +16,18 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     let (Linter { program, grammar, proof_inputs, .. }, Some(schedule)) = (linter, linter.schedule()) else {
         return found;
     };
-    let rule_models: Vec<_> = grammar.rule_ids().map(|id| linter.model(id)).collect();
-    let loops =
-        phigram_proof::loops(grammar, &proof_inputs.options, schedule, &rule_models, linter.assumptions(), &|| {
-            linter.interrupt()
-        });
+    let statements = Vec::from_iter(program.cg_statements.iter().map(|&site| linter.statement_keys().of(site)));
+    let named = Fingerprint::unordered(grammar.named_sets.iter().map(|(name, &set)| (name, &grammar[set])));
+    let key = Fingerprint::of(&(statements, named, linter.assumptions(), &schedule.rules));
+    let known = memory(db, configured).loops.clone().filter(|known| known.0 == key);
+    let (_, loops) = known.unwrap_or_else(|| {
+        let (options, models) = (&proof_inputs.options, Vec::from_iter(grammar.rule_ids().map(|id| linter.model(id))));
+        let loops =
+            phigram_proof::loops(grammar, options, schedule, &models, linter.assumptions(), &|| linter.interrupt());
+        memory(db, configured).loops.insert((key, loops.into())).clone()
+    });
     let mut reported = rustc_hash::FxHashSet::default();
-    for Loop { rules, feeders, sentence, multiplies } in &loops {
+    for Loop { rules, feeders, sentence, multiplies } in &*loops {
         // Of a pair, either may be the one that lacks its guard.
         for &id in if rules.len() == 2 { rules } else { feeders }.iter().filter(|&&id| reported.insert(id)) {
             let others = rules.iter().filter(|&&other| other != id).map(|&other| &grammar[other]);

@@ -25,6 +25,7 @@ mod vislcg3_quirk;
 
 use salsa::Database;
 
+use self::common::{SHARES, rival_rules};
 use crate::db::ConfiguredGrammar;
 use crate::memory::statement_keys;
 use crate::open_grammar::OpenGrammar;
@@ -32,11 +33,8 @@ use crate::{Code, Diagnostic, Location, Severity, proof_queries, queries};
 
 type Query = for<'db> fn(&'db dyn Database, ConfiguredGrammar<'db>) -> &'db Vec<Diagnostic>;
 
-/// The lints that depend on nothing but the grammar, its tagset and its run options. The two slowest come first.
+/// The lints that depend on nothing but the grammar, its tagset and its run options.
 const LINTS: &[(Code, Query)] = &[
-    (Code::ConflictingRules, conflicting_rules::check),
-    (Code::SuspiciousTag, suspicious_tag::check),
-    (Code::DuplicateRule, duplicate_rule::check),
     (Code::EmptyPattern, empty_pattern::check),
     (Code::EmptySet, empty_set::check),
     (Code::EquivalentSets, equivalent_sets::check),
@@ -44,7 +42,7 @@ const LINTS: &[(Code, Query)] = &[
     (Code::IneffectiveBarrier, ineffective_barrier::check),
     (Code::InvalidAllow, invalid_allow::check),
     (Code::MalformedReading, malformed_reading::check),
-    (Code::ShadowedRule, shadowed_rule::check),
+    (Code::SuspiciousTag, suspicious_tag::check),
     (Code::Syntax, syntax::check),
     (Code::UnknownOption, unknown_option::check),
     (Code::UnknownTag, unknown_tag::check),
@@ -54,29 +52,64 @@ const LINTS: &[(Code, Query)] = &[
     (Code::Vislcg3Quirk, vislcg3_quirk::check),
 ];
 
-/// So many tasks share out the proofs about single rules.
-const PROOF_TASKS: usize = 64;
-pub(crate) const TASKS: usize = 4 + PROOF_TASKS + LINTS.len();
+/// These depend on no more, but wait for the proofs about pairs of rules.
+const RIVAL_LINTS: &[(Code, Query)] = &[
+    (Code::ConflictingRules, conflicting_rules::check),
+    (Code::DuplicateRule, duplicate_rule::check),
+    (Code::ShadowedRule, shadowed_rule::check),
+];
 
-/// One of [`TASKS`] parts of the work, which threads can do side by side.
-pub(crate) fn prefetch(open_grammar: OpenGrammar<'_>, task: usize, finds_loops: bool) {
-    let (db, configured) = (open_grammar.db, open_grammar.configured());
-    match (task, task.checked_sub(4 + PROOF_TASKS)) {
-        (0, _) => {
-            open_grammar.grammar_config.lexicon.iter().for_each(|(files, _)| files.start_reading());
-            proof_queries::proof_inputs(db, configured);
-        }
-        (1, _) => _ = statement_keys(db, open_grammar.root),
-        (2, _) => _ = unused_set::check(db, configured),
-        (3, _) => _ = finds_loops.then(|| loops(open_grammar)),
-        (_, None) => {
-            let inputs = proof_queries::proof_inputs(db, configured);
-            for &rule in inputs.running.iter().skip(task % PROOF_TASKS).step_by(PROOF_TASKS) {
-                proof_queries::reachability(db, inputs.key(rule), inputs.rule_assumptions);
-            }
-        }
-        (_, Some(lint)) => _ = span(LINTS[lint].0).in_scope(|| LINTS[lint].1(db, configured)),
+type Task = Box<dyn Fn(OpenGrammar<'_>) + Sync>;
+
+/// The work of [`all`], and of [`loops`] if they are wanted, in parts that threads can do side by side. Each part
+/// comes well after those that it waits for.
+pub(crate) fn tasks(finds_loops: bool) -> Vec<Task> {
+    let shared = |count: usize, run: fn(OpenGrammar<'_>, usize)| -> Vec<Task> {
+        (0..count).map(|share| Box::new(move |own: OpenGrammar<'_>| run(own, share)) as Task).collect()
+    };
+    let each = |lints: &'static [(Code, Query)]| -> Vec<Task> {
+        let task = |&(code, check): &(Code, Query)| -> Task {
+            Box::new(move |own| _ = span(code).in_scope(|| check(own.db, own.configured())))
+        };
+        lints.iter().map(task).collect()
+    };
+    let parts = [
+        shared(1, |own, _| {
+            own.grammar_config.lexicon.iter().for_each(|(files, _)| files.start_reading());
+            proof_queries::proof_inputs(own.db, own.configured());
+        }),
+        shared(1, |own, _| _ = statement_keys(own.db, own.root)),
+        shared(1, |own, _| _ = suspicious_tag::doubts(own.db, own.configured())),
+        shared(1, |own, _| _ = unused_set::check(own.db, own.configured())),
+        shared(usize::from(finds_loops), |own, _| _ = loops(own)),
+        shared(PROOF_SHARES, prove),
+        shared(1, |own, _| _ = rival_rules::candidates(own.db, own.configured())),
+        each(LINTS),
+        shared(1, |own, _| _ = unknown_tag::never_added(own).count()),
+        shared(1, |own, _| _ = blowups(own)),
+        shared(SHARES, |own, share| _ = rival_rules::share_of_rivals(own.db, own.configured(), share)),
+        each(RIVAL_LINTS),
+        shared(SHARES, |own, share| _ = not_in_lexicon(own, share)),
+    ];
+    parts.into_iter().flatten().collect()
+}
+
+const PROOF_SHARES: usize = 64;
+
+fn prove(open_grammar: OpenGrammar<'_>, share: usize) {
+    let inputs = proof_queries::proof_inputs(open_grammar.db, open_grammar.configured());
+    for &rule in inputs.running.iter().skip(share).step_by(PROOF_SHARES) {
+        proof_queries::reachability(open_grammar.db, inputs.key(rule), inputs.rule_assumptions);
     }
+}
+
+fn blowups(open_grammar: OpenGrammar<'_>) -> &[Diagnostic] {
+    let (db, configured) = (open_grammar.db, open_grammar.configured());
+    span(Code::StateBlowup).in_scope(|| state_blowup::check(db, configured, open_grammar.observations()))
+}
+
+fn not_in_lexicon(open_grammar: OpenGrammar<'_>, share: usize) -> &[Diagnostic] {
+    span(Code::UnknownTag).in_scope(|| unknown_tag::not_in_lexicon(open_grammar, share))
 }
 
 fn span(code: Code) -> tracing::Span {
@@ -92,11 +125,11 @@ pub(crate) fn loops(open_grammar: OpenGrammar<'_>) -> &[Diagnostic] {
 pub(crate) fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
     let (db, configured) = (open_grammar.db, open_grammar.configured());
     let mut found = Vec::from_iter(queries::tagset(db, configured).as_ref().err());
-    found.extend(LINTS.iter().flat_map(|(_, check)| check(db, configured)));
+    found.extend(LINTS.iter().chain(RIVAL_LINTS).flat_map(|(_, check)| check(db, configured)));
     // This one also depends on the grammars beside it.
-    found.extend(span(Code::UnknownTag).in_scope(|| unknown_tag::never_added(open_grammar)));
+    found.extend(unknown_tag::never_added(open_grammar));
     // This one also depends on the samples and the corpus.
-    found.extend(span(Code::StateBlowup).in_scope(|| state_blowup::check(db, configured, open_grammar.observations())));
+    found.extend(blowups(open_grammar));
     // This one also depends on the lexicon. Where another lint has warned of the same text, that one knows more.
     let is_about_text = |other: &&&Diagnostic| {
         matches!(other.code, Code::SuspiciousTag | Code::UnknownTag | Code::EmptySet)
@@ -106,7 +139,7 @@ pub(crate) fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
     let overlaps = |one: &Location, other: &Location| {
         one.path == other.path && one.span.start < other.span.end && other.span.start < one.span.end
     };
-    let lexical = span(Code::UnknownTag).in_scope(|| unknown_tag::not_in_lexicon(open_grammar));
-    found.extend(lexical.iter().filter(|new| !warned.iter().any(|other| overlaps(&new.location, other))));
+    let lexical = (0..SHARES).flat_map(|share| not_in_lexicon(open_grammar, share));
+    found.extend(lexical.filter(|new| !warned.iter().any(|other| overlaps(&new.location, other))));
     found
 }

@@ -13,7 +13,7 @@ use crate::{Code, Diagnostic};
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
     let (program, grammar) = (linter.program, linter.grammar);
-    let cg = rivals(db, configured).iter().filter(|pair| pair.relation == Relation::Shadow).map(|pair| {
+    let cg = rivals(db, configured).filter(|pair| pair.relation == Relation::Shadow).map(|pair| {
         let (title, later) = (program.rule_title(&grammar[pair.earlier]), &grammar[pair.later]);
         // A second ADD or SUBSTITUTE does its work again.
         let deed = match later.kind {

@@ -6,12 +6,17 @@ mod precedence;
 mod punctuation;
 mod quotes;
 mod regexes;
+mod uses;
 
-use phigram_grammar::ast::{Operand, ProblemKind, StatementKind, Tags};
-use phigram_grammar::{Operator, Position, RuleType, Set, SetRole, Tag, TagKind, Use};
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+use phigram_grammar::ast::{ProblemKind, StatementKind, Tags};
+use phigram_grammar::{Operator, Position, RuleType, Set, SetRole, Tag, TagKind};
+use rustc_hash::FxHashMap;
 use salsa::Database;
 
+pub(super) use self::uses::doubts;
+use self::uses::{Doubts, Uses};
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
 use crate::program::Site;
@@ -22,17 +27,12 @@ use crate::{Code, Diagnostic, Fix, Span};
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
-    let (program, uses) = (linter.program, uses(linter));
-    let is_doubtful =
-        |(&text, uses): (&&'db str, &Uses)| (!uses.is_declared && looks_like_more(linter, text)).then_some(text);
-    let doubtful = FxHashSet::from_iter(uses.iter().filter_map(is_doubtful));
-    linter.visit_tags(|site, tags, role| {
-        if !tags.iter().any(|(tag, _)| !tag.text.starts_with('"') && doubtful.contains(&*tag.text)) {
-            return;
-        }
+    let (program, Doubts { uses, statements }) = (linter.program, doubts(db, configured));
+    let doubtful = &linter.within(statements.clone());
+    doubtful.visit_tags(|site, tags, role| {
         // All that a list has swallowed looks wrong, and the cause has been reported.
         if program.statement(site).problems.iter().all(|problem| problem.kind != ProblemKind::SwallowedStatement) {
-            found.extend(Checker { linter, uses: &uses, site, role, tags: tags.iter().collect() }.check(tags));
+            found.extend(Checker { linter, uses, site, role, tags: tags.iter().collect() }.check(tags));
         }
     });
     for site in program.sites() {
@@ -45,69 +45,23 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             found.push(diagnostic.with_related(program.head(defined), "the set"));
         }
     }
-    punctuation::find(linter, &mut found);
+    punctuation::in_lists(doubtful, &mut found);
     let ProofInputs { options, written, .. } = linter.proof_inputs;
     let context = (options.vislcg_compat, written.fingerprint(), linter.statement_keys().templates);
     found.extend(linter.in_changed_statements("suspicious tags", &context, |linter, found| {
-        for find in [captures::find, positions::find, precedence::find, quotes::find, regexes::find] {
+        for find in
+            [captures::find, positions::find, precedence::find, punctuation::in_names, quotes::find, regexes::find]
+        {
             find(linter, found);
         }
     }));
     found
 }
 
-/// Whether a tag could be taken for anything else. [`Checker`] finds nothing in a list that has no such tag.
-fn looks_like_more(linter: &Linter<'_>, text: &str) -> bool {
-    text.contains(['|', '+', ',', '$', '&'])
-        || matches!(text, "OR" | "or" | "Or" | "LINK" | "BARRIER" | "CBARRIER" | "AND" | "NOT" | "NEGATE")
-        || Operator::SIGNS.iter().any(|sign| sign.0 == text)
-        || Position::is_plainly_one(text)
-        || linter.program.sets.was_ever_defined(text)
-}
-
-/// The signs of whether a word is a real tag.
-#[derive(Clone, Copy, Default)]
-struct Uses {
-    /// In a tagset, a directive, or the set that is named after it, as in `LIST N = N ;`.
-    is_declared: bool,
-    in_lists: usize,
-    in_parentheses: usize,
-    as_a_set: usize,
-}
-
-fn uses<'a>(linter: &Linter<'a>) -> FxHashMap<&'a str, Uses> {
-    let mut uses = FxHashMap::<&str, Uses>::default();
-    linter
-        .proof_inputs
-        .tagset
-        .iter()
-        .flat_map(|tagset| tagset.tags())
-        .for_each(|tag| uses.entry(tag).or_default().is_declared = true);
-    linter.visit_tags(|site, tags, role| {
-        for tag in tags.iter().map(|(tag, _)| &*tag.text).filter(|tag| !tag.starts_with('"')) {
-            let own = uses.entry(tag).or_default();
-            *if role.is_some() { &mut own.in_parentheses } else { &mut own.in_lists } += 1;
-            own.is_declared |= match &linter.program.statement(site).kind {
-                StatementKind::List { name, .. } | StatementKind::Set { name, .. } => *name.text == *tag,
-                _ => role.is_none(),
-            };
-        }
-    });
-    linter.visit_uses(|_, used| {
-        let Use::Set(expression, _) = used else { return };
-        for (_, operand) in &expression.operands {
-            if let Operand::Name(name, _) = operand {
-                uses.entry(&name.text).or_default().as_a_set += 1;
-            }
-        }
-    });
-    uses
-}
-
 /// Looks at one list, or one set in parentheses, which has a `role`.
 struct Checker<'c, 'a> {
     linter: &'c Linter<'a>,
-    uses: &'c FxHashMap<&'a str, Uses>,
+    uses: &'c FxHashMap<Arc<str>, Uses>,
     site: Site,
     role: Option<SetRole>,
     tags: Vec<(&'a Tag, Span)>,

@@ -43,7 +43,10 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
             "proof_inputs",
             "tagset",
             "check",
-            "rivals",
+            "candidates",
+            "share_of_rivals",
+            "statement_keys",
+            "doubts",
             "covers",
             "evidence",
             "not_added_here",
@@ -80,6 +83,34 @@ fn editing_a_cg_rule_proves_only_what_is_about_that_rule() {
     let mut queries = rebuilt("(2 (z))", "(3 (z))");
     queries.dedup();
     assert_eq!(queries, ["reachability", "verdict"]);
+}
+
+#[test]
+fn the_work_after_an_edit_follows_its_size() {
+    // The rules that are modelled, the statements that lints are given, and the pairs of rules that are compared.
+    let work = |rules: usize, old: &str, new: &str| {
+        let rules = (0..rules).map(|number| format!("REMOVE (a{number}) IF (*1 (b{number}) BARRIER B) ;\n"));
+        let text = format!("LIST B = b ;\nLIST C = c ;\n{}SELECT C IF (1 B) ;\n", String::from_iter(rules));
+        let mut workspace = Workspace::new(files());
+        let done = |workspace: &mut Workspace<Memory>| {
+            report(workspace);
+            let snapshot = workspace.snapshot();
+            let grammar = snapshot.open_grammar(Path::new("main.lg")).unwrap();
+            let memory = crate::memory::memory(grammar.db, grammar.configured());
+            (memory.work, memory.suspects.comparisons)
+        };
+        open(&mut workspace, "main.lg", &text);
+        let ([models, statements], _) = done(&mut workspace);
+        let start = text.find(old).unwrap();
+        workspace.edit(Path::new("main.lg"), start..start + old.len(), new);
+        let (after, comparisons) = done(&mut workspace);
+        [after[0] - models, after[1] - statements, comparisons]
+    };
+    for rules in [40, 200] {
+        assert_eq!(work(rules, "(b7)", "(x)"), [1, 5, rules]);
+        assert_eq!(work(rules, "C = c", "C = c d"), [1, 10, rules]);
+        assert_eq!(work(rules, "SELECT", "# Why.\nSELECT"), [0, 0, 0]);
+    }
 }
 
 #[test]
@@ -122,6 +153,58 @@ proptest! {
             workspace.edit(Path::new(name), start..start + length, text);
             let texts = ["main.lg", "more.lg"].map(|name| workspace.text(Path::new(name)).unwrap().to_string());
             prop_assert_eq!(results(&mut workspace), results(&mut load([&texts[0], &texts[1]])), "{:?}", texts);
+        }
+    }
+}
+
+/// Each line has a finding, or can give one to another line or take it away.
+const LINES: &[&str] = &[
+    "LIST A = a ;",
+    "LIST A += b ;",
+    "LIST B = a b ;",
+    "LIST B = \"x\" ;",
+    "SET C = A - B ;",
+    "SECTION",
+    "SECTION UNSAFE",
+    "DELIMITERS = b ;",
+    "TEMPLATE t = 1 A ;",
+    "TEMPLATE t = NOT 1 (\"(.)\"r) ;",
+    "REMOVE (v) IF (1 A) ;",
+    "REMOVE (v) IF (1 B) ;",
+    "REMOVE (v) IF (1 A) (2 B) ;",
+    "SELECT (v) IF (1 A) (-1 C) ;",
+    "REMOVE (v) IF (T:t) (NOT 1 B) ;",
+    "REMOVE (v) IF (0C (v)) ;",
+    "REMOVE (v) IF (*1 B BARRIER A) ;",
+    "REMOVE (v) IF (1 (A)) (2 (\"x\" \"y\")) ;",
+    "REMOVE (v) IF (1/* (\"x\" \"y\")) ;",
+    "REMOVE (\".*\"r) IF (1 (\"a.*\")) ;",
+    "REMOVE (\".*\") ;",
+    "ADD (\"a.*\") (n) ;",
+    "ADD (<$1>v) (n) IF (T:t) ;",
+    "PROTECT (n) ;",
+    "APPEND (\"x\" v) (n) ;",
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(60) })]
+
+    #[test]
+    fn after_adding_and_removing_statements_the_findings_equal_a_fresh_load(
+        mut lines in vec(select(LINES), 6..14),
+        edits in vec((any::<prop::sample::Index>(), prop::option::weighted(0.6, select(LINES))), 6),
+    ) {
+        let findings = |workspace: &mut Workspace<Memory>, lines: &[&str]| {
+            open(workspace, "main.lg", &format!("LIST Z = z ;\n{}", lines.join("\n")));
+            workspace.snapshot().all_findings().unwrap().diagnostics
+        };
+        lines.splice(..0, [LINES[0], LINES[2]]);
+        let mut workspace = Workspace::new(files());
+        findings(&mut workspace, &lines);
+        for (place, line) in edits {
+            let place = place.index(lines.len());
+            lines.splice(place..place + usize::from(line.is_none()), line);
+            prop_assert_eq!(findings(&mut workspace, &lines), findings(&mut Workspace::new(files()), &lines), "{:#?}", lines);
         }
     }
 }

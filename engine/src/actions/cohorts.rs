@@ -166,7 +166,7 @@ impl Actions<'_, '_> {
         let beside = self.subtree(firing, other, children);
         let (mappings, tags) = self.new_tags(firing);
         let mut readings = self.buffer[source].live().clone();
-        for part in readings.iter_mut().flat_map(|reading| &mut reading.parts) {
+        for part in readings.iter_mut().flat_map(|reading| reading.parts.iter_mut()) {
             part.tags.extend(tags.iter().chain(&mappings).cloned());
             part.marks = self.marks(firing.id);
         }
@@ -178,7 +178,7 @@ impl Actions<'_, '_> {
             .for_each(|(index, reading)| self.buffer[id].append(reading, index, &self.plan.vocabulary));
         // vislcg3 takes the tags after EXCEPT out last, when each mapping tag already has a reading of its own.
         let mut readings = std::mem::take(self.buffer[id].live_mut());
-        for part in readings.iter_mut().flat_map(|reading| &mut reading.parts) {
+        for part in readings.iter_mut().flat_map(|reading| reading.parts.iter_mut()) {
             self.found_tags(firing, firing.rule.except, part).0.iter().for_each(|tag| part.remove(tag));
             part.refresh(&self.plan.vocabulary);
         }

@@ -165,7 +165,7 @@ impl Actions<'_, '_> {
 fn check_size(cohort: &Cohort, limits: &Limits) -> Result<(), Symptom> {
     let read = cohort.source.as_ref().map_or(&[][..], |source| &source.word.readings);
     let read_tags = read.iter().map(|reading| reading.tags.len()).sum::<usize>();
-    let mut parts = cohort.live().iter().flat_map(|reading| &reading.parts);
+    let mut parts = cohort.live().iter().flat_map(|reading| reading.parts.iter());
     if cohort.live().len() > read.len() + read_tags + limits.added_readings {
         Err(Symptom::Readings)
     } else if parts.any(|part| {

@@ -143,7 +143,7 @@ impl Actions<'_, '_> {
         let (unwanted, frame) = self.found_tags(firing, firing.rule.except, copy.main());
         let firing = Firing { frame: &frame, ..firing };
         let deeper = firing.rule.except.map(|set| self.tags_of(firing, set)).unwrap_or_default();
-        for part in &mut copy.parts {
+        for part in copy.parts.iter_mut() {
             unwanted.iter().chain(deeper.iter().flatten()).for_each(|tag| part.remove(tag));
             part.refresh(&self.plan.vocabulary);
         }

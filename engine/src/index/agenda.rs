@@ -3,10 +3,9 @@
 //! Positions are bits of one word, modulo 64, so that all are sifted at once. In a longer window a
 //! bit stands for several positions, which lets through too many and never too few.
 
-use phigram_automata::SetId;
 use phigram_grammar::cg::RuleId;
 
-use crate::plan::{Need, Plan, RulePlan};
+use crate::plan::{Need, Plan, RulePlan, Sieve};
 use crate::vocabulary::Features;
 use crate::window::buffer::Buffer;
 use crate::window::cohort::{Cohort, CohortId};
@@ -40,6 +39,8 @@ pub(crate) struct Agenda {
     pub generation: u64,
     /// A bit for each rule, which is off once it has had no candidates since a cohort last gained something.
     may_have_candidates: Vec<u64>,
+    /// A bit for each rule that has been through its sieve since then.
+    sifted: Vec<u64>,
     attempts: Vec<Attempt>,
     /// The generation of the latest attempt.
     last_settled: u64,
@@ -59,6 +60,7 @@ impl Agenda {
             is_stale: true,
             generation: 0,
             may_have_candidates: vec![!0; plan.rules.len().div_ceil(64)],
+            sifted: vec![0; plan.rules.len().div_ceil(64)],
             last_settled: 0,
             order: Vec::new(),
             attempts: vec![Attempt::default(); plan.rules.len()],
@@ -92,25 +94,34 @@ impl Agenda {
         self.order = present.to_vec();
         self.columns.fill(0);
         (self.ambiguous, self.protected, self.is_stale) = (0, 0, false);
-        self.may_have_candidates.fill(!0);
-        present.iter().for_each(|&id| self.add_columns(&buffer[id]));
+        self.reopen();
+        present.iter().for_each(|&id| _ = self.add_columns(&buffer[id]));
     }
 
     /// Takes in what a cohort has gained.
     pub fn absorb(&mut self, cohort: &Cohort) {
-        self.may_have_candidates.fill(!0);
-        self.add_columns(cohort);
+        if self.add_columns(cohort) {
+            self.reopen();
+        }
     }
 
-    fn add_columns(&mut self, cohort: &Cohort) {
+    /// Whether anything in it is new.
+    fn add_columns(&mut self, cohort: &Cohort) -> bool {
         let hidden = cohort.live().iter().flat_map(|reading| reading.parts[1..].iter().chain(reading.whole.as_deref()));
         let others = hidden.chain(&cohort.statics).map(|part| &part.features);
-        let own = bit(cohort.position);
+        let (own, before, mut lacking) = (bit(cohort.position), (self.protected, self.ambiguous), 0);
         Features::join(std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others), |a, b| a | b)
-            .for_each(|feature| self.columns[feature] |= own);
-        self.protected |=
-            if cohort.live().iter().flat_map(|reading| &reading.parts).any(|part| part.protected) { own } else { 0 };
+            .for_each(|feature| {
+                lacking |= !self.columns[feature];
+                self.columns[feature] |= own;
+            });
+        self.protected |= if cohort.live().iter().flat_map(|reading| reading.parts.iter()).any(|part| part.protected) {
+            own
+        } else {
+            0
+        };
         self.ambiguous |= if cohort.live().len() > 1 { own } else { 0 };
+        lacking & own != 0 || before != (self.protected, self.ambiguous)
     }
 
     pub fn touch(&mut self, cohort: &Cohort, window_length: usize) {
@@ -127,23 +138,40 @@ impl Agenda {
         self.changed_since.push(0);
     }
 
-    /// The first rule of a round from `from` on that may have candidates.
-    pub fn next_rule(&self, round: &[u64], from: usize) -> Option<RuleId> {
+    /// The first rule of a round from `from` on that may have candidates. With no sieves, it passes over fewer.
+    pub fn next_rule(&mut self, round: &[u64], from: usize, sieves: Option<&[Sieve]>) -> Option<RuleId> {
         let mut wanted = !0 << (from % 64);
         (from / 64..round.len()).find_map(|index| {
-            let rules = round[index]
-                & std::mem::replace(&mut wanted, !0)
-                & if self.is_stale { !0 } else { self.may_have_candidates[index] };
+            let mut rules = round[index] & std::mem::replace(&mut wanted, !0);
+            if !self.is_stale {
+                sieves.into_iter().for_each(|sieves| self.sift(index, rules, sieves));
+                rules &= self.may_have_candidates[index];
+            }
             (rules != 0).then(|| RuleId(64 * index as u32 + rules.trailing_zeros()))
         })
     }
 
-    /// Notes that each rule has no candidates whose rarest need the window lacks. That takes no look at the rule's plan.
-    pub fn sift(&mut self, rarest_needs: &[Option<SetId>]) {
-        for (word, needs) in self.may_have_candidates.iter_mut().zip(rarest_needs.chunks(64)) {
-            let lacks = |need: &Option<SetId>| need.is_some_and(|need| self.columns[need.0 as usize] == 0);
-            *word &= !needs.iter().rev().fold(0, |lacking, need| lacking << 1 | u64::from(lacks(need)));
+    /// Notes which of these rules, of the 64 at `index`, their sieves leave no candidates. It has few branches.
+    fn sift(&mut self, index: usize, rules: u64, sieves: &[Sieve]) {
+        let (mut rules, mut lacking) = (rules & !self.sifted[index], 0);
+        self.sifted[index] |= rules;
+        while rules != 0 {
+            let rule = rules.trailing_zeros();
+            let Sieve { features, offsets, needs_ambiguity, is_open } = sieves[64 * index + rule as usize];
+            let column = |place: usize| {
+                let column = self.columns[features[place].0 as usize];
+                offsets[place].map_or(ALL * u64::from(column != 0), |offset| column.rotate_right(offset.into()))
+            };
+            let positions = column(0) & column(1) & column(2) & (self.ambiguous | (ALL * u64::from(!needs_ambiguity)));
+            lacking |= u64::from((positions == 0) & !is_open) << rule;
+            rules &= rules - 1;
         }
+        self.may_have_candidates[index] &= !lacking;
+    }
+
+    fn reopen(&mut self) {
+        self.may_have_candidates.fill(!0);
+        self.sifted.fill(0);
     }
 
     /// It stays so until a cohort gains something.

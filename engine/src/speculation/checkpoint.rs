@@ -98,10 +98,7 @@ impl Checkpoint {
                 let id = buffer.create(plan.vocabulary.symbol(word.form));
                 let cohort = &mut buffer[id];
                 (cohort.statics, cohort.text) = (word.statics.as_ref().map(part), word.text.into());
-                let reading = |parts: &Vec<PastPart<'_>>| Reading {
-                    parts: parts.iter().map(part).collect(),
-                    ..Reading::default()
-                };
+                let reading = |parts: &Vec<PastPart<'_>>| Reading::new(parts.iter().map(part).collect());
                 *cohort.live_mut() = word.readings.iter().map(reading).collect();
                 buffer.push(id);
                 buffer.refresh(plan, id);

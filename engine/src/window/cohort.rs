@@ -9,7 +9,7 @@ use crate::sets::NodeId;
 pub(crate) use crate::trace::CohortId;
 use crate::trace::Word;
 use crate::vocabulary::{Features, Role, Symbol, Vocabulary};
-use crate::window::reading::{Depth, Part, Reading};
+use crate::window::reading::{Depth, Part, Parts, Reading};
 
 /// A window and a position in it.
 pub(crate) type StreamPosition = (usize, usize);
@@ -144,7 +144,7 @@ impl Cohort {
     }
 
     pub fn parts_mut(&mut self) -> impl Iterator<Item = &mut Part> {
-        self.piles.iter_mut().flatten().flat_map(|reading| &mut reading.parts)
+        self.piles.iter_mut().flatten().flat_map(|reading| reading.parts.iter_mut())
     }
 
     /// Call it after a change of live readings.
@@ -202,10 +202,10 @@ impl Cohort {
         for mapping in mappings {
             let mut others = self.live().iter().chain(&copies).filter_map(|other| other.parts.first());
             if !others.any(|other| other.mapping() == Some(&mapping) && other.has_same_tags(&reading.parts[depth])) {
-                let mut parts = reading.parts[depth..].to_vec();
+                let mut parts: Parts = reading.parts[depth..].iter().cloned().collect();
                 parts[0].tags.push(mapping);
                 parts[0].refresh(vocabulary);
-                copies.push(Reading { parts, rank, origin: reading.origin, ..Reading::default() });
+                copies.push(Reading { rank, origin: reading.origin, ..Reading::new(parts) });
                 rank += 1;
             }
         }

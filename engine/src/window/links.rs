@@ -61,7 +61,7 @@ impl Links {
             return false;
         }
         let mut dependency = None;
-        for tag in cohort.piles.iter().flatten().flat_map(|reading| &reading.parts).flat_map(|part| &part.tags) {
+        for tag in cohort.piles.iter().flatten().flat_map(|reading| reading.parts.iter()).flat_map(|part| &part.tags) {
             match LinkTag::of(&tag.text, plan) {
                 Some(LinkTag::Dependency(own, parent)) => dependency = Some((own, parent)),
                 Some(LinkTag::Id(number)) => {

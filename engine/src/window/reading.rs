@@ -90,10 +90,34 @@ impl Part {
     }
 }
 
+/// Copies of a reading share their parts, until one of them is changed.
+#[derive(Clone, Default)]
+pub(crate) struct Parts(Rc<[Part]>);
+
+impl std::ops::Deref for Parts {
+    type Target = [Part];
+
+    fn deref(&self) -> &[Part] {
+        &self.0
+    }
+}
+
+impl std::ops::DerefMut for Parts {
+    fn deref_mut(&mut self) -> &mut [Part] {
+        Rc::make_mut(&mut self.0)
+    }
+}
+
+impl FromIterator<Part> for Parts {
+    fn from_iter<I: IntoIterator<Item = Part>>(parts: I) -> Self {
+        Self(parts.into_iter().collect())
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Reading {
     /// The main reading, and then its sub-readings.
-    pub parts: Vec<Part>,
+    pub parts: Parts,
     /// The tags of all its parts as one, if it has several and the grammar asks for that.
     pub whole: Option<Box<Part>>,
     /// Readings are written in this order. It leaves room for copies beside their original.
@@ -118,7 +142,11 @@ impl Reading {
     pub const COPY: u32 = 100;
 
     pub fn of(part: Part) -> Self {
-        Self { parts: vec![part], ..Self::default() }
+        Self::new(Parts(Rc::new([part])))
+    }
+
+    pub fn new(parts: Parts) -> Self {
+        Self { parts, whole: None, rank: 0, origin: 0, is_lost: false }
     }
 
     pub fn main(&self) -> &Part {

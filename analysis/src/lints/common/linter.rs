@@ -12,6 +12,7 @@ use phigram_proof::{Premise, RuleModel, Schedule};
 use rustc_hash::FxHashSet;
 use salsa::Database;
 
+use super::SHARES;
 use crate::db::ConfiguredGrammar;
 use crate::memory::{StatementKeys, memory, statement_keys};
 use crate::program::{Program, Site};
@@ -28,6 +29,7 @@ pub(crate) struct Linter<'a> {
     configured: ConfiguredGrammar<'a>,
     /// If it is set, just the statements with one of these sorted [`Site::order`]s are visited.
     only: Option<Vec<u32>>,
+    share: Option<usize>,
     schedule: OnceCell<Schedule<'a>>,
     uses: OnceCell<Vec<(Site, Use<'a>)>>,
     subreading_sets: OnceCell<FxHashSet<&'a Set>>,
@@ -45,6 +47,7 @@ impl<'a> Linter<'a> {
             proof_inputs: proof_queries::proof_inputs(db, configured),
             configured,
             only: None,
+            share: None,
             schedule,
             uses,
             subreading_sets,
@@ -62,22 +65,33 @@ impl<'a> Linter<'a> {
         find: impl FnOnce(&Self, &mut Vec<Diagnostic>),
     ) -> Vec<Diagnostic> {
         let (db, configured, context) = (self.db, self.configured, Fingerprint::of(context));
-        let known = memory(db, configured).clean.get(lint).filter(|known| known.0 == context).cloned();
+        let known = memory(db, configured).clean.get(&(lint, self.share)).filter(|known| known.0 == context).cloned();
+        let is_own =
+            |site: Site| self.share.is_none_or(|share| self.program.item(site).hash as usize % SHARES == share);
+        let keys = || self.statement_keys().all().filter(|own| is_own(own.0));
         let is_clean = |key: &Fingerprint| known.as_ref().is_some_and(|known| known.1.contains(key));
-        let due = Vec::from_iter(self.statement_keys().all().filter(|own| !is_clean(&own.1)).map(|own| own.0.order));
+        let due = Vec::from_iter(keys().filter(|own| !is_clean(&own.1)).map(|own| own.0.order));
         let (count, mut found) = (due.len(), Vec::new());
-        find(&Self { only: Some(due), ..Self::new(db, configured) }, &mut found);
+        find(&self.within(due), &mut found);
         let sites =
             found.iter().filter_map(|own| self.program.site_before(&own.location.path, own.location.span.start));
         let faulty = FxHashSet::from_iter(sites.map(|site| self.program.item(site).hash));
         let mut clean = FxHashSet::with_capacity_and_hasher(self.program.cg_statements.len(), Default::default());
-        clean.extend(
-            self.statement_keys().all().filter(|own| !faulty.contains(&self.program.item(own.0).hash)).map(|own| own.1),
-        );
+        clean.extend(keys().filter(|own| !faulty.contains(&self.program.item(own.0).hash)).map(|own| own.1));
         let mut memory = memory(db, configured);
-        memory.clean.insert(lint, Arc::new((context, clean)));
+        memory.clean.insert((lint, self.share), Arc::new((context, clean)));
         memory.work[1] += count;
         found
+    }
+
+    /// Visits just the statements with these sorted [`Site::order`]s.
+    pub fn within(&self, orders: Vec<u32>) -> Self {
+        Self { only: Some(orders), share: self.share, ..Self::new(self.db, self.configured) }
+    }
+
+    /// From now on, [`Self::in_changed_statements`] takes only one of the [`SHARES`] of the statements.
+    pub fn for_share(self, share: usize) -> Self {
+        Self { share: Some(share), ..self }
     }
 
     pub fn statement_keys(&self) -> &'a StatementKeys {

@@ -7,3 +7,6 @@ pub(super) mod rival_rules;
 pub(super) mod unused;
 
 pub(super) use linter::{Linter, given};
+
+/// A long lint is made in so many shares, so that several threads can work on it.
+pub(super) const SHARES: usize = 4;

@@ -9,6 +9,7 @@ use phigram_proof::{Example, Index, Interval, Premise, Reachability, Rivalry, Sc
 use rustc_hash::FxHashMap;
 use salsa::Database;
 
+use super::SHARES;
 use super::dead_rules::reachabilities;
 use super::linter::{Linter, given};
 use crate::db::ConfiguredGrammar;
@@ -58,30 +59,61 @@ impl Rivals {
     }
 }
 
-/// At most one for each later rule.
+/// The rules that can match, and for each the earlier ones that are worth a proof.
+#[derive(Default)]
+pub(crate) struct Candidates {
+    /// For each, its place in the schedule and that of the last earlier rule with the same model.
+    places: Vec<(usize, Option<usize>)>,
+    suspects: Arc<Suspects>,
+}
+
 #[salsa::tracked(no_eq)]
-pub(crate) fn rivals<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Rivals> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
-    let (Linter { proof_inputs, grammar, .. }, Some(schedule)) = (linter, linter.schedule()) else { return found };
+pub(crate) fn candidates<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Candidates {
+    let _span = tracing::debug_span!("candidates").entered();
+    let linter @ Linter { proof_inputs, grammar, .. } = &Linter::new(db, configured);
     let rules = reachabilities(linter).enumerate().filter(|(_, (id, reachability))| {
         !matches!(reachability, Reachability::Dead { .. }) && !matches!(grammar[*id].section, Section::Within(_))
     });
-    let assumed = Fingerprint::of(linter.assumptions());
+    let (assumed, mut last_alike) = (Fingerprint::of(linter.assumptions()), FxHashMap::default());
     let entry = |(place, (id, reachability)): (usize, (RuleId, &'db Reachability))| {
         let SharedModel(fingerprint, model) = proof_inputs.key(id).shared(db);
-        (place, (Fingerprint::of(&(fingerprint, assumed)), &**model, reachability.example()))
+        let alike = last_alike.insert(fingerprint, place);
+        ((place, alike), (Fingerprint::of(&(fingerprint, assumed)), &**model, reachability.example()))
     };
     let (places, rules): (Vec<_>, Vec<_>) = rules.map(entry).unzip();
     let last = memory(db, configured).suspects.clone();
     let suspects = Arc::new(Suspects::new(&rules, &last, &|| linter.interrupt()));
     memory(db, configured).suspects = suspects.clone();
-    let mut last_alike = FxHashMap::default();
-    for (index, (&place, (_, later, example))) in places.iter().zip(rules).enumerate() {
-        linter.interrupt();
-        let key = |place: usize| proof_inputs.key(schedule.rules[place]);
-        let alike = last_alike.insert(key(place), place);
+    Candidates { places, suspects }
+}
+
+/// At most one for each later rule.
+pub(crate) fn rivals<'db>(
+    db: &'db dyn Database,
+    configured: ConfiguredGrammar<'db>,
+) -> impl Iterator<Item = &'db Rivals> {
+    (0..SHARES).flat_map(move |share| share_of_rivals(db, configured, share))
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn share_of_rivals<'db>(
+    db: &'db dyn Database,
+    configured: ConfiguredGrammar<'db>,
+    share: usize,
+) -> Vec<Rivals> {
+    let _span = tracing::debug_span!("rivals").entered();
+    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let (Linter { proof_inputs, .. }, Some(schedule)) = (linter, linter.schedule()) else { return found };
+    let Candidates { places, suspects } = candidates(db, configured);
+    let key = |place: usize| proof_inputs.key(schedule.rules[place]);
+    for (index, &(place, alike)) in places.iter().enumerate().skip(share).step_by(SHARES) {
+        if alike.is_none() && suspects.of(index).is_empty() {
+            continue;
+        }
+        let later = key(place).model(db);
+        let example = proof_queries::reachability(db, key(place), proof_inputs.rule_assumptions).example();
         let (mut examples, mut best, mut proofs) = (Vec::from_iter(example), None, 0);
-        for other in alike.into_iter().chain(suspects.of(index).iter().map(|&other| places[other])) {
+        for other in alike.into_iter().chain(suspects.of(index).iter().map(|&other| places[other].0)) {
             let Some(rivalry) = Rivalry::suspected(key(other).model(db), later, &examples) else { continue };
             match proof_queries::verdict(db, rivalry, key(other), key(place), proof_inputs.rule_assumptions) {
                 Verdict::Refuted(example) => examples.push(example),

@@ -7,13 +7,16 @@ use crate::lints::common::Linter;
 use crate::program::Site;
 use crate::{Code, Diagnostic, Fix, Span};
 
-pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
+pub(super) fn in_lists(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     linter.visit_uses(|site, used| {
         if let Use::Tags(tags) = used {
             found.extend(exclamation_mark(linter, site, tags));
         }
     });
-    for site in linter.program.sites().filter(|&site| !linter.program.statement(site).is_broken()) {
+}
+
+pub(super) fn in_names(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
+    for site in linter.sites().filter(|&site| !linter.program.statement(site).is_broken()) {
         let statement = linter.program.statement(site);
         found.extend(statement.flag_words.iter().filter_map(|flag| name_after_flag(linter, site, flag)));
         if let StatementKind::List { name, .. } | StatementKind::Set { name, .. } = &statement.kind {

@@ -19,6 +19,7 @@ use crate::lints::common::Linter;
 use crate::open_grammar::OpenGrammar;
 use crate::program::Site;
 use crate::project::BuildTags;
+use crate::source::SourceFile;
 use crate::wording::{either, listed};
 use crate::{Code, Diagnostic, Fix, Location, Severity, queries};
 
@@ -32,7 +33,7 @@ struct Language<'db> {
     corpora: Vec<Arc<CorpusReadings>>,
 }
 
-pub(crate) fn not_in_lexicon(open_grammar: OpenGrammar<'_>) -> &[Diagnostic] {
+pub(crate) fn not_in_lexicon(open_grammar: OpenGrammar<'_>, share: usize) -> &[Diagnostic] {
     let OpenGrammar { db, grammar_config: config, .. } = open_grammar;
     let Some((files, layout)) = config.lexicon.as_ref().filter(|(_, layout)| layout.gaps.is_empty()) else {
         return &[];
@@ -51,6 +52,7 @@ pub(crate) fn not_in_lexicon(open_grammar: OpenGrammar<'_>) -> &[Diagnostic] {
         db,
         open_grammar.configured(),
         Language::new(db, files.clone(), layout.build_tags.clone(), earlier, neighbours, config.corpora.clone()),
+        share,
     )
 }
 
@@ -61,10 +63,22 @@ fn tags_added_by(db: &dyn Database, file: File) -> ChangedTags {
     ChangedTags::by(grammar, &grammar.rules, '@')
 }
 
+#[salsa::tracked]
+fn mentions_apertium(db: &dyn Database, root: File) -> bool {
+    let mentions = |source: &SourceFile, span| source.slice(span).to_ascii_lowercase().contains("apertium");
+    let files = &queries::program(db, root).files;
+    files.iter().any(|file| file.source.comments.iter().any(|&span| mentions(&file.source, span)))
+}
+
 #[salsa::tracked(no_eq)]
-fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, language: Language<'db>) -> Vec<Diagnostic> {
-    let linter = &Linter::new(db, configured);
-    let (interrupt, program) = (|| linter.interrupt(), linter.program);
+fn check<'db>(
+    db: &'db dyn Database,
+    configured: ConfiguredGrammar<'db>,
+    language: Language<'db>,
+    share: usize,
+) -> Vec<Diagnostic> {
+    let linter = &Linter::new(db, configured).for_share(share);
+    let interrupt = || linter.interrupt();
     let earlier = language.earlier(db).iter().map(|&file| tags_added_by(db, file));
     let writers = Vec::from_iter(earlier.chain([&linter.proof_inputs.written]));
     let written = Vec::from_iter(writers.iter().map(|writer| writer.fingerprint()));
@@ -83,10 +97,8 @@ fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, languag
         lacks: FxHashMap::default(),
         judged: FxHashMap::default(),
     };
-    let mut comments =
-        program.files.iter().flat_map(|file| file.source.comments.iter().map(|&span| file.source.slice(span)));
-    let has_apertium_rules = language.build_tags(db).converts_to_apertium
-        && comments.any(|text| text.to_ascii_lowercase().contains("apertium"));
+    let has_apertium_rules =
+        language.build_tags(db).converts_to_apertium && *mentions_apertium(db, configured.root(db));
     let context = (language, written, producible.mapping_prefix, has_apertium_rules);
     linter.in_changed_statements("lexicon", &context, |linter, found| {
         found.extend(find(Checker { linter, producible, has_apertium_rules, found: Vec::new() }));
