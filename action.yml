@@ -39,7 +39,10 @@ runs:
     # The binary is saved before the lint, since a job that fails saves nothing at its end.
     - if: steps.cache.outputs.cache-hit != 'true'
       shell: bash
-      run: bash "$GITHUB_ACTION_PATH/.github/action.sh" build
+      run: bash "$GITHUB_ACTION_PATH/.github/action.sh" install
+      env:
+        REPOSITORY: ${{ github.action_repository }}
+        REF: ${{ github.action_ref }}
     - if: steps.cache.outputs.cache-hit != 'true'
       uses: actions/cache/save@v4
       with:

@@ -9,9 +9,8 @@ if [ "$1" = identify ]; then
   exit
 fi
 
-phigram=$RUNNER_TEMP/phigram/bin/phigram
-[ -x "$phigram" ] || cargo install --locked --path "$GITHUB_ACTION_PATH" --root "$RUNNER_TEMP/phigram"
-[ "$1" != build ] || exit 0
+phigram=$("$GITHUB_ACTION_PATH/packaging/find-binary" "$RUNNER_TEMP/phigram" "${GITHUB_SERVER_URL:-}/${REPOSITORY:-}" "${REF:-}")
+[ "$1" != install ] || exit 0
 
 arguments=()
 [ "${ALLOW_COMMANDS:-}" != true ] || arguments+=(--allow-commands)

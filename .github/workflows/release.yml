@@ -1,4 +1,4 @@
-# A tag such as v0.1.0 drafts a release, with a binary and a .vsix for each platform.
+# A tag such as v0.1.0 drafts a release, with an archive, a wheel and a .vsix for each platform, and a .deb for Linux.
 name: Release
 on:
   push:
@@ -27,7 +27,9 @@ jobs:
           node-version: 20
       - run: rustup update stable && rustup default stable
         shell: bash
-      - run: .github/package.sh ${{ matrix.platform }}
+      - if: runner.os == 'Linux'
+        run: apt-get update && apt-get install -y --no-install-recommends python3-venv && packaging/deb
+      - run: packaging/archive ${{ matrix.platform }} && packaging/wheel && packaging/vsix ${{ matrix.platform }}
         shell: bash
       - uses: actions/upload-artifact@v4
         with:
@@ -44,7 +46,7 @@ jobs:
         with:
           merge-multiple: true
       - run: |
-          sha256sum phigram-* >SHA256SUMS
-          gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --draft --generate-notes phigram-* SHA256SUMS
+          sha256sum phigram[-_]* >SHA256SUMS
+          gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --draft --generate-notes phigram[-_]* SHA256SUMS
         env:
           GH_TOKEN: ${{ github.token }}

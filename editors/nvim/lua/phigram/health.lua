@@ -12,7 +12,7 @@ function M.check()
   if vim.fn.executable(program) == 1 then
     health.ok(vim.trim(vim.system({ program, "--version" }):wait().stdout) .. " at " .. vim.fn.exepath(program))
   else
-    health.error(program .. " is not on the PATH", "Run `cargo install --path .` in phigram's source folder")
+    health.error(program .. " is not on the PATH", "Install its wheel or its .deb, as the README tells")
   end
 
   if require("phigram.parser").load() then
