@@ -31,7 +31,7 @@ impl Writer<'_> {
         let cohorts = window.all[1..].iter().map(|&id| &self.buffer[id]);
         if delivery == Delivery::CgText && !window.is_given_up {
             let mut written = CgText::with_capacity(128 * window.all.len());
-            cohorts.for_each(|cohort| self.render(cohort, &mut written));
+            cohorts.for_each(|cohort| self.render_text(cohort, &mut written));
             output.push(Output::Text(written.text));
         } else {
             let mut written = Vec::with_capacity(window.all.len());
@@ -51,6 +51,18 @@ impl Writer<'_> {
         commands.sort_by_key(|command| hash_order::of_tag(&command.name));
         commands.dedup_by(|a, b| a.name == b.name);
         output.extend(commands.iter().map(|command| Output::Text(command.to_string())));
+    }
+
+    fn render_text(&self, cohort: &Cohort, written: &mut CgText) {
+        let Some(original) = cohort.unchanged_original().filter(|_| self.link_tags(cohort).is_empty()) else {
+            return self.render(cohort, written);
+        };
+        written.text += original.written.get_or_init(|| {
+            let mut own = CgText::default();
+            self.render(&original.cohort, &mut own);
+            own.text
+        });
+        written.text += &cohort.text;
     }
 
     fn render(&self, cohort: &Cohort, sink: &mut impl Sink) {

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::sync::{Arc, Weak};
 
 use phigram_automata::{Field, Forest};
 use phigram_grammar::Accents;
 use phigram_grammar::local::Query;
 use phigram_stream::{Cohort, Occurrence, SharedItem};
+use rustc_hash::FxHashMap;
 
 use crate::stream_runner::shared_sentences;
 use crate::{Error, FxIndexSet, InputStream, StreamRunner};
@@ -125,6 +127,8 @@ struct Encoder {
     /// For each field, the symbol of each of its texts.
     numbers: [Vec<u32>; 4],
     symbols: Vec<Usage>,
+    /// Where the readings of a repeated word stand, by its address. The weak pointer keeps others from that address.
+    words: FxHashMap<usize, (Weak<Cohort>, Range<usize>)>,
 }
 
 struct Usage {
@@ -143,9 +147,26 @@ impl Encoder {
             self.symbols.push(Usage { field, text: texts.len(), count: 0, places: 0 });
             texts.insert_full(text.into()).0
         });
-        let usage = &mut self.symbols[numbers[index] as usize];
+        let symbol = numbers[index];
+        let usage = &mut self.symbols[symbol as usize];
         (usage.count, usage.places) = (usage.count + 1, usage.places + place as u64);
-        self.encoded.forest.0[depth].push(numbers[index]);
+        self.encoded.forest.0[depth].push(symbol);
+    }
+
+    /// Adds the cells of some readings again, which stand at this range of the deepest array.
+    fn repeat(&mut self, readings: Range<usize>) {
+        let [_, parents, cells] = &mut self.encoded.forest.0;
+        let mut start = cells.len();
+        cells.extend_from_within(readings);
+        for reading in cells[start..].split_inclusive(|&cell| cell == Forest::CLOSE) {
+            parents.push(Forest::OPEN | start as u32);
+            start += reading.len();
+            for (place, &symbol) in (0u64..).zip(&reading[..reading.len() - 1]) {
+                let usage = &mut self.symbols[symbol as usize];
+                // The lemma and the first tag both have place 0.
+                (usage.count, usage.places) = (usage.count + 1, usage.places + place.saturating_sub(1));
+            }
+        }
     }
 
     fn open(&mut self, depth: usize) {
@@ -159,18 +180,33 @@ impl Encoder {
         self.encoded.forest.0[2].push(Forest::CLOSE);
     }
 
+    fn add_readings(&mut self, word: &Arc<Cohort>, is_repeat: bool) {
+        const REMEMBERED: usize = 50_000;
+        let start = self.encoded.forest.0[2].len();
+        for reading in word.choices() {
+            self.open(1);
+            self.push(2, Field::Lemma, reading.map_or(NO_LEMMA, |reading| &reading.lemma), 0);
+            self.list(Field::Tag, reading.into_iter().flat_map(|reading| &reading.tags).map(String::as_str));
+        }
+        if self.words.len() == REMEMBERED {
+            self.words.clear();
+        }
+        let cells = start..self.encoded.forest.0[2].len();
+        self.words.extend(is_repeat.then(|| (Arc::as_ptr(word).addr(), (Arc::downgrade(word), cells))));
+    }
+
     fn add(&mut self, words: &[Occurrence]) {
-        for (number, Occurrence { word, line, .. }) in (1..).zip(words) {
+        for (number, Occurrence { word, line, is_repeat, .. }) in (1..).zip(words) {
             self.encoded.lines.push(*line as u32);
             self.open(0);
             self.push(1, Field::Form, &word.form, 0);
             self.open(1);
             let end = (number == words.len()).then_some("<<<");
             self.list(Field::Shared, word.static_tags.iter().map(String::as_str).chain(end));
-            for reading in word.choices() {
-                self.open(1);
-                self.push(2, Field::Lemma, reading.map_or(NO_LEMMA, |reading| &reading.lemma), 0);
-                self.list(Field::Tag, reading.into_iter().flat_map(|reading| &reading.tags).map(String::as_str));
+            if let Some((_, readings)) = self.words.get(&Arc::as_ptr(word).addr()) {
+                self.repeat(readings.clone());
+            } else {
+                self.add_readings(word, *is_repeat);
             }
             self.encoded.forest.0[1].push(Forest::CLOSE);
         }

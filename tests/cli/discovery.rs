@@ -40,7 +40,7 @@ fn a_file_with_two_names_is_checked_and_fixed_once() {
 #[test]
 fn the_commit_hook_checks_the_grammars_that_a_commit_does_not_touch() {
     let hooks = include_str!("../../.pre-commit-hooks.yaml");
-    let hook = hooks.split("- id: ").find(|hook| hook.contains("entry: phigram check\n")).unwrap();
+    let hook = hooks.split("- id: ").find(|hook| hook.contains("entry: packaging/hook check\n")).unwrap();
     assert!(hook.contains("pass_filenames: false") && hook.contains("always_run: true"), "{hook}");
     let folder = Folder::with(&[("main.cg3", "INCLUDE sets.cg3 ;\nREMOVE N ;"), ("sets.cg3", "LIST V = v ;")]);
     folder.phigram("check").assert(1, "no set named N");

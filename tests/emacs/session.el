@@ -50,6 +50,7 @@
            (pause-typing)
            ,@body)
        (eglot-shutdown-all)
+       (setq-default post-command-hook nil)
        (delete-directory default-directory t))))
 
 (ert-deftest a-warning-comes-and-goes-with-an-edit ()
@@ -80,7 +81,7 @@
     (cl-letf (((symbol-function 'y-or-n-p) #'always))
       (eglot-rename "Determiner"))
     (should (equal (buffer-string) "INCLUDE sets.cg3 ;\nSELECT (\"𐌰\") IF (-1 Determiner) (1 (Det)) ;\n"))
-    (with-current-buffer (get-file-buffer "sets.cg3")
+    (with-current-buffer (find-buffer-visiting "sets.cg3")
       (should (equal (buffer-string) "LIST Determiner = Det ;\n")))))
 
 (ert-deftest a-local-grammar-gets-its-warnings ()

@@ -292,7 +292,10 @@ impl Buffer {
         self.first_window += 1;
         self.current = self.current.max(self.first_window);
         let gone = self.cohorts.iter().take_while(|slot| slot.is_none()).count();
-        self.cohorts.drain(..gone);
-        self.first_cohort += gone as u32;
+        // Moving the others up takes time, so the gap is left until it is as long as they are.
+        if 2 * gone >= self.cohorts.len() {
+            self.cohorts.drain(..gone);
+            self.first_cohort += gone as u32;
+        }
     }
 }

@@ -2,9 +2,11 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use crate::history::History;
 use crate::plan::Plan;
+use crate::repeats::Original;
 use crate::sets::NodeId;
 pub(crate) use crate::trace::CohortId;
 use crate::trace::Word;
@@ -79,6 +81,8 @@ pub(crate) struct Cohort {
     pub bound_blank: String,
     /// As it was read.
     pub source: Option<phigram_stream::Occurrence>,
+    /// What it is a copy of, if its word has come before.
+    pub original: Option<Rc<Original>>,
     /// How many readings it has been given.
     appended: u32,
     pub history: Option<Box<History>>,
@@ -109,9 +113,24 @@ impl Cohort {
             text: String::new(),
             bound_blank: String::new(),
             source: None,
+            original: None,
             appended: 0,
             history: None,
         }
+    }
+
+    /// What it is a copy of, if it surely still has the same form and readings.
+    pub fn unchanged_original(&self) -> Option<&Original> {
+        self.original.as_deref().filter(|Original { cohort: other, .. }| {
+            let is_same = |(own, other): (&Vec<Reading>, &Vec<Reading>)| {
+                own.len() == other.len() && own.iter().zip(other).all(|(own, other)| own.is_copy_of(other))
+            };
+            let is_plain = |cohort: &Self| cohort.state == State::Present && cohort.statics.is_none();
+            is_plain(self)
+                && is_plain(other)
+                && self.form == other.form
+                && self.piles.iter().zip(&other.piles).all(is_same)
+        })
     }
 
     /// Sorts in the order of the text.

@@ -149,6 +149,11 @@ impl Reading {
         Self { parts, whole: None, rank: 0, origin: 0, is_lost: false }
     }
 
+    /// Whether it still shares its parts with the other, and is written in the same way.
+    pub fn is_copy_of(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.parts.0, &other.parts.0) && (self.rank, self.is_lost) == (other.rank, other.is_lost)
+    }
+
     pub fn main(&self) -> &Part {
         &self.parts[0]
     }
