@@ -50,6 +50,10 @@ A sample in plain text needs that.  After a change, run \\[eglot-reconnect]."
         (t (message "phigram: there is no program %s; install it, or set `phigram-program'"
                     phigram-program))))
 
+(defun phigram--decoded (path)
+  "Give PATH as letters.  Eglot 1.9 leaves it as bytes, and then cannot open it."
+  (decode-coding-string (encode-coding-string path 'utf-8) 'utf-8))
+
 (defconst phigram--server '(cg-mode . phigram--contact))
 
 (defconst phigram--files '("\\.\\(cg3\\|rlx\\|cg2\\|lg\\)\\'" . cg-mode))
@@ -62,9 +66,11 @@ A sample in plain text needs that.  After a change, run \\[eglot-reconnect]."
       (progn
         (add-to-list 'eglot-server-programs phigram--server)
         (add-to-list 'auto-mode-alist phigram--files t)
+        (advice-add 'eglot--uri-to-path :filter-return #'phigram--decoded)
         (add-hook 'cg-mode-hook #'phigram--start))
     (setq eglot-server-programs (remove phigram--server eglot-server-programs)
           auto-mode-alist (remove phigram--files auto-mode-alist))
+    (advice-remove 'eglot--uri-to-path #'phigram--decoded)
     (remove-hook 'cg-mode-hook #'phigram--start)))
 
 (provide 'phigram)

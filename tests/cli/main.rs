@@ -14,6 +14,7 @@ mod lint;
 mod log;
 mod mishaps;
 mod programs;
+mod readme;
 mod rule_types;
 mod samples;
 mod suites;

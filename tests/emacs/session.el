@@ -39,6 +39,8 @@
   "Write the FILES in a new folder, and do BODY in the first."
   (declare (indent 1))
   `(let ((default-directory (file-name-as-directory (make-temp-file "phigram å " t))))
+     ;; In a repository, phigram does not look at the other temporary folders.
+     (call-process "git" nil nil nil "init")
      (dolist (file ,files)
        (let ((coding-system-for-write 'utf-8))
          (write-region (cdr file) nil (car file))))
@@ -81,7 +83,7 @@
     (cl-letf (((symbol-function 'y-or-n-p) #'always))
       (eglot-rename "Determiner"))
     (should (equal (buffer-string) "INCLUDE sets.cg3 ;\nSELECT (\"𐌰\") IF (-1 Determiner) (1 (Det)) ;\n"))
-    (with-current-buffer (find-buffer-visiting "sets.cg3")
+    (with-current-buffer (get-file-buffer "sets.cg3")
       (should (equal (buffer-string) "LIST Determiner = Det ;\n")))))
 
 (ert-deftest a-local-grammar-gets-its-warnings ()
