@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use phigram_automata::SetId;
-use phigram_grammar::{Atom, Comparison, SetTable};
+use phigram_grammar::{Atom, Comparison, Prefixes, SetTable};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -71,8 +71,11 @@ impl Features {
         self.0.get(feature.0 as usize / 64).is_some_and(|word| word >> (feature.0 % 64) & 1 == 1)
     }
 
-    pub fn for_each(&self, mut visit: impl FnMut(usize)) {
-        for (index, mut word) in self.0.iter().copied().enumerate() {
+    /// Adds them to `seen`, and visits those that are new there.
+    pub fn add_to(&self, seen: &mut [u64], mut visit: impl FnMut(usize)) {
+        for (index, (own, seen)) in self.0.iter().zip(seen).enumerate() {
+            let mut word = own & !*seen;
+            *seen |= own;
             while word != 0 {
                 visit(index * 64 + word.trailing_zeros() as usize);
                 word &= word - 1;
@@ -90,14 +93,9 @@ impl Features {
     }
 }
 
-fn flip(words: &mut [u64], set: SetId) {
-    words[set.0 as usize / 64] ^= 1 << (set.0 % 64);
-}
-
 pub(crate) struct Vocabulary {
     table: SetTable,
-    /// The features of a reading with no tags.
-    blank: Vec<u64>,
+    prefixes: RefCell<Prefixes>,
     pub mapping_prefix: char,
     symbols: RefCell<FxHashSet<Symbol>>,
     /// How many symbols were left after the last clearing.
@@ -111,11 +109,9 @@ impl Vocabulary {
     const FEATURE_BYTES: usize = 32 << 20;
 
     pub fn new(table: SetTable, mapping_prefix: char) -> Self {
-        let mut blank = vec![0; table.id_count().div_ceil(64)];
-        table.sets_by_default().iter().for_each(|&set| flip(&mut blank, set));
         Self {
+            prefixes: RefCell::new(Prefixes::new(&table)),
             table,
-            blank,
             mapping_prefix,
             symbols: RefCell::default(),
             kept: Cell::new(0),
@@ -153,9 +149,8 @@ impl Vocabulary {
         if let Some(known) = self.features.borrow().get(&atoms[..]) {
             return known.clone();
         }
-        let mut words = self.blank.clone();
-        self.table.differences(&atoms, |set| flip(&mut words, set));
-        self.features.borrow_mut().entry(atoms[..].into()).or_insert(Features(words.into())).clone()
+        let features = Features(self.prefixes.borrow_mut().sets(&self.table, &atoms));
+        self.features.borrow_mut().entry(atoms[..].into()).or_insert(features).clone()
     }
 
     /// Keeps memory constant on an endless stream. What is in use stays.

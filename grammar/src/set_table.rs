@@ -1,6 +1,7 @@
 //! Sets as formulas over tags, and the sets that a reading belongs to.
 
 mod expression;
+mod prefixes;
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -11,6 +12,7 @@ use smallvec::SmallVec;
 use unicase::UniCase;
 
 pub(crate) use self::expression::Expression;
+pub use self::prefixes::Prefixes;
 use crate::numeric::Comparison;
 use crate::{FxIndexSet, Set, SetKind, Tag, TagKind};
 
@@ -74,6 +76,12 @@ struct Changes {
 }
 
 impl Changes {
+    fn make_room(&mut self, formulas: usize) {
+        self.groups.resize(formulas.div_ceil(4096).max(self.groups.len()), 0);
+        self.pending.resize(64 * self.groups.len(), 0);
+        self.counts.resize(64 * self.pending.len(), 0);
+    }
+
     #[inline]
     fn add(&mut self, formula: FormulaId, count: i32) {
         self.counts[formula as usize] += count;
@@ -303,9 +311,7 @@ impl SetTable {
     /// these atoms hold, which are sorted and distinct.
     pub fn differences(&self, atoms: &[Atom], mut visit: impl FnMut(SetId)) {
         CHANGES.with_borrow_mut(|changes| {
-            changes.groups.resize(self.nodes.len().div_ceil(4096).max(changes.groups.len()), 0);
-            changes.pending.resize(64 * changes.groups.len(), 0);
-            changes.counts.resize(64 * changes.pending.len(), 0);
+            changes.make_room(self.nodes.len());
             for &entry in atoms.iter().flat_map(|&atom| &self.watchers[atom as usize]) {
                 if let Formula::Entry(needed) = &self.formulas[entry as usize]
                     && needed.iter().all(|atom| atoms.binary_search(atom).is_ok())

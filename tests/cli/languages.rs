@@ -142,6 +142,16 @@ fn a_giellalt_grammar_may_have_rules_for_apertiums_tags() {
 }
 
 #[test]
+fn a_local_grammar_has_the_place_of_the_grammar_that_it_includes() {
+    let folder = copy_of("apertium-xyz/.");
+    folder.write("rules.lg", b"FORBID [(adv)] [(n)] ;");
+    folder.phigram("check rules.lg").assert(0, "0 warnings");
+    folder.write("rules.lg", format!("include STATIC {MAIN};\nFORBID [(adv)] [(n)] ;").as_bytes());
+    folder.phigram("check rules.lg").assert(0, "the lexicon has no tag adv");
+    folder.phigram("doctor rules.lg").assert(0, "2. apertium-xyz.xyz.seg.rlx, which phigram runs from its source");
+}
+
+#[test]
 fn a_lexicon_in_another_format_silences_the_one_beside_it() {
     let folder = copy_of("apertium-xyz/.");
     folder.write(MAIN, b"REMOVE (adv) ;");

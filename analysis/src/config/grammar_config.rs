@@ -12,7 +12,7 @@ use super::language;
 use super::lexicon_files::LexiconFiles;
 use super::neighbours::{Neighbour, Neighbours};
 use super::pre_pipe::pre_pipe;
-use super::settings::{CONFIG_NAME, Config, LanguageSettings, Settings};
+use super::settings::{CONFIG_NAME, Config, LanguageSettings, PipelineSetting, Settings};
 use super::upstream::{Upstream, UpstreamBuilder};
 use crate::db::File;
 use crate::project::{LexiconLayout, Pipeline, Project, Projects, relative};
@@ -150,7 +150,12 @@ impl SideFiles {
         config.neighbours = self.neighbours.in_folder(file_system, folder);
         config.project = self.projects.of(file_system, folder);
         let project = config.project.as_deref();
-        config.pipeline = language::pipeline(&config.language, project, grammar).unwrap_or_else(|problem| {
+        // The steps that phigram.toml lists can name the grammar itself.
+        let place = &match config.language.pipeline {
+            Some(PipelineSetting::Steps(..)) => grammar.into(),
+            _ => language::place(file_system, project, grammar, text),
+        };
+        config.pipeline = language::pipeline(&config.language, project, place).unwrap_or_else(|problem| {
             config.problems.push(problem);
             None
         });
@@ -163,7 +168,7 @@ impl SideFiles {
             let line = pre_pipe(text).filter(|_| config.language.pipeline.is_none() || config.pipeline.is_none());
             let origin = format!("cg-pre-pipe in {}", relative(grammar, folder));
             config.upstreams.extend(line.map(|line| builder.analyser(Setting::PrePipe, &line, folder, origin)));
-            let upstream = config.pipeline.as_ref().map(|pipeline| builder.pipeline(pipeline, grammar));
+            let upstream = config.pipeline.as_ref().map(|pipeline| builder.pipeline(pipeline, place));
             config.upstreams.extend(upstream.filter(|upstream| !upstream.stages.is_empty()));
         }
         let stages = config.upstreams.iter().flat_map(|upstream| &upstream.stages);
@@ -174,7 +179,7 @@ impl SideFiles {
             config.settings.analyser.as_ref().map(|own| &*own.0),
             project,
             config.pipeline.as_ref(),
-            grammar,
+            place,
         ) {
             if let Some((files, named)) = &config.language.lexicon {
                 let absent = files.iter().find(|file| !file_system.exists(file));

@@ -6,7 +6,6 @@
 use phigram_grammar::cg::RuleId;
 
 use crate::plan::{Need, Plan, RulePlan, Sieve};
-use crate::vocabulary::Features;
 use crate::window::buffer::Buffer;
 use crate::window::cohort::{Cohort, CohortId};
 
@@ -31,6 +30,8 @@ struct Attempt {
 pub(crate) struct Agenda {
     /// For each feature, where it holds or has held for some reading.
     columns: Vec<Positions>,
+    /// The same turned round: for each position, a bit for each feature.
+    rows: Vec<u64>,
     ambiguous: Positions,
     protected: Positions,
     /// The cohorts have changed places since the columns were made.
@@ -55,6 +56,7 @@ impl Agenda {
     pub fn new(plan: &Plan<'_>) -> Self {
         Self {
             columns: vec![0; plan.vocabulary.feature_count()],
+            rows: vec![0; 64 * plan.vocabulary.feature_count().div_ceil(64)],
             ambiguous: 0,
             protected: 0,
             is_stale: true,
@@ -93,6 +95,7 @@ impl Agenda {
         }
         self.order = present.to_vec();
         self.columns.fill(0);
+        self.rows.fill(0);
         (self.ambiguous, self.protected, self.is_stale) = (0, 0, false);
         self.reopen();
         present.iter().for_each(|&id| _ = self.add_columns(&buffer[id]));
@@ -109,19 +112,22 @@ impl Agenda {
     fn add_columns(&mut self, cohort: &Cohort) -> bool {
         let hidden = cohort.live().iter().flat_map(|reading| reading.parts[1..].iter().chain(reading.whole.as_deref()));
         let others = hidden.chain(&cohort.statics).map(|part| &part.features);
-        let (own, before, mut lacking) = (bit(cohort.position), (self.protected, self.ambiguous), 0);
-        Features::join(std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others), |a, b| a | b)
-            .for_each(|feature| {
-                lacking |= !self.columns[feature];
+        let (own, before, mut has_gained) = (bit(cohort.position), (self.protected, self.ambiguous), false);
+        let width = self.rows.len() / 64;
+        let row = &mut self.rows[cohort.position % 64 * width..][..width];
+        for features in std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others) {
+            features.add_to(row, |feature| {
+                has_gained = true;
                 self.columns[feature] |= own;
             });
+        }
         self.protected |= if cohort.live().iter().flat_map(|reading| reading.parts.iter()).any(|part| part.protected) {
             own
         } else {
             0
         };
         self.ambiguous |= if cohort.live().len() > 1 { own } else { 0 };
-        lacking & own != 0 || before != (self.protected, self.ambiguous)
+        has_gained || before != (self.protected, self.ambiguous)
     }
 
     pub fn touch(&mut self, cohort: &Cohort, window_length: usize) {

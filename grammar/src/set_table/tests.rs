@@ -103,4 +103,21 @@ proptest! {
             prop_assert_eq!(found.contains(&id), oracle(set, &tags));
         }
     }
+
+    #[test]
+    fn kept_prefixes_agree_with_direct_evaluation(
+        sets in vec(any_set(), 1..6),
+        readings in vec(subsequence(vec!["a", "b", "c", "d"], 0..=4), 1..12),
+    ) {
+        let table = SetTable::of(&sets);
+        let mut prefixes = Prefixes::new(&table);
+        for tags in readings {
+            let mut atoms = Vec::from_iter(tags.iter().flat_map(|tag| table.atoms_of(tag)));
+            atoms.sort_unstable();
+            let found = prefixes.sets(&table, &atoms)[0];
+            for set in &sets {
+                prop_assert_eq!(found >> table.id(set).unwrap().0 & 1 == 1, oracle(set, &tags));
+            }
+        }
+    }
 }
