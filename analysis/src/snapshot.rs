@@ -130,6 +130,12 @@ impl Snapshot {
             .inspect_err(|_| tracing::debug!("cancelled by a change"))
     }
 
+    /// Whether a change is waiting for this snapshot to be dropped.
+    #[doc(hidden)]
+    pub fn is_cancelled(&self) -> bool {
+        self.answer(|| self.db.unwind_if_revision_cancelled()).is_err()
+    }
+
     /// What is wrong in the open files and in the files that they include, as far as that shows
     /// without building automata.
     pub fn quick_findings(&self) -> Result<Findings, Cancelled> {

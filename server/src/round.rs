@@ -2,11 +2,17 @@
 
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use phigram_analysis::{Findings, SlowPart, Snapshot};
 
 use crate::message::Message;
 use crate::scheduler::Round;
+
+/// If the lints take this long, the search for loops waits for a [`PAUSE`] in the typing. It would not end
+/// between two keys, and would only hold up the next round.
+const LARGE: Duration = Duration::from_millis(30);
+const PAUSE: Duration = Duration::from_millis(300);
 
 /// It is set once the lints have ended, however that came about.
 pub(crate) type Linted = Arc<OnceLock<()>>;
@@ -26,9 +32,16 @@ impl Reports {
     pub fn find(self, snapshot: Snapshot) {
         let [lints, samples, loops] = self.0;
         crate::spawn(move || {
+            let start = Instant::now();
             lints.send(&snapshot);
-            let own = snapshot.clone();
-            crate::spawn(move || loops.send(&own));
+            let (own, is_large) = (snapshot.clone(), start.elapsed() > LARGE);
+            crate::spawn(move || {
+                let end = Instant::now() + PAUSE;
+                while is_large && Instant::now() < end && !own.is_cancelled() {
+                    std::thread::sleep(Duration::from_millis(1));
+                }
+                loops.send(&own);
+            });
             samples.send(&snapshot);
         });
     }

@@ -12,9 +12,12 @@
 
 use std::time::{Duration, Instant};
 
-/// Quick findings wait this long for the slow ones, if those were in time last time. Then a
-/// small grammar gets one list for each edit, and a large one does not wait.
+/// Quick findings wait this long for the slow ones, if those are usually fast. Then a small
+/// grammar gets one list for each edit, and a large one does not wait.
 const GRACE: Duration = Duration::from_millis(100);
+const FAST: Duration = Duration::from_millis(20);
+/// So many rounds in a row that are not fast end the waiting. So does one that misses the grace.
+const PATIENCE: u8 = 2;
 
 const PARTS: usize = 3;
 
@@ -55,19 +58,21 @@ pub(crate) enum Finish {
 pub(crate) struct Scheduler {
     round: Round,
     phase: Phase,
-    /// The slow findings of the last round came within the grace.
-    was_fast: bool,
+    /// What is left of [`PATIENCE`].
+    patience: u8,
 }
 
 impl Scheduler {
     pub fn new() -> Self {
-        Self { round: Round(0), phase: Phase::Idle, was_fast: true }
+        Self { round: Round(0), phase: Phase::Idle, patience: PATIENCE }
     }
 
     /// The workspace has changed, which ends any round that is under way.
     pub fn change(&mut self) {
         // In a stream of edits that each come within the grace, nothing would ever be published.
-        self.was_fast &= !matches!(self.phase, Phase::Running { is_holding: true, .. });
+        if let Phase::Running { is_holding: true, .. } = self.phase {
+            self.patience = 0;
+        }
         self.round.0 += 1;
         self.phase = Phase::Stale;
     }
@@ -87,8 +92,8 @@ impl Scheduler {
     /// The quick findings of the round are ready. Tells whether to publish them at once.
     pub fn offer(&mut self, now: Instant) -> bool {
         let Phase::Running { since, is_holding, .. } = &mut self.phase else { return false };
-        (*since, *is_holding) = (now, self.was_fast);
-        !self.was_fast
+        (*since, *is_holding) = (now, self.patience > 0);
+        !*is_holding
     }
 
     /// If quick findings are held, the time at which to [release](Self::release) them.
@@ -101,7 +106,7 @@ impl Scheduler {
 
     /// Gives up waiting for the slow findings. Tells whether any findings were held.
     pub fn release(&mut self) -> bool {
-        self.was_fast = false;
+        self.patience = 0;
         if let Phase::Running { is_holding, .. } = &mut self.phase { std::mem::take(is_holding) } else { false }
     }
 
@@ -122,7 +127,12 @@ impl Scheduler {
                 if is_holding { Finish::Hold } else { Finish::PublishSoFar }
             }
             Phase::Running { since, has_new_answers, .. } if round == self.round => {
-                (self.was_fast, self.phase) = (now - since < GRACE, Phase::Idle);
+                self.patience = match now - since {
+                    time if time < FAST => PATIENCE,
+                    time if time < GRACE => self.patience.saturating_sub(1),
+                    _ => 0,
+                };
+                self.phase = Phase::Idle;
                 if has_new_answers { Finish::PublishAndRepeat } else { Finish::Publish }
             }
             _ => Finish::Discard,
@@ -167,14 +177,15 @@ mod tests {
     }
 
     #[test]
-    fn a_fast_round_publishes_once() {
+    fn a_round_publishes_once_until_two_in_a_row_are_not_fast() {
         let (mut scheduler, now) = (Scheduler::new(), Instant::now());
-        for _ in 0..2 {
+        for time in [FAST, FAST / 2, FAST, FAST] {
             let (round, quick) = edit(&mut scheduler, now);
             assert_eq!((quick, scheduler.deadline()), (false, Some(now + GRACE)));
-            assert_eq!(finish(&mut scheduler, round, now + GRACE / 2), Finish::Publish);
+            assert_eq!(finish(&mut scheduler, round, now + time), Finish::Publish);
             assert_eq!(scheduler.deadline(), None);
         }
+        assert!(edit(&mut scheduler, now).1);
     }
 
     #[test]

@@ -11,18 +11,16 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{Kind, Span, StatementTree};
 
-/// Cuts at about one in `every` of the lines where that can be done. Which depends on the line
-/// alone, so an edit leaves the other pieces as they were.
+/// Cuts at about one in `every` of the lines where that can be done. Which depends only on the text since
+/// the last such line, so an edit leaves the other pieces as they were. The line itself may be a bare `;`.
 pub fn pieces(text: &str, every: u64) -> Vec<Range<usize>> {
-    let is_cut = |line: &str| {
-        line.trim_ascii_end().ends_with(';')
-            && xxh3_64(line.as_bytes()).is_multiple_of(every)
-            && !line.contains(['#', '\\'])
-    };
-    let (mut pieces, mut start, mut end) = (Vec::new(), 0, 0);
+    let (mut pieces, mut start, mut last, mut end) = (Vec::new(), 0, 0, 0);
     for line in text.split_inclusive('\n') {
         end += line.len();
-        if end == text.len() || is_cut(line) {
+        let is_cut = line.trim_ascii_end().ends_with(';')
+            && xxh3_64(&text.as_bytes()[std::mem::replace(&mut last, end)..end]).is_multiple_of(every)
+            && !line.contains(['#', '\\']);
+        if end == text.len() || is_cut {
             pieces.push(std::mem::replace(&mut start, end)..end);
         }
     }

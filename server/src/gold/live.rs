@@ -80,6 +80,9 @@ impl LiveScores {
                 let task = store.task(&snapshot, &paths[0]);
                 drop(snapshot);
                 let Ok(Some(task)) = task else { return };
+                // The warnings of the next edit get the cores first. Only on Linux is this about one thread.
+                #[cfg(target_os = "linux")]
+                let _ = rustix::process::nice(10);
                 let report = |status, rules, diagnostics| {
                     let (is_current, root, paths) = (is_current.clone(), task.root.clone(), paths.clone());
                     drop(queue.send(Message::Scored(Report { is_current, root, paths, status, rules, diagnostics })));
