@@ -148,7 +148,7 @@ fn a_local_grammar_has_the_place_of_the_grammar_that_it_includes() {
     folder.phigram("check rules.lg").assert(0, "0 warnings");
     folder.write("rules.lg", format!("include STATIC {MAIN};\nFORBID [(adv)] [(n)] ;").as_bytes());
     folder.phigram("check rules.lg").assert(0, "the lexicon has no tag adv");
-    folder.phigram("doctor rules.lg").assert(0, "2. apertium-xyz.xyz.seg.rlx, which phigram runs from its source");
+    folder.phigram("doctor rules.lg").assert(0, "the pipeline xyz-tagger in modes.xml");
 }
 
 #[test]
