@@ -207,7 +207,8 @@ void test("scores on a gold text lead to a rule's errors and to a repair", async
     await editor.photograph("scores");
     await page.keyboard.press("Enter");
     await page.locator(".statusbar-item", { hasText: /\(\+[\d.]+\), 0 lost/ }).waitFor();
-    await page.getByText(/11\sright,\s0\swrong/).waitFor();
+    // An earlier rule has the same score.
+    await page.getByText(/11\sright,\s0\swrong/).nth(1).waitFor();
     await view.locator(".reading.right:not(.removed)", { hasText: '"school" n sg' }).waitFor();
   });
 });
