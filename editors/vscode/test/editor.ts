@@ -7,7 +7,7 @@ import { createServer, type AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { chromium, type Page } from "playwright-core";
+import { chromium, type Locator, type Page } from "playwright-core";
 
 const entry = resolve("../../.cache/code-server/out/node/entry.js");
 const quiet = ["background-networking", "component-update", "sync", "quic"].map((what) => `--disable-${what}`);
@@ -66,6 +66,22 @@ export class Editor {
     await until(`a hover with ${hasText}`, async () => {
       await this.pick(">Show or Focus Hover");
       return this.page.locator(".monaco-hover:visible", { hasText }).waitFor({ timeout: 3000 }).then(() => true, () => false);
+    });
+  }
+
+  /**
+   * Ctrl-clicks an inlay hint, until `result` shows. VS Code draws the hint anew when Ctrl is held over it, so
+   * Playwright's own click, which checks that it has hit the same element, can fail for ever.
+   */
+  async followHint(text: RegExp, result: Locator) {
+    const { keyboard, mouse } = this.page;
+    await until(`the link of the hint ${text.source}`, async () => {
+      const box = await this.page.getByText(text).boundingBox();
+      if (!box) return false;
+      await keyboard.down("Control");
+      await mouse.click(box.x + box.width / 2, box.y + box.height / 2);
+      await keyboard.up("Control");
+      return result.waitFor({ timeout: 5000 }).then(() => true, () => false);
     });
   }
 
