@@ -19,6 +19,11 @@ const FAST: Duration = Duration::from_millis(20);
 /// So many rounds in a row that are not fast end the waiting. So does one that misses the grace.
 const PATIENCE: u8 = 2;
 
+/// If the lints take this long, the search for loops waits for a [`PAUSE`] in the typing. It would not end
+/// between two keys, and would only hold up the next round.
+const LARGE: Duration = Duration::from_millis(30);
+const PAUSE: Duration = Duration::from_millis(300);
+
 const PARTS: usize = 3;
 
 /// Counts the changes, so that findings for an older state are dropped.
@@ -38,6 +43,8 @@ enum Phase {
         awaited: usize,
         /// A program has answered, and this round has not seen that.
         has_new_answers: bool,
+        /// When the search for loops is to begin, if the lints have ended and it has not begun.
+        loops_at: Option<Instant>,
     },
 }
 
@@ -84,7 +91,13 @@ impl Scheduler {
     /// The round to begin, if one is due.
     pub fn begin(&mut self, now: Instant) -> Option<Round> {
         self.is_stale().then(|| {
-            self.phase = Phase::Running { since: now, is_holding: false, awaited: PARTS, has_new_answers: false };
+            self.phase = Phase::Running {
+                since: now,
+                is_holding: false,
+                awaited: PARTS,
+                has_new_answers: false,
+                loops_at: None,
+            };
             self.round
         })
     }
@@ -96,18 +109,32 @@ impl Scheduler {
         !*is_holding
     }
 
-    /// If quick findings are held, the time at which to [release](Self::release) them.
+    /// The next time at which to [release](Self::release) findings or to [begin the loops](Self::begin_loops).
     pub fn deadline(&self) -> Option<Instant> {
-        match self.phase {
-            Phase::Running { since, is_holding: true, .. } => Some(since + GRACE),
-            _ => None,
+        let Phase::Running { since, is_holding, loops_at, .. } = self.phase else { return None };
+        is_holding.then_some(since + GRACE).into_iter().chain(loops_at).min()
+    }
+
+    /// Gives up waiting for the slow findings, if the grace is over. Tells whether any findings were held until now.
+    pub fn release(&mut self, now: Instant) -> bool {
+        let Phase::Running { since, is_holding: is_holding @ true, .. } = &mut self.phase else { return false };
+        if now >= *since + GRACE {
+            (*is_holding, self.patience) = (false, 0);
+        }
+        !*is_holding
+    }
+
+    /// The lints of the present round have ended.
+    pub fn linted(&mut self, now: Instant) {
+        if let Phase::Running { since, loops_at, .. } = &mut self.phase {
+            *loops_at = Some(if now - *since > LARGE { now + PAUSE } else { now });
         }
     }
 
-    /// Gives up waiting for the slow findings. Tells whether any findings were held.
-    pub fn release(&mut self) -> bool {
-        self.patience = 0;
-        if let Phase::Running { is_holding, .. } = &mut self.phase { std::mem::take(is_holding) } else { false }
+    /// The round whose search for loops is to begin, if one is due.
+    pub fn begin_loops(&mut self, now: Instant) -> Option<Round> {
+        let Phase::Running { loops_at, .. } = &mut self.phase else { return None };
+        loops_at.take_if(|time| *time <= now).map(|_| self.round)
     }
 
     /// A program has answered. Tells whether to treat that as a change now. An answer cancels
@@ -162,8 +189,28 @@ mod tests {
         let (mut scheduler, now) = (Scheduler::new(), Instant::now());
         let (round, _) = edit(&mut scheduler, now);
         assert_eq!(scheduler.finish(round, now), Finish::Hold);
-        assert!(scheduler.release());
+        assert_eq!([GRACE / 2, GRACE, GRACE].map(|time| scheduler.release(now + time)), [false, true, false]);
         assert_eq!([(); 2].map(|()| scheduler.finish(round, now)), [Finish::PublishSoFar, Finish::Publish]);
+    }
+
+    #[test]
+    fn after_slow_lints_the_search_for_loops_waits_for_a_pause() {
+        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let (round, _) = edit(&mut scheduler, now);
+        assert_eq!(scheduler.begin_loops(now), None);
+        scheduler.linted(now + LARGE);
+        assert_eq!([(); 2].map(|()| scheduler.begin_loops(now + LARGE)), [Some(round), None]);
+
+        let (round, _) = edit(&mut scheduler, now);
+        let linted = now + 2 * LARGE;
+        scheduler.linted(linted);
+        assert_eq!(scheduler.deadline(), Some(linted + PAUSE));
+        assert_eq!([PAUSE / 2, PAUSE].map(|time| scheduler.begin_loops(linted + time)), [None, Some(round)]);
+
+        edit(&mut scheduler, now);
+        scheduler.linted(linted);
+        edit(&mut scheduler, linted + PAUSE / 2);
+        assert_eq!(scheduler.begin_loops(linted + PAUSE), None);
     }
 
     #[test]
@@ -192,7 +239,7 @@ mod tests {
     fn after_a_slow_round_quick_findings_do_not_wait_until_one_is_fast_again() {
         let (mut scheduler, now) = (Scheduler::new(), Instant::now());
         let (round, _) = edit(&mut scheduler, now);
-        assert_eq!((scheduler.release(), scheduler.deadline()), (true, None));
+        assert_eq!((scheduler.release(now + GRACE), scheduler.deadline()), (true, None));
         assert_eq!(finish(&mut scheduler, round, now + GRACE * 2), Finish::Publish);
         let (round, quick) = edit(&mut scheduler, now);
         assert!(quick);

@@ -20,7 +20,7 @@ use crate::message::Message;
 use crate::outbox::Outgoing;
 use crate::publisher::{Publisher, Stage};
 use crate::request::{Reply, Request, Scope, View};
-use crate::round::Reports;
+use crate::round::{Report, Reports};
 use crate::scheduler::{Finish, Round, Scheduler};
 use crate::{trace, uri};
 
@@ -62,12 +62,9 @@ impl Session {
         loop {
             let first = match self.scheduler.deadline() {
                 Some(deadline) => inbox.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok(),
-                None => inbox.recv().ok(),
+                None => Some(inbox.recv().expect("the session has a sender of its own")),
             };
-            if first.is_none() {
-                if !self.scheduler.release() {
-                    return;
-                }
+            if first.is_none() && self.scheduler.release(Instant::now()) {
                 self.publisher.publish(Stage::Quick);
             }
             // A burst of edits is parsed once.
@@ -79,6 +76,7 @@ impl Session {
                 self.shielded(|session| drop(session.workspace.snapshot()));
                 inbox.try_iter().for_each(|message| self.shielded(|session| session.handle(message)));
             }
+            self.shielded(Self::find_loops);
             self.shielded(Self::analyse);
         }
     }
@@ -200,6 +198,15 @@ impl Session {
         }
     }
 
+    fn find_loops(&mut self) {
+        let Some(round) = self.scheduler.begin_loops(Instant::now()) else { return };
+        let report = Report::new(round, SlowPart::Loops, &self.queue);
+        let snapshot = self.snapshot(Scope::OpenGrammars);
+        if !self.scheduler.is_stale() {
+            crate::spawn(move || report.send(&snapshot));
+        }
+    }
+
     /// A round that is still the present one was cancelled by no edit. If it has no findings, it has failed.
     fn finish(&mut self, round: Round, part: SlowPart, findings: Option<Findings>) -> Finish {
         let finish = self.scheduler.finish(round, Instant::now());
@@ -211,6 +218,9 @@ impl Session {
             self.publisher.show_error("phigram has met a bug of its own, and shows no warnings for this text; please report it with the grammar");
         }
         let mut findings = findings.unwrap_or_default();
+        if part == SlowPart::Lints {
+            self.scheduler.linted(Instant::now());
+        }
         if part == SlowPart::Samples {
             findings.wanted.retain(|job| !self.workspace.has_answer(job));
             self.jobs.want(std::mem::take(&mut findings.wanted));
