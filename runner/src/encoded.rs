@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 use std::path::Path;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use phigram_automata::{Field, Forest};
 use phigram_grammar::Accents;
 use phigram_grammar::local::Query;
-use phigram_stream::{Cohort, Occurrence, SharedItem};
-use rustc_hash::FxHashMap;
+use phigram_stream::{ByWord, Cohort, Occurrence, SharedItem};
 
 use crate::stream_runner::shared_sentences;
 use crate::{Error, FxIndexSet, InputStream, StreamRunner};
@@ -36,7 +35,7 @@ impl Encoded {
     /// The windows are those of the runner's grammar.
     pub fn build(runner: StreamRunner<'_>, corpus: &Path, is_wanted: &dyn Fn() -> bool) -> Result<Self, Error> {
         let mut encoder = Encoder::default();
-        shared_sentences(runner, corpus, |words| {
+        shared_sentences(runner, corpus, &mut |words| {
             encoder.add(&words);
             if encoder.encoded.cells() >= Forest::CLOSE as usize {
                 return Err(Error::at(corpus, "it is too large to search; split it into several files"));
@@ -57,7 +56,7 @@ impl Encoded {
     ) -> Result<Vec<Vec<Cohort>>, Error> {
         let (source, options) = (InputStream::open(corpus, None, runner.order())?, runner.grammar.run_options()?);
         let (mut whole, mut words) = (Vec::new(), Vec::new());
-        let result = runner.read(source, &options, |item| {
+        let result = runner.read(source, &options, &mut |item| {
             let wanted = windows.get(whole.len()).filter(|_| is_wanted()).map(|&window| self.window(window));
             let wanted = wanted.ok_or(Error::Stopped)?;
             words.extend(if let SharedItem::Cohort(word) = item {
@@ -127,8 +126,8 @@ struct Encoder {
     /// For each field, the symbol of each of its texts.
     numbers: [Vec<u32>; 4],
     symbols: Vec<Usage>,
-    /// Where the readings of a repeated word stand, by its address. The weak pointer keeps others from that address.
-    words: FxHashMap<usize, (Weak<Cohort>, Range<usize>)>,
+    /// Where the readings of a repeated word stand.
+    words: ByWord<Range<usize>>,
 }
 
 struct Usage {
@@ -181,18 +180,15 @@ impl Encoder {
     }
 
     fn add_readings(&mut self, word: &Arc<Cohort>, is_repeat: bool) {
-        const REMEMBERED: usize = 50_000;
         let start = self.encoded.forest.0[2].len();
         for reading in word.choices() {
             self.open(1);
             self.push(2, Field::Lemma, reading.map_or(NO_LEMMA, |reading| &reading.lemma), 0);
             self.list(Field::Tag, reading.into_iter().flat_map(|reading| &reading.tags).map(String::as_str));
         }
-        if self.words.len() == REMEMBERED {
-            self.words.clear();
+        if is_repeat {
+            self.words.insert(word, start..self.encoded.forest.0[2].len());
         }
-        let cells = start..self.encoded.forest.0[2].len();
-        self.words.extend(is_repeat.then(|| (Arc::as_ptr(word).addr(), (Arc::downgrade(word), cells))));
     }
 
     fn add(&mut self, words: &[Occurrence]) {
@@ -203,7 +199,7 @@ impl Encoder {
             self.open(1);
             let end = (number == words.len()).then_some("<<<");
             self.list(Field::Shared, word.static_tags.iter().map(String::as_str).chain(end));
-            if let Some((_, readings)) = self.words.get(&Arc::as_ptr(word).addr()) {
+            if let Some(readings) = self.words.get(word) {
                 self.repeat(readings.clone());
             } else {
                 self.add_readings(word, *is_repeat);

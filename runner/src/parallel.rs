@@ -35,7 +35,7 @@ impl StreamRunner<'_> {
         std::thread::scope(|scope| {
             let reader = crate::threads::spawn(scope, move || {
                 let (mut cutter, mut workers) = (Cutter::new(independence, self.batch), 0);
-                let read = self.read(source, options, |item| {
+                let read = self.read(source, options, &mut |item| {
                     let next = match cutter.push(item) {
                         None => return Ok(()),
                         Some(Cut::Rest(items)) => Next::Rest(items),

@@ -66,6 +66,16 @@ impl<'a> StreamRunner<'a> {
         source: InputStream<'_>,
         mut take: impl FnMut(Output) -> Result<(), Error>,
     ) -> Result<Vec<u64>, Error> {
+        self.run_into(plan, source, &mut take)
+    }
+
+    /// It is not generic, so it is compiled once for all its callers.
+    fn run_into(
+        &self,
+        plan: &Plan<'_>,
+        source: InputStream<'_>,
+        mut take: &mut dyn FnMut(Output) -> Result<(), Error>,
+    ) -> Result<Vec<u64>, Error> {
         let _span = tracing::debug_span!("stream", threads = self.threads).entered();
         if let Some(independence) = (self.threads > 1).then(|| plan.independence()).flatten()
             && self.threads >= independence.least_threads
@@ -76,7 +86,7 @@ impl<'a> StreamRunner<'a> {
         let mut engine = Engine::new(plan, owned_host.host());
         engine.delivery = self.delivery(source.format);
         let trouble =
-            self.read(source, &plan.options, |item| engine.push_shared(item).into_iter().try_for_each(&mut take));
+            self.read(source, &plan.options, &mut |item| engine.push_shared(item).into_iter().try_for_each(&mut take));
         if matches!(trouble, Ok(()) | Err(Error::Input(_))) {
             engine.finish().into_iter().try_for_each(&mut take)?;
         }
@@ -101,7 +111,7 @@ impl<'a> StreamRunner<'a> {
         &self,
         source: InputStream<'_>,
         options: &Options,
-        mut take: impl FnMut(SharedItem) -> Result<(), Error>,
+        take: &mut dyn FnMut(SharedItem) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (mut reader, mut serial, mut has_text) = (Reader::new(source.input, source.format), 0, false);
         if options.deleted {
@@ -191,13 +201,13 @@ pub fn sentences(
     corpus: &Path,
     mut take: impl FnMut(Vec<Cohort>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    shared_sentences(runner, corpus, |words| take(words.into_iter().map(Cohort::from).collect()))
+    shared_sentences(runner, corpus, &mut |words| take(words.into_iter().map(Cohort::from).collect()))
 }
 
 pub(crate) fn shared_sentences(
     runner: StreamRunner<'_>,
     corpus: &Path,
-    mut take: impl FnMut(Vec<Occurrence>) -> Result<(), Error>,
+    take: &mut dyn FnMut(Vec<Occurrence>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let (runner, mut has_words) = (StreamRunner { grammar: &runner.grammar.excerpt(&[]), ..runner }, false);
     let (plan, source) = runner.open(corpus)?;
@@ -212,7 +222,7 @@ pub(crate) fn shared_sentences(
             take(words)
         })
     };
-    runner.read(source, &plan.options, |item| {
+    runner.read(source, &plan.options, &mut |item| {
         // The engine would drop the windows that it has not finished.
         if matches!(&item, SharedItem::Other(other) if matches!(**other, Item::Exit(_))) {
             engine.finish();

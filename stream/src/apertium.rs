@@ -31,7 +31,7 @@ impl Parser {
         }
     }
 
-    pub fn next(&mut self, input: &mut Input<impl BufRead>, shares: bool) -> Result<Option<SharedItem>, ReadError> {
+    pub fn next(&mut self, input: &mut Input<dyn BufRead + '_>, shares: bool) -> Result<Option<SharedItem>, ReadError> {
         if let Some(variable) = self.variables.pop_front() {
             return Ok(Some(Item::Variable(variable).into()));
         }
@@ -50,7 +50,7 @@ impl Parser {
         }
     }
 
-    fn blank(&mut self, input: &mut Input<impl BufRead>) -> Result<String, ReadError> {
+    fn blank(&mut self, input: &mut Input<dyn BufRead + '_>) -> Result<String, ReadError> {
         let (mut escaped, mut bracketed, mut last) = (false, false, None);
         let mut text = input.piece(|byte| {
             match byte {
@@ -78,7 +78,7 @@ impl Parser {
     }
 
     /// cg-proc obeys a command only at the very start of a blank.
-    fn take_commands(&mut self, blank: &str, input: &mut Input<impl BufRead>) {
+    fn take_commands(&mut self, blank: &str, input: &mut Input<dyn BufRead + '_>) {
         let commands = blank.split("[<STREAMCMD:").skip(1).filter_map(|rest| Some(rest.split_once(">]")?.0));
         for (index, command) in commands.enumerate() {
             let Some(variables) = Variable::in_command(command) else { continue };
@@ -93,7 +93,7 @@ impl Parser {
     }
 
     /// It also tells whether it has given the same one before.
-    fn word(&mut self, input: &mut Input<impl BufRead>, shares: bool) -> Result<(Arc<Cohort>, bool), ReadError> {
+    fn word(&mut self, input: &mut Input<dyn BufRead + '_>, shares: bool) -> Result<(Arc<Cohort>, bool), ReadError> {
         let (mut escaped, mut closed) = (false, false);
         let text = input.piece(|byte| {
             let was_escaped = escaped;

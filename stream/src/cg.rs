@@ -35,7 +35,7 @@ struct Extent {
 }
 
 impl Parser {
-    pub fn next(&mut self, input: &mut Input<impl BufRead>, shares: bool) -> Result<Option<SharedItem>, ReadError> {
+    pub fn next(&mut self, input: &mut Input<dyn BufRead + '_>, shares: bool) -> Result<Option<SharedItem>, ReadError> {
         while self.ready.is_empty() && !self.ended {
             if shares && !self.ignoring && self.take_cohort(input).map_err(|limit| input.error(limit))? {
                 continue;
@@ -56,7 +56,7 @@ impl Parser {
     }
 
     /// Takes the lines of a cohort at once, if they come next. It parses them only if they are new.
-    fn take_cohort(&mut self, input: &mut Input<impl BufRead>) -> Result<bool, Limit> {
+    fn take_cohort(&mut self, input: &mut Input<dyn BufRead + '_>) -> Result<bool, Limit> {
         let Some((bytes, lines)) = input.peek_cohort() else { return Ok(false) };
         if let Some((word, extent)) = self.parsed.get(bytes).cloned() {
             let length = bytes.len();
@@ -84,7 +84,7 @@ impl Parser {
         Ok(true)
     }
 
-    fn take_line(&mut self, line: &str, input: &mut Input<impl BufRead>) -> Result<(), Limit> {
+    fn take_line(&mut self, line: &str, input: &mut Input<dyn BufRead + '_>) -> Result<(), Limit> {
         let content = line.trim_end();
         if content.starts_with("\"<") && content.contains('\r') {
             input.warn("a CR alone does not end a line; save the input with LF or CRLF".into());
@@ -134,7 +134,7 @@ impl Parser {
         true
     }
 
-    fn take_reading(&mut self, line: &str, input: &mut Input<impl BufRead>) -> Result<bool, Limit> {
+    fn take_reading(&mut self, line: &str, input: &mut Input<dyn BufRead + '_>) -> Result<bool, Limit> {
         let deleted = self.reads_deleted && line.starts_with(';');
         let line = &line[usize::from(deleted)..];
         let content = line.trim_start();

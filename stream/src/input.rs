@@ -28,20 +28,23 @@ impl fmt::Display for ReadError {
 impl std::error::Error for ReadError {}
 
 /// The bytes of a stream, cut into pieces of text.
-pub(crate) struct Input<R> {
-    source: R,
+pub(crate) struct Input<R: ?Sized> {
     /// The line on which the last piece began.
     pub line: usize,
     lines_ended: usize,
     started: bool,
     pub warnings: Vec<Problem>,
+    /// The parsers take it as a `dyn BufRead`, so that they are compiled once.
+    source: R,
 }
 
-impl<R: BufRead> Input<R> {
+impl<R> Input<R> {
     pub fn new(source: R) -> Self {
         Self { source, line: 1, lines_ended: 0, started: false, warnings: Vec::new() }
     }
+}
 
+impl Input<dyn BufRead + '_> {
     /// The text up to and including the first ASCII byte that `is_last` accepts; empty at the end.
     /// It never waits for input past that byte.
     pub fn piece(&mut self, mut is_last: impl FnMut(u8) -> bool) -> Result<String, ReadError> {

@@ -18,7 +18,7 @@ pub use cg::split_tags;
 pub use input::{Problem, ReadError};
 pub use sample::sample;
 #[doc(hidden)]
-pub use shared::{Occurrence, SharedItem};
+pub use shared::{ByWord, Occurrence, SharedItem};
 #[doc(hidden)]
 pub use sink::{CgText, Sink};
 

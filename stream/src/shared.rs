@@ -1,6 +1,6 @@
 //! Most words of a text have come before, with the same readings. They are parsed once, and then shared.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashMap;
 
@@ -51,6 +51,38 @@ impl From<SharedItem> for Item {
             SharedItem::Cohort(occurrence) => Self::Cohort(occurrence.into()),
             SharedItem::Other(item) => *item,
         }
+    }
+}
+
+/// A value for each shared word, which is found without looking at the word's readings.
+#[doc(hidden)]
+pub struct ByWord<T> {
+    /// By the address of the word, which no other can get while the weak pointer is kept.
+    values: FxHashMap<usize, (Weak<Cohort>, T)>,
+    /// How many were left after the last clearing.
+    kept: usize,
+}
+
+impl<T> Default for ByWord<T> {
+    fn default() -> Self {
+        Self { values: FxHashMap::default(), kept: 0 }
+    }
+}
+
+impl<T> ByWord<T> {
+    /// After this many new words, those that the stream has forgotten are cleared out.
+    const BETWEEN_CLEARINGS: usize = 2000;
+
+    pub fn get(&self, word: &Arc<Cohort>) -> Option<&T> {
+        self.values.get(&Arc::as_ptr(word).addr()).map(|(_, value)| value)
+    }
+
+    pub fn insert(&mut self, word: &Arc<Cohort>, value: T) {
+        if self.values.len() > self.kept + Self::BETWEEN_CLEARINGS {
+            self.values.retain(|_, (word, _)| word.strong_count() > 0);
+            self.kept = self.values.len();
+        }
+        self.values.insert(Arc::as_ptr(word).addr(), (Arc::downgrade(word), value));
     }
 }
 
