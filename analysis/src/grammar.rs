@@ -12,9 +12,9 @@ use phigram_proof::GrammarAutomaton;
 use rustc_hash::FxHashMap;
 
 use crate::config::GrammarConfig;
+use crate::db::File;
 use crate::labels::arc_labels;
 use crate::layout::Layout;
-use crate::program::Program;
 use crate::queries::{self, CmdargsError};
 use crate::wording::listed;
 use crate::{Findings, Settings, Severity};
@@ -116,11 +116,8 @@ impl Grammar {
         listed(rules.iter().map(|rule| self.cg_rules[rule.index()].0.clone()).collect(), 10)
     }
 
-    pub(crate) fn of(
-        program: &Program,
-        grammar_config: &GrammarConfig,
-        interrupt: &dyn Fn(),
-    ) -> Result<Self, Findings> {
+    pub(crate) fn of(db: &dyn salsa::Database, root: File, grammar_config: &GrammarConfig) -> Result<Self, Findings> {
+        let program = queries::program(db, root);
         if program.has_errors() || !grammar_config.problems.is_empty() {
             let errors = program.diagnostics.iter().filter(|diagnostic| diagnostic.code.severity() == Severity::Error);
             return Err(Findings {
@@ -137,7 +134,7 @@ impl Grammar {
             path: program.head(entry.site).path,
             line: program.line(entry.site),
         });
-        let cg = program.cg_grammar(interrupt);
+        let cg = queries::cg_grammar(db, root).clone();
         let cg_rules = cg.rules.iter().map(|rule| (program.rule_title(rule), program.rule_head(rule).path)).collect();
         Ok(Self {
             rules: rules.collect(),

@@ -5,7 +5,8 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use phigram_grammar::ast::{Directive, Operand, StatementKind};
+use phigram_grammar::ast::{Directive, Name, Operand, StatementKind};
+use phigram_grammar::cg::Built;
 use phigram_grammar::{Fingerprint, Use};
 use phigram_proof::{Loop, RuleModel, Suspects};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -59,6 +60,16 @@ pub(crate) fn memory<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'
     new_memory(db, configured).lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+#[salsa::tracked(no_eq)]
+fn new_last_grammar(_db: &dyn Database, _root: File) -> Mutex<Arc<Built>> {
+    Mutex::default()
+}
+
+/// The CG rules as they were when they were last put together.
+pub(crate) fn last_grammar(db: &dyn Database, root: File) -> MutexGuard<'_, Arc<Built>> {
+    new_last_grammar(db, root).lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 pub(crate) struct StatementKeys {
     /// By [`Site::order`]: a fingerprint of the statement's text, and of the sets that it names.
     by_order: Vec<Option<(Site, Fingerprint)>>,
@@ -89,14 +100,18 @@ pub(crate) fn statement_keys(db: &dyn Database, root: File) -> StatementKeys {
     for site in sites {
         let item = program.item(site);
         sets.clear();
-        item.statement.visit_uses(&mut |used| {
-            let Use::Set(expression, _) = used else { return };
-            for (_, operand) in &expression.operands {
-                if let Operand::Name(name, _) = operand {
-                    sets.push(program.sets.at(&name.text, site.order).map(|found| &found.set));
+        let mut add = |key: u64| sets.push(program.sets.with_key(key, site.order).map(|found| &found.set));
+        match &item.statement.needed_sets {
+            Some(keys) => keys.iter().copied().for_each(add),
+            None => item.statement.visit_uses(&mut |used| {
+                let Use::Set(expression, _) = used else { return };
+                for (_, operand) in &expression.operands {
+                    if let Operand::Name(name, _) = operand {
+                        add(Name::key(&name.text));
+                    }
                 }
-            }
-        });
+            }),
+        }
         let is_local = program.files[site.file].input.dialect(db) == crate::Dialect::Local;
         let key = Fingerprint::of(&(item.hash, &sets, setting, site.is_in_root(), is_local));
         match item.statement.kind {

@@ -12,9 +12,11 @@
 //! queries from `proof_inputs` on are in [`crate::proof_queries`], and those from `known_readings` on are in
 //! [`crate::known`]. Each lint is a query on top of these.
 
+use std::sync::Arc;
+
 use phigram_engine::{OptionError, Options};
 use phigram_grammar::ast::{Local, StatementKind};
-use phigram_grammar::cg::Grammar;
+use phigram_grammar::cg::{Built, Grammar};
 use phigram_grammar::local::{Compiled, LocalRule};
 use phigram_grammar::logic::Tagset;
 use phigram_grammar::{Set, limits, with_commas};
@@ -22,6 +24,7 @@ use salsa::Database;
 
 use crate::db::{ConfiguredGrammar, File};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::memory::{last_grammar, statement_keys};
 use crate::program::Program;
 use crate::resolver::resolve;
 
@@ -41,10 +44,17 @@ pub(crate) fn program(db: &dyn Database, root: File) -> Program {
     resolve(db, root)
 }
 
+pub(crate) fn cg_grammar(db: &dyn Database, root: File) -> &Grammar {
+    &built_grammar(db, root).grammar
+}
+
 #[salsa::tracked(no_eq)]
-pub(crate) fn cg_grammar(db: &dyn Database, root: File) -> Grammar {
+pub(crate) fn built_grammar(db: &dyn Database, root: File) -> Arc<Built> {
     let _span = tracing::debug_span!("cg_grammar").entered();
-    program(db, root).cg_grammar(&|| db.unwind_if_revision_cancelled())
+    let (keys, last) = (statement_keys(db, root), last_grammar(db, root).clone());
+    let built = Arc::new(program(db, root).cg_grammar(keys, &last, &|| db.unwind_if_revision_cancelled()));
+    *last_grammar(db, root) = built.clone();
+    built
 }
 
 #[salsa::tracked]

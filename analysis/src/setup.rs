@@ -136,12 +136,12 @@ impl OpenGrammar<'_> {
                 CompiledStep::Program(program.clone())
             }
             StageKind::Grammar { path, options } => {
-                let program = queries::program(db, self.grammar_config.earlier[path]);
+                let root = self.grammar_config.earlier[path];
                 keys.push(Fingerprint::of(&(
                     options,
-                    Vec::from_iter(program.texts().map(|(_, text)| String::from(text))),
+                    Vec::from_iter(queries::program(db, root).texts().map(|(_, text)| String::from(text))),
                 )));
-                let grammar = Grammar::of(program, &Default::default(), &|| db.unwind_if_revision_cancelled());
+                let grammar = Grammar::of(db, root, &Default::default());
                 CompiledStep::Grammar(
                     path.clone(),
                     grammar.map(|mut grammar| {

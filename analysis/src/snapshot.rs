@@ -10,7 +10,6 @@ use phigram_grammar::local::known::Evidence;
 use phigram_syntax::Kind;
 use rayon::prelude::*;
 use ropey::Rope;
-use salsa::Database;
 
 use crate::config::GrammarConfig;
 use crate::db::{Db, File};
@@ -128,12 +127,6 @@ impl Snapshot {
         salsa::Cancelled::catch(AssertUnwindSafe(question))
             .map_err(|_| Cancelled)
             .inspect_err(|_| tracing::debug!("cancelled by a change"))
-    }
-
-    /// Whether a change is waiting for this snapshot to be dropped.
-    #[doc(hidden)]
-    pub fn is_cancelled(&self) -> bool {
-        self.answer(|| self.db.unwind_if_revision_cancelled()).is_err()
     }
 
     /// What is wrong in the open files and in the files that they include, as far as that shows
@@ -422,18 +415,15 @@ impl Snapshot {
         self.answer(|| {
             let open_grammar = self.open_grammar(path)?;
             let own = queries::program(&self.db, open_grammar.root).file(path)?.input;
-            Some(Grammar::of(queries::program(&self.db, own), open_grammar.grammar_config, &|| {
-                self.db.unwind_if_revision_cancelled()
-            }))
+            Some(Grammar::of(&self.db, own, open_grammar.grammar_config))
         })
     }
 
     /// Like [`Self::grammar`], but for the whole grammar that includes this file.
     pub fn whole_grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
         self.answer(|| {
-            Some(Grammar::of(self.open_file(path)?.0, self.open_grammar(path)?.grammar_config, &|| {
-                self.db.unwind_if_revision_cancelled()
-            }))
+            let OpenGrammar { root, grammar_config, .. } = self.open_file(path).and(self.open_grammar(path))?;
+            Some(Grammar::of(&self.db, root, grammar_config))
         })
     }
 

@@ -33,15 +33,15 @@ struct Entry {
     includers_sought: bool,
 }
 
-pub struct Workspace<F> {
+pub struct Workspace<F: ?Sized> {
     db: Db,
-    file_system: F,
     entries: BTreeMap<Arc<Path>, Entry>,
     revision: u64,
     side_files: SideFiles,
     answers: Arc<Answers>,
     /// The folders whose grammars may run programs.
     trusted: Vec<PathBuf>,
+    file_system: F,
 }
 
 impl<F: FileSystem> Workspace<F> {
@@ -105,7 +105,7 @@ impl<F: FileSystem> Workspace<F> {
     /// From now on this text stands for the file, wherever it is included. Opening a file again
     /// replaces its text. Like every write, this waits for all snapshots to be dropped.
     pub fn open(&mut self, path: &Path, dialect: Dialect, text: &str) {
-        let entry = self.entry(path);
+        let entry = self.erased().entry(path);
         let file = entry.file;
         (entry.buffer, entry.stamp, entry.edited, entry.includers_sought) =
             (Some(Buffer::new(text)), None, true, false);
@@ -134,15 +134,22 @@ impl<F: FileSystem> Workspace<F> {
     /// Takes in the edits and any change on disk. If there are any, that cancels the work on earlier
     /// snapshots, and waits until they are dropped.
     pub fn snapshot(&mut self) -> Snapshot {
-        self.snapshot_of(None)
+        self.erased().snapshot_of(None)
     }
 
     /// A snapshot for questions that reach beyond the open grammars: to `others`, and to the grammars
     /// nearby that include a part of an open one.
     pub fn wide_snapshot(&mut self, others: &[PathBuf]) -> Snapshot {
-        self.snapshot_of(Some(others))
+        self.erased().snapshot_of(Some(others))
     }
 
+    /// Through this, the loading of files is compiled once, and not for each file system in each crate.
+    fn erased(&mut self) -> &mut Workspace<dyn FileSystem + '_> {
+        self
+    }
+}
+
+impl Workspace<dyn FileSystem + '_> {
     fn snapshot_of(&mut self, others: Option<&[PathBuf]>) -> Snapshot {
         let _span = tracing::debug_span!("parse").entered();
         let open: Vec<Arc<Path>> =
@@ -183,8 +190,9 @@ impl<F: FileSystem> Workspace<F> {
         let path = root.path(&self.db);
         let text = root.source(&self.db).as_ref().map(|source| source.text.clone()).unwrap_or_default();
         let is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
+        let includes = Vec::from_iter(root.includes(&self.db).iter().map(|(_, file)| &**file.path(&self.db)));
         let mut grammar_config =
-            GrammarConfig { is_trusted, ..self.side_files.grammar_config(&self.file_system, path, &text) };
+            GrammarConfig { is_trusted, ..self.side_files.grammar_config(&self.file_system, path, &text, &includes) };
         for path in &grammar_config.earlier_paths {
             self.refresh(&path.as_path().into(), fresh);
             grammar_config.earlier.insert(path.clone(), self.entry(path).file);

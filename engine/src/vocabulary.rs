@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use phigram_automata::SetId;
-use phigram_grammar::{Atom, Comparison, Prefixes, SetTable};
+use phigram_grammar::{Atom, Comparison, SetTable, TagPrefixes};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -95,7 +95,7 @@ impl Features {
 
 pub(crate) struct Vocabulary {
     table: SetTable,
-    prefixes: RefCell<Prefixes>,
+    prefixes: RefCell<TagPrefixes>,
     pub mapping_prefix: char,
     symbols: RefCell<FxHashSet<Symbol>>,
     /// How many symbols were left after the last clearing.
@@ -110,7 +110,7 @@ impl Vocabulary {
 
     pub fn new(table: SetTable, mapping_prefix: char) -> Self {
         Self {
-            prefixes: RefCell::new(Prefixes::new(&table)),
+            prefixes: RefCell::new(TagPrefixes::new(&table)),
             table,
             mapping_prefix,
             symbols: RefCell::default(),

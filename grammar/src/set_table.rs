@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use unicase::UniCase;
 
 pub(crate) use self::expression::Expression;
-pub use self::prefixes::Prefixes;
+pub use self::prefixes::TagPrefixes;
 use crate::numeric::Comparison;
 use crate::{FxIndexSet, Set, SetKind, Tag, TagKind};
 

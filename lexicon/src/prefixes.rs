@@ -1,5 +1,7 @@
 //! Finds the entries of a class whose first letters may begin a text, in either case.
 
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashMap;
 
 use crate::network::{ClassId, Position};
@@ -23,7 +25,15 @@ struct Class {
 
 #[inline]
 pub fn lower_case(letter: char) -> char {
-    if letter.is_ascii() { letter.to_ascii_lowercase() } else { letter.to_lowercase().next().unwrap_or(letter) }
+    fn searched(letter: char) -> char {
+        letter.to_lowercase().next().unwrap_or(letter)
+    }
+    /// The Latin, Greek and Cyrillic letters.
+    static COMMON: LazyLock<Vec<char>> = LazyLock::new(|| ('\0'..='\u{52f}').map(searched).collect());
+    if letter.is_ascii() {
+        return letter.to_ascii_lowercase();
+    }
+    COMMON.get(letter as usize).copied().unwrap_or_else(|| searched(letter))
 }
 
 fn initial_bit(text: &str) -> u64 {

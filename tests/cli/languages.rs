@@ -146,7 +146,7 @@ fn a_local_grammar_has_the_place_of_the_grammar_that_it_includes() {
     let folder = copy_of("apertium-xyz/.");
     folder.write("rules.lg", b"FORBID [(adv)] [(n)] ;");
     folder.phigram("check rules.lg").assert(0, "0 warnings");
-    folder.write("rules.lg", format!("include STATIC {MAIN};\nFORBID [(adv)] [(n)] ;").as_bytes());
+    folder.write("rules.lg", format!("LIST Own = n ; include STATIC {MAIN};\nFORBID [(adv)] [(n)] ;").as_bytes());
     folder.phigram("check rules.lg").assert(0, "the lexicon has no tag adv");
     folder.phigram("doctor rules.lg").assert(0, "the pipeline xyz-tagger in modes.xml");
 }

@@ -37,7 +37,7 @@ impl Watcher {
 
     pub(super) fn command(
         &mut self,
-        file_system: &impl FileSystem,
+        file_system: &dyn FileSystem,
         setting: Setting,
         line: &str,
         folder: PathBuf,
@@ -58,7 +58,7 @@ impl Watcher {
     }
 
     /// Call it when a run has ended. An analyser that writes to a file that is watched would else run for ever.
-    pub fn note_run(&mut self, file_system: &impl FileSystem, command: &Command) {
+    pub fn note_run(&mut self, file_system: &dyn FileSystem, command: &Command) {
         for (path, &before) in
             self.issued.iter().filter(|issued| issued.0 == command.stamp).flat_map(|issued| &issued.1)
         {
@@ -78,7 +78,7 @@ fn with_pipefail(line: &str) -> String {
 }
 
 /// The files that the line names, those that its scripts name, and the compiled files in its folders.
-fn watched_files(file_system: &impl FileSystem, line: &str, folder: &Path) -> Vec<PathBuf> {
+fn watched_files(file_system: &dyn FileSystem, line: &str, folder: &Path) -> Vec<PathBuf> {
     let named =
         |text: &str| Vec::from_iter(input_words(text).map(|word| file_system.resolve(&folder.join("file"), word)));
     let mut files = named(line);
@@ -99,7 +99,7 @@ fn watched_files(file_system: &impl FileSystem, line: &str, folder: &Path) -> Ve
 }
 
 /// The compiled files and the grammars that the line names, and that are not there.
-pub(super) fn missing_files(file_system: &impl FileSystem, line: &str, folder: &Path) -> Vec<PathBuf> {
+pub(super) fn missing_files(file_system: &dyn FileSystem, line: &str, folder: &Path) -> Vec<PathBuf> {
     let files = input_words(line)
         .filter(|word| !word.contains('*'))
         .map(|word| file_system.resolve(&folder.join("file"), word));

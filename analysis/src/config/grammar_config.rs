@@ -68,7 +68,7 @@ pub(crate) struct SideFiles {
 }
 
 impl SideFiles {
-    fn get(&mut self, file_system: &impl FileSystem, path: &Path) -> Result<Rope, Unreadable> {
+    fn get(&mut self, file_system: &dyn FileSystem, path: &Path) -> Result<Rope, Unreadable> {
         let stamp = file_system.stamp(path);
         if self.known.get(path).is_none_or(|known| known.0 != stamp) {
             self.has_changed |=
@@ -77,7 +77,7 @@ impl SideFiles {
         self.known[path].1.clone()
     }
 
-    fn corpus(&mut self, file_system: &impl FileSystem, path: &Path) -> Arc<CorpusReadings> {
+    fn corpus(&mut self, file_system: &dyn FileSystem, path: &Path) -> Arc<CorpusReadings> {
         let stamp = file_system.stamp(path);
         if self.corpora.get(path).is_none_or(|known| known.0 != stamp) {
             let name = path.file_name().unwrap_or_default().to_string_lossy().into();
@@ -86,13 +86,13 @@ impl SideFiles {
         self.corpora[path].1.clone()
     }
 
-    pub fn refresh(&mut self, file_system: &impl FileSystem) {
+    pub fn refresh(&mut self, file_system: &dyn FileSystem) {
         self.neighbours.outdate();
         self.known.keys().cloned().collect::<Vec<_>>().iter().for_each(|path| drop(self.get(file_system, path)));
     }
 
     /// Only the nearest phigram.toml above the grammar counts.
-    pub fn configured(&mut self, file_system: &impl FileSystem, grammar: &Path) -> GrammarConfig {
+    pub fn configured(&mut self, file_system: &dyn FileSystem, grammar: &Path) -> GrammarConfig {
         let mut candidates = grammar.ancestors().skip(1).map(|folder| folder.join(CONFIG_NAME));
         let found = candidates.find_map(|path| {
             Some((self.get(file_system, &path), path)).filter(|found| found.0 != Err(Unreadable::Absent))
@@ -118,8 +118,15 @@ impl SideFiles {
         grammar_config
     }
 
-    /// `text` is the grammar's, for its `cg-pre-pipe`, which the configuration overrides.
-    pub fn grammar_config(&mut self, file_system: &impl FileSystem, grammar: &Path, text: &Rope) -> GrammarConfig {
+    /// `text` is the grammar's, for its `cg-pre-pipe`, which the configuration overrides. `includes` are the files
+    /// that it includes itself.
+    pub fn grammar_config(
+        &mut self,
+        file_system: &dyn FileSystem,
+        grammar: &Path,
+        text: &Rope,
+        includes: &[&Path],
+    ) -> GrammarConfig {
         let mut grammar_config = self.configured(file_system, grammar);
         for (path, named) in &grammar_config.settings.samples {
             match self.get(file_system, path) {
@@ -140,20 +147,27 @@ impl SideFiles {
         grammar_config.corpora =
             grammar_config.settings.corpus.iter().map(|path| self.corpus(file_system, path)).collect();
         if !self.ignores_language {
-            self.add_language(file_system, grammar, text, &mut grammar_config);
+            self.add_language(file_system, grammar, text, includes, &mut grammar_config);
         }
         grammar_config
     }
 
-    fn add_language(&mut self, file_system: &impl FileSystem, grammar: &Path, text: &Rope, config: &mut GrammarConfig) {
+    fn add_language(
+        &mut self,
+        file_system: &dyn FileSystem,
+        grammar: &Path,
+        text: &Rope,
+        includes: &[&Path],
+        config: &mut GrammarConfig,
+    ) {
         let folder = grammar.parent().unwrap_or(grammar);
         config.neighbours = self.neighbours.in_folder(file_system, folder);
         config.project = self.projects.of(file_system, folder);
         let project = config.project.as_deref();
         // The steps that phigram.toml lists can name the grammar itself.
-        let place = &match config.language.pipeline {
-            Some(PipelineSetting::Steps(..)) => grammar.into(),
-            _ => language::place(file_system, project, grammar, text),
+        let place = match config.language.pipeline {
+            Some(PipelineSetting::Steps(..)) => grammar,
+            _ => language::place(project, grammar, includes),
         };
         config.pipeline = language::pipeline(&config.language, project, place).unwrap_or_else(|problem| {
             config.problems.push(problem);

@@ -44,12 +44,13 @@ impl Guess {
     }
 }
 
-/// A lexicon has a near neighbour for almost any text. So only case may differ, or one letter of a longer word.
+/// A lexicon has a near neighbour for almost any text. So only case may differ, or else one letter of a longer word.
 fn slip<'a>(written: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     fn plain(text: &str) -> impl DoubleEndedIterator<Item = char> {
         text.chars().map(|sign| if sign == '_' { '/' } else { lower_case(sign) })
     }
     let own = Vec::from_iter(plain(written));
+    let is_capital = |text: &str| text.starts_with(char::is_uppercase);
     let is_near = |other: &&str| {
         // One slip leaves the first letter as it is, or the last.
         if own.first().copied() != plain(other).next() && own.last().copied() != plain(other).next_back() {
@@ -59,10 +60,10 @@ fn slip<'a>(written: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a s
         if start + own.iter().rev().zip(plain(other).rev()).take_while(|(a, b)| *a == b).count() + 2 < own.len() {
             return false;
         }
-        let other = Vec::from_iter(plain(other));
+        let (is_other_case, other) = (is_capital(other) != is_capital(written), Vec::from_iter(plain(other)));
         match (&own[start..], &other[start..]) {
             ([], []) => true,
-            _ if own.len() < 4 || (own.len() == 4 && start == 0) => false,
+            _ if is_other_case || own.len() < 4 || (own.len() == 4 && start == 0) => false,
             ([a, b, rest @ ..], [c, d, other_rest @ ..]) if (a, b) == (d, c) && rest == other_rest => true,
             (rest, other_rest) => [(1, 1), (1, 0), (0, 1)]
                 .iter()

@@ -3,27 +3,16 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use ropey::Rope;
-
 use super::settings::{CONFIG_NAME, LanguageSettings, PipelineSetting};
 use crate::project::{LexiconLayout, Pipeline, Project, Role, Step};
 use crate::wording::either;
-use crate::{Code, Diagnostic, Dialect, FileSystem};
+use crate::{Code, Diagnostic, Dialect};
 
 /// The file whose place in the pipelines the grammar has. No pipeline names a .lg file, since vislcg3 cannot
 /// read it, so that takes the place of a grammar that it includes.
-pub(super) fn place(file_system: &impl FileSystem, project: Option<&Project>, grammar: &Path, text: &Rope) -> PathBuf {
-    let Some(project) = project.filter(|_| Dialect::of(grammar) == Some(Dialect::Local)) else {
-        return grammar.into();
-    };
-    let text = String::from(text);
-    let names = text.lines().filter_map(|line| {
-        let mut words = line.split([' ', '\t', ';']).filter(|word| !word.is_empty());
-        words.next().filter(|first| first.eq_ignore_ascii_case("INCLUDE"))?;
-        words.find(|word| !word.eq_ignore_ascii_case("STATIC"))
-    });
-    let mut included = names.map(|name| file_system.resolve(grammar, name));
-    included.find(|file| Pipeline::best(&project.pipelines, file).is_some()).unwrap_or_else(|| grammar.into())
+pub(super) fn place<'a>(project: Option<&Project>, grammar: &'a Path, includes: &[&'a Path]) -> &'a Path {
+    let Some(project) = project.filter(|_| Dialect::of(grammar) == Some(Dialect::Local)) else { return grammar };
+    includes.iter().copied().find(|file| Pipeline::best(&project.pipelines, file).is_some()).unwrap_or(grammar)
 }
 
 /// None if the grammar stands in no pipeline.

@@ -40,7 +40,7 @@ pub(crate) struct LoadedLexicon {
 by_identity!(LexiconFiles);
 
 impl LexiconFiles {
-    pub fn new(file_system: &impl FileSystem, layout: &LexiconLayout, stamps: Vec<u64>) -> Self {
+    pub fn new(file_system: &dyn FileSystem, layout: &LexiconLayout, stamps: Vec<u64>) -> Self {
         let (paths, is_confirmed) = (&layout.sources, layout.is_confirmed);
         let unread = Mutex::new(Some(paths.iter().map(|path| file_system.stream(path)).collect()));
         Self {

@@ -54,7 +54,7 @@ impl Neighbours {
         self.folders.clear();
     }
 
-    pub fn in_folder(&mut self, file_system: &impl FileSystem, folder: &Path) -> Arc<[Arc<Neighbour>]> {
+    pub fn in_folder(&mut self, file_system: &dyn FileSystem, folder: &Path) -> Arc<[Arc<Neighbour>]> {
         let read = |path: PathBuf| {
             let stamp = file_system.stamp(&path);
             if self.files.get(&path).is_none_or(|known| known.stamp != stamp) {

@@ -103,14 +103,14 @@ impl ProgramStep {
     }
 }
 
-pub(super) struct UpstreamBuilder<'a, F> {
-    pub file_system: &'a F,
+pub(super) struct UpstreamBuilder<'a> {
+    pub file_system: &'a dyn FileSystem,
     pub watcher: &'a mut Watcher,
     pub project: Option<&'a Project>,
     pub timeout: Duration,
 }
 
-impl<F: FileSystem> UpstreamBuilder<'_, F> {
+impl UpstreamBuilder<'_> {
     pub fn analyser(&mut self, setting: Setting, line: &str, folder: &Path, origin: String) -> Upstream {
         let step = self.program(setting, line, folder, "the analyser".into(), origin.clone());
         let stages = vec![Stage { name: "the analyser".into(), kind: StageKind::Program(Box::new(step)) }];

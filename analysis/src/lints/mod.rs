@@ -27,7 +27,6 @@ use salsa::Database;
 
 use self::common::{SHARES, rival_rules};
 use crate::db::ConfiguredGrammar;
-use crate::memory::statement_keys;
 use crate::open_grammar::OpenGrammar;
 use crate::{Code, Diagnostic, Location, Severity, proof_queries, queries};
 
@@ -78,7 +77,6 @@ pub(crate) fn tasks(finds_loops: bool) -> Vec<Task> {
             own.grammar_config.lexicon.iter().for_each(|(files, _)| files.start_reading());
             proof_queries::proof_inputs(own.db, own.configured());
         }),
-        shared(1, |own, _| _ = statement_keys(own.db, own.root)),
         shared(1, |own, _| _ = suspicious_tag::doubts(own.db, own.configured())),
         shared(1, |own, _| _ = unused_set::check(own.db, own.configured())),
         shared(usize::from(finds_loops), |own, _| _ = loops(own)),

@@ -1,7 +1,7 @@
 //! `unused-set`: a set that no statement names.
 
 use phigram_grammar::Use;
-use phigram_grammar::ast::{Directive, Operand, StatementKind, Tags};
+use phigram_grammar::ast::{Directive, Name, Operand, StatementKind, Tags};
 use rustc_hash::FxHashSet;
 use salsa::Database;
 
@@ -16,7 +16,7 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     let used = used_sets(program);
     let found = unused::candidates(program).filter_map(|site| match &program.statement(site).kind {
         StatementKind::List { name, append: false, .. } | StatementKind::Set { name, .. }
-            if !used.contains(&*name.text) =>
+            if !used.contains(&Name::key(&name.text)) =>
         {
             Some(unused::diagnostic(program, Code::UnusedSet, "set", site, name))
         }
@@ -25,17 +25,21 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     found.collect()
 }
 
-/// A use in a broken statement counts too.
-fn used_sets(program: &Program) -> FxHashSet<&str> {
+/// The [`Name::key`] of each. A use in a broken statement counts too.
+fn used_sets(program: &Program) -> FxHashSet<u64> {
     let mut sets = FxHashSet::default();
     for statement in program.sites().map(|site| program.statement(site)) {
         if let StatementKind::Directive(Directive::StaticSets(names)) = &statement.kind {
-            sets.extend(names.iter().map(|name| &*name.text));
+            sets.extend(names.iter().map(|name| Name::key(&name.text)));
+        }
+        if let Some(keys) = &statement.needed_sets {
+            sets.extend(keys);
+            continue;
         }
         statement.visit_uses(&mut |used| match used {
             Use::Tags(tags) => sets.extend(named_in(tags)),
             Use::Set(expression, _) => expression.operands.iter().for_each(|(_, operand)| match operand {
-                Operand::Name(name, _) => drop(sets.insert(&*name.text)),
+                Operand::Name(name, _) => drop(sets.insert(Name::key(&name.text))),
                 Operand::Inline(tags, _) => sets.extend(named_in(tags)),
             }),
             _ => {}
@@ -44,10 +48,11 @@ fn used_sets(program: &Program) -> FxHashSet<&str> {
     sets
 }
 
-fn named_in(tags: &Tags) -> impl Iterator<Item = &str> {
+fn named_in(tags: &Tags) -> impl Iterator<Item = u64> {
     tags.iter()
         .take_while(|_| tags.set.has_special_tags())
         .flat_map(|(tag, _)| tag.named_sets().chain(tag.referenced_set()))
+        .map(Name::key)
 }
 
 #[cfg(test)]

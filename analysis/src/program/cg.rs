@@ -2,18 +2,19 @@
 
 use std::path::Path;
 
-use phigram_grammar::cg::{Builder, Grammar, Rule, RuleId, Scope, StatementSpan};
+use phigram_grammar::cg::{Built, Grammar, Rebuilder, Rule, RuleId, Scope, StatementSpan};
 use phigram_grammar::{Use, ast};
 use phigram_proof::RulePart;
 use phigram_syntax::Span;
 
 use super::{Program, Site};
 use crate::Location;
+use crate::memory::StatementKeys;
 
 impl Program {
     /// Statements with errors are left out.
-    pub fn cg_grammar(&self, interrupt: &dyn Fn()) -> Grammar {
-        let mut builder = Builder::default();
+    pub fn cg_grammar(&self, keys: &StatementKeys, last: &Built, interrupt: &dyn Fn()) -> Built {
+        let mut builder = Rebuilder::new(last);
         for (statement, &site) in (0..).zip(&self.cg_statements) {
             interrupt();
             let (text, start) = (&self.files[site.file].source.text, self.item(site).span.start);
@@ -22,7 +23,7 @@ impl Program {
                 set: &|expression| self.sets.value(expression, site.order),
                 line: &|offset| text.byte_to_line((start + offset) as usize) as u32 + 1,
             };
-            builder.add(&self.statement(site).kind, &scope);
+            builder.add(keys.of(site).expect("each CG statement has a key"), &self.statement(site).kind, &scope);
         }
         builder.finish(&|name| self.sets.latest(name).map(|found| found.set.clone()))
     }

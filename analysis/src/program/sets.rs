@@ -5,7 +5,8 @@ use std::sync::{Arc, LazyLock};
 
 use phigram_grammar::ast::{Name, Operand, SetExpression};
 use phigram_grammar::{Set, SetKind, Tag};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::site::Site;
 
@@ -18,50 +19,61 @@ pub(crate) struct SetDefinition {
     pub appends: bool,
 }
 
-/// Each name's meanings, with the order of the first statement that sees each.
-type History = FxHashMap<Arc<str>, Vec<(u32, Option<SetDefinition>)>>;
+struct History {
+    name: Arc<str>,
+    /// Each with the order of the first statement that sees it.
+    meanings: SmallVec<[(u32, Option<SetDefinition>); 1]>,
+}
 
 pub(crate) struct Sets {
-    names: History,
-    /// The keys of the grammar's own names that have a meaning by now.
-    pub defined: FxHashSet<u64>,
+    /// By [`Name::key`].
+    names: FxHashMap<u64, History>,
     /// The first spelling of each tag of which [`Tag::is_wildcard_text`] holds, and its statement.
     wildcards: Vec<(Tag, Site)>,
     /// One of those is also spelt the other way.
     mixes_spellings: bool,
 }
 
-static BUILT_IN: LazyLock<History> = LazyLock::new(|| {
+static BUILT_IN: LazyLock<Vec<(Arc<str>, Set)>> = LazyLock::new(|| {
     let list = |names: &[&str]| {
         Set::new(SetKind::List(names.iter().flat_map(|name| name.parse::<Tag>()).map(|tag| vec![tag]).collect()))
     };
     let sets =
         Tag::MAGIC.into_iter().map(|name| (name, list(&[name]))).chain([("_PAREN_", list(&["_LEFT_", "_RIGHT_"]))]);
-    sets.map(|(name, set)| (name.into(), vec![(0, Some(SetDefinition { set, site: None, appends: false }))])).collect()
+    sets.map(|(name, set)| (name.into(), set)).collect()
 });
 
 impl Default for Sets {
     fn default() -> Self {
-        Self { names: BUILT_IN.clone(), defined: FxHashSet::default(), wildcards: Vec::new(), mixes_spellings: false }
+        let mut sets = Self { names: FxHashMap::default(), wildcards: Vec::new(), mixes_spellings: false };
+        for (name, set) in &*BUILT_IN {
+            sets.define(name, 0, SetDefinition { set: set.clone(), site: None, appends: false });
+        }
+        sets
     }
 }
 
 impl Sets {
-    /// What the name has meant up to the statement at `order`, latest first, back to where it was
+    /// What the name with this key has meant up to the statement at `order`, latest first, back to where it was
     /// last undefined.
-    fn history(&self, name: &str, order: u32) -> impl Iterator<Item = &SetDefinition> {
-        let all = self.names.get(name).map_or(&[][..], Vec::as_slice);
+    fn history(&self, key: u64, order: u32) -> impl Iterator<Item = &SetDefinition> {
+        let all = self.names.get(&key).map_or(&[][..], |history| &history.meanings);
         all[..all.partition_point(|entry| entry.0 <= order)].iter().rev().map_while(|entry| entry.1.as_ref())
     }
 
     pub fn at(&self, name: &str, order: u32) -> Option<&SetDefinition> {
-        self.history(name, order).next()
+        self.with_key(Name::key(name), order)
+    }
+
+    /// Like [`Self::at`], for a name's [`Name::key`].
+    pub fn with_key(&self, key: u64, order: u32) -> Option<&SetDefinition> {
+        self.history(key, order).next()
     }
 
     /// The statements that give the name its meaning at `order`: its definition, and each `+=`.
     pub fn sites(&self, name: &str, order: u32) -> Vec<Site> {
         let mut sites = Vec::new();
-        for definition in self.history(name, order) {
+        for definition in self.history(Name::key(name), order) {
             sites.extend(definition.site);
             if !definition.appends {
                 break;
@@ -72,26 +84,25 @@ impl Sets {
     }
 
     pub fn latest(&self, name: &str) -> Option<&SetDefinition> {
-        self.names.get(name)?.last()?.1.as_ref()
+        self.at(name, u32::MAX)
     }
 
     /// The names of the sets that the statement at `order` can use.
     pub fn names(&self, order: u32) -> impl Iterator<Item = &Arc<str>> {
-        self.names.keys().filter(move |name| self.at(name, order).is_some())
+        self.names.iter().filter(move |(key, _)| self.with_key(**key, order).is_some()).map(|(_, own)| &own.name)
     }
 
     pub fn was_ever_defined(&self, name: &str) -> bool {
-        self.names.contains_key(name)
+        self.names.contains_key(&Name::key(name))
     }
 
     pub fn define(&mut self, name: &Arc<str>, from: u32, definition: SetDefinition) {
-        self.defined.insert(Name::key(name));
-        self.names.entry(name.clone()).or_default().push((from, Some(definition)));
+        let new = || History { name: name.clone(), meanings: SmallVec::new() };
+        self.names.entry(Name::key(name)).or_insert_with(new).meanings.push((from, Some(definition)));
     }
 
     pub fn undefine(&mut self, name: &str, order: u32) {
-        self.defined.remove(&Name::key(name));
-        self.names.get_mut(name).into_iter().for_each(|history| history.push((order + 1, None)));
+        self.names.get_mut(&Name::key(name)).into_iter().for_each(|own| own.meanings.push((order + 1, None)));
     }
 
     pub fn note_wildcard(&mut self, tag: &Tag, site: Site) {

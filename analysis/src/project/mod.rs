@@ -25,7 +25,7 @@ const FOLDERS_UP: usize = 4;
 pub(crate) struct Projects(BTreeMap<PathBuf, (Stamps, Option<Arc<Project>>)>);
 
 impl Projects {
-    pub fn of(&mut self, file_system: &impl FileSystem, folder: &Path) -> Option<Arc<Project>> {
+    pub fn of(&mut self, file_system: &dyn FileSystem, folder: &Path) -> Option<Arc<Project>> {
         let is_fresh = |stamps: &Stamps| stamps.iter().all(|(path, &stamp)| file_system.stamp(path) == stamp);
         if !self.0.get(folder).is_some_and(|known| is_fresh(&known.0)) {
             let probe = Probe::new(file_system);

@@ -9,7 +9,7 @@ use crate::program::{SetDefinition, Site};
 
 impl Resolver {
     pub(super) fn check_requirements(&mut self, site: Site, statement: &Statement) {
-        let is_defined = |key: &u64| self.program.sets.defined.contains(key);
+        let is_defined = |&key: &u64| self.program.sets.with_key(key, site.order).is_some();
         if self.is_strict() || !statement.needed_sets.as_ref().is_some_and(|keys| keys.iter().all(is_defined)) {
             statement.visit_requirements(&mut |requirement| self.check(site, requirement));
         }

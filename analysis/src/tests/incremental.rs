@@ -39,7 +39,7 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
         ![
             "program",
             "rule_keys",
-            "cg_grammar",
+            "built_grammar",
             "proof_inputs",
             "tagset",
             "check",
@@ -87,7 +87,8 @@ fn editing_a_cg_rule_proves_only_what_is_about_that_rule() {
 
 #[test]
 fn the_work_after_an_edit_follows_its_size() {
-    // The rules that are modelled, the statements that lints are given, and the pairs of rules that are compared.
+    // The rules that are resolved, those that are modelled, the statements that lints are given, and the pairs of
+    // rules that are compared.
     let work = |rules: usize, old: &str, new: &str| {
         let rules = (0..rules).map(|number| format!("REMOVE (a{number}) IF (*1 (b{number}) BARRIER B) ;\n"));
         let text = format!("LIST B = b ;\nLIST C = c ;\n{}SELECT C IF (1 B) ;\n", String::from_iter(rules));
@@ -96,20 +97,21 @@ fn the_work_after_an_edit_follows_its_size() {
             report(workspace);
             let snapshot = workspace.snapshot();
             let grammar = snapshot.open_grammar(Path::new("main.lg")).unwrap();
+            let resolved = crate::queries::built_grammar(grammar.db, grammar.root).new_rules;
             let memory = crate::memory::memory(grammar.db, grammar.configured());
-            (memory.work, memory.suspects.comparisons)
+            (resolved, memory.work, memory.suspects.comparisons)
         };
         open(&mut workspace, "main.lg", &text);
-        let ([models, statements], _) = done(&mut workspace);
+        let (_, [models, statements], _) = done(&mut workspace);
         let start = text.find(old).unwrap();
         workspace.edit(Path::new("main.lg"), start..start + old.len(), new);
-        let (after, comparisons) = done(&mut workspace);
-        [after[0] - models, after[1] - statements, comparisons]
+        let (resolved, after, comparisons) = done(&mut workspace);
+        [resolved, after[0] - models, after[1] - statements, comparisons]
     };
     for rules in [40, 200] {
-        assert_eq!(work(rules, "(b7)", "(x)"), [1, 5, rules]);
-        assert_eq!(work(rules, "C = c", "C = c d"), [1, 10, rules]);
-        assert_eq!(work(rules, "SELECT", "# Why.\nSELECT"), [0, 0, 0]);
+        assert_eq!(work(rules, "(b7)", "(x)"), [1, 1, 5, rules]);
+        assert_eq!(work(rules, "C = c", "C = c d"), [1, 1, 10, rules]);
+        assert_eq!(work(rules, "SELECT", "# Why.\nSELECT"), [0, 0, 0, 0]);
     }
 }
 
@@ -184,19 +186,28 @@ const LINES: &[&str] = &[
     "ADD (<$1>v) (n) IF (T:t) ;",
     "PROTECT (n) ;",
     "APPEND (\"x\" v) (n) ;",
+    "WITH (n) IF (1 A) {\nREMOVE (v) IF (p B) ;\nADD (@a) (n) IF (-1 (@b)) ;\n} ;",
+    "REMOVE (n) IF ((1f B CBARRIER A) OR (r:x A LINK *1S C BARRIER B)) ;",
+    "OPTIONS += self-no-barrier ;",
+    "SECTION SUB:1 LOOKDELETED",
+    "MAP (@b) (v) ;",
 ];
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(60) })]
 
     #[test]
-    fn after_adding_and_removing_statements_the_findings_equal_a_fresh_load(
+    fn after_adding_and_removing_statements_the_rules_and_findings_equal_a_fresh_load(
         mut lines in vec(select(LINES), 6..14),
         edits in vec((any::<prop::sample::Index>(), prop::option::weighted(0.6, select(LINES))), 6),
     ) {
         let findings = |workspace: &mut Workspace<Memory>, lines: &[&str]| {
             open(workspace, "main.lg", &format!("LIST Z = z ;\n{}", lines.join("\n")));
-            workspace.snapshot().all_findings().unwrap().diagnostics
+            let snapshot = workspace.snapshot();
+            let open_grammar = snapshot.open_grammar(Path::new("main.lg")).unwrap();
+            let cg = crate::queries::cg_grammar(open_grammar.db, open_grammar.root);
+            let rules = format!("{:?}", (&cg.rules, &cg.steps, &cg.anchors, cg.reads_dependencies, cg.reads_relations));
+            (snapshot.all_findings().unwrap().diagnostics, rules, Vec::from_iter(cg.sets.clone()))
         };
         lines.splice(..0, [LINES[0], LINES[2]]);
         let mut workspace = Workspace::new(files());

@@ -1,6 +1,7 @@
 //! A few rules as a grammar of their own, which is quick to make ready.
 
-use super::{Condition, Grammar, Rule, RuleId, Section, SetRef, Step, StepId};
+use super::renumbering::Renumbering;
+use super::{Grammar, Rule, RuleId, Section, SetRef, StepId};
 use crate::{FxIndexSet, Set};
 
 impl Grammar {
@@ -24,7 +25,8 @@ impl Grammar {
     /// The rules, which must have no braces, run once each and in this order.
     pub fn excerpt(&self, rules: &[RuleId]) -> Self {
         let mut copier = Copier { source: self, sets: FxIndexSet::default(), steps: FxIndexSet::default() };
-        let rules = rules.iter().map(|&id| copier.rule(self[id].clone())).collect();
+        let rules =
+            rules.iter().map(|&id| Rule { section: Section::Before, ..copier.rule(self[id].clone()) }).collect();
         let mut steps = Vec::new();
         while let Some(&id) = copier.steps.get_index(steps.len()) {
             steps.push(copier.step(self[id].clone()));
@@ -43,30 +45,12 @@ struct Copier<'a> {
     steps: FxIndexSet<StepId>,
 }
 
-impl Copier<'_> {
-    fn sets<'s>(&mut self, sets: impl Iterator<Item = &'s mut SetRef>) {
-        sets.for_each(|set| *set = SetRef(self.sets.insert_full(self.source[*set].clone()).0 as u32));
+impl Renumbering for Copier<'_> {
+    fn set_number(&mut self, old: SetRef) -> SetRef {
+        SetRef(self.sets.insert_full(self.source[old].clone()).0 as u32)
     }
 
-    fn steps<'s>(&mut self, steps: impl Iterator<Item = &'s mut StepId>) {
-        steps.for_each(|step| *step = StepId(self.steps.insert_full(*step).0 as u32));
-    }
-
-    fn rule(&mut self, mut rule: Rule) -> Rule {
-        let optional =
-            [&mut rule.wordform, &mut rule.except, &mut rule.place, &mut rule.children, &mut rule.other_children];
-        self.sets(optional.into_iter().flatten().chain(&mut rule.arguments).chain([&mut rule.target]));
-        self.steps(rule.tests.iter_mut().chain(&mut rule.other_tests));
-        Rule { section: Section::Before, ..rule }
-    }
-
-    fn step(&mut self, mut step: Step) -> Step {
-        match &mut step.condition {
-            Condition::Set(set) => self.sets(std::iter::once(set)),
-            Condition::Choice(tests) => self.steps(tests.iter_mut()),
-        }
-        self.sets(step.barrier.iter_mut().chain(&mut step.careful_barrier));
-        self.steps(step.next.iter_mut());
-        step
+    fn step_number(&mut self, old: StepId) -> StepId {
+        StepId(self.steps.insert_full(old).0 as u32)
     }
 }

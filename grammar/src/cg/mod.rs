@@ -2,12 +2,15 @@
 
 mod build;
 mod excerpt;
+mod renumbering;
 
 use std::sync::Arc;
 
 #[allow(deprecated)]
 pub use crate::compat::Origin;
 pub use build::{Builder, Scope};
+#[doc(hidden)]
+pub use build::{Built, Rebuilder};
 use phigram_syntax::Span;
 use rustc_hash::FxHashMap;
 

@@ -29,7 +29,7 @@ fn flip(bits: &mut [u64], index: u32) {
 
 /// It belongs to one table, which must get no more sets.
 #[doc(hidden)]
-pub struct Prefixes {
+pub struct TagPrefixes {
     /// For each atom, the entries that have it, and in how many formulas those stand.
     uses: Vec<(SmallVec<[FormulaId; 2]>, usize)>,
     /// The first is that of a reading with no tags.
@@ -39,7 +39,7 @@ pub struct Prefixes {
     scratch: Vec<u64>,
 }
 
-impl Prefixes {
+impl TagPrefixes {
     const WIDELY_USED: usize = if cfg!(test) { 2 } else { 24 };
     const BYTES: usize = if cfg!(test) { 100 } else { 16 << 20 };
 

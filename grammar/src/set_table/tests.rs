@@ -110,7 +110,7 @@ proptest! {
         readings in vec(subsequence(vec!["a", "b", "c", "d"], 0..=4), 1..12),
     ) {
         let table = SetTable::of(&sets);
-        let mut prefixes = Prefixes::new(&table);
+        let mut prefixes = TagPrefixes::new(&table);
         for tags in readings {
             let mut atoms = Vec::from_iter(tags.iter().flat_map(|tag| table.atoms_of(tag)));
             atoms.sort_unstable();

@@ -289,6 +289,12 @@ mod tests {
     }
 
     #[test]
+    fn a_tag_of_another_tagset_is_not_taken_for_a_slip() {
+        let guesses = |text| found("lexicon = ['words.lexc']", text).contains("did you mean Past?");
+        assert_eq!(["REMOVE (Part) ;", "REMOVE (past) ;", "REMOVE (part) ;"].map(guesses), [true, true, false]);
+    }
+
+    #[test]
     fn elsewhere_it_is_a_hint() {
         let files = [
             ("phigram.toml", "lexicon = ['words.lexc']"),

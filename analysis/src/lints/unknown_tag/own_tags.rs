@@ -1,7 +1,7 @@
 //! `unknown-tag`, for a tag such as `&error` or `@subj` that is tested and never added.
 
 use phigram_grammar::logic::Tagset;
-use phigram_grammar::{RuleTraits, Set, SetRole, Tag, TagKind, did_you_mean, fold, nearest};
+use phigram_grammar::{Fingerprint, RuleTraits, Set, SetRole, Tag, TagKind, did_you_mean, fold, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
@@ -20,7 +20,7 @@ pub(crate) fn never_added(open_grammar: OpenGrammar<'_>) -> impl Iterator<Item =
 
 #[salsa::tracked(no_eq)]
 fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<(Tag, Diagnostic)> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let (linter, mut unknown) = (&Linter::new(db, configured), Vec::new());
     let Linter { program, grammar, proof_inputs, .. } = linter;
     let prefix = proof_inputs.options.mapping_prefix(grammar);
     let is_own = |tag: &Tag| tag.kind == TagKind::Plain && tag.text.len() > 2 && tag.text.starts_with(['&', prefix]);
@@ -31,7 +31,7 @@ fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>
     // A grammar that adds no tag with this sign gets them all from its input.
     let signs: FxHashSet<char> = added.iter().filter_map(|tag| tag.chars().next()).collect();
     if signs.is_empty() || !program.failed_includes.is_empty() || program.has_errors() {
-        return found;
+        return Vec::new();
     }
     let starts: FxHashSet<&str> =
         filled_in.iter().filter_map(|tag| tag.text.trim_start_matches("VSTR:").split(['$', '%', '{']).next()).collect();
@@ -44,26 +44,34 @@ fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>
     };
     let mut guesses = FxHashMap::default();
     // A LIST often holds a whole family of tags, whether or not each is in use.
-    linter.visit_tags(|site, tags, role| {
-        for (tag, span) in tags.iter().filter(|(tag, _)| role == Some(SetRole::Test) && is_unknown(tag)) {
-            let guess = *guesses.entry(&tag.text).or_insert_with(|| nearest(&tag.text, added.iter().copied()));
-            let location = program.locate(site, span);
-            let why = format!(
-                "no rule adds {}, in this grammar or in another in its folder{}",
-                tag.text,
-                did_you_mean(guess)
-            );
-            let fix =
-                guess.filter(|_| !tag.fail_fast).map(|guess| Fix::spelling(location.clone(), &Tag::escaped(guess, "")));
-            let mut diagnostic = Diagnostic::new(Code::UnknownTag, location, why).fixed_by(fix);
-            // A grammar elsewhere in the pipeline may add it, but hardly one that differs only in letter case.
-            if guess.is_none_or(|guess| fold(guess) != fold(&tag.text)) {
-                diagnostic = diagnostic.softened(Severity::Hint);
+    let find = |linter: &Linter<'_>, found: &mut Vec<Diagnostic>| {
+        linter.visit_tags(|site, tags, role| {
+            for (tag, span) in tags.iter().filter(|(tag, _)| role == Some(SetRole::Test) && is_unknown(tag)) {
+                let guess =
+                    *guesses.entry(tag.text.clone()).or_insert_with(|| nearest(&tag.text, added.iter().copied()));
+                let location = program.locate(site, span);
+                let why = format!(
+                    "no rule adds {}, in this grammar or in another in its folder{}",
+                    tag.text,
+                    did_you_mean(guess)
+                );
+                let fix = guess
+                    .filter(|_| !tag.fail_fast)
+                    .map(|guess| Fix::spelling(location.clone(), &Tag::escaped(guess, "")));
+                let mut diagnostic = Diagnostic::new(Code::UnknownTag, location, why).fixed_by(fix);
+                // A grammar elsewhere in the pipeline may add it, but hardly one that differs only in letter case.
+                if guess.is_none_or(|guess| fold(guess) != fold(&tag.text)) {
+                    diagnostic = diagnostic.softened(Severity::Hint);
+                }
+                unknown.push(tag.clone());
+                found.push(diagnostic);
             }
-            found.push((tag.clone(), diagnostic));
-        }
-    });
-    found
+        })
+    };
+    let context =
+        (Fingerprint::unordered(&added), Fingerprint::unordered(&starts), proof_inputs.tagset.is_some(), prefix);
+    let found = linter.in_changed_statements("own tags", &context, find);
+    unknown.into_iter().zip(found).collect()
 }
 
 #[cfg(test)]

@@ -1,7 +1,12 @@
+//! Makes a grammar of its statements.
+
+mod reuse;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use self::reuse::{Built, Rebuilder};
 use super::{Condition, Grammar, Rule, RuleId, Section, SetRef, StatementSpan, Step, StepId};
 use crate::ast::{self, Directive, GrammarOptions, Modifiers, SectionKind, SetExpression, StatementKind, Subreading};
 use crate::{Position, PositionFlags, RuleFlags, RuleTraits, RuleType, Set, SetKind, Unification};
@@ -26,6 +31,8 @@ pub struct Builder {
     templates: FxHashMap<Arc<str>, StepId>,
     template_uses: Vec<(StepId, Arc<str>)>,
     static_sets: Vec<String>,
+    /// Each use of a set, in order.
+    set_uses: Vec<SetRef>,
 }
 
 impl Builder {
@@ -116,7 +123,9 @@ impl Builder {
     }
 
     fn intern(&mut self, set: Set) -> SetRef {
-        SetRef(self.grammar.sets.insert_full(set).0 as u32)
+        let set = SetRef(self.grammar.sets.insert_full(set).0 as u32);
+        self.set_uses.push(set);
+        set
     }
 
     fn set(&mut self, expression: &Option<SetExpression>, scope: &Scope<'_>) -> Option<SetRef> {
