@@ -97,6 +97,7 @@ pub(crate) fn statement_keys(db: &dyn Database, root: File) -> StatementKeys {
     let (mut by_order, mut templates, mut sets) = (Vec::new(), Vec::new(), Vec::new());
     // How `".*"` is spelt, and any OPTIONS so far, bear on each statement.
     let mut setting = Fingerprint::of(&Vec::from_iter(program.sets.first_spellings()));
+    let is_local = Vec::from_iter(program.files.iter().map(|file| file.input.dialect(db) == crate::Dialect::Local));
     for site in sites {
         let item = program.item(site);
         sets.clear();
@@ -112,8 +113,7 @@ pub(crate) fn statement_keys(db: &dyn Database, root: File) -> StatementKeys {
                 }
             }),
         }
-        let is_local = program.files[site.file].input.dialect(db) == crate::Dialect::Local;
-        let key = Fingerprint::of(&(item.hash, &sets, setting, site.is_in_root(), is_local));
+        let key = Fingerprint::of(&(item.hash, &sets, setting, site.is_in_root(), is_local[site.file]));
         match item.statement.kind {
             StatementKind::Template { .. } => templates.push(key),
             StatementKind::Directive(Directive::Options(_)) => setting = key,

@@ -42,8 +42,6 @@ pub(crate) struct ProofInputs<'db> {
     pub tagset: Option<Tagset>,
     /// The tags that any CG rule may add or take off.
     pub written: ChangedTags,
-    /// What holds of the text that the local rules see.
-    pub input_assumptions: AssumptionsKey<'db>,
     /// What holds whenever a CG rule has its turn.
     pub rule_assumptions: AssumptionsKey<'db>,
     pub keys: Vec<ModelKey<'db>>,
@@ -57,19 +55,40 @@ impl<'db> ProofInputs<'db> {
     }
 }
 
+/// The grammar's run options, and why they cannot be used. Then they are the defaults.
+fn options(db: &dyn Database, configured: ConfiguredGrammar<'_>) -> (Options, Option<CmdargsError>) {
+    match queries::run_options(queries::cg_grammar(db, configured.root(db)), configured.options(db)) {
+        Ok(options) => (options, None),
+        Err(why) => (Options::default(), Some(why)),
+    }
+}
+
+/// What holds of the text that the local rules see.
+#[salsa::tracked(returns(copy))]
+pub(crate) fn input_assumptions<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> AssumptionsKey<'db> {
+    let (grammar, tagset) = (queries::cg_grammar(db, configured.root(db)), queries::tagset(db, configured));
+    let tagset = tagset.as_ref().ok().and_then(Option::as_ref);
+    AssumptionsKey::new(db, phigram_proof::input_assumptions(grammar, &options(db, configured).0, tagset))
+}
+
+/// For a question about one rule, which need not wait for the [`proof_inputs`] of all.
+pub(crate) fn model_of(db: &dyn Database, configured: ConfiguredGrammar<'_>, rule: RuleId) -> RuleModel {
+    let grammar = queries::cg_grammar(db, configured.root(db));
+    Modeller::new(grammar, &options(db, configured).0).rule(&grammar[rule])
+}
+
 #[salsa::tracked(no_eq)]
 pub(crate) fn proof_inputs<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> ProofInputs<'db> {
     let _span = tracing::debug_span!("proof_inputs").entered();
     let grammar = queries::cg_grammar(db, configured.root(db));
-    let options = queries::run_options(grammar, configured.options(db));
-    let (bad_options, options) = (options.as_ref().err().cloned(), options.unwrap_or_default());
+    let (options, bad_options) = options(db, configured);
     let tagset = queries::tagset(db, configured).clone().ok().flatten();
     let written = ChangedTags::by(grammar, &grammar.rules, options.mapping_prefix(grammar));
-    let input = phigram_proof::input_assumptions(grammar, &options, tagset.as_ref());
+    let input = input_assumptions(db, configured).assumptions(db);
     // A file that is missing could hold rules that undo any of it.
     let is_whole = queries::program(db, configured.root(db)).failed_includes.is_empty();
     let later = if is_whole {
-        phigram_proof::rule_assumptions(grammar, &options, &input, &written)
+        phigram_proof::rule_assumptions(grammar, &options, input, &written)
     } else {
         Assumptions::default()
     };
@@ -80,7 +99,6 @@ pub(crate) fn proof_inputs<'db>(db: &'db dyn Database, configured: ConfiguredGra
         options,
         tagset,
         written,
-        input_assumptions: AssumptionsKey::new(db, input),
         rule_assumptions: AssumptionsKey::new(db, later),
     }
 }

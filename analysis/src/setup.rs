@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexMap;
 use phigram_grammar::{Fingerprint, with_commas};
 
 use crate::config::{Lacks, ProgramStep, StageKind, Upstream};
@@ -9,7 +10,7 @@ use crate::open_grammar::OpenGrammar;
 use crate::project::relative;
 use crate::snapshot::Found;
 use crate::wording::{counted, listed};
-use crate::{Findings, GoldFile, Grammar, Location, Snapshot, queries};
+use crate::{Findings, GoldFile, Grammar, Location, Snapshot, Unreadable, queries};
 
 /// Each text is a sentence, and any further lines of it are a list.
 #[derive(Default)]
@@ -253,7 +254,10 @@ impl OpenGrammar<'_> {
         );
         setup.found.extend((entries > 0).then_some(found));
         let mut gaps = layout.gaps.clone();
-        gaps.extend(loaded.gaps.iter().map(|(path, line, why)| {
+        let (absent, broken): (Vec<_>, Vec<_>) =
+            loaded.gaps.iter().partition(|gap| gap.2 == Unreadable::Absent.to_string());
+        gaps.extend(self.absent_sources(absent.into_iter().map(|gap| &*gap.0), folder));
+        gaps.extend(broken.into_iter().map(|(path, line, why)| {
             format!(
                 "{}{}: {why}",
                 relative(path, folder),
@@ -284,6 +288,27 @@ impl OpenGrammar<'_> {
         setup
             .keys
             .extend(names.iter().map(|name| format!("{mark}    {},", toml_string(name))).chain([format!("{mark}]")]));
+    }
+
+    /// One line for all the sources of a lexicon that are to be got in the same way.
+    fn absent_sources<'p>(self, paths: impl Iterator<Item = &'p Path>, folder: &Path) -> Vec<String> {
+        let mut by_remedy = IndexMap::<String, Vec<String>>::new();
+        for path in paths {
+            let name = relative(path, folder);
+            let shared = name.split('/').find(|part| *part != "..").filter(|part| part.starts_with("shared-"));
+            let is_generated = path.parent().is_some_and(|parent| parent.ends_with("generated_files"));
+            let remedy = match (shared, &self.grammar_config.project) {
+                (Some(shared), _) => format!("; clone the repository {shared} beside this one"),
+                (None, Some(project)) if is_generated => format!("; build the repository with `{}`", project.build),
+                _ => String::new(),
+            };
+            by_remedy.entry(remedy).or_default().push(name);
+        }
+        let line = |(remedy, names): (String, Vec<String>)| {
+            let why = if names.len() == 1 { "there is no such file" } else { "there are no such files" };
+            format!("{}: {why}{remedy}", listed(names, 3))
+        };
+        by_remedy.into_iter().map(line).collect()
     }
 
     fn describe_includes(self, folder: &Path, setup: &mut Setup) {

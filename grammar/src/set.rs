@@ -84,6 +84,7 @@ struct Data {
     is_inline: bool,
     has_special_tags: bool,
     has_variable_tags: bool,
+    joins_tags: bool,
     obstacle: OnceLock<Option<String>>,
     bounds: OnceLock<Option<Bounds>>,
     formula: OnceLock<Arc<Formula>>,
@@ -137,6 +138,11 @@ impl Set {
                     entries.iter().flatten().any(|tag| matches!(tag.kind, TagKind::Varstring | TagKind::SetReference))
                 }
                 _ => parts().any(|part| part.has_variable_tags),
+            },
+            joins_tags: match &kind {
+                SetKind::List(entries) => entries.iter().any(|entry| entry.len() > 1),
+                SetKind::Combination(_, rest) if rest.iter().any(|part| part.0 == Operator::And) => true,
+                _ => parts().any(|part| part.joins_tags),
             },
             obstacle: OnceLock::new(),
             bounds: OnceLock::new(),
@@ -236,6 +242,11 @@ impl Set {
     #[doc(hidden)]
     pub fn has_variable_tags(&self) -> bool {
         self.0.has_variable_tags
+    }
+
+    /// Whether it puts several tags on one reading, in an entry or with `+`.
+    pub(crate) fn joins_tags(&self) -> bool {
+        self.0.joins_tags
     }
 
     /// Whether the set is no more than its entries: lists joined by `OR`, with no fail-fast tag.

@@ -1,7 +1,7 @@
 //! Between byte offsets and the protocol's positions.
 
 use phigram_analysis::Span;
-use ropey::Rope;
+use ropey::{Rope, str_utils};
 use tower_lsp_server::ls_types::{Position, Range};
 
 /// The unit in which the client counts along a line.
@@ -29,10 +29,17 @@ impl Encoding {
     }
 
     fn position(self, text: &Rope, offset: u32) -> Position {
-        let character = text.byte_to_char((offset as usize).min(text.len_bytes()));
-        let line = text.char_to_line(character);
-        let before = text.slice(text.line_to_char(line)..character);
-        Position::new(line as u32, if self == Self::Utf8 { before.len_bytes() } else { before.len_utf16_cu() } as u32)
+        let (chunk, chunk_start, _, chunk_line) = text.chunk_at_byte((offset as usize).min(text.len_bytes()));
+        let end = chunk.floor_char_boundary(offset as usize - chunk_start);
+        let lines = str_utils::byte_to_line_idx(chunk, end);
+        // Most lines begin in the same chunk, and then the rope is searched only once.
+        let character = if lines > 0 {
+            self.length(&chunk[str_utils::line_to_byte_idx(chunk, lines)..end])
+        } else {
+            let before = text.byte_slice(text.line_to_byte(chunk_line)..chunk_start + end);
+            (if self == Self::Utf8 { before.len_bytes() } else { before.len_utf16_cu() }) as u32
+        };
+        Position::new((chunk_line + lines) as u32, character)
     }
 
     pub fn length(self, text: &str) -> u32 {
@@ -51,4 +58,27 @@ pub(crate) fn follow_edit(span: &mut Span, range: &std::ops::Range<usize>, new_l
         offset => offset.min(range.start + new_length) as u32,
     };
     (span.start, span.end) = (moved(span.start), moved(span.end));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_position_is_what_counting_from_the_start_gives() {
+        let lines = ["å😀 a\n", "b\r\n", "\r", "ж", "\n"].into_iter().zip([90, 400, 3, 1500, 2]).cycle().take(10);
+        let text = String::from_iter(lines.map(|(line, times)| line.repeat(times))) + "end";
+        for encoding in [Encoding::Utf8, Encoding::Utf16] {
+            let (rope, mut expected) = (Rope::from(&*text), Position::new(0, 0));
+            for (start, sign) in text.char_indices() {
+                let end = start + sign.len_utf8();
+                (start..end).for_each(|offset| assert_eq!(encoding.position(&rope, offset as u32), expected));
+                expected.character += encoding.length(&text[start..end]);
+                if sign == '\n' || (sign == '\r' && !text[end..].starts_with('\n')) {
+                    expected = Position::new(expected.line + 1, 0);
+                }
+            }
+            assert_eq!(encoding.position(&rope, u32::MAX), expected);
+        }
+    }
 }

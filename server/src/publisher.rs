@@ -109,12 +109,15 @@ impl Publisher {
         self.quick = findings;
     }
 
-    /// The findings include the quick ones. `unfinished` is a statement that is half typed.
-    pub fn set_slow(&mut self, part: SlowPart, mut findings: Findings, unfinished: Option<&Location>) {
+    /// The findings include the quick ones. `unfinished` is a statement that is half typed. Tells whether anything is new.
+    pub fn set_slow(&mut self, part: SlowPart, mut findings: Findings, unfinished: Option<&Location>) -> bool {
         findings.diagnostics.retain(|diagnostic| self.quick.diagnostics.binary_search(diagnostic).is_err());
         unfinished.into_iter().for_each(|statement| self.hold_back(&mut findings, statement));
+        let is_news = self.slow[part as usize] != findings.diagnostics
+            || findings.texts.keys().any(|path| !self.quick.texts.contains_key(path));
         self.quick.texts.extend(findings.texts);
         self.slow[part as usize] = findings.diagnostics;
+        is_news
     }
 
     /// A rule that is half typed may do anything, so it brings no new warning on the other rules or on the samples.
@@ -139,7 +142,7 @@ impl Publisher {
     pub fn publish_scored(&mut self, root: PathBuf, diagnostics: Vec<Diagnostic>) {
         let is_news = *self.scored.entry(root.clone()).or_default() != diagnostics;
         self.scored.insert(root, diagnostics);
-        if is_news && self.stage > Stage::Nothing {
+        if is_news && self.has_published() {
             self.publish(self.stage);
         }
     }
@@ -165,6 +168,11 @@ impl Publisher {
 
     pub fn open_paths(&self) -> Vec<Arc<Path>> {
         self.open.keys().cloned().collect()
+    }
+
+    /// Whether any findings about the present text have been sent.
+    pub fn has_published(&self) -> bool {
+        self.stage > Stage::Nothing
     }
 
     pub fn outdate(&mut self) {

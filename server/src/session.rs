@@ -228,9 +228,10 @@ impl Session {
                 self.publisher.refresh_hints();
             }
         }
-        self.publisher.set_slow(part, findings, self.unfinished.as_ref());
+        let is_news = self.publisher.set_slow(part, findings, self.unfinished.as_ref());
         match finish {
             Finish::Hold => {}
+            Finish::PublishSoFar if !is_news && self.publisher.has_published() => {}
             Finish::PublishSoFar => self.publisher.publish(Stage::Quick),
             _ => self.publisher.publish(Stage::All),
         }

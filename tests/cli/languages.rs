@@ -129,7 +129,13 @@ fn the_lexicon_is_found_by_the_layout_and_is_silent_while_a_part_is_missing() {
     std::fs::remove_file(folder.0.path().join("lang-xyz/phigram.toml")).unwrap();
     std::fs::remove_dir_all(folder.0.path().join("shared-xyz")).unwrap();
     assert!(messages().is_empty());
-    folder.phigram("doctor lang-xyz").assert(0, "shared-xyz/src/fst/stems/punctuation.lexc: there is no such file");
+    let advice = "punctuation.lexc: there is no such file; clone the repository shared-xyz beside this one";
+    folder.phigram("doctor lang-xyz").assert(0, advice);
+    let list = b"GT_LEXC_SRCS=stems/words.lexc\nGENERATED_LEXC_SRCS=generated_files/a.lexc generated_files/b.lexc\n";
+    folder.write("lang-xyz/src/fst/morphology/Makefile.am", list);
+    folder
+        .phigram("doctor lang-xyz")
+        .assert(0, "b.lexc: there are no such files; build the repository with `./autogen.sh");
 }
 
 #[test]

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::guess::Guess;
 use crate::project::LexiconLayout;
-use crate::{FileSystem, Location, Span};
+use crate::{FileSystem, Location, Span, Unreadable};
 
 type Stream = Option<Box<dyn Read + Send>>;
 
@@ -102,7 +102,7 @@ impl LoadedLexicon {
         for (path, stream) in paths.iter().zip(streams) {
             let mut text = String::new();
             let why = match (stream, Format::of(path)) {
-                (None, _) => "there is no such file".into(),
+                (None, _) => Unreadable::Absent.to_string(),
                 (_, None) => "phigram reads only .dix and .lexc files".into(),
                 (Some(stream), Some(format)) => match stream
                     .take(limits::FILE_SIZE as u64 + 1)

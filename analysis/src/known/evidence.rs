@@ -53,7 +53,7 @@ impl<'db> Observations<'db> {
     ) -> Evidence {
         let _span = tracing::debug_span!("evidence").entered();
         let (root, assumptions) =
-            (configured.root(db), proof_queries::proof_inputs(db, configured).input_assumptions.assumptions(db));
+            (configured.root(db), proof_queries::input_assumptions(db, configured).assumptions(db));
         let table = SetTable::of(sets.iter().chain(&assumptions.last));
         let (program, interrupt) = (queries::program(db, root), || db.unwind_if_revision_cancelled());
         let mut builder = EvidenceBuilder::new(&table);
@@ -154,7 +154,7 @@ impl<'a> OpenGrammar<'a> {
         rule: RuleId,
         more: &[(&str, Vec<&str>)],
     ) -> Result<GrammarAutomaton, Size> {
-        let model = proof_queries::proof_inputs(self.db, self.configured()).key(rule).model(self.db);
+        let model = &proof_queries::model_of(self.db, self.configured(), rule);
         let evidence = self.evidence(&model.tested_sets(), more);
         GrammarAutomaton::over(&[model], Some(&evidence), &|| self.db.unwind_if_revision_cancelled())
     }

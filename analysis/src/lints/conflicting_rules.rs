@@ -56,7 +56,7 @@ fn unmeetable_rule<'db>(
     index: usize,
     key: RuleKey<'db>,
 ) -> Option<Diagnostic> {
-    let (db, program, assumed) = (linter.db, linter.program, linter.proof_inputs.input_assumptions);
+    let (db, program, assumed) = (linter.db, linter.program, linter.input_assumptions());
     let (rule, site) = (&program.rules[index].rule, |index: usize| program.rules[index].site);
     if rule.demand == Demand::Never
         || rule.approximation().is_some()
@@ -87,7 +87,7 @@ fn unmeetable_rule<'db>(
 
 /// Looks for rules that reject every sentence there is, or else every sentence of an `APPROXIMATE`.
 fn find_rules_that_leave_no_sentence(linter: &Linter<'_>, union: &mut Union<'_>, found: &mut Vec<Diagnostic>) {
-    let (program, assumptions) = (linter.program, linter.proof_inputs.input_assumptions.assumptions(linter.db));
+    let (program, assumptions) = (linter.program, linter.input_assumptions().assumptions(linter.db));
     let approximations = program.rules.iter().filter_map(|entry| Some((entry.site, entry.rule.approximation()?)));
     for own in std::iter::once(None).chain(approximations.map(Some)) {
         let Some((groups, example)) = union.exhausting(own.map(|own| &own.1.sentences), assumptions) else { continue };

@@ -21,7 +21,7 @@ use super::common::Linter;
 use crate::db::ConfiguredGrammar;
 use crate::program::Site;
 use crate::proof_queries::ProofInputs;
-use crate::wording::counted;
+use crate::wording::listed;
 use crate::{Code, Diagnostic, Fix, Span};
 
 #[salsa::tracked(no_eq)]
@@ -161,9 +161,8 @@ impl Checker<'_, '_> {
             (set.is_known() && !is_common && (is_inline || !has_kin())).then_some((tag, span, defined))
         });
         let (tag, span, defined) = names.next()?;
-        let more = Some(names.count())
-            .filter(|&more| more > 0)
-            .map(|more| format!(", and so with {}", counted(more, "later name")));
+        let others = Vec::from_iter(names.map(|other| other.0.to_string()));
+        let more = (!others.is_empty()).then(|| format!("; the same goes for {}", listed(others, 3)));
         let message = format!("{tag} is read as a tag, and not as the set of that name{}", more.unwrap_or_default());
         Some(
             self.warning(span, message)
@@ -310,7 +309,7 @@ mod tests {
 
                 > LIST X = Det N ;
                 suspicious-tag, line 2 «Det»
-                  in a list, Det is read as a tag, and not as the set of that name, and so with 1 later name
+                  in a list, Det is read as a tag, and not as the set of that name; the same goes for N
                   see line 1 «LIST»: the set
 
                 > LIST X = the" ;

@@ -45,8 +45,7 @@ impl<'a> SampleRunner<'a> {
     /// Each has the tags of `base`, and meets `always`.
     fn candidates(&self, base: &Reading, always: &[Goal<'_>]) -> Candidates<'a> {
         let (db, interrupt, classes) = (self.open_grammar.db, || self.interrupt(), self.classes());
-        let assumptions =
-            proof_queries::proof_inputs(db, self.open_grammar.configured()).input_assumptions.assumptions(db);
+        let assumptions = proof_queries::input_assumptions(db, self.open_grammar.configured()).assumptions(db);
         let find = |base: &Reading, goals: &[Goal<'_>]| {
             assumptions
                 .reading(base, &[goals, always].concat(), &mut Budget::new(usize::MAX, STEPS, &interrupt))

@@ -41,6 +41,7 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
             "rule_keys",
             "built_grammar",
             "proof_inputs",
+            "input_assumptions",
             "tagset",
             "check",
             "candidates",

@@ -37,7 +37,7 @@ impl Cover {
 #[salsa::tracked(no_eq)]
 pub(crate) fn covers<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Cover> {
     let (keys, assumed) =
-        (queries::rule_keys(db, configured.root(db)), proof_queries::proof_inputs(db, configured).input_assumptions);
+        (queries::rule_keys(db, configured.root(db)), proof_queries::input_assumptions(db, configured));
     let (rules, interrupt) =
         (Vec::from_iter(keys.iter().map(|key| key.rule(db))), || db.unwind_if_revision_cancelled());
     let mut union = Union::new(&rules, queries::union(db, configured.root(db)), &interrupt);

@@ -16,7 +16,7 @@ use super::SHARES;
 use crate::db::ConfiguredGrammar;
 use crate::memory::{StatementKeys, memory, statement_keys};
 use crate::program::{Program, Site};
-use crate::proof_queries::{self, ProofInputs};
+use crate::proof_queries::{self, AssumptionsKey, ProofInputs};
 use crate::{Diagnostic, Fix, Location, queries};
 
 pub(crate) struct Linter<'a> {
@@ -141,6 +141,11 @@ impl<'a> Linter<'a> {
 
     pub fn model(&self, rule: RuleId) -> &'a RuleModel {
         self.proof_inputs.key(rule).model(self.db)
+    }
+
+    /// What holds of the text that the local rules see.
+    pub fn input_assumptions(&self) -> AssumptionsKey<'a> {
+        proof_queries::input_assumptions(self.db, self.configured)
     }
 
     /// What holds whenever a CG rule has its turn.

@@ -147,7 +147,7 @@ impl<'a> EvidenceBuilder<'a> {
 
     /// The tags of each entry go together, and so do those of two entries that `+` joins.
     pub fn add_set(&mut self, set: &Set, provenance: &Provenance) {
-        if !self.visited.insert(set.clone()) {
+        if !(self.keeps_lone_tags || set.joins_tags()) || !self.visited.insert(set.clone()) {
             return;
         }
         let least = if self.keeps_lone_tags { 1 } else { 2 };
