@@ -52,3 +52,8 @@ fn annotations_count_from_the_root_of_a_github_workspace() {
     let done = command.env("GITHUB_WORKSPACE", folder.0.path()).output().unwrap();
     assert!(done.stdout.starts_with(b"::error file=src/g.lg,"), "{done:?}");
 }
+
+#[test]
+fn with_nothing_to_test_it_tells_how_to_begin() {
+    Folder::with(&[("a.cg3", "REMOVE (v) ;\n")]).phigram("test").assert(0, "write `# sample:` and a sentence");
+}

@@ -41,6 +41,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut out = report::standard_output();
     let written = report::human(&errors, &mut out).and_then(|()| write(&groups, &mut out));
     let tests = Vec::from_iter(groups.iter().flat_map(|group| &group.1));
+    if tests.is_empty() && errors.diagnostics.is_empty() && !(arguments.examples || arguments.regtest) {
+        report::say(
+            "there is nothing to test yet: write `# sample:` and a sentence under a rule, \
+             or run the repository's own tests with --examples (GiellaLT) or --regtest (Apertium)",
+        );
+    }
     if let Some(path) = &arguments.junit {
         std::fs::write(path, junit::of(&tests, &errors)).map_err(|why| Failure::at(path, why))?;
     }
