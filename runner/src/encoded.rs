@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::mpsc::sync_channel;
 
 use phigram_automata::{Field, Forest};
 use phigram_grammar::Accents;
@@ -32,17 +33,36 @@ fn part(ends: &[u32], index: usize) -> Range<usize> {
 }
 
 impl Encoded {
-    /// The windows are those of the runner's grammar.
+    /// The windows are those of the runner's grammar. One thread reads them, and another encodes them.
     pub fn build(runner: StreamRunner<'_>, corpus: &Path, is_wanted: &dyn Fn() -> bool) -> Result<Self, Error> {
-        let mut encoder = Encoder::default();
-        shared_sentences(runner, corpus, &mut |words| {
-            encoder.add(&words);
-            if encoder.encoded.cells() >= Forest::CLOSE as usize {
-                return Err(Error::at(corpus, "it is too large to search; split it into several files"));
+        /// So many windows are handed over at a time, since waking a thread costs more than encoding one.
+        const BATCH: usize = 200;
+        let (sender, batches) = sync_channel::<Vec<Vec<Occurrence>>>(4);
+        let encode = move || {
+            let mut encoder = Encoder::default();
+            for words in batches.into_iter().flatten() {
+                encoder.add(&words);
+                if encoder.encoded.cells() >= Forest::CLOSE as usize {
+                    return Err(Error::at(corpus, "it is too large to search; split it into several files"));
+                }
             }
-            is_wanted().then_some(()).ok_or(Error::Stopped)
-        })?;
-        Ok(encoder.finish())
+            Ok(encoder)
+        };
+        std::thread::scope(|scope| {
+            let (encoding, mut batch) = (crate::threads::spawn(scope, encode)?, Vec::new());
+            let hand_over = move |batch| sender.send(batch).map_err(|_| Error::Stopped);
+            let read = shared_sentences(runner, corpus, &mut |words| {
+                batch.push(words);
+                if batch.len() == BATCH {
+                    hand_over(std::mem::take(&mut batch))?;
+                }
+                is_wanted().then_some(()).ok_or(Error::Stopped)
+            });
+            let read = read.and_then(move |()| hand_over(batch));
+            // If the encoder has given up, its reason is the true one.
+            let encoder = encoding.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            read.map(|()| encoder.finish())
+        })
     }
 
     /// Reads some windows, which are sorted, from the corpus again: the encoding has lost the order of
