@@ -67,6 +67,9 @@ fn is_in(plan: &Plan<'_>, buffer: &Buffer, id: CohortId, set: Option<SetRef>, in
 
 /// Cuts off the lines from the first that is a text delimiter.
 pub(crate) fn split_text(plan: &Plan<'_>, text: &mut String) -> Option<String> {
+    if plan.text_delimiters.is_empty() {
+        return None;
+    }
     let is_delimiter =
         |line: &str| plan.text_delimiters.iter().any(|regex: &Regex| regex.is_match(line).unwrap_or(false));
     let kept = text.split_inclusive('\n').take_while(|line| !is_delimiter(line)).map(str::len).sum();
@@ -75,10 +78,18 @@ pub(crate) fn split_text(plan: &Plan<'_>, text: &mut String) -> Option<String> {
 
 /// Gives a cohort of the stream a place in the buffer, but not yet in a window.
 pub(crate) fn create(plan: &Plan<'_>, buffer: &mut Buffer, source: Occurrence) -> CohortId {
-    let mut cohort = plan.repeats.borrow_mut().cohort(&source, || interned(plan, &source.word));
-    (cohort.text, cohort.bound_blank) = (source.text.clone(), source.bound_blank.clone());
+    let mut repeats = plan.repeats.borrow_mut();
+    let original = repeats.original(&source);
+    let id = match &original {
+        Some(original) => buffer.adopt(original.copy()),
+        None => buffer.adopt(interned(plan, &source.word)),
+    };
+    let cohort = &mut buffer[id];
+    cohort.original = original.or_else(|| repeats.keep(&source, cohort));
+    cohort.text.push_str(&source.text);
+    cohort.bound_blank.push_str(&source.bound_blank);
     cohort.source = Some(source);
-    buffer.adopt(cohort)
+    id
 }
 
 fn interned(plan: &Plan<'_>, source: &phigram_stream::Cohort) -> Cohort {
@@ -87,10 +98,10 @@ fn interned(plan: &Plan<'_>, source: &phigram_stream::Cohort) -> Cohort {
     let symbols = |tags: &mut dyn Iterator<Item = &String>| {
         std::iter::once(form.clone()).chain(tags.map(|tag| vocabulary.symbol(tag))).collect()
     };
-    let mut cohort = Cohort::new(0, form.clone());
+    let mut cohort = Cohort::new(form.clone());
     cohort.live_mut().reserve_exact(source.readings.len());
     cohort.statics =
-        (!source.static_tags.is_empty()).then(|| Part::new(symbols(&mut source.static_tags.iter()), vocabulary));
+        (!source.static_tags.is_empty()).then(|| Part::new(symbols(&mut source.static_tags.iter()), vocabulary).into());
     for (index, reading) in source.readings.iter().enumerate() {
         let part = |part: &phigram_stream::Reading| Part {
             tags: symbols(&mut std::iter::once(&part.lemma).chain(&part.tags)),

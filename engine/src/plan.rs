@@ -9,6 +9,7 @@ use phigram_grammar::cg::{Grammar, Section, SetRef, StepId};
 use phigram_grammar::{PositionFlags as F, Tag};
 use rustc_hash::FxHashMap;
 
+use crate::index::sieve::Sieves;
 use crate::limits::Limits;
 use crate::options::Options;
 use crate::repeats::Repeats;
@@ -48,8 +49,7 @@ pub struct Plan<'g> {
     pub(crate) reads_dependencies: bool,
     pub(crate) is_ordered: bool,
     pub(crate) repeats: RefCell<Repeats>,
-    /// One for each rule.
-    pub(crate) sieves: Vec<Sieve>,
+    pub(crate) sieves: Sieves,
     /// The tags that variable strings have come out as.
     pub(crate) varstring_tags: RefCell<FxHashMap<String, Rc<Member>>>,
 }
@@ -107,17 +107,6 @@ pub(crate) struct Need {
     pub set: SetRef,
     pub feature: SetId,
     pub offset: Option<i32>,
-}
-
-/// A rule's target and the two rarest of its other needs, packed so that thousands can be tried in a row.
-#[derive(Clone, Copy)]
-pub(crate) struct Sieve {
-    pub features: [SetId; 3],
-    /// For each feature, how far it stands from the target, modulo 64; or none if anywhere will do.
-    pub offsets: [Option<u8>; 3],
-    pub needs_ambiguity: bool,
-    /// The rule can have candidates that fail all this.
-    pub is_open: bool,
 }
 
 /// One step of a test, which one bit of a neighbour answers.

@@ -9,9 +9,10 @@ use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, Step, StepI
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag, TagError};
 
 use crate::index::prefilter::prefilters;
+use crate::index::sieve::Sieves;
 use crate::limits::Limits;
 use crate::options::Options;
-use crate::plan::{LINEAR, Lookup, Need, Plan, Round, RulePlan, SCANS, Sieve, TestTraits};
+use crate::plan::{LINEAR, Lookup, Need, Plan, Round, RulePlan, SCANS, TestTraits};
 use crate::quirks::subreading_cache::{self, CacheUse};
 use crate::sets::{Cohorts, NodeId, Sets};
 use crate::vocabulary::Vocabulary;
@@ -92,7 +93,7 @@ impl<'g> Plan<'g> {
             rules: Vec::new(),
             rounds: Vec::new(),
             repeats: RefCell::default(),
-            sieves: Vec::new(),
+            sieves: Sieves::default(),
             varstring_tags: RefCell::default(),
         };
         if plan.options.vislcg_compat {
@@ -106,7 +107,7 @@ impl<'g> Plan<'g> {
         plan.is_deep = subreading_cache::deep_sets(&plan);
         plan.is_safe_to_hide = subreading_cache::sets_safe_to_hide(&plan);
         plan.rules = grammar.rule_ids().inspect(|_| interrupt()).map(|id| plan.rule(id, named[id.index()])).collect();
-        plan.sieves = plan.sieves();
+        plan.sieves = Sieves::new(&plan);
         if (plan.options.rule.is_some() || plan.options.rules.is_some())
             && plan.rules.iter().all(|rule| !rule.is_enabled)
         {
@@ -174,33 +175,6 @@ impl<'g> Plan<'g> {
             },
             is_enabled: self.options.enables(rule),
         }
-    }
-
-    /// A set is taken to be rare if it names lemmas or word forms, and else if few rules need it.
-    fn sieves(&self) -> Vec<Sieve> {
-        let mut uses = vec![0usize; self.grammar.sets.len()];
-        self.rules.iter().flat_map(|rule| &rule.needs).for_each(|need| uses[need.set.index()] += 1);
-        let is_word = |entry: &Vec<Tag>| entry.iter().any(|tag| tag.text.starts_with('"'));
-        let names_words =
-            |set: &Set| matches!(set.kind(), SetKind::List(entries) if entries.iter().take(3).all(is_word));
-        let sieve = |rule: &RulePlan| {
-            let mut needs = Vec::from_iter(&rule.needs);
-            needs.sort_by_key(|need| {
-                (!names_words(&self.grammar[need.set]), need.offset.is_none(), uses[need.set.index()])
-            });
-            let (mut features, mut offsets) = ([rule.target_feature; 3], [Some(0); 3]);
-            for (place, need) in (1..3).zip(needs) {
-                (features[place], offsets[place]) =
-                    (need.feature, need.offset.map(|offset| offset.rem_euclid(64) as u8));
-            }
-            Sieve {
-                features,
-                offsets,
-                needs_ambiguity: rule.needs_ambiguity,
-                is_open: rule.protected_selection.is_some(),
-            }
-        };
-        self.rules.iter().map(sieve).collect()
     }
 
     /// Follows a test as long as each step must find its set, in the target's window.

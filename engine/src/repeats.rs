@@ -6,31 +6,68 @@ use std::rc::Rc;
 
 use phigram_stream::{ByWord, Occurrence};
 
-use crate::window::cohort::Cohort;
+use crate::vocabulary::{Features, Symbol};
+use crate::window::cohort::{Cohort, State};
+use crate::window::reading::Reading;
 
-/// A cohort as it is read, with no text after it.
+/// What there is in a cohort that has just been read, if it has only live readings and no static tags.
 pub(crate) struct Original {
-    pub cohort: Cohort,
-    /// In the CG format.
-    pub written: OnceCell<String>,
+    form: Symbol,
+    some: Features,
+    all: Features,
+    readings: Box<[Reading]>,
+    appended: u32,
+    is_compound: bool,
+    /// In the CG format, with no text after it.
+    pub written: OnceCell<Box<str>>,
+}
+
+fn is_plain(cohort: &Cohort) -> bool {
+    cohort.state == State::Present && cohort.statics.is_none() && cohort.piles[1..].iter().all(Vec::is_empty)
+}
+
+impl Original {
+    fn of(cohort: &Cohort) -> Option<Self> {
+        is_plain(cohort).then(|| Self {
+            form: cohort.form.clone(),
+            some: cohort.some.clone(),
+            all: cohort.all.clone(),
+            readings: cohort.live()[..].into(),
+            appended: cohort.appended,
+            is_compound: cohort.is_compound,
+            written: OnceCell::new(),
+        })
+    }
+
+    #[inline]
+    pub fn copy(&self) -> Cohort {
+        let mut cohort = Cohort::with_features(self.form.clone(), self.some.clone(), self.all.clone());
+        (cohort.appended, cohort.is_compound) = (self.appended, self.is_compound);
+        *cohort.live_mut() = self.readings.to_vec();
+        cohort
+    }
+
+    /// What a cohort is a copy of, if it surely still has the same form and readings.
+    pub fn unchanged_in(cohort: &Cohort) -> Option<&Self> {
+        cohort.original.as_deref().filter(|own| {
+            (is_plain(cohort) && cohort.form == own.form && cohort.live().len() == own.readings.len())
+                && cohort.live().iter().zip(&own.readings).all(|(copy, reading)| copy.is_copy_of(reading))
+        })
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Repeats(ByWord<Rc<Original>>);
 
 impl Repeats {
+    pub fn original(&self, source: &Occurrence) -> Option<Rc<Original>> {
+        source.is_repeat.then(|| self.0.get(&source.word))?.cloned()
+    }
+
     /// Many words come only once, so a cohort is kept from the second time on.
-    pub fn cohort(&mut self, source: &Occurrence, make: impl FnOnce() -> Cohort) -> Cohort {
-        if !source.is_repeat {
-            return make();
-        }
-        let original = self.0.get(&source.word).cloned().unwrap_or_else(|| {
-            let original = Rc::new(Original { cohort: make(), written: OnceCell::new() });
-            self.0.insert(&source.word, original.clone());
-            original
-        });
-        let mut copy = original.cohort.clone();
-        copy.original = Some(original);
-        copy
+    pub fn keep(&mut self, source: &Occurrence, cohort: &Cohort) -> Option<Rc<Original>> {
+        let original = Rc::new(source.is_repeat.then(|| Original::of(cohort))??);
+        self.0.insert(&source.word, original.clone());
+        Some(original)
     }
 }

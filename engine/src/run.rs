@@ -144,7 +144,7 @@ impl<'a> RuleRunner<'a> {
         let watched = self.recorder.as_ref().and_then(|recorder| recorder.watched_rules(self.plan).last());
         let (mut iterates, mut next) = (false, 0);
         // A watched rule must have its turn even where it cannot fire.
-        let sieves = watched.is_none().then_some(&self.plan.sieves[..]);
+        let sieves = watched.is_none().then_some(&self.plan.sieves);
         while let Some(id) = self.agenda.next_rule(&round.rules, next, sieves) {
             self.progress.target_cache.begin_turn(id);
             if self.agenda.is_stale {
@@ -204,7 +204,12 @@ impl<'a> RuleRunner<'a> {
         let first_generation = self.agenda.generation;
         let (mut tried, mut has_fired, mut position) = (settled, false, 0);
         loop {
-            let open = if is_watched { ALL } else { candidates & !settled };
+            let mut open = if is_watched { ALL } else { candidates & !settled };
+            if plan.hides_sets && !is_watched {
+                let passed = self.futile(id, open, position);
+                (open, tried) = (open & !passed, tried | passed);
+                self.attempts += passed.count_ones() as usize;
+            }
             position += 1 + open.rotate_right((position as u32 + 1) % 64).trailing_zeros() as usize;
             let present = self.buffer.present(self.buffer.current);
             let Some(&cohort) = present.get(position).filter(|_| open != 0) else { break };
@@ -245,6 +250,20 @@ impl<'a> RuleRunner<'a> {
         }
         self.agenda.settle(id, tried, if plan.is_global { ALL } else { looked_at });
         Ok(())
+    }
+
+    /// Of the open positions after `position`, the first few at which the test that a rule now makes first is sure to
+    /// fail. An attempt there would hide no set, and leave the tests in their order.
+    fn futile(&self, id: RuleId, open: Positions, position: usize) -> Positions {
+        let plan = &self.plan.rules[id.index()];
+        let is_recorded = plan.reorders && self.test_runs.is_some();
+        if is_recorded || self.agenda.is_stale || self.buffer.present(self.buffer.current).len() > 64 {
+            return 0;
+        }
+        let ahead = open & (!1 << position);
+        let first = plan.prefilters.as_ref().filter(|_| ahead != 0).and_then(|tests| tests.get(self.orders.first(id)));
+        let doubtful = ahead & !first.map_or(0, |test| self.agenda.failures(test));
+        ahead & !doubtful & doubtful.wrapping_sub(1)
     }
 
     /// The position to go on after, when a rule has fired on a cohort that stood at `position`.

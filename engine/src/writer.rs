@@ -9,6 +9,7 @@ use crate::engine::Delivery;
 use crate::output::Output;
 use crate::plan::Plan;
 use crate::quirks::hash_order;
+use crate::repeats::Original;
 use crate::vocabulary::{Role, Symbol};
 use crate::window::buffer::{Buffer, Window};
 use crate::window::cohort::{Cohort, Pile, State};
@@ -54,13 +55,13 @@ impl Writer<'_> {
     }
 
     fn render_text(&self, cohort: &Cohort, written: &mut CgText) {
-        let Some(original) = cohort.unchanged_original().filter(|_| self.link_tags(cohort).is_empty()) else {
+        let Some(original) = Original::unchanged_in(cohort).filter(|_| !self.has_link_tags(cohort)) else {
             return self.render(cohort, written);
         };
         written.text += original.written.get_or_init(|| {
             let mut own = CgText::default();
-            self.render(&original.cohort, &mut own);
-            own.text
+            self.render(&original.copy(), &mut own);
+            own.text.into()
         });
         written.text += &cohort.text;
     }
@@ -170,6 +171,10 @@ impl Writer<'_> {
                 written.extend(options.unique_tags.then_some(tag));
             }
         }
+    }
+
+    fn has_link_tags(&self, cohort: &Cohort) -> bool {
+        self.links.shows_dependencies || cohort.related || self.plan.options.print_ids
     }
 
     fn link_tags(&self, cohort: &Cohort) -> Vec<String> {

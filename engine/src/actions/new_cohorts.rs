@@ -47,7 +47,7 @@ impl Actions<'_, '_> {
                     &self.plan.vocabulary,
                 );
             } else {
-                cohort.statics = Some(Part::new(tags, &self.plan.vocabulary));
+                cohort.statics = Some(Part::new(tags, &self.plan.vocabulary).into());
             }
         }
         cohort.fill(&self.plan.vocabulary);

@@ -126,7 +126,7 @@ impl Actions<'_, '_> {
         let old = std::mem::replace(&mut cohort.form, form.clone());
         self.progress.has_changed |= old != form;
         let mut statics = cohort.statics.take();
-        for part in cohort.parts_mut().chain(&mut statics) {
+        for part in cohort.parts_mut().chain(statics.as_deref_mut()) {
             part.remove(&old);
             part.tags.insert(0, form.clone());
             part.refresh(&self.plan.vocabulary);

@@ -5,7 +5,8 @@
 
 use phigram_grammar::cg::RuleId;
 
-use crate::plan::{Need, Plan, RulePlan, Sieve};
+use super::sieve::Sieves;
+use crate::plan::{Need, Plan, Prefilter, RulePlan};
 use crate::window::buffer::Buffer;
 use crate::window::cohort::{Cohort, CohortId};
 
@@ -34,6 +35,8 @@ pub(crate) struct Agenda {
     rows: Vec<u64>,
     ambiguous: Positions,
     protected: Positions,
+    /// Where a cohort has static tags, or has had sub-readings.
+    irregular: Positions,
     /// The cohorts have changed places since the columns were made.
     pub is_stale: bool,
     /// Counts the firings after which vislcg3 tries every rule again.
@@ -42,6 +45,11 @@ pub(crate) struct Agenda {
     may_have_candidates: Vec<u64>,
     /// A bit for each rule that has been through its sieve since then.
     sifted: Vec<u64>,
+    /// A bit for each rule whose rarest feature is in the window. No other need be sifted.
+    awake: Vec<u64>,
+    /// A bit for each feature that is in the window, and those of them that have not woken their rules yet.
+    anywhere: Vec<u64>,
+    arrivals: Vec<usize>,
     attempts: Vec<Attempt>,
     /// The generation of the latest attempt.
     last_settled: u64,
@@ -59,10 +67,14 @@ impl Agenda {
             rows: vec![0; 64 * plan.vocabulary.feature_count().div_ceil(64)],
             ambiguous: 0,
             protected: 0,
+            irregular: 0,
             is_stale: true,
             generation: 0,
             may_have_candidates: vec![!0; plan.rules.len().div_ceil(64)],
             sifted: vec![0; plan.rules.len().div_ceil(64)],
+            awake: vec![0; plan.rules.len().div_ceil(64)],
+            anywhere: vec![0; plan.vocabulary.feature_count().div_ceil(64)],
+            arrivals: Vec::new(),
             last_settled: 0,
             order: Vec::new(),
             attempts: vec![Attempt::default(); plan.rules.len()],
@@ -95,8 +107,9 @@ impl Agenda {
         }
         self.order = present.to_vec();
         self.columns.fill(0);
-        self.rows.fill(0);
-        (self.ambiguous, self.protected, self.is_stale) = (0, 0, false);
+        [&mut self.rows, &mut self.awake, &mut self.anywhere].into_iter().for_each(|bits| bits.fill(0));
+        self.arrivals.clear();
+        (self.ambiguous, self.protected, self.irregular, self.is_stale) = (0, 0, 0, false);
         self.reopen();
         present.iter().for_each(|&id| _ = self.add_columns(&buffer[id]));
     }
@@ -111,7 +124,7 @@ impl Agenda {
     /// Whether anything in it is new.
     fn add_columns(&mut self, cohort: &Cohort) -> bool {
         let hidden = cohort.live().iter().flat_map(|reading| reading.parts[1..].iter().chain(reading.whole.as_deref()));
-        let others = hidden.chain(&cohort.statics).map(|part| &part.features);
+        let others = hidden.chain(cohort.statics.as_deref()).map(|part| &part.features);
         let (own, before, mut has_gained) = (bit(cohort.position), (self.protected, self.ambiguous), false);
         let width = self.rows.len() / 64;
         let row = &mut self.rows[cohort.position % 64 * width..][..width];
@@ -120,6 +133,7 @@ impl Agenda {
                 has_gained = true;
                 self.columns[feature] |= own;
             });
+            features.add_to(&mut self.anywhere, |feature| self.arrivals.push(feature));
         }
         self.protected |= if cohort.live().iter().flat_map(|reading| reading.parts.iter()).any(|part| part.protected) {
             own
@@ -127,6 +141,7 @@ impl Agenda {
             0
         };
         self.ambiguous |= if cohort.live().len() > 1 { own } else { 0 };
+        self.irregular |= if cohort.is_compound || cohort.statics.is_some() { own } else { 0 };
         has_gained || before != (self.protected, self.ambiguous)
     }
 
@@ -145,7 +160,7 @@ impl Agenda {
     }
 
     /// The first rule of a round from `from` on that may have candidates. With no sieves, it passes over fewer.
-    pub fn next_rule(&mut self, round: &[u64], from: usize, sieves: Option<&[Sieve]>) -> Option<RuleId> {
+    pub fn next_rule(&mut self, round: &[u64], from: usize, sieves: Option<&Sieves>) -> Option<RuleId> {
         let mut wanted = !0 << (from % 64);
         (from / 64..round.len()).find_map(|index| {
             let mut rules = round[index] & std::mem::replace(&mut wanted, !0);
@@ -157,22 +172,16 @@ impl Agenda {
         })
     }
 
-    /// Notes which of these rules, of the 64 at `index`, their sieves leave no candidates. It has few branches.
-    fn sift(&mut self, index: usize, rules: u64, sieves: &[Sieve]) {
-        let (mut rules, mut lacking) = (rules & !self.sifted[index], 0);
-        self.sifted[index] |= rules;
-        while rules != 0 {
-            let rule = rules.trailing_zeros();
-            let Sieve { features, offsets, needs_ambiguity, is_open } = sieves[64 * index + rule as usize];
-            let column = |place: usize| {
-                let column = self.columns[features[place].0 as usize];
-                offsets[place].map_or(ALL * u64::from(column != 0), |offset| column.rotate_right(offset.into()))
-            };
-            let positions = column(0) & column(1) & column(2) & (self.ambiguous | (ALL * u64::from(!needs_ambiguity)));
-            lacking |= u64::from((positions == 0) & !is_open) << rule;
-            rules &= rules - 1;
+    /// Notes which of these rules, of the 64 at `index`, their sieves leave no candidates.
+    fn sift(&mut self, index: usize, rules: u64, sieves: &Sieves) {
+        let rules = rules & !self.sifted[index];
+        if rules != 0 {
+            self.arrivals.drain(..).for_each(|feature| sieves.wake(feature, &mut self.awake));
+            let asleep = rules & !(self.awake[index] | sieves.open[index]);
+            let lacking = sieves.lacking(index, rules & !asleep, &self.columns, self.ambiguous);
+            self.sifted[index] |= rules;
+            self.may_have_candidates[index] &= !(asleep | lacking);
         }
-        self.may_have_candidates[index] &= !lacking;
     }
 
     fn reopen(&mut self) {
@@ -198,6 +207,19 @@ impl Agenda {
             positions &= offset.map_or(ALL, |offset| column.rotate_right(offset.rem_euclid(64) as u32));
         }
         positions | rule.protected_selection.map_or(0, |named| self.columns[named.0 as usize] & self.protected)
+    }
+
+    /// The targets from which a test is sure to fail without hiding a set.
+    pub fn failures(&self, test: &Prefilter) -> Positions {
+        let (mut failing, mut unsure) = (0, 0);
+        for probe in &test.probes {
+            let seen = |positions: Positions| positions.rotate_right(probe.offset.rem_euclid(64) as u32);
+            unsure |= seen(self.irregular);
+            if probe.is_wanted {
+                failing |= !(seen(self.columns[probe.feature.0 as usize]) | unsure);
+            }
+        }
+        failing
     }
 
     /// Where the rule failed and would again, with the positions that it looked at to find that out.

@@ -3,3 +3,4 @@
 
 pub(crate) mod agenda;
 pub(crate) mod prefilter;
+pub(crate) mod sieve;

@@ -1,5 +1,6 @@
 //! One step of a test, on one cohort: its set, its links and its barriers.
 
+use phigram_automata::SetId;
 use phigram_grammar::ast::{Modifiers, Subreading};
 use phigram_grammar::cg::StepId;
 use phigram_grammar::{PositionFlags as F, RuleFlags};
@@ -12,6 +13,19 @@ use crate::sets::NodeId;
 use crate::trace::Cause;
 use crate::window::cohort::{Cohort, CohortId, PartRef, Pile};
 use crate::window::reading::{Depth, Part};
+
+/// With these, a cohort's summary of its live readings does not answer a test.
+const BY_READING: F =
+    F::DELETED.union(F::DELAYED).union(F::IGNORED).union(F::ACTIVE).union(F::INACTIVE).union(F::ATTACH);
+
+/// A scan that only passes over a cohort which has neither its set nor a barrier.
+#[derive(Clone, Copy)]
+pub(super) struct PlainScan {
+    set: SetId,
+    barrier: Option<SetId>,
+    careful_barrier: Option<SetId>,
+    is_not: bool,
+}
 
 /// A step that is under way.
 #[derive(Clone, Copy)]
@@ -73,6 +87,44 @@ struct SetTest<'r> {
 }
 
 impl<'a> Tester<'a> {
+    pub(super) fn plain_scan(&self, Search { step, set, lookup, .. }: Search<'_>) -> Option<PlainScan> {
+        let is_not = lookup.modifiers.contains(Modifiers::NOT);
+        // Under NOT, the links are followed from each cohort, and the barriers are turned round.
+        let is_bare = || {
+            (self.plan.grammar[step].next.is_none() && self.templates.links.is_empty())
+                && lookup.barrier.or(lookup.careful_barrier).is_none()
+        };
+        let is_plain = lookup.flags.intersects(SCANS)
+            && !lookup.flags.intersects(BY_READING | F::SET_MARK | F::WITH)
+            && lookup.subreading == Subreading::At(0)
+            && !self.explains
+            && (!is_not || is_bare());
+        let feature = |barrier: Option<NodeId>| barrier.map_or(Some(None), |set| self.exact_feature(set).map(Some));
+        Some(PlainScan {
+            set: is_plain.then(|| self.exact_feature(set))??,
+            barrier: feature(lookup.barrier)?,
+            careful_barrier: feature(lookup.careful_barrier)?,
+            is_not,
+        })
+    }
+
+    /// The same as [`Self::visit`], and quicker where the scan only passes over the cohort.
+    #[inline]
+    pub(super) fn pass(&mut self, search: Search<'_>, scan: Option<PlainScan>, cohort: &'a Cohort) -> Visit<'a> {
+        let passes = |scan: &PlainScan| {
+            !(cohort.some.has(scan.set)
+                || scan.barrier.is_some_and(|barrier| cohort.some.has(barrier))
+                || scan.careful_barrier.is_some_and(|barrier| cohort.all.has(barrier))
+                || cohort.is_compound
+                || cohort.statics.is_some()
+                || search.origin == Some(cohort.id))
+        };
+        let Some(scan) = scan.filter(passes) else { return self.visit(search, cohort) };
+        self.looked_at |= crate::index::agenda::bit(cohort.position);
+        self.last = Some(cohort.id);
+        Visit { cohort: Some(cohort), holds: scan.is_not, ..Visit::default() }
+    }
+
     pub(super) fn visit(&mut self, search: Search<'_>, cohort: &'a Cohort) -> Visit<'a> {
         let Search { lookup, set, step, .. } = search;
         let (flags, is_not) = (lookup.flags, lookup.modifiers.contains(Modifiers::NOT));
@@ -121,8 +173,6 @@ impl<'a> Tester<'a> {
     }
 
     fn ask(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> SetResult {
-        const BY_READING: F =
-            F::DELETED.union(F::DELAYED).union(F::IGNORED).union(F::ACTIVE).union(F::INACTIVE).union(F::ATTACH);
         let SetTest { lookup, careful, .. } = set_test;
         let is_not = lookup.modifiers.contains(Modifiers::NOT);
         let is_plain =
@@ -205,7 +255,7 @@ impl<'a> Tester<'a> {
                 is_seen.then(|| (Some(part_ref), reading.part(part_ref.depth)))
             })
         });
-        let statics = cohort.statics.as_ref().filter(|_| search.is_some() && !set_test.careful);
+        let statics = cohort.statics.as_deref().filter(|_| search.is_some() && !set_test.careful);
         statics.map(|part| (None, part)).into_iter().chain(readings)
     }
 

@@ -26,7 +26,8 @@ impl Tester<'_> {
     pub fn has_reading_in(&mut self, id: NodeId, cohort: &Cohort) -> bool {
         cohort
             .statics
-            .iter()
+            .as_deref()
+            .into_iter()
             .chain(cohort.live().iter().map(|reading| reading.main()))
             .any(|part| self.is_in(id, cohort, part))
     }

@@ -163,11 +163,12 @@ impl<'a> Tester<'a> {
             visit = self.visit(search, from);
             visit.ends |= visit.holds && !flags.intersects(SCANS | F::ANCESTOR | F::DESCENDANT);
         }
+        let scan = self.plain_scan(search);
         for cohort in path {
             if visit.ends {
                 break;
             }
-            visit = self.visit(search, cohort);
+            visit = self.pass(search, scan, cohort);
             if modifiers.contains(if visit.holds { Modifiers::NONE } else { Modifiers::ALL }) {
                 visit.cohort = None;
                 break;
@@ -194,7 +195,7 @@ impl<'a> Tester<'a> {
         let spans = [F::SPAN_LEFT, F::SPAN_RIGHT]
             .map(|side| flags.intersects(side | F::SPAN_BOTH) || self.plan.options.always_span);
         let mut sides = [Some(start); 2];
-        let mut is_first = true;
+        let (mut is_first, scan) = (true, self.plain_scan(search));
         while sides.iter().any(Option::is_some) {
             for side in 0..2 {
                 let Some(cohort) = sides[side] else { continue };
@@ -205,7 +206,7 @@ impl<'a> Tester<'a> {
                     sides = if is_first && modifiers.contains(Modifiers::NOT) { [None; 2] } else { sides };
                     continue;
                 };
-                let visit = self.visit(search, cohort);
+                let visit = self.pass(search, scan, cohort);
                 outcome = visit.outcome();
                 match visit {
                     Visit { ends: true, holds: true, .. } => return outcome,

@@ -18,6 +18,10 @@ impl TestOrders {
     pub fn of(&mut self, rule: RuleId, tests: usize) -> &mut [usize] {
         self.0.entry(rule).or_insert_with(|| (0..tests).collect())
     }
+
+    pub fn first(&self, rule: RuleId) -> usize {
+        self.0.get(&rule).map_or(0, |order| order[0])
+    }
 }
 
 /// The true order would have hidden other sets than the guessed one did.

@@ -97,7 +97,7 @@ impl Checkpoint {
             for word in words.open::<Vec<PastWord<'_>>>() {
                 let id = buffer.create(plan.vocabulary.symbol(word.form));
                 let cohort = &mut buffer[id];
-                (cohort.statics, cohort.text) = (word.statics.as_ref().map(part), word.text.into());
+                (cohort.statics, cohort.text) = (word.statics.as_ref().map(part).map(Box::new), word.text.into());
                 let reading = |parts: &Vec<PastPart<'_>>| Reading::new(parts.iter().map(part).collect());
                 *cohort.live_mut() = word.readings.iter().map(reading).collect();
                 buffer.push(id);
@@ -115,7 +115,7 @@ pub(super) fn pack_window(buffer: &Buffer, number: usize) -> Packed {
     let words = buffer.present(number).iter().map(|&id| {
         let cohort = &buffer[id];
         let readings = cohort.live().iter().map(|reading| reading.parts.iter().map(part).collect()).collect();
-        PastWord { form: &cohort.form.text, statics: cohort.statics.as_ref().map(part), readings, text: &cohort.text }
+        PastWord { form: &cohort.form.text, statics: cohort.statics.as_deref().map(part), readings, text: &cohort.text }
     });
     Packed::new(&Vec::from_iter(words))
 }

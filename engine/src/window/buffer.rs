@@ -111,10 +111,11 @@ impl Buffer {
 
     /// The cohort is in no window yet.
     pub fn create(&mut self, form: Symbol) -> CohortId {
-        self.adopt(Cohort::new(0, form))
+        self.adopt(Cohort::new(form))
     }
 
     /// Gives it an id. It is in no window yet.
+    #[inline]
     pub fn adopt(&mut self, mut cohort: Cohort) -> CohortId {
         let id = self.first_cohort + self.cohorts.len() as u32;
         cohort.id = id;

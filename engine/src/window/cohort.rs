@@ -51,26 +51,27 @@ pub(crate) enum State {
     Enclosed(u32),
 }
 
-#[derive(Clone)]
+/// What nearly every test reads comes first, and stays together in the processor's cache.
+#[repr(C)]
 pub(crate) struct Cohort {
     pub id: CohortId,
+    /// A live reading has had sub-readings.
+    pub is_compound: bool,
     pub window: usize,
     /// Among the present cohorts of its window, where 0 is the start of the window.
     pub position: usize,
+    /// The word form and the tags after it, if there are any.
+    pub statics: Option<Box<Part>>,
     /// Yli-Jyrä's three values: a set holds for all the live readings, for some, or for none.
-    pub all: Features,
     pub some: Features,
+    pub all: Features,
     pub piles: [Vec<Reading>; 4],
     /// The numeric tags of the live readings when they were first asked for. As in vislcg3, only
     /// a gain makes them be gathered again.
     pub numbers: OnceCell<Vec<Symbol>>,
     /// The sets that tests no longer find in its sub-readings; see [`crate::quirks::subreading_cache`].
     pub hidden_sets: RefCell<Vec<NodeId>>,
-    /// A live reading has had sub-readings.
-    pub is_compound: bool,
     pub form: Symbol,
-    /// The word form and the tags after it, if there are any.
-    pub statics: Option<Part>,
     pub state: State,
     pub parent: Option<CohortId>,
     /// In the order of the names' symbols.
@@ -84,7 +85,7 @@ pub(crate) struct Cohort {
     /// What it is a copy of, if its word has come before.
     pub original: Option<Rc<Original>>,
     /// How many readings it has been given.
-    appended: u32,
+    pub appended: u32,
     pub history: Option<Box<History>>,
 }
 
@@ -93,13 +94,18 @@ impl Cohort {
         self.source.as_ref().map_or(0, |source| source.serial)
     }
 
-    pub fn new(id: CohortId, form: Symbol) -> Self {
+    pub fn new(form: Symbol) -> Self {
+        Self::with_features(form, Features::default(), Features::default())
+    }
+
+    #[inline]
+    pub fn with_features(form: Symbol, some: Features, all: Features) -> Self {
         Self {
-            id,
+            id: 0,
             window: 0,
             position: 0,
-            all: Features::default(),
-            some: Features::default(),
+            some,
+            all,
             piles: Default::default(),
             numbers: OnceCell::new(),
             hidden_sets: RefCell::default(),
@@ -117,20 +123,6 @@ impl Cohort {
             appended: 0,
             history: None,
         }
-    }
-
-    /// What it is a copy of, if it surely still has the same form and readings.
-    pub fn unchanged_original(&self) -> Option<&Original> {
-        self.original.as_deref().filter(|Original { cohort: other, .. }| {
-            let is_same = |(own, other): (&Vec<Reading>, &Vec<Reading>)| {
-                own.len() == other.len() && own.iter().zip(other).all(|(own, other)| own.is_copy_of(other))
-            };
-            let is_plain = |cohort: &Self| cohort.state == State::Present && cohort.statics.is_none();
-            is_plain(self)
-                && is_plain(other)
-                && self.form == other.form
-                && self.piles.iter().zip(&other.piles).all(is_same)
-        })
     }
 
     /// Sorts in the order of the text.
