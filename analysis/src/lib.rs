@@ -13,7 +13,7 @@
 //! | `hover`, `samples`, `lints` | Hovers, the results of samples, and the checks of a whole grammar. |
 //! | `known`, `sample_reader` | The words of samples, and the readings that there is evidence for. |
 //! | `proof_queries`, `queries` | The salsa queries that compile a grammar and prove things of it. |
-//! | `memory` | What is kept of single statements from one edit to the next. |
+//! | `memory`, `mentions` | What is kept of single statements from one edit to the next. |
 //! | `resolver`, `program` | Resolves names; and the whole grammar that comes of that. |
 //! | `config`, `db` | phigram.toml and the files that it names; the database's inputs. |
 //! | `project` | The pipelines and the lexicon files of an Apertium or GiellaLT repository. |
@@ -38,6 +38,7 @@ mod labels;
 mod layout;
 mod lints;
 mod memory;
+mod mentions;
 mod open_grammar;
 mod parallel;
 mod policy;

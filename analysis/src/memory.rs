@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
 use crate::db::{ConfiguredGrammar, File};
+use crate::mentions::Mentions;
 use crate::program::Site;
 use crate::queries;
 
@@ -42,6 +43,7 @@ pub(crate) struct Memory {
     pub models: Arc<FxHashMap<Fingerprint, SharedModel>>,
     /// By lint, and by share if the lint has those.
     pub clean: FxHashMap<(&'static str, Option<usize>), Arc<Clean>>,
+    pub mentions: Mentions,
     pub suspects: Arc<Suspects>,
     /// The loops, after a fingerprint of all the rules.
     pub loops: Option<(Fingerprint, Arc<[Loop]>)>,

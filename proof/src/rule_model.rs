@@ -31,7 +31,8 @@ pub struct RuleModel {
     /// It acts on one reading that a test has found, and on its next turn may find another.
     pub(crate) attaches: bool,
     /// It can act where its tests fail: an `IFF`, or in vislcg3 a `SELECT` among protected readings.
-    pub(crate) acts_regardless: bool,
+    #[doc(hidden)]
+    pub acts_regardless: bool,
 }
 
 /// A set of readings that is known only to lie between two others.

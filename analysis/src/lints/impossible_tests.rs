@@ -5,14 +5,17 @@ use salsa::Database;
 
 use super::common::{Linter, dead_rules};
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic};
+use crate::{Code, Diagnostic, proof_queries};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
-    let acting =
-        dead_rules::reachabilities(linter).filter(|(id, reachability)| !reachability.is_idle(linter.model(*id)));
-    let found = acting.filter_map(|(id, reachability)| {
+    let inputs = linter.proof_inputs;
+    let found = inputs.running.iter().filter(|&&id| linter.model(id).acts_regardless).filter_map(|&id| {
+        let reachability = proof_queries::reachability(db, inputs.key(id), inputs.rule_assumptions);
+        if reachability.is_idle(linter.model(id)) {
+            return None;
+        }
         let claim = match linter.grammar[id].kind {
             RuleType::Iff => "this IFF can never select",
             _ => "this rule can act only through protected readings, never through its tests",

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use phigram_grammar::ast::{Operand, StatementKind, Tags};
-use phigram_grammar::{Operator, Position, Use};
+use phigram_grammar::{Operator, Position};
 use rustc_hash::FxHashMap;
 use salsa::Database;
 
 use crate::db::ConfiguredGrammar;
-use crate::program::{Program, Site};
+use crate::memory::memory;
+use crate::mentions::{Mention, Way};
+use crate::program::Program;
 use crate::queries;
 
 /// The signs of whether a word is a real tag.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Uses {
     /// In a tagset, a directive, or the set that is named after it, as in `LIST N = N ;`.
     pub is_declared: bool,
@@ -21,53 +22,55 @@ pub(super) struct Uses {
     pub as_a_set: usize,
 }
 
+impl Uses {
+    fn of(all: &mut Vec<Self>, word: u32) -> &mut Self {
+        all.resize(all.len().max(word as usize + 1), Self::default());
+        &mut all[word as usize]
+    }
+
+    fn count(&mut self, mention: Mention) {
+        self.is_declared |= mention.declares;
+        *match mention.way {
+            Way::InList => &mut self.in_lists,
+            Way::InParentheses => &mut self.in_parentheses,
+            Way::AsSet => &mut self.as_a_set,
+        } += 1;
+    }
+}
+
 pub(crate) struct Doubts {
     pub(super) uses: FxHashMap<Arc<str>, Uses>,
-    /// Their sorted [`Site::order`]s.
+    /// Their sorted [`Site::order`](crate::program::Site::order)s.
     pub(super) statements: Vec<u32>,
 }
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn doubts<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Doubts {
     let _span = tracing::debug_span!("doubts").entered();
-    let program = queries::program(db, configured.root(db));
-    let mut words = Words::default();
-    let declared = queries::tagset(db, configured).iter().flatten().flat_map(|tagset| tagset.tags());
-    declared.for_each(|tag| words.0.entry(tag).or_default().0.is_declared = true);
-    for site in program.sites().filter(|&site| !program.statement(site).is_broken()) {
-        program.statement(site).visit_uses(&mut |used| match used {
-            Use::Tags(tags) => words.add(program, site, tags, false),
-            Use::Set(expression, _) => expression.operands.iter().for_each(|(_, operand)| match operand {
-                Operand::Name(name, _) => words.0.entry(&name.text).or_default().0.as_a_set += 1,
-                Operand::Inline(tags, _) => words.add(program, site, tags, true),
-            }),
-            _ => {}
-        });
+    let (program, tagset) = (queries::program(db, configured.root(db)), queries::tagset(db, configured));
+    let (mut mentions, sites) = (std::mem::take(&mut memory(db, configured).mentions), Vec::from_iter(program.sites()));
+    mentions.make_room(sites.len());
+    // The uses of each word, by its number, and each word that is a tag with the statement that has it.
+    let (mut uses, mut tags) = (vec![Uses::default(); mentions.words.len()], Vec::new());
+    for tag in tagset.iter().flatten().flat_map(|tagset| tagset.tags()) {
+        Uses::of(&mut uses, mentions.number(tag)).is_declared = true;
     }
-    let is_doubtful =
-        |text: &str, uses: &Uses| text.starts_with('!') || (!uses.is_declared && looks_like_more(program, text));
-    let doubtful = words.0.iter().filter(|(text, (uses, orders))| !orders.is_empty() && is_doubtful(text, uses));
-    let mut statements = Vec::from_iter(doubtful.flat_map(|(_, (_, orders))| orders.iter().copied()));
-    statements.sort_unstable();
-    Doubts { uses: words.0.into_iter().map(|(text, (uses, _))| (text.into(), uses)).collect(), statements }
-}
-
-/// For each word, its uses and the statements in which it is a tag.
-#[derive(Default)]
-struct Words<'a>(FxHashMap<&'a str, (Uses, Vec<u32>)>);
-
-impl<'a> Words<'a> {
-    fn add(&mut self, program: &Program, site: Site, tags: &'a Tags, is_inline: bool) {
-        for tag in tags.iter().map(|(tag, _)| &*tag.text).filter(|tag| !tag.starts_with('"')) {
-            let (uses, orders) = self.0.entry(tag).or_default();
-            orders.push(site.order);
-            *if is_inline { &mut uses.in_parentheses } else { &mut uses.in_lists } += 1;
-            uses.is_declared |= match &program.statement(site).kind {
-                StatementKind::List { name, .. } | StatementKind::Set { name, .. } => *name.text == *tag,
-                _ => !is_inline,
-            };
+    for site in sites {
+        for &mention in mentions.of(program.item(site)) {
+            Uses::of(&mut uses, mention.word).count(mention);
+            tags.extend((mention.way != Way::AsSet).then_some((mention.word, site.order)));
         }
     }
+    let words = || mentions.words.iter().zip(&uses);
+    let is_doubtful = Vec::from_iter(words().map(|(text, uses)| {
+        uses.in_lists + uses.in_parentheses > 0
+            && (text.starts_with('!') || (!uses.is_declared && looks_like_more(program, text)))
+    }));
+    let mut statements = Vec::from_iter(tags.iter().filter(|tag| is_doubtful[tag.0 as usize]).map(|tag| tag.1));
+    statements.sort_unstable();
+    let uses = words().filter(|word| *word.1 != Uses::default()).map(|(text, uses)| (text.clone(), *uses)).collect();
+    memory(db, configured).mentions = mentions;
+    Doubts { uses, statements }
 }
 
 /// Whether a tag could be taken for an operator, a test or a set. The `Checker` finds nothing in any other.
