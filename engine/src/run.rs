@@ -205,7 +205,7 @@ impl<'a> RuleRunner<'a> {
         let (mut tried, mut has_fired, mut position) = (settled, false, 0);
         loop {
             let mut open = if is_watched { ALL } else { candidates & !settled };
-            if plan.hides_sets && !is_watched {
+            if plan.hides_sets && self.recorder.is_none() {
                 let passed = self.futile(id, open, position);
                 (open, tried) = (open & !passed, tried | passed);
                 self.attempts += passed.count_ones() as usize;

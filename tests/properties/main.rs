@@ -1,8 +1,9 @@
-//! Short contexts, queries, scores and threads against plain oracles.
+//! Short contexts, queries, scores, threads and the engine's shortcuts against plain oracles.
 
 mod contexts;
 mod query;
 mod scores;
+mod shortcuts;
 mod threads;
 
 use std::collections::BTreeSet;

@@ -7,7 +7,7 @@ use proptest::sample::select;
 
 use super::*;
 
-fn any_rule() -> impl Strategy<Value = String> {
+pub fn any_rule() -> impl Strategy<Value = String> {
     let set = || select(&["(a)", "(b)", "(c)", "(a b)", "(@m)"][..]);
     let position = prop_oneof![
         4 => select(&["-1", "1", "0", "-1C", "*1", "NOT 1", "NOT *-1"][..]),
@@ -26,7 +26,7 @@ fn any_rule() -> impl Strategy<Value = String> {
     ]
 }
 
-fn any_line() -> impl Strategy<Value = String> {
+pub fn any_line() -> impl Strategy<Value = String> {
     let tags = || prop::sample::subsequence(&["a", "b", "c", "d", "e"][..], 1..4).prop_map(|tags| tags.join(" "));
     let reading = (tags(), prop::option::weighted(0.3, tags())).prop_map(|(own, deeper)| {
         format!("\t\"w\" {own}\n{}", deeper.map(|tags| format!("\t\t\"s\" {tags}\n")).unwrap_or_default())

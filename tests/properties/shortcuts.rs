@@ -1,0 +1,42 @@
+//! An engine that records a trace and watches a rule sifts no rules, passes over no attempt, and visits each word of a
+//! scan in full. One that takes those shortcuts must give the same.
+
+use phigram_engine::{Engine, Host, Options, Output, Plan};
+use phigram_stream::{Format, Reader};
+use proptest::sample::select;
+
+use super::threads::{any_line, any_rule};
+use super::*;
+
+fn any_scan() -> impl Strategy<Value = String> {
+    let set = || select(&["(a)", "(b)", "(d)", "(a b)", "(@m)"][..]);
+    let position =
+        select(&["*1", "*-1", "*1C", "**1", "*0", "NOT *1", "NOT *-1C", "NEGATE *1", "*1X", "-1 (*) LINK *1O"][..]);
+    let rest = select(&["", "", " BARRIER (c)", " CBARRIER (e)", " LINK 1 (c)", " BARRIER (e) LINK NOT *-1 (c)"][..]);
+    (set(), position, set(), rest).prop_map(|(target, at, set, rest)| format!("REMOVE {target} ({at} {set}{rest}) ;\n"))
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_shrink_iters: 200, ..seeded(300) })]
+
+    #[test]
+    fn shortcuts_change_no_result(rules in vec(prop_oneof![3 => any_rule(), 1 => any_scan()], 1..12), text in vec(any_line(), 100)) {
+        let (grammar, text) = (grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\nREMOVE (z) ;\n{}", rules.concat())), text.concat());
+        let [quick, plain] = [false, true].map(|records| {
+            let plan = Plan::build(&grammar.cg, Options::parse(&["-t".into()]).unwrap(), &|| ()).unwrap();
+            let (mut engine, mut written) = (Engine::new(&plan, Host::default()), Vec::new());
+            if records {
+                engine.record(grammar.cg.rule_ids().next());
+            }
+            let mut outputs = Vec::from_iter(Reader::new(text.as_bytes(), Format::Cg).flat_map(|item| engine.push(item.unwrap())));
+            outputs.extend(engine.finish());
+            for output in outputs {
+                if let Output::Window(words) = output {
+                    Format::Cg.write_window(&words, Default::default(), &mut written).unwrap();
+                }
+            }
+            (String::from_utf8(written).unwrap(), engine.firings().to_vec())
+        });
+        prop_assert!(quick == plain, "{}", rules.concat());
+    }
+}
