@@ -1,6 +1,6 @@
 //! Inlay hints: how often each rule fired on its file's samples, and its score on the gold text.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -69,9 +69,13 @@ impl Hints {
         let place = |rule: &Location| {
             (rule.path == path && wanted.contains(&(rule.span.end as usize))).then(|| encoding.range(text, rule.span))
         };
+        let scored = BTreeSet::from_iter(self.scores.values().flatten().filter_map(|(rule, _)| Some(place(rule)?.end)));
         let firings = self.firings.iter().filter_map(|Firings { rule, count }| {
+            let end = place(rule)?.end;
+            // With nothing between them, `2×` and `0 right` would read as a product.
+            let label = format!("{count}×{}", if scored.contains(&end) { " ·" } else { "" });
             let tooltip = format!("fired {} on this file's samples", counted(count, "time"));
-            Some(hint(place(rule)?.end, InlayHintLabel::String(format!("{count}×")), tooltip))
+            Some(hint(end, InlayHintLabel::String(label), tooltip))
         });
         let scores = self.scores.values().flatten().filter_map(|(rule, score)| {
             let (range, value) = (place(rule)?, score.to_string());

@@ -78,3 +78,16 @@ fn scores_follow_the_edits_and_lead_to_a_repair() {
     client.notify("textDocument/didSave", json!({ "textDocument": document }));
     score(&mut client, 4, |score| score["text"].is_null());
 }
+
+#[test]
+fn a_rules_firings_are_set_off_from_its_score() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("gold.cg"), "\"<a>\"\n\t\"a\" n\n;\t\"a\" v\n").unwrap();
+    std::fs::write(folder.path().join("phigram.toml"), "gold = [\"gold.cg\"]").unwrap();
+    let (mut client, file) = (Client::start(json!({})), uri(&folder.path().canonicalize().unwrap().join("g.cg3")));
+    client.open(&file, "REMOVE (v) ;\n# sample: ^a/a<n>/a<v>$\n");
+    score(&mut client, 0, |score| score["scored"] == 1);
+    let params = json!({ "textDocument": { "uri": file }, "range": range((0, 0), (2, 0)) });
+    let hints = client.request("textDocument/inlayHint", params)["result"].take();
+    assert_eq!([&hints[0]["label"], &hints[1]["label"]], ["1× ·", "1 right, 0 wrong"]);
+}
