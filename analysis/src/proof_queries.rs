@@ -53,6 +53,10 @@ impl<'db> ProofInputs<'db> {
     pub fn key(&self, rule: RuleId) -> ModelKey<'db> {
         self.keys[rule.index()]
     }
+
+    pub fn reachability(&self, db: &'db dyn Database, rule: RuleId) -> &'db Reachability {
+        reachability(db, self.key(rule), self.rule_assumptions)
+    }
 }
 
 /// The grammar's run options, and why they cannot be used. Then they are the defaults.

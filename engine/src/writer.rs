@@ -55,7 +55,7 @@ impl Writer<'_> {
     }
 
     fn render_text(&self, cohort: &Cohort, written: &mut CgText) {
-        let Some(original) = Original::unchanged_in(cohort).filter(|_| !self.has_link_tags(cohort)) else {
+        let Some(original) = Original::unchanged_in(cohort).filter(|_| self.link_tags(cohort).is_empty()) else {
             return self.render(cohort, written);
         };
         written.text += original.written.get_or_init(|| {
@@ -171,10 +171,6 @@ impl Writer<'_> {
                 written.extend(options.unique_tags.then_some(tag));
             }
         }
-    }
-
-    fn has_link_tags(&self, cohort: &Cohort) -> bool {
-        self.links.shows_dependencies || cohort.related || self.plan.options.print_ids
     }
 
     fn link_tags(&self, cohort: &Cohort) -> Vec<String> {

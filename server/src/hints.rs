@@ -69,14 +69,6 @@ impl Hints {
         let place = |rule: &Location| {
             (rule.path == path && wanted.contains(&(rule.span.end as usize))).then(|| encoding.range(text, rule.span))
         };
-        let scored = BTreeSet::from_iter(self.scores.values().flatten().filter_map(|(rule, _)| Some(place(rule)?.end)));
-        let firings = self.firings.iter().filter_map(|Firings { rule, count }| {
-            let end = place(rule)?.end;
-            // With nothing between them, `2×` and `0 right` would read as a product.
-            let label = format!("{count}×{}", if scored.contains(&end) { " ·" } else { "" });
-            let tooltip = format!("fired {} on this file's samples", counted(count, "time"));
-            Some(hint(end, InlayHintLabel::String(label), tooltip))
-        });
         let scores = self.scores.values().flatten().filter_map(|(rule, score)| {
             let (range, value) = (place(rule)?, score.to_string());
             let label = match score.errors() {
@@ -93,6 +85,15 @@ impl Hints {
                 counted(score.lost, "word")
             );
             Some(hint(range.end, label, tooltip))
+        });
+        let scores = Vec::from_iter(scores);
+        let scored = BTreeSet::from_iter(scores.iter().map(|hint| hint.position));
+        let firings = self.firings.iter().filter_map(|Firings { rule, count }| {
+            let end = place(rule)?.end;
+            // With nothing between them, `2×` and `0 right` would read as a product.
+            let label = format!("{count}×{}", if scored.contains(&end) { " ·" } else { "" });
+            let tooltip = format!("fired {} on this file's samples", counted(count, "time"));
+            Some(hint(end, InlayHintLabel::String(label), tooltip))
         });
         let _ = reply.send(Ok(Some(firings.chain(scores).collect())));
     }

@@ -5,14 +5,14 @@ use salsa::Database;
 
 use super::common::{Linter, dead_rules};
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic, proof_queries};
+use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
     let inputs = linter.proof_inputs;
     let found = inputs.running.iter().filter(|&&id| linter.model(id).acts_regardless).filter_map(|&id| {
-        let reachability = proof_queries::reachability(db, inputs.key(id), inputs.rule_assumptions);
+        let reachability = inputs.reachability(db, id);
         if reachability.is_idle(linter.model(id)) {
             return None;
         }

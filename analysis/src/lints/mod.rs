@@ -97,7 +97,7 @@ const PROOF_SHARES: usize = 64;
 fn prove(open_grammar: OpenGrammar<'_>, share: usize) {
     let inputs = proof_queries::proof_inputs(open_grammar.db, open_grammar.configured());
     for &rule in inputs.running.iter().skip(share).step_by(PROOF_SHARES) {
-        proof_queries::reachability(open_grammar.db, inputs.key(rule), inputs.rule_assumptions);
+        inputs.reachability(open_grammar.db, rule);
     }
 }
 

@@ -47,8 +47,7 @@ pub(crate) struct Agenda {
     sifted: Vec<u64>,
     /// A bit for each rule whose rarest feature is in the window. No other need be sifted.
     awake: Vec<u64>,
-    /// A bit for each feature that is in the window, and those of them that have not woken their rules yet.
-    anywhere: Vec<u64>,
+    /// The features that have come into the window, and have not woken their rules yet.
     arrivals: Vec<usize>,
     attempts: Vec<Attempt>,
     /// The generation of the latest attempt.
@@ -73,7 +72,6 @@ impl Agenda {
             may_have_candidates: vec![!0; plan.rules.len().div_ceil(64)],
             sifted: vec![0; plan.rules.len().div_ceil(64)],
             awake: vec![0; plan.rules.len().div_ceil(64)],
-            anywhere: vec![0; plan.vocabulary.feature_count().div_ceil(64)],
             arrivals: Vec::new(),
             last_settled: 0,
             order: Vec::new(),
@@ -107,7 +105,8 @@ impl Agenda {
         }
         self.order = present.to_vec();
         self.columns.fill(0);
-        [&mut self.rows, &mut self.awake, &mut self.anywhere].into_iter().for_each(|bits| bits.fill(0));
+        self.rows.fill(0);
+        self.awake.fill(0);
         self.arrivals.clear();
         (self.ambiguous, self.protected, self.irregular, self.is_stale) = (0, 0, 0, false);
         self.reopen();
@@ -131,9 +130,11 @@ impl Agenda {
         for features in std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others) {
             features.add_to(row, |feature| {
                 has_gained = true;
+                if self.columns[feature] == 0 {
+                    self.arrivals.push(feature);
+                }
                 self.columns[feature] |= own;
             });
-            features.add_to(&mut self.anywhere, |feature| self.arrivals.push(feature));
         }
         self.protected |= if cohort.live().iter().flat_map(|reading| reading.parts.iter()).any(|part| part.protected) {
             own
@@ -177,10 +178,9 @@ impl Agenda {
         let rules = rules & !self.sifted[index];
         if rules != 0 {
             self.arrivals.drain(..).for_each(|feature| sieves.wake(feature, &mut self.awake));
-            let asleep = rules & !(self.awake[index] | sieves.open[index]);
-            let lacking = sieves.lacking(index, rules & !asleep, &self.columns, self.ambiguous);
+            let lacking = sieves.lacking(index, rules, self.awake[index], &self.columns, self.ambiguous);
             self.sifted[index] |= rules;
-            self.may_have_candidates[index] &= !(asleep | lacking);
+            self.may_have_candidates[index] &= !lacking;
         }
     }
 

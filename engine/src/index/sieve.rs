@@ -21,7 +21,7 @@ struct Sieve {
 pub(crate) struct Sieves {
     sieves: Vec<Sieve>,
     /// The rules that can have candidates which fail their sieve.
-    pub open: Vec<u64>,
+    open: Vec<u64>,
     /// For each feature, the rules for which it is the rarest in the sieve. Most windows lack it.
     by_rarest: Vec<SmallVec<[u32; 4]>>,
 }
@@ -58,9 +58,11 @@ impl Sieves {
         self.by_rarest[feature].iter().for_each(|&rule| rules[rule as usize / 64] |= 1 << (rule % 64));
     }
 
-    /// Which of these rules, of the 64 at `index`, have no candidates. It has few branches.
-    pub fn lacking(&self, index: usize, rules: u64, columns: &[Positions], ambiguous: Positions) -> u64 {
-        let (mut rules, mut lacking) = (rules & !self.open[index], 0);
+    /// Which of these rules, of the 64 at `index`, have no candidates. Only those that are `awake` need be
+    /// sifted to tell. It has few branches.
+    pub fn lacking(&self, index: usize, rules: u64, awake: u64, columns: &[Positions], ambiguous: Positions) -> u64 {
+        let closed = rules & !self.open[index];
+        let (mut rules, mut lacking) = (closed & awake, closed & !awake);
         while rules != 0 {
             let rule = rules.trailing_zeros();
             let Sieve { features, offsets, needs_ambiguity } = self.sieves[64 * index + rule as usize];

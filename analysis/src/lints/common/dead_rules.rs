@@ -6,15 +6,12 @@ use phigram_proof::{Reachability, RulePart};
 
 use super::linter::{Linter, given};
 use crate::wording::listed;
-use crate::{Code, Diagnostic, proof_queries};
+use crate::{Code, Diagnostic};
 
 /// Each CG rule that runs, with what is proved of it.
 pub(crate) fn reachabilities<'a>(linter: &Linter<'a>) -> impl Iterator<Item = (RuleId, &'a Reachability)> {
     let Linter { db, proof_inputs, .. } = *linter;
-    proof_inputs
-        .running
-        .iter()
-        .map(move |&id| (id, proof_queries::reachability(db, proof_inputs.key(id), proof_inputs.rule_assumptions)))
+    proof_inputs.running.iter().map(move |&id| (id, proof_inputs.reachability(db, id)))
 }
 
 /// The claim, followed by the reason that the rule cannot match. None if it can.

@@ -111,7 +111,7 @@ pub(crate) fn share_of_rivals<'db>(
             continue;
         }
         let later = key(place).model(db);
-        let example = proof_queries::reachability(db, key(place), proof_inputs.rule_assumptions).example();
+        let example = proof_inputs.reachability(db, schedule.rules[place]).example();
         let (mut examples, mut best, mut proofs) = (Vec::from_iter(example), None, 0);
         for other in alike.into_iter().chain(suspects.of(index).iter().map(|&other| places[other].0)) {
             let Some(rivalry) = Rivalry::suspected(key(other).model(db), later, &examples) else { continue };
