@@ -12,17 +12,18 @@ fi
 phigram=$("$GITHUB_ACTION_PATH/packaging/find-binary" "$RUNNER_TEMP/phigram" "${GITHUB_SERVER_URL:-}/${REPOSITORY:-}" "${REF:-}")
 [ "$1" != install ] || exit 0
 
-arguments=()
-[ "${ALLOW_COMMANDS:-}" != true ] || arguments+=(--allow-commands)
-
 status=0
 if [ -n "${SCORE:-}" ]; then
-  scoring=("${arguments[@]}" "--grammar=$SCORE" --format markdown)
+  scoring=("--grammar=$SCORE" --format markdown)
+  [ "${ALLOW_COMMANDS:-}" != true ] || scoring+=(--allow-commands)
   [ -z "${FAIL_UNDER:-}" ] || scoring+=("--fail-under=$FAIL_UNDER")
   [ -z "${COMPARE:-}" ] || scoring+=("--compare=$COMPARE:$SCORE")
   "$phigram" eval "${scoring[@]}" >>"$GITHUB_STEP_SUMMARY" || status=$?
 fi
 
+# Under `set -u`, the bash of macOS refuses to expand an empty array. This one always has its `--`.
+arguments=()
+[ "${ALLOW_COMMANDS:-}" != true ] || arguments+=(--allow-commands)
 [ -z "$BASELINE" ] || arguments+=("--baseline=$BASELINE")
 [ "$DENY_WARNINGS" != true ] || arguments+=(--deny warnings)
 arguments+=(--)
@@ -30,6 +31,16 @@ while IFS= read -r path; do
   [ -z "$path" ] || arguments+=("$path")
 done <<<"$PATHS"
 
-[ -z "$SARIF" ] || "$phigram" check --format sarif "${arguments[@]}" >"$SARIF" || [ $? = 1 ]
+if [ -n "$SARIF" ]; then
+  # Status 1 means findings, which the next command tells. A failed write must not pass for that.
+  sarif=$("$phigram" check --format sarif "${arguments[@]}") || [ $? = 1 ]
+  mkdir -p -- "$(dirname -- "$SARIF")"
+  if [ -s "$SARIF" ] && ! grep -q sarif-2.1.0 -- "$SARIF"; then
+    echo "$SARIF is no SARIF file, so it is not overwritten; name another file" >&2
+    exit 2
+  fi
+  printf '%s\n' "$sarif" >"$SARIF.part"
+  mv -- "$SARIF.part" "$SARIF"
+fi
 "$phigram" check --format github "${arguments[@]}"
 exit "$status"

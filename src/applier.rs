@@ -5,8 +5,8 @@ use std::path::Path;
 use std::sync::mpsc::channel;
 
 use phigram_engine::{Options, Output, Plan};
-use phigram_runner::{InputStream, Notice, NoticeKind, StreamRunner};
-use phigram_stream::{Cohort, Format, Item};
+use phigram_pipeline::{InputStream, Notice, NoticeKind, StreamRunner};
+use phigram_stream::{Cohort, Item};
 
 use crate::error::Error;
 use crate::stack::with_deep_stack;
@@ -16,7 +16,7 @@ use crate::stack::with_deep_stack;
 /// For a large grammar it takes a moment to make, so keep it for as long as there is text to come. Each call
 /// is a stream of its own: it starts with no variables set, and its tests see nothing of an earlier one.
 pub struct Applier<'g> {
-    grammar: &'g phigram_analysis::Grammar,
+    grammar: &'g phigram_pipeline::Grammar,
     plan: Plan<'g>,
 }
 
@@ -31,7 +31,7 @@ pub struct Applied<T> {
 }
 
 impl<'g> Applier<'g> {
-    pub(crate) fn new(grammar: &'g phigram_analysis::Grammar, options: Options) -> Result<Self, Error> {
+    pub(crate) fn new(grammar: &'g phigram_pipeline::Grammar, options: Options) -> Result<Self, Error> {
         let plan = with_deep_stack(|| Plan::build(&grammar.cg, options, &|| ())).map_err(Error::Unrunnable)?;
         Ok(Self { grammar, plan })
     }
@@ -53,26 +53,13 @@ impl<'g> Applier<'g> {
     ) -> Result<(), Error> {
         let (doubts, received) = channel();
         let warn = |message: &str| drop(doubts.send(Notice::doubtful_input(message)));
-        let runner = StreamRunner { warn: &warn, only_writes: true, ..self.runner() };
+        let runner = StreamRunner { warn: &warn, ..self.runner() };
         let input = InputStream::new(Path::new("the input"), input, None, runner.order()).map_err(from_runner)?;
-        let (format, mut output, mut windows) = (input.format, BufWriter::new(output), 0);
-        self.plan.options.for_apertium = format != Format::Cg;
-        let result = with_deep_stack(|| {
-            runner.run(&self.plan, input, |item| {
-                received.try_iter().chain(self.notice(&item, &mut windows)).for_each(&mut notify);
-                Ok(match item {
-                    Output::Text(text) => output.write_all(text.as_bytes()),
-                    Output::Flush(text) => output.write_all(text.as_bytes()).and_then(|()| output.flush()),
-                    Output::Window(words) => {
-                        format.write_window(&words, self.plan.options.apertium_style(), &mut output)
-                    }
-                    Output::Filtered(..) | Output::Halted(_) | Output::Fired(_) => Ok(()),
-                }?)
-            })
-        });
+        let mut in_order = |notice: Notice| received.try_iter().chain([notice]).for_each(&mut notify);
+        let result =
+            with_deep_stack(|| runner.write(&mut self.plan, input, &mut BufWriter::new(output), &mut in_order));
         received.try_iter().for_each(notify);
-        output.flush().map_err(Error::Output)?;
-        result.map(drop).map_err(from_runner)
+        result.map_err(from_runner)
     }
 
     /// Like [`Self::apply`], for a text that is in memory.
@@ -98,9 +85,8 @@ impl<'g> Applier<'g> {
     /// # Ok::<(), phigram::Error>(())
     /// ```
     pub fn apply_to_cohorts(&mut self, cohorts: impl IntoIterator<Item = Cohort>) -> Applied<Vec<Vec<Cohort>>> {
-        self.plan.options.for_apertium = false;
         let (mut applied, mut windows) = (Applied { output: Vec::new(), notices: Vec::new() }, 0);
-        for item in with_deep_stack(|| self.runner().run_items(&self.plan, cohorts.into_iter().map(Item::Cohort))) {
+        for item in with_deep_stack(|| self.runner().run_items(&mut self.plan, cohorts.into_iter().map(Item::Cohort))) {
             applied.notices.extend(self.notice(&item, &mut windows));
             match item {
                 Output::Window(words) => {
@@ -136,9 +122,9 @@ fn add_word(windows: &mut [Vec<Cohort>], word: Cohort) {
     }
 }
 
-fn from_runner(error: phigram_runner::Error) -> Error {
+fn from_runner(error: phigram_pipeline::Error) -> Error {
     match error {
-        phigram_runner::Error::Output(error) => Error::Output(error),
+        phigram_pipeline::Error::Output(error) => Error::Output(error),
         other => Error::Input(other.to_string()),
     }
 }

@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{self as analysis, Code, Findings, Severity};
+use phigram_analysis::Findings;
+use phigram_diagnostics::{Code, Severity};
 
 /// A mistake or a doubt in a grammar. It is displayed as `file:line:column: level[code]: message`.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,22 +73,22 @@ pub struct Edit {
 
 impl Diagnostic {
     pub(crate) fn all(findings: &Findings) -> Vec<Self> {
-        let locate = |location: &analysis::Location| {
+        let locate = |location: &phigram_diagnostics::Location| {
             let text = &findings.texts[&location.path];
             let start = text.byte_to_char(location.span.start as usize);
             let line = text.char_to_line(start);
             let path = (*location.path != *Path::new("")).then(|| location.path.to_path_buf());
             Location { path, bytes: location.span.range(), line: line + 1, column: start - text.line_to_char(line) + 1 }
         };
-        let fix = |fix: &analysis::Fix| {
+        let fix = |fix: &phigram_diagnostics::Fix| {
             let edits = fix.edits.iter().map(|(place, text)| Edit { location: locate(place), text: text.clone() });
             Fix { title: fix.title.clone(), is_safe: fix.is_safe, edits: edits.collect() }
         };
-        let related = |related: &analysis::Related| Related {
+        let related = |related: &phigram_diagnostics::Related| Related {
             location: locate(&related.location),
             message: related.message.clone(),
         };
-        let convert = |found: &analysis::Diagnostic| Self {
+        let convert = |found: &phigram_diagnostics::Diagnostic| Self {
             code: found.code,
             severity: found.severity,
             message: found.message.clone(),

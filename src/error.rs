@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 use std::{fmt, io};
 
-use phigram_analysis::Unreadable;
 use phigram_engine::{OptionError, PlanError};
+use phigram_files::Unreadable;
 
 use crate::diagnostic::Diagnostic;
 

@@ -2,8 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Code, Dialect, FileSystem, Snapshot, Unreadable, Workspace};
-use phigram_runner::{Disk, programs};
+use phigram_analysis::{Snapshot, Workspace};
+use phigram_diagnostics::Code;
+use phigram_files::{Disk, FileSystem, NoFiles};
+use phigram_pipeline::programs;
+use phigram_project::Dialect;
 
 use crate::diagnostic::Diagnostic;
 use crate::error::Error;
@@ -63,62 +66,24 @@ impl GrammarSource {
     /// Finds the errors, warnings and hints that `phigram check` does, in the order of the text. That includes
     /// the samples whose expectations fail, but the corpus is not checked against the tagset.
     pub fn lint(&self) -> Vec<Diagnostic> {
-        let mut findings = with_deep_stack(|| programs::findings(&mut self.workspace(), Snapshot::all_findings));
+        let mut findings = with_deep_stack(|| self.workspace().findings(programs::run, Snapshot::all_findings));
         findings.diagnostics.retain(|diagnostic| diagnostic.code != Code::SampleResult);
         Diagnostic::all(&findings)
     }
 
-    pub(crate) fn compile(&self) -> Result<phigram_analysis::Grammar, Error> {
+    pub(crate) fn compile(&self) -> Result<phigram_pipeline::Grammar, Error> {
         let compiled = with_deep_stack(|| self.workspace().snapshot().grammar(&self.path));
-        match compiled.expect("nothing else has this workspace") {
-            Some(compiled) => compiled.map_err(|errors| Error::Invalid(Diagnostic::all(&errors))),
-            // The text is too large, and the diagnostic says so.
-            None => Err(Error::Invalid(self.lint())),
-        }
+        let compiled = compiled.expect("nothing else has this workspace").expect("the grammar is open");
+        compiled.map_err(|errors| Error::Invalid(Diagnostic::all(&errors)))
     }
 
-    fn workspace(&self) -> Workspace<Files> {
-        let (files, dialect) = match self.path.as_os_str().is_empty() {
-            true => (Files::None, Dialect::Local),
-            false => (Files::OnDisk, Dialect::of(&self.path).unwrap_or(Dialect::Cg3)),
+    fn workspace(&self) -> Workspace {
+        let (mut workspace, dialect) = match self.path.as_os_str().is_empty() {
+            true => (Workspace::new(NoFiles), Dialect::Local),
+            false => (Workspace::new(Disk), Dialect::of(&self.path).unwrap_or(Dialect::Cg3)),
         };
-        let mut workspace = Workspace::new(files);
         workspace.trust(Vec::from_iter(self.allows_commands.then(PathBuf::new)));
         workspace.open(&self.path, dialect, &self.text);
         workspace
-    }
-}
-
-/// The files that a grammar can reach.
-enum Files {
-    None,
-    OnDisk,
-}
-
-impl Files {
-    fn disk(&self) -> Option<Disk> {
-        matches!(self, Self::OnDisk).then_some(Disk)
-    }
-}
-
-impl FileSystem for Files {
-    fn read(&self, path: &Path) -> Result<String, Unreadable> {
-        self.disk().ok_or_else(|| Unreadable::Other("this grammar has no path to count from".into()))?.read(path)
-    }
-
-    fn stream(&self, path: &Path) -> Option<Box<dyn std::io::Read + Send>> {
-        self.disk()?.stream(path)
-    }
-
-    fn stamp(&self, path: &Path) -> u64 {
-        self.disk().map_or(0, |disk| disk.stamp(path))
-    }
-
-    fn resolve(&self, from: &Path, written: &str) -> PathBuf {
-        self.disk().map_or_else(|| written.into(), |disk| disk.resolve(from, written))
-    }
-
-    fn possible_includers(&self, path: &Path) -> Vec<PathBuf> {
-        self.disk().map(|disk| disk.possible_includers(path)).unwrap_or_default()
     }
 }

@@ -4,8 +4,9 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use phigram_analysis::{Dialect, Workspace};
+use phigram_analysis::Workspace;
 use phigram_engine::{Engine, Host, Options, Output, Plan};
+use phigram_project::Dialect;
 use phigram_stream::{Cohort, Item, Reading};
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
@@ -118,7 +119,7 @@ fn by_oracle(sections: &[Vec<Rule>], mut window: Window) -> Vec<BTreeSet<Tags>> 
 fn by_engine(sections: &[Vec<Rule>], window: &Window, records: bool) -> Vec<BTreeSet<Tags>> {
     let text: String =
         sections.iter().map(|rules| format!("SECTION\n{}", rules.iter().map(Rule::text).collect::<String>())).collect();
-    let (mut workspace, path) = (Workspace::new(phigram_runner::Disk), Path::new("oracle.cg3"));
+    let (mut workspace, path) = (Workspace::new(phigram_files::Disk), Path::new("oracle.cg3"));
     workspace.open(path, Dialect::Cg3, &text);
     let Ok(Some(Ok(grammar))) = workspace.snapshot().grammar(path) else { panic!("{text}") };
     let plan = Plan::build(&grammar.cg, Options::default(), &|| ()).unwrap();

@@ -5,10 +5,12 @@ use std::path::Path;
 use phigram_grammar::ast::{Local, Operand, SetExpression, StatementKind};
 use phigram_grammar::local::{Quantifier, Query};
 use phigram_grammar::{Set, Use, did_you_mean, nearest};
+use phigram_pipeline::RuleRef;
+use phigram_syntax::Span;
 
 use crate::program::{PhraseBuilder, Program};
 use crate::source::SourceFile;
-use crate::{Cancelled, RuleRef, Snapshot, Span, queries};
+use crate::{Cancelled, Snapshot, queries};
 
 /// A query is parsed as the end of this.
 const HEAD: &str = "PATTERN Query = ";

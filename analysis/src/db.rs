@@ -3,10 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_files::Unreadable;
+use phigram_project::Dialect;
 use salsa::Database;
 
-use crate::file_system::Unreadable;
-use crate::source::{Dialect, SourceFile};
+use crate::source::SourceFile;
 
 #[salsa::db]
 #[derive(Clone, Default)]

@@ -1,13 +1,12 @@
 //! All that is found in the open files: diagnostics, and the results of samples.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_diagnostics::{Diagnostic, Location};
+use phigram_pipeline::Job;
 use ropey::Rope;
-
-use crate::diagnostic::{Diagnostic, Location};
-use crate::jobs::Job;
 
 #[derive(Default)]
 pub struct Findings {
@@ -20,6 +19,8 @@ pub struct Findings {
     pub firings: Vec<Firings>,
     /// Some samples wait for the answers to these.
     pub wanted: Vec<Job>,
+    /// The grammars that have a lexicon, and whose tags and lemmas could not be checked against it.
+    pub without_lexicon: BTreeSet<Arc<Path>>,
 }
 
 #[derive(Debug)]

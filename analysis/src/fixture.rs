@@ -3,37 +3,17 @@
 //! `UPDATE_EXPECT=1 cargo test -p phigram-analysis` writes the present text into each `expect!`.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub(crate) use expect_test::{Expect, expect};
 
-use crate::{Diagnostic, Dialect, FileSystem, Findings, Fix, Location, Severity, Unreadable, Workspace};
+use phigram_diagnostics::{Diagnostic, Fix, Location, Severity};
+use phigram_files::FileSystem;
+use phigram_project::Dialect;
 
-/// Files by name, in one folder.
-#[derive(Clone, Default)]
-pub(crate) struct Memory(pub Vec<(&'static str, &'static str)>);
+use crate::{Findings, Workspace};
 
-impl FileSystem for Memory {
-    fn read(&self, path: &Path) -> Result<String, Unreadable> {
-        self.0.iter().find(|file| Path::new(file.0) == path).map(|file| file.1.into()).ok_or(Unreadable::Absent)
-    }
-
-    fn list(&self, folder: &Path) -> Vec<PathBuf> {
-        self.0.iter().map(|file| PathBuf::from(file.0)).filter(|path| path.parent() == Some(folder)).collect()
-    }
-
-    fn stamp(&self, _: &Path) -> u64 {
-        0
-    }
-
-    fn resolve(&self, _: &Path, written: &str) -> PathBuf {
-        written.into()
-    }
-
-    fn possible_includers(&self, _: &Path) -> Vec<PathBuf> {
-        self.0.iter().map(|file| file.0.into()).collect()
-    }
-}
+pub(crate) use phigram_files::Memory;
 
 pub(crate) const SETS: &str = "LIST A = a ; LIST B = b ; LIST N = n ; LIST V = v ; LIST Det = det ;\n";
 
@@ -41,20 +21,20 @@ pub(crate) const SETS: &str = "LIST A = a ; LIST B = b ; LIST N = n ; LIST V = v
 pub(crate) const PHRASES: &str =
     "PATTERN S = NP [V] NP ;\nPATTERN NP = [Det]? [A]* [N] | NP [(pr)] NP ;\nAPPROXIMATE:p S 2 ;\n";
 
-pub(crate) fn open(workspace: &mut Workspace<Memory>, name: &str, text: &str) {
+pub(crate) fn open(workspace: &mut Workspace, name: &str, text: &str) {
     workspace.open(Path::new(name), Dialect::of(Path::new(name)).unwrap(), text);
 }
 
 /// `main.lg`, with [`SETS`] on its first line.
-pub(crate) fn grammar(text: &str) -> Workspace<Memory> {
+pub(crate) fn grammar(text: &str) -> Workspace {
     let mut workspace = Workspace::new(Memory::default());
     open(&mut workspace, "main.lg", &format!("{SETS}{text}"));
     workspace
 }
 
 /// Files on disk, of which one is open.
-pub(crate) fn with_files(files: &[(&'static str, &'static str)], opened: &str) -> Workspace<Memory> {
-    let memory = Memory(files.to_vec());
+pub(crate) fn with_files(files: &[(&'static str, &'static str)], opened: &str) -> Workspace {
+    let memory = Memory::new(files);
     let mut workspace = Workspace::new(memory.clone());
     open(&mut workspace, opened, &memory.read(Path::new(opened)).unwrap());
     workspace
@@ -79,15 +59,15 @@ pub(crate) fn assert_clean(text: &str) {
 }
 
 fn is_shown(found: &Diagnostic) -> bool {
-    found.severity != Severity::Hint || found.code == crate::Code::SampleResult
+    found.severity != Severity::Hint || found.code == phigram_diagnostics::Code::SampleResult
 }
 
 /// Each finding but the hints of lints, with its related places and what each of its fixes does.
-pub(crate) fn report(workspace: &mut Workspace<Memory>) -> String {
+pub(crate) fn report(workspace: &mut Workspace) -> String {
     report_if(workspace, is_shown)
 }
 
-pub(crate) fn report_if(workspace: &mut Workspace<Memory>, is_wanted: impl Fn(&Diagnostic) -> bool) -> String {
+pub(crate) fn report_if(workspace: &mut Workspace, is_wanted: impl Fn(&Diagnostic) -> bool) -> String {
     let Findings { diagnostics, texts, .. } = workspace.snapshot().all_findings().unwrap();
     let place = |at: &Location| {
         let text = &texts[&at.path];

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use phigram_automata::Letter;
+use phigram_grammar::cg::RuleId;
 use phigram_grammar::{Set, SetKind, Tag};
+use phigram_pipeline::Grammar;
 use phigram_proof::{FeatureTest, GrammarAutomaton};
 use rustc_hash::FxHashMap;
 
@@ -87,4 +89,16 @@ pub(crate) fn written_out(set: &Set, level: usize) -> String {
         SetKind::Unified(_, inner) => format!("unified {}", written_out(inner, level)),
         _ => format!("{{{}}}", entry_list(&set.entries(), SHOWN_ENTRIES / 4)),
     }
+}
+
+/// A label for each letter of an automaton that was made from `rules`.
+pub fn letter_labels(
+    letters: &[Letter],
+    automaton: &GrammarAutomaton,
+    grammar: &Grammar,
+    rules: &[RuleId],
+) -> Vec<String> {
+    arc_labels(letters, automaton, &grammar.set_names, |index| {
+        grammar.cg_rules[rules[index as usize].index()].0.clone()
+    })
 }

@@ -19,23 +19,17 @@
 //! | `project` | The pipelines and the lexicon files of an Apertium or GiellaLT repository. |
 //! | `source`, `diagnostic` | One file's statements and comments; and what is reported. |
 
-mod compat;
-mod config;
+mod compile;
 mod corpus_query;
 mod db;
-mod diagnostic;
-mod file_system;
 mod findings;
 #[cfg(test)]
 mod fixture;
-mod grammar;
 mod hover;
 mod ide;
-mod jobs;
 mod keywords;
 mod known;
 mod labels;
-mod layout;
 mod lints;
 mod memory;
 mod mentions;
@@ -43,7 +37,6 @@ mod open_grammar;
 mod parallel;
 mod policy;
 mod program;
-mod project;
 mod proof_queries;
 mod queries;
 mod reading_check;
@@ -51,56 +44,29 @@ mod resolver;
 mod sample_reader;
 mod samples;
 mod setup;
+mod setups;
 mod snapshot;
 mod source;
-mod test_case;
-mod wording;
+mod unread;
 mod workspace;
 
-#[allow(deprecated)]
-pub use compat::{Actor, Chance, Effect, Sought};
-pub use config::Settings;
-#[doc(hidden)]
-pub use config::{COMPILED_EXTENSIONS, CONFIG_NAME, GoldFile, ProgramStep};
 pub use corpus_query::{QueryError, SearchTarget};
-pub use diagnostic::{Code, Diagnostic, Fix, Location, Related, Severity, UnknownCode};
-pub use file_system::{FileSystem, Unreadable};
 pub use findings::{Findings, Firings, SampleFailure, SampleReport};
-pub use grammar::{Grammar, NamedRule, RuleRef, letter_labels};
 pub use hover::{Hover, fence};
 pub use ide::{
     Colour, Completion, CompletionKind, Completions, FoldKind, FormatError, Heading, HeadingKind, Reference,
     RenameError, edited,
 };
-pub use jobs::{Answer, Command, Job};
-#[doc(hidden)]
-pub use layout::Layout;
-pub use phigram_engine::{CohortChange, Word};
-pub use phigram_syntax::Span;
-#[doc(hidden)]
-pub use project::relative;
-pub use queries::CmdargsError;
+pub use labels::letter_labels;
 pub use reading_check::ReadingCheck;
-pub use sample_reader::Obstacle;
-#[doc(hidden)]
-pub use sample_reader::{EarlierChange, StageReport};
-pub use samples::{ApplicableSite, RuleDrawing, SampleTrace, TraceStep, WhyNot};
-#[doc(hidden)]
-pub use samples::{AutomatonView, Explanation, Mark, Marked, Remark, Row, TraceDetails};
-#[doc(hidden)]
-pub use setup::{CompiledStep, CompiledUpstream, ModeStep, Setup};
-pub use snapshot::{Cancelled, Sample, Snapshot, Traced};
-pub use source::Dialect;
-#[doc(hidden)]
-pub use test_case::{TestCase, TestFailure, TestKind, TestRun};
-pub use wording::counted;
-#[doc(hidden)]
-pub use wording::{listed, written_tag};
-pub use workspace::Workspace;
+pub use sample_reader::{EarlierChange, Obstacle, StageReport};
+pub use samples::{
+    ApplicableSite, AutomatonView, Explanation, Mark, Marked, Remark, Row, RuleDrawing, SampleTrace, TraceDetails,
+    TraceStep, WhyNot,
+};
+pub use setups::Setups;
+pub use snapshot::{Cancelled, Sample, SlowPart, Snapshot, Traced};
+pub use workspace::{Workspace, saved_grammar};
 
 #[cfg(test)]
 mod tests;
-#[doc(hidden)]
-pub use parallel::STACK_SIZE;
-#[doc(hidden)]
-pub use snapshot::SlowPart;

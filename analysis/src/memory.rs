@@ -99,7 +99,8 @@ pub(crate) fn statement_keys(db: &dyn Database, root: File) -> StatementKeys {
     let (mut by_order, mut templates, mut sets) = (Vec::new(), Vec::new(), Vec::new());
     // How `".*"` is spelt, and any OPTIONS so far, bear on each statement.
     let mut setting = Fingerprint::of(&Vec::from_iter(program.sets.first_spellings()));
-    let is_local = Vec::from_iter(program.files.iter().map(|file| file.input.dialect(db) == crate::Dialect::Local));
+    let is_local =
+        Vec::from_iter(program.files.iter().map(|file| file.input.dialect(db) == phigram_project::Dialect::Local));
     for site in sites {
         let item = program.item(site);
         sets.clear();

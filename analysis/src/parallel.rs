@@ -3,10 +3,10 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use phigram_pipeline::STACK_SIZE;
+
 use crate::Snapshot;
 
-/// Sets and patterns are walked by recursion, as deep as the limits allow.
-pub const STACK_SIZE: usize = 64 << 20;
 const MOST_THREADS: usize = 8;
 
 impl Snapshot {

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use phigram_diagnostics::{Code, Diagnostic, Fix, Location, UnknownCode, counted};
+use phigram_project::Settings;
 use phigram_syntax::Span;
 
 use crate::program::Program;
 use crate::source::{PRAGMA_MARK, SourceFile};
-use crate::wording::counted;
-use crate::{Code, Diagnostic, Fix, Location, Settings, UnknownCode};
 
 pub(crate) fn apply(program: &Program, settings: &Settings, diagnostics: &mut Vec<Diagnostic>) {
     let allowed_in = |source: &SourceFile| {

@@ -9,6 +9,7 @@ use phigram_grammar::cg::{Rule, RuleId, Section};
 use phigram_grammar::local::Size;
 use phigram_grammar::logic::{Assumptions, Tagset};
 use phigram_grammar::{Fingerprint, Set};
+use phigram_pipeline::CmdargsError;
 use phigram_proof::local::Path;
 use phigram_proof::{ChangedTags, GrammarAutomaton, Modeller, Reachability, Rivalry, RuleModel, Schedule, Verdict};
 use rustc_hash::FxHashMap;
@@ -16,7 +17,7 @@ use salsa::Database;
 
 use crate::db::ConfiguredGrammar;
 use crate::memory::{SharedModel, memory, statement_keys};
-use crate::queries::{self, CmdargsError, RuleKey, SetsKey};
+use crate::queries::{self, RuleKey, SetsKey};
 
 #[salsa::interned]
 pub(crate) struct AssumptionsKey<'db> {
@@ -61,7 +62,7 @@ impl<'db> ProofInputs<'db> {
 
 /// The grammar's run options, and why they cannot be used. Then they are the defaults.
 fn options(db: &dyn Database, configured: ConfiguredGrammar<'_>) -> (Options, Option<CmdargsError>) {
-    match queries::run_options(queries::cg_grammar(db, configured.root(db)), configured.options(db)) {
+    match phigram_pipeline::run_options(queries::cg_grammar(db, configured.root(db)), configured.options(db)) {
         Ok(options) => (options, None),
         Err(why) => (Options::default(), Some(why)),
     }

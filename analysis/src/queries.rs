@@ -14,7 +14,7 @@
 
 use std::sync::Arc;
 
-use phigram_engine::{OptionError, Options};
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{Local, StatementKind};
 use phigram_grammar::cg::{Built, Grammar};
 use phigram_grammar::local::{Compiled, LocalRule};
@@ -23,7 +23,6 @@ use phigram_grammar::{Set, limits, with_commas};
 use salsa::Database;
 
 use crate::db::{ConfiguredGrammar, File};
-use crate::diagnostic::{Code, Diagnostic};
 use crate::memory::{last_grammar, statement_keys};
 use crate::program::Program;
 use crate::resolver::resolve;
@@ -93,22 +92,4 @@ pub(crate) fn tagset<'db>(
         );
         Diagnostic::new(Code::Limit, program.head(*last), message)
     })
-}
-
-/// The run options in a grammar's `CMDARGS` or `CMDARGS-OVERRIDE` cannot be used.
-#[derive(Clone, Debug, PartialEq)]
-pub struct CmdargsError(pub OptionError);
-
-impl std::fmt::Display for CmdargsError {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "in CMDARGS, {}", self.0)
-    }
-}
-
-impl std::error::Error for CmdargsError {}
-
-/// The run options of a grammar, together with those of its configuration.
-pub(crate) fn run_options(grammar: &Grammar, configured: &[String]) -> Result<Options, CmdargsError> {
-    let words = grammar.default_arguments.iter().chain(configured).chain(&grammar.overriding_arguments);
-    Options::parse(words).map_err(CmdargsError)
 }

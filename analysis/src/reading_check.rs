@@ -1,5 +1,6 @@
 //! The readings that do not fit a grammar's tagset.
 
+use phigram_diagnostics::either;
 use phigram_grammar::logic::Tagset;
 use phigram_grammar::{did_you_mean, nearest};
 use phigram_stream::Cohort;
@@ -7,7 +8,6 @@ use salsa::Database;
 
 use crate::db::ConfiguredGrammar;
 use crate::queries;
-use crate::wording::either;
 
 pub struct ReadingCheck {
     tagset: Tagset,
@@ -20,7 +20,7 @@ impl ReadingCheck {
         let tagset = queries::tagset(db, configured).clone().ok()??;
         let grammar = queries::cg_grammar(db, configured.root(db));
         let mapping_prefix =
-            queries::run_options(grammar, configured.options(db)).unwrap_or_default().mapping_prefix(grammar);
+            phigram_pipeline::run_options(grammar, configured.options(db)).unwrap_or_default().mapping_prefix(grammar);
         Some(Self { tagset, mapping_prefix, subreadings_left_to_right: grammar.subreadings_left_to_right })
     }
 

@@ -1,20 +1,20 @@
 //! What has been found around a grammar: in words for `doctor`, as keys for `init`, and compiled for a corpus.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use indexmap::IndexMap;
-use phigram_grammar::{Fingerprint, with_commas};
+use phigram_diagnostics::{Location, counted, listed};
+use phigram_files::{Unreadable, relative};
+use phigram_grammar::with_commas;
+use phigram_pipeline::Preprocessor;
+use phigram_project::{GoldFile, Lacks, Place, Step};
 
-use crate::config::{Lacks, ProgramStep, StageKind, Upstream};
 use crate::open_grammar::OpenGrammar;
-use crate::project::relative;
 use crate::snapshot::Found;
-use crate::wording::{counted, listed};
-use crate::{Findings, GoldFile, Grammar, Location, Snapshot, Unreadable, queries};
+use crate::{Cancelled, Snapshot, compile, queries};
 
 /// Each text is a sentence, and any further lines of it are a list.
 #[derive(Default)]
-#[doc(hidden)]
 pub struct Setup {
     pub found: Vec<String>,
     pub missing: Vec<String>,
@@ -22,81 +22,23 @@ pub struct Setup {
     pub keys: Vec<String>,
 }
 
-/// The steps that make a grammar's input from plain text, with no need of a database.
-#[doc(hidden)]
-pub struct CompiledUpstream {
-    pub steps: Vec<CompiledStep>,
-    /// The flags of the grammar's own step.
-    pub own_options: Vec<String>,
-    /// It changes with the commands, the files that they name, and the text of the grammars.
-    pub fingerprint: Fingerprint,
-}
-
-#[doc(hidden)]
-pub enum CompiledStep {
-    Program(Box<ProgramStep>),
-    /// Its flags are among its settings.
-    Grammar(PathBuf, Result<Box<Grammar>, Findings>),
-}
-
-/// A grammar's step in one of its repository's modes.
-#[doc(hidden)]
-#[derive(Clone)]
-pub struct ModeStep {
-    /// The top of the repository.
-    pub folder: PathBuf,
-    pub mode: String,
-    /// What apertium-regtest calls the step before it, and the step itself.
-    pub names: [String; 2],
-    /// Its flags, with any that ask for a trace. None if phigram does not have them all.
-    pub options: Option<Vec<String>>,
-    /// It reads the Apertium format.
-    pub is_cg_proc: bool,
-}
-
 impl Snapshot {
     /// The gold text of an open file's grammar, and the place in phigram.toml that names it.
-    #[doc(hidden)]
     pub fn gold(&self, path: &Path) -> Option<&(Vec<GoldFile>, Location)> {
-        self.roots.get(path)?.1.language.gold.as_ref().filter(|gold| !gold.0.is_empty())
+        self.roots.get(path)?.config.language.gold.as_ref().filter(|gold| !gold.0.is_empty())
     }
 
-    /// Each place that an open file's grammar has in a mode.
-    #[doc(hidden)]
-    pub fn mode_steps(&self, path: &Path) -> Vec<ModeStep> {
-        let (Some((_, config)), Some(root)) = (self.roots.get(path), self.root(path)) else { return Vec::new() };
-        let mut found = Vec::new();
-        for pipeline in config.project.iter().flat_map(|project| &project.pipelines) {
-            for (step, names) in pipeline.steps.iter().skip(1).zip(pipeline.regtest_names().array_windows()) {
-                let own = step.grammar().filter(|grammar| grammar.sources.iter().any(|source| source == root));
-                found.extend(own.map(|own| ModeStep {
-                    folder: pipeline.folder.clone(),
-                    mode: pipeline.name.clone(),
-                    names: names.clone(),
-                    options: own.options.clone().map(|mut flags| {
-                        flags.extend(
-                            step.line.split(' ').filter(|word| matches!(*word, "-t" | "--trace")).map(String::from),
-                        );
-                        flags
-                    }),
-                    is_cg_proc: !step.line.starts_with("vislcg3"),
-                }));
-            }
-        }
-        found
+    /// Each place that an open file's grammar has in the pipelines of its repository.
+    pub fn places(&self, path: &Path) -> Vec<Place> {
+        self.roots.get(path).map(|root| root.config.places(root.file.path(&self.db))).unwrap_or_default()
     }
 
-    /// The ways to analyse text for an open file's grammar. A later one is for when those before it fail.
-    #[doc(hidden)]
-    pub fn upstreams(&self, path: &Path) -> Found<Vec<CompiledUpstream>> {
-        self.answer(|| {
-            let open_grammar = self.open_grammar(path)?;
-            Some(open_grammar.grammar_config.upstreams.iter().map(|upstream| open_grammar.compile(upstream)).collect())
-        })
+    /// What analyses plain text for an open file's grammar.
+    pub fn preprocessor(&self, path: &Path) -> Result<Preprocessor, Cancelled> {
+        self.answer(|| self.open_grammar(path).map(OpenGrammar::preprocessor).unwrap_or_default())
     }
 
     /// Paths in it count from `folder`.
-    #[doc(hidden)]
     pub fn setup(&self, path: &Path, folder: &Path) -> Found<Setup> {
         self.answer(|| {
             let (open_grammar, mut setup) = (self.open_grammar(path)?, Setup::default());
@@ -105,6 +47,8 @@ impl Snapshot {
                 problems
                     .map(|problem| format!("In {}, {}.", relative(&problem.location.path, folder), problem.message)),
             );
+            let unreadable = open_grammar.root.source(&self.db).as_ref().err();
+            setup.missing.extend(unreadable.map(|why| format!("This grammar cannot be read: {why}.")));
             let pattern = globset::escape(&relative(open_grammar.root.path(&self.db), folder));
             setup.keys.push(format!("files = [{}]", toml_string(&pattern)));
             open_grammar.describe_pipeline(folder, &mut setup);
@@ -129,75 +73,60 @@ fn toml_comment(text: &str) -> String {
 }
 
 impl OpenGrammar<'_> {
-    fn compile(self, upstream: &Upstream) -> CompiledUpstream {
-        let (db, mut keys) = (self.db, Vec::new());
-        let steps = Vec::from_iter(upstream.stages.iter().map(|stage| match &stage.kind {
-            StageKind::Program(program) => {
-                keys.push(Fingerprint::of(&program.command));
-                CompiledStep::Program(program.clone())
-            }
-            StageKind::Grammar { path, options } => {
-                let root = self.grammar_config.earlier[path];
-                keys.push(Fingerprint::of(&(
-                    options,
-                    Vec::from_iter(queries::program(db, root).texts().map(|(_, text)| String::from(text))),
-                )));
-                let grammar = Grammar::of(db, root, &Default::default());
-                CompiledStep::Grammar(
-                    path.clone(),
-                    grammar.map(|mut grammar| {
-                        grammar.settings.options = options.clone();
-                        Box::new(grammar)
-                    }),
-                )
-            }
-        }));
-        CompiledUpstream { steps, own_options: upstream.own_options.clone(), fingerprint: Fingerprint::of(&keys) }
+    fn preprocessor(self) -> Preprocessor {
+        let config = self.grammar_config;
+        let steps = config.upstreams.iter().flat_map(|upstream| upstream.place.earlier());
+        let compiled = steps.filter_map(|step| {
+            let path = step.source()?.0;
+            let file = self.earlier[path];
+            let compiles = file.source(self.db).is_ok() && !queries::program(self.db, file).has_errors();
+            compiles.then(|| (path.into(), compile::earlier(self.db, file).clone()))
+        });
+        Preprocessor {
+            upstreams: config.upstreams.clone(),
+            grammars: compiled.collect(),
+            external_stamp: config.external_stamp,
+        }
     }
 
     fn describe_pipeline(self, folder: &Path, setup: &mut Setup) {
-        let (config, own) = (self.grammar_config, self.root.path(self.db));
-        setup
-            .missing
-            .extend(config.project.iter().flat_map(|project| &project.problems).map(|problem| format!("{problem}.")));
+        let config = self.grammar_config;
+        let own = self.root.path(self.db);
+        let flaws = config.project.iter().flat_map(|project| &project.flaws);
+        setup.missing.extend(flaws.map(|flaw| format!("{} cannot be read: {flaw}.", relative(&flaw.path, folder))));
         for (index, upstream) in config.upstreams.iter().enumerate() {
-            let mut steps = Vec::from_iter(upstream.stages.iter().map(|stage| match &stage.kind {
-                StageKind::Program(program) => program.line.clone(),
-                StageKind::Grammar { path, options } => format!(
-                    "{}, which phigram runs from its source",
-                    [&[relative(path, folder)], &options[..]].concat().join(" ")
-                ),
+            let pipeline = &upstream.place.pipeline;
+            let title = pipeline.title();
+            let mut steps = Vec::from_iter(upstream.place.earlier().iter().map(|step| match step.source() {
+                None => step.line.clone(),
+                Some((path, flags)) => {
+                    format!(
+                        "{}, which phigram runs from its source",
+                        [&[relative(path, folder)], flags].concat().join(" ")
+                    )
+                }
             }));
-            steps.extend(upstream.is_pipeline.then(|| "this grammar".into()));
+            steps.extend((!pipeline.is_analyser).then(|| "this grammar".into()));
             let list = String::from_iter((1..).zip(&steps).map(|(number, step)| format!("\n{number}. {step}")));
             let start = if index == 0 { "Plain text goes through" } else { "If that fails, it goes through" };
-            let what = if upstream.is_pipeline {
-                upstream.title.clone()
-            } else {
-                format!("the command from {}", upstream.title)
-            };
+            let what = if pipeline.is_analyser { format!("the command from {title}") } else { title.clone() };
             setup.found.push(format!("{start} {what}:{list}"));
-            let mut lacks = Lacks::default();
-            for stage in &upstream.stages {
-                match &stage.kind {
-                    StageKind::Program(program) => lacks.add(&program.lacks),
-                    StageKind::Grammar { path, .. } => {
-                        let file = config.earlier[path];
-                        let why = file.source(self.db).as_ref().err().map(|why| format!("cannot be read: {why}"));
-                        let why = why.or(queries::program(self.db, file)
-                            .has_errors()
-                            .then(|| "has errors, which `phigram check` shows".into()));
-                        setup
-                            .missing
-                            .extend(why.map(|why| format!("The earlier grammar {} {why}.", relative(path, folder))));
+            for (path, _) in upstream.place.earlier().iter().filter_map(Step::source) {
+                let file = self.earlier[path];
+                let why = match file.source(self.db) {
+                    Err(why) => format!("cannot be read: {why}"),
+                    Ok(_) if queries::program(self.db, file).has_errors() => {
+                        "has errors, which `phigram check` shows".into()
                     }
-                }
+                    Ok(_) => continue,
+                };
+                setup.missing.push(format!("The earlier grammar {} {why}.", relative(path, folder)));
             }
+            let mut lacks = Lacks::default();
+            upstream.lacks.iter().for_each(|own| lacks.add(own));
             setup.missing.extend(lacks.advice().iter().map(|advice| format!("{advice}.")));
-            if let Some(pipeline) =
-                config.pipeline.as_ref().filter(|pipeline| upstream.is_pipeline && !pipeline.name.is_empty())
-            {
-                setup.keys.push(toml_comment(&format!("Plain text goes through {}:{list}", upstream.title)));
+            if !pipeline.name.is_empty() {
+                setup.keys.push(toml_comment(&format!("Plain text goes through {title}:{list}")));
                 // The key would replace a cg-pre-pipe that works.
                 setup.keys.push(format!(
                     "{}pipeline = {}",
@@ -254,22 +183,14 @@ impl OpenGrammar<'_> {
         );
         setup.found.extend((entries > 0).then_some(found));
         let mut gaps = layout.gaps.clone();
-        let (absent, broken): (Vec<_>, Vec<_>) =
-            loaded.gaps.iter().partition(|gap| gap.2 == Unreadable::Absent.to_string());
-        gaps.extend(self.absent_sources(absent.into_iter().map(|gap| &*gap.0), folder));
-        gaps.extend(broken.into_iter().map(|(path, line, why)| {
-            format!(
-                "{}{}: {why}",
-                relative(path, folder),
-                line.map(|line| format!(", line {line}")).unwrap_or_default()
-            )
+        let flaws = loaded.flaws.iter().chain(&loaded.missing_classes);
+        let (absent, broken): (Vec<_>, Vec<_>) = flaws.partition(|flaw| flaw.cause == Unreadable::Absent);
+        gaps.extend(self.absent_sources(absent.into_iter().map(|flaw| &*flaw.path), folder));
+        gaps.extend(broken.into_iter().map(|flaw| {
+            format!("{}{} {flaw}", relative(&flaw.path, folder), if flaw.line.is_some() { "," } else { ":" })
         }));
-        let is_partial = |file| !queries::program(self.db, file).failed_includes.is_empty();
-        let partial = config
-            .earlier_in_pipeline(self.root.path(self.db))
-            .into_iter()
-            .chain([self.root])
-            .filter(|&file| is_partial(file));
+        let partial =
+            self.grammars_so_far().filter(|&file| !queries::program(self.db, file).failed_includes.is_empty());
         gaps.extend(partial.map(|file| {
             format!("{} lacks an included file, whose rules could add any tag", relative(file.path(self.db), folder))
         }));

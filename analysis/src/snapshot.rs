@@ -1,26 +1,27 @@
 //! The workspace at one moment, and the questions that it answers about diagnostics and samples.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::AssertUnwindSafe;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use phigram_diagnostics::{Diagnostic, Fix, Location, Severity};
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
-use phigram_syntax::Kind;
+use phigram_pipeline::{Answers, Grammar, Job};
+use phigram_project::Settings;
+use phigram_syntax::{Kind, Span};
 use rayon::prelude::*;
 use ropey::Rope;
 
-use crate::config::GrammarConfig;
 use crate::db::{Db, File};
-use crate::jobs::Answers;
-use crate::open_grammar::OpenGrammar;
+use crate::open_grammar::{OpenGrammar, Root};
 use crate::program::{Program, ProgramFile};
 use crate::samples::SampleRunner;
 use crate::source::SourceFile;
 use crate::{
-    AutomatonView, Code, Diagnostic, Findings, Fix, Grammar, Hover, Job, Location, Obstacle, ReadingCheck, RuleDrawing,
-    SampleTrace, Settings, Severity, Span, TraceDetails, hover, lints, policy, queries, samples,
+    AutomatonView, Findings, Hover, Obstacle, ReadingCheck, RuleDrawing, SampleTrace, TraceDetails, compile, hover,
+    lints, policy, queries, samples, unread,
 };
 
 /// The workspace changed while a question was being answered.
@@ -43,7 +44,7 @@ pub(crate) type Found<T> = Result<Option<T>, Cancelled>;
 pub struct Snapshot {
     pub(crate) db: Db,
     /// Each open file, with the root of the grammar that it is a part of, and what that has around it.
-    pub(crate) roots: BTreeMap<Arc<Path>, (File, Arc<GrammarConfig>)>,
+    pub(crate) roots: BTreeMap<Arc<Path>, Arc<Root>>,
     /// All the files that are up to date in it.
     pub(crate) files: BTreeMap<Arc<Path>, File>,
     /// Each path that leads to the same file as another, with the one that stands for both.
@@ -51,6 +52,7 @@ pub struct Snapshot {
     pub(crate) answers: Arc<Answers>,
     /// If set, findings are about this open file alone.
     pub(crate) only: Option<Arc<Path>>,
+    pub(crate) judges_despite_errors: bool,
 }
 
 /// The findings that are not quick, in the parts that an editor shows as each is ready.
@@ -89,8 +91,16 @@ pub struct Traced {
 
 impl Snapshot {
     pub(crate) fn open_grammar(&self, path: &Path) -> Option<OpenGrammar<'_>> {
-        let (root, grammar_config) = self.roots.get(path)?;
-        Some(OpenGrammar { db: &self.db, root: *root, grammar_config, answers: &self.answers })
+        let Root { file, config, earlier, tagset } = &**self.roots.get(path)?;
+        Some(OpenGrammar {
+            db: &self.db,
+            root: *file,
+            grammar_config: config,
+            earlier,
+            tagset: *tagset,
+            judges_despite_errors: self.judges_despite_errors,
+            answers: &self.answers,
+        })
     }
 
     /// An open file, and the grammar that it is a part of.
@@ -108,7 +118,7 @@ impl Snapshot {
     fn any_text(&self, path: &Path) -> Option<&Rope> {
         match self.files.get(path) {
             Some(file) => Some(&file.source(&self.db).as_ref().ok()?.text),
-            None => self.roots.values().find_map(|(_, config)| config.lexicon.as_ref()?.0.if_read()?.text(path)),
+            None => self.roots.values().find_map(|root| root.config.lexicon.as_ref()?.0.if_read()?.text(path)),
         }
     }
 
@@ -156,7 +166,6 @@ impl Snapshot {
     }
 
     /// The quick findings, and one part of the others.
-    #[doc(hidden)]
     pub fn slow_findings(&self, part: SlowPart) -> Result<Findings, Cancelled> {
         self.answer(|| {
             self.findings(|open_grammar, path, findings| match part {
@@ -184,6 +193,7 @@ impl Snapshot {
             let tasks = lints::tasks(finds_loops);
             self.prefetch(tasks.len(), |own, task| own.open_grammar(path).into_iter().for_each(&tasks[task]));
             all = lints::all(open_grammar);
+            unread::report_side_files(open_grammar, findings);
         }
         all.extend(finds_loops.then(|| lints::loops(open_grammar)).into_iter().flatten());
         findings.diagnostics.extend(all.into_iter().filter(|found| is_asked_for(found, open_grammar, path)).cloned());
@@ -197,12 +207,15 @@ impl Snapshot {
             find(own)
         });
         let mut all = Findings::default();
-        for Findings { diagnostics, texts, samples, firings, wanted } in each.collect::<Result<Vec<_>, _>>()? {
+        for Findings { diagnostics, texts, samples, firings, wanted, without_lexicon } in
+            each.collect::<Result<Vec<_>, _>>()?
+        {
             all.diagnostics.extend(diagnostics);
             all.texts.extend(texts);
             all.samples.extend(samples);
             all.firings.extend(firings);
             all.wanted.extend(wanted);
+            all.without_lexicon.extend(without_lexicon);
         }
         all.diagnostics.sort();
         all.diagnostics.dedup();
@@ -237,7 +250,6 @@ impl Snapshot {
     }
 
     /// Those of the lints, and the results of the samples that this place touches.
-    #[doc(hidden)]
     pub fn findings_at(&self, place: &Location) -> Result<Findings, Cancelled> {
         let is_wanted = |own: &Location| {
             own.path == place.path && own.span.start <= place.span.end && place.span.start <= own.span.end
@@ -252,7 +264,6 @@ impl Snapshot {
 
     /// The rule or other statement at this place, if it is half typed: it has an error, or no `;` yet. In a grammar
     /// where many rules have no `;`, that is the author's style.
-    #[doc(hidden)]
     pub fn unfinished(&self, path: &Path, offset: u32) -> Found<Span> {
         const SLIPS: usize = 10;
         self.answer(|| {
@@ -277,13 +288,9 @@ impl Snapshot {
             findings
                 .diagnostics
                 .extend(program.diagnostics.iter().filter(|found| is_asked_for(found, open_grammar, path)).cloned());
-            excuse_generated(open_grammar, &mut findings.diagnostics);
+            open_grammar.excuse_generated(&mut findings.diagnostics);
             more(open_grammar, path, &mut findings);
-            if let Err(why) = open_grammar.root.source(open_grammar.db) {
-                findings.texts.insert(path.clone(), Rope::new());
-                let start = Location { path: path.clone(), span: Span::default() };
-                findings.diagnostics.push(Diagnostic::new(Code::Limit, start, why.to_string()));
-            }
+            unread::report_grammar(open_grammar.db, open_grammar.root, &mut findings);
             // A rule of an earlier grammar may be to blame for a sample.
             let related =
                 findings.diagnostics.iter().flat_map(|found| &found.related).map(|related| &related.location.path);
@@ -294,11 +301,9 @@ impl Snapshot {
             );
             findings.texts.extend(foreign);
             policy::apply(program, &open_grammar.grammar_config.settings, &mut findings.diagnostics);
-            findings.diagnostics.extend(
-                earlier.into_iter().chain(
-                    open_grammar.grammar_config.problems.iter().chain(&open_grammar.grammar_config.hints).cloned(),
-                ),
-            );
+            findings
+                .diagnostics
+                .extend(earlier.into_iter().chain(open_grammar.grammar_config.problems.iter().cloned()));
         }
         findings.diagnostics.sort();
         findings.diagnostics.dedup();
@@ -318,7 +323,6 @@ impl Snapshot {
     }
 
     /// Grades findings about an open file's grammar that were made elsewhere, and drops those that are silenced.
-    #[doc(hidden)]
     pub fn graded(&self, path: &Path, mut diagnostics: Vec<Diagnostic>) -> Found<Vec<Diagnostic>> {
         self.answer(|| {
             let open_grammar = self.open_grammar(path)?;
@@ -354,7 +358,6 @@ impl Snapshot {
     }
 
     /// As [`Self::trace`]. It also tells of the pipeline, and of the rule at that offset if that is a local one.
-    #[doc(hidden)]
     pub fn explained_trace(
         &self,
         path: &Path,
@@ -380,7 +383,6 @@ impl Snapshot {
     }
 
     /// What an open file's grammar, samples and corpus show of the tags of these sets.
-    #[doc(hidden)]
     pub fn evidence(&self, path: &Path, sets: &[Set]) -> Result<Evidence, Cancelled> {
         self.answer(|| self.open_grammar(path).map(|open_grammar| open_grammar.evidence(sets, &[])).unwrap_or_default())
     }
@@ -391,7 +393,6 @@ impl Snapshot {
     }
 
     /// Like [`Self::draw`], but also gives the token of each arc, and draws around the state `focus` if one is given.
-    #[doc(hidden)]
     pub fn explore(
         &self,
         path: &Path,
@@ -413,9 +414,7 @@ impl Snapshot {
     /// The grammar of an open file by itself, or the errors that keep it from compiling.
     pub fn grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
         self.answer(|| {
-            let open_grammar = self.open_grammar(path)?;
-            let own = queries::program(&self.db, open_grammar.root).file(path)?.input;
-            Some(Grammar::of(&self.db, own, open_grammar.grammar_config))
+            Some(compile::checked(&self.db, *self.files.get(path)?, self.open_grammar(path)?.grammar_config))
         })
     }
 
@@ -423,33 +422,24 @@ impl Snapshot {
     pub fn whole_grammar(&self, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
         self.answer(|| {
             let OpenGrammar { root, grammar_config, .. } = self.open_file(path).and(self.open_grammar(path))?;
-            Some(Grammar::of(&self.db, root, grammar_config))
+            Some(compile::checked(&self.db, root, grammar_config))
         })
     }
 
     /// Whether an open file's grammar may run programs.
     pub fn is_trusted(&self, path: &Path) -> bool {
-        self.roots.get(path).is_some_and(|root| root.1.is_trusted)
+        self.roots.get(path).is_some_and(|root| root.config.is_trusted)
+    }
+
+    /// The files that its results may depend on. Some of them are not there.
+    pub fn files(&self) -> BTreeSet<PathBuf> {
+        let side_files = self.roots.values().flat_map(|root| root.config.files());
+        self.files.keys().map(|path| &**path).chain(side_files).map(PathBuf::from).collect()
     }
 
     /// The file that an open file is a fragment of, or else itself.
     pub fn root(&self, path: &Path) -> Option<&Path> {
-        Some(self.roots.get(path)?.0.path(&self.db))
-    }
-}
-
-/// An included file that the build makes is not there in a fresh clone.
-fn excuse_generated(open_grammar: OpenGrammar<'_>, diagnostics: &mut [Diagnostic]) {
-    let generated = &open_grammar.grammar_config.language.generated;
-    for (location, _) in
-        open_grammar.absent_includes().into_iter().filter(|(_, path)| generated.iter().any(|made| **made == ***path))
-    {
-        for found in
-            diagnostics.iter_mut().filter(|found| found.code == Code::MissingInclude && found.location == location)
-        {
-            (found.severity, found.message) =
-                (Severity::Hint, "the build makes this file; until then, what depends on it is not checked".into());
-        }
+        Some(self.roots.get(path)?.file.path(&self.db))
     }
 }
 

@@ -5,21 +5,26 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use phigram_diagnostics::{Code, Diagnostic, Severity};
+use phigram_files::{FileSystem, MOST_BYTES, Unreadable};
 use phigram_grammar::ast::StatementKind;
 use phigram_grammar::limits;
+use phigram_pipeline::{Answer, Answers, Grammar, Job};
+use phigram_project::{Dialect, GrammarConfig, SideFiles, included_names, possible_includers};
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
 use ropey::Rope;
 use salsa::Setter;
 
-use crate::config::{GrammarConfig, SideFiles};
 use crate::db::{Db, File};
-use crate::jobs::Answers;
-use crate::source::Buffer;
-use crate::source::SourceFile;
-use crate::{Answer, Code, Diagnostic, Dialect, FileSystem, Job, Severity, Snapshot, Unreadable, queries};
+use crate::open_grammar::Root;
+use crate::source::{Buffer, SourceFile};
+use crate::{Cancelled, Findings, Snapshot, queries};
 
 struct Entry {
     file: File,
-    /// Set while the file is open.
+    /// Findings are wanted for it.
+    is_open: bool,
+    /// Set while the file is open, unless it could not be read.
     buffer: Option<Buffer>,
     /// The stamp that the file on disk had when it was read.
     stamp: Option<u64>,
@@ -33,7 +38,7 @@ struct Entry {
     includers_sought: bool,
 }
 
-pub struct Workspace<F: ?Sized> {
+pub struct Workspace {
     db: Db,
     entries: BTreeMap<Arc<Path>, Entry>,
     revision: u64,
@@ -41,23 +46,37 @@ pub struct Workspace<F: ?Sized> {
     answers: Arc<Answers>,
     /// The folders whose grammars may run programs.
     trusted: Vec<PathBuf>,
-    file_system: F,
+    ignores_language: bool,
+    judges_despite_errors: bool,
+    file_system: Arc<dyn FileSystem>,
 }
 
-impl<F: FileSystem> Workspace<F> {
-    pub fn new(file_system: F) -> Self {
-        Self::with_db(file_system, Db::default())
+/// The grammar in a file with its includes and its settings, or its errors.
+pub fn saved_grammar(file_system: Arc<dyn FileSystem>, path: &Path) -> Result<Grammar, Findings> {
+    let mut workspace = Workspace::with_db(file_system, Db::default());
+    workspace.ignore_language();
+    // The findings tell why it cannot be read.
+    let _ = workspace.open_saved(path);
+    let grammar = workspace.snapshot().grammar(path).expect("nothing else has this workspace");
+    grammar.expect("the file has been opened")
+}
+
+impl Workspace {
+    pub fn new(file_system: impl FileSystem + 'static) -> Self {
+        Self::with_db(Arc::new(file_system), Db::default())
     }
 
-    pub(crate) fn with_db(file_system: F, db: Db) -> Self {
+    pub(crate) fn with_db(file_system: Arc<dyn FileSystem>, db: Db) -> Self {
         Self {
             db,
-            file_system,
             entries: BTreeMap::new(),
             revision: 0,
-            side_files: SideFiles::default(),
+            side_files: SideFiles::new(file_system.clone()),
             answers: Arc::default(),
             trusted: Vec::new(),
+            ignores_language: false,
+            judges_despite_errors: false,
+            file_system,
         }
     }
 
@@ -67,21 +86,51 @@ impl<F: FileSystem> Workspace<F> {
         self.trusted = folders;
     }
 
-    /// For a caller that only applies grammars. It saves looking for their pipelines and lexicons.
-    #[doc(hidden)]
+    /// For a caller that only applies grammars. It saves looking for their pipelines, lexicons and samples.
     pub fn ignore_language(&mut self) {
-        self.side_files.ignores_language = true;
+        self.ignores_language = true;
+    }
+
+    /// For a caller that may hide errors. Expectations are then checked in a grammar that has some.
+    pub fn judge_despite_errors(&mut self) {
+        self.judges_despite_errors = true;
     }
 
     /// Later snapshots have the answer.
     pub fn answer(&mut self, job: Job, answer: Answer) {
-        self.side_files.watcher.note_run(&self.file_system, &job.command);
+        self.side_files.watcher.note_run(&*self.file_system, job.command().stamp);
         Arc::make_mut(&mut self.answers).insert(job, answer);
     }
 
+    /// Asks for findings again and again, and has `run` do the jobs that samples wait for, until none does.
+    pub fn findings(
+        &mut self,
+        run: fn(&Job) -> Answer,
+        find: impl Fn(&Snapshot) -> Result<Findings, Cancelled>,
+    ) -> Findings {
+        loop {
+            let findings = find(&self.snapshot()).expect("nothing can edit a workspace that is borrowed");
+            if findings.wanted.is_empty() {
+                return findings;
+            }
+            let answers: Vec<_> = findings.wanted.into_par_iter().map(|job| (run(&job), job)).collect();
+            answers.into_iter().for_each(|(answer, job)| self.answer(job, answer));
+        }
+    }
+
+    /// Has the programs run again whose files are not all known, since one of those may have changed.
+    pub fn doubt_answers(&mut self) {
+        self.side_files.watcher.doubt();
+    }
+
+    /// Tells of a compiled file that has changed, which such a program may read.
+    pub fn note_rebuilt(&mut self, path: PathBuf) {
+        self.side_files.watcher.note_rebuilt(path);
+    }
+
     /// Has every job asked for again.
-    #[doc(hidden)]
     pub fn forget_all_answers(&mut self) {
+        self.doubt_answers();
         self.answers = Arc::default();
     }
 
@@ -105,16 +154,28 @@ impl<F: FileSystem> Workspace<F> {
     /// From now on this text stands for the file, wherever it is included. Opening a file again
     /// replaces its text. Like every write, this waits for all snapshots to be dropped.
     pub fn open(&mut self, path: &Path, dialect: Dialect, text: &str) {
-        let entry = self.erased().entry(path);
+        let entry = self.entry(path);
+        entry.buffer = Some(Buffer::new(text));
+        entry.is_open = true;
+        entry.stamp = None;
+        entry.edited = true;
+        entry.includers_sought = false;
         let file = entry.file;
-        (entry.buffer, entry.stamp, entry.edited, entry.includers_sought) =
-            (Some(Buffer::new(text)), None, true, false);
         file.set_dialect(&mut self.db).to(dialect);
+    }
+
+    /// Opens a file as it is saved. One that cannot be read is open all the same, and gets a finding.
+    pub fn open_saved(&mut self, path: &Path) -> Result<(), Unreadable> {
+        self.entry(path).is_open = true;
+        let text = self.file_system.read(path)?;
+        self.open(path, Dialect::of(path).unwrap_or(Dialect::Cg3), &text);
+        Ok(())
     }
 
     pub fn close(&mut self, path: &Path) {
         if let Some(entry) = self.entries.get_mut(path) {
             entry.buffer = None;
+            entry.is_open = false;
         }
     }
 
@@ -134,28 +195,20 @@ impl<F: FileSystem> Workspace<F> {
     /// Takes in the edits and any change on disk. If there are any, that cancels the work on earlier
     /// snapshots, and waits until they are dropped.
     pub fn snapshot(&mut self) -> Snapshot {
-        self.erased().snapshot_of(None)
+        self.snapshot_of(None)
     }
 
     /// A snapshot for questions that reach beyond the open grammars: to `others`, and to the grammars
     /// nearby that include a part of an open one.
     pub fn wide_snapshot(&mut self, others: &[PathBuf]) -> Snapshot {
-        self.erased().snapshot_of(Some(others))
+        self.snapshot_of(Some(others))
     }
 
-    /// Through this, the loading of files is compiled once, and not for each file system in each crate.
-    fn erased(&mut self) -> &mut Workspace<dyn FileSystem + '_> {
-        self
-    }
-}
-
-impl Workspace<dyn FileSystem + '_> {
     fn snapshot_of(&mut self, others: Option<&[PathBuf]>) -> Snapshot {
         let _span = tracing::debug_span!("parse").entered();
         let open: Vec<Arc<Path>> =
-            self.entries.iter().filter(|(_, entry)| entry.buffer.is_some()).map(|(path, _)| path.clone()).collect();
-        self.side_files.refresh(&self.file_system);
-        if std::mem::take(&mut self.side_files.has_changed) {
+            self.entries.iter().filter(|(_, entry)| entry.is_open).map(|(path, _)| path.clone()).collect();
+        if self.side_files.refresh() {
             // The include paths may be others now.
             self.entries.values_mut().for_each(|entry| entry.edited = true);
         }
@@ -164,7 +217,7 @@ impl Workspace<dyn FileSystem + '_> {
         let mut roots = BTreeMap::new();
         for path in open {
             let root = self.root_of(&path, &mut fresh);
-            roots.insert(path, (root, Arc::new(self.grammar_config(root, &mut fresh))));
+            roots.insert(path, Arc::new(self.root(root, &mut fresh)));
         }
         if let Some(others) = others {
             for path in fresh.clone() {
@@ -175,7 +228,15 @@ impl Workspace<dyn FileSystem + '_> {
         }
         let links = self.links(&fresh);
         let files = fresh.into_iter().map(|path| (path.clone(), self.entries[&path].file)).collect();
-        Snapshot { db: self.db.clone(), roots, files, links, answers: self.answers.clone(), only: None }
+        Snapshot {
+            db: self.db.clone(),
+            roots,
+            files,
+            links,
+            answers: self.answers.clone(),
+            only: None,
+            judges_despite_errors: self.judges_despite_errors,
+        }
     }
 
     /// For each file that is the same as another, the path that stands for both: an open one if there is one.
@@ -186,44 +247,50 @@ impl Workspace<dyn FileSystem + '_> {
         groups.flat_map(|group| group[1..].iter().map(|other| (other.1.clone(), group[0].1.clone()))).collect()
     }
 
-    fn grammar_config(&mut self, root: File, fresh: &mut BTreeSet<Arc<Path>>) -> GrammarConfig {
-        let path = root.path(&self.db);
-        let text = root.source(&self.db).as_ref().map(|source| source.text.clone()).unwrap_or_default();
-        let is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
-        let includes = Vec::from_iter(root.includes(&self.db).iter().map(|(_, file)| &**file.path(&self.db)));
-        let mut grammar_config =
-            GrammarConfig { is_trusted, ..self.side_files.grammar_config(&self.file_system, path, &text, &includes) };
-        for path in &grammar_config.earlier_paths {
-            self.refresh(&path.as_path().into(), fresh);
-            grammar_config.earlier.insert(path.clone(), self.entry(path).file);
-        }
-        if let Some((path, named)) = grammar_config.settings.tagset.clone() {
-            self.refresh(&path.as_path().into(), fresh);
-            let file = self.entry(&path).file;
-            let program = queries::program(&self.db, file);
-            let why = match file.source(&self.db) {
-                Err(why) => Some(format!("this tagset cannot be read: {why}")),
-                Ok(_) if program.tagsets.is_empty() => Some("this is no .lg file with a TAGSET statement".into()),
-                Ok(_) => None,
-            };
-            grammar_config.problems.extend(why.map(|why| Diagnostic::new(Code::InvalidConfig, named, why)));
-            grammar_config
-                .problems
-                .extend(program.diagnostics.iter().filter(|found| found.severity == Severity::Error).cloned());
-            grammar_config.texts.extend(program.texts());
-            grammar_config.tagset = Some(file);
-        }
-        grammar_config
+    fn root(&mut self, file: File, fresh: &mut BTreeSet<Arc<Path>>) -> Root {
+        let path = file.path(&self.db);
+        let mut config = if self.ignores_language {
+            self.side_files.configured(path)
+        } else {
+            let text = file.source(&self.db).as_ref().map(|source| source.text.clone()).unwrap_or_default();
+            let includes = Vec::from_iter(file.includes(&self.db).iter().map(|(_, file)| &**file.path(&self.db)));
+            self.side_files.grammar_config(path, &text, &includes)
+        };
+        config.is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
+        let earlier = config.earlier.iter().map(|path| (path.clone(), self.current(path, fresh))).collect();
+        let tagset = if self.ignores_language { None } else { self.tagset(&mut config, fresh) };
+        Root { file, config, earlier, tagset }
+    }
+
+    /// What is wrong with the file is added to the configuration's problems.
+    fn tagset(&mut self, config: &mut GrammarConfig, fresh: &mut BTreeSet<Arc<Path>>) -> Option<File> {
+        let (path, named) = config.settings.tagset.clone()?;
+        let file = self.current(&path, fresh);
+        let program = queries::program(&self.db, file);
+        let why = match file.source(&self.db) {
+            Err(why) => Some(format!("this tagset cannot be read: {why}")),
+            Ok(_) if program.tagsets.is_empty() => Some("this is no .lg file with a TAGSET statement".into()),
+            Ok(_) => None,
+        };
+        config.problems.extend(why.map(|why| Diagnostic::new(Code::InvalidConfig, named, why)));
+        config.problems.extend(program.diagnostics.iter().filter(|found| found.severity == Severity::Error).cloned());
+        config.texts.extend(program.texts());
+        Some(file)
+    }
+
+    fn current(&mut self, path: &Path, fresh: &mut BTreeSet<Arc<Path>>) -> File {
+        self.refresh(&path.into(), fresh);
+        self.entry(path).file
     }
 
     /// In the including file's folder, or else in the first of its include paths that has it.
     fn included(&mut self, from: &Path, written: &str, searched: &mut Vec<(PathBuf, u64)>) -> PathBuf {
         let own = self.file_system.resolve(from, written);
-        let folders = self.side_files.configured(&self.file_system, from).settings.include_paths;
+        let folders = self.side_files.configured(from).settings.include_paths;
         let others = folders.iter().map(|folder| self.file_system.resolve(&folder.join("file"), written));
         let all = std::iter::once(own.clone()).chain(others).filter(|_| !folders.is_empty());
         all.inspect(|path| searched.push((path.clone(), self.file_system.stamp(path))))
-            .find(|path| self.file_system.read(path) != Err(Unreadable::Absent))
+            .find(|path| self.file_system.exists(path))
             .unwrap_or(own)
     }
 
@@ -236,6 +303,7 @@ impl Workspace<dyn FileSystem + '_> {
                 Err(Unreadable::Absent),
                 Vec::new(),
             ),
+            is_open: false,
             buffer: None,
             stamp: None,
             identity: self.file_system.identity(path),
@@ -277,20 +345,16 @@ impl Workspace<dyn FileSystem + '_> {
             return file;
         }
         let source = match (&mut entry.buffer, twin) {
-            (Some(buffer), _) if buffer.text.len_bytes() > limits::FILE_SIZE => Err(Unreadable::TooLarge),
+            (Some(buffer), _) if buffer.text.len_bytes() > MOST_BYTES => Err(Unreadable::TooLarge),
             (Some(buffer), _) => Ok(Arc::new(buffer.source())),
             (None, Some((twin, _))) => twin.source(&self.db).clone(),
             (None, None) => self.file_system.read(path).map(|text| Arc::new(SourceFile::of(&text))),
         };
-        let (mut includes, mut searched) = (Vec::new(), Vec::new());
-        for item in source.iter().flat_map(|source| &source.items) {
-            if let StatementKind::Include { path: written, .. } = &item.statement.kind
-                && !written.text.is_empty()
-                && includes.len() <= limits::INCLUDES
-            {
-                let included = self.included(path, &written.text, &mut searched);
-                includes.push((written.text.clone(), self.entry(&included).file));
-            }
+        let mut includes = Vec::new();
+        let mut searched = Vec::new();
+        for name in self.names_after_include(path, &source).into_iter().take(limits::INCLUDES + 1) {
+            let included = self.included(path, &name, &mut searched);
+            includes.push((name, self.entry(&included).file));
         }
         self.revision += 1;
         let (revision, entry) = (self.revision, self.entry(path));
@@ -300,12 +364,26 @@ impl Workspace<dyn FileSystem + '_> {
         file
     }
 
+    /// A grammar that cannot be read has some too, so that a renaming in those files knows of it.
+    fn names_after_include(&self, path: &Path, source: &Result<Arc<SourceFile>, Unreadable>) -> Vec<Arc<str>> {
+        match source {
+            Ok(source) => {
+                let names = source.items.iter().filter_map(|item| match &item.statement.kind {
+                    StatementKind::Include { path, .. } => Some(path.text.clone()),
+                    _ => None,
+                });
+                names.filter(|name| !name.is_empty()).collect()
+            }
+            Err(Unreadable::Other(_)) => included_names(&*self.file_system, path).into_iter().map(Arc::from).collect(),
+            Err(Unreadable::Absent | Unreadable::TooLarge) => Vec::new(),
+        }
+    }
+
     /// The grammar that gives a file its meaning: the configured one; or the file itself, unless it uses names that it does
     /// not define and another file includes it.
     fn root_of(&mut self, path: &Arc<Path>, fresh: &mut BTreeSet<Arc<Path>>) -> File {
-        if let Some((root, _)) = self.side_files.configured(&self.file_system, path).settings.root {
-            self.refresh(&root.as_path().into(), fresh);
-            let root = self.entry(&root).file;
+        if let Some((root, _)) = self.side_files.configured(path).settings.root {
+            let root = self.current(&root, fresh);
             if queries::program(&self.db, root).file(path).is_some() {
                 return root;
             }
@@ -316,7 +394,9 @@ impl Workspace<dyn FileSystem + '_> {
             if !queries::program(&self.db, file).lacks_names {
                 return file;
             }
-            match self.includers(file, fresh).into_iter().find(|includer| !chain.contains(includer)) {
+            let includers = self.includers(file, fresh);
+            match includers.into_iter().find(|includer| !chain.contains(includer) && includer.source(&self.db).is_ok())
+            {
                 Some(includer) => chain.push(includer),
                 None => return file,
             }
@@ -327,7 +407,7 @@ impl Workspace<dyn FileSystem + '_> {
     fn includers(&mut self, file: File, fresh: &mut BTreeSet<Arc<Path>>) -> Vec<File> {
         let path = file.path(&self.db).clone();
         if !std::mem::replace(&mut self.entry(&path).includers_sought, true) {
-            for candidate in self.file_system.possible_includers(&path) {
+            for candidate in possible_includers(&*self.file_system, &path) {
                 self.refresh(&candidate.into(), fresh);
             }
         }

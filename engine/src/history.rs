@@ -4,7 +4,7 @@ use phigram_grammar::cg::RuleId;
 
 use crate::vocabulary::Symbol;
 use crate::window::buffer::{Buffer, Window};
-use crate::window::cohort::{Cohort, State};
+use crate::window::cohort::{Cohort, CohortId, State};
 
 /// A reading that a cohort has at some time.
 #[doc(hidden)]
@@ -33,8 +33,8 @@ pub struct History {
     pub events: Vec<Event>,
     /// Every tag that a rule has given it.
     pub gained: Vec<Box<str>>,
-    /// None if a rule has removed or replaced the cohort itself.
-    pub left: Option<Vec<Survivor>>,
+    /// There are none if a rule has removed, merged or split the cohort itself.
+    pub left: Vec<Survivor>,
 }
 
 #[doc(hidden)]
@@ -46,7 +46,7 @@ pub struct WindowHistory {
 }
 
 fn survivors(cohort: &Cohort) -> Vec<Survivor> {
-    let shown = cohort.live().iter().filter(|reading| !reading.main().hidden);
+    let shown = cohort.live().iter().filter(|reading| !reading.main().hidden && cohort.state != State::Removed);
     shown
         .map(|reading| Survivor {
             origin: reading.origin,
@@ -69,14 +69,29 @@ impl Cohort {
     }
 }
 
+impl Buffer {
+    /// A rule such as `MERGECOHORTS` removes other words than its target, and is to blame for those too.
+    pub(crate) fn note_removals(&mut self, target: CohortId, rule: RuleId, time: usize) {
+        for id in self.window(self[target].window).map(|window| window.all.clone()).unwrap_or_default() {
+            let last = self[id].history.as_ref().and_then(|history| history.events.last());
+            if self[id].state == State::Removed && last.is_none_or(|event| !event.left.is_empty()) {
+                self[id].note_event(rule, time);
+            }
+        }
+    }
+}
+
 impl WindowHistory {
     /// A window that was given up passes unchanged, and so has no history.
     pub(crate) fn of(window: &Window, buffer: &Buffer) -> Self {
         let read = || window.all.iter().map(|&id| &buffer[id]).filter(|cohort| cohort.source.is_some());
         let history = |cohort: &Cohort| {
-            let left = (cohort.state != State::Removed).then(|| survivors(cohort));
-            let own = cohort.history.as_deref().cloned().or_else(|| left.is_none().then(History::default))?;
-            Some(History { serial: cohort.serial(), left, ..own })
+            let own = cohort
+                .history
+                .as_deref()
+                .cloned()
+                .or_else(|| (cohort.state == State::Removed).then(History::default))?;
+            Some(History { serial: cohort.serial(), left: survivors(cohort), ..own })
         };
         Self {
             last_serial: read().map(Cohort::serial).max().unwrap_or(0),

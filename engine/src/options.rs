@@ -7,7 +7,7 @@ use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
 use fancy_regex::Regex;
 use phigram_grammar::{Tag, TagError};
-use phigram_stream::ApertiumStyle;
+use phigram_stream::{ApertiumStyle, Format};
 
 /// Options of vislcg3 and cg-proc that have no counterpart here.
 const UNSUPPORTED: [&str; 12] = [
@@ -164,9 +164,12 @@ pub struct Options {
     /// Apertium: write only each word's first reading
     #[arg(short = '1', long)]
     pub first: bool,
-    /// The result is to be written as cg-proc writes it.
+    /// The rules run as in cg-proc, which cuts windows and sets variables in its own way.
     #[arg(skip)]
-    pub for_apertium: bool,
+    pub(crate) for_apertium: bool,
+    /// The readings come back as cg-proc writes them.
+    #[arg(skip)]
+    pub(crate) writes_apertium: bool,
     /// Has no effect, nor has --no-break; a null always flushes an Apertium stream
     #[arg(short = 'z', long = "null-flush", alias = "no-break")]
     _null_flush: bool,
@@ -247,6 +250,17 @@ impl Options {
         let [soft, hard] =
             [self.soft_limit, self.hard_limit].map(|limit| limit.saturating_sub(self.for_apertium.into()));
         WindowLimits { soft, hard }
+    }
+
+    /// A stream in the Apertium format runs as in cg-proc, and one in the CG format as in vislcg3.
+    pub fn set_format(&mut self, format: Format) {
+        self.for_apertium = format != Format::Cg;
+        self.writes_apertium = self.for_apertium;
+    }
+
+    /// Gives the readings back as the CG format has them. Unlike the Apertium format, that shows every relation.
+    pub fn show_as_cg(&mut self) {
+        self.writes_apertium = false;
     }
 
     pub fn traces(&self) -> bool {

@@ -317,6 +317,9 @@ impl<'a> RuleRunner<'a> {
             self.firings[id.index()] += 1;
             if self.histories.is_some() {
                 self.buffer[acted_on].note_event(id, self.progress.fired.len());
+                if !kind.has(RuleTraits::KEEPS_WORDS) {
+                    self.buffer.note_removals(acted_on, id, self.progress.fired.len());
+                }
             }
             self.progress.fired.push((id, acted_on));
         }

@@ -47,7 +47,7 @@ impl Writer<'_> {
 
     /// Writes the last command for each variable.
     pub fn write_commands(&self, mut commands: Vec<Variable>, output: &mut Vec<Output>) {
-        commands.retain(|_| !self.plan.options.for_apertium);
+        commands.retain(|_| !self.plan.options.writes_apertium);
         commands.reverse();
         commands.sort_by_key(|command| hash_order::of_tag(&command.name));
         commands.dedup_by(|a, b| a.name == b.name);
@@ -79,11 +79,13 @@ impl Writer<'_> {
         statics.filter(|tag| **tag != cohort.form).for_each(|tag| sink.tag(&tag.text));
         let links = self.link_tags(cohort);
         for pile in [Pile::Live, Pile::Delayed, Pile::Deleted].into_iter().take(if shows_removed { 3 } else { 1 }) {
-            let stay_apart = options.split_mappings || (options.for_apertium && pile != Pile::Live);
+            let stay_apart = options.split_mappings || (options.writes_apertium && pile != Pile::Live);
             for Merged { reading, mappings, yields_to_mapped } in &self.merged(&cohort.piles[pile as usize], stay_apart)
             {
-                let is_deleted =
-                    is_removed || pile != Pile::Live || (reading.is_lost && !options.for_apertium) || *yields_to_mapped;
+                let is_deleted = is_removed
+                    || pile != Pile::Live
+                    || (reading.is_lost && !options.writes_apertium)
+                    || *yields_to_mapped;
                 if reading.main().hidden || (is_deleted && !shows_removed && !(*yields_to_mapped && options.traces())) {
                     continue;
                 }
@@ -93,7 +95,7 @@ impl Writer<'_> {
                     sink.part(depth, part.lemma.as_ref().map_or("", |lemma| &lemma.text), is_deleted);
                     let own = (depth > 0).then(|| part.mapping()).flatten();
                     self.render_tags(cohort, part, if depth == 0 { mappings } else { own.as_slice() }, sink);
-                    links.iter().filter(|_| !options.for_apertium || depth == first).for_each(|link| sink.tag(link));
+                    links.iter().filter(|_| !options.writes_apertium || depth == first).for_each(|link| sink.tag(link));
                     part.marks.iter().for_each(|mark| match mark {
                         Mark::Rule(rule) => sink.tag(&self.label(*rule)),
                         Mark::Text(text) => sink.tag(text),
@@ -111,7 +113,7 @@ impl Writer<'_> {
             !stay_apart && a.parts.len() == b.parts.len() && pairs.all(|(a, b)| a.is_like(b, self.plan.is_ordered))
         };
         let count = |reading: &Reading| reading.parts.iter().filter(|part| part.mapping().is_some()).count();
-        let compares_mappings = self.plan.options.for_apertium || self.plan.is_ordered;
+        let compares_mappings = self.plan.options.writes_apertium || self.plan.is_ordered;
         let has_mappings =
             !compares_mappings && readings.len() > 1 && readings.iter().any(|reading| count(reading) > 0);
         let mut all: SmallVec<[Merged<'_>; 4]> = SmallVec::new();
@@ -152,9 +154,9 @@ impl Writer<'_> {
         let reads_links = plan.reads_dependencies || plan.grammar.reads_relations;
         let is_shown = |tag: &&Symbol| match reads_links.then(|| LinkTag::of(&tag.text, plan)).flatten() {
             Some(LinkTag::Dependency(..)) => options.dep_original,
-            Some(_) => options.for_apertium,
+            Some(_) => options.writes_apertium,
             None => {
-                (if options.for_apertium {
+                (if options.writes_apertium {
                     !matches!(tag.role, Role::Lemma | Role::Form)
                 } else {
                     tag.role != Role::Mapping
@@ -165,7 +167,9 @@ impl Writer<'_> {
             }
         };
         let mut written = Vec::new();
-        for tag in part.tags.iter().filter(is_shown).chain(mappings.iter().copied().filter(|_| !options.for_apertium)) {
+        for tag in
+            part.tags.iter().filter(is_shown).chain(mappings.iter().copied().filter(|_| !options.writes_apertium))
+        {
             if !written.contains(&tag) {
                 sink.tag(&tag.text);
                 written.extend(options.unique_tags.then_some(tag));
@@ -188,10 +192,10 @@ impl Writer<'_> {
                 }
                 position => position.to_string(),
             };
-            let arrow = if options.unicode_tags || options.for_apertium { "→" } else { "->" };
+            let arrow = if options.unicode_tags || options.writes_apertium { "→" } else { "->" };
             tags.push(format!("#{}{arrow}{}", number(cohort), number(self.buffer.parent(cohort).unwrap_or(cohort))));
         }
-        if (cohort.related || options.print_ids) && !options.for_apertium {
+        if (cohort.related || options.print_ids) && !options.writes_apertium {
             tags.push(format!("ID:{}", cohort.id));
             tags.extend(
                 cohort

@@ -1,10 +1,10 @@
 //! Adds a sentence to a gold file, in the form that the file has.
 
-use std::io::Write;
 use std::path::PathBuf;
 
-use phigram_analysis::GoldFile;
-use phigram_runner::{Error, read_text, regtest};
+use phigram_corpus::regtest;
+use phigram_pipeline::{Error, read_text};
+use phigram_project::GoldFile;
 use phigram_stream::{Cohort, Format, Reading, SubreadingOrder};
 
 use crate::read::FLUSH;
@@ -38,15 +38,10 @@ pub fn append(files: &[GoldFile], mut words: Vec<Cohort>, order: SubreadingOrder
         "\n\n"
     };
     let mut new = gap.as_bytes().to_vec();
-    format.unwrap_or(Format::Cg).write_window(&words, Default::default(), &mut new)?;
+    format.unwrap_or(Format::Cg).write_window(&words, Default::default(), &mut new).map_err(Error::Output)?;
     // A sentence with no full stop must not run into the next.
     new.extend(FLUSH.bytes().chain([b'\n']).filter(|_| has_wrong_readings));
     let new = String::from_utf8_lossy(&new).replace('\n', if old.contains("\r\n") { "\r\n" } else { "\n" });
-    if path.exists() && !std::fs::read(&path).is_ok_and(|bytes| bytes.ends_with(old.as_bytes())) {
-        return Err(Error::at(&path, "sentences can be added only to a file in UTF-8"));
-    }
-    let mut file =
-        std::fs::OpenOptions::new().create(true).append(true).open(&path).map_err(|why| Error::at(&path, why))?;
-    file.write_all(new.as_bytes()).map_err(|why| Error::at(&path, why))?;
+    phigram_files::edit(&path, &old, &format!("{old}{new}")).map_err(|why| Error::at(&path, why))?;
     Ok((path, old.matches('\n').count() + gap.len() + 1))
 }

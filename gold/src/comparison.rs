@@ -35,7 +35,6 @@ impl Comparison {
                 // A word is right if it keeps a right reading, and more so if that has a right mapping tag.
                 let [was, is] = [before, after].map(|own| (own.lost == 0, own.mapped > own.mismapped));
                 let list = match () {
-                    () if before.scored != after.scored => continue,
                     () if is > was => &mut found.mended,
                     () if is < was => &mut found.broken,
                     () if after.shares > before.shares => &mut found.clearer,

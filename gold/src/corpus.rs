@@ -66,7 +66,6 @@ pub enum Reason {
     NoAnswer,
     MissingReading,
     OtherTokens,
-    Replaced,
 }
 
 impl Reason {
@@ -75,7 +74,6 @@ impl Reason {
             Self::NoAnswer => "no-right-reading",
             Self::MissingReading => "reading-not-in-input",
             Self::OtherTokens => "word-not-in-input",
-            Self::Replaced => "word-replaced",
         }
     }
 
@@ -84,16 +82,11 @@ impl Reason {
             Self::NoAnswer => "the gold text gives no right reading",
             Self::MissingReading => "the input lacks the right reading",
             Self::OtherTokens => "the input has other words there",
-            Self::Replaced => "a rule removes or replaces the whole word",
         }
     }
 }
 
 impl Gold {
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.passages.iter().map(|passage| &*passage.file)
-    }
-
     pub(crate) fn cohort(&self, word: usize) -> &Cohort {
         &self.cohorts[self.words[word].cohort]
     }

@@ -1,7 +1,7 @@
 //! `harmful-rule`: the rules that do more harm than good.
 
-use phigram_analysis::{Code, Diagnostic, Grammar, counted};
-use phigram_runner::Error;
+use phigram_diagnostics::{Code, Diagnostic, counted};
+use phigram_pipeline::{Error, Grammar};
 
 use crate::outcome::Verdict;
 use crate::scorer::Scorer;

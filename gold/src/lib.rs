@@ -11,7 +11,6 @@
 //! | `scores`, `outcome` | What a grammar has done to each sentence and word, and the totals. |
 //! | `load`, `corpus` | Finds the grammar's input for each gold file, and holds the words with their answers. |
 //! | `align`, `read`, `append` | Pairs gold words and readings with those of the input; reads the files, and adds to them. |
-#![doc(hidden)]
 
 mod align;
 mod append;

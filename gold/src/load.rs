@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{FileSystem, GoldFile, Grammar, ModeStep};
+use phigram_corpus::{Analyser, Corpus, regtest};
+use phigram_files::{Disk, FileSystem, file_name, files_below};
 use phigram_grammar::{Fingerprint, RuleTraits, Set, TagKind};
-use phigram_runner::plain_corpus::{Analyser, Corpus};
-use phigram_runner::{Disk, Error, read_text, regtest};
+use phigram_pipeline::{Error, Grammar, read_text};
+use phigram_project::{GoldFile, Place};
 use phigram_stream::{Cohort, Format, Reading, SubreadingOrder};
 use rustc_hash::FxHashMap;
 
@@ -18,7 +19,8 @@ use crate::read::Document;
 pub struct Loader<'a> {
     pub files: &'a [GoldFile],
     pub grammar: &'a Grammar,
-    pub mode_steps: &'a [ModeStep],
+    /// The grammar's, which tell where apertium-regtest keeps its input.
+    pub places: &'a [Place],
     pub analyser: Analyser<'a>,
 }
 
@@ -51,29 +53,31 @@ impl Conventions {
 }
 
 impl Loader<'_> {
-    /// It changes whenever `load` could give something else, unless that is because of the pipeline.
+    /// It changes whenever `load` could give something else.
     pub fn stamp(&self) -> Result<Fingerprint, Error> {
-        let files = self.each_file();
+        let files = self.each_file()?;
         let paths = files.iter().flat_map(|file| [&file.path].into_iter().chain(&file.input));
+        let preprocessor = self.analyser.preprocessor;
         Ok(Fingerprint::of(&(
             Vec::from_iter(paths.map(|path| Disk.stamp(path))),
+            Vec::from_iter(preprocessor.upstreams.iter().map(|upstream| preprocessor.stamp(upstream))),
             &files,
             Conventions::of(self.grammar)?,
         )))
     }
 
-    /// A folder stands for the files in it.
-    fn each_file(&self) -> Vec<GoldFile> {
-        let expand = |given: &GoldFile| match given.path.is_dir() {
-            true => {
-                let is_hidden =
-                    |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-                let paths = Disk.list(&given.path).into_iter().filter(|path| path.is_file() && !is_hidden(path));
-                paths.map(|path| GoldFile { path, ..given.clone() }).collect()
+    /// A folder stands for the files in it and below it.
+    fn each_file(&self) -> Result<Vec<GoldFile>, Error> {
+        let mut all = Vec::new();
+        for given in self.files {
+            if given.path.is_dir() {
+                let paths = files_below(&given.path).map_err(|why| Error::malformed(&given.path, why))?;
+                all.extend(paths.into_iter().map(|path| GoldFile { path, ..given.clone() }));
+            } else {
+                all.push(given.clone());
             }
-            false => vec![given.clone()],
-        };
-        self.files.iter().flat_map(expand).collect()
+        }
+        Ok(all)
     }
 
     pub fn load(&self) -> Result<Gold, Error> {
@@ -81,7 +85,7 @@ impl Loader<'_> {
         let _span = tracing::debug_span!("load_gold").entered();
         let conventions = Conventions::of(self.grammar)?;
         let mut gold = Gold { for_apertium: true, mapping_prefix: conventions.mapping_prefix, ..Gold::default() };
-        for file in self.each_file() {
+        for file in self.each_file()? {
             let document = Document::gold(&file.path, &read_text(&file.path)?, conventions.order)?;
             let (path, mut notices) = (Arc::from(Disk::identify(&file.path)), document.notices.clone());
             let more = notices.split_off(notices.len().min(NOTICES)).len();
@@ -105,7 +109,16 @@ impl Loader<'_> {
             });
             return Err(Error::at(&self.files[0].path, format!("no word can be scored: {why}")));
         }
+        gold.notices.extend(self.accent_mismatch(&gold));
         Ok(gold)
+    }
+
+    fn accent_mismatch(&self, gold: &Gold) -> Option<String> {
+        let accents = self.grammar.accents();
+        let (word, why) = (0..gold.words.len()).find_map(|word| {
+            Some((word, gold.cohort(word).all_tags().find_map(|tag| accents.mismatch(tag, "the grammar"))?))
+        })?;
+        Some(format!("{}: line {}: {why}", file_name(gold.file(word)), gold.words[word].line))
     }
 
     fn input(
@@ -115,7 +128,8 @@ impl Loader<'_> {
         gold: &mut Gold,
         order: SubreadingOrder,
     ) -> Result<Document, Error> {
-        let steps = self.mode_steps.iter().map(|step| &*step.names[0]).chain(["morph"]);
+        let names = Vec::from_iter(self.places.iter().map(Place::regtest_names));
+        let steps = names.iter().map(|[earlier, _]| &**earlier).chain(["morph"]);
         let stored = document.passages[0].id.as_ref().and_then(|_| regtest::expected_beside(&file.path, steps));
         let advice = "give its ambiguous text with --input, or as `input` in phigram.toml";
         let corpus = match (&file.input, stored) {
@@ -124,7 +138,7 @@ impl Loader<'_> {
             (None, None) if document.words().all(|word| word.word().is_empty()) => {
                 return Err(Error::at(&file.path, format!("its words have no forms to analyse; {advice}")));
             }
-            (None, None) if self.analyser.upstreams.is_empty() => {
+            (None, None) if self.analyser.preprocessor.upstreams.is_empty() => {
                 return Err(Error::at(
                     &file.path,
                     format!(
@@ -134,6 +148,7 @@ impl Loader<'_> {
             }
             (None, None) => self.analyser.text(&file.path, &plain_text(document))?,
         };
+        gold.notices.extend(corpus.notices);
         if gold.options.is_empty() {
             gold.options.clone_from(&corpus.own_options);
         }

@@ -17,7 +17,7 @@ pub(crate) enum RuleKey {
 pub enum Verdict {
     /// It removed wrong readings, and left a right one.
     Right,
-    /// It removed the last right reading.
+    /// It removed the last right reading, or the whole word.
     Lost,
     /// It gave a right mapping tag, or removed wrong ones and left a right one.
     RightMapping,
@@ -49,8 +49,8 @@ pub(crate) struct Act {
 pub(crate) struct Outcome {
     pub word: usize,
     pub acts: Vec<Act>,
-    /// The indices of the readings that are left. None if the word itself is gone.
-    pub left: Option<Vec<u32>>,
+    /// The indices of the readings that are left. There are none if the word itself is gone.
+    pub left: Vec<u32>,
     /// The mapping tags on its right readings, if it has had any rule but a local one.
     pub mappings: Option<Vec<Box<str>>>,
     /// The tags that rules have given it, or None if they have only removed readings.
@@ -84,12 +84,12 @@ impl Word {
 
 impl Outcome {
     pub fn untouched(word: usize, readings: usize) -> Self {
-        Self { word, acts: Vec::new(), left: Some((0..readings as u32).collect()), mappings: None, gained: None }
+        Self { word, acts: Vec::new(), left: (0..readings as u32).collect(), mappings: None, gained: None }
     }
 
     /// Takes in the local rules, which act all at once. Each removed reading comes with the rules that rule it out.
     pub fn filter(&mut self, word: &Word, removed: &[(u32, Vec<u32>)]) {
-        let mut left = self.left.take().unwrap_or_default();
+        let mut left = std::mem::take(&mut self.left);
         left.retain(|reading| removed.iter().all(|gone| gone.0 != *reading));
         let is_lost = word.count_right(&left) == 0;
         for rule in std::collections::BTreeSet::from_iter(removed.iter().flat_map(|gone| &gone.1)) {
@@ -100,7 +100,7 @@ impl Outcome {
                 if is_lost && right > 0 { Some(Verdict::Lost) } else { (wrong_removed > 0).then_some(Verdict::Right) };
             self.acts.push(Act { rule: RuleKey::Local(*rule), time: 0, left: left.clone(), wrong_removed, verdict });
         }
-        self.left = Some(left);
+        self.left = left;
     }
 
     /// Takes in the CG rules. `given` are the mapping tags that the input has on right readings, and `rule` gives a
@@ -114,7 +114,7 @@ impl Outcome {
     ) {
         let has_mappings = word.right.iter().any(|right| !right.mappings.is_empty());
         let count_right = |tags: &[Box<str>]| tags.iter().filter(|tag| word.is_right_mapping(tag)).count();
-        let (mut before, mut mappings) = (self.left.take().unwrap_or_default(), given);
+        let (mut before, mut mappings) = (std::mem::take(&mut self.left), given);
         let (mut loser, mut mismapper) = (None, None);
         for event in &history.events {
             let (left, new_mappings) = (origins(&event.left), word.mappings_of_right(&event.left));
@@ -143,16 +143,15 @@ impl Outcome {
             self.acts.push(Act { rule: key, time: event.time + 1, left: left.clone(), wrong_removed, verdict });
             (before, mappings) = (left, new_mappings);
         }
-        let Some(survivors) = history.left else {
-            return self.acts.iter_mut().for_each(|act| (act.verdict, act.wrong_removed) = (None, 0));
-        };
         // A later rule may have made good what an earlier one did.
-        let (left, mappings) = (origins(&survivors), word.mappings_of_right(&survivors));
+        let left = origins(&history.left);
+        let mappings = word.mappings_of_right(&history.left);
         if let Some(index) = loser.filter(|_| word.count_right(&left) == 0) {
             self.acts[index].verdict = Some(Verdict::Lost);
         } else if let Some(index) = mismapper.filter(|_| !mappings.is_empty() && count_right(&mappings) == 0) {
             self.acts[index].verdict = Some(Verdict::WrongMapping);
         }
-        (self.left, self.mappings) = (Some(left), Some(mappings));
+        self.left = left;
+        self.mappings = Some(mappings);
     }
 }

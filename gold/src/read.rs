@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
+use phigram_corpus::regtest;
 use phigram_grammar::RuleType;
-use phigram_runner::{Error, regtest};
+use phigram_pipeline::Error;
 use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 
 pub(crate) const FLUSH: &str = "<STREAMCMD:FLUSH>";
@@ -47,7 +48,7 @@ impl Document {
         let format = Format::detect(&text.as_bytes()[..text.len().min(1 << 20)], order).unwrap_or(Format::Cg);
         let (mut passages, mut notices) = (Vec::new(), Vec::new());
         let mut read =
-            |text: &str, line: usize| read(text, format, line, &mut notices).map_err(|why| Error::at(path, why));
+            |text: &str, line: usize| read(text, format, line, &mut notices).map_err(|why| Error::malformed(path, why));
         for entry in regtest::entries(text) {
             let mut options = entry.options().map(|option| read(option.trim_start_matches(' '), entry.line));
             let Some(words) = options.next().transpose()? else { continue };
@@ -61,7 +62,7 @@ impl Document {
             }
         }
         if passages.iter().all(|passage| passage.words.iter().all(|word| word.readings.is_empty())) {
-            return Err(Error::at(path, "it holds no word with a reading, in the CG or the Apertium format"));
+            return Err(Error::malformed(path, "it holds no word with a reading, in the CG or the Apertium format"));
         }
         Ok(Self { format, passages, notices })
     }

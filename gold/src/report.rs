@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{RuleRef, counted};
+use phigram_diagnostics::counted;
+use phigram_pipeline::RuleRef;
 use phigram_stream::{Cohort, Reading};
 
 use crate::FxIndexMap;
-use crate::corpus::{Reason, Unscored, shown};
+use crate::corpus::{Unscored, shown};
 use crate::outcome::Verdict;
 use crate::scores::Scores;
 
@@ -22,7 +23,8 @@ pub struct Example {
     pub line: usize,
     pub forms: Vec<String>,
     pub index: usize,
-    /// The word's right readings, and those that the grammar leaves. Both are as the input has them.
+    /// The word's right readings, and those that the grammar leaves. Both are as the input has them,
+    /// and none is left if the word itself is gone.
     pub right: Vec<String>,
     pub left: Vec<String>,
 }
@@ -62,10 +64,8 @@ fn tags(reading: &Reading) -> String {
 
 impl Scores {
     pub(crate) fn left(&self, word: usize) -> Vec<u32> {
-        self.outcome(word).map_or_else(
-            || (0..self.gold.cohort(word).readings.len() as u32).collect(),
-            |own| own.left.clone().unwrap_or_default(),
-        )
+        self.outcome(word)
+            .map_or_else(|| (0..self.gold.cohort(word).readings.len() as u32).collect(), |own| own.left.clone())
     }
 
     pub fn example(&self, word: usize) -> Example {
@@ -150,16 +150,7 @@ impl Scores {
 
     /// Grouped by their reason.
     pub fn unscored(&self) -> Vec<Unscored> {
-        let outcomes = self.sentences.iter().flat_map(|sentence| &sentence.outcomes);
-        let gone = outcomes.filter(|outcome| outcome.left.is_none() && !self.gold.words[outcome.word].right.is_empty());
-        let gone = gone.map(|outcome| self.example(outcome.word)).map(|mut own| Unscored {
-            file: own.file,
-            line: own.line,
-            word: own.forms.swap_remove(own.index),
-            reading: own.right.into_iter().next(),
-            reason: Reason::Replaced,
-        });
-        let mut all = Vec::from_iter(self.gold.unscored.iter().cloned().chain(gone));
+        let mut all = Vec::from_iter(self.gold.unscored.iter().cloned());
         all.sort_by_key(|unscored| unscored.reason);
         all
     }

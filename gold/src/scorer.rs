@@ -8,11 +8,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use phigram_analysis::Grammar;
 use phigram_engine::{Checkpoint, Chunk, Engine, Independence, Options, Output, Plan};
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::{Fingerprint, RuleTraits};
-use phigram_runner::{Error, OwnedHost, StreamRunner};
+use phigram_pipeline::{Error, Grammar, OwnedHost, StreamRunner};
+use phigram_stream::Format;
 use phigram_stream::{Cohort, Item};
 
 use crate::corpus::Gold;
@@ -39,7 +39,7 @@ impl Scorer<'_> {
         let _span = tracing::debug_span!("score").entered();
         let runner = StreamRunner::new(self.path, grammar, self.allows_commands, &|_| ());
         let mut options = grammar.run_options_after(&self.gold.options)?;
-        options.for_apertium = self.gold.for_apertium;
+        options.set_format(if self.gold.for_apertium { Format::Apertium(runner.order()) } else { Format::Cg });
         let plan = runner.plan(options)?;
         let earlier =
             earlier.filter(|earlier| Arc::ptr_eq(&earlier.gold, self.gold) && earlier.version.cuts == plan.cuts());
@@ -211,7 +211,7 @@ impl Run<'_> {
         };
         std::thread::scope(|scope| {
             let helpers = (1..self.scorer.threads.min(count.div_ceil(BATCH)))
-                .map(|_| phigram_runner::spawn(scope, || work(&self.runner.plan(options.clone())?)));
+                .map(|_| phigram_pipeline::spawn(scope, || work(&self.runner.plan(options.clone())?)));
             let helpers = helpers.collect::<Result<Vec<_>, _>>()?;
             let results = helpers
                 .into_iter()
@@ -306,8 +306,7 @@ impl Run<'_> {
                 filtered.rejected.iter().flat_map(|own| own.rules.iter().map(move |rule| (own, rule)))
             {
                 let outcome = all.entry(words[rejected.cohort].serial - 1).or_insert_with_key(untouched);
-                let (left, verdict) =
-                    (outcome.left.clone().unwrap_or_default(), has_answers.then_some(Verdict::Rejected));
+                let (left, verdict) = (outcome.left.clone(), has_answers.then_some(Verdict::Rejected));
                 outcome.acts.push(Act { rule: RuleKey::Local(rule), time: 0, left, wrong_removed: 0, verdict });
             }
         }

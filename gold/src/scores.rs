@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use phigram_analysis::RuleRef;
 use phigram_engine::{Chunk, Prerequisites};
 use phigram_grammar::Fingerprint;
+use phigram_pipeline::RuleRef;
 use rustc_hash::FxHashMap;
 
 use crate::corpus::Gold;
@@ -40,8 +40,7 @@ impl Totals {
         let (word, readings) = (&gold.words[index], gold.cohort(index).readings.len());
         let (left, right_left) = match outcome.map(|outcome| &outcome.left) {
             _ if word.right.is_empty() => return Self::default(),
-            Some(None) => return Self::default(),
-            Some(Some(left)) => (left.len(), word.count_right(left)),
+            Some(left) => (left.len(), word.count_right(left)),
             None => (readings, word.right.len()),
         };
         let mut mappings = Vec::new();

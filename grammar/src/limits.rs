@@ -1,7 +1,5 @@
 //! Limits on what a grammar may hold. Past them it gets a `limit` error; docs/limits.md lists them.
 
-/// Bytes in one file.
-pub const FILE_SIZE: usize = 64 << 20;
 /// Depth of one statement's syntax tree. A level of brackets takes three.
 pub const SYNTAX_DEPTH: usize = 300;
 /// Sets defined through sets, and patterns through patterns.

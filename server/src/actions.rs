@@ -1,6 +1,6 @@
 //! Quick fixes as code actions.
 
-use phigram_analysis::{Code, Diagnostic, Fix, Location};
+use phigram_diagnostics::{Code, Diagnostic, Fix, Location};
 use tower_lsp_server::ls_types::{
     self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, TextEdit, WorkspaceEdit,
 };
@@ -43,9 +43,9 @@ pub(crate) fn at(
             _ => " (unsafe)",
         };
         let graded = found.fixes.iter().map(|fix| Fix { title: format!("{}{}", fix.title, grade(fix)), ..fix.clone() });
-        let allowance = snapshot
-            .allowance(found)?
-            .filter(|_| found.code.severity() != phigram_analysis::Severity::Error && found.code != Code::SampleResult);
+        let allowance = snapshot.allowance(found)?.filter(|_| {
+            found.code.severity() != phigram_diagnostics::Severity::Error && found.code != Code::SampleResult
+        });
         actions.extend(graded.chain(allowance).filter_map(|fix| action(&fix, CodeActionKind::QUICKFIX, Some(found))));
     }
     actions.extend(action(&Fix::all_safe(own()), FIX_ALL, None));

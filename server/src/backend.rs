@@ -5,21 +5,22 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 
-use phigram_analysis::{COMPILED_EXTENSIONS, FileSystem};
-use phigram_runner::Disk;
+use phigram_files::{Disk, FileSystem};
 use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer, LspService, Server};
 
 use crate::capabilities::{ANALYSE_AGAIN, ClientFeatures};
-use crate::gold::requests::{ERRORS, Question, SHOW_ERRORS};
+use crate::gold::requests::{ERRORS, Question, SEARCH, SHOW_ERRORS};
 use crate::logged::Logged;
 use crate::message::Message;
 use crate::queue::{Queue, refusal};
 use crate::request::{Document, Scope};
 use crate::session::Session;
-use crate::{actions, colours, corpus, input, navigation, outbox, preview, setup, structure, test_list, trace, uri};
+use crate::{
+    actions, colours, corpus, input, navigation, outbox, preview, setup, structure, test_list, trace, uri, watch,
+};
 
 /// Serves one client on standard input and output. True if it asked for `shutdown` before it left.
 pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
@@ -132,7 +133,7 @@ impl Backend {
     /// Runs long work that needs no snapshot. Cancelling the request drops the receiver, and that ends the work.
     async fn work<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&(dyn Fn() -> bool + Sync), &dyn Fn(&str)) -> std::result::Result<T, phigram_runner::Error>
+        work: impl FnOnce(&(dyn Fn() -> bool + Sync), &dyn Fn(&str)) -> std::result::Result<T, phigram_pipeline::Error>
         + Send
         + 'static,
     ) -> Result<T> {
@@ -155,6 +156,30 @@ impl Backend {
             self.client.show_message(MessageType::INFO, corpus::as_message(found)).await;
         }
         Ok(found)
+    }
+
+    /// For an editor that sends the command of a code action back. The user chooses among the repairs in a message.
+    async fn search_repairs(&self, params: corpus::Params) -> Result<()> {
+        let document = params.text_document.clone();
+        let Some(question) = self.queue.about(document, move |own| Question::of_errors(own, &params)).await? else {
+            return Ok(());
+        };
+        let repairs = self.work(move |is_wanted, progress| question.repairs(is_wanted, progress)).await?;
+        if repairs.is_empty() {
+            self.client.show_message(MessageType::INFO, "No change was found that holds on the gold text.").await;
+            return Ok(());
+        }
+        let choices = repairs
+            .iter()
+            .map(|repair| MessageActionItem { title: repair.title.clone(), properties: Default::default() });
+        let chosen = self.client.show_message_request(MessageType::INFO, "Choose a change.", Some(choices.collect()));
+        let chosen = chosen.await.ok().flatten();
+        if let Some(repair) =
+            repairs.into_iter().find(|repair| chosen.as_ref().is_some_and(|own| own.title == repair.title))
+        {
+            self.client.apply_edit(repair.versioned_edit()).await?;
+        }
+        Ok(())
     }
 
     async fn doctor(&self, params: setup::Params) -> Result<Option<Value>> {
@@ -214,14 +239,7 @@ impl LanguageServer for Backend {
 
     async fn initialized(&self, _: InitializedParams) {
         if self.can_watch.load(Ordering::Relaxed) {
-            let compiled = format!("**/*.{{{}}}", COMPILED_EXTENSIONS.join(","));
-            let watchers = Registration {
-                id: "grammars".into(),
-                method: "workspace/didChangeWatchedFiles".into(),
-                register_options: Some(
-                    serde_json::json!({ "watchers": [{ "globPattern": "**/*.{cg3,rlx,cg2,lg,cg,rul,rle}" }, { "globPattern": "**/{phigram.toml,modes.xml,pipespec.xml,pipespec.xml.in,Makefile.am}" }, { "globPattern": "**/*.{dix,metadix,lexc}" }, { "globPattern": compiled }, { "globPattern": "**/{*.tagged*,*.untagged,*gold*,.git/logs/HEAD}" }] }),
-                ),
-            };
+            let watchers = watch::usual_files();
             // On a task of its own, so that a client that never answers cannot hold up `exit`.
             let client = self.client.clone();
             tokio::spawn(async move { client.register_capability(vec![watchers]).await });
@@ -245,11 +263,12 @@ impl LanguageServer for Backend {
     }
 
     async fn did_save(&self, _: DidSaveTextDocumentParams) {
-        self.queue.send(Message::DiskChanged);
+        self.queue.send(Message::Saved);
     }
 
-    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
-        self.queue.send(Message::DiskChanged);
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        let files = params.changes.iter().filter_map(|change| uri::to_path(&change.uri));
+        self.queue.send(Message::FilesChanged(files.collect()));
     }
 
     async fn did_change_configuration(&self, _: DidChangeConfigurationParams) {
@@ -276,7 +295,7 @@ impl LanguageServer for Backend {
         }
         let usage = |_| {
             Error::invalid_params(format!(
-                "the commands are {ANALYSE_AGAIN}, {} with the parameters of {}, and {SHOW_ERRORS} with those of {ERRORS}",
+                "the commands are {ANALYSE_AGAIN}, {} with the parameters of {}, and {SHOW_ERRORS} and {SEARCH} with those of {ERRORS}",
                 trace::COMMAND,
                 trace::METHOD
             ))
@@ -284,6 +303,9 @@ impl LanguageServer for Backend {
         let argument = params.arguments.into_iter().next().unwrap_or_default();
         if params.command == SHOW_ERRORS {
             return self.show_errors(serde_json::from_value(argument).map_err(usage)?).await;
+        }
+        if params.command == SEARCH {
+            return self.search_repairs(serde_json::from_value(argument).map_err(usage)?).await.map(|()| None);
         }
         let argument = if params.command == trace::COMMAND { argument } else { Value::Null };
         let traced = self.trace(serde_json::from_value(argument).map_err(usage)?).await?;

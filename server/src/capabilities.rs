@@ -2,7 +2,7 @@
 
 use tower_lsp_server::ls_types::*;
 
-use crate::gold::requests::SHOW_ERRORS;
+use crate::gold::requests::{SEARCH, SHOW_ERRORS};
 use crate::positions::Encoding;
 use crate::{actions, colours, trace};
 
@@ -13,6 +13,7 @@ pub(crate) const ANALYSE_AGAIN: &str = "phigram.analyseAgain";
 pub(crate) struct ClientFeatures {
     pub encoding: Encoding,
     pub watches_files: bool,
+    pub takes_relative_patterns: bool,
     pub refreshes_hints: bool,
     pub shows_progress: bool,
     /// A client that cannot be told to pull again would miss the slow findings, so it gets pushes.
@@ -36,6 +37,8 @@ impl ClientFeatures {
             prepares_renames: documents.rename.and_then(|own| own.prepare_support) == Some(true),
             encoding: if encodings.contains(&PositionEncodingKind::UTF8) { Encoding::Utf8 } else { Encoding::Utf16 },
             watches_files: workspace.did_change_watched_files.and_then(|own| own.dynamic_registration) == Some(true),
+            takes_relative_patterns: workspace.did_change_watched_files.and_then(|own| own.relative_pattern_support)
+                == Some(true),
             refreshes_hints: workspace.inlay_hint.and_then(|own| own.refresh_support) == Some(true),
             shows_progress: client.window.and_then(|window| window.work_done_progress) == Some(true),
             pulls_diagnostics: documents.diagnostic.is_some()
@@ -92,7 +95,7 @@ impl ClientFeatures {
             }),
             code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: vec![trace::COMMAND.into(), ANALYSE_AGAIN.into(), SHOW_ERRORS.into()],
+                commands: vec![trace::COMMAND.into(), ANALYSE_AGAIN.into(), SHOW_ERRORS.into(), SEARCH.into()],
                 ..Default::default()
             }),
             document_formatting_provider: Some(OneOf::Left(true)),

@@ -1,6 +1,7 @@
 //! Semantic tokens.
 
-use phigram_analysis::{Colour, Span};
+use phigram_analysis::Colour;
+use phigram_syntax::Span;
 use tower_lsp_server::ls_types::{
     Range, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend,
 };

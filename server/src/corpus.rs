@@ -6,10 +6,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use phigram_analysis::{CompiledUpstream, Dialect, FileSystem, Findings, Grammar, SearchTarget, Workspace};
+use phigram_analysis::{Findings, SearchTarget, saved_grammar};
+use phigram_corpus::{Analyser, Corpus, Difference, Encoded};
+use phigram_files::{Disk, Revision, RevisionError};
 use phigram_grammar::local::Query;
-use phigram_runner::plain_corpus::{Analyser, Corpus};
-use phigram_runner::{Difference, Disk, Encoded, Error, Revision, StreamRunner};
+use phigram_pipeline::{Error, Grammar, Preprocessor, StreamRunner};
+use phigram_project::is_plain_text;
 use phigram_stream::Cohort;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -39,7 +41,7 @@ pub(crate) struct Task {
     root: PathBuf,
     grammar: Grammar,
     /// For a corpus of plain text.
-    upstreams: Vec<CompiledUpstream>,
+    preprocessor: Preprocessor,
     is_trusted: bool,
     spellings: Arc<Spellings>,
     limit: usize,
@@ -71,9 +73,9 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
         );
     }
     let (root, limit) = (snapshot.root(path).unwrap_or(path).into(), params.limit.unwrap_or(LIMIT));
-    let has_plain_text = grammar.settings.corpus.iter().any(|file| Corpus::is_plain(file));
+    let has_plain_text = grammar.settings.corpus.iter().any(|file| is_plain_text(&Disk, file));
     Ok(Some(Task {
-        upstreams: if has_plain_text { snapshot.upstreams(path)?.unwrap_or_default() } else { Vec::new() },
+        preprocessor: if has_plain_text { snapshot.preprocessor(path)? } else { Preprocessor::default() },
         root,
         grammar,
         is_trusted: snapshot.is_trusted(path),
@@ -142,7 +144,7 @@ impl Found<'_> {
             return Err(Error::Stopped);
         }
         self.sentences.extend(found.map(|(words, marked, note)| {
-            sentence(self.spellings, &file.name, file.line(words[0].line), words, marked, note)
+            sentence(self.spellings, &file.name, file.line(words[0].serial, words[0].line), words, marked, note)
         }));
         Ok(())
     }
@@ -151,8 +153,10 @@ impl Found<'_> {
 impl Task {
     /// Ends early if `is_wanted` turns false.
     pub fn run(mut self, is_wanted: &dyn Fn() -> bool, progress: &dyn Fn(&str)) -> Result<Value, Error> {
-        let (mut old, since) = self.sought.is_none().then(|| self.old_version()).transpose()?.unzip();
-        let analyser = Analyser { upstreams: &self.upstreams, allows_commands: self.is_trusted, progress, is_wanted };
+        let mut old_notices = Vec::new();
+        let (mut old, since) = self.sought.is_none().then(|| self.old_version(&mut old_notices)).transpose()?.unzip();
+        let analyser =
+            Analyser { preprocessor: &self.preprocessor, allows_commands: self.is_trusted, progress, is_wanted };
         let corpora =
             self.grammar.settings.corpus.iter().map(|file| analyser.corpus(file)).collect::<Result<Vec<_>, _>>()?;
         old.iter_mut().chain([&mut self.grammar]).for_each(|grammar| Corpus::add_flags(&corpora, grammar));
@@ -164,7 +168,8 @@ impl Task {
                 "this grammar has an EXTERNAL rule, which runs only in a trusted workspace".into(),
             ));
         }
-        let notices = Mutex::new(Vec::new());
+        let notices =
+            Mutex::new(Vec::from_iter(corpora.iter().flat_map(|corpus| corpus.notices.clone()).chain(old_notices)));
         let warn = |text: &str| {
             notices.lock().into_iter().filter(|all| all.len() < NOTICES).for_each(|mut all| all.push(text.to_owned()))
         };
@@ -172,21 +177,22 @@ impl Task {
         let mut found = Found { sentences: Vec::new(), limit: self.limit, spellings: &self.spellings, is_wanted };
         let result = corpora.iter().try_for_each(|file| match &self.sought {
             Some((_, SearchTarget::Pattern(query))) => search(runner, query, file, &mut found),
-            Some((_, SearchTarget::Rule(rule))) => phigram_runner::hits(runner, *rule, &file.analysed, |hit| {
+            Some((_, SearchTarget::Rule(rule))) => phigram_corpus::hits(runner, *rule, &file.analysed, |hit| {
                 let note =
                     |fires: bool| if fires { "fires" } else { "would match by itself, but does not fire" }.into();
                 found.add(file, hit.as_ref().map(|hit| (&hit.words[..], hit.targets.clone(), note(hit.fires))))
             }),
             None => {
                 let old = StreamRunner { grammar: old.as_ref().unwrap_or(&self.grammar), ..runner };
-                phigram_runner::differences([old, runner], &file.analysed, |difference| {
+                phigram_corpus::differences([old, runner], &file.analysed, |difference| {
                     found.add(file, difference.as_ref().map(describe))
                 })
             }
         });
         let is_complete = match result {
-            Err(error @ (Error::Refused(_) | Error::Input(_))) => return Err(error),
-            other => other.is_ok(),
+            Ok(()) => true,
+            Err(Error::Stopped) => false,
+            Err(error) => return Err(error),
         };
         let title = self
             .sought
@@ -198,22 +204,24 @@ impl Task {
     }
 
     /// With what to call it. A grammar that is in no commit is compared with its saved files.
-    fn old_version(&self) -> Result<(Grammar, String), Error> {
-        let committed = Revision::find(self.revision.as_deref().unwrap_or("HEAD"), &self.root)
-            .and_then(|own| own.grammar(&self.root));
+    fn old_version(&self, notices: &mut Vec<String>) -> Result<(Grammar, String), Error> {
         let name = self.revision.clone().unwrap_or("the last commit".into());
-        match committed {
-            Err(_) if self.revision.is_none() => Ok((self.saved()?, "the last save".into())),
-            committed => Ok((compiled(Some(committed?), &format!("the grammar in {name}"))?, name)),
-        }
-    }
-
-    fn saved(&self) -> Result<Grammar, Error> {
-        let (mut workspace, path) = (Workspace::new(Disk), &self.root);
-        let text = Disk.read(path).map_err(|why| Error::Input(format!("the saved grammar cannot be read: {why}")))?;
-        workspace.ignore_language();
-        workspace.open(path, Dialect::of(path).unwrap_or(Dialect::Local), &text);
-        compiled(workspace.snapshot().grammar(path).ok().flatten(), "the saved grammar")
+        let revision = Revision::find(self.revision.as_deref().unwrap_or("HEAD"), &self.root).and_then(|revision| {
+            if revision.had(&self.root) { Ok(Arc::new(revision)) } else { Err(RevisionError::NoSuchFile(name.clone())) }
+        });
+        let revision = match revision {
+            Ok(revision) => revision,
+            Err(why) if self.revision.is_some() => return Err(Error::at(&self.root, why)),
+            Err(_) => {
+                let saved = compiled(Some(saved_grammar(Arc::new(Disk), &self.root)), "the saved grammar")?;
+                return Ok((saved, "the last save".into()));
+            }
+        };
+        let grammar = compiled(Some(saved_grammar(revision.clone(), &self.root)), &format!("the grammar in {name}"))?;
+        let from_disk = revision.taken_from_disk().into_iter();
+        notices
+            .extend(from_disk.map(|file| format!("{} is not in {name}, so it is read as it is today", file.display())));
+        Ok((grammar, name))
     }
 }
 
@@ -221,7 +229,7 @@ fn search(runner: StreamRunner<'_>, query: &Query, file: &Corpus, found: &mut Fo
     let (corpus, _) = Encoded::of(runner, &file.analysed, found.is_wanted)?;
     corpus.mismatch(query).inspect(|why| (runner.warn)(why));
     let (room, mut windows) = (found.limit - found.sentences.len(), BTreeMap::<usize, Vec<_>>::new());
-    let searched = phigram_runner::search(query, &corpus, false, |one| {
+    let searched = phigram_corpus::search(query, &corpus, false, |one| {
         let start = corpus.window(one.window).start;
         windows.entry(one.window).or_default().push(one.cohorts.start - start..one.cohorts.end - start);
         if windows.len() > room { Err(Error::Stopped) } else { Ok(()) }

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Findings, Firings, Location, counted};
+use phigram_analysis::{Findings, Firings};
+use phigram_diagnostics::{Location, counted};
 use phigram_gold::RuleScore;
 use ropey::Rope;
 use tower_lsp_server::jsonrpc::Error;

@@ -3,8 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::Sender;
 
-use phigram_analysis::Job;
-use phigram_runner::programs;
+use phigram_pipeline::{Job, programs};
 
 use crate::message::Message;
 

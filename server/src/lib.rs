@@ -8,7 +8,6 @@ mod actions;
 mod backend;
 mod capabilities;
 mod colours;
-mod compat;
 mod converter;
 mod corpus;
 mod gold;
@@ -34,13 +33,12 @@ mod structure;
 mod test_list;
 mod trace;
 mod uri;
+mod watch;
 
 pub use backend::serve;
-#[allow(deprecated)]
-pub use compat::Disk;
 
 fn spawn(work: impl FnOnce() + Send + 'static) {
-    if let Err(error) = std::thread::Builder::new().stack_size(phigram_runner::STACK_SIZE).spawn(work) {
+    if let Err(error) = std::thread::Builder::new().stack_size(phigram_pipeline::STACK_SIZE).spawn(work) {
         eprintln!("phigram: cannot start a thread: {error}");
     }
 }

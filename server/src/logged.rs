@@ -21,6 +21,11 @@ impl<S: Service<Request>> Service<Request> for Logged<S> {
     fn call(&mut self, request: Request) -> Self::Future {
         let span =
             tracing::debug_span!("message", method = request.method(), id = request.id().map(ToString::to_string));
+        // tower-lsp drops whatever begins with `$/`, but a request must be told that its method is unknown.
+        let request = match request.id().filter(|_| request.method().starts_with("$/")) {
+            Some(id) => Request::build(format!("unknown {}", request.method())).id(id.clone()).finish(),
+            None => request,
+        };
         self.0.call(request).instrument(span)
     }
 }

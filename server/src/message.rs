@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use phigram_analysis::{Answer, Findings, Job, SlowPart};
+use phigram_analysis::{Findings, SlowPart};
+use phigram_pipeline::{Answer, Job};
 use tower_lsp_server::ls_types::*;
 
 use crate::capabilities::ClientFeatures;
@@ -23,6 +24,8 @@ pub(crate) enum Message {
     Change(DidChangeTextDocumentParams),
     Close(Uri),
     DiskChanged,
+    Saved,
+    FilesChanged(Vec<PathBuf>),
     AnalyseAgain,
     Ask(Request),
     Pull(Uri, Reply<Vec<Diagnostic>>),

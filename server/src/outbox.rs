@@ -12,6 +12,7 @@ pub(crate) enum Outgoing {
     Diagnostics(PublishDiagnosticsParams),
     RefreshDiagnostics,
     RefreshHints,
+    Watch(crate::watch::Update),
     Score(serde_json::Value),
     Error(&'static str),
     /// What the server is busy with from now on, if anything.
@@ -32,6 +33,14 @@ pub(crate) async fn deliver(mut outbox: UnboundedReceiver<Outgoing>, client: Cli
                 drop(tokio::spawn(async move { client.workspace_diagnostic_refresh().await }))
             }
             Outgoing::RefreshHints => drop(tokio::spawn(async move { client.inlay_hint_refresh().await })),
+            Outgoing::Watch(update) => drop(tokio::spawn(async move {
+                if let Some(new) = update.new {
+                    let _ = client.register_capability(vec![new]).await;
+                }
+                if let Some(old) = update.old {
+                    let _ = client.unregister_capability(vec![old]).await;
+                }
+            })),
             Outgoing::Score(params) => client.send_notification::<ScoreNotification>(params).await,
             Outgoing::Error(message) => client.show_message(MessageType::ERROR, message).await,
             Outgoing::Progress(title) => drop(progress.send(title)),

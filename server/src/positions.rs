@@ -1,6 +1,6 @@
 //! Between byte offsets and the protocol's positions.
 
-use phigram_analysis::Span;
+use phigram_syntax::Span;
 use ropey::{Rope, str_utils};
 use tower_lsp_server::ls_types::{Position, Range};
 

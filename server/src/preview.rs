@@ -1,7 +1,9 @@
 //! What a preview asks besides a trace: which sentence to show, many at once, and how to keep one.
 //! docs/protocol.md gives their fields.
 
-use phigram_analysis::{Job, Mark, Marked, Row, counted, listed};
+use phigram_analysis::{Mark, Marked, Row};
+use phigram_diagnostics::{counted, listed};
+use phigram_pipeline::Job;
 use phigram_stream::SubreadingOrder;
 use serde::Deserialize;
 use serde_json::{Value, json};

@@ -1,11 +1,12 @@
 //! What the client has been told about each file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Diagnostic, Findings, Location, Severity, SlowPart};
+use phigram_analysis::{Findings, SlowPart};
+use phigram_diagnostics::{Diagnostic, Location, Severity};
 use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
@@ -16,6 +17,7 @@ use crate::outbox::Outgoing;
 use crate::positions::follow_edit;
 use crate::request::Reply;
 use crate::spellings::Spellings;
+use crate::watch::OtherFiles;
 
 /// How much is known of the present texts' findings.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -39,6 +41,7 @@ pub(crate) struct Publisher {
     quick: Findings,
     /// What each status line shows.
     statuses: BTreeMap<Arc<Path>, Value>,
+    watched: OtherFiles,
     stage: Stage,
     pulls: Vec<(Arc<Path>, Reply<Vec<lsp::Diagnostic>>)>,
 }
@@ -49,6 +52,7 @@ impl Publisher {
             client: ClientFeatures::default(),
             stage: Stage::All,
             pulls: Vec::new(),
+            watched: OtherFiles::default(),
             outbox,
             open: BTreeMap::new(),
             spellings: Arc::default(),
@@ -231,6 +235,12 @@ impl Publisher {
 
     pub fn show_error(&self, message: &'static str) {
         let _ = self.outbox.send(Outgoing::Error(message));
+    }
+
+    /// Has the client watch those of these files that it does not watch anyway.
+    pub fn watch(&mut self, files: BTreeSet<PathBuf>, folders: &[PathBuf]) {
+        let update = self.watched.update(files, folders, &self.spellings, self.client.takes_relative_patterns);
+        update.into_iter().for_each(|update| self.send_if(true, Outgoing::Watch(update)));
     }
 
     pub fn refresh_hints(&self) {

@@ -2,8 +2,7 @@
 
 use std::sync::{Arc, OnceLock, mpsc};
 
-use phigram_analysis::Job;
-use phigram_runner::programs;
+use phigram_pipeline::{Job, programs};
 use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams, Uri};

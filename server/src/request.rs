@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{Cancelled, Location, Snapshot, Span};
+use phigram_analysis::{Cancelled, Snapshot};
+use phigram_diagnostics::Location;
+use phigram_syntax::Span;
 use ropey::Rope;
 use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc;

@@ -7,8 +7,10 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::Instant;
 
-use phigram_analysis::{Dialect, Findings, SlowPart, Snapshot, Workspace};
-use phigram_runner::{Disk, programs};
+use phigram_analysis::{Findings, SlowPart, Snapshot, Workspace};
+use phigram_files::{Disk, Walk, has_extension};
+use phigram_pipeline::programs;
+use phigram_project::{COMPILED_EXTENSIONS, Dialect, grammars_among};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::jsonrpc::Error;
 use tower_lsp_server::ls_types::*;
@@ -25,7 +27,7 @@ use crate::scheduler::{Finish, Round, Scheduler};
 use crate::{trace, uri};
 
 pub(crate) struct Session {
-    workspace: Workspace<Disk>,
+    workspace: Workspace,
     folders: Vec<PathBuf>,
     publisher: Publisher,
     hints: Hints,
@@ -38,7 +40,7 @@ pub(crate) struct Session {
     /// Where the last edit ended, unless something has been saved or opened since. The cursor is most likely there.
     typing_at: Option<(Arc<Path>, u32)>,
     /// The statement there, if it is half typed in the present round.
-    unfinished: Option<phigram_analysis::Location>,
+    unfinished: Option<phigram_diagnostics::Location>,
 }
 
 impl Session {
@@ -138,6 +140,15 @@ impl Session {
                     self.publisher.closed(&path);
                 }
             }
+            Message::Saved => {
+                self.workspace.doubt_answers();
+                return self.handle(Message::DiskChanged);
+            }
+            Message::FilesChanged(files) => {
+                let compiled = files.iter().filter(|file| has_extension(file, &COMPILED_EXTENSIONS));
+                compiled.for_each(|file| self.workspace.note_rebuilt(Disk::identify(file)));
+                return self.handle(Message::DiskChanged);
+            }
             Message::DiskChanged => {
                 self.typing_at = None;
                 self.workspace.forget_answers();
@@ -185,10 +196,12 @@ impl Session {
         self.publisher.set_quick(quick);
         self.unfinished = self.typing_at.clone().and_then(|(path, offset)| {
             let span = snapshot.unfinished(&path, offset).ok()??;
-            Some(phigram_analysis::Location { path, span })
+            Some(phigram_diagnostics::Location { path, span })
         });
         let roots = self.scores.begin(&snapshot, self.publisher.open_paths(), &reports.linted());
+        let files = self.publisher.client.watches_files.then(|| snapshot.files());
         reports.find(snapshot);
+        files.into_iter().for_each(|files| self.publisher.watch(files, &self.folders));
         self.publisher.keep_scores(&roots);
         if self.hints.scores.extract_if(.., |root, _| !roots.contains_key(root)).count() > 0 {
             self.publisher.refresh_hints();
@@ -258,12 +271,14 @@ impl Session {
         }
     }
 
-    /// A document that is no file, such as an untitled one, gets a path that no file has.
+    /// A document with no place to be saved in gets a path that no file has.
     fn path_to_open(&mut self, uri: &Uri) -> Arc<Path> {
         if let Some(open) = self.publisher.path_of(uri) {
             return open;
         }
-        let Some(spelt) = uri::to_path(uri) else { return PathBuf::from(uri.as_str().replace('/', "%2F")).into() };
+        let Some(spelt) = uri::document_path(uri) else {
+            return PathBuf::from(uri.as_str().replace('/', "%2F")).into();
+        };
         Arc::make_mut(&mut self.publisher.spellings).note(spelt.parent().unwrap_or(&spelt));
         let mut path = Disk::identify(&spelt);
         // The client has it open under another URI too. Each buffer needs a path of its own, or edits would be lost.
@@ -309,7 +324,7 @@ impl Session {
                     answers.chain([Message::Trace(params, reply)]).for_each(|message| drop(queue.send(message)));
                 }
                 traced => {
-                    let uri = |location: &phigram_analysis::Location| converter.uri(&location.path);
+                    let uri = |location: &phigram_diagnostics::Location| converter.uri(&location.path);
                     let json = traced.map(|traced| {
                         traced.map(|(traced, details)| {
                             let mut json = trace::to_json(&traced, &details, encoding, uri);
@@ -337,7 +352,7 @@ impl Session {
             Scope::OpenGrammars => self.workspace.snapshot(),
             Scope::Workspace => {
                 self.publisher.show_progress(Some("Reading grammars"));
-                let found = self.folders.iter().flat_map(|folder| Disk::grammars(folder)).flatten();
+                let found = self.folders.iter().flat_map(|folder| grammars_among(&Walk::of(folder).files));
                 let snapshot = self.workspace.wide_snapshot(&Vec::from_iter(found.map(|path| Disk::identify(&path))));
                 self.publisher.show_progress(None);
                 snapshot

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use phigram_analysis::CONFIG_NAME;
-use phigram_runner::Disk;
-use phigram_runner::setup::{Setups, top_folder};
+use phigram_analysis::Setups;
+use phigram_files::Walk;
+use phigram_project::{CONFIG_NAME, grammars_among, top_folder};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
@@ -47,7 +47,7 @@ impl Task {
     }
 
     pub fn init(self) -> Value {
-        let grammars = Vec::from_iter(Disk::grammars(&self.folder).flatten());
+        let grammars = grammars_among(&Walk::of(&self.folder).files);
         json!({ "text": Setups::of_files(&grammars, &self.folder).config(), "uri": self.config, "exists": self.folder.join(CONFIG_NAME).exists() })
     }
 }

@@ -1,7 +1,8 @@
 //! Requests about the shape of a file.
 #![allow(deprecated, reason = "the symbols' field `deprecated` must be given")]
 
-use phigram_analysis::{FoldKind, Heading, HeadingKind, Span};
+use phigram_analysis::{FoldKind, Heading, HeadingKind};
+use phigram_syntax::Span;
 use serde_json::json;
 use tower_lsp_server::ls_types::*;
 
@@ -62,7 +63,7 @@ fn flatten(symbols: Vec<DocumentSymbol>, container: Option<&str>, uri: &Uri, fla
 pub(crate) fn search(view: &View, query: &str) -> Answer<WorkspaceSymbolResponse> {
     let mut symbols = Vec::new();
     for (path, heading) in view.snapshot.search(query)? {
-        let location = view.location(&phigram_analysis::Location { path, span: heading.name_span })?;
+        let location = view.location(&phigram_diagnostics::Location { path, span: heading.name_span })?;
         symbols.extend(location.map(|location| SymbolInformation {
             name: heading.name,
             kind: symbol_kind(heading.kind),

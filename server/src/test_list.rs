@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use phigram_analysis::{Job, TestCase, TestFailure, TestKind};
-use phigram_runner::{Disk, StreamRunner, regtest};
+use phigram_corpus::regtest;
+use phigram_files::Disk;
+use phigram_pipeline::{Job, StreamRunner, TestCase, TestFailure, TestKind};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
@@ -51,7 +52,7 @@ pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Value,
             let run = snapshot.tests(path, kind, &is_wanted)?.unwrap_or_default();
             tests.extend(run.tests);
             wanted.extend(run.wanted);
-        } else if let steps @ [_, ..] = &snapshot.mode_steps(path)[..]
+        } else if let steps @ [_, ..] = &snapshot.places(path)[..]
             && snapshot.root(path) == Some(path)
         {
             // Listing the sentences needs no rule, so they stay listed while the grammar has an error.

@@ -1,6 +1,9 @@
 //! The requests `phigram/trace` and `phigram/automaton`; docs/protocol.md gives their fields.
 
-use phigram_analysis::{AutomatonView, Explanation, Location, Obstacle, Sample, Span, TraceDetails, Traced, Word};
+use phigram_analysis::{AutomatonView, Explanation, Obstacle, Sample, TraceDetails, Traced};
+use phigram_diagnostics::Location;
+use phigram_engine::Word;
+use phigram_syntax::Span;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use phigram_runner::windows::ordinary_path;
 use tower_lsp_server::ls_types::Uri;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,9 +22,15 @@ pub(crate) fn to_path(uri: &Uri) -> Option<PathBuf> {
     read(uri.as_str(), THIS_SYSTEM).map(PathBuf::from)
 }
 
+/// Where a document is saved. VS Code opens a file that does not exist yet as `untitled:/its/path`.
+pub(crate) fn document_path(uri: &Uri) -> Option<PathBuf> {
+    let as_file = uri.as_str().strip_prefix("untitled:/").map(|rest| format!("file:/{rest}"));
+    read(as_file.as_deref().unwrap_or(uri.as_str()), THIS_SYSTEM).map(PathBuf::from)
+}
+
 fn spell(path: &str, system: System) -> String {
     const IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-    let path = if system == System::Windows { ordinary_path(path).replace('\\', "/") } else { path.into() };
+    let path = if system == System::Windows { path.replace('\\', "/") } else { path.into() };
     let encoded = utf8_percent_encode(&path, IN_PATHS);
     match system {
         System::Windows if path.starts_with("//") => format!("file:{encoded}"),
@@ -82,8 +87,6 @@ mod tests {
         ] {
             assert_eq!((spell(path, system), read(uri, system)), (uri.into(), Some(path.into())));
         }
-        assert_eq!(spell(r"\\?\C:\g.cg3", Windows), "file:///C%3A/g.cg3");
-        assert_eq!(spell(r"\\?\UNC\host\share\g.cg3", Windows), "file://host/share/g.cg3");
         assert_eq!(read("file://localhost/c:/g.cg3", Windows).unwrap(), r"c:\g.cg3");
         assert_eq!(read("file:////host/share/g.cg3", Windows).unwrap(), r"\\host\share\g.cg3");
         assert_eq!(read("FILE:/a/g.cg3", Unix).unwrap(), "/a/g.cg3");

@@ -42,7 +42,9 @@ impl Parser {
             }
             let line = input.piece(|byte| byte == b'\n')?;
             self.ended = line.is_empty();
-            if self.ended { self.close() } else { self.take_line(&line, input).map_err(|limit| input.error(limit))? }
+            // Files that have been joined with `cat` keep their byte-order marks.
+            let line = line.trim_start_matches('\u{feff}');
+            if self.ended { self.close() } else { self.take_line(line, input).map_err(|limit| input.error(limit))? }
         }
         Ok(self.ready.pop_front())
     }

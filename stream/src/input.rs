@@ -27,12 +27,11 @@ impl fmt::Display for ReadError {
 
 impl std::error::Error for ReadError {}
 
-/// The bytes of a stream, cut into pieces of text.
+/// A stream in UTF-8, cut into pieces of text.
 pub(crate) struct Input<R: ?Sized> {
     /// The line on which the last piece began.
     pub line: usize,
     lines_ended: usize,
-    started: bool,
     pub warnings: Vec<Problem>,
     /// The parsers take it as a `dyn BufRead`, so that they are compiled once.
     source: R,
@@ -40,7 +39,7 @@ pub(crate) struct Input<R: ?Sized> {
 
 impl<R> Input<R> {
     pub fn new(source: R) -> Self {
-        Self { source, line: 1, lines_ended: 0, started: false, warnings: Vec::new() }
+        Self { source, line: 1, lines_ended: 0, warnings: Vec::new() }
     }
 }
 
@@ -66,16 +65,9 @@ impl Input<dyn BufRead + '_> {
                 break;
             }
         }
-        if !std::mem::replace(&mut self.started, true) && bytes.starts_with("\u{feff}".as_bytes()) {
-            bytes.drain(..3);
-        }
-        let newlines = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte == b'\n').count();
         self.line = self.lines_ended + 1;
-        self.lines_ended += newlines(&bytes);
-        String::from_utf8(bytes).map_err(|error| {
-            self.line += newlines(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
-            self.error("this is not UTF-8; if it is in an older encoding such as Latin-1, convert it with iconv")
-        })
+        self.lines_ended += memchr::memchr_iter(b'\n', &bytes).count();
+        String::from_utf8(bytes).map_err(|_| self.error("this is not UTF-8"))
     }
 
     /// A word form's line and the indented lines after it, with their number, if they come next and all of them have
@@ -83,7 +75,7 @@ impl Input<dyn BufRead + '_> {
     pub fn peek_cohort(&mut self) -> Option<(&[u8], usize)> {
         /// Less than any limit can be passed in.
         const LONGEST: usize = 1 << 15;
-        let buffer = self.started.then(|| self.source.fill_buf().ok())?.filter(|buffer| buffer.starts_with(b"\"<"))?;
+        let buffer = self.source.fill_buf().ok().filter(|buffer| buffer.starts_with(b"\"<"))?;
         let buffer = &buffer[..buffer.len().min(LONGEST)];
         let mut ends = memchr::memchr_iter(b'\n', buffer).map(|newline| newline + 1).zip(1..);
         let (end, lines) = ends.find(|&(end, _)| buffer.get(end).is_some_and(|next| !matches!(next, b'\t' | b' ')))?;

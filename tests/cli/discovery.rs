@@ -45,3 +45,34 @@ fn the_commit_hook_checks_the_grammars_that_a_commit_does_not_touch() {
     let folder = Folder::with(&[("main.cg3", "INCLUDE sets.cg3 ;\nREMOVE N ;"), ("sets.cg3", "LIST V = v ;")]);
     folder.phigram("check").assert(1, "no set named N");
 }
+
+#[cfg(unix)]
+#[test]
+fn what_git_ignores_is_skipped_and_nothing_else() {
+    let names = [".hidden/a.cg3", "built.cg3", "inner/built.cg3", "other.cg3", "tracked.cg3", ".#lock.cg3"];
+    let folder = Folder::with(&[(".gitignore", "built.cg3\ntracked.cg3\n"), (".ignore", "other.cg3\n")]);
+    names.iter().for_each(|name| folder.write(name, BROKEN.as_bytes()));
+    folder.shell("git init -q; git init -q inner; git add -f tracked.cg3").assert(0, "");
+    assert_eq!(files_with_errors(&folder), [".hidden/a.cg3", "inner/built.cg3", "other.cg3", "tracked.cg3"]);
+}
+
+#[test]
+fn a_file_that_a_mode_runs_is_a_grammar_whatever_its_name() {
+    let modes = "<modes><mode name='m'><program name='cg-proc'><file name='xx.sem.bin'/></program></mode></modes>";
+    let folder = Folder::with(&[("modes.xml", modes), ("apertium-xx.xx.sem", BROKEN), ("notes.sem", BROKEN)]);
+    assert_eq!(files_with_errors(&folder), ["apertium-xx.xx.sem"]);
+}
+
+#[test]
+fn a_fragments_grammar_is_found_in_a_large_folder() {
+    let folder = Folder::with(&[("part.cg3", "REMOVE N ;"), ("z.cg3", "LIST N = n ;\nINCLUDE part.cg3 ;")]);
+    (0..3000).for_each(|number| folder.write(&format!("{number}.txt"), b""));
+    folder.phigram("check part.cg3").assert(0, "0 errors");
+}
+
+#[test]
+fn formatting_passes_over_analysed_text_that_a_commit_hook_names() {
+    let folder = Folder::with(&[("a.cg3", "REMOVE  (v) ;"), ("expected.cg3", "\"<a>\"\n\t\"a\"  det\n")]);
+    folder.phigram("fmt a.cg3 expected.cg3").assert(0, "expected.cg3 is passed over");
+    assert_eq!(folder.read("a.cg3"), "REMOVE (v) ;");
+}

@@ -69,7 +69,7 @@ fn a_legacy_encoding_or_another_normal_form_is_named() {
     folder.write("a.cg3", RULES.replace("^café/café", &apart("^café/café")).as_bytes());
     folder.phigram("check a.cg3").assert(1, "decomposed (NFD)");
     folder.write("old.txt", b"\"<a>\"\n\t\"caf\xe9\" n\n");
-    folder.phigram("apply -g a.cg3 -I old.txt").assert(2, "line 2: this is not UTF-8");
+    folder.phigram("apply -g a.cg3 -I old.txt").assert(2, "line 2 is not UTF-8");
     folder.write("wide.txt", &TEXT.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     folder.phigram("apply -g a.cg3 -I wide.txt").assert(2, "UTF-16");
 }

@@ -33,14 +33,12 @@ fn a_reading_is_followed_through_the_rules_that_change_it() {
     let gold = "\"<a>\"\n\t\"a\" det\n\"<fly>\"\n\t\"fly\" n SELECT:3:old\n;\t\"fly\" v SELECT:3:old\n;\t\"fly\" adj\n\
                 \"<is>\"\n\t\"is\" v ADDCOHORT-AFTER:9\n\"<run>\"\n;\t\"run\" n\n\t\"run\" v\n\"<x>\"\n;\t\"*x\"\n\"<->\"\n\t\"-\" junk\n; \"<gone>\"\n;\t\"gone\" n REMCOHORT:4\n";
     let scores = Folder::with(&[("g.cg3", grammar), ("gold", gold)]).json("eval -g g.cg3 gold --format json");
-    assert_eq!(totals(&scores), json!([6, 3, 1, 3, 1]));
-    assert_eq!(scores["accuracy"], 2.0 / 3.0);
+    assert_eq!(totals(&scores), json!([6, 4, 2, 3, 1]));
+    assert_eq!(scores["accuracy"], 0.5);
+    assert_eq!(rule(&scores, 5)["lost"], 1);
     let counts = |line| fields(rule(&scores, line), ["name", "fired", "wrong_removed", "right", "lost"]);
     assert_eq!([3, 4, 6].map(counts), [json!(["r", 1, 0, 0, 1]), json!([null, 2, 2, 1, 0]), json!([null, 0, 0, 0, 0])]);
-    assert_eq!(
-        unscored(&scores),
-        json!([["x", 12, "no-right-reading"], ["gone", 16, "no-right-reading"], ["-", 14, "word-replaced"]])
-    );
+    assert_eq!(unscored(&scores), json!([["x", 12, "no-right-reading"], ["gone", 16, "no-right-reading"]]));
 }
 
 #[test]
@@ -167,7 +165,7 @@ fn a_rule_is_harmful_only_if_the_grammar_is_better_without_it() {
             .json("check --format json");
         found.as_array().unwrap().iter().filter(|found| found["code"] == "harmful-rule").count()
     };
-    let explanation = phigram_analysis::Code::HarmfulRule.explanation();
+    let explanation = phigram_diagnostics::Code::HarmfulRule.explanation();
     let [wrong, right] = [1, 3].map(|index| explanation.split("```").nth(index).unwrap().trim_start_matches("cg3"));
     assert_eq!([wrong, right].map(harmful), [1, 0]);
     assert_eq!(harmful(&format!("# phigram: allow harmful-rule{wrong}")), 0);
@@ -221,4 +219,30 @@ fn each_kind_of_repair_is_found() {
     // The repair would make this sample fail.
     let sample = "REMOVE (v) IF (-1 (det)) ;\n# sample: ^a/a<det>/a<prn>$ ^b/b<n>/b<v>$\n# expect: b not (v)";
     assert!(!suggestions(sample, &["det n/v", "prn/det v/n"]).contains("-1C"));
+}
+
+#[test]
+fn a_rule_that_removes_or_merges_words_loses_them() {
+    let gold = "\"<to>\"\n\t\"to\" pr\n\"<school>\"\n\t\"school\" n\n;\t\"school\" v\n\"<.>\"\n\t\".\" sent\n";
+    for (rules, lost) in [
+        ("REMOVE (n) ;\nREMCOHORT (v) ;", [1, 0]),
+        ("REMOVE (v) ;\nMERGECOHORTS (\"<to school>\" \"x\" adv) (pr) WITH (1 (n)) ;", [0, 2]),
+    ] {
+        let folder = Folder::with(&[("g.cg3", rules), ("gold", gold)]);
+        let scores = folder.json("eval -g g.cg3 gold --format json");
+        assert_eq!(fields(&scores, ["scored", "lost"]), json!([3, lost[0] + lost[1]]));
+        assert_eq!([1, 2].map(|line| rule(&scores, line)["lost"].clone()), lost);
+        folder
+            .phigram("eval -g g.cg3 gold --fail-under 95%")
+            .assert(1, "left: nothing, since the whole word is removed");
+    }
+}
+
+#[test]
+fn a_folder_stands_for_all_its_files_and_another_normal_form_is_named() {
+    let folder = Folder::with(&[("g.cg3", "SELECT (\"bå\" n) ;")]);
+    let word = "\"<ba\u{30a}>\"\n\t\"ba\u{30a}\" n\n;\t\"ba\u{30a}\" v\n";
+    (0..600).for_each(|number| folder.write(&format!("gold/{}{number}", ["", "more/"][number / 599]), word.as_bytes()));
+    assert_eq!(folder.json("eval -g g.cg3 gold --format json")["words"], 600);
+    folder.phigram("eval -g g.cg3 gold").assert(0, "decomposed (NFD)");
 }

@@ -14,10 +14,14 @@ mod lint;
 mod log;
 mod mishaps;
 mod programs;
+mod reading;
 mod readme;
+mod revisions;
 mod rule_types;
+mod running;
 mod samples;
 mod suites;
+mod writing;
 
 use std::process::Command;
 
@@ -71,9 +75,15 @@ impl Folder {
 
     /// Makes it a git repository, with its files in one commit.
     fn commit(&self) {
-        for arguments in ["init -q", "add .", "-c user.name=test -c user.email=test commit -qm first"] {
-            self.run("git", &Vec::from_iter(arguments.split(' '))).assert(0, "");
-        }
+        self.shell("git init -q && git add . && git commit -qm first").assert(0, "");
+    }
+
+    /// `phigram` is on the script's `PATH`.
+    fn shell(&self, script: &str) -> Run {
+        let programs = std::path::Path::new(env!("CARGO_BIN_EXE_phigram")).parent().unwrap().display();
+        let identity = ["AUTHOR", "COMMITTER"].map(|role| format!("GIT_{role}_NAME=test GIT_{role}_EMAIL=test"));
+        let start = format!("export PATH='{programs}':$PATH PHIGRAM_CACHE=$PWD/cache {}", identity.join(" "));
+        self.run("bash", &["-c", &format!("{start}; {script}")])
     }
 
     fn json(&self, arguments: &str) -> Value {

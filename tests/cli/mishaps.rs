@@ -41,7 +41,32 @@ fn a_baseline_tells_of_the_errors_that_it_hides() {
     let folder = Folder::with(&[("g.lg", &format!("FORBID [Missing] ;\n# sample: {TEXT}"))]);
     let run = folder.phigram("check --baseline known --update-baseline");
     run.assert(0, "known: 1 added, 0 dropped");
-    run.assert(0, "hides 1 finding (1 error); 1 sample not run");
+    run.assert(0, "hides 1 finding (1 error)");
+}
+
+#[test]
+fn a_hidden_error_does_not_hide_a_failing_sample() {
+    let grammar = format!("FORBID [Missing] ;\n# sample: {TEXT}");
+    let folder = Folder::with(&[("g.lg", &grammar)]);
+    folder.phigram("check --baseline known --update-baseline").assert(0, "");
+    folder.write("g.lg", format!("{grammar}# expect: fly (n)\n").as_bytes());
+    assert!(!folder.phigram("check").out.contains("sample-failed"));
+    folder.phigram("check --baseline known").assert(1, "sample-failed");
+    for level in ["warning", "off"] {
+        folder.write("phigram.toml", format!("[levels]\nundefined-set = '{level}'").as_bytes());
+        folder.phigram("check").assert(1, "sample-failed");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn annotations_count_from_the_workflows_own_checkout() {
+    let folder = Folder::with(&[("own/src/g.lg", "FORBID [Missing] ;"), ("other/g.lg", "FORBID [Missing] ;")]);
+    let script = "for name in own other; do git init -q $name; git -C $name remote add origin https://example.org/o/$name.git; done; \
+                  GITHUB_WORKSPACE=$PWD GITHUB_REPOSITORY=o/own phigram check --format github";
+    let run = folder.shell(script);
+    run.assert(1, "::error file=src/g.lg,");
+    run.assert(1, "::error file=other/g.lg,");
 }
 
 #[test]

@@ -1,29 +1,11 @@
 //! What must hold of any input. The programs in fuzz/ call these too.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use phigram_analysis::{Cancelled, Dialect, FileSystem, Findings, Snapshot, Unreadable, Workspace};
+use phigram_analysis::{Cancelled, Findings, Snapshot, Workspace};
+use phigram_files::NoFiles;
+use phigram_project::Dialect;
 use phigram_stream::{Format, Item, Reader, SubreadingOrder};
-
-struct NoFiles;
-
-impl FileSystem for NoFiles {
-    fn read(&self, _: &Path) -> Result<String, Unreadable> {
-        Err(Unreadable::Absent)
-    }
-
-    fn stamp(&self, _: &Path) -> u64 {
-        0
-    }
-
-    fn resolve(&self, _: &Path, written: &str) -> PathBuf {
-        Path::new("included").join(written.replace('/', "_"))
-    }
-
-    fn possible_includers(&self, _: &Path) -> Vec<PathBuf> {
-        Vec::new()
-    }
-}
 
 const FILE: &str = "fuzz.lg";
 

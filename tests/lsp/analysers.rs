@@ -96,3 +96,16 @@ fn a_command_has_the_samples_analysed_again() {
     client.ask("workspace/executeCommand", json!({ "command": "phigram.analyseAgain" }));
     client.diagnostics(&document, 0, says("3 paths → 2"));
 }
+
+#[test]
+fn a_script_that_finds_its_own_files_runs_again_after_a_save_or_a_rebuild() {
+    let (folder, mut client, document) = with_analyser("cat $(ls build/* 2>/dev/null || printf word%s s)", "words");
+    std::fs::write(folder.path().join("words"), "^fly/fly<n>/fly<v>/fly<adj>$").unwrap();
+    client.notify("textDocument/didSave", json!({ "textDocument": { "uri": document } }));
+    client.diagnostics(&document, 0, says("3 paths → 2"));
+    let built = folder.path().join("build/a.bin");
+    std::fs::create_dir(built.parent().unwrap()).unwrap();
+    std::fs::write(&built, "^fly/fly<n>/fly<v>/fly<adj>/fly<adv>$").unwrap();
+    client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [{ "uri": uri(&built), "type": 1 }] }));
+    client.diagnostics(&document, 0, says("4 paths → 3"));
+}

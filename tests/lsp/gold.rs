@@ -91,3 +91,28 @@ fn a_rules_firings_are_set_off_from_its_score() {
     let hints = client.request("textDocument/inlayHint", params)["result"].take();
     assert_eq!([&hints[0]["label"], &hints[1]["label"]], ["1× ·", "1 right, 0 wrong"]);
 }
+
+#[test]
+fn the_command_of_an_offered_search_makes_the_repair_that_the_user_chooses() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("gold.cg"), include_str!("../../docs/scoring/gold.cg")).unwrap();
+    std::fs::write(folder.path().join("phigram.toml"), "gold = [\"gold.cg\"]").unwrap();
+    let file = uri(&folder.path().canonicalize().unwrap().join("g.cg3"));
+    let mut client = Client::start(json!({}));
+    client.open(&file, ENGLISH);
+    score(&mut client, 0, |score| score["lost"] == 8);
+    let context = json!({ "diagnostics": [], "triggerKind": 2 });
+    let params = json!({ "textDocument": { "uri": file }, "range": range((15, 0), (15, 0)), "context": context });
+    let offered = client.request("textDocument/codeAction", params)["result"][0]["command"].take();
+    assert!(
+        client.capabilities["executeCommandProvider"]["commands"].as_array().unwrap().contains(&offered["command"])
+    );
+    client.ask("workspace/executeCommand", offered);
+    let question = client.wait_for(|message| message["method"] == "window/showMessageRequest");
+    client.send(
+        &json!({ "jsonrpc": "2.0", "id": question["id"], "result": question["params"]["actions"][0] }).to_string(),
+    );
+    let edit = client.wait_for(|message| message["method"] == "workspace/applyEdit")["params"]["edit"].take();
+    assert_eq!(edit["documentChanges"][0]["textDocument"], json!({ "uri": file, "version": 0 }));
+    assert_eq!(edit["documentChanges"][0]["edits"][1]["newText"], " (NOT -2 Motion)");
+}

@@ -2,6 +2,7 @@
 
 mod analysers;
 mod corpus;
+mod files;
 mod gold;
 mod ide;
 mod language;

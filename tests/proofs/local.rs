@@ -1,6 +1,6 @@
 //! The claims about local rules, against every short path.
 
-use phigram_analysis::Code;
+use phigram_diagnostics::Code;
 use phigram_engine::Filter;
 use phigram_grammar::local::Compiled;
 use phigram_proof::local::occurrence;

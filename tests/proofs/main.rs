@@ -7,8 +7,11 @@ mod soundness;
 
 use std::path::Path;
 
-use phigram_analysis::{Code, Dialect, Grammar, Workspace};
+use phigram_analysis::Workspace;
+use phigram_diagnostics::Code;
 use phigram_engine::{Engine, Host, Options, Output, Plan};
+use phigram_pipeline::Grammar;
+use phigram_project::Dialect;
 use phigram_stream::{Cohort, Item};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -28,12 +31,12 @@ struct Checked {
 
 impl Checked {
     fn new(text: &str) -> Self {
-        let (mut workspace, path) = (Workspace::new(phigram_runner::Disk), Path::new("random.lg"));
+        let (mut workspace, path) = (Workspace::new(phigram_files::Disk), Path::new("random.lg"));
         workspace.open(path, Dialect::Local, text);
         let snapshot = workspace.snapshot();
         let Ok(Some(Ok(grammar))) = snapshot.grammar(path) else { panic!("this does not compile:\n{text}") };
         let line =
-            |location: &phigram_analysis::Location| text[..location.span.start as usize].matches('\n').count() + 1;
+            |location: &phigram_diagnostics::Location| text[..location.span.start as usize].matches('\n').count() + 1;
         let findings = snapshot.lint_findings().unwrap().diagnostics.into_iter().map(|found| {
             (found.code, line(&found.location), found.related.iter().map(|related| line(&related.location)).collect())
         });

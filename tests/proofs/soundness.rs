@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use phigram_analysis::Code;
+use phigram_diagnostics::Code;
 use phigram_stream::{ApertiumStyle, Cohort, Format};
 use proptest::collection::vec;
 use proptest::prelude::*;

@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use phigram_analysis::Code;
+use phigram_diagnostics::Code;
 use phigram_engine::Filter;
 use phigram_stream::{Cohort, Reading};
 

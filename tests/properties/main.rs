@@ -9,7 +9,8 @@ mod threads;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use phigram_analysis::{Dialect, Snapshot, Workspace};
+use phigram_analysis::{Snapshot, Workspace};
+use phigram_project::Dialect;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -115,12 +116,12 @@ impl<'a, T> Evaluator<'a, T> {
 }
 
 fn open(text: &str) -> Snapshot {
-    let mut workspace = Workspace::new(phigram_runner::Disk);
+    let mut workspace = Workspace::new(phigram_files::Disk);
     workspace.open(Path::new(FILE), Dialect::Local, text);
     workspace.snapshot()
 }
 
-fn grammar(text: &str) -> phigram_analysis::Grammar {
+fn grammar(text: &str) -> phigram_pipeline::Grammar {
     open(text)
         .grammar(Path::new(FILE))
         .unwrap()

@@ -1,4 +1,5 @@
-use phigram_runner::{Encoded, StreamRunner, search};
+use phigram_corpus::{Encoded, search};
+use phigram_pipeline::StreamRunner;
 use proptest::sample::select;
 
 use super::*;
@@ -109,7 +110,7 @@ proptest! {
         }
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        let grammar = phigram_analysis::Grammar::default();
+        let grammar = phigram_pipeline::Grammar::default();
         let corpus = Encoded::build(StreamRunner::new(Path::new(FILE), &grammar, false, &|_| ()), file.path(), &|| true).unwrap();
         let mut found = Vec::new();
         let read = search(&query, &corpus, reads_all, |one| {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use phigram_analysis::{GoldFile, Grammar};
+use phigram_corpus::Analyser;
 use phigram_engine::Output;
 use phigram_gold::{Gold, Loader, Scorer, Scores};
-use phigram_runner::plain_corpus::Analyser;
-use phigram_runner::{InputStream, StreamRunner};
+use phigram_pipeline::{Grammar, InputStream, StreamRunner};
+use phigram_project::GoldFile;
 use proptest::sample::{Index, select, subsequence};
 
 use super::*;
@@ -90,8 +90,9 @@ fn compile(statements: &[String]) -> Grammar {
 fn load(text: &str, grammar: &Grammar) -> Arc<Gold> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, text).unwrap();
-    let analyser = Analyser { upstreams: &[], allows_commands: false, progress: &|_| (), is_wanted: &|| true };
-    Loader { files: &[GoldFile { path: file.path().into(), input: None }], grammar, mode_steps: &[], analyser }
+    let analyser =
+        Analyser { preprocessor: &Default::default(), allows_commands: false, progress: &|_| (), is_wanted: &|| true };
+    Loader { files: &[GoldFile { path: file.path().into(), input: None }], grammar, places: &[], analyser }
         .load()
         .unwrap()
         .into()
@@ -116,10 +117,12 @@ fn everything(scores: &Scores, words: usize) -> impl PartialEq + use<> {
 fn plain_count(text: &str, grammar: &Grammar) -> (usize, usize) {
     let (runner, input) = (StreamRunner::new(Path::new(FILE), grammar, false, &|_| ()), text.replace(';', ""));
     let scored = Vec::from_iter(text.split("\"<").map(|word| word.contains("RIGHT")));
-    let (plan, mut counts) = (runner.plan(grammar.run_options().unwrap()).unwrap(), (0, 0));
-    let count = |output| {
+    let (mut plan, mut counts) = (runner.plan(grammar.run_options().unwrap()).unwrap(), (0, 0));
+    let mut left = BTreeSet::new();
+    let mut count = |output| {
         let Output::Window(words) = output else { return Ok(()) };
         for word in words.iter().filter(|word| scored[word.serial] && !word.deleted) {
+            left.insert(word.serial);
             let tags = BTreeSet::from_iter(word.all_tags());
             counts.0 += usize::from(!tags.iter().any(|tag| tag.starts_with("RIGHT")));
             counts.1 += tags.iter().filter(|tag| tag.starts_with("WRONG")).count();
@@ -127,9 +130,14 @@ fn plain_count(text: &str, grammar: &Grammar) -> (usize, usize) {
         Ok(())
     };
     runner
-        .run(&plan, InputStream::new(Path::new("text"), input.as_bytes(), None, runner.order()).unwrap(), count)
+        .run(
+            &mut plan,
+            InputStream::new(Path::new("text"), input.as_bytes(), None, runner.order()).unwrap(),
+            &mut count,
+        )
         .unwrap();
-    counts
+    let is_left = |&word: &usize| left.contains(&word);
+    (counts.0 + (0..scored.len()).filter(|word| scored[*word] && !is_left(word)).count(), counts.1)
 }
 
 const WORDS: usize = 150;

@@ -1,8 +1,7 @@
 //! Several threads must give just what one does, whatever reaches from one window into the next.
 
-use phigram_engine::{Options, Output};
-use phigram_runner::{InputStream, StreamRunner};
-use phigram_stream::Format;
+use phigram_engine::Options;
+use phigram_pipeline::{InputStream, StreamRunner};
 use proptest::sample::select;
 
 use super::*;
@@ -47,17 +46,13 @@ proptest! {
         let (grammar, text) = (grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\n{}", rules.concat())), text.concat());
         let [alone, together] = [1, 3].map(|threads| {
             let runner = StreamRunner { threads, batch: 10, only_writes: true, ..StreamRunner::new(Path::new(FILE), &grammar, false, &|_| ()) };
-            let plan = runner.plan(Options::parse(&["-t", "--hard-limit", limit].map(String::from)).unwrap()).unwrap();
-            let (mut written, mut filtered) = (Vec::new(), 0);
-            let firings = runner.run(&plan, InputStream::new(Path::new("text"), text.as_bytes(), None, runner.order()).unwrap(), |output| {
-                match output {
-                    Output::Window(words) => Format::Cg.write_window(&words, Default::default(), &mut written)?,
-                    Output::Text(text) | Output::Flush(text) => written.extend(text.bytes()),
-                    _ => filtered += 1,
-                }
-                Ok(())
-            });
-            (String::from_utf8(written).unwrap(), firings.unwrap(), filtered)
+            let mut plan = runner.plan(Options::parse(&["-t", "--hard-limit", limit].map(String::from)).unwrap()).unwrap();
+            let source = || InputStream::new(Path::new("text"), text.as_bytes(), None, runner.order()).unwrap();
+            let mut written = Vec::new();
+            let mut notices = Vec::new();
+            runner.write(&mut plan, source(), &mut written, &mut |notice| notices.push(notice)).unwrap();
+            let firings = runner.run(&mut plan, source(), &mut |_| Ok(())).unwrap();
+            (String::from_utf8(written).unwrap(), firings, notices)
         });
         prop_assert!(alone == together, "{}", rules.concat());
     }

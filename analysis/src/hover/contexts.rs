@@ -1,16 +1,15 @@
 //! Which classes may follow which, under an `APPROXIMATE`.
 
 use phigram_automata::SetId;
+use phigram_diagnostics::counted;
 use phigram_grammar::ast::PatternExpressionKind;
 use phigram_grammar::local::Approximation;
 use phigram_grammar::logic::Assumptions;
 use phigram_syntax::Span;
 
-use super::markdown::Hover;
-use super::markdown::{code, plain};
+use super::markdown::{Hover, code, plain};
 use super::states::token_at;
 use crate::program::{Program, Site};
-use crate::wording::counted;
 
 const SHOWN: usize = 40;
 

@@ -1,10 +1,11 @@
 //! The readings that the lexicon has for a lemma.
 
+use phigram_diagnostics::listed;
+
 use super::markdown::{self, Hover};
 use crate::known::as_lemma;
 use crate::open_grammar::OpenGrammar;
 use crate::program::Site;
-use crate::wording::listed;
 
 const SHOWN: usize = 12;
 

@@ -2,16 +2,15 @@
 
 use std::path::Path;
 
+use phigram_diagnostics::counted;
 use phigram_grammar::ast::{Condition, Modifiers, Rule, SetExpression, Step, Test};
 use phigram_grammar::{Position, PositionFlags as F, RuleType};
 use phigram_syntax::Span;
 
 use super::firing;
-use super::markdown::Hover;
-use super::markdown::code;
+use super::markdown::{Hover, code};
 use crate::open_grammar::OpenGrammar;
 use crate::program::{Program, Site};
-use crate::wording::counted;
 use crate::{known, queries};
 
 /// Anywhere in a `FORBID`, `REQUIRE` or `RESTRICT`, outside its tokens.

@@ -1,15 +1,14 @@
 //! What a token of a local rule matches, and where the search stands once it has read it.
 
+use phigram_diagnostics::{either, listed};
 use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, StatementKind};
 use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, Progress, StateAtToken, StatesAtToken};
 use phigram_grammar::local::{LocalRule, PartPath, Pattern, PatternKind, Size};
 use phigram_grammar::with_commas;
 
-use super::markdown::Hover;
-use super::markdown::{code, plain};
+use super::markdown::{Hover, code, plain};
 use crate::open_grammar::OpenGrammar;
 use crate::program::Site;
-use crate::wording::{either, listed};
 use crate::{known, queries};
 
 const SHOWN_STATES: usize = 4;

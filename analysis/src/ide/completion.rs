@@ -2,20 +2,21 @@
 
 use std::path::Path;
 
+use phigram_diagnostics::{counted, written_tag};
 use phigram_grammar::TagKind;
 use phigram_grammar::ast::StatementKind;
+use phigram_project::Dialect;
 use phigram_syntax::{Kind, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mentions::{Namespace, Symbol};
 use super::outline::distance;
+use crate::Snapshot;
 use crate::keywords::{self, Class, Keyword};
 use crate::open_grammar::OpenGrammar;
 use crate::program::Program;
 use crate::snapshot::Found;
 use crate::source::SourceFile;
-use crate::wording::{counted, written_tag};
-use crate::{Dialect, Snapshot};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CompletionKind {

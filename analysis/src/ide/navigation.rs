@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_diagnostics::Location;
 use phigram_grammar::ast::StatementKind;
 use phigram_syntax::Span;
 
@@ -11,7 +12,7 @@ use super::mentions::{Mention, Namespace, Symbol};
 use crate::known::as_lemma;
 use crate::program::{Program, ProgramFile};
 use crate::snapshot::Found;
-use crate::{Location, Snapshot, queries};
+use crate::{Snapshot, queries};
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Reference {

@@ -3,16 +3,19 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use phigram_diagnostics::Location;
 use phigram_grammar::ast::Operand;
 use phigram_grammar::{Tag, TagKind, Use};
 use phigram_syntax::Span;
 
 use super::mentions::{Mention, Namespace, Symbol};
 use super::navigation::references;
+use crate::Snapshot;
+use crate::db::File;
 use crate::program::{Program, Site};
 use crate::snapshot::Found;
 use crate::source::{Item, SourceFile};
-use crate::{Location, Snapshot};
+use phigram_files::{Unreadable, file_name};
 
 /// Why a name cannot be changed. A `place` reads like "line 3 of sets.cg3".
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +36,12 @@ pub enum RenameError {
     HiddenByError {
         name: String,
         place: String,
+    },
+    /// A grammar that shares the name includes a file that cannot be read, or is such a file.
+    HiddenInUnreadFile {
+        name: String,
+        file: String,
+        cause: Unreadable,
     },
     IndirectJump {
         name: String,
@@ -57,6 +66,9 @@ impl std::fmt::Display for RenameError {
             Self::AlreadyUsed { name, place } => write!(out, "{name} is already used, on {place}"),
             Self::HiddenByError { name, place } => {
                 write!(out, "first mend the error on {place}, which may hide a use of {name}")
+            }
+            Self::HiddenInUnreadFile { name, file, cause } => {
+                write!(out, "{name} is not renamed, because {file} may use it and cannot be read: {cause}")
             }
             Self::IndirectJump { name, place } => {
                 write!(out, "the JUMP on {place} may reach {name} through a set or a variable string")
@@ -87,11 +99,27 @@ impl Snapshot {
                 let (renaming, mut places) = (Renaming { namespace, old, new }, BTreeSet::new());
                 for program in self.sharers(program, mention.symbol).into_iter().filter(|_| old != new) {
                     renaming.check(program)?;
+                    self.check_all_is_read(program, old)?;
                     places.extend(references(program, mention.symbol).map(|found| self.canonical(found.location)));
                 }
                 Ok(Vec::from_iter(places))
             }))
         })
+    }
+
+    fn check_all_is_read(&self, program: &Program, name: &str) -> Result<(), RenameError> {
+        let db = &self.db;
+        let is_part =
+            |file: &File| program.files.iter().any(|part| self.identity(&part.path) == self.identity(file.path(db)));
+        let included = program.files.iter().flat_map(|part| part.input.includes(db)).map(|(_, file)| file);
+        let includers = self.files.values().filter(|other| other.includes(db).iter().any(|(_, file)| is_part(file)));
+        for file in included.chain(includers) {
+            if let Err(cause) = file.source(db) {
+                let file = file_name(file.path(db)).into();
+                return Err(RenameError::HiddenInUnreadFile { name: name.into(), file, cause: cause.clone() });
+            }
+        }
+        Ok(())
     }
 }
 

@@ -8,13 +8,13 @@ use phigram_grammar::local::known::{Evidence, EvidenceBuilder, Provenance};
 use phigram_grammar::local::{Compiled, LocalRule, Size};
 use phigram_grammar::{Set, SetTable, Tag, TagKind};
 use phigram_lexicon::Lexicon;
+use phigram_project::{CorpusReadings, LexiconFiles};
 use phigram_proof::GrammarAutomaton;
 use phigram_stream::Cohort;
 use rustc_hash::FxHashSet;
 use salsa::Database;
 
 use super::as_lemma;
-use crate::config::{CorpusReadings, LexiconFiles};
 use crate::db::ConfiguredGrammar;
 use crate::open_grammar::OpenGrammar;
 use crate::proof_queries;

@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use phigram_grammar::{Operator, Set, SetKind, Tag, TagKind};
 use phigram_lexicon::Lemma;
+use phigram_project::{BuildTags, CorpusReadings, LoadedLexicon, Neighbour};
 use phigram_proof::ChangedTags;
 use rustc_hash::FxHashMap;
-
-use crate::config::{CorpusReadings, LoadedLexicon, Neighbour};
-use crate::project::BuildTags;
 
 /// Why no reading has some tags.
 #[derive(Clone)]
@@ -73,7 +71,7 @@ impl Producible<'_> {
         self.neighbours.iter().any(|grammar| grammar.may_add(&tag.text))
             || (is_unknown
                 && (self.build_tags.named.contains(&*tag.text)
-                    || self.corpora.iter().any(|corpus| corpus.has_tag(&tag.text, self.interrupt))))
+                    || self.corpora.iter().any(|corpus| corpus.may_have(&tag.text, self.interrupt))))
     }
 
     fn lexicon_may_have(&self, tags: &[&Tag]) -> bool {

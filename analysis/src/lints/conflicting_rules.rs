@@ -1,17 +1,18 @@
 //! `conflicting-rules`: a rule that others keep from ever doing what it is for.
 
+use phigram_diagnostics::{Code, Diagnostic, Fix, Location, listed};
 use phigram_grammar::RuleType;
 use phigram_grammar::ast::Demand;
 use phigram_proof::local::{Union, occurrence};
+use phigram_syntax::Span;
 use salsa::Database;
 
 use super::common::Linter;
 use super::common::rival_rules::{Relation, Rivals, rivals};
 use crate::db::ConfiguredGrammar;
 use crate::program::Site;
+use crate::proof_queries;
 use crate::queries::{self, RuleKey};
-use crate::wording::listed;
-use crate::{Code, Diagnostic, Fix, Location, Span, proof_queries};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

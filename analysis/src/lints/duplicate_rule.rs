@@ -1,5 +1,6 @@
 //! `duplicate-rule`: a rule that means the same as an earlier one.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::cg::Step;
 use salsa::Database;
 
@@ -7,7 +8,6 @@ use super::common::Linter;
 use super::common::covered_local_rules::covers;
 use super::common::rival_rules::{Relation, Rivals, rivals};
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

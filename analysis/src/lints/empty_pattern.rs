@@ -1,6 +1,7 @@
 //! `empty-pattern`: a `PATTERN` or an `APPROXIMATE` from which no sentence can be derived.
 
 use phigram_automata::{Budget, Chart, PhraseId};
+use phigram_diagnostics::{Code, Diagnostic, listed};
 use phigram_grammar::ast::{Local, PatternExpression, PatternExpressionKind, StatementKind};
 use rustc_hash::FxHashSet;
 use salsa::Database;
@@ -8,8 +9,6 @@ use salsa::Database;
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
 use crate::program::{PhraseBuilder, Program, Site};
-use crate::wording::listed;
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

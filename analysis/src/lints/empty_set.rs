@@ -3,6 +3,7 @@
 
 use std::cell::LazyCell;
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{StatementKind, Subreading};
 use phigram_grammar::cg::Step;
 use phigram_grammar::logic::{Assumptions, inside};
@@ -13,7 +14,6 @@ use salsa::Database;
 
 use super::common::{Linter, given};
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

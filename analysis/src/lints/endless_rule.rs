@@ -1,5 +1,6 @@
 //! `endless-rule`: rules that keep giving themselves more to do.
 
+use phigram_diagnostics::{Code, Diagnostic, listed};
 use phigram_grammar::Fingerprint;
 use phigram_proof::Loop;
 use salsa::Database;
@@ -7,8 +8,6 @@ use salsa::Database;
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
 use crate::memory::memory;
-use crate::wording::listed;
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

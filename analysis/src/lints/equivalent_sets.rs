@@ -1,12 +1,13 @@
 //! `equivalent-sets`: a set that holds the same readings as an earlier one.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{Operand, StatementKind};
 use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
+use crate::proof_queries;
 use crate::queries::SetsKey;
-use crate::{Code, Diagnostic, proof_queries};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -41,7 +42,8 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 
 #[cfg(test)]
 mod tests {
-    use crate::Code;
+    use phigram_diagnostics::Code;
+
     use crate::fixture::*;
 
     #[test]

@@ -1,11 +1,11 @@
 //! `impossible-tests`: a rule whose tests can never hold, but which may still act.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::RuleType;
 use salsa::Database;
 
 use super::common::{Linter, dead_rules};
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

@@ -1,14 +1,15 @@
 //! `ineffective-barrier`: a barrier that can never stop a scan.
 
+use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::ast::{Condition, Modifiers, SetExpression, StatementKind, Step};
 use phigram_grammar::logic::{inside, outside};
 use phigram_grammar::{PositionFlags as F, Tag, Use};
+use phigram_syntax::Span;
 use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
 use crate::program::Site;
-use crate::{Code, Diagnostic, Fix, Span};
 
 /// With any of these, a step goes through several cohorts.
 const WALKS: F = F::SCAN_FIRST

@@ -1,11 +1,13 @@
 //! `invalid-allow`: a `# phigram:` comment that silences nothing.
 
+use phigram_diagnostics::{Code, Diagnostic, Location};
+use phigram_syntax::Span;
 use salsa::Database;
 
 use crate::db::ConfiguredGrammar;
 use crate::policy::{self, PragmaError};
+use crate::queries;
 use crate::source::PRAGMA_MARK;
-use crate::{Code, Diagnostic, Location, Span, queries};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

@@ -1,11 +1,12 @@
 //! `malformed-reading`: a reading in a `WORD` entry that does not fit the tagset. Samples and corpora get
 //! the same code where they are read.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{Local, StatementKind};
 use salsa::Database;
 
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic, ReadingCheck, queries};
+use crate::{ReadingCheck, queries};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

@@ -23,12 +23,13 @@ mod unused_pattern;
 mod unused_set;
 mod vislcg3_quirk;
 
+use phigram_diagnostics::{Code, Diagnostic, Location, Severity};
 use salsa::Database;
 
 use self::common::{SHARES, rival_rules};
 use crate::db::ConfiguredGrammar;
 use crate::open_grammar::OpenGrammar;
-use crate::{Code, Diagnostic, Location, Severity, proof_queries, queries};
+use crate::{proof_queries, queries};
 
 type Query = for<'db> fn(&'db dyn Database, ConfiguredGrammar<'db>) -> &'db Vec<Diagnostic>;
 

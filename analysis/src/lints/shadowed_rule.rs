@@ -1,5 +1,6 @@
 //! `shadowed-rule`: a rule whose work another rule always does.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::RuleType;
 use salsa::Database;
 
@@ -7,7 +8,6 @@ use super::common::Linter;
 use super::common::covered_local_rules::covers;
 use super::common::rival_rules::{Relation, rivals};
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -31,7 +31,8 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 
 #[cfg(test)]
 mod tests {
-    use crate::Code;
+    use phigram_diagnostics::Code;
+
     use crate::fixture::*;
 
     #[test]

@@ -2,6 +2,7 @@
 
 mod remedies;
 
+use phigram_diagnostics::{Code, Diagnostic, listed};
 use phigram_grammar::Set;
 use phigram_grammar::local::known::{
     Attestation, Evidence, GroupBlowup, KnownReadings, Provenance, Remedy, RuleBlowup,
@@ -14,8 +15,6 @@ use super::common::Linter;
 use crate::db::ConfiguredGrammar;
 use crate::known::{self, Observations};
 use crate::program::{Program, RuleEntry, Site};
-use crate::wording::listed;
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(
@@ -162,8 +161,10 @@ fn of_cg_rules(linter: &Linter<'_>, evidence: impl Fn(&[Set]) -> Evidence) -> Ve
 
 #[cfg(test)]
 mod tests {
+    use phigram_diagnostics::Code;
+
+    use crate::Workspace;
     use crate::fixture::*;
-    use crate::{Code, Workspace};
 
     const GAP: &str = "FORBID [Det] []{12} [V] ;";
 
@@ -462,7 +463,7 @@ mod tests {
             (&[], "# sample: ^dog/dog<n><sg>$"),
             (&corpus, ""),
         ] {
-            let mut workspace = Workspace::new(Memory(files.to_vec()));
+            let mut workspace = Workspace::new(Memory::new(&files));
             open(&mut workspace, "main.lg", &format!("{SETS}{rule}{evidence}"));
             let found = workspace.snapshot().all_findings().unwrap().diagnostics;
             messages += &found.iter().find(|found| found.code == Code::StateBlowup).unwrap().message;

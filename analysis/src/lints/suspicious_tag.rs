@@ -16,13 +16,14 @@ use rustc_hash::FxHashMap;
 use salsa::Database;
 
 pub(super) use self::uses::doubts;
+use phigram_diagnostics::{Code, Diagnostic, Fix, listed};
+use phigram_syntax::Span;
+
 use self::uses::{Doubts, Uses};
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
 use crate::program::Site;
 use crate::proof_queries::ProofInputs;
-use crate::wording::listed;
-use crate::{Code, Diagnostic, Fix, Span};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

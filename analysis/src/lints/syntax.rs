@@ -1,14 +1,16 @@
 //! `syntax`, for what vislcg3 refuses although phigram can run it. All other syntax errors come from the
 //! parser and the resolver.
 
+use phigram_diagnostics::{Code, Diagnostic, Fix, Location};
 use phigram_grammar::ast::{Step, Subreading};
 use phigram_grammar::cg::Rule;
 use phigram_grammar::{PositionFlags, RuleTraits, Tag, TagKind, Use};
+use phigram_project::Dialect;
+use phigram_syntax::Span;
 use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic, Dialect, Fix, Location, Span};
 
 const NO_BREAK: char = '\u{a0}';
 

@@ -1,12 +1,12 @@
 //! `unknown-option`: a run option in `CMDARGS` that phigram cannot follow.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_engine::Options;
 use phigram_grammar::ast::{Directive, StatementKind};
 use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

@@ -5,6 +5,7 @@ mod own_tags;
 
 pub(super) use lexicon::not_in_lexicon;
 pub(super) use own_tags::never_added;
+use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::logic::Tagset;
 use phigram_grammar::{SetRole, Tag, TagKind, did_you_mean, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,7 +13,6 @@ use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic, Fix};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -55,7 +55,8 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 
 #[cfg(test)]
 mod tests {
-    use crate::Code;
+    use phigram_diagnostics::Code;
+
     use crate::fixture::*;
 
     #[test]

@@ -1,5 +1,6 @@
 //! `unreachable-rule`: a rule that is proved to change nothing, on any input.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::logic::Assumptions;
 use phigram_proof::Premise;
 use phigram_proof::local::occurrence;
@@ -10,7 +11,6 @@ use crate::db::ConfiguredGrammar;
 use crate::program::RuleEntry;
 use crate::proof_queries::{self, AssumptionsKey};
 use crate::queries::{self, RuleKey};
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

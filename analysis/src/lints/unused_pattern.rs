@@ -1,5 +1,6 @@
 //! `unused-pattern`: a `PATTERN` that no other statement names.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::Use;
 use phigram_grammar::ast::{Local, Name, StatementKind};
 use rustc_hash::FxHashSet;
@@ -8,7 +9,6 @@ use salsa::Database;
 use super::common::{Linter, unused};
 use crate::db::ConfiguredGrammar;
 use crate::program::{Program, Site};
-use crate::{Code, Diagnostic};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -38,7 +38,8 @@ fn defined_pattern(program: &Program, site: Site) -> Option<&Name> {
 
 #[cfg(test)]
 mod tests {
-    use crate::Code;
+    use phigram_diagnostics::Code;
+
     use crate::fixture::*;
 
     #[test]

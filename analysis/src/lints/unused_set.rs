@@ -1,5 +1,6 @@
 //! `unused-set`: a set that no statement names.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::Use;
 use phigram_grammar::ast::{Directive, Name, Operand, StatementKind, Tags};
 use rustc_hash::FxHashSet;
@@ -8,7 +9,7 @@ use salsa::Database;
 use super::common::unused;
 use crate::db::ConfiguredGrammar;
 use crate::program::Program;
-use crate::{Code, Diagnostic, queries};
+use crate::queries;
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -57,7 +58,8 @@ fn named_in(tags: &Tags) -> impl Iterator<Item = u64> {
 
 #[cfg(test)]
 mod tests {
-    use crate::Code;
+    use phigram_diagnostics::Code;
+
     use crate::fixture::*;
 
     #[test]

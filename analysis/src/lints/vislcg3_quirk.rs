@@ -1,5 +1,6 @@
 //! `vislcg3-quirk`: text on which vislcg3 does something that its manual does not lead one to expect.
 
+use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
 use phigram_grammar::cg::{Rule, RuleId, Section};
 use phigram_grammar::{RuleTraits, RuleType, Set, SetKind, Tag, TagKind};
 use rustc_hash::FxHashMap;
@@ -7,7 +8,6 @@ use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic, Fix, Severity};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -93,7 +93,8 @@ fn disturbed_withs<'l>(linter: &'l Linter<'_>) -> impl Iterator<Item = Diagnosti
 
 #[cfg(test)]
 mod tests {
-    use crate::Code;
+    use phigram_diagnostics::Code;
+
     use crate::fixture::*;
 
     fn quirks(text: &str) -> String {

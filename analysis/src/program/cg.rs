@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
+use phigram_diagnostics::Location;
 use phigram_grammar::cg::{Built, Grammar, Rebuilder, Rule, RuleId, Scope, StatementSpan};
 use phigram_grammar::{Use, ast};
 use phigram_proof::RulePart;
 use phigram_syntax::Span;
 
 use super::{Program, Site};
-use crate::Location;
 use crate::memory::StatementKeys;
 
 impl Program {

@@ -18,9 +18,10 @@ pub(crate) use phrases::{PhraseBuilder, any_reading};
 pub(crate) use sets::{SetDefinition, Sets};
 pub(crate) use site::Site;
 
+use phigram_diagnostics::{Code, Diagnostic, Location, Severity};
+
 use crate::db::File;
 use crate::source::{Item, SourceFile};
-use crate::{Code, Diagnostic, Location, Severity};
 
 #[derive(Default)]
 pub(crate) struct Program {

@@ -8,15 +8,17 @@ mod undefined;
 
 use std::sync::Arc;
 
+use phigram_diagnostics::{Code, Diagnostic, Fix};
+use phigram_files::Unreadable;
 use phigram_grammar::ast::{Directive, GrammarOptions, Local, Name, ProblemKind, Statement, StatementKind};
 use phigram_grammar::{Tag, limits};
+use phigram_project::Dialect;
 use phigram_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
 use crate::db::File;
 use crate::program::{Program, ProgramFile, SetDefinition, Site, is_built_in_anchor};
-use crate::{Code, Diagnostic, Dialect, Fix, Unreadable};
 
 #[derive(Default)]
 struct Resolver {

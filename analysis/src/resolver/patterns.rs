@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{
     Demand, Local, PatternExpression, PatternExpressionKind as Form, SetExpression, StatementKind,
 };
@@ -13,7 +14,6 @@ use salsa::Database;
 
 use super::Resolver;
 use crate::program::{PhraseBuilder, Program, RuleEntry, Site, any_reading};
-use crate::{Code, Diagnostic};
 
 #[salsa::interned]
 struct PhraseKey<'db> {

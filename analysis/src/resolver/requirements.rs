@@ -1,10 +1,10 @@
 //! What vislcg3 demands of the names, sets and tags that a statement uses.
 
+use phigram_diagnostics::Code;
 use phigram_grammar::ast::{GrammarOptions, Name, Statement};
 use phigram_grammar::{Requirement, Set, StrictRequirement, Tag, TagKind};
 
 use super::{NameKind, Resolver};
-use crate::Code;
 use crate::program::{SetDefinition, Site};
 
 impl Resolver {

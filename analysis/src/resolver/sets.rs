@@ -1,11 +1,11 @@
 //! Defines sets, and reports those that vislcg3 would refuse.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{Name, SetExpression};
 use phigram_grammar::{Set, SetKind, limits};
 
 use super::{NameKind, Resolver};
 use crate::program::{SetDefinition, Site};
-use crate::{Code, Diagnostic};
 
 /// Which of two definitions of one name holds after both.
 enum Winner {

@@ -1,13 +1,12 @@
 //! Reports the names that nothing defines, with the likeliest cause.
 
 use indexmap::IndexSet;
+use phigram_diagnostics::{Code, Diagnostic, Fix, counted, listed};
 use phigram_grammar::ast::{Directive, Name};
 use phigram_grammar::{Use, did_you_mean, nearest};
 
 use super::{NameKind, Resolver};
 use crate::program::{Site, is_built_in_anchor};
-use crate::wording::{counted, listed};
-use crate::{Code, Diagnostic, Fix};
 
 impl Resolver {
     /// Runs at the end, when it is known what the rest of the grammar defines.

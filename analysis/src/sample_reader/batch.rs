@@ -3,12 +3,13 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use phigram_pipeline::{Answer, Command, Job};
 use phigram_stream::{Cohort, Format, Item, SubreadingOrder};
 use rustc_hash::FxHashMap;
 
 use super::{SampleReader, read};
-use crate::config::ProgramStep;
-use crate::{Answer, Command, Job};
+use phigram_pipeline::first_input;
+use phigram_project::Upstream;
 
 /// It stands between two sentences, with a full stop on each side.
 const SEPARATOR: &str = "zzqxzzqx";
@@ -49,29 +50,23 @@ impl SampleReader<'_> {
         self.batch = Batch { sentences: plain.map(String::from).collect(), ..Batch::default() };
     }
 
-    /// What the first program makes of a sentence. None if it has not answered yet.
-    pub(super) fn first_answer(&self, program: &ProgramStep, sentence: &str) -> Option<Answer> {
+    /// What the first program has made of a sentence among the others, or `Some(None)` if it has not answered yet.
+    /// None if the sentence has to go by itself.
+    pub(super) fn share_of_batch(&self, upstream: &Upstream, sentence: &str) -> Option<Option<Answer>> {
         const SENTENCES_PER_TIMEOUT: usize = 100;
-        let (sentences, mut answers) = (&self.batch.sentences, self.batch.answers.borrow_mut());
-        let ask = |text: String, command: Command| {
-            self.requests.ask(Job { command, input: program.escaped(format!("{text}\n").as_bytes()) })
-        };
-        if let Some(index) = sentences.get_index_of(sentence).filter(|_| sentences.len() > 1) {
-            let answer = answers.entry(program.command.clone()).or_insert_with(|| {
-                let timeout = program.command.timeout * sentences.len().div_ceil(SENTENCES_PER_TIMEOUT) as u32;
-                let text =
-                    Vec::from_iter(sentences.iter().map(String::as_str)).join(&format!("\n\n. {SEPARATOR} .\n\n"));
-                Some(
-                    ask(text, Command { timeout, ..program.command.clone() })?
-                        .map(|output| shares(&output, sentences.len())),
-                )
-            });
-            match answer.as_ref()? {
-                Ok(Some(shares)) => return Some(Ok(shares[index].clone())),
-                Err(why) => return Some(Err(why.clone())),
-                Ok(None) => {}
-            }
+        let sentences = &self.batch.sentences;
+        let index = sentences.get_index_of(sentence).filter(|_| sentences.len() > 1)?;
+        let mut answers = self.batch.answers.borrow_mut();
+        let answer = answers.entry(Command::for_step(upstream, 0)).or_insert_with_key(|command| {
+            let timeout = command.timeout * sentences.len().div_ceil(SENTENCES_PER_TIMEOUT) as u32;
+            let text = Vec::from_iter(sentences.iter().map(String::as_str)).join(&format!("\n\n. {SEPARATOR} .\n\n"));
+            let job = Job::Step(Command { timeout, ..command.clone() }, first_input(upstream, &text).into());
+            Some(self.requests.ask(job)?.map(|output| shares(&output, sentences.len())))
+        });
+        match answer {
+            None => Some(None),
+            Some(Ok(shares)) => Some(Some(Ok(shares.as_ref()?[index].clone()))),
+            Some(Err(why)) => Some(Some(Err(why.clone()))),
         }
-        ask(sentence.into(), program.command.clone())
     }
 }

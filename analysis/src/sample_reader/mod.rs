@@ -10,9 +10,13 @@ use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 
 pub use self::stages::{EarlierChange, StageReport};
 pub(crate) use self::word_entries::WordEntries;
-use crate::jobs::Requests;
+use phigram_pipeline::Requests;
+
+use crate::db::File;
 use crate::open_grammar::OpenGrammar;
 use crate::queries;
+use phigram_engine::Plan;
+use rustc_hash::FxHashMap;
 
 pub(crate) const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
 
@@ -39,6 +43,8 @@ impl std::fmt::Display for Obstacle {
 #[derive(Default)]
 pub(crate) struct SampleInput {
     pub items: Vec<Item>,
+    /// None for words that come from `WORD` entries.
+    pub format: Option<Format>,
     pub is_from_pipeline: bool,
     pub stages: Vec<StageReport>,
     pub earlier: Vec<EarlierChange>,
@@ -49,7 +55,8 @@ pub(crate) struct SampleReader<'a> {
     open_grammar: OpenGrammar<'a>,
     pub requests: Requests<'a>,
     word_entries: WordEntries,
-    plans: stages::Plans<'a>,
+    /// Those of the earlier grammars, by their file and their flags.
+    plans: RefCell<FxHashMap<(File, Vec<String>), Plan<'a>>>,
     batch: batch::Batch,
 }
 
@@ -59,13 +66,7 @@ impl<'a> SampleReader<'a> {
         Self {
             open_grammar,
             requests,
-            plans: open_grammar
-                .grammar_config
-                .pipeline
-                .iter()
-                .flat_map(|pipeline| &pipeline.steps)
-                .map(|_| Default::default())
-                .collect(),
+            plans: RefCell::default(),
             batch: batch::Batch::default(),
             word_entries: WordEntries::new(queries::program(open_grammar.db, open_grammar.root)),
         }
@@ -83,7 +84,7 @@ impl<'a> SampleReader<'a> {
         );
         let format =
             Format::detect(text.as_bytes(), order).or(text.starts_with('^').then_some(Format::Apertium(order)));
-        let written = |items: Vec<Item>| SampleInput { items, ..SampleInput::default() };
+        let written = |items: Vec<Item>| SampleInput { items, format, ..SampleInput::default() };
         let input = match format {
             Some(format) => written(whole(read(text.as_bytes(), format)?)?.into_iter().map(unescaped).collect()),
             None => match self.word_entries.analyse(text) {
@@ -103,20 +104,7 @@ impl<'a> SampleReader<'a> {
         } else if !config.is_trusted {
             return Err(Obstacle::NotRun(format!("the analyser {UNTRUSTED}")));
         }
-        let mut failures = Vec::new();
-        for upstream in &config.upstreams {
-            match self.through(upstream, text, order) {
-                Err(Obstacle::Broken(why)) => failures.push(why),
-                Ok(mut input) => {
-                    input
-                        .notices
-                        .extend(failures.iter().map(|why| format!("{why}. So {} is used instead", upstream.title)));
-                    return Ok(input);
-                }
-                waiting => return waiting,
-            }
-        }
-        Err(Obstacle::Broken(failures.join(". Then ")))
+        self.through_pipeline(text, order)
     }
 }
 

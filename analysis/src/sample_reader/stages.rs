@@ -1,23 +1,25 @@
 //! Takes a plain sentence through the steps that come before a grammar.
 
-use std::cell::OnceCell;
+use std::collections::hash_map::Entry;
+use std::io::Read;
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use phigram_engine::{Engine, Filter, Host, Output, Plan, Trace};
+use lru::LruCache;
+use phigram_diagnostics::Location;
+use phigram_engine::Trace;
+use phigram_pipeline::{Answer, Command, Error, InputStream, Job, Notice, Recording, Replies, Runtime, StreamRunner};
+use phigram_project::Upstream;
 use phigram_stream::{Format, Item, SubreadingOrder};
-use rustc_hash::FxHashMap;
 use salsa::Database;
 
 use super::{Obstacle, SampleInput, SampleReader, read};
-use crate::config::{StageKind, Upstream};
 use crate::db::File;
-use crate::jobs::Externals;
-use crate::{Job, Location, queries};
+use crate::{compile, queries};
 
 /// A step of the pipeline, for the preview.
 #[derive(Clone, Debug)]
-#[doc(hidden)]
 pub struct StageReport {
     pub name: String,
     /// For a grammar that phigram has run: its file, and how many readings it removed.
@@ -26,7 +28,6 @@ pub struct StageReport {
 
 /// A reading that an earlier grammar removed or changed.
 #[derive(Clone, Debug)]
-#[doc(hidden)]
 pub struct EarlierChange {
     /// The index of its word in the sample.
     pub word: usize,
@@ -40,143 +41,160 @@ pub struct EarlierChange {
 /// What a grammar wrote, the words that it read, and its changes to those.
 struct StageResult {
     output: Arc<[u8]>,
+    notices: Vec<Notice>,
     words: Vec<String>,
     changes: Vec<EarlierChange>,
 }
 
-type StageResults = Mutex<FxHashMap<(Vec<String>, Arc<[u8]>), Arc<StageResult>>>;
+type StageResults = Mutex<LruCache<(Vec<String>, Arc<[u8]>), Arc<StageResult>>>;
 
-/// By their options and input. An edit of this grammar empties it, and an edit of a later one does not.
+/// By their flags and input. An edit of this grammar empties it, and an edit of a later one does not.
 #[salsa::tracked(no_eq)]
 fn stage_results(db: &dyn Database, file: File) -> StageResults {
+    const REMEMBERED: NonZeroUsize = NonZeroUsize::new(5000).unwrap();
     let _ = queries::program(db, file);
-    Mutex::default()
+    Mutex::new(LruCache::new(REMEMBERED))
 }
 
-/// For each step of the pipeline, its plan on a CG stream and on an Apertium stream.
-pub(super) type Plans<'a> = Vec<[OnceCell<Result<Plan<'a>, String>>; 2]>;
-
-impl<'a> SampleReader<'a> {
-    pub(super) fn through(
-        &self,
-        upstream: &Upstream,
-        text: &str,
-        order: SubreadingOrder,
-    ) -> Result<SampleInput, Obstacle> {
-        let (db, mut stream) = (self.open_grammar.db, Arc::<[u8]>::from(format!("{text}\n").into_bytes()));
-        let (mut input, mut results) =
-            (SampleInput { is_from_pipeline: upstream.is_pipeline, ..SampleInput::default() }, Vec::new());
-        for (index, stage) in upstream.stages.iter().enumerate() {
-            let mut report = StageReport { name: stage.name.clone(), grammar: None };
-            match &stage.kind {
-                StageKind::Program(program) => {
-                    let answer = match index {
-                        0 => self.first_answer(program, text),
-                        _ => {
-                            self.requests.ask(Job { command: program.command.clone(), input: program.escaped(&stream) })
-                        }
-                    };
-                    let failed = |why: &str| Obstacle::Broken(program.failure(why));
-                    stream = answer.ok_or(Obstacle::Waiting)?.map_err(|why| failed(&why))?;
-                    let feeds_grammar = upstream.stages.get(index + 1).is_none_or(|next| next.grammar().is_some());
-                    if feeds_grammar && Format::detect(&stream, order).is_none() {
-                        let start = String::from_iter(String::from_utf8_lossy(&stream).trim().chars().take(80));
-                        return Err(failed(&format!("wrote neither the CG nor the Apertium format, but '{start}'")));
-                    }
-                }
-                StageKind::Grammar { path, options } => {
-                    let file = self.open_grammar.grammar_config.earlier[path];
-                    let result = self.run_stage(index, file, options, &stream).map_err(|obstacle| match obstacle {
-                        Obstacle::Broken(why) => Obstacle::Broken(format!(
-                            "{}, which is step {} of {}, fails: {why}",
-                            stage.name,
-                            index + 1,
-                            upstream.title
-                        )),
-                        other => other,
-                    })?;
-                    let has_errors = queries::program(db, file).has_errors();
-                    input.notices.extend(
-                        has_errors.then(|| format!("{} has errors, and its broken rules are left out", stage.name)),
-                    );
-                    report.grammar =
-                        Some((file.path(db).clone(), result.changes.iter().filter(|change| change.is_removal).count()));
-                    stream = result.output.clone();
-                    results.push(result);
-                }
-            }
-            input.stages.extend(upstream.is_pipeline.then_some(report));
+impl SampleReader<'_> {
+    pub(super) fn through_pipeline(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
+        let mut stages = Stages {
+            reader: self,
+            sentence: text,
+            first: None,
+            reports: Vec::new(),
+            results: Vec::new(),
+            notices: Vec::new(),
+        };
+        let upstreams = &self.open_grammar.grammar_config.upstreams;
+        let analysis = phigram_pipeline::analyse(upstreams, text, &mut stages).map_err(|why| match why {
+            Error::Stopped => Obstacle::Waiting,
+            why => Obstacle::Broken(why.to_string()),
+        })?;
+        if let Some(halt) = analysis.halts.into_iter().next() {
+            return Err(Obstacle::Broken(halt));
         }
-        input.items = read(&stream, Format::detect(&stream, order).unwrap_or(Format::Cg))?;
+        let format = Format::detect(&analysis.stream, order).unwrap_or(Format::Cg);
+        let items = read(&analysis.stream, format)?;
         let words = Vec::from_iter(
-            input.items.iter().filter_map(|item| if let Item::Cohort(word) = item { Some(word.word()) } else { None }),
+            items.iter().filter_map(|item| if let Item::Cohort(word) = item { Some(word.word()) } else { None }),
         );
-        for result in results {
+        let mut earlier = Vec::new();
+        for result in &stages.results {
             let moved = |change: &EarlierChange| {
                 Some(EarlierChange { word: same_word(&result.words, change.word, &words)?, ..change.clone() })
             };
-            input.earlier.extend(result.changes.iter().filter_map(moved));
+            earlier.extend(result.changes.iter().filter_map(moved));
         }
-        Ok(input)
+        let is_from_pipeline = !analysis.upstream.place.pipeline.is_analyser;
+        Ok(SampleInput {
+            items,
+            format: Some(format),
+            is_from_pipeline,
+            stages: if is_from_pipeline { stages.reports } else { Vec::new() },
+            earlier,
+            notices: [stages.notices, analysis.detours].concat(),
+        })
+    }
+}
+
+/// Looks up the answers of programs, and runs grammars as they stand in the editor.
+struct Stages<'r, 'a> {
+    reader: &'r SampleReader<'a>,
+    sentence: &'r str,
+    /// See [`SampleReader::share_of_batch`].
+    first: Option<Option<Answer>>,
+    reports: Vec<StageReport>,
+    results: Vec<Arc<StageResult>>,
+    notices: Vec<String>,
+}
+
+impl Runtime for Stages<'_, '_> {
+    type Stream = Arc<[u8]>;
+
+    fn store(&self, bytes: Vec<u8>) -> Result<Arc<[u8]>, Error> {
+        Ok(bytes.into())
     }
 
-    fn run_stage(
-        &self,
-        index: usize,
-        file: File,
-        options: &[String],
+    fn open<'s>(&self, stream: &'s Arc<[u8]>) -> Result<Box<dyn Read + Send + 's>, Error> {
+        Ok(Box::new(&stream[..]))
+    }
+
+    fn begin(&mut self, upstream: &Upstream, index: usize) {
+        let step = &upstream.place.earlier()[index];
+        if index == 0 {
+            self.reports.clear();
+            self.results.clear();
+            self.notices.clear();
+        }
+        self.first = (index == 0 && step.source().is_none())
+            .then(|| self.reader.share_of_batch(upstream, self.sentence))
+            .flatten();
+        self.reports.push(StageReport { name: step.name().into(), grammar: None });
+    }
+
+    fn run_program(&mut self, command: Command, input: &Arc<[u8]>) -> Result<Arc<[u8]>, Error> {
+        let answer = self.first.take().unwrap_or_else(|| self.reader.requests.ask(Job::Step(command, input.clone())));
+        answer.ok_or(Error::Stopped)?.map_err(Error::Input)
+    }
+
+    fn run_grammar(
+        &mut self,
+        path: &Path,
+        flags: &[String],
         input: &Arc<[u8]>,
-    ) -> Result<Arc<StageResult>, Obstacle> {
-        const REMEMBERED: usize = 5000;
+    ) -> Result<(Arc<[u8]>, Vec<Notice>), Error> {
+        let db = self.reader.open_grammar.db;
+        let file = self.reader.open_grammar.earlier[path];
+        let results = || stage_results(db, file).lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (flags.to_vec(), input.clone());
+        let known = results().get(&key).cloned();
+        let result = known.map_or_else(|| self.reader.run_earlier(file, flags, input).map(Arc::new), Ok)?;
+        // The replies of a program can change while the grammar stays the same.
+        if !queries::cg_grammar(db, file).has_externals() {
+            results().put(key, result.clone());
+        }
+        if let Some(report) = self.reports.last_mut() {
+            let has_errors = queries::program(db, file).has_errors();
+            self.notices
+                .extend(has_errors.then(|| format!("{} has errors, and its broken rules are left out", report.name)));
+            report.grammar =
+                Some((file.path(db).clone(), result.changes.iter().filter(|change| change.is_removal).count()));
+        }
+        self.results.push(result.clone());
+        Ok((result.output.clone(), result.notices.clone()))
+    }
+}
+
+impl SampleReader<'_> {
+    fn run_earlier(&self, file: File, flags: &[String], input: &[u8]) -> Result<StageResult, Error> {
         let db = self.open_grammar.db;
-        let (key, results) = ((options.to_vec(), input.clone()), || {
-            stage_results(db, file).lock().unwrap_or_else(PoisonError::into_inner)
-        });
-        if let Some(known) = results().get(&key) {
-            return Ok(known.clone());
+        file.source(db).as_ref().map_err(|why| Error::Input(why.to_string()))?;
+        let grammar = compile::earlier(db, file);
+        let runner = StreamRunner::new(file.path(db), grammar, true, &|_| ());
+        let mut plans = self.plans.borrow_mut();
+        let plan = match plans.entry((file, flags.to_vec())) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(runner.plan(grammar.run_options_after(flags)?)?),
+        };
+        let source = InputStream::new(Path::new("its input"), input, None, runner.order())?;
+        let mut replies = self.replies(file);
+        let recording = Recording { programs: &mut replies, interrupt: &|| db.unwind_if_revision_cancelled() };
+        let mut output = Vec::new();
+        let mut notices = Vec::new();
+        let trace = runner.record(plan, source, &mut output, &mut |notice| notices.push(notice), recording)?;
+        if replies.is_waiting {
+            return Err(Error::Stopped);
         }
-        file.source(db).as_ref().map_err(|why| Obstacle::Broken(why.to_string()))?;
-        let (grammar, interrupt) = (queries::cg_grammar(db, file), || db.unwind_if_revision_cancelled());
-        let format = Format::detect(input, SubreadingOrder::new(grammar.subreadings_left_to_right));
-        let format =
-            format.ok_or_else(|| Obstacle::Broken("it gets plain text, since no analyser comes before it".into()))?;
-        let plan = self.plans[index][usize::from(format != Format::Cg)].get_or_init(|| {
-            let mut options = queries::run_options(grammar, options).map_err(|why| why.to_string())?.without_trace();
-            options.for_apertium = format != Format::Cg;
-            Plan::build(grammar, options, &interrupt).map_err(|why| why.to_string())
-        });
-        let plan = plan.as_ref().map_err(|why| Obstacle::Broken(why.clone()))?;
-        let (folder, timeout) =
-            (file.path(db).parent().unwrap_or(file.path(db)), self.open_grammar.grammar_config.settings.timeout);
-        let (mut programs, asked) =
-            (Externals { requests: &self.requests, folder, timeout }, self.requests.wanted.borrow().len());
-        let mut filter = (!queries::program(db, file).rules.is_empty()).then(|| Filter::new(queries::union(db, file)));
-        let local = filter.as_mut().map(|filter| (filter, &[][..]));
-        let mut engine =
-            Engine::new(plan, Host { local, programs: Some(&mut programs), interrupt: &interrupt, ..Host::default() });
-        engine.record(None);
-        let mut outputs = Vec::from_iter(read(input, format)?.into_iter().flat_map(|item| engine.push(item)));
-        outputs.extend(engine.finish());
-        if self.requests.wanted.borrow().len() > asked {
-            return Err(Obstacle::Waiting);
-        }
-        let mut written = Vec::new();
-        for output in outputs {
-            match output {
-                Output::Text(text) | Output::Flush(text) => written.extend(text.as_bytes()),
-                Output::Window(window) => _ = format.write_window(&window, plan.options.apertium_style(), &mut written),
-                Output::Halted(halt) => return Err(Obstacle::Broken(halt.symptom.to_string())),
-                Output::Filtered(..) | Output::Fired(_) => {}
-            }
-        }
-        let trace = engine.take_trace();
         let words = trace.words.iter().map(|(word, _)| word.text.clone()).collect();
-        let result = Arc::new(StageResult { output: written.into(), words, changes: changes(db, file, &trace) });
-        let mut results = results();
-        if results.len() >= REMEMBERED {
-            results.clear();
-        }
-        Ok(results.entry(key).or_insert(result).clone())
+        Ok(StageResult { output: output.into(), notices, words, changes: changes(db, file, &trace) })
+    }
+
+    /// For the `EXTERNAL` rules of this grammar, or of an earlier one.
+    pub fn replies(&self, grammar: File) -> Replies<'_> {
+        let config = self.open_grammar.grammar_config;
+        let path = grammar.path(self.open_grammar.db);
+        Replies::new(&self.requests, Command::for_externals(path, config.settings.timeout, config.external_stamp))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Every word of a sample at which a rule could apply, from the product of its automaton with each window.
 
+use phigram_diagnostics::{Location, listed};
 use phigram_engine::{Change, Word};
 use phigram_grammar::RuleTraits;
 use phigram_grammar::cg::RuleId;
@@ -9,8 +10,6 @@ use phigram_stream::Cohort;
 use rustc_hash::FxHashSet;
 
 use super::runner::{Run, SampleRunner};
-use crate::Location;
-use crate::wording::listed;
 
 /// A word at which a CG rule could apply, whether or not it gets there first.
 #[derive(Debug)]

@@ -4,7 +4,9 @@ use std::cell::LazyCell;
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_diagnostics::{Code, Diagnostic, Fix, Location, Severity};
 use phigram_grammar::Accents;
+use phigram_pipeline::{TestCase, TestFailure, TestKind};
 use ropey::Rope;
 
 use super::runner::{Run, SampleRunner};
@@ -13,7 +15,7 @@ use crate::findings::{Findings, Firings, SampleFailure, SampleReport};
 use crate::open_grammar::OpenGrammar;
 use crate::sample_reader::Obstacle;
 use crate::source::Annotation;
-use crate::{Code, Diagnostic, Fix, Location, ReadingCheck, Severity, TestCase, TestFailure, TestKind, queries};
+use crate::{ReadingCheck, queries};
 
 /// One file of a grammar, and if that is its root, its sample files. Each comes with its text and its annotations.
 pub(crate) fn sample_files<'a>(
@@ -43,6 +45,7 @@ pub(crate) fn check(
     let accents = LazyCell::new(|| {
         Accents::of(grammar.sets.iter().chain(queries::union(open_grammar.db, open_grammar.root).tested_sets()))
     });
+    let is_judged = LazyCell::new(|| open_grammar.checks_expectations());
     let mut counts = Counts::default();
     for (path, text, annotations) in &files {
         let locate = |annotation: &Annotation| Location { path: (*path).clone(), span: annotation.span };
@@ -83,9 +86,8 @@ pub(crate) fn check(
                     findings
                         .diagnostics
                         .extend(complaints.map(|why| Diagnostic::new(Code::MalformedReading, location.clone(), why)));
-                    // While a rule is being typed it is left out, and expectations would fail for that alone.
-                    test.skipped = program.has_errors().then(|| "the grammar has errors".into());
-                    for expectation in group[1..].iter().filter(|_| run.halts.is_empty() && !program.has_errors()) {
+                    test.skipped = (!*is_judged).then(|| "the grammar has errors".into());
+                    for expectation in group[1..].iter().filter(|_| run.halts.is_empty() && *is_judged) {
                         unmet.extend(
                             runner.judge(&group[0].body, &run, path, expectation).err().map(|why| (expectation, why)),
                         );
@@ -96,7 +98,10 @@ pub(crate) fn check(
             let mut report =
                 SampleReport { location, text: test.text.clone(), skipped: test.skipped.clone(), failures: Vec::new() };
             for (annotation, unmet) in unmet {
-                let Unmet { failure, now } = *unmet;
+                let Unmet { mut failure, now } = *unmet;
+                if program.has_errors() && *is_judged {
+                    failure.message += "\nthe grammar has an error, so it has run without its broken rules";
+                }
                 let (location, TestFailure { message, difference, rules, .. }) = (locate(annotation), &failure);
                 let fix = now.map(|now| {
                     Fix::new(format!("Accept the new result: {now}"), location.with_span(annotation.claim()), now)

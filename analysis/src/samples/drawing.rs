@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use phigram_automata::{Budget, Drawing, Graph, Letter, Move, StateId, View, Walk};
+use phigram_diagnostics::Location;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, Measurement};
 use phigram_grammar::local::{Compiled, Size};
@@ -12,8 +13,8 @@ use phigram_proof::FeatureTest;
 
 use super::applicable::{WindowRun, choices, readings};
 use super::runner::{Run, SampleRunner};
+use crate::labels;
 use crate::program::{RuleEntry, Site};
-use crate::{Location, labels};
 
 pub struct RuleDrawing {
     pub title: String,

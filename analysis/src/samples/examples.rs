@@ -2,15 +2,17 @@
 
 use std::path::Path;
 
+use phigram_diagnostics::Location;
 use phigram_grammar::RuleType;
 use phigram_grammar::ast::{Local, StatementKind};
+use phigram_pipeline::{TestCase, TestFailure, TestKind, TestRun};
 use phigram_syntax::Span;
 
 use super::runner::SampleRunner;
 use super::sample_files;
 use crate::snapshot::Found;
 use crate::source::{Annotation, SourceFile};
-use crate::{Findings, Location, Snapshot, TestCase, TestFailure, TestKind, TestRun};
+use crate::{Findings, Snapshot};
 
 struct Example {
     span: Span,
@@ -91,14 +93,12 @@ impl SampleRunner<'_> {
 
 impl Snapshot {
     /// The sentence to preview for a place in an open file.
-    #[doc(hidden)]
     pub fn sentence_at(&self, path: &Path, cursor: u32) -> Found<String> {
         self.answer(|| self.open_file(path)?.1.sentence_at(cursor))
     }
 
     /// The samples or the examples of an open file. Those of a root include the closed files that it includes,
     /// and its sample files. Only the tests that are wanted are run; `is_wanted` gets each one's file and line.
-    #[doc(hidden)]
     pub fn tests(&self, path: &Path, kind: TestKind, is_wanted: &dyn Fn(&Path, usize) -> bool) -> Found<TestRun> {
         self.answer(|| {
             let (open_grammar, mut found) = (self.open_grammar(path)?, TestRun::default());

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use phigram_diagnostics::written_tag;
 use phigram_stream::Cohort;
 use phigram_syntax::Span;
 
 use super::runner::{Run, SampleRunner};
 use crate::source::{Annotation, Expectation};
-use crate::wording::written_tag;
 
 /// The lemma and tags of a main reading, without those that number words and would change with the sentence.
 pub(super) fn main_tags(reading: &str) -> Vec<String> {

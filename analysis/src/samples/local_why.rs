@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use phigram_automata::SetId;
+use phigram_diagnostics::{Location, counted, either, listed};
 use phigram_engine::{Filter, Outcome};
 use phigram_grammar::ast::Demand;
 use phigram_grammar::local::{Compiled, Matches, PartialMatch};
@@ -10,9 +11,7 @@ use phigram_grammar::with_commas;
 use phigram_stream::Cohort;
 
 use super::runner::{Run, SampleRunner};
-use crate::Location;
 use crate::program::RuleEntry;
-use crate::wording::{counted, either, listed};
 
 /// How many readings that a path keeps alive are shown, and how many words on each side of the match.
 const SHOWN_READINGS: usize = 3;

@@ -12,7 +12,6 @@ use crate::source::{Annotation, Expectation, SourceFile};
 use crate::{Obstacle, Snapshot};
 
 /// The indices count the words and their readings as the grammar gets them.
-#[doc(hidden)]
 #[derive(Clone, Copy, serde::Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Mark {
@@ -22,7 +21,6 @@ pub struct Mark {
 }
 
 /// A sentence with its marks, ready to be kept.
-#[doc(hidden)]
 pub struct Marked {
     /// In the grammar's file. They are in order.
     pub edits: Vec<(Span, String)>,
@@ -140,7 +138,6 @@ impl SourceFile {
 
 impl Snapshot {
     /// The sentence must have been traced, so that its analyser has answered.
-    #[doc(hidden)]
     pub fn marked(&self, path: &Path, text: &str, marks: &[Mark], cursor: u32) -> Found<Result<Marked, Obstacle>> {
         self.answer(|| {
             let source = self.open_file(path)?.1;

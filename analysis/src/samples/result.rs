@@ -3,14 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_diagnostics::{Code, Diagnostic, Location, counted, either, listed};
 use phigram_engine::{BigUint, CohortChange, Halt, Outcome, Symptom};
 use phigram_grammar::with_commas;
 use phigram_stream::Cohort;
 
 use super::runner::{Run, SampleRunner};
 use crate::source::Annotation;
-use crate::wording::{counted, either, listed};
-use crate::{Code, Diagnostic, Location};
 
 /// A reading that a word lost, and the rules that took it.
 pub(super) struct Loss<'r> {

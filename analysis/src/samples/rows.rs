@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use phigram_grammar::Fingerprint;
+use phigram_pipeline::Job;
 use phigram_stream::{Format, SubreadingOrder};
 
 use super::runner::SampleRunner;
 use crate::snapshot::Found;
 use crate::source::Annotation;
-use crate::{Job, Obstacle, Snapshot};
+use crate::{Obstacle, Snapshot};
 
-#[doc(hidden)]
 pub struct Row {
     pub text: String,
     /// Each word of the result with the number of its readings, and what tells that result from any other.
@@ -30,7 +30,6 @@ fn sentences(text: &str) -> Vec<String> {
 
 impl Snapshot {
     /// Also gives the jobs that some rows wait for.
-    #[doc(hidden)]
     pub fn rows(&self, path: &Path, text: &str) -> Found<(Vec<Row>, Vec<Job>)> {
         self.answer(|| {
             let (mut runner, sentences) = (SampleRunner::new(self.open_grammar(path)?), sentences(text));

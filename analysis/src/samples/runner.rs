@@ -4,13 +4,13 @@ use phigram_engine::{Engine, Filter, Halt, Host, Outcome, Output, Plan, Trace};
 use phigram_grammar::cg::{Grammar, RuleId};
 use phigram_grammar::local::Size;
 use phigram_proof::GrammarAutomaton;
-use phigram_stream::{Cohort, Item};
+use phigram_stream::{Cohort, Format, Item};
 
-use crate::jobs::Externals;
 use crate::open_grammar::OpenGrammar;
 use crate::program::Program;
 use crate::sample_reader::{Obstacle, SampleInput, SampleReader, UNTRUSTED};
 use crate::{proof_queries, queries};
+use phigram_pipeline::run_options;
 
 pub(crate) struct SampleRunner<'a> {
     pub program: &'a Program,
@@ -22,6 +22,8 @@ pub(crate) struct SampleRunner<'a> {
     plan_in_pipeline: Option<Result<Plan<'a>, Obstacle>>,
     /// The present sample has come through the pipeline.
     is_in_pipeline: bool,
+    /// The present sample runs as a stream in this format does.
+    format: Format,
     filter: Filter,
 }
 
@@ -46,23 +48,24 @@ impl<'a> SampleRunner<'a> {
         let (program, grammar) = (queries::program(db, root), queries::cg_grammar(db, root));
         let plan = |flags: &[String]| {
             if grammar.has_externals() && !grammar_config.is_trusted {
-                return Err(format!("this grammar has an EXTERNAL rule, which {UNTRUSTED}"));
+                return Err(Obstacle::NotRun(format!("this grammar has an EXTERNAL rule, which {UNTRUSTED}")));
             }
-            let options = queries::run_options(grammar, &[flags, &grammar_config.settings.options].concat())
-                .map_err(|why| why.to_string())?;
+            let broken = |why: &dyn ToString| Obstacle::Broken(why.to_string());
+            let options = run_options(grammar, &[flags, &grammar_config.settings.options].concat())
+                .map_err(|why| broken(&why))?;
             Plan::build(grammar, options.without_trace(), &|| db.unwind_if_revision_cancelled())
-                .map_err(|why| why.to_string())
+                .map_err(|why| broken(&why))
         };
-        let flags =
-            grammar_config.upstreams.iter().map(|upstream| &upstream.own_options).find(|flags| !flags.is_empty());
+        let mut flags = grammar_config.upstreams.iter().map(|upstream| upstream.place.own_options());
         Self {
             program,
             grammar,
             reader: SampleReader::new(open_grammar),
             open_grammar,
-            plan: plan(&[]).map_err(Obstacle::NotRun),
-            plan_in_pipeline: flags.map(|flags| plan(flags).map_err(Obstacle::NotRun)),
+            plan: plan(&[]),
+            plan_in_pipeline: flags.find(|flags| !flags.is_empty()).map(|flags| plan(&flags)),
             is_in_pipeline: false,
+            format: Format::Cg,
             filter: Filter::new(queries::union(db, root)),
         }
     }
@@ -77,23 +80,29 @@ impl<'a> SampleRunner<'a> {
         proof_queries::rule_automaton(db, proof_queries::proof_inputs(db, self.open_grammar.configured()).key(rule))
     }
 
+    /// Then a sample is in Apertium's notation only because that fits on one line.
+    fn runs_in_vislcg3(&self) -> bool {
+        let own = self.open_grammar.grammar_config.upstreams.iter().find_map(|upstream| upstream.place.own());
+        own.is_some_and(|step| step.is_vislcg3())
+    }
+
     pub fn run(&mut self, text: &str, watched: Option<RuleId>) -> Result<Run, Obstacle> {
         self.plan.as_ref().map_err(Obstacle::clone)?;
         let mut input = self.reader.input(text)?;
         self.is_in_pipeline = input.is_from_pipeline;
+        self.format = input.format.filter(|_| !self.runs_in_vislcg3()).unwrap_or(Format::Cg);
         let guesses = self.guess(&mut input.items)?;
         let run = self.run_items(std::mem::take(&mut input.items), watched)?;
         Ok(Run { guesses, input, ..run })
     }
 
     pub(super) fn run_items(&mut self, items: Vec<Item>, watched: Option<RuleId>) -> Result<Run, Obstacle> {
-        let plan = self.plan_in_pipeline.as_ref().filter(|_| self.is_in_pipeline).unwrap_or(&self.plan);
-        let plan = plan.as_ref().map_err(Obstacle::clone)?;
-        let OpenGrammar { db, root, grammar_config, .. } = self.open_grammar;
-        let folder = root.path(db).parent().unwrap_or(root.path(db));
-        let mut programs =
-            Externals { requests: &self.reader.requests, folder, timeout: grammar_config.settings.timeout };
-        let asked = self.reader.requests.wanted.borrow().len();
+        let plan = self.plan_in_pipeline.as_mut().filter(|_| self.is_in_pipeline).unwrap_or(&mut self.plan);
+        let plan = plan.as_mut().map_err(|obstacle| obstacle.clone())?;
+        plan.options.set_format(self.format);
+        plan.options.show_as_cg();
+        let OpenGrammar { db, root, .. } = self.open_grammar;
+        let mut programs = self.reader.replies(root);
         let interrupt = || db.unwind_if_revision_cancelled();
         let mut engine = Engine::new(
             plan,
@@ -126,6 +135,7 @@ impl<'a> SampleRunner<'a> {
                 Output::Text(_) | Output::Flush(_) | Output::Fired(_) => {}
             }
         }
-        if self.reader.requests.wanted.borrow().len() > asked { Err(Obstacle::Waiting) } else { Ok(run) }
+        drop(engine);
+        if programs.is_waiting { Err(Obstacle::Waiting) } else { Ok(run) }
     }
 }

@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
+use phigram_diagnostics::{Location, counted};
 use phigram_engine::{CohortChange, Miss, Word};
 use phigram_grammar::cg::{RuleId, Section};
 
 use super::applicable::ApplicableSite;
 use super::local_why::Explanation;
 use super::runner::SampleRunner;
+use crate::proof_queries;
 use crate::sample_reader::{EarlierChange, Obstacle, StageReport};
-use crate::wording::counted;
-use crate::{Location, proof_queries};
 
 #[derive(Debug)]
 pub struct SampleTrace {
@@ -57,7 +57,6 @@ pub struct WhyNot {
 
 /// What a preview shows besides a [`SampleTrace`].
 #[derive(Default)]
-#[doc(hidden)]
 pub struct TraceDetails {
     /// Of the local rule that was asked about.
     pub explanation: Option<Explanation>,
@@ -158,7 +157,8 @@ impl SampleRunner<'_> {
             chances: applicable_sites,
         };
         let upstream = self.open_grammar.grammar_config.upstreams.last().filter(|_| run.input.is_from_pipeline);
-        let later_stages = upstream.map(|upstream| upstream.later.clone()).unwrap_or_default();
+        let later_stages =
+            upstream.iter().flat_map(|upstream| upstream.place.later()).map(|step| step.name().into()).collect();
         Ok((trace, TraceDetails { explanation, stages: run.input.stages, later_stages, earlier: run.input.earlier }))
     }
 
@@ -183,7 +183,7 @@ impl SampleRunner<'_> {
                 .map(|change| format!("'{}'", change.target.text))
                 .collect();
             let fired =
-                format!("fires {}, on {}", counted(words.len(), "time"), crate::wording::listed(words.clone(), 5));
+                format!("fires {}, on {}", counted(words.len(), "time"), phigram_diagnostics::listed(words.clone(), 5));
             let mut lines = if words.is_empty() { self.reasons(&self.grammar[id], &run) } else { vec![fired] };
             lines.extend(
                 automaton.as_ref().ok().and_then(|automaton| self.applicable_sites_in_words(&run, automaton, id)),

@@ -3,18 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_diagnostics::{Location, counted, listed};
 use phigram_engine::Filter;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::Compiled;
-
 use phigram_grammar::{Classifier, Set, SetKind, SetTable, Tag};
+use phigram_pipeline::TestFailure;
 use phigram_stream::Cohort;
 
 use super::runner::{Run, SampleRunner};
 use crate::program::RuleEntry;
 use crate::source::{Annotation, Expectation, TagExpectation};
-use crate::wording::{counted, listed};
-use crate::{Location, TestFailure};
 
 const FORMS: &str =
     "an expectation is accepted, rejected, fires, silent, or a word and tags, as in dogs (n pl) or dogs not (v)";

@@ -1,6 +1,5 @@
 //! One file's statements.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use phigram_grammar::ast::Statement;
@@ -9,24 +8,6 @@ use ropey::Rope;
 
 use super::annotation::Annotation;
 use super::comments::lines;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    Cg3,
-    /// CG-3 and the statements of local grammars.
-    Local,
-}
-
-impl Dialect {
-    /// None if the extension is not a grammar's.
-    pub fn of(path: &Path) -> Option<Self> {
-        match &*path.extension()?.to_string_lossy().to_ascii_lowercase() {
-            "lg" => Some(Self::Local),
-            "cg3" | "rlx" | "cg2" => Some(Self::Cg3),
-            _ => None,
-        }
-    }
-}
 
 #[derive(Default)]
 pub(crate) struct SourceFile {

@@ -10,5 +10,4 @@ pub(crate) use annotation::Annotation;
 pub(crate) use buffer::Buffer;
 pub(crate) use comments::PRAGMA_MARK;
 pub(crate) use expectation::{Expectation, TagExpectation};
-pub use file::Dialect;
 pub(crate) use file::{Item, SourceFile};

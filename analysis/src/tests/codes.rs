@@ -1,10 +1,12 @@
+use phigram_diagnostics::{Code, Severity};
+
 use super::*;
 
 /// The codes of a fenced example's findings.
 fn codes_of(example: &'static str) -> Vec<(Code, Severity)> {
     let (language, text) = example.split_once('\n').unwrap();
     let config = (language == "toml").then_some(("phigram.toml", text));
-    let mut workspace = Workspace::new(Memory(config.into_iter().chain([("sets.cg3", SETS)]).collect()));
+    let mut workspace = Workspace::new(Memory::new(&Vec::from_iter(config.into_iter().chain([("sets.cg3", SETS)]))));
     open(
         &mut workspace,
         if language == "lg" { "main.lg" } else { "main.cg3" },

@@ -1,3 +1,5 @@
+use phigram_diagnostics::Code;
+
 use super::*;
 
 const WORDS: &str = "WORD \"the\" = (det) ; WORD \"dog\" = (n sg) ; WORD \"sees\" = (v) ; WORD \"of course\" = (b) ;\n";

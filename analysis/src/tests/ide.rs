@@ -1,3 +1,5 @@
+use phigram_diagnostics::Location;
+
 use super::*;
 use crate::keywords::{self, Class};
 
@@ -89,7 +91,7 @@ fn renaming() {
 
 #[test]
 fn a_name_is_followed_into_the_grammars_that_share_its_file() {
-    let mut workspace = Workspace::new(Memory(vec![
+    let mut workspace = Workspace::new(Memory::new(&[
         ("sets.cg3", "LIST X = x ;"),
         ("other.cg3", "INCLUDE sets.cg3 ; LIST Y = y ; INCLUDE rules.cg3 ;"),
         ("rules.cg3", "REMOVE X ;"),

@@ -13,8 +13,10 @@ const TEXT: &str = "LIST A = a aa ; LIST B = b ;\nINCLUDE more.lg ;\nWORD \"å\"
                     # sample: å å å\n# expect: å (b)\n\
                     REMOVE (x) IF (1 (y)) ;\nREMOVE (x) IF (1 (y)) (2 (z)) ;\nSELECT (z) IF (-1 C) ;\n";
 
+const MORE: &str = "LIST C = c cc ;\nFORBID [C] [C] ;";
+
 fn files() -> Memory {
-    Memory(vec![("more.lg", "LIST C = c cc ;\nFORBID [C] [C] ;")])
+    Memory::new(&[("more.lg", MORE)])
 }
 
 /// The queries that run again, but for those that run on each edit, when `old` becomes `new`.
@@ -27,7 +29,7 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
             writer.lock().unwrap().push(format!("{database_key:?}").split('(').next().unwrap().to_owned());
         }
     })));
-    let mut workspace = Workspace::with_db(files(), Db { storage });
+    let mut workspace = Workspace::with_db(std::sync::Arc::new(files()), Db { storage });
     open(&mut workspace, "main.lg", &text);
     report(&mut workspace);
     assert_eq!(log.lock().unwrap().drain(..).filter(|query| query == "measurement").count(), 4);
@@ -94,7 +96,7 @@ fn the_work_after_an_edit_follows_its_size() {
         let rules = (0..rules).map(|number| format!("REMOVE (a{number}) IF (*1 (b{number}) BARRIER B) ;\n"));
         let text = format!("LIST B = b ;\nLIST C = c ;\n{}SELECT C IF (1 B) ;\n", String::from_iter(rules));
         let mut workspace = Workspace::new(files());
-        let done = |workspace: &mut Workspace<Memory>| {
+        let done = |workspace: &mut Workspace| {
             report(workspace);
             let snapshot = workspace.snapshot();
             let grammar = snapshot.open_grammar(Path::new("main.lg")).unwrap();
@@ -145,12 +147,12 @@ proptest! {
             open(&mut workspace, "more.lg", texts[1]);
             workspace
         };
-        let results = |workspace: &mut Workspace<Memory>| {
+        let results = |workspace: &mut Workspace| {
             let snapshot = workspace.snapshot();
             let hovers: Vec<_> = (0..TEXT.len() as u32).step_by(7).map(|offset| snapshot.hover(Path::new("main.lg"), offset).unwrap()).collect();
             (snapshot.all_findings().unwrap().diagnostics, hovers)
         };
-        let mut workspace = load([TEXT, files().0[0].1]);
+        let mut workspace = load([TEXT, MORE]);
         for (in_fragment, start, length, text) in edits {
             let (name, start) = if in_fragment && start % 3 == 0 { ("more.lg", start % 30) } else { ("main.lg", start) };
             workspace.edit(Path::new(name), start..start + length, text);
@@ -202,7 +204,7 @@ proptest! {
         mut lines in vec(select(LINES), 6..14),
         edits in vec((any::<prop::sample::Index>(), prop::option::weighted(0.6, select(LINES))), 6),
     ) {
-        let findings = |workspace: &mut Workspace<Memory>, lines: &[&str]| {
+        let findings = |workspace: &mut Workspace, lines: &[&str]| {
             open(workspace, "main.lg", &format!("LIST Z = z ;\n{}", lines.join("\n")));
             let snapshot = workspace.snapshot();
             let open_grammar = snapshot.open_grammar(Path::new("main.lg")).unwrap();

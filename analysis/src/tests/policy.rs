@@ -1,3 +1,5 @@
+use phigram_diagnostics::Severity;
+
 use super::*;
 
 const DEAD: &str = "SELECT V (NOT 0 V) ;";
@@ -21,7 +23,7 @@ fn a_comment_silences_the_statement_that_it_ends_or_precedes() {
 fn levels_are_overridden_code_by_code() {
     let config = "levels = { unused-set = \"off\", unreachable-rule = \"hint\" }\n\
                   [[grammar]]\nfiles = [\"b.cg3\"]\nlevels.unreachable-rule = \"error\"";
-    let mut workspace = Workspace::new(Memory(vec![("phigram.toml", config)]));
+    let mut workspace = Workspace::new(Memory::new(&[("phigram.toml", config)]));
     ["a.cg3", "b.cg3"].iter().for_each(|name| open(&mut workspace, name, &format!("{SETS}{DEAD}")));
     let found = workspace.snapshot().all_findings().unwrap().diagnostics;
     assert_eq!(Vec::from_iter(found.iter().map(|found| found.severity)), [Severity::Hint, Severity::Error]);

@@ -1,3 +1,5 @@
+use phigram_diagnostics::Code;
+
 use super::*;
 
 const RULE: &str = "WORD \"the\" = (det) ; WORD \"fly\" = (n) (v) ; WORD \"l'\" = (det) ; WORD \"ice cream\" = (n) ;\nFORBID:x [Det] [V] ;\n";

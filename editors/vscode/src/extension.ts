@@ -22,6 +22,9 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     commands: {
       "phigram.runSample": ({ textDocument, text }) => run(textDocument.uri, text),
       "phigram.showErrors": ({ textDocument, position }) => list.errors(textDocument.uri, position),
+      "phigram.searchRepairs": async () => {
+        await vscode.commands.executeCommand("editor.action.quickFix");
+      },
     },
     afterOtherCommand: () => preview?.refresh(),
     onScore: (score) => status.take(score),
@@ -62,7 +65,6 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     vscode.commands.registerTextEditorCommand("phigram.errors", ({ document, selection: { active } }) => {
       void list.errors(document.uri.toString(), { line: active.line, character: active.character });
     }),
-    vscode.commands.registerCommand("phigram.searchRepairs", () => vscode.commands.executeCommand("editor.action.quickFix")),
     vscode.commands.registerTextEditorCommand("phigram.matches", (editor) => void list.matches(editor)),
     vscode.commands.registerTextEditorCommand("phigram.query", (editor) => void search(editor)),
     vscode.commands.registerTextEditorCommand("phigram.changes", (editor) => void list.changes(editor)),

@@ -4,17 +4,20 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{Code, Dialect, Grammar, Location, RuleRef, Severity, Snapshot, Workspace};
+use phigram_analysis::{Snapshot, Workspace};
+use phigram_diagnostics::{Code, Location, Severity};
+use phigram_files::Disk;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::LocalRule;
-use phigram_runner::{Disk, Error, programs};
+use phigram_pipeline::{Error, Grammar, RuleRef, programs};
+use phigram_project::Dialect;
 use ropey::Rope;
 
 use crate::scorer::Scorer;
 use crate::scores::Scores;
 
 pub(super) struct Bench<'a> {
-    workspace: Workspace<Disk>,
+    workspace: Workspace,
     scorer: Scorer<'a>,
     /// With the changes that have been taken.
     pub grammar: Grammar,
@@ -30,7 +33,7 @@ pub(super) enum Identity {
     Cg(u32),
 }
 
-fn compile(workspace: &mut Workspace<Disk>, root: &Path) -> Option<Grammar> {
+fn compile(workspace: &mut Workspace, root: &Path) -> Option<Grammar> {
     workspace.snapshot().grammar(root).ok()??.ok()
 }
 
@@ -108,7 +111,7 @@ impl<'a> Bench<'a> {
     fn count_warnings(&mut self) -> BTreeMap<Code, usize> {
         self.work += 100 * self.grammar.cg.rules.len();
         let mut counts = BTreeMap::new();
-        for found in programs::findings(&mut self.workspace, Snapshot::all_findings).diagnostics {
+        for found in self.workspace.findings(programs::run, Snapshot::all_findings).diagnostics {
             *counts.entry(found.code).or_default() += usize::from(found.severity <= Severity::Warning);
         }
         counts

@@ -1,8 +1,9 @@
 //! Writes a change into the text of a grammar, and leaves all around it as it is.
 
-use imara_diff::{Algorithm, Diff, InternedInput};
-use phigram_analysis::{Fix, Grammar, Layout, Location, RuleRef, Span};
+use phigram_diagnostics::{Fix, Location};
 use phigram_grammar::cg::{RuleId, Section, Step};
+use phigram_pipeline::{Grammar, Layout, RuleRef};
+use phigram_syntax::Span;
 
 pub(super) struct Change {
     /// `add (NOT 1 Inf)`
@@ -183,41 +184,4 @@ impl Change {
         }
         edits
     }
-}
-
-/// A unified diff of one file, which `git apply` and `patch -p1` take. It is empty if the texts are the same.
-pub fn patch(name: &str, old: &str, new: &str) -> String {
-    const CONTEXT: u32 = 3;
-    let input = InternedInput::new(old, new);
-    let mut diff = Diff::compute(Algorithm::Histogram, &input);
-    diff.postprocess_lines(&input);
-    let (hunks, mut patch) = (Vec::from_iter(diff.hunks()), String::new());
-    for group in hunks.chunk_by(|one, next| next.before.start - one.before.end <= 2 * CONTEXT) {
-        let (first, last) = (&group[0], &group[group.len() - 1]);
-        let (before, after) =
-            (first.before.start.min(CONTEXT), (input.before.len() as u32 - last.before.end).min(CONTEXT));
-        let range = |start: u32, end: u32| format!("{},{}", start - before + 1, end + after + before - start);
-        patch += &format!(
-            "@@ -{} +{} @@\n",
-            range(first.before.start, last.before.end),
-            range(first.after.start, last.after.end)
-        );
-        let mut write = |sign: char, side: &[imara_diff::Token], lines: std::ops::Range<u32>| {
-            for line in side[lines.start as usize..lines.end as usize].iter().map(|&token| input.interner[token]) {
-                patch += &format!(
-                    "{sign}{line}{}",
-                    if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" }
-                );
-            }
-        };
-        let mut done = first.before.start - before;
-        for hunk in group {
-            write(' ', &input.before, done..hunk.before.start);
-            write('-', &input.before, hunk.before.clone());
-            write('+', &input.after, hunk.after.clone());
-            done = hunk.before.end;
-        }
-        write(' ', &input.before, done..done + after);
-    }
-    if patch.is_empty() { patch } else { format!("--- a/{name}\n+++ b/{name}\n{patch}") }
 }

@@ -15,14 +15,13 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{Location, RuleRef, counted};
+use phigram_diagnostics::{Location, counted};
 use phigram_grammar::with_commas;
-use phigram_runner::Error;
+use phigram_pipeline::{Error, RuleRef};
 use rustc_hash::FxHashMap;
 
 use self::bench::Bench;
 use self::edits::Change;
-pub use self::edits::patch;
 use self::new_rules::Learner;
 use self::terms::Terms;
 use crate::comparison::Comparison;
@@ -91,7 +90,7 @@ impl<'a> Suggester<'a> {
     }
 
     /// Where each part of the grammar stands by now.
-    pub fn layout(&self) -> &phigram_analysis::Layout {
+    pub fn layout(&self) -> &phigram_pipeline::Layout {
         &self.bench.grammar.layout
     }
 

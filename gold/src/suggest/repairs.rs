@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use phigram_analysis::{Grammar, RuleRef};
 use phigram_grammar::ast::Modifiers;
 use phigram_grammar::cg::{Condition, Rule, Step};
 use phigram_grammar::{Classifier, PositionFlags, SetTable};
+use phigram_pipeline::{Grammar, RuleRef};
 
 use super::context::{Feature, Tally, surprise, tally};
 use super::edits::Change;

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use phigram_analysis::{Grammar, written_tag};
+use phigram_diagnostics::written_tag;
 use phigram_grammar::{Classifier, Set, SetKind, SetTable, Tag};
+use phigram_pipeline::Grammar;
 use phigram_stream::{Cohort, Reading};
 use rustc_hash::FxHashMap;
 

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 
-use phigram_analysis::{Code, Diagnostic, Location, Severity, Snapshot, counted};
+use phigram_analysis::Snapshot;
+use phigram_diagnostics::{Code, Diagnostic, Location, Severity, counted};
 use phigram_gold::{RuleScore, Scores, percent};
 use phigram_grammar::with_commas;
-use phigram_runner::Error;
+use phigram_pipeline::Error;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::notification::Notification;
 
@@ -89,7 +90,8 @@ impl LiveScores {
                 };
                 match task.follow(&|| is_current.load(Ordering::Relaxed), &report) {
                     Err(Error::Refused(why)) => report(task.unscored(&why), None, None),
-                    Err(Error::Input(why)) => {
+                    Err(why @ (Error::Input(_) | Error::Unreadable { .. })) => {
+                        let why = why.to_string();
                         let message = format!("the rules are not scored: {why}");
                         let hint = Diagnostic {
                             severity: Severity::Hint,

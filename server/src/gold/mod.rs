@@ -8,13 +8,17 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
 
-use phigram_analysis::{Cancelled, CompiledUpstream, GoldFile, Grammar, Location, ModeStep, Snapshot};
+use phigram_analysis::{Cancelled, Snapshot, saved_grammar};
+use phigram_corpus::Analyser;
+use phigram_diagnostics::Location;
+use phigram_files::Revision;
 use phigram_gold::{Gold, Loader, Scorer, Scores};
 use phigram_grammar::Fingerprint;
-use phigram_runner::plain_corpus::Analyser;
-use phigram_runner::{Error, Revision};
+use phigram_pipeline::{Error, Grammar, Preprocessor};
+use phigram_project::GoldFile;
 
 use crate::corpus::compiled;
+use phigram_project::Place;
 
 /// What is kept from one edit to the next, for each root grammar that has gold text.
 #[derive(Default)]
@@ -25,7 +29,7 @@ type GoldOrWhyNot = Result<Arc<Gold>, String>;
 #[derive(Default)]
 struct Kept {
     /// Analysing the text can take long, so edits to earlier grammars count only once something is saved.
-    upstreams: Mutex<Option<Arc<[CompiledUpstream]>>>,
+    preprocessor: Mutex<Option<Preprocessor>>,
     /// It is locked while the text is read.
     gold: Mutex<Option<(Fingerprint, GoldOrWhyNot)>>,
     latest: Mutex<Option<Scores>>,
@@ -34,7 +38,7 @@ struct Kept {
 
 /// The accuracy of the grammar in the last commit, if it was there and compiled.
 struct Committed {
-    revision: Revision,
+    revision: Arc<Revision>,
     gold: Arc<Gold>,
     accuracy: Option<f64>,
 }
@@ -47,7 +51,7 @@ impl Store {
     /// Call it when something on the disk may have changed. A text that could not be read is tried again.
     pub fn outdate(&self) {
         for kept in locked(&self.0).values() {
-            *locked(&kept.upstreams) = None;
+            *locked(&kept.preprocessor) = None;
             kept.gold.try_lock().into_iter().for_each(|mut gold| drop(gold.take_if(|gold| gold.1.is_err())));
         }
     }
@@ -62,12 +66,13 @@ impl Store {
             return Ok(None);
         };
         let kept = locked(&self.0).entry(root.into()).or_default().clone();
-        let known = locked(&kept.upstreams).clone();
-        let upstreams = known.map_or_else(|| snapshot.upstreams(path).map(|all| all.unwrap_or_default().into()), Ok)?;
-        *locked(&kept.upstreams) = Some(upstreams.clone());
+        let known = locked(&kept.preprocessor).clone();
+        let preprocessor = known.map_or_else(|| snapshot.preprocessor(path), Ok)?;
+        *locked(&kept.preprocessor) = Some(preprocessor.clone());
         let grammar = compiled(snapshot.whole_grammar(path)?, "the grammar").map_err(|why| why.to_string());
-        let (mode_steps, is_trusted) = (snapshot.mode_steps(path), snapshot.is_trusted(path));
-        Ok(Some(Task { root: root.into(), grammar, files, named, mode_steps, upstreams, is_trusted, kept }))
+        let places = snapshot.places(path);
+        let is_trusted = snapshot.is_trusted(path);
+        Ok(Some(Task { root: root.into(), grammar, files, named, places, preprocessor, is_trusted, kept }))
     }
 }
 
@@ -77,8 +82,8 @@ pub(crate) struct Task {
     grammar: Result<Grammar, String>,
     files: Vec<GoldFile>,
     named: Location,
-    mode_steps: Vec<ModeStep>,
-    upstreams: Arc<[CompiledUpstream]>,
+    places: Vec<Place>,
+    preprocessor: Preprocessor,
     is_trusted: bool,
     kept: Arc<Kept>,
 }
@@ -92,11 +97,14 @@ impl Task {
 
     /// Whoever has begun to read the text goes on with that, since the next edit would need it too.
     fn gold(&self, is_wanted: IsWanted<'_>, progress: &dyn Fn(&str)) -> Result<Arc<Gold>, Error> {
-        let analyser =
-            Analyser { upstreams: &self.upstreams, allows_commands: self.is_trusted, progress, is_wanted: &|| true };
-        let loader = Loader { files: &self.files, grammar: self.grammar()?, mode_steps: &self.mode_steps, analyser };
-        let stamp =
-            Fingerprint::of(&(loader.stamp()?, Vec::from_iter(self.upstreams.iter().map(|own| own.fingerprint))));
+        let analyser = Analyser {
+            preprocessor: &self.preprocessor,
+            allows_commands: self.is_trusted,
+            progress,
+            is_wanted: &|| true,
+        };
+        let loader = Loader { files: &self.files, grammar: self.grammar()?, places: &self.places, analyser };
+        let stamp = loader.stamp()?;
         let mut known = loop {
             match self.kept.gold.try_lock() {
                 Ok(known) => break known,
@@ -134,14 +142,14 @@ impl Task {
     }
 
     fn score_last_commit(&self, scores: &Scores, is_wanted: IsWanted<'_>) -> Result<(), Error> {
-        let Ok(revision) = Revision::find("HEAD", &self.root) else { return Ok(()) };
+        let Ok(revision) = Revision::find("HEAD", &self.root).map(Arc::new) else { return Ok(()) };
         if locked(&self.kept.committed)
             .as_ref()
             .is_some_and(|known| known.revision == revision && Arc::ptr_eq(&known.gold, &scores.gold))
         {
             return Ok(());
         }
-        let old = revision.grammar(&self.root).ok().and_then(Result::ok);
+        let old = revision.had(&self.root).then(|| saved_grammar(revision.clone(), &self.root).ok()).flatten();
         let accuracy = match old.map(|old| self.scorer(&scores.gold, is_wanted).score(&old, Some(scores))) {
             Some(Err(Error::Stopped)) => return Err(Error::Stopped),
             old => old.and_then(Result::ok).map(|old| old.totals().accuracy()),

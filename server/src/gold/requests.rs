@@ -3,14 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{Grammar, RuleRef, Span, counted};
+use phigram_diagnostics::counted;
 use phigram_gold::suggest::{Suggester, Suggestion};
 use phigram_gold::{Scores, Verdict};
-use phigram_runner::Error;
+use phigram_pipeline::{Error, Grammar, RuleRef};
+use phigram_syntax::Span;
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{
-    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, Position,
-    TextEdit, Uri, WorkspaceEdit,
+    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, DocumentChanges,
+    OneOf, OptionalVersionedTextDocumentIdentifier, Position, TextDocumentEdit, TextEdit, Uri, WorkspaceEdit,
 };
 
 use super::{IsWanted, Task};
@@ -21,12 +22,37 @@ use crate::request::{Answer, Document, Unanswered};
 pub(crate) const ERRORS: &str = "phigram/errors";
 /// Takes the parameters of that request.
 pub(crate) const SHOW_ERRORS: &str = "phigram.showErrors";
-/// For the client: ask for the code actions again, and this time as the user does.
-const SEARCH: &str = "phigram.searchRepairs";
+/// Takes them too, and searches for the repairs that an automatic request for code actions only offers.
+pub(crate) const SEARCH: &str = "phigram.searchRepairs";
 const MOST_SUGGESTIONS: usize = 3;
 
 pub(crate) fn show_errors(title: String, uri: Option<Uri>, position: Position) -> Command {
-    Command::new(title, SHOW_ERRORS.into(), Some(vec![json!({ "textDocument": { "uri": uri }, "position": position })]))
+    command_at(title, SHOW_ERRORS, uri, position)
+}
+
+fn command_at(title: String, name: &str, uri: Option<Uri>, position: Position) -> Command {
+    Command::new(title, name.into(), Some(vec![json!({ "textDocument": { "uri": uri }, "position": position })]))
+}
+
+/// A change to one file.
+pub(crate) struct Repair {
+    pub title: String,
+    document: OptionalVersionedTextDocumentIdentifier,
+    edits: Vec<TextEdit>,
+}
+
+impl Repair {
+    fn action(self) -> CodeAction {
+        let edit = WorkspaceEdit::new([(self.document.uri, self.edits)].into());
+        CodeAction { title: self.title, edit: Some(edit), ..Default::default() }
+    }
+
+    /// The client refuses it if the user has typed while the choice was open.
+    pub fn versioned_edit(self) -> WorkspaceEdit {
+        let edit =
+            TextDocumentEdit { text_document: self.document, edits: self.edits.into_iter().map(OneOf::Left).collect() };
+        WorkspaceEdit { document_changes: Some(DocumentChanges::Edits(vec![edit])), ..Default::default() }
+    }
 }
 
 /// A question about the rule at some place, or about the whole grammar.
@@ -121,15 +147,9 @@ impl Question {
         };
         let mut actions = if params.context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC) {
             let title = if self.rule.is_some() { "Search for a repair…" } else { "Search for a new rule…" };
-            vec![command(Command::new(title.into(), SEARCH.into(), None))]
+            vec![command(command_at(title.into(), SEARCH, self.converter.uri(&self.path), params.range.start))]
         } else {
-            progress("trying changes on the gold text");
-            let mut suggester = Suggester::new(scorer, &grammar.layout.texts, Some(&scores))?;
-            let found = match self.rule {
-                Some(rule) => suggester.repairs(rule, MOST_SUGGESTIONS)?,
-                None => suggester.new_rules(MOST_SUGGESTIONS)?,
-            };
-            found.into_iter().filter_map(|suggestion| self.action(grammar, suggestion)).collect()
+            self.repairs(is_wanted, progress)?.into_iter().map(Repair::action).collect()
         };
         let list = |errors: usize| {
             show_errors(
@@ -145,14 +165,26 @@ impl Question {
             .collect())
     }
 
-    fn action(&self, grammar: &Grammar, Suggestion { title, edits, .. }: Suggestion) -> Option<CodeAction> {
+    /// Of the rule, or if there is none, new rules.
+    pub fn repairs(&self, is_wanted: IsWanted<'_>, progress: &dyn Fn(&str)) -> Result<Vec<Repair>, Error> {
+        let scores = self.task.scores(is_wanted, progress)?;
+        let grammar = self.task.grammar()?;
+        progress("trying changes on the gold text");
+        let mut suggester =
+            Suggester::new(self.task.scorer(&scores.gold, is_wanted), &grammar.layout.texts, Some(&scores))?;
+        let found = match self.rule {
+            Some(rule) => suggester.repairs(rule, MOST_SUGGESTIONS)?,
+            None => suggester.new_rules(MOST_SUGGESTIONS)?,
+        };
+        Ok(found.into_iter().filter_map(|suggestion| self.repair(grammar, suggestion)).collect())
+    }
+
+    fn repair(&self, grammar: &Grammar, Suggestion { title, edits, .. }: Suggestion) -> Option<Repair> {
         let path = edits.first()?.0.path.clone();
         let range = |span: Span| self.converter.client.encoding.range(&grammar.layout.texts[&path], span);
         let edits = edits.into_iter().map(|(place, text)| TextEdit::new(range(place.span), text)).collect();
-        Some(CodeAction {
-            title,
-            edit: Some(WorkspaceEdit::new([(self.converter.uri(&path)?, edits)].into())),
-            ..Default::default()
-        })
+        let uri = self.converter.uri(&path)?;
+        let document = OptionalVersionedTextDocumentIdentifier { version: self.converter.version(&uri), uri };
+        Some(Repair { title, document, edits })
     }
 }

@@ -1,22 +1,37 @@
 //! Findings for CI services: GitHub's workflow commands, and SARIF 2.1.0.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{Mutex, PoisonError};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use phigram_analysis::{Code, Findings, Location, Severity};
+use phigram_analysis::Findings;
+use phigram_diagnostics::{Code, Location, Severity};
+use phigram_files::{Disk, FileSystem, relative};
 use serde_json::{Value, json};
 
 use crate::{explain, report};
 
-/// GitHub counts from the repository's root, wherever a step runs.
+/// GitHub counts from the top of the workflow's repository, wherever a step runs and wherever that is checked out.
 fn name(location: &Location) -> String {
-    static ROOT: LazyLock<Option<PathBuf>> =
-        LazyLock::new(|| Path::new(&std::env::var_os("GITHUB_WORKSPACE")?).canonicalize().ok());
-    let inside = ROOT.as_ref().and_then(|root| location.path.strip_prefix(root).ok());
-    report::portable(inside.unwrap_or(Path::new(&report::name(&location.path))))
+    static TOPS: Mutex<BTreeMap<PathBuf, bool>> = Mutex::new(BTreeMap::new());
+    let path = &*location.path;
+    let workspace = std::env::var_os("GITHUB_WORKSPACE").map(|folder| Disk.identity(folder.as_ref()));
+    let Some(workspace) = workspace.filter(|workspace| path.starts_with(workspace)) else {
+        return report::portable(Path::new(&report::name(path)));
+    };
+    let mut tops = TOPS.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut folders = path.ancestors().skip(1).take_while(|folder| folder.starts_with(&workspace));
+    let top = folders.find(|&folder| *tops.entry(folder.into()).or_insert_with(|| is_workflows_checkout(folder)));
+    relative(path, top.unwrap_or(&workspace))
+}
+
+fn is_workflows_checkout(folder: &Path) -> bool {
+    let Ok(repository) = std::env::var("GITHUB_REPOSITORY") else { return false };
+    let address = folder.join(".git").exists().then(|| phigram_files::origin(folder)).flatten().unwrap_or_default();
+    let address = address.trim_end_matches('/').trim_end_matches(".git").replace(':', "/");
+    address.to_lowercase().ends_with(&format!("/{}", repository.to_lowercase()))
 }
 
 /// `src/eng.rlx:12`

@@ -1,16 +1,16 @@
 //! `phigram apply`.
 
 use std::ffi::OsString;
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueEnum};
-use phigram_engine::{Options, Outcome, Output};
-use phigram_runner::{InputStream, NoticeKind, StreamRunner};
+use phigram_engine::{Options, Outcome, Output, Plan};
+use phigram_pipeline::{Error, InputStream, Notice, NoticeKind, StreamRunner};
 use phigram_stream::Format;
 
+use crate::destination::{Content, Destination};
 use crate::failure::Failure;
 use crate::{load, report};
 
@@ -64,7 +64,6 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Arguments::try_parse_from(Options::unbundled(words)).map_err(|why| Failure::Trouble(why.to_string()))?.options;
     let runner = StreamRunner {
         always_filters: arguments.paths,
-        only_writes: true,
         threads: rayon::current_num_threads(),
         ..StreamRunner::new(&arguments.grammar, grammar, arguments.allow_commands, &report::say)
     };
@@ -74,45 +73,49 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let given =
         arguments.stream.map(|stream| if matches!(stream, Stream::Cg) { Format::Cg } else { Format::Apertium(order) });
     let source = InputStream::open(arguments.input.as_deref().unwrap_or(Path::new("-")), given, order)?;
-    let format = source.format;
-    plan.options.for_apertium = format != Format::Cg;
-
-    let mut out = output(arguments)?;
-    let (mut windows, mut gave_up) = (0, false);
-    let result = runner.run(&plan, source, |output| {
-        if let Some(notice) = runner.notice(&output, &mut windows) {
-            gave_up |= notice.kind == NoticeKind::GivenUp;
-            if !(notice.kind == NoticeKind::Rejected && plan.options.quiet) {
-                report::say(&notice.message);
-            }
-        }
-        Ok(match output {
-            Output::Filtered(window, outcome) if arguments.paths => {
-                let after = outcome.map_or("?".into(), |outcome| outcome.paths_after().to_string());
-                writeln!(out, "{} {after}", Outcome::paths_before(&window))
-            }
-            Output::Flush(_) if arguments.paths => out.flush(),
-            _ if arguments.paths => Ok(()),
-            Output::Flush(text) => out.write_all(text.as_bytes()).and_then(|()| out.flush()),
-            Output::Text(text) => out.write_all(text.as_bytes()),
-            Output::Window(window) => format.write_window(&window, plan.options.apertium_style(), &mut out),
-            Output::Filtered(..) | Output::Halted(_) | Output::Fired(_) => Ok(()),
+    let mut gave_up = false;
+    let mut notify = |notice: Notice| {
+        gave_up |= notice.kind == NoticeKind::GivenUp;
+        report::say(&notice.message);
+    };
+    let write = |out: &mut dyn Write| {
+        let out = &mut BufWriter::new(out);
+        Ok(match arguments.paths {
+            true => write_paths(runner, &mut plan, source, out, &mut notify),
+            false => runner.write(&mut plan, source, out, &mut notify),
         }?)
-    });
-    out.flush()?;
-    result?;
+    };
+    match &arguments.output {
+        Some(path) => Destination::new(path, Content::Stream)?.write_with(write)?,
+        None => write(&mut io::stdout().lock())?,
+    }
     if gave_up { Err(Failure::Findings) } else { Ok(()) }
 }
 
-fn output(arguments: &Arguments) -> Result<BufWriter<Box<dyn Write>>, Failure> {
-    let Some(path) = &arguments.output else { return Ok(BufWriter::new(Box::new(io::stdout().lock()))) };
-    let target = path.canonicalize().ok().filter(|target| target.is_file());
-    if target.is_some()
-        && arguments.input.iter().chain([&arguments.grammar]).any(|read| read.canonicalize().ok() == target)
-    {
-        return Err(Failure::at(path, "the output would overwrite a file that is being read"));
-    }
-    Ok(BufWriter::new(Box::new(File::create(path).map_err(|why| Failure::at(path, why))?)))
+fn write_paths(
+    runner: StreamRunner<'_>,
+    plan: &mut Plan<'_>,
+    source: InputStream<'_>,
+    out: &mut dyn Write,
+    notify: &mut dyn FnMut(Notice),
+) -> Result<(), Error> {
+    let is_quiet = plan.options.quiet;
+    let mut windows = 0;
+    let result = StreamRunner { only_writes: true, ..runner }.run(plan, source, &mut |output| {
+        let notice = runner.notice(&output, &mut windows);
+        notice.filter(|notice| !(is_quiet && notice.kind == NoticeKind::Rejected)).into_iter().for_each(&mut *notify);
+        match output {
+            Output::Filtered(window, outcome) => {
+                let after = outcome.map_or("?".into(), |outcome| outcome.paths_after().to_string());
+                writeln!(out, "{} {after}", Outcome::paths_before(&window))
+            }
+            Output::Flush(_) => out.flush(),
+            _ => Ok(()),
+        }
+        .map_err(Error::Output)
+    });
+    out.flush().map_err(Error::Output)?;
+    result.map(drop)
 }
 
 /// The command line from the command's name on. Only `--log-file` can stand before that.

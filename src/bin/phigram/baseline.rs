@@ -1,11 +1,12 @@
 //! The findings that a grammar had when it adopted the linter. Each is known by its words, not its line.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Diagnostic, FileSystem, Findings, Severity, Snapshot, Unreadable};
-use phigram_runner::Disk;
+use phigram_analysis::{Findings, Snapshot};
+use phigram_diagnostics::{Diagnostic, Severity};
+use phigram_files::{Disk, FileSystem, Unreadable};
 use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
@@ -116,9 +117,6 @@ impl Baseline {
         let lines = self.entries.iter().map(|entry| Ok(format!("\n  {}", serde_json::to_string(entry)?)));
         let body = lines.collect::<io::Result<Vec<_>>>()?.join(",");
         let text = format!("{{\"version\": {VERSION}, \"findings\": [{body}\n]}}\n");
-        match Disk.read(&self.path) {
-            Ok(before) => Disk::replace(&self.path, &before, &text),
-            Err(_) => std::fs::File::create_new(&self.path)?.write_all(text.as_bytes()),
-        }
+        phigram_files::write(&self.path, text.as_bytes())
     }
 }

@@ -1,17 +1,19 @@
 //! `phigram check`.
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use phigram_analysis::{Code, Dialect, FileSystem, Findings, Fix, Severity, Snapshot, counted};
-use phigram_runner::Disk;
+use phigram_analysis::{Findings, Snapshot};
+use phigram_diagnostics::{Code, Fix, Severity, counted};
+use phigram_files::{Disk, FileSystem};
+use phigram_pipeline::Error;
+use phigram_project::{Dialect, Flaw, is_plain_text};
 
 use crate::baseline::Baseline;
 use crate::failure::Failure;
 use crate::load::{NOT_CANCELLED, Opened};
 use crate::{annotations, corpus, gold, job_summary, load, report};
-use phigram_runner::plain_corpus::Corpus;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -58,6 +60,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let baseline =
         arguments.baseline.as_ref().map(|path| Baseline::read(path, arguments.update_baseline)).transpose()?;
     let mut opened = arguments.files.open()?;
+    if baseline.is_some() {
+        opened.workspace.judge_despite_errors();
+    }
     if arguments.fix {
         fix(&mut opened);
     }
@@ -80,6 +85,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let skipped = findings.samples.iter().filter(|sample| sample.skipped.is_some()).count();
     remarks
         .extend((skipped > 0).then(|| format!("; {} not run (`phigram test` tells why)", counted(skipped, "sample"))));
+    if !findings.without_lexicon.is_empty() {
+        let grammars = counted(findings.without_lexicon.len(), "grammar");
+        remarks += &format!("; the tags and lemmas of {grammars} are not checked (`phigram doctor` tells why)");
+    }
     let count = |severity: Severity| findings.diagnostics.iter().filter(|found| found.severity == severity).count();
     let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
     let sample_failed = findings
@@ -151,7 +160,7 @@ fn fix(opened: &mut Opened) {
         if Disk.read(&path).is_ok_and(|text| text == after) {
             continue;
         }
-        match Disk::replace(&path, &before, &after) {
+        match phigram_files::edit(&path, &before, &after) {
             Ok(()) => report::say(&format!("made {} to {}", counted(count, "change"), report::name(&path))),
             Err(why) => {
                 opened.troubles.push(format!("{} is left as it was: {why}", report::name(&path)));
@@ -167,12 +176,18 @@ fn check_corpora(opened: &mut Opened, given: &[PathBuf], findings: &mut Findings
         let Some((check, settings)) = snapshot.reading_check(path).expect(NOT_CANCELLED) else { continue };
         has_tagset = true;
         // The readings of a plain text are the analyser's, and no line of the file has them.
-        let configured = settings.corpus.iter().filter(|file| given.is_empty() && !Corpus::is_plain(file));
+        let configured = settings.corpus.iter().filter(|file| given.is_empty() && !is_plain_text(&Disk, file));
         for (file, severity) in
             configured.chain(given).filter_map(|file| Some((file, settings.level(Code::MalformedReading)?)))
         {
-            if let Err(Failure::Trouble(why)) = corpus::check(file, &check, severity, findings) {
-                opened.troubles.extend((!opened.troubles.contains(&why)).then_some(why));
+            match corpus::check(file, &check, severity, findings) {
+                Ok(()) => {}
+                Err(Error::Unreadable { cause, .. }) if given.is_empty() => {
+                    let consequence = "its readings are not compared with the tagset";
+                    add_unreadable(&snapshot, path, &Flaw::new(file, cause), consequence, findings)
+                }
+                Err(why) if opened.troubles.contains(&why.to_string()) => {}
+                Err(why) => opened.troubles.push(why.to_string()),
             }
         }
     }
@@ -182,4 +197,12 @@ fn check_corpora(opened: &mut Opened, given: &[PathBuf], findings: &mut Findings
     );
     findings.diagnostics.sort();
     findings.diagnostics.dedup();
+}
+
+/// Reports a file that a grammar is checked against, at the level that this grammar gives the code.
+pub fn add_unreadable(snapshot: &Snapshot, grammar: &Path, flaw: &Flaw, consequence: &str, findings: &mut Findings) {
+    let mut own = Findings::default();
+    own.add_unreadable(flaw, None, consequence);
+    findings.diagnostics.extend(snapshot.graded(grammar, own.diagnostics).expect(NOT_CANCELLED).unwrap_or_default());
+    own.texts.into_iter().for_each(|(path, text)| _ = findings.texts.entry(path).or_insert(text));
 }

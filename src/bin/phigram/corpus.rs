@@ -5,15 +5,18 @@ use std::io::{self, BufRead};
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{Code, Diagnostic, Findings, Location, ReadingCheck, Severity, Span, counted};
-use phigram_runner::{Disk, InputStream, NO_COHORT};
+use phigram_analysis::{Findings, ReadingCheck};
+use phigram_diagnostics::{Code, Diagnostic, Location, Severity, counted};
+use phigram_files::Disk;
+use phigram_pipeline::{InputStream, NO_COHORT};
 use phigram_stream::{Cohort, Item, Problem, Reader, SubreadingOrder};
+use phigram_syntax::Span;
 use ropey::Rope;
 
-use crate::failure::Failure;
+use phigram_pipeline::Error;
 
 /// Gives each word with the line on which it starts.
-pub fn read(path: &Path, order: SubreadingOrder, take: impl FnMut(Cohort, usize)) -> Result<(), Failure> {
+pub fn read(path: &Path, order: SubreadingOrder, take: impl FnMut(Cohort, usize)) -> Result<(), Error> {
     read_with_warnings(path, order, take, drop)
 }
 
@@ -22,21 +25,21 @@ fn read_with_warnings(
     order: SubreadingOrder,
     mut take: impl FnMut(Cohort, usize),
     mut warn: impl FnMut(Problem),
-) -> Result<(), Failure> {
+) -> Result<(), Error> {
     let source = InputStream::open(path, None, order)?;
     let (mut reader, mut has_words) = (Reader::new(source.input, source.format), false);
     while let Some(item) = reader.next() {
-        if let Item::Cohort(word) = item.map_err(|why| Failure::at(path, why))? {
+        if let Item::Cohort(word) = item.map_err(|why| Error::malformed(path, why))? {
             has_words = true;
             take(word, reader.cohort_line());
         }
         reader.take_warnings().into_iter().for_each(&mut warn);
     }
-    has_words.then_some(()).ok_or_else(|| Failure::at(path, NO_COHORT))
+    has_words.then_some(()).ok_or_else(|| Error::malformed(path, NO_COHORT))
 }
 
 /// One finding for each way in which readings depart from the tagset, at the first word that does.
-pub fn check(path: &Path, check: &ReadingCheck, severity: Severity, findings: &mut Findings) -> Result<(), Failure> {
+pub fn check(path: &Path, check: &ReadingCheck, severity: Severity, findings: &mut Findings) -> Result<(), Error> {
     /// Each of these quotes its line, so they cannot be counted as one.
     const UNREAD_LINES: usize = 20;
     let (mut flaws, mut unread) = (BTreeMap::new(), Vec::new());
@@ -52,7 +55,7 @@ pub fn check(path: &Path, check: &ReadingCheck, severity: Severity, findings: &m
     );
     let Some(last) = flaws.values().map(|flaw| flaw.0).max() else { return Ok(()) };
     let file = InputStream::open(path, None, SubreadingOrder::default())?.input;
-    let lines = file.lines().take(last).collect::<io::Result<Vec<_>>>().map_err(|why| Failure::at(path, why))?;
+    let lines = file.lines().take(last).collect::<io::Result<Vec<_>>>().map_err(|why| Error::malformed(path, why))?;
     let (path, text): (Arc<Path>, _) = (Disk::identify(path).into(), Rope::from(lines.join("\n").replace('\r', " ")));
     for (line, word, message, count) in flaws.into_values() {
         let (start, own) = (text.line_to_byte(line - 1), &lines[line - 1]);

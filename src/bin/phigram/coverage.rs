@@ -1,14 +1,15 @@
 //! `phigram test --coverage`.
 
-use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use phigram_analysis::{Grammar, Snapshot, counted};
+use phigram_analysis::Snapshot;
+use phigram_diagnostics::counted;
 use phigram_engine::{Options, Output, Symptom};
+use phigram_files::Disk;
 use phigram_grammar::with_commas;
-use phigram_runner::{InputStream, NO_COHORT, StreamRunner};
+use phigram_pipeline::{Grammar, InputStream, NO_COHORT, StreamRunner};
 
 use crate::failure::Failure;
 use crate::{load, report};
@@ -40,8 +41,8 @@ pub fn run(snapshot: &Snapshot, paths: &[PathBuf], corpus: &[PathBuf], allows_co
         };
         let words = load::option_words(grammar, path)?;
         let options = Options::parse(words.iter().flatten()).map_err(Failure::refused)?;
-        let plan = runner.plan(options.without_trace())?;
-        corpora.iter().try_for_each(|corpus| tally.add(&runner, &plan, &corpus.analysed))?;
+        let mut plan = runner.plan(options.without_trace())?;
+        corpora.iter().try_for_each(|corpus| tally.add(&runner, &mut plan, &corpus.analysed))?;
         tally.write(path, grammar, &mut io::stdout().lock())?;
         is_sound &= tally.is_sound;
     }
@@ -57,8 +58,13 @@ struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, runner: &StreamRunner<'_>, plan: &phigram_engine::Plan<'_>, path: &Path) -> Result<(), Failure> {
-        let file = File::open(path).map_err(|why| Failure::at(path, why))?;
+    fn add(
+        &mut self,
+        runner: &StreamRunner<'_>,
+        plan: &mut phigram_engine::Plan<'_>,
+        path: &Path,
+    ) -> Result<(), Failure> {
+        let file = Disk::open_stream(path).map_err(|why| Failure::at(path, why))?;
         // It draws nothing where standard error is no terminal.
         let style =
             ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left").expect("the template is valid");
@@ -66,24 +72,25 @@ impl Tally {
             .with_style(style)
             .with_message(report::printable(&report::name(path)));
         let earlier = self.cohorts;
-        let firings = runner.run(plan, InputStream::new(path, bar.wrap_read(file), None, runner.order())?, |output| {
-            match output {
-                Output::Window(window) => self.cohorts += window.iter().filter(|cohort| !cohort.deleted).count(),
-                Output::Filtered(window, Ok(outcome)) => {
-                    outcome.firings(&window).into_iter().for_each(|(rule, _)| self.local[rule as usize] += 1)
+        let firings =
+            runner.run(plan, InputStream::new(path, bar.wrap_read(file), None, runner.order())?, &mut |output| {
+                match output {
+                    Output::Window(window) => self.cohorts += window.iter().filter(|cohort| !cohort.deleted).count(),
+                    Output::Filtered(window, Ok(outcome)) => {
+                        outcome.firings(&window).into_iter().for_each(|(rule, _)| self.local[rule as usize] += 1)
+                    }
+                    Output::Filtered(_, Err(why)) => {
+                        self.is_sound = false;
+                        bar.suspend(|| report::say(&format!("a window is left out: {why}")));
+                    }
+                    Output::Halted(halt) => {
+                        self.is_sound &= halt.symptom == Symptom::Passes;
+                        bar.suspend(|| report::say(&runner.describe(&halt)));
+                    }
+                    Output::Text(_) | Output::Flush(_) | Output::Fired(_) => {}
                 }
-                Output::Filtered(_, Err(why)) => {
-                    self.is_sound = false;
-                    bar.suspend(|| report::say(&format!("a window is left out: {why}")));
-                }
-                Output::Halted(halt) => {
-                    self.is_sound &= halt.symptom == Symptom::Passes;
-                    bar.suspend(|| report::say(&runner.describe(&halt)));
-                }
-                Output::Text(_) | Output::Flush(_) | Output::Fired(_) => {}
-            }
-            Ok(())
-        });
+                Ok(())
+            });
         bar.finish_and_clear();
         self.cg.iter_mut().zip(firings?).for_each(|(total, count)| *total += count);
         if self.cohorts == earlier {

@@ -4,10 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use phigram_analysis::counted;
+use phigram_corpus::{Corpus, Difference};
+use phigram_diagnostics::counted;
 use phigram_grammar::with_commas;
-use phigram_runner::Difference;
-use phigram_runner::plain_corpus::Corpus;
 use phigram_stream::Cohort;
 use serde_json::{Value, json};
 
@@ -50,23 +49,28 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let files =
         if arguments.corpus.is_empty() { new.grammar.settings.corpus.clone() } else { arguments.corpus.clone() };
     // Either version may be a copy that stands in no pipeline.
-    let (in_place, copy) =
-        if files.is_empty() || !new.upstreams(&files).is_empty() { (&mut new, &mut old) } else { (&mut old, &mut new) };
+    let (in_place, copy) = if files.is_empty() || !new.preprocessor(&files).upstreams.is_empty() {
+        (&mut new, &mut old)
+    } else {
+        (&mut old, &mut new)
+    };
     let corpora = in_place.corpus(&files, arguments.allow_commands)?;
     Corpus::add_flags(&corpora, &mut copy.grammar);
     let versions = [&old, &new].map(|version| version.runner(arguments.allow_commands));
     let (mut out, mut kept, mut sentences, mut changed) = (io::stdout().lock(), Vec::new(), 0u64, 0);
     for corpus in &corpora {
         let name = report::name(&corpus.name);
-        phigram_runner::differences(versions, &corpus.analysed, |mut difference| {
+        phigram_corpus::differences(versions, &corpus.analysed, |mut difference| {
             difference
                 .iter_mut()
                 .flat_map(|found| &mut found.words)
-                .for_each(|word| word.line = corpus.line(word.line));
+                .for_each(|word| word.line = corpus.line(word.serial, word.line));
             sentences += 1;
             changed += usize::from(difference.is_some());
             match difference.filter(|_| arguments.limit.is_none_or(|limit| changed <= limit)) {
-                Some(difference) if arguments.format == Format::Human => writeln!(out, "{}", text(&name, &difference))?,
+                Some(difference) if arguments.format == Format::Human => {
+                    writeln!(out, "{}", text(&name, &difference)).map_err(phigram_pipeline::Error::Output)?
+                }
                 shown => kept.extend(shown.map(|difference| (name.clone(), difference))),
             }
             Ok(())

@@ -3,9 +3,9 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use phigram_analysis::counted;
+use phigram_corpus::{Gap, Neighbours};
+use phigram_diagnostics::counted;
 use phigram_grammar::{Tag, with_commas};
-use phigram_runner::{Gap, Neighbours};
 
 use crate::failure::Failure;
 use crate::load::Loaded;
@@ -29,7 +29,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options = loaded.grammar.run_options().map_err(Failure::refused)?;
     let mut neighbours = Neighbours::new(options.mapping_prefix(&loaded.grammar.cg));
     for path in &arguments.corpus {
-        phigram_runner::sentences(loaded.runner(false), path, |words| {
+        phigram_pipeline::sentences(loaded.runner(false), path, |words| {
             neighbours.add(&words);
             Ok(())
         })?;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use phigram_analysis::Code;
+use phigram_diagnostics::Code;
 
 use crate::failure::Failure;
 

@@ -22,12 +22,12 @@ impl From<io::Error> for Failure {
     }
 }
 
-impl From<phigram_runner::Error> for Failure {
-    fn from(error: phigram_runner::Error) -> Self {
-        use phigram_runner::Error;
+impl From<phigram_pipeline::Error> for Failure {
+    fn from(error: phigram_pipeline::Error) -> Self {
+        use phigram_pipeline::Error;
         match error {
             Error::Refused(why) => Self::Refused(why),
-            Error::Input(why) => Self::Trouble(why),
+            Error::Input(_) | Error::Unreadable { .. } => Self::Trouble(error.to_string()),
             Error::Output(error) => Self::Output(error),
             Error::Stopped => Self::Output(io::ErrorKind::BrokenPipe.into()),
         }

@@ -1,7 +1,6 @@
 //! `phigram fmt`.
 
-use phigram_analysis::counted;
-use phigram_runner::Disk;
+use phigram_diagnostics::counted;
 
 use crate::failure::Failure;
 use crate::load::{self, NOT_CANCELLED};
@@ -17,8 +16,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut opened = arguments.paths.open()?;
+    let mut opened = arguments.paths.open_grammars_only()?;
     let (snapshot, mut has_findings) = (opened.workspace.snapshot(), false);
+    for (path, why) in &opened.unreadable {
+        report::say(&format!("{} is left as it was: {why}", report::name(path)));
+        has_findings = true;
+    }
     for path in &opened.paths {
         let (Some(edits), Some(text)) =
             (snapshot.format_edits(path).expect(NOT_CANCELLED), opened.workspace.text(path))
@@ -39,7 +42,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             }
             Ok(edits) => {
                 let before = String::from(text);
-                match Disk::replace(path, &before, &phigram_analysis::edited(&before, &edits)) {
+                match phigram_files::edit(path, &before, &phigram_analysis::edited(&before, &edits)) {
                     Ok(()) => report::say(&format!("formatted {name}")),
                     Err(why) => opened.troubles.push(format!("{name} is left as it was: {why}")),
                 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
-use phigram_analysis::{Code, Severity};
+use phigram_diagnostics::{Code, Severity};
 use serde_json::{Map, Value, json};
 
 pub fn completions(shell: Shell, mut command: Command) -> io::Result<()> {

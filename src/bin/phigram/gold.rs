@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Code, Findings, GoldFile, Grammar, Snapshot};
+use phigram_analysis::{Findings, Snapshot};
+use phigram_corpus::Analyser;
+use phigram_diagnostics::Code;
 use phigram_gold::{Gold, Loader, Scorer};
-use phigram_runner::Error;
-use phigram_runner::plain_corpus::Analyser;
+use phigram_pipeline::{Error, Grammar};
+use phigram_project::{Flaw, GoldFile};
 
+use crate::check::add_unreadable;
 use crate::failure::Failure;
 use crate::load::{Loaded, NOT_CANCELLED, Opened};
 use crate::report;
@@ -73,9 +76,9 @@ fn read(
     files: &[GoldFile],
     allows_commands: bool,
 ) -> Result<Arc<Gold>, Error> {
-    let upstreams = snapshot.upstreams(root).expect(NOT_CANCELLED).unwrap_or_default();
-    let analyser = Analyser { upstreams: &upstreams, allows_commands, progress: &report::say, is_wanted: &|| true };
-    Ok(Loader { files, grammar, mode_steps: &snapshot.mode_steps(root), analyser }.load()?.into())
+    let preprocessor = &snapshot.preprocessor(root).expect(NOT_CANCELLED);
+    let analyser = Analyser { preprocessor, allows_commands, progress: &report::say, is_wanted: &|| true };
+    Ok(Loader { files, grammar, places: &snapshot.places(root), analyser }.load()?.into())
 }
 
 fn scorer<'a>(gold: &'a Arc<Gold>, path: &'a Path, allows_commands: bool) -> Scorer<'a> {
@@ -95,9 +98,14 @@ pub fn check(opened: &mut Opened, findings: &mut Findings) {
                 let scorer = scorer(&gold, root, snapshot.is_trusted(path));
                 scorer.harmful_rules(&grammar, &scorer.score(&grammar, None)?)
             });
-            found
-                .inspect_err(|why| report::say(&format!("the rules of {} are not scored: {why}", report::name(root))))
-                .ok()
+            match found {
+                Ok(harmful) => return Some(harmful),
+                Err(Error::Unreadable { path: file, cause }) => {
+                    add_unreadable(&snapshot, path, &Flaw::new(file, cause), "the rules are not scored", findings)
+                }
+                Err(why) => report::say(&format!("the rules of {} are not scored: {why}", report::name(root))),
+            }
+            None
         });
         findings.diagnostics.extend(
             snapshot.graded(path, harmful.clone().unwrap_or_default()).expect(NOT_CANCELLED).into_iter().flatten(),

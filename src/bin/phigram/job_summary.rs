@@ -1,9 +1,9 @@
 //! The page that GitHub shows for a job. It lists every finding, where a step shows only ten annotations.
 
-use std::fs::OpenOptions;
-use std::io::{self, Write};
+use std::io::{self};
 
-use phigram_analysis::{Findings, counted};
+use phigram_analysis::Findings;
+use phigram_diagnostics::counted;
 
 use crate::{annotations, report};
 
@@ -13,7 +13,7 @@ const MOST_BYTES: usize = 900_000;
 /// Outside GitHub Actions it does nothing.
 pub fn append(findings: &Findings, summary: &str) -> io::Result<()> {
     let Some(path) = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|path| !path.is_empty()) else { return Ok(()) };
-    OpenOptions::new().create(true).append(true).open(path)?.write_all(markdown(findings, summary).as_bytes())
+    phigram_files::append(path.as_ref(), markdown(findings, summary).as_bytes())
 }
 
 fn markdown(findings: &Findings, summary: &str) -> String {

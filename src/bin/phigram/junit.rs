@@ -1,49 +1,70 @@
 //! The results of tests as JUnit XML, which most CI systems can show.
 
-use phigram_analysis::{Findings, TestCase};
+use std::collections::HashMap;
 
-use crate::report::{self, escaped};
+use phigram_analysis::Findings;
+use phigram_pipeline::TestCase;
+use quick_junit::{NonSuccessKind, Report, TestCaseStatus, TestSuite};
+
+use crate::report;
 
 /// A suite for each file. An error in a grammar is a test of its own, so that it cannot go unseen.
 pub fn of(tests: &[&TestCase], errors: &Findings) -> String {
-    let attribute = |text: &str| escaped(text).replace('\n', "&#10;");
-    let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"phigram\">\n");
-    for suite in tests.chunk_by(|one, next| one.path == next.path) {
-        let (file, failures) =
-            (attribute(&report::name(&suite[0].path)), suite.iter().filter(|test| !test.failures.is_empty()).count());
-        let skipped = suite.iter().filter(|test| test.failures.is_empty() && test.skipped.is_some()).count();
-        xml += &format!(
-            "  <testsuite name=\"{file}\" tests=\"{}\" failures=\"{failures}\" errors=\"0\" skipped=\"{skipped}\">\n",
-            suite.len()
-        );
-        for test in suite {
-            let lines =
-                test.failures.iter().flat_map(|failure| [&failure.message].into_iter().chain(&failure.difference));
-            let verdict = match (test.failures.first(), &test.skipped) {
-                (Some(first), _) => format!(
-                    "<failure message=\"{}\">{}</failure>",
-                    attribute(&first.message),
-                    escaped(&Vec::from_iter(lines.map(String::as_str)).join("\n"))
-                ),
-                (None, Some(why)) => format!("<skipped message=\"{}\"/>", attribute(why)),
-                (None, None) => String::new(),
-            };
-            xml += &format!(
-                "    <testcase name=\"{}\" classname=\"{file}\" file=\"{file}\" line=\"{}\">{verdict}</testcase>\n",
-                attribute(&test.label()),
-                test.line
-            );
-        }
-        xml += "  </testsuite>\n";
+    let mut suites = Suites::default();
+    for test in tests {
+        suites.add(&report::name(&test.path), test.line, &test.label(), status(test));
     }
     for error in &errors.diagnostics {
-        let (file, line) =
-            (attribute(&report::name(&error.location.path)), report::lines_and_columns(errors, &error.location)[0].0);
-        xml += &format!(
-            "  <testsuite name=\"{file}\" tests=\"1\" failures=\"0\" errors=\"1\">\n    <testcase name=\"{}\" classname=\"{file}\" file=\"{file}\" line=\"{line}\"><error message=\"{}\"/></testcase>\n  </testsuite>\n",
-            error.code.name(),
-            attribute(&error.message)
-        );
+        let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
+        status.set_message(allowed(&error.message));
+        let [(line, _), _] = report::lines_and_columns(errors, &error.location);
+        suites.add(&report::name(&error.location.path), line, error.code.name(), status);
     }
-    xml + "</testsuites>\n"
+    let mut report = Report::new("phigram");
+    report.add_test_suites(suites.all);
+    report.to_string().expect("writing to memory cannot fail")
+}
+
+fn status(test: &TestCase) -> TestCaseStatus {
+    let (mut status, message) = match (test.failures.first(), &test.skipped) {
+        (Some(first), _) => (TestCaseStatus::non_success(NonSuccessKind::Failure), &first.message),
+        (None, Some(why)) => (TestCaseStatus::skipped(), why),
+        (None, None) => return TestCaseStatus::success(),
+    };
+    status.set_message(allowed(message));
+    let lines = test.failures.iter().flat_map(|failure| [&failure.message].into_iter().chain(&failure.difference));
+    if !test.failures.is_empty() {
+        status.set_description(allowed(&Vec::from_iter(lines.map(String::as_str)).join("\n")));
+    }
+    status
+}
+
+#[derive(Default)]
+struct Suites {
+    all: Vec<TestSuite>,
+    /// How often each file has had each name. CI systems show only one of the tests that share both.
+    names: HashMap<[String; 2], usize>,
+}
+
+impl Suites {
+    fn add(&mut self, file: &str, line: usize, name: &str, status: TestCaseStatus) {
+        let file = allowed(file);
+        let name = allowed(name);
+        let count = self.names.entry([file.clone(), name.clone()]).or_default();
+        *count += 1;
+        let mut case = quick_junit::TestCase::new(if *count > 1 { format!("{name} #{count}") } else { name }, status);
+        case.set_classname(&*file);
+        case.extra.extend(
+            [("file", file.clone()), ("line", line.to_string())].map(|(key, value)| (key.into(), value.into())),
+        );
+        if self.all.last().is_none_or(|suite| *suite.name != *file) {
+            self.all.push(TestSuite::new(file));
+        }
+        self.all.last_mut().expect("there is one by now").add_test_case(case);
+    }
+}
+
+/// XML 1.0 forbids control characters, U+FFFE and U+FFFF.
+fn allowed(text: &str) -> String {
+    report::printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

@@ -1,17 +1,18 @@
 //! Reads grammars from disk.
 
-use std::collections::HashSet;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use phigram_analysis::{
-    Cancelled, CompiledUpstream, Dialect, FileSystem, Findings, Grammar, Settings, Snapshot, Workspace,
-};
+use indexmap::IndexMap;
+use phigram_analysis::{Cancelled, Findings, Snapshot, Workspace, saved_grammar};
+use phigram_corpus::{Analyser, Corpus};
 use phigram_engine::Options;
+use phigram_files::{Disk, FileSystem, Revision, Unreadable, Walk};
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
-use phigram_runner::plain_corpus::{Analyser, Corpus};
-use phigram_runner::{Disk, Revision, StreamRunner, is_analysed_text, programs};
+use phigram_pipeline::{Grammar, Preprocessor, StreamRunner, programs};
+use phigram_project::{Dialect, Settings, grammars_among, holds_analysed_text, is_plain_text};
 
 use crate::failure::Failure;
 use crate::report;
@@ -21,7 +22,7 @@ pub const NOT_CANCELLED: &str = "only an edit cancels a snapshot";
 
 #[derive(clap::Args)]
 pub struct Paths {
-    /// Files, and folders to search for .cg3, .rlx, .cg2 and .lg files, and grammars in .cg, .rul and .rle files (honouring .gitignore)
+    /// Files, and folders to search for .cg3, .rlx, .cg2 and .lg files, and for grammars with other endings, but for those that git ignores
     #[arg(default_value = ".")]
     paths: Vec<PathBuf>,
 }
@@ -37,8 +38,10 @@ pub struct Files {
 
 pub struct Opened {
     /// It is never freed: that takes time, and the process is about to end.
-    pub workspace: ManuallyDrop<Workspace<Disk>>,
+    pub workspace: ManuallyDrop<Workspace>,
     pub paths: Vec<PathBuf>,
+    /// Those of `paths` that cannot be read. Each has a finding that says so.
+    pub unreadable: Vec<(PathBuf, Unreadable)>,
     /// What went wrong with files, without stopping the work on the others.
     pub troubles: Vec<String>,
 }
@@ -53,24 +56,44 @@ impl Files {
 
 impl Paths {
     pub fn open(&self) -> Result<Opened, Failure> {
-        let mut opened =
-            Opened { workspace: ManuallyDrop::new(Workspace::new(Disk)), paths: Vec::new(), troubles: Vec::new() };
-        let files = Vec::from_iter(self.paths.iter().flat_map(|path| grammars(path)));
-        let all: HashSet<PathBuf> = files.iter().flatten().map(|file| Disk::identify(file)).collect();
+        self.open_with(|given, opened| opened.troubles.push(format!("{}: {ANALYSED_TEXT}", given.display())))
+    }
+
+    /// A commit hook names every file that has a grammar's ending, and some of those hold analysed text.
+    pub fn open_grammars_only(&self) -> Result<Opened, Failure> {
+        self.open_with(|given, _| report::say(&format!("{} is passed over, since {ANALYSED_TEXT}", given.display())))
+    }
+
+    fn open_with(&self, on_analysed_text: fn(&Path, &mut Opened)) -> Result<Opened, Failure> {
+        let workspace = ManuallyDrop::new(Workspace::new(Disk));
+        let mut opened = Opened { workspace, paths: Vec::new(), unreadable: Vec::new(), troubles: Vec::new() };
+        let mut files = IndexMap::new();
+        for given in &self.paths {
+            let found = if given.is_dir() { grammars_in(given, &mut opened.troubles) } else { vec![given.clone()] };
+            files.extend(found.into_iter().map(|file| (Disk::identify(&file), file)));
+        }
         // A link in another folder is a grammar of its own, since its INCLUDEs count from there.
-        let is_second_name = |file: &PathBuf| {
-            let (own, real) = (Disk::identify(file), Disk.identity(file));
-            own != real && own.parent() == real.parent() && all.contains(&real)
+        let is_second_name = |path: &PathBuf| {
+            let real = Disk.identity(path);
+            *path != real && path.parent() == real.parent() && files.contains_key(&real)
         };
-        for file in files.into_iter().filter(|file| !file.as_ref().is_ok_and(is_second_name)) {
-            match file.and_then(|file| open(&mut opened.workspace, &file)) {
-                Ok(path) => opened.paths.push(path),
-                Err(Failure::Trouble(message)) => opened.troubles.push(message),
-                Err(other) => return Err(other),
+        for (path, given) in files.iter().filter(|(path, _)| !is_second_name(path)) {
+            let is_named = self.paths.contains(given);
+            match open(&mut opened.workspace, path) {
+                Ok(()) => opened.paths.push(path.clone()),
+                Err(NoGrammar::AnalysedText) => on_analysed_text(given, &mut opened),
+                Err(NoGrammar::Unreadable(why @ (Unreadable::Absent | Unreadable::TooLarge))) if is_named => {
+                    opened.workspace.close(path);
+                    opened.troubles.push(format!("{}: {why}", given.display()));
+                }
+                Err(NoGrammar::Unreadable(why)) => {
+                    opened.paths.push(path.clone());
+                    opened.unreadable.push((path.clone(), why));
+                }
             }
         }
-        if opened.paths.is_empty() && opened.troubles.is_empty() {
-            report::say("no .cg3, .rlx, .cg2 or .lg file was found; hidden files and those in .gitignore are skipped");
+        if files.is_empty() && opened.troubles.is_empty() {
+            report::say("no .cg3, .rlx, .cg2 or .lg file was found; the files that git ignores are skipped");
         }
         Ok(opened)
     }
@@ -79,7 +102,7 @@ impl Paths {
 impl Opened {
     /// Runs the programs that samples wait for, until none does.
     pub fn findings(&mut self, find: fn(&Snapshot) -> Result<Findings, Cancelled>) -> Findings {
-        programs::findings(&mut self.workspace, |snapshot| snapshot.in_parallel(find))
+        self.workspace.findings(programs::run, |snapshot| snapshot.in_parallel(find))
     }
 
     /// Fails if there were troubles.
@@ -88,23 +111,32 @@ impl Opened {
     }
 }
 
-/// A file that is named is taken whatever its extension.
-fn grammars(path: &Path) -> Vec<Result<PathBuf, Failure>> {
-    if !path.is_dir() {
-        return vec![Ok(path.into())];
+/// The folders that cannot be listed are added to `troubles`.
+pub fn grammars_in(folder: &Path, troubles: &mut Vec<String>) -> Vec<PathBuf> {
+    let walk = Walk::of(folder);
+    troubles.extend(walk.errors.iter().map(ToString::to_string));
+    for (folder, why) in &walk.unasked {
+        report::say(&format!("in {}, a tracked file that .gitignore names is skipped too: {why}", folder.display()));
     }
-    Disk::grammars(path).map(|path| Ok(path?)).collect()
+    grammars_among(&walk.files)
 }
 
-/// Opens a file, and returns the path that the workspace knows it by.
-fn open(workspace: &mut Workspace<Disk>, given: &Path) -> Result<PathBuf, Failure> {
-    let path = Disk::identify(given);
-    let text = Disk.read(&path).map_err(|why| Failure::at(given, why))?;
-    if is_analysed_text(&text) {
-        return Err(Failure::at(given, "this looks like analysed text, not a grammar"));
+const ANALYSED_TEXT: &str = "this looks like analysed text, not a grammar";
+
+#[derive(Debug, thiserror::Error)]
+enum NoGrammar {
+    #[error(transparent)]
+    Unreadable(#[from] Unreadable),
+    #[error("{ANALYSED_TEXT}")]
+    AnalysedText,
+}
+
+/// A file is taken whatever its extension.
+fn open(workspace: &mut Workspace, path: &Path) -> Result<(), NoGrammar> {
+    if holds_analysed_text(&Disk, path) {
+        return Err(NoGrammar::AnalysedText);
     }
-    workspace.open(&path, Dialect::of(&path).unwrap_or(Dialect::Cg3), &text);
-    Ok(path)
+    Ok(workspace.open_saved(path)?)
 }
 
 /// A grammar that compiles, or if none is given, an empty one.
@@ -112,7 +144,7 @@ pub struct Loaded {
     pub grammar: Grammar,
     pub path: Option<PathBuf>,
     pub snapshot: ManuallyDrop<Snapshot>,
-    _workspace: ManuallyDrop<Workspace<Disk>>,
+    _workspace: ManuallyDrop<Workspace>,
 }
 
 impl Loaded {
@@ -123,9 +155,18 @@ impl Loaded {
 
     /// One version of a grammar: a file, or `REVISION:FILE` in git. That stands in the pipeline that the file has today.
     pub fn version(given: &Path) -> Result<Self, Failure> {
-        let Some((revision, path)) = Revision::split(given)? else { return Self::new(Some(given)) };
-        let (grammar, mut workspace) =
-            (compiled(given, revision.grammar(&path)?)?, ManuallyDrop::new(Workspace::new(Disk)));
+        let split = Revision::split(given).map_err(|why| Failure::at(given, why))?;
+        let Some((revision, path)) = split else { return Self::new(Some(given)) };
+        let revision = Arc::new(revision);
+        let grammar = compiled(given, saved_grammar(revision.clone(), &path))?;
+        for file in revision.taken_from_disk() {
+            report::say(&format!(
+                "{} is not in {}, so it is read as it is today",
+                report::name(&file),
+                revision.name()
+            ));
+        }
+        let mut workspace = ManuallyDrop::new(Workspace::new(Disk));
         workspace.open(&path, Dialect::of(&path).unwrap_or(Dialect::Cg3), &String::from(&grammar.layout.texts[&*path]));
         Ok(Self { grammar, path: Some(path), snapshot: ManuallyDrop::new(workspace.snapshot()), _workspace: workspace })
     }
@@ -146,7 +187,7 @@ impl Loaded {
         Self::in_workspace(workspace, Some(given))
     }
 
-    fn in_workspace(workspace: Workspace<Disk>, given: Option<&Path>) -> Result<Self, Failure> {
+    fn in_workspace(workspace: Workspace, given: Option<&Path>) -> Result<Self, Failure> {
         let mut workspace = ManuallyDrop::new(workspace);
         let Some(given) = given else {
             return Ok(Self {
@@ -156,10 +197,11 @@ impl Loaded {
                 _workspace: workspace,
             });
         };
-        let path = open(&mut workspace, given)?;
+        let path = Disk::identify(given);
+        open(&mut workspace, &path).map_err(|why| Failure::at(given, why))?;
         let snapshot = ManuallyDrop::new(workspace.snapshot());
-        let grammar =
-            snapshot.grammar(&path).expect(NOT_CANCELLED).ok_or_else(|| Failure::at(given, "it is too large"))?;
+        Disk::note_inputs(snapshot.files());
+        let grammar = snapshot.grammar(&path).expect(NOT_CANCELLED).expect("the grammar is open");
         Ok(Self { grammar: compiled(given, grammar)?, path: Some(path), snapshot, _workspace: workspace })
     }
 
@@ -172,10 +214,10 @@ impl Loaded {
         self.path.as_ref().map(|path| self.snapshot.evidence(path, sets).expect(NOT_CANCELLED)).unwrap_or_default()
     }
 
-    /// The ways to analyse plain text, if some of these files are that.
-    pub fn upstreams(&self, files: &[PathBuf]) -> Vec<CompiledUpstream> {
-        let path = self.path.as_ref().filter(|_| files.iter().any(|file| Corpus::is_plain(file)));
-        path.and_then(|path| self.snapshot.upstreams(path).expect(NOT_CANCELLED)).unwrap_or_default()
+    /// It is empty unless some of these files are plain text.
+    pub fn preprocessor(&self, files: &[PathBuf]) -> Preprocessor {
+        let path = self.path.as_ref().filter(|_| files.iter().any(|file| is_plain_text(&Disk, file)));
+        path.map(|path| self.snapshot.preprocessor(path).expect(NOT_CANCELLED)).unwrap_or_default()
     }
 
     /// The files that are given, or else the configured ones. Plain text is analysed first, and then the
@@ -185,9 +227,10 @@ impl Loaded {
         if files.is_empty() {
             return Err(Failure::Trouble("name a file of text, or a grammar with a corpus in phigram.toml".into()));
         }
-        let upstreams = self.upstreams(files);
-        let analyser = Analyser { upstreams: &upstreams, allows_commands, progress: &report::say, is_wanted: &|| true };
+        let preprocessor = &self.preprocessor(files);
+        let analyser = Analyser { preprocessor, allows_commands, progress: &report::say, is_wanted: &|| true };
         let all = files.iter().map(|file| analyser.corpus(file)).collect::<Result<Vec<_>, _>>()?;
+        all.iter().flat_map(|corpus| &corpus.notices).for_each(|notice| report::say(notice));
         Corpus::add_flags(&all, &mut self.grammar);
         Ok(all)
     }

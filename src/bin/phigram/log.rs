@@ -1,9 +1,10 @@
 //! The log, from which a slow or stalled run can be diagnosed.
 
 use std::fs::OpenOptions;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use phigram_files::{Disk, FileSystem, has_extension};
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::fmt::format::FmtSpan;
@@ -34,6 +35,9 @@ pub fn start(arguments: &Arguments) -> Result<(), Failure> {
     };
     let writer = match file {
         Some(path) => {
+            if !may_take_a_log(path) {
+                return Err(Failure::at(path, "this file is no log; name a new one, or one that ends in .log"));
+            }
             let opened = OpenOptions::new().create(true).append(true).open(path);
             let trouble = |why| Failure::at(path, format_args!("the log cannot be written: {why}"));
             BoxMakeWriter::new(Mutex::new(opened.map_err(trouble)?))
@@ -57,4 +61,12 @@ pub fn start(arguments: &Arguments) -> Result<(), Failure> {
     let arguments = Vec::from_iter(std::env::args_os().skip(1));
     tracing::info!(version = env!("CARGO_PKG_VERSION"), system = std::env::consts::OS, ?arguments, "phigram starts");
     Ok(())
+}
+
+/// The log begins before the command has read anything, so it goes by what the file holds. Each line of a log
+/// begins with a time, such as `2026-01-31T12:00:00.000000Z`.
+fn may_take_a_log(path: &Path) -> bool {
+    const TIME: &str = "0000-00-00T00:00:00";
+    let start = Disk.skim(path, TIME.len()).replace(|sign: char| sign.is_ascii_digit(), "0");
+    start.is_empty() || start == TIME || has_extension(&Disk.identity(path), &["log"])
 }

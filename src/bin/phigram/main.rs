@@ -8,6 +8,7 @@ mod baseline;
 mod check;
 mod corpus;
 mod coverage;
+mod destination;
 mod diff;
 mod draft;
 mod eval;
@@ -20,6 +21,7 @@ mod job_summary;
 mod junit;
 mod load;
 mod log;
+mod patch;
 mod query;
 mod report;
 mod setup;
@@ -99,7 +101,7 @@ fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(cores, usize::from).min(4 * cores));
     let pool = if let Command::Lsp { .. } = command { pool } else { pool.use_current_thread() };
-    pool.stack_size(phigram_runner::STACK_SIZE).build_global().map_err(|why| Failure::Trouble(why.to_string()))?;
+    pool.stack_size(phigram_pipeline::STACK_SIZE).build_global().map_err(|why| Failure::Trouble(why.to_string()))?;
     match command {
         Command::Check(arguments) => check::run(&arguments),
         Command::Apply(arguments) => apply::run(&arguments),
@@ -148,7 +150,7 @@ fn main() -> ExitCode {
             return ExitCode::from(2);
         }
     };
-    let worker = std::thread::Builder::new().stack_size(phigram_runner::STACK_SIZE).spawn(|| run(arguments));
+    let worker = std::thread::Builder::new().stack_size(phigram_pipeline::STACK_SIZE).spawn(|| run(arguments));
     let crashed = |_| Err(Failure::Trouble("this is a bug in phigram; please report it with the grammar".into()));
     let (status, message) = match worker.map_err(Failure::from).and_then(|worker| worker.join().unwrap_or_else(crashed))
     {

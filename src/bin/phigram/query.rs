@@ -6,16 +6,16 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::ValueEnum;
-use phigram_analysis::{QueryError, counted};
+use phigram_analysis::QueryError;
+use phigram_corpus::{CacheStatus, Corpus, Encoded, Match};
+use phigram_diagnostics::counted;
 use phigram_grammar::with_commas;
-use phigram_runner::{CacheStatus, Encoded, Match};
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
 use crate::failure::Failure;
 use crate::load::{Loaded, NOT_CANCELLED};
 use crate::report;
-use phigram_runner::plain_corpus::Corpus;
 
 /// A longer match pushes what follows it out of line.
 const WIDEST_MATCH: usize = 40;
@@ -74,7 +74,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         corpus.mismatch(&query).inspect(|why| report::say(&format!("{}: {why}", path.display())));
         let (name, start, mut matches) = (report::name(path), Instant::now(), Vec::new());
         let mut last_end = 0;
-        let read = phigram_runner::search(&query, &corpus, arguments.no_skip, |found| {
+        let read = phigram_corpus::search(&query, &corpus, arguments.no_skip, |found| {
             if arguments.longest && found.cohorts.start < last_end {
                 return Ok(());
             }
@@ -121,6 +121,10 @@ fn mistake(pattern: &str, QueryError { span, message }: &QueryError) -> Failure 
 }
 
 impl Searched {
+    fn line(&self, found: &Match) -> usize {
+        self.source.line(found.cohorts.start + 1, self.corpus.line(found.cohorts.start))
+    }
+
     /// The words before it, its own, and those after it.
     fn parts(&self, found: &Match, context: usize) -> [Vec<&str>; 3] {
         let (window, Range { start, end }) = (self.corpus.window(found.window), found.cohorts.clone());
@@ -141,7 +145,7 @@ fn concordance(all: &[Searched], context: usize, out: &mut impl Write) -> io::Re
     let rows = || {
         matches(all).map(|(file, found)| {
             let [left, own, right] = file.parts(found, context).map(|words| words.join(" "));
-            let place = format!("{}:{}:", file.name, file.source.line(file.corpus.line(found.cohorts.start)));
+            let place = format!("{}:{}:", file.name, file.line(found));
             [place, left, format!("[{own}]"), right].map(|text| report::printable(&text).replace(['\n', '\t'], " "))
         })
     };
@@ -161,7 +165,7 @@ fn json(all: &[Searched], context: usize, out: &mut impl Write) -> io::Result<()
     for (index, (file, found)) in matches(all).enumerate() {
         let ([left, own, right], start) = (file.parts(found, context), found.cohorts.start);
         let entry = json!({
-            "file": file.name, "line": file.source.line(file.corpus.line(start)), "window": found.window + 1,
+            "file": file.name, "line": file.line(found), "window": found.window + 1,
             "position": start - file.corpus.window(found.window).start + 1, "left": left, "match": own, "right": right,
         });
         write!(out, "{}\n  {entry}", if index == 0 { "" } else { "," })?;

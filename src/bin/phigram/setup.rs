@@ -3,9 +3,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use phigram_analysis::CONFIG_NAME;
-use phigram_runner::Disk;
-use phigram_runner::setup::Setups;
+use phigram_analysis::Setups;
+use phigram_project::CONFIG_NAME;
 
 use crate::failure::Failure;
 use crate::{load, report};
@@ -33,23 +32,21 @@ pub fn init(InitArguments { folder: given, print }: &InitArguments) -> Result<()
     if !folder.is_dir() {
         return Err(Failure::at(given, "this is a file; name the folder of a repository"));
     }
-    let grammars = Disk::grammars(&folder).collect::<Result<Vec<_>, _>>()?;
+    let mut troubles = Vec::new();
+    let grammars = load::grammars_in(&folder, &mut troubles);
+    troubles.iter().for_each(|trouble| report::say(trouble));
     let (text, path) = (Setups::of_files(&grammars, &folder).config(), given.join(CONFIG_NAME));
     if *print {
         return Ok(io::stdout().write_all(text.as_bytes())?);
     }
-    std::fs::File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes())).map_err(|why| {
-        match why.kind() {
-            io::ErrorKind::AlreadyExists => {
-                Failure::at(&path, "it is there already; --print shows what would be written")
-            }
-            _ => Failure::at(&path, why),
-        }
+    phigram_files::create(&path, text.as_bytes()).map_err(|why| match why.kind() {
+        io::ErrorKind::AlreadyExists => Failure::at(&path, "it is there already; --print shows what would be written"),
+        _ => Failure::at(&path, why),
     })?;
     report::say(&format!(
         "wrote {}, for {}",
         report::name(&path),
-        phigram_analysis::counted(grammars.len(), "grammar file")
+        phigram_diagnostics::counted(grammars.len(), "grammar file")
     ));
     Ok(())
 }

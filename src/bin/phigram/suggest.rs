@@ -1,17 +1,18 @@
 //! `phigram suggest`.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use phigram_analysis::{FileSystem, Layout, counted, relative};
+use phigram_diagnostics::counted;
+use phigram_files::{Disk, FileSystem, relative};
 use phigram_gold::percent;
-use phigram_gold::suggest::{Suggester, Suggestion, patch};
+use phigram_gold::suggest::{Suggester, Suggestion};
 use phigram_grammar::with_commas;
-use phigram_runner::Disk;
+use phigram_pipeline::Layout;
 
+use crate::destination::{Content, Destination};
 use crate::failure::Failure;
-use crate::{gold, report};
+use crate::{gold, patch, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,17 +27,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     const STEPS: u64 = 100;
     let job = arguments.gold.load()?;
     let texts = &job.loaded.grammar.layout.texts;
-    if let Some(output) = &arguments.output {
-        let inputs = texts.keys().map(|path| &**path).chain(job.scorer().gold.files());
-        if inputs.into_iter().any(|path| Disk.identity(path) == Disk.identity(output)) {
-            return Err(Failure::at(
-                output,
-                "suggest never changes the files that it reads; name a new file, or apply the patch",
-            ));
-        } else if output.is_dir() || !Disk::identify(output).parent().is_some_and(Path::is_dir) {
-            return Err(Failure::at(output, "name a file in a folder that exists"));
-        }
-    }
+    let destination = arguments.output.as_deref().map(|path| Destination::new(path, Content::Grammar)).transpose()?;
     let mut suggester = Suggester::new(job.scorer(), texts, None)?;
     suggester.scores().notices().iter().for_each(|notice| report::say(notice));
     let (before, mut counts) = (suggester.scores().totals(), [0, 0]);
@@ -50,17 +41,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         }
     })?;
     bar.finish_and_clear();
-    match &arguments.output {
-        Some(output) => std::fs::write(output, moved(suggester.layout(), &job.root, output))
-            .map_err(|why| Failure::at(output, why))?,
-        None => {
-            for (path, text) in texts {
-                let name = relative(path, &Disk.identity(Path::new(".")));
-                io::stdout().write_all(
-                    patch(&name, &String::from(text), &String::from(&suggester.layout().texts[path])).as_bytes(),
-                )?;
-            }
-        }
+    match destination.zip(arguments.output.as_deref()) {
+        Some((destination, output)) => destination.write(&moved(suggester.layout(), &job.root, output))?,
+        None => patch::print(texts, &suggester.layout().texts)?,
     }
     let after = suggester.scores().totals();
     report::say(&match counts {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use phigram_analysis::counted;
+use phigram_diagnostics::counted;
 use phigram_grammar::logic::{Draft, Tagset};
 use phigram_stream::SubreadingOrder;
 

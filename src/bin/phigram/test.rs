@@ -3,9 +3,13 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Findings, Severity, Snapshot, TestCase, TestKind, counted};
-use phigram_runner::{StreamRunner, programs, regtest};
+use phigram_analysis::{Findings, Snapshot};
+use phigram_corpus::regtest;
+use phigram_diagnostics::{Severity, counted};
+use phigram_files::Disk;
+use phigram_pipeline::{StreamRunner, TestCase, TestKind, programs};
 
+use crate::destination::{Content, Destination};
 use crate::failure::Failure;
 use crate::load::{NOT_CANCELLED, Opened};
 use crate::{coverage, junit, load, report};
@@ -34,6 +38,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         opened.finish()?;
         return coverage::run(&opened.workspace.snapshot(), &opened.paths, corpus, arguments.files.allow_commands);
     }
+    Disk::note_inputs(opened.workspace.snapshot().files());
+    let junit = arguments.junit.as_deref().map(|path| Destination::new(path, Content::Report)).transpose()?;
     let mut errors = opened.findings(Snapshot::quick_findings);
     errors.diagnostics.retain(|diagnostic| diagnostic.code.severity() == Severity::Error);
     let kinds = TestKind::ALL.into_iter().zip([true, arguments.examples, arguments.regtest]).filter(|kind| kind.1);
@@ -47,8 +53,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
              or run the repository's own tests with --examples (GiellaLT) or --regtest (Apertium)",
         );
     }
-    if let Some(path) = &arguments.junit {
-        std::fs::write(path, junit::of(&tests, &errors)).map_err(|why| Failure::at(path, why))?;
+    if let Some(destination) = junit {
+        destination.write(&junit::of(&tests, &errors))?;
     }
     opened.finish()?;
     if !errors.diagnostics.is_empty() || tests.iter().any(|test| test.skipped.is_some() || !test.failures.is_empty()) {
@@ -64,7 +70,7 @@ fn of_kind(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
         for path in opened.paths.iter().filter(|path| snapshot.root(path) == Some(path)) {
             let Some(Ok(grammar)) = snapshot.grammar(path).expect(NOT_CANCELLED) else { continue };
             let runner = StreamRunner::new(path, &grammar, snapshot.is_trusted(path), &report::say);
-            match regtest::tests(runner, &snapshot.mode_steps(path), &|_, _| true) {
+            match regtest::tests(runner, &snapshot.places(path), &|_, _| true) {
                 Ok(tests) => all.extend(tests),
                 Err(why) => opened.troubles.push(why.to_string()),
             }
@@ -75,7 +81,7 @@ fn of_kind(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
         return all;
     }
     let found = std::cell::RefCell::new(all);
-    programs::findings(&mut opened.workspace, |snapshot| {
+    opened.workspace.findings(programs::run, |snapshot| {
         let runs = opened.paths.iter().filter_map(|path| snapshot.tests(path, kind, &|_, _| true).transpose());
         let (tests, wanted): (Vec<_>, Vec<_>) =
             runs.map(|run| run.map(|run| (run.tests, run.wanted))).collect::<Result<_, _>>()?;

@@ -1,5 +1,6 @@
 //! Local rules that reject nothing which another rule does not reject too.
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::logic::Assumptions;
 use phigram_proof::local::Union;
 use phigram_proof::{Index, Premise};
@@ -10,7 +11,6 @@ use super::linter::{Linter, given};
 use crate::db::ConfiguredGrammar;
 use crate::proof_queries::{self, AssumptionsKey};
 use crate::queries::{self, RuleKey};
-use crate::{Code, Diagnostic};
 
 /// Two local rules, by their indices.
 pub(crate) struct Cover {

@@ -1,12 +1,11 @@
 //! CG rules that can never match, and the words that say why.
 
+use phigram_diagnostics::{Code, Diagnostic, listed};
 use phigram_grammar::RuleType;
 use phigram_grammar::cg::{RuleId, StatementSpan};
 use phigram_proof::{Reachability, RulePart};
 
 use super::linter::{Linter, given};
-use crate::wording::listed;
-use crate::{Code, Diagnostic};
 
 /// Each CG rule that runs, with what is proved of it.
 pub(crate) fn reachabilities<'a>(linter: &Linter<'a>) -> impl Iterator<Item = (RuleId, &'a Reachability)> {

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::hash::Hash;
 use std::sync::Arc;
 
+use phigram_diagnostics::{Diagnostic, Fix, Location};
 use phigram_grammar::ast::Tags;
 use phigram_grammar::cg::{Grammar, Rule, RuleId, Step};
 use phigram_grammar::logic::Assumptions;
@@ -17,7 +18,7 @@ use crate::db::ConfiguredGrammar;
 use crate::memory::{StatementKeys, memory, statement_keys};
 use crate::program::{Program, Site};
 use crate::proof_queries::{self, AssumptionsKey, ProofInputs};
-use crate::{Diagnostic, Fix, Location, queries};
+use crate::queries;
 
 pub(crate) struct Linter<'a> {
     pub db: &'a dyn Database,
@@ -190,7 +191,7 @@ pub(crate) fn given(premises: &[Premise]) -> String {
         Premise::Start => ">>> stands alone before the first word",
         Premise::Last => "a window ends at <<< or a delimiter",
     });
-    let words = crate::wording::listed(words.map(String::from).collect(), usize::MAX);
+    let words = phigram_diagnostics::listed(words.map(String::from).collect(), usize::MAX);
     if premises.is_empty() { words } else { format!(", since {words}") }
 }
 

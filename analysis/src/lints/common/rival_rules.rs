@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::logic::Assumptions;
 use phigram_grammar::{Fingerprint, RuleType};
@@ -15,7 +16,6 @@ use super::linter::{Linter, given};
 use crate::db::ConfiguredGrammar;
 use crate::memory::{SharedModel, memory};
 use crate::proof_queries::{self, AssumptionsKey};
-use crate::{Code, Diagnostic};
 
 /// Wherever the later rule matches, the earlier one has matched first.
 pub(crate) struct Rivals {

@@ -1,5 +1,6 @@
 //! The remedies for a blow-up, in words and as quick fixes. Each changes what the rule means, so none is safe.
 
+use phigram_diagnostics::{Fix, Location};
 use phigram_grammar::Operator;
 use phigram_grammar::ast::{Operand, PatternExpressionKind as Form, Repetition};
 use phigram_grammar::local::PartPath;
@@ -7,7 +8,6 @@ use phigram_grammar::local::known::{Remedy, RuleBlowup};
 use phigram_syntax::{Kind, Span};
 
 use crate::program::{Program, RuleEntry, Site};
-use crate::{Fix, Location};
 
 pub(super) struct Advice {
     /// To follow "To mend it,".

@@ -1,11 +1,10 @@
 //! `suspicious-tag`, for `$1` in a rule that captures nothing for it.
 
+use phigram_diagnostics::{Code, Diagnostic, counted};
 use phigram_grammar::cg::{Rule, Section, Step};
 use phigram_grammar::{Set, Tag, TagKind};
 
 use crate::lints::common::Linter;
-use crate::wording::counted;
-use crate::{Code, Diagnostic};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let (grammar, program) = (linter.grammar, linter.program);

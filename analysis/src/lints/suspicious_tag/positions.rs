@@ -1,12 +1,12 @@
 //! `suspicious-tag`, for a position or a `NOT` that does something else than it seems to.
 
-use phigram_grammar::ast::StatementKind;
-use phigram_grammar::ast::{Condition, Modifiers, Step, Test};
+use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
+use phigram_grammar::ast::{Condition, Modifiers, StatementKind, Step, Test};
 use phigram_grammar::{Position, PositionFlags as F, Use};
+use phigram_syntax::Span;
 
 use crate::lints::common::Linter;
 use crate::program::Site;
-use crate::{Code, Diagnostic, Fix, Severity, Span};
 
 const SCANS: F = F::SCAN_FIRST.union(F::SCAN_ALL);
 const IN_TREE: F = F::PARENT.union(F::ANCESTOR).union(F::CHILD).union(F::DESCENDANT).union(F::SIBLING);
@@ -90,7 +90,8 @@ fn leading_not(linter: &Linter<'_>, site: Site, test: &Test) -> Option<Diagnosti
 
 #[cfg(test)]
 mod tests {
-    use crate::Code;
+    use phigram_diagnostics::Code;
+
     use crate::fixture::*;
 
     #[test]

@@ -1,11 +1,11 @@
 //! `suspicious-tag`, for `X + a OR b`, where `b` seems meant to go with `X` too.
 
+use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::ast::{Operand, SetExpression};
 use phigram_grammar::{Operator, Tag, Use};
 
 use crate::lints::common::Linter;
 use crate::program::Site;
-use crate::{Code, Diagnostic, Fix};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     linter.visit_uses(|site, used| {

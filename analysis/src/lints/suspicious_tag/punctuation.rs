@@ -1,11 +1,12 @@
 //! `suspicious-tag`, for signs that are taken into a tag, a name or a flag.
 
+use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::Use;
 use phigram_grammar::ast::{Name, StatementKind, Tags};
+use phigram_syntax::Span;
 
 use crate::lints::common::Linter;
 use crate::program::Site;
-use crate::{Code, Diagnostic, Fix, Span};
 
 pub(super) fn in_lists(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     linter.visit_uses(|site, used| {

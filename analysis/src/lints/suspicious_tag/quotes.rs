@@ -1,10 +1,10 @@
 //! `suspicious-tag`, for quotation marks and brackets that do not make what was meant.
 
+use phigram_diagnostics::{Code, Diagnostic, Fix, Location};
 use phigram_grammar::ast::Tags;
 use phigram_grammar::{Tag, TagKind, Use};
 
 use crate::lints::common::Linter;
-use crate::{Code, Diagnostic, Fix, Location};
 
 const QUOTES: [char; 4] = ['"', '“', '”', '„'];
 

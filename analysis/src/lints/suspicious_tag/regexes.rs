@@ -1,10 +1,10 @@
 //! `suspicious-tag`, for a regular expression that lacks its `r`.
 
+use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::{SetRole, Tag, TagKind};
 
 use super::quotes;
 use crate::lints::common::Linter;
-use crate::{Code, Diagnostic, Fix};
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let program = linter.program;

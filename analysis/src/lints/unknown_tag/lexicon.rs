@@ -5,23 +5,26 @@
 
 use std::sync::Arc;
 
+use phigram_diagnostics::{Code, Diagnostic, Fix, Location, Severity, either, listed};
 use phigram_grammar::ast::{Condition, Modifiers, Rule, SetExpression, StatementKind, Subreading};
 use phigram_grammar::{Operator, PositionFlags as F, RuleType, SetRole, Tag, Use};
+use phigram_grammar::{Set, SetKind};
 use phigram_lexicon::Lemma;
+use phigram_project::{BuildTags, CorpusReadings, LexiconFiles, Neighbour};
 use phigram_proof::ChangedTags;
 use rustc_hash::FxHashMap;
 use salsa::Database;
 
-use crate::config::{CorpusReadings, Guess, LexiconFiles, Neighbour};
 use crate::db::{ConfiguredGrammar, File};
 use crate::known::{Lack, Producible, as_lemma};
 use crate::lints::common::Linter;
 use crate::open_grammar::OpenGrammar;
 use crate::program::Site;
-use crate::project::BuildTags;
+use crate::queries;
 use crate::source::SourceFile;
-use crate::wording::{either, listed};
-use crate::{Code, Diagnostic, Fix, Location, Severity, queries};
+use phigram_project::Guess;
+
+const UNKNOWN_WORDS: &str = ", unless the tokeniser gives that lemma to a word that it does not know";
 
 /// All that the check depends on outside the grammar.
 #[salsa::interned]
@@ -42,10 +45,8 @@ pub(crate) fn not_in_lexicon(open_grammar: OpenGrammar<'_>, share: usize) -> &[D
     let is_other =
         |other: &&Arc<Neighbour>| config.pipeline.is_none() && open_grammar.program().file(&other.path).is_none();
     let neighbours = Vec::from_iter(config.neighbours.iter().filter(is_other).cloned());
-    let earlier = Vec::from_iter(config.earlier.values().copied());
-    // A part that is missing could add any tag.
-    let mut grammars = config.earlier_in_pipeline(open_grammar.root.path(db)).into_iter().chain([open_grammar.root]);
-    if grammars.any(|file| file.source(db).is_err() || !queries::program(db, file).failed_includes.is_empty()) {
+    let earlier = Vec::from_iter(open_grammar.earlier.values().copied());
+    if open_grammar.lacks_a_grammar() {
         return &[];
     }
     check(
@@ -83,7 +84,7 @@ fn check<'db>(
     let writers = Vec::from_iter(earlier.chain([&linter.proof_inputs.written]));
     let written = Vec::from_iter(writers.iter().map(|writer| writer.fingerprint()));
     let lexicon = language.lexicon(db).get(&interrupt);
-    if !lexicon.gaps.is_empty() {
+    if !lexicon.is_whole() {
         return Vec::new();
     }
     let producible = Producible {
@@ -186,8 +187,12 @@ impl Checker<'_, '_> {
                     .find_map(|tags| tags.iter().find(|(other, _)| **other == tag))
                     .map(|(_, span)| program.locate(site, span));
                 let guess = self.producible.lexicon.guess(&tag);
-                let message =
-                    format!("{}{others}, {outcome}{}", unknown(&tag), guess.as_ref().map_or("", |guess| &guess.advice));
+                let exception = if self.matches_unknown_word(&set) { UNKNOWN_WORDS } else { "" };
+                let message = format!(
+                    "{}{others}, {outcome}{exception}{}",
+                    unknown(&tag),
+                    guess.as_ref().map_or("", |guess| &guess.advice)
+                );
                 let fixes = Vec::from_iter(written.iter().flat_map(|location| fixes(location, guess.as_ref())));
                 Diagnostic::new(Code::UnknownTag, written.unwrap_or(whole), message).fixed_by(fixes)
             }
@@ -206,6 +211,16 @@ impl Checker<'_, '_> {
             }
         };
         self.found.push(diagnostic);
+    }
+
+    /// GiellaLT's tokeniser gives an unknown word the tag `?`, and its own form as a lemma.
+    fn matches_unknown_word(&self, set: &Set) -> bool {
+        let fits = |tag: &Tag| tag.is_lemma() || tag.is_wordform() || &*tag.text == "?";
+        let is_narrowed =
+            matches!(set.kind(), SetKind::Combination(_, rest) if rest.iter().any(|own| own.0 == Operator::And));
+        self.producible.build_tags.added.contains("?")
+            && !is_narrowed
+            && set.entries().iter().any(|entry| entry.iter().all(fits))
     }
 
     /// Guessing at a lemma takes too long for the thousands that lists can hold.
@@ -236,7 +251,8 @@ fn fixes(location: &Location, guess: Option<&Guess>) -> Vec<Fix> {
 
 #[cfg(test)]
 mod tests {
-    use crate::Code;
+    use phigram_diagnostics::Code;
+
     use crate::fixture::*;
 
     const LEXC: &str = "Multichar_Symbols +N +V +Nom +Acc +Past\nLEXICON Root\nbrenk Noun ;\nmolt% sulv Noun ;\nsulvar+V+Past:sulvi # ;\nLEXICON Noun\n+N+Nom:0 # ;\n+N+Acc:a # ;";
@@ -305,7 +321,7 @@ mod tests {
             ),
         ];
         let all = with_files(&files, "a.cg3").snapshot().all_findings().unwrap().diagnostics;
-        assert_eq!(Vec::from_iter(all.iter().map(|found| found.severity)), [crate::Severity::Hint; 4]);
+        assert_eq!(Vec::from_iter(all.iter().map(|found| found.severity)), [phigram_diagnostics::Severity::Hint; 4]);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! `unknown-tag`, for a tag such as `&error` or `@subj` that is tested and never added.
 
+use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
 use phigram_grammar::logic::Tagset;
 use phigram_grammar::{Fingerprint, RuleTraits, Set, SetRole, Tag, TagKind, did_you_mean, fold, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,7 +9,6 @@ use salsa::Database;
 use crate::db::ConfiguredGrammar;
 use crate::lints::common::Linter;
 use crate::open_grammar::OpenGrammar;
-use crate::{Code, Diagnostic, Fix, Severity};
 
 pub(crate) fn never_added(open_grammar: OpenGrammar<'_>) -> impl Iterator<Item = &Diagnostic> {
     let (program, neighbours) = (open_grammar.program(), &open_grammar.grammar_config.neighbours);
@@ -76,7 +76,8 @@ fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>
 
 #[cfg(test)]
 mod tests {
-    use crate::Code;
+    use phigram_diagnostics::Code;
+
     use crate::fixture::*;
 
     #[test]

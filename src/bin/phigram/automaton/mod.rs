@@ -8,11 +8,11 @@ mod output;
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 
-use phigram_analysis::Grammar;
 use phigram_grammar::ast::Demand;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::LocalRule;
 use phigram_grammar::{did_you_mean, limits, nearest, with_commas};
+use phigram_pipeline::Grammar;
 
 pub use self::arguments::Arguments;
 use self::arguments::{Format, Kind};

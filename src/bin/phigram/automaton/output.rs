@@ -8,6 +8,7 @@ use phigram_grammar::local::Picture;
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::destination::{Content, Destination};
 use crate::failure::Failure;
 use crate::report;
 
@@ -61,5 +62,5 @@ pub fn write_symbols(path: &Path, classes: &[String]) -> Result<(), Failure> {
     for (label, class) in (Graph::ATT_FAILURE_LABEL + 1..).zip(classes) {
         table += &format!("{label}:{}\t{label}\n", class.replace(char::is_whitespace, "_"));
     }
-    std::fs::write(path, table).map_err(|why| Failure::at(path, why))
+    Destination::new(path, Content::Report)?.write(&table)
 }

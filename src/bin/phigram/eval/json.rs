@@ -28,8 +28,8 @@ pub(super) fn of(evaluation: &Evaluation<'_>) -> Value {
     let rules = rules.iter().map(|&(rule, score)| {
         let ((file, line), errors) = (evaluation.place(rule), if score.errors() > 0 { scores.errors(Some(rule)) } else { Vec::new() });
         let name = match rule {
-            phigram_analysis::RuleRef::Local(index) => grammar.rules[index as usize].name.as_deref(),
-            phigram_analysis::RuleRef::Cg(id) => grammar.cg[id].name.as_deref(),
+            phigram_pipeline::RuleRef::Local(index) => grammar.rules[index as usize].name.as_deref(),
+            phigram_pipeline::RuleRef::Cg(id) => grammar.cg[id].name.as_deref(),
         };
         json!({
             "file": file, "line": line, "name": name, "fired": score.fired, "wrong_removed": score.wrong_removed, "lost": score.lost,

@@ -10,8 +10,8 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use phigram_analysis::{Grammar, RuleRef};
 use phigram_gold::{Comparison, RuleScore, Scores, percent};
+use phigram_pipeline::{Grammar, RuleRef};
 
 use crate::failure::Failure;
 use crate::{gold, load, report};

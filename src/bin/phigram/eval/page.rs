@@ -1,8 +1,9 @@
 //! What the report says to people, whether in the terminal, in Markdown or in HTML.
 
-use phigram_analysis::{RuleRef, counted};
+use phigram_diagnostics::counted;
 use phigram_gold::{Example, RuleScore, Scores, Unscored, Verdict, percent};
 use phigram_grammar::with_commas;
+use phigram_pipeline::RuleRef;
 
 use super::{Evaluation, OldVersion};
 use crate::report;
@@ -47,7 +48,10 @@ fn case(example: &Example, notes: Vec<String>) -> Case {
 }
 
 fn readings(label: &str, readings: &[String]) -> String {
-    format!("{label}: {}", phigram_analysis::listed(readings.to_vec(), 3))
+    if readings.is_empty() {
+        return format!("{label}: nothing, since the whole word is removed");
+    }
+    format!("{label}: {}", phigram_diagnostics::listed(readings.to_vec(), 3))
 }
 
 fn error_case(scores: &Scores, word: usize, verdict: Option<Verdict>) -> Case {

@@ -1,0 +1,256 @@
+//! A corpus in the breadth-first encoding that skipping automata read.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::mpsc::sync_channel;
+
+use phigram_automata::{Field, Forest};
+use phigram_grammar::Accents;
+use phigram_grammar::local::Query;
+use phigram_pipeline::{Error, InputStream, StreamRunner, shared_sentences};
+use phigram_stream::{ByWord, Cohort, Occurrence, SharedItem};
+
+use crate::FxIndexSet;
+
+const FIELDS: [Field; 4] = [Field::Form, Field::Shared, Field::Lemma, Field::Tag];
+
+#[derive(Default)]
+pub struct Encoded {
+    pub(crate) forest: Forest,
+    /// For each cohort.
+    lines: Vec<u32>,
+    /// Where each window ends among the cohorts, each field among the symbols, and each symbol in `text`.
+    window_ends: Vec<u32>,
+    field_ends: Vec<u32>,
+    symbol_ends: Vec<u32>,
+    pub(crate) text: String,
+}
+
+/// The range that ends at `ends[index]`.
+fn part(ends: &[u32], index: usize) -> Range<usize> {
+    index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize
+}
+
+impl Encoded {
+    /// The windows are those of the runner's grammar. One thread reads them, and another encodes them.
+    pub fn build(runner: StreamRunner<'_>, corpus: &Path, is_wanted: &dyn Fn() -> bool) -> Result<Self, Error> {
+        /// So many windows are handed over at a time, since waking a thread costs more than encoding one.
+        const BATCH: usize = 200;
+        let (sender, batches) = sync_channel::<Vec<Vec<Occurrence>>>(4);
+        let encode = move || {
+            let mut encoder = Encoder::default();
+            for words in batches.into_iter().flatten() {
+                encoder.add(&words);
+                if encoder.encoded.cells() >= Forest::CLOSE as usize {
+                    return Err(Error::at(corpus, "it is too large to search; split it into several files"));
+                }
+            }
+            Ok(encoder)
+        };
+        std::thread::scope(|scope| {
+            let (encoding, mut batch) = (phigram_pipeline::spawn(scope, encode)?, Vec::new());
+            let hand_over = move |batch| sender.send(batch).map_err(|_| Error::Stopped);
+            let read = shared_sentences(runner, corpus, &mut |words| {
+                batch.push(words);
+                if batch.len() == BATCH {
+                    hand_over(std::mem::take(&mut batch))?;
+                }
+                is_wanted().then_some(()).ok_or(Error::Stopped)
+            });
+            let read = read.and_then(move |()| hand_over(batch));
+            // If the encoder has given up, its reason is the true one.
+            let encoder = encoding.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            read.map(|()| encoder.finish())
+        })
+    }
+
+    /// Reads some windows, which are sorted, from the corpus again: the encoding has lost the order of
+    /// tags, and sub-readings.
+    pub fn read_windows(
+        &self,
+        runner: StreamRunner<'_>,
+        corpus: &Path,
+        windows: &[usize],
+        is_wanted: &dyn Fn() -> bool,
+    ) -> Result<Vec<Vec<Cohort>>, Error> {
+        let (source, options) = (InputStream::open(corpus, None, runner.order())?, runner.grammar.run_options()?);
+        let (mut whole, mut words) = (Vec::new(), Vec::new());
+        let result = runner.read(source, &options, &mut |item| {
+            let wanted = windows.get(whole.len()).filter(|_| is_wanted()).map(|&window| self.window(window));
+            let wanted = wanted.ok_or(Error::Stopped)?;
+            words.extend(if let SharedItem::Cohort(word) = item {
+                Some(word).filter(|word| word.serial > wanted.start).map(Cohort::from)
+            } else {
+                None
+            });
+            whole.extend((words.len() == wanted.len()).then(|| std::mem::take(&mut words)));
+            Ok(())
+        });
+        if whole.len() == windows.len() { Ok(whole) } else { result.map(|()| whole) }
+    }
+
+    pub(crate) fn arrays(&mut self) -> [&mut Vec<u32>; 7] {
+        let [cohorts, readings, tags] = &mut self.forest.0;
+        [cohorts, readings, tags, &mut self.lines, &mut self.window_ends, &mut self.field_ends, &mut self.symbol_ends]
+    }
+
+    /// Symbols and brackets.
+    pub fn cells(&self) -> usize {
+        self.forest.0.iter().map(Vec::len).sum()
+    }
+
+    pub fn cohorts(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub(crate) fn windows(&self) -> usize {
+        self.window_ends.len()
+    }
+
+    /// The indices of its cohorts.
+    pub fn window(&self, index: usize) -> Range<usize> {
+        part(&self.window_ends, index)
+    }
+
+    /// Counted from 1.
+    pub fn line(&self, cohort: usize) -> usize {
+        self.lines[cohort] as usize
+    }
+
+    pub fn word(&self, cohort: usize) -> &str {
+        let form = self.forest.0[1][(self.forest.0[0][cohort] - Forest::OPEN) as usize];
+        let form = &self.text[part(&self.symbol_ends, form as usize)];
+        form.strip_prefix("\"<").and_then(|form| form.strip_suffix(">\"")).unwrap_or(form)
+    }
+
+    /// What to say if the query spells a letter otherwise than the corpus does.
+    pub fn mismatch(&self, query: &Query) -> Option<String> {
+        let accents = Accents::of(query.classes.iter().flat_map(|class| &class.0).map(|term| &term.1));
+        self.symbols().find_map(|symbol| accents.mismatch(symbol.1, "the query"))
+    }
+
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = (Field, &str)> {
+        let fields = FIELDS.into_iter().enumerate();
+        let symbols =
+            fields.flat_map(|(index, field)| part(&self.field_ends, index).map(move |symbol| (field, symbol)));
+        symbols.map(|(field, symbol)| (field, &self.text[part(&self.symbol_ends, symbol)]))
+    }
+}
+
+#[derive(Default)]
+struct Encoder {
+    /// Its symbols are numbered as they are met.
+    encoded: Encoded,
+    texts: [FxIndexSet<Box<str>>; 4],
+    /// For each field, the symbol of each of its texts.
+    numbers: [Vec<u32>; 4],
+    symbols: Vec<Usage>,
+    /// Where the readings of a repeated word stand.
+    words: ByWord<Range<usize>>,
+}
+
+struct Usage {
+    field: Field,
+    text: usize,
+    count: u64,
+    /// The sum of its places in the lists that hold it.
+    places: u64,
+}
+
+impl Encoder {
+    fn push(&mut self, depth: usize, field: Field, text: &str, place: usize) {
+        let (texts, numbers) = (&mut self.texts[field as usize], &mut self.numbers[field as usize]);
+        let index = texts.get_index_of(text).unwrap_or_else(|| {
+            numbers.push(self.symbols.len() as u32);
+            self.symbols.push(Usage { field, text: texts.len(), count: 0, places: 0 });
+            texts.insert_full(text.into()).0
+        });
+        let symbol = numbers[index];
+        let usage = &mut self.symbols[symbol as usize];
+        (usage.count, usage.places) = (usage.count + 1, usage.places + place as u64);
+        self.encoded.forest.0[depth].push(symbol);
+    }
+
+    /// Adds the cells of some readings again, which stand at this range of the deepest array.
+    fn repeat(&mut self, readings: Range<usize>) {
+        let [_, parents, cells] = &mut self.encoded.forest.0;
+        let mut start = cells.len();
+        cells.extend_from_within(readings);
+        for reading in cells[start..].split_inclusive(|&cell| cell == Forest::CLOSE) {
+            parents.push(Forest::OPEN | start as u32);
+            start += reading.len();
+            for (place, &symbol) in (0u64..).zip(&reading[..reading.len() - 1]) {
+                let usage = &mut self.symbols[symbol as usize];
+                // The lemma and the first tag both have place 0.
+                (usage.count, usage.places) = (usage.count + 1, usage.places + place.saturating_sub(1));
+            }
+        }
+    }
+
+    fn open(&mut self, depth: usize) {
+        let cells = &mut self.encoded.forest.0;
+        let first_child = cells[depth + 1].len() as u32;
+        cells[depth].push(Forest::OPEN | first_child);
+    }
+
+    fn list<'a>(&mut self, field: Field, tags: impl Iterator<Item = &'a str>) {
+        tags.enumerate().for_each(|(place, tag)| self.push(2, field, tag, place));
+        self.encoded.forest.0[2].push(Forest::CLOSE);
+    }
+
+    fn add_readings(&mut self, word: &Arc<Cohort>, is_repeat: bool) {
+        let start = self.encoded.forest.0[2].len();
+        for reading in word.choices() {
+            self.open(1);
+            self.push(2, Field::Lemma, reading.map_or(NO_LEMMA, |reading| &reading.lemma), 0);
+            self.list(Field::Tag, reading.into_iter().flat_map(|reading| &reading.tags).map(String::as_str));
+        }
+        if is_repeat {
+            self.words.insert(word, start..self.encoded.forest.0[2].len());
+        }
+    }
+
+    fn add(&mut self, words: &[Occurrence]) {
+        for (number, Occurrence { word, line, is_repeat, .. }) in (1..).zip(words) {
+            self.encoded.lines.push(*line as u32);
+            self.open(0);
+            self.push(1, Field::Form, &word.form, 0);
+            self.open(1);
+            let end = (number == words.len()).then_some("<<<");
+            self.list(Field::Shared, word.static_tags.iter().map(String::as_str).chain(end));
+            if let Some(readings) = self.words.get(word) {
+                self.repeat(readings.clone());
+            } else {
+                self.add_readings(word, *is_repeat);
+            }
+            self.encoded.forest.0[1].push(Forest::CLOSE);
+        }
+        self.encoded.window_ends.push(self.encoded.lines.len() as u32);
+    }
+
+    /// Numbers the tags by where they usually stand, so that a word class is settled by a list's first cells.
+    fn finish(self) -> Encoded {
+        let Self { mut encoded, texts, symbols, .. } = self;
+        let mut order: Vec<usize> = (0..symbols.len()).collect();
+        order.sort_by_key(|&symbol| {
+            let Usage { field, count, places, .. } = symbols[symbol];
+            (field, 2 * places / count, std::cmp::Reverse(count))
+        });
+        let mut numbers = vec![0; symbols.len()];
+        for (number, &symbol) in (0..).zip(&order) {
+            numbers[symbol] = number;
+            encoded.text += &texts[symbols[symbol].field as usize][symbols[symbol].text];
+            encoded.symbol_ends.push(encoded.text.len() as u32);
+        }
+        encoded.field_ends =
+            FIELDS.map(|field| order.partition_point(|&symbol| symbols[symbol].field <= field) as u32).into();
+        let leaves = encoded.forest.0.iter_mut().flatten().filter(|cell| **cell < Forest::CLOSE);
+        leaves.for_each(|cell| *cell = numbers[*cell as usize]);
+        encoded.forest.0[2].split_mut(|&cell| cell == Forest::CLOSE).for_each(<[u32]>::sort_unstable);
+        encoded
+    }
+}
+
+/// The lemma of a cohort that has no reading. No set sees it.
+pub(crate) const NO_LEMMA: &str = "";

@@ -1,0 +1,20 @@
+//! Searches corpora, compares grammars on them, and keeps their analyses and encodings.
+
+mod analyser;
+mod cache;
+mod draft;
+mod effects;
+mod encoded;
+mod encoded_cache;
+mod lines;
+pub mod regtest;
+mod search;
+
+pub use analyser::{Analyser, Corpus};
+pub use draft::{Gap, Neighbours};
+pub use effects::{Difference, Hit, WordChange, differences, hits};
+pub use encoded::Encoded;
+pub use encoded_cache::CacheStatus;
+pub use search::{Match, search};
+
+type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

@@ -1,0 +1,73 @@
+//! What is reported: a diagnostic, with its code, its place and its fixes.
+
+mod code;
+mod fix;
+mod location;
+mod wording;
+
+pub use code::{Code, Severity, UnknownCode};
+pub use fix::Fix;
+pub use location::Location;
+pub use wording::{counted, either, listed, written_tag};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Diagnostic {
+    pub location: Location,
+    pub code: Code,
+    /// Plain text.
+    pub message: String,
+    pub related: Vec<Related>,
+    /// The level of its code, unless the configuration says otherwise. A doubtful finding has a milder one.
+    pub severity: Severity,
+    /// The likeliest first.
+    pub fixes: Vec<Fix>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Related {
+    pub location: Location,
+    pub message: String,
+}
+
+impl Diagnostic {
+    pub fn new(code: Code, location: Location, message: impl Into<String>) -> Self {
+        Self {
+            location,
+            code,
+            message: message.into(),
+            related: Vec::new(),
+            severity: code.severity(),
+            fixes: Vec::new(),
+        }
+    }
+
+    pub fn fixed_by(mut self, fixes: impl IntoIterator<Item = Fix>) -> Self {
+        self.fixes.extend(fixes);
+        self
+    }
+
+    /// Makes it milder than its code is. The configuration can lower it further, but never raises it.
+    pub fn softened(self, severity: Severity) -> Self {
+        Self { severity: severity.max(self.severity), ..self }
+    }
+
+    /// Adds a related place.
+    pub fn with_related(mut self, location: Location, message: impl Into<String>) -> Self {
+        self.related.push(Related { location, message: message.into() });
+        self
+    }
+}
+
+impl Fix {
+    /// The safe fixes of some findings as one, without those that touch an earlier one.
+    pub fn all_safe<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Self {
+        let fixes = diagnostics.into_iter().filter_map(|found| found.fixes.iter().find(|fix| fix.is_safe));
+        let mut edits: Vec<(Location, String)> = fixes.flat_map(|fix| fix.edits.clone()).collect();
+        edits.sort();
+        // Each edit of a safe fix is safe by itself.
+        edits.dedup_by(|later, kept| {
+            later.0.path == kept.0.path && (later.0.span.start < kept.0.span.end || later.0.span == kept.0.span)
+        });
+        Self { title: "Make all safe fixes".into(), is_safe: true, edits }
+    }
+}

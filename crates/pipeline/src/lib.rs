@@ -1,0 +1,31 @@
+//! Runs compiled grammars on streams, and text through the programs and grammars of a pipeline.
+//!
+//! A [`Grammar`] needs no database. A [`StreamRunner`] takes a stream through one, and [`analyse`] takes plain text
+//! through the steps before one. Samples and corpora differ only in their [`Runtime`].
+
+mod batches;
+mod error;
+mod executor;
+mod externals;
+mod grammar;
+mod input;
+mod jobs;
+mod layout;
+mod notice;
+mod parallel;
+mod printer;
+pub mod programs;
+mod stream_runner;
+mod test_case;
+mod threads;
+
+pub use error::Error;
+pub use executor::{Analysis, Preprocessor, Runtime, analyse, first_input};
+pub use grammar::{CmdargsError, Grammar, NamedRule, RuleRef, run_options};
+pub use input::{InputStream, NO_COHORT, read_text};
+pub use jobs::{Answer, Answers, Command, Job, Replies, Requests};
+pub use layout::{Layout, NamedSet};
+pub use notice::{Notice, NoticeKind};
+pub use stream_runner::{OwnedHost, Recording, StreamRunner, sentences, shared_sentences};
+pub use test_case::{TestCase, TestFailure, TestKind, TestRun};
+pub use threads::{STACK_SIZE, spawn};

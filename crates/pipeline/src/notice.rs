@@ -1,0 +1,65 @@
+//! What a run has to say about its windows and its input, besides the result.
+
+use phigram_engine::{Output, Symptom};
+
+use crate::stream_runner::StreamRunner;
+
+/// Something that happened in a run, and did not end it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Notice {
+    pub kind: NoticeKind,
+    /// It names the window or the line, and the rules.
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoticeKind {
+    /// The local rules leave no path through a window, so it passes them unchanged.
+    Rejected,
+    /// A section kept changing a window, which therefore skipped its other sections, as in vislcg3.
+    SectionsSkipped,
+    /// The rules could not be carried out on a window, so it passes them unchanged.
+    GivenUp,
+    /// The input is probably not what was meant, but could be read.
+    DoubtfulInput,
+}
+
+impl Notice {
+    pub fn doubtful_input(message: &str) -> Self {
+        Self { kind: NoticeKind::DoubtfulInput, message: message.into() }
+    }
+}
+
+impl std::fmt::Display for Notice {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.message)
+    }
+}
+
+impl StreamRunner<'_> {
+    /// Give it each output of a run in turn. It counts the windows in `filtered`, which starts at 0.
+    pub fn notice(&self, output: &Output, filtered: &mut usize) -> Option<Notice> {
+        match output {
+            Output::Filtered(window, outcome) => {
+                *filtered += 1;
+                let (kind, why) = match outcome {
+                    Ok(outcome) => {
+                        let how = outcome.rejected.as_ref()?.describe(window, |rules| self.grammar.titles(rules));
+                        (NoticeKind::Rejected, format!("it is {how}"))
+                    }
+                    Err(why) => (NoticeKind::GivenUp, why.to_string()),
+                };
+                let passes = if self.grammar.cg.rules.is_empty() { "passes" } else { "passes the local rules" };
+                Some(Notice { kind, message: format!("window {filtered} {passes} unchanged: {why}") })
+            }
+            Output::Halted(halt) => {
+                let kind =
+                    if halt.symptom == Symptom::Passes { NoticeKind::SectionsSkipped } else { NoticeKind::GivenUp };
+                Some(Notice { kind, message: self.describe(halt) })
+            }
+            Output::Text(_) | Output::Flush(_) | Output::Window(_) | Output::Fired(_) => None,
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! What a grammar has around it besides its includes: its configuration, pipeline, lexicon, sample files and corpus.
+
+/// For what is read anew whenever its file changes, and so is equal only to itself.
+macro_rules! by_identity {
+    ($name:ty) => {
+        impl PartialEq for $name {
+            fn eq(&self, other: &Self) -> bool {
+                std::ptr::eq(self, other)
+            }
+        }
+
+        impl Eq for $name {}
+
+        impl std::hash::Hash for $name {
+            fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+                std::ptr::hash(self, state);
+            }
+        }
+    };
+}
+
+mod corpus;
+mod dependencies;
+mod discovery;
+mod grammar_config;
+mod guess;
+mod language;
+mod lexicon_files;
+mod neighbours;
+mod pipeline;
+mod pre_pipe;
+mod repository;
+mod settings;
+mod upstream;
+mod watcher;
+
+pub use corpus::CorpusReadings;
+pub use dependencies::COMPILED_EXTENSIONS;
+pub use discovery::{
+    Dialect, grammars_among, holds_analysed_text, included_names, is_grammar, is_plain_text, possible_includers,
+    top_folder,
+};
+pub use grammar_config::{GrammarConfig, SideFiles};
+pub use guess::Guess;
+pub use lexicon_files::{LexiconFiles, LoadedLexicon};
+pub use neighbours::Neighbour;
+pub use pipeline::{Pipeline, Place, Step};
+pub use repository::{BuildTags, Flaw};
+pub use settings::{CONFIG_NAME, GoldFile, Settings};
+pub use upstream::{Lacks, Upstream};
+pub use watcher::Stamp;

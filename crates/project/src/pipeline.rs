@@ -1,0 +1,241 @@
+//! A row of programs and grammars, and the place of one grammar in it.
+
+use std::path::{Path, PathBuf};
+
+use phigram_engine::Options;
+
+use crate::Dialect;
+use phigram_files::{file_name, joined};
+
+#[derive(Clone)]
+pub struct Pipeline {
+    /// Empty for one that is written out in phigram.toml.
+    pub name: String,
+    /// Where it is described, as in `modes.xml`.
+    pub origin: String,
+    /// Where its programs run.
+    pub folder: PathBuf,
+    pub steps: Vec<Step>,
+    /// It is just the one command of `analyser` or `cg-pre-pipe`.
+    pub is_analyser: bool,
+}
+
+/// A grammar's place in a pipeline.
+#[derive(Clone)]
+pub struct Place {
+    pub pipeline: Pipeline,
+    /// The index of its step. A grammar that is not among the steps comes after them all.
+    pub index: usize,
+}
+
+impl Place {
+    pub fn earlier(&self) -> &[Step] {
+        &self.pipeline.steps[..self.index]
+    }
+
+    pub fn own(&self) -> Option<&Step> {
+        self.pipeline.steps.get(self.index)
+    }
+
+    pub fn later(&self) -> &[Step] {
+        self.pipeline.steps.get(self.index + 1..).unwrap_or_default()
+    }
+
+    /// What apertium-regtest calls the step before the grammar, and the grammar's own.
+    pub fn regtest_names(&self) -> [String; 2] {
+        let names = self.pipeline.regtest_names();
+        [self.index.wrapping_sub(1), self.index].map(|index| names.get(index).cloned().unwrap_or_default())
+    }
+
+    /// The flags of the grammar's own step that change what its rules do, and not just how the result is written.
+    pub fn own_options(&self) -> Vec<String> {
+        let only_writes = |flag: &str| {
+            flag.strip_prefix('-').is_some_and(|letters| letters.chars().all(|letter| "wn1z".contains(letter)))
+                || matches!(flag, "--first" | "--wordform-case" | "--surface-case" | "--no-word-forms")
+        };
+        let flags = self.own().and_then(|step| step.grammar()?.options.as_ref());
+        flags.into_iter().flatten().filter(|flag| !only_writes(flag)).cloned().collect()
+    }
+}
+
+#[derive(Clone)]
+pub struct Step {
+    /// A command for the shell.
+    pub line: String,
+    pub role: Role,
+    /// Its `debug-suff` in modes.xml.
+    pub suffix: Option<String>,
+}
+
+#[derive(Clone)]
+pub enum Role {
+    /// It makes readings from the lexicon of this name.
+    Analyser(String),
+    Grammar(GrammarStep),
+    /// It makes no lemma and no tag that a lexicon could be asked about.
+    Neutral,
+    Other,
+}
+
+#[derive(Clone, Default)]
+pub struct GrammarStep {
+    /// Its source, and then any copies of that.
+    pub sources: Vec<PathBuf>,
+    /// The grammar that the build changes to make this one.
+    pub original: Option<PathBuf>,
+    /// Its flags; none if phigram does not have them all.
+    pub options: Option<Vec<String>>,
+}
+
+impl GrammarStep {
+    /// The file that tells which tags it can add.
+    pub fn text(&self) -> Option<&PathBuf> {
+        self.sources.first().or(self.original.as_ref())
+    }
+}
+
+impl Step {
+    /// Tells the role from the command. `source` finds the text of a compiled grammar.
+    pub fn of_command(line: String, folder: &Path, source: &dyn Fn(&str) -> Option<PathBuf>) -> Self {
+        let words = Vec::from_iter(line.split_whitespace().map(|word| word.trim_matches('\'')));
+        let program = file_name(Path::new(words.first().unwrap_or(&"")));
+        let grammar = |file: &str, options: Option<Vec<String>>| {
+            let found = if Dialect::of(Path::new(file)).is_some() { Some(joined(folder, file)) } else { source(file) };
+            Role::Grammar(GrammarStep { sources: Vec::from_iter(found), original: None, options })
+        };
+        let role = match (program, &words[..]) {
+            _ if line.contains(['|', ';', '<', '>', '&', '`']) => Role::Other,
+            (_, [file]) if Dialect::of(Path::new(file)).is_some() => grammar(file, Some(Vec::new())),
+            ("cg-proc", [_, flags @ .., file]) => grammar(file, options(flags)),
+            ("vislcg3" | "cg3", [_, rest @ ..]) => {
+                match rest.iter().position(|word| matches!(*word, "-g" | "--grammar")) {
+                    Some(at) if at + 1 < rest.len() => {
+                        grammar(rest[at + 1], options(&[&rest[..at], &rest[at + 2..]].concat()))
+                    }
+                    _ => Role::Other,
+                }
+            }
+            ("hfst-tokenise" | "hfst-tokenize", [_, .., file]) if file.ends_with(".pmhfst") => {
+                Role::Analyser(String::new())
+            }
+            ("divvun-blanktag" | "divvun-cgspell" | "cg-conv" | "cg-mwesplit" | "apertium-destxt", _) => Role::Neutral,
+            (_, [_, .., file]) => file_name(Path::new(file))
+                .split_once(".automorf")
+                .map_or(Role::Other, |name| Role::Analyser(name.0.into())),
+            _ => Role::Other,
+        };
+        Self { line, role, suffix: None }
+    }
+
+    /// The name of its grammar's file, or of its program.
+    pub fn name(&self) -> &str {
+        let source = self.grammar().and_then(|grammar| grammar.sources.first());
+        file_name(source.map_or(Path::new(self.line.split_whitespace().next().unwrap_or_default()), |path| path))
+    }
+
+    /// The file and the flags of a grammar that phigram runs itself. Any other step runs as a program.
+    pub fn source(&self) -> Option<(&Path, &[String])> {
+        let grammar = self.grammar()?;
+        Some((grammar.sources.first()?, grammar.options.as_ref()?))
+    }
+
+    /// It reads the CG format, where cg-proc reads Apertium's.
+    pub fn is_vislcg3(&self) -> bool {
+        self.line.starts_with("vislcg3")
+    }
+
+    pub fn analyser(&self) -> Option<&str> {
+        if let Role::Analyser(name) = &self.role { Some(name) } else { None }
+    }
+
+    pub fn grammar(&self) -> Option<&GrammarStep> {
+        if let Role::Grammar(grammar) = &self.role { Some(grammar) } else { None }
+    }
+}
+
+/// A trace is for people, and would spoil the next step's input.
+fn options(flags: &[&str]) -> Option<Vec<String>> {
+    let kept = flags.iter().filter(|flag| !matches!(**flag, "-t" | "--trace" | "-d" | "--disambiguation"));
+    Some(Vec::from_iter(kept.map(ToString::to_string))).filter(|words| Options::parse(words).is_ok())
+}
+
+impl Pipeline {
+    /// `the pipeline eng-tagger in modes.xml`, or for an analyser just where it is given.
+    pub fn title(&self) -> String {
+        match &*self.name {
+            _ if self.is_analyser => self.origin.clone(),
+            "" => format!("the pipeline in {}", self.origin),
+            name => format!("the pipeline {name} in {}", self.origin),
+        }
+    }
+
+    /// The index of the grammar's step.
+    pub fn position(&self, grammar: &Path) -> Option<usize> {
+        let find =
+            |is_it: &dyn Fn(&GrammarStep) -> bool| self.steps.iter().position(|step| step.grammar().is_some_and(is_it));
+        find(&|step| step.sources.iter().any(|source| source == grammar))
+            .or_else(|| find(&|step| step.original.as_deref() == Some(grammar)))
+    }
+
+    /// A grammar that is not among the steps comes after them all.
+    pub fn before(&self, grammar: &Path) -> &[Step] {
+        &self.steps[..self.position(grammar).unwrap_or(self.steps.len())]
+    }
+
+    /// The steps before the grammar's last run, if it is among them.
+    pub fn before_last(&self, grammar: &Path) -> Option<&[Step]> {
+        let is_it = |step: &Step| {
+            step.grammar().is_some_and(|own| own.sources.iter().chain(&own.original).any(|file| file == grammar))
+        };
+        Some(&self.steps[..self.steps.iter().rposition(is_it)?])
+    }
+
+    /// What apertium-regtest calls each step, as far as a grammar can be next to it.
+    fn regtest_names(&self) -> Vec<String> {
+        let usual = |step: &Step| match Vec::from_iter(step.line.split_whitespace())[..] {
+            ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-b") => "biltrans",
+            ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-g") => "generator",
+            ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-p") => "postgen",
+            ["lt-proc" | "hfst-proc", ..] => "morph",
+            ["cg-proc" | "vislcg3", ..] => "disam",
+            ["cg-conv", ..] => "convert",
+            ["apertium-tagger", ..] => "tagger",
+            ["apertium-pretransfer", ..] => "pretransfer",
+            ["apertium-anaphora", ..] => "anaph",
+            ["lrx-proc", ..] => "lex",
+            ["lsx-proc", ..] => "autoseq",
+            _ if step.grammar().is_some() => "disam",
+            _ => "unknown",
+        };
+        let names = Vec::from_iter(self.steps.iter().map(|step| step.suffix.as_deref().unwrap_or_else(|| usual(step))));
+        let numbered =
+            |(index, name): (usize, &&str)| match names[..index].iter().filter(|other| *other == name).count() {
+                0 => name.to_string(),
+                earlier => format!("{name}{}", earlier + 1),
+            };
+        names.iter().enumerate().map(numbered).collect()
+    }
+
+    /// Of those that the grammar stands in, the one that shows best what it gets in production.
+    pub fn best<'a>(all: &'a [Self], grammar: &Path) -> Option<&'a Self> {
+        let flaws = |pipeline: &Self| {
+            let (earlier, own) = pipeline.steps.split_at(pipeline.position(grammar)?);
+            Some([
+                earlier.first().and_then(Step::analyser).is_none(),
+                own[0].grammar()?.sources.iter().all(|source| source != grammar),
+                earlier.iter().filter_map(Step::grammar).any(|step| step.text().is_none()),
+                pipeline.name.contains("trace") || pipeline.name.contains("debug"),
+            ])
+        };
+        all.iter()
+            .filter_map(|pipeline| Some((flaws(pipeline)?, pipeline)))
+            .min_by_key(|found| found.0)
+            .map(|found| found.1)
+    }
+}
+
+/// A file's name as one word of a command.
+pub(crate) fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|sign| sign.is_alphanumeric() || "-_./@+=,:".contains(sign));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
