@@ -21,11 +21,11 @@ if [ -n "${SCORE:-}" ]; then
   "$phigram" eval "${scoring[@]}" >>"$GITHUB_STEP_SUMMARY" || status=$?
 fi
 
-# Under `set -u`, the bash of macOS refuses to expand an empty array. This one always has its `--`.
 arguments=()
 [ "${ALLOW_COMMANDS:-}" != true ] || arguments+=(--allow-commands)
 [ -z "$BASELINE" ] || arguments+=("--baseline=$BASELINE")
 [ "$DENY_WARNINGS" != true ] || arguments+=(--deny warnings)
+# The array is never empty, which the bash of macOS would refuse to expand under `set -u`.
 arguments+=(--)
 while IFS= read -r path; do
   [ -z "$path" ] || arguments+=("$path")

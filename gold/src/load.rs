@@ -14,7 +14,9 @@ use rustc_hash::FxHashMap;
 
 use crate::align::{self, ReadingMatcher};
 use crate::corpus::{Gold, Passage, Reason, RightReading, Unscored, Word, shown};
-use crate::read::Document;
+use crate::read::{Document, first_rewritten_line};
+
+const INPUT_ADVICE: &str = "give its ambiguous text with --input, or as `input` in phigram.toml";
 
 pub struct Loader<'a> {
     pub files: &'a [GoldFile],
@@ -86,13 +88,21 @@ impl Loader<'_> {
         let conventions = Conventions::of(self.grammar)?;
         let mut gold = Gold { for_apertium: true, mapping_prefix: conventions.mapping_prefix, ..Gold::default() };
         for file in self.each_file()? {
-            let document = Document::gold(&file.path, &read_text(&file.path)?, conventions.order)?;
-            let (path, mut notices) = (Arc::from(Disk::identify(&file.path)), document.notices.clone());
+            let text = read_text(&file.path)?;
+            let document = Document::gold(&file.path, &text, conventions.order)?;
+            let path = Arc::from(Disk::identify(&file.path));
+            let mut notices = document.notices.clone();
             let more = notices.split_off(notices.len().min(NOTICES)).len();
             notices.extend((more > 0).then(|| format!("{more} more lines have such faults")));
             gold.notices.extend(notices.iter().map(|notice| format!("{}: {notice}", file.path.display())));
             gold.word_count += document.words().count();
             if file.input.is_none() && document.words().flat_map(|word| &word.readings).any(|reading| reading.deleted) {
+                gold.notices.extend(first_rewritten_line(&text).map(|line| {
+                    format!(
+                        "{}: line {line}: a rule has rewritten this reading, so the trace does not show what the grammar got; {INPUT_ADVICE}",
+                        file.path.display()
+                    )
+                }));
                 gold.add_marked(path, document, &conventions);
             } else {
                 let input = self.input(&file, &document, &mut gold, conventions.order)?;
@@ -131,18 +141,17 @@ impl Loader<'_> {
         let names = Vec::from_iter(self.places.iter().map(Place::regtest_names));
         let steps = names.iter().map(|[earlier, _]| &**earlier).chain(["morph"]);
         let stored = document.passages[0].id.as_ref().and_then(|_| regtest::expected_beside(&file.path, steps));
-        let advice = "give its ambiguous text with --input, or as `input` in phigram.toml";
         let corpus = match (&file.input, stored) {
             (Some(input), _) => self.analyser.corpus(input)?,
             (None, Some(stored)) => Corpus::of_analysed(&stored),
             (None, None) if document.words().all(|word| word.word().is_empty()) => {
-                return Err(Error::at(&file.path, format!("its words have no forms to analyse; {advice}")));
+                return Err(Error::at(&file.path, format!("its words have no forms to analyse; {INPUT_ADVICE}")));
             }
             (None, None) if self.analyser.preprocessor.upstreams.is_empty() => {
                 return Err(Error::at(
                     &file.path,
                     format!(
-                        "it has only the right readings, and the grammar has no pipeline to find the others; {advice}"
+                        "it has only the right readings, and the grammar has no pipeline to find the others; {INPUT_ADVICE}"
                     ),
                 ));
             }

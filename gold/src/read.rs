@@ -111,6 +111,13 @@ fn is_trace(tag: &str) -> bool {
     keyword.is_some_and(|keyword| KEYWORDS.iter().any(|known| known == keyword))
 }
 
+/// The first line of a trace on which a rule has rewritten a reading, so that what went in is not there any more.
+pub(crate) fn first_rewritten_line(text: &str) -> Option<usize> {
+    let rewrites = |tag: &str| ["SUBSTITUTE:", "REPLACE:", "APPEND:"].iter().any(|mark| tag.starts_with(mark));
+    let index = text.lines().position(|line| line.starts_with([';', '\t']) && line.split_whitespace().any(rewrites))?;
+    Some(index + 1)
+}
+
 /// Reads each line by itself, so that a slip in one does not spoil the rest.
 fn tagged_words(text: &str, format: Format, first_line: usize, notices: &mut Vec<String>) -> Vec<Cohort> {
     let mut all = Vec::new();

@@ -48,14 +48,9 @@ fn files_are_decoded_or_the_trouble_is_named() {
     assert_eq!(folder.phigram("check").status, 0);
     folder.write("old.cg3", b"\nLIST \xc5 = a ;");
     folder.write("mac.cg3", b"# note\rLIST A = a ;");
-    for (name, why) in [
-        ("mac.cg3", "end in CR alone"),
-        ("old.cg3", "old.cg3: line 2 is not UTF-8"),
-        ("none.cg3", "none.cg3: there is no such file"),
-    ] {
-        let run = folder.phigram(&format!("check {name}"));
-        assert!(run.status == 2 && run.errors.contains(why), "{}", run.errors);
-    }
+    folder.phigram("check mac.cg3").assert(1, "end in CR alone");
+    folder.phigram("check old.cg3").assert(1, "line 2 is not UTF-8");
+    folder.phigram("check none.cg3").assert(2, "none.cg3: there is no such file");
 }
 
 const SHADOWED: &str = "REMOVE (a) IF (1 (b)) ;\nREMOVE (a) IF (1 (b)) (2 (c)) ;\n";

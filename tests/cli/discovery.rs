@@ -74,5 +74,5 @@ fn a_fragments_grammar_is_found_in_a_large_folder() {
 fn formatting_passes_over_analysed_text_that_a_commit_hook_names() {
     let folder = Folder::with(&[("a.cg3", "REMOVE  (v) ;"), ("expected.cg3", "\"<a>\"\n\t\"a\"  det\n")]);
     folder.phigram("fmt a.cg3 expected.cg3").assert(0, "expected.cg3 is passed over");
-    assert_eq!(folder.read("a.cg3"), "REMOVE (v) ;");
+    assert_eq!(folder.read("a.cg3"), "REMOVE (v) ;\n");
 }

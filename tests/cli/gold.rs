@@ -179,7 +179,7 @@ fn suggestions_come_as_a_patch_or_a_new_file_and_pass_check() {
     let (sets, rules) = ENGLISH.split_at(ENGLISH.find("SECTION").unwrap());
     let main = format!("INCLUDE sets.cg3 ;\n{}", rules.trim_end()).replace('\n', "\r\n");
     let folder = english(&[("g.cg3", &main), ("sets.cg3", sets), ("out/keep", "")]);
-    folder.phigram("suggest -g g.cg3 --output sets.cg3").assert(2, "never changes the files that it reads");
+    folder.phigram("suggest -g g.cg3 --output sets.cg3").assert(2, "would overwrite a file that is being read");
     folder.phigram("suggest -g g.cg3 --output out/better.cg3").assert(0, "add (NOT -2 Motion): mends 8, breaks 0");
     assert_eq!(folder.json("eval -g out/better.cg3 --format json")["lost"], 0);
     folder.phigram("check --deny warnings out").assert(0, "0 warnings");
@@ -245,4 +245,13 @@ fn a_folder_stands_for_all_its_files_and_another_normal_form_is_named() {
     (0..600).for_each(|number| folder.write(&format!("gold/{}{number}", ["", "more/"][number / 599]), word.as_bytes()));
     assert_eq!(folder.json("eval -g g.cg3 gold --format json")["words"], 600);
     folder.phigram("eval -g g.cg3 gold").assert(0, "decomposed (NFD)");
+}
+
+#[test]
+fn a_trace_that_rewrote_its_readings_is_not_taken_for_the_input_in_silence() {
+    let gold = "\"<a>\"\n\t\"a\" noun SUBSTITUTE:1\n;\t\"a\" v REMOVE:2\n";
+    let input = "\"<a>\"\n\t\"a\" noun\n\t\"a\" v\n";
+    let folder = Folder::with(&[("g.cg3", "SUBSTITUTE (n) (noun) (n) ;\nREMOVE (v) ;"), ("gold", gold), ("in", input)]);
+    folder.phigram("eval -g g.cg3 gold").assert(0, "gold: line 2: a rule has rewritten this reading");
+    assert!(!folder.phigram("eval -g g.cg3 gold --input in").errors.contains("rewritten"));
 }

@@ -200,7 +200,7 @@ fn whatever_can_give_the_grammar_a_tag_keeps_the_lexicon_from_denying_it() {
         assert_eq!(folder.json(&format!("check --format json {MAIN}")).as_array().unwrap().len(), warnings, "{text}");
     }
     let folder = Folder::with(&[("a.cg3", "REMOVE (v) ;"), ("phigram.toml", "lexicon = ['absent.dix']")]);
-    folder.phigram("check --hints --deny warnings").assert(0, "absent.dix, so tags and lemmas are not checked");
+    folder.phigram("check --deny warnings").assert(1, "absent.dix, so tags and lemmas are not checked");
 }
 
 #[test]
@@ -240,5 +240,14 @@ fn a_pipeline_that_cannot_be_is_explained() {
     }
     folder.write("phigram.toml", b"");
     folder.write("modes.xml", b"<modes>\n<mode>");
-    folder.phigram("doctor").assert(0, "modes.xml cannot be read: it is not well-formed XML");
+    folder.phigram("doctor").assert(0, "modes.xml cannot be read: line 1: it is not well-formed XML");
+}
+
+#[test]
+fn a_lemma_that_only_an_unknown_word_can_have_is_said_to_be_that() {
+    let folder = copy_of("lang-xyz/.");
+    folder.write("src/cg3/disambiguator.cg3", b"REMOVE (V) IF (1 (\"qqqq\")) ;\nREMOVE (V) IF (2 (\"zzzz\" N)) ;");
+    let run = folder.phigram("check src/cg3/disambiguator.cg3 --format github");
+    let excused = Vec::from_iter(run.out.lines().filter(|line| line.contains("a word that it does not know")));
+    assert!(excused.len() == 1 && excused[0].contains("qqqq") && run.out.contains("zzzz"), "{}", run.out);
 }

@@ -67,7 +67,7 @@ fn an_analyser_does_not_outlive_phigram() {
 fn lt_proc_analyses_plain_text() {
     let config = "analyser = 'lt-proc /usr/share/apertium/apertium-eng-spa/eng-spa.automorf.bin'";
     let grammar =
-        "SELECT (n) IF (-1C (det)) ;\n# sample: The house works.\n# expect: house (n sg)\n# expect: works (n)";
+        "SELECT (n) IF (-1C (det)) ;\n# sample: The house works [$/^.\n# expect: house (n sg)\n# expect: works (n)";
     let run = Folder::with(&[("phigram.toml", config), ("a.cg3", grammar)]).phigram("test --allow-commands");
     run.assert(1, "FAILED a.cg3:4: expected every reading of 'works' to have (n), but it keeps \"work\" vblex");
     assert!(!run.out.contains("a.cg3:3"), "{}", run.out);

@@ -71,7 +71,8 @@ fn a_fault_in_the_configuration_has_a_place_and_a_cause() {
         let found = &folder.json("check --format json")[0];
         let place = (found["file"].as_str(), found["line"].as_u64(), found["column"].as_u64(), found["code"].as_str());
         assert_eq!(place, (Some("phigram.toml"), Some(2), Some(column), Some("invalid-config")), "{config}");
-        folder.phigram("apply -g a.cg3").assert(1, why);
+        let command = if config.starts_with("samples") { "test" } else { "apply -g a.cg3" };
+        folder.phigram(command).assert(1, why);
     }
 }
 

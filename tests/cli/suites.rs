@@ -13,7 +13,8 @@ fn examples_go_through_the_analyser_together_and_pass_if_their_rule_fires() {
     run.assert(1, "FAILED g/g.cg3:4: expected REMOVE on line 2 to fire, but it does not");
     run.assert(1, "3 examples: 1 passed, 2 failed");
     assert_eq!(folder.read("runs"), "run\n");
-    assert!(folder.read("out.xml").contains("tests=\"3\" failures=\"2\""));
+    let report = folder.read("out.xml");
+    assert!(report.contains("tests=\"3\"") && report.contains("failures=\"2\""), "{report}");
 }
 
 #[test]
@@ -72,7 +73,7 @@ fn diff_reads_a_revision_with_its_own_includes() {
         ("cg/rules.cg3", "REMOVE (v) ;"),
         ("text", "^a/a<n>/a<v>$"),
     ]);
-    folder.phigram("diff HEAD:cg/g.cg3 cg/g.cg3 text").assert(2, "cannot be read from git");
+    folder.phigram("diff HEAD:cg/g.cg3 cg/g.cg3 text").assert(2, "it is in no git repository");
     folder.commit();
     folder.write("cg/rules.cg3", b"REMOVE (n) ;");
     folder.phigram("diff HEAD:cg/g.cg3 cg/g.cg3 text").assert(0, "-   \"a\" n\n+   \"a\" v");

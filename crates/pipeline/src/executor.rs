@@ -69,8 +69,7 @@ pub fn analyse<'a, R: Runtime>(
 
 /// What the first step gets for a text.
 pub fn first_input(upstream: &Upstream, text: &str) -> Vec<u8> {
-    let pipeline = &upstream.place.pipeline;
-    let reads_markup = !pipeline.is_analyser && matches!(pipeline.steps[0].name(), "lt-proc" | "hfst-proc");
+    let reads_markup = matches!(upstream.place.pipeline.steps[0].name(), "lt-proc" | "hfst-proc");
     let mut input = Vec::with_capacity(text.len() + 1);
     for byte in text.trim_end().bytes() {
         input.extend((reads_markup && br"\[]^$/@<>{}".contains(&byte)).then_some(b'\\'));

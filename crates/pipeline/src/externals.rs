@@ -50,9 +50,10 @@ impl Externals {
 /// the top of its repository are tried next. The program runs in the folder that it is found from.
 fn process(name: &str, grammar_folder: &Path) -> Process {
     let here = std::env::current_dir().unwrap_or_default();
+    let grammar_folder = here.join(grammar_folder);
     let in_folder = grammar_folder.join("grammar");
     let is_path = Path::new(name).components().count() > 1;
-    let folders = [&*here, grammar_folder, top_folder(&in_folder)];
+    let folders = [&*here, &grammar_folder, top_folder(&in_folder)];
     match folders.into_iter().find(|folder| is_path && folder.join(name).is_file()) {
         Some(folder) => {
             let mut process = Process::new(folder.join(name));
