@@ -245,9 +245,12 @@ fn a_pipeline_that_cannot_be_is_explained() {
 
 #[test]
 fn a_lemma_that_only_an_unknown_word_can_have_is_said_to_be_that() {
-    let folder = copy_of("lang-xyz/.");
-    folder.write("src/cg3/disambiguator.cg3", b"REMOVE (V) IF (1 (\"qqqq\")) ;\nREMOVE (V) IF (2 (\"zzzz\" N)) ;");
-    let run = folder.phigram("check src/cg3/disambiguator.cg3 --format github");
+    let folder = copy_of(".");
+    folder.write(
+        "lang-xyz/src/cg3/disambiguator.cg3",
+        b"REMOVE (V) IF (1 (\"qqqq\")) ;\nREMOVE (V) IF (2 (\"zzzz\" N)) ;",
+    );
+    let run = folder.phigram("check lang-xyz/src/cg3/disambiguator.cg3 --format github");
     let excused = Vec::from_iter(run.out.lines().filter(|line| line.contains("a word that it does not know")));
     assert!(excused.len() == 1 && excused[0].contains("qqqq") && run.out.contains("zzzz"), "{}", run.out);
 }

@@ -10,11 +10,13 @@ pub struct Guess {
     pub spellings: Vec<String>,
     /// The end of a message.
     pub advice: String,
+    /// The lexicon has the text as a word form.
+    pub is_known_form: bool,
 }
 
 impl Guess {
     fn meant(written: String) -> Self {
-        Self { advice: format!("; did you mean {written}?"), spellings: vec![written] }
+        Self { advice: format!("; did you mean {written}?"), spellings: vec![written], is_known_form: false }
     }
 
     pub(super) fn new(lexicon: &Lexicon, tag: &Tag) -> Option<Self> {
@@ -36,6 +38,7 @@ impl Guess {
                 Some(Self {
                     advice: format!("; it is a form of {lemma}, so write that, or {form} for just this form"),
                     spellings: vec![lemma, form],
+                    is_known_form: true,
                 })
             }
             None => slip(text, lexicon.lemmas().iter().map(|lemma| &**lemma)).map(|near| Self::meant(quoted(near))),

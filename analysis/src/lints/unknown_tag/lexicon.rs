@@ -187,7 +187,8 @@ impl Checker<'_, '_> {
                     .find_map(|tags| tags.iter().find(|(other, _)| **other == tag))
                     .map(|(_, span)| program.locate(site, span));
                 let guess = self.producible.lexicon.guess(&tag);
-                let exception = if self.matches_unknown_word(&set) { UNKNOWN_WORDS } else { "" };
+                let is_known = guess.as_ref().is_some_and(|guess| guess.is_known_form);
+                let exception = if !is_known && self.matches_unknown_word(&set) { UNKNOWN_WORDS } else { "" };
                 let message = format!(
                     "{}{others}, {outcome}{exception}{}",
                     unknown(&tag),
