@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::Findings;
+use phigram_db::Findings;
 use phigram_diagnostics::{Code, Severity};
 
 /// A mistake or a doubt in a grammar. It is displayed as `file:line:column: level[code]: message`.

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Snapshot, Workspace};
+use phigram_db::{Workspace, compile};
 use phigram_diagnostics::Code;
+use phigram_driver::{SlowPart, settle};
 use phigram_files::{Disk, FileSystem, NoFiles};
-use phigram_pipeline::programs;
 use phigram_project::Dialect;
 
 use crate::diagnostic::Diagnostic;
@@ -66,13 +66,15 @@ impl GrammarSource {
     /// Finds the errors, warnings and hints that `phigram check` does, in the order of the text. That includes
     /// the samples whose expectations fail, but the corpus is not checked against the tagset.
     pub fn lint(&self) -> Vec<Diagnostic> {
-        let mut findings = with_deep_stack(|| self.workspace().findings(programs::run, Snapshot::all_findings));
+        let mut findings = with_deep_stack(|| {
+            settle(&mut self.workspace(), |snapshot| phigram_driver::findings(snapshot, SlowPart::ALL))
+        });
         findings.diagnostics.retain(|diagnostic| diagnostic.code != Code::SampleResult);
         Diagnostic::all(&findings)
     }
 
     pub(crate) fn compile(&self) -> Result<phigram_pipeline::Grammar, Error> {
-        let compiled = with_deep_stack(|| self.workspace().snapshot().grammar(&self.path));
+        let compiled = with_deep_stack(|| compile::grammar(&self.workspace().snapshot(), &self.path));
         let compiled = compiled.expect("nothing else has this workspace").expect("the grammar is open");
         compiled.map_err(|errors| Error::Invalid(Diagnostic::all(&errors)))
     }

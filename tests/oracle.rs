@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use phigram_analysis::Workspace;
+use phigram_db::{Workspace, compile};
 use phigram_engine::{Engine, Host, Options, Output, Plan};
 use phigram_project::Dialect;
 use phigram_stream::{Cohort, Item, Reading};
@@ -121,7 +121,7 @@ fn by_engine(sections: &[Vec<Rule>], window: &Window, records: bool) -> Vec<BTre
         sections.iter().map(|rules| format!("SECTION\n{}", rules.iter().map(Rule::text).collect::<String>())).collect();
     let (mut workspace, path) = (Workspace::new(phigram_files::Disk), Path::new("oracle.cg3"));
     workspace.open(path, Dialect::Cg3, &text);
-    let Ok(Some(Ok(grammar))) = workspace.snapshot().grammar(path) else { panic!("{text}") };
+    let Ok(Some(Ok(grammar))) = compile::grammar(&workspace.snapshot(), path) else { panic!("{text}") };
     let plan = Plan::build(&grammar.cg, Options::default(), &|| ()).unwrap();
     let mut engine = Engine::new(&plan, Host::default());
     if records {

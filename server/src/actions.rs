@@ -1,5 +1,6 @@
 //! Quick fixes as code actions.
 
+use phigram_db::policy;
 use phigram_diagnostics::{Code, Diagnostic, Fix, Location};
 use tower_lsp_server::ls_types::{
     self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, TextEdit, WorkspaceEdit,
@@ -17,7 +18,7 @@ pub(crate) fn at(
 ) -> Answer<Vec<CodeActionOrCommand>> {
     let (snapshot, converter, path, span) =
         (&document.snapshot, &document.converter, &*document.path, document.span(range));
-    let findings = snapshot.findings_at(&Location { path: document.path.clone(), span })?;
+    let findings = phigram_driver::findings_at(snapshot, &Location { path: document.path.clone(), span })?;
     let action = |fix: &Fix, kind: CodeActionKind, diagnostic: Option<&Diagnostic>| {
         let edit =
             |(location, text): &(_, String)| Some(TextEdit::new(converter.range(location, &findings)?, text.clone()));
@@ -43,7 +44,7 @@ pub(crate) fn at(
             _ => " (unsafe)",
         };
         let graded = found.fixes.iter().map(|fix| Fix { title: format!("{}{}", fix.title, grade(fix)), ..fix.clone() });
-        let allowance = snapshot.allowance(found)?.filter(|_| {
+        let allowance = policy::allowance(snapshot, found)?.filter(|_| {
             found.code.severity() != phigram_diagnostics::Severity::Error && found.code != Code::SampleResult
         });
         actions.extend(graded.chain(allowance).filter_map(|fix| action(&fix, CodeActionKind::QUICKFIX, Some(found))));

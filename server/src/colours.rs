@@ -1,6 +1,6 @@
 //! Semantic tokens.
 
-use phigram_analysis::Colour;
+use phigram_ide::Colour;
 use phigram_syntax::Span;
 use tower_lsp_server::ls_types::{
     Range, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend,
@@ -31,7 +31,7 @@ pub(crate) fn legend() -> SemanticTokensLegend {
 
 pub(crate) fn tokens(document: &Document<'_>, within: Option<Range>) -> Answer<SemanticTokens> {
     let within = within.map_or(Span::new(0, document.text.len_bytes()), |range| document.span(range));
-    let Some(colours) = document.snapshot.colours(&document.path, within)? else { return Ok(None) };
+    let Some(colours) = phigram_ide::colours(&document.snapshot, &document.path, within)? else { return Ok(None) };
     let (text, encoding, mut last) = (String::from(document.text), document.converter.client.encoding, 0);
     // Counting on from the last token is many times faster than asking the rope for each position.
     let token = |(span, colour, is_definition): (Span, Colour, bool)| {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::Findings;
+use phigram_db::Findings;
 use phigram_diagnostics::{Diagnostic, Location, Severity};
 use tower_lsp_server::ls_types::{self as lsp, Uri};
 

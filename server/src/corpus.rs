@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use phigram_analysis::{Findings, SearchTarget, saved_grammar};
 use phigram_corpus::{Analyser, Corpus, Difference, Encoded};
+use phigram_db::{Findings, compile, saved_grammar};
 use phigram_files::{Disk, Revision, RevisionError};
 use phigram_grammar::local::Query;
+use phigram_ide::SearchTarget;
 use phigram_pipeline::{Error, Grammar, Preprocessor, StreamRunner};
 use phigram_project::is_plain_text;
 use phigram_stream::Cohort;
@@ -66,7 +67,7 @@ pub(crate) fn compiled(grammar: Option<Result<Grammar, Findings>>, name: &str) -
 
 pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> {
     let (snapshot, path) = (&document.snapshot, &*document.path);
-    let grammar = compiled(snapshot.whole_grammar(path)?, "the grammar").or_else(refused)?;
+    let grammar = compiled(compile::whole_grammar(snapshot, path)?, "the grammar").or_else(refused)?;
     if grammar.settings.corpus.is_empty() {
         return refused(
             "this grammar has no corpus; name files of text in phigram.toml, as in corpus = [\"news.txt\"]",
@@ -75,7 +76,7 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
     let (root, limit) = (snapshot.root(path).unwrap_or(path).into(), params.limit.unwrap_or(LIMIT));
     let has_plain_text = grammar.settings.corpus.iter().any(|file| is_plain_text(&Disk, file));
     Ok(Some(Task {
-        preprocessor: if has_plain_text { snapshot.preprocessor(path)? } else { Preprocessor::default() },
+        preprocessor: if has_plain_text { compile::preprocessor(snapshot, path)? } else { Preprocessor::default() },
         root,
         grammar,
         is_trusted: snapshot.is_trusted(path),
@@ -89,11 +90,11 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
 pub(crate) fn matches(document: &Document<'_>, params: &Params) -> Answer<Task> {
     let (snapshot, path, task) = (&document.snapshot, &*document.path, changes(document, params)?);
     let sought = match (&params.query, params.position) {
-        (Some(text), _) => match snapshot.query(Some(path), text)? {
+        (Some(text), _) => match phigram_ide::query(snapshot, Some(path), text)? {
             Ok(query) => Some((text.clone(), SearchTarget::Pattern(query))),
             Err(error) => return refused(format!("in the query: {}", error.message)),
         },
-        (None, Some(position)) => snapshot.search_target(path, document.offset(position))?,
+        (None, Some(position)) => phigram_ide::search_target(snapshot, path, document.offset(position))?,
         (None, None) => None,
     };
     match sought {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Findings, Firings};
+use phigram_db::{Findings, Firings};
 use phigram_diagnostics::{Location, counted};
 use phigram_gold::RuleScore;
 use ropey::Rope;

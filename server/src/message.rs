@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use phigram_analysis::{Findings, SlowPart};
+use phigram_db::Findings;
+use phigram_driver::SlowPart;
 use phigram_pipeline::{Answer, Job};
 use tower_lsp_server::ls_types::*;
 

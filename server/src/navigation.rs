@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use phigram_analysis::CompletionKind;
+use phigram_ide::CompletionKind;
 use tower_lsp_server::ls_types::*;
 
 use crate::plain_text;
 use crate::request::{Answer, Document, Unanswered};
 
 pub(crate) fn hover(document: &Document<'_>, offset: u32) -> Answer<Hover> {
-    Ok(document.snapshot.hover(&document.path, offset)?.map(|hover| Hover {
+    Ok(phigram_ide::hover(&document.snapshot, &document.path, offset)?.map(|hover| Hover {
         contents: HoverContents::Markup(if document.converter.client.lacks_markdown {
             MarkupContent { kind: MarkupKind::PlainText, value: plain_text::of_markdown(&hover.markdown) }
         } else {
@@ -20,31 +20,36 @@ pub(crate) fn hover(document: &Document<'_>, offset: u32) -> Answer<Hover> {
 }
 
 pub(crate) fn definition(document: &Document<'_>, offset: u32) -> Answer<GotoDefinitionResponse> {
-    let found = document.snapshot.definitions(&document.path, offset)?;
+    let found = phigram_ide::definitions(&document.snapshot, &document.path, offset)?;
     found.map(|found| Ok(document.locations(found)?.into())).transpose()
 }
 
 pub(crate) fn references(document: &Document<'_>, offset: u32, with_definitions: bool) -> Answer<Vec<Location>> {
-    let Some(mut found) = document.snapshot.references(&document.path, offset)? else { return Ok(None) };
+    let Some(mut found) = phigram_ide::references(&document.snapshot, &document.path, offset)? else { return Ok(None) };
     found.retain(|found| with_definitions || !found.is_definition);
     document.locations(found.into_iter().map(|found| found.location)).map(Some)
 }
 
 pub(crate) fn highlights(document: &Document<'_>, offset: u32) -> Answer<Vec<DocumentHighlight>> {
-    let highlight = |found: phigram_analysis::Reference| DocumentHighlight {
+    let highlight = |found: phigram_ide::Reference| DocumentHighlight {
         range: document.range(found.location.span),
         kind: Some(if found.is_definition { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ }),
     };
-    Ok(document.snapshot.highlights(&document.path, offset)?.map(|found| found.into_iter().map(highlight).collect()))
+    Ok(phigram_ide::highlights(&document.snapshot, &document.path, offset)?
+        .map(|found| found.into_iter().map(highlight).collect()))
 }
 
 pub(crate) fn prepare_rename(document: &Document<'_>, offset: u32) -> Answer<PrepareRenameResponse> {
-    let span = document.snapshot.name_to_rename(&document.path, offset)?.transpose().map_err(Unanswered::refused)?;
+    let span = phigram_ide::name_to_rename(&document.snapshot, &document.path, offset)?
+        .transpose()
+        .map_err(Unanswered::refused)?;
     Ok(span.map(|span| PrepareRenameResponse::Range(document.range(span))))
 }
 
 pub(crate) fn rename(document: &Document<'_>, offset: u32, name: &str) -> Answer<WorkspaceEdit> {
-    let Some(places) = document.snapshot.places_to_rename(&document.path, offset, name)? else { return Ok(None) };
+    let Some(places) = phigram_ide::places_to_rename(&document.snapshot, &document.path, offset, name)? else {
+        return Ok(None);
+    };
     let mut changes: HashMap<Uri, Vec<TextEdit>> = HashMap::new();
     for Location { uri, range } in document.locations(places.map_err(Unanswered::refused)?)? {
         changes.entry(uri).or_default().push(TextEdit::new(range, name.into()));
@@ -53,7 +58,7 @@ pub(crate) fn rename(document: &Document<'_>, offset: u32, name: &str) -> Answer
 }
 
 pub(crate) fn completion(document: &Document<'_>, offset: u32) -> Answer<CompletionResponse> {
-    let Some(found) = document.snapshot.completions(&document.path, offset)? else { return Ok(None) };
+    let Some(found) = phigram_ide::completions(&document.snapshot, &document.path, offset)? else { return Ok(None) };
     let range = document.range(found.span);
     let items = found.items.into_iter().enumerate().map(|(rank, item)| CompletionItem {
         kind: Some(match item.kind {

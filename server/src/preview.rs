@@ -1,9 +1,10 @@
 //! What a preview asks besides a trace: which sentence to show, many at once, and how to keep one.
 //! docs/protocol.md gives their fields.
 
-use phigram_analysis::{Mark, Marked, Row};
+use phigram_db::compile;
 use phigram_diagnostics::{counted, listed};
 use phigram_pipeline::Job;
+use phigram_samples::{Mark, Marked, Row};
 use phigram_stream::SubreadingOrder;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -30,14 +31,14 @@ pub(crate) struct Params {
 }
 
 pub(crate) fn sample(document: &Document<'_>, params: &Params) -> Answer<Value> {
-    Ok(document
-        .snapshot
-        .sentence_at(&document.path, document.offset(params.position))?
+    Ok(phigram_samples::sentence_at(&document.snapshot, &document.path, document.offset(params.position))?
         .map(|text| json!({ "text": text })))
 }
 
 pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Value, Vec<Job>)> {
-    let Some((rows, wanted)) = document.snapshot.rows(&document.path, &params.text)? else { return Ok(None) };
+    let Some((rows, wanted)) = phigram_samples::rows(&document.snapshot, &document.path, &params.text)? else {
+        return Ok(None);
+    };
     let rows = rows.into_iter().map(|Row { text, result }| match result {
         Ok((words, digest)) => {
             let words = words.iter().map(|(form, readings)| json!({ "form": form, "readings": readings }));
@@ -45,13 +46,16 @@ pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Value, V
         }
         Err(why) => json!({ "text": text, "words": [], "error": why.to_string() }),
     });
-    let is_unfinished = document.snapshot.unfinished(&document.path, document.offset(params.position))?.is_some();
+    let is_unfinished =
+        phigram_ide::unfinished(&document.snapshot, &document.path, document.offset(params.position))?.is_some();
     Ok(Some((json!({ "rows": Value::from_iter(rows), "unfinished": is_unfinished }), wanted)))
 }
 
 pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Value> {
     let (snapshot, path) = (&document.snapshot, &*document.path);
-    let Some(marked) = snapshot.marked(path, &params.text, &params.marks, document.offset(params.position))? else {
+    let Some(marked) =
+        phigram_samples::marked(snapshot, path, &params.text, &params.marks, document.offset(params.position))?
+    else {
         return Ok(None);
     };
     let Marked { edits, line, expectations, inexpressible, words } = marked.map_err(Unanswered::refused)?;
@@ -66,8 +70,7 @@ pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Value> {
         }
         let open = words.iter().filter(|word| word.readings.iter().all(|reading| reading.deleted)).count();
         let order = SubreadingOrder::new(
-            snapshot
-                .whole_grammar(path)?
+            compile::whole_grammar(snapshot, path)?
                 .and_then(Result::ok)
                 .is_some_and(|grammar| grammar.cg.subreadings_left_to_right),
         );

@@ -5,8 +5,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Findings, SlowPart};
+use phigram_db::Findings;
 use phigram_diagnostics::{Diagnostic, Location, Severity};
+use phigram_driver::SlowPart;
 use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};

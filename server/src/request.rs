@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{Cancelled, Snapshot};
+use phigram_db::{Cancelled, Snapshot};
 use phigram_diagnostics::Location;
 use phigram_syntax::Span;
 use ropey::Rope;

@@ -3,7 +3,8 @@
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, OnceLock};
 
-use phigram_analysis::{Findings, SlowPart, Snapshot};
+use phigram_db::{Findings, Snapshot};
+use phigram_driver::SlowPart;
 
 use crate::message::Message;
 use crate::scheduler::Round;
@@ -43,7 +44,7 @@ impl Report {
     }
 
     pub fn send(mut self, snapshot: &Snapshot) {
-        self.findings = snapshot.slow_findings(self.part).ok();
+        self.findings = phigram_driver::findings(snapshot, &[self.part]).ok();
     }
 }
 

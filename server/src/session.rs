@@ -7,7 +7,8 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::Instant;
 
-use phigram_analysis::{Findings, SlowPart, Snapshot, Workspace};
+use phigram_db::{Findings, Snapshot, Workspace, policy};
+use phigram_driver::SlowPart;
 use phigram_files::{Disk, Walk, has_extension};
 use phigram_pipeline::programs;
 use phigram_project::{COMPILED_EXTENSIONS, Dialect, grammars_among};
@@ -192,10 +193,10 @@ impl Session {
         let reports = Reports::new(round, &self.queue);
         self.publisher.set_quick(Findings::default());
         let snapshot = self.workspace.snapshot();
-        let Ok(quick) = snapshot.quick_findings() else { return };
+        let Ok(quick) = phigram_driver::findings(&snapshot, &[]) else { return };
         self.publisher.set_quick(quick);
         self.unfinished = self.typing_at.clone().and_then(|(path, offset)| {
-            let span = snapshot.unfinished(&path, offset).ok()??;
+            let span = phigram_ide::unfinished(&snapshot, &path, offset).ok()??;
             Some(phigram_diagnostics::Location { path, span })
         });
         let roots = self.scores.begin(&snapshot, self.publisher.open_paths(), &reports.linted());
@@ -266,7 +267,8 @@ impl Session {
             self.publisher.refresh_hints();
         }
         if let Some(diagnostics) = diagnostics {
-            let graded = paths.iter().filter_map(|path| snapshot.as_ref()?.graded(path, diagnostics.clone()).ok()?);
+            let graded =
+                paths.iter().filter_map(|path| policy::graded(snapshot.as_ref()?, path, diagnostics.clone()).ok()?);
             self.publisher.publish_scored(root, Vec::from_iter(BTreeSet::from_iter(graded.flatten())));
         }
     }
@@ -315,19 +317,20 @@ impl Session {
         };
         let snapshot = self.snapshot(Scope::OpenGrammars);
         crate::spawn(move || {
-            let traced = snapshot.explained_trace(&path, &sample, rule, params.all_applicable_sites);
-            let is_unfinished = rule.is_some_and(|offset| matches!(snapshot.unfinished(&path, offset), Ok(Some(_))));
+            let traced = phigram_samples::trace(&snapshot, &path, &sample, rule, params.all_applicable_sites);
+            let is_unfinished =
+                rule.is_some_and(|offset| matches!(phigram_ide::unfinished(&snapshot, &path, offset), Ok(Some(_))));
             drop(snapshot);
             match traced {
-                Ok(Some((traced, _))) if !traced.wanted.is_empty() => {
+                Ok(Some(traced)) if !traced.wanted.is_empty() => {
                     let answers = traced.wanted.into_iter().map(|job| Message::Answered(programs::run(&job), job));
                     answers.chain([Message::Trace(params, reply)]).for_each(|message| drop(queue.send(message)));
                 }
                 traced => {
                     let uri = |location: &phigram_diagnostics::Location| converter.uri(&location.path);
                     let json = traced.map(|traced| {
-                        traced.map(|(traced, details)| {
-                            let mut json = trace::to_json(&traced, &details, encoding, uri);
+                        traced.map(|traced| {
+                            let mut json = trace::to_json(&traced, encoding, uri);
                             if json["error"].is_null() {
                                 json["unfinished"] = is_unfinished.into();
                             }

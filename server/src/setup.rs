@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use phigram_analysis::Setups;
 use phigram_files::Walk;
+use phigram_ide::Setups;
 use phigram_project::{CONFIG_NAME, grammars_among, top_folder};
 use serde::Deserialize;
 use serde_json::{Value, json};

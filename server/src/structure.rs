@@ -1,7 +1,7 @@
 //! Requests about the shape of a file.
 #![allow(deprecated, reason = "the symbols' field `deprecated` must be given")]
 
-use phigram_analysis::{FoldKind, Heading, HeadingKind};
+use phigram_ide::{FoldKind, Heading, HeadingKind};
 use phigram_syntax::Span;
 use serde_json::json;
 use tower_lsp_server::ls_types::*;
@@ -35,7 +35,7 @@ pub(crate) fn outline(document: &Document<'_>) -> Answer<DocumentSymbolResponse>
         };
         headings.into_iter().map(symbol).collect()
     }
-    let Some(headings) = document.snapshot.outline(&document.path)? else { return Ok(None) };
+    let Some(headings) = phigram_ide::outline(&document.snapshot, &document.path)? else { return Ok(None) };
     let (nested, mut flat) = (symbols(document, headings), Vec::new());
     if document.converter.client.nests_symbols {
         return Ok(Some(nested.into()));
@@ -62,7 +62,7 @@ fn flatten(symbols: Vec<DocumentSymbol>, container: Option<&str>, uri: &Uri, fla
 
 pub(crate) fn search(view: &View, query: &str) -> Answer<WorkspaceSymbolResponse> {
     let mut symbols = Vec::new();
-    for (path, heading) in view.snapshot.search(query)? {
+    for (path, heading) in phigram_ide::search(&view.snapshot, query)? {
         let location = view.location(&phigram_diagnostics::Location { path, span: heading.name_span })?;
         symbols.extend(location.map(|location| SymbolInformation {
             name: heading.name,
@@ -91,7 +91,8 @@ pub(crate) fn folds(document: &Document<'_>) -> Answer<Vec<FoldingRange>> {
             ..Default::default()
         })
     };
-    Ok(document.snapshot.folds(&document.path)?.map(|folds| folds.into_iter().filter_map(fold).collect()))
+    Ok(phigram_ide::folds(&document.snapshot, &document.path)?
+        .map(|folds| folds.into_iter().filter_map(fold).collect()))
 }
 
 pub(crate) fn selections(document: &Document<'_>, positions: &[Position]) -> Answer<Vec<SelectionRange>> {
@@ -101,11 +102,12 @@ pub(crate) fn selections(document: &Document<'_>, positions: &[Position]) -> Ans
             Some(SelectionRange { range: document.range(span), parent: parent.map(Box::new) })
         })
     };
-    Ok(document.snapshot.selections(&document.path, &offsets)?.map(|all| all.into_iter().filter_map(nest).collect()))
+    Ok(phigram_ide::selections(&document.snapshot, &document.path, &offsets)?
+        .map(|all| all.into_iter().filter_map(nest).collect()))
 }
 
 pub(crate) fn links(document: &Document<'_>) -> Answer<Vec<DocumentLink>> {
-    let Some(links) = document.snapshot.links(&document.path)? else { return Ok(None) };
+    let Some(links) = phigram_ide::links(&document.snapshot, &document.path)? else { return Ok(None) };
     let links = links.into_iter().map(|(span, path)| DocumentLink {
         range: document.range(span),
         target: document.converter.uri(&path),
@@ -125,11 +127,11 @@ pub(crate) fn lenses(document: &Document<'_>) -> Answer<Vec<CodeLens>> {
             data: None,
         }
     };
-    Ok(document.snapshot.sentences(&document.path)?.map(|all| all.into_iter().map(lens).collect()))
+    Ok(phigram_ide::sentences(&document.snapshot, &document.path)?.map(|all| all.into_iter().map(lens).collect()))
 }
 
 pub(crate) fn formatting(document: &Document<'_>, within: Option<Range>) -> Answer<Vec<TextEdit>> {
-    let Some(edits) = document.snapshot.format_edits(&document.path)? else { return Ok(None) };
+    let Some(edits) = phigram_ide::format_edits(&document.snapshot, &document.path)? else { return Ok(None) };
     // Editors format on saving, and an error would interrupt that.
     let Ok(mut edits) = edits else { return Ok(None) };
     if let Some(within) = within.map(|range| document.span(range)) {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use phigram_corpus::regtest;
+use phigram_db::compile;
 use phigram_files::Disk;
 use phigram_pipeline::{Job, StreamRunner, TestCase, TestFailure, TestKind};
 use serde::Deserialize;
@@ -49,7 +50,7 @@ pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Value,
         .filter(|kind| params.kinds.as_ref().is_none_or(|names| names.iter().any(|name| name == kind.name())))
     {
         if kind != TestKind::Regtest {
-            let run = snapshot.tests(path, kind, &is_wanted)?.unwrap_or_default();
+            let run = phigram_samples::tests(snapshot, path, kind, &is_wanted)?.unwrap_or_default();
             tests.extend(run.tests);
             wanted.extend(run.wanted);
         } else if let steps @ [_, ..] = &snapshot.places(path)[..]
@@ -57,7 +58,7 @@ pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Value,
         {
             // Listing the sentences needs no rule, so they stay listed while the grammar has an error.
             let grammar = if params.run {
-                compiled(snapshot.whole_grammar(path)?, "the grammar")
+                compiled(compile::whole_grammar(snapshot, path)?, "the grammar")
             } else {
                 Ok(Default::default())
             };

@@ -1,8 +1,8 @@
 //! The requests `phigram/trace` and `phigram/automaton`; docs/protocol.md gives their fields.
 
-use phigram_analysis::{AutomatonView, Explanation, Obstacle, Sample, TraceDetails, Traced};
 use phigram_diagnostics::Location;
 use phigram_engine::Word;
+use phigram_samples::{Explanation, Obstacle, Picture, Sample, Traced};
 use phigram_syntax::Span;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -42,11 +42,17 @@ pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<Valu
     let (Some(rule), sample) = (params.rule, params.sample(|position| document.offset(position))) else {
         return Ok(None);
     };
-    let view = document.snapshot.explore(&document.path, document.offset(rule), sample.as_ref(), params.state)?;
-    let Some(AutomatonView { drawing: drawn, tokens }) = view else { return Ok(None) };
+    let view = phigram_samples::draw(
+        &document.snapshot,
+        &document.path,
+        document.offset(rule),
+        sample.as_ref(),
+        params.state,
+    )?;
+    let Some(drawn) = view else { return Ok(None) };
     let rule = json!({ "title": drawn.title, "location": document.location(&drawn.rule)? });
     Ok(Some(match drawn.picture {
-        Ok((drawing, states)) => {
+        Ok(Picture { drawing, states, tokens }) => {
             let mut arcs = Vec::new();
             for (arc, token) in &tokens {
                 let location = document.location(token)?;
@@ -54,16 +60,11 @@ pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<Valu
             }
             json!({ "rule": rule, "svg": drawing.svg, "states": states, "shownStates": drawing.shown_states, "tokens": arcs })
         }
-        Err(why) => json!({ "rule": rule, "error": why }),
+        Err(why) => json!({ "rule": rule, "error": why.to_string() }),
     }))
 }
 
-pub(crate) fn to_json(
-    traced: &Traced,
-    details: &TraceDetails,
-    encoding: Encoding,
-    uri: impl Fn(&Location) -> Option<Uri>,
-) -> Value {
+pub(crate) fn to_json(traced: &Traced, encoding: Encoding, uri: impl Fn(&Location) -> Option<Uri>) -> Value {
     let trace = match &traced.trace {
         Ok(trace) => trace,
         Err(Obstacle::NotRun(why) | Obstacle::Broken(why)) => return json!({ "error": why }),
@@ -92,7 +93,7 @@ pub(crate) fn to_json(
             .map(|(location, at)| json!({ "location": place(location), "word": at.as_ref().map(word) }));
         json!({ "word": word(&miss.word), "reason": miss.reason, "test": test })
     });
-    let sites = trace.chances.iter().map(|site| {
+    let sites = trace.applicable_sites.iter().map(|site| {
         let rule = json!({ "title": site.title, "location": place(&site.rule) });
         json!({ "word": word(&site.word), "rule": rule, "after": site.after, "sure": site.is_sure })
     });
@@ -102,14 +103,14 @@ pub(crate) fn to_json(
         let links = links.iter().map(|(name, id)| json!({ "name": name, "id": id }));
         json!({ "id": own.id, "form": own.text, "links": Value::from_iter(links) })
     });
-    let stages = details.stages.iter().map(|stage| {
+    let stages = trace.stages.iter().map(|stage| {
         let file = stage.grammar.as_ref().map(|(path, _)| Location { path: path.clone(), span: Span::default() });
         json!({ "name": stage.name, "uri": file.and_then(|file| uri(&file)), "removed": stage.grammar.as_ref().map(|grammar| grammar.1) })
     });
-    let earlier = details.earlier.iter().filter(|change| change.is_removal).map(|change| {
+    let earlier = trace.earlier.iter().filter(|change| change.is_removal).map(|change| {
         json!({ "word": word(&trace.words[change.word].0), "reading": change.reading, "rule": { "title": change.title, "location": place(&change.rule) } })
     });
-    let explanation = details.explanation.as_ref().map(|Explanation { title, rule, remarks }| {
+    let explanation = trace.explanation.as_ref().map(|Explanation { title, rule, remarks }| {
         let remarks = remarks.iter().map(|remark| {
             let words = remark.words.iter().map(|(id, reading)| json!({ "id": id, "reading": reading }));
             json!({ "text": remark.text, "token": remark.token.as_ref().map(place), "words": Value::from_iter(words) })
@@ -117,7 +118,7 @@ pub(crate) fn to_json(
         json!({ "rule": { "title": title, "location": place(rule) }, "remarks": Value::from_iter(remarks) })
     });
     json!({
-        "explanation": explanation, "stages": Value::from_iter(stages), "laterStages": details.later_stages, "removedEarlier": Value::from_iter(earlier),
+        "explanation": explanation, "stages": Value::from_iter(stages), "laterStages": trace.later_stages, "removedEarlier": Value::from_iter(earlier),
         "result": Value::from_iter(result), "sample": trace.sample, "expectations": trace.expectations,
         "summary": trace.summary, "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses),
         "chances": Value::from_iter(sites), "notices": trace.notices,

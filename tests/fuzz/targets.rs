@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use phigram_analysis::{Cancelled, Findings, Snapshot, Workspace};
+use phigram_db::{Snapshot, Workspace, compile};
+use phigram_driver::SlowPart;
 use phigram_files::NoFiles;
 use phigram_project::Dialect;
 use phigram_stream::{Format, Item, Reader, SubreadingOrder};
@@ -10,11 +11,11 @@ use phigram_stream::{Format, Item, Reader, SubreadingOrder};
 const FILE: &str = "fuzz.lg";
 
 /// Every finding lies on whole characters of the text.
-fn checked(text: &str, find: fn(&Snapshot) -> Result<Findings, Cancelled>) -> Snapshot {
+fn checked(text: &str, parts: &[SlowPart]) -> Snapshot {
     let mut workspace = Workspace::new(NoFiles);
     workspace.open(Path::new(FILE), Dialect::Local, text);
     let snapshot = workspace.snapshot();
-    for found in find(&snapshot).unwrap().diagnostics {
+    for found in phigram_driver::findings(&snapshot, parts).unwrap().diagnostics {
         let fixes = found.fixes.iter().flat_map(|fix| &fix.edits).map(|edit| &edit.0);
         for place in found.related.iter().map(|related| &related.location).chain(fixes).chain([&found.location]) {
             assert!(text.get(place.span.range()).is_some(), "{found:?}");
@@ -25,15 +26,17 @@ fn checked(text: &str, find: fn(&Snapshot) -> Result<Findings, Cancelled>) -> Sn
 
 /// With no proofs, it tries far more texts than [`grammar`].
 pub fn lowering(bytes: &[u8]) {
-    checked(&String::from_utf8_lossy(bytes), Snapshot::quick_findings).grammar(Path::new(FILE)).unwrap();
+    compile::grammar(&checked(&String::from_utf8_lossy(bytes), &[]), Path::new(FILE)).unwrap();
 }
 
 pub fn grammar(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
-    let snapshot = checked(&text, Snapshot::all_findings);
-    snapshot.format_edits(Path::new(FILE)).unwrap();
-    snapshot.hover(Path::new(FILE), text.floor_char_boundary(text.len() / 2) as u32).unwrap();
-    if let Err(error) = snapshot.query(Some(Path::new(FILE)), text.lines().last().unwrap_or_default()).unwrap() {
+    let snapshot = checked(&text, SlowPart::ALL);
+    phigram_ide::format_edits(&snapshot, Path::new(FILE)).unwrap();
+    phigram_ide::hover(&snapshot, Path::new(FILE), text.floor_char_boundary(text.len() / 2) as u32).unwrap();
+    if let Err(error) =
+        phigram_ide::query(&snapshot, Some(Path::new(FILE)), text.lines().last().unwrap_or_default()).unwrap()
+    {
         assert!(error.span.start <= error.span.end, "{error:?}");
     }
 }
@@ -44,7 +47,7 @@ pub fn sample(bytes: &[u8]) {
                          PATTERN S = [(a)] S? [(b)] ; APPROXIMATE S 1 ;\n";
     checked(
         &format!("{RULES}# sample: {}", String::from_utf8_lossy(bytes).replace('\n', "\n# expect: ")),
-        Snapshot::sample_findings,
+        &[SlowPart::Samples],
     );
 }
 

@@ -7,8 +7,9 @@ mod soundness;
 
 use std::path::Path;
 
-use phigram_analysis::Workspace;
+use phigram_db::{Workspace, compile};
 use phigram_diagnostics::Code;
+use phigram_driver::SlowPart;
 use phigram_engine::{Engine, Host, Options, Output, Plan};
 use phigram_pipeline::Grammar;
 use phigram_project::Dialect;
@@ -34,12 +35,17 @@ impl Checked {
         let (mut workspace, path) = (Workspace::new(phigram_files::Disk), Path::new("random.lg"));
         workspace.open(path, Dialect::Local, text);
         let snapshot = workspace.snapshot();
-        let Ok(Some(Ok(grammar))) = snapshot.grammar(path) else { panic!("this does not compile:\n{text}") };
+        let Ok(Some(Ok(grammar))) = compile::grammar(&snapshot, path) else { panic!("this does not compile:\n{text}") };
         let line =
             |location: &phigram_diagnostics::Location| text[..location.span.start as usize].matches('\n').count() + 1;
-        let findings = snapshot.lint_findings().unwrap().diagnostics.into_iter().map(|found| {
-            (found.code, line(&found.location), found.related.iter().map(|related| line(&related.location)).collect())
-        });
+        let findings =
+            phigram_driver::findings(&snapshot, SlowPart::ALL_LINTS).unwrap().diagnostics.into_iter().map(|found| {
+                (
+                    found.code,
+                    line(&found.location),
+                    found.related.iter().map(|related| line(&related.location)).collect(),
+                )
+            });
         Self { grammar, findings: findings.collect() }
     }
 

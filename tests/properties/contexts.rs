@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 
 use phigram_diagnostics::Code;
+use phigram_driver::SlowPart;
 use phigram_engine::Filter;
 use phigram_stream::{Cohort, Reading};
 
@@ -137,7 +138,7 @@ proptest! {
 
     #[test]
     fn a_forbid_is_reported_just_if_it_leaves_no_sentence(named in any_grammar(2), tag in 0..2u8) {
-        let found = open(&format!("{}FORBID [(t{tag})] ;", text(&named, 1))).lint_findings().unwrap().diagnostics;
+        let found = phigram_driver::findings(&open(&format!("{}FORBID [(t{tag})] ;", text(&named, 1))), SlowPart::ALL_LINTS).unwrap().diagnostics;
         let has_sentence = |named: &[Pattern<u8>]| allowed(named, 2).iter().flatten().any(|&symbol| symbol < 8);
         let without = Vec::from_iter(named.iter().map(|own| own.without(tag)));
         let is_reported = found.iter().any(|found| found.code == Code::ConflictingRules);

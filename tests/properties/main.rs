@@ -9,7 +9,7 @@ mod threads;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use phigram_analysis::{Snapshot, Workspace};
+use phigram_db::{Snapshot, Workspace, compile};
 use phigram_project::Dialect;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -122,8 +122,7 @@ fn open(text: &str) -> Snapshot {
 }
 
 fn grammar(text: &str) -> phigram_pipeline::Grammar {
-    open(text)
-        .grammar(Path::new(FILE))
+    compile::grammar(&open(text), Path::new(FILE))
         .unwrap()
         .unwrap()
         .unwrap_or_else(|errors| panic!("{text}{:?}", errors.diagnostics))

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{Snapshot, Workspace};
+use phigram_db::{Workspace, compile};
 use phigram_diagnostics::{Code, Location, Severity};
+use phigram_driver::{SlowPart, settle};
 use phigram_files::Disk;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::LocalRule;
-use phigram_pipeline::{Error, Grammar, RuleRef, programs};
+use phigram_pipeline::{Error, Grammar, RuleRef};
 use phigram_project::Dialect;
 use ropey::Rope;
 
@@ -34,7 +35,7 @@ pub(super) enum Identity {
 }
 
 fn compile(workspace: &mut Workspace, root: &Path) -> Option<Grammar> {
-    workspace.snapshot().grammar(root).ok()??.ok()
+    compile::grammar(&workspace.snapshot(), root).ok()??.ok()
 }
 
 fn uncompiled(root: &Path) -> Error {
@@ -111,7 +112,9 @@ impl<'a> Bench<'a> {
     fn count_warnings(&mut self) -> BTreeMap<Code, usize> {
         self.work += 100 * self.grammar.cg.rules.len();
         let mut counts = BTreeMap::new();
-        for found in self.workspace.findings(programs::run, Snapshot::all_findings).diagnostics {
+        for found in
+            settle(&mut self.workspace, |snapshot| phigram_driver::findings(snapshot, SlowPart::ALL)).diagnostics
+        {
             *counts.entry(found.code).or_default() += usize::from(found.severity <= Severity::Warning);
         }
         counts

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 
-use phigram_analysis::Snapshot;
+use phigram_db::Snapshot;
 use phigram_diagnostics::{Code, Diagnostic, Location, Severity, counted};
 use phigram_gold::{RuleScore, Scores, percent};
 use phigram_grammar::with_commas;

@@ -8,17 +8,16 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
 
-use phigram_analysis::{Cancelled, Snapshot, saved_grammar};
 use phigram_corpus::Analyser;
+use phigram_db::{Cancelled, Snapshot, compile, saved_grammar};
 use phigram_diagnostics::Location;
 use phigram_files::Revision;
 use phigram_gold::{Gold, Loader, Scorer, Scores};
 use phigram_grammar::Fingerprint;
 use phigram_pipeline::{Error, Grammar, Preprocessor};
-use phigram_project::GoldFile;
+use phigram_project::{GoldFile, Place};
 
 use crate::corpus::compiled;
-use phigram_project::Place;
 
 /// What is kept from one edit to the next, for each root grammar that has gold text.
 #[derive(Default)]
@@ -67,9 +66,9 @@ impl Store {
         };
         let kept = locked(&self.0).entry(root.into()).or_default().clone();
         let known = locked(&kept.preprocessor).clone();
-        let preprocessor = known.map_or_else(|| snapshot.preprocessor(path), Ok)?;
+        let preprocessor = known.map_or_else(|| compile::preprocessor(snapshot, path), Ok)?;
         *locked(&kept.preprocessor) = Some(preprocessor.clone());
-        let grammar = compiled(snapshot.whole_grammar(path)?, "the grammar").map_err(|why| why.to_string());
+        let grammar = compiled(compile::whole_grammar(snapshot, path)?, "the grammar").map_err(|why| why.to_string());
         let places = snapshot.places(path);
         let is_trusted = snapshot.is_trusted(path);
         Ok(Some(Task { root: root.into(), grammar, files, named, places, preprocessor, is_trusted, kept }))

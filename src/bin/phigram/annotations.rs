@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use phigram_analysis::Findings;
+use phigram_db::Findings;
 use phigram_diagnostics::{Code, Location, Severity};
 use phigram_files::{Disk, FileSystem, relative};
 use serde_json::{Value, json};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Findings, Snapshot};
+use phigram_db::{Findings, Snapshot};
 use phigram_diagnostics::{Diagnostic, Severity};
 use phigram_files::{Disk, FileSystem, Unreadable};
 use serde::{Deserialize, Serialize};
@@ -68,7 +68,9 @@ impl Baseline {
         Entry {
             file: self.name(&found.location.path),
             code: found.code.name().into(),
-            statement: snapshot.context(&found.location).expect(NOT_CANCELLED).unwrap_or_default(),
+            statement: phigram_ide::statement_words(snapshot, &found.location)
+                .expect(NOT_CANCELLED)
+                .unwrap_or_default(),
             text: underlined.chars().filter(|letter| !letter.is_whitespace()).take(LONGEST).collect(),
         }
     }

@@ -4,8 +4,9 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use phigram_analysis::{Findings, Snapshot};
+use phigram_db::{Findings, Snapshot, policy};
 use phigram_diagnostics::{Code, Fix, Severity, counted};
+use phigram_driver::SlowPart;
 use phigram_files::{Disk, FileSystem};
 use phigram_pipeline::Error;
 use phigram_project::{Dialect, Flaw, is_plain_text};
@@ -66,7 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.fix {
         fix(&mut opened);
     }
-    let mut findings = opened.findings(Snapshot::all_findings);
+    let mut findings = opened.findings(SlowPart::ALL);
     findings.diagnostics.retain(|diagnostic| diagnostic.code != Code::SampleResult);
     gold::check(&mut opened, &mut findings);
     check_corpora(&mut opened, &arguments.corpus, &mut findings);
@@ -141,7 +142,7 @@ fn fix(opened: &mut Opened) {
     const ROUNDS: usize = 10;
     let mut changed = std::collections::BTreeMap::new();
     for _ in 0..ROUNDS {
-        let findings = opened.findings(Snapshot::lint_findings);
+        let findings = opened.findings(SlowPart::ALL_LINTS);
         let edits = own_fixes(opened, &findings).edits;
         if edits.is_empty() {
             break;
@@ -173,7 +174,9 @@ fn fix(opened: &mut Opened) {
 fn check_corpora(opened: &mut Opened, given: &[PathBuf], findings: &mut Findings) {
     let (snapshot, mut has_tagset) = (opened.workspace.snapshot(), false);
     for path in &opened.paths {
-        let Some((check, settings)) = snapshot.reading_check(path).expect(NOT_CANCELLED) else { continue };
+        let Some((check, settings)) = phigram_db::reading_check(&snapshot, path).expect(NOT_CANCELLED) else {
+            continue;
+        };
         has_tagset = true;
         // The readings of a plain text are the analyser's, and no line of the file has them.
         let configured = settings.corpus.iter().filter(|file| given.is_empty() && !is_plain_text(&Disk, file));
@@ -203,6 +206,8 @@ fn check_corpora(opened: &mut Opened, given: &[PathBuf], findings: &mut Findings
 pub fn add_unreadable(snapshot: &Snapshot, grammar: &Path, flaw: &Flaw, consequence: &str, findings: &mut Findings) {
     let mut own = Findings::default();
     own.add_unreadable(flaw, None, consequence);
-    findings.diagnostics.extend(snapshot.graded(grammar, own.diagnostics).expect(NOT_CANCELLED).unwrap_or_default());
+    findings
+        .diagnostics
+        .extend(policy::graded(snapshot, grammar, own.diagnostics).expect(NOT_CANCELLED).unwrap_or_default());
     own.texts.into_iter().for_each(|(path, text)| _ = findings.texts.entry(path).or_insert(text));
 }

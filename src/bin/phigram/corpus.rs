@@ -5,15 +5,13 @@ use std::io::{self, BufRead};
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_analysis::{Findings, ReadingCheck};
+use phigram_db::{Findings, ReadingCheck};
 use phigram_diagnostics::{Code, Diagnostic, Location, Severity, counted};
 use phigram_files::Disk;
-use phigram_pipeline::{InputStream, NO_COHORT};
+use phigram_pipeline::{Error, InputStream, NO_COHORT};
 use phigram_stream::{Cohort, Item, Problem, Reader, SubreadingOrder};
 use phigram_syntax::Span;
 use ropey::Rope;
-
-use phigram_pipeline::Error;
 
 /// Gives each word with the line on which it starts.
 pub fn read(path: &Path, order: SubreadingOrder, take: impl FnMut(Cohort, usize)) -> Result<(), Error> {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use phigram_analysis::Snapshot;
+use phigram_db::Snapshot;
 use phigram_diagnostics::counted;
 use phigram_engine::{Options, Output, Symptom};
 use phigram_files::Disk;

@@ -87,7 +87,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         }
         Format::Markdown => {
             let body = Vec::from_iter(kept.iter().map(|(name, difference)| text(name, difference))).join("\n");
-            let fence = phigram_analysis::fence(&body, 3);
+            let fence = phigram_ide::fence(&body, 3);
             let block = if body.is_empty() { body } else { format!("\n{fence}diff\n{body}{fence}\n") };
             write!(out, "**{summary}**\n{block}")?
         }

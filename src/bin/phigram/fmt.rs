@@ -24,7 +24,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     for path in &opened.paths {
         let (Some(edits), Some(text)) =
-            (snapshot.format_edits(path).expect(NOT_CANCELLED), opened.workspace.text(path))
+            (phigram_ide::format_edits(&snapshot, path).expect(NOT_CANCELLED), opened.workspace.text(path))
         else {
             continue;
         };
@@ -42,7 +42,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             }
             Ok(edits) => {
                 let before = String::from(text);
-                match phigram_files::edit(path, &before, &phigram_analysis::edited(&before, &edits)) {
+                match phigram_files::edit(path, &before, &phigram_ide::edited(&before, &edits)) {
                     Ok(()) => report::say(&format!("formatted {name}")),
                     Err(why) => opened.troubles.push(format!("{name} is left as it was: {why}")),
                 }

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use phigram_analysis::{Findings, Snapshot};
 use phigram_corpus::Analyser;
+use phigram_db::{Findings, Snapshot, compile, policy};
 use phigram_diagnostics::Code;
 use phigram_gold::{Gold, Loader, Scorer};
 use phigram_pipeline::{Error, Grammar};
@@ -76,7 +76,7 @@ fn read(
     files: &[GoldFile],
     allows_commands: bool,
 ) -> Result<Arc<Gold>, Error> {
-    let preprocessor = &snapshot.preprocessor(root).expect(NOT_CANCELLED);
+    let preprocessor = &compile::preprocessor(snapshot, root).expect(NOT_CANCELLED);
     let analyser = Analyser { preprocessor, allows_commands, progress: &report::say, is_wanted: &|| true };
     Ok(Loader { files, grammar, places: &snapshot.places(root), analyser }.load()?.into())
 }
@@ -92,7 +92,7 @@ pub fn check(opened: &mut Opened, findings: &mut Findings) {
     for (path, root) in opened.paths.iter().filter_map(|path| Some((path, snapshot.root(path)?))) {
         let Some((files, _)) = snapshot.gold(path) else { continue };
         let harmful = done.entry(root).or_insert_with(|| {
-            let grammar = snapshot.whole_grammar(path).expect(NOT_CANCELLED)?.ok()?;
+            let grammar = compile::whole_grammar(&snapshot, path).expect(NOT_CANCELLED)?.ok()?;
             grammar.settings.level(Code::HarmfulRule)?;
             let found = read(&snapshot, path, &grammar, files, snapshot.is_trusted(path)).and_then(|gold| {
                 let scorer = scorer(&gold, root, snapshot.is_trusted(path));
@@ -108,7 +108,10 @@ pub fn check(opened: &mut Opened, findings: &mut Findings) {
             None
         });
         findings.diagnostics.extend(
-            snapshot.graded(path, harmful.clone().unwrap_or_default()).expect(NOT_CANCELLED).into_iter().flatten(),
+            policy::graded(&snapshot, path, harmful.clone().unwrap_or_default())
+                .expect(NOT_CANCELLED)
+                .into_iter()
+                .flatten(),
         );
     }
 }

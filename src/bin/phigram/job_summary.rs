@@ -1,8 +1,8 @@
 //! The page that GitHub shows for a job. It lists every finding, where a step shows only ten annotations.
 
-use std::io::{self};
+use std::io;
 
-use phigram_analysis::Findings;
+use phigram_db::Findings;
 use phigram_diagnostics::counted;
 
 use crate::{annotations, report};

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use phigram_analysis::Findings;
+use phigram_db::Findings;
 use phigram_pipeline::TestCase;
 use quick_junit::{NonSuccessKind, Report, TestCaseStatus, TestSuite};
 

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use phigram_analysis::{Cancelled, Findings, Snapshot, Workspace, saved_grammar};
 use phigram_corpus::{Analyser, Corpus};
+use phigram_db::{Findings, Snapshot, Workspace, saved_grammar};
+use phigram_driver::{SlowPart, findings_in_parallel, settle};
 use phigram_engine::Options;
 use phigram_files::{Disk, FileSystem, Revision, Unreadable, Walk};
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
-use phigram_pipeline::{Grammar, Preprocessor, StreamRunner, programs};
+use phigram_pipeline::{Grammar, Preprocessor, StreamRunner};
 use phigram_project::{Dialect, Settings, grammars_among, holds_analysed_text, is_plain_text};
 
 use crate::failure::Failure;
@@ -101,8 +102,8 @@ impl Paths {
 
 impl Opened {
     /// Runs the programs that samples wait for, until none does.
-    pub fn findings(&mut self, find: fn(&Snapshot) -> Result<Findings, Cancelled>) -> Findings {
-        self.workspace.findings(programs::run, |snapshot| snapshot.in_parallel(find))
+    pub fn findings(&mut self, parts: &[SlowPart]) -> Findings {
+        settle(&mut self.workspace, |snapshot| findings_in_parallel(snapshot, parts))
     }
 
     /// Fails if there were troubles.
@@ -201,7 +202,8 @@ impl Loaded {
         open(&mut workspace, &path).map_err(|why| Failure::at(given, why))?;
         let snapshot = ManuallyDrop::new(workspace.snapshot());
         Disk::note_inputs(snapshot.files());
-        let grammar = snapshot.grammar(&path).expect(NOT_CANCELLED).expect("the grammar is open");
+        let grammar =
+            phigram_db::compile::grammar(&snapshot, &path).expect(NOT_CANCELLED).expect("the grammar is open");
         Ok(Self { grammar: compiled(given, grammar)?, path: Some(path), snapshot, _workspace: workspace })
     }
 
@@ -211,13 +213,17 @@ impl Loaded {
 
     /// What the grammar, its samples and its corpus show of the tags of these sets.
     pub fn evidence(&self, sets: &[Set]) -> Evidence {
-        self.path.as_ref().map(|path| self.snapshot.evidence(path, sets).expect(NOT_CANCELLED)).unwrap_or_default()
+        let open_grammar = self.path.as_ref().and_then(|path| self.snapshot.open_grammar(path));
+        open_grammar
+            .map(|open_grammar| phigram_samples::known::evidence_of_sets(open_grammar, sets, &[]))
+            .unwrap_or_default()
     }
 
     /// It is empty unless some of these files are plain text.
     pub fn preprocessor(&self, files: &[PathBuf]) -> Preprocessor {
         let path = self.path.as_ref().filter(|_| files.iter().any(|file| is_plain_text(&Disk, file)));
-        path.map(|path| self.snapshot.preprocessor(path).expect(NOT_CANCELLED)).unwrap_or_default()
+        path.map(|path| phigram_db::compile::preprocessor(&self.snapshot, path).expect(NOT_CANCELLED))
+            .unwrap_or_default()
     }
 
     /// The files that are given, or else the configured ones. Plain text is analysed first, and then the

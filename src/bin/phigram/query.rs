@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::ValueEnum;
-use phigram_analysis::QueryError;
 use phigram_corpus::{CacheStatus, Corpus, Encoded, Match};
 use phigram_diagnostics::counted;
 use phigram_grammar::with_commas;
+use phigram_ide::QueryError;
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
@@ -66,7 +66,7 @@ struct Searched {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut loaded = Loaded::new(arguments.grammar.as_deref())?;
-    let query = loaded.snapshot.query(loaded.path.as_deref(), &arguments.pattern).expect(NOT_CANCELLED);
+    let query = phigram_ide::query(&loaded.snapshot, loaded.path.as_deref(), &arguments.pattern).expect(NOT_CANCELLED);
     let query = query.map_err(|error| mistake(&arguments.pattern, &error))?;
     let (mut all, mut count) = (Vec::new(), 0u64);
     for source in loaded.corpus(&arguments.corpus, arguments.allow_commands)? {

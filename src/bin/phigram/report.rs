@@ -8,7 +8,7 @@ use codespan_reporting::diagnostic::{self as shown, Label};
 use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
 use codespan_reporting::term::{self, Config};
-use phigram_analysis::Findings;
+use phigram_db::Findings;
 use phigram_diagnostics::{Location, Severity};
 use serde_json::{Value, json};
 

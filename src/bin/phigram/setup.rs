@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use phigram_analysis::Setups;
+use phigram_ide::Setups;
 use phigram_project::CONFIG_NAME;
 
 use crate::failure::Failure;

@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use phigram_analysis::{Findings, Snapshot};
 use phigram_corpus::regtest;
+use phigram_db::{Findings, compile};
 use phigram_diagnostics::{Severity, counted};
+use phigram_driver::settle;
 use phigram_files::Disk;
-use phigram_pipeline::{StreamRunner, TestCase, TestKind, programs};
+use phigram_pipeline::{StreamRunner, TestCase, TestKind};
 
 use crate::destination::{Content, Destination};
 use crate::failure::Failure;
@@ -40,7 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     Disk::note_inputs(opened.workspace.snapshot().files());
     let junit = arguments.junit.as_deref().map(|path| Destination::new(path, Content::Report)).transpose()?;
-    let mut errors = opened.findings(Snapshot::quick_findings);
+    let mut errors = opened.findings(&[]);
     errors.diagnostics.retain(|diagnostic| diagnostic.code.severity() == Severity::Error);
     let kinds = TestKind::ALL.into_iter().zip([true, arguments.examples, arguments.regtest]).filter(|kind| kind.1);
     let groups = Vec::from_iter(kinds.map(|(kind, _)| (kind, of_kind(&mut opened, kind))));
@@ -68,7 +69,7 @@ fn of_kind(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
     if kind == TestKind::Regtest {
         let snapshot = opened.workspace.snapshot();
         for path in opened.paths.iter().filter(|path| snapshot.root(path) == Some(path)) {
-            let Some(Ok(grammar)) = snapshot.grammar(path).expect(NOT_CANCELLED) else { continue };
+            let Some(Ok(grammar)) = compile::grammar(&snapshot, path).expect(NOT_CANCELLED) else { continue };
             let runner = StreamRunner::new(path, &grammar, snapshot.is_trusted(path), &report::say);
             match regtest::tests(runner, &snapshot.places(path), &|_, _| true) {
                 Ok(tests) => all.extend(tests),
@@ -81,8 +82,11 @@ fn of_kind(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
         return all;
     }
     let found = std::cell::RefCell::new(all);
-    opened.workspace.findings(programs::run, |snapshot| {
-        let runs = opened.paths.iter().filter_map(|path| snapshot.tests(path, kind, &|_, _| true).transpose());
+    settle(&mut opened.workspace, |snapshot| {
+        let runs = opened
+            .paths
+            .iter()
+            .filter_map(|path| phigram_samples::tests(snapshot, path, kind, &|_, _| true).transpose());
         let (tests, wanted): (Vec<_>, Vec<_>) =
             runs.map(|run| run.map(|run| (run.tests, run.wanted))).collect::<Result<_, _>>()?;
         found.replace(tests.into_iter().flatten().collect());

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use phigram_analysis::letter_labels;
 use phigram_automata::{Budget, Graph};
 use phigram_engine::Options;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::Picture;
 use phigram_proof::{GrammarAutomaton, RuleModel};
+use phigram_samples::labels::letter_labels;
 use serde_json::json;
 
 use super::arguments::{Arguments, Format, Readings};

@@ -1,0 +1,123 @@
+//! From a program to a grammar that needs no database.
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use phigram_diagnostics::{Location, Severity};
+use phigram_grammar::Set;
+use phigram_grammar::ast::StatementKind;
+use phigram_pipeline::{Grammar, Layout, NamedRule, NamedSet, Preprocessor};
+use phigram_project::{GrammarConfig, Settings};
+use salsa::Database;
+
+use crate::inputs::File;
+use crate::program::{Program, Site};
+use crate::{Cancelled, Findings, OpenGrammar, Snapshot, queries, unread};
+
+/// The grammar of an open file by itself, or the errors that keep it from compiling.
+pub fn grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
+    snapshot.answer(|| {
+        Some(checked(snapshot.db(), *snapshot.files.get(path)?, snapshot.open_grammar(path)?.grammar_config))
+    })
+}
+
+/// Like [`grammar`], but for the whole grammar that includes this file.
+pub fn whole_grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
+    snapshot.answer(|| {
+        let OpenGrammar { root, grammar_config, .. } = snapshot.open_file(path).and(snapshot.open_grammar(path))?;
+        Some(checked(snapshot.db(), root, grammar_config))
+    })
+}
+
+/// What analyses plain text for an open file's grammar.
+pub fn preprocessor(snapshot: &Snapshot, path: &Path) -> Result<Preprocessor, Cancelled> {
+    snapshot.answer(|| snapshot.open_grammar(path).map(preprocessor_of).unwrap_or_default())
+}
+
+fn preprocessor_of(open_grammar: OpenGrammar<'_>) -> Preprocessor {
+    let config = open_grammar.grammar_config;
+    let steps = config.upstreams.iter().flat_map(|upstream| upstream.place.earlier());
+    let compiled = steps.filter_map(|step| {
+        let path = step.source()?.0;
+        let file = open_grammar.earlier[path];
+        let compiles = file.source(open_grammar.db).is_ok() && !queries::program(open_grammar.db, file).has_errors();
+        compiles.then(|| (path.into(), earlier(open_grammar.db, file).clone()))
+    });
+    Preprocessor {
+        upstreams: config.upstreams.clone(),
+        grammars: compiled.collect(),
+        external_stamp: config.external_stamp,
+    }
+}
+
+/// The grammar, or the errors that keep it from running.
+fn checked(db: &dyn Database, root: File, config: &GrammarConfig) -> Result<Grammar, Findings> {
+    let program = queries::program(db, root);
+    if program.has_errors() || !config.problems.is_empty() || root.source(db).is_err() {
+        let errors = program.diagnostics.iter().filter(|diagnostic| diagnostic.code.severity() == Severity::Error);
+        let mut findings = Findings {
+            diagnostics: errors.chain(&config.problems).cloned().collect(),
+            texts: program.texts().chain(config.texts.clone()).collect(),
+            ..Findings::default()
+        };
+        unread::report_grammar(db, root, &mut findings);
+        return Err(findings);
+    }
+    Ok(assemble(db, root, config.settings.clone()))
+}
+
+/// A grammar that runs before another. It has no settings of its own, and lacks any rules that are broken.
+#[salsa::tracked(no_eq)]
+pub fn earlier(db: &dyn Database, root: File) -> Arc<Grammar> {
+    Arc::new(assemble(db, root, Settings::default()))
+}
+
+fn assemble(db: &dyn Database, root: File, settings: Settings) -> Grammar {
+    let program = queries::program(db, root);
+    let rules = program.rules.iter().map(|entry| NamedRule {
+        rule: entry.rule.clone(),
+        name: entry.name.as_deref().map(str::to_owned),
+        title: program.title(entry.site),
+        label: program.label(entry),
+        path: program.head(entry.site).path,
+        line: program.line(entry.site),
+    });
+    let cg = queries::cg_grammar(db, root).clone();
+    let cg_rules = cg.rules.iter().map(|rule| (program.rule_title(rule), program.rule_head(rule).path)).collect();
+    let patterns = program.patterns.keys().map(|name| (name.clone(), program.expanded_patterns.get(name).cloned()));
+    Grammar {
+        rules: rules.collect(),
+        cg,
+        cg_rules,
+        set_names: program.set_names(),
+        patterns: patterns.collect(),
+        layout: Arc::new(layout(program)),
+        union: OnceLock::new(),
+        settings,
+    }
+}
+
+fn layout(program: &Program) -> Layout {
+    let own = || program.sites().take_while(|site| site.file == 0).map(|site| (site, &program.statement(site).kind));
+    let include = |(site, kind): (_, &StatementKind)| match kind {
+        StatementKind::Include { path, .. } => Some(program.locate(site, path.span)),
+        _ => None,
+    };
+    let statements = own().filter(|(_, kind)| !matches!(kind, StatementKind::Nothing));
+    let named = |(site, name, set): (Site, &Arc<str>, &Set)| NamedSet {
+        name: name.clone(),
+        set: set.clone(),
+        since: program.cg_statements.partition_point(|other| other.order <= site.order) as u32,
+    };
+    Layout {
+        texts: program.texts().collect(),
+        last_statement: statements
+            .last()
+            .map(|(site, _)| program.whole(site))
+            .or_else(|| Some(Location::start_of(program.files.first()?.path.clone()))),
+        includes: own().filter_map(include).collect(),
+        sets: program.named_sets().into_iter().map(named).collect(),
+        statements: program.cg_statements.iter().map(|&site| program.whole(site)).collect(),
+        local_rules: program.rules.iter().map(|entry| [program.whole(entry.site), program.head(entry.site)]).collect(),
+    }
+}

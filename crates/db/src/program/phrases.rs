@@ -1,0 +1,106 @@
+//! Reads patterns as a context-free grammar, so they may be recursive.
+
+use std::hash::Hash;
+use std::sync::Arc;
+
+use phigram_automata::{PhraseId, Phrases, SetId};
+use phigram_grammar::ast::{PatternExpression, PatternExpressionKind as Form, SetExpression};
+use phigram_grammar::local::PhraseGrammar;
+use phigram_grammar::{Set, SetKind};
+use rustc_hash::FxHashMap;
+
+use super::{Program, Site};
+
+pub struct PhraseBuilder<'a, T> {
+    program: &'a Program,
+    /// The class of a `PATTERN`'s set.
+    class: fn(Set) -> T,
+    grammar: PhraseGrammar<T>,
+    ids: FxHashMap<T, SetId>,
+    named: FxHashMap<&'a str, PhraseId>,
+    /// The patterns that have been named and not yet read.
+    pending: Vec<(Site, PhraseId)>,
+    /// Something that it has read has an error, and is taken to derive any one word.
+    is_flawed: bool,
+}
+
+impl<'a, T: Clone + Eq + Hash> PhraseBuilder<'a, T> {
+    pub fn new(program: &'a Program, class: fn(Set) -> T) -> Self {
+        let grammar = PhraseGrammar { phrases: Phrases::default(), classes: Vec::new() };
+        let (ids, named, pending) = Default::default();
+        Self { program, class, grammar, ids, named, pending, is_flawed: false }
+    }
+
+    pub fn name(&mut self, name: &str) -> PhraseId {
+        let found = self.program.patterns.get_key_value(name);
+        let Some((name, &site)) = found.filter(|found| !self.program.statement(*found.1).is_broken()) else {
+            return self.symbol(None, &"[]".into());
+        };
+        *self.named.entry(name).or_insert_with(|| {
+            let phrase = self.grammar.phrases.choice(Vec::new());
+            self.pending.push((site, phrase));
+            phrase
+        })
+    }
+
+    /// The pattern of the statement at `site`.
+    pub fn statement(&mut self, site: Site) -> PhraseId {
+        let (program, class) = (self.program, self.class);
+        self.pattern(program.patterns_of(site)[0], &|written| {
+            let set = written.map_or_else(any_reading, |written| program.sets.value(written, site.order));
+            (set.is_known() && set.obstacle().is_none()).then(|| class(set))
+        })
+    }
+
+    /// `class` reads what stands in a pair of brackets.
+    pub fn pattern(
+        &mut self,
+        written: &PatternExpression,
+        class: &dyn Fn(Option<&SetExpression>) -> Option<T>,
+    ) -> PhraseId {
+        let parts: Vec<PhraseId> = written.parts().iter().map(|part| self.pattern(part, class)).collect();
+        let phrases = &mut self.grammar.phrases;
+        match &written.kind {
+            Form::Reading(set, text) => self.symbol(class(set.as_ref()), text),
+            Form::Start => phrases.symbol(SetId::START),
+            Form::End => phrases.symbol(SetId::END),
+            Form::Name(name) => self.name(&name.text),
+            Form::Sequence(_) | Form::Tag(_) => phrases.sequence(&parts),
+            Form::Choice(_) => phrases.choice(parts),
+            Form::Repeat(_, count) => phrases.repeat(parts[0], count.least, count.most),
+        }
+    }
+
+    pub fn symbol(&mut self, class: Option<T>, text: &Arc<str>) -> PhraseId {
+        self.is_flawed |= class.is_none();
+        let classes = &mut self.grammar.classes;
+        let id = self.ids.entry(class.unwrap_or_else(|| (self.class)(any_reading()))).or_insert_with_key(|class| {
+            classes.push((class.clone(), text.clone()));
+            PhraseGrammar::<T>::id(classes.len() - 1)
+        });
+        self.grammar.phrases.symbol(*id)
+    }
+
+    /// Reads the patterns that have been named, and those that they name.
+    pub fn finish(&mut self, start: PhraseId) -> &PhraseGrammar<T> {
+        self.grammar.phrases.extend(PhraseId::START, start);
+        let mut read = 0;
+        while let Some(&(site, phrase)) = self.pending.get(read) {
+            let body = self.statement(site);
+            self.grammar.phrases.extend(phrase, body);
+            read += 1;
+        }
+        &self.grammar
+    }
+
+    /// None if it has an error.
+    pub fn sound(mut self, start: PhraseId) -> Option<PhraseGrammar<T>> {
+        self.finish(start);
+        (!self.is_flawed).then_some(self.grammar)
+    }
+}
+
+/// `[]`
+pub fn any_reading() -> Set {
+    Set::new(SetKind::List(vec![Vec::new()]))
+}

@@ -1,0 +1,52 @@
+//! What an `# expect:` comment asks for.
+
+pub enum Expectation<'a> {
+    Accepted,
+    Rejected,
+    /// The rule of this name must fire. With no name, it is the rule above the comment.
+    Fires(Option<&'a str>),
+    Silent(Option<&'a str>),
+    Tags(TagExpectation<'a>),
+}
+
+/// `word#2 not (tags)`
+pub struct TagExpectation<'a> {
+    pub word: &'a str,
+    /// Which of the words with that form is meant, counted from 1.
+    pub occurrence: usize,
+    pub negated: bool,
+    pub tags: &'a str,
+}
+
+impl<'a> Expectation<'a> {
+    pub fn parse(text: &'a str) -> Option<Self> {
+        let text = text.split(" # ").next().unwrap_or_default().trim_end();
+        match text.split_whitespace().collect::<Vec<_>>()[..] {
+            ["accepted"] => return Some(Self::Accepted),
+            ["rejected"] => return Some(Self::Rejected),
+            [word @ ("fires" | "silent"), ref name @ ..] if name.len() < 2 && !text.ends_with(')') => {
+                return Some(if word == "fires" { Self::Fires } else { Self::Silent }(name.first().copied()));
+            }
+            _ => {}
+        }
+        let open =
+            text.match_indices('(').map(|found| found.0).find(|&at| text[..at].ends_with(char::is_whitespace))?;
+        let tags = text[open + 1..].strip_suffix(')').map(str::trim).filter(|tags| !tags.is_empty())?;
+        let head = text[..open].trim_end();
+        let denied = head.strip_suffix("not").filter(|word| word.ends_with(char::is_whitespace));
+        let word = denied.map_or(head, str::trim_end);
+        let numbered = word
+            .rsplit_once('#')
+            .and_then(|(word, number)| Some((word, number.parse().ok()?)))
+            .filter(|found| !found.0.is_empty());
+        let (word, occurrence) = numbered.unwrap_or((word, 1));
+        Some(Self::Tags(TagExpectation { word, occurrence, negated: denied.is_some(), tags }))
+    }
+}
+
+/// What is expected, as a noun phrase.
+impl std::fmt::Display for TagExpectation<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{} reading of '{}' to have ({})", if self.negated { "no" } else { "every" }, self.word, self.tags)
+    }
+}

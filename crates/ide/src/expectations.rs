@@ -1,0 +1,68 @@
+//! What may come next in an `# expect:` comment.
+
+use phigram_syntax::Span;
+
+use crate::{Completion, CompletionKind, Completions};
+use phigram_db::OpenGrammar;
+use phigram_db::{Expectation, SourceFile};
+use phigram_samples::SampleReader;
+
+const KEYWORDS: [(&str, &str); 4] = [
+    ("fires", "the rule above, or the one that is named, acts"),
+    ("silent", "the rule above, or the one that is named, does not act"),
+    ("accepted", "a path survives the local rules"),
+    ("rejected", "no path survives the local rules"),
+];
+
+/// None if the cursor is in another comment.
+pub(crate) fn completions(open_grammar: OpenGrammar<'_>, source: &SourceFile, offset: u32) -> Option<Completions> {
+    let start = source.text.line_to_byte(source.text.byte_to_line(offset as usize));
+    let line = source.slice(Span::new(start, offset as usize));
+    let typed = line.split_once('#')?.1.trim_start().strip_prefix("expect:")?.trim_start();
+    let sample = source.annotations.iter().rfind(|own| own.is_sample && own.span.start < offset);
+    let words = sample.map(|sample| SampleReader::new(open_grammar).words(&sample.body)).unwrap_or_default();
+    let item =
+        |text: &str, kind: CompletionKind, detail: Option<String>| Completion { text: text.into(), kind, detail };
+    let last = typed.rsplit([' ', '(']).next().unwrap_or_default();
+    let closed = format!("{typed} x)");
+    let mut items = match (Expectation::parse(&closed), typed.split_once(' ')) {
+        (Some(Expectation::Tags(own)), _) => {
+            let word = words
+                .iter()
+                .filter(|word| word.word().to_lowercase() == own.word.to_lowercase())
+                .nth(own.occurrence.checked_sub(1)?)?;
+            let tags = word
+                .readings
+                .iter()
+                .flat_map(|reading| reading.tags.iter().chain([&reading.lemma]).map(move |tag| (tag, reading)));
+            tags.map(|(tag, reading)| item(tag, CompletionKind::Tag, Some(reading.to_string()))).collect()
+        }
+        (_, Some(("fires" | "silent", _))) => {
+            let (program, grammar) =
+                (open_grammar.program(), phigram_db::queries::cg_grammar(open_grammar.db, open_grammar.root));
+            let names =
+                program.rules.iter().map(|entry| &entry.name).chain(grammar.rules.iter().map(|rule| &rule.name));
+            names.flatten().map(|name| item(name, CompletionKind::Label, None)).collect()
+        }
+        (_, Some(_)) => vec![item("not", CompletionKind::Keyword, Some("no reading has the tags".into()))],
+        (_, None) => {
+            let numbered = words.iter().enumerate().map(|(index, word)| {
+                match words[..index].iter().filter(|other| other.form == word.form).count() {
+                    0 => item(word.word(), CompletionKind::Tag, Some("a word of the sample".into())),
+                    earlier => item(
+                        &format!("{}#{}", word.word(), earlier + 1),
+                        CompletionKind::Tag,
+                        Some("a word of the sample".into()),
+                    ),
+                }
+            });
+            Vec::from_iter(
+                numbered
+                    .chain(KEYWORDS.map(|(word, meaning)| item(word, CompletionKind::Keyword, Some(meaning.into())))),
+            )
+        }
+    };
+    let mut seen = rustc_hash::FxHashSet::default();
+    items.retain(|item| seen.insert(item.text.clone()));
+    Some(Completions { span: Span { start: offset - last.len() as u32, end: offset }, items, is_complete: true })
+}

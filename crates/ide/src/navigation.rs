@@ -1,0 +1,129 @@
+//! Definitions and references.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_db::{Found, Program, ProgramFile, Snapshot, queries};
+use phigram_diagnostics::Location;
+use phigram_grammar::ast::StatementKind;
+use phigram_samples::known::as_lemma;
+use phigram_syntax::Span;
+
+use crate::navigation;
+use phigram_db::{Mention, Namespace, Symbol};
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Reference {
+    pub location: Location,
+    pub is_definition: bool,
+}
+
+impl Reference {
+    fn new(path: &Arc<Path>, mention: Mention<'_>) -> Self {
+        Self { location: Location { path: path.clone(), span: mention.span }, is_definition: mention.is_definition }
+    }
+}
+
+/// Where the name at the offset is defined. On an `INCLUDE`, it is the start of the included file, and on a lemma its entries in the lexicon.
+pub fn definitions(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Vec<Location>> {
+    let mut links = crate::links(snapshot, path)?.into_iter().flatten();
+    if let Some((_, path)) = links.find(|(span, _)| (span.start..=span.end).contains(&offset)) {
+        return Ok(Some(vec![Location { path, span: Span::default() }]));
+    }
+    snapshot.answer(|| {
+        let (program, source) = snapshot.open_file(path)?;
+        let mention = source.mention_at(offset)?;
+        let found = match mention.symbol {
+            Symbol::Name(Namespace::Set, name) => {
+                let order = program.site_before(path, offset)?.order + u32::from(mention.is_definition);
+                set_definitions(program, name, order)
+            }
+            Symbol::Name(..) => definitions_in(program, mention.symbol),
+            Symbol::Tag(..) => {
+                let site = program.site_before(path, offset)?;
+                let lemma = as_lemma(program.lemma_at(site, mention.span.start - program.item(site).span.start)?.0)?;
+                let loaded = snapshot.open_grammar(path)?.lexicon()?;
+                loaded.lexicon.places(lemma).into_iter().map(|place| loaded.locate(place)).collect()
+            }
+        };
+        Some(found.into_iter().map(|location| snapshot.canonical(location)).collect())
+    })
+}
+
+/// Each `INCLUDE`'s file, if that can be read.
+pub fn links(snapshot: &Snapshot, path: &Path) -> Found<Vec<(Span, Arc<Path>)>> {
+    snapshot.answer(|| {
+        let own = snapshot.open_file(path)?.0.file(path)?;
+        let links = own.source.items.iter().filter_map(|item| {
+            let StatementKind::Include { path, .. } = &item.statement.kind else { return None };
+            let (_, file) = own.input.includes(snapshot.db()).iter().find(|include| include.0 == path.text)?;
+            file.source(snapshot.db())
+                .is_ok()
+                .then(|| (path.span.shifted(item.span.start), file.path(snapshot.db()).clone()))
+        });
+        Some(links.collect())
+    })
+}
+
+/// The uses of the name or tag at the offset, in its own file.
+pub fn highlights(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Vec<Reference>> {
+    snapshot.answer(|| {
+        let (source, path) = (snapshot.open_file(path)?.1, Arc::from(path));
+        let mentions = source.mentions_of(source.mention_at(offset)?.symbol);
+        Some(mentions.into_iter().map(|mention| Reference::new(&path, mention)).collect())
+    })
+}
+
+/// The uses of the name or tag at the offset, in all the grammars that share it.
+pub fn references(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Vec<Reference>> {
+    snapshot.answer(|| {
+        let (program, source) = snapshot.open_file(path)?;
+        let symbol = source.mention_at(offset)?.symbol;
+        let sharers = navigation::sharers(snapshot, program, symbol);
+        let all = sharers.iter().flat_map(|program| references_in(program, symbol));
+        let all = all.map(|found| Reference { location: snapshot.canonical(found.location), ..found });
+        Some(Vec::from_iter(BTreeSet::from_iter(all)))
+    })
+}
+
+/// A grammar, and all that are tied to it through files that mention the symbol.
+pub(crate) fn sharers<'a>(snapshot: &'a Snapshot, own: &'a Program, symbol: Symbol<'_>) -> Vec<&'a Program> {
+    let mut others: Vec<&Program> =
+        snapshot.files.values().map(|&file| queries::program(snapshot.db(), file)).collect();
+    others.retain(|other| !std::ptr::eq(*other, own));
+    let (mut sharers, mut seen, mut next) = (vec![own], BTreeSet::new(), 0);
+    while let Some(&program) = sharers.get(next) {
+        for file in program.files.iter().filter(|file| seen.insert(&file.path)) {
+            if !file.source.mentions_of(symbol).is_empty() {
+                let is_it = |other: &ProgramFile| snapshot.identity(&other.path) == snapshot.identity(&file.path);
+                sharers.extend(others.extract_if(.., |other| other.files.iter().any(is_it)));
+            }
+        }
+        next += 1;
+    }
+    sharers
+}
+
+pub(crate) fn references_in<'a>(program: &'a Program, symbol: Symbol<'a>) -> impl Iterator<Item = Reference> {
+    program.files.iter().flat_map(move |file| {
+        file.source.mentions_of(symbol).into_iter().map(|mention| Reference::new(&file.path, mention))
+    })
+}
+
+fn definitions_in(program: &Program, symbol: Symbol<'_>) -> Vec<Location> {
+    references_in(program, symbol).filter(|found| found.is_definition).map(|found| found.location).collect()
+}
+
+/// The statements that give the name its meaning at `order`. If it has no meaning yet, all that define it.
+fn set_definitions(program: &Program, name: &str, order: u32) -> Vec<Location> {
+    let sites = program.sets.sites(name, order);
+    if sites.is_empty() {
+        return definitions_in(program, Symbol::Name(Namespace::Set, name));
+    }
+    let name_in = |site| match &program.statement(site).kind {
+        StatementKind::List { name, .. } | StatementKind::Set { name, .. } => program.locate(site, name.span),
+        _ => program.head(site),
+    };
+    sites.into_iter().map(name_in).collect()
+}

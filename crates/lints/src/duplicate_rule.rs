@@ -1,0 +1,146 @@
+//! `duplicate-rule`: a rule that means the same as an earlier one.
+
+use phigram_diagnostics::{Code, Diagnostic};
+use phigram_grammar::cg::Step;
+use salsa::Database;
+
+use crate::common::Linter;
+use crate::common::covered_local_rules::covers;
+use crate::common::rival_rules::{Relation, Rivals, rivals};
+use phigram_db::ConfiguredGrammar;
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+    let linter = &Linter::new(db, configured);
+    let (program, grammar) = (linter.program, linter.grammar);
+    let claim = |title: &str| format!("{title} means the same as this rule");
+    let cg = rivals(db, configured).filter(|pair| pair.relation == Relation::Duplicate).map(|pair| {
+        let removal = linter.removal("rule", &program.origin(grammar[pair.later].origin));
+        let claim = claim(&program.rule_title(&grammar[pair.earlier]));
+        pair.diagnostic(linter, Code::DuplicateRule, &claim, "the same rule")
+            .fixed_by(removal.map(|fix| fix.safe_if(is_safe_to_remove(linter, pair))))
+    });
+    let local = covers(db, configured).iter().filter(|cover| cover.is_mutual);
+    cg.chain(local.map(|cover| cover.diagnostic(linter, Code::DuplicateRule, claim))).collect()
+}
+
+/// Whether nothing at all changes if the later of two equal rules is taken out.
+fn is_safe_to_remove(linter: &Linter<'_>, pair: &Rivals) -> bool {
+    let Linter { program, grammar, proof_inputs, .. } = linter;
+    let later = &grammar[pair.later];
+    let [first, site] = [pair.earlier, pair.later].map(|rule| program.site_of(grammar[rule].origin));
+    // A section that is left with no rule would no longer run the earlier ones again.
+    let keeps_section =
+        grammar.rules[..pair.later.index()].last().is_some_and(|before| before.section == later.section);
+    // Expectations, jumps and options refer to rules by their place or name.
+    let is_referred_to = program.is_referred_to(site, later.name.as_deref())
+        || linter.schedule().is_none_or(|schedule| schedule.has_jumps())
+        || proof_inputs.options.picks_rules();
+    let mut tested = later.tests.iter().flat_map(|&test| grammar.steps_of(test)).flat_map(Step::sets);
+    pair.premises.is_empty()
+        && first.is_in_root()
+        && site.is_in_root()
+        && keeps_section
+        && !is_referred_to
+        && program.statement(site).comments.is_empty()
+        && [pair.earlier, pair.later].iter().all(|&rule| linter.model(rule).is_spent_at_once())
+        && !tested.any(|set| linter.is_tested_in_subreadings(&grammar[set]))
+}
+
+#[cfg(test)]
+mod tests {
+    use phigram_fixture::*;
+
+    #[test]
+    fn what_happens_between_two_rules_counts() {
+        check_each(
+            &[
+                "REMOVE V (-1 Det) ;\nREMOVE A ;\nSECTION\nREMOVE V (-1 Det) ;",
+                "SELECT N (1C N) ;\nSELECT N (1C N) ;",
+                "REMCOHORT V ;\nREMCOHORT (v) ;",
+            ],
+            expect![[r#"
+                > REMOVE V (-1 Det) ;
+                > REMOVE A ;
+                > SECTION
+                > REMOVE V (-1 Det) ;
+                duplicate-rule, line 5 «REMOVE»
+                  REMOVE on line 2 means the same as this rule
+                  see line 2 «REMOVE»: the same rule
+                  unsafe fix: Remove this rule
+                    - REMOVE V (-1 Det) ;
+
+                > SELECT N (1C N) ;
+                > SELECT N (1C N) ;
+                duplicate-rule, line 3 «SELECT»
+                  SELECT on line 2 means the same as this rule
+                  So this rule can fire only where a removal that the earlier rule makes further right has just made it match.
+                  see line 2 «SELECT»: the same rule
+                  unsafe fix: Remove this rule
+                    - SELECT N (1C N) ;
+
+                > REMCOHORT V ;
+                > REMCOHORT (v) ;
+                duplicate-rule, line 3 «REMCOHORT»
+                  REMCOHORT on line 2 means the same as this rule
+                  see line 2 «REMCOHORT»: the same rule
+                  unsafe fix: Remove this rule
+                    - REMCOHORT (v) ;
+            "#]],
+        );
+        assert_clean("REMOVE V (-1C Det) ;\nSECTION\nREMOVE A ;\nREMOVE V (-1C Det) ;");
+        assert_clean(
+            "SETPARENT N TO (*1 V) ;\nREMOVE V ;\nSETPARENT N TO (*1 V) ;\nSELECT N ;\nPROTECT V ;\nSELECT N ;",
+        );
+        // The second turn takes the tag one word further.
+        assert_clean("ADD (x) N (1 (x)) ;\nADD (x) N (1 (x)) ;");
+    }
+
+    #[test]
+    fn a_require_can_repeat_a_restriction() {
+        check(
+            "RESTRICT [Det] _ TO _ [N] ;\nREQUIRE [Det] THEN [N] ;",
+            expect![[r#"
+            duplicate-rule, line 3 «REQUIRE»
+              RESTRICT on line 2 means the same as this rule
+              see line 2 «RESTRICT»: the other rule
+              unsafe fix: Remove this rule
+                - REQUIRE [Det] THEN [N] ;
+        "#]],
+        );
+    }
+
+    #[test]
+    fn only_a_duplicate_that_can_do_nothing_is_safe_to_remove() {
+        check_each(
+            &["REMOVE V (1 N) ;\n  REMOVE V (1 N) ;\n# next", "REMOVE V (1 N) ;\nREMOVE V (1 N) ; # why"],
+            expect![[r#"
+                > REMOVE V (1 N) ;
+                >   REMOVE V (1 N) ;
+                > # next
+                duplicate-rule, line 3 «REMOVE»
+                  REMOVE on line 2 means the same as this rule
+                  see line 2 «REMOVE»: the same rule
+                  safe fix: Remove this rule
+                    -   REMOVE V (1 N) ;
+
+                > REMOVE V (1 N) ;
+                > REMOVE V (1 N) ; # why
+                duplicate-rule, line 3 «REMOVE»
+                  REMOVE on line 2 means the same as this rule
+                  see line 2 «REMOVE»: the same rule
+                  safe fix: Remove this rule
+                    - REMOVE V (1 N) ; # why
+                    + # why
+            "#]],
+        );
+        for rules in [
+            "REMOVE V (1C N) ;\nREMOVE V (1C N) ;",
+            "ADD (x) V ;\nADD (x) V ;",
+            "SECTION\nREMOVE V ;\nSECTION\nREMOVE V ;",
+            "REMOVE V ;\nREMOVE # why\nV ;",
+        ] {
+            assert!(!findings(rules)[0].fixes[0].is_safe, "{rules}");
+        }
+    }
+}

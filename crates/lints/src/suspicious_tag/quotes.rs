@@ -1,0 +1,101 @@
+//! `suspicious-tag`, for quotation marks and brackets that do not make what was meant.
+
+use phigram_diagnostics::{Code, Diagnostic, Fix, Location};
+use phigram_grammar::ast::Tags;
+use phigram_grammar::{Tag, TagKind, Use};
+
+use crate::common::Linter;
+
+const QUOTES: [char; 4] = ['"', '“', '”', '„'];
+
+pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
+    let program = linter.program;
+    let warning = |location: Location, why: &str, mended: Option<String>| {
+        let fix = mended.map(|text| Fix::spelling(location.clone(), &text));
+        Diagnostic::new(Code::SuspiciousTag, location, why).fixed_by(fix)
+    };
+    linter.visit_tags(|site, tags, _| {
+        for (tag, span) in tags.iter().filter(|(tag, _)| tag.text.contains(QUOTES)) {
+            let written = || program.slice(&program.locate(site, span));
+            if let Some(mended) = is_shuffled(&tag.text).then(|| in_order(&written())).flatten() {
+                let why = "the signs around this tag are in the wrong order, so it matches no word form or lemma";
+                found.push(warning(program.locate(site, span), why, Some(mended)));
+            } else if matches!(tag.kind, TagKind::Plain | TagKind::IgnoreCase)
+                && let Some((why, mended)) = mistake(&tag.text, written)
+            {
+                found.push(warning(program.locate(site, span), why, mended.filter(|_| written() == *tag.text)));
+            }
+        }
+    });
+    linter.visit_uses(|site, used| {
+        let Use::Rule(rule) = used else { return };
+        let is_lemma = |tag: &Tag| tag.is_lemma() && matches!(tag.kind, TagKind::Plain | TagKind::IgnoreCase);
+        for (tag, span) in
+            rule.wordform.iter().flat_map(Tags::iter).filter(|(tag, _)| is_lemma(tag) && !tag.text.contains(['<', '>']))
+        {
+            let location = program.locate(site, span);
+            let form =
+                program.slice(&location).rsplit_once('"').map(|(text, flags)| format!("\"<{}>\"{flags}", &text[1..]));
+            let why = format!(
+                "before a rule's keyword, a tag is compared with the word form, so the lemma {tag} never matches"
+            );
+            found.push(warning(location, &why, form));
+        }
+    });
+}
+
+/// Whether [`in_order`] is worth trying, which for most tags it is not.
+pub(super) fn is_shuffled(text: &str) -> bool {
+    text.starts_with("<\"") || (text.starts_with("\"<") && !text.ends_with(">\"")) || text.starts_with(['r', 'i'])
+}
+
+/// What was meant by `"<the">`, `"<.*ing>r"` or `r".*ing"`.
+pub(super) fn in_order(written: &str) -> Option<String> {
+    const FLAGS: [char; 2] = ['r', 'i'];
+    let unflagged = written.trim_start_matches(FLAGS);
+    if unflagged.len() < written.len() {
+        let (flags, is_quoted) =
+            (&written[..written.len() - unflagged.len()], unflagged.starts_with('"') && unflagged.ends_with('"'));
+        return (is_quoted && flags.len() <= 2 && unflagged.len() > 2).then(|| format!("{unflagged}{flags}"));
+    }
+    let rest = written.strip_prefix("\"<").or(written.strip_prefix("<\""))?;
+    let (inner, ending) = rest.split_at(rest.find(['>', '"'])?);
+    let (signs, flags): (String, String) = ending.chars().partition(|sign| !FLAGS.contains(sign));
+    let meant = format!("\"<{inner}>\"{flags}");
+    let has_both_signs = matches!(&*signs, ">\"" | "\">") && flags.len() <= 2;
+    (has_both_signs && !inner.is_empty() && !inner.ends_with('\\') && meant != written).then_some(meant)
+}
+
+/// What is wrong with a tag, and what it may have been meant to be. `written` gives it with its escapes.
+fn mistake(text: &str, written: impl Fn() -> String) -> Option<(&'static str, Option<String>)> {
+    let inner = text.trim_matches(QUOTES);
+    let is_paired = || written().replace("\\\\", "").replace("\\\"", "").matches('"').count().is_multiple_of(2);
+    let has_one_pair = text.starts_with('"') && text.ends_with('"') && !inner.contains('"');
+    Some(match (inner.starts_with('<'), inner.ends_with('>')) {
+        _ if has_one_pair && matches!(inner, ">>>" | "<<<") => {
+            ("in quotation marks this is a lemma, not the edge of the window", Some(inner.into()))
+        }
+        _ if !inner.contains(char::is_alphabetic) => return None,
+        _ if text.starts_with('"') && text.ends_with("\",") => {
+            ("only spaces stand between tags, so this comma is part of one", Some(text.trim_end_matches(',').into()))
+        }
+        _ if text.starts_with('"') && inner.contains("\"\"") && !written().contains('\\') => {
+            ("with no space between them, these are one tag", Some(text.replace("\"\"", "\" \"")))
+        }
+        (true, false) if has_one_pair && !inner.contains('>') => {
+            ("this word form lacks its >, so it is read as a lemma", Some(format!("\"{}>\"", inner.trim_end())))
+        }
+        (false, true) if has_one_pair && !inner.contains('<') => {
+            ("this word form lacks its <, so it is read as a lemma", Some(format!("\"<{inner}\"")))
+        }
+        _ if has_one_pair => return None,
+        _ if text.starts_with(&QUOTES[1..]) => {
+            ("with typographic quotation marks, this is no lemma or word form", Some(format!("\"{inner}\"")))
+        }
+        // As in "5"" or "<o"clock>".
+        _ if text.starts_with('"') && text.ends_with('"') && !inner.contains([' ', '\t', ';', ')']) => return None,
+        _ if is_paired() && !inner.contains(';') => return None,
+        _ if text.starts_with('"') => ("a quotation mark here has no partner, so this is all one tag", None),
+        _ => ("this tag has a quotation mark with no partner", (!inner.contains('"')).then(|| format!("\"{inner}\""))),
+    })
+}

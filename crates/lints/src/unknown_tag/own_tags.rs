@@ -1,0 +1,102 @@
+//! `unknown-tag`, for a tag such as `&error` or `@subj` that is tested and never added.
+
+use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
+use phigram_grammar::logic::Tagset;
+use phigram_grammar::{Fingerprint, RuleTraits, Set, SetRole, Tag, TagKind, did_you_mean, fold, nearest};
+use rustc_hash::{FxHashMap, FxHashSet};
+use salsa::Database;
+
+use crate::common::Linter;
+use phigram_db::ConfiguredGrammar;
+use phigram_db::OpenGrammar;
+
+pub(crate) fn never_added(open_grammar: OpenGrammar<'_>) -> impl Iterator<Item = &Diagnostic> {
+    let (program, neighbours) = (open_grammar.program(), &open_grammar.grammar_config.neighbours);
+    let is_added_beside =
+        move |tag: &Tag| neighbours.iter().any(|other| program.file(&other.path).is_none() && other.may_add(&tag.text));
+    let all = not_added_here(open_grammar.db, open_grammar.configured()).iter();
+    all.filter(move |(tag, _)| !is_added_beside(tag)).map(|(_, diagnostic)| diagnostic)
+}
+
+#[salsa::tracked(no_eq)]
+fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<(Tag, Diagnostic)> {
+    let (linter, mut unknown) = (&Linter::new(db, configured), Vec::new());
+    let Linter { program, grammar, proof_inputs, .. } = linter;
+    let prefix = proof_inputs.options.mapping_prefix(grammar);
+    let is_own = |tag: &Tag| tag.kind == TagKind::Plain && tag.text.len() > 2 && tag.text.starts_with(['&', prefix]);
+    let writers = grammar.rules.iter().filter(|rule| rule.kind.has(RuleTraits::WRITES_TAGS));
+    let written = Set::all_entries(writers.filter_map(|rule| Some(&grammar[*rule.arguments.last()?]))).flatten();
+    let (added, filled_in): (Vec<&Tag>, Vec<&Tag>) = written.partition(|tag| tag.kind != TagKind::Varstring);
+    let added: FxHashSet<&str> = added.into_iter().filter(|tag| is_own(tag)).map(|tag| &*tag.text).collect();
+    // A grammar that adds no tag with this sign gets them all from its input.
+    let signs: FxHashSet<char> = added.iter().filter_map(|tag| tag.chars().next()).collect();
+    if signs.is_empty() || !program.failed_includes.is_empty() || program.has_errors() {
+        return Vec::new();
+    }
+    let starts: FxHashSet<&str> =
+        filled_in.iter().filter_map(|tag| tag.text.trim_start_matches("VSTR:").split(['$', '%', '{']).next()).collect();
+    let is_unknown = |tag: &Tag| {
+        is_own(tag)
+            && tag.text.starts_with(|sign| signs.contains(&sign))
+            && !added.contains(&*tag.text)
+            && !starts.iter().any(|start| tag.text.starts_with(start))
+            && !(proof_inputs.tagset.is_some() && Tagset::governs(&tag.text, prefix))
+    };
+    let mut guesses = FxHashMap::default();
+    // A LIST often holds a whole family of tags, whether or not each is in use.
+    let find = |linter: &Linter<'_>, found: &mut Vec<Diagnostic>| {
+        linter.visit_tags(|site, tags, role| {
+            for (tag, span) in tags.iter().filter(|(tag, _)| role == Some(SetRole::Test) && is_unknown(tag)) {
+                let guess =
+                    *guesses.entry(tag.text.clone()).or_insert_with(|| nearest(&tag.text, added.iter().copied()));
+                let location = program.locate(site, span);
+                let why = format!(
+                    "no rule adds {}, in this grammar or in another in its folder{}",
+                    tag.text,
+                    did_you_mean(guess)
+                );
+                let fix = guess
+                    .filter(|_| !tag.fail_fast)
+                    .map(|guess| Fix::spelling(location.clone(), &Tag::escaped(guess, "")));
+                let mut diagnostic = Diagnostic::new(Code::UnknownTag, location, why).fixed_by(fix);
+                // A grammar elsewhere in the pipeline may add it, but hardly one that differs only in letter case.
+                if guess.is_none_or(|guess| fold(guess) != fold(&tag.text)) {
+                    diagnostic = diagnostic.softened(Severity::Hint);
+                }
+                unknown.push(tag.clone());
+                found.push(diagnostic);
+            }
+        })
+    };
+    let context =
+        (Fingerprint::unordered(&added), Fingerprint::unordered(&starts), proof_inputs.tagset.is_some(), prefix);
+    let found = linter.in_changed_statements("own tags", &context, find);
+    unknown.into_iter().zip(found).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use phigram_diagnostics::Code;
+
+    use phigram_fixture::*;
+
+    #[test]
+    fn a_tag_of_the_grammars_own_must_be_added_by_it_or_by_one_beside_it() {
+        let files = [
+            ("a.cg3", "ADD (&agreement) (v) ;\nREMOVE (&Agreement) (1 (&typo)) (2 (@subj)) (3 (&tested)) ;"),
+            ("b.cg3", "ADD:spelling (&typo) TARGET (unknown) IF (1 (&tested)) ;\n# ADD (&Agreement) (v) ;"),
+        ];
+        expect![[r#"
+            unknown-tag, line 2 «&Agreement»
+              no rule adds &Agreement, in this grammar or in another in its folder; did you mean &agreement?
+              unsafe fix: Change to &agreement
+                - REMOVE (&Agreement) (1 (&typo)) (2 (@subj)) (3 (&tested)) ;
+                + REMOVE (&agreement) (1 (&typo)) (2 (@subj)) (3 (&tested)) ;
+            unknown-tag, line 2 «&tested»
+              no rule adds &tested, in this grammar or in another in its folder
+        "#]]
+        .assert_eq(&report_if(&mut with_files(&files, "a.cg3"), |found| found.code == Code::UnknownTag));
+        let text = "ADD (&a-one) V ;\nADD (VSTR:&a-$1) (\"(.*)\"r) ;\nREMOVE (&a-two) ;";
+        assert_eq!(report_if(&mut grammar(text), |found| found.code == Code::UnknownTag), "");
+    }
+}

@@ -1,0 +1,140 @@
+//! GiellaLT's example comments as tests, and the sentence that belongs to a place in a grammar.
+
+use std::path::Path;
+
+use phigram_db::{Annotation, Findings, Found, Snapshot, SourceFile};
+use phigram_diagnostics::Location;
+use phigram_grammar::RuleType;
+use phigram_grammar::ast::{Local, StatementKind};
+use phigram_pipeline::{TestCase, TestFailure, TestKind, TestRun};
+use phigram_syntax::Span;
+
+use crate::runner::SampleRunner;
+use crate::sample_files;
+
+struct Example {
+    span: Span,
+    text: String,
+    /// The index of its rule among the file's statements.
+    rule: usize,
+}
+
+/// `#SELECT …`, or `# "<the>" REMOVE:name …`.
+fn is_disabled_rule(line: &str) -> bool {
+    let mut words = line
+        .trim_start_matches(['#', ' ', '\t'])
+        .split([' ', '\t', ':', '('])
+        .skip_while(|word| word.starts_with("\"<"));
+    words.next().is_some_and(|word| {
+        word.starts_with(char::is_uppercase) && RuleType::ALL.iter().any(|kind| kind.keyword() == word)
+    })
+}
+
+/// Those that are about a rule. An example stands below its rule, with no rule that is commented out between.
+/// After an empty line, a `##` at the margin is taken for a heading.
+fn examples(source: &SourceFile) -> Vec<Example> {
+    let text = String::from(&source.text);
+    let example = |(line, span): (&str, Span)| {
+        let (sentence, rule) = (Annotation::example(line)?, source.item_before(span.start)?);
+        let item = &source.items[rule];
+        let between =
+            Vec::from_iter(text.get(item.span.end as usize..span.start as usize).unwrap_or_default().split('\n'));
+        let (indent, whole_lines) = (between[between.len() - 1], between.get(1..between.len() - 1).unwrap_or_default());
+        let is_heading =
+            indent.is_empty() && line.starts_with("##") && whole_lines.iter().any(|line| line.trim().is_empty());
+        let is_rule = matches!(item.statement.kind, StatementKind::Rule(_) | StatementKind::Local(Local::Rule { .. }));
+        (is_rule && !is_heading && !whole_lines.iter().any(|line| is_disabled_rule(line))).then_some(Example {
+            span,
+            text: sentence,
+            rule,
+        })
+    };
+    source.comment_lines(&text).filter_map(example).collect()
+}
+
+/// That of the comment at the cursor, or else the first of the rule there, or else the nearest sample.
+fn sentence_in(source: &SourceFile, cursor: u32) -> Option<String> {
+    let line = |offset: u32| source.text.byte_to_line(offset as usize);
+    let groups = source.annotations.chunk_by(|_, next| !next.is_sample).filter(|group| group[0].is_sample);
+    let samples = Vec::from_iter(groups.map(|group| {
+        (group[0].span.to(group[group.len() - 1].span), source.item_before(group[0].span.start), group[0].body.clone())
+    }));
+    let examples = Vec::from_iter(examples(source).into_iter().map(|own| (own.span, Some(own.rule), own.text)));
+    let all = || samples.iter().chain(&examples);
+    let statement = source.item_before(cursor).filter(|&item| line(source.items[item].span.end) >= line(cursor));
+    let here = all().find(|own| (line(own.0.start)..=line(own.0.end)).contains(&line(cursor)));
+    let owned = || all().find(|own| statement.is_some() && own.1 == statement);
+    let nearest = || samples.iter().min_by_key(|own| line(own.0.start).abs_diff(line(cursor)));
+    here.or_else(owned).or_else(nearest).map(|own| own.2.clone())
+}
+
+impl SampleRunner<'_> {
+    fn try_example(&mut self, test: &mut TestCase, location: &Location) {
+        match self.run(&test.text, None) {
+            Ok(_) if self.program.has_errors() => test.skipped = Some("the grammar has errors".into()),
+            Ok(run) => {
+                let unmet = self.judge_firing(None, true, &test.text, &run, location).err();
+                test.failures.extend(unmet.map(|unmet| TestFailure { line: test.line, ..unmet.failure }));
+            }
+            Err(obstacle) => test.skipped = Some(obstacle.to_string()),
+        }
+    }
+}
+
+/// The sentence to preview for a place in an open file.
+pub fn sentence_at(snapshot: &Snapshot, path: &Path, cursor: u32) -> Found<String> {
+    snapshot.answer(|| sentence_in(snapshot.open_file(path)?.1, cursor))
+}
+
+/// The samples or the examples of an open file. Those of a root include the closed files that it includes,
+/// and its sample files. Only the tests that are wanted are run; `is_wanted` gets each one's file and line.
+pub fn tests(
+    snapshot: &Snapshot,
+    path: &Path,
+    kind: TestKind,
+    is_wanted: &dyn Fn(&Path, usize) -> bool,
+) -> Found<TestRun> {
+    snapshot.answer(|| {
+        let (open_grammar, mut found) = (snapshot.open_grammar(path)?, TestRun::default());
+        for file in snapshot.tested_files(open_grammar, path) {
+            let (mut listed, mut spans) = (Vec::new(), Vec::new());
+            let mut list = |path: &std::sync::Arc<Path>, text: &ropey::Rope, span: Span, body: String| {
+                let test = TestCase::new(kind, path.clone(), text.byte_to_line(span.start as usize) + 1, body);
+                spans.push(is_wanted(path, test.line).then(|| Location { path: path.clone(), span }));
+                listed.push(test);
+            };
+            if kind == TestKind::Sample {
+                for (path, text, annotations) in sample_files(open_grammar, &file.path) {
+                    annotations
+                        .chunk_by(|_, next| !next.is_sample)
+                        .for_each(|group| list(path, text, group[0].span, group[0].body.clone()));
+                }
+                let (mut findings, wanted) =
+                    (Findings::default(), rustc_hash::FxHashSet::from_iter(spans.iter().flatten()));
+                let run = super::check(open_grammar, &file.path, &|location| wanted.contains(location), &mut findings);
+                listed
+                    .iter_mut()
+                    .zip(&spans)
+                    .filter(|own| own.1.is_some())
+                    .zip(run)
+                    .for_each(|((test, _), run)| *test = run);
+                found.wanted.extend(findings.wanted);
+            } else {
+                examples(&file.source)
+                    .into_iter()
+                    .for_each(|own| list(&file.path, &file.source.text, own.span, own.text));
+                if spans.iter().any(Option::is_some) {
+                    let mut runner = SampleRunner::new(open_grammar);
+                    runner.reader.analyse_together(listed.iter().map(|test| &*test.text));
+                    listed
+                        .iter_mut()
+                        .zip(&spans)
+                        .for_each(|(test, location)| location.iter().for_each(|own| runner.try_example(test, own)));
+                    found.wanted.extend(runner.reader.requests.wanted.take());
+                }
+            }
+            found.tests.extend(listed);
+        }
+        Some(found)
+    })
+}

@@ -1,0 +1,66 @@
+//! Expectations that keep a sample's result as it is.
+
+use std::path::Path;
+
+use phigram_diagnostics::written_tag;
+use phigram_stream::Cohort;
+use phigram_syntax::Span;
+
+use crate::runner::{Run, SampleRunner};
+use phigram_db::{Annotation, Expectation};
+
+/// The lemma and tags of a main reading, without those that number words and would change with the sentence.
+pub(crate) fn main_tags(reading: &str) -> Vec<String> {
+    let is_link =
+        |tag: &str| (tag.starts_with('#') && tag.contains("->")) || tag.starts_with("ID:") || tag.starts_with("R:");
+    let mut tags = phigram_stream::split_tags(reading.split(" + \"").next().unwrap_or_default());
+    tags.retain(|tag| !is_link(tag));
+    tags
+}
+
+fn readings(word: &Cohort) -> Vec<Vec<String>> {
+    word.readings.iter().map(|reading| main_tags(&reading.to_string())).collect()
+}
+
+pub(crate) fn shared_tags(readings: &[Vec<String>]) -> Vec<String> {
+    let first = readings.first().into_iter().flatten();
+    first.filter(|tag| readings.iter().all(|other| other.contains(tag))).cloned().collect()
+}
+
+/// `fly#2 not (v)`, where `earlier` words have the same form. None if that cannot be written.
+pub(crate) fn written(word: &str, earlier: usize, is_negated: bool, tags: &[String]) -> Option<String> {
+    let number = if earlier == 0 { String::new() } else { format!("#{}", earlier + 1) };
+    let tags = Vec::from_iter(tags.iter().map(|tag| if tag.starts_with('"') { written_tag(tag) } else { tag.clone() }))
+        .join(" ");
+    let text = format!("{word}{number} {}({tags})", if is_negated { "not " } else { "" });
+    matches!(Expectation::parse(&text), Some(Expectation::Tags(read)) if read.word == word).then_some(text)
+}
+
+/// The expectation that a word of the result has the tags which all its readings now have.
+pub(crate) fn present(result: &[Cohort], index: usize) -> Option<String> {
+    let earlier = result[..index].iter().filter(|other| other.form == result[index].form).count();
+    written(result[index].word(), earlier, false, &shared_tags(&readings(&result[index])))
+}
+
+/// A sample has one line, so analysed text of several is written anew.
+pub(crate) fn one_line(text: &str, run: &Run) -> String {
+    if text.contains('\n') { Vec::from_iter(run.words().map(Cohort::as_sample)).join(" ") } else { text.into() }
+}
+
+impl SampleRunner<'_> {
+    /// For each word that the rules changed, the tags that all its readings have. Each is sure to hold.
+    pub(crate) fn expectations(&mut self, text: &str, run: &Run, path: &Path) -> Vec<String> {
+        let mut all = Vec::from_iter(run.is_rejected().then(|| "rejected".to_owned()));
+        for (index, word) in run.result.iter().enumerate() {
+            let own = readings(word);
+            let is_unchanged = run.words().any(|read| read.form == word.form && readings(read) == own);
+            all.extend(present(&run.result, index).filter(|_| !is_unchanged));
+        }
+        let path = path.into();
+        all.retain(|body| {
+            self.judge(text, run, &path, &Annotation { is_sample: false, span: Span::default(), body: body.clone() })
+                .is_ok()
+        });
+        all
+    }
+}

@@ -1,0 +1,31 @@
+//! Takes samples through a grammar, and tells what happened. Each file adds its questions to [`SampleRunner`].
+
+mod absence;
+mod applicable;
+mod check;
+mod drawing;
+mod examples;
+mod guess;
+mod keep;
+pub mod known;
+pub mod labels;
+mod local_why;
+mod marks;
+mod reader;
+mod result;
+mod rows;
+mod runner;
+mod trace;
+mod verdict;
+mod why;
+
+pub use applicable::ApplicableSite;
+pub use check::{check, sample_files};
+pub use drawing::{Picture, RuleDrawing, draw};
+pub use examples::{sentence_at, tests};
+pub use local_why::{Explanation, Remark};
+pub use marks::{Mark, Marked, marked};
+pub use reader::{EarlierChange, Obstacle, SampleReader, StageReport};
+pub use rows::{Row, rows};
+pub use runner::SampleRunner;
+pub use trace::{Sample, SampleTrace, TraceStep, Traced, WhyNot, trace};

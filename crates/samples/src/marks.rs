@@ -1,0 +1,161 @@
+//! Turns the readings that an author has marked as right or wrong into expectations, and finds their place.
+
+use std::path::Path;
+
+use phigram_db::{Annotation, Expectation, Found, Snapshot, SourceFile};
+use phigram_stream::Cohort;
+use phigram_syntax::Span;
+
+use crate::Obstacle;
+use crate::keep::{main_tags, one_line, shared_tags, written};
+use crate::runner::{Run, SampleRunner};
+
+/// The indices count the words and their readings as the grammar gets them.
+#[derive(Clone, Copy, serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Mark {
+    pub word: usize,
+    pub reading: usize,
+    pub is_right: bool,
+}
+
+/// A sentence with its marks, ready to be kept.
+pub struct Marked {
+    /// In the grammar's file. They are in order.
+    pub edits: Vec<(Span, String)>,
+    /// The line that the sample has after them, counted from 1.
+    pub line: usize,
+    pub expectations: usize,
+    /// The words that have a mark which no expectation can express.
+    pub inexpressible: Vec<String>,
+    /// For a gold text. Each reading that is not known to be right is marked as deleted.
+    pub words: Vec<Cohort>,
+}
+
+impl Run {
+    /// Each reading of a word as it was last seen, since an expectation is about the result.
+    fn last_forms(&self, word: usize) -> Vec<Vec<String>> {
+        let (own, mut texts) = self.trace.words[word].clone();
+        let effects = self.trace.changes.iter().flat_map(|change| &change.effects);
+        for effect in effects.filter(|effect| effect.word.id == own.id && effect.removed.len() == effect.added.len()) {
+            for (old, new) in effect.removed.iter().zip(&effect.added) {
+                texts.iter_mut().filter(|text| *text == old).take(1).for_each(|text| text.clone_from(new));
+            }
+        }
+        texts.iter().map(|text| main_tags(text)).collect()
+    }
+
+    /// Each is None if the tags of the main readings cannot say it.
+    fn expectations_of(&self, word: usize, marks: &[Mark]) -> Vec<Option<String>> {
+        let (readings, form) = (self.last_forms(word), &self.trace.words[word].0.text);
+        let earlier = self.trace.words[..word].iter().filter(|other| other.0.text == *form).count();
+        let mark = |reading: usize| {
+            marks.iter().find(|mark| (mark.word, mark.reading) == (word, reading)).map(|mark| mark.is_right)
+        };
+        let with = |wanted: Option<bool>| {
+            Vec::from_iter((0..readings.len()).filter(|&own| mark(own) == wanted).map(|own| readings[own].clone()))
+        };
+        let (right, wrong, unmarked) = (with(Some(true)), with(Some(false)), with(None));
+        let (shared, covers) =
+            (shared_tags(&right), |reading: &[String], tags: &[String]| tags.iter().all(|tag| reading.contains(tag)));
+        // To mark a reading as right is to say that the others are not.
+        let (denied, spared) = if right.is_empty() { (wrong, &unmarked) } else { ([wrong, unmarked].concat(), &right) };
+        let denials = denied.iter().filter(|tags| covers(tags, &shared));
+        let denials = denials
+            .map(|tags| written(form, earlier, true, tags).filter(|_| !spared.iter().any(|other| covers(other, tags))));
+        (!shared.is_empty()).then(|| written(form, earlier, false, &shared)).into_iter().chain(denials).collect()
+    }
+}
+
+/// An ambiguous word has a right reading only if one is marked, or all the others are marked as wrong.
+fn judged(mut word: Cohort, marks: &[&Mark]) -> Cohort {
+    let is_marked =
+        |reading: usize, is_right: bool| marks.iter().any(|mark| (mark.reading, mark.is_right) == (reading, is_right));
+    let is_settled = marks.iter().all(|mark| !mark.is_right) && marks.len() + 1 == word.readings.len();
+    for (index, reading) in word.readings.iter_mut().enumerate() {
+        reading.deleted = !(is_marked(index, true) || (is_settled && !is_marked(index, false)));
+    }
+    Cohort { text: String::new(), ..word }
+}
+
+fn line_of(source: &SourceFile, offset: u32) -> usize {
+    source.text.byte_to_line(offset as usize)
+}
+
+/// The last line of what is at the cursor: a statement with the samples directly below it, or a sample with its expectations.
+fn end_of_block(source: &SourceFile, cursor: u32) -> usize {
+    let statement = source
+        .item_before(cursor)
+        .map(|item| source.items[item].span)
+        .filter(|span| line_of(source, span.end) >= line_of(source, cursor));
+    let mut line = line_of(source, statement.map_or(cursor, |span| span.end));
+    for annotation in &source.annotations {
+        line += usize::from(
+            line_of(source, annotation.span.start) == line + 1 && (statement.is_some() || !annotation.is_sample),
+        );
+    }
+    line
+}
+
+/// If the file has this sample, that takes the expectations in place of those about the same words.
+fn keep(source: &SourceFile, sample: &str, expectations: &[String], cursor: u32) -> (Vec<(Span, String)>, usize) {
+    let ending = if source.text.line(0).chars().any(|sign| sign == '\r') { "\r\n" } else { "\n" };
+    let groups = source
+        .annotations
+        .chunk_by(|_, next| !next.is_sample)
+        .filter(|group| group[0].is_sample && group[0].body == sample);
+    let known = groups.min_by_key(|group| group[0].span.start.abs_diff(cursor));
+    let subject = |text: &str| match Expectation::parse(text) {
+        Some(Expectation::Tags(own)) => Some((own.word.to_owned(), own.occurrence)),
+        _ => None,
+    };
+    let is_replaced = |old: &&Annotation| {
+        subject(&old.body).is_some() && expectations.iter().any(|new| subject(new) == subject(&old.body))
+    };
+    let whole_line = |line: usize| Span::new(source.text.line_to_byte(line), source.text.line_to_byte(line + 1));
+    let replaced = known.into_iter().flat_map(|group| &group[1..]).filter(is_replaced);
+    let mut edits = Vec::from_iter(replaced.map(|old| (whole_line(line_of(source, old.span.start)), String::new())));
+
+    let last =
+        known.map_or_else(|| end_of_block(source, cursor), |group| line_of(source, group[group.len() - 1].span.start));
+    let (above, line) = (source.slice(whole_line(last)), whole_line(last));
+    let is_empty = above.is_empty() || edits.last().is_some_and(|edit| edit.0 == line);
+    let start = if above.ends_with('\n') || is_empty { "" } else { ending };
+    let lines = known
+        .is_none()
+        .then(|| format!("sample: {sample}"))
+        .into_iter()
+        .chain(expectations.iter().map(|own| format!("expect: {own}")));
+    edits.push((
+        Span { start: line.end, ..line },
+        format!("{start}{}", String::from_iter(lines.map(|own| format!("# {own}{ending}")))),
+    ));
+    (edits, 1 + known.map_or(last + usize::from(!above.is_empty()), |group| line_of(source, group[0].span.start)))
+}
+
+/// The sentence must have been traced, so that its analyser has answered.
+pub fn marked(
+    snapshot: &Snapshot,
+    path: &Path,
+    text: &str,
+    marks: &[Mark],
+    cursor: u32,
+) -> Found<Result<Marked, Obstacle>> {
+    snapshot.answer(|| {
+        let source = snapshot.open_file(path)?.1;
+        Some(SampleRunner::new(snapshot.open_grammar(path)?).run(text.trim(), None).map(|run| {
+            let (mut expectations, mut inexpressible) = (Vec::new(), Vec::new());
+            for (word, read) in run.trace.words.iter().enumerate() {
+                let own = run.expectations_of(word, marks);
+                inexpressible.extend(own.contains(&None).then(|| read.0.text.clone()));
+                expectations.extend(own.into_iter().flatten());
+            }
+            expectations.dedup();
+            let (edits, line) = keep(source, &one_line(text.trim(), &run), &expectations, cursor);
+            let words = run.words().enumerate().map(|(index, word)| {
+                judged(word.clone(), &Vec::from_iter(marks.iter().filter(|mark| mark.word == index)))
+            });
+            Marked { edits, line, expectations: expectations.len(), inexpressible, words: words.collect() }
+        }))
+    })
+}

@@ -1,0 +1,130 @@
+//! From the text of a sample to its words and their readings.
+
+mod batch;
+mod stages;
+mod word_entries;
+
+use std::cell::RefCell;
+
+use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
+
+pub use self::stages::{EarlierChange, StageReport};
+pub use self::word_entries::WordEntries;
+use phigram_pipeline::Requests;
+
+use phigram_db::File;
+use phigram_db::OpenGrammar;
+use phigram_db::queries;
+use phigram_engine::Plan;
+use rustc_hash::FxHashMap;
+
+pub const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
+
+/// Why a sample has no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Obstacle {
+    /// A [`Job`] must be done first.
+    #[error("waiting for the analyser")]
+    Waiting,
+    /// Nothing is wrong with the sample.
+    #[error("{0}")]
+    NotRun(String),
+    #[error("{0}")]
+    Broken(String),
+}
+
+/// A sample's words as the grammar gets them, and what has happened to them on the way.
+#[derive(Default)]
+pub struct SampleInput {
+    pub items: Vec<Item>,
+    /// None for words that come from `WORD` entries.
+    pub format: Option<Format>,
+    pub is_from_pipeline: bool,
+    pub stages: Vec<StageReport>,
+    pub earlier: Vec<EarlierChange>,
+    pub notices: Vec<String>,
+}
+
+pub struct SampleReader<'a> {
+    open_grammar: OpenGrammar<'a>,
+    pub requests: Requests<'a>,
+    word_entries: WordEntries,
+    /// Those of the earlier grammars, by their file and their flags.
+    plans: RefCell<FxHashMap<(File, Vec<String>), Plan<'a>>>,
+    batch: batch::Batch,
+}
+
+impl<'a> SampleReader<'a> {
+    pub fn new(open_grammar: OpenGrammar<'a>) -> Self {
+        let requests = Requests { answers: open_grammar.answers, wanted: RefCell::default() };
+        Self {
+            open_grammar,
+            requests,
+            plans: RefCell::default(),
+            batch: batch::Batch::default(),
+            word_entries: WordEntries::new(queries::program(open_grammar.db, open_grammar.root)),
+        }
+    }
+
+    /// There are none if the sample cannot be read, or its analyser has not answered.
+    pub fn words(&self, text: &str) -> Vec<Cohort> {
+        let items = self.input(text).unwrap_or_default().items.into_iter();
+        items.filter_map(|item| if let Item::Cohort(word) = item { Some(word) } else { None }).collect()
+    }
+
+    pub fn input(&self, text: &str) -> Result<SampleInput, Obstacle> {
+        let order = SubreadingOrder::new(
+            queries::cg_grammar(self.open_grammar.db, self.open_grammar.root).subreadings_left_to_right,
+        );
+        let format =
+            Format::detect(text.as_bytes(), order).or(text.starts_with('^').then_some(Format::Apertium(order)));
+        let written = |items: Vec<Item>| SampleInput { items, format, ..SampleInput::default() };
+        let input = match format {
+            Some(format) => written(whole(read(text.as_bytes(), format)?)?.into_iter().map(unescaped).collect()),
+            None => match self.word_entries.analyse(text) {
+                Some(cohorts) => written(cohorts.into_iter().map(Item::Cohort).collect()),
+                None => self.analyse(text, order)?,
+            },
+        };
+        let has_words = input.items.iter().any(|item| matches!(item, Item::Cohort(_)));
+        if has_words { Ok(input) } else { Err(Obstacle::Broken("it has no words".into())) }
+    }
+
+    fn analyse(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
+        let config = self.open_grammar.grammar_config;
+        if config.upstreams.is_empty() {
+            let help = "plain text needs WORD entries, a pipeline that the grammar stands in, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$";
+            return Err(Obstacle::Broken(help.into()));
+        } else if !config.is_trusted {
+            return Err(Obstacle::NotRun(format!("the analyser {UNTRUSTED}")));
+        }
+        self.through_pipeline(text, order)
+    }
+}
+
+fn read(stream: &[u8], format: Format) -> Result<Vec<Item>, Obstacle> {
+    Reader::new(stream, format).collect::<Result<_, _>>().map_err(|error| match error {
+        ReadError::Malformed(problem) => Obstacle::Broken(problem.message),
+        other => Obstacle::Broken(other.to_string()),
+    })
+}
+
+fn unescaped(mut item: Item) -> Item {
+    if let Item::Cohort(cohort) = &mut item {
+        cohort.unescape_tags();
+    }
+    item
+}
+
+/// In a sample, letters between the cohorts are a word that has lost its `^`, except in brackets or a comment.
+fn whole(items: Vec<Item>) -> Result<Vec<Item>, Obstacle> {
+    let mut between = items.iter().filter_map(|item| match item {
+        Item::Cohort(cohort) => Some(&cohort.text),
+        Item::Text(text) => Some(text),
+        _ => None,
+    });
+    match between.find(|text| text.contains(char::is_alphanumeric) && !text.contains(['[', '#'])) {
+        Some(text) => Err(Obstacle::Broken(format!("'{}' is not between ^ and $, so it is no word", text.trim()))),
+        None => Ok(items),
+    }
+}

@@ -1,0 +1,250 @@
+//! Takes a plain sentence through the steps that come before a grammar.
+
+use std::collections::hash_map::Entry;
+use std::io::Read;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use lru::LruCache;
+use phigram_db::{File, compile, queries};
+use phigram_diagnostics::Location;
+use phigram_engine::Trace;
+use phigram_pipeline::{Answer, Command, Error, InputStream, Job, Notice, Recording, Replies, Runtime, StreamRunner};
+use phigram_project::Upstream;
+use phigram_stream::{Format, Item, SubreadingOrder};
+use salsa::Database;
+
+use super::{Obstacle, SampleInput, SampleReader, read};
+
+/// A step of the pipeline, for the preview.
+#[derive(Clone, Debug)]
+pub struct StageReport {
+    pub name: String,
+    /// For a grammar that phigram has run: its file, and how many readings it removed.
+    pub grammar: Option<(Arc<Path>, usize)>,
+}
+
+/// A reading that an earlier grammar removed or changed.
+#[derive(Clone, Debug)]
+pub struct EarlierChange {
+    /// The index of its word in the sample.
+    pub word: usize,
+    pub reading: String,
+    pub is_removal: bool,
+    /// With the name of its file.
+    pub title: String,
+    pub rule: Location,
+}
+
+/// What a grammar wrote, the words that it read, and its changes to those.
+struct StageResult {
+    output: Arc<[u8]>,
+    notices: Vec<Notice>,
+    words: Vec<String>,
+    changes: Vec<EarlierChange>,
+}
+
+type StageResults = Mutex<LruCache<(Vec<String>, Arc<[u8]>), Arc<StageResult>>>;
+
+/// By their flags and input. An edit of this grammar empties it, and an edit of a later one does not.
+#[salsa::tracked(no_eq)]
+fn stage_results(db: &dyn Database, file: File) -> StageResults {
+    const REMEMBERED: NonZeroUsize = NonZeroUsize::new(5000).unwrap();
+    let _ = queries::program(db, file);
+    Mutex::new(LruCache::new(REMEMBERED))
+}
+
+impl SampleReader<'_> {
+    pub(super) fn through_pipeline(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
+        let mut stages = Stages {
+            reader: self,
+            sentence: text,
+            first: None,
+            reports: Vec::new(),
+            results: Vec::new(),
+            notices: Vec::new(),
+        };
+        let upstreams = &self.open_grammar.grammar_config.upstreams;
+        let analysis = phigram_pipeline::analyse(upstreams, text, &mut stages).map_err(|why| match why {
+            Error::Stopped => Obstacle::Waiting,
+            why => Obstacle::Broken(why.to_string()),
+        })?;
+        if let Some(halt) = analysis.halts.into_iter().next() {
+            return Err(Obstacle::Broken(halt));
+        }
+        let format = Format::detect(&analysis.stream, order).unwrap_or(Format::Cg);
+        let items = read(&analysis.stream, format)?;
+        let words = Vec::from_iter(
+            items.iter().filter_map(|item| if let Item::Cohort(word) = item { Some(word.word()) } else { None }),
+        );
+        let mut earlier = Vec::new();
+        for result in &stages.results {
+            let moved = |change: &EarlierChange| {
+                Some(EarlierChange { word: same_word(&result.words, change.word, &words)?, ..change.clone() })
+            };
+            earlier.extend(result.changes.iter().filter_map(moved));
+        }
+        let is_from_pipeline = !analysis.upstream.place.pipeline.is_analyser;
+        Ok(SampleInput {
+            items,
+            format: Some(format),
+            is_from_pipeline,
+            stages: if is_from_pipeline { stages.reports } else { Vec::new() },
+            earlier,
+            notices: [stages.notices, analysis.detours].concat(),
+        })
+    }
+}
+
+/// Looks up the answers of programs, and runs grammars as they stand in the editor.
+struct Stages<'r, 'a> {
+    reader: &'r SampleReader<'a>,
+    sentence: &'r str,
+    /// See [`SampleReader::share_of_batch`].
+    first: Option<Option<Answer>>,
+    reports: Vec<StageReport>,
+    results: Vec<Arc<StageResult>>,
+    notices: Vec<String>,
+}
+
+impl Runtime for Stages<'_, '_> {
+    type Stream = Arc<[u8]>;
+
+    fn store(&self, bytes: Vec<u8>) -> Result<Arc<[u8]>, Error> {
+        Ok(bytes.into())
+    }
+
+    fn open<'s>(&self, stream: &'s Arc<[u8]>) -> Result<Box<dyn Read + Send + 's>, Error> {
+        Ok(Box::new(&stream[..]))
+    }
+
+    fn begin(&mut self, upstream: &Upstream, index: usize) {
+        let step = &upstream.place.earlier()[index];
+        if index == 0 {
+            self.reports.clear();
+            self.results.clear();
+            self.notices.clear();
+        }
+        self.first = (index == 0 && step.source().is_none())
+            .then(|| self.reader.share_of_batch(upstream, self.sentence))
+            .flatten();
+        self.reports.push(StageReport { name: step.name().into(), grammar: None });
+    }
+
+    fn run_program(&mut self, command: Command, input: &Arc<[u8]>) -> Result<Arc<[u8]>, Error> {
+        let answer = self.first.take().unwrap_or_else(|| self.reader.requests.ask(Job::Step(command, input.clone())));
+        answer.ok_or(Error::Stopped)?.map_err(Error::Input)
+    }
+
+    fn run_grammar(
+        &mut self,
+        path: &Path,
+        flags: &[String],
+        input: &Arc<[u8]>,
+    ) -> Result<(Arc<[u8]>, Vec<Notice>), Error> {
+        let db = self.reader.open_grammar.db;
+        let file = self.reader.open_grammar.earlier[path];
+        let results = || stage_results(db, file).lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (flags.to_vec(), input.clone());
+        let known = results().get(&key).cloned();
+        let result = known.map_or_else(|| self.reader.run_earlier(file, flags, input).map(Arc::new), Ok)?;
+        // The replies of a program can change while the grammar stays the same.
+        if !queries::cg_grammar(db, file).has_externals() {
+            results().put(key, result.clone());
+        }
+        if let Some(report) = self.reports.last_mut() {
+            let has_errors = queries::program(db, file).has_errors();
+            self.notices
+                .extend(has_errors.then(|| format!("{} has errors, and its broken rules are left out", report.name)));
+            report.grammar =
+                Some((file.path(db).clone(), result.changes.iter().filter(|change| change.is_removal).count()));
+        }
+        self.results.push(result.clone());
+        Ok((result.output.clone(), result.notices.clone()))
+    }
+}
+
+impl SampleReader<'_> {
+    fn run_earlier(&self, file: File, flags: &[String], input: &[u8]) -> Result<StageResult, Error> {
+        let db = self.open_grammar.db;
+        file.source(db).as_ref().map_err(|why| Error::Input(why.to_string()))?;
+        let grammar = compile::earlier(db, file);
+        let runner = StreamRunner::new(file.path(db), grammar, true, &|_| ());
+        let mut plans = self.plans.borrow_mut();
+        let plan = match plans.entry((file, flags.to_vec())) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(runner.plan(grammar.run_options_after(flags)?)?),
+        };
+        let source = InputStream::new(Path::new("its input"), input, None, runner.order())?;
+        let mut replies = self.replies(file);
+        let recording = Recording { programs: &mut replies, interrupt: &|| db.unwind_if_revision_cancelled() };
+        let mut output = Vec::new();
+        let mut notices = Vec::new();
+        let trace = runner.record(plan, source, &mut output, &mut |notice| notices.push(notice), recording)?;
+        if replies.is_waiting {
+            return Err(Error::Stopped);
+        }
+        let words = trace.words.iter().map(|(word, _)| word.text.clone()).collect();
+        Ok(StageResult { output: output.into(), notices, words, changes: changes(db, file, &trace) })
+    }
+
+    /// For the `EXTERNAL` rules of this grammar, or of an earlier one.
+    pub fn replies(&self, grammar: File) -> Replies<'_> {
+        let config = self.open_grammar.grammar_config;
+        let path = grammar.path(self.open_grammar.db);
+        Replies::new(&self.requests, Command::for_externals(path, config.settings.timeout, config.external_stamp))
+    }
+}
+
+fn changes(db: &dyn Database, file: File, trace: &Trace) -> Vec<EarlierChange> {
+    let (program, grammar, mut all) = (queries::program(db, file), queries::cg_grammar(db, file), Vec::new());
+    for change in &trace.changes {
+        let (rule, mut title) =
+            (program.origin(grammar[change.rule].origin), program.rule_title(&grammar[change.rule]));
+        // The title of a nameless rule in an included file names that file already.
+        if grammar[change.rule].name.is_some() || rule.path == *file.path(db) {
+            title += &format!(" in {}", rule.path.file_name().unwrap_or_default().display());
+        }
+        for effect in &change.effects {
+            let Some(word) = trace.words.iter().position(|(word, _)| word.id == effect.word.id) else { continue };
+            all.extend(effect.removed.iter().filter(|text| text.starts_with('"')).map(|reading| EarlierChange {
+                word,
+                reading: reading.clone(),
+                is_removal: effect.added.is_empty(),
+                title: title.clone(),
+                rule: rule.clone(),
+            }));
+        }
+    }
+    all
+}
+
+/// The index in `later` of a word of `earlier`, or of its first part. Steps in between may split and join words.
+fn same_word(earlier: &[String], index: usize, later: &[&str]) -> Option<usize> {
+    let word = &*earlier[index];
+    let same = Vec::from_iter((0..later.len()).filter(|&other| later[other] == word));
+    if same.len() == earlier.iter().filter(|other| *other == word).count() {
+        return same.get(earlier[..index].iter().filter(|other| *other == word).count()).copied();
+    }
+    let letters = |word: &str| word.chars().filter(|letter| !letter.is_whitespace()).count();
+    let (start, mut end) = (earlier[..index].iter().map(|word| letters(word)).sum::<usize>(), 0);
+    let found = later.iter().position(|other| {
+        end += letters(other);
+        end > start
+    });
+    found.filter(|&other| word.starts_with(later[other]) || later[other].contains(word))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_is_found_again_after_others_are_split_or_joined() {
+        let earlier = ["of course", "of", "New", "York", "gone", "of"].map(String::from);
+        let found =
+            Vec::from_iter((0..6).map(|index| same_word(&earlier, index, &["of", "course", "of", "New York", "of"])));
+        assert_eq!(found[..5], [Some(0), Some(2), Some(3), Some(3), None]);
+    }
+}

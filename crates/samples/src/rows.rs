@@ -1,0 +1,45 @@
+//! Many sentences at once, each in a row of its own.
+
+use std::path::Path;
+
+use phigram_db::{Annotation, Found, Snapshot};
+use phigram_grammar::Fingerprint;
+use phigram_pipeline::Job;
+use phigram_stream::{Format, SubreadingOrder};
+
+use crate::Obstacle;
+use crate::runner::SampleRunner;
+
+pub struct Row {
+    pub text: String,
+    /// Each word of the result with the number of its readings, and what tells that result from any other.
+    pub result: Result<(Vec<(String, usize)>, Fingerprint), Obstacle>,
+}
+
+/// A line is a sentence, as in a sample file. But analysed text may have a line for each word, or for each reading.
+fn sentences(text: &str) -> Vec<String> {
+    let lines = Vec::from_iter(Annotation::in_sample_file(text).filter(|own| own.is_sample).map(|own| own.body));
+    let is_one = match Format::detect(text.as_bytes(), SubreadingOrder::default()) {
+        Some(Format::Cg) => true,
+        Some(Format::Apertium(_)) => lines.len() > 2 && lines.iter().all(|line| line.matches('^').count() == 1),
+        None => false,
+    };
+    if is_one { vec![text.trim().into()] } else { lines }
+}
+
+/// Also gives the jobs that some rows wait for.
+pub fn rows(snapshot: &Snapshot, path: &Path, text: &str) -> Found<(Vec<Row>, Vec<Job>)> {
+    snapshot.answer(|| {
+        let (mut runner, sentences) = (SampleRunner::new(snapshot.open_grammar(path)?), sentences(text));
+        runner.reader.analyse_together(sentences.iter().map(String::as_str));
+        let row = |text: String| {
+            let result = runner.run(&text, None).map(|run| {
+                let words = run.result.iter().map(|word| (word.word().into(), word.readings.len()));
+                (words.collect(), Fingerprint::of(&(&run.result, run.is_rejected())))
+            });
+            Row { text, result }
+        };
+        let rows = sentences.into_iter().map(row).collect();
+        Some((rows, runner.reader.requests.wanted.take()))
+    })
+}

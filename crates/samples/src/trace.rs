@@ -1,0 +1,239 @@
+//! One sample step by step, for a preview; and what one rule does on a file's samples, for a hover.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_db::{Found, Snapshot, SourceFile, proof_queries};
+use phigram_diagnostics::{Location, counted};
+use phigram_engine::{CohortChange, Miss, Word};
+use phigram_grammar::cg::{RuleId, Section};
+use phigram_pipeline::Job;
+use ropey::Rope;
+
+use crate::applicable::ApplicableSite;
+use crate::local_why::Explanation;
+use crate::reader::{EarlierChange, Obstacle, StageReport};
+use crate::runner::SampleRunner;
+
+/// Which sample to trace.
+#[derive(Clone)]
+pub enum Sample {
+    Text(String),
+    /// The last that starts at or before this offset.
+    At(u32),
+}
+
+impl Sample {
+    pub(crate) fn text<'a>(&'a self, source: &'a SourceFile) -> Option<&'a str> {
+        Some(match self {
+            Self::Text(text) => text.trim(),
+            Self::At(offset) => {
+                &source.annotations.iter().rfind(|found| found.is_sample && found.span.start <= *offset)?.body
+            }
+        })
+    }
+}
+
+pub struct Traced {
+    pub trace: Result<SampleTrace, Obstacle>,
+    pub texts: BTreeMap<Arc<Path>, Rope>,
+    pub wanted: Vec<Job>,
+}
+
+/// A sample step by step, and what the rule at the offset `rule` does on it, or why it does not fire.
+/// It tells where that rule could apply, or with `all_applicable_sites` where each could.
+pub fn trace(
+    snapshot: &Snapshot,
+    path: &Path,
+    sample: &Sample,
+    rule: Option<u32>,
+    all_applicable_sites: bool,
+) -> Found<Traced> {
+    snapshot.answer(|| {
+        let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
+        let trace = runner.trace(sample.text(snapshot.open_file(path)?.1)?, path, rule, all_applicable_sites);
+        let earlier = trace.iter().flat_map(|trace| &trace.earlier).map(|change| &change.rule.path);
+        let earlier = earlier.filter_map(|path| Some((path.clone(), snapshot.any_text(path)?.clone())));
+        let texts = runner.program.texts().chain(earlier).collect();
+        Some(Traced { trace, texts, wanted: runner.reader.requests.wanted.take() })
+    })
+}
+
+pub struct SampleTrace {
+    /// What happened, as a sample's diagnostic says it.
+    pub summary: String,
+    /// The words and their readings, as they were read.
+    pub words: Vec<(Word, Vec<String>)>,
+    /// All words as they stand at the end, added and removed ones too, each with its links: a name and the other word's id.
+    pub result: Vec<(Word, Vec<(String, u32)>)>,
+    /// What to write after `# sample:`.
+    pub sample: String,
+    /// What to write after `# expect:` to keep this result.
+    pub expectations: Vec<String>,
+    /// Each firing, in order. The local rules come first.
+    pub steps: Vec<TraceStep>,
+    /// For each word that the rule which was asked about did not fire on.
+    pub misses: Vec<WhyNot>,
+    /// A rejection, a loop, or rules that are not run.
+    pub notices: Vec<String>,
+    /// The words at which rules could apply.
+    pub applicable_sites: Vec<ApplicableSite>,
+    /// Of the local rule that was asked about.
+    pub explanation: Option<Explanation>,
+    /// The steps of the pipeline before the grammar, and the names of those after it.
+    pub stages: Vec<StageReport>,
+    pub later_stages: Vec<String>,
+    pub earlier: Vec<EarlierChange>,
+}
+
+#[derive(Debug)]
+pub struct TraceStep {
+    pub title: String,
+    pub rule: Location,
+    /// `local`, `before`, `after`, or the number of the section that was running.
+    pub section: String,
+    pub pass: u32,
+    pub word: Word,
+    pub effects: Vec<CohortChange>,
+    /// Each step of a test that found a word: its place, its text and that word.
+    pub tests: Vec<(Location, String, Word)>,
+}
+
+#[derive(Debug)]
+pub struct WhyNot {
+    pub word: Word,
+    pub reason: String,
+    /// The step that failed, and the word that it failed on.
+    pub test: Option<(Location, Option<Word>)>,
+}
+
+impl SampleRunner<'_> {
+    /// `rule` is an offset in the rule to ask about. A local rule there gets an explanation.
+    fn trace(
+        &mut self,
+        text: &str,
+        path: &Path,
+        rule: Option<u32>,
+        all_applicable_sites: bool,
+    ) -> Result<SampleTrace, Obstacle> {
+        let watched = rule.and_then(|offset| self.program.cg_rule_at(self.grammar, path, offset));
+        let run = self.run(text, watched)?;
+        let (program, grammar) = (self.program, self.grammar);
+        let local_rule = rule.and_then(|offset| program.local_rule_at(path, offset));
+        let explanation = local_rule.map(|index| self.explain(index, &run));
+        let summary = self.summary(&run);
+        let sample = super::keep::one_line(text, &run);
+        let expectations = self.expectations(text, &run, path);
+        let mut steps = Vec::new();
+        for loss in self.losses(&run) {
+            let word = &run.trace.words[loss.index].0;
+            steps.extend(loss.rules.iter().map(|&rule| program.rules[rule as usize].site).map(|site| TraceStep {
+                title: program.title(site),
+                rule: program.head(site),
+                section: "local".into(),
+                pass: 1,
+                word: word.clone(),
+                effects: vec![CohortChange {
+                    word: word.clone(),
+                    removed: vec![loss.reading.clone()],
+                    added: Vec::new(),
+                }],
+                tests: Vec::new(),
+            }));
+        }
+        let mut notices: Vec<String> =
+            self.rejection(&run).into_iter().chain(run.halts.iter().map(|halt| self.halt(halt))).collect();
+        notices.extend(program.has_errors().then(|| "the rules that have errors are left out".into()));
+        notices.extend(run.input.notices.iter().cloned());
+        let is_idle = |rule: &RuleId| run.firings[rule.index()] == 0 && run.trace.misses.is_empty();
+        notices.extend(
+            watched.filter(is_idle).map(|rule| format!("{} never gets a turn", program.rule_title(&grammar[rule]))),
+        );
+        let own = watched.filter(|_| !all_applicable_sites).map(|id| (self.rule_automaton(id), vec![id]));
+        let all = || proof_queries::grammar_automaton(self.open_grammar.db, self.open_grammar.configured());
+        let applicable_sites = match own.or_else(|| all_applicable_sites.then(|| (&all().0, all().1.clone()))) {
+            Some((Ok(automaton), rules)) => self.applicable_sites(&run, automaton, &rules, steps.len()),
+            Some((Err(_), _)) => {
+                notices.push("where rules could apply is not known: their tests are too many for one automaton".into());
+                Vec::new()
+            }
+            None => Vec::new(),
+        };
+        let misses = Vec::from_iter(run.trace.misses.iter().filter_map(|(word, miss)| {
+            let reason = self.reason(&grammar[watched?], &run, word, miss);
+            let test = match miss {
+                Miss::Test(failure) => Some((program.origin(grammar[failure.step].origin), failure.word.clone())),
+                _ => None,
+            };
+            Some(WhyNot { word: word.clone(), reason, test })
+        }));
+        steps.extend(run.trace.changes.into_iter().map(|change| {
+            TraceStep {
+                title: program.rule_title(&grammar[change.rule]),
+                rule: program.origin(grammar[change.rule].origin),
+                section: match change.section {
+                    Section::Main(number) => number.to_string(),
+                    Section::After => "after".into(),
+                    _ => "before".into(),
+                },
+                pass: change.pass,
+                word: change.target,
+                effects: change.effects,
+                tests: change
+                    .witnesses
+                    .into_iter()
+                    .map(|found| (program.origin(grammar[found.step].origin), self.step_text(found.step), found.word))
+                    .collect(),
+            }
+        }));
+        let upstream = self.open_grammar.grammar_config.upstreams.last().filter(|_| run.input.is_from_pipeline);
+        let later_steps = upstream.iter().flat_map(|upstream| upstream.place.later());
+        Ok(SampleTrace {
+            summary,
+            sample,
+            expectations,
+            result: run.trace.result,
+            misses,
+            words: run.trace.words,
+            steps,
+            notices,
+            applicable_sites,
+            explanation,
+            stages: run.input.stages,
+            later_stages: later_steps.map(|step| step.name().into()).collect(),
+            earlier: run.input.earlier,
+        })
+    }
+
+    /// For each of the samples: its text, and what the rule at `offset` does on it.
+    pub fn rule_outcomes<'t>(&mut self, samples: &[&'t str], path: &Path, offset: u32) -> Vec<(&'t str, Vec<String>)> {
+        if let Some(index) = self.program.local_rule_at(path, offset) {
+            let explain = |&text: &&'t str| {
+                let run = self.run(text, None).ok()?;
+                Some((text, self.explain(index, &run).remarks.into_iter().map(|remark| remark.text).collect()))
+            };
+            return samples.iter().filter_map(explain).collect();
+        }
+        let Some(id) = self.program.cg_rule_at(self.grammar, path, offset) else { return Vec::new() };
+        let automaton = self.rule_automaton(id);
+        let outcome = |&text: &&'t str| {
+            let run = self.run(text, Some(id)).ok()?;
+            let words: Vec<String> = run
+                .trace
+                .changes
+                .iter()
+                .filter(|change| change.rule == id)
+                .map(|change| format!("'{}'", change.target.text))
+                .collect();
+            let fired =
+                format!("fires {}, on {}", counted(words.len(), "time"), phigram_diagnostics::listed(words.clone(), 5));
+            let mut lines = if words.is_empty() { self.reasons(&self.grammar[id], &run) } else { vec![fired] };
+            lines.extend(
+                automaton.as_ref().ok().and_then(|automaton| self.applicable_sites_in_words(&run, automaton, id)),
+            );
+            Some((text, lines))
+        };
+        samples.iter().filter_map(outcome).collect()
+    }
+}

@@ -1,0 +1,311 @@
+//! Whether an expectation holds.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use phigram_diagnostics::{Location, counted, listed};
+use phigram_engine::Filter;
+use phigram_grammar::cg::RuleId;
+use phigram_grammar::local::Compiled;
+use phigram_grammar::{Classifier, Set, SetKind, SetTable, Tag};
+use phigram_pipeline::TestFailure;
+use phigram_stream::Cohort;
+
+use crate::runner::{Run, SampleRunner};
+use phigram_db::RuleEntry;
+use phigram_db::{Annotation, Expectation, TagExpectation};
+
+const FORMS: &str =
+    "an expectation is accepted, rejected, fires, silent, or a word and tags, as in dogs (n pl) or dogs not (v)";
+
+/// Why an expectation does not hold, or cannot be checked.
+pub(crate) struct Unmet {
+    pub failure: TestFailure,
+    /// What to expect instead, to accept the result as it now is.
+    pub now: Option<String>,
+}
+
+type Verdict = Result<(), Box<Unmet>>;
+
+impl Unmet {
+    pub fn new(message: impl ToString) -> Box<Self> {
+        Box::new(Self { failure: TestFailure { message: message.to_string(), ..TestFailure::default() }, now: None })
+    }
+
+    fn blaming(mut self: Box<Self>, rule: Location, what: String) -> Box<Self> {
+        self.failure.rules.push((rule, what));
+        self
+    }
+}
+
+struct Removal {
+    reading: String,
+    /// `removed by SELECT:noun`
+    by: String,
+    rules: Vec<Location>,
+}
+
+/// The word with just this reading, which is written as in a trace.
+fn with_reading(word: &Cohort, reading: &str) -> Cohort {
+    let mut tags = super::keep::main_tags(reading).into_iter();
+    let reading =
+        phigram_stream::Reading { lemma: tags.next().unwrap_or_default(), tags: tags.collect(), ..Default::default() };
+    Cohort { readings: vec![reading], ..word.clone() }
+}
+
+impl SampleRunner<'_> {
+    pub(crate) fn judge(&mut self, sample: &str, run: &Run, path: &Arc<Path>, annotation: &Annotation) -> Verdict {
+        let location = Location { path: path.clone(), span: annotation.span };
+        let instead = |verdict: Verdict, now: String| {
+            verdict.map_err(|mut unmet| {
+                unmet.now = Some(now);
+                unmet
+            })
+        };
+        match Expectation::parse(&annotation.body) {
+            None => Err(Unmet::new(FORMS)),
+            Some(Expectation::Accepted) => {
+                let Some(how) = self.rejection(run) else { return Ok(()) };
+                let rules =
+                    run.windows.iter().flat_map(|(_, outcome)| &outcome.rejected).flat_map(|rejected| &rejected.rules);
+                let heads = rules.map(|&rule| self.program.head(self.program.rules[rule as usize].site));
+                let unmet = Unmet::new(format!("expected the sample to be accepted, but it is {how}"));
+                instead(
+                    Err(heads.fold(unmet, |unmet, head| unmet.blaming(head, "this rule rejects it".into()))),
+                    "rejected".into(),
+                )
+            }
+            Some(Expectation::Rejected) if run.is_rejected() => Ok(()),
+            Some(Expectation::Rejected) => {
+                let paths = counted(run.paths_after(), "path");
+                instead(
+                    Err(Unmet::new(format!("expected the sample to be rejected, but it keeps {paths}"))),
+                    "accepted".into(),
+                )
+            }
+            Some(Expectation::Tags(tags)) => self.judge_tags(&tags, run),
+            Some(expectation @ (Expectation::Fires(name) | Expectation::Silent(name))) => {
+                let should_fire = matches!(expectation, Expectation::Fires(_));
+                match self.judge_firing(name, should_fire, sample, run, &location) {
+                    // With no rule to blame, there is no such rule, and the opposite would fail too.
+                    Err(unmet) if unmet.failure.rules.is_empty() => Err(unmet),
+                    verdict => instead(
+                        verdict,
+                        format!("{} {}", if should_fire { "silent" } else { "fires" }, name.unwrap_or_default())
+                            .trim_end()
+                            .into(),
+                    ),
+                }
+            }
+        }
+    }
+
+    /// With no name, it is about the rule above the expectation.
+    pub(crate) fn judge_firing(
+        &mut self,
+        name: Option<&str>,
+        should_fire: bool,
+        sample: &str,
+        run: &Run,
+        expectation: &Location,
+    ) -> Verdict {
+        let (program, path, offset) = (self.program, &expectation.path, expectation.span.start);
+        let (local, cg): (Vec<usize>, Vec<RuleId>) = match name {
+            Some(_) => (
+                (0..program.rules.len()).filter(|&index| program.rules[index].name.as_deref() == name).collect(),
+                self.grammar.rule_ids().filter(|&rule| self.grammar[rule].name.as_deref() == name).collect(),
+            ),
+            None => (
+                Vec::from_iter(program.site_before(path, offset).and_then(|site| program.rule_at(site))),
+                Vec::from_iter(program.cg_rule_before(self.grammar, path, offset)),
+            ),
+        };
+        match (&local[..], &cg[..], name) {
+            ([], [], Some(name)) => Err(Unmet::new(format!("there is no rule named {name}"))),
+            ([], [], None) => {
+                Err(Unmet::new("fires and silent need a rule directly above the sample, or a rule's name"))
+            }
+            ([], ..) => self
+                .judge_cg(&cg, sample, run, should_fire)
+                .map_err(|unmet| unmet.blaming(program.rule_head(&self.grammar[cg[0]]), "this is the rule".into())),
+            _ => self
+                .judge_local(&local, run, should_fire)
+                .map_err(|unmet| unmet.blaming(program.head(program.rules[local[0]].site), "this is the rule".into())),
+        }
+    }
+
+    fn judge_tags(&self, expectation: &TagExpectation<'_>, run: &Run) -> Verdict {
+        if let Some(name) = phigram_stream::split_tags(expectation.tags).iter().find(|tag| self.is_only_a_set(tag, run))
+        {
+            return Err(Unmet::new(format!("{name} is a set, and an expectation takes tags")));
+        }
+        let index = find_word(expectation, &Vec::from_iter(&run.result)).map_err(|absent| {
+            let Ok(index) = find_word(expectation, &Vec::from_iter(run.words())) else { return absent };
+            let word = &run.trace.words[index].0;
+            let last =
+                run.trace.changes.iter().rfind(|change| change.effects.iter().any(|effect| effect.word.id == word.id));
+            let by = last.map(|change| format!(" by {}", self.program.rule_title(&self.grammar[change.rule])));
+            Unmet::new(format!(
+                "expected {expectation}, but that word is removed or replaced{}",
+                by.unwrap_or_default()
+            ))
+        })?;
+        let cohort = &run.result[index];
+        let readings = check_readings(expectation, cohort)?;
+        let offenders: Vec<String> =
+            readings.iter().filter(|reading| !reading.1).map(|reading| reading.0.clone()).collect();
+        if offenders.is_empty() {
+            return Ok(());
+        }
+        let mut difference = vec![format!("  {}", cohort.form)];
+        difference
+            .extend(readings.iter().map(|(reading, fits)| format!("{}   {reading}", if *fits { ' ' } else { '+' })));
+        let why = if run.is_rejected() { "the sample is rejected, so it keeps" } else { "it keeps" };
+        let mut unmet = Unmet::new(format!("expected {expectation}, but {why} {}", listed(offenders, 5)));
+        let mut wanted = Vec::from_iter(readings.iter().filter(|reading| reading.1).map(|reading| reading.0.clone()));
+        let is_lost = wanted.is_empty();
+        // The same occurrence of the word, as it was read.
+        let earlier = run.result[..index].iter().filter(|other| other.form == cohort.form).count();
+        let read = run.words().enumerate().filter(|(_, other)| other.form == cohort.form).nth(earlier);
+        for Removal { reading, by, rules } in read.map(|(index, _)| self.removals(run, index)).unwrap_or_default() {
+            difference.push(format!("-   {reading}    {by}"));
+            if is_lost && check_readings(expectation, &with_reading(cohort, &reading))?[0].1 {
+                unmet.failure.rules.extend(rules.into_iter().map(|rule| (rule, format!("{reading} is {by}"))));
+                wanted.push(reading);
+            }
+        }
+        let side = |readings: Vec<String>| {
+            format!("{}\n{}", cohort.form, String::from_iter(readings.iter().map(|own| format!("\t{own}\n"))))
+        };
+        wanted.extend(
+            wanted
+                .is_empty()
+                .then(|| format!("{}({})", if expectation.negated { "not " } else { "" }, expectation.tags)),
+        );
+        unmet.failure.sides = Some([side(wanted), side(readings.into_iter().map(|reading| reading.0).collect())]);
+        (unmet.failure.difference, unmet.now) = (difference, super::keep::present(&run.result, index));
+        Err(unmet)
+    }
+
+    /// What a word of the sample has lost, in order.
+    fn removals(&self, run: &Run, index: usize) -> Vec<Removal> {
+        let (program, earlier) =
+            (self.program, run.input.earlier.iter().filter(|change| change.word == index && change.is_removal));
+        let mut all = Vec::from_iter(earlier.map(|change| Removal {
+            reading: change.reading.clone(),
+            by: format!("removed by {}", change.title),
+            rules: vec![change.rule.clone()],
+        }));
+        all.extend(self.losses(run).into_iter().filter(|loss| loss.index == index).map(|loss| Removal {
+            by: format!("removed by {}", self.local_titles(&loss.rules)),
+            rules: loss.rules.iter().map(|&rule| program.head(program.rules[rule as usize].site)).collect(),
+            reading: loss.reading,
+        }));
+        for change in &run.trace.changes {
+            let rule = &self.grammar[change.rule];
+            for effect in change.effects.iter().filter(|effect| effect.word.id == run.trace.words[index].0.id) {
+                let by = format!(
+                    "{} by {}",
+                    if effect.added.is_empty() { "removed" } else { "changed" },
+                    program.rule_title(rule)
+                );
+                all.extend(effect.removed.iter().map(|reading| Removal {
+                    reading: reading.clone(),
+                    by: by.clone(),
+                    rules: vec![program.rule_head(rule)],
+                }));
+            }
+        }
+        all
+    }
+
+    /// Whether a set has this name, and neither that set nor the sample has such a tag.
+    fn is_only_a_set(&self, name: &str, run: &Run) -> bool {
+        let mut readings = run.words().chain(&run.result).flat_map(|cohort| &cohort.readings);
+        self.program.sets.latest(name).is_some_and(|definition| {
+            definition.set.entries().into_iter().flatten().all(|tag| *tag.text != *name)
+                && !readings.any(|reading| reading.tags.iter().any(|tag| tag == name))
+        })
+    }
+
+    /// A local rule fires if by itself it takes a path away.
+    fn judge_local(&self, indices: &[usize], run: &Run, should_fire: bool) -> Verdict {
+        let entries: Vec<&RuleEntry> = indices.iter().map(|&index| &self.program.rules[index]).collect();
+        let mut alone =
+            Filter::new(&Compiled::new(&entries.iter().map(|entry| entry.rule.clone()).collect::<Vec<_>>()));
+        let after = run
+            .windows
+            .iter()
+            .map(|(window, _)| alone.apply(window, &|| self.interrupt()).map(|outcome| outcome.paths_after()));
+        let removed = run.paths_before() - after.product::<Result<phigram_engine::BigUint, _>>().map_err(Unmet::new)?;
+        let title = self.program.title(entries[0].site);
+        match (should_fire, removed.bits() > 0) {
+            (true, false) => {
+                let why: String =
+                    self.explain(indices[0], run).remarks.iter().map(|remark| format!("\n{}", remark.text)).collect();
+                Err(Unmet::new(format!("expected {title} to fire, but it removes no path from the sample{why}")))
+            }
+            (false, true) => Err(Unmet::new(format!(
+                "expected {title} to be silent, but it removes {} from the sample",
+                counted(removed, "path")
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// A CG rule fires if it does so among all the others.
+    fn judge_cg(&mut self, rules: &[RuleId], sample: &str, run: &Run, should_fire: bool) -> Verdict {
+        let rule = &self.grammar[rules[0]];
+        let title = self.program.rule_title(rule);
+        match (should_fire, rules.iter().any(|rule| run.firings[rule.index()] > 0)) {
+            (true, false) => {
+                let reasons =
+                    self.run(sample, Some(rules[0])).map(|watched| self.reasons(rule, &watched)).unwrap_or_default();
+                Err(Unmet::new(format!("expected {title} to fire, but it does not: {}", reasons.join("; "))))
+            }
+            (false, true) => {
+                let changes = run.trace.changes.iter().filter(|change| rules.contains(&change.rule));
+                Err(Unmet::new(format!(
+                    "expected {title} to be silent, but it fires on {}",
+                    listed(changes.map(|change| format!("'{}'", change.target.text)).collect(), 5)
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Each reading, and whether it is as expected.
+fn check_readings(expectation: &TagExpectation<'_>, cohort: &Cohort) -> Result<Vec<(String, bool)>, Box<Unmet>> {
+    let entry = phigram_stream::split_tags(expectation.tags)
+        .iter()
+        .map(|tag| tag.parse::<Tag>())
+        .collect::<Result<_, _>>()
+        .map_err(Unmet::new)?;
+    let set = Set::new(SetKind::List(vec![entry]));
+    if let Some(obstacle) = set.obstacle() {
+        return Err(Unmet::new(format!("an expectation cannot use {obstacle}")));
+    }
+    let mut table = SetTable::default();
+    let set = table.add(&set);
+    let mut classifier = Classifier::new(Arc::new(table));
+    let judged = cohort.choices().map(|reading| {
+        let has_tags = classifier.sets(cohort.tags(reading)).contains(&set);
+        (reading.map_or("no reading".into(), ToString::to_string), has_tags != expectation.negated)
+    });
+    Ok(judged.collect())
+}
+
+/// A word matches in any case if the sample does not have it as written.
+fn find_word(expectation: &TagExpectation<'_>, window: &[&Cohort]) -> Result<usize, Box<Unmet>> {
+    let TagExpectation { word, occurrence, .. } = *expectation;
+    let nth = |is_it: &dyn Fn(&str) -> bool| {
+        (0..window.len()).filter(|&index| is_it(window[index].word())).nth(occurrence.checked_sub(1)?)
+    };
+    nth(&|other| other == word).or_else(|| nth(&|other| other.to_lowercase() == word.to_lowercase())).ok_or_else(|| {
+        match occurrence {
+            1 => Unmet::new(format!("the sample above has no word '{word}'")),
+            _ => Unmet::new(format!("the sample above has no '{word}' number {occurrence}")),
+        }
+    })
+}
