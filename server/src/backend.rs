@@ -19,7 +19,8 @@ use crate::queue::{Queue, refusal};
 use crate::request::{Document, Scope};
 use crate::session::Session;
 use crate::{
-    actions, colours, corpus, input, navigation, outbox, preview, setup, structure, test_list, trace, uri, watch,
+    actions, colours, corpus, input, navigation, outbox, preview, protocol, setup, structure, test_list, trace, uri,
+    watch,
 };
 
 /// Serves one client on standard input and output. True if it asked for `shutdown` before it left.
@@ -78,23 +79,26 @@ impl Backend {
         Err(Error::parse_error())
     }
 
-    async fn trace(&self, params: trace::Params) -> Result<Option<Value>> {
-        self.queue.ask(|reply| Message::Trace(params, reply)).await
+    async fn trace(&self, params: trace::Params) -> Result<Option<protocol::TraceAnswer>> {
+        if params.text.is_none() && params.sample.is_none() {
+            return Err(Error::invalid_params("a trace needs `text` or `sample`"));
+        }
+        self.queue.with_programs(params.text_document.clone(), move |own| trace::trace(own, &params)).await
     }
 
-    async fn automaton(&self, params: trace::Params) -> Result<Option<Value>> {
+    async fn automaton(&self, params: trace::Params) -> Result<Option<protocol::Automaton>> {
         self.queue.about(params.text_document.clone(), move |own| trace::automaton(own, &params)).await
     }
 
-    async fn sample(&self, params: preview::Params) -> Result<Option<Value>> {
+    async fn sample(&self, params: preview::Params) -> Result<Option<protocol::Text>> {
         self.queue.about(params.text_document.clone(), move |own| preview::sample(own, &params)).await
     }
 
-    async fn rows(&self, params: preview::Params) -> Result<Option<Value>> {
+    async fn rows(&self, params: preview::Params) -> Result<Option<protocol::Rows>> {
         self.queue.with_programs(params.text_document.clone(), move |own| preview::rows(own, &params)).await
     }
 
-    async fn keep(&self, params: preview::Params) -> Result<Option<Value>> {
+    async fn keep(&self, params: preview::Params) -> Result<Option<protocol::Kept>> {
         let writes = params.gold;
         let kept = self.queue.about(params.text_document.clone(), move |own| preview::keep(own, &params)).await?;
         if writes {
@@ -103,26 +107,26 @@ impl Backend {
         Ok(kept)
     }
 
-    async fn tests(&self, params: test_list::Params) -> Result<Option<Value>> {
+    async fn tests(&self, params: test_list::Params) -> Result<Option<protocol::Tests>> {
         self.queue.with_programs(params.text_document.clone(), move |own| test_list::answer(own, &params)).await
     }
 
-    async fn matches(&self, params: corpus::Params) -> Result<Option<Value>> {
+    async fn matches(&self, params: corpus::Params) -> Result<Option<protocol::Sentences>> {
         self.search(self.queue.about(params.text_document.clone(), move |own| corpus::matches(own, &params)).await?)
             .await
     }
 
-    async fn changes(&self, params: corpus::Params) -> Result<Option<Value>> {
+    async fn changes(&self, params: corpus::Params) -> Result<Option<protocol::Sentences>> {
         self.search(self.queue.about(params.text_document.clone(), move |own| corpus::changes(own, &params)).await?)
             .await
     }
 
-    async fn search(&self, task: Option<corpus::Task>) -> Result<Option<Value>> {
+    async fn search(&self, task: Option<corpus::Task>) -> Result<Option<protocol::Sentences>> {
         let Some(task) = task else { return Ok(None) };
         self.work(move |is_wanted, progress| task.run(is_wanted, progress)).await.map(Some)
     }
 
-    async fn errors(&self, params: corpus::Params) -> Result<Option<Value>> {
+    async fn errors(&self, params: corpus::Params) -> Result<Option<protocol::Sentences>> {
         let limit = params.limit;
         let question =
             self.queue.about(params.text_document.clone(), move |own| Question::of_errors(own, &params)).await?;
@@ -150,7 +154,7 @@ impl Backend {
     }
 
     /// For an editor that has no list of its own.
-    async fn show_errors(&self, params: corpus::Params) -> Result<Option<Value>> {
+    async fn show_errors(&self, params: corpus::Params) -> Result<Option<protocol::Sentences>> {
         let found = self.errors(corpus::Params { limit: params.limit.or(Some(10)), ..params }).await?;
         if let Some(found) = &found {
             self.client.show_message(MessageType::INFO, corpus::as_message(found)).await;
@@ -182,15 +186,15 @@ impl Backend {
         Ok(())
     }
 
-    async fn doctor(&self, params: setup::Params) -> Result<Option<Value>> {
+    async fn doctor(&self, params: setup::Params) -> Result<Option<protocol::Text>> {
         self.setup(params, setup::Task::doctor).await
     }
 
-    async fn init(&self, params: setup::Params) -> Result<Option<Value>> {
+    async fn init(&self, params: setup::Params) -> Result<Option<protocol::Configuration>> {
         self.setup(params, setup::Task::init).await
     }
 
-    async fn setup(&self, params: setup::Params, answer: fn(setup::Task) -> Value) -> Result<Option<Value>> {
+    async fn setup<T: Send + 'static>(&self, params: setup::Params, answer: fn(setup::Task) -> T) -> Result<Option<T>> {
         let Some(task) = self.queue.about(params.text_document, setup::task).await? else { return Ok(None) };
         let (reply, answered) = tokio::sync::oneshot::channel();
         crate::spawn(move || drop(reply.send(answer(task))));
@@ -302,19 +306,24 @@ impl LanguageServer for Backend {
         };
         let argument = params.arguments.into_iter().next().unwrap_or_default();
         if params.command == SHOW_ERRORS {
-            return self.show_errors(serde_json::from_value(argument).map_err(usage)?).await;
+            let found = self.show_errors(serde_json::from_value(argument).map_err(usage)?).await?;
+            return Ok(serde_json::to_value(found).ok());
         }
         if params.command == SEARCH {
             return self.search_repairs(serde_json::from_value(argument).map_err(usage)?).await.map(|()| None);
         }
         let argument = if params.command == trace::COMMAND { argument } else { Value::Null };
         let traced = self.trace(serde_json::from_value(argument).map_err(usage)?).await?;
-        for (field, kind) in [("summary", MessageType::INFO), ("error", MessageType::WARNING)] {
-            if let Some(text) = traced.as_ref().and_then(|traced| traced[field].as_str()) {
-                self.client.show_message(kind, text).await;
+        match &traced {
+            Some(protocol::TraceAnswer::Trace(trace)) => {
+                self.client.show_message(MessageType::INFO, &trace.summary).await
             }
+            Some(protocol::TraceAnswer::Failure(why)) => {
+                self.client.show_message(MessageType::WARNING, &why.error).await
+            }
+            None => {}
         }
-        Ok(traced)
+        Ok(serde_json::to_value(traced).ok())
     }
 
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<WorkspaceSymbolResponse>> {

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use crate::protocol::{Sentence, Sentences};
 use phigram_corpus::{Analyser, Corpus, Difference, Encoded};
 use phigram_db::{Findings, compile, saved_grammar};
 use phigram_files::{Disk, Revision, RevisionError};
@@ -15,7 +16,6 @@ use phigram_pipeline::{Error, Grammar, Preprocessor, StreamRunner};
 use phigram_project::is_plain_text;
 use phigram_stream::Cohort;
 use serde::Deserialize;
-use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier};
 
 use crate::request::{Answer, Document, Unanswered};
@@ -111,28 +111,33 @@ pub(crate) fn sentence(
     words: &[Cohort],
     marked: Vec<usize>,
     note: String,
-) -> Value {
-    json!({
-        "uri": uri::of_path(&spellings.of(file)), "line": line - 1, "words": Value::from_iter(words.iter().map(Cohort::word)),
-        "marked": marked, "note": note, "text": phigram_stream::sample(words),
-    })
+) -> Sentence {
+    Sentence {
+        uri: uri::of_path(&spellings.of(file)).map(|uri| uri.as_str().into()).unwrap_or_default(),
+        line: line - 1,
+        words: words.iter().map(|word| word.word().into()).collect(),
+        marked,
+        note,
+        text: phigram_stream::sample(words),
+        right: None,
+    }
 }
 
 /// A list as lines of text, each with its first marked word in brackets.
-pub(crate) fn as_message(list: &Value) -> String {
-    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-    let lines = list["sentences"].as_array().into_iter().flatten().map(|sentence| {
-        let words = sentence["words"].as_array().into_iter().flatten().zip(0..);
-        let words = words
-            .map(|(word, index)| if sentence["marked"][0] == index { format!("[{}]", text(word)) } else { text(word) });
-        format!("\n{} ({})", Vec::from_iter(words).join(" "), text(&sentence["note"]))
+pub(crate) fn as_message(list: &Sentences) -> String {
+    let lines = list.sentences.iter().map(|sentence| {
+        let mut words = sentence.words.clone();
+        if let Some(&index) = sentence.marked.first() {
+            words[index] = format!("[{}]", words[index]);
+        }
+        format!("\n{} ({})", words.join(" "), sentence.note)
     });
-    text(&list["title"]) + &String::from_iter(lines)
+    list.title.clone() + &String::from_iter(lines)
 }
 
 /// The sentences so far.
 struct Found<'a> {
-    sentences: Vec<Value>,
+    sentences: Vec<Sentence>,
     limit: usize,
     spellings: &'a Spellings,
     is_wanted: &'a dyn Fn() -> bool,
@@ -153,7 +158,7 @@ impl Found<'_> {
 
 impl Task {
     /// Ends early if `is_wanted` turns false.
-    pub fn run(mut self, is_wanted: &dyn Fn() -> bool, progress: &dyn Fn(&str)) -> Result<Value, Error> {
+    pub fn run(mut self, is_wanted: &dyn Fn() -> bool, progress: &dyn Fn(&str)) -> Result<Sentences, Error> {
         let mut old_notices = Vec::new();
         let (mut old, since) = self.sought.is_none().then(|| self.old_version(&mut old_notices)).transpose()?.unzip();
         let analyser =
@@ -199,9 +204,12 @@ impl Task {
             .sought
             .as_ref()
             .map_or(format!("Changed since {}", since.unwrap_or_default()), |own| format!("Matches of {}", own.0));
-        Ok(
-            json!({ "title": title, "sentences": found.sentences, "complete": is_complete, "notices": notices.into_inner().unwrap_or_default() }),
-        )
+        Ok(Sentences {
+            title,
+            sentences: found.sentences,
+            complete: is_complete,
+            notices: notices.into_inner().unwrap_or_default(),
+        })
     }
 
     /// With what to call it. A grammar that is in no commit is compared with its saved files.

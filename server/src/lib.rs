@@ -21,6 +21,7 @@ mod outbox;
 mod plain_text;
 mod positions;
 mod preview;
+mod protocol;
 mod publisher;
 mod queue;
 mod request;

@@ -11,7 +11,6 @@ use crate::capabilities::ClientFeatures;
 use crate::gold::live;
 use crate::request::{Reply, Request};
 use crate::scheduler::Round;
-use crate::trace;
 
 pub(crate) enum Message {
     /// The client is ready. The paths are the folders whose grammars may run programs.
@@ -31,7 +30,6 @@ pub(crate) enum Message {
     Ask(Request),
     Pull(Uri, Reply<Vec<Diagnostic>>),
     Hints(InlayHintParams, Reply<Vec<InlayHint>>),
-    Trace(trace::Params, Reply<serde_json::Value>),
     Answered(Answer, Job),
     Scored(live::Report),
     /// One part of this round's findings, or none if the work was cancelled or has panicked.

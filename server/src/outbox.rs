@@ -13,7 +13,7 @@ pub(crate) enum Outgoing {
     RefreshDiagnostics,
     RefreshHints,
     Watch(crate::watch::Update),
-    Score(serde_json::Value),
+    Score(crate::protocol::Score),
     Error(&'static str),
     /// What the server is busy with from now on, if anything.
     Progress(Option<&'static str>),

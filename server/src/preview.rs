@@ -1,13 +1,16 @@
 //! What a preview asks besides a trace: which sentence to show, many at once, and how to keep one.
 //! docs/protocol.md gives their fields.
 
+use crate::protocol::{Kept, Row, RowWord, Rows, Text};
 use phigram_db::compile;
 use phigram_diagnostics::{counted, listed};
+use phigram_files::file_name;
 use phigram_pipeline::Job;
-use phigram_samples::{Mark, Marked, Row};
+use phigram_samples::{Mark, Marked};
+use phigram_stream::Cohort;
 use phigram_stream::SubreadingOrder;
 use serde::Deserialize;
-use serde_json::{Value, json};
+use std::path::Path;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextEdit};
 
 use crate::request::{Answer, Document, Unanswered};
@@ -30,65 +33,59 @@ pub(crate) struct Params {
     pub gold: bool,
 }
 
-pub(crate) fn sample(document: &Document<'_>, params: &Params) -> Answer<Value> {
-    Ok(phigram_samples::sentence_at(&document.snapshot, &document.path, document.offset(params.position))?
-        .map(|text| json!({ "text": text })))
+pub(crate) fn sample(document: &Document<'_>, params: &Params) -> Answer<Text> {
+    let text = phigram_samples::sentence_at(&document.snapshot, &document.path, document.offset(params.position))?;
+    Ok(text.map(|text| Text { text }))
 }
 
-pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Value, Vec<Job>)> {
-    let Some((rows, wanted)) = phigram_samples::rows(&document.snapshot, &document.path, &params.text)? else {
-        return Ok(None);
-    };
-    let rows = rows.into_iter().map(|Row { text, result }| match result {
+pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Rows, Vec<Job>)> {
+    let found = phigram_samples::rows(&document.snapshot, &document.path, &params.text)?;
+    let Some((rows, wanted)) = found else { return Ok(None) };
+    let rows = rows.into_iter().map(|phigram_samples::Row { text, result }| match result {
         Ok((words, digest)) => {
-            let words = words.iter().map(|(form, readings)| json!({ "form": form, "readings": readings }));
-            json!({ "text": text, "words": Value::from_iter(words), "digest": digest.to_string() })
+            let words = words.into_iter().map(|(form, readings)| RowWord { form, readings });
+            Row { text, words: words.collect(), digest: Some(digest.to_string()), error: None }
         }
-        Err(why) => json!({ "text": text, "words": [], "error": why.to_string() }),
+        Err(why) => Row { text, words: Vec::new(), digest: None, error: Some(why.to_string()) },
     });
-    let is_unfinished =
-        phigram_ide::unfinished(&document.snapshot, &document.path, document.offset(params.position))?.is_some();
-    Ok(Some((json!({ "rows": Value::from_iter(rows), "unfinished": is_unfinished }), wanted)))
+    let unfinished = phigram_ide::unfinished(&document.snapshot, &document.path, document.offset(params.position))?;
+    Ok(Some((Rows { rows: rows.collect(), unfinished: unfinished.is_some() }, wanted)))
 }
 
-pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Value> {
-    let (snapshot, path) = (&document.snapshot, &*document.path);
-    let Some(marked) =
-        phigram_samples::marked(snapshot, path, &params.text, &params.marks, document.offset(params.position))?
-    else {
-        return Ok(None);
-    };
-    let Marked { edits, line, expectations, inexpressible, words } = marked.map_err(Unanswered::refused)?;
-    let place = |path: &std::path::Path, line: usize| {
-        format!("line {line} of {}", path.file_name().unwrap_or_default().display())
-    };
+pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Kept> {
+    let cursor = document.offset(params.position);
+    let marked = phigram_samples::marked(&document.snapshot, &document.path, &params.text, &params.marks, cursor)?;
+    let Some(marked) = marked.transpose().map_err(Unanswered::refused)? else { return Ok(None) };
     if params.gold {
-        let advice = "this grammar has no gold text; name a file for it in phigram.toml, as in gold = [\"gold.cg\"]";
-        let files = &snapshot.gold(path).ok_or_else(|| Unanswered::refused(advice))?.0;
-        if params.marks.is_empty() {
-            return Err(Unanswered::refused("mark the right readings first"));
-        }
-        let open = words.iter().filter(|word| word.readings.iter().all(|reading| reading.deleted)).count();
-        let order = SubreadingOrder::new(
-            compile::whole_grammar(snapshot, path)?
-                .and_then(Result::ok)
-                .is_some_and(|grammar| grammar.cg.subreadings_left_to_right),
-        );
-        let (file, line) = phigram_gold::append(files, words, order).map_err(Unanswered::refused)?;
-        let unscored = if open == 0 {
-            String::new()
-        } else {
-            format!(" With no right reading marked, {} will not be scored.", counted(open, "word"))
-        };
-        let message = format!("Added to the gold text, on {}.{unscored}", place(&file, line));
-        return Ok(Some(
-            json!({ "uri": document.converter.uri(&file), "line": line - 1, "edits": [], "message": message }),
-        ));
+        return keep_as_gold(document, params, marked.words).map(Some);
     }
-    let mut message = format!("Saved on {}, with {}.", place(path, line), counted(expectations, "expectation"));
+    let Marked { edits, line, expectations, inexpressible, .. } = marked;
+    let place = place(&document.path, line);
+    let mut message = format!("Saved on {place}, with {}.", counted(expectations, "expectation"));
     message.extend(params.marks.is_empty().then_some(" Mark readings as right or wrong to get some."));
     let words = listed(inexpressible.iter().map(|word| format!("'{word}'")).collect(), 5);
     message.extend((!words.is_empty()).then(|| format!(" No expectation can tell all the readings of {words} apart.")));
-    let edits = Vec::from_iter(edits.into_iter().map(|(span, text)| TextEdit::new(document.range(span), text)));
-    Ok(Some(json!({ "uri": params.text_document.uri, "line": line - 1, "edits": edits, "message": message })))
+    let edits = edits.into_iter().map(|(span, text)| TextEdit::new(document.range(span), text)).collect();
+    Ok(Some(Kept { uri: params.text_document.uri.as_str().into(), line: line - 1, edits, message }))
+}
+
+fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) -> Result<Kept, Unanswered> {
+    let advice = "this grammar has no gold text; name a file for it in phigram.toml, as in gold = [\"gold.cg\"]";
+    let files = &document.snapshot.gold(&document.path).ok_or_else(|| Unanswered::refused(advice))?.0;
+    if params.marks.is_empty() {
+        return Err(Unanswered::refused("mark the right readings first"));
+    }
+    let open = words.iter().filter(|word| word.readings.iter().all(|reading| reading.deleted)).count();
+    let grammar = compile::whole_grammar(&document.snapshot, &document.path)?.and_then(Result::ok);
+    let order = SubreadingOrder::new(grammar.is_some_and(|grammar| grammar.cg.subreadings_left_to_right));
+    let (file, line) = phigram_gold::append(files, words, order).map_err(Unanswered::refused)?;
+    let mut message = format!("Added to the gold text, on {}.", place(&file, line));
+    if open > 0 {
+        message += &format!(" With no right reading marked, {} will not be scored.", counted(open, "word"));
+    }
+    Ok(Kept { uri: document.uri(&file)?.as_str().into(), line: line - 1, edits: Vec::new(), message })
+}
+
+fn place(path: &Path, line: usize) -> String {
+    format!("line {line} of {}", file_name(path))
 }

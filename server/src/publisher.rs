@@ -5,10 +5,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::protocol::{Score, Status, VersionedDocument};
 use phigram_db::Findings;
 use phigram_diagnostics::{Diagnostic, Location, Severity};
 use phigram_driver::SlowPart;
-use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
 
@@ -41,7 +41,7 @@ pub(crate) struct Publisher {
     /// The present quick findings, with each text that the slow ones point into.
     quick: Findings,
     /// What each status line shows.
-    statuses: BTreeMap<Arc<Path>, Value>,
+    statuses: BTreeMap<Arc<Path>, Score>,
     watched: OtherFiles,
     stage: Stage,
     pulls: Vec<(Arc<Path>, Reply<Vec<lsp::Diagnostic>>)>,
@@ -159,14 +159,14 @@ impl Publisher {
             self.statuses.keys().filter(|path| roots.values().flatten().all(|kept| kept != *path)).cloned(),
         );
         for path in gone {
-            self.show_status(&path, json!({ "text": null }));
+            self.show_status(&path, Status::default());
             self.statuses.remove(&path);
         }
     }
 
-    pub fn show_status(&mut self, path: &Arc<Path>, mut status: Value) {
+    pub fn show_status(&mut self, path: &Arc<Path>, status: Status) {
         let Some((uri, version)) = self.open.get(path) else { return };
-        status["textDocument"] = json!({ "uri": uri, "version": version });
+        let status = Score { text_document: VersionedDocument { uri: uri.as_str().into(), version: *version }, status };
         let is_news = self.statuses.insert(path.clone(), status.clone()).is_none_or(|earlier| earlier != status);
         self.send_if(is_news, Outgoing::Score(status));
     }

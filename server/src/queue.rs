@@ -54,6 +54,7 @@ impl Queue {
             match self.ask(request).await?.unwrap_or(Ok(None)) {
                 Ok(answer) => return Ok(answer),
                 Err(Unanswered::Cancelled) => {}
+                Err(Unanswered::Outdated) => return Err(Error::content_modified()),
                 Err(Unanswered::Refused(why)) => return Err(refusal(why)),
             }
         }

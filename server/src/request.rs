@@ -12,7 +12,7 @@ use tower_lsp_server::jsonrpc;
 use tower_lsp_server::ls_types::{self as lsp, Position, Range, Uri};
 
 use crate::converter::Converter;
-use crate::gold;
+use crate::{gold, protocol};
 
 /// Where the answer to a request goes.
 pub(crate) type Reply<T> = oneshot::Sender<jsonrpc::Result<Option<T>>>;
@@ -32,11 +32,20 @@ pub(crate) struct Request {
 
 pub(crate) enum Unanswered {
     Cancelled,
+    /// The document has changed while the request waited, so its positions no longer hold.
+    Outdated,
     /// For the user to read.
     Refused(String),
 }
 
 pub(crate) type Answer<T> = Result<Option<T>, Unanswered>;
+
+pub(crate) fn each<T, U>(
+    all: impl IntoIterator<Item = T>,
+    convert: impl FnMut(T) -> Result<U, Unanswered>,
+) -> Result<Vec<U>, Unanswered> {
+    all.into_iter().map(convert).collect()
+}
 
 impl Unanswered {
     pub fn refused(why: impl ToString) -> Self {
@@ -62,6 +71,20 @@ impl View {
         let range =
             self.snapshot.text(&location.path)?.map(|text| self.converter.client.encoding.range(text, location.span));
         Ok(self.converter.uri(&location.path).zip(range).map(|(uri, range)| lsp::Location::new(uri, range)))
+    }
+
+    /// For the server's own requests.
+    pub fn place(&self, location: &Location) -> Result<protocol::Location, Unanswered> {
+        let range = self.location(location)?.map(|found| found.range).unwrap_or_default();
+        Ok(protocol::Location(lsp::Location::new(self.uri(&location.path)?, range)))
+    }
+
+    pub fn rule(&self, title: String, location: &Location) -> Result<protocol::Rule, Unanswered> {
+        Ok(protocol::Rule { title, location: self.place(location)? })
+    }
+
+    pub fn uri(&self, path: &Path) -> Result<Uri, Unanswered> {
+        self.converter.uri(path).ok_or_else(|| Unanswered::refused(format!("{} has no URI", path.display())))
     }
 
     pub fn locations(&self, all: impl IntoIterator<Item = Location>) -> Result<Vec<lsp::Location>, Unanswered> {

@@ -10,10 +10,8 @@ use std::time::Instant;
 use phigram_db::{Findings, Snapshot, Workspace, policy};
 use phigram_driver::SlowPart;
 use phigram_files::{Disk, Walk, has_extension};
-use phigram_pipeline::programs;
 use phigram_project::{COMPILED_EXTENSIONS, Dialect, grammars_among};
 use tokio::sync::mpsc::UnboundedSender;
-use tower_lsp_server::jsonrpc::Error;
 use tower_lsp_server::ls_types::*;
 
 use crate::gold::live::{self, LiveScores};
@@ -22,10 +20,10 @@ use crate::jobs::Jobs;
 use crate::message::Message;
 use crate::outbox::Outgoing;
 use crate::publisher::{Publisher, Stage};
-use crate::request::{Reply, Request, Scope, View};
+use crate::request::{Request, Scope, View};
 use crate::round::{Report, Reports};
 use crate::scheduler::{Finish, Round, Scheduler};
-use crate::{trace, uri};
+use crate::uri;
 
 pub(crate) struct Session {
     workspace: Workspace,
@@ -107,7 +105,6 @@ impl Session {
                     None => drop(reply.send(Ok(None))),
                 };
             }
-            Message::Trace(params, reply) => return self.trace(params, reply),
             Message::Hints(params, reply) => {
                 return match self.publisher.path_of(&params.text_document.uri) {
                     Some(path) => self.hints.ask(path, params.range, reply, &self.publisher.converter()),
@@ -299,48 +296,6 @@ impl Session {
             gold: self.scores.store.clone(),
         };
         crate::spawn(move || (request.answer)(view));
-    }
-
-    /// If the sample needs a program to be run, the request is made again after that.
-    fn trace(&mut self, mut params: trace::Params, reply: Reply<serde_json::Value>) {
-        let Some((path, text)) = self.document(&params.text_document.uri).filter(|_| !reply.is_closed()) else {
-            return drop(reply.send(Ok(None)));
-        };
-        if params.asked_about.replace(text.clone()).is_some_and(|earlier| earlier != text) {
-            return drop(reply.send(Err(Error::content_modified())));
-        }
-        let (encoding, converter, queue) =
-            (self.publisher.client.encoding, self.publisher.converter(), self.queue.clone());
-        let offset = |position| encoding.offset(&text, position) as u32;
-        let (Some(sample), rule) = (params.sample(offset), params.rule.map(offset)) else {
-            return drop(reply.send(Err(Error::invalid_params("a trace needs `text` or `sample`"))));
-        };
-        let snapshot = self.snapshot(Scope::OpenGrammars);
-        crate::spawn(move || {
-            let traced = phigram_samples::trace(&snapshot, &path, &sample, rule, params.all_applicable_sites);
-            let is_unfinished =
-                rule.is_some_and(|offset| matches!(phigram_ide::unfinished(&snapshot, &path, offset), Ok(Some(_))));
-            drop(snapshot);
-            match traced {
-                Ok(Some(traced)) if !traced.wanted.is_empty() => {
-                    let answers = traced.wanted.into_iter().map(|job| Message::Answered(programs::run(&job), job));
-                    answers.chain([Message::Trace(params, reply)]).for_each(|message| drop(queue.send(message)));
-                }
-                traced => {
-                    let uri = |location: &phigram_diagnostics::Location| converter.uri(&location.path);
-                    let json = traced.map(|traced| {
-                        traced.map(|traced| {
-                            let mut json = trace::to_json(&traced, encoding, uri);
-                            if json["error"].is_null() {
-                                json["unfinished"] = is_unfinished.into();
-                            }
-                            json
-                        })
-                    });
-                    let _ = reply.send(json.map_err(|_| Error::content_modified()));
-                }
-            }
-        });
     }
 
     fn document(&self, uri: &Uri) -> Option<(Arc<Path>, ropey::Rope)> {

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use crate::protocol::{Configuration, Text};
 use phigram_files::Walk;
 use phigram_ide::Setups;
 use phigram_project::{CONFIG_NAME, grammars_among, top_folder};
 use serde::Deserialize;
-use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
 
 use crate::request::{Answer, Document, Unanswered};
@@ -24,7 +24,7 @@ pub(crate) struct Params {
 pub(crate) struct Task {
     grammar: PathBuf,
     folder: PathBuf,
-    config: Option<Uri>,
+    config: Uri,
 }
 
 pub(crate) fn task(document: &Document<'_>) -> Answer<Task> {
@@ -37,17 +37,21 @@ pub(crate) fn task(document: &Document<'_>) -> Answer<Task> {
     Ok(Some(Task {
         grammar: document.path.to_path_buf(),
         folder: folder.into(),
-        config: document.converter.uri(&folder.join(CONFIG_NAME)),
+        config: document.uri(&folder.join(CONFIG_NAME))?,
     }))
 }
 
 impl Task {
-    pub fn doctor(self) -> Value {
-        json!({ "text": Setups::of_files(&[self.grammar], &self.folder).report() })
+    pub fn doctor(self) -> Text {
+        Text { text: Setups::of_files(&[self.grammar], &self.folder).report() }
     }
 
-    pub fn init(self) -> Value {
+    pub fn init(self) -> Configuration {
         let grammars = grammars_among(&Walk::of(&self.folder).files);
-        json!({ "text": Setups::of_files(&grammars, &self.folder).config(), "uri": self.config, "exists": self.folder.join(CONFIG_NAME).exists() })
+        Configuration {
+            text: Setups::of_files(&grammars, &self.folder).config(),
+            uri: self.config.as_str().into(),
+            exists: self.folder.join(CONFIG_NAME).exists(),
+        }
     }
 }

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use crate::protocol::{BlamedRule, Test, TestFailure, TestStatus, Tests};
+use crate::request::each;
 use phigram_corpus::regtest;
 use phigram_db::compile;
 use phigram_files::Disk;
-use phigram_pipeline::{Job, StreamRunner, TestCase, TestFailure, TestKind};
+use phigram_pipeline::{Job, StreamRunner, TestCase, TestKind};
 use serde::Deserialize;
-use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
 
 use crate::corpus::compiled;
@@ -33,7 +34,7 @@ struct Place {
     line: usize,
 }
 
-pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Value, Vec<Job>)> {
+pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Tests, Vec<Job>)> {
     let (snapshot, path) = (&document.snapshot, &*document.path);
     let file = |own: &Place| {
         document.converter.path_of(&own.uri).or_else(|| Some(Disk::identify(&uri::to_path(&own.uri)?).into()))
@@ -71,26 +72,31 @@ pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Value,
         }
     }
     tests.retain(|test| !params.run || is_wanted(&test.path, test.line));
-    let tests = tests.iter().map(|test| to_json(document, test, params.run)).collect::<Result<Value, _>>()?;
-    Ok(Some((json!({ "tests": tests, "notices": notices }), wanted)))
+    let tests = each(tests, |test| convert(document, test, params.run))?;
+    Ok(Some((Tests { tests, notices }, wanted)))
 }
 
-fn to_json(document: &Document<'_>, test: &TestCase, was_run: bool) -> Result<Value, Unanswered> {
-    let failure = |TestFailure { line, message, sides, rules, .. }: &TestFailure| {
-        let rules =
-            rules.iter().map(|(rule, what)| Ok(json!({ "location": document.location(rule)?, "message": what })));
-        let [expected, actual] = [0, 1].map(|side| sides.as_ref().map(|sides| &sides[side]));
-        Ok(
-            json!({ "line": line - 1, "message": message, "expected": expected, "actual": actual, "rules": rules.collect::<Result<Value, Unanswered>>()? }),
-        )
+fn convert(document: &Document<'_>, test: TestCase, was_run: bool) -> Result<Test, Unanswered> {
+    let status = if !test.failures.is_empty() {
+        TestStatus::Failed
+    } else if test.skipped.is_some() {
+        TestStatus::Skipped
+    } else {
+        TestStatus::Passed
     };
-    let status = match () {
-        () if !test.failures.is_empty() => "failed",
-        () if test.skipped.is_some() => "skipped",
-        () => "passed",
-    };
-    Ok(json!({
-        "kind": test.kind.name(), "uri": document.converter.uri(&test.path), "line": test.line - 1, "label": test.label(), "text": test.text,
-        "status": was_run.then_some(status), "reason": test.skipped, "failures": test.failures.iter().map(failure).collect::<Result<Value, Unanswered>>()?,
-    }))
+    Ok(Test {
+        kind: test.kind.name(),
+        uri: document.uri(&test.path)?.as_str().into(),
+        line: test.line - 1,
+        label: test.label(),
+        text: test.text,
+        status: was_run.then_some(status),
+        reason: test.skipped,
+        failures: each(test.failures, |failure| {
+            let (expected, actual) = failure.sides.map(|[expected, actual]| (expected, actual)).unzip();
+            let rules =
+                each(failure.rules, |(rule, message)| Ok(BlamedRule { location: document.place(&rule)?, message }))?;
+            Ok(TestFailure { line: failure.line - 1, message: failure.message, expected, actual, rules })
+        })?,
+    })
 }

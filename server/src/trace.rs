@@ -1,15 +1,16 @@
 //! The requests `phigram/trace` and `phigram/automaton`; docs/protocol.md gives their fields.
 
-use phigram_diagnostics::Location;
-use phigram_engine::Word;
-use phigram_samples::{Explanation, Obstacle, Picture, Sample, Traced};
-use phigram_syntax::Span;
-use serde::Deserialize;
-use serde_json::{Value, json};
-use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, Uri};
+use std::sync::{Arc, OnceLock};
 
-use crate::positions::Encoding;
-use crate::request::{Answer, Document};
+use phigram_engine::Word;
+use phigram_pipeline::Job;
+use phigram_samples::{Explanation, Picture, RuleDrawing, Sample, SampleTrace, TraceStep, Traced, WhyNot};
+use ropey::Rope;
+use serde::Deserialize;
+use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier};
+
+use crate::protocol::{self, Failure, PictureAnswer, TraceAnswer};
+use crate::request::{Answer, Document, Unanswered, each};
 
 pub(crate) const METHOD: &str = "phigram/trace";
 pub(crate) const AUTOMATON: &str = "phigram/automaton";
@@ -27,100 +28,125 @@ pub(crate) struct Params {
     pub all_applicable_sites: bool,
     /// The state that a picture is to be drawn around.
     pub state: Option<u32>,
-    /// The document that the positions are in, once the request has had to wait.
+    /// The document that the positions are in, since the request may have to wait for a program.
     #[serde(skip)]
-    pub asked_about: Option<ropey::Rope>,
+    asked_about: Arc<OnceLock<Rope>>,
 }
 
 impl Params {
-    pub fn sample(&self, offset: impl Fn(Position) -> u32) -> Option<Sample> {
-        self.text.clone().map(Sample::Text).or(self.sample.map(|position| Sample::At(offset(position))))
+    fn sample(&self, document: &Document<'_>) -> Option<Sample> {
+        self.text.clone().map(Sample::Text).or(self.sample.map(|position| Sample::At(document.offset(position))))
     }
 }
 
-pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<Value> {
-    let (Some(rule), sample) = (params.rule, params.sample(|position| document.offset(position))) else {
-        return Ok(None);
+pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<protocol::Automaton> {
+    let Some(rule) = params.rule.map(|position| document.offset(position)) else { return Ok(None) };
+    let sample = params.sample(document);
+    let drawn = phigram_samples::draw(&document.snapshot, &document.path, rule, sample.as_ref(), params.state)?;
+    let Some(RuleDrawing { title, rule, picture }) = drawn else { return Ok(None) };
+    let picture = match picture {
+        Ok(Picture { drawing, states, tokens }) => PictureAnswer::Picture(protocol::Picture {
+            svg: drawing.svg,
+            states,
+            shown_states: drawing.shown_states,
+            tokens: each(tokens, |(arc, token)| {
+                let location = document.place(&token)?;
+                Ok(protocol::ArcToken { source: arc.source, target: arc.target, failure: arc.is_failure, location })
+            })?,
+        }),
+        Err(why) => PictureAnswer::Failure(Failure { error: why.to_string() }),
     };
-    let view = phigram_samples::draw(
-        &document.snapshot,
-        &document.path,
-        document.offset(rule),
-        sample.as_ref(),
-        params.state,
-    )?;
-    let Some(drawn) = view else { return Ok(None) };
-    let rule = json!({ "title": drawn.title, "location": document.location(&drawn.rule)? });
-    Ok(Some(match drawn.picture {
-        Ok(Picture { drawing, states, tokens }) => {
-            let mut arcs = Vec::new();
-            for (arc, token) in &tokens {
-                let location = document.location(token)?;
-                arcs.push(json!({ "source": arc.source, "target": arc.target, "failure": arc.is_failure, "location": location }));
-            }
-            json!({ "rule": rule, "svg": drawing.svg, "states": states, "shownStates": drawing.shown_states, "tokens": arcs })
-        }
-        Err(why) => json!({ "rule": rule, "error": why.to_string() }),
-    }))
+    Ok(Some(protocol::Automaton { rule: document.rule(title, &rule)?, picture }))
 }
 
-pub(crate) fn to_json(traced: &Traced, encoding: Encoding, uri: impl Fn(&Location) -> Option<Uri>) -> Value {
-    let trace = match &traced.trace {
-        Ok(trace) => trace,
-        Err(Obstacle::NotRun(why) | Obstacle::Broken(why)) => return json!({ "error": why }),
-        Err(Obstacle::Waiting) => return json!({ "error": "the analyser has not answered" }),
+pub(crate) fn trace(document: &Document<'_>, params: &Params) -> Answer<(TraceAnswer, Vec<Job>)> {
+    if params.asked_about.get_or_init(|| document.text.clone()) != document.text {
+        return Err(Unanswered::Outdated);
+    }
+    let Some(sample) = params.sample(document) else { return Ok(None) };
+    let rule = params.rule.map(|position| document.offset(position));
+    let traced = phigram_samples::trace(&document.snapshot, &document.path, &sample, rule, params.all_applicable_sites);
+    let Some(Traced { trace, wanted }) = traced? else { return Ok(None) };
+    let answer = match trace {
+        Ok(trace) => TraceAnswer::Trace(convert(document, trace, rule)?.into()),
+        Err(why) => TraceAnswer::Failure(Failure { error: why.to_string() }),
     };
-    let place = |location: &Location| json!({ "uri": uri(location), "range": traced.texts.get(&location.path).map(|text| encoding.range(text, location.span)) });
-    let word = |word: &Word| json!({ "id": word.id, "form": word.text });
-    let steps = trace.steps.iter().map(|step| {
-        let effects = step
-            .effects
-            .iter()
-            .map(|effect| json!({ "word": word(&effect.word), "removed": effect.removed, "added": effect.added }));
-        let tests = step
-            .tests
-            .iter()
-            .map(|(location, text, found)| json!({ "location": place(location), "text": text, "word": word(found) }));
-        json!({
-            "rule": { "title": step.title, "location": place(&step.rule) }, "section": step.section, "pass": step.pass,
-            "word": word(&step.word), "effects": Value::from_iter(effects), "tests": Value::from_iter(tests),
-        })
+    Ok(Some((answer, wanted)))
+}
+
+fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<u32>) -> Result<protocol::Trace, Unanswered> {
+    let unfinished = rule.map(|offset| phigram_ide::unfinished(&document.snapshot, &document.path, offset));
+    let removed_earlier = each(trace.earlier.into_iter().filter(|change| change.is_removal), |change| {
+        let rule = document.rule(change.title, &change.rule)?;
+        Ok(protocol::EarlierRemoval { word: word(trace.words[change.word].0.clone()), reading: change.reading, rule })
+    })?;
+    let words = trace.words.into_iter();
+    let result = trace.result.into_iter().map(|(Word { id, text }, links)| {
+        let links = links.into_iter().map(|(name, id)| protocol::Link { name, id });
+        protocol::LinkedWord { id, form: text, links: links.collect() }
     });
-    let misses = trace.misses.iter().map(|miss| {
-        let test = miss
-            .test
-            .as_ref()
-            .map(|(location, at)| json!({ "location": place(location), "word": at.as_ref().map(word) }));
-        json!({ "word": word(&miss.word), "reason": miss.reason, "test": test })
+    let stages = trace.stages.into_iter().map(|stage| {
+        let (path, removed) = stage.grammar.unzip();
+        let uri = path.and_then(|path| document.converter.uri(&path));
+        protocol::Stage { name: stage.name, uri: uri.map(|uri| uri.as_str().into()), removed }
     });
-    let sites = trace.applicable_sites.iter().map(|site| {
-        let rule = json!({ "title": site.title, "location": place(&site.rule) });
-        json!({ "word": word(&site.word), "rule": rule, "after": site.after, "sure": site.is_sure })
-    });
-    let words =
-        trace.words.iter().map(|(own, readings)| json!({ "id": own.id, "form": own.text, "readings": readings }));
-    let result = trace.result.iter().map(|(own, links)| {
-        let links = links.iter().map(|(name, id)| json!({ "name": name, "id": id }));
-        json!({ "id": own.id, "form": own.text, "links": Value::from_iter(links) })
-    });
-    let stages = trace.stages.iter().map(|stage| {
-        let file = stage.grammar.as_ref().map(|(path, _)| Location { path: path.clone(), span: Span::default() });
-        json!({ "name": stage.name, "uri": file.and_then(|file| uri(&file)), "removed": stage.grammar.as_ref().map(|grammar| grammar.1) })
-    });
-    let earlier = trace.earlier.iter().filter(|change| change.is_removal).map(|change| {
-        json!({ "word": word(&trace.words[change.word].0), "reading": change.reading, "rule": { "title": change.title, "location": place(&change.rule) } })
-    });
-    let explanation = trace.explanation.as_ref().map(|Explanation { title, rule, remarks }| {
-        let remarks = remarks.iter().map(|remark| {
-            let words = remark.words.iter().map(|(id, reading)| json!({ "id": id, "reading": reading }));
-            json!({ "text": remark.text, "token": remark.token.as_ref().map(place), "words": Value::from_iter(words) })
-        });
-        json!({ "rule": { "title": title, "location": place(rule) }, "remarks": Value::from_iter(remarks) })
-    });
-    json!({
-        "explanation": explanation, "stages": Value::from_iter(stages), "laterStages": trace.later_stages, "removedEarlier": Value::from_iter(earlier),
-        "result": Value::from_iter(result), "sample": trace.sample, "expectations": trace.expectations,
-        "summary": trace.summary, "words": Value::from_iter(words), "steps": Value::from_iter(steps), "misses": Value::from_iter(misses),
-        "chances": Value::from_iter(sites), "notices": trace.notices,
+    Ok(protocol::Trace {
+        summary: trace.summary,
+        words: words.map(|(Word { id, text }, readings)| protocol::InputWord { id, form: text, readings }).collect(),
+        result: result.collect(),
+        steps: each(trace.steps, |step| firing(document, step))?,
+        misses: each(trace.misses, |own| miss(document, own))?,
+        explanation: trace.explanation.map(|own| explanation(document, own)).transpose()?,
+        chances: each(trace.applicable_sites, |site| {
+            let rule = document.rule(site.title, &site.rule)?;
+            Ok(protocol::Chance { word: word(site.word), rule, after: site.after, sure: site.is_sure })
+        })?,
+        stages: stages.collect(),
+        later_stages: trace.later_stages,
+        removed_earlier,
+        sample: trace.sample,
+        expectations: trace.expectations,
+        notices: trace.notices,
+        unfinished: unfinished.transpose()?.flatten().is_some(),
     })
+}
+
+fn word(Word { id, text }: Word) -> protocol::Word {
+    protocol::Word { id, form: text }
+}
+
+fn firing(document: &Document<'_>, step: TraceStep) -> Result<protocol::Firing, Unanswered> {
+    let effects = step.effects.into_iter().map(|effect| protocol::Effect {
+        removed: effect.removed.clone(),
+        added: effect.added.clone(),
+        readings: Vec::new(),
+        word: word(effect.word),
+    });
+    Ok(protocol::Firing {
+        rule: document.rule(step.title, &step.rule)?,
+        section: step.section,
+        pass: step.pass,
+        word: word(step.word),
+        effects: effects.collect(),
+        tests: each(step.tests, |(location, text, found)| {
+            Ok(protocol::Witness { location: document.place(&location)?, text, word: word(found) })
+        })?,
+    })
+}
+
+fn miss(document: &Document<'_>, miss: WhyNot) -> Result<protocol::Miss, Unanswered> {
+    let test = match miss.test {
+        Some((test, at)) => Some(protocol::FailedTest { location: document.place(&test)?, word: at.map(word) }),
+        None => None,
+    };
+    Ok(protocol::Miss { word: word(miss.word), reason: miss.reason, test })
+}
+
+fn explanation(document: &Document<'_>, explanation: Explanation) -> Result<protocol::Explanation, Unanswered> {
+    let remarks = each(explanation.remarks, |remark| {
+        let token = remark.token.map(|token| document.place(&token)).transpose()?;
+        let words = remark.words.into_iter().map(|(id, reading)| protocol::WordOnPath { id, reading });
+        Ok(protocol::Remark { text: remark.text, token, words: words.collect() })
+    })?;
+    Ok(protocol::Explanation { rule: document.rule(explanation.title, &explanation.rule)?, remarks })
 }

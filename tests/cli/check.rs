@@ -117,14 +117,8 @@ fn annotations_keep_the_users_text_as_text() {
 }
 
 #[test]
-fn the_schema_has_the_keys_that_the_configuration_takes() {
-    let folder = Folder::with(&[("a.cg3", ""), ("phigram.toml", "unknown = 1")]);
-    let (schema, message) = (folder.json("schema"), folder.json("check --format json")[0]["message"].take());
-    let mut taken: Vec<&str> = message.as_str().unwrap().split('`').skip(3).step_by(2).collect();
-    let mut listed: Vec<&str> = schema["properties"].as_object().unwrap().keys().map(String::as_str).collect();
-    taken.sort();
-    listed.sort();
-    assert_eq!(listed, taken);
+fn the_manual_has_the_present_schema() {
+    let schema = Folder::with(&[]).json("schema");
     assert_eq!(schema, serde_json::from_str::<Value>(include_str!("../../docs/phigram.schema.json")).unwrap());
 }
 

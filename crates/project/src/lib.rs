@@ -31,6 +31,7 @@ mod pipeline;
 mod pre_pipe;
 mod repository;
 mod settings;
+mod table;
 mod upstream;
 mod watcher;
 
@@ -47,5 +48,6 @@ pub use neighbours::Neighbour;
 pub use pipeline::{Pipeline, Place, Step};
 pub use repository::{BuildTags, Flaw};
 pub use settings::{CONFIG_NAME, GoldFile, Settings};
+pub use table::schema;
 pub use upstream::{Lacks, Upstream};
 pub use watcher::Stamp;

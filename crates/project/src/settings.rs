@@ -9,11 +9,11 @@ use globset::GlobBuilder;
 use phigram_diagnostics::{Code, Diagnostic, Location, Severity};
 use phigram_engine::Options;
 use phigram_syntax::Span;
-use serde::Deserialize;
 use toml::Spanned;
 
+use crate::table::{GoldEntry, Table, VERSION};
+
 pub const CONFIG_NAME: &str = "phigram.toml";
-const VERSION: u32 = 1;
 
 /// What the configuration says of one grammar.
 #[derive(Clone, Debug, PartialEq)]
@@ -79,45 +79,12 @@ pub struct GoldFile {
     pub input: Option<PathBuf>,
 }
 
-#[derive(Deserialize)]
-#[serde(
-    untagged,
-    deny_unknown_fields,
-    expecting = "gold is a list such as [\"news.cg\", { file = \"ita.tagged\", input = \"ita.untagged\" }]"
-)]
-enum GoldEntry {
-    Alone(String),
-    WithInput { file: String, input: String },
-}
-
 #[derive(Clone)]
 pub enum PipelineSetting {
     /// One of the repository's, with the place that names it.
     Name(String, Location),
     /// Commands, and the folder to run them in.
     Steps(Vec<String>, PathBuf),
-}
-
-/// The whole file, or one `[[grammar]]`.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct Table {
-    version: Option<Spanned<u32>>,
-    grammar: Option<Spanned<Vec<Table>>>,
-    files: Option<Vec<Spanned<String>>>,
-    include_paths: Option<Vec<String>>,
-    root: Option<Spanned<String>>,
-    analyser: Option<String>,
-    analyser_timeout: Option<Spanned<f64>>,
-    pipeline: Option<Spanned<toml::Value>>,
-    lexicon: Option<Spanned<Vec<String>>>,
-    generated: Option<Vec<String>>,
-    gold: Option<Spanned<Vec<GoldEntry>>>,
-    samples: Option<Vec<Spanned<String>>>,
-    corpus: Option<Vec<String>>,
-    options: Option<Spanned<Vec<String>>>,
-    tagset: Option<Spanned<String>>,
-    levels: Option<BTreeMap<Spanned<String>, Spanned<String>>>,
 }
 
 /// A configuration file.

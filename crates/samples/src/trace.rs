@@ -1,15 +1,12 @@
 //! One sample step by step, for a preview; and what one rule does on a file's samples, for a hover.
 
-use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::Arc;
 
 use phigram_db::{Found, Snapshot, SourceFile, proof_queries};
 use phigram_diagnostics::{Location, counted};
 use phigram_engine::{CohortChange, Miss, Word};
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_pipeline::Job;
-use ropey::Rope;
 
 use crate::applicable::ApplicableSite;
 use crate::local_why::Explanation;
@@ -37,7 +34,6 @@ impl Sample {
 
 pub struct Traced {
     pub trace: Result<SampleTrace, Obstacle>,
-    pub texts: BTreeMap<Arc<Path>, Rope>,
     pub wanted: Vec<Job>,
 }
 
@@ -53,10 +49,7 @@ pub fn trace(
     snapshot.answer(|| {
         let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
         let trace = runner.trace(sample.text(snapshot.open_file(path)?.1)?, path, rule, all_applicable_sites);
-        let earlier = trace.iter().flat_map(|trace| &trace.earlier).map(|change| &change.rule.path);
-        let earlier = earlier.filter_map(|path| Some((path.clone(), snapshot.any_text(path)?.clone())));
-        let texts = runner.program.texts().chain(earlier).collect();
-        Some(Traced { trace, texts, wanted: runner.reader.requests.wanted.take() })
+        Some(Traced { trace, wanted: runner.reader.requests.wanted.take() })
     })
 }
 

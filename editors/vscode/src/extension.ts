@@ -1,6 +1,6 @@
 import * as vscode from "vscode";
 import { Preview } from "./preview";
-import type { Mark } from "./protocol";
+import type { Mark } from "./messages";
 import { ScoreStatus } from "./score";
 import { OPEN_SENTENCE, SentenceList } from "./sentences";
 import { Server } from "./server";

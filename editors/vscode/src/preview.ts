@@ -3,7 +3,8 @@
 import { basename } from "node:path";
 import * as vscode from "vscode";
 import { page } from "./page";
-import type { Drawing, Kept, Mark, Row, Rows, Shown, Wish } from "./protocol";
+import type { Mark, Shown, Wish } from "./messages";
+import type { Automaton, Kept, Row, Rows } from "./protocol";
 import { asRange, isOutdated, languages, type Server } from "./server";
 import { changed, cycled } from "./state";
 
@@ -132,7 +133,7 @@ export class Preview {
     const params = { text: this.chosen || undefined, rule: { line: this.cursor.line, character: this.cursor.character }, state: this.state };
     // The trace comes first, because only that runs an analyser.
     const trace = params.text ? await this.request<Shown["trace"]>("phigram/trace", params) : null;
-    return { trace, drawing: await this.request<Drawing>("phigram/automaton", params), rows: rows.length > 1 ? rows : [] };
+    return { trace, drawing: await this.request<Automaton>("phigram/automaton", params), rows: rows.length > 1 ? rows : [] };
   }
 
   private choose(text: string): void {

@@ -3,7 +3,8 @@
 import { basename } from "node:path";
 import * as vscode from "vscode";
 import type { Position } from "vscode-languageclient";
-import type { Mark, Sentence, Sentences } from "./protocol";
+import type { Mark } from "./messages";
+import type { Sentence, Sentences } from "./protocol";
 import type { Server } from "./server";
 
 const VIEW = "phigram.sentences";

@@ -3,7 +3,8 @@
 import * as vscode from "vscode";
 import { LanguageClient, LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
 import { findServer } from "./program";
-import type { Argument, Location, Score } from "./protocol";
+import type { Argument } from "./messages";
+import type { Location, Score } from "./protocol";
 
 export const languages = ["cg3", "lg"];
 

@@ -1,7 +1,7 @@
 // The commands that tell what phigram has found in a repository.
 
 import * as vscode from "vscode";
-import type { Configuration, Report } from "./protocol";
+import type { Configuration, Text } from "./protocol";
 import type { Server } from "./server";
 
 async function ask<T>(server: Server, method: string, document: vscode.TextDocument): Promise<T | undefined> {
@@ -18,7 +18,7 @@ async function showText(content: string): Promise<void> {
 }
 
 export async function doctor(server: Server, document: vscode.TextDocument): Promise<void> {
-  const report = await ask<Report>(server, "phigram/doctor", document);
+  const report = await ask<Text>(server, "phigram/doctor", document);
   if (report) await showText(report.text);
 }
 

@@ -1,6 +1,7 @@
 // What the preview remembers from one answer to the next.
 
-import type { Mark, Row } from "./protocol";
+import type { Mark } from "./messages";
+import type { Row } from "./protocol";
 
 /** Each click takes a reading from no mark to right, to wrong, and back. */
 export function cycled(marks: Mark[], word: number, reading: number): Mark[] {

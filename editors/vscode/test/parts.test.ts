@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { basename, dirname, relative } from "node:path";
 import { test } from "node:test";
 import { findServer } from "../src/program";
-import type { Step, Trace } from "../src/protocol";
+import type { Firing, Trace } from "../src/protocol";
 import { replay } from "../src/view/replay";
 
 void test("a configured server is found by its full path or on the PATH, and never in a relative folder", () => {
@@ -16,9 +16,9 @@ void test("a configured server is found by its full path or on the PATH, and nev
 void test("a replay tells a changed reading from a removed one, and shows a new word once it is there", () => {
   const [old, added] = [{ id: 1, form: "a" }, { id: 2, form: "b" }];
   const steps = [
-    { word: old, removed: ['"a" n', '"a" v'], added: ['"a" v @x', "parent 'b'"] },
-    { word: added, removed: [], added: ['"b" n'] },
-  ].map((effect) => ({ effects: [effect] }) as Step);
+    { word: old, readings: [{ id: 0, text: null }, { id: 1, text: '"a" v @x' }] },
+    { word: added, readings: [{ id: 0, text: '"b" n' }] },
+  ].map((effect) => ({ effects: [effect] }) as Firing);
   const trace = { words: [{ ...old, readings: ['"a" n', '"a" v'] }], result: [added, old], steps, removedEarlier: [] as Trace["removedEarlier"] } as Trace;
   const after = (count: number) =>
     replay(trace, count).map(({ readings }) => readings.map(({ text, removedBy }) => (removedBy.length ? `-${text}` : text)));

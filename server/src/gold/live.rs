@@ -6,12 +6,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 
+use crate::protocol::{Score, Status};
 use phigram_db::Snapshot;
 use phigram_diagnostics::{Code, Diagnostic, Location, Severity, counted};
 use phigram_gold::{RuleScore, Scores, percent};
 use phigram_grammar::with_commas;
 use phigram_pipeline::Error;
-use serde_json::{Value, json};
 use tower_lsp_server::ls_types::notification::Notification;
 
 use super::{Store, Task};
@@ -22,7 +22,7 @@ use crate::round::Linted;
 pub(crate) enum ScoreNotification {}
 
 impl Notification for ScoreNotification {
-    type Params = Value;
+    type Params = Score;
     const METHOD: &'static str = "phigram/score";
 }
 
@@ -32,7 +32,7 @@ pub(crate) struct Report {
     pub root: PathBuf,
     /// The open files of that grammar.
     pub paths: Vec<Arc<Path>>,
-    pub status: Value,
+    pub status: Status,
     pub rules: Option<Vec<(Location, RuleScore)>>,
     pub diagnostics: Option<Vec<Diagnostic>>,
 }
@@ -97,7 +97,7 @@ impl LiveScores {
                             severity: Severity::Hint,
                             ..Diagnostic::new(Code::InvalidConfig, task.named.clone(), message)
                         };
-                        report(json!({ "text": "no score", "detail": why }), Some(Vec::new()), Some(vec![hint]));
+                        report(status("no score", &why), Some(Vec::new()), Some(vec![hint]));
                     }
                     _ => {}
                 }
@@ -107,13 +107,16 @@ impl LiveScores {
     }
 }
 
-type Reporter<'a> = &'a dyn Fn(Value, Option<Vec<(Location, RuleScore)>>, Option<Vec<Diagnostic>>);
+fn status(text: &str, detail: &str) -> Status {
+    Status { text: Some(text.into()), detail: Some(detail.into()), ..Status::default() }
+}
+
+type Reporter<'a> = &'a dyn Fn(Status, Option<Vec<(Location, RuleScore)>>, Option<Vec<Diagnostic>>);
 
 impl Task {
     /// The scores come first, and then what takes more runs.
     fn follow(&self, is_wanted: super::IsWanted<'_>, report: Reporter<'_>) -> Result<(), Error> {
-        let scores =
-            self.scores(is_wanted, &|step| report(json!({ "text": "analysing…", "detail": step }), None, None))?;
+        let scores = self.scores(is_wanted, &|step| report(status("analysing…", step), None, None))?;
         let grammar = self.grammar()?;
         let rules = scores.rules().into_iter().filter(|(_, score)| score.successes() + score.errors() > 0);
         report(
@@ -133,7 +136,7 @@ impl Task {
         Ok(())
     }
 
-    fn status(&self, scores: &Scores) -> Value {
+    fn status(&self, scores: &Scores) -> Status {
         let (totals, committed) = (scores.totals(), self.committed_accuracy(scores));
         let change = committed.map(|old| totals.accuracy() - old);
         let shown =
@@ -148,12 +151,19 @@ impl Task {
         );
         let text =
             format!("{}{}, {} lost", percent(totals.accuracy()), shown.unwrap_or_default(), with_commas(totals.lost));
-        json!({ "text": text, "detail": detail, "accuracy": totals.accuracy(), "change": change, "scored": totals.scored, "lost": totals.lost })
+        Status {
+            accuracy: Some(totals.accuracy()),
+            change,
+            scored: Some(totals.scored),
+            lost: Some(totals.lost),
+            ..status(&text, &detail)
+        }
     }
 
     /// While a rule is half typed, the last score stays up.
-    fn unscored(&self, why: &str) -> Value {
-        let text = self.latest().map_or("no score".into(), |latest| self.status(&latest)["text"].clone());
-        json!({ "text": text, "detail": format!("This text is not scored, because {why}."), "stale": true })
+    fn unscored(&self, why: &str) -> Status {
+        let text = self.latest().and_then(|latest| self.status(&latest).text);
+        let detail = format!("This text is not scored, because {why}.");
+        Status { stale: Some(true), ..status(text.as_deref().unwrap_or("no score"), &detail) }
     }
 }

@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::protocol::Sentences;
 use phigram_diagnostics::counted;
 use phigram_gold::suggest::{Suggester, Suggestion};
 use phigram_gold::{Scores, Verdict};
 use phigram_pipeline::{Error, Grammar, RuleRef};
 use phigram_syntax::Span;
-use serde_json::{Value, json};
+use serde_json::json;
 use tower_lsp_server::ls_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, DocumentChanges,
     OneOf, OptionalVersionedTextDocumentIdentifier, Position, TextDocumentEdit, TextEdit, Uri, WorkspaceEdit,
@@ -97,7 +98,7 @@ impl Question {
         limit: Option<usize>,
         is_wanted: IsWanted<'_>,
         progress: &dyn Fn(&str),
-    ) -> Result<Value, Error> {
+    ) -> Result<Sentences, Error> {
         let (scores, grammar) = (self.task.scores(is_wanted, progress)?, self.task.grammar()?);
         let (errors, limit) = (scores.errors(self.rule), limit.unwrap_or(corpus::LIMIT));
         let sentences = errors.iter().take(limit).map(|&(word, rule, verdict)| {
@@ -115,14 +116,17 @@ impl Question {
                 vec![example.index],
                 note,
             );
-            sentence["right"] = right.into();
+            sentence.right = Some(right);
             sentence
         });
         let title =
             self.rule.map_or("Errors on the gold text".into(), |rule| format!("Errors of {}", grammar.title(rule)));
-        Ok(
-            json!({ "title": title, "sentences": Value::from_iter(sentences), "complete": errors.len() <= limit, "notices": scores.notices() }),
-        )
+        Ok(Sentences {
+            title,
+            sentences: sentences.collect(),
+            complete: errors.len() <= limit,
+            notices: scores.notices(),
+        })
     }
 
     /// An editor also asks whenever the cursor moves. The search takes a moment, so then it is only offered.

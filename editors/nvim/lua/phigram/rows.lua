@@ -19,34 +19,38 @@ local M = {}
 ---@return table<integer, phigram.Row[]> # The readings of each word, by its id.
 local function readings(trace, count)
   local by_word = vim.defaulttable(function() return {} end)
+  -- The row that shows each reading as it is now, by the ids of its word and of itself.
+  local latest = vim.defaulttable(function() return {} end)
   for number, word in ipairs(trace.words) do
     for index, text in ipairs(word.readings) do
       by_word[word.id][index] = { text = "    " .. text, place = { word = number - 1, reading = index - 1 } }
+      latest[word.id][index - 1] = by_word[word.id][index]
     end
   end
   for _, step in ipairs(vim.list_slice(trace.steps, 1, count)) do
+    local rule = step.rule
     for _, effect in ipairs(step.effects) do
-      local rows, places = by_word[effect.word.id], {}
-      ---@param text string
-      ---@param group string
-      ---@param place table?
-      ---@return phigram.Row
-      local function row(text, group, place)
-        return { text = text, group = group, note = step.rule.title, location = step.rule.location, place = place }
-      end
-      for number, text in ipairs(effect.removed) do
-        local index = vim.iter(ipairs(rows)):find(function(_, old)
-          return old.text == "    " .. text or old.text == "  + " .. text
-        end)
-        -- A reading that is only changed takes its mark along.
-        if index and #effect.removed == #effect.added then
-          places[number], rows[index] = rows[index].place, row("  - " .. text, "DiagnosticDeprecated")
-        elseif index then
-          rows[index] = row("  - " .. text, "DiagnosticDeprecated", rows[index].place)
+      local rows, current = by_word[effect.word.id], latest[effect.word.id]
+      for _, reading in ipairs(effect.readings) do
+        local old = current[reading.id]
+        if old and old.group ~= "DiagnosticDeprecated" then
+          old.text, old.group, old.note, old.location = "  - " .. old.text:sub(5), "DiagnosticDeprecated", rule.title, rule.location
+        end
+        if reading.text ~= vim.NIL then
+          local new = { text = "  + " .. reading.text, group = "Added", note = rule.title, location = rule.location }
+          -- A reading that is only changed takes its mark along.
+          if old then
+            new.place, old.place = old.place, nil
+          end
+          table.insert(rows, new)
+          current[reading.id] = new
         end
       end
-      for number, text in ipairs(effect.added) do
-        table.insert(rows, row("  + " .. text, "Added", places[number]))
+      -- What does not begin with a lemma is a link, such as `parent 'dog'`.
+      for _, side in ipairs({ { effect.removed, "  - ", "DiagnosticDeprecated" }, { effect.added, "  + ", "Added" } }) do
+        for link in vim.iter(side[1]):filter(function(text) return text:sub(1, 1) ~= '"' end) do
+          table.insert(rows, { text = side[2] .. link, group = side[3], note = rule.title, location = rule.location })
+        end
       end
     end
   end

@@ -1,6 +1,7 @@
 // The automaton of the rule under the cursor, as the server has drawn it.
 
-import type { Drawing, Picture, Wish } from "../protocol";
+import type { Wish } from "../messages";
+import type { Automaton, Picture } from "../protocol";
 import { element, link, part, wish } from "./dom";
 import { Viewport } from "./viewport";
 
@@ -10,7 +11,7 @@ part("zoom-out").addEventListener("click", () => viewport.zoom(-1));
 part("fit").addEventListener("click", () => viewport.fit());
 part("overview").addEventListener("click", () => wish({ type: "explore" }));
 
-export function showAutomaton(drawing: Drawing | null): void {
+export function showAutomaton(drawing: Automaton | null): void {
   part("picture").hidden = part("tools").hidden = !drawing || "error" in drawing;
   if (!drawing) return part("caption").replaceChildren(element("p", "faint", "Put the cursor in a rule."));
   const title = element("h2", "", link(drawing.rule.title, drawing.rule.location));

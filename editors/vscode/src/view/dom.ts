@@ -1,6 +1,7 @@
 // Elements are built here, never from markup, so that a user's text stays text.
 
-import type { Location, Wish } from "../protocol";
+import type { Wish } from "../messages";
+import type { Location } from "../protocol";
 
 const extension = acquireVsCodeApi();
 

@@ -1,16 +1,16 @@
 // The sentence as a lattice, from top to bottom: a node before each word, and a branch for each reading.
 
-import type { Remark, Rule, Step, Trace } from "../protocol";
+import type { Firing, Remark, Rule, Trace } from "../protocol";
 import { type Child, element, link, wish } from "./dom";
 import type { Cohort, Reading } from "./replay";
 
-function role(id: number, step: Step | undefined): string {
+function role(id: number, step: Firing | undefined): string {
   if (step?.word.id === id) return "target";
   return step?.tests.some((test) => test.word.id === id) ? "context" : "";
 }
 
 /** The words in a row. Each leads to its readings. */
-export function overview(cohorts: Cohort[], step: Step | undefined): HTMLElement {
+export function overview(cohorts: Cohort[], step: Firing | undefined): HTMLElement {
   const words = cohorts.map(({ id, form, readings }) => {
     const left = readings.filter((reading) => !reading.removedBy.length).length;
     const word = element("button", `word ${role(id, step)}`, form, ...(left > 1 ? [element("sub", "", String(left))] : []));
@@ -30,7 +30,7 @@ export function stages({ stages, laterStages }: Trace): HTMLElement[] {
   return earlier.length ? [element("ol", "stages", ...earlier, element("li", "", element("b", "", "this grammar")), ...later)] : [];
 }
 
-export function lattice(cohorts: Cohort[], step: Step | undefined): HTMLElement {
+export function lattice(cohorts: Cohort[], step: Firing | undefined): HTMLElement {
   const items = cohorts.map(({ id, form, readings }) => {
     const branches = readings.map((reading) => branch(reading, step));
     const none = element("li", "reading faint", "no readings");
@@ -41,7 +41,7 @@ export function lattice(cohorts: Cohort[], step: Step | undefined): HTMLElement 
   return element("ol", "lattice", ...items);
 }
 
-function branch({ text, changedBy, removedBy, place, isRight }: Reading, step: Step | undefined): HTMLElement {
+function branch({ text, changedBy, removedBy, place, isRight }: Reading, step: Firing | undefined): HTMLElement {
   const rules = (removedBy.length ? removedBy : changedBy).map(({ rule }) => link(rule.title, rule.location));
   const classes = [isRight === undefined ? "" : isRight ? "right" : "wrong", removedBy.length ? "removed" : "", step && [...changedBy, ...removedBy].includes(step) ? "now" : ""];
   const written = element(removedBy.length ? "del" : "span", "tags", text);
@@ -54,7 +54,7 @@ function branch({ text, changedBy, removedBy, place, isRight }: Reading, step: S
   return element("li", `reading ${classes.join(" ")}`, own, element("span", "rules", ...rules));
 }
 
-export function firing(step: Step): Child[] {
+export function firing(step: Firing): Child[] {
   const where = { local: "", before: " before the sections", after: " after the sections" }[step.section];
   const tests = step.tests.map((test) => element("span", "test", link(test.text, test.location), " found ", element("span", "word context", test.word.form)));
   const title = link(step.rule.title, step.rule.location);

@@ -1,6 +1,6 @@
 // The preview's controls.
 
-import type { Shown } from "../protocol";
+import type { Shown } from "../messages";
 import { arcs } from "./arcs";
 import { showAutomaton } from "./automaton";
 import { element, part, wish } from "./dom";

@@ -1,6 +1,6 @@
 // Many sentences, one to a row.
 
-import type { Shown } from "../protocol";
+import type { Shown } from "../messages";
 import { element, wish } from "./dom";
 
 export function rows(all: Shown["rows"]): HTMLElement[] {

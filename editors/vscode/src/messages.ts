@@ -1,0 +1,40 @@
+// The messages between the extension and its view, and the arguments of the server's commands.
+
+import type { Position } from "vscode-languageclient";
+import type { Automaton, Location, Row, TraceAnswer } from "./protocol";
+
+/** The argument of one of the server's commands. */
+export interface Argument {
+  textDocument: { uri: string };
+  text?: string;
+  position?: Position;
+}
+
+/** The reading with this index in the word with that one is right, or is wrong. */
+export interface Mark {
+  word: number;
+  reading: number;
+  isRight: boolean;
+}
+
+export interface Shown {
+  /** Set when the extension, and not the user, has chosen it. */
+  sentence?: string;
+  marks: Mark[];
+  /** There are none if the box has one sentence. */
+  rows: (Row & { isChanged: boolean; isChosen: boolean })[];
+  status: string;
+  trace: TraceAnswer | null;
+  /** Of the rule under the cursor. */
+  drawing: Automaton | null;
+}
+
+export type Wish =
+  | { type: "ready" }
+  | { type: "sentence"; text: string }
+  | { type: "reveal"; location: Location }
+  | { type: "token"; location: Location }
+  | { type: "explore"; state?: number }
+  | { type: "choose"; text: string }
+  | { type: "mark"; word: number; reading: number }
+  | { type: "save"; gold: boolean };
