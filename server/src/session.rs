@@ -298,11 +298,6 @@ impl Session {
         crate::spawn(move || (request.answer)(view));
     }
 
-    fn document(&self, uri: &Uri) -> Option<(Arc<Path>, ropey::Rope)> {
-        let path = self.publisher.path_of(uri)?;
-        Some((path.clone(), self.workspace.text(&path)?.clone()))
-    }
-
     /// Taking a snapshot may find a change on disk, and cancel the diagnostics that are under way.
     fn snapshot(&mut self, scope: Scope) -> Snapshot {
         let revision = self.workspace.revision();
