@@ -44,6 +44,19 @@ fn assert_readings(lexicon: &Lexicon, present: &[&str], absent: &[&str]) {
 }
 
 #[test]
+fn a_lexc_may_declare_its_symbols_under_alphabets() {
+    for head in [
+        "Alphabets\nd o g %<n%> %<pl%>",
+        "ALPHABETS d o g %<n%>\nMultichar_Symbols %<pl%>",
+        "Multichar_Symbols %<n%>\nAlphabets\nd o g %<pl%>",
+        "NoFlags Root ;\nAlphabets %<n%> %<pl%>\nDeclarations Vowel = o ;",
+    ] {
+        let lexicon = Lexicon::read(&[(Format::Lexc, &format!("{head}\nLEXICON Root\ndog%<n%>%<pl%>:dogs # ;"))]);
+        assert_readings(&lexicon, &["dog|n pl"], &["dog|v", "cat|n"]);
+    }
+}
+
+#[test]
 fn a_dix_has_paradigms_multiwords_contractions_and_patterns() {
     let lexicon = Lexicon::read(&[(Format::Dix, DIX)]);
     assert_readings(

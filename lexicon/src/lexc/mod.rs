@@ -54,7 +54,12 @@ impl<'a> Reader<'a> {
         loop {
             match tokens.next()? {
                 (_, Token::Word(word)) if word.eq_ignore_ascii_case("Multichar_Symbols") => section = "symbols",
-                (_, Token::Word("Definitions" | "DEFINITIONS")) => section = "definitions",
+                (_, Token::Word("Alphabets" | "ALPHABETS")) => section = "symbols",
+                (_, Token::Word("Definitions" | "DEFINITIONS" | "Declarations" | "DECLARATIONS")) => {
+                    section = "definitions"
+                }
+                // It names the classes that get no flag of their own when the lexicon is compiled.
+                (_, Token::Word("NoFlags" | "NOFLAGS")) => _ = tokens.until(b';'),
                 found @ (_, Token::Word("LEXICON" | "Lexicon")) => return Some(found),
                 found if section.is_empty() => return Some(found),
                 (_, Token::Word(symbol)) if section == "symbols" => self.symbols.declare(symbol),

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::network::{Network, Piece};
 
-/// The symbols under `Multichar_Symbols`.
+/// The symbols under `Multichar_Symbols` or `Alphabets`.
 #[derive(Default)]
 pub(super) struct Symbols {
     all: FxHashSet<String>,
