@@ -176,11 +176,13 @@ fn fields(unit: &str) -> Vec<Vec<Part>> {
         let character = characters.next();
         match (character, &mut tag) {
             (Some('\\'), Some(tag)) => tag.extend(character.into_iter().chain(characters.next())),
+            // cg-proc ends a part at every `+` in a reading: before any tag, and after a backslash too.
+            (Some('\\'), None) if !fields.is_empty() && characters.as_str().starts_with('+') => {}
+            (Some('+'), None) if !fields.is_empty() => parts.push(std::mem::take(&mut part)),
             (Some('\\'), None) => characters.next().into_iter().for_each(|escaped| part.push(escaped)),
             (Some('>'), Some(_)) => part.tags.extend(tag.take()),
             (Some(character), Some(tag)) => tag.push(character),
             (Some('<'), None) => tag = Some(String::new()),
-            (Some('+'), None) if !fields.is_empty() && !part.tags.is_empty() => parts.push(std::mem::take(&mut part)),
             (Some('/') | None, _) => {
                 part.lemma.extend(tag.take().map(|unclosed| format!("<{unclosed}")));
                 parts.push(std::mem::take(&mut part));

@@ -141,8 +141,16 @@ impl Parser {
         let indent = line[..line.len() - content.len()].chars().count();
         let Some(open) = self.open.as_mut().filter(|_| indent > 0) else { return Ok(false) };
         if !content.starts_with('"') {
+            // After a line that is empty or not indented, the cohort is over and its text has begun.
+            let is_indented = |line: &str| line.starts_with([' ', '\t', ';']) && !line.trim().is_empty();
+            let is_among_readings = open.text.lines().next_back().is_none_or(is_indented);
+            // What cg-conv leaves of the text between two words begins with one space, and is mostly punctuation.
+            let is_like_tags = (indent > 1 || line.starts_with('\t')) && content.contains(char::is_alphanumeric);
             if has_tag_before_lemma(content) {
                 input.warn(format!("{content} has a tag before its lemma, so it is no reading and passes as text"));
+            } else if is_among_readings && is_like_tags && !is_comment_or_markup(content) {
+                input
+                    .warn(format!("{content} has no lemma in quotation marks, so it is no reading and passes as text"));
             }
             return Ok(false);
         }
@@ -174,6 +182,10 @@ impl Parser {
         extent.indents.push(indent);
         Ok(true)
     }
+}
+
+fn is_comment_or_markup(line: &str) -> bool {
+    line.starts_with([';', '#', ':']) || (line.starts_with('<') && line.ends_with('>'))
 }
 
 /// Whether an indented line is like `<pre> "do" v`, and not a comment or markup.

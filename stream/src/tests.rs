@@ -39,6 +39,18 @@ fn a_line_that_only_looks_like_a_reading_is_text_with_a_warning() {
 }
 
 #[test]
+fn tags_with_no_lemma_among_the_readings_get_a_warning() {
+    let warned_lines = |text: &str| {
+        let mut reader = Reader::new(text.as_bytes(), Format::Cg);
+        reader.by_ref().for_each(drop);
+        Vec::from_iter(reader.take_warnings().iter().map(|warning| warning.line))
+    };
+    assert_eq!(warned_lines("\"<a>\"\n\tn pl\n\t\"a\" v\n\t\tadv\n\"<b>\"\n  <W:0> n\n"), [2, 4, 6]);
+    assert!(warned_lines("\"<a>\"\n\t\"a\" v\n\t# note\n\t</s>\n\n\tindented prose\n").is_empty());
+    assert!(warned_lines("\tindented prose\n\"<a>\"\n\t\"a\" v\n  <s id=\"2\">\n »\n km\n\t--\n \n").is_empty());
+}
+
+#[test]
 fn commands_flush_ignore_and_exit() {
     let input = "\"<a>\"\n<STREAMCMD:FLUSH>\n<STREAMCMD:IGNORE>\n\"<b>\"\n<STREAMCMD:RESUME>\n\"<c>\"\n<STREAMCMD:EXIT>\n\"<d>\"\n";
     assert_eq!(cohorts(input, Format::Cg), [Cohort::new("a"), Cohort::new("c")]);
@@ -82,7 +94,7 @@ fn the_first_cohort_tells_the_format() {
 
 fn any_cohort() -> impl Strategy<Value = Cohort> {
     let part =
-        || ("([aå^$/<>@+] ?){0,4}a", vec("[nv@</]{1,3}", 1..3)).prop_map(|(lemma, tags)| Reading::new(&lemma, tags));
+        || ("([aå^$/<>@] ?){0,4}a", vec("[nv@</]{1,3}", 1..3)).prop_map(|(lemma, tags)| Reading::new(&lemma, tags));
     let reading = (part(), vec(part(), 0..3)).prop_map(|(main, subreadings)| Reading { subreadings, ..main });
     ("([aå^$/+] ?){1,4}", vec(reading, 0..3)).prop_map(|(word, readings)| Cohort { readings, ..Cohort::new(&word) })
 }
