@@ -66,7 +66,7 @@ impl<'g> Applier<'g> {
                     Output::Window(words) => {
                         format.write_window(&words, self.plan.options.apertium_style(), &mut output)
                     }
-                    Output::Filtered(..) | Output::Halted(_) | Output::Fired(_) => Ok(()),
+                    Output::Filtered(..) | Output::Halted(_) | Output::Diverged(_) | Output::Fired(_) => Ok(()),
                 }?)
             })
         });
@@ -109,7 +109,11 @@ impl<'g> Applier<'g> {
                     applied.output.pop_if(|window| window.is_empty());
                 }
                 Output::Text(text) => add_word(&mut applied.output, Cohort { text, ..Cohort::default() }),
-                Output::Flush(_) | Output::Filtered(..) | Output::Halted(_) | Output::Fired(_) => {}
+                Output::Flush(_)
+                | Output::Filtered(..)
+                | Output::Halted(_)
+                | Output::Diverged(_)
+                | Output::Fired(_) => {}
             }
         }
         applied
@@ -123,7 +127,8 @@ impl<'g> Applier<'g> {
 
     fn notice(&self, output: &Output, windows: &mut usize) -> Option<Notice> {
         let notice = self.runner().notice(output, windows)?;
-        (!(notice.kind == NoticeKind::Rejected && self.plan.options.quiet)).then_some(notice)
+        (!(matches!(notice.kind, NoticeKind::Rejected | NoticeKind::Diverged) && self.plan.options.quiet))
+            .then_some(notice)
     }
 }
 

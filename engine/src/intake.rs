@@ -9,7 +9,7 @@ use crate::matching::{Frame, Tester};
 use crate::output::Output;
 use crate::plan::Plan;
 use crate::window::buffer::{Buffer, apply_commands};
-use crate::window::cohort::{Cohort, CohortId, Pile};
+use crate::window::cohort::{Cohort, CohortId, Mapping, Pile};
 use crate::window::reading::{Mark, Part, Reading};
 
 #[derive(Default)]
@@ -110,7 +110,7 @@ fn interned(plan: &Plan<'_>, source: &phigram_stream::Cohort) -> Cohort {
             ..Part::default()
         };
         let before = cohort.live().len();
-        cohort.append(Reading::new(reading.parts().map(part).collect()), index, vocabulary);
+        cohort.append(Reading::new(reading.parts().map(part).collect()), index, Mapping::Closes, vocabulary);
         if reading.deleted {
             let deleted = cohort.live_mut().split_off(before);
             cohort.piles[Pile::Deleted as usize].extend(deleted);

@@ -11,12 +11,13 @@
 //! | `actions` | Carries out a rule that has matched. The `recorder` notes what changed, and `history` what became of each reading. |
 //! | `matching` | Decides whether a rule applies to a cohort. It changes nothing. |
 //! | `index` | Tells where a rule is worth trying. docs/algorithms.md explains how. |
-//! | `quirks` | Models the shortcuts of vislcg3 that show in its results. |
+//! | `quirks` | Models the shortcuts of vislcg3 that show in its results. Where it cannot be followed, `divergence` says so. |
 //! | `window` | Holds the windows, cohorts and readings that are in memory. |
 //! | `plan` | Holds what the `planner` has worked out about the grammar. Its `footprint` tells what a result depends on. |
 
 mod actions;
 mod compat;
+mod divergence;
 mod engine;
 mod filter;
 mod footprint;
@@ -46,6 +47,7 @@ mod writer;
 
 #[allow(deprecated)]
 pub use compat::{Carry, Effect, Stretch};
+pub use divergence::{Divergence, Hazard};
 #[doc(hidden)]
 pub use engine::Delivery;
 pub use engine::Engine;

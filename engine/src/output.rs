@@ -3,6 +3,7 @@
 use phigram_grammar::cg::RuleId;
 use phigram_stream::Cohort;
 
+use crate::divergence::Divergence;
 use crate::filter::{Outcome, TooAmbiguous};
 use crate::limits::Halt;
 
@@ -15,6 +16,7 @@ pub enum Output {
     /// A window as it was read, and what the local rules make of it. It comes before the result.
     Filtered(Vec<Cohort>, Result<Outcome, TooAmbiguous>),
     Halted(Halt),
+    Diverged(Divergence),
     /// The CG rules that acted in a window, each with its target's serial number. It comes before the result.
     Fired(Vec<(RuleId, usize)>),
 }

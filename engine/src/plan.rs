@@ -5,13 +5,15 @@ use std::rc::Rc;
 
 use phigram_automata::SetId;
 use phigram_grammar::ast::{Modifiers, Subreading};
-use phigram_grammar::cg::{Grammar, Section, SetRef, StepId};
+use phigram_grammar::cg::{Grammar, RuleId, Section, SetRef, StepId};
 use phigram_grammar::{PositionFlags as F, Tag};
 use rustc_hash::FxHashMap;
 
 use crate::index::sieve::Sieves;
 use crate::limits::Limits;
 use crate::options::Options;
+use crate::quirks::lost_place::Sleepers;
+use crate::quirks::wide_wildcard::WideWildcard;
 use crate::repeats::Repeats;
 use crate::sets::{Cohorts, Member, Node, NodeId, Traits};
 use crate::vocabulary::{Symbol, Vocabulary};
@@ -47,7 +49,11 @@ pub struct Plan<'g> {
     pub(crate) protects: bool,
     pub(crate) keeps_bags: bool,
     pub(crate) reads_dependencies: bool,
+    /// A test or a rule goes further along dependencies than one step.
+    pub(crate) walks_tree: bool,
     pub(crate) is_ordered: bool,
+    pub(crate) wide_wildcard: WideWildcard,
+    pub(crate) sleepers: Option<Sleepers>,
     pub(crate) repeats: RefCell<Repeats>,
     pub(crate) sieves: Sieves,
     /// The tags that variable strings have come out as.
@@ -60,6 +66,12 @@ pub(crate) struct Round {
     pub rules: Vec<u64>,
 }
 
+impl Round {
+    pub fn holds(&self, rule: RuleId) -> bool {
+        self.rules[rule.index() / 64] >> (rule.index() % 64) & 1 == 1
+    }
+}
+
 /// Where a step looks. A position on a template puts its own in the place of the template's.
 #[derive(Clone, Copy)]
 pub(crate) struct Lookup {
@@ -68,6 +80,7 @@ pub(crate) struct Lookup {
     pub offset: i32,
     pub subreading: Subreading,
     pub jump: Option<Cohorts>,
+    pub follows_relation: bool,
     pub barrier: Option<NodeId>,
     pub careful_barrier: Option<NodeId>,
     /// It is to be put in the place of the lookup of each test that its step chooses among.
@@ -89,6 +102,8 @@ pub(crate) struct RulePlan {
     pub captures: bool,
     /// Its tests come out the same for every reading, and leave nothing behind.
     pub is_pure: bool,
+    /// A step of its tests that fails can leave a cohort behind, as a mark or as the one that a search has found.
+    pub sets_marks: bool,
     /// Making its tests can change later results; see [`crate::quirks::subreading_cache`].
     pub hides_sets: bool,
     /// A test of it that fails moves to the front.

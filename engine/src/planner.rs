@@ -13,7 +13,9 @@ use crate::index::sieve::Sieves;
 use crate::limits::Limits;
 use crate::options::Options;
 use crate::plan::{LINEAR, Lookup, Need, Plan, Round, RulePlan, SCANS, TestTraits};
+use crate::quirks::lost_place::Sleepers;
 use crate::quirks::subreading_cache::{self, CacheUse};
+use crate::quirks::wide_wildcard::WideWildcard;
 use crate::sets::{Cohorts, NodeId, Sets};
 use crate::vocabulary::Vocabulary;
 
@@ -44,7 +46,7 @@ impl std::error::Error for PlanError {}
 impl<'g> Plan<'g> {
     /// `interrupt` may unwind to cancel.
     pub fn build(grammar: &'g Grammar, options: Options, interrupt: &dyn Fn()) -> Result<Self, PlanError> {
-        let mut sets = Sets::default();
+        let mut sets = Sets::new(grammar);
         let roots: Vec<NodeId> = grammar.sets.iter().inspect(|_| interrupt()).map(|set| sets.add(set)).collect();
         let protects = grammar.rules.iter().any(|rule| rule.kind == RuleType::Protect);
         let mut named = |rule: &Rule| {
@@ -80,6 +82,13 @@ impl<'g> Plan<'g> {
             protects,
             keeps_bags: has_flag(F::BAG_OF_TAGS),
             reads_dependencies: grammar.reads_dependencies || options.dep_delimit.is_some() || options.print_dep,
+            walks_tree: grammar.rules.iter().any(|rule| rule.kind == RuleType::SwitchParent)
+                || lookups.iter().map(|lookup| lookup.flags).any(|flags| {
+                    flags.intersects(F::ANCESTOR | F::DESCENDANT)
+                        || (flags.intersects(SCANS) && flags.intersects(F::PARENT | F::CHILD | F::SIBLING))
+                }),
+            wide_wildcard: WideWildcard::default(),
+            sleepers: Sleepers::of(grammar),
             is_ordered: options.ordered || grammar.options.contains(GrammarOptions::ORDERED),
             grammar,
             options,
@@ -123,6 +132,18 @@ impl<'g> Plan<'g> {
             || rule.block.iter().any(|&inner| self.uses_captures(&self.grammar[inner]))
     }
 
+    fn sets_marks(&self, rule: &Rule, tests: &[TestTraits]) -> bool {
+        let has_step = |tests: &[StepId], is_it: fn(&Step) -> bool| {
+            tests.iter().flat_map(|&test| self.grammar.steps_of(test)).any(is_it)
+        };
+        let marks = |step: &Step| step.flags().intersects(F::SET_MARK | F::ATTACH | F::WITH);
+        let is_negated = |step: &Step| step.modifiers.contains(Modifiers::NEGATE);
+        let searches = if rule.kind == RuleType::With { &rule.tests } else { &rule.other_tests };
+        (tests.iter().any(|test| !test.is_local) && has_step(&rule.tests, marks))
+            || has_step(&rule.other_tests, marks)
+            || has_step(searches, is_negated)
+    }
+
     fn rule(&self, id: RuleId, named: Option<SetId>) -> RulePlan {
         let rule = &self.grammar[id];
         let captures = self.uses_captures(rule);
@@ -155,6 +176,7 @@ impl<'g> Plan<'g> {
                 || (matches!(rule.kind, RuleType::Remove | RuleType::Iff) && !self.options.allows_last_removal(rule)),
             captures,
             is_pure: tests.iter().all(is_pure),
+            sets_marks: self.sets_marks(rule, &tests),
             hides_sets,
             reorders: hides_sets && tests.len() > 1 && !keeps_order,
             is_global: hides_sets
@@ -229,6 +251,7 @@ fn lookup(step: &Step, roots: &[NodeId]) -> Lookup {
         } else {
             Subreading::At(position.subreading)
         },
+        follows_relation: position.relation.is_some(),
         jump: position.jump.map(Cohorts::named),
         barrier: step.barrier.map(|set| roots[set.index()]),
         careful_barrier: step.careful_barrier.map(|set| roots[set.index()]),

@@ -4,6 +4,7 @@ use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::{RuleFlags, RuleTraits, RuleType};
 
 use crate::actions::Actions;
+use crate::divergence::{self, Divergence, Hazard};
 use crate::history::WindowHistory;
 use crate::host::Host;
 use crate::index::agenda::{ALL, Agenda, Positions, bit};
@@ -13,6 +14,8 @@ use crate::matching::{Frame, Tester};
 use crate::output::Output;
 use crate::plan::{Plan, Round};
 use crate::progress::{Break, Progress};
+use crate::quirks::attempts::{Attempts, END};
+use crate::quirks::lost_place::Place;
 use crate::quirks::subreading_cache::Unindexed;
 use crate::quirks::target_cache::TargetCache;
 use crate::quirks::test_order::{TestOrders, TestRun};
@@ -41,7 +44,7 @@ pub(crate) struct RuleRunner<'a> {
     pub firings: Vec<u64>,
     /// How often a rule has been tried on a cohort. It measures the work in a way that no machine changes.
     pub attempts: usize,
-    /// What there is to tell of the last window: its halts, and its firings if the host follows those.
+    /// What there is to tell of the last window: its halts and divergences, and its firings if the host follows those.
     pub reports: Vec<Output>,
 }
 
@@ -79,11 +82,14 @@ impl<'a> RuleRunner<'a> {
         self.buffer.apply_commands(&self.plan.vocabulary);
         self.links.resolve(self.plan, &mut self.buffer);
         self.progress = Progress { enclosures: Enclosures::hide(self.plan, &mut self.buffer), ..Progress::default() };
+        self.note_hazards_in_input();
         let mut runs = 0;
         let result = loop {
             runs += 1;
             Enclosures::mark_pass(self.plan, &mut self.buffer, runs);
-            (self.agenda.is_stale, self.progress.target_cache) = (true, TargetCache::default());
+            self.agenda.is_stale = true;
+            self.progress.target_cache = TargetCache::default();
+            self.progress.attempts = Attempts::default();
             self.progress.unindexed = Unindexed::of(&self.buffer);
             self.agenda.generation += 1;
             match self.run_rounds() {
@@ -102,6 +108,8 @@ impl<'a> RuleRunner<'a> {
             self.buffer.give_up();
         }
         let number = self.buffer.current;
+        let divergence = |(hazard, rule)| Output::Diverged(Divergence { window: number + 1, hazard, rule });
+        self.reports.extend(self.progress.hazards.drain(..).map(divergence));
         self.buffer.enclosure = None;
         self.buffer.window_mut(number).variables = self.buffer.variables.clone();
         for id in self.buffer.window_mut(number).all.clone() {
@@ -109,6 +117,15 @@ impl<'a> RuleRunner<'a> {
         }
         self.buffer.renumber(number);
         self.buffer.current += 1;
+    }
+
+    fn note_hazards_in_input(&mut self) {
+        if divergence::has_several_mappings(self.plan, &self.buffer) {
+            self.progress.note_hazard(Hazard::SeveralMappings, None);
+        }
+        if divergence::has_dependency_loop(self.plan, &self.buffer) {
+            self.progress.note_hazard(Hazard::DependencyLoop, None);
+        }
     }
 
     fn report(&mut self, symptom: Symptom) {
@@ -120,12 +137,14 @@ impl<'a> RuleRunner<'a> {
         let options = &self.plan.options;
         let most = if options.single_run { 1 } else { options.max_runs };
         let mut loops = false;
-        for round in &self.plan.rounds {
+        for (index, round) in self.plan.rounds.iter().enumerate() {
             let repeats = matches!(round.section, Section::Main(_));
             (self.progress.section, self.progress.pass) = (round.section, 0);
+            self.progress.round = index;
             while !(repeats && loops) {
                 self.progress.pass += 1;
                 self.progress.target_cache.begin_pass(round.section);
+                self.progress.attempts.begin_pass(index);
                 if !(self.run_round(round)? && repeats) || self.progress.pass == most {
                     break;
                 }
@@ -148,7 +167,7 @@ impl<'a> RuleRunner<'a> {
         while let Some(id) = self.agenda.next_rule(&round.rules, next, sieves) {
             self.progress.target_cache.begin_turn(id);
             if self.agenda.is_stale {
-                self.reindex();
+                self.agenda.rebuild(&self.buffer);
             }
             next = id.index() + 1;
             let candidates = self.agenda.candidates(&self.plan.rules[id.index()]);
@@ -158,29 +177,51 @@ impl<'a> RuleRunner<'a> {
             }
             self.progress.has_changed = false;
             self.progress.unremoved.clear();
+            self.progress.wakings.place = Place::Kept;
             let result = self.apply_rule(id, candidates, watched == Some(id));
             if self.progress.has_changed {
                 let flags = self.plan.grammar[id].flags;
                 iterates |= flags.contains(RuleFlags::ITERATE);
                 if flags.contains(RuleFlags::REPEAT) {
                     next -= 1;
-                    self.agenda.generation += 1;
+                    self.renew_attempts();
+                    self.progress.attempts.resume(id, 0);
                 }
                 if self.plan.options.trace.as_ref().is_some_and(|lines| lines.contains(self.plan.grammar[id].line)) {
                     return Err(Break::Traced);
                 }
             }
             match result {
-                Err(Break::Jump(to)) => next = to.index(),
+                Err(Break::Jump(to)) => {
+                    self.progress.attempts.resume(to, 0);
+                    next = to.index();
+                }
                 other => other?,
+            }
+            match self.progress.wakings.place {
+                Place::Lost if !self.progress.has_changed => {
+                    // The rules that have missed their turn have not been tried.
+                    self.progress.attempts.come_to(id, END);
+                    self.note_quiet_firing();
+                    break;
+                }
+                Place::Undefined if !self.progress.has_changed => {
+                    self.progress.note_hazard(Hazard::EarlierRuleWoken, Some(id));
+                }
+                _ => {}
             }
         }
         Ok(iterates)
     }
 
-    fn reindex(&mut self) {
-        self.agenda.rebuild(&self.buffer);
-        self.progress.target_cache.forget();
+    fn renew_attempts(&mut self) {
+        self.progress.attempts.renew();
+        self.agenda.generation += 1;
+    }
+
+    fn note_quiet_firing(&mut self) {
+        self.progress.attempts.note_quiet_firing(&self.buffer);
+        self.agenda.generation += 1;
     }
 
     /// Tries a rule on the cohorts of the window, from left to right.
@@ -194,14 +235,19 @@ impl<'a> RuleRunner<'a> {
             // Each cohort has its turn by where it stood at first.
             let cohorts = self.buffer.present(self.buffer.current)[1..].to_vec();
             return cohorts.into_iter().try_for_each(|cohort| {
+                self.progress.attempts.come_to(id, 0);
                 self.diagnose(id, Frame::new(cohort));
-                let is_new =
-                    self.progress.moves.insert((id, cohort), self.agenda.generation) != Some(self.agenda.generation);
-                if is_new { self.try_rule(id, Frame::new(cohort)).map(drop) } else { Ok(()) }
+                let attempts = &mut self.progress.attempts;
+                if !attempts.was_made(self.plan, &self.buffer, id, cohort)
+                    && attempts.list(self.plan, &self.buffer, id, cohort)
+                {
+                    self.try_rule(id, Frame::new(cohort))?;
+                    self.progress.attempts.resume(id, END);
+                }
+                Ok(())
             });
         }
         let (mut settled, mut looked_at) = self.agenda.settled(id);
-        let first_generation = self.agenda.generation;
         let (mut tried, mut has_fired, mut position) = (settled, false, 0);
         loop {
             let mut open = if is_watched { ALL } else { candidates & !settled };
@@ -214,6 +260,7 @@ impl<'a> RuleRunner<'a> {
             let present = self.buffer.present(self.buffer.current);
             let Some(&cohort) = present.get(position).filter(|_| open != 0) else { break };
             let is_folded = present.len() > 64;
+            self.progress.attempts.come_to(id, position);
             if is_watched {
                 self.diagnose(id, Frame::new(cohort));
             }
@@ -222,9 +269,15 @@ impl<'a> RuleRunner<'a> {
             }
             let generation = self.agenda.generation;
             self.attempts += 1;
-            let result =
+            // Where nothing has changed, a rule that only reads its words would fail again anyway.
+            let may_differ = plan.is_global || self.progress.attempts.has_quiet_firings();
+            let ruled_out = if may_differ && self.progress.attempts.was_made(self.plan, &self.buffer, id, cohort) {
+                Some(ALL)
+            } else {
                 prefilter::rule_out(self.plan, &self.buffer, id, position, &mut self.orders, self.test_runs.as_mut())
-                    .map_or_else(|| self.try_rule(id, Frame::new(cohort)), |looked_at| Ok(Trial::Failed { looked_at }));
+            };
+            let result = ruled_out
+                .map_or_else(|| self.try_rule(id, Frame::new(cohort)), |looked_at| Ok(Trial::Failed { looked_at }));
             if self.agenda.generation == generation && !self.agenda.is_stale {
                 looked_at |=
                     bit(position) | if let Ok(Trial::Failed { looked_at: looked }) = result { looked } else { ALL };
@@ -234,6 +287,10 @@ impl<'a> RuleRunner<'a> {
             }
             match result {
                 Ok(Trial::Failed { .. }) => {}
+                Ok(Trial::Fired) if rule.kind == RuleType::With && self.progress.ends_with => {
+                    self.progress.attempts.resume(id, END);
+                    break;
+                }
                 Ok(Trial::Fired) => {
                     candidates = if self.agenda.is_stale { ALL } else { self.agenda.candidates(plan) };
                     position = self.resume_after(id, cohort, position);
@@ -243,10 +300,7 @@ impl<'a> RuleRunner<'a> {
                     return Err(reason);
                 }
             }
-        }
-        if self.agenda.is_stale && self.agenda.generation == first_generation {
-            self.reindex();
-            (tried, looked_at) = (ALL, ALL);
+            self.progress.attempts.resume(id, position);
         }
         self.agenda.settle(id, tried, if plan.is_global { ALL } else { looked_at });
         Ok(())
@@ -289,6 +343,7 @@ impl<'a> RuleRunner<'a> {
         if let Some((all, own)) = self.test_runs.as_mut().zip(tester.test_runs.take()) {
             all.extend(own);
         }
+        let met_target = tester.met_target;
         if tester.gave_up() {
             self.progress.fired.push((id, cohort.id));
             return Err(Break::Runaway(Symptom::Test));
@@ -307,11 +362,21 @@ impl<'a> RuleRunner<'a> {
         let record =
             self.recorder.as_mut().and_then(|recorder| recorder.begin(&self.buffer, id, frame, *section, *pass));
         let (kind, acted_on) = (matches.kind, frame.acted_on().cohort);
-        let acted = self.actions().act(id, &matches).and_then(|acted| self.run_block(id, frame).map(|()| acted));
+        if met_target {
+            self.progress.note_hazard(Hazard::AttachedToTarget, Some(id));
+        }
+        let renews = kind.has(RuleTraits::RENEWS_ATTEMPTS);
+        if !renews && kind != RuleType::With {
+            self.note_quiet_firing();
+        }
+        let mut acted = self.actions(is_nested).act(id, &matches);
+        if kind == RuleType::With {
+            acted = self.run_block(id, frame).and(acted);
+        }
         let has_acted = !matches!(acted, Ok(false));
-        // A REMOVE counts here even if it could not remove.
-        if kind == RuleType::Remove || (kind.has(RuleTraits::RENEWS_ATTEMPTS) && has_acted) {
-            self.agenda.generation += 1;
+        // These renew the attempts even if they have found nothing to do.
+        if (renews && has_acted) || matches!(kind, RuleType::Remove | RuleType::Select | RuleType::MergeCohorts) {
+            self.renew_attempts();
         }
         if has_acted {
             self.firings[id.index()] += 1;
@@ -327,16 +392,18 @@ impl<'a> RuleRunner<'a> {
         Ok(if acted? { Trial::Fired } else { Trial::Failed { looked_at: ALL } })
     }
 
-    fn actions(&mut self) -> Actions<'_, 'a> {
+    fn actions(&mut self, is_nested: bool) -> Actions<'_, 'a> {
         let Self { plan, host, buffer, links, agenda, progress, recorder, histories, .. } = self;
         let (recorder, keeps_history) = (recorder.as_mut(), histories.is_some());
-        Actions { plan, host, buffer, links, agenda, progress, recorder, keeps_history }
+        Actions { plan, host, buffer, links, agenda, progress, recorder, keeps_history, is_nested }
     }
 
     /// The rules in the braces of `WITH` run with what its tests have found: on its cohort, and on
     /// those that their target names with `_C1_` and the like.
     fn run_block(&mut self, with: RuleId, found: &Frame) -> Result<(), Break> {
-        let mut has_changed = self.progress.has_changed;
+        // In vislcg3 only its last firing decides whether a WITH has changed anything.
+        let mut has_changed = false;
+        self.progress.ends_with &= matches!(self.plan.grammar[with].section, Section::Within(_));
         for &inner in self.plan.grammar[with].block.iter().filter(|inner| self.plan.rules[inner.index()].is_enabled) {
             let named = self.plan.rules[inner.index()].contexts.iter().filter_map(|&index| found.contexts.get(index));
             let mut cohorts: Vec<CohortId> = named.copied().chain([found.acted_on().cohort]).collect();
@@ -353,7 +420,14 @@ impl<'a> RuleRunner<'a> {
                             ..found.clone()
                         };
                         self.diagnose(inner, frame.clone());
-                        self.try_rule(inner, frame)?;
+                        let added_before = self.progress.added_cohorts;
+                        let is_new = self.progress.attempts.list(self.plan, &self.buffer, inner, id);
+                        let has_fired = is_new && matches!(self.try_rule(inner, frame)?, Trial::Fired);
+                        // A rule that adds or removes a word, or has braces itself, does not go on to its other cohorts.
+                        let fires_once = matches!(self.plan.grammar[inner].kind, RuleType::RemCohort | RuleType::With);
+                        if (has_fired && fires_once) || self.progress.added_cohorts > added_before {
+                            break;
+                        }
                     }
                 }
                 has_changed |= self.progress.has_changed;
@@ -386,9 +460,12 @@ impl<'a> RuleRunner<'a> {
         };
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
         (tester.explains, tester.is_dry_run) = (true, true);
+        let attempts = &self.progress.attempts;
+        let is_outdated = attempts.has_quiet_firings() && attempts.was_made(self.plan, &self.buffer, id, cohort.id);
         let miss = match tester.matches(cohort, None) {
             Ok(_) if recorder.watched != Some(id) => return,
             Ok(_) if self.is_cached_miss(id, cohort.id) => Miss::Overlooked,
+            Ok(_) if is_outdated => Miss::TriedBefore,
             Ok(matches) => tester.diagnose_other(&matches),
             Err(miss) => recorder.missing_target(self.plan, id, cohort).unwrap_or(miss),
         };

@@ -77,6 +77,8 @@ pub enum Miss {
     NothingToDo,
     /// It would fire, but vislcg3 once found no target in the word and has cached that; see `quirks/target_cache.rs`.
     Overlooked,
+    /// It would fire, but it has been tried on the word and is not tried again; see `quirks/attempts.rs`.
+    TriedBefore,
     /// The first test that failed.
     Test(Failure),
     /// A test failed, and no one asked why.

@@ -36,7 +36,7 @@ pub use requirements::{Requirement, StrictRequirement};
 pub use rule::{RuleFlags, RuleType};
 #[doc(hidden)]
 pub use rule_properties::{Changes, Loops, RuleProperties, RuleTraits};
-pub use set::{Operator, Set, SetKind, Unification};
+pub use set::{Operator, Set, SetKind, TagOrder, Unification};
 pub use set_table::{Atom, Classifier, SetTable, TagPrefixes, fold};
 pub use spelling::{did_you_mean, nearest};
 pub use tag::{Tag, TagError, TagKind};

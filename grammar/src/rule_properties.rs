@@ -101,8 +101,9 @@ impl RuleType {
         let writes = edits_readings | T::GOES_STRAIGHT_TO_TESTS | T::WRITES_TAGS;
         let rewrites = writes | T::NEEDS_ONE_SUBREADING;
         let maps = rewrites | T::STAYS_IN_COHORT | T::ONLY_ADDS_TAGS | T::PLACES_TAGS | T::IS_MAPPING;
-        let makes_cohorts = T::STAYS_IN_WINDOW | T::RENEWS_ATTEMPTS | T::WRITES_TAGS;
+        let makes_cohorts = T::STAYS_IN_WINDOW | T::WRITES_TAGS;
         let adds_cohorts = makes_cohorts | T::KEEPS_WINDOWS;
+        let builds_cohorts = adds_cohorts | T::KEEPS_START | T::RENEWS_ATTEMPTS;
         let rearranges = T::STAYS_IN_WINDOW | T::KEEPS_START | T::ITERATES;
 
         let (changes, loops, traits) = match self {
@@ -116,7 +117,7 @@ impl RuleType {
             Unmap => (Tags, IfRunAgain, edits_readings),
             Replace => (Anything, IfFlagged, rewrites | T::IS_MAPPING),
             Append => (Anything, IfRunAgain, writes | T::IS_CORRECTION),
-            Restore => (Anything, IfRunAgain, edits_readings),
+            Restore => (Anything, IfRunAgain, in_place),
             Protect | Unprotect => (State, IfFlagged, in_place),
 
             SetParent | SetChild => (State, IfFlagged, keeps_shape | T::RENEWS_ATTEMPTS | T::READS_DEPENDENCIES),
@@ -128,10 +129,12 @@ impl RuleType {
             Delimit => (Anything, Never, rearranges | T::KEEPS_END | T::RENEWS_ATTEMPTS),
             RemCohort => (Anything, Never, rearranges),
             Move | Switch => (Anything, Always, rearranges | T::KEEPS_WINDOWS),
-            AddCohort => (Anything, Always, adds_cohorts | T::KEEPS_START),
-            SplitCohort => (Anything, Always, adds_cohorts | T::KEEPS_START | T::READS_DEPENDENCIES),
+            AddCohort => (Anything, Always, builds_cohorts),
+            SplitCohort => (Anything, Always, builds_cohorts | T::READS_DEPENDENCIES),
             CopyCohort => (Anything, Always, adds_cohorts | T::NEEDS_ONE_SUBREADING),
-            MergeCohorts => (Anything, Always, makes_cohorts | T::READS_DEPENDENCIES | T::READS_RELATIONS),
+            MergeCohorts => {
+                (Anything, Always, makes_cohorts | T::RENEWS_ATTEMPTS | T::READS_DEPENDENCIES | T::READS_RELATIONS)
+            }
 
             SetVariable | RemVariable => (State, IfFlagged, keeps_shape),
             Jump => (State, Always, in_place),

@@ -81,13 +81,22 @@ struct Data {
     is_known: bool,
     is_unified: bool,
     is_flat: bool,
-    is_inline: bool,
+    order: TagOrder,
     has_special_tags: bool,
     has_variable_tags: bool,
     joins_tags: bool,
     obstacle: OnceLock<Option<String>>,
     bounds: OnceLock<Option<Bounds>>,
     formula: OnceLock<Arc<Formula>>,
+}
+
+/// The order in which a rule takes the tags of one entry of a list.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
+pub struct TagOrder {
+    /// They stay as they are written, as in an `OLIST`. Otherwise vislcg3 sorts them.
+    pub is_written: bool,
+    /// So many entries came before a `+=` that joined an `OLIST` and another list. vislcg3 has sorted those anew.
+    pub earlier_entries: usize,
 }
 
 #[derive(Debug, Hash)]
@@ -103,16 +112,16 @@ pub enum SetKind {
 
 impl Set {
     pub fn new(kind: SetKind) -> Self {
-        Self::build(kind, false)
+        Self::build(kind, TagOrder::default())
     }
 
-    /// Tags in parentheses, outside any `LIST`.
-    pub(crate) fn inline(tags: Vec<Tag>) -> Self {
-        let has_order = tags.len() > 1;
-        Self::build(SetKind::List(vec![tags]), has_order)
+    /// An `OLIST`, or tags in parentheses outside any list.
+    pub fn ordered(entries: Vec<Vec<Tag>>) -> Self {
+        let is_written = entries.iter().any(|entry| entry.len() > 1);
+        Self::build(SetKind::List(entries), TagOrder { is_written, earlier_entries: 0 })
     }
 
-    fn build(kind: SetKind, is_inline: bool) -> Self {
+    fn build(kind: SetKind, order: TagOrder) -> Self {
         let parts = || kind.parts().map(|part| &part.0);
         let is_flat = match &kind {
             SetKind::List(entries) => entries.iter().flatten().all(|tag| !tag.fail_fast),
@@ -122,13 +131,13 @@ impl Set {
             _ => false,
         };
         Self(Arc::new(Data {
-            fingerprint: Fingerprint::of(&(&kind, is_inline)),
+            fingerprint: Fingerprint::of(&(&kind, order)),
             depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
             part_count: parts().fold(1, |sum, part| sum.saturating_add(part.part_count)),
             is_known: !matches!(kind, SetKind::Unknown) && parts().all(|part| part.is_known),
             is_unified: matches!(kind, SetKind::Unified(..)) || parts().any(|part| part.is_unified),
             is_flat,
-            is_inline,
+            order,
             has_special_tags: match &kind {
                 SetKind::List(entries) => entries.iter().flatten().any(|tag| tag.kind != TagKind::Plain),
                 _ => parts().any(|part| part.has_special_tags),
@@ -202,15 +211,17 @@ impl Set {
     pub fn with_tags(&self, replace: impl Fn(&Tag) -> Tag) -> Self {
         let SetKind::List(entries) = self.kind() else { return self.clone() };
         let entries = entries.iter().map(|entry| entry.iter().map(&replace).collect());
-        Self::build(SetKind::List(entries.collect()), self.is_inline())
+        Self::build(SetKind::List(entries.collect()), self.tag_order())
     }
 
     /// The set after `LIST Name += more`.
     pub fn extended(&self, more: &Self) -> Self {
-        Self::new(match (self.kind(), more.kind()) {
-            (SetKind::List(old), SetKind::List(new)) => SetKind::List([&old[..], new].concat()),
-            _ => SetKind::Combination(self.clone(), vec![(Operator::Or, more.clone())]),
-        })
+        let (SetKind::List(old), SetKind::List(new)) = (self.kind(), more.kind()) else {
+            return Self::new(SetKind::Combination(self.clone(), vec![(Operator::Or, more.clone())]));
+        };
+        let has_order = [self, more].iter().any(|list| list.tag_order() != TagOrder::default());
+        let order = TagOrder { earlier_entries: if has_order { old.len() } else { 0 }, ..more.tag_order() };
+        Self::build(SetKind::List([&old[..], new].concat()), order)
     }
 
     pub fn kind(&self) -> &SetKind {
@@ -229,9 +240,8 @@ impl Set {
         self.0.is_unified
     }
 
-    /// Whether it is several tags in parentheses, outside any `LIST`. Only these keep their order.
-    pub fn is_inline(&self) -> bool {
-        self.0.is_inline
+    pub fn tag_order(&self) -> TagOrder {
+        self.0.order
     }
 
     pub fn has_special_tags(&self) -> bool {

@@ -202,6 +202,21 @@ impl Tag {
             && matches!(self.kind, TagKind::Plain | TagKind::Regex { .. })
     }
 
+    /// Whether it is `<.*>r`.
+    pub fn is_secondary_wildcard(&self) -> bool {
+        matches!(self.kind, TagKind::Regex { .. }) && &*self.text == "<.*>"
+    }
+
+    /// In vislcg3, `<.*>r` also matches each tag that an expression in slashes matches, wherever in the grammar that
+    /// stands. This tells whether the tag has such an expression.
+    pub fn widens_wildcard(&self) -> bool {
+        match self.kind {
+            TagKind::Regex { .. } | TagKind::IgnoreCase | TagKind::Line => self.text.starts_with('/'),
+            TagKind::Metadata | TagKind::Variable => self.text.contains('/'),
+            _ => false,
+        }
+    }
+
     pub fn is_numeric(&self) -> bool {
         matches!(self.kind, TagKind::Numeric | TagKind::RelativeNumeric)
     }
@@ -277,16 +292,27 @@ fn classify(body: &str) -> Result<(&str, TagKind), TagError> {
         match kind {
             Some(_) if rest.is_empty() => return Err(TagError::NothingAfterColon(body.into())),
             Some(TagKind::Varstring) => return varstring(body),
-            Some(kind) if split_modifiers(rest).1.contains('r') && !rest.contains('=') => {
-                return rest.parse::<Tag>().map(|_| (body, kind));
+            Some(kind) => {
+                let parts = rest.splitn(if kind == TagKind::Variable { 2 } else { 1 }, '=');
+                for regex in parts.filter(|part| split_modifiers(part).1.contains('r')) {
+                    regex.parse::<Tag>()?;
+                }
+                return Ok((body, kind));
             }
-            Some(kind) => return Ok((body, kind)),
             None => {}
         }
     }
     let (text, modifiers) = split_modifiers(body);
     let kind = match text {
-        _ if modifiers.contains(['v', 'p']) => return varstring(body),
+        _ if modifiers.contains(['v', 'p']) => {
+            // vislcg3 compiles the expression before it is filled in, with each `$1` as it stands.
+            if modifiers.contains('r')
+                && let Err(invalid @ TagError::InvalidRegex(_)) = format!("{text}r").parse::<Tag>()
+            {
+                return Err(invalid);
+            }
+            return varstring(body);
+        }
         _ if modifiers.contains('l') => TagKind::Line,
         // vislcg3 takes these three as no regular expression, and so with `i` as their very text.
         "\".*\"" | "\"<.*>\"" | "<.*>" if modifiers.contains('i') => TagKind::IgnoreCase,

@@ -49,7 +49,7 @@ fn is_cg_statement(line: &str) -> bool {
     let keyword = words.next().and_then(|word| word.split(':').next()).unwrap_or_default();
     match keyword {
         "DELIMITERS" => words.next().is_some_and(|sign| sign.starts_with('=')),
-        "LIST" | "SET" => words.nth(1) == Some("="),
+        "LIST" | "OLIST" | "SET" => words.nth(1) == Some("="),
         _ => {
             keyword.starts_with(|letter: char| letter.is_ascii_uppercase())
                 && line.contains(';')

@@ -249,6 +249,6 @@ fn report(runner: StreamRunner<'_>, output: Output, events: &SyncSender<Event>) 
             (runner.warn)(&format!("in {}, {}", runner.path.display(), runner.describe(&halt)));
             Ok(())
         }
-        Output::Text(_) | Output::Flush(_) => Ok(()),
+        Output::Text(_) | Output::Flush(_) | Output::Diverged(_) => Ok(()),
     }
 }

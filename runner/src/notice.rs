@@ -1,6 +1,6 @@
 //! What a run has to say about its windows and its input, besides the result.
 
-use phigram_engine::{Output, Symptom};
+use phigram_engine::{Divergence, Output, Symptom};
 
 use crate::stream_runner::StreamRunner;
 
@@ -24,6 +24,8 @@ pub enum NoticeKind {
     GivenUp,
     /// The input is probably not what was meant, but could be read.
     DoubtfulInput,
+    /// vislcg3 or cg-proc may give another result for a window.
+    Diverged,
 }
 
 impl Notice {
@@ -60,6 +62,11 @@ impl StreamRunner<'_> {
                 let kind =
                     if halt.symptom == Symptom::Passes { NoticeKind::SectionsSkipped } else { NoticeKind::GivenUp };
                 Some(Notice { kind, message: self.describe(halt) })
+            }
+            Output::Diverged(Divergence { window, hazard, rule }) => {
+                let rule = rule.map(|rule| self.grammar.cg_titles(&[rule]) + " ").unwrap_or_default();
+                let message = format!("window {window} may come out otherwise in vislcg3: {rule}{hazard}");
+                Some(Notice { kind: NoticeKind::Diverged, message })
             }
             Output::Text(_) | Output::Flush(_) | Output::Window(_) | Output::Fired(_) => None,
         }

@@ -5,6 +5,7 @@ mod automaton;
 mod check;
 mod corpus;
 mod discovery;
+mod divergences;
 mod files;
 mod fmt;
 mod gold;

@@ -1,9 +1,11 @@
 //! The CG rules of a program, for the engine, and where each part of them is written.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
+use phigram_grammar::ast::StatementKind;
 use phigram_grammar::cg::{Built, Grammar, Rebuilder, Rule, RuleId, Scope, StatementSpan};
-use phigram_grammar::{Use, ast};
+use phigram_grammar::{Requirement, StrictRequirement, Tag, Use, ast};
 use phigram_proof::RulePart;
 use phigram_syntax::Span;
 
@@ -25,7 +27,24 @@ impl Program {
             };
             builder.add(keys.of(site).expect("each CG statement has a key"), &self.statement(site).kind, &scope);
         }
-        builder.finish(&|name| self.sets.latest(name).map(|found| found.set.clone()))
+        let mut built = builder.finish(&|name| self.sets.latest(name).map(|found| found.set.clone()));
+        built.grammar.wildcard_wideners = self.wildcard_wideners();
+        built
+    }
+
+    fn wildcard_wideners(&self) -> Vec<Tag> {
+        let mut wideners = BTreeSet::new();
+        if self.sets.first_spellings().any(Tag::is_secondary_wildcard) {
+            let statements = self.sites().map(|site| self.statement(site));
+            for statement in statements.filter(|statement| !matches!(statement.kind, StatementKind::Local(_))) {
+                statement.visit_requirements(&mut |requirement| {
+                    if let Requirement::Strict(StrictRequirement::ListedTag(tag, _)) = requirement {
+                        wideners.extend(tag.widens_wildcard().then(|| tag.clone()));
+                    }
+                });
+            }
+        }
+        Vec::from_iter(wideners)
     }
 
     pub fn site_of(&self, origin: StatementSpan) -> Site {

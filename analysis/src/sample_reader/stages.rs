@@ -166,7 +166,7 @@ impl<'a> SampleReader<'a> {
                 Output::Text(text) | Output::Flush(text) => written.extend(text.as_bytes()),
                 Output::Window(window) => _ = format.write_window(&window, plan.options.apertium_style(), &mut written),
                 Output::Halted(halt) => return Err(Obstacle::Broken(halt.symptom.to_string())),
-                Output::Filtered(..) | Output::Fired(_) => {}
+                Output::Filtered(..) | Output::Diverged(_) | Output::Fired(_) => {}
             }
         }
         let trace = engine.take_trace();

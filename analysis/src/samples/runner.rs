@@ -123,7 +123,7 @@ impl<'a> SampleRunner<'a> {
                 }
                 Output::Window(window) => run.result.extend(window.into_iter().filter(|cohort| !cohort.deleted)),
                 Output::Halted(halt) => run.halts.push(halt),
-                Output::Text(_) | Output::Flush(_) | Output::Fired(_) => {}
+                Output::Text(_) | Output::Flush(_) | Output::Diverged(_) | Output::Fired(_) => {}
             }
         }
         if self.reader.requests.wanted.borrow().len() > asked { Err(Obstacle::Waiting) } else { Ok(run) }

@@ -53,6 +53,9 @@ impl SampleRunner<'_> {
             Miss::Overlooked => {
                 "the reading became its target too late: vislcg3 had found none there, and does not look again"
             }
+            Miss::TriedBefore => {
+                "its tests hold now, but vislcg3 has tried it there, and no rule has since made it try again"
+            }
             Miss::Unexplained => "a test fails",
         }
         .into()

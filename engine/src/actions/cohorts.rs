@@ -4,10 +4,12 @@ use phigram_grammar::cg::SetRef;
 use phigram_grammar::{RuleFlags, RuleType};
 
 use super::firing::{Acted, Actions, Firing, Side};
+use crate::divergence::Hazard;
 use crate::limits::Symptom;
 use crate::matching::{Frame, Stride};
 use crate::progress::Break;
-use crate::window::cohort::{CohortId, State};
+use crate::vocabulary::Role;
+use crate::window::cohort::{CohortId, Mapping, State};
 
 impl Actions<'_, '_> {
     /// A cohort, its children that are in the set, and all under those; in the order of the text.
@@ -26,31 +28,29 @@ impl Actions<'_, '_> {
         present.filter(|&id| id == head || chosen.iter().any(|&child| self.buffer.is_under(id, child))).collect()
     }
 
-    /// Puts cohorts that are in no window before the first of `beside`, or after the last.
+    /// Puts cohorts that are in no window before the first of `beside`, or after the last. Nothing comes before `>>>`.
     pub(super) fn insert(&mut self, cohorts: &[CohortId], side: Side, beside: &[CohortId]) {
         let anchor = side.end_of(beside);
-        let number = self.buffer[anchor].window;
-        self.rearrange(number, |all| {
+        self.reorder(self.buffer[anchor].window, |all| {
             let index = all.iter().position(|&id| id == anchor).unwrap_or_default() + usize::from(side == Side::After);
             all.splice(index.max(1)..index.max(1), cohorts.iter().copied());
         });
     }
 
-    /// Changes a window's cohorts or their states, and keeps `<<<` on the last.
-    fn rearrange(&mut self, number: usize, change: impl FnOnce(&mut Vec<CohortId>)) {
-        let last = |this: &Self| this.buffer.present(number).last().copied();
-        let before = last(self);
-        self.reorder(number, change);
-        if let Some(before) = before.filter(|&before| Some(before) != last(self)) {
-            if self.buffer[before].state == State::Present {
-                self.buffer.remove_end_tag(self.plan, before);
-            }
-            self.buffer.mark_end(self.plan, number);
-            self.agenda.generation += 1;
-        }
+    pub(super) fn has_end_tag(&self, id: CohortId) -> bool {
+        self.buffer[id].live().first().is_some_and(|first| first.main().tags.contains(&self.plan.end_tag))
     }
 
-    /// Leaves `<<<` where it is, as `MOVE` and `SWITCH` do in vislcg3.
+    /// Moves `<<<` from a window's last cohort but one to its last.
+    pub(super) fn pass_end_tag_on(&mut self, number: usize) {
+        if let [.., before, _] = *self.buffer.present(number) {
+            self.buffer.remove_end_tag(self.plan, before);
+        }
+        self.buffer.mark_end(self.plan, number);
+    }
+
+    /// Changes a window's cohorts or their states. It leaves `<<<` where it is, and in vislcg3 so do `MOVE`, `SWITCH`,
+    /// `COPYCOHORT` and `SPLITCOHORT`.
     fn reorder(&mut self, number: usize, change: impl FnOnce(&mut Vec<CohortId>)) {
         change(&mut self.buffer.window_mut(number).all);
         self.buffer.renumber(number);
@@ -59,6 +59,10 @@ impl Actions<'_, '_> {
 
     /// Call it for each cohort that a rule has made, once it is in its window.
     pub(super) fn count_new_cohort(&mut self, id: CohortId) -> Acted {
+        if self.buffer[id].window == self.buffer.current {
+            self.progress.target_cache.forget();
+            self.progress.ends_with = true;
+        }
         self.progress.added_cohorts += 1;
         if self.progress.added_cohorts > self.plan.limits.added_cohorts {
             return Err(Break::Runaway(Symptom::Cohorts));
@@ -71,13 +75,19 @@ impl Actions<'_, '_> {
         if self.buffer[id].position == 0 {
             return false;
         }
-        if !firing.has(RuleFlags::IGNORED) {
+        self.progress.ends_with = false;
+        let had_end_tag = self.has_end_tag(id);
+        if firing.has(RuleFlags::IGNORED) {
+            let ignored = self.subtree(firing, id, firing.rule.children);
+            ignored.into_iter().for_each(|id| self.take_out(firing, id, State::Ignored));
+        } else {
             self.take_out(firing, id, State::Removed);
-            return true;
         }
-        self.subtree(firing, id, firing.rule.children)
-            .into_iter()
-            .for_each(|id| self.take_out(firing, id, State::Ignored));
+        // Only where `<<<` passes to another word does vislcg3 try its rules again.
+        if had_end_tag {
+            self.buffer.mark_end(self.plan, self.buffer.current);
+            self.progress.attempts.renew();
+        }
         true
     }
 
@@ -85,6 +95,10 @@ impl Actions<'_, '_> {
     pub(super) fn take_out(&mut self, firing: Firing<'_>, id: CohortId, state: State) {
         let (number, parent) = (self.buffer[id].window, self.buffer[id].parent);
         self.mark_all(firing.id, id);
+        // In a trace, vislcg3 shows the magic reading of a word that it has removed.
+        if state == State::Removed && firing.rule.kind != RuleType::SplitCohort && self.plan.options.traces() {
+            self.buffer[id].live_mut().iter_mut().for_each(|reading| reading.parts[0].hidden = false);
+        }
         self.buffer[id].state = state;
         if state == State::Removed {
             let parent = parent.or(self.buffer.present(number).first().copied());
@@ -94,7 +108,7 @@ impl Actions<'_, '_> {
                 }
             }
         }
-        self.rearrange(number, |_| {});
+        self.reorder(number, |_| {});
         self.touch(id);
         if number != self.buffer.current {
             self.buffer.drop_if_empty(number);
@@ -150,6 +164,9 @@ impl Actions<'_, '_> {
             let index = all.iter().position(|&id| id == anchor).unwrap_or_default() + usize::from(!is_before);
             all.splice(index..index, moved.iter().copied());
             if all.iter().filter(|&&id| self.buffer[id].state == State::Present).eq(self.buffer.present(number)) {
+                // It may still have passed cohorts that are removed or ignored.
+                self.buffer.window_mut(number).all = all;
+                self.buffer.renumber(number);
                 return Ok(false);
             }
             self.reorder(number, |old| *old = all);
@@ -161,30 +178,38 @@ impl Actions<'_, '_> {
 
     pub(super) fn copy_cohort(&mut self, firing: Firing<'_>) -> Acted {
         let Some(([source, other], frame)) = self.both_ends(firing)? else { return Ok(false) };
+        let (unwanted, frame) = self.unwanted_tags(Firing { frame: &frame, ..firing }, self.buffer.part(frame.target));
         let firing = Firing { frame: &frame, ..firing };
         let children = firing.rule.other_children.or(firing.rule.children);
         let beside = self.subtree(firing, other, children);
         let (mappings, tags) = self.new_tags(firing);
         let mut readings = self.buffer[source].live().clone();
+        if readings.iter().map(|reading| reading.main()).any(|part| part.tags.iter().all(|tag| tag.role != Role::Lemma))
+        {
+            self.progress.note_hazard(Hazard::CopyWithoutReading, Some(firing.id));
+        }
         for part in readings.iter_mut().flat_map(|reading| reading.parts.iter_mut()) {
             part.tags.extend(tags.iter().chain(&mappings).cloned());
             part.marks = self.marks(firing.id);
         }
         let id = self.buffer.create(self.buffer[source].form.clone());
         self.buffer[id].statics = self.buffer[source].statics.clone();
-        readings
-            .into_iter()
-            .enumerate()
-            .for_each(|(index, reading)| self.buffer[id].append(reading, index, &self.plan.vocabulary));
+        readings.into_iter().enumerate().for_each(|(index, reading)| {
+            self.buffer[id].append(reading, index, Mapping::LeavesOpen, &self.plan.vocabulary)
+        });
         // vislcg3 takes the tags after EXCEPT out last, when each mapping tag already has a reading of its own.
         let mut readings = std::mem::take(self.buffer[id].live_mut());
         for part in readings.iter_mut().flat_map(|reading| reading.parts.iter_mut()) {
-            self.found_tags(firing, firing.rule.except, part).0.iter().for_each(|tag| part.remove(tag));
+            unwanted.iter().for_each(|tag| part.remove(tag));
             part.refresh(&self.plan.vocabulary);
         }
         *self.buffer[id].live_mut() = readings;
+        let anchor = firing.side().end_of(&beside);
+        if self.buffer[source].position == 0 || (firing.side() == Side::Before && self.buffer[anchor].position == 0) {
+            self.progress.note_hazard(Hazard::StartCohort, Some(firing.id));
+        }
         self.insert(&[id], firing.side(), &beside);
-        self.attach(firing.side().end_of(&beside), id);
+        self.attach(anchor, id);
         self.count_new_cohort(id)
     }
 }

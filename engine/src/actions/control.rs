@@ -1,10 +1,11 @@
-//! Rules that set variables or jump.
+//! Rules that set variables, jump or cut the window.
 
 use phigram_grammar::cg::SetRef;
 use phigram_grammar::{RuleFlags, RuleType};
 use phigram_stream::Variable;
 
 use super::firing::{Acted, Actions, Firing};
+use crate::divergence::Hazard;
 use crate::index::agenda;
 use crate::progress::Break;
 
@@ -40,6 +41,14 @@ impl Actions<'_, '_> {
         self.mark(firing);
         self.agenda.note_change(agenda::ALL);
         Ok(true)
+    }
+
+    pub(super) fn delimit(&mut self, firing: Firing<'_>) -> Acted {
+        if self.buffer.present(self.buffer.current).iter().any(|&id| self.buffer[id].parent.is_some()) {
+            self.progress.note_hazard(Hazard::CutTree, Some(firing.id));
+        }
+        self.buffer.cut_after(self.plan, firing.cohort());
+        Err(Break::Delimited)
     }
 
     pub(super) fn jump(&mut self, firing: Firing<'_>) -> Acted {

@@ -102,6 +102,7 @@ impl Actions<'_, '_> {
                 self.rename(id, self.plan.vocabulary.symbol(form))?;
             }
         }
+        self.progress.target_cache.forget();
         self.progress.has_changed = true;
         Ok(true)
     }

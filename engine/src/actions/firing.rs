@@ -28,6 +28,8 @@ pub(crate) struct Actions<'e, 'a> {
     pub progress: &'e mut Progress,
     pub recorder: Option<&'e mut Recorder>,
     pub keeps_history: bool,
+    /// The rule stands in the braces of a `WITH`.
+    pub is_nested: bool,
 }
 
 /// Whether the rule did anything.
@@ -145,6 +147,13 @@ impl Actions<'_, '_> {
     /// Call it before a rule changes a cohort's readings, other than by removing some.
     pub(super) fn note_edit(&mut self, id: CohortId, gained: Vec<Symbol>) {
         subreading_cache::reveal(self.plan, &mut self.buffer[id], &gained);
+        if self.is_nested {
+            let round = &self.plan.rounds[self.progress.round];
+            self.progress.wakings.note_gain(self.plan, self.buffer, round, id, &gained);
+        }
+        if self.plan.sleepers.is_some() {
+            self.progress.wakings.note_edit(&self.buffer[id]);
+        }
         if self.keeps_history {
             self.buffer[id].note_gain(&gained);
         }

@@ -3,6 +3,7 @@
 use phigram_grammar::{RuleFlags, RuleType};
 
 use super::firing::{Acted, Actions, Firing};
+use crate::divergence::Hazard;
 use crate::limits::Symptom;
 use crate::matching::{Frame, Stride, Tester};
 use crate::progress::Break;
@@ -78,6 +79,10 @@ impl Actions<'_, '_> {
             return None;
         }
         self.attach(parent, child);
+        let allows_loops = options.dep_allow_loops || firing.has(RuleFlags::ALLOWLOOP);
+        if allows_loops && self.plan.walks_tree && self.buffer.is_under(parent, child) {
+            self.progress.note_hazard(Hazard::DependencyLoop, None);
+        }
         Some(true)
     }
 
@@ -139,13 +144,17 @@ impl Actions<'_, '_> {
         let (parent, above) = (parent.id, parent.parent);
         let mut tester = self.tester(firing);
         let is_chosen = |sibling: &&crate::window::cohort::Cohort| {
-            firing.rule.children.is_some_and(|set| tester.has_reading_in(self.plan.root(set), sibling))
+            sibling.window == self.buffer.current
+                && firing.rule.children.is_some_and(|set| tester.has_reading_in(self.plan.root(set), sibling))
         };
         let siblings: Vec<CohortId> =
             self.buffer.children(parent).filter(is_chosen).map(|sibling| sibling.id).collect();
         self.mark(firing);
         siblings.into_iter().chain([parent]).for_each(|child| self.attach(id, child));
         self.buffer[id].parent = above;
+        if let Some(above) = above.filter(|&above| self.buffer.get(above).is_some()) {
+            self.attach(above, id);
+        }
         self.touch(id);
         true
     }

@@ -15,7 +15,6 @@ use phigram_grammar::RuleType;
 use phigram_grammar::cg::RuleId;
 
 use crate::matching::Matches;
-use crate::progress::Break;
 
 impl Actions<'_, '_> {
     /// For `WITH`, the caller runs the rules in the braces.
@@ -52,10 +51,7 @@ impl Actions<'_, '_> {
             Delimit | Jump | Execute | External => {
                 firings().for_each(|firing| self.mark(firing));
                 match matches.kind {
-                    Delimit => {
-                        self.buffer.cut_after(self.plan, first.cohort());
-                        Err(Break::Delimited)
-                    }
+                    Delimit => self.delimit(first),
                     External => self.run_external(first),
                     _ => self.jump(first),
                 }

@@ -1,14 +1,15 @@
 //! Rules that make cohorts from a list of tags.
 
+use phigram_grammar::RuleFlags;
 use phigram_grammar::ast::GrammarOptions;
-use phigram_grammar::{RuleFlags, RuleType};
 
 use super::firing::{Acted, Actions, Firing, Side};
+use crate::divergence::Hazard;
 use crate::limits::Symptom;
 use crate::matching::NewTag;
 use crate::progress::Break;
 use crate::vocabulary::{Role, Symbol};
-use crate::window::cohort::{CohortId, State};
+use crate::window::cohort::{CohortId, Mapping, State};
 use crate::window::links::LinkTag;
 use crate::window::reading::{Part, Reading};
 
@@ -23,18 +24,12 @@ impl Actions<'_, '_> {
         let Some(Some(form)) = new_tags.first().filter(|first| has_role(first, Role::Form)) else {
             return Err(Break::Runaway(Symptom::Failure("a new cohort's tags must begin with a word form".into())));
         };
-        let is_inherited = |tag: &&Symbol| {
-            !matches!(LinkTag::of(&tag.text, self.plan), Some(LinkTag::Dependency(..)))
-                && (**tag != self.plan.end_tag || firing.rule.kind != RuleType::SplitCohort)
+        let is_inherited = |tag: &&Symbol| !matches!(LinkTag::of(&tag.text, self.plan), Some(LinkTag::Dependency(..)));
+        let inherited: Vec<Symbol> = match self.buffer[model].live().first().map(|first| &first.main().tags[..]) {
+            Some([_, _, tags @ ..]) if !tags.is_empty() => tags.iter().filter(is_inherited).cloned().collect(),
+            // Where there is no tag to stand for, vislcg3 leaves the `*` itself.
+            _ => vec![self.plan.vocabulary.symbol("*")],
         };
-        let inherited: Vec<Symbol> = self.buffer[model]
-            .live()
-            .iter()
-            .take(1)
-            .flat_map(|reading| reading.main().tags.iter().skip(2))
-            .filter(is_inherited)
-            .cloned()
-            .collect();
         let (id, marks) = (self.buffer.create(form.clone()), self.marks(firing.id));
         let cohort = &mut self.buffer[id];
         for (index, tags) in new_tags[1..].chunk_by(|_, next| !has_role(next, Role::Lemma)).enumerate() {
@@ -44,6 +39,7 @@ impl Actions<'_, '_> {
                 cohort.append(
                     Reading::of(Part { tags, marks: marks.clone(), ..Part::default() }),
                     index,
+                    Mapping::LeavesOpen,
                     &self.plan.vocabulary,
                 );
             } else {
@@ -60,12 +56,16 @@ impl Actions<'_, '_> {
         self.mark(firing);
         let beside = self.subtree(firing, target, firing.rule.children.or(firing.rule.other_children));
         self.insert(&[id], firing.side(), &beside);
+        if self.buffer.present(self.buffer[id].window).last() == Some(&id) {
+            self.pass_end_tag_on(self.buffer[id].window);
+        }
         if self.plan.grammar.options.contains(GrammarOptions::ADDCOHORT_ATTACH) {
             self.attach(target, id);
         }
         self.count_new_cohort(id)
     }
 
+    /// As in cg-proc, a blank that is bound to the old word is lost.
     pub(super) fn split_cohort(&mut self, firing: Firing<'_>) -> Acted {
         let (old, tags) = (firing.cohort(), self.tags_of(firing, firing.rule.arguments[0]));
         let tag_lists: Vec<&[NewTag]> = tags.chunk_by(|_, next| !has_role(next, Role::Form)).collect();
@@ -98,8 +98,10 @@ impl Actions<'_, '_> {
         self.hand_over(&[old], made[heir], made[related.unwrap_or(heir)]);
         self.buffer[old].relations.clear();
         for (&id, parent) in made.iter().zip(parents) {
-            self.buffer[id].parent = parent.and_then(|index| made.get(index).copied()).or(self.buffer[old].parent);
-            self.buffer[id].bound_blank = self.buffer[old].bound_blank.clone();
+            let above = self.buffer.parent(&self.buffer[old]).map(|above| above.id);
+            if let Some(parent) = parent.and_then(|index| made.get(index).copied()).or(above) {
+                self.attach(parent, id);
+            }
             self.count_new_cohort(id)?;
         }
         self.buffer[last].text = std::mem::take(&mut self.buffer[old].text);
@@ -107,10 +109,15 @@ impl Actions<'_, '_> {
         Ok(true)
     }
 
+    /// As in cg-proc, the blanks that are bound to the old words are lost.
     pub(super) fn merge_cohorts(&mut self, firing: Firing<'_>) -> Acted {
         let (found, frame) = self.search(firing, |tester| tester.find_merged())?;
         let Some((mut merged, place)) = found else { return Ok(false) };
-        if merged.iter().any(|&id| self.buffer[id].position == 0 || self.buffer[id].state != State::Present) {
+        if merged.iter().any(|&id| self.buffer[id].position == 0) {
+            self.progress.note_hazard(Hazard::StartCohort, Some(firing.id));
+            return Ok(false);
+        }
+        if merged.iter().any(|&id| self.buffer[id].state != State::Present) {
             return Ok(false);
         }
         merged.sort_by_key(|&id| self.buffer[id].stream_position());
@@ -127,12 +134,6 @@ impl Actions<'_, '_> {
             self.buffer[id].parent = inherited.or(near.copied().filter(|_| self.links.shows_dependencies));
             self.hand_over(&merged, id, id);
         }
-        let blanks: Vec<&str> = merged
-            .iter()
-            .filter_map(|&old| self.buffer[old].bound_blank.strip_prefix("[[")?.strip_suffix("]]"))
-            .collect();
-        self.buffer[id].bound_blank =
-            if blanks.is_empty() { String::new() } else { format!("[[{}]]", blanks.join("; ")) };
         self.count_new_cohort(id)?;
         // The spaces in the new word form are those that stood between the old ones.
         let mut spaces = self.buffer[id].word().matches(' ').count();
@@ -141,6 +142,9 @@ impl Actions<'_, '_> {
                 .text
                 .retain(|character| character != ' ' || spaces.checked_sub(1).map(|left| spaces = left).is_none());
             self.take_out(firing, old, State::Removed);
+        }
+        if self.buffer.last_of(self.buffer.current).is_some_and(|last| !self.has_end_tag(last.id)) {
+            self.pass_end_tag_on(self.buffer.current);
         }
         Ok(true)
     }

@@ -3,19 +3,11 @@
 use phigram_grammar::{RuleFlags, RuleType};
 
 use super::firing::{Acted, Actions, Firing};
+use crate::divergence::Hazard;
 use crate::matching::Frame;
 use crate::vocabulary::Role;
-use crate::window::cohort::{PartRef, Pile};
+use crate::window::cohort::{Mapping, PartRef, Pile};
 use crate::window::reading::{Depth, Part, Reading};
-
-/// The pile that a rule removes to, or restores from.
-fn pile(firing: Firing<'_>) -> Pile {
-    match () {
-        () if firing.has(RuleFlags::DELAYED) => Pile::Delayed,
-        () if firing.has(RuleFlags::IGNORED) => Pile::Ignored,
-        () => Pile::Deleted,
-    }
-}
 
 /// The distinct live readings that the frames act on, in the cohort that the last acts on.
 fn readings_acted_on(frames: &[Frame]) -> Vec<PartRef> {
@@ -56,7 +48,7 @@ impl Actions<'_, '_> {
         let is_removed =
             |_: &mut Reading| indices.next().is_some_and(|index| kept.iter().all(|part_ref| part_ref.reading != index));
         let removed: Vec<Reading> = cohort.live_mut().extract_if(.., is_removed).collect();
-        cohort.piles[pile(firing) as usize].extend(removed);
+        cohort.piles[Pile::named_by(firing.rule.flags) as usize].extend(removed);
         self.shrink(first);
         true
     }
@@ -74,11 +66,12 @@ impl Actions<'_, '_> {
             return Ok(false);
         }
         for part_ref in std::mem::take(&mut self.progress.unremoved) {
+            self.progress.note_hazard(Hazard::LostReadings, Some(firing.id));
             let reading = &mut self.buffer[part_ref.cohort].live_mut()[part_ref.reading];
             reading.is_lost = true;
             let (mut copy, form) = (reading.clone(), self.buffer[part_ref.cohort].form.clone());
             copy.parts.iter_mut().for_each(|part| part.remove(&form));
-            self.buffer[first.cohort].piles[pile(firing) as usize].push(copy);
+            self.buffer[first.cohort].piles[Pile::named_by(firing.rule.flags) as usize].push(copy);
         }
         if part_refs.len() == count {
             if self.buffer.part(first).hidden {
@@ -99,7 +92,7 @@ impl Actions<'_, '_> {
         let cohort = &mut self.buffer[first.cohort];
         let removed: Vec<Reading> =
             part_refs.iter().rev().map(|part_ref| cohort.live_mut().swap_remove(part_ref.reading)).collect();
-        cohort.piles[pile(firing) as usize].extend(removed.into_iter().rev());
+        cohort.piles[Pile::named_by(firing.rule.flags) as usize].extend(removed.into_iter().rev());
         if cohort.live().is_empty() {
             cohort.fill(&self.plan.vocabulary);
             self.grow(first.cohort)?;
@@ -115,7 +108,8 @@ impl Actions<'_, '_> {
     }
 
     pub(super) fn restore(&mut self, firing: Firing<'_>) -> Acted {
-        let (id, pile) = (firing.cohort(), pile(firing) as usize);
+        let id = firing.cohort();
+        let pile = Pile::named_by(firing.rule.flags) as usize;
         let (mut tester, cohort, set) =
             (self.tester(firing), &self.buffer[id], self.plan.root(firing.rule.arguments[0]));
         let chosen: Vec<usize> = (0..cohort.piles[pile].len())
@@ -153,7 +147,7 @@ impl Actions<'_, '_> {
                 marks: marks.clone(),
                 ..Part::default()
             };
-            cohort.append(Reading::of(part), cohort.live().len(), &self.plan.vocabulary);
+            cohort.append(Reading::of(part), cohort.live().len(), Mapping::LeavesOpen, &self.plan.vocabulary);
         }
         if cohort.live().len() > 1 {
             cohort.live_mut().retain(|reading| !reading.main().hidden);

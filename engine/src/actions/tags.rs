@@ -5,6 +5,7 @@ use phigram_grammar::{RuleFlags, RuleType, TagKind};
 
 use super::firing::{Acted, Actions, Firing};
 use crate::matching::{Frame, Mode};
+use crate::quirks::lost_place::Place;
 use crate::vocabulary::{Role, Symbol};
 use crate::window::cohort::{CohortId, Mapping, PartRef, Pile};
 use crate::window::reading::{Depth, Part, Reading};
@@ -12,7 +13,7 @@ use crate::window::reading::{Depth, Part, Reading};
 impl Actions<'_, '_> {
     /// The tags of a part that the members of a set match, one for each. What a regular expression
     /// captures goes into the frame.
-    pub(super) fn found_tags(&self, firing: Firing<'_>, set: Option<SetRef>, part: &Part) -> (Vec<Symbol>, Frame) {
+    fn found_tags(&self, firing: Firing<'_>, set: Option<SetRef>, part: &Part) -> (Vec<Symbol>, Frame) {
         let (mut tester, cohort) = (self.tester(firing), &self.buffer[firing.cohort()]);
         let members = set.map(|set| tester.members(set)).unwrap_or_default();
         let found = members
@@ -20,6 +21,25 @@ impl Actions<'_, '_> {
             .filter_map(|member| tester.find(member, cohort, part, Mode::Plain))
             .filter(|tag| part.tags.contains(tag));
         (found.collect(), tester.frame)
+    }
+
+    /// All the tags of the target reading that the set after `EXCEPT` matches. What a regular expression captures
+    /// goes into the frame.
+    fn excepted_tags(&self, firing: Firing<'_>, part: &Part) -> (Vec<Symbol>, Frame) {
+        let mut tester = self.tester(firing);
+        let members = firing.rule.except.map(|set| tester.members(set)).unwrap_or_default();
+        let cohort = &self.buffer[firing.cohort()];
+        let found = members.into_iter().flat_map(|member| tester.find_all(member, cohort, part));
+        (found.collect(), tester.frame)
+    }
+
+    /// The tags that a copy of this part and of its sub-readings is to lack: the excepted ones, and those that are named.
+    pub(super) fn unwanted_tags(&self, firing: Firing<'_>, part: &Part) -> (Vec<Symbol>, Frame) {
+        let (mut tags, frame) = self.excepted_tags(firing, part);
+        let members = firing.rule.except.map(|set| self.tester(firing).members(set)).unwrap_or_default();
+        let named = members.into_iter().filter(|member| matches!(member.tag.kind, TagKind::Plain | TagKind::Numeric));
+        tags.extend(named.map(|member| member.symbol.clone()));
+        (tags, frame)
     }
 
     /// The tags that the rule adds: its mapping tags, and the others.
@@ -87,17 +107,16 @@ impl Actions<'_, '_> {
 
     pub(super) fn replace(&mut self, firing: Firing<'_>) -> Acted {
         let part_ref = firing.frame.acted_on();
-        let (kept, frame) = self.found_tags(firing, firing.rule.except, self.buffer.part(part_ref));
+        let (kept, frame) = self.excepted_tags(firing, self.buffer.part(part_ref));
         let (mut mappings, mut tags) = self.new_tags(Firing { frame: &frame, ..firing });
-        let own = &self.buffer.part(part_ref).tags;
-        let kept = kept.iter().flat_map(|kept| own.iter().filter(move |tag| *tag == kept)).cloned();
-        kept.for_each(|tag| if tag.role == Role::Mapping { mappings.push(tag) } else { tags.push(tag) });
+        kept.into_iter().for_each(|tag| if tag.role == Role::Mapping { mappings.push(tag) } else { tags.push(tag) });
         let form = self.buffer[part_ref.cohort].form.clone();
         self.mark(firing);
         self.note_edit(part_ref.cohort, [&tags[..], &mappings].concat());
         self.edit(part_ref, mappings, Mapping::Closes, |part| {
             let lemma = part.lemma.take().filter(|_| tags.iter().all(|tag| tag.role != Role::Lemma));
-            part.tags = std::iter::once(form).chain(lemma).chain(tags).collect();
+            // vislcg3 puts the old lemma last, which shows when a rule puts tags in its place.
+            part.tags = std::iter::once(form).chain(tags).chain(lemma).collect();
         })
     }
 
@@ -125,6 +144,10 @@ impl Actions<'_, '_> {
         let cohort = &mut self.buffer[id];
         let old = std::mem::replace(&mut cohort.form, form.clone());
         self.progress.has_changed |= old != form;
+        // A new word form loses vislcg3 its place, whichever rules are awake.
+        if self.is_nested && old != form {
+            self.progress.wakings.place = Place::Lost;
+        }
         let mut statics = cohort.statics.take();
         for part in cohort.parts_mut().chain(statics.as_deref_mut()) {
             part.remove(&old);
@@ -140,11 +163,10 @@ impl Actions<'_, '_> {
         let mut copy: Reading = self.buffer[part_ref.cohort].reading(part_ref).clone();
         copy.rank = copy.rank.saturating_add(Reading::COPY);
         copy.parts[0].marks.extend(self.marks(firing.id));
-        let (unwanted, frame) = self.found_tags(firing, firing.rule.except, copy.main());
+        let (unwanted, frame) = self.unwanted_tags(firing, copy.main());
         let firing = Firing { frame: &frame, ..firing };
-        let deeper = firing.rule.except.map(|set| self.tags_of(firing, set)).unwrap_or_default();
         for part in copy.parts.iter_mut() {
-            unwanted.iter().chain(deeper.iter().flatten()).for_each(|tag| part.remove(tag));
+            unwanted.iter().for_each(|tag| part.remove(tag));
             part.refresh(&self.plan.vocabulary);
         }
         let (mappings, tags) = self.new_tags(firing);

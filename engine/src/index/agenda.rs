@@ -8,7 +8,7 @@ use phigram_grammar::cg::RuleId;
 use super::sieve::Sieves;
 use crate::plan::{Need, Plan, Prefilter, RulePlan};
 use crate::window::buffer::Buffer;
-use crate::window::cohort::{Cohort, CohortId};
+use crate::window::cohort::Cohort;
 
 pub(crate) type Positions = u64;
 
@@ -39,7 +39,7 @@ pub(crate) struct Agenda {
     irregular: Positions,
     /// The cohorts have changed places since the columns were made.
     pub is_stale: bool,
-    /// Counts the firings after which vislcg3 tries every rule again.
+    /// Counts the firings that may have changed something.
     pub generation: u64,
     /// A bit for each rule, which is off once it has had no candidates since a cohort last gained something.
     may_have_candidates: Vec<u64>,
@@ -50,10 +50,6 @@ pub(crate) struct Agenda {
     /// The features that have come into the window, and have not woken their rules yet.
     arrivals: Vec<usize>,
     attempts: Vec<Attempt>,
-    /// The generation of the latest attempt.
-    last_settled: u64,
-    /// The cohorts that the positions stand for.
-    order: Vec<CohortId>,
     /// Time counts changes. For each time from `start` on, the positions changed since.
     changed_since: Vec<Positions>,
     start: usize,
@@ -73,8 +69,6 @@ impl Agenda {
             sifted: vec![0; plan.rules.len().div_ceil(64)],
             awake: vec![0; plan.rules.len().div_ceil(64)],
             arrivals: Vec::new(),
-            last_settled: 0,
-            order: Vec::new(),
             attempts: vec![Attempt::default(); plan.rules.len()],
             changed_since: vec![0],
             start: 0,
@@ -83,27 +77,8 @@ impl Agenda {
 
     pub fn rebuild(&mut self, buffer: &Buffer) {
         let present = buffer.present(buffer.current);
-        let (old_start, start) = (self.start, self.start + self.changed_since.len());
-        (self.start, self.changed_since) = (start, vec![0]);
-        // What vislcg3 would not try again stays tried, at the cohorts' new places.
-        if self.last_settled == self.generation && present.len().max(self.order.len()) <= 64 {
-            let places: Vec<_> =
-                self.order.iter().map(|id| present.iter().position(|other| other == id).map_or(0, bit)).collect();
-            for attempt in self
-                .attempts
-                .iter_mut()
-                .filter(|attempt| attempt.generation == self.generation && attempt.time >= old_start)
-            {
-                let moved = places.iter().enumerate().filter(|(old, _)| attempt.tried & bit(*old) != 0);
-                *attempt = Attempt {
-                    time: start,
-                    tried: moved.fold(0, |all, place| all | place.1),
-                    looked_at: ALL,
-                    ..*attempt
-                };
-            }
-        }
-        self.order = present.to_vec();
+        self.start += self.changed_since.len();
+        self.changed_since = vec![0];
         self.columns.fill(0);
         self.rows.fill(0);
         self.awake.fill(0);
@@ -223,7 +198,7 @@ impl Agenda {
     }
 
     /// Where the rule failed and would again, with the positions that it looked at to find that out.
-    /// If it looked at all, that is only where vislcg3 would not try it either.
+    /// If it looked at all, that holds only until the next firing.
     pub fn settled(&self, rule: RuleId) -> (Positions, Positions) {
         let Attempt { time, generation, tried, looked_at } = self.attempts[rule.index()];
         let Some(changed) = time.checked_sub(self.start).map(|time| self.changed_since[time]) else { return (0, 0) };
@@ -235,11 +210,7 @@ impl Agenda {
     }
 
     pub fn settle(&mut self, rule: RuleId, tried: Positions, looked_at: Positions) {
-        let (attempt, generation) = (&mut self.attempts[rule.index()], self.generation);
-        // Changes that vislcg3 has not heeded yet still count when it does.
-        let is_unheeded = attempt.generation == generation && attempt.time >= self.start;
-        let time = if is_unheeded { attempt.time } else { self.start + self.changed_since.len() - 1 };
-        *attempt = Attempt { time, generation, tried, looked_at };
-        self.last_settled = generation;
+        let time = self.start + self.changed_since.len() - 1;
+        self.attempts[rule.index()] = Attempt { time, generation: self.generation, tried, looked_at };
     }
 }

@@ -80,7 +80,7 @@ struct SetResult {
 struct SetTest<'r> {
     set: NodeId,
     careful: bool,
-    /// A barrier has none: it sees only main readings, and leads to no link.
+    /// A barrier has none: it sees only main readings, and has no link of its own.
     search: Option<Search<'r>>,
     lookup: &'r Lookup,
     follows_links: bool,
@@ -137,6 +137,7 @@ impl<'a> Tester<'a> {
         if flags.contains(F::SET_MARK) {
             self.frame.mark = cohort.id;
         }
+        self.met_target |= flags.contains(F::ATTACH) && cohort.id == self.frame.target.cohort;
         if flags.contains(F::WITH) {
             self.chosen = Some(cohort.id);
         }
@@ -175,8 +176,12 @@ impl<'a> Tester<'a> {
     fn ask(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> SetResult {
         let SetTest { lookup, careful, .. } = set_test;
         let is_not = lookup.modifiers.contains(Modifiers::NOT);
-        let is_plain =
-            !lookup.flags.intersects(BY_READING) && lookup.subreading == Subreading::At(0) && cohort.statics.is_none();
+        // vislcg3 follows the links of a careful test from the first reading, and their marks stay if the second fails.
+        let may_leave_marks = careful && self.rule_plan().sets_marks;
+        let is_plain = !lookup.flags.intersects(BY_READING)
+            && lookup.subreading == Subreading::At(0)
+            && cohort.statics.is_none()
+            && !may_leave_marks;
         let is_deep = self.plan.is_deep[set_test.set];
         if is_deep && !is_not && subreading_cache::is_hidden(cohort, set_test.set, lookup.flags) {
             return SetResult::default();
@@ -289,9 +294,18 @@ impl<'a> Tester<'a> {
     }
 
     fn links_hold(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> bool {
-        set_test
-            .search
-            .filter(|_| set_test.follows_links)
-            .is_none_or(|search| self.follow_link(search.step, cohort, search.origin))
+        match set_test.search {
+            Some(search) => {
+                !set_test.follows_links || self.follow_link(self.plan.grammar[search.step].next, cohort, search.origin)
+            }
+            // Under NOT, a barrier inside a template stops the scan only if the template's link holds from there.
+            None if set_test.lookup.modifiers.contains(Modifiers::NOT) => {
+                let last = self.last;
+                let holds = self.follow_link(None, cohort, None);
+                self.last = last;
+                holds
+            }
+            None => true,
+        }
     }
 }

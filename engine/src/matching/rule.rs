@@ -1,7 +1,7 @@
 //! A rule's target and tests, on each reading of a cohort.
 
 use phigram_grammar::ast::Subreading;
-use phigram_grammar::cg::{Section, SetRef};
+use phigram_grammar::cg::Section;
 use phigram_grammar::{RuleFlags, RuleType};
 
 use super::frame::Frame;
@@ -76,7 +76,12 @@ impl<'a> Tester<'a> {
             RuleType::Iff => (RuleType::Select, passed),
             kind => (kind, passed),
         };
-        let is_for_all = frames.len() + protected.len() == cohort.live().len();
+        let mut counted = frames.len() + protected.len();
+        // vislcg3 removes the protected readings before the first that an IFF selects, and counts them twice.
+        if rule.kind == RuleType::Iff && kind == RuleType::Select {
+            counted += protected.extract_if(.., |own| own.reading < frames[0].target.reading).count();
+        }
+        let is_for_all = counted == cohort.live().len();
         if kind == RuleType::Select {
             frames.extend(protected.iter().map(|&target| Frame { target, ..outer.clone() }));
             frames.sort_by_key(|frame| frame.target.reading);
@@ -117,28 +122,20 @@ impl<'a> Tester<'a> {
             })
     }
 
-    /// The tag before a rule's keyword is compared with the word form alone, never with a lemma.
-    fn is_its_word(&self, set: SetRef, cohort: &Cohort) -> bool {
-        let feature = self.plan.feature(set);
-        cohort.some.has(feature) && self.plan.vocabulary.features(std::slice::from_ref(&cohort.form)).has(feature)
-    }
-
     fn check_cohort(&self, cohort: &Cohort) -> Result<(), Miss> {
         let (rule, flags) = (self.rule(), self.rule().flags);
         let is_inside = || {
             let sides = self.buffer.enclosure.map(|sides| sides.map(|side| self.buffer[side].position));
             sides.is_some_and(|[left, right]| (left..=right).contains(&cohort.position))
         };
-        let has_own_parent = flags.contains(RuleFlags::NOPARENT)
-            || (rule.kind == RuleType::SetParent && flags.contains(RuleFlags::SAFE));
         let is_alone = cohort.live().len() == 1;
         Err(match rule.kind {
-            _ if rule.wordform.is_some_and(|set| !self.is_its_word(set, cohort)) => Miss::OtherWord,
+            _ if rule.wordform.is_some_and(|set| !cohort.has_form_in(self.plan, set)) => Miss::OtherWord,
             _ if is_alone && self.rule_plan().needs_ambiguity => Miss::OneReading,
             RuleType::Unmap if !is_alone && flags.contains(RuleFlags::SAFE) => Miss::Ambiguous,
             RuleType::Delimit if self.buffer.at(cohort.window, cohort.position + 1).is_none() => Miss::NothingToDo,
             RuleType::RemParent | RuleType::SwitchParent if cohort.parent.is_none() => Miss::NothingToDo,
-            _ if has_own_parent && cohort.parent.is_some() => Miss::HasParent,
+            _ if cohort.parent.is_some() && rule.needs_orphan() => Miss::HasParent,
             _ if flags.contains(RuleFlags::ENCL_INNER) && !is_inside() => Miss::Enclosure,
             _ if flags.contains(RuleFlags::ENCL_OUTER) && is_inside() => Miss::Enclosure,
             _ => return Ok(()),

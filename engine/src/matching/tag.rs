@@ -4,6 +4,7 @@ use fancy_regex::Regex;
 use phigram_grammar::{Comparison, fold};
 
 use super::tester::{Mode, Tester};
+use crate::quirks::wide_wildcard::is_secondary;
 use crate::sets::{Cohorts, Member, TagTest, Wildcard};
 use crate::vocabulary::{Role, Symbol};
 use crate::window::cohort::{Cohort, CohortId, State};
@@ -70,6 +71,23 @@ impl Tester<'_> {
         holds.then(|| member.symbol.clone())
     }
 
+    /// Each of the reading's tags that a member after `EXCEPT` matches. vislcg3 fills in no variable string there.
+    pub fn find_all(&mut self, member: &Member, cohort: &Cohort, part: &Part) -> Vec<Symbol> {
+        let is_matched = |tag: &&Symbol| match &member.test {
+            TagTest::Wildcard(Wildcard::Lemma) => tag.role == Role::Lemma,
+            TagTest::Wildcard(Wildcard::Form) => tag.role == Role::Form,
+            TagTest::Wildcard(Wildcard::Secondary) => is_secondary(tag),
+            TagTest::Numeric(wanted) => tag.number.as_ref().is_some_and(|own| wanted.agrees_with(own)),
+            TagTest::RelativeNumeric => {
+                let alone = Part { tags: vec![(*tag).clone()], ..Part::default() };
+                self.find(member, cohort, &alone, Mode::Plain).is_some()
+            }
+            TagTest::Line(regex) => self.search(regex, &tag.text),
+            _ => self.is_spelt(member, tag),
+        };
+        part.tags.iter().filter(is_matched).cloned().collect()
+    }
+
     pub(super) fn cohort_of(&self, which: Cohorts) -> Option<CohortId> {
         match which {
             Cohorts::Target => Some(self.frame.target.cohort),
@@ -89,8 +107,7 @@ impl Tester<'_> {
             Wildcard::Lemma => part.lemma.as_ref().filter(is_allowed),
             Wildcard::Form => Some(&cohort.form).filter(is_allowed),
             Wildcard::Secondary => {
-                let is_secondary =
-                    |tag: &&Symbol| tag.role == Role::Other && tag.text.starts_with('<') && tag.text.ends_with('>');
+                let is_secondary = |tag: &&Symbol| self.plan.wide_wildcard.matches(self.plan, tag);
                 part.tags.iter().filter(is_secondary).filter(is_allowed).min_by_key(|tag| tag.order)
             }
         };

@@ -10,9 +10,8 @@ use crate::trace::Cause;
 use crate::window::cohort::{Cohort, CohortId, StreamPosition};
 
 impl<'a> Tester<'a> {
-    /// Runs what comes after a step: its link, or at the end of a template, the template's.
-    pub(super) fn follow_link(&mut self, step: StepId, cohort: &'a Cohort, origin: Option<CohortId>) -> bool {
-        let own = self.plan.grammar[step].next;
+    /// Runs what comes after a step: its `own` link, or at the end of a template, the template's.
+    pub(super) fn follow_link(&mut self, own: Option<StepId>, cohort: &'a Cohort, origin: Option<CohortId>) -> bool {
         let Some(next) = own.or_else(|| self.templates.links.pop()) else { return true };
         let (lookup, edges) = (&self.plan.lookups[next.index()], self.templates.edges);
         let holds = self

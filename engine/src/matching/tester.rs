@@ -34,6 +34,8 @@ pub(crate) struct Tester<'a> {
     /// The cohort that the last step with `w` looked at.
     pub chosen: Option<CohortId>,
     pub met_barrier: bool,
+    /// A step with `A` has looked at the target's own cohort.
+    pub met_target: bool,
     pub(super) templates: Templates,
     /// Where deep scans of the tree have been.
     pub(super) scanned: Vec<(StepId, CohortId)>,
@@ -65,6 +67,7 @@ impl<'a> Tester<'a> {
             last: None,
             chosen: None,
             met_barrier: false,
+            met_target: false,
             templates: Templates::default(),
             scanned: Vec::new(),
             depth: 0,

@@ -52,8 +52,11 @@ impl<'a> Tester<'a> {
         let flags = search.lookup.flags;
         let relation = self.plan.grammar[search.step].position.as_ref().and_then(|position| position.relation.as_ref());
         let found = if flags.intersects(F::ANCESTOR | F::DESCENDANT) {
-            let mut all =
-                if flags.contains(F::ANCESTOR) { self.ancestors(start) } else { self.buffer.descendants(start.id) };
+            let mut all = if flags.contains(F::ANCESTOR) {
+                self.ancestors(start)
+            } else {
+                self.buffer.descendants(start.id, |other| can_reach(flags, start, other))
+            };
             all.retain(|other| can_reach(flags, start, other));
             all.sort_by_key(|cohort| cohort.stream_position());
             return Some(self.along(search, start, one_way(flags, start, by_side(flags, start, all))));
@@ -65,7 +68,7 @@ impl<'a> Tester<'a> {
         } else if flags.intersects(F::CHILD | F::SIBLING) {
             self.among_children(search, start, start.id)
         } else {
-            self.among_related(search, start, relation?)
+            self.among_related(search, start, relation.filter(|_| search.lookup.follows_relation)?)
         };
         let is_none = search.lookup.modifiers.contains(Modifiers::NONE);
         if is_none && found.is_some() {

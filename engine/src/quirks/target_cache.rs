@@ -48,6 +48,7 @@ impl TargetCache {
         self.now.1 = rule;
     }
 
+    /// Call it when a rule has added a cohort, or a program has changed some. Removing or moving one does not count.
     pub fn forget(&mut self) {
         self.events.clear();
         self.start = self.now;

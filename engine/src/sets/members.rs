@@ -4,6 +4,7 @@ use fancy_regex::Regex;
 use phigram_grammar::{Comparison, Set, SetKind, Tag, TagKind};
 use rustc_hash::FxHashMap;
 
+use crate::quirks::hash_order;
 use crate::vocabulary::{Symbol, Vocabulary};
 
 pub(crate) struct List {
@@ -16,7 +17,7 @@ pub(crate) struct List {
 /// How a list is written.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Spelling {
-    /// As a `LIST`, or as tags in parentheses.
+    /// As a `LIST` or an `OLIST`, or as tags in parentheses.
     List,
     /// As single entries with `OR` between them.
     Alternatives,
@@ -25,31 +26,31 @@ pub(crate) enum Spelling {
 impl List {
     pub fn new(set: &Set, spelling: Spelling, vocabulary: &Vocabulary) -> Self {
         let written = if let SetKind::List(entries) = set.kind() { &entries[..] } else { &[] };
-        let members =
-            |entry: &Vec<Tag>| entry.iter().map(|tag| Member::new(tag.clone(), vocabulary)).collect::<Vec<_>>();
-        let (barred, mut entries): (Vec<_>, Vec<_>) =
-            written.iter().map(members).partition(|entry| matches!(&entry[..], [only] if only.tag.fail_fast));
-        if !set.is_inline() {
-            // The tags of an entry go from the commonest in the list to the rarest.
-            let mut counts: FxHashMap<&Tag, usize> = FxHashMap::default();
-            written
-                .iter()
-                .filter(|entry| entry.len() > 1)
-                .flatten()
-                .for_each(|tag| *counts.entry(tag).or_default() += 1);
-            for entry in &mut entries {
-                entry.sort_by_key(|member| (std::cmp::Reverse(counts.get(&member.tag).copied()), member.order));
-                entry.dedup_by(|a, b| a.tag == b.tag);
+        let order = set.tag_order();
+        let mut counts: FxHashMap<&Tag, usize> = FxHashMap::default();
+        let counted = written[order.earlier_entries..].iter().filter(|entry| entry.len() > 1);
+        counted.flatten().for_each(|tag| *counts.entry(tag).or_default() += 1);
+        let members = |(index, entry): (usize, &Vec<Tag>)| {
+            let mut members = Vec::from_iter(entry.iter().map(|tag| Member::new(tag.clone(), vocabulary)));
+            if index < order.earlier_entries {
+                members.sort_by_key(|member| member.order);
+            } else if !order.is_written {
+                // The tags of an entry go from the commonest in the list to the rarest.
+                members.sort_by_key(|member| (std::cmp::Reverse(counts.get(&member.tag).copied()), member.order));
+                members.dedup_by(|a, b| a.tag == b.tag);
             }
-            entries.sort_by_cached_key(|entry| {
-                let is_special = entry.iter().any(|member| member.tag.kind != TagKind::Plain);
-                (
-                    entry.first().is_none_or(|first| first.tag.kind != TagKind::Any),
-                    is_special,
-                    entry.iter().map(|member| member.order).collect::<Vec<_>>(),
-                )
-            });
-        }
+            members
+        };
+        let is_barred = |entry: &Vec<Member>| matches!(&entry[..], [only] if only.tag.fail_fast);
+        let (barred, mut entries): (Vec<_>, Vec<_>) = written.iter().enumerate().map(members).partition(is_barred);
+        entries.sort_by_cached_key(|entry| {
+            let is_special = entry.iter().any(|member| member.tag.kind != TagKind::Plain);
+            (
+                entry.first().is_none_or(|first| first.tag.kind != TagKind::Any),
+                is_special,
+                entry.iter().map(|member| member.order).collect::<Vec<_>>(),
+            )
+        });
         if spelling == Spelling::List {
             // vislcg3 drops an entry that begins with all of another. The sorting has put it after that one.
             entries.dedup_by(|later, kept| {
@@ -171,20 +172,19 @@ impl Member {
             TagKind::Magic if &*tag.text == "_SAME_BASIC_" => Some(TagTest::SameBasic),
             TagKind::Magic => Some(TagTest::Cohorts(Cohorts::named(&tag.text))),
         };
-        let symbol = vocabulary.symbol(&tag.text);
-        let letters = match tag.kind {
-            TagKind::IgnoreCase => "i",
-            TagKind::Regex { ignore_case: true } => "ir",
-            TagKind::Regex { .. } if Wildcard::of(&tag).is_none() => "r",
-            _ => "",
-        };
-        Self {
-            order: letters.bytes().fold(symbol.order, crate::quirks::hash_order::with_letter),
-            symbol,
-            test: test.unwrap_or(TagTest::Never),
-            tag,
-        }
+        Self { order: order_of(&tag), symbol: vocabulary.symbol(&tag.text), test: test.unwrap_or(TagTest::Never), tag }
     }
+}
+
+/// vislcg3 sorts the tags of a list by this.
+pub(super) fn order_of(tag: &Tag) -> u32 {
+    let letters = match tag.kind {
+        TagKind::IgnoreCase => "i",
+        TagKind::Regex { ignore_case: true } => "ir",
+        TagKind::Regex { .. } if Wildcard::of(tag).is_none() => "r",
+        _ => "",
+    };
+    letters.bytes().fold(hash_order::of_tag(&tag.text), hash_order::with_letter)
 }
 
 /// A tag inside another, whose escapes have been read already.

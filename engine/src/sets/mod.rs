@@ -10,6 +10,7 @@ use std::cell::OnceCell;
 use members::Spelling;
 pub(crate) use members::{Cohorts, List, Member, TagTest, Wildcard};
 use phigram_automata::SetId;
+use phigram_grammar::cg::Grammar;
 use phigram_grammar::{Operator, Set, SetKind, SetTable, Tag, TagKind, Unification};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -101,9 +102,15 @@ pub(crate) struct Sets {
     pub nodes: Vec<Node>,
     pub table: SetTable,
     known: FxHashMap<Set, NodeId>,
+    /// `<.*>r` matches more than it says; see [`crate::quirks::wide_wildcard`].
+    has_wide_wildcard: bool,
 }
 
 impl Sets {
+    pub fn new(grammar: &Grammar) -> Self {
+        Self { has_wide_wildcard: !grammar.wildcard_wideners.is_empty(), ..Self::default() }
+    }
+
     pub fn add(&mut self, set: &Set) -> NodeId {
         let node = self.node(set);
         self.give_features(node);
@@ -144,7 +151,7 @@ impl Sets {
                     wider,
                 }
             }
-            _ => list(set),
+            _ => list(set, self.has_wide_wildcard),
         };
         self.nodes.push(node);
         self.known.insert(set.clone(), self.nodes.len() - 1);
@@ -163,20 +170,27 @@ impl Sets {
                 && matches!(set.kind(), SetKind::List(entries) if entries.len() == 1)
         };
         if operands.iter().all(is_single) {
+            // Each entry keeps the order that its tags had in its own set.
+            let in_order = |operand: &(Operator, NodeId)| {
+                let single = &self.nodes[operand.1].written;
+                let mut tags = single.entries().concat();
+                if !single.tag_order().is_written {
+                    tags.sort_by_cached_key(members::order_of);
+                    tags.dedup();
+                }
+                tags
+            };
+            let entries = Vec::from_iter(operands.iter().map(in_order));
             // It also takes `(a b) OR (a)` to be the same list as `(a b)`.
-            let (entries, mut head) = (set.entries(), first.entries().concat());
-            if !first.is_inline() {
-                head.sort_by_key(|tag| crate::quirks::hash_order::of_tag(&tag.text));
-            }
-            let is_lost = entries[1..].iter().all(|entry| head.starts_with(entry));
+            let is_lost = entries[1..].iter().all(|entry| entries[0].starts_with(entry));
             // And it drops an entry that begins with all of an earlier one, as in `(a) OR (a b)`.
             let mut kept = FxHashSet::<Vec<Tag>>::default();
-            let is_kept = |entry: &&[Tag]| {
+            let is_kept = |entry: &Vec<Tag>| {
                 (1..entry.len()).all(|end| !kept.contains(&entry[..end])) && kept.insert(entry.to_vec())
             };
             let entries = entries.into_iter().take(if is_lost { 1 } else { usize::MAX }).filter(is_kept);
-            let merged = Set::new(SetKind::List(entries.map(<[Tag]>::to_vec).collect()));
-            return Node { spelling: Spelling::Alternatives, ..list(&merged) };
+            let merged = Set::ordered(entries.collect());
+            return Node { spelling: Spelling::Alternatives, ..list(&merged, self.has_wide_wildcard) };
         }
         let traits = operands.iter().fold(Traits::default(), |traits, operand| traits | self.nodes[operand.1].traits);
         let wider = if operands
@@ -204,7 +218,10 @@ impl Sets {
     }
 }
 
-fn list(set: &Set) -> Node {
+fn list(set: &Set, has_wide_wildcard: bool) -> Node {
+    let traits_of = |tag: &Tag| {
+        traits_of(tag) | Traits { is_inexact: has_wide_wildcard && tag.is_secondary_wildcard(), ..Traits::default() }
+    };
     let mut node = Node {
         feature: None,
         written: set.clone(),

@@ -4,6 +4,8 @@ use phigram_grammar::cg::RuleId;
 use serde::{Deserialize, Serialize};
 
 use super::chunk::{Chunk, Past};
+use crate::divergence::Divergence;
+use crate::limits::Halt;
 use crate::output::Output;
 use crate::packed::Packed;
 use crate::plan::Plan;
@@ -47,8 +49,8 @@ impl Checkpoint {
         let windows_before = self.windows;
         let is_right = self.follow_earlier(chunk, plan, Some);
         for output in chunk.outputs.iter_mut().filter(|_| is_right) {
-            if let Output::Halted(halt) = output {
-                halt.window = halt.window - chunk.windows.start + windows_before;
+            if let Output::Halted(Halt { window, .. }) | Output::Diverged(Divergence { window, .. }) = output {
+                *window = *window - chunk.windows.start + windows_before;
             }
         }
         is_right

@@ -169,7 +169,7 @@ impl Buffer {
     }
 
     pub fn parent(&self, cohort: &Cohort) -> Option<&Cohort> {
-        self.get(cohort.parent?).filter(|parent| parent.state != State::Removed)
+        self.get(cohort.parent?).filter(|parent| parent.is_in_tree())
     }
 
     /// Whether `ancestor` is the cohort itself, or above it.
@@ -188,16 +188,17 @@ impl Buffer {
 
     /// In the order of their ids.
     pub fn children(&self, parent: CohortId) -> impl Iterator<Item = &Cohort> {
-        self.cohorts.iter().flatten().filter(move |child| child.parent == Some(parent) && child.state != State::Removed)
+        self.cohorts.iter().flatten().filter(move |child| child.parent == Some(parent) && child.is_in_tree())
     }
 
-    /// Its children, theirs and so on.
-    pub fn descendants(&self, ancestor: CohortId) -> Vec<&Cohort> {
-        let mut found: Vec<&Cohort> = self.children(ancestor).collect();
+    /// Its children, theirs and so on. A line of descent ends at a cohort that is not `is_reached`.
+    pub fn descendants(&self, ancestor: CohortId, is_reached: impl Fn(&Cohort) -> bool) -> Vec<&Cohort> {
+        let children = |id: CohortId| self.children(id).filter(|child| is_reached(child));
+        let mut found: Vec<&Cohort> = children(ancestor).collect();
         let mut done = 0;
         while let Some(next) = found.get(done) {
             // Each cohort has one parent, so any loop goes through `ancestor`.
-            found.extend(Some(next.id).filter(|&id| id != ancestor).into_iter().flat_map(|id| self.children(id)));
+            found.extend(Some(next.id).filter(|&id| id != ancestor).into_iter().flat_map(children));
             done += 1;
         }
         found.retain(|cohort| cohort.id != ancestor);

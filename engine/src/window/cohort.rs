@@ -4,6 +4,9 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use phigram_grammar::RuleFlags;
+use phigram_grammar::cg::SetRef;
+
 use crate::history::History;
 use crate::plan::Plan;
 use crate::repeats::Original;
@@ -25,7 +28,19 @@ pub(crate) enum Pile {
     Ignored,
 }
 
-/// Whether a mapping tag keeps later mapping rules off its reading. The one that `ADD` gives does not.
+impl Pile {
+    /// The one that a rule with these flags removes to, or restores from.
+    pub fn named_by(flags: RuleFlags) -> Self {
+        match () {
+            () if flags.contains(RuleFlags::DELAYED) => Self::Delayed,
+            () if flags.contains(RuleFlags::IGNORED) => Self::Ignored,
+            () => Self::Deleted,
+        }
+    }
+}
+
+/// Whether a mapping tag keeps later mapping rules off its reading. One that `ADD` gives does not, nor
+/// one on a reading that `APPEND` or a rule for a new cohort has made.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Mapping {
     Closes,
@@ -134,6 +149,16 @@ impl Cohort {
         self.form.text.strip_prefix("\"<").and_then(|text| text.strip_suffix(">\"")).unwrap_or(&self.form.text)
     }
 
+    /// The tag before a rule's keyword is compared with the word form alone, never with a lemma.
+    pub fn has_form_in(&self, plan: &Plan<'_>, set: SetRef) -> bool {
+        let feature = plan.feature(set);
+        self.some.has(feature) && plan.vocabulary.features(std::slice::from_ref(&self.form)).has(feature)
+    }
+
+    pub fn is_in_tree(&self) -> bool {
+        !matches!(self.state, State::Removed | State::Ignored)
+    }
+
     pub fn as_word(&self) -> Word {
         Word { id: self.id, text: self.word().into() }
     }
@@ -174,19 +199,20 @@ impl Cohort {
     }
 
     /// Adds a reading that ranks after `before` others. Each of its mapping tags makes a reading of its own.
-    pub fn append(&mut self, mut reading: Reading, before: usize, vocabulary: &Vocabulary) {
+    pub fn append(&mut self, mut reading: Reading, before: usize, mapping: Mapping, vocabulary: &Vocabulary) {
         self.numbers.take();
         let mappings = reading.parts[0].tags.extract_if(.., |tag| tag.role == Role::Mapping).collect();
         reading.rank = Reading::APART * (before as u32 + 1);
         reading.origin = self.appended;
         self.appended += 1;
+        reading.parts[0].mapped &= mapping == Mapping::Closes;
         for part in &mut reading.parts[1..] {
             let mappings: Vec<Symbol> = part.tags.extract_if(.., |tag| tag.role == Role::Mapping).collect();
-            part.mapped = !mappings.is_empty();
+            part.mapped = !mappings.is_empty() && mapping == Mapping::Closes;
             part.tags.extend(mappings.into_iter().next());
             part.refresh(vocabulary);
         }
-        let copies = self.split(&mut reading, 0, mappings, Mapping::Closes, vocabulary);
+        let copies = self.split(&mut reading, 0, mappings, mapping, vocabulary);
         self.live_mut().extend(copies.into_iter().chain([reading]));
     }
 
@@ -230,7 +256,7 @@ impl Cohort {
         if self.live().is_empty() {
             let lemma = Some(vocabulary.symbol(&format!("\"{}\"", self.word())));
             let part = Part { tags: vec![self.form.clone()], lemma, hidden: true, ..Part::default() };
-            self.append(Reading::of(part), 0, vocabulary);
+            self.append(Reading::of(part), 0, Mapping::Closes, vocabulary);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Where windows begin and end: `>>>`, `<<<` and cuts.
 
 use super::buffer::{Buffer, Window};
-use super::cohort::{CohortId, State};
+use super::cohort::{CohortId, Mapping, State};
 use super::reading::{Part, Reading};
 use crate::plan::Plan;
 
@@ -10,7 +10,7 @@ impl Buffer {
     pub fn new_window(&mut self, plan: &Plan<'_>) -> Window {
         let id = self.create(plan.start_tag.clone());
         let part = Part { tags: vec![plan.start_tag.clone()], lemma: Some(plan.start_tag.clone()), ..Part::default() };
-        self[id].append(Reading::of(part), 0, &plan.vocabulary);
+        self[id].append(Reading::of(part), 0, Mapping::Closes, &plan.vocabulary);
         self[id].summarize();
         Window { all: vec![id], ..Window::default() }
     }

@@ -18,7 +18,7 @@ pub(crate) enum Mark {
 /// A main reading or one sub-reading.
 #[derive(Clone, Default)]
 pub(crate) struct Part {
-    /// The word form, the lemma and the rest. At most one is a mapping tag.
+    /// The word form, and then the lemma and the rest. At most one is a mapping tag.
     pub tags: Vec<Symbol>,
     /// The lemma. A magic reading has one, but not among its tags.
     pub lemma: Option<Symbol>,

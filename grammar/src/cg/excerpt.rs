@@ -34,7 +34,18 @@ impl Grammar {
         let (mut named_sets, mut delimiters) = (self.named_sets.clone(), self.delimiters);
         copier.sets(named_sets.values_mut().chain(&mut delimiters));
         let (sets, mapping_prefix, options) = (copier.sets, self.mapping_prefix, self.options);
-        Self { rules, steps, sets, named_sets, delimiters, mapping_prefix, options, ..Self::default() }
+        let wildcard_wideners = self.wildcard_wideners.clone();
+        Self {
+            rules,
+            steps,
+            sets,
+            named_sets,
+            delimiters,
+            wildcard_wideners,
+            mapping_prefix,
+            options,
+            ..Self::default()
+        }
     }
 }
 

@@ -62,6 +62,8 @@ pub struct Grammar {
     pub text_delimiters: Vec<Tag>,
     pub parentheses: Vec<[Tag; 2]>,
     pub reopened_mappings: Vec<Tag>,
+    /// If the grammar has `<.*>r`: all its tags of which [`Tag::widens_wildcard`] holds, in unused sets too.
+    pub wildcard_wideners: Vec<Tag>,
     pub mapping_prefix: Option<char>,
     pub subreadings_left_to_right: bool,
     pub options: GrammarOptions,
@@ -122,6 +124,12 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// Whether it passes over a cohort that has a parent.
+    pub fn needs_orphan(&self) -> bool {
+        self.flags.contains(RuleFlags::NOPARENT)
+            || (self.kind == RuleType::SetParent && self.flags.contains(RuleFlags::SAFE))
+    }
+
     /// The sets that it names outside its tests.
     pub fn own_sets(&self) -> impl Iterator<Item = SetRef> {
         let optional = [self.wordform, self.except, self.place, self.children, self.other_children];

@@ -50,6 +50,8 @@ impl Bounds {
 
 fn is_testable(tag: &Tag) -> bool {
     matches!(tag.kind, TagKind::Plain | TagKind::Any | TagKind::IgnoreCase | TagKind::Regex { .. } | TagKind::Numeric)
+        // What it matches depends on the rest of the grammar.
+        && !tag.is_secondary_wildcard()
 }
 
 /// With each tag that cannot be tested taken to hold, or to fail.

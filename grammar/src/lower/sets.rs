@@ -32,14 +32,19 @@ impl Lowering<'_> {
         self.text[span.range()].parse::<Tag>().map_err(|why| self.error(span, why.to_string())).ok()
     }
 
-    /// The tags after the `=` of a `LIST` or a directive.
+    /// The tags after the `=` of a `LIST`, an `OLIST` or a directive.
     pub(super) fn list_body(&mut self, statement: Node<'_>) -> Tags {
         let entries = statement.children().filter(|child| matches!(child.kind(), Kind::Tag | Kind::Composite));
         let sign = statement.child(Kind::Equals).or(statement.child(Kind::Append));
         if let (Some(sign), None) = (sign, entries.clone().next()) {
             self.error(sign.span(), format!("{} needs at least one tag after {}", keyword_of(statement), sign.text()));
         }
-        let tags = self.tags(entries.clone());
+        let keyword = statement.child(Kind::Keyword).filter(|keyword| super::is_word(*keyword, "OLIST"));
+        if let Some(keyword) = keyword.filter(|keyword| keyword.text().starts_with('o')) {
+            self.error(keyword.span(), "vislcg3 reads OLIST only with a capital O");
+        }
+        let tags =
+            if keyword.is_some() { self.tags_as(entries.clone(), Set::ordered) } else { self.tags(entries.clone()) };
         self.check_swallowing(statement, &entries.collect::<Vec<_>>());
         tags
     }
@@ -89,7 +94,7 @@ impl Lowering<'_> {
                     operands.push((operator, Operand::Name(name, unification)));
                 }
                 (Kind::Composite, _) => {
-                    let tags = self.tags_as([child].into_iter(), |list| Set::inline(list.concat()));
+                    let tags = self.tags_as([child].into_iter(), Set::ordered);
                     operands.push((operator, Operand::Inline(tags, child.span())))
                 }
                 _ => {}
@@ -123,7 +128,7 @@ fn starts_statement(entries: &[Node<'_>], starts_line: impl Fn(usize) -> bool) -
             false => (skipped == 0 || starts_line(0)) && has_test(),
         },
         _ if skipped > 0 => false,
-        "LIST" | "SET" | "TEMPLATE" | "PATTERN" | "WORD" => assigns(2),
+        "LIST" | "OLIST" | "SET" | "TEMPLATE" | "PATTERN" | "WORD" => assigns(2),
         "FORBID" | "REQUIRE" => {
             keyword == written && (text(1).starts_with(['[', '^']) || (starts_line(0) && !rest.is_empty()))
         }

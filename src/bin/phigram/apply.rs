@@ -82,7 +82,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let result = runner.run(&plan, source, |output| {
         if let Some(notice) = runner.notice(&output, &mut windows) {
             gave_up |= notice.kind == NoticeKind::GivenUp;
-            if !(notice.kind == NoticeKind::Rejected && plan.options.quiet) {
+            if !(matches!(notice.kind, NoticeKind::Rejected | NoticeKind::Diverged) && plan.options.quiet) {
                 report::say(&notice.message);
             }
         }
@@ -96,7 +96,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             Output::Flush(text) => out.write_all(text.as_bytes()).and_then(|()| out.flush()),
             Output::Text(text) => out.write_all(text.as_bytes()),
             Output::Window(window) => format.write_window(&window, plan.options.apertium_style(), &mut out),
-            Output::Filtered(..) | Output::Halted(_) | Output::Fired(_) => Ok(()),
+            Output::Filtered(..) | Output::Halted(_) | Output::Diverged(_) | Output::Fired(_) => Ok(()),
         }?)
     });
     out.flush()?;

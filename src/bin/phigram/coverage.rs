@@ -80,7 +80,7 @@ impl Tally {
                     self.is_sound &= halt.symptom == Symptom::Passes;
                     bar.suspend(|| report::say(&runner.describe(&halt)));
                 }
-                Output::Text(_) | Output::Flush(_) | Output::Fired(_) => {}
+                Output::Text(_) | Output::Flush(_) | Output::Diverged(_) | Output::Fired(_) => {}
             }
             Ok(())
         });
