@@ -21,6 +21,8 @@ pub fn input_assumptions(grammar: &Grammar, options: &Options, tagset: Option<&T
         has_one_form: !has_forms_in_readings(grammar),
         has_start: false,
         last: Some(last(grammar, options, &ChangedTags::default())),
+        // Local rules do not see them.
+        has_no_statics: false,
     }
 }
 
@@ -47,6 +49,7 @@ pub fn rule_assumptions(
         has_one_form: input.has_one_form && !has_rule(&|rule| adds_another(grammar, rule, Quoted::Wordform)),
         has_start: !(reaches_the_start || written.affects(&Tag::plain(">>>"))),
         last: (!has_rule(&moves_the_end)).then(|| last(grammar, options, written)),
+        has_no_statics: true,
     }
 }
 

@@ -16,6 +16,10 @@ const FEATURES: usize = 63;
 #[derive(Default)]
 pub(crate) struct Compiler {
     pub features: Vec<Set>,
+    /// Cohorts may have static tags, so a test that sees those asks about another feature than one that does not.
+    pub allows_statics: bool,
+    /// The propositions of the features that see them.
+    pub seeing_statics: u128,
     /// An automaton has been made to accept more than its formula.
     pub is_inexact: bool,
 }
@@ -70,7 +74,7 @@ impl Compiler {
             |bit: u128| if wanted { Cube { holds: bit | INSIDE, fails: 0 } } else { Cube { holds: 0, fails: bit } };
         Ok(match formula {
             Formula::Inside => vec![literal(INSIDE)],
-            Formula::Has { set, is_in } if let Some(feature) = self.feature(set) => {
+            Formula::Has { set, is_in, sees_statics } if let Some(feature) = self.feature(set, *sees_statics) => {
                 vec![literal(2 << (2 * feature + usize::from(!is_in)))]
             }
             Formula::Not(part) => self.cubes(part, !wanted, budget)?,
@@ -89,10 +93,16 @@ impl Compiler {
         })
     }
 
-    fn feature(&mut self, set: &Set) -> Option<usize> {
-        self.features.iter().position(|known| known == set).or_else(|| {
+    fn feature(&mut self, set: &Set, sees_statics: bool) -> Option<usize> {
+        let sees_statics = sees_statics && self.allows_statics;
+        let propositions = |feature: usize| 0b110 << (2 * feature);
+        let is_it = |(feature, known): (usize, &Set)| {
+            known == set && (self.seeing_statics & propositions(feature) != 0) == sees_statics
+        };
+        self.features.iter().enumerate().position(is_it).or_else(|| {
             let next = Some(self.features.len()).filter(|&next| next < FEATURES)?;
             self.features.push(set.clone());
+            self.seeing_statics |= if sees_statics { propositions(next) } else { 0 };
             Some(next)
         })
     }

@@ -62,6 +62,8 @@ impl ChangedTags {
             let splits = rule.kind != RuleType::Map && tags.iter().any(|tag| tag.text.starts_with(mapping_prefix));
             written.starts.extend((splits || rule.kind == RuleType::Unmap).then(|| mapping_prefix.into()));
             written.starts.extend((rule.kind == RuleType::External).then(String::new));
+            // A relation is also a tag.
+            written.starts.extend(rule.kind.is_about_relations().then(|| "R:".into()));
             for tag in tags {
                 match tag.kind {
                     TagKind::Any => {}
@@ -109,7 +111,8 @@ impl ChangedTags {
                     text.is_empty() || test.text.starts_with('/') || text.starts_with('"') == test.text.starts_with('"')
                 };
                 let set = Set::of_tag(Tag { fail_fast: false, ..test.clone() });
-                self.starts.iter().any(|start| may_share(start) || !set.is_exact())
+                (!set.is_exact() && !self.is_empty())
+                    || self.starts.iter().any(|start| may_share(start))
                     || !self.patterns.is_empty()
                     || self.plain.iter().any(|tag| matches(&set, tag))
             }

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use phigram_automata::{Budget, Context, Cube, Exhausted, WindowPosition};
-use phigram_grammar::logic::{Assumptions, Goal, Reading, outside};
+use phigram_grammar::logic::{Assumptions, Cohort, Goal, Reading, outside};
 use phigram_grammar::{Set, Tag};
 use rustc_hash::FxHashMap;
 
@@ -14,6 +14,8 @@ use crate::formula::Formula;
 pub struct Example {
     /// The first is that of `>>>`.
     pub(crate) window: Vec<Vec<Reading>>,
+    /// The static tags of each cohort, where they matter.
+    statics: Vec<Option<Reading>>,
     pub(crate) target: usize,
 }
 
@@ -27,6 +29,10 @@ pub(crate) enum Satisfiability {
 impl Example {
     /// Up to so many pairs of arcs, two automata are multiplied out, which gives the shortest window.
     const SMALL_PRODUCT: usize = 4000;
+
+    pub(crate) fn new(window: Vec<Vec<Reading>>, target: usize) -> Self {
+        Self { window, statics: Vec::new(), target }
+    }
 
     /// None if there can be none.
     pub(crate) fn find(
@@ -56,10 +62,11 @@ impl Example {
         assumptions: &Assumptions,
         budget: &mut Budget,
     ) -> Result<Satisfiability, Exhausted> {
-        let mut search = Search { assumptions, compiler: Compiler::default(), cohorts: FxHashMap::default() };
+        let compiler = Compiler { allows_statics: !assumptions.has_no_statics, ..Compiler::default() };
+        let mut search = Search { assumptions, compiler, cohorts: FxHashMap::default() };
         let (mut waiting, mut joined, mut parts) = (Vec::from_iter(0..formulas.len()), Vec::new(), Vec::new());
         let (mut product, mut factors, mut example) = (Context::here(&[Cube::ANY]), 0, None);
-        let empty = Self { window: vec![vec![Reading::default()]; 2], target: 1 };
+        let empty = Self::new(vec![vec![Reading::default()]; 2], 1);
         loop {
             let known: &Self = example.as_ref().unwrap_or(&empty);
             joined.extend(waiting.extract_if(.., |index| known.answer(formulas[*index]) == Some(false)));
@@ -97,14 +104,14 @@ impl Example {
     }
 
     pub(crate) fn answer(&self, formula: &Formula) -> Option<bool> {
-        formula.holds(&self.window, self.target as isize)
+        formula.holds(&self.window, &self.statics, self.target as isize)
     }
 }
 
 struct Search<'a> {
     assumptions: &'a Assumptions,
     compiler: Compiler,
-    cohorts: FxHashMap<(Cube, WindowPosition), Option<Vec<Reading>>>,
+    cohorts: FxHashMap<(Cube, WindowPosition), Option<Cohort>>,
 }
 
 impl Search<'_> {
@@ -155,8 +162,9 @@ impl Search<'_> {
     /// The cohorts must have been found to fit. They include the padding.
     fn example(&self, cohorts: &[(Cube, WindowPosition)], target: usize) -> Example {
         let is_inside = |cohort: &&(Cube, WindowPosition)| cohort.1.is_inside();
-        let window = cohorts.iter().filter(is_inside).filter_map(|cohort| self.cohorts[cohort].clone()).collect();
-        Example { window, target: cohorts[..target].iter().filter(is_inside).count() }
+        let found = cohorts.iter().filter(is_inside).filter_map(|cohort| self.cohorts[cohort].clone());
+        let (window, statics) = found.map(|cohort| (cohort.readings, cohort.statics)).unzip();
+        Example { window, statics, target: cohorts[..target].iter().filter(is_inside).count() }
     }
 
     fn fits(&mut self, cube: Cube, place: WindowPosition, budget: &mut Budget) -> Result<bool, Exhausted> {
@@ -169,25 +177,34 @@ impl Search<'_> {
         Ok(self.cohorts.entry((cube, place)).or_insert(cohort).is_some())
     }
 
-    fn cohort(
-        &self,
-        cube: Cube,
-        place: WindowPosition,
-        budget: &mut Budget,
-    ) -> Result<Option<Vec<Reading>>, Exhausted> {
+    fn cohort(&self, cube: Cube, place: WindowPosition, budget: &mut Budget) -> Result<Option<Cohort>, Exhausted> {
         static START: LazyLock<Set> = LazyLock::new(|| Set::of_tag(Tag::plain(">>>")));
-        let mut of_all: Vec<Goal<'_>> =
-            self.compiler.propositions(cube.fails).map(|(set, is_in)| (set, !is_in)).collect();
-        let of_some = self.compiler.propositions(cube.holds);
+        let goals = |bits: u128| self.compiler.propositions(bits);
+        let denied = |bits: u128| goals(bits).map(|(set, is_in)| (set, !is_in));
         if place == WindowPosition::Start && self.assumptions.has_start {
-            of_all.extend(of_some);
-            return Ok(self.assumptions.start(&of_all, budget)?.map(|reading| vec![reading]));
+            let start = self.assumptions.start(&Vec::from_iter(denied(cube.fails).chain(goals(cube.holds))), budget)?;
+            return Ok(start.map(|reading| Cohort { readings: vec![reading], statics: None }));
         }
-        of_all.extend(self.assumptions.has_start.then_some(outside(&START)));
-        of_all.extend(self.assumptions.last.as_ref().filter(|_| place == WindowPosition::Middle).map(outside));
-        let mut goals: Vec<Vec<Goal<'_>>> = of_some.map(|goal| [&[goal], &of_all[..]].concat()).collect();
-        goals.extend(goals.is_empty().then_some(of_all));
-        self.assumptions.cohort(&goals, budget)
+        let no_start = self.assumptions.has_start.then_some(outside(&START));
+        let no_end = self.assumptions.last.as_ref().filter(|_| place == WindowPosition::Middle).map(outside);
+        let of_all = Vec::from_iter(denied(cube.fails).chain(no_start).chain(no_end));
+        // Each subset of what the static tags can meet is left to them in turn, the empty one first.
+        let seeing = self.compiler.seeing_statics;
+        let mut left_to_statics = 0;
+        loop {
+            let of_some = goals(cube.holds & !left_to_statics);
+            let mut readings: Vec<Vec<Goal<'_>>> = of_some.map(|goal| [&[goal], &of_all[..]].concat()).collect();
+            readings.extend(readings.is_empty().then(|| of_all.clone()));
+            let statics = (left_to_statics != 0).then(|| {
+                Vec::from_iter(goals(left_to_statics).chain(denied(cube.fails & seeing)).chain(no_start).chain(no_end))
+            });
+            let cohort = self.assumptions.cohort(&readings, statics.as_deref(), budget)?;
+            left_to_statics = left_to_statics.wrapping_sub(cube.holds & seeing) & cube.holds & seeing;
+            if cohort.is_some() || left_to_statics == 0 {
+                return Ok(cohort);
+            }
+            budget.spend(1)?;
+        }
     }
 }
 
@@ -200,8 +217,12 @@ mod tests {
 
     fn any_formula() -> impl Strategy<Value = Formula> {
         let has = || {
-            (prop::sample::select(&["a", "b", "c", ">>>", "<<<"][..]), prop::bool::weighted(0.8))
-                .prop_map(|(tag, is_in)| Formula::Has { set: Set::of_tag(Tag::plain(tag)), is_in })
+            (prop::sample::select(&["a", "b", "c", ">>>", "<<<"][..]), prop::bool::weighted(0.8), any::<bool>())
+                .prop_map(|(tag, is_in, sees_statics)| Formula::Has {
+                    set: Set::of_tag(Tag::plain(tag)),
+                    is_in,
+                    sees_statics,
+                })
         };
         let local = move || prop_oneof![3 => has(), 2 => has().prop_map(|test| !test)];
         let step = move |goal: BoxedStrategy<Formula>| {

@@ -13,6 +13,8 @@ pub(crate) enum Formula {
     Has {
         set: Set,
         is_in: bool,
+        /// Its static tags count as one more reading.
+        sees_statics: bool,
     },
     Not(Box<Formula>),
     All(Vec<Formula>),
@@ -59,11 +61,11 @@ impl Formula {
     }
 
     pub fn has_in(set: Set) -> Self {
-        Self::Has { set, is_in: true }
+        Self::Has { set, is_in: true, sees_statics: false }
     }
 
     pub fn has_outside(set: Set) -> Self {
-        Self::Has { set, is_in: false }
+        Self::Has { set, is_in: false, sees_statics: false }
     }
 
     /// Holds where `sure` does, and fails where `needed` does.
@@ -76,7 +78,12 @@ impl Formula {
         Self::bounded(set, |set| Self::has_in(set.clone()))
     }
 
-    /// All are.
+    /// Some reading is, or the static tags are. That is what a test without `C` asks.
+    pub fn some_or_statics(set: &Set) -> Self {
+        Self::bounded(set, |set| Self::Has { set: set.clone(), is_in: true, sees_statics: true })
+    }
+
+    /// All readings are.
     pub fn careful(set: &Set) -> Self {
         Self::bounded(set, |set| Self::All(vec![Self::has_in(set.clone()), !Self::has_outside(set.clone())]))
     }
@@ -143,24 +150,27 @@ impl Formula {
         own + self.parts().map(Self::length).sum::<usize>()
     }
 
-    /// None if that depends on what is unknown.
-    pub fn holds(&self, window: &[Vec<Reading>], position: isize) -> Option<bool> {
+    /// None if that depends on what is unknown. The cohorts beyond the end of `statics` have no static tags.
+    pub fn holds(&self, window: &[Vec<Reading>], statics: &[Option<Reading>], position: isize) -> Option<bool> {
         let cohort = |position: isize| window.get(usize::try_from(position).ok()?);
         match self {
             Self::Unknown => None,
             Self::Inside => Some(cohort(position).is_some()),
-            Self::Has { set, is_in } => {
-                Some(cohort(position).into_iter().flatten().any(|reading| set.contains(reading) == *is_in))
+            Self::Has { set, is_in, sees_statics } => {
+                let own = usize::try_from(position).ok().filter(|_| *sees_statics).and_then(|index| statics.get(index));
+                let mut seen = cohort(position).into_iter().flatten().chain(own.into_iter().flatten());
+                Some(seen.any(|reading| set.contains(reading) == *is_in))
             }
-            Self::Not(part) => part.holds(window, position).map(|holds| !holds),
-            Self::All(parts) => join(false, parts.iter().map(|part| part.holds(window, position))),
-            Self::Any(parts) => join(true, parts.iter().map(|part| part.holds(window, position))),
-            Self::At(offset, part) => part.holds(window, position + *offset as isize),
+            Self::Not(part) => part.holds(window, statics, position).map(|holds| !holds),
+            Self::All(parts) => join(false, parts.iter().map(|part| part.holds(window, statics, position))),
+            Self::Any(parts) => join(true, parts.iter().map(|part| part.holds(window, statics, position))),
+            Self::At(offset, part) => part.holds(window, statics, position + *offset as isize),
             Self::Until { rightwards, passed, goal } => {
                 let (mut position, mut is_reached) = (position, Some(true));
                 let found = std::iter::from_fn(|| {
-                    let found = (is_reached != Some(false)).then(|| [is_reached, goal.holds(window, position)])?;
-                    is_reached = join(false, [is_reached, passed.holds(window, position)]);
+                    let found =
+                        (is_reached != Some(false)).then(|| [is_reached, goal.holds(window, statics, position)])?;
+                    is_reached = join(false, [is_reached, passed.holds(window, statics, position)]);
                     position += if *rightwards { 1 } else { -1 };
                     Some(join(false, found))
                 });

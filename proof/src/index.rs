@@ -91,7 +91,7 @@ fn keys(example: &Example) -> FxHashSet<(Offset, TagKey)> {
 
 fn add_needs<'a>(formula: &'a Formula, offset: Offset, needs: &mut Vec<(Offset, &'a Set)>) {
     match formula {
-        Formula::Has { set, is_in: true } => needs.push((offset, set)),
+        Formula::Has { set, is_in: true, .. } => needs.push((offset, set)),
         Formula::All(parts) => parts.iter().for_each(|part| add_needs(part, offset, needs)),
         Formula::At(step, part) => add_needs(part, offset.map(|offset| offset + *step as isize), needs),
         Formula::Until { goal, .. } => add_needs(goal, None, needs),
@@ -104,7 +104,7 @@ fn add_needs<'a>(formula: &'a Formula, offset: Offset, needs: &mut Vec<(Offset, 
 pub fn equivalent_sets(sets: &[&Set], assumptions: &Assumptions, interrupt: &dyn Fn()) -> Vec<(usize, usize)> {
     let example = |(number, set): (usize, &&Set)| {
         let find = || assumptions.reading(&Reading::default(), &[inside(set)], &mut proof_budget(interrupt)).ok()?;
-        Some((number, Example { window: vec![vec![set.is_exact().then(find)??]], target: 0 }))
+        Some((number, Example::new(vec![vec![set.is_exact().then(find)??]], 0)))
     };
     let examples: FxIndexMap<usize, Example> = sets.iter().enumerate().filter_map(example).collect();
     let needs = examples.keys().map(|&number| (number, vec![(Some(0), sets[number])]));

@@ -99,7 +99,7 @@ impl ScanBlowup {
         }
         let known = KnownReadings::of_sets(&rule.tested_sets(), &evidence(), interrupt);
         let words = known.examples(&Vec::from_iter(known.alphabet.readings()));
-        let holds = |formula: &Formula, word: &Reading| formula.holds(&[vec![word.clone()]], 0);
+        let holds = |formula: &Formula, word: &Reading| formula.holds(&[vec![word.clone()]], &[], 0);
         [true, false].into_iter().find_map(|rightwards| {
             let scans = Vec::from_iter(scans.iter().filter(|scan| scan.rightwards == rightwards));
             let independent = scans.iter().filter_map(|&scan| {

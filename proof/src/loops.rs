@@ -159,7 +159,7 @@ fn examples<'a>(
     let uniform = alone.iter().filter(|_| changes(rule) == Changes::Anything).flat_map(|alone| {
         let words = &alone.window[1..];
         [vec![words.concat(); words.len() + 1], [words, words].concat()]
-            .map(|words| Example { window: [&alone.window[..1], &words].concat(), target: 1 })
+            .map(|words| Example::new([&alone.window[..1], &words].concat(), 1))
     });
     let uniform: Vec<Example> = uniform.collect();
     let mut seen = Vec::new();

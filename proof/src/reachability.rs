@@ -30,13 +30,14 @@ pub enum Reachability {
 }
 
 /// A part of the [`Assumptions`] that a proof needs.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Premise {
     Tagset,
     OneLemma,
     OneForm,
     Start,
     Last,
+    NoStatics,
 }
 
 impl Premise {
@@ -51,6 +52,7 @@ impl Premise {
                 Self::OneForm => fewer.has_one_form = false,
                 Self::Start => fewer.has_start = false,
                 Self::Last => fewer.last = None,
+                Self::NoStatics => fewer.has_no_statics = false,
             }
             let is_needed = fewer != assumptions && !is_proved(&fewer);
             if !is_needed {
@@ -58,7 +60,11 @@ impl Premise {
             }
             is_needed
         };
-        [Self::Tagset, Self::OneLemma, Self::OneForm, Self::Start, Self::Last].into_iter().filter(is_needed).collect()
+        // Static tags are the first to be allowed, since well-formed text can have them, and the last to be named.
+        let all = [Self::NoStatics, Self::Tagset, Self::OneLemma, Self::OneForm, Self::Start, Self::Last];
+        let mut needed = Vec::from_iter(all.into_iter().filter(is_needed));
+        needed.sort();
+        needed
     }
 }
 

@@ -203,7 +203,7 @@ impl<'a> Modeller<'a> {
                 // These count from the cohort that the first has found, wherever that is.
                 Some(found) => Formula::Any(
                     [Direction::Right, Direction::Left]
-                        .map(|side| Formula::all([Formula::some(found), formula.clone()]).further(side))
+                        .map(|side| Formula::all([Formula::some_or_statics(found), formula.clone()]).further(side))
                         .into(),
                 ),
                 None => Formula::Unknown,

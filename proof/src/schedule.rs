@@ -2,7 +2,7 @@
 
 use phigram_engine::Options;
 use phigram_grammar::cg::{Grammar, Rule, RuleId, Section, Step};
-use phigram_grammar::{Changes, RuleTraits, RuleType, TagKind};
+use phigram_grammar::{Changes, PositionFlags, RuleFlags, RuleTraits, RuleType, TagKind};
 
 use crate::effects::{TagEdits, changes, tags};
 use crate::formula::Formula;
@@ -13,7 +13,7 @@ const AFTER: usize = usize::MAX;
 
 pub struct Schedule<'a> {
     grammar: &'a Grammar,
-    mapping_prefix: char,
+    options: &'a Options,
     /// The rules that run under the options: those before the sections, in them, and after them.
     pub rules: Vec<RuleId>,
     /// The first round of each of those.
@@ -44,7 +44,7 @@ enum Exposure {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(grammar: &'a Grammar, options: &Options) -> Self {
+    pub fn new(grammar: &'a Grammar, options: &'a Options) -> Self {
         let sections = options.sections_run(grammar);
         let mut rounds: Vec<Option<usize>> = Vec::new();
         for rule in &grammar.rules {
@@ -66,7 +66,7 @@ impl<'a> Schedule<'a> {
         });
         Self {
             grammar,
-            mapping_prefix: options.mapping_prefix(grammar),
+            options,
             writers: (0..rules.len()).filter(|&place| changes(&grammar[rules[place]]) != Changes::Removal).collect(),
             landings: landings.map(|anchor| *anchor.1).collect(),
             rules,
@@ -98,17 +98,35 @@ impl<'a> Schedule<'a> {
         let writers = writers.iter().take_while(|&&place| place < end).map(|&place| self.rules[place]);
         // Going from left to right, a rule can make its own tests hold behind it.
         let feeds_itself = !earlier.formulas().all(|test| test.is_local() && test.is_known());
+        // After some firings the earlier rule is not tried again, while one in a later section has its first turn.
+        let is_quiet = |id: &RuleId| !grammar[*id].kind.has(RuleTraits::RENEWS_ATTEMPTS);
+        let before = if self.repeats(first) && self.rounds[first] < self.rounds[second] { start_of(1) } else { first };
+        let quiet = self.writers.iter().filter(|place| (before..first).contains(place)).map(|&place| self.rules[place]);
+        let writers = writers.chain(quiet.filter(is_quiet));
         let writers: Vec<&Rule> = writers.filter(|&id| id != other).map(|id| &grammar[id]).collect();
         let own = Vec::from_iter((feeds_itself && changes(&grammar[one]) != Changes::Removal).then_some(&grammar[one]));
-        if self.disturb(&writers, [one, other], earlier, Exposure::Whole)
+        // Each turn of SWITCHPARENT takes a word one step further up.
+        if grammar[one].kind == RuleType::SwitchParent
+            || self.disturb(&writers, [one, other], earlier, Exposure::Whole)
             || self.disturb(&own, [one, other], earlier, Exposure::TestsOnly)
         {
             return Interval::Eventful;
         }
         let removal = self.rules[start..end].iter().find(|&&id| changes(&grammar[id]) == Changes::Removal);
+        // These two look at how many readings are left, and at those that are gone.
+        if removal.is_some() && matches!(grammar[one].kind, RuleType::Unmap | RuleType::Restore) {
+            return Interval::Eventful;
+        }
+        // A word that loses its last reading gets one with no tags, which can make any test hold.
+        let empties = |id: &&RuleId| {
+            let rule = &grammar[**id];
+            matches!(rule.kind, RuleType::Remove | RuleType::Iff) && self.options.allows_last_removal(rule)
+        };
+        let looks_right = earlier.formulas().any(|test| test.looks_right(0));
+        let emptier = self.rules[start..end].iter().chain(looks_right.then_some(&one)).find(empties);
         let helps_itself = |test: &Formula| test.gains_by_removal(true) && test.looks_right(0);
         let own = (changes(&grammar[one]) == Changes::Removal && earlier.formulas().any(helps_itself)).then_some(&one);
-        match removal.filter(|_| earlier.gains_by_removal()).or(own) {
+        match removal.filter(|_| earlier.gains_by_removal()).or(own).or(emptier) {
             None => Interval::Quiet,
             // The search for the other cohort may end elsewhere now.
             Some(_) if !grammar[one].other_tests.is_empty() => Interval::Eventful,
@@ -122,28 +140,36 @@ impl<'a> Schedule<'a> {
     fn disturb(&self, writers: &[&Rule], pair: [RuleId; 2], earlier: &RuleModel, exposure: Exposure) -> bool {
         let targets = exposure == Exposure::Whole;
         let (grammar, pair) = (self.grammar, pair.map(|id| &self.grammar[id]));
-        let reads_state = !earlier.is_known() || changes(pair[0]) == Changes::State || !pair[0].other_tests.is_empty();
+        let tests = pair.iter().flat_map(|rule| rule.tests.iter().chain(&rule.other_tests));
+        let steps = Vec::from_iter(tests.flat_map(|&test| grammar.steps_of(test)));
+        let reads_state = !earlier.is_known()
+            || changes(pair[0]) == Changes::State
+            || !pair[0].other_tests.is_empty()
+            || pair[0].needs_orphan()
+            // A link makes a magic reading a real one.
+            || self.options.no_magic_readings;
+        // Whatever tags a rule writes, it can make a reading mapped, or make one more reading.
+        let counts_readings = pair[0].flags.contains(RuleFlags::NOMAPPED)
+            || pair[0].kind == RuleType::Unmap
+            || steps.iter().any(|step| step.flags().intersects(PositionFlags::ACTIVE | PositionFlags::INACTIVE));
         let is_sweeping = |rule: &&Rule| match changes(rule) {
             Changes::Anything => true,
             Changes::State => {
                 (reads_state && rule.kind != RuleType::With)
                     || matches!(rule.kind, RuleType::Protect | RuleType::Unprotect)
             }
-            _ => rule.kind == RuleType::Unmap && changes(pair[1]) != Changes::Removal,
+            _ => counts_readings || (rule.kind == RuleType::Unmap && changes(pair[1]) != Changes::Removal),
         };
         if writers.is_empty() || writers.iter().any(is_sweeping) {
             return !writers.is_empty();
         }
-        let written = ChangedTags::by(grammar, writers.iter().copied(), self.mapping_prefix);
-        let steps = pair
-            .iter()
-            .flat_map(|rule| rule.tests.iter().chain(&rule.other_tests))
-            .flat_map(|&test| grammar.steps_of(test));
+        let mapping_prefix = self.options.mapping_prefix(grammar);
+        let written = ChangedTags::by(grammar, writers.iter().copied(), mapping_prefix);
         let own = pair.iter().filter(|_| targets).flat_map(|rule| [Some(rule.target), rule.wordform]).flatten();
-        let read = steps.flat_map(Step::sets).chain(own).flat_map(|set| grammar[set].entries()).flatten();
+        let read = steps.into_iter().flat_map(Step::sets).chain(own).flat_map(|set| grammar[set].entries()).flatten();
         // Taking a tag off, or making a copy that lacks it, gives the later rule its work back.
         let undoers = writers.iter().copied().filter(|rule| targets && !rule.kind.has(RuleTraits::ONLY_ADDS_TAGS));
-        let undone = ChangedTags::by(grammar, undoers, self.mapping_prefix);
+        let undone = ChangedTags::by(grammar, undoers, mapping_prefix);
         let TagEdits { added, removed } = tags(grammar, pair[0]);
         !written.is_empty()
             && (read.chain(removed.into_iter().filter(|_| targets)).any(|tag| written.affects(tag))

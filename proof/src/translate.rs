@@ -110,15 +110,15 @@ impl<'a> Translator<'a> {
             };
         let moved = |offset: i32| origin.map(|side| side.then(offset.cmp(&0)));
         let has_link = step.next.is_some() || !pending.is_empty();
-        let (some, found) =
-            (self.asks(set, Formula::some), self.asks(set, if is_careful { Formula::careful } else { Formula::some }));
+        let some = self.asks(set, Formula::some_or_statics);
+        let found = if is_careful { self.asks(set, Formula::careful) } else { some.clone() };
         let barrier = step.barrier.map(|set| self.asks(set, Formula::some));
         let careful_barrier = step.careful_barrier.map(|set| self.asks(set, Formula::careful));
         let barriers: Vec<Formula> = barrier.into_iter().chain(careful_barrier).collect();
         let stops_at_first = at.flags.contains(F::SCAN_FIRST);
         if is_not && !scans {
             // With C, vislcg3 looks at the first reading alone.
-            let absent = !if is_careful { Formula::between(found, some) } else { some };
+            let absent = !if is_careful { Formula::between(found, self.asks(set, Formula::some)) } else { some };
             if !has_link {
                 return placed(absent);
             }

@@ -102,6 +102,13 @@ pub fn word(forms: &'static [&'static str]) -> impl Strategy<Value = Cohort> {
     })
 }
 
+/// The words, of which two in three get static tags.
+pub fn with_statics(words: &[Cohort]) -> Vec<Cohort> {
+    let statics = [&[][..], &["a"], &["b"], &[], &["c"], &["a", "b"], &[], &["a", "c"], &["d"]];
+    let tags = statics.iter().cycle().map(|tags| tags.iter().map(|&tag| tag.into()).collect());
+    words.iter().zip(tags).map(|(word, static_tags)| Cohort { static_tags, ..word.clone() }).collect()
+}
+
 /// Many short windows. Some words have a sub-reading, and some no reading.
 pub fn text() -> impl Strategy<Value = Vec<Cohort>> {
     let word = (word(&["p", "q", "r", "."]), 0..20).prop_map(|(mut word, oddity)| {

@@ -24,6 +24,8 @@ struct Checked {
     grammar: Grammar,
     /// Each with its line and the lines that it points at, from 1.
     findings: Vec<(Code, usize, Vec<usize>)>,
+    /// The lines of the findings whose message takes a word to have no static tags.
+    without_statics: Vec<usize>,
 }
 
 impl Checked {
@@ -34,10 +36,13 @@ impl Checked {
         let Ok(Some(Ok(grammar))) = snapshot.grammar(path) else { panic!("this does not compile:\n{text}") };
         let line =
             |location: &phigram_analysis::Location| text[..location.span.start as usize].matches('\n').count() + 1;
-        let findings = snapshot.lint_findings().unwrap().diagnostics.into_iter().map(|found| {
+        let diagnostics = snapshot.lint_findings().unwrap().diagnostics;
+        let naming_statics = diagnostics.iter().filter(|found| found.message.contains("no static tags"));
+        let without_statics = naming_statics.map(|found| line(&found.location)).collect();
+        let findings = diagnostics.into_iter().map(|found| {
             (found.code, line(&found.location), found.related.iter().map(|related| line(&related.location)).collect())
         });
-        Self { grammar, findings: findings.collect() }
+        Self { grammar, findings: findings.collect(), without_statics }
     }
 
     fn lines(&self, code: Code) -> Vec<usize> {

@@ -60,12 +60,16 @@ fn no_unreachable_rule_fires(count: u32, fired: impl Fn(&str, &[Cohort]) -> Vec<
     let grammars = (select(SURROUNDINGS), vec(generate::rule(KEYWORDS, Features::All), 1..40), generate::text());
     let result = TestRunner::new(cases(count)).run(&grammars, |(surroundings, rules, words)| {
         let head = format!("{HEAD}{surroundings} SECTION\n");
-        let dead = Checked::new(&(head.clone() + &rules.concat())).lines(Code::UnreachableRule);
+        let checked = Checked::new(&(head.clone() + &rules.concat()));
+        let dead = checked.lines(Code::UnreachableRule);
         claims.set(claims.get() + dead.len());
-        let text = head + &dead.iter().map(|line| &*rules[line - 3]).collect::<String>();
-        let wrong: std::collections::BTreeSet<usize> =
-            fired(&text, &words).into_iter().filter(|&line| line > 2).collect();
-        prop_assert!(wrong.is_empty(), "lines {wrong:?} fire:\n{text}");
+        let dead_anyway = dead.iter().copied().filter(|line| !checked.without_statics.contains(line)).collect();
+        for (dead, words) in [(dead_anyway, generate::with_statics(&words)), (dead, words)] {
+            let text = head.clone() + &dead.iter().map(|line| &*rules[line - 3]).collect::<String>();
+            let wrong: std::collections::BTreeSet<usize> =
+                fired(&text, &words).into_iter().filter(|&line| line > 2).collect();
+            prop_assert!(wrong.is_empty(), "lines {wrong:?} fire:\n{text}");
+        }
         Ok(())
     });
     result.map_err(|error| error.to_string().split("minimal failing input").next().map(String::from)).unwrap();
@@ -128,6 +132,8 @@ fn a_covered_rule_never_fires_after_the_rule_that_covers_it() {
         for (code, line, related) in checked.findings.iter().filter(|found| is_about_a_pair(&found.0)) {
             claims.borrow_mut().push(*code);
             let is_unsafe = text.lines().nth(related[0] - 1).is_some_and(|rule| rule.contains("UNSAFE"));
+            let words =
+                if checked.without_statics.contains(line) { words.clone() } else { generate::with_statics(&words) };
             let [both, earlier] =
                 [&[related[0], *line][..], &[related[0]]].map(|lines| checked.run(Some(lines), &words));
             prop_assert!(

@@ -38,6 +38,7 @@ fn is_safe_to_remove(linter: &Linter<'_>, pair: &Rivals) -> bool {
         || proof_inputs.options.picks_rules();
     let mut tested = later.tests.iter().flat_map(|&test| grammar.steps_of(test)).flat_map(Step::sets);
     pair.premises.is_empty()
+        && pair.remover.is_none()
         && first.is_in_root()
         && site.is_in_root()
         && keeps_section
@@ -94,6 +95,37 @@ mod tests {
         );
         // The second turn takes the tag one word further.
         assert_clean("ADD (x) N (1 (x)) ;\nADD (x) N (1 (x)) ;");
+    }
+
+    #[test]
+    fn a_rule_is_no_repetition_if_one_in_between_changes_what_it_reads() {
+        for (rule, between) in [
+            ("REMOVE NOPARENT V (1 A) ;", "REMPARENT V ;"),
+            ("REMOVE NOMAPPED V ;", "UNMAP UNSAFE V ;"),
+            ("REMOVE NOMAPPED V ;", "MAP (@x) A ;"),
+            ("UNMAP V ;", "REMOVE A ;"),
+            ("RESTORE A V ;", "REMOVE A ;"),
+            ("REMOVE V (0t V) ;", "COPY (x) A - (x) ;"),
+            ("REMOVE V (1 (/x\\ y/l)) ;", "ADD (y) A ;"),
+            ("REMOVE V (1 (/^R:r:/r)) ;", "ADDRELATION (r) A TO (1 B) ;"),
+            ("SWITCHPARENT V ;", ""),
+        ] {
+            assert_clean(&format!("{rule}\n{between}\n{rule}"));
+        }
+        // The second pass can remove a word, and then only the rule in the next section is tried.
+        assert_clean("SECTION\nREMCOHORT B (0C B) ;\nREMOVE A ;\nREMOVE V (1 N) ;\nSECTION\nREMOVE V (1 N) ;");
+        check(
+            "REMOVE V (1 (*) - N) ;\nREMOVE UNSAFE N ;\nREMOVE V (1 (*) - N) ;",
+            expect![[r#"
+            duplicate-rule, line 4 «REMOVE»
+              REMOVE on line 2 means the same as this rule
+              So this rule can fire only where a removal between the two has just made it match.
+              see line 2 «REMOVE»: the same rule
+              see line 3 «REMOVE»: the first rule between them that removes readings
+              unsafe fix: Remove this rule
+                - REMOVE V (1 (*) - N) ;
+        "#]],
+        );
     }
 
     #[test]

@@ -41,12 +41,12 @@ mod tests {
         check(
             "REMOVE V OR A (-1 Det) ;\nREMOVE V (-1 Det) (0 N - V - A) ;",
             expect![[r#"
-            shadowed-rule, line 3 «REMOVE»
-              wherever this rule matches, REMOVE on line 2 has matched first and done all its work
-              see line 2 «REMOVE»: this comes first
-              unsafe fix: Remove this rule
-                - REMOVE V (-1 Det) (0 N - V - A) ;
-        "#]],
+                shadowed-rule, line 3 «REMOVE»
+                  wherever this rule matches, REMOVE on line 2 has matched first and done all its work, since a word has no static tags
+                  see line 2 «REMOVE»: this comes first
+                  unsafe fix: Remove this rule
+                    - REMOVE V (-1 Det) (0 N - V - A) ;
+            "#]],
         );
         check(
             "SELECT V (-1 Det) ;\nREMOVE (*) - V (-1 Det) ;",

@@ -173,6 +173,31 @@ mod tests {
     }
 
     #[test]
+    fn static_tags_are_named_just_where_one_could_make_the_rule_fire() {
+        let rests_on_statics = |rules: &str| {
+            let found = findings(rules);
+            assert_eq!(found.len(), 1, "{rules}");
+            found[0].message.contains("a word has no static tags")
+        };
+        for rules in [
+            "REMOVE V (1 N) (1C A - N) ;",
+            "REMOVE V (*1 N BARRIER A LINK 0C B - N) ;",
+            "REMOVE V (NOT 1 N) ;\nREMOVE V (1C A - N) ;",
+        ] {
+            assert!(rests_on_statics(rules), "{rules}");
+        }
+        for rules in [
+            "REMOVE V (1 N) (NOT 1 N) ;",
+            "REMOVE V (NOT 0 V) ;",
+            "REMOVE V (1C N) (1C A - N) ;",
+            "REMOVE V (1 (\"<a>\")) (1C (\"<b>\")) ;",
+            "REMOVE V (1 N) ;\nREMOVE V (1C N) ;",
+        ] {
+            assert!(!rests_on_statics(rules), "{rules}");
+        }
+    }
+
+    #[test]
     fn what_is_unknown_or_switched_off_gets_no_claim() {
         assert_clean(
             "REMOVE V (p N) (NEGATE p N) ;\nREMOVE V (1/1 N) (NOT 1 N) ;\nREMOVE V (1 (VAR:x)) (NOT 2 (VAR:x)) ;",
@@ -189,25 +214,25 @@ mod tests {
         check(
             rules,
             expect![[r#"
-            conflicting-rules, line 4 «SELECT»
-              wherever this rule matches, SELECT on line 3 has matched first and removed the readings that this would keep, since readings fit the tagset
-              For example: ^w1/w1<det>$ ^w2/w2<v>/w2/w2<n><sg>$
-              see line 3 «SELECT»: this comes first
-              unsafe fix: Move this rule above SELECT on line 3
-                - SELECT N (-1 Det) ;
-                - SELECT V (-1 Det) (0 N) ;
-                + SELECT V (-1 Det) (0 N) ;
-                + SELECT N (-1 Det) ;
-              unsafe fix: Remove this rule
-                - SELECT V (-1 Det) (0 N) ;
-            unreachable-rule, line 5 «REMOVE»
-              this rule can never change anything: (1 N - (sg) - (pl)) can never hold, since readings fit the tagset
-              see line 5 «(1 N - (sg) - (pl))»: this test
-              unsafe fix: Remove this rule
-                - REMOVE A (1 N - (sg) - (pl)) ;
-            empty-set, line 5 «N - (sg) - (pl)»
-              no reading is in N - (sg) - (pl), since readings fit the tagset
-        "#]],
+                conflicting-rules, line 4 «SELECT»
+                  wherever this rule matches, SELECT on line 3 has matched first and removed the readings that this would keep, since readings fit the tagset and a word has no static tags
+                  For example: ^w1/w1<det>$ ^w2/w2<v>/w2/w2<n><sg>$
+                  see line 3 «SELECT»: this comes first
+                  unsafe fix: Move this rule above SELECT on line 3
+                    - SELECT N (-1 Det) ;
+                    - SELECT V (-1 Det) (0 N) ;
+                    + SELECT V (-1 Det) (0 N) ;
+                    + SELECT N (-1 Det) ;
+                  unsafe fix: Remove this rule
+                    - SELECT V (-1 Det) (0 N) ;
+                unreachable-rule, line 5 «REMOVE»
+                  this rule can never change anything: (1 N - (sg) - (pl)) can never hold, since readings fit the tagset and a word has no static tags
+                  see line 5 «(1 N - (sg) - (pl))»: this test
+                  unsafe fix: Remove this rule
+                    - REMOVE A (1 N - (sg) - (pl)) ;
+                empty-set, line 5 «N - (sg) - (pl)»
+                  no reading is in N - (sg) - (pl), since readings fit the tagset
+            "#]],
         );
         assert_clean(&format!("ADD (n) V ;\n{rules}"));
         check(

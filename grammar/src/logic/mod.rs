@@ -17,7 +17,7 @@ pub(crate) use bounds::Bounds;
 pub use draft::Draft;
 pub(crate) use formula::Formula;
 pub use reading::{Reading, TagKey};
-pub use search::{Assumptions, Goal};
+pub use search::{Assumptions, Cohort, Goal};
 #[doc(hidden)]
 pub use search::{inside, outside};
 pub use tagset::{Flaw, Tagset};

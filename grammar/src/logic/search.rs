@@ -33,6 +33,14 @@ pub struct Assumptions {
     pub has_start: bool,
     /// Only a window's last cohort has a reading in this set.
     pub last: Option<Set>,
+    /// No cohort has tags on the line of its word form, which a test without `C` sees as one more reading.
+    pub has_no_statics: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cohort {
+    pub readings: Vec<Reading>,
+    pub statics: Option<Reading>,
 }
 
 /// A set, and whether the reading must be in it or outside it. One that is not exact is taken
@@ -60,9 +68,16 @@ impl Assumptions {
         self.search(&Reading::of(self.has_start.then_some(">>>")), self.has_start, goals, budget, &mut |_, _| Ok(true))
     }
 
-    /// The readings of one cohort, one for each list of goals.
-    pub fn cohort(&self, goals: &[Vec<Goal<'_>>], budget: &mut Budget) -> Result<Option<Vec<Reading>>, Exhausted> {
-        let all = |base: &Reading, budget: &mut Budget| -> Result<Option<Vec<Reading>>, Exhausted> {
+    /// A cohort with a reading for each list of goals, and static tags if there are goals for those.
+    pub fn cohort(
+        &self,
+        goals: &[Vec<Goal<'_>>],
+        statics: Option<&[Goal<'_>]>,
+        budget: &mut Budget,
+    ) -> Result<Option<Cohort>, Exhausted> {
+        // Static tags share the word form of the readings, but are none, and need not fit the tagset.
+        let for_statics = Self { has_one_form: self.has_one_form, ..Self::default() };
+        let all = |base: &Reading, budget: &mut Budget| -> Result<Option<Cohort>, Exhausted> {
             let mut readings: Vec<Reading> = Vec::new();
             for goals in goals {
                 if !readings
@@ -73,23 +88,28 @@ impl Assumptions {
                     readings.push(reading);
                 }
             }
-            Ok(Some(readings))
+            let Some(goals) = statics else { return Ok(Some(Cohort { readings, statics: None })) };
+            Ok(for_statics.reading(base, goals, budget)?.map(|statics| Cohort { readings, statics: Some(statics) }))
         };
         let apart = all(&Reading::default(), budget)?;
-        let has_form =
-            |readings: &Vec<Reading>| readings.len() > 1 && readings.iter().any(|one| !one.form().is_empty());
+        let has_form = |cohort: &Cohort| {
+            let mut parts = cohort.readings.iter().chain(&cohort.statics);
+            parts.clone().count() > 1 && parts.any(|one| !one.form().is_empty())
+        };
         if !(self.has_one_form && apart.as_ref().is_some_and(has_form)) {
             return Ok(apart);
         }
         // A reading that needs a word form settles it for the others.
         let mut together = None;
-        for own in goals {
+        let wanted = goals.iter().map(|own| (self, &own[..])).chain(statics.map(|own| (&for_statics, own)));
+        for (assumptions, own) in wanted {
             let mut judge = |reading: &Reading, budget: &mut Budget| {
                 let form = reading.form();
                 together = if form.is_empty() { None } else { all(&form, budget)? };
                 Ok(form.is_empty() || together.is_some())
             };
-            if self.search(&Reading::default(), false, own, budget, &mut judge)?.is_none() || together.is_some() {
+            if assumptions.search(&Reading::default(), false, own, budget, &mut judge)?.is_none() || together.is_some()
+            {
                 return Ok(together);
             }
         }

@@ -189,6 +189,7 @@ pub(crate) fn given(premises: &[Premise]) -> String {
         Premise::OneForm => "a word has one form",
         Premise::Start => ">>> stands alone before the first word",
         Premise::Last => "a window ends at <<< or a delimiter",
+        Premise::NoStatics => "a word has no static tags",
     });
     let words = crate::wording::listed(words.map(String::from).collect(), usize::MAX);
     if premises.is_empty() { words } else { format!(", since {words}") }

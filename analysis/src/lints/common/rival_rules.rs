@@ -24,7 +24,7 @@ pub(crate) struct Rivals {
     pub relation: Relation,
     pub premises: Vec<Premise>,
     /// A rule whose removals can still make the later one match, after the earlier has had its turn.
-    remover: Option<RuleId>,
+    pub remover: Option<RuleId>,
 }
 
 #[derive(PartialEq)]
