@@ -2,7 +2,8 @@
 """Runs phigram and vislcg3 on seeded random grammars and inputs, and prints each difference, shrunk.
 
 The peer is $VISLCG3, or else the vislcg3 on PATH; cg-comp and cg-proc are taken from beside it.
-A case that vislcg3 refuses, crashes on or does not finish is skipped.
+A case that vislcg3 refuses, crashes on or does not finish is skipped, and so is one that phigram warns may differ.
+With `simple`, rules fire often and get many turns; with `long`, windows have more than 64 words.
 """
 import argparse
 import os
@@ -17,7 +18,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 FEATURES = ("map edit unify regex numeric subreadings piles templates marks windows tree relations cohorts "
-            "parentheses variables flow options apertium sentences").split()
+            "parentheses variables flow options apertium sentences simple long").split()
 TAGS = ["a", "b", "c", "d", "e"]
 MAPPINGS = ["@x", "@y", "@z"]
 LEMMAS = ["ka", "ko", "Lo"]
@@ -70,6 +71,8 @@ class Generator(random.Random):
             variables=["(VAR:v)", "(VAR:v=1)", "(LVAR:w)"])
 
     def set(self) -> str:
+        if "simple" in self.features and self.random() < 0.8:
+            return self.choice([f"({tag})" for tag in TAGS + ["n"]] + ["(a) - (b)", "(*)"])
         operators = self.choices(["OR", "OR", "+", "-", "-", "^"], k=self.choice([0, 0, 0, 1, 1, 2]))
         return self.operand() + "".join(f" {operator} {self.operand()}" for operator in operators)
 
@@ -94,6 +97,8 @@ class Generator(random.Random):
         return f"{position} {self.set()}" + (f" {barrier} {self.set()}" if barrier else "")
 
     def test(self, depth: int = 0) -> str:
+        if "simple" in self.features and self.random() < 0.8:
+            return f"{self.choice(['1', '-1', '1', '-1', '1C', '2', 'NOT 1', 'NOT -1'])} {self.set()}"
         return " LINK ".join(self.step(depth) for _ in range(self.choice([1, 1, 1, 2, 2, 3])))
 
     def tests(self) -> str:
@@ -112,7 +117,7 @@ class Generator(random.Random):
             ["SELECT||", "REMOVE||", "SELECT||", "REMOVE||", "IFF||", "ADD|(n)|"],
             map=[f"{kind}|{self.tags()}|" for kind in ["MAP", "ADD", "ADD", "REPLACE"]] + ["UNMAP||", "UNMAP|UNSAFE|"],
             edit=[f"SUBSTITUTE|{self.choice(['(a)', '(a b)', '(c b)', 'A', '(@x)', '(*)', 'L'])} {self.choice([self.tags(), '(*)'])}|",
-                  f"SUBSTITUTE|(\"ka\") (\"ku\" n)|", f"COPY|{self.tags()}|", f"COPY|(n) EXCEPT {self.tags()}|",
+                  f"SUBSTITUTE|(\"ka\") (\"ku\" n)|", f"COPY|{self.tags()}|", f"COPY|(n) EXCEPT {self.choice([self.tags(), '(/^[bc]$/r)'])}|",
                   f"ADD|{self.tags()} {side} {self.choice(['(b)', '(a c)'])}|", 'APPEND|("nu" n)|',
                   f"REPLACE|{self.tags()} EXCEPT A|", "PROTECT||", "UNPROTECT||"],
             unify=[f"ADD|{self.tags()}|"], regex=[f"ADD|{self.tags()}|"],
@@ -128,7 +133,8 @@ class Generator(random.Random):
             variables=["SETVARIABLE|(v) (1)|", "SETVARIABLE|OUTPUT (w) (*)|", "REMVARIABLE|OUTPUT (v)|"],
             flow=["ADD|(n)|"] if nested else ["WITH||", "WITH||", "JUMP|(END)|", "JUMP|(last)|"]).split("|")
         if keyword == "WITH":
-            tail = " { " + " ".join("ADD (n) (*) (jC1 (a)) ;" if self.random() < 0.2 else self.rule(True) for _ in range(2)) + " }"
+            tail = " { " + " ".join("ADD (n) (*) (jC1 (a)) ;" if self.random() < 0.2 else self.rule(True) for _ in range(2))
+            tail += self.maybe(0.3, always=[f" WITH {self.choice(['_C1_', self.set()])} {{ {self.rule(True)} }} ;"]) + " }"
         flag = self.maybe(0.2, subreadings=[" SUB:1", " SUB:-1", " SUB:*"], marks=[" REMEMBERX"], unify=[" KEEPORDER"], map=[" NOMAPPED"])
         form = "" if nested else self.maybe(0.05, always=['"<ka>" '])
         keyword = "SELECT" if keyword == "IFF" and "marks" in self.features else keyword
@@ -139,7 +145,8 @@ class Generator(random.Random):
         return self.choice(LEMMAS), self.choices(TAGS, k=self.randint(1, 4)) + [tag for tag in extras if tag]
 
     def text(self, apertium: bool) -> Iterator[str]:
-        length, linked = self.randint(2, 14), "tree" in self.features and self.random() < 0.6
+        length = self.randint(60, 80) if "long" in self.features else self.randint(2, 14)
+        linked = "tree" in self.features and self.random() < 0.6
         order = [0] + self.sample(range(1, length + 1), length)
         for number in range(1, length + 1):
             form = self.maybe(0.2, windows=["."], variables=["."]) or self.maybe(0.3, parentheses=["(", ")"]) or self.choice(LEMMAS)
@@ -149,7 +156,8 @@ class Generator(random.Random):
                 parts = ["+".join(lemma + "".join(f"<{tag}>" for tag in tags) for lemma, tags in parts) for parts in readings]
                 yield self.maybe(0.1, always=["[[b]]"]) + f"^{'/'.join([form] + parts)}$" + self.choice([" ", " ", "", "[x] "])
                 continue
-            link = f" #{number}->{self.choice(order[:order.index(number) + self.choice([0, 0, 0, 1])])}" if linked else ""
+            parents = order[:order.index(number) + self.choice([0, 0, 0, 1])] + [length + 1] * ("sentences" in self.features)
+            link = f" #{number}->{self.choice(parents)}" if linked else ""
             yield f'"<{form}>"' + self.maybe(0.1, piles=[" e"]) + "\n"
             for parts in readings:
                 yield "".join("\t" * depth + f'"{lemma}" {" ".join(tags)}{link}\n' for depth, (lemma, tags) in enumerate(parts, 1))
@@ -158,8 +166,9 @@ class Generator(random.Random):
     def case(self) -> Case:
         rules = [f"TEMPLATE t{number} = {self.test(1)} ;" for number in range(2) if "templates" in self.features]
         rules += ['PARENTHESES = ("<(>" "<)>") ;'] * ("parentheses" in self.features)
+        rules += ["SECTION"] * ("simple" in self.features)
         for _ in range(self.randint(1, 8)):
-            rules += self.maybe(0.3, always=["SECTION", "SECTION", "SECTION", "AFTER-SECTIONS"]).split() + [self.rule()]
+            rules += self.maybe(0.3, always=["SECTION", "SECTION", "SECTION", "AFTER-SECTIONS"], simple=["SECTION"]).split() + [self.rule()]
         # vislcg3 reads past the end of its rules if none can apply after the place that it jumps to.
         if any(rule.find("JUMP") >= 0 for rule in rules):
             rules = [rule for rule in rules if "SECTION" not in rule] + ["ANCHOR last ;", "ADD (q) (*) ;", "ADD (u) (*) ;"]
@@ -205,7 +214,13 @@ def results(case: Case, binary: str, folder: Path) -> tuple[str | None, str | No
         traced = output([str(peer), "-g", grammar, *case.options, "-t"], text, 0.5) or ""
         theirs = None if re.search(r'^"<.*\n;\t.* IFF:', traced, re.MULTILINE) else theirs
     ours = [binary, "apply", "-g", grammar, "--stream", "apertium" if case.apertium else "cg", *case.options]
-    return theirs, None if theirs is None else output(ours, text, 20)
+    result = None if theirs is None else output(ours, text, 20)
+    if result != theirs:
+        warnings = subprocess.run(ours, input=text.encode(), capture_output=True).stderr
+        hints = subprocess.run([binary, "check", "--hints", grammar], capture_output=True)
+        if b"may come out otherwise" in warnings or b"results can differ" in hints.stdout + hints.stderr:
+            return None, None
+    return theirs, result
 
 
 def smaller(case: Case) -> Iterator[Case]:

@@ -6,6 +6,7 @@ mod precedence;
 mod punctuation;
 mod quotes;
 mod regexes;
+mod stray_forms;
 mod uses;
 
 use std::sync::Arc;
@@ -49,9 +50,15 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     let ProofInputs { options, written, .. } = linter.proof_inputs;
     let context = (options.vislcg_compat, written.fingerprint(), linter.statement_keys().templates);
     found.extend(linter.in_changed_statements("suspicious tags", &context, |linter, found| {
-        for find in
-            [captures::find, positions::find, precedence::find, punctuation::in_names, quotes::find, regexes::find]
-        {
+        for find in [
+            captures::find,
+            positions::find,
+            precedence::find,
+            punctuation::in_names,
+            quotes::find,
+            regexes::find,
+            stray_forms::find,
+        ] {
             find(linter, found);
         }
     }));

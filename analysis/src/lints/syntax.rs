@@ -1,16 +1,19 @@
 //! `syntax`, for what vislcg3 refuses although phigram can run it. All other syntax errors come from the
 //! parser and the resolver.
 
-use phigram_grammar::ast::{Step, Subreading};
+use phigram_grammar::ast::{StatementKind, Step, Subreading};
 use phigram_grammar::cg::Rule;
 use phigram_grammar::{PositionFlags, RuleTraits, Tag, TagKind, Use};
+use phigram_syntax::Kind;
 use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
+use crate::program::Site;
 use crate::{Code, Diagnostic, Dialect, Fix, Location, Span};
 
 const NO_BREAK: char = '\u{a0}';
+const FORM_FEED: char = '\u{c}';
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -21,6 +24,7 @@ pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
         let why = format!("vislcg3 refuses SUB:* on {}; name one sub-reading, as in SUB:1", rule.kind.keyword());
         Diagnostic::new(Code::Syntax, linter.program.rule_head(rule), why)
     }));
+    found.extend(linter.sites().filter_map(|site| glued_end(&linter, site)));
     found
 }
 
@@ -31,6 +35,7 @@ fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             found.extend(no_break_space(linter, &position).into_iter().chain(letter_o(linter, step, position)));
         }
     });
+    linter.sites().for_each(|site| found.extend(form_feeds(linter, site)));
     linter.visit_tags(|site, tags, _| {
         // Reading a regular expression has checked all but its look-behinds and its size.
         let is_doubtful =
@@ -68,6 +73,37 @@ fn no_break_space(linter: &Linter<'_>, position: &Location) -> Option<Diagnostic
     )
 }
 
+fn form_feeds(linter: &Linter<'_>, site: Site) -> Vec<Diagnostic> {
+    let program = linter.program;
+    let whole = program.whole(site);
+    let text = program.slice(&whole);
+    let is_cg3 = || program.file(&whole.path).is_some_and(|file| file.input.dialect(linter.db) == Dialect::Cg3);
+    if !(text.contains(FORM_FEED) && is_cg3()) {
+        return Vec::new();
+    }
+    let names =
+        program.statement(site).tokens.iter().filter(|token| matches!(token.0, Kind::Name | Kind::SetName | Kind::Tag));
+    let ends = names.map(|token| token.1.end as usize).filter(|&end| text[end..].starts_with(FORM_FEED));
+    let error = |end: usize| {
+        let feed = program.locate(site, Span::new(end, end + 1));
+        let fix = Fix::new("Make it a space", feed.clone(), " ");
+        Diagnostic::new(Code::Syntax, feed, "vislcg3 takes this form feed as part of the word before it")
+            .fixed_by([fix])
+    };
+    ends.map(error).collect()
+}
+
+fn glued_end(linter: &Linter<'_>, site: Site) -> Option<Diagnostic> {
+    let program = linter.program;
+    let head = matches!(program.statement(site).kind, StatementKind::Nothing).then(|| program.head(site))?;
+    let text = &program.file(&head.path)?.source.text;
+    let before = text.get_char(text.byte_to_char(head.span.start as usize).checked_sub(1)?)?;
+    (before == ';' && program.slice(&head).eq_ignore_ascii_case("END")).then(|| {
+        let fix = Fix::new("Put a space before it", head.clone(), format!(" {}", program.slice(&head))).safe_if(true);
+        Diagnostic::new(Code::Syntax, head, "vislcg3 needs a space or a new line between a ; and END").fixed_by([fix])
+    })
+}
+
 fn letter_o(linter: &Linter<'_>, step: &Step, position: Location) -> Option<Diagnostic> {
     let flags = step.position.as_ref()?.flags;
     (position.span.range().len() == 1 && flags.intersects(PositionFlags::NO_PASS_ORIGIN | PositionFlags::PASS_ORIGIN))
@@ -99,11 +135,29 @@ mod tests {
     }
 
     #[test]
+    fn a_form_feed_does_not_end_a_name_in_vislcg3() {
+        let errors = |text| report(&mut with_files(&[("a.cg3", text)], "a.cg3")).replace('\u{c}', "␌");
+        expect![[r#"
+            syntax, line 1 «␌»
+              vislcg3 takes this form feed as part of the word before it
+              unsafe fix: Make it a space
+                - LIST N␌= n ;
+                + LIST N = n ;
+        "#]]
+        .assert_eq(&errors("LIST N\u{c}= n ;\nREMOVE N ;"));
+        assert_eq!(errors("LIST N = n ;\n\u{c}\nREMOVE N ;"), "");
+    }
+
+    #[test]
     fn what_vislcg3_refuses_is_an_error() {
         check_each(
             &[
                 "REMOVE V IF (O N) ;",
                 "REMOVE V IF (1 A LINK o N) ;",
+                "REMOVE V ;END\n",
+                "REMOVE V (0 (VAR:x=/[/r)) ;",
+                "REMOVE (\"\\(.\\)\"r) (1 (\"$1[\"vr)) ;",
+                "olist New = (b a) ; ADD New N ;",
                 "ADD SUB:* (x) N ;",
                 "SECTION s : SUB:* ;\nCOPY (x) N - (x) ;",
                 "REMOVE (\"\\\\p{Cyrilic}\"r) ;",
@@ -123,6 +177,25 @@ mod tests {
                   unsafe fix: Change to 0
                     - REMOVE V IF (1 A LINK o N) ;
                     + REMOVE V IF (1 A LINK 0 N) ;
+
+                > REMOVE V ;END
+                syntax, line 2 «END»
+                  vislcg3 needs a space or a new line between a ; and END
+                  safe fix: Put a space before it
+                    - REMOVE V ;END
+                    + REMOVE V ; END
+
+                > REMOVE V (0 (VAR:x=/[/r)) ;
+                syntax, line 2 «VAR:x=/[/r»
+                  this regular expression is not valid: a [ has no ]; write \\[ for the character itself
+
+                > REMOVE ("\(.\)"r) (1 ("$1["vr)) ;
+                syntax, line 2 «"$1["vr»
+                  this regular expression is not valid: a [ has no ]; write \\[ for the character itself
+
+                > olist New = (b a) ; ADD New N ;
+                syntax, line 2 «olist»
+                  vislcg3 reads OLIST only with a capital O
 
                 > ADD SUB:* (x) N ;
                 syntax, line 2 «ADD»

@@ -1,19 +1,20 @@
 //! `vislcg3-quirk`: text on which vislcg3 does something that its manual does not lead one to expect.
 
-use phigram_grammar::cg::{Rule, RuleId, Section};
-use phigram_grammar::{RuleTraits, RuleType, Set, SetKind, Tag, TagKind};
-use rustc_hash::FxHashMap;
+mod differences;
+
+use phigram_grammar::cg::Rule;
+use phigram_grammar::{RuleType, SetKind, Tag, TagKind};
 use salsa::Database;
 
 use super::common::Linter;
 use crate::db::ConfiguredGrammar;
-use crate::{Code, Diagnostic, Fix, Severity};
+use crate::{Code, Diagnostic, Fix};
 
 #[salsa::tracked(no_eq)]
 pub(super) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
     let mut found = linter.in_changed_statements("quirks", &(), find);
-    found.extend(disturbed_withs(linter));
+    found.extend(differences::in_rules(linter));
     found
 }
 
@@ -38,6 +39,7 @@ fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         }
     });
     found.extend(linter.rules().filter_map(|rule| lost_entry(linter, rule)));
+    differences::in_sets(linter, found);
 }
 
 fn lost_entry(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
@@ -47,9 +49,10 @@ fn lost_entry(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
     let mut taken = lists.filter(|set| !set.is_unified() && rule.kind != RuleType::Restore);
     let (short, long, lost) = taken.find_map(|set| {
         let entries = Some(set.entries()).filter(|entries| entries.len() <= ENTRIES)?;
-        // A LIST is sorted first. Entries with OR between them stay as they are written.
+        // A LIST is sorted first. The tags in an OLIST, and entries with OR between them, stay as they are written.
         let hides = |short: usize, long: usize| match set.kind() {
             _ if entries[short].len() >= entries[long].len() => false,
+            SetKind::List(_) if set.tag_order().is_written => entries[long].starts_with(entries[short]),
             SetKind::List(_) => entries[short].iter().all(|tag| entries[long].contains(tag)),
             _ => short < long && entries[long].starts_with(entries[short]),
         };
@@ -68,37 +71,9 @@ fn lost_entry(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
     Some(Diagnostic::new(Code::Vislcg3Quirk, linter.program.rule_head(rule), why))
 }
 
-/// vislcg3 can lose its place in the rules or in the window, when a rule in braces changes what they apply to.
-fn disturbed_withs<'l>(linter: &'l Linter<'_>) -> impl Iterator<Item = Diagnostic> + 'l {
-    let grammar = linter.grammar;
-    let is_nested = |id: &RuleId| matches!(grammar[*id].section, Section::Within(_));
-    // For each tag, the last rule outside all braces whose target names it.
-    let mut last_use: FxHashMap<&Tag, RuleId> = FxHashMap::default();
-    for id in grammar.rule_ids().skip_while(|id| !is_nested(id)).filter(|id| !is_nested(id)) {
-        last_use.extend(Set::all_entries([&grammar[grammar[id].target]]).flatten().map(|tag| (tag, id)));
-    }
-    grammar.rule_ids().filter(is_nested).filter_map(move |id| {
-        let rule = Some(&grammar[id]).filter(|rule| rule.kind.has(RuleTraits::WRITES_TAGS))?;
-        let why = if rule.kind.has(RuleTraits::KEEPS_WORDS) {
-            let mut added = Set::all_entries([&grammar[*rule.arguments.last()?]]).flatten();
-            let tag = added.find(|tag| tag.kind == TagKind::Plain && last_use.get(tag).is_some_and(|&later| later > id))?;
-            format!("inside WITH, this rule adds {tag}, which a later rule's target names; vislcg3 may then repeat or skip rules")
-        } else {
-            "inside WITH, this rule adds a word; vislcg3 may then pass over the rest of the window".into()
-        };
-        let why = format!("{why}, and phigram does not, so their results can differ");
-        Some(Diagnostic::new(Code::Vislcg3Quirk, linter.program.rule_head(rule), why).softened(Severity::Hint))
-    })
-}
-
 #[cfg(test)]
 mod tests {
-    use crate::Code;
     use crate::fixture::*;
-
-    fn quirks(text: &str) -> String {
-        report_if(&mut grammar(text), |found| found.code == Code::Vislcg3Quirk)
-    }
 
     #[test]
     fn the_first_spelling_of_a_wildcard_holds() {
@@ -141,18 +116,7 @@ mod tests {
         "#]],
         );
         assert_clean("LIST New = (p r) (p q) ;\nADD New N ;\nLIST Either = a (a b) ;\nREMOVE Either ;");
+        assert_clean("OLIST New = p (q p) ;\nADD New N ;");
         assert_clean("COPY (x) EXCEPT (a) OR (b a) V - (x) ;\nCOPY (y) EXCEPT (a) OR (a b) OR (b) V - (y) ;");
-    }
-
-    #[test]
-    fn rules_in_braces_that_disturb_vislcg3_get_a_hint() {
-        expect![[r#"
-            vislcg3-quirk, line 3 «ADD»
-              inside WITH, this rule adds x, which a later rule's target names; vislcg3 may then repeat or skip rules, and phigram does not, so their results can differ
-            vislcg3-quirk, line 4 «ADDCOHORT»
-              inside WITH, this rule adds a word; vislcg3 may then pass over the rest of the window, and phigram does not, so their results can differ
-        "#]]
-            .assert_eq(&quirks("WITH N {\n  ADD (x) A ;\n  ADDCOHORT (\"<c>\" \"c\" c) AFTER B ;\n} ;\nREMOVE (x) ;"));
-        assert_eq!(quirks("REMOVE (x) ;\nWITH N { ADD (x) A ; REMOVE (x b) ; } ;\nREMOVE V (1 (x)) ;"), "");
     }
 }

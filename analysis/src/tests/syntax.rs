@@ -224,6 +224,8 @@ fn what_vislcg3_accepts_is_no_error() {
               safe fix: Add the ;
                 - "<a>" select TARGETA if (NOT1 B LINK *-1C ?! BARRIER(a))
                 + "<a>" select TARGETA if (NOT1 B LINK *-1C ?! BARRIER(a)) ;
+            suspicious-tag, line 7 «"<lone>"»
+              "<lone>" is ignored, since no rule follows it on its line; to limit a rule to it, put it directly before the keyword
             missing-semicolon, line 8 «WITH A»
               this rule has no ; at its end
               safe fix: Add the ;
