@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::mpsc::channel;
 
 use phigram_engine::{Options, Output, Plan};
-use phigram_pipeline::{InputStream, Notice, NoticeKind, StreamRunner};
+use phigram_pipeline::{InputStream, Notice, StreamRunner};
 use phigram_stream::{Cohort, Item};
 
 use crate::error::Error;
@@ -95,7 +95,11 @@ impl<'g> Applier<'g> {
                     applied.output.pop_if(|window| window.is_empty());
                 }
                 Output::Text(text) => add_word(&mut applied.output, Cohort { text, ..Cohort::default() }),
-                Output::Flush(_) | Output::Filtered(..) | Output::Halted(_) | Output::Fired(_) => {}
+                Output::Flush(_)
+                | Output::Filtered(..)
+                | Output::Halted(_)
+                | Output::Diverged(_)
+                | Output::Fired(_) => {}
             }
         }
         applied
@@ -109,7 +113,7 @@ impl<'g> Applier<'g> {
 
     fn notice(&self, output: &Output, windows: &mut usize) -> Option<Notice> {
         let notice = self.runner().notice(output, windows)?;
-        (!(notice.kind == NoticeKind::Rejected && self.plan.options.quiet)).then_some(notice)
+        (!(notice.kind.is_remark() && self.plan.options.quiet)).then_some(notice)
     }
 }
 

@@ -11,7 +11,7 @@ use phigram_grammar::Fingerprint;
 use phigram_project::{Stamp, Upstream};
 use phigram_stream::{Format, SubreadingOrder};
 
-use crate::{Command, Error, Grammar, Notice, NoticeKind};
+use crate::{Command, Error, Grammar, Notice};
 
 /// Where the streams between the steps are held, and how a step is carried out or looked up.
 ///
@@ -99,7 +99,7 @@ fn through<'a, R: Runtime>(
                 return Err(failed(Error::Input("it gets plain text, since no analyser comes before it".into())));
             }
             let (output, notices) = runtime.run_grammar(path, flags, &stream).map_err(failed)?;
-            let stops = notices.iter().filter(|notice| notice.kind != NoticeKind::Rejected);
+            let stops = notices.iter().filter(|notice| !notice.kind.is_remark());
             halts.extend(stops.map(|notice| failure(upstream, index, &notice.message)));
             stream = output;
         } else {

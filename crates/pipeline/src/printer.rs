@@ -5,7 +5,7 @@ use std::io::Write;
 use phigram_engine::{Options, Output};
 use phigram_stream::{ApertiumStyle, Format};
 
-use crate::{Error, Notice, NoticeKind, StreamRunner};
+use crate::{Error, Notice, StreamRunner};
 
 pub(crate) struct Printer<'a> {
     runner: StreamRunner<'a>,
@@ -30,14 +30,14 @@ impl<'a> Printer<'a> {
 
     pub fn print(&mut self, output: Output) -> Result<(), Error> {
         let notice = self.runner.notice(&output, &mut self.windows);
-        if let Some(notice) = notice.filter(|notice| !(self.is_quiet && notice.kind == NoticeKind::Rejected)) {
+        if let Some(notice) = notice.filter(|notice| !(self.is_quiet && notice.kind.is_remark())) {
             (self.notify)(notice);
         }
         match output {
             Output::Text(text) => self.out.write_all(text.as_bytes()),
             Output::Flush(text) => self.out.write_all(text.as_bytes()).and_then(|()| self.out.flush()),
             Output::Window(words) => self.format.write_window(&words, self.style, &mut self.out),
-            Output::Filtered(..) | Output::Halted(_) | Output::Fired(_) => Ok(()),
+            Output::Filtered(..) | Output::Halted(_) | Output::Diverged(_) | Output::Fired(_) => Ok(()),
         }
         .map_err(Error::Output)
     }

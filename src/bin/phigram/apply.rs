@@ -103,7 +103,7 @@ fn write_paths(
     let mut windows = 0;
     let result = StreamRunner { only_writes: true, ..runner }.run(plan, source, &mut |output| {
         let notice = runner.notice(&output, &mut windows);
-        notice.filter(|notice| !(is_quiet && notice.kind == NoticeKind::Rejected)).into_iter().for_each(&mut *notify);
+        notice.filter(|notice| !(is_quiet && notice.kind.is_remark())).into_iter().for_each(&mut *notify);
         match output {
             Output::Filtered(window, outcome) => {
                 let after = outcome.map_or("?".into(), |outcome| outcome.paths_after().to_string());
