@@ -1,7 +1,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_engine::Options;
+use phigram_project::{GivenOptions, OptionSources};
 
 use crate::applier::Applier;
 use crate::error::Error;
@@ -48,12 +48,12 @@ impl Grammar {
     /// # Ok::<(), phigram::Error>(())
     /// ```
     pub fn applier_with_options(&self, words: &[&str]) -> Result<Applier<'_>, Error> {
-        let (cg, given) = (&self.compiled.cg, Vec::from_iter(words.iter().map(ToString::to_string)));
-        if cg.has_externals() && !self.allows_commands {
+        if self.compiled.cg.has_externals() && !self.allows_commands {
             return Err(Error::CommandsNotAllowed);
         }
-        let words = [&cg.default_arguments, &self.compiled.settings.options, &given, &cg.overriding_arguments];
-        Applier::new(&self.compiled, Options::parse(words.into_iter().flatten()).map_err(Error::Options)?)
+        let given = GivenOptions::parse(words).map_err(Error::Options)?;
+        let sources = OptionSources { given: Some(&given), ..self.compiled.option_sources() };
+        Applier::new(&self.compiled, sources.resolve(&self.compiled.cg).map_err(|error| Error::Options(error.why))?)
     }
 }
 

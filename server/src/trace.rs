@@ -117,9 +117,11 @@ fn word(Word { id, text }: Word) -> protocol::Word {
 
 fn firing(document: &Document<'_>, step: TraceStep) -> Result<protocol::Firing, Unanswered> {
     let effects = step.effects.into_iter().map(|effect| protocol::Effect {
-        removed: effect.removed.clone(),
-        added: effect.added.clone(),
-        readings: Vec::new(),
+        removed: effect.removed,
+        added: effect.added,
+        readings: Vec::from_iter(
+            effect.readings.into_iter().map(|own| protocol::ChangedReading { id: own.id, text: own.text }),
+        ),
         word: word(effect.word),
     });
     Ok(protocol::Firing {

@@ -192,7 +192,7 @@ fn a_trace_gives_each_change_its_witnesses_and_why_a_rule_did_not_fire() {
         trace["steps"],
         json!([{
             "rule": { "title": "SELECT:noun", "location": { "uri": DOCUMENT, "range": range((0, 0), (0, 32)) } }, "section": "before", "pass": 1,
-            "word": fly, "effects": [{ "word": fly, "removed": ["\"fly\" v"], "added": [] }], "tests": [{ "location": test, "text": "-1C (det)", "word": a }],
+            "word": fly, "effects": [{ "word": fly, "removed": ["\"fly\" v"], "added": [], "readings": [{ "id": 1, "text": null }] }], "tests": [{ "location": test, "text": "-1C (det)", "word": a }],
         }])
     );
     let reason = "-1C (det): 'this' also has a prn reading (\"this\" prn)";

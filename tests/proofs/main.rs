@@ -12,7 +12,7 @@ use phigram_diagnostics::Code;
 use phigram_driver::SlowPart;
 use phigram_engine::{Engine, Host, Options, Output, Plan};
 use phigram_pipeline::Grammar;
-use phigram_project::Dialect;
+use phigram_project::{Dialect, OptionSources};
 use phigram_stream::{Cohort, Item};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -54,7 +54,7 @@ impl Checked {
     }
 
     fn options(&self) -> Options {
-        Options::parse(&self.grammar.cg.default_arguments).unwrap()
+        OptionSources::default().resolve(&self.grammar.cg).unwrap()
     }
 
     /// The result, and the lines of the rules that fired. With `only`, just the rules on those lines run.

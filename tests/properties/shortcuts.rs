@@ -1,7 +1,8 @@
 //! An engine that records a trace and watches a rule sifts no rules, passes over no attempt, and visits each word of a
 //! scan in full. One that takes those shortcuts must give the same.
 
-use phigram_engine::{Engine, Host, Options, Output, Plan};
+use phigram_engine::{Engine, Host, Output, Plan};
+use phigram_project::OptionSources;
 use phigram_stream::{Format, Reader};
 use proptest::sample::select;
 
@@ -23,7 +24,7 @@ proptest! {
     fn shortcuts_change_no_result(rules in vec(prop_oneof![3 => any_rule(), 1 => any_scan()], 1..12), text in vec(any_line(), 100)) {
         let (grammar, text) = (grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\nREMOVE (z) ;\n{}", rules.concat())), text.concat());
         let [quick, plain] = [false, true].map(|records| {
-            let plan = Plan::build(&grammar.cg, Options::parse(&["-t".into()]).unwrap(), &|| ()).unwrap();
+            let plan = Plan::build(&grammar.cg, OptionSources { step: &["-t".into()], ..OptionSources::default() }.resolve(&grammar.cg).unwrap(), &|| ()).unwrap();
             let (mut engine, mut written) = (Engine::new(&plan, Host::default()), Vec::new());
             if records {
                 engine.record(grammar.cg.rule_ids().next());

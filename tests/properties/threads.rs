@@ -1,7 +1,7 @@
 //! Several threads must give just what one does, whatever reaches from one window into the next.
 
-use phigram_engine::Options;
 use phigram_pipeline::{InputStream, StreamRunner};
+use phigram_project::OptionSources;
 use proptest::sample::select;
 
 use super::*;
@@ -46,7 +46,7 @@ proptest! {
         let (grammar, text) = (grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\n{}", rules.concat())), text.concat());
         let [alone, together] = [1, 3].map(|threads| {
             let runner = StreamRunner { threads, batch: 10, only_writes: true, ..StreamRunner::new(Path::new(FILE), &grammar, false, &|_| ()) };
-            let mut plan = runner.plan(Options::parse(&["-t", "--hard-limit", limit].map(String::from)).unwrap()).unwrap();
+            let mut plan = runner.plan(OptionSources { step: &["-t", "--hard-limit", limit].map(String::from), ..OptionSources::default() }.resolve(&grammar.cg).unwrap()).unwrap();
             let source = || InputStream::new(Path::new("text"), text.as_bytes(), None, runner.order()).unwrap();
             let mut written = Vec::new();
             let mut notices = Vec::new();

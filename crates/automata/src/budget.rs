@@ -36,13 +36,11 @@ impl<'a> Budget<'a> {
     }
 
     /// Gives the constructions from now on another bound.
-    #[doc(hidden)]
     pub fn set_states(&mut self, states: usize) {
         self.states = states;
     }
 
     /// A budget of its own for a shortcut, so that one which fails takes nothing from this.
-    #[doc(hidden)]
     pub fn aside(&self, steps: u64) -> Self {
         Self::new(self.states, steps, self.interrupt)
     }

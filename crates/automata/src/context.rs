@@ -115,7 +115,6 @@ impl Context {
     }
 
     /// With only the arcs whose cubes are possible, and that then still lie on a way from start to end.
-    #[doc(hidden)]
     pub fn keeping(&self, mut is_possible: impl FnMut(Cube) -> bool) -> Self {
         let mut kept = Self { arcs: vec![Vec::new(); self.arcs.len()] };
         let (mut pending, mut is_reached) = (vec![Self::BEFORE, Self::AFTER], vec![false; self.arcs.len()]);
@@ -129,7 +128,6 @@ impl Context {
     }
 
     /// Each proposition that some arc asks to hold, and each that some arc asks to fail.
-    #[doc(hidden)]
     pub fn asked(&self) -> Cube {
         let cubes = self.all_arcs().map(|(_, arc)| arc.cube);
         cubes.fold(Cube::ANY, |all, cube| Cube { holds: all.holds | cube.holds, fails: all.fails | cube.fails })
@@ -139,7 +137,6 @@ impl Context {
         self.arcs.len()
     }
 
-    #[doc(hidden)]
     pub fn arc_count(&self) -> usize {
         self.arcs.iter().map(Vec::len).sum()
     }

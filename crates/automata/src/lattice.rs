@@ -127,7 +127,6 @@ impl Product {
     }
 
     /// The choices of a surviving path that takes this one.
-    #[doc(hidden)]
     pub fn surviving_path(&self, column: usize, choice: usize) -> Option<Vec<usize>> {
         let own = self.columns.get(column)?;
         let node =
@@ -145,7 +144,6 @@ impl Product {
 
     /// The choices of a path that is dropped, up to and with the one at which it is. It is the first
     /// to be dropped, or if none survives, the last.
-    #[doc(hidden)]
     pub fn dropped_path(&self) -> Option<Vec<usize>> {
         let skipped = self.rejection().map_or(0, |rejection| rejection.column);
         self.columns.iter().enumerate().skip(skipped).find_map(|(index, column)| {

@@ -20,7 +20,6 @@ mod budget;
 mod chains;
 mod chart;
 mod classes;
-mod compat;
 mod conditions;
 mod context;
 mod contracted;
@@ -45,7 +44,6 @@ mod table;
 
 pub use budget::{Budget, Exhausted};
 pub use chart::{Chart, Derivation};
-pub use compat::Place;
 pub use conditions::{Condition, Conditions};
 pub use context::{Context, ContextArc, Cube, WindowPosition};
 pub use contracted::{Contracted, Contraction, Letter};
@@ -53,7 +51,6 @@ pub use dfa::Dfa;
 pub use diagram::{Diagram, Diagrams};
 pub use export::{Graph, GraphArc, GraphState, Move, Walk};
 pub use failure::FailureAutomaton;
-#[doc(hidden)]
 pub use failure_table::FailureTable;
 pub use inward::InwardProduct;
 pub use lattice::{Product, Rejection, Symbol};
@@ -64,9 +61,7 @@ pub use phrases::{PhraseId, Phrases};
 pub use runs::Runs;
 pub use skipping::{CohortTest, Field, Forest, SkippingAutomaton};
 pub use svg::Drawing;
-#[doc(hidden)]
 pub use svg::View;
-#[doc(hidden)]
 pub use table::{Class, Columns, Table, Unfinished};
 
 /// A state of a deterministic automaton. The start state is 0.

@@ -118,14 +118,12 @@ impl Nfa {
     }
 
     /// Where the left part of the next context must end.
-    #[doc(hidden)]
     pub fn left_end(&mut self) -> NodeId {
         self.make(Node::LeftEnd(self.contexts.len()))
     }
 
     /// Adds a `P _ Q` whose parts lead to [`Self::left_end`] and to [`NodeId::MET`]. With a rule it begins
     /// a restriction, and without one it is a context that the last restriction allows.
-    #[doc(hidden)]
     pub fn add_context(&mut self, restricted_by: Option<RuleId>, left: NodeId, right: NodeId) {
         let left_end = self.left_end();
         self.has_duties = true;

@@ -111,8 +111,7 @@ pub fn differences(
 
 /// One for each reading, with its sub-readings.
 fn lines(word: &Cohort) -> Vec<String> {
-    let readings =
-        word.readings.iter().map(|reading| Vec::from_iter(reading.parts().map(ToString::to_string)).join(" + "));
+    let readings = word.readings.iter().map(|reading| phigram_stream::join_parts(reading.parts()));
     let statics = (!word.static_tags.is_empty()).then(|| format!("{} {}", word.form, word.static_tags.join(" ")));
     readings.chain(statics).chain(word.readings.is_empty().then(|| "(no reading)".into())).collect()
 }

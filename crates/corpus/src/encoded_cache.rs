@@ -72,7 +72,7 @@ fn place(runner: StreamRunner<'_>, corpus: &Path) -> Result<PathBuf, NotCached> 
         path.ok_or_else(|| NotCached::because("it is not an ordinary file"))?,
         [cg.delimiters, cg.soft_delimiters].map(|set| set.map(|set| &cg[set])),
         (&cg.text_delimiters, options.text_delimit.as_ref().map(|regex| regex.as_str()), options.dep_delimit),
-        (options.soft_limit, options.hard_limit, options.deleted, runner.order()),
+        (options.windows.soft_limit, options.windows.hard_limit, options.deleted, runner.order()),
     ));
     cache::place(key, "corpus").map_err(NotCached::because)
 }

@@ -2,6 +2,7 @@
 
 mod analyser;
 mod cache;
+mod coverage;
 mod draft;
 mod effects;
 mod encoded;
@@ -18,3 +19,4 @@ pub use encoded_cache::CacheStatus;
 pub use search::{Match, search};
 
 type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+pub use coverage::Coverage;

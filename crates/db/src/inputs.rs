@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use phigram_files::Unreadable;
-use phigram_project::Dialect;
+use phigram_project::{Dialect, OptionSources};
 use salsa::Database;
 
 use crate::source::SourceFile;
@@ -36,4 +36,10 @@ pub struct ConfiguredGrammar<'db> {
     #[returns(copy)]
     pub tagset: Option<File>,
     pub options: Vec<String>,
+}
+
+impl<'db> ConfiguredGrammar<'db> {
+    pub fn option_sources(self, db: &'db dyn Database) -> OptionSources<'db> {
+        OptionSources { configured: self.options(db), ..OptionSources::default() }
+    }
 }

@@ -9,7 +9,7 @@ use phigram_grammar::cg::{Rule, RuleId, Section};
 use phigram_grammar::local::Size;
 use phigram_grammar::logic::{Assumptions, Tagset};
 use phigram_grammar::{Fingerprint, Set};
-use phigram_pipeline::CmdargsError;
+use phigram_project::SourceError;
 use phigram_proof::local::Path;
 use phigram_proof::{ChangedTags, GrammarAutomaton, Modeller, Reachability, Rivalry, RuleModel, Schedule, Verdict};
 use rustc_hash::FxHashMap;
@@ -38,7 +38,7 @@ impl<'db> ModelKey<'db> {
 #[derive(salsa::SalsaValue)]
 pub struct ProofInputs<'db> {
     /// Why the grammar's run options cannot be used. `options` then has the defaults.
-    pub bad_options: Option<CmdargsError>,
+    pub bad_options: Option<SourceError>,
     pub options: Options,
     pub tagset: Option<Tagset>,
     /// The tags that any CG rule may add or take off.
@@ -61,8 +61,8 @@ impl<'db> ProofInputs<'db> {
 }
 
 /// The grammar's run options, and why they cannot be used. Then they are the defaults.
-fn options(db: &dyn Database, configured: ConfiguredGrammar<'_>) -> (Options, Option<CmdargsError>) {
-    match phigram_pipeline::run_options(queries::cg_grammar(db, configured.root(db)), configured.options(db)) {
+fn options(db: &dyn Database, configured: ConfiguredGrammar<'_>) -> (Options, Option<SourceError>) {
+    match configured.option_sources(db).resolve(queries::cg_grammar(db, configured.root(db))) {
         Ok(options) => (options, None),
         Err(why) => (Options::default(), Some(why)),
     }

@@ -34,8 +34,7 @@ impl ReadingCheck {
     pub fn of<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Option<Self> {
         let tagset = queries::tagset(db, configured).clone().ok()??;
         let grammar = queries::cg_grammar(db, configured.root(db));
-        let mapping_prefix =
-            phigram_pipeline::run_options(grammar, configured.options(db)).unwrap_or_default().mapping_prefix(grammar);
+        let mapping_prefix = configured.option_sources(db).resolve(grammar).unwrap_or_default().mapping_prefix(grammar);
         Some(Self { tagset, mapping_prefix, subreadings_left_to_right: grammar.subreadings_left_to_right })
     }
 

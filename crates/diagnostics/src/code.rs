@@ -126,18 +126,14 @@ impl Code {
 }
 
 /// No diagnostic code has this name.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("there is no diagnostic code {0}{guess}", guess = did_you_mean(nearest_code(.0)))]
 pub struct UnknownCode(String);
 
-impl std::fmt::Display for UnknownCode {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (name, names) = (&*self.0, || Code::ALL.iter().map(|code| code.name()));
-        let guess = nearest(name, names()).or_else(|| names().find(|known| known.starts_with(name)));
-        write!(out, "there is no diagnostic code {name}{}", did_you_mean(guess))
-    }
+fn nearest_code(name: &str) -> Option<&'static str> {
+    let names = || Code::ALL.iter().map(|code| code.name());
+    nearest(name, names()).or_else(|| names().find(|known| known.starts_with(name)))
 }
-
-impl std::error::Error for UnknownCode {}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {

@@ -29,7 +29,6 @@ pub enum Delivery {
 pub struct Engine<'a> {
     pub(crate) runner: RuleRunner<'a>,
     intake: Intake,
-    #[doc(hidden)]
     pub delivery: Delivery,
     sources: Vec<Vec<Occurrence>>,
     /// What is ready, and has not been handed to the caller.
@@ -55,25 +54,21 @@ impl<'a> Engine<'a> {
     }
 
     /// From now on, keeps the history of each window in place of its result.
-    #[doc(hidden)]
     pub fn keep_histories(&mut self) {
         self.runner.histories = Some(Vec::new());
     }
 
     /// Of the windows that have been finished since the last call.
-    #[doc(hidden)]
     pub fn take_histories(&mut self) -> Vec<WindowHistory> {
         self.runner.histories.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// The windows that have been finished since the last call.
-    #[doc(hidden)]
     pub fn take_sources(&mut self) -> Vec<Vec<Occurrence>> {
         std::mem::take(&mut self.sources)
     }
 
     /// How often a rule has been tried on a cohort since the last call.
-    #[doc(hidden)]
     pub fn take_attempts(&mut self) -> usize {
         std::mem::take(&mut self.runner.attempts)
     }
@@ -92,7 +87,6 @@ impl<'a> Engine<'a> {
         self.push_shared(item.into())
     }
 
-    #[doc(hidden)]
     pub fn push_shared(&mut self, item: SharedItem) -> Vec<Output> {
         self.take(item);
         std::mem::take(&mut self.output)
@@ -149,7 +143,7 @@ impl<'a> Engine<'a> {
             self.delimit();
         }
         if !self.runner.buffer.is_open {
-            while self.runner.buffer.waiting() > plan.options.num_windows {
+            while self.runner.buffer.waiting() > plan.options.windows.visible {
                 self.run_window();
             }
             apply_commands(&[variable], &mut self.runner.buffer.variables, &plan.vocabulary);
@@ -165,7 +159,7 @@ impl<'a> Engine<'a> {
             self.intake.open_window(plan, &mut self.runner.buffer);
         }
         // As in vislcg3, only one window is run for each cohort. So after `DELIMIT`, tests see further ahead.
-        if self.runner.buffer.waiting() > plan.options.num_windows.saturating_add(1) {
+        if self.runner.buffer.waiting() > plan.options.windows.visible.saturating_add(1) {
             self.run_window();
         }
         let text_after = intake::split_text(plan, &mut source.text);
@@ -209,7 +203,7 @@ impl<'a> Engine<'a> {
 
     /// Runs the first window that is waiting.
     pub(crate) fn run_window(&mut self) {
-        self.write_windows(self.runner.plan.options.num_windows);
+        self.write_windows(self.runner.plan.options.windows.visible);
         self.runner.run_window();
         self.output.append(&mut self.runner.reports);
     }

@@ -10,16 +10,9 @@ pub struct Filter {
 }
 
 /// The window keeps so many partial matches open at once that it could not be filtered.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("too many partial matches are open at once; shorten the rules that have a state-blowup warning")]
 pub struct TooAmbiguous;
-
-impl std::fmt::Display for TooAmbiguous {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str("too many partial matches are open at once; shorten the rules that have a state-blowup warning")
-    }
-}
-
-impl std::error::Error for TooAmbiguous {}
 
 impl Filter {
     pub fn new(rules: &Compiled) -> Self {
@@ -27,7 +20,6 @@ impl Filter {
     }
 
     /// For each edge and each word of the window, the sets of each of its readings.
-    #[doc(hidden)]
     pub fn columns(&mut self, window: &[Cohort]) -> Vec<Vec<Vec<SetId>>> {
         let mut columns = vec![vec![vec![SetId::START]]];
         for (index, cohort) in window.iter().enumerate() {
@@ -91,13 +83,11 @@ impl Outcome {
     }
 
     /// A surviving path through a reading, as a choice for each edge and each word.
-    #[doc(hidden)]
     pub fn surviving_path(&self, cohort: usize, reading: usize) -> Option<Vec<usize>> {
         self.product.surviving_path(cohort + 1, reading)
     }
 
     /// A path that breaks a rule, as a choice for each edge and each word up to the place where it does.
-    #[doc(hidden)]
     pub fn dropped_path(&self) -> Option<Vec<usize>> {
         self.product.dropped_path()
     }

@@ -9,7 +9,6 @@ use phigram_grammar::{Fingerprint, RuleType, Set};
 use crate::plan::Plan;
 
 /// Where these are not met, a rule is not even tried.
-#[doc(hidden)]
 #[derive(Clone)]
 pub struct Prerequisites {
     /// Its target has more than one reading.
@@ -20,7 +19,6 @@ pub struct Prerequisites {
 
 impl Plan<'_> {
     /// All that decides how the rules run, apart from the rules themselves.
-    #[doc(hidden)]
     pub fn frame(&self) -> Fingerprint {
         let grammar = self.grammar;
         let deep = grammar.sets.iter().zip(&self.roots).filter(|(_, node)| self.is_deep[**node]);
@@ -42,7 +40,6 @@ impl Plan<'_> {
     }
 
     /// All that decides how a stream is read and cut into windows.
-    #[doc(hidden)]
     pub fn cuts(&self) -> Fingerprint {
         let grammar = self.grammar;
         let delimiters = [grammar.delimiters, grammar.soft_delimiters].map(|set| set.map(|set| &grammar[set]));
@@ -50,13 +47,11 @@ impl Plan<'_> {
     }
 
     /// What a rule does, wherever it is written. It covers the rules in its braces.
-    #[doc(hidden)]
     pub fn rule_fingerprint(&self, id: RuleId) -> Fingerprint {
         let block = Vec::from_iter(self.grammar[id].block.iter().map(|&inner| self.rule_fingerprint(inner)));
         Fingerprint::of(&(self.grammar.fingerprint(id), self.rules[id.index()].is_enabled, block))
     }
 
-    #[doc(hidden)]
     pub fn prerequisites(&self, id: RuleId) -> Prerequisites {
         let (rule, plan) = (&self.grammar[id], &self.rules[id.index()]);
         if plan.protected_selection.is_some() {

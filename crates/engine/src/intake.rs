@@ -35,7 +35,7 @@ impl Intake {
     /// cg-proc never looks back for one.
     pub fn soft_cut(&mut self, plan: &Plan<'_>, buffer: &Buffer, interrupt: &dyn Fn()) -> Option<CohortId> {
         let [_, earlier @ .., _] = buffer.present(buffer.end() - 1) else { return None };
-        if earlier.len() + 1 < plan.options.soft_limit || self.is_searched || plan.options.for_apertium {
+        if earlier.len() + 1 < plan.options.windows.soft_limit || self.is_searched || plan.options.for_apertium {
             return None;
         }
         let soft =
@@ -123,7 +123,7 @@ fn interned(plan: &Plan<'_>, source: &phigram_stream::Cohort) -> Cohort {
         cohort.parts_mut().for_each(|part| part.mapped &= !is_reopened(part));
     }
     cohort.fill(vocabulary);
-    cohort.refresh(plan);
+    cohort.refresh(plan.joins_parts, &plan.vocabulary);
     cohort
 }
 

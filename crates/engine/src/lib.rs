@@ -16,7 +16,6 @@
 //! | `plan` | Holds what the `planner` has worked out about the grammar. Its `footprint` tells what a result depends on. |
 
 mod actions;
-mod compat;
 mod divergence;
 mod engine;
 mod filter;
@@ -34,35 +33,33 @@ mod plan;
 mod planner;
 mod progress;
 mod quirks;
+mod reading_ids;
 mod recorder;
 mod repeats;
+mod rule_plan;
 mod run;
 mod selection;
 mod sets;
+mod sieve;
 mod speculation;
 mod trace;
 mod vocabulary;
 mod window;
 mod writer;
 
-#[allow(deprecated)]
-pub use compat::{Carry, Effect, Stretch};
 pub use divergence::{Divergence, Hazard};
-#[doc(hidden)]
 pub use engine::Delivery;
 pub use engine::Engine;
 pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
-#[doc(hidden)]
 pub use footprint::Prerequisites;
-#[doc(hidden)]
 pub use history::{Event, History, Survivor, WindowHistory};
 pub use host::{GREETING, Host, Programs};
 pub use limits::{Halt, Limits, Symptom};
-pub use options::{OptionError, Options, Ranges};
+pub use options::{Options, Ranges, WindowOptions};
 pub use output::Output;
 pub use packed::Packed;
 pub use phigram_automata::BigUint;
 pub use plan::Plan;
 pub use planner::PlanError;
 pub use speculation::{Checkpoint, Chunk, Independence};
-pub use trace::{Cause, Change, CohortChange, CohortId, Failure, Miss, Trace, Witness, Word};
+pub use trace::{Cause, Change, CohortChange, CohortId, Failure, Miss, ReadingChange, Trace, Witness, Word};

@@ -1,7 +1,6 @@
 //! Works a grammar and its options out into a [`Plan`].
 
 use std::cell::RefCell;
-use std::fmt;
 
 use phigram_automata::SetId;
 use phigram_grammar::ast::{GrammarOptions, Modifiers, Subreading};
@@ -9,39 +8,31 @@ use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, Step, StepI
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag, TagError};
 
 use crate::index::prefilter::prefilters;
-use crate::index::sieve::Sieves;
 use crate::limits::Limits;
 use crate::options::Options;
-use crate::plan::{LINEAR, Lookup, Need, Plan, Round, RulePlan, SCANS, TestTraits};
-use crate::quirks::lost_place::Sleepers;
+use crate::plan::{LINEAR, Lookup, Plan, Round, SCANS, TestTraits};
+use crate::quirks::sleepers::Sleepers;
 use crate::quirks::subreading_cache::{self, CacheUse};
 use crate::quirks::wide_wildcard::WideWildcard;
+use crate::rule_plan::{Need, RulePlan};
 use crate::sets::{Cohorts, NodeId, Sets};
+use crate::sieve::Sieves;
 use crate::vocabulary::Vocabulary;
 
 /// Why a grammar cannot be run.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum PlanError {
     /// A set has a regular expression that cannot be compiled. The text names it, and says why.
+    #[error("the grammar has the regular expression {0}")]
     Regex(String),
     /// One of the `TEXT-DELIMITERS` cannot be compiled.
+    #[error(transparent)]
     TextDelimiter(TagError),
     /// `--rule` or `--rules` leaves no rule to run.
+    #[error("no rule has the name or the line that --rule or --rules asks for")]
     NoRuleChosen,
 }
-
-impl fmt::Display for PlanError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Regex(which) => write!(out, "the grammar has the regular expression {which}"),
-            Self::TextDelimiter(why) => why.fmt(out),
-            Self::NoRuleChosen => out.write_str("no rule has the name or the line that --rule or --rules asks for"),
-        }
-    }
-}
-
-impl std::error::Error for PlanError {}
 
 impl<'g> Plan<'g> {
     /// `interrupt` may unwind to cancel.
@@ -116,7 +107,7 @@ impl<'g> Plan<'g> {
         plan.is_deep = subreading_cache::deep_sets(&plan);
         plan.is_safe_to_hide = subreading_cache::sets_safe_to_hide(&plan);
         plan.rules = grammar.rule_ids().inspect(|_| interrupt()).map(|id| plan.rule(id, named[id.index()])).collect();
-        plan.sieves = Sieves::new(&plan);
+        plan.sieves = Sieves::new(grammar, &plan.rules, plan.vocabulary.feature_count());
         if (plan.options.rule.is_some() || plan.options.rules.is_some())
             && plan.rules.iter().all(|rule| !rule.is_enabled)
         {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::matching::Frame;
 use crate::plan::Plan;
+use crate::reading_ids::{ReadingIds, Shown};
 use crate::trace::{Change, CohortChange, Miss, Trace, Witness};
 use crate::window::buffer::Buffer;
 use crate::window::cohort::{Cohort, CohortId, State};
@@ -18,6 +19,7 @@ pub(crate) struct Recorder {
     touched: Vec<CohortId>,
     /// What each cohort held when it was last looked at.
     seen: FxHashMap<CohortId, Vec<String>>,
+    ids: FxHashMap<CohortId, ReadingIds>,
     /// The cohorts that the watched rule has fired on.
     hit: Vec<CohortId>,
     /// The cohorts that had the watched rule's target when they were read.
@@ -60,7 +62,8 @@ impl Recorder {
     pub fn note_word(&mut self, plan: &Plan<'_>, cohort: &Cohort) {
         let is_target = self.watched.is_some_and(|rule| has_target(plan, rule, cohort));
         self.targets.extend(is_target.then_some(cohort.id));
-        self.trace.words.push((cohort.as_word(), readings(cohort).collect()));
+        self.trace.words.push((cohort.as_word(), readings(cohort).map(|reading| reading.text).collect()));
+        self.ids.entry(cohort.id).or_default().update(readings(cohort));
     }
 
     /// Call it just before the first window leaves the buffer.
@@ -83,7 +86,11 @@ impl Recorder {
             return None;
         }
         for &id in (buffer.first_window..buffer.end()).flat_map(|window| buffer.present(window)) {
-            self.seen.entry(id).or_insert_with(|| contents(buffer, id));
+            self.seen.entry(id).or_insert_with(|| {
+                // The local rules may have removed some since it was read.
+                self.ids.entry(id).or_default().update(readings(&buffer[id]));
+                contents(buffer, id)
+            });
         }
         let target = buffer[frame.target.cohort].as_word();
         let (effects, results, witnesses) = Default::default();
@@ -114,13 +121,14 @@ impl Recorder {
         touched.dedup();
         let change = &mut self.trace.changes[index];
         for id in touched {
-            let readings = buffer[id].live().iter().map(|reading| reading.main().tags.iter());
-            change.results.push((id, readings.map(|tags| tags.map(|tag| tag.text.to_string()).collect()).collect()));
+            let tags = buffer[id].live().iter().map(|reading| reading.main().tags.iter());
+            change.results.push((id, tags.map(|tags| tags.map(|tag| tag.text.to_string()).collect()).collect()));
             let mut added = contents(buffer, id);
             let mut removed = self.seen.insert(id, added.clone()).unwrap_or_default();
             removed.retain(|old| added.iter().position(|new| new == old).map(|index| added.remove(index)).is_none());
             if !(added.is_empty() && removed.is_empty()) {
-                change.effects.push(CohortChange { word: buffer[id].as_word(), removed, added });
+                let readings = self.ids.entry(id).or_default().update(readings(&buffer[id]));
+                change.effects.push(CohortChange { word: buffer[id].as_word(), removed, added, readings });
             }
         }
         if self.watched == Some(change.rule) {
@@ -141,13 +149,18 @@ fn links(cohort: &Cohort) -> impl Iterator<Item = (&str, CohortId)> {
     cohort.parent.map(|parent| ("parent", parent)).into_iter().chain(relations)
 }
 
-fn readings(cohort: &Cohort) -> impl Iterator<Item = String> {
-    cohort.live().iter().filter(|reading| !reading.main().hidden).map(|reading| reading.show())
+fn readings(cohort: &Cohort) -> impl Iterator<Item = Shown> {
+    let shown = cohort.live().iter().filter(|reading| !reading.main().hidden && !is_gone(cohort));
+    shown.map(|reading| Shown { origin: reading.origin, text: reading.show() })
+}
+
+fn is_gone(cohort: &Cohort) -> bool {
+    matches!(cohort.state, State::Removed | State::Ignored)
 }
 
 /// A cohort's readings and links, as a trace shows them.
 fn contents(buffer: &Buffer, id: CohortId) -> Vec<String> {
     let cohort = &buffer[id];
     let links = links(cohort).filter_map(|(name, other)| Some(format!("{name} '{}'", buffer.get(other)?.word())));
-    readings(cohort).chain(links).filter(|_| !matches!(cohort.state, State::Removed | State::Ignored)).collect()
+    readings(cohort).map(|reading| reading.text).chain(links.filter(|_| !is_gone(cohort))).collect()
 }

@@ -6,21 +6,8 @@ use std::rc::Rc;
 
 use phigram_stream::{ByWord, Occurrence};
 
-use crate::vocabulary::{Features, Symbol};
 use crate::window::cohort::{Cohort, State};
-use crate::window::reading::Reading;
-
-/// What there is in a cohort that has just been read, if it has only live readings and no static tags.
-pub(crate) struct Original {
-    form: Symbol,
-    some: Features,
-    all: Features,
-    readings: Box<[Reading]>,
-    appended: u32,
-    is_compound: bool,
-    /// In the CG format, with no text after it.
-    pub written: OnceCell<Box<str>>,
-}
+use crate::window::original::Original;
 
 fn is_plain(cohort: &Cohort) -> bool {
     cohort.state == State::Present && cohort.statics.is_none() && cohort.piles[1..].iter().all(Vec::is_empty)

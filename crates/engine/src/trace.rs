@@ -49,6 +49,17 @@ pub struct CohortChange {
     pub word: Word,
     pub removed: Vec<String>,
     pub added: Vec<String>,
+    /// Which reading became which.
+    pub readings: Vec<ReadingChange>,
+}
+
+/// A reading that a rule has made, changed, restored or removed.
+#[derive(Debug)]
+pub struct ReadingChange {
+    /// A reading of the input has its index in [`Trace::words`], and a new one gets its cohort's next number.
+    pub id: usize,
+    /// None if it is removed.
+    pub text: Option<String>,
 }
 
 /// The cohort that satisfied a step of a test. A negative step has none.

@@ -9,12 +9,12 @@ use crate::engine::Delivery;
 use crate::output::Output;
 use crate::plan::Plan;
 use crate::quirks::hash_order;
-use crate::repeats::Original;
 use crate::vocabulary::{Role, Symbol};
 use crate::window::buffer::{Buffer, Window};
 use crate::window::cohort::{Cohort, Pile, State};
 use crate::window::links::LinkTag;
 use crate::window::links::Links;
+use crate::window::original::Original;
 use crate::window::reading::{Mark, Part, Reading};
 
 pub(crate) struct Writer<'e> {
@@ -187,7 +187,7 @@ impl Writer<'_> {
                     format!(
                         "{}{position:0width$}",
                         self.buffer.window(cohort.window).map_or(0, |window| window.serial),
-                        width = options.hard_limit.to_string().len()
+                        width = options.windows.hard_limit.to_string().len()
                     )
                 }
                 position => position.to_string(),

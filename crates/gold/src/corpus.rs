@@ -106,5 +106,5 @@ impl Gold {
 
 /// A reading with its sub-readings, on one line.
 pub(crate) fn shown(reading: &phigram_stream::Reading) -> String {
-    Vec::from_iter(reading.parts().map(ToString::to_string)).join(" + ")
+    phigram_stream::join_parts(reading.parts())
 }

@@ -59,7 +59,7 @@ fn tags(reading: &Reading) -> String {
     let own = |part: &Reading| {
         Vec::from_iter(part.tags.iter().map(String::as_str).filter(|tag| !tag.starts_with('<'))).join(" ")
     };
-    Vec::from_iter(reading.parts().map(own)).join(" + ")
+    phigram_stream::join_parts(reading.parts().map(own))
 }
 
 impl Scores {

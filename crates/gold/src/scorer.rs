@@ -268,7 +268,7 @@ impl Run<'_> {
         batch: &[usize],
         end: usize,
     ) -> Vec<Arc<Sentence>> {
-        let ahead = (batch[batch.len() - 1] + 1..end).take(plan.options.num_windows + 1);
+        let ahead = (batch[batch.len() - 1] + 1..end).take(plan.options.windows.visible + 1);
         let parts = batch.iter().copied().chain(ahead).map(|index| self.items(index));
         let mut engine = Engine::new(plan, host.host());
         engine.keep_histories();

@@ -5,8 +5,6 @@ use std::sync::Arc;
 
 use phigram_syntax::{Kind, Span};
 
-#[allow(deprecated)]
-pub use crate::compat::OPEN_RULE;
 use crate::{Operator, Position, RuleFlags, RuleType, Set, Tag, Unification};
 
 #[derive(Debug, PartialEq)]
@@ -35,7 +33,6 @@ impl Statement {
 
     /// Whether it is a sound `RESTRICT`. That is a [`Local::Rule`] in which each `P _ Q` is a sequence of
     /// two parts: its pattern is the one before `TO`, and its [`Demand::Then`] a choice of those after.
-    #[doc(hidden)]
     pub fn is_restriction(&self) -> bool {
         matches!(self.kind, StatementKind::Local(Local::Rule { .. }))
             && self.tokens.iter().any(|token| token.0 == Kind::Direction)
@@ -146,7 +143,6 @@ pub struct SetExpression {
 
 impl SetExpression {
     /// Its operands that are tags in parentheses.
-    #[doc(hidden)]
     pub fn inline_tags(&self) -> impl Iterator<Item = &Tags> {
         self.operands.iter().filter_map(|(_, operand)| match operand {
             Operand::Inline(tags, _) => Some(tags),
@@ -162,7 +158,6 @@ pub enum Operand {
 }
 
 impl Operand {
-    #[doc(hidden)]
     pub fn span(&self) -> Span {
         match self {
             Self::Name(name, _) => name.span,

@@ -13,7 +13,6 @@ impl Fingerprint {
     }
 
     /// The same for any order of the items.
-    #[doc(hidden)]
     pub fn unordered<T: Hash>(items: impl IntoIterator<Item = T>) -> Self {
         Self(items.into_iter().fold(0, |sum, item| sum.wrapping_add(Self::of(&item).0)))
     }

@@ -8,7 +8,6 @@
 mod accents;
 pub mod ast;
 pub mod cg;
-mod compat;
 mod fingerprint;
 mod icu;
 pub mod limits;
@@ -31,10 +30,8 @@ pub use fingerprint::Fingerprint;
 pub use lower::lower;
 pub use numeric::Comparison;
 pub use position::{Position, PositionFlags};
-#[doc(hidden)]
 pub use requirements::{Requirement, StrictRequirement};
 pub use rule::{RuleFlags, RuleType};
-#[doc(hidden)]
 pub use rule_properties::{Changes, Loops, RuleProperties, RuleTraits};
 pub use set::{Operator, Set, SetKind, TagOrder, Unification};
 pub use set_table::{Atom, Classifier, SetTable, TagPrefixes, fold};

@@ -34,7 +34,6 @@ pub enum StrictRequirement<'a> {
 type Visitor<'v, 'a> = &'v mut dyn FnMut(Requirement<'a>);
 
 impl Statement {
-    #[doc(hidden)]
     pub fn visit_requirements<'a>(&'a self, visit: Visitor<'_, 'a>) {
         self.visit_uses(&mut |used| match used {
             Use::Set(expression, role) => visit_set(expression, role, visit),

@@ -13,7 +13,6 @@ macro_rules! rule_types {
                 types.into_iter().find(|entry| entry.0.eq_ignore_ascii_case(keyword)).map(|entry| entry.1)
             }
 
-            #[doc(hidden)]
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             pub fn keyword(self) -> String {

@@ -4,7 +4,6 @@
 use crate::RuleType;
 
 /// The most that a rule can change.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Changes {
     /// It only removes readings.
@@ -18,7 +17,6 @@ pub enum Changes {
 }
 
 /// When a rule can give itself or another rule new work without end, so that it is worth trying for a loop.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Loops {
     Never,
@@ -35,7 +33,6 @@ bitflags::bitflags! {
     /// What is true of every rule of a type. A shortcut or a proof may rely on the first eight, so
     /// leaving one of those out can cost speed or a warning, but never a wrong result. The others are part of
     /// what the rule does. For a type that vislcg3 lacks, take them from the type that is most like it.
-    #[doc(hidden)]
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct RuleTraits: u32 {
         /// The window has the same words afterwards, in the same order.
@@ -78,7 +75,6 @@ bitflags::bitflags! {
     }
 }
 
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct RuleProperties {
     pub changes: Changes,
@@ -87,7 +83,6 @@ pub struct RuleProperties {
 }
 
 impl RuleType {
-    #[doc(hidden)]
     #[inline]
     pub fn properties(self) -> RuleProperties {
         use Changes::*;
@@ -145,14 +140,12 @@ impl RuleType {
     }
 
     /// Whether every rule of this type has all of these traits.
-    #[doc(hidden)]
     #[inline]
     pub fn has(self, traits: RuleTraits) -> bool {
         self.properties().traits.contains(traits)
     }
 
     /// Whether it changes nothing but by removing readings.
-    #[doc(hidden)]
     pub fn only_removes(self) -> bool {
         self.properties().changes == Changes::Removal
     }

@@ -207,7 +207,6 @@ impl Set {
     }
 
     /// A list with each of its tags replaced. Any other set stays as it is.
-    #[doc(hidden)]
     pub fn with_tags(&self, replace: impl Fn(&Tag) -> Tag) -> Self {
         let SetKind::List(entries) = self.kind() else { return self.clone() };
         let entries = entries.iter().map(|entry| entry.iter().map(&replace).collect());
@@ -249,7 +248,6 @@ impl Set {
     }
 
     /// Whether it has a variable string, or a `SET:name`.
-    #[doc(hidden)]
     pub fn has_variable_tags(&self) -> bool {
         self.0.has_variable_tags
     }

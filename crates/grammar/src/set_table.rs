@@ -146,14 +146,12 @@ impl SetTable {
         self.sets.len() + Self::FIRST_SET as usize
     }
 
-    #[doc(hidden)]
     pub fn of<'a>(sets: impl IntoIterator<Item = &'a Set>) -> Self {
         let mut table = Self::default();
         sets.into_iter().for_each(|set| _ = table.add(set));
         table
     }
 
-    #[doc(hidden)]
     pub fn id(&self, set: &Set) -> Option<SetId> {
         self.nodes[*self.translated.get(set)? as usize].set
     }

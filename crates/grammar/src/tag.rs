@@ -46,38 +46,28 @@ pub enum TagKind {
 }
 
 /// Why a text is not a tag, or a tag cannot be used.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum TagError {
     /// `^` stands alone.
+    #[error("^ needs a tag directly after it; write \\^ for the tag ^ itself")]
     LoneCaret,
+    #[error("this quotation mark has no partner on its line")]
     UnclosedQuote,
     /// The tag is only a prefix, such as `VAR:`.
+    #[error("{0} needs something after its colon")]
     NothingAfterColon(String),
+    #[error("this variable string has a {{ with no }}")]
     UnclosedBrace,
     /// A variable string has nothing to fill in.
+    #[error("this variable string has no variable, such as $1 or {{$$Set}}")]
     NoVariable,
     /// vislcg3 would refuse the regular expression, for this reason.
+    #[error("this regular expression is not valid: {0}")]
     InvalidRegex(&'static str),
     /// phigram cannot compile the regular expression, for this reason.
+    #[error("{0}")]
     UnsupportedRegex(String),
 }
-
-impl fmt::Display for TagError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::LoneCaret => out.write_str("^ needs a tag directly after it; write \\^ for the tag ^ itself"),
-            Self::UnclosedQuote => out.write_str("this quotation mark has no partner on its line"),
-            Self::NothingAfterColon(prefix) => write!(out, "{prefix} needs something after its colon"),
-            Self::UnclosedBrace => out.write_str("this variable string has a { with no }"),
-            Self::NoVariable => out.write_str("this variable string has no variable, such as $1 or {$$Set}"),
-            Self::InvalidRegex(why) => write!(out, "this regular expression is not valid: {why}"),
-            Self::UnsupportedRegex(why) => out.write_str(why),
-        }
-    }
-}
-
-impl std::error::Error for TagError {}
 
 impl Tag {
     /// The tags that are also predefined sets.
@@ -196,7 +186,6 @@ impl Tag {
 
     /// Whether it is `".*"`, `"<.*>"` or `<.*>`, with or without `r`. vislcg3 takes the two spellings for one
     /// tag, which means what the first of them in the grammar does.
-    #[doc(hidden)]
     pub fn is_wildcard_text(&self) -> bool {
         matches!(&*self.text, "\".*\"" | "\"<.*>\"" | "<.*>")
             && matches!(self.kind, TagKind::Plain | TagKind::Regex { .. })

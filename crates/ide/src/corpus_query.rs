@@ -19,7 +19,8 @@ pub enum SearchTarget {
     Rule(RuleRef),
 }
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
 pub struct QueryError {
     /// In the query.
     pub span: Span,
@@ -205,11 +206,3 @@ fn tags_length(text: &str) -> usize {
     }
     text.len()
 }
-
-impl std::fmt::Display for QueryError {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for QueryError {}

@@ -9,27 +9,14 @@ use phigram_syntax::{Kind, Span};
 type Edits = Vec<(Span, String)>;
 
 /// Why a file is left unformatted.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum FormatError {
     /// The statement on this line, counted from 1, has this problem.
-    Broken {
-        line: usize,
-        problem: String,
-    },
+    #[error("on line {line}, {problem}")]
+    Broken { line: usize, problem: String },
+    #[error("other spacing would change how it is read")]
     SpacingMatters,
 }
-
-impl std::fmt::Display for FormatError {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Broken { line, problem } => write!(out, "on line {line}, {problem}"),
-            Self::SpacingMatters => out.write_str("other spacing would change how it is read"),
-        }
-    }
-}
-
-impl std::error::Error for FormatError {}
 
 /// The edits that format a file, or why it is left alone.
 pub fn format_edits(snapshot: &Snapshot, path: &Path) -> Found<Result<Edits, FormatError>> {

@@ -15,67 +15,30 @@ use crate::navigation::references_in;
 use phigram_db::{Mention, Namespace, Symbol};
 
 /// Why a name cannot be changed. A `place` reads like "line 3 of sets.cg3".
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum RenameError {
+    #[error("a tag cannot be renamed, because it must match the analyser's output")]
     Tag,
+    #[error("{0} is built in")]
     BuiltIn(String),
+    #[error("{0} cannot be renamed, because no statement of this grammar defines it")]
     Undefined(String),
-    AlreadyDefined {
-        name: String,
-        place: String,
-    },
-    AlreadyUsed {
-        name: String,
-        place: String,
-    },
+    #[error("{name} is already defined, on {place}")]
+    AlreadyDefined { name: String, place: String },
+    #[error("{name} is already used, on {place}")]
+    AlreadyUsed { name: String, place: String },
     /// A broken statement has the old name among its words.
-    HiddenByError {
-        name: String,
-        place: String,
-    },
+    #[error("first mend the error on {place}, which may hide a use of {name}")]
+    HiddenByError { name: String, place: String },
     /// A grammar that shares the name includes a file that cannot be read, or is such a file.
-    HiddenInUnreadFile {
-        name: String,
-        file: String,
-        cause: Unreadable,
-    },
-    IndirectJump {
-        name: String,
-        place: String,
-    },
+    #[error("{name} is not renamed, because {file} may use it and cannot be read: {cause}")]
+    HiddenInUnreadFile { name: String, file: String, cause: Unreadable },
+    #[error("the JUMP on {place} may reach {name} through a set or a variable string")]
+    IndirectJump { name: String, place: String },
     /// The new name would be read as a keyword, a flag or several words.
-    Misread {
-        name: String,
-        place: String,
-    },
+    #[error("on {place}, '{name}' would not be read as a name")]
+    Misread { name: String, place: String },
 }
-
-impl std::fmt::Display for RenameError {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Tag => out.write_str("a tag cannot be renamed, because it must match the analyser's output"),
-            Self::BuiltIn(name) => write!(out, "{name} is built in"),
-            Self::Undefined(name) => {
-                write!(out, "{name} cannot be renamed, because no statement of this grammar defines it")
-            }
-            Self::AlreadyDefined { name, place } => write!(out, "{name} is already defined, on {place}"),
-            Self::AlreadyUsed { name, place } => write!(out, "{name} is already used, on {place}"),
-            Self::HiddenByError { name, place } => {
-                write!(out, "first mend the error on {place}, which may hide a use of {name}")
-            }
-            Self::HiddenInUnreadFile { name, file, cause } => {
-                write!(out, "{name} is not renamed, because {file} may use it and cannot be read: {cause}")
-            }
-            Self::IndirectJump { name, place } => {
-                write!(out, "the JUMP on {place} may reach {name} through a set or a variable string")
-            }
-            Self::Misread { name, place } => write!(out, "on {place}, '{name}' would not be read as a name"),
-        }
-    }
-}
-
-impl std::error::Error for RenameError {}
 
 /// The name at the offset.
 pub fn name_to_rename(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Result<Span, RenameError>> {

@@ -1,12 +1,12 @@
 //! `unknown-option`: a run option in `CMDARGS` that phigram cannot follow.
 
+use phigram_db::ConfiguredGrammar;
 use phigram_diagnostics::{Code, Diagnostic};
-use phigram_engine::Options;
 use phigram_grammar::ast::{Directive, StatementKind};
+use phigram_project::GivenOptions;
 use salsa::Database;
 
 use crate::common::Linter;
-use phigram_db::ConfiguredGrammar;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -17,7 +17,7 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             return None;
         };
         let words = Vec::from_iter(words.iter().map(|word| word.text.to_string()));
-        Some((Options::parse(&words).is_err_and(|own| own == why.0), site))
+        Some((GivenOptions::parse(&words).is_err_and(|own| own == why.why), site))
     });
     // If no statement gives the error by itself, the last one gets it.
     let culprit = statements.max_by_key(|&(gives_the_error, _)| gives_the_error);

@@ -2,8 +2,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use phigram_files::Unreadable;
-
-use crate::CmdargsError;
+use phigram_project::SourceError;
 
 /// Why a run has ended early.
 #[derive(Debug, thiserror::Error)]
@@ -38,8 +37,8 @@ impl Error {
     }
 }
 
-impl From<CmdargsError> for Error {
-    fn from(error: CmdargsError) -> Self {
+impl From<SourceError> for Error {
+    fn from(error: SourceError) -> Self {
         Self::Refused(error.to_string())
     }
 }

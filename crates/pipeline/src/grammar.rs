@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use phigram_diagnostics::listed;
-use phigram_engine::{OptionError, Options};
+use phigram_engine::Options;
 use phigram_grammar::cg::{self, RuleId, Section};
 use phigram_grammar::local::{Compiled, LocalRule, Pattern};
 use phigram_grammar::{Accents, Set};
-use phigram_project::Settings;
+use phigram_project::{OptionSources, Settings, SourceError};
 use rustc_hash::FxHashMap;
 
 use crate::layout::Layout;
@@ -51,14 +51,18 @@ pub struct NamedRule {
 }
 
 impl Grammar {
+    pub fn option_sources(&self) -> OptionSources<'_> {
+        OptionSources { configured: &self.settings.options, ..OptionSources::default() }
+    }
+
     /// Its own run options and the configured ones, without tracing. They are for a run whose result is looked at and not written.
-    pub fn run_options(&self) -> Result<Options, CmdargsError> {
+    pub fn run_options(&self) -> Result<Options, SourceError> {
         self.run_options_after(&[])
     }
 
     /// The same, with these flags before the configured ones.
-    pub fn run_options_after(&self, flags: &[String]) -> Result<Options, CmdargsError> {
-        run_options(&self.cg, &[flags, &self.settings.options].concat()).map(Options::without_trace)
+    pub fn run_options_after(&self, flags: &[String]) -> Result<Options, SourceError> {
+        OptionSources { step: flags, ..self.option_sources() }.resolve(&self.cg).map(Options::without_trace)
     }
 
     /// Just these CG rules, in the windows of the whole grammar.
@@ -109,15 +113,4 @@ impl Grammar {
     pub fn cg_titles(&self, rules: &[RuleId]) -> String {
         listed(rules.iter().map(|rule| self.cg_rules[rule.index()].0.clone()).collect(), 10)
     }
-}
-
-/// The run options in a grammar's `CMDARGS` or `CMDARGS-OVERRIDE` cannot be used.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("in CMDARGS, {0}")]
-pub struct CmdargsError(pub OptionError);
-
-/// The run options of a grammar, with these words between its `CMDARGS` and its `CMDARGS-OVERRIDE`.
-pub fn run_options(grammar: &cg::Grammar, words: &[String]) -> Result<Options, CmdargsError> {
-    Options::parse(grammar.default_arguments.iter().chain(words).chain(&grammar.overriding_arguments))
-        .map_err(CmdargsError)
 }

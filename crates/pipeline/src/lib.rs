@@ -21,7 +21,7 @@ mod threads;
 
 pub use error::Error;
 pub use executor::{Analysis, Preprocessor, Runtime, analyse, first_input};
-pub use grammar::{CmdargsError, Grammar, NamedRule, RuleRef, run_options};
+pub use grammar::{Grammar, NamedRule, RuleRef};
 pub use input::{InputStream, NO_COHORT, read_text};
 pub use jobs::{Answer, Answers, Command, Job, Replies, Requests};
 pub use layout::{Layout, NamedSet};

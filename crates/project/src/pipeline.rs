@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use phigram_engine::Options;
-
-use crate::Dialect;
 use phigram_files::{file_name, joined};
+
+use crate::{Dialect, GivenOptions};
 
 #[derive(Clone)]
 pub struct Pipeline {
@@ -97,7 +96,8 @@ impl GrammarStep {
 impl Step {
     /// Tells the role from the command. `source` finds the text of a compiled grammar.
     pub fn of_command(line: String, folder: &Path, source: &dyn Fn(&str) -> Option<PathBuf>) -> Self {
-        let words = Vec::from_iter(line.split_whitespace().map(|word| word.trim_matches('\'')));
+        let words = shlex::split(&line).unwrap_or_default();
+        let words = Vec::from_iter(words.iter().map(String::as_str));
         let program = file_name(Path::new(words.first().unwrap_or(&"")));
         let grammar = |file: &str, options: Option<Vec<String>>| {
             let found = if Dialect::of(Path::new(file)).is_some() { Some(joined(folder, file)) } else { source(file) };
@@ -156,7 +156,7 @@ impl Step {
 /// A trace is for people, and would spoil the next step's input.
 fn options(flags: &[&str]) -> Option<Vec<String>> {
     let kept = flags.iter().filter(|flag| !matches!(**flag, "-t" | "--trace" | "-d" | "--disambiguation"));
-    Some(Vec::from_iter(kept.map(ToString::to_string))).filter(|words| Options::parse(words).is_ok())
+    Some(Vec::from_iter(kept.map(ToString::to_string))).filter(|words| GivenOptions::parse(words).is_ok())
 }
 
 impl Pipeline {
@@ -237,5 +237,5 @@ impl Pipeline {
 /// A file's name as one word of a command.
 pub(crate) fn quoted(word: &str) -> String {
     let is_plain = word.chars().all(|sign| sign.is_alphanumeric() || "-_./@+=,:".contains(sign));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    if is_plain { word.into() } else { shlex::try_quote(word).unwrap_or_default().into() }
 }

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use globset::GlobBuilder;
 use phigram_diagnostics::{Code, Diagnostic, Location, Severity};
-use phigram_engine::Options;
 use phigram_syntax::Span;
 use toml::Spanned;
 
+use crate::GivenOptions;
 use crate::table::{GoldEntry, Table, VERSION};
 
 pub const CONFIG_NAME: &str = "phigram.toml";
@@ -158,7 +158,7 @@ impl Config<'_> {
             })?;
         }
         if let Some(words) = &table.options {
-            Options::parse(words.get_ref()).map_err(|why| self.error(words.span(), &why.to_string()))?;
+            GivenOptions::parse(words.get_ref()).map_err(|why| self.error(words.span(), &why.to_string()))?;
             settings.options = words.get_ref().clone();
         }
         Ok(())

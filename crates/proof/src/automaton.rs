@@ -56,7 +56,6 @@ impl GrammarAutomaton {
 
     /// With evidence, it leaves out the arcs that no word of known readings takes. That must be
     /// about the [`RuleModel::tested_sets`] of these rules.
-    #[doc(hidden)]
     pub fn over(rules: &[&RuleModel], evidence: Option<&Evidence>, interrupt: &dyn Fn()) -> Result<Self, Size> {
         let (mut numbering, mut contraction, mut inexact) =
             (TestNumbering::default(), Contraction::default(), Vec::new());

@@ -86,7 +86,6 @@ impl ChangedTags {
         self.adds(tag) || self.starts.iter().any(|start| tag.text.starts_with(start))
     }
 
-    #[doc(hidden)]
     pub fn fingerprint(&self) -> Fingerprint {
         let [plain, added] = [&self.plain, &self.added].map(Fingerprint::unordered);
         Fingerprint::of(&(plain, added, Fingerprint::unordered(&self.patterns), Fingerprint::unordered(&self.starts)))

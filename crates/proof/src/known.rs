@@ -11,7 +11,6 @@ use crate::formula::Formula;
 use crate::{FxIndexSet, RuleModel, RulePart};
 
 impl RuleModel {
-    #[doc(hidden)]
     pub fn tested_sets(&self) -> Vec<Set> {
         let (mut sets, mut pending) = (FxIndexSet::default(), Vec::from_iter(self.formulas()));
         while let Some(formula) = pending.pop() {

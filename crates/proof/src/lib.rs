@@ -7,7 +7,6 @@
 mod assumptions;
 mod automaton;
 mod budget;
-mod compat;
 mod compile;
 mod effects;
 mod example;
@@ -26,22 +25,17 @@ mod trial;
 
 pub use assumptions::{input_assumptions, rule_assumptions};
 pub use automaton::{Applicability, FeatureTest, GrammarAutomaton};
-#[allow(deprecated)]
-pub use compat::{Fate, Meaning, Places, Source, Written, input_world, meanings, rule_world};
 pub use effects::ChangedTags;
 pub use example::Example;
 pub use index::{Index, equivalent_sets};
-#[doc(hidden)]
 pub use known::ScanBlowup;
 pub use known::blowup;
 pub use loops::{Loop, loops};
 pub use reachability::{Premise, Reachability, impossible_steps};
 pub use rivalry::{Rivalry, Verdict};
-#[doc(hidden)]
 pub use rule_model::Modeller;
 pub use rule_model::{RuleModel, RulePart, rule_models};
 pub use schedule::{Interval, Schedule};
-#[doc(hidden)]
 pub use suspects::Suspects;
 pub use trial::{Sentence, conflict};
 

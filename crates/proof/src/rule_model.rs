@@ -31,7 +31,6 @@ pub struct RuleModel {
     /// It acts on one reading that a test has found, and on its next turn may find another.
     pub(crate) attaches: bool,
     /// It can act where its tests fail: an `IFF`, or in vislcg3 a `SELECT` among protected readings.
-    #[doc(hidden)]
     pub acts_regardless: bool,
 }
 

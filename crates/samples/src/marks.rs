@@ -37,9 +37,9 @@ impl Run {
     fn last_forms(&self, word: usize) -> Vec<Vec<String>> {
         let (own, mut texts) = self.trace.words[word].clone();
         let effects = self.trace.changes.iter().flat_map(|change| &change.effects);
-        for effect in effects.filter(|effect| effect.word.id == own.id && effect.removed.len() == effect.added.len()) {
-            for (old, new) in effect.removed.iter().zip(&effect.added) {
-                texts.iter_mut().filter(|text| *text == old).take(1).for_each(|text| text.clone_from(new));
+        for change in effects.filter(|effect| effect.word.id == own.id).flat_map(|effect| &effect.readings) {
+            if let Some((text, new)) = texts.get_mut(change.id).zip(change.text.as_ref()) {
+                text.clone_from(new);
             }
         }
         texts.iter().map(|text| main_tags(text)).collect()

@@ -76,7 +76,7 @@ impl SampleRunner<'_> {
                 losses.push(Loss {
                     word: cohort.word(),
                     index,
-                    reading: reading.to_string(),
+                    reading: phigram_stream::join_parts(reading.parts()),
                     rules: outcome.culprits(position, choice),
                 });
             }
@@ -172,7 +172,7 @@ impl SampleRunner<'_> {
 
 /// `fly: "fly" v removed`
 fn describe(effect: &CohortChange) -> Vec<String> {
-    let CohortChange { word, removed, added } = effect;
+    let CohortChange { word, removed, added, .. } = effect;
     let each = |readings: &[String], verb: &str| {
         readings.iter().map(|reading| format!("{}: {reading} {verb}", word.text)).collect::<Vec<_>>()
     };

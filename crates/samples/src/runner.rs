@@ -4,7 +4,7 @@ use phigram_db::{OpenGrammar, Program, proof_queries, queries};
 use phigram_engine::{Engine, Filter, Halt, Host, Outcome, Output, Plan, Trace};
 use phigram_grammar::cg::{Grammar, RuleId};
 use phigram_grammar::local::Size;
-use phigram_pipeline::run_options;
+use phigram_project::OptionSources;
 use phigram_proof::GrammarAutomaton;
 use phigram_stream::{Cohort, Format, Item};
 
@@ -49,7 +49,8 @@ impl<'a> SampleRunner<'a> {
                 return Err(Obstacle::NotRun(format!("this grammar has an EXTERNAL rule, which {UNTRUSTED}")));
             }
             let broken = |why: &dyn ToString| Obstacle::Broken(why.to_string());
-            let options = run_options(grammar, &[flags, &grammar_config.settings.options].concat())
+            let options = OptionSources { step: flags, ..open_grammar.configured().option_sources(db) }
+                .resolve(grammar)
                 .map_err(|why| broken(&why))?;
             Plan::build(grammar, options.without_trace(), &|| db.unwind_if_revision_cancelled())
                 .map_err(|why| broken(&why))

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use phigram_db::{Found, Snapshot, SourceFile, proof_queries};
 use phigram_diagnostics::{Location, counted};
-use phigram_engine::{CohortChange, Miss, Word};
+use phigram_engine::{CohortChange, Miss, ReadingChange, Word};
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_pipeline::Job;
 
@@ -120,7 +120,8 @@ impl SampleRunner<'_> {
         let expectations = self.expectations(text, &run, path);
         let mut steps = Vec::new();
         for loss in self.losses(&run) {
-            let word = &run.trace.words[loss.index].0;
+            let (word, readings) = &run.trace.words[loss.index];
+            let id = readings.iter().position(|reading| *reading == loss.reading);
             steps.extend(loss.rules.iter().map(|&rule| program.rules[rule as usize].site).map(|site| TraceStep {
                 title: program.title(site),
                 rule: program.head(site),
@@ -131,6 +132,7 @@ impl SampleRunner<'_> {
                     word: word.clone(),
                     removed: vec![loss.reading.clone()],
                     added: Vec::new(),
+                    readings: Vec::from_iter(id.map(|id| ReadingChange { id, text: None })),
                 }],
                 tests: Vec::new(),
             }));

@@ -10,22 +10,13 @@ pub struct Problem {
     pub message: String,
 }
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 pub enum ReadError {
+    #[error(transparent)]
     Io(io::Error),
+    #[error("line {}: {}", .0.line, .0.message)]
     Malformed(Problem),
 }
-
-impl fmt::Display for ReadError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Io(error) => error.fmt(out),
-            Self::Malformed(problem) => write!(out, "line {}: {}", problem.line, problem.message),
-        }
-    }
-}
-
-impl std::error::Error for ReadError {}
 
 /// A stream in UTF-8, cut into pieces of text.
 pub(crate) struct Input<R: ?Sized> {

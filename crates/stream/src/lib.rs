@@ -17,9 +17,7 @@ pub use apertium::ApertiumStyle;
 pub use cg::split_tags;
 pub use input::{Problem, ReadError};
 pub use sample::sample;
-#[doc(hidden)]
 pub use shared::{ByWord, Occurrence, SharedItem};
-#[doc(hidden)]
 pub use sink::{CgText, Sink};
 
 /// A word with its readings.
@@ -90,6 +88,11 @@ impl Reading {
     pub fn parts(&self) -> impl DoubleEndedIterator<Item = &Self> {
         std::iter::once(self).chain(&self.subreadings)
     }
+}
+
+/// A reading on one line, from the texts of its main reading and its sub-readings: `"dog" n + "hot" adj`.
+pub fn join_parts(parts: impl IntoIterator<Item = impl ToString>) -> String {
+    Vec::from_iter(parts.into_iter().map(|part| part.to_string())).join(" + ")
 }
 
 /// As in the CG format: `"dog" n pl`.
@@ -209,7 +212,6 @@ impl<R: BufRead> Reader<R> {
     }
 
     /// Like [`Iterator::next`], but cohorts that are written alike share their readings, and each has its line.
-    #[doc(hidden)]
     pub fn next_shared(&mut self) -> Result<Option<SharedItem>, ReadError> {
         self.read(true)
     }

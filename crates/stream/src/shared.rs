@@ -55,7 +55,6 @@ impl From<SharedItem> for Item {
 }
 
 /// A value for each shared word, which is found without looking at the word's readings.
-#[doc(hidden)]
 pub struct ByWord<T> {
     /// By the address of the word, which no other can get while the weak pointer is kept.
     values: FxHashMap<usize, (Weak<Cohort>, T)>,

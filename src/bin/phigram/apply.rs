@@ -1,20 +1,20 @@
 //! `phigram apply`.
 
-use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use clap::{Parser, ValueEnum};
-use phigram_engine::{Options, Outcome, Output, Plan};
+use clap::ValueEnum;
+use phigram_engine::{Outcome, Output, Plan};
 use phigram_pipeline::{Error, InputStream, Notice, NoticeKind, StreamRunner};
+use phigram_project::GivenOptions;
 use phigram_stream::Format;
 
 use crate::destination::{Content, Destination};
 use crate::failure::Failure;
 use crate::{load, report};
 
-#[derive(Parser)]
+#[derive(clap::Args)]
 #[command(args_override_self = true)]
 pub struct Arguments {
     /// The grammar's source text
@@ -39,10 +39,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     pub threads: Option<std::num::NonZeroUsize>,
     #[command(flatten)]
-    options: Options,
-    // The command line is read a second time with these alone, once the grammar's own options are known.
-    #[command(flatten)]
-    _log: crate::log::Arguments,
+    options: GivenOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -57,11 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         loaded.grammar.cg.rules.clear();
     }
     let grammar = &loaded.grammar;
-    let [before, after] =
-        load::option_words(grammar, &arguments.grammar)?.map(|words| words.into_iter().map(OsString::from));
-    let words = std::iter::once("apply".into()).chain(before).chain(command_words().skip(1)).chain(after);
-    let options =
-        Arguments::try_parse_from(Options::unbundled(words)).map_err(|why| Failure::Trouble(why.to_string()))?.options;
+    let options = loaded.run_options(Some(&arguments.options))?;
     let runner = StreamRunner {
         always_filters: arguments.paths,
         threads: rayon::current_num_threads(),
@@ -116,14 +109,4 @@ fn write_paths(
     });
     out.flush().map_err(Error::Output)?;
     result.map(drop)
-}
-
-/// The command line from the command's name on. Only `--log-file` can stand before that.
-pub fn command_words() -> impl Iterator<Item = OsString> {
-    let mut words = std::env::args_os().skip(1).peekable();
-    if words.next_if(|word| word.as_encoded_bytes().starts_with(b"--log-file")).is_some_and(|word| word == "--log-file")
-    {
-        words.next();
-    }
-    words
 }

@@ -13,7 +13,9 @@ use phigram_files::{Disk, FileSystem, Revision, Unreadable, Walk};
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
 use phigram_pipeline::{Grammar, Preprocessor, StreamRunner};
-use phigram_project::{Dialect, Settings, grammars_among, holds_analysed_text, is_plain_text};
+use phigram_project::{
+    Dialect, GivenOptions, OptionSources, Settings, grammars_among, holds_analysed_text, is_plain_text,
+};
 
 use crate::failure::Failure;
 use crate::report;
@@ -207,6 +209,12 @@ impl Loaded {
         Ok(Self { grammar: compiled(given, grammar)?, path: Some(path), snapshot, _workspace: workspace })
     }
 
+    /// As vislcg3 would have them, with those of the environment.
+    pub fn run_options(&self, given: Option<&GivenOptions>) -> Result<Options, Failure> {
+        let sources = OptionSources { given, reads_environment: true, ..self.grammar.option_sources() };
+        sources.resolve(&self.grammar.cg).map_err(Failure::refused)
+    }
+
     pub fn runner(&self, allows_commands: bool) -> StreamRunner<'_> {
         StreamRunner::new(self.path.as_deref().unwrap_or(Path::new("")), &self.grammar, allows_commands, &report::say)
     }
@@ -247,22 +255,4 @@ fn compiled(given: &Path, grammar: Result<Grammar, Findings>) -> Result<Grammar,
         report::human(&errors, &mut report::standard_error())?;
         Err(Failure::Refused(format!("{} does not compile", given.display())))
     })
-}
-
-/// The run options that the command line overrides, and those that override it. They hold nothing
-/// else, so no file can grant `--allow-commands` or name an output.
-pub fn option_words(grammar: &Grammar, path: &Path) -> Result<[Vec<String>; 2], Failure> {
-    let checked = |source: String, words: Vec<String>| match Options::parse(&words) {
-        Ok(_) => Ok(words),
-        Err(why) => Err(Failure::Refused(format!("in {source}: {why}"))),
-    };
-    let own = |keyword: &str, words: &[String]| checked(format!("{keyword} of {}", path.display()), words.to_vec());
-    let variable = |name: &str| {
-        checked(name.into(), std::env::var(name).unwrap_or_default().split_whitespace().map(Into::into).collect())
-    };
-    Ok([
-        [own("CMDARGS", &grammar.cg.default_arguments)?, grammar.settings.options.clone(), variable("CG3_DEFAULT")?]
-            .concat(),
-        [own("CMDARGS-OVERRIDE", &grammar.cg.overriding_arguments)?, variable("CG3_OVERRIDE")?].concat(),
-    ])
 }

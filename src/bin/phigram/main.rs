@@ -34,7 +34,7 @@ use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
-use phigram_engine::Options;
+use phigram_project::GivenOptions;
 
 use crate::failure::{Failure, STATUSES};
 
@@ -130,15 +130,15 @@ fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
 fn main() -> ExitCode {
     // SAFETY: nothing has been parsed yet, and there is no other thread.
     unsafe { allocator::share_with_parser() };
-    let arguments = match Arguments::try_parse_from(Options::unbundled(std::env::args_os()))
-        .map_err(|error| (Options::refusal(&error), error))
+    let arguments = match Arguments::try_parse_from(GivenOptions::unbundled(std::env::args_os()))
+        .map_err(|error| (GivenOptions::refusal(&error), error))
     {
         Ok(arguments) => arguments,
         Err((None, mut error)) => {
             let is_extra = |word: &ContextValue| !word.to_string().starts_with('-');
             if error.kind() == ErrorKind::UnknownArgument
                 && error.get(ContextKind::InvalidArg).is_some_and(is_extra)
-                && apply::command_words().next().is_some_and(|command| command == "apply")
+                && error.get(ContextKind::Usage).is_some_and(|usage| usage.to_string().contains(" apply "))
             {
                 let tip = "the grammar goes after -g, and the text after -I or on standard input";
                 error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));

@@ -43,7 +43,7 @@ pub fn printable(text: &str) -> String {
 
 /// As text in HTML or XML.
 pub fn escaped(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    html_escape::encode_double_quoted_attribute(&printable(text)).into()
 }
 
 /// The path as it is shown. It counts from the working directory, if the file is under that.

@@ -191,7 +191,6 @@ impl Search<'_> {
 impl Context {
     /// What each cohort of some short window must be like for all of these to accept it, and the index of the
     /// marked one; none if there is no such window. `fits` is as for [`Self::shortest`].
-    #[doc(hidden)]
     pub fn common_window(
         contexts: &[Self],
         budget: &mut Budget,

@@ -56,5 +56,5 @@ impl Label {
 pub(super) fn escaped(text: &str) -> String {
     let is_illegal =
         |character: char| (character.is_control() && character != '\n') || matches!(character, '\u{fffe}' | '\u{ffff}');
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(is_illegal, " ")
+    html_escape::encode_text(text).replace(is_illegal, " ")
 }

@@ -45,12 +45,10 @@ impl Graph {
     }
 
     /// The arcs that [`Self::draw`] shows.
-    #[doc(hidden)]
     pub fn drawn_arcs(&self, view: &View<'_>) -> Walk {
         Excerpt::new(self, view).arcs.into_keys().collect()
     }
 
-    #[doc(hidden)]
     pub fn draw(&self, view: &View<'_>) -> Drawing {
         let excerpt = Excerpt::new(self, view);
         let [in_full, abbreviated] = [false, true].map(|abbreviates| Diagram::new(self, &excerpt, abbreviates));

@@ -8,8 +8,8 @@ use std::sync::{Arc, LazyLock};
 use phigram_diagnostics::counted;
 use phigram_engine::Plan;
 use phigram_grammar::RuleType;
-use phigram_pipeline::{Error, InputStream, StreamRunner, TestCase, TestFailure, TestKind, read_text, run_options};
-use phigram_project::{Place, Step};
+use phigram_pipeline::{Error, InputStream, StreamRunner, TestCase, TestFailure, TestKind, read_text};
+use phigram_project::{OptionSources, Place, Step};
 use phigram_stream::Format;
 use rustc_hash::FxHashMap;
 
@@ -75,7 +75,9 @@ fn of_step(
             (Some(input), Some(flags)) => {
                 let plan = match &mut plan {
                     Some(plan) => plan,
-                    none => none.insert(runner.plan(run_options(&runner.grammar.cg, flags)?)?),
+                    none => none.insert(runner.plan(
+                        OptionSources { step: flags, ..OptionSources::default() }.resolve(&runner.grammar.cg)?,
+                    )?),
                 };
                 let output = run(runner, plan, format, input)
                     .map_err(|why| Error::at(path, format!("for line {}, {why}", entry.line)))?;

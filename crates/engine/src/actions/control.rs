@@ -6,7 +6,6 @@ use phigram_stream::Variable;
 
 use super::firing::{Acted, Actions, Firing};
 use crate::divergence::Hazard;
-use crate::index::agenda;
 use crate::progress::Break;
 
 impl Actions<'_, '_> {
@@ -39,7 +38,7 @@ impl Actions<'_, '_> {
             };
         }
         self.mark(firing);
-        self.agenda.note_change(agenda::ALL);
+        self.agenda.note_change(crate::sieve::ALL);
         Ok(true)
     }
 

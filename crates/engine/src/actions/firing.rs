@@ -5,13 +5,14 @@ use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Rule, RuleId, Section, SetRef};
 
 use crate::host::Host;
-use crate::index::agenda::{ALL, Agenda};
+use crate::index::agenda::Agenda;
 use crate::limits::{Limits, Symptom, TAG_LENGTH};
 use crate::matching::{Frame, NewTag, Tester};
 use crate::plan::Plan;
 use crate::progress::{Break, Progress};
 use crate::quirks::subreading_cache;
 use crate::recorder::Recorder;
+use crate::sieve::ALL;
 use crate::vocabulary::Symbol;
 use crate::window::buffer::Buffer;
 use crate::window::cohort::{Cohort, CohortId, PartRef, State};

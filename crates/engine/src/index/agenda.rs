@@ -5,15 +5,11 @@
 
 use phigram_grammar::cg::RuleId;
 
-use super::sieve::Sieves;
-use crate::plan::{Need, Plan, Prefilter, RulePlan};
+use crate::plan::Plan;
+use crate::rule_plan::{Need, Prefilter, RulePlan};
+use crate::sieve::{ALL, Positions, Sieves};
 use crate::window::buffer::Buffer;
 use crate::window::cohort::Cohort;
-
-pub(crate) type Positions = u64;
-
-/// Every position of the window.
-pub(crate) const ALL: Positions = !0;
 
 pub(crate) fn bit(position: usize) -> Positions {
     1 << (position % 64)

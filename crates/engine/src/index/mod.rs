@@ -3,4 +3,3 @@
 
 pub(crate) mod agenda;
 pub(crate) mod prefilter;
-pub(crate) mod sieve;

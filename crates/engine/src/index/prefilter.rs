@@ -5,9 +5,11 @@ use phigram_grammar::ast::{Modifiers, Subreading};
 use phigram_grammar::cg::{Condition, Rule, RuleId, StepId};
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits};
 
-use crate::index::agenda::{Positions, bit};
-use crate::plan::{Plan, Prefilter, Probe};
+use crate::index::agenda::bit;
+use crate::plan::Plan;
 use crate::quirks::test_order::{TestOrders, TestRun};
+use crate::rule_plan::{Prefilter, Probe};
+use crate::sieve::Positions;
 use crate::window::buffer::Buffer;
 use crate::window::cohort::CohortId;
 

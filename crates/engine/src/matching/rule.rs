@@ -130,7 +130,12 @@ impl<'a> Tester<'a> {
         };
         let is_alone = cohort.live().len() == 1;
         Err(match rule.kind {
-            _ if rule.wordform.is_some_and(|set| !cohort.has_form_in(self.plan, set)) => Miss::OtherWord,
+            _ if rule
+                .wordform
+                .is_some_and(|set| !cohort.has_form_in(self.plan.feature(set), &self.plan.vocabulary)) =>
+            {
+                Miss::OtherWord
+            }
             _ if is_alone && self.rule_plan().needs_ambiguity => Miss::OneReading,
             RuleType::Unmap if !is_alone && flags.contains(RuleFlags::SAFE) => Miss::Ambiguous,
             RuleType::Delimit if self.buffer.at(cohort.window, cohort.position + 1).is_none() => Miss::NothingToDo,

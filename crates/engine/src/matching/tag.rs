@@ -107,7 +107,8 @@ impl Tester<'_> {
             Wildcard::Lemma => part.lemma.as_ref().filter(is_allowed),
             Wildcard::Form => Some(&cohort.form).filter(is_allowed),
             Wildcard::Secondary => {
-                let is_secondary = |tag: &&Symbol| self.plan.wide_wildcard.matches(self.plan, tag);
+                let is_secondary =
+                    |tag: &&Symbol| self.plan.wide_wildcard.matches(self.plan.grammar, &self.plan.vocabulary, tag);
                 part.tags.iter().filter(is_secondary).filter(is_allowed).min_by_key(|tag| tag.order)
             }
         };

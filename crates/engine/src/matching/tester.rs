@@ -4,8 +4,9 @@ use phigram_grammar::cg::{Rule, RuleId, StepId};
 
 use super::frame::Frame;
 use crate::limits::TEST_STEPS;
-use crate::plan::{Plan, RulePlan};
+use crate::plan::Plan;
 use crate::quirks::test_order::TestRun;
+use crate::rule_plan::RulePlan;
 use crate::trace::{Cause, Failure};
 use crate::window::buffer::Buffer;
 use crate::window::cohort::{Cohort, CohortId, StreamPosition};

@@ -8,13 +8,9 @@
 //! REMOVE (b) ;                  # nor this one has a turn
 //! ```
 
-use std::cell::OnceCell;
-use std::sync::Arc;
+use phigram_grammar::cg::RuleId;
 
-use phigram_grammar::cg::{Grammar, RuleId, Section};
-use phigram_grammar::{RuleTraits, Set};
-use rustc_hash::FxHashMap;
-
+use super::sleepers::{Sleepers, can_sleep};
 use crate::plan::{Plan, Round};
 use crate::vocabulary::Symbol;
 use crate::window::buffer::Buffer;
@@ -31,38 +27,8 @@ pub(crate) enum Place {
     Lost,
 }
 
-/// For each tag, the rules that it wakes, in order. It is made when a rule inside `WITH` first adds a tag.
-pub(crate) struct Sleepers(OnceCell<FxHashMap<Arc<str>, Vec<RuleId>>>);
-
-impl Sleepers {
-    /// None if no rule inside `WITH` can wake another.
-    pub fn of(grammar: &Grammar) -> Option<Self> {
-        let mut nested = grammar.rules.iter().filter(|rule| matches!(rule.section, Section::Within(_)));
-        nested.any(|rule| rule.kind.has(RuleTraits::WRITES_TAGS)).then(|| Self(OnceCell::new()))
-    }
-
-    fn woken_by(&self, grammar: &Grammar, tag: &Symbol) -> &[RuleId] {
-        let gather = || {
-            let mut rules: FxHashMap<Arc<str>, Vec<RuleId>> = FxHashMap::default();
-            for id in grammar.rule_ids().filter(|&id| can_sleep(grammar, id)) {
-                for tag in Set::all_entries([&grammar[grammar[id].target]]).flatten() {
-                    rules.entry(tag.text.clone()).or_default().push(id);
-                }
-            }
-            rules
-        };
-        self.0.get_or_init(gather).get(&*tag.text).map_or(&[], Vec::as_slice)
-    }
-}
-
-/// A target with a special tag, such as `*` or a regular expression, is taken to be in every window.
-fn can_sleep(grammar: &Grammar, rule: RuleId) -> bool {
-    let target = &grammar[grammar[rule].target];
-    !target.has_special_tags() && !target.is_unified()
-}
-
 fn is_for(plan: &Plan<'_>, rule: RuleId, cohort: &Cohort) -> bool {
-    plan.grammar[rule].wordform.is_none_or(|set| cohort.has_form_in(plan, set))
+    plan.grammar[rule].wordform.is_none_or(|set| cohort.has_form_in(plan.feature(set), &plan.vocabulary))
 }
 
 /// Follows vislcg3's place through one window.

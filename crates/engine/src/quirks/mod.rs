@@ -5,6 +5,7 @@
 pub(crate) mod attempts;
 pub(crate) mod hash_order;
 pub(crate) mod lost_place;
+pub(crate) mod sleepers;
 pub(crate) mod subreading_cache;
 pub(crate) mod target_cache;
 pub(crate) mod test_order;

@@ -8,12 +8,12 @@
 
 use std::cell::{OnceCell, RefCell};
 
+use phigram_grammar::cg::Grammar;
 use phigram_grammar::fold;
 use rustc_hash::FxHashMap;
 
-use crate::plan::Plan;
 use crate::sets::{Member, TagTest};
-use crate::vocabulary::{Role, Symbol};
+use crate::vocabulary::{Role, Symbol, Vocabulary};
 
 #[derive(Default)]
 pub(crate) struct WideWildcard {
@@ -26,14 +26,14 @@ pub(crate) struct WideWildcard {
 impl WideWildcard {
     const REMEMBERED: usize = 20_000;
 
-    pub fn matches(&self, plan: &Plan<'_>, tag: &Symbol) -> bool {
-        let written = &plan.grammar.wildcard_wideners;
+    pub fn matches(&self, grammar: &Grammar, vocabulary: &Vocabulary, tag: &Symbol) -> bool {
+        let written = &grammar.wildcard_wideners;
         if matches!(tag.role, Role::Form | Role::Lemma) {
             return false;
         } else if is_secondary(tag) || written.is_empty() {
             return is_secondary(tag);
         }
-        let members = || written.iter().map(|tag| Member::new(tag.clone(), &plan.vocabulary)).collect();
+        let members = || written.iter().map(|tag| Member::new(tag.clone(), vocabulary)).collect();
         let wideners = self.wideners.get_or_init(members);
         let mut known = self.known.borrow_mut();
         if known.len() > Self::REMEMBERED {

@@ -39,7 +39,6 @@ impl Checkpoint {
     }
 
     /// A guess that the point before a chunk is as the chunk took it to be.
-    #[doc(hidden)]
     pub fn assumed_by(chunk: &Chunk) -> Self {
         Self { past: chunk.assumed.clone(), windows: chunk.assumed.len(), ..Self::default() }
     }
@@ -57,7 +56,6 @@ impl Checkpoint {
     }
 
     /// The same for a chunk that an earlier version of the grammar has made. `renumber` finds its rules in `plan`.
-    #[doc(hidden)]
     pub fn follow_earlier(
         &mut self,
         chunk: &Chunk,

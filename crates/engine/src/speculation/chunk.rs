@@ -19,10 +19,8 @@ pub struct Chunk {
     /// Each rule once for each time.
     pub fired: Vec<RuleId>,
     /// If its engine keeps them.
-    #[doc(hidden)]
     pub histories: Vec<WindowHistory>,
     /// How often a rule has been tried on a cohort.
-    #[doc(hidden)]
     pub attempts: usize,
     /// The windows that it took to be before it, and those that it leaves.
     pub(super) assumed: Past,

@@ -28,7 +28,7 @@ impl Plan<'_> {
             || grammar.reads_relations
             || options.print_ids
             || options.always_span
-            || options.num_windows > 8
+            || options.windows.visible > 8
             || !grammar.rules.iter().all(|rule| rule.kind.has(RuleTraits::STAYS_IN_WINDOW))
             || tags.any(|tag| tag.kind == TagKind::Variable)
         {
@@ -69,6 +69,6 @@ impl Plan<'_> {
         let long = options.window_limits().soft.min(options.window_limits().hard);
         let often_reorders = 10 * self.rules.iter().filter(|plan| plan.reorders).count() > self.rules.len();
         let least_threads = if looks_out && often_reorders { 3 } else { 2 };
-        Some(Independence { delimiters, looks_out, least_threads, margin: 2 * options.num_windows + 4, long })
+        Some(Independence { delimiters, looks_out, least_threads, margin: 2 * options.windows.visible + 4, long })
     }
 }

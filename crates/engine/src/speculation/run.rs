@@ -29,7 +29,6 @@ impl Engine<'_> {
         self.run_shared_chunks(checkpoint, parts, count, looks_out, finish)
     }
 
-    #[doc(hidden)]
     pub fn run_shared_chunks(
         mut self,
         checkpoint: &Checkpoint,
@@ -91,7 +90,7 @@ impl<'a> Run<'a, '_> {
                 seen.clone_from(&self.past);
             }
             seen.push(pack_window(&engine.runner.buffer, before));
-            own.left = seen.split_off(seen.len().saturating_sub(engine.runner.plan.options.num_windows));
+            own.left = seen.split_off(seen.len().saturating_sub(engine.runner.plan.options.windows.visible));
             engine.write_window(before);
         }
         own.outputs.extend(engine.output.drain(..).map(self.finish));

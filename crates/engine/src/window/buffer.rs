@@ -93,7 +93,7 @@ impl Buffer {
 
     /// Call it after a cohort has gained a tag or a reading.
     pub fn refresh(&mut self, plan: &Plan<'_>, id: CohortId) {
-        self[id].refresh(plan);
+        self[id].refresh(plan.joins_parts, &plan.vocabulary);
         self.fill_bag(plan, id);
     }
 

@@ -4,16 +4,15 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use phigram_automata::SetId;
 use phigram_grammar::RuleFlags;
-use phigram_grammar::cg::SetRef;
 
 use crate::history::History;
-use crate::plan::Plan;
-use crate::repeats::Original;
 use crate::sets::NodeId;
 pub(crate) use crate::trace::CohortId;
 use crate::trace::Word;
 use crate::vocabulary::{Features, Role, Symbol, Vocabulary};
+use crate::window::original::Original;
 use crate::window::reading::{Depth, Part, Parts, Reading};
 
 /// A window and a position in it.
@@ -150,9 +149,8 @@ impl Cohort {
     }
 
     /// The tag before a rule's keyword is compared with the word form alone, never with a lemma.
-    pub fn has_form_in(&self, plan: &Plan<'_>, set: SetRef) -> bool {
-        let feature = plan.feature(set);
-        self.some.has(feature) && plan.vocabulary.features(std::slice::from_ref(&self.form)).has(feature)
+    pub fn has_form_in(&self, feature: SetId, vocabulary: &Vocabulary) -> bool {
+        self.some.has(feature) && vocabulary.features(std::slice::from_ref(&self.form)).has(feature)
     }
 
     pub fn is_in_tree(&self) -> bool {
@@ -191,9 +189,9 @@ impl Cohort {
     }
 
     /// Call it after a reading has gained a tag, or the cohort a reading.
-    pub fn refresh(&mut self, plan: &Plan<'_>) {
-        if plan.joins_parts {
-            self.piles.iter_mut().flatten().for_each(|reading| reading.join_parts(&plan.vocabulary));
+    pub fn refresh(&mut self, joins_parts: bool, vocabulary: &Vocabulary) {
+        if joins_parts {
+            self.piles.iter_mut().flatten().for_each(|reading| reading.join_parts(vocabulary));
         }
         self.summarize();
     }

@@ -4,5 +4,7 @@ pub(crate) mod buffer;
 pub(crate) mod cohort;
 mod edges;
 pub(crate) mod enclosures;
+mod events;
 pub(crate) mod links;
+pub(crate) mod original;
 pub(crate) mod reading;

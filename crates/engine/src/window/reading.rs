@@ -159,7 +159,7 @@ impl Reading {
     }
 
     pub fn show(&self) -> String {
-        self.parts.iter().map(Part::show).collect::<Vec<_>>().join(" + ")
+        phigram_stream::join_parts(self.parts.iter().map(Part::show))
     }
 
     /// A negative depth counts from the deepest part, and finds none where there is no sub-reading.

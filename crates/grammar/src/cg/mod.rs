@@ -6,10 +6,7 @@ mod renumbering;
 
 use std::sync::Arc;
 
-#[allow(deprecated)]
-pub use crate::compat::Origin;
 pub use build::{Builder, Scope};
-#[doc(hidden)]
 pub use build::{Built, Rebuilder};
 use phigram_syntax::Span;
 use rustc_hash::FxHashMap;
@@ -185,7 +182,6 @@ impl Grammar {
     }
 
     /// What a rule says, whatever its name and its place, and without the rules in its braces.
-    #[doc(hidden)]
     pub fn fingerprint(&self, id: RuleId) -> Fingerprint {
         let (rule, content) = (&self[id], |set: Option<SetRef>| set.map(|set| &self[set]));
         // Templates can be recursive, so steps refer to each other by the order in which they are met.

@@ -7,20 +7,15 @@ mod automaton;
 mod compile;
 mod describe;
 mod guards;
-#[doc(hidden)]
 pub mod known;
 mod matches;
 mod pattern;
 mod phrases;
 pub(crate) mod run;
 
-#[allow(deprecated)]
-pub use crate::compat::Place;
-pub use crate::compat::sizes::{Blowup, Combination, Culprit, ReachedState, RuleAnalysis, TokenStates};
 pub use automaton::{Automaton, Picture, Size};
 pub use compile::Compiled;
 pub use known::blowup::blowup_threshold;
-#[doc(hidden)]
 pub use matches::{Matches, PartialMatch};
 pub use pattern::{LocalRule, PartPath, Pattern, PatternKind};
 pub use phrases::{Approximation, PhraseGrammar, Quantifier, Query};

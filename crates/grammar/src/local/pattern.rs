@@ -55,7 +55,6 @@ impl Pattern {
     }
 
     /// `left _ right`. By itself it matches what the sequence of the two does.
-    #[doc(hidden)]
     pub fn context(left: Self, right: Self) -> Self {
         Self::build(PatternKind::Sequence(vec![left, right]), true)
     }
@@ -103,7 +102,6 @@ impl Pattern {
     }
 
     /// How a token is written. Other patterns have no label.
-    #[doc(hidden)]
     pub fn label(&self) -> &str {
         match self.kind() {
             PatternKind::Reading(_, label) => label,
@@ -114,7 +112,6 @@ impl Pattern {
     }
 
     /// Like [`Self::label`], but with only the first few operands of a long `OR`.
-    #[doc(hidden)]
     pub fn short_label(&self) -> String {
         const LONGEST: usize = 22;
         let label = self.label();
@@ -125,7 +122,6 @@ impl Pattern {
     }
 
     /// What a token in brackets tests.
-    #[doc(hidden)]
     pub fn set(&self) -> Option<&Set> {
         if let PatternKind::Reading(set, _) = self.kind() { Some(set) } else { None }
     }
@@ -232,7 +228,6 @@ impl LocalRule {
     }
 
     /// For a `RESTRICT`, the contexts after `TO`. Each of them, like its pattern, is a [`Pattern::context`].
-    #[doc(hidden)]
     pub fn allowed_contexts(&self) -> Option<&[Pattern]> {
         match &self.demand {
             Demand::Then(contexts) if self.pattern.0.is_context => Some(contexts.parts()),
@@ -241,7 +236,6 @@ impl LocalRule {
     }
 
     /// The word that its statement begins with.
-    #[doc(hidden)]
     pub fn keyword(&self) -> &'static str {
         match self.demand {
             Demand::Never => "FORBID",
@@ -251,7 +245,6 @@ impl LocalRule {
         }
     }
 
-    #[doc(hidden)]
     pub fn part(&self, place: &[usize]) -> &Pattern {
         let whole = self.patterns().nth(place[0]).unwrap_or(&self.pattern);
         place[1..].iter().fold(whole, |part, &index| &part.parts()[index])

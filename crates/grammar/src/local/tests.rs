@@ -157,24 +157,3 @@ fn thousands_of_lemmas_do_not_multiply() {
     let rules: Vec<_> = (0..2000).map(|number| forbid(&[lemma(number), lemma(2000 + number)])).collect();
     assert_eq!(Automaton::new(&rules, 10_000, 1_000_000, &|| ()).search_size(), Size::Exactly(2002));
 }
-
-#[test]
-fn the_released_analysis_takes_the_rules_own_sets_as_evidence() {
-    let gap = |least| Pattern::new(PatternKind::Repeat(reading("*"), Repetition { least, most: Some(11) }));
-    let [exact, bounded] = [11, 0].map(|least| forbid(&[reading("a"), gap(least), reading("b")]));
-    let analysis = RuleAnalysis::new(&exact, &|| ());
-    let blowup = analysis.blowup.unwrap();
-    assert_eq!(
-        (blowup.size, blowup.anchoring_helps, blowup.culprit.unwrap().place),
-        (Size::Exactly(4097), true, vec![0, 1])
-    );
-    let other = RuleAnalysis::new(&bounded, &|| ());
-    assert_eq!((&other.blowup, Combination::find(&[(&bounded, Some(&other))], &|| ())), (&None, None));
-
-    let twice = forbid(&[reading("\"x\""), reading("\"x\""), reading("\"y\"")]);
-    let found = RuleAnalysis::new(&twice, &|| ()).automaton.states_at(&twice, &[0, 1], &|| ()).unwrap();
-    assert_eq!(
-        Vec::from_iter(found.states.iter().map(|state| (state.id, state.failure_texts.concat()))),
-        [(2, "[\"x\"]".into())]
-    );
-}

@@ -11,14 +11,11 @@ mod reading;
 mod search;
 mod tagset;
 
-#[allow(deprecated)]
-pub use crate::compat::World;
 pub(crate) use bounds::Bounds;
 pub use draft::Draft;
 pub(crate) use formula::Formula;
 pub use reading::{Reading, TagKey};
 pub use search::{Assumptions, Cohort, Goal};
-#[doc(hidden)]
 pub use search::{inside, outside};
 pub use tagset::{Flaw, Tagset};
 

@@ -28,7 +28,6 @@ fn flip(bits: &mut [u64], index: u32) {
 }
 
 /// It belongs to one table, which must get no more sets.
-#[doc(hidden)]
 pub struct TagPrefixes {
     /// For each atom, the entries that have it, and in how many formulas those stand.
     uses: Vec<(SmallVec<[FormulaId; 2]>, usize)>,

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use phigram_automata::{Budget, Graph};
-use phigram_engine::Options;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::Picture;
 use phigram_proof::{GrammarAutomaton, RuleModel};
@@ -13,11 +12,10 @@ use serde_json::json;
 use super::arguments::{Arguments, Format, Readings};
 use super::output;
 use crate::failure::Failure;
-use crate::load::{self, Loaded};
+use crate::load::Loaded;
 
 pub fn print(loaded: &Loaded, rules: &[RuleId], arguments: &Arguments) -> Result<String, Failure> {
-    let words = load::option_words(&loaded.grammar, &arguments.grammar)?;
-    let options = Options::parse(words.iter().flatten()).map_err(Failure::refused)?;
+    let options = loaded.run_options(None)?;
     let all = phigram_proof::rule_models(&loaded.grammar.cg, &options, &|| ());
     let rule_models: Vec<&RuleModel> = rules.iter().map(|rule| &all[rule.index()]).collect();
     let evidence = (arguments.readings() == Readings::Known)

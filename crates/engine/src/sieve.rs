@@ -1,12 +1,16 @@
 //! A rule's target and the two rarest of its other needs, packed so that thousands of rules can be tried in a row.
 
 use phigram_automata::SetId;
-use phigram_grammar::cg::SetRef;
+use phigram_grammar::cg::{Grammar, SetRef};
 use phigram_grammar::{SetKind, Tag};
 use smallvec::SmallVec;
 
-use super::agenda::{ALL, Positions};
-use crate::plan::Plan;
+use crate::rule_plan::RulePlan;
+
+pub(crate) type Positions = u64;
+
+/// Every position of the window.
+pub(crate) const ALL: Positions = !0;
 
 #[derive(Clone, Copy)]
 struct Sieve {
@@ -28,17 +32,18 @@ pub(crate) struct Sieves {
 
 impl Sieves {
     /// A set is taken to be rare if it names lemmas or word forms, and else if few rules need it.
-    pub fn new(plan: &Plan<'_>) -> Self {
-        let mut uses = vec![0usize; plan.grammar.sets.len()];
-        plan.rules.iter().flat_map(|rule| &rule.needs).for_each(|need| uses[need.set.index()] += 1);
+    pub fn new(grammar: &Grammar, rules: &[RulePlan], feature_count: usize) -> Self {
+        let mut uses = vec![0usize; grammar.sets.len()];
+        rules.iter().flat_map(|rule| &rule.needs).for_each(|need| uses[need.set.index()] += 1);
         let is_word = |entry: &Vec<Tag>| entry.iter().any(|tag| tag.text.starts_with('"'));
-        let names_words = |set: SetRef| matches!(plan.grammar[set].kind(), SetKind::List(entries) if entries.iter().take(3).all(is_word));
+        let names_words =
+            |set: SetRef| matches!(grammar[set].kind(), SetKind::List(entries) if entries.iter().take(3).all(is_word));
         let mut all = Self {
-            sieves: Vec::with_capacity(plan.rules.len()),
-            open: vec![0; plan.rules.len().div_ceil(64)],
-            by_rarest: vec![SmallVec::new(); plan.vocabulary.feature_count()],
+            sieves: Vec::with_capacity(rules.len()),
+            open: vec![0; rules.len().div_ceil(64)],
+            by_rarest: vec![SmallVec::new(); feature_count],
         };
-        for (index, (rule, written)) in plan.rules.iter().zip(&plan.grammar.rules).enumerate() {
+        for (index, (rule, written)) in rules.iter().zip(&grammar.rules).enumerate() {
             let mut needs = Vec::from_iter(&rule.needs);
             needs.sort_by_key(|need| (!names_words(need.set), need.offset.is_none(), uses[need.set.index()]));
             let (mut features, mut offsets) = ([rule.target_feature; 3], [Some(0); 3]);
