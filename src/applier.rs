@@ -16,7 +16,7 @@ use crate::stack::with_deep_stack;
 /// For a large grammar it takes a moment to make, so keep it for as long as there is text to come. Each call
 /// is a stream of its own: it starts with no variables set, and its tests see nothing of an earlier one.
 pub struct Applier<'g> {
-    grammar: &'g phigram_pipeline::Grammar,
+    grammar: &'g phigram_pipeline::CompiledGrammar,
     plan: Plan<'g>,
 }
 
@@ -31,7 +31,7 @@ pub struct Applied<T> {
 }
 
 impl<'g> Applier<'g> {
-    pub(crate) fn new(grammar: &'g phigram_pipeline::Grammar, options: Options) -> Result<Self, Error> {
+    pub(crate) fn new(grammar: &'g phigram_pipeline::CompiledGrammar, options: Options) -> Result<Self, Error> {
         let plan = with_deep_stack(|| Plan::build(&grammar.cg, options, &|| ())).map_err(Error::Unrunnable)?;
         Ok(Self { grammar, plan })
     }

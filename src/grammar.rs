@@ -10,7 +10,7 @@ use crate::source::GrammarSource;
 /// A compiled grammar. It never changes, threads can share it, and a clone is only another handle to it.
 #[derive(Clone)]
 pub struct Grammar {
-    compiled: Arc<phigram_pipeline::Grammar>,
+    compiled: Arc<phigram_pipeline::CompiledGrammar>,
     allows_commands: bool,
 }
 

@@ -73,7 +73,7 @@ impl GrammarSource {
         Diagnostic::all(&findings)
     }
 
-    pub(crate) fn compile(&self) -> Result<phigram_pipeline::Grammar, Error> {
+    pub(crate) fn compile(&self) -> Result<phigram_pipeline::CompiledGrammar, Error> {
         let compiled = with_deep_stack(|| compile::grammar(&self.workspace().snapshot(), &self.path));
         let compiled = compiled.expect("nothing else has this workspace").expect("the grammar is open");
         compiled.map_err(|errors| Error::Invalid(Diagnostic::all(&errors)))

@@ -12,7 +12,7 @@ use phigram_db::{Findings, compile, saved_grammar};
 use phigram_files::{Disk, Revision, RevisionError};
 use phigram_grammar::local::Query;
 use phigram_ide::SearchTarget;
-use phigram_pipeline::{Error, Grammar, Preprocessor, StreamRunner};
+use phigram_pipeline::{CompiledGrammar, Error, Preprocessor, StreamRunner};
 use phigram_project::is_plain_text;
 use phigram_stream::Cohort;
 use serde::Deserialize;
@@ -40,7 +40,7 @@ pub(crate) struct Params {
 pub(crate) struct Task {
     /// The root file of the grammar that the document is a part of.
     root: PathBuf,
-    grammar: Grammar,
+    grammar: CompiledGrammar,
     /// For a corpus of plain text.
     preprocessor: Preprocessor,
     is_trusted: bool,
@@ -56,7 +56,10 @@ fn refused<T>(why: impl ToString) -> Result<T, Unanswered> {
     Err(Unanswered::refused(why))
 }
 
-pub(crate) fn compiled(grammar: Option<Result<Grammar, Findings>>, name: &str) -> Result<Grammar, Error> {
+pub(crate) fn compiled(
+    grammar: Option<Result<CompiledGrammar, Findings>>,
+    name: &str,
+) -> Result<CompiledGrammar, Error> {
     grammar.ok_or_else(|| Error::Input(format!("{name} cannot be read")))?.map_err(|errors| {
         let first = &errors.diagnostics[0];
         let line = errors.texts[&first.location.path].byte_to_line(first.location.span.start as usize) + 1;
@@ -213,7 +216,7 @@ impl Task {
     }
 
     /// With what to call it. A grammar that is in no commit is compared with its saved files.
-    fn old_version(&self, notices: &mut Vec<String>) -> Result<(Grammar, String), Error> {
+    fn old_version(&self, notices: &mut Vec<String>) -> Result<(CompiledGrammar, String), Error> {
         let name = self.revision.clone().unwrap_or("the last commit".into());
         let revision = Revision::find(self.revision.as_deref().unwrap_or("HEAD"), &self.root).and_then(|revision| {
             if revision.had(&self.root) { Ok(Arc::new(revision)) } else { Err(RevisionError::NoSuchFile(name.clone())) }

@@ -1,6 +1,6 @@
 //! Context automata accept what the engine matches.
 
-use phigram_grammar::logic::{Assumptions, Reading};
+use phigram_grammar::logic::{Assumptions, ExampleReading};
 use phigram_proof::{ChangedTags, GrammarAutomaton, Reachability, Sentence};
 use phigram_stream::Cohort;
 use proptest::collection::vec;
@@ -9,10 +9,10 @@ use proptest::prelude::*;
 use crate::generate::{self, Features, HEAD};
 use crate::{Checked, cases};
 
-fn readings(words: &[Cohort]) -> Vec<Vec<Reading>> {
+fn readings(words: &[Cohort]) -> Vec<Vec<ExampleReading>> {
     let word = |(index, word): (usize, &Cohort)| {
         let end = (index + 1 == words.len()).then_some("<<<");
-        word.choices().map(|reading| Reading::of(word.tags(reading).chain(end))).collect()
+        word.choices().map(|reading| ExampleReading::of(word.tags(reading).chain(end))).collect()
     };
     words.iter().enumerate().map(word).collect()
 }

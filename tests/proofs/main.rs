@@ -11,7 +11,7 @@ use phigram_db::{Workspace, compile};
 use phigram_diagnostics::Code;
 use phigram_driver::SlowPart;
 use phigram_engine::{Engine, Host, Options, Output, Plan};
-use phigram_pipeline::Grammar;
+use phigram_pipeline::CompiledGrammar;
 use phigram_project::{Dialect, OptionSources};
 use phigram_stream::{Cohort, Item};
 use proptest::prelude::*;
@@ -25,7 +25,7 @@ fn cases(cases: u32) -> ProptestConfig {
 }
 
 struct Checked {
-    grammar: Grammar,
+    grammar: CompiledGrammar,
     /// Each with its line and the lines that it points at, from 1.
     findings: Vec<(Code, usize, Vec<usize>)>,
     /// The lines of the findings whose message takes a word to have no static tags.

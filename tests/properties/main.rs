@@ -121,7 +121,7 @@ fn open(text: &str) -> Snapshot {
     workspace.snapshot()
 }
 
-fn grammar(text: &str) -> phigram_pipeline::Grammar {
+fn grammar(text: &str) -> phigram_pipeline::CompiledGrammar {
     compile::grammar(&open(text), Path::new(FILE))
         .unwrap()
         .unwrap()

@@ -110,7 +110,7 @@ proptest! {
         }
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        let grammar = phigram_pipeline::Grammar::default();
+        let grammar = phigram_pipeline::CompiledGrammar::default();
         let corpus = Encoded::build(StreamRunner::new(Path::new(FILE), &grammar, false, &|_| ()), file.path(), &|| true).unwrap();
         let mut found = Vec::new();
         let read = search(&query, &corpus, reads_all, |one| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use phigram_corpus::Analyser;
 use phigram_engine::Output;
 use phigram_gold::{Gold, Loader, Scorer, Scores};
-use phigram_pipeline::{Grammar, InputStream, StreamRunner};
+use phigram_pipeline::{CompiledGrammar, InputStream, StreamRunner};
 use phigram_project::GoldFile;
 use proptest::sample::{Index, select, subsequence};
 
@@ -80,14 +80,14 @@ fn any_word() -> impl Strategy<Value = String> {
     })
 }
 
-fn compile(statements: &[String]) -> Grammar {
+fn compile(statements: &[String]) -> CompiledGrammar {
     grammar(&format!(
         "DELIMITERS = \"<.>\" ;\nCMDARGS += --max-runs 3 ;\nLIST AB = a b ;\nSECTION\n{}",
         statements.concat()
     ))
 }
 
-fn load(text: &str, grammar: &Grammar) -> Arc<Gold> {
+fn load(text: &str, grammar: &CompiledGrammar) -> Arc<Gold> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, text).unwrap();
     let analyser =
@@ -98,7 +98,7 @@ fn load(text: &str, grammar: &Grammar) -> Arc<Gold> {
         .into()
 }
 
-fn score(gold: &Arc<Gold>, grammar: &Grammar, earlier: Option<&Scores>) -> Scores {
+fn score(gold: &Arc<Gold>, grammar: &CompiledGrammar, earlier: Option<&Scores>) -> Scores {
     Scorer { gold, path: Path::new(FILE), allows_commands: false, threads: 2, is_wanted: &|| true }
         .score(grammar, earlier)
         .unwrap()
@@ -114,7 +114,7 @@ fn everything(scores: &Scores, words: usize) -> impl PartialEq + use<> {
 }
 
 /// The words that are lost and the wrong readings that are left, by the tags in the output of a plain run.
-fn plain_count(text: &str, grammar: &Grammar) -> (usize, usize) {
+fn plain_count(text: &str, grammar: &CompiledGrammar) -> (usize, usize) {
     let (runner, input) = (StreamRunner::new(Path::new(FILE), grammar, false, &|_| ()), text.replace(';', ""));
     let scored = Vec::from_iter(text.split("\"<").map(|word| word.contains("RIGHT")));
     let (mut plan, mut counts) = (runner.plan(grammar.run_options().unwrap()).unwrap(), (0, 0));

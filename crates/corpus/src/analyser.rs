@@ -11,7 +11,7 @@ use phigram_files::{Disk, file_name};
 use phigram_grammar::Fingerprint;
 use phigram_pipeline::programs::{self, ProgramError};
 use phigram_pipeline::{
-    Analysis, Command, Error, Grammar, InputStream, Notice, Preprocessor, Runtime, StreamRunner, read_text,
+    Analysis, Command, CompiledGrammar, Error, InputStream, Notice, Preprocessor, Runtime, StreamRunner, read_text,
 };
 use phigram_project::{Upstream, is_plain_text};
 use phigram_stream::SubreadingOrder;
@@ -39,7 +39,7 @@ impl Corpus {
     }
 
     /// Gives the grammar the flags of its step, if some of the text has come through its pipeline.
-    pub fn add_flags(all: &[Self], grammar: &mut Grammar) {
+    pub fn add_flags(all: &[Self], grammar: &mut CompiledGrammar) {
         let flags = all.iter().map(|corpus| &corpus.own_options).find(|flags| !flags.is_empty());
         grammar.settings.options.splice(..0, flags.into_iter().flatten().cloned());
     }

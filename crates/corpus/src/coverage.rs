@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use phigram_engine::{Output, Plan, Symptom};
-use phigram_pipeline::{Error, Grammar, InputStream, NO_COHORT, StreamRunner};
+use phigram_pipeline::{CompiledGrammar, Error, InputStream, NO_COHORT, StreamRunner};
 
 pub struct Coverage {
     /// The firings of each local rule, and of each CG rule.
@@ -16,7 +16,7 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    pub fn new(grammar: &Grammar) -> Self {
+    pub fn new(grammar: &CompiledGrammar) -> Self {
         Self { local: vec![0; grammar.rules.len()], cg: vec![0; grammar.cg.rules.len()], cohorts: 0, is_sound: true }
     }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use phigram_diagnostics::{Location, Severity};
 use phigram_grammar::Set;
 use phigram_grammar::ast::StatementKind;
-use phigram_pipeline::{Grammar, Layout, NamedRule, NamedSet, Preprocessor};
+use phigram_pipeline::{CompiledGrammar, Layout, NamedRule, NamedSet, Preprocessor};
 use phigram_project::{GrammarConfig, Settings};
 use salsa::Database;
 
@@ -15,14 +15,14 @@ use crate::program::{Program, Site};
 use crate::{Cancelled, Findings, OpenGrammar, Snapshot, queries, unread};
 
 /// The grammar of an open file by itself, or the errors that keep it from compiling.
-pub fn grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
+pub fn grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<CompiledGrammar, Findings>>, Cancelled> {
     snapshot.answer(|| {
         Some(checked(snapshot.db(), *snapshot.files.get(path)?, snapshot.open_grammar(path)?.grammar_config))
     })
 }
 
 /// Like [`grammar`], but for the whole grammar that includes this file.
-pub fn whole_grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<Grammar, Findings>>, Cancelled> {
+pub fn whole_grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<CompiledGrammar, Findings>>, Cancelled> {
     snapshot.answer(|| {
         let OpenGrammar { root, grammar_config, .. } = snapshot.open_file(path).and(snapshot.open_grammar(path))?;
         Some(checked(snapshot.db(), root, grammar_config))
@@ -51,7 +51,7 @@ fn preprocessor_of(open_grammar: OpenGrammar<'_>) -> Preprocessor {
 }
 
 /// The grammar, or the errors that keep it from running.
-fn checked(db: &dyn Database, root: File, config: &GrammarConfig) -> Result<Grammar, Findings> {
+fn checked(db: &dyn Database, root: File, config: &GrammarConfig) -> Result<CompiledGrammar, Findings> {
     let program = queries::program(db, root);
     if program.has_errors() || !config.problems.is_empty() || root.source(db).is_err() {
         let errors = program.diagnostics.iter().filter(|diagnostic| diagnostic.code.severity() == Severity::Error);
@@ -68,11 +68,11 @@ fn checked(db: &dyn Database, root: File, config: &GrammarConfig) -> Result<Gram
 
 /// A grammar that runs before another. It has no settings of its own, and lacks any rules that are broken.
 #[salsa::tracked(no_eq)]
-pub fn earlier(db: &dyn Database, root: File) -> Arc<Grammar> {
+pub fn earlier(db: &dyn Database, root: File) -> Arc<CompiledGrammar> {
     Arc::new(assemble(db, root, Settings::default()))
 }
 
-fn assemble(db: &dyn Database, root: File, settings: Settings) -> Grammar {
+fn assemble(db: &dyn Database, root: File, settings: Settings) -> CompiledGrammar {
     let program = queries::program(db, root);
     let rules = program.rules.iter().map(|entry| NamedRule {
         rule: entry.rule.clone(),
@@ -85,7 +85,7 @@ fn assemble(db: &dyn Database, root: File, settings: Settings) -> Grammar {
     let cg = queries::cg_grammar(db, root).clone();
     let cg_rules = cg.rules.iter().map(|rule| (program.rule_title(rule), program.rule_head(rule).path)).collect();
     let patterns = program.patterns.keys().map(|name| (name.clone(), program.expanded_patterns.get(name).cloned()));
-    Grammar {
+    CompiledGrammar {
         rules: rules.collect(),
         cg,
         cg_rules,

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{Local, StatementKind};
-use phigram_grammar::cg::{Built, Grammar};
+use phigram_grammar::cg::{Built, CgGrammar};
 use phigram_grammar::local::{Compiled, LocalRule};
 use phigram_grammar::logic::Tagset;
 use phigram_grammar::{Set, limits, with_commas};
@@ -50,7 +50,7 @@ pub fn statement_keys(db: &dyn Database, root: File) -> StatementKeys {
     StatementKeys::new(db, program(db, root))
 }
 
-pub fn cg_grammar(db: &dyn Database, root: File) -> &Grammar {
+pub fn cg_grammar(db: &dyn Database, root: File) -> &CgGrammar {
     &built_grammar(db, root).grammar
 }
 

@@ -9,7 +9,7 @@ use phigram_diagnostics::{Code, Diagnostic, Severity};
 use phigram_files::{FileSystem, MOST_BYTES, Unreadable};
 use phigram_grammar::ast::StatementKind;
 use phigram_grammar::limits;
-use phigram_pipeline::{Answer, Answers, Grammar, Job};
+use phigram_pipeline::{Answer, Answers, CompiledGrammar, Job};
 use phigram_project::{Dialect, GrammarConfig, SideFiles, included_names, possible_includers};
 use ropey::Rope;
 use salsa::Setter;
@@ -51,7 +51,7 @@ pub struct Workspace {
 }
 
 /// The grammar in a file with its includes and its settings, or its errors.
-pub fn saved_grammar(file_system: Arc<dyn FileSystem>, path: &Path) -> Result<Grammar, Findings> {
+pub fn saved_grammar(file_system: Arc<dyn FileSystem>, path: &Path) -> Result<CompiledGrammar, Findings> {
     let mut workspace = Workspace::with_db(file_system, Db::default());
     workspace.ignore_language();
     // The findings tell why it cannot be read.

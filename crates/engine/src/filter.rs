@@ -32,7 +32,7 @@ impl Filter {
     }
 
     /// `interrupt` may unwind to cancel.
-    pub fn apply(&mut self, window: &[Cohort], interrupt: &dyn Fn()) -> Result<Outcome, TooAmbiguous> {
+    pub fn apply(&mut self, window: &[Cohort], interrupt: &dyn Fn()) -> Result<FilterOutcome, TooAmbiguous> {
         let columns = self.columns(window);
         let product = self.matcher.apply(&columns, interrupt).map_err(|_| TooAmbiguous)?;
         let rejected = product.rejection().map(|rejection| Rejected {
@@ -40,7 +40,7 @@ impl Filter {
             at_end: rejection.column > window.len(),
             rules: rejection.rules,
         });
-        Ok(Outcome { product, rejected })
+        Ok(FilterOutcome { product, rejected })
     }
 }
 
@@ -63,12 +63,12 @@ impl Rejected {
 }
 
 /// What the local rules make of one window.
-pub struct Outcome {
+pub struct FilterOutcome {
     product: Product,
     pub rejected: Option<Rejected>,
 }
 
-impl Outcome {
+impl FilterOutcome {
     pub fn paths_before(window: &[Cohort]) -> BigUint {
         window.iter().map(|cohort| BigUint::from(cohort.readings.len().max(1))).product()
     }

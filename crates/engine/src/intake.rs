@@ -10,7 +10,7 @@ use crate::output::Output;
 use crate::plan::Plan;
 use crate::window::buffer::{Buffer, apply_commands};
 use crate::window::cohort::{Cohort, CohortId, Mapping, Pile};
-use crate::window::reading::{Mark, Part, Reading};
+use crate::window::reading::{InternedReading, Mark, Part};
 
 #[derive(Default)]
 pub(crate) struct Intake {
@@ -110,7 +110,7 @@ fn interned(plan: &Plan<'_>, source: &phigram_stream::Cohort) -> Cohort {
             ..Part::default()
         };
         let before = cohort.live().len();
-        cohort.append(Reading::new(reading.parts().map(part).collect()), index, Mapping::Closes, vocabulary);
+        cohort.append(InternedReading::new(reading.parts().map(part).collect()), index, Mapping::Closes, vocabulary);
         if reading.deleted {
             let deleted = cohort.live_mut().split_off(before);
             cohort.piles[Pile::Deleted as usize].extend(deleted);
@@ -136,7 +136,8 @@ pub(crate) fn filter(plan: &Plan<'_>, buffer: &mut Buffer, host: &mut Host<'_>, 
     for (index, &id) in ids.iter().enumerate() {
         let Ok(outcome) = &outcome else { break };
         let cohort = &mut buffer[id];
-        let source = |reading: &Reading| (reading.rank.div_ceil(Reading::APART) as usize).saturating_sub(1);
+        let source =
+            |reading: &InternedReading| (reading.rank.div_ceil(InternedReading::APART) as usize).saturating_sub(1);
         let mut removed: Vec<_> =
             cohort.live_mut().extract_if(.., |reading| !outcome.keeps(index, source(reading))).collect();
         for reading in removed.iter_mut().filter(|_| plan.options.traces()) {

@@ -50,7 +50,7 @@ mod writer;
 pub use divergence::{Divergence, Hazard};
 pub use engine::Delivery;
 pub use engine::Engine;
-pub use filter::{Filter, Outcome, Rejected, TooAmbiguous};
+pub use filter::{Filter, FilterOutcome, Rejected, TooAmbiguous};
 pub use footprint::Prerequisites;
 pub use history::{Event, History, Survivor, WindowHistory};
 pub use host::{GREETING, Host, Programs};

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use phigram_automata::SetId;
 use phigram_grammar::ast::{Modifiers, Subreading};
-use phigram_grammar::cg::{Grammar, RuleId, Section, SetRef, StepId};
+use phigram_grammar::cg::{CgGrammar, RuleId, Section, SetRef, StepId};
 use phigram_grammar::{PositionFlags as F, Tag};
 use rustc_hash::FxHashMap;
 
@@ -27,7 +27,7 @@ pub(crate) const LINEAR: F =
 
 /// A grammar made ready to run, on any number of streams.
 pub struct Plan<'g> {
-    pub(crate) grammar: &'g Grammar,
+    pub(crate) grammar: &'g CgGrammar,
     pub options: Options,
     pub limits: Limits,
     pub(crate) vocabulary: Vocabulary,

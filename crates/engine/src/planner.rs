@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use phigram_automata::SetId;
 use phigram_grammar::ast::{GrammarOptions, Modifiers, Subreading};
-use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, Step, StepId};
+use phigram_grammar::cg::{CgGrammar, Condition, Rule, RuleId, Section, Step, StepId};
 use phigram_grammar::{PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag, TagError};
 
 use crate::index::prefilter::prefilters;
@@ -36,7 +36,7 @@ pub enum PlanError {
 
 impl<'g> Plan<'g> {
     /// `interrupt` may unwind to cancel.
-    pub fn build(grammar: &'g Grammar, options: Options, interrupt: &dyn Fn()) -> Result<Self, PlanError> {
+    pub fn build(grammar: &'g CgGrammar, options: Options, interrupt: &dyn Fn()) -> Result<Self, PlanError> {
         let mut sets = Sets::new(grammar);
         let roots: Vec<NodeId> = grammar.sets.iter().inspect(|_| interrupt()).map(|set| sets.add(set)).collect();
         let protects = grammar.rules.iter().any(|rule| rule.kind == RuleType::Protect);

@@ -1,6 +1,6 @@
 //! What the run options mean for a grammar's rules.
 
-use phigram_grammar::cg::{Grammar, Rule, Section};
+use phigram_grammar::cg::{CgGrammar, Rule, Section};
 use phigram_grammar::{RuleFlags, RuleTraits};
 
 use crate::options::Options;
@@ -24,7 +24,7 @@ impl Options {
     }
 
     /// In the order in which they are first run.
-    pub fn sections_run(&self, grammar: &Grammar) -> Vec<Section> {
+    pub fn sections_run(&self, grammar: &CgGrammar) -> Vec<Section> {
         const MOST: u32 = 1000;
         let number = |rule: &Rule| if let Section::Main(number) = rule.section { number } else { 0 };
         let count = grammar.rules.iter().map(number).max().unwrap_or(0);
@@ -40,7 +40,7 @@ impl Options {
         rule.flags.contains(RuleFlags::UNSAFE) || (self.unsafe_removal && !rule.flags.contains(RuleFlags::SAFE))
     }
 
-    pub fn mapping_prefix(&self, grammar: &Grammar) -> char {
+    pub fn mapping_prefix(&self, grammar: &CgGrammar) -> char {
         self.prefix.or(grammar.mapping_prefix).unwrap_or('@')
     }
 }

@@ -1,7 +1,7 @@
 //! A rule's target and the two rarest of its other needs, packed so that thousands of rules can be tried in a row.
 
 use phigram_automata::SetId;
-use phigram_grammar::cg::{Grammar, SetRef};
+use phigram_grammar::cg::{CgGrammar, SetRef};
 use phigram_grammar::{SetKind, Tag};
 use smallvec::SmallVec;
 
@@ -32,7 +32,7 @@ pub(crate) struct Sieves {
 
 impl Sieves {
     /// A set is taken to be rare if it names lemmas or word forms, and else if few rules need it.
-    pub fn new(grammar: &Grammar, rules: &[RulePlan], feature_count: usize) -> Self {
+    pub fn new(grammar: &CgGrammar, rules: &[RulePlan], feature_count: usize) -> Self {
         let mut uses = vec![0usize; grammar.sets.len()];
         rules.iter().flat_map(|rule| &rule.needs).for_each(|need| uses[need.set.index()] += 1);
         let is_word = |entry: &Vec<Tag>| entry.iter().any(|tag| tag.text.starts_with('"'));

@@ -15,7 +15,7 @@ use crate::window::cohort::{Cohort, Pile, State};
 use crate::window::links::LinkTag;
 use crate::window::links::Links;
 use crate::window::original::Original;
-use crate::window::reading::{Mark, Part, Reading};
+use crate::window::reading::{InternedReading, Mark, Part};
 
 pub(crate) struct Writer<'e> {
     pub plan: &'e Plan<'e>,
@@ -107,18 +107,18 @@ impl Writer<'_> {
     }
 
     /// Readings that differ only in their mapping tag are written as one.
-    fn merged<'r>(&self, readings: &'r [Reading], stay_apart: bool) -> SmallVec<[Merged<'r>; 4]> {
-        let is_like = |a: &Reading, b: &Reading| {
+    fn merged<'r>(&self, readings: &'r [InternedReading], stay_apart: bool) -> SmallVec<[Merged<'r>; 4]> {
+        let is_like = |a: &InternedReading, b: &InternedReading| {
             let mut pairs = a.parts.iter().zip(b.parts.iter());
             !stay_apart && a.parts.len() == b.parts.len() && pairs.all(|(a, b)| a.is_like(b, self.plan.is_ordered))
         };
-        let count = |reading: &Reading| reading.parts.iter().filter(|part| part.mapping().is_some()).count();
+        let count = |reading: &InternedReading| reading.parts.iter().filter(|part| part.mapping().is_some()).count();
         let compares_mappings = self.plan.options.writes_apertium || self.plan.is_ordered;
         let has_mappings =
             !compares_mappings && readings.len() > 1 && readings.iter().any(|reading| count(reading) > 0);
         let mut all: SmallVec<[Merged<'_>; 4]> = SmallVec::new();
         for (index, reading) in readings.iter().enumerate() {
-            let is_twin = |other: &Reading| {
+            let is_twin = |other: &InternedReading| {
                 is_like(other, reading)
                     && count(other) == count(reading)
                     && (!compares_mappings
@@ -231,7 +231,7 @@ impl Writer<'_> {
 }
 
 struct Merged<'r> {
-    reading: &'r Reading,
+    reading: &'r InternedReading,
     mappings: Vec<&'r Symbol>,
     yields_to_mapped: bool,
 }

@@ -1,7 +1,7 @@
 //! `harmful-rule`: the rules that do more harm than good.
 
 use phigram_diagnostics::{Code, Diagnostic, counted};
-use phigram_pipeline::{Error, Grammar};
+use phigram_pipeline::{CompiledGrammar, Error};
 
 use crate::outcome::Verdict;
 use crate::scorer::Scorer;
@@ -16,7 +16,7 @@ fn is_suspect(score: &RuleScore) -> bool {
 
 impl Scorer<'_> {
     /// Counts can mislead, since a later rule may make the same mistake. So the grammar is run without each suspect.
-    pub fn harmful_rules(&self, grammar: &Grammar, scores: &Scores) -> Result<Vec<Diagnostic>, Error> {
+    pub fn harmful_rules(&self, grammar: &CompiledGrammar, scores: &Scores) -> Result<Vec<Diagnostic>, Error> {
         let (totals, mut found) = (scores.totals(), Vec::new());
         for (rule, score) in scores.rules().into_iter().filter(|(_, score)| is_suspect(score)) {
             let mut errors = scores.errors(Some(rule));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use phigram_corpus::{Analyser, Corpus, regtest};
 use phigram_files::{Disk, FileSystem, file_name, files_below};
 use phigram_grammar::{Fingerprint, RuleTraits, Set, TagKind};
-use phigram_pipeline::{Error, Grammar, read_text};
+use phigram_pipeline::{CompiledGrammar, Error, read_text};
 use phigram_project::{GoldFile, Place};
 use phigram_stream::{Cohort, Format, Reading, SubreadingOrder};
 use rustc_hash::FxHashMap;
@@ -20,7 +20,7 @@ const INPUT_ADVICE: &str = "give its ambiguous text with --input, or as `input` 
 
 pub struct Loader<'a> {
     pub files: &'a [GoldFile],
-    pub grammar: &'a Grammar,
+    pub grammar: &'a CompiledGrammar,
     /// The grammar's, which tell where apertium-regtest keeps its input.
     pub places: &'a [Place],
     pub analyser: Analyser<'a>,
@@ -36,7 +36,7 @@ struct Conventions {
 }
 
 impl Conventions {
-    fn of(grammar: &Grammar) -> Result<Self, Error> {
+    fn of(grammar: &CompiledGrammar) -> Result<Self, Error> {
         let (cg, mapping_prefix) = (&grammar.cg, grammar.run_options()?.mapping_prefix(&grammar.cg));
         let writers = cg.rules.iter().filter(|rule| rule.kind.has(RuleTraits::IS_MAPPING));
         let tags = Set::all_entries(writers.filter_map(|rule| Some(&cg[*rule.arguments.last()?]))).flatten();

@@ -46,7 +46,7 @@ pub(crate) struct Act {
 
 /// Of a word that some rule has acted on.
 #[derive(Clone, Debug)]
-pub(crate) struct Outcome {
+pub(crate) struct WordOutcome {
     pub word: usize,
     pub acts: Vec<Act>,
     /// The indices of the readings that are left. There are none if the word itself is gone.
@@ -82,7 +82,7 @@ impl Word {
     }
 }
 
-impl Outcome {
+impl WordOutcome {
     pub fn untouched(word: usize, readings: usize) -> Self {
         Self { word, acts: Vec::new(), left: (0..readings as u32).collect(), mappings: None, gained: None }
     }

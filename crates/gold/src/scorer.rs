@@ -11,12 +11,12 @@ use std::sync::{Arc, Mutex};
 use phigram_engine::{Checkpoint, Chunk, Engine, Independence, Options, Output, Plan};
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::{Fingerprint, RuleTraits};
-use phigram_pipeline::{Error, Grammar, OwnedHost, StreamRunner};
+use phigram_pipeline::{CompiledGrammar, Error, OwnedHost, StreamRunner};
 use phigram_stream::Format;
 use phigram_stream::{Cohort, Item};
 
 use crate::corpus::Gold;
-use crate::outcome::{Act, Outcome, RuleKey, Verdict};
+use crate::outcome::{Act, RuleKey, Verdict, WordOutcome};
 use crate::reach::Reach;
 use crate::scores::{OuterRule, Scores, Sentence, Totals, Version};
 
@@ -35,7 +35,7 @@ pub struct Scorer<'a> {
 
 impl Scorer<'_> {
     /// `earlier` are the scores of any other version on the same gold text. They save time, and change no result.
-    pub fn score(&self, grammar: &Grammar, earlier: Option<&Scores>) -> Result<Scores, Error> {
+    pub fn score(&self, grammar: &CompiledGrammar, earlier: Option<&Scores>) -> Result<Scores, Error> {
         let _span = tracing::debug_span!("score").entered();
         let runner = StreamRunner::new(self.path, grammar, self.allows_commands, &|_| ());
         let mut options = grammar.run_options_after(&self.gold.options)?;
@@ -112,7 +112,7 @@ impl Scorer<'_> {
 
 /// Also gives the prerequisites of the rules that only one of the versions has.
 fn version(
-    grammar: &Grammar,
+    grammar: &CompiledGrammar,
     plan: &Plan<'_>,
     frame: Fingerprint,
     earlier: Option<&Version>,
@@ -285,9 +285,9 @@ impl Run<'_> {
     }
 
     /// In the order of the words.
-    fn outcomes(&self, chunk: &mut Chunk) -> Vec<Outcome> {
+    fn outcomes(&self, chunk: &mut Chunk) -> Vec<WordOutcome> {
         let (gold, mut all) = (self.scorer.gold, BTreeMap::new());
-        let untouched = |&word: &usize| Outcome::untouched(word, gold.cohort(word).readings.len());
+        let untouched = |&word: &usize| WordOutcome::untouched(word, gold.cohort(word).readings.len());
         for output in &chunk.outputs {
             let Output::Filtered(words, Ok(filtered)) = output else { continue };
             for (index, word) in words.iter().enumerate() {
@@ -324,7 +324,7 @@ impl Run<'_> {
         all.into_values().collect()
     }
 
-    fn sentence(&self, index: usize, outcomes: Vec<Outcome>, mut chunk: Chunk, is_reshaped: bool) -> Arc<Sentence> {
+    fn sentence(&self, index: usize, outcomes: Vec<WordOutcome>, mut chunk: Chunk, is_reshaped: bool) -> Arc<Sentence> {
         let halts =
             std::mem::take(&mut chunk.outputs).iter().filter(|output| matches!(output, Output::Halted(_))).count();
         let (words, version) = (self.ranges[index].clone(), self.version.clone());

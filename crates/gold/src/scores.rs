@@ -10,7 +10,7 @@ use phigram_pipeline::RuleRef;
 use rustc_hash::FxHashMap;
 
 use crate::corpus::Gold;
-use crate::outcome::{Act, Outcome, RuleKey, Verdict};
+use crate::outcome::{Act, RuleKey, Verdict, WordOutcome};
 
 /// Each figure is about the scored words, which are those with a right reading in the input.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,7 +36,7 @@ fn ratio(part: f64, whole: usize) -> f64 {
 }
 
 impl Totals {
-    pub(crate) fn of_word(gold: &Gold, index: usize, outcome: Option<&Outcome>) -> Self {
+    pub(crate) fn of_word(gold: &Gold, index: usize, outcome: Option<&WordOutcome>) -> Self {
         let (word, readings) = (&gold.words[index], gold.cohort(index).readings.len());
         let (left, right_left) = match outcome.map(|outcome| &outcome.left) {
             _ if word.right.is_empty() => return Self::default(),
@@ -155,7 +155,7 @@ pub(crate) struct OuterRule {
 pub(crate) struct Sentence {
     pub words: Range<usize>,
     /// In the order of the words.
-    pub outcomes: Vec<Outcome>,
+    pub outcomes: Vec<WordOutcome>,
     pub totals: Totals,
     /// Rules have changed more of it than `outcomes` can tell, such as its words or their order.
     pub is_reshaped: bool,
@@ -167,7 +167,7 @@ pub(crate) struct Sentence {
 }
 
 impl Sentence {
-    pub fn outcome(&self, word: usize) -> Option<&Outcome> {
+    pub fn outcome(&self, word: usize) -> Option<&WordOutcome> {
         Some(&self.outcomes[self.outcomes.binary_search_by_key(&word, |outcome| outcome.word).ok()?])
     }
 }
@@ -197,7 +197,7 @@ impl Scores {
         self.sentences.partition_point(|sentence| sentence.words.end <= word)
     }
 
-    pub(crate) fn outcome(&self, word: usize) -> Option<&Outcome> {
+    pub(crate) fn outcome(&self, word: usize) -> Option<&WordOutcome> {
         self.sentences[self.sentence_of(word)].outcome(word)
     }
 

@@ -268,11 +268,11 @@ pub enum Subreading {
 pub struct Test {
     /// In a rule, it includes the parentheses.
     pub span: Span,
-    pub steps: Vec<Step>,
+    pub steps: Vec<WrittenStep>,
 }
 
 #[derive(Debug, PartialEq)]
-pub struct Step {
+pub struct WrittenStep {
     pub span: Span,
     pub modifiers: Modifiers,
     pub position: Option<Position>,

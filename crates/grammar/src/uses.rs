@@ -17,7 +17,7 @@ pub enum Use<'a> {
     InlineTemplate(Span),
     Pattern(&'a Name),
     /// A step of a test, before what it uses.
-    Step(&'a Step),
+    Step(&'a WrittenStep),
     /// A CG rule, before what it uses.
     Rule(&'a Rule),
 }

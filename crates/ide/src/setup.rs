@@ -7,7 +7,7 @@ use phigram_db::{Found, OpenGrammar, Snapshot, queries};
 use phigram_diagnostics::{counted, listed};
 use phigram_files::{Unreadable, relative};
 use phigram_grammar::with_commas;
-use phigram_project::{Lacks, Step};
+use phigram_project::{Lacks, PipelineStep};
 use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 /// Each text is a sentence, and any further lines of it are a list.
@@ -65,7 +65,7 @@ fn describe_pipeline(open_grammar: OpenGrammar<'_>, folder: &Path, setup: &mut S
         let start = if index == 0 { "Plain text goes through" } else { "If that fails, it goes through" };
         let what = if pipeline.is_analyser { format!("the command from {title}") } else { title.clone() };
         setup.found.push(format!("{start} {what}:{list}"));
-        for (path, _) in upstream.place.earlier().iter().filter_map(Step::source) {
+        for (path, _) in upstream.place.earlier().iter().filter_map(PipelineStep::source) {
             let file = open_grammar.earlier[path];
             let why = match file.source(open_grammar.db) {
                 Err(why) => format!("cannot be read: {why}"),

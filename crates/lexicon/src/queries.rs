@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use crate::Lexicon;
 use crate::network::{ClassId, Piece, Place, Position, TagId};
 use crate::prefixes::lower_case;
-use crate::walk::{Order, Outcome, Search};
+use crate::walk::{Order, Search, WalkOutcome};
 
 /// How many entries one question may try.
 const STEPS: usize = 3_000_000;
@@ -191,7 +191,7 @@ impl Lexicon {
         let Some(ids) = ids.map(|id| Some(id? as TagId)).collect::<Option<Vec<_>>>() else { return false };
         let mut search = Readings { lexicon: self, lemma, tally: Wanted(&ids[..ids.len().min(MOST_TAGS)]) };
         (lemma.is_none() && ids.len() < 2)
-            || self.walk(&mut search, Default::default(), Order::DeepestFirst, STEPS) != Outcome::Finished
+            || self.walk(&mut search, Default::default(), Order::DeepestFirst, STEPS) != WalkOutcome::Finished
     }
 
     /// The tags of up to `most` readings, the simplest first. Readings that differ in no tag that `keep` takes count as one.

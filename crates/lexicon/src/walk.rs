@@ -33,7 +33,7 @@ pub(crate) enum Order {
 }
 
 #[derive(PartialEq)]
-pub(crate) enum Outcome {
+pub(crate) enum WalkOutcome {
     Stopped,
     /// It has seen every reading that it allows.
     Finished,
@@ -61,7 +61,7 @@ struct Walk<'a, S: Search> {
 }
 
 impl Lexicon {
-    pub(crate) fn walk<S: Search>(&self, search: &mut S, start: S::State, order: Order, steps: usize) -> Outcome {
+    pub(crate) fn walk<S: Search>(&self, search: &mut S, start: S::State, order: Order, steps: usize) -> WalkOutcome {
         let (pending, frames, seen, entries) = Default::default();
         let mut walk = Walk { lexicon: self, search, pending, frames, seen, entries };
         // The first part of a word is tried before the later ones.
@@ -77,13 +77,13 @@ impl Lexicon {
                     if order == Order::DeepestFirst { walk.pending.pop_back() } else { walk.pending.pop_front() };
                 let Some((position, stack, state)) = next else { break };
                 if step == steps {
-                    return Outcome::OutOfSteps;
+                    return WalkOutcome::OutOfSteps;
                 } else if walk.follow(position, stack, state).is_break() {
-                    return Outcome::Stopped;
+                    return WalkOutcome::Stopped;
                 }
             }
         }
-        Outcome::Finished
+        WalkOutcome::Finished
     }
 }
 

@@ -1,7 +1,7 @@
 //! `ineffective-barrier`: a barrier that can never stop a scan.
 
 use phigram_diagnostics::{Code, Diagnostic, Fix};
-use phigram_grammar::ast::{Condition, Modifiers, SetExpression, StatementKind, Step};
+use phigram_grammar::ast::{Condition, Modifiers, SetExpression, StatementKind, WrittenStep};
 use phigram_grammar::logic::{inside, outside};
 use phigram_grammar::{PositionFlags as F, Tag, Use};
 use phigram_syntax::Span;
@@ -56,7 +56,7 @@ fn find(linter: &Linter<'_>, overrides: bool, found: &mut Vec<Diagnostic>) {
 fn check_barrier(
     linter: &Linter<'_>,
     site: Site,
-    step: &Step,
+    step: &WrittenStep,
     barrier: &SetExpression,
     span: Span,
 ) -> Option<Diagnostic> {

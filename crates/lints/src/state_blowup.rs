@@ -8,7 +8,7 @@ use phigram_grammar::Set;
 use phigram_grammar::local::known::{
     Attestation, Evidence, GroupBlowup, KnownReadings, Provenance, Remedy, RuleBlowup,
 };
-use phigram_grammar::logic::Reading;
+use phigram_grammar::logic::ExampleReading;
 use phigram_proof::{ScanBlowup, Schedule, Sentence};
 use phigram_samples::known::{self, Observations};
 use salsa::Database;
@@ -40,12 +40,12 @@ pub(crate) fn check<'db>(
     found
 }
 
-fn sentence(words: &[Reading]) -> Sentence {
+fn sentence(words: &[ExampleReading]) -> Sentence {
     Sentence::new(&Vec::from_iter(words.iter().map(|word| vec![word.clone()])))
 }
 
 /// The last line of a message. `starts` tells at which of the words a match began that is still open.
-fn example(words: &[Reading], starts: &[usize]) -> String {
+fn example(words: &[ExampleReading], starts: &[usize]) -> String {
     let numbers = listed(starts.iter().map(|start| (start + 1).to_string()).collect(), usize::MAX);
     match starts.len() {
         0 | 1 => {

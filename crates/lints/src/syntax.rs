@@ -3,7 +3,7 @@
 
 use phigram_db::{ConfiguredGrammar, Site};
 use phigram_diagnostics::{Code, Diagnostic, Fix, Location};
-use phigram_grammar::ast::{StatementKind, Step, Subreading};
+use phigram_grammar::ast::{StatementKind, Subreading, WrittenStep};
 use phigram_grammar::cg::Rule;
 use phigram_grammar::{PositionFlags, RuleTraits, Tag, TagKind, Use};
 use phigram_project::Dialect;
@@ -30,7 +30,7 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 
 fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     linter.visit_uses(|site, used| {
-        if let Use::Step(step @ Step { position: Some(_), .. }) = used {
+        if let Use::Step(step @ WrittenStep { position: Some(_), .. }) = used {
             let position = linter.program.locate(site, step.position_span);
             found.extend(no_break_space(linter, &position).into_iter().chain(letter_o(linter, step, position)));
         }
@@ -104,7 +104,7 @@ fn glued_end(linter: &Linter<'_>, site: Site) -> Option<Diagnostic> {
     })
 }
 
-fn letter_o(linter: &Linter<'_>, step: &Step, position: Location) -> Option<Diagnostic> {
+fn letter_o(linter: &Linter<'_>, step: &WrittenStep, position: Location) -> Option<Diagnostic> {
     let flags = step.position.as_ref()?.flags;
     (position.span.range().len() == 1 && flags.intersects(PositionFlags::NO_PASS_ORIGIN | PositionFlags::PASS_ORIGIN))
         .then(|| {

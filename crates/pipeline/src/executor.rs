@@ -11,7 +11,7 @@ use phigram_grammar::Fingerprint;
 use phigram_project::{Stamp, Upstream};
 use phigram_stream::{Format, SubreadingOrder};
 
-use crate::{Command, Error, Grammar, Notice};
+use crate::{Command, CompiledGrammar, Error, Notice};
 
 /// Where the streams between the steps are held, and how a step is carried out or looked up.
 ///
@@ -144,7 +144,7 @@ pub struct Preprocessor {
     /// A later one is tried only if those before it fail.
     pub upstreams: Vec<Upstream>,
     /// Those of the earlier grammars that compile.
-    pub grammars: BTreeMap<PathBuf, Arc<Grammar>>,
+    pub grammars: BTreeMap<PathBuf, Arc<CompiledGrammar>>,
     /// For the programs of their `EXTERNAL` rules.
     pub external_stamp: Stamp,
 }

@@ -15,9 +15,9 @@ use crate::layout::Layout;
 
 /// A grammar that compiles, ready to be applied.
 #[derive(Default)]
-pub struct Grammar {
+pub struct CompiledGrammar {
     pub rules: Vec<NamedRule>,
-    pub cg: cg::Grammar,
+    pub cg: cg::CgGrammar,
     /// How messages refer to each CG rule, and its file.
     pub cg_rules: Vec<(String, Arc<Path>)>,
     pub settings: Settings,
@@ -30,7 +30,7 @@ pub struct Grammar {
     pub union: OnceLock<Compiled>,
 }
 
-/// A rule of a [`Grammar`].
+/// A rule of a [`CompiledGrammar`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum RuleRef {
     Local(u32),
@@ -50,7 +50,7 @@ pub struct NamedRule {
     pub line: usize,
 }
 
-impl Grammar {
+impl CompiledGrammar {
     pub fn option_sources(&self) -> OptionSources<'_> {
         OptionSources { configured: &self.settings.options, ..OptionSources::default() }
     }

@@ -9,7 +9,7 @@ use phigram_grammar::Set;
 use phigram_grammar::cg::StatementSpan;
 use ropey::Rope;
 
-use crate::{Grammar, RuleRef};
+use crate::{CompiledGrammar, RuleRef};
 
 #[derive(Clone, Default)]
 pub struct Layout {
@@ -55,7 +55,7 @@ impl Layout {
     }
 }
 
-impl Grammar {
+impl CompiledGrammar {
     pub fn rule_location(&self, rule: RuleRef) -> Location {
         match rule {
             RuleRef::Local(index) => self.layout.local_rules[index as usize][0].clone(),

@@ -1,6 +1,6 @@
 //! Runs compiled grammars on streams, and text through the programs and grammars of a pipeline.
 //!
-//! A [`Grammar`] needs no database. A [`StreamRunner`] takes a stream through one, and [`analyse`] takes plain text
+//! A [`CompiledGrammar`] needs no database. A [`StreamRunner`] takes a stream through one, and [`analyse`] takes plain text
 //! through the steps before one. Samples and corpora differ only in their [`Runtime`].
 
 mod batches;
@@ -21,7 +21,7 @@ mod threads;
 
 pub use error::Error;
 pub use executor::{Analysis, Preprocessor, Runtime, analyse, first_input};
-pub use grammar::{Grammar, NamedRule, RuleRef};
+pub use grammar::{CompiledGrammar, NamedRule, RuleRef};
 pub use input::{InputStream, NO_COHORT, read_text};
 pub use jobs::{Answer, Answers, Command, Job, Replies, Requests};
 pub use layout::{Layout, NamedSet};

@@ -10,13 +10,13 @@ use phigram_stream::{Cohort, Format, Item, Occurrence, Reader, SharedItem, Subre
 
 use crate::externals::Externals;
 use crate::printer::Printer;
-use crate::{Command, Error, Grammar, InputStream, NO_COHORT, Notice};
+use crate::{Command, CompiledGrammar, Error, InputStream, NO_COHORT, Notice};
 
 /// A grammar, and how to run it on streams.
 #[derive(Clone, Copy)]
 pub struct StreamRunner<'a> {
     pub path: &'a Path,
-    pub grammar: &'a Grammar,
+    pub grammar: &'a CompiledGrammar,
     pub allows_commands: bool,
     /// Gives [`Output::Filtered`] even where there are no local rules.
     pub always_filters: bool,
@@ -38,7 +38,12 @@ pub struct Recording<'a> {
 }
 
 impl<'a> StreamRunner<'a> {
-    pub fn new(path: &'a Path, grammar: &'a Grammar, allows_commands: bool, warn: &'a (dyn Fn(&str) + Sync)) -> Self {
+    pub fn new(
+        path: &'a Path,
+        grammar: &'a CompiledGrammar,
+        allows_commands: bool,
+        warn: &'a (dyn Fn(&str) + Sync),
+    ) -> Self {
         Self {
             path,
             grammar,

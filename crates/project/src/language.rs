@@ -7,7 +7,7 @@ use phigram_diagnostics::{Code, Diagnostic, either};
 
 use super::settings::{CONFIG_NAME, LanguageSettings, PipelineSetting};
 use crate::Dialect;
-use crate::pipeline::{Pipeline, Role, Step};
+use crate::pipeline::{Pipeline, PipelineStep, Role};
 use crate::repository::{LexiconLayout, Project};
 
 /// The file whose place in the pipelines the grammar has. No pipeline names a .lg file, since vislcg3 cannot
@@ -35,7 +35,7 @@ pub(crate) fn pipeline(
                     .filter(|step| step.line.ends_with(&format!(" {compiled}")));
                 steps.find_map(|step| step.grammar()?.sources.first().cloned())
             };
-            let steps = lines.iter().map(|line| Step::of_command(line.clone(), folder, &source)).collect();
+            let steps = lines.iter().map(|line| PipelineStep::of_command(line.clone(), folder, &source)).collect();
             Ok((!lines.is_empty()).then(|| Pipeline {
                 name: String::new(),
                 origin: CONFIG_NAME.into(),
@@ -83,7 +83,7 @@ pub(crate) fn lexicon(
     let all = Vec::from_iter(
         own.into_iter().chain(pipeline.into_iter().chain(found).filter_map(|other| other.before_last(grammar))),
     );
-    let names = BTreeSet::from_iter(all.iter().copied().flatten().filter_map(Step::analyser));
+    let names = BTreeSet::from_iter(all.iter().copied().flatten().filter_map(PipelineStep::analyser));
     let mut layout = LexiconLayout { is_confirmed: true, ..LexiconLayout::default() };
     let mut layouts = Vec::from_iter(names.iter().filter_map(|&name| project?.lexicons.get(name)));
     let is_own = own.into_iter().flatten().any(|step| step.analyser().is_some()) && layouts.len() == names.len();

@@ -47,7 +47,7 @@ pub use guess::Guess;
 pub use lexicon_files::{LexiconFiles, LoadedLexicon};
 pub use neighbours::Neighbour;
 pub use options::{GivenOptions, OptionError, OptionSources, SourceError};
-pub use pipeline::{Pipeline, Place, Step};
+pub use pipeline::{Pipeline, PipelineStep, Place};
 pub use repository::{BuildTags, Flaw};
 pub use settings::{CONFIG_NAME, GoldFile, Settings};
 pub use table::schema;

@@ -7,7 +7,7 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use fancy_regex::Regex;
 use phigram_engine::{Options, Ranges};
-use phigram_grammar::cg::Grammar;
+use phigram_grammar::cg::CgGrammar;
 use phigram_grammar::{Tag, TagError};
 
 /// Options of vislcg3 and cg-proc that have no counterpart here.
@@ -42,7 +42,7 @@ pub struct OptionSources<'a> {
 impl OptionSources<'_> {
     /// A later source overrides an earlier one. They hold nothing but run options, so no file can grant
     /// `--allow-commands` or name an output.
-    pub fn resolve(self, grammar: &Grammar) -> Result<Options, SourceError> {
+    pub fn resolve(self, grammar: &CgGrammar) -> Result<Options, SourceError> {
         let mut options = Options::default();
         let variable = |name: &str| {
             let value = std::env::var(name).ok().filter(|_| self.reads_environment).unwrap_or_default();
@@ -159,11 +159,15 @@ fn valued(name: &'static str, value_name: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value_name)
 }
 
-/// Each row is an option, the type of its value, the field that it sets if there is one, and its help.
+/// Each row is an option under its help, and the field that it sets, if it sets one.
 macro_rules! table {
-    ($($kind:ident($name:literal $(, $value:literal)?) $(.$method:ident($($argument:expr)?))* $(=> $($field:ident).+: $type:ty)?, $help:literal;)*) => {
+    ($(
+        #[doc = $help:literal]
+        $kind:ident($name:literal $(, $value:literal)?) $(.$method:ident($argument:expr))*
+        $(=> $($field:ident).+: $type:ty)?;
+    )*) => {
         fn arguments() -> Vec<Arg> {
-            vec![$($kind($name $(, $value)?) $(.$method($($argument)?))* .help($help)),*]
+            vec![$($kind($name $(, $value)?) $(.$method($argument))*.help($help.trim())),*]
         }
 
         fn set_fields(matches: &ArgMatches, options: &mut Options) {
@@ -177,52 +181,101 @@ macro_rules! table {
 }
 
 table! {
-    valued("trace", "LINES").short('t').num_args(0..=1).default_missing_value("").value_parser(value_parser!(Ranges)) => trace: Ranges, "Show the rules that acted on each reading, and the removed readings; stop after a rule on these lines fires";
-    flag("trace-name-only") => trace_name_only: bool, "Trace, leaving out the line of a rule that has a name";
-    flag("trace-no-removed") => trace_no_removed: bool, "Trace, leaving out what was removed";
-    flag("trace-encl") => trace_encl: bool, "Trace, with the passes over parentheses";
-    valued("sections", "RANGES").short('s').value_parser(value_parser!(Ranges)) => sections: Ranges, "Run the sections up to N, or those in ranges such as 1,4-6";
-    valued("rules", "LINES").value_parser(value_parser!(Ranges)) => rules: Ranges, "Run only the rules on lines such as 10,40-60";
-    valued("rule", "NAME").short('r') => rule: String, "Run only the rule with this name, or on this line";
-    valued("nrules", "REGEX").value_parser(regex) => nrules: Regex, "Run only the rules whose name matches";
-    valued("nrules-v", "REGEX").value_parser(regex) => nrules_v: Regex, "Leave out the rules whose name matches";
-    flag("no-mappings") => no_mappings: bool, "Leave out MAP, ADD and REPLACE";
-    flag("no-corrections") => no_corrections: bool, "Leave out SUBSTITUTE and APPEND";
-    flag("no-before-sections") => no_before_sections: bool, "Leave out BEFORE-SECTIONS";
-    flag("no-sections") => no_sections: bool, "Leave out every SECTION";
-    flag("no-after-sections") => no_after_sections: bool, "Leave out AFTER-SECTIONS";
-    flag("single-run") => single_run: bool, "Run each section once";
-    valued("max-runs", "N").value_parser(value_parser!(u32)).default_value("0") => max_runs: u32, "Run each section at most N times; 0 for no limit";
-    flag("unsafe").short('u') => unsafe_removal: bool, "Let rules remove a cohort's last reading";
-    flag("vislcg-compat").short('2') => vislcg_compat: bool, "Read a NOT at the start of a test as NEGATE";
-    flag("no-pass-origin").short('o') => no_pass_origin: bool, "Keep scans from passing the rule's target";
-    flag("always-span") => always_span: bool, "Let every scan cross into other windows";
-    flag("no-magic-readings") => no_magic_readings: bool, "Keep rules off cohorts that came with no reading";
-    valued("prefix", "CHARACTER").short('p').value_parser(value_parser!(char)) => prefix: char, "The character that starts a mapping tag [default: the grammar's, or @]";
-    valued("num-windows", "N").value_parser(value_parser!(usize)).default_value("2") => windows.visible: usize, "How many windows a test can see on each side";
-    valued("soft-limit", "N").value_parser(value_parser!(usize)).default_value("300") => windows.soft_limit: usize, "The length from which SOFT-DELIMITERS end a window";
-    valued("hard-limit", "N").value_parser(value_parser!(usize)).default_value("500") => windows.hard_limit: usize, "The length at which a window is cut";
-    valued("text-delimit", "REGEX").short('T').num_args(0..=1).default_missing_value("(^|\n)</s").value_parser(regex) => text_delimit: Regex, "End a window at text that matches";
-    valued("dep-delimit", "N").short('D').num_args(0..=1).default_missing_value("10").value_parser(value_parser!(u32)) => dep_delimit: u32, "End a window where dependency numbers start again, or jump by more than N";
-    flag("dep-absolute") => dep_absolute: bool, "Number dependencies through the whole stream";
-    flag("dep-original") => dep_original: bool, "Keep the dependency tags of the input too";
-    flag("dep-allow-loops") => dep_allow_loops: bool, "Let rules make circular dependencies";
-    flag("dep-no-crossing") => dep_no_crossing: bool, "Keep rules from making branches that cross";
-    flag("print-dep") => print_dep: bool, "Always write dependencies";
-    flag("print-ids") => print_ids: bool, "Always write each cohort's ID";
-    flag("deleted") => deleted: bool, "Read lines that start with ; as removed readings";
-    flag("unicode-tags") => unicode_tags: bool, "Write → for ->";
-    flag("unique-tags") => unique_tags: bool, "Write a tag once in each reading";
-    flag("split-mappings") => split_mappings: bool, "Write a reading for each mapping tag";
-    flag("show-end-tags").short('e') => show_end_tags: bool, "Write the <<< tags";
-    flag("ordered") => ordered: bool, "Keep readings apart whose tags differ only in order";
-    flag("quiet") => quiet: bool, "Say nothing of rejected windows and doubtful input";
-    flag("surface-case").short('w').alias("wordform-case") => surface_case: bool, "Apertium: give lemmas the capitals of their word form";
-    flag("no-word-forms").short('n') => no_word_forms: bool, "Apertium: leave out word forms";
-    flag("first").short('1') => first: bool, "Apertium: write only each word's first reading";
-    flag("null-flush").short('z').alias("no-break"), "Has no effect, nor has --no-break; a null always flushes an Apertium stream";
-    valued("verbose", "LEVEL").short('v').num_args(0..=1).value_parser(value_parser!(u32)), "Has no effect";
-    valued("codepage-all", "NAME").short('C').value_parser(["UTF-8", "UTF8"]).ignore_case(true), "Streams are always UTF-8";
+    /// Show the rules that acted on each reading, and the removed readings; stop after a rule on these lines fires
+    valued("trace", "LINES").short('t').num_args(0..=1).default_missing_value("")
+        .value_parser(value_parser!(Ranges)) => trace: Ranges;
+    /// Trace, leaving out the line of a rule that has a name
+    flag("trace-name-only") => trace_name_only: bool;
+    /// Trace, leaving out what was removed
+    flag("trace-no-removed") => trace_no_removed: bool;
+    /// Trace, with the passes over parentheses
+    flag("trace-encl") => trace_encl: bool;
+    /// Run the sections up to N, or those in ranges such as 1,4-6
+    valued("sections", "RANGES").short('s').value_parser(value_parser!(Ranges)) => sections: Ranges;
+    /// Run only the rules on lines such as 10,40-60
+    valued("rules", "LINES").value_parser(value_parser!(Ranges)) => rules: Ranges;
+    /// Run only the rule with this name, or on this line
+    valued("rule", "NAME").short('r') => rule: String;
+    /// Run only the rules whose name matches
+    valued("nrules", "REGEX").value_parser(regex) => nrules: Regex;
+    /// Leave out the rules whose name matches
+    valued("nrules-v", "REGEX").value_parser(regex) => nrules_v: Regex;
+    /// Leave out MAP, ADD and REPLACE
+    flag("no-mappings") => no_mappings: bool;
+    /// Leave out SUBSTITUTE and APPEND
+    flag("no-corrections") => no_corrections: bool;
+    /// Leave out BEFORE-SECTIONS
+    flag("no-before-sections") => no_before_sections: bool;
+    /// Leave out every SECTION
+    flag("no-sections") => no_sections: bool;
+    /// Leave out AFTER-SECTIONS
+    flag("no-after-sections") => no_after_sections: bool;
+    /// Run each section once
+    flag("single-run") => single_run: bool;
+    /// Run each section at most N times; 0 for no limit
+    valued("max-runs", "N").value_parser(value_parser!(u32)).default_value("0") => max_runs: u32;
+    /// Let rules remove a cohort's last reading
+    flag("unsafe").short('u') => unsafe_removal: bool;
+    /// Read a NOT at the start of a test as NEGATE
+    flag("vislcg-compat").short('2') => vislcg_compat: bool;
+    /// Keep scans from passing the rule's target
+    flag("no-pass-origin").short('o') => no_pass_origin: bool;
+    /// Let every scan cross into other windows
+    flag("always-span") => always_span: bool;
+    /// Keep rules off cohorts that came with no reading
+    flag("no-magic-readings") => no_magic_readings: bool;
+    /// The character that starts a mapping tag [default: the grammar's, or @]
+    valued("prefix", "CHARACTER").short('p').value_parser(value_parser!(char)) => prefix: char;
+    /// How many windows a test can see on each side
+    valued("num-windows", "N").value_parser(value_parser!(usize)).default_value("2") => windows.visible: usize;
+    /// The length from which SOFT-DELIMITERS end a window
+    valued("soft-limit", "N").value_parser(value_parser!(usize)).default_value("300") => windows.soft_limit: usize;
+    /// The length at which a window is cut
+    valued("hard-limit", "N").value_parser(value_parser!(usize)).default_value("500") => windows.hard_limit: usize;
+    /// End a window at text that matches
+    valued("text-delimit", "REGEX").short('T').num_args(0..=1).default_missing_value("(^|\n)</s")
+        .value_parser(regex) => text_delimit: Regex;
+    /// End a window where dependency numbers start again, or jump by more than N
+    valued("dep-delimit", "N").short('D').num_args(0..=1).default_missing_value("10")
+        .value_parser(value_parser!(u32)) => dep_delimit: u32;
+    /// Number dependencies through the whole stream
+    flag("dep-absolute") => dep_absolute: bool;
+    /// Keep the dependency tags of the input too
+    flag("dep-original") => dep_original: bool;
+    /// Let rules make circular dependencies
+    flag("dep-allow-loops") => dep_allow_loops: bool;
+    /// Keep rules from making branches that cross
+    flag("dep-no-crossing") => dep_no_crossing: bool;
+    /// Always write dependencies
+    flag("print-dep") => print_dep: bool;
+    /// Always write each cohort's ID
+    flag("print-ids") => print_ids: bool;
+    /// Read lines that start with ; as removed readings
+    flag("deleted") => deleted: bool;
+    /// Write → for ->
+    flag("unicode-tags") => unicode_tags: bool;
+    /// Write a tag once in each reading
+    flag("unique-tags") => unique_tags: bool;
+    /// Write a reading for each mapping tag
+    flag("split-mappings") => split_mappings: bool;
+    /// Write the <<< tags
+    flag("show-end-tags").short('e') => show_end_tags: bool;
+    /// Keep readings apart whose tags differ only in order
+    flag("ordered") => ordered: bool;
+    /// Say nothing of rejected windows, doubtful input and differences from vislcg3
+    flag("quiet") => quiet: bool;
+    /// Apertium: give lemmas the capitals of their word form
+    flag("surface-case").short('w').alias("wordform-case") => surface_case: bool;
+    /// Apertium: leave out word forms
+    flag("no-word-forms").short('n') => no_word_forms: bool;
+    /// Apertium: write only each word's first reading
+    flag("first").short('1') => first: bool;
+    /// Has no effect, nor has --no-break; a null always flushes an Apertium stream
+    flag("null-flush").short('z').alias("no-break");
+    /// Has no effect
+    valued("verbose", "LEVEL").short('v').num_args(0..=1).value_parser(value_parser!(u32));
+    /// Streams are always UTF-8
+    valued("codepage-all", "NAME").short('C').value_parser(["UTF-8", "UTF8"]).ignore_case(true);
 }
 
 /// Reads a regular expression in ICU's syntax, written bare or as `/text/r`.

@@ -14,7 +14,7 @@ pub struct Pipeline {
     pub origin: String,
     /// Where its programs run.
     pub folder: PathBuf,
-    pub steps: Vec<Step>,
+    pub steps: Vec<PipelineStep>,
     /// It is just the one command of `analyser` or `cg-pre-pipe`.
     pub is_analyser: bool,
 }
@@ -28,15 +28,15 @@ pub struct Place {
 }
 
 impl Place {
-    pub fn earlier(&self) -> &[Step] {
+    pub fn earlier(&self) -> &[PipelineStep] {
         &self.pipeline.steps[..self.index]
     }
 
-    pub fn own(&self) -> Option<&Step> {
+    pub fn own(&self) -> Option<&PipelineStep> {
         self.pipeline.steps.get(self.index)
     }
 
-    pub fn later(&self) -> &[Step] {
+    pub fn later(&self) -> &[PipelineStep] {
         self.pipeline.steps.get(self.index + 1..).unwrap_or_default()
     }
 
@@ -58,7 +58,7 @@ impl Place {
 }
 
 #[derive(Clone)]
-pub struct Step {
+pub struct PipelineStep {
     /// A command for the shell.
     pub line: String,
     pub role: Role,
@@ -93,7 +93,7 @@ impl GrammarStep {
     }
 }
 
-impl Step {
+impl PipelineStep {
     /// Tells the role from the command. `source` finds the text of a compiled grammar.
     pub fn of_command(line: String, folder: &Path, source: &dyn Fn(&str) -> Option<PathBuf>) -> Self {
         let words = shlex::split(&line).unwrap_or_default();
@@ -178,13 +178,13 @@ impl Pipeline {
     }
 
     /// A grammar that is not among the steps comes after them all.
-    pub fn before(&self, grammar: &Path) -> &[Step] {
+    pub fn before(&self, grammar: &Path) -> &[PipelineStep] {
         &self.steps[..self.position(grammar).unwrap_or(self.steps.len())]
     }
 
     /// The steps before the grammar's last run, if it is among them.
-    pub fn before_last(&self, grammar: &Path) -> Option<&[Step]> {
-        let is_it = |step: &Step| {
+    pub fn before_last(&self, grammar: &Path) -> Option<&[PipelineStep]> {
+        let is_it = |step: &PipelineStep| {
             step.grammar().is_some_and(|own| own.sources.iter().chain(&own.original).any(|file| file == grammar))
         };
         Some(&self.steps[..self.steps.iter().rposition(is_it)?])
@@ -192,7 +192,7 @@ impl Pipeline {
 
     /// What apertium-regtest calls each step, as far as a grammar can be next to it.
     fn regtest_names(&self) -> Vec<String> {
-        let usual = |step: &Step| match Vec::from_iter(step.line.split_whitespace())[..] {
+        let usual = |step: &PipelineStep| match Vec::from_iter(step.line.split_whitespace())[..] {
             ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-b") => "biltrans",
             ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-g") => "generator",
             ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-p") => "postgen",
@@ -221,9 +221,9 @@ impl Pipeline {
         let flaws = |pipeline: &Self| {
             let (earlier, own) = pipeline.steps.split_at(pipeline.position(grammar)?);
             Some([
-                earlier.first().and_then(Step::analyser).is_none(),
+                earlier.first().and_then(PipelineStep::analyser).is_none(),
                 own[0].grammar()?.sources.iter().all(|source| source != grammar),
-                earlier.iter().filter_map(Step::grammar).any(|step| step.text().is_none()),
+                earlier.iter().filter_map(PipelineStep::grammar).any(|step| step.text().is_none()),
                 pipeline.name.contains("trace") || pipeline.name.contains("debug"),
             ])
         };

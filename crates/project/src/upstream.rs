@@ -9,7 +9,7 @@ use phigram_diagnostics::listed;
 use phigram_files::{FileSystem, relative};
 
 use crate::dependencies::Dependencies;
-use crate::pipeline::{Pipeline, Place, Role, Step};
+use crate::pipeline::{Pipeline, PipelineStep, Place, Role};
 use crate::repository::Project;
 use crate::watcher::{Stamp, Watcher};
 
@@ -65,7 +65,7 @@ pub(crate) struct UpstreamBuilder<'a> {
 impl UpstreamBuilder<'_> {
     /// `origin` is where the command is given.
     pub fn analyser(&mut self, line: &str, folder: &Path, origin: String) -> Upstream {
-        let steps = vec![Step { line: line.into(), role: Role::Other, suffix: None }];
+        let steps = vec![PipelineStep { line: line.into(), role: Role::Other, suffix: None }];
         let pipeline = Pipeline { name: String::new(), origin, folder: folder.into(), steps, is_analyser: true };
         self.build(Place { pipeline, index: 1 })
     }

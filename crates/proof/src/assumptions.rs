@@ -5,7 +5,7 @@
 
 use phigram_engine::Options;
 use phigram_grammar::ast::Subreading;
-use phigram_grammar::cg::{Grammar, Rule, Step};
+use phigram_grammar::cg::{CgGrammar, Rule, Step};
 use phigram_grammar::logic::{Assumptions, Tagset};
 use phigram_grammar::{PositionFlags, RuleFlags, RuleTraits, RuleType, Set, SetKind, Tag, TagKind};
 
@@ -13,7 +13,7 @@ use crate::ChangedTags;
 use crate::effects::{TagEdits, fixed_start, tags};
 
 /// What holds of the input. Local rules can rely on it, since they run before any other rule.
-pub fn input_assumptions(grammar: &Grammar, options: &Options, tagset: Option<&Tagset>) -> Assumptions {
+pub fn input_assumptions(grammar: &CgGrammar, options: &Options, tagset: Option<&Tagset>) -> Assumptions {
     let prefix = options.mapping_prefix(grammar);
     Assumptions {
         tagset: tagset.map(|tagset| tagset.without(|tag| !Tagset::governs(&tag.text, prefix))),
@@ -28,7 +28,7 @@ pub fn input_assumptions(grammar: &Grammar, options: &Options, tagset: Option<&T
 
 /// What still holds whenever a CG rule has its turn. `written` is what all the rules can change.
 pub fn rule_assumptions(
-    grammar: &Grammar,
+    grammar: &CgGrammar,
     options: &Options,
     input: &Assumptions,
     written: &ChangedTags,
@@ -54,7 +54,7 @@ pub fn rule_assumptions(
 }
 
 /// Tokenizers that offer several ways to split a word put each part's form on its reading.
-fn has_forms_in_readings(grammar: &Grammar) -> bool {
+fn has_forms_in_readings(grammar: &CgGrammar) -> bool {
     let deep_tests = grammar.steps.iter().filter(|step| step.position.as_ref().is_some_and(|at| at.subreading != 0));
     let deep_rules = grammar.rules.iter().filter(|rule| matches!(rule.subreading, Subreading::At(depth) if depth != 0));
     let mut sets = deep_tests.flat_map(Step::sets).chain(deep_rules.map(|rule| rule.target));
@@ -68,7 +68,7 @@ enum Quoted {
 }
 
 /// Whether it may give a reading a second lemma, or a second word form.
-fn adds_another(grammar: &Grammar, rule: &Rule, quoted: Quoted) -> bool {
+fn adds_another(grammar: &CgGrammar, rule: &Rule, quoted: Quoted) -> bool {
     use RuleType::*;
     let is_form = quoted == Quoted::Wordform;
     let may_be_one = |tag: &&&Tag| match fixed_start(tag) {
@@ -98,14 +98,14 @@ fn adds_another(grammar: &Grammar, rule: &Rule, quoted: Quoted) -> bool {
     }
 }
 
-fn targets_all(grammar: &Grammar, rule: &Rule, tags: &[&Tag]) -> bool {
+fn targets_all(grammar: &CgGrammar, rule: &Rule, tags: &[&Tag]) -> bool {
     let target = &grammar[rule.target];
     target.is_flat()
         && target.entries().iter().all(|entry| tags.iter().any(|tag| tag.is_lemma() && entry.contains(tag)))
 }
 
 /// `<<<`, and the delimiters that no rule can make.
-fn last(grammar: &Grammar, options: &Options, written: &ChangedTags) -> Set {
+fn last(grammar: &CgGrammar, options: &Options, written: &ChangedTags) -> Set {
     let delimiters = grammar.delimiters.map(|set| &grammar[set]);
     let delimiters = delimiters.filter(|set| options.dep_delimit.is_none() && set.is_flat() && set.is_exact());
     let entries = delimiters.into_iter().flat_map(Set::entries).map(<[Tag]>::to_vec).chain([vec![Tag::plain("<<<")]]);

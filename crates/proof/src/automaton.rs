@@ -5,7 +5,7 @@ use phigram_automata::{
 };
 use phigram_grammar::local::Size;
 use phigram_grammar::local::known::Evidence;
-use phigram_grammar::logic::Reading;
+use phigram_grammar::logic::ExampleReading;
 use phigram_grammar::{RuleType, Set};
 
 use crate::FxIndexSet;
@@ -29,7 +29,7 @@ pub enum FeatureTest {
 }
 
 impl FeatureTest {
-    fn passes(&self, cohort: &[Reading]) -> bool {
+    fn passes(&self, cohort: &[ExampleReading]) -> bool {
         match self {
             Self::Inside(wanted) => cohort.is_empty() != *wanted,
             Self::Set(set, wanted) => wanted.iter().zip([true, false]).all(|(wanted, is_in)| {
@@ -94,13 +94,13 @@ impl GrammarAutomaton {
     }
 
     /// The readings of a window's words must have their word form, and those of the last `<<<`.
-    pub fn places(&self, words: &[Vec<Reading>]) -> Applicability<'_> {
-        let start = vec![Reading::of([">>>"])];
+    pub fn places(&self, words: &[Vec<ExampleReading>]) -> Applicability<'_> {
+        let start = vec![ExampleReading::of([">>>"])];
         let cohorts = std::iter::once(&start).chain(words).map(|cohort| self.answers(cohort)).collect();
         Applicability { grammar: self, product: InwardProduct::new(&self.automaton, self.answers(&[]), cohorts) }
     }
 
-    fn answers(&self, cohort: &[Reading]) -> Vec<bool> {
+    fn answers(&self, cohort: &[ExampleReading]) -> Vec<bool> {
         self.tests.iter().map(|test| test.passes(cohort)).collect()
     }
 }
@@ -121,7 +121,7 @@ impl Applicability<'_> {
     }
 
     /// Gives a word other readings, and returns the words at which the rules may be others now.
-    pub fn change(&mut self, word: usize, readings: &[Reading]) -> std::ops::Range<usize> {
+    pub fn change(&mut self, word: usize, readings: &[ExampleReading]) -> std::ops::Range<usize> {
         let cohorts = self.product.refresh(word + 1, self.grammar.answers(readings));
         cohorts.start.saturating_sub(1)..cohorts.end - 1
     }

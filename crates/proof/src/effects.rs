@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use phigram_grammar::cg::{Grammar, Rule};
-use phigram_grammar::logic::Reading;
+use phigram_grammar::cg::{CgGrammar, Rule};
+use phigram_grammar::logic::ExampleReading;
 use phigram_grammar::{Changes, Fingerprint, RuleFlags, RuleTraits, RuleType, Set, Tag, TagKind};
 use rustc_hash::FxHashSet;
 
@@ -19,7 +19,7 @@ pub(crate) struct TagEdits<'a> {
     pub removed: Vec<&'a Tag>,
 }
 
-pub(crate) fn tags<'a>(grammar: &'a Grammar, rule: &Rule) -> TagEdits<'a> {
+pub(crate) fn tags<'a>(grammar: &'a CgGrammar, rule: &Rule) -> TagEdits<'a> {
     let (added, removed) = match rule.kind {
         RuleType::Substitute => (rule.arguments.last(), rule.arguments.first()),
         kind if kind.has(RuleTraits::WRITES_TAGS) => (rule.arguments.last(), rule.except.as_ref()),
@@ -52,7 +52,7 @@ pub struct ChangedTags {
 }
 
 impl ChangedTags {
-    pub fn by<'a>(grammar: &Grammar, rules: impl IntoIterator<Item = &'a Rule>, mapping_prefix: char) -> Self {
+    pub fn by<'a>(grammar: &CgGrammar, rules: impl IntoIterator<Item = &'a Rule>, mapping_prefix: char) -> Self {
         let mut written = Self::default();
         for rule in rules {
             let TagEdits { added, removed } = tags(grammar, rule);
@@ -97,7 +97,7 @@ impl ChangedTags {
 
     /// Whether one of them may match this tag of a set.
     pub(crate) fn affects(&self, test: &Tag) -> bool {
-        let matches = |set: &Set, tag: &str| set.contains(&Reading::of([tag]));
+        let matches = |set: &Set, tag: &str| set.contains(&ExampleReading::of([tag]));
         match test.kind {
             TagKind::Any => false,
             TagKind::Plain => {

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use phigram_automata::{Budget, Context, Cube, Exhausted, WindowPosition};
-use phigram_grammar::logic::{Assumptions, Cohort, Goal, Reading, outside};
+use phigram_grammar::logic::{Assumptions, Cohort, ExampleReading, Goal, outside};
 use phigram_grammar::{Set, Tag};
 use rustc_hash::FxHashMap;
 
@@ -13,9 +13,9 @@ use crate::formula::Formula;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Example {
     /// The first is that of `>>>`.
-    pub(crate) window: Vec<Vec<Reading>>,
+    pub(crate) window: Vec<Vec<ExampleReading>>,
     /// The static tags of each cohort, where they matter.
-    statics: Vec<Option<Reading>>,
+    statics: Vec<Option<ExampleReading>>,
     pub(crate) target: usize,
 }
 
@@ -30,7 +30,7 @@ impl Example {
     /// Up to so many pairs of arcs, two automata are multiplied out, which gives the shortest window.
     const SMALL_PRODUCT: usize = 4000;
 
-    pub(crate) fn new(window: Vec<Vec<Reading>>, target: usize) -> Self {
+    pub(crate) fn new(window: Vec<Vec<ExampleReading>>, target: usize) -> Self {
         Self { window, statics: Vec::new(), target }
     }
 
@@ -66,7 +66,7 @@ impl Example {
         let mut search = Search { assumptions, compiler, cohorts: FxHashMap::default() };
         let (mut waiting, mut joined, mut parts) = (Vec::from_iter(0..formulas.len()), Vec::new(), Vec::new());
         let (mut product, mut factors, mut example) = (Context::here(&[Cube::ANY]), 0, None);
-        let empty = Self::new(vec![vec![Reading::default()]; 2], 1);
+        let empty = Self::new(vec![vec![ExampleReading::default()]; 2], 1);
         loop {
             let known: &Self = example.as_ref().unwrap_or(&empty);
             joined.extend(waiting.extract_if(.., |index| known.answer(formulas[*index]) == Some(false)));

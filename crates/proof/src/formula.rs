@@ -1,7 +1,7 @@
 //! Conditions on the cohorts around one cohort.
 
 use phigram_grammar::Set;
-use phigram_grammar::logic::Reading;
+use phigram_grammar::logic::ExampleReading;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Formula {
@@ -151,7 +151,12 @@ impl Formula {
     }
 
     /// None if that depends on what is unknown. The cohorts beyond the end of `statics` have no static tags.
-    pub fn holds(&self, window: &[Vec<Reading>], statics: &[Option<Reading>], position: isize) -> Option<bool> {
+    pub fn holds(
+        &self,
+        window: &[Vec<ExampleReading>],
+        statics: &[Option<ExampleReading>],
+        position: isize,
+    ) -> Option<bool> {
         let cohort = |position: isize| window.get(usize::try_from(position).ok()?);
         match self {
             Self::Unknown => None,

@@ -5,7 +5,7 @@
 
 use std::cell::LazyCell;
 
-use phigram_grammar::logic::{Assumptions, Reading, TagKey, inside};
+use phigram_grammar::logic::{Assumptions, ExampleReading, TagKey, inside};
 use phigram_grammar::{Set, SetKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -85,7 +85,8 @@ impl Index {
 
 fn keys(example: &Example) -> FxHashSet<(Offset, TagKey)> {
     let cohorts = (-(example.target as isize)..).zip(&example.window);
-    let keys = cohorts.flat_map(|(offset, cohort)| cohort.iter().flat_map(Reading::keys).map(move |key| (offset, key)));
+    let keys =
+        cohorts.flat_map(|(offset, cohort)| cohort.iter().flat_map(ExampleReading::keys).map(move |key| (offset, key)));
     keys.flat_map(|(offset, key)| [(Some(offset), key), (None, key)]).collect()
 }
 
@@ -103,7 +104,8 @@ fn add_needs<'a>(formula: &'a Formula, offset: Offset, needs: &mut Vec<(Offset, 
 /// Empty sets are left out.
 pub fn equivalent_sets(sets: &[&Set], assumptions: &Assumptions, interrupt: &dyn Fn()) -> Vec<(usize, usize)> {
     let example = |(number, set): (usize, &&Set)| {
-        let find = || assumptions.reading(&Reading::default(), &[inside(set)], &mut proof_budget(interrupt)).ok()?;
+        let find =
+            || assumptions.reading(&ExampleReading::default(), &[inside(set)], &mut proof_budget(interrupt)).ok()?;
         Some((number, Example::new(vec![vec![set.is_exact().then(find)??]], 0)))
     };
     let examples: FxIndexMap<usize, Example> = sets.iter().enumerate().filter_map(example).collect();
@@ -126,11 +128,16 @@ pub fn equivalent_sets(sets: &[&Set], assumptions: &Assumptions, interrupt: &dyn
 
 /// Readings that the last operand of a set decides, each with whether the set holds it. A set that is built on
 /// another usually has the same example, and these tell the two apart without a proof.
-fn probes(set: &Set, example: &Reading, assumptions: &Assumptions, interrupt: &dyn Fn()) -> Vec<(bool, Reading)> {
+fn probes(
+    set: &Set,
+    example: &ExampleReading,
+    assumptions: &Assumptions,
+    interrupt: &dyn Fn(),
+) -> Vec<(bool, ExampleReading)> {
     let SetKind::Combination(_, rest) = set.kind() else { return Vec::new() };
     let Some((_, last)) = rest.last() else { return Vec::new() };
-    let find = |base: &Reading| assumptions.reading(base, &[inside(last)], &mut proof_budget(interrupt)).ok()?;
-    let readings = [find(&Reading::default()), find(example)].into_iter().flatten();
+    let find = |base: &ExampleReading| assumptions.reading(base, &[inside(last)], &mut proof_budget(interrupt)).ok()?;
+    let readings = [find(&ExampleReading::default()), find(example)].into_iter().flatten();
     readings.map(|reading| (set.contains(&reading), reading)).collect()
 }
 

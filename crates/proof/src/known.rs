@@ -3,7 +3,7 @@
 use phigram_automata::{Columns, Context, Cube};
 use phigram_grammar::local::known::{Evidence, KnownReadings};
 use phigram_grammar::local::{Size, blowup_threshold};
-use phigram_grammar::logic::Reading;
+use phigram_grammar::logic::ExampleReading;
 use phigram_grammar::{RuleType, Set, SetTable};
 
 use crate::compile::{Compiler, INSIDE};
@@ -60,7 +60,7 @@ pub struct ScanBlowup {
     pub size: Size,
     pub scans: Vec<RulePart>,
     /// For each, a reading that ends that scan and lets all the others go on.
-    pub readings: Vec<Reading>,
+    pub readings: Vec<ExampleReading>,
 }
 
 /// A test that looks for one word, at any distance.
@@ -98,21 +98,21 @@ impl ScanBlowup {
         }
         let known = KnownReadings::of_sets(&rule.tested_sets(), &evidence(), interrupt);
         let words = known.examples(&Vec::from_iter(known.alphabet.readings()));
-        let holds = |formula: &Formula, word: &Reading| formula.holds(&[vec![word.clone()]], &[], 0);
+        let holds = |formula: &Formula, word: &ExampleReading| formula.holds(&[vec![word.clone()]], &[], 0);
         [true, false].into_iter().find_map(|rightwards| {
             let scans = Vec::from_iter(scans.iter().filter(|scan| scan.rightwards == rightwards));
             let independent = scans.iter().filter_map(|&scan| {
-                let lets_pass = |other: &Scan<'_>, word: &Reading| {
+                let lets_pass = |other: &Scan<'_>, word: &ExampleReading| {
                     holds(other.goal, word) == Some(false) && holds(other.passed, word) == Some(true)
                 };
-                let ends_it_alone = |word: &&Reading| {
+                let ends_it_alone = |word: &&ExampleReading| {
                     holds(scan.goal, word) == Some(true)
                         && scans.iter().all(|other| other.source == scan.source || lets_pass(other, word))
                 };
                 interrupt();
                 Some((scan.source, words.iter().find(ends_it_alone)?.clone()))
             });
-            let (scans, readings): (Vec<RulePart>, Vec<Reading>) = independent.unzip();
+            let (scans, readings): (Vec<RulePart>, Vec<ExampleReading>) = independent.unzip();
             is_too_many(scans.len()).then(|| Self { size: Size::AtLeast(1 << scans.len().min(30)), scans, readings })
         })
     }

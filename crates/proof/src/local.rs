@@ -8,7 +8,7 @@ use phigram_automata::{Budget, Chart, Exhausted, Matcher, PhraseId, Phrases, Set
 use phigram_engine::Filter;
 use phigram_grammar::ast::Demand;
 use phigram_grammar::local::{Compiled, LocalRule, Pattern, PatternKind, PhraseGrammar};
-use phigram_grammar::logic::{Assumptions, Goal, Reading, inside, outside};
+use phigram_grammar::logic::{Assumptions, ExampleReading, Goal, inside, outside};
 use phigram_grammar::{Classifier, Set, SetKind, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,7 +16,7 @@ use crate::Sentence;
 use crate::budget::proof_budget;
 
 /// A reading for each word.
-pub type Path = Vec<Reading>;
+pub type Path = Vec<ExampleReading>;
 
 /// A short path that breaks `rule` and none of `others`; none if there can be none.
 pub fn breach(
@@ -44,7 +44,7 @@ pub fn breach(
         let tested: Vec<SetId> = matcher.tested(state).into_iter().filter(|&id| id > SetId::END).collect();
         if !known.contains_key(&tested) {
             let sets: Vec<&Set> = tested.iter().map(|id| compiled.set(*id)).chain(&assumptions.last).collect();
-            let word = |(is_in, reading): (Vec<bool>, Reading)| Word {
+            let word = |(is_in, reading): (Vec<bool>, ExampleReading)| Word {
                 sets: chosen(&tested, &is_in),
                 is_last: is_in.get(tested.len()) == Some(&true),
                 reading,
@@ -60,16 +60,16 @@ pub fn breach(
 
 /// A reading to try next.
 struct Word {
-    reading: Reading,
+    reading: ExampleReading,
     sets: Vec<SetId>,
     /// The window must end after it.
     is_last: bool,
 }
 
 /// A reading in all these sets, after which the window can go on.
-fn inner_word(sets: &[&Set], assumptions: &Assumptions, budget: &mut Budget) -> Option<Reading> {
+fn inner_word(sets: &[&Set], assumptions: &Assumptions, budget: &mut Budget) -> Option<ExampleReading> {
     let goals = sets.iter().map(|&set| inside(set)).chain(assumptions.last.iter().map(outside));
-    assumptions.reading(&Reading::default(), &Vec::from_iter(goals), budget).ok()?
+    assumptions.reading(&ExampleReading::default(), &Vec::from_iter(goals), budget).ok()?
 }
 
 /// One with no tags, and one for each of the first few entries of each set. Those in the fewest sets come first.
@@ -166,17 +166,18 @@ fn classes(
     sets: &[&Set],
     assumptions: &Assumptions,
     budget: &mut Budget,
-) -> Result<Vec<(Vec<bool>, Reading)>, Exhausted> {
+) -> Result<Vec<(Vec<bool>, ExampleReading)>, Exhausted> {
     let within = Vec::from_iter(within.map(inside));
     let mut classes =
-        Vec::from_iter(assumptions.reading(&Reading::default(), &within, budget)?.map(|any| (Vec::new(), any)));
+        Vec::from_iter(assumptions.reading(&ExampleReading::default(), &within, budget)?.map(|any| (Vec::new(), any)));
     for _ in sets {
         for (known, _) in std::mem::take(&mut classes) {
             for is_in in [false, true].map(|is_in| [&known[..], &[is_in]].concat()) {
                 let goals: Vec<Goal<'_>> =
                     sets.iter().copied().zip(is_in.iter().copied()).chain(within.clone()).collect();
-                classes
-                    .extend(assumptions.reading(&Reading::default(), &goals, budget)?.map(|reading| (is_in, reading)));
+                classes.extend(
+                    assumptions.reading(&ExampleReading::default(), &goals, budget)?.map(|reading| (is_in, reading)),
+                );
             }
         }
     }
@@ -213,7 +214,7 @@ impl<'a> Union<'a> {
     }
 
     /// Their indices, in order.
-    pub fn broken_by(&mut self, path: &[Reading]) -> Vec<usize> {
+    pub fn broken_by(&mut self, path: &[ExampleReading]) -> Vec<usize> {
         let words = path.iter().map(|reading| self.classifier.sets(reading.tags().iter().map(String::as_str)));
         let symbols: Vec<_> = [vec![SetId::START]].into_iter().chain(words).chain([vec![SetId::END]]).collect();
         let (mut budget, mut state, mut broken) = (proof_budget(self.interrupt), 0, Vec::new());

@@ -5,8 +5,8 @@
 //! could undo its work. Only a run that has to be stopped is reported.
 
 use phigram_engine::{Limits, Options, Plan, Symptom};
-use phigram_grammar::cg::{Grammar, Rule, RuleId};
-use phigram_grammar::logic::{Assumptions, Reading};
+use phigram_grammar::cg::{CgGrammar, Rule, RuleId};
+use phigram_grammar::logic::{Assumptions, ExampleReading};
 use phigram_grammar::{Changes, Loops, Operator, PositionFlags as F, RuleFlags, RuleTraits, RuleType, Set};
 
 use crate::budget::proof_budget;
@@ -33,7 +33,7 @@ pub struct Loop {
 }
 
 pub fn loops(
-    grammar: &Grammar,
+    grammar: &CgGrammar,
     options: &Options,
     schedule: &Schedule<'_>,
     rule_models: &[&RuleModel],
@@ -105,7 +105,7 @@ pub fn loops(
 }
 
 /// `repeats` says whether it gets another turn when other rules fire.
-fn can_feed(grammar: &Grammar, rule: &Rule, repeats: bool, mapping_prefix: char) -> bool {
+fn can_feed(grammar: &CgGrammar, rule: &Rule, repeats: bool, mapping_prefix: char) -> bool {
     let is_flagged = rule.flags.intersects(RuleFlags::ITERATE | RuleFlags::REPEAT);
     let maps = || tags(grammar, rule).added.iter().any(|tag| tag.text.starts_with(mapping_prefix));
     match rule.kind.properties().loops {
@@ -121,7 +121,7 @@ fn can_feed(grammar: &Grammar, rule: &Rule, repeats: bool, mapping_prefix: char)
 /// Where the rule matches; then also where the tests of a partner hold, without and with its target.
 /// `likely` is a guess at what its unknown tests ask for.
 fn examples<'a>(
-    grammar: &Grammar,
+    grammar: &CgGrammar,
     rule: &Rule,
     own: &'a RuleModel,
     likely: &'a [Formula],
@@ -171,10 +171,11 @@ fn examples<'a>(
 }
 
 /// Roughly the reading that the rule makes in its example.
-fn made(grammar: &Grammar, rule: &Rule, example: &Example) -> Reading {
+fn made(grammar: &CgGrammar, rule: &Rule, example: &Example) -> ExampleReading {
     let TagEdits { added, removed } = tags(grammar, rule);
     let is_new = matches!(rule.kind, RuleType::Append | RuleType::AddCohort);
-    let mut tags = example.window[example.target].first().filter(|_| !is_new).map(Reading::tags).unwrap_or_default();
+    let mut tags =
+        example.window[example.target].first().filter(|_| !is_new).map(ExampleReading::tags).unwrap_or_default();
     tags.retain(|own| removed.iter().all(|tag| *tag.text != **own));
-    Reading::of(tags.iter().map(String::as_str).chain(added.into_iter().map(|tag| &*tag.text)))
+    ExampleReading::of(tags.iter().map(String::as_str).chain(added.into_iter().map(|tag| &*tag.text)))
 }

@@ -2,7 +2,7 @@
 
 use phigram_engine::Options;
 use phigram_grammar::ast::Modifiers;
-use phigram_grammar::cg::{Grammar, StepId};
+use phigram_grammar::cg::{CgGrammar, StepId};
 use phigram_grammar::logic::Assumptions;
 
 use crate::budget::proof_budget;
@@ -117,7 +117,7 @@ impl Reachability {
 
 /// In a chain of links that can never hold, the first and the last of a few steps that are enough for that.
 pub fn impossible_steps(
-    grammar: &Grammar,
+    grammar: &CgGrammar,
     test: StepId,
     assumptions: &Assumptions,
     interrupt: &dyn Fn(),

@@ -2,7 +2,7 @@
 
 use phigram_engine::Options;
 use phigram_grammar::ast::Subreading;
-use phigram_grammar::cg::{Condition, Grammar, Rule, SetRef, Step, StepId};
+use phigram_grammar::cg::{CgGrammar, Condition, Rule, SetRef, Step, StepId};
 use phigram_grammar::{Changes, Fingerprint, Operator, PositionFlags as F, RuleFlags, RuleType, Set, SetKind, TagKind};
 use rustc_hash::FxHashMap;
 
@@ -75,14 +75,14 @@ impl RuleModel {
 }
 
 /// Gives the model of each of a grammar's rules, in order.
-pub fn rule_models(grammar: &Grammar, options: &Options, interrupt: &dyn Fn()) -> Vec<RuleModel> {
+pub fn rule_models(grammar: &CgGrammar, options: &Options, interrupt: &dyn Fn()) -> Vec<RuleModel> {
     let mut modeller = Modeller::new(grammar, options);
     grammar.rules.iter().inspect(|_| interrupt()).map(|rule| modeller.rule(rule)).collect()
 }
 
 /// Gives the models of single rules of a grammar.
 pub struct Modeller<'a> {
-    grammar: &'a Grammar,
+    grammar: &'a CgGrammar,
     options: &'a Options,
     translator: Translator<'a>,
     protects: bool,
@@ -90,7 +90,7 @@ pub struct Modeller<'a> {
 }
 
 impl<'a> Modeller<'a> {
-    pub fn new(grammar: &'a Grammar, options: &'a Options) -> Self {
+    pub fn new(grammar: &'a CgGrammar, options: &'a Options) -> Self {
         let edits = grammar.rules.iter().any(|rule| changes(rule) != Changes::Removal);
         let has_rule = |kind: RuleType| grammar.rules.iter().any(|rule| rule.kind == kind);
         let restores = has_rule(RuleType::Restore);

@@ -1,7 +1,7 @@
 //! The order in which CG rules get their turns, and what can happen between two of them.
 
 use phigram_engine::Options;
-use phigram_grammar::cg::{Grammar, Rule, RuleId, Section, Step};
+use phigram_grammar::cg::{CgGrammar, Rule, RuleId, Section, Step};
 use phigram_grammar::{Changes, PositionFlags, RuleFlags, RuleTraits, RuleType, TagKind};
 
 use crate::effects::{TagEdits, changes, tags};
@@ -12,7 +12,7 @@ const BEFORE: usize = 0;
 const AFTER: usize = usize::MAX;
 
 pub struct Schedule<'a> {
-    grammar: &'a Grammar,
+    grammar: &'a CgGrammar,
     options: &'a Options,
     /// The rules that run under the options: those before the sections, in them, and after them.
     pub rules: Vec<RuleId>,
@@ -44,7 +44,7 @@ enum Exposure {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(grammar: &'a Grammar, options: &'a Options) -> Self {
+    pub fn new(grammar: &'a CgGrammar, options: &'a Options) -> Self {
         let sections = options.sections_run(grammar);
         let mut rounds: Vec<Option<usize>> = Vec::new();
         for rule in &grammar.rules {

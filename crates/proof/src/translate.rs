@@ -2,14 +2,14 @@
 
 use phigram_engine::Options;
 use phigram_grammar::ast::Modifiers;
-use phigram_grammar::cg::{Condition, Grammar, SetRef, Step, StepId};
+use phigram_grammar::cg::{CgGrammar, Condition, SetRef, Step, StepId};
 use phigram_grammar::{PositionFlags as F, Set};
 use rustc_hash::FxHashSet;
 
 use crate::formula::{Direction, Formula};
 
 pub(crate) struct Translator<'a> {
-    grammar: &'a Grammar,
+    grammar: &'a CgGrammar,
     options: &'a Options,
     /// vislcg3 may go on taking a cohort not to have one of these, unless it gains a tag that the set names.
     pub hideable: FxHashSet<SetRef>,
@@ -26,7 +26,7 @@ impl<'a> Translator<'a> {
     pub const STEPS: u32 = 200;
     const FURTHEST: u32 = 500;
 
-    pub fn new(grammar: &'a Grammar, options: &'a Options) -> Self {
+    pub fn new(grammar: &'a CgGrammar, options: &'a Options) -> Self {
         Self { grammar, options, hideable: FxHashSet::default(), ignored_flags: F::empty(), fuel: 0 }
     }
 

@@ -2,8 +2,8 @@
 
 use phigram_engine::{Engine, Halt, Host, Options, Output, Plan};
 use phigram_grammar::Tag;
-use phigram_grammar::cg::{Grammar, RuleId};
-use phigram_grammar::logic::Reading;
+use phigram_grammar::cg::{CgGrammar, RuleId};
+use phigram_grammar::logic::ExampleReading;
 use phigram_stream::{Cohort, Item};
 
 use crate::Example;
@@ -13,11 +13,11 @@ use crate::Example;
 pub struct Sentence(pub Vec<Cohort>);
 
 impl Sentence {
-    pub fn new(words: &[Vec<Reading>]) -> Self {
-        let cohort = |(number, readings): (usize, &Vec<Reading>)| {
+    pub fn new(words: &[Vec<ExampleReading>]) -> Self {
+        let cohort = |(number, readings): (usize, &Vec<ExampleReading>)| {
             let word = format!("w{number}");
             let mut cohort = Cohort::new(&word);
-            for mut tags in readings.iter().map(Reading::tags) {
+            for mut tags in readings.iter().map(ExampleReading::tags) {
                 let mut take = |is_wanted: fn(&Tag) -> bool| {
                     Some(tags.remove(tags.iter().position(|tag| is_wanted(&Tag::plain(tag)))?))
                 };
@@ -34,7 +34,7 @@ impl Sentence {
     /// An example knows nothing of the `<<<` on its last word, so it may need one more.
     pub fn variants(example: &Example) -> [Self; 2] {
         let words = &example.window[1..];
-        [Self::new(words), Self::new(&[words, &[vec![Reading::default()]]].concat())]
+        [Self::new(words), Self::new(&[words, &[vec![ExampleReading::default()]]].concat())]
     }
 
     /// How often each rule fired, and why the rules were stopped if they were.
@@ -57,7 +57,7 @@ impl std::fmt::Display for Sentence {
 
 /// The example, if the later rule fires on it when alone, and gives way to the earlier when they run together.
 pub fn conflict(
-    grammar: &Grammar,
+    grammar: &CgGrammar,
     options: &Options,
     [earlier, later]: [RuleId; 2],
     example: &Example,

@@ -3,14 +3,14 @@
 use phigram_engine::{Cause, Failure, Word};
 use phigram_grammar::ast::Subreading;
 use phigram_grammar::cg::{Condition, Rule};
-use phigram_grammar::logic::Reading;
+use phigram_grammar::logic::ExampleReading;
 use phigram_grammar::{PositionFlags as F, Set};
 use phigram_stream::{Cohort, split_tags};
 
 use crate::runner::{Run, SampleRunner};
 
 fn holds<'a>(set: &Set, tags: impl IntoIterator<Item = &'a str>) -> bool {
-    set.obstacle().is_none() && set.contains(&Reading::of(tags))
+    set.obstacle().is_none() && set.contains(&ExampleReading::of(tags))
 }
 
 impl Run {

@@ -4,7 +4,7 @@ use phigram_diagnostics::{Location, listed};
 use phigram_engine::{Change, Word};
 use phigram_grammar::RuleTraits;
 use phigram_grammar::cg::RuleId;
-use phigram_grammar::logic::Reading;
+use phigram_grammar::logic::ExampleReading;
 use phigram_proof::GrammarAutomaton;
 use phigram_stream::Cohort;
 use rustc_hash::FxHashSet;
@@ -27,7 +27,7 @@ pub struct ApplicableSite {
 pub(crate) struct WindowRun<'r> {
     pub words: &'r [(Word, Vec<String>)],
     /// As the local rules left them.
-    pub cohorts: Vec<Vec<Reading>>,
+    pub cohorts: Vec<Vec<ExampleReading>>,
     /// Each with its number among the CG rules' changes.
     pub changes: Vec<(usize, &'r Change, Results<'r>)>,
 }
@@ -41,8 +41,8 @@ pub(crate) fn choices(window: &[Cohort], index: usize) -> impl Iterator<Item = i
     cohort.choices().map(move |reading| cohort.tags(reading).chain(end))
 }
 
-pub(crate) fn readings(all: &[Vec<String>]) -> Vec<Reading> {
-    all.iter().map(|tags| Reading::of(tags.iter().map(String::as_str))).collect()
+pub(crate) fn readings(all: &[Vec<String>]) -> Vec<ExampleReading> {
+    all.iter().map(|tags| ExampleReading::of(tags.iter().map(String::as_str))).collect()
 }
 
 impl SampleRunner<'_> {
@@ -52,7 +52,7 @@ impl SampleRunner<'_> {
             let words = rest.split_off(..window.len())?;
             let cohorts = (0..window.len()).map(|index| {
                 let kept = choices(window, index).enumerate().filter(|&(choice, _)| outcome.keeps(index, choice));
-                kept.map(|(_, tags)| Reading::of(tags)).collect()
+                kept.map(|(_, tags)| ExampleReading::of(tags)).collect()
             });
             let place = |id| words.iter().position(|word| word.0.id == id);
             let own = run.trace.changes.iter().enumerate().filter(|(_, change)| place(change.target.id).is_some());

@@ -4,7 +4,7 @@
 use phigram_automata::Budget;
 use phigram_db::{proof_queries, queries};
 use phigram_engine::Filter;
-use phigram_grammar::logic::{Goal, Reading, inside, outside};
+use phigram_grammar::logic::{ExampleReading, Goal, inside, outside};
 use phigram_grammar::{Classifier, Set, SetTable, Tag};
 use phigram_proof::Sentence;
 use phigram_stream::{Cohort, Item};
@@ -43,10 +43,10 @@ impl<'a> SampleRunner<'a> {
     }
 
     /// Each has the tags of `base`, and meets `always`.
-    fn candidates(&self, base: &Reading, always: &[Goal<'_>]) -> Candidates<'a> {
+    fn candidates(&self, base: &ExampleReading, always: &[Goal<'_>]) -> Candidates<'a> {
         let (db, interrupt, classes) = (self.open_grammar.db, || self.interrupt(), self.classes());
         let assumptions = proof_queries::input_assumptions(db, self.open_grammar.configured()).assumptions(db);
-        let find = |base: &Reading, goals: &[Goal<'_>]| {
+        let find = |base: &ExampleReading, goals: &[Goal<'_>]| {
             assumptions
                 .reading(base, &[goals, always].concat(), &mut Budget::new(usize::MAX, STEPS, &interrupt))
                 .ok()?
@@ -84,7 +84,7 @@ impl<'a> SampleRunner<'a> {
             }
             let mut offer: Vec<(&str, usize)> = Vec::new();
             let mut readings = Vec::new();
-            for (label, words) in self.candidates(&Reading::of([&*word.form, &lemma]), &delimiters) {
+            for (label, words) in self.candidates(&ExampleReading::of([&*word.form, &lemma]), &delimiters) {
                 let is_own = |tag: &String| !Tag::plain(tag).is_lemma() && !Tag::plain(tag).is_wordform();
                 for (rank, reading) in words.into_iter().flat_map(|word| word.readings).enumerate() {
                     if reading.tags.iter().all(is_own) {
@@ -133,7 +133,7 @@ impl<'a> SampleRunner<'a> {
             outcome.is_ok_and(|outcome| outcome.rejected.is_none_or(|end| end.cohort + usize::from(end.at_end) > place))
         };
         let (before, after) = (&window[..place], window.get(place + 1..).unwrap_or_default());
-        let mut fitting = self.candidates(&Reading::default(), &[]);
+        let mut fitting = self.candidates(&ExampleReading::default(), &[]);
         fitting.retain(|(_, words)| words.chunks(1).any(|word| gets_past(&[before, word, after].concat())));
         let end = (!before.is_empty() && gets_past(before)).then_some("the end of the sentence");
         fitting.iter().map(|class| class.0).chain(end).map(String::from).collect()

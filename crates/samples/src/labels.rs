@@ -5,7 +5,7 @@ use std::sync::Arc;
 use phigram_automata::Letter;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::{Set, SetKind, Tag};
-use phigram_pipeline::Grammar;
+use phigram_pipeline::CompiledGrammar;
 use phigram_proof::{FeatureTest, GrammarAutomaton};
 use rustc_hash::FxHashMap;
 
@@ -95,7 +95,7 @@ pub fn written_out(set: &Set, level: usize) -> String {
 pub fn letter_labels(
     letters: &[Letter],
     automaton: &GrammarAutomaton,
-    grammar: &Grammar,
+    grammar: &CompiledGrammar,
     rules: &[RuleId],
 ) -> Vec<String> {
     arc_labels(letters, automaton, &grammar.set_names, |index| {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use phigram_automata::SetId;
 use phigram_diagnostics::{Location, counted, either, listed};
-use phigram_engine::{Filter, Outcome};
+use phigram_engine::{Filter, FilterOutcome};
 use phigram_grammar::ast::Demand;
 use phigram_grammar::local::{Compiled, Matches, PartialMatch};
 use phigram_grammar::with_commas;
@@ -43,8 +43,8 @@ struct Case<'a, 'db> {
     ids: Vec<u32>,
     columns: Vec<Vec<Vec<SetId>>>,
     /// Under all the rules, and under this one by itself.
-    together: &'a Outcome,
-    alone: Outcome,
+    together: &'a FilterOutcome,
+    alone: FilterOutcome,
 }
 
 impl SampleRunner<'_> {
@@ -137,7 +137,7 @@ impl Case<'_, '_> {
     }
 
     /// The readings that are gone in an outcome, and that `is_wanted`, each with its word.
-    fn lost(&self, outcome: &Outcome, is_wanted: impl Fn(usize, usize) -> bool) -> Vec<(usize, usize)> {
+    fn lost(&self, outcome: &FilterOutcome, is_wanted: impl Fn(usize, usize) -> bool) -> Vec<(usize, usize)> {
         let all = self
             .window
             .iter()
@@ -180,7 +180,7 @@ impl Case<'_, '_> {
             };
             return vec![self.removal("By itself it would remove", &by_itself, &format!(", but {why}"))];
         }
-        let before = Outcome::paths_before(self.window);
+        let before = FilterOutcome::paths_before(self.window);
         let removed = with_commas(&before - self.alone.paths_after());
         let first = breach(format!(
             "It removes {removed} of the {}, but no reading. It rejects: {example}",

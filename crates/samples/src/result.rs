@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use phigram_diagnostics::{Code, Diagnostic, Location, counted, either, listed};
-use phigram_engine::{BigUint, CohortChange, Halt, Outcome, Symptom};
+use phigram_engine::{BigUint, CohortChange, FilterOutcome, Halt, Symptom};
 use phigram_grammar::with_commas;
 use phigram_stream::Cohort;
 
@@ -37,14 +37,14 @@ impl Run {
     }
 
     pub(crate) fn paths_before(&self) -> BigUint {
-        self.windows.iter().map(|(window, _)| Outcome::paths_before(window)).product()
+        self.windows.iter().map(|(window, _)| FilterOutcome::paths_before(window)).product()
     }
 
     /// After CG rules, any choice of the readings that are left is a path.
     pub(crate) fn paths_after(&self) -> BigUint {
         match self.trace.changes.is_empty() || self.is_rejected() {
             true => self.windows.iter().map(|(_, outcome)| outcome.paths_after()).product(),
-            false => Outcome::paths_before(&self.result),
+            false => FilterOutcome::paths_before(&self.result),
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Runs one sample after another through a grammar.
 
 use phigram_db::{OpenGrammar, Program, proof_queries, queries};
-use phigram_engine::{Engine, Filter, Halt, Host, Outcome, Output, Plan, Trace};
-use phigram_grammar::cg::{Grammar, RuleId};
+use phigram_engine::{Engine, Filter, FilterOutcome, Halt, Host, Output, Plan, Trace};
+use phigram_grammar::cg::{CgGrammar, RuleId};
 use phigram_grammar::local::Size;
 use phigram_project::OptionSources;
 use phigram_proof::GrammarAutomaton;
@@ -12,7 +12,7 @@ use crate::reader::{Obstacle, SampleInput, SampleReader, UNTRUSTED};
 
 pub struct SampleRunner<'a> {
     pub program: &'a Program,
-    pub grammar: &'a Grammar,
+    pub grammar: &'a CgGrammar,
     pub reader: SampleReader<'a>,
     pub open_grammar: OpenGrammar<'a>,
     plan: Result<Plan<'a>, Obstacle>,
@@ -30,7 +30,7 @@ pub type Guess = (usize, Vec<String>);
 
 pub struct Run {
     /// Each window as it was read, and what the local rules make of it.
-    pub windows: Vec<(Vec<Cohort>, Outcome)>,
+    pub windows: Vec<(Vec<Cohort>, FilterOutcome)>,
     pub result: Vec<Cohort>,
     pub trace: Trace,
     pub firings: Vec<u64>,

@@ -14,7 +14,7 @@ use phigram_diagnostics::Location;
 use phigram_files::Revision;
 use phigram_gold::{Gold, Loader, Scorer, Scores};
 use phigram_grammar::Fingerprint;
-use phigram_pipeline::{Error, Grammar, Preprocessor};
+use phigram_pipeline::{CompiledGrammar, Error, Preprocessor};
 use phigram_project::{GoldFile, Place};
 
 use crate::corpus::compiled;
@@ -78,7 +78,7 @@ impl Store {
 /// All that it takes to score one state of a grammar.
 pub(crate) struct Task {
     root: PathBuf,
-    grammar: Result<Grammar, String>,
+    grammar: Result<CompiledGrammar, String>,
     files: Vec<GoldFile>,
     named: Location,
     places: Vec<Place>,
@@ -90,7 +90,7 @@ pub(crate) struct Task {
 type IsWanted<'a> = &'a (dyn Fn() -> bool + Sync);
 
 impl Task {
-    fn grammar(&self) -> Result<&Grammar, Error> {
+    fn grammar(&self) -> Result<&CompiledGrammar, Error> {
         self.grammar.as_ref().map_err(|why| Error::Refused(why.clone()))
     }
 

@@ -7,7 +7,7 @@ use crate::protocol::Sentences;
 use phigram_diagnostics::counted;
 use phigram_gold::suggest::{Suggester, Suggestion};
 use phigram_gold::{Scores, Verdict};
-use phigram_pipeline::{Error, Grammar, RuleRef};
+use phigram_pipeline::{CompiledGrammar, Error, RuleRef};
 use phigram_syntax::Span;
 use serde_json::json;
 use tower_lsp_server::ls_types::{
@@ -85,7 +85,7 @@ impl Question {
     pub fn of_actions(document: &Document<'_>, params: &CodeActionParams) -> Answer<Self> {
         let is_wanted = params.context.only.as_ref().is_none_or(|only| only.contains(&CodeActionKind::QUICKFIX));
         let question = if is_wanted { Self::new(document, Some(params.range.start))? } else { None };
-        let is_at_end = |grammar: &Grammar| {
+        let is_at_end = |grammar: &CompiledGrammar| {
             let last = grammar.layout.end();
             last.path == document.path && last.span.end <= document.offset(params.range.start)
         };
@@ -183,7 +183,7 @@ impl Question {
         Ok(found.into_iter().filter_map(|suggestion| self.repair(grammar, suggestion)).collect())
     }
 
-    fn repair(&self, grammar: &Grammar, Suggestion { title, edits, .. }: Suggestion) -> Option<Repair> {
+    fn repair(&self, grammar: &CompiledGrammar, Suggestion { title, edits, .. }: Suggestion) -> Option<Repair> {
         let path = edits.first()?.0.path.clone();
         let range = |span: Span| self.converter.client.encoding.range(&grammar.layout.texts[&path], span);
         let edits = edits.into_iter().map(|(place, text)| TextEdit::new(range(place.span), text)).collect();

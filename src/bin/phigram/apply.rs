@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use phigram_engine::{Outcome, Output, Plan};
+use phigram_engine::{FilterOutcome, Output, Plan};
 use phigram_pipeline::{Error, InputStream, Notice, NoticeKind, StreamRunner};
 use phigram_project::GivenOptions;
 use phigram_stream::Format;
@@ -100,7 +100,7 @@ fn write_paths(
         match output {
             Output::Filtered(window, outcome) => {
                 let after = outcome.map_or("?".into(), |outcome| outcome.paths_after().to_string());
-                writeln!(out, "{} {after}", Outcome::paths_before(&window))
+                writeln!(out, "{} {after}", FilterOutcome::paths_before(&window))
             }
             Output::Flush(_) => out.flush(),
             _ => Ok(()),

@@ -10,7 +10,7 @@ use phigram_diagnostics::counted;
 use phigram_engine::Plan;
 use phigram_files::Disk;
 use phigram_grammar::with_commas;
-use phigram_pipeline::{Grammar, StreamRunner};
+use phigram_pipeline::{CompiledGrammar, StreamRunner};
 
 use crate::failure::Failure;
 use crate::{load, report};
@@ -53,7 +53,7 @@ fn count(coverage: &mut Coverage, runner: StreamRunner<'_>, plan: &mut Plan<'_>,
     Ok(counted?)
 }
 
-fn write(coverage: &Coverage, path: &Path, grammar: &Grammar, out: &mut impl Write) -> io::Result<()> {
+fn write(coverage: &Coverage, path: &Path, grammar: &CompiledGrammar, out: &mut impl Write) -> io::Result<()> {
     let heading =
         |keyword: &str, name: Option<&str>| name.map_or_else(|| keyword.into(), |name| format!("{keyword}:{name}"));
     let local = grammar

@@ -7,7 +7,7 @@ use phigram_corpus::Analyser;
 use phigram_db::{Findings, Snapshot, compile, policy};
 use phigram_diagnostics::Code;
 use phigram_gold::{Gold, Loader, Scorer};
-use phigram_pipeline::{Error, Grammar};
+use phigram_pipeline::{CompiledGrammar, Error};
 use phigram_project::{Flaw, GoldFile};
 
 use crate::check::add_unreadable;
@@ -72,7 +72,7 @@ impl Job {
 fn read(
     snapshot: &Snapshot,
     root: &Path,
-    grammar: &Grammar,
+    grammar: &CompiledGrammar,
     files: &[GoldFile],
     allows_commands: bool,
 ) -> Result<Arc<Gold>, Error> {

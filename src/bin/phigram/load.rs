@@ -12,7 +12,7 @@ use phigram_engine::Options;
 use phigram_files::{Disk, FileSystem, Revision, Unreadable, Walk};
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
-use phigram_pipeline::{Grammar, Preprocessor, StreamRunner};
+use phigram_pipeline::{CompiledGrammar, Preprocessor, StreamRunner};
 use phigram_project::{
     Dialect, GivenOptions, OptionSources, Settings, grammars_among, holds_analysed_text, is_plain_text,
 };
@@ -144,7 +144,7 @@ fn open(workspace: &mut Workspace, path: &Path) -> Result<(), NoGrammar> {
 
 /// A grammar that compiles, or if none is given, an empty one.
 pub struct Loaded {
-    pub grammar: Grammar,
+    pub grammar: CompiledGrammar,
     pub path: Option<PathBuf>,
     pub snapshot: ManuallyDrop<Snapshot>,
     _workspace: ManuallyDrop<Workspace>,
@@ -175,7 +175,7 @@ impl Loaded {
     }
 
     /// The same for an old version. A copy that was made outside its repository has left its phigram.toml behind.
-    pub fn old_version(given: &Path, current: &Grammar) -> Result<Self, Failure> {
+    pub fn old_version(given: &Path, current: &CompiledGrammar) -> Result<Self, Failure> {
         let mut old = Self::version(given)?;
         if old.grammar.settings == Settings::default() {
             old.grammar.settings = current.settings.clone();
@@ -194,7 +194,7 @@ impl Loaded {
         let mut workspace = ManuallyDrop::new(workspace);
         let Some(given) = given else {
             return Ok(Self {
-                grammar: Grammar::default(),
+                grammar: CompiledGrammar::default(),
                 path: None,
                 snapshot: ManuallyDrop::new(workspace.snapshot()),
                 _workspace: workspace,
@@ -250,7 +250,7 @@ impl Loaded {
     }
 }
 
-fn compiled(given: &Path, grammar: Result<Grammar, Findings>) -> Result<Grammar, Failure> {
+fn compiled(given: &Path, grammar: Result<CompiledGrammar, Findings>) -> Result<CompiledGrammar, Failure> {
     grammar.or_else(|errors| {
         report::human(&errors, &mut report::standard_error())?;
         Err(Failure::Refused(format!("{} does not compile", given.display())))

@@ -9,7 +9,7 @@ use phigram_diagnostics::counted;
 use phigram_engine::Plan;
 use phigram_grammar::RuleType;
 use phigram_pipeline::{Error, InputStream, StreamRunner, TestCase, TestFailure, TestKind, read_text};
-use phigram_project::{OptionSources, Place, Step};
+use phigram_project::{OptionSources, PipelineStep, Place};
 use phigram_stream::Format;
 use rustc_hash::FxHashMap;
 
@@ -94,7 +94,7 @@ fn of_step(
 }
 
 /// With any that ask for a trace, since the expected output has that. None if phigram does not have them all.
-fn flags(step: &Step) -> Option<Vec<String>> {
+fn flags(step: &PipelineStep) -> Option<Vec<String>> {
     let traces = step.line.split(' ').filter(|word| matches!(*word, "-t" | "--trace")).map(String::from);
     Some(step.source()?.1.iter().cloned().chain(traces).collect())
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use phigram_diagnostics::Location;
 use phigram_grammar::ast::StatementKind;
-use phigram_grammar::cg::{Built, Grammar, Rebuilder, Rule, RuleId, Scope, StatementSpan};
+use phigram_grammar::cg::{Built, CgGrammar, Rebuilder, Rule, RuleId, Scope, StatementSpan};
 use phigram_grammar::{Requirement, StrictRequirement, Tag, Use, ast};
 use phigram_proof::RulePart;
 use phigram_syntax::Span;
@@ -86,14 +86,14 @@ impl Program {
     }
 
     /// The rules of the last statement that starts at or before `offset`, outermost first.
-    fn cg_rules_near(&self, grammar: &Grammar, path: &Path, offset: u32) -> impl Iterator<Item = (RuleId, Span)> {
+    fn cg_rules_near(&self, grammar: &CgGrammar, path: &Path, offset: u32) -> impl Iterator<Item = (RuleId, Span)> {
         let site = self.site_before(path, offset);
         let is_near = move |id: &RuleId| Some(self.site_of(grammar[*id].origin)) == site;
         grammar.rule_ids().filter(is_near).map(|id| (id, self.origin(grammar[id].origin).span))
     }
 
     /// The innermost one.
-    pub fn cg_rule_at(&self, grammar: &Grammar, path: &Path, offset: u32) -> Option<RuleId> {
+    pub fn cg_rule_at(&self, grammar: &CgGrammar, path: &Path, offset: u32) -> Option<RuleId> {
         self.cg_rules_near(grammar, path, offset)
             .filter(|(_, span)| offset <= span.end && span.start <= offset)
             .last()
@@ -101,7 +101,7 @@ impl Program {
     }
 
     /// The one that a comment stands after, or else in.
-    pub fn cg_rule_before(&self, grammar: &Grammar, path: &Path, offset: u32) -> Option<RuleId> {
+    pub fn cg_rule_before(&self, grammar: &CgGrammar, path: &Path, offset: u32) -> Option<RuleId> {
         let ended = self
             .cg_rules_near(grammar, path, offset)
             .filter(|(_, span)| span.end <= offset)

@@ -11,7 +11,7 @@ use crate::progress::Break;
 use crate::vocabulary::{Role, Symbol};
 use crate::window::cohort::{CohortId, Mapping, State};
 use crate::window::links::LinkTag;
-use crate::window::reading::{Part, Reading};
+use crate::window::reading::{InternedReading, Part};
 
 fn has_role(tag: &NewTag, role: Role) -> bool {
     tag.as_ref().is_some_and(|tag| tag.role == role)
@@ -37,7 +37,7 @@ impl Actions<'_, '_> {
             let tags: Vec<Symbol> = std::iter::once(form).chain(own).cloned().collect();
             if tags.get(1).is_some_and(|tag| tag.role == Role::Lemma) {
                 cohort.append(
-                    Reading::of(Part { tags, marks: marks.clone(), ..Part::default() }),
+                    InternedReading::of(Part { tags, marks: marks.clone(), ..Part::default() }),
                     index,
                     Mapping::LeavesOpen,
                     &self.plan.vocabulary,

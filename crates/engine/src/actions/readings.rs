@@ -7,7 +7,7 @@ use crate::divergence::Hazard;
 use crate::matching::Frame;
 use crate::vocabulary::Role;
 use crate::window::cohort::{Mapping, PartRef, Pile};
-use crate::window::reading::{Depth, Part, Reading};
+use crate::window::reading::{Depth, InternedReading, Part};
 
 /// The distinct live readings that the frames act on, in the cohort that the last acts on.
 fn readings_acted_on(frames: &[Frame]) -> Vec<PartRef> {
@@ -45,9 +45,10 @@ impl Actions<'_, '_> {
         self.note_removal(first.cohort);
         let mut indices = 0..;
         let cohort = &mut self.buffer[first.cohort];
-        let is_removed =
-            |_: &mut Reading| indices.next().is_some_and(|index| kept.iter().all(|part_ref| part_ref.reading != index));
-        let removed: Vec<Reading> = cohort.live_mut().extract_if(.., is_removed).collect();
+        let is_removed = |_: &mut InternedReading| {
+            indices.next().is_some_and(|index| kept.iter().all(|part_ref| part_ref.reading != index))
+        };
+        let removed: Vec<InternedReading> = cohort.live_mut().extract_if(.., is_removed).collect();
         cohort.piles[Pile::named_by(firing.rule.flags) as usize].extend(removed);
         self.shrink(first);
         true
@@ -90,7 +91,7 @@ impl Actions<'_, '_> {
         part_refs.sort_by_key(|part_ref| part_ref.reading);
         // vislcg3 fills each gap with the last reading, and that order shows in later rules.
         let cohort = &mut self.buffer[first.cohort];
-        let removed: Vec<Reading> =
+        let removed: Vec<InternedReading> =
             part_refs.iter().rev().map(|part_ref| cohort.live_mut().swap_remove(part_ref.reading)).collect();
         cohort.piles[Pile::named_by(firing.rule.flags) as usize].extend(removed.into_iter().rev());
         if cohort.live().is_empty() {
@@ -147,7 +148,7 @@ impl Actions<'_, '_> {
                 marks: marks.clone(),
                 ..Part::default()
             };
-            cohort.append(Reading::of(part), cohort.live().len(), Mapping::LeavesOpen, &self.plan.vocabulary);
+            cohort.append(InternedReading::of(part), cohort.live().len(), Mapping::LeavesOpen, &self.plan.vocabulary);
         }
         if cohort.live().len() > 1 {
             cohort.live_mut().retain(|reading| !reading.main().hidden);

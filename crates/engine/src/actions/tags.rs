@@ -8,7 +8,7 @@ use crate::matching::{Frame, Mode};
 use crate::quirks::lost_place::Place;
 use crate::vocabulary::{Role, Symbol};
 use crate::window::cohort::{CohortId, Mapping, PartRef, Pile};
-use crate::window::reading::{Depth, Part, Reading};
+use crate::window::reading::{Depth, InternedReading, Part};
 
 impl Actions<'_, '_> {
     /// The tags of a part that the members of a set match, one for each. What a regular expression
@@ -160,8 +160,8 @@ impl Actions<'_, '_> {
 
     pub(super) fn copy(&mut self, firing: Firing<'_>) -> Acted {
         let part_ref = firing.frame.acted_on();
-        let mut copy: Reading = self.buffer[part_ref.cohort].reading(part_ref).clone();
-        copy.rank = copy.rank.saturating_add(Reading::COPY);
+        let mut copy: InternedReading = self.buffer[part_ref.cohort].reading(part_ref).clone();
+        copy.rank = copy.rank.saturating_add(InternedReading::COPY);
         copy.parts[0].marks.extend(self.marks(firing.id));
         let (unwanted, frame) = self.unwanted_tags(firing, copy.main());
         let firing = Firing { frame: &frame, ..firing };

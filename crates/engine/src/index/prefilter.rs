@@ -84,7 +84,7 @@ pub(crate) fn rule_out(
     let plan = &plan.rules[id.index()];
     let (tests, present) = (plan.prefilters.as_ref()?, buffer.present(buffer.current));
     let (cohort, mut looked_at) = (&buffer[present[position]], bit(position));
-    let is_target = |reading: &crate::window::reading::Reading| {
+    let is_target = |reading: &crate::window::reading::InternedReading| {
         reading.main().features.has(plan.target_feature) && !(plan.needs_unmapped && reading.main().mapped)
     };
     if (plan.needs_ambiguity && cohort.live().len() == 1) || !cohort.live().iter().any(is_target) {

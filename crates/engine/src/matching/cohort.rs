@@ -48,20 +48,20 @@ pub(super) struct Visit<'a> {
 }
 
 impl<'a> Visit<'a> {
-    pub fn outcome(self) -> Outcome<'a> {
-        Outcome { holds: self.holds, cohort: self.cohort }
+    pub fn outcome(self) -> StepOutcome<'a> {
+        StepOutcome { holds: self.holds, cohort: self.cohort }
     }
 }
 
 /// What came of a step, before `NEGATE`.
 #[derive(Clone, Copy)]
-pub(super) struct Outcome<'a> {
+pub(super) struct StepOutcome<'a> {
     pub holds: bool,
     /// The cohort at which it ended, if there was one.
     pub cohort: Option<&'a Cohort>,
 }
 
-impl Outcome<'_> {
+impl StepOutcome<'_> {
     /// The step led out of the window.
     pub const NOWHERE: Self = Self { holds: false, cohort: None };
 }

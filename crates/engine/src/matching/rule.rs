@@ -9,7 +9,7 @@ use super::tester::Tester;
 use crate::quirks::test_order::TestRun;
 use crate::trace::Miss;
 use crate::window::cohort::{Cohort, PartRef, Pile};
-use crate::window::reading::{Part, Reading};
+use crate::window::reading::{InternedReading, Part};
 
 pub(crate) struct Matches {
     /// One for each reading that the rule acts on. Only for `SELECT` are protected readings among them.
@@ -103,7 +103,7 @@ impl<'a> Tester<'a> {
     }
 
     /// Whether the rule would go through these readings of the cohort, and find its target in none.
-    pub fn lacks_target(&mut self, cohort: &Cohort, readings: &[Reading]) -> bool {
+    pub fn lacks_target(&mut self, cohort: &Cohort, readings: &[InternedReading]) -> bool {
         let (rule, plan) = (self.rule(), self.rule_plan());
         let is_passed_by = if readings.len() == 1 {
             plan.needs_ambiguity

@@ -3,7 +3,7 @@
 use phigram_grammar::ast::Modifiers;
 use phigram_grammar::{PositionFlags as F, Tag, TagKind};
 
-use super::cohort::{Outcome, Search};
+use super::cohort::{Search, StepOutcome};
 use super::tester::Tester;
 use crate::plan::SCANS;
 use crate::sets::Member;
@@ -48,7 +48,7 @@ fn one_way<'a>(flags: F, mut last: &'a Cohort, path: Vec<&'a Cohort>) -> impl It
 
 impl<'a> Tester<'a> {
     /// None if the step does not go along dependencies or relations.
-    pub(super) fn in_tree(&mut self, search: Search<'_>, start: &'a Cohort) -> Option<Outcome<'a>> {
+    pub(super) fn in_tree(&mut self, search: Search<'_>, start: &'a Cohort) -> Option<StepOutcome<'a>> {
         let flags = search.lookup.flags;
         let relation = self.plan.grammar[search.step].position.as_ref().and_then(|position| position.relation.as_ref());
         let found = if flags.intersects(F::ANCESTOR | F::DESCENDANT) {
@@ -75,7 +75,7 @@ impl<'a> Tester<'a> {
             self.failure = None;
             self.fail(search.step, Cause::Negated, found);
         }
-        Some(Outcome { holds: found.is_some() != is_none, cohort: found.or(Some(start)) })
+        Some(StepOutcome { holds: found.is_some() != is_none, cohort: found.or(Some(start)) })
     }
 
     /// Nearest first, and each once.

@@ -4,7 +4,7 @@ use phigram_grammar::PositionFlags as F;
 use phigram_grammar::ast::Modifiers;
 use phigram_grammar::cg::{Condition, StepId};
 
-use super::cohort::{Outcome, Search, Visit};
+use super::cohort::{Search, StepOutcome, Visit};
 use super::tester::Stride;
 use super::tester::Tester;
 use crate::limits::TEST_DEPTH;
@@ -58,7 +58,7 @@ impl<'a> Tester<'a> {
     ) -> Option<&'a Cohort> {
         self.nested(|this| {
             let before = this.frame.witnesses.len();
-            let Outcome { mut holds, cohort: found } = this.outcome(step, lookup, from, origin);
+            let StepOutcome { mut holds, cohort: found } = this.outcome(step, lookup, from, origin);
             if found.is_none() {
                 holds = lookup.modifiers.contains(Modifiers::NOT) && this.plan.grammar[step].next.is_none();
             }
@@ -79,18 +79,24 @@ impl<'a> Tester<'a> {
         })
     }
 
-    fn outcome(&mut self, step: StepId, lookup: &Lookup, from: &'a Cohort, origin: Option<CohortId>) -> Outcome<'a> {
+    fn outcome(
+        &mut self,
+        step: StepId,
+        lookup: &Lookup,
+        from: &'a Cohort,
+        origin: Option<CohortId>,
+    ) -> StepOutcome<'a> {
         let from = lookup.jump.map_or(Some(from), |which| self.buffer.get(self.cohort_of(which)?));
         let written = &self.plan.grammar[step];
         let (set, start) = match (&written.condition, from) {
             (Condition::Choice(tests), Some(from)) => {
                 let found = self.choose(step, tests, lookup, from, origin);
-                return Outcome { holds: found.is_some(), cohort: found };
+                return StepOutcome { holds: found.is_some(), cohort: found };
             }
             (Condition::Set(set), Some(from)) if let Some(start) = self.start(lookup, from) => (*set, start),
             _ => {
                 self.fail(step, Cause::Outside, None);
-                return Outcome::NOWHERE;
+                return StepOutcome::NOWHERE;
             }
         };
         let from = from.unwrap_or(start);
@@ -155,7 +161,7 @@ impl<'a> Tester<'a> {
         search: Search<'_>,
         from: &'a Cohort,
         path: impl Iterator<Item = &'a Cohort>,
-    ) -> Outcome<'a> {
+    ) -> StepOutcome<'a> {
         let Lookup { flags, modifiers, .. } = *search.lookup;
         let sides = F::LEFT | F::RIGHT | F::LEFTMOST | F::RIGHTMOST;
         let mut visit = Visit::default();
@@ -175,16 +181,16 @@ impl<'a> Tester<'a> {
             }
         }
         if !visit.holds && modifiers.contains(Modifiers::NONE) {
-            Outcome { holds: true, cohort: Some(from) }
+            StepOutcome { holds: true, cohort: Some(from) }
         } else {
             visit.outcome()
         }
     }
 
     /// `0*`: one to the left, one to the right, two to the left, and so on.
-    fn both_ways(&mut self, search: Search<'_>, start: &'a Cohort) -> Outcome<'a> {
+    fn both_ways(&mut self, search: Search<'_>, start: &'a Cohort) -> StepOutcome<'a> {
         let Lookup { flags, modifiers, .. } = *search.lookup;
-        let mut outcome = Outcome { holds: true, cohort: Some(start) };
+        let mut outcome = StepOutcome { holds: true, cohort: Some(start) };
         if flags.contains(F::SELF) {
             let visit = self.visit(search, start);
             outcome.holds = visit.holds;
@@ -202,7 +208,7 @@ impl<'a> Tester<'a> {
                 // The first step never leaves the window.
                 sides[side] = self.buffer.beside(cohort, side == 1, spans[side] && !is_first);
                 let Some(cohort) = sides[side] else {
-                    outcome = if is_first { Outcome::NOWHERE } else { outcome };
+                    outcome = if is_first { StepOutcome::NOWHERE } else { outcome };
                     sides = if is_first && modifiers.contains(Modifiers::NOT) { [None; 2] } else { sides };
                     continue;
                 };
@@ -220,7 +226,7 @@ impl<'a> Tester<'a> {
         outcome
     }
 
-    fn at_parenthesis(&mut self, search: Search<'_>, start: &'a Cohort) -> Outcome<'a> {
+    fn at_parenthesis(&mut self, search: Search<'_>, start: &'a Cohort) -> StepOutcome<'a> {
         let [left, right] =
             [Cohorts::LeftParenthesis, Cohorts::RightParenthesis].map(|side| self.buffer.get(self.cohort_of(side)?));
         let inside = left.zip(right).filter(|(left, right)| (left.position..=right.position).contains(&start.position));
@@ -228,10 +234,13 @@ impl<'a> Tester<'a> {
         if side.is_none() {
             self.fail(search.step, Cause::Outside, None);
         }
-        Outcome { holds: side.is_some_and(|side| self.visit(search, side).holds), cohort: Some(side.unwrap_or(start)) }
+        StepOutcome {
+            holds: side.is_some_and(|side| self.visit(search, side).holds),
+            cohort: Some(side.unwrap_or(start)),
+        }
     }
 
-    fn in_bags(&mut self, search: Search<'_>, start: &'a Cohort) -> Outcome<'a> {
+    fn in_bags(&mut self, search: Search<'_>, start: &'a Cohort) -> StepOutcome<'a> {
         let (buffer, flags) = (self.buffer, search.lookup.flags);
         let first = if flags.intersects(F::SPAN_LEFT | F::SPAN_BOTH) { buffer.first_window } else { start.window };
         let end = if flags.intersects(F::SPAN_RIGHT | F::SPAN_BOTH) { buffer.end() } else { start.window + 1 };
@@ -240,11 +249,11 @@ impl<'a> Tester<'a> {
             .any(|window| self.is_in(search.set, start, &window.bag));
         if is_found == search.lookup.modifiers.contains(Modifiers::NOT) {
             self.fail(search.step, if is_found { Cause::Negated } else { Cause::NotFound }, None);
-            return Outcome { holds: false, cohort: Some(start) };
+            return StepOutcome { holds: false, cohort: Some(start) };
         }
         let next = self.plan.grammar[search.step].next;
         let cohort =
             next.map_or(Some(start), |next| self.run(next, &self.plan.lookups[next.index()], start, search.origin));
-        Outcome { holds: true, cohort }
+        StepOutcome { holds: true, cohort }
     }
 }

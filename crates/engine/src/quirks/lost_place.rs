@@ -15,7 +15,7 @@ use crate::plan::{Plan, Round};
 use crate::vocabulary::Symbol;
 use crate::window::buffer::Buffer;
 use crate::window::cohort::{Cohort, CohortId, State};
-use crate::window::reading::Reading;
+use crate::window::reading::InternedReading;
 
 /// What the rules inside `WITH` have done to vislcg3's place in the running turn. A later value outweighs an earlier.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +36,7 @@ fn is_for(plan: &Plan<'_>, rule: RuleId, cohort: &Cohort) -> bool {
 pub(crate) struct Wakings {
     pub place: Place,
     /// The readings that cohorts had before rules changed them. A tag that is taken off still keeps rules awake.
-    former: Vec<(CohortId, Reading)>,
+    former: Vec<(CohortId, InternedReading)>,
 }
 
 impl Wakings {

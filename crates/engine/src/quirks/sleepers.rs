@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use phigram_grammar::cg::{Grammar, RuleId, Section};
+use phigram_grammar::cg::{CgGrammar, RuleId, Section};
 use phigram_grammar::{RuleTraits, Set};
 use rustc_hash::FxHashMap;
 
@@ -14,12 +14,12 @@ pub(crate) struct Sleepers(OnceCell<FxHashMap<Arc<str>, Vec<RuleId>>>);
 
 impl Sleepers {
     /// None if no rule inside `WITH` can wake another.
-    pub fn of(grammar: &Grammar) -> Option<Self> {
+    pub fn of(grammar: &CgGrammar) -> Option<Self> {
         let mut nested = grammar.rules.iter().filter(|rule| matches!(rule.section, Section::Within(_)));
         nested.any(|rule| rule.kind.has(RuleTraits::WRITES_TAGS)).then(|| Self(OnceCell::new()))
     }
 
-    pub fn woken_by(&self, grammar: &Grammar, tag: &Symbol) -> &[RuleId] {
+    pub fn woken_by(&self, grammar: &CgGrammar, tag: &Symbol) -> &[RuleId] {
         let gather = || {
             let mut rules: FxHashMap<Arc<str>, Vec<RuleId>> = FxHashMap::default();
             for id in grammar.rule_ids().filter(|&id| can_sleep(grammar, id)) {
@@ -34,7 +34,7 @@ impl Sleepers {
 }
 
 /// A target with a special tag, such as `*` or a regular expression, is taken to be in every window.
-pub(super) fn can_sleep(grammar: &Grammar, rule: RuleId) -> bool {
+pub(super) fn can_sleep(grammar: &CgGrammar, rule: RuleId) -> bool {
     let target = &grammar[grammar[rule].target];
     !target.has_special_tags() && !target.is_unified()
 }

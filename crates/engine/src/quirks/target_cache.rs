@@ -14,14 +14,14 @@ use rustc_hash::FxHashMap;
 use crate::plan::Plan;
 use crate::vocabulary::Symbol;
 use crate::window::cohort::{Cohort, CohortId};
-use crate::window::reading::Reading;
+use crate::window::reading::InternedReading;
 
 /// A pass, counted through the whole window, and a rule's turn in it.
 type Turn = (u32, RuleId);
 
 enum Event {
     /// With the readings as they were, and the tags that they gained.
-    Edit(Turn, Vec<Reading>, Vec<Symbol>),
+    Edit(Turn, Vec<InternedReading>, Vec<Symbol>),
     /// A target that depends on more than tags has failed.
     Failure(RuleId),
 }
@@ -80,7 +80,7 @@ impl TargetCache {
         plan: &Plan<'_>,
         id: RuleId,
         cohort: CohortId,
-        mut lacks_target: impl FnMut(&[Reading]) -> bool,
+        mut lacks_target: impl FnMut(&[InternedReading]) -> bool,
     ) -> bool {
         let (rule, events) = (&plan.grammar[id], self.events.get(&cohort).map_or(&[][..], Vec::as_slice));
         let missed = events.iter().enumerate().rposition(|(index, event)| match event {

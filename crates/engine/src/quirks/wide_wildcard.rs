@@ -8,7 +8,7 @@
 
 use std::cell::{OnceCell, RefCell};
 
-use phigram_grammar::cg::Grammar;
+use phigram_grammar::cg::CgGrammar;
 use phigram_grammar::fold;
 use rustc_hash::FxHashMap;
 
@@ -26,7 +26,7 @@ pub(crate) struct WideWildcard {
 impl WideWildcard {
     const REMEMBERED: usize = 20_000;
 
-    pub fn matches(&self, grammar: &Grammar, vocabulary: &Vocabulary, tag: &Symbol) -> bool {
+    pub fn matches(&self, grammar: &CgGrammar, vocabulary: &Vocabulary, tag: &Symbol) -> bool {
         let written = &grammar.wildcard_wideners;
         if matches!(tag.role, Role::Form | Role::Lemma) {
             return false;

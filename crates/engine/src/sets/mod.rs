@@ -10,7 +10,7 @@ use std::cell::OnceCell;
 use members::Spelling;
 pub(crate) use members::{Cohorts, List, Member, TagTest, Wildcard};
 use phigram_automata::SetId;
-use phigram_grammar::cg::Grammar;
+use phigram_grammar::cg::CgGrammar;
 use phigram_grammar::{Operator, Set, SetKind, SetTable, Tag, TagKind, Unification};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -107,7 +107,7 @@ pub(crate) struct Sets {
 }
 
 impl Sets {
-    pub fn new(grammar: &Grammar) -> Self {
+    pub fn new(grammar: &CgGrammar) -> Self {
         Self { has_wide_wildcard: !grammar.wildcard_wideners.is_empty(), ..Self::default() }
     }
 

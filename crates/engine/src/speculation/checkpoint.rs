@@ -11,7 +11,7 @@ use crate::packed::Packed;
 use crate::plan::Plan;
 use crate::quirks::test_order::{TestOrders, TestRun, WrongGuess};
 use crate::window::buffer::{Buffer, Window};
-use crate::window::reading::{Part, Reading};
+use crate::window::reading::{InternedReading, Part};
 
 /// What a test can see of a part of a reading: its lemma and its tags.
 type PastPart<'a> = (Option<&'a str>, Vec<&'a str>);
@@ -98,7 +98,7 @@ impl Checkpoint {
                 let id = buffer.create(plan.vocabulary.symbol(word.form));
                 let cohort = &mut buffer[id];
                 (cohort.statics, cohort.text) = (word.statics.as_ref().map(part).map(Box::new), word.text.into());
-                let reading = |parts: &Vec<PastPart<'_>>| Reading::new(parts.iter().map(part).collect());
+                let reading = |parts: &Vec<PastPart<'_>>| InternedReading::new(parts.iter().map(part).collect());
                 *cohort.live_mut() = word.readings.iter().map(reading).collect();
                 buffer.push(id);
                 buffer.refresh(plan, id);

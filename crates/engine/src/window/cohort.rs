@@ -13,7 +13,7 @@ pub(crate) use crate::trace::CohortId;
 use crate::trace::Word;
 use crate::vocabulary::{Features, Role, Symbol, Vocabulary};
 use crate::window::original::Original;
-use crate::window::reading::{Depth, Part, Parts, Reading};
+use crate::window::reading::{Depth, InternedReading, Part, Parts};
 
 /// A window and a position in it.
 pub(crate) type StreamPosition = (usize, usize);
@@ -79,7 +79,7 @@ pub(crate) struct Cohort {
     /// Yli-Jyrä's three values: a set holds for all the live readings, for some, or for none.
     pub some: Features,
     pub all: Features,
-    pub piles: [Vec<Reading>; 4],
+    pub piles: [Vec<InternedReading>; 4],
     /// The numeric tags of the live readings when they were first asked for. As in vislcg3, only
     /// a gain makes them be gathered again.
     pub numbers: OnceCell<Vec<Symbol>>,
@@ -161,15 +161,15 @@ impl Cohort {
         Word { id: self.id, text: self.word().into() }
     }
 
-    pub fn live(&self) -> &Vec<Reading> {
+    pub fn live(&self) -> &Vec<InternedReading> {
         &self.piles[Pile::Live as usize]
     }
 
-    pub fn live_mut(&mut self) -> &mut Vec<Reading> {
+    pub fn live_mut(&mut self) -> &mut Vec<InternedReading> {
         &mut self.piles[Pile::Live as usize]
     }
 
-    pub fn reading(&self, part_ref: PartRef) -> &Reading {
+    pub fn reading(&self, part_ref: PartRef) -> &InternedReading {
         &self.piles[part_ref.pile as usize][part_ref.reading]
     }
 
@@ -197,10 +197,10 @@ impl Cohort {
     }
 
     /// Adds a reading that ranks after `before` others. Each of its mapping tags makes a reading of its own.
-    pub fn append(&mut self, mut reading: Reading, before: usize, mapping: Mapping, vocabulary: &Vocabulary) {
+    pub fn append(&mut self, mut reading: InternedReading, before: usize, mapping: Mapping, vocabulary: &Vocabulary) {
         self.numbers.take();
         let mappings = reading.parts[0].tags.extract_if(.., |tag| tag.role == Role::Mapping).collect();
-        reading.rank = Reading::APART * (before as u32 + 1);
+        reading.rank = InternedReading::APART * (before as u32 + 1);
         reading.origin = self.appended;
         self.appended += 1;
         reading.parts[0].mapped &= mapping == Mapping::Closes;
@@ -218,12 +218,12 @@ impl Cohort {
     /// for each other tag that no like reading has. `reading` is not among the live ones meanwhile.
     pub fn split(
         &self,
-        reading: &mut Reading,
+        reading: &mut InternedReading,
         depth: usize,
         mut mappings: Vec<Symbol>,
         mapping: Mapping,
         vocabulary: &Vocabulary,
-    ) -> Vec<Reading> {
+    ) -> Vec<InternedReading> {
         let part = &mut reading.parts[depth];
         if mappings.is_empty() {
             part.refresh(vocabulary);
@@ -232,7 +232,7 @@ impl Cohort {
         mappings.extend(part.tags.extract_if(.., |tag| tag.role == Role::Mapping));
         part.mapped = mapping == Mapping::Closes;
         let own = mappings.pop();
-        let mut copies: Vec<Reading> = Vec::new();
+        let mut copies: Vec<InternedReading> = Vec::new();
         let mut rank = reading.rank.saturating_sub(mappings.len() as u32);
         for mapping in mappings {
             let mut others = self.live().iter().chain(&copies).filter_map(|other| other.parts.first());
@@ -240,7 +240,7 @@ impl Cohort {
                 let mut parts: Parts = reading.parts[depth..].iter().cloned().collect();
                 parts[0].tags.push(mapping);
                 parts[0].refresh(vocabulary);
-                copies.push(Reading { rank, origin: reading.origin, ..Reading::new(parts) });
+                copies.push(InternedReading { rank, origin: reading.origin, ..InternedReading::new(parts) });
                 rank += 1;
             }
         }
@@ -254,7 +254,7 @@ impl Cohort {
         if self.live().is_empty() {
             let lemma = Some(vocabulary.symbol(&format!("\"{}\"", self.word())));
             let part = Part { tags: vec![self.form.clone()], lemma, hidden: true, ..Part::default() };
-            self.append(Reading::of(part), 0, Mapping::Closes, vocabulary);
+            self.append(InternedReading::of(part), 0, Mapping::Closes, vocabulary);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::buffer::{Buffer, Window};
 use super::cohort::{CohortId, Mapping, State};
-use super::reading::{Part, Reading};
+use super::reading::{InternedReading, Part};
 use crate::plan::Plan;
 
 impl Buffer {
@@ -10,7 +10,7 @@ impl Buffer {
     pub fn new_window(&mut self, plan: &Plan<'_>) -> Window {
         let id = self.create(plan.start_tag.clone());
         let part = Part { tags: vec![plan.start_tag.clone()], lemma: Some(plan.start_tag.clone()), ..Part::default() };
-        self[id].append(Reading::of(part), 0, Mapping::Closes, &plan.vocabulary);
+        self[id].append(InternedReading::of(part), 0, Mapping::Closes, &plan.vocabulary);
         self[id].summarize();
         Window { all: vec![id], ..Window::default() }
     }

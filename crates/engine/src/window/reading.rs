@@ -115,7 +115,7 @@ impl FromIterator<Part> for Parts {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Reading {
+pub(crate) struct InternedReading {
     /// The main reading, and then its sub-readings.
     pub parts: Parts,
     /// The tags of all its parts as one, if it has several and the grammar asks for that.
@@ -135,7 +135,7 @@ pub(crate) enum Depth {
     Whole,
 }
 
-impl Reading {
+impl InternedReading {
     /// How far apart the readings of the input rank.
     pub const APART: u32 = 1000;
     /// How far after its original a copy ranks.

@@ -2,7 +2,7 @@
 
 use phigram_diagnostics::{Fix, Location};
 use phigram_grammar::cg::{RuleId, Section, Step};
-use phigram_pipeline::{Grammar, Layout, RuleRef};
+use phigram_pipeline::{CompiledGrammar, Layout, RuleRef};
 use phigram_syntax::Span;
 
 pub(super) struct Change {
@@ -40,11 +40,16 @@ fn below(layout: &Layout, statement: &Location) -> Location {
 }
 
 impl Change {
-    fn in_rule(grammar: &Grammar, rule: RuleRef, [title, remark]: [String; 2], edit: (Location, String)) -> Self {
+    fn in_rule(
+        grammar: &CompiledGrammar,
+        rule: RuleRef,
+        [title, remark]: [String; 2],
+        edit: (Location, String),
+    ) -> Self {
         Self { title, remark, edits: vec![edit], comment_place: CommentPlace::Above(grammar.rule_location(rule)) }
     }
 
-    pub fn added_test(grammar: &Grammar, rule: RuleRef, has_tests: bool, test: &str) -> Self {
+    pub fn added_test(grammar: &CompiledGrammar, rule: RuleRef, has_tests: bool, test: &str) -> Self {
         let place = grammar.rule_location(rule);
         let (text, keyword) = (grammar.layout.slice(&place), if has_tests { "" } else { "IF " });
         let body = text.strip_suffix(';').unwrap_or(&text);
@@ -66,7 +71,7 @@ impl Change {
         )
     }
 
-    pub fn careful(grammar: &Grammar, rule: RuleRef, step: &Step) -> Option<Self> {
+    pub fn careful(grammar: &CompiledGrammar, rule: RuleRef, step: &Step) -> Option<Self> {
         let place = grammar.layout.locate(step.origin);
         let text = grammar.layout.slice(&place);
         let position =
@@ -81,7 +86,7 @@ impl Change {
     }
 
     /// If it has one already, that gets another set.
-    pub fn barrier(grammar: &Grammar, rule: RuleRef, step: &Step, set: &str) -> Self {
+    pub fn barrier(grammar: &CompiledGrammar, rule: RuleRef, step: &Step, set: &str) -> Self {
         let place = grammar.layout.locate(step.origin);
         let careful = grammar.layout.slice(&place).to_ascii_uppercase().rfind(" CBARRIER");
         let (end, keyword) = match step.barrier {
@@ -97,7 +102,7 @@ impl Change {
     }
 
     /// It becomes a comment, so that its author can see what has gone.
-    pub fn removal(grammar: &Grammar, rule: RuleRef) -> Self {
+    pub fn removal(grammar: &CompiledGrammar, rule: RuleRef) -> Self {
         let place = grammar.rule_location(rule);
         let text = &grammar.layout.texts[&place.path];
         let next = text.byte_slice(place.span.end as usize..).chars().find(|sign| !matches!(sign, ' ' | '\t'));
@@ -108,7 +113,7 @@ impl Change {
     }
 
     /// Moves it to the end of the last section, and after the sections.
-    pub fn later(grammar: &Grammar, id: RuleId) -> impl Iterator<Item = Self> {
+    pub fn later(grammar: &CompiledGrammar, id: RuleId) -> impl Iterator<Item = Self> {
         let (layout, cg, place) = (&grammar.layout, &grammar.cg, grammar.rule_location(RuleRef::Cg(id)));
         let last = cg.rule_ids().filter(|&other| matches!(cg[other].section, Section::Main(_))).last();
         let last = last
@@ -134,12 +139,12 @@ impl Change {
         all.map(move |own| Self { edits: [removal.clone(), own.edits].concat(), ..own })
     }
 
-    pub fn new_rule(grammar: &Grammar, text: &str) -> Self {
+    pub fn new_rule(grammar: &CompiledGrammar, text: &str) -> Self {
         Self::at_end(grammar, &format!("{text} ;"), [&format!("add {text}"), "This rule is new."])
     }
 
     /// After the sections it runs once and last, and so cannot make the other rules act otherwise.
-    fn at_end(grammar: &Grammar, statement: &str, words: [&str; 2]) -> Self {
+    fn at_end(grammar: &CompiledGrammar, statement: &str, words: [&str; 2]) -> Self {
         let is_after = grammar.cg.rules.last().is_some_and(|last| last.section == Section::After);
         Self::appended(
             &grammar.layout,

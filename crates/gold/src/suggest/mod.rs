@@ -1,15 +1,15 @@
 //! Searches for repairs and for new rules.
 //!
 //! The sentences are dealt into three *folds*. A change is learnt from two of them, and must hold on the third.
-//! `repairs` and `new_rules` only predict what a change would do, from the `context` of each word. The `bench` then
+//! `repairs` and `new_rules` only predict what a change would do, from the `context` of each word. The `working_copy` then
 //! writes it into the grammar's text, runs the whole grammar, and asks `check`.
 
-mod bench;
 mod context;
 mod edits;
 mod new_rules;
 mod repairs;
 mod terms;
+mod working_copy;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -20,10 +20,10 @@ use phigram_grammar::with_commas;
 use phigram_pipeline::{Error, RuleRef};
 use rustc_hash::FxHashMap;
 
-use self::bench::Bench;
 use self::edits::Change;
 use self::new_rules::Learner;
 use self::terms::Terms;
+use self::working_copy::WorkingCopy;
 use crate::comparison::Comparison;
 use crate::scorer::Scorer;
 use crate::scores::Scores;
@@ -57,7 +57,7 @@ impl Comparison {
 }
 
 pub struct Suggester<'a> {
-    bench: Bench<'a>,
+    working_copy: WorkingCopy<'a>,
     terms: Terms,
     /// Of each sentence.
     folds: Vec<usize>,
@@ -81,24 +81,28 @@ impl<'a> Suggester<'a> {
         texts: &BTreeMap<Arc<Path>, ropey::Rope>,
         earlier: Option<&Scores>,
     ) -> Result<Self, Error> {
-        let bench = Bench::new(scorer, texts, earlier)?;
-        Ok(Self { terms: Terms::new(&bench.grammar, scorer.gold), folds: deal(&bench.scores), bench })
+        let working_copy = WorkingCopy::new(scorer, texts, earlier)?;
+        Ok(Self {
+            terms: Terms::new(&working_copy.grammar, scorer.gold),
+            folds: deal(&working_copy.scores),
+            working_copy,
+        })
     }
 
     pub fn scores(&self) -> &Scores {
-        &self.bench.scores
+        &self.working_copy.scores
     }
 
     /// Where each part of the grammar stands by now.
     pub fn layout(&self) -> &phigram_pipeline::Layout {
-        &self.bench.grammar.layout
+        &self.working_copy.grammar.layout
     }
 
     /// `fold` is the one that it was not learnt from. None if the grammar does not compile with it.
     fn measure(&mut self, change: Change, fold: usize) -> Result<Option<Trial>, Error> {
-        let Some(after) = self.bench.score(&change.edits)? else { return Ok(None) };
-        let unseen = Comparison::within(&self.bench.scores, &after, |sentence| self.folds[sentence] == fold);
-        Ok(Some(Trial { change, all: Comparison::of(&self.bench.scores, &after), unseen }))
+        let Some(after) = self.working_copy.score(&change.edits)? else { return Ok(None) };
+        let unseen = Comparison::within(&self.working_copy.scores, &after, |sentence| self.folds[sentence] == fold);
+        Ok(Some(Trial { change, all: Comparison::of(&self.working_copy.scores, &after), unseen }))
     }
 
     /// Gives it a comment. None if `check` would have more to say with it than without.
@@ -116,7 +120,7 @@ impl<'a> Suggester<'a> {
         } else {
             format!(", leaves {} more ambiguous", with_commas(all.vaguer.len()))
         };
-        let (broken, example) = (with_commas(all.broken.len()), self.bench.scores.example(better[0]));
+        let (broken, example) = (with_commas(all.broken.len()), self.working_copy.scores.example(better[0]));
         let comment = [
             format!(
                 "{} In the gold text this {verb} {} ({} in held-out sentences), breaks {broken}{vaguer}.",
@@ -126,22 +130,22 @@ impl<'a> Suggester<'a> {
             ),
             format!("For example: {}", example.excerpt()),
         ];
-        let edits = change.commented(&self.bench.grammar.layout, &comment);
+        let edits = change.commented(&self.working_copy.grammar.layout, &comment);
         let title = format!("{}: {verb} {}, breaks {broken}{vaguer}", change.title, with_commas(better.len()));
-        Ok(self.bench.passes_check(&edits).then_some(Suggestion { title, rule, edits }))
+        Ok(self.working_copy.passes_check(&edits).then_some(Suggestion { title, rule, edits }))
     }
 
     /// The best few for one rule. Each is meant to be taken instead of the others.
     pub fn repairs(&mut self, rule: RuleRef, most: usize) -> Result<Vec<Suggestion>, Error> {
         let mut trials = Vec::new();
         for (change, fold) in
-            repairs::candidates(&self.bench.grammar, &self.bench.scores, &self.terms, &self.folds, rule)
+            repairs::candidates(&self.working_copy.grammar, &self.working_copy.scores, &self.terms, &self.folds, rule)
         {
             trials.extend(self.measure(change, fold)?.filter(repairs::holds));
         }
         trials.sort_by(|a, b| b.all.worth().total_cmp(&a.all.worth()));
         trials.dedup_by(|a, b| (&a.all.mended, &a.all.vaguer) == (&b.all.mended, &b.all.vaguer));
-        let (title, mut found) = (self.bench.grammar.title(rule).to_owned(), Vec::new());
+        let (title, mut found) = (self.working_copy.grammar.title(rule).to_owned(), Vec::new());
         for trial in &trials {
             if found.len() < most {
                 found.extend(self.write(trial, Some(title.clone()))?);
@@ -152,9 +156,9 @@ impl<'a> Suggester<'a> {
 
     fn next_rule(&mut self, learner: &mut Learner) -> Result<Option<Suggestion>, Error> {
         while let Some(text) =
-            learner.next(&self.bench.scores, &self.terms, &self.folds).filter(|_| self.bench.has_budget())
+            learner.next(&self.working_copy.scores, &self.terms, &self.folds).filter(|_| self.working_copy.has_budget())
         {
-            let change = Change::new_rule(&self.bench.grammar, &text);
+            let change = Change::new_rule(&self.working_copy.grammar, &text);
             if let Some(trial) = self.measure(change, new_rules::HELD_OUT)?.filter(new_rules::holds)
                 && let Some(suggestion) = self.write(&trial, None)?
             {
@@ -177,26 +181,30 @@ impl<'a> Suggester<'a> {
         may_edit: &dyn Fn(&Path) -> bool,
         progress: &mut dyn FnMut(f64, Option<&Suggestion>),
     ) -> Result<(), Error> {
-        let lost = self.bench.scores.totals().lost;
-        let mut erring = Vec::from_iter(self.bench.scores.rules().into_iter().filter(|(_, score)| score.errors() > 1));
-        erring.retain(|&(rule, _)| may_edit(&self.bench.grammar.rule_location(rule).path));
+        let lost = self.working_copy.scores.totals().lost;
+        let mut erring =
+            Vec::from_iter(self.working_copy.scores.rules().into_iter().filter(|(_, score)| score.errors() > 1));
+        erring.retain(|&(rule, _)| may_edit(&self.working_copy.grammar.rule_location(rule).path));
         erring.sort_by_key(|(_, score)| std::cmp::Reverse(score.errors()));
         // A rule's number and line change as others are repaired.
-        let erring = Vec::from_iter(
-            erring.iter().map(|&(rule, _)| (self.bench.identity(rule), self.bench.grammar.title(rule).to_owned())),
-        );
+        let erring =
+            Vec::from_iter(erring.iter().map(|&(rule, _)| {
+                (self.working_copy.identity(rule), self.working_copy.grammar.title(rule).to_owned())
+            }));
         for (done, (identity, title)) in erring.iter().enumerate() {
-            let Some(rule) = self.bench.find(identity).filter(|_| self.bench.has_budget()) else { continue };
+            let Some(rule) = self.working_copy.find(identity).filter(|_| self.working_copy.has_budget()) else {
+                continue;
+            };
             let best = self.repairs(rule, 1)?.pop().map(|best| Suggestion { rule: Some(title.clone()), ..best });
-            best.iter().try_for_each(|best| self.bench.take(&best.edits))?;
-            progress(self.bench.spent().max((done + 1) as f64 / erring.len() as f64) / 2.0, best.as_ref());
+            best.iter().try_for_each(|best| self.working_copy.take(&best.edits))?;
+            progress(self.working_copy.spent().max((done + 1) as f64 / erring.len() as f64) / 2.0, best.as_ref());
         }
-        self.bench.renew_budget();
-        let mut learner = Learner::new(lost.saturating_sub(self.bench.scores.totals().lost));
+        self.working_copy.renew_budget();
+        let mut learner = Learner::new(lost.saturating_sub(self.working_copy.scores.totals().lost));
         while let Some(suggestion) = self.next_rule(&mut learner)? {
-            self.bench.take(&suggestion.edits)?;
+            self.working_copy.take(&suggestion.edits)?;
             learner.note_taken();
-            progress(0.5 + self.bench.spent() / 2.0, Some(&suggestion));
+            progress(0.5 + self.working_copy.spent() / 2.0, Some(&suggestion));
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use phigram_grammar::ast::Modifiers;
 use phigram_grammar::cg::{Condition, Rule, Step};
 use phigram_grammar::{Classifier, PositionFlags, SetTable};
-use phigram_pipeline::{Grammar, RuleRef};
+use phigram_pipeline::{CompiledGrammar, RuleRef};
 
 use super::context::{Feature, Tally, surprise, tally};
 use super::edits::Change;
@@ -31,7 +31,7 @@ struct Firing {
 }
 
 struct Search<'a> {
-    grammar: &'a Grammar,
+    grammar: &'a CompiledGrammar,
     scores: &'a Scores,
     terms: &'a Terms,
     firings: Vec<Firing>,
@@ -39,7 +39,7 @@ struct Search<'a> {
 
 /// Each with the fold that it has not been learnt from. The simplest come first, and so win a tie.
 pub(super) fn candidates(
-    grammar: &Grammar,
+    grammar: &CompiledGrammar,
     scores: &Scores,
     terms: &Terms,
     folds: &[usize],

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use phigram_diagnostics::written_tag;
 use phigram_grammar::{Classifier, Set, SetKind, SetTable, Tag};
-use phigram_pipeline::Grammar;
+use phigram_pipeline::CompiledGrammar;
 use phigram_stream::{Cohort, Reading};
 use rustc_hash::FxHashMap;
 
@@ -44,7 +44,7 @@ fn inline<'a>(tags: impl Iterator<Item = &'a str>) -> String {
 
 /// The grammar's own names, the simplest sets first. Then come the common tags, lemmas, and pairs of a part of
 /// speech and another tag.
-fn candidates(grammar: &Grammar, gold: &Gold, least: usize) -> Vec<(String, u32, Set)> {
+fn candidates(grammar: &CompiledGrammar, gold: &Gold, least: usize) -> Vec<(String, u32, Set)> {
     let mut named = Vec::from_iter(
         grammar
             .layout
@@ -69,7 +69,7 @@ fn candidates(grammar: &Grammar, gold: &Gold, least: usize) -> Vec<(String, u32,
 }
 
 impl Terms {
-    pub fn new(grammar: &Grammar, gold: &Gold) -> Self {
+    pub fn new(grammar: &CompiledGrammar, gold: &Gold) -> Self {
         let candidates = candidates(grammar, gold, (gold.words.len() / 1000).clamp(3, 100));
         let mut table = SetTable::default();
         let ids = Vec::from_iter(candidates.iter().map(|own| table.add(&own.2)));

@@ -1,10 +1,10 @@
 //! A few rules as a grammar of their own, which is quick to make ready.
 
 use super::renumbering::Renumbering;
-use super::{Grammar, Rule, RuleId, Section, SetRef, StepId};
+use super::{CgGrammar, Rule, RuleId, Section, SetRef, StepId};
 use crate::{FxIndexSet, Set};
 
-impl Grammar {
+impl CgGrammar {
     /// An excerpt that reads a stream and cuts it into windows as the whole grammar does.
     pub fn framed_excerpt(&self, rules: &[RuleId]) -> Self {
         let mut excerpt = self.excerpt(rules);
@@ -51,7 +51,7 @@ impl Grammar {
 
 /// Numbers anew the sets and steps that it meets.
 struct Copier<'a> {
-    source: &'a Grammar,
+    source: &'a CgGrammar,
     sets: FxIndexSet<Set>,
     steps: FxIndexSet<StepId>,
 }

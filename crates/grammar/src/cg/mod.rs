@@ -27,7 +27,7 @@ macro_rules! id {
             }
         }
 
-        impl std::ops::Index<$name> for Grammar {
+        impl std::ops::Index<$name> for CgGrammar {
             type Output = $item;
 
             #[inline]
@@ -46,7 +46,7 @@ id!(StepId, steps, Step);
 id!(SetRef, sets, Set);
 
 #[derive(Clone, Debug, Default)]
-pub struct Grammar {
+pub struct CgGrammar {
     pub rules: Vec<Rule>,
     pub steps: Vec<Step>,
     pub sets: FxIndexSet<Set>,
@@ -172,7 +172,7 @@ impl Step {
     }
 }
 
-impl Grammar {
+impl CgGrammar {
     pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
         (0..self.rules.len() as u32).map(RuleId)
     }

@@ -2,10 +2,10 @@
 
 use fancy_regex::Expr;
 
-use super::reading::Reading;
+use super::reading::ExampleReading;
 use crate::{Comparison, Tag, TagKind};
 
-impl Reading {
+impl ExampleReading {
     /// Its word form and lemma are among them if they matter. A regular expression gets a tag that
     /// is likely to match it; run the example to be sure.
     pub fn tags(&self) -> Vec<String> {

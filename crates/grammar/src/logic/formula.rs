@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::reading::{Atom, Reading, TagKey};
+use super::reading::{Atom, ExampleReading, TagKey};
 use crate::{Set, SetKind, Tag, TagKind};
 
 #[derive(Debug)]
@@ -78,7 +78,7 @@ impl Formula {
     }
 
     /// `signature` is the reading's.
-    pub(super) fn holds(&self, reading: &Reading, signature: u64) -> bool {
+    pub(super) fn holds(&self, reading: &ExampleReading, signature: u64) -> bool {
         match &self.shape {
             _ if self.signature & signature == 0 => self.by_default,
             Shape::List(list) => {
@@ -106,7 +106,7 @@ impl Formula {
 
 /// For a set that is not exact, these answer for its upper bound.
 impl Set {
-    pub fn contains(&self, reading: &Reading) -> bool {
+    pub fn contains(&self, reading: &ExampleReading) -> bool {
         self.upper().formula().holds(reading, reading.signature())
     }
 

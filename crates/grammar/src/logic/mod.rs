@@ -14,7 +14,7 @@ mod tagset;
 pub(crate) use bounds::Bounds;
 pub use draft::Draft;
 pub(crate) use formula::Formula;
-pub use reading::{Reading, TagKey};
+pub use reading::{ExampleReading, TagKey};
 pub use search::{Assumptions, Cohort, Goal};
 pub use search::{inside, outside};
 pub use tagset::{Flaw, Tagset};

@@ -68,17 +68,17 @@ impl Atom {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Reading {
+pub struct ExampleReading {
     pub(super) atoms: Vec<Arc<Atom>>,
 }
 
-impl PartialEq for Reading {
+impl PartialEq for ExampleReading {
     fn eq(&self, other: &Self) -> bool {
         self.keys().eq(other.keys())
     }
 }
 
-impl Reading {
+impl ExampleReading {
     /// With its word form and lemma.
     pub fn of<'a>(tags: impl IntoIterator<Item = &'a str>) -> Self {
         Self { atoms: tags.into_iter().map(|tag| Atom::new(&Tag::plain(tag))).collect() }

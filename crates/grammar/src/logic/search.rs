@@ -8,7 +8,7 @@ use std::sync::Arc;
 use phigram_automata::{Budget, Exhausted};
 
 use super::formula::{Formula, Shape};
-use super::reading::{Atom, Reading};
+use super::reading::{Atom, ExampleReading};
 use super::tagset::Tagset;
 use crate::Set;
 
@@ -39,8 +39,8 @@ pub struct Assumptions {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cohort {
-    pub readings: Vec<Reading>,
-    pub statics: Option<Reading>,
+    pub readings: Vec<ExampleReading>,
+    pub statics: Option<ExampleReading>,
 }
 
 /// A set, and whether the reading must be in it or outside it. One that is not exact is taken
@@ -48,7 +48,7 @@ pub struct Cohort {
 pub type Goal<'a> = (&'a Set, bool);
 
 /// Has the last word on a reading. If it refuses one, it must refuse any that has more tags.
-type Judge<'j> = &'j mut dyn FnMut(&Reading, &mut Budget) -> Result<bool, Exhausted>;
+type Judge<'j> = &'j mut dyn FnMut(&ExampleReading, &mut Budget) -> Result<bool, Exhausted>;
 
 impl Assumptions {
     const STEPS: u64 = 100_000;
@@ -56,16 +56,18 @@ impl Assumptions {
     /// One that has the tags of `base`, and few others. None if there can be none.
     pub fn reading(
         &self,
-        base: &Reading,
+        base: &ExampleReading,
         goals: &[Goal<'_>],
         budget: &mut Budget,
-    ) -> Result<Option<Reading>, Exhausted> {
+    ) -> Result<Option<ExampleReading>, Exhausted> {
         self.search(base, false, goals, budget, &mut |_, _| Ok(true))
     }
 
     /// Like [`Self::reading`], for the reading before the first word.
-    pub fn start(&self, goals: &[Goal<'_>], budget: &mut Budget) -> Result<Option<Reading>, Exhausted> {
-        self.search(&Reading::of(self.has_start.then_some(">>>")), self.has_start, goals, budget, &mut |_, _| Ok(true))
+    pub fn start(&self, goals: &[Goal<'_>], budget: &mut Budget) -> Result<Option<ExampleReading>, Exhausted> {
+        self.search(&ExampleReading::of(self.has_start.then_some(">>>")), self.has_start, goals, budget, &mut |_, _| {
+            Ok(true)
+        })
     }
 
     /// A cohort with a reading for each list of goals, and static tags if there are goals for those.
@@ -77,8 +79,8 @@ impl Assumptions {
     ) -> Result<Option<Cohort>, Exhausted> {
         // Static tags share the word form of the readings, but are none, and need not fit the tagset.
         let for_statics = Self { has_one_form: self.has_one_form, ..Self::default() };
-        let all = |base: &Reading, budget: &mut Budget| -> Result<Option<Cohort>, Exhausted> {
-            let mut readings: Vec<Reading> = Vec::new();
+        let all = |base: &ExampleReading, budget: &mut Budget| -> Result<Option<Cohort>, Exhausted> {
+            let mut readings: Vec<ExampleReading> = Vec::new();
             for goals in goals {
                 if !readings
                     .iter()
@@ -91,7 +93,7 @@ impl Assumptions {
             let Some(goals) = statics else { return Ok(Some(Cohort { readings, statics: None })) };
             Ok(for_statics.reading(base, goals, budget)?.map(|statics| Cohort { readings, statics: Some(statics) }))
         };
-        let apart = all(&Reading::default(), budget)?;
+        let apart = all(&ExampleReading::default(), budget)?;
         let has_form = |cohort: &Cohort| {
             let mut parts = cohort.readings.iter().chain(&cohort.statics);
             parts.clone().count() > 1 && parts.any(|one| !one.form().is_empty())
@@ -103,12 +105,13 @@ impl Assumptions {
         let mut together = None;
         let wanted = goals.iter().map(|own| (self, &own[..])).chain(statics.map(|own| (&for_statics, own)));
         for (assumptions, own) in wanted {
-            let mut judge = |reading: &Reading, budget: &mut Budget| {
+            let mut judge = |reading: &ExampleReading, budget: &mut Budget| {
                 let form = reading.form();
                 together = if form.is_empty() { None } else { all(&form, budget)? };
                 Ok(form.is_empty() || together.is_some())
             };
-            if assumptions.search(&Reading::default(), false, own, budget, &mut judge)?.is_none() || together.is_some()
+            if assumptions.search(&ExampleReading::default(), false, own, budget, &mut judge)?.is_none()
+                || together.is_some()
             {
                 return Ok(together);
             }
@@ -118,7 +121,8 @@ impl Assumptions {
 
     /// Whether it is proved that no reading meets the goals.
     pub fn rules_out(&self, goals: &[Goal<'_>], interrupt: &dyn Fn()) -> bool {
-        self.reading(&Reading::default(), goals, &mut Budget::new(usize::MAX, Self::STEPS, interrupt)) == Ok(None)
+        self.reading(&ExampleReading::default(), goals, &mut Budget::new(usize::MAX, Self::STEPS, interrupt))
+            == Ok(None)
     }
 
     /// Whether it is proved that the two hold the same readings.
@@ -128,12 +132,12 @@ impl Assumptions {
 
     fn search(
         &self,
-        base: &Reading,
+        base: &ExampleReading,
         is_closed: bool,
         goals: &[Goal<'_>],
         budget: &mut Budget,
         judge: Judge<'_>,
-    ) -> Result<Option<Reading>, Exhausted> {
+    ) -> Result<Option<ExampleReading>, Exhausted> {
         let goals: Vec<_> = goals.iter().map(|goal| (formula(goal), goal.1)).collect();
         let mut settled = Vec::new();
         goals.iter().for_each(|&goal| add_conjuncts(goal, &mut settled));
@@ -174,7 +178,7 @@ struct Search<'a, 'j> {
     goals: &'a [Demand<'a>],
     /// What the goals ask of their parts. Sets share parts, so this often settles one at a glance.
     settled: Vec<Demand<'a>>,
-    reading: Reading,
+    reading: ExampleReading,
     /// No tag can be added to it, but it is not known what matches the tags that it has.
     is_closed: bool,
     /// How many of the tagset's tags it had when it last conformed.

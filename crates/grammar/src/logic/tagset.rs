@@ -6,7 +6,7 @@ use std::sync::Arc;
 use phigram_automata::{Budget, Exhausted};
 use rustc_hash::FxHashMap;
 
-use super::reading::{Atom, Reading, TagKey};
+use super::reading::{Atom, ExampleReading, TagKey};
 use crate::ast::{PatternExpression, PatternExpressionKind as Form};
 use crate::fingerprint::{Fingerprint, by_fingerprint};
 use crate::{Comparison, Tag, limits};
@@ -154,7 +154,7 @@ impl Tagset {
     }
 
     /// The numbers of the reading's tags that the tagset has.
-    pub(super) fn declared(&self, reading: &Reading) -> Vec<usize> {
+    pub(super) fn declared(&self, reading: &ExampleReading) -> Vec<usize> {
         reading.atoms.iter().filter_map(|atom| self.0.numbers.get(&atom.key).copied()).collect()
     }
 

@@ -3,7 +3,7 @@
 use phigram_syntax::{Kind, Node, Span};
 
 use super::{Lowering, is_word, name, name_after, name_in, rule_name};
-use crate::ast::{Condition, Modifiers, ProblemKind, Rule, RuleOptions, Step, Subreading, Test};
+use crate::ast::{Condition, Modifiers, ProblemKind, Rule, RuleOptions, Subreading, Test, WrittenStep};
 use crate::position::PositionError;
 use crate::{Position, PositionFlags, RuleFlags, RuleTraits, RuleType};
 
@@ -131,14 +131,14 @@ impl Lowering<'_> {
     }
 
     pub(super) fn test(&mut self, node: Node<'_>) -> Test {
-        let steps: Vec<Step> = node.children_of(Kind::Step).map(|step| self.step(step)).collect();
+        let steps: Vec<WrittenStep> = node.children_of(Kind::Step).map(|step| self.step(step)).collect();
         for step in steps.iter().rev().skip(1).filter(|step| step.modifiers.contains(Modifiers::NONE)) {
             self.error(step.span, "a NONE test finds no cohort to LINK from; use NOT or NEGATE");
         }
         Test { span: node.span(), steps }
     }
 
-    fn step(&mut self, node: Node<'_>) -> Step {
+    fn step(&mut self, node: Node<'_>) -> WrittenStep {
         let modifiers: Modifiers = node
             .children_of(Kind::Modifier)
             .filter_map(|word| Modifiers::from_name(&word.text().to_ascii_uppercase()))
@@ -168,7 +168,7 @@ impl Lowering<'_> {
                 (Some(self.set_in(part)), Span { start: before.span().end, ..part.span() })
             })
         });
-        Step {
+        WrittenStep {
             span: node.span(),
             modifiers,
             position,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use phigram_db::{OpenGrammar, Program, Site, queries};
 use phigram_diagnostics::counted;
-use phigram_grammar::ast::{Condition, Modifiers, Rule, SetExpression, Step, Test};
+use phigram_grammar::ast::{Condition, Modifiers, Rule, SetExpression, Test, WrittenStep};
 use phigram_grammar::{Position, PositionFlags as F, RuleType};
 use phigram_samples::known;
 use phigram_syntax::Span;
@@ -119,7 +119,7 @@ impl Wording<'_> {
         steps.collect()
     }
 
-    fn step(&self, step: &Step, origin: &str) -> String {
+    fn step(&self, step: &WrittenStep, origin: &str) -> String {
         let placed =
             step.position.as_ref().map(|_| format!(" at {}", self.quote(step.position_span))).unwrap_or_default();
         let claim = match (&step.condition, &step.position) {
@@ -145,7 +145,7 @@ impl Wording<'_> {
         format!("{negation}{claim}{}", if is_ignored { " (NOT cannot deny a template; NEGATE can)" } else { "" })
     }
 
-    fn search(&self, step: &Step, at: &Position, set: &SetExpression, origin: &str) -> String {
+    fn search(&self, step: &WrittenStep, at: &Position, set: &SetExpression, origin: &str) -> String {
         let (set, flags, is_not) = (self.quote(set.span), at.flags, step.modifiers.contains(Modifiers::NOT));
         let (scans, is_careful) = (flags.intersects(F::SCAN_FIRST | F::SCAN_ALL), flags.contains(F::CAREFUL));
         let (side, distance) = (if at.offset < 0 { "before" } else { "after" }, at.offset.unsigned_abs());

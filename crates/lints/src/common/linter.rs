@@ -11,7 +11,7 @@ use phigram_db::queries::statement_keys;
 use phigram_db::{ConfiguredGrammar, Program, Site, queries};
 use phigram_diagnostics::{Diagnostic, Fix, Location};
 use phigram_grammar::ast::Tags;
-use phigram_grammar::cg::{Grammar, Rule, RuleId, Step};
+use phigram_grammar::cg::{CgGrammar, Rule, RuleId, Step};
 use phigram_grammar::logic::Assumptions;
 use phigram_grammar::{Fingerprint, Set, SetRole, Use};
 use phigram_proof::{Premise, RuleModel, Schedule};
@@ -25,7 +25,7 @@ pub(crate) struct Linter<'a> {
     /// The statements as they are written, with their places.
     pub program: &'a Program,
     /// The CG rules as the engine takes them, with every name resolved.
-    pub grammar: &'a Grammar,
+    pub grammar: &'a CgGrammar,
     pub proof_inputs: &'a ProofInputs<'a>,
     configured: ConfiguredGrammar<'a>,
     /// If it is set, just the statements with one of these sorted [`Site::order`]s are visited.

@@ -1,7 +1,7 @@
 //! `suspicious-tag`, for a position or a `NOT` that does something else than it seems to.
 
 use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
-use phigram_grammar::ast::{Condition, Modifiers, StatementKind, Step, Test};
+use phigram_grammar::ast::{Condition, Modifiers, StatementKind, Test, WrittenStep};
 use phigram_grammar::{Position, PositionFlags as F, Use};
 use phigram_syntax::Span;
 
@@ -23,7 +23,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     });
 }
 
-fn idle_letter(linter: &Linter<'_>, site: Site, step: &Step) -> Option<Diagnostic> {
+fn idle_letter(linter: &Linter<'_>, site: Site, step: &WrittenStep) -> Option<Diagnostic> {
     let &Position { flags, offset, ref relation, jump, .. } = step.position.as_ref()?;
     // A template's own position, or one that overrides it, is only a part of what happens.
     let is_in_template = matches!(linter.program.statement(site).kind, StatementKind::Template { .. });

@@ -1,7 +1,7 @@
 //! The shapes of grammar on which phigram and vislcg3 can give different results. docs/vislcg3.md lists them.
 
 use phigram_diagnostics::{Code, Diagnostic, Location, Severity};
-use phigram_grammar::cg::{Condition, Grammar, Rule, RuleId, Section, Step, StepId};
+use phigram_grammar::cg::{CgGrammar, Condition, Rule, RuleId, Section, Step, StepId};
 use phigram_grammar::{Position, PositionFlags as F, RuleTraits, RuleType, Set, Tag, TagKind, Use};
 use rustc_hash::FxHashSet;
 
@@ -57,7 +57,7 @@ pub(super) fn in_rules(linter: &Linter<'_>) -> Vec<Diagnostic> {
 }
 
 struct Shapes<'a> {
-    grammar: &'a Grammar,
+    grammar: &'a CgGrammar,
     /// Something in the grammar goes by the children that vislcg3 has listed for a word.
     reads_children: bool,
     has_overrides: bool,
@@ -179,7 +179,7 @@ fn overridden(step: &Step) -> Option<&[StepId]> {
     if let (Some(_), Condition::Choice(heads)) = (&step.position, &step.condition) { Some(heads) } else { None }
 }
 
-fn keeps_unknown_position(grammar: &Grammar, rule: &Rule) -> bool {
+fn keeps_unknown_position(grammar: &CgGrammar, rule: &Rule) -> bool {
     // Each with whether it has been given a position.
     let mut pending = Vec::from_iter(rule.tests.iter().chain(&rule.other_tests).map(|&test| (test, false)));
     let mut seen = FxHashSet::from_iter(pending.iter().copied());

@@ -10,7 +10,7 @@ use phigram_lexicon::xml::{self, Node};
 use super::makefile::Makefile;
 use super::probe::Probe;
 use super::project::{Flaw, LexiconLayout, Project};
-use crate::pipeline::{Pipeline, Role, Step, quoted};
+use crate::pipeline::{Pipeline, PipelineStep, Role, quoted};
 
 const MODES: &str = "modes.xml";
 /// Sources of analyses that phigram cannot read.
@@ -55,7 +55,10 @@ fn pipeline(mode: Node<'_, '_>, top: &Path, source: &dyn Fn(&str) -> Option<Path
         let line = Vec::from_iter(word(program).into_iter().chain(program.children().filter_map(word))).join(" ");
         // `apertium` passes the generator's flag as $1, and the tagger's as $2.
         let line = Vec::from_iter(line.replace("$1", "-g").replace("$2", "").split_whitespace()).join(" ");
-        Step { suffix: program.attribute("debug-suff").map(Into::into), ..Step::of_command(line, top, source) }
+        PipelineStep {
+            suffix: program.attribute("debug-suff").map(Into::into),
+            ..PipelineStep::of_command(line, top, source)
+        }
     };
     let steps = mode.descendants().filter(|node| node.has_tag_name("program")).map(step).collect();
     Pipeline {
@@ -75,7 +78,7 @@ fn usual_pipeline(file: &Path, top: &Path) -> Option<Pipeline> {
         name: format!("{language}-disam"),
         origin: "Apertium's usual layout".into(),
         folder: top.into(),
-        steps: lines.map(|line| Step::of_command(line, top, &|_| None)).into(),
+        steps: lines.map(|line| PipelineStep::of_command(line, top, &|_| None)).into(),
         is_analyser: false,
     })
 }

@@ -12,7 +12,7 @@ use phigram_grammar::ast::Demand;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::LocalRule;
 use phigram_grammar::{did_you_mean, limits, nearest, with_commas};
-use phigram_pipeline::Grammar;
+use phigram_pipeline::CompiledGrammar;
 
 pub use self::arguments::Arguments;
 use self::arguments::{Format, Kind};
@@ -46,7 +46,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// The rule that forbids the pattern of this name, if there is such a pattern.
-fn pattern_as_rule(grammar: &Grammar, name: &str) -> Result<Option<LocalRule>, Failure> {
+fn pattern_as_rule(grammar: &CompiledGrammar, name: &str) -> Result<Option<LocalRule>, Failure> {
     match grammar.patterns.get(name) {
         None => Ok(None),
         Some(None) => Err(Failure::Refused(format!(
@@ -61,7 +61,7 @@ fn pattern_as_rule(grammar: &Grammar, name: &str) -> Result<Option<LocalRule>, F
     }
 }
 
-fn no_such_rule(grammar: &Grammar, name: &str, arguments: &Arguments) -> Failure {
+fn no_such_rule(grammar: &CompiledGrammar, name: &str, arguments: &Arguments) -> Failure {
     let local = grammar.rules.iter().filter_map(|named| named.name.as_deref());
     let cg = grammar.cg.rules.iter().filter_map(|rule| rule.name.as_deref());
     let guess = nearest(name, local.chain(cg).chain(grammar.patterns.keys().map(|name| &**name)));

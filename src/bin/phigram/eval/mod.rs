@@ -11,7 +11,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use phigram_gold::{Comparison, RuleScore, Scores, percent};
-use phigram_pipeline::{Grammar, RuleRef};
+use phigram_pipeline::{CompiledGrammar, RuleRef};
 
 use crate::failure::Failure;
 use crate::{gold, load, report};
@@ -53,7 +53,7 @@ fn share(text: &str) -> Result<f64, &'static str> {
 /// All that there is to tell.
 struct Evaluation<'a> {
     name: String,
-    grammar: &'a Grammar,
+    grammar: &'a CompiledGrammar,
     scores: Scores,
     /// Every rule, those with the most errors first.
     rules: Vec<(RuleRef, RuleScore)>,

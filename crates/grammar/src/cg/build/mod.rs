@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use self::reuse::{Built, Rebuilder};
-use super::{Condition, Grammar, Rule, RuleId, Section, SetRef, StatementSpan, Step, StepId};
+use super::{CgGrammar, Condition, Rule, RuleId, Section, SetRef, StatementSpan, Step, StepId};
 use crate::ast::{self, Directive, GrammarOptions, Modifiers, SectionKind, SetExpression, StatementKind, Subreading};
 use crate::{Position, PositionFlags, RuleFlags, RuleTraits, RuleType, Set, SetKind, Unification};
 
@@ -23,7 +23,7 @@ pub struct Scope<'a> {
 /// Takes a grammar's sound statements in order.
 #[derive(Default)]
 pub struct Builder {
-    grammar: Grammar,
+    grammar: CgGrammar,
     section: Section,
     sections: u32,
     section_flags: RuleFlags,
@@ -62,7 +62,7 @@ impl Builder {
     }
 
     /// `named` gives the last meaning of a set's name. An undefined template matches nothing.
-    pub fn finish(mut self, named: &dyn Fn(&str) -> Option<Set>) -> Grammar {
+    pub fn finish(mut self, named: &dyn Fn(&str) -> Option<Set>) -> CgGrammar {
         for (step, name) in &self.template_uses {
             self.grammar.steps[step.index()].condition =
                 Condition::Choice(Vec::from_iter(self.templates.get(name).copied()));
@@ -111,7 +111,7 @@ impl Builder {
                 self.grammar.reads_dependencies |= options.contains(GrammarOptions::ADDCOHORT_ATTACH);
             }
             Directive::Arguments { overriding, words } => {
-                let Grammar { default_arguments, overriding_arguments, .. } = &mut self.grammar;
+                let CgGrammar { default_arguments, overriding_arguments, .. } = &mut self.grammar;
                 let arguments = if *overriding { overriding_arguments } else { default_arguments };
                 arguments.extend(words.iter().map(|word| word.text.trim_matches(['"', '\'']).to_owned()));
             }
@@ -194,7 +194,13 @@ impl Builder {
         StepId(self.grammar.steps.len() as u32 - 1)
     }
 
-    fn step(&mut self, written: &ast::Step, next: Option<StepId>, flags: RuleFlags, scope: &Scope<'_>) -> StepId {
+    fn step(
+        &mut self,
+        written: &ast::WrittenStep,
+        next: Option<StepId>,
+        flags: RuleFlags,
+        scope: &Scope<'_>,
+    ) -> StepId {
         let mut step = Step {
             origin: StatementSpan { statement: scope.statement, span: written.span },
             modifiers: written.modifiers,

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Builder, Scope};
 use crate::ast::{StatementKind, Subreading};
 use crate::cg::renumbering::Renumbering;
-use crate::cg::{Grammar, RuleId, Section, SetRef, StepId};
+use crate::cg::{CgGrammar, RuleId, Section, SetRef, StepId};
 use crate::{Fingerprint, RuleFlags, Set};
 
 /// A statement's key, the flags and the sub-reading of its section, and the `OPTIONS` so far.
@@ -26,7 +26,7 @@ struct Part {
 /// A grammar, with what the next [`Rebuilder`] needs to know of it.
 #[derive(Default)]
 pub struct Built {
-    pub grammar: Grammar,
+    pub grammar: CgGrammar,
     /// How many of its rules were not copied.
     pub new_rules: usize,
     parts: FxHashMap<Meaning, Part>,

@@ -7,7 +7,7 @@ use super::blowup::{ROOM, blowup_threshold};
 use super::{Evidence, KnownReadings, Measurement, OpenMatches};
 use crate::ast::Repetition;
 use crate::local::{Compiled, LocalRule, Pattern, PatternKind, Size};
-use crate::logic::Reading;
+use crate::logic::ExampleReading;
 
 /// The work of the whole search.
 const STEPS: u64 = 30_000_000;
@@ -20,7 +20,7 @@ pub struct GroupBlowup {
     pub rules: Vec<usize>,
     pub size: Size,
     /// A short text after which several matches are open, and the word at which each began.
-    pub example: Vec<Reading>,
+    pub example: Vec<ExampleReading>,
     pub starts: Vec<usize>,
 }
 

@@ -13,7 +13,7 @@ use crate::ast::Demand;
 use crate::fingerprint::{Fingerprint, by_fingerprint};
 use crate::local::run::outer_tokens;
 use crate::local::{Compiled, LocalRule};
-use crate::logic::{Assumptions, Goal, Reading, Tagset};
+use crate::logic::{Assumptions, ExampleReading, Goal, Tagset};
 use crate::{Atom, Set, SetTable, Tag};
 
 /// The most classes that a tagset gives, and the work of finding them. With n optional tags it admits 2ⁿ.
@@ -146,9 +146,9 @@ impl KnownReadings {
     }
 
     /// A reading of each of these classes, leaving out the window's edges.
-    pub fn examples(&self, classes: &[Class]) -> Vec<Reading> {
+    pub fn examples(&self, classes: &[Class]) -> Vec<ExampleReading> {
         let attestations = classes.iter().filter_map(|&class| self.attestation(class));
-        attestations.map(|own| Reading::of(own.tags.iter().map(|tag| &**tag))).collect()
+        attestations.map(|own| ExampleReading::of(own.tags.iter().map(|tag| &**tag))).collect()
     }
 }
 
@@ -273,7 +273,9 @@ impl<'a> Classes<'a> {
             }
             let goals: [Goal<'_>; 2] = [(set, true), (partner, true)];
             let budget = &mut Budget::new(usize::MAX, SEARCH_STEPS, self.interrupt);
-            let Ok(Some(reading)) = self.assumptions.reading(&Reading::default(), &goals, budget) else { continue };
+            let Ok(Some(reading)) = self.assumptions.reading(&ExampleReading::default(), &goals, budget) else {
+                continue;
+            };
             let tags = reading.tags().into_iter().map(Arc::from).collect();
             let attestation = Attestation { provenance: Provenance::Rule, tags, words: Vec::new() };
             self.add(reading.tests().flat_map(|tag| builder.consequences(tag).to_vec()).collect(), &attestation);

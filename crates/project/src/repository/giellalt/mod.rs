@@ -11,7 +11,7 @@ use phigram_lexicon::xml::{self, Node};
 use super::makefile::Makefile;
 use super::probe::Probe;
 use super::project::{Flaw, Project};
-use crate::pipeline::{GrammarStep, Pipeline, Role, Step, quoted};
+use crate::pipeline::{GrammarStep, Pipeline, PipelineStep, Role, quoted};
 
 /// The folders that have a pipespec, the plainest analysis first.
 const TOOLS: [&str; 3] = ["tools/analysers", "tools/grammarcheckers", "tools/tts"];
@@ -127,7 +127,7 @@ impl<'a> Repository<'a> {
     }
 
     /// The command that `divvun-gen-sh` writes for it.
-    fn step(&self, node: Node<'_, '_>, folder: &Path) -> Step {
+    fn step(&self, node: Node<'_, '_>, folder: &Path) -> PipelineStep {
         let name = |part: &str| {
             node.children()
                 .find(|child| child.has_tag_name(part))
@@ -169,7 +169,7 @@ impl<'a> Repository<'a> {
             "phon" => (format!("divvun-phon -p {}", file("text2ipa")), Role::Other),
             other => (quoted(&format!("divvun-{other}")), Role::Other),
         };
-        Step { line, role, suffix: None }
+        PipelineStep { line, role, suffix: None }
     }
 
     fn grammar(&self, compiled: &str, folder: &Path) -> GrammarStep {

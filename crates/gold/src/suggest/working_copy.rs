@@ -10,18 +10,18 @@ use phigram_driver::{SlowPart, settle};
 use phigram_files::Disk;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::LocalRule;
-use phigram_pipeline::{Error, Grammar, RuleRef};
+use phigram_pipeline::{CompiledGrammar, Error, RuleRef};
 use phigram_project::Dialect;
 use ropey::Rope;
 
 use crate::scorer::Scorer;
 use crate::scores::Scores;
 
-pub(super) struct Bench<'a> {
+pub(super) struct WorkingCopy<'a> {
     workspace: Workspace,
     scorer: Scorer<'a>,
     /// With the changes that have been taken.
-    pub grammar: Grammar,
+    pub grammar: CompiledGrammar,
     pub scores: Scores,
     warnings: Option<BTreeMap<Code, usize>>,
     /// Work is counted, and not timed, so that every machine gives the same result. See [`Scores::work`].
@@ -34,7 +34,7 @@ pub(super) enum Identity {
     Cg(u32),
 }
 
-fn compile(workspace: &mut Workspace, root: &Path) -> Option<Grammar> {
+fn compile(workspace: &mut Workspace, root: &Path) -> Option<CompiledGrammar> {
     compile::grammar(&workspace.snapshot(), root).ok()??.ok()
 }
 
@@ -42,7 +42,7 @@ fn uncompiled(root: &Path) -> Error {
     Error::Refused(format!("{} does not compile", root.display()))
 }
 
-impl<'a> Bench<'a> {
+impl<'a> WorkingCopy<'a> {
     pub fn new(scorer: Scorer<'a>, texts: &BTreeMap<Arc<Path>, Rope>, earlier: Option<&Scores>) -> Result<Self, Error> {
         let mut workspace = Workspace::new(Disk);
         workspace.trust(Vec::from_iter(scorer.allows_commands.then(Default::default)));
@@ -97,7 +97,7 @@ impl<'a> Bench<'a> {
         result
     }
 
-    fn run(&mut self) -> Result<Option<(Grammar, Scores)>, Error> {
+    fn run(&mut self) -> Result<Option<(CompiledGrammar, Scores)>, Error> {
         let Some(grammar) = compile(&mut self.workspace, self.scorer.path) else { return Ok(None) };
         let scores = self.scorer.score(&grammar, Some(&self.scores))?;
         self.work += 20 * grammar.cg.rules.len() + self.scorer.gold.words.len() / 4 + scores.work;
