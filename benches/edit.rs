@@ -84,7 +84,8 @@ fn main() {
 
     let times = rules.iter().step_by(rules.len().div_ceil(PLACES).max(1)).map(|&(number, _)| {
         version += 1;
-        let (start, tag) = (Instant::now(), format!("(new{version})"));
+        let start = Instant::now();
+        let tag = format!("(new{version})");
         client.edit(&uri, version, range((number, 0), (number, 0)), &format!("REMOVE {tag} (NOT 0 {tag}) ; "));
         client.diagnostics(&uri, version, |all| names(all, &tag));
         start.elapsed()
@@ -94,7 +95,8 @@ fn main() {
     // Each makes a rule that has not been seen before. Every tenth waits for its errors, and every 200th for its warning.
     for edit in 0..EDITS {
         version += 1;
-        let (number, tag) = (rules[edit / 100 % rules.len()].0, format!("(new{version:05})"));
+        let number = rules[edit / 100 % rules.len()].0;
+        let tag = format!("(new{version:05})");
         let rule = format!("REMOVE {tag} (NOT 0 {tag}) ; ");
         client.edit(&uri, version, range((number, 0), (number, if edit % 100 == 0 { 0 } else { rule.len() })), &rule);
         if edit % 10 == 9 {

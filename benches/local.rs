@@ -40,7 +40,8 @@ fn main() {
 
     let (mut times, mut version): (Vec<Duration>, usize) = (Vec::new(), 0);
     for file in &files {
-        let (text, uri) = (read(file), uri(file));
+        let text = read(file);
+        let uri = uri(file);
         if *file != root {
             client.open(&uri, &text);
             wait(&mut client);

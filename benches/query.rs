@@ -19,10 +19,12 @@ fn main() {
         return eprintln!("usage: cargo bench --bench query -- CORPUS QUERY...");
     };
     let folder = tempfile::tempdir().unwrap();
-    let (text, copy) = (std::fs::read(corpus).unwrap(), folder.path().join("corpus"));
+    let text = std::fs::read(corpus).unwrap();
+    let copy = folder.path().join("corpus");
     // The count, the statistics, and the milliseconds of the whole command.
     let run = |query: &str, more: &[&str]| -> (String, String, f64) {
-        let (mut command, start) = (Command::new(env!("CARGO_BIN_EXE_phigram")), Instant::now());
+        let mut command = Command::new(env!("CARGO_BIN_EXE_phigram"));
+        let start = Instant::now();
         command.args(["query", "--count", "--stats", query]).arg(&copy).args(more).env("PHIGRAM_CACHE", folder.path());
         let done = command.output().unwrap();
         let [count, statistics] =

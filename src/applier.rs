@@ -64,7 +64,8 @@ impl<'g> Applier<'g> {
 
     /// Like [`Self::apply`], for a text that is in memory.
     pub fn apply_to_text(&mut self, text: &str) -> Result<Applied<String>, Error> {
-        let (mut output, mut notices) = (Vec::new(), Vec::new());
+        let mut output = Vec::new();
+        let mut notices = Vec::new();
         self.apply(text.as_bytes(), &mut output, |notice| notices.push(notice))?;
         Ok(Applied { output: String::from_utf8_lossy(&output).into(), notices })
     }
@@ -85,7 +86,8 @@ impl<'g> Applier<'g> {
     /// # Ok::<(), phigram::Error>(())
     /// ```
     pub fn apply_to_cohorts(&mut self, cohorts: impl IntoIterator<Item = Cohort>) -> Applied<Vec<Vec<Cohort>>> {
-        let (mut applied, mut windows) = (Applied { output: Vec::new(), notices: Vec::new() }, 0);
+        let mut applied = Applied { output: Vec::new(), notices: Vec::new() };
+        let mut windows = 0;
         for item in with_deep_stack(|| self.runner().run_items(&mut self.plan, cohorts.into_iter().map(Item::Cohort))) {
             applied.notices.extend(self.notice(&item, &mut windows));
             match item {

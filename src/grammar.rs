@@ -68,7 +68,8 @@ impl std::str::FromStr for Grammar {
 
 impl std::fmt::Debug for Grammar {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (cg_rules, local_rules) = (self.compiled.cg.rules.len(), self.compiled.rules.len());
+        let cg_rules = self.compiled.cg.rules.len();
+        let local_rules = self.compiled.rules.len();
         out.debug_struct("Grammar")
             .field("cg_rules", &cg_rules)
             .field("local_rules", &local_rules)

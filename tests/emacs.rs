@@ -7,7 +7,8 @@ use std::process::Command;
 #[test]
 #[ignore = "needs Emacs, Eglot and vislcg3's cg-mode"]
 fn emacs() {
-    let (home, root) = (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")));
+    let home = tempfile::tempdir().unwrap();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let done = Command::new("emacs")
         .args(["--batch", "-f", "package-initialize", "-L", "editors/emacs", "-l", "tests/emacs/session.el"])
         .args(["-f", "ert-run-tests-batch-and-exit"])

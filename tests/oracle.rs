@@ -52,7 +52,8 @@ impl Set {
 impl Step {
     fn text(&self) -> String {
         let barrier = self.barrier.as_ref().map(|set| format!(" BARRIER {}", set.text())).unwrap_or_default();
-        let (negate, careful) = (if self.negated { "NEGATE " } else { "" }, if self.careful { "C" } else { "" });
+        let negate = if self.negated { "NEGATE " } else { "" };
+        let careful = if self.careful { "C" } else { "" };
         format!("{negate}{}{}{careful} {}{barrier}", "*".repeat(self.scan), self.offset, self.set.text())
     }
 }
@@ -119,7 +120,8 @@ fn by_oracle(sections: &[Vec<Rule>], mut window: Window) -> Vec<BTreeSet<Tags>> 
 fn by_engine(sections: &[Vec<Rule>], window: &Window, records: bool) -> Vec<BTreeSet<Tags>> {
     let text: String =
         sections.iter().map(|rules| format!("SECTION\n{}", rules.iter().map(Rule::text).collect::<String>())).collect();
-    let (mut workspace, path) = (Workspace::new(phigram_files::Disk), Path::new("oracle.cg3"));
+    let mut workspace = Workspace::new(phigram_files::Disk);
+    let path = Path::new("oracle.cg3");
     workspace.open(path, Dialect::Cg3, &text);
     let Ok(Some(Ok(grammar))) = compile::grammar(&workspace.snapshot(), path) else { panic!("{text}") };
     let plan = Plan::build(&grammar.cg, Options::default(), &|| ()).unwrap();

@@ -16,8 +16,10 @@ pub(crate) fn at(
     range: lsp::Range,
     only: Option<&[CodeActionKind]>,
 ) -> Answer<Vec<CodeActionOrCommand>> {
-    let (snapshot, converter, path, span) =
-        (&document.snapshot, &document.converter, &*document.path, document.span(range));
+    let snapshot = &document.snapshot;
+    let converter = &document.converter;
+    let path = &*document.path;
+    let span = document.span(range);
     let findings = phigram_driver::findings_at(snapshot, &Location { path: document.path.clone(), span })?;
     let action = |fix: &Fix, kind: CodeActionKind, diagnostic: Option<&Diagnostic>| {
         let edit =

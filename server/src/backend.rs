@@ -141,8 +141,8 @@ impl Backend {
         + Send
         + 'static,
     ) -> Result<T> {
-        let ((reply, answer), (progress, titles)) =
-            (tokio::sync::oneshot::channel(), tokio::sync::mpsc::unbounded_channel());
+        let (reply, answer) = tokio::sync::oneshot::channel();
+        let (progress, titles) = tokio::sync::mpsc::unbounded_channel();
         if self.shows_progress.load(Ordering::Relaxed) {
             tokio::spawn(outbox::show_steps(titles, self.client.clone()));
         }

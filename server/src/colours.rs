@@ -32,7 +32,9 @@ pub(crate) fn legend() -> SemanticTokensLegend {
 pub(crate) fn tokens(document: &Document<'_>, within: Option<Range>) -> Answer<SemanticTokens> {
     let within = within.map_or(Span::new(0, document.text.len_bytes()), |range| document.span(range));
     let Some(colours) = phigram_ide::colours(&document.snapshot, &document.path, within)? else { return Ok(None) };
-    let (text, encoding, mut last) = (String::from(document.text), document.converter.client.encoding, 0);
+    let text = String::from(document.text);
+    let encoding = document.converter.client.encoding;
+    let mut last = 0;
     // Counting on from the last token is many times faster than asking the rope for each position.
     let token = |(span, colour, is_definition): (Span, Colour, bool)| {
         let passed = &text[std::mem::replace(&mut last, span.start as usize)..span.start as usize];

@@ -69,14 +69,16 @@ pub(crate) fn compiled(
 }
 
 pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> {
-    let (snapshot, path) = (&document.snapshot, &*document.path);
+    let snapshot = &document.snapshot;
+    let path = &*document.path;
     let grammar = compiled(compile::whole_grammar(snapshot, path)?, "the grammar").or_else(refused)?;
     if grammar.settings.corpus.is_empty() {
         return refused(
             "this grammar has no corpus; name files of text in phigram.toml, as in corpus = [\"news.txt\"]",
         );
     }
-    let (root, limit) = (snapshot.root(path).unwrap_or(path).into(), params.limit.unwrap_or(LIMIT));
+    let root = snapshot.root(path).unwrap_or(path).into();
+    let limit = params.limit.unwrap_or(LIMIT);
     let has_plain_text = grammar.settings.corpus.iter().any(|file| is_plain_text(&Disk, file));
     Ok(Some(Task {
         preprocessor: if has_plain_text { compile::preprocessor(snapshot, path)? } else { Preprocessor::default() },
@@ -91,7 +93,9 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
 }
 
 pub(crate) fn matches(document: &Document<'_>, params: &Params) -> Answer<Task> {
-    let (snapshot, path, task) = (&document.snapshot, &*document.path, changes(document, params)?);
+    let snapshot = &document.snapshot;
+    let path = &*document.path;
+    let task = changes(document, params)?;
     let sought = match (&params.query, params.position) {
         (Some(text), _) => match phigram_ide::query(snapshot, Some(path), text)? {
             Ok(query) => Some((text.clone(), SearchTarget::Pattern(query))),
@@ -240,7 +244,8 @@ impl Task {
 fn search(runner: StreamRunner<'_>, query: &Query, file: &Corpus, found: &mut Found<'_>) -> Result<(), Error> {
     let (corpus, _) = Encoded::of(runner, &file.analysed, found.is_wanted)?;
     corpus.mismatch(query).inspect(|why| (runner.warn)(why));
-    let (room, mut windows) = (found.limit - found.sentences.len(), BTreeMap::<usize, Vec<_>>::new());
+    let room = found.limit - found.sentences.len();
+    let mut windows = BTreeMap::<usize, Vec<_>>::new();
     let searched = phigram_corpus::search(query, &corpus, false, |one| {
         let start = corpus.window(one.window).start;
         windows.entry(one.window).or_default().push(one.cohorts.start - start..one.cohorts.end - start);

@@ -27,7 +27,8 @@ pub(crate) struct Hints {
 }
 
 fn hint(position: Position, label: InlayHintLabel, tooltip: String) -> InlayHint {
-    let (tooltip, padding_left) = (Some(InlayHintTooltip::String(tooltip)), Some(true));
+    let tooltip = Some(InlayHintTooltip::String(tooltip));
+    let padding_left = Some(true);
     InlayHint { position, label, tooltip, padding_left, kind: None, text_edits: None, padding_right: None, data: None }
 }
 
@@ -55,7 +56,8 @@ impl Hints {
     pub fn update(&mut self, findings: &Findings, converter: &Converter) -> bool {
         let counts = |firings: &[Firings]| firings.iter().map(|firing| firing.count).collect::<Vec<_>>();
         let has_changed = counts(&self.firings) != counts(&findings.firings);
-        (self.firings, self.texts) = (findings.firings.clone(), Some(findings.texts.clone()));
+        self.firings = findings.firings.clone();
+        self.texts = Some(findings.texts.clone());
         std::mem::take(&mut self.waiting)
             .into_iter()
             .for_each(|(path, range, reply)| self.ask(path, range, reply, converter));
@@ -71,7 +73,8 @@ impl Hints {
             (rule.path == path && wanted.contains(&(rule.span.end as usize))).then(|| encoding.range(text, rule.span))
         };
         let scores = self.scores.values().flatten().filter_map(|(rule, score)| {
-            let (range, value) = (place(rule)?, score.to_string());
+            let range = place(rule)?;
+            let value = score.to_string();
             let label = match score.errors() {
                 0 => InlayHintLabel::String(value),
                 _ => {

@@ -37,7 +37,8 @@ pub(crate) async fn forward(
             if mend_uris(&mut message) {
                 body = message.to_string().into_bytes();
             }
-            let (is_shutdown, is_exit) = (message["method"] == "shutdown", message["method"] == "exit");
+            let is_shutdown = message["method"] == "shutdown";
+            let is_exit = message["method"] == "exit";
             shut_down.fetch_or(is_shutdown, Ordering::Relaxed);
             if !is_message(message) {
                 body = format!(r#"{{"jsonrpc":"2.0","id":null,"method":"{UNREADABLE}"}}"#).into_bytes();

@@ -49,7 +49,9 @@ pub(crate) async fn deliver(mut outbox: UnboundedReceiver<Outgoing>, client: Cli
 }
 
 async fn show_progress(mut titles: UnboundedReceiver<Option<&'static str>>, client: Client) {
-    let (mut current, mut shown, mut count) = (None, None, 0);
+    let mut current = None;
+    let mut shown = None;
+    let mut count = 0;
     while let Some(title) = titles.recv().await {
         if std::mem::replace(&mut current, title) == title {
             continue;

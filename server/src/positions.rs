@@ -69,7 +69,8 @@ mod tests {
         let lines = ["å😀 a\n", "b\r\n", "\r", "ж", "\n"].into_iter().zip([90, 400, 3, 1500, 2]).cycle().take(10);
         let text = String::from_iter(lines.map(|(line, times)| line.repeat(times))) + "end";
         for encoding in [Encoding::Utf8, Encoding::Utf16] {
-            let (rope, mut expected) = (Rope::from(&*text), Position::new(0, 0));
+            let rope = Rope::from(&*text);
+            let mut expected = Position::new(0, 0);
             for (start, sign) in text.char_indices() {
                 let end = start + sign.len_utf8();
                 (start..end).for_each(|offset| assert_eq!(encoding.position(&rope, offset as u32), expected));

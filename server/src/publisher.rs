@@ -208,7 +208,8 @@ impl Publisher {
                 .or_default()
                 .extend(converter.diagnostic(diagnostic, findings));
         }
-        let (mut earlier, mut is_news) = (std::mem::take(&mut self.sent), false);
+        let mut earlier = std::mem::take(&mut self.sent);
+        let mut is_news = false;
         for (path, diagnostics) in lists {
             let Some(uri) = converter.uri(&path) else { continue };
             let params =

@@ -105,7 +105,8 @@ impl Scheduler {
     /// The quick findings of the round are ready. Tells whether to publish them at once.
     pub fn offer(&mut self, now: Instant) -> bool {
         let Phase::Running { since, is_holding, .. } = &mut self.phase else { return false };
-        (*since, *is_holding) = (now, self.patience > 0);
+        *since = now;
+        *is_holding = self.patience > 0;
         !*is_holding
     }
 
@@ -119,7 +120,8 @@ impl Scheduler {
     pub fn release(&mut self, now: Instant) -> bool {
         let Phase::Running { since, is_holding: is_holding @ true, .. } = &mut self.phase else { return false };
         if now >= *since + GRACE {
-            (*is_holding, self.patience) = (false, 0);
+            *is_holding = false;
+            self.patience = 0;
         }
         !*is_holding
     }
@@ -186,7 +188,8 @@ mod tests {
 
     #[test]
     fn the_first_parts_wait_for_the_last_only_within_the_grace() {
-        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let mut scheduler = Scheduler::new();
+        let now = Instant::now();
         let (round, _) = edit(&mut scheduler, now);
         assert_eq!(scheduler.finish(round, now), Finish::Hold);
         assert_eq!([GRACE / 2, GRACE, GRACE].map(|time| scheduler.release(now + time)), [false, true, false]);
@@ -195,7 +198,8 @@ mod tests {
 
     #[test]
     fn after_slow_lints_the_search_for_loops_waits_for_a_pause() {
-        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let mut scheduler = Scheduler::new();
+        let now = Instant::now();
         let (round, _) = edit(&mut scheduler, now);
         assert_eq!(scheduler.begin_loops(now), None);
         scheduler.linted(now + LARGE);
@@ -215,7 +219,8 @@ mod tests {
 
     #[test]
     fn a_burst_of_changes_is_one_round() {
-        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let mut scheduler = Scheduler::new();
+        let now = Instant::now();
         assert_eq!(scheduler.begin(now), None);
         scheduler.change();
         scheduler.change();
@@ -225,7 +230,8 @@ mod tests {
 
     #[test]
     fn a_round_publishes_once_until_two_in_a_row_are_not_fast() {
-        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let mut scheduler = Scheduler::new();
+        let now = Instant::now();
         for time in [FAST, FAST / 2, FAST, FAST] {
             let (round, quick) = edit(&mut scheduler, now);
             assert_eq!((quick, scheduler.deadline()), (false, Some(now + GRACE)));
@@ -237,7 +243,8 @@ mod tests {
 
     #[test]
     fn after_a_slow_round_quick_findings_do_not_wait_until_one_is_fast_again() {
-        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let mut scheduler = Scheduler::new();
+        let now = Instant::now();
         let (round, _) = edit(&mut scheduler, now);
         assert_eq!((scheduler.release(now + GRACE), scheduler.deadline()), (true, None));
         assert_eq!(finish(&mut scheduler, round, now + GRACE * 2), Finish::Publish);
@@ -249,20 +256,23 @@ mod tests {
 
     #[test]
     fn steady_typing_does_not_hold_findings_back_for_ever() {
-        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let mut scheduler = Scheduler::new();
+        let now = Instant::now();
         assert_eq!([(); 3].map(|()| edit(&mut scheduler, now).1), [false, true, true]);
     }
 
     #[test]
     fn findings_about_an_older_text_are_discarded() {
-        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let mut scheduler = Scheduler::new();
+        let now = Instant::now();
         let (old, new) = (edit(&mut scheduler, now).0, edit(&mut scheduler, now).0);
         assert_eq!([old, new].map(|round| finish(&mut scheduler, round, now)), [Finish::Discard, Finish::Publish]);
     }
 
     #[test]
     fn an_answer_waits_for_the_round_and_needs_none_of_its_own_if_one_is_due() {
-        let (mut scheduler, now) = (Scheduler::new(), Instant::now());
+        let mut scheduler = Scheduler::new();
+        let now = Instant::now();
         let (round, _) = edit(&mut scheduler, now);
         assert!(!scheduler.answer());
         assert_eq!(finish(&mut scheduler, round, now), Finish::PublishAndRepeat);

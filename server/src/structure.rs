@@ -36,7 +36,8 @@ pub(crate) fn outline(document: &Document<'_>) -> Answer<DocumentSymbolResponse>
         headings.into_iter().map(symbol).collect()
     }
     let Some(headings) = phigram_ide::outline(&document.snapshot, &document.path)? else { return Ok(None) };
-    let (nested, mut flat) = (symbols(document, headings), Vec::new());
+    let nested = symbols(document, headings);
+    let mut flat = Vec::new();
     if document.converter.client.nests_symbols {
         return Ok(Some(nested.into()));
     }
@@ -47,7 +48,8 @@ pub(crate) fn outline(document: &Document<'_>) -> Answer<DocumentSymbolResponse>
 
 fn flatten(symbols: Vec<DocumentSymbol>, container: Option<&str>, uri: &Uri, flat: &mut Vec<SymbolInformation>) {
     for DocumentSymbol { name, kind, range, children, .. } in symbols {
-        let (location, container_name) = (Location::new(uri.clone(), range), container.map(Into::into));
+        let location = Location::new(uri.clone(), range);
+        let container_name = container.map(Into::into);
         flat.push(SymbolInformation {
             name: name.clone(),
             kind,

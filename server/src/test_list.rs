@@ -35,7 +35,8 @@ struct Place {
 }
 
 pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Tests, Vec<Job>)> {
-    let (snapshot, path) = (&document.snapshot, &*document.path);
+    let snapshot = &document.snapshot;
+    let path = &*document.path;
     let file = |own: &Place| {
         document.converter.path_of(&own.uri).or_else(|| Some(Disk::identify(&uri::to_path(&own.uri)?).into()))
     };
@@ -45,7 +46,9 @@ pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Tests,
         .map(|places| BTreeSet::from_iter(places.iter().filter_map(|own| Some((file(own)?, own.line + 1)))));
     let is_wanted =
         |path: &Path, line: usize| params.run && only.as_ref().is_none_or(|only| only.contains(&(path.into(), line)));
-    let (mut tests, mut wanted, mut notices) = (Vec::new(), Vec::new(), Vec::new());
+    let mut tests = Vec::new();
+    let mut wanted = Vec::new();
+    let mut notices = Vec::new();
     for kind in TestKind::ALL
         .into_iter()
         .filter(|kind| params.kinds.as_ref().is_none_or(|names| names.iter().any(|name| name == kind.name())))

@@ -14,7 +14,10 @@ use crate::{Kind, Span, StatementTree};
 /// Cuts at about one in `every` of the lines where that can be done. Which depends only on the text since
 /// the last such line, so an edit leaves the other pieces as they were. The line itself may be a bare `;`.
 pub fn pieces(text: &str, every: u64) -> Vec<Range<usize>> {
-    let (mut pieces, mut start, mut last, mut end) = (Vec::new(), 0, 0, 0);
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    let mut last = 0;
+    let mut end = 0;
     for line in text.split_inclusive('\n') {
         end += line.len();
         let is_cut = line.trim_ascii_end().ends_with(';')

@@ -30,8 +30,9 @@ fn apply_filters_both_streams_and_keeps_their_text() {
 #[test]
 fn paths_are_counted_exactly_and_long_windows_are_cut() {
     let folder = Folder::with(&[("a.lg", "SOFT-DELIMITERS = \"<,>\" ;")]);
-    let (two_ways, comma, one_way) =
-        ("\"<a>\"\n\t\"a\" x\n\t\"a\" y\n", "\"<,>\"\n\t\",\" cm\n", "\"<b>\"\n\t\"b\" x\n");
+    let two_ways = "\"<a>\"\n\t\"a\" x\n\t\"a\" y\n";
+    let comma = "\"<,>\"\n\t\",\" cm\n";
+    let one_way = "\"<b>\"\n\t\"b\" x\n";
     folder.write(
         "in",
         format!("{}{comma}{}{}", two_ways.repeat(100), one_way.repeat(500), two_ways.repeat(3)).as_bytes(),
@@ -189,7 +190,8 @@ fn a_flush_is_answered_while_the_input_stays_open() {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let (mut output, mut reply) = (BufReader::new(child.stdout.take().unwrap()), Vec::new());
+        let mut output = BufReader::new(child.stdout.take().unwrap());
+        let mut reply = Vec::new();
         child.stdin.as_mut().unwrap().write_all(sent.as_bytes()).unwrap();
         output.read_until(end, &mut reply).unwrap();
         assert_eq!(String::from_utf8(reply).unwrap(), wanted);

@@ -90,7 +90,8 @@ fn a_cg_rule_has_a_context_automaton_and_a_grammar_their_union() {
     assert_eq!(labels.collect::<Vec<_>>(), ["all Det", "•", "some but not all {n}", "@ SELECT:noun"]);
     folder.phigram("automaton a.cg3 --rule 3 --format dot").assert(0, "@ not REMOVE on line 3");
     folder.phigram("automaton a.cg3 --rule nuon").assert(2, "did you mean noun?");
-    let (other, all) = (folder.json("automaton a.cg3 --rule 3"), folder.json("automaton a.cg3"));
+    let other = folder.json("automaton a.cg3 --rule 3");
+    let all = folder.json("automaton a.cg3");
     let count = |automaton: &Value, key: &str| automaton[key].as_u64().unwrap();
     assert_eq!(count(&all, "states_apart"), count(&noun, "dfa_states") + count(&other, "dfa_states"));
     assert!(count(&all, "dfa_states") < count(&all, "states_apart"));

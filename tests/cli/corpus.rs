@@ -90,7 +90,8 @@ fn the_cache_is_rebuilt_when_stale_damaged_or_of_another_version() {
     };
     count("3", "encoded and cached");
     count("3", "from the cache");
-    let (news, cache) = (folder.0.path().join("news"), folder.0.path().join("cache"));
+    let news = folder.0.path().join("news");
+    let cache = folder.0.path().join("cache");
     let time = news.metadata().unwrap().modified().unwrap();
     folder.write("news", NEWS.replace("prn", "det").as_bytes());
     std::fs::File::options().write(true).open(news).unwrap().set_modified(time).unwrap();

@@ -7,7 +7,8 @@ const RULES: &str = "DELIMITERS = \"<.>\" ;\nLIST Café = \"café\" ; # note\nSE
 const TEXT: &str = "\"<café>\"\n\t\"café\" n\n\"<b>\"\n\t\"b\" n\n\t\"b\" v\n";
 
 fn variants(text: &str) -> Vec<Vec<u8>> {
-    let (marked, windows) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
+    let marked = format!("\u{feff}{text}");
+    let windows = text.replace('\n', "\r\n");
     let wide = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{windows}").encode_utf16().flat_map(bytes).collect();
     let lower = ["DELIMITERS", "LIST", "SECTION", "REMOVE", "IF", "NOT"]
         .iter()

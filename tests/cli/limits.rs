@@ -67,7 +67,8 @@ fn a_construction_past_its_budget_stops() {
 
 #[test]
 fn a_stream_past_a_limit_gets_an_error_with_its_line() {
-    let (cg, apertium) = ("\"<a>\"\n\t\"a\" n\n\"<b>\"\n", "^a/a<n>$\n\n\n");
+    let cg = "\"<a>\"\n\t\"a\" n\n\"<b>\"\n";
+    let apertium = "^a/a<n>$\n\n\n";
     for (text, said) in [
         (cg.to_owned() + &"x".repeat(65 << 20), "line 4: a line, or the text between two words, can hold 64 MB"),
         (format!("{cg}\t\"b\" {}", "x ".repeat(3 << 20)), "line 4: a word with its readings can hold 4 MB"),

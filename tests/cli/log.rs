@@ -10,7 +10,8 @@ fn check_with_level(folder: &Folder, level: &str) -> Run {
 fn a_log_file_gets_each_step_of_each_run_and_changes_no_output() {
     let folder = Folder::with(&[("g.lg", GRAMMAR), ("in.txt", "^secret/secret<det>$\n")]);
     for command in ["check g.lg", "apply -g g.lg -I in.txt"] {
-        let (plain, logged) = (folder.phigram(command), folder.phigram(&format!("{command} --log-file log.txt")));
+        let plain = folder.phigram(command);
+        let logged = folder.phigram(&format!("{command} --log-file log.txt"));
         assert_eq!((plain.status, plain.out, plain.errors), (logged.status, logged.out, logged.errors));
     }
     let log = folder.read("log.txt");

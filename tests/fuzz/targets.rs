@@ -58,7 +58,8 @@ pub fn stream(bytes: &[u8]) {
         Vec::from_iter(items.filter_map(|item| if let Item::Cohort(word) = item { Some(word) } else { None }))
     };
     for format in [Format::Cg, Format::Apertium(SubreadingOrder::new(bytes.len().is_multiple_of(2)))] {
-        let (read, mut written) = (words(bytes, format), Vec::new());
+        let read = words(bytes, format);
+        let mut written = Vec::new();
         phigram_stream::sample(&read);
         format.write_window(&read, Default::default(), &mut written).unwrap();
         if format == Format::Cg && !bytes.windows(9).any(|part| part == b"STREAMCMD") {

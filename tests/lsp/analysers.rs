@@ -12,7 +12,8 @@ fn says(wanted: &'static str) -> impl Fn(&[Value]) -> bool {
 #[test]
 fn an_analyser_needs_trust_blocks_nothing_and_is_asked_once() {
     let folder = tempfile::tempdir().unwrap();
-    let (root, elsewhere) = (folder.path().canonicalize().unwrap(), tempfile::tempdir().unwrap());
+    let root = folder.path().canonicalize().unwrap();
+    let elsewhere = tempfile::tempdir().unwrap();
     let analyser = "cat >> seen; until [ -e g? ]; do sleep 0.01; done; echo '^fly/fly<n>/fly<v>$'";
     std::fs::write(root.join("phigram.toml"), format!("analyser = \"{analyser}\"")).unwrap();
     let document = uri(&root.join("a.cg3"));

@@ -26,11 +26,13 @@ fn scores_follow_the_edits_and_lead_to_a_repair() {
                 .success()
         );
     }
-    let (mut client, file) = (Client::start(json!({})), uri(&folder.path().canonicalize().unwrap().join("g.cg3")));
+    let mut client = Client::start(json!({}));
+    let file = uri(&folder.path().canonicalize().unwrap().join("g.cg3"));
     client.open(&file, ENGLISH);
     assert_eq!(score(&mut client, 0, |score| score["change"] == 0.0)["lost"], 8);
 
-    let (document, rule) = (json!({ "uri": file }), range((15, 0), (15, 0)));
+    let document = json!({ "uri": file });
+    let rule = range((15, 0), (15, 0));
     let hints =
         client.request("textDocument/inlayHint", json!({ "textDocument": document, "range": range((0, 0), (99, 0)) }));
     let label = &hints["result"][2]["label"][0];
@@ -84,7 +86,8 @@ fn a_rules_firings_are_set_off_from_its_score() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("gold.cg"), "\"<a>\"\n\t\"a\" n\n;\t\"a\" v\n").unwrap();
     std::fs::write(folder.path().join("phigram.toml"), "gold = [\"gold.cg\"]").unwrap();
-    let (mut client, file) = (Client::start(json!({})), uri(&folder.path().canonicalize().unwrap().join("g.cg3")));
+    let mut client = Client::start(json!({}));
+    let file = uri(&folder.path().canonicalize().unwrap().join("g.cg3"));
     client.open(&file, "REMOVE (v) ;\n# sample: ^a/a<n>/a<v>$\n");
     score(&mut client, 0, |score| score["scored"] == 1);
     let params = json!({ "textDocument": { "uri": file }, "range": range((0, 0), (2, 0)) });

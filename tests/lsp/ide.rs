@@ -45,7 +45,9 @@ impl Project {
 fn names_are_followed_across_includes_and_the_workspace() {
     let mut project = Project::new(json!({}));
     let [main, sets, other] = ["main.cg3", "sets.cg3", "far/away/other.cg3"].map(|name| project.uri(name));
-    let (used, defined, elsewhere) = (range((5, 6), (5, 7)), range((0, 5), (0, 6)), range((2, 7), (2, 8)));
+    let used = range((5, 6), (5, 7));
+    let defined = range((0, 5), (0, 6));
+    let elsewhere = range((2, 7), (2, 8));
     assert_eq!(project.ask("definition", json!({})), json!([{ "uri": sets, "range": defined }]));
     assert_eq!(project.ask("documentHighlight", json!({})), json!([{ "range": used, "kind": 2 }]));
     assert_eq!(
@@ -177,7 +179,8 @@ fn a_rules_automaton_is_drawn_with_the_sentences_run_lit() {
         });
         Vec::from_iter(std::collections::BTreeSet::from_iter(arcs)).join(" ")
     };
-    let (local, cg) = ("FORBID [(a)] [(b)] ;", "REMOVE:r (b) IF ((-1 (a)) OR (1 (c))) ;");
+    let local = "FORBID [(a)] [(b)] ;";
+    let cg = "REMOVE:r (b) IF ((-1 (a)) OR (1 (c))) ;";
     assert_eq!(lit(local, "^w/w<c>$"), "");
     assert_eq!(lit(local, "^w/w<a>$ ^w/w<c>$"), "[(a)] on any other reading");
     assert_eq!(lit(local, "^w/w<a>/w<c>$ ^w/w<b>$"), "[(a)] [(b)]");

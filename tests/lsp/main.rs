@@ -54,8 +54,8 @@ fn a_warning_stays_up_and_moves_along_during_edits() {
         client.edit(DOCUMENT, version, range((0, 0), (0, 0)), &format!("FORBID [(x{version})] [(y)] ;\n"));
     }
     client.wait_for(|message| {
-        let (version, found) =
-            (message["params"]["version"].as_u64().unwrap() as usize, &message["params"]["diagnostics"]);
+        let version = message["params"]["version"].as_u64().unwrap() as usize;
+        let found = &message["params"]["diagnostics"];
         assert_eq!(found[0]["range"], range((version, 13), (version, 19)));
         version == 20
     });
@@ -90,7 +90,8 @@ fn every_request_is_answered_in_a_storm_of_edits_and_cancellations() {
             client.notify("$/cancelRequest", json!({ "id": waiting.last() }));
         }
     }
-    let (last, mut cancelled) = (waiting[39], 0);
+    let last = waiting[39];
+    let mut cancelled = 0;
     client.wait_for(|message| {
         waiting.retain(|&id| message["id"] != id);
         cancelled += usize::from(message["error"]["code"] == -32800 || message["error"]["code"] == -32801);
@@ -184,8 +185,9 @@ fn a_trace_gives_each_change_its_witnesses_and_why_a_rule_did_not_fire() {
         json!({ "textDocument": { "uri": DOCUMENT }, "sample": position(3), "rule": position(0) }),
     )["result"]
         .take();
-    let (a, fly, this) =
-        (json!({ "id": 1, "form": "a" }), json!({ "id": 2, "form": "fly" }), json!({ "id": 3, "form": "this" }));
+    let a = json!({ "id": 1, "form": "a" });
+    let fly = json!({ "id": 2, "form": "fly" });
+    let this = json!({ "id": 3, "form": "this" });
     let test = json!({ "uri": DOCUMENT, "range": range((0, 20), (0, 29)) });
     assert_eq!(trace["words"][1], json!({ "id": 2, "form": "fly", "readings": ["\"fly\" n", "\"fly\" v"] }));
     assert_eq!(

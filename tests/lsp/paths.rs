@@ -80,7 +80,8 @@ fn an_include_is_found_once_it_appears_in_an_include_path() {
     let (_top, real) = grammar();
     std::fs::remove_file(real.join("sets.cg3")).unwrap();
     std::fs::write(real.join("phigram.toml"), "include-paths = ['other']").unwrap();
-    let (main, sets) = (uri(&real.join("main.cg3")), real.join("other/sets.cg3"));
+    let main = uri(&real.join("main.cg3"));
+    let sets = real.join("other/sets.cg3");
     let mut client = Client::start(json!({}));
     client.open(&main, MAIN);
     client.diagnostics(&main, 0, codes(&["missing-include"]));

@@ -13,8 +13,8 @@ fn kept(text: &str, line: usize, sentence: &str, marks: &[(usize, usize, bool)])
     let marks = Value::from_iter(
         marks.iter().map(|(word, reading, right)| json!({ "word": word, "reading": reading, "isRight": right })),
     );
-    let (kept, mut new) =
-        (ask(&mut opened(text), "phigram/keep", line, 0, json!({ "text": sentence, "marks": marks })), text.to_owned());
+    let kept = ask(&mut opened(text), "phigram/keep", line, 0, json!({ "text": sentence, "marks": marks }));
+    let mut new = text.to_owned();
     for edit in kept["edits"].as_array().unwrap().iter().rev() {
         let offset = |end: &str| {
             let [line, column] = ["line", "character"].map(|name| edit["range"][end][name].as_u64().unwrap() as usize);
@@ -28,7 +28,8 @@ fn kept(text: &str, line: usize, sentence: &str, marks: &[(usize, usize, bool)])
 
 #[test]
 fn only_the_marks_become_expectations() {
-    let (grammar, sentence) = ("REMOVE (v) ;\nSUBSTITUTE (adj) (a) (adj) ;", "^x/x<n>/x<v>$ ^x/x<n>/x<n><pl>/x<adj>$");
+    let grammar = "REMOVE (v) ;\nSUBSTITUTE (adj) (a) (adj) ;";
+    let sentence = "^x/x<n>/x<v>$ ^x/x<n>/x<n><pl>/x<adj>$";
     let lines = |marks: &[(usize, usize, bool)]| {
         Vec::from_iter(
             kept(grammar, 1, sentence, marks).0.lines().skip(3).map(|line| line["# expect: ".len()..].to_owned()),
@@ -47,10 +48,8 @@ fn only_the_marks_become_expectations() {
 
 #[test]
 fn a_sample_is_saved_at_the_cursor_and_only_once() {
-    let (grammar, old) = (
-        "REMOVE (v) ;\r\n# sample: ^a/a<n>/a<v>$\r\n# expect: a (v)\r\n# expect: fires\r\n\r\n# A remark.\r\nREMOVE (x) ;\r\n",
-        "^a/a<n>/a<v>$",
-    );
+    let grammar = "REMOVE (v) ;\r\n# sample: ^a/a<n>/a<v>$\r\n# expect: a (v)\r\n# expect: fires\r\n\r\n# A remark.\r\nREMOVE (x) ;\r\n";
+    let old = "^a/a<n>/a<v>$";
     let line = |cursor| kept(grammar, cursor, "^b/b<n>$", &[]).0.lines().position(|line| line.contains("^b")).unwrap();
     assert_eq!([0, 1, 5, 6, 7].map(line), [4, 4, 6, 7, 7]);
     assert_eq!(
@@ -160,7 +159,8 @@ fn a_sentence_is_added_to_gold_in_the_form_of_the_file() {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("phigram.toml"), "gold = [\"gold\"]").unwrap();
         std::fs::write(folder.path().join("gold"), old).unwrap();
-        let (mut client, file) = (Client::start(json!({})), uri(&folder.path().join("g.cg3")));
+        let mut client = Client::start(json!({}));
+        let file = uri(&folder.path().join("g.cg3"));
         client.open(&file, "REMOVE (v) ;");
         let marks = json!([{ "word": 0, "reading": 1, "isRight": false }]);
         client.request("phigram/keep", json!({ "textDocument": { "uri": file }, "text": "^a/a<n>/a<v>$ ^b/b<n>/b<v>$", "marks": marks, "gold": true }));

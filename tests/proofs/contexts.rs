@@ -22,7 +22,8 @@ fn window() -> impl Strategy<Value = Vec<Cohort>> {
 }
 
 fn assumptions(checked: &Checked) -> Assumptions {
-    let (grammar, options) = (&checked.grammar.cg, checked.options());
+    let grammar = &checked.grammar.cg;
+    let options = checked.options();
     phigram_proof::rule_assumptions(
         grammar,
         &options,
@@ -68,9 +69,11 @@ proptest! {
         let automaton = GrammarAutomaton::new(&Vec::from_iter(&rule_models), &|| ()).unwrap();
         let mut places = automaton.places(&readings(&words));
         for (index, word) in changes {
-            let (index, before) = (index.index(words.len()), automaton.places(&readings(&words)));
+            let index = index.index(words.len());
+            let before = automaton.places(&readings(&words));
             words[index] = word;
-            let (changed, fresh) = (places.change(index, &readings(&words)[index]), automaton.places(&readings(&words)));
+            let changed = places.change(index, &readings(&words)[index]);
+            let fresh = automaton.places(&readings(&words));
             for word in 0..words.len() {
                 prop_assert_eq!(places.rules_at(word), fresh.rules_at(word));
                 prop_assert!(changed.contains(&word) || before.rules_at(word) == fresh.rules_at(word));
@@ -86,7 +89,8 @@ proptest! {
         let checked = Checked::new(&(HEAD.to_owned() + &rule));
         let rule_models = phigram_proof::rule_models(&checked.grammar.cg, &checked.options(), &|| ());
         let automaton = GrammarAutomaton::new(&[&rule_models[0]], &|| ()).unwrap();
-        let (places, (graph, letters)) = (automaton.places(&readings(&words)), automaton.automaton.graph());
+        let places = automaton.places(&readings(&words));
+        let (graph, letters) = automaton.automaton.graph();
         let walk = places.walk();
         for arc in &walk {
             prop_assert!(arc.source == 0 || walk.iter().any(|before| before.target == arc.source));

@@ -49,7 +49,8 @@ proptest! {
 
     #[test]
     fn the_findings_are_those_that_enumeration_gives(rules in vec(rule(), 1..5)) {
-        let (checked, paths) = (Checked::new(&rules.concat()), paths());
+        let checked = Checked::new(&rules.concat());
+        let paths = paths();
         let rejected = |rule| {
             let mut filter = Filter::new(&Compiled::new(&[rule]));
             paths.iter().map(|path| filter.apply(path, &|| ()).unwrap().rejected.is_some()).collect::<Vec<_>>()

@@ -34,7 +34,8 @@ struct Checked {
 
 impl Checked {
     fn new(text: &str) -> Self {
-        let (mut workspace, path) = (Workspace::new(phigram_files::Disk), Path::new("random.lg"));
+        let mut workspace = Workspace::new(phigram_files::Disk);
+        let path = Path::new("random.lg");
         workspace.open(path, Dialect::Local, text);
         let snapshot = workspace.snapshot();
         let Ok(Some(Ok(grammar))) = compile::grammar(&snapshot, path) else { panic!("this does not compile:\n{text}") };

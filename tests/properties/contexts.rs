@@ -125,7 +125,8 @@ proptest! {
 
     #[test]
     fn just_the_runs_of_sentences_are_allowed(named in any_grammar(2), k in 1..3usize) {
-        let (allowed, mut filter) = (allowed(&named, k + 1), filter(&named, k));
+        let allowed = allowed(&named, k + 1);
+        let mut filter = filter(&named, k);
         let contexts = grammar(&text(&named, k)).rules[0].rule.approximation().unwrap().contexts();
         prop_assert_eq!(contexts, allowed.iter().filter(|run| run.len() > k).count().into());
         for path in paths(&[0, 1, 2, 3], 4) {

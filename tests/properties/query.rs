@@ -92,7 +92,9 @@ proptest! {
             Err(error) if error.message.contains("matches no word") => return Ok(()),
             query => query.unwrap(),
         };
-        let (mut text, mut expected, mut before) = (String::new(), Vec::new(), 0);
+        let mut text = String::new();
+        let mut expected = Vec::new();
+        let mut before = 0;
         for words in &windows {
             for word in words {
                 text += &format!("{}\n", word.shared.join(" "));
@@ -118,7 +120,8 @@ proptest! {
             Ok(())
         });
         prop_assert_eq!(found, expected);
-        let (read, cells) = (read.unwrap(), corpus.cells() as u64);
+        let read = read.unwrap();
+        let cells = corpus.cells() as u64;
         prop_assert!(read <= cells && (read == cells || !reads_all), "{read} of {cells}");
     }
 }

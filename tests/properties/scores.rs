@@ -115,9 +115,11 @@ fn everything(scores: &Scores, words: usize) -> impl PartialEq + use<> {
 
 /// The words that are lost and the wrong readings that are left, by the tags in the output of a plain run.
 fn plain_count(text: &str, grammar: &CompiledGrammar) -> (usize, usize) {
-    let (runner, input) = (StreamRunner::new(Path::new(FILE), grammar, false, &|_| ()), text.replace(';', ""));
+    let runner = StreamRunner::new(Path::new(FILE), grammar, false, &|_| ());
+    let input = text.replace(';', "");
     let scored = Vec::from_iter(text.split("\"<").map(|word| word.contains("RIGHT")));
-    let (mut plan, mut counts) = (runner.plan(grammar.run_options().unwrap()).unwrap(), (0, 0));
+    let mut plan = runner.plan(grammar.run_options().unwrap()).unwrap();
+    let mut counts = (0, 0);
     let mut left = BTreeSet::new();
     let mut count = |output| {
         let Output::Window(words) = output else { return Ok(()) };

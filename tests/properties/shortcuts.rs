@@ -22,10 +22,12 @@ proptest! {
 
     #[test]
     fn shortcuts_change_no_result(rules in vec(prop_oneof![3 => any_rule(), 1 => any_scan()], 1..12), text in vec(any_line(), 100)) {
-        let (grammar, text) = (grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\nREMOVE (z) ;\n{}", rules.concat())), text.concat());
+        let grammar = grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\nREMOVE (z) ;\n{}", rules.concat()));
+        let text = text.concat();
         let [quick, plain] = [false, true].map(|records| {
             let plan = Plan::build(&grammar.cg, OptionSources { step: &["-t".into()], ..OptionSources::default() }.resolve(&grammar.cg).unwrap(), &|| ()).unwrap();
-            let (mut engine, mut written) = (Engine::new(&plan, Host::default()), Vec::new());
+            let mut engine = Engine::new(&plan, Host::default());
+            let mut written = Vec::new();
             if records {
                 engine.record(grammar.cg.rule_ids().next());
             }

@@ -43,7 +43,8 @@ proptest! {
 
     #[test]
     fn threads_change_no_result(rules in vec(any_rule(), 1..9), text in vec(any_line(), 400), limit in select(&["6", "500", "500"][..])) {
-        let (grammar, text) = (grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\n{}", rules.concat())), text.concat());
+        let grammar = grammar(&format!("DELIMITERS = \"<.>\" ;\nSECTION\n{}", rules.concat()));
+        let text = text.concat();
         let [alone, together] = [1, 3].map(|threads| {
             let runner = StreamRunner { threads, batch: 10, only_writes: true, ..StreamRunner::new(Path::new(FILE), &grammar, false, &|_| ()) };
             let mut plan = runner.plan(OptionSources { step: &["-t", "--hard-limit", limit].map(String::from), ..OptionSources::default() }.resolve(&grammar.cg).unwrap()).unwrap();

@@ -65,7 +65,8 @@ impl Client {
     }
 
     fn call(&mut self, mut message: Value, method: &str, params: Value) {
-        (message["jsonrpc"], message["method"]) = ("2.0".into(), method.into());
+        message["jsonrpc"] = "2.0".into();
+        message["method"] = method.into();
         if !params.is_null() {
             message["params"] = params;
         }

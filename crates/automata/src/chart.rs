@@ -85,7 +85,8 @@ impl<'a, L: Clone, F: FnMut(StateId, SetId, &mut Budget) -> Result<Vec<(StateId,
 
     /// The labels of a derivation's steps, in order.
     pub fn labels(&self, derivation: Derivation, budget: &mut Budget) -> Result<Vec<L>, Exhausted> {
-        let (mut labels, mut pending) = (Vec::new(), vec![derivation]);
+        let mut labels = Vec::new();
+        let mut pending = vec![derivation];
         while let Some(Derivation(index)) = pending.pop() {
             budget.spend(1)?;
             match &self.parts[index] {
@@ -128,7 +129,8 @@ impl<'a, L: Clone, F: FnMut(StateId, SetId, &mut Budget) -> Result<Vec<(StateId,
 
     fn end(&mut self, call: Call, state: StateId, part: Part<L>) {
         if self.found.insert((call, state)) {
-            let (entry, derivation) = (&mut self.calls[call], Derivation(self.parts.len()));
+            let entry = &mut self.calls[call];
+            let derivation = Derivation(self.parts.len());
             self.parts.push(part);
             entry.ends.push((state, derivation));
             self.tasks.extend(entry.waiters.iter().map(|&waiter| Task::Resume(waiter, state, derivation)));

@@ -48,7 +48,8 @@ impl Conditions {
 
     /// The condition that all of the parts hold, or with `all` false, that any of them does.
     pub fn joined(&mut self, all: bool, mut parts: Vec<Condition>) -> Condition {
-        let (neutral, decisive) = (Condition(all.into()), Condition((!all).into()));
+        let neutral = Condition(all.into());
+        let decisive = Condition((!all).into());
         parts.retain(|&part| part != neutral);
         parts.sort_unstable();
         parts.dedup();

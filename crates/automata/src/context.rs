@@ -79,7 +79,8 @@ impl Context {
             return Ok(self);
         }
         budget.spend(offset.unsigned_abs() as usize)?;
-        let (mut path, mut state) = (Self::here(&[]), Self::BEFORE);
+        let mut path = Self::here(&[]);
+        let mut state = Self::BEFORE;
         for step in 0..offset.unsigned_abs() {
             let next = path.add_state();
             path.add(state, Cube::ANY, if step == 0 { TARGET } else { 0 }, next);
@@ -117,7 +118,8 @@ impl Context {
     /// With only the arcs whose cubes are possible, and that then still lie on a way from start to end.
     pub fn keeping(&self, mut is_possible: impl FnMut(Cube) -> bool) -> Self {
         let mut kept = Self { arcs: vec![Vec::new(); self.arcs.len()] };
-        let (mut pending, mut is_reached) = (vec![Self::BEFORE, Self::AFTER], vec![false; self.arcs.len()]);
+        let mut pending = vec![Self::BEFORE, Self::AFTER];
+        let mut is_reached = vec![false; self.arcs.len()];
         while let Some(state) = pending.pop() {
             if !std::mem::replace(&mut is_reached[state as usize], true) {
                 kept.arcs[state as usize].extend(self.arcs(state).iter().filter(|arc| is_possible(arc.cube)));
@@ -200,15 +202,18 @@ impl Context {
     /// Drops the states from which the end cannot be reached.
     fn trimmed(mut self) -> Self {
         // The arcs into each state form a chain: the first of them, and for each its source and the next.
-        let (mut first_into, mut chain) = (vec![usize::MAX; self.arcs.len()], Vec::with_capacity(self.arc_count()));
+        let mut first_into = vec![usize::MAX; self.arcs.len()];
+        let mut chain = Vec::with_capacity(self.arc_count());
         for (source, arcs) in self.arcs.iter().enumerate().rev() {
             for arc in arcs {
                 chain.push((source as StateId, std::mem::replace(&mut first_into[arc.target as usize], chain.len())));
             }
         }
         let mut numbers = vec![None; self.arcs.len()];
-        (numbers[0], numbers[1]) = (Some(Self::BEFORE), Some(Self::AFTER));
-        let (mut kept, mut done) = (vec![Self::BEFORE, Self::AFTER], 1);
+        numbers[0] = Some(Self::BEFORE);
+        numbers[1] = Some(Self::AFTER);
+        let mut kept = vec![Self::BEFORE, Self::AFTER];
+        let mut done = 1;
         while let Some(&state) = kept.get(done) {
             done += 1;
             for &(source, _) in std::iter::successors(chain.get(first_into[state as usize]), |link| chain.get(link.1)) {

@@ -81,7 +81,8 @@ impl Diagrams {
             return otherwise;
         }
         let newest = cases.iter().map(|case| case.1).chain([otherwise]).filter(|child| !child.is_constant()).max();
-        let (node, fresh) = (Node { variable, cases: cases.into(), otherwise }, Diagram(self.nodes.len() as u32));
+        let node = Node { variable, cases: cases.into(), otherwise };
+        let fresh = Diagram(self.nodes.len() as u32);
         let id = newest
             .map(|child| *self.first_parents[child.0 as usize].get_or_insert(fresh))
             .filter(|&parent| parent == fresh || self.nodes[parent.0 as usize] == node)
@@ -144,7 +145,8 @@ impl Diagrams {
                 continue;
             }
             let variable = self.variable(outer).min(self.variable(inner));
-            let (outer, inner) = (self.at(outer, variable), self.at(inner, variable));
+            let outer = self.at(outer, variable);
+            let inner = self.at(inner, variable);
             // Stopping here keeps the work in proportion to `outer`, however wide `inner` is.
             let has_more = inner.cases.len() > outer.cases.len() || inner.otherwise != Diagram::NONE;
             if outer.otherwise == Diagram::NONE && has_more {
@@ -211,7 +213,8 @@ impl Diagrams {
             return Err(Exhausted::Steps);
         }
         let variable = self.variable(left).min(self.variable(right));
-        let (left_node, right_node) = (self.at(left, variable), self.at(right, variable));
+        let left_node = self.at(left, variable);
+        let right_node = self.at(right, variable);
         let mut cases = left_node.cases.to_vec();
         if !(run.only_within_left && left_node.otherwise == Diagram::NONE) {
             cases.extend(right_node.cases.iter().map(|case| (case.0, left_node.follow(case.0))));

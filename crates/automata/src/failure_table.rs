@@ -30,7 +30,8 @@ pub struct FailureTable {
 impl FailureTable {
     /// Each state of the table but a final sink must come after all that are nearer to the start.
     pub fn new(table: Table) -> Self {
-        let (classes, mut links) = (table.representatives(), vec![Link::default(); table.states()]);
+        let classes = table.representatives();
+        let mut links = vec![Link::default(); table.states()];
         for state in (0..).take(table.states()) {
             let failure = links[state as usize].failure;
             for (column, &target) in table.row(state).iter().enumerate() {

@@ -30,7 +30,8 @@ impl<'a> InwardProduct<'a> {
         }
         let finals = (0..).zip(&automaton.finals).filter(|state| *state.1).map(|state| state.0).collect();
         let columns: Vec<_> = [padding.clone()].into_iter().chain(cohorts).chain([padding]).collect();
-        let (count, empty) = (columns.len(), vec![States::new(); columns.len()]);
+        let count = columns.len();
+        let empty = vec![States::new(); columns.len()];
         let mut product = Self { automaton, reversed, finals, columns, from_left: empty.clone(), from_right: empty };
         for column in 0..count {
             product.update(column, true);
@@ -41,7 +42,8 @@ impl<'a> InwardProduct<'a> {
 
     /// Gives a cohort other answers. Returns the cohorts at which the rules may be others now.
     pub fn refresh(&mut self, cohort: usize, answers: Vec<bool>) -> std::ops::Range<usize> {
-        let (column, words) = (cohort + 1, self.columns.len() - 2);
+        let column = cohort + 1;
+        let words = self.columns.len() - 2;
         self.columns[column] = answers;
         let rightwards = (column..=words).take_while(|&column| self.update(column, true)).count();
         let leftwards = (1..=column).rev().take_while(|&column| self.update(column, false)).count();
@@ -51,7 +53,8 @@ impl<'a> InwardProduct<'a> {
     /// The rules that are licensed at a cohort and not prohibited there, in order.
     pub fn rules_at(&self, cohort: usize) -> Vec<RuleId> {
         let arcs = self.from_left[cohort + 1].iter().flat_map(|&state| &self.automaton.arcs[state as usize]);
-        let (mut licensed, mut prohibited) = (BTreeSet::new(), BTreeSet::new());
+        let mut licensed = BTreeSet::new();
+        let mut prohibited = BTreeSet::new();
         for (letter, _) in arcs.filter(|arc| self.from_right[cohort + 1].contains(&arc.1)) {
             match *letter {
                 Letter::Licence(rule) => licensed.extend([rule]),
@@ -64,7 +67,9 @@ impl<'a> InwardProduct<'a> {
 
     /// The arcs of all matches, followed outwards from their marks.
     pub fn walk(&self) -> Walk {
-        let (mut walk, mut pending, mut seen) = (Walk::new(), Vec::new(), BTreeSet::new());
+        let mut walk = Walk::new();
+        let mut pending = Vec::new();
+        let mut seen = BTreeSet::new();
         let last = self.columns.len() - 1;
         for column in 1..last {
             for &source in &self.from_left[column] {

@@ -131,7 +131,8 @@ impl Product {
         let own = self.columns.get(column)?;
         let node =
             (0..).take(own.edges.len() / own.width).find(|&node| own.live_target(own.edge(node, choice)).is_some())?;
-        let (mut path, mut node) = (self.path_to(column, node), own.live_target(own.edge(node, choice))?);
+        let mut path = self.path_to(column, node);
+        let mut node = own.live_target(own.edge(node, choice))?;
         path.push(choice);
         for later in &self.columns[column + 1..] {
             let (choice, next) =
@@ -158,7 +159,8 @@ impl Product {
         for (choice, earlier) in path.iter_mut().zip(&self.columns).rev() {
             let edge = earlier.edges.iter().position(|edge| matches!(edge, Edge::To(next) if *next == node));
             let edge = edge.expect("a node is made by an edge to it");
-            (node, *choice) = ((edge / earlier.width) as u32, edge % earlier.width);
+            node = (edge / earlier.width) as u32;
+            *choice = edge % earlier.width;
         }
         path
     }

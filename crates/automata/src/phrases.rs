@@ -138,7 +138,8 @@ impl Phrases {
 
     /// The phrases that the start leads to, each after its parts unless they hold it in turn.
     pub(crate) fn bottom_up(&self) -> Vec<PhraseId> {
-        let (mut order, mut is_seen) = (Vec::new(), vec![false; self.0.len()]);
+        let mut order = Vec::new();
+        let mut is_seen = vec![false; self.0.len()];
         let mut pending = vec![(PhraseId::START, false)];
         while let Some((phrase, has_parts)) = pending.pop() {
             if has_parts {
@@ -154,7 +155,9 @@ impl Phrases {
     /// The automaton in which each sentence ends in a violation. None past `most_nodes`, as when a
     /// phrase holds itself anywhere but at its end.
     pub fn to_nfa(&self, most_nodes: usize) -> Option<Nfa> {
-        let (mut nfa, mut heads, mut pending) = (Nfa::default(), FxHashMap::default(), Vec::new());
+        let mut nfa = Nfa::default();
+        let mut heads = FxHashMap::default();
+        let mut pending = Vec::new();
         let mut enter = |phrase: PhraseId, next: NodeId, nfa: &mut Nfa, pending: &mut Vec<_>| {
             *heads.entry((phrase, next)).or_insert_with(|| {
                 let head = nfa.open_loop();

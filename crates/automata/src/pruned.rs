@@ -156,7 +156,8 @@ impl Search for PrunedSearch<'_> {
         symbol: Symbol,
         budget: &mut Budget,
     ) -> Result<StateId, Exhausted> {
-        let (mut open, mut broken) = (Vec::new(), Vec::new());
+        let mut open = Vec::new();
+        let mut broken = Vec::new();
         for thread in self.states[state as usize].clone().unwrap_or_default().into_iter().chain([0]) {
             for next in self.advance(thread, symbol, budget)? {
                 match self.prospects[column][&next] {

@@ -56,7 +56,8 @@ impl Languages {
             return Ok(known);
         }
         let [one, other] = key.map(|language| &self.states[language as usize]);
-        let (is_final, mut all) = (one.is_final || other.is_final, [&one.arcs[..], &other.arcs].concat());
+        let is_final = one.is_final || other.is_final;
+        let mut all = [&one.arcs[..], &other.arcs].concat();
         budget.spend(8 + all.len())?;
         all.sort_by_key(|arc| arc.0);
         let mut arcs = Vec::with_capacity(all.len());
@@ -114,7 +115,8 @@ pub struct Runs {
 impl Runs {
     /// The sentences are those of [`Phrases::between_edges`].
     pub fn new(sentences: &Phrases, k: u32, budget: &mut Budget) -> Result<Self, Exhausted> {
-        let (mut languages, order) = (Languages::new(), sentences.bottom_up());
+        let mut languages = Languages::new();
+        let order = sentences.bottom_up();
         let first = first(sentences, &order, k, &mut languages, budget)?;
         let follow = follow(sentences, &order, &first, k, &mut languages, budget)?;
         let mut after = BTreeMap::<SetId, Vec<Language>>::new();
@@ -125,7 +127,8 @@ impl Runs {
         }
         let arcs = after.into_iter().map(|(set, all)| Ok((set, languages.union_of(&all, budget)?)));
         let start = State { is_final: false, arcs: arcs.collect::<Result<_, _>>()? };
-        let (mut runs, mut copies) = (Self { states: Vec::new(), k }, FxHashMap::default());
+        let mut runs = Self { states: Vec::new(), k };
+        let mut copies = FxHashMap::default();
         runs.copy(&start, &languages, &mut copies);
         Ok(runs)
     }

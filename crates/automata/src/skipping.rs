@@ -135,7 +135,8 @@ impl SkippingAutomaton {
             };
             classes.insert_full((own, passed)).0 as u32
         });
-        let (classes_of, (fields, states, arcs)) = (classes_of.collect(), Default::default());
+        let classes_of = classes_of.collect();
+        let (fields, states, arcs) = Default::default();
         Self { conditions, atoms, fields, classes_of, classes, shared_end, states, arcs, reads_all, cells_read: 0 }
     }
 
@@ -162,7 +163,8 @@ impl SkippingAutomaton {
 
     /// Reads a cohort from a start state, and gives the state that it ends in.
     pub fn run(&mut self, forest: &Forest, cohort: usize, mut state: StateId) -> StateId {
-        let (width, mut next) = (self.classes.len(), [cohort, 0, 0, 0]);
+        let width = self.classes.len();
+        let mut next = [cohort, 0, 0, 0];
         let mut depth = self.states[state as usize].place.depth() as usize;
         while let Some(cells) = forest.0.get(depth) {
             let cell = cells[next[depth]];
@@ -181,7 +183,8 @@ impl SkippingAutomaton {
                 self.arcs[index] = self.arc(state, class);
             }
             let arc = self.arcs[index];
-            (state, depth) = (arc.target, arc.depth as usize);
+            state = arc.target;
+            depth = arc.depth as usize;
             next[depth] += arc.skip as usize;
         }
         state
@@ -203,7 +206,8 @@ impl SkippingAutomaton {
 
     #[cold]
     fn arc(&mut self, source: StateId, class: usize) -> Arc {
-        let (mut state, closes) = (self.states[source as usize].clone(), class == 1);
+        let mut state = self.states[source as usize].clone();
+        let closes = class == 1;
         match state.place {
             NextSymbol::Leaf(field) => {
                 let mut class = self.classes[class].clone();

@@ -52,7 +52,8 @@ impl Simulation {
         if count > MOST_NODES {
             return Ok(Self::default());
         }
-        let (mut successors, mut predecessors) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let mut successors = vec![Vec::new(); count];
+        let mut predecessors = vec![Vec::new(); count];
         let mut by_guard: FxHashMap<Guard, Vec<usize>> = FxHashMap::default();
         let mut closer = nfa.closer();
         for (index, node) in nodes.iter().enumerate() {

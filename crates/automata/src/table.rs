@@ -82,7 +82,8 @@ impl Table {
 
     /// One state, which accepts nothing.
     pub fn empty(columns: &Columns) -> Self {
-        let (of_class, width) = (columns.of_class.clone(), columns.sets.len());
+        let of_class = columns.of_class.clone();
+        let width = columns.sets.len();
         Self { of_class, width, targets: vec![0; width], finals: vec![false] }
     }
 
@@ -97,7 +98,8 @@ impl Table {
     }
 
     fn determinize(nfa: &Arc<Nfa>, columns: &Columns, scope: Scope, budget: &mut Budget) -> Result<Self, Unfinished> {
-        let (mut table, width) = (Self::empty(columns), columns.sets.len());
+        let mut table = Self::empty(columns);
+        let width = columns.sets.len();
         match table.add_rows(nfa, columns, scope, budget) {
             Ok(()) => Ok(table),
             Err(why) => {
@@ -203,7 +205,8 @@ impl Table {
 
     /// By Moore's algorithm. The states are numbered breadth first, except that a final sink comes last.
     pub fn minimal(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
-        let (mut blocks, mut count) = (Vec::from_iter(self.finals.iter().map(|&is_final| u32::from(is_final))), 0);
+        let mut blocks = Vec::from_iter(self.finals.iter().map(|&is_final| u32::from(is_final)));
+        let mut count = 0;
         loop {
             budget.spend(self.states() + self.targets.len() / 8)?;
             let signatures: Vec<u32> = self.targets.iter().map(|&target| blocks[target as usize]).collect();
@@ -214,7 +217,9 @@ impl Table {
                 break;
             }
         }
-        let (mut numbers, mut members, mut sink) = (vec![None; count], vec![0], None);
+        let mut numbers = vec![None; count];
+        let mut members = vec![0];
+        let mut sink = None;
         numbers[blocks[0] as usize] = Some(0);
         let mut done = 0;
         while let Some(&member) = members.get(done) {

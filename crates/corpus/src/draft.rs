@@ -79,7 +79,8 @@ impl Neighbours {
         }
         let mut frequent: Vec<usize> = (0..self.counts.len()).collect();
         frequent.sort_by_key(|&tag| (std::cmp::Reverse(self.counts[tag].0), self.counts[tag].1.len()));
-        let (mut found, mut known) = (Vec::new(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut known = FxHashSet::default();
         for (&left, seen) in frequent.iter().filter_map(|left| Some((left, after.get(left)?))) {
             for &right in frequent.iter().take_while(|&&right| expected([left, right]) >= least) {
                 let mut wider =

@@ -49,7 +49,8 @@ impl Encoded {
             Ok(encoder)
         };
         std::thread::scope(|scope| {
-            let (encoding, mut batch) = (phigram_pipeline::spawn(scope, encode)?, Vec::new());
+            let encoding = phigram_pipeline::spawn(scope, encode)?;
+            let mut batch = Vec::new();
             let hand_over = move |batch| sender.send(batch).map_err(|_| Error::Stopped);
             let read = shared_sentences(runner, corpus, &mut |words| {
                 batch.push(words);
@@ -74,8 +75,10 @@ impl Encoded {
         windows: &[usize],
         is_wanted: &dyn Fn() -> bool,
     ) -> Result<Vec<Vec<Cohort>>, Error> {
-        let (source, options) = (InputStream::open(corpus, None, runner.order())?, runner.grammar.run_options()?);
-        let (mut whole, mut words) = (Vec::new(), Vec::new());
+        let source = InputStream::open(corpus, None, runner.order())?;
+        let options = runner.grammar.run_options()?;
+        let mut whole = Vec::new();
+        let mut words = Vec::new();
         let result = runner.read(source, &options, &mut |item| {
             let wanted = windows.get(whole.len()).filter(|_| is_wanted()).map(|&window| self.window(window));
             let wanted = wanted.ok_or(Error::Stopped)?;
@@ -160,7 +163,8 @@ struct Usage {
 
 impl Encoder {
     fn push(&mut self, depth: usize, field: Field, text: &str, place: usize) {
-        let (texts, numbers) = (&mut self.texts[field as usize], &mut self.numbers[field as usize]);
+        let texts = &mut self.texts[field as usize];
+        let numbers = &mut self.numbers[field as usize];
         let index = texts.get_index_of(text).unwrap_or_else(|| {
             numbers.push(self.symbols.len() as u32);
             self.symbols.push(Usage { field, text: texts.len(), count: 0, places: 0 });
@@ -168,7 +172,8 @@ impl Encoder {
         });
         let symbol = numbers[index];
         let usage = &mut self.symbols[symbol as usize];
-        (usage.count, usage.places) = (usage.count + 1, usage.places + place as u64);
+        usage.count = usage.count + 1;
+        usage.places = usage.places + place as u64;
         self.encoded.forest.0[depth].push(symbol);
     }
 
@@ -183,7 +188,8 @@ impl Encoder {
             for (place, &symbol) in (0u64..).zip(&reading[..reading.len() - 1]) {
                 let usage = &mut self.symbols[symbol as usize];
                 // The lemma and the first tag both have place 0.
-                (usage.count, usage.places) = (usage.count + 1, usage.places + place.saturating_sub(1));
+                usage.count = usage.count + 1;
+                usage.places = usage.places + place.saturating_sub(1);
             }
         }
     }

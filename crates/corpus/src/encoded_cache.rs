@@ -67,7 +67,8 @@ impl Encoded {
 /// Its name tells the corpus, and all that decides how that is read and cut into windows.
 fn place(runner: StreamRunner<'_>, corpus: &Path) -> Result<PathBuf, NotCached> {
     let path = corpus.canonicalize().ok().filter(|path| path.is_file() && corpus != Path::new("-"));
-    let (cg, options) = (&runner.grammar.cg, runner.grammar.run_options().map_err(NotCached::because)?);
+    let cg = &runner.grammar.cg;
+    let options = runner.grammar.run_options().map_err(NotCached::because)?;
     let key = Fingerprint::of(&(
         path.ok_or_else(|| NotCached::because("it is not an ordinary file"))?,
         [cg.delimiters, cg.soft_delimiters].map(|set| set.map(|set| &cg[set])),
@@ -78,7 +79,9 @@ fn place(runner: StreamRunner<'_>, corpus: &Path) -> Result<PathBuf, NotCached> 
 }
 
 fn hash(corpus: &Path) -> io::Result<u64> {
-    let (mut file, mut hasher, mut buffer) = (File::open(corpus)?, Xxh3Default::new(), vec![0; 1 << 18]);
+    let mut file = File::open(corpus)?;
+    let mut hasher = Xxh3Default::new();
+    let mut buffer = vec![0; 1 << 18];
     loop {
         match file.read(&mut buffer)? {
             0 => return Ok(hasher.digest()),
@@ -88,7 +91,8 @@ fn hash(corpus: &Path) -> io::Result<u64> {
 }
 
 fn header(encoded: &mut Encoded, source: u64) -> Header {
-    let (mut header, mut hasher) = (Header::default(), Xxh3Default::new());
+    let mut header = Header::default();
+    let mut hasher = Xxh3Default::new();
     hasher.update(encoded.text.as_bytes());
     header[3] = encoded.text.len() as u64;
     for (array, length) in encoded.arrays().into_iter().zip(&mut header[4..]) {
@@ -102,7 +106,9 @@ fn header(encoded: &mut Encoded, source: u64) -> Header {
 
 /// Reads a cache file. It also gives the hash of the corpus that the file was made from.
 fn read(place: &Path) -> io::Result<(Encoded, u64)> {
-    let (mut file, mut stored, mut encoded) = (File::open(place)?, Header::default(), Encoded::default());
+    let mut file = File::open(place)?;
+    let mut stored = Header::default();
+    let mut encoded = Encoded::default();
     file.read_exact(bytemuck::cast_slice_mut(&mut stored))?;
     let size = stored[3..].iter().try_fold(size_of::<Header>() as u64, |sum, &length| sum.checked_add(length));
     if size != Some(file.metadata()?.len()) {

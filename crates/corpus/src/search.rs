@@ -38,7 +38,8 @@ pub fn search(
     let mut searcher = Searcher::new(query, corpus, reads_all);
     let mut matcher = query.phrases.to_nfa(NFA_NODES).map(|nfa| Matcher::new(Arc::new(nfa)));
     for window in 0..corpus.windows() {
-        let (cohorts, budget) = (corpus.window(window), &mut Budget::new(usize::MAX, STEPS, &|| ()));
+        let cohorts = corpus.window(window);
+        let budget = &mut Budget::new(usize::MAX, STEPS, &|| ());
         if searcher.automaton.trim() | matcher.as_mut().is_some_and(Matcher::trim) {
             (searcher.starts, searcher.symbols) = Default::default();
         }
@@ -78,7 +79,8 @@ fn remembered(table: &mut Vec<Option<u32>>, key: StateId, make: impl FnOnce() ->
 
 impl<'a> Searcher<'a> {
     fn new(query: &Query, corpus: &'a Encoded, reads_all: bool) -> Self {
-        let (mut table, mut conditions) = (SetTable::default(), Conditions::default());
+        let mut table = SetTable::default();
+        let mut conditions = Conditions::default();
         let classes =
             query.classes.iter().map(|class| class.0.iter().map(|term| (term.0, table.add(&term.1))).collect());
         let classes: Vec<Vec<(Quantifier, SetId)>> = classes.collect();
@@ -105,7 +107,8 @@ impl<'a> Searcher<'a> {
     ) -> Result<Vec<usize>, Exhausted> {
         let mut path = Vec::with_capacity(cohorts.len() + 2);
         path.push(matcher.symbol(&[SetId::START]));
-        let (mut state, mut has_match) = (matcher.advance(0, path[0], budget)?, false);
+        let mut state = matcher.advance(0, path[0], budget)?;
+        let mut has_match = false;
         for cohort in cohorts {
             let start = remembered(&mut self.starts, state, || {
                 let tested = matcher.tested(state);

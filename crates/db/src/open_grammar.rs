@@ -97,7 +97,8 @@ impl<'a> OpenGrammar<'a> {
 
     /// Each name after `INCLUDE` that no file has, and the path that it stands for.
     pub fn absent_includes(self) -> Vec<(Location, &'a Arc<Path>)> {
-        let (program, db) = (self.program(), self.db);
+        let program = self.program();
+        let db = self.db;
         let absent = |site: Site| {
             let StatementKind::Include { path, .. } = &program.statement(site).kind else { return None };
             let (_, file) =

@@ -71,7 +71,8 @@ fn options(db: &dyn Database, configured: ConfiguredGrammar<'_>) -> (Options, Op
 /// What holds of the text that the local rules see.
 #[salsa::tracked(returns(copy))]
 pub fn input_assumptions<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> AssumptionsKey<'db> {
-    let (grammar, tagset) = (queries::cg_grammar(db, configured.root(db)), queries::tagset(db, configured));
+    let grammar = queries::cg_grammar(db, configured.root(db));
+    let tagset = queries::tagset(db, configured);
     let tagset = tagset.as_ref().ok().and_then(Option::as_ref);
     AssumptionsKey::new(db, phigram_proof::input_assumptions(grammar, &options(db, configured).0, tagset))
 }
@@ -110,10 +111,13 @@ pub fn proof_inputs<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 
 fn model_keys<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, options: &Options) -> Vec<ModelKey<'db>> {
     let root = configured.root(db);
-    let (program, grammar, statements) =
-        (queries::program(db, root), queries::cg_grammar(db, root), statement_keys(db, root));
-    let (mut modeller, known) = (Modeller::new(grammar, options), memory(db, configured).models.clone());
-    let (context, mut made) = (Fingerprint::of(&(modeller.fingerprint(), statements.templates)), 0);
+    let program = queries::program(db, root);
+    let grammar = queries::cg_grammar(db, root);
+    let statements = statement_keys(db, root);
+    let mut modeller = Modeller::new(grammar, options);
+    let known = memory(db, configured).models.clone();
+    let context = Fingerprint::of(&(modeller.fingerprint(), statements.templates));
+    let mut made = 0;
     let mut models = FxHashMap::with_capacity_and_hasher(grammar.rules.len(), Default::default());
     let key = |rule: &Rule| {
         db.unwind_if_revision_cancelled();
@@ -128,7 +132,8 @@ fn model_keys<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, op
     };
     let keys = grammar.rules.iter().map(key).collect();
     let mut memory = memory(db, configured);
-    (memory.models, memory.work[0]) = (models.into(), memory.work[0] + made);
+    memory.models = models.into();
+    memory.work[0] = memory.work[0] + made;
     keys
 }
 
@@ -163,7 +168,8 @@ pub fn grammar_automaton<'db>(
     configured: ConfiguredGrammar<'db>,
 ) -> (Result<GrammarAutomaton, Size>, Vec<RuleId>) {
     let _span = tracing::debug_span!("grammar_automaton").entered();
-    let (grammar, proof_inputs) = (queries::cg_grammar(db, configured.root(db)), proof_inputs(db, configured));
+    let grammar = queries::cg_grammar(db, configured.root(db));
+    let proof_inputs = proof_inputs(db, configured);
     let mut rules = Schedule::new(grammar, &proof_inputs.options).rules;
     rules.retain(|&id| !matches!(grammar[id].section, Section::Within(_)));
     let rule_models: Vec<&RuleModel> = rules.iter().map(|&id| proof_inputs.key(id).model(db)).collect();

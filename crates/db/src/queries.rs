@@ -57,7 +57,8 @@ pub fn cg_grammar(db: &dyn Database, root: File) -> &CgGrammar {
 #[salsa::tracked(no_eq)]
 pub fn built_grammar(db: &dyn Database, root: File) -> Arc<Built> {
     let _span = tracing::debug_span!("cg_grammar").entered();
-    let (keys, last) = (statement_keys(db, root), last_grammar(db, root).clone());
+    let keys = statement_keys(db, root);
+    let last = last_grammar(db, root).clone();
     let built = Arc::new(program(db, root).cg_grammar(keys, &last, &|| db.unwind_if_revision_cancelled()));
     *last_grammar(db, root) = built.clone();
     built

@@ -339,8 +339,10 @@ impl Workspace {
             includes.push((name, self.entry(&included).file));
         }
         self.revision += 1;
-        let (revision, entry) = (self.revision, self.entry(path));
-        (entry.revision, entry.searched) = (revision, searched);
+        let revision = self.revision;
+        let entry = self.entry(path);
+        entry.revision = revision;
+        entry.searched = searched;
         let _earlier = file.set_source(&mut self.db).to(source);
         file.set_includes(&mut self.db).to(includes);
         file

@@ -53,7 +53,8 @@ impl Plan<'_> {
     }
 
     pub fn prerequisites(&self, id: RuleId) -> Prerequisites {
-        let (rule, plan) = (&self.grammar[id], &self.rules[id.index()]);
+        let rule = &self.grammar[id];
+        let plan = &self.rules[id.index()];
         if plan.protected_selection.is_some() {
             return Prerequisites { needs_ambiguity: false, sets: Vec::new() };
         }

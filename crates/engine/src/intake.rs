@@ -28,7 +28,8 @@ impl Intake {
         window.commands = std::mem::take(&mut self.commands);
         apply_commands(&window.commands, &mut window.variables, &plan.vocabulary);
         buffer.insert_window(buffer.end(), window);
-        (buffer.is_open, self.is_searched) = (true, false);
+        buffer.is_open = true;
+        self.is_searched = false;
     }
 
     /// The soft delimiter after which the open window is to be cut, once it has grown to the soft limit.
@@ -47,7 +48,9 @@ impl Intake {
 
 /// Whether the open window ends here, because of its last cohort or its length.
 pub(crate) fn ends_window(plan: &Plan<'_>, buffer: &Buffer, interrupt: &dyn Fn()) -> bool {
-    let (grammar, options, present) = (plan.grammar, &plan.options, buffer.present(buffer.end() - 1));
+    let grammar = plan.grammar;
+    let options = &plan.options;
+    let present = buffer.present(buffer.end() - 1);
     let (&[_, .., last], length) = (present, present.len() - 1) else { return false };
     let limits = options.window_limits();
     length >= limits.hard

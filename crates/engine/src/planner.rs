@@ -194,7 +194,8 @@ impl<'g> Plan<'g> {
     fn add_needs(&self, test: StepId, needs: &mut Vec<Need>) {
         let mut offset = Some(0i32);
         for id in std::iter::successors(Some(test), |&id| self.grammar[id].next) {
-            let (step, lookup) = (&self.grammar[id], &self.lookups[id.index()]);
+            let step = &self.grammar[id];
+            let lookup = &self.lookups[id.index()];
             let is_linear = LINEAR.contains(lookup.flags) && lookup.jump.is_none() && !self.options.always_span;
             let (Condition::Set(set), Some(position)) = (&step.condition, &step.position) else { return };
             if !is_linear || !lookup.modifiers.is_empty() || position.relation.is_some() {
@@ -208,7 +209,8 @@ impl<'g> Plan<'g> {
 
     /// A section's round holds the rules of the sections that ran before it too.
     fn rounds(&self) -> Vec<Round> {
-        let (options, sections) = (&self.options, self.options.sections_run(self.grammar));
+        let options = &self.options;
+        let sections = self.options.sections_run(self.grammar);
         let before = (!options.no_before_sections).then_some(&[Section::Before][..]);
         let after = (!options.no_after_sections).then_some(&[Section::After][..]);
         let rounds =

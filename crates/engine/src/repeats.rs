@@ -29,7 +29,8 @@ impl Original {
     #[inline]
     pub fn copy(&self) -> Cohort {
         let mut cohort = Cohort::with_features(self.form.clone(), self.some.clone(), self.all.clone());
-        (cohort.appended, cohort.is_compound) = (self.appended, self.is_compound);
+        cohort.appended = self.appended;
+        cohort.is_compound = self.is_compound;
         *cohort.live_mut() = self.readings.to_vec();
         cohort
     }

@@ -130,7 +130,8 @@ impl<'a> RuleRunner<'a> {
     }
 
     fn report(&mut self, symptom: Symptom) {
-        let (window, rules) = (self.buffer.current + 1, symptom.culprits(&self.progress.fired));
+        let window = self.buffer.current + 1;
+        let rules = symptom.culprits(&self.progress.fired);
         self.reports.push(Output::Halted(Halt { window, symptom, rules }));
     }
 
@@ -140,7 +141,8 @@ impl<'a> RuleRunner<'a> {
         let mut loops = false;
         for (index, round) in self.plan.rounds.iter().enumerate() {
             let repeats = matches!(round.section, Section::Main(_));
-            (self.progress.section, self.progress.pass) = (round.section, 0);
+            self.progress.section = round.section;
+            self.progress.pass = 0;
             self.progress.round = index;
             while !(repeats && loops) {
                 self.progress.pass += 1;
@@ -162,7 +164,8 @@ impl<'a> RuleRunner<'a> {
     fn run_round(&mut self, round: &Round) -> Result<bool, Break> {
         (self.host.interrupt)();
         let watched = self.recorder.as_ref().and_then(|recorder| recorder.watched_rules(self.plan).last());
-        let (mut iterates, mut next) = (false, 0);
+        let mut iterates = false;
+        let mut next = 0;
         // A watched rule must have its turn even where it cannot fire.
         let sieves = watched.is_none().then_some(&self.plan.sieves);
         while let Some(id) = self.agenda.next_rule(&round.rules, next, sieves) {
@@ -249,12 +252,15 @@ impl<'a> RuleRunner<'a> {
             });
         }
         let (mut settled, mut looked_at) = self.agenda.settled(id);
-        let (mut tried, mut has_fired, mut position) = (settled, false, 0);
+        let mut tried = settled;
+        let mut has_fired = false;
+        let mut position = 0;
         loop {
             let mut open = if is_watched { ALL } else { candidates & !settled };
             if plan.hides_sets && self.recorder.is_none() {
                 let passed = self.futile(id, open, position);
-                (open, tried) = (open & !passed, tried | passed);
+                open = open & !passed;
+                tried = tried | passed;
                 self.attempts += passed.count_ones() as usize;
             }
             position += 1 + open.rotate_right((position as u32 + 1) % 64).trailing_zeros() as usize;
@@ -284,7 +290,10 @@ impl<'a> RuleRunner<'a> {
                     bit(position) | if let Ok(Trial::Failed { looked_at: looked }) = result { looked } else { ALL };
                 tried |= if is_folded && has_fired { 0 } else { bit(position) };
             } else {
-                (settled, tried, looked_at, has_fired) = (0, 0, 0, true);
+                settled = 0;
+                tried = 0;
+                looked_at = 0;
+                has_fired = true;
             }
             match result {
                 Ok(Trial::Failed { .. }) => {}
@@ -340,7 +349,8 @@ impl<'a> RuleRunner<'a> {
         let reorders = self.plan.rules[id.index()].reorders;
         let order = reorders.then(|| self.orders.of(id, self.plan.grammar[id].tests.len()));
         tester.test_runs = (reorders && self.test_runs.is_some()).then(Vec::new);
-        let (result, looked_at) = (tester.matches(cohort, order), tester.looked_at);
+        let result = tester.matches(cohort, order);
+        let looked_at = tester.looked_at;
         if let Some((all, own)) = self.test_runs.as_mut().zip(tester.test_runs.take()) {
             all.extend(own);
         }
@@ -359,10 +369,12 @@ impl<'a> RuleRunner<'a> {
             _ => return Ok(Trial::Failed { looked_at }),
         };
         (self.host.interrupt)();
-        let (frame, Progress { section, pass, .. }) = (&matches.frames[0], &self.progress);
+        let frame = &matches.frames[0];
+        let Progress { section, pass, .. } = &self.progress;
         let record =
             self.recorder.as_mut().and_then(|recorder| recorder.begin(&self.buffer, id, frame, *section, *pass));
-        let (kind, acted_on) = (matches.kind, frame.acted_on().cohort);
+        let kind = matches.kind;
+        let acted_on = frame.acted_on().cohort;
         if met_target {
             self.progress.note_hazard(Hazard::AttachedToTarget, Some(id));
         }
@@ -398,7 +410,8 @@ impl<'a> RuleRunner<'a> {
 
     fn actions(&mut self, is_nested: bool) -> Actions<'_, 'a> {
         let Self { plan, host, buffer, links, agenda, progress, recorder, histories, .. } = self;
-        let (recorder, keeps_history) = (recorder.as_mut(), histories.is_some());
+        let recorder = recorder.as_mut();
+        let keeps_history = histories.is_some();
         Actions { plan, host, buffer, links, agenda, progress, recorder, keeps_history, is_nested }
     }
 
@@ -463,7 +476,8 @@ impl<'a> RuleRunner<'a> {
             return;
         };
         let mut tester = Tester::new(self.plan, &self.buffer, id, frame, self.host.interrupt);
-        (tester.explains, tester.is_dry_run) = (true, true);
+        tester.explains = true;
+        tester.is_dry_run = true;
         let attempts = &self.progress.attempts;
         let is_outdated = attempts.has_quiet_firings() && attempts.was_made(self.plan, &self.buffer, id, cohort.id);
         let miss = match tester.matches(cohort, None) {

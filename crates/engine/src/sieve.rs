@@ -46,10 +46,11 @@ impl Sieves {
         for (index, (rule, written)) in rules.iter().zip(&grammar.rules).enumerate() {
             let mut needs = Vec::from_iter(&rule.needs);
             needs.sort_by_key(|need| (!names_words(need.set), need.offset.is_none(), uses[need.set.index()]));
-            let (mut features, mut offsets) = ([rule.target_feature; 3], [Some(0); 3]);
+            let mut features = [rule.target_feature; 3];
+            let mut offsets = [Some(0); 3];
             for (place, need) in (1..3).zip(needs) {
-                (features[place], offsets[place]) =
-                    (need.feature, need.offset.map(|offset| offset.rem_euclid(64) as u8));
+                features[place] = need.feature;
+                offsets[place] = need.offset.map(|offset| offset.rem_euclid(64) as u8);
             }
             all.sieves.push(Sieve { features, offsets, needs_ambiguity: rule.needs_ambiguity });
             all.open[index / 64] |= u64::from(rule.protected_selection.is_some()) << (index % 64);
@@ -67,7 +68,8 @@ impl Sieves {
     /// sifted to tell. It has few branches.
     pub fn lacking(&self, index: usize, rules: u64, awake: u64, columns: &[Positions], ambiguous: Positions) -> u64 {
         let closed = rules & !self.open[index];
-        let (mut rules, mut lacking) = (closed & awake, closed & !awake);
+        let mut rules = closed & awake;
+        let mut lacking = closed & !awake;
         while rules != 0 {
             let rule = rules.trailing_zeros();
             let Sieve { features, offsets, needs_ambiguity } = self.sieves[64 * index + rule as usize];

@@ -133,7 +133,8 @@ impl Vocabulary {
             _ if text.starts_with(self.mapping_prefix) => Role::Mapping,
             _ => Role::Other,
         };
-        let (order, number) = (hash_order::of_tag(text), Comparison::parse(text));
+        let order = hash_order::of_tag(text);
+        let number = Comparison::parse(text);
         let symbol = Symbol(Rc::new(SymbolData { text: text.into(), role, order, number, atoms: OnceCell::new() }));
         self.symbols.borrow_mut().insert(symbol.clone());
         symbol
@@ -155,7 +156,8 @@ impl Vocabulary {
 
     /// Keeps memory constant on an endless stream. What is in use stays.
     pub fn forget_unused(&self) {
-        let (mut symbols, mut features) = (self.symbols.borrow_mut(), self.features.borrow_mut());
+        let mut symbols = self.symbols.borrow_mut();
+        let mut features = self.features.borrow_mut();
         if symbols.len() > self.kept.get() + Self::REMEMBERED_SYMBOLS {
             symbols.retain(|symbol| Rc::strong_count(&symbol.0) > 1);
             self.kept.set(symbols.len());

@@ -68,8 +68,8 @@ impl Writer<'_> {
 
     fn render(&self, cohort: &Cohort, sink: &mut impl Sink) {
         let options = &self.plan.options;
-        let (shows_removed, is_removed) =
-            (options.traces() && !options.trace_no_removed, cohort.state == State::Removed);
+        let shows_removed = options.traces() && !options.trace_no_removed;
+        let is_removed = cohort.state == State::Removed;
         if is_removed && !shows_removed {
             sink.begin("", true);
             return sink.end(&cohort.text, "", 0);
@@ -150,7 +150,8 @@ impl Writer<'_> {
     }
 
     fn render_tags(&self, cohort: &Cohort, part: &Part, mappings: &[&Symbol], sink: &mut impl Sink) {
-        let (plan, options) = (self.plan, &self.plan.options);
+        let plan = self.plan;
+        let options = &self.plan.options;
         let reads_links = plan.reads_dependencies || plan.grammar.reads_relations;
         let is_shown = |tag: &&Symbol| match reads_links.then(|| LinkTag::of(&tag.text, plan)).flatten() {
             Some(LinkTag::Dependency(..)) => options.dep_original,
@@ -209,7 +210,8 @@ impl Writer<'_> {
 
     /// `SELECT:12:name`
     fn label(&self, id: RuleId) -> String {
-        let (grammar, rule) = (self.plan.grammar, &self.plan.grammar[id]);
+        let grammar = self.plan.grammar;
+        let rule = &self.plan.grammar[id];
         let mut label = rule.kind.keyword();
         match (rule.kind, &rule.program) {
             (RuleType::AddCohort | RuleType::Move, _) => {

@@ -23,7 +23,9 @@ pub(crate) fn words(gold: &[Cohort], input: &[Cohort]) -> Vec<Option<usize>> {
     hunks.push(imara_diff::Hunk { before: ends[0]..ends[0], after: ends[1]..ends[1] });
 
     // Each pair comes with how many other words have stood between pairs so far. Words that are only cut otherwise do not count.
-    let (mut pairs, mut starts, mut others) = (Vec::new(), (0, 0), 0);
+    let mut pairs = Vec::new();
+    let mut starts = (0, 0);
+    let mut others = 0;
     for hunk in hunks {
         pairs.extend((starts.0..hunk.before.start as usize).zip(starts.1..).map(|(own, other)| (own, other, others)));
         starts = (hunk.before.end as usize, hunk.after.end as usize);
@@ -79,7 +81,8 @@ impl<'a> ReadingMatcher<'a> {
         if gold.subreadings.len() != input.subreadings.len() {
             return None;
         }
-        let (mut own, mut secondary) = ([0, 0], 0);
+        let mut own = [0, 0];
+        let mut secondary = 0;
         for (gold, input) in gold.parts().zip(input.parts()) {
             if gold.lemma != input.lemma && spelling(&gold.lemma) != spelling(&input.lemma) {
                 return None;

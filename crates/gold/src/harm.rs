@@ -17,7 +17,8 @@ fn is_suspect(score: &RuleScore) -> bool {
 impl Scorer<'_> {
     /// Counts can mislead, since a later rule may make the same mistake. So the grammar is run without each suspect.
     pub fn harmful_rules(&self, grammar: &CompiledGrammar, scores: &Scores) -> Result<Vec<Diagnostic>, Error> {
-        let (totals, mut found) = (scores.totals(), Vec::new());
+        let totals = scores.totals();
+        let mut found = Vec::new();
         for (rule, score) in scores.rules().into_iter().filter(|(_, score)| is_suspect(score)) {
             let mut errors = scores.errors(Some(rule));
             errors.retain(|error| error.2 == Verdict::Lost);

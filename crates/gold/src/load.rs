@@ -37,7 +37,8 @@ struct Conventions {
 
 impl Conventions {
     fn of(grammar: &CompiledGrammar) -> Result<Self, Error> {
-        let (cg, mapping_prefix) = (&grammar.cg, grammar.run_options()?.mapping_prefix(&grammar.cg));
+        let cg = &grammar.cg;
+        let mapping_prefix = grammar.run_options()?.mapping_prefix(&grammar.cg);
         let writers = cg.rules.iter().filter(|rule| rule.kind.has(RuleTraits::IS_MAPPING));
         let tags = Set::all_entries(writers.filter_map(|rule| Some(&cg[*rule.arguments.last()?]))).flatten();
         let mappings = tags.filter(|tag| tag.text.trim_start_matches("VSTR:").starts_with(mapping_prefix));
@@ -220,7 +221,8 @@ impl Gold {
         let unmark = |mut word: Cohort| {
             let mut right = Vec::new();
             for mut reading in std::mem::take(&mut word.readings) {
-                let (is_right, mappings) = (!reading.deleted, conventions.mappings(&reading));
+                let is_right = !reading.deleted;
+                let mappings = conventions.mappings(&reading);
                 reading.deleted = false;
                 reading.subreadings.iter_mut().for_each(|part| part.deleted = false);
                 reading.tags.retain(|tag| !conventions.is_own_mapping(tag));
@@ -253,8 +255,8 @@ impl Gold {
             words
         };
         if by_id.is_empty() || document.passages[0].id.is_none() {
-            let (answers, input) =
-                (Vec::from_iter(document.passages.iter().flat_map(answers)), input.words().cloned().collect());
+            let answers = Vec::from_iter(document.passages.iter().flat_map(answers));
+            let input = input.words().cloned().collect();
             return self.add_pair(&file, &answers, input, &matcher, conventions);
         }
         for passage in &document.passages {

@@ -114,14 +114,19 @@ impl WordOutcome {
     ) {
         let has_mappings = word.right.iter().any(|right| !right.mappings.is_empty());
         let count_right = |tags: &[Box<str>]| tags.iter().filter(|tag| word.is_right_mapping(tag)).count();
-        let (mut before, mut mappings) = (std::mem::take(&mut self.left), given);
-        let (mut loser, mut mismapper) = (None, None);
+        let mut before = std::mem::take(&mut self.left);
+        let mut mappings = given;
+        let mut loser = None;
+        let mut mismapper = None;
         for event in &history.events {
-            let (left, new_mappings) = (origins(&event.left), word.mappings_of_right(&event.left));
+            let left = origins(&event.left);
+            let new_mappings = word.mappings_of_right(&event.left);
             let is_wrong = |reading: &&u32| !word.right.is_empty() && !word.is_right(**reading);
             let wrong_removed = before.iter().filter(is_wrong).filter(|reading| !left.contains(reading)).count();
-            let (keeps_right, is_remapped) = (word.count_right(&left) > 0, has_mappings && new_mappings != mappings);
-            let (had, has) = (count_right(&mappings), count_right(&new_mappings));
+            let keeps_right = word.count_right(&left) > 0;
+            let is_remapped = has_mappings && new_mappings != mappings;
+            let had = count_right(&mappings);
+            let has = count_right(&new_mappings);
             if !keeps_right && word.count_right(&before) > 0 {
                 loser = Some(self.acts.len());
             } else if is_remapped
@@ -141,7 +146,8 @@ impl WordOutcome {
                 self.gained.get_or_insert_with(|| history.gained.clone());
             }
             self.acts.push(Act { rule: key, time: event.time + 1, left: left.clone(), wrong_removed, verdict });
-            (before, mappings) = (left, new_mappings);
+            before = left;
+            mappings = new_mappings;
         }
         // A later rule may have made good what an earlier one did.
         let left = origins(&history.left);

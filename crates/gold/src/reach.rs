@@ -64,7 +64,8 @@ fn matches<'t>(classifier: &mut Classifier, tags: impl Iterator<Item = &'t str>)
 
 impl<'a> Reach<'a> {
     pub fn new<'p>(gold: &'a Gold, rules: impl Iterator<Item = &'p Prerequisites>) -> Self {
-        let (mut table, mut known) = (SetTable::default(), FxHashMap::default());
+        let mut table = SetTable::default();
+        let mut known = FxHashMap::default();
         let rules = Vec::from_iter(rules.map(|rule| Rule {
             needs_ambiguity: rule.needs_ambiguity,
             sets: rule.sets.iter().map(|(set, offset)| (table.add(&widened(set, &mut known)).0, *offset)).collect(),
@@ -103,7 +104,8 @@ impl<'a> Reach<'a> {
 
     /// With whether the word has ever had more than one reading.
     fn bag(&mut self, sentence: &Sentence, word: usize) -> (Matches, bool) {
-        let (cohort, classifier) = (self.gold.cohort(word), &mut self.classifier);
+        let cohort = self.gold.cohort(word);
+        let classifier = &mut self.classifier;
         if let Some(gained) = sentence.outcome(word).and_then(|outcome| outcome.gained.as_ref()) {
             return (matches(classifier, cohort.all_tags().chain(gained.iter().map(|tag| &**tag))), true);
         }

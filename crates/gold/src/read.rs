@@ -46,7 +46,8 @@ impl Document {
         read: impl Fn(&str, Format, usize, &mut Vec<String>) -> Result<Vec<Cohort>, ReadError>,
     ) -> Result<Self, Error> {
         let format = Format::detect(&text.as_bytes()[..text.len().min(1 << 20)], order).unwrap_or(Format::Cg);
-        let (mut passages, mut notices) = (Vec::new(), Vec::new());
+        let mut passages = Vec::new();
+        let mut notices = Vec::new();
         let mut read =
             |text: &str, line: usize| read(text, format, line, &mut notices).map_err(|why| Error::malformed(path, why));
         for entry in regtest::entries(text) {

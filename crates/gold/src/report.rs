@@ -69,7 +69,8 @@ impl Scores {
     }
 
     pub fn example(&self, word: usize) -> Example {
-        let (gold, words) = (&self.gold, self.sentences[self.sentence_of(word)].words.clone());
+        let gold = &self.gold;
+        let words = self.sentences[self.sentence_of(word)].words.clone();
         let show = |index: u32, mappings: &[&str]| {
             let reading = gold.cohort(word).readings.get(index as usize);
             let mut text = reading.map_or("(a reading that a rule adds)".into(), shown);
@@ -121,7 +122,8 @@ impl Scores {
     pub fn ambiguities(&self) -> Vec<Ambiguity> {
         let mut all = FxIndexMap::<Vec<String>, (Vec<usize>, Vec<usize>)>::default();
         for (index, word) in self.gold.words.iter().enumerate() {
-            let (readings, mut left) = (&self.gold.cohort(index).readings, self.left(index));
+            let readings = &self.gold.cohort(index).readings;
+            let mut left = self.left(index);
             left.retain(|&own| (own as usize) < readings.len());
             if !(1..left.len()).contains(&word.count_right(&left)) {
                 continue;

@@ -47,8 +47,8 @@ impl Scorer<'_> {
             Some(earlier) => earlier.sentences.iter().map(|sentence| sentence.words.clone()).collect(),
             None => self.cut(runner, plan.options.clone())?,
         };
-        let (independence, local_rules) =
-            (plan.independence(), Vec::from_iter(grammar.rules.iter().map(|named| &named.rule)));
+        let independence = plan.independence();
+        let local_rules = Vec::from_iter(grammar.rules.iter().map(|named| &named.rule));
         let frame = Fingerprint::of(&(plan.frame(), independence.as_ref().map(|own| own.looks_out), local_rules));
         let earlier = earlier.filter(|earlier| earlier.version.frame == frame);
         let (version, changed) = version(grammar, &plan, frame, earlier.map(|earlier| &*earlier.version));
@@ -81,7 +81,8 @@ impl Scorer<'_> {
         plan: &Plan<'_>,
         items: impl Iterator<Item = Item>,
     ) -> Result<Chunk, Error> {
-        let (mut host, mut chunk) = (OwnedHost::new(&runner), Chunk::default());
+        let mut host = OwnedHost::new(&runner);
+        let mut chunk = Chunk::default();
         let mut engine = Engine::new(plan, host.host());
         engine.keep_histories();
         for item in items {
@@ -89,15 +90,18 @@ impl Scorer<'_> {
             chunk.outputs.extend(engine.push(item));
         }
         chunk.outputs.extend(engine.finish());
-        (chunk.histories, chunk.attempts) = (engine.take_histories(), engine.take_attempts());
+        chunk.histories = engine.take_histories();
+        chunk.attempts = engine.take_attempts();
         Ok(chunk)
     }
 
     /// The windows into which the grammar cuts the text before any rule runs.
     fn cut(&self, runner: StreamRunner<'_>, mut options: Options) -> Result<Vec<Range<usize>>, Error> {
         let runner = StreamRunner { grammar: &runner.grammar.excerpt(&[]), ..runner };
-        (options.rule, options.rules) = (None, None);
-        let (plan, mut ends) = (runner.plan(options)?, vec![0]);
+        options.rule = None;
+        options.rules = None;
+        let plan = runner.plan(options)?;
+        let mut ends = vec![0];
         for passage in &self.gold.passages {
             ends.extend(
                 self.run_stream(runner, &plan, self.items(passage.words.clone()))?
@@ -128,7 +132,8 @@ fn version(
             }
         }));
     let first_key = earlier.map_or(0, |earlier| earlier.next_key);
-    let (mut keys, mut changed) = (Vec::from_iter(ids.iter().map(|id| first_key + id.0)), Vec::new());
+    let mut keys = Vec::from_iter(ids.iter().map(|id| first_key + id.0));
+    let mut changed = Vec::new();
     if let Some(earlier) = earlier {
         let sides = [&earlier.outer_rules, &outer_rules];
         let [old, new] = sides.map(|rules| rules.iter().map(|rule| rule.fingerprint));
@@ -145,7 +150,8 @@ fn version(
             keys[new.indices.clone()].copy_from_slice(&earlier.keys[old.indices.clone()])
         });
     }
-    let (indices, next_key) = (keys.iter().copied().zip(0..).collect(), first_key + ids.len() as u32);
+    let indices = keys.iter().copied().zip(0..).collect();
+    let next_key = first_key + ids.len() as u32;
     (Version { cuts: plan.cuts(), frame, outer_rules, keys, indices, next_key }, changed)
 }
 
@@ -190,16 +196,19 @@ impl Run<'_> {
         earlier: Option<&Scores>,
     ) -> Result<Vec<Arc<Sentence>>, Error> {
         const BATCH: usize = 100;
-        let (mut batches, count) = (Vec::new(), kept.iter().filter(|sentence| sentence.is_none()).count());
+        let mut batches = Vec::new();
+        let count = kept.iter().filter(|sentence| sentence.is_none()).count();
         for passage in self.passages() {
             let wanted = Vec::from_iter(passage.clone().filter(|&index| kept[index].is_none()));
             let stretches = wanted.chunk_by(|index, next| !independence.looks_out || index + 1 == *next);
             batches
                 .extend(stretches.flat_map(|stretch| stretch.chunks(BATCH)).map(|batch| (batch.to_vec(), passage.end)));
         }
-        let (batches, options) = (Mutex::new(batches), &plan.options);
+        let batches = Mutex::new(batches);
+        let options = &plan.options;
         let work = |plan: &Plan<'_>| {
-            let (mut host, mut done) = (OwnedHost::new(&self.runner), Vec::new());
+            let mut host = OwnedHost::new(&self.runner);
+            let mut done = Vec::new();
             while let Some((batch, end)) = batches.lock().ok().and_then(|mut batches| batches.pop()) {
                 self.scorer.check()?;
                 let guess = earlier
@@ -222,7 +231,8 @@ impl Run<'_> {
             Ok::<_, Error>(())
         })?;
 
-        let (mut host, mut sentences) = (None, Vec::from_iter(kept.into_iter().flatten()));
+        let mut host = None;
+        let mut sentences = Vec::from_iter(kept.into_iter().flatten());
         for passage in self.passages() {
             let mut checkpoint = Checkpoint::default();
             for index in passage.clone() {
@@ -286,7 +296,8 @@ impl Run<'_> {
 
     /// In the order of the words.
     fn outcomes(&self, chunk: &mut Chunk) -> Vec<WordOutcome> {
-        let (gold, mut all) = (self.scorer.gold, BTreeMap::new());
+        let gold = self.scorer.gold;
+        let mut all = BTreeMap::new();
         let untouched = |&word: &usize| WordOutcome::untouched(word, gold.cohort(word).readings.len());
         for output in &chunk.outputs {
             let Output::Filtered(words, Ok(filtered)) = output else { continue };
@@ -306,7 +317,8 @@ impl Run<'_> {
                 filtered.rejected.iter().flat_map(|own| own.rules.iter().map(move |rule| (own, rule)))
             {
                 let outcome = all.entry(words[rejected.cohort].serial - 1).or_insert_with_key(untouched);
-                let (left, verdict) = (outcome.left.clone(), has_answers.then_some(Verdict::Rejected));
+                let left = outcome.left.clone();
+                let verdict = has_answers.then_some(Verdict::Rejected);
                 outcome.acts.push(Act { rule: RuleKey::Local(rule), time: 0, left, wrong_removed: 0, verdict });
             }
         }
@@ -327,7 +339,8 @@ impl Run<'_> {
     fn sentence(&self, index: usize, outcomes: Vec<WordOutcome>, mut chunk: Chunk, is_reshaped: bool) -> Arc<Sentence> {
         let halts =
             std::mem::take(&mut chunk.outputs).iter().filter(|output| matches!(output, Output::Halted(_))).count();
-        let (words, version) = (self.ranges[index].clone(), self.version.clone());
+        let words = self.ranges[index].clone();
+        let version = self.version.clone();
         self.count(1, chunk.attempts / 4);
         let mut sentence = Sentence { words, outcomes, totals: Totals::default(), is_reshaped, halts, chunk, version };
         sentence.totals =

@@ -37,7 +37,8 @@ fn ratio(part: f64, whole: usize) -> f64 {
 
 impl Totals {
     pub(crate) fn of_word(gold: &Gold, index: usize, outcome: Option<&WordOutcome>) -> Self {
-        let (word, readings) = (&gold.words[index], gold.cohort(index).readings.len());
+        let word = &gold.words[index];
+        let readings = gold.cohort(index).readings.len();
         let (left, right_left) = match outcome.map(|outcome| &outcome.left) {
             _ if word.right.is_empty() => return Self::default(),
             Some(left) => (left.len(), word.count_right(left)),

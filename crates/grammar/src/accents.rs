@@ -18,7 +18,8 @@ fn decomposed(text: &str) -> Vec<char> {
 
 impl Accents {
     pub fn of<'a>(sets: impl IntoIterator<Item = &'a Set>) -> Self {
-        let (mut composed, mut apart) = (FxHashSet::default(), FxHashSet::default());
+        let mut composed = FxHashSet::default();
+        let mut apart = FxHashSet::default();
         for tag in Set::all_entries(sets).flatten().filter(|tag| !tag.text.is_ascii()) {
             composed.extend(tag.text.chars().filter(|letter| !letter.is_ascii()));
             apart.extend(decomposed(&tag.text));

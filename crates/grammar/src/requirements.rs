@@ -84,7 +84,8 @@ fn visit_tag<'a>(tag: &'a Tag, span: Span, visit: Visitor<'_, 'a>) {
 /// The keys of the sets that a statement names, if no tag in it names a set and it requires nothing else of a grammar
 /// that is not strict. Names are resolved again on each edit, and with this most statements need not be walked then.
 pub(crate) fn needed_sets(statement: &Statement) -> Option<Box<[u64]>> {
-    let (mut keys, mut needs_more) = (Vec::new(), statement.is_broken());
+    let mut keys = Vec::new();
+    let mut needs_more = statement.is_broken();
     statement.visit_requirements(&mut |requirement| match requirement {
         Requirement::Set(name, _) => keys.push(Name::key(&name.text)),
         Requirement::Strict(StrictRequirement::ListedTag(tag, _)) => needs_more |= tag.referenced_set().is_some(),

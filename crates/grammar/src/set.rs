@@ -320,7 +320,9 @@ impl Set {
     /// The ways to be in a combination: for each, the operands that a reading must be in, or outside.
     pub(crate) fn alternatives(&self) -> Vec<Vec<(&Self, bool)>> {
         let SetKind::Combination(first, rest) = self.kind() else { return Vec::new() };
-        let (mut alternatives, mut current, mut stoppers) = (Vec::new(), vec![(first, true)], Vec::new());
+        let mut alternatives = Vec::new();
+        let mut current = vec![(first, true)];
+        let mut stoppers = Vec::new();
         for (operator, operand) in rest {
             match operator {
                 Operator::Or => alternatives.push(std::mem::replace(&mut current, stoppers.clone())),
@@ -340,7 +342,8 @@ impl Set {
 
     /// The entries of all the lists in several sets. A list comes once, but an entry in two lists comes twice.
     pub fn all_entries<'a>(sets: impl IntoIterator<Item = &'a Self>) -> impl Iterator<Item = &'a [Tag]> {
-        let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(sets));
+        let mut seen = FxHashSet::default();
+        let mut pending = Vec::from_iter(sets);
         let lists = std::iter::from_fn(move || {
             loop {
                 let set = pending.pop()?;

@@ -3,7 +3,8 @@
 /// One that differs only in case, or else in about one letter of three.
 pub fn nearest<'a>(written: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 100;
-    let (lower, length) = (written.to_lowercase(), written.chars().count());
+    let lower = written.to_lowercase();
+    let length = written.chars().count();
     let most = (length / 3).min(3);
     let near = known
         .into_iter()

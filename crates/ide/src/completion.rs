@@ -115,7 +115,8 @@ impl<'a> Cursor<'a> {
 
     /// What the parser takes this word for here.
     fn read(&self, word: &str) -> Option<Token> {
-        let (source, start) = (SourceFile::of(&format!("{}{word} ", self.before)), self.before.len());
+        let source = SourceFile::of(&format!("{}{word} ", self.before));
+        let start = self.before.len();
         let item = source.items.last()?;
         let (kind, _) = item.tokens().find(|token| token.1 == Span::new(start, start + word.len()))?;
         let is_destination = matches!(&item.statement.kind, StatementKind::Rule(rule)

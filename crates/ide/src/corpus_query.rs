@@ -43,7 +43,8 @@ pub fn search_target(
 ) -> Result<Option<(String, SearchTarget)>, Cancelled> {
     snapshot.answer(|| {
         let root = snapshot.open_grammar(path)?.root;
-        let (program, grammar) = (queries::program(snapshot.db(), root), queries::cg_grammar(snapshot.db(), root));
+        let program = queries::program(snapshot.db(), root);
+        let grammar = queries::cg_grammar(snapshot.db(), root);
         let site = program.site_before(path, offset).filter(|&site| !program.statement(site).is_broken())?;
         let mut builder = PhraseBuilder::new(program, some);
         let (title, start) = match &program.statement(site).kind {
@@ -77,7 +78,8 @@ fn parse(program: &Program, text: &str) -> Result<Query, QueryError> {
         let [start, end] = [span.start, span.end].map(|at| (at as usize).saturating_sub(HEAD.len()).min(text.len()));
         QueryError { span: Span::new(start, end), message }
     };
-    let (statement, whole) = (&source.items[0].statement, Span::new(0, HEAD.len() + text.len()));
+    let statement = &source.items[0].statement;
+    let whole = Span::new(0, HEAD.len() + text.len());
     let written = match (&statement.kind, statement.problems.first(), source.items.get(1)) {
         _ if text.trim().is_empty() => return Err(error(whole, "a query is a pattern, such as [(det)] [(n)]".into())),
         (_, Some(problem), _) => return Err(error(problem.span, problem.message.clone())),
@@ -150,7 +152,8 @@ fn terms(program: &Program, written: &SetExpression, keywords: &Keywords) -> Vec
 
 /// Makes each bracket an ordinary set expression of the same length: `AND` becomes `+`, and the quantifiers spaces.
 fn without_keywords(text: &str) -> (String, Keywords) {
-    let (mut plain, mut keywords) = (text.to_owned(), Keywords::new());
+    let mut plain = text.to_owned();
+    let mut keywords = Keywords::new();
     let words = bracketed_words(text);
     for (index, &(start, word)) in words.iter().enumerate() {
         let is_first = index > 0 && matches!(words[index - 1].1, "[" | "AND" | "and");
@@ -175,7 +178,9 @@ fn without_keywords(text: &str) -> (String, Keywords) {
 
 /// The brackets and what stands in them, with offsets. A set in parentheses is one word.
 fn bracketed_words(text: &str) -> Vec<(usize, &str)> {
-    let (mut words, mut start, mut is_inside) = (Vec::new(), 0, false);
+    let mut words = Vec::new();
+    let mut start = 0;
+    let mut is_inside = false;
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         let length = match first {
@@ -193,7 +198,9 @@ fn bracketed_words(text: &str) -> Vec<(usize, &str)> {
 
 /// Up to and with the `)` that ends the tags at the start of `text`.
 fn tags_length(text: &str) -> usize {
-    let (mut is_quoted, mut is_escaped, mut previous) = (false, false, '(');
+    let mut is_quoted = false;
+    let mut is_escaped = false;
+    let mut previous = '(';
     for (index, character) in text.char_indices() {
         match character {
             _ if std::mem::take(&mut is_escaped) => {}

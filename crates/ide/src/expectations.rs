@@ -38,8 +38,8 @@ pub(crate) fn completions(open_grammar: OpenGrammar<'_>, source: &SourceFile, of
             tags.map(|(tag, reading)| item(tag, CompletionKind::Tag, Some(reading.to_string()))).collect()
         }
         (_, Some(("fires" | "silent", _))) => {
-            let (program, grammar) =
-                (open_grammar.program(), phigram_db::queries::cg_grammar(open_grammar.db, open_grammar.root));
+            let program = open_grammar.program();
+            let grammar = phigram_db::queries::cg_grammar(open_grammar.db, open_grammar.root);
             let names =
                 program.rules.iter().map(|entry| &entry.name).chain(grammar.rules.iter().map(|rule| &rule.name));
             names.flatten().map(|name| item(name, CompletionKind::Label, None)).collect()

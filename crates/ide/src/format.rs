@@ -25,7 +25,8 @@ pub fn format_edits(snapshot: &Snapshot, path: &Path) -> Found<Result<Edits, For
 
 /// `edits` are in order.
 pub fn edited(text: &str, edits: &[(Span, String)]) -> String {
-    let (mut new, mut done) = (String::new(), 0);
+    let mut new = String::new();
+    let mut done = 0;
     for (span, replacement) in edits {
         new.extend([&text[done..span.start as usize], replacement]);
         done = span.end as usize;

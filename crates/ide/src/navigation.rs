@@ -69,7 +69,8 @@ pub fn links(snapshot: &Snapshot, path: &Path) -> Found<Vec<(Span, Arc<Path>)>> 
 /// The uses of the name or tag at the offset, in its own file.
 pub fn highlights(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Vec<Reference>> {
     snapshot.answer(|| {
-        let (source, path) = (snapshot.open_file(path)?.1, Arc::from(path));
+        let source = snapshot.open_file(path)?.1;
+        let path = Arc::from(path);
         let mentions = source.mentions_of(source.mention_at(offset)?.symbol);
         Some(mentions.into_iter().map(|mention| Reference::new(&path, mention)).collect())
     })
@@ -92,7 +93,9 @@ pub(crate) fn sharers<'a>(snapshot: &'a Snapshot, own: &'a Program, symbol: Symb
     let mut others: Vec<&Program> =
         snapshot.files.values().map(|&file| queries::program(snapshot.db(), file)).collect();
     others.retain(|other| !std::ptr::eq(*other, own));
-    let (mut sharers, mut seen, mut next) = (vec![own], BTreeSet::new(), 0);
+    let mut sharers = vec![own];
+    let mut seen = BTreeSet::new();
+    let mut next = 0;
     while let Some(&program) = sharers.get(next) {
         for file in program.files.iter().filter(|file| seen.insert(&file.path)) {
             if !file.source.mentions_of(symbol).is_empty() {

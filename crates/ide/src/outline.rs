@@ -39,7 +39,8 @@ pub fn outline(snapshot: &Snapshot, path: &Path) -> Found<Vec<Heading>> {
 pub fn search(snapshot: &Snapshot, query: &str) -> Result<Vec<(Arc<Path>, Heading)>, Cancelled> {
     const MOST: usize = 500;
     snapshot.answer(|| {
-        let (query, mut found) = (query.to_lowercase(), Vec::new());
+        let query = query.to_lowercase();
+        let mut found = Vec::new();
         for (path, file) in &snapshot.files {
             let Ok(source) = file.source(snapshot.db()) else { continue };
             let headings = source.items.iter().filter_map(|item| heading(source, item));

@@ -60,7 +60,8 @@ pub fn places_to_rename(
         let (program, source) = snapshot.open_file(path)?;
         let mention = source.mention_at(offset)?;
         Some(own_name(program, mention).and_then(|(namespace, old)| {
-            let (renaming, mut places) = (Renaming { namespace, old, new }, BTreeSet::new());
+            let renaming = Renaming { namespace, old, new };
+            let mut places = BTreeSet::new();
             for program in navigation::sharers(snapshot, program, mention.symbol).into_iter().filter(|_| old != new) {
                 renaming.check(program)?;
                 check_all_is_read(snapshot, program, old)?;
@@ -123,7 +124,8 @@ impl Renaming<'_> {
         if let Some(taken) =
             references_in(program, Symbol::Name(namespace, new)).min_by_key(|found| !found.is_definition)
         {
-            let (name, place) = (new.into(), place(program, &taken.location));
+            let name = new.into();
+            let place = place(program, &taken.location);
             return Err(if taken.is_definition {
                 RenameError::AlreadyDefined { name, place }
             } else {
@@ -131,7 +133,8 @@ impl Renaming<'_> {
             });
         }
         for site in program.sites() {
-            let (location, item) = (program.whole(site), program.item(site));
+            let location = program.whole(site);
+            let item = program.item(site);
             let Some(file) = program.file(&location.path) else { continue };
             let words = |text: String| {
                 text.split(|sign: char| sign.is_whitespace() || "()[];$&:=,".contains(sign)).any(|word| word == old)
@@ -166,7 +169,8 @@ impl Renaming<'_> {
     /// A name can be a flag, begin with a keyword, or hold a sign. The parser knows best.
     fn is_read_alike(&self, source: &SourceFile, item: &Item) -> bool {
         let [old, new] = [self.old, self.new].map(|name| Symbol::Name(self.namespace, name));
-        let (mut wanted, mut spans) = (Vec::new(), Vec::new());
+        let mut wanted = Vec::new();
+        let mut spans = Vec::new();
         source.visit_item(item, &mut |mention| {
             spans.extend((mention.symbol == old).then_some(mention.span));
             wanted.push(if mention.symbol == old { new } else { mention.symbol });
@@ -182,7 +186,8 @@ impl Renaming<'_> {
         let own = |span: Span| Span { start: span.start - item.span.start, end: span.end - item.span.start };
         let edits = Vec::from_iter(spans.into_iter().map(|span| (own(span), self.new.to_owned())));
         let text = super::format::edited(&source.slice(item.span), &edits);
-        let (renamed, mut found) = (SourceFile::of(&text), Vec::new());
+        let renamed = SourceFile::of(&text);
+        let mut found = Vec::new();
         renamed.items.iter().for_each(|item| renamed.visit_item(item, &mut |mention| found.push(mention.symbol)));
         // These tags hold names, and so change too.
         for symbols in [&mut wanted, &mut found] {

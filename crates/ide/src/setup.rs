@@ -22,7 +22,8 @@ pub struct Setup {
 /// Paths in it count from `folder`.
 pub fn setup(snapshot: &Snapshot, path: &Path, folder: &Path) -> Found<Setup> {
     snapshot.answer(|| {
-        let (open_grammar, mut setup) = (snapshot.open_grammar(path)?, Setup::default());
+        let open_grammar = snapshot.open_grammar(path)?;
+        let mut setup = Setup::default();
         let problems = open_grammar.grammar_config.problems.iter();
         setup.missing.extend(
             problems.map(|problem| format!("In {}, {}.", relative(&problem.location.path, folder), problem.message)),
@@ -130,7 +131,8 @@ fn describe_lexicon(open_grammar: OpenGrammar<'_>, folder: &Path, setup: &mut Se
         ]);
     };
     let names = Vec::from_iter(files.paths.iter().map(|path| relative(path, folder)));
-    let (entries, tags) = (loaded.lexicon.entry_count(), loaded.lexicon.tags().count());
+    let entries = loaded.lexicon.entry_count();
+    let tags = loaded.lexicon.tags().count();
     let found = format!(
         "The lexicon has {} entries and {}, in {}.",
         with_commas(entries),

@@ -14,7 +14,8 @@ pub struct Setups(Vec<(String, Setup)>);
 impl Setups {
     /// A fragment counts as its grammar. `folder` is where the paths in the texts count from.
     pub fn of(workspace: &mut Workspace, paths: &[PathBuf], folder: &Path) -> Self {
-        let (snapshot, mut all) = (workspace.snapshot(), Vec::new());
+        let snapshot = workspace.snapshot();
+        let mut all = Vec::new();
         for path in paths {
             let name = relative(snapshot.root(path).unwrap_or(path), folder);
             if all.iter().all(|(other, _)| *other != name) {

@@ -33,7 +33,9 @@ impl Index {
             returns: vec![false; count],
             tags_ahead: None,
         };
-        let (mut reached, mut is_reached, mut next) = (vec![ROOT], vec![false; count], 0);
+        let mut reached = vec![ROOT];
+        let mut is_reached = vec![false; count];
+        let mut next = 0;
         is_reached[ROOT as usize] = true;
         while let Some(&class) = reached.get(next) {
             next += 1;
@@ -46,8 +48,10 @@ impl Index {
     }
 
     fn add_class(&mut self, network: &Network, class: ClassId, mut reach: impl FnMut(ClassId)) {
-        let (mut shapes, mut shape) = (FxHashSet::default(), Vec::new());
-        let (mut rests, mut last_calls) = (FxHashSet::default(), FxHashSet::default());
+        let mut shapes = FxHashSet::default();
+        let mut shape = Vec::new();
+        let mut rests = FxHashSet::default();
+        let mut last_calls = FxHashSet::default();
         for &entry in &network.classes[class as usize] {
             let pieces = network.rest(entry);
             let letters = match pieces.iter().find(|piece| !matches!(piece, Piece::Surface(_))) {
@@ -84,7 +88,8 @@ impl Index {
         for _ in 0..PASSES {
             let mut has_changed = false;
             for &class in classes.iter().rev() {
-                let (mut own, mut returns) = (ahead[class as usize].clone(), false);
+                let mut own = ahead[class as usize].clone();
+                let mut returns = false;
                 for &entry in &self.skeleton[class as usize] {
                     returns |= network.rest(entry).iter().all(|&piece| match piece {
                         Piece::Tag(tag) => {
@@ -99,7 +104,8 @@ impl Index {
                     });
                 }
                 has_changed |= own != ahead[class as usize] || returns != self.returns[class as usize];
-                (ahead[class as usize], self.returns[class as usize]) = (own, returns);
+                ahead[class as usize] = own;
+                self.returns[class as usize] = returns;
             }
             if !has_changed {
                 return self.tags_ahead = Some(ahead);

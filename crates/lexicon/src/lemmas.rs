@@ -50,7 +50,8 @@ impl Lister<'_> {
                 }
                 Piece::Tag(_) | Piece::Gap => heads.iter_mut().for_each(|head| head.1 = true),
                 Piece::Call(class) if heads.iter().any(|head| !head.1) => {
-                    let (endings, are_many) = (self.of_class(class, depth + 1), heads.len() > MOST_ENDINGS);
+                    let endings = self.of_class(class, depth + 1);
+                    let are_many = heads.len() > MOST_ENDINGS;
                     let extend = |(text, is_closed): Head| match endings.len() {
                         _ if is_closed => vec![(text, true)],
                         count if are_many || (count > MOST_ENDINGS && !text.is_empty()) => Vec::new(),

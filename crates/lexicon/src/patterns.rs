@@ -38,7 +38,8 @@ fn lttoolbox_group(network: &mut Network, signs: &mut Peekable<Chars<'_>>, depth
 }
 
 fn letter_class(network: &mut Network, signs: &mut Peekable<Chars<'_>>) -> Option<Piece> {
-    let (is_negated, mut ranges) = (signs.next_if_eq(&'^').is_some(), Vec::new());
+    let is_negated = signs.next_if_eq(&'^').is_some();
+    let mut ranges = Vec::new();
     let letter = |signs: &mut Peekable<Chars<'_>>| {
         signs.next().and_then(|sign| if sign == '\\' { signs.next() } else { Some(sign) })
     };
@@ -81,7 +82,8 @@ impl Xerox<'_> {
 
     fn group(&mut self, signs: &mut Peekable<Chars<'_>>, depth: u32) -> Option<Piece> {
         // What follows - or & only takes strings away.
-        let (mut alternatives, mut only_narrows) = (vec![Vec::new()], false);
+        let mut alternatives = vec![Vec::new()];
+        let mut only_narrows = false;
         loop {
             while signs.next_if(|sign| sign.is_whitespace()).is_some() {}
             match signs.next_if(|sign| "])|-&*+^:".contains(*sign)) {
@@ -126,7 +128,8 @@ impl Xerox<'_> {
             }
             sign if Self::SPECIAL.contains(sign) => return None,
             first => {
-                let (mut word, mut is_escaped) = (String::from(first), first == '%');
+                let mut word = String::from(first);
+                let mut is_escaped = first == '%';
                 while let Some(sign) =
                     signs.next_if(|&sign| is_escaped || !(sign.is_whitespace() || Self::SPECIAL.contains(sign)))
                 {

@@ -70,7 +70,8 @@ impl Prefixes {
         for (length, letter) in (1..).zip(text.chars()) {
             so_far = key(so_far, letter);
             if own.lengths >> (length % 64) & 1 == 1 {
-                let (last, start) = (self.last.get(&so_far).copied(), entries.len());
+                let last = self.last.get(&so_far).copied();
+                let start = entries.len();
                 let links = std::iter::successors(last, |&index| self.chain[index as usize].1);
                 entries.extend(links.map(|index| self.chain[index as usize].0));
                 entries[start..].reverse();

@@ -92,7 +92,8 @@ impl<T: Tally> Search for Readings<'_, T> {
     }
 
     fn step(&self, (mut spelling, tags): Self::State, piece: Piece, position: Position) -> Option<Self::State> {
-        let (network, lemma) = (&self.lexicon.network, self.lemma.filter(|_| !spelling.is_closed));
+        let network = &self.lexicon.network;
+        let lemma = self.lemma.filter(|_| !spelling.is_closed);
         match (piece, lemma) {
             (Piece::Tag(_) | Piece::Gap, _) => {
                 spelling.has_tag = true;

@@ -90,7 +90,8 @@ impl Lexicon {
 impl<S: Search> Walk<'_, S> {
     /// Goes along one entry, up to its next call or its end.
     fn follow(&mut self, start: Position, stack: Stack, mut state: S::State) -> ControlFlow<()> {
-        let (pieces, index) = (&self.lexicon.network.pieces, &self.lexicon.index);
+        let pieces = &self.lexicon.network.pieces;
+        let index = &self.lexicon.index;
         for position in start.. {
             match pieces[position as usize] {
                 Piece::Call(class) if matches!(pieces[position as usize + 1], Piece::Return(_)) => {

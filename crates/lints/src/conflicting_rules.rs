@@ -16,11 +16,13 @@ use phigram_db::queries::{self, RuleKey};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter, keys) = (&Linter::new(db, configured), queries::rule_keys(db, configured.root(db)));
+    let linter = &Linter::new(db, configured);
+    let keys = queries::rule_keys(db, configured.root(db));
     let conflicts = rivals(db, configured).filter(|pair| matches!(pair.relation, Relation::Conflict(_)));
     let mut found = Vec::from_iter(conflicts.map(|pair| defeated_rule(linter, pair)));
 
-    let (rules, interrupt) = (Vec::from_iter(keys.iter().map(|key| key.rule(db))), || linter.interrupt());
+    let rules = Vec::from_iter(keys.iter().map(|key| key.rule(db)));
+    let interrupt = || linter.interrupt();
     let mut union = Union::new(&rules, queries::union(db, configured.root(db)), &interrupt);
     found.extend(keys.iter().enumerate().filter_map(|(index, &key)| unmeetable_rule(linter, &mut union, index, key)));
     find_rules_that_leave_no_sentence(linter, &mut union, &mut found);
@@ -28,12 +30,15 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 }
 
 fn defeated_rule(linter: &Linter<'_>, pair: &Rivals) -> Diagnostic {
-    let (program, earlier, later) = (linter.program, &linter.grammar[pair.earlier], &linter.grammar[pair.later]);
+    let program = linter.program;
+    let earlier = &linter.grammar[pair.earlier];
+    let later = &linter.grammar[pair.later];
     let deed = match later.kind {
         RuleType::Select | RuleType::Remove => "removed the readings that this would keep",
         _ => "mapped its target, which closes it to this rule",
     };
-    let (title, whole) = (program.rule_title(earlier), program.origin(later.origin));
+    let title = program.rule_title(earlier);
+    let whole = program.origin(later.origin);
     let claim = format!("wherever this rule matches, {title} has matched first and {deed}");
     pair.diagnostic(linter, Code::ConflictingRules, &claim, "this comes first")
         .fixed_by(move_above(linter, &whole, &program.origin(earlier.origin), &title))
@@ -57,8 +62,11 @@ fn unmeetable_rule<'db>(
     index: usize,
     key: RuleKey<'db>,
 ) -> Option<Diagnostic> {
-    let (db, program, assumed) = (linter.db, linter.program, linter.input_assumptions());
-    let (rule, site) = (&program.rules[index].rule, |index: usize| program.rules[index].site);
+    let db = linter.db;
+    let program = linter.program;
+    let assumed = linter.input_assumptions();
+    let rule = &program.rules[index].rule;
+    let site = |index: usize| program.rules[index].site;
     if rule.demand == Demand::Never
         || rule.approximation().is_some()
         || *proof_queries::breach(db, key, None, assumed) == Ok(None)
@@ -88,7 +96,8 @@ fn unmeetable_rule<'db>(
 
 /// Looks for rules that reject every sentence there is, or else every sentence of an `APPROXIMATE`.
 fn find_rules_that_leave_no_sentence(linter: &Linter<'_>, union: &mut Union<'_>, found: &mut Vec<Diagnostic>) {
-    let (program, assumptions) = (linter.program, linter.input_assumptions().assumptions(linter.db));
+    let program = linter.program;
+    let assumptions = linter.input_assumptions().assumptions(linter.db);
     let approximations = program.rules.iter().filter_map(|entry| Some((entry.site, entry.rule.approximation()?)));
     for own in std::iter::once(None).chain(approximations.map(Some)) {
         let Some((groups, example)) = union.exhausting(own.map(|own| &own.1.sentences), assumptions) else { continue };
@@ -117,7 +126,8 @@ mod tests {
 
     #[test]
     fn a_conflict_has_a_shortest_example_that_is_a_sample() {
-        let (remove, select) = ("REMOVE V IF (*-1 Det) ;", "SELECT V IF (-2 Det + (\"the\")) ;");
+        let remove = "REMOVE V IF (*-1 Det) ;";
+        let select = "SELECT V IF (-2 Det + (\"the\")) ;";
         let rules = format!("{remove}\n{select}");
         check(
             &rules,

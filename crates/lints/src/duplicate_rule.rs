@@ -12,7 +12,8 @@ use phigram_db::ConfiguredGrammar;
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
-    let (program, grammar) = (linter.program, linter.grammar);
+    let program = linter.program;
+    let grammar = linter.grammar;
     let claim = |title: &str| format!("{title} means the same as this rule");
     let cg = rivals(db, configured).filter(|pair| pair.relation == Relation::Duplicate).map(|pair| {
         let removal = linter.removal("rule", &program.origin(grammar[pair.later].origin));

@@ -12,8 +12,10 @@ use phigram_db::{PhraseBuilder, Program, Site};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
-    let (program, interrupt) = (linter.program, || linter.interrupt());
+    let linter = &Linter::new(db, configured);
+    let mut found = Vec::new();
+    let program = linter.program;
+    let interrupt = || linter.interrupt();
     let mut builder = PhraseBuilder::new(program, |set| set);
     let patterns: Vec<(&str, PhraseId)> = program.patterns.keys().map(|name| (&**name, builder.name(name))).collect();
     let mut chart = Chart::new(&builder.finish(PhraseId::EMPTY).phrases, |state, _, _| Ok(vec![(state, ())]));

@@ -31,7 +31,8 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 }
 
 fn find(linter: &Linter<'_>, sets: [&FxHashSet<&Set>; 2], found: &mut Vec<Diagnostic>) {
-    let (program, mut known) = (linter.program, FxHashMap::default());
+    let program = linter.program;
+    let mut known = FxHashMap::default();
     let [joined, taken] =
         sets.map(|sets| LazyCell::new(|| FxHashSet::from_iter(Set::all_entries(sets.iter().copied()))));
     let mut emptiness = |set: &Set| -> Option<String> {

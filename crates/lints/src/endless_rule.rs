@@ -11,7 +11,8 @@ use phigram_db::memory::memory;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let linter = &Linter::new(db, configured);
+    let mut found = Vec::new();
     let (Linter { program, grammar, proof_inputs, .. }, Some(schedule)) = (linter, linter.schedule()) else {
         return found;
     };
@@ -20,7 +21,8 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     let key = Fingerprint::of(&(statements, named, linter.assumptions(), &schedule.rules));
     let known = memory(db, configured).loops.clone().filter(|known| known.0 == key);
     let (_, loops) = known.unwrap_or_else(|| {
-        let (options, models) = (&proof_inputs.options, Vec::from_iter(grammar.rule_ids().map(|id| linter.model(id))));
+        let options = &proof_inputs.options;
+        let models = Vec::from_iter(grammar.rule_ids().map(|id| linter.model(id)));
         let loops =
             phigram_proof::loops(grammar, options, schedule, &models, linter.assumptions(), &|| linter.interrupt());
         memory(db, configured).loops.insert((key, loops.into())).clone()

@@ -11,7 +11,8 @@ use phigram_db::queries::SetsKey;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter @ Linter { program, proof_inputs, .. }, mut found) = (&Linter::new(db, configured), Vec::new());
+    let linter @ Linter { program, proof_inputs, .. } = &Linter::new(db, configured);
+    let mut found = Vec::new();
     let named = program.named_sets().into_iter().filter_map(|(site, _, set)| match &program.statement(site).kind {
         // `SET A = B ;` is meant to be another name.
         StatementKind::Set { value, .. } if matches!(value.operands[..], [(_, Operand::Name(..))]) => None,

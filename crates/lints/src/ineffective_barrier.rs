@@ -61,7 +61,8 @@ fn check_barrier(
     span: Span,
 ) -> Option<Diagnostic> {
     let program = linter.program;
-    let (whole, position) = (program.locate(site, span), program.locate(site, step.position_span));
+    let whole = program.locate(site, span);
+    let position = program.locate(site, step.position_span);
     let text = program.slice(&whole);
     let removal = Fix::new("Remove the barrier", whole.clone(), "");
     let location = whole.with_span(Span { start: whole.span.end - text.trim_start().len() as u32, ..whole.span });

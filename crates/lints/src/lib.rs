@@ -102,7 +102,8 @@ fn prove(open_grammar: OpenGrammar<'_>, share: usize) {
 }
 
 fn blowups(open_grammar: OpenGrammar<'_>) -> &[Diagnostic] {
-    let (db, configured) = (open_grammar.db, open_grammar.configured());
+    let db = open_grammar.db;
+    let configured = open_grammar.configured();
     span(Code::StateBlowup).in_scope(|| state_blowup::check(db, configured, known::observations(open_grammar)))
 }
 
@@ -121,7 +122,8 @@ pub fn loops(open_grammar: OpenGrammar<'_>) -> &[Diagnostic] {
 
 /// All but the [`loops`].
 pub fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
-    let (db, configured) = (open_grammar.db, open_grammar.configured());
+    let db = open_grammar.db;
+    let configured = open_grammar.configured();
     let mut found = Vec::from_iter(queries::tagset(db, configured).as_ref().err());
     found.extend(LINTS.iter().chain(RIVAL_LINTS).flat_map(|(_, check)| check(db, configured)));
     // This one also depends on the grammars beside it.

@@ -8,7 +8,8 @@ use salsa::Database;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (program, mut found) = (queries::program(db, configured.root(db)), Vec::new());
+    let program = queries::program(db, configured.root(db));
+    let mut found = Vec::new();
     let Some(check) = ReadingCheck::of(db, configured) else { return found };
     for &site in &program.words {
         let StatementKind::Local(Local::Word { readings, .. }) = &program.statement(site).kind else { continue };

@@ -12,9 +12,11 @@ use phigram_db::ConfiguredGrammar;
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
-    let (program, grammar) = (linter.program, linter.grammar);
+    let program = linter.program;
+    let grammar = linter.grammar;
     let cg = rivals(db, configured).filter(|pair| pair.relation == Relation::Shadow).map(|pair| {
-        let (title, later) = (program.rule_title(&grammar[pair.earlier]), &grammar[pair.later]);
+        let title = program.rule_title(&grammar[pair.earlier]);
+        let later = &grammar[pair.later];
         // A second ADD or SUBSTITUTE does its work again.
         let deed = match later.kind {
             RuleType::Select | RuleType::Remove | RuleType::Map => "done all its work",

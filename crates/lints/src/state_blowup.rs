@@ -22,8 +22,8 @@ pub(crate) fn check<'db>(
     observations: Observations<'db>,
 ) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
-    let (program, mut found) =
-        (linter.program, of_cg_rules(linter, |sets| observations.evidence(db, configured, sets, &[])));
+    let program = linter.program;
+    let mut found = of_cg_rules(linter, |sets| observations.evidence(db, configured, sets, &[]));
     let rules: Vec<_> = known::checked_rules(db, configured.root(db)).collect();
     if !rules.is_empty() {
         let evidence = known::evidence_about(db, configured, observations, rules.iter().map(|rule| rule.1));
@@ -102,7 +102,8 @@ fn of_rule(program: &Program, entry: &RuleEntry, blowup: &RuleBlowup, readings: 
 
 fn attested(Attestation { provenance, tags, words }: &Attestation) -> String {
     let shown = tags.iter().filter(|tag| words.is_empty() || !tag.starts_with("\"<")).map(|tag| &**tag);
-    let (reading, word) = (format!("({})", Vec::from_iter(shown).join(" ")), words.first().map_or("", |word| word));
+    let reading = format!("({})", Vec::from_iter(shown).join(" "));
+    let word = words.first().map_or("", |word| word);
     match provenance {
         Provenance::Sample => format!("in a sample, '{word}' has the reading {reading}"),
         Provenance::WordEntry => format!("the WORD entry for '{word}' has the reading {reading}"),
@@ -138,7 +139,8 @@ fn of_group(program: &Program, group: &GroupBlowup) -> Option<Diagnostic> {
 fn of_cg_rules(linter: &Linter<'_>, evidence: impl Fn(&[Set]) -> Evidence) -> Vec<Diagnostic> {
     let Linter { program, grammar, proof_inputs, .. } = *linter;
     let of_rule = |id| {
-        let (model, rule) = (linter.model(id), &grammar[id]);
+        let model = linter.model(id);
+        let rule = &grammar[id];
         let ScanBlowup { size, scans, readings } =
             ScanBlowup::find(model, || evidence(&model.tested_sets()), &|| linter.interrupt())?;
         let message = format!(

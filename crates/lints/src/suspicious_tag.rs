@@ -28,8 +28,10 @@ use phigram_db::proof_queries::ProofInputs;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
-    let (program, Doubts { uses, statements }) = (linter.program, doubts(db, configured));
+    let linter = &Linter::new(db, configured);
+    let mut found = Vec::new();
+    let program = linter.program;
+    let Doubts { uses, statements } = doubts(db, configured);
     let doubtful = &linter.within(statements.clone());
     doubtful.visit_tags(|site, tags, role| {
         // All that a list has swallowed looks wrong, and the cause has been reported.
@@ -40,7 +42,8 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     for site in program.sites() {
         for word in program.statement(site).flag_words.iter().filter(|word| &*word.text != "TARGET") {
             let Some(defined) = program.sets.at(&word.text, site.order).and_then(|found| found.site) else { continue };
-            let (name, keyword) = (&word.text, word.text.to_uppercase());
+            let name = &word.text;
+            let keyword = word.text.to_uppercase();
             let message =
                 format!("{name} is read here as the keyword {keyword}, not as the set {name}; rename the set");
             let diagnostic = Diagnostic::new(Code::SuspiciousTag, program.locate(site, word.span), message);
@@ -126,7 +129,8 @@ impl Checker<'_, '_> {
 
     fn operator(&self, index: usize) -> Option<Diagnostic> {
         let (tag, span) = Some(self.tags[index]).filter(|(tag, _)| self.may_be_mistaken(tag))?;
-        let (text, is_inline) = (&*tag.text, self.role.is_some());
+        let text = &*tag.text;
+        let is_inline = self.role.is_some();
         let neighbours =
             [index.wrapping_sub(1), index + 1].map(|beside| self.tags.get(beside).map(|found| &found.0.text));
         let joins = neighbours
@@ -160,7 +164,8 @@ impl Checker<'_, '_> {
     fn set_names(&self) -> Option<Diagnostic> {
         let is_inline = self.role.is_some();
         let mut names = self.tags.iter().filter(|(tag, _)| self.may_be_mistaken(tag)).filter_map(|&(tag, span)| {
-            let (uses, (set, defined)) = (self.uses(tag), self.set(&tag.text)?);
+            let uses = self.uses(tag);
+            let (set, defined) = self.set(&tag.text)?;
             // A mistake can be copied, so many uses alone do not make a tag of a name like BARE-NOUN.
             let is_common = uses.in_lists > usize::from(!is_inline)
                 || (uses.in_parentheses > uses.as_a_set.max(3) && Self::may_be_a_tag(&tag.text, set));

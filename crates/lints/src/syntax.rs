@@ -62,7 +62,8 @@ fn has_count(expression: &str) -> bool {
 
 fn no_break_space(linter: &Linter<'_>, position: &Location) -> Option<Diagnostic> {
     let file = linter.program.file(&position.path)?;
-    let (text, end) = (&file.source.text, position.span.end as usize);
+    let text = &file.source.text;
+    let end = position.span.end as usize;
     (text.get_char(text.byte_to_char(end)) == Some(NO_BREAK) && file.input.dialect(linter.db) == Dialect::Cg3).then(
         || {
             let space = position.with_span(Span::new(end, end + NO_BREAK.len_utf8()));

@@ -16,11 +16,13 @@ use phigram_db::ConfiguredGrammar;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
-    let (program, proof_inputs) = (linter.program, linter.proof_inputs);
+    let linter = &Linter::new(db, configured);
+    let mut found = Vec::new();
+    let program = linter.program;
+    let proof_inputs = linter.proof_inputs;
     let Some(tagset) = &proof_inputs.tagset else { return found };
-    let (declared, prefix) =
-        (tagset.tags().collect::<FxHashSet<_>>(), proof_inputs.options.mapping_prefix(linter.grammar));
+    let declared = tagset.tags().collect::<FxHashSet<_>>();
+    let prefix = proof_inputs.options.mapping_prefix(linter.grammar);
     // Variables, relations and anchors are named by tags too.
     let arguments = linter
         .grammar

@@ -31,7 +31,8 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 }
 
 fn check_local_rule<'db>(linter: &Linter<'db>, entry: &RuleEntry, key: RuleKey<'db>) -> Option<Diagnostic> {
-    let (db, assumed) = (linter.db, linter.input_assumptions());
+    let db = linter.db;
+    let assumed = linter.input_assumptions();
     let is_never_broken = |rule, assumed| *proof_queries::breach(db, rule, None, assumed) == Ok(None);
     if !is_never_broken(key, assumed) {
         return None;

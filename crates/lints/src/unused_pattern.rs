@@ -13,7 +13,8 @@ use phigram_db::{Program, Site};
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let linter = Linter::new(db, configured);
-    let (program, mut used) = (linter.program, FxHashSet::default());
+    let program = linter.program;
+    let mut used = FxHashSet::default();
     for site in program.sites().filter(|_| !program.patterns.is_empty()) {
         let own = defined_pattern(program, site).map(|name| &name.text);
         program.statement(site).visit_uses(&mut |part| match part {

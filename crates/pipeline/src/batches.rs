@@ -74,11 +74,13 @@ impl<'a> Cutter<'a> {
 
     pub fn push(&mut self, item: SharedItem) -> Option<Cut> {
         let other = if let SharedItem::Other(other) = &item { Some(&**other) } else { None };
-        let (is_flush, is_cohort) = (matches!(other, Some(Item::Flush(_))), other.is_none());
+        let is_flush = matches!(other, Some(Item::Flush(_)));
+        let is_cohort = other.is_none();
         // Any other item acts on windows that the engine still holds, or on later ones.
         self.has_given_up |= !(is_flush || is_cohort || (matches!(other, Some(Item::Text(_))) && !self.follows_cohort));
         self.has_given_up |= self.pending > PATIENCE * self.size.max(self.independence.long.min(500));
-        (self.follows_cohort, self.pending) = (is_cohort, self.pending + 1);
+        self.follows_cohort = is_cohort;
+        self.pending = self.pending + 1;
         if self.has_given_up {
             self.open.push(item);
             return (is_flush || self.pending >= 256).then(|| Cut::Rest(self.rest()));

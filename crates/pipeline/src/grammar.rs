@@ -73,7 +73,8 @@ impl CompiledGrammar {
 
     /// A copy that runs as if this rule were not there. It does not tell where its rules are written.
     pub fn without(&self, rule: RuleRef) -> Self {
-        let (mut rules, mut cg) = (self.rules.clone(), self.cg.clone());
+        let mut rules = self.rules.clone();
+        let mut cg = self.cg.clone();
         match rule {
             RuleRef::Local(index) => drop(rules.remove(index as usize)),
             RuleRef::Cg(id) => match cg[id].section {

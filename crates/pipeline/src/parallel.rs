@@ -30,11 +30,14 @@ impl StreamRunner<'_> {
     ) -> Result<Vec<u64>, Error> {
         let (jobs, waiting) = channel::<Job>();
         let (queue, ordered) = sync_channel(2 * self.threads);
-        let (waiting, guess, options) = (&Mutex::new(waiting), &Mutex::new(Checkpoint::default()), &plan.options);
+        let waiting = &Mutex::new(waiting);
+        let guess = &Mutex::new(Checkpoint::default());
+        let options = &plan.options;
         let format = source.format;
         std::thread::scope(|scope| {
             let reader = crate::threads::spawn(scope, move || {
-                let (mut cutter, mut workers) = (Cutter::new(independence, self.batch), 0);
+                let mut cutter = Cutter::new(independence, self.batch);
+                let mut workers = 0;
                 let read = self.read(source, options, &mut |item| {
                     let next = match cutter.push(item) {
                         None => return Ok(()),
@@ -46,7 +49,8 @@ impl StreamRunner<'_> {
                                     self.work(options, independence, format, waiting, guess)
                                 })?;
                             }
-                            let (batch, (done, result)) = (Arc::new(batch), channel());
+                            let batch = Arc::new(batch);
+                            let (done, result) = channel();
                             let _ = jobs.send((batch.clone(), done));
                             Next::Chunk(batch, result)
                         }
@@ -69,7 +73,8 @@ impl StreamRunner<'_> {
         jobs: &Mutex<Receiver<Job>>,
         guess: &Mutex<Checkpoint>,
     ) {
-        let (plan, mut owned_host) = (self.plan(options.clone()).ok(), OwnedHost::new(self));
+        let plan = self.plan(options.clone()).ok();
+        let mut owned_host = OwnedHost::new(self);
         let write = |output: Output| {
             let (Output::Window(words), true, mut text) = (&output, self.only_writes, Vec::new()) else {
                 return output;
@@ -79,8 +84,8 @@ impl StreamRunner<'_> {
         };
         while let Some((batch, done)) = jobs.lock().ok().and_then(|jobs| jobs.recv().ok()) {
             let Some(plan) = &plan else { continue };
-            let (mut engine, guess) =
-                (Engine::new(plan, owned_host.host()), guess.lock().unwrap_or_else(PoisonError::into_inner).clone());
+            let mut engine = Engine::new(plan, owned_host.host());
+            let guess = guess.lock().unwrap_or_else(PoisonError::into_inner).clone();
             engine.delivery = self.delivery(format);
             let mut chunks =
                 engine.run_shared_chunks(&guess, batch.parts(0), batch.own.end, independence.looks_out, &write);
@@ -97,7 +102,8 @@ impl StreamRunner<'_> {
         guess: &Mutex<Checkpoint>,
         mut take: impl FnMut(Output) -> Result<(), Error>,
     ) -> Result<Vec<u64>, Error> {
-        let (mut owned_host, mut checkpoint) = (OwnedHost::new(self), Checkpoint::default());
+        let mut owned_host = OwnedHost::new(self);
+        let mut checkpoint = Checkpoint::default();
         let mut firings = vec![0; self.grammar.cg.rules.len()];
         let mut ordered = ordered.into_iter().peekable();
         while let Some(Next::Chunk(batch, result)) = ordered.next_if(|next| matches!(next, Next::Chunk(..))) {

@@ -159,7 +159,9 @@ impl<'a> StreamRunner<'a> {
         options: &Options,
         take: &mut dyn FnMut(SharedItem) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (mut reader, mut serial, mut has_text) = (Reader::new(source.input, source.format), 0, false);
+        let mut reader = Reader::new(source.input, source.format);
+        let mut serial = 0;
+        let mut has_text = false;
         if options.deleted {
             reader.read_deleted();
         }
@@ -212,7 +214,8 @@ impl<'a> StreamRunner<'a> {
     }
 
     pub fn describe(&self, halt: &Halt) -> String {
-        let (window, rules) = (halt.window, self.grammar.cg_titles(&halt.rules));
+        let window = halt.window;
+        let rules = self.grammar.cg_titles(&halt.rules);
         match &halt.symptom {
             Symptom::Failure(why) => format!("window {window} passes unchanged: {rules} fails: {why}"),
             symptom @ Symptom::Passes => {
@@ -258,7 +261,8 @@ pub fn shared_sentences(
     corpus: &Path,
     take: &mut dyn FnMut(Vec<Occurrence>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let (runner, mut has_words) = (StreamRunner { grammar: &runner.grammar.excerpt(&[]), ..runner }, false);
+    let runner = StreamRunner { grammar: &runner.grammar.excerpt(&[]), ..runner };
+    let mut has_words = false;
     let (plan, source) = runner.open(corpus)?;
     let mut engine = Engine::new(&plan, Host::default());
     engine.delivery = Delivery::Sources;

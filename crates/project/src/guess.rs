@@ -34,7 +34,8 @@ impl Guess {
         }
         match lexicon.lemma_of_form(text).filter(|lemma| lemma != text) {
             Some(lemma) => {
-                let (form, lemma) = (quoted(&format!("<{text}>")), quoted(&lemma));
+                let form = quoted(&format!("<{text}>"));
+                let lemma = quoted(&lemma);
                 Some(Self {
                     advice: format!("; it is a form of {lemma}, so write that, or {form} for just this form"),
                     spellings: vec![lemma, form],
@@ -62,7 +63,8 @@ fn slip<'a>(written: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a s
         if start + own.iter().rev().zip(plain(other).rev()).take_while(|(a, b)| *a == b).count() + 2 < own.len() {
             return false;
         }
-        let (is_other_case, other) = (is_capital(other) != is_capital(written), Vec::from_iter(plain(other)));
+        let is_other_case = is_capital(other) != is_capital(written);
+        let other = Vec::from_iter(plain(other));
         match (&own[start..], &other[start..]) {
             ([], []) => true,
             _ if is_other_case || own.len() < 4 || (own.len() == 4 && start == 0) => false,

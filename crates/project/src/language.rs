@@ -93,7 +93,8 @@ pub(crate) fn lexicon(
         Some((files, _)) if files.is_empty() => return None,
         Some((files, _)) => {
             layout.is_confirmed &= !layouts.is_empty() && layout.sources.iter().all(|source| files.contains(source));
-            (layout.sources, layout.gaps) = (files.clone(), Vec::new());
+            layout.sources = files.clone();
+            layout.gaps = Vec::new();
         }
         None if layouts.is_empty() => return None,
         None if !is_own => {

@@ -129,8 +129,8 @@ impl LoadedLexicon {
     /// As [`Lexicon::may_have`].
     pub fn may_have(&self, lemma: Option<Lemma<'_>>, tags: &[&str]) -> bool {
         let start = lemma.map(|lemma| format!("{} {}", lemma.ignores_case, lemma.text)).unwrap_or_default();
-        let (key, answers) =
-            (format!("{start}\n{}", tags.join("\n")), || self.answers.lock().unwrap_or_else(PoisonError::into_inner));
+        let key = format!("{start}\n{}", tags.join("\n"));
+        let answers = || self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         let known = answers().get(&key).copied();
         known.unwrap_or_else(|| {
             let answer = self.lexicon.may_have(lemma, tags);

@@ -33,7 +33,8 @@ fn added_words(text: &str) -> FxHashSet<String> {
     let writers = Vec::from_iter(
         RuleType::ALL.iter().filter(|kind| kind.has(RuleTraits::WRITES_TAGS)).map(|kind| kind.keyword()),
     );
-    let (mut added, mut is_adding) = (FxHashSet::default(), false);
+    let mut added = FxHashSet::default();
+    let mut is_adding = false;
     for word in words {
         let keyword = word.split(':').next().unwrap_or_default();
         is_adding = writers.iter().any(|writer| writer == keyword)

@@ -24,7 +24,8 @@ fn split_once_in_any_case<'a>(text: &'a str, lower_case: &str) -> Option<(&'a st
 fn local_variables(tail: &str) -> Option<String> {
     let (before, after) = split_once_in_any_case(tail.rsplit("\n\x0c").next()?, "local variables:")?;
     let mut lines = after.lines();
-    let (prefix, suffix) = (before.rsplit('\n').next()?, lines.next()?.trim());
+    let prefix = before.rsplit('\n').next()?;
+    let suffix = lines.next()?.trim();
     let lines = lines.map(|line| {
         let line = line.strip_prefix(prefix).or(line.strip_prefix(prefix.trim_end())).unwrap_or(line);
         line.strip_suffix(suffix).unwrap_or(line)
@@ -34,7 +35,8 @@ fn local_variables(tail: &str) -> Option<String> {
 
 /// Reads the string that the text begins with.
 fn lisp_string(text: &str) -> Option<String> {
-    let (mut value, mut characters) = (String::new(), text.strip_prefix('"')?.chars());
+    let mut value = String::new();
+    let mut characters = text.strip_prefix('"')?.chars();
     loop {
         let escape = match characters.next()? {
             '"' => return Some(value),

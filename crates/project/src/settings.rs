@@ -197,8 +197,8 @@ impl Config<'_> {
         let name =
             pipeline.get_ref().as_str().map(|name| PipelineSetting::Name(name.into(), self.locate(pipeline.span())));
         let usage = "a pipeline is the name of a mode, or a list of steps such as [\"lt-proc eng.bin\", \"first.rlx\"]";
-        (settings.analyser, language.pipeline) =
-            (None, Some(steps.or(name).ok_or_else(|| self.error(pipeline.span(), usage))?));
+        settings.analyser = None;
+        language.pipeline = Some(steps.or(name).ok_or_else(|| self.error(pipeline.span(), usage))?);
         Ok(())
     }
 

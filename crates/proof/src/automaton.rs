@@ -57,13 +57,15 @@ impl GrammarAutomaton {
     /// With evidence, it leaves out the arcs that no word of known readings takes. That must be
     /// about the [`RuleModel::tested_sets`] of these rules.
     pub fn over(rules: &[&RuleModel], evidence: Option<&Evidence>, interrupt: &dyn Fn()) -> Result<Self, Size> {
-        let (mut numbering, mut contraction, mut inexact) =
-            (TestNumbering::default(), Contraction::default(), Vec::new());
+        let mut numbering = TestNumbering::default();
+        let mut contraction = Contraction::default();
+        let mut inexact = Vec::new();
         let size = |budget: &Budget| {
             if budget.most_states() > 2 { Size::AtLeast(budget.most_states()) } else { Size::Unknown }
         };
         for (id, rule) in (0..).zip(rules) {
-            let (mut compiler, mut budget) = (Compiler::default(), Budget::new(STATES, STEPS, interrupt));
+            let mut compiler = Compiler::default();
+            let mut budget = Budget::new(STATES, STEPS, interrupt);
             let contexts = match contexts(id, rule, &mut compiler, &mut budget) {
                 Err(_) if rules.len() == 1 => return Err(size(&budget)),
                 // In a union, a rule that is too large keeps only its target.
@@ -134,7 +136,8 @@ fn contexts(
     compiler: &mut Compiler,
     budget: &mut Budget,
 ) -> Result<Vec<(Letter, Context)>, Exhausted> {
-    let (mut licence, mut contexts) = (compiler.context(&rule.guard, true, budget)?, Vec::new());
+    let mut licence = compiler.context(&rule.guard, true, budget)?;
+    let mut contexts = Vec::new();
     // An IFF applies whatever its tests say.
     for test in rule.formulas().skip(1).filter(|_| rule.kind != RuleType::Iff) {
         if let Some(denied) = prohibition(test) {

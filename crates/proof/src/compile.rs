@@ -43,7 +43,8 @@ impl Compiler {
             }
             // The goal fails at each cohort, up to and with the first that cannot be passed.
             Formula::Until { rightwards, passed, goal } => {
-                let (goes_on, was_inexact) = (self.cubes(passed, true, budget)?, self.is_inexact);
+                let goes_on = self.cubes(passed, true, budget)?;
+                let was_inexact = self.is_inexact;
                 let fails = self.cubes(goal, false, budget)?;
                 let never_succeeds =
                     goes_on.iter().all(|cube| fails.iter().any(|way| *way != Cube::ANY && cube.implies(*way)));

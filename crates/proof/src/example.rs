@@ -64,8 +64,12 @@ impl Example {
     ) -> Result<Satisfiability, Exhausted> {
         let compiler = Compiler { allows_statics: !assumptions.has_no_statics, ..Compiler::default() };
         let mut search = Search { assumptions, compiler, cohorts: FxHashMap::default() };
-        let (mut waiting, mut joined, mut parts) = (Vec::from_iter(0..formulas.len()), Vec::new(), Vec::new());
-        let (mut product, mut factors, mut example) = (Context::here(&[Cube::ANY]), 0, None);
+        let mut waiting = Vec::from_iter(0..formulas.len());
+        let mut joined = Vec::new();
+        let mut parts = Vec::new();
+        let mut product = Context::here(&[Cube::ANY]);
+        let mut factors = 0;
+        let mut example = None;
         let empty = Self::new(vec![vec![ExampleReading::default()]; 2], 1);
         loop {
             let known: &Self = example.as_ref().unwrap_or(&empty);
@@ -79,14 +83,16 @@ impl Example {
             let is_small =
                 |product: &Context, part: &Context| product.arc_count() * part.arc_count() <= largest_product;
             while let Some(part) = parts.get(factors).filter(|part| is_small(&product, part)) {
-                (product, factors) = (product.and(part, budget)?, factors + 1);
+                product = product.and(part, budget)?;
+                factors = factors + 1;
             }
             let shortcut = if factors < parts.len() { search.without_product(&parts, budget) } else { None };
             let outcome = match shortcut {
                 Some(outcome) => outcome,
                 None => {
                     for part in &parts[factors..] {
-                        (product, factors) = (product.and(part, budget)?, factors + 1);
+                        product = product.and(part, budget)?;
+                        factors = factors + 1;
                     }
                     let shortest = search.shortest(&product, budget)?.map(Satisfiability::Example);
                     shortest.unwrap_or_else(|| {

@@ -171,7 +171,8 @@ impl Formula {
             Self::Any(parts) => join(true, parts.iter().map(|part| part.holds(window, statics, position))),
             Self::At(offset, part) => part.holds(window, statics, position + *offset as isize),
             Self::Until { rightwards, passed, goal } => {
-                let (mut position, mut is_reached) = (position, Some(true));
+                let mut position = position;
+                let mut is_reached = Some(true);
                 let found = std::iter::from_fn(|| {
                     let found =
                         (is_reached != Some(false)).then(|| [is_reached, goal.holds(window, statics, position)])?;

@@ -47,7 +47,8 @@ impl Index {
         let mut counts: FxHashMap<(Offset, TagKey), usize> = FxHashMap::default();
         examples.flat_map(keys).for_each(|key| *counts.entry(key).or_default() += 1);
         let mut index = Self { groups: vec![Vec::new()], ..Self::default() };
-        let (mut costs, mut groups) = (FxHashMap::default(), FxHashMap::default());
+        let mut costs = FxHashMap::default();
+        let mut groups = FxHashMap::default();
         for (number, needs) in items {
             interrupt();
             let cost = |&(offset, set): &(Offset, &Set)| {

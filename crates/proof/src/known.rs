@@ -12,7 +12,8 @@ use crate::{FxIndexSet, RuleModel, RulePart};
 
 impl RuleModel {
     pub fn tested_sets(&self) -> Vec<Set> {
-        let (mut sets, mut pending) = (FxIndexSet::default(), Vec::from_iter(self.formulas()));
+        let mut sets = FxIndexSet::default();
+        let mut pending = Vec::from_iter(self.formulas());
         while let Some(formula) = pending.pop() {
             sets.extend(if let Formula::Has { set, .. } = formula { Some(set.clone()) } else { None });
             pending.extend(formula.parts());
@@ -31,8 +32,8 @@ pub(crate) struct KnownCohorts<'a> {
 
 impl<'a> KnownCohorts<'a> {
     pub fn new(compiler: &'a Compiler, evidence: &Evidence, interrupt: &dyn Fn()) -> Self {
-        let (table, readings) =
-            (SetTable::of(&compiler.features), KnownReadings::of_sets(&compiler.features, evidence, interrupt));
+        let table = SetTable::of(&compiler.features);
+        let readings = KnownReadings::of_sets(&compiler.features, evidence, interrupt);
         Self { compiler, columns: readings.alphabet.columns(&table), table, readings }
     }
 

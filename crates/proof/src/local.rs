@@ -76,7 +76,8 @@ fn inner_word(sets: &[&Set], assumptions: &Assumptions, budget: &mut Budget) -> 
 fn entry_words(compiled: &Compiled, assumptions: &Assumptions, budget: &mut Budget) -> Rc<[Word]> {
     const ENTRIES: usize = 32;
     let entries = compiled.tested_sets().iter().flat_map(|set| Set::all_entries([set]).take(ENTRIES));
-    let (mut classifier, mut seen) = (Classifier::new(compiled.sets.clone()), FxHashSet::default());
+    let mut classifier = Classifier::new(compiled.sets.clone());
+    let mut seen = FxHashSet::default();
     let word = |entry: &[Tag]| {
         let reading = inner_word(&[&Set::new(SetKind::List(vec![entry.to_vec()]))], assumptions, budget)?;
         let sets = classifier.sets(reading.tags().iter().map(String::as_str));
@@ -128,11 +129,13 @@ fn survivor(
     interrupt: &dyn Fn(),
 ) -> Result<Option<Path>, Exhausted> {
     let compiled = Compiled::new(rules);
-    let (mut matcher, budget) = (Matcher::new(compiled.nfa.clone()), &mut proof_budget(interrupt));
+    let mut matcher = Matcher::new(compiled.nfa.clone());
+    let budget = &mut proof_budget(interrupt);
     let mut known = FxHashMap::default();
     // A state of the chart is one of the matcher's, doubled, plus 1 once there is a word.
     let mut chart = Chart::new(&sentences.phrases, |state, id, budget| {
-        let (state, has_words) = (state / 2, state % 2 == 1 || id > SetId::END);
+        let has_words = state % 2 == 1 || id > SetId::END;
+        let state = state / 2;
         let tested: Vec<SetId> = matcher.tested(state).into_iter().filter(|&id| id > SetId::END).collect();
         let mut symbols = vec![(vec![id], None)];
         if let Some(class) = sentences.class(id) {
@@ -217,7 +220,9 @@ impl<'a> Union<'a> {
     pub fn broken_by(&mut self, path: &[ExampleReading]) -> Vec<usize> {
         let words = path.iter().map(|reading| self.classifier.sets(reading.tags().iter().map(String::as_str)));
         let symbols: Vec<_> = [vec![SetId::START]].into_iter().chain(words).chain([vec![SetId::END]]).collect();
-        let (mut budget, mut state, mut broken) = (proof_budget(self.interrupt), 0, Vec::new());
+        let mut budget = proof_budget(self.interrupt);
+        let mut state = 0;
+        let mut broken = Vec::new();
         for sets in symbols {
             let Ok(next) = self.matcher.step(state, &sets, &mut budget) else { break };
             broken.extend(self.matcher.violated(next).into_iter().map(|rule| rule as usize));
@@ -231,12 +236,14 @@ impl<'a> Union<'a> {
     /// Looks for a path that has the rule's pattern and survives. Each that is rejected names one
     /// more rule for the next to keep to. `first` is one that keeps to the rule itself.
     pub fn unmeetable(&mut self, index: usize, first: Option<&Path>, assumptions: &Assumptions) -> Option<Unmeetable> {
-        let (rules, interrupt) = (self.rules, self.interrupt);
+        let rules = self.rules;
+        let interrupt = self.interrupt;
         let pattern = occurrence(rules[index]);
         let find = |indices: &[usize]| {
             breach(&pattern, &indices.iter().map(|&index| rules[index]).collect::<Vec<_>>(), assumptions, interrupt)
         };
-        let (mut kept, mut next) = (vec![index], first.cloned());
+        let mut kept = vec![index];
+        let mut next = first.cloned();
         while let Some(path) = next {
             kept.push(
                 self.broken_by(&path)
@@ -259,7 +266,9 @@ impl<'a> Union<'a> {
         sentences: Option<&PhraseGrammar<Set>>,
         assumptions: &Assumptions,
     ) -> Option<(Vec<Vec<usize>>, Sentence)> {
-        let (all, rules, interrupt) = (all_windows(), self.rules, self.interrupt);
+        let all = all_windows();
+        let rules = self.rules;
+        let interrupt = self.interrupt;
         let find =
             |indices: &[usize]| survivor(sentences.unwrap_or(&all), &pick(rules, indices), assumptions, interrupt);
         let mut suspects = |path: &Path| {
@@ -268,7 +277,8 @@ impl<'a> Union<'a> {
         let first = find(&[]).ok()??;
         let alone = suspects(&first).into_iter().take(crate::Index::PROOFS).map(|rule| vec![rule]);
         let mut groups: Vec<Vec<usize>> = alone.filter(|alone| find(alone) == Ok(None)).collect();
-        let (mut kept, mut next) = (Vec::new(), Some(first.clone()).filter(|_| groups.is_empty()));
+        let mut kept = Vec::new();
+        let mut next = Some(first.clone()).filter(|_| groups.is_empty());
         while let Some(path) = next {
             kept.push(suspects(&path).into_iter().find(|rule| !kept.contains(rule) && kept.len() < Self::RIVALS)?);
             next = find(&kept).ok()?;

@@ -63,7 +63,9 @@ pub fn loops(
         | F::DELETED
         | F::DELAYED
         | F::IGNORED;
-    let (mut found, mut runs, mut stopped) = (Vec::<Loop>::new(), 0, 0);
+    let mut found = Vec::<Loop>::new();
+    let mut runs = 0;
+    let mut stopped = 0;
     for &seed in &seeds {
         let is_known = |id: &RuleId, found: &[Loop]| found.iter().any(|known| known.feeders.contains(id));
         if is_known(&seed, &found) {
@@ -138,7 +140,8 @@ fn examples<'a>(
     let restored =
         rule.arguments.first().filter(|_| rule.kind == RuleType::Restore).map(|&set| grammar[set].upper().clone());
     let undoers = [false, true].into_iter().flat_map(|selects| {
-        let (made, restored) = (&made, &restored);
+        let made = &made;
+        let restored = &restored;
         let removes_it = move |other: &RuleModel| {
             made.as_ref().is_some_and(|made| {
                 rule.kind == RuleType::Jump || restored.is_some() || other.target.may.contains(made) != selects

@@ -66,7 +66,8 @@ impl Rivalry {
             Self::Shadow if is_same && earlier.target_identity == later.target_identity => Some(Vec::new()),
             _ if !(earlier.is_direct && later.is_direct) || later.kind == Iff => None,
             _ if removes(earlier) && removes(later) => {
-                let (removed, kept) = (surely_removed(earlier), surely_kept(earlier));
+                let removed = surely_removed(earlier);
+                let kept = surely_kept(earlier);
                 let spared = if self == Self::Shadow { surely_kept(later) } else { surely_removed(later) };
                 let needs_a_choice = self == Self::Conflict || !(earlier.kind == Remove && earlier.removes_last);
                 let acts = [Formula::has_in(removed.clone())]

@@ -110,7 +110,9 @@ impl<'a> Modeller<'a> {
     pub fn rule(&mut self, rule: &Rule) -> RuleModel {
         use RuleType::*;
         let grammar = self.grammar;
-        let (mut tests, mut bound, mut attaches) = (Vec::new(), Vec::new(), false);
+        let mut tests = Vec::new();
+        let mut bound = Vec::new();
+        let mut attaches = false;
         for &first in &rule.tests {
             let steps = grammar.steps_of(first);
             attaches |= steps.iter().any(|step| step.flags().contains(F::ATTACH));
@@ -188,9 +190,11 @@ impl<'a> Modeller<'a> {
     /// What the rule needs for its action.
     fn action_conditions(&mut self, rule: &Rule, target_identity: Fingerprint) -> Vec<Test> {
         let grammar = self.grammar;
-        let (mut action_conditions, mut found) = (Vec::new(), None);
+        let mut action_conditions = Vec::new();
+        let mut found = None;
         for (index, &test) in rule.other_tests.iter().enumerate() {
-            let (formula, steps) = (self.translator.test(test), grammar.steps_of(test));
+            let formula = self.translator.test(test);
+            let steps = grammar.steps_of(test);
             let formula = match &found {
                 _ if steps.iter().any(|step| step.flags().intersects(F::ATTACH | F::WITH | F::NO_PASS_ORIGIN))
                     || self.options.no_pass_origin
@@ -264,7 +268,8 @@ impl<'a> Modeller<'a> {
     }
 
     fn identity(&self, test: StepId) -> Fingerprint {
-        let (mut ids, mut parts) = (FxIndexSet::from_iter([test]), Vec::new());
+        let mut ids = FxIndexSet::from_iter([test]);
+        let mut parts = Vec::new();
         while let Some(&id) = ids.get_index(parts.len()) {
             let step = &self.grammar[id];
             let (set, choices) = match &step.condition {

@@ -84,7 +84,8 @@ impl<'a> Schedule<'a> {
 
     /// The two are given by their places in [`Self::rules`].
     pub fn between(&self, first: usize, second: usize, earlier: &RuleModel) -> Interval {
-        let (grammar, [one, other]) = (self.grammar, [first, second].map(|place| self.rules[place]));
+        let grammar = self.grammar;
+        let [one, other] = [first, second].map(|place| self.rules[place]);
         let crosses = phase(self.rounds[first]) != phase(self.rounds[second]);
         // Each rule of the sections can come between one outside them and one in them.
         let start_of = |wanted: u8| self.rounds.partition_point(|&round| phase(round) < wanted);
@@ -139,7 +140,8 @@ impl<'a> Schedule<'a> {
     /// Whether `writers` may change something that the pair depends on.
     fn disturb(&self, writers: &[&Rule], pair: [RuleId; 2], earlier: &RuleModel, exposure: Exposure) -> bool {
         let targets = exposure == Exposure::Whole;
-        let (grammar, pair) = (self.grammar, pair.map(|id| &self.grammar[id]));
+        let grammar = self.grammar;
+        let pair = pair.map(|id| &self.grammar[id]);
         let tests = pair.iter().flat_map(|rule| rule.tests.iter().chain(&rule.other_tests));
         let steps = Vec::from_iter(tests.flat_map(|&test| grammar.steps_of(test)));
         let reads_state = !earlier.is_known()

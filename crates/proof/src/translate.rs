@@ -86,7 +86,9 @@ impl<'a> Translator<'a> {
         const MODELLED: F =
             SCANS.union(F::CAREFUL).union(F::NO_PASS_ORIGIN).union(F::SET_MARK).union(F::ATTACH).union(F::WITH);
         let Some(at) = &step.position else { return Formula::Unknown };
-        let (offset, scans, is_careful) = (at.offset, at.flags.intersects(SCANS), at.flags.contains(F::CAREFUL));
+        let offset = at.offset;
+        let scans = at.flags.intersects(SCANS);
+        let is_careful = at.flags.contains(F::CAREFUL);
         let origin = if at.flags.contains(F::NO_PASS_ORIGIN) { Some(0.cmp(&0)) } else { origin };
         let may_meet_origin =
             origin.is_some_and(|side| side.is_ne() && if offset == 0 { scans } else { offset.cmp(&0) != side });

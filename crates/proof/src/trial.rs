@@ -67,7 +67,8 @@ pub fn conflict(
     let mut options = options.clone().without_trace();
     options.no_before_sections = false;
     let plan = |grammar| Plan::build(grammar, options.clone(), interrupt).ok();
-    let (alone, together) = (plan(&alone)?, plan(&together)?);
+    let alone = plan(&alone)?;
+    let together = plan(&together)?;
     Sentence::variants(example).into_iter().find(|sentence| {
         sentence.run(&alone, interrupt).0 != [0] && matches!(sentence.run(&together, interrupt).0[..], [(1..), 0])
     })

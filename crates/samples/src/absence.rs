@@ -51,7 +51,9 @@ impl SampleRunner<'_> {
             (Cause::Outside | Cause::NotFound, _)
                 if !position.flags.intersects(F::SPAN_LEFT | F::SPAN_RIGHT | F::SPAN_BOTH | F::ABSOLUTE) =>
             {
-                let (words, own, offset) = (Vec::from_iter(run.words()), run.index(target)?, position.offset as isize);
+                let words = Vec::from_iter(run.words());
+                let own = run.index(target)?;
+                let offset = position.offset as isize;
                 let window = |index: usize| {
                     let mut end = 0;
                     run.windows.iter().position(|(words, _)| {

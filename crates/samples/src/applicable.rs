@@ -37,7 +37,8 @@ type Results<'r> = Vec<(usize, &'r [Vec<String>])>;
 
 /// The tags that a set sees of each of a word's readings.
 pub(crate) fn choices(window: &[Cohort], index: usize) -> impl Iterator<Item = impl Iterator<Item = &str>> {
-    let (cohort, end) = (&window[index], (index + 1 == window.len()).then_some("<<<"));
+    let cohort = &window[index];
+    let end = (index + 1 == window.len()).then_some("<<<");
     cohort.choices().map(move |reading| cohort.tags(reading).chain(end))
 }
 
@@ -79,7 +80,8 @@ impl SampleRunner<'_> {
     ) -> Vec<ApplicableSite> {
         let mut sites = Vec::new();
         for WindowRun { words, cohorts, changes } in self.window_runs(run) {
-            let (mut places, mut seen) = (automaton.places(&cohorts), FxHashSet::default());
+            let mut places = automaton.places(&cohorts);
+            let mut seen = FxHashSet::default();
             let mut note = |places: &phigram_proof::Applicability<'_>,
                             changed: std::ops::Range<usize>,
                             after: Option<usize>| {

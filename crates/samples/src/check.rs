@@ -16,7 +16,8 @@ use crate::verdict::Unmet;
 
 /// One file of a grammar, and if that is its root, its sample files. Each comes with its text and its annotations.
 pub fn sample_files<'a>(open_grammar: OpenGrammar<'a>, path: &Path) -> Vec<(&'a Arc<Path>, &'a Rope, Vec<Annotation>)> {
-    let (config, is_root) = (open_grammar.grammar_config, **open_grammar.root.path(open_grammar.db) == *path);
+    let config = open_grammar.grammar_config;
+    let is_root = **open_grammar.root.path(open_grammar.db) == *path;
     let own =
         open_grammar.program().file(path).map(|file| (&file.path, &file.source.text, file.source.annotations.to_vec()));
     let texts =
@@ -32,9 +33,11 @@ pub fn check(
     is_wanted: &dyn Fn(&Location) -> bool,
     findings: &mut Findings,
 ) -> Vec<TestCase> {
-    let (program, files, mut tests) = (open_grammar.program(), sample_files(open_grammar, path), Vec::new());
-    let (mut runner, reading_check) =
-        (None, LazyCell::new(|| ReadingCheck::of(open_grammar.db, open_grammar.configured())));
+    let program = open_grammar.program();
+    let files = sample_files(open_grammar, path);
+    let mut tests = Vec::new();
+    let mut runner = None;
+    let reading_check = LazyCell::new(|| ReadingCheck::of(open_grammar.db, open_grammar.configured()));
     let grammar = LazyCell::new(|| queries::cg_grammar(open_grammar.db, open_grammar.root));
     let accents = LazyCell::new(|| {
         Accents::of(grammar.sets.iter().chain(queries::union(open_grammar.db, open_grammar.root).tested_sets()))
@@ -48,11 +51,12 @@ pub fn check(
             .chunk_by(|_, next| !next.is_sample)
             .filter(|group| group.iter().any(|own| is_wanted(&locate(own))))
         {
-            let (runner, location) = (runner.get_or_insert_with(|| SampleRunner::new(open_grammar)), locate(&group[0]));
+            let runner = runner.get_or_insert_with(|| SampleRunner::new(open_grammar));
+            let location = locate(&group[0]);
             runner.interrupt();
             let body = if group[0].is_sample { group[0].body.clone() } else { "(none)".into() };
-            let (mut test, mut unmet) =
-                (TestCase::new(TestKind::Sample, location.path.clone(), line(&location), body), Vec::new());
+            let mut test = TestCase::new(TestKind::Sample, location.path.clone(), line(&location), body);
+            let mut unmet = Vec::new();
             match group[0].is_sample.then(|| runner.run(&group[0].body, None)) {
                 None => unmet.push((&group[0], Unmet::new("this expectation needs a `# sample:` line above it"))),
                 Some(Err(Obstacle::Broken(why))) => {
@@ -96,7 +100,8 @@ pub fn check(
                 if program.has_errors() && *is_judged {
                     failure.message += "\nthe grammar has an error, so it has run without its broken rules";
                 }
-                let (location, TestFailure { message, difference, rules, .. }) = (locate(annotation), &failure);
+                let location = locate(annotation);
+                let TestFailure { message, difference, rules, .. } = &failure;
                 let fix = now.map(|now| {
                     Fix::new(format!("Accept the new result: {now}"), location.with_span(annotation.claim()), now)
                 });

@@ -83,7 +83,8 @@ impl SampleRunner<'_> {
         sentence: Option<&str>,
         focus: Option<StateId>,
     ) -> Option<RuleDrawing> {
-        let (program, grammar) = (self.program, self.grammar);
+        let program = self.program;
+        let grammar = self.grammar;
         let run = |runner: &mut Self| sentence.and_then(|text| runner.run(text, None).ok());
         let (title, rule, picture) = if let Some(id) = program.cg_rule_at(grammar, path, offset) {
             let run = run(self);
@@ -93,7 +94,8 @@ impl SampleRunner<'_> {
                 self.draw_context(id, run.as_ref(), focus),
             )
         } else {
-            let (entry, run) = (&program.rules[program.local_rule_at(path, offset)?], run(self));
+            let entry = &program.rules[program.local_rule_at(path, offset)?];
+            let run = run(self);
             (program.title(entry.site), program.whole(entry.site), self.draw_search(entry, run.as_ref(), focus))
         };
         Some(RuleDrawing { title, rule, picture })
@@ -144,7 +146,8 @@ impl SampleRunner<'_> {
 
     /// Lights what any path through the sentence takes.
     fn draw_search(&self, entry: &RuleEntry, run: Option<&Run>, focus: Option<StateId>) -> Result<Picture, TooLarge> {
-        let (rule, interrupt) = (&entry.rule, || self.interrupt());
+        let rule = &entry.rule;
+        let interrupt = || self.interrupt();
         let evidence = known::evidence_of_sets(
             self.open_grammar,
             Compiled::new(std::slice::from_ref(rule)).tested_sets(),

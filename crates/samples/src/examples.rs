@@ -35,11 +35,13 @@ fn is_disabled_rule(line: &str) -> bool {
 fn examples(source: &SourceFile) -> Vec<Example> {
     let text = String::from(&source.text);
     let example = |(line, span): (&str, Span)| {
-        let (sentence, rule) = (Annotation::example(line)?, source.item_before(span.start)?);
+        let sentence = Annotation::example(line)?;
+        let rule = source.item_before(span.start)?;
         let item = &source.items[rule];
         let between =
             Vec::from_iter(text.get(item.span.end as usize..span.start as usize).unwrap_or_default().split('\n'));
-        let (indent, whole_lines) = (between[between.len() - 1], between.get(1..between.len() - 1).unwrap_or_default());
+        let indent = between[between.len() - 1];
+        let whole_lines = between.get(1..between.len() - 1).unwrap_or_default();
         let is_heading =
             indent.is_empty() && line.starts_with("##") && whole_lines.iter().any(|line| line.trim().is_empty());
         let is_rule = matches!(item.statement.kind, StatementKind::Rule(_) | StatementKind::Local(Local::Rule { .. }));
@@ -95,9 +97,11 @@ pub fn tests(
     is_wanted: &dyn Fn(&Path, usize) -> bool,
 ) -> Found<TestRun> {
     snapshot.answer(|| {
-        let (open_grammar, mut found) = (snapshot.open_grammar(path)?, TestRun::default());
+        let open_grammar = snapshot.open_grammar(path)?;
+        let mut found = TestRun::default();
         for file in snapshot.tested_files(open_grammar, path) {
-            let (mut listed, mut spans) = (Vec::new(), Vec::new());
+            let mut listed = Vec::new();
+            let mut spans = Vec::new();
             let mut list = |path: &std::sync::Arc<Path>, text: &ropey::Rope, span: Span, body: String| {
                 let test = TestCase::new(kind, path.clone(), text.byte_to_line(span.start as usize) + 1, body);
                 spans.push(is_wanted(path, test.line).then(|| Location { path: path.clone(), span }));
@@ -109,8 +113,8 @@ pub fn tests(
                         .chunk_by(|_, next| !next.is_sample)
                         .for_each(|group| list(path, text, group[0].span, group[0].body.clone()));
                 }
-                let (mut findings, wanted) =
-                    (Findings::default(), rustc_hash::FxHashSet::from_iter(spans.iter().flatten()));
+                let mut findings = Findings::default();
+                let wanted = rustc_hash::FxHashSet::from_iter(spans.iter().flatten());
                 let run = super::check(open_grammar, &file.path, &|location| wanted.contains(location), &mut findings);
                 listed
                     .iter_mut()

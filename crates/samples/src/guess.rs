@@ -44,7 +44,9 @@ impl<'a> SampleRunner<'a> {
 
     /// Each has the tags of `base`, and meets `always`.
     fn candidates(&self, base: &ExampleReading, always: &[Goal<'_>]) -> Candidates<'a> {
-        let (db, interrupt, classes) = (self.open_grammar.db, || self.interrupt(), self.classes());
+        let db = self.open_grammar.db;
+        let interrupt = || self.interrupt();
+        let classes = self.classes();
         let assumptions = proof_queries::input_assumptions(db, self.open_grammar.configured()).assumptions(db);
         let find = |base: &ExampleReading, goals: &[Goal<'_>]| {
             assumptions
@@ -62,7 +64,8 @@ impl<'a> SampleRunner<'a> {
                 std::iter::once(least.clone()).chain(refined).flat_map(|one| Sentence::new(&[vec![one]]).0).collect();
             // A reading that is in a further class would stand for that one.
             let mut classes_of = |word: &Cohort| sets.sets(word.tags(word.readings.first()));
-            let (own, mut seen) = (classes_of(&words[0]), FxHashSet::default());
+            let own = classes_of(&words[0]);
+            let mut seen = FxHashSet::default();
             words.retain(|word| classes_of(word) == own && seen.insert(word.as_sample()));
             Some((label, words))
         });

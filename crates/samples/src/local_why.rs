@@ -52,9 +52,11 @@ impl SampleRunner<'_> {
     pub fn explain(&self, index: usize, run: &Run) -> Explanation {
         let entry = &self.program.rules[index];
         let compiled = &Compiled::new(std::slice::from_ref(&entry.rule));
-        let (mut filter, mut ids) = (Filter::new(compiled), run.trace.words.iter().map(|word| word.0.id));
+        let mut filter = Filter::new(compiled);
+        let mut ids = run.trace.words.iter().map(|word| word.0.id);
         let cases = run.windows.iter().filter_map(|(window, together)| {
-            let (ids, columns) = (ids.by_ref().take(window.len()).collect(), filter.columns(window));
+            let ids = ids.by_ref().take(window.len()).collect();
+            let columns = filter.columns(window);
             let alone = filter.apply(window, &|| self.interrupt()).ok()?;
             Some(Case { runner: self, index: index as u32, entry, compiled, window, ids, columns, together, alone })
         });
@@ -163,7 +165,8 @@ impl Case<'_, '_> {
         let Some(dropped) = self.alone.dropped_path() else { return Vec::new() };
         let own =
             self.lost(self.together, |cohort, choice| self.together.culprits(cohort, choice).contains(&self.index));
-        let (by_itself, span) = (self.lost(&self.alone, |_, _| true), self.violation(&dropped));
+        let by_itself = self.lost(&self.alone, |_, _| true);
+        let span = self.violation(&dropped);
         let breach = |text: String| Remark { words: self.path(&dropped, &span), ..remark(text) };
         let example = if self.cohorts(&span).is_empty() { self.quote(&span) } else { self.spell(&dropped, &span) };
         if self.alone.rejected.is_some() {
@@ -209,11 +212,13 @@ impl Case<'_, '_> {
         let shown = span.start.saturating_sub(MARGIN)..span.end + MARGIN;
         let ambiguous = self.cohorts(span).filter(|&cohort| self.window[cohort].readings.len() > 1);
         let survivors = ambiguous.filter_map(move |cohort| {
-            let (choice, word) = (dropped[cohort + 1], self.window[cohort].word());
+            let choice = dropped[cohort + 1];
+            let word = self.window[cohort].word();
             let path = outcome.surviving_path(cohort, choice)?;
             let before = if shown.start > 1 { "… " } else { "" };
             let after = if shown.end <= self.window.len() { " …" } else { "" };
-            let (reading, words) = (self.reading(cohort, choice), self.spell(&path, &shown));
+            let reading = self.reading(cohort, choice);
+            let words = self.spell(&path, &shown);
             let text = format!("'{word}' keeps {reading}, since this path survives: {before}{words}{after}");
             Some(Remark { words: self.path(&path, &(0..path.len())), ..remark(text) })
         });

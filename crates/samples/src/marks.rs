@@ -47,7 +47,8 @@ impl Run {
 
     /// Each is None if the tags of the main readings cannot say it.
     fn expectations_of(&self, word: usize, marks: &[Mark]) -> Vec<Option<String>> {
-        let (readings, form) = (self.last_forms(word), &self.trace.words[word].0.text);
+        let readings = self.last_forms(word);
+        let form = &self.trace.words[word].0.text;
         let earlier = self.trace.words[..word].iter().filter(|other| other.0.text == *form).count();
         let mark = |reading: usize| {
             marks.iter().find(|mark| (mark.word, mark.reading) == (word, reading)).map(|mark| mark.is_right)
@@ -55,9 +56,11 @@ impl Run {
         let with = |wanted: Option<bool>| {
             Vec::from_iter((0..readings.len()).filter(|&own| mark(own) == wanted).map(|own| readings[own].clone()))
         };
-        let (right, wrong, unmarked) = (with(Some(true)), with(Some(false)), with(None));
-        let (shared, covers) =
-            (shared_tags(&right), |reading: &[String], tags: &[String]| tags.iter().all(|tag| reading.contains(tag)));
+        let right = with(Some(true));
+        let wrong = with(Some(false));
+        let unmarked = with(None);
+        let shared = shared_tags(&right);
+        let covers = |reading: &[String], tags: &[String]| tags.iter().all(|tag| reading.contains(tag));
         // To mark a reading as right is to say that the others are not.
         let (denied, spared) = if right.is_empty() { (wrong, &unmarked) } else { ([wrong, unmarked].concat(), &right) };
         let denials = denied.iter().filter(|tags| covers(tags, &shared));
@@ -118,7 +121,8 @@ fn keep(source: &SourceFile, sample: &str, expectations: &[String], cursor: u32)
 
     let last =
         known.map_or_else(|| end_of_block(source, cursor), |group| line_of(source, group[group.len() - 1].span.start));
-    let (above, line) = (source.slice(whole_line(last)), whole_line(last));
+    let above = source.slice(whole_line(last));
+    let line = whole_line(last);
     let is_empty = above.is_empty() || edits.last().is_some_and(|edit| edit.0 == line);
     let start = if above.ends_with('\n') || is_empty { "" } else { ending };
     let lines = known
@@ -144,7 +148,8 @@ pub fn marked(
     snapshot.answer(|| {
         let source = snapshot.open_file(path)?.1;
         Some(SampleRunner::new(snapshot.open_grammar(path)?).run(text.trim(), None).map(|run| {
-            let (mut expectations, mut inexpressible) = (Vec::new(), Vec::new());
+            let mut expectations = Vec::new();
+            let mut inexpressible = Vec::new();
             for (word, read) in run.trace.words.iter().enumerate() {
                 let own = run.expectations_of(word, marks);
                 inexpressible.extend(own.contains(&None).then(|| read.0.text.clone()));

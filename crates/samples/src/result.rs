@@ -105,7 +105,8 @@ impl SampleRunner<'_> {
                 .iter()
                 .map(|loss| format!("{}: {} removed by {}", loss.word, loss.reading, self.local_titles(&loss.rules))),
         );
-        let (mut removed, mut others) = (losses.len(), 0);
+        let mut removed = losses.len();
+        let mut others = 0;
         for change in &run.trace.changes {
             let title = self.program.rule_title(&self.grammar[change.rule]);
             let is_removal = !change.effects.is_empty() && change.effects.iter().all(|effect| effect.added.is_empty());
@@ -150,7 +151,8 @@ impl SampleRunner<'_> {
     pub(crate) fn result(&self, sample: &Annotation, path: &Arc<Path>, run: &Run) -> Diagnostic {
         let words: Vec<&str> = run.words().map(Cohort::word).collect();
         let span = run.rejected_word().and_then(|index| sample.word(&words, index)).unwrap_or(sample.span);
-        let (location, losses) = (Location { path: path.clone(), span }, self.losses(run));
+        let location = Location { path: path.clone(), span };
+        let losses = self.losses(run);
         let rejecting =
             run.windows.iter().flat_map(|(_, outcome)| &outcome.rejected).flat_map(|rejected| &rejected.rules);
         let sites = rejecting

@@ -30,7 +30,8 @@ fn sentences(text: &str) -> Vec<String> {
 /// Also gives the jobs that some rows wait for.
 pub fn rows(snapshot: &Snapshot, path: &Path, text: &str) -> Found<(Vec<Row>, Vec<Job>)> {
     snapshot.answer(|| {
-        let (mut runner, sentences) = (SampleRunner::new(snapshot.open_grammar(path)?), sentences(text));
+        let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
+        let sentences = sentences(text);
         runner.reader.analyse_together(sentences.iter().map(String::as_str));
         let row = |text: String| {
             let result = runner.run(&text, None).map(|run| {

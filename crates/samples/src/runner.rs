@@ -43,7 +43,8 @@ pub struct Run {
 impl<'a> SampleRunner<'a> {
     pub fn new(open_grammar: OpenGrammar<'a>) -> Self {
         let OpenGrammar { db, root, grammar_config, .. } = open_grammar;
-        let (program, grammar) = (queries::program(db, root), queries::cg_grammar(db, root));
+        let program = queries::program(db, root);
+        let grammar = queries::cg_grammar(db, root);
         let plan = |flags: &[String]| {
             if grammar.has_externals() && !grammar_config.is_trusted {
                 return Err(Obstacle::NotRun(format!("this grammar has an EXTERNAL rule, which {UNTRUSTED}")));

@@ -112,7 +112,8 @@ impl SampleRunner<'_> {
     ) -> Result<SampleTrace, Obstacle> {
         let watched = rule.and_then(|offset| self.program.cg_rule_at(self.grammar, path, offset));
         let run = self.run(text, watched)?;
-        let (program, grammar) = (self.program, self.grammar);
+        let program = self.program;
+        let grammar = self.grammar;
         let local_rule = rule.and_then(|offset| program.local_rule_at(path, offset));
         let explanation = local_rule.map(|index| self.explain(index, &run));
         let summary = self.summary(&run);

@@ -109,7 +109,9 @@ impl SampleRunner<'_> {
         run: &Run,
         expectation: &Location,
     ) -> Verdict {
-        let (program, path, offset) = (self.program, &expectation.path, expectation.span.start);
+        let program = self.program;
+        let path = &expectation.path;
+        let offset = expectation.span.start;
         let (local, cg): (Vec<usize>, Vec<RuleId>) = match name {
             Some(_) => (
                 (0..program.rules.len()).filter(|&index| program.rules[index].name.as_deref() == name).collect(),
@@ -183,14 +185,15 @@ impl SampleRunner<'_> {
                 .then(|| format!("{}({})", if expectation.negated { "not " } else { "" }, expectation.tags)),
         );
         unmet.failure.sides = Some([side(wanted), side(readings.into_iter().map(|reading| reading.0).collect())]);
-        (unmet.failure.difference, unmet.now) = (difference, super::keep::present(&run.result, index));
+        unmet.failure.difference = difference;
+        unmet.now = super::keep::present(&run.result, index);
         Err(unmet)
     }
 
     /// What a word of the sample has lost, in order.
     fn removals(&self, run: &Run, index: usize) -> Vec<Removal> {
-        let (program, earlier) =
-            (self.program, run.input.earlier.iter().filter(|change| change.word == index && change.is_removal));
+        let program = self.program;
+        let earlier = run.input.earlier.iter().filter(|change| change.word == index && change.is_removal);
         let mut all = Vec::from_iter(earlier.map(|change| Removal {
             reading: change.reading.clone(),
             by: format!("removed by {}", change.title),

@@ -37,8 +37,10 @@ impl Parser {
         }
         match self.after_blank.take() {
             Some('^') => {
-                let ((word, is_repeat), line) = (self.word(input, shares)?, input.line);
-                let (bound_blank, text) = (std::mem::take(&mut self.bound_blank), self.blank(input)?);
+                let (word, is_repeat) = self.word(input, shares)?;
+                let line = input.line;
+                let bound_blank = std::mem::take(&mut self.bound_blank);
+                let text = self.blank(input)?;
                 Ok(Some(SharedItem::Cohort(Occurrence { word, is_repeat, text, bound_blank, serial: 0, line })))
             }
             Some(_) => Ok(Some(Item::Flush("\0".into()).into())),
@@ -51,7 +53,9 @@ impl Parser {
     }
 
     fn blank(&mut self, input: &mut Input<dyn BufRead + '_>) -> Result<String, ReadError> {
-        let (mut escaped, mut bracketed, mut last) = (false, false, None);
+        let mut escaped = false;
+        let mut bracketed = false;
+        let mut last = None;
         let mut text = input.piece(|byte| {
             match byte {
                 0 => last = Some('\0'),
@@ -94,7 +98,8 @@ impl Parser {
 
     /// It also tells whether it has given the same one before.
     fn word(&mut self, input: &mut Input<dyn BufRead + '_>, shares: bool) -> Result<(Arc<Cohort>, bool), ReadError> {
-        let (mut escaped, mut closed) = (false, false);
+        let mut escaped = false;
+        let mut closed = false;
         let text = input.piece(|byte| {
             let was_escaped = escaped;
             escaped = !escaped && byte == b'\\';
@@ -159,9 +164,11 @@ impl Part {
 
 /// Where the `[[…]]` begin that end a blank. After a `[[/]]`, cg-proc binds none to the next word.
 fn bound_blank_start(blank: &str) -> usize {
-    let (mut start, mut rest) = (blank.len(), blank);
+    let mut start = blank.len();
+    let mut rest = blank;
     while let Some(open) = rest.strip_suffix("]]").and_then(|rest| rest.rfind("[[")) {
-        (start, rest) = (open, rest[..open].trim_end());
+        start = open;
+        rest = rest[..open].trim_end();
     }
     if start < blank.len() && blank.contains("[[/]]") { blank.len() } else { start }
 }
@@ -169,7 +176,9 @@ fn bound_blank_start(blank: &str) -> usize {
 /// The word form and then the readings, each as its `+`-joined parts. Text after a part's tags, such
 /// as the `# up` of `give<v># up`, joins its lemma, as in cg-proc.
 fn fields(unit: &str) -> Vec<Vec<Part>> {
-    let (mut fields, mut parts, mut part) = (Vec::new(), Vec::new(), Part::default());
+    let mut fields = Vec::new();
+    let mut parts = Vec::new();
+    let mut part = Part::default();
     let mut tag: Option<String> = None;
     let mut characters = unit.chars();
     loop {

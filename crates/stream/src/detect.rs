@@ -30,7 +30,8 @@ impl Format {
     pub fn detect(start: &[u8], order: SubreadingOrder) -> Option<Self> {
         let start = String::from_utf8_lossy(start);
         // Apertium's superblanks can hold any text, so a cohort in brackets counts only if there is no other.
-        let (mut is_bracketed, mut in_brackets) = (false, None);
+        let mut is_bracketed = false;
+        let mut in_brackets = None;
         for line in start.lines() {
             if line.starts_with("\"<") && line.contains(">\"") {
                 if !is_bracketed {

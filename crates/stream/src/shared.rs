@@ -28,7 +28,8 @@ pub enum SharedItem {
 
 impl From<Cohort> for Occurrence {
     fn from(mut cohort: Cohort) -> Self {
-        let (text, bound_blank) = (std::mem::take(&mut cohort.text), std::mem::take(&mut cohort.bound_blank));
+        let text = std::mem::take(&mut cohort.text);
+        let bound_blank = std::mem::take(&mut cohort.bound_blank);
         Self { text, bound_blank, serial: cohort.serial, line: cohort.line, is_repeat: false, word: Arc::new(cohort) }
     }
 }

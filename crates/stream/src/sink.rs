@@ -40,7 +40,9 @@ impl Sink for Vec<Cohort> {
 
     fn end(&mut self, text: &str, bound_blank: &str, serial: usize) {
         let Some(last) = self.last_mut() else { return };
-        (last.text, last.bound_blank, last.serial) = (text.into(), bound_blank.into(), serial);
+        last.text = text.into();
+        last.bound_blank = bound_blank.into();
+        last.serial = serial;
     }
 }
 

@@ -73,8 +73,10 @@ impl LiveScores {
         self.store.retain(|root| roots.contains_key(root));
         self.is_current = Arc::new(AtomicBool::new(true));
         for paths in roots.values().cloned() {
-            let (snapshot, store, queue, is_current) =
-                (snapshot.clone(), self.store.clone(), self.queue.clone(), self.is_current.clone());
+            let snapshot = snapshot.clone();
+            let store = self.store.clone();
+            let queue = self.queue.clone();
+            let is_current = self.is_current.clone();
             let linted = linted.clone();
             crate::spawn(move || {
                 linted.wait();
@@ -85,7 +87,9 @@ impl LiveScores {
                 #[cfg(target_os = "linux")]
                 let _ = rustix::process::nice(10);
                 let report = |status, rules, diagnostics| {
-                    let (is_current, root, paths) = (is_current.clone(), task.root.clone(), paths.clone());
+                    let is_current = is_current.clone();
+                    let root = task.root.clone();
+                    let paths = paths.clone();
                     drop(queue.send(Message::Scored(Report { is_current, root, paths, status, rules, diagnostics })));
                 };
                 match task.follow(&|| is_current.load(Ordering::Relaxed), &report) {
@@ -137,7 +141,8 @@ impl Task {
     }
 
     fn status(&self, scores: &Scores) -> Status {
-        let (totals, committed) = (scores.totals(), self.committed_accuracy(scores));
+        let totals = scores.totals();
+        let committed = self.committed_accuracy(scores);
         let change = committed.map(|old| totals.accuracy() - old);
         let shown =
             change.map(|change| if change == 0.0 { " (±0)".into() } else { format!(" ({:+.2})", 100.0 * change) });

@@ -99,10 +99,13 @@ impl Question {
         is_wanted: IsWanted<'_>,
         progress: &dyn Fn(&str),
     ) -> Result<Sentences, Error> {
-        let (scores, grammar) = (self.task.scores(is_wanted, progress)?, self.task.grammar()?);
-        let (errors, limit) = (scores.errors(self.rule), limit.unwrap_or(corpus::LIMIT));
+        let scores = self.task.scores(is_wanted, progress)?;
+        let grammar = self.task.grammar()?;
+        let errors = scores.errors(self.rule);
+        let limit = limit.unwrap_or(corpus::LIMIT);
         let sentences = errors.iter().take(limit).map(|&(word, rule, verdict)| {
-            let (example, (words, right)) = (scores.example(word), scores.input(word));
+            let example = scores.example(word);
+            let (words, right) = scores.input(word);
             let fault = match verdict {
                 Verdict::Rejected => "no path is left".into(),
                 _ => format!("should be {}", example.right.join(" or ")),
@@ -138,7 +141,8 @@ impl Question {
     ) -> Result<Vec<CodeActionOrCommand>, Error> {
         // The other quick fixes must not wait for a text that is still being read.
         let Some(latest) = self.task.latest() else { return Ok(Vec::new()) };
-        let (grammar, scorer) = (self.task.grammar()?, self.task.scorer(&latest.gold, is_wanted));
+        let grammar = self.task.grammar()?;
+        let scorer = self.task.scorer(&latest.gold, is_wanted);
         let scores: Scores = scorer.score(grammar, Some(&latest))?;
         let errors = self.rule.map(|rule| scores.errors(Some(rule)).len());
         if errors == Some(0) {

@@ -52,8 +52,8 @@ pub fn github(findings: &Findings, out: &mut impl Write) -> io::Result<()> {
         let [(line, column), (end_line, end_column)] = report::lines_and_columns(findings, &found.location);
         // GitHub takes columns only within one line.
         let columns = if line == end_line { format!(",col={column},endColumn={end_column}") } else { String::new() };
-        let (code, message) =
-            (found.code.name(), data(&format!("{}: {}", place(findings, &found.location), found.message)));
+        let code = found.code.name();
+        let message = data(&format!("{}: {}", place(findings, &found.location), found.message));
         writeln!(out, "::{level} file={file},line={line},endLine={end_line}{columns},title={code}::{message}")?;
     }
     Ok(())
@@ -74,7 +74,8 @@ fn level(severity: Severity) -> &'static str {
 pub fn sarif(findings: &Findings) -> Value {
     const IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
     let place = |location: &Location| {
-        let (name, [start, end]) = (name(location), report::lines_and_columns(findings, location));
+        let name = name(location);
+        let [start, end] = report::lines_and_columns(findings, location);
         let encoded = utf8_percent_encode(&name, IN_PATHS).to_string();
         let uri = if Path::new(&name).is_absolute() {
             format!("file:///{}", encoded.trim_start_matches('/'))

@@ -98,7 +98,8 @@ impl Baseline {
 
     /// Files that were not checked keep their entries, unless they are gone.
     pub fn update(&mut self, findings: &Findings, snapshot: &Snapshot) -> Result<(), Failure> {
-        let (checked, mut entries) = (self.checked(findings), self.entries.clone());
+        let checked = self.checked(findings);
+        let mut entries = self.entries.clone();
         entries.retain(|entry| !checked.contains(&entry.file) && self.folder().join(&entry.file).exists());
         let loud = findings.diagnostics.iter().filter(|found| found.severity != Severity::Hint);
         entries.extend(loud.map(|found| self.entry(found, findings, snapshot)));

@@ -91,7 +91,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         remarks += &format!("; the tags and lemmas of {grammars} are not checked (`phigram doctor` tells why)");
     }
     let count = |severity: Severity| findings.diagnostics.iter().filter(|found| found.severity == severity).count();
-    let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+    let errors = count(Severity::Error);
+    let warnings = count(Severity::Warning);
     let sample_failed = findings
         .diagnostics
         .iter()
@@ -104,8 +105,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     remarks.extend(
         (fixable > 0 && !arguments.fix).then(|| format!("; --fix can make {}", counted(fixable, "safe change"))),
     );
-    let (files, counts) =
-        (counted(opened.paths.len(), "file"), [counted(errors, "error"), counted(warnings, "warning")]);
+    let files = counted(opened.paths.len(), "file");
+    let counts = [counted(errors, "error"), counted(warnings, "warning")];
     let summary = format!("{files} checked: {}{remarks}", counts.join(", "));
     let mut out = BufWriter::new(io::stdout());
     let written = match arguments.format {
@@ -172,7 +173,8 @@ fn fix(opened: &mut Opened) {
 }
 
 fn check_corpora(opened: &mut Opened, given: &[PathBuf], findings: &mut Findings) {
-    let (snapshot, mut has_tagset) = (opened.workspace.snapshot(), false);
+    let snapshot = opened.workspace.snapshot();
+    let mut has_tagset = false;
     for path in &opened.paths {
         let Some((check, settings)) = phigram_db::reading_check(&snapshot, path).expect(NOT_CANCELLED) else {
             continue;

@@ -25,7 +25,8 @@ fn read_with_warnings(
     mut warn: impl FnMut(Problem),
 ) -> Result<(), Error> {
     let source = InputStream::open(path, None, order)?;
-    let (mut reader, mut has_words) = (Reader::new(source.input, source.format), false);
+    let mut reader = Reader::new(source.input, source.format);
+    let mut has_words = false;
     while let Some(item) = reader.next() {
         if let Item::Cohort(word) = item.map_err(|why| Error::malformed(path, why))? {
             has_words = true;
@@ -40,7 +41,8 @@ fn read_with_warnings(
 pub fn check(path: &Path, check: &ReadingCheck, severity: Severity, findings: &mut Findings) -> Result<(), Error> {
     /// Each of these quotes its line, so they cannot be counted as one.
     const UNREAD_LINES: usize = 20;
-    let (mut flaws, mut unread) = (BTreeMap::new(), Vec::new());
+    let mut flaws = BTreeMap::new();
+    let mut unread = Vec::new();
     let take = |word: Cohort, line: usize| {
         for (message, flaw) in check.complaints(&word) {
             flaws.entry(flaw).or_insert_with(|| (line, word.word().to_owned(), message, 0u64)).3 += 1;
@@ -56,7 +58,8 @@ pub fn check(path: &Path, check: &ReadingCheck, severity: Severity, findings: &m
     let lines = file.lines().take(last).collect::<io::Result<Vec<_>>>().map_err(|why| Error::malformed(path, why))?;
     let (path, text): (Arc<Path>, _) = (Disk::identify(path).into(), Rope::from(lines.join("\n").replace('\r', " ")));
     for (line, word, message, count) in flaws.into_values() {
-        let (start, own) = (text.line_to_byte(line - 1), &lines[line - 1]);
+        let start = text.line_to_byte(line - 1);
+        let own = &lines[line - 1];
         let found = [format!("^{word}/"), format!("\"<{word}>\"")]
             .into_iter()
             .find_map(|form| Some((own.find(&form)?, form.len())));

@@ -63,7 +63,8 @@ fn write(coverage: &Coverage, path: &Path, grammar: &CompiledGrammar, out: &mut 
     let cg = grammar.cg_rules.iter().zip(&grammar.cg.rules);
     let cg =
         cg.map(|((_, path), rule)| (path, rule.line as usize, heading(&rule.kind.keyword(), rule.name.as_deref())));
-    let (mut fired, mut silent) = (String::new(), String::new());
+    let mut fired = String::new();
+    let mut silent = String::new();
     let mut names = std::collections::BTreeMap::new();
     for ((file, line, heading), &count) in local.zip(&coverage.local).chain(cg.zip(&coverage.cg)) {
         let name = names.entry(file).or_insert_with(|| report::name(file));

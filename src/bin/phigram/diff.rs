@@ -57,7 +57,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let corpora = in_place.corpus(&files, arguments.allow_commands)?;
     Corpus::add_flags(&corpora, &mut copy.grammar);
     let versions = [&old, &new].map(|version| version.runner(arguments.allow_commands));
-    let (mut out, mut kept, mut sentences, mut changed) = (io::stdout().lock(), Vec::new(), 0u64, 0);
+    let mut out = io::stdout().lock();
+    let mut kept = Vec::new();
+    let mut sentences = 0u64;
+    let mut changed = 0;
     for corpus in &corpora {
         let name = report::name(&corpus.name);
         phigram_corpus::differences(versions, &corpus.analysed, |mut difference| {

@@ -17,7 +17,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut opened = arguments.paths.open_grammars_only()?;
-    let (snapshot, mut has_findings) = (opened.workspace.snapshot(), false);
+    let snapshot = opened.workspace.snapshot();
+    let mut has_findings = false;
     for (path, why) in &opened.unreadable {
         report::say(&format!("{} is left as it was: {why}", report::name(path)));
         has_findings = true;

@@ -15,14 +15,16 @@ pub fn completions(shell: Shell, mut command: Command) -> io::Result<()> {
 
 /// One page, with a section for each command.
 pub fn man(command: Command) -> io::Result<()> {
-    let (mut command, mut page) = (command.disable_help_subcommand(true), Vec::new());
+    let mut command = command.disable_help_subcommand(true);
+    let mut page = Vec::new();
     command.build();
     let main = Man::new(command.clone());
     main.render_title(&mut page)?;
     main.render_name_section(&mut page)?;
     main.render_synopsis_section(&mut page)?;
     for own in command.get_subcommands() {
-        let (man, mut section) = (Man::new(own.clone()), Vec::new());
+        let man = Man::new(own.clone());
+        let mut section = Vec::new();
         man.render_description_section(&mut section)?;
         man.render_synopsis_section(&mut section)?;
         man.render_options_section(&mut section)?;

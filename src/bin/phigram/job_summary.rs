@@ -24,7 +24,8 @@ fn markdown(findings: &Findings, summary: &str) -> String {
     let mut all = Vec::from_iter(&findings.diagnostics);
     all.sort_by_key(|found| found.severity);
     for (index, found) in all.iter().enumerate() {
-        let (place, message) = (cell(&annotations::place(findings, &found.location)), cell(&found.message));
+        let place = cell(&annotations::place(findings, &found.location));
+        let message = cell(&found.message);
         let row = format!("| {place} | {} | {} | {message} |\n", found.severity.name(), found.code.name());
         if page.len() + row.len() > MOST_BYTES {
             return page + &format!("\nThe job's log has the other {}.\n", counted(all.len() - index, "finding"));

@@ -68,11 +68,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut loaded = Loaded::new(arguments.grammar.as_deref())?;
     let query = phigram_ide::query(&loaded.snapshot, loaded.path.as_deref(), &arguments.pattern).expect(NOT_CANCELLED);
     let query = query.map_err(|error| mistake(&arguments.pattern, &error))?;
-    let (mut all, mut count) = (Vec::new(), 0u64);
+    let mut all = Vec::new();
+    let mut count = 0u64;
     for source in loaded.corpus(&arguments.corpus, arguments.allow_commands)? {
-        let (path, (corpus, origin)) = (&source.name, Encoded::of(loaded.runner(false), &source.analysed, &|| true)?);
+        let path = &source.name;
+        let (corpus, origin) = Encoded::of(loaded.runner(false), &source.analysed, &|| true)?;
         corpus.mismatch(&query).inspect(|why| report::say(&format!("{}: {why}", path.display())));
-        let (name, start, mut matches) = (report::name(path), Instant::now(), Vec::new());
+        let name = report::name(path);
+        let start = Instant::now();
+        let mut matches = Vec::new();
         let mut last_end = 0;
         let read = phigram_corpus::search(&query, &corpus, arguments.no_skip, |found| {
             if arguments.longest && found.cohorts.start < last_end {
@@ -84,7 +88,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             Ok(())
         })?;
         if arguments.stats {
-            let (cells, time) = (corpus.cells(), start.elapsed().as_secs_f64() * 1000.0);
+            let cells = corpus.cells();
+            let time = start.elapsed().as_secs_f64() * 1000.0;
             let cache = match origin {
                 CacheStatus::Cache => "read from the cache".into(),
                 CacheStatus::Corpus(None) => "encoded and cached".into(),
@@ -127,7 +132,8 @@ impl Searched {
 
     /// The words before it, its own, and those after it.
     fn parts(&self, found: &Match, context: usize) -> [Vec<&str>; 3] {
-        let (window, Range { start, end }) = (self.corpus.window(found.window), found.cohorts.clone());
+        let window = self.corpus.window(found.window);
+        let Range { start, end } = found.cohorts.clone();
         let parts = [
             start.saturating_sub(context).max(window.start)..start,
             start..end,
@@ -163,7 +169,8 @@ fn concordance(all: &[Searched], context: usize, out: &mut impl Write) -> io::Re
 fn json(all: &[Searched], context: usize, out: &mut impl Write) -> io::Result<()> {
     write!(out, "[")?;
     for (index, (file, found)) in matches(all).enumerate() {
-        let ([left, own, right], start) = (file.parts(found, context), found.cohorts.start);
+        let [left, own, right] = file.parts(found, context);
+        let start = found.cohorts.start;
         let entry = json!({
             "file": file.name, "line": file.line(found), "window": found.window + 1,
             "position": start - file.corpus.window(found.window).start + 1, "left": left, "match": own, "right": right,

@@ -116,7 +116,8 @@ pub fn json(findings: &Findings) -> Value {
             .iter()
             .map(|related| entry(&related.location, json!({ "message": related.message })))
             .collect();
-        let (severity, code) = (diagnostic.severity.name(), diagnostic.code.name());
+        let severity = diagnostic.severity.name();
+        let code = diagnostic.code.name();
         let fixes: Value = diagnostic.fixes.iter().map(|fix| json!({ "title": fix.title, "safe": fix.is_safe })).collect();
         entry(
             &diagnostic.location,

@@ -35,7 +35,8 @@ pub fn init(InitArguments { folder: given, print }: &InitArguments) -> Result<()
     let mut troubles = Vec::new();
     let grammars = load::grammars_in(&folder, &mut troubles);
     troubles.iter().for_each(|trouble| report::say(trouble));
-    let (text, path) = (Setups::of_files(&grammars, &folder).config(), given.join(CONFIG_NAME));
+    let text = Setups::of_files(&grammars, &folder).config();
+    let path = given.join(CONFIG_NAME);
     if *print {
         return Ok(io::stdout().write_all(text.as_bytes())?);
     }

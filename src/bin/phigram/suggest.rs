@@ -30,7 +30,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let destination = arguments.output.as_deref().map(|path| Destination::new(path, Content::Grammar)).transpose()?;
     let mut suggester = Suggester::new(job.scorer(), texts, None)?;
     suggester.scores().notices().iter().for_each(|notice| report::say(notice));
-    let (before, mut counts) = (suggester.scores().totals(), [0, 0]);
+    let before = suggester.scores().totals();
+    let mut counts = [0, 0];
     let bar = ProgressBar::new(STEPS)
         .with_style(ProgressStyle::with_template("searching {wide_bar} {percent}%").expect("the template is valid"));
     suggester.improve(&|path| arguments.output.is_none() || path == job.root, &mut |done, suggestion| {
@@ -66,7 +67,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 /// The root file's text, with each `INCLUDE` still leading to the same file from its new place.
 fn moved(layout: &Layout, root: &Path, output: &Path) -> String {
-    let (mut text, output) = (String::from(&layout.texts[root]), Disk::identify(output));
+    let mut text = String::from(&layout.texts[root]);
+    let output = Disk::identify(output);
     for place in layout.includes.iter().rev() {
         let [was, is] = [root, &output].map(|from| Disk.resolve(from, &layout.slice(place)));
         if was != is && was.exists() {

@@ -21,7 +21,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (mut draft, mut words) = (Draft::default(), 0u64);
+    let mut draft = Draft::default();
+    let mut words = 0u64;
     for path in &arguments.corpus {
         corpus::read(path, SubreadingOrder::default(), |word, line| {
             words += 1;

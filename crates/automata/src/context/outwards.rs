@@ -50,7 +50,8 @@ struct Walker {
 
 impl Walker {
     fn new(context: &Context, budget: &mut Budget, fits: Fits<'_>) -> Result<Self, Exhausted> {
-        let (mut marked, mut moves) = (Vec::new(), SIDES.map(|_| vec![Vec::new(); context.states()]));
+        let mut marked = Vec::new();
+        let mut moves = SIDES.map(|_| vec![Vec::new(); context.states()]);
         for (source, arc) in context.all_arcs() {
             let own = Move { cube: arc.cube, ends: [source, arc.target] };
             if arc.is_marked() {
@@ -164,7 +165,8 @@ impl Search<'_> {
         if let Some(known) = self.known[side].get(&start) {
             return Ok(known.clone());
         }
-        let (mut path, mut seen) = (vec![self.ways(side, &start)], FxHashSet::from_iter([start.clone()]));
+        let mut path = vec![self.ways(side, &start)];
+        let mut seen = FxHashSet::from_iter([start.clone()]);
         while let Some(ways) = path.last_mut() {
             let Some(way) = ways.last_mut() else {
                 path.pop();

@@ -181,7 +181,8 @@ impl Subsets {
     }
 
     pub fn own_moves(&self, state: StateId) -> Vec<Move> {
-        let (subset, nfa) = (self.get(state), &*self.nfa);
+        let subset = self.get(state);
+        let nfa = &*self.nfa;
         let mut moves: Vec<Move> = moves_of(nfa, &subset.reads, Transition::Reach).collect();
         for (index, duty) in (0..).zip(&subset.duties) {
             moves.extend(moves_of(nfa, &duty.nodes, |next| Transition::AdvanceDuty(index, next)));
@@ -202,9 +203,12 @@ impl Subsets {
         effects: &[Transition],
         budget: &mut Budget,
     ) -> Result<Option<StateId>, Exhausted> {
-        let (mut reached, mut left_parts, mut right_parts) = (Vec::new(), Vec::new(), Vec::new());
+        let mut reached = Vec::new();
+        let mut left_parts = Vec::new();
+        let mut right_parts = Vec::new();
         let mut progress = vec![(Vec::new(), Vec::new()); self.get(state).duties.len()];
-        let (mut begins_window, mut ends_window) = (false, false);
+        let mut begins_window = false;
+        let mut ends_window = false;
         for &effect in effects {
             match effect {
                 Transition::Reach(node) => reached.push(node),

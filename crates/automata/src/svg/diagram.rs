@@ -37,7 +37,8 @@ pub(super) struct Node {
 impl Node {
     /// Half its width and half its height.
     pub fn radii(&self) -> (f64, f64) {
-        let (across, down) = (self.text.width() / 2.0, self.text.height() / 2.0);
+        let across = self.text.width() / 2.0;
+        let down = self.text.height() / 2.0;
         match self.role {
             Role::State(_) => (RADIUS.max(across + 10.0), RADIUS),
             Role::Copy(_) => (across + 8.0, down + 3.0),

@@ -41,19 +41,21 @@ impl<'a> Layout<'a> {
         for (index, line) in diagram.lines.iter().enumerate() {
             // A label keeps close to its target.
             let is_label = diagram.nodes[line.from].role == Role::Label;
-            let (weight, [tail, head]) = (
-                if is_label {
-                    16
-                } else if line.leads_back {
-                    1
-                } else {
-                    2
-                },
-                ends(line),
-            );
+            let weight = if is_label {
+                16
+            } else if line.leads_back {
+                1
+            } else {
+                2
+            };
+            let [tail, head] = ends(line);
             graph.set_edge(tail, head, Some(EdgeLabel { weight, ..Default::default() }), Some(&index.to_string()));
         }
-        let (nodesep, edgesep, ranksep, marginx, marginy) = (18.0, 12.0, 20.0, 12.0, 14.0);
+        let nodesep = 18.0;
+        let edgesep = 12.0;
+        let ranksep = 20.0;
+        let marginx = 12.0;
+        let marginy = 14.0;
         let options = LayoutOptions { nodesep, edgesep, ranksep, marginx, marginy, rankdir, ..Default::default() };
         if !diagram.nodes.is_empty() {
             dagre::layout(&mut graph, Some(options));
@@ -72,8 +74,11 @@ impl<'a> Layout<'a> {
 
     /// Where a line from a node's centre leaves it.
     fn rim(&self, index: usize, towards: &Point) -> Point {
-        let (centre, node) = (self.centre(index), &self.diagram.nodes[index]);
-        let ((across, down), x, y) = (node.radii(), towards.x - centre.x, towards.y - centre.y);
+        let centre = self.centre(index);
+        let node = &self.diagram.nodes[index];
+        let (across, down) = node.radii();
+        let x = towards.x - centre.x;
+        let y = towards.y - centre.y;
         let reach = if node.role == Role::Label {
             (x / across).abs().max((y / down).abs())
         } else {
@@ -84,7 +89,8 @@ impl<'a> Layout<'a> {
 
     /// A line's path from rim to rim, near the bends that the layout gives.
     pub fn path(&self, index: usize) -> String {
-        let (line, [tail, head]) = (&self.diagram.lines[index], ends(&self.diagram.lines[index]));
+        let line = &self.diagram.lines[index];
+        let [tail, head] = ends(&self.diagram.lines[index]);
         let points = self.graph.edge(&tail, &head, Some(&index.to_string())).map_or(&[][..], |laid| &laid.points);
         let mut bends: Vec<&Point> = points.iter().skip(1).take(points.len().saturating_sub(2)).collect();
         if line.leads_back {

@@ -52,9 +52,11 @@ impl Graph {
     pub fn draw(&self, view: &View<'_>) -> Drawing {
         let excerpt = Excerpt::new(self, view);
         let [in_full, abbreviated] = [false, true].map(|abbreviates| Diagram::new(self, &excerpt, abbreviates));
-        let (mut diagram, mut layout) = (&in_full, Layout::new(&in_full));
+        let mut diagram = &in_full;
+        let mut layout = Layout::new(&in_full);
         if layout.shrinking() > LEGIBLE && !abbreviated.key.is_empty() {
-            (diagram, layout) = (&abbreviated, Layout::new(&abbreviated));
+            diagram = &abbreviated;
+            layout = Layout::new(&abbreviated);
         }
         let mut pen = Pen { svg: String::new(), graph: self, view, excerpt: &excerpt };
         for (index, line) in diagram.lines.iter().enumerate() {
@@ -96,8 +98,8 @@ impl Pen<'_> {
     /// Opens the group of a part of some arcs, which have one label and one target.
     fn open_arc(&mut self, arcs: &[Move]) {
         let arc @ Move { source, target, is_failure } = self.lit(arcs).unwrap_or(arcs[0]);
-        let (failure, lit) =
-            (if is_failure { " failure" } else { "" }, if self.lit(arcs).is_some() { " lit" } else { "" });
+        let failure = if is_failure { " failure" } else { "" };
+        let lit = if self.lit(arcs).is_some() { " lit" } else { "" };
         let texts = &self.excerpt.arcs[&arc];
         let title = if texts.is_empty() { "on any other reading".into() } else { escaped(&texts.join("\n")) };
         let _ = write!(
@@ -121,7 +123,10 @@ impl Pen<'_> {
     }
 
     fn rectangle(&mut self, centre: &Point, (across, down): (f64, f64), attributes: &str) {
-        let (x, y, width, height) = (centre.x - across, centre.y - down, 2.0 * across, 2.0 * down);
+        let x = centre.x - across;
+        let y = centre.y - down;
+        let width = 2.0 * across;
+        let height = 2.0 * down;
         let _ = write!(
             self.svg,
             "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"white\"{attributes}/>"
@@ -141,14 +146,16 @@ impl Pen<'_> {
     }
 
     fn open_state(&mut self, state: StateId, node: &Node, centre: &Point) {
-        let (is_copy, is_final) = (node.role == Role::Copy(state), self.graph.states[state as usize].is_final);
+        let is_copy = node.role == Role::Copy(state);
+        let is_final = self.graph.states[state as usize].is_final;
         let is_visited = || self.view.walk.iter().any(|arc| arc.source == state || arc.target == state);
         let is_lit = if is_copy { self.lit(&node.arcs).is_some() } else { is_visited() };
         let is_focus = !is_copy && self.view.focus == Some(state);
         let classes = [(is_final, " final"), (is_copy, " copy"), (is_lit, " lit"), (is_focus, " focus")];
         let classes: String = classes.into_iter().filter(|class| class.0).map(|class| class.1).collect();
         let _ = write!(self.svg, "<g class=\"state{classes}\" data-state=\"{state}\"><title>state {state}</title>");
-        let (stroke, width) = (if is_copy { "gray" } else { "black" }, if node.role == Role::State(0) { 3 } else { 1 });
+        let stroke = if is_copy { "gray" } else { "black" };
+        let width = if node.role == Role::State(0) { 3 } else { 1 };
         let (across, down) = node.radii();
         for inset in [0.0].into_iter().chain((is_final && !is_copy).then_some(3.5)) {
             let attributes = format!(" rx=\"{:.1}\" stroke=\"{stroke}\" stroke-width=\"{width}\"", down - inset);
@@ -180,7 +187,8 @@ impl Pen<'_> {
         });
         let heading = Label { lines: vec![format!("from {}", Vec::from_iter(runs).join(", "))] };
         let down = label.radii().1.max(target.radii().1);
-        let (y, after_heading) = (top + down, GAP + heading.width());
+        let y = top + down;
+        let after_heading = GAP + heading.width();
         let label_x = after_heading + 2.0 * GAP + label.radii().0;
         let before_target = label_x + label.radii().0 + 2.5 * GAP;
         self.text(&heading, &Point::new(GAP + heading.width() / 2.0, y));

@@ -61,7 +61,8 @@ fn file(tests: &Path, corpus: &str, step: &str, kind: &str) -> Option<PathBuf> {
 
 /// For a gold file, the expected output of the first of these steps that has one.
 pub fn expected_beside<'a>(gold: &Path, steps: impl IntoIterator<Item = &'a str>) -> Option<PathBuf> {
-    let (folder, stem) = (gold.parent()?, gold.file_stem()?.to_str()?);
+    let folder = gold.parent()?;
+    let stem = gold.file_stem()?.to_str()?;
     let (tests, name) = stem.strip_suffix("-gold").map_or((folder.parent()?, stem), |name| (folder, name));
     // The names of corpora and of steps can both have hyphens.
     let corpora = || name.rmatch_indices('-').map(|(end, _)| &name[..end]);

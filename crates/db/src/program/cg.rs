@@ -19,7 +19,8 @@ impl Program {
         let mut builder = Rebuilder::new(last);
         for (statement, &site) in (0..).zip(&self.cg_statements) {
             interrupt();
-            let (text, start) = (&self.files[site.file].source.text, self.item(site).span.start);
+            let text = &self.files[site.file].source.text;
+            let start = self.item(site).span.start;
             let scope = Scope {
                 statement,
                 set: &|expression| self.sets.value(expression, site.order),

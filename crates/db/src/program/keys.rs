@@ -18,7 +18,9 @@ impl StatementKeys {
         let mut sites = Vec::from_iter(program.sites().chain(program.cg_statements.iter().copied()));
         sites.sort_by_key(|site| site.order);
         sites.dedup();
-        let (mut by_order, mut templates, mut sets) = (Vec::new(), Vec::new(), Vec::new());
+        let mut by_order = Vec::new();
+        let mut templates = Vec::new();
+        let mut sets = Vec::new();
         // How `".*"` is spelt, and any OPTIONS so far, bear on each statement.
         let mut setting = Fingerprint::of(&Vec::from_iter(program.sets.first_spellings()));
         let is_local =

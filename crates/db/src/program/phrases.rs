@@ -45,7 +45,8 @@ impl<'a, T: Clone + Eq + Hash> PhraseBuilder<'a, T> {
 
     /// The pattern of the statement at `site`.
     pub fn statement(&mut self, site: Site) -> PhraseId {
-        let (program, class) = (self.program, self.class);
+        let program = self.program;
+        let class = self.class;
         self.pattern(program.patterns_of(site)[0], &|written| {
             let set = written.map_or_else(any_reading, |written| program.sets.value(written, site.order));
             (set.is_known() && set.obstacle().is_none()).then(|| class(set))

@@ -113,7 +113,8 @@ impl<'a> Expander<'a> {
         written: &'a PatternExpression,
         allowed: &'a PatternExpression,
     ) -> Option<LocalRule> {
-        let (pattern, allowed) = (self.whole(site, written), self.whole(site, allowed));
+        let pattern = self.whole(site, written);
+        let allowed = self.whole(site, allowed);
         if written.parts().iter().all(|side| side.span.range().is_empty()) {
             let message =
                 "this would restrict every point of every sentence; write a pattern before the _, after it, or both";

@@ -89,7 +89,8 @@ impl Resolver {
         if earlier.set.repeats(set) {
             return self.program.repeated_sets.push((site, first));
         }
-        let (text, place) = (&name.text, self.program.place(first));
+        let text = &name.text;
+        let place = self.program.place(first);
         let message = match winner {
             Winner::Earlier => format!(
                 "this definition has no effect: {text} keeps the meaning that it got on {place}; remove one of the two"

@@ -13,7 +13,8 @@ impl Resolver {
     pub(super) fn report_undefined_names(&mut self) {
         /// Each looks at every name, and this runs on every edit.
         const GUESSES: usize = 50;
-        let (mut explained, mut guesses) = (Vec::new(), 0);
+        let mut explained = Vec::new();
+        let mut guesses = 0;
         self.report_stray_fragment();
         if self.unresolved.iter().any(|kind| kind.0 == NameKind::Anchor) {
             for statement in

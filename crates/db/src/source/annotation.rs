@@ -69,7 +69,8 @@ impl Annotation {
 
     /// Where the word at `index` is written, given all the sample's words. None if an analyser has changed it.
     pub fn word(&self, words: &[&str], index: usize) -> Option<Span> {
-        let (text, mut is_escaped) = (&self.body, false);
+        let text = &self.body;
+        let mut is_escaped = false;
         let signs = text.bytes().enumerate().filter(|&(_, byte)| {
             let was_escaped = is_escaped;
             is_escaped = !was_escaped && byte == b'\\';

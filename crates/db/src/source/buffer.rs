@@ -66,7 +66,8 @@ impl Buffer {
         }
 
         let mut source = SourceFile { text: self.text.clone(), ..SourceFile::default() };
-        let (mut rest, mut count) = (&hashed[..], 1);
+        let mut rest = &hashed[..];
+        let mut count = 1;
         while let Some((own_key, first)) = rest.first() {
             let range = first.start..rest[count - 1].1.end;
             let key = if count == 1 { *own_key } else { hash(&range) };
@@ -80,7 +81,8 @@ impl Buffer {
                 count = rest.len().min(if count < 4 { count + 1 } else { 8 * count });
             } else {
                 source.append(&piece.own, first.start as u32);
-                (rest, count) = (&rest[count..], 1);
+                rest = &rest[count..];
+                count = 1;
             }
         }
         source

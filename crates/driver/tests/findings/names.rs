@@ -248,7 +248,8 @@ fn a_fragment_that_nothing_includes_gets_one_error() {
 #[test]
 fn building_a_grammar_can_be_cancelled_at_each_rule() {
     let snapshot = grammar(&"REMOVE V ;\n".repeat(50)).snapshot();
-    let (open_grammar, calls) = (snapshot.open_grammar(Path::new("main.lg")).unwrap(), std::cell::Cell::new(0));
+    let open_grammar = snapshot.open_grammar(Path::new("main.lg")).unwrap();
+    let calls = std::cell::Cell::new(0);
     let keys = phigram_db::queries::statement_keys(open_grammar.db, open_grammar.root);
     open_grammar.program().cg_grammar(keys, &Default::default(), &|| calls.set(calls.get() + 1));
     assert!(calls.get() >= 50);

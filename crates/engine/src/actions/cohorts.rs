@@ -54,7 +54,8 @@ impl Actions<'_, '_> {
     fn reorder(&mut self, number: usize, change: impl FnOnce(&mut Vec<CohortId>)) {
         change(&mut self.buffer.window_mut(number).all);
         self.buffer.renumber(number);
-        (self.agenda.is_stale, self.progress.has_changed) = (true, true);
+        self.agenda.is_stale = true;
+        self.progress.has_changed = true;
     }
 
     /// Call it for each cohort that a rule has made, once it is in its window.
@@ -93,7 +94,8 @@ impl Actions<'_, '_> {
 
     /// The children of a removed cohort go to its parent. In vislcg3 the relations to it stay.
     pub(super) fn take_out(&mut self, firing: Firing<'_>, id: CohortId, state: State) {
-        let (number, parent) = (self.buffer[id].window, self.buffer[id].parent);
+        let number = self.buffer[id].window;
+        let parent = self.buffer[id].parent;
         self.mark_all(firing.id, id);
         // In a trace, vislcg3 shows the magic reading of a word that it has removed.
         if state == State::Removed && firing.rule.kind != RuleType::SplitCohort && self.plan.options.traces() {

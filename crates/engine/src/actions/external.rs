@@ -109,12 +109,14 @@ impl Actions<'_, '_> {
 
     /// Gives the word form.
     fn take_reply<'r>(&mut self, id: CohortId, mut reply: Reply<'r>) -> Option<&'r str> {
-        let (vocabulary, cohort) = (&self.plan.vocabulary, &mut self.buffer[id]);
+        let vocabulary = &self.plan.vocabulary;
+        let cohort = &mut self.buffer[id];
         let flags = reply.number().filter(|&number| number == id).and_then(|_| reply.number())?;
         if flags & HAS_PARENT != 0 {
             cohort.parent = Some(reply.number()?);
         }
-        let (form, old_form) = (reply.text()?, cohort.form.clone());
+        let form = reply.text()?;
+        let old_form = cohort.form.clone();
         reply.number().filter(|&count| count as usize == cohort.live().len())?;
         for reading in cohort.live_mut() {
             let mut reply = reply.nested()?;

@@ -89,7 +89,8 @@ impl Actions<'_, '_> {
     /// The first name leads from the first cohort to the second, and any second name back.
     fn relate(&mut self, firing: Firing<'_>, ends: [CohortId; 2]) -> bool {
         use RuleType::*;
-        let (kind, vocabulary) = (firing.rule.kind, &self.plan.vocabulary);
+        let kind = firing.rule.kind;
+        let vocabulary = &self.plan.vocabulary;
         let is_removal = matches!(kind, RemRelation | RemRelations);
         let mut has_changed = false;
         for (&names, [from, to]) in firing.rule.arguments.iter().zip([ends, [ends[1], ends[0]]]) {
@@ -141,7 +142,8 @@ impl Actions<'_, '_> {
     pub(super) fn switch_parent(&mut self, firing: Firing<'_>) -> bool {
         let id = firing.cohort();
         let Some(parent) = self.buffer.parent(&self.buffer[id]) else { return false };
-        let (parent, above) = (parent.id, parent.parent);
+        let above = parent.parent;
+        let parent = parent.id;
         let mut tester = self.tester(firing);
         let is_chosen = |sibling: &&crate::window::cohort::Cohort| {
             sibling.window == self.buffer.current

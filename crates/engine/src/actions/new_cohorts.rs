@@ -30,7 +30,8 @@ impl Actions<'_, '_> {
             // Where there is no tag to stand for, vislcg3 leaves the `*` itself.
             _ => vec![self.plan.vocabulary.symbol("*")],
         };
-        let (id, marks) = (self.buffer.create(form.clone()), self.marks(firing.id));
+        let id = self.buffer.create(form.clone());
+        let marks = self.marks(firing.id);
         let cohort = &mut self.buffer[id];
         for (index, tags) in new_tags[1..].chunk_by(|_, next| !has_role(next, Role::Lemma)).enumerate() {
             let own = tags.iter().flat_map(|tag| tag.as_ref().map_or(&inherited[..], std::slice::from_ref));
@@ -67,11 +68,13 @@ impl Actions<'_, '_> {
 
     /// As in cg-proc, a blank that is bound to the old word is lost.
     pub(super) fn split_cohort(&mut self, firing: Firing<'_>) -> Acted {
-        let (old, tags) = (firing.cohort(), self.tags_of(firing, firing.rule.arguments[0]));
+        let old = firing.cohort();
+        let tags = self.tags_of(firing, firing.rule.arguments[0]);
         let tag_lists: Vec<&[NewTag]> = tags.chunk_by(|_, next| !has_role(next, Role::Form)).collect();
         // By default they make a chain, from the old cohort's parent to its children.
         let mut parents: Vec<Option<usize>> = (0..tag_lists.len()).map(|index| index.checked_sub(1)).collect();
-        let (mut heir, mut related) = (tag_lists.len().saturating_sub(1), None);
+        let mut heir = tag_lists.len().saturating_sub(1);
+        let mut related = None;
         let mut made = Vec::new();
         for (index, new_tags) in tag_lists.into_iter().enumerate() {
             let mut new_tags = new_tags.to_vec();

@@ -70,7 +70,8 @@ impl Actions<'_, '_> {
             self.progress.note_hazard(Hazard::LostReadings, Some(firing.id));
             let reading = &mut self.buffer[part_ref.cohort].live_mut()[part_ref.reading];
             reading.is_lost = true;
-            let (mut copy, form) = (reading.clone(), self.buffer[part_ref.cohort].form.clone());
+            let mut copy = reading.clone();
+            let form = self.buffer[part_ref.cohort].form.clone();
             copy.parts.iter_mut().for_each(|part| part.remove(&form));
             self.buffer[first.cohort].piles[Pile::named_by(firing.rule.flags) as usize].push(copy);
         }
@@ -111,8 +112,9 @@ impl Actions<'_, '_> {
     pub(super) fn restore(&mut self, firing: Firing<'_>) -> Acted {
         let id = firing.cohort();
         let pile = Pile::named_by(firing.rule.flags) as usize;
-        let (mut tester, cohort, set) =
-            (self.tester(firing), &self.buffer[id], self.plan.root(firing.rule.arguments[0]));
+        let mut tester = self.tester(firing);
+        let cohort = &self.buffer[id];
+        let set = self.plan.root(firing.rule.arguments[0]);
         let chosen: Vec<usize> = (0..cohort.piles[pile].len())
             .filter(|&index| tester.is_in(set, cohort, cohort.piles[pile][index].main()))
             .collect();
@@ -138,7 +140,8 @@ impl Actions<'_, '_> {
     /// Each lemma among the tags begins a reading.
     pub(super) fn append(&mut self, firing: Firing<'_>) -> Acted {
         let tags: Vec<_> = self.tags_of(firing, firing.rule.arguments[0]).into_iter().flatten().collect();
-        let (id, marks) = (firing.cohort(), self.marks(firing.id));
+        let id = firing.cohort();
+        let marks = self.marks(firing.id);
         self.mark(firing);
         self.note_edit(id, tags.clone());
         let cohort = &mut self.buffer[id];

@@ -14,7 +14,8 @@ impl Actions<'_, '_> {
     /// The tags of a part that the members of a set match, one for each. What a regular expression
     /// captures goes into the frame.
     fn found_tags(&self, firing: Firing<'_>, set: Option<SetRef>, part: &Part) -> (Vec<Symbol>, Frame) {
-        let (mut tester, cohort) = (self.tester(firing), &self.buffer[firing.cohort()]);
+        let mut tester = self.tester(firing);
+        let cohort = &self.buffer[firing.cohort()];
         let members = set.map(|set| tester.members(set)).unwrap_or_default();
         let found = members
             .into_iter()
@@ -94,7 +95,8 @@ impl Actions<'_, '_> {
 
     /// `ADD` and `MAP`.
     pub(super) fn add(&mut self, firing: Firing<'_>) -> Acted {
-        let (part_ref, is_map) = (firing.frame.acted_on(), firing.rule.kind == RuleType::Map);
+        let part_ref = firing.frame.acted_on();
+        let is_map = firing.rule.kind == RuleType::Map;
         let (mappings, tags) = self.new_tags(firing);
         let place = self.place(firing, &self.buffer.part(part_ref).tags);
         self.mark(firing);
@@ -121,7 +123,8 @@ impl Actions<'_, '_> {
     }
 
     pub(super) fn substitute(&mut self, firing: Firing<'_>) -> Acted {
-        let (part_ref, wanted) = (firing.frame.acted_on(), firing.rule.arguments[0]);
+        let part_ref = firing.frame.acted_on();
+        let wanted = firing.rule.arguments[0];
         let part = self.buffer.part(part_ref);
         let (old, frame) = self.found_tags(firing, Some(wanted), part);
         let appends = matches!(self.tester(firing).members(wanted)[..], [only] if only.tag.kind == TagKind::Any);

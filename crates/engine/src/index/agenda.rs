@@ -79,7 +79,10 @@ impl Agenda {
         self.rows.fill(0);
         self.awake.fill(0);
         self.arrivals.clear();
-        (self.ambiguous, self.protected, self.irregular, self.is_stale) = (0, 0, 0, false);
+        self.ambiguous = 0;
+        self.protected = 0;
+        self.irregular = 0;
+        self.is_stale = false;
         self.reopen();
         present.iter().for_each(|&id| _ = self.add_columns(&buffer[id]));
     }
@@ -95,7 +98,9 @@ impl Agenda {
     fn add_columns(&mut self, cohort: &Cohort) -> bool {
         let hidden = cohort.live().iter().flat_map(|reading| reading.parts[1..].iter().chain(reading.whole.as_deref()));
         let others = hidden.chain(cohort.statics.as_deref()).map(|part| &part.features);
-        let (own, before, mut has_gained) = (bit(cohort.position), (self.protected, self.ambiguous), false);
+        let own = bit(cohort.position);
+        let before = (self.protected, self.ambiguous);
+        let mut has_gained = false;
         let width = self.rows.len() / 64;
         let row = &mut self.rows[cohort.position % 64 * width..][..width];
         for features in std::iter::once(&cohort.some).filter(|_| !cohort.live().is_empty()).chain(others) {
@@ -182,7 +187,8 @@ impl Agenda {
 
     /// The targets from which a test is sure to fail without hiding a set.
     pub fn failures(&self, test: &Prefilter) -> Positions {
-        let (mut failing, mut unsure) = (0, 0);
+        let mut failing = 0;
+        let mut unsure = 0;
         for probe in &test.probes {
             let seen = |positions: Positions| positions.rotate_right(probe.offset.rem_euclid(64) as u32);
             unsure |= seen(self.irregular);

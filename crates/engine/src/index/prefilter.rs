@@ -26,11 +26,14 @@ pub(crate) fn prefilters(plan: &Plan<'_>, rule: &Rule, hides_sets: bool) -> Opti
 }
 
 fn prefilter(plan: &Plan<'_>, test: StepId) -> Prefilter {
-    let (mut probes, mut offset) = (Vec::new(), 0);
+    let mut probes = Vec::new();
+    let mut offset = 0;
     let is_whole = std::iter::successors(Some(test), |&id| plan.grammar[id].next).all(|id| {
-        let (step, lookup) = (&plan.grammar[id], &plan.lookups[id.index()]);
+        let step = &plan.grammar[id];
+        let lookup = &plan.lookups[id.index()];
         let (Condition::Set(set), Some(position)) = (&step.condition, &step.position) else { return false };
-        let (is_careful, is_wanted) = (lookup.flags.contains(F::CAREFUL), lookup.modifiers.is_empty());
+        let is_careful = lookup.flags.contains(F::CAREFUL);
+        let is_wanted = lookup.modifiers.is_empty();
         let traits = plan.nodes[plan.root(*set)].traits;
         offset += lookup.offset as isize;
         let is_plain = (F::CAREFUL | F::ANY_SUBREADING | F::NO_PASS_ORIGIN | F::PASS_ORIGIN).contains(lookup.flags)
@@ -82,8 +85,10 @@ pub(crate) fn rule_out(
     test_runs: Option<&mut Vec<TestRun>>,
 ) -> Option<Positions> {
     let plan = &plan.rules[id.index()];
-    let (tests, present) = (plan.prefilters.as_ref()?, buffer.present(buffer.current));
-    let (cohort, mut looked_at) = (&buffer[present[position]], bit(position));
+    let tests = plan.prefilters.as_ref()?;
+    let present = buffer.present(buffer.current);
+    let cohort = &buffer[present[position]];
+    let mut looked_at = bit(position);
     let is_target = |reading: &crate::window::reading::InternedReading| {
         reading.main().features.has(plan.target_feature) && !(plan.needs_unmapped && reading.main().mapped)
     };

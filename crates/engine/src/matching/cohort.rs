@@ -127,7 +127,8 @@ impl<'a> Tester<'a> {
 
     pub(super) fn visit(&mut self, search: Search<'_>, cohort: &'a Cohort) -> Visit<'a> {
         let Search { lookup, set, step, .. } = search;
-        let (flags, is_not) = (lookup.flags, lookup.modifiers.contains(Modifiers::NOT));
+        let flags = lookup.flags;
+        let is_not = lookup.modifiers.contains(Modifiers::NOT);
         if search.origin == Some(cohort.id) && cohort.position > 0 && (lookup.offset != 0 || flags.intersects(SCANS)) {
             self.fail(step, Cause::Origin, Some(cohort));
             return Visit { ends: true, ..Visit::default() };
@@ -215,7 +216,9 @@ impl<'a> Tester<'a> {
         let SetTest { set, lookup, careful, follows_links, .. } = set_test;
         let is_not = lookup.modifiers.contains(Modifiers::NOT);
         let is_unified = self.plan.nodes[set].traits.is_unified;
-        let (mut holds, mut is_found, mut links) = (false, false, None);
+        let mut holds = false;
+        let mut is_found = false;
+        let mut links = None;
         for (part_ref, part) in self.readings(set_test, cohort) {
             let before = self.frame.savepoint();
             let is_in = self.is_in(set, cohort, part);
@@ -244,7 +247,8 @@ impl<'a> Tester<'a> {
         cohort: &'a Cohort,
     ) -> impl Iterator<Item = (Option<PartRef>, &'a Part)> + use<'a> {
         let SetTest { lookup, search, .. } = set_test;
-        let (flags, target) = (lookup.flags, self.frame.target);
+        let flags = lookup.flags;
+        let target = self.frame.target;
         let subreading = if search.is_some() { lookup.subreading } else { Subreading::At(0) };
         let piles = [
             (Pile::Live, F::empty()),

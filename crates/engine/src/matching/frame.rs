@@ -57,8 +57,10 @@ impl Frame {
 
     /// Makes it as `outer`, on another reading and with no wildcard bound.
     pub fn restart(&mut self, outer: &Self, target: PartRef) {
-        (self.target, self.attached, self.mark, self.wildcards) =
-            (target, outer.attached, outer.mark, Default::default());
+        self.target = target;
+        self.attached = outer.attached;
+        self.mark = outer.mark;
+        self.wildcards = Default::default();
         self.contexts.clone_from(&outer.contexts);
         self.captures.clone_from(&outer.captures);
         self.bindings.clone_from(&outer.bindings);

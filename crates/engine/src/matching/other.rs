@@ -23,7 +23,8 @@ impl Tester<'_> {
         let found = self.seek(first, &self.buffer[from], stride)?;
         let met_barrier = self.met_barrier;
         let passes = rest.iter().all(|&test| {
-            (self.frame.mark, self.failure) = (found.id, None);
+            self.frame.mark = found.id;
+            self.failure = None;
             self.templates.leave_all();
             self.holds(test, found)
         });
@@ -34,7 +35,8 @@ impl Tester<'_> {
     /// The cohorts that `MERGECOHORTS` removes, and the one that the new cohort comes after.
     pub fn find_merged(&mut self) -> Option<(Vec<CohortId>, CohortId)> {
         let target = &self.buffer[self.frame.target.cohort];
-        let (mut merged, mut place) = (vec![target.id], target.id);
+        let mut merged = vec![target.id];
+        let mut place = target.id;
         for &test in &self.rule().other_tests {
             self.frame.mark = target.id;
             self.templates.leave_all();
@@ -48,7 +50,8 @@ impl Tester<'_> {
 
     /// Why a rule whose own tests hold might still do nothing.
     pub fn diagnose_other(&mut self, matches: &Matches) -> Miss {
-        (self.frame, self.failure) = (matches.frames[0].clone(), None);
+        self.frame = matches.frames[0].clone();
+        self.failure = None;
         let is_found = match self.rule().kind {
             RuleType::MergeCohorts => self.find_merged().is_some(),
             _ => self.find_other(self.frame.target.cohort, Stride::AsWritten).is_some_and(|other| other.passes),

@@ -22,7 +22,8 @@ impl<'a> Tester<'a> {
     /// `order` is that of its tests, if they change places.
     pub fn matches(&mut self, cohort: &'a Cohort, mut order: Option<&mut [usize]>) -> Result<Matches, Miss> {
         self.check_cohort(cohort)?;
-        let (rule, plan) = (self.rule(), self.rule_plan());
+        let rule = self.rule();
+        let plan = self.rule_plan();
         if plan.needs_ambiguity
             && plan.is_pure
             && !plan.hides_sets
@@ -36,7 +37,9 @@ impl<'a> Tester<'a> {
             return Err(Miss::AllReadings);
         }
         let outer = self.frame.clone();
-        let (mut passed, mut targeted, mut protected) = (Vec::new(), Vec::new(), Vec::new());
+        let mut passed = Vec::new();
+        let mut targeted = Vec::new();
+        let mut protected = Vec::new();
         let mut miss = Miss::NoTarget;
         // The result of tests that come out the same for every reading.
         let mut known: Option<bool> = None;
@@ -104,7 +107,8 @@ impl<'a> Tester<'a> {
 
     /// Whether the rule would go through these readings of the cohort, and find its target in none.
     pub fn lacks_target(&mut self, cohort: &Cohort, readings: &[InternedReading]) -> bool {
-        let (rule, plan) = (self.rule(), self.rule_plan());
+        let rule = self.rule();
+        let plan = self.rule_plan();
         let is_passed_by = if readings.len() == 1 {
             plan.needs_ambiguity
         } else {
@@ -123,7 +127,8 @@ impl<'a> Tester<'a> {
     }
 
     fn check_cohort(&self, cohort: &Cohort) -> Result<(), Miss> {
-        let (rule, flags) = (self.rule(), self.rule().flags);
+        let rule = self.rule();
+        let flags = self.rule().flags;
         let is_inside = || {
             let sides = self.buffer.enclosure.map(|sides| sides.map(|side| self.buffer[side].position));
             sides.is_some_and(|[left, right]| (left..=right).contains(&cohort.position))
@@ -153,16 +158,19 @@ impl<'a> Tester<'a> {
             Some(order) if self.test_runs.is_some() => order,
             order => return self.run_tests(cohort, order),
         };
-        let (frame, mut test_run) = (self.frame.clone(), TestRun::new(self.rule));
+        let frame = self.frame.clone();
+        let mut test_run = TestRun::new(self.rule);
         self.is_dry_run = true;
         for (index, &test) in self.rule().tests.iter().enumerate() {
-            (self.frame.mark, self.would_hide) = (cohort.id, false);
+            self.frame.mark = cohort.id;
+            self.would_hide = false;
             self.templates.leave_all();
             let holds = self.holds(test, cohort);
             test_run.note_result(index, holds);
             test_run.note_hiding(index, self.would_hide);
         }
-        (self.frame, self.is_dry_run) = (frame, false);
+        self.frame = frame;
+        self.is_dry_run = false;
         let before = test_run.can_hide().then(|| order.to_vec());
         let holds = self.run_tests(cohort, Some(order));
         test_run.made(before, (!holds).then_some(order[0]));
@@ -179,7 +187,9 @@ impl<'a> Tester<'a> {
             if !rule.flags.contains(RuleFlags::REMEMBERX) {
                 self.frame.mark = first_mark;
             }
-            (self.failure, self.last, self.chosen) = (None, None, None);
+            self.failure = None;
+            self.last = None;
+            self.chosen = None;
             self.templates.leave_all();
             if !self.holds(test, cohort) {
                 order.into_iter().for_each(|order| order[..=index].rotate_right(1));

@@ -13,7 +13,8 @@ impl<'a> Tester<'a> {
     /// Runs what comes after a step: its `own` link, or at the end of a template, the template's.
     pub(super) fn follow_link(&mut self, own: Option<StepId>, cohort: &'a Cohort, origin: Option<CohortId>) -> bool {
         let Some(next) = own.or_else(|| self.templates.links.pop()) else { return true };
-        let (lookup, edges) = (&self.plan.lookups[next.index()], self.templates.edges);
+        let lookup = &self.plan.lookups[next.index()];
+        let edges = self.templates.edges;
         let holds = self
             .run(next, lookup, cohort, if lookup.flags.contains(F::NO_PASS_ORIGIN) { Some(cohort.id) } else { origin })
             .is_some();

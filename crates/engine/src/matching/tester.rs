@@ -115,7 +115,8 @@ impl Templates {
     }
 
     pub fn leave_all(&mut self) {
-        (self.is_inside, self.edges) = (false, None);
+        self.is_inside = false;
+        self.edges = None;
     }
 }
 

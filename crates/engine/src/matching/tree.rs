@@ -130,7 +130,8 @@ impl<'a> Tester<'a> {
     }
 
     fn among_related(&mut self, search: Search<'_>, from: &'a Cohort, name: &Tag) -> Option<&'a Cohort> {
-        let (flags, before) = (search.lookup.flags, self.frame.savepoint());
+        let flags = search.lookup.flags;
+        let before = self.frame.savepoint();
         let written = Member::new(name.clone(), &self.plan.vocabulary);
         let made = (name.kind == TagKind::Varstring).then(|| self.expand(&written));
         let name = made.as_deref().unwrap_or(&written);

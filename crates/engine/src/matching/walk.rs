@@ -31,7 +31,10 @@ impl<'a> Tester<'a> {
             ..*lookup
         };
         self.scanned.clear();
-        (self.frame.attached, self.last, self.chosen, self.met_barrier) = (None, None, None, false);
+        self.frame.attached = None;
+        self.last = None;
+        self.chosen = None;
+        self.met_barrier = false;
         self.run(test, &lookup, from, None)?;
         self.buffer.get(self.frame.attached.map(|part_ref| part_ref.cohort).or(self.last)?)
     }
@@ -121,7 +124,8 @@ impl<'a> Tester<'a> {
         } else if lookup.offset == 0 && flags.intersects(SCANS) {
             self.both_ways(search, start)
         } else {
-            let (buffer, rightwards) = (self.buffer, lookup.offset >= 0);
+            let buffer = self.buffer;
+            let rightwards = lookup.offset >= 0;
             let spans = flags.intersects(F::SPAN_BOTH | if rightwards { F::SPAN_RIGHT } else { F::SPAN_LEFT })
                 || self.plan.options.always_span;
             let path = std::iter::successors(Some(start), |&cohort| {
@@ -133,7 +137,8 @@ impl<'a> Tester<'a> {
 
     /// An offset that leaves the window lands, if it may, on the nearest cohort of the next one.
     fn start(&self, lookup: &Lookup, from: &Cohort) -> Option<&'a Cohort> {
-        let (flags, offset) = (lookup.flags, lookup.offset as isize);
+        let flags = lookup.flags;
+        let offset = lookup.offset as isize;
         let mut window = from.window;
         let mut position = from.position as isize + offset;
         if flags.contains(F::ABSOLUTE) {
@@ -201,7 +206,8 @@ impl<'a> Tester<'a> {
         let spans = [F::SPAN_LEFT, F::SPAN_RIGHT]
             .map(|side| flags.intersects(side | F::SPAN_BOTH) || self.plan.options.always_span);
         let mut sides = [Some(start); 2];
-        let (mut is_first, scan) = (true, self.plain_scan(search));
+        let mut is_first = true;
+        let scan = self.plain_scan(search);
         while sides.iter().any(Option::is_some) {
             for side in 0..2 {
                 let Some(cohort) = sides[side] else { continue };
@@ -241,7 +247,8 @@ impl<'a> Tester<'a> {
     }
 
     fn in_bags(&mut self, search: Search<'_>, start: &'a Cohort) -> StepOutcome<'a> {
-        let (buffer, flags) = (self.buffer, search.lookup.flags);
+        let buffer = self.buffer;
+        let flags = search.lookup.flags;
         let first = if flags.intersects(F::SPAN_LEFT | F::SPAN_BOTH) { buffer.first_window } else { start.window };
         let end = if flags.intersects(F::SPAN_RIGHT | F::SPAN_BOTH) { buffer.end() } else { start.window + 1 };
         let is_found = (first..end)

@@ -82,7 +82,8 @@ impl TargetCache {
         cohort: CohortId,
         mut lacks_target: impl FnMut(&[InternedReading]) -> bool,
     ) -> bool {
-        let (rule, events) = (&plan.grammar[id], self.events.get(&cohort).map_or(&[][..], Vec::as_slice));
+        let rule = &plan.grammar[id];
+        let events = self.events.get(&cohort).map_or(&[][..], Vec::as_slice);
         let missed = events.iter().enumerate().rposition(|(index, event)| match event {
             Event::Failure(failed) => *failed == id,
             Event::Edit(turn, readings, _) => {

@@ -57,7 +57,8 @@ impl TestRun {
     }
 
     pub fn made(&mut self, order: Option<Vec<usize>>, failed: Option<usize>) {
-        (self.made, self.has_failed) = (order.unwrap_or_default(), failed.is_some());
+        self.made = order.unwrap_or_default();
+        self.has_failed = failed.is_some();
         self.made.truncate(self.made.iter().position(|&test| Some(test) == failed).map_or(usize::MAX, |last| last + 1));
     }
 

@@ -62,7 +62,8 @@ impl Checkpoint {
         plan: &Plan<'_>,
         renumber: impl Fn(RuleId) -> Option<RuleId>,
     ) -> bool {
-        let (tests, mut moves) = (|rule: RuleId| plan.grammar[rule].tests.len(), Vec::new());
+        let tests = |rule: RuleId| plan.grammar[rule].tests.len();
+        let mut moves = Vec::new();
         let mut replay = |test_run: &TestRun| {
             let rule = renumber(test_run.rule).ok_or(WrongGuess)?;
             let order = self.orders.of(rule, tests(rule));
@@ -91,13 +92,15 @@ impl Checkpoint {
             let tags = tags.iter().map(|tag| vocabulary.symbol(tag)).collect();
             Part { lemma: lemma.as_ref().map(|lemma| vocabulary.symbol(lemma)), ..Part::new(tags, vocabulary) }
         };
-        (buffer.first_window, buffer.current) = (self.windows - self.past.len(), self.windows);
+        buffer.first_window = self.windows - self.past.len();
+        buffer.current = self.windows;
         for words in &self.past {
             buffer.insert_window(buffer.end(), Window { is_written: true, ..Window::default() });
             for word in words.open::<Vec<PastWord<'_>>>() {
                 let id = buffer.create(plan.vocabulary.symbol(word.form));
                 let cohort = &mut buffer[id];
-                (cohort.statics, cohort.text) = (word.statics.as_ref().map(part).map(Box::new), word.text.into());
+                cohort.statics = word.statics.as_ref().map(part).map(Box::new);
+                cohort.text = word.text.into();
                 let reading = |parts: &Vec<PastPart<'_>>| InternedReading::new(parts.iter().map(part).collect());
                 *cohort.live_mut() = word.readings.iter().map(reading).collect();
                 buffer.push(id);

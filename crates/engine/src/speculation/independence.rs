@@ -22,7 +22,8 @@ pub struct Independence {
 impl Plan<'_> {
     /// None if one window can affect another in any further way.
     pub fn independence(&self) -> Option<Independence> {
-        let (grammar, options) = (self.grammar, &self.options);
+        let grammar = self.grammar;
+        let options = &self.options;
         let mut tags = Set::all_entries(grammar.sets.iter().filter(|set| set.has_special_tags())).flatten();
         if self.reads_dependencies
             || grammar.reads_relations

@@ -79,7 +79,8 @@ impl<'a> Run<'a, '_> {
     fn step(&mut self, step: impl FnOnce(&mut Engine<'a>)) {
         let before = self.engine.runner.buffer.current;
         step(&mut self.engine);
-        let (engine, last) = (&mut self.engine, self.chunks.len() - 1);
+        let engine = &mut self.engine;
+        let last = self.chunks.len() - 1;
         let is_intake = |output: &mut Output| matches!(output, Output::Filtered(..) | Output::Flush(_));
         self.chunks[last].outputs.extend(engine.output.extract_if(.., is_intake));
         let own = &mut self.chunks[self.done.min(last)];

@@ -212,7 +212,8 @@ impl Buffer {
         let position = window.present.len();
         window.all.push(id);
         window.present.push(id);
-        (self[id].window, self[id].position) = (number, position);
+        self[id].window = number;
+        self[id].position = position;
     }
 
     /// Call it after a change to a window's `all`, or to the state of its cohorts.
@@ -282,7 +283,8 @@ impl Buffer {
         kept.sort_unstable();
         kept.iter().for_each(|&id| self[id].state = State::Present);
         let window = self.window_mut(number);
-        (window.all, window.is_given_up) = ([&all[..1], &kept].concat(), true);
+        window.all = [&all[..1], &kept].concat();
+        window.is_given_up = true;
     }
 
     fn drop_cohort(&mut self, id: CohortId) {

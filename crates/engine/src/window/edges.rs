@@ -23,7 +23,8 @@ impl Buffer {
         let cut = window.all.iter().position(|&other| other == id).map_or(window.all.len(), |index| index + 1);
         rest.all.extend(window.all.drain(cut..));
         rest.text_after = std::mem::take(&mut window.text_after);
-        let (old_root, new_root) = (window.all[0], rest.all[0]);
+        let old_root = window.all[0];
+        let new_root = rest.all[0];
         for &id in &rest.all {
             let cohort = &mut self[id];
             cohort.parent = cohort.parent.map(|parent| if parent == old_root { new_root } else { parent });

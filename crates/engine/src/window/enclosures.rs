@@ -27,7 +27,8 @@ impl Enclosures {
 
     /// Hides each pair of the current window with what it encloses, from the right.
     pub fn hide(plan: &Plan<'_>, buffer: &mut Buffer) -> Self {
-        let (pairs, number) = (&plan.parentheses, buffer.current);
+        let pairs = &plan.parentheses;
+        let number = buffer.current;
         if pairs.is_empty() {
             return Self::Absent;
         }

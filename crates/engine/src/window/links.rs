@@ -92,7 +92,8 @@ impl Links {
         }
         self.numbered.insert(own, id);
         self.unattached.extend((parent != own).then_some((id, parent)));
-        (self.highest, self.shows_dependencies) = (own, self.shows_dependencies || own > 0);
+        self.highest = own;
+        self.shows_dependencies = self.shows_dependencies || own > 0;
         starts_again && is_delimiting
     }
 

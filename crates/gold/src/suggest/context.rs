@@ -74,8 +74,10 @@ impl Terms {
 
     /// As this statement can write it.
     pub fn written_test(&self, Test { feature, is_negated }: Test, statement: u32) -> Option<String> {
-        let (kind, term) = (feature as usize / self.count(), feature % self.count() as u32);
-        let (not, careful) = (if is_negated { "NOT " } else { "" }, ["", "C"][kind % 2]);
+        let kind = feature as usize / self.count();
+        let term = feature % self.count() as u32;
+        let not = if is_negated { "NOT " } else { "" };
+        let careful = ["", "C"][kind % 2];
         Some(format!("({not}{}{careful} {})", OFFSETS[kind / 2], self.written(term, statement)?))
     }
 }
@@ -96,7 +98,9 @@ pub(super) struct Tally {
 
 impl std::ops::AddAssign for Tally {
     fn add_assign(&mut self, other: Self) {
-        (self.good, self.bad, self.gain) = (self.good + other.good, self.bad + other.bad, self.gain + other.gain);
+        self.good = self.good + other.good;
+        self.bad = self.bad + other.bad;
+        self.gain = self.gain + other.gain;
     }
 }
 
@@ -113,7 +117,8 @@ pub(super) fn tally<'a>(
     cases: impl Iterator<Item = (&'a [Feature], Tally)>,
     feature_count: usize,
 ) -> (Tally, Vec<Tally>) {
-    let (mut all, mut each) = (Tally::default(), vec![Tally::default(); feature_count]);
+    let mut all = Tally::default();
+    let mut each = vec![Tally::default(); feature_count];
     for (features, own) in cases {
         all += own;
         features.iter().for_each(|&feature| each[feature as usize] += own);

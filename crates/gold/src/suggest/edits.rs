@@ -51,7 +51,8 @@ impl Change {
 
     pub fn added_test(grammar: &CompiledGrammar, rule: RuleRef, has_tests: bool, test: &str) -> Self {
         let place = grammar.rule_location(rule);
-        let (text, keyword) = (grammar.layout.slice(&place), if has_tests { "" } else { "IF " });
+        let text = grammar.layout.slice(&place);
+        let keyword = if has_tests { "" } else { "IF " };
         let body = text.strip_suffix(';').unwrap_or(&text);
         let keyword = if body.split_whitespace().last().is_some_and(|last| last.eq_ignore_ascii_case("IF")) {
             ""
@@ -114,7 +115,9 @@ impl Change {
 
     /// Moves it to the end of the last section, and after the sections.
     pub fn later(grammar: &CompiledGrammar, id: RuleId) -> impl Iterator<Item = Self> {
-        let (layout, cg, place) = (&grammar.layout, &grammar.cg, grammar.rule_location(RuleRef::Cg(id)));
+        let layout = &grammar.layout;
+        let cg = &grammar.cg;
+        let place = grammar.rule_location(RuleRef::Cg(id));
         let last = cg.rule_ids().filter(|&other| matches!(cg[other].section, Section::Main(_))).last();
         let last = last
             .filter(|&last| cg[last].section != cg[id].section && last > id)
@@ -156,7 +159,8 @@ impl Change {
     }
 
     fn appended(layout: &Layout, last: &Location, heading: &str, statement: &str, [title, remark]: [&str; 2]) -> Self {
-        let (place, ending) = (below(layout, last), line_ending(layout, last));
+        let place = below(layout, last);
+        let ending = line_ending(layout, last);
         let ends_line =
             (place.span.start as usize).checked_sub(1).is_none_or(|last| layout.texts[&place.path].byte(last) == b'\n');
         let start = format!("{}\n{heading}", if ends_line { "" } else { "\n" }).replace('\n', ending);
@@ -170,7 +174,8 @@ impl Change {
     }
 
     pub fn commented(&self, layout: &Layout, lines: &[String]) -> Vec<(Location, String)> {
-        let (mut edits, ending) = (self.edits.clone(), line_ending(layout, &self.edits[0].0));
+        let mut edits = self.edits.clone();
+        let ending = line_ending(layout, &self.edits[0].0);
         let comment = |indent: &str| {
             String::from_iter(
                 lines.iter().map(|line| format!("{indent}# {}{ending}", line.replace(char::is_control, " "))),

@@ -120,7 +120,8 @@ impl<'a> Suggester<'a> {
         } else {
             format!(", leaves {} more ambiguous", with_commas(all.vaguer.len()))
         };
-        let (broken, example) = (with_commas(all.broken.len()), self.working_copy.scores.example(better[0]));
+        let broken = with_commas(all.broken.len());
+        let example = self.working_copy.scores.example(better[0]);
         let comment = [
             format!(
                 "{} In the gold text this {verb} {} ({} in held-out sentences), breaks {broken}{vaguer}.",
@@ -145,7 +146,8 @@ impl<'a> Suggester<'a> {
         }
         trials.sort_by(|a, b| b.all.worth().total_cmp(&a.all.worth()));
         trials.dedup_by(|a, b| (&a.all.mended, &a.all.vaguer) == (&b.all.mended, &b.all.vaguer));
-        let (title, mut found) = (self.working_copy.grammar.title(rule).to_owned(), Vec::new());
+        let title = self.working_copy.grammar.title(rule).to_owned();
+        let mut found = Vec::new();
         for trial in &trials {
             if found.len() < most {
                 found.extend(self.write(trial, Some(title.clone()))?);

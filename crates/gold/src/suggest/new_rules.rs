@@ -35,7 +35,8 @@ fn is_precise(tally: Tally) -> bool {
 /// What a test that narrows `all` to `kept` adds to a rule's risk, which is 1 with no test. A unit is about one
 /// reading that is lost in another text as long as this. There are fewer simple tests, so chance helps them less.
 fn risk_of_test(is_simple: bool, all: Tally, kept: Tally) -> f32 {
-    let (avoided, (own, convincing)) = ((all.bad - kept.bad) as f32, if is_simple { (0.5, 4.0) } else { (1.0, 7.0) });
+    let avoided = (all.bad - kept.bad) as f32;
+    let (own, convincing) = if is_simple { (0.5, 4.0) } else { (1.0, 7.0) };
     own + 0.4 * avoided.ln() + avoided * (1.0 - surprise(all, kept) / convincing).max(0.0)
 }
 
@@ -93,7 +94,8 @@ impl Search<'_> {
     /// Between parts of speech a rule chooses one of them. Within one, it goes by a tag or a lemma.
     fn targets(&self) -> Vec<Target> {
         const MOST_KINDS: usize = 4;
-        let (gold, mut counts) = (&self.scores.gold, BTreeMap::<Target, usize>::new());
+        let gold = &self.scores.gold;
+        let mut counts = BTreeMap::<Target, usize>::new();
         for word in self.words.iter().filter(|word| !word.is_held_out) {
             let guards =
                 BTreeSet::from_iter((0..2).filter_map(|detail| self.terms.kinds(gold, word.index, &word.left, detail)));
@@ -226,12 +228,13 @@ impl Rule {
     }
 
     fn written(&self, terms: &Terms) -> String {
-        let (Target { guard, is_select, depth, term }, name) =
-            (&self.target, |term: &Term| terms.written(*term, u32::MAX).unwrap_or_default());
+        let name = |term: &Term| terms.written(*term, u32::MAX).unwrap_or_default();
+        let Target { guard, is_select, depth, term } = &self.target;
         let tests = String::from_iter(
             self.tests.iter().filter_map(|&test| Some(format!(" {}", terms.written_test(test, u32::MAX)?))),
         );
-        let (keyword, flag) = (if *is_select { "SELECT" } else { "REMOVE" }, if *depth > 0 { " SUB:1" } else { "" });
+        let keyword = if *is_select { "SELECT" } else { "REMOVE" };
+        let flag = if *depth > 0 { " SUB:1" } else { "" };
         format!("{keyword}{flag} {} IF (0C {}){tests}", name(term), Vec::from_iter(guard.iter().map(name)).join(" OR "))
     }
 }
@@ -255,7 +258,8 @@ impl Learner {
 
     /// Call it when the last rule has gone into the grammar.
     pub fn note_taken(&mut self) {
-        (self.words, self.allowance) = (None, self.allowance - self.last_risk);
+        self.words = None;
+        self.allowance = self.allowance - self.last_risk;
         self.queue.iter_mut().flatten().for_each(|entry| entry.1 = false);
     }
 

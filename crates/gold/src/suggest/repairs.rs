@@ -61,8 +61,8 @@ pub(super) fn candidates(
     erring.sort_by_key(|&fold| errors(fold));
     // The changes that need no learning are still chosen by the sentences, so some must be held out from them too.
     let &[.., held_out, _] = &erring[..] else { return Vec::new() };
-    let (search, mut all) =
-        (Search { grammar, scores, terms, firings }, vec![(Change::removal(grammar, rule), held_out)]);
+    let search = Search { grammar, scores, terms, firings };
+    let mut all = vec![(Change::removal(grammar, rule), held_out)];
     if let RuleRef::Cg(id) = rule {
         let own = &grammar.cg[id];
         let steps = own.tests.iter().flat_map(|&test| std::iter::successors(Some(test), |&step| grammar.cg[step].next));
@@ -125,7 +125,8 @@ impl Search<'_> {
             for feature in (0..count).filter(|&feature| each[feature].good + each[feature].bad > 0) {
                 for (way, stops_those_with) in ways(feature as Feature) {
                     let stopped = |all: Tally, with: Tally| if stops_those_with { with } else { all - with };
-                    let (own, unseen) = (stopped(all, each[feature]), stopped(all_unseen, each_unseen[feature]));
+                    let own = stopped(all, each[feature]);
+                    let unseen = stopped(all_unseen, each_unseen[feature]);
                     let value = own.bad as f32
                         - RIGHT_FIRING * own.good as f32
                         - if stops_those_with { 0.0 } else { RIGHT_FIRING };
@@ -166,7 +167,8 @@ impl Search<'_> {
         else {
             return Vec::new();
         };
-        let (gold, mut table) = (&self.scores.gold, SetTable::default());
+        let gold = &self.scores.gold;
+        let mut table = SetTable::default();
         let sought = table.add(self.grammar.cg[*set].upper());
         let mut classifier = Classifier::new(Arc::new(table));
         let mut passed = |firing: &Firing| {
@@ -174,7 +176,8 @@ impl Search<'_> {
             let words = std::iter::successors(first, |word| word.checked_add_signed(position.offset.signum() as isize));
             let mut terms = std::collections::BTreeSet::new();
             for word in words.take_while(|word| self.sentence(firing).contains(word)) {
-                let (cohort, left) = (gold.cohort(word), self.left(word, firing));
+                let cohort = gold.cohort(word);
+                let left = self.left(word, firing);
                 if left
                     .iter()
                     .any(|&index| classifier.sets(cohort.tags(cohort.readings.get(index as usize))).contains(&sought))

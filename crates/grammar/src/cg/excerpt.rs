@@ -31,9 +31,12 @@ impl CgGrammar {
         while let Some(&id) = copier.steps.get_index(steps.len()) {
             steps.push(copier.step(self[id].clone()));
         }
-        let (mut named_sets, mut delimiters) = (self.named_sets.clone(), self.delimiters);
+        let mut named_sets = self.named_sets.clone();
+        let mut delimiters = self.delimiters;
         copier.sets(named_sets.values_mut().chain(&mut delimiters));
-        let (sets, mapping_prefix, options) = (copier.sets, self.mapping_prefix, self.options);
+        let sets = copier.sets;
+        let mapping_prefix = self.mapping_prefix;
+        let options = self.options;
         let wildcard_wideners = self.wildcard_wideners.clone();
         Self {
             rules,

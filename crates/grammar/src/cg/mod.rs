@@ -183,13 +183,15 @@ impl CgGrammar {
 
     /// What a rule says, whatever its name and its place, and without the rules in its braces.
     pub fn fingerprint(&self, id: RuleId) -> Fingerprint {
-        let (rule, content) = (&self[id], |set: Option<SetRef>| set.map(|set| &self[set]));
+        let rule = &self[id];
+        let content = |set: Option<SetRef>| set.map(|set| &self[set]);
         // Templates can be recursive, so steps refer to each other by the order in which they are met.
         let mut met = FxIndexSet::default();
         let number = |met: &mut FxIndexSet<StepId>, steps: &[StepId]| {
             Vec::from_iter(steps.iter().map(|&step| met.insert_full(step).0))
         };
-        let (tests, mut steps) = ([&rule.tests, &rule.other_tests].map(|tests| number(&mut met, tests)), Vec::new());
+        let tests = [&rule.tests, &rule.other_tests].map(|tests| number(&mut met, tests));
+        let mut steps = Vec::new();
         while let Some(step) = met.get_index(steps.len()).map(|&id| &self[id]) {
             let (set, choices) = match &step.condition {
                 Condition::Set(set) => (Some(*set), &[][..]),

@@ -36,7 +36,9 @@ fn read_nested(cursor: &mut Cursor<'_>, depth: usize) -> Result<String, Error> {
     }
     let mut out = String::from(if cursor.eat("^") { "[^" } else { "[" });
     // Where the operand after the last `--` or `&&` begins.
-    let (start, mut operand, mut last) = (out.len(), out.len(), Last::Operator);
+    let start = out.len();
+    let mut operand = out.len();
+    let mut last = Last::Operator;
     loop {
         last = match (cursor.next().ok_or("a [ has no ]; write \\\\[ for the character itself")?, last) {
             (']', Last::Operator) if out.len() > start => return Err(NO_OPERAND.into()),

@@ -30,13 +30,15 @@ impl Matches {
     pub fn find(rule: &LocalRule, compiled: &Compiled, columns: &[Vec<Vec<SetId>>], interrupt: &dyn Fn()) -> Self {
         let mut found = Self::default();
         for first in 0..columns.len() {
-            let (mut furthest, mut expected) = (first, Vec::new());
+            let mut furthest = first;
+            let mut expected = Vec::new();
             let mut read = |token: &Pattern, place: &[usize], column: StateId, _: &mut Budget| {
                 let (set, Some(readings)) = (compiled.id_of(token), columns.get(column as usize)) else {
                     return Ok(Vec::new());
                 };
                 if column as usize > furthest {
-                    (furthest, expected) = (column as usize, Vec::new());
+                    furthest = column as usize;
+                    expected = Vec::new();
                 }
                 expected.extend((column as usize == furthest).then(|| place.to_vec()));
                 let fits = readings.iter().any(|sets| set.is_some_and(|set| sets.contains(&set)));

@@ -57,7 +57,8 @@ pub struct Approximation {
 impl Approximation {
     /// `interrupt` may unwind to cancel.
     pub fn new(grammar: &PhraseGrammar<Set>, k: u32, interrupt: &dyn Fn()) -> Result<Self, Exhausted> {
-        let (mut table, mut classes) = (SetTable::default(), Vec::new());
+        let mut table = SetTable::default();
+        let mut classes = Vec::new();
         let ids = grammar.classes.iter().map(|class| {
             let id =
                 (!Assumptions::default().rules_out(&[(&class.0, true)], interrupt)).then(|| table.add(&class.0))?;

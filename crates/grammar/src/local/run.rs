@@ -87,7 +87,8 @@ impl<'r, 'a> Run<'r, 'a> {
 
     fn pattern(&mut self, pattern: &'a Pattern, mut from: Reached) -> Result<Reached, Exhausted> {
         self.budget.spend(1 + from.len())?;
-        let (mut reached, count) = (Reached::new(), pattern.parts().len());
+        let mut reached = Reached::new();
+        let count = pattern.parts().len();
         match pattern.kind() {
             _ if from.is_empty() => {}
             PatternKind::Reading(..) | PatternKind::Start | PatternKind::End => reached = self.token(pattern, &from)?,

@@ -27,8 +27,8 @@ fn tables(rules: &[LocalRule]) -> Option<Tables> {
     let mut automaton = Automaton::new(rules, 400, u64::MAX, &|| ());
     let budget = &mut Budget::new(usize::MAX, u64::MAX, &|| ());
     let finals = |picture: Picture| picture.graph.states.iter().map(|state| state.is_final).collect::<Vec<_>>();
-    let (dfa_finals, search_finals) =
-        (finals(automaton.dfa_picture(budget).ok()?), finals(automaton.search_picture(budget).ok()?));
+    let dfa_finals = finals(automaton.dfa_picture(budget).ok()?);
+    let search_finals = finals(automaton.search_picture(budget).ok()?);
     let Automaton { compiled, diagrams, guards, built: Ok((dfa, search)), .. } = &mut automaton else { return None };
     let mut class = |symbol| {
         let sets = sets_of(compiled, symbol);

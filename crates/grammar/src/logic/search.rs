@@ -190,7 +190,8 @@ impl<'a> Search<'a, '_> {
     /// Mends one of these that does not hold, and goes on. On success the reading is left as found.
     fn meet(&mut self, demands: &[Demand<'a>], budget: &mut Budget) -> Result<bool, Exhausted> {
         budget.spend(demands.len())?;
-        let (mut narrowest, signature) = (None, self.reading.signature());
+        let mut narrowest = None;
+        let signature = self.reading.signature();
         if !demands.iter().all(|&demand| self.find_choice(demand, signature, &mut narrowest)) {
             return Ok(false);
         }

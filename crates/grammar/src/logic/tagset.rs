@@ -48,7 +48,8 @@ impl Tagset {
     }
 
     fn of_arcs(tags: Vec<Arc<Atom>>, arcs: Arcs) -> Self {
-        let (mut ahead, mut has_grown) = (vec![[0; 4]; arcs.len()], true);
+        let mut ahead = vec![[0; 4]; arcs.len()];
+        let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for (state, arcs) in arcs.iter().enumerate().rev() {
                 for &(tag, target) in arcs {
@@ -228,7 +229,8 @@ impl<'a> Builder<'a> {
             Form::Repeat(inner, count) => {
                 (0..count.most.unwrap_or(count.least)).try_for_each(|time| step(self, inner, time >= count.least))?;
                 if count.most.is_none() {
-                    let (head, tail) = (self.state(), self.state());
+                    let head = self.state();
+                    let tail = self.state();
                     self.arcs[std::mem::replace(&mut from, head)].push((None, head));
                     self.arcs[tail].push((None, head));
                     self.add(inner, head, tail)?;

@@ -209,7 +209,8 @@ impl<'a> Flaw<'a> {
     }
 
     fn stray(&self) -> String {
-        let (keyword, found) = (keyword_of(self.statement), self.found());
+        let keyword = keyword_of(self.statement);
+        let found = self.found();
         match self.parent.kind() {
             _ if found.starts_with(')') => "this ) closes nothing".into(),
             Kind::Require

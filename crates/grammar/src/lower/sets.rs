@@ -113,7 +113,8 @@ fn starts_statement(entries: &[Node<'_>], starts_line: impl Fn(usize) -> bool) -
     if !written.starts_with(|letter: char| letter.is_ascii_alphabetic()) || written.len() < 3 {
         return false;
     }
-    let (keyword, rest) = (written.to_ascii_uppercase(), &entries[skipped + 1..]);
+    let keyword = written.to_ascii_uppercase();
+    let rest = &entries[skipped + 1..];
     let is_plain = || keyword == written && starts_line(0);
     let assigns = |index: usize| matches!(text(index), "=" | "+=") && entries.len() > index + 1;
     // Only so far, or a long list of such words would take quadratic time.

@@ -16,8 +16,8 @@ const SHOWN: usize = 40;
 /// `offset` and the hover's span count from the start of the statement.
 pub(super) fn at(program: &Program, site: Site, offset: u32) -> Option<Hover> {
     if let Some(index) = program.rule_at(site) {
-        let (approximation, span) =
-            (program.rules[index].rule.approximation()?, Span::new(0, program.item(site).span.range().len()));
+        let approximation = program.rules[index].rule.approximation()?;
+        let span = Span::new(0, program.item(site).span.range().len());
         return span.contains(offset).then(|| Hover { span, markdown: table(approximation) });
     }
     let (_, token) = token_at(&program.patterns_of(site), offset)?;
@@ -49,7 +49,8 @@ fn labels(approximation: &Approximation, ids: &[SetId]) -> String {
 }
 
 fn table(approximation: &Approximation) -> String {
-    let (rows, k) = (neighbours(approximation), approximation.k);
+    let rows = neighbours(approximation);
+    let k = approximation.k;
     let runs = counted(approximation.contexts(), "allowed run");
     let mut lines = vec![format!("**{runs}** of {} symbols, counting `^` and `$`.", k + 1)];
     let caveat = if k > 1 { ", if the words before allow it" } else { "" };

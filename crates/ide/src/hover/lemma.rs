@@ -11,7 +11,8 @@ const SHOWN: usize = 12;
 
 pub(super) fn at(open_grammar: OpenGrammar<'_>, site: Site, offset: u32) -> Option<Hover> {
     let (tag, span) = open_grammar.program().lemma_at(site, offset)?;
-    let (lemma, loaded) = (as_lemma(tag)?, open_grammar.lexicon()?);
+    let lemma = as_lemma(tag)?;
+    let loaded = open_grammar.lexicon()?;
     let readings = loaded.lexicon.readings(Some(lemma), |_| true, SHOWN + 1);
     let lines =
         Vec::from_iter(readings.iter().take(SHOWN).map(|tags| format!("\"{}\" {}", lemma.text, tags.join(" "))));

@@ -23,7 +23,8 @@ fn shortened(text: &str, limit: usize) -> String {
 
 pub(super) fn code(text: &str) -> String {
     let text = shortened(text, 1000).replace(char::is_control, " ");
-    let (fence, padding) = (fence(&text, 1), if text.contains('`') { " " } else { "" });
+    let fence = fence(&text, 1);
+    let padding = if text.contains('`') { " " } else { "" };
     format!("{fence}{padding}{text}{padding}{fence}")
 }
 

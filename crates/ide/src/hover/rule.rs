@@ -14,10 +14,13 @@ use super::markdown::{Hover, code};
 
 /// Anywhere in a `FORBID`, `REQUIRE` or `RESTRICT`, outside its tokens.
 pub(super) fn local_at(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) -> Option<Hover> {
-    let (db, program) = (open_grammar.db, queries::program(open_grammar.db, open_grammar.root));
+    let db = open_grammar.db;
+    let program = queries::program(open_grammar.db, open_grammar.root);
     let index = program.local_rule_at(path, offset)?;
-    let (site, key) = (program.rules[index].site, queries::rule_keys(db, open_grammar.root)[index]);
-    let (whole, offset_within) = (program.item(site).span, offset - program.item(site).span.start);
+    let site = program.rules[index].site;
+    let key = queries::rule_keys(db, open_grammar.root)[index];
+    let whole = program.item(site).span;
+    let offset_within = offset - program.item(site).span.start;
     let is_on_token = super::states::token_at(&program.patterns_of(site), offset_within).is_some();
     if is_on_token || !whole.contains(offset) || key.rule(db).approximation().is_some() {
         return None;
@@ -34,15 +37,18 @@ pub(super) fn local_at(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) 
 
 /// On a CG rule's keyword or name.
 pub(super) fn at(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) -> Option<Hover> {
-    let (db, program) = (open_grammar.db, queries::program(open_grammar.db, open_grammar.root));
-    let (site, mut span) = (program.site_before(path, offset)?, None);
+    let db = open_grammar.db;
+    let program = queries::program(open_grammar.db, open_grammar.root);
+    let site = program.site_before(path, offset)?;
+    let mut span = None;
     program.statement(site).visit_uses(&mut |used| {
         if let phigram_grammar::Use::Rule(rule) = used {
             let head = rule.head.to(rule.name.as_ref().map_or(rule.head, |name| name.span));
             span = span.or(program.locate(site, head).span.contains(offset).then_some(head));
         }
     });
-    let (span, grammar) = (span?, queries::cg_grammar(db, open_grammar.root));
+    let span = span?;
+    let grammar = queries::cg_grammar(db, open_grammar.root);
     let id = program.cg_rule_at(grammar, path, offset)?;
     let size = match known::known_rule_automaton(open_grammar, id, &[]) {
         Ok(built) => format!(
@@ -146,9 +152,13 @@ impl Wording<'_> {
     }
 
     fn search(&self, step: &WrittenStep, at: &Position, set: &SetExpression, origin: &str) -> String {
-        let (set, flags, is_not) = (self.quote(set.span), at.flags, step.modifiers.contains(Modifiers::NOT));
-        let (scans, is_careful) = (flags.intersects(F::SCAN_FIRST | F::SCAN_ALL), flags.contains(F::CAREFUL));
-        let (side, distance) = (if at.offset < 0 { "before" } else { "after" }, at.offset.unsigned_abs());
+        let set = self.quote(set.span);
+        let flags = at.flags;
+        let is_not = step.modifiers.contains(Modifiers::NOT);
+        let scans = flags.intersects(F::SCAN_FIRST | F::SCAN_ALL);
+        let is_careful = flags.contains(F::CAREFUL);
+        let side = if at.offset < 0 { "before" } else { "after" };
+        let distance = at.offset.unsigned_abs();
         let relatives = [
             (F::ANCESTOR, "ancestor"),
             (F::PARENT, "parent"),

@@ -18,7 +18,8 @@ const LONG_TEXT: usize = 48;
 
 /// `offset` and the hover's span count from the start of the statement.
 pub(super) fn at(open_grammar: OpenGrammar<'_>, site: Site, offset: u32) -> Option<Hover> {
-    let (db, program) = (open_grammar.db, queries::program(open_grammar.db, open_grammar.root));
+    let db = open_grammar.db;
+    let program = queries::program(open_grammar.db, open_grammar.root);
     let (own_place, token) = token_at(&program.patterns_of(site), offset)?;
     // A token of a PATTERN is shown as a part of the first rule that uses it.
     let (index, place, whose) = match (program.rule_at(site), &program.statement(site).kind) {
@@ -35,7 +36,8 @@ pub(super) fn at(open_grammar: OpenGrammar<'_>, site: Site, offset: u32) -> Opti
     };
     let key = queries::rule_keys(db, open_grammar.root)[index];
     let (readings, measurement) = known::measured(db, key, known::evidence_of_rule(open_grammar, key));
-    let (automaton, wording) = (&measurement.automaton, Wording { rule: key.rule(db), readings });
+    let automaton = &measurement.automaton;
+    let wording = Wording { rule: key.rule(db), readings };
     let mut paragraphs = Vec::from_iter(wording.token(key.rule(db).part(&place), automaton));
     let size = size_of(&whose, automaton.size());
     match automaton.states_at(&place, readings, SHOWN_STATES, &|| db.unwind_if_revision_cancelled()) {
@@ -57,7 +59,8 @@ pub(super) fn token_at<'a>(
     offset: u32,
 ) -> Option<(PartPath, &'a PatternExpression)> {
     let index = patterns.iter().position(|pattern| pattern.span.contains(offset))?;
-    let (mut place, mut part) = (vec![index], patterns[index]);
+    let mut place = vec![index];
+    let mut part = patterns[index];
     while let Some(index) = part.parts().iter().position(|inner| inner.span.contains(offset)) {
         place.push(index);
         part = &part.parts()[index];
@@ -99,7 +102,8 @@ impl Wording<'_> {
     fn words(&self, progress: &Progress) -> Option<Vec<&str>> {
         let classes = progress.classes.iter().enumerate();
         let words = classes.filter_map(|(index, &class)| {
-            let (words, earlier) = (&self.readings.attestation(class)?.words, &progress.classes[..index]);
+            let words = &self.readings.attestation(class)?.words;
+            let earlier = &progress.classes[..index];
             Some(words.iter().cycle().nth(earlier.iter().filter(|&&other| other == class).count()).map(|word| &**word))
         });
         words.collect::<Option<Vec<_>>>().filter(|words| !words.is_empty())
@@ -113,8 +117,8 @@ impl Wording<'_> {
         let fallbacks = indexmap::IndexSet::<String>::from_iter(open.map(|state| self.fallback(state)));
         let is_shared = fallbacks.len() == 1 && found.states.iter().all(|state| !state.takes_any_word);
         let line = |state: &StateAtToken| {
-            let (text, words) =
-                (&state.progress.text, self.words(&state.progress).map(|words| emphasis(&words.join(" "))));
+            let text = &state.progress.text;
+            let words = self.words(&state.progress).map(|words| emphasis(&words.join(" ")));
             let read = match words {
                 Some(words) if text.len() > LONG_TEXT => words,
                 Some(words) => format!("{}, as in {words}", code(text)),

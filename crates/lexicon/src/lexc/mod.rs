@@ -76,7 +76,9 @@ impl<'a> Reader<'a> {
 
     fn entries(&mut self, source: u32, mut start: impl Iterator<Item = (usize, Token<'a>)>, mut tokens: Tokens<'a>) {
         // Entries before any LEXICON go on from another file, and could belong anywhere.
-        let (mut class, mut entry, mut place) = (ROOT, Vec::new(), Place { source, offset: 0 });
+        let mut class = ROOT;
+        let mut entry = Vec::new();
+        let mut place = Place { source, offset: 0 };
         while let Some((offset, token)) = start.next().or_else(|| tokens.next()) {
             match token {
                 Token::Word("END") if entry.is_empty() && !tokens.is_in_entry() => break,
@@ -84,7 +86,8 @@ impl<'a> Reader<'a> {
                     tokens.is_at_entry = false;
                     if let Some((_, Token::Word(name))) = tokens.next() {
                         let opened = self.class(name, place);
-                        (class, opened.is_defined) = (opened.id, true);
+                        class = opened.id;
+                        opened.is_defined = true;
                     }
                 }
                 Token::Word("LEXICON") => return self.network.report(place, "this entry has no ;"),
@@ -148,7 +151,8 @@ impl<'a> Reader<'a> {
         let network = &*self.network;
         let leads_to_gap = |piece: &&Piece| matches!(piece, Piece::Call(class) if gaps.contains(class));
         let are_many = network.pieces.iter().filter(leads_to_gap).count() * 50 > network.places.len();
-        let (mut initial, mut pending) = (FxHashSet::default(), vec![ROOT]);
+        let mut initial = FxHashSet::default();
+        let mut pending = vec![ROOT];
         while let Some(class) = pending.pop() {
             for &entry in &network.classes[class as usize] {
                 let first = network.rest(entry).iter().find(|piece| !matches!(piece, Piece::Surface(_)));

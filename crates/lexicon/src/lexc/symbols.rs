@@ -55,10 +55,12 @@ impl Symbols {
 
     /// A tag that is not declared counts too, since its author means it as one.
     pub fn add_analysis(&self, network: &mut Network, written: &str, pieces: &mut Vec<Piece>) {
-        let ((text, escaped), has_brackets) = (unescaped(written), self.bracketed_lead > 0);
+        let (text, escaped) = unescaped(written);
+        let has_brackets = self.bracketed_lead > 0;
         let mut offset = 0;
         while let Some(first) = text[offset..].chars().next() {
-            let (rest, is_plain) = (&text[offset..], !escaped.contains(&offset));
+            let rest = &text[offset..];
+            let is_plain = !escaped.contains(&offset);
             if let length @ 1.. = self.plain_letters(rest) {
                 network.push_text(pieces, &rest[..length]);
                 offset += length;
@@ -105,7 +107,9 @@ impl Symbols {
 
     /// The letters of a lower side, without the marks that only the phonology reads.
     pub fn surface(&self, written: &str) -> String {
-        let ((text, escaped), mut letters, mut offset) = (unescaped(written), String::with_capacity(written.len()), 0);
+        let (text, escaped) = unescaped(written);
+        let mut letters = String::with_capacity(written.len());
+        let mut offset = 0;
         while let Some(first) = text[offset..].chars().next() {
             let symbol = self.declared(&text[offset..]).filter(|_| !first.is_alphabetic());
             let is_mark = matches!(first, '#' | '>' | '^' | '«' | '»') || (first == '0' && !escaped.contains(&offset));
@@ -131,7 +135,9 @@ fn unescaped(written: &str) -> (Cow<'_, str>, Vec<usize>) {
     if !written.as_bytes().contains(&b'%') {
         return (written.into(), Vec::new());
     }
-    let (mut text, mut escaped, mut signs) = (String::with_capacity(written.len()), Vec::new(), written.chars());
+    let mut text = String::with_capacity(written.len());
+    let mut escaped = Vec::new();
+    let mut signs = written.chars();
     while let Some(sign) = signs.next() {
         escaped.extend((sign == '%').then_some(text.len()));
         text.extend(if sign == '%' { signs.next() } else { Some(sign) });

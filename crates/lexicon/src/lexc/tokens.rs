@@ -23,7 +23,8 @@ impl<'a> Tokens<'a> {
 
     /// Moves on to the first of these signs that is not escaped, quoted or in a comment, and gives what it has passed.
     pub fn until(&mut self, stop: u8) -> &'a str {
-        let (bytes, start) = (self.text.as_bytes(), self.offset);
+        let bytes = self.text.as_bytes();
+        let start = self.offset;
         while let Some(&byte) = bytes.get(self.offset).filter(|&&byte| byte != stop) {
             match byte {
                 b'%' => self.offset += 2,

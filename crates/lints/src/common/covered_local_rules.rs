@@ -36,10 +36,10 @@ impl Cover {
 /// At most one for each rule. Of two rules that mean the same, only the later is covered.
 #[salsa::tracked(no_eq)]
 pub(crate) fn covers<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Cover> {
-    let (keys, assumed) =
-        (queries::rule_keys(db, configured.root(db)), proof_queries::input_assumptions(db, configured));
-    let (rules, interrupt) =
-        (Vec::from_iter(keys.iter().map(|key| key.rule(db))), || db.unwind_if_revision_cancelled());
+    let keys = queries::rule_keys(db, configured.root(db));
+    let assumed = proof_queries::input_assumptions(db, configured);
+    let rules = Vec::from_iter(keys.iter().map(|key| key.rule(db)));
+    let interrupt = || db.unwind_if_revision_cancelled();
     let mut union = Union::new(&rules, queries::union(db, configured.root(db)), &interrupt);
     let is_cover = |one: RuleKey<'db>, other: RuleKey<'db>, assumed: &Assumptions| {
         one == other || *proof_queries::breach(db, other, Some(one), AssumptionsKey::new(db, assumed)) == Ok(None)

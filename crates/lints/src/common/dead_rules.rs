@@ -22,7 +22,8 @@ pub(crate) fn diagnostic(
     claim: &str,
 ) -> Option<Diagnostic> {
     let Reachability::Dead { tests, blames_target, lacks_a_choice, premises } = reachability else { return None };
-    let (program, rule) = (linter.program, &linter.grammar[id]);
+    let program = linter.program;
+    let rule = &linter.grammar[id];
     let target = program.origin(StatementSpan { span: program.written(rule).target.span, ..rule.origin });
     let mut places: Vec<_> = tests.iter().map(|&source| linter.program.test_of(rule, source)).collect();
     if let ([RulePart::Test(number)], false) = (&tests[..], blames_target)
@@ -34,7 +35,8 @@ pub(crate) fn diagnostic(
         places[0] = program.origin(StatementSpan { span: first.span.to(last.span), ..first });
     }
     let quoted = listed(places.iter().map(|place| program.quote(place)).collect(), 4);
-    let (target_text, verb) = (program.quote(&target), if tests.len() == 1 { "holds" } else { "hold" });
+    let target_text = program.quote(&target);
+    let verb = if tests.len() == 1 { "holds" } else { "hold" };
     let outcome = if rule.kind == RuleType::Select {
         "there is nothing else to remove"
     } else {

@@ -38,8 +38,8 @@ pub(crate) struct Linter<'a> {
 
 impl<'a> Linter<'a> {
     pub fn new(db: &'a dyn Database, configured: ConfiguredGrammar<'a>) -> Self {
-        let (program, grammar) =
-            (queries::program(db, configured.root(db)), queries::cg_grammar(db, configured.root(db)));
+        let program = queries::program(db, configured.root(db));
+        let grammar = queries::cg_grammar(db, configured.root(db));
         let (schedule, uses, subreading_sets) = Default::default();
         Self {
             db,
@@ -65,14 +65,17 @@ impl<'a> Linter<'a> {
         context: &impl Hash,
         find: impl FnOnce(&Self, &mut Vec<Diagnostic>),
     ) -> Vec<Diagnostic> {
-        let (db, configured, context) = (self.db, self.configured, Fingerprint::of(context));
+        let db = self.db;
+        let configured = self.configured;
+        let context = Fingerprint::of(context);
         let known = memory(db, configured).clean.get(&(lint, self.share)).filter(|known| known.0 == context).cloned();
         let is_own =
             |site: Site| self.share.is_none_or(|share| self.program.item(site).hash as usize % SHARES == share);
         let keys = || self.statement_keys().all().filter(|own| is_own(own.0));
         let is_clean = |key: &Fingerprint| known.as_ref().is_some_and(|known| known.1.contains(key));
         let due = Vec::from_iter(keys().filter(|own| !is_clean(&own.1)).map(|own| own.0.order));
-        let (count, mut found) = (due.len(), Vec::new());
+        let count = due.len();
+        let mut found = Vec::new();
         find(&self.within(due), &mut found);
         let sites =
             found.iter().filter_map(|own| self.program.site_before(&own.location.path, own.location.span.start));

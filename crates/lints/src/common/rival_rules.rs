@@ -74,7 +74,8 @@ pub(crate) fn candidates<'db>(db: &'db dyn Database, configured: ConfiguredGramm
     let rules = reachabilities(linter).enumerate().filter(|(_, (id, reachability))| {
         !matches!(reachability, Reachability::Dead { .. }) && !matches!(grammar[*id].section, Section::Within(_))
     });
-    let (assumed, mut last_alike) = (Fingerprint::of(linter.assumptions()), FxHashMap::default());
+    let assumed = Fingerprint::of(linter.assumptions());
+    let mut last_alike = FxHashMap::default();
     let entry = |(place, (id, reachability)): (usize, (RuleId, &'db Reachability))| {
         let SharedModel(fingerprint, model) = proof_inputs.key(id).shared(db);
         let alike = last_alike.insert(fingerprint, place);
@@ -102,7 +103,8 @@ pub(crate) fn share_of_rivals<'db>(
     share: usize,
 ) -> Vec<Rivals> {
     let _span = tracing::debug_span!("rivals").entered();
-    let (linter, mut found) = (&Linter::new(db, configured), Vec::new());
+    let linter = &Linter::new(db, configured);
+    let mut found = Vec::new();
     let (Linter { proof_inputs, .. }, Some(schedule)) = (linter, linter.schedule()) else { return found };
     let Candidates { places, suspects } = candidates(db, configured);
     let key = |place: usize| proof_inputs.key(schedule.rules[place]);
@@ -112,7 +114,9 @@ pub(crate) fn share_of_rivals<'db>(
         }
         let later = key(place).model(db);
         let example = proof_inputs.reachability(db, schedule.rules[place]).example();
-        let (mut examples, mut best, mut proofs) = (Vec::from_iter(example), None, 0);
+        let mut examples = Vec::from_iter(example);
+        let mut best = None;
+        let mut proofs = 0;
         for other in alike.into_iter().chain(suspects.of(index).iter().map(|&other| places[other].0)) {
             let Some(rivalry) = Rivalry::suspected(key(other).model(db), later, &examples) else { continue };
             match proof_queries::verdict(db, rivalry, key(other), key(place), proof_inputs.rule_assumptions) {
@@ -157,7 +161,8 @@ impl Pair<'_, '_> {
 
     /// None if something that comes between the two could give the later rule work of its own.
     fn rivals(&self, rivalry: Rivalry, example: Option<&Example>) -> Option<Rivals> {
-        let (linter, ids @ [earlier, later]) = (self.linter, self.ids());
+        let linter = self.linter;
+        let ids @ [earlier, later] = self.ids();
         let Linter { program, grammar, proof_inputs, .. } = linter;
         let [one, other] = ids.map(|rule| program.site_of(grammar[rule].origin).order);
         let remover = match self.schedule.between(self.places[0], self.places[1], linter.model(earlier)) {

@@ -23,7 +23,8 @@ pub(super) fn advice(program: &Program, entry: &RuleEntry, blowup: &RuleBlowup, 
     let count = |count: &Repetition| recount(program, entry.site, blowup.culprit.as_ref()?, count);
     let (words, title, edits) = match remedy {
         Remedy::Exclusion { first, tokens } => {
-            let (label, edits) = (entry.rule.part(first).short_label(), exclusion(program, entry.site, first, tokens)?);
+            let label = entry.rule.part(first).short_label();
+            let edits = exclusion(program, entry.site, first, tokens)?;
             let (old, new) = (entry.rule.part(&tokens[0]).short_label(), &edits[0].1);
             (
                 format!("write {new} in place of {old} if no {label} can stand there"),

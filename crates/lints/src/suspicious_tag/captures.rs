@@ -7,7 +7,8 @@ use phigram_grammar::{Set, Tag, TagKind};
 use crate::common::Linter;
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
-    let (grammar, program) = (linter.grammar, linter.program);
+    let grammar = linter.grammar;
+    let program = linter.program;
     for rule in linter.rules() {
         let wanted = special_tags(linter, rule).into_iter().filter_map(|tag| Some((highest_group(tag)?, tag)));
         let Some((number, tag)) = wanted.max() else { continue };

@@ -37,8 +37,8 @@ fn idle_letter(linter: &Linter<'_>, site: Site, step: &WrittenStep) -> Option<Di
     }
     let location = linter.program.locate(site, step.position_span);
     let written = linter.program.slice(&location);
-    let (has_digits, scans) =
-        (written.split('/').next()?.contains(|digit: char| digit.is_ascii_digit()), flags.intersects(SCANS));
+    let has_digits = written.split('/').next()?.contains(|digit: char| digit.is_ascii_digit());
+    let scans = flags.intersects(SCANS);
     let (why, mended) = match () {
         () if written.eq_ignore_ascii_case("OR") => ("a test cannot begin with the operator OR", String::new()),
         // Alone, the letter is an error.

@@ -49,11 +49,13 @@ fn exclamation_mark(linter: &Linter<'_>, site: Site, tags: &Tags) -> Option<Diag
 
 /// `SELECT SUB:1:name`.
 fn name_after_flag(linter: &Linter<'_>, site: Site, flag: &Name) -> Option<Diagnostic> {
-    let (program, (keyword, value)) = (linter.program, flag.text.split_once(':')?);
+    let program = linter.program;
+    let (keyword, value) = flag.text.split_once(':')?;
     let rest = value
         .strip_prefix('*')
         .unwrap_or(value.trim_start_matches(['-', '+']).trim_start_matches(|digit: char| digit.is_ascii_digit()));
-    let (location, read) = (program.locate(site, flag.span), &value[..value.len() - rest.len()]);
+    let location = program.locate(site, flag.span);
+    let read = &value[..value.len() - rest.len()];
     let read = format!("{keyword}:{}", if read.is_empty() { "0" } else { read });
     let diagnostic = |advice: &str| {
         Diagnostic::new(

@@ -54,8 +54,8 @@ pub(super) fn in_order(written: &str) -> Option<String> {
     const FLAGS: [char; 2] = ['r', 'i'];
     let unflagged = written.trim_start_matches(FLAGS);
     if unflagged.len() < written.len() {
-        let (flags, is_quoted) =
-            (&written[..written.len() - unflagged.len()], unflagged.starts_with('"') && unflagged.ends_with('"'));
+        let flags = &written[..written.len() - unflagged.len()];
+        let is_quoted = unflagged.starts_with('"') && unflagged.ends_with('"');
         return (is_quoted && flags.len() <= 2 && unflagged.len() > 2).then(|| format!("{unflagged}{flags}"));
     }
     let rest = written.strip_prefix("\"<").or(written.strip_prefix("<\""))?;

@@ -47,11 +47,14 @@ pub(crate) struct Doubts {
 #[salsa::tracked(no_eq)]
 pub(crate) fn doubts<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Doubts {
     let _span = tracing::debug_span!("doubts").entered();
-    let (program, tagset) = (queries::program(db, configured.root(db)), queries::tagset(db, configured));
-    let (mut mentions, sites) = (std::mem::take(&mut memory(db, configured).mentions), Vec::from_iter(program.sites()));
+    let program = queries::program(db, configured.root(db));
+    let tagset = queries::tagset(db, configured);
+    let mut mentions = std::mem::take(&mut memory(db, configured).mentions);
+    let sites = Vec::from_iter(program.sites());
     mentions.make_room(sites.len());
     // The uses of each word, by its number, and each word that is a tag with the statement that has it.
-    let (mut uses, mut tags) = (vec![Uses::default(); mentions.words.len()], Vec::new());
+    let mut uses = vec![Uses::default(); mentions.words.len()];
+    let mut tags = Vec::new();
     for tag in tagset.iter().flatten().flat_map(|tagset| tagset.tags()) {
         Uses::of(&mut uses, mentions.number(tag)).is_declared = true;
     }

@@ -101,7 +101,8 @@ fn check<'db>(
 }
 
 fn find(mut checker: Checker<'_, '_>) -> Vec<Diagnostic> {
-    let (linter, program) = (checker.linter, checker.linter.program);
+    let linter = checker.linter;
+    let program = checker.linter.program;
     linter.visit_uses(|site, used| match used {
         Use::Rule(rule) => required_sets(rule).for_each(|(set, outcome)| checker.required(site, set, outcome)),
         Use::Set(set, SetRole::Test) if matches!(program.statement(site).kind, StatementKind::Local(_)) => {

@@ -11,7 +11,8 @@ use phigram_db::ConfiguredGrammar;
 use phigram_db::OpenGrammar;
 
 pub(crate) fn never_added(open_grammar: OpenGrammar<'_>) -> impl Iterator<Item = &Diagnostic> {
-    let (program, neighbours) = (open_grammar.program(), &open_grammar.grammar_config.neighbours);
+    let program = open_grammar.program();
+    let neighbours = &open_grammar.grammar_config.neighbours;
     let is_added_beside =
         move |tag: &Tag| neighbours.iter().any(|other| program.file(&other.path).is_none() && other.may_add(&tag.text));
     let all = not_added_here(open_grammar.db, open_grammar.configured()).iter();
@@ -20,7 +21,8 @@ pub(crate) fn never_added(open_grammar: OpenGrammar<'_>) -> impl Iterator<Item =
 
 #[salsa::tracked(no_eq)]
 fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<(Tag, Diagnostic)> {
-    let (linter, mut unknown) = (&Linter::new(db, configured), Vec::new());
+    let linter = &Linter::new(db, configured);
+    let mut unknown = Vec::new();
     let Linter { program, grammar, proof_inputs, .. } = linter;
     let prefix = proof_inputs.options.mapping_prefix(grammar);
     let is_own = |tag: &Tag| tag.kind == TagKind::Plain && tag.text.len() > 2 && tag.text.starts_with(['&', prefix]);

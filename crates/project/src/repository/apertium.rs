@@ -91,7 +91,8 @@ fn language(name: &str) -> &str {
 /// `eng.rlx.bin` comes from `apertium-eng.eng.rlx`. In a pair, `nob-nno.rlx.bin` may come from the repository of `nob`.
 fn grammar_source(probe: &Probe<'_>, top: &Path, files: &[PathBuf], compiled: &str) -> Option<PathBuf> {
     let stem = compiled.strip_suffix(".bin")?;
-    let (language, ending) = (language(stem), stem.split_once('.').map_or("", |parts| parts.1));
+    let language = language(stem);
+    let ending = stem.split_once('.').map_or("", |parts| parts.1);
     let own = |name: String| {
         let is_it = |file: &&PathBuf| {
             file_name(file)
@@ -129,7 +130,8 @@ fn lexicon(probe: &Probe<'_>, top: &Path, analyser: &str) -> LexiconLayout {
         true => (joined(top, &format!("../apertium-{language}")), language),
         false => (top.into(), analyser),
     };
-    let (mut layout, mut files) = (LexiconLayout::default(), by_name(&top));
+    let mut layout = LexiconLayout::default();
+    let mut files = by_name(&top);
     let text = probe.read(&top.join("Makefile.am")).unwrap_or_default();
     layout.build_tags.named.extend(bracketed(&text));
     let rewrites = text.lines().filter(|line| {
@@ -168,7 +170,8 @@ fn prerequisites(makefile: &str, analyser: &str, exists: &dyn Fn(&str) -> bool, 
     const MOST: usize = 2000;
     let rules = Makefile::parse(makefile).rules();
     let mut pending = Vec::from(["bin", "hfst"].map(|ending| format!("{analyser}.automorf.{ending}")));
-    let (mut seen, mut leaves) = (BTreeSet::new(), Vec::new());
+    let mut seen = BTreeSet::new();
+    let mut leaves = Vec::new();
     while let Some(file) = pending.pop().filter(|_| seen.len() < MOST) {
         let is_lexicon = |name: &String| Format::of(Path::new(name.trim_end_matches(')'))).is_some();
         match rules.prerequisites(&file, exists) {

@@ -34,7 +34,8 @@ impl Makefile {
     /// A variable that is not defined stays as it is written.
     pub fn words(&self, text: &str) -> Vec<String> {
         const MOST_VARIABLES: usize = 2000;
-        let (mut done, mut rest) = (String::new(), text.replace("${", "$(").replace('}', ")"));
+        let mut done = String::new();
+        let mut rest = text.replace("${", "$(").replace('}', ")");
         for _ in 0..MOST_VARIABLES {
             let Some((before, after)) = rest.split_once("$(") else { break };
             done += before;
@@ -86,7 +87,8 @@ mod tests {
     fn variables_and_patterns_are_filled_in() {
         let text = "L=ex\nBASE = a-$(L) # note\nLOOP=$(LOOP)$(LOOP)\n$(L).bin: ${BASE}.dix \\\n  $(OTHER)/b\n\tcp x=y: z\n%.hfst: old/%.lexc\n%.hfst: src/%.lexc\n";
         let exists = |name: &str| name.starts_with("src");
-        let (makefile, rules) = (Makefile::parse(text), Makefile::parse(text).rules());
+        let makefile = Makefile::parse(text);
+        let rules = Makefile::parse(text).rules();
         assert_eq!(rules.prerequisites("ex.bin", &exists).unwrap(), ["a-ex.dix", "$(OTHER)/b"]);
         assert_eq!(rules.prerequisites("n.hfst", &exists).unwrap(), ["src/n.lexc"]);
         assert_eq!(rules.prerequisites("cp", &exists), None);

@@ -52,10 +52,11 @@ impl<'db> Observations<'db> {
         more: &[(&str, Vec<&str>)],
     ) -> Evidence {
         let _span = tracing::debug_span!("evidence").entered();
-        let (root, assumptions) =
-            (configured.root(db), proof_queries::input_assumptions(db, configured).assumptions(db));
+        let root = configured.root(db);
+        let assumptions = proof_queries::input_assumptions(db, configured).assumptions(db);
         let table = SetTable::of(sets.iter().chain(&assumptions.last));
-        let (program, interrupt) = (queries::program(db, root), || db.unwind_if_revision_cancelled());
+        let program = queries::program(db, root);
+        let interrupt = || db.unwind_if_revision_cancelled();
         let mut builder = EvidenceBuilder::new(&table);
         for (_, name, set) in program.named_sets() {
             builder.add_set(set, &Provenance::NamedSet(name.clone()));

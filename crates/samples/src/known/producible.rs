@@ -121,7 +121,8 @@ impl Producible<'_> {
         if let Some(lack) = self.lack_of_tags(tags) {
             return Some(lack);
         }
-        let ((set, others), mut first) = (sets.split_first()?, None);
+        let (set, others) = sets.split_first()?;
+        let mut first = None;
         match set.kind() {
             SetKind::List(entries) => {
                 for entry in entries.iter().filter(|entry| !entry.iter().any(|tag| tag.fail_fast)) {

@@ -198,10 +198,12 @@ impl SampleReader<'_> {
 }
 
 fn changes(db: &dyn Database, file: File, trace: &Trace) -> Vec<EarlierChange> {
-    let (program, grammar, mut all) = (queries::program(db, file), queries::cg_grammar(db, file), Vec::new());
+    let program = queries::program(db, file);
+    let grammar = queries::cg_grammar(db, file);
+    let mut all = Vec::new();
     for change in &trace.changes {
-        let (rule, mut title) =
-            (program.origin(grammar[change.rule].origin), program.rule_title(&grammar[change.rule]));
+        let rule = program.origin(grammar[change.rule].origin);
+        let mut title = program.rule_title(&grammar[change.rule]);
         // The title of a nameless rule in an included file names that file already.
         if grammar[change.rule].name.is_some() || rule.path == *file.path(db) {
             title += &format!(" in {}", rule.path.file_name().unwrap_or_default().display());

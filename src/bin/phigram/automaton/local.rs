@@ -42,7 +42,8 @@ fn too_large(size: Size) -> String {
 }
 
 fn over_known(loaded: &Loaded, rules: &[LocalRule], arguments: &Arguments) -> Result<String, Failure> {
-    let (evidence, chosen) = (loaded.evidence(Compiled::new(rules).tested_sets()), Vec::from_iter(rules));
+    let evidence = loaded.evidence(Compiled::new(rules).tested_sets());
+    let chosen = Vec::from_iter(rules);
     let readings = KnownReadings::for_labels(&chosen, &evidence, &|| ());
     let cells = rules.iter().map(LocalRule::length).sum::<u64>() * readings.alphabet.readings().len() as u64;
     let budget = || Budget::new(STATES, if cells > TABLE_CELLS { 0 } else { TABLE_STEPS }, &|| ());

@@ -4,7 +4,8 @@ use super::page::{Case, Page, more};
 use crate::report::escaped;
 
 pub(super) fn write(page: &Page) -> String {
-    let (title, style) = (escaped(&page.title), include_str!("page.css"));
+    let title = escaped(&page.title);
+    let style = include_str!("page.css");
     let mut text = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
          <title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n<table>\n"
@@ -24,7 +25,8 @@ pub(super) fn write(page: &Page) -> String {
             let code = entry.code.as_ref().map(|code| format!("<code>{}</code>", escaped(code)));
             text += &format!("<details><summary>{}{}</summary><ul>\n", escaped(&entry.title), code.unwrap_or_default());
             for Case { place, context, notes } in &entry.cases {
-                let ([before, word, after], place) = (context.each_ref().map(|part| escaped(part)), escaped(place));
+                let [before, word, after] = context.each_ref().map(|part| escaped(part));
+                let place = escaped(place);
                 let notes = String::from_iter(notes.iter().map(|note| format!("<small>{}</small>", escaped(note))));
                 text += &format!(
                     "<li><bdi>{before} <mark>{word}</mark> {after}</bdi> <span class=\"faint\">{place}</span>{notes}\n"

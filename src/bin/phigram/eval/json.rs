@@ -26,7 +26,8 @@ pub(super) fn of(evaluation: &Evaluation<'_>) -> Value {
     let Evaluation { grammar, scores, rules, old, .. } = evaluation;
     let words = |words: &[usize]| Value::from_iter(words.iter().map(|&index| word(scores.example(index))));
     let rules = rules.iter().map(|&(rule, score)| {
-        let ((file, line), errors) = (evaluation.place(rule), if score.errors() > 0 { scores.errors(Some(rule)) } else { Vec::new() });
+        let (file, line) = evaluation.place(rule);
+        let errors = if score.errors() > 0 { scores.errors(Some(rule)) } else { Vec::new() };
         let name = match rule {
             phigram_pipeline::RuleRef::Local(index) => grammar.rules[index as usize].name.as_deref(),
             phigram_pipeline::RuleRef::Cg(id) => grammar.cg[id].name.as_deref(),
@@ -45,7 +46,9 @@ pub(super) fn of(evaluation: &Evaluation<'_>) -> Value {
         json!({ "file": report::name(&own.file), "line": own.line, "word": own.word, "right": own.reading, "reason": own.reason.name() })
     });
     let mut all = totals(scores);
-    (all["rules"], all["ambiguities"], all["unscored"]) = (rules.collect(), ambiguities.collect(), unscored.collect());
+    all["rules"] = rules.collect();
+    all["ambiguities"] = ambiguities.collect();
+    all["unscored"] = unscored.collect();
     if let Some(old) = old {
         let changes = &old.comparison;
         all["comparison"] = json!({

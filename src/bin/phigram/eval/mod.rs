@@ -76,7 +76,8 @@ impl Evaluation<'_> {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let job = arguments.gold.load()?;
-    let (grammar, scorer) = (&job.loaded.grammar, job.scorer());
+    let grammar = &job.loaded.grammar;
+    let scorer = job.scorer();
     let scores = scorer.score(grammar, None)?;
     scores.notices().iter().for_each(|notice| report::say(notice));
     let old = arguments.compare.as_ref().map(|given| {

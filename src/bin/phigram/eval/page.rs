@@ -81,7 +81,8 @@ fn entry<T>(title: String, all: &[T], limit: usize, case: impl FnMut(&T) -> Case
 }
 
 fn figures(Evaluation { scores, old, .. }: &Evaluation<'_>) -> Vec<[String; 3]> {
-    let (now, then) = (scores.totals(), old.as_ref().map(|old| old.scores.totals()));
+    let now = scores.totals();
+    let then = old.as_ref().map(|old| old.scores.totals());
     let figure = |name: &str, show: &dyn Fn(&phigram_gold::Totals) -> String, meaning: String| {
         let was = then.as_ref().map(show).filter(|was| *was != show(&now)).map(|was| format!(" (was {was})"));
         [name.into(), show(&now) + &was.unwrap_or_default(), meaning]
@@ -121,10 +122,12 @@ fn figures(Evaluation { scores, old, .. }: &Evaluation<'_>) -> Vec<[String; 3]> 
 }
 
 fn changes(evaluation: &Evaluation<'_>, old: &OldVersion, limit: usize) -> Section {
-    let (scores, changes) = (&evaluation.scores, &old.comparison);
+    let scores = &evaluation.scores;
+    let changes = &old.comparison;
     let errors = scores.errors(None);
     let changed = |&word: &usize| {
-        let (example, blamed) = (scores.example(word), errors.iter().filter(|error| error.0 == word));
+        let example = scores.example(word);
+        let blamed = errors.iter().filter(|error| error.0 == word);
         let notes = [
             readings("right", &example.right),
             readings("was", &old.scores.example(word).left),

@@ -6,7 +6,8 @@ use crate::report;
 pub(super) fn write(page: &Page) -> String {
     let mut lines = vec![page.title.clone(), String::new()];
     let width = |column: usize| page.figures.iter().map(|figure| figure[column].len()).max().unwrap_or(0);
-    let (names, values) = (width(0), width(1));
+    let names = width(0);
+    let values = width(1);
     lines.extend(
         page.figures.iter().map(|[name, value, meaning]| format!("{name:names$}  {value:>values$}  {meaning}")),
     );

@@ -54,7 +54,8 @@ impl Builder {
                     Some(SectionKind::After) => Section::After,
                     Some(SectionKind::Null) => Section::Null,
                 };
-                (self.section_flags, self.section_subreading) = (options.flags, options.subreading);
+                self.section_flags = options.flags;
+                self.section_subreading = options.subreading;
             }
             StatementKind::Directive(directive) => self.directive(directive),
             _ => {}

@@ -56,8 +56,10 @@ impl<'a> Rebuilder<'a> {
     pub fn add(&mut self, key: Fingerprint, statement: &StatementKind, scope: &Scope<'_>) {
         let Builder { grammar, section_flags, section_subreading, set_uses, template_uses, .. } = &mut self.builder;
         let meaning = (key, *section_flags, *section_subreading, grammar.options.bits());
-        let (rules, steps, uses, templates) =
-            (grammar.rules.len(), grammar.steps.len(), set_uses.len(), template_uses.len());
+        let rules = grammar.rules.len();
+        let steps = grammar.steps.len();
+        let uses = set_uses.len();
+        let templates = template_uses.len();
         let read_before = [&mut grammar.reads_dependencies, &mut grammar.reads_relations].map(std::mem::take);
         match self.last.parts.get(&meaning) {
             Some(part) => self.copy(part, scope),
@@ -87,7 +89,8 @@ impl<'a> Rebuilder<'a> {
     }
 
     fn copy(&mut self, part: &Part, scope: &Scope<'_>) {
-        let (builder, old) = (&mut self.builder, &self.last.grammar);
+        let builder = &mut self.builder;
+        let old = &self.last.grammar;
         for &set in &self.last.set_uses[part.set_uses.clone()] {
             match self.sets[set.index()] {
                 Some(known) => builder.set_uses.push(known),
@@ -105,13 +108,15 @@ impl<'a> Rebuilder<'a> {
         let moved = |rule: RuleId| RuleId((rule.index() - part.rules.start + first) as u32);
         for rule in &old.rules[part.rules.clone()] {
             let mut rule = shift.rule(rule.clone());
-            (rule.origin.statement, rule.line) = (scope.statement, (scope.line)(rule.head.start));
+            rule.origin.statement = scope.statement;
+            rule.line = (scope.line)(rule.head.start);
             rule.block.iter_mut().for_each(|inner| *inner = moved(*inner));
             rule.section =
                 if let Section::Within(with) = rule.section { Section::Within(moved(with)) } else { builder.section };
             grammar.rules.push(rule);
         }
-        (grammar.reads_dependencies, grammar.reads_relations) = (part.reads_dependencies, part.reads_relations);
+        grammar.reads_dependencies = part.reads_dependencies;
+        grammar.reads_relations = part.reads_relations;
         self.copied_rules += part.rules.len();
     }
 }

@@ -109,7 +109,8 @@ impl KnownAutomaton {
             }
         };
         let (table, stopped) = built.map_or_else(|part| (part.table, Some(part.why)), |table| (table, None));
-        let (rules, alphabet) = (rules.iter().map(|&rule| rule.clone()).collect(), alphabet.clone());
+        let rules = rules.iter().map(|&rule| rule.clone()).collect();
+        let alphabet = alphabet.clone();
         Self {
             rules,
             alphabet,
@@ -194,7 +195,8 @@ impl KnownAutomaton {
         for (guard, classes) in picture.guards.iter().enumerate() {
             classes.iter().for_each(|&class| guards_of[class].push(guard));
         }
-        let (mut kinds, mut members) = (FxIndexSet::default(), Vec::new());
+        let mut kinds = FxIndexSet::default();
+        let mut members = Vec::new();
         let mut labels = vec![Vec::new(); picture.guards.len()];
         for (class, guards) in guards_of.iter().enumerate().filter(|(_, guards)| !guards.is_empty()) {
             let (kind, is_new) = kinds.insert_full(guards);

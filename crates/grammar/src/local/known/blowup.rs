@@ -202,8 +202,11 @@ impl Trials<'_> {
         let mut firsts = outer_tokens(self.rule, &[0], false, self.interrupt);
         firsts.retain(|token| token.0 == 0);
         let (_, first, first_place) = firsts.first().filter(|own| firsts.iter().all(|other| other.1 == own.1))?;
-        let (excluded, first_classes) = (first.set()?, self.automaton.classes_of(first));
-        let (mut rule, mut tokens, mut pending) = (self.rule.clone(), Vec::new(), vec![repetition.to_vec()]);
+        let excluded = first.set()?;
+        let first_classes = self.automaton.classes_of(first);
+        let mut rule = self.rule.clone();
+        let mut tokens = Vec::new();
+        let mut pending = vec![repetition.to_vec()];
         while let Some(place) = pending.pop() {
             let part = self.rule.part(&place);
             let classes = self.automaton.classes_of(part);

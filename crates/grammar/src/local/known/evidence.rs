@@ -44,7 +44,8 @@ impl Attestation {
         let words = FxIndexSet::from_iter(first.words.iter().chain(&second.words));
         self.words = words.into_iter().take(Self::WORDS).cloned().collect();
         if is_better {
-            (self.provenance, self.tags) = (other.provenance.clone(), other.tags.clone());
+            self.provenance = other.provenance.clone();
+            self.tags = other.tags.clone();
         }
     }
 }
@@ -139,8 +140,8 @@ impl<'a> EvidenceBuilder<'a> {
         atoms.dedup();
         let is_news = |known: &Attestation| known.words.len() < Attestation::WORDS || *provenance < known.provenance;
         if self.readings.get(&atoms).is_none_or(is_news) {
-            let (tags, words) =
-                (tags.map(Arc::from).collect(), Vec::from_iter((!word.is_empty()).then(|| word.into())));
+            let tags = tags.map(Arc::from).collect();
+            let words = Vec::from_iter((!word.is_empty()).then(|| word.into()));
             self.add(atoms, &Attestation { provenance: provenance.clone(), tags, words });
         }
     }

@@ -120,12 +120,14 @@ impl Search<'_> {
     /// The shortest start of the list that blows up, less the rules that it can do without.
     fn group(&mut self) -> Result<Option<Vec<usize>>, Exhausted> {
         let all: Vec<usize> = (0..self.tables.len()).collect();
-        let (mut harmless, mut count) = (1, all.len().min(4));
+        let mut harmless = 1;
+        let mut count = all.len().min(4);
         while count < 2 || !self.blows_up(&all[..count])? {
             if count == all.len() {
                 return Ok(None);
             }
-            (harmless, count) = (count, all.len().min(4 * count));
+            harmless = count;
+            count = all.len().min(4 * count);
         }
         while count - harmless > 1 {
             let middle = (harmless + count) / 2;

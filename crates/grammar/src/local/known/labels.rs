@@ -38,7 +38,8 @@ struct Term {
 impl<'a> Labeller<'a> {
     pub fn new(compiled: &'a Compiled, alphabet: &Alphabet) -> Self {
         let labels = compiled.labels[SetTable::FIRST_SET as usize..].iter().map(|label| inside_brackets(label));
-        let (mut table, mut sets) = (SetTable::default(), vec![("^", Vec::new()), ("$", Vec::new())]);
+        let mut table = SetTable::default();
+        let mut sets = vec![("^", Vec::new()), ("$", Vec::new())];
         for (set, text) in compiled.tested_sets().iter().zip(labels).chain(operands(compiled)) {
             if table.add(set).0 as usize == sets.len() {
                 sets.push((text, Vec::new()));
@@ -54,7 +55,8 @@ impl<'a> Labeller<'a> {
     /// `classes` must be in order.
     pub fn describe(&self, classes: &[Class], budget: &mut Budget) -> Result<String, Exhausted> {
         let (edges, wanted) = classes.split_at(classes.partition_point(|&class| class < Table::FIRST_READING));
-        let (mut left, mut terms) = (wanted.to_vec(), Vec::new());
+        let mut left = wanted.to_vec();
+        let mut terms = Vec::new();
         while let Some(&pivot) = left.iter().min_by_key(|&&class| self.columns.sets(class).len()) {
             let term = self.best_term(pivot, wanted, &left, budget)?;
             left.retain(|class| term.classes.binary_search(class).is_err());

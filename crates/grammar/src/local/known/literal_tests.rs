@@ -21,7 +21,8 @@ fn rule(tags: &Tags) -> LocalRule {
 
 /// No search needs more states than this. All complete matches share one.
 fn states_at_most(rules: &[Tags], words: &[Symbol]) -> usize {
-    let (mut seen, mut pending) = (BTreeSet::new(), vec![BTreeSet::<(usize, usize)>::new()]);
+    let mut seen = BTreeSet::new();
+    let mut pending = vec![BTreeSet::<(usize, usize)>::new()];
     while let Some(open) = pending.pop() {
         if open.iter().any(|&(rule, read)| read == rules[rule].len()) || !seen.insert(open.clone()) {
             continue;

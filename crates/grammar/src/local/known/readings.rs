@@ -223,7 +223,8 @@ impl<'a> Classes<'a> {
     /// The readings that a tagset admits, and false if there are too many. It says nothing of lemmas and
     /// word forms, so those go with the readings that have the tags that they were `seen` with.
     fn add_admitted(&mut self, tagset: &Tagset, seen: &EvidenceBuilder<'_>) -> bool {
-        let (table, mut admitted) = (self.table, Vec::new());
+        let table = self.table;
+        let mut admitted = Vec::new();
         let mut budget = Budget::new(usize::MAX, TAGSET_STEPS, self.interrupt);
         let listing = tagset.each_kind(
             |tag| table.atoms_of(tag),

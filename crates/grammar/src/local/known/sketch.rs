@@ -31,9 +31,12 @@ impl Sketch {
 impl KnownAutomaton {
     pub fn sketch(&self, budget: &mut Budget) -> Result<Sketch, Exhausted> {
         self.stopped.map_or(Ok(()), Err)?;
-        let (search, table, untagged) = (&self.search, &self.search.table, self.alphabet.readings().start);
+        let search = &self.search;
+        let table = &self.search.table;
+        let untagged = self.alphabet.readings().start;
         let own_classes = |state: StateId| {
-            let (all, is_read) = (0..table.classes(), |class: &Class| search.reads(state, *class));
+            let all = 0..table.classes();
+            let is_read = |class: &Class| search.reads(state, *class);
             let targets = BTreeSet::from_iter(all.clone().filter(is_read).map(|class| table.step(state, class)));
             // A failure arc that will be labelled need not take a word to where an arc of the state leads too.
             let joins = |class: Class| {
@@ -49,8 +52,10 @@ impl KnownAutomaton {
         let graph = table.graph(&states, |state, class| read[state as usize].binary_search(&class).is_ok());
         let KnownPicture { mut picture, guards } = self.labelled(graph, budget)?;
 
-        let (labeller, mut failure_labels) = (Labeller::new(&self.compiled, &self.alphabet), BTreeMap::new());
-        let (anything_else, mut known) = (picture.labels.len(), BTreeMap::<Vec<Class>, String>::new());
+        let labeller = Labeller::new(&self.compiled, &self.alphabet);
+        let mut failure_labels = BTreeMap::new();
+        let anything_else = picture.labels.len();
+        let mut known = BTreeMap::<Vec<Class>, String>::new();
         picture.labels.push("anything else".into());
         for (id, state) in (0..).zip(&mut picture.graph.states).skip(1) {
             let others = (SetId::END.0 as Class..table.classes())
@@ -72,14 +77,16 @@ impl KnownAutomaton {
 
     /// The steps that the paths through a window take in its sketch. A reading is given as its tags, and must be a known one.
     pub fn walk(&self, sketch: &Sketch, words: &[Vec<Vec<&str>>]) -> Walk {
-        let (search, mut classifier) = (&self.search, Classifier::new(self.compiled.sets.clone()));
+        let search = &self.search;
+        let mut classifier = Classifier::new(self.compiled.sets.clone());
         let mut class = |tags: &Vec<&str>| {
             let sets = classifier.sets(tags.iter().copied());
             self.alphabet.readings().find(|&class| self.columns.sets(class) == sets)
         };
         let words = words.iter().map(|readings| readings.iter().filter_map(&mut class).collect::<Vec<_>>());
         let [first, last] = [SetId::START, SetId::END].map(|edge| vec![edge.0 as Class]);
-        let (mut walk, mut states) = (Walk::new(), BTreeSet::from([0]));
+        let mut walk = Walk::new();
+        let mut states = BTreeSet::from([0]);
         let reads = |state: StateId, class: Class| sketch.read[state as usize].binary_search(&class).is_ok();
         for classes in [first].into_iter().chain(words).chain([last]) {
             let sources = std::mem::take(&mut states);
@@ -107,7 +114,8 @@ impl KnownAutomaton {
         readings: &KnownReadings,
         interrupt: &dyn Fn(),
     ) -> BTreeMap<Move, PartPath> {
-        let (steps, mut tokens) = (self.tokens_of_steps(readings, interrupt), BTreeMap::new());
+        let steps = self.tokens_of_steps(readings, interrupt);
+        let mut tokens = BTreeMap::new();
         for (&(source, target), place) in &steps {
             let state = &sketch.picture.graph.states[source as usize];
             let arc = match state.failure.filter(|_| sketch.failure_labels.contains_key(&source)) {

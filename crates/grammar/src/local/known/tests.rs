@@ -17,7 +17,8 @@ fn budget() -> Budget<'static> {
 }
 
 fn build(rules: &[LocalRule], words: &[Symbol]) -> KnownAutomaton {
-    let (compiled, rules) = (Compiled::new(rules), Vec::from_iter(rules));
+    let compiled = Compiled::new(rules);
+    let rules = Vec::from_iter(rules);
     let mut builder = EvidenceBuilder::new(&compiled.sets);
     words.iter().for_each(|tags| builder.add_word("word", tags, &Provenance::Sample));
     let readings = KnownReadings::of_rules(&rules, &builder.finish(&Assumptions::default()), &|| ());
@@ -32,7 +33,8 @@ fn class(automaton: &KnownAutomaton, symbol: Symbol) -> Class {
 }
 
 fn are_equivalent(table: &Table, one: StateId, other: StateId) -> bool {
-    let (mut seen, mut pending) = (BTreeSet::new(), vec![(one, other)]);
+    let mut seen = BTreeSet::new();
+    let mut pending = vec![(one, other)];
     while let Some((one, other)) = pending.pop() {
         if table.is_final(one) != table.is_final(other) {
             return false;

@@ -92,7 +92,8 @@ impl KnownAutomaton {
         most: usize,
         interrupt: &dyn Fn(),
     ) -> Option<StatesAtToken> {
-        let (rule, search) = (self.rules.first().filter(|_| self.stopped.is_none())?, &self.search);
+        let rule = self.rules.first().filter(|_| self.stopped.is_none())?;
+        let search = &self.search;
         let mut next: BTreeMap<StateId, crate::FxIndexSet<&Pattern>> = BTreeMap::new();
         let followers = following(rule, place, interrupt);
         let mut read = self.reader(readings, |token, place, source, _| {
@@ -114,12 +115,14 @@ impl KnownAutomaton {
             (run.tokens(trail).len(), overlaps, id)
         });
         // A word that also sets off another match of a demand leads to another state, which tells nothing new of this token.
-        let (count, mut told) = (reached.len(), BTreeSet::new());
+        let count = reached.len();
+        let mut told = BTreeSet::new();
         let is_demand = matches!(rule.demand, Demand::Then(_));
         let shown =
             reached.iter().filter(|(_, trail)| !is_demand || told.insert(run.text(**trail, Pattern::short_label)));
         let state = |&(&id, &trail): &(&StateId, &Trail)| {
-            let (failure, origin) = (search.failure(id), origins.get(id as usize).copied().flatten());
+            let failure = search.failure(id);
+            let origin = origins.get(id as usize).copied().flatten();
             StateAtToken {
                 id,
                 is_final: search.table.is_final(id),

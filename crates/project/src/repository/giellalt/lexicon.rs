@@ -23,13 +23,15 @@ impl Repository<'_> {
     }
 
     pub(super) fn lexicon(&self, folder: &Path) -> LexiconLayout {
-        let (mut layout, makefile) = (LexiconLayout::default(), self.makefile(folder));
+        let mut layout = LexiconLayout::default();
+        let makefile = self.makefile(folder);
         let listed = |variable: &str| {
             Vec::from_iter(
                 makefile.words(&format!("$({variable})")).into_iter().filter(|word| *word != format!("$({variable})")),
             )
         };
-        let (mut sources, rules) = (BTreeSet::from([folder.join("root.lexc")]), makefile.rules());
+        let mut sources = BTreeSet::from([folder.join("root.lexc")]);
+        let rules = makefile.rules();
         sources.extend(listed("GT_LEXC_SRCS").iter().map(|name| joined(folder, name)));
         layout.is_confirmed = sources.len() > 1;
         if !layout.is_confirmed {
@@ -40,7 +42,8 @@ impl Repository<'_> {
                 folders.flat_map(|folder| self.probe.list(&folder)).filter(|file| has_extension(file, &["lexc"])),
             );
         }
-        let (mut pending, mut seen) = (listed("GENERATED_LEXC_SRCS"), BTreeSet::new());
+        let mut pending = listed("GENERATED_LEXC_SRCS");
+        let mut seen = BTreeSet::new();
         while let Some(name) = pending.pop() {
             let exists = |name: &str| self.probe.exists(&joined(folder, name));
             let prerequisites =
