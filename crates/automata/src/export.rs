@@ -72,26 +72,6 @@ impl Graph {
         Ok(Self { states, guards: guards.into_iter().collect() })
     }
 
-    /// Follows all paths of a lattice through a failure automaton. Each symbol is given as the guards that it passes.
-    pub fn walk(&self, lattice: &[Vec<Vec<bool>>]) -> Walk {
-        let mut walk = Walk::new();
-        let mut read = |mut source: StateId, symbol: &[bool]| loop {
-            let state = &self.states[source as usize];
-            let arc = state.arcs.iter().find(|arc| symbol[arc.guard]);
-            let Some(target) = arc.map(|arc| arc.target).or(state.failure) else { return source };
-            walk.insert(Move { source, target, is_failure: arc.is_none() });
-            if arc.is_some() {
-                return target;
-            }
-            source = target;
-        };
-        lattice.iter().fold(BTreeSet::from([0]), |states, symbols| {
-            let pairs = states.iter().flat_map(|&state| symbols.iter().map(move |symbol| (state, symbol)));
-            pairs.map(|(state, symbol)| read(state, symbol)).collect()
-        });
-        walk
-    }
-
     /// `labels` describes each guard. Failure arcs are dashed.
     pub fn to_dot(&self, labels: &[String]) -> String {
         let mut dot = String::from("digraph automaton {\n  rankdir=LR;\n  node [shape=circle];\n");

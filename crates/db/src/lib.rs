@@ -36,8 +36,7 @@ pub use findings::{Findings, Firings, SampleFailure, SampleReport};
 pub use inputs::{ConfiguredGrammar, Db, File};
 pub use open_grammar::OpenGrammar;
 pub use program::{
-    PhraseBuilder, Program, ProgramFile, RuleEntry, SetDefinition, Sets, Site, StatementKeys, any_reading,
-    is_built_in_anchor,
+    PhraseBuilder, Program, ProgramFile, RuleEntry, SetDefinition, Sets, Site, StatementKeys, is_built_in_anchor,
 };
 pub use reading_check::{ReadingCheck, reading_check};
 pub use snapshot::{Cancelled, Found, Snapshot};

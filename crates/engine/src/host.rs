@@ -22,7 +22,7 @@ impl Default for Host<'_> {
 /// Runs the programs of `EXTERNAL` rules.
 pub trait Programs {
     /// Sends a packet to the program and gives its reply. Each begins with the length of its rest.
-    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String>;
+    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, Box<dyn std::error::Error>>;
 }
 
 /// What a program is sent before its first packet: the version of the protocol.

@@ -190,10 +190,6 @@ impl Scores {
         self.sentences.iter().map(|sentence| sentence.totals).sum()
     }
 
-    pub fn sentence_count(&self) -> usize {
-        self.sentences.len()
-    }
-
     pub(crate) fn sentence_of(&self, word: usize) -> usize {
         self.sentences.partition_point(|sentence| sentence.words.end <= word)
     }

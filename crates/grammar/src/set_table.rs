@@ -300,11 +300,6 @@ impl SetTable {
         move |set| made[self.sets[(set.0 - Self::FIRST_SET) as usize] as usize]
     }
 
-    /// The sets of a reading with no tags.
-    pub fn sets_by_default(&self) -> &[SetId] {
-        &self.sets_by_default
-    }
-
     /// Visits each set that holds for just one of two readings: one with no tags, and one for which
     /// these atoms hold, which are sorted and distinct.
     pub fn differences(&self, atoms: &[Atom], mut visit: impl FnMut(SetId)) {

@@ -7,7 +7,7 @@ use phigram_db::{Found, OpenGrammar, Snapshot, queries};
 use phigram_diagnostics::{counted, listed};
 use phigram_files::{Unreadable, relative};
 use phigram_grammar::with_commas;
-use phigram_project::{Lacks, PipelineStep};
+use phigram_project::{Lacks, PipelineStep, Upstream};
 use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 /// Each text is a sentence, and any further lines of it are a list.
@@ -49,56 +49,10 @@ fn toml_comment(text: &str) -> String {
 
 fn describe_pipeline(open_grammar: OpenGrammar<'_>, folder: &Path, setup: &mut Setup) {
     let config = open_grammar.grammar_config;
-    let own = open_grammar.root.path(open_grammar.db);
     let flaws = config.project.iter().flat_map(|project| &project.flaws);
     setup.missing.extend(flaws.map(|flaw| format!("{} cannot be read: {flaw}.", relative(&flaw.path, folder))));
     for (index, upstream) in config.upstreams.iter().enumerate() {
-        let pipeline = &upstream.place.pipeline;
-        let title = pipeline.title();
-        let mut steps = Vec::from_iter(upstream.place.earlier().iter().map(|step| match step.source() {
-            None => step.line.clone(),
-            Some((path, flags)) => {
-                format!("{}, which phigram runs from its source", [&[relative(path, folder)], flags].concat().join(" "))
-            }
-        }));
-        steps.extend((!pipeline.is_analyser).then(|| "this grammar".into()));
-        let list = String::from_iter((1..).zip(&steps).map(|(number, step)| format!("\n{number}. {step}")));
-        let start = if index == 0 { "Plain text goes through" } else { "If that fails, it goes through" };
-        let what = if pipeline.is_analyser { format!("the command from {title}") } else { title.clone() };
-        setup.found.push(format!("{start} {what}:{list}"));
-        for (path, _) in upstream.place.earlier().iter().filter_map(PipelineStep::source) {
-            let file = open_grammar.earlier[path];
-            let why = match file.source(open_grammar.db) {
-                Err(why) => format!("cannot be read: {why}"),
-                Ok(_) if queries::program(open_grammar.db, file).has_errors() => {
-                    "has errors, which `phigram check` shows".into()
-                }
-                Ok(_) => continue,
-            };
-            setup.missing.push(format!("The earlier grammar {} {why}.", relative(path, folder)));
-        }
-        let mut lacks = Lacks::default();
-        upstream.lacks.iter().for_each(|own| lacks.add(own));
-        setup.missing.extend(lacks.advice().iter().map(|advice| format!("{advice}.")));
-        if !pipeline.name.is_empty() {
-            setup.keys.push(toml_comment(&format!("Plain text goes through {title}:{list}")));
-            // The key would replace a cg-pre-pipe that works.
-            setup.keys.push(format!(
-                "{}pipeline = {}",
-                if index == 0 { "" } else { "# " },
-                toml_string(&pipeline.name)
-            ));
-            let all = config.project.iter().flat_map(|project| &project.pipelines);
-            let others = Vec::from_iter(
-                all.filter(|other| other.name != pipeline.name && other.position(own).is_some())
-                    .map(|other| other.name.clone()),
-            );
-            setup.found.extend(
-                (!others.is_empty()).then(|| {
-                    format!("It also stands in {}; `pipeline` in phigram.toml chooses one.", listed(others, 8))
-                }),
-            );
-        }
+        describe_upstream(open_grammar, upstream, index == 0, folder, setup);
     }
     if config.upstreams.is_empty() && config.language.pipeline.is_some() {
         setup.found.extend(
@@ -116,6 +70,64 @@ fn describe_pipeline(open_grammar: OpenGrammar<'_>, folder: &Path, setup: &mut S
         );
         setup.keys.push("# pipeline = [\"lt-proc -w xyz.automorf.bin\", \"earlier.cg3\"]".into());
     }
+}
+
+fn describe_upstream(
+    open_grammar: OpenGrammar<'_>,
+    upstream: &Upstream,
+    is_first: bool,
+    folder: &Path,
+    setup: &mut Setup,
+) {
+    let pipeline = &upstream.place.pipeline;
+    let title = pipeline.title();
+    let mut steps = Vec::from_iter(upstream.place.earlier().iter().map(|step| match step.source() {
+        None => step.line.clone(),
+        Some((path, flags)) => {
+            format!("{}, which phigram runs from its source", [&[relative(path, folder)], flags].concat().join(" "))
+        }
+    }));
+    steps.extend((!pipeline.is_analyser).then(|| "this grammar".into()));
+    let list = String::from_iter((1..).zip(&steps).map(|(number, step)| format!("\n{number}. {step}")));
+    let start = if is_first { "Plain text goes through" } else { "If that fails, it goes through" };
+    let what = if pipeline.is_analyser { format!("the command from {title}") } else { title.clone() };
+    setup.found.push(format!("{start} {what}:{list}"));
+    setup.missing.extend(obstacles(open_grammar, upstream, folder));
+    if !pipeline.name.is_empty() {
+        setup.keys.push(toml_comment(&format!("Plain text goes through {title}:{list}")));
+        // The key would replace a cg-pre-pipe that works.
+        setup.keys.push(format!("{}pipeline = {}", if is_first { "" } else { "# " }, toml_string(&pipeline.name)));
+        let own = open_grammar.root.path(open_grammar.db);
+        let all = open_grammar.grammar_config.project.iter().flat_map(|project| &project.pipelines);
+        let others = Vec::from_iter(
+            all.filter(|other| other.name != pipeline.name && other.position(own).is_some())
+                .map(|other| other.name.clone()),
+        );
+        setup.found.extend(
+            (!others.is_empty())
+                .then(|| format!("It also stands in {}; `pipeline` in phigram.toml chooses one.", listed(others, 8))),
+        );
+    }
+}
+
+/// What keeps a pipeline from running.
+fn obstacles(open_grammar: OpenGrammar<'_>, upstream: &Upstream, folder: &Path) -> Vec<String> {
+    let mut all = Vec::new();
+    for (path, _) in upstream.place.earlier().iter().filter_map(PipelineStep::source) {
+        let file = open_grammar.earlier[path];
+        let why = match file.source(open_grammar.db) {
+            Err(why) => format!("cannot be read: {why}"),
+            Ok(_) if queries::program(open_grammar.db, file).has_errors() => {
+                "has errors, which `phigram check` shows".into()
+            }
+            Ok(_) => continue,
+        };
+        all.push(format!("The earlier grammar {} {why}.", relative(path, folder)));
+    }
+    let mut lacks = Lacks::default();
+    upstream.lacks.iter().for_each(|own| lacks.add(own));
+    all.extend(lacks.advice().iter().map(|advice| format!("{advice}.")));
+    all
 }
 
 fn describe_lexicon(open_grammar: OpenGrammar<'_>, folder: &Path, setup: &mut Setup) {

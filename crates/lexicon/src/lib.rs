@@ -89,10 +89,6 @@ impl Lexicon {
         self.network.tags.iter().zip(&self.index.is_used).filter(|(_, is_used)| **is_used).map(|(tag, _)| &**tag)
     }
 
-    pub fn has_tag(&self, tag: &str) -> bool {
-        self.network.tags.get_index_of(tag).is_some_and(|id| self.index.is_used[id])
-    }
-
     /// In order, for suggestions. It lacks those that only a pattern or a loop makes, such as numbers.
     pub fn lemmas(&self) -> &[Box<str>] {
         self.lemmas.get_or_init(|| lemmas::list(&self.network))

@@ -32,7 +32,7 @@ impl Externals {
         Self { command, running: HashMap::new() }
     }
 
-    fn try_exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, ProgramError> {
+    pub fn try_exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, ProgramError> {
         let running = match self.running.entry(program.into()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => place.insert(Running::start(program, &self.command.folder)?),
@@ -88,8 +88,8 @@ impl Running {
 }
 
 impl Programs for Externals {
-    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String> {
-        self.try_exchange(program, packet).map_err(|why| why.to_string())
+    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+        Ok(self.try_exchange(program, packet)?)
     }
 }
 

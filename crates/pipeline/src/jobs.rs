@@ -9,6 +9,8 @@ use phigram_engine::Programs;
 use phigram_project::{Stamp, Upstream};
 use rustc_hash::FxHashMap;
 
+use crate::programs::ProgramError;
+
 /// One run of a program.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Job {
@@ -57,7 +59,7 @@ impl Command {
 }
 
 /// The standard output, or what went wrong, to follow the program's name.
-pub type Answer = Result<Arc<[u8]>, String>;
+pub type Answer = Result<Arc<[u8]>, Arc<ProgramError>>;
 
 pub type Answers = FxHashMap<Job, Answer>;
 
@@ -92,12 +94,12 @@ impl<'a> Replies<'a> {
 }
 
 impl Programs for Replies<'_> {
-    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, String> {
+    fn exchange(&mut self, program: &str, packet: &[u8]) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
         let packets = self.packets.entry(program.into()).or_default();
         packets.push(packet.into());
         let job = Job::External(self.command.with_line(program), packets.clone());
         let answer = if self.is_waiting { None } else { self.requests.ask(job) };
         self.is_waiting = answer.is_none();
-        Ok(answer.unwrap_or_else(|| Err("has not been run yet".into()))?.to_vec())
+        Ok(answer.ok_or(ProgramError::NoReply)??.to_vec())
     }
 }

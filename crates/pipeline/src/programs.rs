@@ -3,9 +3,8 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::process::{Child, Command as Process, ExitStatus, Stdio};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-use phigram_engine::Programs;
 
 use crate::externals::Externals;
 use crate::{Answer, Command, Job};
@@ -113,13 +112,13 @@ fn ending(status: ExitStatus) -> String {
 pub fn run(job: &Job) -> Answer {
     let _span = tracing::debug_span!("program_run", command = ?job.command()).entered();
     let output = match job {
-        Job::Step(command, input) => run_in_memory(command, input).map_err(|why| why.to_string()),
+        Job::Step(command, input) => run_in_memory(command, input),
         Job::External(command, packets) => {
             let mut externals = Externals::new(command.clone());
-            packets.iter().try_fold(Vec::new(), |_, packet| externals.exchange(&command.line, packet))
+            packets.iter().try_fold(Vec::new(), |_, packet| externals.try_exchange(&command.line, packet))
         }
     };
-    output.map(Into::into)
+    output.map(Into::into).map_err(Arc::new)
 }
 
 fn run_in_memory(command: &Command, bytes: &[u8]) -> Result<Vec<u8>, ProgramError> {

@@ -9,8 +9,8 @@ use phigram_grammar::ast::{Local, StatementKind};
 use phigram_pipeline::{TestCase, TestFailure, TestKind, TestRun};
 use phigram_syntax::Span;
 
+use crate::check::sample_files;
 use crate::runner::SampleRunner;
-use crate::sample_files;
 
 struct Example {
     span: Span,

@@ -20,7 +20,7 @@ mod verdict;
 mod why;
 
 pub use applicable::ApplicableSite;
-pub use check::{check, sample_files};
+pub use check::check;
 pub use drawing::{Picture, RuleDrawing, draw};
 pub use examples::{sentence_at, tests};
 pub use local_why::{Explanation, Remark};

@@ -4,14 +4,14 @@ use std::path::Path;
 
 use phigram_db::{Found, Snapshot, SourceFile, proof_queries};
 use phigram_diagnostics::{Location, counted};
-use phigram_engine::{CohortChange, Miss, ReadingChange, Word};
+use phigram_engine::{Change, CohortChange, Miss, ReadingChange, Witness, Word};
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_pipeline::Job;
 
 use crate::applicable::ApplicableSite;
 use crate::local_why::Explanation;
 use crate::reader::{EarlierChange, Obstacle, StageReport};
-use crate::runner::SampleRunner;
+use crate::runner::{Run, SampleRunner};
 
 /// Which sample to trace.
 #[derive(Clone)]
@@ -119,25 +119,7 @@ impl SampleRunner<'_> {
         let summary = self.summary(&run);
         let sample = super::keep::one_line(text, &run);
         let expectations = self.expectations(text, &run, path);
-        let mut steps = Vec::new();
-        for loss in self.losses(&run) {
-            let (word, readings) = &run.trace.words[loss.index];
-            let id = readings.iter().position(|reading| *reading == loss.reading);
-            steps.extend(loss.rules.iter().map(|&rule| program.rules[rule as usize].site).map(|site| TraceStep {
-                title: program.title(site),
-                rule: program.head(site),
-                section: "local".into(),
-                pass: 1,
-                word: word.clone(),
-                effects: vec![CohortChange {
-                    word: word.clone(),
-                    removed: vec![loss.reading.clone()],
-                    added: Vec::new(),
-                    readings: Vec::from_iter(id.map(|id| ReadingChange { id, text: None })),
-                }],
-                tests: Vec::new(),
-            }));
-        }
+        let mut steps = self.local_steps(&run);
         let mut notices: Vec<String> =
             self.rejection(&run).into_iter().chain(run.halts.iter().map(|halt| self.halt(halt))).collect();
         notices.extend(program.has_errors().then(|| "the rules that have errors are left out".into()));
@@ -156,33 +138,8 @@ impl SampleRunner<'_> {
             }
             None => Vec::new(),
         };
-        let misses = Vec::from_iter(run.trace.misses.iter().filter_map(|(word, miss)| {
-            let reason = self.reason(&grammar[watched?], &run, word, miss);
-            let test = match miss {
-                Miss::Test(failure) => Some((program.origin(grammar[failure.step].origin), failure.word.clone())),
-                _ => None,
-            };
-            Some(WhyNot { word: word.clone(), reason, test })
-        }));
-        steps.extend(run.trace.changes.into_iter().map(|change| {
-            TraceStep {
-                title: program.rule_title(&grammar[change.rule]),
-                rule: program.origin(grammar[change.rule].origin),
-                section: match change.section {
-                    Section::Main(number) => number.to_string(),
-                    Section::After => "after".into(),
-                    _ => "before".into(),
-                },
-                pass: change.pass,
-                word: change.target,
-                effects: change.effects,
-                tests: change
-                    .witnesses
-                    .into_iter()
-                    .map(|found| (program.origin(grammar[found.step].origin), self.step_text(found.step), found.word))
-                    .collect(),
-            }
-        }));
+        let misses = watched.map(|rule| self.misses(rule, &run)).unwrap_or_default();
+        steps.extend(run.trace.changes.into_iter().map(|change| self.cg_step(change)));
         let upstream = self.open_grammar.grammar_config.upstreams.last().filter(|_| run.input.is_from_pipeline);
         let later_steps = upstream.iter().flat_map(|upstream| upstream.place.later());
         Ok(SampleTrace {
@@ -200,6 +157,64 @@ impl SampleRunner<'_> {
             later_stages: later_steps.map(|step| step.name().into()).collect(),
             earlier: run.input.earlier,
         })
+    }
+
+    fn local_steps(&self, run: &Run) -> Vec<TraceStep> {
+        let program = self.program;
+        let mut steps = Vec::new();
+        for loss in self.losses(run) {
+            let (word, readings) = &run.trace.words[loss.index];
+            let id = readings.iter().position(|reading| *reading == loss.reading);
+            steps.extend(loss.rules.iter().map(|&rule| program.rules[rule as usize].site).map(|site| TraceStep {
+                title: program.title(site),
+                rule: program.head(site),
+                section: "local".into(),
+                pass: 1,
+                word: word.clone(),
+                effects: vec![CohortChange {
+                    word: word.clone(),
+                    removed: vec![loss.reading.clone()],
+                    added: Vec::new(),
+                    readings: Vec::from_iter(id.map(|id| ReadingChange { id, text: None })),
+                }],
+                tests: Vec::new(),
+            }));
+        }
+        steps
+    }
+
+    fn cg_step(&self, change: Change) -> TraceStep {
+        let rule = &self.grammar[change.rule];
+        let tests = change
+            .witnesses
+            .into_iter()
+            .map(|Witness { step, word }| (self.program.origin(self.grammar[step].origin), self.step_text(step), word));
+        TraceStep {
+            title: self.program.rule_title(rule),
+            rule: self.program.origin(rule.origin),
+            section: match change.section {
+                Section::Main(number) => number.to_string(),
+                Section::After => "after".into(),
+                _ => "before".into(),
+            },
+            pass: change.pass,
+            word: change.target,
+            effects: change.effects,
+            tests: tests.collect(),
+        }
+    }
+
+    fn misses(&self, rule: RuleId, run: &Run) -> Vec<WhyNot> {
+        let why_not = |(word, miss): (&Word, &Miss)| {
+            let test = match miss {
+                Miss::Test(failure) => {
+                    Some((self.program.origin(self.grammar[failure.step].origin), failure.word.clone()))
+                }
+                _ => None,
+            };
+            WhyNot { word: word.clone(), reason: self.reason(&self.grammar[rule], run, word, miss), test }
+        };
+        run.trace.misses.iter().map(why_not).collect()
     }
 
     /// For each of the samples: its text, and what the rule at `offset` does on it.

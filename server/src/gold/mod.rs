@@ -23,7 +23,7 @@ use crate::corpus::compiled;
 #[derive(Default)]
 pub(crate) struct Store(Mutex<BTreeMap<PathBuf, Arc<Kept>>>);
 
-type GoldOrWhyNot = Result<Arc<Gold>, String>;
+type GoldOrWhyNot = Result<Arc<Gold>, Error>;
 
 #[derive(Default)]
 struct Kept {
@@ -68,7 +68,7 @@ impl Store {
         let known = locked(&kept.preprocessor).clone();
         let preprocessor = known.map_or_else(|| compile::preprocessor(snapshot, path), Ok)?;
         *locked(&kept.preprocessor) = Some(preprocessor.clone());
-        let grammar = compiled(compile::whole_grammar(snapshot, path)?, "the grammar").map_err(|why| why.to_string());
+        let grammar = compiled(compile::whole_grammar(snapshot, path)?, "the grammar");
         let places = snapshot.places(path);
         let is_trusted = snapshot.is_trusted(path);
         Ok(Some(Task { root: root.into(), grammar, files, named, places, preprocessor, is_trusted, kept }))
@@ -78,7 +78,7 @@ impl Store {
 /// All that it takes to score one state of a grammar.
 pub(crate) struct Task {
     root: PathBuf,
-    grammar: Result<CompiledGrammar, String>,
+    grammar: Result<CompiledGrammar, Error>,
     files: Vec<GoldFile>,
     named: Location,
     places: Vec<Place>,
@@ -91,7 +91,7 @@ type IsWanted<'a> = &'a (dyn Fn() -> bool + Sync);
 
 impl Task {
     fn grammar(&self) -> Result<&CompiledGrammar, Error> {
-        self.grammar.as_ref().map_err(|why| Error::Refused(why.clone()))
+        self.grammar.as_ref().map_err(|why| Error::Refused(why.to_string()))
     }
 
     /// Whoever has begun to read the text goes on with that, since the next edit would need it too.
@@ -113,11 +113,8 @@ impl Task {
             }
         };
         known.take_if(|known| known.0 != stamp);
-        known
-            .get_or_insert_with(|| (stamp, loader.load().map(Arc::new).map_err(|why| why.to_string())))
-            .1
-            .clone()
-            .map_err(Error::Input)
+        let (_, gold) = known.get_or_insert_with(|| (stamp, loader.load().map(Arc::new)));
+        gold.as_ref().cloned().map_err(|why| Error::Input(why.to_string()))
     }
 
     fn scorer<'a>(&'a self, gold: &'a Arc<Gold>, is_wanted: IsWanted<'a>) -> Scorer<'a> {

@@ -72,24 +72,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     gold::check(&mut opened, &mut findings);
     check_corpora(&mut opened, &arguments.corpus, &mut findings);
     let mut remarks = String::new();
-    if let Some(mut baseline) = baseline {
-        let snapshot = opened.workspace.snapshot();
-        if arguments.update_baseline {
-            baseline.update(&findings, &snapshot)?;
-        }
-        let (known, gone) = baseline.subtract(&mut findings, &snapshot);
-        remarks += &format!("; the baseline hides {}", counted(known.len(), "finding"));
-        let errors = known.iter().filter(|found| found.severity == Severity::Error).count();
-        remarks.extend((errors > 0).then(|| format!(" ({})", counted(errors, "error"))));
-        remarks.extend((gone > 0).then(|| format!(", and --update-baseline would drop {gone} mended")));
+    if let Some(baseline) = baseline {
+        remarks += &subtract(baseline, arguments.update_baseline, &opened.workspace.snapshot(), &mut findings)?;
     }
-    let skipped = findings.samples.iter().filter(|sample| sample.skipped.is_some()).count();
-    remarks
-        .extend((skipped > 0).then(|| format!("; {} not run (`phigram test` tells why)", counted(skipped, "sample"))));
-    if !findings.without_lexicon.is_empty() {
-        let grammars = counted(findings.without_lexicon.len(), "grammar");
-        remarks += &format!("; the tags and lemmas of {grammars} are not checked (`phigram doctor` tells why)");
-    }
+    remarks += &unchecked(&findings);
     let count = |severity: Severity| findings.diagnostics.iter().filter(|found| found.severity == severity).count();
     let errors = count(Severity::Error);
     let warnings = count(Severity::Warning);
@@ -108,29 +94,65 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let files = counted(opened.paths.len(), "file");
     let counts = [counted(errors, "error"), counted(warnings, "warning")];
     let summary = format!("{files} checked: {}{remarks}", counts.join(", "));
-    let mut out = BufWriter::new(io::stdout());
-    let written = match arguments.format {
-        Format::Json => writeln!(out, "{:#}", report::json(&findings)),
-        Format::Sarif => writeln!(out, "{:#}", annotations::sarif(&findings)),
-        Format::Github => {
-            opened.troubles.extend(
-                job_summary::append(&findings, &summary)
-                    .err()
-                    .map(|why| format!("the job summary cannot be written: {why}")),
-            );
-            annotations::github(&findings, &mut out).and_then(|()| out.flush()).map(|()| report::say(&summary))
-        }
-        Format::Human => {
-            let mut out = report::standard_output();
-            report::human(&findings, &mut out).and_then(|()| writeln!(out, "{summary}")).and_then(|()| out.flush())
-        }
-    }
-    .and_then(|()| out.flush());
+    let written = write(arguments.format, &findings, &summary, &mut opened.troubles);
     opened.finish()?;
     if errors > 0 || sample_failed || ((warnings > 0 || opened.paths.is_empty()) && arguments.deny.is_some()) {
         return Err(Failure::Findings);
     }
     Ok(written?)
+}
+
+/// Hides the findings that the baseline has, and gives a remark on that for the summary.
+fn subtract(
+    mut baseline: Baseline,
+    updates: bool,
+    snapshot: &Snapshot,
+    findings: &mut Findings,
+) -> Result<String, Failure> {
+    if updates {
+        baseline.update(findings, snapshot)?;
+    }
+    let (known, gone) = baseline.subtract(findings, snapshot);
+    let mut remark = format!("; the baseline hides {}", counted(known.len(), "finding"));
+    let errors = known.iter().filter(|found| found.severity == Severity::Error).count();
+    remark.extend((errors > 0).then(|| format!(" ({})", counted(errors, "error"))));
+    remark.extend((gone > 0).then(|| format!(", and --update-baseline would drop {gone} mended")));
+    Ok(remark)
+}
+
+/// The summary's remarks on what could not be checked.
+fn unchecked(findings: &Findings) -> String {
+    let mut remarks = String::new();
+    let skipped = findings.samples.iter().filter(|sample| sample.skipped.is_some()).count();
+    remarks
+        .extend((skipped > 0).then(|| format!("; {} not run (`phigram test` tells why)", counted(skipped, "sample"))));
+    if !findings.without_lexicon.is_empty() {
+        let grammars = counted(findings.without_lexicon.len(), "grammar");
+        remarks += &format!("; the tags and lemmas of {grammars} are not checked (`phigram doctor` tells why)");
+    }
+    remarks
+}
+
+fn write(format: Format, findings: &Findings, summary: &str, troubles: &mut Vec<String>) -> io::Result<()> {
+    let mut out = BufWriter::new(io::stdout());
+    match format {
+        Format::Json => writeln!(out, "{:#}", report::json(findings))?,
+        Format::Sarif => writeln!(out, "{:#}", annotations::sarif(findings))?,
+        Format::Github => {
+            let failure = job_summary::append(findings, summary).err();
+            troubles.extend(failure.map(|why| format!("the job summary cannot be written: {why}")));
+            annotations::github(findings, &mut out)?;
+            out.flush()?;
+            report::say(summary);
+        }
+        Format::Human => {
+            let mut out = report::standard_output();
+            report::human(findings, &mut out)?;
+            writeln!(out, "{summary}")?;
+            out.flush()?;
+        }
+    }
+    out.flush()
 }
 
 /// A file that is only included may belong to someone else, and is left alone.

@@ -122,9 +122,13 @@ fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
         Command::Schema => Ok(generate::schema()?),
         // The protocol asks for status 1 when `exit` comes without `shutdown`.
         Command::Lsp { allow_commands, .. } => {
-            phigram_server::serve(allow_commands)?.then_some(()).ok_or(Failure::Findings)
+            phigram_server::serve(allow_commands).map_err(cannot_start)?.then_some(()).ok_or(Failure::Findings)
         }
     }
+}
+
+fn cannot_start(why: io::Error) -> Failure {
+    Failure::Trouble(format!("cannot start: {why}"))
 }
 
 fn main() -> ExitCode {
@@ -152,7 +156,7 @@ fn main() -> ExitCode {
     };
     let worker = std::thread::Builder::new().stack_size(phigram_pipeline::STACK_SIZE).spawn(|| run(arguments));
     let crashed = |_| Err(Failure::Trouble("this is a bug in phigram; please report it with the grammar".into()));
-    let (status, message) = match worker.map_err(Failure::from).and_then(|worker| worker.join().unwrap_or_else(crashed))
+    let (status, message) = match worker.map_err(cannot_start).and_then(|worker| worker.join().unwrap_or_else(crashed))
     {
         Ok(()) => (0, None),
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => (0, None),

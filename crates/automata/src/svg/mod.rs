@@ -39,11 +39,6 @@ pub struct View<'a> {
 }
 
 impl Graph {
-    /// `labels` describes each guard. A large automaton shows the states nearest to the start and to `walk`.
-    pub fn to_svg(&self, labels: &[String], walk: &Walk) -> Drawing {
-        self.draw(&View { labels, failure_labels: &BTreeMap::new(), walk, focus: None })
-    }
-
     /// The arcs that [`Self::draw`] shows.
     pub fn drawn_arcs(&self, view: &View<'_>) -> Walk {
         Excerpt::new(self, view).arcs.into_keys().collect()

@@ -10,6 +10,35 @@ use crate::program::{Site, is_built_in_anchor};
 
 impl Resolver {
     /// Runs at the end, when it is known what the rest of the grammar defines.
+    fn gather_rule_names(&mut self) {
+        for statement in self.program.sites().map(|site| self.program.statement(site)).filter(|own| !own.is_broken()) {
+            statement.visit_uses(&mut |used| {
+                if let Use::Rule(rule) = used {
+                    self.rule_names.extend(rule.name.iter().map(|name| name.text.clone()));
+                }
+            });
+        }
+    }
+
+    /// Whether the whole grammar defines the name, the code to report if it does not, and what it would name.
+    fn look_up(&self, kind: NameKind, text: &str) -> (bool, Code, &'static str) {
+        match kind {
+            NameKind::Set => (false, Code::UndefinedSet, "set"),
+            NameKind::SetInString => (
+                self.program.sets.was_ever_defined(text) || self.listed_tags.contains_key(text),
+                Code::UndefinedSet,
+                "set",
+            ),
+            NameKind::Template => (self.templates.contains_key(text), Code::UndefinedTemplate, "template"),
+            NameKind::Pattern => (self.program.patterns.contains_key(text), Code::UndefinedPattern, "pattern"),
+            NameKind::Anchor => {
+                let is_defined =
+                    is_built_in_anchor(text) || self.anchors.contains_key(text) || self.rule_names.contains(text);
+                (is_defined, Code::Syntax, "anchor, section or rule")
+            }
+        }
+    }
+
     pub(super) fn report_undefined_names(&mut self) {
         /// Each looks at every name, and this runs on every edit.
         const GUESSES: usize = 50;
@@ -17,33 +46,11 @@ impl Resolver {
         let mut guesses = 0;
         self.report_stray_fragment();
         if self.unresolved.iter().any(|kind| kind.0 == NameKind::Anchor) {
-            for statement in
-                self.program.sites().map(|site| self.program.statement(site)).filter(|own| !own.is_broken())
-            {
-                statement.visit_uses(&mut |used| {
-                    if let Use::Rule(rule) = used {
-                        self.rule_names.extend(rule.name.iter().map(|name| name.text.clone()));
-                    }
-                });
-            }
+            self.gather_rule_names();
         }
         for (kind, site, name) in std::mem::take(&mut self.unresolved) {
             let text = &*name.text;
-            let (is_defined, code, what) = match kind {
-                NameKind::Set => (false, Code::UndefinedSet, "set"),
-                NameKind::SetInString => (
-                    self.program.sets.was_ever_defined(text) || self.listed_tags.contains_key(text),
-                    Code::UndefinedSet,
-                    "set",
-                ),
-                NameKind::Template => (self.templates.contains_key(text), Code::UndefinedTemplate, "template"),
-                NameKind::Pattern => (self.program.patterns.contains_key(text), Code::UndefinedPattern, "pattern"),
-                NameKind::Anchor => {
-                    let is_defined =
-                        is_built_in_anchor(text) || self.anchors.contains_key(text) || self.rule_names.contains(text);
-                    (is_defined, Code::Syntax, "anchor, section or rule")
-                }
-            };
+            let (is_defined, code, what) = self.look_up(kind, text);
             self.program.lacks_names |= !is_defined;
             let is_held_back = self.first_gap.is_some_and(|gap| kind != NameKind::Set || gap < site.order);
             if is_defined || is_held_back {

@@ -90,7 +90,7 @@ impl Actions<'_, '_> {
         });
         let failed = |why: &str| Break::Runaway(Symptom::Failure(format!("the program {program} {why}")));
         let programs = self.host.programs.as_mut().ok_or_else(|| failed("may not be run"))?;
-        let reply = programs.exchange(program, &packet.0).map_err(|why| failed(&why))?;
+        let reply = programs.exchange(program, &packet.0).map_err(|why| failed(&why.to_string()))?;
         let mut reply = Reply(&reply).nested().ok_or_else(|| failed("gave no whole reply"))?;
         if !reply.0.is_empty() {
             let fits = reply.number().is_some() && reply.number() == Some(ids.len() as u32);

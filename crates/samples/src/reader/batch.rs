@@ -3,13 +3,13 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use phigram_pipeline::{Answer, Command, Job};
+use phigram_pipeline::programs::ProgramError;
+use phigram_pipeline::{Answer, Command, Job, first_input};
+use phigram_project::Upstream;
 use phigram_stream::{Cohort, Format, Item, SubreadingOrder};
 use rustc_hash::FxHashMap;
 
 use super::{SampleReader, read};
-use phigram_pipeline::first_input;
-use phigram_project::Upstream;
 
 /// It stands between two sentences, with a full stop on each side.
 const SEPARATOR: &str = "zzqxzzqx";
@@ -21,7 +21,7 @@ type Shares = Option<Vec<Arc<[u8]>>>;
 pub(super) struct Batch {
     sentences: indexmap::IndexSet<String>,
     /// None while the program has not answered.
-    answers: RefCell<FxHashMap<Command, Option<Result<Shares, String>>>>,
+    answers: RefCell<FxHashMap<Command, Option<Result<Shares, Arc<ProgramError>>>>>,
 }
 
 fn shares(output: &[u8], count: usize) -> Shares {

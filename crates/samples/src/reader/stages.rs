@@ -134,7 +134,7 @@ impl Runtime for Stages<'_, '_> {
 
     fn run_program(&mut self, command: Command, input: &Arc<[u8]>) -> Result<Arc<[u8]>, Error> {
         let answer = self.first.take().unwrap_or_else(|| self.reader.requests.ask(Job::Step(command, input.clone())));
-        answer.ok_or(Error::Stopped)?.map_err(Error::Input)
+        answer.ok_or(Error::Stopped)?.map_err(|why| Error::Input(why.to_string()))
     }
 
     fn run_grammar(
