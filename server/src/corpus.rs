@@ -57,7 +57,7 @@ fn refused<T>(why: impl ToString) -> Result<T, Unanswered> {
 }
 
 pub(crate) fn compiled(
-    grammar: Option<Result<CompiledGrammar, Findings>>,
+    grammar: Option<Result<CompiledGrammar, Box<Findings>>>,
     name: &str,
 ) -> Result<CompiledGrammar, Error> {
     grammar.ok_or_else(|| Error::Input(format!("{name} cannot be read")))?.map_err(|errors| {

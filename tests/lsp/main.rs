@@ -281,3 +281,27 @@ fn the_log_names_each_message_and_round_but_holds_none_of_the_text() {
     }
     assert!(!log.contains("secret"), "{log}");
 }
+
+#[test]
+fn a_trace_tells_which_reading_became_which() {
+    let mut client = Client::start(json!({}));
+    let document = "file:///ids.cg3";
+    client.open(
+        document,
+        "SUBSTITUTE (n) (x y) (n) ;\nMAP (@a @b) (v) ;\nCOPY (z) (adj) - (z) ;\nREMOVE (y) ;\nRESTORE (y) (adj) ;",
+    );
+    let params = json!({ "textDocument": { "uri": document }, "text": "^w/w<n>/w<v>/w<adj>$" });
+    let trace = client.request("phigram/trace", params);
+    let steps = trace["result"]["steps"].as_array().unwrap();
+    let change = |id: usize, text: Option<&str>| json!({ "id": id, "text": text.map(|tags| format!("\"w\" {tags}")) });
+    assert_eq!(
+        Value::from_iter(steps.iter().map(|step| step["effects"][0]["readings"].clone())),
+        json!([
+            [change(0, Some("x y"))],
+            [change(1, Some("v @b")), change(3, Some("v @a"))],
+            [change(4, Some("adj z"))],
+            [change(0, None)],
+            [change(0, Some("x y"))],
+        ])
+    );
+}

@@ -172,8 +172,8 @@ impl Encoder {
         });
         let symbol = numbers[index];
         let usage = &mut self.symbols[symbol as usize];
-        usage.count = usage.count + 1;
-        usage.places = usage.places + place as u64;
+        usage.count += 1;
+        usage.places += place as u64;
         self.encoded.forest.0[depth].push(symbol);
     }
 
@@ -188,8 +188,8 @@ impl Encoder {
             for (place, &symbol) in (0u64..).zip(&reading[..reading.len() - 1]) {
                 let usage = &mut self.symbols[symbol as usize];
                 // The lemma and the first tag both have place 0.
-                usage.count = usage.count + 1;
-                usage.places = usage.places + place.saturating_sub(1);
+                usage.count += 1;
+                usage.places += place.saturating_sub(1);
             }
         }
     }

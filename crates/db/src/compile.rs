@@ -15,14 +15,17 @@ use crate::program::{Program, Site};
 use crate::{Cancelled, Findings, OpenGrammar, Snapshot, queries, unread};
 
 /// The grammar of an open file by itself, or the errors that keep it from compiling.
-pub fn grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<CompiledGrammar, Findings>>, Cancelled> {
+pub fn grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<CompiledGrammar, Box<Findings>>>, Cancelled> {
     snapshot.answer(|| {
         Some(checked(snapshot.db(), *snapshot.files.get(path)?, snapshot.open_grammar(path)?.grammar_config))
     })
 }
 
 /// Like [`grammar`], but for the whole grammar that includes this file.
-pub fn whole_grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<CompiledGrammar, Findings>>, Cancelled> {
+pub fn whole_grammar(
+    snapshot: &Snapshot,
+    path: &Path,
+) -> Result<Option<Result<CompiledGrammar, Box<Findings>>>, Cancelled> {
     snapshot.answer(|| {
         let OpenGrammar { root, grammar_config, .. } = snapshot.open_file(path).and(snapshot.open_grammar(path))?;
         Some(checked(snapshot.db(), root, grammar_config))
@@ -51,7 +54,7 @@ fn preprocessor_of(open_grammar: OpenGrammar<'_>) -> Preprocessor {
 }
 
 /// The grammar, or the errors that keep it from running.
-fn checked(db: &dyn Database, root: File, config: &GrammarConfig) -> Result<CompiledGrammar, Findings> {
+fn checked(db: &dyn Database, root: File, config: &GrammarConfig) -> Result<CompiledGrammar, Box<Findings>> {
     let program = queries::program(db, root);
     if program.has_errors() || !config.problems.is_empty() || root.source(db).is_err() {
         let errors = program.diagnostics.iter().filter(|diagnostic| diagnostic.code.severity() == Severity::Error);
@@ -61,7 +64,7 @@ fn checked(db: &dyn Database, root: File, config: &GrammarConfig) -> Result<Comp
             ..Findings::default()
         };
         unread::report_grammar(db, root, &mut findings);
-        return Err(findings);
+        return Err(findings.into());
     }
     Ok(assemble(db, root, config.settings.clone()))
 }

@@ -133,7 +133,7 @@ fn model_keys<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>, op
     let keys = grammar.rules.iter().map(key).collect();
     let mut memory = memory(db, configured);
     memory.models = models.into();
-    memory.work[0] = memory.work[0] + made;
+    memory.work[0] += made;
     keys
 }
 

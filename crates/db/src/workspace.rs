@@ -51,7 +51,7 @@ pub struct Workspace {
 }
 
 /// The grammar in a file with its includes and its settings, or its errors.
-pub fn saved_grammar(file_system: Arc<dyn FileSystem>, path: &Path) -> Result<CompiledGrammar, Findings> {
+pub fn saved_grammar(file_system: Arc<dyn FileSystem>, path: &Path) -> Result<CompiledGrammar, Box<Findings>> {
     let mut workspace = Workspace::with_db(file_system, Db::default());
     workspace.ignore_language();
     // The findings tell why it cannot be read.

@@ -12,8 +12,10 @@
 //! | `matching` | Decides whether a rule applies to a cohort. It changes nothing. |
 //! | `index` | Tells where a rule is worth trying. docs/algorithms.md explains how. |
 //! | `quirks` | Models the shortcuts of vislcg3 that show in its results. Where it cannot be followed, `divergence` says so. |
-//! | `window` | Holds the windows, cohorts and readings that are in memory. |
+//! | `window` | Holds the windows that are in memory. |
 //! | `plan` | Holds what the `planner` has worked out about the grammar. Its `footprint` tells what a result depends on. |
+//! | `rule_plan`, `sieve`, `sets`, `repeats`, `quirks::sleepers`, `quirks::wide_wildcard` | The parts of a plan. |
+//! | `window::cohort`, `window::reading`, `vocabulary` | Cohorts, readings and tags, as the engine keeps them. |
 
 mod actions;
 mod divergence;

@@ -259,8 +259,8 @@ impl<'a> RuleRunner<'a> {
             let mut open = if is_watched { ALL } else { candidates & !settled };
             if plan.hides_sets && self.recorder.is_none() {
                 let passed = self.futile(id, open, position);
-                open = open & !passed;
-                tried = tried | passed;
+                open &= !passed;
+                tried |= passed;
                 self.attempts += passed.count_ones() as usize;
             }
             position += 1 + open.rotate_right((position as u32 + 1) % 64).trailing_zeros() as usize;

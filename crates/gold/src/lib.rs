@@ -1,5 +1,4 @@
-//! Scores a grammar on gold text, which is text with right answers, and searches for repairs. Only phigram's own
-//! command line and server use this crate, so it promises nothing.
+//! Scores a grammar on gold text, which is text with right answers, and searches for repairs.
 //!
 //! Each layer below uses only those after it.
 //!

@@ -463,7 +463,7 @@ mod tests {
             (&[], "# sample: ^dog/dog<n><sg>$"),
             (&corpus, ""),
         ] {
-            let mut workspace = Workspace::new(Memory::new(&files));
+            let mut workspace = Workspace::new(Memory::new(files));
             open(&mut workspace, "main.lg", &format!("{SETS}{rule}{evidence}"));
             let found = all_findings(&mut workspace).diagnostics;
             messages += &found.iter().find(|found| found.code == Code::StateBlowup).unwrap().message;

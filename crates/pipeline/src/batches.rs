@@ -80,7 +80,7 @@ impl<'a> Cutter<'a> {
         self.has_given_up |= !(is_flush || is_cohort || (matches!(other, Some(Item::Text(_))) && !self.follows_cohort));
         self.has_given_up |= self.pending > PATIENCE * self.size.max(self.independence.long.min(500));
         self.follows_cohort = is_cohort;
-        self.pending = self.pending + 1;
+        self.pending += 1;
         if self.has_given_up {
             self.open.push(item);
             return (is_flush || self.pending >= 256).then(|| Cut::Rest(self.rest()));

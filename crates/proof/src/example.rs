@@ -84,7 +84,7 @@ impl Example {
                 |product: &Context, part: &Context| product.arc_count() * part.arc_count() <= largest_product;
             while let Some(part) = parts.get(factors).filter(|part| is_small(&product, part)) {
                 product = product.and(part, budget)?;
-                factors = factors + 1;
+                factors += 1;
             }
             let shortcut = if factors < parts.len() { search.without_product(&parts, budget) } else { None };
             let outcome = match shortcut {
@@ -92,7 +92,7 @@ impl Example {
                 None => {
                     for part in &parts[factors..] {
                         product = product.and(part, budget)?;
-                        factors = factors + 1;
+                        factors += 1;
                     }
                     let shortest = search.shortest(&product, budget)?.map(Satisfiability::Example);
                     shortest.unwrap_or_else(|| {

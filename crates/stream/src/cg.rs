@@ -157,8 +157,8 @@ impl Parser {
             return Ok(false);
         }
         let extent = &mut self.extent;
-        extent.bytes = extent.bytes + line.len();
-        extent.readings = extent.readings + 1;
+        extent.bytes += line.len();
+        extent.readings += 1;
         if extent.bytes > limits::COHORT {
             return Err(Limit::Cohort);
         } else if extent.readings > limits::READINGS {

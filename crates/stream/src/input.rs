@@ -77,7 +77,7 @@ impl Input<dyn BufRead + '_> {
     pub fn skip(&mut self, bytes: usize, lines: usize) {
         self.source.consume(bytes);
         self.line = self.lines_ended + 1;
-        self.lines_ended = self.lines_ended + lines;
+        self.lines_ended += lines;
     }
 
     pub fn error(&self, message: impl fmt::Display) -> ReadError {

@@ -250,7 +250,7 @@ impl Loaded {
     }
 }
 
-fn compiled(given: &Path, grammar: Result<CompiledGrammar, Findings>) -> Result<CompiledGrammar, Failure> {
+fn compiled(given: &Path, grammar: Result<CompiledGrammar, Box<Findings>>) -> Result<CompiledGrammar, Failure> {
     grammar.or_else(|errors| {
         report::human(&errors, &mut report::standard_error())?;
         Err(Failure::Refused(format!("{} does not compile", given.display())))

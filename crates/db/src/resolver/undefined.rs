@@ -9,7 +9,6 @@ use super::{NameKind, Resolver};
 use crate::program::{Site, is_built_in_anchor};
 
 impl Resolver {
-    /// Runs at the end, when it is known what the rest of the grammar defines.
     fn gather_rule_names(&mut self) {
         for statement in self.program.sites().map(|site| self.program.statement(site)).filter(|own| !own.is_broken()) {
             statement.visit_uses(&mut |used| {
@@ -39,6 +38,7 @@ impl Resolver {
         }
     }
 
+    /// Runs at the end, when it is known what the rest of the grammar defines.
     pub(super) fn report_undefined_names(&mut self) {
         /// Each looks at every name, and this runs on every edit.
         const GUESSES: usize = 50;

@@ -1,7 +1,7 @@
 //! Searches for repairs and for new rules.
 //!
 //! The sentences are dealt into three *folds*. A change is learnt from two of them, and must hold on the third.
-//! `repairs` and `new_rules` only predict what a change would do, from the `context` of each word. The `working_copy` then
+//! `repairs` and `new_rules` only predict what a change would do, from the `context` of each word. The `WorkingCopy` then
 //! writes it into the grammar's text, runs the whole grammar, and asks `check`.
 
 mod context;

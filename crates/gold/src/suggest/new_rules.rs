@@ -259,7 +259,7 @@ impl Learner {
     /// Call it when the last rule has gone into the grammar.
     pub fn note_taken(&mut self) {
         self.words = None;
-        self.allowance = self.allowance - self.last_risk;
+        self.allowance -= self.last_risk;
         self.queue.iter_mut().flatten().for_each(|entry| entry.1 = false);
     }
 

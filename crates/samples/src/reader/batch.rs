@@ -17,11 +17,13 @@ const SEPARATOR: &str = "zzqxzzqx";
 /// Each sentence's share of the output. None if the separators have not all come through.
 type Shares = Option<Vec<Arc<[u8]>>>;
 
+type BatchAnswer = Result<Shares, Arc<ProgramError>>;
+
 #[derive(Default)]
 pub(super) struct Batch {
     sentences: indexmap::IndexSet<String>,
     /// None while the program has not answered.
-    answers: RefCell<FxHashMap<Command, Option<Result<Shares, Arc<ProgramError>>>>>,
+    answers: RefCell<FxHashMap<Command, Option<BatchAnswer>>>,
 }
 
 fn shares(output: &[u8], count: usize) -> Shares {
