@@ -36,7 +36,7 @@ local function readings(trace, count)
         if old and old.group ~= "DiagnosticDeprecated" then
           old.text, old.group, old.note, old.location = "  - " .. old.text:sub(5), "DiagnosticDeprecated", rule.title, rule.location
         end
-        if reading.text ~= vim.NIL then
+        if type(reading.text) == "string" then
           local new = { text = "  + " .. reading.text, group = "Added", note = rule.title, location = rule.location }
           -- A reading that is only changed takes its mark along.
           if old then
