@@ -6,7 +6,6 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use crate::protocol::{Sentence, Sentences};
 use phigram_corpus::{Analyser, Corpus, Difference, Encoded};
 use phigram_db::{Findings, compile, saved_grammar};
 use phigram_files::{Disk, Revision, RevisionError};
@@ -18,6 +17,7 @@ use phigram_stream::Cohort;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier};
 
+use crate::protocol::{Sentence, Sentences};
 use crate::request::{Answer, Document, Unanswered};
 use crate::spellings::Spellings;
 use crate::uri;

@@ -1,18 +1,18 @@
 //! What a preview asks besides a trace: which sentence to show, many at once, and how to keep one.
 //! docs/protocol.md gives their fields.
 
-use crate::protocol::{Kept, Row, RowWord, Rows, Text};
+use std::path::Path;
+
 use phigram_db::compile;
 use phigram_diagnostics::{counted, listed};
 use phigram_files::file_name;
 use phigram_pipeline::Job;
 use phigram_samples::{Mark, Marked};
-use phigram_stream::Cohort;
-use phigram_stream::SubreadingOrder;
+use phigram_stream::{Cohort, SubreadingOrder};
 use serde::Deserialize;
-use std::path::Path;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextEdit};
 
+use crate::protocol::{Kept, Row, RowWord, Rows, Text};
 use crate::request::{Answer, Document, Unanswered};
 
 pub(crate) const SAMPLE: &str = "phigram/sample";

@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::protocol::{Score, Status, VersionedDocument};
 use phigram_db::Findings;
 use phigram_diagnostics::{Diagnostic, Location, Severity};
 use phigram_driver::SlowPart;
@@ -16,6 +15,7 @@ use crate::capabilities::ClientFeatures;
 use crate::converter::{Converter, OpenDocuments, path_of};
 use crate::outbox::Outgoing;
 use crate::positions::follow_edit;
+use crate::protocol::{Score, Status, VersionedDocument};
 use crate::request::Reply;
 use crate::spellings::Spellings;
 use crate::watch::OtherFiles;

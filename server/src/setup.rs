@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use crate::protocol::{Configuration, Text};
 use phigram_files::Walk;
 use phigram_ide::Setups;
 use phigram_project::{CONFIG_NAME, grammars_among, top_folder};
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
 
+use crate::protocol::{Configuration, Text};
 use crate::request::{Answer, Document, Unanswered};
 
 pub(crate) const DOCTOR: &str = "phigram/doctor";

@@ -3,8 +3,6 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::protocol::{BlamedRule, Test, TestFailure, TestStatus, Tests};
-use crate::request::each;
 use phigram_corpus::regtest;
 use phigram_db::compile;
 use phigram_files::Disk;
@@ -13,7 +11,8 @@ use serde::Deserialize;
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
 
 use crate::corpus::compiled;
-use crate::request::{Answer, Document, Unanswered};
+use crate::protocol::{BlamedRule, Test, TestFailure, TestStatus, Tests};
+use crate::request::{Answer, Document, Unanswered, each};
 use crate::uri;
 
 pub(crate) const METHOD: &str = "phigram/tests";

@@ -60,8 +60,7 @@ pub use num_bigint::BigUint;
 pub use phrases::{PhraseId, Phrases};
 pub use runs::Runs;
 pub use skipping::{CohortTest, Field, Forest, SkippingAutomaton};
-pub use svg::Drawing;
-pub use svg::View;
+pub use svg::{Drawing, View};
 pub use table::{Class, Columns, Table, Unfinished};
 
 /// A state of a deterministic automaton. The start state is 0.

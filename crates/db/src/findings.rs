@@ -1,14 +1,15 @@
 //! All that is found in the open files: diagnostics, and the results of samples.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::{OpenGrammar, Snapshot, policy, unread};
 use phigram_diagnostics::{Diagnostic, Location};
 use phigram_pipeline::Job;
 use ropey::Rope;
-use std::collections::btree_map::Entry;
+
+use crate::{OpenGrammar, Snapshot, policy, unread};
 
 #[derive(Default)]
 pub struct Findings {
@@ -16,30 +17,14 @@ pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
     /// The text of each file that the rest may point into.
     pub texts: BTreeMap<Arc<Path>, Rope>,
-    pub samples: Vec<SampleReport>,
+    /// How many samples could not be run, though nothing is wrong with them.
+    pub skipped_samples: usize,
     /// For each rule of an open file that has samples.
     pub firings: Vec<Firings>,
     /// Some samples wait for the answers to these.
     pub wanted: Vec<Job>,
     /// The grammars that have a lexicon, and whose tags and lemmas could not be checked against it.
     pub without_lexicon: BTreeSet<Arc<Path>>,
-}
-
-#[derive(Debug)]
-pub struct SampleReport {
-    pub location: Location,
-    pub text: String,
-    /// Why it was not run, if nothing is wrong with it.
-    pub skipped: Option<String>,
-    pub failures: Vec<SampleFailure>,
-}
-
-#[derive(Debug)]
-pub struct SampleFailure {
-    pub location: Location,
-    pub message: String,
-    /// A word's readings: `+` marks one that should not be there, and `-` one that is gone.
-    pub difference: Vec<String>,
 }
 
 /// How often a rule fired on the samples in its file. Each cohort counts once for each time.
@@ -80,10 +65,10 @@ impl Findings {
 impl FromIterator<Self> for Findings {
     fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
         let mut all = Self::default();
-        for Self { diagnostics, texts, samples, firings, wanted, without_lexicon } in parts {
+        for Self { diagnostics, texts, skipped_samples, firings, wanted, without_lexicon } in parts {
             all.diagnostics.extend(diagnostics);
             all.texts.extend(texts);
-            all.samples.extend(samples);
+            all.skipped_samples += skipped_samples;
             all.firings.extend(firings);
             all.wanted.extend(wanted);
             all.without_lexicon.extend(without_lexicon);

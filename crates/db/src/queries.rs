@@ -24,8 +24,7 @@ use salsa::Database;
 
 use crate::inputs::{ConfiguredGrammar, File};
 use crate::memory::last_grammar;
-use crate::program::Program;
-use crate::program::StatementKeys;
+use crate::program::{Program, StatementKeys};
 use crate::resolver::resolve;
 
 #[salsa::interned]

@@ -50,8 +50,7 @@ mod window;
 mod writer;
 
 pub use divergence::{Divergence, Hazard};
-pub use engine::Delivery;
-pub use engine::Engine;
+pub use engine::{Delivery, Engine};
 pub use filter::{Filter, FilterOutcome, Rejected, TooAmbiguous};
 pub use footprint::Prerequisites;
 pub use history::{Event, History, Survivor, WindowHistory};

@@ -12,8 +12,7 @@ use crate::quirks::hash_order;
 use crate::vocabulary::{Role, Symbol};
 use crate::window::buffer::{Buffer, Window};
 use crate::window::cohort::{Cohort, Pile, State};
-use crate::window::links::LinkTag;
-use crate::window::links::Links;
+use crate::window::links::{LinkTag, Links};
 use crate::window::original::Original;
 use crate::window::reading::{InternedReading, Mark, Part};
 

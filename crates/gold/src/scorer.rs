@@ -12,8 +12,7 @@ use phigram_engine::{Checkpoint, Chunk, Engine, Independence, Options, Output, P
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::{Fingerprint, RuleTraits};
 use phigram_pipeline::{CompiledGrammar, Error, OwnedHost, StreamRunner};
-use phigram_stream::Format;
-use phigram_stream::{Cohort, Item};
+use phigram_stream::{Cohort, Format, Item};
 
 use crate::corpus::Gold;
 use crate::outcome::{Act, RuleKey, Verdict, WordOutcome};

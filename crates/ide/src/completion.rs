@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Found, OpenGrammar, Program, Snapshot, SourceFile};
+use phigram_db::{Found, Namespace, OpenGrammar, Program, Snapshot, SourceFile, Symbol};
 use phigram_diagnostics::{counted, written_tag};
 use phigram_grammar::TagKind;
 use phigram_grammar::ast::StatementKind;
@@ -12,7 +12,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::keywords::{self, Class, Keyword};
 use crate::outline::distance;
-use phigram_db::{Namespace, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CompletionKind {

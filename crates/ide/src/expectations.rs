@@ -1,11 +1,10 @@
 //! What may come next in an `# expect:` comment.
 
+use phigram_db::{Expectation, OpenGrammar, SourceFile};
+use phigram_samples::SampleReader;
 use phigram_syntax::Span;
 
 use crate::{Completion, CompletionKind, Completions};
-use phigram_db::OpenGrammar;
-use phigram_db::{Expectation, SourceFile};
-use phigram_samples::SampleReader;
 
 const KEYWORDS: [(&str, &str); 4] = [
     ("fires", "the rule above, or the one that is named, acts"),

@@ -4,14 +4,13 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_db::{Found, Program, ProgramFile, Snapshot, queries};
+use phigram_db::{Found, Mention, Namespace, Program, ProgramFile, Snapshot, Symbol, queries};
 use phigram_diagnostics::Location;
 use phigram_grammar::ast::StatementKind;
 use phigram_samples::known::as_lemma;
 use phigram_syntax::Span;
 
 use crate::navigation;
-use phigram_db::{Mention, Namespace, Symbol};
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Reference {

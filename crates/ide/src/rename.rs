@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use phigram_db::{File, Found, Item, Program, Site, Snapshot, SourceFile};
+use phigram_db::{File, Found, Item, Mention, Namespace, Program, Site, Snapshot, SourceFile, Symbol};
 use phigram_diagnostics::Location;
 use phigram_files::{Unreadable, file_name};
 use phigram_grammar::ast::Operand;
@@ -12,7 +12,6 @@ use phigram_syntax::Span;
 
 use crate::navigation;
 use crate::navigation::references_in;
-use phigram_db::{Mention, Namespace, Symbol};
 
 /// Why a name cannot be changed. A `place` reads like "line 3 of sets.cg3".
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -1,5 +1,7 @@
 //! `conflicting-rules`: a rule that others keep from ever doing what it is for.
 
+use phigram_db::queries::{self, RuleKey};
+use phigram_db::{ConfiguredGrammar, Site, proof_queries};
 use phigram_diagnostics::{Code, Diagnostic, Fix, Location, listed};
 use phigram_grammar::RuleType;
 use phigram_grammar::ast::Demand;
@@ -9,10 +11,6 @@ use salsa::Database;
 
 use crate::common::Linter;
 use crate::common::rival_rules::{Relation, Rivals, rivals};
-use phigram_db::ConfiguredGrammar;
-use phigram_db::Site;
-use phigram_db::proof_queries;
-use phigram_db::queries::{self, RuleKey};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

@@ -1,5 +1,6 @@
 //! `duplicate-rule`: a rule that means the same as an earlier one.
 
+use phigram_db::ConfiguredGrammar;
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::cg::Step;
 use salsa::Database;
@@ -7,7 +8,6 @@ use salsa::Database;
 use crate::common::Linter;
 use crate::common::covered_local_rules::covers;
 use crate::common::rival_rules::{Relation, Rivals, rivals};
-use phigram_db::ConfiguredGrammar;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

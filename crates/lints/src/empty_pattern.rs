@@ -1,14 +1,13 @@
 //! `empty-pattern`: a `PATTERN` or an `APPROXIMATE` from which no sentence can be derived.
 
 use phigram_automata::{Budget, Chart, PhraseId};
+use phigram_db::{ConfiguredGrammar, PhraseBuilder, Program, Site};
 use phigram_diagnostics::{Code, Diagnostic, listed};
 use phigram_grammar::ast::{Local, PatternExpression, PatternExpressionKind, StatementKind};
 use rustc_hash::FxHashSet;
 use salsa::Database;
 
 use crate::common::Linter;
-use phigram_db::ConfiguredGrammar;
-use phigram_db::{PhraseBuilder, Program, Site};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

@@ -3,6 +3,7 @@
 
 use std::cell::LazyCell;
 
+use phigram_db::ConfiguredGrammar;
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{StatementKind, Subreading};
 use phigram_grammar::cg::Step;
@@ -13,7 +14,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
 use crate::common::{Linter, given};
-use phigram_db::ConfiguredGrammar;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

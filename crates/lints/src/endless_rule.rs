@@ -1,13 +1,13 @@
 //! `endless-rule`: rules that keep giving themselves more to do.
 
+use phigram_db::ConfiguredGrammar;
+use phigram_db::memory::memory;
 use phigram_diagnostics::{Code, Diagnostic, listed};
 use phigram_grammar::Fingerprint;
 use phigram_proof::Loop;
 use salsa::Database;
 
 use crate::common::Linter;
-use phigram_db::ConfiguredGrammar;
-use phigram_db::memory::memory;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

@@ -1,13 +1,12 @@
 //! `equivalent-sets`: a set that holds the same readings as an earlier one.
 
+use phigram_db::queries::SetsKey;
+use phigram_db::{ConfiguredGrammar, proof_queries};
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{Operand, StatementKind};
 use salsa::Database;
 
 use crate::common::Linter;
-use phigram_db::ConfiguredGrammar;
-use phigram_db::proof_queries;
-use phigram_db::queries::SetsKey;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -44,7 +43,6 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 #[cfg(test)]
 mod tests {
     use phigram_diagnostics::Code;
-
     use phigram_fixture::*;
 
     #[test]

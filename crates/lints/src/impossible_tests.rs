@@ -1,11 +1,11 @@
 //! `impossible-tests`: a rule whose tests can never hold, but which may still act.
 
+use phigram_db::ConfiguredGrammar;
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::RuleType;
 use salsa::Database;
 
 use crate::common::{Linter, dead_rules};
-use phigram_db::ConfiguredGrammar;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

@@ -1,5 +1,6 @@
 //! `ineffective-barrier`: a barrier that can never stop a scan.
 
+use phigram_db::{ConfiguredGrammar, Site};
 use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::ast::{Condition, Modifiers, SetExpression, StatementKind, WrittenStep};
 use phigram_grammar::logic::{inside, outside};
@@ -8,8 +9,6 @@ use phigram_syntax::Span;
 use salsa::Database;
 
 use crate::common::Linter;
-use phigram_db::ConfiguredGrammar;
-use phigram_db::Site;
 
 /// With any of these, a step goes through several cohorts.
 const WALKS: F = F::SCAN_FIRST

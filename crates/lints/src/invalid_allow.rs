@@ -1,13 +1,10 @@
 //! `invalid-allow`: a `# phigram:` comment that silences nothing.
 
+use phigram_db::policy::{self, PragmaError};
+use phigram_db::{ConfiguredGrammar, PRAGMA_MARK, queries};
 use phigram_diagnostics::{Code, Diagnostic, Location};
 use phigram_syntax::Span;
 use salsa::Database;
-
-use phigram_db::ConfiguredGrammar;
-use phigram_db::PRAGMA_MARK;
-use phigram_db::policy::{self, PragmaError};
-use phigram_db::queries;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

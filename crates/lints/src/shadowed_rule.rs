@@ -1,5 +1,6 @@
 //! `shadowed-rule`: a rule whose work another rule always does.
 
+use phigram_db::ConfiguredGrammar;
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::RuleType;
 use salsa::Database;
@@ -7,7 +8,6 @@ use salsa::Database;
 use crate::common::Linter;
 use crate::common::covered_local_rules::covers;
 use crate::common::rival_rules::{Relation, rivals};
-use phigram_db::ConfiguredGrammar;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -34,7 +34,6 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 #[cfg(test)]
 mod tests {
     use phigram_diagnostics::Code;
-
     use phigram_fixture::*;
 
     #[test]

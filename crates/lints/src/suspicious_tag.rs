@@ -17,14 +17,13 @@ use rustc_hash::FxHashMap;
 use salsa::Database;
 
 pub(crate) use self::uses::doubts;
+use phigram_db::proof_queries::ProofInputs;
+use phigram_db::{ConfiguredGrammar, Site};
 use phigram_diagnostics::{Code, Diagnostic, Fix, listed};
 use phigram_syntax::Span;
 
 use self::uses::{Doubts, Uses};
 use crate::common::Linter;
-use phigram_db::ConfiguredGrammar;
-use phigram_db::Site;
-use phigram_db::proof_queries::ProofInputs;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

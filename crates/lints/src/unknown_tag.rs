@@ -5,6 +5,7 @@ mod own_tags;
 
 pub(crate) use lexicon::not_in_lexicon;
 pub(crate) use own_tags::never_added;
+use phigram_db::ConfiguredGrammar;
 use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::logic::Tagset;
 use phigram_grammar::{SetRole, Tag, TagKind, did_you_mean, nearest};
@@ -12,7 +13,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
 use crate::common::Linter;
-use phigram_db::ConfiguredGrammar;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -58,7 +58,6 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 #[cfg(test)]
 mod tests {
     use phigram_diagnostics::Code;
-
     use phigram_fixture::*;
 
     #[test]

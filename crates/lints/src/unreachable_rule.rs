@@ -1,5 +1,8 @@
 //! `unreachable-rule`: a rule that is proved to change nothing, on any input.
 
+use phigram_db::proof_queries::{self, AssumptionsKey};
+use phigram_db::queries::{self, RuleKey};
+use phigram_db::{ConfiguredGrammar, RuleEntry};
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::logic::Assumptions;
 use phigram_proof::Premise;
@@ -7,10 +10,6 @@ use phigram_proof::local::occurrence;
 use salsa::Database;
 
 use crate::common::{Linter, dead_rules, given};
-use phigram_db::ConfiguredGrammar;
-use phigram_db::RuleEntry;
-use phigram_db::proof_queries::{self, AssumptionsKey};
-use phigram_db::queries::{self, RuleKey};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {

@@ -1,5 +1,6 @@
 //! `unused-pattern`: a `PATTERN` that no other statement names.
 
+use phigram_db::{ConfiguredGrammar, Program, Site};
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::Use;
 use phigram_grammar::ast::{Local, Name, StatementKind};
@@ -7,8 +8,6 @@ use rustc_hash::FxHashSet;
 use salsa::Database;
 
 use crate::common::{Linter, unused};
-use phigram_db::ConfiguredGrammar;
-use phigram_db::{Program, Site};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -40,7 +39,6 @@ fn defined_pattern(program: &Program, site: Site) -> Option<&Name> {
 #[cfg(test)]
 mod tests {
     use phigram_diagnostics::Code;
-
     use phigram_fixture::*;
 
     #[test]

@@ -1,5 +1,6 @@
 //! `unused-set`: a set that no statement names.
 
+use phigram_db::{ConfiguredGrammar, Program, queries};
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::Use;
 use phigram_grammar::ast::{Directive, Name, Operand, StatementKind, Tags};
@@ -7,9 +8,6 @@ use rustc_hash::FxHashSet;
 use salsa::Database;
 
 use crate::common::unused;
-use phigram_db::ConfiguredGrammar;
-use phigram_db::Program;
-use phigram_db::queries;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -59,7 +57,6 @@ fn named_in(tags: &Tags) -> impl Iterator<Item = u64> {
 #[cfg(test)]
 mod tests {
     use phigram_diagnostics::Code;
-
     use phigram_fixture::*;
 
     #[test]

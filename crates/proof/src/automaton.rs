@@ -8,12 +8,11 @@ use phigram_grammar::local::known::Evidence;
 use phigram_grammar::logic::ExampleReading;
 use phigram_grammar::{RuleType, Set};
 
-use crate::FxIndexSet;
-use crate::RuleModel;
 use crate::budget::proof_budget;
 use crate::compile::{Compiler, INSIDE};
 use crate::formula::Formula;
 use crate::known::KnownCohorts;
+use crate::{FxIndexSet, RuleModel};
 
 /// The most states that one rule's automaton may have.
 const STATES: usize = 20_000;

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_db::{Annotation, Findings, Firings, OpenGrammar, ReadingCheck, SampleFailure, SampleReport, queries};
+use phigram_db::{Annotation, Findings, Firings, OpenGrammar, ReadingCheck, queries};
 use phigram_diagnostics::{Code, Diagnostic, Fix, Location, Severity};
 use phigram_grammar::Accents;
 use phigram_pipeline::{TestCase, TestFailure, TestKind};
@@ -108,7 +108,6 @@ impl<'a> Checker<'a> {
                 self.count(&run);
             }
         }
-        let mut failures = Vec::new();
         for (annotation, unmet) in unmet {
             let Unmet { mut failure, now } = *unmet;
             if self.runner.program.has_errors() && self.checks_expectations {
@@ -116,19 +115,9 @@ impl<'a> Checker<'a> {
             }
             let location = location.with_span(annotation.span);
             findings.diagnostics.push(failed(&failure, &location, annotation, now));
-            failures.push(SampleFailure {
-                location,
-                message: failure.message.clone(),
-                difference: failure.difference.clone(),
-            });
             test.failures.push(TestFailure { line: line(annotation), ..failure });
         }
-        findings.samples.push(SampleReport {
-            location,
-            text: test.text.clone(),
-            skipped: test.skipped.clone(),
-            failures,
-        });
+        findings.skipped_samples += usize::from(test.skipped.is_some());
         test
     }
 

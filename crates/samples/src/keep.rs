@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use phigram_db::{Annotation, Expectation};
 use phigram_diagnostics::written_tag;
 use phigram_stream::Cohort;
 use phigram_syntax::Span;
 
 use crate::runner::{Run, SampleRunner};
-use phigram_db::{Annotation, Expectation};
 
 /// The lemma and tags of a main reading, without those that number words and would change with the sentence.
 pub(crate) fn main_tags(reading: &str) -> Vec<String> {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use phigram_automata::SetId;
+use phigram_db::RuleEntry;
 use phigram_diagnostics::{Location, counted, either, listed};
 use phigram_engine::{Filter, FilterOutcome};
 use phigram_grammar::ast::Demand;
@@ -11,7 +12,6 @@ use phigram_grammar::with_commas;
 use phigram_stream::Cohort;
 
 use crate::runner::{Run, SampleRunner};
-use phigram_db::RuleEntry;
 
 /// How many readings that a path keeps alive are shown, and how many words on each side of the match.
 const SHOWN_READINGS: usize = 3;

@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_db::Annotation;
 use phigram_diagnostics::{Code, Diagnostic, Location, counted, either, listed};
 use phigram_engine::{BigUint, CohortChange, FilterOutcome, Halt, Symptom};
 use phigram_grammar::with_commas;
 use phigram_stream::Cohort;
 
 use crate::runner::{Run, SampleRunner};
-use phigram_db::Annotation;
 
 /// A reading that a word lost, and the rules that took it.
 pub(crate) struct Loss<'r> {

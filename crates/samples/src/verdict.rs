@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_db::{Annotation, Expectation, RuleEntry, TagExpectation};
 use phigram_diagnostics::{Location, counted, listed};
 use phigram_engine::Filter;
 use phigram_grammar::cg::RuleId;
@@ -12,8 +13,6 @@ use phigram_pipeline::TestFailure;
 use phigram_stream::Cohort;
 
 use crate::runner::{Run, SampleRunner};
-use phigram_db::RuleEntry;
-use phigram_db::{Annotation, Expectation, TagExpectation};
 
 const FORMS: &str =
     "an expectation is accepted, rejected, fires, silent, or a word and tags, as in dogs (n pl) or dogs not (v)";

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 
-use crate::protocol::{Score, Status};
 use phigram_db::Snapshot;
 use phigram_diagnostics::{Code, Diagnostic, Location, Severity, counted};
 use phigram_gold::{RuleScore, Scores, percent};
@@ -16,6 +15,7 @@ use tower_lsp_server::ls_types::notification::Notification;
 
 use super::{Store, Task};
 use crate::message::Message;
+use crate::protocol::{Score, Status};
 use crate::round::Linted;
 
 /// What the status line of a document is to show; docs/protocol.md gives its fields.

@@ -3,7 +3,6 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::protocol::Sentences;
 use phigram_diagnostics::counted;
 use phigram_gold::suggest::{Suggester, Suggestion};
 use phigram_gold::{Scores, Verdict};
@@ -18,6 +17,7 @@ use tower_lsp_server::ls_types::{
 use super::{IsWanted, Task};
 use crate::converter::Converter;
 use crate::corpus::{self, Params};
+use crate::protocol::Sentences;
 use crate::request::{Answer, Document, Unanswered};
 
 pub(crate) const ERRORS: &str = "phigram/errors";

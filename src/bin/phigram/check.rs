@@ -123,7 +123,7 @@ fn subtract(
 /// The summary's remarks on what could not be checked.
 fn unchecked(findings: &Findings) -> String {
     let mut remarks = String::new();
-    let skipped = findings.samples.iter().filter(|sample| sample.skipped.is_some()).count();
+    let skipped = findings.skipped_samples;
     remarks
         .extend((skipped > 0).then(|| format!("; {} not run (`phigram test` tells why)", counted(skipped, "sample"))));
     if !findings.without_lexicon.is_empty() {

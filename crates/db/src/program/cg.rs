@@ -10,8 +10,7 @@ use phigram_grammar::{Requirement, StrictRequirement, Tag, Use, ast};
 use phigram_proof::RulePart;
 use phigram_syntax::Span;
 
-use super::StatementKeys;
-use super::{Program, Site};
+use super::{Program, Site, StatementKeys};
 
 impl Program {
     /// Statements with errors are left out.

@@ -1,7 +1,7 @@
 use phigram_diagnostics::{Code, Severity};
+use phigram_driver::SlowPart;
 
 use super::*;
-use phigram_driver::SlowPart;
 
 /// The codes of a fenced example's findings.
 fn codes_of(example: &'static str) -> Vec<(Code, Severity)> {

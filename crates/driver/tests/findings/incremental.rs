@@ -1,13 +1,13 @@
 use std::sync::{Arc, Mutex};
 
 use phigram_db::Db;
+use phigram_driver::SlowPart;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use phigram_driver::SlowPart;
 
 const TEXT: &str = "LIST A = a aa ; LIST B = b ;\nINCLUDE more.lg ;\nWORD \"å\" = (a) (b) ;\nPATTERN P = [A] [B]? ;\n\
                     # first\nFORBID:one [A] [A] [C] ;\nFORBID:two P [B # inside\n] ;\nREQUIRE [B] THEN [A] | $ ;\n\

@@ -1,7 +1,7 @@
 use phigram_diagnostics::Severity;
+use phigram_driver::SlowPart;
 
 use super::*;
-use phigram_driver::SlowPart;
 
 const DEAD: &str = "SELECT V (NOT 0 V) ;";
 

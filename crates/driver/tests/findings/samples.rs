@@ -1,8 +1,8 @@
 use phigram_diagnostics::Code;
+use phigram_driver::SlowPart;
 use phigram_samples::Sample;
 
 use super::*;
-use phigram_driver::SlowPart;
 
 const RULE: &str = "WORD \"the\" = (det) ; WORD \"fly\" = (n) (v) ; WORD \"l'\" = (det) ; WORD \"ice cream\" = (n) ;\nFORBID:x [Det] [V] ;\n";
 

@@ -5,8 +5,7 @@ use phigram_grammar::ast::Modifiers;
 use phigram_grammar::cg::{Condition, StepId};
 
 use super::cohort::{Search, StepOutcome, Visit};
-use super::tester::Stride;
-use super::tester::Tester;
+use super::tester::{Stride, Tester};
 use crate::limits::TEST_DEPTH;
 use crate::plan::{Lookup, SCANS};
 use crate::sets::Cohorts;

@@ -6,8 +6,7 @@ mod renumbering;
 
 use std::sync::Arc;
 
-pub use build::{Builder, Scope};
-pub use build::{Built, Rebuilder};
+pub use build::{Builder, Built, Rebuilder, Scope};
 use phigram_syntax::Span;
 use rustc_hash::FxHashMap;
 

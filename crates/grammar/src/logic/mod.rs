@@ -15,8 +15,7 @@ pub(crate) use bounds::Bounds;
 pub use draft::Draft;
 pub(crate) use formula::Formula;
 pub use reading::{ExampleReading, TagKey};
-pub use search::{Assumptions, Cohort, Goal};
-pub use search::{inside, outside};
+pub use search::{Assumptions, Cohort, Goal, inside, outside};
 pub use tagset::{Flaw, Tagset};
 
 #[cfg(test)]

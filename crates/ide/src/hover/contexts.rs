@@ -1,6 +1,7 @@
 //! Which classes may follow which, under an `APPROXIMATE`.
 
 use phigram_automata::SetId;
+use phigram_db::{Program, Site};
 use phigram_diagnostics::counted;
 use phigram_grammar::ast::PatternExpressionKind;
 use phigram_grammar::local::Approximation;
@@ -9,7 +10,6 @@ use phigram_syntax::Span;
 
 use super::markdown::{Hover, code, plain};
 use super::states::token_at;
-use phigram_db::{Program, Site};
 
 const SHOWN: usize = 40;
 

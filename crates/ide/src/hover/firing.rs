@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::markdown;
-use phigram_db::OpenGrammar;
-use phigram_db::queries;
+use phigram_db::{OpenGrammar, queries};
 use phigram_samples::SampleRunner;
+
+use super::markdown;
 
 /// It takes the samples that follow the rule at `offset`, or if there are none, the nearest.
 pub(super) fn describe(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) -> Option<String> {

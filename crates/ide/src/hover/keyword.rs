@@ -1,8 +1,9 @@
 //! What a keyword means.
 
+use phigram_db::{Program, Site};
+
 use super::markdown::{self, Hover};
 use crate::keywords;
-use phigram_db::{Program, Site};
 
 /// `offset` and the hover's span count from the start of the statement.
 pub(super) fn at(program: &Program, site: Site, offset: u32) -> Option<Hover> {

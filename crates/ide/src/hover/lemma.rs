@@ -1,11 +1,10 @@
 //! The readings that the lexicon has for a lemma.
 
+use phigram_db::{OpenGrammar, Site};
 use phigram_diagnostics::listed;
+use phigram_samples::known::as_lemma;
 
 use super::markdown::{self, Hover};
-use phigram_db::OpenGrammar;
-use phigram_db::Site;
-use phigram_samples::known::as_lemma;
 
 const SHOWN: usize = 12;
 

@@ -16,9 +16,7 @@ use phigram_grammar::Use;
 use phigram_grammar::ast::{Name, Operand, StatementKind};
 
 pub use self::markdown::{Hover, fence};
-use phigram_db::OpenGrammar;
-use phigram_db::queries;
-use phigram_db::{Program, Site};
+use phigram_db::{OpenGrammar, Program, Site, queries};
 
 pub fn hover(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Hover> {
     snapshot.answer(|| at(snapshot.open_grammar(path)?, path, offset))

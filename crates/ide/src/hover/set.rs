@@ -1,11 +1,11 @@
 //! A set's definition and its tags.
 
+use phigram_db::Program;
 use phigram_diagnostics::counted;
 use phigram_grammar::{Set, Tag, TagKind};
+use phigram_samples::labels::{SHOWN_ENTRIES, entry_list, written_out};
 
 use super::markdown::{block, code, plain};
-use phigram_db::Program;
-use phigram_samples::labels::{SHOWN_ENTRIES, entry_list, written_out};
 
 const SHOWN_DEFINITIONS: usize = 8;
 /// The set that `name` means to the statement at `order`.

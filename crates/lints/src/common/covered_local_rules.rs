@@ -1,5 +1,8 @@
 //! Local rules that reject nothing which another rule does not reject too.
 
+use phigram_db::ConfiguredGrammar;
+use phigram_db::proof_queries::{self, AssumptionsKey};
+use phigram_db::queries::{self, RuleKey};
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::logic::Assumptions;
 use phigram_proof::local::Union;
@@ -8,9 +11,6 @@ use rustc_hash::FxHashMap;
 use salsa::Database;
 
 use super::linter::{Linter, given};
-use phigram_db::ConfiguredGrammar;
-use phigram_db::proof_queries::{self, AssumptionsKey};
-use phigram_db::queries::{self, RuleKey};
 
 /// Two local rules, by their indices.
 pub(crate) struct Cover {

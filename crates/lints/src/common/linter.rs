@@ -4,11 +4,10 @@ use std::cell::OnceCell;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use phigram_db::StatementKeys;
 use phigram_db::memory::memory;
 use phigram_db::proof_queries::{self, AssumptionsKey, ProofInputs};
 use phigram_db::queries::statement_keys;
-use phigram_db::{ConfiguredGrammar, Program, Site, queries};
+use phigram_db::{ConfiguredGrammar, Program, Site, StatementKeys, queries};
 use phigram_diagnostics::{Diagnostic, Fix, Location};
 use phigram_grammar::ast::Tags;
 use phigram_grammar::cg::{CgGrammar, Rule, RuleId, Step};

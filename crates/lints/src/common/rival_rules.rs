@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use phigram_db::ConfiguredGrammar;
+use phigram_db::memory::{SharedModel, memory};
+use phigram_db::proof_queries::{self, AssumptionsKey};
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_grammar::logic::Assumptions;
@@ -13,9 +16,6 @@ use salsa::Database;
 use super::SHARES;
 use super::dead_rules::reachabilities;
 use super::linter::{Linter, given};
-use phigram_db::ConfiguredGrammar;
-use phigram_db::memory::{SharedModel, memory};
-use phigram_db::proof_queries::{self, AssumptionsKey};
 
 /// Wherever the later rule matches, the earlier one has matched first.
 pub(crate) struct Rivals {

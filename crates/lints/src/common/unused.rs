@@ -1,10 +1,10 @@
 //! Definitions that nothing uses.
 
+use phigram_db::{Program, Site};
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{Local, Name, StatementKind};
 
 use super::linter::removal;
-use phigram_db::{Program, Site};
 
 /// The statements whose definitions can be called unused. A file with no rules, like one that is included, is
 /// a library whose users are not all known. And a missing include could use whatever stands before it.

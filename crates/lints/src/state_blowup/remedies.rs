@@ -1,13 +1,12 @@
 //! The remedies for a blow-up, in words and as quick fixes. Each changes what the rule means, so none is safe.
 
+use phigram_db::{Program, RuleEntry, Site};
 use phigram_diagnostics::{Fix, Location};
 use phigram_grammar::Operator;
 use phigram_grammar::ast::{Operand, PatternExpressionKind as Form, Repetition};
 use phigram_grammar::local::PartPath;
 use phigram_grammar::local::known::{Remedy, RuleBlowup};
 use phigram_syntax::{Kind, Span};
-
-use phigram_db::{Program, RuleEntry, Site};
 
 pub(super) struct Advice {
     /// To follow "To mend it,".

@@ -1,12 +1,12 @@
 //! `suspicious-tag`, for a position or a `NOT` that does something else than it seems to.
 
+use phigram_db::Site;
 use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
 use phigram_grammar::ast::{Condition, Modifiers, StatementKind, Test, WrittenStep};
 use phigram_grammar::{Position, PositionFlags as F, Use};
 use phigram_syntax::Span;
 
 use crate::common::Linter;
-use phigram_db::Site;
 
 const SCANS: F = F::SCAN_FIRST.union(F::SCAN_ALL);
 const IN_TREE: F = F::PARENT.union(F::ANCESTOR).union(F::CHILD).union(F::DESCENDANT).union(F::SIBLING);
@@ -91,7 +91,6 @@ fn leading_not(linter: &Linter<'_>, site: Site, test: &Test) -> Option<Diagnosti
 #[cfg(test)]
 mod tests {
     use phigram_diagnostics::Code;
-
     use phigram_fixture::*;
 
     #[test]

@@ -1,11 +1,11 @@
 //! `suspicious-tag`, for `X + a OR b`, where `b` seems meant to go with `X` too.
 
+use phigram_db::Site;
 use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::ast::{Operand, SetExpression};
 use phigram_grammar::{Operator, Tag, Use};
 
 use crate::common::Linter;
-use phigram_db::Site;
 
 pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     linter.visit_uses(|site, used| {

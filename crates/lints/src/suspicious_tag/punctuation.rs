@@ -1,12 +1,12 @@
 //! `suspicious-tag`, for signs that are taken into a tag, a name or a flag.
 
+use phigram_db::Site;
 use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::Use;
 use phigram_grammar::ast::{Name, StatementKind, Tags};
 use phigram_syntax::Span;
 
 use crate::common::Linter;
-use phigram_db::Site;
 
 pub(super) fn in_lists(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     linter.visit_uses(|site, used| {

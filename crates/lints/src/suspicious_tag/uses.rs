@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
+use phigram_db::memory::memory;
+use phigram_db::mentions::{Mention, Way};
+use phigram_db::{ConfiguredGrammar, Program, queries};
 use phigram_grammar::{Operator, Position};
 use rustc_hash::FxHashMap;
 use salsa::Database;
-
-use phigram_db::ConfiguredGrammar;
-use phigram_db::Program;
-use phigram_db::memory::memory;
-use phigram_db::mentions::{Mention, Way};
-use phigram_db::queries;
 
 /// The signs of whether a word is a real tag.
 #[derive(Clone, Copy, Default, PartialEq)]

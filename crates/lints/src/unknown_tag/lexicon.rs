@@ -248,7 +248,6 @@ fn fixes(location: &Location, guess: Option<&Guess>) -> Vec<Fix> {
 #[cfg(test)]
 mod tests {
     use phigram_diagnostics::Code;
-
     use phigram_fixture::*;
 
     const LEXC: &str = "Multichar_Symbols +N +V +Nom +Acc +Past\nLEXICON Root\nbrenk Noun ;\nmolt% sulv Noun ;\nsulvar+V+Past:sulvi # ;\nLEXICON Noun\n+N+Nom:0 # ;\n+N+Acc:a # ;";

@@ -1,5 +1,6 @@
 //! `unknown-tag`, for a tag such as `&error` or `@subj` that is tested and never added.
 
+use phigram_db::{ConfiguredGrammar, OpenGrammar};
 use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
 use phigram_grammar::logic::Tagset;
 use phigram_grammar::{Fingerprint, RuleTraits, Set, SetRole, Tag, TagKind, did_you_mean, fold, nearest};
@@ -7,8 +8,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
 use crate::common::Linter;
-use phigram_db::ConfiguredGrammar;
-use phigram_db::OpenGrammar;
 
 pub(crate) fn never_added(open_grammar: OpenGrammar<'_>) -> impl Iterator<Item = &Diagnostic> {
     let program = open_grammar.program();
@@ -79,7 +78,6 @@ fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>
 #[cfg(test)]
 mod tests {
     use phigram_diagnostics::Code;
-
     use phigram_fixture::*;
 
     #[test]

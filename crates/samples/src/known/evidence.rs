@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use phigram_db::queries::{self, RuleKey};
+use phigram_db::{ConfiguredGrammar, OpenGrammar, proof_queries};
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::known::{Evidence, EvidenceBuilder, Provenance};
 use phigram_grammar::local::{Compiled, LocalRule, Size};
@@ -16,10 +18,6 @@ use salsa::Database;
 
 use super::as_lemma;
 use crate::reader::{SampleReader, WordEntries};
-use phigram_db::ConfiguredGrammar;
-use phigram_db::OpenGrammar;
-use phigram_db::proof_queries;
-use phigram_db::queries::{self, RuleKey};
 
 /// A word, and the tags that a set sees in one of its readings.
 type WordReading = (String, Vec<String>);

@@ -3,12 +3,12 @@
 //! A rule's measurement depends only on the classes of readings that it tells apart, so most new evidence
 //! rebuilds no automaton.
 
+use phigram_db::File;
+use phigram_db::queries::{self, RuleKey};
 use phigram_grammar::local::known::{Alphabet, GroupBlowup, KnownReadings, Measurement};
 use salsa::Database;
 
 use super::evidence::EvidenceKey;
-use phigram_db::File;
-use phigram_db::queries::{self, RuleKey};
 
 #[salsa::interned]
 struct AlphabetKey<'db> {

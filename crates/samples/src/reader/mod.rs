@@ -10,12 +10,9 @@ use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 
 pub use self::stages::{EarlierChange, StageReport};
 pub use self::word_entries::WordEntries;
-use phigram_pipeline::Requests;
-
-use phigram_db::File;
-use phigram_db::OpenGrammar;
-use phigram_db::queries;
+use phigram_db::{File, OpenGrammar, queries};
 use phigram_engine::Plan;
+use phigram_pipeline::Requests;
 use rustc_hash::FxHashMap;
 
 pub const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use phigram_db::Program;
 use phigram_grammar::ast::{Local, StatementKind, Tags};
 use phigram_stream::{Cohort, Reading};
 use rustc_hash::FxBuildHasher;
-
-use phigram_db::Program;
 
 #[derive(Default)]
 pub struct WordEntries {
