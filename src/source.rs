@@ -75,7 +75,7 @@ impl GrammarSource {
 
     pub(crate) fn compile(&self) -> Result<phigram_pipeline::CompiledGrammar, Error> {
         let compiled = with_deep_stack(|| compile::grammar(&self.workspace().snapshot(), &self.path));
-        let compiled = compiled.expect("nothing else has this workspace").expect("the grammar is open");
+        let compiled = compiled.expect("the grammar is open");
         compiled.map_err(|errors| Error::Invalid(Diagnostic::all(&errors)))
     }
 

@@ -6,7 +6,7 @@ use tower_lsp_server::ls_types::{
     self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, TextEdit, WorkspaceEdit,
 };
 
-use crate::request::{Answer, Document};
+use crate::request::Document;
 
 pub(crate) const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.phigram");
 
@@ -15,12 +15,12 @@ pub(crate) fn at(
     document: &Document<'_>,
     range: lsp::Range,
     only: Option<&[CodeActionKind]>,
-) -> Answer<Vec<CodeActionOrCommand>> {
+) -> Option<Vec<CodeActionOrCommand>> {
     let snapshot = &document.snapshot;
     let converter = &document.converter;
     let path = &*document.path;
     let span = document.span(range);
-    let findings = phigram_driver::findings_at(snapshot, &Location { path: document.path.clone(), span })?;
+    let findings = phigram_driver::findings_at(snapshot, &Location { path: document.path.clone(), span });
     let action = |fix: &Fix, kind: CodeActionKind, diagnostic: Option<&Diagnostic>| {
         let edit =
             |(location, text): &(_, String)| Some(TextEdit::new(converter.range(location, &findings)?, text.clone()));
@@ -46,11 +46,11 @@ pub(crate) fn at(
             _ => " (unsafe)",
         };
         let graded = found.fixes.iter().map(|fix| Fix { title: format!("{}{}", fix.title, grade(fix)), ..fix.clone() });
-        let allowance = policy::allowance(snapshot, found)?.filter(|_| {
+        let allowance = policy::allowance(snapshot, found).filter(|_| {
             found.code.severity() != phigram_diagnostics::Severity::Error && found.code != Code::SampleResult
         });
         actions.extend(graded.chain(allowance).filter_map(|fix| action(&fix, CodeActionKind::QUICKFIX, Some(found))));
     }
     actions.extend(action(&Fix::all_safe(own()), FIX_ALL, None));
-    Ok(Some(actions))
+    Some(actions)
 }

@@ -91,7 +91,7 @@ impl Backend {
     }
 
     async fn sample(&self, params: preview::Params) -> Result<Option<protocol::Text>> {
-        self.queue.about(params.text_document.clone(), move |own| preview::sample(own, &params)).await
+        self.queue.about(params.text_document.clone(), move |own| Ok(preview::sample(own, &params))).await
     }
 
     async fn rows(&self, params: preview::Params) -> Result<Option<protocol::Rows>> {
@@ -327,23 +327,35 @@ impl LanguageServer for Backend {
     }
 
     async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<WorkspaceSymbolResponse>> {
-        self.queue.view(Scope::Workspace, None, move |view| structure::search(view, &params.query)).await
+        self.queue.view(Scope::Workspace, None, move |view| Ok(structure::search(view, &params.query))).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        self.queue.at(Scope::OpenGrammars, params.text_document_position_params, navigation::hover).await
+        self.queue
+            .at(Scope::OpenGrammars, params.text_document_position_params, |own, at| Ok(navigation::hover(own, at)))
+            .await
     }
 
     async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
-        self.queue.at(Scope::OpenGrammars, params.text_document_position_params, navigation::definition).await
+        self.queue
+            .at(Scope::OpenGrammars, params.text_document_position_params, |own, at| {
+                Ok(navigation::definition(own, at))
+            })
+            .await
     }
 
     async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
-        self.queue.at(Scope::OpenGrammars, params.text_document_position_params, navigation::highlights).await
+        self.queue
+            .at(Scope::OpenGrammars, params.text_document_position_params, |own, at| {
+                Ok(navigation::highlights(own, at))
+            })
+            .await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        self.queue.at(Scope::OpenGrammars, params.text_document_position, navigation::completion).await
+        self.queue
+            .at(Scope::OpenGrammars, params.text_document_position, |own, at| Ok(navigation::completion(own, at)))
+            .await
     }
 
     async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
@@ -353,7 +365,7 @@ impl LanguageServer for Backend {
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
         self.queue
             .at(Scope::Workspace, params.text_document_position, move |own, at| {
-                navigation::references(own, at, params.context.include_declaration)
+                Ok(navigation::references(own, at, params.context.include_declaration))
             })
             .await
     }
@@ -367,35 +379,35 @@ impl LanguageServer for Backend {
     }
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
-        self.queue.about(params.text_document, structure::outline).await
+        self.queue.about(params.text_document, |own| Ok(structure::outline(own))).await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
-        self.queue.about(params.text_document, structure::folds).await
+        self.queue.about(params.text_document, |own| Ok(structure::folds(own))).await
     }
 
     async fn selection_range(&self, params: SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
-        self.queue.about(params.text_document, move |own| structure::selections(own, &params.positions)).await
+        self.queue.about(params.text_document, move |own| Ok(structure::selections(own, &params.positions))).await
     }
 
     async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {
-        self.queue.about(params.text_document, structure::links).await
+        self.queue.about(params.text_document, |own| Ok(structure::links(own))).await
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
-        self.queue.about(params.text_document, structure::lenses).await
+        self.queue.about(params.text_document, |own| Ok(structure::lenses(own))).await
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.queue.about(params.text_document, |own| structure::formatting(own, None)).await
+        self.queue.about(params.text_document, |own| Ok(structure::formatting(own, None))).await
     }
 
     async fn range_formatting(&self, params: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.queue.about(params.text_document, move |own| structure::formatting(own, Some(params.range))).await
+        self.queue.about(params.text_document, move |own| Ok(structure::formatting(own, Some(params.range)))).await
     }
 
     async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
-        self.queue.about(params.text_document, |own| Ok(colours::tokens(own, None)?.map(Into::into))).await
+        self.queue.about(params.text_document, |own| Ok(colours::tokens(own, None).map(Into::into))).await
     }
 
     async fn semantic_tokens_range(
@@ -403,14 +415,14 @@ impl LanguageServer for Backend {
         params: SemanticTokensRangeParams,
     ) -> Result<Option<SemanticTokensRangeResult>> {
         self.queue
-            .about(params.text_document, move |own| Ok(colours::tokens(own, Some(params.range))?.map(Into::into)))
+            .about(params.text_document, move |own| Ok(colours::tokens(own, Some(params.range)).map(Into::into)))
             .await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let asked = params.clone();
         let find = move |own: &Document<'_>| {
-            let fixes = actions::at(own, asked.range, asked.context.only.as_deref())?.unwrap_or_default();
+            let fixes = actions::at(own, asked.range, asked.context.only.as_deref()).unwrap_or_default();
             Ok(Some((fixes, Question::of_actions(own, &asked)?)))
         };
         let Some((mut all, question)) = self.queue.about(params.text_document.clone(), find).await? else {

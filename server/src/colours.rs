@@ -6,7 +6,7 @@ use tower_lsp_server::ls_types::{
     Range, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend,
 };
 
-use crate::request::{Answer, Document};
+use crate::request::Document;
 
 const TYPES: [(Colour, Type); 11] = [
     (Colour::Keyword, Type::KEYWORD),
@@ -29,9 +29,9 @@ pub(crate) fn legend() -> SemanticTokensLegend {
     }
 }
 
-pub(crate) fn tokens(document: &Document<'_>, within: Option<Range>) -> Answer<SemanticTokens> {
+pub(crate) fn tokens(document: &Document<'_>, within: Option<Range>) -> Option<SemanticTokens> {
     let within = within.map_or(Span::new(0, document.text.len_bytes()), |range| document.span(range));
-    let Some(colours) = phigram_ide::colours(&document.snapshot, &document.path, within)? else { return Ok(None) };
+    let colours = phigram_ide::colours(&document.snapshot, &document.path, within)?;
     let text = String::from(document.text);
     let encoding = document.converter.client.encoding;
     let mut last = 0;
@@ -46,5 +46,5 @@ pub(crate) fn tokens(document: &Document<'_>, within: Option<Range>) -> Answer<S
             token_modifiers_bitset: is_definition.into(),
         }
     };
-    Ok(Some(SemanticTokens { result_id: None, data: colours.into_iter().map(token).collect() }))
+    Some(SemanticTokens { result_id: None, data: colours.into_iter().map(token).collect() })
 }

@@ -71,7 +71,7 @@ pub(crate) fn compiled(
 pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> {
     let snapshot = &document.snapshot;
     let path = &*document.path;
-    let grammar = compiled(compile::whole_grammar(snapshot, path)?, "the grammar").or_else(refused)?;
+    let grammar = compiled(compile::whole_grammar(snapshot, path), "the grammar").or_else(refused)?;
     if grammar.settings.corpus.is_empty() {
         return refused(
             "this grammar has no corpus; name files of text in phigram.toml, as in corpus = [\"news.txt\"]",
@@ -81,7 +81,7 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
     let limit = params.limit.unwrap_or(LIMIT);
     let has_plain_text = grammar.settings.corpus.iter().any(|file| is_plain_text(&Disk, file));
     Ok(Some(Task {
-        preprocessor: if has_plain_text { compile::preprocessor(snapshot, path)? } else { Preprocessor::default() },
+        preprocessor: if has_plain_text { compile::preprocessor(snapshot, path) } else { Preprocessor::default() },
         root,
         grammar,
         is_trusted: snapshot.is_trusted(path),
@@ -97,11 +97,11 @@ pub(crate) fn matches(document: &Document<'_>, params: &Params) -> Answer<Task> 
     let path = &*document.path;
     let task = changes(document, params)?;
     let sought = match (&params.query, params.position) {
-        (Some(text), _) => match phigram_ide::query(snapshot, Some(path), text)? {
+        (Some(text), _) => match phigram_ide::query(snapshot, Some(path), text) {
             Ok(query) => Some((text.clone(), SearchTarget::Pattern(query))),
             Err(error) => return refused(format!("in the query: {}", error.message)),
         },
-        (None, Some(position)) => phigram_ide::search_target(snapshot, path, document.offset(position))?,
+        (None, Some(position)) => phigram_ide::search_target(snapshot, path, document.offset(position)),
         (None, None) => None,
     };
     match sought {

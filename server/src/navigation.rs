@@ -8,57 +8,56 @@ use tower_lsp_server::ls_types::*;
 use crate::plain_text;
 use crate::request::{Answer, Document, Unanswered};
 
-pub(crate) fn hover(document: &Document<'_>, offset: u32) -> Answer<Hover> {
-    Ok(phigram_ide::hover(&document.snapshot, &document.path, offset)?.map(|hover| Hover {
+pub(crate) fn hover(document: &Document<'_>, offset: u32) -> Option<Hover> {
+    phigram_ide::hover(&document.snapshot, &document.path, offset).map(|hover| Hover {
         contents: HoverContents::Markup(if document.converter.client.lacks_markdown {
             MarkupContent { kind: MarkupKind::PlainText, value: plain_text::of_markdown(&hover.markdown) }
         } else {
             MarkupContent { kind: MarkupKind::Markdown, value: hover.markdown }
         }),
         range: Some(document.range(hover.span)),
-    }))
+    })
 }
 
-pub(crate) fn definition(document: &Document<'_>, offset: u32) -> Answer<GotoDefinitionResponse> {
-    let found = phigram_ide::definitions(&document.snapshot, &document.path, offset)?;
-    found.map(|found| Ok(document.locations(found)?.into())).transpose()
+pub(crate) fn definition(document: &Document<'_>, offset: u32) -> Option<GotoDefinitionResponse> {
+    Some(document.locations(phigram_ide::definitions(&document.snapshot, &document.path, offset)?).into())
 }
 
-pub(crate) fn references(document: &Document<'_>, offset: u32, with_definitions: bool) -> Answer<Vec<Location>> {
-    let Some(mut found) = phigram_ide::references(&document.snapshot, &document.path, offset)? else { return Ok(None) };
+pub(crate) fn references(document: &Document<'_>, offset: u32, with_definitions: bool) -> Option<Vec<Location>> {
+    let mut found = phigram_ide::references(&document.snapshot, &document.path, offset)?;
     found.retain(|found| with_definitions || !found.is_definition);
-    document.locations(found.into_iter().map(|found| found.location)).map(Some)
+    Some(document.locations(found.into_iter().map(|found| found.location)))
 }
 
-pub(crate) fn highlights(document: &Document<'_>, offset: u32) -> Answer<Vec<DocumentHighlight>> {
+pub(crate) fn highlights(document: &Document<'_>, offset: u32) -> Option<Vec<DocumentHighlight>> {
     let highlight = |found: phigram_ide::Reference| DocumentHighlight {
         range: document.range(found.location.span),
         kind: Some(if found.is_definition { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ }),
     };
-    Ok(phigram_ide::highlights(&document.snapshot, &document.path, offset)?
-        .map(|found| found.into_iter().map(highlight).collect()))
+    phigram_ide::highlights(&document.snapshot, &document.path, offset)
+        .map(|found| found.into_iter().map(highlight).collect())
 }
 
 pub(crate) fn prepare_rename(document: &Document<'_>, offset: u32) -> Answer<PrepareRenameResponse> {
-    let span = phigram_ide::name_to_rename(&document.snapshot, &document.path, offset)?
+    let span = phigram_ide::name_to_rename(&document.snapshot, &document.path, offset)
         .transpose()
         .map_err(Unanswered::refused)?;
     Ok(span.map(|span| PrepareRenameResponse::Range(document.range(span))))
 }
 
 pub(crate) fn rename(document: &Document<'_>, offset: u32, name: &str) -> Answer<WorkspaceEdit> {
-    let Some(places) = phigram_ide::places_to_rename(&document.snapshot, &document.path, offset, name)? else {
+    let Some(places) = phigram_ide::places_to_rename(&document.snapshot, &document.path, offset, name) else {
         return Ok(None);
     };
     let mut changes: HashMap<Uri, Vec<TextEdit>> = HashMap::new();
-    for Location { uri, range } in document.locations(places.map_err(Unanswered::refused)?)? {
+    for Location { uri, range } in document.locations(places.map_err(Unanswered::refused)?) {
         changes.entry(uri).or_default().push(TextEdit::new(range, name.into()));
     }
     Ok(Some(WorkspaceEdit::new(changes)))
 }
 
-pub(crate) fn completion(document: &Document<'_>, offset: u32) -> Answer<CompletionResponse> {
-    let Some(found) = phigram_ide::completions(&document.snapshot, &document.path, offset)? else { return Ok(None) };
+pub(crate) fn completion(document: &Document<'_>, offset: u32) -> Option<CompletionResponse> {
+    let found = phigram_ide::completions(&document.snapshot, &document.path, offset)?;
     let range = document.range(found.span);
     let items = found.items.into_iter().enumerate().map(|(rank, item)| CompletionItem {
         kind: Some(match item.kind {
@@ -75,5 +74,5 @@ pub(crate) fn completion(document: &Document<'_>, offset: u32) -> Answer<Complet
         label: item.text,
         ..Default::default()
     });
-    Ok(Some(CompletionList { is_incomplete: !found.is_complete, items: items.collect() }.into()))
+    Some(CompletionList { is_incomplete: !found.is_complete, items: items.collect() }.into())
 }

@@ -33,13 +33,13 @@ pub(crate) struct Params {
     pub gold: bool,
 }
 
-pub(crate) fn sample(document: &Document<'_>, params: &Params) -> Answer<Text> {
-    let text = phigram_samples::sentence_at(&document.snapshot, &document.path, document.offset(params.position))?;
-    Ok(text.map(|text| Text { text }))
+pub(crate) fn sample(document: &Document<'_>, params: &Params) -> Option<Text> {
+    let text = phigram_samples::sentence_at(&document.snapshot, &document.path, document.offset(params.position));
+    text.map(|text| Text { text })
 }
 
 pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Rows, Vec<Job>)> {
-    let found = phigram_samples::rows(&document.snapshot, &document.path, &params.text)?;
+    let found = phigram_samples::rows(&document.snapshot, &document.path, &params.text);
     let Some((rows, wanted)) = found else { return Ok(None) };
     let rows = rows.into_iter().map(|phigram_samples::Row { text, result }| match result {
         Ok((words, digest)) => {
@@ -48,13 +48,13 @@ pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Rows, Ve
         }
         Err(why) => Row { text, words: Vec::new(), digest: None, error: Some(why.to_string()) },
     });
-    let unfinished = phigram_ide::unfinished(&document.snapshot, &document.path, document.offset(params.position))?;
+    let unfinished = phigram_ide::unfinished(&document.snapshot, &document.path, document.offset(params.position));
     Ok(Some((Rows { rows: rows.collect(), unfinished: unfinished.is_some() }, wanted)))
 }
 
 pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Kept> {
     let cursor = document.offset(params.position);
-    let marked = phigram_samples::marked(&document.snapshot, &document.path, &params.text, &params.marks, cursor)?;
+    let marked = phigram_samples::marked(&document.snapshot, &document.path, &params.text, &params.marks, cursor);
     let Some(marked) = marked.transpose().map_err(Unanswered::refused)? else { return Ok(None) };
     if params.gold {
         return keep_as_gold(document, params, marked.words).map(Some);
@@ -76,7 +76,7 @@ fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) ->
         return Err(Unanswered::refused("mark the right readings first"));
     }
     let open = words.iter().filter(|word| word.readings.iter().all(|reading| reading.deleted)).count();
-    let grammar = compile::whole_grammar(&document.snapshot, &document.path)?.and_then(Result::ok);
+    let grammar = compile::whole_grammar(&document.snapshot, &document.path).and_then(Result::ok);
     let order = SubreadingOrder::new(grammar.is_some_and(|grammar| grammar.cg.subreadings_left_to_right));
     let (file, line) = phigram_gold::append(files, words, order).map_err(Unanswered::refused)?;
     let mut message = format!("Added to the gold text, on {}.", place(&file, line));

@@ -36,7 +36,7 @@ impl Queue {
         let attempt = Arc::new(move |view: View| {
             let version = document.as_ref().and_then(|uri| view.converter.version(uri));
             if *first.get_or_init(|| version) == version {
-                Ok(Some(answer(&view)))
+                Ok(view.snapshot.unless_cancelled(|| answer(&view)).ok())
             } else {
                 Err(Error::content_modified())
             }
@@ -51,11 +51,12 @@ impl Queue {
                 });
                 Message::Ask(Request { scope, answer })
             };
-            match self.ask(request).await?.unwrap_or(Ok(None)) {
-                Ok(answer) => return Ok(answer),
-                Err(Unanswered::Cancelled) => {}
-                Err(Unanswered::Outdated) => return Err(Error::content_modified()),
-                Err(Unanswered::Refused(why)) => return Err(refusal(why)),
+            // There is no answer if an edit has cancelled it.
+            if let Some(answer) = self.ask(request).await? {
+                return answer.map_err(|why| match why {
+                    Unanswered::Outdated => Error::content_modified(),
+                    Unanswered::Refused(why) => refusal(why),
+                });
             }
         }
     }
@@ -66,7 +67,7 @@ impl Queue {
         TextDocumentIdentifier { uri }: TextDocumentIdentifier,
         answer: impl Fn(&Document<'_>) -> Answer<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
-        self.view(scope, Some(uri.clone()), move |view| view.document(&uri)?.map_or(Ok(None), |own| answer(&own))).await
+        self.view(scope, Some(uri.clone()), move |view| view.document(&uri).map_or(Ok(None), |own| answer(&own))).await
     }
 
     pub async fn about<T: Send + 'static>(

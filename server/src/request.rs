@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_db::{Cancelled, Snapshot};
+use phigram_db::Snapshot;
 use phigram_diagnostics::Location;
 use phigram_syntax::Span;
 use ropey::Rope;
@@ -31,7 +31,6 @@ pub(crate) struct Request {
 }
 
 pub(crate) enum Unanswered {
-    Cancelled,
     /// The document has changed while the request waited, so its positions no longer hold.
     Outdated,
     /// For the user to read.
@@ -53,12 +52,6 @@ impl Unanswered {
     }
 }
 
-impl From<Cancelled> for Unanswered {
-    fn from(_: Cancelled) -> Self {
-        Self::Cancelled
-    }
-}
-
 /// The workspace at one moment, in the client's terms.
 pub(crate) struct View {
     pub snapshot: Snapshot,
@@ -67,15 +60,14 @@ pub(crate) struct View {
 }
 
 impl View {
-    pub fn location(&self, location: &Location) -> Answer<lsp::Location> {
-        let range =
-            self.snapshot.text(&location.path)?.map(|text| self.converter.client.encoding.range(text, location.span));
-        Ok(self.converter.uri(&location.path).zip(range).map(|(uri, range)| lsp::Location::new(uri, range)))
+    pub fn location(&self, location: &Location) -> Option<lsp::Location> {
+        let range = self.converter.client.encoding.range(self.snapshot.text(&location.path)?, location.span);
+        Some(lsp::Location::new(self.converter.uri(&location.path)?, range))
     }
 
     /// For the server's own requests.
     pub fn place(&self, location: &Location) -> Result<protocol::Location, Unanswered> {
-        let range = self.location(location)?.map(|found| found.range).unwrap_or_default();
+        let range = self.location(location).map(|found| found.range).unwrap_or_default();
         Ok(protocol::Location(lsp::Location::new(self.uri(&location.path)?, range)))
     }
 
@@ -87,14 +79,14 @@ impl View {
         self.converter.uri(path).ok_or_else(|| Unanswered::refused(format!("{} has no URI", path.display())))
     }
 
-    pub fn locations(&self, all: impl IntoIterator<Item = Location>) -> Result<Vec<lsp::Location>, Unanswered> {
-        all.into_iter().filter_map(|location| self.location(&location).transpose()).collect()
+    pub fn locations(&self, all: impl IntoIterator<Item = Location>) -> Vec<lsp::Location> {
+        all.into_iter().filter_map(|location| self.location(&location)).collect()
     }
 
     /// None if it is not open.
-    pub fn document(&self, uri: &Uri) -> Answer<Document<'_>> {
-        let Some(path) = self.converter.path_of(uri) else { return Ok(None) };
-        Ok(self.snapshot.text(&path)?.map(|text| Document { view: self, path, text }))
+    pub fn document(&self, uri: &Uri) -> Option<Document<'_>> {
+        let path = self.converter.path_of(uri)?;
+        Some(Document { view: self, text: self.snapshot.text(&path)?, path })
     }
 }
 

@@ -44,7 +44,7 @@ impl Report {
     }
 
     pub fn send(mut self, snapshot: &Snapshot) {
-        self.findings = phigram_driver::findings(snapshot, &[self.part]).ok();
+        self.findings = snapshot.unless_cancelled(|| phigram_driver::findings(snapshot, &[self.part])).ok();
     }
 }
 

@@ -190,10 +190,10 @@ impl Session {
         let reports = Reports::new(round, &self.queue);
         self.publisher.set_quick(Findings::default());
         let snapshot = self.workspace.snapshot();
-        let Ok(quick) = phigram_driver::findings(&snapshot, &[]) else { return };
+        let quick = phigram_driver::findings(&snapshot, &[]);
         self.publisher.set_quick(quick);
         self.unfinished = self.typing_at.clone().and_then(|(path, offset)| {
-            let span = phigram_ide::unfinished(&snapshot, &path, offset).ok()??;
+            let span = phigram_ide::unfinished(&snapshot, &path, offset)?;
             Some(phigram_diagnostics::Location { path, span })
         });
         let roots = self.scores.begin(&snapshot, self.publisher.open_paths(), &reports.linted());
@@ -264,8 +264,7 @@ impl Session {
             self.publisher.refresh_hints();
         }
         if let Some(diagnostics) = diagnostics {
-            let graded =
-                paths.iter().filter_map(|path| policy::graded(snapshot.as_ref()?, path, diagnostics.clone()).ok()?);
+            let graded = paths.iter().filter_map(|path| policy::graded(snapshot.as_ref()?, path, diagnostics.clone()));
             self.publisher.publish_scored(root, Vec::from_iter(BTreeSet::from_iter(graded.flatten())));
         }
     }

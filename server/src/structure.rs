@@ -6,7 +6,7 @@ use phigram_syntax::Span;
 use serde_json::json;
 use tower_lsp_server::ls_types::*;
 
-use crate::request::{Answer, Document, View};
+use crate::request::{Document, View};
 use crate::trace;
 
 fn symbol_kind(kind: HeadingKind) -> SymbolKind {
@@ -21,7 +21,7 @@ fn symbol_kind(kind: HeadingKind) -> SymbolKind {
     }
 }
 
-pub(crate) fn outline(document: &Document<'_>) -> Answer<DocumentSymbolResponse> {
+pub(crate) fn outline(document: &Document<'_>) -> Option<DocumentSymbolResponse> {
     fn symbols(document: &Document<'_>, headings: Vec<Heading>) -> Vec<DocumentSymbol> {
         let symbol = |heading: Heading| DocumentSymbol {
             name: heading.name,
@@ -35,15 +35,15 @@ pub(crate) fn outline(document: &Document<'_>) -> Answer<DocumentSymbolResponse>
         };
         headings.into_iter().map(symbol).collect()
     }
-    let Some(headings) = phigram_ide::outline(&document.snapshot, &document.path)? else { return Ok(None) };
+    let headings = phigram_ide::outline(&document.snapshot, &document.path)?;
     let nested = symbols(document, headings);
     let mut flat = Vec::new();
     if document.converter.client.nests_symbols {
-        return Ok(Some(nested.into()));
+        return Some(nested.into());
     }
-    let Some(uri) = document.converter.uri(&document.path) else { return Ok(None) };
+    let uri = document.converter.uri(&document.path)?;
     flatten(nested, None, &uri, &mut flat);
-    Ok(Some(flat.into()))
+    Some(flat.into())
 }
 
 fn flatten(symbols: Vec<DocumentSymbol>, container: Option<&str>, uri: &Uri, flat: &mut Vec<SymbolInformation>) {
@@ -62,10 +62,10 @@ fn flatten(symbols: Vec<DocumentSymbol>, container: Option<&str>, uri: &Uri, fla
     }
 }
 
-pub(crate) fn search(view: &View, query: &str) -> Answer<WorkspaceSymbolResponse> {
+pub(crate) fn search(view: &View, query: &str) -> Option<WorkspaceSymbolResponse> {
     let mut symbols = Vec::new();
-    for (path, heading) in phigram_ide::search(&view.snapshot, query)? {
-        let location = view.location(&phigram_diagnostics::Location { path, span: heading.name_span })?;
+    for (path, heading) in phigram_ide::search(&view.snapshot, query) {
+        let location = view.location(&phigram_diagnostics::Location { path, span: heading.name_span });
         symbols.extend(location.map(|location| SymbolInformation {
             name: heading.name,
             kind: symbol_kind(heading.kind),
@@ -75,10 +75,10 @@ pub(crate) fn search(view: &View, query: &str) -> Answer<WorkspaceSymbolResponse
             container_name: heading.keyword,
         }));
     }
-    Ok(Some(WorkspaceSymbolResponse::Flat(symbols)))
+    Some(WorkspaceSymbolResponse::Flat(symbols))
 }
 
-pub(crate) fn folds(document: &Document<'_>) -> Answer<Vec<FoldingRange>> {
+pub(crate) fn folds(document: &Document<'_>) -> Option<Vec<FoldingRange>> {
     let fold = |(span, kind): (Span, FoldKind)| {
         let Range { start, end } = document.range(span);
         let kind = match kind {
@@ -93,33 +93,32 @@ pub(crate) fn folds(document: &Document<'_>) -> Answer<Vec<FoldingRange>> {
             ..Default::default()
         })
     };
-    Ok(phigram_ide::folds(&document.snapshot, &document.path)?
-        .map(|folds| folds.into_iter().filter_map(fold).collect()))
+    phigram_ide::folds(&document.snapshot, &document.path).map(|folds| folds.into_iter().filter_map(fold).collect())
 }
 
-pub(crate) fn selections(document: &Document<'_>, positions: &[Position]) -> Answer<Vec<SelectionRange>> {
+pub(crate) fn selections(document: &Document<'_>, positions: &[Position]) -> Option<Vec<SelectionRange>> {
     let offsets: Vec<u32> = positions.iter().map(|&position| document.offset(position)).collect();
     let nest = |spans: Vec<Span>| {
         spans.into_iter().fold(None, |parent, span| {
             Some(SelectionRange { range: document.range(span), parent: parent.map(Box::new) })
         })
     };
-    Ok(phigram_ide::selections(&document.snapshot, &document.path, &offsets)?
-        .map(|all| all.into_iter().filter_map(nest).collect()))
+    phigram_ide::selections(&document.snapshot, &document.path, &offsets)
+        .map(|all| all.into_iter().filter_map(nest).collect())
 }
 
-pub(crate) fn links(document: &Document<'_>) -> Answer<Vec<DocumentLink>> {
-    let Some(links) = phigram_ide::links(&document.snapshot, &document.path)? else { return Ok(None) };
+pub(crate) fn links(document: &Document<'_>) -> Option<Vec<DocumentLink>> {
+    let links = phigram_ide::links(&document.snapshot, &document.path)?;
     let links = links.into_iter().map(|(span, path)| DocumentLink {
         range: document.range(span),
         target: document.converter.uri(&path),
         tooltip: None,
         data: None,
     });
-    Ok(Some(links.collect()))
+    Some(links.collect())
 }
 
-pub(crate) fn lenses(document: &Document<'_>) -> Answer<Vec<CodeLens>> {
+pub(crate) fn lenses(document: &Document<'_>) -> Option<Vec<CodeLens>> {
     let uri = document.converter.uri(&document.path);
     let lens = |(span, text): (Span, String)| {
         let arguments = vec![json!({ "textDocument": { "uri": uri }, "text": text })];
@@ -129,15 +128,14 @@ pub(crate) fn lenses(document: &Document<'_>) -> Answer<Vec<CodeLens>> {
             data: None,
         }
     };
-    Ok(phigram_ide::sentences(&document.snapshot, &document.path)?.map(|all| all.into_iter().map(lens).collect()))
+    phigram_ide::sentences(&document.snapshot, &document.path).map(|all| all.into_iter().map(lens).collect())
 }
 
-pub(crate) fn formatting(document: &Document<'_>, within: Option<Range>) -> Answer<Vec<TextEdit>> {
-    let Some(edits) = phigram_ide::format_edits(&document.snapshot, &document.path)? else { return Ok(None) };
+pub(crate) fn formatting(document: &Document<'_>, within: Option<Range>) -> Option<Vec<TextEdit>> {
     // Editors format on saving, and an error would interrupt that.
-    let Ok(mut edits) = edits else { return Ok(None) };
+    let mut edits = phigram_ide::format_edits(&document.snapshot, &document.path)?.ok()?;
     if let Some(within) = within.map(|range| document.span(range)) {
         edits.retain(|(span, _)| within.start <= span.start && span.start <= within.end);
     }
-    Ok(Some(edits.into_iter().map(|(span, text)| TextEdit::new(document.range(span), text)).collect()))
+    Some(edits.into_iter().map(|(span, text)| TextEdit::new(document.range(span), text)).collect())
 }

@@ -53,7 +53,7 @@ pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Tests,
         .filter(|kind| params.kinds.as_ref().is_none_or(|names| names.iter().any(|name| name == kind.name())))
     {
         if kind != TestKind::Regtest {
-            let run = phigram_samples::tests(snapshot, path, kind, &is_wanted)?.unwrap_or_default();
+            let run = phigram_samples::tests(snapshot, path, kind, &is_wanted).unwrap_or_default();
             tests.extend(run.tests);
             wanted.extend(run.wanted);
         } else if let steps @ [_, ..] = &snapshot.places(path)[..]
@@ -61,7 +61,7 @@ pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Tests,
         {
             // Listing the sentences needs no rule, so they stay listed while the grammar has an error.
             let grammar = if params.run {
-                compiled(compile::whole_grammar(snapshot, path)?, "the grammar")
+                compiled(compile::whole_grammar(snapshot, path), "the grammar")
             } else {
                 Ok(Default::default())
             };

@@ -42,7 +42,7 @@ impl Params {
 pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<protocol::Automaton> {
     let Some(rule) = params.rule.map(|position| document.offset(position)) else { return Ok(None) };
     let sample = params.sample(document);
-    let drawn = phigram_samples::draw(&document.snapshot, &document.path, rule, sample.as_ref(), params.state)?;
+    let drawn = phigram_samples::draw(&document.snapshot, &document.path, rule, sample.as_ref(), params.state);
     let Some(RuleDrawing { title, rule, picture }) = drawn else { return Ok(None) };
     let picture = match picture {
         Ok(Picture { drawing, states, tokens }) => PictureAnswer::Picture(protocol::Picture {
@@ -66,7 +66,7 @@ pub(crate) fn trace(document: &Document<'_>, params: &Params) -> Answer<(TraceAn
     let Some(sample) = params.sample(document) else { return Ok(None) };
     let rule = params.rule.map(|position| document.offset(position));
     let traced = phigram_samples::trace(&document.snapshot, &document.path, &sample, rule, params.all_applicable_sites);
-    let Some(Traced { trace, wanted }) = traced? else { return Ok(None) };
+    let Some(Traced { trace, wanted }) = traced else { return Ok(None) };
     let answer = match trace {
         Ok(trace) => TraceAnswer::Trace(convert(document, trace, rule)?.into()),
         Err(why) => TraceAnswer::Failure(Failure { error: why.to_string() }),
@@ -75,7 +75,7 @@ pub(crate) fn trace(document: &Document<'_>, params: &Params) -> Answer<(TraceAn
 }
 
 fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<u32>) -> Result<protocol::Trace, Unanswered> {
-    let unfinished = rule.map(|offset| phigram_ide::unfinished(&document.snapshot, &document.path, offset));
+    let unfinished = rule.and_then(|offset| phigram_ide::unfinished(&document.snapshot, &document.path, offset));
     let removed_earlier = each(trace.earlier.into_iter().filter(|change| change.is_removal), |change| {
         let rule = document.rule(change.title, &change.rule)?;
         Ok(protocol::EarlierRemoval { word: word(trace.words[change.word].0.clone()), reading: change.reading, rule })
@@ -107,7 +107,7 @@ fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<u32>) -> Re
         sample: trace.sample,
         expectations: trace.expectations,
         notices: trace.notices,
-        unfinished: unfinished.transpose()?.flatten().is_some(),
+        unfinished: unfinished.is_some(),
     })
 }
 

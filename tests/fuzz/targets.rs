@@ -15,7 +15,7 @@ fn checked(text: &str, parts: &[SlowPart]) -> Snapshot {
     let mut workspace = Workspace::new(NoFiles);
     workspace.open(Path::new(FILE), Dialect::Local, text);
     let snapshot = workspace.snapshot();
-    for found in phigram_driver::findings(&snapshot, parts).unwrap().diagnostics {
+    for found in phigram_driver::findings(&snapshot, parts).diagnostics {
         let fixes = found.fixes.iter().flat_map(|fix| &fix.edits).map(|edit| &edit.0);
         for place in found.related.iter().map(|related| &related.location).chain(fixes).chain([&found.location]) {
             assert!(text.get(place.span.range()).is_some(), "{found:?}");
@@ -26,17 +26,15 @@ fn checked(text: &str, parts: &[SlowPart]) -> Snapshot {
 
 /// With no proofs, it tries far more texts than [`grammar`].
 pub fn lowering(bytes: &[u8]) {
-    compile::grammar(&checked(&String::from_utf8_lossy(bytes), &[]), Path::new(FILE)).unwrap();
+    compile::grammar(&checked(&String::from_utf8_lossy(bytes), &[]), Path::new(FILE));
 }
 
 pub fn grammar(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     let snapshot = checked(&text, SlowPart::ALL);
-    phigram_ide::format_edits(&snapshot, Path::new(FILE)).unwrap();
-    phigram_ide::hover(&snapshot, Path::new(FILE), text.floor_char_boundary(text.len() / 2) as u32).unwrap();
-    if let Err(error) =
-        phigram_ide::query(&snapshot, Some(Path::new(FILE)), text.lines().last().unwrap_or_default()).unwrap()
-    {
+    phigram_ide::format_edits(&snapshot, Path::new(FILE));
+    phigram_ide::hover(&snapshot, Path::new(FILE), text.floor_char_boundary(text.len() / 2) as u32);
+    if let Err(error) = phigram_ide::query(&snapshot, Some(Path::new(FILE)), text.lines().last().unwrap_or_default()) {
         assert!(error.span.start <= error.span.end, "{error:?}");
     }
 }

@@ -41,7 +41,7 @@ impl Checked {
         let Ok(Some(Ok(grammar))) = compile::grammar(&snapshot, path) else { panic!("this does not compile:\n{text}") };
         let line =
             |location: &phigram_diagnostics::Location| text[..location.span.start as usize].matches('\n').count() + 1;
-        let diagnostics = phigram_driver::findings(&snapshot, SlowPart::ALL_LINTS).unwrap().diagnostics;
+        let diagnostics = phigram_driver::findings(&snapshot, SlowPart::ALL_LINTS).diagnostics;
         let naming_statics = diagnostics.iter().filter(|found| found.message.contains("no static tags"));
         let without_statics = naming_statics.map(|found| line(&found.location)).collect();
         let findings = diagnostics.into_iter().map(|found| {

@@ -139,7 +139,7 @@ proptest! {
 
     #[test]
     fn a_forbid_is_reported_just_if_it_leaves_no_sentence(named in any_grammar(2), tag in 0..2u8) {
-        let found = phigram_driver::findings(&open(&format!("{}FORBID [(t{tag})] ;", text(&named, 1))), SlowPart::ALL_LINTS).unwrap().diagnostics;
+        let found = phigram_driver::findings(&open(&format!("{}FORBID [(t{tag})] ;", text(&named, 1))), SlowPart::ALL_LINTS).diagnostics;
         let has_sentence = |named: &[Pattern<u8>]| allowed(named, 2).iter().flatten().any(|&symbol| symbol < 8);
         let without = Vec::from_iter(named.iter().map(|own| own.without(tag)));
         let is_reported = found.iter().any(|found| found.code == Code::ConflictingRules);

@@ -124,6 +124,5 @@ fn open(text: &str) -> Snapshot {
 fn grammar(text: &str) -> phigram_pipeline::CompiledGrammar {
     compile::grammar(&open(text), Path::new(FILE))
         .unwrap()
-        .unwrap()
         .unwrap_or_else(|errors| panic!("{text}{:?}", errors.diagnostics))
 }

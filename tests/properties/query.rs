@@ -88,7 +88,7 @@ proptest! {
         reads_all: bool,
     ) {
         let snapshot = open(&definitions(&named, &bracket_text));
-        let query = match phigram_ide::query(&snapshot, Some(Path::new(FILE)), &pattern.text(&bracket_text)).unwrap() {
+        let query = match phigram_ide::query(&snapshot, Some(Path::new(FILE)), &pattern.text(&bracket_text)) {
             Err(error) if error.message.contains("matches no word") => return Ok(()),
             query => query.unwrap(),
         };

@@ -12,29 +12,22 @@ use salsa::Database;
 
 use crate::inputs::File;
 use crate::program::{Program, Site};
-use crate::{Cancelled, Findings, OpenGrammar, Snapshot, queries, unread};
+use crate::{Findings, OpenGrammar, Snapshot, queries, unread};
 
 /// The grammar of an open file by itself, or the errors that keep it from compiling.
-pub fn grammar(snapshot: &Snapshot, path: &Path) -> Result<Option<Result<CompiledGrammar, Box<Findings>>>, Cancelled> {
-    snapshot.answer(|| {
-        Some(checked(snapshot.db(), *snapshot.files.get(path)?, snapshot.open_grammar(path)?.grammar_config))
-    })
+pub fn grammar(snapshot: &Snapshot, path: &Path) -> Option<Result<CompiledGrammar, Box<Findings>>> {
+    Some(checked(snapshot.db(), *snapshot.files.get(path)?, snapshot.open_grammar(path)?.grammar_config))
 }
 
 /// Like [`grammar`], but for the whole grammar that includes this file.
-pub fn whole_grammar(
-    snapshot: &Snapshot,
-    path: &Path,
-) -> Result<Option<Result<CompiledGrammar, Box<Findings>>>, Cancelled> {
-    snapshot.answer(|| {
-        let OpenGrammar { root, grammar_config, .. } = snapshot.open_file(path).and(snapshot.open_grammar(path))?;
-        Some(checked(snapshot.db(), root, grammar_config))
-    })
+pub fn whole_grammar(snapshot: &Snapshot, path: &Path) -> Option<Result<CompiledGrammar, Box<Findings>>> {
+    let OpenGrammar { root, grammar_config, .. } = snapshot.open_file(path).and(snapshot.open_grammar(path))?;
+    Some(checked(snapshot.db(), root, grammar_config))
 }
 
 /// What analyses plain text for an open file's grammar.
-pub fn preprocessor(snapshot: &Snapshot, path: &Path) -> Result<Preprocessor, Cancelled> {
-    snapshot.answer(|| snapshot.open_grammar(path).map(preprocessor_of).unwrap_or_default())
+pub fn preprocessor(snapshot: &Snapshot, path: &Path) -> Preprocessor {
+    snapshot.open_grammar(path).map(preprocessor_of).unwrap_or_default()
 }
 
 fn preprocessor_of(open_grammar: OpenGrammar<'_>) -> Preprocessor {

@@ -51,7 +51,7 @@ impl Findings {
         // A rule of an earlier grammar may be to blame for a sample.
         for related in findings.diagnostics.iter().flat_map(|found| &found.related) {
             if let Entry::Vacant(place) = findings.texts.entry(related.location.path.clone())
-                && let Some(text) = snapshot.any_text(place.key())
+                && let Some(text) = snapshot.text(place.key())
             {
                 place.insert(text.clone());
             }

@@ -39,6 +39,6 @@ pub use program::{
     PhraseBuilder, Program, ProgramFile, RuleEntry, SetDefinition, Sets, Site, StatementKeys, is_built_in_anchor,
 };
 pub use reading_check::{ReadingCheck, reading_check};
-pub use snapshot::{Cancelled, Found, Snapshot};
+pub use snapshot::{Cancelled, Snapshot};
 pub use source::{Annotation, Expectation, Item, Mention, Namespace, PRAGMA_MARK, SourceFile, Symbol, TagExpectation};
 pub use workspace::{Workspace, saved_grammar};

@@ -7,27 +7,23 @@ use phigram_diagnostics::{Code, Diagnostic, Fix, Location, UnknownCode, counted}
 use phigram_project::Settings;
 use phigram_syntax::Span;
 
+use crate::Snapshot;
 use crate::program::Program;
 use crate::source::{PRAGMA_MARK, SourceFile};
-use crate::{Cancelled, Found, Snapshot};
 
 /// Grades findings about an open file's grammar that were made elsewhere, and drops those that are silenced.
-pub fn graded(snapshot: &Snapshot, path: &Path, mut diagnostics: Vec<Diagnostic>) -> Found<Vec<Diagnostic>> {
-    snapshot.answer(|| {
-        let open_grammar = snapshot.open_grammar(path)?;
-        diagnostics.retain(|found| open_grammar.is_asked_for(found, path));
-        apply(open_grammar.program(), &open_grammar.grammar_config.settings, &mut diagnostics);
-        Some(diagnostics)
-    })
+pub fn graded(snapshot: &Snapshot, path: &Path, mut diagnostics: Vec<Diagnostic>) -> Option<Vec<Diagnostic>> {
+    let open_grammar = snapshot.open_grammar(path)?;
+    diagnostics.retain(|found| open_grammar.is_asked_for(found, path));
+    apply(open_grammar.program(), &open_grammar.grammar_config.settings, &mut diagnostics);
+    Some(diagnostics)
 }
 
 /// The comment that silences a finding.
-pub fn allowance(snapshot: &Snapshot, diagnostic: &Diagnostic) -> Result<Option<Fix>, Cancelled> {
+pub fn allowance(snapshot: &Snapshot, diagnostic: &Diagnostic) -> Option<Fix> {
     let Location { path, span } = &diagnostic.location;
-    snapshot.answer(|| {
-        let source = snapshot.open_file(path)?.1;
-        allowance_in(source, diagnostic, source.item_before(span.start)?)
-    })
+    let source = snapshot.open_file(path)?.1;
+    allowance_in(source, diagnostic, source.item_before(span.start)?)
 }
 
 pub fn apply(program: &Program, settings: &Settings, diagnostics: &mut Vec<Diagnostic>) {

@@ -10,7 +10,7 @@ use phigram_stream::Cohort;
 use salsa::Database;
 
 use crate::inputs::ConfiguredGrammar;
-use crate::{Cancelled, Snapshot, queries};
+use crate::{Snapshot, queries};
 
 pub struct ReadingCheck {
     tagset: Tagset,
@@ -19,14 +19,9 @@ pub struct ReadingCheck {
 }
 
 /// What checks readings against the tagset of an open file's grammar, if it has one; and its settings.
-pub fn reading_check<'a>(
-    snapshot: &'a Snapshot,
-    path: &Path,
-) -> Result<Option<(ReadingCheck, &'a Settings)>, Cancelled> {
-    snapshot.answer(|| {
-        snapshot.open_grammar(path).and_then(|open_grammar| {
-            Some((ReadingCheck::of(open_grammar.db, open_grammar.configured())?, &open_grammar.grammar_config.settings))
-        })
+pub fn reading_check<'a>(snapshot: &'a Snapshot, path: &Path) -> Option<(ReadingCheck, &'a Settings)> {
+    snapshot.open_grammar(path).and_then(|open_grammar| {
+        Some((ReadingCheck::of(open_grammar.db, open_grammar.configured())?, &open_grammar.grammar_config.settings))
     })
 }
 

@@ -21,9 +21,6 @@ use crate::source::SourceFile;
 #[error("the workspace changed before the answer was ready")]
 pub struct Cancelled;
 
-/// None if the file is not open, or has nothing to ask about at that place.
-pub type Found<T> = Result<Option<T>, Cancelled>;
-
 /// The open files at one moment. Drop it soon: the workspace's next change waits for that.
 #[derive(Clone)]
 pub struct Snapshot {
@@ -62,13 +59,8 @@ impl Snapshot {
         Some((program, &program.file(path)?.source))
     }
 
-    /// The text of a file that an answer points into.
-    pub fn text(&self, path: &Path) -> Result<Option<&Rope>, Cancelled> {
-        self.answer(|| self.any_text(path))
-    }
-
     /// Of a grammar, or of a source of a lexicon.
-    pub fn any_text(&self, path: &Path) -> Option<&Rope> {
+    pub fn text(&self, path: &Path) -> Option<&Rope> {
         match self.files.get(path) {
             Some(file) => Some(&file.source(&self.db).as_ref().ok()?.text),
             None => self.roots.values().find_map(|root| root.config.lexicon.as_ref()?.0.if_read()?.text(path)),
@@ -86,7 +78,8 @@ impl Snapshot {
         Location { path: path.clone(), span: location.span }
     }
 
-    pub fn answer<T>(&self, question: impl FnOnce() -> T) -> Result<T, Cancelled> {
+    /// Any question unwinds if the workspace changes meanwhile. Whoever shares a workspace asks inside this.
+    pub fn unless_cancelled<T>(&self, question: impl FnOnce() -> T) -> Result<T, Cancelled> {
         salsa::Cancelled::catch(AssertUnwindSafe(question))
             .map_err(|_| Cancelled)
             .inspect_err(|_| tracing::debug!("cancelled by a change"))

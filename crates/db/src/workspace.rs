@@ -56,7 +56,7 @@ pub fn saved_grammar(file_system: Arc<dyn FileSystem>, path: &Path) -> Result<Co
     workspace.ignore_language();
     // The findings tell why it cannot be read.
     let _ = workspace.open_saved(path);
-    let grammar = crate::compile::grammar(&workspace.snapshot(), path).expect("nothing else has this workspace");
+    let grammar = crate::compile::grammar(&workspace.snapshot(), path);
     grammar.expect("the file has been opened")
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use phigram_db::{Cancelled, Findings, OpenGrammar, Snapshot, Workspace, unread};
+use phigram_db::{Findings, OpenGrammar, Snapshot, Workspace, unread};
 use phigram_diagnostics::Location;
 use phigram_pipeline::{STACK_SIZE, programs};
 use rayon::prelude::*;
@@ -28,19 +28,18 @@ impl SlowPart {
 }
 
 /// The quick findings, which need no automata, and these parts of the others.
-pub fn findings(snapshot: &Snapshot, parts: &[SlowPart]) -> Result<Findings, Cancelled> {
+pub fn findings(snapshot: &Snapshot, parts: &[SlowPart]) -> Findings {
     snapshot.roots.keys().map(|path| of_file(snapshot, path, parts)).collect()
 }
 
 /// Like [`findings`], with the open files shared out among threads.
-pub fn findings_in_parallel(snapshot: &Snapshot, parts: &[SlowPart]) -> Result<Findings, Cancelled> {
+pub fn findings_in_parallel(snapshot: &Snapshot, parts: &[SlowPart]) -> Findings {
     let paths = Vec::from_iter(snapshot.roots.keys()).into_par_iter().with_max_len(1);
-    let each = paths.map_with(snapshot.clone(), |own, path| of_file(own, path, parts));
-    each.collect::<Result<Vec<_>, _>>().map(Findings::from_iter)
+    paths.map_with(snapshot.clone(), |own, path| of_file(own, path, parts)).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// Those of the lints, and the results of the samples that this place touches.
-pub fn findings_at(snapshot: &Snapshot, place: &Location) -> Result<Findings, Cancelled> {
+pub fn findings_at(snapshot: &Snapshot, place: &Location) -> Findings {
     let is_wanted =
         |own: &Location| own.path == place.path && own.span.start <= place.span.end && place.span.start <= own.span.end;
     let of_file = |path: &Arc<Path>| {
@@ -49,13 +48,13 @@ pub fn findings_at(snapshot: &Snapshot, place: &Location) -> Result<Findings, Ca
             phigram_samples::check(open_grammar, path, &is_wanted, findings);
         })
     };
-    snapshot.answer(|| snapshot.roots.keys().map(of_file).collect())
+    snapshot.roots.keys().map(of_file).collect()
 }
 
 /// Asks for findings again and again, and runs the programs that samples wait for, until none does.
-pub fn settle(workspace: &mut Workspace, find: impl Fn(&Snapshot) -> Result<Findings, Cancelled>) -> Findings {
+pub fn settle(workspace: &mut Workspace, find: impl Fn(&Snapshot) -> Findings) -> Findings {
     loop {
-        let findings = find(&workspace.snapshot()).expect("nothing can edit a workspace that is borrowed");
+        let findings = find(&workspace.snapshot());
         if findings.wanted.is_empty() {
             return findings;
         }
@@ -64,7 +63,7 @@ pub fn settle(workspace: &mut Workspace, find: impl Fn(&Snapshot) -> Result<Find
     }
 }
 
-fn of_file(snapshot: &Snapshot, path: &Path, parts: &[SlowPart]) -> Result<Findings, Cancelled> {
+fn of_file(snapshot: &Snapshot, path: &Path, parts: &[SlowPart]) -> Findings {
     let add_parts = |open_grammar: OpenGrammar<'_>, findings: &mut Findings| {
         // An editor asks for the loops last, and by themselves. It will soon want the lemmas, for completion.
         if let ([SlowPart::Loops], Some((files, _))) = (parts, &open_grammar.grammar_config.lexicon) {
@@ -80,7 +79,7 @@ fn of_file(snapshot: &Snapshot, path: &Path, parts: &[SlowPart]) -> Result<Findi
             }
         }
     };
-    snapshot.answer(|| Findings::of(snapshot, path, add_parts))
+    Findings::of(snapshot, path, add_parts)
 }
 
 fn lint(snapshot: &Snapshot, open_grammar: OpenGrammar<'_>, path: &Path, parts: &[SlowPart], findings: &mut Findings) {

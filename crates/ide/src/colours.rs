@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Found, Snapshot};
+use phigram_db::Snapshot;
 use phigram_grammar::ast::{Local, StatementKind};
 use phigram_syntax::{Kind, Span};
 
@@ -26,29 +26,27 @@ pub enum Colour {
 }
 
 /// For the words that touch `within`, in order: each with whether it defines a name. None holds a line break.
-pub fn colours(snapshot: &Snapshot, path: &Path, within: Span) -> Found<Vec<(Span, Colour, bool)>> {
-    snapshot.answer(|| {
-        let source = snapshot.open_file(path)?.1;
-        let text = String::from(&source.text);
-        let touches = |span: Span| span.start < within.end && within.start < span.end;
-        let mut all: Vec<_> = source.comment_lines(&text).map(|(_, span)| (span, Colour::Comment, false)).collect();
-        for item in source.items.iter().filter(|item| touches(item.span)) {
-            let mut previous = Kind::Punctuation;
-            for (kind, span) in item.tokens() {
-                let own = &text[span.range()];
-                let is_definition = matches!(kind, Kind::Name | Kind::RuleName)
-                    || (kind == Kind::PatternName
-                        && previous == Kind::Keyword
-                        && matches!(item.statement.kind, StatementKind::Local(Local::Pattern { .. })));
-                let first_line = Span { end: span.start + own.find(['\n', '\r']).unwrap_or(own.len()) as u32, ..span };
-                all.extend(colour(kind, own, &item.statement.kind).map(|colour| (first_line, colour, is_definition)));
-                previous = kind;
-            }
+pub fn colours(snapshot: &Snapshot, path: &Path, within: Span) -> Option<Vec<(Span, Colour, bool)>> {
+    let source = snapshot.open_file(path)?.1;
+    let text = String::from(&source.text);
+    let touches = |span: Span| span.start < within.end && within.start < span.end;
+    let mut all: Vec<_> = source.comment_lines(&text).map(|(_, span)| (span, Colour::Comment, false)).collect();
+    for item in source.items.iter().filter(|item| touches(item.span)) {
+        let mut previous = Kind::Punctuation;
+        for (kind, span) in item.tokens() {
+            let own = &text[span.range()];
+            let is_definition = matches!(kind, Kind::Name | Kind::RuleName)
+                || (kind == Kind::PatternName
+                    && previous == Kind::Keyword
+                    && matches!(item.statement.kind, StatementKind::Local(Local::Pattern { .. })));
+            let first_line = Span { end: span.start + own.find(['\n', '\r']).unwrap_or(own.len()) as u32, ..span };
+            all.extend(colour(kind, own, &item.statement.kind).map(|colour| (first_line, colour, is_definition)));
+            previous = kind;
         }
-        all.retain(|found| touches(found.0));
-        all.sort();
-        Some(all)
-    })
+    }
+    all.retain(|found| touches(found.0));
+    all.sort();
+    Some(all)
 }
 
 fn colour(kind: Kind, text: &str, statement: &StatementKind) -> Option<Colour> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Found, Namespace, OpenGrammar, Program, Snapshot, SourceFile, Symbol};
+use phigram_db::{Namespace, OpenGrammar, Program, Snapshot, SourceFile, Symbol};
 use phigram_diagnostics::{counted, written_tag};
 use phigram_grammar::TagKind;
 use phigram_grammar::ast::StatementKind;
@@ -45,20 +45,18 @@ const MOST: usize = 300;
 /// Stands for a name or a tag.
 const ANY_WORD: &str = "x";
 
-pub fn completions(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Completions> {
-    snapshot.answer(|| {
-        let (program, source) = snapshot.open_file(path)?;
-        if source.comments.iter().any(|comment| comment.start < offset && offset <= comment.end) {
-            return super::expectations::completions(snapshot.open_grammar(path)?, source, offset);
-        }
-        let is_local = program.file(path)?.input.dialect(snapshot.db()) == Dialect::Local;
-        let place = Cursor::new(snapshot.open_grammar(path)?, source, path, offset);
-        let (mut items, is_complete) = place.candidates(is_local);
-        let is_complete = is_complete && items.len() <= MOST;
-        items.sort_by_cached_key(|item| distance(&item.text, &place.typed));
-        items.truncate(MOST);
-        Some(Completions { span: place.span, items, is_complete })
-    })
+pub fn completions(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Completions> {
+    let (program, source) = snapshot.open_file(path)?;
+    if source.comments.iter().any(|comment| comment.start < offset && offset <= comment.end) {
+        return super::expectations::completions(snapshot.open_grammar(path)?, source, offset);
+    }
+    let is_local = program.file(path)?.input.dialect(snapshot.db()) == Dialect::Local;
+    let place = Cursor::new(snapshot.open_grammar(path)?, source, path, offset);
+    let (mut items, is_complete) = place.candidates(is_local);
+    let is_complete = is_complete && items.len() <= MOST;
+    items.sort_by_cached_key(|item| distance(&item.text, &place.typed));
+    items.truncate(MOST);
+    Some(Completions { span: place.span, items, is_complete })
 }
 
 struct Token {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Cancelled, PhraseBuilder, Program, Snapshot, SourceFile, queries};
+use phigram_db::{PhraseBuilder, Program, Snapshot, SourceFile, queries};
 use phigram_grammar::ast::{Local, Operand, SetExpression, StatementKind};
 use phigram_grammar::local::{Quantifier, Query};
 use phigram_grammar::{Set, Use, did_you_mean, nearest};
@@ -28,43 +28,37 @@ pub struct QueryError {
 }
 
 /// It can name the sets and patterns of an open file's grammar.
-pub fn query(snapshot: &Snapshot, path: Option<&Path>, text: &str) -> Result<Result<Query, QueryError>, Cancelled> {
-    snapshot.answer(|| match path.and_then(|path| snapshot.open_file(path)) {
+pub fn query(snapshot: &Snapshot, path: Option<&Path>, text: &str) -> Result<Query, QueryError> {
+    match path.and_then(|path| snapshot.open_file(path)) {
         Some((program, _)) => parse(program, text),
         None => parse(&Program::default(), text),
-    })
+    }
 }
 
 /// The rule, pattern or set at `offset`, with its title. A rule's number is that in [`whole_grammar`].
-pub fn search_target(
-    snapshot: &Snapshot,
-    path: &Path,
-    offset: u32,
-) -> Result<Option<(String, SearchTarget)>, Cancelled> {
-    snapshot.answer(|| {
-        let root = snapshot.open_grammar(path)?.root;
-        let program = queries::program(snapshot.db(), root);
-        let grammar = queries::cg_grammar(snapshot.db(), root);
-        let site = program.site_before(path, offset).filter(|&site| !program.statement(site).is_broken())?;
-        let mut builder = PhraseBuilder::new(program, some);
-        let (title, start) = match &program.statement(site).kind {
-            StatementKind::Local(Local::Rule { .. }) => (program.title(site), builder.statement(site)),
-            StatementKind::Local(Local::Pattern { name, .. }) => (name.text.to_string(), builder.name(&name.text)),
-            StatementKind::List { name, .. } | StatementKind::Set { name, .. } => {
-                let set = Some(program.sets.at(&name.text, site.order + 1)?.set.clone());
-                let set = set.filter(|set| set.is_known() && set.obstacle().is_none());
-                (name.text.to_string(), builder.symbol(set.map(some), &name.text))
-            }
-            StatementKind::Local(_) => {
-                return Some((program.title(site), SearchTarget::Rule(RuleRef::Local(program.rule_at(site)? as u32))));
-            }
-            _ => {
-                let id = program.cg_rule_at(grammar, path, offset).or(program.cg_rule_before(grammar, path, offset))?;
-                return Some((program.rule_title(&grammar[id]), SearchTarget::Rule(RuleRef::Cg(id))));
-            }
-        };
-        Some((title, SearchTarget::Pattern(builder.sound(start)?)))
-    })
+pub fn search_target(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<(String, SearchTarget)> {
+    let root = snapshot.open_grammar(path)?.root;
+    let program = queries::program(snapshot.db(), root);
+    let grammar = queries::cg_grammar(snapshot.db(), root);
+    let site = program.site_before(path, offset).filter(|&site| !program.statement(site).is_broken())?;
+    let mut builder = PhraseBuilder::new(program, some);
+    let (title, start) = match &program.statement(site).kind {
+        StatementKind::Local(Local::Rule { .. }) => (program.title(site), builder.statement(site)),
+        StatementKind::Local(Local::Pattern { name, .. }) => (name.text.to_string(), builder.name(&name.text)),
+        StatementKind::List { name, .. } | StatementKind::Set { name, .. } => {
+            let set = Some(program.sets.at(&name.text, site.order + 1)?.set.clone());
+            let set = set.filter(|set| set.is_known() && set.obstacle().is_none());
+            (name.text.to_string(), builder.symbol(set.map(some), &name.text))
+        }
+        StatementKind::Local(_) => {
+            return Some((program.title(site), SearchTarget::Rule(RuleRef::Local(program.rule_at(site)? as u32))));
+        }
+        _ => {
+            let id = program.cg_rule_at(grammar, path, offset).or(program.cg_rule_before(grammar, path, offset))?;
+            return Some((program.rule_title(&grammar[id]), SearchTarget::Rule(RuleRef::Cg(id))));
+        }
+    };
+    Some((title, SearchTarget::Pattern(builder.sound(start)?)))
 }
 
 fn some(set: Set) -> Vec<(Quantifier, Set)> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Found, Snapshot, SourceFile};
+use phigram_db::{Snapshot, SourceFile};
 use phigram_syntax::{Kind, Span};
 
 /// Each place with its new text, in order.
@@ -19,8 +19,8 @@ pub enum FormatError {
 }
 
 /// The edits that format a file, or why it is left alone.
-pub fn format_edits(snapshot: &Snapshot, path: &Path) -> Found<Result<Edits, FormatError>> {
-    snapshot.answer(|| Some(format(snapshot.open_file(path)?.1)))
+pub fn format_edits(snapshot: &Snapshot, path: &Path) -> Option<Result<Edits, FormatError>> {
+    Some(format(snapshot.open_file(path)?.1))
 }
 
 /// `edits` are in order.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_db::{Found, Mention, Namespace, Program, ProgramFile, Snapshot, Symbol, queries};
+use phigram_db::{Mention, Namespace, Program, ProgramFile, Snapshot, Symbol, queries};
 use phigram_diagnostics::Location;
 use phigram_grammar::ast::StatementKind;
 use phigram_samples::known::as_lemma;
@@ -25,66 +25,58 @@ impl Reference {
 }
 
 /// Where the name at the offset is defined. On an `INCLUDE`, it is the start of the included file, and on a lemma its entries in the lexicon.
-pub fn definitions(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Vec<Location>> {
-    let mut links = crate::links(snapshot, path)?.into_iter().flatten();
+pub fn definitions(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Vec<Location>> {
+    let mut links = links(snapshot, path)?.into_iter();
     if let Some((_, path)) = links.find(|(span, _)| (span.start..=span.end).contains(&offset)) {
-        return Ok(Some(vec![Location { path, span: Span::default() }]));
+        return Some(vec![Location { path, span: Span::default() }]);
     }
-    snapshot.answer(|| {
-        let (program, source) = snapshot.open_file(path)?;
-        let mention = source.mention_at(offset)?;
-        let found = match mention.symbol {
-            Symbol::Name(Namespace::Set, name) => {
-                let order = program.site_before(path, offset)?.order + u32::from(mention.is_definition);
-                set_definitions(program, name, order)
-            }
-            Symbol::Name(..) => definitions_in(program, mention.symbol),
-            Symbol::Tag(..) => {
-                let site = program.site_before(path, offset)?;
-                let lemma = as_lemma(program.lemma_at(site, mention.span.start - program.item(site).span.start)?.0)?;
-                let loaded = snapshot.open_grammar(path)?.lexicon()?;
-                loaded.lexicon.places(lemma).into_iter().map(|place| loaded.locate(place)).collect()
-            }
-        };
-        Some(found.into_iter().map(|location| snapshot.canonical(location)).collect())
-    })
+    let (program, source) = snapshot.open_file(path)?;
+    let mention = source.mention_at(offset)?;
+    let found = match mention.symbol {
+        Symbol::Name(Namespace::Set, name) => {
+            let order = program.site_before(path, offset)?.order + u32::from(mention.is_definition);
+            set_definitions(program, name, order)
+        }
+        Symbol::Name(..) => definitions_in(program, mention.symbol),
+        Symbol::Tag(..) => {
+            let site = program.site_before(path, offset)?;
+            let lemma = as_lemma(program.lemma_at(site, mention.span.start - program.item(site).span.start)?.0)?;
+            let loaded = snapshot.open_grammar(path)?.lexicon()?;
+            loaded.lexicon.places(lemma).into_iter().map(|place| loaded.locate(place)).collect()
+        }
+    };
+    Some(found.into_iter().map(|location| snapshot.canonical(location)).collect())
 }
 
 /// Each `INCLUDE`'s file, if that can be read.
-pub fn links(snapshot: &Snapshot, path: &Path) -> Found<Vec<(Span, Arc<Path>)>> {
-    snapshot.answer(|| {
-        let own = snapshot.open_file(path)?.0.file(path)?;
-        let links = own.source.items.iter().filter_map(|item| {
-            let StatementKind::Include { path, .. } = &item.statement.kind else { return None };
-            let (_, file) = own.input.includes(snapshot.db()).iter().find(|include| include.0 == path.text)?;
-            file.source(snapshot.db())
-                .is_ok()
-                .then(|| (path.span.shifted(item.span.start), file.path(snapshot.db()).clone()))
-        });
-        Some(links.collect())
-    })
+pub fn links(snapshot: &Snapshot, path: &Path) -> Option<Vec<(Span, Arc<Path>)>> {
+    let own = snapshot.open_file(path)?.0.file(path)?;
+    let links = own.source.items.iter().filter_map(|item| {
+        let StatementKind::Include { path, .. } = &item.statement.kind else { return None };
+        let (_, file) = own.input.includes(snapshot.db()).iter().find(|include| include.0 == path.text)?;
+        file.source(snapshot.db())
+            .is_ok()
+            .then(|| (path.span.shifted(item.span.start), file.path(snapshot.db()).clone()))
+    });
+    Some(links.collect())
 }
 
 /// The uses of the name or tag at the offset, in its own file.
-pub fn highlights(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Vec<Reference>> {
-    snapshot.answer(|| {
-        let source = snapshot.open_file(path)?.1;
-        let path = Arc::from(path);
-        let mentions = source.mentions_of(source.mention_at(offset)?.symbol);
-        Some(mentions.into_iter().map(|mention| Reference::new(&path, mention)).collect())
-    })
+pub fn highlights(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Vec<Reference>> {
+    let source = snapshot.open_file(path)?.1;
+    let path = Arc::from(path);
+    let mentions = source.mentions_of(source.mention_at(offset)?.symbol);
+    Some(mentions.into_iter().map(|mention| Reference::new(&path, mention)).collect())
 }
 
 /// The uses of the name or tag at the offset, in all the grammars that share it.
-pub fn references(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Vec<Reference>> {
-    snapshot.answer(|| {
-        let (program, source) = snapshot.open_file(path)?;
-        let symbol = source.mention_at(offset)?.symbol;
-        let sharers = navigation::sharers(snapshot, program, symbol);
-        let all = sharers.iter().flat_map(|program| references_in(program, symbol));
-        let all = all.map(|found| Reference { location: snapshot.canonical(found.location), ..found });
-        Some(Vec::from_iter(BTreeSet::from_iter(all)))
-    })
+pub fn references(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Vec<Reference>> {
+    let (program, source) = snapshot.open_file(path)?;
+    let symbol = source.mention_at(offset)?.symbol;
+    let sharers = navigation::sharers(snapshot, program, symbol);
+    let all = sharers.iter().flat_map(|program| references_in(program, symbol));
+    let all = all.map(|found| Reference { location: snapshot.canonical(found.location), ..found });
+    Some(Vec::from_iter(BTreeSet::from_iter(all)))
 }
 
 /// A grammar, and all that are tied to it through files that mention the symbol.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_db::{Cancelled, Found, Item, Snapshot, SourceFile};
+use phigram_db::{Item, Snapshot, SourceFile};
 use phigram_grammar::ast::{Directive, Local, Name, StatementKind};
 use phigram_syntax::Span;
 
@@ -31,26 +31,24 @@ pub struct Heading {
     pub children: Vec<Heading>,
 }
 
-pub fn outline(snapshot: &Snapshot, path: &Path) -> Found<Vec<Heading>> {
-    snapshot.answer(|| Some(headings(snapshot.open_file(path)?.1)))
+pub fn outline(snapshot: &Snapshot, path: &Path) -> Option<Vec<Heading>> {
+    Some(headings(snapshot.open_file(path)?.1))
 }
 
 /// The named things, in any file, whose names hold the letters of `query` in order. The closest come first.
-pub fn search(snapshot: &Snapshot, query: &str) -> Result<Vec<(Arc<Path>, Heading)>, Cancelled> {
+pub fn search(snapshot: &Snapshot, query: &str) -> Vec<(Arc<Path>, Heading)> {
     const MOST: usize = 500;
-    snapshot.answer(|| {
-        let query = query.to_lowercase();
-        let mut found = Vec::new();
-        for (path, file) in &snapshot.files {
-            let Ok(source) = file.source(snapshot.db()) else { continue };
-            let headings = source.items.iter().filter_map(|item| heading(source, item));
-            for heading in headings.filter(|found| found.keyword.is_some() && found.kind != HeadingKind::Include) {
-                found.extend(distance(&heading.name, &query).map(|distance| (distance, path.clone(), heading)));
-            }
+    let query = query.to_lowercase();
+    let mut found = Vec::new();
+    for (path, file) in &snapshot.files {
+        let Ok(source) = file.source(snapshot.db()) else { continue };
+        let headings = source.items.iter().filter_map(|item| heading(source, item));
+        for heading in headings.filter(|found| found.keyword.is_some() && found.kind != HeadingKind::Include) {
+            found.extend(distance(&heading.name, &query).map(|distance| (distance, path.clone(), heading)));
         }
-        found.sort_by_key(|found| found.0);
-        found.into_iter().take(MOST).map(|(_, path, heading)| (path, heading)).collect()
-    })
+    }
+    found.sort_by_key(|found| found.0);
+    found.into_iter().take(MOST).map(|(_, path, heading)| (path, heading)).collect()
 }
 
 /// How badly a name fits a query in lower case; none if it lacks its letters in order.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use phigram_db::{File, Found, Item, Mention, Namespace, Program, Site, Snapshot, SourceFile, Symbol};
+use phigram_db::{File, Item, Mention, Namespace, Program, Site, Snapshot, SourceFile, Symbol};
 use phigram_diagnostics::Location;
 use phigram_files::{Unreadable, file_name};
 use phigram_grammar::ast::Operand;
@@ -40,12 +40,10 @@ pub enum RenameError {
 }
 
 /// The name at the offset.
-pub fn name_to_rename(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Result<Span, RenameError>> {
-    snapshot.answer(|| {
-        let (program, source) = snapshot.open_file(path)?;
-        let mention = source.mention_at(offset)?;
-        Some(own_name(program, mention).map(|_| mention.span))
-    })
+pub fn name_to_rename(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Result<Span, RenameError>> {
+    let (program, source) = snapshot.open_file(path)?;
+    let mention = source.mention_at(offset)?;
+    Some(own_name(program, mention).map(|_| mention.span))
 }
 
 /// The places that must get the new name, in order.
@@ -54,21 +52,19 @@ pub fn places_to_rename(
     path: &Path,
     offset: u32,
     new: &str,
-) -> Found<Result<Vec<Location>, RenameError>> {
-    snapshot.answer(|| {
-        let (program, source) = snapshot.open_file(path)?;
-        let mention = source.mention_at(offset)?;
-        Some(own_name(program, mention).and_then(|(namespace, old)| {
-            let renaming = Renaming { namespace, old, new };
-            let mut places = BTreeSet::new();
-            for program in navigation::sharers(snapshot, program, mention.symbol).into_iter().filter(|_| old != new) {
-                renaming.check(program)?;
-                check_all_is_read(snapshot, program, old)?;
-                places.extend(references_in(program, mention.symbol).map(|found| snapshot.canonical(found.location)));
-            }
-            Ok(Vec::from_iter(places))
-        }))
-    })
+) -> Option<Result<Vec<Location>, RenameError>> {
+    let (program, source) = snapshot.open_file(path)?;
+    let mention = source.mention_at(offset)?;
+    Some(own_name(program, mention).and_then(|(namespace, old)| {
+        let renaming = Renaming { namespace, old, new };
+        let mut places = BTreeSet::new();
+        for program in navigation::sharers(snapshot, program, mention.symbol).into_iter().filter(|_| old != new) {
+            renaming.check(program)?;
+            check_all_is_read(snapshot, program, old)?;
+            places.extend(references_in(program, mention.symbol).map(|found| snapshot.canonical(found.location)));
+        }
+        Ok(Vec::from_iter(places))
+    }))
 }
 
 fn check_all_is_read(snapshot: &Snapshot, program: &Program, name: &str) -> Result<(), RenameError> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use indexmap::IndexMap;
-use phigram_db::{Found, OpenGrammar, Snapshot, queries};
+use phigram_db::{OpenGrammar, Snapshot, queries};
 use phigram_diagnostics::{counted, listed};
 use phigram_files::{Unreadable, relative};
 use phigram_grammar::with_commas;
@@ -20,23 +20,21 @@ pub struct Setup {
 }
 
 /// Paths in it count from `folder`.
-pub fn setup(snapshot: &Snapshot, path: &Path, folder: &Path) -> Found<Setup> {
-    snapshot.answer(|| {
-        let open_grammar = snapshot.open_grammar(path)?;
-        let mut setup = Setup::default();
-        let problems = open_grammar.grammar_config.problems.iter();
-        setup.missing.extend(
-            problems.map(|problem| format!("In {}, {}.", relative(&problem.location.path, folder), problem.message)),
-        );
-        let unreadable = open_grammar.root.source(snapshot.db()).as_ref().err();
-        setup.missing.extend(unreadable.map(|why| format!("This grammar cannot be read: {why}.")));
-        let pattern = globset::escape(&relative(open_grammar.root.path(snapshot.db()), folder));
-        setup.keys.push(format!("files = [{}]", toml_string(&pattern)));
-        describe_pipeline(open_grammar, folder, &mut setup);
-        describe_lexicon(open_grammar, folder, &mut setup);
-        describe_includes(open_grammar, folder, &mut setup);
-        Some(setup)
-    })
+pub fn setup(snapshot: &Snapshot, path: &Path, folder: &Path) -> Option<Setup> {
+    let open_grammar = snapshot.open_grammar(path)?;
+    let mut setup = Setup::default();
+    let problems = open_grammar.grammar_config.problems.iter();
+    setup.missing.extend(
+        problems.map(|problem| format!("In {}, {}.", relative(&problem.location.path, folder), problem.message)),
+    );
+    let unreadable = open_grammar.root.source(snapshot.db()).as_ref().err();
+    setup.missing.extend(unreadable.map(|why| format!("This grammar cannot be read: {why}.")));
+    let pattern = globset::escape(&relative(open_grammar.root.path(snapshot.db()), folder));
+    setup.keys.push(format!("files = [{}]", toml_string(&pattern)));
+    describe_pipeline(open_grammar, folder, &mut setup);
+    describe_lexicon(open_grammar, folder, &mut setup);
+    describe_includes(open_grammar, folder, &mut setup);
+    Some(setup)
 }
 
 fn toml_string(text: &str) -> String {

@@ -19,7 +19,7 @@ impl Setups {
         for path in paths {
             let name = relative(snapshot.root(path).unwrap_or(path), folder);
             if all.iter().all(|(other, _)| *other != name) {
-                all.extend(setup::setup(&snapshot, path, folder).ok().flatten().map(|setup| (name, setup)));
+                all.extend(setup::setup(&snapshot, path, folder).map(|setup| (name, setup)));
             }
         }
         Self(all)

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use phigram_automata::{Budget, Drawing, Graph, Letter, Move, StateId, View, Walk};
-use phigram_db::{Found, RuleEntry, Site, Snapshot};
+use phigram_db::{RuleEntry, Site, Snapshot};
 use phigram_diagnostics::Location;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, Measurement};
@@ -56,12 +56,10 @@ pub fn draw(
     rule: u32,
     sample: Option<&Sample>,
     focus: Option<StateId>,
-) -> Found<RuleDrawing> {
-    snapshot.answer(|| {
-        let source = snapshot.open_file(path)?.1;
-        let sentence = sample.and_then(|sample| sample.text(source));
-        SampleRunner::new(snapshot.open_grammar(path)?).draw(path, rule, sentence, focus)
-    })
+) -> Option<RuleDrawing> {
+    let source = snapshot.open_file(path)?.1;
+    let sentence = sample.and_then(|sample| sample.text(source));
+    SampleRunner::new(snapshot.open_grammar(path)?).draw(path, rule, sentence, focus)
 }
 
 /// Each reading of each word, as that word and the tags that a set sees.

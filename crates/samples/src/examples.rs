@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Annotation, Findings, Found, Snapshot, SourceFile};
+use phigram_db::{Annotation, Findings, Snapshot, SourceFile};
 use phigram_diagnostics::Location;
 use phigram_grammar::RuleType;
 use phigram_grammar::ast::{Local, StatementKind};
@@ -84,8 +84,8 @@ impl SampleRunner<'_> {
 }
 
 /// The sentence to preview for a place in an open file.
-pub fn sentence_at(snapshot: &Snapshot, path: &Path, cursor: u32) -> Found<String> {
-    snapshot.answer(|| sentence_in(snapshot.open_file(path)?.1, cursor))
+pub fn sentence_at(snapshot: &Snapshot, path: &Path, cursor: u32) -> Option<String> {
+    sentence_in(snapshot.open_file(path)?.1, cursor)
 }
 
 /// The samples or the examples of an open file. Those of a root include the closed files that it includes,
@@ -95,50 +95,46 @@ pub fn tests(
     path: &Path,
     kind: TestKind,
     is_wanted: &dyn Fn(&Path, usize) -> bool,
-) -> Found<TestRun> {
-    snapshot.answer(|| {
-        let open_grammar = snapshot.open_grammar(path)?;
-        let mut found = TestRun::default();
-        for file in snapshot.tested_files(open_grammar, path) {
-            let mut listed = Vec::new();
-            let mut spans = Vec::new();
-            let mut list = |path: &std::sync::Arc<Path>, text: &ropey::Rope, span: Span, body: String| {
-                let test = TestCase::new(kind, path.clone(), text.byte_to_line(span.start as usize) + 1, body);
-                spans.push(is_wanted(path, test.line).then(|| Location { path: path.clone(), span }));
-                listed.push(test);
-            };
-            if kind == TestKind::Sample {
-                for (path, text, annotations) in sample_files(open_grammar, &file.path) {
-                    annotations
-                        .chunk_by(|_, next| !next.is_sample)
-                        .for_each(|group| list(path, text, group[0].span, group[0].body.clone()));
-                }
-                let mut findings = Findings::default();
-                let wanted = rustc_hash::FxHashSet::from_iter(spans.iter().flatten());
-                let run = super::check(open_grammar, &file.path, &|location| wanted.contains(location), &mut findings);
+) -> Option<TestRun> {
+    let open_grammar = snapshot.open_grammar(path)?;
+    let mut found = TestRun::default();
+    for file in snapshot.tested_files(open_grammar, path) {
+        let mut listed = Vec::new();
+        let mut spans = Vec::new();
+        let mut list = |path: &std::sync::Arc<Path>, text: &ropey::Rope, span: Span, body: String| {
+            let test = TestCase::new(kind, path.clone(), text.byte_to_line(span.start as usize) + 1, body);
+            spans.push(is_wanted(path, test.line).then(|| Location { path: path.clone(), span }));
+            listed.push(test);
+        };
+        if kind == TestKind::Sample {
+            for (path, text, annotations) in sample_files(open_grammar, &file.path) {
+                annotations
+                    .chunk_by(|_, next| !next.is_sample)
+                    .for_each(|group| list(path, text, group[0].span, group[0].body.clone()));
+            }
+            let mut findings = Findings::default();
+            let wanted = rustc_hash::FxHashSet::from_iter(spans.iter().flatten());
+            let run = super::check(open_grammar, &file.path, &|location| wanted.contains(location), &mut findings);
+            listed
+                .iter_mut()
+                .zip(&spans)
+                .filter(|own| own.1.is_some())
+                .zip(run)
+                .for_each(|((test, _), run)| *test = run);
+            found.wanted.extend(findings.wanted);
+        } else {
+            examples(&file.source).into_iter().for_each(|own| list(&file.path, &file.source.text, own.span, own.text));
+            if spans.iter().any(Option::is_some) {
+                let mut runner = SampleRunner::new(open_grammar);
+                runner.reader.analyse_together(listed.iter().map(|test| &*test.text));
                 listed
                     .iter_mut()
                     .zip(&spans)
-                    .filter(|own| own.1.is_some())
-                    .zip(run)
-                    .for_each(|((test, _), run)| *test = run);
-                found.wanted.extend(findings.wanted);
-            } else {
-                examples(&file.source)
-                    .into_iter()
-                    .for_each(|own| list(&file.path, &file.source.text, own.span, own.text));
-                if spans.iter().any(Option::is_some) {
-                    let mut runner = SampleRunner::new(open_grammar);
-                    runner.reader.analyse_together(listed.iter().map(|test| &*test.text));
-                    listed
-                        .iter_mut()
-                        .zip(&spans)
-                        .for_each(|(test, location)| location.iter().for_each(|own| runner.try_example(test, own)));
-                    found.wanted.extend(runner.reader.requests.wanted.take());
-                }
+                    .for_each(|(test, location)| location.iter().for_each(|own| runner.try_example(test, own)));
+                found.wanted.extend(runner.reader.requests.wanted.take());
             }
-            found.tests.extend(listed);
         }
-        Some(found)
-    })
+        found.tests.extend(listed);
+    }
+    Some(found)
 }

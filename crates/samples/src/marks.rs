@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Annotation, Expectation, Found, Snapshot, SourceFile};
+use phigram_db::{Annotation, Expectation, Snapshot, SourceFile};
 use phigram_stream::Cohort;
 use phigram_syntax::Span;
 
@@ -144,23 +144,22 @@ pub fn marked(
     text: &str,
     marks: &[Mark],
     cursor: u32,
-) -> Found<Result<Marked, Obstacle>> {
-    snapshot.answer(|| {
-        let source = snapshot.open_file(path)?.1;
-        Some(SampleRunner::new(snapshot.open_grammar(path)?).run(text.trim(), None).map(|run| {
-            let mut expectations = Vec::new();
-            let mut inexpressible = Vec::new();
-            for (word, read) in run.trace.words.iter().enumerate() {
-                let own = run.expectations_of(word, marks);
-                inexpressible.extend(own.contains(&None).then(|| read.0.text.clone()));
-                expectations.extend(own.into_iter().flatten());
-            }
-            expectations.dedup();
-            let (edits, line) = keep(source, &one_line(text.trim(), &run), &expectations, cursor);
-            let words = run.words().enumerate().map(|(index, word)| {
-                judged(word.clone(), &Vec::from_iter(marks.iter().filter(|mark| mark.word == index)))
-            });
-            Marked { edits, line, expectations: expectations.len(), inexpressible, words: words.collect() }
-        }))
-    })
+) -> Option<Result<Marked, Obstacle>> {
+    let source = snapshot.open_file(path)?.1;
+    Some(SampleRunner::new(snapshot.open_grammar(path)?).run(text.trim(), None).map(|run| {
+        let mut expectations = Vec::new();
+        let mut inexpressible = Vec::new();
+        for (word, read) in run.trace.words.iter().enumerate() {
+            let own = run.expectations_of(word, marks);
+            inexpressible.extend(own.contains(&None).then(|| read.0.text.clone()));
+            expectations.extend(own.into_iter().flatten());
+        }
+        expectations.dedup();
+        let (edits, line) = keep(source, &one_line(text.trim(), &run), &expectations, cursor);
+        let words = run
+            .words()
+            .enumerate()
+            .map(|(index, word)| judged(word.clone(), &Vec::from_iter(marks.iter().filter(|mark| mark.word == index))));
+        Marked { edits, line, expectations: expectations.len(), inexpressible, words: words.collect() }
+    }))
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Annotation, Found, Snapshot};
+use phigram_db::{Annotation, Snapshot};
 use phigram_grammar::Fingerprint;
 use phigram_pipeline::Job;
 use phigram_stream::{Format, SubreadingOrder};
@@ -28,19 +28,17 @@ fn sentences(text: &str) -> Vec<String> {
 }
 
 /// Also gives the jobs that some rows wait for.
-pub fn rows(snapshot: &Snapshot, path: &Path, text: &str) -> Found<(Vec<Row>, Vec<Job>)> {
-    snapshot.answer(|| {
-        let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
-        let sentences = sentences(text);
-        runner.reader.analyse_together(sentences.iter().map(String::as_str));
-        let row = |text: String| {
-            let result = runner.run(&text, None).map(|run| {
-                let words = run.result.iter().map(|word| (word.word().into(), word.readings.len()));
-                (words.collect(), Fingerprint::of(&(&run.result, run.is_rejected())))
-            });
-            Row { text, result }
-        };
-        let rows = sentences.into_iter().map(row).collect();
-        Some((rows, runner.reader.requests.wanted.take()))
-    })
+pub fn rows(snapshot: &Snapshot, path: &Path, text: &str) -> Option<(Vec<Row>, Vec<Job>)> {
+    let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
+    let sentences = sentences(text);
+    runner.reader.analyse_together(sentences.iter().map(String::as_str));
+    let row = |text: String| {
+        let result = runner.run(&text, None).map(|run| {
+            let words = run.result.iter().map(|word| (word.word().into(), word.readings.len()));
+            (words.collect(), Fingerprint::of(&(&run.result, run.is_rejected())))
+        });
+        Row { text, result }
+    };
+    let rows = sentences.into_iter().map(row).collect();
+    Some((rows, runner.reader.requests.wanted.take()))
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Found, Snapshot, SourceFile, proof_queries};
+use phigram_db::{Snapshot, SourceFile, proof_queries};
 use phigram_diagnostics::{Location, counted};
 use phigram_engine::{Change, CohortChange, Miss, ReadingChange, Witness, Word};
 use phigram_grammar::cg::{RuleId, Section};
@@ -45,12 +45,10 @@ pub fn trace(
     sample: &Sample,
     rule: Option<u32>,
     all_applicable_sites: bool,
-) -> Found<Traced> {
-    snapshot.answer(|| {
-        let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
-        let trace = runner.trace(sample.text(snapshot.open_file(path)?.1)?, path, rule, all_applicable_sites);
-        Some(Traced { trace, wanted: runner.reader.requests.wanted.take() })
-    })
+) -> Option<Traced> {
+    let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
+    let trace = runner.trace(sample.text(snapshot.open_file(path)?.1)?, path, rule, all_applicable_sites);
+    Some(Traced { trace, wanted: runner.reader.requests.wanted.take() })
 }
 
 pub struct SampleTrace {

@@ -80,7 +80,7 @@ impl LiveScores {
             let linted = linted.clone();
             crate::spawn(move || {
                 linted.wait();
-                let task = store.task(&snapshot, &paths[0]);
+                let task = snapshot.unless_cancelled(|| store.task(&snapshot, &paths[0]));
                 drop(snapshot);
                 let Ok(Some(task)) = task else { return };
                 // The warnings of the next edit get the cores first. Only on Linux is this about one thread.

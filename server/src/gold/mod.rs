@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
 
 use phigram_corpus::Analyser;
-use phigram_db::{Cancelled, Snapshot, compile, saved_grammar};
+use phigram_db::{Snapshot, compile, saved_grammar};
 use phigram_diagnostics::Location;
 use phigram_files::Revision;
 use phigram_gold::{Gold, Loader, Scorer, Scores};
@@ -60,18 +60,17 @@ impl Store {
     }
 
     /// None if the open file's grammar has no gold text.
-    fn task(&self, snapshot: &Snapshot, path: &Path) -> Result<Option<Task>, Cancelled> {
-        let (Some((files, named)), Some(root)) = (snapshot.gold(path).cloned(), snapshot.root(path)) else {
-            return Ok(None);
-        };
+    fn task(&self, snapshot: &Snapshot, path: &Path) -> Option<Task> {
+        let (files, named) = snapshot.gold(path)?.clone();
+        let root = snapshot.root(path)?;
         let kept = locked(&self.0).entry(root.into()).or_default().clone();
         let known = locked(&kept.preprocessor).clone();
-        let preprocessor = known.map_or_else(|| compile::preprocessor(snapshot, path), Ok)?;
+        let preprocessor = known.unwrap_or_else(|| compile::preprocessor(snapshot, path));
         *locked(&kept.preprocessor) = Some(preprocessor.clone());
-        let grammar = compiled(compile::whole_grammar(snapshot, path)?, "the grammar");
+        let grammar = compiled(compile::whole_grammar(snapshot, path), "the grammar");
         let places = snapshot.places(path);
         let is_trusted = snapshot.is_trusted(path);
-        Ok(Some(Task { root: root.into(), grammar, files, named, places, preprocessor, is_trusted, kept }))
+        Some(Task { root: root.into(), grammar, files, named, places, preprocessor, is_trusted, kept })
     }
 }
 

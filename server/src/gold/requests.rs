@@ -66,7 +66,7 @@ pub(crate) struct Question {
 
 impl Question {
     fn new(document: &Document<'_>, position: Option<Position>) -> Answer<Self> {
-        let Some(task) = document.gold.task(&document.snapshot, &document.path)? else { return Ok(None) };
+        let Some(task) = document.gold.task(&document.snapshot, &document.path) else { return Ok(None) };
         let rule = task
             .grammar
             .as_ref()

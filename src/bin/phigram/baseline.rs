@@ -68,9 +68,7 @@ impl Baseline {
         Entry {
             file: self.name(&found.location.path),
             code: found.code.name().into(),
-            statement: phigram_ide::statement_words(snapshot, &found.location)
-                .expect(NOT_CANCELLED)
-                .unwrap_or_default(),
+            statement: phigram_ide::statement_words(snapshot, &found.location).unwrap_or_default(),
             text: underlined.chars().filter(|letter| !letter.is_whitespace()).take(LONGEST).collect(),
         }
     }

@@ -13,7 +13,7 @@ use phigram_project::{Dialect, Flaw, is_plain_text};
 
 use crate::baseline::Baseline;
 use crate::failure::Failure;
-use crate::load::{NOT_CANCELLED, Opened};
+use crate::load::Opened;
 use crate::{annotations, corpus, gold, job_summary, load, report};
 
 #[derive(clap::Args)]
@@ -198,7 +198,7 @@ fn check_corpora(opened: &mut Opened, given: &[PathBuf], findings: &mut Findings
     let snapshot = opened.workspace.snapshot();
     let mut has_tagset = false;
     for path in &opened.paths {
-        let Some((check, settings)) = phigram_db::reading_check(&snapshot, path).expect(NOT_CANCELLED) else {
+        let Some((check, settings)) = phigram_db::reading_check(&snapshot, path) else {
             continue;
         };
         has_tagset = true;
@@ -230,8 +230,6 @@ fn check_corpora(opened: &mut Opened, given: &[PathBuf], findings: &mut Findings
 pub fn add_unreadable(snapshot: &Snapshot, grammar: &Path, flaw: &Flaw, consequence: &str, findings: &mut Findings) {
     let mut own = Findings::default();
     own.add_unreadable(flaw, None, consequence);
-    findings
-        .diagnostics
-        .extend(policy::graded(snapshot, grammar, own.diagnostics).expect(NOT_CANCELLED).unwrap_or_default());
+    findings.diagnostics.extend(policy::graded(snapshot, grammar, own.diagnostics).unwrap_or_default());
     own.texts.into_iter().for_each(|(path, text)| _ = findings.texts.entry(path).or_insert(text));
 }

@@ -3,7 +3,7 @@
 use phigram_diagnostics::counted;
 
 use crate::failure::Failure;
-use crate::load::{self, NOT_CANCELLED};
+use crate::load::{self};
 use crate::report;
 
 #[derive(clap::Args)]
@@ -24,8 +24,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         has_findings = true;
     }
     for path in &opened.paths {
-        let (Some(edits), Some(text)) =
-            (phigram_ide::format_edits(&snapshot, path).expect(NOT_CANCELLED), opened.workspace.text(path))
+        let (Some(edits), Some(text)) = (phigram_ide::format_edits(&snapshot, path), opened.workspace.text(path))
         else {
             continue;
         };

@@ -12,7 +12,7 @@ use phigram_project::{Flaw, GoldFile};
 
 use crate::check::add_unreadable;
 use crate::failure::Failure;
-use crate::load::{Loaded, NOT_CANCELLED, Opened};
+use crate::load::{Loaded, Opened};
 use crate::report;
 
 #[derive(clap::Args)]
@@ -76,7 +76,7 @@ fn read(
     files: &[GoldFile],
     allows_commands: bool,
 ) -> Result<Arc<Gold>, Error> {
-    let preprocessor = &compile::preprocessor(snapshot, root).expect(NOT_CANCELLED);
+    let preprocessor = &compile::preprocessor(snapshot, root);
     let analyser = Analyser { preprocessor, allows_commands, progress: &report::say, is_wanted: &|| true };
     Ok(Loader { files, grammar, places: &snapshot.places(root), analyser }.load()?.into())
 }
@@ -92,7 +92,7 @@ pub fn check(opened: &mut Opened, findings: &mut Findings) {
     for (path, root) in opened.paths.iter().filter_map(|path| Some((path, snapshot.root(path)?))) {
         let Some((files, _)) = snapshot.gold(path) else { continue };
         let harmful = done.entry(root).or_insert_with(|| {
-            let grammar = compile::whole_grammar(&snapshot, path).expect(NOT_CANCELLED)?.ok()?;
+            let grammar = compile::whole_grammar(&snapshot, path)?.ok()?;
             grammar.settings.level(Code::HarmfulRule)?;
             let found = read(&snapshot, path, &grammar, files, snapshot.is_trusted(path)).and_then(|gold| {
                 let scorer = scorer(&gold, root, snapshot.is_trusted(path));
@@ -107,11 +107,8 @@ pub fn check(opened: &mut Opened, findings: &mut Findings) {
             }
             None
         });
-        findings.diagnostics.extend(
-            policy::graded(&snapshot, path, harmful.clone().unwrap_or_default())
-                .expect(NOT_CANCELLED)
-                .into_iter()
-                .flatten(),
-        );
+        findings
+            .diagnostics
+            .extend(policy::graded(&snapshot, path, harmful.clone().unwrap_or_default()).into_iter().flatten());
     }
 }

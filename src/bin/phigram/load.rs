@@ -20,9 +20,6 @@ use phigram_project::{
 use crate::failure::Failure;
 use crate::report;
 
-/// Nothing edits a workspace while a command reads it.
-pub const NOT_CANCELLED: &str = "only an edit cancels a snapshot";
-
 #[derive(clap::Args)]
 pub struct Paths {
     /// Files, and folders to search for .cg3, .rlx, .cg2 and .lg files, and for grammars with other endings, but for those that git ignores
@@ -204,8 +201,7 @@ impl Loaded {
         open(&mut workspace, &path).map_err(|why| Failure::at(given, why))?;
         let snapshot = ManuallyDrop::new(workspace.snapshot());
         Disk::note_inputs(snapshot.files());
-        let grammar =
-            phigram_db::compile::grammar(&snapshot, &path).expect(NOT_CANCELLED).expect("the grammar is open");
+        let grammar = phigram_db::compile::grammar(&snapshot, &path).expect("the grammar is open");
         Ok(Self { grammar: compiled(given, grammar)?, path: Some(path), snapshot, _workspace: workspace })
     }
 
@@ -230,8 +226,7 @@ impl Loaded {
     /// It is empty unless some of these files are plain text.
     pub fn preprocessor(&self, files: &[PathBuf]) -> Preprocessor {
         let path = self.path.as_ref().filter(|_| files.iter().any(|file| is_plain_text(&Disk, file)));
-        path.map(|path| phigram_db::compile::preprocessor(&self.snapshot, path).expect(NOT_CANCELLED))
-            .unwrap_or_default()
+        path.map(|path| phigram_db::compile::preprocessor(&self.snapshot, path)).unwrap_or_default()
     }
 
     /// The files that are given, or else the configured ones. Plain text is analysed first, and then the

@@ -14,7 +14,7 @@ use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
 use crate::failure::Failure;
-use crate::load::{Loaded, NOT_CANCELLED};
+use crate::load::Loaded;
 use crate::report;
 
 /// A longer match pushes what follows it out of line.
@@ -66,7 +66,7 @@ struct Searched {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut loaded = Loaded::new(arguments.grammar.as_deref())?;
-    let query = phigram_ide::query(&loaded.snapshot, loaded.path.as_deref(), &arguments.pattern).expect(NOT_CANCELLED);
+    let query = phigram_ide::query(&loaded.snapshot, loaded.path.as_deref(), &arguments.pattern);
     let query = query.map_err(|error| mistake(&arguments.pattern, &error))?;
     let mut all = Vec::new();
     let mut count = 0u64;

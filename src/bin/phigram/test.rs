@@ -12,7 +12,7 @@ use phigram_pipeline::{StreamRunner, TestCase, TestKind};
 
 use crate::destination::{Content, Destination};
 use crate::failure::Failure;
-use crate::load::{NOT_CANCELLED, Opened};
+use crate::load::Opened;
 use crate::{coverage, junit, load, report};
 
 #[derive(clap::Args)]
@@ -69,7 +69,7 @@ fn of_kind(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
     if kind == TestKind::Regtest {
         let snapshot = opened.workspace.snapshot();
         for path in opened.paths.iter().filter(|path| snapshot.root(path) == Some(path)) {
-            let Some(Ok(grammar)) = compile::grammar(&snapshot, path).expect(NOT_CANCELLED) else { continue };
+            let Some(Ok(grammar)) = compile::grammar(&snapshot, path) else { continue };
             let runner = StreamRunner::new(path, &grammar, snapshot.is_trusted(path), &report::say);
             match regtest::tests(runner, &snapshot.places(path), &|_, _| true) {
                 Ok(tests) => all.extend(tests),

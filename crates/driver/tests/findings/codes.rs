@@ -14,7 +14,6 @@ fn codes_of(example: &'static str) -> Vec<(Code, Severity)> {
         if config.is_some() { "" } else { text },
     );
     phigram_driver::findings(&workspace.snapshot(), SlowPart::ALL)
-        .unwrap()
         .diagnostics
         .iter()
         .map(|found| (found.code, found.severity))

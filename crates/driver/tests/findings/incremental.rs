@@ -150,8 +150,8 @@ proptest! {
         };
         let results = |workspace: &mut Workspace| {
             let snapshot = workspace.snapshot();
-            let hovers: Vec<_> = (0..TEXT.len() as u32).step_by(7).map(|offset| phigram_ide::hover(&snapshot, Path::new("main.lg"), offset).unwrap()).collect();
-            (phigram_driver::findings(&snapshot, SlowPart::ALL).unwrap().diagnostics, hovers)
+            let hovers: Vec<_> = (0..TEXT.len() as u32).step_by(7).map(|offset| phigram_ide::hover(&snapshot, Path::new("main.lg"), offset)).collect();
+            (phigram_driver::findings(&snapshot, SlowPart::ALL).diagnostics, hovers)
         };
         let mut workspace = load([TEXT, MORE]);
         for (in_fragment, start, length, text) in edits {
@@ -211,7 +211,7 @@ proptest! {
             let open_grammar = snapshot.open_grammar(Path::new("main.lg")).unwrap();
             let cg = phigram_db::queries::cg_grammar(open_grammar.db, open_grammar.root);
             let rules = format!("{:?}", (&cg.rules, &cg.steps, &cg.anchors, cg.reads_dependencies, cg.reads_relations));
-            (phigram_driver::findings(&snapshot, SlowPart::ALL).unwrap().diagnostics, rules, Vec::from_iter(cg.sets.clone()))
+            (phigram_driver::findings(&snapshot, SlowPart::ALL).diagnostics, rules, Vec::from_iter(cg.sets.clone()))
         };
         lines.splice(..0, [LINES[0], LINES[2]]);
         let mut workspace = Workspace::new(files());

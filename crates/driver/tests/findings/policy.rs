@@ -26,7 +26,7 @@ fn levels_are_overridden_code_by_code() {
                   [[grammar]]\nfiles = [\"b.cg3\"]\nlevels.unreachable-rule = \"error\"";
     let mut workspace = Workspace::new(Memory::new(&[("phigram.toml", config)]));
     ["a.cg3", "b.cg3"].iter().for_each(|name| open(&mut workspace, name, &format!("{SETS}{DEAD}")));
-    let found = phigram_driver::findings(&workspace.snapshot(), SlowPart::ALL).unwrap().diagnostics;
+    let found = phigram_driver::findings(&workspace.snapshot(), SlowPart::ALL).diagnostics;
     assert_eq!(Vec::from_iter(found.iter().map(|found| found.severity)), [Severity::Hint, Severity::Error]);
 }
 
@@ -50,6 +50,6 @@ fn no_fix_is_safe_while_there_are_errors() {
 fn a_level_does_not_raise_a_finding_that_is_only_a_hint() {
     let files =
         [("phigram.toml", "levels.suspicious-tag = \"error\""), ("a.cg3", "REMOVE (v) (NOT 0 (a) LINK 1 (n OR np)) ;")];
-    let found = phigram_driver::findings(&with_files(&files, "a.cg3").snapshot(), SlowPart::ALL).unwrap().diagnostics;
+    let found = phigram_driver::findings(&with_files(&files, "a.cg3").snapshot(), SlowPart::ALL).diagnostics;
     assert_eq!(Vec::from_iter(found.iter().map(|found| found.severity)), [Severity::Hint, Severity::Error]);
 }

@@ -181,8 +181,10 @@ fn an_edit_cancels_the_engine() {
     let rules = "TEMPLATE t = **1 A LINK **-1 A LINK **1 A LINK **-1 A LINK **1 A LINK 0 B ;\nADD (x) A IF (T:t) ;\n";
     let mut workspace = grammar(&format!("{rules}{}", format!("# sample: {}\n", "^a/a<a>$".repeat(400)).repeat(100)));
     let snapshot = workspace.snapshot();
-    phigram_samples::trace(&snapshot, Path::new("main.lg"), &Sample::Text("^a/a<n>$".into()), None, false).unwrap();
-    let running = std::thread::spawn(move || phigram_driver::findings(&snapshot, &[SlowPart::Samples]).is_err());
+    phigram_samples::trace(&snapshot, Path::new("main.lg"), &Sample::Text("^a/a<n>$".into()), None, false);
+    let running = std::thread::spawn(move || {
+        snapshot.unless_cancelled(|| phigram_driver::findings(&snapshot, &[SlowPart::Samples])).is_err()
+    });
     std::thread::sleep(std::time::Duration::from_millis(50));
     open(&mut workspace, "main.lg", "");
     assert!(running.join().unwrap());

@@ -308,8 +308,7 @@ fn a_half_typed_statement_damages_only_itself() {
                     let found = phigram_driver::findings(
                         &grammar(&format!("{before}{follower}\nLIST Z = z ;\nREMOVE Z ;")).snapshot(),
                         &[],
-                    )
-                    .unwrap();
+                    );
                     let start = (SETS.len() + before.len()) as u32;
                     let later = found.diagnostics.into_iter().filter(|found| found.location.span.start >= start);
                     later.map(|found| (found.location.span.start - start, found.message)).collect::<Vec<_>>()

@@ -35,7 +35,7 @@ pub(super) enum Identity {
 }
 
 fn compile(workspace: &mut Workspace, root: &Path) -> Option<CompiledGrammar> {
-    compile::grammar(&workspace.snapshot(), root).ok()??.ok()
+    compile::grammar(&workspace.snapshot(), root)?.ok()
 }
 
 fn uncompiled(root: &Path) -> Error {

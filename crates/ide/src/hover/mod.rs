@@ -11,15 +11,15 @@ mod states;
 
 use std::path::Path;
 
-use phigram_db::{Found, Snapshot};
+use phigram_db::Snapshot;
 use phigram_grammar::Use;
 use phigram_grammar::ast::{Name, Operand, StatementKind};
 
 pub use self::markdown::{Hover, fence};
 use phigram_db::{OpenGrammar, Program, Site, queries};
 
-pub fn hover(snapshot: &Snapshot, path: &Path, offset: u32) -> Found<Hover> {
-    snapshot.answer(|| at(snapshot.open_grammar(path)?, path, offset))
+pub fn hover(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Hover> {
+    at(snapshot.open_grammar(path)?, path, offset)
 }
 
 fn at(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) -> Option<Hover> {

@@ -65,7 +65,7 @@ fn a_rejected_sample_is_underlined_where_its_last_path_ends() {
     );
     let text = "# sample: dog dog dog";
     let mut workspace = grammar(&format!("{WORDS}FORBID [N] [N] ;\n{text}"));
-    let found = phigram_driver::findings(&workspace.snapshot(), SlowPart::ALL).unwrap();
+    let found = phigram_driver::findings(&workspace.snapshot(), SlowPart::ALL);
     let result = found.diagnostics.iter().find(|found| found.code == Code::SampleResult).unwrap();
     assert_eq!(found.texts[Path::new("main.lg")].len_bytes() - result.location.span.start as usize, "dog dog".len());
 }

@@ -8,7 +8,6 @@ fn formatted(text: &str) -> Result<String, String> {
     open(&mut workspace, "a.lg", text);
     crate::format_edits(&workspace.snapshot(), Path::new("a.lg"))
         .unwrap()
-        .unwrap()
         .map(|edits| edited(text, &edits))
         .map_err(|why| why.to_string())
 }
@@ -65,6 +64,6 @@ proptest! {
 #[test]
 fn a_restriction_gets_a_space_on_each_side_of_its_signs() {
     let text = "RESTRICT:r  [A]_[B]   TO [ N ]_ ,_[B]+;\n";
-    let edits = crate::format_edits(&grammar(text).snapshot(), Path::new("main.lg")).unwrap().unwrap().unwrap();
+    let edits = crate::format_edits(&grammar(text).snapshot(), Path::new("main.lg")).unwrap().unwrap();
     assert_eq!(&edited(&format!("{SETS}{text}"), &edits)[SETS.len()..], "RESTRICT:r [A] _ [B] TO [N] _, _ [B]+ ;\n");
 }

@@ -3,7 +3,7 @@ use super::*;
 /// `¦` marks the cursor.
 fn hover(text: &str) -> String {
     let offset = SETS.len() + text.find('¦').unwrap();
-    let found = crate::hover(&grammar(&text.replace('¦', "")).snapshot(), Path::new("main.lg"), offset as u32).unwrap();
+    let found = crate::hover(&grammar(&text.replace('¦', "")).snapshot(), Path::new("main.lg"), offset as u32);
     found.map(|hover| hover.markdown).unwrap_or_default()
 }
 

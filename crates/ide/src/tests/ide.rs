@@ -37,7 +37,7 @@ fn definitions() {
     ] {
         let text = unmarked(marked);
         let (snapshot, offset) = at(&text);
-        let found = crate::definitions(&snapshot, Path::new(MAIN), offset).unwrap().unwrap();
+        let found = crate::definitions(&snapshot, Path::new(MAIN), offset).unwrap();
         assert_eq!(replaced(&text, found, |name| format!("«{name}»")), marked.replace('▸', ""));
     }
 }
@@ -51,15 +51,14 @@ fn references() {
     ] {
         let text = unmarked(marked);
         let (snapshot, offset) = at(&text);
-        let found =
-            crate::references(&snapshot, Path::new(MAIN), offset).unwrap().unwrap().into_iter().map(|one| one.location);
+        let found = crate::references(&snapshot, Path::new(MAIN), offset).unwrap().into_iter().map(|one| one.location);
         assert_eq!(replaced(&text, found, |name| format!("«{name}»")), marked.replace('▸', ""));
     }
 }
 
 fn renamed(text: &str, new: &str) -> String {
     let (snapshot, offset) = at(text);
-    let places = crate::places_to_rename(&snapshot, Path::new(MAIN), offset, new).unwrap().unwrap();
+    let places = crate::places_to_rename(&snapshot, Path::new(MAIN), offset, new).unwrap();
     places.map_or_else(|why| why.to_string(), |places| replaced(text, places, |_| new.into()))
 }
 
@@ -102,7 +101,7 @@ fn a_name_is_followed_into_the_grammars_that_share_its_file() {
     open(&mut workspace, "main.cg3", "REMOVE (a) ; INCLUDE sets.cg3 ; SELECT X ;");
     let snapshot = workspace.wide_snapshot(&["apart.cg3".into()]);
     let files = |new| {
-        let places = crate::places_to_rename(&snapshot, Path::new("main.cg3"), 39, new).unwrap().unwrap();
+        let places = crate::places_to_rename(&snapshot, Path::new("main.cg3"), 39, new).unwrap();
         places.map(|places| Vec::from_iter(places.iter().map(|place| place.path.display().to_string())).join(" "))
     };
     assert_eq!(files("Z").unwrap(), "main.cg3 rules.cg3 sets.cg3");
@@ -136,7 +135,7 @@ fn completion_knows_what_comes_next() {
         ("FORBID [▸]", "N", "n"),
     ] {
         let (snapshot, offset) = at(text);
-        let found = crate::completions(&snapshot, Path::new(MAIN), offset).unwrap().unwrap();
+        let found = crate::completions(&snapshot, Path::new(MAIN), offset).unwrap();
         let has = |word: &str| found.items.iter().any(|item| item.text == word);
         assert!(
             wanted.split_whitespace().all(has) && !unwanted.split_whitespace().any(has),
@@ -145,7 +144,7 @@ fn completion_knows_what_comes_next() {
         );
     }
     let (snapshot, offset) = at("REMOVE V ; # a ▸");
-    assert!(crate::completions(&snapshot, Path::new(MAIN), offset).unwrap().is_none());
+    assert!(crate::completions(&snapshot, Path::new(MAIN), offset).is_none());
 }
 
 #[test]
@@ -159,21 +158,17 @@ fn the_table_of_keywords_is_the_parsers() {
 #[test]
 fn templates_and_keywords_have_hovers() {
     let (snapshot, offset) = at("REMOVE V (T:▸t) ; TEMPLATE t = 1 N ;");
-    assert!(crate::hover(&snapshot, Path::new(MAIN), offset).unwrap().unwrap().markdown.contains("TEMPLATE t = 1 N ;"));
+    assert!(crate::hover(&snapshot, Path::new(MAIN), offset).unwrap().markdown.contains("TEMPLATE t = 1 N ;"));
     let (snapshot, offset) = at("REMOVE V (*1 N ▸cbarrier A) ;");
     assert!(
-        crate::hover(&snapshot, Path::new(MAIN), offset)
-            .unwrap()
-            .unwrap()
-            .markdown
-            .contains("has only readings in this set")
+        crate::hover(&snapshot, Path::new(MAIN), offset).unwrap().markdown.contains("has only readings in this set")
     );
 }
 
 #[test]
 fn the_outline_goes_by_section() {
     let text = "SECTION one ;\nREMOVE:r V ;\nSELECT  N\n (1 V) ;\nANCHOR a ;\nAFTER-SECTIONS\nTEMPLATE t = 1 N ;";
-    let outline = crate::outline(&grammar(text).snapshot(), Path::new(MAIN)).unwrap().unwrap();
+    let outline = crate::outline(&grammar(text).snapshot(), Path::new(MAIN)).unwrap();
     let show = |heading: &Heading| {
         format!("{}{:?}", heading.name, Vec::from_iter(heading.children.iter().map(|child| &child.name)))
     };
@@ -187,8 +182,7 @@ fn the_outline_goes_by_section() {
 fn examples_can_be_run_where_there_is_a_way_to_analyse_them() {
     let comments = "## a {b} # why\n#$ c\n#### d\n## --\n# sample: e\n## ^f/f<n>$";
     for (words, wanted) in [("", &["e", "^f/f<n>$"][..]), ("WORD \"a\" = (n) ;", &["a b", "c", "e", "^f/f<n>$"])] {
-        let found =
-            crate::sentences(&grammar(&format!("{words}\n{comments}")).snapshot(), Path::new(MAIN)).unwrap().unwrap();
+        let found = crate::sentences(&grammar(&format!("{words}\n{comments}")).snapshot(), Path::new(MAIN)).unwrap();
         assert_eq!(Vec::from_iter(found.iter().map(|found| &found.1)), wanted);
     }
 }
