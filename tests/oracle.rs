@@ -123,7 +123,7 @@ fn by_engine(sections: &[Vec<Rule>], window: &Window, records: bool) -> Vec<BTre
     let mut workspace = Workspace::new(phigram_files::Disk);
     let path = Path::new("oracle.cg3");
     workspace.open(path, Dialect::Cg3, &text);
-    let Ok(Some(Ok(grammar))) = compile::grammar(&workspace.snapshot(), path) else { panic!("{text}") };
+    let Some(Ok(grammar)) = compile::grammar(&workspace.snapshot(), path) else { panic!("{text}") };
     let plan = Plan::build(&grammar.cg, Options::default(), &|| ()).unwrap();
     let mut engine = Engine::new(&plan, Host::default());
     if records {

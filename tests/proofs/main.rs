@@ -38,7 +38,7 @@ impl Checked {
         let path = Path::new("random.lg");
         workspace.open(path, Dialect::Local, text);
         let snapshot = workspace.snapshot();
-        let Ok(Some(Ok(grammar))) = compile::grammar(&snapshot, path) else { panic!("this does not compile:\n{text}") };
+        let Some(Ok(grammar)) = compile::grammar(&snapshot, path) else { panic!("this does not compile:\n{text}") };
         let line =
             |location: &phigram_diagnostics::Location| text[..location.span.start as usize].matches('\n').count() + 1;
         let diagnostics = phigram_driver::findings(&snapshot, SlowPart::ALL_LINTS).diagnostics;

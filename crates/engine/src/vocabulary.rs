@@ -13,7 +13,8 @@ use smallvec::SmallVec;
 use crate::quirks::hash_order;
 
 /// A tag of a reading. There is one for each text, so they compare by address.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, derive_more::Deref)]
+#[deref(forward)]
 pub(crate) struct Symbol(Rc<SymbolData>);
 
 #[derive(Debug)]
@@ -32,14 +33,6 @@ pub(crate) enum Role {
     Lemma,
     Mapping,
     Other,
-}
-
-impl std::ops::Deref for Symbol {
-    type Target = SymbolData;
-
-    fn deref(&self) -> &SymbolData {
-        &self.0
-    }
 }
 
 impl PartialEq for Symbol {

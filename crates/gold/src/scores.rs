@@ -13,7 +13,7 @@ use crate::corpus::Gold;
 use crate::outcome::{Act, RuleKey, Verdict, WordOutcome};
 
 /// Each figure is about the scored words, which are those with a right reading in the input.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, derive_more::Add, derive_more::Sum)]
 pub struct Totals {
     pub scored: usize,
     /// The words that are left with no right reading.
@@ -84,23 +84,6 @@ impl Totals {
 
     pub fn mapping_accuracy(&self) -> Option<f64> {
         (self.mapped > 0).then(|| ratio(self.mapping_shares, self.mapped))
-    }
-}
-
-impl std::iter::Sum for Totals {
-    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
-        all.fold(Self::default(), |sum, own| Self {
-            scored: sum.scored + own.scored,
-            lost: sum.lost + own.lost,
-            wrong_before: sum.wrong_before + own.wrong_before,
-            wrong_left: sum.wrong_left + own.wrong_left,
-            right_left: sum.right_left + own.right_left,
-            shares_before: sum.shares_before + own.shares_before,
-            shares: sum.shares + own.shares,
-            mapped: sum.mapped + own.mapped,
-            mismapped: sum.mismapped + own.mismapped,
-            mapping_shares: sum.mapping_shares + own.mapping_shares,
-        })
     }
 }
 

@@ -237,7 +237,7 @@ impl OwnedHost {
     pub fn new(&StreamRunner { path, grammar, always_filters, follows_firings, .. }: &StreamRunner<'_>) -> Self {
         let labels = || grammar.rules.iter().map(|named| named.label.clone()).collect();
         let local = (always_filters || !grammar.rules.is_empty()).then(|| (Filter::new(grammar.compiled()), labels()));
-        let externals = Externals::new(Command::for_externals(path, grammar.settings.timeout, Default::default()));
+        let externals = Externals::new(Command::for_externals(path, grammar.settings.timeout(), Default::default()));
         Self { local, externals, follows_firings }
     }
 

@@ -219,7 +219,7 @@ impl SideFiles {
             file_system: &*self.file_system,
             watcher: &mut self.watcher,
             project: config.project.as_deref(),
-            timeout: config.settings.timeout,
+            timeout: config.settings.timeout(),
         };
         if let Some((line, folder)) = &config.settings.analyser {
             return vec![builder.analyser(line, folder, CONFIG_NAME.into())];

@@ -16,14 +16,14 @@ use crate::table::{GoldEntry, Table, VERSION};
 pub const CONFIG_NAME: &str = "phigram.toml";
 
 /// What the configuration says of one grammar.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
     pub include_paths: Vec<PathBuf>,
     /// The grammar that this file is a part of, and the place in phigram.toml that says so.
     pub root: Option<(PathBuf, Location)>,
     /// A shell command, and the folder to run it in.
     pub analyser: Option<(String, PathBuf)>,
-    pub timeout: Duration,
+    timeout: Option<Duration>,
     /// Each with the place that names it.
     pub samples: Vec<(PathBuf, Location)>,
     pub corpus: Vec<PathBuf>,
@@ -35,24 +35,11 @@ pub struct Settings {
     pub levels: BTreeMap<Code, Option<Severity>>,
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        let (include_paths, root, analyser, samples, corpus, options, tagset, levels) = Default::default();
-        Self {
-            include_paths,
-            root,
-            analyser,
-            timeout: Duration::from_secs(30),
-            samples,
-            corpus,
-            options,
-            tagset,
-            levels,
-        }
-    }
-}
-
 impl Settings {
+    pub fn timeout(&self) -> Duration {
+        self.timeout.unwrap_or(Duration::from_secs(30))
+    }
+
     /// None if the code is turned off.
     pub fn level(&self, code: Code) -> Option<Severity> {
         self.levels.get(&code).copied().unwrap_or(Some(code.severity()))
@@ -151,11 +138,10 @@ impl Config<'_> {
             );
         }
         if let Some(seconds) = &table.analyser_timeout {
-            let is_sane = (0.001..=86_400.0).contains(seconds.get_ref());
-            let timeout = is_sane.then(|| Duration::from_secs_f64(*seconds.get_ref()));
-            settings.timeout = timeout.ok_or_else(|| {
-                self.error(seconds.span(), "the time-out is a number of seconds, above 0 and up to a day")
-            })?;
+            if !(0.001..=86_400.0).contains(seconds.get_ref()) {
+                return Err(self.error(seconds.span(), "the time-out is a number of seconds, above 0 and up to a day"));
+            }
+            settings.timeout = Some(Duration::from_secs_f64(*seconds.get_ref()));
         }
         if let Some(words) = &table.options {
             GivenOptions::parse(words.get_ref()).map_err(|why| self.error(words.span(), &why.to_string()))?;

@@ -10,7 +10,6 @@ use phigram_files::{Disk, FileSystem, Unreadable};
 use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
-use crate::load::NOT_CANCELLED;
 use crate::report;
 
 const VERSION: u32 = 1;

@@ -10,6 +10,7 @@ use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
 use codespan_reporting::term::{self, Config};
 use phigram_db::Findings;
 use phigram_diagnostics::{Location, Severity};
+use phigram_files::{Disk, FileSystem};
 use serde_json::{Value, json};
 
 /// Writes a message to standard error. If that is closed, there is no one to tell.
@@ -48,7 +49,7 @@ pub fn escaped(text: &str) -> String {
 
 /// The path as it is shown. It counts from the working directory, if the file is under that.
 pub fn name(path: &Path) -> String {
-    let here = std::env::current_dir().and_then(|here| here.canonicalize()).unwrap_or_default();
+    let here = Disk.identity(Path::new("."));
     path.strip_prefix(here).unwrap_or(path).display().to_string()
 }
 

@@ -83,14 +83,10 @@ fn of_kind(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
     }
     let found = std::cell::RefCell::new(all);
     settle(&mut opened.workspace, |snapshot| {
-        let runs = opened
-            .paths
-            .iter()
-            .filter_map(|path| phigram_samples::tests(snapshot, path, kind, &|_, _| true).transpose());
-        let (tests, wanted): (Vec<_>, Vec<_>) =
-            runs.map(|run| run.map(|run| (run.tests, run.wanted))).collect::<Result<_, _>>()?;
+        let runs = opened.paths.iter().filter_map(|path| phigram_samples::tests(snapshot, path, kind, &|_, _| true));
+        let (tests, wanted): (Vec<_>, Vec<_>) = runs.map(|run| (run.tests, run.wanted)).unzip();
         found.replace(tests.into_iter().flatten().collect());
-        Ok(Findings { wanted: wanted.concat(), ..Findings::default() })
+        Findings { wanted: wanted.concat(), ..Findings::default() }
     });
     found.take()
 }

@@ -30,7 +30,7 @@ pub(crate) struct Node {
     wider: Set,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, derive_more::BitOr)]
 pub(crate) struct Traits {
     /// The feature is on for more than the set.
     pub is_inexact: bool,
@@ -47,23 +47,6 @@ pub(crate) struct Traits {
     pub has_wildcard: bool,
     /// It has a tag that is more than its text.
     pub is_special: bool,
-}
-
-impl std::ops::BitOr for Traits {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self {
-            is_inexact: self.is_inexact | other.is_inexact,
-            is_unified: self.is_unified | other.is_unified,
-            captures: self.captures | other.captures,
-            has_varstring: self.has_varstring | other.has_varstring,
-            is_global: self.is_global | other.is_global,
-            is_relative: self.is_relative | other.is_relative,
-            has_wildcard: self.has_wildcard | other.has_wildcard,
-            is_special: self.is_special | other.is_special,
-        }
-    }
 }
 
 pub(crate) enum Shape {

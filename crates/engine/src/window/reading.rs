@@ -91,16 +91,9 @@ impl Part {
 }
 
 /// Copies of a reading share their parts, until one of them is changed.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, derive_more::Deref)]
+#[deref(forward)]
 pub(crate) struct Parts(Rc<[Part]>);
-
-impl std::ops::Deref for Parts {
-    type Target = [Part];
-
-    fn deref(&self) -> &[Part] {
-        &self.0
-    }
-}
 
 impl std::ops::DerefMut for Parts {
     fn deref_mut(&mut self) -> &mut [Part] {

@@ -89,27 +89,11 @@ impl Test {
 }
 
 /// Of some words that a rule would act on: how many it helps and by how much, and how many it would do wrong.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, derive_more::AddAssign, derive_more::Sub)]
 pub(super) struct Tally {
     pub good: u32,
     pub bad: u32,
     pub gain: f32,
-}
-
-impl std::ops::AddAssign for Tally {
-    fn add_assign(&mut self, other: Self) {
-        self.good = self.good + other.good;
-        self.bad = self.bad + other.bad;
-        self.gain = self.gain + other.gain;
-    }
-}
-
-impl std::ops::Sub for Tally {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self { good: self.good - other.good, bad: self.bad - other.bad, gain: self.gain - other.gain }
-    }
 }
 
 /// The tally of all the cases, and that of the cases with each feature.

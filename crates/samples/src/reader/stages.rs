@@ -193,7 +193,7 @@ impl SampleReader<'_> {
     pub fn replies(&self, grammar: File) -> Replies<'_> {
         let config = self.open_grammar.grammar_config;
         let path = grammar.path(self.open_grammar.db);
-        Replies::new(&self.requests, Command::for_externals(path, config.settings.timeout, config.external_stamp))
+        Replies::new(&self.requests, Command::for_externals(path, config.settings.timeout(), config.external_stamp))
     }
 }
 
