@@ -3,14 +3,16 @@
 
 use std::path::Path;
 
+use crate::uri;
 use phigram_db::compile;
 use phigram_diagnostics::{counted, listed};
-use phigram_files::file_name;
+use phigram_files::{Disk, FileSystem, file_name};
+use phigram_gold::Added;
 use phigram_pipeline::Job;
 use phigram_samples::{Mark, Marked};
 use phigram_stream::{Cohort, SubreadingOrder};
 use serde::Deserialize;
-use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextEdit};
+use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextEdit, Uri};
 
 use crate::protocol::{Kept, Row, RowWord, Rows, Text};
 use crate::request::{Answer, Document, Unanswered};
@@ -30,7 +32,12 @@ pub(crate) struct Params {
     #[serde(default)]
     marks: Vec<Mark>,
     #[serde(default)]
+    withdrawn: Vec<usize>,
+    #[serde(default)]
     pub gold: bool,
+    /// The documents that have unsaved edits.
+    #[serde(default)]
+    unsaved: Vec<Uri>,
 }
 
 pub(crate) fn sample(document: &Document<'_>, params: &Params) -> Option<Text> {
@@ -54,10 +61,22 @@ pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Rows, Ve
 
 pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Kept> {
     let cursor = document.offset(params.position);
-    let marked = phigram_samples::marked(&document.snapshot, &document.path, &params.text, &params.marks, cursor);
+    let marked = phigram_samples::marked(
+        &document.snapshot,
+        &document.path,
+        &params.text,
+        &params.marks,
+        &params.withdrawn,
+        cursor,
+    );
     let Some(marked) = marked.transpose().map_err(Unanswered::refused)? else { return Ok(None) };
     if params.gold {
         return keep_as_gold(document, params, marked.words).map(Some);
+    }
+    if !marked.is_faithful {
+        return Err(Unanswered::refused(
+            "a sample has one line, and in that notation this sentence would give another result; add it to the gold text instead",
+        ));
     }
     let Marked { edits, line, expectations, inexpressible, .. } = marked;
     let place = place(&document.path, line);
@@ -78,9 +97,12 @@ fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) ->
     let open = words.iter().filter(|word| word.readings.iter().all(|reading| reading.deleted)).count();
     let grammar = compile::whole_grammar(&document.snapshot, &document.path).and_then(Result::ok);
     let order = SubreadingOrder::new(grammar.is_some_and(|grammar| grammar.cg.subreadings_left_to_right));
-    let (file, line) = phigram_gold::append(files, words, order).map_err(Unanswered::refused)?;
-    let mut message = format!("Added to the gold text, on {}.", place(&file, line));
-    if open > 0 {
+    let unsaved = Vec::from_iter(params.unsaved.iter().filter_map(uri::to_path).map(|path| Disk.identity(&path)));
+    let Added { file, line, was_there } =
+        phigram_gold::add(files, words, order, &unsaved).map_err(Unanswered::refused)?;
+    let what = if was_there { "Corrected in" } else { "Added to" };
+    let mut message = format!("{what} the gold text, on {}.", place(&file, line));
+    if open > 0 && !was_there {
         message += &format!(" With no right reading marked, {} will not be scored.", counted(open, "word"));
     }
     Ok(Kept { uri: document.uri(&file)?.as_str().into(), line: line - 1, edits: Vec::new(), message })

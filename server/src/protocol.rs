@@ -48,6 +48,7 @@ messages! {
         pub expectations: Vec<String>,
         pub notices: Vec<String>,
         pub unfinished: bool,
+        pub statement: Option<Location>,
     }
     struct InputWord { pub id: u32, pub form: String, pub readings: Vec<String> }
     struct LinkedWord { pub id: u32, pub form: String, pub links: Vec<Link> }

@@ -48,10 +48,12 @@ pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Tests,
     let mut tests = Vec::new();
     let mut wanted = Vec::new();
     let mut notices = Vec::new();
-    for kind in TestKind::ALL
-        .into_iter()
-        .filter(|kind| params.kinds.as_ref().is_none_or(|names| names.iter().any(|name| name == kind.name())))
-    {
+    // In Apertium's grammars, `##` begins a comment like any other.
+    let project = snapshot.config(path).and_then(|config| config.project.as_ref());
+    let is_usual = |kind: &TestKind| *kind != TestKind::Example || project.is_none_or(|own| own.kind != "Apertium");
+    for kind in TestKind::ALL.into_iter().filter(|kind| {
+        params.kinds.as_ref().map_or(is_usual(kind), |names| names.iter().any(|name| name == kind.name()))
+    }) {
         if kind != TestKind::Regtest {
             let run = phigram_samples::tests(snapshot, path, kind, &is_wanted).unwrap_or_default();
             tests.extend(run.tests);

@@ -2,15 +2,17 @@
 
 use std::sync::{Arc, OnceLock};
 
+use phigram_diagnostics::Location;
 use phigram_engine::Word;
 use phigram_pipeline::Job;
 use phigram_samples::{Explanation, Picture, RuleDrawing, Sample, SampleTrace, TraceStep, Traced, WhyNot};
+use phigram_syntax::Span;
 use ropey::Rope;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier};
 
 use crate::protocol::{self, Failure, PictureAnswer, TraceAnswer};
-use crate::request::{Answer, Document, Unanswered, each};
+use crate::request::{Answer, Document, Unanswered, View, each};
 
 pub(crate) const METHOD: &str = "phigram/trace";
 pub(crate) const AUTOMATON: &str = "phigram/automaton";
@@ -24,6 +26,8 @@ pub(crate) struct Params {
     pub text: Option<String>,
     pub sample: Option<Position>,
     pub rule: Option<Position>,
+    /// The document that `rule` is in, if that is another part of the grammar.
+    rule_document: Option<TextDocumentIdentifier>,
     #[serde(default, rename = "chances")]
     pub all_applicable_sites: bool,
     /// The state that a picture is to be drawn around.
@@ -34,15 +38,22 @@ pub(crate) struct Params {
 }
 
 impl Params {
+    /// None too if its document is not open.
+    fn rule(&self, view: &View) -> Option<Location> {
+        let document = view.document(&self.rule_document.as_ref().unwrap_or(&self.text_document).uri)?;
+        let offset = document.offset(self.rule?) as usize;
+        Some(Location { path: document.path, span: Span::new(offset, offset) })
+    }
+
     fn sample(&self, document: &Document<'_>) -> Option<Sample> {
         self.text.clone().map(Sample::Text).or(self.sample.map(|position| Sample::At(document.offset(position))))
     }
 }
 
 pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<protocol::Automaton> {
-    let Some(rule) = params.rule.map(|position| document.offset(position)) else { return Ok(None) };
+    let Some(rule) = params.rule(document) else { return Ok(None) };
     let sample = params.sample(document);
-    let drawn = phigram_samples::draw(&document.snapshot, &document.path, rule, sample.as_ref(), params.state);
+    let drawn = phigram_samples::draw(&document.snapshot, &document.path, &rule, sample.as_ref(), params.state);
     let Some(RuleDrawing { title, rule, picture }) = drawn else { return Ok(None) };
     let picture = match picture {
         Ok(Picture { drawing, states, tokens }) => PictureAnswer::Picture(protocol::Picture {
@@ -64,8 +75,9 @@ pub(crate) fn trace(document: &Document<'_>, params: &Params) -> Answer<(TraceAn
         return Err(Unanswered::Outdated);
     }
     let Some(sample) = params.sample(document) else { return Ok(None) };
-    let rule = params.rule.map(|position| document.offset(position));
-    let traced = phigram_samples::trace(&document.snapshot, &document.path, &sample, rule, params.all_applicable_sites);
+    let rule = params.rule(document);
+    let traced =
+        phigram_samples::trace(&document.snapshot, &document.path, &sample, rule.as_ref(), params.all_applicable_sites);
     let Some(Traced { trace, wanted }) = traced else { return Ok(None) };
     let answer = match trace {
         Ok(trace) => TraceAnswer::Trace(convert(document, trace, rule)?.into()),
@@ -74,8 +86,9 @@ pub(crate) fn trace(document: &Document<'_>, params: &Params) -> Answer<(TraceAn
     Ok(Some((answer, wanted)))
 }
 
-fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<u32>) -> Result<protocol::Trace, Unanswered> {
-    let unfinished = rule.and_then(|offset| phigram_ide::unfinished(&document.snapshot, &document.path, offset));
+fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<Location>) -> Result<protocol::Trace, Unanswered> {
+    let unfinished = rule.as_ref().and_then(|at| phigram_ide::unfinished(&document.snapshot, &at.path, at.span.start));
+    let statement = rule.and_then(|at| phigram_ide::statement_at(&document.snapshot, &at));
     let removed_earlier = each(trace.earlier.into_iter().filter(|change| change.is_removal), |change| {
         let rule = document.rule(change.title, &change.rule)?;
         Ok(protocol::EarlierRemoval { word: word(trace.words[change.word].0.clone()), reading: change.reading, rule })
@@ -108,6 +121,7 @@ fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<u32>) -> Re
         expectations: trace.expectations,
         notices: trace.notices,
         unfinished: unfinished.is_some(),
+        statement: statement.map(|statement| document.place(&statement)).transpose()?,
     })
 }
 

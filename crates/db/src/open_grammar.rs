@@ -116,8 +116,7 @@ impl<'a> OpenGrammar<'a> {
     /// The samples in all its files and sample files.
     pub fn sample_texts(self) -> Vec<String> {
         let own = self.program().files.iter().flat_map(|file| file.source.annotations.iter().cloned());
-        let files =
-            self.grammar_config.settings.samples.iter().filter_map(|(path, _)| self.grammar_config.texts.get(&**path));
+        let files = self.grammar_config.sample_files().map(|(_, text)| text);
         let others = files.flat_map(|text| Vec::from_iter(Annotation::in_sample_file(&String::from(text))));
         own.chain(others).filter(|annotation| annotation.is_sample).map(|sample| sample.body).collect()
     }

@@ -59,11 +59,15 @@ impl Snapshot {
         Some((program, &program.file(path)?.source))
     }
 
-    /// Of a grammar, or of a source of a lexicon.
+    /// Of a grammar, a file of samples, or a source of a lexicon.
     pub fn text(&self, path: &Path) -> Option<&Rope> {
         match self.files.get(path) {
             Some(file) => Some(&file.source(&self.db).as_ref().ok()?.text),
-            None => self.roots.values().find_map(|root| root.config.lexicon.as_ref()?.0.if_read()?.text(path)),
+            None => {
+                self.roots.values().map(|root| &root.config).find_map(|config| {
+                    config.texts.get(path).or_else(|| config.lexicon.as_ref()?.0.if_read()?.text(path))
+                })
+            }
         }
     }
 

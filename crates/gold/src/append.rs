@@ -1,47 +1,134 @@
 //! Adds a sentence to a gold file, in the form that the file has.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use phigram_corpus::regtest;
+use phigram_files::{Disk, FileSystem, file_name};
 use phigram_pipeline::{Error, read_text};
 use phigram_project::GoldFile;
 use phigram_stream::{Cohort, Format, Reading, SubreadingOrder};
 
-use crate::read::FLUSH;
+use crate::read::{Document, FLUSH, Passage};
 
-/// The wrong readings of `words` are marked as deleted. It takes the first file that can stand alone, and makes that if
-/// it is not there. It gives the file, and the line that the sentence begins on.
-pub fn append(files: &[GoldFile], mut words: Vec<Cohort>, order: SubreadingOrder) -> Result<(PathBuf, usize), Error> {
-    let with_text = |file: &GoldFile| {
-        Ok((file.path.clone(), if file.path.exists() { read_text(&file.path)? } else { String::new() }))
-    };
-    let mut texts = files.iter().filter(|file| file.input.is_none() && !file.path.is_dir()).map(with_text);
-    let advice = "no gold file can take a sentence; add one of your own to `gold` in phigram.toml, such as \"mine.cg\"";
-    let found: Option<Result<_, Error>> =
-        texts.find(|own| own.as_ref().map_or(true, |own| regtest::entries(&own.1).is_empty()));
-    let (path, old) = found.ok_or_else(|| Error::Refused(advice.into()))??;
-    let format = Format::detect(old.as_bytes(), order);
-    let has_wrong_readings = format.is_none() || (format == Some(Format::Cg) && old.contains("\n;"));
-    for word in words.iter_mut().filter(|_| !has_wrong_readings) {
-        word.readings.retain(|reading| !reading.deleted);
-        if matches!(format, Some(Format::Apertium(_))) {
-            word.readings
-                .extend(word.readings.is_empty().then(|| Reading::new(&format!("*{}", word.word()), Vec::new())));
-            word.text = "\n".into();
-        }
+pub struct Added {
+    pub file: PathBuf,
+    /// The line that the sentence begins on.
+    pub line: usize,
+    /// The file had the sentence, which has been corrected in its place.
+    pub was_there: bool,
+}
+
+/// The wrong readings of `words` are marked as deleted. A sentence that a file has already is corrected there. Any
+/// other goes to the first file that can stand alone, which is made if it is not there. `unsaved` files are refused.
+pub fn add(
+    files: &[GoldFile],
+    words: Vec<Cohort>,
+    order: SubreadingOrder,
+    unsaved: &[PathBuf],
+) -> Result<Added, Error> {
+    let mut texts = Vec::new();
+    for GoldFile { path, .. } in files.iter().filter(|file| file.input.is_none() && !file.path.is_dir()) {
+        let text = if path.exists() { read_text(path)? } else { String::new() };
+        texts.extend(regtest::entries(&text).is_empty().then(|| GoldText::new(path, text.clone(), order)));
     }
-    let gap = if old.is_empty() {
-        ""
-    } else if old.ends_with('\n') {
-        "\n"
-    } else {
-        "\n\n"
+    let advice = "no gold file can take a sentence; add one of your own to `gold` in phigram.toml, such as \"mine.cg\"";
+    let first = texts.first().ok_or_else(|| Error::Refused(advice.into()))?;
+    let known = texts.iter().map(|gold| (gold, gold.copies_of(&words))).find(|(_, copies)| !copies.is_empty());
+    let was_there = known.is_some();
+    let (gold, (new, line)) = match known {
+        Some((gold, copies)) => (gold, (gold.corrected(&copies, words)?, copies[0][0].line)),
+        None => (first, first.extended(words)?),
     };
-    let mut new = gap.as_bytes().to_vec();
-    format.unwrap_or(Format::Cg).write_window(&words, Default::default(), &mut new).map_err(Error::Output)?;
-    // A sentence with no full stop must not run into the next.
-    new.extend(FLUSH.bytes().chain([b'\n']).filter(|_| has_wrong_readings));
-    let new = String::from_utf8_lossy(&new).replace('\n', if old.contains("\r\n") { "\r\n" } else { "\n" });
-    phigram_files::edit(&path, &old, &format!("{old}{new}")).map_err(|why| Error::at(&path, why))?;
-    Ok((path, old.matches('\n').count() + gap.len() + 1))
+    if unsaved.contains(&Disk.identity(gold.path)) {
+        return Err(Error::Refused(format!("{} has edits that are not saved; save it first", file_name(gold.path))));
+    }
+    phigram_files::edit(gold.path, &gold.text, &new).map_err(|why| Error::at(gold.path, why))?;
+    Ok(Added { file: gold.path.into(), line, was_there })
+}
+
+struct GoldText<'a> {
+    path: &'a Path,
+    text: String,
+    order: SubreadingOrder,
+    format: Format,
+    has_wrong_readings: bool,
+}
+
+impl<'a> GoldText<'a> {
+    fn new(path: &'a Path, text: String, order: SubreadingOrder) -> Self {
+        let format = Format::detect(text.as_bytes(), order);
+        let has_wrong_readings = format.is_none() || (format == Some(Format::Cg) && text.contains("\n;"));
+        Self { path, text, order, format: format.unwrap_or(Format::Cg), has_wrong_readings }
+    }
+
+    fn written(&self, mut words: Vec<Cohort>) -> Result<String, Error> {
+        for word in words.iter_mut().filter(|_| !self.has_wrong_readings) {
+            word.readings.retain(|reading| !reading.deleted);
+            if self.format != Format::Cg {
+                let unknown = word.readings.is_empty().then(|| Reading::new(&format!("*{}", word.word()), Vec::new()));
+                word.readings.extend(unknown);
+                word.text = "\n".into();
+            }
+        }
+        let mut bytes = Vec::new();
+        self.format.write_window(&words, Default::default(), &mut bytes).map_err(Error::Output)?;
+        Ok(String::from_utf8_lossy(&bytes).replace('\n', self.line_end()))
+    }
+
+    fn line_end(&self) -> &'static str {
+        if self.text.contains("\r\n") { "\r\n" } else { "\n" }
+    }
+
+    /// The text with one more sentence, and the line that this begins on.
+    fn extended(&self, words: Vec<Cohort>) -> Result<(String, usize), Error> {
+        let gap = if self.text.is_empty() { 0 } else { 2 - usize::from(self.text.ends_with('\n')) };
+        let mut new = self.text.clone() + &self.line_end().repeat(gap) + &self.written(words)?;
+        // A sentence with no full stop must not run into the next.
+        new.extend([FLUSH, self.line_end()].into_iter().filter(|_| self.has_wrong_readings));
+        Ok((new, self.text.matches('\n').count() + gap + 1))
+    }
+
+    /// Each whole sentence that has the same word forms.
+    fn copies_of(&self, words: &[Cohort]) -> Vec<Vec<Cohort>> {
+        let lines = Vec::from_iter(self.text.lines());
+        let is_cut = |before: &Cohort, after: &Cohort| {
+            let is_blank = |line: &&str| line.trim().is_empty();
+            matches!(before.word(), "." | "!" | "?" | "¶")
+                || lines[before.line - 1..after.line - 1].iter().any(is_blank)
+        };
+        let passages =
+            Document::gold(self.path, &self.text, self.order).map(|found| found.passages).unwrap_or_default();
+        let mut copies = Vec::new();
+        for Passage { words: all, .. } in &passages {
+            let is_edge = |at: usize| at == 0 || at == all.len() || is_cut(&all[at - 1], &all[at]);
+            for (start, run) in all.windows(words.len()).enumerate() {
+                let is_same = run.iter().map(Cohort::word).eq(words.iter().map(Cohort::word));
+                copies.extend((is_same && is_edge(start) && is_edge(start + run.len())).then(|| run.to_vec()));
+            }
+        }
+        copies
+    }
+
+    /// A word keeps its lines unless it now has a right reading, and another than before.
+    fn corrected(&self, copies: &[Vec<Cohort>], words: Vec<Cohort>) -> Result<String, Error> {
+        let right = |word: &Cohort| Vec::from_iter(word.readings.iter().filter(|own| !own.deleted).cloned());
+        let mut lines = Vec::from_iter(self.text.split_inclusive('\n').map(String::from));
+        for (old, new) in copies.iter().flat_map(|copy| copy.iter().zip(&words)) {
+            if right(new).is_empty() || right(new) == right(old) {
+                continue;
+            }
+            if self.format != Format::Cg && lines[old.line - 1].matches('^').count() > 1 {
+                let why = format!("line {} has this sentence already, so correct it there", old.line);
+                return Err(Error::Refused(format!("in {}, {why}", file_name(self.path))));
+            }
+            let is_reading =
+                |line: &&mut String| line.trim_start_matches(';').starts_with(['\t', ' ']) && line.contains('"');
+            lines[old.line..]
+                .iter_mut()
+                .take_while(|line| self.format == Format::Cg && is_reading(line))
+                .for_each(String::clear);
+            lines[old.line - 1] = self.written(vec![new.clone()])?;
+        }
+        Ok(lines.concat())
+    }
 }

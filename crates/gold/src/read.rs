@@ -63,7 +63,11 @@ impl Document {
             }
         }
         if passages.iter().all(|passage| passage.words.iter().all(|word| word.readings.is_empty())) {
-            return Err(Error::malformed(path, "it holds no word with a reading, in the CG or the Apertium format"));
+            let why = match text.contains('\r') && !text.contains('\n') {
+                true => "its lines end in CR alone; save it with LF or CRLF",
+                false => "it holds no word with a reading, in the CG or the Apertium format",
+            };
+            return Err(Error::malformed(path, why));
         }
         Ok(Self { format, passages, notices })
     }

@@ -33,7 +33,7 @@ pub struct Completion {
 }
 
 pub struct Completions {
-    /// What has been typed of the word.
+    /// What has been typed of the word, and any closing signs that the editor has added.
     pub span: Span,
     /// The best first.
     pub items: Vec<Completion>,
@@ -57,6 +57,13 @@ pub fn completions(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Comp
     items.sort_by_cached_key(|item| distance(&item.text, &place.typed));
     items.truncate(MOST);
     Some(Completions { span: place.span, items, is_complete })
+}
+
+/// The length of the `"` or `>"` after the cursor, if that closes what has been typed.
+pub(crate) fn closing(source: &SourceFile, typed: &str, cursor: u32) -> u32 {
+    let next = String::from_iter(source.text.byte_slice(cursor as usize..).chars().take(2));
+    let is_open = typed.strip_prefix('"').is_some_and(|rest| !rest.contains('"'));
+    ["\"", ">\""].iter().find(|signs| is_open && next.starts_with(**signs)).map_or(0, |signs| signs.len() as u32)
 }
 
 struct Token {
@@ -102,7 +109,7 @@ impl<'a> Cursor<'a> {
         Self {
             open_grammar,
             program,
-            span: Span { start: offset - typed.len() as u32, end: offset },
+            span: Span { start: offset - typed.len() as u32, end: offset + closing(source, typed, offset) },
             typed: typed.to_lowercase(),
             is_unified: typed.len() < word.len(),
             before: before.unwrap_or_default(),

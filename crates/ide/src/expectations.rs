@@ -4,6 +4,7 @@ use phigram_db::{Expectation, OpenGrammar, SourceFile};
 use phigram_samples::SampleReader;
 use phigram_syntax::Span;
 
+use crate::completion::closing;
 use crate::{Completion, CompletionKind, Completions};
 
 const KEYWORDS: [(&str, &str); 4] = [
@@ -63,5 +64,6 @@ pub(crate) fn completions(open_grammar: OpenGrammar<'_>, source: &SourceFile, of
     };
     let mut seen = rustc_hash::FxHashSet::default();
     items.retain(|item| seen.insert(item.text.clone()));
-    Some(Completions { span: Span { start: offset - last.len() as u32, end: offset }, items, is_complete: true })
+    let span = Span { start: offset - last.len() as u32, end: offset + closing(source, last, offset) };
+    Some(Completions { span, items, is_complete: true })
 }

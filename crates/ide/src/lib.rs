@@ -22,7 +22,7 @@ pub use format::{FormatError, edited, format_edits};
 pub use hover::{Hover, fence, hover};
 pub use navigation::{Reference, definitions, highlights, links, references};
 pub use outline::{Heading, HeadingKind, outline, search};
-pub use regions::{FoldKind, folds, selections, sentences, statement_words, unfinished};
+pub use regions::{FoldKind, folds, selections, sentences, statement_at, statement_words, unfinished};
 pub use rename::{RenameError, name_to_rename, places_to_rename};
 pub use setups::Setups;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_db::{Mention, Namespace, Program, ProgramFile, Snapshot, Symbol, queries};
+use phigram_db::{Annotation, Mention, Namespace, Program, ProgramFile, Snapshot, Symbol, queries};
 use phigram_diagnostics::Location;
 use phigram_grammar::ast::StatementKind;
 use phigram_samples::known::as_lemma;
@@ -120,4 +120,18 @@ fn set_definitions(program: &Program, name: &str, order: u32) -> Vec<Location> {
         _ => program.head(site),
     };
     sites.into_iter().map(name_in).collect()
+}
+
+/// The places where the sample files of these grammars name a rule.
+pub(crate) fn in_sample_files(snapshot: &Snapshot, programs: &[&Program], symbol: Symbol<'_>) -> BTreeSet<Location> {
+    let is_among = |root: &Path| programs.iter().any(|program| program.file(root).is_some());
+    let roots = snapshot.roots.values().filter(|root| is_among(root.file.path(snapshot.db())));
+    let mut found = BTreeSet::new();
+    for (path, text) in roots.flat_map(|root| root.config.sample_files()) {
+        for annotation in Annotation::in_sample_file(&String::from(text)) {
+            let named = annotation.rule_name().filter(|(name, _)| symbol == Symbol::Name(Namespace::Label, name));
+            found.extend(named.map(|(_, span)| Location { path: path.clone(), span }));
+        }
+    }
+    found
 }

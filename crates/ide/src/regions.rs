@@ -101,3 +101,9 @@ pub fn statement_words(snapshot: &Snapshot, location: &Location) -> Option<Strin
     let tokens = item.tokens().take(if is_list { 2 } else { usize::MAX }).filter(|token| token.0 != Kind::Semicolon);
     Some(Vec::from_iter(tokens.map(|token| source.slice(token.1))).join(" "))
 }
+
+/// The last statement that starts at or before a place.
+pub fn statement_at(snapshot: &Snapshot, place: &Location) -> Option<Location> {
+    let source = snapshot.open_file(&place.path)?.1;
+    Some(place.with_span(source.items[source.item_before(place.span.start)?].span))
+}

@@ -58,7 +58,9 @@ pub fn places_to_rename(
     Some(own_name(program, mention).and_then(|(namespace, old)| {
         let renaming = Renaming { namespace, old, new };
         let mut places = BTreeSet::new();
-        for program in navigation::sharers(snapshot, program, mention.symbol).into_iter().filter(|_| old != new) {
+        let sharers = if old == new { Vec::new() } else { navigation::sharers(snapshot, program, mention.symbol) };
+        places.extend(navigation::in_sample_files(snapshot, &sharers, mention.symbol));
+        for program in sharers {
             renaming.check(program)?;
             check_all_is_read(snapshot, program, old)?;
             places.extend(references_in(program, mention.symbol).map(|found| snapshot.canonical(found.location)));

@@ -180,6 +180,19 @@ mod tests {
     }
 
     #[test]
+    fn no_fix_gives_a_rule_that_can_never_be_met() {
+        for text in [
+            "RESTRICT _ [Det] TO _ []{13} [V] ;",
+            "REQUIRE [Det] []{12} THEN [V] ;",
+            "RESTRICT _ [Det] []{12} [V] TO [N] _ ;",
+        ] {
+            let all = fixed(text);
+            assert!(!all.is_empty(), "{text}");
+            all.iter().for_each(|mended| assert_clean(mended));
+        }
+    }
+
+    #[test]
     fn a_warning_tells_the_cause_the_remedies_and_an_example() {
         check_each(
             &[GAP, "FORBID ([A]|[B])* [A] ([A]|[B]){12} ;"],

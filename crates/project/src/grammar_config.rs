@@ -47,6 +47,11 @@ pub struct GrammarConfig {
 }
 
 impl GrammarConfig {
+    /// Those that could be read.
+    pub fn sample_files(&self) -> impl Iterator<Item = (&Arc<Path>, &Rope)> {
+        self.settings.samples.iter().filter_map(|(path, _)| self.texts.get_key_value(&**path))
+    }
+
     /// Those of `earlier` that run before the grammar in its own pipeline, and not just in another.
     pub fn earlier_in_pipeline(&self, grammar: &Path) -> impl Iterator<Item = &PathBuf> {
         let steps = self.pipeline.as_ref().map(|pipeline| pipeline.before(grammar)).unwrap_or_default();

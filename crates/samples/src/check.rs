@@ -24,8 +24,7 @@ pub(crate) fn sample_files<'a>(
     let is_root = **open_grammar.root.path(open_grammar.db) == *path;
     let own =
         open_grammar.program().file(path).map(|file| (&file.path, &file.source.text, file.source.annotations.to_vec()));
-    let texts =
-        config.settings.samples.iter().filter(|_| is_root).filter_map(|(path, _)| config.texts.get_key_value(&**path));
+    let texts = config.sample_files().filter(|_| is_root);
     let files = texts.map(|(path, text)| (path, text, Annotation::in_sample_file(&String::from(text)).collect()));
     own.into_iter().chain(files).filter(|file| !file.2.is_empty()).collect()
 }

@@ -48,18 +48,18 @@ impl Picture {
     }
 }
 
-/// The automaton of the rule at the offset `rule`, with a sample's run, and around the state `focus` if one is given.
+/// The automaton of the rule at the place `rule`, with a sample's run, and around the state `focus` if one is given.
 /// A sample that cannot be run lights nothing.
 pub fn draw(
     snapshot: &Snapshot,
     path: &Path,
-    rule: u32,
+    rule: &Location,
     sample: Option<&Sample>,
     focus: Option<StateId>,
 ) -> Option<RuleDrawing> {
     let source = snapshot.open_file(path)?.1;
     let sentence = sample.and_then(|sample| sample.text(source));
-    SampleRunner::new(snapshot.open_grammar(path)?).draw(path, rule, sentence, focus)
+    SampleRunner::new(snapshot.open_grammar(path)?).draw(&rule.path, rule.span.start, sentence, focus)
 }
 
 /// Each reading of each word, as that word and the tags that a set sees.

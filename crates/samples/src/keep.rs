@@ -4,7 +4,7 @@ use std::path::Path;
 
 use phigram_db::{Annotation, Expectation};
 use phigram_diagnostics::written_tag;
-use phigram_stream::Cohort;
+use phigram_stream::{Cohort, SubreadingOrder};
 use phigram_syntax::Span;
 
 use crate::runner::{Run, SampleRunner};
@@ -42,12 +42,29 @@ pub(crate) fn present(result: &[Cohort], index: usize) -> Option<String> {
     written(result[index].word(), earlier, false, &shared_tags(&readings(&result[index])))
 }
 
-/// A sample has one line, so analysed text of several is written anew.
-pub(crate) fn one_line(text: &str, run: &Run) -> String {
-    if text.contains('\n') { Vec::from_iter(run.words().map(Cohort::as_sample)).join(" ") } else { text.into() }
+/// All that an expectation can see of some words. The two formats differ in their escapes.
+fn outline<'a>(words: impl Iterator<Item = &'a Cohort>) -> Vec<String> {
+    let word = |word: &Cohort| {
+        let readings = word.readings.iter().map(|reading| phigram_stream::join_parts(reading.parts()));
+        Vec::from_iter([word.form.clone()].into_iter().chain(word.static_tags.clone()).chain(readings)).join("\n")
+    };
+    words.map(|own| word(own).replace('\\', "")).collect()
 }
 
 impl SampleRunner<'_> {
+    /// A sample has one line, so analysed text of several is written anew.
+    pub(crate) fn one_line(&self, text: &str, run: &Run) -> String {
+        let order = SubreadingOrder::new(self.grammar.subreadings_left_to_right);
+        let anew = || Vec::from_iter(run.words().map(|word| word.as_sample_in(order))).join(" ");
+        if text.contains('\n') { anew() } else { text.into() }
+    }
+
+    /// Whether this sample is read as the same words as that run's, and gives the same result.
+    pub(crate) fn repeats(&mut self, sample: &str, run: &Run) -> bool {
+        let both = |run: &Run| [outline(run.words()), outline(run.result.iter())];
+        self.run(sample, None).is_ok_and(|again| both(&again) == both(run))
+    }
+
     /// For each word that the rules changed, the tags that all its readings have. Each is sure to hold.
     pub(crate) fn expectations(&mut self, text: &str, run: &Run, path: &Path) -> Vec<String> {
         let mut all = Vec::from_iter(run.is_rejected().then(|| "rejected".to_owned()));

@@ -7,7 +7,7 @@ use phigram_stream::Cohort;
 use phigram_syntax::Span;
 
 use crate::Obstacle;
-use crate::keep::{main_tags, one_line, shared_tags, written};
+use crate::keep::{main_tags, shared_tags, written};
 use crate::runner::{Run, SampleRunner};
 
 /// The indices count the words and their readings as the grammar gets them.
@@ -28,6 +28,8 @@ pub struct Marked {
     pub expectations: usize,
     /// The words that have a mark which no expectation can express.
     pub inexpressible: Vec<String>,
+    /// The sample gives the same result as the sentence did.
+    pub is_faithful: bool,
     /// For a gold text. Each reading that is not known to be right is marked as deleted.
     pub words: Vec<Cohort>,
 }
@@ -45,11 +47,15 @@ impl Run {
         texts.iter().map(|text| main_tags(text)).collect()
     }
 
+    fn namesakes_before(&self, word: usize) -> usize {
+        self.trace.words[..word].iter().filter(|other| other.0.text == self.trace.words[word].0.text).count()
+    }
+
     /// Each is None if the tags of the main readings cannot say it.
     fn expectations_of(&self, word: usize, marks: &[Mark]) -> Vec<Option<String>> {
         let readings = self.last_forms(word);
         let form = &self.trace.words[word].0.text;
-        let earlier = self.trace.words[..word].iter().filter(|other| other.0.text == *form).count();
+        let earlier = self.namesakes_before(word);
         let mark = |reading: usize| {
             marks.iter().find(|mark| (mark.word, mark.reading) == (word, reading)).map(|mark| mark.is_right)
         };
@@ -100,21 +106,22 @@ fn end_of_block(source: &SourceFile, cursor: u32) -> usize {
     line
 }
 
-/// If the file has this sample, that takes the expectations in place of those about the same words.
-fn keep(source: &SourceFile, sample: &str, expectations: &[String], cursor: u32) -> (Vec<(Span, String)>, usize) {
+/// If the file has this sample, that takes the expectations in place of those about the `subjects`, each
+/// a word form and its number among the words with that form.
+fn keep(
+    source: &SourceFile,
+    sample: &str,
+    expectations: &[String],
+    subjects: &[(&str, usize)],
+    cursor: u32,
+) -> (Vec<(Span, String)>, usize) {
     let ending = if source.text.line(0).chars().any(|sign| sign == '\r') { "\r\n" } else { "\n" };
     let groups = source
         .annotations
         .chunk_by(|_, next| !next.is_sample)
         .filter(|group| group[0].is_sample && group[0].body == sample);
     let known = groups.min_by_key(|group| group[0].span.start.abs_diff(cursor));
-    let subject = |text: &str| match Expectation::parse(text) {
-        Some(Expectation::Tags(own)) => Some((own.word.to_owned(), own.occurrence)),
-        _ => None,
-    };
-    let is_replaced = |old: &&Annotation| {
-        subject(&old.body).is_some() && expectations.iter().any(|new| subject(new) == subject(&old.body))
-    };
+    let is_replaced = |old: &&Annotation| matches!(Expectation::parse(&old.body), Some(Expectation::Tags(own)) if subjects.contains(&(own.word, own.occurrence)));
     let whole_line = |line: usize| Span::new(source.text.line_to_byte(line), source.text.line_to_byte(line + 1));
     let replaced = known.into_iter().flat_map(|group| &group[1..]).filter(is_replaced);
     let mut edits = Vec::from_iter(replaced.map(|old| (whole_line(line_of(source, old.span.start)), String::new())));
@@ -138,28 +145,43 @@ fn keep(source: &SourceFile, sample: &str, expectations: &[String], cursor: u32)
 }
 
 /// The sentence must have been traced, so that its analyser has answered.
+/// The expectations about the words with the indices `withdrawn` are dropped, unless those have marks again.
 pub fn marked(
     snapshot: &Snapshot,
     path: &Path,
     text: &str,
     marks: &[Mark],
+    withdrawn: &[usize],
     cursor: u32,
 ) -> Option<Result<Marked, Obstacle>> {
     let source = snapshot.open_file(path)?.1;
-    Some(SampleRunner::new(snapshot.open_grammar(path)?).run(text.trim(), None).map(|run| {
+    let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
+    Some(runner.run(text.trim(), None).map(|run| {
         let mut expectations = Vec::new();
         let mut inexpressible = Vec::new();
-        for (word, read) in run.trace.words.iter().enumerate() {
+        let mut subjects = Vec::new();
+        for (word, (read, _)) in run.trace.words.iter().enumerate() {
             let own = run.expectations_of(word, marks);
-            inexpressible.extend(own.contains(&None).then(|| read.0.text.clone()));
+            inexpressible.extend(own.contains(&None).then(|| read.text.clone()));
+            if own.iter().any(Option::is_some) || withdrawn.contains(&word) {
+                subjects.push((&*read.text, run.namesakes_before(word) + 1));
+            }
             expectations.extend(own.into_iter().flatten());
         }
         expectations.dedup();
-        let (edits, line) = keep(source, &one_line(text.trim(), &run), &expectations, cursor);
+        let sample = runner.one_line(text.trim(), &run);
+        let (edits, line) = keep(source, &sample, &expectations, &subjects, cursor);
         let words = run
             .words()
             .enumerate()
             .map(|(index, word)| judged(word.clone(), &Vec::from_iter(marks.iter().filter(|mark| mark.word == index))));
-        Marked { edits, line, expectations: expectations.len(), inexpressible, words: words.collect() }
+        Marked {
+            edits,
+            line,
+            expectations: expectations.len(),
+            inexpressible,
+            is_faithful: runner.repeats(&sample, &run),
+            words: words.collect(),
+        }
     }))
 }

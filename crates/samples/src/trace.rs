@@ -37,13 +37,13 @@ pub struct Traced {
     pub wanted: Vec<Job>,
 }
 
-/// A sample step by step, and what the rule at the offset `rule` does on it, or why it does not fire.
+/// A sample step by step, and what the rule at the place `rule` does on it, or why it does not fire.
 /// It tells where that rule could apply, or with `all_applicable_sites` where each could.
 pub fn trace(
     snapshot: &Snapshot,
     path: &Path,
     sample: &Sample,
-    rule: Option<u32>,
+    rule: Option<&Location>,
     all_applicable_sites: bool,
 ) -> Option<Traced> {
     let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
@@ -100,22 +100,22 @@ pub struct WhyNot {
 }
 
 impl SampleRunner<'_> {
-    /// `rule` is an offset in the rule to ask about. A local rule there gets an explanation.
+    /// `rule` is a place in the rule to ask about. A local rule there gets an explanation.
     fn trace(
         &mut self,
         text: &str,
         path: &Path,
-        rule: Option<u32>,
+        rule: Option<&Location>,
         all_applicable_sites: bool,
     ) -> Result<SampleTrace, Obstacle> {
-        let watched = rule.and_then(|offset| self.program.cg_rule_at(self.grammar, path, offset));
+        let watched = rule.and_then(|at| self.program.cg_rule_at(self.grammar, &at.path, at.span.start));
         let run = self.run(text, watched)?;
         let program = self.program;
         let grammar = self.grammar;
-        let local_rule = rule.and_then(|offset| program.local_rule_at(path, offset));
+        let local_rule = rule.and_then(|at| program.local_rule_at(&at.path, at.span.start));
         let explanation = local_rule.map(|index| self.explain(index, &run));
         let summary = self.summary(&run);
-        let sample = super::keep::one_line(text, &run);
+        let sample = self.one_line(text, &run);
         let expectations = self.expectations(text, &run, path);
         let mut steps = self.local_steps(&run);
         let mut notices: Vec<String> =

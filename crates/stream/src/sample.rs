@@ -1,6 +1,6 @@
 //! The notation of samples: the Apertium format, with escapes for the tags that it cannot spell, such as `@\>N`.
 
-use crate::{Cohort, apertium, unwrap};
+use crate::{Cohort, SubreadingOrder, apertium, unwrap};
 
 /// What ends a tag or a word.
 const ENDINGS: [char; 3] = ['>', '$', '^'];
@@ -17,17 +17,32 @@ pub fn sample(words: &[Cohort]) -> String {
     written.text
 }
 
+fn push_tags(text: &mut String, tags: &[String]) {
+    for tag in tags {
+        let escaped = ENDINGS.iter().fold(tag.clone(), |tag, &end| tag.replace(end, &format!("\\{end}")));
+        text.extend(["<", &escaped, ">"]);
+    }
+}
+
 impl Cohort {
-    /// Its form, and the lemma and tags of each main reading.
     pub fn as_sample(&self) -> String {
+        self.as_sample_in(SubreadingOrder::default())
+    }
+
+    /// For a grammar that reads the parts of `a<x>+b<y>` in this order.
+    pub fn as_sample_in(&self, order: SubreadingOrder) -> String {
         let mut text = String::from('^');
         apertium::push_escaped(&mut text, self.word(), self);
+        push_tags(&mut text, &self.static_tags);
         for reading in &self.readings {
-            text.push('/');
-            apertium::push_escaped(&mut text, unwrap(&reading.lemma, "\"", "\""), self);
-            for tag in &reading.tags {
-                let escaped = ENDINGS.iter().fold(tag.clone(), |tag, &end| tag.replace(end, &format!("\\{end}")));
-                text.extend(["<", &escaped, ">"]);
+            let mut parts = Vec::from_iter(reading.parts());
+            if order == SubreadingOrder::RightToLeft {
+                parts.reverse();
+            }
+            for (index, part) in parts.into_iter().enumerate() {
+                text.push(if index == 0 { '/' } else { '+' });
+                apertium::push_escaped(&mut text, unwrap(&part.lemma, "\"", "\""), self);
+                push_tags(&mut text, &part.tags);
             }
         }
         text + "$"

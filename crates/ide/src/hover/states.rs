@@ -3,7 +3,7 @@
 use phigram_db::{OpenGrammar, Site, queries};
 use phigram_diagnostics::{either, listed};
 use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, StatementKind};
-use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, Progress, StateAtToken, StatesAtToken};
+use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, NextWord, Progress, StateAtToken, StatesAtToken};
 use phigram_grammar::local::{LocalRule, PartPath, Pattern, PatternKind, Size};
 use phigram_grammar::with_commas;
 use phigram_samples::known;
@@ -115,7 +115,8 @@ impl Wording<'_> {
             .iter()
             .filter(|state| !state.is_final && state.id != 0 && !state.next.is_empty() && !state.takes_any_word);
         let fallbacks = indexmap::IndexSet::<String>::from_iter(open.map(|state| self.fallback(state)));
-        let is_shared = fallbacks.len() == 1 && found.states.iter().all(|state| !state.takes_any_word);
+        let is_shared =
+            fallbacks.len() == 1 && found.states.iter().all(|state| !state.takes_any_word && state.demand.is_none());
         let line = |state: &StateAtToken| {
             let text = &state.progress.text;
             let words = self.words(&state.progress).map(|words| emphasis(&words.join(" ")));
@@ -135,7 +136,8 @@ impl Wording<'_> {
                     _ => " The path is rejected here.".into(),
                 },
                 _ if state.id == 0 => " No match needs to stay open, so the search is back at the start.".into(),
-                _ if next.is_empty() => " This match asks for nothing more.".into(),
+                StateAtToken { demand: Some(demand), .. } => demanded(demand),
+                _ if next.is_empty() => " This match asks nothing of the next word.".into(),
                 _ if is_shared || state.takes_any_word => format!(" Next can come {next}."),
                 _ => format!(" Next can come {next}. If the word does not fit, {}.", self.fallback(state)),
             };
@@ -153,7 +155,6 @@ impl Wording<'_> {
 
     fn fallback(&self, state: &StateAtToken) -> String {
         match &state.resumed {
-            _ if state.is_demanding => "the path is rejected".into(),
             _ if state.failure == 0 => "the search resumes at the start, with that word".into(),
             None => format!("the search resumes in state {}, with a later match that is still open", state.failure),
             Some(resumed) => {
@@ -164,6 +165,18 @@ impl Wording<'_> {
                 });
                 format!("the search resumes with {words} read as {}", code(&resumed.text))
             }
+        }
+    }
+}
+
+fn demanded(NextWord { pattern, takes_any_word, may_end }: &NextWord) -> String {
+    match (pattern.as_deref().map(code), may_end) {
+        (None, false) => " The path is rejected, whatever follows.".into(),
+        (None, true) => " The sentence must end here, or the path is rejected.".into(),
+        _ if *takes_any_word => " Any word can come next, but the path is rejected if the sentence ends here.".into(),
+        (Some(pattern), false) => format!(" Next must come {pattern}, or the path is rejected."),
+        (Some(pattern), true) => {
+            format!(" Next must come {pattern} or the end of the sentence, or the path is rejected.")
         }
     }
 }

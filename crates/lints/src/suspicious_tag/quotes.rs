@@ -66,6 +66,16 @@ pub(super) fn in_order(written: &str) -> Option<String> {
     (has_both_signs && !inner.is_empty() && !inner.ends_with('\\') && meant != written).then_some(meant)
 }
 
+/// `"see""`, `""see"` or `"<see>">"`, as an editor that closes quotation marks by itself can leave them.
+fn is_doubled(text: &str) -> bool {
+    let is_word =
+        |inner: &str| !inner.contains('"') && inner.ends_with(|last: char| last.is_alphabetic() || last == '>');
+    let shapes = [("\"", "\"\""), ("\"\"", "\""), ("\"<", "\">\"")];
+    shapes
+        .iter()
+        .any(|(start, end)| text.strip_prefix(start).and_then(|rest| rest.strip_suffix(end)).is_some_and(is_word))
+}
+
 /// What is wrong with a tag, and what it may have been meant to be. `written` gives it with its escapes.
 fn mistake(text: &str, written: impl Fn() -> String) -> Option<(&'static str, Option<String>)> {
     let inner = text.trim_matches(QUOTES);
@@ -81,6 +91,9 @@ fn mistake(text: &str, written: impl Fn() -> String) -> Option<(&'static str, Op
         }
         _ if text.starts_with('"') && inner.contains("\"\"") && !written().contains('\\') => {
             ("with no space between them, these are one tag", Some(text.replace("\"\"", "\" \"")))
+        }
+        _ if is_doubled(text) && !written().contains('\\') => {
+            ("this tag has a quotation mark too many", Some(format!("\"{}\"", inner.replace(">\">", ">"))))
         }
         (true, false) if has_one_pair && !inner.contains('>') => {
             ("this word form lacks its >, so it is read as a lemma", Some(format!("\"{}>\"", inner.trim_end())))
@@ -98,4 +111,14 @@ fn mistake(text: &str, written: impl Fn() -> String) -> Option<(&'static str, Op
         _ if text.starts_with('"') => ("a quotation mark here has no partner, so this is all one tag", None),
         _ => ("this tag has a quotation mark with no partner", (!inner.contains('"')).then(|| format!("\"{inner}\""))),
     })
+}
+
+#[test]
+fn a_doubled_quotation_mark_is_mended() {
+    use phigram_fixture::{assert_clean, fixed};
+    let rule = |tag: &str| format!("REMOVE V IF (1 ({tag})) ;");
+    for (written, meant) in [(r#""see"""#, r#""see""#), (r#""<see>"""#, r#""<see>""#), (r#""<see>">""#, r#""<see>""#)] {
+        assert_eq!(fixed(&rule(written)), [rule(meant)]);
+    }
+    assert_clean(&rule(r#""5"""#));
 }

@@ -4,7 +4,7 @@ use phigram_automata::{Budget, Class, Exhausted, FailureTable, SetId, StateId};
 
 use super::automaton::Delimiters;
 use super::{Alphabet, KnownAutomaton};
-use crate::ast::Repetition;
+use crate::ast::{Demand, Repetition};
 use crate::local::run::outer_tokens;
 use crate::local::{LocalRule, PartPath, Pattern, PatternKind, Size};
 use crate::{Operator, Set, SetTable};
@@ -34,7 +34,7 @@ pub struct RuleBlowup {
     pub size: Size,
     /// The repetition that causes it.
     pub culprit: Option<PartPath>,
-    /// The rule has been tried with each of them, and is harmless.
+    /// The rule has been tried with each of them, and is harmless and can still be met.
     pub remedies: Vec<Remedy>,
     /// If it rests on readings that are in unrelated sets at once, one such class and the labels of those sets.
     pub overlap: Option<(Class, Vec<String>)>,
@@ -141,8 +141,7 @@ impl Trials<'_> {
             self.culprit().map_or((None, Vec::new()), |(place, remedies)| (Some(place), remedies));
         let start = if self.rule.allowed_contexts().is_some() { &[0, 0][..] } else { &[0] };
         let anchored = PatternKind::Sequence(vec![Pattern::new(PatternKind::Start), self.rule.part(start).clone()]);
-        remedies
-            .extend(self.is_harmless(&self.rule.replacing(start, Pattern::new(anchored))).then_some(Remedy::Anchor));
+        remedies.extend(self.is_remedy(&self.rule.replacing(start, Pattern::new(anchored))).then_some(Remedy::Anchor));
         let example = OpenMatches::find(&self.automaton.search);
         RuleBlowup { size: self.automaton.size(), culprit, remedies, overlap: self.overlap(&example), example }
     }
@@ -151,17 +150,24 @@ impl Trials<'_> {
         self.blows_up(rule, &self.automaton.alphabet) == Some(false)
     }
 
+    /// A demand that no sentence can meet has a small automaton too, and is worse than a large one.
+    fn is_remedy(&self, rule: &LocalRule) -> bool {
+        let automaton = || KnownAutomaton::new(&[rule], &self.automaton.alphabet, &mut self.budget(rule));
+        let is_demand = matches!(rule.demand, Demand::Then(_));
+        self.is_harmless(rule) && !(is_demand && automaton().is_unmeetable(&mut self.budget(rule)))
+    }
+
+    fn budget(&self, rule: &LocalRule) -> Budget<'_> {
+        let states = ROOM * blowup_threshold(rule.length());
+        let steps = states.min(COUNTED_STATES) as u64 * STEPS_PER_STATE + rule.length() * STEPS_PER_TOKEN;
+        Budget::new(states, steps, self.interrupt)
+    }
+
     /// A quick look. None if it cannot tell.
     fn blows_up(&self, rule: &LocalRule, alphabet: &Alphabet) -> Option<bool> {
-        let threshold = blowup_threshold(rule.length());
-        let steps = (ROOM * threshold).min(COUNTED_STATES) as u64 * STEPS_PER_STATE + rule.length() * STEPS_PER_TOKEN;
-        let automaton = KnownAutomaton::with(
-            &[rule],
-            alphabet,
-            Delimiters::Heeded,
-            &mut Budget::new(ROOM * threshold, steps, self.interrupt),
-        );
-        (automaton.stopped != Some(Exhausted::Steps)).then(|| automaton.size().lower_bound() > threshold)
+        let automaton = KnownAutomaton::with(&[rule], alphabet, Delimiters::Heeded, &mut self.budget(rule));
+        let is_large = automaton.size().lower_bound() > blowup_threshold(rule.length());
+        (automaton.stopped != Some(Exhausted::Steps)).then_some(is_large)
     }
 
     fn culprit(&self) -> Option<(PartPath, Vec<Remedy>)> {
@@ -180,13 +186,12 @@ impl Trials<'_> {
                 let cap = 1 + caps.partition_point(|&cap| is_harmless(&capped(*count, cap))) as u32;
                 let up_to =
                     count.most.filter(|_| count.least > 1).map(|most| Repetition { least: 0, most: Some(most) });
+                let is_remedy = |count: &Repetition| self.is_remedy(&with_count(self.rule, place, *count));
                 let remedies = [
                     self.exclusion(place),
-                    up_to.filter(is_harmless).map(Remedy::UpTo),
-                    Some(Remedy::LowerCount(capped(*count, cap))),
-                    Some(Repetition { least: count.least.min(1), most: None })
-                        .filter(is_harmless)
-                        .map(Remedy::AnyCount),
+                    up_to.filter(is_remedy).map(Remedy::UpTo),
+                    Some(capped(*count, cap)).filter(is_remedy).map(Remedy::LowerCount),
+                    Some(Repetition { least: count.least.min(1), most: None }).filter(is_remedy).map(Remedy::AnyCount),
                 ];
                 return Some((place.clone(), remedies.into_iter().flatten().collect()));
             }
@@ -221,8 +226,7 @@ impl Trials<'_> {
                 _ => pending.extend((0..part.parts().len()).rev().map(|index| [&place[..], &[index]].concat())),
             }
         }
-        (!tokens.is_empty() && self.is_harmless(&rule))
-            .then(|| Remedy::Exclusion { first: first_place.clone(), tokens })
+        (!tokens.is_empty() && self.is_remedy(&rule)).then(|| Remedy::Exclusion { first: first_place.clone(), tokens })
     }
 
     /// A class is an overlap if each of its sets has another class that is in fewer of them.

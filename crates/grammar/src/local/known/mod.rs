@@ -7,6 +7,7 @@
 
 mod automaton;
 pub(super) mod blowup;
+mod demands;
 mod evidence;
 mod groups;
 mod labels;
@@ -20,7 +21,7 @@ pub use evidence::{Attestation, Evidence, EvidenceBuilder, Provenance};
 pub use groups::GroupBlowup;
 pub use readings::{Alphabet, KnownReadings};
 pub use sketch::Sketch;
-pub use tokens::{Progress, StateAtToken, StatesAtToken};
+pub use tokens::{NextWord, Progress, StateAtToken, StatesAtToken};
 
 #[cfg(test)]
 mod literal_tests;

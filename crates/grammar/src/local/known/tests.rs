@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::subsequence;
 
 use super::*;
-use crate::ast::Repetition;
+use crate::ast::{Demand, Repetition};
 use crate::local::oracle::*;
 use crate::local::{Compiled, LocalRule, Pattern, PatternKind, Size};
 use crate::logic::Assumptions;
@@ -67,6 +67,28 @@ proptest! {
             let path = Vec::from_iter([START].into_iter().chain(choices().map(|choice| words[choice])).chain([END]));
             let mut read = [SetId::START.0 as Class].into_iter().chain(choices().map(|choice| classes[choice])).chain([SetId::END.0 as Class]);
             prop_assert_eq!(read.try_fold(0, step).is_none(), rules.iter().any(|rule| breaks(rule, &path)), "{:?}", path);
+        }
+    }
+
+    #[test]
+    fn what_a_state_demands_is_what_enumeration_does(rules in any_rules(), words in subsequence(READINGS.to_vec(), 3)) {
+        let rule = &rules[0];
+        let automaton = build(&rules[..1], &words);
+        let table = &automaton.search.table;
+        let ways_on = automaton.ways_on();
+        let texts = |most: u32| (0..=most).flat_map(|length| (0..3usize.pow(length)).map(move |code| Vec::from_iter((0..length).map(|place| code / 3usize.pow(place) % 3))));
+        let path = |choices: &[usize]| Vec::from_iter([START].into_iter().chain(choices.iter().map(|&choice| words[choice])).chain([END]));
+        let occurrence = LocalRule { pattern: rule.pattern.clone(), demand: Demand::Never };
+        let is_met = texts(4).any(|text| breaks(&occurrence, &path(&text)) && !breaks(rule, &path(&text)));
+        prop_assert!(!(is_met && automaton.is_unmeetable(&mut budget())));
+        for read in texts(2) {
+            let mut classes = [SetId::START.0 as Class].into_iter().chain(read.iter().map(|&choice| class(&automaton, words[choice])));
+            let Some(state) = classes.try_fold(0, |state, class| Some(table.step(state, class)).filter(|&next| !table.is_final(next))) else { continue };
+            let own = ways_on(state);
+            prop_assert_eq!(own.may_end, !breaks(rule, &path(&read)));
+            for rest in texts(3).filter(|rest| !rest.is_empty() && !breaks(rule, &path(&[&read[..], rest].concat()))) {
+                prop_assert!(own.classes.contains(&class(&automaton, words[rest[0]])), "{:?} {:?}", read, rest);
+            }
         }
     }
 

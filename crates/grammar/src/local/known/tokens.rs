@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use phigram_automata::{Budget, Class, StateId};
 
+use super::demands::WaysOn;
+use super::labels::Labeller;
 use super::{KnownAutomaton, KnownReadings};
 use crate::ast::Demand;
 use crate::local::run::{Run, Targets, Trail, following};
@@ -31,12 +33,21 @@ pub struct StateAtToken {
     pub shortened_failure: StateId,
     /// Other states stand for the same state of the minimal automaton.
     pub is_copy: bool,
-    /// A word that fits no token breaks the rule here, since something is required to follow.
-    pub is_demanding: bool,
+    /// It is set if something that could follow at the start of the search gets the path rejected here.
+    pub demand: Option<NextWord>,
     /// Every known reading fits one of the next tokens.
     pub takes_any_word: bool,
     /// The labels of the tokens that can go on with this match.
     pub next: Vec<String>,
+}
+
+/// What has to come next, if the path is to survive.
+#[derive(Debug, PartialEq)]
+pub struct NextWord {
+    /// As a pattern. None if no word will do.
+    pub pattern: Option<String>,
+    pub takes_any_word: bool,
+    pub may_end: bool,
 }
 
 pub struct StatesAtToken {
@@ -120,6 +131,8 @@ impl KnownAutomaton {
         let is_demand = matches!(rule.demand, Demand::Then(_));
         let shown =
             reached.iter().filter(|(_, trail)| !is_demand || told.insert(run.text(**trail, Pattern::short_label)));
+        let ways_on = self.ways_on();
+        let at_start = ways_on(0);
         let state = |&(&id, &trail): &(&StateId, &Trail)| {
             let failure = search.failure(id);
             let origin = origins.get(id as usize).copied().flatten();
@@ -131,8 +144,9 @@ impl KnownAutomaton {
                 resumed: run.everywhere.get(&failure).map(|&trail| progress(trail)),
                 shortened_failure: search.shortened_failure(id),
                 is_copy: origin.is_some() && origins.iter().filter(|&&other| other == origin).count() > 1,
-                is_demanding: matches!(rule.demand, Demand::Then(_))
-                    && search.table.is_final(search.table.step(id, self.alphabet.readings().start)),
+                demand: Some(ways_on(id))
+                    .filter(|own| is_demand && !own.covers(&at_start))
+                    .map(|own| self.next_word(&own, interrupt)),
                 takes_any_word: false,
                 next: Vec::new(),
             }
@@ -147,6 +161,18 @@ impl KnownAutomaton {
             state.next.extend(crate::FxIndexSet::from_iter(tokens.iter().map(|token| token.short_label())));
         }
         Some(StatesAtToken { states, count })
+    }
+
+    fn next_word(&self, WaysOn { classes, may_end }: &WaysOn, interrupt: &dyn Fn()) -> NextWord {
+        let describe = || {
+            let budget = &mut Budget::new(ORIGIN_STATES, ORIGIN_STEPS, interrupt);
+            Labeller::new(&self.compiled, &self.alphabet).describe(classes, budget).unwrap_or_else(|_| "…".into())
+        };
+        NextWord {
+            pattern: (!classes.is_empty()).then(describe),
+            takes_any_word: classes.len() == self.alphabet.readings().len(),
+            may_end: *may_end,
+        }
     }
 
     /// For each step from one state to another that a token of the rule makes, the place of the first such token.
