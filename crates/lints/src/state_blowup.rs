@@ -181,14 +181,17 @@ mod tests {
 
     #[test]
     fn no_fix_gives_a_rule_that_can_never_be_met() {
-        for text in [
-            "RESTRICT _ [Det] TO _ []{13} [V] ;",
-            "REQUIRE [Det] []{12} THEN [V] ;",
-            "RESTRICT _ [Det] []{12} [V] TO [N] _ ;",
+        for (text, worse) in [
+            ("RESTRICT _ [Det] TO _ []{13} [V] ;", &["(*) - Det"][..]),
+            ("REQUIRE [Det] []{12} THEN [V] ;", &["[]+", "{0,12}"]),
+            ("RESTRICT _ [Det] []{12} [V] TO [N] _ ;", &["^"]),
         ] {
             let all = fixed(text);
             assert!(!all.is_empty(), "{text}");
-            all.iter().for_each(|mended| assert_clean(mended));
+            for mended in all {
+                assert!(!worse.iter().any(|part| mended.contains(part)), "{mended}");
+                assert_clean(&mended);
+            }
         }
     }
 

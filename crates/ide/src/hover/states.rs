@@ -15,6 +15,7 @@ const SHOWN_WORDS: usize = 3;
 /// In bytes: a token that is worth repeating, and a pattern or a list of tokens that fits in a line.
 const SHORT_TEXT: usize = 24;
 const LONG_TEXT: usize = 48;
+const LONG_DEMAND: usize = 300;
 
 /// `offset` and the hover's span count from the start of the statement.
 pub(super) fn at(open_grammar: OpenGrammar<'_>, site: Site, offset: u32) -> Option<Hover> {
@@ -170,7 +171,11 @@ impl Wording<'_> {
 }
 
 fn demanded(NextWord { pattern, takes_any_word, may_end }: &NextWord) -> String {
-    match (pattern.as_deref().map(code), may_end) {
+    let shortened = |pattern: &str| match pattern.match_indices(" OR ").find(|found| found.0 > LONG_DEMAND) {
+        Some((end, _)) => code(&format!("{} OR …]", &pattern[..end])),
+        None => code(pattern),
+    };
+    match (pattern.as_deref().map(shortened), may_end) {
         (None, false) => " The path is rejected, whatever follows.".into(),
         (None, true) => " The sentence must end here, or the path is rejected.".into(),
         _ if *takes_any_word => " Any word can come next, but the path is rejected if the sentence ends here.".into(),

@@ -114,28 +114,24 @@ fn a_demand_tells_that_any_other_word_rejects_the_path() {
     check_hover(
         "REQUIRE [A] THEN ¦[B] [N] ;",
         expect![[r#"
-        `[B]` matches one reading with `b`.
+            `[B]` matches one reading with `b`.
 
-        **Read so far**
+            **Read so far**
 
-        - `[A] [B]`. Next can come `[N]`.
+            - `[A] [B]`. Next must come `[N]`, or the path is rejected.
 
-        **If the next word does not fit,** the path is rejected.
-
-        The rule's failure automaton has 4 states. The one above is state 2."#]],
+            The rule's failure automaton has 4 states. The one above is state 2."#]],
     );
     check_hover(
         "RESTRICT _ [A] TO [Det] _ , _ [A] ¦[B] [N] ;",
         expect![[r#"
-        `[B]` matches one reading with `b`.
+            `[B]` matches one reading with `b`.
 
-        **Read so far**
+            **Read so far**
 
-        - `[A] [B]`. Next can come `[N]`.
+            - `[A] [B]`. Next must come `[N]`, or the path is rejected.
 
-        **If the next word does not fit,** the path is rejected.
-
-        The rule's failure automaton has 5 states. The one above is state 3."#]],
+            The rule's failure automaton has 5 states. The one above is state 3."#]],
     );
     check_hover(
         "REQUIRE [A] THEN [B] ¦[N] ;",
@@ -151,13 +147,13 @@ fn a_demand_tells_that_any_other_word_rejects_the_path() {
     check_hover(
         "REQUIRE ¦[A] THEN []{0,3} [N] ;",
         expect![[r#"
-        `[A]` matches one reading with `a`.
+            `[A]` matches one reading with `a`.
 
-        **Read so far**
+            **Read so far**
 
-        - `[A]`. Next can come `[]` or `[N]`.
+            - `[A]`. Any word can come next, but the path is rejected if the sentence ends here.
 
-        The rule's failure automaton has 6 states. The one above is state 1."#]],
+            The rule's failure automaton has 6 states. The one above is state 1."#]],
     );
 }
 
@@ -217,15 +213,13 @@ fn no_token_is_impossible_for_want_of_evidence() {
     check_hover(
         "RESTRICT _ [(\"se\")] TO _ [N] ¦[V] [B] ;",
         expect![[r#"
-        `[V]` matches one reading with `v`.
+            `[V]` matches one reading with `v`.
 
-        **Read so far**
+            **Read so far**
 
-        - `[N] [V]`. Next can come `[B]`.
+            - `[N] [V]`. Next must come `[B]`, or the path is rejected.
 
-        **If the next word does not fit,** the path is rejected.
-
-        The rule's failure automaton has 4 states. The one above is state 2."#]],
+            The rule's failure automaton has 4 states. The one above is state 2."#]],
     );
     check_hover(
         "FORBID ¦[(\"c.*\"r) - (\"cx\")] [V] ;",
@@ -484,4 +478,22 @@ fn a_phrase_grammar_shows_which_classes_may_follow_which() {
         - may follow `^` `[V]` `[Det]` `[A]` `[(pr)]`
         - may be followed by `[A]` `[N]`"#]],
     );
+}
+
+#[test]
+fn a_demand_names_all_that_keeps_the_path_alive() {
+    let outlook =
+        |text: &str| Vec::from_iter(hover(text).lines().filter(|line| line.starts_with("- "))).join("\n") + "\n";
+    let rules = [
+        "RESTRICT _ ¦[(clitic)] TO [V] [(\"-\")] _ , _ [(clitic)]+ [V] ;",
+        "RESTRICT _ ¦[Det] TO _ [Det] [(n sg) OR (n pl) OR (np)] , _ [Det] [A OR B] [N] ;",
+        "RESTRICT ¦[Det] _ TO _ [N] , [V] [Det] _ $ ;",
+    ];
+    expect![[r#"
+        - `[(clitic)]`. Next must come `[(clitic) OR V]`, or the path is rejected.
+        - `[V] [("-")] [(clitic)]`. No match needs to stay open, so the search is back at the start.
+        - `[Det]`. Next must come `[(n sg) OR (n pl) OR (np) OR A OR B]`, or the path is rejected.
+        - `[Det]`. Next must come `[N]`, or the path is rejected.
+    "#]]
+    .assert_eq(&String::from_iter(rules.map(outlook)));
 }

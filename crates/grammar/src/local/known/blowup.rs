@@ -184,8 +184,9 @@ impl Trials<'_> {
             if is_harmless(&capped(*count, 1)) {
                 let caps: Vec<u32> = (2..count.most.unwrap_or(count.least).min(HIGHEST_COUNT)).collect();
                 let cap = 1 + caps.partition_point(|&cap| is_harmless(&capped(*count, cap))) as u32;
-                let up_to =
-                    count.most.filter(|_| count.least > 1).map(|most| Repetition { least: 0, most: Some(most) });
+                // Directly before THEN, each shorter match would make the demand again, one word after another.
+                let may_vary = count.least > 1 && !self.is_before_demand(place);
+                let up_to = count.most.filter(|_| may_vary).map(|most| Repetition { least: 0, most: Some(most) });
                 let is_remedy = |count: &Repetition| self.is_remedy(&with_count(self.rule, place, *count));
                 let remedies = [
                     self.exclusion(place),
@@ -200,6 +201,20 @@ impl Trials<'_> {
             found.iter().fold(self.rule.clone(), |rule, (place, count)| with_count(&rule, place, capped(*count, 1)));
         let (place, _) = found.into_iter().next()?;
         self.is_harmless(&without_any).then_some((place, Vec::new()))
+    }
+
+    /// Whether this part can be the last thing that a rule asks for before it makes its demand.
+    fn is_before_demand(&self, place: &[usize]) -> bool {
+        let top = match self.rule.allowed_contexts() {
+            Some(_) if self.rule.part(&[0, 1]).length() > 0 => return false,
+            Some(_) => &[0, 0][..],
+            None => &[0],
+        };
+        let is_last = |depth: usize| match self.rule.part(&place[..depth]).kind() {
+            PatternKind::Sequence(parts) => place[depth] + 1 == parts.len(),
+            _ => true,
+        };
+        matches!(self.rule.demand, Demand::Then(_)) && place.starts_with(top) && (top.len()..place.len()).all(is_last)
     }
 
     /// Keeps a new match from beginning inside the repetition, if one set begins every match.

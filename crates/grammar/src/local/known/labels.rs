@@ -36,11 +36,21 @@ struct Term {
 }
 
 impl<'a> Labeller<'a> {
+    /// It also names the operands of a token's `OR`s, so the alphabet must tell those apart.
     pub fn new(compiled: &'a Compiled, alphabet: &Alphabet) -> Self {
+        Self::with(compiled, operands(compiled), alphabet)
+    }
+
+    /// It names only whole tokens, and so is right over any alphabet of the rule.
+    pub fn of_tokens(compiled: &'a Compiled, alphabet: &Alphabet) -> Self {
+        Self::with(compiled, std::iter::empty(), alphabet)
+    }
+
+    fn with(compiled: &'a Compiled, more: impl Iterator<Item = (&'a Set, &'a str)>, alphabet: &Alphabet) -> Self {
         let labels = compiled.labels[SetTable::FIRST_SET as usize..].iter().map(|label| inside_brackets(label));
         let mut table = SetTable::default();
         let mut sets = vec![("^", Vec::new()), ("$", Vec::new())];
-        for (set, text) in compiled.tested_sets().iter().zip(labels).chain(operands(compiled)) {
+        for (set, text) in compiled.tested_sets().iter().zip(labels).chain(more) {
             if table.add(set).0 as usize == sets.len() {
                 sets.push((text, Vec::new()));
             }

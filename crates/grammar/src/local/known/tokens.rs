@@ -166,7 +166,7 @@ impl KnownAutomaton {
     fn next_word(&self, WaysOn { classes, may_end }: &WaysOn, interrupt: &dyn Fn()) -> NextWord {
         let describe = || {
             let budget = &mut Budget::new(ORIGIN_STATES, ORIGIN_STEPS, interrupt);
-            Labeller::new(&self.compiled, &self.alphabet).describe(classes, budget).unwrap_or_else(|_| "…".into())
+            Labeller::of_tokens(&self.compiled, &self.alphabet).describe(classes, budget).unwrap_or_else(|_| "…".into())
         };
         NextWord {
             pattern: (!classes.is_empty()).then(describe),
