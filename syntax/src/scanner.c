@@ -298,11 +298,16 @@ static bool bare_tag(Input *in) {
   return accept(in, BARE_TAG, word_end(in, word_end(in, 0, ">()|"), "()|?*+{"));
 }
 
+// Quoted text is no name, but is taken for one, so that the mistake stays inside its pattern.
+static bool pattern_name(Input *in) {
+  return (at(in, 0) == '"' ? tag : word)(in, PATTERN_NAME, NOT_IN_PATTERN_NAMES);
+}
+
 static bool real_token(Input *in) {
   return punctuation(in) || symbol(in) || keyword(in) || (at(in, 0) == '"' && tag(in, WORDFORM, "")) ||
          name(in, SET_NAME, ")") || word(in, BRACKET_NAME, ")]") || tag(in, TAG, "") ||
          tag(in, INNER_TAG, ")") || word(in, POSITION, "()") || name(in, NAME, "") || word(in, SECTION_NAME, "") ||
-         word(in, VALUE, "") || tag(in, PROGRAM, "") || word(in, PATTERN_NAME, NOT_IN_PATTERN_NAMES) || bare_tag(in);
+         word(in, VALUE, "") || tag(in, PROGRAM, "") || pattern_name(in) || bare_tag(in);
 }
 
 // Takes what cannot be read, up to a `;`, a comment or the end of the line.

@@ -75,7 +75,10 @@ fn parse(program: &Program, text: &str) -> Result<Query, QueryError> {
     let statement = &source.items[0].statement;
     let whole = Span::new(0, HEAD.len() + text.len());
     let written = match (&statement.kind, statement.problems.first(), source.items.get(1)) {
-        _ if text.trim().is_empty() => return Err(error(whole, "a query is a pattern, such as [(det)] [(n)]".into())),
+        // The parser's message would be about the `=` of the head.
+        (StatementKind::Local(Local::Pattern { value, .. }), ..) if value.span == Span::default() => {
+            return Err(error(whole, "a query is a pattern, such as [(det)] [(n)]".into()));
+        }
         (_, Some(problem), _) => return Err(error(problem.span, problem.message.clone())),
         (StatementKind::Local(Local::Pattern { value, .. }), _, None) => value,
         (.., more) => return Err(error(more.map_or(whole, |more| more.span), "a query is one pattern".into())),
@@ -99,8 +102,13 @@ fn parse(program: &Program, text: &str) -> Result<Query, QueryError> {
 
 fn mistake(program: &Program, used: Use<'_>) -> Option<(Span, String)> {
     let undefined = |kind: &str, name: &str, known: Vec<&std::sync::Arc<str>>, tag: String| {
+        let misuse = match kind {
+            "pattern" => program.misuse_as_pattern(name),
+            // A query often has a tag as Apertium writes it, and the advice below takes its signs off.
+            _ => program.misuse_as_set(name).filter(|_| !name.starts_with('<')),
+        };
         let hint = match nearest(name, known.iter().map(|known| &***known)) {
-            None if kind == "pattern" && program.sets.latest(name).is_some() => format!("; a set is written [{name}]"),
+            _ if let Some(misuse) = misuse => format!("; {misuse}"),
             None if program.files.is_empty() => format!("; a tag is written {tag}, and a name needs a grammar"),
             None => format!("; a tag is written {tag}"),
             guess => did_you_mean(guess),

@@ -12,7 +12,7 @@ impl SampleRunner<'_> {
         self.program.one_line(&self.program.origin(self.grammar[step].origin))
     }
 
-    /// For the words that have or had the rule's target: `on 'limit', -1C Det: 'this' also has a prn reading`.
+    /// For the words that have or had the rule's target: `on 'limit', -1C Det: 'this' also has the reading "this" prn`.
     pub(crate) fn reasons(&self, rule: &Rule, run: &Run) -> Vec<String> {
         let misses = run.trace.misses.iter().filter(|(word, miss)| match miss {
             Miss::NoTarget => self.absent_target(rule, run, word).is_some(),
@@ -72,8 +72,8 @@ fn cause(failure: &Failure) -> String {
         Cause::Outside => "there is no word there".into(),
         Cause::Lacks => format!("{word} has no such reading"),
         Cause::Disagrees => format!("{word} does not agree with what was matched before"),
-        Cause::AlsoHas(reading) => format!("{word} also has {}", named(reading)),
-        Cause::Has(reading) => format!("{word} has {}", named(reading)),
+        Cause::AlsoHas(reading) => format!("{word} also has the reading {reading}"),
+        Cause::Has(reading) => format!("{word} has the reading {reading}"),
         Cause::Blinded => {
             format!("vislcg3 no longer finds this set in {word}, since a test with no / has failed there")
         }
@@ -81,16 +81,5 @@ fn cause(failure: &Failure) -> String {
         Cause::Barrier => format!("{word} is a barrier"),
         Cause::Origin => format!("the scan may not pass {word}"),
         Cause::Negated => format!("it holds for {word}"),
-    }
-}
-
-/// `a prn reading ("this" prn sg)`
-fn named(reading: &str) -> String {
-    match phigram_stream::split_tags(reading).get(1) {
-        Some(tag) if tag.to_lowercase().starts_with(['a', 'e', 'i', 'o', 'u']) => {
-            format!("an {tag} reading ({reading})")
-        }
-        Some(tag) => format!("a {tag} reading ({reading})"),
-        None => format!("the reading {reading}"),
     }
 }

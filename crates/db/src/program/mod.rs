@@ -2,6 +2,7 @@
 
 mod cg;
 mod keys;
+mod misuse;
 mod phrases;
 mod sets;
 mod site;

@@ -140,26 +140,14 @@ impl Resolver {
     }
 
     fn hint(&self, kind: NameKind, name: &str) -> String {
-        match kind {
-            NameKind::Pattern if self.program.sets.was_ever_defined(name) => {
-                format!("; a set goes in brackets, as in [{name}]")
-            }
-            NameKind::Pattern if matches!(name, "THEN" | "IS") => {
-                format!("; {name} belongs to REQUIRE, and comes once")
-            }
-            NameKind::Pattern if name == "_" => {
-                "; _ belongs to RESTRICT, and stands once in each context, outside all parentheses".into()
-            }
-            NameKind::Pattern if name == "TO" => "; TO belongs to RESTRICT, and comes once".into(),
-            NameKind::Pattern if name.starts_with(char::is_lowercase) => format!("; a tag is written [({name})]"),
-            NameKind::Set if self.program.patterns.contains_key(name) => {
-                "; a pattern's name goes outside the brackets".into()
-            }
-            NameKind::Set if name.starts_with(['"', '<']) || name == "*" => {
-                format!("; a tag goes in parentheses, as in ({name})")
-            }
-            NameKind::Set if name.contains(['+', '|']) => "; an operator needs a space on each side".into(),
-            _ => String::new(),
-        }
+        let hint = match kind {
+            NameKind::Pattern => self
+                .program
+                .misuse_as_pattern(name)
+                .or_else(|| name.starts_with(char::is_lowercase).then(|| format!("a tag is written [({name})]"))),
+            NameKind::Set => self.program.misuse_as_set(name),
+            _ => None,
+        };
+        hint.map(|hint| format!("; {hint}")).unwrap_or_default()
     }
 }

@@ -108,11 +108,11 @@ fn a_rule_that_does_not_fire_says_which_test_failed_and_why() {
     ];
     expect![[r#"
         SELECT N IF (-2C Det)
-          expected SELECT on line 2 to fire, but it does not: on 'fly', -2C Det: 'this' also has a prn reading ("this" prn)
+          expected SELECT on line 2 to fire, but it does not: on 'fly', -2C Det: 'this' also has the reading "this" prn
         SELECT N IF (-1 A) (-1 B) (-2 B)
           expected SELECT on line 2 to fire, but it does not: on 'fly', -1 B: 'old' has no such reading
         SELECT N IF (NOT -1 A)
-          expected SELECT on line 2 to fire, but it does not: on 'fly', NOT -1 A: 'old' has an a reading ("old" a)
+          expected SELECT on line 2 to fire, but it does not: on 'fly', NOT -1 A: 'old' has the reading "old" a
         SELECT N IF (1 A)
           expected SELECT on line 2 to fire, but it does not: on 'fly', 1 A: there is no word there
         SELECT N IF (*-1 B)

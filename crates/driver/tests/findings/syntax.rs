@@ -507,3 +507,125 @@ fn many_rules_with_no_semicolon_are_one_finding() {
     );
     assert_eq!(fixed(&rules(11, "")), [rules(11, " ;")]);
 }
+
+#[test]
+fn a_slip_in_the_notation_is_told_as_what_it_is() {
+    check_each(
+        &[
+            "WORD \"guard\"=(n) ;",
+            "WORD \"guard\"=(\"guard\" n) ;",
+            "WORD \"=\" (n) ;",
+            "FORBID name: [A] [B] ;",
+            "REQUIRE name : [A] THEN [B] ;",
+            "RESTRICT: name _ [A] TO [B] _ ;",
+            "SELECT name: N IF (1 V) ;",
+            "SELECT: name N IF (1 V) ;",
+            "FORBID [Det] OR [N] ;",
+            "FORBID [Det] AND [N] ;",
+            "FORBID [V] - [N] ;",
+            "FORBID [Det], [N] ;",
+            "FORBID [V-N] ;",
+            "FORBID [V -N] ;",
+            "FORBID [V- N] ;",
+            "FORBID [V-(n sg)] ;",
+            "REMOVE V-N ;",
+            "REMOVE V-(n) ;",
+            "LIST V-inf = inf ; REMOVE V-imf ;",
+            "FORBID \"casa\" ;",
+            "FORBID [Det] (\"a b\"i|[V]) [N] ;",
+            "PATTERN \"casa\" = [N] ;",
+        ],
+        expect![[r#"
+            > WORD "guard"=(n) ;
+            syntax, line 2 «"guard"=(n)»
+              WORD needs a space between its word and the =
+
+            > WORD "guard"=("guard" n) ;
+            syntax, line 2 «"guard"=("guard"»
+              WORD needs a space between its word and the =
+
+            > WORD "=" (n) ;
+            syntax, line 2 «(n)»
+              "=" needs an = after it
+
+            > FORBID name: [A] [B] ;
+            syntax, line 2 «name:»
+              a rule's name is joined to its keyword by a colon, with no space, as in FORBID:name
+
+            > REQUIRE name : [A] THEN [B] ;
+            syntax, line 2 «name»
+              a rule's name is joined to its keyword by a colon, with no space, as in REQUIRE:name
+
+            > RESTRICT: name _ [A] TO [B] _ ;
+            syntax, line 2 «name»
+              a rule's name is joined to its keyword by a colon, with no space, as in RESTRICT:name
+
+            > SELECT name: N IF (1 V) ;
+            syntax, line 2 «name:»
+              a rule's name is joined to its keyword by a colon, with no space, as in SELECT:name
+
+            > SELECT: name N IF (1 V) ;
+            syntax, line 2 «name»
+              a rule's name is joined to its keyword by a colon, with no space, as in SELECT:name
+
+            > FORBID [Det] OR [N] ;
+            undefined-pattern, line 2 «OR»
+              there is no pattern named OR; write | between alternatives, as in [Det] | [N]
+
+            > FORBID [Det] AND [N] ;
+            undefined-pattern, line 2 «AND»
+              there is no pattern named AND; the parts of a pattern just follow each other, as in [Det] [N]
+
+            > FORBID [V] - [N] ;
+            undefined-pattern, line 2 «-»
+              there is no pattern named -; to leave readings out, write - inside the brackets, as in [(*) - N]
+
+            > FORBID [Det], [N] ;
+            syntax, line 2 «,»
+              a pattern has no commas; write its parts one after another, or with | between alternatives
+
+            > FORBID [V-N] ;
+            undefined-set, line 2 «V-N»
+              there is no set named V-N; an operator needs a space on each side
+
+            > FORBID [V -N] ;
+            syntax, line 2 «-N»
+              the operator in -N needs a space and then a set after it
+
+            > FORBID [V- N] ;
+            syntax, line 2 «N»
+              the operator in V- needs a space on each side
+
+            > FORBID [V-(n sg)] ;
+            syntax, line 2 «V-(n»
+              the operator in V-(n needs a space on each side
+
+            > REMOVE V-N ;
+            undefined-set, line 2 «V-N»
+              there is no set named V-N; an operator needs a space on each side
+
+            > REMOVE V-(n) ;
+            syntax, line 2 «V-(n»
+              the operator in V-(n needs a space on each side
+
+            > LIST V-inf = inf ; REMOVE V-imf ;
+            undefined-set, line 2 «V-imf»
+              there is no set named V-imf; did you mean V-inf?
+              unsafe fix: Change to V-inf
+                - LIST V-inf = inf ; REMOVE V-imf ;
+                + LIST V-inf = inf ; REMOVE V-inf ;
+
+            > FORBID "casa" ;
+            syntax, line 2 «"casa"»
+              a tag in a pattern goes in brackets and parentheses, as in [("casa")]
+
+            > FORBID [Det] ("a b"i|[V]) [N] ;
+            syntax, line 2 «"a b"i»
+              a tag in a pattern goes in brackets and parentheses, as in [("a b"i)]
+
+            > PATTERN "casa" = [N] ;
+            syntax, line 2 «"casa"»
+              the name of a pattern has no quotation marks
+        "#]],
+    );
+}

@@ -8,7 +8,16 @@ use crate::{RuleType, did_you_mean, nearest};
 
 /// The first place where the statement goes wrong, and what to say about it.
 pub(super) fn first_flaw(root: Node<'_>, text: &str) -> Option<(Span, String)> {
-    if root.tokens().any(|token| matches!(token.kind(), Kind::Missing | Kind::Stray)) {
+    let is_flawed = root.tokens().any(|token| matches!(token.kind(), Kind::Missing | Kind::Stray));
+    // In a local rule, the misplaced name passes for a part of the pattern.
+    let may_misname = match root.kind() {
+        Kind::Rule | Kind::Approximate => is_flawed,
+        kind => matches!(kind, Kind::Forbid | Kind::Require),
+    };
+    if may_misname && let Some(flaw) = misplaced_name(root) {
+        return Some(flaw);
+    }
+    if is_flawed {
         return find(root, root, root, text);
     }
     let last = root.tokens().next_back().filter(|last| last.kind() != Kind::Semicolon)?;
@@ -18,6 +27,24 @@ pub(super) fn first_flaw(root: Node<'_>, text: &str) -> Option<(Span, String)> {
         || keyword.starts_with("CMDARGS")
         || matches!(root.kind(), Kind::Rule | Kind::End | Kind::LoneWordform);
     (!may_stay_open).then(|| (last.span(), format!("this {keyword} needs a ; at its end")))
+}
+
+/// `FORBID name:`, `FORBID name :` or `FORBID: name`.
+fn misplaced_name(rule: Node<'_>) -> Option<(Span, String)> {
+    let mut tokens = rule.tokens().filter(|token| token.kind() != Kind::Wordform && !token.text().is_empty()).skip(1);
+    let (first, second) = (tokens.next()?, tokens.next()?);
+    let is_name = |token: Node<'_>| matches!(token.kind(), Kind::SetName | Kind::PatternName);
+    let (token, name) = match first.text().strip_suffix(':') {
+        Some("") if is_name(second) => (second, second.text()),
+        Some(name) if is_name(first) => (first, name),
+        None if is_name(first) && second.text().split_whitespace().next() == Some(":") => (first, first.text()),
+        _ => return None,
+    };
+    let keyword = keyword_of(rule);
+    Some((
+        token.span(),
+        format!("a rule's name is joined to its keyword by a colon, with no space, as in {keyword}:{name}"),
+    ))
 }
 
 fn find(root: Node<'_>, statement: Node<'_>, parent: Node<'_>, text: &str) -> Option<(Span, String)> {
@@ -66,6 +93,10 @@ impl<'a> Flaw<'a> {
     }
 
     fn explain(&self, kind: Kind) -> (Span, String) {
+        if self.last.kind() == Kind::SetName && ["+(", "-(", "|("].iter().any(|signs| self.last.text().contains(signs))
+        {
+            return (self.last.span(), spaceless_operator(self.last.text()));
+        }
         if kind == Kind::Stray {
             return (self.found_span().unwrap_or(self.last.span()), self.stray());
         }
@@ -107,6 +138,8 @@ impl<'a> Flaw<'a> {
                 format!("{keyword} needs a target: the set of readings that it acts on, such as Noun or (n sg)")
             }
             (Kind::Rule, _) => self.missing_in_rule(&keyword),
+            (Kind::Reading, _) if is_glued_operator(self.found()) => glued_operator(self.found().trim_end_matches(']')),
+            (Kind::Reading, _) if last.len() > 1 && last.ends_with(['+', '-', '|']) => spaceless_operator(last),
             (Kind::Reading, _) => {
                 "this reading needs a closing ]; join several sets with OR, + or -, and put tags in parentheses".into()
             }
@@ -262,8 +295,8 @@ impl<'a> Flaw<'a> {
             Kind::Rule => format!("this rule needs a test in parentheses or a ; before {found}"),
             Kind::Set => format!("this SET needs an operator such as OR, + or -, or a ;, before {found}"),
             Kind::Word => format!("each reading of a WORD goes in parentheses, as in ({found})"),
-            Kind::Forbid | Kind::Require | Kind::Pattern if found.starts_with('"') => {
-                format!("a tag in a pattern goes in brackets and parentheses, as in [({found})]")
+            Kind::Forbid | Kind::Require | Kind::Pattern if found.starts_with(',') && keyword != "RESTRICT" => {
+                "a pattern has no commas; write its parts one after another, or with | between alternatives".into()
             }
             _ => format!("this {keyword} needs a ; before {found}"),
         }
@@ -281,6 +314,10 @@ fn is_glued_operator(word: &str) -> bool {
 
 fn glued_operator(word: &str) -> String {
     format!("the operator in {word} needs a space and then a set after it")
+}
+
+fn spaceless_operator(word: &str) -> String {
+    format!("the operator in {word} needs a space on each side")
 }
 
 fn arguments(keyword: &str) -> &'static str {

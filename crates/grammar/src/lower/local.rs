@@ -11,7 +11,11 @@ impl Lowering<'_> {
         let mut patterns = node.children_of(Kind::Choice);
         Some(match node.kind() {
             Kind::Pattern => {
-                Local::Pattern { name: name_in(node, Kind::PatternName), value: self.pattern_or_empty(patterns.next()) }
+                let name = name_in(node, Kind::PatternName);
+                if name.text.starts_with('"') {
+                    self.error(name.span, "the name of a pattern has no quotation marks");
+                }
+                Local::Pattern { name, value: self.pattern_or_empty(patterns.next()) }
             }
             Kind::Require if keyword_of(node) == "RESTRICT" => self.restriction(node),
             Kind::Forbid | Kind::Require => Local::Rule {
@@ -74,6 +78,9 @@ impl Lowering<'_> {
     fn word(&mut self, node: Node<'_>) -> Local {
         let mut form = name_in(node, Kind::Tag);
         match form.text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).filter(|text| !text.is_empty()) {
+            _ if node.child(Kind::Equals).is_none() && form.text.get(1..).is_some_and(|rest| rest.contains("\"=")) => {
+                self.error(form.span, "WORD needs a space between its word and the =")
+            }
             Some(text) => {
                 let bare =
                     text.strip_prefix('<').and_then(|text| text.strip_suffix('>')).filter(|text| !text.is_empty());
@@ -120,7 +127,13 @@ impl Lowering<'_> {
             Kind::Anchor if node.text() == "^" => Form::Start,
             Kind::Anchor => Form::End,
             Kind::Tag => Form::Tag(self.tags([node].into_iter())),
-            _ => Form::Name(name(node)),
+            _ => {
+                if node.text().starts_with('"') {
+                    let why = format!("a tag in a pattern goes in brackets and parentheses, as in [({})]", node.text());
+                    self.error(node.span(), why);
+                }
+                Form::Name(name(node))
+            }
         };
         PatternExpression { span: node.span(), kind }
     }
