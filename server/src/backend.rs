@@ -186,6 +186,15 @@ impl Backend {
         Ok(())
     }
 
+    /// Editors format on saving, and a failed request would interrupt that. So a refusal comes as a message.
+    async fn format(&self, document: TextDocumentIdentifier, within: Option<Range>) -> Result<Option<Vec<TextEdit>>> {
+        let edits = self.queue.about(document, move |own| Ok(structure::formatting(own, within))).await?;
+        if let Some(Err(why)) = &edits {
+            self.client.show_message(MessageType::WARNING, format!("The file is not formatted: {why}.")).await;
+        }
+        Ok(edits.and_then(|edits| edits.ok()))
+    }
+
     async fn doctor(&self, params: setup::Params) -> Result<Option<protocol::Text>> {
         self.setup(params, setup::Task::doctor).await
     }
@@ -399,11 +408,11 @@ impl LanguageServer for Backend {
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.queue.about(params.text_document, |own| Ok(structure::formatting(own, None))).await
+        self.format(params.text_document, None).await
     }
 
     async fn range_formatting(&self, params: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.queue.about(params.text_document, move |own| Ok(structure::formatting(own, Some(params.range)))).await
+        self.format(params.text_document, Some(params.range)).await
     }
 
     async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {

@@ -22,6 +22,7 @@ pub(crate) struct ClientFeatures {
     pub lacks_markdown: bool,
     pub nests_symbols: bool,
     pub prepares_renames: bool,
+    pub takes_snippets: bool,
 }
 
 impl ClientFeatures {
@@ -35,6 +36,7 @@ impl ClientFeatures {
             nests_symbols: documents.document_symbol.and_then(|own| own.hierarchical_document_symbol_support)
                 == Some(true),
             prepares_renames: documents.rename.and_then(|own| own.prepare_support) == Some(true),
+            takes_snippets: documents.completion.and_then(|own| own.completion_item?.snippet_support) == Some(true),
             encoding: if encodings.contains(&PositionEncodingKind::UTF8) { Encoding::Utf8 } else { Encoding::Utf16 },
             watches_files: workspace.did_change_watched_files.and_then(|own| own.dynamic_registration) == Some(true),
             takes_relative_patterns: workspace.did_change_watched_files.and_then(|own| own.relative_pattern_support)

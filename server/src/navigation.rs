@@ -59,20 +59,29 @@ pub(crate) fn rename(document: &Document<'_>, offset: u32, name: &str) -> Answer
 pub(crate) fn completion(document: &Document<'_>, offset: u32) -> Option<CompletionResponse> {
     let found = phigram_ide::completions(&document.snapshot, &document.path, offset)?;
     let range = document.range(found.span);
-    let items = found.items.into_iter().enumerate().map(|(rank, item)| CompletionItem {
-        kind: Some(match item.kind {
-            CompletionKind::Keyword => CompletionItemKind::KEYWORD,
-            CompletionKind::Position => CompletionItemKind::VALUE,
-            CompletionKind::Set => CompletionItemKind::CLASS,
-            CompletionKind::Template => CompletionItemKind::FUNCTION,
-            CompletionKind::Label => CompletionItemKind::REFERENCE,
-            CompletionKind::Tag => CompletionItemKind::ENUM_MEMBER,
-        }),
-        detail: item.detail,
-        sort_text: Some(format!("{rank:04}")),
-        text_edit: Some(TextEdit::new(range, item.text.clone()).into()),
-        label: item.text,
-        ..Default::default()
+    let items = found.items.into_iter().enumerate().filter_map(|(rank, item)| {
+        let snippet = match item.kind {
+            CompletionKind::Snippet(_) if !document.converter.client.takes_snippets => return None,
+            CompletionKind::Snippet(body) => Some(body),
+            _ => None,
+        };
+        Some(CompletionItem {
+            kind: Some(match item.kind {
+                CompletionKind::Keyword => CompletionItemKind::KEYWORD,
+                CompletionKind::Position => CompletionItemKind::VALUE,
+                CompletionKind::Set => CompletionItemKind::CLASS,
+                CompletionKind::Template => CompletionItemKind::FUNCTION,
+                CompletionKind::Label => CompletionItemKind::REFERENCE,
+                CompletionKind::Tag => CompletionItemKind::ENUM_MEMBER,
+                CompletionKind::Snippet(_) => CompletionItemKind::SNIPPET,
+            }),
+            detail: item.detail,
+            sort_text: Some(format!("{rank:04}")),
+            insert_text_format: snippet.map(|_| InsertTextFormat::SNIPPET),
+            text_edit: Some(TextEdit::new(range, snippet.unwrap_or(&item.text).into()).into()),
+            label: item.text,
+            ..Default::default()
+        })
     });
     Some(CompletionList { is_incomplete: !found.is_complete, items: items.collect() }.into())
 }

@@ -1,7 +1,7 @@
 //! Requests about the shape of a file.
 #![allow(deprecated, reason = "the symbols' field `deprecated` must be given")]
 
-use phigram_ide::{FoldKind, Heading, HeadingKind};
+use phigram_ide::{FoldKind, FormatError, Heading, HeadingKind};
 use phigram_syntax::Span;
 use serde_json::json;
 use tower_lsp_server::ls_types::*;
@@ -131,11 +131,10 @@ pub(crate) fn lenses(document: &Document<'_>) -> Option<Vec<CodeLens>> {
     phigram_ide::sentences(&document.snapshot, &document.path).map(|all| all.into_iter().map(lens).collect())
 }
 
-pub(crate) fn formatting(document: &Document<'_>, within: Option<Range>) -> Option<Vec<TextEdit>> {
-    // Editors format on saving, and an error would interrupt that.
-    let mut edits = phigram_ide::format_edits(&document.snapshot, &document.path)?.ok()?;
-    if let Some(within) = within.map(|range| document.span(range)) {
-        edits.retain(|(span, _)| within.start <= span.start && span.start <= within.end);
-    }
-    Some(edits.into_iter().map(|(span, text)| TextEdit::new(document.range(span), text)).collect())
+pub(crate) fn formatting(document: &Document<'_>, within: Option<Range>) -> Option<Result<Vec<TextEdit>, FormatError>> {
+    let within = within.map(|range| document.span(range));
+    Some(phigram_ide::format_edits(&document.snapshot, &document.path)?.map(|mut edits| {
+        edits.retain(|(span, _)| within.is_none_or(|within| within.start <= span.start && span.start <= within.end));
+        edits.into_iter().map(|(span, text)| TextEdit::new(document.range(span), text)).collect()
+    }))
 }

@@ -241,3 +241,53 @@ fn an_edit_elsewhere_does_not_fail_a_request() {
     let answer = client.wait_for(|message| message["id"] == id);
     assert!(answer["result"]["contents"].is_object(), "{answer}");
 }
+
+#[test]
+fn a_rule_is_found_and_renamed_in_sample_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let top = folder.path().canonicalize().unwrap();
+    std::fs::write(top.join("phigram.toml"), "samples = ['cases.txt']").unwrap();
+    std::fs::write(top.join("cases.txt"), "^a/a<n>/a<v>$\n# expect: fires old\n# expect: silent older\n").unwrap();
+    let [grammar, cases] = ["g.cg3", "cases.txt"].map(|name| uri(&top.join(name)));
+    let mut client = Client::start(json!({}));
+    client.open(&grammar, "REMOVE:old (v) ;\nREMOVE:older (x) ;");
+    let params = json!({
+        "textDocument": { "uri": grammar }, "position": { "line": 0, "character": 8 },
+        "newName": "new", "context": { "includeDeclaration": false },
+    });
+    let used = range((1, 16), (1, 19));
+    assert_eq!(
+        client.request("textDocument/references", params.clone())["result"],
+        json!([{ "uri": cases, "range": used }])
+    );
+    assert_eq!(
+        client.request("textDocument/rename", params)["result"]["changes"],
+        json!({ grammar: [{ "range": range((0, 7), (0, 10)), "newText": "new" }], cases: [{ "range": used, "newText": "new" }] })
+    );
+}
+
+#[test]
+fn snippets_go_only_to_a_client_that_takes_them() {
+    let offered = |takes_them: bool| {
+        let item = json!({ "completionItem": { "snippetSupport": takes_them } });
+        let mut client = Client::start(json!({ "textDocument": { "completion": item } }));
+        client.open(DOCUMENT, "forb");
+        let items = client.request("textDocument/completion", at(0, 4))["result"]["items"].take();
+        let shown = |item: &Value| json!([item["textEdit"]["newText"], item["insertTextFormat"]]);
+        Value::from_iter(items.as_array().unwrap().iter().map(shown))
+    };
+    assert_eq!(offered(false), json!([["FORBID", null]]));
+    assert_eq!(offered(true), json!([["FORBID", null], ["FORBID:${1:name} [${2:First}] [${3:Second}] ;", 2]]));
+}
+
+#[test]
+fn a_file_that_cannot_be_formatted_gets_a_message_with_the_line() {
+    let mut client = opened("REMOVE  (v) ;\nREMOVE (v) IF (1 (n) ;\n");
+    let options = json!({ "tabSize": 4, "insertSpaces": true });
+    let id = client.ask("textDocument/formatting", json!({ "textDocument": { "uri": DOCUMENT }, "options": options }));
+    let mut next = || client.wait_for(|message| message["id"] == id || message["method"] == "window/showMessage");
+    let mut both = [next(), next()];
+    both.sort_by_key(|message| message["id"] == id);
+    assert_eq!(both[0]["params"]["message"], "The file is not formatted: on line 2, this test needs a ) to close it.");
+    assert_eq!(both[1].get("result"), Some(&Value::Null));
+}

@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::keywords::{self, Class, Keyword};
 use crate::outline::distance;
+use crate::snippets::SNIPPETS;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CompletionKind {
@@ -22,6 +23,8 @@ pub enum CompletionKind {
     Template,
     Label,
     Tag,
+    /// A whole statement with blanks, to be written in place of the item's text.
+    Snippet(&'static str),
 }
 
 #[derive(Debug)]
@@ -44,6 +47,9 @@ pub struct Completions {
 const MOST: usize = 300;
 /// Stands for a name or a tag.
 const ANY_WORD: &str = "x";
+const BRACKETS: &str = "()[]{;,";
+/// These end a word too in a pattern, but can be part of a tag or of a set's name.
+const PATTERN_SIGNS: &str = "|?*+}^$=";
 
 pub fn completions(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Completions> {
     let (program, source) = snapshot.open_file(path)?;
@@ -51,7 +57,11 @@ pub fn completions(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Comp
         return super::expectations::completions(snapshot.open_grammar(path)?, source, offset);
     }
     let is_local = program.file(path)?.input.dialect(snapshot.db()) == Dialect::Local;
-    let place = Cursor::new(snapshot.open_grammar(path)?, source, path, offset);
+    let open_grammar = snapshot.open_grammar(path)?;
+    let cursor = |ends: &[&str]| Cursor::new(open_grammar, source, path, offset, &ends.concat());
+    let whole = cursor(&[BRACKETS]);
+    let part = cursor(&[BRACKETS, PATTERN_SIGNS]);
+    let place = if part.before != whole.before && part.read(ANY_WORD).is_some() { part } else { whole };
     let (mut items, is_complete) = place.candidates(is_local);
     let is_complete = is_complete && items.len() <= MOST;
     items.sort_by_cached_key(|item| distance(&item.text, &place.typed));
@@ -82,18 +92,21 @@ struct Cursor<'a> {
     is_unified: bool,
     /// The statement up to the word.
     before: String,
+    /// No statement is under way. A header such as `SECTION` needs no `;` to end it.
+    is_between_statements: bool,
     /// The sets of the statements before this one can be used.
     order: u32,
 }
 
 impl<'a> Cursor<'a> {
-    fn new(open_grammar: OpenGrammar<'a>, source: &SourceFile, path: &Path, offset: u32) -> Self {
+    /// The word begins after a space, or after one of the `ends`.
+    fn new(open_grammar: OpenGrammar<'a>, source: &SourceFile, path: &Path, offset: u32, ends: &str) -> Self {
         let program = open_grammar.program();
         let letters = source.text.byte_slice(..offset as usize);
         let word = letters
             .chars_at(letters.len_chars())
             .reversed()
-            .take_while(|&last| !last.is_whitespace() && !"()[]{;,".contains(last));
+            .take_while(|&last| !last.is_whitespace() && !ends.contains(last));
         let word: String = String::from_iter(word).chars().rev().collect();
         let typed = word.strip_prefix("$$").or(word.strip_prefix("&&")).unwrap_or(&word);
         let start = offset - word.len() as u32;
@@ -103,6 +116,9 @@ impl<'a> Cursor<'a> {
             item.span.end > start || item.tokens().next_back().is_none_or(|last| last.0 != Kind::Semicolon)
         });
         let before = open.map(|site| source.slice(Span { start: program.item(site).span.start, end: start }));
+        let is_between_statements = open.is_none_or(|site| {
+            matches!(program.statement(site).kind, StatementKind::Section { .. } | StatementKind::Nothing)
+        });
         // A fragment's first line still sees all that comes before its INCLUDE.
         let first =
             || program.sites().find(|&site| *program.head(site).path == *path).map_or(u32::MAX, |site| site.order);
@@ -113,6 +129,7 @@ impl<'a> Cursor<'a> {
             typed: typed.to_lowercase(),
             is_unified: typed.len() < word.len(),
             before: before.unwrap_or_default(),
+            is_between_statements,
             order: site.map_or_else(first, |site| site.order + u32::from(open.is_none())),
         }
     }
@@ -155,7 +172,7 @@ impl<'a> Cursor<'a> {
             .chain(is_local.then_some((Class::Local, "FORBID")))
             .filter(|class| (is_at_start || class.0 == Class::Flag) && is_keyword(class.1))
         {
-            items.extend(self.words(class, CompletionKind::Keyword));
+            items.extend(self.words(class, CompletionKind::Keyword).chain(self.snippets(class)));
         }
         items.extend(self.words(Class::Inner, CompletionKind::Keyword).filter(|item| is_keyword(&item.text)));
         (items, self.typed.is_empty())
@@ -171,6 +188,15 @@ impl<'a> Cursor<'a> {
             text: word.into(),
             kind,
             detail: Some(meaning.into()),
+        })
+    }
+
+    fn snippets(&self, class: Class) -> impl Iterator<Item = Completion> {
+        let all = SNIPPETS.iter().filter(move |own| self.is_between_statements && own.class == class);
+        all.filter(|own| self.fits(own.name)).map(|own| Completion {
+            text: own.name.into(),
+            kind: CompletionKind::Snippet(own.body),
+            detail: Some(own.meaning.into()),
         })
     }
 

@@ -14,6 +14,7 @@ mod regions;
 mod rename;
 mod setup;
 mod setups;
+mod snippets;
 
 pub use colours::{Colour, colours};
 pub use completion::{Completion, CompletionKind, Completions, completions};

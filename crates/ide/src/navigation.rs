@@ -69,14 +69,16 @@ pub fn highlights(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Vec<R
     Some(mentions.into_iter().map(|mention| Reference::new(&path, mention)).collect())
 }
 
-/// The uses of the name or tag at the offset, in all the grammars that share it.
+/// The uses of the name or tag at the offset, in all the grammars that share it and in their sample files.
 pub fn references(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<Vec<Reference>> {
     let (program, source) = snapshot.open_file(path)?;
     let symbol = source.mention_at(offset)?.symbol;
     let sharers = navigation::sharers(snapshot, program, symbol);
     let all = sharers.iter().flat_map(|program| references_in(program, symbol));
     let all = all.map(|found| Reference { location: snapshot.canonical(found.location), ..found });
-    Some(Vec::from_iter(BTreeSet::from_iter(all)))
+    let in_samples = in_sample_files(snapshot, &sharers, symbol).into_iter();
+    let in_samples = in_samples.map(|location| Reference { location, is_definition: false });
+    Some(Vec::from_iter(BTreeSet::from_iter(all.chain(in_samples))))
 }
 
 /// A grammar, and all that are tied to it through files that mention the symbol.

@@ -70,6 +70,7 @@ fn renaming() {
         "LIST Č/1 = X ; REMOVE Č/1 (1 $$Č/1) (T:X) ; TEMPLATE X = [Č/1, N] ; FORBID [Č/1] [(X)] ;"
     );
     assert_eq!(renamed(text, "N"), "N is already defined, on line 1 of main.lg");
+    assert!(renamed("PATTERN ▸P = [N] ; FORBID P ;", "\"a\"").ends_with("would not be read as a name"));
     for new in ["_TARGET_", "_G_1"] {
         assert_eq!(renamed(text, new), format!("{new} is built in"));
     }
@@ -133,6 +134,17 @@ fn completion_knows_what_comes_next() {
         ("PATTERN P = [N] ; RESTRICT [V] ▸", "P _", "TO THEN"),
         ("PATTERN P = [N] ; RESTRICT [V] _ ▸", "P TO", "_ THEN"),
         ("FORBID [▸]", "N", "n"),
+        ("PATTERN NP = [N] ; FORBID [V]|▸", "NP", "N"),
+        ("PATTERN NP = [N] ; FORBID ^N▸", "NP", "N"),
+        ("PATTERN NP = [N] ; FORBID (NP|N▸) ;", "NP", "N"),
+        ("PATTERN NP = [N] ; FORBID [V]{2}N▸", "NP", "N"),
+        ("LIST L = a|b ; REMOVE (a|▸) ;", "a|b", "n"),
+        ("se▸", "select set", "remove"),
+        ("REMOVE V ;\nSECTION\n▸\nREMOVE N ;", "select list forbid sample", ""),
+        ("WITH V {\n  ▸\n} ;", "SELECT", "select list"),
+        ("REMOVE V IF (1 N)\n  ▸\n  (2 N) ;", "", "select list"),
+        ("FORBID [V]\n  ▸\n  [N] ;", "", "select forbid"),
+        ("REMOVE s▸", "SAFE", "select set sample"),
     ] {
         let (snapshot, offset) = at(text);
         let found = crate::completions(&snapshot, Path::new(MAIN), offset).unwrap();
@@ -145,6 +157,27 @@ fn completion_knows_what_comes_next() {
     }
     let (snapshot, offset) = at("REMOVE V ; # a ▸");
     assert!(crate::completions(&snapshot, Path::new(MAIN), offset).is_none());
+}
+
+#[test]
+fn a_completion_takes_the_place_of_the_quotation_mark_that_the_editor_has_added() {
+    let list = "LIST L = \"see\" \"<see>\" ;\n";
+    for (typed, chosen, wanted) in [
+        (r#"FORBID [("se▸")] ;"#, r#""see""#, r#"FORBID [("see")] ;"#),
+        (r#"FORBID [("▸")] ;"#, r#""see""#, r#"FORBID [("see")] ;"#),
+        (r#"REMOVE V IF (1 ("se▸" v)) ;"#, r#""see""#, r#"REMOVE V IF (1 ("see" v)) ;"#),
+        (r#"REMOVE ("<se▸>") ;"#, r#""<see>""#, r#"REMOVE ("<see>") ;"#),
+        (r#"FORBID [("<se▸")] ;"#, r#""<see>""#, r#"FORBID [("<see>")] ;"#),
+        (r#"REMOVE ("se▸) ;"#, r#""see""#, r#"REMOVE ("see") ;"#),
+        (r#"LIST M = "se▸ "a" ;"#, r#""see""#, r#"LIST M = "see" "a" ;"#),
+    ] {
+        let text = format!("{list}{typed}");
+        let (snapshot, offset) = at(&text);
+        let found = crate::completions(&snapshot, Path::new(MAIN), offset).unwrap();
+        assert!(found.items.iter().any(|item| item.text == chosen), "{typed}: {:?}", found.items);
+        let place = Location { path: Path::new(MAIN).into(), span: found.span };
+        assert_eq!(replaced(&text, [place], |_| chosen.into()), format!("{list}{wanted}"));
+    }
 }
 
 #[test]
