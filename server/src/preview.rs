@@ -3,19 +3,19 @@
 
 use std::path::Path;
 
-use crate::uri;
 use phigram_db::compile;
 use phigram_diagnostics::{counted, listed};
 use phigram_files::{Disk, FileSystem, file_name};
-use phigram_gold::Added;
+use phigram_gold::{Added, Addition};
 use phigram_pipeline::Job;
 use phigram_samples::{Mark, Marked};
-use phigram_stream::{Cohort, SubreadingOrder};
+use phigram_stream::Cohort;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextEdit, Uri};
 
 use crate::protocol::{Kept, Row, RowWord, Rows, Text};
 use crate::request::{Answer, Document, Unanswered};
+use crate::uri;
 
 pub(crate) const SAMPLE: &str = "phigram/sample";
 pub(crate) const ROWS: &str = "phigram/rows";
@@ -95,14 +95,18 @@ fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) ->
         return Err(Unanswered::refused("mark the right readings first"));
     }
     let open = words.iter().filter(|word| word.readings.iter().all(|reading| reading.deleted)).count();
-    let grammar = compile::whole_grammar(&document.snapshot, &document.path).and_then(Result::ok);
-    let order = SubreadingOrder::new(grammar.is_some_and(|grammar| grammar.cg.subreadings_left_to_right));
+    let grammar = compile::whole_grammar(&document.snapshot, &document.path).and_then(Result::ok).unwrap_or_default();
+    let marked = Vec::from_iter(params.marks.iter().map(|mark| mark.word));
     let unsaved = Vec::from_iter(params.unsaved.iter().filter_map(uri::to_path).map(|path| Disk.identity(&path)));
-    let Added { file, line, was_there } =
-        phigram_gold::add(files, words, order, &unsaved).map_err(Unanswered::refused)?;
-    let what = if was_there { "Corrected in" } else { "Added to" };
-    let mut message = format!("{what} the gold text, on {}.", place(&file, line));
-    if open > 0 && !was_there {
+    let Added { file, line, addition } =
+        phigram_gold::add(files, words, &marked, &grammar, &unsaved).map_err(Unanswered::refused)?;
+    let what = match addition {
+        Addition::New => "Added to the gold text",
+        Addition::Correction => "Corrected in the gold text",
+        Addition::Needless => "The gold text has this sentence already",
+    };
+    let mut message = format!("{what}, on {}.", place(&file, line));
+    if open > 0 && addition == Addition::New {
         message += &format!(" With no right reading marked, {} will not be scored.", counted(open, "word"));
     }
     Ok(Kept { uri: document.uri(&file)?.as_str().into(), line: line - 1, edits: Vec::new(), message })

@@ -4,6 +4,7 @@ mod analysers;
 mod corpus;
 mod files;
 mod gold;
+mod gold_text;
 mod ide;
 mod language;
 mod paths;

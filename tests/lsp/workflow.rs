@@ -59,6 +59,15 @@ fn a_sample_is_saved_at_the_cursor_and_only_once() {
 }
 
 #[test]
+fn a_withdrawn_mark_takes_its_expectation_along() {
+    let sentence = "^a/a<n>/a<v>$ ^a/a<n>/a<v>$";
+    let mut client = opened(&format!("# sample: {sentence}\n# expect: a (n)\n# expect: a#2 (n)\n# expect: accepted\n"));
+    let kept = ask(&mut client, "phigram/keep", 0, 0, json!({ "text": sentence, "withdrawn": [1] }));
+    let nothing = |range: Value| json!({ "range": range, "newText": "" });
+    assert_eq!(kept["edits"], json!([nothing(range((2, 0), (3, 0))), nothing(range((4, 0), (4, 0)))]));
+}
+
+#[test]
 fn a_failed_expectation_leads_to_its_rule_and_can_be_accepted() {
     let mut client = opened(
         "REMOVE (x) ;\nREMOVE:r (v) ;\n# sample: ^a/a<n>/a<x>/a<v>$\n# expect: a (v) # why\n# expect: silent r\n",
@@ -137,7 +146,7 @@ fn lines_do_not_run_together_and_only_the_chosen_tests_run() {
         "phigram/rows",
         0,
         0,
-        json!({ "text": "^x/x<n>$ ^the/the<det>$\n# A remark.\n^fly/fly<n>/fly<v>$ ^x/x<n>$\nplain" }),
+        json!({ "text": "^x/x<n>$ ^the/the<det>$\n# expect: x (n)\n^fly/fly<n>/fly<v>$ ^x/x<n>$\nplain" }),
     )["rows"]
         .take();
     assert_eq!(rows[1]["words"][0], json!({ "form": "fly", "readings": 2 }));
@@ -154,19 +163,16 @@ fn lines_do_not_run_together_and_only_the_chosen_tests_run() {
 }
 
 #[test]
-fn a_sentence_is_added_to_gold_in_the_form_of_the_file() {
-    let added = |old: &str| {
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("phigram.toml"), "gold = [\"gold\"]").unwrap();
-        std::fs::write(folder.path().join("gold"), old).unwrap();
+fn comments_are_examples_except_in_an_apertium_repository() {
+    let kinds = |language: &str, grammar: &str| {
+        let file =
+            uri(&std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/languages").join(language).join(grammar));
         let mut client = Client::start(json!({}));
-        let file = uri(&folder.path().join("g.cg3"));
-        client.open(&file, "REMOVE (v) ;");
-        let marks = json!([{ "word": 0, "reading": 1, "isRight": false }]);
-        client.request("phigram/keep", json!({ "textDocument": { "uri": file }, "text": "^a/a<n>/a<v>$ ^b/b<n>/b<v>$", "marks": marks, "gold": true }));
-        std::fs::read_to_string(folder.path().join("gold")).unwrap()[old.len()..].to_owned()
+        client.open(&file, "REMOVE (v) ;\n## Some words.\n# sample: ^a/a<n>$\n");
+        let tests =
+            client.request("phigram/tests", json!({ "textDocument": { "uri": file } }))["result"]["tests"].take();
+        Value::from_iter(tests.as_array().unwrap().iter().map(|test| test["kind"].clone()))
     };
-    assert_eq!(added(""), "\"<a>\"\n\t\"a\" n\n;\t\"a\" v\n\"<b>\"\n;\t\"b\" n\n;\t\"b\" v\n<STREAMCMD:FLUSH>\n");
-    assert_eq!(added("\"<x>\"\n\t\"x\" n"), "\n\n\"<a>\"\n\t\"a\" n\n\"<b>\"\n");
-    assert_eq!(added("^x/x<n>$\n"), "\n^a/a<n>$\n^b/*b$\n");
+    assert_eq!(kinds("lang-xyz", "src/cg3/disambiguator.cg3"), json!(["sample", "example"]));
+    assert_eq!(kinds("apertium-xyz", "apertium-xyz.xyz.rlx"), json!(["sample"]));
 }

@@ -1,7 +1,8 @@
-//! Short contexts, queries, scores, threads and the engine's shortcuts against plain oracles.
+//! Short contexts, queries, saved samples, scores, threads and the engine's shortcuts against plain oracles.
 
 mod contexts;
 mod query;
+mod samples;
 mod scores;
 mod shortcuts;
 mod threads;

@@ -1,31 +1,44 @@
 //! Adds a sentence to a gold file, in the form that the file has.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use phigram_corpus::regtest;
 use phigram_files::{Disk, FileSystem, file_name};
-use phigram_pipeline::{Error, read_text};
+use phigram_pipeline::{CompiledGrammar, Error, read_text};
 use phigram_project::GoldFile;
 use phigram_stream::{Cohort, Format, Reading, SubreadingOrder};
 
+use crate::corpus::shown;
 use crate::read::{Document, FLUSH, Passage};
 
 pub struct Added {
     pub file: PathBuf,
     /// The line that the sentence begins on.
     pub line: usize,
-    /// The file had the sentence, which has been corrected in its place.
-    pub was_there: bool,
+    pub addition: Addition,
 }
 
-/// The wrong readings of `words` are marked as deleted. A sentence that a file has already is corrected there. Any
-/// other goes to the first file that can stand alone, which is made if it is not there. `unsaved` files are refused.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Addition {
+    New,
+    Correction,
+    /// The file has the sentence, with the same right readings.
+    Needless,
+}
+
+/// The wrong readings of `words` are marked as deleted. A sentence that a file has already is corrected there, but
+/// only in the words with the indices `marked`. Any other sentence goes to the first file that can stand alone, which
+/// is made if it is not there. `unsaved` files are refused.
 pub fn add(
     files: &[GoldFile],
     words: Vec<Cohort>,
-    order: SubreadingOrder,
+    marked: &[usize],
+    grammar: &CompiledGrammar,
     unsaved: &[PathBuf],
 ) -> Result<Added, Error> {
+    let order = SubreadingOrder::new(grammar.cg.subreadings_left_to_right);
+    let mapping_prefix = grammar.run_options()?.mapping_prefix(&grammar.cg);
     let mut texts = Vec::new();
     for GoldFile { path, .. } in files.iter().filter(|file| file.input.is_none() && !file.path.is_dir()) {
         let text = if path.exists() { read_text(path)? } else { String::new() };
@@ -34,16 +47,32 @@ pub fn add(
     let advice = "no gold file can take a sentence; add one of your own to `gold` in phigram.toml, such as \"mine.cg\"";
     let first = texts.first().ok_or_else(|| Error::Refused(advice.into()))?;
     let known = texts.iter().map(|gold| (gold, gold.copies_of(&words))).find(|(_, copies)| !copies.is_empty());
-    let was_there = known.is_some();
-    let (gold, (new, line)) = match known {
-        Some((gold, copies)) => (gold, (gold.corrected(&copies, words)?, copies[0][0].line)),
-        None => (first, first.extended(words)?),
+    let (gold, addition, (new, line)) = match known {
+        Some((gold, copies)) => {
+            let pairs = copies.iter().flat_map(|copy| marked.iter().filter_map(|&at| copy.get(at).zip(words.get(at))));
+            let changes = Vec::from_iter(pairs.filter(|(old, new)| corrects(old, new, mapping_prefix)));
+            let addition = if changes.is_empty() { Addition::Needless } else { Addition::Correction };
+            (gold, addition, (gold.corrected(&changes)?, copies[0][0].line))
+        }
+        None => (first, Addition::New, first.extended(words)?),
     };
     if unsaved.contains(&Disk.identity(gold.path)) {
         return Err(Error::Refused(format!("{} has edits that are not saved; save it first", file_name(gold.path))));
     }
     phigram_files::edit(gold.path, &gold.text, &new).map_err(|why| Error::at(gold.path, why))?;
-    Ok(Added { file: gold.path.into(), line, was_there })
+    Ok(Added { file: gold.path.into(), line, addition })
+}
+
+/// Mapping tags do not count, since a gold text can have them where the grammar's input has none.
+fn corrects(old: &Cohort, new: &Cohort, mapping_prefix: char) -> bool {
+    let right = |word: &Cohort| {
+        let unmapped = |mut reading: Reading| {
+            reading.tags.retain(|tag| !tag.starts_with(mapping_prefix));
+            shown(&reading)
+        };
+        BTreeSet::from_iter(word.readings.iter().filter(|own| !own.deleted).cloned().map(unmapped))
+    };
+    !right(new).is_empty() && right(new) != right(old)
 }
 
 struct GoldText<'a> {
@@ -109,14 +138,10 @@ impl<'a> GoldText<'a> {
         copies
     }
 
-    /// A word keeps its lines unless it now has a right reading, and another than before.
-    fn corrected(&self, copies: &[Vec<Cohort>], words: Vec<Cohort>) -> Result<String, Error> {
-        let right = |word: &Cohort| Vec::from_iter(word.readings.iter().filter(|own| !own.deleted).cloned());
+    /// Each change is a word of the text, and the word to write in its place.
+    fn corrected(&self, changes: &[(&Cohort, &Cohort)]) -> Result<String, Error> {
         let mut lines = Vec::from_iter(self.text.split_inclusive('\n').map(String::from));
-        for (old, new) in copies.iter().flat_map(|copy| copy.iter().zip(&words)) {
-            if right(new).is_empty() || right(new) == right(old) {
-                continue;
-            }
+        for &(old, new) in changes {
             if self.format != Format::Cg && lines[old.line - 1].matches('^').count() > 1 {
                 let why = format!("line {} has this sentence already, so correct it there", old.line);
                 return Err(Error::Refused(format!("in {}, {why}", file_name(self.path))));

@@ -25,7 +25,7 @@ mod scorer;
 mod scores;
 pub mod suggest;
 
-pub use append::{Added, add};
+pub use append::{Added, Addition, add};
 pub use comparison::Comparison;
 pub use corpus::{Gold, Reason, Unscored};
 pub use load::Loader;

@@ -41,6 +41,12 @@ impl Example {
         [before.join(" "), self.forms[self.index].clone(), after.join(" ")]
     }
 
+    /// All the words before it, itself, and all those after.
+    pub fn sentence(&self) -> [String; 3] {
+        [&self.forms[..self.index], &self.forms[self.index..=self.index], &self.forms[self.index + 1..]]
+            .map(|forms| forms.join(" "))
+    }
+
     /// `… in the [park] today`
     pub fn excerpt(&self) -> String {
         let [before, word, after] = self.context();
@@ -99,14 +105,11 @@ impl Scores {
         }
     }
 
-    /// The sentence around a word as the grammar gets it. Each word comes with the indices of its right readings.
-    pub fn input(&self, word: usize) -> (Vec<Cohort>, Vec<Vec<u32>>) {
-        let right = |word: usize| self.gold.words[word].right.iter().map(|right| right.index).collect();
-        self.sentences[self.sentence_of(word)]
-            .words
-            .clone()
-            .map(|word| (self.gold.cohort(word).clone(), right(word)))
-            .unzip()
+    /// The sentence around a word as the grammar gets it. With it come the indices of that word's right readings.
+    pub fn input(&self, word: usize) -> (Vec<Cohort>, Vec<u32>) {
+        let words = self.sentences[self.sentence_of(word)].words.clone();
+        let right = self.gold.words[word].right.iter().map(|right| right.index);
+        (words.map(|word| self.gold.cohort(word).clone()).collect(), right.collect())
     }
 
     /// Of one rule or of all, each with its word, in the order of the text.

@@ -30,8 +30,7 @@ pub(crate) fn shared_tags(readings: &[Vec<String>]) -> Vec<String> {
 /// `fly#2 not (v)`, where `earlier` words have the same form. None if that cannot be written.
 pub(crate) fn written(word: &str, earlier: usize, is_negated: bool, tags: &[String]) -> Option<String> {
     let number = if earlier == 0 { String::new() } else { format!("#{}", earlier + 1) };
-    let tags = Vec::from_iter(tags.iter().map(|tag| if tag.starts_with('"') { written_tag(tag) } else { tag.clone() }))
-        .join(" ");
+    let tags = Vec::from_iter(tags.iter().map(|tag| written_tag(tag))).join(" ");
     let text = format!("{word}{number} {}({tags})", if is_negated { "not " } else { "" });
     matches!(Expectation::parse(&text), Some(Expectation::Tags(read)) if read.word == word).then_some(text)
 }

@@ -121,7 +121,10 @@ fn keep(
         .chunk_by(|_, next| !next.is_sample)
         .filter(|group| group[0].is_sample && group[0].body == sample);
     let known = groups.min_by_key(|group| group[0].span.start.abs_diff(cursor));
-    let is_replaced = |old: &&Annotation| matches!(Expectation::parse(&old.body), Some(Expectation::Tags(own)) if subjects.contains(&(own.word, own.occurrence)));
+    let is_replaced = |old: &&Annotation| match Expectation::parse(&old.body) {
+        Some(Expectation::Tags(own)) => subjects.contains(&(own.word, own.occurrence)),
+        _ => false,
+    };
     let whole_line = |line: usize| Span::new(source.text.line_to_byte(line), source.text.line_to_byte(line + 1));
     let replaced = known.into_iter().flat_map(|group| &group[1..]).filter(is_replaced);
     let mut edits = Vec::from_iter(replaced.map(|old| (whole_line(line_of(source, old.span.start)), String::new())));

@@ -1,14 +1,14 @@
 //! The notation of samples: the Apertium format, with escapes for the tags that it cannot spell, such as `@\>N`.
 
-use crate::{Cohort, SubreadingOrder, apertium, unwrap};
+use crate::{Cohort, Reading, SubreadingOrder, apertium, unwrap};
 
 /// What ends a tag or a word.
 const ENDINGS: [char; 3] = ['>', '$', '^'];
 
 /// A sentence as a sample. It has one line, unless that notation would lose something of it.
 pub fn sample(words: &[Cohort]) -> String {
-    let is_plain =
-        |word: &Cohort| word.static_tags.is_empty() && word.readings.iter().all(|one| one.subreadings.is_empty());
+    let is_single = |reading: &Reading| reading.subreadings.is_empty() && !reading.lemma.contains('+');
+    let is_plain = |word: &Cohort| word.static_tags.is_empty() && word.readings.iter().all(is_single);
     if words.iter().all(is_plain) {
         return Vec::from_iter(words.iter().map(Cohort::as_sample)).join(" ");
     }

@@ -119,7 +119,10 @@ impl Question {
                 vec![example.index],
                 note,
             );
-            sentence.right = Some(right);
+            // These become marks and then expectations, and a sample of an error is to test only that.
+            let mut marks = vec![Vec::new(); words.len()];
+            marks[example.index] = right;
+            sentence.right = Some(marks);
             sentence
         });
         let title =
