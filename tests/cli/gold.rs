@@ -159,6 +159,21 @@ fn the_gold_text_stays_text_in_html_and_markdown() {
 }
 
 #[test]
+fn the_html_report_has_every_error_with_its_whole_sentence() {
+    let word = |form: String| format!("\"<{form}>\"\n\t\"w\" x\n");
+    let sentence = |number: usize| {
+        let before = String::from_iter((0..8).map(|place| word(format!("s{number}w{place}"))));
+        format!("{before}\"<a>\"\n\t\"a\" v\n;\t\"a\" n\n{}", word(".".into()))
+    };
+    let gold = String::from_iter((0..250).map(sentence));
+    let folder = Folder::with(&[("g.cg3", "DELIMITERS = \"<.>\" ;\nREMOVE (v) ;"), ("gold", &gold)]);
+    let html = folder.phigram("eval -g g.cg3 gold --format html").out;
+    let (first, rest) = html.split_once("<summary>and 230 more</summary>").unwrap();
+    assert!(first.contains("<bdi>… s0w3 ") && first.contains("<bdi>s0w0 s0w1 "), "{first}");
+    assert!(rest.contains("<bdi>s249w0 s249w1 "), "{rest}");
+}
+
+#[test]
 fn a_rule_is_harmful_only_if_the_grammar_is_better_without_it() {
     let harmful = |rules: &str| {
         let found = english(&[("g.cg3", &format!("DELIMITERS = \"<.>\" ;\n{}", rules.replace("vblex", "v")))])
@@ -204,6 +219,19 @@ fn suggestions(grammar: &str, sentences: &[&str]) -> String {
     Folder::with(&[("g.cg3", &format!("DELIMITERS = \"<.>\" ;\nSECTION\n{grammar}\n")), ("gold", &gold)])
         .phigram("suggest -g g.cg3 gold")
         .out
+}
+
+#[test]
+fn a_repair_that_lowers_the_accuracy_says_so() {
+    // Nothing tells the verbs from the nouns, so the only repair is to leave them all ambiguous.
+    let sentence = |number: usize| {
+        let [right, wrong] = if number % 4 == 0 { ["v", "n"] } else { ["n", "v"] };
+        format!("\"<w{number}>\"\n\t\"w\" {right}\n;\t\"w\" {wrong}\n\"<.>\"\n\t\".\" sent\n")
+    };
+    let gold = String::from_iter((0..60).map(sentence));
+    Folder::with(&[("g.cg3", "DELIMITERS = \"<.>\" ;\nREMOVE (v) ;\n"), ("gold", &gold)])
+        .phigram("suggest -g g.cg3 gold")
+        .assert(0, "mends 15, breaks 0, leaves 45 more ambiguous, lowers the accuracy from 87.50% to 75.00%");
 }
 
 #[test]

@@ -25,6 +25,7 @@ use self::new_rules::Learner;
 use self::terms::Terms;
 use self::working_copy::WorkingCopy;
 use crate::comparison::Comparison;
+use crate::report::percent;
 use crate::scorer::Scorer;
 use crate::scores::Scores;
 
@@ -105,6 +106,15 @@ impl<'a> Suggester<'a> {
         Ok(Some(Trial { change, all: Comparison::of(&self.working_copy.scores, &after), unseen }))
     }
 
+    /// The end of a title. Right readings can be worth bringing back even if the accuracy falls.
+    fn cost(&self, change: &Comparison) -> Option<String> {
+        const ROUNDING: f64 = 1e-9;
+        let totals = self.scores().totals();
+        let [old, new] = [0.0, change.gain / totals.scored as f64].map(|gain| percent(totals.accuracy() + gain));
+        let amount = if old == new { "slightly".into() } else { format!("from {old} to {new}") };
+        (change.gain < -ROUNDING).then(|| format!(", lowers the accuracy {amount}"))
+    }
+
     /// Gives it a comment. None if `check` would have more to say with it than without.
     fn write(
         &mut self,
@@ -132,7 +142,8 @@ impl<'a> Suggester<'a> {
             format!("For example: {}", example.excerpt()),
         ];
         let edits = change.commented(&self.working_copy.grammar.layout, &comment);
-        let title = format!("{}: {verb} {}, breaks {broken}{vaguer}", change.title, with_commas(better.len()));
+        let cost = self.cost(all).unwrap_or_default();
+        let title = format!("{}: {verb} {}, breaks {broken}{vaguer}{cost}", change.title, with_commas(better.len()));
         Ok(self.working_copy.passes_check(&edits).then_some(Suggestion { title, rule, edits }))
     }
 

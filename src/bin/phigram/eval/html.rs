@@ -1,7 +1,10 @@
 //! The report as one page, with no script and no other file.
 
-use super::page::{Case, Page, more};
+use super::page::{Case, Entry, Page, more};
 use crate::report::escaped;
+
+/// A longer list folds the rest away.
+const UNFOLDED: usize = 20;
 
 pub(super) fn write(page: &Page) -> String {
     let title = escaped(&page.title);
@@ -21,21 +24,42 @@ pub(super) fn write(page: &Page) -> String {
     text += &format!("</table>\n<nav>{}</nav>\n", String::from_iter(links));
     for (section, number) in page.sections.iter().zip(1..) {
         text += &format!("<h2 id=\"part-{number}\">{}</h2>\n", escaped(&section.heading));
-        for entry in &section.entries {
-            let code = entry.code.as_ref().map(|code| format!("<code>{}</code>", escaped(code)));
-            text += &format!("<details><summary>{}{}</summary><ul>\n", escaped(&entry.title), code.unwrap_or_default());
-            for Case { place, context, notes } in &entry.cases {
-                let [before, word, after] = context.each_ref().map(|part| escaped(part));
-                let place = escaped(place);
-                let notes = String::from_iter(notes.iter().map(|note| format!("<small>{}</small>", escaped(note))));
-                text += &format!(
-                    "<li><bdi>{before} <mark>{word}</mark> {after}</bdi> <span class=\"faint\">{place}</span>{notes}\n"
-                );
-            }
-            text.extend(more(entry.more).map(|more| format!("<li class=\"faint\">{more}\n")));
-            text += "</ul></details>\n";
-        }
-        text.extend(more(section.more).map(|more| format!("<p class=\"faint\">{more}; --limit shows them</p>\n")));
+        text += &list(&section.entries, section.more, entry);
     }
     text + "</html>\n"
+}
+
+/// The page lacks the `left_out` items altogether.
+fn list<T>(items: &[T], left_out: usize, write: fn(&T) -> String) -> String {
+    let (first, rest) = items.split_at(items.len().min(UNFOLDED));
+    let mut text = String::from_iter(first.iter().map(write));
+    text.extend(more(rest.len()).map(|more| {
+        let rest = String::from_iter(rest.iter().map(write));
+        format!("<details class=\"rest\"><summary>{more}</summary>\n{rest}</details>\n")
+    }));
+    text.extend(more(left_out).map(|more| format!("<p class=\"faint\">{more}; a higher --limit shows them</p>\n")));
+    text
+}
+
+fn entry(entry: &Entry) -> String {
+    let code = entry.code.as_ref().map(|code| format!("<code>{}</code>", escaped(code))).unwrap_or_default();
+    let cases = list(&entry.cases, entry.more, case);
+    format!(
+        "<details class=\"entry\"><summary>{}{code}</summary><div>\n{cases}</div></details>\n",
+        escaped(&entry.title)
+    )
+}
+
+fn case(Case { place, context, sentence, notes }: &Case) -> String {
+    let marked = |parts: &[String; 3]| {
+        let [before, word, after] = parts.each_ref().map(|part| escaped(part));
+        format!("<bdi>{before} <mark>{word}</mark> {after}</bdi>")
+    };
+    let line = format!("{} <span class=\"faint\">{}</span>", marked(context), escaped(place));
+    let words = match sentence {
+        Some(sentence) => format!("<details><summary>{line}</summary>{}</details>", marked(sentence)),
+        None => line,
+    };
+    let notes = String::from_iter(notes.iter().map(|note| format!("<small>{}</small>", escaped(note))));
+    format!("<div class=\"case\">{words}{notes}</div>\n")
 }

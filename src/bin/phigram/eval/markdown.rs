@@ -11,7 +11,7 @@ pub(super) fn write(page: &Page) -> String {
         for entry in &section.entries {
             let code = entry.code.as_ref().map(|code| format!("<br><code>{}</code>", cell(code)));
             text += &format!("- {}{}\n", cell(&entry.title), code.unwrap_or_default());
-            for Case { place, context: [before, word, after], notes } in &entry.cases {
+            for Case { place, context: [before, word, after], notes, .. } in &entry.cases {
                 let notes = String::from_iter(notes.iter().map(|note| format!("<br>{}", cell(note))));
                 text +=
                     &format!("  - {}: {} <b>{}</b> {}{notes}\n", cell(place), cell(before), cell(word), cell(after));

@@ -13,6 +13,7 @@ use clap::ValueEnum;
 use phigram_gold::{Comparison, RuleScore, Scores, percent};
 use phigram_pipeline::{CompiledGrammar, RuleRef};
 
+use self::page::Room;
 use crate::failure::Failure;
 use crate::{gold, load, report};
 
@@ -28,7 +29,7 @@ pub struct Arguments {
     /// Exit with status 1 if the accuracy is below this, written as 0.95 or as 95%
     #[arg(long, value_name = "ACCURACY", value_parser = share)]
     fail_under: Option<f64>,
-    /// Show N entries in each list; JSON always has all [default: 10, and 500 in HTML]
+    /// Show N entries in each list; JSON always has all [default: 10, and all in HTML]
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
 }
@@ -93,12 +94,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Vec::from_iter(grammar.all_rules().map(|rule| (rule, fired.get(&rule).copied().unwrap_or_default())));
     rules.sort_by_key(|(_, score)| std::cmp::Reverse(score.errors()));
     let evaluation = Evaluation { name: report::name(&job.root), grammar, old: old.transpose()?, scores, rules };
-    let page = |entries: usize, examples: usize| page::of(&evaluation, arguments.limit.unwrap_or(entries), examples);
+    let page = |room: Room| page::of(&evaluation, Room { entries: arguments.limit.unwrap_or(room.entries), ..room });
     let text = match arguments.format {
-        Format::Human => terminal::write(&page(10, 2)),
+        Format::Human => terminal::write(&page(Room { entries: 10, cases: 2, readings: 3 })),
         Format::Json => format!("{:#}\n", json::of(&evaluation)),
-        Format::Html => html::write(&page(500, 200)),
-        Format::Markdown => markdown::write(&page(10, 1)),
+        Format::Html => html::write(&page(Room { entries: usize::MAX, cases: usize::MAX, readings: usize::MAX })),
+        Format::Markdown => markdown::write(&page(Room { entries: 10, cases: 1, readings: 3 })),
     };
     let written = io::stdout().write_all(text.as_bytes());
     // The bar is held against the figure as it is shown.

@@ -36,7 +36,20 @@ pub(super) struct Case {
     pub place: String,
     /// What stands before it, itself, and what stands after.
     pub context: [String; 3],
+    /// The same for its whole sentence, if that is longer.
+    pub sentence: Option<[String; 3]>,
     pub notes: Vec<String>,
+}
+
+/// How many of each thing a report has room for.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    /// In each list.
+    pub entries: usize,
+    /// For each rule or ambiguity.
+    pub cases: usize,
+    /// In each note.
+    pub readings: usize,
 }
 
 fn place(file: &std::path::Path, line: usize) -> String {
@@ -44,21 +57,23 @@ fn place(file: &std::path::Path, line: usize) -> String {
 }
 
 fn case(example: &Example, notes: Vec<String>) -> Case {
-    Case { place: place(&example.file, example.line), context: example.context(), notes }
+    let context = example.context();
+    let sentence = Some(example.sentence()).filter(|sentence| *sentence != context);
+    Case { place: place(&example.file, example.line), context, sentence, notes }
 }
 
-fn readings(label: &str, readings: &[String]) -> String {
+fn readings(label: &str, readings: &[String], room: Room) -> String {
     if readings.is_empty() {
         return format!("{label}: nothing, since the whole word is removed");
     }
-    format!("{label}: {}", phigram_diagnostics::listed(readings.to_vec(), 3))
+    format!("{label}: {}", phigram_diagnostics::listed(readings.to_vec(), room.readings))
 }
 
-fn error_case(scores: &Scores, word: usize, verdict: Option<Verdict>) -> Case {
+fn error_case(scores: &Scores, word: usize, verdict: Option<Verdict>, room: Room) -> Case {
     let example = scores.example(word);
     let notes = match verdict {
         Some(Verdict::Rejected) => vec!["the rule lets no path through this sentence".into()],
-        _ => vec![readings("right", &example.right), readings("left", &example.left)],
+        _ => vec![readings("right", &example.right, room), readings("left", &example.left, room)],
     };
     case(&example, notes)
 }
@@ -121,7 +136,7 @@ fn figures(Evaluation { scores, old, .. }: &Evaluation<'_>) -> Vec<[String; 3]> 
     all
 }
 
-fn changes(evaluation: &Evaluation<'_>, old: &OldVersion, limit: usize) -> Section {
+fn changes(evaluation: &Evaluation<'_>, old: &OldVersion, room: Room) -> Section {
     let scores = &evaluation.scores;
     let changes = &old.comparison;
     let errors = scores.errors(None);
@@ -129,9 +144,9 @@ fn changes(evaluation: &Evaluation<'_>, old: &OldVersion, limit: usize) -> Secti
         let example = scores.example(word);
         let blamed = errors.iter().filter(|error| error.0 == word);
         let notes = [
-            readings("right", &example.right),
-            readings("was", &old.scores.example(word).left),
-            readings("now", &example.left),
+            readings("right", &example.right, room),
+            readings("was", &old.scores.example(word).left, room),
+            readings("now", &example.left, room),
         ];
         case(
             &example,
@@ -144,33 +159,30 @@ fn changes(evaluation: &Evaluation<'_>, old: &OldVersion, limit: usize) -> Secti
         ("more ambiguous", &changes.vaguer),
         ("less ambiguous", &changes.clearer),
     ];
-    let mut entries = Vec::from_iter(
-        kinds
-            .into_iter()
-            .filter(|kind| !kind.1.is_empty())
-            .map(|(name, words)| entry(format!("{} {name}", counted(words.len(), "word")), words, limit, changed)),
-    );
+    let mut entries =
+        Vec::from_iter(kinds.into_iter().filter(|kind| !kind.1.is_empty()).map(|(name, words)| {
+            entry(format!("{} {name}", counted(words.len(), "word")), words, room.entries, changed)
+        }));
     entries
         .extend(entries.is_empty().then(|| Entry { title: "No scored word has changed.".into(), ..Entry::default() }));
     Section { heading: format!("Since {}", old.name), entries, more: 0 }
 }
 
-/// Each list has `limit` entries at most, and each rule or ambiguity `examples` cases.
-pub(super) fn of(evaluation: &Evaluation<'_>, limit: usize, examples: usize) -> Page {
+pub(super) fn of(evaluation: &Evaluation<'_>, room: Room) -> Page {
     let Evaluation { name, grammar, scores, rules, old } = evaluation;
     let rule = |&(rule, score): &(RuleRef, RuleScore)| {
         let (file, line) = evaluation.place(rule);
-        let errors = entry(format!("{file}:{line}: {score}"), &scores.errors(Some(rule)), examples, |error| {
-            error_case(scores, error.0, Some(error.2))
+        let errors = entry(format!("{file}:{line}: {score}"), &scores.errors(Some(rule)), room.cases, |error| {
+            error_case(scores, error.0, Some(error.2), room)
         });
         Entry { code: Some(grammar.layout.slice(&grammar.rule_location(rule))), ..errors }
     };
     let ambiguity = |own: phigram_gold::Ambiguity| {
         let choices = own.choices.iter().map(|(tags, right)| format!("{tags} (right in {})", with_commas(right)));
         let title = format!("{}: {}", counted(own.words.len(), "word"), Vec::from_iter(choices).join(" | "));
-        entry(title, &own.words, examples.div_ceil(4), |&word| {
+        entry(title, &own.words, room.cases.div_ceil(4), |&word| {
             let example = scores.example(word);
-            case(&example, vec![readings("right", &example.right)])
+            case(&example, vec![readings("right", &example.right, room)])
         })
     };
     let all_unscored = scores.unscored();
@@ -178,17 +190,23 @@ pub(super) fn of(evaluation: &Evaluation<'_>, limit: usize, examples: usize) -> 
         entry(
             format!("{}: {}", counted(group.len(), "word"), group[0].reason.description()),
             group,
-            limit.div_ceil(3).max(examples),
+            room.entries.div_ceil(3).max(room.cases),
             |own| Case {
                 place: place(&own.file, own.line),
                 context: [String::new(), own.word.clone(), String::new()],
+                sentence: None,
                 notes: Vec::from_iter(own.reading.as_ref().map(|reading| format!("right: {reading}"))),
             },
         )
     };
     let sections = [
-        section("Rules with the most errors", rules.iter().filter(|own| own.1.errors() > 0).collect(), limit, rule),
-        section("Commonest ambiguities that are left", scores.ambiguities(), limit, ambiguity),
+        section(
+            "Rules with the most errors",
+            rules.iter().filter(|own| own.1.errors() > 0).collect(),
+            room.entries,
+            rule,
+        ),
+        section("Commonest ambiguities that are left", scores.ambiguities(), room.entries, ambiguity),
         section(
             "Words that cannot be scored",
             all_unscored.chunk_by(|a, b| a.reason == b.reason).collect(),
@@ -198,7 +216,7 @@ pub(super) fn of(evaluation: &Evaluation<'_>, limit: usize, examples: usize) -> 
     ];
     let sections = old
         .iter()
-        .map(|old| changes(evaluation, old, limit))
+        .map(|old| changes(evaluation, old, room))
         .chain(sections)
         .filter(|section| !section.entries.is_empty());
     Page { title: format!("Scores of {name}"), figures: figures(evaluation), sections: sections.collect() }

@@ -17,7 +17,7 @@ pub(super) fn write(page: &Page) -> String {
             lines.push(entry.title.clone());
             lines
                 .extend(entry.code.iter().flat_map(|code| code.lines()).map(|line| format!("  | {}", line.trim_end())));
-            for Case { place, context: [before, word, after], notes } in &entry.cases {
+            for Case { place, context: [before, word, after], notes, .. } in &entry.cases {
                 lines.push(format!("  {place}: {}", format!("{before} [{word}] {after}").trim()));
                 lines.extend(notes.iter().map(|note| format!("      {note}")));
             }
