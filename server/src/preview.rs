@@ -13,6 +13,7 @@ use phigram_stream::Cohort;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextEdit, Uri};
 
+use crate::corpus::compiled;
 use crate::protocol::{Kept, Row, RowWord, Rows, Text};
 use crate::request::{Answer, Document, Unanswered};
 use crate::uri;
@@ -95,17 +96,19 @@ fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) ->
         return Err(Unanswered::refused("mark the right readings first"));
     }
     let open = words.iter().filter(|word| word.readings.iter().all(|reading| reading.deleted)).count();
-    let grammar = compile::whole_grammar(&document.snapshot, &document.path).and_then(Result::ok).unwrap_or_default();
+    let grammar = compiled(compile::whole_grammar(&document.snapshot, &document.path), "the grammar")
+        .map_err(Unanswered::refused)?;
     let marked = Vec::from_iter(params.marks.iter().map(|mark| mark.word));
     let unsaved = Vec::from_iter(params.unsaved.iter().filter_map(uri::to_path).map(|path| Disk.identity(&path)));
     let Added { file, line, addition } =
         phigram_gold::add(files, words, &marked, &grammar, &unsaved).map_err(Unanswered::refused)?;
     let what = match addition {
-        Addition::New => "Added to the gold text",
-        Addition::Correction => "Corrected in the gold text",
-        Addition::Needless => "The gold text has this sentence already",
+        Addition::New => "Added to the gold text,".into(),
+        Addition::Correction(1) => "Corrected in the gold text,".into(),
+        Addition::Correction(copies) => format!("Corrected in {copies} places of the gold text, first"),
+        Addition::Needless => "The gold text has this sentence already,".into(),
     };
-    let mut message = format!("{what}, on {}.", place(&file, line));
+    let mut message = format!("{what} on {}.", place(&file, line));
     if open > 0 && addition == Addition::New {
         message += &format!(" With no right reading marked, {} will not be scored.", counted(open, "word"));
     }

@@ -225,7 +225,7 @@ fn suggestions(grammar: &str, sentences: &[&str]) -> String {
 fn a_repair_that_lowers_the_accuracy_says_so() {
     // Nothing tells the verbs from the nouns, so the only repair is to leave them all ambiguous.
     let sentence = |number: usize| {
-        let [right, wrong] = if number % 4 == 0 { ["v", "n"] } else { ["n", "v"] };
+        let [right, wrong] = if number.is_multiple_of(4) { ["v", "n"] } else { ["n", "v"] };
         format!("\"<w{number}>\"\n\t\"w\" {right}\n;\t\"w\" {wrong}\n\"<.>\"\n\t\".\" sent\n")
     };
     let gold = String::from_iter((0..60).map(sentence));

@@ -16,7 +16,7 @@ impl Gold {
         let mut gold = Self { folder: tempfile::tempdir().unwrap(), client: Client::start(json!({})) };
         std::fs::write(gold.folder.path().join("phigram.toml"), "gold = [\"gold\"]").unwrap();
         std::fs::write(gold.folder.path().join("gold"), text).unwrap();
-        gold.client.open(&gold.uri("g.cg3"), "REMOVE (v) ;");
+        gold.client.open(&gold.uri("g.cg3"), "DELIMITERS = \"<:>\" ;\nREMOVE (v) ;");
         gold
     }
 
@@ -81,6 +81,17 @@ fn a_part_of_a_sentence_is_another_sentence() {
     let old = "\"<x>\"\n\t\"x\" n\n\"<a>\"\n\t\"a\" n\n\"<b>\"\n\t\"b\" n\n";
     let mut gold = Gold::new(old);
     assert!(gold.add(SENTENCE, 1, &[]).starts_with("Added") && gold.text().starts_with(old));
+}
+
+#[test]
+fn each_copy_between_the_grammars_delimiters_is_corrected() {
+    let sentence = |tag: &str| format!("\"<a>\"\n\t\"a\" {tag}\n\"<:>\"\n\t\":\" sent\n");
+    let mut gold = Gold::new(&["n", "v", "v"].map(sentence).concat());
+    assert_eq!(
+        gold.add("^a/a<n>/a<v>$ ^:/:<sent>$", 0, &[]),
+        "Corrected in 2 places of the gold text, first on line 5 of gold."
+    );
+    assert_eq!(gold.text(), sentence("n").repeat(3));
 }
 
 #[test]

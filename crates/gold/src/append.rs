@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use phigram_corpus::regtest;
 use phigram_files::{Disk, FileSystem, file_name};
+use phigram_grammar::{Classifier, SetTable};
 use phigram_pipeline::{CompiledGrammar, Error, read_text};
 use phigram_project::GoldFile;
 use phigram_stream::{Cohort, Format, Reading, SubreadingOrder};
@@ -22,7 +23,8 @@ pub struct Added {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Addition {
     New,
-    Correction,
+    /// In so many copies of the sentence, of which the line is that of the first.
+    Correction(usize),
     /// The file has the sentence, with the same right readings.
     Needless,
 }
@@ -46,13 +48,21 @@ pub fn add(
     }
     let advice = "no gold file can take a sentence; add one of your own to `gold` in phigram.toml, such as \"mine.cg\"";
     let first = texts.first().ok_or_else(|| Error::Refused(advice.into()))?;
-    let known = texts.iter().map(|gold| (gold, gold.copies_of(&words))).find(|(_, copies)| !copies.is_empty());
+    let mut is_end = sentence_ends(grammar);
+    let known =
+        texts.iter().map(|gold| (gold, gold.copies_of(&words, &mut is_end))).find(|(_, copies)| !copies.is_empty());
     let (gold, addition, (new, line)) = match known {
         Some((gold, copies)) => {
-            let pairs = copies.iter().flat_map(|copy| marked.iter().filter_map(|&at| copy.get(at).zip(words.get(at))));
-            let changes = Vec::from_iter(pairs.filter(|(old, new)| corrects(old, new, mapping_prefix)));
-            let addition = if changes.is_empty() { Addition::Needless } else { Addition::Correction };
-            (gold, addition, (gold.corrected(&changes)?, copies[0][0].line))
+            let mut changes = Vec::new();
+            let mut lines = Vec::new();
+            for copy in &copies {
+                let pairs = marked.iter().filter_map(|&at| copy.get(at).zip(words.get(at)));
+                let own = Vec::from_iter(pairs.filter(|(old, new)| corrects(old, new, mapping_prefix)));
+                lines.extend((!own.is_empty()).then_some(copy[0].line));
+                changes.extend(own);
+            }
+            let addition = if lines.is_empty() { Addition::Needless } else { Addition::Correction(lines.len()) };
+            (gold, addition, (gold.corrected(&changes)?, *lines.first().unwrap_or(&copies[0][0].line)))
         }
         None => (first, Addition::New, first.extended(words)?),
     };
@@ -61,6 +71,17 @@ pub fn add(
     }
     phigram_files::edit(gold.path, &gold.text, &new).map_err(|why| Error::at(gold.path, why))?;
     Ok(Added { file: gold.path.into(), line, addition })
+}
+
+/// Tells the words that end a sentence: the grammar's delimiters, and the usual stops, since it may have none.
+fn sentence_ends(grammar: &CompiledGrammar) -> impl FnMut(&Cohort) -> bool {
+    let mut table = SetTable::default();
+    let delimiters = grammar.cg.delimiters.map(|set| table.add(&grammar.cg[set]));
+    let mut classifier = Classifier::new(table.into());
+    move |word| {
+        let is_in = |set| word.choices().any(|reading| classifier.sets(word.tags(reading)).contains(&set));
+        matches!(word.word(), "." | "!" | "?" | "¶") || delimiters.is_some_and(is_in)
+    }
 }
 
 /// Mapping tags do not count, since a gold text can have them where the grammar's input has none.
@@ -118,18 +139,17 @@ impl<'a> GoldText<'a> {
     }
 
     /// Each whole sentence that has the same word forms.
-    fn copies_of(&self, words: &[Cohort]) -> Vec<Vec<Cohort>> {
+    fn copies_of(&self, words: &[Cohort], is_end: &mut impl FnMut(&Cohort) -> bool) -> Vec<Vec<Cohort>> {
         let lines = Vec::from_iter(self.text.lines());
-        let is_cut = |before: &Cohort, after: &Cohort| {
+        let mut is_cut = |before: &Cohort, after: &Cohort| {
             let is_blank = |line: &&str| line.trim().is_empty();
-            matches!(before.word(), "." | "!" | "?" | "¶")
-                || lines[before.line - 1..after.line - 1].iter().any(is_blank)
+            is_end(before) || lines[before.line - 1..after.line - 1].iter().any(is_blank)
         };
         let passages =
             Document::gold(self.path, &self.text, self.order).map(|found| found.passages).unwrap_or_default();
         let mut copies = Vec::new();
         for Passage { words: all, .. } in &passages {
-            let is_edge = |at: usize| at == 0 || at == all.len() || is_cut(&all[at - 1], &all[at]);
+            let mut is_edge = |at: usize| at == 0 || at == all.len() || is_cut(&all[at - 1], &all[at]);
             for (start, run) in all.windows(words.len()).enumerate() {
                 let is_same = run.iter().map(Cohort::word).eq(words.iter().map(Cohort::word));
                 copies.extend((is_same && is_edge(start) && is_edge(start + run.len())).then(|| run.to_vec()));
