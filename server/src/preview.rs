@@ -11,7 +11,7 @@ use phigram_pipeline::Job;
 use phigram_samples::{Mark, Marked};
 use phigram_stream::Cohort;
 use serde::Deserialize;
-use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextEdit, Uri};
+use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextDocumentPositionParams, TextEdit, Uri};
 
 use crate::corpus::compiled;
 use crate::protocol::{Kept, Row, RowWord, Rows, Text};
@@ -30,6 +30,7 @@ pub(crate) struct Params {
     position: Position,
     #[serde(default)]
     text: String,
+    last_edit: Option<TextDocumentPositionParams>,
     #[serde(default)]
     marks: Vec<Mark>,
     #[serde(default)]
@@ -57,7 +58,9 @@ pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Rows, Ve
         Err(why) => Row { text, words: Vec::new(), digest: None, error: Some(why.to_string()) },
     });
     let unfinished = phigram_ide::unfinished(&document.snapshot, &document.path, document.offset(params.position));
-    Ok(Some((Rows { rows: rows.collect(), unfinished: unfinished.is_some() }, wanted)))
+    let edit = params.last_edit.as_ref().and_then(|at| document.point(&at.text_document, at.position));
+    let edited = edit.and_then(|at| document.place(&phigram_ide::statement_at(&document.snapshot, &at)?).ok());
+    Ok(Some((Rows { rows: rows.collect(), unfinished: unfinished.is_some(), edited }, wanted)))
 }
 
 pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Kept> {

@@ -48,8 +48,9 @@ messages! {
         pub expectations: Vec<String>,
         pub notices: Vec<String>,
         pub unfinished: bool,
-        pub statement: Option<Location>,
+        pub verdicts: Vec<Verdict>,
     }
+    struct Verdict { pub expectation: String, pub location: Location, pub failure: Option<String> }
     struct InputWord { pub id: u32, pub form: String, pub readings: Vec<String> }
     struct LinkedWord { pub id: u32, pub form: String, pub links: Vec<Link> }
     struct Link { pub name: String, pub id: u32 }
@@ -80,7 +81,7 @@ messages! {
     struct ArcToken { pub source: u32, pub target: u32, pub failure: bool, pub location: Location }
 
     struct Text { pub text: String }
-    struct Rows { pub rows: Vec<Row>, pub unfinished: bool }
+    struct Rows { pub rows: Vec<Row>, pub unfinished: bool, pub edited: Option<Location> }
     #[cfg_attr(test, ts(optional_fields))]
     struct Row {
         pub text: String,

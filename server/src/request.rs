@@ -83,6 +83,13 @@ impl View {
         all.into_iter().filter_map(|location| self.location(&location)).collect()
     }
 
+    /// None if the document is not open.
+    pub fn point(&self, document: &lsp::TextDocumentIdentifier, position: Position) -> Option<Location> {
+        let document = self.document(&document.uri)?;
+        let offset = document.offset(position);
+        Some(Location { path: document.path, span: Span { start: offset, end: offset } })
+    }
+
     /// None if it is not open.
     pub fn document(&self, uri: &Uri) -> Option<Document<'_>> {
         let path = self.converter.path_of(uri)?;

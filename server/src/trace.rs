@@ -5,8 +5,7 @@ use std::sync::{Arc, OnceLock};
 use phigram_diagnostics::Location;
 use phigram_engine::Word;
 use phigram_pipeline::Job;
-use phigram_samples::{Explanation, Picture, RuleDrawing, Sample, SampleTrace, TraceStep, Traced, WhyNot};
-use phigram_syntax::Span;
+use phigram_samples::{Explanation, Picture, RuleDrawing, Sample, SampleTrace, TraceStep, Traced, Verdict, WhyNot};
 use ropey::Rope;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier};
@@ -40,9 +39,7 @@ pub(crate) struct Params {
 impl Params {
     /// None too if its document is not open.
     fn rule(&self, view: &View) -> Option<Location> {
-        let document = view.document(&self.rule_document.as_ref().unwrap_or(&self.text_document).uri)?;
-        let offset = document.offset(self.rule?) as usize;
-        Some(Location { path: document.path, span: Span::new(offset, offset) })
+        view.point(self.rule_document.as_ref().unwrap_or(&self.text_document), self.rule?)
     }
 
     fn sample(&self, document: &Document<'_>) -> Option<Sample> {
@@ -87,8 +84,7 @@ pub(crate) fn trace(document: &Document<'_>, params: &Params) -> Answer<(TraceAn
 }
 
 fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<Location>) -> Result<protocol::Trace, Unanswered> {
-    let unfinished = rule.as_ref().and_then(|at| phigram_ide::unfinished(&document.snapshot, &at.path, at.span.start));
-    let statement = rule.and_then(|at| phigram_ide::statement_at(&document.snapshot, &at));
+    let unfinished = rule.and_then(|at| phigram_ide::unfinished(&document.snapshot, &at.path, at.span.start));
     let removed_earlier = each(trace.earlier.into_iter().filter(|change| change.is_removal), |change| {
         let rule = document.rule(change.title, &change.rule)?;
         Ok(protocol::EarlierRemoval { word: word(trace.words[change.word].0.clone()), reading: change.reading, rule })
@@ -121,7 +117,9 @@ fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<Location>) 
         expectations: trace.expectations,
         notices: trace.notices,
         unfinished: unfinished.is_some(),
-        statement: statement.map(|statement| document.place(&statement)).transpose()?,
+        verdicts: each(trace.verdicts, |Verdict { expectation, location, failure }| {
+            Ok(protocol::Verdict { expectation, location: document.place(&location)?, failure })
+        })?,
     })
 }
 

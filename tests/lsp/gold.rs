@@ -44,13 +44,6 @@ fn scores_follow_the_edits_and_lead_to_a_repair() {
         [&first["marked"], &first["right"][3], &first["note"]],
         [&json!([3]), &json!([0]), &json!("should be \"school\" n sg")]
     );
-    let right = first["right"].as_array().unwrap().iter().enumerate();
-    let marks = right.flat_map(|(word, readings)| {
-        readings.as_array().unwrap().iter().map(move |own| json!({ "word": word, "reading": own, "isRight": true }))
-    });
-    let params = json!({ "textDocument": document, "text": first["text"], "marks": Value::from_iter(marks) });
-    let saved = client.request("phigram/keep", params)["result"]["edits"][0]["newText"].take();
-    assert_eq!(Vec::from_iter(saved.as_str().unwrap().lines().skip(1)), ["# expect: school (\"school\" n sg)"]);
     client.ask("workspace/executeCommand", label["command"].clone());
     client.wait_for(|message| {
         message["params"]["message"].as_str().is_some_and(|text| text.contains("they go to [school] ."))

@@ -198,7 +198,7 @@ fn a_trace_gives_each_change_its_witnesses_and_why_a_rule_did_not_fire() {
             "word": fly, "effects": [{ "word": fly, "removed": ["\"fly\" v"], "added": [], "readings": [{ "id": 1, "text": null }] }], "tests": [{ "location": test, "text": "-1C (det)", "word": a }],
         }])
     );
-    let reason = "-1C (det): 'this' also has a prn reading (\"this\" prn)";
+    let reason = "-1C (det): 'this' also has the reading \"this\" prn";
     assert_eq!(
         trace["misses"][2],
         json!({ "word": { "id": 4, "form": "go" }, "reason": reason, "test": { "location": test, "word": this } })

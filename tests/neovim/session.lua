@@ -8,7 +8,7 @@ local function find(code, text)
 end
 
 local function await(what, condition)
-  assert(vim.wait(60000, condition, 10), what .. "\n" .. vim.inspect(vim.diagnostic.get(0)))
+  assert(vim.wait(60000, condition, 10), what .. "\n" .. vim.inspect({ vim.diagnostic.get(0), vim.fn.getbufline("phigram://preview", 1, "$") }))
 end
 
 local function go_to(text)
@@ -180,7 +180,7 @@ end
 await_status("%, 8 lost")
 await_hint("SELECT:after-to", "11 right, 8 wrong")
 vim.cmd("PhigramErrors")
-await("the errors", function() return vim.fn.getline(1) == "Errors of SELECT:after-to: 8 sentences" end)
+await("the errors", function() return vim.fn.getline(1) == "Errors of SELECT:after-to: 8 words" end)
 vim.cmd("normal j\rq")
 await_preview('- "school" n sg  ✓ right  SELECT:after-to')
 vim.api.nvim_set_current_win(vim.fn.bufwinid("english.cg3"))
@@ -211,11 +211,13 @@ await_preview("Not on to, x, y, .: no reading is its target")
 press("2 paths → 1", "]")
 await_preview("As it was read")
 press("As it was read", "]")
-press("1 of 1: SELECT:to on work", "]")
+await_preview("1 of 1: SELECT:to on work")
+press("Not on to, x, y, .", "]")
 press('- "work" n', "r")
 press('- "work" n  ✓ right', "sS")
 await("the sample", function() return vim.fn.getline(4) == '# expect: work ("work" n)' and vim.fn.line(".") == 3 end)
 await("the gold text", function() return vim.fn.filereadable("daily/mine.cg") == 1 and vim.fn.readfile("daily/mine.cg")[5] == ';\t"work" v' end)
+await_preview("✗ expected every reading of 'work' to have")
 local function await_sign(wanted)
   await("the sign " .. wanted, function()
     local found = vim.api.nvim_buf_get_extmarks(0, vim.api.nvim_create_namespace("phigram.tests"), 0, -1, { details = true })[1]
@@ -231,6 +233,49 @@ assert(#vim.fn.getqflist() == 0)
 await_preview(">● to work x y .")
 vim.cmd("write | PhigramChanges")
 await("the changes", function() return vim.fn.getline(1) == "Changed since the last commit: 1 sentence" end)
+vim.cmd("close")
+
+-- The dots tell what all the keys in one rule have changed, and not what the last one did.
+local function preview_has(text)
+  return vim.fn.match(vim.fn.getbufline("phigram://preview", 1, "$"), "\\V" .. text) >= 0
+end
+vim.api.nvim_set_current_win(daily)
+vim.fn.append("$", "REMOVE (v) IF (0 (nothing)) ;")
+replace("(nothing)", '("fly")')
+await_preview(" ● we fly")
+assert(not preview_has("● to work"))
+replace('("fly")) ;', '("fl")) ;')
+await_preview("   we fly/2")
+
+-- Marks stay with their sentence, and `u` brings back the sentences that another has replaced.
+press("we fly/2", "\r")
+press('    "fly" n', "r")
+vim.cmd("PhigramPreview ^other/x<n>$")
+await_preview("other")
+vim.ui.select = function(entries, options, pick)
+  assert(options.format_item(entries[1]):find("(2 lines)", 1, true))
+  pick(entries[1])
+end
+press("other", "u")
+await_preview('"fly" n  ✓ right')
+press("to work x y", "\r")
+
+-- A mark that is taken off leaves the sample, and gold text with unsaved edits is not written to.
+press('"work" n  ✓ right', "rs")
+await("the expectation to go", function() return vim.fn.search("expect", "n") == 0 end)
+local notify, said = vim.notify, ""
+vim.notify = function(message) said = message end
+vim.fn.bufload(vim.fn.bufadd("daily/mine.cg"))
+vim.fn.appendbufline("daily/mine.cg", 0, "")
+press('"work" v', "rS")
+await("the refusal", function() return said:find("mine.cg has edits that are not saved") ~= nil end)
+vim.notify = notify
+
+-- The preview follows the cursor into an included file.
+vim.fn.writefile({ "REMOVE:inner (n) IF (-1 (adj)) ;" }, "daily/inner.cg3")
+vim.fn.append(1, "INCLUDE inner.cg3 ;")
+vim.cmd("split daily/inner.cg3")
+await_preview("Not on work: -1 (adj)")
 vim.cmd("close")
 
 vim.cmd("checkhealth phigram")

@@ -105,11 +105,11 @@ impl Scores {
         }
     }
 
-    /// The sentence around a word as the grammar gets it. With it come the indices of that word's right readings.
-    pub fn input(&self, word: usize) -> (Vec<Cohort>, Vec<u32>) {
+    /// The sentence around a word as the grammar gets it. Each word comes with the indices of its right readings.
+    pub fn input(&self, word: usize) -> (Vec<Cohort>, Vec<Vec<u32>>) {
+        let right = |word: usize| self.gold.words[word].right.iter().map(|right| right.index).collect();
         let words = self.sentences[self.sentence_of(word)].words.clone();
-        let right = self.gold.words[word].right.iter().map(|right| right.index);
-        (words.map(|word| self.gold.cohort(word).clone()).collect(), right.collect())
+        words.map(|word| (self.gold.cohort(word).clone(), right(word))).unzip()
     }
 
     /// Of one rule or of all, each with its word, in the order of the text.

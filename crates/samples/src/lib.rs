@@ -28,4 +28,4 @@ pub use marks::{Mark, Marked, marked};
 pub use reader::{EarlierChange, Obstacle, SampleReader, StageReport};
 pub use rows::{Row, rows};
 pub use runner::SampleRunner;
-pub use trace::{Sample, SampleTrace, TraceStep, Traced, WhyNot, trace};
+pub use trace::{Sample, SampleTrace, TraceStep, Traced, Verdict, WhyNot, trace};

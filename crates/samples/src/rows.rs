@@ -16,9 +16,14 @@ pub struct Row {
     pub result: Result<(Vec<(String, usize)>, Fingerprint), Obstacle>,
 }
 
-/// A line is a sentence, as in a sample file. But analysed text may have a line for each word, or for each reading.
+/// A line is a sentence, even if it begins with `#`, unless it is an expectation. But analysed text may have a line for
+/// each word, or for each reading.
 fn sentences(text: &str) -> Vec<String> {
-    let lines = Vec::from_iter(Annotation::in_sample_file(text).filter(|own| own.is_sample).map(|own| own.body));
+    let sentence = |line: &str| match Annotation::in_sample_file(line).next() {
+        Some(own) => own.is_sample.then_some(own.body),
+        None => line.contains(char::is_alphanumeric).then(|| line.trim().into()),
+    };
+    let lines = Vec::from_iter(text.lines().filter_map(sentence));
     let is_one = match Format::detect(text.as_bytes(), SubreadingOrder::default()) {
         Some(Format::Cg) => true,
         Some(Format::Apertium(_)) => lines.len() > 2 && lines.iter().all(|line| line.matches('^').count() == 1),

@@ -9,6 +9,7 @@ use phigram_grammar::cg::{RuleId, Section};
 use phigram_pipeline::Job;
 
 use crate::applicable::ApplicableSite;
+use crate::check::sample_files;
 use crate::local_why::Explanation;
 use crate::reader::{EarlierChange, Obstacle, StageReport};
 use crate::runner::{Run, SampleRunner};
@@ -76,6 +77,14 @@ pub struct SampleTrace {
     pub stages: Vec<StageReport>,
     pub later_stages: Vec<String>,
     pub earlier: Vec<EarlierChange>,
+    /// On the expectations of each sample of the grammar that has this text.
+    pub verdicts: Vec<Verdict>,
+}
+
+pub struct Verdict {
+    pub expectation: String,
+    pub location: Location,
+    pub failure: Option<String>,
 }
 
 #[derive(Debug)]
@@ -117,6 +126,7 @@ impl SampleRunner<'_> {
         let summary = self.summary(&run);
         let sample = self.one_line(text, &run);
         let expectations = self.expectations(text, &run, path);
+        let verdicts = self.verdicts(text, &run);
         let mut steps = self.local_steps(&run);
         let mut notices: Vec<String> =
             self.rejection(&run).into_iter().chain(run.halts.iter().map(|halt| self.halt(halt))).collect();
@@ -154,7 +164,24 @@ impl SampleRunner<'_> {
             stages: run.input.stages,
             later_stages: later_steps.map(|step| step.name().into()).collect(),
             earlier: run.input.earlier,
+            verdicts,
         })
+    }
+
+    fn verdicts(&mut self, text: &str, run: &Run) -> Vec<Verdict> {
+        let open_grammar = self.open_grammar;
+        let files = self.program.files.iter().filter(|_| open_grammar.checks_expectations());
+        let mut verdicts = Vec::new();
+        for (path, _, annotations) in files.flat_map(|file| sample_files(open_grammar, &file.path)) {
+            let groups = annotations.chunk_by(|_, next| !next.is_sample);
+            for own in groups.filter(|group| group[0].is_sample && group[0].body == text).flat_map(|group| &group[1..])
+            {
+                let failure = self.judge(text, run, path, own).err().map(|unmet| unmet.failure.message);
+                let location = Location { path: path.clone(), span: own.span };
+                verdicts.push(Verdict { expectation: own.body.clone(), location, failure });
+            }
+        }
+        verdicts
     }
 
     fn local_steps(&self, run: &Run) -> Vec<TraceStep> {

@@ -24,7 +24,7 @@ pub(crate) struct Unmet {
     pub now: Option<String>,
 }
 
-type Verdict = Result<(), Box<Unmet>>;
+type Judgement = Result<(), Box<Unmet>>;
 
 impl Unmet {
     pub fn new(message: impl ToString) -> Box<Self> {
@@ -53,9 +53,9 @@ fn with_reading(word: &Cohort, reading: &str) -> Cohort {
 }
 
 impl SampleRunner<'_> {
-    pub(crate) fn judge(&mut self, sample: &str, run: &Run, path: &Arc<Path>, annotation: &Annotation) -> Verdict {
+    pub(crate) fn judge(&mut self, sample: &str, run: &Run, path: &Arc<Path>, annotation: &Annotation) -> Judgement {
         let location = Location { path: path.clone(), span: annotation.span };
-        let instead = |verdict: Verdict, now: String| {
+        let instead = |verdict: Judgement, now: String| {
             verdict.map_err(|mut unmet| {
                 unmet.now = Some(now);
                 unmet
@@ -107,7 +107,7 @@ impl SampleRunner<'_> {
         sample: &str,
         run: &Run,
         expectation: &Location,
-    ) -> Verdict {
+    ) -> Judgement {
         let program = self.program;
         let path = &expectation.path;
         let offset = expectation.span.start;
@@ -135,7 +135,7 @@ impl SampleRunner<'_> {
         }
     }
 
-    fn judge_tags(&self, expectation: &TagExpectation<'_>, run: &Run) -> Verdict {
+    fn judge_tags(&self, expectation: &TagExpectation<'_>, run: &Run) -> Judgement {
         if let Some(name) = phigram_stream::split_tags(expectation.tags).iter().find(|tag| self.is_only_a_set(tag, run))
         {
             return Err(Unmet::new(format!("{name} is a set, and an expectation takes tags")));
@@ -231,7 +231,7 @@ impl SampleRunner<'_> {
     }
 
     /// A local rule fires if by itself it takes a path away.
-    fn judge_local(&self, indices: &[usize], run: &Run, should_fire: bool) -> Verdict {
+    fn judge_local(&self, indices: &[usize], run: &Run, should_fire: bool) -> Judgement {
         let entries: Vec<&RuleEntry> = indices.iter().map(|&index| &self.program.rules[index]).collect();
         let mut alone =
             Filter::new(&Compiled::new(&entries.iter().map(|entry| entry.rule.clone()).collect::<Vec<_>>()));
@@ -256,7 +256,7 @@ impl SampleRunner<'_> {
     }
 
     /// A CG rule fires if it does so among all the others.
-    fn judge_cg(&mut self, rules: &[RuleId], sample: &str, run: &Run, should_fire: bool) -> Verdict {
+    fn judge_cg(&mut self, rules: &[RuleId], sample: &str, run: &Run, should_fire: bool) -> Judgement {
         let rule = &self.grammar[rules[0]];
         let title = self.program.rule_title(rule);
         match (should_fire, rules.iter().any(|rule| run.firings[rule.index()] > 0)) {

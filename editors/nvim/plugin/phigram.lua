@@ -7,7 +7,7 @@ vim.treesitter.language.register("phigram", { "cg3", "lg" })
 
 vim.api.nvim_create_user_command("PhigramPreview", function(command)
   local text = vim.fn.filereadable(command.args) == 1 and table.concat(vim.fn.readfile(command.args), "\n") .. "\n" or command.args
-  require("phigram.preview").open(text ~= "" and text or nil)
+  require("phigram.preview").open({ text = text ~= "" and text or nil })
 end, { nargs = "?", desc = "Show what the grammar does to a sentence, to a file of them, or to the sample of the rule at the cursor" })
 
 vim.api.nvim_create_user_command("PhigramTest", function(command)

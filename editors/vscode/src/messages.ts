@@ -18,8 +18,12 @@ export interface Mark {
 }
 
 export interface Shown {
-  /** Set when the extension, and not the user, has chosen it. */
+  /** The text of the box, when the extension has chosen it and not the user. */
   sentence?: string;
+  /** A line about each text that the box has had. */
+  earlier: string[];
+  /** The indices of the words that a list has pointed out. */
+  focus: number[];
   marks: Mark[];
   /** There are none if the box has one sentence. */
   rows: (Row & { isChanged: boolean; isChosen: boolean })[];
@@ -32,6 +36,7 @@ export interface Shown {
 export type Wish =
   | { type: "ready" }
   | { type: "sentence"; text: string }
+  | { type: "earlier"; index: number }
   | { type: "reveal"; location: Location }
   | { type: "token"; location: Location }
   | { type: "explore"; state?: number }

@@ -13,35 +13,42 @@ export function page(webview: vscode.Webview, extension: vscode.Uri): string {
 </head>
 <body>
 <header>
-  <textarea id="sentence" rows="2" spellcheck="false" aria-label="Test sentence"
-    placeholder="Test sentences, one to a line, in plain text or as ^dogs/dog&lt;n&gt;&lt;pl&gt;$"></textarea>
+  <div id="box">
+    <textarea id="sentence" rows="1" spellcheck="false" aria-label="Test sentence"
+      placeholder="Sentences, one to a line, plain or as ^dogs/dog&lt;n&gt;$"></textarea>
+    <select id="earlier" aria-label="Earlier sentences" title="Go back to what the box had before"></select>
+  </div>
   <nav>
     <button id="to-lattice" aria-pressed="true">Sentence</button>
     <button id="to-automaton" aria-pressed="false">Automaton</button>
-    <button id="save">Save as sample</button>
-    <button id="save-gold">Add to gold</button>
+    <div id="sentence-tools">
+      <button id="back" aria-label="Previous firing">◀</button>
+      <input id="step" type="range" min="0" aria-label="Rule firings">
+      <button id="forth" aria-label="Next firing">▶</button>
+      <button id="save" title="Save as sample">Save<span class="optional"> as sample</span></button>
+      <button id="save-gold" title="Add to gold"><span class="optional">Add to </span>gold</button>
+    </div>
+    <div id="automaton-tools">
+      <button id="overview" title="Back to the overview">Overview</button>
+      <button id="zoom-out" aria-label="Zoom out">−</button>
+      <button id="zoom-in" aria-label="Zoom in">+</button>
+      <button id="fit">Fit</button>
+    </div>
   </nav>
-  <div id="status" class="faint" aria-live="polite"></div>
   <ol id="rows" aria-label="Sentences"></ol>
-  <div id="stepper">
-    <button id="back" aria-label="Previous firing">◀</button>
-    <input id="step" type="range" min="0" aria-label="Rule firings">
-    <button id="forth" aria-label="Next firing">▶</button>
-  </div>
-  <div id="firing" aria-live="polite"></div>
-  <div id="pinned"></div>
+  <div id="words"></div>
 </header>
 <main id="lattice"></main>
 <main id="automaton" hidden>
   <div id="caption"></div>
-  <nav id="tools">
-    <button id="zoom-out" aria-label="Zoom out">−</button>
-    <button id="zoom-in" aria-label="Zoom in">+</button>
-    <button id="fit">Fit</button>
-    <button id="overview">Back to the overview</button>
-  </nav>
   <div id="picture" tabindex="0" aria-label="The automaton. Zoom with + and -, and move it with the arrow keys."></div>
 </main>
+<footer>
+  <div id="status" aria-live="polite"></div>
+  <div id="firing" aria-live="polite"></div>
+  <div id="notes"></div>
+  <div id="legend" class="faint"></div>
+</footer>
 <script src="${file("dist/view.js")}"></script>
 </body>
 </html>`;

@@ -3,9 +3,10 @@
 import { basename } from "node:path";
 import * as vscode from "vscode";
 import type { Position } from "vscode-languageclient";
+import type { Entry } from "./memory";
 import type { Mark } from "./messages";
 import type { Sentence, Sentences } from "./protocol";
-import type { Server } from "./server";
+import type { Cursor, Server } from "./server";
 
 const VIEW = "phigram.sentences";
 export const OPEN_SENTENCE = "phigram.openSentence";
@@ -36,13 +37,12 @@ export class SentenceList implements vscode.TreeDataProvider<vscode.TreeItem>, v
   }
 
   /** With no query, for what is at the cursor. */
-  matches({ document, selection }: vscode.TextEditor, query?: string): Promise<void> {
-    const { line, character } = selection.active;
-    return this.ask("phigram/matches", document.uri.toString(), { position: { line, character }, query });
+  matches({ document, position }: Cursor, query?: string): Promise<void> {
+    return this.ask("phigram/matches", document.uri.toString(), { position, query });
   }
 
   /** With no revision, since the last commit. */
-  changes({ document }: vscode.TextEditor, revision?: string): Promise<void> {
+  changes({ document }: Cursor, revision?: string): Promise<void> {
     return this.ask("phigram/changes", document.uri.toString(), { revision });
   }
 
@@ -61,7 +61,7 @@ export class SentenceList implements vscode.TreeDataProvider<vscode.TreeItem>, v
       stop.onCancellationRequested(() => asking.cancel());
       const params = { textDocument: { uri }, ...more };
       const found = await (await this.server.running())?.sendRequest<Sentences | null>(method, params, asking.token);
-      return found ? rows(found, uri) : [message("The server does not have this grammar.", "error")];
+      return found ? rows(found, uri, method === "phigram/errors" ? "word" : "sentence") : [message("The server does not have this grammar.", "error")];
     };
     const progress = { location: vscode.ProgressLocation.Notification, title: "Reading the corpus", cancellable: true };
     const answer = await vscode.window.withProgress(progress, request).then(undefined, (error: Error) => [message(error.message, "error")]);
@@ -78,8 +78,8 @@ function message(text: string, icon: string): vscode.TreeItem {
   return { label: { label: text }, tooltip: text, iconPath: new vscode.ThemeIcon(icon) };
 }
 
-function rows({ title, sentences, complete, notices }: Sentences, grammar: string): vscode.TreeItem[] {
-  const count = `${complete ? "" : "the first "}${sentences.length} sentence${sentences.length === 1 ? "" : "s"}`;
+function rows({ title, sentences, complete, notices }: Sentences, grammar: string, unit: string): vscode.TreeItem[] {
+  const count = `${complete ? "" : "the first "}${sentences.length} ${unit}${sentences.length === 1 ? "" : "s"}`;
   const head = [message(`${title}: ${count}`, "search"), ...notices.map((notice) => message(notice, "warning"))];
   return [...head, ...sentences.map((sentence) => row(sentence, grammar))];
 }
@@ -93,12 +93,13 @@ function row({ uri, line, words, marked, note, text, right = [] }: Sentence, gra
     if (marked.includes(start + index)) highlights.push([label.length, label.length + word.length]);
     label += `${word} `;
   });
-  const marks = right.flatMap((readings, word) => readings.map((reading): Mark => ({ word, reading, isRight: true })));
+  const marks = marked.flatMap((word) => right[word]?.map((reading): Mark => ({ word, reading, isRight: true })) ?? []);
+  const entry: Entry = { text, label: words.join(" "), focus: marked };
   const place = `${basename(vscode.Uri.parse(uri).path)}:${line + 1}`;
   return {
     label: { label: label + (end < words.length ? "…" : ""), highlights },
     description: note ? `${note} · ${place}` : place,
     tooltip: [words.join(" "), note, place].filter(Boolean).join("\n"),
-    command: { command: OPEN_SENTENCE, title: "Open in the Preview", arguments: [grammar, text, marks] },
+    command: { command: OPEN_SENTENCE, title: "Open in the Preview", arguments: [grammar, entry, marks] },
   };
 }

@@ -1,12 +1,25 @@
 // The language server's life.
 
 import * as vscode from "vscode";
-import { LanguageClient, LSPErrorCodes, ResponseError } from "vscode-languageclient/node";
+import { LanguageClient, LSPErrorCodes, type Position, ResponseError } from "vscode-languageclient/node";
 import { findServer } from "./program";
 import type { Argument } from "./messages";
 import type { Location, Score } from "./protocol";
 
-export const languages = ["cg3", "lg"];
+const languages = ["cg3", "lg"];
+
+export interface Cursor {
+  document: vscode.TextDocument;
+  position: Position;
+}
+
+export function cursorAt(document: vscode.TextDocument, { line, character }: vscode.Position): Cursor {
+  return { document, position: { line, character } };
+}
+
+export function isGrammar({ languageId }: vscode.TextDocument): boolean {
+  return languages.includes(languageId);
+}
 
 export function asRange({ start, end }: Location["range"]): vscode.Range {
   return new vscode.Range(start.line, start.character, end.line, end.character);

@@ -2,8 +2,9 @@
 
 import { basename } from "node:path";
 import * as vscode from "vscode";
+import type { Entry } from "./memory";
 import type { Test, Tests } from "./protocol";
-import { asRange, isOutdated, languages, type Server } from "./server";
+import { asRange, isGrammar, isOutdated, type Server } from "./server";
 
 const PAUSE_MS = 400;
 const GROUPS = { sample: "Samples", example: "Examples", regtest: "apertium-regtest" };
@@ -16,7 +17,7 @@ function afterEdits(work: () => void): vscode.Disposable {
     timer = setTimeout(work, PAUSE_MS);
   };
   return vscode.Disposable.from(
-    vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => contentChanges.length && languages.includes(document.languageId) && wait()),
+    vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => contentChanges.length && isGrammar(document) && wait()),
     vscode.workspace.onDidSaveTextDocument(wait),
     new vscode.Disposable(() => clearTimeout(timer)),
   );
@@ -52,7 +53,7 @@ export class TestExplorer implements vscode.Disposable {
     this.controller.createRunProfile("Run", vscode.TestRunProfileKind.Run, (request, stop) => this.start(request, stop), true, undefined, true);
     this.listeners = vscode.Disposable.from(
       afterEdits(() => void this.listOpen()),
-      vscode.workspace.onDidOpenTextDocument(({ languageId }) => languages.includes(languageId) && this.listOpen()),
+      vscode.workspace.onDidOpenTextDocument((document) => isGrammar(document) && this.listOpen()),
     );
   }
 
@@ -62,13 +63,14 @@ export class TestExplorer implements vscode.Disposable {
   }
 
   /** The grammar and the sentence of a test. */
-  sentence(item: vscode.TestItem): [string, string] | undefined {
-    const [grammar, test] = [item.parent?.parent, this.tests.get(item)];
-    return grammar && test && [grammar.id, test.text];
+  sentence(item: vscode.TestItem): [string, Entry] | undefined {
+    const grammar = item.parent?.parent;
+    const test = this.tests.get(item);
+    return grammar && test && [grammar.id, { text: test.text }];
   }
 
   async listOpen(): Promise<void> {
-    const open = vscode.workspace.textDocuments.filter(({ languageId, uri }) => languages.includes(languageId) && uri.scheme === "file");
+    const open = vscode.workspace.textDocuments.filter((document) => isGrammar(document) && document.uri.scheme === "file");
     await Promise.all(open.map(({ uri }) => this.list(this.grammar(uri))));
   }
 

@@ -44,6 +44,7 @@ void test("an author's work on a grammar", async () => {
     assert.equal(await view.locator(".removed").count(), 0);
     await view.locator("#step").press("ArrowRight");
     assert.deepEqual(await view.locator("h3.context, h3.target").allTextContents(), ["the", "watch"]);
+    await view.locator(".why", { hasText: "Not on time" }).waitFor();
     await view.locator("#step").press("End");
     await editor.photograph("sentence");
 
@@ -119,6 +120,7 @@ void test("a local rule is explained in its hover, its preview and its automaton
     await editor.photograph("failure-automaton");
     await page.keyboard.press("Escape");
 
+    await view.locator("#fit").click();
     const fitted = await box();
     await view.locator("#zoom-in").click();
     const zoomed = await box();
@@ -196,9 +198,10 @@ void test("scores on a gold text lead to a rule's errors and to a repair", async
     await editor.open("english.cg3");
     await page.keyboard.press("Control+b");
     await page.locator(".statusbar-item", { hasText: "(±0), 8 lost" }).waitFor();
-    await editor.followHint(/11\sright,\s8\swrong/, page.locator(".monaco-list-row", { hasText: "Errors of SELECT:after-to: 8 sentences" }));
+    await editor.followHint(/11\sright,\s8\swrong/, page.locator(".monaco-list-row", { hasText: "Errors of SELECT:after-to: 8 words" }));
     await page.locator(".monaco-list-row", { hasText: "they go to school" }).click();
     await view.locator(".reading.removed.right", { hasText: '"school" n sg' }).getByText("SELECT:after-to").click();
+    assert.equal(await view.locator(".verdict").count(), 1);
     await view.locator(".why h2", { hasText: "SELECT:after-to" }).waitFor();
 
     await page.keyboard.press("Control+.");
@@ -234,10 +237,13 @@ void test("a right answer is marked and saved, and the Test Explorer and git tel
     await view.locator("#save-gold").click();
     await view.locator("#status", { hasText: "Added to the gold text, on line 5 of mine.cg" }).waitFor();
     assert.match(readFileSync(join(folder, "mine.cg"), "utf8"), /^\t"work" n\n;\t"work" v$/m);
-    await editor.open("main.cg3");
+    await view.locator("#save-gold").click();
+    await view.locator("#status", { hasText: "The gold text has this sentence already" }).waitFor();
+    assert.equal(await page.locator(".tab", { hasText: "mine.cg" }).count(), 0);
     await view.locator("#save").click();
     await view.locator("#status", { hasText: "Saved on line 3 of main.cg3, with 1 expectation" }).waitFor();
     await line(/expect:\swork\s\("work"\sn\)/).waitFor();
+    await view.locator(".failed", { hasText: "expected every reading of 'work' to have" }).waitFor();
     await page.locator(".codicon-testing-run-icon.testing-run-glyph").first().waitFor();
 
     await editor.pick(">Testing: Focus on Test Explorer View");
@@ -274,7 +280,9 @@ void test("an analyser runs only once the workspace is trusted", async () => {
   await withEditor({ files, guarded: true, settings: { "workbench.colorTheme": "Default Dark Modern" } }, async (editor) => {
     await editor.open("main.cg3");
     await editor.pick(">phigram: Open Preview");
-    await editor.view.locator(".notice", { hasText: "trust" }).waitFor();
+    await editor.view.locator(".notice:visible", { hasText: "trust" }).waitFor();
+    await editor.view.locator("#to-automaton").click();
+    await editor.view.locator("#caption", { hasText: "the sentence was not run" }).waitFor();
     assert.equal(existsSync(join(editor.folder, "ran")), false);
     await editor.pick(">Workspaces: Manage Workspace Trust");
     await editor.page.getByRole("button", { name: /^Trust\b/ }).first().click();

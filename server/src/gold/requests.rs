@@ -119,10 +119,7 @@ impl Question {
                 vec![example.index],
                 note,
             );
-            // These become marks and then expectations, and a sample of an error is to test only that.
-            let mut marks = vec![Vec::new(); words.len()];
-            marks[example.index] = right;
-            sentence.right = Some(marks);
+            sentence.right = Some(right);
             sentence
         });
         let title =

@@ -517,7 +517,7 @@ fn a_slip_in_the_notation_is_told_as_what_it_is() {
             "WORD \"=\" (n) ;",
             "FORBID name: [A] [B] ;",
             "REQUIRE name : [A] THEN [B] ;",
-            "RESTRICT: name _ [A] TO [B] _ ;",
+            "RESTRICT name: _ [A] TO [B] _ ;",
             "SELECT name: N IF (1 V) ;",
             "SELECT: name N IF (1 V) ;",
             "FORBID [Det] OR [N] ;",
@@ -556,8 +556,8 @@ fn a_slip_in_the_notation_is_told_as_what_it_is() {
             syntax, line 2 «name»
               a rule's name is joined to its keyword by a colon, with no space, as in REQUIRE:name
 
-            > RESTRICT: name _ [A] TO [B] _ ;
-            syntax, line 2 «name»
+            > RESTRICT name: _ [A] TO [B] _ ;
+            syntax, line 2 «name:»
               a rule's name is joined to its keyword by a colon, with no space, as in RESTRICT:name
 
             > SELECT name: N IF (1 V) ;

@@ -14,7 +14,7 @@ pub(super) fn first_flaw(root: Node<'_>, text: &str) -> Option<(Span, String)> {
         Kind::Rule | Kind::Approximate => is_flawed,
         kind => matches!(kind, Kind::Forbid | Kind::Require),
     };
-    if may_misname && let Some(flaw) = misplaced_name(root) {
+    if may_misname && let Some(flaw) = misplaced_name(root, is_flawed) {
         return Some(flaw);
     }
     if is_flawed {
@@ -29,13 +29,14 @@ pub(super) fn first_flaw(root: Node<'_>, text: &str) -> Option<(Span, String)> {
     (!may_stay_open).then(|| (last.span(), format!("this {keyword} needs a ; at its end")))
 }
 
-/// `FORBID name:`, `FORBID name :` or `FORBID: name`.
-fn misplaced_name(rule: Node<'_>) -> Option<(Span, String)> {
+/// `FORBID name:`, `FORBID name :` or `FORBID: name`. In a rule with no other flaw, the last begins with a pattern's name.
+fn misplaced_name(rule: Node<'_>, is_flawed: bool) -> Option<(Span, String)> {
     let mut tokens = rule.tokens().filter(|token| token.kind() != Kind::Wordform && !token.text().is_empty()).skip(1);
     let (first, second) = (tokens.next()?, tokens.next()?);
     let is_name = |token: Node<'_>| matches!(token.kind(), Kind::SetName | Kind::PatternName);
     let (token, name) = match first.text().strip_suffix(':') {
-        Some("") if is_name(second) => (second, second.text()),
+        Some("") if is_flawed && is_name(second) => (second, second.text()),
+        Some("") => return None,
         Some(name) if is_name(first) => (first, name),
         None if is_name(first) && second.text().split_whitespace().next() == Some(":") => (first, first.text()),
         _ => return None,

@@ -1,19 +1,21 @@
 -- A split that shows what a grammar does to a sentence, after each edit.
 local M = {}
 
+local dots = require("phigram.dots")
+local memory = require("phigram.memory")
+
 local NAME, PAUSE_MS, CONTENT_MODIFIED = "phigram://preview", 120, -32801
 local namespace = vim.api.nvim_create_namespace("phigram.preview")
 
 ---@class phigram.Preview
 ---@field buffer integer
 ---@field grammar integer
----@field window integer
----@field text string? One sentence, or one to a line. With none, that of the rule at the cursor.
----@field chosen string? The sentence that is traced.
----@field trace table?
+---@field window integer The grammar's.
+---@field cursor integer The window whose cursor is followed. It has the grammar, or a file that this may include.
+---@field last_edit lsp.TextDocumentPositionParams?
+---@field trace table? Of the chosen sentence.
 ---@field sentences table[] There are none if the text is one sentence.
----@field changed table<string, boolean> The sentences that the last edit has changed.
----@field marks phigram.Mark[]
+---@field right integer[][]? Readings to mark, once the sentence has been traced.
 ---@field count integer? How many firings are shown. With none, the result.
 ---@field rows phigram.Row[]
 ---@field round integer Counts the refreshes, so that a late answer is dropped.
@@ -41,33 +43,67 @@ local function show(rows)
   end
 end
 
+---@return table[]
+local function words()
+  return preview.trace and preview.trace.words or {}
+end
+
 local function draw()
   local lines = require("phigram.rows")
-  local rows = lines.of_sentences(preview.sentences, preview.chosen, preview.changed)
+  local rows = lines.of_sentences(preview.sentences, memory.current.chosen, dots.has)
   vim.list_extend(rows, #rows > 0 and { { text = "" } } or {})
-  show(vim.list_extend(rows, lines.of_trace(preview.trace, preview.marks, preview.count)))
+  show(vim.list_extend(rows, lines.of_trace(preview.trace, memory.marks_on(words()), memory.current.focus or {}, preview.count)))
 end
 
 ---@param sentence string
 local function choose(sentence)
-  if sentence ~= preview.chosen then
-    preview.chosen, preview.trace, preview.marks, preview.count = sentence, nil, {}, nil
+  if sentence ~= memory.current.chosen then
+    memory.current.chosen, preview.trace, preview.count = sentence, nil, nil
+  end
+end
+
+-- A word that the user has marked is left alone.
+local function mark_focus()
+  local marks = memory.marks_on(words())
+  for _, word in ipairs(memory.current.focus or {}) do
+    local is_free = words()[word + 1] and not vim.iter(marks):any(function(own) return own.word == word end)
+    for _, reading in ipairs(is_free and preview.right and preview.right[word + 1] or {}) do
+      memory.mark_at(words(), { word = word, reading = reading }).is_right = true
+    end
+  end
+end
+
+local function scroll_to_focus()
+  local line = vim.iter(ipairs(preview.rows)):find(function(_, row) return row.group == "Search" end)
+  for _, window in ipairs(line and vim.fn.win_findbuf(preview.buffer) or {}) do
+    vim.fn.win_execute(window, ("normal! %dGzz"):format(line))
   end
 end
 
 ---@param trace table
----@param sentences table[]
-local function take(trace, sentences)
+---@param answer { rows: table[] } As `phigram/rows` gives it.
+local function take(trace, answer)
+  local is_new = preview.trace == nil
   -- A rule that is half typed would make the lines jump at each key.
-  if trace.unfinished and preview.trace then
+  if trace.unfinished and not is_new then
     return
+  elseif not trace.unfinished then
+    dots.take(answer)
   end
-  local digests, changed = {}, {}
-  vim.iter(preview.sentences):each(function(own) digests[own.text] = own.digest end)
-  vim.iter(sentences):each(function(own) changed[own.text] = own.digest and (digests[own.text] or own.digest) ~= own.digest or nil end)
-  preview.trace, preview.sentences, preview.changed = trace, sentences, next(changed) and changed or preview.changed
+  preview.trace, preview.sentences = trace, #answer.rows > 1 and answer.rows or {}
   preview.count = preview.count and trace.steps and preview.count <= #trace.steps and preview.count or nil
+  mark_focus()
+  preview.right = nil
   draw()
+  if is_new then
+    scroll_to_focus()
+  end
+end
+
+---@param buffer integer
+---@return boolean
+local function is_grammar(buffer)
+  return vim.list_contains({ "cg3", "lg" }, vim.fn.getbufvar(buffer, "&filetype"))
 end
 
 ---@return integer # The grammar's window, or -1; of several, the one that was last in use.
@@ -81,42 +117,64 @@ end
 local function refresh()
   local own = assert(preview)
   own.round = own.round + 1
+  own.cursor = is_grammar(vim.api.nvim_get_current_buf()) and vim.api.nvim_get_current_win() or own.cursor
   local round = own.round
   local function is_current() return preview == own and own.round == round end
   vim.defer_fn(function()
-    local server, window = client(), is_current() and grammar_window() or -1
-    if window == -1 then
+    if not is_current() then
+      return
+    end
+    local server, window = client(), grammar_window()
+    local cursor = is_grammar(vim.fn.winbufnr(own.cursor)) and own.cursor or window
+    if cursor == -1 then
       return
     elseif not server then
       return show({ { text = "The server is not running; see :checkhealth phigram", group = "WarningMsg" } })
     end
-    local at = vim.lsp.util.make_position_params(window, server.offset_encoding)
+    local rule = vim.lsp.util.make_position_params(cursor, server.offset_encoding)
     ---@param method string
     ---@param params table
     ---@param use fun(result: table)
     local function ask(method, params, use)
-      server:request(method, vim.tbl_extend("error", at, params), function(failure, result)
+      params.textDocument = vim.lsp.util.make_text_document_params(own.grammar)
+      server:request(method, params, function(failure, result)
         if is_current() and (failure == nil or failure.code ~= CONTENT_MODIFIED) then
           local absence = "This file has no sample. Give a sentence: :PhigramPreview the dog barks"
           if result then use(result) else show({ { text = failure and failure.message or absence, group = failure and "ErrorMsg" } }) end
         end
       end, own.grammar)
     end
-    ---@param sentences table[]
-    local function trace(sentences)
-      if not vim.iter(sentences):any(function(one) return one.text == own.chosen end) then
-        choose(sentences[1] and sentences[1].text or "")
+    ---@param answer { rows: table[] }
+    local function trace(answer)
+      if not vim.iter(answer.rows):any(function(one) return one.text == memory.current.chosen end) then
+        choose(answer.rows[1] and answer.rows[1].text or "")
       end
-      ask("phigram/trace", { text = own.chosen, rule = at.position }, function(result) take(result, #sentences > 1 and sentences or {}) end)
+      local params = { text = memory.current.chosen, rule = rule.position, ruleDocument = rule.textDocument }
+      ask("phigram/trace", params, function(result) take(result, answer) end)
     end
-    if not own.text then
-      ask("phigram/sample", {}, function(sample) trace({ sample }) end)
-    elseif own.text:find("\n") then
-      ask("phigram/rows", { text = own.text }, function(result) trace(result.rows) end)
+    local text = memory.current.text
+    if text and text:find("\n") then
+      ask("phigram/rows", { text = text, lastEdit = own.last_edit }, trace)
+    elseif text or (window == -1 and memory.current.chosen) then
+      trace({ rows = { { text = vim.trim(text or memory.current.chosen) } } })
     else
-      trace({ { text = vim.trim(own.text) } })
+      ask("phigram/sample", window == -1 and {} or vim.lsp.util.make_position_params(window, server.offset_encoding), function(sample)
+        trace({ rows = { sample } })
+      end)
     end
   end, PAUSE_MS)
+end
+
+-- The place of an edit is the end of its new text.
+---@param params lsp.DidChangeTextDocumentParams
+local function note_edit(params)
+  local change = params.contentChanges[#params.contentChanges]
+  local start = change.range and change.range.start
+  if start then
+    local lines = vim.split((change.text:gsub("%s+$", "")), "\n")
+    local position = { line = start.line + #lines - 1, character = #lines[#lines] + (#lines == 1 and start.character or 0) }
+    preview.last_edit = { textDocument = { uri = params.textDocument.uri }, position = position }
+  end
 end
 
 -- The last place is the result, and both directions go round.
@@ -134,31 +192,32 @@ end
 ---@param is_right boolean
 local function mark(is_right)
   local place = (preview.rows[vim.fn.line(".")] or {}).place
-  if not place then
+  if not (place and preview.trace) then
     return vim.notify("phigram: put the cursor on a reading that the grammar gets", vim.log.levels.WARN)
   end
-  local function is_here(own) return own.word == place.word and own.reading == place.reading end
-  local old = vim.iter(preview.marks):find(is_here)
-  preview.marks = vim.tbl_filter(function(own) return not is_here(own) end, preview.marks)
-  if not old or old.isRight ~= is_right then
-    table.insert(preview.marks, { word = place.word, reading = place.reading, isRight = is_right })
-  end
+  local own = memory.mark_at(words(), place)
+  if own.is_right == is_right then own.is_right = nil else own.is_right = is_right end
   -- The marks are about this sentence, so it stays when the cursor moves to another rule.
-  preview.text = preview.text or preview.chosen
+  memory.current.text = memory.current.text or memory.current.chosen
   draw()
 end
 
 ---@param gold boolean
 local function save(gold)
   local server, window, grammar = client(), grammar_window(), preview.grammar
-  if not (server and preview.chosen and window ~= -1) then
+  if not (server and preview.trace and window ~= -1) then
     return vim.notify("phigram: to save a sentence, its grammar must be in a window", vim.log.levels.WARN)
   end
+  local unsaved = vim.tbl_map(function(info) return vim.uri_from_bufnr(info.bufnr) end, vim.fn.getbufinfo({ bufmodified = 1 }))
+  local params = { text = memory.current.chosen, marks = memory.marks_on(words()), withdrawn = memory.withdrawn(), gold = gold, unsaved = unsaved }
   local at = vim.lsp.util.make_position_params(window, server.offset_encoding)
-  server:request("phigram/keep", vim.tbl_extend("error", at, { text = preview.chosen, marks = preview.marks, gold = gold }), function(failure, kept)
+  server:request("phigram/keep", vim.tbl_extend("error", at, params), function(failure, kept)
     if not kept then
       return vim.notify("phigram: not saved: " .. (failure and failure.message or "the grammar is closed"), vim.log.levels.WARN)
-    elseif not gold then
+    elseif gold then
+      vim.cmd.checktime()
+    else
+      memory.note_saved(params.text)
       vim.lsp.util.apply_text_edits(kept.edits, grammar, server.offset_encoding)
       pcall(vim.api.nvim_win_set_cursor, window, { kept.line + 1, 0 })
     end
@@ -181,6 +240,29 @@ local function jump()
   end
 end
 
+---@param entry phigram.Entry
+---@param right integer[][]?
+local function open(entry, right)
+  memory.open(entry)
+  preview.trace, preview.count, preview.right = nil, nil, right
+  refresh()
+end
+
+local function go_back()
+  ---@param entry phigram.Entry
+  ---@return string
+  local function summary(entry)
+    local lines = vim.split(vim.trim(entry.label or entry.text), "\n")
+    return vim.fn.strcharpart(lines[1], 0, 60) .. (#lines > 1 and (" (%d lines)"):format(#lines) or "")
+  end
+  if #memory.earlier == 0 then
+    return vim.notify("phigram: the preview has had no other sentence", vim.log.levels.WARN)
+  end
+  vim.ui.select(memory.earlier, { prompt = "Earlier sentences", format_item = summary }, function(entry)
+    return entry and preview and open(entry)
+  end)
+end
+
 ---@return phigram.Preview
 local function create()
   local buffer, group = vim.api.nvim_create_buf(false, true), vim.api.nvim_create_augroup("phigram.preview", {})
@@ -195,25 +277,27 @@ local function create()
   vim.keymap.set("n", "x", function() mark(false) end, { buffer = buffer, desc = "Mark the reading as wrong" })
   vim.keymap.set("n", "s", function() save(false) end, { buffer = buffer, desc = "Save as a sample" })
   vim.keymap.set("n", "S", function() save(true) end, { buffer = buffer, desc = "Add to the gold text" })
-  vim.wo[window][0].winbar = "[ ] step   r right   x wrong   s sample   S gold   q close"
+  vim.keymap.set("n", "u", go_back, { buffer = buffer, desc = "Go back to earlier sentences" })
+  vim.wo[window][0].winbar = "[ ] step  r right  x wrong  s sample  S gold  u earlier  q close"
   vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = buffer })
   local events = { "LspNotify", "LspAttach", "CursorMoved" }
   vim.api.nvim_create_autocmd(events, { group = group, callback = function(event)
+    if event.data and event.data.method == "textDocument/didChange" and is_grammar(event.buf) then note_edit(event.data.params) end
     if event.buf ~= buffer then refresh() end
   end })
   vim.api.nvim_create_autocmd("BufWipeout", { group = group, buffer = buffer, callback = function()
     preview = nil
     vim.api.nvim_del_augroup_by_id(group)
   end })
-  return { buffer = buffer, grammar = 0, window = -1, rows = {}, round = 0, sentences = {}, changed = {}, marks = {} }
+  return { buffer = buffer, grammar = 0, window = -1, cursor = -1, rows = {}, round = 0, sentences = {} }
 end
 
----@param text string?
----@param right integer[][]? The indices of each word's right readings.
-function M.open(text, right)
+---@param entry phigram.Entry
+---@param right integer[][]? The indices of each word's right readings. Those of the words in focus are marked.
+function M.open(entry, right)
   local current = vim.api.nvim_get_current_buf()
   if not (preview and current == preview.buffer) then
-    if not vim.list_contains({ "cg3", "lg" }, vim.bo.filetype) then
+    if not is_grammar(current) then
       return vim.notify("phigram: this buffer is not a grammar", vim.log.levels.WARN)
     elseif preview and vim.fn.bufwinid(preview.buffer) == -1 then
       vim.api.nvim_buf_delete(preview.buffer, { force = true })
@@ -221,12 +305,7 @@ function M.open(text, right)
     preview = preview or create()
     preview.grammar = current
   end
-  preview.text, preview.chosen = text, nil
-  choose(vim.trim(text or ""))
-  for word, readings in ipairs(right or {}) do
-    vim.list_extend(preview.marks, vim.tbl_map(function(reading) return { word = word - 1, reading = reading, isRight = true } end, readings))
-  end
-  refresh()
+  open(entry, right)
 end
 
 function M.refresh()

@@ -106,9 +106,10 @@ end
 
 ---@param trace table
 ---@param marks phigram.Mark[]
+---@param focus integer[] The indices of the words to point out.
 ---@param count integer? How many firings to show. With none, the result.
 ---@return phigram.Row[]
-function M.of_trace(trace, marks, count)
+function M.of_trace(trace, marks, focus, count)
   if trace.error then
     return { { text = "Not run: " .. trace.error, group = "WarningMsg" } }
   end
@@ -118,12 +119,18 @@ function M.of_trace(trace, marks, count)
     vim.list_extend(names, { "this grammar", unpack(trace.laterStages) })
     table.insert(rows, { text = table.concat(names, " → "), group = "Comment" })
   end
+  for _, verdict in ipairs(trace.verdicts) do
+    local has_failed = type(verdict.failure) == "string"
+    local text = has_failed and "✗ " .. verdict.failure:match("[^\n]*") or "✓ As expected: " .. verdict.expectation
+    table.insert(rows, { text = text, group = has_failed and "DiagnosticError" or "DiagnosticOk", location = verdict.location })
+  end
   for _, notice in ipairs(trace.notices) do
     table.insert(rows, { text = notice, group = "WarningMsg" })
   end
   local by_word = readings(trace, count or #trace.steps)
   for _, word in ipairs(trace.result) do
-    table.insert(rows, { text = word.form, group = "Identifier" })
+    local is_focus = vim.iter(focus):any(function(index) return (trace.words[index + 1] or {}).id == word.id end)
+    table.insert(rows, { text = word.form, group = is_focus and "Search" or "Identifier" })
     vim.list_extend(rows, by_word[word.id])
   end
   for _, mark in ipairs(marks) do
@@ -131,20 +138,20 @@ function M.of_trace(trace, marks, count)
     row.text = row.text .. (mark.isRight and "  ✓ right" or "  ✗ wrong")
   end
   -- These come last, so that the words stay where they are when the cursor moves from rule to rule.
-  return vim.list_extend(rows, count and {} or why_not(trace))
+  return vim.list_extend(rows, why_not(trace))
 end
 
 ---@param sentences table[] As `phigram/rows` gives them.
 ---@param chosen string
----@param changed table<string, boolean>
+---@param has_changed fun(sentence: string): boolean
 ---@return phigram.Row[]
-function M.of_sentences(sentences, chosen, changed)
+function M.of_sentences(sentences, chosen, has_changed)
   return vim.tbl_map(function(own)
     local forms = vim.tbl_map(function(word) return word.form .. (word.readings > 1 and "/" .. word.readings or "") end, own.words)
     local ambiguous = #vim.tbl_filter(function(word) return word.readings > 1 end, own.words)
     return {
-      text = (own.text == chosen and ">" or " ") .. (changed[own.text] and "● " or "  ") .. (own.error and own.text or table.concat(forms, " ")),
-      group = changed[own.text] and "Changed" or nil,
+      text = (own.text == chosen and ">" or " ") .. (has_changed(own.text) and "● " or "  ") .. (own.error and own.text or table.concat(forms, " ")),
+      group = has_changed(own.text) and "Changed" or nil,
       note = own.error and "not run" or ambiguous > 0 and ambiguous .. " ambiguous" or nil,
       sentence = own.text,
     }

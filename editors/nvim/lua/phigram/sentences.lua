@@ -77,14 +77,15 @@ function M.open(method, more)
       return show(buffer, { { { failure and failure.message or "The server does not have this grammar", "ErrorMsg" } } })
     end
     local count = #found.sentences
-    local head = ("%s: %s%d sentence%s"):format(found.title, found.complete and "" or "the first ", count, count == 1 and "" or "s")
+    local unit = method == "phigram/errors" and "word" or "sentence"
+    local head = ("%s: %s%d %s%s"):format(found.title, found.complete and "" or "the first ", count, unit, count == 1 and "" or "s")
     local rows = vim.list_extend({ { { head, "Title" } } }, vim.tbl_map(row, found.sentences))
     show(buffer, vim.list_extend(rows, vim.tbl_map(function(notice) return { { notice, "WarningMsg" } } end, found.notices)))
     vim.keymap.set("n", "<CR>", function()
       local sentence, list, window = found.sentences[vim.fn.line(".") - 1], vim.api.nvim_get_current_win(), vim.fn.bufwinid(grammar)
       if sentence and vim.api.nvim_buf_is_valid(grammar) then
         vim.api.nvim_set_current_win(window ~= -1 and window or vim.api.nvim_open_win(grammar, false, { split = "above" }))
-        require("phigram.preview").open(sentence.text, sentence.right)
+        require("phigram.preview").open({ text = sentence.text, label = table.concat(sentence.words, " "), focus = sentence.marked }, sentence.right)
         vim.api.nvim_set_current_win(list)
       end
     end, { buffer = buffer, desc = "Open the sentence in the preview" })

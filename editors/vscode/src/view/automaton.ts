@@ -11,31 +11,38 @@ part("zoom-out").addEventListener("click", () => viewport.zoom(-1));
 part("fit").addEventListener("click", () => viewport.fit());
 part("overview").addEventListener("click", () => wish({ type: "explore" }));
 
-export function showAutomaton(drawing: Automaton | null): void {
-  part("picture").hidden = part("tools").hidden = !drawing || "error" in drawing;
-  if (!drawing) return part("caption").replaceChildren(element("p", "faint", "Put the cursor in a rule."));
+/** `obstacle` is why the sentence could not be run. */
+export function showAutomaton(drawing: Automaton | null, obstacle: string | undefined): void {
+  part("picture").hidden = !drawing || "error" in drawing;
+  part("legend").textContent = "";
+  if (!drawing) return part("caption").replaceChildren(element("span", "faint", "Put the cursor in a rule."));
   const title = element("h2", "", link(drawing.rule.title, drawing.rule.location));
   if ("error" in drawing) return part("caption").replaceChildren(title, element("p", "notice", `It cannot be drawn: ${drawing.error}.`));
   const picture = new DOMParser().parseFromString(drawing.svg, "image/svg+xml").querySelector("svg");
   if (!picture) return;
   addLinks(picture, drawing);
   const focus = picture.querySelector<SVGElement>(".focus")?.dataset.state;
+  const notice = obstacle ? [element("p", "notice", `Nothing is lit, since the sentence was not run: ${obstacle}.`)] : [];
   part("overview").hidden = focus === undefined;
-  part("caption").replaceChildren(title, element("p", "faint", legend(picture, drawing, focus)));
+  part("caption").replaceChildren(title, element("span", "faint", size(drawing, focus)), ...notice);
+  part("legend").textContent = legend(picture, drawing);
   const hadFocus = part("picture").contains(document.activeElement);
-  viewport.show(picture);
+  viewport.show(picture, picture.querySelector(".focus") ?? picture.querySelector(".state"));
   if (hadFocus) part("picture").focus();
 }
 
-function legend(picture: SVGElement, { states, shownStates }: Picture, focus: string | undefined): string {
+function size({ states, shownStates }: Picture, focus: string | undefined): string {
   const all = `${states.toLocaleString("en")} ${states === 1 ? "state" : "states"}`;
-  const around = focus === undefined ? "" : `, around state ${focus}`;
+  return shownStates < states ? `${shownStates} of ${all}${focus === undefined ? "" : `, around state ${focus}`}` : all;
+}
+
+function legend(picture: SVGElement, { states, shownStates }: Picture): string {
   const isContext = [...picture.querySelectorAll(".arc text")].some((text) => text.textContent?.startsWith("@"));
   return [
-    shownStates < states ? `${shownStates} of ${all}${around}; … marks arcs that are left out.` : `${all}.`,
     picture.querySelector(".lit") ? "The sentence's run is lit." : "",
     picture.querySelector(".failure") ? "Along a dashed arc, the search goes back and reads the word again." : "",
     isContext ? "• is the step to the next word, and @ marks the target." : "",
+    shownStates < states ? "… marks arcs that are left out." : "",
     "Click a state to explore from it, or an arc to go to its token.",
   ].join(" ");
 }

@@ -14,6 +14,12 @@ export function part<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
 }
 
+/** `scrollIntoView` would also scroll the editor's own frames. */
+export function centre(inner: Element | null, frame: HTMLElement): void {
+  const middle = (own: Element): number => own.getBoundingClientRect().top + Math.min(own.clientHeight, frame.clientHeight) / 2;
+  if (inner) frame.scrollTop += middle(inner) - middle(frame);
+}
+
 export type Child = Node | string;
 
 export function element(tag: keyof HTMLElementTagNameMap, classes: string, ...children: Child[]): HTMLElement {

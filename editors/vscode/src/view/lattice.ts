@@ -1,20 +1,22 @@
 // The sentence as a lattice, from top to bottom: a node before each word, and a branch for each reading.
 
-import type { Firing, Remark, Rule, Trace } from "../protocol";
-import { type Child, element, link, wish } from "./dom";
+import type { Firing, Remark, Rule, Trace, Verdict } from "../protocol";
+import { centre, type Child, element, link, part, wish } from "./dom";
 import type { Cohort, Reading } from "./replay";
 
-function role(id: number, step: Firing | undefined): string {
-  if (step?.word.id === id) return "target";
-  return step?.tests.some((test) => test.word.id === id) ? "context" : "";
+function role({ id, isFocus }: Cohort, step: Firing | undefined): string {
+  if (!step) return isFocus ? "found" : "";
+  if (step.word.id === id) return "target";
+  return step.tests.some((test) => test.word.id === id) ? "context" : "";
 }
 
 /** The words in a row. Each leads to its readings. */
 export function overview(cohorts: Cohort[], step: Firing | undefined): HTMLElement {
-  const words = cohorts.map(({ id, form, readings }) => {
+  const words = cohorts.map((cohort) => {
+    const { id, form, readings } = cohort;
     const left = readings.filter((reading) => !reading.removedBy.length).length;
-    const word = element("button", `word ${role(id, step)}`, form, ...(left > 1 ? [element("sub", "", String(left))] : []));
-    word.addEventListener("click", () => document.getElementById(`word-${id}`)?.scrollIntoView({ block: "center" }));
+    const word = element("button", `word ${role(cohort, step)}`, form, ...(left > 1 ? [element("sub", "", String(left))] : []));
+    word.addEventListener("click", () => centre(part(`word-${id}`), part("lattice")));
     return word;
   });
   return element("p", "overview", ...words);
@@ -31,10 +33,11 @@ export function stages({ stages, laterStages }: Trace): HTMLElement[] {
 }
 
 export function lattice(cohorts: Cohort[], step: Firing | undefined): HTMLElement {
-  const items = cohorts.map(({ id, form, readings }) => {
+  const items = cohorts.map((cohort) => {
+    const { id, form, readings } = cohort;
     const branches = readings.map((reading) => branch(reading, step));
     const none = element("li", "reading faint", "no readings");
-    const item = element("li", "cohort", element("h3", `word ${role(id, step)}`, form), element("ul", "", ...(branches.length ? branches : [none])));
+    const item = element("li", "cohort", element("h3", `word ${role(cohort, step)}`, form), element("ul", "", ...(branches.length ? branches : [none])));
     item.id = `word-${id}`;
     return item;
   });
@@ -59,6 +62,13 @@ export function firing(step: Firing): Child[] {
   const tests = step.tests.map((test) => element("span", "test", link(test.text, test.location), " found ", element("span", "word context", test.word.form)));
   const title = link(step.rule.title, step.rule.location);
   return [title, " on ", element("span", "word target", step.word.form), where ?? ` in section ${step.section}, pass ${step.pass}`, ...tests];
+}
+
+/** A failure's first line says what was expected, and what came instead. */
+export function verdicts(all: Verdict[]): HTMLElement[] {
+  const failed = all.flatMap(({ failure, location }) => (failure ? [element("p", "failed", "✗ ", link(failure.split("\n")[0] ?? "", location))] : []));
+  const met = all.filter(({ failure }) => !failure).flatMap(({ expectation, location }, index) => [index ? ", " : "✓ As expected: ", link(expectation, location)]);
+  return [...failed, ...(met.length ? [element("p", "met", ...met)] : [])];
 }
 
 /** Pointing at a remark marks its words in the sentence, or its path's readings. */

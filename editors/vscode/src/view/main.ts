@@ -1,36 +1,43 @@
 // The preview's controls.
 
 import type { Shown } from "../messages";
+import type { Trace } from "../protocol";
 import { arcs } from "./arcs";
 import { showAutomaton } from "./automaton";
-import { element, part, wish } from "./dom";
-import { firing, lattice, overview, stages, whyNot } from "./lattice";
+import { centre, element, part, wish } from "./dom";
+import { firing, lattice, overview, stages, verdicts, whyNot } from "./lattice";
 import { replay } from "./replay";
 import { rows } from "./rows";
 
 const sentence = part<HTMLTextAreaElement>("sentence");
+const earlier = part<HTMLSelectElement>("earlier");
 const slider = part<HTMLInputElement>("step");
-let shown: Shown = { trace: null, drawing: null, marks: [], rows: [], status: "" };
+let shown: Shown = { trace: null, drawing: null, earlier: [], focus: [], marks: [], rows: [], status: "" };
 let view: "lattice" | "automaton" = "lattice";
 /** How many firings are shown. With none, the result. */
 let count: number | undefined;
 
 function draw(): void {
   const trace = shown.trace && !("error" in shown.trace) ? shown.trace : undefined;
-  for (const name of ["lattice", "automaton"]) {
-    part(name).hidden = name !== view;
-    part(`to-${name}`).ariaPressed = String(name === view);
-  }
-  part<HTMLButtonElement>("save").disabled = part<HTMLButtonElement>("save-gold").disabled = !trace;
-  part("status").textContent = shown.status || "Click a reading to mark it as right, and again for wrong.";
+  const obstacle = shown.trace && "error" in shown.trace ? shown.trace.error : undefined;
+  const isLattice = view === "lattice";
+  part("lattice").hidden = part("sentence-tools").hidden = !isLattice;
+  part("automaton").hidden = part("automaton-tools").hidden = part("legend").hidden = isLattice;
+  part("to-lattice").ariaPressed = String(isLattice);
+  part("to-automaton").ariaPressed = String(!isLattice);
+  part("firing").hidden = part("notes").hidden = !trace || !isLattice;
+  part("words").hidden = !trace || !isLattice || shown.rows.length > 0;
+  part("sentence-tools").querySelectorAll<HTMLInputElement>("button, input").forEach((control) => (control.disabled = !trace));
+  part("status").textContent = shown.status;
   part("rows").replaceChildren(...rows(shown.rows));
-  part("stepper").hidden = part("firing").hidden = part("pinned").hidden = !trace || view !== "lattice";
-  showAutomaton(shown.drawing);
-  if (!trace) {
-    const why = shown.trace && "error" in shown.trace ? shown.trace.error : undefined;
-    part("lattice").replaceChildren(why ? element("p", "notice", `Not run: ${why}.`) : element("p", "faint", "Type a sentence above."));
-    return;
-  }
+  earlier.replaceChildren(new Option("Earlier"), ...shown.earlier.map((summary) => new Option(summary)));
+  earlier.hidden = !shown.earlier.length;
+  showAutomaton(shown.drawing, obstacle);
+  if (trace) showTrace(trace);
+  else part("lattice").replaceChildren(obstacle ? element("p", "notice", `Not run: ${obstacle}.`) : element("p", "faint", "Type a sentence above."));
+}
+
+function showTrace(trace: Trace): void {
   const all = trace.steps.length;
   if (count !== undefined && count > all) count = undefined;
   slider.max = String(all + 1);
@@ -38,26 +45,35 @@ function draw(): void {
   const step = count === undefined ? undefined : trace.steps[count - 1];
   const state = count === undefined ? (trace.summary.split("\n")[0] ?? "") : "As it was read";
   slider.ariaValueText = step ? `${count} of ${all}` : state;
-  part("firing").replaceChildren(...(step ? [`${count} of ${all}: `, ...firing(step)] : [state]));
-  const cohorts = replay(trace, count ?? all, shown.marks);
-  part("pinned").replaceChildren(
-    ...stages(trace),
-    overview(cohorts, step),
-    ...trace.notices.map((notice) => element("p", "notice", notice)),
-    ...(shown.drawing && count === undefined ? [whyNot(trace, shown.drawing.rule)] : []),
-  );
+  const cohorts = replay(trace, count ?? all, shown.marks, shown.focus);
+  part("words").replaceChildren(overview(cohorts, step));
   part("lattice").replaceChildren(
     ...(count === undefined ? arcs(trace.result) : []),
     lattice(cohorts, step),
+    element("p", "hint", "Click a reading to mark it as right, and again for wrong."),
+    ...stages(trace),
   );
+  part("firing").replaceChildren(...(step ? [`${count} of ${all}: `, ...firing(step)] : [element("span", "summary", state)]));
+  part("notes").replaceChildren(
+    ...verdicts(trace.verdicts),
+    ...trace.notices.map((notice) => element("p", "notice", notice)),
+    ...(shown.drawing ? [whyNot(trace, shown.drawing.rule)] : []),
+  );
+}
+
+/** Brings the first word with this class into view, both in the sentence and among the readings. */
+function scrollTo(role: "target" | "found"): void {
+  centre(document.querySelector(`.overview .${role}`), part("words"));
+  centre(document.querySelector(`.cohort:has(.${role})`), part("lattice"));
 }
 
 /** The slider's last place is the result, and both buttons go round. */
 function move(by: number): void {
   const places = Number(slider.max) + 1;
   count = (slider.valueAsNumber + by + places) % places;
+  if (count === places - 1) count = undefined;
   draw();
-  document.querySelector(".cohort:has(.target)")?.scrollIntoView({ block: "center" });
+  scrollTo("target");
 }
 
 slider.addEventListener("input", () => move(0));
@@ -75,18 +91,21 @@ sentence.addEventListener("input", () => {
   count = undefined;
   wish({ type: "sentence", text: sentence.value });
 });
+earlier.addEventListener("change", () => wish({ type: "earlier", index: earlier.selectedIndex - 1 }));
 window.addEventListener("message", ({ data }: MessageEvent<Shown>) => {
-  if (data.sentence !== undefined) {
-    sentence.value = data.sentence;
-    count = undefined;
-  }
+  const isNew = data.sentence !== undefined;
   // Drawing again would take the focus from a link.
-  if (JSON.stringify(data) === JSON.stringify(shown)) return;
+  if (!isNew && JSON.stringify(data) === JSON.stringify({ ...shown, sentence: undefined })) return;
+  if (isNew) count = undefined;
+  // The user may have begun to type before a new preview got its empty text.
+  if (data.sentence) sentence.value = data.sentence;
   const focused = document.activeElement?.id;
   shown = data;
   draw();
   if (focused && document.hasFocus()) document.getElementById(focused)?.focus({ preventScroll: true });
-  if (data.sentence !== undefined) document.querySelector(".cohort:has(.removed.right)")?.scrollIntoView({ block: "center" });
+  if (!isNew) return;
+  part("lattice").scrollTop = 0;
+  scrollTo("found");
 });
 draw();
 wish({ type: "ready" });

@@ -15,9 +15,11 @@ export interface Reading {
 
 export interface Cohort extends Word {
   readings: Reading[];
+  /** A list has pointed it out. */
+  isFocus: boolean;
 }
 
-export function replay(trace: Trace, count: number, marks: Mark[] = []): Cohort[] {
+export function replay(trace: Trace, count: number, marks: Mark[] = [], focus: number[] = []): Cohort[] {
   const fresh = (text: string): Reading => ({ text, changedBy: [], removedBy: [] });
   const read = new Map(trace.words.map(({ id, readings }, word) => [id, readings.map((text, reading): Reading => ({ ...fresh(text), place: { word, reading } }))]));
   for (const { word, reading, isRight } of marks) {
@@ -44,6 +46,6 @@ export function replay(trace: Trace, count: number, marks: Mark[] = []): Cohort[
   }
   return [...order].flatMap(([id, form]) => {
     const readings = read.get(id);
-    return readings ? [{ id, form, readings }] : [];
+    return readings ? [{ id, form, readings, isFocus: focus.some((word) => trace.words[word]?.id === id) }] : [];
   });
 }

@@ -8,7 +8,7 @@ export function rows(all: Shown["rows"]): HTMLElement[] {
     const forms = words.flatMap(({ form, readings }) => [readings > 1 ? element("b", "", form, element("sub", "", String(readings))) : form, " "]);
     const ambiguous = words.filter(({ readings }) => readings > 1).length;
     const change = element("span", "change", isChanged ? "●" : "");
-    change.title = isChanged ? "The last edit has changed this sentence" : "";
+    change.title = isChanged ? "Your work on the last rule has changed this sentence" : "";
     const left = element("span", "faint", error ? "not run" : ambiguous ? `${ambiguous} ambiguous` : "");
     const row = element("button", `row ${isChanged ? "changed" : ""}`, change, element("span", "forms", ...(error ? [text] : forms)), left);
     row.ariaCurrent = String(isChosen);

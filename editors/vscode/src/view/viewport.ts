@@ -1,15 +1,24 @@
-// Fits a picture into its frame, and lets the user zoom and pan it with the mouse or the keyboard.
+// Shows a picture in its frame, and lets the user zoom and pan it with the mouse or the keyboard.
 
 const STEP = 1.25;
 const PAN = 40;
-const SCALES = { least: 0.1, fitted: 1.3, most: 5 };
+const SCALES = { least: 0.1, readable: 0.9, fitted: 1.3, most: 5 };
 /** A press that moves the pointer by fewer pixels is a click. */
 const DRAG = 4;
 
+/** Where the picture's corner is in the frame, and how large it is shown. */
+interface Place {
+  x: number;
+  y: number;
+  scale: number;
+}
+
 export class Viewport {
   private picture: SVGElement | undefined;
-  /** Where the picture's corner is in the frame, and how large it is shown. With none, it is fitted. */
-  private place: { x: number; y: number; scale: number } | undefined;
+  /** The part of the picture that is in view at first. */
+  private start: SVGGraphicsElement | null = null;
+  /** Until the user moves it, the picture follows the size of the frame. */
+  private place: Place | "readable" | "whole" = "readable";
 
   constructor(private readonly frame: HTMLElement) {
     new ResizeObserver(() => this.update()).observe(frame);
@@ -19,15 +28,16 @@ export class Viewport {
   }
 
   /** A picture of the same size as the last one keeps its place, so that typing does not move it. */
-  show(picture: SVGElement): void {
-    if (picture.getAttribute("viewBox") !== this.picture?.getAttribute("viewBox")) this.place = undefined;
+  show(picture: SVGElement, start: SVGGraphicsElement | null): void {
+    if (picture.getAttribute("viewBox") !== this.picture?.getAttribute("viewBox")) this.place = "readable";
     this.picture = picture;
+    this.start = start;
     this.frame.replaceChildren(picture);
     this.update();
   }
 
   fit(): void {
-    this.place = undefined;
+    this.place = "whole";
     this.update();
   }
 
@@ -45,11 +55,16 @@ export class Viewport {
     this.update();
   }
 
-  private current(): { x: number; y: number; scale: number } {
+  private current(): Place {
+    if (typeof this.place === "object") return this.place;
     const size = (name: string): number => Number(this.picture?.getAttribute(name)) || 1;
     const { clientWidth, clientHeight } = this.frame;
-    const scale = Math.min(SCALES.fitted, clientWidth / size("width"), clientHeight / size("height"));
-    return this.place ?? { x: (clientWidth - scale * size("width")) / 2, y: 0, scale };
+    const fitted = Math.min(SCALES.fitted, clientWidth / size("width"), clientHeight / size("height"));
+    const scale = this.place === "whole" ? fitted : Math.max(fitted, SCALES.readable);
+    const { x, y, width, height } = this.start?.getBBox() ?? new DOMRect();
+    const offset = (frame: number, whole: number, middle: number): number => Math.min(0, Math.max(frame - scale * whole, frame / 2 - scale * middle));
+    const margin = Math.max(0, clientWidth - scale * size("width")) / 2;
+    return { x: margin + offset(clientWidth, size("width"), x + width / 2), y: offset(clientHeight, size("height"), y + height / 2), scale };
   }
 
   private update(): void {

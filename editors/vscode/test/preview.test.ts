@@ -1,0 +1,98 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import type { Locator } from "playwright-core";
+import { until, withEditor } from "./editor";
+
+const SENTENCES = ["door", "see", "fly"].map((word) => `^a/a<det>$ ^${word}/${word}<n>/${word}<v>$`);
+
+void test("typing, with quotes that close by themselves, moves the dots; a reload keeps the sentences and their marks", async () => {
+  const files = {
+    "main.cg3": 'LIST Seen = "see" "do" ;\nINCLUDE more.cg3 ;\nREMOVE:r (v) IF (-1 (det)) ;\n# sample: ^other/other<n>$\n',
+    "more.cg3": "REMOVE:inner (n) IF (-1 (adj)) ;\n",
+  };
+  await withEditor({ files }, async (editor) => {
+    const { page, view } = editor;
+    const dotted = () => view.locator(".row.changed .forms").allTextContents();
+    await editor.open("main.cg3");
+    await editor.goTo(3, 1);
+    await page.keyboard.press("Control+k");
+    await page.keyboard.press("v");
+    await view.locator("h3", { hasText: "other" }).waitFor();
+    await view.locator("#sentence").fill([...SENTENCES, "#hashtag"].join("\n"));
+    await view.locator(".row", { hasText: "#hashtag" }).waitFor();
+
+    await page.locator(".view-line", { hasText: "INCLUDE" }).click();
+    await editor.goTo(3, 27);
+    await page.keyboard.type(' (0 ("se');
+    await until("the rule to match nothing", async () => (await dotted()).length === 3);
+    await page.keyboard.press("Control+Space");
+    await page.locator(".suggest-widget .monaco-list-row.focused", { hasText: '"see"' }).waitFor();
+    await page.keyboard.press("Enter");
+    await page.locator(".view-line", { hasText: /\(0\s\("see"\)\)\s;/ }).waitFor();
+    await until("the dots of the whole edit", async () => (await dotted()).join() === "a door2 ,a fly2 ");
+
+    await editor.open("more.cg3");
+    await view.locator(".why h2", { hasText: "REMOVE:inner" }).waitFor();
+    await editor.goTo(2, 1);
+    await page.keyboard.type("lis");
+    await page.locator(".suggest-widget .monaco-list-row:has(.codicon-symbol-snippet)").first().waitFor();
+    await page.keyboard.press("Escape");
+    await editor.pick(">File: Revert File");
+
+    await view.getByRole("button", { name: '"door" n' }).click();
+    await view.locator(".row", { hasText: "fly" }).click();
+    await view.getByRole("button", { name: '"fly" v' }).click();
+    await view.locator(".right", { hasText: '"fly" v' }).waitFor();
+    await editor.open("main.cg3");
+    await page.keyboard.press("Control+s");
+    await editor.pick(">phigram: Open Preview");
+    await view.locator("h3", { hasText: "other" }).waitFor();
+
+    const reloaded = page.waitForEvent("load");
+    await editor.pick(">Developer: Reload Window");
+    await reloaded;
+    await view.locator("h3", { hasText: "other" }).waitFor();
+    await view.locator("#earlier").selectOption({ index: 1 });
+    await view.locator(".right", { hasText: '"fly" v' }).waitFor();
+    await view.locator(".row", { hasText: "door" }).click();
+    await view.locator(".right", { hasText: '"door" n' }).waitFor();
+  });
+});
+
+for (const theme of ["Light", "Dark"]) {
+  void test(`on a laptop in a ${theme.toLowerCase()} theme, a corpus match and all the controls are in view`, async () => {
+    const words = (count: number) => Array.from({ length: count }, (_, index) => `^word${index}/word<n><sg>/word<adj>$`).join(" ");
+    const files = {
+      "phigram.toml": 'corpus = ["news.txt"]',
+      "main.cg3": "REMOVE:r (v) IF (-1 (det)) ;\n",
+      "news.txt": `${words(30)} ${SENTENCES[0]} ${words(10)}\n`,
+    };
+    await withEditor({ files, settings: { "workbench.colorTheme": `Default ${theme} Modern` } }, async (editor) => {
+      const { page, view } = editor;
+      const box = async (part: Locator) => (await part.boundingBox()) ?? assert.fail("it is not shown");
+      const assertWithin = async (part: Locator, frame: Locator) => {
+        const inner = await box(part);
+        const outer = await box(frame);
+        assert.ok(inner.x >= outer.x && inner.x + inner.width <= outer.x + outer.width, "it is cut at the side");
+        assert.ok(inner.y >= outer.y && inner.y + inner.height <= outer.y + outer.height, "it is above or below");
+      };
+      await page.setViewportSize({ width: 1366, height: 700 });
+      await editor.open("main.cg3");
+      await editor.pick(">phigram: Open Preview");
+      await view.locator("#sentence").click();
+      await editor.pick(">phigram: Show Matching Sentences");
+      await page.locator(".panel .monaco-list-row", { hasText: "news.txt:1" }).click();
+      await view.locator("h3.found", { hasText: "door" }).waitFor();
+      assert.match(await view.locator("#sentence").inputValue(), /^word0 word1 /);
+      await assertWithin(view.locator("h3.found"), view.locator("#lattice"));
+      await assertWithin(view.locator(".overview .found"), view.locator("header"));
+      assert.ok((await box(view.locator("#lattice"))).height > 150, "the readings have too little room");
+      await editor.photograph(`laptop-${theme.toLowerCase()}`);
+
+      await page.setViewportSize({ width: 1100, height: 700 });
+      await until("the narrow preview", async () => (await box(view.locator("body"))).width < 420);
+      for (const control of await view.locator("nav button:visible").all()) await assertWithin(control, view.locator("nav"));
+      await editor.photograph(`narrow-${theme.toLowerCase()}`);
+    });
+  });
+}
