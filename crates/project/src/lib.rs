@@ -49,7 +49,7 @@ pub use neighbours::Neighbour;
 pub use options::{GivenOptions, OptionError, OptionSources, SourceError};
 pub use pipeline::{Pipeline, PipelineStep, Place};
 pub use repository::{BuildTags, Flaw};
-pub use settings::{CONFIG_NAME, GoldFile, Settings};
+pub use settings::{CONFIG_NAME, GoldFile, Settings, Translations};
 pub use table::schema;
 pub use upstream::{Lacks, Upstream};
 pub use watcher::Stamp;

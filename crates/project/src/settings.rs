@@ -11,7 +11,7 @@ use phigram_syntax::Span;
 use toml::Spanned;
 
 use crate::GivenOptions;
-use crate::table::{GoldEntry, Table, VERSION};
+use crate::table::{GoldEntry, Table, TranslationsEntry, VERSION};
 
 pub const CONFIG_NAME: &str = "phigram.toml";
 
@@ -56,6 +56,16 @@ pub struct LanguageSettings {
     pub generated: Vec<PathBuf>,
     /// With the place that names them.
     pub gold: Option<(Vec<GoldFile>, Location)>,
+    pub translations: Vec<Translations>,
+}
+
+/// A file of sentences, and one that has the final output for each of its lines.
+#[derive(Clone, PartialEq)]
+pub struct Translations {
+    pub input: PathBuf,
+    pub expected: PathBuf,
+    /// The name of a mode, if it is not the grammar's own pipeline.
+    pub pipeline: Option<String>,
 }
 
 /// A file of text with right answers, or a folder of such files.
@@ -172,6 +182,12 @@ impl Config<'_> {
         if let Some(entries) = &table.gold {
             language.gold = Some((entries.get_ref().iter().map(gold_file).collect(), self.locate(entries.span())));
         }
+        let translations = |entry: &TranslationsEntry| Translations {
+            input: (self.resolve)(&entry.input),
+            expected: (self.resolve)(&entry.expected),
+            pipeline: entry.pipeline.clone(),
+        };
+        table.translations.iter().for_each(|all| language.translations = all.iter().map(translations).collect());
         table.analyser.iter().for_each(|_| language.pipeline = None);
         let Some(pipeline) = &table.pipeline else { return Ok(()) };
         if table.analyser.is_some() {

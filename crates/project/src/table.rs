@@ -48,6 +48,9 @@ pub(crate) struct Table {
     /// Files or folders of text with right answers. A table also names the ambiguous text.
     #[schemars(with = "Vec<GoldEntry>")]
     pub gold: Option<Spanned<Vec<GoldEntry>>>,
+    /// Tests: each is a file of sentences, and a file with the final output that is expected for each line.
+    #[schemars(with = "Vec<TranslationsEntry>")]
+    pub translations: Option<Vec<TranslationsEntry>>,
     /// Files of samples.
     #[schemars(with = "Vec<String>")]
     pub samples: Option<Vec<Spanned<String>>>,
@@ -78,6 +81,17 @@ pub(crate) enum GoldEntry {
         /// The same text as the grammar gets it.
         input: String,
     },
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TranslationsEntry {
+    /// A sentence on each line.
+    pub input: String,
+    /// The output for each on the same line.
+    pub expected: String,
+    /// The name of a mode, if it is not that of the grammar's own pipeline.
+    pub pipeline: Option<String>,
 }
 
 /// The JSON schema of phigram.toml.
