@@ -67,7 +67,9 @@ impl GrammarSource {
     /// the samples whose expectations fail, but the corpus is not checked against the tagset.
     pub fn lint(&self) -> Vec<Diagnostic> {
         let mut findings = with_deep_stack(|| {
-            settle(&mut self.workspace(), |snapshot| phigram_driver::findings(snapshot, SlowPart::ALL))
+            settle(&mut self.workspace(), &phigram_pipeline::programs::ProgramPool::new(|_| ()), |snapshot| {
+                phigram_driver::findings(snapshot, SlowPart::ALL)
+            })
         });
         findings.diagnostics.retain(|diagnostic| diagnostic.code != Code::SampleResult);
         Diagnostic::all(&findings)

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 #[test]
-#[ignore = "needs Neovim 0.11 or later"]
+#[ignore = "needs Neovim 0.11 or later, and lttoolbox"]
 fn neovim() {
     let folder = tempfile::tempdir().unwrap();
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));

@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 
 use phigram_files::{Disk, FileSystem};
+use phigram_pipeline::programs::ProgramPool;
+use phigram_project::TrustedFolders;
 use serde_json::Value;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
@@ -15,7 +17,7 @@ use crate::capabilities::{ANALYSE_AGAIN, ClientFeatures};
 use crate::gold::requests::{ERRORS, Question, SEARCH, SHOW_ERRORS};
 use crate::logged::Logged;
 use crate::message::Message;
-use crate::queue::{Queue, refusal};
+use crate::queue::{Queue, in_background, refusal};
 use crate::request::{Document, Scope};
 use crate::session::Session;
 use crate::{
@@ -30,13 +32,16 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
     runtime.block_on(async {
         let (queue, inbox) = mpsc::channel();
         let (outbox, outgoing) = tokio::sync::mpsc::unbounded_channel();
-        let own_queue = queue.clone();
-        crate::spawn(move || Session::new(own_queue, outbox).run(&inbox));
+        let notices = queue.clone();
+        let pool = Arc::new(ProgramPool::new(move |text| drop(notices.send(Message::Notice(text.into())))));
+        let queue = Queue { sender: queue, pool };
+        let Queue { sender, pool } = queue.clone();
+        crate::spawn(move || Session::new(sender, outbox, pool).run(&inbox));
         let service = LspService::build(|client| {
             tokio::spawn(outbox::deliver(outgoing, client.clone()));
             Backend {
                 client,
-                queue: Queue(queue),
+                queue,
                 can_watch: AtomicBool::new(false),
                 shows_progress: AtomicBool::new(false),
                 allows_commands,
@@ -83,7 +88,9 @@ impl Backend {
         if params.text.is_none() && params.sample.is_none() {
             return Err(Error::invalid_params("a trace needs `text` or `sample`"));
         }
-        self.queue.with_programs(params.text_document.clone(), move |own| trace::trace(own, &params)).await
+        let queue = self.queue.clone();
+        let tell = move |text: String| queue.send(Message::Notice(text));
+        self.queue.with_programs(params.text_document.clone(), move |own| trace::trace(own, &params, &tell)).await
     }
 
     async fn automaton(&self, params: trace::Params) -> Result<Option<protocol::Automaton>> {
@@ -108,7 +115,13 @@ impl Backend {
     }
 
     async fn tests(&self, params: test_list::Params) -> Result<Option<protocol::Tests>> {
-        self.queue.with_programs(params.text_document.clone(), move |own| test_list::answer(own, &params)).await
+        let document = params.text_document.clone();
+        let own_params = params.clone();
+        let gathered =
+            self.queue.about(document.clone(), move |own| Ok(Some(test_list::gather(own, &own_params)))).await?;
+        let pool = self.queue.pool.clone();
+        let suites = Arc::new(in_background(move || gathered.unwrap_or_default().run(&pool)).await?);
+        self.queue.with_programs(document, move |own| test_list::answer(own, &params, &suites)).await
     }
 
     async fn matches(&self, params: corpus::Params) -> Result<Option<protocol::Sentences>> {
@@ -123,7 +136,8 @@ impl Backend {
 
     async fn search(&self, task: Option<corpus::Task>) -> Result<Option<protocol::Sentences>> {
         let Some(task) = task else { return Ok(None) };
-        self.work(move |is_wanted, progress| task.run(is_wanted, progress)).await.map(Some)
+        let pool = self.queue.pool.clone();
+        self.work(move |is_wanted, progress| task.run(&pool, is_wanted, progress)).await.map(Some)
     }
 
     async fn errors(&self, params: corpus::Params) -> Result<Option<protocol::Sentences>> {
@@ -205,12 +219,11 @@ impl Backend {
 
     async fn setup<T: Send + 'static>(&self, params: setup::Params, answer: fn(setup::Task) -> T) -> Result<Option<T>> {
         let Some(task) = self.queue.about(params.text_document, setup::task).await? else { return Ok(None) };
-        let (reply, answered) = tokio::sync::oneshot::channel();
-        crate::spawn(move || drop(reply.send(answer(task))));
-        answered.await.map(Some).map_err(|_| Error::internal_error())
+        in_background(move || answer(task)).await.map(Some)
     }
 
-    /// `trusted` covers the workspace folders, or if there are none, every file. `trustedFolders` names others.
+    /// `trusted` covers the workspace folders, or if there are none, every file. `trustedFolders` names others,
+    /// and so does the user's own list.
     fn trusted(&self, params: &InitializeParams, folders: &[PathBuf]) -> Vec<PathBuf> {
         let options = params.initialization_options.clone().unwrap_or_default();
         let is_trusted = options["trusted"] == true;
@@ -222,7 +235,8 @@ impl Backend {
             .map(PathBuf::from)
             .filter(|folder| folder.is_absolute())
             .chain(folders.iter().filter(|_| is_trusted).cloned());
-        all.map(|folder| Disk.identity(&folder)).collect()
+        let listed = TrustedFolders::read().inspect_err(|why| self.queue.send(Message::Notice(why.to_string())));
+        all.map(|folder| Disk.identity(&folder)).chain(listed.iter().flat_map(TrustedFolders::folders)).collect()
     }
 }
 

@@ -6,12 +6,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use phigram_corpus::{Analyser, Corpus, Difference, Encoded};
+use phigram_corpus::{Analyser, Corpus, Difference, Encoded, final_outputs};
 use phigram_db::{Findings, compile, saved_grammar};
+use phigram_diagnostics::{counted, listed};
 use phigram_files::{Disk, Revision, RevisionError};
 use phigram_grammar::local::Query;
 use phigram_ide::SearchTarget;
-use phigram_pipeline::{CompiledGrammar, Error, Preprocessor, StreamRunner};
+use phigram_pipeline::programs::ProgramPool;
+use phigram_pipeline::{CompiledGrammar, Error, Preprocessor, Route, StreamRunner};
 use phigram_project::is_plain_text;
 use phigram_stream::Cohort;
 use serde::Deserialize;
@@ -43,6 +45,8 @@ pub(crate) struct Task {
     grammar: CompiledGrammar,
     /// For a corpus of plain text.
     preprocessor: Preprocessor,
+    /// For a pipeline that ends in text.
+    route: Option<Route>,
     is_trusted: bool,
     spellings: Arc<Spellings>,
     limit: usize,
@@ -82,6 +86,7 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
     let has_plain_text = grammar.settings.corpus.iter().any(|file| is_plain_text(&Disk, file));
     Ok(Some(Task {
         preprocessor: if has_plain_text { compile::preprocessor(snapshot, path) } else { Preprocessor::default() },
+        route: snapshot.open_grammar(path).and_then(compile::onward).filter(|own| own.upstream.place.ends_in_text()),
         root,
         grammar,
         is_trusted: snapshot.is_trusted(path),
@@ -161,11 +166,53 @@ impl Found<'_> {
         }));
         Ok(())
     }
+
+    /// Those with another final output come first. If that cannot be had, all are listed by their readings.
+    fn add_finals(
+        &mut self,
+        changed: &[(&Corpus, Difference)],
+        route: &Route,
+        pool: &ProgramPool,
+        runner: StreamRunner<'_>,
+    ) -> Result<(), Error> {
+        let mut outputs = Vec::new();
+        for some in changed.chunks(LIMIT).take_while(|_| (self.is_wanted)()) {
+            match final_outputs(&Vec::from_iter(some.iter().map(|own| &own.1)), route, runner.order(), pool) {
+                Ok(found) => outputs.extend(found),
+                Err(why) => {
+                    (runner.warn)(&format!("The final output is not compared: {why}"));
+                    return changed.iter().try_for_each(|(file, own)| self.add(file, Some(describe(own))));
+                }
+            }
+        }
+        let (others, same): (Vec<_>, Vec<_>) = changed.iter().zip(outputs).partition(|(_, [old, new])| old != new);
+        if !same.is_empty() {
+            let count = counted(others.len(), "sentence");
+            (runner.warn)(&format!(
+                "The final output has changed in {count}, and only the readings in {} more.",
+                same.len()
+            ));
+        }
+        for ((file, difference), [old, new]) in others.into_iter().chain(same) {
+            let (words, marked, readings) = describe(difference);
+            let note = match old == new {
+                true => format!("only readings: {readings}"),
+                false => format!("{old} → {new} ({})", listed(difference.rules_responsible(), 3)),
+            };
+            self.add(file, Some((words, marked, note)))?;
+        }
+        Ok(())
+    }
 }
 
 impl Task {
     /// Ends early if `is_wanted` turns false.
-    pub fn run(mut self, is_wanted: &dyn Fn() -> bool, progress: &dyn Fn(&str)) -> Result<Sentences, Error> {
+    pub fn run(
+        mut self,
+        pool: &ProgramPool,
+        is_wanted: &dyn Fn() -> bool,
+        progress: &dyn Fn(&str),
+    ) -> Result<Sentences, Error> {
         let mut old_notices = Vec::new();
         let (mut old, since) = self.sought.is_none().then(|| self.old_version(&mut old_notices)).transpose()?.unzip();
         let analyser =
@@ -188,6 +235,7 @@ impl Task {
         };
         let runner = StreamRunner::new(&self.root, &self.grammar, self.is_trusted, &warn);
         let mut found = Found { sentences: Vec::new(), limit: self.limit, spellings: &self.spellings, is_wanted };
+        let mut changed = Vec::new();
         let result = corpora.iter().try_for_each(|file| match &self.sought {
             Some((_, SearchTarget::Pattern(query))) => search(runner, query, file, &mut found),
             Some((_, SearchTarget::Rule(rule))) => phigram_corpus::hits(runner, *rule, &file.analysed, |hit| {
@@ -197,11 +245,14 @@ impl Task {
             }),
             None => {
                 let old = StreamRunner { grammar: old.as_ref().unwrap_or(&self.grammar), ..runner };
-                phigram_corpus::differences([old, runner], &file.analysed, |difference| {
-                    found.add(file, difference.as_ref().map(describe))
+                phigram_corpus::differences([old, runner], &file.analysed, |difference| match &self.route {
+                    Some(_) => found.add(file, None).map(|()| changed.extend(difference.map(|own| (file, own)))),
+                    None => found.add(file, difference.as_ref().map(describe)),
                 })
             }
         });
+        let result = result
+            .and_then(|()| self.route.iter().try_for_each(|route| found.add_finals(&changed, route, pool, runner)));
         let is_complete = match result {
             Ok(()) => true,
             Err(Error::Stopped) => false,

@@ -30,7 +30,9 @@ pub(crate) enum Message {
     Ask(Request),
     Pull(Uri, Reply<Vec<Diagnostic>>),
     Hints(InlayHintParams, Reply<Vec<InlayHint>>),
-    Answered(Answer, Job),
+    Answered(Vec<Answer>, Vec<Job>),
+    /// For the user, who is told each only once.
+    Notice(String),
     Scored(live::Report),
     /// One part of this round's findings, or none if the work was cancelled or has panicked.
     Analysed(Round, SlowPart, Option<Findings>),

@@ -15,6 +15,7 @@ pub(crate) enum Outgoing {
     Watch(crate::watch::Update),
     Score(crate::protocol::Score),
     Error(&'static str),
+    Warning(String),
     /// What the server is busy with from now on, if anything.
     Progress(Option<&'static str>),
 }
@@ -43,6 +44,7 @@ pub(crate) async fn deliver(mut outbox: UnboundedReceiver<Outgoing>, client: Cli
             })),
             Outgoing::Score(params) => client.send_notification::<ScoreNotification>(params).await,
             Outgoing::Error(message) => client.show_message(MessageType::ERROR, message).await,
+            Outgoing::Warning(message) => client.show_message(MessageType::WARNING, message).await,
             Outgoing::Progress(title) => drop(progress.send(title)),
         }
     }

@@ -50,12 +50,12 @@ pub(crate) fn sample(document: &Document<'_>, params: &Params) -> Option<Text> {
 pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Rows, Vec<Job>)> {
     let found = phigram_samples::rows(&document.snapshot, &document.path, &params.text);
     let Some((rows, wanted)) = found else { return Ok(None) };
-    let rows = rows.into_iter().map(|phigram_samples::Row { text, result }| match result {
+    let rows = rows.into_iter().map(|phigram_samples::Row { text, result, output }| match result {
         Ok((words, digest)) => {
             let words = words.into_iter().map(|(form, readings)| RowWord { form, readings });
-            Row { text, words: words.collect(), digest: Some(digest.to_string()), error: None }
+            Row { text, words: words.collect(), digest: Some(digest.to_string()), error: None, output }
         }
-        Err(why) => Row { text, words: Vec::new(), digest: None, error: Some(why.to_string()) },
+        Err(why) => Row { text, words: Vec::new(), digest: None, error: Some(why.to_string()), output },
     });
     let unfinished = phigram_ide::unfinished(&document.snapshot, &document.path, document.offset(params.position));
     let edit = params.last_edit.as_ref().and_then(|at| document.point(&at.text_document, at.position));

@@ -49,7 +49,10 @@ messages! {
         pub notices: Vec<String>,
         pub unfinished: bool,
         pub verdicts: Vec<Verdict>,
+        pub output: Option<FinalOutput>,
     }
+    #[serde(untagged)]
+    enum FinalOutput { Text(Text), Failure(Failure) }
     struct Verdict { pub expectation: String, pub location: Location, pub failure: Option<String> }
     struct InputWord { pub id: u32, pub form: String, pub readings: Vec<String> }
     struct LinkedWord { pub id: u32, pub form: String, pub links: Vec<Link> }
@@ -90,6 +93,8 @@ messages! {
         pub digest: Option<String>,
         #[serde(skip_serializing_if = "Option::is_none")]
         pub error: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub output: Option<String>,
     }
     struct RowWord { pub form: String, pub readings: usize }
     struct Kept {
@@ -102,7 +107,7 @@ messages! {
 
     struct Tests { pub tests: Vec<Test>, pub notices: Vec<String> }
     struct Test {
-        #[cfg_attr(test, ts(type = r#""sample" | "example" | "regtest""#))]
+        #[cfg_attr(test, ts(type = r#""sample" | "example" | "regtest" | "translation""#))]
         pub kind: &'static str,
         pub uri: String,
         pub line: usize,

@@ -239,6 +239,10 @@ impl Publisher {
         let _ = self.outbox.send(Outgoing::Error(message));
     }
 
+    pub fn show_warning(&self, message: String) {
+        let _ = self.outbox.send(Outgoing::Warning(message));
+    }
+
     /// Has the client watch those of these files that it does not watch anyway.
     pub fn watch(&mut self, files: BTreeSet<PathBuf>, folders: &[PathBuf]) {
         let update = self.watched.update(files, folders, &self.spellings, self.client.takes_relative_patterns);

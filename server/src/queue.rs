@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, OnceLock, mpsc};
 
-use phigram_pipeline::{Job, programs};
+use phigram_pipeline::Job;
+use phigram_pipeline::programs::ProgramPool;
 use tokio::sync::oneshot;
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams, Uri};
@@ -15,7 +16,18 @@ pub(crate) fn refusal(why: String) -> Error {
     Error { code: ErrorCode::ServerError(-32803), message: why.into(), data: None }
 }
 
-pub(crate) struct Queue(pub mpsc::Sender<Message>);
+/// For work that holds no snapshot, and may wait for programs or files.
+pub(crate) async fn in_background<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    let (reply, answer) = oneshot::channel();
+    crate::spawn(move || drop(reply.send(work())));
+    answer.await.map_err(|_| Error::internal_error())
+}
+
+#[derive(Clone)]
+pub(crate) struct Queue {
+    pub sender: mpsc::Sender<Message>,
+    pub pool: Arc<ProgramPool>,
+}
 
 impl Queue {
     pub async fn ask<T>(&self, message: impl FnOnce(Reply<T>) -> Message) -> Result<Option<T>> {
@@ -89,16 +101,11 @@ impl Queue {
                 Some((_, jobs)) if !jobs.is_empty() => jobs,
                 done => return Ok(done.map(|done| done.0)),
             };
-            let (reply, answers) = oneshot::channel();
-            crate::spawn(move || {
-                let answers = jobs
-                    .into_iter()
-                    .take_while(|_| !reply.is_closed())
-                    .map(|job| Message::Answered(programs::run(&job), job));
-                let answers = Vec::from_iter(answers);
-                drop(reply.send(answers));
-            });
-            answers.await.map_err(|_| Error::internal_error())?.into_iter().for_each(|message| self.send(message));
+            for jobs in Job::groups(jobs) {
+                let queue = self.clone();
+                // The answers are kept even if the request is cancelled meanwhile.
+                in_background(move || queue.send(Message::Answered(queue.pool.answer(&jobs), jobs))).await?;
+            }
         }
     }
 
@@ -113,6 +120,6 @@ impl Queue {
 
     pub fn send(&self, message: Message) {
         // The session outlives the handlers, so this cannot fail.
-        let _ = self.0.send(message);
+        let _ = self.sender.send(message);
     }
 }

@@ -1,6 +1,7 @@
 //! The thread that owns the workspace.
 
 use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,6 +11,8 @@ use std::time::Instant;
 use phigram_db::{Findings, Snapshot, Workspace, policy};
 use phigram_driver::SlowPart;
 use phigram_files::{Disk, Walk, has_extension};
+use phigram_pipeline::Job;
+use phigram_pipeline::programs::ProgramPool;
 use phigram_project::{COMPILED_EXTENSIONS, Dialect, grammars_among};
 use tokio::sync::mpsc::UnboundedSender;
 use tower_lsp_server::ls_types::*;
@@ -36,6 +39,7 @@ pub(crate) struct Session {
     scheduler: Scheduler,
     /// The user has been told of a round that failed.
     has_failed: bool,
+    notices: HashSet<String>,
     /// Where the last edit ended, unless something has been saved or opened since. The cursor is most likely there.
     typing_at: Option<(Arc<Path>, u32)>,
     /// The statement there, if it is half typed in the present round.
@@ -43,17 +47,18 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub fn new(queue: Sender<Message>, outbox: UnboundedSender<Outgoing>) -> Self {
+    pub fn new(queue: Sender<Message>, outbox: UnboundedSender<Outgoing>, pool: Arc<ProgramPool>) -> Self {
         Self {
             workspace: Workspace::new(Disk),
             folders: Vec::new(),
             publisher: Publisher::new(outbox),
             hints: Hints::default(),
-            jobs: Jobs::new(queue.clone()),
+            jobs: Jobs::new(queue.clone(), pool),
             scores: LiveScores::new(queue.clone()),
             queue,
             scheduler: Scheduler::new(),
             has_failed: false,
+            notices: HashSet::default(),
             typing_at: None,
             unfinished: None,
         }
@@ -117,12 +122,19 @@ impl Session {
                     return;
                 }
             }
-            Message::Answered(answer, job) => {
-                self.jobs.finished(&job);
-                self.workspace.answer(job, answer);
-                if !self.scheduler.answer() {
+            Message::Answered(answers, jobs) => {
+                // A preview asks for a final output after each edit, and that needs no new round.
+                let is_news = self.jobs.finished(&jobs) || !matches!(jobs[..], [Job::Onward(..), ..]);
+                self.workspace.answer(jobs, answers);
+                if !is_news || !self.scheduler.answer() {
                     return;
                 }
+            }
+            Message::Notice(text) => {
+                if self.notices.insert(text.clone()) {
+                    self.publisher.show_warning(format!("phigram: {text}."));
+                }
+                return;
             }
             Message::Open(document) => {
                 let path = self.path_to_open(&document.uri);
@@ -154,6 +166,7 @@ impl Session {
             }
             Message::AnalyseAgain => {
                 self.workspace.forget_all_answers();
+                self.jobs.pool.end_all();
                 self.scores.store.outdate();
             }
         }
@@ -233,7 +246,7 @@ impl Session {
             self.scheduler.linted(Instant::now());
         }
         if part == SlowPart::Samples {
-            findings.wanted.retain(|job| !self.workspace.has_answer(job));
+            findings.wanted.retain(|job| matches!(job, Job::Onward(..)) || !self.workspace.has_answer(job));
             self.jobs.want(std::mem::take(&mut findings.wanted));
             if self.hints.update(&findings, &self.publisher.converter()) {
                 self.publisher.refresh_hints();

@@ -1,16 +1,16 @@
 //! The request `phigram/tests`, which lists or runs the tests of a grammar; docs/protocol.md gives its fields.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use phigram_corpus::regtest;
-use phigram_db::compile;
+use phigram_driver::Suite;
 use phigram_files::Disk;
-use phigram_pipeline::{Job, StreamRunner, TestCase, TestKind};
+use phigram_pipeline::programs::ProgramPool;
+use phigram_pipeline::{Error, Job, Route, TestCase, TestKind};
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
 
-use crate::corpus::compiled;
 use crate::protocol::{BlamedRule, Test, TestFailure, TestStatus, Tests};
 use crate::request::{Answer, Document, Unanswered, each};
 use crate::uri;
@@ -33,51 +33,87 @@ struct Place {
     line: usize,
 }
 
-pub(crate) fn answer(document: &Document<'_>, params: &Params) -> Answer<(Tests, Vec<Job>)> {
-    let snapshot = &document.snapshot;
-    let path = &*document.path;
-    let file = |own: &Place| {
-        document.converter.path_of(&own.uri).or_else(|| Some(Disk::identify(&uri::to_path(&own.uri)?).into()))
-    };
-    let only = params
-        .only
-        .as_ref()
-        .map(|places| BTreeSet::from_iter(places.iter().filter_map(|own| Some((file(own)?, own.line + 1)))));
-    let is_wanted =
-        |path: &Path, line: usize| params.run && only.as_ref().is_none_or(|only| only.contains(&(path.into(), line)));
-    let mut tests = Vec::new();
-    let mut wanted = Vec::new();
-    let mut notices = Vec::new();
-    // In Apertium's grammars, `##` begins a comment like any other.
-    let project = snapshot.config(path).and_then(|config| config.project.as_ref());
-    let is_usual = |kind: &TestKind| *kind != TestKind::Example || project.is_none_or(|own| own.kind != "Apertium");
-    for kind in TestKind::ALL.into_iter().filter(|kind| {
-        params.kinds.as_ref().map_or(is_usual(kind), |names| names.iter().any(|name| name == kind.name()))
-    }) {
-        if kind != TestKind::Regtest {
-            let run = phigram_samples::tests(snapshot, path, kind, &is_wanted).unwrap_or_default();
-            tests.extend(run.tests);
-            wanted.extend(run.wanted);
-        } else if let steps @ [_, ..] = &snapshot.places(path)[..]
-            && snapshot.root(path) == Some(path)
-        {
-            // Listing the sentences needs no rule, so they stay listed while the grammar has an error.
-            let grammar = if params.run {
-                compiled(compile::whole_grammar(snapshot, path), "the grammar")
-            } else {
-                Ok(Default::default())
-            };
-            match grammar.and_then(|grammar| {
-                regtest::tests(StreamRunner::new(path, &grammar, snapshot.is_trusted(path), &|_| ()), steps, &is_wanted)
-            }) {
-                Ok(found) => tests.extend(found),
-                Err(why) => notices.push(format!("apertium-regtest's corpora are not run: {why}")),
+/// Tests of whole pipelines, and what is to be said of them.
+#[derive(Default)]
+pub(crate) struct Suites {
+    tests: Vec<TestCase>,
+    notices: Vec<String>,
+    /// Those that are still to be run.
+    waiting: Vec<(Suite, Vec<(String, TestCase)>, Route)>,
+}
+
+impl Suites {
+    pub fn run(mut self, pool: &ProgramPool) -> Self {
+        let notices = RefCell::new(self.notices);
+        let warn = |text: &str| notices.borrow_mut().push(text.into());
+        for (suite, listed, route) in self.waiting.drain(..) {
+            self.tests.extend(
+                suite.run(listed, &route, pool, &warn).inspect_err(|why| warn(&why.to_string())).unwrap_or_default(),
+            );
+        }
+        Self { notices: notices.take(), ..self }
+    }
+}
+
+impl Params {
+    /// Whether the test on a line of a file is to be run.
+    fn filter(&self, document: &Document<'_>) -> impl Fn(&Path, usize) -> bool {
+        let file = |own: &Place| {
+            document.converter.path_of(&own.uri).or_else(|| Some(Disk::identify(&uri::to_path(&own.uri)?).into()))
+        };
+        let places =
+            |all: &Vec<Place>| BTreeSet::from_iter(all.iter().filter_map(|own| Some((file(own)?, own.line + 1))));
+        let only = self.only.as_ref().map(places);
+        move |path, line| self.run && only.as_ref().is_none_or(|only| only.contains(&(path.into(), line)))
+    }
+}
+
+pub(crate) fn gather(document: &Document<'_>, params: &Params) -> Suites {
+    let is_wanted = params.filter(document);
+    let mut found = Suites::default();
+    let mut add = |kind: TestKind| {
+        for suite in Suite::of(&document.snapshot, &document.path, kind, false)? {
+            let mut listed = suite.list()?;
+            if !params.run {
+                found.tests.extend(listed.into_iter().map(|(_, test)| test));
+                continue;
+            }
+            listed.retain(|(_, test)| is_wanted(&test.path, test.line));
+            if !listed.is_empty() {
+                let route = suite.route(&document.snapshot, &document.path);
+                found.waiting.push((suite, listed, route));
             }
         }
+        Ok::<(), Error>(())
+    };
+    let notices = kinds(document, params)
+        .filter_map(|kind| Some(format!("the {} tests are not run: {}", kind.name(), add(kind).err()?)));
+    Suites { notices: notices.collect(), ..found }
+}
+
+fn kinds(document: &Document<'_>, params: &Params) -> impl Iterator<Item = TestKind> {
+    let snapshot = &document.snapshot;
+    let path = &*document.path;
+    // In Apertium's grammars, `##` begins a comment like any other.
+    let project = snapshot.config(path).and_then(|config| config.project.as_ref());
+    let is_usual =
+        move |kind: &TestKind| *kind != TestKind::Example || project.is_none_or(|own| own.kind != "Apertium");
+    TestKind::ALL.into_iter().filter(move |kind| {
+        params.kinds.as_ref().map_or(is_usual(kind), |names| names.iter().any(|name| name == kind.name()))
+    })
+}
+
+pub(crate) fn answer(document: &Document<'_>, params: &Params, suites: &Suites) -> Answer<(Tests, Vec<Job>)> {
+    let is_wanted = params.filter(document);
+    let mut tests = Vec::new();
+    let mut wanted = Vec::new();
+    for kind in kinds(document, params).filter(|kind| matches!(kind, TestKind::Sample | TestKind::Example)) {
+        let run = phigram_samples::tests(&document.snapshot, &document.path, kind, &is_wanted).unwrap_or_default();
+        tests.extend(run.tests.into_iter().filter(|test| !params.run || is_wanted(&test.path, test.line)));
+        wanted.extend(run.wanted);
     }
-    tests.retain(|test| !params.run || is_wanted(&test.path, test.line));
-    let tests = each(tests, |test| convert(document, test, params.run))?;
-    Ok(Some((Tests { tests, notices }, wanted)))
+    let tests = each(tests.into_iter().chain(suites.tests.clone()), |test| convert(document, test, params.run))?;
+    Ok(Some((Tests { tests, notices: suites.notices.clone() }, wanted)))
 }
 
 fn convert(document: &Document<'_>, test: TestCase, was_run: bool) -> Result<Test, Unanswered> {

@@ -10,7 +10,7 @@ use ropey::Rope;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier};
 
-use crate::protocol::{self, Failure, PictureAnswer, TraceAnswer};
+use crate::protocol::{self, Failure, FinalOutput, PictureAnswer, TraceAnswer};
 use crate::request::{Answer, Document, Unanswered, View, each};
 
 pub(crate) const METHOD: &str = "phigram/trace";
@@ -67,7 +67,12 @@ pub(crate) fn automaton(document: &Document<'_>, params: &Params) -> Answer<prot
     Ok(Some(protocol::Automaton { rule: document.rule(title, &rule)?, picture }))
 }
 
-pub(crate) fn trace(document: &Document<'_>, params: &Params) -> Answer<(TraceAnswer, Vec<Job>)> {
+/// `tell` gets what is the same for every sentence, and so is not in the trace.
+pub(crate) fn trace(
+    document: &Document<'_>,
+    params: &Params,
+    tell: &dyn Fn(String),
+) -> Answer<(TraceAnswer, Vec<Job>)> {
     if params.asked_about.get_or_init(|| document.text.clone()) != document.text {
         return Err(Unanswered::Outdated);
     }
@@ -76,6 +81,7 @@ pub(crate) fn trace(document: &Document<'_>, params: &Params) -> Answer<(TraceAn
     let traced =
         phigram_samples::trace(&document.snapshot, &document.path, &sample, rule.as_ref(), params.all_applicable_sites);
     let Some(Traced { trace, wanted }) = traced else { return Ok(None) };
+    trace.iter().flat_map(|trace| trace.detours.clone()).for_each(tell);
     let answer = match trace {
         Ok(trace) => TraceAnswer::Trace(convert(document, trace, rule)?.into()),
         Err(why) => TraceAnswer::Failure(Failure { error: why.to_string() }),
@@ -117,6 +123,10 @@ fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<Location>) 
         expectations: trace.expectations,
         notices: trace.notices,
         unfinished: unfinished.is_some(),
+        output: trace.output.map(|output| match output {
+            Ok(text) => FinalOutput::Text(protocol::Text { text }),
+            Err(why) => FinalOutput::Failure(Failure { error: why.to_string() }),
+        }),
         verdicts: each(trace.verdicts, |Verdict { expectation, location, failure }| {
             Ok(protocol::Verdict { expectation, location: document.place(&location)?, failure })
         })?,

@@ -1,5 +1,6 @@
 //! The commands, through the binary.
 
+mod alive;
 mod apply;
 mod automaton;
 mod check;
@@ -7,6 +8,7 @@ mod corpus;
 mod discovery;
 mod divergences;
 mod files;
+mod final_output;
 mod fmt;
 mod gold;
 mod languages;
@@ -56,6 +58,7 @@ impl Folder {
     fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.0).env("PHIGRAM_CACHE", "cache").env("GITHUB_STEP_SUMMARY", "summary.md");
+        command.env("XDG_CONFIG_HOME", self.0.path().join("config"));
         command
     }
 

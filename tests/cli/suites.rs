@@ -12,7 +12,7 @@ fn examples_go_through_the_analyser_together_and_pass_if_their_rule_fires() {
     let run = folder.phigram("test --examples --allow-commands --junit out.xml");
     run.assert(1, "FAILED g/g.cg3:4: expected REMOVE on line 2 to fire, but it does not");
     run.assert(1, "3 examples: 1 passed, 2 failed");
-    assert_eq!(folder.read("runs"), "run\n");
+    assert_eq!(folder.read("runs"), "run\nrun\n");
     let report = folder.read("out.xml");
     assert!(report.contains("tests=\"3\"") && report.contains("failures=\"2\""), "{report}");
 }
@@ -57,12 +57,12 @@ fn regtest_agrees_with_apertium_regtest() {
             folder.read(&format!("test/a-b-{step}-output.txt")).as_bytes(),
         );
     }
-    folder.phigram("test --regtest").assert(0, "6 regtest sentences: 6 passed");
+    folder.phigram("test --regtest").assert(0, "3 regtest sentences: 3 passed");
     theirs("# The trace now names line 2.\nREMOVE (v) IF (-1 (det)) ;\n").assert(1, "2/3");
-    folder.phigram("test --regtest").assert(0, "6 regtest sentences: 6 passed");
+    folder.phigram("test --regtest").assert(0, "3 regtest sentences: 3 passed");
     theirs("REMOVE (n) IF (-1 (det)) ;\n").assert(1, "2/3");
     let run = folder.phigram("test --regtest");
-    run.assert(1, "5 passed, 1 failed");
+    run.assert(1, "2 passed, 1 failed");
     run.assert(1, "regtest sentence: ke tarvu .\n    - ^tarvu/");
 }
 

@@ -316,6 +316,17 @@ vim.fn.cursor(earlier, 1)
 vim.cmd("normal \r")
 assert(vim.fn.expand("%:t") == "first.cg3" and vim.fn.line(".") == 2)
 
+-- A translation follows an unsaved edit.
+vim.fn.system({ "cp", "-r", examples .. "/../tests/languages/apertium-xyz-zyx", "apertium-eng/pair" })
+vim.fn.system("cd apertium-eng/pair && sh build.sh")
+vim.cmd("tabnew apertium-eng/pair/apertium-xyz-zyx.xyz-zyx.rlx")
+await("the sample's result", function() return find("sample-result", "2 paths → 1") ~= nil end)
+vim.cmd("PhigramPreview")
+await_preview("=> sa bruna.")
+replace("(v)", "(n)")
+await_preview("=> sa brunede.")
+await("the expectation to fail", function() return find("sample-failed", "but it is 'sa brunede.'") ~= nil end)
+
 vim.iter(vim.lsp.get_clients()):each(function(client) client:stop() end)
 await("the servers to exit", function() return #vim.lsp.get_clients() == 0 end)
 print("all steps passed")

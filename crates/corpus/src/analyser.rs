@@ -11,7 +11,8 @@ use phigram_files::{Disk, file_name};
 use phigram_grammar::Fingerprint;
 use phigram_pipeline::programs::{self, ProgramError};
 use phigram_pipeline::{
-    Analysis, Command, CompiledGrammar, Error, InputStream, Notice, Preprocessor, Runtime, StreamRunner, read_text,
+    Analysis, Command, CompiledGrammar, Error, InputStream, Notice, Preprocessor, Runtime, Stops, StreamRunner,
+    read_text,
 };
 use phigram_project::{Upstream, is_plain_text};
 use phigram_stream::SubreadingOrder;
@@ -168,6 +169,7 @@ impl Files<'_> {
 
 impl Runtime for Files<'_> {
     type Stream = NamedTempFile;
+    const STOPS: Stops = Stops::WhereMissing;
 
     fn store(&self, bytes: Vec<u8>) -> Result<NamedTempFile, Error> {
         let mut file = self.new_file()?;
@@ -214,7 +216,7 @@ impl Runtime for Files<'_> {
         input: &NamedTempFile,
     ) -> Result<(NamedTempFile, Vec<Notice>), Error> {
         let grammar = self.analyser.preprocessor.grammars.get(path);
-        let grammar = grammar.ok_or_else(|| Error::Refused("it has errors, which `phigram check` shows".into()))?;
+        let grammar = grammar.ok_or_else(|| Error::Refused(phigram_pipeline::DOES_NOT_COMPILE.into()))?;
         let runner =
             StreamRunner { threads: rayon::current_num_threads(), ..StreamRunner::new(path, grammar, true, &|_| ()) };
         let mut plan = runner.plan(grammar.run_options_after(flags)?)?;

@@ -30,9 +30,21 @@ pub struct Difference {
     /// Where and by what it is rejected in the old grammar, and in the new one.
     pub rejected: [Option<String>; 2],
     pub is_reordered: bool,
+    /// The words as the old grammar leaves them, and as the new one does.
+    pub results: [Vec<Cohort>; 2],
 }
 
 impl Difference {
+    /// The titles of those that act on a changed word in only one version, or else of all that act on such a word.
+    pub fn rules_responsible(&self) -> Vec<String> {
+        let all =
+            |side: usize| crate::FxIndexSet::from_iter(self.changes.iter().flat_map(|own| own.rules[side].clone()));
+        let [old, new] = [0, 1].map(all);
+        let gone = old.difference(&new).map(|rule| format!("no longer {rule}"));
+        let found = Vec::from_iter(new.difference(&old).cloned().chain(gone));
+        if found.is_empty() { new.into_iter().collect() } else { found }
+    }
+
     /// What differs besides readings.
     pub fn remark(&self) -> Option<String> {
         match &self.rejected {
@@ -103,9 +115,10 @@ pub fn differences(
         }
         let [old, new] = results.each_ref().map(|result| result.words.iter().map(|word| (word.serial, &word.form)));
         let is_reordered = changes.is_empty() && !old.eq(new);
-        let rejected = results.map(|result| result.rejected);
+        let rejected = results.each_ref().map(|result| result.rejected.clone());
+        let results = results.map(|result| result.words);
         let differs = !changes.is_empty() || is_reordered || rejected[0].is_some() != rejected[1].is_some();
-        take(differs.then_some(Difference { words, changes, rejected, is_reordered }))
+        take(differs.then_some(Difference { words, changes, rejected, is_reordered, results }))
     })
 }
 

@@ -7,15 +7,18 @@ mod draft;
 mod effects;
 mod encoded;
 mod encoded_cache;
+mod finals;
 mod lines;
 pub mod regtest;
 mod search;
+pub mod translations;
 
 pub use analyser::{Analyser, Corpus};
 pub use draft::{Gap, Neighbours};
 pub use effects::{Difference, Hit, WordChange, differences, hits};
 pub use encoded::Encoded;
 pub use encoded_cache::CacheStatus;
+pub use finals::final_outputs;
 pub use search::{Match, search};
 
 type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

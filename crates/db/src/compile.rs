@@ -4,10 +4,11 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use phigram_diagnostics::{Location, Severity};
+use phigram_files::Disk;
 use phigram_grammar::Set;
 use phigram_grammar::ast::StatementKind;
-use phigram_pipeline::{CompiledGrammar, Layout, NamedRule, NamedSet, Preprocessor};
-use phigram_project::{GrammarConfig, Settings};
+use phigram_pipeline::{CompiledGrammar, Layout, NamedRule, NamedSet, Preprocessor, Route};
+use phigram_project::{GrammarConfig, Pipeline, PipelineStep, Place, Settings, Upstream};
 use salsa::Database;
 
 use crate::inputs::File;
@@ -35,14 +36,40 @@ fn preprocessor_of(open_grammar: OpenGrammar<'_>) -> Preprocessor {
     let steps = config.upstreams.iter().flat_map(|upstream| upstream.place.earlier());
     let compiled = steps.filter_map(|step| {
         let path = step.source()?.0;
-        let file = open_grammar.earlier[path];
-        let compiles = file.source(open_grammar.db).is_ok() && !queries::program(open_grammar.db, file).has_errors();
-        compiles.then(|| (path.into(), earlier(open_grammar.db, file).clone()))
+        Some((path.into(), if_sound(open_grammar.db, open_grammar.earlier[path])?))
     });
     Preprocessor {
         upstreams: config.upstreams.clone(),
         grammars: compiled.collect(),
         external_stamp: config.external_stamp,
+    }
+}
+
+fn if_sound(db: &dyn Database, file: File) -> Option<Arc<CompiledGrammar>> {
+    (file.source(db).is_ok() && !queries::program(db, file).has_errors()).then(|| as_step(db, file).clone())
+}
+
+/// The pipeline of an open grammar that may run programs, with the grammars that come after it.
+pub fn onward(OpenGrammar { db, grammar_config: config, later, .. }: OpenGrammar<'_>) -> Option<Route> {
+    let upstream = config.onward.clone().filter(|_| config.is_trusted)?;
+    let grammars = later.iter().filter_map(|(path, &file)| Some((path.clone(), if_sound(db, file)?))).collect();
+    Some(Route { upstream, grammars, allows_commands: true, external_stamp: config.external_stamp })
+}
+
+/// Any pipeline with all its grammars, for one run. Those that the snapshot has count as they are being edited.
+pub fn route(snapshot: &Snapshot, pipeline: &Pipeline, settings: &Settings, allows_commands: bool) -> Route {
+    let compiled = |(path, _): (&Path, _)| {
+        let grammar = match snapshot.files.get(path) {
+            Some(&file) => if_sound(snapshot.db(), file),
+            None => crate::saved_grammar(Arc::new(Disk), path).ok().map(Arc::new),
+        };
+        Some((path.into(), grammar?))
+    };
+    Route {
+        grammars: pipeline.steps.iter().filter_map(PipelineStep::source).filter_map(compiled).collect(),
+        upstream: Upstream::unwatched(Place { pipeline: pipeline.clone(), index: 0 }, settings.timeout()),
+        allows_commands,
+        external_stamp: Default::default(),
     }
 }
 
@@ -62,9 +89,9 @@ fn checked(db: &dyn Database, root: File, config: &GrammarConfig) -> Result<Comp
     Ok(assemble(db, root, config.settings.clone()))
 }
 
-/// A grammar that runs before another. It has no settings of its own, and lacks any rules that are broken.
+/// A grammar that runs before or after another. It has no settings of its own, and lacks any rules that are broken.
 #[salsa::tracked(no_eq)]
-pub fn earlier(db: &dyn Database, root: File) -> Arc<CompiledGrammar> {
+pub fn as_step(db: &dyn Database, root: File) -> Arc<CompiledGrammar> {
     Arc::new(assemble(db, root, Settings::default()))
 }
 

@@ -22,6 +22,8 @@ pub struct Root {
     pub config: GrammarConfig,
     /// The files of [`GrammarConfig::earlier`].
     pub earlier: BTreeMap<PathBuf, File>,
+    /// The grammars after it in its pipeline, if it may run programs.
+    pub later: BTreeMap<PathBuf, File>,
     pub tagset: Option<File>,
 }
 
@@ -31,6 +33,7 @@ pub struct OpenGrammar<'a> {
     pub root: File,
     pub grammar_config: &'a GrammarConfig,
     pub earlier: &'a BTreeMap<PathBuf, File>,
+    pub later: &'a BTreeMap<PathBuf, File>,
     pub tagset: Option<File>,
     /// See [`Workspace::judge_despite_errors`](crate::Workspace::judge_despite_errors).
     pub judges_despite_errors: bool,

@@ -41,12 +41,13 @@ impl Snapshot {
     }
 
     pub fn open_grammar(&self, path: &Path) -> Option<OpenGrammar<'_>> {
-        let Root { file, config, earlier, tagset } = &**self.roots.get(path)?;
+        let Root { file, config, earlier, later, tagset } = &**self.roots.get(path)?;
         Some(OpenGrammar {
             db: &self.db,
             root: *file,
             grammar_config: config,
             earlier,
+            later,
             tagset: *tagset,
             judges_despite_errors: self.judges_despite_errors,
             answers: &self.answers,

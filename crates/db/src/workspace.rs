@@ -10,7 +10,7 @@ use phigram_files::{FileSystem, MOST_BYTES, Unreadable};
 use phigram_grammar::ast::StatementKind;
 use phigram_grammar::limits;
 use phigram_pipeline::{Answer, Answers, CompiledGrammar, Job};
-use phigram_project::{Dialect, GrammarConfig, SideFiles, included_names, possible_includers};
+use phigram_project::{Dialect, GrammarConfig, Pipeline, SideFiles, included_names, possible_includers};
 use ropey::Rope;
 use salsa::Setter;
 
@@ -90,15 +90,21 @@ impl Workspace {
         self.ignores_language = true;
     }
 
+    /// Puts every grammar in this pipeline, whatever phigram.toml says.
+    pub fn choose_pipeline(&mut self, pipeline: Pipeline) {
+        self.side_files.chosen_pipeline = Some(pipeline);
+    }
+
     /// For a caller that may hide errors. Expectations are then checked in a grammar that has some.
     pub fn judge_despite_errors(&mut self) {
         self.judges_despite_errors = true;
     }
 
-    /// Later snapshots have the answer.
-    pub fn answer(&mut self, job: Job, answer: Answer) {
-        self.side_files.watcher.note_run(&*self.file_system, job.command().stamp);
-        Arc::make_mut(&mut self.answers).insert(job, answer);
+    /// Later snapshots have the answers. The jobs are one of [`Job::groups`].
+    pub fn answer(&mut self, jobs: Vec<Job>, answers: Vec<Answer>) {
+        let stamps = jobs.first().map(Job::stamps).unwrap_or_default();
+        stamps.iter().for_each(|&stamp| self.side_files.watcher.note_run(&*self.file_system, stamp));
+        Arc::make_mut(&mut self.answers).extend(jobs.into_iter().map(Job::into_key).zip(answers));
     }
 
     /// Has the programs run again whose files are not all known, since one of those may have changed.
@@ -240,8 +246,11 @@ impl Workspace {
         };
         config.is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
         let earlier = config.earlier.iter().map(|path| (path.clone(), self.current(path, fresh))).collect();
+        let onward = config.onward.iter().filter(|_| config.is_trusted).flat_map(|onward| onward.place.later());
+        let later = onward.filter_map(|step| Some(step.source()?.0));
+        let later = later.map(|path| (path.into(), self.current(path, fresh))).collect();
         let tagset = if self.ignores_language { None } else { self.tagset(&mut config, fresh) };
-        Root { file, config, earlier, tagset }
+        Root { file, config, earlier, later, tagset }
     }
 
     /// What is wrong with the file is added to the configuration's problems.

@@ -1,6 +1,8 @@
 //! Gathers the findings about the open files. The threads, and the running of the programs that samples wait for,
 //! are here, so that the crates below only compute.
 
+mod suites;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
@@ -8,8 +10,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use phigram_db::{Findings, OpenGrammar, Snapshot, Workspace, unread};
 use phigram_diagnostics::Location;
-use phigram_pipeline::{STACK_SIZE, programs};
+use phigram_pipeline::programs::ProgramPool;
+use phigram_pipeline::{Job, STACK_SIZE};
 use rayon::prelude::*;
+
+pub use self::suites::Suite;
 
 const MOST_THREADS: usize = 8;
 
@@ -52,14 +57,15 @@ pub fn findings_at(snapshot: &Snapshot, place: &Location) -> Findings {
 }
 
 /// Asks for findings again and again, and runs the programs that samples wait for, until none does.
-pub fn settle(workspace: &mut Workspace, find: impl Fn(&Snapshot) -> Findings) -> Findings {
+pub fn settle(workspace: &mut Workspace, pool: &ProgramPool, mut find: impl FnMut(&Snapshot) -> Findings) -> Findings {
     loop {
         let findings = find(&workspace.snapshot());
         if findings.wanted.is_empty() {
             return findings;
         }
-        let answers: Vec<_> = findings.wanted.into_par_iter().map(|job| (programs::run(&job), job)).collect();
-        answers.into_iter().for_each(|(answer, job)| workspace.answer(job, answer));
+        let answered: Vec<_> =
+            Job::groups(findings.wanted).into_par_iter().map(|jobs| (pool.answer(&jobs), jobs)).collect();
+        answered.into_iter().for_each(|(answers, jobs)| workspace.answer(jobs, answers));
     }
 }
 

@@ -139,8 +139,8 @@ impl Loader<'_> {
         gold: &mut Gold,
         order: SubreadingOrder,
     ) -> Result<Document, Error> {
-        let names = Vec::from_iter(self.places.iter().map(Place::regtest_names));
-        let steps = names.iter().map(|[earlier, _]| &**earlier).chain(["morph"]);
+        let names = Vec::from_iter(self.places.iter().map(|own| own.pipeline.regtest_names().remove(own.index - 1)));
+        let steps = names.iter().map(String::as_str).chain(["morph"]);
         let stored = document.passages[0].id.as_ref().and_then(|_| regtest::expected_beside(&file.path, steps));
         let corpus = match (&file.input, stored) {
             (Some(input), _) => self.analyser.corpus(input)?,

@@ -85,10 +85,11 @@ fn describe_upstream(
             format!("{}, which phigram runs from its source", [&[relative(path, folder)], flags].concat().join(" "))
         }
     }));
-    steps.extend((!pipeline.is_analyser).then(|| "this grammar".into()));
+    let is_analyser = pipeline.kind == phigram_project::PipelineKind::Analyser;
+    steps.extend((!is_analyser).then(|| "this grammar".into()));
     let list = String::from_iter((1..).zip(&steps).map(|(number, step)| format!("\n{number}. {step}")));
     let start = if is_first { "Plain text goes through" } else { "If that fails, it goes through" };
-    let what = if pipeline.is_analyser { format!("the command from {title}") } else { title.clone() };
+    let what = if is_analyser { format!("the command from {title}") } else { title.clone() };
     setup.found.push(format!("{start} {what}:{list}"));
     setup.missing.extend(obstacles(open_grammar, upstream, folder));
     if !pipeline.name.is_empty() {
@@ -123,7 +124,7 @@ fn obstacles(open_grammar: OpenGrammar<'_>, upstream: &Upstream, folder: &Path) 
         all.push(format!("The earlier grammar {} {why}.", relative(path, folder)));
     }
     let mut lacks = Lacks::default();
-    upstream.lacks.iter().for_each(|own| lacks.add(own));
+    upstream.lacks[..upstream.place.index].iter().for_each(|own| lacks.add(own));
     all.extend(lacks.advice().iter().map(|advice| format!("{advice}.")));
     all
 }

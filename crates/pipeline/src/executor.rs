@@ -3,14 +3,16 @@
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::Read;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use phigram_files::Decoder;
 use phigram_grammar::Fingerprint;
-use phigram_project::{Stamp, Upstream};
+use phigram_project::{PipelineKind, Stamp, Upstream};
 use phigram_stream::{Format, SubreadingOrder};
 
+use crate::markup::{Stops, first_input};
 use crate::{Command, CompiledGrammar, Error, Notice};
 
 /// Where the streams between the steps are held, and how a step is carried out or looked up.
@@ -18,6 +20,7 @@ use crate::{Command, CompiledGrammar, Error, Notice};
 /// A step that gives [`Error::Stopped`] ends the whole run. The text of any other error follows the step's name.
 pub trait Runtime {
     type Stream;
+    const STOPS: Stops;
 
     fn store(&self, bytes: Vec<u8>) -> Result<Self::Stream, Error>;
 
@@ -67,26 +70,13 @@ pub fn analyse<'a, R: Runtime>(
     Err(Error::Input(failures.join(". Then ")))
 }
 
-/// What the first step gets for a text.
-pub fn first_input(upstream: &Upstream, text: &str) -> Vec<u8> {
-    let reads_markup = matches!(upstream.place.pipeline.steps[0].name(), "lt-proc" | "hfst-proc");
-    let mut input = Vec::with_capacity(text.len() + 1);
-    for byte in text.trim_end().bytes() {
-        input.extend((reads_markup && br"\[]^$/@<>{}".contains(&byte)).then_some(b'\\'));
-        // Apertium's programs take a null for the end of the text.
-        input.push(if byte == 0 { b' ' } else { byte });
-    }
-    input.push(b'\n');
-    input
-}
-
 fn through<'a, R: Runtime>(
     upstream: &'a Upstream,
     text: &str,
     runtime: &mut R,
 ) -> Result<Analysis<'a, R::Stream>, Error> {
     let steps = upstream.place.earlier();
-    let mut stream = runtime.store(first_input(upstream, text))?;
+    let mut stream = runtime.store(first_input(&upstream.place.pipeline, text, R::STOPS))?;
     let mut halts = Vec::new();
     for (index, step) in steps.iter().enumerate() {
         let failed = |why: Error| match why {
@@ -125,7 +115,7 @@ fn unanalysed_start(stream: impl Read) -> Option<String> {
     (!has_cohort).then(|| String::from_utf8_lossy(&start).trim().chars().take(SHOWN).collect())
 }
 
-fn failure(upstream: &Upstream, index: usize, why: &str) -> String {
+pub(crate) fn failure(upstream: &Upstream, index: usize, why: &str) -> String {
     let pipeline = &upstream.place.pipeline;
     let step = &pipeline.steps[index];
     let number = index + 1;
@@ -133,7 +123,11 @@ fn failure(upstream: &Upstream, index: usize, why: &str) -> String {
     if step.source().is_some() {
         return format!("{}, which is step {number} of {title}, fails: {why}", step.name());
     }
-    let subject = if pipeline.is_analyser { "the analyser".into() } else { format!("step {number} of the pipeline") };
+    let subject = if pipeline.kind == PipelineKind::Analyser && index == 0 {
+        "the analyser".into()
+    } else {
+        format!("step {number} of the pipeline")
+    };
     let lacks = String::from_iter(upstream.lacks[index].advice().iter().map(|lack| format!("; {lack}")));
     format!("{subject} `{}` {}; the command comes from {title}{lacks}", step.line, why.trim_end_matches('.'))
 }
@@ -152,17 +146,28 @@ pub struct Preprocessor {
 impl Preprocessor {
     /// An analysis holds for as long as this is the same.
     pub fn stamp(&self, upstream: &Upstream) -> Stamp {
-        let steps = upstream.place.earlier();
-        let grammars = Vec::from_iter(steps.iter().filter_map(|step| self.grammars.get(step.source()?.0)));
-        let texts = grammars.iter().flat_map(|grammar| grammar.layout.texts.values());
-        let texts = Vec::from_iter(texts.map(|text| Fingerprint::of(&String::from(text))));
-        let lines = Vec::from_iter(steps.iter().map(|step| &step.line));
-        let files = Vec::from_iter(upstream.stamps.iter().map(|stamp| stamp.files));
-        let key = (&upstream.place.pipeline.folder, lines, files, texts);
-        let external = grammars.iter().any(|grammar| grammar.cg.has_externals()).then_some(&self.external_stamp);
-        Stamp {
-            files: BuildHasherDefault::<DefaultHasher>::new().hash_one(key),
-            generation: upstream.stamps.iter().chain(external).find_map(|stamp| stamp.generation),
-        }
+        stamp_of(upstream, 0..upstream.place.index, &self.grammars, self.external_stamp)
+    }
+}
+
+pub(crate) fn stamp_of(
+    upstream: &Upstream,
+    range: Range<usize>,
+    grammars: &BTreeMap<PathBuf, Arc<CompiledGrammar>>,
+    external_stamp: Stamp,
+) -> Stamp {
+    let pipeline = &upstream.place.pipeline;
+    let steps = &pipeline.steps[range.clone()];
+    let stamps = &upstream.stamps[range];
+    let grammars = Vec::from_iter(steps.iter().filter_map(|step| grammars.get(step.source()?.0)));
+    let texts = grammars.iter().flat_map(|grammar| grammar.layout.texts.values());
+    let texts = Vec::from_iter(texts.map(|text| Fingerprint::of(&String::from(text))));
+    let lines = Vec::from_iter(steps.iter().map(|step| &step.line));
+    let files = Vec::from_iter(stamps.iter().map(|stamp| stamp.files));
+    let key = (&pipeline.folder, std::mem::discriminant(&pipeline.kind), lines, files, texts);
+    let external = grammars.iter().any(|grammar| grammar.cg.has_externals()).then_some(&external_stamp);
+    Stamp {
+        files: BuildHasherDefault::<DefaultHasher>::new().hash_one(key),
+        generation: stamps.iter().chain(external).find_map(|stamp| stamp.generation),
     }
 }

@@ -7,23 +7,59 @@ use std::time::Duration;
 
 use phigram_engine::Programs;
 use phigram_project::{Stamp, Upstream};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::Onward;
 use crate::programs::ProgramError;
 
 /// One run of a program.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Job {
     /// A step of a pipeline, with all its input.
     Step(Command, Arc<[u8]>),
+    /// All the steps after a grammar, with what that has written. Its answer is the final output.
+    Onward(Onward, Arc<[u8]>),
     /// The program of an `EXTERNAL` rule, with the packets of a stream so far. Its answer is the last reply.
     External(Command, Vec<Vec<u8>>),
 }
 
 impl Job {
-    pub fn command(&self) -> &Command {
-        let (Self::Step(command, _) | Self::External(command, _)) = self;
-        command
+    /// Those of the programs that it runs.
+    pub fn stamps(&self) -> &[Stamp] {
+        match self {
+            Self::Step(command, _) | Self::External(command, _) => std::slice::from_ref(&command.stamp),
+            Self::Onward(onward, _) => &onward.stamps,
+        }
+    }
+
+    pub(crate) fn input(&self) -> Option<&Arc<[u8]>> {
+        if let Self::Step(_, input) | Self::Onward(_, input) = self { Some(input) } else { None }
+    }
+
+    /// With no more than it takes to look its answer up.
+    pub fn into_key(mut self) -> Self {
+        if let Self::Onward(onward, _) = &mut self {
+            onward.route = None;
+        }
+        self
+    }
+
+    /// Each job once, and together with the others that the same programs can answer in one go.
+    pub fn groups(jobs: impl IntoIterator<Item = Self>) -> Vec<Vec<Self>> {
+        let mut groups: Vec<Vec<Self>> = Vec::new();
+        let mut seen = FxHashSet::default();
+        for job in jobs.into_iter().filter(|job| seen.insert(job.clone())) {
+            let fits = |group: &&mut Vec<Self>| match (&group[0], &job) {
+                (Self::Step(one, _), Self::Step(other, _)) => one == other,
+                (Self::Onward(one, _), Self::Onward(other, _)) => one == other,
+                _ => false,
+            };
+            match groups.iter_mut().find(fits) {
+                Some(group) => group.push(job),
+                None => groups.push(vec![job]),
+            }
+        }
+        groups
     }
 }
 
@@ -35,6 +71,7 @@ pub struct Command {
     pub folder: PathBuf,
     pub timeout: Duration,
     pub stamp: Stamp,
+    pub gets_plain_text: bool,
 }
 
 impl Command {
@@ -45,12 +82,19 @@ impl Command {
             folder: pipeline.folder.clone(),
             timeout: upstream.timeout,
             stamp: upstream.stamps[index],
+            gets_plain_text: index == 0,
         }
     }
 
     /// For any `EXTERNAL` rule of this grammar. [`Self::with_line`] names the program.
     pub fn for_externals(grammar: &Path, timeout: Duration, stamp: Stamp) -> Self {
-        Self { line: String::new(), folder: grammar.parent().unwrap_or(grammar).into(), timeout, stamp }
+        Self {
+            line: String::new(),
+            folder: grammar.parent().unwrap_or(grammar).into(),
+            timeout,
+            stamp,
+            gets_plain_text: false,
+        }
     }
 
     pub(crate) fn with_line(&self, line: &str) -> Self {

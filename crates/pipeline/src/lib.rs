@@ -1,31 +1,38 @@
 //! Runs compiled grammars on streams, and text through the programs and grammars of a pipeline.
 //!
 //! A [`CompiledGrammar`] needs no database. A [`StreamRunner`] takes a stream through one, and [`analyse`] takes plain text
-//! through the steps before one. Samples and corpora differ only in their [`Runtime`].
+//! through the steps before one. Samples and corpora differ only in their [`Runtime`]. A [`Route`] takes sentences
+//! on to the final output.
 
 mod batches;
 mod error;
 mod executor;
-mod externals;
 mod grammar;
 mod input;
 mod jobs;
 mod layout;
+mod markup;
 mod notice;
 mod parallel;
 mod printer;
 pub mod programs;
+mod route;
 mod stream_runner;
 mod test_case;
 mod threads;
 
 pub use error::Error;
-pub use executor::{Analysis, Preprocessor, Runtime, analyse, first_input};
+pub use executor::{Analysis, Preprocessor, Runtime, analyse};
 pub use grammar::{CompiledGrammar, NamedRule, RuleRef};
 pub use input::{InputStream, NO_COHORT, read_text};
 pub use jobs::{Answer, Answers, Command, Job, Replies, Requests};
 pub use layout::{Layout, NamedSet};
+pub use markup::Stops;
 pub use notice::{Notice, NoticeKind};
+pub use route::{Onward, Passage, Route};
 pub use stream_runner::{OwnedHost, Recording, StreamRunner, sentences, shared_sentences};
 pub use test_case::{TestCase, TestFailure, TestKind, TestRun};
 pub use threads::{STACK_SIZE, spawn};
+
+pub const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
+pub const DOES_NOT_COMPILE: &str = "it has errors, which `phigram check` shows";

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use phigram_engine::{Delivery, Engine, Filter, Halt, Host, Options, Output, Plan, Programs, Symptom, Trace};
 use phigram_stream::{Cohort, Format, Item, Occurrence, Reader, SharedItem, SubreadingOrder};
 
-use crate::externals::Externals;
 use crate::printer::Printer;
+use crate::programs::Externals;
 use crate::{Command, CompiledGrammar, Error, InputStream, NO_COHORT, Notice};
 
 /// A grammar, and how to run it on streams.

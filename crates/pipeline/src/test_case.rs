@@ -1,4 +1,4 @@
-//! A sample, an example comment or a sentence of apertium-regtest, as something that passes or fails.
+//! A sample, an example comment or a sentence of a test corpus, as something that passes or fails.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -12,20 +12,24 @@ pub enum TestKind {
     Sample,
     Example,
     Regtest,
+    /// A line of a file that has its expected output in another.
+    Translation,
 }
 
 impl TestKind {
-    pub const ALL: [Self; 3] = [Self::Sample, Self::Example, Self::Regtest];
+    pub const ALL: [Self; 4] = [Self::Sample, Self::Example, Self::Regtest, Self::Translation];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Sample => "sample",
             Self::Example => "example",
             Self::Regtest => "regtest",
+            Self::Translation => "translation",
         }
     }
 }
 
+#[derive(Clone)]
 pub struct TestCase {
     pub kind: TestKind,
     pub path: Arc<Path>,
@@ -38,7 +42,7 @@ pub struct TestCase {
     pub failures: Vec<TestFailure>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct TestFailure {
     /// In the file of its test, counted from 1.
     pub line: usize,
@@ -56,6 +60,20 @@ pub struct TestRun {
     pub tests: Vec<TestCase>,
     /// Some tests wait for the answers to these.
     pub wanted: Vec<Job>,
+}
+
+impl TestFailure {
+    /// None if the final output is the expected one. Blanks do not count, since an expectation has one line.
+    pub fn of_output(expected: &str, output: &str, line: usize) -> Option<Self> {
+        let [expected, output] = [expected, output].map(|text| Vec::from_iter(text.split_whitespace()).join(" "));
+        let message = format!("expected the output '{expected}', but it is '{output}'");
+        (expected != output).then(|| Self {
+            line,
+            message,
+            sides: Some([expected + "\n", output + "\n"]),
+            ..Self::default()
+        })
+    }
 }
 
 impl TestCase {

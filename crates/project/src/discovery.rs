@@ -7,8 +7,8 @@ use phigram_files::{Disk, FileSystem, MOST_BYTES, has_extension};
 use phigram_grammar::RuleType;
 use phigram_stream::{Format, SubreadingOrder};
 
-use crate::CONFIG_NAME;
 use crate::repository::Projects;
+use crate::{COMPILED_EXTENSIONS, CONFIG_NAME};
 
 /// Some grammars have these, but so do corpora and the rules of other tools.
 const DOUBTFUL_EXTENSIONS: [&str; 4] = ["cg", "rul", "rle", "lex"];
@@ -39,8 +39,18 @@ impl Dialect {
 pub fn is_grammar(file_system: &dyn FileSystem, path: &Path) -> bool {
     match Dialect::of(path) {
         Some(_) => !holds_analysed_text(file_system, path),
-        None => has_extension(path, &DOUBTFUL_EXTENSIONS) && file_system.skim(path, HEAD).lines().any(is_cg_statement),
+        None => has_extension(path, &DOUBTFUL_EXTENSIONS) && has_statements(&file_system.skim(path, HEAD)),
     }
+}
+
+/// For a file that a pipeline names, whatever its ending.
+pub(crate) fn is_grammar_source(file_system: &dyn FileSystem, path: &Path) -> bool {
+    !has_extension(path, &COMPILED_EXTENSIONS) && has_statements(&file_system.skim(path, HEAD))
+}
+
+/// A script may have a grammar in it.
+fn has_statements(text: &str) -> bool {
+    !text.starts_with("#!/") && text.lines().any(is_cg_statement)
 }
 
 /// A file that a pipeline runs as a grammar is one, whatever its name.

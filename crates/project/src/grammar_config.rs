@@ -32,6 +32,8 @@ pub struct GrammarConfig {
     pub pipeline: Option<Pipeline>,
     /// The ways to analyse plain text. A later one is tried only if those before it fail.
     pub upstreams: Vec<Upstream>,
+    /// That of `pipeline`, even if the grammar is its first step. Its later steps give the final output.
+    pub onward: Option<Upstream>,
     pub lexicon: Option<(Arc<LexiconFiles>, LexiconLayout)>,
     /// The grammars that can run before it, in any pipeline.
     pub earlier: BTreeSet<PathBuf>,
@@ -77,7 +79,7 @@ impl GrammarConfig {
         let gold = gold.flat_map(|file| [&file.path].into_iter().chain(&file.input));
         let samples = self.settings.samples.iter().map(|(path, _)| path);
         let sources = self.lexicon.iter().flat_map(|(_, layout)| &layout.sources);
-        let programs = self.upstreams.iter().flat_map(|upstream| &upstream.files);
+        let programs = self.upstreams.iter().chain(&self.onward).flat_map(|upstream| &upstream.files);
         let named = gold.chain(samples).chain(&self.settings.corpus).chain(sources).chain(programs);
         named.chain(&self.project_files).map(PathBuf::as_path).chain(self.texts.keys().map(|path| &**path))
     }
@@ -92,6 +94,8 @@ pub struct SideFiles {
     projects: Projects,
     lexicons: BTreeMap<Vec<PathBuf>, Arc<LexiconFiles>>,
     pub watcher: Watcher,
+    /// It overrides the configured pipeline and analyser.
+    pub chosen_pipeline: Option<Pipeline>,
     /// One has changed since it was first read.
     has_changed: bool,
 }
@@ -106,6 +110,7 @@ impl SideFiles {
             projects: Projects::default(),
             lexicons: BTreeMap::new(),
             watcher: Watcher::default(),
+            chosen_pipeline: None,
             has_changed: false,
         }
     }
@@ -146,6 +151,17 @@ impl SideFiles {
         std::mem::take(&mut self.has_changed)
     }
 
+    /// Those that a repository has, if this folder is in one.
+    pub fn pipelines(&mut self, folder: &Path) -> Vec<Pipeline> {
+        self.projects.of(&*self.file_system, folder).map(|project| project.pipelines.clone()).unwrap_or_default()
+    }
+
+    /// Of the repository that this folder is in, or of a pair beside that.
+    pub fn pipelines_named(&mut self, folder: &Path, name: &str) -> Vec<Pipeline> {
+        let project = self.projects.of(&*self.file_system, folder);
+        project.map(|project| self.projects.pipelines_named(&*self.file_system, &project, name)).unwrap_or_default()
+    }
+
     /// Just what phigram.toml says. Only the nearest one above the grammar counts.
     pub fn configured(&mut self, grammar: &Path) -> GrammarConfig {
         let mut candidates = grammar.ancestors().skip(1).map(|folder| folder.join(CONFIG_NAME));
@@ -184,11 +200,12 @@ impl SideFiles {
             Some(PipelineSetting::Steps(..)) => grammar,
             _ => language::place(project.as_deref(), grammar, includes),
         };
-        match language::pipeline(&config.language, project.as_deref(), place) {
-            Ok(pipeline) => config.pipeline = pipeline,
+        match language::pipeline(&*self.file_system, &mut self.projects, &config.language, project.as_deref(), place) {
+            Ok(pipeline) => config.pipeline = self.chosen_pipeline.clone().or(pipeline),
             Err(problem) => config.problems.push(problem),
         }
-        config.upstreams = self.upstreams(&config, grammar, place, text);
+        config.settings.analyser.take_if(|_| self.chosen_pipeline.is_some());
+        self.add_upstreams(&mut config, grammar, place, text);
         let steps = config.upstreams.iter().flat_map(|upstream| upstream.place.earlier());
         config.earlier.extend(steps.filter_map(|step| Some(step.source()?.0.into())));
 
@@ -219,19 +236,23 @@ impl SideFiles {
     }
 
     /// `place` is the file whose place in the pipelines the grammar has.
-    fn upstreams(&mut self, config: &GrammarConfig, grammar: &Path, place: &Path, text: &Rope) -> Vec<Upstream> {
+    fn add_upstreams(&mut self, config: &mut GrammarConfig, grammar: &Path, place: &Path, text: &Rope) {
         let mut builder = UpstreamBuilder {
             file_system: &*self.file_system,
             watcher: &mut self.watcher,
             project: config.project.as_deref(),
             timeout: config.settings.timeout(),
         };
+        config.onward = config.pipeline.as_ref().map(|pipeline| builder.pipeline(pipeline, place));
         if let Some((line, folder)) = &config.settings.analyser {
-            return vec![builder.analyser(line, folder, CONFIG_NAME.into())];
+            return config.upstreams.push(builder.analyser(line, folder, CONFIG_NAME.into()));
         }
-        let line = pre_pipe(text).filter(|_| config.language.pipeline.is_none() || config.pipeline.is_none());
-        let by_pre_pipe = line.map(|line| builder.pre_pipe(&line, grammar));
-        let by_pipeline = config.pipeline.as_ref().map(|pipeline| builder.pipeline(pipeline, place));
-        by_pre_pipe.into_iter().chain(by_pipeline.filter(|upstream| upstream.place.index > 0)).collect()
+        let by_pipeline = config.onward.clone().filter(|upstream| upstream.place.index > 0);
+        let is_named = config.language.pipeline.is_some() || self.chosen_pipeline.is_some();
+        // Only the pipeline itself is sure to give the translation that its users get.
+        let translates = by_pipeline.as_ref().is_some_and(|own| own.place.ends_in_text() && own.is_built());
+        let line = pre_pipe(text).filter(|_| !(translates || (is_named && config.pipeline.is_some())));
+        let by_pre_pipe = line.map(|line| builder.pre_pipe(&line, grammar, by_pipeline.as_ref().map(|own| &own.place)));
+        config.upstreams = by_pre_pipe.into_iter().chain(by_pipeline).collect();
     }
 }

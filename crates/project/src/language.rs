@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use phigram_diagnostics::{Code, Diagnostic, either};
+use phigram_files::{FileSystem, joined};
 
 use super::settings::{CONFIG_NAME, LanguageSettings, PipelineSetting};
 use crate::Dialect;
-use crate::pipeline::{Pipeline, PipelineStep, Role};
-use crate::repository::{LexiconLayout, Project};
+use crate::discovery::is_grammar_source;
+use crate::pipeline::{Pipeline, PipelineKind, PipelineStep, Role};
+use crate::repository::{LexiconLayout, Project, Projects};
 
 /// The file whose place in the pipelines the grammar has. No pipeline names a .lg file, since vislcg3 cannot
 /// read it, so that takes the place of a grammar that it includes.
@@ -19,6 +21,8 @@ pub(crate) fn place<'a>(project: Option<&Project>, grammar: &'a Path, includes: 
 
 /// None if the grammar stands in no pipeline.
 pub(crate) fn pipeline(
+    file_system: &dyn FileSystem,
+    projects: &mut Projects,
     settings: &LanguageSettings,
     project: Option<&Project>,
     grammar: &Path,
@@ -33,19 +37,20 @@ pub(crate) fn pipeline(
                     .iter()
                     .flat_map(|pipeline| &pipeline.steps)
                     .filter(|step| step.line.ends_with(&format!(" {compiled}")));
-                steps.find_map(|step| step.grammar()?.sources.first().cloned())
+                let itself = Some(joined(folder, compiled)).filter(|path| is_grammar_source(file_system, path));
+                itself.or_else(|| steps.find_map(|step| step.grammar()?.sources.first().cloned()))
             };
-            let steps = lines.iter().map(|line| PipelineStep::of_command(line.clone(), folder, &source)).collect();
+            let steps = lines.iter().map(|line| PipelineStep::of_command(line, folder, &source)).collect();
             Ok((!lines.is_empty()).then(|| Pipeline {
                 name: String::new(),
                 origin: CONFIG_NAME.into(),
                 folder: folder.clone(),
                 steps,
-                is_analyser: false,
+                kind: PipelineKind::Steps,
             }))
         }
         Some(PipelineSetting::Name(name, location)) => {
-            let named = Vec::from_iter(found.iter().filter(|pipeline| pipeline.name == *name));
+            let named = project.map(|project| projects.pipelines_named(file_system, project, name)).unwrap_or_default();
             if named.is_empty() {
                 let names = Vec::from_iter(
                     found.iter().filter(|other| other.position(grammar).is_some()).map(|other| other.name.clone()),
@@ -62,8 +67,7 @@ pub(crate) fn pipeline(
             Ok(named
                 .into_iter()
                 .find(|pipeline| pipeline.position(grammar).is_some())
-                .or_else(|| Pipeline::best(found, grammar))
-                .cloned())
+                .or_else(|| Pipeline::best(found, grammar).cloned()))
         }
     }
 }
@@ -78,6 +82,10 @@ pub(crate) fn lexicon(
     grammar: &Path,
 ) -> Option<(LexiconLayout, BTreeSet<PathBuf>)> {
     let found = project.map_or(&[][..], |project| &project.pipelines);
+    // A pair's analyser is made from the lexicon of the grammar's own repository.
+    let is_of_pair =
+        |mode: &&Pipeline| mode.kind != PipelineKind::Steps && project.is_some_and(|own| own.top != mode.folder);
+    let pipeline = pipeline.filter(|pipeline| !is_of_pair(pipeline));
     let own = pipeline.or_else(|| Pipeline::best(found, grammar)).map(|pipeline| pipeline.before(grammar));
     // The grammar must work in every pipeline that it stands in, and at each place there.
     let all = Vec::from_iter(

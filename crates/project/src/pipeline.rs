@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use phigram_files::{file_name, joined};
+use phigram_stream::{Format, SubreadingOrder};
 
 use crate::{Dialect, GivenOptions};
 
@@ -15,8 +16,18 @@ pub struct Pipeline {
     /// Where its programs run.
     pub folder: PathBuf,
     pub steps: Vec<PipelineStep>,
-    /// It is just the one command of `analyser` or `cg-pre-pipe`.
-    pub is_analyser: bool,
+    pub kind: PipelineKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum PipelineKind {
+    /// Just the one command of `analyser` or `cg-pre-pipe`.
+    Analyser,
+    /// The `apertium` command would run it, between its deformatter and its reformatter.
+    Mode {
+        has_debug_modes: bool,
+    },
+    Steps,
 }
 
 /// A grammar's place in a pipeline.
@@ -40,20 +51,23 @@ impl Place {
         self.pipeline.steps.get(self.index + 1..).unwrap_or_default()
     }
 
-    /// What apertium-regtest calls the step before the grammar, and the grammar's own.
-    pub fn regtest_names(&self) -> [String; 2] {
-        let names = self.pipeline.regtest_names();
-        [self.index.wrapping_sub(1), self.index].map(|index| names.get(index).cloned().unwrap_or_default())
+    /// The steps after the grammar make text of its result, or the grammar itself comes after the generator.
+    pub fn ends_in_text(&self) -> bool {
+        self.own().is_some() && self.pipeline.steps.iter().any(PipelineStep::is_generator)
+    }
+
+    /// All the flags of the grammar's own step.
+    pub fn own_flags(&self) -> &[String] {
+        self.own().and_then(|step| step.grammar()?.options.as_deref()).unwrap_or_default()
     }
 
     /// The flags of the grammar's own step that change what its rules do, and not just how the result is written.
     pub fn own_options(&self) -> Vec<String> {
         let only_writes = |flag: &str| {
             flag.strip_prefix('-').is_some_and(|letters| letters.chars().all(|letter| "wn1z".contains(letter)))
-                || matches!(flag, "--first" | "--wordform-case" | "--surface-case" | "--no-word-forms")
+                || matches!(flag, "--first" | "--wordform-case" | "--surface-case" | "--no-word-forms" | "--generation")
         };
-        let flags = self.own().and_then(|step| step.grammar()?.options.as_ref());
-        flags.into_iter().flatten().filter(|flag| !only_writes(flag)).cloned().collect()
+        self.own_flags().iter().filter(|flag| !only_writes(flag)).cloned().collect()
     }
 }
 
@@ -94,8 +108,9 @@ impl GrammarStep {
 }
 
 impl PipelineStep {
-    /// Tells the role from the command. `source` finds the text of a compiled grammar.
-    pub fn of_command(line: String, folder: &Path, source: &dyn Fn(&str) -> Option<PathBuf>) -> Self {
+    /// Tells the role from the command. `source` finds the text of a grammar that is compiled, or has an unusual ending.
+    pub fn of_command(line: &str, folder: &Path, source: &dyn Fn(&str) -> Option<PathBuf>) -> Self {
+        let line = with_arguments(line);
         let words = shlex::split(&line).unwrap_or_default();
         let words = Vec::from_iter(words.iter().map(String::as_str));
         let program = file_name(Path::new(words.first().unwrap_or(&"")));
@@ -105,9 +120,14 @@ impl PipelineStep {
         };
         let role = match (program, &words[..]) {
             _ if line.contains(['|', ';', '<', '>', '&', '`']) => Role::Other,
-            (_, [file]) if Dialect::of(Path::new(file)).is_some() => grammar(file, Some(Vec::new())),
-            ("cg-proc", [_, flags @ .., file]) => grammar(file, options(flags)),
-            ("vislcg3" | "cg3", [_, rest @ ..]) => {
+            (_, [file]) if Dialect::of(Path::new(file)).is_some() || source(file).is_some() => {
+                grammar(file, Some(Vec::new()))
+            }
+            ("cg-proc", [_, flags @ .., file]) => {
+                let flags = Vec::from_iter(flags.iter().flat_map(|flag| with_generation_named(flag)));
+                grammar(file, options(&Vec::from_iter(flags.iter().map(String::as_str))))
+            }
+            ("vislcg3" | "cg3", [_, rest @ ..]) | ("phigram", [_, "apply", rest @ ..]) => {
                 match rest.iter().position(|word| matches!(*word, "-g" | "--grammar")) {
                     Some(at) if at + 1 < rest.len() => {
                         grammar(rest[at + 1], options(&[&rest[..at], &rest[at + 2..]].concat()))
@@ -144,6 +164,12 @@ impl PipelineStep {
         self.line.starts_with("vislcg3")
     }
 
+    /// What a grammar's step reads and writes, if its program has only one format.
+    pub fn format(&self, order: SubreadingOrder) -> Option<Format> {
+        let is_cg_proc = self.line.starts_with("cg-proc");
+        if self.is_vislcg3() { Some(Format::Cg) } else { is_cg_proc.then_some(Format::Apertium(order)) }
+    }
+
     pub fn analyser(&self) -> Option<&str> {
         if let Role::Analyser(name) = &self.role { Some(name) } else { None }
     }
@@ -151,6 +177,24 @@ impl PipelineStep {
     pub fn grammar(&self) -> Option<&GrammarStep> {
         if let Role::Grammar(grammar) = &self.role { Some(grammar) } else { None }
     }
+}
+
+/// `apertium` passes the generator's flag as `$1`, and the tagger's, which is usually none, as `$2`.
+fn with_arguments(line: &str) -> String {
+    let filled = |(index, part): (usize, &str)| match index % 2 {
+        0 => part.replace(" $2", "").replace("$1", "-g"),
+        _ => part.into(),
+    };
+    Vec::from_iter(line.trim().split('\'').enumerate().map(filled)).join("'")
+}
+
+/// To phigram, `-g` names the grammar.
+fn with_generation_named(flag: &str) -> Vec<String> {
+    let is_bundle = flag.starts_with('-') && flag[1..].chars().all(|letter| "dtwng1z".contains(letter));
+    if !is_bundle {
+        return vec![flag.into()];
+    }
+    flag[1..].chars().map(|letter| if letter == 'g' { "--generation".into() } else { format!("-{letter}") }).collect()
 }
 
 /// A trace is for people, and would spoil the next step's input.
@@ -163,7 +207,7 @@ impl Pipeline {
     /// `the pipeline eng-tagger in modes.xml`, or for an analyser just where it is given.
     pub fn title(&self) -> String {
         match &*self.name {
-            _ if self.is_analyser => self.origin.clone(),
+            _ if self.kind == PipelineKind::Analyser => self.origin.clone(),
             "" => format!("the pipeline in {}", self.origin),
             name => format!("the pipeline {name} in {}", self.origin),
         }
@@ -188,32 +232,6 @@ impl Pipeline {
             step.grammar().is_some_and(|own| own.sources.iter().chain(&own.original).any(|file| file == grammar))
         };
         Some(&self.steps[..self.steps.iter().rposition(is_it)?])
-    }
-
-    /// What apertium-regtest calls each step, as far as a grammar can be next to it.
-    fn regtest_names(&self) -> Vec<String> {
-        let usual = |step: &PipelineStep| match Vec::from_iter(step.line.split_whitespace())[..] {
-            ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-b") => "biltrans",
-            ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-g") => "generator",
-            ["lt-proc" | "hfst-proc", ref flags @ ..] if flags.contains(&"-p") => "postgen",
-            ["lt-proc" | "hfst-proc", ..] => "morph",
-            ["cg-proc" | "vislcg3", ..] => "disam",
-            ["cg-conv", ..] => "convert",
-            ["apertium-tagger", ..] => "tagger",
-            ["apertium-pretransfer", ..] => "pretransfer",
-            ["apertium-anaphora", ..] => "anaph",
-            ["lrx-proc", ..] => "lex",
-            ["lsx-proc", ..] => "autoseq",
-            _ if step.grammar().is_some() => "disam",
-            _ => "unknown",
-        };
-        let names = Vec::from_iter(self.steps.iter().map(|step| step.suffix.as_deref().unwrap_or_else(|| usual(step))));
-        let numbered =
-            |(index, name): (usize, &&str)| match names[..index].iter().filter(|other| *other == name).count() {
-                0 => name.to_string(),
-                earlier => format!("{name}{}", earlier + 1),
-            };
-        names.iter().enumerate().map(numbered).collect()
     }
 
     /// Of those that the grammar stands in, the one that shows best what it gets in production.

@@ -1,4 +1,4 @@
-//! The steps that make a grammar's input from plain text.
+//! A grammar's place in a pipeline, with what it takes to run the other steps.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 use phigram_diagnostics::listed;
-use phigram_files::{FileSystem, relative};
+use phigram_files::{Disk, FileSystem, relative};
 
 use crate::dependencies::Dependencies;
-use crate::pipeline::{Pipeline, PipelineStep, Place, Role};
+use crate::pipeline::{Pipeline, PipelineKind, PipelineStep, Place, Role, quoted};
 use crate::repository::Project;
 use crate::watcher::{Stamp, Watcher};
 
@@ -18,11 +18,23 @@ use crate::watcher::{Stamp, Watcher};
 pub struct Upstream {
     pub place: Place,
     pub timeout: Duration,
-    /// For each earlier step. Those of a grammar that phigram runs itself are empty.
+    /// For each step. Those of a grammar that phigram runs itself are empty.
     pub stamps: Vec<Stamp>,
     pub lacks: Vec<Lacks>,
     /// The files that its programs may read.
     pub(crate) files: BTreeSet<PathBuf>,
+}
+
+impl Upstream {
+    /// For one run, in which no file is watched.
+    pub fn unwatched(place: Place, timeout: Duration) -> Self {
+        UpstreamBuilder { file_system: &Disk, watcher: &mut Watcher::default(), project: None, timeout }.build(place)
+    }
+
+    /// Each step has its programs and files, as far as can be told.
+    pub fn is_built(&self) -> bool {
+        self.lacks.iter().all(|lacks| lacks.advice().is_empty())
+    }
 }
 
 /// What some commands need, and do not have.
@@ -66,13 +78,31 @@ impl UpstreamBuilder<'_> {
     /// `origin` is where the command is given.
     pub fn analyser(&mut self, line: &str, folder: &Path, origin: String) -> Upstream {
         let steps = vec![PipelineStep { line: line.into(), role: Role::Other, suffix: None }];
-        let pipeline = Pipeline { name: String::new(), origin, folder: folder.into(), steps, is_analyser: true };
+        let pipeline =
+            Pipeline { name: String::new(), origin, folder: folder.into(), steps, kind: PipelineKind::Analyser };
         self.build(Place { pipeline, index: 1 })
     }
 
-    pub fn pre_pipe(&mut self, line: &str, grammar: &Path) -> Upstream {
+    /// If the command stops before some of the grammar's `pipeline`, it gets the steps that are left.
+    pub fn pre_pipe(&mut self, line: &str, grammar: &Path, pipeline: Option<&Place>) -> Upstream {
         let folder = grammar.parent().unwrap_or(grammar);
         let mut upstream = self.analyser(line, folder, format!("cg-pre-pipe in {}", relative(grammar, folder)));
+        if let Some(place) = pipeline
+            && let Some(done) = steps_done(line, place)
+        {
+            let own = upstream.place.pipeline;
+            // The other steps run in the folder of their pipeline.
+            let enter = if folder == place.pipeline.folder {
+                String::new()
+            } else {
+                format!("cd {} && ", quoted(&folder.to_string_lossy()))
+            };
+            let first = PipelineStep { line: enter + line, role: Role::Other, suffix: None };
+            let steps = [&[first], &place.pipeline.steps[done..]].concat();
+            let origin = format!("{}, followed by {}", own.origin, place.pipeline.title());
+            let pipeline = Pipeline { origin, steps, folder: place.pipeline.folder.clone(), ..own };
+            upstream = self.build(Place { pipeline, index: place.index + 1 - done });
+        }
         upstream.lacks[0].remedy.insert_str(0, "mend the paths in cg-pre-pipe, or ");
         upstream
     }
@@ -83,7 +113,7 @@ impl UpstreamBuilder<'_> {
 
     fn build(&mut self, place: Place) -> Upstream {
         let folder = &place.pipeline.folder;
-        let dependencies = Vec::from_iter(place.earlier().iter().map(|step| match step.source() {
+        let dependencies = Vec::from_iter(place.pipeline.steps.iter().map(|step| match step.source() {
             Some(_) => Dependencies::default(),
             None => Dependencies::of(self.file_system, &step.line, folder),
         }));
@@ -112,4 +142,24 @@ impl UpstreamBuilder<'_> {
             }),
         }
     }
+}
+
+/// How many steps of the pipeline a `cg-pre-pipe` stands for, if it is known to leave out an earlier grammar.
+fn steps_done(line: &str, place: &Place) -> Option<usize> {
+    let mut grammars = 0;
+    for command in line.split('|').map(|command| command.replace("2>/dev/null", "")) {
+        let only_analyses = command.trim().starts_with("apertium ") && command.trim().ends_with("-morph");
+        match PipelineStep::of_command(&command, Path::new(""), &|_| None).role {
+            Role::Grammar(_) => grammars += 1,
+            Role::Other if !only_analyses => return None,
+            _ => {}
+        }
+    }
+    place
+        .earlier()
+        .iter()
+        .enumerate()
+        .filter(|(_, step)| step.grammar().is_some())
+        .nth(grammars)
+        .map(|(index, _)| index)
 }

@@ -57,6 +57,7 @@ struct Checker<'a> {
     reading_check: Option<ReadingCheck>,
     accents: OnceCell<Accents>,
     checks_expectations: bool,
+    has_told_detours: bool,
     /// How often each local rule and each CG rule has fired. They are empty until a sample has run.
     local_counts: Vec<u64>,
     cg_counts: Vec<u64>,
@@ -69,6 +70,7 @@ impl<'a> Checker<'a> {
             reading_check: ReadingCheck::of(open_grammar.db, open_grammar.configured()),
             accents: OnceCell::new(),
             checks_expectations: open_grammar.checks_expectations(),
+            has_told_detours: false,
             local_counts: Vec::new(),
             cg_counts: Vec::new(),
         }
@@ -98,17 +100,30 @@ impl<'a> Checker<'a> {
                 if run.halts.is_empty() {
                     findings.diagnostics.push(self.runner.result(sample, path, &run).softened(Severity::Hint));
                 }
+                if !run.input.detours.is_empty() && !std::mem::replace(&mut self.has_told_detours, true) {
+                    let message = run.input.detours.join("\n");
+                    findings.diagnostics.push(Diagnostic::new(Code::SampleResult, location.clone(), message));
+                }
                 findings.diagnostics.extend(self.malformed_readings(&run, &location));
                 test.skipped = (!self.checks_expectations).then(|| "the grammar has errors".into());
                 for expectation in group[1..].iter().filter(|_| run.halts.is_empty() && self.checks_expectations) {
                     let verdict = self.runner.judge(&sample.body, &run, path, expectation);
-                    unmet.extend(verdict.err().map(|why| (expectation, why)));
+                    match verdict {
+                        Ok(()) => {}
+                        Err(why) if why.is_unchecked => {
+                            let message = format!("not checked: {}", why.failure.message);
+                            let location = location.with_span(expectation.span);
+                            findings.diagnostics.push(Diagnostic::new(Code::SampleResult, location, message));
+                            test.skipped = Some(why.failure.message);
+                        }
+                        Err(why) => unmet.push((expectation, why)),
+                    }
                 }
                 self.count(&run);
             }
         }
         for (annotation, unmet) in unmet {
-            let Unmet { mut failure, now } = *unmet;
+            let Unmet { mut failure, now, .. } = *unmet;
             if self.runner.program.has_errors() && self.checks_expectations {
                 failure.message += "\nthe grammar has an error, so it has run without its broken rules";
             }

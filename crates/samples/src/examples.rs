@@ -126,7 +126,6 @@ pub fn tests(
             examples(&file.source).into_iter().for_each(|own| list(&file.path, &file.source.text, own.span, own.text));
             if spans.iter().any(Option::is_some) {
                 let mut runner = SampleRunner::new(open_grammar);
-                runner.reader.analyse_together(listed.iter().map(|test| &*test.text));
                 listed
                     .iter_mut()
                     .zip(&spans)

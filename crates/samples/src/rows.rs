@@ -14,6 +14,8 @@ pub struct Row {
     pub text: String,
     /// Each word of the result with the number of its readings, and what tells that result from any other.
     pub result: Result<(Vec<(String, usize)>, Fingerprint), Obstacle>,
+    /// If its pipeline ends in text.
+    pub output: Option<String>,
 }
 
 /// A line is a sentence, even if it begins with `#`, unless it is an expectation. But analysed text may have a line for
@@ -36,13 +38,14 @@ fn sentences(text: &str) -> Vec<String> {
 pub fn rows(snapshot: &Snapshot, path: &Path, text: &str) -> Option<(Vec<Row>, Vec<Job>)> {
     let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
     let sentences = sentences(text);
-    runner.reader.analyse_together(sentences.iter().map(String::as_str));
     let row = |text: String| {
-        let result = runner.run(&text, None).map(|run| {
+        let run = runner.run(&text, None);
+        let output = run.as_ref().ok().filter(|_| runner.ends_in_text()).and_then(|_| runner.output(&text).ok());
+        let result = run.map(|run| {
             let words = run.result.iter().map(|word| (word.word().into(), word.readings.len()));
-            (words.collect(), Fingerprint::of(&(&run.result, run.is_rejected())))
+            (words.collect(), Fingerprint::of(&(&run.result, run.is_rejected(), &output)))
         });
-        Row { text, result }
+        Row { text, result, output }
     };
     let rows = sentences.into_iter().map(row).collect();
     Some((rows, runner.reader.requests.wanted.take()))

@@ -1,28 +1,32 @@
 //! Runs one sample after another through a grammar.
 
+use std::cell::OnceCell;
+
 use phigram_db::{OpenGrammar, Program, proof_queries, queries};
 use phigram_engine::{Engine, Filter, FilterOutcome, Halt, Host, Output, Plan, Trace};
 use phigram_grammar::cg::{CgGrammar, RuleId};
 use phigram_grammar::local::Size;
+use phigram_pipeline::{Onward, UNTRUSTED};
 use phigram_project::OptionSources;
 use phigram_proof::GrammarAutomaton;
 use phigram_stream::{Cohort, Format, Item};
 
-use crate::reader::{Obstacle, SampleInput, SampleReader, UNTRUSTED};
+use crate::reader::{Obstacle, SampleInput, SampleReader};
 
 pub struct SampleRunner<'a> {
     pub program: &'a Program,
     pub grammar: &'a CgGrammar,
     pub reader: SampleReader<'a>,
     pub open_grammar: OpenGrammar<'a>,
-    plan: Result<Plan<'a>, Obstacle>,
+    pub(crate) plan: Result<Plan<'a>, Obstacle>,
     /// With the flags of the grammar's step in its pipeline, if that has any.
-    plan_in_pipeline: Option<Result<Plan<'a>, Obstacle>>,
+    pub(crate) plan_in_pipeline: Option<Result<Plan<'a>, Obstacle>>,
     /// The present sample has come through the pipeline.
     is_in_pipeline: bool,
     /// The present sample runs as a stream in this format does.
     format: Format,
-    filter: Filter,
+    pub(crate) filter: Filter,
+    pub(crate) onward: OnceCell<Option<Onward>>,
 }
 
 /// An unknown word, by its index among the sample's words, and the classes that its context allows.
@@ -67,6 +71,7 @@ impl<'a> SampleRunner<'a> {
             is_in_pipeline: false,
             format: Format::Cg,
             filter: Filter::new(queries::union(db, root)),
+            onward: OnceCell::new(),
         }
     }
 

@@ -48,8 +48,31 @@ pub fn trace(
     all_applicable_sites: bool,
 ) -> Option<Traced> {
     let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
-    let trace = runner.trace(sample.text(snapshot.open_file(path)?.1)?, path, rule, all_applicable_sites);
+    let text = sample.text(snapshot.open_file(path)?.1)?;
+    let trace = match runner.ends_in_text().then(|| runner.output(text)) {
+        Some(Err(Obstacle::Waiting)) => Err(Obstacle::Waiting),
+        output => runner.trace(text, path, rule, all_applicable_sites).map(|trace| SampleTrace { output, ..trace }),
+    };
     Some(Traced { trace, wanted: runner.reader.requests.wanted.take() })
+}
+
+/// The same for many sentences, each with its final output whatever that is. Also gives the jobs that some wait for.
+pub fn traces(
+    snapshot: &Snapshot,
+    path: &Path,
+    sentences: &[&str],
+    rule: Option<&Location>,
+) -> Option<(Vec<Result<SampleTrace, Obstacle>>, Vec<Job>)> {
+    let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
+    let mut trace = |text: &&str| {
+        let output = runner.output(text);
+        if output == Err(Obstacle::Waiting) {
+            return Err(Obstacle::Waiting);
+        }
+        Ok(SampleTrace { output: Some(output), ..runner.trace(text, path, rule, false)? })
+    };
+    let all = sentences.iter().map(&mut trace).collect();
+    Some((all, runner.reader.requests.wanted.take()))
 }
 
 pub struct SampleTrace {
@@ -79,6 +102,10 @@ pub struct SampleTrace {
     pub earlier: Vec<EarlierChange>,
     /// On the expectations of each sample of the grammar that has this text.
     pub verdicts: Vec<Verdict>,
+    /// What the last step of the pipeline gives.
+    pub output: Option<Result<String, Obstacle>>,
+    /// Why the ways to analyse it that come first have not been taken. They are the same for every sentence.
+    pub detours: Vec<String>,
 }
 
 pub struct Verdict {
@@ -104,6 +131,8 @@ pub struct TraceStep {
 pub struct WhyNot {
     pub word: Word,
     pub reason: String,
+    /// It has or had a reading that is the target.
+    pub is_candidate: bool,
     /// The step that failed, and the word that it failed on.
     pub test: Option<(Location, Option<Word>)>,
 }
@@ -165,6 +194,8 @@ impl SampleRunner<'_> {
             later_stages: later_steps.map(|step| step.name().into()).collect(),
             earlier: run.input.earlier,
             verdicts,
+            output: None,
+            detours: run.input.detours,
         })
     }
 
@@ -237,7 +268,12 @@ impl SampleRunner<'_> {
                 }
                 _ => None,
             };
-            WhyNot { word: word.clone(), reason: self.reason(&self.grammar[rule], run, word, miss), test }
+            let rule = &self.grammar[rule];
+            let is_candidate = match miss {
+                Miss::NoTarget => self.absent_target(rule, run, word).is_some(),
+                _ => *miss != Miss::OtherWord,
+            };
+            WhyNot { word: word.clone(), reason: self.reason(rule, run, word, miss), is_candidate, test }
         };
         run.trace.misses.iter().map(why_not).collect()
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_db::{Annotation, Expectation, RuleEntry, TagExpectation};
+use phigram_db::{Annotation, Expectation, OpenGrammar, RuleEntry, TagExpectation, queries};
 use phigram_diagnostics::{Location, counted, listed};
 use phigram_engine::Filter;
 use phigram_grammar::cg::RuleId;
@@ -12,23 +12,29 @@ use phigram_grammar::{Classifier, Set, SetKind, SetTable, Tag};
 use phigram_pipeline::TestFailure;
 use phigram_stream::Cohort;
 
+use crate::Obstacle;
 use crate::runner::{Run, SampleRunner};
 
-const FORMS: &str =
-    "an expectation is accepted, rejected, fires, silent, or a word and tags, as in dogs (n pl) or dogs not (v)";
+const FORMS: &str = "an expectation is accepted, rejected, fires, silent, a word and tags, as in dogs (n pl) or dogs not (v), or => and the final output";
 
 /// Why an expectation does not hold, or cannot be checked.
 pub(crate) struct Unmet {
     pub failure: TestFailure,
     /// What to expect instead, to accept the result as it now is.
     pub now: Option<String>,
+    /// Nothing is known to be wrong, but a program has not run.
+    pub is_unchecked: bool,
 }
 
 type Judgement = Result<(), Box<Unmet>>;
 
 impl Unmet {
     pub fn new(message: impl ToString) -> Box<Self> {
-        Box::new(Self { failure: TestFailure { message: message.to_string(), ..TestFailure::default() }, now: None })
+        Box::new(Self {
+            failure: TestFailure { message: message.to_string(), ..TestFailure::default() },
+            now: None,
+            is_unchecked: false,
+        })
     }
 
     fn blaming(mut self: Box<Self>, rule: Location, what: String) -> Box<Self> {
@@ -82,6 +88,7 @@ impl SampleRunner<'_> {
                     "accepted".into(),
                 )
             }
+            Some(Expectation::Output(expected)) => self.judge_output(expected, sample),
             Some(Expectation::Tags(tags)) => self.judge_tags(&tags, run),
             Some(expectation @ (Expectation::Fires(name) | Expectation::Silent(name))) => {
                 let should_fire = matches!(expectation, Expectation::Fires(_));
@@ -97,6 +104,16 @@ impl SampleRunner<'_> {
                 }
             }
         }
+    }
+
+    fn judge_output(&mut self, expected: &str, sample: &str) -> Judgement {
+        let output = self.output(sample).map_err(|why| match why {
+            Obstacle::Broken(why) => Unmet::new(format!("this sample has no final output: {why}")),
+            why => Box::new(Unmet { is_unchecked: true, ..*Unmet::new(why) }),
+        })?;
+        let Some(failure) = TestFailure::of_output(expected, &output, 0) else { return Ok(()) };
+        let now = format!("=> {}", Vec::from_iter(output.split_whitespace()).join(" "));
+        Err(Box::new(Unmet { failure, now: Some(now), is_unchecked: false }))
     }
 
     /// With no name, it is about the rule above the expectation.
@@ -175,6 +192,9 @@ impl SampleRunner<'_> {
                 wanted.push(reading);
             }
         }
+        if let Some((rule, _)) = unmet.failure.rules.first() {
+            unmet.failure.message += &format!("; {}", self.blame(&unmet.failure.rules[0].1, rule));
+        }
         let side = |readings: Vec<String>| {
             format!("{}\n{}", cohort.form, String::from_iter(readings.iter().map(|own| format!("\t{own}\n"))))
         };
@@ -187,6 +207,24 @@ impl SampleRunner<'_> {
         unmet.failure.difference = difference;
         unmet.now = super::keep::present(&run.result, index);
         Err(unmet)
+    }
+
+    /// What a rule did, with its line unless its title has that.
+    fn blame(&self, what: &str, rule: &Location) -> String {
+        let OpenGrammar { db, earlier, .. } = self.open_grammar;
+        let programs = [self.program].into_iter().chain(earlier.values().map(|&file| queries::program(db, file)));
+        let mut texts = programs.filter_map(|program| Some(&program.file(&rule.path)?.source.text));
+        let line = texts
+            .next()
+            .filter(|_| !what.contains(" on line "))
+            .map(|text| text.byte_to_line(rule.span.start as usize) + 1);
+        let is_included = self.program.files.len() > 1 && self.program.file(&rule.path).is_some();
+        let file = if is_included {
+            format!(" of {}", rule.path.file_name().unwrap_or_default().display())
+        } else {
+            String::new()
+        };
+        line.map_or(what.into(), |line| format!("{what} on line {line}{file}"))
     }
 
     /// What a word of the sample has lost, in order.

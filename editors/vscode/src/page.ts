@@ -37,6 +37,7 @@ export function page(webview: vscode.Webview, extension: vscode.Uri): string {
   </nav>
   <ol id="rows" aria-label="Sentences"></ol>
   <div id="words"></div>
+  <output id="output" aria-label="Final output"></output>
 </header>
 <main id="lattice"></main>
 <main id="automaton" hidden>

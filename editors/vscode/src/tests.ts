@@ -7,7 +7,7 @@ import type { Test, Tests } from "./protocol";
 import { asRange, isGrammar, isOutdated, type Server } from "./server";
 
 const PAUSE_MS = 400;
-const GROUPS = { sample: "Samples", example: "Examples", regtest: "apertium-regtest" };
+const GROUPS = { sample: "Samples", example: "Examples", regtest: "apertium-regtest", translation: "Translations" };
 
 /** Calls `work` once the grammars have been left alone for a moment. A saved file may be one of samples. */
 function afterEdits(work: () => void): vscode.Disposable {

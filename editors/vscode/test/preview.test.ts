@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { cpSync } from "node:fs";
 import { test } from "node:test";
 import type { Locator } from "playwright-core";
 import { until, withEditor } from "./editor";
@@ -56,6 +58,28 @@ void test("typing, with quotes that close by themselves, moves the dots; a reloa
     await view.locator(".right", { hasText: '"fly" v' }).waitFor();
     await view.locator(".row", { hasText: "door" }).click();
     await view.locator(".right", { hasText: '"door" n' }).waitFor();
+  });
+});
+
+void test("a translation follows an unsaved edit, in the preview and in the list of changes", async () => {
+  const files = { "phigram.toml": 'corpus = ["text.txt"]', "text.txt": "ke tarvu.\n\nomlu.\n" };
+  await withEditor({ files, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {
+    const { page, view } = editor;
+    cpSync("../../tests/languages/apertium-xyz-zyx", editor.folder, { recursive: true });
+    execFileSync("sh", ["build.sh"], { cwd: editor.folder });
+    await editor.open("apertium-xyz-zyx.xyz-zyx.rlx");
+    await editor.pick(">phigram: Open Preview");
+    await view.locator("#output", { hasText: "sa bruna." }).waitFor();
+    await editor.goTo(2, 19);
+    await page.keyboard.press("Delete");
+    await page.keyboard.type("n");
+    await view.locator("#output", { hasText: "sa brunede." }).waitFor();
+    await view.locator(".failed", { hasText: "expected the output 'sa bruna.'" }).waitFor();
+    await editor.pick(">phigram: Show What My Edit Changed");
+    await page.locator(".panel .monaco-list-row", { hasText: "sa bruna. → sa brunede. (REMOVE:after-det)" }).waitFor();
+    await view.locator("#sentence").fill("ke tarvu.\nomlu");
+    await view.locator(".row .output", { hasText: "fila" }).waitFor();
+    await editor.photograph("translation");
   });
 });
 

@@ -58,7 +58,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let runner = StreamRunner {
         always_filters: arguments.paths,
         threads: rayon::current_num_threads(),
-        ..StreamRunner::new(&arguments.grammar, grammar, arguments.allow_commands, &report::say)
+        ..StreamRunner::new(&arguments.grammar, grammar, loaded.may_run(arguments.allow_commands), &report::say)
     };
     let mut plan = ManuallyDrop::new(runner.plan(options)?);
 

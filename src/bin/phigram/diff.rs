@@ -1,17 +1,20 @@
 //! `phigram diff`.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use phigram_corpus::{Corpus, Difference};
+use phigram_corpus::{Corpus, Difference, final_outputs};
+use phigram_db::{OpenGrammar, compile};
 use phigram_diagnostics::counted;
 use phigram_grammar::with_commas;
+use phigram_pipeline::programs::ProgramPool;
+use phigram_pipeline::{Error, Route, UNTRUSTED};
 use phigram_stream::Cohort;
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
-use crate::load::Loaded;
+use crate::load::{self, Loaded};
 use crate::report;
 
 #[derive(clap::Args)]
@@ -24,6 +27,12 @@ pub struct Arguments {
     corpus: Vec<PathBuf>,
     #[arg(long, value_enum, default_value_t = Format::Human)]
     format: Format,
+    /// Compare the output of the whole pipeline, and count apart the sentences that differ only in their readings
+    #[arg(long = "final")]
+    is_final: bool,
+    /// The name of a mode or a pipeline [default: the grammar's own]
+    #[arg(long, value_name = "NAME")]
+    pipeline: Option<String>,
     /// Show only the first N sentences; all are counted
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
@@ -44,7 +53,11 @@ enum Format {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut new = Loaded::version(&arguments.new)?;
+    let pipeline =
+        arguments.pipeline.as_ref().map(|name| load::pipeline_named(name, Some(&arguments.new))).transpose()?;
+    let mut new = Loaded::version_in(&arguments.new, load::workspace_with(pipeline.clone(), arguments.allow_commands))?;
+    new.check_place(pipeline)?;
+    let route = arguments.is_final.then(|| onward(&new, &arguments.new)).transpose()?;
     let mut old = Loaded::old_version(&arguments.old, &new.grammar)?;
     let files =
         if arguments.corpus.is_empty() { new.grammar.settings.corpus.clone() } else { arguments.corpus.clone() };
@@ -58,38 +71,61 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     Corpus::add_flags(&corpora, &mut copy.grammar);
     let versions = [&old, &new].map(|version| version.runner(arguments.allow_commands));
     let mut out = io::stdout().lock();
+    let pool = ProgramPool::new(report::say);
     let mut kept = Vec::new();
     let mut sentences = 0u64;
     let mut changed = 0;
+    let mut only_readings = 0;
     for corpus in &corpora {
-        let name = report::name(&corpus.name);
-        phigram_corpus::differences(versions, &corpus.analysed, |mut difference| {
-            difference
-                .iter_mut()
-                .flat_map(|found| &mut found.words)
-                .for_each(|word| word.line = corpus.line(word.serial, word.line));
-            sentences += 1;
-            changed += usize::from(difference.is_some());
-            match difference.filter(|_| arguments.limit.is_none_or(|limit| changed <= limit)) {
-                Some(difference) if arguments.format == Format::Human => {
-                    writeln!(out, "{}", text(&name, &difference)).map_err(phigram_pipeline::Error::Output)?
+        let mut show = |difference: Difference, outputs: Option<[String; 2]>| {
+            changed += 1;
+            let shown = Shown { file: report::name(&corpus.name), difference, outputs };
+            match arguments.limit.is_none_or(|limit| changed <= limit) {
+                true if arguments.format == Format::Human => {
+                    writeln!(out, "{}", text(&shown)).map_err(Error::Output)?
                 }
-                shown => kept.extend(shown.map(|difference| (name.clone(), difference))),
+                is_shown => kept.extend(is_shown.then_some(shown)),
             }
             Ok(())
+        };
+        let mut waiting = Vec::new();
+        phigram_corpus::differences(versions, &corpus.analysed, |difference| {
+            sentences += 1;
+            let Some(mut difference) = difference else { return Ok(()) };
+            difference.words.iter_mut().for_each(|word| word.line = corpus.line(word.serial, word.line));
+            if route.is_none() {
+                return show(difference, None);
+            }
+            waiting.push(difference);
+            Ok(())
         })?;
+        let Some(route) = &route else { continue };
+        let outputs = final_outputs(&Vec::from_iter(&waiting), route, versions[1].order(), &pool)?;
+        for (difference, outputs) in waiting.into_iter().zip(outputs) {
+            if outputs[0] == outputs[1] { only_readings += 1 } else { show(difference, Some(outputs))? }
+        }
     }
-    let shown = arguments.limit.filter(|&limit| limit < changed).map(|limit| format!("; {} shown", with_commas(limit)));
-    let summary =
-        format!("{} of {} changed{}", with_commas(changed), counted(sentences, "sentence"), shown.unwrap_or_default());
+    let mut summary = format!("{} of {} changed", with_commas(changed), counted(sentences, "sentence"));
+    summary.extend(
+        route
+            .as_ref()
+            .map(|_| format!(" in the final output, and {} more only in readings", with_commas(only_readings))),
+    );
+    summary.extend(
+        arguments.limit.filter(|&limit| limit < changed).map(|limit| format!("; {} shown", with_commas(limit))),
+    );
     match arguments.format {
         Format::Human => writeln!(out, "{summary}")?,
         Format::Json => {
-            let differences = Value::from_iter(kept.iter().map(|(name, difference)| to_json(name, difference)));
-            writeln!(out, "{:#}", json!({ "sentences": sentences, "changed": changed, "differences": differences }))?
+            let differences = Value::from_iter(kept.iter().map(to_json));
+            let mut all = json!({ "sentences": sentences, "changed": changed, "differences": differences });
+            if arguments.is_final {
+                all["changed_only_in_readings"] = only_readings.into();
+            }
+            writeln!(out, "{all:#}")?
         }
         Format::Markdown => {
-            let body = Vec::from_iter(kept.iter().map(|(name, difference)| text(name, difference))).join("\n");
+            let body = Vec::from_iter(kept.iter().map(text)).join("\n");
             let fence = phigram_ide::fence(&body, 3);
             let block = if body.is_empty() { body } else { format!("\n{fence}diff\n{body}{fence}\n") };
             write!(out, "**{summary}**\n{block}")?
@@ -98,11 +134,28 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if changed > 0 && arguments.exit_code { Err(Failure::Findings) } else { Ok(()) }
 }
 
+fn onward(loaded: &Loaded, given: &Path) -> Result<Route, Failure> {
+    let grammar = loaded.path.as_ref().and_then(|path| loaded.snapshot.open_grammar(path));
+    let has_place =
+        |own: &OpenGrammar<'_>| own.grammar_config.onward.as_ref().is_some_and(|own| own.place.own().is_some());
+    let grammar = grammar
+        .filter(has_place)
+        .ok_or_else(|| Failure::at(given, "it is no step of a pipeline, so it has no final output"))?;
+    compile::onward(grammar).ok_or_else(|| Failure::Trouble(format!("the rest of the pipeline {UNTRUSTED}")))
+}
+
+struct Shown {
+    file: String,
+    difference: Difference,
+    /// The old and the new final output.
+    outputs: Option<[String; 2]>,
+}
+
 fn words(difference: &Difference) -> Vec<&str> {
     difference.words.iter().map(Cohort::word).collect()
 }
 
-fn text(name: &str, difference: &Difference) -> String {
+fn text(Shown { file: name, difference, outputs }: &Shown) -> String {
     let head = format!("{name}:{}: {}", difference.words[0].line, words(difference).join(" "));
     let mut lines = Vec::from_iter([head].into_iter().chain(difference.remark().map(|remark| format!("  ({remark})"))));
     for change in &difference.changes {
@@ -113,18 +166,24 @@ fn text(name: &str, difference: &Difference) -> String {
             lines.extend(readings.iter().map(|reading| format!("{sign}   {reading}")));
         }
     }
+    lines.extend(outputs.iter().flat_map(|[old, new]| [format!("- => {old}"), format!("+ => {new}")]));
     lines.iter().map(|line| report::printable(line).replace('\n', " ") + "\n").collect()
 }
 
-fn to_json(name: &str, difference: &Difference) -> Value {
+fn to_json(Shown { file: name, difference, outputs }: &Shown) -> Value {
     let changes = difference.changes.iter().map(|change| {
         json!({
             "position": change.index + 1, "word": change.word, "removed": change.readings[0], "added": change.readings[1],
             "old_rules": change.rules[0], "new_rules": change.rules[1],
         })
     });
-    json!({
+    let mut all = json!({
         "file": name, "line": difference.words[0].line, "words": words(difference), "changes": Value::from_iter(changes),
         "was_rejected": difference.rejected[0].is_some(), "is_rejected": difference.rejected[1].is_some(), "is_reordered": difference.is_reordered,
-    })
+    });
+    if let Some([old, new]) = outputs {
+        all["old_output"] = old.as_str().into();
+        all["new_output"] = new.as_str().into();
+    }
+    all
 }

@@ -58,8 +58,9 @@ impl Arguments {
                 ));
             }
         };
-        let gold = read(&loaded.snapshot, &root, &loaded.grammar, &files, self.allow_commands)?;
-        Ok(Job { loaded, root, gold, allows_commands: self.allow_commands })
+        let allows_commands = loaded.may_run(self.allow_commands);
+        let gold = read(&loaded.snapshot, &root, &loaded.grammar, &files, allows_commands)?;
+        Ok(Job { loaded, root, gold, allows_commands })
     }
 }
 

@@ -2,19 +2,22 @@
 
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use phigram_corpus::{Analyser, Corpus};
 use phigram_db::{Findings, Snapshot, Workspace, saved_grammar};
+use phigram_diagnostics::listed;
 use phigram_driver::{SlowPart, findings_in_parallel, settle};
 use phigram_engine::Options;
 use phigram_files::{Disk, FileSystem, Revision, Unreadable, Walk};
 use phigram_grammar::Set;
 use phigram_grammar::local::known::Evidence;
+use phigram_pipeline::programs::ProgramPool;
 use phigram_pipeline::{CompiledGrammar, Preprocessor, StreamRunner};
 use phigram_project::{
-    Dialect, GivenOptions, OptionSources, Settings, grammars_among, holds_analysed_text, is_plain_text,
+    Dialect, GivenOptions, OptionSources, Pipeline, Settings, SideFiles, TrustedFolders, grammars_among,
+    holds_analysed_text, is_plain_text,
 };
 
 use crate::failure::Failure;
@@ -44,12 +47,49 @@ pub struct Opened {
     pub unreadable: Vec<(PathBuf, Unreadable)>,
     /// What went wrong with files, without stopping the work on the others.
     pub troubles: Vec<String>,
+    pub pool: ProgramPool,
+}
+
+/// The folders whose grammars may run programs. An empty path stands for all.
+fn trusted(allows_commands: bool) -> Vec<PathBuf> {
+    static LISTED: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
+        let listed = TrustedFolders::read().inspect_err(|why| report::say(&format!("no folder is trusted: {why}")));
+        listed.iter().flat_map(TrustedFolders::folders).collect()
+    });
+    if allows_commands { vec![PathBuf::new()] } else { LISTED.clone() }
+}
+
+/// `--allow-commands` has been given, or the user trusts a folder that this path is under.
+pub fn may_run(allows_commands: bool, path: &Path) -> bool {
+    trusted(allows_commands).iter().any(|folder| path.starts_with(folder))
+}
+
+/// In the working folder's repository or the grammar's, or in a pair beside one of those.
+pub fn pipeline_named(name: &str, grammar: Option<&Path>) -> Result<Pipeline, Failure> {
+    let mut side_files = SideFiles::new(Arc::new(Disk));
+    let grammar = grammar.map(Disk::identify);
+    let here = Disk.identity(Path::new("."));
+    let folders = Vec::from_iter([&*here].into_iter().chain(grammar.as_deref().and_then(Path::parent)));
+    let mut named = Vec::from_iter(folders.iter().flat_map(|folder| side_files.pipelines_named(folder, name)));
+    named.sort_by_key(|pipeline| grammar.as_ref().is_some_and(|own| pipeline.position(own).is_none()));
+    named.into_iter().next().ok_or_else(|| {
+        let all = IndexSet::<_>::from_iter(
+            folders.iter().flat_map(|folder| side_files.pipelines(folder)).map(|own| own.name),
+        );
+        let others =
+            if all.is_empty() { String::new() } else { format!("; there are {}", listed(Vec::from_iter(all), 12)) };
+        Failure::Trouble(format!("no modes.xml or pipespec.xml has a pipeline named {name}{others}"))
+    })
 }
 
 impl Files {
+    pub fn are_folders(&self) -> bool {
+        self.paths.paths.iter().all(|path| path.is_dir())
+    }
+
     pub fn open(&self) -> Result<Opened, Failure> {
         let mut opened = self.paths.open()?;
-        opened.workspace.trust(Vec::from_iter(self.allow_commands.then(PathBuf::new)));
+        opened.workspace.trust(trusted(self.allow_commands));
         Ok(opened)
     }
 }
@@ -66,7 +106,8 @@ impl Paths {
 
     fn open_with(&self, on_analysed_text: fn(&Path, &mut Opened)) -> Result<Opened, Failure> {
         let workspace = ManuallyDrop::new(Workspace::new(Disk));
-        let mut opened = Opened { workspace, paths: Vec::new(), unreadable: Vec::new(), troubles: Vec::new() };
+        let pool = ProgramPool::new(report::say);
+        let mut opened = Opened { workspace, pool, paths: Vec::new(), unreadable: Vec::new(), troubles: Vec::new() };
         let mut files = IndexMap::new();
         for given in &self.paths {
             let found = if given.is_dir() { grammars_in(given, &mut opened.troubles) } else { vec![given.clone()] };
@@ -102,7 +143,7 @@ impl Paths {
 impl Opened {
     /// Runs the programs that samples wait for, until none does.
     pub fn findings(&mut self, parts: &[SlowPart]) -> Findings {
-        settle(&mut self.workspace, |snapshot| findings_in_parallel(snapshot, parts))
+        settle(&mut self.workspace, &self.pool, |snapshot| findings_in_parallel(snapshot, parts))
     }
 
     /// Fails if there were troubles.
@@ -144,7 +185,7 @@ pub struct Loaded {
     pub grammar: CompiledGrammar,
     pub path: Option<PathBuf>,
     pub snapshot: ManuallyDrop<Snapshot>,
-    _workspace: ManuallyDrop<Workspace>,
+    workspace: ManuallyDrop<Workspace>,
 }
 
 impl Loaded {
@@ -153,10 +194,38 @@ impl Loaded {
         Self::in_workspace(Workspace::new(Disk), given)
     }
 
+    /// With another pipeline than its own, if one is given.
+    pub fn in_pipeline(
+        given: Option<&Path>,
+        pipeline: Option<Pipeline>,
+        allows_commands: bool,
+    ) -> Result<Self, Failure> {
+        let loaded = Self::in_workspace(workspace_with(pipeline.clone(), allows_commands), given)?;
+        loaded.check_place(pipeline).map(|()| loaded)
+    }
+
+    pub fn check_place(&self, chosen: Option<Pipeline>) -> Result<(), Failure> {
+        let Some((path, pipeline)) = self.path.as_ref().zip(chosen) else { return Ok(()) };
+        match self.snapshot.config(path).and_then(|config| config.onward.as_ref()?.place.own()) {
+            Some(_) => Ok(()),
+            None => Err(Failure::at(Path::new(&report::name(path)), format!("it is no step of {}", pipeline.title()))),
+        }
+    }
+
+    /// For work that changes it, as the answers of programs do.
+    pub fn into_workspace(self) -> ManuallyDrop<Workspace> {
+        drop(ManuallyDrop::into_inner(self.snapshot));
+        self.workspace
+    }
+
     /// One version of a grammar: a file, or `REVISION:FILE` in git. That stands in the pipeline that the file has today.
     pub fn version(given: &Path) -> Result<Self, Failure> {
+        Self::version_in(given, Workspace::new(Disk))
+    }
+
+    pub fn version_in(given: &Path, workspace: Workspace) -> Result<Self, Failure> {
         let split = Revision::split(given).map_err(|why| Failure::at(given, why))?;
-        let Some((revision, path)) = split else { return Self::new(Some(given)) };
+        let Some((revision, path)) = split else { return Self::in_workspace(workspace, Some(given)) };
         let revision = Arc::new(revision);
         let grammar = compiled(given, saved_grammar(revision.clone(), &path))?;
         for file in revision.taken_from_disk() {
@@ -166,9 +235,9 @@ impl Loaded {
                 revision.name()
             ));
         }
-        let mut workspace = ManuallyDrop::new(Workspace::new(Disk));
+        let mut workspace = ManuallyDrop::new(workspace);
         workspace.open(&path, Dialect::of(&path).unwrap_or(Dialect::Cg3), &String::from(&grammar.layout.texts[&*path]));
-        Ok(Self { grammar, path: Some(path), snapshot: ManuallyDrop::new(workspace.snapshot()), _workspace: workspace })
+        Ok(Self { grammar, path: Some(path), snapshot: ManuallyDrop::new(workspace.snapshot()), workspace })
     }
 
     /// The same for an old version. A copy that was made outside its repository has left its phigram.toml behind.
@@ -194,7 +263,7 @@ impl Loaded {
                 grammar: CompiledGrammar::default(),
                 path: None,
                 snapshot: ManuallyDrop::new(workspace.snapshot()),
-                _workspace: workspace,
+                workspace,
             });
         };
         let path = Disk::identify(given);
@@ -202,7 +271,7 @@ impl Loaded {
         let snapshot = ManuallyDrop::new(workspace.snapshot());
         Disk::note_inputs(snapshot.files());
         let grammar = phigram_db::compile::grammar(&snapshot, &path).expect("the grammar is open");
-        Ok(Self { grammar: compiled(given, grammar)?, path: Some(path), snapshot, _workspace: workspace })
+        Ok(Self { grammar: compiled(given, grammar)?, path: Some(path), snapshot, workspace })
     }
 
     /// As vislcg3 would have them, with those of the environment.
@@ -212,7 +281,12 @@ impl Loaded {
     }
 
     pub fn runner(&self, allows_commands: bool) -> StreamRunner<'_> {
-        StreamRunner::new(self.path.as_deref().unwrap_or(Path::new("")), &self.grammar, allows_commands, &report::say)
+        let path = self.path.as_deref().unwrap_or(Path::new(""));
+        StreamRunner::new(path, &self.grammar, self.may_run(allows_commands), &report::say)
+    }
+
+    pub fn may_run(&self, allows_commands: bool) -> bool {
+        may_run(allows_commands, self.path.as_deref().unwrap_or(Path::new("")))
     }
 
     /// What the grammar, its samples and its corpus show of the tags of these sets.
@@ -237,12 +311,24 @@ impl Loaded {
             return Err(Failure::Trouble("name a file of text, or a grammar with a corpus in phigram.toml".into()));
         }
         let preprocessor = &self.preprocessor(files);
-        let analyser = Analyser { preprocessor, allows_commands, progress: &report::say, is_wanted: &|| true };
+        let analyser = Analyser {
+            preprocessor,
+            allows_commands: self.may_run(allows_commands),
+            progress: &report::say,
+            is_wanted: &|| true,
+        };
         let all = files.iter().map(|file| analyser.corpus(file)).collect::<Result<Vec<_>, _>>()?;
         all.iter().flat_map(|corpus| &corpus.notices).for_each(|notice| report::say(notice));
         Corpus::add_flags(&all, &mut self.grammar);
         Ok(all)
     }
+}
+
+pub fn workspace_with(pipeline: Option<Pipeline>, allows_commands: bool) -> Workspace {
+    let mut workspace = Workspace::new(Disk);
+    workspace.trust(trusted(allows_commands));
+    pipeline.into_iter().for_each(|pipeline| workspace.choose_pipeline(pipeline));
+    workspace
 }
 
 fn compiled(given: &Path, grammar: Result<CompiledGrammar, Box<Findings>>) -> Result<CompiledGrammar, Failure> {

@@ -24,10 +24,12 @@ mod log;
 mod patch;
 mod query;
 mod report;
+mod run;
 mod setup;
 mod suggest;
 mod tagset;
 mod test;
+mod trust;
 
 use std::io;
 use std::process::ExitCode;
@@ -52,6 +54,8 @@ struct Arguments {
 enum Command {
     /// Report the mistakes in grammars, and the samples that fail
     Check(check::Arguments),
+    /// Take a sentence through the whole pipeline, and show what each rule did and the final output
+    Run(run::Arguments),
     /// Run a grammar on a stream of cohorts, as vislcg3 and cg-proc do
     Apply(Box<apply::Arguments>),
     /// Run the samples and their expectations, or count each rule's firings on a corpus
@@ -76,6 +80,8 @@ enum Command {
     Doctor(load::Paths),
     /// Write what `doctor` finds as a phigram.toml with comments
     Init(setup::InitArguments),
+    /// Let the grammars under a folder run their programs from now on
+    Trust(trust::Arguments),
     /// Say what a diagnostic means, with a wrong and a right example
     Explain(explain::Arguments),
     /// Print a shell's completion script
@@ -104,6 +110,8 @@ fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
     pool.stack_size(phigram_pipeline::STACK_SIZE).build_global().map_err(|why| Failure::Trouble(why.to_string()))?;
     match command {
         Command::Check(arguments) => check::run(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Trust(arguments) => trust::run(&arguments),
         Command::Apply(arguments) => apply::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
@@ -134,9 +142,12 @@ fn cannot_start(why: io::Error) -> Failure {
 fn main() -> ExitCode {
     // SAFETY: nothing has been parsed yet, and there is no other thread.
     unsafe { allocator::share_with_parser() };
-    let arguments = match Arguments::try_parse_from(GivenOptions::unbundled(std::env::args_os()))
-        .map_err(|error| (GivenOptions::refusal(&error), error))
-    {
+    let mut words = GivenOptions::unbundled(std::env::args_os());
+    // `apertium -z` puts that flag directly after the name of each program.
+    if words.len() > 2 && words[1] == "-z" {
+        words.swap(1, 2);
+    }
+    let arguments = match Arguments::try_parse_from(words).map_err(|error| (GivenOptions::refusal(&error), error)) {
         Ok(arguments) => arguments,
         Err((None, mut error)) => {
             let is_extra = |word: &ContextValue| !word.to_string().starts_with('-');

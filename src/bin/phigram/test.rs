@@ -3,12 +3,11 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use phigram_corpus::regtest;
-use phigram_db::{Findings, compile};
+use phigram_db::Findings;
 use phigram_diagnostics::{Severity, counted};
-use phigram_driver::settle;
+use phigram_driver::{Suite, settle};
 use phigram_files::Disk;
-use phigram_pipeline::{StreamRunner, TestCase, TestKind};
+use phigram_pipeline::{TestCase, TestKind};
 
 use crate::destination::{Content, Destination};
 use crate::failure::Failure;
@@ -20,14 +19,17 @@ pub struct Arguments {
     #[command(flatten)]
     files: load::Files,
     /// Count each rule's firings on this analysed text, in place of running the samples [default: the corpus in phigram.toml]
-    #[arg(long, value_name = "CORPUS", num_args = 0..=1, conflicts_with_all = ["examples", "regtest", "junit"])]
+    #[arg(long, value_name = "CORPUS", num_args = 0..=1, conflicts_with_all = ["examples", "regtest", "junit", "accept"])]
     coverage: Option<Vec<PathBuf>>,
     /// Also run GiellaLT's ## and #$ examples; each passes if the rule above it fires
     #[arg(long)]
     examples: bool,
-    /// Also run the grammars' steps of apertium-regtest's corpora
+    /// Also run apertium-regtest's corpora; with no programs, only as far as the grammars tell
     #[arg(long)]
     regtest: bool,
+    /// First write the present outputs as the expected ones, for the translations and with --regtest for its corpora
+    #[arg(long)]
+    accept: bool,
     /// Also write the results to this file, as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -43,8 +45,19 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let junit = arguments.junit.as_deref().map(|path| Destination::new(path, Content::Report)).transpose()?;
     let mut errors = opened.findings(&[]);
     errors.diagnostics.retain(|diagnostic| diagnostic.code.severity() == Severity::Error);
-    let kinds = TestKind::ALL.into_iter().zip([true, arguments.examples, arguments.regtest]).filter(|kind| kind.1);
-    let groups = Vec::from_iter(kinds.map(|(kind, _)| (kind, of_kind(&mut opened, kind))));
+    if arguments.accept && !errors.diagnostics.is_empty() {
+        report::human(&errors, &mut report::standard_error())?;
+        return Err(Failure::refused("nothing is accepted while a grammar has an error"));
+    }
+    let mut groups = vec![(TestKind::Sample, in_grammars(&mut opened, TestKind::Sample))];
+    groups.extend(arguments.examples.then(|| (TestKind::Example, in_grammars(&mut opened, TestKind::Example))));
+    for kind in arguments.regtest.then_some(TestKind::Regtest).into_iter().chain([TestKind::Translation]) {
+        let tests = in_suites(&mut opened, kind, arguments)?;
+        if kind == TestKind::Regtest && tests.is_empty() && opened.troubles.is_empty() {
+            report::say("test/tests.json has no sentence for these grammars");
+        }
+        groups.extend((kind == TestKind::Regtest || !tests.is_empty()).then_some((kind, tests)));
+    }
     let mut out = report::standard_output();
     let written = report::human(&errors, &mut out).and_then(|()| write(&groups, &mut out));
     let tests = Vec::from_iter(groups.iter().flat_map(|group| &group.1));
@@ -64,31 +77,44 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     Ok(written?)
 }
 
-fn of_kind(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
-    let mut all = Vec::new();
-    if kind == TestKind::Regtest {
-        let snapshot = opened.workspace.snapshot();
-        for path in opened.paths.iter().filter(|path| snapshot.root(path) == Some(path)) {
-            let Some(Ok(grammar)) = compile::grammar(&snapshot, path) else { continue };
-            let runner = StreamRunner::new(path, &grammar, snapshot.is_trusted(path), &report::say);
-            match regtest::tests(runner, &snapshot.places(path), &|_, _| true) {
-                Ok(tests) => all.extend(tests),
-                Err(why) => opened.troubles.push(why.to_string()),
-            }
-        }
-        if all.is_empty() && opened.troubles.is_empty() {
-            report::say("test/tests.json has no sentence for these grammars");
-        }
-        return all;
-    }
-    let found = std::cell::RefCell::new(all);
-    settle(&mut opened.workspace, |snapshot| {
+fn in_grammars(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
+    let mut found = Vec::new();
+    settle(&mut opened.workspace, &opened.pool, |snapshot| {
         let runs = opened.paths.iter().filter_map(|path| phigram_samples::tests(snapshot, path, kind, &|_, _| true));
         let (tests, wanted): (Vec<_>, Vec<_>) = runs.map(|run| (run.tests, run.wanted)).unzip();
-        found.replace(tests.into_iter().flatten().collect());
+        found = tests.concat();
         Findings { wanted: wanted.concat(), ..Findings::default() }
     });
-    found.take()
+    found
+}
+
+fn in_suites(opened: &mut Opened, kind: TestKind, arguments: &Arguments) -> Result<Vec<TestCase>, Failure> {
+    let snapshot = opened.workspace.snapshot();
+    let mut suites: Vec<(Suite, &PathBuf)> = Vec::new();
+    for path in &opened.paths {
+        let has_all_modes = snapshot.is_trusted(path) && arguments.files.are_folders();
+        for suite in Suite::of(&snapshot, path, kind, has_all_modes)? {
+            suites.extend(suites.iter().all(|(other, _)| !other.is_same(&suite)).then_some((suite, path)));
+        }
+    }
+    let mut all = Vec::new();
+    for (suite, path) in suites {
+        let route = suite.route(&snapshot, path);
+        for (file, text) in
+            arguments.accept.then(|| suite.accept(&route, &opened.pool)).transpose()?.unwrap_or_default()
+        {
+            let folder = file.parent().map_or(Ok(()), std::fs::create_dir_all);
+            folder
+                .and_then(|()| phigram_files::write(&file, text.as_bytes()))
+                .map_err(|why| Failure::at(&file, why))?;
+            report::say(&format!("{} has the new output", report::name(&file)));
+        }
+        match suite.list().and_then(|listed| suite.run(listed, &route, &opened.pool, &report::say)) {
+            Ok(tests) => all.extend(tests),
+            Err(why) => opened.troubles.push(why.to_string()),
+        }
+    }
+    Ok(all)
 }
 
 fn write(groups: &[(TestKind, Vec<TestCase>)], out: &mut impl Write) -> io::Result<()> {

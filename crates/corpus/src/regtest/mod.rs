@@ -1,12 +1,14 @@
 //! The files of apertium-regtest, in which each sentence stands between `[id]` and `[/id]`.
 
+mod compare;
+mod index;
 mod run;
 
 use std::path::{Path, PathBuf};
 
 use phigram_stream::{Format, SubreadingOrder};
 
-pub use self::run::tests;
+pub use self::index::{RegtestCorpus, corpora};
 
 pub struct Entry<'a> {
     pub id: &'a str,
@@ -54,9 +56,7 @@ fn entry_at(text: &str) -> Option<(&str, &str, &str)> {
 
 /// Where a folder of tests keeps one `kind` of file, such as `expected` or `gold`, for a step of a corpus.
 fn file(tests: &Path, corpus: &str, step: &str, kind: &str) -> Option<PathBuf> {
-    let places =
-        [tests.join(format!("{corpus}-{step}-{kind}.txt")), tests.join(kind).join(format!("{corpus}-{step}.txt"))];
-    places.into_iter().find(|path| path.is_file())
+    index::places(tests, corpus, step, kind).into_iter().find(|path| path.is_file())
 }
 
 /// For a gold file, the expected output of the first of these steps that has one.

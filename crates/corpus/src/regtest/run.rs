@@ -1,161 +1,184 @@
-//! Runs a grammar's own steps of the corpora in `test/tests.json`.
+//! Takes a corpus of apertium-regtest through its mode.
 //!
-//! Each step gets the expected output of the step before it, so nothing has to be built.
+//! If the programs may run, each step does. If not, a grammar gets the expected output of the step before it, and a
+//! program is taken to give its expected output for its expected input. So nothing has to be built.
 
+use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use phigram_diagnostics::counted;
-use phigram_engine::Plan;
-use phigram_grammar::RuleType;
-use phigram_pipeline::{Error, InputStream, StreamRunner, TestCase, TestFailure, TestKind, read_text};
-use phigram_project::{OptionSources, PipelineStep, Place};
-use phigram_stream::Format;
-use rustc_hash::FxHashMap;
+use phigram_pipeline::programs::ProgramPool;
+use phigram_pipeline::{Error, Passage, Route, TestCase, TestFailure, TestKind, read_text};
 
-use super::{Entry, entries, file};
+use super::compare::{failure, is_same};
+use super::{Entry, RegtestCorpus, entries, file};
 
-/// Only the tests that are wanted are run; `is_wanted` gets each one's file and line.
-pub fn tests(
-    runner: StreamRunner<'_>,
-    places: &[Place],
-    is_wanted: &dyn Fn(&Path, usize) -> bool,
-) -> Result<Vec<TestCase>, Error> {
-    let folder = places.first().map(|place| place.pipeline.folder.join("test"));
-    let Some(folder) = folder.filter(|folder| folder.join("tests.json").is_file()) else { return Ok(Vec::new()) };
-    let index = folder.join("tests.json");
-    let corpora: serde_json::Map<_, _> =
-        serde_json::from_str(&read_text(&index)?).map_err(|why| Error::malformed(&index, why))?;
-    let mut all = Vec::new();
-    for (name, corpus) in &corpora {
-        for place in places.iter().filter(|place| corpus["mode"] == *place.pipeline.name) {
-            let [earlier, own] = place.regtest_names();
-            let Some(expected) = file(&folder, name, &own, "expected") else {
-                (runner.warn)(&format!(
-                    "the corpus {name} has no expected output for the step {own}; running apertium-regtest writes it"
-                ));
-                continue;
-            };
-            let optional = |step: &str, kind: &str| {
-                file(&folder, name, step, kind).map_or(Ok(String::new()), |path| read_text(&path))
-            };
-            let texts = [read_text(&expected)?, optional(&earlier, "expected")?, optional(&own, "gold")?];
-            all.extend(of_step(runner, place, &expected.into(), &texts, is_wanted)?);
-        }
-    }
-    Ok(all)
+/// The entries of one file, by their ids.
+type Entries<'a> = BTreeMap<&'a str, Entry<'a>>;
+
+fn by_id(text: &str) -> Entries<'_> {
+    entries(text).into_iter().map(|entry| (entry.id, entry)).collect()
 }
 
-fn of_step(
-    runner: StreamRunner<'_>,
-    place: &Place,
-    path: &Arc<Path>,
-    [expected, input, gold]: &[String; 3],
-    is_wanted: &dyn Fn(&Path, usize) -> bool,
-) -> Result<Vec<TestCase>, Error> {
-    let [inputs, golds] =
-        [input, gold].map(|text| FxHashMap::from_iter(entries(text).into_iter().map(|entry| (entry.id, entry))));
-    let mode = &place.pipeline.name;
-    let step = &place.pipeline.steps[place.index];
-    let format = if step.is_vislcg3() { Format::Cg } else { Format::Apertium(runner.order()) };
-    let flags = flags(step);
-    let mut all = Vec::new();
-    let mut plan = None;
-    for entry in entries(expected) {
-        let input = inputs.get(entry.id);
-        let mut test =
-            TestCase::new(TestKind::Regtest, path.clone(), entry.line, input.unwrap_or(&entry).text.trim().into());
-        match (input, &flags) {
-            _ if !is_wanted(path, entry.line) => {}
-            (None, _) => {
-                let [earlier, _] = place.regtest_names();
-                test.skipped = Some(format!("the step before it, {earlier}, has no expected output for this sentence"))
+/// A test on its way through the steps.
+struct Trial<'a> {
+    id: &'a str,
+    test: TestCase,
+    /// What the last step gave, if that is known.
+    output: Option<String>,
+    /// How that differs from its expected output.
+    change: Option<TestFailure>,
+}
+
+impl RegtestCorpus {
+    fn text(&self, step: usize, kind: &str) -> Result<String, Error> {
+        file(&self.folder, &self.name, &self.step_names[step], kind).map_or(Ok(String::new()), |path| read_text(&path))
+    }
+
+    /// The sentences, none of them run. Each stands in the expected output of the last step that is judged.
+    pub fn list(&self) -> Result<Vec<(String, TestCase)>, Error> {
+        let last = self.relevant[self.relevant.len() - 1];
+        let first_grammar = self.pipeline.steps.iter().position(|step| step.grammar().is_some());
+        let before = first_grammar.and_then(|step| step.checked_sub(1)).map(|step| self.text(step, "expected"));
+        let before = before.transpose()?.unwrap_or_default();
+        let before = by_id(&before);
+        let sentences = self.sentences().unwrap_or_default();
+        let path: Arc<Path> = self.expected_file(last).into();
+        let test = |entry: Entry<'_>| {
+            let text = before.get(entry.id).map(|own| own.text).or(sentences.get(entry.id).map(String::as_str));
+            let text = text.unwrap_or(entry.text).trim().into();
+            (entry.id.into(), TestCase::new(TestKind::Regtest, path.clone(), entry.line, text))
+        };
+        Ok(entries(&self.text(last, "expected")?).into_iter().map(test).collect())
+    }
+
+    /// `listed` are some of [`Self::list`].
+    pub fn run(
+        &self,
+        listed: Vec<(String, TestCase)>,
+        route: &Route,
+        pool: &ProgramPool,
+        warn: &dyn Fn(&str),
+    ) -> Result<Vec<TestCase>, Error> {
+        let last = self.relevant[self.relevant.len() - 1];
+        let runs_programs = route.allows_commands && route.upstream.is_built();
+        let name = &self.name;
+        if !self.expected_file(last).is_file() {
+            let step = &self.step_names[last];
+            warn(&format!("the corpus {name} has no expected output for the step {step}; --accept writes it"));
+        }
+        if !runs_programs && route.steps()[..=last].iter().all(|step| step.source().is_none()) {
+            warn(&format!("the corpus {name} is judged before any grammar, so it {}", need(route)));
+            return Ok(Vec::new());
+        }
+        let sentences = if runs_programs { self.sentences()? } else { Default::default() };
+        let expected = self.text(last, "expected")?;
+        let expected = by_id(&expected);
+        let new = sentences.keys().filter(|id| !expected.is_empty() && !expected.contains_key(id.as_str())).count();
+        if new > 0 {
+            warn(&format!(
+                "the corpus {name} has {} with no expected output; --accept writes it",
+                counted(new, "sentence")
+            ));
+        }
+        let listed = listed.iter().filter(|(id, _)| !runs_programs || sentences.contains_key(id));
+        let mut trials = Vec::from_iter(listed.map(|(id, test)| Trial {
+            id,
+            test: test.clone(),
+            output: sentences.get(id).cloned(),
+            change: None,
+        }));
+        for step in self.start..=last {
+            let [expected, gold] = [self.text(step, "expected")?, self.text(step, "gold")?];
+            let [expected, gold] = [&expected, &gold].map(|text| by_id(text));
+            let mut open = Vec::from_iter(trials.iter_mut().filter(|own| own.test.skipped.is_none()));
+            if runs_programs || route.steps()[step].source().is_some() {
+                self.take_step(step, &mut open, route, pool);
+                open.iter_mut().for_each(|trial| self.judge(step, trial, &expected, &gold));
+            } else {
+                open.iter_mut().for_each(|trial| self.assume_step(trial, &expected, route));
             }
-            (_, None) => test.skipped = Some(format!("phigram lacks a flag that the mode {mode} gives this grammar")),
-            (Some(input), Some(flags)) => {
-                let plan = match &mut plan {
-                    Some(plan) => plan,
-                    none => none.insert(runner.plan(
-                        OptionSources { step: flags, ..OptionSources::default() }.resolve(&runner.grammar.cg)?,
-                    )?),
-                };
-                let output = run(runner, plan, format, input)
-                    .map_err(|why| Error::at(path, format!("for line {}, {why}", entry.line)))?;
-                let mut right =
-                    [entry.text].into_iter().chain(golds.get(entry.id).into_iter().flat_map(Entry::options));
-                test.failures.extend(
-                    (!right.any(|text| is_same(text, &output, format))).then(|| failure(&entry, &output, format)),
-                );
+        }
+        Ok(trials.into_iter().map(|trial| trial.test).collect())
+    }
+
+    fn take_step(&self, step: usize, trials: &mut [&mut Trial<'_>], route: &Route, pool: &ProgramPool) {
+        let absence = || {
+            let before = step.checked_sub(1).map_or("the input", |before| &self.step_names[before]);
+            format!("the step before it, {before}, has no expected output for this sentence")
+        };
+        let input =
+            |trial: &&mut Trial<'_>| trial.output.as_ref().map(|text| framed(trial.id, text)).ok_or_else(absence);
+        let mut passages = Vec::from_iter(trials.iter().map(input));
+        route.advance(step, &mut passages, true, pool);
+        for (trial, passage) in trials.iter_mut().zip(passages) {
+            match unframed(trial.id, passage) {
+                Ok(text) => trial.output = Some(text),
+                Err(why) => trial.test.skipped = Some(why),
             }
         }
-        all.push(test);
     }
-    Ok(all)
-}
 
-/// With any that ask for a trace, since the expected output has that. None if phigram does not have them all.
-fn flags(step: &PipelineStep) -> Option<Vec<String>> {
-    let traces = step.line.split(' ').filter(|word| matches!(*word, "-t" | "--trace")).map(String::from);
-    Some(step.source()?.1.iter().cloned().chain(traces).collect())
-}
-
-/// Versions of vislcg3 differ in the empty lines that they write.
-fn is_same(one: &str, other: &str, format: Format) -> bool {
-    let [one, other] = [one, other].map(|text| {
-        text.trim().lines().filter(move |line| format != Format::Cg || !line.is_empty()).map(without_rule_lines)
-    });
-    one.eq(other)
-}
-
-/// A trace such as `REMOVE:877:name` becomes `REMOVE::name`, since a new comment moves every rule below it.
-fn without_rule_lines(text: &str) -> String {
-    static KEYWORDS: LazyLock<Vec<String>> =
-        LazyLock::new(|| RuleType::ALL.iter().map(|kind| kind.keyword()).collect());
-    let mut is_after_rule = false;
-    let part = |part| {
-        let kept = if is_after_rule { str::trim_start_matches(part, |c: char| c.is_ascii_digit()) } else { part };
-        let word = part.rsplit([' ', '<']).next().unwrap_or_default();
-        is_after_rule = KEYWORDS.iter().any(|keyword| word.starts_with(keyword));
-        kept
-    };
-    text.split_inclusive(':').map(part).collect()
-}
-
-fn run(runner: StreamRunner<'_>, plan: &mut Plan<'_>, format: Format, input: &Entry<'_>) -> Result<String, Error> {
-    let text = input.text.trim_matches([' ', '\0']).as_bytes();
-    let source = InputStream::new(Path::new("the input"), text, Some(format), runner.order())?;
-    let mut written = Vec::new();
-    // A window on which the grammar is stopped shows as a difference.
-    StreamRunner { warn: &|_| (), ..runner }.write(plan, source, &mut written, &mut drop)?;
-    Ok(String::from_utf8_lossy(&written).into())
-}
-
-fn failure(expected: &Entry<'_>, output: &str, format: Format) -> TestFailure {
-    let (separator, mark) = if format == Format::Cg { ("\n\"<", "\"<") } else { ("^", "^") };
-    let words = |text: &str| {
-        Vec::from_iter(
-            format!("\n{}", text.trim()).split(separator).skip(1).map(|word| format!("{mark}{}", word.trim_end())),
-        )
-    };
-    let [old, new] = [expected.text, output].map(words);
-    let changed = Vec::from_iter(old.iter().zip(&new).filter(|(old, new)| !is_same(old, new, format)));
-    let message = match changed.len() {
-        _ if old.len() != new.len() => {
-            format!("expected {}, but the result has {}", counted(old.len(), "word"), new.len())
+    fn judge(&self, step: usize, trial: &mut Trial<'_>, expected: &Entries<'_>, gold: &Entries<'_>) {
+        let (Some(output), None) = (&trial.output, &trial.test.skipped) else { return };
+        let own = expected.get(trial.id);
+        let mut right =
+            own.map(|own| own.text).into_iter().chain(gold.get(trial.id).into_iter().flat_map(Entry::options));
+        let own = own.map_or("", |own| own.text);
+        trial.change = (!right.any(|text| is_same(text, output))).then(|| {
+            let found = failure(own, output);
+            let message = format!("at the step {}, {}", self.step_names[step], found.message);
+            TestFailure { line: trial.test.line, message, ..found }
+        });
+        if self.relevant.contains(&step) {
+            trial.test.failures.extend(trial.change.take());
         }
-        0 => "the blanks between the words are not as expected".into(),
-        count => format!("the result is not as expected in {}", counted(count, "word")),
-    };
-    let signed = changed
-        .iter()
-        .take(if old.len() == new.len() { usize::MAX } else { 1 })
-        .flat_map(|(old, new)| [('-', *old), ('+', *new)]);
-    let difference = signed.flat_map(|(sign, word)| word.lines().map(move |line| format!("{sign} {line}"))).collect();
-    TestFailure {
-        line: expected.line,
-        message,
-        difference,
-        sides: Some([old, new].map(|words| words.join("\n") + "\n")),
-        rules: Vec::new(),
     }
+
+    /// After a change, nothing is known of what a program gives.
+    fn assume_step(&self, trial: &mut Trial<'_>, expected: &Entries<'_>, route: &Route) {
+        trial.output = expected.get(trial.id).map(|own| own.text.into());
+        if let Some(mut change) = trial.change.take() {
+            change.message += &format!("; to tell whether the later steps undo that {}", need(route));
+            trial.test.failures.push(change);
+        }
+    }
+
+    /// Writes the present output of each step as the expected one. Gives the files that have changed.
+    pub fn accept(&self, route: &Route, pool: &ProgramPool) -> Result<Vec<(Arc<Path>, String)>, Error> {
+        let mut outputs = BTreeMap::from_iter(self.sentences()?);
+        let mut files = Vec::new();
+        for step in self.start..route.steps().len() {
+            let mut passages = Vec::from_iter(outputs.iter().map(|(id, text)| Ok(framed(id, text))));
+            route.advance(step, &mut passages, true, pool);
+            for ((id, text), passage) in outputs.iter_mut().zip(passages) {
+                *text = unframed(id, passage).map_err(|why| Error::Refused(format!("nothing is accepted: {why}")))?;
+            }
+            let old = self.text(step, "expected")?;
+            let is_as_expected = by_id(&old)
+                .iter()
+                .map(|(id, own)| (*id, own.text.trim()))
+                .eq(outputs.iter().map(|(id, text)| (&**id, &**text)));
+            let new = outputs.iter().map(|(id, text)| format!("[{id}#0] {text}\n[/{id}]\n"));
+            files.extend((!is_as_expected).then(|| (self.expected_file(step).into(), new.collect())));
+        }
+        Ok(files)
+    }
+}
+
+fn need(route: &Route) -> &'static str {
+    if route.allows_commands { "needs the repository to be built" } else { "needs --allow-commands" }
+}
+
+/// As apertium-regtest hands it to a step. In the CG format, a cohort must begin its line.
+fn framed(id: &str, text: &str) -> Arc<[u8]> {
+    let gap = if text.trim_start().starts_with("\"<") { '\n' } else { ' ' };
+    format!("[{id}#0]{gap}{}\n[/{id}]\n", text.trim()).as_bytes().into()
+}
+
+fn unframed(id: &str, passage: Passage) -> Result<String, String> {
+    let text = String::from_utf8_lossy(&passage?).replace('\0', "");
+    let own = by_id(&text).get(id).map(|entry| entry.text.trim().into());
+    own.ok_or_else(|| "a step has lost the marks around the sentence".into())
 }

@@ -7,6 +7,8 @@ pub enum Expectation<'a> {
     Fires(Option<&'a str>),
     Silent(Option<&'a str>),
     Tags(TagExpectation<'a>),
+    /// `=> text`: what the last step of the pipeline must give.
+    Output(&'a str),
 }
 
 /// `word#2 not (tags)`
@@ -20,6 +22,12 @@ pub struct TagExpectation<'a> {
 
 impl<'a> Expectation<'a> {
     pub fn parse(text: &'a str) -> Option<Self> {
+        // A translation may have a # in it. With tags after it, `=>` is a word.
+        let output = text.strip_prefix("=>").map(str::trim).filter(|output| !output.is_empty());
+        let is_word = |output: &&str| output.trim_start_matches("not ").starts_with("(\"") && output.ends_with(')');
+        if let Some(output) = output.filter(|output| !is_word(output)) {
+            return Some(Self::Output(output));
+        }
         let text = text.split(" # ").next().unwrap_or_default().trim_end();
         match text.split_whitespace().collect::<Vec<_>>()[..] {
             ["accepted"] => return Some(Self::Accepted),

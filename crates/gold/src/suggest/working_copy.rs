@@ -112,8 +112,10 @@ impl<'a> WorkingCopy<'a> {
     fn count_warnings(&mut self) -> BTreeMap<Code, usize> {
         self.work += 100 * self.grammar.cg.rules.len();
         let mut counts = BTreeMap::new();
-        for found in
-            settle(&mut self.workspace, |snapshot| phigram_driver::findings(snapshot, SlowPart::ALL)).diagnostics
+        for found in settle(&mut self.workspace, &phigram_pipeline::programs::ProgramPool::new(|_| ()), |snapshot| {
+            phigram_driver::findings(snapshot, SlowPart::ALL)
+        })
+        .diagnostics
         {
             *counts.entry(found.code).or_default() += usize::from(found.severity <= Severity::Warning);
         }

@@ -7,10 +7,10 @@ use phigram_files::{file_name, has_extension, joined, relative};
 use phigram_lexicon::Format;
 use phigram_lexicon::xml::{self, Node};
 
-use super::makefile::Makefile;
+use super::makefile::{Makefile, Rules};
 use super::probe::Probe;
 use super::project::{Flaw, LexiconLayout, Project};
-use crate::pipeline::{Pipeline, PipelineStep, Role, quoted};
+use crate::pipeline::{Pipeline, PipelineKind, PipelineStep, Role, quoted};
 
 const MODES: &str = "modes.xml";
 /// Sources of analyses that phigram cannot read.
@@ -20,7 +20,11 @@ const SCRIPTS: [&str; 5] = ["regex", "xfst", "xfscript", "foma", "pmscript"];
 
 pub(super) fn read(probe: &Probe<'_>, top: &Path) -> Option<Project> {
     let files = probe.list(top);
-    let source = |compiled: &str| grammar_source(probe, top, &files, compiled);
+    let rules = std::cell::LazyCell::new(|| pair_rules(probe, top));
+    let source = |compiled: &str| match compiled.strip_suffix(".bin") {
+        Some(stem) => grammar_source(probe, top, &files, stem).or_else(|| borrowed_source(probe, top, &rules, stem)),
+        None => Some(joined(top, compiled)).filter(|path| files.contains(path) && probe.is_grammar_source(path)),
+    };
     let usual = files.iter().find_map(|file| Some((file, usual_pipeline(file, top)?)));
     let mut pipelines = Vec::new();
     let mut flaws = Vec::new();
@@ -53,11 +57,9 @@ fn pipeline(mode: Node<'_, '_>, top: &Path, source: &dyn Fn(&str) -> Option<Path
             Some(if part.has_tag_name("file") { quoted(name) } else { name.into() })
         };
         let line = Vec::from_iter(word(program).into_iter().chain(program.children().filter_map(word))).join(" ");
-        // `apertium` passes the generator's flag as $1, and the tagger's as $2.
-        let line = Vec::from_iter(line.replace("$1", "-g").replace("$2", "").split_whitespace()).join(" ");
         PipelineStep {
             suffix: program.attribute("debug-suff").map(Into::into),
-            ..PipelineStep::of_command(line, top, source)
+            ..PipelineStep::of_command(&line, top, source)
         }
     };
     let steps = mode.descendants().filter(|node| node.has_tag_name("program")).map(step).collect();
@@ -66,7 +68,7 @@ fn pipeline(mode: Node<'_, '_>, top: &Path, source: &dyn Fn(&str) -> Option<Path
         origin: MODES.into(),
         folder: top.into(),
         steps,
-        is_analyser: false,
+        kind: PipelineKind::Mode { has_debug_modes: mode.attribute("gendebug") == Some("yes") },
     }
 }
 
@@ -78,8 +80,8 @@ fn usual_pipeline(file: &Path, top: &Path) -> Option<Pipeline> {
         name: format!("{language}-disam"),
         origin: "Apertium's usual layout".into(),
         folder: top.into(),
-        steps: lines.map(|line| PipelineStep::of_command(line, top, &|_| None)).into(),
-        is_analyser: false,
+        steps: lines.map(|line| PipelineStep::of_command(&line, top, &|_| None)).into(),
+        kind: PipelineKind::Mode { has_debug_modes: false },
     })
 }
 
@@ -88,9 +90,8 @@ fn language(name: &str) -> &str {
     name.split(['-', '_', '@', '.']).next().unwrap_or(name)
 }
 
-/// `eng.rlx.bin` comes from `apertium-eng.eng.rlx`. In a pair, `nob-nno.rlx.bin` may come from the repository of `nob`.
-fn grammar_source(probe: &Probe<'_>, top: &Path, files: &[PathBuf], compiled: &str) -> Option<PathBuf> {
-    let stem = compiled.strip_suffix(".bin")?;
+/// `eng.rlx.bin` comes from `apertium-eng.eng.rlx`. `stem` is the name without `.bin`.
+fn grammar_source(probe: &Probe<'_>, top: &Path, files: &[PathBuf], stem: &str) -> Option<PathBuf> {
     let language = language(stem);
     let ending = stem.split_once('.').map_or("", |parts| parts.1);
     let own = |name: String| {
@@ -110,9 +111,29 @@ fn grammar_source(probe: &Probe<'_>, top: &Path, files: &[PathBuf], compiled: &s
         .or_else(|| own(stem.into()).or_else(|| own(format!("{stem}.rlx"))))
         .or_else(|| own(format!("{language}.{ending}")).filter(|_| is_pair))
         .or_else(|| files.iter().find(|file| !ending.is_empty() && file_name(file) == stem).cloned())
-        .or_else(|| {
-            named(format!("../apertium-{language}/apertium-{language}.{language}.{ending}")).filter(|_| is_pair)
-        })
+}
+
+/// Those of Makefile.am, with the languages' own repositories taken to lie beside this one.
+fn pair_rules(probe: &Probe<'_>, top: &Path) -> Rules {
+    let mut makefile = Makefile::parse(&probe.read(&top.join("Makefile.am")).unwrap_or_default());
+    for (variable, number) in [("AP_SRC", 1), ("AP_LIB", 1), ("AP_SRC", 2), ("AP_LIB", 2)] {
+        makefile.define(&format!("{variable}{number}"), &format!("../apertium-$(LANG{number})"));
+    }
+    makefile.rules()
+}
+
+/// A pair takes `nob-nno.rlx.bin` from the repository of `nob`, unless its Makefile takes it from that of `nno`.
+fn borrowed_source(probe: &Probe<'_>, top: &Path, rules: &Rules, stem: &str) -> Option<PathBuf> {
+    let (pair, ending) = stem.split_once('.').filter(|(pair, _)| pair.contains('-'))?;
+    let listed = rules.prerequisites(&format!("{stem}.bin"), &|_| true).unwrap_or_default();
+    let listed = listed.into_iter().find(|name| name.starts_with("../") && !name.contains('$'));
+    let usual = || format!("../apertium-{0}/{0}.{ending}.bin", language(pair));
+    let file = joined(top, &listed.unwrap_or_else(usual));
+    let folder = file.parent()?;
+    match file_name(&file).strip_suffix(".bin") {
+        Some(stem) => grammar_source(probe, folder, &probe.list(folder), stem),
+        None => Some(file.clone()).filter(|file| crate::Dialect::of(file).is_some() && probe.exists(file)),
+    }
 }
 
 fn lexicon(probe: &Probe<'_>, top: &Path, analyser: &str) -> LexiconLayout {

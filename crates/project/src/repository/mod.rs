@@ -11,9 +11,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use self::project::{BuildTags, Flaw, LexiconLayout, Project};
-use phigram_files::FileSystem;
+use phigram_files::{FileSystem, joined};
 
 use self::probe::{Probe, Stamps};
+use crate::Pipeline;
 
 /// How many folders above a grammar's own can be the top of its repository.
 const FOLDERS_UP: usize = 4;
@@ -31,6 +32,20 @@ impl Projects {
             self.0.insert(folder.into(), (probe.into_stamps(), project));
         }
         self.0[folder].1.clone()
+    }
+
+    /// The pipelines of this name in the project, or else in a pair beside it that the name tells, as `nob-nno` does
+    /// `apertium-nno-nob`.
+    pub fn pipelines_named(&mut self, file_system: &dyn FileSystem, project: &Project, name: &str) -> Vec<Pipeline> {
+        let own = Pipeline::named(&project.pipelines, name);
+        let languages = Vec::from_iter(name.split('-').filter_map(|part| part.split('_').next()));
+        let ([one, other, ..], []) = (&languages[..], &own[..]) else { return own };
+        let pairs = [format!("../apertium-{one}-{other}"), format!("../apertium-{other}-{one}")];
+        let pairs = pairs.iter().map(|pair| joined(&project.top, pair)).filter(|top| file_system.exists(top));
+        pairs
+            .filter_map(|top| self.of(file_system, &top))
+            .flat_map(|pair| Pipeline::named(&pair.pipelines, name))
+            .collect()
     }
 
     /// What has been looked at for that folder.

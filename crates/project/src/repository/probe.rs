@@ -49,6 +49,10 @@ impl<'a> Probe<'a> {
         self.file_system.exists(self.note(path))
     }
 
+    pub fn is_grammar_source(&self, path: &Path) -> bool {
+        crate::discovery::is_grammar_source(self.file_system, path)
+    }
+
     pub fn list(&self, folder: &Path) -> Vec<PathBuf> {
         self.file_system.list(self.note(folder))
     }

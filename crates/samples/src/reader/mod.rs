@@ -1,6 +1,5 @@
 //! From the text of a sample to its words and their readings.
 
-mod batch;
 mod stages;
 mod word_entries;
 
@@ -12,10 +11,8 @@ pub use self::stages::{EarlierChange, StageReport};
 pub use self::word_entries::WordEntries;
 use phigram_db::{File, OpenGrammar, queries};
 use phigram_engine::Plan;
-use phigram_pipeline::Requests;
+use phigram_pipeline::{Requests, UNTRUSTED};
 use rustc_hash::FxHashMap;
-
-pub const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
 
 /// Why a sample has no result.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -37,9 +34,13 @@ pub struct SampleInput {
     /// None for words that come from `WORD` entries.
     pub format: Option<Format>,
     pub is_from_pipeline: bool,
+    /// Apertium ends every text with a full stop. After the sentence's own, it counts only for the final output.
+    pub added_stop: Vec<Item>,
     pub stages: Vec<StageReport>,
     pub earlier: Vec<EarlierChange>,
     pub notices: Vec<String>,
+    /// Why the ways to analyse it that come first have not been taken.
+    pub detours: Vec<String>,
 }
 
 pub struct SampleReader<'a> {
@@ -48,7 +49,6 @@ pub struct SampleReader<'a> {
     word_entries: WordEntries,
     /// Those of the earlier grammars, by their file and their flags.
     plans: RefCell<FxHashMap<(File, Vec<String>), Plan<'a>>>,
-    batch: batch::Batch,
 }
 
 impl<'a> SampleReader<'a> {
@@ -58,7 +58,6 @@ impl<'a> SampleReader<'a> {
             open_grammar,
             requests,
             plans: RefCell::default(),
-            batch: batch::Batch::default(),
             word_entries: WordEntries::new(queries::program(open_grammar.db, open_grammar.root)),
         }
     }

@@ -10,8 +10,8 @@ use lru::LruCache;
 use phigram_db::{File, compile, queries};
 use phigram_diagnostics::Location;
 use phigram_engine::Trace;
-use phigram_pipeline::{Answer, Command, Error, InputStream, Job, Notice, Recording, Replies, Runtime, StreamRunner};
-use phigram_project::Upstream;
+use phigram_pipeline::{Command, Error, InputStream, Job, Notice, Recording, Replies, Runtime, Stops, StreamRunner};
+use phigram_project::{PipelineKind, Upstream};
 use phigram_stream::{Format, Item, SubreadingOrder};
 use salsa::Database;
 
@@ -57,14 +57,7 @@ fn stage_results(db: &dyn Database, file: File) -> StageResults {
 
 impl SampleReader<'_> {
     pub(super) fn through_pipeline(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
-        let mut stages = Stages {
-            reader: self,
-            sentence: text,
-            first: None,
-            reports: Vec::new(),
-            results: Vec::new(),
-            notices: Vec::new(),
-        };
+        let mut stages = Stages { reader: self, reports: Vec::new(), results: Vec::new(), notices: Vec::new() };
         let upstreams = &self.open_grammar.grammar_config.upstreams;
         let analysis = phigram_pipeline::analyse(upstreams, text, &mut stages).map_err(|why| match why {
             Error::Stopped => Obstacle::Waiting,
@@ -74,7 +67,8 @@ impl SampleReader<'_> {
             return Err(Obstacle::Broken(halt));
         }
         let format = Format::detect(&analysis.stream, order).unwrap_or(Format::Cg);
-        let items = read(&analysis.stream, format)?;
+        let mut items = read(&analysis.stream, format)?;
+        let added_stop = items.split_off(second_stop(&items).unwrap_or(items.len()));
         let words = Vec::from_iter(
             items.iter().filter_map(|item| if let Item::Cohort(word) = item { Some(word.word()) } else { None }),
         );
@@ -85,24 +79,33 @@ impl SampleReader<'_> {
             };
             earlier.extend(result.changes.iter().filter_map(moved));
         }
-        let is_from_pipeline = !analysis.upstream.place.pipeline.is_analyser;
+        let is_from_pipeline =
+            analysis.upstream.place.pipeline.kind != PipelineKind::Analyser || analysis.upstream.place.own().is_some();
         Ok(SampleInput {
             items,
             format: Some(format),
             is_from_pipeline,
             stages: if is_from_pipeline { stages.reports } else { Vec::new() },
             earlier,
-            notices: [stages.notices, analysis.detours].concat(),
+            added_stop,
+            notices: stages.notices,
+            detours: analysis.detours,
         })
     }
+}
+
+fn second_stop(items: &[Item]) -> Option<usize> {
+    let mut words = items.iter().enumerate().rev().filter_map(|(index, item)| match item {
+        Item::Cohort(word) => Some((index, word)),
+        _ => None,
+    });
+    let ((index, last), (_, before)) = words.next().zip(words.next())?;
+    (last.word() == "." && last.text.starts_with("[]") && matches!(before.word(), "." | "!" | "?")).then_some(index)
 }
 
 /// Looks up the answers of programs, and runs grammars as they stand in the editor.
 struct Stages<'r, 'a> {
     reader: &'r SampleReader<'a>,
-    sentence: &'r str,
-    /// See [`SampleReader::share_of_batch`].
-    first: Option<Option<Answer>>,
     reports: Vec<StageReport>,
     results: Vec<Arc<StageResult>>,
     notices: Vec<String>,
@@ -110,6 +113,7 @@ struct Stages<'r, 'a> {
 
 impl Runtime for Stages<'_, '_> {
     type Stream = Arc<[u8]>;
+    const STOPS: Stops = Stops::Always;
 
     fn store(&self, bytes: Vec<u8>) -> Result<Arc<[u8]>, Error> {
         Ok(bytes.into())
@@ -126,14 +130,11 @@ impl Runtime for Stages<'_, '_> {
             self.results.clear();
             self.notices.clear();
         }
-        self.first = (index == 0 && step.source().is_none())
-            .then(|| self.reader.share_of_batch(upstream, self.sentence))
-            .flatten();
         self.reports.push(StageReport { name: step.name().into(), grammar: None });
     }
 
     fn run_program(&mut self, command: Command, input: &Arc<[u8]>) -> Result<Arc<[u8]>, Error> {
-        let answer = self.first.take().unwrap_or_else(|| self.reader.requests.ask(Job::Step(command, input.clone())));
+        let answer = self.reader.requests.ask(Job::Step(command, input.clone()));
         answer.ok_or(Error::Stopped)?.map_err(|why| Error::Input(why.to_string()))
     }
 
@@ -169,7 +170,7 @@ impl SampleReader<'_> {
     fn run_earlier(&self, file: File, flags: &[String], input: &[u8]) -> Result<StageResult, Error> {
         let db = self.open_grammar.db;
         file.source(db).as_ref().map_err(|why| Error::Input(why.to_string()))?;
-        let grammar = compile::earlier(db, file);
+        let grammar = compile::as_step(db, file);
         let runner = StreamRunner::new(file.path(db), grammar, true, &|_| ());
         let mut plans = self.plans.borrow_mut();
         let plan = match plans.entry((file, flags.to_vec())) {

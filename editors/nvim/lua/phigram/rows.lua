@@ -114,6 +114,10 @@ function M.of_trace(trace, marks, focus, count)
     return { { text = "Not run: " .. trace.error, group = "WarningMsg" } }
   end
   local rows = head(trace, count)
+  if type(trace.output) == "table" then
+    local text = trace.output.text and "=> " .. trace.output.text or "There is no output: " .. trace.output.error
+    table.insert(rows, 1, { text = text, group = trace.output.text and "String" or "WarningMsg" })
+  end
   if #trace.stages > 0 then
     local names = vim.tbl_map(function(stage) return stage.name end, trace.stages)
     vim.list_extend(names, { "this grammar", unpack(trace.laterStages) })
@@ -152,7 +156,7 @@ function M.of_sentences(sentences, chosen, has_changed)
     return {
       text = (own.text == chosen and ">" or " ") .. (has_changed(own.text) and "● " or "  ") .. (own.error and own.text or table.concat(forms, " ")),
       group = has_changed(own.text) and "Changed" or nil,
-      note = own.error and "not run" or ambiguous > 0 and ambiguous .. " ambiguous" or nil,
+      note = own.error and "not run" or own.output and "=> " .. own.output or ambiguous > 0 and ambiguous .. " ambiguous" or nil,
       sentence = own.text,
     }
   end, sentences)

@@ -27,6 +27,7 @@ function draw(): void {
   part("to-automaton").ariaPressed = String(!isLattice);
   part("firing").hidden = part("notes").hidden = !trace || !isLattice;
   part("words").hidden = !trace || !isLattice || shown.rows.length > 0;
+  part("output").hidden = !trace?.output || !isLattice;
   part("sentence-tools").querySelectorAll<HTMLInputElement>("button, input").forEach((control) => (control.disabled = !trace));
   part("status").textContent = shown.status;
   part("rows").replaceChildren(...rows(shown.rows));
@@ -47,6 +48,7 @@ function showTrace(trace: Trace): void {
   slider.ariaValueText = step ? `${count} of ${all}` : state;
   const cohorts = replay(trace, count ?? all, shown.marks, shown.focus);
   part("words").replaceChildren(overview(cohorts, step));
+  if (trace.output) part("output").replaceChildren("text" in trace.output ? trace.output.text : element("span", "notice", `There is no output: ${trace.output.error}.`));
   part("lattice").replaceChildren(
     ...(count === undefined ? arcs(trace.result) : []),
     lattice(cohorts, step),

@@ -11,7 +11,7 @@ use phigram_lexicon::xml::{self, Node};
 use super::makefile::Makefile;
 use super::probe::Probe;
 use super::project::{Flaw, Project};
-use crate::pipeline::{GrammarStep, Pipeline, PipelineStep, Role, quoted};
+use crate::pipeline::{GrammarStep, Pipeline, PipelineKind, PipelineStep, Role, quoted};
 
 /// The folders that have a pipespec, the plainest analysis first.
 const TOOLS: [&str; 3] = ["tools/analysers", "tools/grammarcheckers", "tools/tts"];
@@ -122,7 +122,7 @@ impl<'a> Repository<'a> {
             origin: origin.into(),
             folder: folder.into(),
             steps: pipeline.children().filter(Node::is_element).map(|step| self.step(step, folder)).collect(),
-            is_analyser: false,
+            kind: PipelineKind::Steps,
         }));
     }
 

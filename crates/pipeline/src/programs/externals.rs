@@ -11,8 +11,8 @@ use std::time::Duration;
 use phigram_engine::{GREETING, Programs};
 use phigram_project::top_folder;
 
+use super::{Program, ProgramError};
 use crate::Command;
-use crate::programs::{Program, ProgramError};
 
 pub(crate) struct Externals {
     command: Command,

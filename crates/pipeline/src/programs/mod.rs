@@ -1,26 +1,33 @@
-//! Runs analysers and `EXTERNAL` programs.
+//! Runs the programs of pipelines and of `EXTERNAL` rules.
+
+mod batch;
+mod externals;
+mod framing;
+mod live;
+mod pool;
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
+use std::path::Path;
 use std::process::{Child, Command as Process, ExitStatus, Stdio};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::externals::Externals;
-use crate::{Answer, Command, Job};
+pub(crate) use self::externals::Externals;
+pub use self::pool::ProgramPool;
+use crate::Command;
 
 /// The most output that one job may give.
 const MOST_BYTES: u64 = 16 << 20;
 
 /// A running program. Dropping it ends it, and all that it has started.
-pub(crate) struct Program {
-    pub child: Child,
+struct Program {
+    child: Child,
     /// The leader of its process group, if there is one.
     watchdog: Option<Child>,
 }
 
 impl Program {
-    pub fn start(process: &mut Process) -> Result<Self, ProgramError> {
+    fn start(process: &mut Process) -> Result<Self, ProgramError> {
         let mut watchdog = watch(process);
         match process.spawn() {
             Ok(child) => Ok(Self { child, watchdog }),
@@ -41,9 +48,17 @@ impl Drop for Program {
     }
 }
 
+fn shell(line: &str, folder: &Path) -> Process {
+    let mut shell = system_shell(line);
+    if folder.is_dir() {
+        shell.current_dir(folder);
+    }
+    shell
+}
+
 /// With `pipefail`, a program that fails anywhere in a pipe makes the whole line fail.
 #[cfg(not(windows))]
-fn shell(line: &str) -> Process {
+fn system_shell(line: &str) -> Process {
     use phigram_files::{Disk, FileSystem};
     let has_bash = Disk.find_program("bash").is_some();
     let mut shell = Process::new(if has_bash { "bash" } else { "sh" });
@@ -53,7 +68,7 @@ fn shell(line: &str) -> Process {
 
 /// With `/S`, `cmd` takes off the outer quotation marks and leaves all others, so they must not be escaped.
 #[cfg(windows)]
-fn shell(line: &str) -> Process {
+fn system_shell(line: &str) -> Process {
     let mut shell = Process::new("cmd");
     std::os::windows::process::CommandExt::raw_arg(&mut shell, format!("/D /S /C \"{line}\""));
     shell
@@ -93,6 +108,11 @@ pub enum ProgramError {
     TooMuchOutput,
     #[error("ended without a reply")]
     NoReply,
+    #[error("lost its place between two sentences")]
+    LostPlace,
+    /// It names the step, and stands alone.
+    #[error("{0}")]
+    InStep(String),
     #[error("was stopped")]
     Stopped,
     /// It failed or wrote nothing. `said` is the start of its standard error.
@@ -109,19 +129,7 @@ fn ending(status: ExitStatus) -> String {
 }
 
 /// Waits for the program, but no longer than its time-out.
-pub fn run(job: &Job) -> Answer {
-    let _span = tracing::debug_span!("program_run", command = ?job.command()).entered();
-    let output = match job {
-        Job::Step(command, input) => run_in_memory(command, input),
-        Job::External(command, packets) => {
-            let mut externals = Externals::new(command.clone());
-            packets.iter().try_fold(Vec::new(), |_, packet| externals.try_exchange(&command.line, packet))
-        }
-    };
-    output.map(Into::into).map_err(Arc::new)
-}
-
-fn run_in_memory(command: &Command, bytes: &[u8]) -> Result<Vec<u8>, ProgramError> {
+fn run_once(command: &Command, bytes: &[u8]) -> Result<Vec<u8>, ProgramError> {
     let deadline = Instant::now() + command.timeout;
     let mut input = tempfile::tempfile()?;
     input.write_all(bytes)?;
@@ -146,11 +154,8 @@ pub fn run_step(
     const PAUSE: Duration = Duration::from_millis(1);
     const SHOWN_BYTES: u64 = 500;
     let errors = tempfile::tempfile()?;
-    let mut process = shell(&command.line);
+    let mut process = shell(&command.line, &command.folder);
     process.stdin(input.try_clone()?).stdout(output.try_clone()?).stderr(errors.try_clone()?);
-    if command.folder.is_dir() {
-        process.current_dir(&command.folder);
-    }
     let mut program = Program::start(&mut process)?;
     let status = loop {
         match program.child.try_wait()? {

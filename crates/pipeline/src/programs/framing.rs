@@ -1,0 +1,123 @@
+//! How each program of the field is told that a sentence has ended, and how it tells the same.
+
+use std::path::Path;
+
+use phigram_files::file_name;
+
+const FLUSH: &str = "<STREAMCMD:FLUSH>\n";
+/// A character for private use, which every program passes on as text.
+const MARK: &str = "\u{F8F0}";
+
+/// These read Apertium's format, and with `-z` answer each null with a null.
+const WITH_Z: [&str; 13] = [
+    "lt-proc",
+    "lt-merge",
+    "hfst-proc",
+    "cg-proc",
+    "lsx-proc",
+    "lrx-proc",
+    "rtx-proc",
+    "apertium-tagger",
+    "apertium-pretransfer",
+    "apertium-anaphora",
+    "apertium-transfer",
+    "apertium-interchunk",
+    "apertium-postchunk",
+];
+
+/// What ends a sentence in a stream.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Framing {
+    Null,
+    Flush,
+}
+
+impl Framing {
+    fn end(self) -> &'static [u8] {
+        if self == Self::Null { b"\0" } else { FLUSH.as_bytes() }
+    }
+
+    /// The sentence, and after it a frame that holds only a numbered mark. Whatever a program adds, drops or holds
+    /// back, its answer is whole only if exactly one frame comes before that mark.
+    pub fn frames(self, sentence: &[u8], number: usize) -> Vec<u8> {
+        let line_end: &[u8] = if self == Self::Flush && !sentence.ends_with(b"\n") { b"\n" } else { b"" };
+        [sentence, line_end, self.end(), format!("[{MARK}{number}]\n").as_bytes(), self.end()].concat()
+    }
+}
+
+fn find(bytes: &[u8], part: &[u8]) -> Option<usize> {
+    bytes.windows(part.len()).position(|own| own == part)
+}
+
+/// Takes the first whole frame off a program's output.
+pub(super) fn next_frame<'a>(output: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let null = output.iter().position(|&byte| byte == 0).map(|at| (at, 1));
+    let flush = find(&output[..null.map_or(output.len(), |found| found.0)], FLUSH.as_bytes());
+    let (at, length) = flush.map(|at| (at, FLUSH.len())).or(null)?;
+    let frame = &output[..at];
+    *output = &output[at + length..];
+    Some(frame)
+}
+
+pub(super) fn has_mark(frame: &[u8]) -> bool {
+    find(frame, MARK.as_bytes()).is_some()
+}
+
+pub(super) fn is_mark(frame: &[u8], number: usize) -> bool {
+    find(frame, MARK.as_bytes()).is_some_and(|at| find(&frame[at..], number.to_string().as_bytes()).is_some())
+}
+
+/// It has nothing that could be taken for its end.
+pub(super) fn can_be_framed(sentence: &[u8]) -> bool {
+    !has_mark(sentence) && next_frame(&mut &*sentence).is_none()
+}
+
+/// divvun-blanktag marks the first and the last word of its whole input, and of no sentence within it.
+pub(super) fn takes_one_sentence(line: &str) -> bool {
+    line.contains("divvun-blanktag")
+}
+
+/// A command whose programs are all known to answer each sentence at once: with the flags for that, and the framing
+/// that it takes.
+pub(super) fn live_line(line: &str) -> Option<(String, Framing)> {
+    use Framing::{Flush, Null};
+    let mut commands = Vec::new();
+    let mut framings = Vec::new();
+    for command in line.split('|').map(str::trim) {
+        let (program, arguments) = command.split_once(' ').unwrap_or((command, ""));
+        let has = |flags: &[&str]| arguments.split(' ').any(|word| flags.contains(&word));
+        let (flag, takes, gives) = match file_name(Path::new(program)) {
+            _ if command.replace("2>/dev/null", "").contains([';', '&', '<', '>', '`', '(', '\n']) => return None,
+            name if WITH_Z.contains(&name) => (" -z", Null, Null),
+            "hfst-tokenise" | "hfst-tokenize" if has(&["-g", "--giella-cg", "--gtd"]) => ("", Null, Flush),
+            "cg-conv" if arguments.replace("2>/dev/null", "").trim() == "-a" => ("", Null, Flush),
+            "vislcg3" | "cg-mwesplit" | "divvun-cgspell" => ("", Flush, Flush),
+            _ => return None,
+        };
+        commands.push(format!("{program}{flag} {arguments}"));
+        framings.push((takes, gives));
+    }
+    framings.windows(2).all(|pair| pair[0].1 == pair[1].0).then(|| (commands.join(" | "), framings[0].0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_command_stays_alive_only_if_each_program_takes_what_the_one_before_it_gives() {
+        let live = live_line("lt-proc -w a.bin|cg-conv -a 2>/dev/null | vislcg3 -g b.bin");
+        assert_eq!(
+            live,
+            Some(("lt-proc -z -w a.bin | cg-conv -a 2>/dev/null | vislcg3 -g b.bin".into(), Framing::Null))
+        );
+        for line in [
+            "lt-proc a.bin | vislcg3 -g b.bin",
+            "lt-proc a.bin | sed s/a/b/",
+            "lt-proc a.bin >log",
+            "hfst-tokenise -c t",
+        ] {
+            assert_eq!(live_line(line), None, "{line}");
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! A program that stays alive between sentences.
+
+use std::io::{Read, Write};
+use std::process::Stdio;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, sync_channel};
+use std::time::Instant;
+
+use super::framing::{Framing, has_mark, is_mark, next_frame};
+use super::{MOST_BYTES, Program, ProgramError, shell};
+use crate::Command;
+
+/// Threads stand between it and its caller, so that a program that hangs can be given up.
+pub(super) struct LiveProgram {
+    framing: Framing,
+    input: Sender<Vec<u8>>,
+    output: Receiver<Vec<u8>>,
+    sentences: usize,
+    _program: Program,
+}
+
+impl LiveProgram {
+    pub fn start(command: &Command, line: &str, framing: Framing) -> Result<Self, ProgramError> {
+        let _span = tracing::debug_span!("program_start", line).entered();
+        let mut process = shell(line, &command.folder);
+        let mut program = Program::start(process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()))?;
+        let (Some(mut stdin), Some(mut stdout)) = (program.child.stdin.take(), program.child.stdout.take()) else {
+            return Err(ProgramError::NoReply);
+        };
+        let (input, to_send) = std::sync::mpsc::channel::<Vec<u8>>();
+        let (received, output) = sync_channel(1);
+        std::thread::spawn(move || to_send.iter().try_for_each(|bytes| stdin.write_all(&bytes)));
+        std::thread::spawn(move || {
+            let mut buffer = vec![0; 1 << 16];
+            while let Ok(length @ 1..) = stdout.read(&mut buffer)
+                && received.send(buffer[..length].to_vec()).is_ok()
+            {}
+        });
+        Ok(Self { framing, input, output, sentences: 0, _program: program })
+    }
+
+    /// After an error, the program must not be asked again.
+    pub fn exchange(&mut self, command: &Command, sentence: &[u8]) -> Result<Vec<u8>, ProgramError> {
+        if self.output.try_iter().any(|unasked| !unasked.trim_ascii().is_empty()) {
+            return Err(ProgramError::LostPlace);
+        }
+        self.sentences += 1;
+        let _ = self.input.send(self.framing.frames(sentence, self.sentences));
+        let deadline = Instant::now() + command.timeout;
+        let mut output = Vec::new();
+        loop {
+            match self.output.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+                Ok(bytes) => output.extend(bytes),
+                Err(RecvTimeoutError::Timeout) => return Err(ProgramError::TooSlow(command.timeout)),
+                Err(RecvTimeoutError::Disconnected) => return Err(ProgramError::NoReply),
+            }
+            let mut rest = &output[..];
+            match (next_frame(&mut rest), next_frame(&mut rest)) {
+                _ if output.len() as u64 > MOST_BYTES => return Err(ProgramError::TooMuchOutput),
+                (Some(answer), _) if has_mark(answer) || answer.trim_ascii().is_empty() => break,
+                (Some(answer), Some(mark)) if is_mark(mark, self.sentences) && rest.trim_ascii().is_empty() => {
+                    return Ok(answer.into());
+                }
+                (_, Some(_)) => break,
+                (_, None) => {}
+            }
+        }
+        Err(ProgramError::LostPlace)
+    }
+}

@@ -1,0 +1,60 @@
+//! Which grammar and which pipeline `phigram run` is about, where the command line does not say.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use phigram_diagnostics::listed;
+use phigram_files::{Disk, FileSystem};
+use phigram_project::{Pipeline, PipelineStep, SideFiles, included_names};
+
+use crate::failure::Failure;
+use crate::{load, report};
+
+const SHOWN: usize = 12;
+
+pub struct Choice {
+    /// None for a pipeline that has no grammar with a source.
+    pub grammar: Option<PathBuf>,
+    /// None for the grammar's own.
+    pub pipeline: Option<Pipeline>,
+}
+
+impl Choice {
+    pub fn new(grammar: Option<&Path>, name: Option<&str>) -> Result<Self, Failure> {
+        let pipeline = name.map(|name| load::pipeline_named(name, grammar)).transpose()?;
+        match (grammar, pipeline) {
+            (Some(grammar), pipeline) => Ok(Self { grammar: Some(grammar.into()), pipeline }),
+            (None, Some(pipeline)) => Ok(Self { grammar: largest_grammar(&pipeline), pipeline: Some(pipeline) }),
+            (None, None) => Self::in_this_folder(),
+        }
+    }
+
+    fn in_this_folder() -> Result<Self, Failure> {
+        let mut grammars =
+            Vec::from_iter(load::grammars_in(Path::new("."), &mut Vec::new()).iter().map(|own| Disk::identify(own)));
+        let included =
+            |path: &PathBuf| Vec::from_iter(included_names(&Disk, path).iter().map(|name| Disk.resolve(path, name)));
+        let parts = Vec::from_iter(grammars.iter().flat_map(included));
+        grammars.retain(|path| !parts.contains(path));
+        let pipelines = SideFiles::new(Arc::new(Disk)).pipelines(&Disk.identity(Path::new(".")));
+        let names = listed(pipelines.iter().map(|own| own.name.clone()).collect(), SHOWN);
+        let files = listed(grammars.iter().map(|path| report::name(path)).collect(), SHOWN);
+        let advice = match (&grammars[..], &pipelines[..]) {
+            ([grammar], _) => return Ok(Self { grammar: Some(grammar.clone()), pipeline: None }),
+            ([], [own]) => return Ok(Self { grammar: largest_grammar(own), pipeline: Some(own.clone()) }),
+            ([], []) => "no grammar was found under this folder; name one with -g".into(),
+            ([], _) => format!("name a pipeline with --pipeline; there are {names}"),
+            (_, []) => format!("name a grammar with -g; there are {files}"),
+            _ => {
+                format!("name a grammar with -g, or a pipeline with --pipeline\ngrammars: {files}\npipelines: {names}")
+            }
+        };
+        Err(Failure::Trouble(advice))
+    }
+}
+
+/// That is most often its disambiguator.
+fn largest_grammar(pipeline: &Pipeline) -> Option<PathBuf> {
+    let sources = pipeline.steps.iter().filter_map(PipelineStep::source).map(|(path, _)| path);
+    sources.max_by_key(|path| path.metadata().map_or(0, |found| found.len())).map(Into::into)
+}
