@@ -5,12 +5,13 @@ use std::path::Path;
 use std::process::Command;
 
 #[test]
-#[ignore = "needs Emacs, Eglot and vislcg3's cg-mode"]
+#[ignore = "needs Emacs, Eglot, vislcg3's cg-mode and lttoolbox"]
 fn emacs() {
     let home = tempfile::tempdir().unwrap();
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let done = Command::new("emacs")
-        .args(["--batch", "-f", "package-initialize", "-L", "editors/emacs", "-l", "tests/emacs/session.el"])
+        .args(["--batch", "-f", "package-initialize", "-L", "editors/emacs", "-L", "tests/emacs"])
+        .args(["-l", "session", "-l", "preview", "-l", "lists", "-l", "translation", "-l", "lint"])
         .args(["-f", "ert-run-tests-batch-and-exit"])
         .current_dir(root)
         .env("PHIGRAM", env!("CARGO_BIN_EXE_phigram"))

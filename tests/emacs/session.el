@@ -1,59 +1,6 @@
-;;; session.el --- An author's session in real Emacs  -*- lexical-binding: t -*-
+;;; session.el --- Eglot's own features, with phigram behind them  -*- lexical-binding: t -*-
 
-(require 'ert)
-(require 'phigram)
-
-(setq phigram-program (getenv "PHIGRAM")
-      eglot-sync-connect 30)
-(phigram-mode)
-
-(defun wait-for (what test)
-  (let ((deadline (+ (float-time) 60)) result)
-    (while (not (setq result (funcall test)))
-      (when (> (float-time) deadline)
-        (ert-fail (list "never came" what (findings))))
-      (accept-process-output nil 0.05))
-    result))
-
-(defun findings ()
-  "Each as the text that it underlines, and its message."
-  (mapcar (lambda (found)
-            (cons (buffer-substring-no-properties (flymake-diagnostic-beg found) (flymake-diagnostic-end found))
-                  (flymake-diagnostic-text found)))
-          (flymake-diagnostics)))
-
-(defun finding (pattern)
-  (seq-find (lambda (found) (string-match-p pattern (cdr found))) (findings)))
-
-(defun go-to (text)
-  (goto-char (point-min))
-  (search-forward text)
-  (goto-char (match-beginning 0)))
-
-(defun pause-typing ()
-  "What Emacs does when it is idle, which in batch mode it never is."
-  (eglot--signal-textDocument/didChange)
-  (flymake-start))
-
-(defmacro with-grammar (files &rest body)
-  "Write the FILES in a new folder, and do BODY in the first."
-  (declare (indent 1))
-  `(let ((default-directory (file-name-as-directory (make-temp-file "phigram å " t))))
-     ;; In a repository, phigram does not look at the other temporary folders.
-     (call-process "git" nil nil nil "init")
-     (dolist (file ,files)
-       (let ((coding-system-for-write 'utf-8))
-         (write-region (cdr file) nil (car file))))
-     (unwind-protect
-         (with-current-buffer (find-file (caar ,files))
-           (should (eq major-mode 'cg-mode))
-           (run-hooks 'post-command-hook)
-           (wait-for "the server" #'eglot-managed-p)
-           (pause-typing)
-           ,@body)
-       (eglot-shutdown-all)
-       (setq-default post-command-hook nil)
-       (delete-directory default-directory t))))
+(require 'harness)
 
 (ert-deftest a-warning-comes-and-goes-with-an-edit ()
   (with-grammar '(("a.cg3" . "LIST N = n ;\nREMOVE (\"𐌰å\") IF (1 N) (NOT 1 N) (2 Nuon) ;\n"))
