@@ -48,6 +48,7 @@ pub struct Options {
     pub surface_case: bool,
     pub no_word_forms: bool,
     pub first: bool,
+    pub generation: bool,
     /// The rules run as in cg-proc, which cuts windows and sets variables in its own way.
     pub(crate) for_apertium: bool,
     /// The readings come back as cg-proc writes them.
@@ -106,6 +107,8 @@ impl Options {
             surface_case: self.surface_case,
             no_word_forms: self.no_word_forms,
             first_reading_only: self.first,
+            generation: self.generation,
+            no_tags: self.generation && !self.traces(),
         }
     }
 }

@@ -270,6 +270,8 @@ table! {
     flag("no-word-forms").short('n') => no_word_forms: bool;
     /// Apertium: write only each word's first reading
     flag("first").short('1') => first: bool;
+    /// Apertium: write the readings as text, with no tags, ^ or $, as cg-proc -g does
+    flag("generation") => generation: bool;
     /// Has no effect, nor has --no-break; a null always flushes an Apertium stream
     flag("null-flush").short('z').alias("no-break");
     /// Has no effect

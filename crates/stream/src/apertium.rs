@@ -174,7 +174,8 @@ fn bound_blank_start(blank: &str) -> usize {
 }
 
 /// The word form and then the readings, each as its `+`-joined parts. Text after a part's tags, such
-/// as the `# up` of `give<v># up`, joins its lemma, as in cg-proc.
+/// as the `# up` of `give<v># up`, joins its lemma, as in cg-proc. But there, text after a tag of the word form
+/// joins the next tag, and is lost if there is none.
 fn fields(unit: &str) -> Vec<Vec<Part>> {
     let mut fields = Vec::new();
     let mut parts = Vec::new();
@@ -183,13 +184,19 @@ fn fields(unit: &str) -> Vec<Vec<Part>> {
     let mut characters = unit.chars();
     loop {
         let character = characters.next();
+        let is_after_static_tag = fields.is_empty() && !part.tags.is_empty();
+        if is_after_static_tag && matches!(character, Some('/') | None) {
+            tag = None;
+        }
         match (character, &mut tag) {
             (Some('\\'), Some(tag)) => tag.extend(character.into_iter().chain(characters.next())),
             // cg-proc ends a part at every `+` in a reading: before any tag, and after a backslash too.
             (Some('\\'), None) if !fields.is_empty() && characters.as_str().starts_with('+') => {}
             (Some('+'), None) if !fields.is_empty() => parts.push(std::mem::take(&mut part)),
             (Some('\\'), None) => characters.next().into_iter().for_each(|escaped| part.push(escaped)),
+            (Some('>'), Some(tag)) if fields.is_empty() => part.tags.push(std::mem::take(tag)),
             (Some('>'), Some(_)) => part.tags.extend(tag.take()),
+            (Some('<'), Some(_)) if is_after_static_tag => {}
             (Some(character), Some(tag)) => tag.push(character),
             (Some('<'), None) => tag = Some(String::new()),
             (Some('/') | None, _) => {
@@ -212,6 +219,10 @@ pub struct ApertiumStyle {
     pub surface_case: bool,
     pub no_word_forms: bool,
     pub first_reading_only: bool,
+    /// The lemmas are generated word forms, and are written as text, with no `^` and `$`.
+    pub generation: bool,
+    /// The readings lose their tags. The word form keeps its own.
+    pub no_tags: bool,
 }
 
 pub(crate) fn write(
@@ -224,7 +235,8 @@ pub(crate) fn write(
         return out.write_all(cohort.text.as_bytes());
     }
     let mut text = String::with_capacity(256);
-    text.extend([&cohort.bound_blank, "^"]);
+    let (open, close) = if style.generation { ("", "") } else { ("^", "$") };
+    text.extend([&cohort.bound_blank, open]);
     if !style.no_word_forms {
         push_escaped(&mut text, cohort.word(), cohort);
         push_tags(&mut text, &cohort.static_tags);
@@ -247,12 +259,19 @@ pub(crate) fn write(
                 2.. if capitals == letters().count() => lemma.len(),
                 _ => 0,
             };
+            let start = text.len();
             push_escaped(&mut text, &lemma[..raised].to_uppercase(), cohort);
             push_escaped(&mut text, &lemma[raised..], cohort);
-            push_tags(&mut text, &part.tags);
+            // `lt-proc -b` marks a word that it cannot generate with `@`, where a generator would write `#`.
+            if style.generation && text[start..].starts_with('@') {
+                text.replace_range(start..=start, "#");
+            }
+            if !style.no_tags {
+                push_tags(&mut text, &part.tags);
+            }
         }
     }
-    text.extend(["$", &cohort.text]);
+    text.extend([close, &cohort.text]);
     out.write_all(text.as_bytes())
 }
 
