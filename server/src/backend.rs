@@ -44,6 +44,7 @@ pub fn serve(allows_commands: bool) -> std::io::Result<bool> {
                 queue,
                 can_watch: AtomicBool::new(false),
                 shows_progress: AtomicBool::new(false),
+                shows_documents: AtomicBool::new(false),
                 allows_commands,
             }
         });
@@ -75,6 +76,7 @@ struct Backend {
     client: Client,
     can_watch: AtomicBool,
     shows_progress: AtomicBool,
+    shows_documents: AtomicBool,
     allows_commands: bool,
     queue: Queue,
 }
@@ -200,6 +202,17 @@ impl Backend {
         Ok(())
     }
 
+    /// An editor that cannot be sent to a place is told where it is.
+    async fn go_to(&self, Location { uri, range }: Location) {
+        let selection = Some(Range::new(range.start, range.start));
+        let params = ShowDocumentParams { uri: uri.clone(), external: None, take_focus: Some(true), selection };
+        if !(self.shows_documents.load(Ordering::Relaxed) && self.client.show_document(params).await == Ok(true)) {
+            let file = uri::to_path(&uri).map_or(uri.as_str().into(), |path| path.display().to_string());
+            let message = format!("The rule is on line {} of {file}.", u64::from(range.start.line) + 1);
+            self.client.show_message(MessageType::INFO, message).await;
+        }
+    }
+
     /// Editors format on saving, and a failed request would interrupt that. So a refusal comes as a message.
     async fn format(&self, document: TextDocumentIdentifier, within: Option<Range>) -> Result<Option<Vec<TextEdit>>> {
         let edits = self.queue.about(document, move |own| Ok(structure::formatting(own, within))).await?;
@@ -254,6 +267,7 @@ impl LanguageServer for Backend {
         let trusted = self.trusted(&params, &folders);
         let client_features = ClientFeatures::new(params.capabilities);
         self.shows_progress.store(client_features.shows_progress, Ordering::Relaxed);
+        self.shows_documents.store(client_features.shows_documents, Ordering::Relaxed);
         self.can_watch.store(client_features.watches_files, Ordering::Relaxed);
         self.queue.send(Message::Start(client_features, trusted));
         self.queue.send(Message::Folders { added: folders, removed: Vec::new() });
@@ -322,12 +336,17 @@ impl LanguageServer for Backend {
         }
         let usage = |_| {
             Error::invalid_params(format!(
-                "the commands are {ANALYSE_AGAIN}, {} with the parameters of {}, and {SHOW_ERRORS} and {SEARCH} with those of {ERRORS}",
+                "the commands are {ANALYSE_AGAIN}, {} with a location, {} with the parameters of {}, and {SHOW_ERRORS} and {SEARCH} with those of {ERRORS}",
+                actions::GO_TO,
                 trace::COMMAND,
                 trace::METHOD
             ))
         };
         let argument = params.arguments.into_iter().next().unwrap_or_default();
+        if params.command == actions::GO_TO {
+            self.go_to(serde_json::from_value(argument).map_err(usage)?).await;
+            return Ok(None);
+        }
         if params.command == SHOW_ERRORS {
             let found = self.show_errors(serde_json::from_value(argument).map_err(usage)?).await?;
             return Ok(serde_json::to_value(found).ok());

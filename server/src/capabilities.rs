@@ -16,6 +16,7 @@ pub(crate) struct ClientFeatures {
     pub takes_relative_patterns: bool,
     pub refreshes_hints: bool,
     pub shows_progress: bool,
+    pub shows_documents: bool,
     /// A client that cannot be told to pull again would miss the slow findings, so it gets pushes.
     pub pulls_diagnostics: bool,
     /// It lists the formats of hovers that it can show, and Markdown is not among them.
@@ -30,6 +31,7 @@ impl ClientFeatures {
         let workspace = client.workspace.unwrap_or_default();
         let encodings = client.general.and_then(|general| general.position_encodings).unwrap_or_default();
         let documents = client.text_document.unwrap_or_default();
+        let window = client.window.unwrap_or_default();
         let hover_formats = documents.hover.and_then(|own| own.content_format);
         Self {
             lacks_markdown: hover_formats.is_some_and(|formats| !formats.contains(&MarkupKind::Markdown)),
@@ -42,7 +44,8 @@ impl ClientFeatures {
             takes_relative_patterns: workspace.did_change_watched_files.and_then(|own| own.relative_pattern_support)
                 == Some(true),
             refreshes_hints: workspace.inlay_hint.and_then(|own| own.refresh_support) == Some(true),
-            shows_progress: client.window.and_then(|window| window.work_done_progress) == Some(true),
+            shows_progress: window.work_done_progress == Some(true),
+            shows_documents: window.show_document.is_some_and(|own| own.support),
             pulls_diagnostics: documents.diagnostic.is_some()
                 && workspace.diagnostics.and_then(|own| own.refresh_support) == Some(true),
         }
@@ -97,7 +100,7 @@ impl ClientFeatures {
             }),
             code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: vec![trace::COMMAND.into(), ANALYSE_AGAIN.into(), SHOW_ERRORS.into(), SEARCH.into()],
+                commands: [trace::COMMAND, ANALYSE_AGAIN, SHOW_ERRORS, SEARCH, actions::GO_TO].map(Into::into).into(),
                 ..Default::default()
             }),
             document_formatting_provider: Some(OneOf::Left(true)),

@@ -2,7 +2,9 @@
 
 mod analysers;
 mod corpus;
+mod examples;
 mod files;
+mod go_to;
 mod gold;
 mod gold_text;
 mod ide;

@@ -86,8 +86,9 @@ fn a_failed_expectation_leads_to_its_rule_and_can_be_accepted() {
             0,
             json!({ "range": range((line, 3), (line, 3)), "context": { "diagnostics": [] } }),
         );
-        let edit = &actions[0]["edit"]["changes"][DOCUMENT][0];
-        assert_eq!(actions[0]["title"], format!("Accept the new result: {}", ["a (\"a\" n)", "fires r"][line - 3]));
+        let edit = &actions[1]["edit"]["changes"][DOCUMENT][0];
+        assert_eq!(actions[0]["title"], "Go to REMOVE:r on line 2");
+        assert_eq!(actions[1]["title"], format!("Accept the new result: {}", ["a (\"a\" n)", "fires r"][line - 3]));
         client.edit(DOCUMENT, version, edit["range"].clone(), edit["newText"].as_str().unwrap());
     }
     client.diagnostics(DOCUMENT, 2, codes(&["sample-result"]));

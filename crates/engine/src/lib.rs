@@ -63,4 +63,6 @@ pub use phigram_automata::BigUint;
 pub use plan::Plan;
 pub use planner::PlanError;
 pub use speculation::{Checkpoint, Chunk, Independence};
-pub use trace::{Cause, Change, CohortChange, CohortId, Failure, Miss, ReadingChange, Trace, Witness, Word};
+pub use trace::{
+    Cause, Change, CohortChange, CohortId, Failure, MappedReading, Miss, ReadingChange, SetMatch, Trace, Witness, Word,
+};

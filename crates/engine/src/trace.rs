@@ -80,7 +80,7 @@ pub enum Miss {
     AllReadings,
     /// `UNMAP` without `UNSAFE`.
     Ambiguous,
-    Mapped,
+    Mapped(Option<Box<MappedReading>>),
     Protected,
     HasParent,
     Enclosure,
@@ -115,13 +115,29 @@ pub enum Cause {
     /// Under `C`, this reading is not in the set.
     AlsoHas(String),
     /// Under `NOT`, this reading is in the set.
-    Has(String),
+    Has(Box<SetMatch>),
     /// A sub-reading is in the set, but vislcg3 has cached that the main readings are not; see `quirks/subreading_cache.rs`.
     Blinded,
     /// A search came to its end.
     NotFound,
-    Barrier,
+    Barrier(Option<Box<SetMatch>>),
     Origin,
     /// Under `NEGATE` or `NONE`, the test holds.
-    Negated,
+    Negated(Option<Box<SetMatch>>),
+}
+
+/// A reading that is in a set.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SetMatch {
+    pub reading: String,
+    /// The tags of the set's member that it matches, or of several that `+` joins. `*` is left out.
+    pub member: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct MappedReading {
+    pub reading: String,
+    pub tag: Option<String>,
+    /// None if it was mapped when it was read.
+    pub rule: Option<RuleId>,
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::text::decode;
+use crate::xml::decode_source;
 
 /// The largest grammar, dictionary or other source.
 pub const MOST_BYTES: usize = 64 << 20;
@@ -69,7 +69,7 @@ fn source_text(bytes: &[u8]) -> Result<String, Unreadable> {
     } else if bytes.starts_with(b"CG3B") {
         return refusal("it is a compiled grammar; phigram needs the source text");
     }
-    let text = decode(bytes)?;
+    let text = decode_source(bytes)?;
     if text.lines().next().is_some_and(|line| line.contains('\0')) {
         return refusal("line 1 has null characters, as UTF-16 with no byte-order mark has; save it as UTF-8");
     } else if text.contains('\r') && text.contains('#') && !text.contains('\n') {

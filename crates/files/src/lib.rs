@@ -11,6 +11,7 @@ mod revision;
 mod text;
 mod walk;
 mod write;
+mod xml;
 
 pub use disk::Disk;
 pub use file_system::{FileSystem, MOST_BYTES, Memory, NoFiles, Unreadable};

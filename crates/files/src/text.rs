@@ -56,12 +56,15 @@ impl<R: Read> Decoder<R> {
 
     fn malformed(&self) -> io::Error {
         let line = self.lines_ended + 1;
-        let message = match self.decoder.encoding() == UTF_8 {
-            true => format!(
+        let message = match self.decoder.encoding().name() {
+            "UTF-8" => format!(
                 "line {line} is not UTF-8; convert the file with iconv if it is in Latin-1, \
                  in UTF-16 with no byte-order mark, or in another encoding"
             ),
-            false => format!("line {line} is not UTF-16, although the file's byte-order mark says so"),
+            "UTF-16LE" | "UTF-16BE" => {
+                format!("line {line} is not UTF-16, although the file's byte-order mark says so")
+            }
+            name => format!("line {line} is not {name}, although the file declares that encoding"),
         };
         io::Error::new(io::ErrorKind::InvalidData, message)
     }
@@ -95,6 +98,11 @@ impl<R: Read> Read for Decoder<R> {
 /// All that a [`Decoder`] gives.
 pub fn decode(bytes: impl Read) -> io::Result<String> {
     io::read_to_string(Decoder::new(bytes))
+}
+
+/// A byte-order mark overrides the encoding.
+pub(crate) fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> io::Result<String> {
+    io::read_to_string(Decoder { decoder: encoding.new_decoder(), ..Decoder::new(bytes) })
 }
 
 /// The text in the encoding of `model`, and with its byte-order mark.

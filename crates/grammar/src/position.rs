@@ -147,6 +147,11 @@ impl std::fmt::Display for PositionError {
 }
 
 impl Position {
+    /// Whether the word can be read as a position.
+    pub fn is_one(word: &str) -> bool {
+        Self::parse(word).is_ok()
+    }
+
     /// The letters, the digits and the sign may come in any order.
     pub(crate) fn parse(written: &str) -> Result<Self, PositionError> {
         use PositionError::Malformed;

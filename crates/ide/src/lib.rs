@@ -21,7 +21,7 @@ pub use completion::{Completion, CompletionKind, Completions, completions};
 pub use corpus_query::{QueryError, SearchTarget, query, search_target};
 pub use format::{FormatError, edited, format_edits};
 pub use hover::{Hover, fence, hover};
-pub use navigation::{Reference, definitions, highlights, links, references};
+pub use navigation::{Reference, definitions, highlights, links, references, rule_with_line};
 pub use outline::{Heading, HeadingKind, outline, search};
 pub use regions::{FoldKind, folds, selections, sentences, statement_at, statement_words, unfinished};
 pub use rename::{RenameError, name_to_rename, places_to_rename};

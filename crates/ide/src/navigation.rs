@@ -137,3 +137,22 @@ pub(crate) fn in_sample_files(snapshot: &Snapshot, programs: &[&Program], symbol
     }
     found
 }
+
+/// `SELECT:noun on line 3`, for a rule of an open file's grammar or of one that runs before that. The file is named
+/// if it is another.
+pub fn rule_with_line(snapshot: &Snapshot, path: &Path, rule: &Location) -> Option<String> {
+    let db = snapshot.db();
+    let open_grammar = snapshot.open_grammar(path)?;
+    [open_grammar.root].into_iter().chain(open_grammar.earlier.values().copied()).find_map(|file| {
+        let program = queries::program(db, file);
+        let site = program.site_before(&rule.path, rule.span.start)?;
+        let grammar = queries::cg_grammar(db, file);
+        let name = match program.cg_rule_at(grammar, &rule.path, rule.span.start).map(|id| &grammar[id]) {
+            Some(own) => own.name.iter().fold(own.kind.keyword(), |keyword, name| format!("{keyword}:{name}")),
+            None => program.slice(&program.head(site)).split_whitespace().collect(),
+        };
+        let line = program.file(&rule.path)?.source.text.byte_to_line(rule.span.start as usize) + 1;
+        let elsewhere = (*rule.path != *path).then(|| format!(" of {}", phigram_files::file_name(&rule.path)));
+        Some(format!("{name} on line {line}{}", elsewhere.unwrap_or_default()))
+    })
+}

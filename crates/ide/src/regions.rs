@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use phigram_db::{Annotation, Snapshot, SourceFile};
+use phigram_db::{Snapshot, SourceFile};
 use phigram_diagnostics::{Location, Severity};
 use phigram_syntax::{Document, Kind, Span};
 
@@ -47,10 +47,9 @@ pub fn selections(snapshot: &Snapshot, path: &Path, offsets: &[u32]) -> Option<V
 /// The samples and example comments that can be run, each with its sentence.
 pub fn sentences(snapshot: &Snapshot, path: &Path) -> Option<Vec<(Span, String)>> {
     let (program, source) = snapshot.open_file(path)?;
-    let reads_plain_text =
-        !snapshot.open_grammar(path)?.grammar_config.upstreams.is_empty() || !program.words.is_empty();
-    let text = String::from(&source.text);
-    let examples = source.comment_lines(&text).filter_map(|(line, span)| Some((span, Annotation::example(line)?)));
+    let config = snapshot.open_grammar(path)?.grammar_config;
+    let reads_plain_text = !config.upstreams.is_empty() || !program.words.is_empty();
+    let examples = source.examples(&config.settings).into_iter().map(|example| (example.span, example.text));
     let samples = source.annotations.iter().filter(|found| found.is_sample);
     let mut all: Vec<_> = examples.filter(|found| reads_plain_text || found.1.starts_with('^')).collect();
     all.extend(samples.map(|found| (found.span, found.body.clone())));

@@ -7,7 +7,7 @@ use phigram_db::{OpenGrammar, Snapshot, queries};
 use phigram_diagnostics::{counted, listed};
 use phigram_files::{Unreadable, relative};
 use phigram_grammar::with_commas;
-use phigram_project::{Lacks, PipelineStep, Upstream};
+use phigram_project::{Lacks, PipelineStep, Upstream, pre_pipe_error};
 use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 /// Each text is a sentence, and any further lines of it are a list.
@@ -49,6 +49,9 @@ fn describe_pipeline(open_grammar: OpenGrammar<'_>, folder: &Path, setup: &mut S
     let config = open_grammar.grammar_config;
     let flaws = config.project.iter().flat_map(|project| &project.flaws);
     setup.missing.extend(flaws.map(|flaw| format!("{} cannot be read: {flaw}.", relative(&flaw.path, folder))));
+    let source = open_grammar.root.source(open_grammar.db).as_ref().ok();
+    let unreadable = source.and_then(|source| pre_pipe_error(&source.text));
+    setup.missing.extend(unreadable.map(|why| format!("Its cg-pre-pipe cannot be read, because {why}.")));
     for (index, upstream) in config.upstreams.iter().enumerate() {
         describe_upstream(open_grammar, upstream, index == 0, folder, setup);
     }

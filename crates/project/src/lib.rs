@@ -22,6 +22,7 @@ macro_rules! by_identity {
 mod corpus;
 mod dependencies;
 mod discovery;
+mod example_pattern;
 mod grammar_config;
 mod guess;
 mod language;
@@ -44,12 +45,14 @@ pub use discovery::{
     Dialect, grammars_among, holds_analysed_text, included_names, is_grammar, is_plain_text, possible_includers,
     top_folder,
 };
+pub use example_pattern::ExamplePattern;
 pub use grammar_config::{GrammarConfig, SideFiles};
 pub use guess::Guess;
 pub use lexicon_files::{LexiconFiles, LoadedLexicon};
 pub use neighbours::Neighbour;
 pub use options::{GivenOptions, OptionError, OptionSources, SourceError};
 pub use pipeline::{Pipeline, PipelineKind, PipelineStep, Place};
+pub use pre_pipe::pre_pipe_error;
 pub use repository::{BuildTags, Flaw};
 pub use settings::{CONFIG_NAME, GoldFile, Settings, Translations};
 pub use table::schema;

@@ -2,16 +2,66 @@
 
 use ropey::Rope;
 
+const NAME: &str = "cg-pre-pipe";
+/// Emacs looks no further back than this.
+const SEARCHED_CHARACTERS: usize = 3000;
+
+/// Why a `cg-pre-pipe` cannot be read.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub enum PrePipeError {
+    #[error("its name has no colon after it")]
+    NoColon,
+    #[error("its value is not a string in double quotes")]
+    NotAString,
+    #[error("its string has no closing quote")]
+    Unclosed,
+    #[error("a backslash in its string is followed by x, u or U, but not by the number of a character")]
+    BadEscape,
+    #[error("its `-*-` line is not one of the first two lines")]
+    LateLine,
+    #[error("it does not stand between a `Local Variables:` line and an `End:` line")]
+    OutsideBlock,
+    #[error(
+        "its `Local Variables:` line is not in the last {SEARCHED_CHARACTERS} characters and on the last page of the file"
+    )]
+    EarlyBlock,
+}
+
 /// The value of `cg-pre-pipe`, in a `Local Variables:` block at the end or else a `-*-` line at the top.
 pub(crate) fn pre_pipe(text: &Rope) -> Option<String> {
-    // Emacs looks no further back than this.
-    const SEARCHED_CHARACTERS: usize = 3000;
+    values(text).find_map(Result::ok)
+}
+
+/// None if the grammar has no `cg-pre-pipe`, or if the one that counts can be read.
+pub fn pre_pipe_error(text: &Rope) -> Option<PrePipeError> {
+    values(text).next().map_or_else(|| misplaced(&String::from(text)), Result::err)
+}
+
+/// One for each place where Emacs looks and the name stands.
+fn values(text: &Rope) -> impl Iterator<Item = Result<String, PrePipeError>> {
     let tail = String::from(text.slice(text.len_chars().saturating_sub(SEARCHED_CHARACTERS)..));
     let head = text.lines().take(2).map(|line| line.chars().take(SEARCHED_CHARACTERS).collect::<String>());
-    let mut places =
+    let places =
         local_variables(&tail).into_iter().chain(head.filter_map(|line| Some(line.split_once("-*-")?.1.into())));
-    places.find_map(|variables| {
-        lisp_string(split_once_in_any_case(&variables, "cg-pre-pipe")?.1.trim_start().strip_prefix(':')?.trim_start())
+    places.filter_map(|variables: String| {
+        let value = split_once_in_any_case(&variables, NAME)?.1.trim_start().strip_prefix(':');
+        Some(value.ok_or(PrePipeError::NoColon).and_then(|value| lisp_string(value.trim_start())))
+    })
+}
+
+/// Finds a comment that sets the variable where Emacs does not look. One that only speaks of it does not count.
+fn misplaced(text: &str) -> Option<PrePipeError> {
+    let text = text.to_ascii_lowercase();
+    text.rmatch_indices(NAME).find_map(|(start, _)| {
+        let (before, after) = text.split_at(start);
+        let line = before.rsplit('\n').next().filter(|_| after[NAME.len()..].trim_start().starts_with(':'))?;
+        let is_end = |line: &str| line.trim_matches(['#', ' ', '\t', '\r']) == "end:";
+        let is_in_block = before.rsplit_once("local variables:").is_some_and(|(_, block)| !block.lines().any(is_end));
+        match line.trim_matches(['#', ' ', '\t']) {
+            "" if is_in_block => Some(PrePipeError::EarlyBlock),
+            "" => Some(PrePipeError::OutsideBlock),
+            words => words.contains("-*-").then_some(PrePipeError::LateLine),
+        }
     })
 }
 
@@ -34,12 +84,12 @@ fn local_variables(tail: &str) -> Option<String> {
 }
 
 /// Reads the string that the text begins with.
-fn lisp_string(text: &str) -> Option<String> {
+fn lisp_string(text: &str) -> Result<String, PrePipeError> {
     let mut value = String::new();
-    let mut characters = text.strip_prefix('"')?.chars();
+    let mut characters = text.strip_prefix('"').ok_or(PrePipeError::NotAString)?.chars();
     loop {
-        let escape = match characters.next()? {
-            '"' => return Some(value),
+        let escape = match characters.next().ok_or(PrePipeError::Unclosed)? {
+            '"' => return Ok(value),
             '\\' => characters.as_str(),
             character => {
                 value.push(character);
@@ -48,10 +98,10 @@ fn lisp_string(text: &str) -> Option<String> {
         };
         let number = |skipped: usize, most: usize, radix: u32| {
             let digits = escape[skipped..].chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
-            let character = char::from_u32(u32::from_str_radix(&escape[skipped..skipped + digits], radix).ok()?)?;
-            Some((character, &escape[skipped + digits..]))
+            let code = u32::from_str_radix(&escape[skipped..skipped + digits], radix).ok();
+            Ok((code.and_then(char::from_u32).ok_or(PrePipeError::BadEscape)?, &escape[skipped + digits..]))
         };
-        let (character, rest) = match (characters.next()?, characters.as_str()) {
+        let (character, rest) = match (characters.next().ok_or(PrePipeError::Unclosed)?, characters.as_str()) {
             ('\n' | ' ', _) => continue,
             ('0'..='7', _) => number(0, 3, 8)?,
             ('x', _) => number(1, usize::MAX, 16)?,
@@ -89,6 +139,28 @@ mod tests {
             ("# -*- cg-pre-pipe: \"open -*-", None),
         ] {
             assert_eq!(pre_pipe(&Rope::from(text)).as_deref(), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn one_that_cannot_be_read_has_a_cause() {
+        use PrePipeError::*;
+        let block = |line: &str| format!("# Local Variables:\n# {line}\n# End:\n");
+        for (text, expected) in [
+            (block("cg-pre-pipe: \"a\""), None),
+            (block("mode: cg"), None),
+            ("# Emacs runs the cg-pre-pipe: see its manual.\n# cg-pre-pipe is not set here.".into(), None),
+            (block("cg-pre-pipe \"a\""), Some(NoColon)),
+            (block("cg-pre-pipe: (concat \"a\")"), Some(NotAString)),
+            (block("cg-pre-pipe: \"a"), Some(Unclosed)),
+            ("# -*- cg-pre-pipe: \"top\" -*-\n".to_owned() + &block("cg-pre-pipe: \"a"), Some(Unclosed)),
+            (block("cg-pre-pipe: \"sed s/a/\\U&/\""), Some(BadEscape)),
+            ("\n\n# -*- cg-pre-pipe: \"a\" -*-".into(), Some(LateLine)),
+            ("# Local Variables\n# cg-pre-pipe: \"a\"\n# End:".into(), Some(OutsideBlock)),
+            (block("mode: cg") + "# cg-pre-pipe: \"a\"", Some(OutsideBlock)),
+            (block("cg-pre-pipe: \"a\"") + &"\n".repeat(SEARCHED_CHARACTERS), Some(EarlyBlock)),
+        ] {
+            assert_eq!(pre_pipe_error(&Rope::from(&*text)), expected, "{text}");
         }
     }
 }

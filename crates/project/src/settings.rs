@@ -10,8 +10,8 @@ use phigram_diagnostics::{Code, Diagnostic, Location, Severity};
 use phigram_syntax::Span;
 use toml::Spanned;
 
-use crate::GivenOptions;
 use crate::table::{GoldEntry, Table, TranslationsEntry, VERSION};
+use crate::{ExamplePattern, GivenOptions};
 
 pub const CONFIG_NAME: &str = "phigram.toml";
 
@@ -26,6 +26,8 @@ pub struct Settings {
     timeout: Option<Duration>,
     /// Each with the place that names it.
     pub samples: Vec<(PathBuf, Location)>,
+    /// None stands for GiellaLT's way to write them.
+    pub examples: Option<Vec<ExamplePattern>>,
     pub corpus: Vec<PathBuf>,
     /// vislcg3's run options.
     pub options: Vec<String>,
@@ -152,6 +154,12 @@ impl Config<'_> {
                 return Err(self.error(seconds.span(), "the time-out is a number of seconds, above 0 and up to a day"));
             }
             settings.timeout = Some(Duration::from_secs_f64(*seconds.get_ref()));
+        }
+        if let Some(patterns) = &table.examples {
+            let read = |text: &Spanned<String>| {
+                ExamplePattern::new(text.get_ref()).map_err(|why| self.error(text.span(), &why))
+            };
+            settings.examples = Some(patterns.iter().map(read).collect::<Result<_, _>>()?);
         }
         if let Some(words) = &table.options {
             GivenOptions::parse(words.get_ref()).map_err(|why| self.error(words.span(), &why.to_string()))?;

@@ -54,6 +54,9 @@ pub(crate) struct Table {
     /// Files of samples.
     #[schemars(with = "Vec<String>")]
     pub samples: Option<Vec<Spanned<String>>>,
+    /// Regular expressions for the lines that have an example sentence in a comment. The first group is the sentence.
+    #[schemars(with = "Vec<String>")]
+    pub examples: Option<Vec<Spanned<String>>>,
     /// Files of analysed or plain text.
     #[schemars(with = "Vec<String>")]
     pub corpus: Option<Vec<String>>,

@@ -14,7 +14,7 @@ fn holds<'a>(set: &Set, tags: impl IntoIterator<Item = &'a str>) -> bool {
 }
 
 impl Run {
-    fn index(&self, word: &Word) -> Option<usize> {
+    pub(crate) fn index(&self, word: &Word) -> Option<usize> {
         self.trace.words.iter().position(|(other, _)| other.id == word.id)
     }
 

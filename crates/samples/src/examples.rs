@@ -1,67 +1,29 @@
-//! GiellaLT's example comments as tests, and the sentence that belongs to a place in a grammar.
+//! Example comments as tests, and the sentence that belongs to a place in a grammar.
 
 use std::path::Path;
 
-use phigram_db::{Annotation, Findings, Snapshot, SourceFile};
+use phigram_db::{Example, Findings, Snapshot, SourceFile};
 use phigram_diagnostics::Location;
-use phigram_grammar::RuleType;
-use phigram_grammar::ast::{Local, StatementKind};
 use phigram_pipeline::{TestCase, TestFailure, TestKind, TestRun};
+use phigram_project::Settings;
 use phigram_syntax::Span;
 
 use crate::check::sample_files;
 use crate::runner::SampleRunner;
 
-struct Example {
-    span: Span,
-    text: String,
-    /// The index of its rule among the file's statements.
-    rule: usize,
-}
-
-/// `#SELECT …`, or `# "<the>" REMOVE:name …`.
-fn is_disabled_rule(line: &str) -> bool {
-    let mut words = line
-        .trim_start_matches(['#', ' ', '\t'])
-        .split([' ', '\t', ':', '('])
-        .skip_while(|word| word.starts_with("\"<"));
-    words.next().is_some_and(|word| {
-        word.starts_with(char::is_uppercase) && RuleType::ALL.iter().any(|kind| kind.keyword() == word)
-    })
-}
-
-/// Those that are about a rule. An example stands below its rule, with no rule that is commented out between.
-/// After an empty line, a `##` at the margin is taken for a heading.
-fn examples(source: &SourceFile) -> Vec<Example> {
-    let text = String::from(&source.text);
-    let example = |(line, span): (&str, Span)| {
-        let sentence = Annotation::example(line)?;
-        let rule = source.item_before(span.start)?;
-        let item = &source.items[rule];
-        let between =
-            Vec::from_iter(text.get(item.span.end as usize..span.start as usize).unwrap_or_default().split('\n'));
-        let indent = between[between.len() - 1];
-        let whole_lines = between.get(1..between.len() - 1).unwrap_or_default();
-        let is_heading =
-            indent.is_empty() && line.starts_with("##") && whole_lines.iter().any(|line| line.trim().is_empty());
-        let is_rule = matches!(item.statement.kind, StatementKind::Rule(_) | StatementKind::Local(Local::Rule { .. }));
-        (is_rule && !is_heading && !whole_lines.iter().any(|line| is_disabled_rule(line))).then_some(Example {
-            span,
-            text: sentence,
-            rule,
-        })
-    };
-    source.comment_lines(&text).filter_map(example).collect()
+/// Those that are about a rule.
+fn examples(source: &SourceFile, settings: &Settings) -> Vec<Example> {
+    source.examples(settings).into_iter().filter(|example| example.rule.is_some()).collect()
 }
 
 /// That of the comment at the cursor, or else the first of the rule there, or else the nearest sample.
-fn sentence_in(source: &SourceFile, cursor: u32) -> Option<String> {
+fn sentence_in(source: &SourceFile, settings: &Settings, cursor: u32) -> Option<String> {
     let line = |offset: u32| source.text.byte_to_line(offset as usize);
     let groups = source.annotations.chunk_by(|_, next| !next.is_sample).filter(|group| group[0].is_sample);
     let samples = Vec::from_iter(groups.map(|group| {
         (group[0].span.to(group[group.len() - 1].span), source.item_before(group[0].span.start), group[0].body.clone())
     }));
-    let examples = Vec::from_iter(examples(source).into_iter().map(|own| (own.span, Some(own.rule), own.text)));
+    let examples = Vec::from_iter(examples(source, settings).into_iter().map(|own| (own.span, own.rule, own.text)));
     let all = || samples.iter().chain(&examples);
     let statement = source.item_before(cursor).filter(|&item| line(source.items[item].span.end) >= line(cursor));
     let here = all().find(|own| (line(own.0.start)..=line(own.0.end)).contains(&line(cursor)));
@@ -71,11 +33,11 @@ fn sentence_in(source: &SourceFile, cursor: u32) -> Option<String> {
 }
 
 impl SampleRunner<'_> {
-    fn try_example(&mut self, test: &mut TestCase, location: &Location) {
+    fn try_example(&mut self, test: &mut TestCase, should_fire: bool, location: &Location) {
         match self.run(&test.text, None) {
             Ok(_) if self.program.has_errors() => test.skipped = Some("the grammar has errors".into()),
             Ok(run) => {
-                let unmet = self.judge_firing(None, true, &test.text, &run, location).err();
+                let unmet = self.judge_firing(None, should_fire, &test.text, &run, location).err();
                 test.failures.extend(unmet.map(|unmet| TestFailure { line: test.line, ..unmet.failure }));
             }
             Err(obstacle) => test.skipped = Some(obstacle.to_string()),
@@ -85,7 +47,7 @@ impl SampleRunner<'_> {
 
 /// The sentence to preview for a place in an open file.
 pub fn sentence_at(snapshot: &Snapshot, path: &Path, cursor: u32) -> Option<String> {
-    sentence_in(snapshot.open_file(path)?.1, cursor)
+    sentence_in(snapshot.open_file(path)?.1, &snapshot.open_grammar(path)?.grammar_config.settings, cursor)
 }
 
 /// The samples or the examples of an open file. Those of a root include the closed files that it includes,
@@ -123,13 +85,13 @@ pub fn tests(
                 .for_each(|((test, _), run)| *test = run);
             found.wanted.extend(findings.wanted);
         } else {
-            examples(&file.source).into_iter().for_each(|own| list(&file.path, &file.source.text, own.span, own.text));
+            let examples = examples(&file.source, &open_grammar.grammar_config.settings);
+            examples.iter().for_each(|own| list(&file.path, &file.source.text, own.span, own.text.clone()));
             if spans.iter().any(Option::is_some) {
                 let mut runner = SampleRunner::new(open_grammar);
-                listed
-                    .iter_mut()
-                    .zip(&spans)
-                    .for_each(|(test, location)| location.iter().for_each(|own| runner.try_example(test, own)));
+                for ((test, example), location) in listed.iter_mut().zip(&examples).zip(&spans) {
+                    location.iter().for_each(|own| runner.try_example(test, example.should_fire, own));
+                }
                 found.wanted.extend(runner.reader.requests.wanted.take());
             }
         }

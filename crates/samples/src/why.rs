@@ -1,8 +1,9 @@
 //! Why a CG rule did not fire on a word, in words.
 
-use phigram_engine::{Cause, Failure, Miss, Word};
+use phigram_engine::{Cause, Failure, MappedReading, Miss, SetMatch, Word};
 use phigram_grammar::RuleType;
 use phigram_grammar::cg::{Rule, StepId};
+use phigram_stream::split_tags;
 
 use crate::runner::{Run, SampleRunner};
 
@@ -45,7 +46,14 @@ impl SampleRunner<'_> {
             Miss::AllReadings if rule.kind == RuleType::Remove => "it would remove every reading",
             Miss::AllReadings => "every reading is its target",
             Miss::Ambiguous => "there is more than one reading, and the rule is not UNSAFE",
-            Miss::Mapped => "the reading is already mapped",
+            Miss::Mapped(Some(mapped)) => {
+                return format!(
+                    "the reading is already mapped, {}: {}",
+                    self.mapper(run, word, mapped),
+                    mapped.reading
+                );
+            }
+            Miss::Mapped(None) => "the reading is already mapped",
             Miss::Protected => "the reading is protected",
             Miss::HasParent => "the word already has a parent",
             Miss::Enclosure => "the word is on the wrong side of the parentheses",
@@ -60,6 +68,34 @@ impl SampleRunner<'_> {
         }
         .into()
     }
+
+    /// An earlier grammar's rule is known by its having changed the same reading without the mapping tag.
+    fn mapper(&self, run: &Run, word: &Word, mapped: &MappedReading) -> String {
+        let mut unmapped = split_tags(&mapped.reading);
+        unmapped.retain(|tag| Some(&**tag) != mapped.tag.as_deref());
+        let earlier = || {
+            let index = run.index(word)?;
+            let mut changes = run.input.earlier.iter().filter(|change| change.word == index && !change.is_removal);
+            Some(changes.rfind(|change| split_tags(&change.reading) == unmapped)?.title.clone())
+        };
+        match mapped.rule.map(|rule| self.program.rule_title(&self.grammar[rule])).or_else(earlier) {
+            Some(title) => format!("by {title}"),
+            None => "since it had a mapping tag before this grammar ran".into(),
+        }
+    }
+}
+
+/// `matches the member (n pl)`. A reading can be in a set such as `(*) - N` by no member.
+fn how(found: &SetMatch) -> String {
+    match &found.member[..] {
+        [] => "is in the set".into(),
+        tags => format!("matches the member ({})", tags.join(" ")),
+    }
+}
+
+/// To follow what is said of a word.
+fn since(found: Option<&SetMatch>) -> String {
+    found.map(|found| format!(", since its reading {} {}", found.reading, how(found))).unwrap_or_default()
 }
 
 fn cause(failure: &Failure) -> String {
@@ -73,13 +109,13 @@ fn cause(failure: &Failure) -> String {
         Cause::Lacks => format!("{word} has no such reading"),
         Cause::Disagrees => format!("{word} does not agree with what was matched before"),
         Cause::AlsoHas(reading) => format!("{word} also has the reading {reading}"),
-        Cause::Has(reading) => format!("{word} has the reading {reading}"),
+        Cause::Has(found) => format!("{word} has the reading {}, which {}", found.reading, how(found)),
         Cause::Blinded => {
             format!("vislcg3 no longer finds this set in {word}, since a test with no / has failed there")
         }
         Cause::NotFound => "no such word is found".into(),
-        Cause::Barrier => format!("{word} is a barrier"),
+        Cause::Barrier(found) => format!("{word} is a barrier{}", since(found.as_deref())),
         Cause::Origin => format!("the scan may not pass {word}"),
-        Cause::Negated => format!("it holds for {word}"),
+        Cause::Negated(found) => format!("it holds for {word}{}", since(found.as_deref())),
     }
 }

@@ -182,9 +182,11 @@ fn fields(unit: &str) -> Vec<Vec<Part>> {
     let mut part = Part::default();
     let mut tag: Option<String> = None;
     let mut characters = unit.chars();
+    let has_readings = unit.contains('/');
     loop {
         let character = characters.next();
-        let is_after_static_tag = fields.is_empty() && !part.tags.is_empty();
+        let is_word_form = has_readings && fields.is_empty();
+        let is_after_static_tag = is_word_form && !part.tags.is_empty();
         if is_after_static_tag && matches!(character, Some('/') | None) {
             tag = None;
         }
@@ -194,7 +196,7 @@ fn fields(unit: &str) -> Vec<Vec<Part>> {
             (Some('\\'), None) if !fields.is_empty() && characters.as_str().starts_with('+') => {}
             (Some('+'), None) if !fields.is_empty() => parts.push(std::mem::take(&mut part)),
             (Some('\\'), None) => characters.next().into_iter().for_each(|escaped| part.push(escaped)),
-            (Some('>'), Some(tag)) if fields.is_empty() => part.tags.push(std::mem::take(tag)),
+            (Some('>'), Some(tag)) if is_word_form => part.tags.push(std::mem::take(tag)),
             (Some('>'), Some(_)) => part.tags.extend(tag.take()),
             (Some('<'), Some(_)) if is_after_static_tag => {}
             (Some(character), Some(tag)) => tag.push(character),

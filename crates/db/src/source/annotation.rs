@@ -44,13 +44,6 @@ impl Annotation {
         })
     }
 
-    /// The sentence in one of GiellaLT's `## ...` and `#$ ...` comments, without a remark or the braces that stress a word.
-    pub fn example(line: &str) -> Option<String> {
-        let body = line.strip_prefix("##").or(line.strip_prefix("#$"))?.strip_prefix(char::is_whitespace)?;
-        let sentence = body.split(" #").next()?.replace(['{', '}'], "");
-        sentence.contains(char::is_alphabetic).then(|| sentence.trim().into())
-    }
-
     /// Where its text is written, without a remark after that.
     pub fn claim(&self) -> Span {
         let start = self.span.end as usize - self.body.len();

@@ -3,6 +3,7 @@
 mod annotation;
 mod buffer;
 mod comments;
+mod example;
 mod expectation;
 mod file;
 mod symbols;
@@ -10,6 +11,7 @@ mod symbols;
 pub use annotation::Annotation;
 pub use buffer::Buffer;
 pub use comments::PRAGMA_MARK;
+pub use example::Example;
 pub use expectation::{Expectation, TagExpectation};
 pub use file::{Item, SourceFile};
 pub use symbols::{Mention, Namespace, Symbol};

@@ -64,6 +64,7 @@ impl Actions<'_, '_> {
     /// Changes a part, and then gives it the mapping tags, which may make more readings.
     pub(super) fn edit(
         &mut self,
+        firing: Firing<'_>,
         part_ref: PartRef,
         mappings: Vec<Symbol>,
         mapping: Mapping,
@@ -72,8 +73,12 @@ impl Actions<'_, '_> {
         let cohort = &mut self.buffer[part_ref.cohort];
         let mut reading = std::mem::take(&mut cohort.piles[part_ref.pile as usize][part_ref.reading]);
         let before = reading.part(part_ref.depth).clone();
-        change(reading.part_mut(part_ref.depth));
-        reading.part_mut(part_ref.depth).hidden = false;
+        let part = reading.part_mut(part_ref.depth);
+        change(part);
+        part.hidden = false;
+        if !before.mapped {
+            part.mapper = Some(firing.id);
+        }
         if let Depth::At(depth) = part_ref.depth {
             let copies = cohort.split(&mut reading, depth, mappings, mapping, &self.plan.vocabulary);
             cohort.live_mut().extend(copies);
@@ -101,7 +106,7 @@ impl Actions<'_, '_> {
         let place = self.place(firing, &self.buffer.part(part_ref).tags);
         self.mark(firing);
         self.note_edit(part_ref.cohort, [&tags[..], &mappings].concat());
-        self.edit(part_ref, mappings, if is_map { Mapping::Closes } else { Mapping::LeavesOpen }, |part| {
+        self.edit(firing, part_ref, mappings, if is_map { Mapping::Closes } else { Mapping::LeavesOpen }, |part| {
             part.tags.splice(place..place, tags);
             part.mapped |= is_map;
         })
@@ -115,7 +120,7 @@ impl Actions<'_, '_> {
         let form = self.buffer[part_ref.cohort].form.clone();
         self.mark(firing);
         self.note_edit(part_ref.cohort, [&tags[..], &mappings].concat());
-        self.edit(part_ref, mappings, Mapping::Closes, |part| {
+        self.edit(firing, part_ref, mappings, Mapping::Closes, |part| {
             let lemma = part.lemma.take().filter(|_| tags.iter().all(|tag| tag.role != Role::Lemma));
             // vislcg3 puts the old lemma last, which shows when a rule puts tags in its place.
             part.tags = std::iter::once(form).chain(tags).chain(lemma).collect();
@@ -136,7 +141,7 @@ impl Actions<'_, '_> {
         let tags = if appends { [&part.tags[..], &new].concat() } else { substituted(&part.tags, &old, &new) };
         self.mark(firing);
         self.note_edit(part_ref.cohort, [&new[..], &mappings, form.as_slice()].concat());
-        self.edit(part_ref, mappings, Mapping::Closes, |part| {
+        self.edit(firing, part_ref, mappings, Mapping::Closes, |part| {
             part.lemma.take_if(|lemma| old.contains(lemma));
             part.tags = tags;
         })?;
@@ -180,7 +185,7 @@ impl Actions<'_, '_> {
         live.push(copy);
         let part_ref = PartRef { pile: Pile::Live, reading: live.len() - 1, depth: Depth::At(0), ..part_ref };
         self.progress.has_changed = true;
-        self.edit(part_ref, mappings, Mapping::Closes, |part| drop(part.tags.splice(place..place, tags)))
+        self.edit(firing, part_ref, mappings, Mapping::Closes, |part| drop(part.tags.splice(place..place, tags)))
     }
 
     pub(super) fn unmap(&mut self, firing: Firing<'_>) -> Acted {

@@ -2,7 +2,7 @@
 
 use phigram_automata::SetId;
 use phigram_grammar::ast::{Modifiers, Subreading};
-use phigram_grammar::cg::StepId;
+use phigram_grammar::cg::{Condition, StepId};
 use phigram_grammar::{PositionFlags as F, RuleFlags};
 
 use super::frame::Savepoint;
@@ -10,7 +10,7 @@ use super::tester::Tester;
 use crate::plan::{Lookup, SCANS};
 use crate::quirks::subreading_cache;
 use crate::sets::NodeId;
-use crate::trace::Cause;
+use crate::trace::{Cause, SetMatch};
 use crate::window::cohort::{Cohort, CohortId, PartRef, Pile};
 use crate::window::reading::{Depth, Part};
 
@@ -158,17 +158,23 @@ impl<'a> Tester<'a> {
 
         // Under NOT, vislcg3 turns the barriers round too: a scan stops where they do not match.
         let mut is_barrier = false;
+        let mut barrier_match = None;
         for (barrier, careful) in [(lookup.barrier, false), (lookup.careful_barrier, true)] {
-            is_barrier |= barrier.is_some_and(|set| {
-                self.ask(SetTest { set, careful, search: None, lookup, follows_links: false }, cohort).holds
-            });
+            let Some(set) = barrier else { continue };
+            let barrier_test = SetTest { set, careful, search: None, lookup, follows_links: false };
+            if self.ask(barrier_test, cohort).holds {
+                is_barrier = true;
+                if self.tells_why() && !is_not {
+                    barrier_match = barrier_match.or_else(|| self.first_match(barrier_test, cohort));
+                }
+            }
         }
         self.met_barrier |= is_barrier;
         is_barrier &= ends || !flags.contains(F::NO_BARRIER);
         if !holds {
             self.frame.go_back(Savepoint { bindings: usize::MAX, ..before });
             if is_barrier && !ends {
-                self.fail(step, Cause::Barrier, Some(cohort));
+                self.fail(step, Cause::Barrier(barrier_match), Some(cohort));
             }
         }
         Visit { holds, ends: ends || is_barrier, is_barrier, cohort: Some(cohort) }
@@ -275,26 +281,46 @@ impl<'a> Tester<'a> {
         let (inside, outside): (Vec<_>, Vec<_>) =
             readings.into_iter().partition(|reading| self.is_in(set, cohort, reading.1));
         self.frame.go_back(before);
-        let show = |(part_ref, part): &(Option<PartRef>, &Part)| match part_ref
-            .filter(|part_ref| part_ref.depth == Depth::Whole)
-        {
-            Some(part_ref) => cohort.reading(part_ref).show(),
-            None => part.show(),
-        };
         let node = &self.plan.nodes[set];
         let would_unify =
             |part: &Part| node.traits.is_unified && node.feature.is_some_and(|wider| part.features.has(wider));
         let cause = match (inside.first(), outside.first()) {
-            (Some(inside), _) if lookup.modifiers.contains(Modifiers::NOT) && is_found => Cause::Has(show(inside)),
+            (Some(inside), _) if lookup.modifiers.contains(Modifiers::NOT) && is_found => {
+                Cause::Has(self.set_match(set, cohort, *inside))
+            }
             _ if lookup.modifiers.contains(Modifiers::NOT) => return,
             (Some(_), _) if subreading_cache::is_hidden(cohort, set, F::empty()) => Cause::Blinded,
-            (Some(_), Some(outside)) if set_test.careful => Cause::AlsoHas(show(outside)),
+            (Some(_), Some(outside)) if set_test.careful => Cause::AlsoHas(show(cohort, *outside)),
             (Some(_), _) => return,
             (None, _) if lookup.flags.intersects(SCANS) => return,
             (None, _) if outside.iter().any(|reading| would_unify(reading.1)) => Cause::Disagrees,
             (None, _) => Cause::Lacks,
         };
         self.fail(step, cause, Some(cohort));
+    }
+
+    /// How a step has found its set in the cohort.
+    pub(super) fn step_match(&mut self, step: StepId, cohort: &'a Cohort) -> Option<Box<SetMatch>> {
+        let plan = self.plan;
+        let (&Condition::Set(set), true) = (&plan.grammar[step].condition, self.tells_why()) else { return None };
+        let set = plan.root(set);
+        let lookup = &plan.lookups[step.index()];
+        let search = Some(Search { step, set, lookup, origin: None });
+        self.first_match(SetTest { set, careful: false, search, lookup, follows_links: false }, cohort)
+    }
+
+    fn first_match(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> Option<Box<SetMatch>> {
+        let before = self.frame.savepoint();
+        let found = self.readings(set_test, cohort).find(|reading| self.is_in(set_test.set, cohort, reading.1));
+        self.frame.go_back(before);
+        Some(self.set_match(set_test.set, cohort, found?))
+    }
+
+    fn set_match(&mut self, set: NodeId, cohort: &Cohort, reading: (Option<PartRef>, &Part)) -> Box<SetMatch> {
+        let before = self.frame.savepoint();
+        let tags = self.tells_why().then(|| self.member(set, cohort, reading.1)).flatten().unwrap_or_default();
+        self.frame.go_back(before);
+        Box::new(SetMatch { reading: show(cohort, reading), member: tags.iter().map(ToString::to_string).collect() })
     }
 
     fn links_hold(&mut self, set_test: SetTest<'_>, cohort: &'a Cohort) -> bool {
@@ -311,5 +337,12 @@ impl<'a> Tester<'a> {
             }
             None => true,
         }
+    }
+}
+
+fn show(cohort: &Cohort, (part_ref, part): (Option<PartRef>, &Part)) -> String {
+    match part_ref.filter(|part_ref| part_ref.depth == Depth::Whole) {
+        Some(part_ref) => cohort.reading(part_ref).show(),
+        None => part.show(),
     }
 }

@@ -2,6 +2,7 @@
 
 mod cohort;
 mod frame;
+mod member;
 mod other;
 mod rule;
 mod set;

@@ -7,7 +7,7 @@ use phigram_grammar::{RuleFlags, RuleType};
 use super::frame::Frame;
 use super::tester::Tester;
 use crate::quirks::test_order::TestRun;
-use crate::trace::Miss;
+use crate::trace::{MappedReading, Miss};
 use crate::window::cohort::{Cohort, PartRef, Pile};
 use crate::window::reading::{InternedReading, Part};
 
@@ -55,7 +55,12 @@ impl<'a> Tester<'a> {
                 continue;
             }
             if self.is_closed(part) {
-                miss = if part.mapped && miss == Miss::NoTarget { Miss::Mapped } else { miss };
+                if part.mapped && miss == Miss::NoTarget {
+                    miss = Miss::Mapped(self.tells_why().then(|| {
+                        let tag = part.mapping().map(|tag| tag.text.to_string());
+                        Box::new(MappedReading { reading: reading.show(), tag, rule: part.mapper })
+                    }));
+                }
                 continue;
             }
             self.frame.restart(&outer, target);

@@ -44,9 +44,9 @@ impl Tester<'_> {
         };
         match &node.shape {
             _ if !node.traits.has_wildcard && node.feature.is_some_and(|feature| !part.features.has(feature)) => false,
-            Shape::List(..) => {
-                node.list(&plan.vocabulary).is_some_and(|list| self.is_in_list(id, list, cohort, part, mode))
-            }
+            Shape::List(..) => node
+                .list(&plan.vocabulary)
+                .is_some_and(|list| self.entry_in_list(id, list, cohort, part, mode).is_some()),
             Shape::Unified(Unification::Tags, set) => inner(self, *set, Mode::Unifying),
             Shape::Unified(Unification::Sets(_), set) => {
                 if let Some(Binding::Operands(bound)) = self.frame.binding(id).cloned() {
@@ -84,9 +84,17 @@ impl Tester<'_> {
         }
     }
 
-    fn is_in_list(&mut self, id: NodeId, list: &List, cohort: &Cohort, part: &Part, mode: Mode) -> bool {
+    /// The index of the entry that the reading matches.
+    pub(super) fn entry_in_list(
+        &mut self,
+        id: NodeId,
+        list: &List,
+        cohort: &Cohort,
+        part: &Part,
+        mode: Mode,
+    ) -> Option<usize> {
         if list.barred.iter().any(|member| self.find(member, cohort, part, mode).is_some()) {
-            return false;
+            return None;
         }
         let bound = self.frame.binding(id).filter(|_| mode == Mode::Unifying).cloned();
         let found = list.entries.iter().enumerate().position(|(index, entry)| {
@@ -105,6 +113,6 @@ impl Tester<'_> {
         self.frame.bindings.extend(
             found.filter(|_| mode == Mode::Unifying && bound.is_none()).map(|index| (id, Binding::Entry(id, index))),
         );
-        found.is_some()
+        found
     }
 }

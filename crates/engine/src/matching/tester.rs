@@ -90,6 +90,11 @@ impl<'a> Tester<'a> {
         self.steps > TEST_STEPS
     }
 
+    /// Whether someone will read why the rule does not fire.
+    pub(super) fn tells_why(&self) -> bool {
+        self.explains && self.is_dry_run
+    }
+
     pub(super) fn fail(&mut self, step: StepId, cause: Cause, cohort: Option<&Cohort>) {
         if self.explains && self.failure.as_ref().is_none_or(|(depth, _)| *depth <= self.depth) {
             self.failure = Some((self.depth, Failure { step, cause, word: cohort.map(Cohort::as_word) }));

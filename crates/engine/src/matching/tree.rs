@@ -71,9 +71,10 @@ impl<'a> Tester<'a> {
             self.among_related(search, start, relation.filter(|_| search.lookup.follows_relation)?)
         };
         let is_none = search.lookup.modifiers.contains(Modifiers::NONE);
-        if is_none && found.is_some() {
+        if is_none && let Some(cohort) = found {
             self.failure = None;
-            self.fail(search.step, Cause::Negated, found);
+            let set_match = self.step_match(search.step, cohort);
+            self.fail(search.step, Cause::Negated(set_match), found);
         }
         Some(StepOutcome { holds: found.is_some() != is_none, cohort: found.or(Some(start)) })
     }

@@ -67,11 +67,9 @@ impl<'a> Tester<'a> {
             let is_negated = lookup.modifiers.contains(Modifiers::NEGATE);
             if holds && is_negated {
                 this.failure = None;
-                this.fail(
-                    step,
-                    Cause::Negated,
-                    this.frame.witnesses.get(before).map(|witness| &this.buffer[witness.1]),
-                );
+                let witness = this.frame.witnesses.get(before).map(|&(step, id)| (step, &this.buffer[id]));
+                let found = witness.and_then(|(step, cohort)| this.step_match(step, cohort));
+                this.fail(step, Cause::Negated(found), witness.map(|witness| witness.1));
             }
             if holds == is_negated {
                 this.frame.witnesses.truncate(before);
@@ -254,7 +252,7 @@ impl<'a> Tester<'a> {
             .filter_map(|number| buffer.window(number))
             .any(|window| self.is_in(search.set, start, &window.bag));
         if is_found == search.lookup.modifiers.contains(Modifiers::NOT) {
-            self.fail(search.step, if is_found { Cause::Negated } else { Cause::NotFound }, None);
+            self.fail(search.step, if is_found { Cause::Negated(None) } else { Cause::NotFound }, None);
             return StepOutcome { holds: false, cohort: Some(start) };
         }
         let next = self.plan.grammar[search.step].next;

@@ -25,6 +25,8 @@ pub(crate) struct Part {
     pub features: Features,
     /// `MAP`, `ADD` and `REPLACE` pass it by.
     pub mapped: bool,
+    /// The last rule that changed it while it was not mapped. So if it is mapped, that rule has mapped it.
+    pub mapper: Option<RuleId>,
     pub protected: bool,
     /// A magic reading, which stands for no reading until a rule changes it.
     pub hidden: bool,
@@ -192,8 +194,9 @@ impl InternedReading {
         if self.parts.len() > 1 {
             let tags = self.parts.iter().flat_map(|part| &part.tags).cloned().collect();
             let mapped = self.parts.iter().any(|part| part.mapped);
-            self.whole =
-                Some(Box::new(Part { mapped, protected: self.main().protected, ..Part::new(tags, vocabulary) }));
+            let mapper = self.parts.iter().find(|part| part.mapped).and_then(|part| part.mapper);
+            let protected = self.main().protected;
+            self.whole = Some(Box::new(Part { mapped, mapper, protected, ..Part::new(tags, vocabulary) }));
         }
     }
 

@@ -1,17 +1,18 @@
 //! A GiellaLT repository: its pipespec files, and the sources of its analyser.
 
 mod lexicon;
+mod pipespec;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use phigram_files::{file_name, joined, relative};
-use phigram_lexicon::xml::{self, Node};
 
 use super::makefile::Makefile;
 use super::probe::Probe;
-use super::project::{Flaw, Project};
-use crate::pipeline::{GrammarStep, Pipeline, PipelineKind, PipelineStep, Role, quoted};
+use super::project::Project;
+use crate::Dialect;
+use crate::pipeline::{GrammarStep, Pipeline};
 
 /// The folders that have a pipespec, the plainest analysis first.
 const TOOLS: [&str; 3] = ["tools/analysers", "tools/grammarcheckers", "tools/tts"];
@@ -72,7 +73,7 @@ impl<'a> Repository<'a> {
         Self { probe, top, variables }
     }
 
-    fn project(&self, specs: &[(PathBuf, String)], morphology: Option<&Path>) -> Project {
+    fn project(&self, specs: &[PathBuf], morphology: Option<&Path>) -> Project {
         let mut project = Project {
             top: self.top.into(),
             kind: "GiellaLT",
@@ -81,17 +82,19 @@ impl<'a> Repository<'a> {
             lexicons: morphology.map(|folder| (String::new(), self.lexicon(folder))).into_iter().collect(),
             flaws: Vec::new(),
         };
-        for (path, text) in specs {
-            self.add_pipelines(&mut project, path.parent().unwrap_or(self.top), &relative(path, self.top), text);
+        for path in specs {
+            let Some(text) = self.probe.read(path) else { continue };
+            self.add_pipelines(&mut project, path.parent().unwrap_or(self.top), &relative(path, self.top), &text);
         }
         project
     }
 
     /// The source is preferred to what the build has made of it, which may be stale.
-    fn pipespec(&self, folder: &Path) -> Option<(PathBuf, String)> {
-        let mut paths = ["pipespec.xml.in", "pipespec.xml"].map(|name| folder.join(name)).into_iter();
-        let (text, path) = paths.find_map(|path| Some((self.probe.read(&path)?, path)))?;
-        Some((path, self.variables.iter().fold(text, |text, (name, value)| text.replace(&format!("@{name}@"), value))))
+    fn pipespec(&self, folder: &Path) -> Option<PathBuf> {
+        ["pipespec.xml.in", "pipespec.xml"]
+            .map(|name| folder.join(name))
+            .into_iter()
+            .find(|path| self.probe.exists(path))
     }
 
     /// All the Makefile.am of a folder, with paths that count from there.
@@ -108,70 +111,6 @@ impl<'a> Repository<'a> {
         makefile
     }
 
-    fn add_pipelines(&self, project: &mut Project, folder: &Path, origin: &str, text: &str) {
-        let spec = match xml::parse(text) {
-            Ok(spec) => spec,
-            Err(error) => {
-                return project.flaws.push(Flaw::at(self.top.join(origin), text, error.offset, &error.message));
-            }
-        };
-        let mut all = Vec::from_iter(spec.root_element().children().filter(|node| node.has_tag_name("pipeline")));
-        all.sort_by_key(|pipeline| pipeline.attribute("name") != spec.root_element().attribute("default-pipe"));
-        project.pipelines.extend(all.into_iter().map(|pipeline| Pipeline {
-            name: pipeline.attribute("name").unwrap_or_default().into(),
-            origin: origin.into(),
-            folder: folder.into(),
-            steps: pipeline.children().filter(Node::is_element).map(|step| self.step(step, folder)).collect(),
-            kind: PipelineKind::Steps,
-        }));
-    }
-
-    /// The command that `divvun-gen-sh` writes for it.
-    fn step(&self, node: Node<'_, '_>, folder: &Path) -> PipelineStep {
-        let name = |part: &str| {
-            node.children()
-                .find(|child| child.has_tag_name(part))
-                .and_then(|child| child.attribute("n"))
-                .unwrap_or_default()
-        };
-        let file = |part: &str| quoted(name(part));
-        let (line, role) = match node.tag_name().name() {
-            "tokenize" | "tokenise" => {
-                let name = [name("tokenizer"), name("tokeniser")].concat();
-                let built = self.top.join("tools/tokenisers").join(&name);
-                let is_built_there = self.probe.exists(&built)
-                    || (!self.probe.exists(&folder.join(&name)) && self.probe.exists(&self.top.join("tools")));
-                let path = if is_built_there { relative(&built, folder) } else { name };
-                (format!("hfst-tokenise --giella-cg {}", quoted(&path)), Role::Analyser(String::new()))
-            }
-            "cg" => (format!("vislcg3 -g {}", file("grammar")), Role::Grammar(self.grammar(name("grammar"), folder))),
-            "mwesplit" => ("cg-mwesplit".into(), Role::Neutral),
-            "blanktag" => (format!("divvun-blanktag {}", file("blanktagger")), Role::Neutral),
-            "cgspell" => {
-                let limits = ["limit", "beam", "max-weight", "max-unknown-rate"].into_iter();
-                let flags = limits.filter_map(|limit| Some(format!(" --{limit} {}", quoted(node.attribute(limit)?))));
-                (
-                    format!(
-                        "divvun-cgspell{} -l {} -m {}",
-                        String::from_iter(flags),
-                        file("lexicon"),
-                        file("errmodel")
-                    ),
-                    Role::Neutral,
-                )
-            }
-            "suggest" => (format!("divvun-suggest -g {} -m {}", file("generator"), file("messages")), Role::Other),
-            "sh" => {
-                let words =
-                    node.attribute("prog").into_iter().chain(node.children().filter_map(|word| word.attribute("n")));
-                (Vec::from_iter(words.map(quoted)).join(" "), Role::Other)
-            }
-            "phon" => (format!("divvun-phon -p {}", file("text2ipa")), Role::Other),
-            other => (quoted(&format!("divvun-{other}")), Role::Other),
-        };
-        PipelineStep { line, role, suffix: None }
-    }
-
     fn grammar(&self, compiled: &str, folder: &Path) -> GrammarStep {
         let sources = |name: &str| {
             let shared = self.variables.iter().filter(|(variable, _)| variable.starts_with("gt_SHARED_"));
@@ -185,10 +124,17 @@ impl<'a> Repository<'a> {
             let folders = own.chain(shared.map(|path| joined(self.top, &path))).chain([self.top.join(TOOLS[1])]);
             Vec::from_iter(folders.map(|folder| joined(&folder, name)).filter(|path| self.probe.exists(path)))
         };
-        let name = format!("{}.cg3", compiled.trim_end_matches(".bin").trim_end_matches(".cg3"));
+        let stem = compiled.trim_end_matches(".bin");
+        let named =
+            joined(folder, &if Dialect::of(Path::new(stem)).is_some() { stem.into() } else { format!("{stem}.cg3") });
+        // In the pipespec's own folder, it may be a copy that the build has made.
+        if named.parent() != Some(folder) && self.probe.exists(&named) {
+            return GrammarStep { sources: vec![named], original: None, options: Some(Vec::new()) };
+        }
+        let name = file_name(&named);
         let original = || {
             let rules = self.makefile(folder).rules();
-            let by_rule = [&name, compiled]
+            let by_rule = [name, file_name(Path::new(compiled))]
                 .into_iter()
                 .filter_map(|made| rules.prerequisites(made, &|_| true))
                 .flatten()
@@ -197,7 +143,7 @@ impl<'a> Repository<'a> {
                 .chain(name.strip_prefix("generated-").map(Into::into))
                 .find_map(|other| sources(&other).into_iter().next())
         };
-        let sources = sources(&name);
+        let sources = sources(name);
         GrammarStep { original: sources.is_empty().then(original).flatten(), sources, options: Some(Vec::new()) }
     }
 }
