@@ -95,9 +95,10 @@ fn kinds(document: &Document<'_>, params: &Params) -> impl Iterator<Item = TestK
     let snapshot = &document.snapshot;
     let path = &*document.path;
     // In Apertium's grammars, `##` begins a comment like any other.
-    let project = snapshot.config(path).and_then(|config| config.project.as_ref());
-    let is_usual =
-        move |kind: &TestKind| *kind != TestKind::Example || project.is_none_or(|own| own.kind != "Apertium");
+    let has_examples = snapshot.config(path).is_none_or(|config| {
+        config.settings.examples.is_some() || config.project.as_ref().is_none_or(|own| own.kind != "Apertium")
+    });
+    let is_usual = move |kind: &TestKind| *kind != TestKind::Example || has_examples;
     TestKind::ALL.into_iter().filter(move |kind| {
         params.kinds.as_ref().map_or(is_usual(kind), |names| names.iter().any(|name| name == kind.name()))
     })

@@ -8,14 +8,14 @@ const ANALYSER: &str = r#"#!/bin/bash
 echo >>starts
 words() { sed -E 's/\b[a-z]+\b/^&\/&<n>$/g'; }
 [ "$1" = -z ] || { words; exit; }
-while IFS= read -r -d '' frame; do
+while IFS= read -r -d '' frame || [ "$frame" ]; do
   case $frame in
     *dies*) exit 1 ;;
     *hangs*) sleep 600 ;;
     *doubles*) printf '^stray/stray<n>$\0' ;;
     *swallows*) continue ;;
   esac
-  printf %s "$frame" | words; printf '\0'
+  printf %s "$frame" | words; printf '\0'; frame=
 done
 "#;
 

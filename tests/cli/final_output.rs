@@ -37,9 +37,21 @@ fn run_gives_what_apertium_gives() {
 fn run_shows_the_rules_and_tells_why() {
     let folder = pair();
     folder.phigram("run ke tarvu").assert(1, "No output: the analyser runs only in a trusted workspace");
-    expect_test::expect![[r#""#]].assert_eq(&folder.phigram("run --allow-commands --why after-det ke tarvu omlu.").out);
+    expect_test::expect![[r#"
+        ke tarvu omlu.
+          ke       "ke" det
+          tarvu    "tarv" n
+                 - "tarven" v past  REMOVE:after-det apertium-xyz-zyx.xyz-zyx.rlx:2
+          omlu     "omlen" v past
+                   "omlen" v imp
+          .        "." sent
+        It fires on 'tarvu'; -1 (det) finds 'ke'.
+        Not on 'omlu': it would remove every reading.
+        => sa bruna fila.
+    "#]]
+    .assert_eq(&folder.phigram("run --allow-commands --why after-det ke tarvu omlu.").out);
     let narrowed = folder.json("run --allow-commands --format json --why 2 --word Omlu ke tarvu omlu");
-    assert_eq!(narrowed[0]["why"], serde_json::json!(["Not on 'omlu': every reading is its target."]));
+    assert_eq!(narrowed[0]["why"], serde_json::json!(["Not on 'omlu': it would remove every reading."]));
     assert_eq!(narrowed[0]["words"].as_array().unwrap().len(), 1);
     folder.phigram("run --why after-dte x").assert(2, "did you mean after-det?");
     folder
@@ -97,7 +109,17 @@ fn diff_counts_apart_the_sentences_that_keep_their_translation() {
     folder.commit();
     folder.write(RULES, VERB_WINS);
     let command = format!("diff --final --allow-commands HEAD:{RULES} {RULES} text");
-    expect_test::expect![[r#""#]].assert_eq(&folder.phigram(&command).out);
+    expect_test::expect![[r#"
+        text:1: ke tarvu .
+          tarvu    was: REMOVE:after-det; now: REMOVE:after-det
+        -   "tarv" n
+        +   "tarven" v past
+        - => sa bruna.
+        + => sa brunede.
+
+        1 of 3 sentences changed in the final output, and 1 more only in readings
+    "#]]
+    .assert_eq(&folder.phigram(&command).out);
     let found = folder.json(&format!("{command} --format json"));
     assert_eq!([&found["changed"], &found["changed_only_in_readings"]], [1, 1]);
     assert_eq!(found["differences"][0]["new_output"], "sa brunede.");
@@ -119,7 +141,7 @@ fn accepting_writes_what_apertium_regtest_writes() {
         .shell("phigram test --regtest --allow-commands --accept && diff -r theirs test/expected")
         .assert(0, "3 passed");
 
-    folder.write(RULES, b"REMOVE (n) IF (-1 (det)) ;\n");
+    folder.write(RULES, b"REMOVE (n) IF (-1 (det)) ;\nSELECT (imp) ;\n");
     folder.phigram("test --regtest --allow-commands").assert(0, "3 regtest sentences: 3 passed");
     folder.phigram("test --regtest").assert(1, "to tell whether the later steps undo that needs --allow-commands");
     folder.write(RULES, b"REMOVE (v) IF (-1 (det)) ;\n");

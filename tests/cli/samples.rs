@@ -15,7 +15,8 @@ fn a_failure_shows_what_is_there_and_what_is_gone() {
     folder.write("a.cg3", format!("{RULES}# sample: ^a/a<det>$ {LIMIT}\n# expect: limit (v)\n").as_bytes());
     let run = folder.phigram("test a.cg3");
     let difference = "      \"<limit>\"\n    +   \"limit\" n\n    -   \"limit\" v    removed by SELECT:noun\n";
-    run.assert(1, "FAILED a.cg3:4: expected every reading of 'limit' to have (v), but it keeps \"limit\" n\n");
+    run.assert(1, "FAILED a.cg3:4: expected every reading of 'limit' to have (v), but it keeps \"limit\" n; ");
+    run.assert(1, "\"limit\" v is removed by SELECT:noun on line 2\n");
     run.assert(1, &format!("{difference}\n1 sample: 0 passed, 1 failed\n"));
 }
 

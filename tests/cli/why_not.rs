@@ -18,7 +18,7 @@ fn the_member_and_the_mapper_are_named() {
             "REMOVE (w) IF (*-1 Det BARRIER Number) ;",
             format!("'dogs' is a barrier, since its reading {dogs} matches the member (pl)"),
         ),
-        ("REMOVE (w) IF (*-1 Det BARRIER (v) CBARRIER Stop) ;", format!("{dogs} matches the member (pl n)")),
+        ("REMOVE (w) IF (*-1 Det CBARRIER Stop BARRIER (v)) ;", format!("{dogs} matches the member (pl n)")),
         (
             "REMOVE (w) IF (*-1 Det BARRIER (*) - Det) ;",
             format!("is a barrier, since its reading {dogs} is in the set"),

@@ -47,8 +47,9 @@ INCLUDE rå.cg3 ;
     (let ((action (seq-find (lambda (action) (equal (plist-get (plist-get action :command) :command) "phigram.goTo"))
                             (eglot-code-actions (point) (point)))))
       (should action)
-      (cl-letf (((symbol-function 'completing-read) (lambda (&rest _) (plist-get action :title))))
-        (press "M-x" "eglot-code-actions")))
+      (cl-letf (((symbol-function 'completing-read) (lambda (&rest _) (plist-get action :title)))
+                (last-nonmenu-event t))
+        (call-interactively #'eglot-code-actions)))
     (should (equal (here) rule-to-blame))))
 
 (defconst corpus

@@ -7,7 +7,8 @@ use phigram_syntax::Span;
 use crate::completion::closing;
 use crate::{Completion, CompletionKind, Completions};
 
-const KEYWORDS: [(&str, &str); 4] = [
+const KEYWORDS: [(&str, &str); 5] = [
+    ("=>", "the final output of the pipeline is the text that follows"),
     ("fires", "the rule above, or the one that is named, acts"),
     ("silent", "the rule above, or the one that is named, does not act"),
     ("accepted", "a path survives the local rules"),
@@ -44,6 +45,7 @@ pub(crate) fn completions(open_grammar: OpenGrammar<'_>, source: &SourceFile, of
                 program.rules.iter().map(|entry| &entry.name).chain(grammar.rules.iter().map(|rule| &rule.name));
             names.flatten().map(|name| item(name, CompletionKind::Label, None)).collect()
         }
+        (_, Some(("=>", _))) => Vec::new(),
         (_, Some(_)) => vec![item("not", CompletionKind::Keyword, Some("no reading has the tags".into()))],
         (_, None) => {
             let numbered = words.iter().enumerate().map(|(index, word)| {

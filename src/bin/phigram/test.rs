@@ -21,7 +21,7 @@ pub struct Arguments {
     /// Count each rule's firings on this analysed text, in place of running the samples [default: the corpus in phigram.toml]
     #[arg(long, value_name = "CORPUS", num_args = 0..=1, conflicts_with_all = ["examples", "regtest", "junit", "accept"])]
     coverage: Option<Vec<PathBuf>>,
-    /// Also run GiellaLT's ## and #$ examples; each passes if the rule above it fires
+    /// Also run the examples in comments; each passes if the rule above it fires
     #[arg(long)]
     examples: bool,
     /// Also run apertium-regtest's corpora; with no programs, only as far as the grammars tell

@@ -27,7 +27,7 @@ pub fn run(Arguments { folder, revoke }: &Arguments) -> Result<(), Failure> {
         }
         return Ok(folders.iter().try_for_each(|folder| writeln!(io::stdout(), "{}", folder.display()))?);
     };
-    let folder = Disk.identity(given);
+    let folder = Disk.identity(&std::path::absolute(given)?);
     if !revoke && !folder.is_dir() {
         return Err(Failure::at(given, "there is no such folder"));
     }

@@ -40,7 +40,7 @@ fn each_expectation_can_hold_and_fail() {
     assert_eq!(failing(["fly (n)", "fly not (v)", "accepted", "fires", "THE (det)"]), "");
     expect![[r#"
         expected every reading of 'fly' to have (n), but it keeps "fly" v
-        expected no reading of 'fly' to have ("fly" n), but it keeps "fly" n
+        expected no reading of 'fly' to have ("fly" n), but it keeps "fly" n; "fly" v is removed by FORBID:x on line 3
         expected the sample to be rejected, but it keeps 2 paths
         expected FORBID:x to be silent, but it removes 2 paths from the sample
         the sample above has no 'fly' number 3
@@ -53,7 +53,7 @@ fn what_cannot_be_run_says_why() {
     let comments = ["# expect: accepted", "# sample: fly\n# expect: good", "# sample: ^a/a<n>"];
     expect![[r#"
         this expectation needs a `# sample:` line above it
-        an expectation is accepted, rejected, fires, silent, or a word and tags, as in dogs (n pl) or dogs not (v)
+        an expectation is accepted, rejected, fires, silent, a word and tags, as in dogs (n pl) or dogs not (v), or => and the final output
         this sample cannot be run: the word ^a/a<n> has no closing $
     "#]]
     .assert_eq(&comments.map(|comments| failures(&format!("{RULE}{comments}"))).concat());
@@ -112,17 +112,17 @@ fn a_rule_that_does_not_fire_says_which_test_failed_and_why() {
         SELECT N IF (-1 A) (-1 B) (-2 B)
           expected SELECT on line 2 to fire, but it does not: on 'fly', -1 B: 'old' has no such reading
         SELECT N IF (NOT -1 A)
-          expected SELECT on line 2 to fire, but it does not: on 'fly', NOT -1 A: 'old' has the reading "old" a
+          expected SELECT on line 2 to fire, but it does not: on 'fly', NOT -1 A: 'old' has the reading "old" a, which matches the member (a)
         SELECT N IF (1 A)
           expected SELECT on line 2 to fire, but it does not: on 'fly', 1 A: there is no word there
         SELECT N IF (*-1 B)
           expected SELECT on line 2 to fire, but it does not: on 'fly', *-1 B: no such word is found
         SELECT N IF (*-1 Det BARRIER A)
-          expected SELECT on line 2 to fire, but it does not: on 'fly', *-1 Det BARRIER A: 'old' is a barrier
+          expected SELECT on line 2 to fire, but it does not: on 'fly', *-1 Det BARRIER A: 'old' is a barrier, since its reading "old" a matches the member (a)
         SELECT N IF (*-1 Det LINK 1 B)
           expected SELECT on line 2 to fire, but it does not: on 'fly', 1 B: 'old' has no such reading
         SELECT N IF (NEGATE *-1 Det LINK 1 A)
-          expected SELECT on line 2 to fire, but it does not: on 'fly', NEGATE *-1 Det: it holds for 'this'
+          expected SELECT on line 2 to fire, but it does not: on 'fly', NEGATE *-1 Det: it holds for 'this', since its reading "this" det matches the member (det)
         TEMPLATE t = -1 B ; SELECT N IF (T:t)
           expected SELECT on line 2 to fire, but it does not: on 'fly', -1 B: 'old' has no such reading
         SETPARENT N TO (-1 B)
@@ -134,7 +134,7 @@ fn a_rule_that_does_not_fire_says_which_test_failed_and_why() {
         REMOVE N OR V
           expected REMOVE on line 2 to fire, but it does not: on 'fly', it would remove every reading
         MAP (@x) A ; ADD (y) A
-          expected ADD on line 2 to fire, but it does not: on 'old', the reading is already mapped
+          expected ADD on line 2 to fire, but it does not: on 'old', the reading is already mapped, by MAP on line 2: "old" a @x
         SELECT N ; REMOVE V
           expected REMOVE on line 2 to fire, but it does not: on 'fly', SELECT on line 2 has removed "fly" v
         LIST G = n a ; REMOVE $$G IF (-1 $$G)

@@ -98,7 +98,7 @@ impl Pipespec<'_> {
             line.extend([" ", &if word.is_empty() { "''".into() } else { quoted(&word) }]);
         }
         let source = |file: &str| self.repository.grammar(file, self.folder).sources.into_iter().next();
-        PipelineStep::of_command(line, self.folder, &source)
+        PipelineStep::of_command(&line, self.folder, &source)
     }
 
     /// The build makes it in tools/tokenisers, and copies it from there only for the tools that are enabled.
