@@ -39,14 +39,20 @@ pub(crate) struct Suites {
     tests: Vec<TestCase>,
     notices: Vec<String>,
     /// Those that are still to be run.
-    waiting: Vec<(Suite, Vec<(String, TestCase)>, Route)>,
+    waiting: Vec<Waiting>,
+}
+
+struct Waiting {
+    suite: Suite,
+    listed: Vec<(String, TestCase)>,
+    route: Route,
 }
 
 impl Suites {
     pub fn run(mut self, pool: &ProgramPool) -> Self {
         let notices = RefCell::new(self.notices);
         let warn = |text: &str| notices.borrow_mut().push(text.into());
-        for (suite, listed, route) in self.waiting.drain(..) {
+        for Waiting { suite, listed, route } in self.waiting.drain(..) {
             self.tests.extend(
                 suite.run(listed, &route, pool, &warn).inspect_err(|why| warn(&why.to_string())).unwrap_or_default(),
             );
@@ -81,7 +87,7 @@ pub(crate) fn gather(document: &Document<'_>, params: &Params) -> Suites {
             listed.retain(|(_, test)| is_wanted(&test.path, test.line));
             if !listed.is_empty() {
                 let route = suite.route(&document.snapshot, &document.path);
-                found.waiting.push((suite, listed, route));
+                found.waiting.push(Waiting { suite, listed, route });
             }
         }
         Ok::<(), Error>(())

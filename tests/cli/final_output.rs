@@ -17,8 +17,16 @@ fn pair() -> Folder {
 #[ignore = "needs Apertium"]
 fn run_gives_what_apertium_gives() {
     let folder = pair();
-    let lines =
-        ["Ke tarvu.", "tarvu", "ke  tarvu ~ [omlu] a/b <c> ^d$ \\e @f {g}", "omlu...", "ke\ttarvu [", "å 😀 *h #i"];
+    let lines = [
+        "Ke tarvu.",
+        "tarvu",
+        "ke  tarvu ~ [omlu] a/b <c> ^d$ \\e @f {g}",
+        "omlu...",
+        "ke\ttarvu [",
+        "å 😀 *h #i",
+        "KE TARVU",
+        "Ke TArvu",
+    ];
     folder.write("text", lines.join("\r\n\n").as_bytes());
     folder.shell(&format!("cg-comp {RULES} xyz-zyx.rlx.bin && apertium-gen-modes modes.xml")).assert(0, "");
     let ours: Value =
@@ -50,6 +58,8 @@ fn run_shows_the_rules_and_tells_why() {
         => sa bruna fila.
     "#]]
     .assert_eq(&folder.phigram("run --allow-commands --why after-det ke tarvu omlu.").out);
+    let shown = folder.phigram("run --allow-commands ke tarvu.").out;
+    assert!(include_str!("../../README.md").contains(&format!("$ phigram run --allow-commands ke tarvu.\n{shown}```")));
     let narrowed = folder.json("run --allow-commands --format json --why 2 --word Omlu ke tarvu omlu");
     assert_eq!(narrowed[0]["why"], serde_json::json!(["Not on 'omlu': it would remove every reading."]));
     assert_eq!(narrowed[0]["words"].as_array().unwrap().len(), 1);
@@ -165,4 +175,33 @@ fn a_trusted_folder_needs_no_flag() {
     folder.phigram("trust --revoke a/below").assert(2, "it is still trusted");
     folder.phigram("trust --revoke a").assert(0, "may not run programs");
     folder.phigram("test a").assert(1, "NOT RUN");
+}
+
+#[test]
+#[ignore = "needs apertium-eng-spa"]
+fn no_sentence_sways_the_tagger_for_the_next() {
+    let tagger = "apertium-tagger -g /usr/share/apertium/apertium-eng-spa/eng-spa.prob";
+    let folder = Folder::with(&[
+        ("phigram.toml", &format!("pipeline = ['g.rlx', '{tagger}']")),
+        ("g.rlx", ""),
+        ("odd", "^a/a<n><sg>/a<vblex><inf>$^./.<sent>$\n"),
+        ("next", "^b/b<n><sg>/b<vblex><pp>$^./.<sent>$\n"),
+    ]);
+    let alone = folder.shell(&format!("{tagger} <next")).out;
+    assert!(!folder.shell(&format!("cat odd next | {tagger}")).out.ends_with(&alone), "this sentence is not swayed");
+    folder.shell("cat odd next | phigram run --allow-commands").assert(0, &format!("=> {alone}"));
+}
+
+#[test]
+#[cfg(unix)]
+fn capitals_are_copied_as_the_installed_cg_proc_would() {
+    let folder = Folder::with(&[("phigram.toml", "pipeline = ['cg-proc -w -n g.rlx', 'cat']"), ("g.rlx", "")]);
+    for (version, expected) in
+        [("1.3.9.1", "^Bin Laden<n>$ ^-Ab<n>$ ^Ab<n>$"), ("1.6.7.1", "^bin Laden<n>$ ^-ab<n>$ ^Ab<n>$")]
+    {
+        folder.write("bin/cg-proc", format!("#!/bin/sh\necho CG-3 version {version}").as_bytes());
+        let sentence = "^Bin Laden/bin Laden<n>$ ^-Ab/-ab<n>$ ^Ab/ab<n>$";
+        let script = format!("chmod +x bin/*; PATH=$PWD/bin:$PATH phigram run --allow-commands '{sentence}'");
+        folder.shell(&script).assert(0, &format!("=> {expected}\n"));
+    }
 }

@@ -219,7 +219,7 @@ impl Runtime for Files<'_> {
         let grammar = grammar.ok_or_else(|| Error::Refused(phigram_pipeline::DOES_NOT_COMPILE.into()))?;
         let runner =
             StreamRunner { threads: rayon::current_num_threads(), ..StreamRunner::new(path, grammar, true, &|_| ()) };
-        let mut plan = runner.plan(grammar.run_options_after(flags)?)?;
+        let mut plan = runner.plan(programs::as_installed(grammar.run_options_after(flags)?))?;
         let source = InputStream::new(Path::new("its input"), self.open(input)?, None, runner.order())?;
         let output = self.new_file()?;
         let mut notices = Vec::new();

@@ -46,6 +46,8 @@ pub struct Options {
     pub ordered: bool,
     pub quiet: bool,
     pub surface_case: bool,
+    /// See [`ApertiumStyle::has_old_case`].
+    pub has_old_case: Option<fn() -> bool>,
     pub no_word_forms: bool,
     pub first: bool,
     pub generation: bool,
@@ -105,6 +107,7 @@ impl Options {
     pub fn apertium_style(&self) -> ApertiumStyle {
         ApertiumStyle {
             surface_case: self.surface_case,
+            has_old_case: self.has_old_case,
             no_word_forms: self.no_word_forms,
             first_reading_only: self.first,
             generation: self.generation,

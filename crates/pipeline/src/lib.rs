@@ -27,7 +27,7 @@ pub use grammar::{CompiledGrammar, NamedRule, RuleRef};
 pub use input::{InputStream, NO_COHORT, read_text};
 pub use jobs::{Answer, Answers, Command, Job, Replies, Requests};
 pub use layout::{Layout, NamedSet};
-pub use markup::Stops;
+pub use markup::{Stops, preferences};
 pub use notice::{Notice, NoticeKind};
 pub use route::{Onward, Passage, Route};
 pub use stream_runner::{OwnedHost, Recording, StreamRunner, sentences, shared_sentences};

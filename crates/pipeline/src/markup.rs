@@ -28,7 +28,7 @@ pub fn first_input(pipeline: &Pipeline, text: &str, stops: Stops) -> Vec<u8> {
     // Apertium's programs take a null for the end of the text.
     let text = text.trim_end().replace('\0', " ") + "\n";
     match reads_markup(pipeline) {
-        true if is_mode(pipeline) && stops == Stops::Always => preferences() + &deformatted(&text, stops),
+        true if is_mode(pipeline) && stops == Stops::Always => preferences(pipeline) + &deformatted(&text, stops),
         true if is_mode(pipeline) => deformatted(&text, stops),
         true => escaped(&text),
         false => text,
@@ -38,17 +38,16 @@ pub fn first_input(pipeline: &Pipeline, text: &str, stops: Stops) -> Vec<u8> {
 
 /// What a user is to see of the last step's output.
 pub fn final_text(pipeline: &Pipeline, output: &[u8]) -> String {
-    // With `-z`, a program ends its output with a null.
-    let text = String::from_utf8_lossy(output).replace('\0', "");
+    let text = String::from_utf8_lossy(output);
     if !reads_markup(pipeline) {
         return text.trim_end().into();
     }
-    reformatted(&text.replace(&preferences(), "")).trim_end().into()
+    reformatted(&text.replace(&preferences(pipeline), "")).trim_end().into()
 }
 
 /// The stream command that sets the variables in `AP_SETVAR`, by which a pair chooses among spellings.
-fn preferences() -> String {
-    let variables = std::env::var("AP_SETVAR").ok().filter(|names| !names.is_empty());
+pub fn preferences(pipeline: &Pipeline) -> String {
+    let variables = std::env::var("AP_SETVAR").ok().filter(|names| !names.is_empty() && is_mode(pipeline));
     variables.map(|names| format!("[<STREAMCMD:SETVAR:{names}>]")).unwrap_or_default()
 }
 

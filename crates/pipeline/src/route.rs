@@ -7,7 +7,7 @@ use std::sync::Arc;
 use phigram_project::{PipelineStep, Stamp, Upstream};
 
 use crate::executor::{failure, stamp_of};
-use crate::programs::ProgramPool;
+use crate::programs::{ProgramPool, as_installed};
 use crate::{Command, CompiledGrammar, Error, InputStream, StreamRunner, markup};
 
 /// A sentence between two steps, or why it has not come so far.
@@ -48,17 +48,20 @@ impl Route {
         passages.into_iter().map(|passage| passage.map(text)).collect()
     }
 
-    /// Takes those that have come so far through one step. With `traces`, a grammar heeds a `-t` among its flags.
-    pub fn advance(&self, index: usize, passages: &mut [Passage], traces: bool, pool: &ProgramPool) {
+    /// Takes those that have come so far through one step. With `as_regtest`, a grammar heeds a `-t` among its flags,
+    /// and a tagger is swayed by the sentences before each.
+    pub fn advance(&self, index: usize, passages: &mut [Passage], as_regtest: bool, pool: &ProgramPool) {
         let inputs = Vec::from_iter(passages.iter().flatten().cloned());
         let outputs: Vec<Passage> = match self.steps()[index].source() {
             _ if inputs.is_empty() => return,
             Some((path, flags)) => self
-                .run_grammar(&self.steps()[index], path, flags, traces, &inputs)
+                .run_grammar(&self.steps()[index], path, flags, as_regtest, &inputs)
                 .unwrap_or_else(|why| vec![Err(why.to_string()); inputs.len()]),
             None if !self.allows_commands => vec![Err(crate::UNTRUSTED.into()); inputs.len()],
             None => {
-                let answers = pool.run(&Command::for_step(&self.upstream, index), &inputs);
+                let command = Command::for_step(&self.upstream, index);
+                let answers =
+                    if as_regtest { pool.run_as_one_text(&command, &inputs) } else { pool.run(&command, &inputs) };
                 answers.into_iter().map(|answer| answer.map_err(|why| why.to_string())).collect()
             }
         };
@@ -78,6 +81,9 @@ impl Route {
         let grammar = self.grammars.get(path).ok_or_else(|| Error::Refused(crate::DOES_NOT_COMPILE.into()))?;
         let runner = StreamRunner::new(path, grammar, self.allows_commands, &|_| ());
         let mut options = grammar.run_options_after(flags)?;
+        if self.allows_commands {
+            options = as_installed(options);
+        }
         if traces && step.line.split(' ').any(|word| matches!(word, "-t" | "--trace")) {
             options.trace = "".parse().ok();
         }

@@ -2,6 +2,7 @@
 
 use phigram_db::{OpenGrammar, compile};
 use phigram_engine::{Engine, Host, Options, Output};
+use phigram_pipeline::programs::as_installed;
 use phigram_pipeline::{Job, Onward, UNTRUSTED};
 use phigram_project::{GivenOptions, Place};
 use phigram_stream::{Format, SubreadingOrder};
@@ -21,11 +22,11 @@ impl<'a> SampleRunner<'a> {
 
     /// What the last step gives. If the grammar stands in no pipeline, that is the grammar itself.
     pub(crate) fn output(&mut self, sample: &str) -> Result<String, Obstacle> {
-        let stream = self.written(sample)?;
-        let onward = self.onward.get_or_init(|| compile::onward(self.open_grammar).map(Onward::new));
+        let onward = self.onward.get_or_init(|| compile::onward(self.open_grammar).map(Onward::new)).clone();
+        let stream = self.written(sample, onward.is_some())?;
         let output = match (onward, self.place()) {
             (Some(onward), Some(_)) => {
-                let answer = self.reader.requests.ask(Job::Onward(onward.clone(), stream.into()));
+                let answer = self.reader.requests.ask(Job::Onward(onward, stream.into()));
                 answer.ok_or(Obstacle::Waiting)?.map_err(|why| Obstacle::Broken(why.to_string()))?.to_vec()
             }
             (None, Some(place)) if !place.later().is_empty() => {
@@ -37,7 +38,7 @@ impl<'a> SampleRunner<'a> {
     }
 
     /// The grammar's result, as its step in the pipeline writes it.
-    fn written(&mut self, sample: &str) -> Result<Vec<u8>, Obstacle> {
+    fn written(&mut self, sample: &str, onward_runs: bool) -> Result<Vec<u8>, Obstacle> {
         let input = self.reader.input(sample)?;
         let place = self.place();
         let order = SubreadingOrder::new(self.grammar.subreadings_left_to_right);
@@ -46,6 +47,9 @@ impl<'a> SampleRunner<'a> {
         let plan = plan.as_mut().map_err(|obstacle| obstacle.clone())?;
         plan.options.set_format(format);
         let mut options = Options::clone(&plan.options);
+        if onward_runs {
+            options = as_installed(options);
+        }
         GivenOptions::parse(place.map(Place::own_flags).unwrap_or_default())
             .iter()
             .for_each(|own| own.apply(&mut options));

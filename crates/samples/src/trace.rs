@@ -62,7 +62,7 @@ pub fn traces(
     path: &Path,
     sentences: &[&str],
     rule: Option<&Location>,
-) -> Option<(Vec<Result<SampleTrace, Obstacle>>, Vec<Job>)> {
+) -> Option<(Vec<TraceResult>, Vec<Job>)> {
     let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
     let mut trace = |text: &&str| {
         let output = runner.output(text);
@@ -74,6 +74,8 @@ pub fn traces(
     let all = sentences.iter().map(&mut trace).collect();
     Some((all, runner.reader.requests.wanted.take()))
 }
+
+type TraceResult = Result<SampleTrace, Obstacle>;
 
 pub struct SampleTrace {
     /// What happened, as a sample's diagnostic says it.

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Write};
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::input::Input;
@@ -219,6 +220,8 @@ fn fields(unit: &str) -> Vec<Vec<Part>> {
 pub struct ApertiumStyle {
     /// Lemmas take the capitals of their word form.
     pub surface_case: bool,
+    /// Tells whether to copy the case as cg-proc did up to 1.5.1. It is called only where that makes a difference.
+    pub has_old_case: Option<fn() -> bool>,
     pub no_word_forms: bool,
     pub first_reading_only: bool,
     /// The lemmas are generated word forms, and are written as text, with no `^` and `$`.
@@ -243,8 +246,6 @@ pub(crate) fn write(
         push_escaped(&mut text, cohort.word(), cohort);
         push_tags(&mut text, &cohort.static_tags);
     }
-    let letters = || cohort.word().chars().filter(|letter| letter.is_alphabetic());
-    let capitals = if style.surface_case { letters().filter(|letter| letter.is_uppercase()).count() } else { 0 };
     let is_shown = |(index, reading): &(usize, &Reading)| *index == 0 || reading.deleted || !style.first_reading_only;
     for (index, reading) in cohort.readings.iter().enumerate().filter(is_shown) {
         text.extend((index > 0 || !style.no_word_forms).then_some('/'));
@@ -256,14 +257,11 @@ pub(crate) fn write(
         for (index, part) in parts.into_iter().enumerate() {
             text.extend((index > 0).then_some('+'));
             let lemma = unwrap(&part.lemma, "\"", "\"");
-            let raised = match capitals {
-                1 if index == 0 && cohort.word().starts_with(char::is_uppercase) => lemma.ceil_char_boundary(1),
-                2.. if capitals == letters().count() => lemma.len(),
-                _ => 0,
-            };
+            let raised = if style.surface_case { raised(cohort.word(), lemma, index == 0, style) } else { 0..0 };
             let start = text.len();
-            push_escaped(&mut text, &lemma[..raised].to_uppercase(), cohort);
-            push_escaped(&mut text, &lemma[raised..], cohort);
+            push_escaped(&mut text, &lemma[..raised.start], cohort);
+            push_escaped(&mut text, &lemma[raised.clone()].to_uppercase(), cohort);
+            push_escaped(&mut text, &lemma[raised.end..], cohort);
             // `lt-proc -b` marks a word that it cannot generate with `@`, where a generator would write `#`.
             if style.generation && text[start..].starts_with('@') {
                 text.replace_range(start..=start, "#");
@@ -275,6 +273,25 @@ pub(crate) fn write(
     }
     text.extend([close, &cohort.text]);
     out.write_all(text.as_bytes())
+}
+
+/// The part of a lemma that takes the capitals of its word form.
+fn raised(form: &str, lemma: &str, is_first: bool, style: ApertiumStyle) -> Range<usize> {
+    let letters = || form.chars().filter(|letter| letter.is_alphabetic());
+    let capitals = letters().filter(|letter| letter.is_uppercase()).count();
+    if capitals >= 2 && capitals == letters().count() {
+        return 0..lemma.len();
+    } else if capitals == 0 || !is_first {
+        return 0..0;
+    }
+    let letter_at = |start: usize| start..lemma.ceil_char_boundary(start + 1);
+    let new = (capitals == 1 && form.starts_with(char::is_uppercase)).then_some(0);
+    // Up to 1.5.1, the first small letter is raised if the form has a capital in its place, as in `Bin Laden`.
+    let old = lemma.char_indices().zip(form.chars()).find(|((_, own), _)| own.is_lowercase());
+    let old = old.filter(|(_, other)| other.is_uppercase()).map(|((start, _), _)| start);
+    let changes = |start: Option<usize>| start.filter(|&start| lemma[start..].starts_with(char::is_lowercase));
+    let is_old = changes(old) != changes(new) && style.has_old_case.is_some_and(|ask| ask());
+    if is_old { old } else { new }.map_or(0..0, letter_at)
 }
 
 fn push_tags(text: &mut String, tags: &[String]) {

@@ -53,6 +53,12 @@ pub fn name(path: &Path) -> String {
     path.strip_prefix(here).unwrap_or(path).display().to_string()
 }
 
+/// The same, but a file in the repository beside this one is shown as `../other/file`.
+pub fn nearby_name(path: &Path) -> String {
+    let near = phigram_files::relative(path, &Disk.identity(Path::new(".")));
+    if near.starts_with("../../") { name(path) } else { near }
+}
+
 pub fn human(findings: &Findings, out: &mut BufferedStandardStream) -> io::Result<()> {
     let mut files = SimpleFiles::new();
     let mut ids = BTreeMap::new();

@@ -82,8 +82,9 @@ impl RegtestCorpus {
                 counted(new, "sentence")
             ));
         }
-        let listed = listed.iter().filter(|(id, _)| !runs_programs || sentences.contains_key(id));
-        let mut trials = Vec::from_iter(listed.map(|(id, test)| Trial {
+        let mut listed = Vec::from_iter(listed.iter().filter(|(id, _)| !runs_programs || sentences.contains_key(id)));
+        listed.sort_by_key(|(id, _)| sentences.get_index_of(id));
+        let mut trials = Vec::from_iter(listed.into_iter().map(|(id, test)| Trial {
             id,
             test: test.clone(),
             output: sentences.get(id).cloned(),
@@ -100,6 +101,7 @@ impl RegtestCorpus {
                 open.iter_mut().for_each(|trial| self.assume_step(trial, &expected, route));
             }
         }
+        trials.sort_by_key(|trial| trial.test.line);
         Ok(trials.into_iter().map(|trial| trial.test).collect())
     }
 
@@ -147,7 +149,7 @@ impl RegtestCorpus {
 
     /// Writes the present output of each step as the expected one. Gives the files that have changed.
     pub fn accept(&self, route: &Route, pool: &ProgramPool) -> Result<Vec<(Arc<Path>, String)>, Error> {
-        let mut outputs = BTreeMap::from_iter(self.sentences()?);
+        let mut outputs = self.sentences()?;
         let mut files = Vec::new();
         for step in self.start..route.steps().len() {
             let mut passages = Vec::from_iter(outputs.iter().map(|(id, text)| Ok(framed(id, text))));
@@ -156,10 +158,11 @@ impl RegtestCorpus {
                 *text = unframed(id, passage).map_err(|why| Error::Refused(format!("nothing is accepted: {why}")))?;
             }
             let old = self.text(step, "expected")?;
+            let outputs = BTreeMap::from_iter(&outputs);
             let is_as_expected = by_id(&old)
                 .iter()
                 .map(|(id, own)| (*id, own.text.trim()))
-                .eq(outputs.iter().map(|(id, text)| (&**id, &**text)));
+                .eq(outputs.iter().map(|(id, text)| (id.as_str(), text.as_str())));
             let new = outputs.iter().map(|(id, text)| format!("[{id}#0] {text}\n[/{id}]\n"));
             files.extend((!is_as_expected).then(|| (self.expected_file(step).into(), new.collect())));
         }

@@ -13,13 +13,15 @@ use crate::Command;
 
 /// Each sentence's share of the output, if that could be told.
 type Shares = Vec<Option<Vec<u8>>>;
+/// A way to run sentences together, and to part their answers.
+type Parting = fn(&Command, &[Arc<[u8]>]) -> Option<Shares>;
 
 /// `known` is the answer to the second sentence. The first could be right by chance, with nothing before it.
 pub(super) fn shares(command: &Command, sentences: &[Arc<[u8]>], known: &[u8]) -> Shares {
     const SENTENCES_PER_TIMEOUT: usize = 100;
     let timeout = command.timeout * sentences.len().div_ceil(SENTENCES_PER_TIMEOUT) as u32;
     let command = &Command { timeout, ..command.clone() };
-    let ways: &[fn(&Command, &[Arc<[u8]>]) -> Option<Shares>] = match command.gets_plain_text {
+    let ways: &[Parting] = match command.gets_plain_text {
         true if command.line.contains("-z") => &[by_frames, by_paragraphs],
         true => &[by_paragraphs, by_frames],
         false => &[by_frames],

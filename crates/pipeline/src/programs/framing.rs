@@ -8,8 +8,10 @@ const FLUSH: &str = "<STREAMCMD:FLUSH>\n";
 /// A character for private use, which every program passes on as text.
 const MARK: &str = "\u{F8F0}";
 
+const TAGGER: &str = "apertium-tagger";
+
 /// These read Apertium's format, and with `-z` answer each null with a null.
-const WITH_Z: [&str; 13] = [
+const WITH_Z: [&str; 12] = [
     "lt-proc",
     "lt-merge",
     "hfst-proc",
@@ -17,7 +19,6 @@ const WITH_Z: [&str; 13] = [
     "lsx-proc",
     "lrx-proc",
     "rtx-proc",
-    "apertium-tagger",
     "apertium-pretransfer",
     "apertium-anaphora",
     "apertium-transfer",
@@ -74,7 +75,17 @@ pub(super) fn can_be_framed(sentence: &[u8]) -> bool {
 
 /// divvun-blanktag marks the first and the last word of its whole input, and of no sentence within it.
 pub(super) fn takes_one_sentence(line: &str) -> bool {
-    line.contains("divvun-blanktag")
+    line.contains("divvun-blanktag") || can_be_swayed(line)
+}
+
+/// Apertium's tagger learns from a word whose set of readings is new to it, and then tags later sentences otherwise.
+pub(super) fn can_be_swayed(line: &str) -> bool {
+    line.contains(TAGGER)
+}
+
+/// With `-d`, the tagger tells of such a word on its standard error.
+pub(super) fn is_swayed(said: &[u8]) -> bool {
+    find(said, b"ambiguity class").is_some()
 }
 
 /// A command whose programs are all known to answer each sentence at once: with the flags for that, and the framing
@@ -88,6 +99,7 @@ pub(super) fn live_line(line: &str) -> Option<(String, Framing)> {
         let has = |flags: &[&str]| arguments.split(' ').any(|word| flags.contains(&word));
         let (flag, takes, gives) = match file_name(Path::new(program)) {
             _ if command.replace("2>/dev/null", "").contains([';', '&', '<', '>', '`', '(', '\n']) => return None,
+            TAGGER => (" -z -d", Null, Null),
             name if WITH_Z.contains(&name) => (" -z", Null, Null),
             "hfst-tokenise" | "hfst-tokenize" if has(&["-g", "--giella-cg", "--gtd"]) => ("", Null, Flush),
             "cg-conv" if arguments.replace("2>/dev/null", "").trim() == "-a" => ("", Null, Flush),

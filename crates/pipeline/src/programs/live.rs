@@ -1,12 +1,13 @@
 //! A program that stays alive between sentences.
 
-use std::io::{Read, Write};
+use std::fs::File;
+use std::io::{Read, Seek, Write};
 use std::process::Stdio;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, sync_channel};
 use std::time::Instant;
 
-use super::framing::{Framing, has_mark, is_mark, next_frame};
-use super::{MOST_BYTES, Program, ProgramError, shell};
+use super::framing::{Framing, can_be_swayed, has_mark, is_mark, is_swayed, next_frame};
+use super::{MOST_BYTES, Program, ProgramError, shell, start_of};
 use crate::Command;
 
 /// Threads stand between it and its caller, so that a program that hangs can be given up.
@@ -15,6 +16,8 @@ pub(super) struct LiveProgram {
     input: Sender<Vec<u8>>,
     output: Receiver<Vec<u8>>,
     sentences: usize,
+    /// Its standard error.
+    said: File,
     _program: Program,
 }
 
@@ -22,7 +25,9 @@ impl LiveProgram {
     pub fn start(command: &Command, line: &str, framing: Framing) -> Result<Self, ProgramError> {
         let _span = tracing::debug_span!("program_start", line).entered();
         let mut process = shell(line, &command.folder);
-        let mut program = Program::start(process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()))?;
+        let said = tempfile::tempfile()?;
+        let stderr = if can_be_swayed(line) { said.try_clone()?.into() } else { Stdio::null() };
+        let mut program = Program::start(process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr))?;
         let (Some(mut stdin), Some(mut stdout)) = (program.child.stdin.take(), program.child.stdout.take()) else {
             return Err(ProgramError::NoReply);
         };
@@ -35,7 +40,14 @@ impl LiveProgram {
                 && received.send(buffer[..length].to_vec()).is_ok()
             {}
         });
-        Ok(Self { framing, input, output, sentences: 0, _program: program })
+        Ok(Self { framing, input, output, sentences: 0, said, _program: program })
+    }
+
+    /// Whether its last sentence would change what it gives for later ones.
+    pub fn is_swayed(&mut self) -> bool {
+        let said = start_of(&self.said, MOST_BYTES);
+        let emptied = self.said.set_len(0).and_then(|()| self.said.rewind());
+        emptied.is_err() || said.map_or(true, |said| is_swayed(&said))
     }
 
     /// After an error, the program must not be asked again.

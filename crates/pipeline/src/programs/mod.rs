@@ -3,6 +3,7 @@
 mod batch;
 mod externals;
 mod framing;
+mod installed;
 mod live;
 mod pool;
 
@@ -13,6 +14,7 @@ use std::process::{Child, Command as Process, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 pub(crate) use self::externals::Externals;
+pub use self::installed::as_installed;
 pub use self::pool::ProgramPool;
 use crate::Command;
 

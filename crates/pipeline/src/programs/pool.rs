@@ -8,7 +8,7 @@ use phigram_project::Stamp;
 use rustc_hash::FxHashMap;
 
 use super::externals::Externals;
-use super::framing::{Framing, can_be_framed, live_line, takes_one_sentence};
+use super::framing::{Framing, can_be_framed, can_be_swayed, live_line, takes_one_sentence};
 use super::live::LiveProgram;
 use super::{ProgramError, batch, run_once};
 use crate::{Answer, Command, Job};
@@ -92,9 +92,19 @@ impl ProgramPool {
                 }
                 _ => run_once(command, sentence),
             };
-            answers.push(answer.map(Into::into).map_err(Arc::new));
+            answers.push(answer.map(without_last_nulls).map_err(Arc::new));
         }
         answers
+    }
+
+    /// The same, but a program that can be swayed gets the sentences in one run, as apertium-regtest gives them.
+    pub(crate) fn run_as_one_text(&self, command: &Command, sentences: &[Arc<[u8]>]) -> Vec<Answer> {
+        let live = live_line(&command.line).filter(|_| can_be_swayed(&command.line));
+        let together = live.and_then(|(line, framing)| {
+            let mut program = LiveProgram::start(command, &line, framing).ok()?;
+            sentences.iter().map(|sentence| Some(Ok(program.exchange(command, sentence).ok()?.into()))).collect()
+        });
+        together.unwrap_or_else(|| self.run(command, sentences))
     }
 
     fn slot(&self, command: &Command) -> Arc<Mutex<Slot>> {
@@ -118,7 +128,7 @@ impl ProgramPool {
         let mut program = slot.program.take().map_or_else(|| LiveProgram::start(command, line, framing), Ok)?;
         let why = match program.exchange(command, sentence) {
             Ok(answer) => {
-                slot.program = Some(program);
+                slot.program = (!program.is_swayed()).then_some(program);
                 slot.lapses = 0;
                 return Ok(answer);
             }
@@ -132,4 +142,10 @@ impl ProgramPool {
         (self.report)(&format!("`{}` {why}, and has been started again", command.line));
         Ok(answer)
     }
+}
+
+/// With `-z`, a program writes one at the end of its input.
+fn without_last_nulls(mut output: Vec<u8>) -> Arc<[u8]> {
+    while output.pop_if(|byte| *byte == 0).is_some() {}
+    output.into()
 }

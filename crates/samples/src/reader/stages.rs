@@ -10,6 +10,7 @@ use lru::LruCache;
 use phigram_db::{File, compile, queries};
 use phigram_diagnostics::Location;
 use phigram_engine::Trace;
+use phigram_pipeline::programs::as_installed;
 use phigram_pipeline::{Command, Error, InputStream, Job, Notice, Recording, Replies, Runtime, Stops, StreamRunner};
 use phigram_project::{PipelineKind, Upstream};
 use phigram_stream::{Format, Item, SubreadingOrder};
@@ -175,7 +176,7 @@ impl SampleReader<'_> {
         let mut plans = self.plans.borrow_mut();
         let plan = match plans.entry((file, flags.to_vec())) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(runner.plan(grammar.run_options_after(flags)?)?),
+            Entry::Vacant(place) => place.insert(runner.plan(as_installed(grammar.run_options_after(flags)?))?),
         };
         let source = InputStream::new(Path::new("its input"), input, None, runner.order())?;
         let mut replies = self.replies(file);

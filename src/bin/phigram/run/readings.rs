@@ -38,7 +38,7 @@ impl Rule {
     /// The title loses what the place tells.
     fn new(snapshot: &Snapshot, title: &str, Location { path, span }: &Location) -> Self {
         let line = snapshot.text(path).map_or(0, |text| text.byte_to_line(span.start as usize) + 1);
-        Self { title: title.split(' ').next().unwrap_or(title).into(), file: report::name(path), line }
+        Self { title: title.split(' ').next().unwrap_or(title).into(), file: report::nearby_name(path), line }
     }
 }
 

@@ -24,7 +24,7 @@ pub fn find(loaded: &Loaded, wanted: &str) -> Result<Location, Failure> {
         let is_in_file = if file.is_empty() {
             *place.path == *root
         } else {
-            place.path.ends_with(Path::new(file)) || report::name(&place.path) == file
+            place.path.ends_with(Path::new(file)) || report::nearby_name(&place.path) == file
         };
         is_in_file && line.parse().is_ok_and(|line| (grammar.layout.line(&place)..=last).contains(&line))
     };
@@ -34,7 +34,7 @@ pub fn find(loaded: &Loaded, wanted: &str) -> Result<Location, Failure> {
     found.extend(found.is_empty().then(|| grammar.all_rules().filter(is_there).last()).flatten());
     let place = |rule: &RuleRef| {
         let head = grammar.rule_head(*rule);
-        format!("{}:{}", report::name(&head.path), grammar.layout.line(&head))
+        format!("{}:{}", report::nearby_name(&head.path), grammar.layout.line(&head))
     };
     match found[..] {
         [rule] => Ok(grammar.rule_head(rule)),
