@@ -205,3 +205,24 @@ fn capitals_are_copied_as_the_installed_cg_proc_would() {
         folder.shell(&script).assert(0, &format!("=> {expected}\n"));
     }
 }
+
+#[test]
+#[ignore = "needs apertium-regtest, lttoolbox and cg-proc"]
+fn a_pair_with_no_grammar_of_its_own_has_its_tests_run() {
+    let folder = pair();
+    let corpora = r#"{"c": {"input": "c.txt", "mode": "xyz-zyx"}, "d": {"input": "c.txt", "command": "sed s/ke/x/"}}"#;
+    folder.write("pair/test/tests.json", corpora.as_bytes());
+    folder.write("pair/test/c.txt", b"ke tarvu\nomlu\nke\n");
+    folder.write("pair/out.txt", b"sa bruna\nfila\nsa\n");
+    folder.write(
+        "pair/phigram.toml",
+        b"translations = [{ input = 'test/c.txt', expected = 'out.txt', pipeline = 'xyz-zyx' }]",
+    );
+    let script = format!(
+        "cg-comp {RULES} xyz-zyx.rlx.bin && mkdir apertium-xyz && mv {RULES} apertium-xyz/apertium-xyz.xyz.rlx
+        mv *.* pair && cd pair && apertium-regtest test && phigram test --regtest --allow-commands"
+    );
+    folder.shell(&script).assert(0, "6 regtest sentences: 6 passed, 0 failed\n3 translations: 3 passed");
+    folder.write("apertium-xyz/apertium-xyz.xyz.rlx", VERB_WINS);
+    folder.phigram("test --regtest --allow-commands pair").assert(1, "6 regtest sentences: 5 passed, 1 failed");
+}

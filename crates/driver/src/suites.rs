@@ -29,7 +29,7 @@ impl Suite {
                 let modes = config.project.iter().flat_map(|project| &project.pipelines);
                 let modes =
                     Vec::from_iter(modes.filter(|mode| has_all_modes || mode.position(path).is_some()).cloned());
-                Ok(regtest::corpora(&modes)?.into_iter().map(Self::Regtest).collect())
+                Ok(regtest::corpora(&modes, has_all_modes)?.into_iter().map(Self::Regtest).collect())
             }
             TestKind::Translation => {
                 let all = config.language.translations.iter();

@@ -83,8 +83,8 @@ pub fn pipeline_named(name: &str, grammar: Option<&Path>) -> Result<Pipeline, Fa
 }
 
 impl Files {
-    pub fn are_folders(&self) -> bool {
-        self.paths.paths.iter().all(|path| path.is_dir())
+    pub fn folders(&self) -> impl Iterator<Item = PathBuf> {
+        self.paths.paths.iter().filter(|path| path.is_dir()).map(|path| Disk.identity(path))
     }
 
     pub fn open(&self) -> Result<Opened, Failure> {

@@ -8,6 +8,7 @@ use phigram_diagnostics::{Severity, counted};
 use phigram_driver::{Suite, settle};
 use phigram_files::Disk;
 use phigram_pipeline::{TestCase, TestKind};
+use phigram_project::Dialect;
 
 use crate::destination::{Content, Destination};
 use crate::failure::Failure;
@@ -89,10 +90,15 @@ fn in_grammars(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
 }
 
 fn in_suites(opened: &mut Opened, kind: TestKind, arguments: &Arguments) -> Result<Vec<TestCase>, Failure> {
+    // Many pairs borrow all their grammars. An empty one then stands for the folder's modes and its phigram.toml.
+    let bare = arguments.files.folders().filter(|folder| !opened.paths.iter().any(|path| path.starts_with(folder)));
+    let stand_ins = Vec::from_iter(bare.map(|folder| folder.join("no grammar.rlx")));
+    stand_ins.iter().for_each(|path| opened.workspace.open(path, Dialect::Cg3, ""));
     let snapshot = opened.workspace.snapshot();
     let mut suites: Vec<(Suite, &PathBuf)> = Vec::new();
-    for path in &opened.paths {
-        let has_all_modes = snapshot.is_trusted(path) && arguments.files.are_folders();
+    for path in opened.paths.iter().chain(&stand_ins) {
+        let is_in_folder = arguments.files.folders().any(|folder| path.starts_with(folder));
+        let has_all_modes = (snapshot.is_trusted(path) && is_in_folder) || stand_ins.contains(path);
         for suite in Suite::of(&snapshot, path, kind, has_all_modes)? {
             suites.extend(suites.iter().all(|(other, _)| !other.is_same(&suite)).then_some((suite, path)));
         }

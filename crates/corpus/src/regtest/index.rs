@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use base64::Engine;
 use indexmap::IndexMap;
 use phigram_pipeline::{Error, read_text};
-use phigram_project::Pipeline;
+use phigram_project::{Pipeline, PipelineKind, PipelineStep};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
@@ -15,6 +15,7 @@ use sha2::{Digest, Sha256};
 #[serde(rename_all = "kebab-case")]
 struct Listed {
     mode: Option<String>,
+    command: Option<String>,
     input: Option<String>,
     start_step: Option<String>,
     relevant: Option<Vec<String>>,
@@ -34,8 +35,9 @@ pub struct RegtestCorpus {
     pub(super) relevant: Vec<usize>,
 }
 
-/// Those that go through one of these modes, which must be of one repository.
-pub fn corpora(modes: &[Pipeline]) -> Result<Vec<RegtestCorpus>, Error> {
+/// Those that go through one of these modes, which must be of one repository. With `has_commands`, also those that
+/// name a shell command in place of a mode.
+pub fn corpora(modes: &[Pipeline], has_commands: bool) -> Result<Vec<RegtestCorpus>, Error> {
     let folder = modes.first().map(|mode| mode.folder.join("test"));
     let Some(folder) = folder.filter(|folder| folder.join("tests.json").is_file()) else { return Ok(Vec::new()) };
     let index = folder.join("tests.json");
@@ -43,7 +45,11 @@ pub fn corpora(modes: &[Pipeline]) -> Result<Vec<RegtestCorpus>, Error> {
         serde_json::from_str(&read_text(&index)?).map_err(|why| Error::malformed(&index, why))?;
     let is_nested = listed.get("settings").is_some_and(|own| own.structure.as_deref() == Some("nested"));
     let corpus = |(name, own): (String, Listed)| {
-        let pipeline = modes.iter().find(|mode| Some(&mode.name) == own.mode.as_ref())?.clone();
+        let pipeline = match (&own.mode, &own.command) {
+            (Some(wanted), _) => modes.iter().find(|mode| mode.name == *wanted)?.clone(),
+            (None, Some(line)) if has_commands && own.input.is_some() => of_command(&name, line, &modes[0].folder),
+            (None, _) => return None,
+        };
         let step_names = pipeline.regtest_names();
         let last = step_names.len().checked_sub(1)?;
         let position = |step: &String| step_names.iter().position(|other| other == step);
@@ -55,6 +61,12 @@ pub fn corpora(modes: &[Pipeline]) -> Result<Vec<RegtestCorpus>, Error> {
         Some(RegtestCorpus { name, pipeline, folder: folder.clone(), input, is_nested, step_names, start, relevant })
     };
     Ok(listed.into_iter().filter_map(corpus).collect())
+}
+
+fn of_command(name: &str, line: &str, top: &Path) -> Pipeline {
+    let step = PipelineStep { suffix: Some("all".into()), ..PipelineStep::of_command(line, top, &|_| None) };
+    let origin = "test/tests.json".into();
+    Pipeline { name: name.into(), origin, folder: top.into(), steps: vec![step], kind: PipelineKind::Steps }
 }
 
 impl RegtestCorpus {
