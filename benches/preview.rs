@@ -28,7 +28,8 @@ fn main() {
     let sentences = std::fs::read_to_string(sentences).expect("the sentences can be read");
     let sentences = Vec::from_iter(sentences.lines().filter(|line| !line.trim().is_empty()).take(SENTENCES));
     let uri = uri(&std::path::absolute(grammar).expect("the path is not empty"));
-    let line = text.lines().position(|line| line.starts_with("SECTION")).expect("the grammar has a section");
+    let is_heading = |line: &str| matches!(line.trim(), "SECTION" | "BEFORE-SECTIONS");
+    let line = 1 + text.lines().position(is_heading).expect("the grammar has a section");
 
     let mut client = Client::with_arguments(&["--allow-commands"], json!({ "capabilities": {} }));
     let start = Instant::now();

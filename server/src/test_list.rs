@@ -7,7 +7,7 @@ use std::path::Path;
 use phigram_driver::Suite;
 use phigram_files::Disk;
 use phigram_pipeline::programs::ProgramPool;
-use phigram_pipeline::{Error, Job, Route, TestCase, TestKind};
+use phigram_pipeline::{Job, Route, TestCase, TestKind};
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
 
@@ -77,24 +77,22 @@ impl Params {
 pub(crate) fn gather(document: &Document<'_>, params: &Params) -> Suites {
     let is_wanted = params.filter(document);
     let mut found = Suites::default();
-    let mut add = |kind: TestKind| {
-        for suite in Suite::of(&document.snapshot, &document.path, kind, false)? {
-            let mut listed = suite.list()?;
-            if !params.run {
-                found.tests.extend(listed.into_iter().map(|(_, test)| test));
-                continue;
-            }
-            listed.retain(|(_, test)| is_wanted(&test.path, test.line));
-            if !listed.is_empty() {
-                let route = suite.route(&document.snapshot, &document.path);
-                found.waiting.push(Waiting { suite, listed, route });
+    for kind in kinds(document, params) {
+        for suite in Suite::of(&document.snapshot, &document.path, kind, false) {
+            match suite.and_then(|suite| Ok((suite.list()?, suite))) {
+                Err(why) => found.notices.push(format!("some {} tests are not run: {why}", kind.name())),
+                Ok((listed, _)) if !params.run => found.tests.extend(listed.into_iter().map(|(_, test)| test)),
+                Ok((mut listed, suite)) => {
+                    listed.retain(|(_, test)| is_wanted(&test.path, test.line));
+                    if !listed.is_empty() {
+                        let route = suite.route(&document.snapshot, &document.path);
+                        found.waiting.push(Waiting { suite, listed, route });
+                    }
+                }
             }
         }
-        Ok::<(), Error>(())
-    };
-    let notices = kinds(document, params)
-        .filter_map(|kind| Some(format!("the {} tests are not run: {}", kind.name(), add(kind).err()?)));
-    Suites { notices: notices.collect(), ..found }
+    }
+    found
 }
 
 fn kinds(document: &Document<'_>, params: &Params) -> impl Iterator<Item = TestKind> {

@@ -109,6 +109,8 @@ fn an_expectation_and_a_file_of_translations_test_the_output() {
     folder.phigram("test --accept").assert(1, "nothing is accepted");
     folder.phigram("test --allow-commands --accept").assert(0, "2 translations: 2 passed");
     assert_eq!(folder.read("out.txt"), "fila\n\nsa brunede\n");
+    folder.write("phigram.toml", b"translations = [{ input = 'in.txt', expected = './in.txt' }]");
+    folder.phigram("test --allow-commands --accept").assert(2, "it holds the sentences or a grammar");
 }
 
 #[test]
@@ -173,7 +175,7 @@ fn a_trusted_folder_needs_no_flag() {
     folder.phigram("run -g a/g.cg3 a").assert(0, "=> ^a/a<n>$");
     folder.phigram("test ab").assert(1, "NOT RUN");
     folder.phigram("trust --revoke a/below").assert(2, "it is still trusted");
-    folder.phigram("trust --revoke a").assert(0, "may not run programs");
+    folder.phigram("trust --revoke .").assert(0, "may not run programs");
     folder.phigram("test a").assert(1, "NOT RUN");
 }
 
@@ -225,4 +227,25 @@ fn a_pair_with_no_grammar_of_its_own_has_its_tests_run() {
     folder.shell(&script).assert(0, "6 regtest sentences: 6 passed, 0 failed\n3 translations: 3 passed");
     folder.write("apertium-xyz/apertium-xyz.xyz.rlx", VERB_WINS);
     folder.phigram("test --regtest --allow-commands pair").assert(1, "6 regtest sentences: 5 passed, 1 failed");
+    folder.write("pair/test/tests.json", corpora.replace("xyz-zyx", "xyz-zzz").as_bytes());
+    let run = folder.phigram("test --regtest --allow-commands pair");
+    run.assert(2, "the corpus c has the mode xyz-zzz, which modes.xml lacks");
+    run.assert(2, "3 regtest sentences: 3 passed");
+}
+
+#[test]
+#[ignore = "needs lttoolbox"]
+fn a_grammar_that_gets_other_words_than_the_text_has_is_told_its_lines() {
+    let folder = pair();
+    let later = r#"<program name="sed s/tarvu/xx/"/><program name="cg-proc"><file name="late.rlx.bin"/></program>"#;
+    let first = r#"<program name="lt-proc"><file name="xyz-zyx.automorf.bin"/></program>"#;
+    folder.write(
+        "modes.xml",
+        format!("<modes><mode name='m'><pipeline>{first}{later}</pipeline></mode></modes>").as_bytes(),
+    );
+    folder.write("old.rlx", b"DELIMITERS = sent ;");
+    folder.write("late.rlx", b"DELIMITERS = sent ;\nREMOVE (past) ;");
+    folder.write("text", b"ke.\ntarvu.\n\ntarvu.\n");
+    let found = folder.json("diff --allow-commands --format json old.rlx late.rlx text");
+    assert_eq!([0, 1].map(|index| &found["differences"][index]["line"]), [2, 4]);
 }

@@ -15,7 +15,7 @@ use phigram_pipeline::{
     read_text,
 };
 use phigram_project::{Upstream, is_plain_text};
-use phigram_stream::SubreadingOrder;
+use phigram_stream::{Format, SubreadingOrder};
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
@@ -26,7 +26,7 @@ use crate::lines::Lines;
 pub struct Corpus {
     pub name: PathBuf,
     pub analysed: PathBuf,
-    /// For plain text.
+    /// For plain text whose analysis does not keep its line ends.
     lines: Option<Lines>,
     /// The flags of the grammar's own step, if the text has come through a pipeline.
     pub own_options: Vec<String>,
@@ -56,7 +56,7 @@ impl Corpus {
 struct Record {
     /// See [`phigram_project::Stamp::generation`].
     generation: Option<u64>,
-    lines: Lines,
+    lines: Option<Lines>,
     notices: Vec<String>,
 }
 
@@ -90,7 +90,7 @@ impl Analyser<'_> {
         let corpus = |upstream: &Upstream, analysed: PathBuf, record: Record| Corpus {
             name: path.into(),
             analysed,
-            lines: Some(record.lines),
+            lines: record.lines,
             own_options: upstream.place.own_options(),
             notices: record.notices.iter().map(|notice| format!("{}: {notice}", path.display())).collect(),
         };
@@ -122,20 +122,21 @@ impl Analyser<'_> {
     fn kept(&self, upstream: &Upstream, place: &Path) -> Option<Record> {
         let record: Record = serde_json::from_slice(&fs::read(place.with_extension("lines")).ok()?).ok()?;
         let is_current = record.generation == self.preprocessor.stamp(upstream).generation;
-        (is_current && record.lines.unreached().is_none() && place.is_file()).then_some(record)
+        (is_current && record.lines.as_ref().and_then(Lines::unreached).is_none() && place.is_file()).then_some(record)
     }
 
     fn keep(&self, analysis: Analysis<'_, NamedTempFile>, text: &str, place: &Path) -> Result<Record, Error> {
         const SHOWN: usize = 3;
         let Analysis { upstream, stream, detours, halts } = analysis;
         let analysed = stream.reopen().map_err(|why| Error::unreadable(stream.path(), why))?;
-        let lines =
-            Lines::new(text, InputStream::new(Path::new("the result"), analysed, None, SubreadingOrder::default())?)?;
+        let analysed = InputStream::new(Path::new("the result"), analysed, None, SubreadingOrder::default())?;
+        let keeps_line_ends = upstream.place.follows_other_steps() && analysed.format != Format::Cg;
+        let lines = (!keeps_line_ends).then(|| Lines::new(text, analysed)).transpose()?;
         let more = halts.len().saturating_sub(SHOWN);
         let mut notices = Vec::from_iter(detours.into_iter().chain(halts.into_iter().take(SHOWN)));
         notices
             .extend((more > 0).then(|| format!("an earlier grammar fails in {} too", counted(more, "later window"))));
-        notices.extend(lines.unreached().map(|line| {
+        notices.extend(lines.as_ref().and_then(Lines::unreached).map(|line| {
             format!("its analysis lacks the words from line {line} on, so a program may have failed half-way")
         }));
         let record = Record { generation: self.preprocessor.stamp(upstream).generation, lines, notices };

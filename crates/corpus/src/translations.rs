@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_files::{Disk, FileSystem};
 use phigram_pipeline::programs::ProgramPool;
 use phigram_pipeline::{Error, Route, TestCase, TestFailure, TestKind, read_text};
-use phigram_project::Translations;
+use phigram_project::{Translations, is_grammar};
 
 /// A test for each line that has a sentence, with its expected output. Each stands in the file of sentences.
 pub fn list(files: &Translations) -> Result<Vec<(String, TestCase)>, Error> {
@@ -38,6 +39,12 @@ pub fn run(listed: Vec<(String, TestCase)>, route: &Route, pool: &ProgramPool) -
 
 /// The file of expected outputs as it would be with the present ones, if that differs.
 pub fn accept(files: &Translations, route: &Route, pool: &ProgramPool) -> Result<Option<(Arc<Path>, String)>, Error> {
+    if Disk.identity(&files.expected) == Disk.identity(&files.input) || is_grammar(&Disk, &files.expected) {
+        return Err(Error::at(
+            &files.expected,
+            "it holds the sentences or a grammar, so the outputs are not written there",
+        ));
+    }
     let input = read_text(&files.input)?;
     let has_words = |line: &&str| !line.trim().is_empty();
     let mut outputs = route.translate(&Vec::from_iter(input.lines().filter(has_words)), pool).into_iter();

@@ -20,22 +20,24 @@ pub enum Suite {
 
 impl Suite {
     /// Those of one kind that this open grammar has a part in. With `has_all_modes`, all of its repository's corpora.
-    pub fn of(snapshot: &Snapshot, path: &Path, kind: TestKind, has_all_modes: bool) -> Result<Vec<Self>, Error> {
+    pub fn of(snapshot: &Snapshot, path: &Path, kind: TestKind, has_all_modes: bool) -> Vec<Result<Self, Error>> {
         let Some(config) = snapshot.config(path).filter(|_| snapshot.root(path) == Some(path)) else {
-            return Ok(Vec::new());
+            return Vec::new();
         };
         match kind {
             TestKind::Regtest => {
-                let modes = config.project.iter().flat_map(|project| &project.pipelines);
-                let modes =
-                    Vec::from_iter(modes.filter(|mode| has_all_modes || mode.position(path).is_some()).cloned());
-                Ok(regtest::corpora(&modes, has_all_modes)?.into_iter().map(Self::Regtest).collect())
+                let modes = config.project.as_ref().map_or(&[][..], |project| &project.pipelines);
+                let mut all = regtest::corpora(modes).unwrap_or_else(|why| vec![Err(why)]);
+                all.retain(|own| {
+                    has_all_modes || own.as_ref().map_or(true, |own| own.pipeline.position(path).is_some())
+                });
+                all.into_iter().map(|corpus| corpus.map(Self::Regtest)).collect()
             }
             TestKind::Translation => {
                 let all = config.language.translations.iter();
                 all.map(|files| Ok(Self::Translations(files.clone(), pipeline_of(files, config, path)?))).collect()
             }
-            TestKind::Sample | TestKind::Example => Ok(Vec::new()),
+            TestKind::Sample | TestKind::Example => Vec::new(),
         }
     }
 

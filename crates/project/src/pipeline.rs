@@ -56,6 +56,13 @@ impl Place {
         self.own().is_some() && self.pipeline.steps.iter().any(PipelineStep::is_generator)
     }
 
+    /// It comes after a tagger or a transfer in a mode, where the words may no longer be those of the text.
+    pub fn follows_other_steps(&self) -> bool {
+        let mut after_analyser = self.earlier().iter().skip_while(|step| !matches!(step.role, Role::Analyser(_)));
+        matches!(self.pipeline.kind, PipelineKind::Mode { .. })
+            && after_analyser.any(|step| matches!(step.role, Role::Other))
+    }
+
     /// All the flags of the grammar's own step.
     pub fn own_flags(&self) -> &[String] {
         self.own().and_then(|step| step.grammar()?.options.as_deref()).unwrap_or_default()
@@ -204,6 +211,14 @@ fn options(flags: &[&str]) -> Option<Vec<String>> {
 }
 
 impl Pipeline {
+    /// The last grammar that gets the analyser's readings through grammars and converters alone. Its trace also shows
+    /// what those before it have removed.
+    pub fn main_grammar(&self) -> Option<&Path> {
+        let from_first = self.steps.iter().skip_while(|step| step.source().is_none());
+        let run = from_first.take_while(|step| !matches!(step.role, Role::Other));
+        run.filter_map(|step| Some(step.source()?.0)).last()
+    }
+
     /// `the pipeline eng-tagger in modes.xml`, or for an analyser just where it is given.
     pub fn title(&self) -> String {
         match &*self.name {

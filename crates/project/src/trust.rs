@@ -29,10 +29,12 @@ impl TrustedFolders {
         self.text.lines().filter_map(folder_on).collect()
     }
 
+    /// Taking the trust from a folder takes it from those under it too.
     pub fn set(&self, folder: &Path, is_trusted: bool) -> io::Result<()> {
         let line = folder.to_str().filter(|line| folder_on(line).as_deref() == Some(folder) && !line.contains('\n'));
         let line = line.ok_or_else(|| io::Error::other("the folder's name cannot be written on one line"))?;
-        let others = self.text.lines().filter(|other| folder_on(other).as_deref() != Some(folder));
+        let is_replaced = |other: PathBuf| other == folder || (!is_trusted && other.starts_with(folder));
+        let others = self.text.lines().filter(|other| !folder_on(other).is_some_and(is_replaced));
         let text = String::from_iter(others.chain(is_trusted.then_some(line)).map(|line| format!("{line}\n")));
         self.file.parent().map_or(Ok(()), std::fs::create_dir_all)?;
         phigram_files::edit(&self.file, &self.text, &text)

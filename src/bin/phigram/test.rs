@@ -99,8 +99,12 @@ fn in_suites(opened: &mut Opened, kind: TestKind, arguments: &Arguments) -> Resu
     for path in opened.paths.iter().chain(&stand_ins) {
         let is_in_folder = arguments.files.folders().any(|folder| path.starts_with(folder));
         let has_all_modes = (snapshot.is_trusted(path) && is_in_folder) || stand_ins.contains(path);
-        for suite in Suite::of(&snapshot, path, kind, has_all_modes)? {
-            suites.extend(suites.iter().all(|(other, _)| !other.is_same(&suite)).then_some((suite, path)));
+        for suite in Suite::of(&snapshot, path, kind, has_all_modes) {
+            match suite.map_err(|why| why.to_string()) {
+                Ok(suite) if suites.iter().all(|(other, _)| !other.is_same(&suite)) => suites.push((suite, path)),
+                Err(why) if !opened.troubles.contains(&why) => opened.troubles.push(why),
+                _ => {}
+            }
         }
     }
     let mut all = Vec::new();

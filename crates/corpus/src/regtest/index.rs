@@ -35,9 +35,8 @@ pub struct RegtestCorpus {
     pub(super) relevant: Vec<usize>,
 }
 
-/// Those that go through one of these modes, which must be of one repository. With `has_commands`, also those that
-/// name a shell command in place of a mode.
-pub fn corpora(modes: &[Pipeline], has_commands: bool) -> Result<Vec<RegtestCorpus>, Error> {
+/// Those of the repository that has these modes. One whose mode is not among them is an error of its own.
+pub fn corpora(modes: &[Pipeline]) -> Result<Vec<Result<RegtestCorpus, Error>>, Error> {
     let folder = modes.first().map(|mode| mode.folder.join("test"));
     let Some(folder) = folder.filter(|folder| folder.join("tests.json").is_file()) else { return Ok(Vec::new()) };
     let index = folder.join("tests.json");
@@ -46,8 +45,16 @@ pub fn corpora(modes: &[Pipeline], has_commands: bool) -> Result<Vec<RegtestCorp
     let is_nested = listed.get("settings").is_some_and(|own| own.structure.as_deref() == Some("nested"));
     let corpus = |(name, own): (String, Listed)| {
         let pipeline = match (&own.mode, &own.command) {
-            (Some(wanted), _) => modes.iter().find(|mode| mode.name == *wanted)?.clone(),
-            (None, Some(line)) if has_commands && own.input.is_some() => of_command(&name, line, &modes[0].folder),
+            (Some(wanted), _) => match modes.iter().find(|mode| mode.name == *wanted) {
+                Some(mode) => mode.clone(),
+                None => {
+                    return Some(Err(Error::at(
+                        &index,
+                        format!("the corpus {name} has the mode {wanted}, which modes.xml lacks"),
+                    )));
+                }
+            },
+            (None, Some(line)) if own.input.is_some() => of_command(&name, line, &modes[0].folder),
             (None, _) => return None,
         };
         let step_names = pipeline.regtest_names();
@@ -58,7 +65,16 @@ pub fn corpora(modes: &[Pipeline], has_commands: bool) -> Result<Vec<RegtestCorp
         relevant.sort();
         let start = own.start_step.as_ref().and_then(position).unwrap_or(0);
         let input = folder.join(own.input.unwrap_or_default());
-        Some(RegtestCorpus { name, pipeline, folder: folder.clone(), input, is_nested, step_names, start, relevant })
+        Some(Ok(RegtestCorpus {
+            name,
+            pipeline,
+            folder: folder.clone(),
+            input,
+            is_nested,
+            step_names,
+            start,
+            relevant,
+        }))
     };
     Ok(listed.into_iter().filter_map(corpus).collect())
 }

@@ -98,7 +98,8 @@ window.addEventListener("message", ({ data }: MessageEvent<Shown>) => {
   const isNew = data.sentence !== undefined;
   // Drawing again would take the focus from a link.
   if (!isNew && JSON.stringify(data) === JSON.stringify({ ...shown, sentence: undefined })) return;
-  if (isNew) count = undefined;
+  // A preview that has just opened can be sent its sentence twice.
+  if (isNew && JSON.stringify(data.trace) !== JSON.stringify(shown.trace)) count = undefined;
   // The user may have begun to type before a new preview got its empty text.
   if (data.sentence) sentence.value = data.sentence;
   const focused = document.activeElement?.id;

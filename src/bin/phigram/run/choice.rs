@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use phigram_diagnostics::listed;
 use phigram_files::{Disk, FileSystem};
-use phigram_project::{Pipeline, PipelineStep, SideFiles, included_names};
+use phigram_project::{Pipeline, SideFiles, included_names};
 
 use crate::failure::Failure;
 use crate::{load, report};
@@ -20,11 +20,11 @@ pub struct Choice {
 }
 
 impl Choice {
-    pub fn new(grammar: Option<&Path>, name: Option<&str>) -> Result<Self, Failure> {
+    pub fn new(grammar: Option<&Path>, name: Option<&str>, why: Option<&str>) -> Result<Self, Failure> {
         let pipeline = name.map(|name| load::pipeline_named(name, grammar)).transpose()?;
         match (grammar, pipeline) {
             (Some(grammar), pipeline) => Ok(Self { grammar: Some(grammar.into()), pipeline }),
-            (None, Some(pipeline)) => Ok(Self { grammar: largest_grammar(&pipeline), pipeline: Some(pipeline) }),
+            (None, Some(pipeline)) => Ok(Self { grammar: grammar_in(&pipeline, why), pipeline: Some(pipeline) }),
             (None, None) => Self::in_this_folder(),
         }
     }
@@ -41,7 +41,7 @@ impl Choice {
         let files = listed(grammars.iter().map(|path| report::name(path)).collect(), SHOWN);
         let advice = match (&grammars[..], &pipelines[..]) {
             ([grammar], _) => return Ok(Self { grammar: Some(grammar.clone()), pipeline: None }),
-            ([], [own]) => return Ok(Self { grammar: largest_grammar(own), pipeline: Some(own.clone()) }),
+            ([], [own]) => return Ok(Self { grammar: grammar_in(own, None), pipeline: Some(own.clone()) }),
             ([], []) => "no grammar was found under this folder; name one with -g".into(),
             ([], _) => format!("name a pipeline with --pipeline; there are {names}"),
             (_, []) => format!("name a grammar with -g; there are {files}"),
@@ -53,8 +53,21 @@ impl Choice {
     }
 }
 
-/// That is most often its disambiguator.
-fn largest_grammar(pipeline: &Pipeline) -> Option<PathBuf> {
-    let sources = pipeline.steps.iter().filter_map(PipelineStep::source).map(|(path, _)| path);
-    sources.max_by_key(|path| path.metadata().map_or(0, |found| found.len())).map(Into::into)
+/// Of several, the one that `--why FILE:LINE` is in, or else the main one.
+fn grammar_in(pipeline: &Pipeline, why: Option<&str>) -> Option<PathBuf> {
+    let all = Vec::from_iter(pipeline.steps.iter().filter_map(|step| Some(step.source()?.0)));
+    let file = why.and_then(|rule| rule.rsplit_once(':')).map(|(file, _)| Path::new(file));
+    if let Some(asked) =
+        file.and_then(|file| all.iter().find(|own| own.ends_with(file) || **own == Disk::identify(file)))
+    {
+        return Some(asked.into());
+    }
+    let main = pipeline.main_grammar()?;
+    if all.len() > 1 {
+        report::say(&format!(
+            "the readings are shown as {} leaves them; -g chooses another grammar",
+            report::nearby_name(main)
+        ));
+    }
+    Some(main.into())
 }

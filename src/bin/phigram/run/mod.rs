@@ -103,7 +103,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 impl<'a> Runner<'a> {
     fn new(arguments: &'a Arguments) -> Result<Self, Failure> {
-        let Choice { grammar, pipeline } = Choice::new(arguments.grammar.as_deref(), arguments.pipeline.as_deref())?;
+        let Choice { grammar, pipeline } =
+            Choice::new(arguments.grammar.as_deref(), arguments.pipeline.as_deref(), arguments.why.as_deref())?;
         let loaded = Loaded::in_pipeline(grammar.as_deref(), pipeline.clone(), arguments.allow_commands)?;
         Ok(Self {
             rule: arguments.why.as_ref().map(|rule| why::find(&loaded, rule)).transpose()?,

@@ -31,15 +31,27 @@ pub fn find(loaded: &Loaded, wanted: &str) -> Result<Location, Failure> {
     let is_named = |rule: &RuleRef| name_of(*rule) == Some(wanted) || grammar.title(*rule) == wanted;
     // Many names are numbers, and a name goes before a line.
     let mut found = Vec::from_iter(grammar.all_rules().filter(is_named));
-    found.extend(found.is_empty().then(|| grammar.all_rules().filter(is_there).last()).flatten());
+    let on_line = grammar.all_rules().filter(is_there).last();
+    found.extend(on_line.filter(|_| found.is_empty()));
     let place = |rule: &RuleRef| {
         let head = grammar.rule_head(*rule);
         format!("{}:{}", report::nearby_name(&head.path), grammar.layout.line(&head))
     };
     match found[..] {
-        [rule] => Ok(grammar.rule_head(rule)),
+        [rule] => {
+            if let Some(other) = on_line.filter(|other| *other != rule) {
+                let [named, other] = [rule, other].map(|own| place(&own));
+                report::say(&format!(
+                    "{wanted} is the name of the rule at {named}; for that line, write --why {other}"
+                ));
+            }
+            Ok(grammar.rule_head(rule))
+        }
         [] => {
-            let advice = did_you_mean(nearest(wanted, grammar.all_rules().filter_map(name_of)));
+            let advice = match file.contains('.') && !root.ends_with(file) {
+                true => "; if it is in another grammar, choose that with -g".into(),
+                false => did_you_mean(nearest(wanted, grammar.all_rules().filter_map(name_of))),
+            };
             Err(Failure::at(
                 Path::new(&report::name(root)),
                 format!("no rule has the name or the line {wanted}{advice}"),
