@@ -27,7 +27,7 @@ fn run_gives_what_apertium_gives() {
         "KE TARVU",
         "Ke TArvu",
     ];
-    folder.write("text", lines.join("\r\n\n").as_bytes());
+    folder.write("text", lines.join("\r\n\n").replacen("\r\n\n", "\r", 1).as_bytes());
     folder.shell(&format!("cg-comp {RULES} xyz-zyx.rlx.bin && apertium-gen-modes modes.xml")).assert(0, "");
     let ours: Value =
         serde_json::from_str(&folder.shell("phigram run --allow-commands --format json <text").out).unwrap();

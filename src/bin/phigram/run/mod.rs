@@ -79,7 +79,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
     let mut all = Vec::new();
     let mut take = |text: &str| {
-        for outcome in runner.run(&Vec::from_iter(text.lines().map(str::trim).filter(|line| !line.is_empty()))) {
+        for outcome in
+            runner.run(&Vec::from_iter(text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty())))
+        {
             if arguments.format == Format::Human {
                 write!(out, "{}{}", if all.is_empty() { "" } else { "\n" }, report::printable(&outcome.to_string()))?;
             }
