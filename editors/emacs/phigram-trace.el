@@ -78,6 +78,16 @@
                      (mapconcat #'phigram-trace--form group ", "))))
         (phigram-view-line (propertize (format "  on %s: %s" words reason) 'face 'shadow))))))
 
+(defun phigram-trace--verdict (trace)
+  "Tell which words of TRACE the rule at point fired on, as a head for its misses."
+  (let* ((word-of (lambda (item) (plist-get item :word)))
+         (missed (mapcar word-of (plist-get trace :misses)))
+         (fired (seq-remove (lambda (step) (member (funcall word-of step) missed)) (plist-get trace :steps))))
+    (if fired
+        (format "The rule at point fired on %s, but not"
+                (string-join (seq-uniq (mapcar #'phigram-trace--form fired)) ", "))
+      "The rule at point did not fire")))
+
 (defun phigram-trace--why-not (trace)
   "Insert the part of TRACE that is about the rule at point."
   (when-let* ((explanation (plist-get trace :explanation))
@@ -88,7 +98,7 @@
       (phigram-view-link (concat "  " (plist-get remark :text))
                          (or (plist-get remark :token) (plist-get rule :location)))))
   (unless (seq-empty-p (plist-get trace :misses))
-    (phigram-view-line (propertize "\nThe rule at point did not fire" 'face 'bold))
+    (phigram-view-line (propertize (concat "\n" (phigram-trace--verdict trace)) 'face 'bold))
     (phigram-trace--misses (plist-get trace :misses))))
 
 ;;;; Words and readings

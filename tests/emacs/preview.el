@@ -22,6 +22,7 @@ REMOVE:noun (n) IF (-1 (prn)) ;
     (wait-for-text "did not fire\n  on 'm𐌰rk': ")
     (move-to "REMOVE:noun")
     (wait-for-text "- \"blå\" n  REMOVE:noun")
+    (wait-for-text "fired on 'blå', but not\n  on 'vi': ")
     (should (buffer-modified-p))))
 
 (ert-deftest the-preview-stays-while-a-rule-is-half-typed ()
