@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use phigram_db::{Workspace, compile};
 use phigram_diagnostics::Code;
-use phigram_driver::{SlowPart, settle};
+use phigram_driver::settled_findings;
 use phigram_files::{Disk, FileSystem, NoFiles};
 use phigram_project::Dialect;
 
@@ -66,11 +66,7 @@ impl GrammarSource {
     /// Finds the errors, warnings and hints that `phigram check` does, in the order of the text. That includes
     /// the samples whose expectations fail, but the corpus is not checked against the tagset.
     pub fn lint(&self) -> Vec<Diagnostic> {
-        let mut findings = with_deep_stack(|| {
-            settle(&mut self.workspace(), &phigram_pipeline::programs::ProgramPool::new(|_| ()), |snapshot| {
-                phigram_driver::findings(snapshot, SlowPart::ALL)
-            })
-        });
+        let mut findings = with_deep_stack(|| settled_findings(&mut self.workspace()));
         findings.diagnostics.retain(|diagnostic| diagnostic.code != Code::SampleResult);
         Diagnostic::all(&findings)
     }

@@ -115,8 +115,9 @@ pub fn differences(
         }
         let [old, new] = results.each_ref().map(|result| result.words.iter().map(|word| (word.serial, &word.form)));
         let is_reordered = changes.is_empty() && !old.eq(new);
-        let rejected = results.each_ref().map(|result| result.rejected.clone());
-        let results = results.map(|result| result.words);
+        let [old, new] = results;
+        let rejected = [old.rejected, new.rejected];
+        let results = [old.words, new.words];
         let differs = !changes.is_empty() || is_reordered || rejected[0].is_some() != rejected[1].is_some();
         take(differs.then_some(Difference { words, changes, rejected, is_reordered, results }))
     })

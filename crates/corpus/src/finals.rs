@@ -5,7 +5,6 @@ use std::sync::Arc;
 use phigram_engine::Options;
 use phigram_pipeline::programs::{ProgramPool, as_installed};
 use phigram_pipeline::{Error, Route, preferences};
-use phigram_project::GivenOptions;
 use phigram_stream::{Cohort, Format, SubreadingOrder};
 
 use crate::Difference;
@@ -20,7 +19,7 @@ pub fn final_outputs(
     let place = &route.upstream.place;
     let format = place.own().and_then(|step| step.format(order)).unwrap_or(Format::Apertium(order));
     let mut options = as_installed(Options::default());
-    GivenOptions::parse(place.own_flags()).iter().for_each(|flags| flags.apply(&mut options));
+    place.apply_own_flags(&mut options);
     let written = |words: &Vec<Cohort>| {
         let mut stream = preferences(&place.pipeline).into_bytes();
         format.write_window(words, options.apertium_style(), &mut stream).map_err(Error::Output)?;

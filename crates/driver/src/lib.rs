@@ -56,6 +56,11 @@ pub fn findings_at(snapshot: &Snapshot, place: &Location) -> Findings {
     snapshot.roots.keys().map(of_file).collect()
 }
 
+/// For a caller that keeps no programs alive.
+pub fn settled_findings(workspace: &mut Workspace) -> Findings {
+    settle(workspace, &ProgramPool::new(|_| ()), |snapshot| findings(snapshot, SlowPart::ALL))
+}
+
 /// Asks for findings again and again, and runs the programs that samples wait for, until none does.
 pub fn settle(workspace: &mut Workspace, pool: &ProgramPool, mut find: impl FnMut(&Snapshot) -> Findings) -> Findings {
     loop {

@@ -1,6 +1,6 @@
 //! What the `apertium` command does to plain text before the first step of a mode, and after the last.
 
-use phigram_project::{Pipeline, PipelineKind};
+use phigram_project::Pipeline;
 
 const RESERVED: &str = r"\[]^$/@<>{}";
 /// The blank after it tells that the full stop is not the author's.
@@ -15,12 +15,8 @@ pub enum Stops {
     WhereMissing,
 }
 
-fn is_mode(pipeline: &Pipeline) -> bool {
-    matches!(pipeline.kind, PipelineKind::Mode { .. })
-}
-
 fn reads_markup(pipeline: &Pipeline) -> bool {
-    is_mode(pipeline) || pipeline.steps.first().is_some_and(|step| matches!(step.name(), "lt-proc" | "hfst-proc"))
+    pipeline.is_mode() || pipeline.steps.first().is_some_and(|step| matches!(step.name(), "lt-proc" | "hfst-proc"))
 }
 
 /// What the first step gets for a text.
@@ -28,8 +24,8 @@ pub fn first_input(pipeline: &Pipeline, text: &str, stops: Stops) -> Vec<u8> {
     // Apertium's programs take a null for the end of the text.
     let text = text.trim_end().replace('\0', " ") + "\n";
     match reads_markup(pipeline) {
-        true if is_mode(pipeline) && stops == Stops::Always => preferences(pipeline) + &deformatted(&text, stops),
-        true if is_mode(pipeline) => deformatted(&text, stops),
+        true if pipeline.is_mode() && stops == Stops::Always => preferences(pipeline) + &deformatted(&text, stops),
+        true if pipeline.is_mode() => deformatted(&text, stops),
         true => escaped(&text),
         false => text,
     }
@@ -47,7 +43,7 @@ pub fn final_text(pipeline: &Pipeline, output: &[u8]) -> String {
 
 /// The stream command that sets the variables in `AP_SETVAR`, by which a pair chooses among spellings.
 pub fn preferences(pipeline: &Pipeline) -> String {
-    let variables = std::env::var("AP_SETVAR").ok().filter(|names| !names.is_empty() && is_mode(pipeline));
+    let variables = std::env::var("AP_SETVAR").ok().filter(|names| !names.is_empty() && pipeline.is_mode());
     variables.map(|names| format!("[<STREAMCMD:SETVAR:{names}>]")).unwrap_or_default()
 }
 

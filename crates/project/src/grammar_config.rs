@@ -60,6 +60,11 @@ impl GrammarConfig {
         steps.iter().filter_map(|step| self.earlier.get(step.grammar()?.text()?))
     }
 
+    /// Its place in its own pipeline, if it is one of the steps.
+    pub fn own_place(&self) -> Option<&Place> {
+        Some(&self.onward.as_ref()?.place).filter(|place| place.own().is_some())
+    }
+
     /// Each place that the grammar has in its repository's pipelines, but for the first step of one.
     pub fn places(&self, grammar: &Path) -> Vec<Place> {
         let mut places = Vec::new();

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use phigram_engine::Options;
 use phigram_files::{file_name, joined};
 use phigram_stream::{Format, SubreadingOrder};
 
@@ -59,13 +60,16 @@ impl Place {
     /// It comes after a tagger or a transfer in a mode, where the words may no longer be those of the text.
     pub fn follows_other_steps(&self) -> bool {
         let mut after_analyser = self.earlier().iter().skip_while(|step| !matches!(step.role, Role::Analyser(_)));
-        matches!(self.pipeline.kind, PipelineKind::Mode { .. })
-            && after_analyser.any(|step| matches!(step.role, Role::Other))
+        self.pipeline.is_mode() && after_analyser.any(|step| matches!(step.role, Role::Other))
     }
 
-    /// All the flags of the grammar's own step.
-    pub fn own_flags(&self) -> &[String] {
+    fn own_flags(&self) -> &[String] {
         self.own().and_then(|step| step.grammar()?.options.as_deref()).unwrap_or_default()
+    }
+
+    /// Sets all the flags of the grammar's own step, also those that only shape its output.
+    pub fn apply_own_flags(&self, options: &mut Options) {
+        GivenOptions::parse(self.own_flags()).iter().for_each(|flags| flags.apply(options));
     }
 
     /// The flags of the grammar's own step that change what its rules do, and not just how the result is written.
@@ -211,6 +215,10 @@ fn options(flags: &[&str]) -> Option<Vec<String>> {
 }
 
 impl Pipeline {
+    pub fn is_mode(&self) -> bool {
+        matches!(self.kind, PipelineKind::Mode { .. })
+    }
+
     /// The last grammar that gets the analyser's readings through grammars and converters alone. Its trace also shows
     /// what those before it have removed.
     pub fn main_grammar(&self) -> Option<&Path> {

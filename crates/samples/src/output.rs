@@ -4,27 +4,24 @@ use phigram_db::{OpenGrammar, compile};
 use phigram_engine::{Engine, Host, Options, Output};
 use phigram_pipeline::programs::as_installed;
 use phigram_pipeline::{Job, Onward, UNTRUSTED};
-use phigram_project::{GivenOptions, Place};
+use phigram_project::Place;
 use phigram_stream::{Format, SubreadingOrder};
 
 use crate::Obstacle;
 use crate::runner::SampleRunner;
 
-impl<'a> SampleRunner<'a> {
-    fn place(&self) -> Option<&'a Place> {
-        Some(&self.open_grammar.grammar_config.onward.as_ref()?.place).filter(|place| place.own().is_some())
-    }
-
+impl SampleRunner<'_> {
     /// Its final output is text for people, and may be had.
     pub(crate) fn ends_in_text(&self) -> bool {
-        self.open_grammar.grammar_config.is_trusted && self.place().is_some_and(Place::ends_in_text)
+        let config = self.open_grammar.grammar_config;
+        config.is_trusted && config.own_place().is_some_and(Place::ends_in_text)
     }
 
     /// What the last step gives. If the grammar stands in no pipeline, that is the grammar itself.
     pub(crate) fn output(&mut self, sample: &str) -> Result<String, Obstacle> {
         let onward = self.onward.get_or_init(|| compile::onward(self.open_grammar).map(Onward::new)).clone();
         let stream = self.written(sample, onward.is_some())?;
-        let output = match (onward, self.place()) {
+        let output = match (onward, self.open_grammar.grammar_config.own_place()) {
             (Some(onward), Some(_)) => {
                 let answer = self.reader.requests.ask(Job::Onward(onward, stream.into()));
                 answer.ok_or(Obstacle::Waiting)?.map_err(|why| Obstacle::Broken(why.to_string()))?.to_vec()
@@ -40,7 +37,7 @@ impl<'a> SampleRunner<'a> {
     /// The grammar's result, as its step in the pipeline writes it.
     fn written(&mut self, sample: &str, onward_runs: bool) -> Result<Vec<u8>, Obstacle> {
         let input = self.reader.input(sample)?;
-        let place = self.place();
+        let place = self.open_grammar.grammar_config.own_place();
         let order = SubreadingOrder::new(self.grammar.subreadings_left_to_right);
         let format = place.and_then(|place| place.own()?.format(order)).or(input.format).unwrap_or(Format::Cg);
         let plan = self.plan_in_pipeline.as_mut().filter(|_| input.is_from_pipeline).unwrap_or(&mut self.plan);
@@ -50,9 +47,7 @@ impl<'a> SampleRunner<'a> {
         if onward_runs {
             options = as_installed(options);
         }
-        GivenOptions::parse(place.map(Place::own_flags).unwrap_or_default())
-            .iter()
-            .for_each(|own| own.apply(&mut options));
+        place.iter().for_each(|place| place.apply_own_flags(&mut options));
 
         let OpenGrammar { db, root, .. } = self.open_grammar;
         let mut programs = self.reader.replies(root);

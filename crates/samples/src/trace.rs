@@ -49,10 +49,8 @@ pub fn trace(
 ) -> Option<Traced> {
     let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
     let text = sample.text(snapshot.open_file(path)?.1)?;
-    let trace = match runner.ends_in_text().then(|| runner.output(text)) {
-        Some(Err(Obstacle::Waiting)) => Err(Obstacle::Waiting),
-        output => runner.trace(text, path, rule, all_applicable_sites).map(|trace| SampleTrace { output, ..trace }),
-    };
+    let output = runner.ends_in_text().then(|| runner.output(text));
+    let trace = runner.trace(text, output, path, rule, all_applicable_sites);
     Some(Traced { trace, wanted: runner.reader.requests.wanted.take() })
 }
 
@@ -66,10 +64,7 @@ pub fn traces(
     let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
     let mut trace = |text: &&str| {
         let output = runner.output(text);
-        if output == Err(Obstacle::Waiting) {
-            return Err(Obstacle::Waiting);
-        }
-        Ok(SampleTrace { output: Some(output), ..runner.trace(text, path, rule, false)? })
+        runner.trace(text, Some(output), path, rule, false)
     };
     let all = sentences.iter().map(&mut trace).collect();
     Some((all, runner.reader.requests.wanted.take()))
@@ -144,10 +139,14 @@ impl SampleRunner<'_> {
     fn trace(
         &mut self,
         text: &str,
+        output: Option<Result<String, Obstacle>>,
         path: &Path,
         rule: Option<&Location>,
         all_applicable_sites: bool,
-    ) -> Result<SampleTrace, Obstacle> {
+    ) -> TraceResult {
+        if output == Some(Err(Obstacle::Waiting)) {
+            return Err(Obstacle::Waiting);
+        }
         let watched = rule.and_then(|at| self.program.cg_rule_at(self.grammar, &at.path, at.span.start));
         let run = self.run(text, watched)?;
         let program = self.program;
@@ -196,7 +195,7 @@ impl SampleRunner<'_> {
             later_stages: later_steps.map(|step| step.name().into()).collect(),
             earlier: run.input.earlier,
             verdicts,
-            output: None,
+            output,
             detours: run.input.detours,
         })
     }

@@ -192,8 +192,8 @@ impl SampleRunner<'_> {
                 wanted.push(reading);
             }
         }
-        if let Some((rule, _)) = unmet.failure.rules.first() {
-            unmet.failure.message += &format!("; {}", self.blame(&unmet.failure.rules[0].1, rule));
+        if let Some((rule, what)) = unmet.failure.rules.first() {
+            unmet.failure.message += &format!("; {}", self.blame(what, rule));
         }
         let side = |readings: Vec<String>| {
             format!("{}\n{}", cohort.form, String::from_iter(readings.iter().map(|own| format!("\t{own}\n"))))

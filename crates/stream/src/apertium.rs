@@ -246,6 +246,8 @@ pub(crate) fn write(
         push_escaped(&mut text, cohort.word(), cohort);
         push_tags(&mut text, &cohort.static_tags);
     }
+    let letters = cohort.word().chars().filter(|letter| letter.is_alphabetic());
+    let capitals = if style.surface_case { letters.filter(|letter| letter.is_uppercase()).count() } else { 0 };
     let is_shown = |(index, reading): &(usize, &Reading)| *index == 0 || reading.deleted || !style.first_reading_only;
     for (index, reading) in cohort.readings.iter().enumerate().filter(is_shown) {
         text.extend((index > 0 || !style.no_word_forms).then_some('/'));
@@ -257,7 +259,7 @@ pub(crate) fn write(
         for (index, part) in parts.into_iter().enumerate() {
             text.extend((index > 0).then_some('+'));
             let lemma = unwrap(&part.lemma, "\"", "\"");
-            let raised = if style.surface_case { raised(cohort.word(), lemma, index == 0, style) } else { 0..0 };
+            let raised = raised(cohort.word(), capitals, lemma, index == 0, style);
             let start = text.len();
             push_escaped(&mut text, &lemma[..raised.start], cohort);
             push_escaped(&mut text, &lemma[raised.clone()].to_uppercase(), cohort);
@@ -276,10 +278,8 @@ pub(crate) fn write(
 }
 
 /// The part of a lemma that takes the capitals of its word form.
-fn raised(form: &str, lemma: &str, is_first: bool, style: ApertiumStyle) -> Range<usize> {
-    let letters = || form.chars().filter(|letter| letter.is_alphabetic());
-    let capitals = letters().filter(|letter| letter.is_uppercase()).count();
-    if capitals >= 2 && capitals == letters().count() {
+fn raised(form: &str, capitals: usize, lemma: &str, is_first: bool, style: ApertiumStyle) -> Range<usize> {
+    if capitals >= 2 && capitals == form.chars().filter(|letter| letter.is_alphabetic()).count() {
         return 0..lemma.len();
     } else if capitals == 0 || !is_first {
         return 0..0;

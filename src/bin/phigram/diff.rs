@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use phigram_corpus::{Corpus, Difference, final_outputs};
-use phigram_db::{OpenGrammar, compile};
+use phigram_db::compile;
 use phigram_diagnostics::counted;
 use phigram_grammar::with_commas;
 use phigram_pipeline::programs::ProgramPool;
@@ -77,9 +77,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut changed = 0;
     let mut only_readings = 0;
     for corpus in &corpora {
+        let name = report::name(&corpus.name);
         let mut show = |difference: Difference, outputs: Option<[String; 2]>| {
             changed += 1;
-            let shown = Shown { file: report::name(&corpus.name), difference, outputs };
+            let shown = Shown { file: name.clone(), difference, outputs };
             match arguments.limit.is_none_or(|limit| changed <= limit) {
                 true if arguments.format == Format::Human => {
                     writeln!(out, "{}", text(&shown)).map_err(Error::Output)?
@@ -136,10 +137,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn onward(loaded: &Loaded, given: &Path) -> Result<Route, Failure> {
     let grammar = loaded.path.as_ref().and_then(|path| loaded.snapshot.open_grammar(path));
-    let has_place =
-        |own: &OpenGrammar<'_>| own.grammar_config.onward.as_ref().is_some_and(|own| own.place.own().is_some());
     let grammar = grammar
-        .filter(has_place)
+        .filter(|own| own.grammar_config.own_place().is_some())
         .ok_or_else(|| Failure::at(given, "it is no step of a pipeline, so it has no final output"))?;
     compile::onward(grammar).ok_or_else(|| Failure::Trouble(format!("the rest of the pipeline {UNTRUSTED}")))
 }

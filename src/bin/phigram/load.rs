@@ -206,7 +206,7 @@ impl Loaded {
 
     pub fn check_place(&self, chosen: Option<Pipeline>) -> Result<(), Failure> {
         let Some((path, pipeline)) = self.path.as_ref().zip(chosen) else { return Ok(()) };
-        match self.snapshot.config(path).and_then(|config| config.onward.as_ref()?.place.own()) {
+        match self.snapshot.config(path).and_then(|config| config.own_place()) {
             Some(_) => Ok(()),
             None => Err(Failure::at(Path::new(&report::name(path)), format!("it is no step of {}", pipeline.title()))),
         }

@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use clap::ValueEnum;
 use phigram_corpus::{CacheStatus, Corpus, Encoded, Match};
 use phigram_diagnostics::counted;
 use phigram_grammar::with_commas;
@@ -15,7 +14,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::failure::Failure;
 use crate::load::Loaded;
-use crate::report;
+use crate::report::{self, Format};
 
 /// A longer match pushes what follows it out of line.
 const WIDEST_MATCH: usize = 40;
@@ -49,12 +48,6 @@ pub struct Arguments {
     /// Read every symbol, to see with --stats what skipping saves
     #[arg(long)]
     no_skip: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    Human,
-    Json,
 }
 
 struct Searched {

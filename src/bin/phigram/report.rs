@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
+use clap::ValueEnum;
 use codespan_reporting::diagnostic::{self as shown, Label};
 use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
@@ -12,6 +13,12 @@ use phigram_db::Findings;
 use phigram_diagnostics::{Location, Severity};
 use phigram_files::{Disk, FileSystem};
 use serde_json::{Value, json};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Human,
+    Json,
+}
 
 /// Writes a message to standard error. If that is closed, there is no one to tell.
 pub fn say(message: &str) {

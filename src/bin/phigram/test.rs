@@ -90,14 +90,15 @@ fn in_grammars(opened: &mut Opened, kind: TestKind) -> Vec<TestCase> {
 }
 
 fn in_suites(opened: &mut Opened, kind: TestKind, arguments: &Arguments) -> Result<Vec<TestCase>, Failure> {
+    let folders = Vec::from_iter(arguments.files.folders());
     // Many pairs borrow all their grammars. An empty one then stands for the folder's modes and its phigram.toml.
-    let bare = arguments.files.folders().filter(|folder| !opened.paths.iter().any(|path| path.starts_with(folder)));
+    let bare = folders.iter().filter(|folder| !opened.paths.iter().any(|path| path.starts_with(folder)));
     let stand_ins = Vec::from_iter(bare.map(|folder| folder.join("no grammar.rlx")));
     stand_ins.iter().for_each(|path| opened.workspace.open(path, Dialect::Cg3, ""));
     let snapshot = opened.workspace.snapshot();
     let mut suites: Vec<(Suite, &PathBuf)> = Vec::new();
     for path in opened.paths.iter().chain(&stand_ins) {
-        let is_in_folder = arguments.files.folders().any(|folder| path.starts_with(folder));
+        let is_in_folder = folders.iter().any(|folder| path.starts_with(folder));
         let has_all_modes = (snapshot.is_trusted(path) && is_in_folder) || stand_ins.contains(path);
         for suite in Suite::of(&snapshot, path, kind, has_all_modes) {
             match suite.map_err(|why| why.to_string()) {

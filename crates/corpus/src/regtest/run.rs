@@ -32,13 +32,17 @@ struct Trial<'a> {
 }
 
 impl RegtestCorpus {
+    fn last_judged(&self) -> usize {
+        self.relevant[self.relevant.len() - 1]
+    }
+
     fn text(&self, step: usize, kind: &str) -> Result<String, Error> {
         file(&self.folder, &self.name, &self.step_names[step], kind).map_or(Ok(String::new()), |path| read_text(&path))
     }
 
     /// The sentences, none of them run. Each stands in the expected output of the last step that is judged.
     pub fn list(&self) -> Result<Vec<(String, TestCase)>, Error> {
-        let last = self.relevant[self.relevant.len() - 1];
+        let last = self.last_judged();
         let first_grammar = self.pipeline.steps.iter().position(|step| step.grammar().is_some());
         let before = first_grammar.and_then(|step| step.checked_sub(1)).map(|step| self.text(step, "expected"));
         let before = before.transpose()?.unwrap_or_default();
@@ -61,7 +65,7 @@ impl RegtestCorpus {
         pool: &ProgramPool,
         warn: &dyn Fn(&str),
     ) -> Result<Vec<TestCase>, Error> {
-        let last = self.relevant[self.relevant.len() - 1];
+        let last = self.last_judged();
         let runs_programs = route.allows_commands && route.upstream.is_built();
         let name = &self.name;
         if !self.expected_file(last).is_file() {
@@ -147,7 +151,7 @@ impl RegtestCorpus {
         }
     }
 
-    /// Writes the present output of each step as the expected one. Gives the files that have changed.
+    /// The files of expected outputs that differ from the present output of their step, each with its new text.
     pub fn accept(&self, route: &Route, pool: &ProgramPool) -> Result<Vec<(Arc<Path>, String)>, Error> {
         let mut outputs = self.sentences()?;
         let mut files = Vec::new();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use phigram_db::{Workspace, compile};
 use phigram_diagnostics::{Code, Location, Severity};
-use phigram_driver::{SlowPart, settle};
+use phigram_driver::settled_findings;
 use phigram_files::Disk;
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::local::LocalRule;
@@ -112,11 +112,7 @@ impl<'a> WorkingCopy<'a> {
     fn count_warnings(&mut self) -> BTreeMap<Code, usize> {
         self.work += 100 * self.grammar.cg.rules.len();
         let mut counts = BTreeMap::new();
-        for found in settle(&mut self.workspace, &phigram_pipeline::programs::ProgramPool::new(|_| ()), |snapshot| {
-            phigram_driver::findings(snapshot, SlowPart::ALL)
-        })
-        .diagnostics
-        {
+        for found in settled_findings(&mut self.workspace).diagnostics {
             *counts.entry(found.code).or_default() += usize::from(found.severity <= Severity::Warning);
         }
         counts

@@ -16,8 +16,8 @@ pub(super) struct LiveProgram {
     input: Sender<Vec<u8>>,
     output: Receiver<Vec<u8>>,
     sentences: usize,
-    /// Its standard error.
-    said: File,
+    /// Its standard error, if it can be swayed.
+    said: Option<File>,
     _program: Program,
 }
 
@@ -25,8 +25,8 @@ impl LiveProgram {
     pub fn start(command: &Command, line: &str, framing: Framing) -> Result<Self, ProgramError> {
         let _span = tracing::debug_span!("program_start", line).entered();
         let mut process = shell(line, &command.folder);
-        let said = tempfile::tempfile()?;
-        let stderr = if can_be_swayed(line) { said.try_clone()?.into() } else { Stdio::null() };
+        let said = can_be_swayed(line).then(tempfile::tempfile).transpose()?;
+        let stderr = said.as_ref().map(File::try_clone).transpose()?.map_or(Stdio::null(), Stdio::from);
         let mut program = Program::start(process.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr))?;
         let (Some(mut stdin), Some(mut stdout)) = (program.child.stdin.take(), program.child.stdout.take()) else {
             return Err(ProgramError::NoReply);
@@ -45,8 +45,9 @@ impl LiveProgram {
 
     /// Whether its last sentence would change what it gives for later ones.
     pub fn is_swayed(&mut self) -> bool {
-        let said = start_of(&self.said, MOST_BYTES);
-        let emptied = self.said.set_len(0).and_then(|()| self.said.rewind());
+        let Some(file) = &mut self.said else { return false };
+        let said = start_of(file, MOST_BYTES);
+        let emptied = file.set_len(0).and_then(|()| file.rewind());
         emptied.is_err() || said.map_or(true, |said| is_swayed(&said))
     }
 

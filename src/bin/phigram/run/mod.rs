@@ -8,7 +8,6 @@ use std::io::{self, IsTerminal, Write};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
 use phigram_db::{Findings, Snapshot, Workspace, compile};
 use phigram_diagnostics::Location;
 use phigram_driver::settle;
@@ -21,7 +20,7 @@ use self::choice::Choice;
 use self::readings::Word;
 use crate::failure::Failure;
 use crate::load::{self, Loaded};
-use crate::report;
+use crate::report::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -44,12 +43,6 @@ pub struct Arguments {
     /// Run the programs of the pipeline and of EXTERNAL rules
     #[arg(long)]
     allow_commands: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    Human,
-    Json,
 }
 
 /// What has become of one sentence. Its fields are those of the JSON.

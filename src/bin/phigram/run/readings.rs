@@ -65,12 +65,10 @@ pub fn words(snapshot: &Snapshot, trace: &SampleTrace) -> Vec<Word> {
             word.links.push(Reading { text: text.clone(), removed, rules: vec![rule.clone()] });
         }
     }
-    for change in &trace.earlier {
+    for change in trace.earlier.iter().filter(|change| change.is_removal) {
+        let Some(word) = words.get_mut(&trace.words[change.word].0.id) else { continue };
         let rules = vec![Rule::new(snapshot, &change.title, &change.rule)];
-        let word = words.get_mut(&trace.words[change.word].0.id).filter(|_| change.is_removal);
-        word.into_iter().for_each(|word| {
-            word.readings.push(Reading { text: change.reading.clone(), removed: true, rules: rules.clone() })
-        });
+        word.readings.push(Reading { text: change.reading.clone(), removed: true, rules });
     }
     trace.result.iter().filter_map(|(word, _)| words.remove(&word.id)).collect()
 }
