@@ -1,6 +1,6 @@
-//! The time from an edit to the new accuracy, through the protocol.
+//! The time from an edit to the new scores, through the protocol.
 //!
-//! `cargo bench --bench score -- GRAMMAR` needs a grammar with `gold` in its phigram.toml.
+//! `cargo bench --bench score -- GRAMMAR` needs a grammar with `gold` in its phigram.toml, or a checker with tests.
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/support/mod.rs"]
@@ -25,18 +25,21 @@ fn main() {
     };
     let text = std::fs::read_to_string(&file).expect("the grammar can be read");
     let uri = uri(&std::path::absolute(&file).expect("the path is not empty"));
-    let is_rule = |line: &str| (line.starts_with("REMOVE") || line.starts_with("SELECT")) && !line.contains('#');
-    let ends = text
-        .lines()
-        .enumerate()
-        .filter_map(|(number, line)| Some((number, line.rfind(';').filter(|_| is_rule(line))?)));
-    let ends = Vec::from_iter(ends);
+    let keywords: &[&str] = if text.contains("SUGGEST") { &["ADD ", "ADD:"] } else { &["REMOVE", "SELECT"] };
+    let mut is_in_rule = false;
+    let ends = Vec::from_iter(text.lines().enumerate().filter_map(|(number, line)| {
+        is_in_rule |= keywords.iter().any(|keyword| line.starts_with(keyword));
+        let end = line.split('#').next()?.trim_end().strip_suffix(';')?.len();
+        std::mem::take(&mut is_in_rule).then_some((number, end))
+    }));
 
-    let mut client = Client::start(serde_json::json!({ "general": { "positionEncodings": ["utf-8"] } }));
+    let capabilities = serde_json::json!({ "general": { "positionEncodings": ["utf-8"] } });
+    let options = serde_json::json!({ "capabilities": capabilities, "initializationOptions": { "trusted": true } });
+    let mut client = Client::initialize(options);
     let start = Instant::now();
     client.open(&uri, &text);
-    let words = await_score(&mut client, 0);
-    println!("open: {:.0?} for {words} scored words", start.elapsed());
+    let scored = await_score(&mut client, 0);
+    println!("open: {:.0?} for {scored} scored words or sentences", start.elapsed());
 
     let times = ends.iter().step_by(ends.len().div_ceil(PLACES).max(1)).zip(1..).map(|(&end, version)| {
         std::thread::sleep(std::time::Duration::from_millis(500));

@@ -11,7 +11,7 @@ fn emacs() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let done = Command::new("emacs")
         .args(["--batch", "-f", "package-initialize", "-L", "editors/emacs", "-L", "tests/emacs"])
-        .args(["-l", "session", "-l", "preview", "-l", "lists", "-l", "translation", "-l", "lint"])
+        .args(["-l", "session", "-l", "preview", "-l", "lists", "-l", "translation", "-l", "checker", "-l", "lint"])
         .args(["-f", "ert-run-tests-batch-and-exit"])
         .current_dir(root)
         .env("PHIGRAM", env!("CARGO_BIN_EXE_phigram"))

@@ -79,7 +79,7 @@ With a prefix argument, ask for another git REVISION to compare with."
   "List the words of the gold text that the rule at point gets wrong.
 Outside a rule, or with the prefix argument ALL, list those of all rules."
   (interactive "P")
-  (phigram-sentences--open :phigram/errors "word" (and (not all) 'point)))
+  (phigram-sentences--open :phigram/errors "error" (and (not all) 'point)))
 
 (provide 'phigram-sentences)
 ;;; phigram-sentences.el ends here

@@ -40,7 +40,8 @@
 (defun phigram-tests--failed (test)
   "Insert TEST with its failures."
   (insert "\n")
-  (phigram-view-line (concat (propertize "✗ " 'face 'error) (propertize (plist-get test :label) 'face 'bold))
+  (phigram-view-line (concat (propertize "✗ " 'face 'error) (propertize (plist-get test :label) 'face 'bold)
+                             (and (eq (plist-get test :mayFail) t) (propertize "  expected to fail" 'face 'shadow)))
                      (lambda () (phigram-preview (plist-get test :text))))
   (seq-doseq (failure (plist-get test :failures))
     (phigram-tests--stop "  " (phigram-tests--location test (plist-get failure :line)) (plist-get failure :message))
@@ -80,11 +81,12 @@
     (button-activate (button-at stop))))
 
 (defun phigram-tests (&optional kind)
-  "Run the grammar's samples, examples and regtest sentences.
+  "Run the grammar's samples, examples and other sentences.
 \\[next-error] then leads to each failure, and to the rules to blame.
 With a prefix argument, ask for the KIND of test to run."
   (interactive (list (and current-prefix-arg
-                          (completing-read "Kind of test: " '("sample" "example" "regtest") nil t nil nil "sample"))))
+                          (completing-read "Kind of test: " '("sample" "example" "regtest" "translation" "checker")
+                                           nil t nil nil "sample"))))
   (phigram-list-open "*phigram tests*" :phigram/tests
                      (lambda ()
                        (setq phigram-tests--stops nil

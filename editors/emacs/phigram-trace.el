@@ -26,10 +26,19 @@
   "The face of a reading that a rule has added or changed."
   :group 'phigram)
 
+(defface phigram-flagged '((t :inherit error :underline (:style wave)))
+  "The face of the words that a grammar checker has flagged."
+  :group 'phigram)
+
 (defun phigram-trace-output (trace)
   "Give the line about the final output of TRACE, or nil if there is none."
   (let ((output (plist-get trace :output)))
-    (cond ((plist-get output :text)
+    (cond ((plist-get trace :checked)
+           (mapconcat (lambda (piece)
+                        (propertize (plist-get piece :text)
+                                    'face (if (eq (plist-get piece :isFlagged) t) 'phigram-flagged 'bold)))
+                      (plist-get (plist-get trace :checked) :pieces) ""))
+          ((plist-get output :text)
            (propertize (concat "=> " (plist-get output :text)) 'face 'phigram-output))
           (output
            (propertize (concat "No final output: " (plist-get output :error)) 'face 'warning)))))
@@ -38,10 +47,42 @@
   "Give the first line of TEXT."
   (car (split-string text "\n")))
 
+(defun phigram-trace--with-rules (text item)
+  "Insert TEXT with the rules of ITEM, as a link to the first of them."
+  (let ((rules (plist-get item :rules)))
+    (phigram-view-link
+     (concat text (mapconcat (lambda (rule) (concat "  " (propertize (plist-get rule :title) 'face 'link))) rules ""))
+     (and (length> rules 0) (plist-get (elt rules 0) :location)))))
+
+(defun phigram-trace--alarms (checked)
+  "Insert the alarms of CHECKED, and how they differ from the sentence's markup."
+  (seq-doseq (alarm (plist-get checked :alarms))
+    (let ((title (plist-get alarm :title))
+          (kind (plist-get alarm :kind)))
+      (phigram-trace--with-rules
+       (concat (propertize (plist-get alarm :form) 'face 'phigram-flagged) ": " (if (equal title "") kind title)
+               (and (eq (plist-get alarm :isRight) t) (propertize "  ✓ right" 'face 'success)))
+       alarm)
+      (unless (equal (plist-get alarm :message) kind)
+        (phigram-view-line (concat "  " (plist-get alarm :message)))))
+    (seq-doseq (suggestion (plist-get alarm :suggestions))
+      (let ((text (plist-get suggestion :text)))
+        (phigram-trace--with-rules
+         (concat "  → " (propertize (if (equal text "") "(delete)" text) 'face 'phigram-output))
+         suggestion))))
+  (when (seq-empty-p (plist-get checked :alarms))
+    (phigram-view-line (propertize "Nothing is flagged." 'face 'shadow)))
+  (seq-doseq (failure (plist-get checked :failures))
+    (phigram-view-link (propertize (concat "✗ " (plist-get failure :message)) 'face 'error)
+                       (plist-get (car (last (append (plist-get failure :rules) nil))) :location)))
+  (insert "\n"))
+
 (defun phigram-trace--head (trace)
   "Insert the part of TRACE that is about the whole sentence."
   (when-let* ((output (phigram-trace-output trace)))
     (phigram-view-line output))
+  (when-let* ((checked (plist-get trace :checked)))
+    (phigram-trace--alarms checked))
   (phigram-view-line (propertize (phigram-trace--first-line (plist-get trace :summary)) 'face 'bold))
   (seq-doseq (verdict (plist-get trace :verdicts))
     (phigram-view-link

@@ -122,7 +122,10 @@ impl Backend {
         let gathered =
             self.queue.about(document.clone(), move |own| Ok(Some(test_list::gather(own, &own_params)))).await?;
         let pool = self.queue.pool.clone();
-        let suites = Arc::new(in_background(move || gathered.unwrap_or_default().run(&pool)).await?);
+        let suites = Arc::new(
+            self.work(move |is_wanted, progress| Ok(gathered.unwrap_or_default().run(&pool, is_wanted, progress)))
+                .await?,
+        );
         self.queue.with_programs(document, move |own| test_list::answer(own, &params, &suites)).await
     }
 

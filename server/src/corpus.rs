@@ -294,7 +294,7 @@ impl Task {
 
 fn search(runner: StreamRunner<'_>, query: &Query, file: &Corpus, found: &mut Found<'_>) -> Result<(), Error> {
     let (corpus, _) = Encoded::of(runner, &file.analysed, found.is_wanted)?;
-    corpus.mismatch(query).inspect(|why| (runner.warn)(why));
+    corpus.mismatch(query).or_else(|| corpus.only_added(query, &runner.grammar.cg)).inspect(|why| (runner.warn)(why));
     let room = found.limit - found.sentences.len();
     let mut windows = BTreeMap::<usize, Vec<_>>::new();
     let searched = phigram_corpus::search(query, &corpus, false, |one| {

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use phigram_db::{Findings, Firings};
 use phigram_diagnostics::{Location, counted};
-use phigram_gold::RuleScore;
 use ropey::Rope;
 use tower_lsp_server::jsonrpc::Error;
 use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, InlayHintLabelPart, InlayHintTooltip, Position, Range};
@@ -16,11 +15,19 @@ use crate::gold::requests::show_errors;
 use crate::positions::follow_edit;
 use crate::request::Reply;
 
+/// A rule's score.
+#[derive(Clone, PartialEq)]
+pub(crate) struct RuleHint {
+    pub label: String,
+    pub tooltip: String,
+    pub has_errors: bool,
+}
+
 #[derive(Default)]
 pub(crate) struct Hints {
     firings: Vec<Firings>,
     /// By their root grammar. They move along with the edits, and stay up until new ones are ready.
-    pub scores: BTreeMap<PathBuf, Vec<(Location, RuleScore)>>,
+    pub scores: BTreeMap<PathBuf, Vec<(Location, RuleHint)>>,
     /// The texts that the firings were counted on; none while they are being counted again.
     texts: Option<BTreeMap<Arc<Path>, Rope>>,
     waiting: Vec<(Arc<Path>, Range, Reply<Vec<InlayHint>>)>,
@@ -74,21 +81,15 @@ impl Hints {
         };
         let scores = self.scores.values().flatten().filter_map(|(rule, score)| {
             let range = place(rule)?;
-            let value = score.to_string();
-            let label = match score.errors() {
-                0 => InlayHintLabel::String(value),
-                _ => {
+            let value = score.label.clone();
+            let label = match score.has_errors {
+                false => InlayHintLabel::String(value),
+                true => {
                     let command = Some(show_errors("List the errors".into(), converter.uri(&path), range.start));
                     InlayHintLabel::LabelParts(vec![InlayHintLabelPart { value, command, ..Default::default() }])
                 }
             };
-            let tooltip = format!(
-                "in the gold text it fired {}, removed {}, and lost the right reading of {}",
-                counted(score.fired, "time"),
-                counted(score.wrong_removed, "wrong reading"),
-                counted(score.lost, "word")
-            );
-            Some(hint(range.end, label, tooltip))
+            Some(hint(range.end, label, score.tooltip.clone()))
         });
         let scores = Vec::from_iter(scores);
         let scored = BTreeSet::from_iter(scores.iter().map(|hint| hint.position));

@@ -1,21 +1,23 @@
 //! What a preview asks besides a trace: which sentence to show, many at once, and how to keep one.
 //! docs/protocol.md gives their fields.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use phigram_checker::{MarkedSentence, TestFile, is_about};
 use phigram_db::compile;
 use phigram_diagnostics::{counted, listed};
 use phigram_files::{Disk, FileSystem, file_name};
 use phigram_gold::{Added, Addition};
 use phigram_pipeline::Job;
-use phigram_samples::{Mark, Marked};
+use phigram_project::checker_tests;
+use phigram_samples::{Mark, Marked, Sample};
 use phigram_stream::Cohort;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextDocumentPositionParams, TextEdit, Uri};
 
 use crate::corpus::compiled;
 use crate::protocol::{Kept, Row, RowWord, Rows, Text};
-use crate::request::{Answer, Document, Unanswered};
+use crate::request::{Answer, Document, Unanswered, each};
 use crate::uri;
 
 pub(crate) const SAMPLE: &str = "phigram/sample";
@@ -37,6 +39,8 @@ pub(crate) struct Params {
     withdrawn: Vec<usize>,
     #[serde(default)]
     pub gold: bool,
+    /// The file of a checker's tests that is to take the sentence.
+    file: Option<Uri>,
     /// The documents that have unsaved edits.
     #[serde(default)]
     unsaved: Vec<Uri>,
@@ -74,7 +78,10 @@ pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Kept> {
         cursor,
     );
     let Some(marked) = marked.transpose().map_err(Unanswered::refused)? else { return Ok(None) };
-    if params.gold {
+    let tests = document.snapshot.config(&document.path).map_or(&[][..], |config| &config.checker_tests);
+    if params.gold && marked.is_about_alarms && !tests.is_empty() {
+        return keep_as_test(document, params, tests).map(Some);
+    } else if params.gold {
         return keep_as_gold(document, params, marked.words).map(Some);
     }
     if !marked.is_faithful {
@@ -82,14 +89,23 @@ pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Kept> {
             "a sample has one line, and in that notation this sentence would give another result; add it to the gold text instead",
         ));
     }
-    let Marked { edits, line, expectations, inexpressible, .. } = marked;
+    let Marked { edits, line, expectations, inexpressible, is_about_alarms, .. } = marked;
     let place = place(&document.path, line);
     let mut message = format!("Saved on {place}, with {}.", counted(expectations, "expectation"));
     message.extend(params.marks.is_empty().then_some(" Mark readings as right or wrong to get some."));
+    if is_about_alarms {
+        message = format!("Saved on {place}, {}", claim(&params.text));
+    }
     let words = listed(inexpressible.iter().map(|word| format!("'{word}'")).collect(), 5);
     message.extend((!words.is_empty()).then(|| format!(" No expectation can tell all the readings of {words} apart.")));
     let edits = edits.into_iter().map(|(span, text)| TextEdit::new(document.range(span), text)).collect();
-    Ok(Some(Kept { uri: params.text_document.uri.as_str().into(), line: line - 1, edits, message }))
+    Ok(Some(Kept {
+        uri: params.text_document.uri.as_str().into(),
+        line: line - 1,
+        edits,
+        message,
+        choices: Vec::new(),
+    }))
 }
 
 fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) -> Result<Kept, Unanswered> {
@@ -102,9 +118,8 @@ fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) ->
     let grammar = compiled(compile::whole_grammar(&document.snapshot, &document.path), "the grammar")
         .map_err(Unanswered::refused)?;
     let marked = Vec::from_iter(params.marks.iter().map(|mark| mark.word));
-    let unsaved = Vec::from_iter(params.unsaved.iter().filter_map(uri::to_path).map(|path| Disk.identity(&path)));
     let Added { file, line, addition } =
-        phigram_gold::add(files, words, &marked, &grammar, &unsaved).map_err(Unanswered::refused)?;
+        phigram_gold::add(files, words, &marked, &grammar, &unsaved(params)).map_err(Unanswered::refused)?;
     let what = match addition {
         Addition::New => "Added to the gold text,".into(),
         Addition::Correction(1) => "Corrected in the gold text,".into(),
@@ -115,7 +130,58 @@ fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) ->
     if open > 0 && addition == Addition::New {
         message += &format!(" With no right reading marked, {} will not be scored.", counted(open, "word"));
     }
-    Ok(Kept { uri: document.uri(&file)?.as_str().into(), line: line - 1, edits: Vec::new(), message })
+    Ok(Kept {
+        uri: document.uri(&file)?.as_str().into(),
+        line: line - 1,
+        edits: Vec::new(),
+        message,
+        choices: Vec::new(),
+    })
+}
+
+/// With no file chosen, it only gives the choices. Those that are named after an alarm in the sentence come first.
+fn keep_as_test(document: &Document<'_>, params: &Params, tests: &[PathBuf]) -> Result<Kept, Unanswered> {
+    let mut files = checker_tests(&Disk, tests);
+    let mut kept = Kept {
+        uri: String::new(),
+        line: 0,
+        edits: Vec::new(),
+        message: "Choose a file of tests.".into(),
+        choices: Vec::new(),
+    };
+    let Some(chosen) = params.file.as_ref().and_then(uri::to_path).map(|path| Disk.identity(&path)) else {
+        let traced =
+            phigram_samples::trace(&document.snapshot, &document.path, &Sample::Text(params.text.clone()), None, false);
+        let alarms = traced.and_then(|own| own.trace.ok()?.alarms).map(|own| own.checked.alarms).unwrap_or_default();
+        files.sort_by_key(|file| {
+            !alarms.iter().any(|alarm| is_about(&file.file_stem().unwrap_or_default().to_string_lossy(), &alarm.kind))
+        });
+        kept.choices = each(files, |file| Ok(document.uri(&file)?.as_str().into()))?;
+        return Ok(kept);
+    };
+    if !files.iter().any(|file| Disk.identity(file) == chosen) {
+        return Err(Unanswered::refused(format!("{} is not among this checker's tests", file_name(&chosen))));
+    } else if unsaved(params).contains(&chosen) {
+        return Err(Unanswered::refused(format!("{} has edits that are not saved; save it first", file_name(&chosen))));
+    }
+    let (line, is_new) = TestFile::add(&chosen, params.text.trim()).map_err(Unanswered::refused)?;
+    let message = match is_new {
+        true => format!("Added on {}, {}", place(&chosen, line), claim(&params.text)),
+        false => format!("The tests have this sentence already, on {}.", place(&chosen, line)),
+    };
+    Ok(Kept { uri: document.uri(&chosen)?.as_str().into(), line: line - 1, message, ..kept })
+}
+
+/// What a checker's sentence says by its markup, to end a message with.
+fn claim(sentence: &str) -> String {
+    match MarkedSentence::parse(sentence).map_or(0, |own| own.errors.len()) {
+        0 => "as a sentence with no error. If an alarm in it is right, first choose its right suggestion.".into(),
+        errors => format!("with {}.", counted(errors, "marked error")),
+    }
+}
+
+fn unsaved(params: &Params) -> Vec<PathBuf> {
+    params.unsaved.iter().filter_map(uri::to_path).map(|path| Disk.identity(&path)).collect()
 }
 
 fn place(path: &Path, line: usize) -> String {

@@ -50,7 +50,20 @@ messages! {
         pub unfinished: bool,
         pub verdicts: Vec<Verdict>,
         pub output: Option<FinalOutput>,
+        pub checked: Option<Checked>,
     }
+    struct Checked { pub pieces: Vec<Piece>, pub alarms: Vec<Alarm>, pub failures: Option<Vec<TestFailure>> }
+    struct Piece { pub text: String, pub is_flagged: bool }
+    struct Alarm {
+        pub form: String,
+        pub kind: String,
+        pub title: String,
+        pub message: String,
+        pub rules: Vec<Rule>,
+        pub suggestions: Vec<Suggestion>,
+        pub is_right: bool,
+    }
+    struct Suggestion { pub text: String, pub rules: Vec<Rule>, pub marked: String }
     #[serde(untagged)]
     enum FinalOutput { Text(Text), Failure(Failure) }
     struct Verdict { pub expectation: String, pub location: Location, pub failure: Option<String> }
@@ -103,11 +116,12 @@ messages! {
         #[cfg_attr(test, ts(type = "lsp.TextEdit[]"))]
         pub edits: Vec<lsp::TextEdit>,
         pub message: String,
+        pub choices: Vec<String>,
     }
 
     struct Tests { pub tests: Vec<Test>, pub notices: Vec<String> }
     struct Test {
-        #[cfg_attr(test, ts(type = r#""sample" | "example" | "regtest" | "translation""#))]
+        #[cfg_attr(test, ts(type = r#""sample" | "example" | "regtest" | "translation" | "checker""#))]
         pub kind: &'static str,
         pub uri: String,
         pub line: usize,
@@ -115,6 +129,7 @@ messages! {
         pub text: String,
         pub status: Option<TestStatus>,
         pub reason: Option<String>,
+        pub may_fail: bool,
         pub failures: Vec<TestFailure>,
     }
     enum TestStatus { Passed, Failed, Skipped }
@@ -161,6 +176,14 @@ messages! {
         pub lost: Option<usize>,
         #[serde(skip_serializing_if = "Option::is_none")]
         pub stale: Option<bool>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub precision: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub recall: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub mended: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub broken: Option<usize>,
     }
 
     struct Configuration { pub text: String, pub uri: String, pub exists: bool }

@@ -4,10 +4,11 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use phigram_checker::with_stop;
 use phigram_driver::Suite;
 use phigram_files::Disk;
 use phigram_pipeline::programs::ProgramPool;
-use phigram_pipeline::{Job, Route, TestCase, TestKind};
+use phigram_pipeline::{Job, Progress, Route, TestCase, TestKind};
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{TextDocumentIdentifier, Uri};
 
@@ -22,6 +23,8 @@ pub(crate) const METHOD: &str = "phigram/tests";
 pub(crate) struct Params {
     pub text_document: TextDocumentIdentifier,
     kinds: Option<Vec<String>>,
+    /// If false, only the tests that stand in the grammar and its sample files count.
+    suites: Option<bool>,
     #[serde(default)]
     run: bool,
     only: Option<Vec<Place>>,
@@ -49,12 +52,16 @@ struct Waiting {
 }
 
 impl Suites {
-    pub fn run(mut self, pool: &ProgramPool) -> Self {
+    pub fn run(mut self, pool: &ProgramPool, is_wanted: &dyn Fn() -> bool, tell: &dyn Fn(&str)) -> Self {
         let notices = RefCell::new(self.notices);
         let warn = |text: &str| notices.borrow_mut().push(text.into());
         for Waiting { suite, listed, route } in self.waiting.drain(..) {
+            let progress = Progress::new("checking", listed.len(), tell, is_wanted);
             self.tests.extend(
-                suite.run(listed, &route, pool, &warn).inspect_err(|why| warn(&why.to_string())).unwrap_or_default(),
+                suite
+                    .run(listed, &route, pool, &warn, &progress)
+                    .inspect_err(|why| warn(&why.to_string()))
+                    .unwrap_or_default(),
             );
         }
         Self { notices: notices.take(), ..self }
@@ -77,7 +84,7 @@ impl Params {
 pub(crate) fn gather(document: &Document<'_>, params: &Params) -> Suites {
     let is_wanted = params.filter(document);
     let mut found = Suites::default();
-    for kind in kinds(document, params) {
+    for kind in kinds(document, params).filter(|_| params.suites != Some(false)) {
         for suite in Suite::of(&document.snapshot, &document.path, kind, false) {
             match suite.and_then(|suite| Ok((suite.list()?, suite))) {
                 Err(why) => found.notices.push(format!("some {} tests are not run: {why}", kind.name())),
@@ -85,7 +92,11 @@ pub(crate) fn gather(document: &Document<'_>, params: &Params) -> Suites {
                 Ok((mut listed, suite)) => {
                     listed.retain(|(_, test)| is_wanted(&test.path, test.line));
                     if !listed.is_empty() {
-                        let route = suite.route(&document.snapshot, &document.path);
+                        let route = suite.route(
+                            &document.snapshot,
+                            &document.path,
+                            document.snapshot.is_trusted(&document.path),
+                        );
                         found.waiting.push(Waiting { suite, listed, route });
                     }
                 }
@@ -122,26 +133,29 @@ pub(crate) fn answer(document: &Document<'_>, params: &Params, suites: &Suites) 
 }
 
 fn convert(document: &Document<'_>, test: TestCase, was_run: bool) -> Result<Test, Unanswered> {
-    let status = if !test.failures.is_empty() {
-        TestStatus::Failed
-    } else if test.skipped.is_some() {
-        TestStatus::Skipped
-    } else {
-        TestStatus::Passed
+    let status = match test.status() {
+        phigram_pipeline::TestStatus::Passed => TestStatus::Passed,
+        phigram_pipeline::TestStatus::Failed => TestStatus::Failed,
+        phigram_pipeline::TestStatus::Skipped => TestStatus::Skipped,
     };
     Ok(Test {
         kind: test.kind.name(),
         uri: document.uri(&test.path)?.as_str().into(),
         line: test.line - 1,
         label: test.label(),
-        text: test.text,
+        text: if test.kind == TestKind::Checker { with_stop(&test.text) } else { test.text },
         status: was_run.then_some(status),
         reason: test.skipped,
-        failures: each(test.failures, |failure| {
-            let (expected, actual) = failure.sides.map(|[expected, actual]| (expected, actual)).unzip();
-            let rules =
-                each(failure.rules, |(rule, message)| Ok(BlamedRule { location: document.place(&rule)?, message }))?;
-            Ok(TestFailure { line: failure.line - 1, message: failure.message, expected, actual, rules })
-        })?,
+        may_fail: test.may_fail,
+        failures: each(test.failures, |own| failure(document, own))?,
     })
+}
+
+pub(crate) fn failure(
+    document: &Document<'_>,
+    failure: phigram_pipeline::TestFailure,
+) -> Result<TestFailure, Unanswered> {
+    let (expected, actual) = failure.sides.map(|[expected, actual]| (expected, actual)).unzip();
+    let rules = each(failure.rules, |(rule, message)| Ok(BlamedRule { location: document.place(&rule)?, message }))?;
+    Ok(TestFailure { line: failure.line.saturating_sub(1), message: failure.message, expected, actual, rules })
 }

@@ -4,14 +4,17 @@ use std::sync::{Arc, OnceLock};
 
 use phigram_diagnostics::Location;
 use phigram_engine::Word;
-use phigram_pipeline::Job;
-use phigram_samples::{Explanation, Picture, RuleDrawing, Sample, SampleTrace, TraceStep, Traced, Verdict, WhyNot};
+use phigram_pipeline::{Alarm, Citation, Job};
+use phigram_samples::{
+    Alarms, Explanation, Picture, RuleDrawing, Sample, SampleTrace, TraceStep, Traced, Verdict, WhyNot,
+};
 use ropey::Rope;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier};
 
 use crate::protocol::{self, Failure, FinalOutput, PictureAnswer, TraceAnswer};
 use crate::request::{Answer, Document, Unanswered, View, each};
+use crate::test_list;
 
 pub(crate) const METHOD: &str = "phigram/trace";
 pub(crate) const AUTOMATON: &str = "phigram/automaton";
@@ -127,10 +130,40 @@ fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<Location>) 
             Ok(text) => FinalOutput::Text(protocol::Text { text }),
             Err(why) => FinalOutput::Failure(Failure { error: why.to_string() }),
         }),
+        checked: trace.alarms.map(|alarms| checked(document, alarms)).transpose()?,
         verdicts: each(trace.verdicts, |Verdict { expectation, location, failure }| {
             Ok(protocol::Verdict { expectation, location: document.place(&location)?, failure })
         })?,
     })
+}
+
+fn checked(
+    document: &Document<'_>,
+    Alarms { checked, details, failures }: Alarms,
+) -> Result<protocol::Checked, Unanswered> {
+    let is_flagged = |byte: usize| checked.alarms.iter().any(|alarm| alarm.range.contains(&byte));
+    let signs = Vec::from_iter(checked.text.char_indices().map(|(byte, sign)| (is_flagged(byte), sign)));
+    let pieces = signs.chunk_by(|one, next| one.0 == next.0);
+    let pieces =
+        pieces.map(|same| protocol::Piece { text: same.iter().map(|own| own.1).collect(), is_flagged: same[0].0 });
+    let rules = |all: Vec<Citation>| each(all, |own| document.rule(own.to_string(), &own.head));
+    let alarms = each(checked.alarms.iter().cloned().zip(details), |(alarm, details)| {
+        let suggestions = each(alarm.suggestions.into_iter().zip(details.suggestions), |(text, (makers, marked))| {
+            Ok(protocol::Suggestion { text, rules: rules(makers)?, marked })
+        })?;
+        let Alarm { form, kind, title, message, .. } = alarm;
+        Ok(protocol::Alarm {
+            form,
+            kind,
+            title,
+            message,
+            rules: rules(details.raisers)?,
+            suggestions,
+            is_right: details.is_right,
+        })
+    })?;
+    let failures = failures.map(|all| each(all, |own| test_list::failure(document, own))).transpose()?;
+    Ok(protocol::Checked { pieces: pieces.collect(), alarms, failures })
 }
 
 fn word(Word { id, text }: Word) -> protocol::Word {

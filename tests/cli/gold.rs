@@ -120,15 +120,7 @@ fn local_rules_and_mapping_tags_are_scored() {
 
 #[test]
 fn the_manual_shows_what_the_commands_print() {
-    let folder = english(&[("english.cg3", ENGLISH)]);
-    let examples =
-        Vec::from_iter(include_str!("../../docs/scoring-tutorial.md").split("```console\n$ phigram ").skip(1));
-    assert_eq!(examples.len(), 3);
-    for example in examples {
-        let (command, shown) = example.split("```").next().unwrap().split_once('\n').unwrap();
-        let run = folder.phigram(command);
-        shown.split("…\n").for_each(|part| run.assert(0, part));
-    }
+    english(&[("english.cg3", ENGLISH)]).follow(include_str!("../../docs/scoring-tutorial.md"), &[0, 0, 0]);
 }
 
 #[test]

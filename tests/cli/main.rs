@@ -4,6 +4,7 @@ mod alive;
 mod apply;
 mod automaton;
 mod check;
+mod checker;
 mod corpus;
 mod discovery;
 mod divergences;
@@ -91,6 +92,17 @@ impl Folder {
         let identity = ["AUTHOR", "COMMITTER"].map(|role| format!("GIT_{role}_NAME=test GIT_{role}_EMAIL=test"));
         let start = format!("export PATH='{programs}':$PATH PHIGRAM_CACHE=$PWD/cache {}", identity.join(" "));
         self.run("bash", &["-c", &format!("{start}; {script}")])
+    }
+
+    /// Runs the commands of a page of the manual, which must have these statuses and print what the page shows.
+    fn follow(&self, page: &str, statuses: &[i32]) {
+        let examples = Vec::from_iter(page.split("```console\n$ ").skip(1));
+        assert_eq!(examples.len(), statuses.len());
+        for (example, &status) in examples.into_iter().zip(statuses) {
+            let (command, shown) = example.split("```").next().unwrap().split_once('\n').unwrap();
+            let run = self.shell(command);
+            shown.split("…\n").for_each(|part| run.assert(status, part));
+        }
     }
 
     fn json(&self, arguments: &str) -> Value {

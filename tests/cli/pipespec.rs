@@ -41,10 +41,10 @@ fn each_element_becomes_its_command() {
             "divvun-normaliser -a a -g g -n Sem/Date=d -n ABBR=b",
         ),
         ("<phon><text2ipa n='p'/><alttext2ipa s='OLang/NOB' n='o'/></phon>", "divvun-phon -p p -a OLang/NOB=o"),
-        ("<suggest><generator n='g'/><messages n='m'/></suggest>", "divvun-suggest -g g -m m -l xx"),
+        ("<suggest><generator n='g'/><messages n='m'/></suggest>", "divvun-suggest --json -g g -m m -l xx"),
         (
             "<suggest generate-all='true'><messages n='m'/><generator n='g'/></suggest>",
-            "divvun-suggest --generate-all -g g -m m -l xx",
+            "divvun-suggest --json --generate-all -g g -m m -l xx",
         ),
     ];
     assert_eq!(steps(&cases.map(|case| case.0).concat(), &[]), cases.map(|case| case.1));

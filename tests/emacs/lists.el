@@ -103,6 +103,6 @@ INCLUDE rå.cg3 ;
   (with-grammar corpus
     (move-to "REMOVE")
     (press "C-c . e")
-    (wait-for-text "Errors of REMOVE:verb: 1 word" sentences)
+    (wait-for-text "Errors of REMOVE:verb: 1 error" sentences)
     (press-on "ta pim" "RET" sentences)
     (wait-for-text "- \"pim\" v  ✓ right  REMOVE:verb")))

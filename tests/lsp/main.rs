@@ -1,6 +1,7 @@
 //! The language server, through the protocol.
 
 mod analysers;
+mod checker;
 mod corpus;
 mod examples;
 mod files;

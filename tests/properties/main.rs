@@ -1,5 +1,6 @@
 //! Short contexts, queries, saved samples, scores, threads and the engine's shortcuts against plain oracles.
 
+mod alarms;
 mod contexts;
 mod query;
 mod samples;

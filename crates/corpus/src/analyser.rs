@@ -11,45 +11,17 @@ use phigram_files::{Disk, file_name};
 use phigram_grammar::Fingerprint;
 use phigram_pipeline::programs::{self, ProgramError};
 use phigram_pipeline::{
-    Analysis, Command, CompiledGrammar, Error, InputStream, Notice, Preprocessor, Runtime, Stops, StreamRunner,
-    read_text,
+    Analysis, Command, Error, InputStream, KEPT_ANALYSIS, Notice, Preprocessor, Runtime, Stops, StreamRunner,
+    UNTRUSTED, read_text,
 };
 use phigram_project::{Upstream, is_plain_text};
 use phigram_stream::{Format, SubreadingOrder};
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
-use crate::cache;
+use crate::by_lines::ByLines;
 use crate::lines::Lines;
-
-/// A corpus file as the user names it, and the analysed text that stands for it.
-pub struct Corpus {
-    pub name: PathBuf,
-    pub analysed: PathBuf,
-    /// For plain text whose analysis does not keep its line ends.
-    lines: Option<Lines>,
-    /// The flags of the grammar's own step, if the text has come through a pipeline.
-    pub own_options: Vec<String>,
-    /// What has gone wrong in its analysis. They are the same each time that the analysis is used.
-    pub notices: Vec<String>,
-}
-
-impl Corpus {
-    pub fn of_analysed(path: &Path) -> Self {
-        Self { name: path.into(), analysed: path.into(), lines: None, own_options: Vec::new(), notices: Vec::new() }
-    }
-
-    /// Gives the grammar the flags of its step, if some of the text has come through its pipeline.
-    pub fn add_flags(all: &[Self], grammar: &mut CompiledGrammar) {
-        let flags = all.iter().map(|corpus| &corpus.own_options).find(|flags| !flags.is_empty());
-        grammar.settings.options.splice(..0, flags.into_iter().flatten().cloned());
-    }
-
-    /// The line in the user's file of the word that has this serial number and this line in the analysed text.
-    pub fn line(&self, serial: usize, line: usize) -> usize {
-        self.lines.as_ref().map_or(line, |lines| lines.of(serial))
-    }
-}
+use crate::{Corpus, cache};
 
 /// What is kept beside an analysed text.
 #[derive(Serialize, Deserialize)]
@@ -58,6 +30,20 @@ struct Record {
     generation: Option<u64>,
     lines: Option<Lines>,
     notices: Vec<String>,
+}
+
+impl Record {
+    fn into_corpus(self, upstream: &Upstream, name: &Path, analysed: PathBuf) -> Corpus {
+        let doubts = self.lines.iter().flat_map(|lines| &lines.doubts);
+        let notices = self.notices.iter().chain(doubts).map(|notice| format!("{}: {notice}", name.display()));
+        Corpus {
+            name: name.into(),
+            analysed,
+            own_options: upstream.place.own_options(),
+            notices: upstream.stale.iter().cloned().chain(notices).collect(),
+            lines: self.lines,
+        }
+    }
 }
 
 pub struct Analyser<'a> {
@@ -79,50 +65,63 @@ impl Analyser<'_> {
 
     /// Analyses a text that messages call `path`.
     pub fn text(&self, path: &Path, text: &str) -> Result<Corpus, Error> {
-        let upstreams = &self.preprocessor.upstreams;
-        // A later way counts only while those before it fail, so its analysis depends on their files too.
-        let place = |upstream: &Upstream| {
-            let earlier = upstreams.iter().take_while(|other| !std::ptr::eq(*other, upstream));
-            let stamps = Vec::from_iter(earlier.chain([upstream]).map(|own| self.preprocessor.stamp(own).files));
-            let key = Fingerprint::of(&(text, stamps));
-            cache::place(key, "analysed").map_err(|why| Error::at(path, why))
-        };
-        let corpus = |upstream: &Upstream, analysed: PathBuf, record: Record| Corpus {
-            name: path.into(),
-            analysed,
-            lines: record.lines,
-            own_options: upstream.place.own_options(),
-            notices: record.notices.iter().map(|notice| format!("{}: {notice}", path.display())).collect(),
-        };
-        for upstream in upstreams {
-            let place = place(upstream)?;
-            if let Some(record) = self.kept(upstream, &place) {
-                return Ok(corpus(upstream, place, record));
-            }
-        }
-        if !self.allows_commands {
-            let why =
-                "it has to be analysed, and the analyser runs only in a trusted workspace, or with --allow-commands";
-            return Err(Error::at(path, why));
-        }
-        let first = place(&upstreams[0])?;
-        let folder = cache::make_room(&first).map_err(|why| Error::at(&first, why))?;
-        let mut runtime = Files { analyser: self, name: file_name(path), folder, step: String::new() };
-        let analysis = phigram_pipeline::analyse(upstreams, text, &mut runtime).map_err(|why| match why {
-            Error::Stopped => Error::Stopped,
-            why => Error::at(path, format!("it cannot be analysed: {why}")),
-        })?;
-        let upstream = analysis.upstream;
-        let place = place(upstream)?;
-        let record =
-            self.keep(analysis, text, &place).map_err(|why| Error::at(path, format!("in its analysis, {why}")))?;
-        Ok(corpus(upstream, place, record))
+        Ok(self.texts(&[(path, text)])?.remove(0))
     }
 
-    fn kept(&self, upstream: &Upstream, place: &Path) -> Option<Record> {
-        let record: Record = serde_json::from_slice(&fs::read(place.with_extension("lines")).ok()?).ok()?;
-        let is_current = record.generation == self.preprocessor.stamp(upstream).generation;
-        (is_current && record.lines.as_ref().and_then(Lines::unreached).is_none() && place.is_file()).then_some(record)
+    /// The same for several. A checker's programs are started only once for them all.
+    pub fn texts(&self, texts: &[(&Path, &str)]) -> Result<Vec<Corpus>, Error> {
+        let mut found = texts.iter().map(|&(path, text)| self.kept(path, text)).collect::<Result<Vec<_>, _>>()?;
+        let (wanted, places): (Vec<(&Path, &str)>, Vec<_>) =
+            texts.iter().copied().zip(&mut found).filter(|(_, kept)| kept.is_none()).unzip();
+        if let Some(&(path, text)) = wanted.first() {
+            if !self.allows_commands {
+                return Err(Error::at(path, format!("it has to be analysed, and the analyser {UNTRUSTED}")));
+            }
+            let upstreams = &self.preprocessor.upstreams;
+            let first = self.place(&upstreams[0], path, text)?;
+            let folder = cache::make_room(&first).map_err(|why| Error::at(&first, why))?;
+            let mut by_lines = upstreams[0].place.pipeline.is_checker().then(|| ByLines::new(self, folder, &wanted));
+            for (&(path, text), place) in wanted.iter().zip(places) {
+                let mut runtime = Files { analyser: self, name: file_name(path), folder, step: String::new() };
+                let analysis = match &mut by_lines {
+                    Some(by_lines) => by_lines.next(text),
+                    None => phigram_pipeline::analyse(upstreams, text, &mut runtime),
+                };
+                let analysis = analysis.map_err(|why| match why {
+                    Error::Stopped => Error::Stopped,
+                    why => Error::at(path, format!("it cannot be analysed: {why}")),
+                })?;
+                let upstream = analysis.upstream;
+                let file = self.place(upstream, path, text)?;
+                let record = self
+                    .keep(analysis, text, &file)
+                    .map_err(|why| Error::at(path, format!("in its analysis, {why}")))?;
+                *place = Some(record.into_corpus(upstream, path, file));
+            }
+        }
+        Ok(found.into_iter().flatten().collect())
+    }
+
+    /// A later way counts only while those before it fail, so its analysis depends on their files too.
+    fn place(&self, upstream: &Upstream, path: &Path, text: &str) -> Result<PathBuf, Error> {
+        let earlier = self.preprocessor.upstreams.iter().take_while(|other| !std::ptr::eq(*other, upstream));
+        let stamps = Vec::from_iter(earlier.chain([upstream]).map(|own| self.preprocessor.stamp(own).files));
+        cache::place(Fingerprint::of(&(text, stamps)), KEPT_ANALYSIS).map_err(|why| Error::at(path, why))
+    }
+
+    fn kept(&self, path: &Path, text: &str) -> Result<Option<Corpus>, Error> {
+        for upstream in &self.preprocessor.upstreams {
+            let place = self.place(upstream, path, text)?;
+            let bytes = fs::read(place.with_extension("lines")).unwrap_or_default();
+            if let Ok(record) = serde_json::from_slice::<Record>(&bytes)
+                && record.generation == self.preprocessor.stamp(upstream).generation
+                && record.lines.as_ref().and_then(Lines::unreached).is_none()
+                && place.is_file()
+            {
+                return Ok(Some(record.into_corpus(upstream, path, place)));
+            }
+        }
+        Ok(None)
     }
 
     fn keep(&self, analysis: Analysis<'_, NamedTempFile>, text: &str, place: &Path) -> Result<Record, Error> {

@@ -7,6 +7,7 @@ use std::{fs, io};
 use etcetera::BaseStrategy;
 use phigram_files::has_extension;
 use phigram_grammar::Fingerprint;
+use phigram_pipeline::KEPT_ANALYSIS;
 
 /// A file that has not been written for so long is dropped when another is written.
 const LIFE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
@@ -28,7 +29,8 @@ pub(crate) fn make_room(place: &Path) -> io::Result<&Path> {
     let folder = place.parent().unwrap_or(place);
     fs::create_dir_all(folder)?;
     let is_ours = |path: &PathBuf| {
-        has_extension(path, &["corpus", "analysed", "lines"]) && path.file_stem().is_some_and(|stem| stem.len() == 32)
+        has_extension(path, &["corpus", "analysed", KEPT_ANALYSIS, "lines"])
+            && path.file_stem().is_some_and(|stem| stem.len() == 32)
     };
     let is_old =
         |path: &PathBuf| path.metadata().ok().and_then(|found| found.modified().ok()?.elapsed().ok()) > Some(LIFE);

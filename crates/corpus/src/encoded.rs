@@ -6,8 +6,9 @@ use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 
 use phigram_automata::{Field, Forest};
-use phigram_grammar::Accents;
+use phigram_grammar::cg::CgGrammar;
 use phigram_grammar::local::Query;
+use phigram_grammar::{Accents, RuleTraits, Set, Tag, TagKind};
 use phigram_pipeline::{Error, InputStream, StreamRunner, shared_sentences};
 use phigram_stream::{ByWord, Cohort, Occurrence, SharedItem};
 
@@ -131,6 +132,17 @@ impl Encoded {
     pub fn mismatch(&self, query: &Query) -> Option<String> {
         let accents = Accents::of(query.classes.iter().flat_map(|class| &class.0).map(|term| &term.1));
         self.symbols().find_map(|symbol| accents.mismatch(symbol.1, "the query"))
+    }
+
+    /// What to tell the user of a tag in the query that no word here has, and that the grammar adds.
+    pub fn only_added(&self, query: &Query, grammar: &CgGrammar) -> Option<String> {
+        let writers = grammar.rules.iter().filter(|rule| rule.kind.has(RuleTraits::WRITES_TAGS));
+        let added = Set::all_entries(writers.filter_map(|rule| Some(&grammar[*rule.arguments.last()?]))).flatten();
+        let added = rustc_hash::FxHashSet::from_iter(added);
+        let mut asked = Set::all_entries(query.classes.iter().flat_map(|class| &class.0).map(|term| &term.1)).flatten();
+        let is_absent = |tag: &Tag| tag.kind == TagKind::Plain && self.symbols().all(|symbol| symbol.1 != &*tag.text);
+        let tag = asked.find(|tag| added.contains(tag) && is_absent(tag))?;
+        Some(format!("only the grammar adds {tag}, and this is its input; `phigram query --after` searches its output"))
     }
 
     pub(crate) fn symbols(&self) -> impl Iterator<Item = (Field, &str)> {

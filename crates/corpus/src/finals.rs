@@ -24,7 +24,7 @@ pub fn final_outputs(
         let mut stream = preferences(&place.pipeline).into_bytes();
         format.write_window(words, options.apertium_style(), &mut stream).map_err(Error::Output)?;
         stream.push(b'\n');
-        Ok(Arc::from(stream))
+        Ok(Ok(Arc::from(stream)))
     };
     let streams = differences.iter().flat_map(|own| &own.results).map(written).collect::<Result<_, Error>>()?;
     let outputs = route.finish(place.index + 1, streams, pool).into_iter();

@@ -1,7 +1,9 @@
 //! Searches corpora, compares grammars on them, and keeps their analyses and encodings.
 
 mod analyser;
+mod by_lines;
 mod cache;
+mod corpus;
 mod coverage;
 mod draft;
 mod effects;
@@ -13,7 +15,8 @@ pub mod regtest;
 mod search;
 pub mod translations;
 
-pub use analyser::{Analyser, Corpus};
+pub use analyser::Analyser;
+pub use corpus::Corpus;
 pub use draft::{Gap, Neighbours};
 pub use effects::{Difference, Hit, WordChange, differences, hits};
 pub use encoded::Encoded;

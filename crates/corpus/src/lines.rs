@@ -5,8 +5,8 @@
 
 use std::collections::VecDeque;
 
-use phigram_pipeline::{Error, InputStream};
-use phigram_stream::{Reader, SharedItem};
+use phigram_pipeline::{Doubts, Error, InputStream};
+use phigram_stream::{Problem, Reader, SharedItem};
 use serde::{Deserialize, Serialize};
 
 /// A word that is not next in the text counts as found further on only if so many words after it follow there too.
@@ -19,6 +19,8 @@ pub(crate) struct Lines {
     /// The serial number of the first word of each line, and that line.
     starts: Vec<[usize; 2]>,
     unreached: Option<usize>,
+    /// The warnings about the analysed text, each with a line of the plain one.
+    pub doubts: Vec<String>,
 }
 
 impl Lines {
@@ -27,24 +29,33 @@ impl Lines {
         let mut cursor = Cursor { rest: text, line: 1, misses: 0 };
         let mut lines = Self::default();
         let mut ahead = VecDeque::<String>::new();
+        let mut doubts = Doubts::default();
         for serial in 1.. {
             while ahead.len() <= 2 * WITNESSES {
-                match reader.next_shared().map_err(|why| Error::malformed(analysed.name, why))? {
+                let item = reader.next_shared().map_err(|why| Error::malformed(analysed.name, why))?;
+                let line = serial + ahead.len();
+                reader.take_warnings().into_iter().for_each(|problem| doubts.add(Problem { line, ..problem }));
+                match item {
                     Some(SharedItem::Cohort(occurrence)) => ahead.push_back(occurrence.word.word().into()),
                     Some(SharedItem::Other(_)) => {}
                     None => break,
                 }
             }
             let Some(word) = ahead.pop_front() else { break };
-            let line = cursor.pass(&word, &ahead);
-            if lines.starts.last().is_none_or(|last| last[1] != line) {
-                lines.starts.push([serial, line]);
-            }
+            lines.add(serial, cursor.pass(&word, &ahead));
         }
+        lines.doubts = doubts.messages(|serial| lines.of(serial)).collect();
         let has_words = |line: &str| has_letters(line) && !line.starts_with(['<', '#', '[']);
         let later = (cursor.line..).zip(cursor.rest.lines()).skip(1).find(|(_, line)| has_words(line));
         lines.unreached = later.filter(|_| cursor.misses <= 1).map(|(number, _)| number);
         Ok(lines)
+    }
+
+    /// Call it for each word in turn.
+    pub fn add(&mut self, serial: usize, line: usize) {
+        if self.starts.last().is_none_or(|last| last[1] != line) {
+            self.starts.push([serial, line]);
+        }
     }
 
     pub fn of(&self, serial: usize) -> usize {

@@ -41,6 +41,6 @@ pub use program::{
 pub use reading_check::{ReadingCheck, reading_check};
 pub use snapshot::{Cancelled, Snapshot};
 pub use source::{
-    Annotation, Example, Expectation, Item, Mention, Namespace, PRAGMA_MARK, SourceFile, Symbol, TagExpectation,
+    Annotation, Example, Expectation, Extent, Item, Mention, Namespace, PRAGMA_MARK, SourceFile, Symbol, TagExpectation,
 };
 pub use workspace::{Workspace, saved_grammar};

@@ -91,6 +91,9 @@ codes! {
     Vislcg3Quirk => ("vislcg3-quirk", Warning, Slow, "vislcg3_quirk.md"),
     HarmfulRule => ("harmful-rule", Warning, Slow, "harmful_rule.md"),
     UnreadableFile => ("unreadable-file", Error, Quick, "unreadable_file.md"),
+    ImpossibleSuggestion => ("impossible-suggestion", Warning, Slow, "impossible_suggestion.md"),
+    MissingMessage => ("missing-message", Warning, Slow, "missing_message.md"),
+    MissingAmpersand => ("missing-ampersand", Warning, Slow, "missing_ampersand.md"),
 }
 
 impl Code {

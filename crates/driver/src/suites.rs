@@ -2,20 +2,23 @@
 //!
 //! They are gathered from a snapshot and run without it, so edits need not wait for their programs.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use phigram_checker::TestFile;
 use phigram_corpus::regtest::{self, RegtestCorpus};
 use phigram_corpus::translations;
 use phigram_db::{Snapshot, compile};
 use phigram_files::Disk;
 use phigram_pipeline::programs::ProgramPool;
-use phigram_pipeline::{Error, Route, TestCase, TestKind};
-use phigram_project::{GrammarConfig, Pipeline, SideFiles, Translations};
+use phigram_pipeline::{Error, Progress, Route, TestCase, TestKind};
+use phigram_project::{GrammarConfig, Pipeline, SideFiles, Translations, checker_tests};
 
 pub enum Suite {
     Regtest(RegtestCorpus),
     Translations(Translations, Pipeline),
+    /// All the files that name one pipeline.
+    Checker(Vec<TestFile>, Pipeline),
 }
 
 impl Suite {
@@ -37,14 +40,28 @@ impl Suite {
                 let all = config.language.translations.iter();
                 all.map(|files| Ok(Self::Translations(files.clone(), pipeline_of(files, config, path)?))).collect()
             }
+            TestKind::Checker => {
+                let mut all = Self::of_checker(&checker_tests(&Disk, &config.checker_tests));
+                all.retain(|own| {
+                    has_all_modes || own.as_ref().map_or(true, |own| own.pipeline().position(path).is_some())
+                });
+                all
+            }
             TestKind::Sample | TestKind::Example => Vec::new(),
         }
     }
 
-    fn pipeline(&self) -> &Pipeline {
+    /// A file that is broken is an error of its own.
+    pub fn of_checker(files: &[PathBuf]) -> Vec<Result<Self, Error>> {
+        let (groups, flaws) = TestFile::by_pipeline(files);
+        let suites = groups.into_iter().map(|(pipeline, files)| Ok(Self::Checker(files, pipeline)));
+        flaws.into_iter().map(Err).chain(suites).collect()
+    }
+
+    pub fn pipeline(&self) -> &Pipeline {
         match self {
             Self::Regtest(corpus) => &corpus.pipeline,
-            Self::Translations(_, pipeline) => pipeline,
+            Self::Translations(_, pipeline) | Self::Checker(_, pipeline) => pipeline,
         }
     }
 
@@ -59,10 +76,10 @@ impl Suite {
             }
     }
 
-    /// `path` is the grammar that it was found for.
-    pub fn route(&self, snapshot: &Snapshot, path: &Path) -> Route {
+    /// `path` is the grammar that it was found for, if there is one.
+    pub fn route(&self, snapshot: &Snapshot, path: &Path, allows_commands: bool) -> Route {
         let settings = snapshot.config(path).map(|config| config.settings.clone()).unwrap_or_default();
-        compile::route(snapshot, self.pipeline(), &settings, snapshot.is_trusted(path))
+        compile::route(snapshot, self.pipeline(), &settings, allows_commands)
     }
 
     /// Its tests, none of them run. Each comes with what [`Self::run`] needs to know of it.
@@ -70,6 +87,9 @@ impl Suite {
         match self {
             Self::Regtest(corpus) => corpus.list(),
             Self::Translations(files, _) => translations::list(files),
+            Self::Checker(files, _) => {
+                Ok(files.iter().flat_map(|file| &file.tests).map(|test| (String::new(), test.clone())).collect())
+            }
         }
     }
 
@@ -79,10 +99,15 @@ impl Suite {
         route: &Route,
         pool: &ProgramPool,
         warn: &dyn Fn(&str),
+        progress: &Progress<'_>,
     ) -> Result<Vec<TestCase>, Error> {
+        route.upstream.stale.iter().for_each(|message| warn(message));
         match self {
             Self::Regtest(corpus) => corpus.run(listed, route, pool, warn),
             Self::Translations(..) => Ok(translations::run(listed, route, pool)),
+            Self::Checker(..) => {
+                phigram_checker::run(&Vec::from_iter(listed.into_iter().map(|(_, test)| test)), route, pool, progress)
+            }
         }
     }
 
@@ -91,6 +116,7 @@ impl Suite {
         match self {
             Self::Regtest(corpus) => corpus.accept(route, pool),
             Self::Translations(files, _) => Ok(Vec::from_iter(translations::accept(files, route, pool)?)),
+            Self::Checker(..) => Ok(Vec::new()),
         }
     }
 }

@@ -10,8 +10,8 @@ use crate::output::Output;
 use crate::plan::Plan;
 use crate::recorder::Recorder;
 use crate::run::RuleRunner;
-use crate::trace::Trace;
-use crate::window::buffer::apply_commands;
+use crate::trace::{CohortId, Trace};
+use crate::window::buffer::{Buffer, apply_commands};
 use crate::writer::Writer;
 
 /// The form in which an engine gives back each window.
@@ -48,6 +48,12 @@ impl<'a> Engine<'a> {
         engine
     }
 
+    /// Before the first item: numbers the cohorts as if it went on from the run that had this [`Trace::next_id`].
+    pub fn number_from(&mut self, id: CohortId) {
+        self.runner.buffer = Buffer::starting_at(id);
+        self.reset_variables();
+    }
+
     /// From now on, keeps a [`Trace`] of each change, and of why `watched` does not fire.
     pub fn record(&mut self, watched: Option<RuleId>) {
         self.runner.recorder = Some(Recorder::new(watched));
@@ -74,7 +80,8 @@ impl<'a> Engine<'a> {
     }
 
     pub fn take_trace(&mut self) -> Trace {
-        self.runner.recorder.take().map(|recorder| recorder.trace).unwrap_or_default()
+        let trace = self.runner.recorder.take().map(|recorder| recorder.trace).unwrap_or_default();
+        Trace { next_id: self.runner.buffer.next_id(), ..trace }
     }
 
     /// On how many cohorts each rule has acted.

@@ -47,6 +47,7 @@ mod speculation;
 mod trace;
 mod vocabulary;
 mod window;
+mod wording;
 mod writer;
 
 pub use divergence::{Divergence, Hazard};

@@ -17,6 +17,8 @@ pub struct Trace {
     pub changes: Vec<Change>,
     /// For each word that the watched rule was tried on and never fired on.
     pub misses: BTreeMap<Word, Miss>,
+    /// What one more cohort would have got.
+    pub next_id: CohortId,
 }
 
 impl Trace {

@@ -93,6 +93,10 @@ impl FileSystem for Disk {
         hasher.finish()
     }
 
+    fn modified(&self, path: &Path) -> Option<std::time::SystemTime> {
+        fs::metadata(path).ok()?.modified().ok()
+    }
+
     fn identity(&self, path: &Path) -> PathBuf {
         dunce::canonicalize(path).unwrap_or_else(|_| path.into())
     }

@@ -21,6 +21,11 @@ pub trait FileSystem: Send + Sync {
         0
     }
 
+    /// When the file was last written, which is what `make` goes by.
+    fn modified(&self, _path: &Path) -> Option<std::time::SystemTime> {
+        None
+    }
+
     /// The path that is left when every link is followed. Two paths with the same one have the same text, but
     /// each keeps its own place, since `INCLUDE`s count from there.
     fn identity(&self, path: &Path) -> PathBuf {

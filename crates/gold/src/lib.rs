@@ -5,12 +5,14 @@
 //! | Layer | Its job |
 //! |---|---|
 //! | `suggest` | Learns repairs and new rules, measures each, and writes it. |
+//! | `alarms` | Scores a grammar checker on its marked sentences. |
 //! | `harm`, `comparison`, `report` | What the scores show: harmful rules, changes, errors and ambiguities. |
-//! | `scorer` | Runs the sentences that `reach` says an edit can affect. |
+//! | `scorer` | Runs the sentences that `version` and `reach` say an edit can affect. |
 //! | `scores`, `outcome` | What a grammar has done to each sentence and word, and the totals. |
 //! | `load`, `corpus` | Finds the grammar's input for each gold file, and holds the words with their answers. |
 //! | `align`, `read`, `append` | Pairs gold words and readings with those of the input; reads the files, and adds to them. |
 
+pub mod alarms;
 mod align;
 mod append;
 mod comparison;
@@ -24,6 +26,7 @@ mod report;
 mod scorer;
 mod scores;
 pub mod suggest;
+mod version;
 
 pub use append::{Added, Addition, add};
 pub use comparison::Comparison;

@@ -189,7 +189,7 @@ fn plain_text(document: &Document) -> String {
 }
 
 impl Gold {
-    fn add_passage(&mut self, file: &Arc<Path>, words: impl Iterator<Item = (Cohort, Vec<RightReading>)>) {
+    pub(crate) fn add_passage(&mut self, file: &Arc<Path>, words: impl Iterator<Item = (Cohort, Vec<RightReading>)>) {
         let start = self.words.len();
         for (cohort, right) in words {
             let line = cohort.line;

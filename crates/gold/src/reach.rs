@@ -3,6 +3,7 @@
 //! Each word is taken as a *bag* of all the tags that it has had at any time, and each set is widened until more
 //! tags can only make it match more. If no bag meets a rule's prerequisites, no state of the sentence has met them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use phigram_engine::Prerequisites;
@@ -10,7 +11,6 @@ use phigram_grammar::{Classifier, Operator, Set, SetKind, SetTable, Tag, TagKind
 use rustc_hash::FxHashMap;
 
 use crate::corpus::Gold;
-use crate::scores::Sentence;
 
 /// The engine puts these on the edges of a window.
 const EDGES: [&str; 2] = [">>>", "<<<"];
@@ -80,14 +80,18 @@ impl<'a> Reach<'a> {
         }
     }
 
-    pub fn includes(&mut self, sentence: &Sentence) -> bool {
-        if self.rules.is_empty() || sentence.is_reshaped {
+    /// `gained` gives the tags that rules have put on a word. A sentence `is_reshaped` if they have done more than that.
+    pub fn includes<'t>(
+        &mut self,
+        words: Range<usize>,
+        is_reshaped: bool,
+        gained: impl Fn(usize) -> Option<&'t [Box<str>]>,
+    ) -> bool {
+        if self.rules.is_empty() || is_reshaped {
             return !self.rules.is_empty();
         }
-        let (bags, ambiguous): (Vec<Matches>, Vec<bool>) = [(self.start.clone(), false)]
-            .into_iter()
-            .chain(sentence.words.clone().map(|word| self.bag(sentence, word)))
-            .unzip();
+        let (bags, ambiguous): (Vec<Matches>, Vec<bool>) =
+            [(self.start.clone(), false)].into_iter().chain(words.map(|word| self.bag(word, gained(word)))).unzip();
         self.rules.iter().any(|rule| {
             let holds = |bag: &Matches, set: u32| bag.binary_search(&set).is_ok();
             let is_met = |target: usize| {
@@ -103,10 +107,10 @@ impl<'a> Reach<'a> {
     }
 
     /// With whether the word has ever had more than one reading.
-    fn bag(&mut self, sentence: &Sentence, word: usize) -> (Matches, bool) {
+    fn bag(&mut self, word: usize, gained: Option<&[Box<str>]>) -> (Matches, bool) {
         let cohort = self.gold.cohort(word);
         let classifier = &mut self.classifier;
-        if let Some(gained) = sentence.outcome(word).and_then(|outcome| outcome.gained.as_ref()) {
+        if let Some(gained) = gained {
             return (matches(classifier, cohort.all_tags().chain(gained.iter().map(|tag| &**tag))), true);
         }
         // The engine makes a reading of each mapping tag.

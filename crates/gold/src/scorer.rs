@@ -9,15 +9,16 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use phigram_engine::{Checkpoint, Chunk, Engine, Independence, Options, Output, Plan};
-use phigram_grammar::cg::{RuleId, Section};
-use phigram_grammar::{Fingerprint, RuleTraits};
+use phigram_grammar::RuleTraits;
+use phigram_grammar::cg::RuleId;
 use phigram_pipeline::{CompiledGrammar, Error, OwnedHost, StreamRunner};
 use phigram_stream::{Cohort, Format, Item};
 
 use crate::corpus::Gold;
 use crate::outcome::{Act, RuleKey, Verdict, WordOutcome};
 use crate::reach::Reach;
-use crate::scores::{OuterRule, Scores, Sentence, Totals, Version};
+use crate::scores::{Scores, Sentence, Totals};
+use crate::version::Version;
 
 const WORK_PER_READING: usize = 5;
 
@@ -47,17 +48,20 @@ impl Scorer<'_> {
             None => self.cut(runner, plan.options.clone())?,
         };
         let independence = plan.independence();
-        let local_rules = Vec::from_iter(grammar.rules.iter().map(|named| &named.rule));
-        let frame = Fingerprint::of(&(plan.frame(), independence.as_ref().map(|own| own.looks_out), local_rules));
+        let frame = Version::frame(grammar, &plan);
         let earlier = earlier.filter(|earlier| earlier.version.frame == frame);
-        let (version, changed) = version(grammar, &plan, frame, earlier.map(|earlier| &*earlier.version));
+        let (version, changed) = Version::new(grammar, &plan, frame, earlier.map(|earlier| &*earlier.version));
         let run = Run { scorer: *self, runner, ranges: &ranges, version: Arc::new(version), counts: Mutex::default() };
         let sentences = match (earlier, independence) {
             (Some(earlier), _) if changed.is_empty() => earlier.sentences.clone(),
             (_, None) => run.whole_passages(&plan)?,
             (_, Some(independence)) => {
                 let mut reach = Reach::new(self.gold, changed.iter());
-                let kept = |index: usize| Some(earlier?.sentences[index].clone()).filter(|own| !reach.includes(own));
+                let kept = |index: usize| {
+                    Some(earlier?.sentences[index].clone()).filter(|own| {
+                        !reach.includes(own.words.clone(), own.is_reshaped, |word| own.outcome(word)?.gained.as_deref())
+                    })
+                };
                 run.sentences(&plan, &independence, (0..ranges.len()).map(kept).collect(), earlier)?
             }
         };
@@ -111,47 +115,6 @@ impl Scorer<'_> {
         }
         Ok(ends.array_windows().map(|&[start, end]| start..end).collect())
     }
-}
-
-/// Also gives the prerequisites of the rules that only one of the versions has.
-fn version(
-    grammar: &CompiledGrammar,
-    plan: &Plan<'_>,
-    frame: Fingerprint,
-    earlier: Option<&Version>,
-) -> (Version, Vec<phigram_engine::Prerequisites>) {
-    let cg = &grammar.cg;
-    let ids = Vec::from_iter(cg.rule_ids());
-    let outer_rules =
-        Vec::from_iter(ids.chunk_by(|_, &next| matches!(cg[next].section, Section::Within(_))).map(|block| {
-            OuterRule {
-                fingerprint: plan.rule_fingerprint(block[0]),
-                prerequisites: plan.prerequisites(block[0]),
-                indices: block[0].index()..block[0].index() + block.len(),
-            }
-        }));
-    let first_key = earlier.map_or(0, |earlier| earlier.next_key);
-    let mut keys = Vec::from_iter(ids.iter().map(|id| first_key + id.0));
-    let mut changed = Vec::new();
-    if let Some(earlier) = earlier {
-        let sides = [&earlier.outer_rules, &outer_rules];
-        let [old, new] = sides.map(|rules| rules.iter().map(|rule| rule.fingerprint));
-        let mut is_changed = sides.map(|rules| vec![false; rules.len()]);
-        for hunk in crate::differences(old, new) {
-            for (side, range) in [hunk.before, hunk.after].into_iter().enumerate() {
-                let range = range.start as usize..range.end as usize;
-                changed.extend(sides[side][range.clone()].iter().map(|rule| rule.prerequisites.clone()));
-                is_changed[side][range].fill(true);
-            }
-        }
-        let [old, new] = [0, 1].map(|side| sides[side].iter().zip(&is_changed[side]).filter(|rule| !rule.1));
-        old.zip(new).for_each(|((old, _), (new, _))| {
-            keys[new.indices.clone()].copy_from_slice(&earlier.keys[old.indices.clone()])
-        });
-    }
-    let indices = keys.iter().copied().zip(0..).collect();
-    let next_key = first_key + ids.len() as u32;
-    (Version { cuts: plan.cuts(), frame, outer_rules, keys, indices, next_key }, changed)
 }
 
 struct Run<'a> {

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use phigram_engine::{Chunk, Prerequisites};
-use phigram_grammar::Fingerprint;
+use phigram_engine::Chunk;
 use phigram_pipeline::RuleRef;
 use rustc_hash::FxHashMap;
 
 use crate::corpus::Gold;
 use crate::outcome::{Act, RuleKey, Verdict, WordOutcome};
+use crate::version::Version;
 
 /// Each figure is about the scored words, which are those with a right reading in the input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, derive_more::Add, derive_more::Sum)]
@@ -117,25 +117,6 @@ impl std::fmt::Display for RuleScore {
     }
 }
 
-/// A grammar's rules, as far as it takes to tell what an edit has changed.
-pub(crate) struct Version {
-    pub cuts: Fingerprint,
-    pub frame: Fingerprint,
-    /// Those that are not in the braces of another.
-    pub outer_rules: Vec<OuterRule>,
-    /// By the index of each CG rule, and the other way round.
-    pub keys: Vec<u32>,
-    pub indices: FxHashMap<u32, u32>,
-    pub next_key: u32,
-}
-
-pub(crate) struct OuterRule {
-    pub fingerprint: Fingerprint,
-    pub prerequisites: Prerequisites,
-    /// Its own index, and those of the rules in its braces.
-    pub indices: Range<usize>,
-}
-
 pub(crate) struct Sentence {
     pub words: Range<usize>,
     /// In the order of the words.
@@ -184,7 +165,7 @@ impl Scores {
     pub(crate) fn rule(&self, key: RuleKey) -> RuleRef {
         match key {
             RuleKey::Local(index) => RuleRef::Local(index),
-            RuleKey::Cg(key) => RuleRef::Cg(phigram_grammar::cg::RuleId(self.version.indices[&key])),
+            RuleKey::Cg(key) => RuleRef::Cg(self.version.rule(key)),
         }
     }
 

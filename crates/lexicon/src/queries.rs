@@ -160,6 +160,35 @@ impl Tally for Wanted<'_> {
     }
 }
 
+/// Stops at a reading that has just these tags in this order, apart from any that are optional. It counts those that
+/// it has met, and has None on a path that has gone astray.
+struct Row<'a> {
+    wanted: &'a [TagId],
+    is_optional: Vec<bool>,
+}
+
+impl Tally for Row<'_> {
+    type Tags = Option<usize>;
+    const NEEDS_STEM: bool = false;
+
+    fn add(&self, met: Option<usize>, tag: TagId) -> Option<usize> {
+        let met = met?;
+        if self.wanted.get(met) == Some(&tag) { Some(met + 1) } else { self.is_optional[tag as usize].then_some(met) }
+    }
+
+    fn is_hopeless(&self, met: &Option<usize>, may_add: impl Fn(TagId) -> bool) -> bool {
+        met.is_none_or(|met| self.wanted.get(met).is_some_and(|&next| !may_add(next)))
+    }
+
+    fn at_gap(&self, met: Option<usize>) -> Option<usize> {
+        met.map(|_| self.wanted.len())
+    }
+
+    fn end(&mut self, met: &Option<usize>, _: Position) -> ControlFlow<()> {
+        if *met == Some(self.wanted.len()) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
 /// Lists the different rows of the tags that it keeps, and the stems that have them.
 struct Listing {
     is_kept: Vec<bool>,
@@ -188,11 +217,24 @@ impl Lexicon {
     /// False only if no reading has this lemma and all these tags.
     pub fn may_have(&self, lemma: Option<Lemma<'_>>, tags: &[&str]) -> bool {
         const MOST_TAGS: usize = 16;
-        let ids = tags.iter().map(|&tag| self.network.tags.get_index_of(tag).filter(|&id| self.index.is_used[id]));
-        let Some(ids) = ids.map(|id| Some(id? as TagId)).collect::<Option<Vec<_>>>() else { return false };
+        let Some(ids) = self.ids(tags) else { return false };
         let mut search = Readings { lexicon: self, lemma, tally: Wanted(&ids[..ids.len().min(MOST_TAGS)]) };
         (lemma.is_none() && ids.len() < 2)
             || self.walk(&mut search, Default::default(), Order::DeepestFirst, STEPS) != WalkOutcome::Finished
+    }
+
+    /// False only if no reading has this lemma and just these tags, in this order. Those that are optional may stand between.
+    pub fn may_generate(&self, lemma: Option<Lemma<'_>>, tags: &[&str], is_optional: impl Fn(&str) -> bool) -> bool {
+        let Some(wanted) = &self.ids(tags) else { return false };
+        let is_optional = self.network.tags.iter().map(|tag| is_optional(tag)).collect();
+        let mut search = Readings { lexicon: self, lemma, tally: Row { wanted, is_optional } };
+        self.walk(&mut search, (Spelling::default(), Some(0)), Order::DeepestFirst, STEPS) != WalkOutcome::Finished
+    }
+
+    /// None if no reading has one of them.
+    fn ids(&self, tags: &[&str]) -> Option<Vec<TagId>> {
+        let id = |&tag: &&str| self.network.tags.get_index_of(tag).filter(|&id| self.index.is_used[id]);
+        tags.iter().map(|tag| Some(id(tag)? as TagId)).collect()
     }
 
     /// The tags of up to `most` readings, the simplest first. Readings that differ in no tag that `keep` takes count as one.

@@ -8,10 +8,13 @@ mod empty_pattern;
 mod empty_set;
 mod endless_rule;
 mod equivalent_sets;
+mod impossible_suggestion;
 mod impossible_tests;
 mod ineffective_barrier;
 mod invalid_allow;
 mod malformed_reading;
+mod missing_ampersand;
+mod missing_message;
 mod shadowed_rule;
 mod state_blowup;
 mod suspicious_tag;
@@ -85,6 +88,7 @@ pub fn tasks(finds_loops: bool) -> Vec<Task> {
         each(LINTS),
         shared(1, |own, _| _ = unknown_tag::never_added(own).count()),
         shared(1, |own, _| _ = blowups(own)),
+        shared(1, |own, _| _ = of_checkers(own)),
         shared(SHARES, |own, share| _ = rival_rules::share_of_rivals(own.db, own.configured(), share)),
         each(RIVAL_LINTS),
         shared(SHARES, |own, share| _ = not_in_lexicon(own, share)),
@@ -111,6 +115,15 @@ fn not_in_lexicon(open_grammar: OpenGrammar<'_>, share: usize) -> &[Diagnostic] 
     span(Code::UnknownTag).in_scope(|| unknown_tag::not_in_lexicon(open_grammar, share))
 }
 
+/// They also depend on the lexicon, or on the checker's messages.
+fn of_checkers(open_grammar: OpenGrammar<'_>) -> [&[Diagnostic]; 3] {
+    [
+        span(Code::MissingAmpersand).in_scope(|| missing_ampersand::check(open_grammar)),
+        span(Code::MissingMessage).in_scope(|| missing_message::check(open_grammar)),
+        span(Code::ImpossibleSuggestion).in_scope(|| impossible_suggestion::check(open_grammar)),
+    ]
+}
+
 fn span(code: Code) -> tracing::Span {
     tracing::debug_span!("lint", code = code.name())
 }
@@ -130,9 +143,10 @@ pub fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
     found.extend(unknown_tag::never_added(open_grammar));
     // This one also depends on the samples and the corpus.
     found.extend(blowups(open_grammar));
+    found.extend(of_checkers(open_grammar).into_iter().flatten());
     // This one also depends on the lexicon. Where another lint has warned of the same text, that one knows more.
     let is_about_text = |other: &&&Diagnostic| {
-        matches!(other.code, Code::SuspiciousTag | Code::UnknownTag | Code::EmptySet)
+        matches!(other.code, Code::SuspiciousTag | Code::UnknownTag | Code::EmptySet | Code::MissingAmpersand)
             && other.severity <= Severity::Warning
     };
     let warned = Vec::from_iter(found.iter().filter(is_about_text).map(|other| other.location.clone()));

@@ -75,10 +75,20 @@ fn through<'a, R: Runtime>(
     text: &str,
     runtime: &mut R,
 ) -> Result<Analysis<'a, R::Stream>, Error> {
-    let steps = upstream.place.earlier();
-    let mut stream = runtime.store(first_input(&upstream.place.pipeline, text, R::STOPS))?;
+    let stream = runtime.store(first_input(&upstream.place.pipeline, text, R::STOPS))?;
+    run_steps(upstream, 0..upstream.place.index, stream, runtime)
+}
+
+/// Takes a stream through some steps of a pipeline, on either side of its grammar.
+pub fn run_steps<'a, R: Runtime>(
+    upstream: &'a Upstream,
+    range: Range<usize>,
+    mut stream: R::Stream,
+    runtime: &mut R,
+) -> Result<Analysis<'a, R::Stream>, Error> {
+    let steps = &upstream.place.pipeline.steps;
     let mut halts = Vec::new();
-    for (index, step) in steps.iter().enumerate() {
+    for (index, step) in range.clone().zip(&steps[range]) {
         let failed = |why: Error| match why {
             Error::Stopped => Error::Stopped,
             why => Error::Input(failure(upstream, index, &why.to_string())),
@@ -94,7 +104,8 @@ fn through<'a, R: Runtime>(
             stream = output;
         } else {
             stream = runtime.run_program(Command::for_step(upstream, index), &stream).map_err(failed)?;
-            let feeds_grammar = steps.get(index + 1).is_none_or(|next| next.source().is_some());
+            let feeds_grammar =
+                index + 1 == upstream.place.index || steps.get(index + 1).is_some_and(|next| next.source().is_some());
             if feeds_grammar && let Some(start) = unanalysed_start(runtime.open(&stream)?) {
                 return Err(failed(Error::Input(format!(
                     "wrote neither the CG nor the Apertium format, but '{start}'"

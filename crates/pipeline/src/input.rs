@@ -3,9 +3,10 @@
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
+use phigram_diagnostics::counted;
 use phigram_files::{Decoder, Disk};
 use phigram_project::Dialect;
-use phigram_stream::{Format, SubreadingOrder};
+use phigram_stream::{Format, Problem, SubreadingOrder};
 
 use crate::Error;
 
@@ -50,5 +51,33 @@ impl<'a> InputStream<'a> {
         }
         let (format, text) = Format::of_stream(text, order).map_err(|why| Error::unreadable(name, why))?;
         Ok(Self { name, format, input: Box::new(text) })
+    }
+}
+
+/// The ending of a file that phigram has analysed. Its [`Doubts`] have been told with the lines of the user's own text.
+pub const KEPT_ANALYSIS: &str = "phigram-analysis";
+
+/// The warnings about a stream: the first of each kind, and how many there are.
+#[derive(Default)]
+pub struct Doubts(Vec<(Problem, usize)>);
+
+impl Doubts {
+    pub fn add(&mut self, problem: Problem) {
+        /// A message begins with the line that it is about, and so many words at its end tell its kind.
+        const WORDS: usize = 9;
+        let is_alike =
+            |known: &Problem| known.message.rsplit(' ').take(WORDS).eq(problem.message.rsplit(' ').take(WORDS));
+        match self.0.iter_mut().find(|(known, _)| is_alike(known)) {
+            Some((_, count)) => *count += 1,
+            None => self.0.push((problem, 1)),
+        }
+    }
+
+    /// `line` gives the line to name, for one of the stream's.
+    pub fn messages(&self, line: impl Fn(usize) -> usize) -> impl Iterator<Item = String> {
+        self.0.iter().map(move |(Problem { line: own, message }, count)| {
+            let more = (*count > 1).then(|| format!("; this happens {}", counted(count - 1, "more time")));
+            format!("line {}: {message}{}", line(*own), more.unwrap_or_default())
+        })
     }
 }

@@ -34,6 +34,24 @@ pub struct NamedSet {
     pub since: u32,
 }
 
+/// A rule as a message names it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Citation {
+    /// Its keyword, with its name if it has one.
+    pub keyword: String,
+    /// Where those stand.
+    pub head: Location,
+    /// Counted from 1.
+    pub line: usize,
+}
+
+/// `ADD:agreement (checker.cg3:12)`
+impl std::fmt::Display for Citation {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{} ({}:{})", self.keyword, phigram_files::file_name(&self.head.path), self.line)
+    }
+}
+
 impl Layout {
     /// The last statement of the root file, or its start if it has none.
     pub fn end(&self) -> Location {
@@ -69,6 +87,12 @@ impl CompiledGrammar {
             RuleRef::Local(index) => self.layout.local_rules[index as usize][1].clone(),
             RuleRef::Cg(id) => self.layout.locate(StatementSpan { span: self.cg[id].head, ..self.cg[id].origin }),
         }
+    }
+
+    pub fn citation(&self, rule: RuleRef) -> Citation {
+        let head = self.rule_head(rule);
+        let keyword = self.title(rule).split(' ').next().unwrap_or_default().into();
+        Citation { keyword, line: self.layout.line(&head), head }
     }
 
     /// The innermost one.

@@ -4,6 +4,7 @@
 //! through the steps before one. Samples and corpora differ only in their [`Runtime`]. A [`Route`] takes sentences
 //! on to the final output.
 
+mod alarms;
 mod batches;
 mod error;
 mod executor;
@@ -17,22 +18,27 @@ mod parallel;
 mod printer;
 pub mod programs;
 mod route;
+mod step_runner;
 mod stream_runner;
 mod test_case;
 mod threads;
 
+pub use alarms::{Alarm, CheckedText};
 pub use error::Error;
-pub use executor::{Analysis, Preprocessor, Runtime, analyse};
+pub use executor::{Analysis, Preprocessor, Runtime, analyse, run_steps};
 pub use grammar::{CompiledGrammar, NamedRule, RuleRef};
-pub use input::{InputStream, NO_COHORT, read_text};
+pub use input::{Doubts, InputStream, KEPT_ANALYSIS, NO_COHORT, read_text};
 pub use jobs::{Answer, Answers, Command, Job, Replies, Requests};
-pub use layout::{Layout, NamedSet};
+pub use layout::{Citation, Layout, NamedSet};
 pub use markup::{Stops, preferences};
 pub use notice::{Notice, NoticeKind};
-pub use route::{Onward, Passage, Route};
+pub use route::{Onward, Passage, Route, RouteRunner};
+pub use step_runner::StepRunner;
 pub use stream_runner::{OwnedHost, Recording, StreamRunner, sentences, shared_sentences};
-pub use test_case::{TestCase, TestFailure, TestKind, TestRun};
-pub use threads::{STACK_SIZE, spawn};
+pub use test_case::{TestCase, TestFailure, TestKind, TestRun, TestStatus, VerdictCounts};
+pub use threads::{BATCH, Progress, STACK_SIZE, share_out, spawn};
 
+/// It ends a text in the CG format, so that no rule sees past it.
+pub const FLUSH: &str = "<STREAMCMD:FLUSH>\n";
 pub const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
 pub const DOES_NOT_COMPILE: &str = "it has errors, which `phigram check` shows";

@@ -1,6 +1,8 @@
-//! What the `apertium` command does to plain text before the first step of a mode, and after the last.
+//! What is done to plain text before a pipeline's first step and after its last, as by the `apertium` command.
 
 use phigram_project::Pipeline;
+
+use crate::CheckedText;
 
 const RESERVED: &str = r"\[]^$/@<>{}";
 /// The blank after it tells that the full stop is not the author's.
@@ -21,6 +23,10 @@ fn reads_markup(pipeline: &Pipeline) -> bool {
 
 /// What the first step gets for a text.
 pub fn first_input(pipeline: &Pipeline, text: &str, stops: Stops) -> Vec<u8> {
+    // To a checker, the blanks around a sentence are a part of it, and a line end would close a paragraph.
+    if pipeline.is_checker() {
+        return text.replace(['\0', '\n', '\r'], " ").into();
+    }
     // Apertium's programs take a null for the end of the text.
     let text = text.trim_end().replace('\0', " ") + "\n";
     match reads_markup(pipeline) {
@@ -33,12 +39,14 @@ pub fn first_input(pipeline: &Pipeline, text: &str, stops: Stops) -> Vec<u8> {
 }
 
 /// What a user is to see of the last step's output.
-pub fn final_text(pipeline: &Pipeline, output: &[u8]) -> String {
+pub fn final_text(pipeline: &Pipeline, output: &[u8]) -> Result<String, String> {
     let text = String::from_utf8_lossy(output);
-    if !reads_markup(pipeline) {
-        return text.trim_end().into();
-    }
-    reformatted(&text.replace(&preferences(pipeline), "")).trim_end().into()
+    let text = match () {
+        () if pipeline.is_checker() => CheckedText::parse(output)?.to_string(),
+        () if reads_markup(pipeline) => reformatted(&text.replace(&preferences(pipeline), "")),
+        () => text.into(),
+    };
+    Ok(text.trim_end().into())
 }
 
 /// The stream command that sets the variables in `AP_SETVAR`, by which a pair chooses among spellings.

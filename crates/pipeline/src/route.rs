@@ -1,14 +1,15 @@
 //! Takes many sentences through the steps of a pipeline, one step at a time and with no need of a database.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use phigram_project::{PipelineStep, Stamp, Upstream};
 
 use crate::executor::{failure, stamp_of};
-use crate::programs::{ProgramPool, as_installed};
-use crate::{Command, CompiledGrammar, Error, InputStream, StreamRunner, markup};
+use crate::programs::ProgramPool;
+use crate::{Command, CompiledGrammar, StepRunner, markup};
 
 /// A sentence between two steps, or why it has not come so far.
 pub type Passage = Result<Arc<[u8]>, String>;
@@ -33,72 +34,78 @@ impl Route {
         stamp_of(&self.upstream, from..self.steps().len(), &self.grammars, self.external_stamp)
     }
 
+    /// What the first step gets for a sentence of plain text.
+    pub fn start(&self, text: &str) -> Passage {
+        Ok(markup::first_input(&self.upstream.place.pipeline, text, markup::Stops::Always).into())
+    }
+
     /// The final output for each sentence of plain text.
     pub fn translate(&self, sentences: &[&str], pool: &ProgramPool) -> Vec<Result<String, String>> {
-        let input =
-            |text: &&str| markup::first_input(&self.upstream.place.pipeline, text, markup::Stops::Always).into();
-        self.finish(0, sentences.iter().map(input).collect(), pool)
+        self.finish(0, sentences.iter().map(|text| self.start(text)).collect(), pool)
     }
 
     /// The final output for each stream that the step with this index gets.
-    pub fn finish(&self, from: usize, streams: Vec<Arc<[u8]>>, pool: &ProgramPool) -> Vec<Result<String, String>> {
-        let mut passages = Vec::from_iter(streams.into_iter().map(Ok));
-        (from..self.steps().len()).for_each(|index| self.advance(index, &mut passages, false, pool));
-        let text = |stream: Arc<[u8]>| markup::final_text(&self.upstream.place.pipeline, &stream);
-        passages.into_iter().map(|passage| passage.map(text)).collect()
+    pub fn finish(&self, from: usize, mut passages: Vec<Passage>, pool: &ProgramPool) -> Vec<Result<String, String>> {
+        self.runner(pool).advance(from..self.steps().len(), &mut passages);
+        passages.into_iter().map(|passage| markup::final_text(&self.upstream.place.pipeline, &passage?)).collect()
     }
 
-    /// Takes those that have come so far through one step. With `as_regtest`, a grammar heeds a `-t` among its flags,
-    /// and a tagger is swayed by the sentences before each.
-    pub fn advance(&self, index: usize, passages: &mut [Passage], as_regtest: bool, pool: &ProgramPool) {
-        let inputs = Vec::from_iter(passages.iter().flatten().cloned());
-        let outputs: Vec<Passage> = match self.steps()[index].source() {
-            _ if inputs.is_empty() => return,
-            Some((path, flags)) => self
-                .run_grammar(&self.steps()[index], path, flags, as_regtest, &inputs)
-                .unwrap_or_else(|why| vec![Err(why.to_string()); inputs.len()]),
-            None if !self.allows_commands => vec![Err(crate::UNTRUSTED.into()); inputs.len()],
-            None => {
-                let command = Command::for_step(&self.upstream, index);
-                let answers =
-                    if as_regtest { pool.run_as_one_text(&command, &inputs) } else { pool.run(&command, &inputs) };
-                answers.into_iter().map(|answer| answer.map_err(|why| why.to_string())).collect()
+    pub fn runner<'a>(&'a self, pool: &'a ProgramPool) -> RouteRunner<'a> {
+        RouteRunner { route: self, pool, as_regtest: false, grammars: BTreeMap::new() }
+    }
+
+    /// Why a sentence has not got past this step.
+    pub fn failure(&self, index: usize, why: &str) -> String {
+        failure(&self.upstream, index, why)
+    }
+}
+
+/// Takes sentences along a route, and keeps its grammars ready meanwhile.
+pub struct RouteRunner<'a> {
+    pub route: &'a Route,
+    pool: &'a ProgramPool,
+    as_regtest: bool,
+    grammars: BTreeMap<usize, Result<StepRunner<'a>, String>>,
+}
+
+impl<'a> RouteRunner<'a> {
+    /// A grammar heeds a `-t` among its flags, and a tagger is swayed by the sentences before each.
+    pub fn like_regtest(self) -> Self {
+        Self { as_regtest: true, ..self }
+    }
+
+    /// Takes those that have come so far through these steps.
+    pub fn advance(&mut self, steps: Range<usize>, passages: &mut [Passage]) {
+        let route = self.route;
+        for index in steps {
+            let inputs = Vec::from_iter(passages.iter().flatten().cloned());
+            let outputs: Vec<Passage> = match route.steps()[index].source() {
+                _ if inputs.is_empty() => return,
+                Some(_) => inputs.iter().map(|input| self.grammar(index)?.run(input)).collect(),
+                None if !route.allows_commands => vec![Err(crate::UNTRUSTED.into()); inputs.len()],
+                None => {
+                    let command = Command::for_step(&route.upstream, index);
+                    let run = if self.as_regtest { ProgramPool::run_as_one_text } else { ProgramPool::run };
+                    let answers = run(self.pool, &command, &inputs).into_iter();
+                    answers.map(|answer| answer.map_err(|why| why.to_string())).collect()
+                }
+            };
+            for (passage, output) in passages.iter_mut().filter(|passage| passage.is_ok()).zip(outputs) {
+                *passage = output.map_err(|why| route.failure(index, &why));
             }
-        };
-        for (passage, output) in passages.iter_mut().filter(|passage| passage.is_ok()).zip(outputs) {
-            *passage = output.map_err(|why| failure(&self.upstream, index, &why));
         }
     }
 
-    fn run_grammar(
-        &self,
-        step: &PipelineStep,
-        path: &Path,
-        flags: &[String],
-        traces: bool,
-        inputs: &[Arc<[u8]>],
-    ) -> Result<Vec<Passage>, Error> {
-        let grammar = self.grammars.get(path).ok_or_else(|| Error::Refused(crate::DOES_NOT_COMPILE.into()))?;
-        let runner = StreamRunner::new(path, grammar, self.allows_commands, &|_| ());
-        let mut options = grammar.run_options_after(flags)?;
-        if self.allows_commands {
-            options = as_installed(options);
-        }
-        if traces && step.line.split(' ').any(|word| matches!(word, "-t" | "--trace")) {
-            options.trace = "".parse().ok();
-        }
-        let mut plan = runner.plan(options)?;
-        let format = step.format(runner.order());
-        let mut run = |input: &[u8]| {
-            let source = InputStream::new(Path::new("its input"), input, format, runner.order())?;
-            let mut output = Vec::new();
-            let mut halt = None;
-            runner.write(&mut plan, source, &mut output, &mut |notice| {
-                halt = halt.take().or((!notice.kind.is_remark()).then_some(notice.message))
-            })?;
-            halt.map_or(Ok(output.into()), |why| Err(Error::Input(why)))
+    /// That of a step which has a source.
+    pub fn grammar(&mut self, index: usize) -> Result<&mut StepRunner<'a>, String> {
+        let route = self.route;
+        let step = &route.steps()[index];
+        let make = || {
+            let grammar =
+                step.source().and_then(|(path, _)| route.grammars.get(path)).ok_or(crate::DOES_NOT_COMPILE)?;
+            StepRunner::new(step, grammar, route.allows_commands, self.as_regtest).map_err(|why| why.to_string())
         };
-        Ok(inputs.iter().map(|input| run(input).map_err(|why| why.to_string())).collect())
+        self.grammars.entry(index).or_insert_with(make).as_mut().map_err(|why| why.clone())
     }
 }
 
@@ -121,7 +128,7 @@ impl Onward {
 
     pub(crate) fn finish(&self, streams: Vec<Arc<[u8]>>, pool: &ProgramPool) -> Vec<Result<String, String>> {
         let route = self.route.as_ref().expect("a job that waits has its route");
-        route.finish(route.upstream.place.index + 1, streams, pool)
+        route.finish(route.upstream.place.index + 1, streams.into_iter().map(Ok).collect(), pool)
     }
 }
 

@@ -5,12 +5,14 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_engine::{Delivery, Engine, Filter, Halt, Host, Options, Output, Plan, Programs, Symptom, Trace};
+use phigram_engine::{CohortId, Delivery, Engine, Filter, Halt, Host, Options, Output, Plan, Programs, Symptom, Trace};
+use phigram_files::has_extension;
+use phigram_grammar::cg::RuleId;
 use phigram_stream::{Cohort, Format, Item, Occurrence, Reader, SharedItem, SubreadingOrder};
 
 use crate::printer::Printer;
 use crate::programs::Externals;
-use crate::{Command, CompiledGrammar, Error, InputStream, NO_COHORT, Notice};
+use crate::{Command, CompiledGrammar, Doubts, Error, InputStream, KEPT_ANALYSIS, NO_COHORT, Notice};
 
 /// A grammar, and how to run it on streams.
 #[derive(Clone, Copy)]
@@ -30,9 +32,14 @@ pub struct StreamRunner<'a> {
     pub warn: &'a (dyn Fn(&str) + Sync),
 }
 
-/// What a run needs from a caller that may neither start a program nor be kept waiting.
+/// How to make a run that is traced.
 pub struct Recording<'a> {
-    pub programs: &'a mut dyn Programs,
+    /// For a caller that may not start the programs of `EXTERNAL` rules.
+    pub programs: Option<&'a mut dyn Programs>,
+    /// The rule whose failures to fire are explained.
+    pub watched: Option<RuleId>,
+    /// The number of the first cohort, which is 0 unless the run goes on from another.
+    pub first_id: CohortId,
     /// Is called often, and may unwind to cancel.
     pub interrupt: &'a dyn Fn(),
 }
@@ -114,13 +121,18 @@ impl<'a> StreamRunner<'a> {
         source: InputStream<'_>,
         out: &mut dyn Write,
         notify: &mut dyn FnMut(Notice),
-        Recording { programs, interrupt }: Recording<'_>,
+        Recording { programs, watched, first_id, interrupt }: Recording<'_>,
     ) -> Result<Trace, Error> {
         plan.options.set_format(source.format);
         let mut printer = Printer::new(*self, &plan.options, source.format, out, notify);
         let mut owned_host = OwnedHost::new(self);
-        let mut engine = Engine::new(plan, Host { programs: Some(programs), interrupt, ..owned_host.host() });
-        engine.record(None);
+        let mut host = Host { interrupt, ..owned_host.host() };
+        if let Some(programs) = programs {
+            host.programs = Some(programs);
+        }
+        let mut engine = Engine::new(plan, host);
+        engine.number_from(first_id);
+        engine.record(watched);
         self.feed(&mut engine, source, &plan.options, &mut |output| printer.print(output))?;
         Ok(engine.take_trace())
     }
@@ -167,10 +179,16 @@ impl<'a> StreamRunner<'a> {
         }
         let accents = LazyCell::new(|| self.grammar.accents());
         let mut has_warned = options.quiet;
+        let mut doubts = Doubts::default();
         loop {
             let item = reader.next_shared();
             for warning in reader.take_warnings().into_iter().filter(|_| !options.quiet) {
-                (self.warn)(&format!("{}: line {}: {}", source.name.display(), warning.line, warning.message));
+                match self.only_writes {
+                    true => {
+                        (self.warn)(&format!("{}: line {}: {}", source.name.display(), warning.line, warning.message))
+                    }
+                    false => doubts.add(warning),
+                }
             }
             let Some(mut item) = item.map_err(|why| Error::malformed(source.name, why))? else { break };
             has_text |= matches!(&item, SharedItem::Other(other) if matches!(&**other, Item::Text(text) if !text.trim().is_empty()));
@@ -190,6 +208,9 @@ impl<'a> StreamRunner<'a> {
                 }
             }
             take(item)?;
+        }
+        for message in doubts.messages(|line| line).filter(|_| !has_extension(source.name, &[KEPT_ANALYSIS])) {
+            (self.warn)(&format!("{}: {message}", source.name.display()));
         }
         if self.only_writes && has_text && serial == 0 && !options.quiet {
             (self.warn)(&format!(

@@ -8,9 +8,11 @@ use phigram_diagnostics::{Code, Diagnostic, Location};
 use phigram_files::{FileSystem, Unreadable};
 use ropey::Rope;
 
+use crate::checker::{ErrorMessages, checker_tests};
 use crate::corpus::CorpusReadings;
 use crate::language;
 use crate::lexicon_files::LexiconFiles;
+use crate::made::Made;
 use crate::neighbours::{Neighbour, Neighbours};
 use crate::pipeline::{Pipeline, Place};
 use crate::pre_pipe::pre_pipe;
@@ -40,6 +42,9 @@ pub struct GrammarConfig {
     /// The grammars in its folder, itself among them.
     pub neighbours: Arc<[Arc<Neighbour>]>,
     pub corpora: Vec<Arc<CorpusReadings>>,
+    /// If it is a part of a grammar checker: the files of that one's tests, or folders of them, and its messages.
+    pub checker_tests: Vec<PathBuf>,
+    pub messages: Option<Arc<ErrorMessages>>,
     /// For the programs of `EXTERNAL` rules.
     pub external_stamp: Stamp,
     /// The user allows this grammar to run programs.
@@ -85,7 +90,8 @@ impl GrammarConfig {
         let samples = self.settings.samples.iter().map(|(path, _)| path);
         let sources = self.lexicon.iter().flat_map(|(_, layout)| &layout.sources);
         let programs = self.upstreams.iter().chain(&self.onward).flat_map(|upstream| &upstream.files);
-        let named = gold.chain(samples).chain(&self.settings.corpus).chain(sources).chain(programs);
+        let checker = self.checker_tests.iter().chain(self.messages.iter().map(|messages| &messages.path));
+        let named = gold.chain(checker).chain(samples).chain(&self.settings.corpus).chain(sources).chain(programs);
         named.chain(&self.project_files).map(PathBuf::as_path).chain(self.texts.keys().map(|path| &**path))
     }
 }
@@ -95,6 +101,7 @@ pub struct SideFiles {
     file_system: Arc<dyn FileSystem>,
     known: BTreeMap<PathBuf, (u64, Result<Rope, Unreadable>)>,
     corpora: BTreeMap<PathBuf, (u64, Arc<CorpusReadings>)>,
+    messages: BTreeMap<PathBuf, (u64, Arc<ErrorMessages>)>,
     neighbours: Neighbours,
     projects: Projects,
     lexicons: BTreeMap<Vec<PathBuf>, Arc<LexiconFiles>>,
@@ -111,6 +118,7 @@ impl SideFiles {
             file_system,
             known: BTreeMap::new(),
             corpora: BTreeMap::new(),
+            messages: BTreeMap::new(),
             neighbours: Neighbours::default(),
             projects: Projects::default(),
             lexicons: BTreeMap::new(),
@@ -136,6 +144,17 @@ impl SideFiles {
             self.corpora.insert(path.into(), (stamp, Arc::new(readings)));
         }
         self.corpora[path].1.clone()
+    }
+
+    /// GiellaLT's build makes errors.xml from errors.source.xml.
+    fn messages(&mut self, made: PathBuf) -> Arc<ErrorMessages> {
+        let path = Some(made.with_extension("source.xml")).filter(|path| self.file_system.exists(path)).unwrap_or(made);
+        let stamp = self.file_system.stamp(&path);
+        if self.messages.get(&path).is_none_or(|known| known.0 != stamp) {
+            let messages = ErrorMessages::new(self.file_system.clone(), path.clone());
+            self.messages.insert(path.clone(), (stamp, Arc::new(messages)));
+        }
+        self.messages[&path].1.clone()
     }
 
     fn lexicon(&mut self, layout: &LexiconLayout) -> Arc<LexiconFiles> {
@@ -211,6 +230,7 @@ impl SideFiles {
         }
         config.settings.analyser.take_if(|_| self.chosen_pipeline.is_some());
         self.add_upstreams(&mut config, grammar, place, text);
+        self.add_checker(&mut config);
         let steps = config.upstreams.iter().flat_map(|upstream| upstream.place.earlier());
         config.earlier.extend(steps.filter_map(|step| Some(step.source()?.0.into())));
 
@@ -240,6 +260,18 @@ impl SideFiles {
         config.corpora = config.settings.corpus.iter().map(|path| self.corpus(path)).collect();
     }
 
+    /// A checker's tests are its gold text, unless phigram.toml names other files.
+    fn add_checker(&mut self, config: &mut GrammarConfig) {
+        let pipeline = config.own_place().map(|place| &place.pipeline).filter(|pipeline| pipeline.is_checker());
+        let usual = pipeline.map(|pipeline| pipeline.folder.join("tests"));
+        config.messages = pipeline.and_then(Pipeline::messages).map(|made| self.messages(made));
+        let has_tests = |path: &PathBuf| !checker_tests(&*self.file_system, std::slice::from_ref(path)).is_empty();
+        config.checker_tests = match &mut config.language.gold {
+            Some((files, _)) => files.extract_if(.., |file| has_tests(&file.path)).map(|file| file.path).collect(),
+            None => Vec::from_iter(usual.filter(has_tests)),
+        };
+    }
+
     /// `place` is the file whose place in the pipelines the grammar has.
     fn add_upstreams(&mut self, config: &mut GrammarConfig, grammar: &Path, place: &Path, text: &Rope) {
         let mut builder = UpstreamBuilder {
@@ -249,6 +281,13 @@ impl SideFiles {
             timeout: config.settings.timeout(),
         };
         config.onward = config.pipeline.as_ref().map(|pipeline| builder.pipeline(pipeline, place));
+        if let Some(onward) = config.onward.as_mut().filter(|onward| onward.stale.is_empty()) {
+            let is_edited = || self.file_system.read(grammar).is_ok_and(|saved| *text != saved);
+            let made = Made::all(&*self.file_system, &onward.place.pipeline);
+            onward
+                .stale
+                .extend(made.iter().filter(|made| made.origin == grammar && is_edited()).map(Made::lacks_edits));
+        }
         if let Some((line, folder)) = &config.settings.analyser {
             return config.upstreams.push(builder.analyser(line, folder, CONFIG_NAME.into()));
         }

@@ -19,6 +19,7 @@ macro_rules! by_identity {
     };
 }
 
+mod checker;
 mod corpus;
 mod dependencies;
 mod discovery;
@@ -27,6 +28,7 @@ mod grammar_config;
 mod guess;
 mod language;
 mod lexicon_files;
+mod made;
 mod neighbours;
 mod options;
 mod pipeline;
@@ -39,6 +41,7 @@ mod trust;
 mod upstream;
 mod watcher;
 
+pub use checker::{ErrorMessages, checker_tests, is_checker_test, is_expected_to_fail};
 pub use corpus::CorpusReadings;
 pub use dependencies::COMPILED_EXTENSIONS;
 pub use discovery::{
@@ -53,7 +56,7 @@ pub use neighbours::Neighbour;
 pub use options::{GivenOptions, OptionError, OptionSources, SourceError};
 pub use pipeline::{Pipeline, PipelineKind, PipelineStep, Place};
 pub use pre_pipe::pre_pipe_error;
-pub use repository::{BuildTags, Flaw};
+pub use repository::{BuildTags, Flaw, pipespec};
 pub use settings::{CONFIG_NAME, GoldFile, Settings, Translations};
 pub use table::schema;
 pub use trust::TrustedFolders;

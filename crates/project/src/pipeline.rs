@@ -8,6 +8,9 @@ use phigram_stream::{Format, SubreadingOrder};
 
 use crate::{Dialect, GivenOptions};
 
+/// The last program of a grammar checker.
+const SUGGEST: &str = "divvun-suggest";
+
 #[derive(Clone)]
 pub struct Pipeline {
     /// Empty for one that is written out in phigram.toml.
@@ -54,7 +57,8 @@ impl Place {
 
     /// The steps after the grammar make text of its result, or the grammar itself comes after the generator.
     pub fn ends_in_text(&self) -> bool {
-        self.own().is_some() && self.pipeline.steps.iter().any(PipelineStep::is_generator)
+        self.own().is_some()
+            && (self.pipeline.is_checker() || self.pipeline.steps.iter().any(PipelineStep::is_generator))
     }
 
     /// It comes after a tagger or a transfer in a mode, where the words may no longer be those of the text.
@@ -155,6 +159,8 @@ impl PipelineStep {
                 .map_or(Role::Other, |name| Role::Analyser(name.0.into())),
             _ => Role::Other,
         };
+        let lacks_format = program == SUGGEST && !words.iter().any(|word| matches!(*word, "-j" | "--json" | "|"));
+        let line = if lacks_format { line.replacen(SUGGEST, &format!("{SUGGEST} --json"), 1) } else { line };
         Self { line, role, suffix: None }
     }
 
@@ -217,6 +223,18 @@ fn options(flags: &[&str]) -> Option<Vec<String>> {
 impl Pipeline {
     pub fn is_mode(&self) -> bool {
         matches!(self.kind, PipelineKind::Mode { .. })
+    }
+
+    /// It ends by telling which errors a text has.
+    pub fn is_checker(&self) -> bool {
+        self.steps.last().is_some_and(|last| last.name() == SUGGEST && !last.line.contains('|'))
+    }
+
+    /// The file that has a checker's messages.
+    pub(crate) fn messages(&self) -> Option<PathBuf> {
+        let words = shlex::split(&self.steps.last().filter(|_| self.is_checker())?.line)?;
+        let [_, file] = words.array_windows().find(|[flag, _]| flag == "-m" || flag == "--messages")?;
+        Some(joined(&self.folder, file))
     }
 
     /// The last grammar that gets the analyser's readings through grammars and converters alone. Its trace also shows

@@ -9,6 +9,7 @@ use phigram_diagnostics::listed;
 use phigram_files::{Disk, FileSystem, relative};
 
 use crate::dependencies::Dependencies;
+use crate::made::Made;
 use crate::pipeline::{Pipeline, PipelineKind, PipelineStep, Place, Role, quoted};
 use crate::repository::Project;
 use crate::watcher::{Stamp, Watcher};
@@ -21,8 +22,10 @@ pub struct Upstream {
     /// For each step. Those of a grammar that phigram runs itself are empty.
     pub stamps: Vec<Stamp>,
     pub lacks: Vec<Lacks>,
+    /// A message for each grammar that the build should make again.
+    pub stale: Vec<String>,
     /// The files that its programs may read.
-    pub(crate) files: BTreeSet<PathBuf>,
+    pub files: BTreeSet<PathBuf>,
 }
 
 impl Upstream {
@@ -117,7 +120,9 @@ impl UpstreamBuilder<'_> {
             Some(_) => Dependencies::default(),
             None => Dependencies::of(self.file_system, &step.line, folder),
         }));
+        let made = Made::all(self.file_system, &place.pipeline);
         Upstream {
+            stale: made.iter().filter_map(|made| made.if_stale(self.file_system)).collect(),
             timeout: self.timeout,
             stamps: dependencies.iter().map(|own| self.watcher.stamp(self.file_system, own)).collect(),
             lacks: dependencies.iter().map(|own| self.lacks(own, folder)).collect(),

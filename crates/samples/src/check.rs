@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_checker::MarkedSentence;
 use phigram_db::{Annotation, Findings, Firings, OpenGrammar, ReadingCheck, queries};
 use phigram_diagnostics::{Code, Diagnostic, Fix, Location, Severity};
 use phigram_grammar::Accents;
@@ -106,17 +107,25 @@ impl<'a> Checker<'a> {
                 }
                 findings.diagnostics.extend(self.malformed_readings(&run, &location));
                 test.skipped = (!self.checks_expectations).then(|| "the grammar has errors".into());
-                for expectation in group[1..].iter().filter(|_| run.halts.is_empty() && self.checks_expectations) {
-                    let verdict = self.runner.judge(&sample.body, &run, path, expectation);
-                    match verdict {
-                        Ok(()) => {}
-                        Err(why) if why.is_unchecked => {
+                for claim in group.iter().filter(|_| run.halts.is_empty() && self.checks_expectations) {
+                    let faults = match claim.is_sample {
+                        true if MarkedSentence::has_markup(&claim.body) => {
+                            self.runner.judge_alarms(&claim.body, &location)
+                        }
+                        true => Vec::new(),
+                        false => {
+                            Vec::from_iter(self.runner.judge(&sample.body, &run, path, claim).err().map(|why| *why))
+                        }
+                    };
+                    for why in faults {
+                        if why.is_unchecked {
                             let message = format!("not checked: {}", why.failure.message);
-                            let location = location.with_span(expectation.span);
+                            let location = location.with_span(claim.span);
                             findings.diagnostics.push(Diagnostic::new(Code::SampleResult, location, message));
                             test.skipped = Some(why.failure.message);
+                        } else {
+                            unmet.push((claim, Box::new(why)));
                         }
-                        Err(why) => unmet.push((expectation, why)),
                     }
                 }
                 self.count(&run);

@@ -1,6 +1,7 @@
 //! Takes samples through a grammar, and tells what happened. Each file adds its questions to [`SampleRunner`].
 
 mod absence;
+mod alarms;
 mod applicable;
 mod check;
 mod drawing;
@@ -20,6 +21,7 @@ mod trace;
 mod verdict;
 mod why;
 
+pub use alarms::{AlarmDetails, Alarms};
 pub use applicable::ApplicableSite;
 pub use check::check;
 pub use drawing::{Picture, RuleDrawing, draw};

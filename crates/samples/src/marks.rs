@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use phigram_checker::MarkedSentence;
 use phigram_db::{Annotation, Expectation, Snapshot, SourceFile};
 use phigram_stream::Cohort;
 use phigram_syntax::Span;
@@ -9,6 +10,8 @@ use phigram_syntax::Span;
 use crate::Obstacle;
 use crate::keep::{main_tags, shared_tags, written};
 use crate::runner::{Run, SampleRunner};
+
+const NO_ALARM: &str = "no alarm";
 
 /// The indices count the words and their readings as the grammar gets them.
 #[derive(Clone, Copy, serde::Deserialize)]
@@ -28,6 +31,8 @@ pub struct Marked {
     pub expectations: usize,
     /// The words that have a mark which no expectation can express.
     pub inexpressible: Vec<String>,
+    /// It says which errors a checker is to flag, by its markup or by having none.
+    pub is_about_alarms: bool,
     /// The sample gives the same result as the sentence did.
     pub is_faithful: bool,
     /// For a gold text. Each reading that is not known to be right is marked as deleted.
@@ -87,6 +92,11 @@ fn judged(mut word: Cohort, marks: &[&Mark]) -> Cohort {
     Cohort { text: String::new(), ..word }
 }
 
+fn unmarked(sample: &str) -> String {
+    let sentence = MarkedSentence::parse(sample).ok().filter(|_| MarkedSentence::has_markup(sample));
+    sentence.map_or(sample.into(), |sentence| sentence.text)
+}
+
 fn line_of(source: &SourceFile, offset: u32) -> usize {
     source.text.byte_to_line(offset as usize)
 }
@@ -119,15 +129,22 @@ fn keep(
     let groups = source
         .annotations
         .chunk_by(|_, next| !next.is_sample)
-        .filter(|group| group[0].is_sample && group[0].body == sample);
+        .filter(|group| group[0].is_sample && unmarked(&group[0].body) == unmarked(sample));
     let known = groups.min_by_key(|group| group[0].span.start.abs_diff(cursor));
     let is_replaced = |old: &&Annotation| match Expectation::parse(&old.body) {
         Some(Expectation::Tags(own)) => subjects.contains(&(own.word, own.occurrence)),
+        Some(Expectation::NoAlarm) => {
+            MarkedSentence::has_markup(sample) || expectations.iter().any(|own| own == NO_ALARM)
+        }
         _ => false,
     };
     let whole_line = |line: usize| Span::new(source.text.line_to_byte(line), source.text.line_to_byte(line + 1));
     let replaced = known.into_iter().flat_map(|group| &group[1..]).filter(is_replaced);
-    let mut edits = Vec::from_iter(replaced.map(|old| (whole_line(line_of(source, old.span.start)), String::new())));
+    let remarked = known.map(|group| &group[0]).filter(|old| old.body != sample);
+    let mut edits = Vec::from_iter(
+        remarked.map(|old| (Span { start: old.span.end - old.body.len() as u32, ..old.span }, sample.into())),
+    );
+    edits.extend(replaced.map(|old| (whole_line(line_of(source, old.span.start)), String::new())));
 
     let last =
         known.map_or_else(|| end_of_block(source, cursor), |group| line_of(source, group[group.len() - 1].span.start));
@@ -172,6 +189,9 @@ pub fn marked(
             expectations.extend(own.into_iter().flatten());
         }
         expectations.dedup();
+        let is_about_alarms = marks.is_empty() && withdrawn.is_empty() && runner.checker().is_some();
+        let denies_alarms = is_about_alarms && !MarkedSentence::has_markup(text);
+        expectations.extend(denies_alarms.then(|| NO_ALARM.into()));
         let sample = runner.one_line(text.trim(), &run);
         let (edits, line) = keep(source, &sample, &expectations, &subjects, cursor);
         let words = run
@@ -183,6 +203,7 @@ pub fn marked(
             line,
             expectations: expectations.len(),
             inexpressible,
+            is_about_alarms,
             is_faithful: runner.repeats(&sample, &run),
             words: words.collect(),
         }

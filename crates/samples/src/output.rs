@@ -1,13 +1,13 @@
 //! Follows a sample past the grammar, to the end of its pipeline.
 
 use phigram_db::{OpenGrammar, compile};
-use phigram_engine::{Engine, Host, Options, Output};
+use phigram_engine::{Engine, Host, Options, Output, Trace};
 use phigram_pipeline::programs::as_installed;
 use phigram_pipeline::{Job, Onward, UNTRUSTED};
 use phigram_project::Place;
 use phigram_stream::{Format, SubreadingOrder};
 
-use crate::Obstacle;
+use crate::reader::{Obstacle, SampleInput};
 use crate::runner::SampleRunner;
 
 impl SampleRunner<'_> {
@@ -19,8 +19,11 @@ impl SampleRunner<'_> {
 
     /// What the last step gives. If the grammar stands in no pipeline, that is the grammar itself.
     pub(crate) fn output(&mut self, sample: &str) -> Result<String, Obstacle> {
+        if self.checker().is_some() {
+            return Ok(self.inquiry(sample)?.checked.to_string());
+        }
         let onward = self.onward.get_or_init(|| compile::onward(self.open_grammar).map(Onward::new)).clone();
-        let stream = self.written(sample, onward.is_some())?;
+        let (stream, _) = self.written(self.reader.input(sample)?, onward.is_some())?;
         let output = match (onward, self.open_grammar.grammar_config.own_place()) {
             (Some(onward), Some(_)) => {
                 let answer = self.reader.requests.ask(Job::Onward(onward, stream.into()));
@@ -34,9 +37,9 @@ impl SampleRunner<'_> {
         Ok(String::from_utf8_lossy(&output).trim_end().into())
     }
 
-    /// The grammar's result, as its step in the pipeline writes it.
-    fn written(&mut self, sample: &str, onward_runs: bool) -> Result<Vec<u8>, Obstacle> {
-        let input = self.reader.input(sample)?;
+    /// The grammar's result, as its step in the pipeline writes it. Only a checker's comes with a trace.
+    pub(crate) fn written(&mut self, input: SampleInput, onward_runs: bool) -> Result<(Vec<u8>, Trace), Obstacle> {
+        let is_checker = self.checker().is_some();
         let place = self.open_grammar.grammar_config.own_place();
         let order = SubreadingOrder::new(self.grammar.subreadings_left_to_right);
         let format = place.and_then(|place| place.own()?.format(order)).or(input.format).unwrap_or(Format::Cg);
@@ -55,9 +58,13 @@ impl SampleRunner<'_> {
         let local = Some((&mut self.filter, &[][..]));
         let mut engine =
             Engine::new(plan, Host { local, programs: Some(&mut programs), interrupt: &interrupt, ..Host::default() });
+        if is_checker {
+            engine.record(None);
+        }
         let mut outputs =
             Vec::from_iter(input.items.into_iter().chain(input.added_stop).flat_map(|item| engine.push(item)));
         outputs.extend(engine.finish());
+        let trace = engine.take_trace();
         drop(engine);
         let mut stream = Vec::new();
         for output in outputs {
@@ -69,6 +76,6 @@ impl SampleRunner<'_> {
         }
         // A program may hold back a last word that no line end follows.
         stream.extend((!stream.ends_with(b"\n") && !stream.ends_with(b"]")).then_some(b'\n'));
-        if programs.is_waiting { Err(Obstacle::Waiting) } else { Ok(stream) }
+        if programs.is_waiting { Err(Obstacle::Waiting) } else { Ok((stream, trace)) }
     }
 }

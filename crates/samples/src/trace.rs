@@ -8,6 +8,7 @@ use phigram_engine::{Change, CohortChange, Miss, ReadingChange, Witness, Word};
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_pipeline::Job;
 
+use crate::alarms::Alarms;
 use crate::applicable::ApplicableSite;
 use crate::check::sample_files;
 use crate::local_why::Explanation;
@@ -49,8 +50,7 @@ pub fn trace(
 ) -> Option<Traced> {
     let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
     let text = sample.text(snapshot.open_file(path)?.1)?;
-    let output = runner.ends_in_text().then(|| runner.output(text));
-    let trace = runner.trace(text, output, path, rule, all_applicable_sites);
+    let trace = runner.trace(text, runner.ends_in_text(), path, rule, all_applicable_sites);
     Some(Traced { trace, wanted: runner.reader.requests.wanted.take() })
 }
 
@@ -62,11 +62,7 @@ pub fn traces(
     rule: Option<&Location>,
 ) -> Option<(Vec<TraceResult>, Vec<Job>)> {
     let mut runner = SampleRunner::new(snapshot.open_grammar(path)?);
-    let mut trace = |text: &&str| {
-        let output = runner.output(text);
-        runner.trace(text, Some(output), path, rule, false)
-    };
-    let all = sentences.iter().map(&mut trace).collect();
+    let all = sentences.iter().map(|text| runner.trace(text, true, path, rule, false)).collect();
     Some((all, runner.reader.requests.wanted.take()))
 }
 
@@ -101,6 +97,8 @@ pub struct SampleTrace {
     pub verdicts: Vec<Verdict>,
     /// What the last step of the pipeline gives.
     pub output: Option<Result<String, Obstacle>>,
+    /// If that is a checker's answer.
+    pub alarms: Option<Alarms>,
     /// Why the ways to analyse it that come first have not been taken. They are the same for every sentence.
     pub detours: Vec<String>,
 }
@@ -139,11 +137,16 @@ impl SampleRunner<'_> {
     fn trace(
         &mut self,
         text: &str,
-        output: Option<Result<String, Obstacle>>,
+        wants_output: bool,
         path: &Path,
         rule: Option<&Location>,
         all_applicable_sites: bool,
     ) -> TraceResult {
+        let alarms = self.checker().map(|_| self.alarms(text, rule));
+        let output = match &alarms {
+            Some(alarms) => Some(alarms.as_ref().map(|alarms| alarms.checked.to_string()).map_err(Obstacle::clone)),
+            None => wants_output.then(|| self.output(text)),
+        };
         if output == Some(Err(Obstacle::Waiting)) {
             return Err(Obstacle::Waiting);
         }
@@ -196,6 +199,7 @@ impl SampleRunner<'_> {
             earlier: run.input.earlier,
             verdicts,
             output,
+            alarms: alarms.and_then(Result::ok),
             detours: run.input.detours,
         })
     }

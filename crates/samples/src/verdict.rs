@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_db::{Annotation, Expectation, OpenGrammar, RuleEntry, TagExpectation, queries};
+use phigram_db::{Annotation, Expectation, Extent, OpenGrammar, RuleEntry, TagExpectation, queries};
 use phigram_diagnostics::{Location, counted, listed};
 use phigram_engine::Filter;
 use phigram_grammar::cg::RuleId;
@@ -15,7 +15,7 @@ use phigram_stream::Cohort;
 use crate::Obstacle;
 use crate::runner::{Run, SampleRunner};
 
-const FORMS: &str = "an expectation is accepted, rejected, fires, silent, a word and tags, as in dogs (n pl) or dogs not (v), or => and the final output";
+const FORMS: &str = "an expectation is accepted, rejected, fires, silent, no alarm, a word and tags, as in dogs (n pl), dogs some (n) or dogs not (v), or => and the final output";
 
 /// Why an expectation does not hold, or cannot be checked.
 pub(crate) struct Unmet {
@@ -35,6 +35,13 @@ impl Unmet {
             now: None,
             is_unchecked: false,
         })
+    }
+
+    pub fn without_output(why: Obstacle) -> Box<Self> {
+        match why {
+            Obstacle::Broken(why) => Self::new(format!("this sample has no final output: {why}")),
+            why => Box::new(Self { is_unchecked: true, ..*Self::new(why) }),
+        }
     }
 
     fn blaming(mut self: Box<Self>, rule: Location, what: String) -> Box<Self> {
@@ -89,6 +96,9 @@ impl SampleRunner<'_> {
                 )
             }
             Some(Expectation::Output(expected)) => self.judge_output(expected, sample),
+            Some(Expectation::NoAlarm) => {
+                self.judge_alarms(sample, &location).into_iter().next().map_or(Ok(()), |why| Err(why.into()))
+            }
             Some(Expectation::Tags(tags)) => self.judge_tags(&tags, run),
             Some(expectation @ (Expectation::Fires(name) | Expectation::Silent(name))) => {
                 let should_fire = matches!(expectation, Expectation::Fires(_));
@@ -107,10 +117,7 @@ impl SampleRunner<'_> {
     }
 
     fn judge_output(&mut self, expected: &str, sample: &str) -> Judgement {
-        let output = self.output(sample).map_err(|why| match why {
-            Obstacle::Broken(why) => Unmet::new(format!("this sample has no final output: {why}")),
-            why => Box::new(Unmet { is_unchecked: true, ..*Unmet::new(why) }),
-        })?;
+        let output = self.output(sample).map_err(Unmet::without_output)?;
         let Some(failure) = TestFailure::of_output(expected, &output, 0) else { return Ok(()) };
         let now = format!("=> {}", Vec::from_iter(output.split_whitespace()).join(" "));
         Err(Box::new(Unmet { failure, now: Some(now), is_unchecked: false }))
@@ -143,9 +150,7 @@ impl SampleRunner<'_> {
             ([], [], None) => {
                 Err(Unmet::new("fires and silent need a rule directly above the sample, or a rule's name"))
             }
-            ([], ..) => self
-                .judge_cg(&cg, sample, run, should_fire)
-                .map_err(|unmet| unmet.blaming(program.rule_head(&self.grammar[cg[0]]), "this is the rule".into())),
+            ([], ..) => self.judge_cg(&cg, sample, run, should_fire),
             _ => self
                 .judge_local(&local, run, should_fire)
                 .map_err(|unmet| unmet.blaming(program.head(program.rules[local[0]].site), "this is the rule".into())),
@@ -172,7 +177,7 @@ impl SampleRunner<'_> {
         let readings = check_readings(expectation, cohort)?;
         let offenders: Vec<String> =
             readings.iter().filter(|reading| !reading.1).map(|reading| reading.0.clone()).collect();
-        if offenders.is_empty() {
+        if offenders.is_empty() || (expectation.extent == Extent::Some && offenders.len() < readings.len()) {
             return Ok(());
         }
         let mut difference = vec![format!("  {}", cohort.form)];
@@ -198,11 +203,7 @@ impl SampleRunner<'_> {
         let side = |readings: Vec<String>| {
             format!("{}\n{}", cohort.form, String::from_iter(readings.iter().map(|own| format!("\t{own}\n"))))
         };
-        wanted.extend(
-            wanted
-                .is_empty()
-                .then(|| format!("{}({})", if expectation.negated { "not " } else { "" }, expectation.tags)),
-        );
+        wanted.extend(wanted.is_empty().then(|| format!("{}({})", expectation.extent.keyword(), expectation.tags)));
         unmet.failure.sides = Some([side(wanted), side(readings.into_iter().map(|reading| reading.0).collect())]);
         unmet.failure.difference = difference;
         unmet.now = super::keep::present(&run.result, index);
@@ -294,10 +295,11 @@ impl SampleRunner<'_> {
     }
 
     /// A CG rule fires if it does so among all the others.
-    fn judge_cg(&mut self, rules: &[RuleId], sample: &str, run: &Run, should_fire: bool) -> Judgement {
-        let rule = &self.grammar[rules[0]];
+    pub(crate) fn judge_cg(&mut self, rules: &[RuleId], sample: &str, run: &Run, should_fire: bool) -> Judgement {
+        let fired = rules.iter().find(|rule| run.firings[rule.index()] > 0);
+        let rule = &self.grammar[*fired.unwrap_or(&rules[0])];
         let title = self.program.rule_title(rule);
-        match (should_fire, rules.iter().any(|rule| run.firings[rule.index()] > 0)) {
+        let verdict = match (should_fire, fired.is_some()) {
             (true, false) => {
                 let reasons =
                     self.run(sample, Some(rules[0])).map(|watched| self.reasons(rule, &watched)).unwrap_or_default();
@@ -311,7 +313,8 @@ impl SampleRunner<'_> {
                 )))
             }
             _ => Ok(()),
-        }
+        };
+        verdict.map_err(|unmet| unmet.blaming(self.program.rule_head(rule), "this is the rule".into()))
     }
 }
 
@@ -331,7 +334,7 @@ fn check_readings(expectation: &TagExpectation<'_>, cohort: &Cohort) -> Result<V
     let mut classifier = Classifier::new(Arc::new(table));
     let judged = cohort.choices().map(|reading| {
         let has_tags = classifier.sets(cohort.tags(reading)).contains(&set);
-        (reading.map_or("no reading".into(), ToString::to_string), has_tags != expectation.negated)
+        (reading.map_or("no reading".into(), ToString::to_string), has_tags != (expectation.extent == Extent::No))
     });
     Ok(judged.collect())
 }

@@ -15,7 +15,7 @@ vim.api.nvim_create_user_command("PhigramTest", function(command)
 end, {
   nargs = "*",
   bang = true,
-  complete = function() return { "sample", "example", "regtest", "translation" } end,
+  complete = function() return { "sample", "example", "regtest", "translation", "checker" } end,
   desc = "Run the grammar's tests, and with ! again after each edit",
 })
 

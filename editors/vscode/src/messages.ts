@@ -41,5 +41,6 @@ export type Wish =
   | { type: "token"; location: Location }
   | { type: "explore"; state?: number }
   | { type: "choose"; text: string }
+  | { type: "correct"; text: string }
   | { type: "mark"; word: number; reading: number }
   | { type: "save"; gold: boolean };

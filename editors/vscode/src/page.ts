@@ -26,7 +26,7 @@ export function page(webview: vscode.Webview, extension: vscode.Uri): string {
       <input id="step" type="range" min="0" aria-label="Rule firings">
       <button id="forth" aria-label="Next firing">▶</button>
       <button id="save" title="Save as sample">Save<span class="optional"> as sample</span></button>
-      <button id="save-gold" title="Add to gold"><span class="optional">Add to </span>gold</button>
+      <button id="save-gold" title="Add to gold"><span class="optional">Add to </span><span id="gold-name">gold</span></button>
     </div>
     <div id="automaton-tools">
       <button id="overview" title="Back to the overview">Overview</button>

@@ -214,6 +214,9 @@ export class Preview {
       case "choose":
         this.memory.current.chosen = wish.text;
         return this.refresh();
+      case "correct":
+        if (this.isBehind()) return;
+        return this.open({ text: this.memory.current.text.replace(this.shown.chosen ?? "", () => wish.text), chosen: wish.text, isTyped: true });
       case "mark":
         if (this.isBehind()) return;
         this.memory.cycle(this.words(), wish.word, wish.reading);
@@ -243,7 +246,13 @@ export class Preview {
     const marks = this.memory.marksOn(this.words());
     const unsaved = vscode.workspace.textDocuments.filter(({ isDirty }) => isDirty).map(({ uri }) => uri.toString());
     try {
-      const kept = await this.request<Kept>("phigram/keep", { text: this.shown.chosen, marks, withdrawn: this.memory.withdrawn(), gold, unsaved });
+      const params = { text: this.shown.chosen, marks, withdrawn: this.memory.withdrawn(), gold, unsaved };
+      let kept = await this.request<Kept>("phigram/keep", params);
+      if (kept?.choices.length) {
+        const files = kept.choices.map((file) => ({ label: basename(vscode.Uri.parse(file).path), file }));
+        const chosen = await vscode.window.showQuickPick(files, { placeHolder: kept.message });
+        kept = chosen ? await this.request<Kept>("phigram/keep", { ...params, file: chosen.file }) : null;
+      }
       if (!kept) return;
       this.status = kept.message;
       if (!gold) {

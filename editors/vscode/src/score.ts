@@ -1,4 +1,4 @@
-// The accuracy on the gold text, in the status bar.
+// The accuracy on the gold text, or a checker's precision and recall, in the status bar.
 
 import * as vscode from "vscode";
 import type { Score } from "./protocol";

@@ -61,7 +61,7 @@ export class SentenceList implements vscode.TreeDataProvider<vscode.TreeItem>, v
       stop.onCancellationRequested(() => asking.cancel());
       const params = { textDocument: { uri }, ...more };
       const found = await (await this.server.running())?.sendRequest<Sentences | null>(method, params, asking.token);
-      return found ? rows(found, uri, method === "phigram/errors" ? "word" : "sentence") : [message("The server does not have this grammar.", "error")];
+      return found ? rows(found, uri, method === "phigram/errors" ? "error" : "sentence") : [message("The server does not have this grammar.", "error")];
     };
     const progress = { location: vscode.ProgressLocation.Notification, title: "Reading the corpus", cancellable: true };
     const answer = await vscode.window.withProgress(progress, request).then(undefined, (error: Error) => [message(error.message, "error")]);

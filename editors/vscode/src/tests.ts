@@ -7,18 +7,25 @@ import type { Test, Tests } from "./protocol";
 import { asRange, isGrammar, isOutdated, type Server } from "./server";
 
 const PAUSE_MS = 400;
-const GROUPS = { sample: "Samples", example: "Examples", regtest: "apertium-regtest", translation: "Translations" };
+const GROUPS = { sample: "Samples", example: "Examples", regtest: "apertium-regtest", translation: "Translations", checker: "Checker" };
+/** Only these change with an edit of the grammar. A checker can have tens of thousands of tests. */
+const IN_GRAMMAR: Test["kind"][] = ["sample", "example"];
 
 /** Calls `work` once the grammars have been left alone for a moment. A saved file may be one of samples. */
-function afterEdits(work: () => void): vscode.Disposable {
+function afterEdits(work: (isSaved: boolean) => void): vscode.Disposable {
   let timer: NodeJS.Timeout | undefined;
-  const wait = (): void => {
+  let hasSaved = false;
+  const wait = (isSaved: boolean): void => {
+    hasSaved ||= isSaved;
     clearTimeout(timer);
-    timer = setTimeout(work, PAUSE_MS);
+    timer = setTimeout(() => {
+      work(hasSaved);
+      hasSaved = false;
+    }, PAUSE_MS);
   };
   return vscode.Disposable.from(
-    vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => contentChanges.length && isGrammar(document) && wait()),
-    vscode.workspace.onDidSaveTextDocument(wait),
+    vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => contentChanges.length && isGrammar(document) && wait(false)),
+    vscode.workspace.onDidSaveTextDocument(() => wait(true)),
     new vscode.Disposable(() => clearTimeout(timer)),
   );
 }
@@ -52,7 +59,7 @@ export class TestExplorer implements vscode.Disposable {
     this.controller.refreshHandler = () => this.findGrammars();
     this.controller.createRunProfile("Run", vscode.TestRunProfileKind.Run, (request, stop) => this.start(request, stop), true, undefined, true);
     this.listeners = vscode.Disposable.from(
-      afterEdits(() => void this.listOpen()),
+      afterEdits((isSaved) => void this.listOpen(!isSaved)),
       vscode.workspace.onDidOpenTextDocument((document) => isGrammar(document) && this.listOpen()),
     );
   }
@@ -69,9 +76,9 @@ export class TestExplorer implements vscode.Disposable {
     return grammar && test && [grammar.id, { text: test.text }];
   }
 
-  async listOpen(): Promise<void> {
+  async listOpen(onlyInGrammar = false): Promise<void> {
     const open = vscode.workspace.textDocuments.filter((document) => isGrammar(document) && document.uri.scheme === "file");
-    await Promise.all(open.map(({ uri }) => this.list(this.grammar(uri))));
+    await Promise.all(open.map(({ uri }) => this.list(this.grammar(uri), onlyInGrammar)));
   }
 
   private async findGrammars(): Promise<void> {
@@ -98,24 +105,29 @@ export class TestExplorer implements vscode.Disposable {
     return client?.sendRequest<Tests | null>("phigram/tests", { textDocument: { uri: grammar.id }, ...more }, ...(stop ? [stop] : []));
   }
 
-  private async list(grammar: vscode.TestItem): Promise<void> {
-    const found = await this.ask(grammar, {}).catch(() => null);
+  private async list(grammar: vscode.TestItem, onlyInGrammar = false): Promise<void> {
+    const found = await this.ask(grammar, { suites: !onlyInGrammar }).catch(() => null);
     if (!found) return;
     const groups = new Map<string, [vscode.TestItem, vscode.TestItem[]]>();
+    const counts = new Map<string, number>();
     for (const test of found.tests) {
       const [uri, key] = [vscode.Uri.parse(test.uri), `${grammar.id} ${test.kind} ${test.uri}`];
       const label = uri.toString() === grammar.id ? GROUPS[test.kind] : `${GROUPS[test.kind]}: ${basename(uri.path)}`;
       const [group, items] = groups.get(key) ?? [this.item(grammar.children, key, label, uri), []];
-      const twins = items.filter((other) => this.tests.get(other)?.text === test.text).length;
+      const twins = counts.get(`${key} ${test.text}`) ?? 0;
+      counts.set(`${key} ${test.text}`, twins + 1);
+      group.description = test.mayFail ? "expected to fail" : undefined;
       const item = this.item(group.children, `${key} ${twins} ${test.text}`, test.label, uri);
       item.range = new vscode.Range(test.line, 0, test.line, 0);
       item.sortText = String(items.length).padStart(6, "0");
       this.tests.set(item, test);
-      groups.set(key, [group, [...items, item]]);
+      items.push(item);
+      groups.set(key, [group, items]);
     }
     groups.forEach(([group, items]) => group.children.replace(items));
-    grammar.children.replace([...groups.values()].map(([group]) => group));
-    grammar.error = found.notices[0];
+    const kept = children(grammar.children).filter(({ id }) => onlyInGrammar && !IN_GRAMMAR.some((kind) => id.startsWith(`${grammar.id} ${kind} `)));
+    grammar.children.replace([...[...groups.values()].map(([group]) => group), ...kept]);
+    if (!onlyInGrammar) grammar.error = found.notices[0];
   }
 
   private async start(request: vscode.TestRunRequest, stop: vscode.CancellationToken): Promise<void> {
@@ -144,7 +156,8 @@ export class TestExplorer implements vscode.Disposable {
     const byPlace = new Map(items.map((item) => [key(this.tests.get(item)), item]));
     const only = items.flatMap((item) => this.tests.get(item) ?? []).map(({ uri, line }) => ({ uri, line }));
     items.forEach((item) => run.started(item));
-    const found = await this.ask(grammar, { run: true, only }, stop).catch((error: Error): Tests => ({ tests: [], notices: isOutdated(error) ? [] : [error.message] }));
+    const suites = items.some((item) => !IN_GRAMMAR.some((kind) => kind === this.tests.get(item)?.kind));
+    const found = await this.ask(grammar, { run: true, only, suites }, stop).catch((error: Error): Tests => ({ tests: [], notices: isOutdated(error) ? [] : [error.message] }));
     for (const test of found?.tests ?? []) {
       const item = byPlace.get(key(test));
       if (item && test.status === "passed") run.passed(item);

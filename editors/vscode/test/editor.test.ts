@@ -198,7 +198,7 @@ void test("scores on a gold text lead to a rule's errors and to a repair", async
     await editor.open("english.cg3");
     await page.keyboard.press("Control+b");
     await page.locator(".statusbar-item", { hasText: "(±0), 8 lost" }).waitFor();
-    await editor.followHint(/11\sright,\s8\swrong/, page.locator(".monaco-list-row", { hasText: "Errors of SELECT:after-to: 8 words" }));
+    await editor.followHint(/11\sright,\s8\swrong/, page.locator(".monaco-list-row", { hasText: "Errors of SELECT:after-to: 8 errors" }));
     await page.locator(".monaco-list-row", { hasText: "they go to school" }).click();
     await view.locator(".reading.removed.right", { hasText: '"school" n sg' }).getByText("SELECT:after-to").click();
     assert.equal(await view.locator(".verdict").count(), 1);

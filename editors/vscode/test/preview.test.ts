@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
 import type { Locator } from "playwright-core";
 import { until, withEditor } from "./editor";
@@ -120,3 +121,36 @@ for (const theme of ["Light", "Dark"]) {
     });
   });
 }
+
+void test("a checker's alarm is shown as its writer sees it, becomes a test, and is scored", async () => {
+  await withEditor({ files: { "notes.txt": "" }, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {
+    const { page, view, folder } = editor;
+    cpSync("../../docs/checker", folder, { recursive: true });
+    editor.commit();
+    await editor.open("grammarchecker.cg3");
+    await page.locator(".statusbar-item", { hasText: "precision 57.14%, recall 80.00%" }).waitFor();
+    await editor.followHint(/3\sright,\s3\sfalse\salarms/, page.locator(".monaco-list-row", { hasText: "Failures of ADD:participle: 3 errors" }));
+    await page.locator(".monaco-list-row", { hasText: "We have work to do" }).click();
+    await view.locator("#output .flagged", { hasText: "work" }).waitFor();
+    await view.locator(".alarm", { hasText: 'After "have", "work" should be a participle.' }).getByText("COPY:participle").waitFor();
+    await page.keyboard.press("Control+b");
+    await editor.photograph("checker");
+
+    await view.locator("#sentence").fill("They have see the letter.");
+    await view.getByRole("button", { name: "seen" }).click();
+    await view.locator(".alarm", { hasText: "✓ right" }).waitFor();
+    await view.locator("#save-gold").click();
+    await page.locator(".quick-input-widget .monaco-list-row.focused", { hasText: "msyn-inf-prfprc.yaml" }).click();
+    await view.locator("#status", { hasText: "msyn-inf-prfprc.yaml" }).waitFor();
+    assert.match(readFileSync(join(folder, "tests/msyn-inf-prfprc.yaml"), "utf8"), /- "They have \{see\}£\{seen\} the letter."\n$/);
+
+    await editor.open("grammarchecker.cg3");
+    await editor.goTo(4, 67);
+    await page.keyboard.insertText("(NOT 0 (N)) ");
+    await page.locator(".statusbar-item", { hasText: "3 mended, 0 broken" }).waitFor();
+    await editor.pick(">Testing: Focus on Test Explorer View");
+    await editor.pick(">Test: Run All Tests");
+    await page.locator(".test-explorer .result-summary", { hasText: "12/13" }).waitFor();
+    await editor.photograph("checker-tests");
+  });
+});

@@ -11,9 +11,11 @@ use phigram_diagnostics::{Code, Diagnostic, Location, Severity, counted};
 use phigram_gold::{RuleScore, Scores, percent};
 use phigram_grammar::with_commas;
 use phigram_pipeline::Error;
+use phigram_pipeline::programs::ProgramPool;
 use tower_lsp_server::ls_types::notification::Notification;
 
 use super::{Store, Task};
+use crate::hints::RuleHint;
 use crate::message::Message;
 use crate::protocol::{Score, Status};
 use crate::round::Linted;
@@ -33,7 +35,7 @@ pub(crate) struct Report {
     /// The open files of that grammar.
     pub paths: Vec<Arc<Path>>,
     pub status: Status,
-    pub rules: Option<Vec<(Location, RuleScore)>>,
+    pub rules: Option<Vec<(Location, RuleHint)>>,
     pub diagnostics: Option<Vec<Diagnostic>>,
 }
 
@@ -51,8 +53,8 @@ pub(crate) struct LiveScores {
 }
 
 impl LiveScores {
-    pub fn new(queue: Sender<Message>) -> Self {
-        Self { store: Arc::default(), queue, is_current: Arc::default() }
+    pub fn new(queue: Sender<Message>, pool: Arc<ProgramPool>) -> Self {
+        Self { store: Arc::new(Store::new(pool)), queue, is_current: Arc::default() }
     }
 
     pub fn cancel(&self) {
@@ -67,7 +69,10 @@ impl LiveScores {
         linted: &Linted,
     ) -> BTreeMap<PathBuf, Vec<Arc<Path>>> {
         let mut roots = BTreeMap::<PathBuf, Vec<Arc<Path>>>::new();
-        for path in open.into_iter().filter(|path| snapshot.gold(path).is_some()) {
+        for path in open
+            .into_iter()
+            .filter(|path| snapshot.gold(path).is_some() || super::alarms::tests(snapshot, path).is_some())
+        {
             roots.entry(snapshot.root(&path).unwrap_or(&path).into()).or_default().push(path);
         }
         self.store.retain(|root| roots.contains_key(root));
@@ -92,16 +97,17 @@ impl LiveScores {
                     let paths = paths.clone();
                     drop(queue.send(Message::Scored(Report { is_current, root, paths, status, rules, diagnostics })));
                 };
-                match task.follow(&|| is_current.load(Ordering::Relaxed), &report) {
+                let follow = if task.is_checker() { Task::follow_alarms } else { Task::follow };
+                match follow(&task, &|| is_current.load(Ordering::Relaxed), &report) {
                     Err(Error::Refused(why)) => report(task.unscored(&why), None, None),
                     Err(why @ (Error::Input(_) | Error::Unreadable { .. })) => {
                         let why = why.to_string();
                         let message = format!("the rules are not scored: {why}");
-                        let hint = Diagnostic {
+                        let hint = task.named.clone().map(|named| Diagnostic {
                             severity: Severity::Hint,
-                            ..Diagnostic::new(Code::InvalidConfig, task.named.clone(), message)
-                        };
-                        report(status("no score", &why), Some(Vec::new()), Some(vec![hint]));
+                            ..Diagnostic::new(Code::InvalidConfig, named, message)
+                        });
+                        report(status("no score", &why), Some(Vec::new()), Some(Vec::from_iter(hint)));
                     }
                     _ => {}
                 }
@@ -111,11 +117,21 @@ impl LiveScores {
     }
 }
 
-fn status(text: &str, detail: &str) -> Status {
+pub(super) fn status(text: &str, detail: &str) -> Status {
     Status { text: Some(text.into()), detail: Some(detail.into()), ..Status::default() }
 }
 
-type Reporter<'a> = &'a dyn Fn(Status, Option<Vec<(Location, RuleScore)>>, Option<Vec<Diagnostic>>);
+pub(super) type Reporter<'a> = &'a dyn Fn(Status, Option<Vec<(Location, RuleHint)>>, Option<Vec<Diagnostic>>);
+
+fn hint(score: RuleScore) -> RuleHint {
+    let tooltip = format!(
+        "in the gold text it fired {}, removed {}, and lost the right reading of {}",
+        counted(score.fired, "time"),
+        counted(score.wrong_removed, "wrong reading"),
+        counted(score.lost, "word")
+    );
+    RuleHint { label: score.to_string(), tooltip, has_errors: score.errors() > 0 }
+}
 
 impl Task {
     /// The scores come first, and then what takes more runs.
@@ -125,7 +141,7 @@ impl Task {
         let rules = scores.rules().into_iter().filter(|(_, score)| score.successes() + score.errors() > 0);
         report(
             self.status(&scores),
-            Some(rules.map(|(rule, score)| (grammar.rule_location(rule), score)).collect()),
+            Some(rules.map(|(rule, score)| (grammar.rule_location(rule), hint(score))).collect()),
             None,
         );
         self.score_last_commit(&scores, is_wanted)?;
@@ -167,7 +183,8 @@ impl Task {
 
     /// While a rule is half typed, the last score stays up.
     fn unscored(&self, why: &str) -> Status {
-        let text = self.latest().and_then(|latest| self.status(&latest).text);
+        let latest = self.latest().map(|latest| self.status(&latest));
+        let text = latest.or_else(|| Some(self.alarm_status(&self.latest_alarms()?))).and_then(|status| status.text);
         let detail = format!("This text is not scored, because {why}.");
         Status { stale: Some(true), ..status(text.as_deref().unwrap_or("no score"), &detail) }
     }

@@ -1,5 +1,6 @@
 //! Scores on gold text. All of it runs on threads that hold no snapshot, so neither edits nor diagnostics wait for it.
 
+mod alarms;
 pub(crate) mod live;
 pub(crate) mod requests;
 
@@ -14,14 +15,17 @@ use phigram_diagnostics::Location;
 use phigram_files::Revision;
 use phigram_gold::{Gold, Loader, Scorer, Scores};
 use phigram_grammar::Fingerprint;
+use phigram_pipeline::programs::ProgramPool;
 use phigram_pipeline::{CompiledGrammar, Error, Preprocessor};
 use phigram_project::{GoldFile, Place};
 
 use crate::corpus::compiled;
 
 /// What is kept from one edit to the next, for each root grammar that has gold text.
-#[derive(Default)]
-pub(crate) struct Store(Mutex<BTreeMap<PathBuf, Arc<Kept>>>);
+pub(crate) struct Store {
+    kept: Mutex<BTreeMap<PathBuf, Arc<Kept>>>,
+    pool: Arc<ProgramPool>,
+}
 
 type GoldOrWhyNot = Result<Arc<Gold>, Error>;
 
@@ -33,6 +37,7 @@ struct Kept {
     gold: Mutex<Option<(Fingerprint, GoldOrWhyNot)>>,
     latest: Mutex<Option<Scores>>,
     committed: Mutex<Option<Committed>>,
+    alarms: alarms::Kept,
 }
 
 /// The accuracy of the grammar in the last commit, if it was there and compiled.
@@ -46,31 +51,51 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Waits for a lock that is held while a text is read.
+fn awaited<'a, T>(mutex: &'a Mutex<T>, is_wanted: IsWanted<'_>) -> Result<MutexGuard<'a, T>, Error> {
+    loop {
+        match mutex.try_lock() {
+            Ok(known) => return Ok(known),
+            Err(TryLockError::Poisoned(known)) => return Ok(known.into_inner()),
+            Err(TryLockError::WouldBlock) if is_wanted() => std::thread::sleep(Duration::from_millis(5)),
+            Err(TryLockError::WouldBlock) => return Err(Error::Stopped),
+        }
+    }
+}
+
 impl Store {
+    fn new(pool: Arc<ProgramPool>) -> Self {
+        Self { kept: Mutex::default(), pool }
+    }
+
     /// Call it when something on the disk may have changed. A text that could not be read is tried again.
     pub fn outdate(&self) {
-        for kept in locked(&self.0).values() {
+        for kept in locked(&self.kept).values() {
             *locked(&kept.preprocessor) = None;
             kept.gold.try_lock().into_iter().for_each(|mut gold| drop(gold.take_if(|gold| gold.1.is_err())));
+            kept.alarms.outdate();
         }
     }
 
     fn retain(&self, is_wanted: impl Fn(&Path) -> bool) {
-        locked(&self.0).retain(|root, _| is_wanted(root));
+        locked(&self.kept).retain(|root, _| is_wanted(root));
     }
 
     /// None if the open file's grammar has no gold text.
     fn task(&self, snapshot: &Snapshot, path: &Path) -> Option<Task> {
-        let (files, named) = snapshot.gold(path)?.clone();
+        let (files, named) = snapshot.gold(path).cloned().unzip();
+        let tests = if files.is_some() { Vec::new() } else { alarms::tests(snapshot, path)?.to_vec() };
         let root = snapshot.root(path)?;
-        let kept = locked(&self.0).entry(root.into()).or_default().clone();
+        let kept = locked(&self.kept).entry(root.into()).or_default().clone();
         let known = locked(&kept.preprocessor).clone();
-        let preprocessor = known.unwrap_or_else(|| compile::preprocessor(snapshot, path));
+        let preprocessor =
+            known.or_else(|| tests.is_empty().then(|| compile::preprocessor(snapshot, path))).unwrap_or_default();
         *locked(&kept.preprocessor) = Some(preprocessor.clone());
         let grammar = compiled(compile::whole_grammar(snapshot, path), "the grammar");
         let places = snapshot.places(path);
         let is_trusted = snapshot.is_trusted(path);
-        Some(Task { root: root.into(), grammar, files, named, places, preprocessor, is_trusted, kept })
+        let (files, pool) = (files.unwrap_or_default(), self.pool.clone());
+        Some(Task { root: root.into(), grammar, files, named, tests, places, preprocessor, is_trusted, kept, pool })
     }
 }
 
@@ -79,11 +104,14 @@ pub(crate) struct Task {
     root: PathBuf,
     grammar: Result<CompiledGrammar, Error>,
     files: Vec<GoldFile>,
-    named: Location,
+    named: Option<Location>,
+    /// A checker's, which stand in place of the `files`.
+    tests: Vec<PathBuf>,
     places: Vec<Place>,
     preprocessor: Preprocessor,
     is_trusted: bool,
     kept: Arc<Kept>,
+    pool: Arc<ProgramPool>,
 }
 
 type IsWanted<'a> = &'a (dyn Fn() -> bool + Sync);
@@ -103,14 +131,7 @@ impl Task {
         };
         let loader = Loader { files: &self.files, grammar: self.grammar()?, places: &self.places, analyser };
         let stamp = loader.stamp()?;
-        let mut known = loop {
-            match self.kept.gold.try_lock() {
-                Ok(known) => break known,
-                Err(TryLockError::Poisoned(known)) => break known.into_inner(),
-                Err(TryLockError::WouldBlock) if is_wanted() => std::thread::sleep(Duration::from_millis(5)),
-                Err(TryLockError::WouldBlock) => return Err(Error::Stopped),
-            }
-        };
+        let mut known = awaited(&self.kept.gold, is_wanted)?;
         known.take_if(|known| known.0 != stamp);
         let (_, gold) = known.get_or_insert_with(|| (stamp, loader.load().map(Arc::new)));
         gold.as_ref().cloned().map_err(|why| Error::Input(why.to_string()))

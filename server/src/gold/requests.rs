@@ -4,9 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use phigram_diagnostics::counted;
+use phigram_gold::Verdict;
 use phigram_gold::suggest::{Suggester, Suggestion};
-use phigram_gold::{Scores, Verdict};
-use phigram_pipeline::{CompiledGrammar, Error, RuleRef};
+use phigram_grammar::cg::RuleId;
+use phigram_pipeline::{CompiledGrammar, Error, RuleRef, VerdictCounts};
 use phigram_syntax::Span;
 use serde_json::json;
 use tower_lsp_server::ls_types::{
@@ -89,7 +90,23 @@ impl Question {
             let last = grammar.layout.end();
             last.path == document.path && last.span.end <= document.offset(params.range.start)
         };
-        Ok(question.filter(|own| own.rule.is_some() || own.task.grammar.as_ref().is_ok_and(is_at_end)))
+        let takes_new_rules = |task: &Task| !task.is_checker() && task.grammar.as_ref().is_ok_and(is_at_end);
+        Ok(question.filter(|own| own.rule.is_some() || takes_new_rules(&own.task)))
+    }
+
+    fn cg_rule(&self) -> Option<RuleId> {
+        if let Some(RuleRef::Cg(id)) = self.rule { Some(id) } else { None }
+    }
+
+    /// None until the text has been read, since the other quick fixes must not wait for that.
+    fn error_count(&self, is_wanted: IsWanted<'_>) -> Result<Option<usize>, Error> {
+        if self.task.latest_alarms().is_some() {
+            let rules = self.task.alarm_scores(is_wanted, &|_| ())?.rules();
+            return Ok(Some(self.cg_rule().and_then(|rule| rules.get(&rule)).map_or(0, VerdictCounts::failures)));
+        }
+        let Some(latest) = self.task.latest() else { return Ok(None) };
+        let scores = self.task.scorer(&latest.gold, is_wanted).score(self.task.grammar()?, Some(&latest))?;
+        Ok(Some(scores.errors(self.rule).len()))
     }
 
     /// In the form of the other lists of sentences.
@@ -99,10 +116,13 @@ impl Question {
         is_wanted: IsWanted<'_>,
         progress: &dyn Fn(&str),
     ) -> Result<Sentences, Error> {
+        let limit = limit.unwrap_or(corpus::LIMIT);
+        if self.task.is_checker() {
+            return self.task.alarm_errors(self.cg_rule(), limit, &self.converter.spellings, is_wanted, progress);
+        }
         let scores = self.task.scores(is_wanted, progress)?;
         let grammar = self.task.grammar()?;
         let errors = scores.errors(self.rule);
-        let limit = limit.unwrap_or(corpus::LIMIT);
         let sentences = errors.iter().take(limit).map(|&(word, rule, verdict)| {
             let example = scores.example(word);
             let (words, right) = scores.input(word);
@@ -139,12 +159,8 @@ impl Question {
         is_wanted: IsWanted<'_>,
         progress: &dyn Fn(&str),
     ) -> Result<Vec<CodeActionOrCommand>, Error> {
-        // The other quick fixes must not wait for a text that is still being read.
-        let Some(latest) = self.task.latest() else { return Ok(Vec::new()) };
-        let grammar = self.task.grammar()?;
-        let scorer = self.task.scorer(&latest.gold, is_wanted);
-        let scores: Scores = scorer.score(grammar, Some(&latest))?;
-        let errors = self.rule.map(|rule| scores.errors(Some(rule)).len());
+        let Some(count) = self.error_count(is_wanted)? else { return Ok(Vec::new()) };
+        let errors = self.rule.map(|_| count);
         if errors == Some(0) {
             return Ok(Vec::new());
         }
@@ -175,14 +191,19 @@ impl Question {
 
     /// Of the rule, or if there is none, new rules.
     pub fn repairs(&self, is_wanted: IsWanted<'_>, progress: &dyn Fn(&str)) -> Result<Vec<Repair>, Error> {
-        let scores = self.task.scores(is_wanted, progress)?;
         let grammar = self.task.grammar()?;
-        progress("trying changes on the gold text");
-        let mut suggester =
-            Suggester::new(self.task.scorer(&scores.gold, is_wanted), &grammar.layout.texts, Some(&scores))?;
-        let found = match self.rule {
-            Some(rule) => suggester.repairs(rule, MOST_SUGGESTIONS)?,
-            None => suggester.new_rules(MOST_SUGGESTIONS)?,
+        let found = if self.task.is_checker() {
+            self.cg_rule()
+                .map_or(Ok(Vec::new()), |rule| self.task.alarm_repairs(rule, MOST_SUGGESTIONS, is_wanted, progress))?
+        } else {
+            let scores = self.task.scores(is_wanted, progress)?;
+            progress("trying changes on the gold text");
+            let mut suggester =
+                Suggester::new(self.task.scorer(&scores.gold, is_wanted), &grammar.layout.texts, Some(&scores))?;
+            match self.rule {
+                Some(rule) => suggester.repairs(rule, MOST_SUGGESTIONS)?,
+                None => suggester.new_rules(MOST_SUGGESTIONS)?,
+            }
         };
         Ok(found.into_iter().filter_map(|suggestion| self.repair(grammar, suggestion)).collect())
     }

@@ -6,9 +6,12 @@ use std::sync::Arc;
 use phigram_corpus::Analyser;
 use phigram_db::{Findings, Snapshot, compile, policy};
 use phigram_diagnostics::Code;
+use phigram_files::Disk;
+use phigram_gold::alarms::{AlarmScorer, AlarmScores, MarkedText};
 use phigram_gold::{Gold, Loader, Scorer};
+use phigram_pipeline::programs::ProgramPool;
 use phigram_pipeline::{CompiledGrammar, Error};
-use phigram_project::{Flaw, GoldFile};
+use phigram_project::{Flaw, GoldFile, checker_tests};
 
 use crate::check::add_unreadable;
 use crate::failure::Failure;
@@ -21,7 +24,7 @@ pub struct Arguments {
     /// The grammar
     #[arg(short, long, value_name = "FILE")]
     pub grammar: PathBuf,
-    /// Files of text with right answers, or folders of them [default: the gold in phigram.toml]
+    /// Files of text with right answers or of a checker's tests, or folders of them [default: the gold in phigram.toml, or else the checker's tests]
     gold: Vec<PathBuf>,
     /// The ambiguous text, analysed or plain, once for each gold file [default: from the grammar's pipeline]
     #[arg(long, value_name = "FILE", requires = "gold")]
@@ -39,14 +42,36 @@ pub struct Job {
     allows_commands: bool,
 }
 
+/// A grammar of a checker, and the sentences of that one's tests.
+pub struct CheckerJob {
+    pub loaded: Loaded,
+    pub root: PathBuf,
+    text: Arc<MarkedText>,
+    pool: ProgramPool,
+}
+
+pub enum AnyJob {
+    Readings(Job),
+    Alarms(CheckerJob),
+}
+
 impl Arguments {
-    pub fn load(&self) -> Result<Job, Failure> {
+    pub fn load(&self) -> Result<AnyJob, Failure> {
         if !self.input.is_empty() && (self.input.len() != self.gold.len() || self.gold.iter().any(|path| path.is_dir()))
         {
             return Err(Failure::Trouble("give --input once for each gold file, in the same order".into()));
         }
         let loaded = Loaded::new(Some(&self.grammar))?;
         let root = loaded.path.clone().unwrap_or_default();
+        let allows_commands = loaded.may_run(self.allow_commands);
+        let tests = match loaded.snapshot.config(&root) {
+            Some(config) if self.gold.is_empty() && loaded.snapshot.gold(&root).is_none() => &config.checker_tests,
+            _ => &self.gold,
+        };
+        if !checker_tests(&Disk, tests).is_empty() {
+            let text = MarkedText::load(tests, &root, &loaded.grammar, allows_commands, &report::say)?.into();
+            return Ok(AnyJob::Alarms(CheckerJob { loaded, root, text, pool: ProgramPool::new(report::say) }));
+        }
         let given =
             |(index, path): (usize, &PathBuf)| GoldFile { path: path.clone(), input: self.input.get(index).cloned() };
         let files = match loaded.snapshot.gold(&root) {
@@ -58,15 +83,26 @@ impl Arguments {
                 ));
             }
         };
-        let allows_commands = loaded.may_run(self.allow_commands);
         let gold = read(&loaded.snapshot, &root, &loaded.grammar, &files, allows_commands)?;
-        Ok(Job { loaded, root, gold, allows_commands })
+        Ok(AnyJob::Readings(Job { loaded, root, gold, allows_commands }))
     }
 }
 
 impl Job {
     pub fn scorer(&self) -> Scorer<'_> {
         scorer(&self.gold, &self.root, self.allows_commands)
+    }
+}
+
+impl CheckerJob {
+    pub fn scorer(&self) -> AlarmScorer<'_> {
+        AlarmScorer { text: &self.text, pool: &self.pool, progress: &report::say, is_wanted: &|| true }
+    }
+
+    pub fn score(&self) -> Result<AlarmScores, Failure> {
+        let scores = self.scorer().score(&self.loaded.grammar, None)?;
+        scores.notices().iter().for_each(|notice| report::say(notice));
+        Ok(scores)
     }
 }
 

@@ -83,6 +83,11 @@ pub fn pipeline_named(name: &str, grammar: Option<&Path>) -> Result<Pipeline, Fa
 }
 
 impl Files {
+    /// Takes out the paths that are no grammars.
+    pub fn take(&mut self, is_other: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
+        self.paths.paths.extract_if(.., |path| is_other(path)).collect()
+    }
+
     pub fn folders(&self) -> impl Iterator<Item = PathBuf> {
         self.paths.paths.iter().filter(|path| path.is_dir()).map(|path| Disk.identity(path))
     }
@@ -133,7 +138,7 @@ impl Paths {
                 }
             }
         }
-        if files.is_empty() && opened.troubles.is_empty() {
+        if files.is_empty() && opened.troubles.is_empty() && !self.paths.is_empty() {
             report::say("no .cg3, .rlx, .cg2 or .lg file was found; the files that git ignores are skipped");
         }
         Ok(opened)

@@ -18,7 +18,6 @@ mod fmt;
 mod generate;
 mod gold;
 mod job_summary;
-mod junit;
 mod load;
 mod log;
 mod patch;
@@ -58,7 +57,7 @@ enum Command {
     Run(run::Arguments),
     /// Run a grammar on a stream of cohorts, as vislcg3 and cg-proc do
     Apply(Box<apply::Arguments>),
-    /// Run the samples and their expectations, or count each rule's firings on a corpus
+    /// Run the samples and the repository's own tests, or count each rule's firings on a corpus
     Test(test::Arguments),
     /// Score a grammar and each of its rules on text with right answers
     Eval(eval::Arguments),
@@ -113,7 +112,7 @@ fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
         Command::Run(arguments) => run::run(&arguments),
         Command::Trust(arguments) => trust::run(&arguments),
         Command::Apply(arguments) => apply::run(&arguments),
-        Command::Test(arguments) => test::run(&arguments),
+        Command::Test(arguments) => test::run(arguments),
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Suggest(arguments) => suggest::run(&arguments),
         Command::Query(arguments) => query::run(&arguments),

@@ -31,6 +31,9 @@ pub struct Arguments {
     /// Take sets, patterns, sentence delimiters and the order of sub-readings from this grammar
     #[arg(short, long)]
     grammar: Option<PathBuf>,
+    /// Search the text as the grammar leaves it, with the tags that its rules add
+    #[arg(long, requires = "grammar")]
+    after: bool,
     #[arg(long, value_enum, default_value_t = Format::Human)]
     format: Format,
     /// Print only the number of matches
@@ -64,9 +67,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut all = Vec::new();
     let mut count = 0u64;
     for source in loaded.corpus(&arguments.corpus, arguments.allow_commands)? {
+        let source = if arguments.after { source.after(loaded.runner(arguments.allow_commands))? } else { source };
         let path = &source.name;
         let (corpus, origin) = Encoded::of(loaded.runner(false), &source.analysed, &|| true)?;
-        corpus.mismatch(&query).inspect(|why| report::say(&format!("{}: {why}", path.display())));
+        let only_added = || corpus.only_added(&query, &loaded.grammar.cg).filter(|_| !arguments.after);
+        corpus.mismatch(&query).or_else(only_added).inspect(|why| report::say(&format!("{}: {why}", path.display())));
         let name = report::name(path);
         let start = Instant::now();
         let mut matches = Vec::new();

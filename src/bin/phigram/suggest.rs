@@ -6,12 +6,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 use phigram_diagnostics::counted;
 use phigram_files::{Disk, FileSystem, relative};
 use phigram_gold::percent;
-use phigram_gold::suggest::{Suggester, Suggestion};
+use phigram_gold::suggest::{AlarmSuggester, Suggester, Suggestion};
 use phigram_grammar::with_commas;
 use phigram_pipeline::Layout;
 
 use crate::destination::{Content, Destination};
 use crate::failure::Failure;
+use crate::gold::{AnyJob, CheckerJob, Job};
 use crate::{gold, patch, report};
 
 #[derive(clap::Args)]
@@ -26,28 +27,45 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     const STEPS: u64 = 100;
     let job = arguments.gold.load()?;
-    let texts = &job.loaded.grammar.layout.texts;
+    let (AnyJob::Readings(Job { loaded, root, .. }) | AnyJob::Alarms(CheckerJob { loaded, root, .. })) = &job;
     let destination = arguments.output.as_deref().map(|path| Destination::new(path, Content::Grammar)).transpose()?;
-    let mut suggester = Suggester::new(job.scorer(), texts, None)?;
+    let bar = ProgressBar::new(STEPS)
+        .with_style(ProgressStyle::with_template("searching {wide_bar} {percent}%").expect("the template is valid"));
+    let may_edit = |path: &Path| arguments.output.is_none() || path == root;
+    let mut show = |done: f64, suggestion: Option<&Suggestion>| {
+        bar.set_position((done * STEPS as f64) as u64);
+        if let Some(Suggestion { title, rule, .. }) = suggestion {
+            bar.suspend(|| report::say(&rule.as_ref().map_or(title.clone(), |rule| format!("{rule}: {title}"))));
+        }
+    };
+    let (layout, summary) = match &job {
+        AnyJob::Readings(job) => improve(job, &may_edit, &mut show)?,
+        AnyJob::Alarms(job) => end_false_alarms(job, &may_edit, &mut show)?,
+    };
+    bar.finish_and_clear();
+    match destination.zip(arguments.output.as_deref()) {
+        Some((destination, output)) => destination.write(&moved(&layout, root, output))?,
+        None => patch::print(&loaded.grammar.layout.texts, &layout.texts)?,
+    }
+    report::say(&summary);
+    Ok(())
+}
+
+/// Is told of the share of the work that is done, and of each suggestion.
+type Show<'a> = &'a mut dyn FnMut(f64, Option<&Suggestion>);
+
+/// It gives the improved grammar, and what to say of that.
+fn improve(job: &Job, may_edit: &dyn Fn(&Path) -> bool, show: Show<'_>) -> Result<(Layout, String), Failure> {
+    let mut suggester = Suggester::new(job.scorer(), &job.loaded.grammar.layout.texts, None)?;
     suggester.scores().notices().iter().for_each(|notice| report::say(notice));
     let before = suggester.scores().totals();
     let mut counts = [0, 0];
-    let bar = ProgressBar::new(STEPS)
-        .with_style(ProgressStyle::with_template("searching {wide_bar} {percent}%").expect("the template is valid"));
-    suggester.improve(&|path| arguments.output.is_none() || path == job.root, &mut |done, suggestion| {
-        bar.set_position((done * STEPS as f64) as u64);
-        if let Some(Suggestion { title, rule, .. }) = suggestion {
-            counts[usize::from(rule.is_none())] += 1;
-            bar.suspend(|| report::say(&rule.as_ref().map_or(title.clone(), |rule| format!("{rule}: {title}"))));
-        }
+    suggester.improve(may_edit, &mut |done, suggestion| {
+        suggestion.inspect(|own| counts[usize::from(own.rule.is_none())] += 1);
+        show(done, suggestion);
     })?;
-    bar.finish_and_clear();
-    match destination.zip(arguments.output.as_deref()) {
-        Some((destination, output)) => destination.write(&moved(suggester.layout(), &job.root, output))?,
-        None => patch::print(texts, &suggester.layout().texts)?,
-    }
     let after = suggester.scores().totals();
-    report::say(&match counts {
+    let summary = match counts {
         [0, 0] => {
             "no repair and no new rule held on the sentences that it was not learnt from; more gold text would help"
                 .into()
@@ -61,8 +79,25 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             with_commas(before.lost),
             with_commas(after.lost),
         ),
-    });
-    Ok(())
+    };
+    Ok((suggester.layout().clone(), summary))
+}
+
+fn end_false_alarms(
+    job: &CheckerJob,
+    may_edit: &dyn Fn(&Path) -> bool,
+    show: Show<'_>,
+) -> Result<(Layout, String), Failure> {
+    let before = job.score()?;
+    let mut suggester = AlarmSuggester::new(job.scorer(), &job.root, &job.loaded.grammar.layout, &before)?;
+    suggester.improve(may_edit, show)?;
+    let summary = match suggester.scores().since(&before).summary() {
+        Some(summary) => {
+            format!("in the tests this {summary}; they cannot show which right alarms it would lose in other text")
+        }
+        None => "no test was found that ends two false alarms and loses no right one".into(),
+    };
+    Ok((suggester.layout().clone(), summary))
 }
 
 /// The root file's text, with each `INCLUDE` still leading to the same file from its new place.

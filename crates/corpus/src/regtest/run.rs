@@ -117,7 +117,7 @@ impl RegtestCorpus {
         let input =
             |trial: &&mut Trial<'_>| trial.output.as_ref().map(|text| framed(trial.id, text)).ok_or_else(absence);
         let mut passages = Vec::from_iter(trials.iter().map(input));
-        route.advance(step, &mut passages, true, pool);
+        route.runner(pool).like_regtest().advance(step..step + 1, &mut passages);
         for (trial, passage) in trials.iter_mut().zip(passages) {
             match unframed(trial.id, passage) {
                 Ok(text) => trial.output = Some(text),
@@ -157,7 +157,7 @@ impl RegtestCorpus {
         let mut files = Vec::new();
         for step in self.start..route.steps().len() {
             let mut passages = Vec::from_iter(outputs.iter().map(|(id, text)| Ok(framed(id, text))));
-            route.advance(step, &mut passages, true, pool);
+            route.runner(pool).like_regtest().advance(step..step + 1, &mut passages);
             for ((id, text), passage) in outputs.iter_mut().zip(passages) {
                 *text = unframed(id, passage).map_err(|why| Error::Refused(format!("nothing is accepted: {why}")))?;
             }

@@ -1,5 +1,6 @@
 //! The example sentences in a grammar's plain comments.
 
+use phigram_checker::MarkedSentence;
 use phigram_grammar::ast::{Local, StatementKind};
 use phigram_grammar::{Position, RuleType};
 use phigram_project::{ExamplePattern, Settings};
@@ -21,6 +22,10 @@ pub struct Example {
     pub rule: Option<usize>,
     /// If not, it shows an exception to the rule.
     pub should_fire: bool,
+    /// The second sign of GiellaLT's `##`, `#$` or `#%`, unless phigram.toml has patterns of its own.
+    pub sign: Option<char>,
+    /// It stands at the margin after an empty line, as headings do.
+    pub is_apart: bool,
 }
 
 impl SourceFile {
@@ -38,6 +43,8 @@ impl SourceFile {
                 text: sentence.trim().into(),
                 rule: self.rule_of(&text, span),
                 should_fire,
+                sign: comment.chars().nth(1).filter(|_| settings.examples.is_none()),
+                is_apart: self.is_apart(&text, span),
             })
         };
         self.comment_lines(&text).filter_map(example).collect()
@@ -49,26 +56,34 @@ impl SourceFile {
         annotation.is_ok() || self.pragmas.iter().any(|pragma| comment.contains(pragma.start))
     }
 
-    /// An example stands in its rule or below it, with no rule that is commented out between. After an empty line,
-    /// a comment at the margin is taken for a heading, unless `#$` marks it as an example.
-    fn rule_of(&self, text: &str, comment: Span) -> Option<usize> {
+    /// The index of the statement before a comment, the whole lines between the two, and the comment's indentation.
+    fn above<'t>(&self, text: &'t str, comment: Span) -> Option<(usize, impl Iterator<Item = &'t str>, &'t str)> {
         let index = self.item_before(comment.start)?;
-        let item = &self.items[index];
-        let between = text.get(item.span.end as usize..comment.start as usize).unwrap_or_default();
+        let between = text.get(self.items[index].span.end as usize..comment.start as usize).unwrap_or_default();
         let (above, indent) = between.rsplit_once('\n').unwrap_or(("", between));
-        let whole_lines = || above.split('\n').skip(1);
-        let is_heading = indent.is_empty()
-            && !text[comment.range()].starts_with("#$")
-            && whole_lines().any(|line| line.trim().is_empty());
-        let is_rule = matches!(item.statement.kind, StatementKind::Rule(_) | StatementKind::Local(Local::Rule { .. }));
-        (is_rule && !is_heading && !whole_lines().any(is_disabled_rule)).then_some(index)
+        Some((index, above.split('\n').skip(1), indent))
+    }
+
+    /// An example stands in its rule or below it, with no rule that is commented out between.
+    fn rule_of(&self, text: &str, comment: Span) -> Option<usize> {
+        let (index, mut lines, _) = self.above(text, comment)?;
+        let kind = &self.items[index].statement.kind;
+        let is_rule = matches!(kind, StatementKind::Rule(_) | StatementKind::Local(Local::Rule { .. }));
+        (is_rule && !lines.any(is_disabled_rule)).then_some(index)
+    }
+
+    fn is_apart(&self, text: &str, comment: Span) -> bool {
+        let above = self.above(text, comment).filter(|(_, _, indent)| indent.is_empty());
+        above.is_some_and(|(_, mut lines, _)| lines.any(|line| line.trim().is_empty()))
     }
 }
 
-/// The sentence in a `## ...` or a `#$ ...`, without a remark or the braces that stress a word.
+/// The sentence in a `## ...`, a `#$ ...` or a `#% ...`, without a remark or braces that only stress a word.
 fn as_in_giellalt(comment: &str) -> Option<String> {
-    let body = comment.strip_prefix("##").or(comment.strip_prefix("#$"))?.strip_prefix(char::is_whitespace)?;
-    Some(body.split(" #").next()?.replace(['{', '}'], ""))
+    let body = comment.strip_prefix('#')?.strip_prefix(['#', '$', '%'])?.strip_prefix(char::is_whitespace)?;
+    let sentence = body.split(" #").next()?;
+    let has_markup = MarkedSentence::has_markup(sentence) && MarkedSentence::parse(sentence).is_ok();
+    Some(if has_markup { sentence.into() } else { sentence.replace(['{', '}'], "") })
 }
 
 /// A pattern sees the whole line, so that it can tell a comment after a test from one on a line of its own.

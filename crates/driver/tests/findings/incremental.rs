@@ -47,6 +47,7 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
             "input_assumptions",
             "tagset",
             "check",
+            "find",
             "candidates",
             "share_of_rivals",
             "statement_keys",

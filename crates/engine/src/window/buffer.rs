@@ -74,6 +74,14 @@ impl std::ops::IndexMut<CohortId> for Buffer {
 }
 
 impl Buffer {
+    pub fn starting_at(first_cohort: CohortId) -> Self {
+        Self { first_cohort, ..Self::default() }
+    }
+
+    pub fn next_id(&self) -> CohortId {
+        self.first_cohort + self.cohorts.len() as u32
+    }
+
     /// None once its window has been written.
     pub fn get(&self, id: CohortId) -> Option<&Cohort> {
         self.cohorts.get(id.wrapping_sub(self.first_cohort) as usize)?.as_ref()
@@ -117,7 +125,7 @@ impl Buffer {
     /// Gives it an id. It is in no window yet.
     #[inline]
     pub fn adopt(&mut self, mut cohort: Cohort) -> CohortId {
-        let id = self.first_cohort + self.cohorts.len() as u32;
+        let id = self.next_id();
         cohort.id = id;
         self.cohorts.push(Some(cohort));
         id

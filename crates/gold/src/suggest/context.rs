@@ -57,19 +57,27 @@ impl Terms {
         features
     }
 
+    pub fn is_careful(&self, feature: Feature) -> bool {
+        feature as usize / self.count() % 2 == 1
+    }
+
     /// A careful test under `NOT` is easy to misread, so there is none.
     pub fn tests(&self, feature: Feature) -> impl Iterator<Item = Test> + use<> {
-        let is_careful = feature as usize / self.count() % 2 == 1;
         [false, true]
             .into_iter()
-            .take(if is_careful { 1 } else { 2 })
+            .take(if self.is_careful(feature) { 1 } else { 2 })
             .map(move |is_negated| Test { feature, is_negated })
+    }
+
+    /// The offset that it looks at, and the term that it asks for.
+    pub fn parts(&self, feature: Feature) -> (isize, Term) {
+        (OFFSETS[feature as usize / self.count() / 2], feature % self.count() as u32)
     }
 
     /// Whether it asks only for the part of speech of the next word or the last.
     pub fn is_simple(&self, feature: Feature) -> bool {
-        OFFSETS[feature as usize / self.count() / 2].abs() == 1
-            && self.is_part_of_speech[feature as usize % self.count()]
+        let (offset, term) = self.parts(feature);
+        offset.abs() == 1 && self.is_part_of_speech[term as usize]
     }
 
     /// As this statement can write it.

@@ -2,10 +2,13 @@
 //!
 //! The sentences are dealt into three *folds*. A change is learnt from two of them, and must hold on the third.
 //! `repairs` and `new_rules` only predict what a change would do, from the `context` of each word. The `WorkingCopy` then
-//! writes it into the grammar's text, runs the whole grammar, and asks `check`.
+//! writes it into the grammar's text, runs the whole grammar, and asks `check`. A checker's sentences are too few for
+//! folds, so `false_alarms` has a search of its own.
 
 mod context;
+mod draft;
 mod edits;
+mod false_alarms;
 mod new_rules;
 mod repairs;
 mod terms;
@@ -21,6 +24,7 @@ use phigram_pipeline::{Error, RuleRef};
 use rustc_hash::FxHashMap;
 
 use self::edits::Change;
+pub use self::false_alarms::AlarmSuggester;
 use self::new_rules::Learner;
 use self::terms::Terms;
 use self::working_copy::WorkingCopy;
@@ -84,7 +88,7 @@ impl<'a> Suggester<'a> {
     ) -> Result<Self, Error> {
         let working_copy = WorkingCopy::new(scorer, texts, earlier)?;
         Ok(Self {
-            terms: Terms::new(&working_copy.grammar, scorer.gold),
+            terms: Terms::new(&working_copy.grammar, scorer.gold, (scorer.gold.words.len() / 1000).clamp(3, 100)),
             folds: deal(&working_copy.scores),
             working_copy,
         })

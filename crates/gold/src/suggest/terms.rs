@@ -69,8 +69,9 @@ fn candidates(grammar: &CompiledGrammar, gold: &Gold, least: usize) -> Vec<(Stri
 }
 
 impl Terms {
-    pub fn new(grammar: &CompiledGrammar, gold: &Gold) -> Self {
-        let candidates = candidates(grammar, gold, (gold.words.len() / 1000).clamp(3, 100));
+    /// A tag or a lemma becomes a term only if at `least` so many readings have it.
+    pub fn new(grammar: &CompiledGrammar, gold: &Gold, least: usize) -> Self {
+        let candidates = candidates(grammar, gold, least);
         let mut table = SetTable::default();
         let ids = Vec::from_iter(candidates.iter().map(|own| table.add(&own.2)));
         let mut members = vec![Vec::<[u32; 3]>::new(); table.id_count()];

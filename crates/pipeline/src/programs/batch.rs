@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use phigram_stream::{Cohort, Format, Item, Reader, SubreadingOrder};
 
-use super::framing::{Framing, can_be_framed, has_mark, is_mark, next_frame};
+use super::framing::{Framing, can_be_framed, has_mark, next_frame};
 use super::run_once;
 use crate::Command;
 
@@ -42,7 +42,9 @@ fn by_frames(command: &Command, sentences: &[Arc<[u8]>]) -> Option<Shares> {
     let mut shares = vec![None; sentences.len()];
     for (number, _) in included() {
         let answer = next_frame(&mut rest).filter(|answer| !has_mark(answer));
-        let Some((answer, _)) = answer.zip(next_frame(&mut rest).filter(|mark| is_mark(mark, number))) else { break };
+        let Some((answer, _)) = answer.zip(next_frame(&mut rest).filter(|mark| framing.is_mark(mark, number))) else {
+            break;
+        };
         shares[number] = (!answer.trim_ascii().is_empty()).then(|| answer.into());
     }
     Some(shares)

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use phigram_files::file_name;
 
-const FLUSH: &str = "<STREAMCMD:FLUSH>\n";
+use crate::FLUSH;
+
 /// A character for private use, which every program passes on as text.
 const MARK: &str = "\u{F8F0}";
 
@@ -26,28 +27,53 @@ const WITH_Z: [&str; 12] = [
     "apertium-postchunk",
 ];
 
+/// The blanks that divvun-blanktag itself puts around its whole input, and does not write.
+const START_BLANK: &str = ":__DIVVUN_BOS__\n";
+const END_BLANK: &str = ":__DIVVUN_EOS__\n";
+
 /// What ends a sentence in a stream.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Framing {
     Null,
     Flush,
+    /// For a tokeniser by itself: a null, and no number, since that would be analysed as a word.
+    Text,
+    /// For divvun-blanktag by itself: a flush, and the blanks that tell it of a first and a last word.
+    Blanks,
+    /// For divvun-suggest by itself: a flush, and no number, since its answer is no stream.
+    Json,
 }
 
 impl Framing {
     fn end(self) -> &'static [u8] {
-        if self == Self::Null { b"\0" } else { FLUSH.as_bytes() }
+        if matches!(self, Self::Null | Self::Text) { b"\0" } else { FLUSH.as_bytes() }
     }
 
-    /// The sentence, and after it a frame that holds only a numbered mark. Whatever a program adds, drops or holds
-    /// back, its answer is whole only if exactly one frame comes before that mark.
+    /// The sentence, and after it a frame that holds only a numbered mark, or nothing. Whatever a program adds, drops
+    /// or holds back, its answer is whole only if exactly one frame comes before that one. The first `number` is 1.
     pub fn frames(self, sentence: &[u8], number: usize) -> Vec<u8> {
-        let line_end: &[u8] = if self == Self::Flush && !sentence.ends_with(b"\n") { b"\n" } else { b"" };
-        [sentence, line_end, self.end(), format!("[{MARK}{number}]\n").as_bytes(), self.end()].concat()
+        let line_end: &[u8] = if self.end() != b"\0" && !sentence.ends_with(b"\n") { b"\n" } else { b"" };
+        let [before, after] = match self {
+            Self::Blanks => [if number > 1 { START_BLANK } else { "" }, END_BLANK].map(str::as_bytes),
+            _ => [&[][..]; 2],
+        };
+        let mark = if matches!(self, Self::Text | Self::Json) { String::new() } else { format!("[{MARK}{number}]\n") };
+        [before, sentence, line_end, after, self.end(), mark.as_bytes(), self.end()].concat()
+    }
+
+    /// Whether a frame of the output stands for the one after the sentence with this number.
+    pub fn is_mark(self, frame: &[u8], number: usize) -> bool {
+        match self {
+            Self::Text => frame.trim_ascii().is_empty(),
+            Self::Json => frame.trim_ascii().ends_with(b"\"\"}"),
+            _ => find(frame, MARK.as_bytes())
+                .is_some_and(|at| find(&frame[at..], number.to_string().as_bytes()).is_some()),
+        }
     }
 }
 
 fn find(bytes: &[u8], part: &[u8]) -> Option<usize> {
-    bytes.windows(part.len()).position(|own| own == part)
+    memchr::memmem::find(bytes, part)
 }
 
 /// Takes the first whole frame off a program's output.
@@ -60,12 +86,9 @@ pub(super) fn next_frame<'a>(output: &mut &'a [u8]) -> Option<&'a [u8]> {
     Some(frame)
 }
 
+/// An old divvun-blanktag passes its blanks on, and so cannot be told where a sentence ends.
 pub(super) fn has_mark(frame: &[u8]) -> bool {
-    find(frame, MARK.as_bytes()).is_some()
-}
-
-pub(super) fn is_mark(frame: &[u8], number: usize) -> bool {
-    find(frame, MARK.as_bytes()).is_some_and(|at| find(&frame[at..], number.to_string().as_bytes()).is_some())
+    [MARK, END_BLANK].iter().any(|mark| find(frame, mark.as_bytes()).is_some())
 }
 
 /// It has nothing that could be taken for its end.
@@ -91,7 +114,8 @@ pub(super) fn is_swayed(said: &[u8]) -> bool {
 /// A command whose programs are all known to answer each sentence at once: with the flags for that, and the framing
 /// that it takes.
 pub(super) fn live_line(line: &str) -> Option<(String, Framing)> {
-    use Framing::{Flush, Null};
+    use Framing::{Blanks, Flush, Json, Null, Text};
+    let is_alone = !line.contains('|');
     let mut commands = Vec::new();
     let mut framings = Vec::new();
     for command in line.split('|').map(str::trim) {
@@ -101,7 +125,11 @@ pub(super) fn live_line(line: &str) -> Option<(String, Framing)> {
             _ if command.replace("2>/dev/null", "").contains([';', '&', '<', '>', '`', '(', '\n']) => return None,
             TAGGER => (" -z -d", Null, Null),
             name if WITH_Z.contains(&name) => (" -z", Null, Null),
-            "hfst-tokenise" | "hfst-tokenize" if has(&["-g", "--giella-cg", "--gtd"]) => ("", Null, Flush),
+            "hfst-tokenise" | "hfst-tokenize" if has(&["-g", "--giella-cg", "--gtd"]) => {
+                ("", if is_alone { Text } else { Null }, Flush)
+            }
+            "divvun-blanktag" if is_alone => ("", Blanks, Flush),
+            "divvun-suggest" if is_alone && has(&["-j", "--json"]) => ("", Json, Null),
             "cg-conv" if arguments.replace("2>/dev/null", "").trim() == "-a" => ("", Null, Flush),
             "vislcg3" | "cg-mwesplit" | "divvun-cgspell" => ("", Flush, Flush),
             _ => return None,

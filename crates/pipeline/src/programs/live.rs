@@ -6,7 +6,7 @@ use std::process::Stdio;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, sync_channel};
 use std::time::Instant;
 
-use super::framing::{Framing, can_be_swayed, has_mark, is_mark, is_swayed, next_frame};
+use super::framing::{Framing, can_be_swayed, has_mark, is_swayed, next_frame};
 use super::{MOST_BYTES, Program, ProgramError, shell, start_of};
 use crate::Command;
 
@@ -70,7 +70,9 @@ impl LiveProgram {
             match (next_frame(&mut rest), next_frame(&mut rest)) {
                 _ if output.len() as u64 > MOST_BYTES => return Err(ProgramError::TooMuchOutput),
                 (Some(answer), _) if has_mark(answer) || answer.trim_ascii().is_empty() => break,
-                (Some(answer), Some(mark)) if is_mark(mark, self.sentences) && rest.trim_ascii().is_empty() => {
+                (Some(answer), Some(mark))
+                    if self.framing.is_mark(mark, self.sentences) && rest.trim_ascii().is_empty() =>
+                {
                     return Ok(answer.into());
                 }
                 (_, Some(_)) => break,

@@ -1,15 +1,26 @@
 //! The variables and the prerequisites in a Makefile.am. Both branches of an `if` count.
 
 use std::collections::BTreeMap;
+use std::path::Path;
+
+use phigram_files::{FileSystem, MOST_BYTES};
 
 #[derive(Default)]
-pub(super) struct Makefile {
+pub(crate) struct Makefile {
     variables: BTreeMap<String, String>,
     /// The targets and the prerequisites of each rule, as they are written.
     rules: Vec<(String, String)>,
 }
 
 impl Makefile {
+    /// The folder's Makefile.am, but only if one of its lines begins with this word.
+    pub fn if_it_has(file_system: &dyn FileSystem, folder: &Path, word: &str) -> Option<Self> {
+        let text = file_system.skim(&folder.join("Makefile.am"), MOST_BYTES);
+        let mut makefile = text.lines().any(|line| line.trim_start().starts_with(word)).then(|| Self::parse(&text))?;
+        makefile.define("srcdir", ".");
+        Some(makefile)
+    }
+
     pub fn parse(text: &str) -> Self {
         let mut makefile = Self::default();
         let text = text.replace("\r\n", "\n").replace("\\\n", " ");
@@ -60,7 +71,7 @@ impl Makefile {
 }
 
 /// Each target, with what it is made from.
-pub(super) struct Rules(Vec<(String, Vec<String>)>);
+pub(crate) struct Rules(Vec<(String, Vec<String>)>);
 
 impl Rules {
     /// None if no rule makes the file. Rules with `%` count only if no other does, and then those whose

@@ -10,8 +10,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use self::makefile::Makefile;
 pub use self::project::{BuildTags, Flaw, LexiconLayout, Project};
-use phigram_files::{FileSystem, joined};
+use phigram_files::{FileSystem, Unreadable, joined};
 
 use self::probe::{Probe, Stamps};
 use crate::Pipeline;
@@ -52,6 +53,16 @@ impl Projects {
     pub fn files(&self, folder: &Path) -> impl Iterator<Item = &PathBuf> {
         self.0.get(folder).into_iter().flat_map(|(stamps, _)| stamps.keys())
     }
+}
+
+/// The pipelines of this pipespec, the default one first, or why it has none.
+pub fn pipespec(file_system: &dyn FileSystem, path: &Path) -> Result<Vec<Pipeline>, String> {
+    let probe = Probe::new(file_system);
+    let folder = path.parent().unwrap_or(path);
+    let top = find(&probe, folder).map_or(folder.into(), |project| project.top);
+    let project = giellalt::read_pipespec(&probe, &top, path).ok_or_else(|| Unreadable::Absent.to_string())?;
+    let Project { pipelines, flaws, .. } = probe.with_flaws(project);
+    flaws.first().filter(|_| pipelines.is_empty()).map_or(Ok(pipelines), |flaw| Err(flaw.to_string()))
 }
 
 fn find(probe: &Probe<'_>, folder: &Path) -> Option<Project> {

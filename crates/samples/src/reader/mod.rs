@@ -9,6 +9,7 @@ use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
 
 pub use self::stages::{EarlierChange, StageReport};
 pub use self::word_entries::WordEntries;
+use phigram_checker::{MarkedSentence, Stage};
 use phigram_db::{File, OpenGrammar, queries};
 use phigram_engine::Plan;
 use phigram_pipeline::{Requests, UNTRUSTED};
@@ -38,8 +39,10 @@ pub struct SampleInput {
     pub added_stop: Vec<Item>,
     pub stages: Vec<StageReport>,
     pub earlier: Vec<EarlierChange>,
+    /// The earlier grammars that can raise a checker's alarms.
+    pub raisers: Vec<Stage>,
     pub notices: Vec<String>,
-    /// Why the ways to analyse it that come first have not been taken.
+    /// Why the ways to analyse it that come first have not been taken, and which grammars are out of date.
     pub detours: Vec<String>,
 }
 
@@ -77,6 +80,10 @@ impl<'a> SampleReader<'a> {
         let written = |items: Vec<Item>| SampleInput { items, format, ..SampleInput::default() };
         let input = match format {
             Some(format) => written(whole(read(text.as_bytes(), format)?)?.into_iter().map(unescaped).collect()),
+            None if MarkedSentence::has_markup(text) => {
+                let sentence = MarkedSentence::parse(text).map_err(Obstacle::Broken)?;
+                return self.input(&sentence.text);
+            }
             None => match self.word_entries.analyse(text) {
                 Some(cohorts) => written(cohorts.into_iter().map(Item::Cohort).collect()),
                 None => self.analyse(text, order)?,

@@ -1,22 +1,27 @@
-//! Takes a plain sentence through the steps that come before a grammar.
+//! Takes a plain sentence through the steps that come before a grammar, and a checker's through those after it too.
 
 use std::collections::hash_map::Entry;
 use std::io::Read;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use lru::LruCache;
-use phigram_db::{File, compile, queries};
+use phigram_checker::Stage;
+use phigram_db::{File, OpenGrammar, compile, queries};
 use phigram_diagnostics::Location;
 use phigram_engine::Trace;
 use phigram_pipeline::programs::as_installed;
-use phigram_pipeline::{Command, Error, InputStream, Job, Notice, Recording, Replies, Runtime, Stops, StreamRunner};
+use phigram_pipeline::{
+    Analysis, Command, Error, InputStream, Job, Notice, Recording, Replies, Runtime, Stops, StreamRunner,
+};
 use phigram_project::{PipelineKind, Upstream};
 use phigram_stream::{Format, Item, SubreadingOrder};
 use salsa::Database;
 
 use super::{Obstacle, SampleInput, SampleReader, read};
+use crate::alarms::raises_alarms;
 
 /// A step of the pipeline, for the preview.
 #[derive(Clone, Debug)]
@@ -44,6 +49,8 @@ struct StageResult {
     notices: Vec<Notice>,
     words: Vec<String>,
     changes: Vec<EarlierChange>,
+    /// If it can raise a checker's alarms.
+    raiser: Option<Stage>,
 }
 
 type StageResults = Mutex<LruCache<(Vec<String>, Arc<[u8]>), Arc<StageResult>>>;
@@ -58,15 +65,9 @@ fn stage_results(db: &dyn Database, file: File) -> StageResults {
 
 impl SampleReader<'_> {
     pub(super) fn through_pipeline(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
-        let mut stages = Stages { reader: self, reports: Vec::new(), results: Vec::new(), notices: Vec::new() };
-        let upstreams = &self.open_grammar.grammar_config.upstreams;
-        let analysis = phigram_pipeline::analyse(upstreams, text, &mut stages).map_err(|why| match why {
-            Error::Stopped => Obstacle::Waiting,
-            why => Obstacle::Broken(why.to_string()),
-        })?;
-        if let Some(halt) = analysis.halts.into_iter().next() {
-            return Err(Obstacle::Broken(halt));
-        }
+        let mut stages = Stages::new(self);
+        let analysis =
+            unhalted(phigram_pipeline::analyse(&self.open_grammar.grammar_config.upstreams, text, &mut stages))?;
         let format = Format::detect(&analysis.stream, order).unwrap_or(Format::Cg);
         let mut items = read(&analysis.stream, format)?;
         let added_stop = items.split_off(second_stop(&items).unwrap_or(items.len()));
@@ -86,12 +87,33 @@ impl SampleReader<'_> {
             items,
             format: Some(format),
             is_from_pipeline,
+            raisers: stages.raisers(),
             stages: if is_from_pipeline { stages.reports } else { Vec::new() },
             earlier,
             added_stop,
             notices: stages.notices,
-            detours: analysis.detours,
+            detours: [analysis.detours, analysis.upstream.stale.clone()].concat(),
         })
+    }
+
+    /// Takes a stream through steps after the grammar. It also gives those of them that can raise alarms.
+    pub fn through_later(
+        &self,
+        onward: &Upstream,
+        steps: Range<usize>,
+        stream: Arc<[u8]>,
+    ) -> Result<(Arc<[u8]>, Vec<Stage>), Obstacle> {
+        let mut stages = Stages::new(self);
+        let analysis = unhalted(phigram_pipeline::run_steps(onward, steps, stream, &mut stages))?;
+        Ok((analysis.stream, stages.raisers()))
+    }
+}
+
+fn unhalted<S>(analysis: Result<Analysis<'_, S>, Error>) -> Result<Analysis<'_, S>, Obstacle> {
+    match analysis {
+        Ok(analysis) => analysis.halts.first().cloned().map_or(Ok(analysis), |halt| Err(Obstacle::Broken(halt))),
+        Err(Error::Stopped) => Err(Obstacle::Waiting),
+        Err(why) => Err(Obstacle::Broken(why.to_string())),
     }
 }
 
@@ -112,6 +134,16 @@ struct Stages<'r, 'a> {
     notices: Vec<String>,
 }
 
+impl<'r, 'a> Stages<'r, 'a> {
+    fn new(reader: &'r SampleReader<'a>) -> Self {
+        Self { reader, reports: Vec::new(), results: Vec::new(), notices: Vec::new() }
+    }
+
+    fn raisers(&self) -> Vec<Stage> {
+        self.results.iter().filter_map(|result| result.raiser.clone()).collect()
+    }
+}
+
 impl Runtime for Stages<'_, '_> {
     type Stream = Arc<[u8]>;
     const STOPS: Stops = Stops::Always;
@@ -125,7 +157,7 @@ impl Runtime for Stages<'_, '_> {
     }
 
     fn begin(&mut self, upstream: &Upstream, index: usize) {
-        let step = &upstream.place.earlier()[index];
+        let step = &upstream.place.pipeline.steps[index];
         if index == 0 {
             self.reports.clear();
             self.results.clear();
@@ -145,8 +177,8 @@ impl Runtime for Stages<'_, '_> {
         flags: &[String],
         input: &Arc<[u8]>,
     ) -> Result<(Arc<[u8]>, Vec<Notice>), Error> {
-        let db = self.reader.open_grammar.db;
-        let file = self.reader.open_grammar.earlier[path];
+        let OpenGrammar { db, earlier, later, .. } = self.reader.open_grammar;
+        let file = earlier.get(path).copied().unwrap_or_else(|| later[path]);
         let results = || stage_results(db, file).lock().unwrap_or_else(PoisonError::into_inner);
         let key = (flags.to_vec(), input.clone());
         let known = results().get(&key).cloned();
@@ -180,7 +212,8 @@ impl SampleReader<'_> {
         };
         let source = InputStream::new(Path::new("its input"), input, None, runner.order())?;
         let mut replies = self.replies(file);
-        let recording = Recording { programs: &mut replies, interrupt: &|| db.unwind_if_revision_cancelled() };
+        let interrupt = &|| db.unwind_if_revision_cancelled();
+        let recording = Recording { programs: Some(&mut replies), watched: None, first_id: 0, interrupt };
         let mut output = Vec::new();
         let mut notices = Vec::new();
         let trace = runner.record(plan, source, &mut output, &mut |notice| notices.push(notice), recording)?;
@@ -188,7 +221,8 @@ impl SampleReader<'_> {
             return Err(Error::Stopped);
         }
         let words = trace.words.iter().map(|(word, _)| word.text.clone()).collect();
-        Ok(StageResult { output: output.into(), notices, words, changes: changes(db, file, &trace) })
+        let raiser = raises_alarms(db, file).then(|| Stage::new(grammar, &trace));
+        Ok(StageResult { output: output.into(), notices, words, changes: changes(db, file, &trace), raiser })
     }
 
     /// For the `EXTERNAL` rules of this grammar, or of an earlier one.

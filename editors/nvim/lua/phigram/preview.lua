@@ -39,6 +39,9 @@ local function show(rows)
   vim.api.nvim_buf_clear_namespace(buffer, namespace, 0, -1)
   for line, row in ipairs(rows) do
     vim.hl.range(buffer, namespace, row.group or "Normal", { line - 1, #row.text:match("^[ +-]*") }, { line - 1, #row.text })
+    for _, bytes in ipairs(row.underlined or {}) do
+      vim.hl.range(buffer, namespace, "DiagnosticUnderlineError", { line - 1, bytes[1] }, { line - 1, bytes[2] })
+    end
     vim.hl.range(buffer, namespace, "Comment", { line - 1, #row.text }, { line - 1, -1 })
   end
 end
@@ -191,9 +194,14 @@ end
 -- The same key again takes the mark off.
 ---@param is_right boolean
 local function mark(is_right)
-  local place = (preview.rows[vim.fn.line(".")] or {}).place
-  if not (place and preview.trace) then
-    return vim.notify("phigram: put the cursor on a reading that the grammar gets", vim.log.levels.WARN)
+  local row = preview.rows[vim.fn.line(".")] or {}
+  local place = row.place
+  if row.correction and is_right then
+    local text = memory.current.text or memory.current.chosen
+    memory.open({ text = (text:gsub(vim.pesc(memory.current.chosen), function() return row.correction end, 1)), chosen = row.correction })
+    return refresh()
+  elseif not (place and preview.trace) then
+    return vim.notify("phigram: put the cursor on a reading that the grammar gets, or press r on a suggestion", vim.log.levels.WARN)
   end
   local own = memory.mark_at(words(), place)
   if own.is_right == is_right then own.is_right = nil else own.is_right = is_right end
@@ -203,17 +211,21 @@ local function mark(is_right)
 end
 
 ---@param gold boolean
-local function save(gold)
+---@param file string? The URI of a file of a checker's tests.
+local function save(gold, file)
   local server, window, grammar = client(), grammar_window(), preview.grammar
   if not (server and preview.trace and window ~= -1) then
     return vim.notify("phigram: to save a sentence, its grammar must be in a window", vim.log.levels.WARN)
   end
   local unsaved = vim.tbl_map(function(info) return vim.uri_from_bufnr(info.bufnr) end, vim.fn.getbufinfo({ bufmodified = 1 }))
-  local params = { text = memory.current.chosen, marks = memory.marks_on(words()), withdrawn = memory.withdrawn(), gold = gold, unsaved = unsaved }
+  local params = { text = memory.current.chosen, marks = memory.marks_on(words()), withdrawn = memory.withdrawn(), gold = gold, file = file, unsaved = unsaved }
   local at = vim.lsp.util.make_position_params(window, server.offset_encoding)
   server:request("phigram/keep", vim.tbl_extend("error", at, params), function(failure, kept)
     if not kept then
       return vim.notify("phigram: not saved: " .. (failure and failure.message or "the grammar is closed"), vim.log.levels.WARN)
+    elseif #kept.choices > 0 then
+      local options = { prompt = kept.message, format_item = function(uri) return vim.fs.basename(vim.uri_to_fname(uri)) end }
+      return vim.ui.select(kept.choices, options, function(chosen) return chosen and preview and save(gold, chosen) end)
     elseif gold then
       vim.cmd.checktime()
     else
@@ -276,7 +288,7 @@ local function create()
   vim.keymap.set("n", "r", function() mark(true) end, { buffer = buffer, desc = "Mark the reading as right" })
   vim.keymap.set("n", "x", function() mark(false) end, { buffer = buffer, desc = "Mark the reading as wrong" })
   vim.keymap.set("n", "s", function() save(false) end, { buffer = buffer, desc = "Save as a sample" })
-  vim.keymap.set("n", "S", function() save(true) end, { buffer = buffer, desc = "Add to the gold text" })
+  vim.keymap.set("n", "S", function() save(true) end, { buffer = buffer, desc = "Add to the gold text, or to a checker's tests" })
   vim.keymap.set("n", "u", go_back, { buffer = buffer, desc = "Go back to earlier sentences" })
   vim.wo[window][0].winbar = "[ ] step  r right  x wrong  s sample  S gold  u earlier  q close"
   vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = buffer })

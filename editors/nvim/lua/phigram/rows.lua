@@ -7,6 +7,8 @@ local M = {}
 ---@field note string? Follows the text, dimmed.
 ---@field location lsp.Location? Where Enter leads.
 ---@field sentence string? The sentence that Enter chooses.
+---@field underlined [integer, integer][]? The bytes that a checker has flagged, from 0.
+---@field correction string? The sentence with this row's suggestion marked as the right one.
 ---@field place { word: integer, reading: integer }? The indices of a reading of the input, from 0.
 
 ---@class phigram.Mark
@@ -104,6 +106,36 @@ local function head(trace, count)
   end, step.tests))
 end
 
+-- The sentence as a checker shows it to its writer.
+---@param checked table
+---@return phigram.Row[]
+local function alarms(checked)
+  local rows = { { text = "", underlined = {} } }
+  for _, piece in ipairs(checked.pieces) do
+    vim.list_extend(rows[1].underlined, piece.isFlagged and { { #rows[1].text, #rows[1].text + #piece.text } } or {})
+    rows[1].text = rows[1].text .. piece.text
+  end
+  ---@param row phigram.Row
+  ---@param rules table[]
+  local function add(row, rules)
+    row.note = #rules > 0 and table.concat(vim.tbl_map(function(rule) return rule.title end, rules), ", ") or nil
+    row.location = rules[1] and rules[1].location
+    table.insert(rows, row)
+  end
+  for _, alarm in ipairs(checked.alarms) do
+    add({ text = ("%s: %s%s"):format(alarm.form, alarm.title ~= "" and alarm.title or alarm.kind, alarm.isRight and "  ✓ right" or ""), group = "DiagnosticError" }, alarm.rules)
+    vim.list_extend(rows, alarm.message ~= alarm.kind and { { text = "  " .. alarm.message } } or {})
+    for _, suggestion in ipairs(alarm.suggestions) do
+      add({ text = "  → " .. (suggestion.text ~= "" and suggestion.text or "(delete)"), group = "String", correction = suggestion.marked }, suggestion.rules)
+    end
+  end
+  vim.list_extend(rows, #checked.alarms == 0 and { { text = "Nothing is flagged.", group = "Comment" } } or {})
+  for _, failure in ipairs(type(checked.failures) == "table" and checked.failures or {}) do
+    table.insert(rows, { text = "✗ " .. failure.message, group = "DiagnosticError", location = (failure.rules[#failure.rules] or {}).location })
+  end
+  return vim.list_extend(rows, { { text = "" } })
+end
+
 ---@param trace table
 ---@param marks phigram.Mark[]
 ---@param focus integer[] The indices of the words to point out.
@@ -114,7 +146,9 @@ function M.of_trace(trace, marks, focus, count)
     return { { text = "Not run: " .. trace.error, group = "WarningMsg" } }
   end
   local rows = head(trace, count)
-  if type(trace.output) == "table" then
+  if type(trace.checked) == "table" then
+    rows = vim.list_extend(alarms(trace.checked), rows)
+  elseif type(trace.output) == "table" then
     local text = trace.output.text and "=> " .. trace.output.text or "There is no output: " .. trace.output.error
     table.insert(rows, 1, { text = text, group = trace.output.text and "String" or "WarningMsg" })
   end

@@ -77,7 +77,7 @@ function M.open(method, more)
       return show(buffer, { { { failure and failure.message or "The server does not have this grammar", "ErrorMsg" } } })
     end
     local count = #found.sentences
-    local unit = method == "phigram/errors" and "word" or "sentence"
+    local unit = method == "phigram/errors" and "error" or "sentence"
     local head = ("%s: %s%d %s%s"):format(found.title, found.complete and "" or "the first ", count, unit, count == 1 and "" or "s")
     local rows = vim.list_extend({ { { head, "Title" } } }, vim.tbl_map(row, found.sentences))
     show(buffer, vim.list_extend(rows, vim.tbl_map(function(notice) return { { notice, "WarningMsg" } } end, found.notices)))

@@ -31,8 +31,8 @@ local function show(found)
       table.insert(items, { filename = file, lnum = test.line + 1, type = "W", text = "not run: " .. test.reason })
     end
     for _, failure in ipairs(test.failures) do
-      table.insert(items, { filename = file, lnum = failure.line + 1, type = "E", text = failure.message })
-      for _, rule in ipairs(test.kind == "sample" and failure.rules or {}) do
+      table.insert(items, { filename = file, lnum = failure.line + 1, type = test.mayFail and "W" or "E", text = failure.message })
+      for _, rule in ipairs(test.kind ~= "example" and failure.rules or {}) do
         table.insert(items, { filename = vim.uri_to_fname(rule.location.uri), lnum = rule.location.range.start.line + 1, type = "N", text = rule.message })
       end
     end

@@ -2,6 +2,7 @@
 
 import type { Shown } from "../messages";
 import type { Trace } from "../protocol";
+import { alarms, underlined } from "./alarms";
 import { arcs } from "./arcs";
 import { showAutomaton } from "./automaton";
 import { centre, element, part, wish } from "./dom";
@@ -26,7 +27,9 @@ function draw(): void {
   part("to-lattice").ariaPressed = String(isLattice);
   part("to-automaton").ariaPressed = String(!isLattice);
   part("firing").hidden = part("notes").hidden = !trace || !isLattice;
-  part("words").hidden = !trace || !isLattice || shown.rows.length > 0;
+  part("words").hidden = !trace || !isLattice || shown.rows.length > 0 || (!!trace.checked && count === undefined);
+  part("gold-name").textContent = trace?.checked ? "tests" : "gold";
+  part("save-gold").title = `Add to ${part("gold-name").textContent}`;
   part("output").hidden = !trace?.output || !isLattice;
   part("sentence-tools").querySelectorAll<HTMLInputElement>("button, input").forEach((control) => (control.disabled = !trace));
   part("status").textContent = shown.status;
@@ -48,8 +51,10 @@ function showTrace(trace: Trace): void {
   slider.ariaValueText = step ? `${count} of ${all}` : state;
   const cohorts = replay(trace, count ?? all, shown.marks, shown.focus);
   part("words").replaceChildren(overview(cohorts, step));
-  if (trace.output) part("output").replaceChildren("text" in trace.output ? trace.output.text : element("span", "notice", `There is no output: ${trace.output.error}.`));
+  if (trace.checked) part("output").replaceChildren(...underlined(trace.checked));
+  else if (trace.output) part("output").replaceChildren("text" in trace.output ? trace.output.text : element("span", "notice", `There is no output: ${trace.output.error}.`));
   part("lattice").replaceChildren(
+    ...(trace.checked && count === undefined ? alarms(trace.checked) : []),
     ...(count === undefined ? arcs(trace.result) : []),
     lattice(cohorts, step),
     element("p", "hint", "Click a reading to mark it as right, and again for wrong."),

@@ -1,5 +1,6 @@
 //! `phigram eval`.
 
+mod alarms;
 mod html;
 mod json;
 mod markdown;
@@ -13,8 +14,9 @@ use clap::ValueEnum;
 use phigram_gold::{Comparison, RuleScore, Scores, percent};
 use phigram_pipeline::{CompiledGrammar, RuleRef};
 
-use self::page::Room;
+use self::page::{Page, Room};
 use crate::failure::Failure;
+use crate::gold::{AnyJob, Job};
 use crate::{gold, load, report};
 
 #[derive(clap::Args)]
@@ -26,7 +28,7 @@ pub struct Arguments {
     /// List the words gained and lost since this version of the grammar: a file, or REVISION:FILE as in git
     #[arg(long, value_name = "OLD")]
     compare: Option<PathBuf>,
-    /// Exit with status 1 if the accuracy is below this, written as 0.95 or as 95%
+    /// Exit with status 1 if the accuracy, or a checker's precision or recall, is below this, written as 0.95 or as 95%
     #[arg(long, value_name = "ACCURACY", value_parser = share)]
     fail_under: Option<f64>,
     /// Show N entries in each list; JSON always has all [default: 10, and all in HTML]
@@ -76,7 +78,13 @@ impl Evaluation<'_> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let job = arguments.gold.load()?;
+    match arguments.gold.load()? {
+        AnyJob::Readings(job) => evaluate(arguments, &job),
+        AnyJob::Alarms(job) => alarms::evaluate(arguments, &job),
+    }
+}
+
+fn evaluate(arguments: &Arguments, job: &Job) -> Result<(), Failure> {
     let grammar = &job.loaded.grammar;
     let scorer = job.scorer();
     let scores = scorer.score(grammar, None)?;
@@ -94,22 +102,33 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Vec::from_iter(grammar.all_rules().map(|rule| (rule, fired.get(&rule).copied().unwrap_or_default())));
     rules.sort_by_key(|(_, score)| std::cmp::Reverse(score.errors()));
     let evaluation = Evaluation { name: report::name(&job.root), grammar, old: old.transpose()?, scores, rules };
-    let page = |room: Room| page::of(&evaluation, Room { entries: arguments.limit.unwrap_or(room.entries), ..room });
-    let text = match arguments.format {
-        Format::Human => terminal::write(&page(Room { entries: 10, cases: 2, readings: 3 })),
-        Format::Json => format!("{:#}\n", json::of(&evaluation)),
-        Format::Html => html::write(&page(Room { entries: usize::MAX, cases: usize::MAX, readings: usize::MAX })),
-        Format::Markdown => markdown::write(&page(Room { entries: 10, cases: 1, readings: 3 })),
-    };
-    let written = io::stdout().write_all(text.as_bytes());
-    // The bar is held against the figure as it is shown.
-    let [accuracy, least] = [evaluation.scores.totals().accuracy(), arguments.fail_under.unwrap_or(0.0)];
-    if accuracy < least && percent(accuracy) != percent(least) {
-        return Err(Failure::Refused(format!(
-            "the accuracy is {}, which is under {}",
-            percent(accuracy),
-            percent(least)
-        )));
+    let accuracy = [("accuracy", evaluation.scores.totals().accuracy())];
+    arguments.report(&|room| page::of(&evaluation, room), &|| json::of(&evaluation), &accuracy)
+}
+
+impl Arguments {
+    /// Writes the report, and holds each of the named `measures` against the bar.
+    fn report(
+        &self,
+        page: &dyn Fn(Room) -> Page,
+        json: &dyn Fn() -> serde_json::Value,
+        measures: &[(&str, f64)],
+    ) -> Result<(), Failure> {
+        let page = |room: Room| page(Room { entries: self.limit.unwrap_or(room.entries), ..room });
+        let text = match self.format {
+            Format::Human => terminal::write(&page(Room { entries: 10, cases: 2, readings: 3 })),
+            Format::Json => format!("{:#}\n", json()),
+            Format::Html => html::write(&page(Room { entries: usize::MAX, cases: usize::MAX, readings: usize::MAX })),
+            Format::Markdown => markdown::write(&page(Room { entries: 10, cases: 1, readings: 3 })),
+        };
+        let written = io::stdout().write_all(text.as_bytes());
+        // The bar is held against the figure as it is shown.
+        let least = self.fail_under.unwrap_or(0.0);
+        match measures.iter().find(|(_, value)| *value < least && percent(*value) != percent(least)) {
+            Some((name, value)) => {
+                Err(Failure::Refused(format!("the {name} is {}, which is under {}", percent(*value), percent(least))))
+            }
+            None => Ok(written?),
+        }
     }
-    Ok(written?)
 }

@@ -52,7 +52,7 @@ pub(super) struct Room {
     pub readings: usize,
 }
 
-fn place(file: &std::path::Path, line: usize) -> String {
+pub(super) fn place(file: &std::path::Path, line: usize) -> String {
     format!("{}:{line}", report::name(file))
 }
 
@@ -78,7 +78,12 @@ fn error_case(scores: &Scores, word: usize, verdict: Option<Verdict>, room: Room
     case(&example, notes)
 }
 
-fn section<T>(heading: impl Into<String>, all: Vec<T>, limit: usize, entry: impl FnMut(T) -> Entry) -> Section {
+pub(super) fn section<T>(
+    heading: impl Into<String>,
+    all: Vec<T>,
+    limit: usize,
+    entry: impl FnMut(T) -> Entry,
+) -> Section {
     Section {
         heading: heading.into(),
         more: all.len().saturating_sub(limit),
@@ -86,7 +91,7 @@ fn section<T>(heading: impl Into<String>, all: Vec<T>, limit: usize, entry: impl
     }
 }
 
-fn entry<T>(title: String, all: &[T], limit: usize, case: impl FnMut(&T) -> Case) -> Entry {
+pub(super) fn entry<T>(title: String, all: &[T], limit: usize, case: impl FnMut(&T) -> Case) -> Entry {
     Entry {
         title,
         code: None,

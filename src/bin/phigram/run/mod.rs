@@ -1,5 +1,6 @@
 //! `phigram run`.
 
+mod alarms;
 mod choice;
 mod readings;
 mod why;
@@ -16,6 +17,7 @@ use phigram_project::Pipeline;
 use phigram_samples::{Obstacle, SampleTrace};
 use serde::Serialize;
 
+use self::alarms::Flagged;
 use self::choice::Choice;
 use self::readings::Word;
 use crate::failure::Failure;
@@ -49,6 +51,9 @@ pub struct Arguments {
 #[derive(Default, Serialize)]
 struct Outcome {
     text: String,
+    /// Only a checker has these.
+    #[serde(flatten)]
+    flagged: Option<Flagged>,
     words: Vec<Word>,
     why: Vec<String>,
     notices: Vec<String>,
@@ -158,6 +163,7 @@ impl<'a> Runner<'a> {
             .notices
             .extend(wanted.filter(|_| outcome.words.is_empty()).map(|word| format!("it has no word '{word}'")));
         outcome.why.extend(self.rule.iter().flat_map(|rule| why::explain(&trace, rule, &is_shown, wanted.is_some())));
+        outcome.flagged = trace.alarms.map(Flagged::new);
         outcome.notices.extend(trace.notices);
         trace.output.into_iter().for_each(|output| outcome.take_output(output.map_err(|why| why.to_string())));
     }
@@ -174,12 +180,16 @@ impl Outcome {
 
 impl std::fmt::Display for Outcome {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        writeln!(out, "{}", self.text)?;
+        match &self.flagged {
+            Some(flagged) => writeln!(out, "{flagged}")?,
+            None => writeln!(out, "{}", self.text)?,
+        }
         out.write_str(&readings::table(&self.words))?;
         self.notices.iter().try_for_each(|notice| writeln!(out, "Note: {notice}."))?;
         self.why.iter().try_for_each(|line| writeln!(out, "{line}"))?;
         self.output
             .iter()
+            .filter(|_| self.flagged.is_none())
             .try_for_each(|text| writeln!(out, "=>{}{text}", if text.contains('\n') { "\n" } else { " " }))?;
         self.error.iter().try_for_each(|why| writeln!(out, "No output: {why}."))
     }

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use phigram_db::Snapshot;
 use phigram_diagnostics::Location;
+use phigram_pipeline::Citation;
 use phigram_samples::SampleTrace;
 use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
 
 use crate::report;
 
@@ -28,7 +30,7 @@ struct Reading {
 }
 
 #[derive(Clone, Serialize)]
-struct Rule {
+pub struct Rule {
     title: String,
     file: String,
     line: usize,
@@ -39,6 +41,16 @@ impl Rule {
     fn new(snapshot: &Snapshot, title: &str, Location { path, span }: &Location) -> Self {
         let line = snapshot.text(path).map_or(0, |text| text.byte_to_line(span.start as usize) + 1);
         Self { title: title.split(' ').next().unwrap_or(title).into(), file: report::nearby_name(path), line }
+    }
+
+    pub fn list(rules: &[Self]) -> String {
+        Vec::from_iter(rules.iter().map(|Self { title, file, line }| format!("{title} {file}:{line}"))).join(", ")
+    }
+}
+
+impl From<Citation> for Rule {
+    fn from(Citation { keyword, head, line }: Citation) -> Self {
+        Self { title: keyword, file: report::nearby_name(&head.path), line }
     }
 }
 
@@ -76,7 +88,7 @@ pub fn words(snapshot: &Snapshot, trace: &SampleTrace) -> Vec<Word> {
 /// A line for each reading. `-` marks one that is removed, and `+` one that a rule has made or changed.
 pub fn table(words: &[Word]) -> String {
     let width = |texts: &mut dyn Iterator<Item = &String>| {
-        texts.map(|text| text.chars().count()).filter(|&width| width <= WIDEST).max().unwrap_or(0)
+        texts.map(|text| text.width()).filter(|&width| width <= WIDEST).max().unwrap_or(0)
     };
     let forms = width(&mut words.iter().map(|word| &word.form));
     let ruled =
@@ -94,9 +106,13 @@ pub fn table(words: &[Word]) -> String {
             } else {
                 '+'
             };
-            let rules = Vec::from_iter(rules.iter().map(|Rule { title, file, line }| format!("{title} {file}:{line}")));
-            lines.push(format!("  {form:forms$}  {sign} {text:texts$}  {}", rules.join(", ")));
+            let [form, text] = [(form, forms), (text, texts)].map(|(own, width)| padded(own, width));
+            lines.push(format!("  {form}  {sign} {text}  {}", Rule::list(rules)));
         }
     }
     lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+}
+
+fn padded(text: &str, width: usize) -> String {
+    text.to_owned() + &" ".repeat(width.saturating_sub(text.width()))
 }

@@ -6,7 +6,7 @@ mod pipespec;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use phigram_files::{file_name, joined, relative};
+use phigram_files::{file_name, has_extension, joined, relative};
 
 use super::makefile::Makefile;
 use super::probe::Probe;
@@ -49,6 +49,14 @@ pub(super) fn read(probe: &Probe<'_>, top: &Path) -> Option<Project> {
 pub(super) fn read_lone_pipespec(probe: &Probe<'_>, top: &Path) -> Option<Project> {
     let repository = Repository::new(probe, top);
     Some(repository.project(&[repository.pipespec(top)?], None))
+}
+
+/// The pipelines of any pipespec in the repository, the default one first. An archive stands for the pipespec beside it.
+pub(super) fn read_pipespec(probe: &Probe<'_>, top: &Path, named: &Path) -> Option<Project> {
+    let repository = Repository::new(probe, top);
+    let own = [named.with_added_extension("in"), named.into()].into_iter().find(|path| probe.exists(path));
+    let spec = if has_extension(named, &["zcheck"]) { repository.pipespec(named.parent()?) } else { own };
+    Some(repository.project(&[spec?], None))
 }
 
 impl<'a> Repository<'a> {

@@ -74,7 +74,10 @@ impl Pipespec<'_> {
                 let all = if generates_all { " --generate-all" } else { "" };
                 // divvun-gen-sh passes the language of the whole file, even if the pipeline has its own.
                 let language = option("-l", self.attribute(node.document().root_element(), "language"));
-                (format!("divvun-suggest{all} -g {} -m {}{language}", file("generator"), file("messages")), Role::Other)
+                (
+                    format!("divvun-suggest --json{all} -g {} -m {}{language}", file("generator"), file("messages")),
+                    Role::Other,
+                )
             }
             "normalise" | "normalize" => {
                 let by_tag = self.files_by_tag(node, "normaliser", "-n");

@@ -8,25 +8,36 @@ use quick_junit::{NonSuccessKind, Report, TestCaseStatus, TestSuite};
 
 use crate::report;
 
-/// A suite for each file. An error in a grammar is a test of its own, so that it cannot go unseen.
-pub fn of(tests: &[&TestCase], errors: &Findings) -> String {
+/// A suite for each file. An error in a grammar is a test of its own, so that it cannot go unseen, and so is each
+/// of the `troubles`, which begin with their file.
+pub fn of(tests: &[&TestCase], errors: &Findings, troubles: &[String]) -> String {
     let mut suites = Suites::default();
     for test in tests {
         suites.add(&report::name(&test.path), test.line, &test.label(), status(test));
     }
     for error in &errors.diagnostics {
-        let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
-        status.set_message(allowed(&error.message));
         let [(line, _), _] = report::lines_and_columns(errors, &error.location);
-        suites.add(&report::name(&error.location.path), line, error.code.name(), status);
+        suites.add(&report::name(&error.location.path), line, error.code.name(), as_error(&error.message));
+    }
+    for (file, why) in troubles.iter().map(|trouble| trouble.split_once(": ").unwrap_or(("phigram", trouble))) {
+        suites.add(file, 1, "unreadable-file", as_error(why));
     }
     let mut report = Report::new("phigram");
     report.add_test_suites(suites.all);
     report.to_string().expect("writing to memory cannot fail")
 }
 
+fn as_error(message: &str) -> TestCaseStatus {
+    let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
+    status.set_message(allowed(message));
+    status
+}
+
 fn status(test: &TestCase) -> TestCaseStatus {
     let (mut status, message) = match (test.failures.first(), &test.skipped) {
+        (Some(first), _) if test.may_fail => {
+            (TestCaseStatus::skipped(), &format!("expected to fail: {}", first.message))
+        }
         (Some(first), _) => (TestCaseStatus::non_success(NonSuccessKind::Failure), &first.message),
         (None, Some(why)) => (TestCaseStatus::skipped(), why),
         (None, None) => return TestCaseStatus::success(),

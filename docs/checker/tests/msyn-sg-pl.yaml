@@ -1,0 +1,6 @@
+Config:
+  Spec: ../pipespec.xml
+  Variants: [enggram]
+
+Tests:
+  - "We have written two {letter}£{letters}."
