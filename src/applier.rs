@@ -114,7 +114,7 @@ impl<'g> Applier<'g> {
     }
 
     fn notice(&self, output: &Output, windows: &mut usize) -> Option<Notice> {
-        let notice = self.runner().notice(output, windows)?;
+        let notice = self.runner().notice(output, None, windows)?;
         (!(notice.kind.is_remark() && self.plan.options.quiet)).then_some(notice)
     }
 }

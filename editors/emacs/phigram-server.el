@@ -15,8 +15,11 @@
   :documentation "A running phigram.")
 
 (cl-defmethod eglot-client-capabilities ((_server phigram-server))
-  "Count columns in UTF-16, as Eglot does in a file that it does not manage."
-  (plist-put (cl-call-next-method) :general '(:positionEncodings ["utf-16"])))
+  "Count columns in UTF-16, as Eglot does in a file that it does not manage.
+Also ask to be told when the hints have changed."
+  (let* ((all (copy-sequence (cl-call-next-method)))
+         (workspace (append '(:inlayHint (:refreshSupport t)) (plist-get all :workspace))))
+    (plist-put (plist-put all :workspace workspace) :general '(:positionEncodings ["utf-16"]))))
 
 ;;;; Places
 
@@ -50,6 +53,10 @@ The answer is nil if it is in no file."
 (defun phigram-server-start (location)
   "Give the position at which LOCATION begins."
   (plist-get (plist-get location :range) :start))
+
+(defun phigram-server-point (position)
+  "Give the place in this buffer of the protocol's POSITION."
+  (eglot--lsp-position-to-point position))
 
 (defun phigram-server-marker (location &optional if-open)
   "Give a marker at the start of LOCATION, and open its file for that.
@@ -95,7 +102,7 @@ THEN is later called with the result and the error, of which one is nil."
 (defvar phigram-server-commands nil
   "An alist from a command's name to a function that takes its argument.")
 
-(defun phigram-server--execute (name arguments)
+(defun phigram-server-execute (name arguments)
   "Carry out the command NAME with ARGUMENTS.  Give nil if it is the server's."
   (when-let* ((function (cdr (assoc name phigram-server-commands))))
     (funcall function (elt arguments 0))
@@ -105,10 +112,10 @@ THEN is later called with the result and the error, of which one is nil."
 (with-no-warnings
   (if (fboundp 'eglot-execute)
       (cl-defmethod eglot-execute ((_server phigram-server) action)
-        (or (phigram-server--execute (plist-get action :command) (plist-get action :arguments))
+        (or (phigram-server-execute (plist-get action :command) (plist-get action :arguments))
             (cl-call-next-method)))
     (cl-defmethod eglot-execute-command ((_server phigram-server) command arguments)
-      (or (phigram-server--execute (format "%s" command) arguments)
+      (or (phigram-server-execute (format "%s" command) arguments)
           (cl-call-next-method)))))
 
 (provide 'phigram-server)

@@ -19,6 +19,7 @@
 ;;; Code:
 
 (require 'easymenu)
+(require 'phigram-hints)
 (require 'phigram-preview)
 (require 'phigram-sentences)
 (require 'phigram-server)
@@ -79,10 +80,12 @@ The command `phigram-mode' turns this on in each grammar.
 
 \\{phigram-grammar-mode-map}"
   :group 'phigram
+  (setq-local eglot-ignored-server-capabilities (cons :inlayHintProvider (default-value 'eglot-ignored-server-capabilities)))
   (pcase-dolist (`(,hook . ,function) '((post-command-hook . phigram-preview-note-point)
                                         (after-change-functions . phigram-preview-note-edit)
                                         (after-save-hook . phigram-preview-schedule)
-                                        (eglot-managed-mode-hook . phigram-preview-schedule)))
+                                        (eglot-managed-mode-hook . phigram-preview-schedule)
+                                        (eglot-managed-mode-hook . phigram-hints-update)))
     (if phigram-grammar-mode
         (add-hook hook function nil t)
       (remove-hook hook function t))))
@@ -91,7 +94,14 @@ The command `phigram-mode' turns this on in each grammar.
   "Open the preview with the sentence in PARAMS, which are those of a trace."
   (phigram-preview (plist-get params :text)))
 
-(setq phigram-server-commands '(("phigram.goTo" . phigram-view-visit)
+(defun phigram--at-rule (command params)
+  "Call COMMAND with point at the position in PARAMS."
+  (goto-char (phigram-server-point (plist-get params :position)))
+  (funcall command))
+
+(setq phigram-server-commands `(("phigram.goTo" . phigram-view-visit)
+                                ("phigram.listSentences" . ,(apply-partially #'phigram--at-rule #'phigram-matches))
+                                ("phigram.showErrors" . ,(apply-partially #'phigram--at-rule #'phigram-errors))
                                 ("phigram.runSample" . phigram--run-sample)))
 
 ;;;; Starting the server

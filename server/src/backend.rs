@@ -173,8 +173,9 @@ impl Backend {
     }
 
     /// For an editor that has no list of its own.
-    async fn show_errors(&self, params: corpus::Params) -> Result<Option<protocol::Sentences>> {
-        let found = self.errors(corpus::Params { limit: params.limit.or(Some(10)), ..params }).await?;
+    async fn show_list(&self, command: &str, params: corpus::Params) -> Result<Option<protocol::Sentences>> {
+        let params = corpus::Params { limit: params.limit.or(Some(10)), ..params };
+        let found = if command == SHOW_ERRORS { self.errors(params).await? } else { self.matches(params).await? };
         if let Some(found) = &found {
             self.client.show_message(MessageType::INFO, corpus::as_message(found)).await;
         }
@@ -339,10 +340,11 @@ impl LanguageServer for Backend {
         }
         let usage = |_| {
             Error::invalid_params(format!(
-                "the commands are {ANALYSE_AGAIN}, {} with a location, {} with the parameters of {}, and {SHOW_ERRORS} and {SEARCH} with those of {ERRORS}",
+                "the commands are {ANALYSE_AGAIN}, {} with a location, {} with the parameters of {}, and {}, {SHOW_ERRORS} and {SEARCH} with those of {ERRORS}",
                 actions::GO_TO,
                 trace::COMMAND,
-                trace::METHOD
+                trace::METHOD,
+                corpus::SHOW_MATCHES
             ))
         };
         let argument = params.arguments.into_iter().next().unwrap_or_default();
@@ -350,8 +352,8 @@ impl LanguageServer for Backend {
             self.go_to(serde_json::from_value(argument).map_err(usage)?).await;
             return Ok(None);
         }
-        if params.command == SHOW_ERRORS {
-            let found = self.show_errors(serde_json::from_value(argument).map_err(usage)?).await?;
+        if [SHOW_ERRORS, corpus::SHOW_MATCHES].contains(&&*params.command) {
+            let found = self.show_list(&params.command, serde_json::from_value(argument).map_err(usage)?).await?;
             return Ok(serde_json::to_value(found).ok());
         }
         if params.command == SEARCH {

@@ -100,7 +100,16 @@ impl ClientFeatures {
             }),
             code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: [trace::COMMAND, ANALYSE_AGAIN, SHOW_ERRORS, SEARCH, actions::GO_TO].map(Into::into).into(),
+                commands: [
+                    trace::COMMAND,
+                    ANALYSE_AGAIN,
+                    SHOW_ERRORS,
+                    crate::corpus::SHOW_MATCHES,
+                    SEARCH,
+                    actions::GO_TO,
+                ]
+                .map(Into::into)
+                .into(),
                 ..Default::default()
             }),
             document_formatting_provider: Some(OneOf::Left(true)),

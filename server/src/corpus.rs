@@ -2,11 +2,11 @@
 //!
 //! A snapshot gives the grammar, and is dropped before the corpus is read, so edits need not wait.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use phigram_corpus::{Analyser, Corpus, Difference, Encoded, final_outputs};
+use phigram_corpus::{Analyser, Blamer, Corpus, Difference, Encoded, final_outputs};
 use phigram_db::{Findings, compile, saved_grammar};
 use phigram_diagnostics::{counted, listed};
 use phigram_files::{Disk, Revision, RevisionError};
@@ -14,7 +14,6 @@ use phigram_grammar::local::Query;
 use phigram_ide::SearchTarget;
 use phigram_pipeline::programs::ProgramPool;
 use phigram_pipeline::{CompiledGrammar, Error, Preprocessor, Route, StreamRunner};
-use phigram_project::is_plain_text;
 use phigram_stream::Cohort;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier};
@@ -25,6 +24,8 @@ use crate::spellings::Spellings;
 use crate::uri;
 
 pub(crate) const MATCHES: &str = "phigram/matches";
+/// Takes the parameters of that request.
+pub(crate) const SHOW_MATCHES: &str = "phigram.listSentences";
 pub(crate) const CHANGES: &str = "phigram/changes";
 pub(crate) const LIMIT: usize = 200;
 const NOTICES: usize = 5;
@@ -83,9 +84,8 @@ pub(crate) fn changes(document: &Document<'_>, params: &Params) -> Answer<Task> 
     }
     let root = snapshot.root(path).unwrap_or(path).into();
     let limit = params.limit.unwrap_or(LIMIT);
-    let has_plain_text = grammar.settings.corpus.iter().any(|file| is_plain_text(&Disk, file));
     Ok(Some(Task {
-        preprocessor: if has_plain_text { compile::preprocessor(snapshot, path) } else { Preprocessor::default() },
+        preprocessor: compile::corpus_preprocessor(snapshot, path, &grammar.settings.corpus),
         route: snapshot.open_grammar(path).and_then(compile::onward).filter(|own| own.upstream.place.ends_in_text()),
         root,
         grammar,
@@ -221,7 +221,7 @@ impl Task {
             self.grammar.settings.corpus.iter().map(|file| analyser.corpus(file)).collect::<Result<Vec<_>, _>>()?;
         old.iter_mut().chain([&mut self.grammar]).for_each(|grammar| Corpus::add_flags(&corpora, grammar));
         if !self.is_trusted
-            && !matches!(self.sought, Some((_, SearchTarget::Pattern(_))))
+            && !matches!(self.sought, Some((_, SearchTarget::Pattern(_) | SearchTarget::Local(..))))
             && old.iter().chain([&self.grammar]).any(|grammar| grammar.cg.has_externals())
         {
             return Err(Error::Refused(
@@ -237,7 +237,11 @@ impl Task {
         let mut found = Found { sentences: Vec::new(), limit: self.limit, spellings: &self.spellings, is_wanted };
         let mut changed = Vec::new();
         let result = corpora.iter().try_for_each(|file| match &self.sought {
-            Some((_, SearchTarget::Pattern(query))) => search(runner, query, file, &mut found),
+            Some((_, SearchTarget::Pattern(query))) => search(runner, query, file, &mut found, &BTreeSet::new()),
+            Some((_, SearchTarget::Local(rule, query))) => {
+                let listed = local_effects(runner, *rule, file, &mut found)?;
+                query.iter().try_for_each(|query| search(runner, query, file, &mut found, &listed))
+            }
             Some((_, SearchTarget::Rule(rule))) => phigram_corpus::hits(runner, *rule, &file.analysed, |hit| {
                 let note =
                     |fires: bool| if fires { "fires" } else { "would match by itself, but does not fire" }.into();
@@ -292,10 +296,51 @@ impl Task {
     }
 }
 
-fn search(runner: StreamRunner<'_>, query: &Query, file: &Corpus, found: &mut Found<'_>) -> Result<(), Error> {
+/// Lists the sentences that a local rule rejects, and then those that it takes readings from. Gives the serial number
+/// of each one's first word.
+fn local_effects(
+    runner: StreamRunner<'_>,
+    rule: u32,
+    file: &Corpus,
+    found: &mut Found<'_>,
+) -> Result<BTreeSet<usize>, Error> {
+    let mut listed = BTreeSet::new();
+    let mut narrowed = Vec::new();
+    Blamer::run(runner, &file.analysed, |words, mut effects| {
+        effects.removals.retain(|removal| removal.0 == rule);
+        let rejection = effects.rejections.into_iter().find(|own| own.rule == rule);
+        listed.extend((rejection.is_some() || !effects.removals.is_empty()).then(|| words[0].serial));
+        if !effects.removals.is_empty() && narrowed.len() <= found.limit {
+            narrowed.push((words.to_vec(), effects.removals));
+        }
+        found.add(file, rejection.map(|own| (words, vec![own.word], own.how)))
+    })?;
+    for (words, removals) in narrowed {
+        let by_word = || removals.chunk_by(|one, next| one.1 == next.1);
+        let notes = by_word().map(|own| {
+            let word = &words[own[0].1];
+            format!(
+                "{}:{}",
+                word.word(),
+                String::from_iter(own.iter().map(|removal| format!(" −{}", word.readings[removal.2])))
+            )
+        });
+        found.add(file, Some((&words, by_word().map(|own| own[0].1).collect(), Vec::from_iter(notes).join("; "))))?;
+    }
+    Ok(listed)
+}
+
+/// It leaves out the sentences whose first word has a serial number that is `listed`.
+fn search(
+    runner: StreamRunner<'_>,
+    query: &Query,
+    file: &Corpus,
+    found: &mut Found<'_>,
+    listed: &BTreeSet<usize>,
+) -> Result<(), Error> {
     let (corpus, _) = Encoded::of(runner, &file.analysed, found.is_wanted)?;
     corpus.mismatch(query).or_else(|| corpus.only_added(query, &runner.grammar.cg)).inspect(|why| (runner.warn)(why));
-    let room = found.limit - found.sentences.len();
+    let room = found.limit - found.sentences.len() + listed.len();
     let mut windows = BTreeMap::<usize, Vec<_>>::new();
     let searched = phigram_corpus::search(query, &corpus, false, |one| {
         let start = corpus.window(one.window).start;
@@ -307,11 +352,13 @@ fn search(runner: StreamRunner<'_>, query: &Query, file: &Corpus, found: &mut Fo
     }
     let sentences =
         corpus.read_windows(runner, &file.analysed, &Vec::from_iter(windows.keys().copied()), found.is_wanted)?;
-    sentences.iter().zip(windows.values()).try_for_each(|(words, matches)| {
-        let marked = (0..words.len()).filter(|index| matches.iter().any(|one| one.contains(index)));
-        let note = if matches.len() > 1 { format!("{} matches", matches.len()) } else { String::new() };
-        found.add(file, Some((words, marked.collect(), note)))
-    })
+    sentences.iter().zip(windows.values()).filter(|(words, _)| !listed.contains(&words[0].serial)).try_for_each(
+        |(words, matches)| {
+            let marked = (0..words.len()).filter(|index| matches.iter().any(|one| one.contains(index)));
+            let note = if matches.len() > 1 { format!("{} matches", matches.len()) } else { String::new() };
+            found.add(file, Some((words, marked.collect(), note)))
+        },
+    )
 }
 
 fn describe(difference: &Difference) -> (&[Cohort], Vec<usize>, String) {

@@ -1,7 +1,7 @@
 //! Inlay hints: how often each rule fired on its file's samples, and its score on the gold text.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use phigram_db::{Findings, Firings};
@@ -11,23 +11,25 @@ use tower_lsp_server::jsonrpc::Error;
 use tower_lsp_server::ls_types::{InlayHint, InlayHintLabel, InlayHintLabelPart, InlayHintTooltip, Position, Range};
 
 use crate::converter::Converter;
-use crate::gold::requests::show_errors;
+use crate::gold::live::Subject;
+use crate::gold::requests::command_at;
 use crate::positions::follow_edit;
 use crate::request::Reply;
 
-/// A rule's score.
+/// A rule's score, or what it does to the corpus.
 #[derive(Clone, PartialEq)]
 pub(crate) struct RuleHint {
     pub label: String,
     pub tooltip: String,
-    pub has_errors: bool,
+    /// The command that lists the sentences behind it, if there are any.
+    pub command: Option<&'static str>,
 }
 
 #[derive(Default)]
 pub(crate) struct Hints {
     firings: Vec<Firings>,
-    /// By their root grammar. They move along with the edits, and stay up until new ones are ready.
-    pub scores: BTreeMap<PathBuf, Vec<(Location, RuleHint)>>,
+    /// They move along with the edits, and stay up until new ones are ready.
+    pub scores: BTreeMap<Subject, Vec<(Location, RuleHint)>>,
     /// The texts that the firings were counted on; none while they are being counted again.
     texts: Option<BTreeMap<Arc<Path>, Rope>>,
     waiting: Vec<(Arc<Path>, Range, Reply<Vec<InlayHint>>)>,
@@ -82,10 +84,11 @@ impl Hints {
         let scores = self.scores.values().flatten().filter_map(|(rule, score)| {
             let range = place(rule)?;
             let value = score.label.clone();
-            let label = match score.has_errors {
-                false => InlayHintLabel::String(value),
-                true => {
-                    let command = Some(show_errors("List the errors".into(), converter.uri(&path), range.start));
+            let label = match score.command {
+                None => InlayHintLabel::String(value),
+                Some(name) => {
+                    let command =
+                        Some(command_at("List the sentences".into(), name, converter.uri(&path), range.start));
                     InlayHintLabel::LabelParts(vec![InlayHintLabelPart { value, command, ..Default::default() }])
                 }
             };

@@ -13,6 +13,7 @@ use tower_lsp_server::ls_types::{self as lsp, PublishDiagnosticsParams, Uri};
 
 use crate::capabilities::ClientFeatures;
 use crate::converter::{Converter, OpenDocuments, path_of};
+use crate::gold::live::{Subject, Text};
 use crate::outbox::Outgoing;
 use crate::positions::follow_edit;
 use crate::protocol::{Score, Status, VersionedDocument};
@@ -37,7 +38,7 @@ pub(crate) struct Publisher {
     /// The last diagnostics of each [`SlowPart`], moved along with the edits. They stay up until new ones are ready.
     slow: [Vec<Diagnostic>; 3],
     /// Those that come from gold text, by their root grammar. They move and stay up in the same way.
-    scored: BTreeMap<PathBuf, Vec<Diagnostic>>,
+    scored: BTreeMap<Subject, Vec<Diagnostic>>,
     /// The present quick findings, with each text that the slow ones point into.
     quick: Findings,
     /// What each status line shows.
@@ -144,20 +145,19 @@ impl Publisher {
         });
     }
 
-    pub fn publish_scored(&mut self, root: PathBuf, diagnostics: Vec<Diagnostic>) {
-        let is_news = *self.scored.entry(root.clone()).or_default() != diagnostics;
-        self.scored.insert(root, diagnostics);
+    pub fn publish_scored(&mut self, subject: Subject, diagnostics: Vec<Diagnostic>) {
+        let is_news = *self.scored.entry(subject.clone()).or_default() != diagnostics;
+        self.scored.insert(subject, diagnostics);
         if is_news && self.has_published() {
             self.publish(self.stage);
         }
     }
 
-    /// Drops the scores of all but these root grammars and their open files.
-    pub fn keep_scores(&mut self, roots: &BTreeMap<PathBuf, Vec<Arc<Path>>>) {
-        self.scored.retain(|root, _| roots.contains_key(root));
-        let gone = Vec::from_iter(
-            self.statuses.keys().filter(|path| roots.values().flatten().all(|kept| kept != *path)).cloned(),
-        );
+    /// Drops the scores of all but these subjects and their open files.
+    pub fn keep_scores(&mut self, subjects: &BTreeMap<Subject, Vec<Arc<Path>>>) {
+        self.scored.retain(|subject, _| subjects.contains_key(subject));
+        let kept = || subjects.iter().filter(|(subject, _)| subject.text == Text::Gold).flat_map(|(_, paths)| paths);
+        let gone = Vec::from_iter(self.statuses.keys().filter(|path| kept().all(|kept| kept != *path)).cloned());
         for path in gone {
             self.show_status(&path, Status::default());
             self.statuses.remove(&path);

@@ -209,12 +209,12 @@ impl Session {
             let span = phigram_ide::unfinished(&snapshot, &path, offset)?;
             Some(phigram_diagnostics::Location { path, span })
         });
-        let roots = self.scores.begin(&snapshot, self.publisher.open_paths(), &reports.linted());
+        let subjects = self.scores.begin(&snapshot, self.publisher.open_paths(), &reports.linted());
         let files = self.publisher.client.watches_files.then(|| snapshot.files());
         reports.find(snapshot);
         files.into_iter().for_each(|files| self.publisher.watch(files, &self.folders));
-        self.publisher.keep_scores(&roots);
-        if self.hints.scores.extract_if(.., |root, _| !roots.contains_key(root)).count() > 0 {
+        self.publisher.keep_scores(&subjects);
+        if self.hints.scores.extract_if(.., |subject, _| !subjects.contains_key(subject)).count() > 0 {
             self.publisher.refresh_hints();
         }
         if self.scheduler.offer(Instant::now()) {
@@ -269,16 +269,18 @@ impl Session {
         if !report.is_current() {
             return;
         }
-        let live::Report { root, paths, status, rules, diagnostics, .. } = report;
-        paths.iter().for_each(|path| self.publisher.show_status(path, status.clone()));
+        let live::Report { subject, paths, status, rules, diagnostics, .. } = report;
+        if let Some(status) = status {
+            paths.iter().for_each(|path| self.publisher.show_status(path, status.clone()));
+        }
         if let Some(rules) = rules
-            && self.hints.scores.insert(root.clone(), rules.clone()).is_none_or(|earlier| earlier != rules)
+            && self.hints.scores.insert(subject.clone(), rules.clone()).is_none_or(|earlier| earlier != rules)
         {
             self.publisher.refresh_hints();
         }
         if let Some(diagnostics) = diagnostics {
             let graded = paths.iter().filter_map(|path| policy::graded(snapshot.as_ref()?, path, diagnostics.clone()));
-            self.publisher.publish_scored(root, Vec::from_iter(BTreeSet::from_iter(graded.flatten())));
+            self.publisher.publish_scored(subject, Vec::from_iter(BTreeSet::from_iter(graded.flatten())));
         }
     }
 

@@ -1,7 +1,9 @@
 //! Short contexts, queries, saved samples, scores, threads and the engine's shortcuts against plain oracles.
 
+mod agreement;
 mod alarms;
 mod contexts;
+mod export;
 mod query;
 mod samples;
 mod scores;

@@ -8,12 +8,12 @@ use crate::FxIndexSet;
 pub struct Condition(pub(crate) u32);
 
 impl Condition {
-    pub(crate) const FALSE: Self = Self(0);
-    pub(crate) const TRUE: Self = Self(1);
+    pub const FALSE: Self = Self(0);
+    pub const TRUE: Self = Self(1);
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Form {
+pub enum Form {
     Atom(u32),
     Not(Condition),
     /// All of the parts if it is true, and else any of them.
@@ -32,6 +32,10 @@ impl Default for Conditions {
 impl Conditions {
     fn make(&mut self, form: Form) -> Condition {
         Condition(self.0.insert_full(form).0 as u32)
+    }
+
+    pub fn form(&self, condition: Condition) -> &Form {
+        &self.0[condition.0 as usize]
     }
 
     pub fn atom(&mut self, atom: u32) -> Condition {

@@ -1,12 +1,13 @@
 //! Mohri's local-grammar algorithms, over symbols that belong to overlapping sets.
 //!
-//! An [`Nfa`] accepts the forbidden sequences. From it there are three ways on:
+//! An [`Nfa`] accepts the forbidden sequences. From it there are four ways on:
 //!
 //! - Built ahead over a finite list of symbols, for warnings, hovers and pictures: a `Table` leaves
 //!   out the partial matches that others subsume and is minimized, and a `FailureTable` adds failure arcs.
-//! - Built ahead over any symbol, for export: [`Dfa::minimal`], then [`FailureAutomaton::build`].
+//! - Built ahead over any symbol, for `phigram automaton`: [`Dfa::minimal`], then [`FailureAutomaton::build`].
 //!   The alphabet is open, so a state's arcs are one [`Diagram`] that sorts symbols into classes.
 //! - Built on demand, for text: a [`Matcher`] makes only the states that its lattices reach.
+//! - Never built, for an export to CG-3: a [`BitAutomaton`] only tells how one state follows from another.
 //!
 //! And Yli-Jyrä's, for Constraint Grammar: a [`Context`] for each condition, [`Contracted`] for its
 //! size and for the union of many, and the [`InwardProduct`] of that with a window.
@@ -16,6 +17,7 @@
 //!
 //! Every construction runs on a [`Budget`].
 
+mod bits;
 mod budget;
 mod chains;
 mod chart;
@@ -42,9 +44,10 @@ mod subsumption;
 mod svg;
 mod table;
 
+pub use bits::{BitAutomaton, Choice, ForbiddenPair, Input};
 pub use budget::{Budget, Exhausted};
 pub use chart::{Chart, Derivation};
-pub use conditions::{Condition, Conditions};
+pub use conditions::{Condition, Conditions, Form};
 pub use context::{Context, ContextArc, Cube, WindowPosition};
 pub use contracted::{Contracted, Contraction, Letter};
 pub use dfa::Dfa;

@@ -51,7 +51,7 @@ impl Corpus {
         let mut serial = 0;
         let mut filtered = 0;
         runner.run_file(&self.analysed, &mut |output| {
-            let notice = runner.notice(&output, &mut filtered).filter(|notice| !notice.kind.is_remark());
+            let notice = runner.notice(&output, None, &mut filtered).filter(|notice| !notice.kind.is_remark());
             notice.into_iter().for_each(|notice| (runner.warn)(&notice.message));
             match output {
                 Output::Window(mut words) => {

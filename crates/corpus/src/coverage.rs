@@ -1,15 +1,17 @@
 //! Counts how often each rule fires on a corpus.
 
 use std::io::Read;
-use std::path::Path;
 
 use phigram_engine::{Output, Plan, Symptom};
 use phigram_pipeline::{CompiledGrammar, Error, InputStream, NO_COHORT, StreamRunner};
+
+use crate::{Blamer, Corpus, LocalEffects};
 
 pub struct Coverage {
     /// The firings of each local rule, and of each CG rule.
     pub local: Vec<u64>,
     pub cg: Vec<u64>,
+    pub effects: LocalEffects,
     pub cohorts: usize,
     /// Every window could be run.
     pub is_sound: bool,
@@ -17,19 +19,30 @@ pub struct Coverage {
 
 impl Coverage {
     pub fn new(grammar: &CompiledGrammar) -> Self {
-        Self { local: vec![0; grammar.rules.len()], cg: vec![0; grammar.cg.rules.len()], cohorts: 0, is_sound: true }
+        Self {
+            local: vec![0; grammar.rules.len()],
+            cg: vec![0; grammar.cg.rules.len()],
+            effects: LocalEffects::new(grammar),
+            cohorts: 0,
+            is_sound: true,
+        }
     }
 
-    /// `stream` has the analysed text of the file `path`.
+    /// `stream` has the analysed text of the corpus.
     pub fn add(
         &mut self,
         runner: StreamRunner<'_>,
         plan: &mut Plan<'_>,
-        path: &Path,
+        corpus: &Corpus,
         stream: impl Read + Send,
     ) -> Result<(), Error> {
         let earlier = self.cohorts;
+        let path = &corpus.analysed;
+        let mut blamer = Blamer::new(runner.grammar);
         let firings = runner.run(plan, InputStream::new(path, stream, None, runner.order())?, &mut |output| {
+            if let Output::Filtered(words, Ok(outcome)) = &output {
+                self.effects.add(corpus, words, blamer.effects(words, outcome));
+            }
             self.note(runner, output);
             Ok(())
         })?;

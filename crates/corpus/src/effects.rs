@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::Scope;
 
 use phigram_engine::Output;
-use phigram_grammar::cg::Section;
+use phigram_grammar::cg::{RuleId, Section};
 use phigram_pipeline::{Error, RuleRef, StreamRunner, sentences};
 use phigram_stream::Cohort;
 use rustc_hash::FxHashSet;
@@ -68,18 +68,16 @@ pub struct WordChange {
 /// Gives `take` each sentence, or none for one in which the rule does not match.
 pub fn hits(
     runner: StreamRunner<'_>,
-    rule: RuleRef,
+    rule: RuleId,
     corpus: &Path,
     mut take: impl FnMut(Option<Hit>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let cg = &runner.grammar.cg;
-    let alone = match rule {
-        RuleRef::Cg(id) if cg[id].block.is_empty() && !matches!(cg[id].section, Section::Within(_)) => vec![id],
-        _ => Vec::new(),
-    };
+    let alone =
+        Vec::from_iter((cg[rule].block.is_empty() && !matches!(cg[rule].section, Section::Within(_))).then_some(rule));
     let grammar = &runner.grammar.excerpt(&alone);
     side_by_side([runner, StreamRunner { grammar, ..runner }], runner, corpus, |words, [whole, alone]| {
-        let fired: Vec<_> = whole.fired.into_iter().filter(|firing| firing.0 == rule).collect();
+        let fired: Vec<_> = whole.fired.into_iter().filter(|firing| firing.0 == RuleRef::Cg(rule)).collect();
         let (fires, firings) = if fired.is_empty() { (false, alone.fired) } else { (true, fired) };
         let is_target = |&index: &usize| firings.iter().any(|firing| firing.1 == words[index].serial);
         let targets = (0..words.len()).filter(is_target).collect();
@@ -245,8 +243,9 @@ fn report(runner: StreamRunner<'_>, output: Output, events: &SyncSender<Event>) 
             send(Event::Fired(firings.into_iter().map(|(id, at)| (RuleRef::Cg(id), at)).collect()))
         }
         Output::Filtered(words, Ok(outcome)) => {
-            if let Some(rejected) = &outcome.rejected {
-                let how = rejected.describe(&words, |rules| runner.grammar.titles(rules));
+            if let Some((rejected, how)) =
+                outcome.rejected.as_ref().zip(runner.grammar.rejection(&words, &outcome, None))
+            {
                 send(Event::Rejected(words[rejected.cohort].serial, how))?;
             }
             let firings = outcome.firings(&words).into_iter();

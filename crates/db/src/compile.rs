@@ -73,6 +73,12 @@ pub fn route(snapshot: &Snapshot, pipeline: &Pipeline, settings: &Settings, allo
     }
 }
 
+/// It is empty unless some of these files are plain text.
+pub fn corpus_preprocessor(snapshot: &Snapshot, path: &Path, files: &[std::path::PathBuf]) -> Preprocessor {
+    let has_plain_text = files.iter().any(|file| phigram_project::is_plain_text(&Disk, file));
+    if has_plain_text { preprocessor(snapshot, path) } else { Preprocessor::default() }
+}
+
 /// The grammar, or the errors that keep it from running.
 fn checked(db: &dyn Database, root: File, config: &GrammarConfig) -> Result<CompiledGrammar, Box<Findings>> {
     let program = queries::program(db, root);
@@ -116,6 +122,7 @@ fn assemble(db: &dyn Database, root: File, settings: Settings) -> CompiledGramma
         patterns: patterns.collect(),
         layout: Arc::new(layout(program)),
         union: OnceLock::new(),
+        accents: OnceLock::new(),
         settings,
     }
 }

@@ -39,6 +39,7 @@ pub use program::{
     PhraseBuilder, Program, ProgramFile, RuleEntry, SetDefinition, Sets, Site, StatementKeys, is_built_in_anchor,
 };
 pub use reading_check::{ReadingCheck, reading_check};
+pub use resolver::too_many_combinations;
 pub use snapshot::{Cancelled, Snapshot};
 pub use source::{
     Annotation, Example, Expectation, Extent, Item, Mention, Namespace, PRAGMA_MARK, SourceFile, Symbol, TagExpectation,

@@ -94,6 +94,7 @@ codes! {
     ImpossibleSuggestion => ("impossible-suggestion", Warning, Slow, "impossible_suggestion.md"),
     MissingMessage => ("missing-message", Warning, Slow, "missing_message.md"),
     MissingAmpersand => ("missing-ampersand", Warning, Slow, "missing_ampersand.md"),
+    RejectingRule => ("rejecting-rule", Warning, Slow, "rejecting_rule.md"),
 }
 
 impl Code {

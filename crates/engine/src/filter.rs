@@ -1,7 +1,7 @@
-use phigram_automata::{BigUint, Matcher, Product, RuleId, SetId};
+use phigram_automata::{BigUint, Budget, Matcher, Product, RuleId, SetId};
 use phigram_grammar::Classifier;
 use phigram_grammar::local::Compiled;
-use phigram_stream::Cohort;
+use phigram_stream::{Cohort, Reading};
 
 /// Applies a grammar's local rules, all at once, to one window after another.
 pub struct Filter {
@@ -29,6 +29,41 @@ impl Filter {
         }
         columns.push(vec![vec![SetId::END]]);
         columns
+    }
+
+    /// A reading with several mapping tags is one reading for each, as in CG rules. This makes them so where the rules
+    /// test such a tag, and gives for each reading the index that it had. None if there is nothing to split.
+    pub(crate) fn split_mappings(&self, word: &mut Cohort, prefix: char) -> Option<Vec<usize>> {
+        let is_mapping = |tag: &&String| tag.starts_with(prefix);
+        let is_split = |reading: &Reading| {
+            let mappings = || reading.tags.iter().filter(is_mapping);
+            mappings().count() > 1 && mappings().any(|tag| self.classifier.is_tested(tag))
+        };
+        word.readings.iter().any(is_split).then_some(())?;
+        let mut origins = Vec::new();
+        for (origin, reading) in std::mem::take(&mut word.readings).into_iter().enumerate() {
+            let with_only = |own: &String| {
+                let tags = reading.tags.iter().filter(|tag| *tag == own || !is_mapping(tag)).cloned().collect();
+                Reading { tags, ..reading.clone() }
+            };
+            match is_split(&reading) {
+                true => word.readings.extend(reading.tags.iter().filter(is_mapping).map(with_only)),
+                false => word.readings.push(reading),
+            }
+            origins.resize(word.readings.len(), origin);
+        }
+        Some(origins)
+    }
+
+    /// The rules that are broken by the path that takes the first reading of each word, in order.
+    pub fn broken_by_first_path(&mut self, window: &[Cohort]) -> std::collections::BTreeSet<RuleId> {
+        let budget = &mut Budget::new(usize::MAX, u64::MAX, &|| ());
+        self.matcher.trim();
+        let steps = self.columns(window).into_iter().scan(0, |state, column| {
+            *state = self.matcher.step(*state, &column[0], budget).ok()?;
+            Some(self.matcher.violated(*state))
+        });
+        steps.flatten().collect()
     }
 
     /// `interrupt` may unwind to cancel.
@@ -97,13 +132,20 @@ impl FilterOutcome {
         self.product.culprits(cohort + 1, reading)
     }
 
+    /// Each reading that is not kept, once for each of its culprits: the rule, and the indices of cohort and reading.
+    pub fn removals(&self, window: &[Cohort]) -> impl Iterator<Item = (RuleId, usize, usize)> {
+        let all =
+            window.iter().enumerate().flat_map(|(index, word)| (0..word.readings.len()).map(move |own| (index, own)));
+        all.filter(|&(cohort, reading)| !self.keeps(cohort, reading)).flat_map(|(cohort, reading)| {
+            self.culprits(cohort, reading).into_iter().map(move |rule| (rule, cohort, reading))
+        })
+    }
+
     /// Each rule with each cohort that it takes a reading from, or at which it rejects the window.
     pub fn firings(&self, window: &[Cohort]) -> Vec<(RuleId, usize)> {
-        let by_cohort = window.iter().enumerate().flat_map(|(index, cohort)| {
-            let removed = (0..cohort.readings.len()).filter(|&reading| !self.keeps(index, reading));
-            let rules = removed.flat_map(|reading| self.culprits(index, reading));
-            rules.map(|rule| (rule, index)).collect::<std::collections::BTreeSet<_>>()
-        });
+        let by_cohort =
+            std::collections::BTreeSet::from_iter(self.removals(window).map(|(rule, cohort, _)| (cohort, rule)));
+        let by_cohort = by_cohort.into_iter().map(|(cohort, rule)| (rule, cohort));
         let rejecting = self.rejected.iter().flat_map(|end| end.rules.iter().map(|&rule| (rule, end.cohort)));
         by_cohort.chain(rejecting).collect()
     }

@@ -134,13 +134,25 @@ fn interned(plan: &Plan<'_>, source: &phigram_stream::Cohort) -> Cohort {
 pub(crate) fn filter(plan: &Plan<'_>, buffer: &mut Buffer, host: &mut Host<'_>, number: usize) -> Option<Output> {
     let (filter, labels) = host.local.as_mut()?;
     let ids = buffer.present(number)[1..].to_vec();
-    let window: Vec<_> = ids.iter().filter_map(|&id| buffer[id].source.clone()).map(Into::into).collect();
+    let mut window: Vec<_> = ids.iter().filter_map(|&id| buffer[id].source.clone()).map(Into::into).collect();
+    let origins =
+        Vec::from_iter(window.iter_mut().map(|word| filter.split_mappings(word, plan.vocabulary.mapping_prefix)));
     let outcome = filter.apply(&window, host.interrupt);
     for (index, &id) in ids.iter().enumerate() {
         let Ok(outcome) = &outcome else { break };
         let cohort = &mut buffer[id];
-        let source =
-            |reading: &InternedReading| (reading.rank.div_ceil(InternedReading::APART) as usize).saturating_sub(1);
+        let source = |reading: &InternedReading| {
+            let origin = (reading.rank.div_ceil(InternedReading::APART) as usize).saturating_sub(1);
+            let Some(origins) = &origins[index] else { return origin };
+            let is_it = |(&own, split): (&usize, &phigram_stream::Reading)| {
+                own == origin
+                    && reading
+                        .main()
+                        .mapping()
+                        .is_none_or(|mapping| split.tags.iter().any(|tag| **tag == *mapping.text))
+            };
+            origins.iter().zip(&window[index].readings).position(is_it).unwrap_or(origin)
+        };
         let mut removed: Vec<_> =
             cohort.live_mut().extract_if(.., |reading| !outcome.keeps(index, source(reading))).collect();
         for reading in removed.iter_mut().filter(|_| plan.options.traces()) {

@@ -18,6 +18,7 @@
 //! | `window::cohort`, `window::reading`, `vocabulary` | Cohorts, readings and tags, as the engine keeps them. |
 
 mod actions;
+mod breach;
 mod divergence;
 mod engine;
 mod filter;
@@ -50,6 +51,7 @@ mod window;
 mod wording;
 mod writer;
 
+pub use breach::Breach;
 pub use divergence::{Divergence, Hazard};
 pub use engine::{Delivery, Engine};
 pub use filter::{Filter, FilterOutcome, Rejected, TooAmbiguous};

@@ -10,6 +10,8 @@ pub const REPETITION: u32 = 1000;
 pub const RULE_LENGTH: u64 = 500_000;
 /// Tokens in all local rules together, once their patterns and repetitions are written out.
 pub const GRAMMAR_LENGTH: u64 = 5_000_000;
+/// The combinations of the values of one local rule's variables.
+pub const COMBINATIONS: u64 = 1000;
 /// The k of `APPROXIMATE`.
 pub const CONTEXT_LENGTH: u32 = 50;
 /// The work of finding one `APPROXIMATE`'s contexts.

@@ -74,6 +74,7 @@ by_fingerprint!(Set);
 #[derive(Debug)]
 struct Data {
     kind: SetKind,
+    variable_name: Option<Arc<str>>,
     fingerprint: Fingerprint,
     depth: u32,
     /// With each shared one counted every time.
@@ -153,6 +154,7 @@ impl Set {
                 SetKind::Combination(_, rest) if rest.iter().any(|part| part.0 == Operator::And) => true,
                 _ => parts().any(|part| part.joins_tags),
             },
+            variable_name: None,
             obstacle: OnceLock::new(),
             bounds: OnceLock::new(),
             formula: OnceLock::new(),
@@ -174,6 +176,20 @@ impl Set {
             Some(kind) => Self::new(SetKind::Unified(kind, self)),
             None => self,
         }
+    }
+
+    /// `$$Name` in a local rule. Unlike in a CG rule, two lists with the same members are two variables.
+    pub fn variable(name: &str, list: Self) -> Self {
+        let mut set = list.unified(Some(Unification::Tags));
+        let data = Arc::get_mut(&mut set.0).expect("it has just been made");
+        data.fingerprint = Fingerprint::of(&(data.fingerprint, name));
+        data.variable_name = Some(format!("$${name}").into());
+        set
+    }
+
+    /// With its `$$`.
+    pub fn variable_name(&self) -> Option<&str> {
+        self.0.variable_name.as_deref()
     }
 
     pub fn combine(first: Self, rest: Vec<(Operator, Self)>) -> Self {
@@ -271,13 +287,13 @@ impl Set {
     pub fn obstacle(&self) -> Option<&str> {
         let find = || match self.kind() {
             SetKind::List(entries) => entries.iter().flatten().find_map(Tag::obstacle),
-            SetKind::Unified(..) => Some("unification ($$ or &&)".into()),
+            SetKind::Unified(..) if self.variable_name().is_none() => Some("unification ($$ or &&)".into()),
             kind => kind.parts().find_map(Self::obstacle).map(str::to_owned),
         };
         self.0.obstacle.get_or_init(find).as_deref()
     }
 
-    pub(crate) fn part_count(&self) -> u32 {
+    pub fn part_count(&self) -> u32 {
         self.0.part_count
     }
 
@@ -381,7 +397,7 @@ impl Set {
 }
 
 impl SetKind {
-    fn parts(&self) -> impl DoubleEndedIterator<Item = &Set> {
+    pub(crate) fn parts(&self) -> impl DoubleEndedIterator<Item = &Set> {
         let (first, rest) = match self {
             Self::Combination(first, rest) => (Some(first), &rest[..]),
             Self::Unified(_, inner) => (Some(inner), &[][..]),

@@ -7,9 +7,9 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use phigram_automata::{Condition, Conditions, SetId};
+use phigram_icu::fold;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use unicase::UniCase;
 
 pub(crate) use self::expression::Expression;
 pub use self::prefixes::TagPrefixes;
@@ -325,11 +325,6 @@ impl SetTable {
     }
 }
 
-/// The text with its case folded.
-pub fn fold(text: &str) -> String {
-    if text.is_ascii() { text.to_ascii_lowercase() } else { UniCase::new(text).to_folded_case() }
-}
-
 /// Finds the sets of one reading after another, remembering which atoms each tag matches.
 pub struct Classifier {
     table: std::sync::Arc<SetTable>,
@@ -337,6 +332,10 @@ pub struct Classifier {
 }
 
 impl Classifier {
+    pub fn is_tested(&self, tag: &str) -> bool {
+        !self.table.atoms_of(tag).is_empty()
+    }
+
     const REMEMBERED_TAGS: usize = 100_000;
 
     pub fn new(table: std::sync::Arc<SetTable>) -> Self {

@@ -3,8 +3,8 @@ use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use crate::icu::{self, Case};
 use crate::numeric::Comparison;
+use phigram_icu::{self as icu, Case};
 
 /// A tag as a grammar writes it: a test on the tags of a reading.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -370,3 +370,6 @@ impl fmt::Display for Tag {
         write!(out, "{}{}{modifiers}", if self.fail_fast { "^" } else { "" }, self.text)
     }
 }
+
+#[cfg(test)]
+mod regex_tests;

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use indexmap::IndexSet;
 use phigram_db::{PhraseBuilder, Program, Snapshot, SourceFile, queries};
 use phigram_grammar::ast::{Local, Operand, SetExpression, StatementKind};
-use phigram_grammar::local::{Quantifier, Query};
+use phigram_grammar::cg::RuleId;
+use phigram_grammar::local::{Pattern, Quantifier, Query};
 use phigram_grammar::{Set, Use, did_you_mean, nearest};
-use phigram_pipeline::RuleRef;
 use phigram_syntax::Span;
 
 /// A query is parsed as the end of this.
@@ -16,7 +17,9 @@ const HEAD: &str = "PATTERN Query = ";
 pub enum SearchTarget {
     Pattern(Query),
     /// The words that a rule acts on.
-    Rule(RuleRef),
+    Rule(RuleId),
+    /// What the local rule with this index rejects and removes, and then the other matches of its first pattern.
+    Local(u32, Option<Query>),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -43,22 +46,43 @@ pub fn search_target(snapshot: &Snapshot, path: &Path, offset: u32) -> Option<(S
     let site = program.site_before(path, offset).filter(|&site| !program.statement(site).is_broken())?;
     let mut builder = PhraseBuilder::new(program, some);
     let (title, start) = match &program.statement(site).kind {
-        StatementKind::Local(Local::Rule { .. }) => (program.title(site), builder.statement(site)),
-        StatementKind::Local(Local::Pattern { name, .. }) => (name.text.to_string(), builder.name(&name.text)),
+        StatementKind::Local(Local::Pattern { name, .. }) => {
+            let variables = variables_of(program, [&*name.text]).ok()?;
+            (name.text.to_string(), builder.for_any_values(variables, |builder| builder.name(&name.text)))
+        }
         StatementKind::List { name, .. } | StatementKind::Set { name, .. } => {
             let set = Some(program.sets.at(&name.text, site.order + 1)?.set.clone());
             let set = set.filter(|set| set.is_known() && set.obstacle().is_none());
             (name.text.to_string(), builder.symbol(set.map(some), &name.text))
         }
         StatementKind::Local(_) => {
-            return Some((program.title(site), SearchTarget::Rule(RuleRef::Local(program.rule_at(site)? as u32))));
+            let index = program.rule_at(site)?;
+            let rule = &program.rules[index].rule;
+            let start = rule
+                .approximation()
+                .is_none()
+                .then(|| builder.for_any_values(rule.pattern.variables(), |own| own.statement(site)));
+            return Some((
+                program.title(site),
+                SearchTarget::Local(index as u32, start.and_then(|start| builder.sound(start))),
+            ));
         }
         _ => {
             let id = program.cg_rule_at(grammar, path, offset).or(program.cg_rule_before(grammar, path, offset))?;
-            return Some((program.rule_title(&grammar[id]), SearchTarget::Rule(RuleRef::Cg(id))));
+            return Some((program.rule_title(&grammar[id]), SearchTarget::Rule(id)));
         }
     };
     Some((title, SearchTarget::Pattern(builder.sound(start)?)))
+}
+
+/// Those of these patterns, or why they are too many.
+fn variables_of<'a, 'n>(
+    program: &'a Program,
+    names: impl IntoIterator<Item = &'n str>,
+) -> Result<IndexSet<&'a Set>, String> {
+    let patterns = names.into_iter().filter_map(|name| program.expanded_patterns.get(name));
+    let variables = IndexSet::from_iter(patterns.flat_map(Pattern::variables));
+    phigram_db::too_many_combinations(variables.iter().copied()).map_or(Ok(variables), Err)
 }
 
 fn some(set: Set) -> Vec<(Quantifier, Set)> {
@@ -84,13 +108,19 @@ fn parse(program: &Program, text: &str) -> Result<Query, QueryError> {
         (.., more) => return Err(error(more.map_or(whole, |more| more.span), "a query is one pattern".into())),
     };
     let mut errors = Vec::new();
-    statement.visit_uses(&mut |used| errors.extend(mistake(program, used).map(|(span, message)| error(span, message))));
+    let mut names = Vec::new();
+    statement.visit_uses(&mut |used| {
+        names.extend(if let Use::Pattern(name) = &used { Some(&*name.text) } else { None });
+        errors.extend(mistake(program, used).map(|(span, message)| error(span, message)));
+    });
     if let Some(first) = errors.into_iter().next() {
         return Err(first);
     }
     let mut builder = PhraseBuilder::new(program, some);
-    let start =
-        builder.pattern(written, &|set| Some(set.map(|set| terms(program, set, &keywords)).unwrap_or_default()));
+    let variables = variables_of(program, names).map_err(|why| error(whole, why))?;
+    let start = builder.for_any_values(variables, |builder| {
+        builder.pattern(written, &|set| Some(set.map(|set| terms(program, set, &keywords)).unwrap_or_default()))
+    });
     match builder.sound(start) {
         None => Err(error(whole, "a pattern that this query names has an error".into())),
         Some(query) if query.classes.is_empty() => {

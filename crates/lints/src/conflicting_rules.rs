@@ -3,8 +3,8 @@
 use phigram_db::queries::{self, RuleKey};
 use phigram_db::{ConfiguredGrammar, Site, proof_queries};
 use phigram_diagnostics::{Code, Diagnostic, Fix, Location, listed};
-use phigram_grammar::RuleType;
 use phigram_grammar::ast::Demand;
+use phigram_grammar::{RuleType, Set};
 use phigram_proof::local::{Union, occurrence};
 use phigram_syntax::Span;
 use salsa::Database;
@@ -78,6 +78,10 @@ fn unmeetable_rule<'db>(
         format!("each path that meets it is rejected by {rivals}")
     } else if rule.allowed_contexts().is_some() {
         "none of the contexts after TO can hold where that matches".into()
+    } else if let Some(name) =
+        rule.variables().iter().find(|own| !rule.pattern.variables().contains(own)).and_then(Set::variable_name)
+    {
+        format!("it asks for every value of {name} at once. After the TO of a RESTRICT, any one value would do")
     } else {
         "nothing can meet it".into()
     };

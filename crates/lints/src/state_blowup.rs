@@ -60,10 +60,18 @@ fn example(words: &[ExampleReading], starts: &[usize]) -> String {
 
 fn of_rule(program: &Program, entry: &RuleEntry, blowup: &RuleBlowup, readings: &KnownReadings) -> Diagnostic {
     let inside = if blowup.culprit.is_some() { "this repetition" } else { "an earlier one" };
-    let mut sentences = vec![
-        format!("this rule's search automaton has {}.", blowup.size),
-        format!("A new match can begin inside {inside}, so the search must remember each word at which one did."),
-    ];
+    let variables = entry.rule.variables();
+    let names = listed(variables.iter().filter_map(Set::variable_name).map(String::from).collect(), 3);
+    let cause = match blowup.size_of_instance {
+        None => {
+            format!("A new match can begin inside {inside}, so the search must remember each word at which one did.")
+        }
+        Some(size) => format!(
+            "That comes from {names}: with one value the rule has {size}, but matches for different values can be open at \
+             once, and the search must remember each combination."
+        ),
+    };
+    let mut sentences = vec![format!("this rule's search automaton has {}.", blowup.size), cause];
     let overlap = blowup.overlap.as_ref().and_then(|(class, sets)| Some((readings.attestation(*class)?, sets)));
     sentences.extend(overlap.map(|(attestation, sets)| {
         format!("That is because a reading can be in {} at once: {}.", listed(sets.clone(), 3), attested(attestation))
@@ -71,7 +79,10 @@ fn of_rule(program: &Program, entry: &RuleEntry, blowup: &RuleBlowup, readings: 
     let remedies: Vec<_> =
         blowup.remedies.iter().filter_map(|remedy| remedies::advice(program, entry, blowup, remedy)).collect();
     let mut ways_out: Vec<String> = remedies.iter().map(|advice| advice.words.clone()).collect();
-    if blowup.remedies.iter().all(|remedy| *remedy == Remedy::Anchor) {
+    if blowup.size_of_instance.is_some() {
+        ways_out.insert(0, "keep the words that can begin a match out of the rest of the pattern".into());
+        ways_out.insert(1, "use a shorter list".into());
+    } else if blowup.remedies.iter().all(|remedy| *remedy == Remedy::Anchor) {
         let way = if blowup.culprit.is_some() {
             "lower this count and the rule's other counts"
         } else {

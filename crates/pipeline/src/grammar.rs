@@ -4,11 +4,12 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use phigram_diagnostics::listed;
-use phigram_engine::Options;
+use phigram_engine::{Breach, FilterOutcome, Options};
 use phigram_grammar::cg::{self, RuleId, Section};
 use phigram_grammar::local::{Compiled, LocalRule, Pattern};
 use phigram_grammar::{Accents, Set};
 use phigram_project::{OptionSources, Settings, SourceError};
+use phigram_stream::Cohort;
 use rustc_hash::FxHashMap;
 
 use crate::layout::Layout;
@@ -28,6 +29,7 @@ pub struct CompiledGrammar {
     pub layout: Arc<Layout>,
     /// See [`Self::compiled`].
     pub union: OnceLock<Compiled>,
+    pub accents: OnceLock<Accents>,
 }
 
 /// A rule of a [`CompiledGrammar`].
@@ -102,8 +104,20 @@ impl CompiledGrammar {
         self.union.get_or_init(|| Compiled::new(&Vec::from_iter(self.rules.iter().map(|named| named.rule.clone()))))
     }
 
-    pub fn accents(&self) -> Accents {
-        Accents::of(self.cg.sets.iter().chain(self.compiled().tested_sets()))
+    pub fn accents(&self) -> &Accents {
+        self.accents.get_or_init(|| Accents::of(self.cg.sets.iter().chain(self.compiled().tested_sets())))
+    }
+
+    /// `rejected at 'word' by` the rules, and the values of their variables there. The outcome is that of all the local
+    /// rules, or of the one that is `alone`. None if the window is not rejected.
+    pub fn rejection(&self, window: &[Cohort], outcome: &FilterOutcome, alone: Option<u32>) -> Option<String> {
+        let rejected = outcome.rejected.as_ref()?;
+        let rules = alone.map_or(rejected.rules.clone(), |rule| vec![rule]);
+        let agreeing =
+            rules.iter().map(|&rule| &self.rules[rule as usize].rule).filter(|rule| !rule.variables().is_empty());
+        let values = agreeing.filter_map(|rule| Breach::find(rule, window, &outcome.dropped_path()?, &|| ())?.values);
+        let values = String::from_iter(values.take(1).map(|values| format!(": {values}")));
+        Some(rejected.describe(window, |_| self.titles(&rules)) + &values)
     }
 
     /// Names the rules at these indices, for a message.

@@ -1,5 +1,7 @@
 //! What a run has to say about its windows and its input, besides the result.
 
+use std::path::Path;
+
 use phigram_engine::{Divergence, Output, Symptom};
 
 use crate::stream_runner::StreamRunner;
@@ -48,20 +50,28 @@ impl std::fmt::Display for Notice {
 }
 
 impl StreamRunner<'_> {
-    /// Give it each output of a run in turn. It counts the windows in `filtered`, which starts at 0.
-    pub fn notice(&self, output: &Output, filtered: &mut usize) -> Option<Notice> {
+    /// Give it each output of a run in turn. It counts the windows in `filtered`, which starts at 0. `input` is the
+    /// name of the text, if its lines mean something to the user.
+    pub fn notice(&self, output: &Output, input: Option<&Path>, filtered: &mut usize) -> Option<Notice> {
         match output {
             Output::Filtered(window, outcome) => {
                 *filtered += 1;
-                let (kind, why) = match outcome {
+                let (kind, index, why) = match outcome {
                     Ok(outcome) => {
-                        let how = outcome.rejected.as_ref()?.describe(window, |rules| self.grammar.titles(rules));
-                        (NoticeKind::Rejected, format!("it is {how}"))
+                        let index = outcome.rejected.as_ref()?.cohort;
+                        let how = self.grammar.rejection(window, outcome, None)?;
+                        (
+                            NoticeKind::Rejected,
+                            index,
+                            format!("\"{}\" is {how}", phigram_stream::excerpt(window, index)),
+                        )
                     }
-                    Err(why) => (NoticeKind::GivenUp, why.to_string()),
+                    Err(why) => (NoticeKind::GivenUp, 0, why.to_string()),
                 };
                 let passes = if self.grammar.cg.rules.is_empty() { "passes" } else { "passes the local rules" };
-                Some(Notice { kind, message: format!("window {filtered} {passes} unchanged: {why}") })
+                let place =
+                    input.map(|name| format!("{}: line {}: ", name.display(), window[index].line)).unwrap_or_default();
+                Some(Notice { kind, message: format!("{place}window {filtered} {passes} unchanged: {why}") })
             }
             Output::Halted(halt) => {
                 let kind =

@@ -1,14 +1,17 @@
 //! Writes the outputs of a run as a stream.
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use phigram_engine::{Options, Output};
 use phigram_stream::{ApertiumStyle, Format};
 
+use crate::InputStream;
 use crate::{Error, Notice, StreamRunner};
 
 pub(crate) struct Printer<'a> {
     runner: StreamRunner<'a>,
+    input: PathBuf,
     format: Format,
     style: ApertiumStyle,
     is_quiet: bool,
@@ -21,15 +24,24 @@ impl<'a> Printer<'a> {
     pub fn new(
         runner: StreamRunner<'a>,
         options: &Options,
-        format: Format,
+        source: &InputStream<'_>,
         out: &'a mut dyn Write,
         notify: &'a mut dyn FnMut(Notice),
     ) -> Self {
-        Self { runner, format, style: options.apertium_style(), is_quiet: options.quiet, out, notify, windows: 0 }
+        Self {
+            runner,
+            input: source.name.into(),
+            format: source.format,
+            style: options.apertium_style(),
+            is_quiet: options.quiet,
+            out,
+            notify,
+            windows: 0,
+        }
     }
 
     pub fn print(&mut self, output: Output) -> Result<(), Error> {
-        let notice = self.runner.notice(&output, &mut self.windows);
+        let notice = self.runner.notice(&output, Some(&self.input), &mut self.windows);
         if let Some(notice) = notice.filter(|notice| !(self.is_quiet && notice.kind.is_remark())) {
             (self.notify)(notice);
         }

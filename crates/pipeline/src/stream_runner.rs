@@ -108,7 +108,7 @@ impl<'a> StreamRunner<'a> {
         notify: &mut dyn FnMut(Notice),
     ) -> Result<(), Error> {
         let runner = Self { only_writes: true, ..*self };
-        let mut printer = Printer::new(runner, &plan.options, source.format, out, notify);
+        let mut printer = Printer::new(runner, &plan.options, &source, out, notify);
         let result = runner.run(plan, source, &mut |output| printer.print(output));
         out.flush().map_err(Error::Output)?;
         result.map(drop)
@@ -124,7 +124,7 @@ impl<'a> StreamRunner<'a> {
         Recording { programs, watched, first_id, interrupt }: Recording<'_>,
     ) -> Result<Trace, Error> {
         plan.options.set_format(source.format);
-        let mut printer = Printer::new(*self, &plan.options, source.format, out, notify);
+        let mut printer = Printer::new(*self, &plan.options, &source, out, notify);
         let mut owned_host = OwnedHost::new(self);
         let mut host = Host { interrupt, ..owned_host.host() };
         if let Some(programs) = programs {

@@ -2,7 +2,7 @@
 
 use std::io::BufRead;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use indexmap::IndexSet;
 use phigram_files::{Decoder, FileSystem, Unreadable, file_name};
@@ -19,6 +19,8 @@ pub struct CorpusReadings {
     provenance: Provenance,
     /// An edit cancels the reading between two words, and the next request goes on from there.
     progress: Mutex<Progress>,
+    /// For each order of sub-readings. Few grammars ask for them, and they take much more memory than the tags.
+    words: [OnceLock<Vec<Arc<Cohort>>>; 2],
 }
 
 #[derive(Default)]
@@ -43,27 +45,27 @@ by_identity!(CorpusReadings);
 impl CorpusReadings {
     pub(crate) fn new(file_system: Arc<dyn FileSystem>, path: PathBuf) -> Self {
         let provenance = Provenance::Corpus(file_name(&path).into());
-        Self { file_system, path, provenance, progress: Mutex::default() }
+        Self { file_system, path, provenance, progress: Mutex::default(), words: Default::default() }
     }
 
     fn progress(&self) -> MutexGuard<'_, Progress> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn open(&self) -> Result<State, Unreadable> {
+    fn open(&self, order: SubreadingOrder) -> Result<State, Unreadable> {
         // A corpus that has not been made yet has no tags, and neither has plain text.
         if !self.file_system.exists(&self.path) || is_plain_text(&*self.file_system, &self.path) {
             return Ok(State::Ended);
         }
         let text = Decoder::new(self.file_system.open(&self.path)?);
-        let (format, text) = Format::of_stream(text, SubreadingOrder::default())?;
+        let (format, text) = Format::of_stream(text, order)?;
         Ok(State::Open(Box::new(Reader::new(Box::new(text), format))))
     }
 
     fn read(&self, interrupt: &dyn Fn()) -> MutexGuard<'_, Progress> {
         let mut progress = self.progress();
         if matches!(progress.state, State::Unopened) {
-            progress.state = self.open().unwrap_or_else(State::Failed);
+            progress.state = self.open(SubreadingOrder::default()).unwrap_or_else(State::Failed);
         }
         while let State::Open(reader) = &mut progress.state {
             reader.take_warnings();
@@ -76,6 +78,22 @@ impl CorpusReadings {
             interrupt();
         }
         progress
+    }
+
+    /// Each different word with its readings, as far as the corpus can be read.
+    pub fn words(&self, order: SubreadingOrder, interrupt: &dyn Fn()) -> &[Arc<Cohort>] {
+        self.words[usize::from(order == SubreadingOrder::default())].get_or_init(|| {
+            let mut words = Vec::new();
+            let Ok(State::Open(mut reader)) = self.open(order) else { return words };
+            while let Ok(Some(item)) = reader.next_shared() {
+                interrupt();
+                reader.take_warnings();
+                if let SharedItem::Cohort(occurrence) = item {
+                    words.extend((!occurrence.is_repeat).then_some(occurrence.word));
+                }
+            }
+            words
+        })
     }
 
     /// Why it could not be read to its end, if it has been asked for.

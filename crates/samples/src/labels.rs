@@ -86,6 +86,7 @@ pub fn written_out(set: &Set, level: usize) -> String {
             let text = written_out(first, level + 1) + &others.collect::<String>() + more;
             if level == 0 { text } else { format!("{{{text}}}") }
         }
+        _ if let Some(name) = set.variable_name() => name.into(),
         SetKind::Unified(_, inner) => format!("unified {}", written_out(inner, level)),
         _ => format!("{{{}}}", entry_list(&set.entries(), SHOWN_ENTRIES / 4)),
     }

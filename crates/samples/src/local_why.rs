@@ -5,7 +5,7 @@ use std::ops::Range;
 use phigram_automata::SetId;
 use phigram_db::RuleEntry;
 use phigram_diagnostics::{Location, counted, either, listed};
-use phigram_engine::{Filter, FilterOutcome};
+use phigram_engine::{Breach, Filter, FilterOutcome};
 use phigram_grammar::ast::Demand;
 use phigram_grammar::local::{Compiled, Matches, PartialMatch};
 use phigram_grammar::with_commas;
@@ -162,19 +162,23 @@ impl Case<'_, '_> {
 
     /// None if it removes no path.
     fn effects(&self) -> Vec<Remark> {
-        let Some(dropped) = self.alone.dropped_path() else { return Vec::new() };
+        let Some(Breach { path: dropped, columns: span, values }) =
+            self.alone.dropped_path().and_then(|path| self.breach(&path))
+        else {
+            return Vec::new();
+        };
         let own =
             self.lost(self.together, |cohort, choice| self.together.culprits(cohort, choice).contains(&self.index));
         let by_itself = self.lost(&self.alone, |_, _| true);
-        let span = self.violation(&dropped);
         let breach = |text: String| Remark { words: self.path(&dropped, &span), ..remark(text) };
         let example = if self.cohorts(&span).is_empty() { self.quote(&span) } else { self.spell(&dropped, &span) };
+        let example = example + &values.map(|values| format!("; {values}")).unwrap_or_default();
         if self.alone.rejected.is_some() {
             return vec![breach(format!(
                 "It rejects the sentence, since every path breaks it. One does so at: {example}"
             ))];
         } else if !own.is_empty() {
-            return vec![self.removal("It removes", &own, "")];
+            return vec![self.removal("It removes", &own, &self.values_against(own[0]))];
         } else if !by_itself.is_empty() {
             let why = if self.together.rejected.is_some() {
                 "the sentence is rejected, and so keeps every reading"
@@ -192,18 +196,18 @@ impl Case<'_, '_> {
         std::iter::once(first).chain(self.survivors(&dropped, &span)).collect()
     }
 
-    /// The columns from the start of the match that a path breaks the rule with, to where it does.
-    fn violation(&self, path: &[usize]) -> Range<usize> {
-        let columns: Vec<_> =
-            self.columns.iter().zip(path).map(|(column, &choice)| vec![column[choice].clone()]).collect();
-        let start = match self.entry.rule.approximation() {
-            Some(approximation) => Some(path.len().saturating_sub(approximation.k as usize + 1)),
-            None => self.matches(&columns).whole.last().map(|columns| columns.start),
-        };
-        // What a restriction misses may be a left context.
-        let has_left =
-            self.entry.rule.allowed_contexts().into_iter().flatten().any(|context| context.parts()[0].length() > 0);
-        start.unwrap_or(0).min(path.len() - 1).saturating_sub(if has_left { MARGIN } else { 0 })..path.len()
+    fn breach(&self, path: &[usize]) -> Option<Breach> {
+        Breach::find(&self.entry.rule, self.window, path, &|| self.runner.interrupt())
+    }
+
+    /// The end of a sentence, with the values that meet if a removed reading is put into a surviving path.
+    fn values_against(&self, (cohort, choice): (usize, usize)) -> String {
+        let paths = (0..self.window[cohort].readings.len()).filter_map(|own| self.together.surviving_path(cohort, own));
+        let values = paths.filter(|_| !self.entry.rule.variables().is_empty()).find_map(|mut path| {
+            path[cohort + 1] = choice;
+            self.breach(&path)?.values
+        });
+        values.map(|values| format!(", since {values}")).unwrap_or_default()
     }
 
     /// For the readings of a rejected match, the paths that keep them alive.
@@ -226,11 +230,9 @@ impl Case<'_, '_> {
     }
 
     fn partial(&self, PartialMatch { columns, expected }: &PartialMatch) -> Remark {
-        let labels = indexmap::IndexSet::<String>::from_iter(
-            expected.iter().map(|place| self.entry.rule.part(place).short_label()),
-        );
+        let labels = indexmap::IndexSet::<String>::from_iter(expected.iter().map(|(_, token)| token.short_label()));
         let labels = either(labels.into_iter().collect(), 3);
-        let token = expected.first().map(|place| self.runner.program.locate_part(self.entry.site, place));
+        let token = expected.first().map(|(place, _)| self.runner.program.locate_part(self.entry.site, place));
         if columns.is_empty() {
             return Remark {
                 token,

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 pub use apertium::ApertiumStyle;
 pub use cg::split_tags;
 pub use input::{Problem, ReadError};
-pub use sample::sample;
+pub use sample::{excerpt, sample};
 pub use shared::{ByWord, Occurrence, SharedItem};
 pub use sink::{CgText, Sink};
 

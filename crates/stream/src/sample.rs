@@ -17,6 +17,15 @@ pub fn sample(words: &[Cohort]) -> String {
     written.text
 }
 
+/// The words around one, which is in brackets.
+pub fn excerpt(words: &[Cohort], index: usize) -> String {
+    const NEAR: usize = 5;
+    let shown = index.saturating_sub(NEAR)..words.len().min(index + NEAR + 1);
+    let word = |own: usize| if own == index { format!("[{}]", words[own].word()) } else { words[own].word().into() };
+    let [before, after] = [shown.start > 0, shown.end < words.len()].map(|is_cut| is_cut.then(|| "…".into()));
+    Vec::from_iter(before.into_iter().chain(shown.map(word)).chain(after)).join(" ").replace(char::is_control, " ")
+}
+
 fn push_tags(text: &mut String, tags: &[String]) {
     for tag in tags {
         let escaped = ENDINGS.iter().fold(tag.clone(), |tag, &end| tag.replace(end, &format!("\\{end}")));

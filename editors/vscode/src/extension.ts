@@ -34,6 +34,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     commands: {
       "phigram.runSample": ({ textDocument, text }) => run(textDocument.uri, text === undefined ? undefined : { text }),
       "phigram.showErrors": ({ textDocument, position }) => list.errors(textDocument.uri, position),
+      "phigram.listSentences": ({ textDocument, position }) => list.ask("phigram/matches", textDocument.uri, { position }),
       "phigram.searchRepairs": async () => {
         await vscode.commands.executeCommand("editor.action.quickFix");
       },

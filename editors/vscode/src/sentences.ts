@@ -51,7 +51,7 @@ export class SentenceList implements vscode.TreeDataProvider<vscode.TreeItem>, v
     return this.ask("phigram/errors", uri, { position });
   }
 
-  private async ask(method: string, uri: string, more: object): Promise<void> {
+  async ask(method: string, uri: string, more: object): Promise<void> {
     this.asking?.cancel();
     const asking = (this.asking = new vscode.CancellationTokenSource());
     this.show([message("Reading the corpus…", "loading~spin")]);

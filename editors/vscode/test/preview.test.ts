@@ -123,7 +123,7 @@ for (const theme of ["Light", "Dark"]) {
 }
 
 void test("a checker's alarm is shown as its writer sees it, becomes a test, and is scored", async () => {
-  await withEditor({ files: { "notes.txt": "" }, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {
+  await withEditor({ files: { "notes.txt": "" }, settings: { "workbench.colorTheme": "Default Light Modern", "editor.wordWrap": "on" } }, async (editor) => {
     const { page, view, folder } = editor;
     cpSync("../../docs/checker", folder, { recursive: true });
     editor.commit();
@@ -134,6 +134,7 @@ void test("a checker's alarm is shown as its writer sees it, becomes a test, and
     await view.locator("#output .flagged", { hasText: "work" }).waitFor();
     await view.locator(".alarm", { hasText: 'After "have", "work" should be a participle.' }).getByText("COPY:participle").waitFor();
     await page.keyboard.press("Control+b");
+    await page.locator(".notification-toast").waitFor({ state: "hidden" });
     await editor.photograph("checker");
 
     await view.locator("#sentence").fill("They have see the letter.");

@@ -76,17 +76,22 @@ impl Task {
     }
 
     pub(super) fn follow_alarms(&self, is_wanted: IsWanted<'_>, report: Reporter<'_>) -> Result<(), Error> {
-        let scores = self.alarm_scores(is_wanted, &|step| report(status(&format!("{step}…"), step), None, None))?;
+        let scores =
+            self.alarm_scores(is_wanted, &|step| report(Some(status(&format!("{step}…"), step)), None, None))?;
         let grammar = self.grammar()?;
         let rules = scores.rules().into_iter().map(|(rule, counts)| {
             let tooltip =
                 format!("in the checker's tests it raised {}", counted(counts.tp + counts.failures(), "alarm"));
             (
                 grammar.rule_location(RuleRef::Cg(rule)),
-                RuleHint { label: counts.to_string(), tooltip, has_errors: counts.failures() > 0 },
+                RuleHint {
+                    label: counts.to_string(),
+                    tooltip,
+                    command: (counts.failures() > 0).then_some(super::requests::SHOW_ERRORS),
+                },
             )
         });
-        report(self.alarm_status(&scores), Some(rules.collect()), Some(Vec::new()));
+        report(Some(self.alarm_status(&scores)), Some(rules.collect()), Some(Vec::new()));
         let revision =
             Revision::find("HEAD", &self.root).ok().filter(|revision| revision.had(&self.root)).map(Arc::new);
         if self.baseline(&scores).is_none_or(|known| known.0 != revision) {
@@ -95,7 +100,7 @@ impl Task {
                 .map(|old| self.alarm_scorer(&scores.text, is_wanted, &|_| ()).score(&old, Some(&scores)))
                 .transpose()?;
             *locked(&self.kept.alarms.baseline) = Some((revision, old.unwrap_or(scores.clone())));
-            report(self.alarm_status(&scores), None, None);
+            report(Some(self.alarm_status(&scores)), None, None);
         }
         Ok(())
     }

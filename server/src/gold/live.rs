@@ -14,7 +14,7 @@ use phigram_pipeline::Error;
 use phigram_pipeline::programs::ProgramPool;
 use tower_lsp_server::ls_types::notification::Notification;
 
-use super::{Store, Task};
+use super::{Store, Task, effects};
 use crate::hints::RuleHint;
 use crate::message::Message;
 use crate::protocol::{Score, Status};
@@ -28,13 +28,26 @@ impl Notification for ScoreNotification {
     const METHOD: &'static str = "phigram/score";
 }
 
-/// News of one root grammar. What it leaves out stays as it was.
+/// A root grammar, and the text that it is run on.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Subject {
+    pub root: PathBuf,
+    pub text: Text,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Text {
+    Gold,
+    Corpus,
+}
+
+/// News of one subject. What it leaves out stays as it was.
 pub(crate) struct Report {
     is_current: Arc<AtomicBool>,
-    pub root: PathBuf,
+    pub subject: Subject,
     /// The open files of that grammar.
     pub paths: Vec<Arc<Path>>,
-    pub status: Status,
+    pub status: Option<Status>,
     pub rules: Option<Vec<(Location, RuleHint)>>,
     pub diagnostics: Option<Vec<Diagnostic>>,
 }
@@ -61,23 +74,25 @@ impl LiveScores {
         self.is_current.store(false, Ordering::Relaxed);
     }
 
-    /// Gives the open files that have gold text, by their root grammar. The work waits for the lints.
+    /// Gives the open files of each subject. The work waits for the lints.
     pub fn begin(
         &mut self,
         snapshot: &Snapshot,
         open: Vec<Arc<Path>>,
         linted: &Linted,
-    ) -> BTreeMap<PathBuf, Vec<Arc<Path>>> {
-        let mut roots = BTreeMap::<PathBuf, Vec<Arc<Path>>>::new();
-        for path in open
-            .into_iter()
-            .filter(|path| snapshot.gold(path).is_some() || super::alarms::tests(snapshot, path).is_some())
-        {
-            roots.entry(snapshot.root(&path).unwrap_or(&path).into()).or_default().push(path);
+    ) -> BTreeMap<Subject, Vec<Arc<Path>>> {
+        let mut subjects = BTreeMap::<Subject, Vec<Arc<Path>>>::new();
+        for path in open {
+            let has_gold = snapshot.gold(&path).is_some() || super::alarms::tests(snapshot, &path).is_some();
+            let texts = [has_gold.then_some(Text::Gold), effects::are_counted(snapshot, &path).then_some(Text::Corpus)];
+            for text in texts.into_iter().flatten() {
+                let root = snapshot.root(&path).unwrap_or(&path).into();
+                subjects.entry(Subject { root, text }).or_default().push(path.clone());
+            }
         }
-        self.store.retain(|root| roots.contains_key(root));
+        self.store.retain(|root| subjects.keys().any(|subject| subject.root == root));
         self.is_current = Arc::new(AtomicBool::new(true));
-        for paths in roots.values().cloned() {
+        for (subject, paths) in subjects.clone() {
             let snapshot = snapshot.clone();
             let store = self.store.clone();
             let queue = self.queue.clone();
@@ -85,35 +100,36 @@ impl LiveScores {
             let linted = linted.clone();
             crate::spawn(move || {
                 linted.wait();
-                let task = snapshot.unless_cancelled(|| store.task(&snapshot, &paths[0]));
+                let tasks = snapshot.unless_cancelled(|| match subject.text {
+                    Text::Gold => (store.task(&snapshot, &paths[0]), None),
+                    Text::Corpus => (None, effects::Task::new(&store, &snapshot, &paths[0])),
+                });
                 drop(snapshot);
-                let Ok(Some(task)) = task else { return };
                 // The warnings of the next edit get the cores first. Only on Linux is this about one thread.
                 #[cfg(target_os = "linux")]
                 let _ = rustix::process::nice(10);
                 let report = |status, rules, diagnostics| {
                     let is_current = is_current.clone();
-                    let root = task.root.clone();
+                    let subject = subject.clone();
                     let paths = paths.clone();
-                    drop(queue.send(Message::Scored(Report { is_current, root, paths, status, rules, diagnostics })));
+                    drop(queue.send(Message::Scored(Report {
+                        is_current,
+                        subject,
+                        paths,
+                        status,
+                        rules,
+                        diagnostics,
+                    })));
                 };
-                let follow = if task.is_checker() { Task::follow_alarms } else { Task::follow };
-                match follow(&task, &|| is_current.load(Ordering::Relaxed), &report) {
-                    Err(Error::Refused(why)) => report(task.unscored(&why), None, None),
-                    Err(why @ (Error::Input(_) | Error::Unreadable { .. })) => {
-                        let why = why.to_string();
-                        let message = format!("the rules are not scored: {why}");
-                        let hint = task.named.clone().map(|named| Diagnostic {
-                            severity: Severity::Hint,
-                            ..Diagnostic::new(Code::InvalidConfig, named, message)
-                        });
-                        report(status("no score", &why), Some(Vec::new()), Some(Vec::from_iter(hint)));
-                    }
+                let is_wanted = || is_current.load(Ordering::Relaxed);
+                match tasks {
+                    Ok((Some(task), _)) => task.follow(&is_wanted, &report),
+                    Ok((_, Some(task))) => task.follow(&is_wanted, &report),
                     _ => {}
                 }
             });
         }
-        roots
+        subjects
     }
 }
 
@@ -121,7 +137,7 @@ pub(super) fn status(text: &str, detail: &str) -> Status {
     Status { text: Some(text.into()), detail: Some(detail.into()), ..Status::default() }
 }
 
-pub(super) type Reporter<'a> = &'a dyn Fn(Status, Option<Vec<(Location, RuleHint)>>, Option<Vec<Diagnostic>>);
+pub(super) type Reporter<'a> = &'a dyn Fn(Option<Status>, Option<Vec<(Location, RuleHint)>>, Option<Vec<Diagnostic>>);
 
 fn hint(score: RuleScore) -> RuleHint {
     let tooltip = format!(
@@ -130,29 +146,50 @@ fn hint(score: RuleScore) -> RuleHint {
         counted(score.wrong_removed, "wrong reading"),
         counted(score.lost, "word")
     );
-    RuleHint { label: score.to_string(), tooltip, has_errors: score.errors() > 0 }
+    RuleHint {
+        label: score.to_string(),
+        tooltip,
+        command: (score.errors() > 0).then_some(super::requests::SHOW_ERRORS),
+    }
 }
 
 impl Task {
+    fn follow(&self, is_wanted: super::IsWanted<'_>, report: Reporter<'_>) {
+        let follow = if self.is_checker() { Self::follow_alarms } else { Self::follow_readings };
+        match follow(self, is_wanted, report) {
+            Err(Error::Refused(why)) => report(Some(self.unscored(&why)), None, None),
+            Err(why @ (Error::Input(_) | Error::Unreadable { .. })) => {
+                let why = why.to_string();
+                let message = format!("the rules are not scored: {why}");
+                let hint = self.named.clone().map(|named| Diagnostic {
+                    severity: Severity::Hint,
+                    ..Diagnostic::new(Code::InvalidConfig, named, message)
+                });
+                report(Some(status("no score", &why)), Some(Vec::new()), Some(Vec::from_iter(hint)));
+            }
+            _ => {}
+        }
+    }
+
     /// The scores come first, and then what takes more runs.
-    fn follow(&self, is_wanted: super::IsWanted<'_>, report: Reporter<'_>) -> Result<(), Error> {
-        let scores = self.scores(is_wanted, &|step| report(status("analysing…", step), None, None))?;
+    fn follow_readings(&self, is_wanted: super::IsWanted<'_>, report: Reporter<'_>) -> Result<(), Error> {
+        let scores = self.scores(is_wanted, &|step| report(Some(status("analysing…", step)), None, None))?;
         let grammar = self.grammar()?;
         let rules = scores.rules().into_iter().filter(|(_, score)| score.successes() + score.errors() > 0);
         report(
-            self.status(&scores),
+            Some(self.status(&scores)),
             Some(rules.map(|(rule, score)| (grammar.rule_location(rule), hint(score))).collect()),
             None,
         );
         self.score_last_commit(&scores, is_wanted)?;
-        report(self.status(&scores), None, None);
+        report(Some(self.status(&scores)), None, None);
         let is_asked_for = grammar.settings.level(Code::HarmfulRule).is_some();
         let harmful = if is_asked_for {
             self.scorer(&scores.gold, is_wanted).harmful_rules(grammar, &scores)?
         } else {
             Vec::new()
         };
-        report(self.status(&scores), None, Some(harmful));
+        report(Some(self.status(&scores)), None, Some(harmful));
         Ok(())
     }
 

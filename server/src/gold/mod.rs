@@ -1,6 +1,7 @@
-//! Scores on gold text. All of it runs on threads that hold no snapshot, so neither edits nor diagnostics wait for it.
+//! Scores on gold text, and counts on the corpus. All of it runs on threads that hold no snapshot, so neither edits nor diagnostics wait for it.
 
 mod alarms;
+mod effects;
 pub(crate) mod live;
 pub(crate) mod requests;
 
@@ -21,7 +22,7 @@ use phigram_project::{GoldFile, Place};
 
 use crate::corpus::compiled;
 
-/// What is kept from one edit to the next, for each root grammar that has gold text.
+/// What is kept from one edit to the next, for each root grammar that has such a text.
 pub(crate) struct Store {
     kept: Mutex<BTreeMap<PathBuf, Arc<Kept>>>,
     pool: Arc<ProgramPool>,
@@ -38,6 +39,7 @@ struct Kept {
     latest: Mutex<Option<Scores>>,
     committed: Mutex<Option<Committed>>,
     alarms: alarms::Kept,
+    effects: effects::Kept,
 }
 
 /// The accuracy of the grammar in the last commit, if it was there and compiled.
@@ -77,6 +79,10 @@ impl Store {
         }
     }
 
+    fn kept(&self, root: &Path) -> Arc<Kept> {
+        locked(&self.kept).entry(root.into()).or_default().clone()
+    }
+
     fn retain(&self, is_wanted: impl Fn(&Path) -> bool) {
         locked(&self.kept).retain(|root, _| is_wanted(root));
     }
@@ -86,7 +92,7 @@ impl Store {
         let (files, named) = snapshot.gold(path).cloned().unzip();
         let tests = if files.is_some() { Vec::new() } else { alarms::tests(snapshot, path)?.to_vec() };
         let root = snapshot.root(path)?;
-        let kept = locked(&self.kept).entry(root.into()).or_default().clone();
+        let kept = self.kept(root);
         let known = locked(&kept.preprocessor).clone();
         let preprocessor =
             known.or_else(|| tests.is_empty().then(|| compile::preprocessor(snapshot, path))).unwrap_or_default();

@@ -28,11 +28,7 @@ pub(crate) const SHOW_ERRORS: &str = "phigram.showErrors";
 pub(crate) const SEARCH: &str = "phigram.searchRepairs";
 const MOST_SUGGESTIONS: usize = 3;
 
-pub(crate) fn show_errors(title: String, uri: Option<Uri>, position: Position) -> Command {
-    command_at(title, SHOW_ERRORS, uri, position)
-}
-
-fn command_at(title: String, name: &str, uri: Option<Uri>, position: Position) -> Command {
+pub(crate) fn command_at(title: String, name: &str, uri: Option<Uri>, position: Position) -> Command {
     Command::new(title, name.into(), Some(vec![json!({ "textDocument": { "uri": uri }, "position": position })]))
 }
 
@@ -176,8 +172,9 @@ impl Question {
             self.repairs(is_wanted, progress)?.into_iter().map(Repair::action).collect()
         };
         let list = |errors: usize| {
-            show_errors(
+            command_at(
                 format!("List the {} of this rule", counted(errors, "error")),
+                SHOW_ERRORS,
                 self.converter.uri(&self.path),
                 params.range.start,
             )

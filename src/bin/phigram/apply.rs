@@ -93,9 +93,10 @@ fn write_paths(
     notify: &mut dyn FnMut(Notice),
 ) -> Result<(), Error> {
     let is_quiet = plan.options.quiet;
+    let name = source.name;
     let mut windows = 0;
     let result = StreamRunner { only_writes: true, ..runner }.run(plan, source, &mut |output| {
-        let notice = runner.notice(&output, &mut windows);
+        let notice = runner.notice(&output, Some(name), &mut windows);
         notice.filter(|notice| !(is_quiet && notice.kind.is_remark())).into_iter().for_each(&mut *notify);
         match output {
             Output::Filtered(window, outcome) => {

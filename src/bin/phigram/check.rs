@@ -14,7 +14,7 @@ use phigram_project::{Dialect, Flaw, is_plain_text};
 use crate::baseline::Baseline;
 use crate::failure::Failure;
 use crate::load::Opened;
-use crate::{annotations, corpus, gold, job_summary, load, report};
+use crate::{annotations, corpus, coverage, gold, job_summary, load, report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -70,6 +70,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut findings = opened.findings(SlowPart::ALL);
     findings.diagnostics.retain(|diagnostic| diagnostic.code != Code::SampleResult);
     gold::check(&mut opened, &mut findings);
+    coverage::check(&mut opened, &mut findings);
     check_corpora(&mut opened, &arguments.corpus, &mut findings);
     let mut remarks = String::new();
     if let Some(baseline) = baseline {

@@ -17,7 +17,7 @@ use phigram_pipeline::programs::ProgramPool;
 use phigram_pipeline::{CompiledGrammar, Preprocessor, StreamRunner};
 use phigram_project::{
     Dialect, GivenOptions, OptionSources, Pipeline, Settings, SideFiles, TrustedFolders, grammars_among,
-    holds_analysed_text, is_plain_text,
+    holds_analysed_text,
 };
 
 use crate::failure::Failure;
@@ -304,8 +304,8 @@ impl Loaded {
 
     /// It is empty unless some of these files are plain text.
     pub fn preprocessor(&self, files: &[PathBuf]) -> Preprocessor {
-        let path = self.path.as_ref().filter(|_| files.iter().any(|file| is_plain_text(&Disk, file)));
-        path.map(|path| phigram_db::compile::preprocessor(&self.snapshot, path)).unwrap_or_default()
+        let own = |path: &PathBuf| phigram_db::compile::corpus_preprocessor(&self.snapshot, path, files);
+        self.path.as_ref().map(own).unwrap_or_default()
     }
 
     /// The files that are given, or else the configured ones. Plain text is analysed first, and then the

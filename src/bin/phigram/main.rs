@@ -13,6 +13,7 @@ mod diff;
 mod draft;
 mod eval;
 mod explain;
+mod export;
 mod failure;
 mod fmt;
 mod generate;
@@ -69,6 +70,8 @@ enum Command {
     Diff(diff::Arguments),
     /// Draft FORBID rules from disambiguated text
     Draft(draft::Arguments),
+    /// Print a grammar with local rules as plain CG-3, for vislcg3 and cg-proc
+    Export(export::Arguments),
     /// Even out the spacing, keeping every line break and comment
     Fmt(fmt::Arguments),
     /// Print the automaton of a grammar's local rules, or of its CG rules
@@ -118,6 +121,7 @@ fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
         Command::Query(arguments) => query::run(&arguments),
         Command::Diff(arguments) => diff::run(&arguments),
         Command::Draft(arguments) => draft::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
         Command::Fmt(arguments) => fmt::run(&arguments),
         Command::Automaton(arguments) => automaton::run(&arguments),
         Command::Tagset(arguments) => tagset::run(&arguments),

@@ -49,6 +49,8 @@ pub struct Program {
     pub lacks_names: bool,
     /// The sound statements that CG rules are made from, in order.
     pub cg_statements: Vec<Site>,
+    /// All that vislcg3 would read, in order and with the includes in place.
+    pub plain_statements: Vec<Site>,
 }
 
 pub struct ProgramFile {

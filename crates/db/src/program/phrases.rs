@@ -1,11 +1,13 @@
 //! Reads patterns as a context-free grammar, so they may be recursive.
 
+use std::cell::Cell;
+use std::collections::VecDeque;
 use std::hash::Hash;
 use std::sync::Arc;
 
 use phigram_automata::{PhraseId, Phrases, SetId};
 use phigram_grammar::ast::{PatternExpression, PatternExpressionKind as Form, SetExpression};
-use phigram_grammar::local::PhraseGrammar;
+use phigram_grammar::local::{PhraseGrammar, Value};
 use phigram_grammar::{Set, SetKind};
 use rustc_hash::FxHashMap;
 
@@ -19,7 +21,11 @@ pub struct PhraseBuilder<'a, T> {
     ids: FxHashMap<T, SetId>,
     named: FxHashMap<&'a str, PhraseId>,
     /// The patterns that have been named and not yet read.
-    pending: Vec<(Site, PhraseId)>,
+    pending: VecDeque<(Site, PhraseId)>,
+    /// Of the variables, while it reads for one combination of them.
+    values: Vec<Value>,
+    /// It has read a variable that has no value, which is a flaw.
+    pub has_free_variable: bool,
     /// Something that it has read has an error, and is taken to derive any one word.
     is_flawed: bool,
 }
@@ -27,8 +33,8 @@ pub struct PhraseBuilder<'a, T> {
 impl<'a, T: Clone + Eq + Hash> PhraseBuilder<'a, T> {
     pub fn new(program: &'a Program, class: fn(Set) -> T) -> Self {
         let grammar = PhraseGrammar { phrases: Phrases::default(), classes: Vec::new() };
-        let (ids, named, pending) = Default::default();
-        Self { program, class, grammar, ids, named, pending, is_flawed: false }
+        let (ids, named, pending, values) = Default::default();
+        Self { program, class, grammar, ids, named, pending, values, has_free_variable: false, is_flawed: false }
     }
 
     pub fn name(&mut self, name: &str) -> PhraseId {
@@ -38,7 +44,7 @@ impl<'a, T: Clone + Eq + Hash> PhraseBuilder<'a, T> {
         };
         *self.named.entry(name).or_insert_with(|| {
             let phrase = self.grammar.phrases.choice(Vec::new());
-            self.pending.push((site, phrase));
+            self.pending.push_back((site, phrase));
             phrase
         })
     }
@@ -47,10 +53,31 @@ impl<'a, T: Clone + Eq + Hash> PhraseBuilder<'a, T> {
     pub fn statement(&mut self, site: Site) -> PhraseId {
         let program = self.program;
         let class = self.class;
-        self.pattern(program.patterns_of(site)[0], &|written| {
-            let set = written.map_or_else(any_reading, |written| program.sets.value(written, site.order));
-            (set.is_known() && set.obstacle().is_none()).then(|| class(set))
-        })
+        let values = self.values.clone();
+        let has_free_variable = Cell::new(self.has_free_variable);
+        let phrase = self.pattern(program.patterns_of(site)[0], &|written| {
+            let set = written.map_or_else(any_reading, |written| program.local_set(written, site.order).bound(&values));
+            has_free_variable.set(has_free_variable.get() || !set.variables().is_empty());
+            (set.is_known() && !set.is_unified() && set.obstacle().is_none()).then(|| class(set))
+        });
+        self.has_free_variable = has_free_variable.get();
+        phrase
+    }
+
+    /// What `read` gives for any one combination of the values of these variables.
+    pub fn for_any_values<'v>(
+        &mut self,
+        variables: impl IntoIterator<Item = &'v Set>,
+        read: impl Fn(&mut Self) -> PhraseId,
+    ) -> PhraseId {
+        let phrases = Vec::from_iter(Value::combinations(variables).into_iter().map(|values| {
+            self.values = values;
+            self.named.clear();
+            let phrase = read(self);
+            self.read_pending();
+            phrase
+        }));
+        self.grammar.phrases.choice(phrases)
     }
 
     /// `class` reads what stands in a pair of brackets.
@@ -83,14 +110,16 @@ impl<'a, T: Clone + Eq + Hash> PhraseBuilder<'a, T> {
     }
 
     /// Reads the patterns that have been named, and those that they name.
-    pub fn finish(&mut self, start: PhraseId) -> &PhraseGrammar<T> {
-        self.grammar.phrases.extend(PhraseId::START, start);
-        let mut read = 0;
-        while let Some(&(site, phrase)) = self.pending.get(read) {
+    pub fn read_pending(&mut self) {
+        while let Some((site, phrase)) = self.pending.pop_front() {
             let body = self.statement(site);
             self.grammar.phrases.extend(phrase, body);
-            read += 1;
         }
+    }
+
+    pub fn finish(&mut self, start: PhraseId) -> &PhraseGrammar<T> {
+        self.grammar.phrases.extend(PhraseId::START, start);
+        self.read_pending();
         &self.grammar
     }
 

@@ -3,11 +3,12 @@
 
 use std::sync::{Arc, LazyLock};
 
-use phigram_grammar::ast::{Name, Operand, SetExpression};
-use phigram_grammar::{Set, SetKind, Tag};
+use phigram_grammar::ast::{Name, Operand, SetExpression, StatementKind};
+use phigram_grammar::{Set, SetKind, Tag, Unification};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Program;
 use super::site::Site;
 
 #[derive(Clone)]
@@ -146,5 +147,29 @@ impl Sets {
                 .map_or_else(|| Set::new(SetKind::Unknown), |found| found.set.clone())
                 .unified(*unification),
         }
+    }
+}
+
+impl Program {
+    /// As a local rule has it: each `$$` before a plain list is a [`Set::variable`], also inside the sets that it names.
+    pub fn local_set(&self, expression: &SetExpression, order: u32) -> Set {
+        const MOST_PARTS: u32 = 10_000;
+        let plain = self.sets.value(expression, order);
+        if !plain.is_unified() || plain.part_count() > MOST_PARTS {
+            return plain;
+        }
+        let with_variables = |operand: &Operand| {
+            let Operand::Name(name, unification) = operand else { return None };
+            let SetDefinition { set, site, .. } = self.sets.at(&name.text, order)?;
+            match (unification, &self.statement((*site)?).kind) {
+                (Some(Unification::Tags), _) if set.is_flat() => Some(Set::variable(&name.text, set.clone())),
+                (None, StatementKind::Set { value, .. }) => Some(self.local_set(value, (*site)?.order)),
+                _ => None,
+            }
+        };
+        let mut operands = Vec::from_iter(expression.operands.iter().map(|(operator, operand)| {
+            (*operator, with_variables(operand).unwrap_or_else(|| self.sets.operand(operand, order)))
+        }));
+        Set::combine(operands.remove(0).1, operands)
     }
 }

@@ -6,6 +6,8 @@ mod requirements;
 mod sets;
 mod undefined;
 
+pub use self::patterns::too_many_combinations;
+
 use std::sync::Arc;
 
 use phigram_diagnostics::{Code, Diagnostic, Fix};
@@ -199,6 +201,8 @@ impl Resolver {
         self.program
             .cg_statements
             .extend((is_in_script && !statement.is_broken() && self.undefined_sets == undefined).then_some(site));
+        let is_set = matches!(statement.kind, StatementKind::List { .. } | StatementKind::Set { .. });
+        self.program.plain_statements.extend((is_in_script || is_set).then_some(site));
         match &statement.kind {
             StatementKind::List { name, append: true, tags } => {
                 self.append_to_set(site, name, &self.program.sets.respelt(&tags.set))

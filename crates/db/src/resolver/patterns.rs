@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{
-    Demand, Local, PatternExpression, PatternExpressionKind as Form, SetExpression, StatementKind,
+    Demand, Local, Operand, PatternExpression, PatternExpressionKind as Form, SetExpression, StatementKind,
 };
 use phigram_grammar::local::{Approximation, LocalRule, Pattern, PatternKind, PhraseGrammar};
 use phigram_grammar::{Set, limits, with_commas};
@@ -71,6 +71,23 @@ impl Resolver {
     }
 }
 
+/// What to say, if these variables are past the limit.
+pub fn too_many_combinations<'a>(variables: impl IntoIterator<Item = &'a Set>) -> Option<String> {
+    let sizes =
+        Vec::from_iter(variables.into_iter().map(|own| (own.variable_name().unwrap_or_default(), own.entries().len())));
+    let count = sizes.iter().fold(1, |count: u64, own| count.saturating_mul(own.1 as u64));
+    (count > limits::COMBINATIONS).then(|| {
+        let each = Vec::from_iter(sizes.iter().map(|(name, size)| format!("{} of {name}", with_commas(size))));
+        format!(
+            "variables can have at most {} combinations of values, and these have {} ({}); \
+             check each feature in a rule of its own, or use shorter lists",
+            with_commas(limits::COMBINATIONS),
+            with_commas(count),
+            each.join(" times ")
+        )
+    })
+}
+
 impl<'a> Expander<'a> {
     fn report(&mut self, code: Code, site: Site, span: Span, message: impl Into<String>) {
         self.diagnostics.push(Diagnostic::new(code, self.program.locate(site, span), message));
@@ -97,6 +114,14 @@ impl<'a> Expander<'a> {
     fn approximation(&mut self, site: Site, name: &str, k: u32) -> Option<LocalRule> {
         let mut builder = PhraseBuilder::new(self.program, |set| set);
         let start = builder.name(name);
+        builder.read_pending();
+        if builder.has_free_variable {
+            let message = format!(
+                "{name} has a $$ variable, which would need one value for the whole sentence; \
+                 state agreement in a REQUIRE or a RESTRICT of its own"
+            );
+            self.report(Code::InvalidPattern, site, self.program.statement(site).head, message);
+        }
         let rule = approximation(self.db, PhraseKey::new(self.db, builder.sound(start)?, k)).clone();
         if rule.as_ref().is_some_and(|rule| rule.length() <= limits::RULE_LENGTH) {
             return rule;
@@ -159,6 +184,10 @@ impl<'a> Expander<'a> {
     }
 
     fn fits(&mut self, site: Site, rule: &LocalRule) -> bool {
+        if let Some(message) = too_many_combinations(&rule.variables()) {
+            self.report(Code::Limit, site, self.program.statement(site).head, message);
+            return false;
+        }
         let (what, limit) = if rule.length() > limits::RULE_LENGTH {
             ("this rule has", limits::RULE_LENGTH)
         } else if self.total_length + rule.length() > limits::GRAMMAR_LENGTH {
@@ -167,8 +196,10 @@ impl<'a> Expander<'a> {
             self.total_length += rule.length();
             return true;
         };
-        let message =
-            format!("with patterns and repetitions written out, {what} more than {} tokens", with_commas(limit));
+        let message = format!(
+            "with patterns, repetitions and variables written out, {what} more than {} tokens",
+            with_commas(limit)
+        );
         self.report(Code::Limit, site, self.program.statement(site).head, message);
         false
     }
@@ -238,14 +269,22 @@ impl<'a> Expander<'a> {
     }
 
     fn set(&mut self, site: Site, written: &SetExpression) -> Result<Set, Flaw> {
-        let set = Some(self.program.sets.value(written, site.order)).filter(Set::is_known).ok_or(Flaw::Reported)?;
-        let Some(obstacle) = set.obstacle() else { return Ok(set) };
-        self.report(
-            Code::InvalidPattern,
-            site,
-            written.span,
-            format!("a local rule tests each reading by itself, so it cannot use {obstacle}"),
-        );
+        let set = Some(self.program.local_set(written, site.order)).filter(Set::is_known).ok_or(Flaw::Reported)?;
+        let is_variable = |operand: &Operand| matches!(operand, Operand::Name(_, Some(_)));
+        let on_lists = written.operands.array_windows().find(|[(_, left), (operator, right)]| {
+            operator.works_on_lists() && (is_variable(left) || is_variable(right))
+        });
+        let message = match (set.obstacle(), on_lists) {
+            (_, Some([_, (operator, _)])) => {
+                format!("{} works on whole lists, so it cannot take a variable's value; use + or -", operator.sign())
+            }
+            (Some(obstacle), _) if obstacle.starts_with("unification") => {
+                "a local rule can unify only with $$ before a plain list of tags, as in [N + $$Gender]".into()
+            }
+            (Some(obstacle), _) => format!("a local rule tests each reading by itself, so it cannot use {obstacle}"),
+            (None, None) => return Ok(set),
+        };
+        self.report(Code::InvalidPattern, site, written.span, message);
         Err(Flaw::Reported)
     }
 }

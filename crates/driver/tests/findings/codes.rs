@@ -43,7 +43,7 @@ fn codes_of(code: Code, example: &'static str) -> Vec<(Code, Severity)> {
 #[test]
 fn each_wrong_example_gets_its_code_and_each_right_one_is_clean() {
     // That one needs gold text, and the tests of the command line check its examples.
-    for &code in Code::ALL.iter().filter(|&&code| code != Code::HarmfulRule) {
+    for &code in Code::ALL.iter().filter(|&&code| !matches!(code, Code::HarmfulRule | Code::RejectingRule)) {
         let examples: Vec<_> =
             code.explanation().split("```").skip(1).step_by(2).map(|example| codes_of(code, example)).collect();
         assert!(examples[0].iter().any(|found| found.0 == code), "{code:?}: {examples:?}");

@@ -34,8 +34,13 @@ impl Compiled {
         &self.readings
     }
 
+    /// How a set was first written.
+    pub fn label(&self, id: SetId) -> &str {
+        &self.labels[id.0 as usize]
+    }
+
     /// Every violation is one of rule 0. The rules then share their ends, which keeps the subset construction small.
-    pub(super) fn unnumbered<'a>(rules: impl IntoIterator<Item = &'a LocalRule>) -> Self {
+    pub fn unnumbered<'a>(rules: impl IntoIterator<Item = &'a LocalRule>) -> Self {
         Self::numbered(rules.into_iter().map(|rule| (0, rule)))
     }
 
@@ -58,7 +63,7 @@ impl Compiled {
             readings: Vec::new(),
             last_outside: None,
         };
-        rules.for_each(|(id, rule)| compiler.rule(id, rule));
+        rules.for_each(|(id, rule)| rule.instances().iter().for_each(|instance| compiler.rule(id, &instance.rule)));
         Self {
             sets: Arc::new(compiler.sets),
             nfa: Arc::new(compiler.nfa),

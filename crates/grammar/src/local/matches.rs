@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use phigram_automata::{Budget, SetId, StateId};
 
-use super::run::{Run, start};
+use super::run::{Reached, Run, start};
 use super::{Compiled, LocalRule, PartPath, Pattern};
 
 /// Columns count the window's edges, so the first word is column 1.
@@ -19,16 +19,16 @@ pub struct Matches {
 pub struct PartialMatch {
     /// The column after these is the one that ended it.
     pub columns: Range<usize>,
-    /// The tokens that could have come next.
-    pub expected: Vec<PartPath>,
+    /// The tokens that could have come next, each with its place and with the values of its variables.
+    pub expected: Vec<(PartPath, Pattern)>,
 }
 
 impl Matches {
     /// Finds the matches of the pattern before any `THEN`, `IS` or `TO`, along any path. A column lists its readings,
-    /// and a
-    /// reading is the list of its sets in `compiled`.
+    /// and a reading is the list of its sets in `compiled`.
     pub fn find(rule: &LocalRule, compiled: &Compiled, columns: &[Vec<Vec<SetId>>], interrupt: &dyn Fn()) -> Self {
         let mut found = Self::default();
+        let instances = rule.instances();
         for first in 0..columns.len() {
             let mut furthest = first;
             let mut expected = Vec::new();
@@ -40,12 +40,14 @@ impl Matches {
                     furthest = column as usize;
                     expected = Vec::new();
                 }
-                expected.extend((column as usize == furthest).then(|| place.to_vec()));
+                expected.extend((column as usize == furthest).then(|| (place.to_vec(), token.clone())));
                 let fits = readings.iter().any(|sets| set.is_some_and(|set| sets.contains(&set)));
                 Ok(Vec::from_iter(fits.then_some((column + 1, 0))))
             };
-            let ends = Run::new(&mut read, interrupt).part(rule, &[0], start(first as StateId)).unwrap_or_default();
-            found.whole.extend(ends.keys().map(|&end| first..end as usize));
+            let mut run = Run::new(&mut read, interrupt);
+            let each = instances.iter().flat_map(|own| run.part(&own.rule, &[0], start(first as StateId)));
+            let ends = std::collections::BTreeSet::from_iter(each.flat_map(Reached::into_keys));
+            found.whole.extend(ends.iter().map(|&end| first..end as usize));
             if ends.is_empty()
                 && found.longest_partial.as_ref().is_none_or(|best| furthest - first > best.columns.len())
             {

@@ -3,6 +3,7 @@
 //! An [`Automaton`] is over any reading that there could be. Warnings, hovers and pictures use the
 //! automata in `known`, which are over the readings that there is evidence for.
 
+mod agreement;
 mod automaton;
 mod compile;
 mod describe;
@@ -13,6 +14,7 @@ mod pattern;
 mod phrases;
 pub(crate) mod run;
 
+pub use agreement::{Instance, Value};
 pub use automaton::{Automaton, Picture, Size};
 pub use compile::Compiled;
 pub use known::blowup::blowup_threshold;

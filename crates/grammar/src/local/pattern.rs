@@ -18,6 +18,7 @@ struct Data {
     depth: u32,
     length: u64,
     has_readings: bool,
+    variables: Box<[Set]>,
     /// It is the `P _ Q` of a restriction: a sequence of those two parts.
     is_context: bool,
     /// A bit for each set of anchors with which it matches no reading: none, `^`, `$`, both.
@@ -81,7 +82,11 @@ impl Pattern {
             }
             _ => parts().fold(0, |any, part| any | part.bare_matches),
         };
+        let own = if let PatternKind::Reading(set, _) = &kind { set.variables() } else { Vec::new() };
+        let variables =
+            crate::FxIndexSet::from_iter(own.into_iter().chain(parts().flat_map(|part| part.variables.clone())));
         Self(Arc::new(Data {
+            variables: variables.into_iter().collect(),
             fingerprint: Fingerprint::of(&(&kind, is_context)),
             depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
             has_readings: length > 0
@@ -124,6 +129,10 @@ impl Pattern {
     /// What a token in brackets tests.
     pub fn set(&self) -> Option<&Set> {
         if let PatternKind::Reading(set, _) = self.kind() { Some(set) } else { None }
+    }
+
+    pub fn variables(&self) -> &[Set] {
+        &self.0.variables
     }
 
     pub fn depth(&self) -> u32 {
@@ -207,7 +216,7 @@ impl LocalRule {
     /// Its sets, if it forbids just one sequence of them.
     pub fn sequence(&self) -> Option<Vec<&Set>> {
         let parts = match self.pattern.kind() {
-            _ if self.demand != Demand::Never => return None,
+            _ if self.demand != Demand::Never || !self.pattern.variables().is_empty() => return None,
             PatternKind::Sequence(parts) => parts,
             _ => std::slice::from_ref(&self.pattern),
         };
@@ -223,8 +232,10 @@ impl LocalRule {
         self.length() < 10 && self.sequence().is_some_and(|sets| sets.iter().all(is_literal))
     }
 
+    /// Its tokens once its variables are written out too.
     pub fn length(&self) -> u64 {
-        self.patterns().fold(0, |sum, pattern| sum.saturating_add(pattern.length()))
+        let written = self.patterns().fold(0, |sum: u64, pattern| sum.saturating_add(pattern.length()));
+        written.saturating_mul(self.combinations())
     }
 
     /// For a `RESTRICT`, the contexts after `TO`. Each of them, like its pattern, is a [`Pattern::context`].

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use phigram_automata::{Budget, Exhausted, StateId};
 
-use super::{LocalRule, PartPath, Pattern, PatternKind};
+use super::{Instance, LocalRule, PartPath, Pattern, PatternKind};
 
 /// The states that some tokens lead to, each with the shortest run of tokens that gets there.
 pub(crate) type Reached = BTreeMap<StateId, Trail>;
@@ -53,29 +53,37 @@ impl<'r, 'a> Run<'r, 'a> {
         Self { read, budget, place, steps, is_backwards: false, watched: None, after_watched, everywhere: start(0) }
     }
 
-    /// Over the rule's own automaton, from state 0.
-    pub fn rule(&mut self, rule: &'a LocalRule) -> Result<(), Exhausted> {
+    /// Over the rule's own automaton, from state 0. The places are those of the rule as it is written.
+    pub fn rule(&mut self, instances: &'a [Instance]) -> Result<(), Exhausted> {
+        instances.iter().try_for_each(|instance| self.instance(instance))
+    }
+
+    fn instance(&mut self, Instance { rule, origins }: &'a Instance) -> Result<(), Exhausted> {
         let Some(allowed) = rule.allowed_contexts() else {
             let mut places = (0..rule.patterns().count()).map(|index| [index]);
             return places.try_fold(start(0), |from, place| self.part(rule, &place, from)).map(drop);
         };
         let at_focus = self.part(rule, &[0, 0], start(0))?;
         self.part(rule, &[0, 1], at_focus.clone())?;
-        for (index, context) in allowed.iter().enumerate() {
-            let own = self.part(rule, &[1, index, 0], start(0))?;
+        for (&index, context) in origins.iter().zip(allowed) {
+            let own = self.at(&context.parts()[0], &[1, index, 0], start(0))?;
             // Both left parts end at the same point, so the longer one tells more of what has been read.
             let is_longer = context.parts()[0].length() > rule.pattern.parts()[0].length();
             if is_longer {
                 self.part(rule, &[0, 1], own.clone())?;
             }
-            self.part(rule, &[1, index, 1], if is_longer { own } else { at_focus.clone() })?;
+            self.at(&context.parts()[1], &[1, index, 1], if is_longer { own } else { at_focus.clone() })?;
         }
         Ok(())
     }
 
     pub fn part(&mut self, rule: &'a LocalRule, place: &[usize], from: Reached) -> Result<Reached, Exhausted> {
+        self.at(rule.part(place), place, from)
+    }
+
+    fn at(&mut self, pattern: &'a Pattern, place: &[usize], from: Reached) -> Result<Reached, Exhausted> {
         self.place = place.to_vec();
-        self.pattern(rule.part(place), from)
+        self.pattern(pattern, from)
     }
 
     fn inner(&mut self, pattern: &'a Pattern, index: usize, from: Reached) -> Result<Reached, Exhausted> {
@@ -188,7 +196,7 @@ pub(crate) fn outer_tokens<'a>(
 }
 
 /// The places of the tokens that can come directly after a token of the part at `place`.
-pub(crate) fn following(rule: &LocalRule, place: &[usize], interrupt: &dyn Fn()) -> BTreeSet<PartPath> {
+pub(crate) fn following(rule: &[Instance], place: &[usize], interrupt: &dyn Fn()) -> BTreeSet<PartPath> {
     let mut found = BTreeSet::new();
     // The state tells whether the last token was one of the part.
     let mut read = |_: &Pattern, own: &[usize], state: StateId, _: &mut Budget| {

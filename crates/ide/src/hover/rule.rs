@@ -27,11 +27,12 @@ pub(super) fn local_at(open_grammar: OpenGrammar<'_>, path: &Path, offset: u32) 
     }
     let size = known::measured(db, key, known::evidence_of_rule(open_grammar, key)).1.automaton.size();
     let word = super::keyword::at(program, site, offset_within).map(|hover| hover.markdown);
-    let parts = word.into_iter().chain([super::states::size_of("This rule's", size)]).chain(firing::describe(
-        open_grammar,
-        path,
-        offset,
-    ));
+    let variables = key.rule(db).variables().into_iter().map(|own| super::states::variable(key.rule(db), &own));
+    let parts = word
+        .into_iter()
+        .chain(variables)
+        .chain([super::states::size_of("This rule's", size)])
+        .chain(firing::describe(open_grammar, path, offset));
     Some(Hover { span: Span::new(0, whole.range().len()), markdown: Vec::from_iter(parts).join("\n\n") })
 }
 

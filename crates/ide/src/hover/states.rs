@@ -4,8 +4,8 @@ use phigram_db::{OpenGrammar, Site, queries};
 use phigram_diagnostics::{either, listed};
 use phigram_grammar::ast::{Demand, Local, PatternExpression, PatternExpressionKind, StatementKind};
 use phigram_grammar::local::known::{KnownAutomaton, KnownReadings, NextWord, Progress, StateAtToken, StatesAtToken};
-use phigram_grammar::local::{LocalRule, PartPath, Pattern, PatternKind, Size};
-use phigram_grammar::with_commas;
+use phigram_grammar::local::{LocalRule, PartPath, Pattern, PatternKind, Size, Value};
+use phigram_grammar::{Set, with_commas};
 use phigram_samples::known;
 
 use super::markdown::{Hover, code, plain};
@@ -48,6 +48,17 @@ pub(super) fn at(open_grammar: OpenGrammar<'_>, site: Site, offset: u32) -> Opti
         Some(found) => paragraphs.extend([wording.states(&found), format!("{size} {}", construction(&found))]),
     }
     Some(Hover { span: token.span, markdown: paragraphs.join("\n\n") })
+}
+
+/// A sentence about one of a rule's variables.
+pub(super) fn variable(rule: &LocalRule, variable: &Set) -> String {
+    const SHOWN: usize = 8;
+    let values = either(Value::all(variable).map(|value| code(&value.to_string())).collect(), SHOWN);
+    let name = code(variable.variable_name().unwrap_or_default());
+    match rule.allowed_contexts().is_some() && !rule.pattern.variables().contains(variable) {
+        true => format!("A context may take any one value for {name}: {values}."),
+        false => format!("The rule holds for each value of {name}: {values}."),
+    }
 }
 
 pub(super) fn size_of(whose: &str, size: Size) -> String {
@@ -96,7 +107,8 @@ impl Wording<'_> {
         let names_start = token.set().is_some_and(|set| set.entries().concat().iter().any(|tag| &*tag.text == ">>>"));
         let caveat =
             if names_start { " A local rule never sees `>>>`; write `^` for the start of the sentence." } else { "" };
-        Some(format!("{subject} matches {what}{examples}.{caveat}"))
+        let variables = String::from_iter(token.variables().iter().map(|own| format!(" {}", variable(self.rule, own))));
+        Some(format!("{subject} matches {what}{examples}.{caveat}{variables}"))
     }
 
     /// One word for each token, and another each time a class comes again. None if a class has no word.

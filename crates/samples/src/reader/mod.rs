@@ -11,6 +11,7 @@ pub use self::stages::{EarlierChange, StageReport};
 pub use self::word_entries::WordEntries;
 use phigram_checker::{MarkedSentence, Stage};
 use phigram_db::{File, OpenGrammar, queries};
+use phigram_diagnostics::listed;
 use phigram_engine::Plan;
 use phigram_pipeline::{Requests, UNTRUSTED};
 use rustc_hash::FxHashMap;
@@ -32,7 +33,7 @@ pub enum Obstacle {
 #[derive(Default)]
 pub struct SampleInput {
     pub items: Vec<Item>,
-    /// None for words that come from `WORD` entries.
+    /// None for words that come from `WORD` entries or the corpus.
     pub format: Option<Format>,
     pub is_from_pipeline: bool,
     /// Apertium ends every text with a full stop. After the sentence's own, it counts only for the final output.
@@ -86,6 +87,7 @@ impl<'a> SampleReader<'a> {
             }
             None => match self.word_entries.analyse(text) {
                 Some(cohorts) => written(cohorts.into_iter().map(Item::Cohort).collect()),
+                None if self.open_grammar.grammar_config.upstreams.is_empty() => self.look_up(text, order)?,
                 None => self.analyse(text, order)?,
             },
         };
@@ -93,12 +95,34 @@ impl<'a> SampleReader<'a> {
         if has_words { Ok(input) } else { Err(Obstacle::Broken("it has no words".into())) }
     }
 
-    fn analyse(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
-        let config = self.open_grammar.grammar_config;
-        if config.upstreams.is_empty() {
-            let help = "plain text needs WORD entries, a pipeline that the grammar stands in, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$";
+    /// Gives each word the readings that it has anywhere in the analysed corpus.
+    fn look_up(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
+        let interrupt = || self.open_grammar.db.unwind_if_revision_cancelled();
+        let spaced = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let lower = spaced.to_lowercase();
+        let mut entries = WordEntries::default();
+        for word in self.open_grammar.grammar_config.corpora.iter().flat_map(|corpus| corpus.words(order, &interrupt)) {
+            if spaced.contains(word.word()) || lower.contains(word.word()) {
+                entries.add(word.word(), word.readings.iter().filter(|reading| !reading.deleted).cloned());
+            }
+        }
+        let words = entries.analyse(text).unwrap_or_default();
+        let unknown = Vec::from_iter(
+            words.iter().filter(|word| word.readings.is_empty()).map(|word| format!("'{}'", word.word())),
+        );
+        if unknown.len() == words.len() {
+            let help = "plain text needs WORD entries, an analysed corpus with its words, a pipeline that the grammar stands in, \
+                        or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$";
             return Err(Obstacle::Broken(help.into()));
-        } else if !config.is_trusted {
+        }
+        let notices = Vec::from_iter(
+            (!unknown.is_empty()).then(|| format!("the corpus has no reading for {}", listed(unknown, 5))),
+        );
+        Ok(SampleInput { items: words.into_iter().map(Item::Cohort).collect(), notices, ..SampleInput::default() })
+    }
+
+    fn analyse(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
+        if !self.open_grammar.grammar_config.is_trusted {
             return Err(Obstacle::NotRun(format!("the analyser {UNTRUSTED}")));
         }
         self.through_pipeline(text, order)

@@ -1,4 +1,4 @@
-//! Analyses plain text with a grammar's `WORD` entries.
+//! Analyses plain text with a grammar's `WORD` entries, or with the words of its corpus.
 
 use std::sync::Arc;
 
@@ -20,14 +20,18 @@ impl WordEntries {
         let mut word_entries = Self::default();
         for &site in &program.words {
             if let StatementKind::Local(Local::Word { form, readings }) = &program.statement(site).kind {
-                let known = word_entries.entries.entry(form.text.clone()).or_default();
-                for reading in readings.iter().map(|tags| reading(&form.text, tags)) {
-                    known.extend((!known.contains(&reading)).then_some(reading));
-                }
-                word_entries.longest = word_entries.longest.max(form.text.chars().count());
+                word_entries.add(&form.text, readings.iter().map(|tags| reading(&form.text, tags)));
             }
         }
         word_entries
+    }
+
+    pub fn add(&mut self, form: &str, readings: impl IntoIterator<Item = Reading>) {
+        let known = self.entries.entry(form.into()).or_default();
+        for reading in readings {
+            known.extend((!known.contains(&reading)).then_some(reading));
+        }
+        self.longest = self.longest.max(form.chars().count());
     }
 
     pub fn cohorts(&self) -> impl Iterator<Item = Cohort> {

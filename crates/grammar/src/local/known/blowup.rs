@@ -6,7 +6,7 @@ use super::automaton::Delimiters;
 use super::{Alphabet, KnownAutomaton};
 use crate::ast::{Demand, Repetition};
 use crate::local::run::outer_tokens;
-use crate::local::{LocalRule, PartPath, Pattern, PatternKind, Size};
+use crate::local::{LocalRule, PartPath, Pattern, PatternKind, Size, Value};
 use crate::{Operator, Set, SetTable};
 
 /// States are counted exactly up to here, or to a few times the threshold if that is higher.
@@ -32,6 +32,8 @@ pub struct Measurement {
 #[derive(Debug, PartialEq)]
 pub struct RuleBlowup {
     pub size: Size,
+    /// If its variables cause it: the size with just one value for each.
+    pub size_of_instance: Option<Size>,
     /// The repetition that causes it.
     pub culprit: Option<PartPath>,
     /// The rule has been tried with each of them, and is harmless and can still be met.
@@ -143,7 +145,17 @@ impl Trials<'_> {
         let anchored = PatternKind::Sequence(vec![Pattern::new(PatternKind::Start), self.rule.part(start).clone()]);
         remedies.extend(self.is_remedy(&self.rule.replacing(start, Pattern::new(anchored))).then_some(Remedy::Anchor));
         let example = OpenMatches::find(&self.automaton.search);
-        RuleBlowup { size: self.automaton.size(), culprit, remedies, overlap: self.overlap(&example), example }
+        let size_of_instance = self.size_of_instance();
+        let overlap = size_of_instance.is_none().then(|| self.overlap(&example)).flatten();
+        RuleBlowup { size: self.automaton.size(), size_of_instance, culprit, remedies, overlap, example }
+    }
+
+    /// None if the rule has no variable, or blows up without.
+    fn size_of_instance(&self) -> Option<Size> {
+        let variables = Some(self.rule.variables()).filter(|all| !all.is_empty())?;
+        let first = self.rule.instance(Value::combinations(&variables).first()?).rule;
+        self.is_harmless(&first)
+            .then(|| KnownAutomaton::new(&[&first], &self.automaton.alphabet, &mut self.budget(&first)).size())
     }
 
     fn is_harmless(&self, rule: &LocalRule) -> bool {

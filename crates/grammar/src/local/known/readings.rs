@@ -132,7 +132,8 @@ impl KnownReadings {
             None => builder.readings.iter().for_each(|(atoms, attestation)| classes.add(atoms.clone(), attestation)),
         }
         sets.iter().for_each(|&set| classes.require(set, &[set], &mut builder));
-        for (set, partners) in rules.iter().flat_map(|rule| shared_words(rule, interrupt)) {
+        let instances = Vec::from_iter(rules.iter().flat_map(|rule| rule.instances()));
+        for (set, partners) in instances.iter().flat_map(|own| shared_words(&own.rule, interrupt)) {
             classes.require(set, &partners, &mut builder);
         }
         let tags = |atoms: &[Atom]| atoms.iter().map(|&atom| table.atoms[atom as usize].clone()).collect();

@@ -9,7 +9,7 @@ use super::labels::Labeller;
 use super::{KnownAutomaton, KnownReadings};
 use crate::ast::Demand;
 use crate::local::run::{Run, Targets, Trail, following};
-use crate::local::{PartPath, Pattern};
+use crate::local::{LocalRule, PartPath, Pattern, Value};
 
 /// The work of finding which states are copies.
 const ORIGIN_STATES: usize = 20_000;
@@ -58,11 +58,12 @@ pub struct StatesAtToken {
 }
 
 impl KnownAutomaton {
-    /// The classes that a token reads, in order.
+    /// The classes that a token reads, for any values of its variables, in order.
     pub fn classes_of(&self, token: &Pattern) -> Vec<Class> {
-        let set = self.compiled.id_of(token);
+        let values = Value::combinations(token.variables());
+        let sets = Vec::from_iter(values.iter().filter_map(|values| self.compiled.id_of(&token.bound(values))));
         (0..self.search.table.classes())
-            .filter(|&class| set.is_some_and(|set| self.columns.sets(class).contains(&set)))
+            .filter(|&class| sets.iter().any(|set| self.columns.sets(class).contains(set)))
             .collect()
     }
 
@@ -106,13 +107,14 @@ impl KnownAutomaton {
         let rule = self.rules.first().filter(|_| self.stopped.is_none())?;
         let search = &self.search;
         let mut next: BTreeMap<StateId, crate::FxIndexSet<&Pattern>> = BTreeMap::new();
-        let followers = following(rule, place, interrupt);
+        let instances = &rule.instances();
+        let followers = following(instances, place, interrupt);
         let mut read = self.reader(readings, |token, place, source, _| {
             next.entry(source).or_default().extend(followers.contains(place).then_some(token));
         });
         let mut run = Run::new(&mut read, interrupt);
         run.watched = Some(place);
-        run.rule(rule).ok()?;
+        run.rule(instances).ok()?;
 
         let anchored = self.anchored(&mut Budget::new(ORIGIN_STATES, ORIGIN_STEPS, interrupt));
         let origins = anchored.map(|anchored| self.origins(&anchored)).unwrap_or_default();
@@ -182,11 +184,12 @@ impl KnownAutomaton {
         interrupt: &dyn Fn(),
     ) -> BTreeMap<(StateId, StateId), PartPath> {
         let mut places = BTreeMap::new();
+        let instances = self.rules.first().map(LocalRule::instances).unwrap_or_default();
         let mut read = self.reader(readings, |_, place, source, target| {
             places.entry((source, target)).or_insert_with(|| place.to_vec());
         });
         // If the budget runs out, the other arcs just lead to no token.
-        self.rules.iter().take(1).for_each(|rule| _ = Run::new(&mut read, interrupt).rule(rule));
+        let _ = Run::new(&mut read, interrupt).rule(&instances);
         drop(read);
         places
     }

@@ -5,21 +5,20 @@ mod cursor;
 mod escape;
 mod folding;
 mod properties;
-#[cfg(test)]
-mod tests;
 
-pub(crate) use cursor::Error;
+pub use cursor::Error;
 use cursor::{Cursor, push_literal};
 use escape::Escape;
+pub use folding::fold;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Case {
+pub enum Case {
     Sensitive,
     /// The caller will add `(?i)`.
     Ignored,
 }
 
-pub(crate) fn translate(source: &str, case: Case) -> Result<String, Error> {
+pub fn translate(source: &str, case: Case) -> Result<String, Error> {
     let mut rewriter = Rewriter {
         cursor: Cursor(source),
         out: String::new(),

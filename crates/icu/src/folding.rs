@@ -3,7 +3,11 @@
 use std::sync::LazyLock;
 
 use super::cursor::push_literal;
-use crate::fold;
+
+/// The text with its case folded.
+pub fn fold(text: &str) -> String {
+    if text.is_ascii() { text.to_ascii_lowercase() } else { unicase::UniCase::new(text).to_folded_case() }
+}
 
 /// Past this many letters in which such spellings overlap, as in `sss…`, the ways to spell them are too many.
 const LONGEST_OVERLAP: usize = 8;

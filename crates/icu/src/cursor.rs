@@ -1,6 +1,6 @@
 //! What all parts of the rewriting share.
 
-pub(crate) enum Error {
+pub enum Error {
     /// ICU refuses it too.
     Invalid(&'static str),
     /// ICU may know it. The text is a whole message.
