@@ -17,7 +17,7 @@ fn apply_filters_both_streams_and_keeps_their_text() {
     );
     assert_eq!(
         (run.status, &*run.errors),
-        (0, "phigram: window 2 passes unchanged: it is rejected at 'go' by FORBID:x\n")
+        (0, "phigram: cg: line 11: window 2 passes unchanged: \"a [go]\" is rejected at 'go' by FORBID:x\n")
     );
     assert_eq!(folder.phigram("apply -g a.lg -I cg --paths").out, "2 1\n1 0\n");
     assert_eq!(

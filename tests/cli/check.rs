@@ -6,7 +6,7 @@ use super::*;
 fn the_examples_pass_their_samples_and_only_the_blowup_warns() {
     let folder = Folder::with(&[]);
     let run = folder.phigram("check EXAMPLES");
-    assert!(run.status == 0 && run.out.ends_with("6 files checked: 0 errors, 1 warning\n"), "{}", run.out);
+    assert!(run.status == 0 && run.out.ends_with("7 files checked: 0 errors, 1 warning\n"), "{}", run.out);
     assert!(run.out.contains("warning[state-blowup]") && run.out.contains("^^^^^^^^^^^^^^^"));
     assert_eq!(folder.phigram("check --deny warnings EXAMPLES").status, 1);
 }

@@ -16,6 +16,7 @@ mod gold;
 mod languages;
 mod limits;
 mod lint;
+mod local;
 mod log;
 mod mishaps;
 mod pipespec;

@@ -84,7 +84,7 @@ fn coverage_counts_firings_and_lists_the_silent_rules() {
         ("corpus", &format!("^a/a<det>$ {LIMIT} ^a/a<det>$ {LIMIT} ^it/it<prn>$ {LIMIT}")),
         ("plain", "a limit"),
     ]);
-    let expected = "         1  a.lg:4  FORBID\n         2  a.lg:2  SELECT:noun\n\nNever fired:\n         0  a.lg:3  REMOVE\n\na.lg: 2 of 3 rules fired on 6 cohorts\n";
+    let expected = "         1  a.lg:4  FORBID  removes 1 reading, rejects 0 sentences\n         2  a.lg:2  SELECT:noun\n\nNever fired:\n         0  a.lg:3  REMOVE\n\na.lg: 2 of 3 rules fired on 6 cohorts\n";
     let run = folder.phigram("test a.lg --coverage corpus");
     assert_eq!((run.status, &*run.out, &*run.errors), (0, expected, ""));
     folder.phigram("test --coverage plain").assert(2, "plain: it holds no cohort");

@@ -75,6 +75,20 @@ INCLUDE rå.cg3 ;
       (should (eq (get-text-property (point) 'face) 'match))
       (should (< (count-lines (window-start) (point)) (window-body-height))))))
 
+(ert-deftest a-local-rule-has-its-counts-and-a-click-lists-the-sentences ()
+  (with-grammar (cons '("a.lg" . "DELIMITERS = \"<.>\" ;\nFORBID:verb [(det)] [(v)] ;\n") (seq-subseq corpus 1))
+    (cl-flet ((hint (text)
+                (wait-for text (lambda ()
+                                 (pause-typing)
+                                 (seq-find (lambda (shown) (and shown (string-search text shown)))
+                                           (mapcar (lambda (overlay) (overlay-get overlay 'after-string))
+                                                   (overlays-in (point-min) (point-max))))))))
+      (hint "removes 1 reading, rejects 0 sentences")
+      (rewrite "[(v)]" "[]")
+      (funcall (lookup-key (get-text-property 0 'keymap (hint "removes 0 readings, rejects 1 sentence")) [mouse-1])
+               (list 'mouse-1 (list (selected-window) (point) '(0 . 0) 0)))
+      (wait-for-text "rejected at 'm𐌰rk'" sentences))))
+
 (ert-deftest a-query-lists-its-matches-or-its-mistake ()
   (with-grammar corpus
     (press "C-u C-c . m" "[(adj)] [(v)]")

@@ -43,7 +43,9 @@ REMOVE:noun (n) IF (-1 (prn)) ;
                  ((symbol-function 'phigram-server-request)
                   (lambda (server method params then)
                     (funcall request server method params
-                             (lambda (result failure) (push (lambda () (funcall then result failure)) answers))))))
+                             (lambda (result failure)
+                               (unless (eq method :textDocument/inlayHint)
+                                 (push (lambda () (funcall then result failure)) answers)))))))
         (phigram-preview "^old/old<n>$")
         (wait-for "the first answer" (lambda () answers))
         (phigram-preview "^new/new<n>$")

@@ -50,7 +50,7 @@ fn the_sentences_that_a_rule_a_pattern_or_a_query_matches() {
     assert_eq!(outline(&at("main.lg", 1)), json!([[0, [1], "fires"]]));
     assert_eq!(outline(&at("main.lg", 2)), json!([[0, [1], "would match by itself, but does not fire"]]));
     assert_eq!(outline(&at("main.lg", 3)), json!([[0, [0, 1], ""], [2, [0], ""]]));
-    assert_eq!(outline(&at("main.lg", 6)), json!([[1, [0], "fires"]]));
+    assert_eq!(outline(&at("main.lg", 6)), json!([[1, [0], "rejected at 'we' by APPROXIMATE on line 7 of main.lg"]]));
     assert_eq!(outline(&at("sets.cg3", 0)), json!([[0, [0], ""], [2, [0], ""]]));
     assert!(at("main.lg", 0)["error"]["message"].as_str().unwrap().contains("no rule, pattern or set"));
 
@@ -64,6 +64,24 @@ fn the_sentences_that_a_rule_a_pattern_or_a_query_matches() {
             project.ask("phigram/matches", "main.lg", json!({ "query": "[NO Det]", "limit": limit }))["result"].take();
         assert_eq!((found["sentences"].as_array().unwrap().len(), &found["complete"]), (limit, &json!(is_complete)));
     }
+}
+
+#[test]
+fn a_local_rule_has_its_counts_and_lists_what_it_rejects_first() {
+    let mut project = Project::new();
+    let file = project.uri("local.lg");
+    project.client.open(&file, "INCLUDE sets.cg3 ;\nFORBID [Det] [(v)] | ^ [Det] $ ;\n");
+    project.client.wait_for(|message| {
+        message["params"]["uri"] == file && message["params"]["diagnostics"].to_string().contains("rejecting-rule")
+    });
+    let hints = project.ask("textDocument/inlayHint", "local.lg", json!({ "range": range((0, 0), (2, 0)) }));
+    let label = &hints["result"][0]["label"][0];
+    assert_eq!(label["value"], "removes 1 reading, rejects 1 sentence", "{hints}");
+    let listed = project.client.request("phigram/matches", label["command"]["arguments"][0].clone());
+    let rejected = "rejected at the end, after 'a' by FORBID on line 2 of local.lg";
+    assert_eq!(outline(&listed), json!([[2, [0], rejected], [0, [1], "fly: −\"fly\" v"]]));
+    project.client.ask("workspace/executeCommand", label["command"].clone());
+    project.client.wait_for(|message| message["params"]["message"].as_str().is_some_and(|text| text.contains("[a]")));
 }
 
 #[test]

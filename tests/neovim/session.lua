@@ -169,6 +169,9 @@ vim.fn.append("$", "SELECT:s (v) IF (-1 (prn)) ;")
 choose("PhigramChanges", 'news.txt:2: we swim  swim: −"swim" n')
 await_preview('- "swim" n  SELECT:s')
 choose("PhigramMatches [ALL (sent)] | [(x)]", "news.txt:1: a bee .")
+vim.fn.writefile({ 'DELIMITERS = "<.>" ;', "FORBID:verb [(det)] [(v)] ;" }, "news.lg")
+vim.cmd("tabnew news.lg")
+await_hint("FORBID:verb", "removes 1 reading, rejects 0 sentences")
 vim.fn.delete("phigram.toml")
 
 -- Scores on a gold text follow the edits, and an error opens in the preview with its right reading marked.

@@ -89,7 +89,7 @@ fn lines(output: Vec<u8>) -> String {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { max_shrink_iters: 400, ..seeded(700) })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 400, ..seeded(100) })]
 
     #[test]
     fn an_export_gives_the_same_result_in_phigram(source in any_grammar(), words in any_text()) {

@@ -137,8 +137,22 @@ impl BitAutomaton {
         found
     }
 
-    /// Those that can end a run.
-    pub fn verdicts(&self) -> impl Iterator<Item = Condition> {
+    pub fn used_inputs(&self) -> Vec<Input> {
+        self.inputs_of(self.verdicts().chain(self.bits.iter().copied()))
+    }
+
+    /// Whether a condition can hold only if some bit is on, or some way has been taken.
+    pub fn needs_bit_or_way(&self, condition: Condition) -> bool {
+        match self.conditions.form(condition) {
+            Form::Atom(atom) => !matches!(self.inputs[*atom as usize], Input::Set(_)),
+            Form::Not(_) => false,
+            Form::Joined(true, parts) => parts.iter().any(|&part| self.needs_bit_or_way(part)),
+            Form::Joined(false, parts) => parts.iter().all(|&part| self.needs_bit_or_way(part)),
+        }
+    }
+
+    /// The conditions that can end a run.
+    fn verdicts(&self) -> impl Iterator<Item = Condition> {
         let of_choices = self.choices.iter().flat_map(|own| own.ways.iter().map(|way| way.0).chain([own.when]));
         of_choices.chain([self.rejects, self.rejects_at_end])
     }

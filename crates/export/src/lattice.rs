@@ -23,8 +23,8 @@ pub(crate) fn write(script: &mut Script<'_>, automaton: &BitAutomaton) {
         script.list(&format!("lg-{name}"), &format!(r"/^lg:{tag}\(.*\)$/r"));
     }
     script.list("lg-Packed", r"/^lg:packed,\([^,]+\)\(,.*\)$/r");
-    let tested = automaton.inputs_of(automaton.verdicts().chain(automaton.bits.iter().copied()));
-    let mut sets = Vec::from_iter(tested.into_iter().filter_map(|input| if let Input::Set(id) = input { Some(id) } else { None }));
+    let used = automaton.used_inputs().into_iter();
+    let mut sets = Vec::from_iter(used.filter_map(|input| if let Input::Set(id) = input { Some(id) } else { None }));
     sets.sort_unstable();
     script.with_static_tags(|script| {
         classify(script, &sets);
@@ -36,7 +36,9 @@ pub(crate) fn write(script: &mut Script<'_>, automaton: &BitAutomaton) {
 }
 
 fn classify(script: &mut Script<'_>, sets: &[SetId]) {
-    script.comment("Each reading gets its class, which lists the sets that it is in. A word with no reading gets a stand-in.");
+    script.comment(
+        "Each reading gets its class, which lists the sets that it is in. A word with no reading gets a stand-in.",
+    );
     script.mark("lg:real", " lg:class,", "");
     script.rule("COPY (lg:real lg:stand-in lg:class,) TARGET (*) IF (NOT 0 (lg:real))");
     for &id in sets {
@@ -69,26 +71,40 @@ fn begin_arcs(script: &mut Script<'_>, automaton: &BitAutomaton) {
 fn take_a_step(script: &mut Script<'_>, automaton: &BitAutomaton) {
     script.comment("Each part of the state before a new arc becomes a tag.");
     script.rule("ANCHOR lg-step");
-    script.rule("SUBSTITUTE REPEAT lg-Packed (VSTR:lg:$1 VSTR:lg:packed$2) TARGET (lg:new) - (lg:from,) - (lg:packed,)");
-    for Choice { when, ways } in &automaton.choices {
+    script
+        .rule("SUBSTITUTE REPEAT lg-Packed (VSTR:lg:$1 VSTR:lg:packed$2) TARGET (lg:new) - (lg:from,) - (lg:packed,)");
+    // vislcg3 tries a rule on each word that gains a tag of its target, so only those that need to name lg:new.
+    let new_arcs = |script: &mut Script<'_>, condition: Condition| {
+        script.within(Some("(lg:new)").filter(|_| !automaton.needs_bit_or_way(condition)), condition, Side::From)
+    };
+    for (number, Choice { when, ways }) in automaton.choices.iter().enumerate() {
         script.comment("Each way to meet a demand gets an arc of its own.");
-        let target = script.within(Some("(lg:new)"), *when, Side::From);
-        script.rule(format!("SUBSTITUTE (lg:new) (lg:new lg:choice) TARGET {target}"));
+        let choice = format!("lg:choice{number}");
+        let target = new_arcs(script, *when);
+        script.rule(format!("SUBSTITUTE (lg:arc) (lg:arc {choice}) TARGET {target}"));
         for (condition, way) in ways {
-            let target = script.within(Some("(lg:choice)"), *condition, Side::From);
-            script.rule(format!("COPY (lg:way{way}) EXCEPT (lg:choice) TARGET {target}"));
+            let target = script.within(Some(&format!("({choice})")), *condition, Side::From);
+            script.rule(format!("COPY (lg:way{way}) EXCEPT ({choice}) TARGET {target}"));
         }
-        script.rule("REMOVE (lg:choice)");
+        script.rule(format!("REMOVE ({choice})"));
     }
     script.comment("An arc goes if it breaks a rule, and else gets the state that it leads to.");
     if automaton.rejects != Condition::FALSE {
-        let target = script.within(Some("(lg:new)"), automaton.rejects, Side::From);
+        let target = new_arcs(script, automaton.rejects);
         script.rule(format!("REMOVE {target}"));
     }
+    let at_end = automaton.inputs_of([automaton.rejects_at_end]);
     for (bit, &condition) in automaton.bits.iter().enumerate().filter(|own| *own.1 != Condition::FALSE) {
-        let target = script.within(Some("(lg:new)"), condition, Side::From);
-        script.rule(format!("SUBSTITUTE lg-To (VSTR:lg:to$1b{bit}, lg:then{bit}) TARGET {target}"));
+        let target = new_arcs(script, condition);
+        let plain = if at_end.contains(&Input::Bit(bit)) { format!(" lg:then{bit}") } else { String::new() };
+        script.rule(format!("SUBSTITUTE lg-To (VSTR:lg:to$1b{bit},{plain}) TARGET {target}"));
     }
+    let used = String::from_iter(automaton.used_inputs().into_iter().map(|input| match input {
+        Input::Bit(bit) => format!(" lg:b{bit}"),
+        Input::Way(way) => format!(" lg:way{way}"),
+        Input::Set(_) => String::new(),
+    }));
+    script.rule(format!("SUBSTITUTE (lg:packed,{used}) (*) TARGET (lg:new)"));
 }
 
 fn pass_states_on(script: &mut Script<'_>) {
@@ -102,7 +118,9 @@ fn pass_states_on(script: &mut Script<'_>) {
 }
 
 fn select(script: &mut Script<'_>, automaton: &BitAutomaton, sets: &[SetId]) {
-    script.comment("Only the arcs of whole paths stay. If there is no such path, no reading is selected, and so all stay.");
+    script.comment(
+        "Only the arcs of whole paths stay. If there is no such path, no reading is selected, and so all stay.",
+    );
     if automaton.rejects_at_end != Condition::FALSE {
         let target = script.within(Some("(lg:arc <<<)"), automaton.rejects_at_end, Side::To);
         script.rule(format!("REMOVE {target}"));

@@ -127,6 +127,18 @@ mod tests {
     use phigram_fixture::*;
 
     #[test]
+    fn a_variable_that_stands_only_after_then_asks_for_all_its_values() {
+        check(
+            "LIST Word = \"a\" \"b\" ;\nREQUIRE [Det] THEN [$$Word] ;",
+            expect![[r#"
+            conflicting-rules, line 3 «REQUIRE»
+              this REQUIRE can never be met, so it forbids its own pattern: it asks for every value of $$Word at once. After the TO of a RESTRICT, any one value would do
+              For example: ^w1/w1<det>$
+        "#]],
+        );
+    }
+
+    #[test]
     fn a_conflict_has_a_shortest_example_that_is_a_sample() {
         let remove = "REMOVE V IF (*-1 Det) ;";
         let select = "SELECT V IF (-2 Det + (\"the\")) ;";

@@ -99,9 +99,9 @@ mod tests {
         check(
             "PATTERN S = S [$$A] | [A] ;\nAPPROXIMATE S 1 ;",
             expect![[r#"
-            invalid-pattern, line 2 «$$A»
-              a local rule tests each reading by itself, so it cannot use unification ($$ or &&)
-        "#]],
+                invalid-pattern, line 3 «APPROXIMATE»
+                  S has a $$ variable, which would need one value for the whole sentence; state agreement in a REQUIRE or a RESTRICT of its own
+            "#]],
         );
     }
 }

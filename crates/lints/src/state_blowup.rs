@@ -207,6 +207,22 @@ mod tests {
     }
 
     #[test]
+    fn a_blowup_that_comes_from_a_variable_says_so() {
+        let list = "LIST Case = c0 c1 c2 c3 c4 c5 c6 c7 c8 c9 c10 c11 c12 ;";
+        check(
+            &format!("{list}\nFORBID [Det + $$Case] []* [V + $$Case] ;"),
+            expect![[r#"
+            state-blowup, line 3 «FORBID»
+              this rule's search automaton has 8,193 states. That comes from $$Case: with one value the rule has 3 states, but matches for different values can be open at once, and the search must remember each combination. To mend it, keep the words that can begin a match out of the rest of the pattern; use a shorter list; or anchor the rule with ^.
+              For example, the matches that begin at words 1, 2, 3 and 4 are all still open after: ^w1/w1<det><c0>$ ^w2/w2<det><c1>$ ^w3/w3<det><c2>$ ^w4/w4<det><c3>$
+              unsafe fix: Match only at the start of the sentence, with ^
+                - FORBID [Det + $$Case] []* [V + $$Case] ;
+                + FORBID ^ [Det + $$Case] []* [V + $$Case] ;
+        "#]],
+        );
+    }
+
+    #[test]
     fn a_warning_tells_the_cause_the_remedies_and_an_example() {
         check_each(
             &[GAP, "FORBID ([A]|[B])* [A] ([A]|[B]){12} ;"],

@@ -97,6 +97,28 @@ FORBID:no-verb [Det] [Adj]{0,3} [V] ;
 # sample: ^this/this<det>/this<prn>$ ^big/big<adj>$ ^old/old<adj>$ ^watch/watch<n>/watch<v>$
 `;
 
+void test("an agreement rule has its values, its picture, and what it does to the corpus", async () => {
+  const news = "^el/el<det><m><sg>$ ^agua/agua<n><f><sg>$^./.<sent>$\n^la/el<det><f><sg>$ ^cometa/cometa<n><m><sg>/cometa<n><f><sg>$\n";
+  const files = { "agreement.lg": example("spanish-agreement.lg"), "news.txt": news, "phigram.toml": 'corpus = ["news.txt"]' };
+  await withEditor({ files, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {
+    const { page, view } = editor;
+    await editor.open("agreement.lg");
+    await page.keyboard.press("Control+b");
+    await page.locator(".view-line span", { hasText: /rejects.1.sentence/ }).last().click({ modifiers: ["Control"] });
+    await page.locator(".monaco-list-row", { hasText: "'el' is m" }).waitFor();
+    await editor.photograph("rejections");
+
+    await editor.open("agreement.lg");
+    await editor.goTo(16, 14);
+    await editor.pick(">phigram: Open Preview");
+    await view.locator("#to-automaton").click();
+    await view.locator(".arc text", { hasText: "Det" }).first().waitFor();
+    await editor.goTo(16, 14);
+    await editor.hover("The rule holds for each value of");
+    await editor.photograph("agreement");
+  });
+});
+
 void test("a local rule is explained in its hover, its preview and its automaton", async () => {
   const files = { "adjectives.lg": ADJECTIVES, "french.lg": example("french-preverbal.lg"), "blow-up.lg": example("blow-up.lg") };
   await withEditor({ files, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {

@@ -83,11 +83,9 @@ fn invalid_patterns() {
     check(
         "FORBID [$$A] [(VAR:x)] ;",
         expect![[r#"
-        invalid-pattern, line 2 «$$A»
-          a local rule tests each reading by itself, so it cannot use unification ($$ or &&)
-        invalid-pattern, line 2 «(VAR:x)»
-          a local rule tests each reading by itself, so it cannot use the variable VAR:x
-    "#]],
+            invalid-pattern, line 2 «(VAR:x)»
+              a local rule tests each reading by itself, so it cannot use the variable VAR:x
+        "#]],
     );
 }
 

@@ -61,7 +61,7 @@ fn what_cannot_be_run_says_why() {
         "# sample: fly",
         expect![[r#"
             sample-failed, line 2 «# sample: fly»
-              this sample cannot be run: plain text needs WORD entries, a pipeline that the grammar stands in, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$
+              this sample cannot be run: plain text needs WORD entries, an analysed corpus with its words, a pipeline that the grammar stands in, or an analyser in phigram.toml; or write it as ^dogs/dog<n><pl>$
         "#]],
     );
 }

@@ -338,17 +338,17 @@ fn limits_are_errors_and_not_crashes() {
     check(
         "FORBID (([A]{1000}){1000}){1000} ;",
         expect![[r#"
-        limit, line 2 «FORBID»
-          with patterns and repetitions written out, this rule has more than 500,000 tokens
-    "#]],
+            limit, line 2 «FORBID»
+              with patterns, repetitions and variables written out, this rule has more than 500,000 tokens
+        "#]],
     );
     let doubling: String = (0..100).map(|n| format!("PATTERN P{} = P{n} P{n} ;\n", n + 1)).collect();
     check(
         &format!("PATTERN P0 = [A] ;\n{doubling}FORBID P100 ;"),
         expect![[r#"
-        limit, line 103 «FORBID»
-          with patterns and repetitions written out, this rule has more than 500,000 tokens
-    "#]],
+            limit, line 103 «FORBID»
+              with patterns, repetitions and variables written out, this rule has more than 500,000 tokens
+        "#]],
     );
     let chain: String = (0..600).map(|n| format!("SET S{} = S{n} + S{n} ;\n", n + 1)).collect();
     check(

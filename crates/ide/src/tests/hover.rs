@@ -57,6 +57,30 @@ fn a_token_tells_what_it_matches_what_has_been_read_and_where_the_search_resumes
 }
 
 #[test]
+fn a_rule_with_a_variable_is_told_of_as_it_is_written() {
+    let gender = "LIST Gender = m f ;\n";
+    let sample = "\n# sample: ^la/le<det><f>$ ^le/le<det><m>$ ^tour/tour<n><m>/tour<n><f>$";
+    check_hover(
+        &format!("{gender}REQUIRE ¦[Det + $$Gender] [N] IS $$Gender ;{sample}"),
+        expect![[r#"
+        `[Det + $$Gender]` matches one reading in `{det} + $$Gender`, as in *le* or *la*. The rule holds for each value of `$$Gender`: `(m)` or `(f)`.
+
+        **Read so far**
+
+        - `[Det + (m)]`, as in *le*. Next can come `[N]`.
+        - `[Det + (f)]`, as in *la*. Next can come `[N]`.
+
+        **If the next word does not fit,** the search resumes at the start, with that word.
+
+        The rule's failure automaton has 4 states. Those above are states 1 and 2."#]],
+    );
+    assert!(
+        hover(&format!("{gender}¦RESTRICT [Det] _ [N] TO [$$Gender] _ [$$Gender] ;"))
+            .contains("A context may take any one value for `$$Gender`: `(m)` or `(f)`.")
+    );
+}
+
+#[test]
 fn a_token_of_a_pattern_is_shown_in_the_first_rule_that_uses_it() {
     check_hover(
         "PATTERN P = ¦[(\"a\")] [(\"b\")] ;\nPATTERN Q = [(\"a\")] P ;\nFORBID [V] ;\nFORBID Q ;",
