@@ -104,15 +104,15 @@ void test("an agreement rule has its values, its picture, and what it does to th
     const { page, view } = editor;
     await editor.open("agreement.lg");
     await page.keyboard.press("Control+b");
-    await page.locator(".view-line span", { hasText: /rejects.1.sentence/ }).last().click({ modifiers: ["Control"] });
-    await page.locator(".monaco-list-row", { hasText: "'el' is m" }).waitFor();
+    await editor.followHint(/rejects.1.sentence/, page.locator(".monaco-list-row", { hasText: "'el' is m" }));
     await editor.photograph("rejections");
 
     await editor.open("agreement.lg");
     await editor.goTo(16, 14);
     await editor.pick(">phigram: Open Preview");
     await view.locator("#to-automaton").click();
-    await view.locator(".arc text", { hasText: "Det" }).first().waitFor();
+    await view.locator(".arc text", { hasText: "[Det + (f) + (pl)]" }).click();
+    await page.locator(".statusbar-item", { hasText: "(27 selected)" }).waitFor();
     await editor.goTo(16, 14);
     await editor.hover("The rule holds for each value of");
     await editor.photograph("agreement");
