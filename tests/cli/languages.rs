@@ -19,6 +19,16 @@ fn built_apertium() -> Folder {
 }
 
 #[test]
+fn nothing_is_claimed_of_tags_that_the_build_renames() {
+    let folder = copy_of("apertium-xyz/.");
+    folder.write(MAIN, (folder.read(MAIN) + "REMOVE (renamed) ;").as_bytes());
+    folder.phigram("check").assert(0, "the lexicon has no tag renamed");
+    folder.write("Makefile.am", b"xyz.automorf.hfst: apertium-xyz.xyz.dix tags.relabel\n");
+    assert!(!folder.phigram("check").out.contains("the lexicon has no tag"));
+    folder.phigram("doctor").assert(0, "the build renames tags with tags.relabel");
+}
+
+#[test]
 #[ignore = "needs lttoolbox-dev"]
 fn a_sample_goes_through_the_mode_with_each_steps_flags() {
     let folder = built_apertium();
@@ -251,6 +261,6 @@ fn a_lemma_that_only_an_unknown_word_can_have_is_said_to_be_that() {
         b"REMOVE (V) IF (1 (\"qqqq\")) ;\nREMOVE (V) IF (2 (\"zzzz\" N)) ;",
     );
     let run = folder.phigram("check lang-xyz/src/cg3/disambiguator.cg3 --format github");
-    let excused = Vec::from_iter(run.out.lines().filter(|line| line.contains("a word that it does not know")));
+    let excused = Vec::from_iter(run.out.lines().filter(|line| !line.contains("never fires")));
     assert!(excused.len() == 1 && excused[0].contains("qqqq") && run.out.contains("zzzz"), "{}", run.out);
 }

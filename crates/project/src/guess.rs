@@ -23,8 +23,12 @@ impl Guess {
         let has_lemma = |text: &str| lexicon.may_have(Some(Lemma::new(text)), &[]);
         if !tag.is_lemma() {
             let near = slip(&tag.text, lexicon.tags()).map(written_tag);
+            // A pattern for names or acronyms gives nearly any lemma.
+            let is_listed = |text: String| lexicon.lemmas().binary_search(&text.into()).is_ok();
+            let is_entry =
+                || has_lemma(&tag.text) && (is_listed(tag.text.to_string()) || is_listed(tag.text.to_lowercase()));
             return near
-                .or_else(|| (tag.text.chars().count() > 3 && has_lemma(&tag.text)).then(|| quoted(&tag.text)))
+                .or_else(|| (tag.text.chars().count() > 3 && is_entry()).then(|| quoted(&tag.text)))
                 .map(Self::meant);
         }
         let text = &tag.text[1..tag.text.len() - 1];

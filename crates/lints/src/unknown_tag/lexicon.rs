@@ -18,7 +18,7 @@ use salsa::Database;
 
 use crate::common::Linter;
 
-const UNKNOWN_WORDS: &str = ", unless the tokeniser gives that lemma to a word that it does not know";
+const UNKNOWN_WORDS: &str = "so only a word that the tokeniser does not know can match here";
 
 /// All that the check depends on outside the grammar.
 #[salsa::interned]
@@ -183,22 +183,19 @@ impl Checker<'_, '_> {
                     .map(|(_, span)| program.locate(site, span));
                 let guess = self.producible.lexicon.guess(&tag);
                 let is_known = guess.as_ref().is_some_and(|guess| guess.is_known_form);
-                let exception = if !is_known && self.matches_unknown_word(&set) { UNKNOWN_WORDS } else { "" };
-                let message = format!(
-                    "{}{others}, {outcome}{exception}{}",
-                    unknown(&tag),
-                    guess.as_ref().map_or("", |guess| &guess.advice)
-                );
+                let outcome = if !is_known && self.matches_unknown_word(&set) { UNKNOWN_WORDS } else { outcome };
+                let message =
+                    format!("{}{others}, {outcome}{}", unknown(&tag), guess.as_ref().map_or("", |guess| &guess.advice));
                 let fixes = Vec::from_iter(written.iter().flat_map(|location| fixes(location, guess.as_ref())));
                 Diagnostic::new(Code::UnknownTag, written.unwrap_or(whole), message).fixed_by(fixes)
             }
             Lack::Apart(tags) => {
                 let names = listed(tags.iter().map(Tag::to_string).collect(), usize::MAX);
                 let together = if tags.len() == 2 { "both" } else { "all of" };
-                let evidence = tags.iter().find_map(|tag| {
-                    Some(format!("; it has {tag} only as {}", self.first_tags(as_lemma(tag)?)))
-                        .filter(|_| tags.len() == 2)
-                });
+                let evidence = tags
+                    .iter()
+                    .filter(|_| tags.len() == 2)
+                    .find_map(|tag| Some(format!("; it has {tag} only as {}", self.first_tags(as_lemma(tag)?)?)));
                 let message = format!(
                     "no reading in the lexicon has {together} {names}{others}, {outcome}{}",
                     evidence.unwrap_or_default()
@@ -227,13 +224,13 @@ impl Checker<'_, '_> {
         self.found.push(Diagnostic::new(Code::UnknownTag, location, message).fixed_by(fixes).softened(Severity::Hint));
     }
 
-    /// A few of the lemma's simplest readings.
-    fn first_tags(&self, lemma: Lemma<'_>) -> String {
+    /// A few of the lemma's simplest readings. None if the search ends before it has found one.
+    fn first_tags(&self, lemma: Lemma<'_>) -> Option<String> {
         const SHOWN: usize = 3;
         let readings = self.producible.lexicon.lexicon.readings(Some(lemma), |_| true, SHOWN + 1);
         let mut shown = Vec::from_iter(readings.iter().take(SHOWN).map(|tags| format!("({})", tags.join(" "))));
         shown.extend((readings.len() > SHOWN).then(|| "the like".into()));
-        either(shown, usize::MAX)
+        (!shown.is_empty()).then(|| either(shown, usize::MAX))
     }
 }
 
@@ -303,6 +300,30 @@ mod tests {
     fn a_tag_of_another_tagset_is_not_taken_for_a_slip() {
         let guesses = |text| found("lexicon = ['words.lexc']", text).contains("did you mean Past?");
         assert_eq!(["REMOVE (Part) ;", "REMOVE (past) ;", "REMOVE (part) ;"].map(guesses), [true, true, false]);
+    }
+
+    fn found_with(lexc: String, text: &'static str) -> String {
+        let files = [("phigram.toml", "lexicon = ['w.lexc']"), ("w.lexc", &*lexc.leak()), ("a.cg3", text)];
+        report(&mut with_files(&files, "a.cg3"))
+    }
+
+    #[test]
+    fn a_tag_is_taken_for_a_lemma_only_if_an_entry_has_that_lemma() {
+        let lexc = "Multichar_Symbols +N\nLEXICON Root\nbrenk+N # ;\nAny ;\nLEXICON Any\na Any ;\nb Any ;\n+N # ;";
+        let advises = |text| found_with(lexc.into(), text).contains("did you mean \"");
+        assert_eq!(["REMOVE (brenk) ;", "REMOVE (Brenk) ;", "REMOVE (abba) ;"].map(advises), [true, true, false]);
+    }
+
+    #[test]
+    fn a_lemma_whose_readings_cannot_be_listed_gets_no_empty_list() {
+        let tags = String::from_iter((0..30).map(|n| format!(" P{n}+")));
+        let prefixes = String::from_iter((0..30).map(|n| format!("P{n}+ Root ;\n")));
+        let chain = String::from_iter((0..6).map(|n| format!("LEXICON E{n}\n+V E{} ;\n", n + 1)));
+        let lexc = format!(
+            "Multichar_Symbols +V +N{tags}\nLEXICON Root\n{prefixes}sulvar E0 ;\nbrenk+N # ;\n{chain}LEXICON E6\n# ;"
+        );
+        let said = found_with(lexc, "REMOVE (\"sulvar\" N) ;");
+        assert!(said.ends_with("so the rule has no target and never fires\n"), "{said}");
     }
 
     #[test]

@@ -171,6 +171,8 @@ fn lexicon(probe: &Probe<'_>, top: &Path, analyser: &str) -> LexiconLayout {
             layout.sources.push(file);
         } else if has_extension(&file, &UNREAD) {
             layout.gaps.push(format!("phigram does not read the format of {name}"));
+        } else if has_extension(&file, &["relabel"]) {
+            layout.gaps.push(format!("the build renames tags with {name}, which phigram does not read"));
         } else if has_extension(&file, &SCRIPTS) || has_extension(&file, &["twol", "twolc"]) {
             let tags = bracketed(&probe.read(&file).unwrap_or_default());
             let makes_analyses = has_extension(&file, &SCRIPTS) && !tags.is_empty();
