@@ -44,6 +44,11 @@ impl MarkedSentence {
         text.split('}').skip(1).any(|after| after.strip_prefix(SIGNS).is_some_and(|rest| rest.starts_with('{')))
     }
 
+    /// None if the text has no markup, or if that is broken.
+    pub fn if_marked(text: &str) -> Option<Self> {
+        Self::has_markup(text).then(|| Self::parse(text).ok())?
+    }
+
     pub fn parse(written: &str) -> Result<Self, String> {
         const FORM: &str = "an error is written as {wrong}£{right}";
         let mut sentence = Self::default();

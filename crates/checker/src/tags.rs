@@ -75,13 +75,7 @@ pub fn group_of(grammar: &CgGrammar, id: RuleId) -> Vec<RuleId> {
     );
     let mentions = |id: &RuleId, kind: &str| {
         let rule = &grammar[*id];
-        let sets = rule.own_sets().chain(
-            rule.tests
-                .iter()
-                .chain(&rule.other_tests)
-                .flat_map(|&test| grammar.steps_of(test))
-                .flat_map(|step| step.sets()),
-        );
+        let sets = rule.own_sets().chain(grammar.steps_of_rule(rule).flat_map(|step| step.sets()));
         sets.flat_map(|set| of_set(grammar, set)).any(|tag| related_type(&tag.text) == Some(kind))
     };
     let is_helper =

@@ -27,25 +27,21 @@ impl Suite {
         let Some(config) = snapshot.config(path).filter(|_| snapshot.root(path) == Some(path)) else {
             return Vec::new();
         };
+        let is_wanted = |suite: &Result<Self, Error>| {
+            has_all_modes || suite.as_ref().map_or(true, |own| own.pipeline().position(path).is_some())
+        };
         match kind {
             TestKind::Regtest => {
                 let modes = config.project.as_ref().map_or(&[][..], |project| &project.pipelines);
-                let mut all = regtest::corpora(modes).unwrap_or_else(|why| vec![Err(why)]);
-                all.retain(|own| {
-                    has_all_modes || own.as_ref().map_or(true, |own| own.pipeline.position(path).is_some())
-                });
-                all.into_iter().map(|corpus| corpus.map(Self::Regtest)).collect()
+                let all = regtest::corpora(modes).unwrap_or_else(|why| vec![Err(why)]);
+                all.into_iter().map(|corpus| corpus.map(Self::Regtest)).filter(is_wanted).collect()
             }
             TestKind::Translation => {
                 let all = config.language.translations.iter();
                 all.map(|files| Ok(Self::Translations(files.clone(), pipeline_of(files, config, path)?))).collect()
             }
             TestKind::Checker => {
-                let mut all = Self::of_checker(&checker_tests(&Disk, &config.checker_tests));
-                all.retain(|own| {
-                    has_all_modes || own.as_ref().map_or(true, |own| own.pipeline().position(path).is_some())
-                });
-                all
+                Self::of_checker(&checker_tests(&Disk, &config.checker_tests)).into_iter().filter(is_wanted).collect()
             }
             TestKind::Sample | TestKind::Example => Vec::new(),
         }

@@ -77,7 +77,7 @@ fn of_local_rule(compiled: &Compiled) -> Option<String> {
 }
 
 fn of_cg_rule(grammar: &CgGrammar, rule: &Rule) -> Option<&'static str> {
-    let steps = rule.tests.iter().chain(&rule.other_tests).flat_map(|&test| grammar.steps_of(test));
+    let steps = grammar.steps_of_rule(rule);
     let flags = steps.fold(PositionFlags::empty(), |all, step| all | step.flags());
     let may_jump_to_start = || {
         let mut names = rule.arguments.iter().flat_map(|&set| grammar[set].entries()).flatten();

@@ -48,7 +48,7 @@ impl Scorer<'_> {
             None => self.cut(runner, plan.options.clone())?,
         };
         let independence = plan.independence();
-        let frame = Version::frame(grammar, &plan);
+        let frame = Version::frame(grammar, &plan, independence.as_ref());
         let earlier = earlier.filter(|earlier| earlier.version.frame == frame);
         let (version, changed) = Version::new(grammar, &plan, frame, earlier.map(|earlier| &*earlier.version));
         let run = Run { scorer: *self, runner, ranges: &ranges, version: Arc::new(version), counts: Mutex::default() };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use phigram_engine::{Plan, Prerequisites};
+use phigram_engine::{Independence, Plan, Prerequisites};
 use phigram_grammar::Fingerprint;
 use phigram_grammar::cg::{RuleId, Section};
 use phigram_pipeline::CompiledGrammar;
@@ -29,9 +29,9 @@ pub(crate) struct OuterRule {
 
 impl Version {
     /// Results can be kept only from a version with the same frame.
-    pub fn frame(grammar: &CompiledGrammar, plan: &Plan<'_>) -> Fingerprint {
+    pub fn frame(grammar: &CompiledGrammar, plan: &Plan<'_>, independence: Option<&Independence>) -> Fingerprint {
         let local_rules = Vec::from_iter(grammar.rules.iter().map(|named| &named.rule));
-        Fingerprint::of(&(plan.frame(), plan.independence().map(|own| own.looks_out), local_rules))
+        Fingerprint::of(&(plan.frame(), independence.map(|own| own.looks_out), local_rules))
     }
 
     pub fn rule(&self, key: u32) -> RuleId {

@@ -145,8 +145,8 @@ impl<'a> SampleRunner<'a> {
 }
 
 fn as_marked(sample: &str, checked: &CheckedText) -> MarkedSentence {
-    let parsed = MarkedSentence::parse(sample).ok().filter(|_| MarkedSentence::has_markup(sample));
-    parsed.unwrap_or_else(|| MarkedSentence { text: checked.text.clone(), errors: Vec::new() })
+    MarkedSentence::if_marked(sample)
+        .unwrap_or_else(|| MarkedSentence { text: checked.text.clone(), errors: Vec::new() })
 }
 
 /// divvun-suggest builds the text again from the lines that begin with `:`, and an analysed sample may have none.

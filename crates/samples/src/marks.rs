@@ -93,8 +93,7 @@ fn judged(mut word: Cohort, marks: &[&Mark]) -> Cohort {
 }
 
 fn unmarked(sample: &str) -> String {
-    let sentence = MarkedSentence::parse(sample).ok().filter(|_| MarkedSentence::has_markup(sample));
-    sentence.map_or(sample.into(), |sentence| sentence.text)
+    MarkedSentence::if_marked(sample).map_or(sample.into(), |sentence| sentence.text)
 }
 
 fn line_of(source: &SourceFile, offset: u32) -> usize {

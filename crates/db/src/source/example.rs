@@ -82,7 +82,7 @@ impl SourceFile {
 fn as_in_giellalt(comment: &str) -> Option<String> {
     let body = comment.strip_prefix('#')?.strip_prefix(['#', '$', '%'])?.strip_prefix(char::is_whitespace)?;
     let sentence = body.split(" #").next()?;
-    let has_markup = MarkedSentence::has_markup(sentence) && MarkedSentence::parse(sentence).is_ok();
+    let has_markup = MarkedSentence::if_marked(sentence).is_some();
     Some(if has_markup { sentence.into() } else { sentence.replace(['{', '}'], "") })
 }
 

@@ -73,7 +73,7 @@ pub(crate) fn sets_safe_to_hide(plan: &Plan<'_>) -> Vec<bool> {
 
 pub(crate) fn cache_use(plan: &Plan<'_>, rule: &Rule) -> CacheUse {
     let mut uses = CacheUse::default();
-    for step in rule.tests.iter().chain(&rule.other_tests).flat_map(|&test| plan.grammar.steps_of(test)) {
+    for step in plan.grammar.steps_of_rule(rule) {
         let is_deep = matches!(step.condition, Condition::Set(set) if plan.is_deep[plan.root(set)]);
         let is_only_careful =
             step.position.as_ref().is_some_and(|at| at.flags.contains(F::CAREFUL) && !at.flags.intersects(SCANS));

@@ -37,7 +37,7 @@ impl AlarmScorer<'_> {
         let text = &**self.text;
         let earlier = earlier.filter(|earlier| Arc::ptr_eq(&earlier.text, self.text));
         let plan = step_runner(&text.routes[0], grammar)?.plan;
-        let frame = Version::frame(grammar, &plan);
+        let frame = Version::frame(grammar, &plan, plan.independence().as_ref());
         let comparable = earlier.filter(|earlier| earlier.version.frame == frame);
         let (version, changed) = Version::new(grammar, &plan, frame, comparable.map(|earlier| &*earlier.version));
         let mut reach = Reach::new(&text.gold, changed.iter());

@@ -231,4 +231,9 @@ impl CgGrammar {
         }
         steps
     }
+
+    /// Those of all the rule's tests, also of the ones that find its other word.
+    pub fn steps_of_rule(&self, rule: &Rule) -> impl Iterator<Item = &Step> {
+        rule.tests.iter().chain(&rule.other_tests).flat_map(|&test| self.steps_of(test))
+    }
 }

@@ -34,11 +34,6 @@ impl Compiled {
         &self.readings
     }
 
-    /// How a set was first written.
-    pub fn label(&self, id: SetId) -> &str {
-        &self.labels[id.0 as usize]
-    }
-
     /// Every violation is one of rule 0. The rules then share their ends, which keeps the subset construction small.
     pub fn unnumbered<'a>(rules: impl IntoIterator<Item = &'a LocalRule>) -> Self {
         Self::numbered(rules.into_iter().map(|rule| (0, rule)))

@@ -32,7 +32,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
 /// A set that the rule names twice can capture twice, so its tags come twice.
 fn special_tags<'a>(linter: &Linter<'a>, rule: &Rule) -> Vec<&'a Tag> {
     let grammar = linter.grammar;
-    let steps = rule.tests.iter().chain(&rule.other_tests).flat_map(|&test| grammar.steps_of(test));
+    let steps = grammar.steps_of_rule(rule);
     let sets = rule.own_sets().chain(steps.flat_map(Step::sets)).map(|set| &grammar[set]);
     let tags = sets.filter(|set| set.has_special_tags()).flat_map(|set| Set::all_entries([set]).flatten());
     tags.filter(|tag| tag.kind != TagKind::Plain).collect()

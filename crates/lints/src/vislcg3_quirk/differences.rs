@@ -138,7 +138,7 @@ impl Shapes<'_> {
     }
 
     fn steps(&self, rule: &Rule) -> Vec<&Step> {
-        rule.tests.iter().chain(&rule.other_tests).flat_map(|&test| self.grammar.steps_of(test)).collect()
+        self.grammar.steps_of_rule(rule).collect()
     }
 
     fn attaches(&self, rule: &Rule) -> bool {
