@@ -23,7 +23,8 @@ pub(crate) fn at(
     let converter = &document.converter;
     let path = &*document.path;
     let span = document.span(range);
-    let findings = phigram_driver::findings_at(snapshot, &Location { path: document.path.clone(), span });
+    let mut findings = phigram_driver::findings_at(snapshot, &Location { path: document.path.clone(), span });
+    findings.add_echoes();
     let is_wanted = |kind: &CodeActionKind| {
         only.is_none_or(|only| only.iter().any(|wanted| kind.as_str().starts_with(wanted.as_str())))
     };

@@ -117,6 +117,7 @@ impl Publisher {
 
     /// The findings include the quick ones. `unfinished` is a statement that is half typed. Tells whether anything is new.
     pub fn set_slow(&mut self, part: SlowPart, mut findings: Findings, unfinished: Option<&Location>) -> bool {
+        findings.add_echoes();
         findings.diagnostics.retain(|diagnostic| self.quick.diagnostics.binary_search(diagnostic).is_err());
         unfinished.into_iter().for_each(|statement| self.hold_back(&mut findings, statement));
         let is_news = self.slow[part as usize] != findings.diagnostics

@@ -49,7 +49,7 @@ impl Task {
     pub fn init(self) -> Configuration {
         let grammars = grammars_among(&Walk::of(&self.folder).files);
         Configuration {
-            text: Setups::of_files(&grammars, &self.folder).config(),
+            text: Setups::config(&grammars, &self.folder),
             uri: self.config.as_str().into(),
             exists: self.folder.join(CONFIG_NAME).exists(),
         }

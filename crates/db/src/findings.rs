@@ -1,11 +1,11 @@
 //! All that is found in the open files: diagnostics, and the results of samples.
 
+use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_diagnostics::{Diagnostic, Location};
+use phigram_diagnostics::{Diagnostic, Location, fold};
 use phigram_pipeline::Job;
 use ropey::Rope;
 
@@ -13,7 +13,7 @@ use crate::{OpenGrammar, Snapshot, policy, unread};
 
 #[derive(Default)]
 pub struct Findings {
-    /// Sorted by place.
+    /// Sorted by place, and folded by their causes.
     pub diagnostics: Vec<Diagnostic>,
     /// The text of each file that the rest may point into.
     pub texts: BTreeMap<Arc<Path>, Rope>,
@@ -23,8 +23,18 @@ pub struct Findings {
     pub firings: Vec<Firings>,
     /// Some samples wait for the answers to these.
     pub wanted: Vec<Job>,
-    /// The grammars that have a lexicon, and whose tags and lemmas could not be checked against it.
-    pub without_lexicon: BTreeSet<Arc<Path>>,
+    /// The grammars whose tags and lemmas could not all be checked against a lexicon.
+    pub unchecked: BTreeMap<Arc<Path>, Unchecked>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unchecked {
+    /// No lexicon was found.
+    NoLexicon,
+    /// A part of it may be missing.
+    TagsAndLemmas,
+    /// A part is missing, but all its tags are declared.
+    Lemmas,
 }
 
 /// How often a rule fired on the samples in its file. Each cohort counts once for each time.
@@ -60,21 +70,25 @@ impl Findings {
         findings.diagnostics.extend(config.problems.iter().cloned());
         findings
     }
+
+    /// An editor also marks each place where a folded finding shows.
+    pub fn add_echoes(&mut self) {
+        self.diagnostics.extend(Vec::from_iter(self.diagnostics.iter().flat_map(Diagnostic::echoes)));
+    }
 }
 
 impl FromIterator<Self> for Findings {
     fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
         let mut all = Self::default();
-        for Self { diagnostics, texts, skipped_samples, firings, wanted, without_lexicon } in parts {
+        for Self { diagnostics, texts, skipped_samples, firings, wanted, unchecked } in parts {
             all.diagnostics.extend(diagnostics);
             all.texts.extend(texts);
             all.skipped_samples += skipped_samples;
             all.firings.extend(firings);
             all.wanted.extend(wanted);
-            all.without_lexicon.extend(without_lexicon);
+            all.unchecked.extend(unchecked);
         }
-        all.diagnostics.sort();
-        all.diagnostics.dedup();
+        all.diagnostics = fold(all.diagnostics);
         all
     }
 }

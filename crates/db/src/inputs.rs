@@ -35,11 +35,13 @@ pub struct ConfiguredGrammar<'db> {
     pub root: File,
     #[returns(copy)]
     pub tagset: Option<File>,
+    /// Those that its pipeline gives it.
+    pub step_options: Vec<String>,
     pub options: Vec<String>,
 }
 
 impl<'db> ConfiguredGrammar<'db> {
     pub fn option_sources(self, db: &'db dyn Database) -> OptionSources<'db> {
-        OptionSources { configured: self.options(db), ..OptionSources::default() }
+        OptionSources { step: self.step_options(db), configured: self.options(db), ..OptionSources::default() }
     }
 }

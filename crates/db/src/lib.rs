@@ -32,7 +32,7 @@ mod source;
 pub mod unread;
 mod workspace;
 
-pub use findings::{Findings, Firings};
+pub use findings::{Findings, Firings, Unchecked};
 pub use inputs::{ConfiguredGrammar, Db, File};
 pub use open_grammar::OpenGrammar;
 pub use program::{

@@ -43,7 +43,8 @@ pub struct OpenGrammar<'a> {
 
 impl<'a> OpenGrammar<'a> {
     pub fn configured(self) -> ConfiguredGrammar<'a> {
-        ConfiguredGrammar::new(self.db, self.root, self.tagset, self.grammar_config.settings.options.clone())
+        let config = self.grammar_config;
+        ConfiguredGrammar::new(self.db, self.root, self.tagset, config.step_options(), config.settings.options.clone())
     }
 
     pub fn program(self) -> &'a Program {
@@ -82,9 +83,8 @@ impl<'a> OpenGrammar<'a> {
 
     /// The absent includes that the build makes.
     fn unbuilt_includes(self) -> Vec<Location> {
-        let generated = &self.grammar_config.language.generated;
         let absent = self.absent_includes().into_iter();
-        absent.filter(|(_, path)| generated.iter().any(|made| **made == ***path)).map(|(place, _)| place).collect()
+        absent.filter(|(_, path)| self.grammar_config.is_generated(path)).map(|(place, _)| place).collect()
     }
 
     /// An included file that the build makes is not there in a fresh clone.

@@ -32,9 +32,13 @@ pub fn apply(program: &Program, settings: &Settings, diagnostics: &mut Vec<Diagn
     };
     let allowed = BTreeMap::from_iter(program.files.iter().map(|file| (&file.path, allowed_in(&file.source))));
     diagnostics.retain_mut(|found| {
-        let Location { path, span } = &found.location;
-        let covers = |&(code, within): &(Code, Span)| code == found.code && within.contains(span.start);
-        let level = settings.level(found.code).filter(|_| !allowed.get(path).is_some_and(|all| all.iter().any(covers)));
+        let is_allowed = |Location { path, span }: &Location| {
+            let covers = |&(code, within): &(Code, Span)| code == found.code && within.contains(span.start);
+            allowed.get(path).is_some_and(|all| all.iter().any(covers))
+        };
+        let mut places = found.cause.iter().flat_map(|cause| &cause.definition).chain([&found.location]);
+        let level = settings.levels.get(&found.code).copied().unwrap_or(Some(found.severity));
+        let level = level.filter(|_| !places.any(is_allowed));
         // What an error hides could make any fix wrong.
         found.fixes.iter_mut().filter(|fix| fix.is_safe).for_each(|fix| fix.is_safe = !program.has_errors());
         let is_softened = found.severity > found.code.severity();

@@ -9,11 +9,9 @@ use phigram_syntax::Span;
 use ropey::Rope;
 use salsa::Database;
 
-use crate::Findings;
 use crate::inputs::File;
 use crate::open_grammar::OpenGrammar;
-
-const NO_LEXICON: &str = "tags and lemmas are not checked";
+use crate::{Findings, Unchecked};
 
 pub fn report_grammar(db: &dyn Database, file: File, findings: &mut Findings) {
     let Err(cause) = file.source(db) else { return };
@@ -34,23 +32,38 @@ pub fn report_side_files(open_grammar: OpenGrammar<'_>, findings: &mut Findings)
     for flaw in config.corpora.iter().filter_map(|corpus| corpus.flaw()) {
         findings.add_unreadable(&flaw, None, "no tag is called unknown, since the rest of this corpus may have it");
     }
-    let Some((_, layout)) = &config.lexicon else { return };
-    let loaded = layout.gaps.is_empty().then(|| open_grammar.lexicon()).flatten();
-    if !loaded.is_some_and(|loaded| loaded.is_whole()) || open_grammar.lacks_a_grammar() {
-        findings.without_lexicon.insert(open_grammar.root.path(open_grammar.db).clone());
-    }
-    let Some(loaded) = loaded else { return };
+    let root = open_grammar.root.path(open_grammar.db);
+    findings.unchecked.extend(unchecked(open_grammar).map(|what| (root.clone(), what)));
+    let has_no_gaps = config.lexicon.as_ref().is_some_and(|(_, layout)| layout.gaps.is_empty());
+    let Some(loaded) = has_no_gaps.then(|| open_grammar.lexicon()).flatten() else { return };
+    let consequence =
+        if loaded.knows_all_tags() { "lemmas are not checked" } else { "tags and lemmas are not checked" };
     for flaw in &loaded.flaws {
-        let is_made_later = config.language.generated.contains(&flaw.path) || is_absent_from_a_clone(&flaw.path);
+        let is_made_later = config.is_generated(&flaw.path) || is_absent_from_a_clone(&flaw.path);
         match (&flaw.cause, &config.language.lexicon) {
             (Unreadable::Absent, Some((_, named))) if !is_made_later => {
-                let message = format!("there is no file {}, so {NO_LEXICON}", file_name(&flaw.path));
+                let message = format!("there is no file {}, so {consequence}", file_name(&flaw.path));
                 let found = Diagnostic::new(Code::UnreadableFile, named.clone(), message);
                 findings.diagnostics.push(found.softened(Severity::Warning));
             }
             (Unreadable::Absent, _) => {}
-            _ => findings.add_unreadable(flaw, loaded.text(&flaw.path), NO_LEXICON),
+            _ => findings.add_unreadable(flaw, loaded.text(&flaw.path), consequence),
         }
+    }
+}
+
+/// None if all is checked, or if the user has turned the lexicon off or given a tagset in its place.
+pub fn unchecked(open_grammar: OpenGrammar<'_>) -> Option<Unchecked> {
+    let config = open_grammar.grammar_config;
+    let Some((_, layout)) = &config.lexicon else {
+        let has_tagset = open_grammar.tagset.is_some() || !open_grammar.program().tagsets.is_empty();
+        return (config.language.lexicon.is_none() && !has_tagset).then_some(Unchecked::NoLexicon);
+    };
+    let is_usable = layout.gaps.is_empty() && !open_grammar.lacks_a_grammar();
+    match is_usable.then(|| open_grammar.lexicon()).flatten() {
+        Some(loaded) if loaded.is_whole() => None,
+        Some(loaded) if loaded.knows_all_tags() => Some(Unchecked::Lemmas),
+        _ => Some(Unchecked::TagsAndLemmas),
     }
 }
 

@@ -244,6 +244,7 @@ impl Workspace {
             let includes = Vec::from_iter(file.includes(&self.db).iter().map(|(_, file)| &**file.path(&self.db)));
             self.side_files.grammar_config(path, &text, &includes)
         };
+        self.side_files.add_generated(&mut config, path, &absent_includes(&self.db, file));
         config.is_trusted = self.trusted.iter().any(|folder| path.starts_with(folder));
         let earlier = config.earlier.iter().map(|path| (path.clone(), self.current(path, fresh))).collect();
         let onward = config.onward.iter().filter(|_| config.is_trusted).flat_map(|onward| onward.place.later());
@@ -411,4 +412,16 @@ impl Workspace {
         includers.sort_by_key(|entry| entry.buffer.is_none());
         includers.into_iter().map(|entry| entry.file).collect()
     }
+}
+
+/// Those of the file, and of the files that it includes.
+fn absent_includes(db: &dyn salsa::Database, root: File) -> Vec<&Path> {
+    let mut files = indexmap::IndexSet::from([root]);
+    let mut next = 0;
+    while let Some(&file) = files.get_index(next) {
+        files.extend(file.includes(db).iter().map(|include| include.1));
+        next += 1;
+    }
+    let absent = files.into_iter().skip(1).filter(|file| matches!(file.source(db), Err(Unreadable::Absent)));
+    absent.map(|file| &**file.path(db)).collect()
 }

@@ -14,7 +14,7 @@ enum Stage {
 
 macro_rules! codes {
     ($($variant:ident => ($name:literal, $severity:ident, $stage:ident, $explanation:literal),)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Code {
             $($variant,)*
@@ -72,12 +72,12 @@ codes! {
     SampleResult => ("sample-result", Info, Slow, "sample_result.md"),
     UnreachableRule => ("unreachable-rule", Warning, Slow, "unreachable_rule.md"),
     ImpossibleTests => ("impossible-tests", Warning, Slow, "impossible_tests.md"),
-    DuplicateRule => ("duplicate-rule", Warning, Slow, "duplicate_rule.md"),
+    DuplicateRule => ("duplicate-rule", Hint, Slow, "duplicate_rule.md"),
     ShadowedRule => ("shadowed-rule", Warning, Slow, "shadowed_rule.md"),
     ConflictingRules => ("conflicting-rules", Warning, Slow, "conflicting_rules.md"),
     EndlessRule => ("endless-rule", Warning, Slow, "endless_rule.md"),
     SuspiciousTag => ("suspicious-tag", Warning, Slow, "suspicious_tag.md"),
-    IneffectiveBarrier => ("ineffective-barrier", Warning, Slow, "ineffective_barrier.md"),
+    IneffectiveBarrier => ("ineffective-barrier", Hint, Slow, "ineffective_barrier.md"),
     EmptySet => ("empty-set", Warning, Slow, "empty_set.md"),
     EmptyPattern => ("empty-pattern", Warning, Slow, "empty_pattern.md"),
     UnknownTag => ("unknown-tag", Warning, Slow, "unknown_tag.md"),
@@ -95,6 +95,8 @@ codes! {
     MissingMessage => ("missing-message", Warning, Slow, "missing_message.md"),
     MissingAmpersand => ("missing-ampersand", Warning, Slow, "missing_ampersand.md"),
     RejectingRule => ("rejecting-rule", Warning, Slow, "rejecting_rule.md"),
+    SuspiciousTest => ("suspicious-test", Warning, Slow, "suspicious_test.md"),
+    SuspiciousAction => ("suspicious-action", Warning, Slow, "suspicious_action.md"),
 }
 
 impl Code {
@@ -139,7 +141,7 @@ fn nearest_code(name: &str) -> Option<&'static str> {
     nearest(name, names()).or_else(|| names().find(|known| known.starts_with(name)))
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Severity {
     Error,
     Warning,

@@ -1,10 +1,14 @@
 //! What is reported: a diagnostic, with its code, its place and its fixes.
 
+mod cause;
 mod code;
 mod fix;
 mod location;
 mod wording;
 
+use std::sync::Arc;
+
+pub use cause::{Cause, fold};
 pub use code::{Code, Severity, UnknownCode};
 pub use fix::Fix;
 pub use location::Location;
@@ -21,6 +25,9 @@ pub struct Diagnostic {
     pub severity: Severity,
     /// The likeliest first.
     pub fixes: Vec<Fix>,
+    pub cause: Option<Arc<Cause>>,
+    /// The findings that have been folded into this one.
+    pub parts: Vec<Self>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,6 +45,8 @@ impl Diagnostic {
             related: Vec::new(),
             severity: code.severity(),
             fixes: Vec::new(),
+            cause: None,
+            parts: Vec::new(),
         }
     }
 
@@ -51,6 +60,12 @@ impl Diagnostic {
         Self { severity: severity.max(self.severity), ..self }
     }
 
+    /// Makes a warning of a hint, if there is a sign that something else was meant, and says what that is.
+    pub fn suspected(self, sign: &str) -> Self {
+        let (claim, notes) = self.message.split_at(self.message.find('\n').unwrap_or(self.message.len()));
+        Self { severity: Severity::Warning, message: format!("{claim}; {sign}{notes}"), ..self }
+    }
+
     /// Adds a related place.
     pub fn with_related(mut self, location: Location, message: impl Into<String>) -> Self {
         self.related.push(Related { location, message: message.into() });
@@ -61,7 +76,8 @@ impl Diagnostic {
 impl Fix {
     /// The safe fixes of some findings as one, without those that touch an earlier one.
     pub fn all_safe<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Self {
-        let fixes = diagnostics.into_iter().filter_map(|found| found.fixes.iter().find(|fix| fix.is_safe));
+        let all = diagnostics.into_iter().flat_map(|found| found.parts.iter().chain([found]));
+        let fixes = all.filter_map(|found| found.fixes.iter().find(|fix| fix.is_safe));
         let mut edits: Vec<(Location, String)> = fixes.flat_map(|fix| fix.edits.clone()).collect();
         edits.sort();
         // Each edit of a safe fix is safe by itself.

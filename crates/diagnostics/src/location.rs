@@ -16,6 +16,10 @@ impl Location {
         Self { path: path.into(), span: Span::default() }
     }
 
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.span.start < other.span.end && other.span.start < self.span.end && self.path == other.path
+    }
+
     pub fn end(&self) -> Self {
         self.with_span(Span { start: self.span.end, ..self.span })
     }

@@ -106,9 +106,9 @@ fn lint(snapshot: &Snapshot, open_grammar: OpenGrammar<'_>, path: &Path, parts: 
         unread::report_side_files(open_grammar, findings);
     }
     if finds_loops {
-        all.extend(phigram_lints::loops(open_grammar));
+        all.extend(phigram_lints::loops(open_grammar).iter().cloned());
     }
-    findings.diagnostics.extend(all.into_iter().filter(|found| open_grammar.is_asked_for(found, path)).cloned());
+    findings.diagnostics.extend(all.into_iter().filter(|found| open_grammar.is_asked_for(found, path)));
 }
 
 /// Begins the tasks in order. They give no results: those stay in the database, for the caller to ask for.

@@ -19,5 +19,5 @@ pub use git::{GitError, origin, repository_top};
 pub use paths::{file_name, has_extension, joined, relative};
 pub use revision::{Revision, RevisionError};
 pub use text::{Decoder, decode};
-pub use walk::{Walk, files_below};
+pub use walk::{Walk, files_below, is_ignored};
 pub use write::{Replacement, append, create, edit, write};

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use ignore::WalkBuilder;
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
 use crate::git::{self, GitError};
 use crate::paths::file_name;
-use crate::{Disk, FileSystem};
+use crate::{Disk, FileSystem, MOST_BYTES};
 
 /// The files that git does not ignore. Outside a repository, the `.gitignore` files in the folder count too.
 #[derive(Default)]
@@ -65,6 +66,22 @@ impl Walk {
             }
         }
     }
+}
+
+/// Whether a `.gitignore` in the file's repository names it. The file need not exist.
+pub fn is_ignored(file_system: &dyn FileSystem, file: &Path) -> bool {
+    for folder in file.ancestors().skip(1) {
+        let mut builder = GitignoreBuilder::new(folder);
+        for line in file_system.skim(&folder.join(".gitignore"), MOST_BYTES).lines() {
+            let _ = builder.add_line(None, line);
+        }
+        let rules = builder.build().unwrap_or_else(|_| Gitignore::empty());
+        let found = rules.matched_path_or_any_parents(file, false);
+        if !found.is_none() || file_system.exists(&folder.join(".git")) {
+            return found.is_ignore();
+        }
+    }
+    false
 }
 
 /// All the files in a folder and below it, in order, but for the hidden ones.

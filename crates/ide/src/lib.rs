@@ -15,6 +15,7 @@ mod rename;
 mod setup;
 mod setups;
 mod snippets;
+mod unbuilt;
 
 pub use colours::{Colour, colours};
 pub use completion::{Completion, CompletionKind, Completions, completions};

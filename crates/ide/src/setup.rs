@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use indexmap::IndexMap;
-use phigram_db::{OpenGrammar, Snapshot, queries};
+use phigram_db::{OpenGrammar, Snapshot, Unchecked, queries, unread};
 use phigram_diagnostics::{counted, listed};
 use phigram_files::{Unreadable, relative};
 use phigram_grammar::with_commas;
@@ -29,12 +29,16 @@ pub fn setup(snapshot: &Snapshot, path: &Path, folder: &Path) -> Option<Setup> {
     );
     let unreadable = open_grammar.root.source(snapshot.db()).as_ref().err();
     setup.missing.extend(unreadable.map(|why| format!("This grammar cannot be read: {why}.")));
-    let pattern = globset::escape(&relative(open_grammar.root.path(snapshot.db()), folder));
-    setup.keys.push(format!("files = [{}]", toml_string(&pattern)));
+    setup.keys.push(format!("files = [{}]", pattern(open_grammar.root.path(snapshot.db()), folder)));
     describe_pipeline(open_grammar, folder, &mut setup);
     describe_lexicon(open_grammar, folder, &mut setup);
     describe_includes(open_grammar, folder, &mut setup);
     Some(setup)
+}
+
+/// The pattern in phigram.toml that matches just this file.
+pub fn pattern(path: &Path, folder: &Path) -> String {
+    toml_string(&globset::escape(&relative(path, folder)))
 }
 
 fn toml_string(text: &str) -> String {
@@ -174,9 +178,15 @@ fn describe_lexicon(open_grammar: OpenGrammar<'_>, folder: &Path, setup: &mut Se
     }));
     if !gaps.is_empty() {
         let list = String::from_iter(gaps.iter().map(|gap| format!("\n- {gap}")));
-        setup.missing.push(format!(
-            "Tags and lemmas are not checked, because there may be readings that phigram cannot see:{list}"
-        ));
+        let unchecked = match unread::unchecked(open_grammar) {
+            Some(Unchecked::Lemmas) => {
+                "Each tag is compared with those that the lexicon declares. Lemmas and combinations of tags"
+            }
+            _ => "Tags and lemmas",
+        };
+        setup
+            .missing
+            .push(format!("{unchecked} are not checked, because there may be readings that phigram cannot see:{list}"));
     }
     // A list of files would hide what the layout says is missing.
     let (comment, mark) = match layout.gaps.first() {
@@ -215,7 +225,7 @@ fn absent_sources<'p>(
 fn describe_includes(open_grammar: OpenGrammar<'_>, folder: &Path, setup: &mut Setup) {
     for (_, path) in open_grammar.absent_includes() {
         let name = relative(path, folder);
-        if open_grammar.grammar_config.language.generated.iter().any(|made| **made == **path) {
+        if open_grammar.grammar_config.is_generated(path) {
             setup.found.push(format!("The build makes {name}, which is not there yet."));
         } else {
             setup.missing.push(format!("It includes {name}, which is not there: if the build makes it, list it under `generated` in phigram.toml."));

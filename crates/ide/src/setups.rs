@@ -7,6 +7,7 @@ use phigram_files::{Disk, relative};
 
 use crate::setup;
 use crate::setup::Setup;
+use crate::unbuilt::unbuilt;
 
 /// Each grammar by its path from the folder, with what has been found for it.
 pub struct Setups(Vec<(String, Setup)>);
@@ -27,10 +28,7 @@ impl Setups {
 
     /// As they are saved.
     pub fn of_files(paths: &[PathBuf], folder: &Path) -> Self {
-        let mut workspace = Workspace::new(Disk);
-        // The report tells of one that cannot be read.
-        paths.iter().for_each(|path| drop(workspace.open_saved(path)));
-        Self::of(&mut workspace, paths, folder)
+        Self::of(&mut saved(paths), paths, folder)
     }
 
     pub fn report(&self) -> String {
@@ -50,11 +48,32 @@ impl Setups {
         Vec::from_iter(self.0.iter().map(describe)).join("\n")
     }
 
-    pub fn config(&self) -> String {
-        let mut text = "# What phigram has found in this repository. It finds the same without this file,\n\
-                        # so keep only what you want to change. `phigram doctor` tells what is missing.\nversion = 1\n"
+    /// A first phigram.toml for these grammars, as they are saved.
+    pub fn config(paths: &[PathBuf], folder: &Path) -> String {
+        let mut workspace = saved(paths);
+        let unbuilt = unbuilt(&workspace.snapshot(), paths, folder);
+        let built = Vec::from_iter(paths.iter().filter(|path| !unbuilt.contains(path)).cloned());
+        let mut text = "# What phigram has found in this repository. Apart from `exclude`, it finds the same without this\n\
+                        # file, so keep only what you want to change. `phigram doctor` tells what is missing.\nversion = 1\n"
             .to_owned();
-        text.extend(self.0.iter().map(|(_, setup)| format!("\n[[grammar]]\n{}\n", setup.keys.join("\n"))));
+        if !unbuilt.is_empty() {
+            text += "\n# No pipeline, Makefile or script names these, so `phigram check` is to pass over them.\nexclude = [\n";
+            text.extend(unbuilt.iter().map(|path| format!("    {},\n", setup::pattern(path, folder))));
+            text += "]\n";
+        }
+        text.extend(
+            Self::of(&mut workspace, &built, folder)
+                .0
+                .iter()
+                .map(|(_, setup)| format!("\n[[grammar]]\n{}\n", setup.keys.join("\n"))),
+        );
         text
     }
+}
+
+fn saved(paths: &[PathBuf]) -> Workspace {
+    let mut workspace = Workspace::new(Disk);
+    // The report tells of one that cannot be read.
+    paths.iter().for_each(|path| drop(workspace.open_saved(path)));
+    workspace
 }

@@ -1,12 +1,12 @@
 //! Reads an lttoolbox dictionary as `lt-comp lr` does, with all its variants.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::network::{ClassId, Network, Piece, Place, ROOT};
-use crate::patterns;
 use crate::xml::{self, Node};
+use crate::{Format, patterns};
 
-pub(crate) fn read(network: &mut Network, source: u32, text: &str) {
+pub(crate) fn read(network: &mut Network, source: u32, text: &str, format: Format) {
     let document = match xml::parse(text) {
         Ok(document) => document,
         Err(error) => return network.report(Place { source, offset: error.offset as u32 }, error.message),
@@ -17,13 +17,17 @@ pub(crate) fn read(network: &mut Network, source: u32, text: &str) {
     if !root.has_tag_name("dictionary") {
         return reader.report(root, "it is not a <dictionary>".into());
     }
+    let words = if format == Format::Metadix { reader.network.new_class() } else { ROOT };
     for part in elements(root) {
         match part.tag_name().name() {
             "alphabet" | "sdefs" => {}
             "pardefs" => elements(part).for_each(|paradigm| reader.paradigm(paradigm)),
-            "section" => reader.entries(part, ROOT),
+            "section" => reader.entries(part, words),
             _ => reader.report_unknown(part),
         }
+    }
+    if format == Format::Metadix {
+        reader.add_loose_paradigms(words);
     }
 }
 
@@ -40,6 +44,25 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    /// The script may put a paradigm that no entry uses before or after any word. By custom, one that inflects has
+    /// `__` in its name, and is merely left over.
+    fn add_loose_paradigms(&mut self, words: ClassId) {
+        let calls = self.network.pieces.iter().filter(|piece| matches!(piece, Piece::Call(_)));
+        let called = FxHashSet::from_iter(calls.copied());
+        let loose = self
+            .paradigms
+            .iter()
+            .filter(|(name, class)| !name.contains("__") && !called.contains(&Piece::Call(**class)));
+        let mut classes = Vec::from_iter(loose.map(|(_, &class)| class));
+        classes.sort_unstable();
+        let affixes = Vec::from_iter(classes.into_iter().map(|class| vec![Piece::Call(class)]));
+        let affix = self.network.choice(&affixes);
+        let word = Piece::Call(words);
+        for entry in [&[word][..], &[affix, word], &[word, affix]] {
+            self.network.add_entry(ROOT, entry);
+        }
+    }
+
     fn paradigm(&mut self, node: Node<'a, '_>) {
         let Some(name) = node.attribute("n") else { return self.report_unknown(node) };
         let class = self.paradigms.get(name).copied().unwrap_or_else(|| self.network.new_class());

@@ -90,11 +90,14 @@ fn by_form(network: &Network) -> Prefixes {
 }
 
 impl Lexicon {
+    pub(crate) fn by_form(&self) -> &Prefixes {
+        self.by_form.get_or_init(|| by_form(&self.network))
+    }
+
     /// It knows no phonology, so in lexc it finds only the forms that no rule changes.
     pub fn lemma_of_form(&self, form: &str) -> Option<String> {
         let network = &self.network;
-        let by_form = self.by_form.get_or_init(|| by_form(&self.network));
-        let mut search = Analysis { network, by_form, form: Lemma::new(form), lemma: None };
+        let mut search = Analysis { network, by_form: self.by_form(), form: Lemma::new(form), lemma: None };
         self.walk(&mut search, Progress::default(), Order::ShortestFirst, LISTING_STEPS);
         search.lemma
     }

@@ -9,6 +9,7 @@
 
 mod dix;
 mod forms;
+mod homographs;
 mod index;
 mod lemmas;
 mod lexc;
@@ -34,13 +35,16 @@ pub use crate::queries::Lemma;
 pub enum Format {
     /// lttoolbox's XML.
     Dix,
+    /// The same, but a script of the build makes the real dictionary from it.
+    Metadix,
     Lexc,
 }
 
 impl Format {
     pub fn of(path: &std::path::Path) -> Option<Self> {
         match path.file_name()?.to_str()?.trim_end_matches(".xml").rsplit_once('.')?.1 {
-            "dix" | "metadix" => Some(Self::Dix),
+            "dix" => Some(Self::Dix),
+            "metadix" => Some(Self::Metadix),
             "lexc" => Some(Self::Lexc),
             _ => None,
         }
@@ -58,15 +62,18 @@ pub struct Lexicon {
 
 impl Lexicon {
     /// The lexc sources make up one lexicon together, and each .dix is one by itself.
-    pub fn read(sources: &[(Format, &str)]) -> Self {
+    /// In a lemma from lexc, the build may put the second of each of the `respellings` for the first.
+    pub fn read(sources: &[(Format, &str)], respellings: &[(String, String)]) -> Self {
         let mut network = Network::new();
         let of = |wanted: Format| {
             Vec::from_iter(
                 (0..).zip(sources).filter(|(_, source)| source.0 == wanted).map(|(id, source)| (id, source.1)),
             )
         };
-        of(Format::Dix).into_iter().for_each(|(source, text)| dix::read(&mut network, source, text));
-        lexc::read(&mut network, &of(Format::Lexc));
+        for format in [Format::Dix, Format::Metadix] {
+            of(format).into_iter().for_each(|(source, text)| dix::read(&mut network, source, text, format));
+        }
+        lexc::read(&mut network, &of(Format::Lexc), respellings);
         Self { index: Index::new(&network), network, lemmas: OnceLock::new(), by_form: OnceLock::new() }
     }
 
@@ -87,6 +94,19 @@ impl Lexicon {
     /// The tags that some reading has.
     pub fn tags(&self) -> impl Iterator<Item = &str> {
         self.network.tags.iter().zip(&self.index.is_used).filter(|(_, is_used)| **is_used).map(|(tag, _)| &**tag)
+    }
+
+    /// The tags that its sources declare or have anywhere, even where no word leads.
+    pub fn named_tags(&self) -> impl Iterator<Item = &str> {
+        self.network.tags.iter().chain(&self.network.declared_tags).map(|tag| &**tag)
+    }
+
+    pub fn names_tag(&self, tag: &str) -> bool {
+        self.network.tags.contains(tag) || self.network.declared_tags.contains(tag)
+    }
+
+    pub fn declares_tags(&self) -> bool {
+        !self.network.declared_tags.is_empty()
     }
 
     /// In order, for suggestions. It lacks those that only a pattern or a loop makes, such as numbers.

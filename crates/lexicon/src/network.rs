@@ -57,6 +57,10 @@ pub(crate) struct Network {
     /// The entries of each class.
     pub classes: Vec<Vec<Position>>,
     pub tags: IndexSet<Box<str>, FxBuildHasher>,
+    /// Those under `Multichar_Symbols`.
+    pub declared_tags: IndexSet<Box<str>, FxBuildHasher>,
+    /// The sources have symbols for two-level rules, so their lower sides are not yet word forms.
+    pub has_phonology: bool,
     pub letters: Vec<Vec<RangeInclusive<char>>>,
     /// Where each entry that the sources write out stands, in the order of the pieces.
     pub places: Vec<(Position, Place)>,

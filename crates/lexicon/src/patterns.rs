@@ -67,33 +67,40 @@ pub(crate) struct Xerox<'a> {
 }
 
 impl Xerox<'_> {
-    const SPECIAL: &'static str = "[]()|*+^:?\"{}-&\\~$/.,;<>=_";
+    const SPECIAL: &'static str = "[]()|*+^:?\"{}-&\\~$/.,;<>=_@`";
 
-    pub fn read(&mut self, text: &str) -> Piece {
-        self.group(&mut text.chars().peekable(), 0).unwrap_or_else(|| {
-            // Any text, with any of the symbols in quotation marks.
-            let quoted = text.split('"').skip(1).step_by(2);
-            let mut alternatives = Vec::from_iter(quoted.map(|symbol| (self.symbol)(self.network, symbol)));
-            alternatives.push(vec![self.network.any_letter()]);
-            let one = self.network.choice(&alternatives);
-            self.network.repeated(&[one])
-        })
+    /// None if it has an operator that is not understood, such as a replacement.
+    pub fn read(&mut self, text: &str) -> Option<Piece> {
+        self.group(&mut text.chars().peekable(), 0)
     }
 
     fn group(&mut self, signs: &mut Peekable<Chars<'_>>, depth: u32) -> Option<Piece> {
-        // What follows - or & only takes strings away.
         let mut alternatives = vec![Vec::new()];
+        // What follows - only takes strings away, and what follows .x. or .o. is on the lower side.
         let mut only_narrows = false;
+        let mut is_lower = false;
         loop {
             while signs.next_if(|sign| sign.is_whitespace()).is_some() {}
-            match signs.next_if(|sign| "])|-&*+^:".contains(*sign)) {
+            match signs.next_if(|sign| "])|-&*+^:.".contains(*sign)) {
                 None if signs.peek().is_none() => return Some(self.network.choice(&alternatives)),
                 Some(']' | ')') => return Some(self.network.choice(&alternatives)),
-                Some('|') => {
+                Some('|' | '&') if is_lower => {}
+                // Either side of & may be the one that names the tags.
+                Some('|' | '&') => {
                     alternatives.push(Vec::new());
                     only_narrows = false;
                 }
-                Some('-' | '&') => only_narrows = true,
+                Some('-') => only_narrows = true,
+                Some('.') => match (signs.next()?, signs.next_if_eq(&'.')) {
+                    ('x' | 'o', Some(_)) => (is_lower, only_narrows) = (true, true),
+                    ('u' | '1', None) => {}
+                    _ => return None,
+                },
+                // A weight.
+                Some(':') if signs.next_if_eq(&':').is_some() => {
+                    signs.next_if_eq(&'-');
+                    while signs.next_if(|digit| digit.is_ascii_digit() || *digit == '.').is_some() {}
+                }
                 Some(':') => _ = self.atom(signs, depth)?,
                 Some(sign) => {
                     while sign == '^'
@@ -120,6 +127,13 @@ impl Xerox<'_> {
             '[' => return self.group(signs, inner),
             '(' => return self.group(signs, inner).map(|group| repeat(self.network, group, '?')),
             '?' => return Some(self.network.any_letter()),
+            '\\' => return self.atom(signs, inner).map(|_| self.network.any_letter()),
+            '~' => return self.atom(signs, inner).map(|_| self.network.any_text()),
+            '$' => {
+                let within = self.atom(signs, inner)?;
+                let around = self.network.any_text();
+                return Some(self.network.choice(&[vec![around, within, around]]));
+            }
             '"' => {
                 String::from_iter(signs.by_ref().take_while(|&sign| sign != '"')).replace('%', "%%").replace('0', "%0")
             }

@@ -51,14 +51,14 @@ fn a_lexc_may_declare_its_symbols_under_alphabets() {
         "Multichar_Symbols %<n%>\nAlphabets\nd o g %<pl%>",
         "NoFlags Root ;\nAlphabets %<n%> %<pl%>\nDeclarations Vowel = o ;",
     ] {
-        let lexicon = Lexicon::read(&[(Format::Lexc, &format!("{head}\nLEXICON Root\ndog%<n%>%<pl%>:dogs # ;"))]);
+        let lexicon = Lexicon::read(&[(Format::Lexc, &format!("{head}\nLEXICON Root\ndog%<n%>%<pl%>:dogs # ;"))], &[]);
         assert_readings(&lexicon, &["dog|n pl"], &["dog|v", "cat|n"]);
     }
 }
 
 #[test]
 fn a_dix_has_paradigms_multiwords_contractions_and_patterns() {
-    let lexicon = Lexicon::read(&[(Format::Dix, DIX)]);
+    let lexicon = Lexicon::read(&[(Format::Dix, DIX)], &[]);
     assert_readings(
         &lexicon,
         &["dog|n pl", "Dog|", "take# out|v ger", "it|prn", "NATO|abbr", "No.7|", "el|det", "|sg n"],
@@ -72,7 +72,7 @@ fn a_dix_has_paradigms_multiwords_contractions_and_patterns() {
 
 #[test]
 fn lexc_has_escapes_flags_compounds_and_patterns() {
-    let lexicon = Lexicon::read(&[(Format::Lexc, LEXC)]);
+    let lexicon = Lexicon::read(&[(Format::Lexc, LEXC)], &[]);
     assert_readings(
         &lexicon,
         &["guolle|N Pl", "ice cream|Cmp", "borrat|Inf", "120|Num"],
@@ -80,10 +80,14 @@ fn lexc_has_escapes_flags_compounds_and_patterns() {
     );
     assert_eq!(lexicon.lemma_of_form("guolit").as_deref(), Some("guolle"));
     let run_together = "Multichar_Symbols +Abbr +Sg\nLEXICON Root\netc+Abbr.:etc. # ;\nit+Sg3 # ;";
-    assert_readings(&Lexicon::read(&[(Format::Lexc, run_together)]), &["etc|Abbr", "it|Sg", "it|Sg3"], &["|Abbr."]);
+    assert_readings(
+        &Lexicon::read(&[(Format::Lexc, run_together)], &[]),
+        &["etc|Abbr", "it|Sg", "it|Sg3"],
+        &["|Abbr."],
+    );
     let apertium =
         "Multichar_Symbols %<n%> %<qst%>\nLEXICON Root\nat%<n%>:at Clitic ;\nLEXICON Clitic\n# ;\n%+ma%<qst%>:ma # ;";
-    assert_readings(&Lexicon::read(&[(Format::Lexc, apertium)]), &["at|n", "ma|qst"], &["|n qst"]);
+    assert_readings(&Lexicon::read(&[(Format::Lexc, apertium)], &[]), &["at|n", "ma|qst"], &["|n qst"]);
 }
 
 #[test]
@@ -97,7 +101,7 @@ fn what_cannot_be_read_is_a_problem() {
         (Format::Lexc, "LEXICON Root\ndog #\nLEXICON Next", "this entry has no ;"),
         (Format::Lexc, "", "it has no LEXICON"),
     ] {
-        let lexicon = Lexicon::read(&[(format, text)]);
+        let lexicon = Lexicon::read(&[(format, text)], &[]);
         assert!(
             lexicon.problems().iter().chain(lexicon.missing_classes()).any(|found| found.message.starts_with(message)),
             "{message}"
@@ -169,7 +173,7 @@ proptest! {
     /// The answers are exact if no word has two parts, and no letter follows a tag.
     #[test]
     fn no_reading_of_the_expansion_is_denied(paradigms in any_dictionary()) {
-        let lexicon = Lexicon::read(&[(Format::Dix, &as_dix(&paradigms))]);
+        let lexicon = Lexicon::read(&[(Format::Dix, &as_dix(&paradigms))], &[]);
         let words = expand(&paradigms, paradigms.len() - 1);
         let is_simple = words.iter().all(|word| word.trim_start_matches(['a', 'b']).chars().all(|sign| sign.is_ascii_digit()));
         let readings = Vec::from_iter(words.iter().flat_map(|word| word.split('+')).filter(|part| part.contains(char::is_numeric)));
@@ -188,7 +192,7 @@ proptest! {
     fn any_text_can_be_read_as_lexc(words in vec(prop::sample::select(&[
         "LEXICON ", "Root ", "Definitions ", "Multichar_Symbols ", "END", "<", ">", "%", "\"", "{", "[", "(", ")", "*", "^", ":", ";", "!", "\n", "å", "+N", "#", "@U.", "@", "0", " ", "=",
     ][..]), 0..30)) {
-        let lexicon = Lexicon::read(&[(Format::Lexc, &words.concat())]);
+        let lexicon = Lexicon::read(&[(Format::Lexc, &words.concat())], &[]);
         for lemma in lexicon.lemmas() {
             prop_assert!(lemma.contains('#') || lexicon.may_have(Some(Lemma::new(lemma)), &[]), "{lemma}");
         }

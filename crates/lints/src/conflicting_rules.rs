@@ -1,5 +1,7 @@
 //! `conflicting-rules`: a rule that others keep from ever doing what it is for.
 
+mod removed_tags;
+
 use phigram_db::queries::{self, RuleKey};
 use phigram_db::{ConfiguredGrammar, Site, proof_queries};
 use phigram_diagnostics::{Code, Diagnostic, Fix, Location, listed};
@@ -18,6 +20,7 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     let keys = queries::rule_keys(db, configured.root(db));
     let conflicts = rivals(db, configured).filter(|pair| matches!(pair.relation, Relation::Conflict(_)));
     let mut found = Vec::from_iter(conflicts.map(|pair| defeated_rule(linter, pair)));
+    found.extend(removed_tags::find(linter));
 
     let rules = Vec::from_iter(keys.iter().map(|key| key.rule(db)));
     let interrupt = || linter.interrupt();

@@ -1,8 +1,11 @@
 //! `duplicate-rule`: a rule that means the same as an earlier one.
 
+use std::collections::BTreeSet;
+
 use phigram_db::ConfiguredGrammar;
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::cg::Step;
+use phigram_syntax::Kind;
 use salsa::Database;
 
 use crate::common::Linter;
@@ -18,11 +21,33 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     let cg = rivals(db, configured).filter(|pair| pair.relation == Relation::Duplicate).map(|pair| {
         let removal = linter.removal("rule", &program.origin(grammar[pair.later].origin));
         let claim = claim(&program.rule_title(&grammar[pair.earlier]));
-        pair.diagnostic(linter, Code::DuplicateRule, &claim, "the same rule")
-            .fixed_by(removal.map(|fix| fix.safe_if(is_safe_to_remove(linter, pair))))
+        let diagnostic = pair
+            .diagnostic(linter, Code::DuplicateRule, &claim, "the same rule")
+            .fixed_by(removal.map(|fix| fix.safe_if(is_safe_to_remove(linter, pair))));
+        match sign_of_a_slip(linter, pair) {
+            Some(sign) => diagnostic.suspected(&sign),
+            None => diagnostic,
+        }
     });
     let local = covers(db, configured).iter().filter(|cover| cover.is_mutual);
     cg.chain(local.map(|cover| cover.diagnostic(linter, Code::DuplicateRule, claim))).collect()
+}
+
+/// Two rules that stand together, and were written to differ in one name.
+fn sign_of_a_slip(linter: &Linter<'_>, pair: &Rivals) -> Option<String> {
+    let Linter { program, grammar, .. } = linter;
+    (pair.later.index() == pair.earlier.index() + 1).then_some(())?;
+    let [one, other] = [pair.earlier, pair.later].map(|rule| {
+        let site = program.site_of(grammar[rule].origin);
+        let names = program.statement(site).tokens.iter().filter(|token| token.0 == Kind::SetName);
+        BTreeSet::from_iter(names.map(|token| program.slice(&program.locate(site, token.1))))
+    });
+    let ([one], [other]) = (&Vec::from_iter(&one - &other)[..], &Vec::from_iter(&other - &one)[..]) else {
+        return None;
+    };
+    Some(format!(
+        "it has {other} where that one has {one}, which makes no difference, so one of those sets may be wrong"
+    ))
 }
 
 /// Whether nothing at all changes if the later of two equal rules is taken out.

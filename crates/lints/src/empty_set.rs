@@ -5,10 +5,9 @@ use std::cell::LazyCell;
 
 use phigram_db::ConfiguredGrammar;
 use phigram_diagnostics::{Code, Diagnostic};
-use phigram_grammar::ast::{StatementKind, Subreading};
-use phigram_grammar::cg::Step;
+use phigram_grammar::ast::StatementKind;
 use phigram_grammar::logic::{Assumptions, inside};
-use phigram_grammar::{Fingerprint, Operator, PositionFlags as F, Set, SetKind, SetRole, TagKind, Use};
+use phigram_grammar::{Fingerprint, Operator, Set, SetKind, SetRole, TagKind, Use};
 use phigram_proof::Premise;
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
@@ -18,14 +17,8 @@ use crate::common::{Linter, given};
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let linter = Linter::new(db, configured);
-    let grammar = linter.grammar;
-    // `/*`, `SUB:*` and `B` see several readings as one, with several lemmas and any mix of tags.
-    let steps = grammar.steps.iter().filter(|step| step.flags().intersects(F::ANY_SUBREADING | F::BAG_OF_TAGS));
-    let targets = grammar.rules.iter().filter(|rule| rule.subreading == Subreading::Any).map(|rule| rule.target);
-    let joined = FxHashSet::from_iter(steps.flat_map(Step::sets).chain(targets).map(|set| &grammar[set]));
-    // Tags that a rule takes are no test.
-    let taken = grammar.rules.iter().flat_map(|rule| rule.arguments.iter().chain(&rule.except).chain(&rule.place));
-    let taken = FxHashSet::from_iter(taken.map(|&set| &grammar[set]));
+    let joined = linter.joined_sets();
+    let taken = linter.taken_sets();
     let context = ([&joined, &taken].map(Fingerprint::unordered), linter.assumptions());
     linter.in_changed_statements("empty sets", &context, |linter, found| find(linter, [&joined, &taken], found))
 }

@@ -10,6 +10,8 @@ use salsa::Database;
 
 use crate::common::Linter;
 
+const NO_EFFECT: &str = "this barrier has no effect";
+
 /// With any of these, a step goes through several cohorts.
 const WALKS: F = F::SCAN_FIRST
     .union(F::SCAN_ALL)
@@ -80,10 +82,10 @@ fn check_barrier(
                 || set.has_special_tags()
                 || set.is_unified());
             let scan = Fix::new(format!("Make it a scan: *{written}"), position, format!("*{written}"));
-            (
-                format!("{written} looks at one word, and only a scan such as *{written} can be stopped"),
-                vec![scan, removal.safe_if(is_inert)],
-            )
+            let message = format!("{NO_EFFECT}: {written} looks at one word");
+            let found = Diagnostic::new(Code::IneffectiveBarrier, location, message)
+                .fixed_by([scan, removal.safe_if(is_inert)]);
+            return Some(found.suspected(&format!("only a scan such as *{written} can be stopped")));
         }
         (Some(at), Condition::Set(_))
             if at.offset > 0 && (F::SCAN_FIRST | F::SCAN_ALL | F::CAREFUL).contains(at.flags) && is_start() =>
@@ -111,10 +113,7 @@ fn check_barrier(
         }
         _ => return None,
     };
-    Some(
-        Diagnostic::new(Code::IneffectiveBarrier, location, format!("this barrier has no effect: {why}"))
-            .fixed_by(fixes),
-    )
+    Some(Diagnostic::new(Code::IneffectiveBarrier, location, format!("{NO_EFFECT}: {why}")).fixed_by(fixes))
 }
 
 #[cfg(test)]

@@ -17,7 +17,9 @@ mod missing_ampersand;
 mod missing_message;
 mod shadowed_rule;
 mod state_blowup;
+mod suspicious_action;
 mod suspicious_tag;
+mod suspicious_test;
 mod syntax;
 mod unknown_option;
 mod unknown_tag;
@@ -27,13 +29,14 @@ mod unused_set;
 mod vislcg3_quirk;
 
 use phigram_db::{ConfiguredGrammar, OpenGrammar, proof_queries, queries};
-use phigram_diagnostics::{Code, Diagnostic, Location, Severity};
+use phigram_diagnostics::{Code, Diagnostic, Severity};
 use phigram_samples::known;
 use salsa::Database;
 
-use self::common::{SHARES, rival_rules};
+use self::common::{Language, SHARES, rival_rules, word_uses};
 
 type Query = for<'db> fn(&'db dyn Database, ConfiguredGrammar<'db>) -> &'db Vec<Diagnostic>;
+type LanguageQuery = for<'db> fn(&'db dyn Database, ConfiguredGrammar<'db>, Language<'db>) -> &'db Vec<Diagnostic>;
 
 /// The lints that depend on nothing but the grammar, its tagset and its run options.
 const LINTS: &[(Code, Query)] = &[
@@ -44,10 +47,9 @@ const LINTS: &[(Code, Query)] = &[
     (Code::IneffectiveBarrier, ineffective_barrier::check),
     (Code::InvalidAllow, invalid_allow::check),
     (Code::MalformedReading, malformed_reading::check),
-    (Code::SuspiciousTag, suspicious_tag::check),
+    (Code::SuspiciousAction, suspicious_action::check),
     (Code::Syntax, syntax::check),
     (Code::UnknownOption, unknown_option::check),
-    (Code::UnknownTag, unknown_tag::check),
     (Code::UnreachableRule, unreachable_rule::check),
     (Code::UnusedPattern, unused_pattern::check),
     (Code::UnusedSet, unused_set::check),
@@ -59,6 +61,13 @@ const RIVAL_LINTS: &[(Code, Query)] = &[
     (Code::ConflictingRules, conflicting_rules::check),
     (Code::DuplicateRule, duplicate_rule::check),
     (Code::ShadowedRule, shadowed_rule::check),
+];
+
+/// These also depend on the lexicon and on the grammars beside this one.
+const LANGUAGE_LINTS: &[(Code, LanguageQuery)] = &[
+    (Code::SuspiciousTag, suspicious_tag::check),
+    (Code::SuspiciousTest, suspicious_test::check),
+    (Code::UnknownTag, unknown_tag::check),
 ];
 
 pub type Task = Box<dyn Fn(OpenGrammar<'_>) + Sync>;
@@ -80,17 +89,17 @@ pub fn tasks(finds_loops: bool) -> Vec<Task> {
             own.grammar_config.lexicon.iter().for_each(|(files, _)| files.start_reading());
             proof_queries::proof_inputs(own.db, own.configured());
         }),
-        shared(1, |own, _| _ = suspicious_tag::doubts(own.db, own.configured())),
+        shared(1, |own, _| _ = word_uses::doubts(own.db, own.configured())),
         shared(1, |own, _| _ = unused_set::check(own.db, own.configured())),
         shared(usize::from(finds_loops), |own, _| _ = loops(own)),
         shared(PROOF_SHARES, prove),
         shared(1, |own, _| _ = rival_rules::candidates(own.db, own.configured())),
         each(LINTS),
-        shared(1, |own, _| _ = unknown_tag::never_added(own).count()),
         shared(1, |own, _| _ = blowups(own)),
         shared(1, |own, _| _ = of_checkers(own)),
         shared(SHARES, |own, share| _ = rival_rules::share_of_rivals(own.db, own.configured(), share)),
         each(RIVAL_LINTS),
+        shared(LANGUAGE_LINTS.len(), |own, index| _ = of_language(own, index)),
         shared(SHARES, |own, share| _ = not_in_lexicon(own, share)),
     ];
     parts.into_iter().flatten().collect()
@@ -112,7 +121,14 @@ fn blowups(open_grammar: OpenGrammar<'_>) -> &[Diagnostic] {
 }
 
 fn not_in_lexicon(open_grammar: OpenGrammar<'_>, share: usize) -> &[Diagnostic] {
-    span(Code::UnknownTag).in_scope(|| unknown_tag::not_in_lexicon(open_grammar, share))
+    let language = Language::of(open_grammar);
+    span(Code::UnknownTag)
+        .in_scope(|| unknown_tag::not_in_lexicon(open_grammar.db, open_grammar.configured(), language, share))
+}
+
+fn of_language(open_grammar: OpenGrammar<'_>, index: usize) -> &[Diagnostic] {
+    let (code, check) = LANGUAGE_LINTS[index];
+    span(code).in_scope(|| check(open_grammar.db, open_grammar.configured(), Language::of(open_grammar)))
 }
 
 /// They also depend on the lexicon, or on the checker's messages.
@@ -134,13 +150,12 @@ pub fn loops(open_grammar: OpenGrammar<'_>) -> &[Diagnostic] {
 }
 
 /// All but the [`loops`].
-pub fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
+pub fn all(open_grammar: OpenGrammar<'_>) -> Vec<Diagnostic> {
     let db = open_grammar.db;
     let configured = open_grammar.configured();
     let mut found = Vec::from_iter(queries::tagset(db, configured).as_ref().err());
     found.extend(LINTS.iter().chain(RIVAL_LINTS).flat_map(|(_, check)| check(db, configured)));
-    // This one also depends on the grammars beside it.
-    found.extend(unknown_tag::never_added(open_grammar));
+    found.extend((0..LANGUAGE_LINTS.len()).flat_map(|index| of_language(open_grammar, index)));
     // This one also depends on the samples and the corpus.
     found.extend(blowups(open_grammar));
     found.extend(of_checkers(open_grammar).into_iter().flatten());
@@ -150,10 +165,12 @@ pub fn all(open_grammar: OpenGrammar<'_>) -> Vec<&Diagnostic> {
             && other.severity <= Severity::Warning
     };
     let warned = Vec::from_iter(found.iter().filter(is_about_text).map(|other| other.location.clone()));
-    let overlaps = |one: &Location, other: &Location| {
-        one.path == other.path && one.span.start < other.span.end && other.span.start < one.span.end
+    let is_news = |new: &&Diagnostic| {
+        let mut places = new.cause.iter().flat_map(|cause| &cause.definition).chain([&new.location]);
+        !places.any(|place| warned.iter().any(|other| place.overlaps(other)))
     };
-    let lexical = (0..SHARES).flat_map(|share| not_in_lexicon(open_grammar, share));
-    found.extend(lexical.filter(|new| !warned.iter().any(|other| overlaps(&new.location, other))));
-    found
+    let mut lexical =
+        Vec::from_iter((0..SHARES).flat_map(|share| not_in_lexicon(open_grammar, share)).filter(is_news).cloned());
+    unknown_tag::blame_foreign_files(open_grammar.program(), &mut lexical);
+    found.into_iter().cloned().chain(lexical).collect()
 }

@@ -1,15 +1,20 @@
-//! `malformed-reading`: a reading in a `WORD` entry that does not fit the tagset. Samples and corpora get
-//! the same code where they are read.
+//! `malformed-reading`: a reading in a `WORD` entry that does not fit the tagset, or one that a rule makes with no
+//! lemma. Samples and corpora get the same code where they are read.
 
-use phigram_db::{ConfiguredGrammar, ReadingCheck, queries};
+mod new_readings;
+
+use phigram_db::{ConfiguredGrammar, ReadingCheck};
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::ast::{Local, StatementKind};
 use salsa::Database;
 
+use crate::common::Linter;
+
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
-    let program = queries::program(db, configured.root(db));
-    let mut found = Vec::new();
+    let linter = &Linter::new(db, configured);
+    let program = linter.program;
+    let mut found = Vec::from_iter(linter.rules().filter_map(|rule| new_readings::find(linter, rule)));
     let Some(check) = ReadingCheck::of(db, configured) else { return found };
     for &site in &program.words {
         let StatementKind::Local(Local::Word { readings, .. }) = &program.statement(site).kind else { continue };

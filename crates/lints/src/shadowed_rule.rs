@@ -1,7 +1,7 @@
 //! `shadowed-rule`: a rule whose work another rule always does.
 
 use phigram_db::ConfiguredGrammar;
-use phigram_diagnostics::{Code, Diagnostic};
+use phigram_diagnostics::{Cause, Code, Diagnostic, Severity};
 use phigram_grammar::RuleType;
 use salsa::Database;
 
@@ -23,8 +23,17 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             _ => "done the same",
         };
         let claim = format!("wherever this rule matches, {title} has matched first and {deed}");
-        pair.diagnostic(linter, Code::ShadowedRule, &claim, "this comes first")
-            .fixed_by(linter.removal("rule", &program.origin(later.origin)))
+        let diagnostic = pair
+            .diagnostic(linter, Code::ShadowedRule, &claim, "this comes first")
+            .fixed_by(linter.removal("rule", &program.origin(later.origin)));
+        if pair.remover.is_some() {
+            return diagnostic.softened(Severity::Hint);
+        }
+        let earlier = program.rule_start(&grammar[pair.earlier]);
+        let folded =
+            ("this rule always matches before ".into(), "later rule", ", and does their work; is it too wide?".into());
+        let cause = Cause::new(&format!("shadow {}", earlier.span.start), folded, "this comes too late");
+        diagnostic.caused_by(Cause { definition: Some(earlier), least: 3, ..cause })
     });
     let claim = |title: &str| format!("each path that this rule rejects, {title} rejects too");
     let local = covers(db, configured).iter().filter(|cover| !cover.is_mutual);

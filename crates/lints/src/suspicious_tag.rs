@@ -1,5 +1,6 @@
 //! `suspicious-tag`: an operator, a test or a name that is read as a tag or as a flag.
 
+mod backslashes;
 mod captures;
 mod positions;
 mod precedence;
@@ -7,7 +8,6 @@ mod punctuation;
 mod quotes;
 mod regexes;
 mod stray_forms;
-mod uses;
 
 use std::sync::Arc;
 
@@ -16,17 +16,19 @@ use phigram_grammar::{Operator, Position, RuleType, Set, SetRole, Tag, TagKind};
 use rustc_hash::FxHashMap;
 use salsa::Database;
 
-pub(crate) use self::uses::doubts;
-use phigram_db::proof_queries::ProofInputs;
 use phigram_db::{ConfiguredGrammar, Site};
 use phigram_diagnostics::{Code, Diagnostic, Fix, listed};
 use phigram_syntax::Span;
 
-use self::uses::{Doubts, Uses};
-use crate::common::Linter;
+use crate::common::word_uses::{Doubts, Uses, doubts};
+use crate::common::{Language, Linter};
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+pub(crate) fn check<'db>(
+    db: &'db dyn Database,
+    configured: ConfiguredGrammar<'db>,
+    language: Language<'db>,
+) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
     let mut found = Vec::new();
     let program = linter.program;
@@ -35,7 +37,7 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     doubtful.visit_tags(|site, tags, role| {
         // All that a list has swallowed looks wrong, and the cause has been reported.
         if program.statement(site).problems.iter().all(|problem| problem.kind != ProblemKind::SwallowedStatement) {
-            found.extend(Checker { linter, uses, site, role, tags: tags.iter().collect() }.check(tags));
+            found.extend(Checker { linter, language, uses, site, role, tags: tags.iter().collect() }.check(tags));
         }
     });
     for site in program.sites() {
@@ -50,13 +52,14 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
         }
     }
     punctuation::in_lists(doubtful, &mut found);
-    let ProofInputs { options, written, .. } = linter.proof_inputs;
-    let context = (options.vislcg_compat, written.fingerprint(), linter.statement_keys().templates);
+    let context =
+        (linter.proof_inputs.options.vislcg_compat, language.fingerprint(linter), linter.statement_keys().templates);
     found.extend(linter.in_changed_statements("suspicious tags", &context, |linter, found| {
+        precedence::find(linter, language, found);
         for find in [
+            backslashes::find,
             captures::find,
             positions::find,
-            precedence::find,
             punctuation::in_names,
             quotes::find,
             regexes::find,
@@ -71,6 +74,7 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 /// Looks at one list, or one set in parentheses, which has a `role`.
 struct Checker<'c, 'a> {
     linter: &'c Linter<'a>,
+    language: Language<'a>,
     uses: &'c FxHashMap<Arc<str>, Uses>,
     site: Site,
     role: Option<SetRole>,
@@ -170,7 +174,9 @@ impl Checker<'_, '_> {
                 || (uses.in_parentheses > uses.as_a_set.max(3) && Self::may_be_a_tag(&tag.text, set));
             // A list of Sem/Hum_Plc and the like may be named after one more tag of its family.
             let has_kin = || set.entries().into_iter().flatten().any(|member| member.text.starts_with(&*tag.text));
-            (set.is_known() && !is_common && (is_inline || !has_kin())).then_some((tag, span, defined))
+            let is_unified = tag.text.starts_with("$$") || tag.text.starts_with("&&");
+            let is_a_tag = || is_common || (!is_inline && has_kin()) || self.language.has_tag(self.linter, tag);
+            (set.is_known() && (is_unified || !is_a_tag())).then_some((tag, span, defined))
         });
         let (tag, span, defined) = names.next()?;
         let others = Vec::from_iter(names.map(|other| other.0.to_string()));
@@ -381,6 +387,15 @@ mod tests {
         assert_clean(
             r#"LIST Sg = Sg ; LIST Signs = + - | "\"" """" "5\"" "<">" "a"phon "<" ; REMOVE (Sg) (1 (1 Sg)) ; ADD (Det) N ; SELECT UNSAFE (Det) ;"#,
         );
+    }
+
+    #[test]
+    fn a_name_that_the_lexicon_has_is_a_tag_but_one_with_dollars_never_is() {
+        let lexc = "Multichar_Symbols +own +mid\nLEXICON Root\nzu+mid # ;\nzi+own # ;";
+        let text = "LIST mid = m1 m2 ;\nLIST Either = own mid ;\nREMOVE Either ;";
+        let files = [("phigram.toml", "lexicon = ['w.lexc']"), ("w.lexc", lexc), ("a.cg3", text)];
+        assert_eq!(report(&mut with_files(&files, "a.cg3")), "");
+        assert_eq!(findings("REMOVE V (1 (a $$N)) (2 (b $$N)) (3 (c $$N)) (4 (d $$N)) ;").len(), 4);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 //! parser and the resolver.
 
 use phigram_db::{ConfiguredGrammar, Site};
-use phigram_diagnostics::{Code, Diagnostic, Fix, Location};
+use phigram_diagnostics::{Code, Diagnostic, Fix, Location, Severity};
 use phigram_grammar::ast::{StatementKind, Subreading, WrittenStep};
 use phigram_grammar::cg::Rule;
 use phigram_grammar::{PositionFlags, RuleTraits, Tag, TagKind, Use};
@@ -35,6 +35,7 @@ fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             found.extend(no_break_space(linter, &position).into_iter().chain(letter_o(linter, step, position)));
         }
     });
+    found.extend(linter.rules().filter_map(|rule| missing_name(linter, rule)));
     linter.sites().for_each(|site| found.extend(form_feeds(linter, site)));
     linter.visit_tags(|site, tags, _| {
         // Reading a regular expression has checked all but its look-behinds and its size.
@@ -54,6 +55,19 @@ fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             }
         }
     });
+}
+
+/// `SELECT: (v)`, of which vislcg3 only warns.
+fn missing_name(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
+    let head = linter.program.rule_head(rule);
+    let text = &linter.program.file(&head.path)?.source.text;
+    let mut from_keyword = text.bytes_at(head.span.start as usize).skip_while(u8::is_ascii_alphabetic);
+    (rule.name.as_deref().is_none_or(str::is_empty) && from_keyword.find(|byte| *byte != b' ') == Some(b':')).then(
+        || {
+            let message = "this rule has a : and no name; the name comes directly after it, as in SELECT:name";
+            Diagnostic::new(Code::Syntax, head, message).softened(Severity::Hint)
+        },
+    )
 }
 
 fn has_count(expression: &str) -> bool {
@@ -120,6 +134,12 @@ fn letter_o(linter: &Linter<'_>, step: &WrittenStep, position: Location) -> Opti
 #[cfg(test)]
 mod tests {
     use phigram_fixture::*;
+
+    #[test]
+    fn a_colon_needs_a_name() {
+        let count = |rule| severities(rule, phigram_diagnostics::Code::Syntax).len();
+        assert_eq!(["SELECT: (v) ;", "SELECT:verb (v) ;", "SELECT (v) ;"].map(count), [1, 0, 0]);
+    }
 
     #[test]
     fn a_no_break_space_after_a_position_is_an_error_only_for_vislcg3() {

@@ -1,10 +1,14 @@
 //! `unknown-tag`: a tag that neither the tagset or the lexicon has nor a rule adds, or one of the grammar's own that nothing adds.
 
+mod causes;
 mod lexicon;
+mod list_names;
+mod lookalikes;
 mod own_tags;
+mod preferences;
 
+pub(crate) use causes::blame_foreign_files;
 pub(crate) use lexicon::not_in_lexicon;
-pub(crate) use own_tags::never_added;
 use phigram_db::ConfiguredGrammar;
 use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::logic::Tagset;
@@ -12,17 +16,26 @@ use phigram_grammar::{SetRole, Tag, TagKind, did_you_mean, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
-use crate::common::Linter;
+use crate::common::{Language, Linter};
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
+pub(crate) fn check<'db>(
+    db: &'db dyn Database,
+    configured: ConfiguredGrammar<'db>,
+    language: Language<'db>,
+) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
+    let checks = [own_tags::find, list_names::find, lookalikes::find, preferences::find];
+    checks.into_iter().flat_map(|find| find(linter, language)).chain(not_in_tagset(linter)).collect()
+}
+
+fn not_in_tagset(linter: &Linter<'_>) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     let program = linter.program;
     let proof_inputs = linter.proof_inputs;
     let Some(tagset) = &proof_inputs.tagset else { return found };
     let declared = tagset.tags().collect::<FxHashSet<_>>();
-    let prefix = proof_inputs.options.mapping_prefix(linter.grammar);
+    let prefix = linter.mapping_prefix();
     // Variables, relations and anchors are named by tags too.
     let arguments = linter
         .grammar

@@ -1,12 +1,17 @@
 //! `unreachable-rule`: a rule that is proved to change nothing, on any input.
 
+mod after_end;
+mod origin;
+
+use std::cell::LazyCell;
+
 use phigram_db::proof_queries::{self, AssumptionsKey};
 use phigram_db::queries::{self, RuleKey};
 use phigram_db::{ConfiguredGrammar, RuleEntry};
 use phigram_diagnostics::{Code, Diagnostic};
 use phigram_grammar::logic::Assumptions;
-use phigram_proof::Premise;
 use phigram_proof::local::occurrence;
+use phigram_proof::{Modeller, Premise, Reachability};
 use salsa::Database;
 
 use crate::common::{Linter, dead_rules, given};
@@ -15,6 +20,7 @@ use crate::common::{Linter, dead_rules, given};
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured);
     let idle = dead_rules::reachabilities(linter).filter(|(id, reachability)| reachability.is_idle(linter.model(*id)));
+    let modeller = LazyCell::new(|| Modeller::new(linter.grammar, &linter.proof_inputs.options));
     let cg = idle.filter_map(|(id, reachability)| {
         let diagnostic = dead_rules::diagnostic(
             linter,
@@ -23,10 +29,13 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             Code::UnreachableRule,
             "this rule can never change anything",
         )?;
-        Some(diagnostic.fixed_by(linter.removal("rule", &linter.program.origin(linter.grammar[id].origin))))
+        let diagnostic = diagnostic.fixed_by(linter.removal("rule", &linter.program.origin(linter.grammar[id].origin)));
+        let Reachability::Dead { tests, .. } = reachability else { return None };
+        Some(origin::explained(linter, &modeller, id, tests, &diagnostic).unwrap_or(diagnostic))
     });
     let local = linter.program.rules.iter().zip(queries::rule_keys(db, configured.root(db)));
-    cg.chain(local.filter_map(|(entry, &key)| check_local_rule(linter, entry, key))).collect()
+    let local = local.filter_map(|(entry, &key)| check_local_rule(linter, entry, key));
+    cg.chain(local).chain(after_end::find(linter.program)).collect()
 }
 
 fn check_local_rule<'db>(linter: &Linter<'db>, entry: &RuleEntry, key: RuleKey<'db>) -> Option<Diagnostic> {

@@ -145,7 +145,7 @@ fn is_reading_line(line: &str) -> bool {
     line.trim_start_matches(';').starts_with(['\t', ' ']) && line.trim_start_matches([';', '\t', ' ']).starts_with('"')
 }
 
-fn is_cg_statement(line: &str) -> bool {
+pub fn is_cg_statement(line: &str) -> bool {
     let mut words = line.split([' ', '\t']).filter(|word| !word.is_empty()).skip_while(|word| word.starts_with("\"<"));
     let keyword = words.next().and_then(|word| word.split(':').next()).unwrap_or_default();
     match keyword {

@@ -12,7 +12,7 @@ use crate::checker::{ErrorMessages, checker_tests};
 use crate::corpus::CorpusReadings;
 use crate::language;
 use crate::lexicon_files::LexiconFiles;
-use crate::made::Made;
+use crate::made::{Made, is_made_by_build};
 use crate::neighbours::{Neighbour, Neighbours};
 use crate::pipeline::{Pipeline, Place};
 use crate::pre_pipe::pre_pipe;
@@ -68,6 +68,19 @@ impl GrammarConfig {
     /// Its place in its own pipeline, if it is one of the steps.
     pub fn own_place(&self) -> Option<&Place> {
         Some(&self.onward.as_ref()?.place).filter(|place| place.own().is_some())
+    }
+
+    /// The flags of its own step that change what a rule means. Others, such as `--sections`, are for that pipeline alone.
+    pub fn step_options(&self) -> Vec<String> {
+        const MEANINGFUL: [&str; 7] =
+            ["-o", "--no-pass-origin", "-u", "--unsafe", "-2", "--vislcg-compat", "--always-span"];
+        let flags = self.own_place().map(Place::own_options).unwrap_or_default();
+        flags.into_iter().filter(|flag| MEANINGFUL.contains(&flag.as_str())).collect()
+    }
+
+    /// Whether the build makes this absent file.
+    pub fn is_generated(&self, path: &Path) -> bool {
+        self.language.generated.iter().any(|made| made == path)
     }
 
     /// Each place that the grammar has in its repository's pipelines, but for the first step of one.
@@ -159,9 +172,7 @@ impl SideFiles {
 
     fn lexicon(&mut self, layout: &LexiconLayout) -> Arc<LexiconFiles> {
         let stamps = Vec::from_iter(layout.sources.iter().map(|path| self.file_system.stamp(path)));
-        let is_current =
-            |known: &Arc<LexiconFiles>| known.stamps == stamps && known.is_confirmed == layout.is_confirmed;
-        if !self.lexicons.get(&layout.sources).is_some_and(is_current) {
+        if !self.lexicons.get(&layout.sources).is_some_and(|known| known.is_current(layout, &stamps)) {
             let files = LexiconFiles::new(self.file_system.clone(), layout, stamps);
             self.lexicons.insert(layout.sources.clone(), Arc::new(files));
         }
@@ -242,6 +253,12 @@ impl SideFiles {
             config.earlier.extend(earlier);
         }
         config
+    }
+
+    /// Notes which of these absent includes the build makes, as far as the repository shows that.
+    pub fn add_generated(&self, config: &mut GrammarConfig, grammar: &Path, absent: &[&Path]) {
+        let generated = absent.iter().filter(|path| is_made_by_build(&*self.file_system, path, grammar));
+        config.language.generated.extend(generated.map(|&path| path.into()));
     }
 
     fn add_named_files(&mut self, grammar: &Path, config: &mut GrammarConfig) {

@@ -19,15 +19,16 @@ impl Guess {
         Self { advice: format!("; did you mean {written}?"), spellings: vec![written], is_known_form: false }
     }
 
-    pub(super) fn new(lexicon: &Lexicon, tag: &Tag) -> Option<Self> {
+    pub(super) fn new(lexicon: &Lexicon, tag: &Tag, is_whole: bool) -> Option<Self> {
         let has_lemma = |text: &str| lexicon.may_have(Some(Lemma::new(text)), &[]);
         if !tag.is_lemma() {
-            let near = slip(&tag.text, lexicon.tags()).map(written_tag);
+            let near = if is_whole { slip(&tag.text, lexicon.tags()) } else { slip(&tag.text, lexicon.named_tags()) };
             // A pattern for names or acronyms gives nearly any lemma.
             let is_listed = |text: String| lexicon.lemmas().binary_search(&text.into()).is_ok();
             let is_entry =
                 || has_lemma(&tag.text) && (is_listed(tag.text.to_string()) || is_listed(tag.text.to_lowercase()));
             return near
+                .map(written_tag)
                 .or_else(|| (tag.text.chars().count() > 3 && is_entry()).then(|| quoted(&tag.text)))
                 .map(Self::meant);
         }
@@ -52,7 +53,7 @@ impl Guess {
 }
 
 /// A lexicon has a near neighbour for almost any text. So only case may differ, or else one letter of a longer word.
-fn slip<'a>(written: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub fn slip<'a>(written: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     fn plain(text: &str) -> impl DoubleEndedIterator<Item = char> {
         text.chars().map(|sign| if sign == '_' { '/' } else { lower_case(sign) })
     }

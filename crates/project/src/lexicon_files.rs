@@ -18,9 +18,8 @@ use crate::repository::{Flaw, LexiconLayout};
 
 pub struct LexiconFiles {
     pub paths: Vec<Arc<Path>>,
-    pub(crate) stamps: Vec<u64>,
-    /// As in [`LexiconLayout`].
-    pub(crate) is_confirmed: bool,
+    stamps: Vec<u64>,
+    layout: LexiconLayout,
     file_system: Arc<dyn FileSystem>,
     reading: Once,
     loaded: OnceLock<LoadedLexicon>,
@@ -33,6 +32,7 @@ pub struct LoadedLexicon {
     pub flaws: Vec<Flaw>,
     /// The continuation classes whose absence suggests that a whole source is missing.
     pub missing_classes: Vec<Flaw>,
+    has_declarations: bool,
     texts: Vec<(Arc<Path>, String, OnceLock<Rope>)>,
     /// Each edit asks nearly the same questions again.
     answers: Mutex<FxHashMap<String, bool>>,
@@ -46,12 +46,19 @@ impl LexiconFiles {
         Self {
             paths: layout.sources.iter().map(|path| (**path).into()).collect(),
             stamps,
-            is_confirmed: layout.is_confirmed,
+            layout: layout.clone(),
             file_system,
             reading: Once::new(),
             loaded: OnceLock::new(),
             listing: Once::new(),
         }
+    }
+
+    /// Whether reading it again would give the same.
+    pub(crate) fn is_current(&self, layout: &LexiconLayout, stamps: &[u64]) -> bool {
+        self.stamps == stamps
+            && self.layout.is_confirmed == layout.is_confirmed
+            && self.layout.respellings == layout.respellings
     }
 
     pub fn start_reading(self: &Arc<Self>) {
@@ -61,7 +68,7 @@ impl LexiconFiles {
 
     fn read(&self) -> LoadedLexicon {
         let _span = tracing::debug_span!("lexicon", files = self.paths.len()).entered();
-        let read = |paths: &[Arc<Path>]| LoadedLexicon::read(&*self.file_system, paths, self.is_confirmed);
+        let read = |paths: &[Arc<Path>]| LoadedLexicon::read(&*self.file_system, paths, &self.layout);
         catch_unwind(AssertUnwindSafe(|| read(&self.paths))).unwrap_or_else(|_| {
             let cause = Unreadable::Other("phigram has met a bug of its own in reading it".into());
             let flaws = self.paths.iter().map(|path| Flaw::new(&**path, cause.clone())).collect();
@@ -93,7 +100,7 @@ impl LexiconFiles {
 }
 
 impl LoadedLexicon {
-    fn read(file_system: &dyn FileSystem, paths: &[Arc<Path>], is_confirmed: bool) -> Self {
+    fn read(file_system: &dyn FileSystem, paths: &[Arc<Path>], layout: &LexiconLayout) -> Self {
         const SHOWN: usize = 5;
         let mut flaws = Vec::new();
         let mut texts = Vec::new();
@@ -108,7 +115,12 @@ impl LoadedLexicon {
                 Err(cause) => flaws.push(Flaw::new(&**path, cause)),
             }
         }
-        let lexicon = Lexicon::read(&Vec::from_iter(formats.into_iter().zip(texts.iter().map(|text| &*text.1))));
+        let sources = Vec::from_iter(formats.into_iter().zip(texts.iter().map(|text| &*text.1)));
+        let lexicon = Lexicon::read(&sources, &layout.respellings);
+        let has_declarations = lexicon.declares_tags()
+            && texts.iter().any(|text| layout.declarations.as_deref() == Some(&*text.0))
+            && lexicon.problems().is_empty()
+            && flaws.iter().all(|flaw| flaw.cause == Unreadable::Absent);
         let flaw = |problem: &Problem| {
             let (path, text, _) = &texts[problem.place.source as usize];
             Flaw::at(&**path, text, problem.place.offset as usize, &problem.message)
@@ -117,8 +129,9 @@ impl LoadedLexicon {
         let shown = if flaws.is_empty() { SHOWN } else { 0 };
         flaws.extend(lexicon.problems().iter().take(shown).map(flaw));
         let missing_classes =
-            lexicon.missing_classes().iter().filter(|_| !is_confirmed).take(shown).map(flaw).collect();
-        Self { lexicon, flaws, missing_classes, texts, answers: Mutex::default(), guesses: Mutex::default() }
+            lexicon.missing_classes().iter().filter(|_| !layout.is_confirmed).take(shown).map(flaw).collect();
+        let (answers, guesses) = Default::default();
+        Self { lexicon, flaws, missing_classes, has_declarations, texts, answers, guesses }
     }
 
     /// Whether it has all the readings of its sources.
@@ -126,8 +139,16 @@ impl LoadedLexicon {
         self.flaws.is_empty() && self.missing_classes.is_empty()
     }
 
-    /// As [`Lexicon::may_have`].
+    /// It is whole, or all that it lacks is sources which take their tags from its declarations.
+    pub fn knows_all_tags(&self) -> bool {
+        self.is_whole() || self.has_declarations
+    }
+
+    /// As [`Lexicon::may_have`]. A source that is absent may have any lemma with any of the declared tags.
     pub fn may_have(&self, lemma: Option<Lemma<'_>>, tags: &[&str]) -> bool {
+        if !self.is_whole() {
+            return tags.iter().all(|tag| self.lexicon.names_tag(tag));
+        }
         let start = lemma.map(|lemma| format!("{} {}", lemma.ignores_case, lemma.text)).unwrap_or_default();
         let key = format!("{start}\n{}", tags.join("\n"));
         let answers = || self.answers.lock().unwrap_or_else(PoisonError::into_inner);
@@ -140,7 +161,7 @@ impl LoadedLexicon {
 
     pub fn guess(&self, tag: &Tag) -> Option<Guess> {
         let guess = self.guesses.lock().unwrap_or_else(PoisonError::into_inner).entry(tag.clone()).or_default().clone();
-        guess.get_or_init(|| Guess::new(&self.lexicon, tag)).clone()
+        guess.get_or_init(|| Guess::new(&self.lexicon, tag, self.is_whole())).clone()
     }
 
     pub fn locate(&self, Place { source, offset }: Place) -> Location {

@@ -45,12 +45,12 @@ pub use checker::{ErrorMessages, checker_tests, is_checker_test, is_expected_to_
 pub use corpus::CorpusReadings;
 pub use dependencies::COMPILED_EXTENSIONS;
 pub use discovery::{
-    Dialect, grammars_among, holds_analysed_text, included_names, is_grammar, is_plain_text, possible_includers,
-    top_folder,
+    Dialect, grammars_among, holds_analysed_text, included_names, is_cg_statement, is_grammar, is_plain_text,
+    possible_includers, top_folder,
 };
 pub use example_pattern::ExamplePattern;
 pub use grammar_config::{GrammarConfig, SideFiles};
-pub use guess::Guess;
+pub use guess::{Guess, slip};
 pub use lexicon_files::{LexiconFiles, LoadedLexicon};
 pub use neighbours::Neighbour;
 pub use options::{GivenOptions, OptionError, OptionSources, SourceError};

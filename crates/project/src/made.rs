@@ -1,8 +1,8 @@
-//! The grammars of a pipeline that the build makes from others, and that can therefore be out of date.
+//! The grammars that the build makes from others, and that can therefore be absent or out of date.
 
 use std::path::{Path, PathBuf};
 
-use phigram_files::{FileSystem, file_name, joined};
+use phigram_files::{FileSystem, file_name, is_ignored, joined};
 
 use crate::repository::Makefile;
 use crate::{Dialect, Pipeline, PipelineStep};
@@ -42,6 +42,14 @@ impl Made {
         let [file, origin] = [&self.file, &self.origin].map(|path| file_name(path));
         format!("the build makes {file} from {origin}, so it lacks your edits until you save them and run make")
     }
+}
+
+/// Whether its folder's Makefile has a rule for a file that `grammar` includes, or git is to ignore just that one of the two.
+pub(crate) fn is_made_by_build(file_system: &dyn FileSystem, file: &Path, grammar: &Path) -> bool {
+    let name = file_name(file);
+    let makefile = Makefile::if_it_has(file_system, file.parent().unwrap_or(file), name);
+    makefile.is_some_and(|makefile| makefile.rules().prerequisites(name, &|_| true).is_some())
+        || (is_ignored(file_system, file) && !is_ignored(file_system, grammar))
 }
 
 /// The source that phigram runs, or else the compiled grammar that a program does.

@@ -25,6 +25,15 @@ impl Neighbour {
     pub fn may_add(&self, tag: &str) -> bool {
         self.text.contains(tag) && self.added.get_or_init(|| added_words(&self.text)).contains(tag)
     }
+
+    /// Whether the text stands anywhere in it.
+    pub fn has(&self, text: &str) -> bool {
+        self.text.contains(text)
+    }
+
+    pub fn may_set(&self, variable: &str) -> bool {
+        self.has("SETVARIABLE") && self.has(&format!("({variable})"))
+    }
 }
 
 fn added_words(text: &str) -> FxHashSet<String> {

@@ -18,6 +18,8 @@ pub const CONFIG_NAME: &str = "phigram.toml";
 /// What the configuration says of one grammar.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
+    /// A search of a folder passes over it.
+    pub is_excluded: bool,
     pub include_paths: Vec<PathBuf>,
     /// The grammar that this file is a part of, and the place in phigram.toml that says so.
     pub root: Option<(PathBuf, Location)>,
@@ -111,17 +113,29 @@ impl Config<'_> {
             let mut own = settings.clone();
             self.apply(table, folder, &mut own.0)?;
             self.apply_language(table, folder, &mut own)?;
-            let mut matches = table.files.is_none();
-            for pattern in table.files.iter().flatten() {
-                let glob = GlobBuilder::new(pattern.get_ref().trim_start_matches("./")).literal_separator(true).build();
-                let glob = glob.map_err(|why| self.error(pattern.span(), &why.to_string()))?;
-                matches |= grammar.strip_prefix(folder).is_ok_and(|relative| glob.compile_matcher().is_match(relative));
+            let relative = grammar.strip_prefix(folder).ok();
+            if let Some(patterns) = &table.exclude {
+                own.0.is_excluded = self.matches(patterns, relative.into_iter().flat_map(Path::ancestors))?;
             }
-            if matches {
+            if table.files.as_ref().map_or(Ok(true), |patterns| self.matches(patterns, relative))? {
                 settings = own;
             }
         }
         Ok(settings)
+    }
+
+    fn matches<'p>(
+        &self,
+        patterns: &[Spanned<String>],
+        paths: impl IntoIterator<Item = &'p Path>,
+    ) -> Result<bool, Diagnostic> {
+        let paths = Vec::from_iter(paths);
+        patterns.iter().try_fold(false, |matches, pattern| {
+            let text = pattern.get_ref().trim_start_matches("./").trim_end_matches('/');
+            let glob = GlobBuilder::new(text).literal_separator(true).build();
+            let matcher = glob.map_err(|why| self.error(pattern.span(), &why.to_string()))?.compile_matcher();
+            Ok(matches || paths.iter().any(|path| matcher.is_match(path)))
+        })
     }
 
     fn apply(&self, table: &Table, folder: &Path, settings: &mut Settings) -> Result<(), Diagnostic> {

@@ -24,6 +24,9 @@ pub(crate) struct Table {
     /// Globs of the grammars that this table is for.
     #[schemars(with = "Vec<String>")]
     pub files: Option<Vec<Spanned<String>>>,
+    /// Globs of the grammars and folders that a search of a folder passes over.
+    #[schemars(with = "Vec<String>")]
+    pub exclude: Option<Vec<Spanned<String>>>,
     /// Where an INCLUDE is looked for if it is not beside the including file.
     #[schemars(with = "Vec<String>")]
     pub include_paths: Option<Vec<String>>,

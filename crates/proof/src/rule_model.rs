@@ -68,6 +68,12 @@ impl RuleModel {
         std::iter::once(&self.guard).chain(self.tests.iter().map(|test| &test.formula))
     }
 
+    /// The indices of the tests that are not fully modelled.
+    pub fn unknown_tests(&self) -> impl Iterator<Item = usize> {
+        let unknown = self.tests.iter().filter(|test| !test.formula.is_known());
+        unknown.filter_map(|test| if let RulePart::Test(index) = test.source { Some(index) } else { None })
+    }
+
     /// Whether it is fully modelled.
     pub fn is_known(&self) -> bool {
         self.is_direct && self.target.must == self.target.may && self.formulas().all(Formula::is_known)
@@ -185,6 +191,25 @@ impl<'a> Modeller<'a> {
             attaches,
             acts_regardless: rule.kind == Iff || (rule.kind == Select && self.protects),
         }
+    }
+
+    /// The model with each negated scan that runs back past the target taken to be unknown, and the indices of the
+    /// tests that have one. None if there is no such scan, or the options stop it anyway.
+    pub fn without_returning_scans(&self, rule: &Rule, model: &RuleModel) -> Option<(RuleModel, Vec<usize>)> {
+        let mut options = self.options.clone();
+        options.no_pass_origin = true;
+        let mut translator = Translator::new(self.grammar, &options);
+        translator.blurs_only_returns = true;
+        let mut model = (!self.options.no_pass_origin).then(|| model.clone())?;
+        let mut returning = Vec::new();
+        for (index, &test) in rule.tests.iter().enumerate() {
+            let formula = translator.test(test);
+            if translator.has_return {
+                model.tests[index].formula = formula;
+                returning.push(index);
+            }
+        }
+        (!returning.is_empty()).then_some((model, returning))
     }
 
     /// What the rule needs for its action.

@@ -15,6 +15,11 @@ pub(crate) struct Translator<'a> {
     pub hideable: FxHashSet<SetRef>,
     /// These are taken to make no difference. That is no ground for a proof, but can give an example.
     pub ignored_flags: F,
+    /// With an origin, only a negated scan back towards it is unknown. Any other step is taken to pass it.
+    pub blurs_only_returns: bool,
+    /// Whether the current test has had such a scan, and a `NEGATE`.
+    pub has_return: bool,
+    is_negated: bool,
     /// The steps that the current test may still take. Templates can call themselves.
     fuel: u32,
 }
@@ -27,7 +32,16 @@ impl<'a> Translator<'a> {
     const FURTHEST: u32 = 500;
 
     pub fn new(grammar: &'a CgGrammar, options: &'a Options) -> Self {
-        Self { grammar, options, hideable: FxHashSet::default(), ignored_flags: F::empty(), fuel: 0 }
+        Self {
+            grammar,
+            options,
+            hideable: FxHashSet::default(),
+            ignored_flags: F::empty(),
+            blurs_only_returns: false,
+            has_return: false,
+            is_negated: false,
+            fuel: 0,
+        }
     }
 
     pub fn test(&mut self, first: StepId) -> Formula {
@@ -37,6 +51,8 @@ impl<'a> Translator<'a> {
             modifiers = (modifiers - Modifiers::NOT) | Modifiers::NEGATE;
         }
         self.fuel = Self::STEPS;
+        self.has_return = false;
+        self.is_negated = false;
         self.step(step, modifiers, &[], self.options.no_pass_origin.then_some(std::cmp::Ordering::Equal))
     }
 
@@ -49,6 +65,7 @@ impl<'a> Translator<'a> {
     /// `pending` holds what each open template is linked to, innermost last.
     fn step(&mut self, step: &Step, modifiers: Modifiers, pending: &[StepId], origin: SideOfOrigin) -> Formula {
         self.fuel = self.fuel.saturating_sub(1);
+        self.is_negated |= modifiers.contains(Modifiers::NEGATE);
         let own = modifiers - Modifiers::NEGATE;
         let formula = match &step.condition {
             _ if self.fuel == 0 || !Modifiers::NOT.contains(own) => Formula::Unknown,
@@ -92,6 +109,9 @@ impl<'a> Translator<'a> {
         let origin = if at.flags.contains(F::NO_PASS_ORIGIN) { Some(0.cmp(&0)) } else { origin };
         let may_meet_origin =
             origin.is_some_and(|side| side.is_ne() && if offset == 0 { scans } else { offset.cmp(&0) != side });
+        let is_return = may_meet_origin && scans && (is_not || self.is_negated);
+        self.has_return |= is_return;
+        let may_meet_origin = if self.blurs_only_returns { is_return } else { may_meet_origin };
         if !(MODELLED | self.ignored_flags).contains(at.flags - F::ABSOLUTE)
             || (at.flags.contains(F::ABSOLUTE) && (scans || origin.is_some()))
             || at.jump.is_some()

@@ -56,14 +56,21 @@ impl std::fmt::Display for Sentence {
 }
 
 /// The example, if the later rule fires on it when alone, and gives way to the earlier when they run together.
+///
+/// No example can be made for the `waived` tests of the later rule, so it is tried without them.
 pub fn conflict(
     grammar: &CgGrammar,
     options: &Options,
     [earlier, later]: [RuleId; 2],
+    waived: &[usize],
     example: &Example,
     interrupt: &dyn Fn(),
 ) -> Option<Sentence> {
-    let [alone, together] = [&[later][..], &[earlier, later]].map(|rules| grammar.excerpt(rules));
+    let [alone, together] = [&[later][..], &[earlier, later]].map(|rules| {
+        let mut excerpt = grammar.excerpt(rules);
+        waived.iter().rev().for_each(|&index| _ = excerpt.rules[rules.len() - 1].tests.remove(index));
+        excerpt
+    });
     let mut options = options.clone().without_trace();
     options.no_before_sections = false;
     let plan = |grammar| Plan::build(grammar, options.clone(), interrupt).ok();

@@ -47,6 +47,8 @@ pub struct Opened {
     pub unreadable: Vec<(PathBuf, Unreadable)>,
     /// What went wrong with files, without stopping the work on the others.
     pub troubles: Vec<String>,
+    /// How many grammars in the folders phigram.toml excludes.
+    pub excluded: usize,
     pub pool: ProgramPool,
 }
 
@@ -112,10 +114,18 @@ impl Paths {
     fn open_with(&self, on_analysed_text: fn(&Path, &mut Opened)) -> Result<Opened, Failure> {
         let workspace = ManuallyDrop::new(Workspace::new(Disk));
         let pool = ProgramPool::new(report::say);
-        let mut opened = Opened { workspace, pool, paths: Vec::new(), unreadable: Vec::new(), troubles: Vec::new() };
+        let mut opened =
+            Opened { workspace, pool, paths: Vec::new(), unreadable: Vec::new(), troubles: Vec::new(), excluded: 0 };
+        let mut side_files = SideFiles::new(Arc::new(Disk));
         let mut files = IndexMap::new();
         for given in &self.paths {
-            let found = if given.is_dir() { grammars_in(given, &mut opened.troubles) } else { vec![given.clone()] };
+            let mut found = vec![given.clone()];
+            if given.is_dir() {
+                found = grammars_in(given, &mut opened.troubles);
+                let is_excluded =
+                    |file: &mut PathBuf| side_files.configured(&Disk::identify(file)).settings.is_excluded;
+                opened.excluded += found.extract_if(.., is_excluded).count();
+            }
             files.extend(found.into_iter().map(|file| (Disk::identify(&file), file)));
         }
         // A link in another folder is a grammar of its own, since its INCLUDEs count from there.
@@ -138,7 +148,7 @@ impl Paths {
                 }
             }
         }
-        if files.is_empty() && opened.troubles.is_empty() && !self.paths.is_empty() {
+        if files.is_empty() && opened.excluded == 0 && opened.troubles.is_empty() && !self.paths.is_empty() {
             report::say("no .cg3, .rlx, .cg2 or .lg file was found; the files that git ignores are skipped");
         }
         Ok(opened)

@@ -1,18 +1,16 @@
 //! Diagnostics for the terminal and as JSON.
 
-use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use clap::ValueEnum;
-use codespan_reporting::diagnostic::{self as shown, Label};
-use codespan_reporting::files::SimpleFiles;
-use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
-use codespan_reporting::term::{self, Config};
 use phigram_db::Findings;
-use phigram_diagnostics::{Location, Severity};
+use phigram_diagnostics::Location;
 use phigram_files::{Disk, FileSystem};
 use serde_json::{Value, json};
+use termcolor::{BufferedStandardStream, ColorChoice, WriteColor};
+
+use crate::snippet;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -67,38 +65,9 @@ pub fn nearby_name(path: &Path) -> String {
 }
 
 pub fn human(findings: &Findings, out: &mut BufferedStandardStream) -> io::Result<()> {
-    let mut files = SimpleFiles::new();
-    let mut ids = BTreeMap::new();
-    for diagnostic in &findings.diagnostics {
-        let mut id = |location: &Location| {
-            let text = || printable(&findings.texts[&location.path].to_string());
-            *ids.entry(location.path.clone()).or_insert_with(|| files.add(printable(&name(&location.path)), text()))
-        };
-        let primary = Label::primary(id(&diagnostic.location), diagnostic.location.span.range());
-        let related = diagnostic.related.iter().map(|related| {
-            Label::secondary(id(&related.location), related.location.span.range())
-                .with_message(printable(&related.message))
-        });
-        let severity = match diagnostic.severity {
-            Severity::Error => shown::Severity::Error,
-            Severity::Warning => shown::Severity::Warning,
-            Severity::Info => shown::Severity::Note,
-            Severity::Hint => shown::Severity::Help,
-        };
-        let (message, notes) = diagnostic.message.split_once('\n').unwrap_or((&diagnostic.message, ""));
-        let fixes = diagnostic
-            .fixes
-            .iter()
-            .map(|fix| format!("{} fix: {}", if fix.is_safe { "safe" } else { "unsafe" }, fix.title));
-        let shown = shown::Diagnostic::new(severity)
-            .with_code(diagnostic.code.name())
-            .with_message(printable(message))
-            .with_notes(notes.lines().map(String::from).chain(fixes).map(|note| printable(&note)).collect())
-            .with_labels(std::iter::once(primary).chain(related).collect());
-        term::emit_to_write_style(out, &Config::default(), &files, &shown).map_err(|error| match error {
-            codespan_reporting::files::Error::Io(error) => error,
-            other => io::Error::other(other),
-        })?;
+    for found in &findings.diagnostics {
+        let text = snippet::render(findings, found, usize::MAX, &[], out.supports_color());
+        out.write_all(text.as_bytes())?;
     }
     out.flush()
 }

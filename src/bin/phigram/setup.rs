@@ -35,7 +35,7 @@ pub fn init(InitArguments { folder: given, print }: &InitArguments) -> Result<()
     let mut troubles = Vec::new();
     let grammars = load::grammars_in(&folder, &mut troubles);
     troubles.iter().for_each(|trouble| report::say(trouble));
-    let text = Setups::of_files(&grammars, &folder).config();
+    let text = Setups::config(&grammars, &folder);
     let path = given.join(CONFIG_NAME);
     if *print {
         return Ok(io::stdout().write_all(text.as_bytes())?);

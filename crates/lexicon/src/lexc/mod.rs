@@ -1,5 +1,6 @@
 //! Reads lexc sources as hfst-lexc does, but in any order.
 
+mod respelling;
 mod symbols;
 mod tokens;
 
@@ -8,21 +9,27 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use self::respelling::Respelling;
 use self::symbols::Symbols;
 use self::tokens::{Token, Tokens, split_at_sign, without_comments};
 use crate::network::{ClassId, Network, Piece, Place, Problem, ROOT};
 use crate::patterns::Xerox;
 
-pub(crate) fn read(network: &mut Network, sources: &[(u32, &str)]) {
+pub(crate) fn read(network: &mut Network, sources: &[(u32, &str)], respellings: &[(String, String)]) {
     let Some(&(first, _)) = sources.first() else { return };
     let mut reader = Reader {
         network,
         symbols: Symbols::default(),
         definitions: FxHashMap::default(),
         classes: IndexMap::default(),
+        respellings: Vec::new(),
     };
     let mut all = Vec::from_iter(sources.iter().map(|&(source, text)| (source, Tokens::new(text))));
     let starts = Vec::from_iter(all.iter_mut().map(|(_, tokens)| reader.head(tokens)));
+    let (tags, marks) = reader.symbols.tags_and_marks();
+    reader.network.declared_tags.extend(tags.into_iter().map(Box::from));
+    reader.network.has_phonology = !marks.is_empty();
+    reader.respellings = vec![Respelling::without_marks(&marks), Respelling::new(respellings.to_vec())];
     for ((source, tokens), start) in all.into_iter().zip(starts) {
         reader.entries(source, start.into_iter(), tokens);
     }
@@ -45,6 +52,7 @@ struct Reader<'a> {
     symbols: Symbols,
     definitions: FxHashMap<&'a str, Piece>,
     classes: IndexMap<&'a str, Class, FxBuildHasher>,
+    respellings: Vec<Respelling>,
 }
 
 impl<'a> Reader<'a> {
@@ -126,6 +134,12 @@ impl<'a> Reader<'a> {
         }
         pieces.push(if next == "#" { Piece::End } else { Piece::Call(self.class(next, place).id) });
         self.network.add_entry_at(place, class, &pieces);
+        let mut variants: Vec<Vec<Piece>> = Vec::new();
+        for respelling in &self.respellings {
+            let known = variants.iter().chain([&pieces]);
+            variants.extend(Vec::from_iter(known.filter_map(|pieces| respelling.apply(self.network, pieces))));
+        }
+        variants.iter().for_each(|pieces| self.network.add_entry(class, pieces));
     }
 
     fn pattern(&mut self, text: &str) -> Piece {
@@ -136,7 +150,21 @@ impl<'a> Reader<'a> {
             }
             pieces
         };
-        Xerox { network: self.network, symbol: &symbol }.read(&without_comments(text))
+        let understood = Xerox { network: self.network, symbol: &symbol }.read(&without_comments(text));
+        understood.unwrap_or_else(|| self.anything(text))
+    }
+
+    /// Any letters, declared tags and symbols of this expression, in any order.
+    fn anything(&mut self, text: &str) -> Piece {
+        let mut alternatives = vec![vec![self.network.any_letter()]];
+        alternatives.extend(self.symbols.tags_and_marks().0.into_iter().map(|tag| vec![self.network.tag(tag)]));
+        for word in text.split([' ', '\t', '\n', '"', '[', ']', '(', ')', '|', ':']) {
+            let mut pieces = Vec::new();
+            self.symbols.add_analysis(self.network, word, &mut pieces);
+            alternatives.extend(pieces.into_iter().filter(|piece| matches!(piece, Piece::Tag(_))).map(|tag| vec![tag]));
+        }
+        let one = self.network.choice(&alternatives);
+        self.network.repeated(&[one])
     }
 
     fn class(&mut self, name: &'a str, first_use: Place) -> &mut Class {

@@ -32,6 +32,21 @@ impl Symbols {
         self.all.insert(symbol);
     }
 
+    /// The names of the tags, and the symbols that are neither tags nor flags.
+    pub fn tags_and_marks(&self) -> (Vec<&str>, Vec<&str>) {
+        let mut symbols = Vec::from_iter(self.all.iter().map(String::as_str).filter(|symbol| flag(symbol).is_none()));
+        symbols.sort_unstable();
+        let tags = symbols.iter().filter_map(|symbol| Some(self.tag_name(symbol)?.trim_end_matches('#'))).collect();
+        symbols.retain(|symbol| self.tag_name(symbol).is_none());
+        (tags, symbols)
+    }
+
+    fn tag_name<'s>(&self, symbol: &'s str) -> Option<&'s str> {
+        let bracketed = symbol.strip_prefix('<').and_then(|inner| inner.strip_suffix('>'));
+        let with_plus = symbol.strip_prefix('+').or(symbol.strip_suffix('+')).filter(|_| self.bracketed_lead <= 0);
+        bracketed.or(with_plus).filter(|name| !name.is_empty())
+    }
+
     /// The length of the longest symbol that the text begins with.
     fn declared(&self, text: &str) -> Option<usize> {
         let is_symbol = |&length: &usize| text.get(..length).is_some_and(|symbol| self.all.contains(symbol));
@@ -89,9 +104,7 @@ impl Symbols {
             }
             let symbol = &rest[..declared.or(apparent).unwrap_or(first.len_utf8())];
             offset += symbol.len();
-            let bracketed = symbol.strip_prefix('<').and_then(|inner| inner.strip_suffix('>'));
-            let with_plus = symbol.strip_prefix('+').or(symbol.strip_suffix('+')).filter(|_| !has_brackets);
-            match (symbol, bracketed.or(with_plus).filter(|name| !name.is_empty())) {
+            match (symbol, self.tag_name(symbol)) {
                 ("0", _) if is_plain => {}
                 ("+", _) if has_brackets => network.push_boundary(pieces, symbol),
                 ("#", _) if !has_brackets => network.push_boundary(pieces, symbol),

@@ -40,7 +40,7 @@ pub(crate) fn diagnostic(
     let outcome = if rule.kind == RuleType::Select {
         "there is nothing else to remove"
     } else {
-        "a word's last reading is never removed"
+        "a word's last reading is removed only with UNSAFE or the option --unsafe"
     };
     let why = match tests.len() {
         _ if *tests == [RulePart::Replaced] => format!("no reading in {target_text} has a tag of {quoted}"),

@@ -9,10 +9,10 @@ use phigram_db::proof_queries::{self, AssumptionsKey, ProofInputs};
 use phigram_db::queries::statement_keys;
 use phigram_db::{ConfiguredGrammar, Program, Site, StatementKeys, queries};
 use phigram_diagnostics::{Diagnostic, Fix, Location};
-use phigram_grammar::ast::Tags;
+use phigram_grammar::ast::{Subreading, Tags};
 use phigram_grammar::cg::{CgGrammar, Rule, RuleId, Step};
 use phigram_grammar::logic::Assumptions;
-use phigram_grammar::{Fingerprint, Set, SetRole, Use};
+use phigram_grammar::{Fingerprint, PositionFlags as F, Set, SetRole, Use};
 use phigram_proof::{Premise, RuleModel, Schedule};
 use rustc_hash::FxHashSet;
 use salsa::Database;
@@ -26,7 +26,7 @@ pub(crate) struct Linter<'a> {
     /// The CG rules as the engine takes them, with every name resolved.
     pub grammar: &'a CgGrammar,
     pub proof_inputs: &'a ProofInputs<'a>,
-    configured: ConfiguredGrammar<'a>,
+    pub configured: ConfiguredGrammar<'a>,
     /// If it is set, just the statements with one of these sorted [`Site::order`]s are visited.
     only: Option<Vec<u32>>,
     share: Option<usize>,
@@ -135,6 +135,25 @@ impl<'a> Linter<'a> {
                 .collect()
         };
         self.subreading_sets.get_or_init(gather).contains(set)
+    }
+
+    pub fn mapping_prefix(&self) -> char {
+        self.proof_inputs.options.mapping_prefix(self.grammar)
+    }
+
+    /// The sets that `/*`, `SUB:*` and `B` test. Those see several readings as one, with several lemmas and any mix of tags.
+    pub fn joined_sets(&self) -> FxHashSet<&'a Set> {
+        let grammar = self.grammar;
+        let steps = grammar.steps.iter().filter(|step| step.flags().intersects(F::ANY_SUBREADING | F::BAG_OF_TAGS));
+        let targets = grammar.rules.iter().filter(|rule| rule.subreading == Subreading::Any).map(|rule| rule.target);
+        steps.flat_map(Step::sets).chain(targets).map(|set| &grammar[set]).collect()
+    }
+
+    /// The sets that rules take tags from, and do not test.
+    pub fn taken_sets(&self) -> FxHashSet<&'a Set> {
+        let grammar = self.grammar;
+        let taken = grammar.rules.iter().flat_map(|rule| rule.arguments.iter().chain(&rule.except).chain(&rule.place));
+        taken.map(|&set| &grammar[set]).collect()
     }
 
     /// Call it in long loops. It unwinds if an edit has made the work needless.

@@ -32,8 +32,9 @@ pub(crate) enum Relation {
     Duplicate,
     /// The earlier rule does all that the later would, and more.
     Shadow,
-    /// The earlier rule makes the later one's work impossible, as the engine has shown on this sentence.
-    Conflict(Sentence),
+    /// The earlier rule makes the later one's work impossible, as the engine has shown on this sentence. There is none
+    /// if it was shown without the later rule's unknown tests.
+    Conflict(Option<Sentence>),
 }
 
 impl Rivals {
@@ -41,7 +42,7 @@ impl Rivals {
     pub fn diagnostic(&self, linter: &Linter<'_>, code: Code, claim: &str, note: &str) -> Diagnostic {
         let start = |rule: RuleId| linter.program.rule_start(&linter.grammar[rule]);
         let mut message = format!("{claim}{}", given(&self.premises));
-        if let Relation::Conflict(sentence) = &self.relation {
+        if let Relation::Conflict(Some(sentence)) = &self.relation {
             message += &format!("\nFor example: {sentence}");
         }
         if let Some(remover) = self.remover {
@@ -182,9 +183,17 @@ impl Pair<'_, '_> {
             Rivalry::Shadow if grammar[later].kind == RuleType::Iff => return None,
             Rivalry::Shadow => Relation::Shadow,
             Rivalry::Conflict => {
-                Relation::Conflict(phigram_proof::conflict(grammar, &proof_inputs.options, ids, example?, &|| {
-                    linter.interrupt()
-                })?)
+                let waived = Vec::from_iter(linter.model(later).unknown_tests());
+                let example = example?;
+                let trial = |waived: &[usize]| {
+                    phigram_proof::conflict(grammar, &proof_inputs.options, ids, waived, example, &|| {
+                        linter.interrupt()
+                    })
+                };
+                match trial(&[]) {
+                    Some(sentence) => Relation::Conflict(Some(sentence)),
+                    None => (!waived.is_empty()).then(|| trial(&waived))?.map(|_| Relation::Conflict(None))?,
+                }
             }
         };
         let premises = Premise::needed(linter.assumptions(), |fewer| {

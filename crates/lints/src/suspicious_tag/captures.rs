@@ -1,8 +1,9 @@
 //! `suspicious-tag`, for `$1` in a rule that captures nothing for it.
 
 use phigram_diagnostics::{Code, Diagnostic, counted};
-use phigram_grammar::cg::{Rule, Section, Step};
+use phigram_grammar::cg::{Rule, Section, SetRef, Step};
 use phigram_grammar::{Set, Tag, TagKind};
+use phigram_proof::RulePart;
 
 use crate::common::Linter;
 
@@ -25,16 +26,37 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
                  its parentheses, as in \"(.*)s\"r"
             );
             found.push(Diagnostic::new(Code::SuspiciousTag, program.rule_head(rule), why));
+        } else if !matches!(rule.section, Section::Within(_)) {
+            found.extend(read_too_early(linter, rule));
         }
     }
 }
 
-/// A set that the rule names twice can capture twice, so its tags come twice.
-fn special_tags<'a>(linter: &Linter<'a>, rule: &Rule) -> Vec<&'a Tag> {
+/// The target is matched first, and then the tests as they are written.
+fn read_too_early(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
     let grammar = linter.grammar;
-    let steps = grammar.steps_of_rule(rule);
-    let sets = rule.own_sets().chain(steps.flat_map(Step::sets)).map(|set| &grammar[set]);
-    let tags = sets.filter(|set| set.has_special_tags()).flat_map(|set| Set::all_entries([set]).flatten());
+    let mut groups: usize =
+        tags_of(linter, rule.wordform.into_iter().chain([rule.target])).into_iter().map(most_groups).sum();
+    rule.tests.iter().enumerate().find_map(|(index, &test)| {
+        let tags = tags_of(linter, grammar.steps_of(test).into_iter().flat_map(Step::sets));
+        groups += tags.iter().copied().map(most_groups).sum::<usize>();
+        let (number, tag) = tags.into_iter().filter_map(|tag| Some((highest_group(tag)?, tag))).find(|own| own.0 > groups)?;
+        let why = format!("{tag} has ${number}, which only a later test captures; the tests run as they are written, so put that one first");
+        Some(Diagnostic::new(Code::SuspiciousTag, linter.program.test_of(rule, RulePart::Test(index)), why))
+    })
+}
+
+fn special_tags<'a>(linter: &Linter<'a>, rule: &Rule) -> Vec<&'a Tag> {
+    tags_of(linter, rule.own_sets().chain(linter.grammar.steps_of_rule(rule).flat_map(Step::sets)))
+}
+
+/// Those that are not plain. A set that comes twice can capture twice, so its tags come twice.
+fn tags_of<'a>(linter: &Linter<'a>, sets: impl Iterator<Item = SetRef>) -> Vec<&'a Tag> {
+    let grammar = linter.grammar;
+    let tags = sets
+        .map(|set| &grammar[set])
+        .filter(|set| set.has_special_tags())
+        .flat_map(|set| Set::all_entries([set]).flatten());
     tags.filter(|tag| tag.kind != TagKind::Plain).collect()
 }
 
@@ -51,6 +73,12 @@ fn most_groups(tag: &Tag) -> usize {
 #[cfg(test)]
 mod tests {
     use phigram_fixture::*;
+
+    #[test]
+    fn a_group_is_captured_before_it_is_read() {
+        check(r#"REMOVE V IF (2 ("$1"v)) (1 ("(.*)"r)) ;"#, expect![[]]);
+        assert_clean(r#"REMOVE V IF (1 ("(.*)"r)) (2 ("$1"v)) ;"#);
+    }
 
     #[test]
     fn each_number_needs_a_group() {

@@ -41,6 +41,10 @@ fn idle_letter(linter: &Linter<'_>, site: Site, step: &WrittenStep) -> Option<Di
     let scans = flags.intersects(SCANS);
     let (why, mended) = match () {
         () if written.eq_ignore_ascii_case("OR") => ("a test cannot begin with the operator OR", String::new()),
+        () if written.contains(">>") || written.contains("<<") => (
+            "< and > in a position let the test cross into other windows; the tags >>> and <<< stand after a space",
+            String::new(),
+        ),
         // Alone, the letter is an error.
         () if flags.intersects(ORIGIN) && !has_digits && jump.is_none() && written.len() > 1 => {
             ("it has the letter O, and no number; the word itself is the digit 0", written.replace(['O', 'o'], "0"))
@@ -95,7 +99,7 @@ mod tests {
 
     #[test]
     fn a_letter_that_does_nothing_is_a_slip() {
-        let positions = ["OR", "OC", "*O", "-l", "1r", "1N", "*1<", "-1>", "0W"];
+        let positions = ["OR", "OC", "*O", "-l", "1r", "1N", "*1<", "-1>", "0W", "2>>>"];
         check_each(
             &positions.map(|position| format!("REMOVE V IF ({position} N) ;")),
             expect![[r#"

@@ -76,6 +76,18 @@ fn is_doubled(text: &str) -> bool {
         .any(|(start, end)| text.strip_prefix(start).and_then(|rest| rest.strip_suffix(end)).is_some_and(is_word))
 }
 
+/// `"see"+v`, `v+"see"` or `"see"|"look"`.
+fn is_glued_to_operator(text: &str) -> bool {
+    let parts = Vec::from_iter(text.split('"'));
+    let is_word = |inner: &str| inner.contains(char::is_alphabetic);
+    let is_joined = |index: usize| {
+        let after = parts[index + 1];
+        parts[index - 1].ends_with(['+', '|'])
+            || (after.starts_with(['+', '|']) && (after.len() > 1 || index + 2 < parts.len()))
+    };
+    parts.len() % 2 == 1 && (1..parts.len()).step_by(2).any(|index| is_word(parts[index]) && is_joined(index))
+}
+
 /// What is wrong with a tag, and what it may have been meant to be. `written` gives it with its escapes.
 fn mistake(text: &str, written: impl Fn() -> String) -> Option<(&'static str, Option<String>)> {
     let inner = text.trim_matches(QUOTES);
@@ -85,12 +97,19 @@ fn mistake(text: &str, written: impl Fn() -> String) -> Option<(&'static str, Op
         _ if has_one_pair && matches!(inner, ">>>" | "<<<") => {
             ("in quotation marks this is a lemma, not the edge of the window", Some(inner.into()))
         }
+        _ if text.starts_with("\"\"") && inner.starts_with([' ', ')']) && written().starts_with(r#""\""#) => (
+            "the backslash escapes the closing quotation mark, so this is all one tag; a backslash is written \"\\\\\"",
+            None,
+        ),
         _ if !inner.contains(char::is_alphabetic) => return None,
         _ if text.starts_with('"') && text.ends_with("\",") => {
             ("only spaces stand between tags, so this comma is part of one", Some(text.trim_end_matches(',').into()))
         }
         _ if text.starts_with('"') && inner.contains("\"\"") && !written().contains('\\') => {
             ("with no space between them, these are one tag", Some(text.replace("\"\"", "\" \"")))
+        }
+        _ if is_glued_to_operator(text) && !written().contains('\\') => {
+            ("with no spaces around the operator, this is all one tag, which no word has", None)
         }
         _ if is_doubled(text) && !written().contains('\\') => {
             ("this tag has a quotation mark too many", Some(format!("\"{}\"", inner.replace(">\">", ">"))))
@@ -121,4 +140,13 @@ fn a_doubled_quotation_mark_is_mended() {
         assert_eq!(fixed(&rule(written)), [rule(meant)]);
     }
     assert_clean(&rule(r#""5"""#));
+}
+
+#[test]
+fn a_tag_that_runs_on_over_an_operator_is_reported() {
+    use phigram_fixture::{assert_clean, findings};
+    for set in [r#"("see"+v)"#, r#"(v+"see")"#, r#"("see"|"look")"#, r#"("\") OR ("%")"#] {
+        assert_eq!(findings(&format!("REMOVE V IF (1 {set}) ;")).len(), 1, "{set}");
+    }
+    assert_clean(r#"REMOVE V IF (1 ("c++") OR ("+") OR ("a+b") OR ("\\") OR ("\"")) ;"#);
 }

@@ -3,60 +3,22 @@
 //! A target or a required test that nothing can match is a warning. Anywhere else, an unknown tag is only a hint,
 //! since lists are often shared between languages.
 
-use std::sync::Arc;
+use std::cell::LazyCell;
 
-use phigram_db::{ConfiguredGrammar, File, OpenGrammar, Site, SourceFile, queries};
-use phigram_diagnostics::{Code, Diagnostic, Fix, Location, Severity, either, listed};
-use phigram_grammar::ast::{Condition, Modifiers, Rule, SetExpression, StatementKind, Subreading};
-use phigram_grammar::{Operator, PositionFlags as F, RuleType, Set, SetKind, SetRole, Tag, Use};
+use phigram_db::{ConfiguredGrammar, File, Site, SourceFile, queries};
+use phigram_diagnostics::{Cause, Code, Diagnostic, Fix, Location, Severity, either, listed};
+use phigram_grammar::ast::{SetExpression, StatementKind};
+use phigram_grammar::{Fingerprint, Operator, RuleType, Set, SetKind, SetRole, Tag, Use};
 use phigram_lexicon::Lemma;
-use phigram_project::{BuildTags, CorpusReadings, Guess, LexiconFiles, Neighbour};
-use phigram_proof::ChangedTags;
+use phigram_project::Guess;
 use phigram_samples::known::{Lack, Producible, as_lemma};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use salsa::Database;
 
-use crate::common::Linter;
+use super::causes;
+use crate::common::{Language, Linter, required_sets};
 
-const UNKNOWN_WORDS: &str = "so only a word that the tokeniser does not know can match here";
-
-/// All that the check depends on outside the grammar.
-#[salsa::interned]
-struct Language<'db> {
-    lexicon: Arc<LexiconFiles>,
-    build_tags: BuildTags,
-    earlier: Vec<File>,
-    neighbours: Vec<Arc<Neighbour>>,
-    corpora: Vec<Arc<CorpusReadings>>,
-}
-
-pub(crate) fn not_in_lexicon(open_grammar: OpenGrammar<'_>, share: usize) -> &[Diagnostic] {
-    let OpenGrammar { db, grammar_config: config, .. } = open_grammar;
-    let Some((files, layout)) = config.lexicon.as_ref().filter(|(_, layout)| layout.gaps.is_empty()) else {
-        return &[];
-    };
-    // With no pipeline to tell which grammars come first, any in the folder may.
-    let is_other =
-        |other: &&Arc<Neighbour>| config.pipeline.is_none() && open_grammar.program().file(&other.path).is_none();
-    let neighbours = Vec::from_iter(config.neighbours.iter().filter(is_other).cloned());
-    let earlier = Vec::from_iter(open_grammar.earlier.values().copied());
-    if open_grammar.lacks_a_grammar() {
-        return &[];
-    }
-    check(
-        db,
-        open_grammar.configured(),
-        Language::new(db, files.clone(), layout.build_tags.clone(), earlier, neighbours, config.corpora.clone()),
-        share,
-    )
-}
-
-#[salsa::tracked(no_eq)]
-fn tags_added_by(db: &dyn Database, file: File) -> ChangedTags {
-    let grammar = queries::cg_grammar(db, file);
-
-    ChangedTags::by(grammar, &grammar.rules, '@')
-}
+const UNKNOWN_WORDS: &str = "so only a word that the tokeniser does not know can match";
 
 #[salsa::tracked]
 fn mentions_apertium(db: &dyn Database, root: File) -> bool {
@@ -66,7 +28,7 @@ fn mentions_apertium(db: &dyn Database, root: File) -> bool {
 }
 
 #[salsa::tracked(no_eq)]
-fn check<'db>(
+pub(crate) fn not_in_lexicon<'db>(
     db: &'db dyn Database,
     configured: ConfiguredGrammar<'db>,
     language: Language<'db>,
@@ -74,80 +36,60 @@ fn check<'db>(
 ) -> Vec<Diagnostic> {
     let linter = &Linter::new(db, configured).for_share(share);
     let interrupt = || linter.interrupt();
-    let earlier = language.earlier(db).iter().map(|&file| tags_added_by(db, file));
-    let writers = Vec::from_iter(earlier.chain([&linter.proof_inputs.written]));
-    let written = Vec::from_iter(writers.iter().map(|writer| writer.fingerprint()));
-    let lexicon = language.lexicon(db).get(&interrupt);
-    if !lexicon.is_whole() {
-        return Vec::new();
-    }
-    let producible = Producible {
-        lexicon,
-        build_tags: language.build_tags(db),
-        writers,
-        neighbours: language.neighbours(db).iter().map(|neighbour| &**neighbour).collect(),
-        corpora: language.corpora(db),
-        mapping_prefix: linter.proof_inputs.options.mapping_prefix(linter.grammar),
-        interrupt: &interrupt,
-        lacks: FxHashMap::default(),
-        judged: FxHashMap::default(),
-    };
+    let Some(producible) = language.producible(linter, &interrupt) else { return Vec::new() };
     let has_apertium_rules =
         language.build_tags(db).converts_to_apertium && *mentions_apertium(db, configured.root(db));
-    let context = (language, written, producible.mapping_prefix, has_apertium_rules);
+    let untested = &linter.joined_sets() | &linter.taken_sets();
+    let context = (language.fingerprint(linter), has_apertium_rules, Fingerprint::unordered(&untested));
     linter.in_changed_statements("lexicon", &context, |linter, found| {
-        found.extend(find(Checker { linter, producible, has_apertium_rules, found: Vec::new() }));
+        found.extend(find(Checker { linter, producible, has_apertium_rules, found: Vec::new() }, &untested));
     })
 }
 
-fn find(mut checker: Checker<'_, '_>) -> Vec<Diagnostic> {
+/// The entries of the `untested` sets need not fit one reading.
+fn find(mut checker: Checker<'_, '_>, untested: &FxHashSet<&Set>) -> Vec<Diagnostic> {
     let linter = checker.linter;
     let program = checker.linter.program;
     linter.visit_uses(|site, used| match used {
-        Use::Rule(rule) => required_sets(rule).for_each(|(set, outcome)| checker.required(site, set, outcome)),
+        Use::Rule(rule) => required_sets(rule).for_each(|(set, step)| {
+            let outcome = match step {
+                None => "so the rule has no target and never fires",
+                Some(_) if rule.kind == RuleType::Iff => "so this test never holds",
+                Some(_) => "so this test never holds and the rule never fires",
+            };
+            checker.required(site, set, outcome)
+        }),
         Use::Set(set, SetRole::Test) if matches!(program.statement(site).kind, StatementKind::Local(_)) => {
             checker.required(site, set, "so no word matches here")
         }
         _ => {}
     });
-    let warned = std::collections::BTreeSet::from_iter(checker.found.iter().map(|found| found.location.clone()));
+    let warned = Vec::from_iter(checker.found.iter().map(|found| found.location.clone()));
+    let untested = LazyCell::new(|| FxHashSet::from_iter(Set::all_entries(untested.iter().copied())));
     linter.visit_tags(|site, tags, role| {
         let is_tested = role.map_or(matches!(program.statement(site).kind, StatementKind::List { .. }), |role| {
             role != SetRole::Argument
         });
-        for (tag, span) in tags.iter().filter(|_| is_tested) {
-            if checker.producible.is_unknown(tag) && !warned.contains(&program.locate(site, span)) {
-                checker.surplus(tag, program.locate(site, span));
+        for (entry, spans) in tags.entries().filter(|_| is_tested) {
+            let unknown = Vec::from_iter(entry.iter().zip(spans).filter(|(tag, _)| checker.producible.is_unknown(tag)));
+            for &(tag, &span) in &unknown {
+                let location = program.locate(site, span);
+                if !warned.contains(&location) {
+                    checker.surplus(&Lack::Unknown(tag.clone()), location);
+                }
+            }
+            if unknown.is_empty()
+                && let [first, .., last] = spans
+                && let Some(lack) = checker.producible.lack_of_tags(&Vec::from_iter(entry))
+                && let location = program.locate(site, first.to(*last))
+                && !untested.contains(entry)
+                && !warned.iter().any(|other| other.overlaps(&location))
+            {
+                checker.surplus(&lack, location);
             }
         }
     });
     checker.found
-}
-
-/// The sets that the rule cannot act without, each with the words for that.
-fn required_sets(rule: &Rule) -> impl Iterator<Item = (&SetExpression, &'static str)> {
-    // These see the parts of a compound as one reading.
-    let target = Some(&rule.target).filter(|_| rule.options.subreading != Some(Subreading::Any));
-    let steps = rule
-        .tests
-        .iter()
-        .chain(&rule.other_tests)
-        .flat_map(|test| test.steps.iter().take_while(|step| (step.modifiers - Modifiers::ALL).is_empty()));
-    let tested = steps.filter_map(|step| match (&step.condition, &step.position) {
-        (Condition::Set(set), Some(position)) if !position.flags.intersects(F::ANY_SUBREADING | F::BAG_OF_TAGS) => {
-            Some(set)
-        }
-        _ => None,
-    });
-    let outcome = if rule.kind == RuleType::Iff {
-        "so this test never holds"
-    } else {
-        "so this test never holds and the rule never fires"
-    };
-    target
-        .map(|set| (set, "so the rule has no target and never fires"))
-        .into_iter()
-        .chain(tested.map(move |set| (set, outcome)))
 }
 
 struct Checker<'l, 'a> {
@@ -167,43 +109,46 @@ impl Checker<'_, '_> {
                 && matches!(lack, Lack::Unknown(tag) if !tag.is_lemma() && !tag.text.contains(char::is_uppercase))
         };
         let Some(lack) = self.producible.lack(&set).filter(|lack| !is_for_apertium(lack)) else { return };
-        let whole = program.locate(site, expression.span);
-        let others = if set.entries().len()
-            > expression.operands.iter().filter(|operand| operand.0 != Operator::Or).count() + 1
-        {
-            "; the rest of this set matches nothing either"
-        } else {
-            ""
+        let joined = expression.operands.iter().filter(|operand| operand.0 != Operator::Or).count();
+        let others =
+            if set.entries().len() > joined + 1 { "; the rest of this set matches nothing either" } else { "" };
+        let (code, fact) = fact(&lack);
+        let (guess, advice) = self.advice(&lack);
+        let is_for_unknown_words = code == Code::UnknownTag
+            && !guess.as_ref().is_some_and(|guess| guess.is_known_form)
+            && self.matches_unknown_word(&set);
+        let (outcome, outcomes) = match is_for_unknown_words {
+            true => (&*format!("{UNKNOWN_WORDS} here"), UNKNOWN_WORDS),
+            false => (outcome, "so a target or a required test matches nothing"),
         };
-        let diagnostic = match lack {
+        let inline = expression.inline_tags().find_map(|tags| causes::written_in(tags, &lack));
+        let written = inline.filter(|_| code == Code::UnknownTag).map(|span| program.locate(site, span));
+        let definition = causes::definition(program, &mut self.producible, site, expression, &lack);
+        let key = causes::key(&lack) + if is_for_unknown_words { " " } else { "" };
+        let folded = (format!("{fact}{others}, {outcomes}, in "), "place", advice.clone());
+        let cause = Cause {
+            least: if definition.is_some() { 1 } else { 2 },
+            fixes: fixes(definition.as_ref(), guess.as_ref()),
+            definition,
+            ..Cause::new(&key, folded, "this needs it")
+        };
+        let location = written.clone().unwrap_or_else(|| program.locate(site, expression.span));
+        let diagnostic = Diagnostic::new(code, location, format!("{fact}{others}, {outcome}{advice}"));
+        self.found.push(diagnostic.fixed_by(fixes(written.as_ref(), guess.as_ref())).caused_by(cause));
+    }
+
+    /// What may have been meant, and the end of a message.
+    fn advice(&self, lack: &Lack) -> (Option<Guess>, String) {
+        match lack {
             Lack::Unknown(tag) => {
-                let written = expression
-                    .inline_tags()
-                    .find_map(|tags| tags.iter().find(|(other, _)| **other == tag))
-                    .map(|(_, span)| program.locate(site, span));
-                let guess = self.producible.lexicon.guess(&tag);
-                let is_known = guess.as_ref().is_some_and(|guess| guess.is_known_form);
-                let outcome = if !is_known && self.matches_unknown_word(&set) { UNKNOWN_WORDS } else { outcome };
-                let message =
-                    format!("{}{others}, {outcome}{}", unknown(&tag), guess.as_ref().map_or("", |guess| &guess.advice));
-                let fixes = Vec::from_iter(written.iter().flat_map(|location| fixes(location, guess.as_ref())));
-                Diagnostic::new(Code::UnknownTag, written.unwrap_or(whole), message).fixed_by(fixes)
+                let guess = self.producible.lexicon.guess(tag);
+                (guess.clone(), guess.map(|guess| guess.advice).unwrap_or_default())
             }
             Lack::Apart(tags) => {
-                let names = listed(tags.iter().map(Tag::to_string).collect(), usize::MAX);
-                let together = if tags.len() == 2 { "both" } else { "all of" };
-                let evidence = tags
-                    .iter()
-                    .filter(|_| tags.len() == 2)
-                    .find_map(|tag| Some(format!("; it has {tag} only as {}", self.first_tags(as_lemma(tag)?)?)));
-                let message = format!(
-                    "no reading in the lexicon has {together} {names}{others}, {outcome}{}",
-                    evidence.unwrap_or_default()
-                );
-                Diagnostic::new(Code::EmptySet, whole, message)
+                let evidence = |tag: &Tag| Some(format!("; it has {tag} only as {}", self.first_tags(as_lemma(tag)?)?));
+                (None, tags.iter().filter(|_| tags.len() == 2).find_map(evidence).unwrap_or_default())
             }
-        };
-        self.found.push(diagnostic);
+        }
     }
 
     /// GiellaLT's tokeniser gives an unknown word the tag `?`, and its own form as a lemma.
@@ -216,12 +161,19 @@ impl Checker<'_, '_> {
             && set.entries().iter().any(|entry| entry.iter().all(fits))
     }
 
-    /// Guessing at a lemma takes too long for the thousands that lists can hold.
-    fn surplus(&mut self, tag: &Tag, location: Location) {
-        let guess = if tag.is_lemma() { None } else { self.producible.lexicon.guess(tag) };
-        let message = format!("{}{}", unknown(tag), guess.as_ref().map_or("", |guess| &guess.advice));
-        let fixes = fixes(&location, guess.as_ref());
-        self.found.push(Diagnostic::new(Code::UnknownTag, location, message).fixed_by(fixes).softened(Severity::Hint));
+    /// Advice on a lemma takes too long for the thousands that lists can hold.
+    fn surplus(&mut self, lack: &Lack, location: Location) {
+        let (code, fact) = fact(lack);
+        let (guess, advice) = match lack {
+            Lack::Unknown(tag) if !tag.is_lemma() => self.advice(lack),
+            Lack::Apart(tags) if !tags.iter().any(Tag::is_lemma) => {
+                (None, "; in parentheses, a reading must have all the tags".into())
+            }
+            _ => Default::default(),
+        };
+        let diagnostic = Diagnostic::new(code, location.clone(), format!("{fact}{advice}")).softened(Severity::Hint);
+        let cause = Cause::new(&causes::key(lack), Default::default(), "");
+        self.found.push(diagnostic.fixed_by(fixes(Some(&location), guess.as_ref())).caused_by(cause));
     }
 
     /// A few of the lemma's simplest readings. None if the search ends before it has found one.
@@ -234,12 +186,23 @@ impl Checker<'_, '_> {
     }
 }
 
-fn unknown(tag: &Tag) -> String {
-    format!("the lexicon has no {} {tag}, and no rule adds it", if tag.is_lemma() { "lemma" } else { "tag" })
+fn fact(lack: &Lack) -> (Code, String) {
+    match lack {
+        Lack::Unknown(tag) => {
+            let kind = if tag.is_lemma() { "lemma" } else { "tag" };
+            (Code::UnknownTag, format!("the lexicon has no {kind} {tag}, and no rule adds it"))
+        }
+        Lack::Apart(tags) => {
+            let together = if tags.len() == 2 { "both" } else { "all of" };
+            let names = listed(tags.iter().map(Tag::to_string).collect(), usize::MAX);
+            (Code::EmptySet, format!("no reading in the lexicon has {together} {names}"))
+        }
+    }
 }
 
-fn fixes(location: &Location, guess: Option<&Guess>) -> Vec<Fix> {
-    guess.iter().flat_map(|guess| &guess.spellings).map(|spelling| Fix::spelling(location.clone(), spelling)).collect()
+fn fixes(location: Option<&Location>, guess: Option<&Guess>) -> Vec<Fix> {
+    let spellings = guess.iter().flat_map(|guess| &guess.spellings);
+    spellings.filter_map(|spelling| Some(Fix::spelling(location?.clone(), spelling))).collect()
 }
 
 #[cfg(test)]
@@ -294,6 +257,26 @@ mod tests {
             unknown-tag, line 9 «Gone»
               the lexicon has no tag Dat, and no rule adds it; the rest of this set matches nothing either, so this test never holds and the rule never fires
         "#]].assert_eq(&found("lexicon = ['words.lexc']", text));
+    }
+
+    #[test]
+    fn one_mistake_is_one_finding_at_its_definition() {
+        let text = "LIST Obj = (N Akk) ;\nSET Both = Obj + (\"brenk\") ;\nREMOVE (V) IF (1 Obj) ;\nREMOVE Both ;\n\
+                    REMOVE (NOM) ;\nSELECT (V) IF (1 (NOM)) (NOT 2 (NOM)) ;\nLIST Finite = (Past Nom) ;\nSELECT (N) IF (NOT 1 Finite) ;";
+        expect![[]].assert_eq(&found("lexicon = ['words.lexc']", text));
+        let allowed = "LIST Obj = Akk ; # phigram: allow unknown-tag\nREMOVE (V) IF (1 Obj) ;\nREMOVE Obj ;";
+        assert_eq!(found("lexicon = ['words.lexc']", allowed), "");
+    }
+
+    #[test]
+    fn the_grammar_of_another_language_is_one_finding() {
+        let rules = |own: usize| {
+            let foreign = (0..10).map(|number| format!("REMOVE (Kas{number}) ;\n"));
+            let text =
+                String::from_iter(foreign.chain((1..=own).map(|offset| format!("REMOVE (V) IF ({offset} (N)) ;\n"))));
+            found("lexicon = ['words.lexc']", text.leak()).matches("unknown-tag, ").count()
+        };
+        assert_eq!([10, 50].map(rules), [1, 10]);
     }
 
     #[test]

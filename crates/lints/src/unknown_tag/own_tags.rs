@@ -1,29 +1,16 @@
 //! `unknown-tag`, for a tag such as `&error` or `@subj` that is tested and never added.
 
-use phigram_db::{ConfiguredGrammar, OpenGrammar};
 use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
 use phigram_grammar::logic::Tagset;
-use phigram_grammar::{Fingerprint, RuleTraits, Set, SetRole, Tag, TagKind, did_you_mean, fold, nearest};
+use phigram_grammar::{Fingerprint, RuleTraits, Set, SetRole, Tag, TagKind, did_you_mean, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
-use salsa::Database;
 
-use crate::common::Linter;
+use super::lookalikes::appearance;
+use crate::common::{Language, Linter};
 
-pub(crate) fn never_added(open_grammar: OpenGrammar<'_>) -> impl Iterator<Item = &Diagnostic> {
-    let program = open_grammar.program();
-    let neighbours = &open_grammar.grammar_config.neighbours;
-    let is_added_beside =
-        move |tag: &Tag| neighbours.iter().any(|other| program.file(&other.path).is_none() && other.may_add(&tag.text));
-    let all = not_added_here(open_grammar.db, open_grammar.configured()).iter();
-    all.filter(move |(tag, _)| !is_added_beside(tag)).map(|(_, diagnostic)| diagnostic)
-}
-
-#[salsa::tracked(no_eq)]
-fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<(Tag, Diagnostic)> {
-    let linter = &Linter::new(db, configured);
-    let mut unknown = Vec::new();
+pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>) -> Vec<Diagnostic> {
     let Linter { program, grammar, proof_inputs, .. } = linter;
-    let prefix = proof_inputs.options.mapping_prefix(grammar);
+    let prefix = linter.mapping_prefix();
     let is_own = |tag: &Tag| tag.kind == TagKind::Plain && tag.text.len() > 2 && tag.text.starts_with(['&', prefix]);
     let writers = grammar.rules.iter().filter(|rule| rule.kind.has(RuleTraits::WRITES_TAGS));
     let written = Set::all_entries(writers.filter_map(|rule| Some(&grammar[*rule.arguments.last()?]))).flatten();
@@ -42,6 +29,7 @@ fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>
             && !added.contains(&*tag.text)
             && !starts.iter().any(|start| tag.text.starts_with(start))
             && !(proof_inputs.tagset.is_some() && Tagset::governs(&tag.text, prefix))
+            && !language.neighbours(linter.db).iter().any(|other| other.may_add(&tag.text))
     };
     let mut guesses = FxHashMap::default();
     // A LIST often holds a whole family of tags, whether or not each is in use.
@@ -60,19 +48,22 @@ fn not_added_here<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>
                     .filter(|_| !tag.fail_fast)
                     .map(|guess| Fix::spelling(location.clone(), &Tag::escaped(guess, "")));
                 let mut diagnostic = Diagnostic::new(Code::UnknownTag, location, why).fixed_by(fix);
-                // A grammar elsewhere in the pipeline may add it, but hardly one that differs only in letter case.
-                if guess.is_none_or(|guess| fold(guess) != fold(&tag.text)) {
+                // A grammar elsewhere in the pipeline may add it, but hardly one that looks the same.
+                if guess.is_none_or(|guess| appearance(guess) != appearance(&tag.text)) {
                     diagnostic = diagnostic.softened(Severity::Hint);
                 }
-                unknown.push(tag.clone());
                 found.push(diagnostic);
             }
         })
     };
-    let context =
-        (Fingerprint::unordered(&added), Fingerprint::unordered(&starts), proof_inputs.tagset.is_some(), prefix);
-    let found = linter.in_changed_statements("own tags", &context, find);
-    unknown.into_iter().zip(found).collect()
+    let context = (
+        Fingerprint::unordered(&added),
+        Fingerprint::unordered(&starts),
+        proof_inputs.tagset.is_some(),
+        prefix,
+        language,
+    );
+    linter.in_changed_statements("own tags", &context, find)
 }
 
 #[cfg(test)]

@@ -17,6 +17,7 @@ const MODES: &str = "modes.xml";
 const UNREAD: [&str; 2] = ["lexd", "att"];
 /// Scripts that make analyses if they name tags, and otherwise only relax the spelling.
 const SCRIPTS: [&str; 5] = ["regex", "xfst", "xfscript", "foma", "pmscript"];
+const PROGRAMS: [&str; 6] = ["py", "pl", "sh", "awk", "sed", "xsl"];
 
 pub(super) fn read(probe: &Probe<'_>, top: &Path) -> Option<Project> {
     let files = probe.list(top);
@@ -47,7 +48,21 @@ pub(super) fn read(probe: &Probe<'_>, top: &Path) -> Option<Project> {
             lexicons.entry(name.clone()).or_insert_with(|| lexicon(probe, top, name));
         }
     }
-    Some(Project { top: top.into(), kind: "Apertium", build: "./autogen.sh && make", pipelines, lexicons, flaws })
+    let preferences = preferences(probe, &files).into();
+    let build = "./autogen.sh && make";
+    Some(Project { top: top.into(), kind: "Apertium", build, pipelines, lexicons, flaws, preferences })
+}
+
+fn preferences(probe: &Probe<'_>, files: &[PathBuf]) -> BTreeSet<String> {
+    let mut ids = BTreeSet::new();
+    for text in
+        files.iter().filter(|file| file_name(file).ends_with("preferences.xml")).filter_map(|file| probe.read(file))
+    {
+        let Ok(document) = xml::parse(&text) else { return BTreeSet::new() };
+        let all = document.descendants().filter(|node| node.has_tag_name("preference"));
+        ids.extend(all.filter_map(|node| Some(node.attribute("id")?.to_owned())));
+    }
+    ids
 }
 
 fn pipeline(mode: Node<'_, '_>, top: &Path, source: &dyn Fn(&str) -> Option<PathBuf>) -> Pipeline {
@@ -159,9 +174,14 @@ fn lexicon(probe: &Probe<'_>, top: &Path, analyser: &str) -> LexiconLayout {
         line.starts_with('\t')
             && ["sed ", "awk ", "perl "].iter().any(|tool| line.to_lowercase().replace(')', "").contains(tool))
     });
-    layout.build_tags.named.extend(
-        rewrites.flat_map(|line| line.split(|sign: char| !sign.is_alphanumeric() && sign != '_')).map(String::from),
-    );
+    layout.build_tags.named.extend(rewrites.flat_map(words));
+    // A script that rewrites the dictionary can bring tags and lemmas of its own.
+    let recipes = text.lines().filter(|line| line.starts_with('\t')).flat_map(str::split_whitespace);
+    let scripts =
+        recipes.map(|name| top.join(file_name(Path::new(name)))).filter(|path| has_extension(path, &PROGRAMS));
+    for script in BTreeSet::from_iter(scripts).iter().filter_map(|script| probe.read(script)) {
+        layout.build_tags.named.extend(words(&script));
+    }
     let listed = prerequisites(&text, analyser, &|name| probe.exists(&joined(&top, name)), &mut layout.gaps);
     layout.is_confirmed = listed.iter().any(|name| Format::of(Path::new(name)).is_some());
     files.extend(listed.iter().map(|name| joined(&top, name)));
@@ -211,6 +231,10 @@ fn prerequisites(makefile: &str, analyser: &str, exists: &dyn Fn(&str) -> bool, 
         }
     }
     leaves
+}
+
+fn words(text: &str) -> impl Iterator<Item = String> {
+    text.split(|sign: char| !sign.is_alphanumeric() && sign != '_').map(String::from)
 }
 
 /// The names in `<n>` and `%<n%>`.

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use phigram_files::Unreadable;
 
@@ -18,6 +19,8 @@ pub struct Project {
     pub lexicons: BTreeMap<String, LexiconLayout>,
     /// Of the files that describe its pipelines and its build.
     pub flaws: Vec<Flaw>,
+    /// The choices that an Apertium repository offers its users. A grammar gets each as a variable.
+    pub preferences: Arc<BTreeSet<String>>,
 }
 
 /// Why a file, or a part of it, cannot be read.
@@ -56,6 +59,10 @@ pub struct LexiconLayout {
     pub gaps: Vec<String>,
     /// The Makefile has no other sources. So a continuation class that they lack is lacking in the real analyser too.
     pub is_confirmed: bool,
+    /// The source that declares the tags of all the others.
+    pub declarations: Option<PathBuf>,
+    /// Each text that a filter of the build changes in a lemma, and what it becomes.
+    pub respellings: Vec<(String, String)>,
     pub build_tags: BuildTags,
 }
 
@@ -66,6 +73,8 @@ impl LexiconLayout {
             .extend(Vec::from_iter(other.sources.iter().filter(|source| !self.sources.contains(source)).cloned()));
         self.gaps.extend(Vec::from_iter(other.gaps.iter().filter(|gap| !self.gaps.contains(gap)).cloned()));
         self.is_confirmed &= other.is_confirmed;
+        self.declarations = self.declarations.take().or(other.declarations.clone());
+        self.respellings.extend(other.respellings.clone());
         let (own, other) = (&mut self.build_tags, &other.build_tags);
         own.added.extend(other.added.clone());
         own.named.extend(other.named.clone());
@@ -79,7 +88,7 @@ impl LexiconLayout {
 pub struct BuildTags {
     /// It may put these on any reading.
     pub added: BTreeSet<String>,
-    /// It names these, so those that the sources lack must come from it.
+    /// It names these tags or lemmas, so those that the sources lack must come from it.
     pub named: BTreeSet<String>,
     /// A script respells the names that it takes from another language.
     pub converts_names: bool,

@@ -9,7 +9,7 @@ use phigram_proof::ChangedTags;
 use rustc_hash::FxHashMap;
 
 /// Why no reading has some tags.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Lack {
     /// The lexicon has this tag or lemma nowhere.
     Unknown(Tag),
@@ -38,7 +38,7 @@ pub fn as_lemma(tag: &Tag) -> Option<Lemma<'_>> {
 
 impl Producible<'_> {
     /// Whether only the lexicon can give this tag.
-    fn is_lexical(&mut self, tag: &Tag) -> bool {
+    pub fn is_lexical(&mut self, tag: &Tag) -> bool {
         if let Some(&known) = self.judged.get(tag) {
             return known;
         }
@@ -70,7 +70,7 @@ impl Producible<'_> {
     fn is_vouched_for(&self, tag: &Tag, is_unknown: bool) -> bool {
         self.neighbours.iter().any(|grammar| grammar.may_add(&tag.text))
             || (is_unknown
-                && (self.build_tags.named.contains(&*tag.text)
+                && (self.build_tags.named.contains(tag.text.trim_matches('"'))
                     || self.corpora.iter().any(|corpus| corpus.may_have(&tag.text, self.interrupt))))
     }
 
@@ -86,7 +86,8 @@ impl Producible<'_> {
         self.is_lexical(tag) && !self.lexicon_may_have(&[tag]) && !self.is_vouched_for(tag, true)
     }
 
-    fn lack_of_tags(&mut self, tags: &[&Tag]) -> Option<Lack> {
+    /// None if some reading may have them all.
+    pub fn lack_of_tags(&mut self, tags: &[&Tag]) -> Option<Lack> {
         let mut tags = Vec::from_iter(tags.iter().copied().filter(|tag| self.is_lexical(tag)));
         if self.lexicon_may_have(&tags) {
             return None;

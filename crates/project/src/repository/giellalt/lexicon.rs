@@ -23,7 +23,7 @@ impl Repository<'_> {
     }
 
     pub(super) fn lexicon(&self, folder: &Path) -> LexiconLayout {
-        let mut layout = LexiconLayout::default();
+        let mut layout = LexiconLayout { declarations: Some(folder.join("root.lexc")), ..LexiconLayout::default() };
         let makefile = self.makefile(folder);
         let listed = |variable: &str| {
             Vec::from_iter(
@@ -80,7 +80,10 @@ impl Repository<'_> {
             .filter_map(|file| self.probe.read(&file))
         {
             let code = Vec::from_iter(text.lines().filter(|line| !line.trim_start().starts_with(['#', '!']))).join(" ");
-            layout.build_tags.added.extend(code.replace(".o.", ",").split([',', ';']).flat_map(added_by));
+            for rule in code.replace(".o.", ",").split([',', ';']) {
+                layout.build_tags.added.extend(added_by(rule));
+                layout.respellings.extend(respelling(rule));
+            }
         }
         layout
     }
@@ -100,6 +103,19 @@ fn added_by(rule: &str) -> Vec<String> {
     }
 }
 
+/// The old and the new text of a rule such as `y <- ý` or `0 <- %'`, unless only letter case differs.
+fn respelling(rule: &str) -> Option<(String, String)> {
+    let change = rule.split("||").next()?.replace("(<-)", "<-").replace("(->)", "->");
+    let (new, old) = change.split_once("<-").or_else(|| change.split_once("->").map(|(old, new)| (new, old)))?;
+    let [old, new] = [old, new].map(|side| match side.trim_matches([' ', '\t', '[', ']']) {
+        "0" => String::new(),
+        symbol => symbol.trim_matches(['"', '{', '}']).replace('%', ""),
+    });
+    let is_letters = |text: &str| text.chars().count() <= 2 && !text.contains(['+', ' ']);
+    (!old.is_empty() && is_letters(&old) && is_letters(&new) && old.to_lowercase() != new.to_lowercase())
+        .then_some((old, new))
+}
+
 /// The names in `"+N"` and `%+N`.
 fn tags(text: &str) -> BTreeSet<String> {
     let quoted = text.split("\"+").skip(1).filter_map(|rest| rest.split('"').next());
@@ -110,6 +126,13 @@ fn tags(text: &str) -> BTreeSet<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_filter_can_respell_a_lemma() {
+        let rules = ["y <- ý", "0 <- %'", "[ · -> 0 ]", "A -> a", "0 <- %+Der", "? <- a b"];
+        let changes = Vec::from_iter(rules.into_iter().filter_map(respelling).map(|(old, new)| format!("{old}>{new}")));
+        assert_eq!(changes, ["ý>y", "'>", "·>"]);
+    }
 
     #[test]
     fn a_filter_adds_only_the_tags_that_it_did_not_find() {

@@ -89,6 +89,7 @@ impl<'a> Repository<'a> {
             pipelines: Vec::new(),
             lexicons: morphology.map(|folder| (String::new(), self.lexicon(folder))).into_iter().collect(),
             flaws: Vec::new(),
+            preferences: Default::default(),
         };
         for path in specs {
             let Some(text) = self.probe.read(path) else { continue };

@@ -1,17 +1,20 @@
 //! `phigram check`.
 
+mod baseline;
+mod overview;
+
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use phigram_db::{Findings, Snapshot, policy};
-use phigram_diagnostics::{Code, Fix, Severity, counted};
+use phigram_db::{Findings, Snapshot, Unchecked, policy};
+use phigram_diagnostics::{Code, Diagnostic, Fix, Severity, counted, fold};
 use phigram_driver::SlowPart;
 use phigram_files::{Disk, FileSystem};
 use phigram_pipeline::Error;
 use phigram_project::{Dialect, Flaw, is_plain_text};
 
-use crate::baseline::Baseline;
+use self::baseline::Baseline;
 use crate::failure::Failure;
 use crate::load::Opened;
 use crate::{annotations, corpus, coverage, gold, job_summary, load, report};
@@ -37,6 +40,12 @@ pub struct Arguments {
     /// Show hints too, such as unused sets; JSON always has them
     #[arg(long)]
     hints: bool,
+    /// Show every finding in full; the other formats always do
+    #[arg(long)]
+    all: bool,
+    /// Report only the findings that have this code, hints too; it can be given several times
+    #[arg(long, value_parser = Code::named)]
+    code: Vec<Code>,
     /// Check the readings of this analysed text against the tagset [default: the corpus in phigram.toml]
     #[arg(long, value_name = "FILE")]
     corpus: Vec<PathBuf>,
@@ -76,7 +85,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if let Some(baseline) = baseline {
         remarks += &subtract(baseline, arguments.update_baseline, &opened.workspace.snapshot(), &mut findings)?;
     }
-    remarks += &unchecked(&findings);
+    remarks += &unchecked(&findings, &opened);
+    findings.diagnostics.retain(|found| arguments.code.is_empty() || arguments.code.contains(&found.code));
     let count = |severity: Severity| findings.diagnostics.iter().filter(|found| found.severity == severity).count();
     let errors = count(Severity::Error);
     let warnings = count(Severity::Warning);
@@ -85,17 +95,19 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .iter()
         .any(|found| found.code == Code::SampleFailed && found.severity == Severity::Warning);
 
-    findings.diagnostics.retain(|found| {
-        arguments.hints || matches!(arguments.format, Format::Json) || found.severity != Severity::Hint
-    });
+    let hints = count(Severity::Hint);
     let fixable = own_fixes(&opened, &findings).edits.len();
+    if !(arguments.hints || !arguments.code.is_empty() || matches!(arguments.format, Format::Json)) {
+        findings.diagnostics.retain(|found| found.severity != Severity::Hint);
+        remarks.extend((hints > 0).then(|| format!("; --hints shows {}", counted(hints, "hint"))));
+    }
     remarks.extend(
         (fixable > 0 && !arguments.fix).then(|| format!("; --fix can make {}", counted(fixable, "safe change"))),
     );
     let files = counted(opened.paths.len(), "file");
     let counts = [counted(errors, "error"), counted(warnings, "warning")];
     let summary = format!("{files} checked: {}{remarks}", counts.join(", "));
-    let written = write(arguments.format, &findings, &summary, &mut opened.troubles);
+    let written = write(arguments, &findings, &summary, &mut opened.troubles);
     opened.finish()?;
     if errors > 0 || sample_failed || ((warnings > 0 || opened.paths.is_empty()) && arguments.deny.is_some()) {
         return Err(Failure::Findings);
@@ -110,10 +122,15 @@ fn subtract(
     snapshot: &Snapshot,
     findings: &mut Findings,
 ) -> Result<String, Failure> {
+    // A baseline knows each place where a cause shows, so that a new one is reported.
+    findings.diagnostics =
+        std::mem::take(&mut findings.diagnostics).into_iter().flat_map(Diagnostic::unfolded).collect();
     if updates {
         baseline.update(findings, snapshot)?;
     }
     let (known, gone) = baseline.subtract(findings, snapshot);
+    findings.diagnostics = fold(std::mem::take(&mut findings.diagnostics));
+    let known = fold(known);
     let mut remark = format!("; the baseline hides {}", counted(known.len(), "finding"));
     let errors = known.iter().filter(|found| found.severity == Severity::Error).count();
     remark.extend((errors > 0).then(|| format!(" ({})", counted(errors, "error"))));
@@ -122,21 +139,29 @@ fn subtract(
 }
 
 /// The summary's remarks on what could not be checked.
-fn unchecked(findings: &Findings) -> String {
+fn unchecked(findings: &Findings, opened: &Opened) -> String {
     let mut remarks = String::new();
     let skipped = findings.skipped_samples;
     remarks
         .extend((skipped > 0).then(|| format!("; {} not run (`phigram test` tells why)", counted(skipped, "sample"))));
-    if !findings.without_lexicon.is_empty() {
-        let grammars = counted(findings.without_lexicon.len(), "grammar");
-        remarks += &format!("; the tags and lemmas of {grammars} are not checked (`phigram doctor` tells why)");
+    let excluded = opened.excluded;
+    remarks.extend((excluded > 0).then(|| format!("; phigram.toml excludes {}", counted(excluded, "more file"))));
+    let gaps = [
+        (Unchecked::NoLexicon, "with no lexicon, the tags and lemmas"),
+        (Unchecked::TagsAndLemmas, "since the lexicon may lack a part, the tags and lemmas"),
+        (Unchecked::Lemmas, "since the lexicon lacks a part, the lemmas"),
+    ];
+    for (gap, what) in gaps {
+        let count = findings.unchecked.values().filter(|&&own| own == gap).count();
+        remarks.extend((count > 0).then(|| format!("; {what} of {} are not checked", counted(count, "grammar"))));
     }
+    remarks.extend((!findings.unchecked.is_empty()).then_some(" (`phigram doctor` tells why)"));
     remarks
 }
 
-fn write(format: Format, findings: &Findings, summary: &str, troubles: &mut Vec<String>) -> io::Result<()> {
+fn write(arguments: &Arguments, findings: &Findings, summary: &str, troubles: &mut Vec<String>) -> io::Result<()> {
     let mut out = BufWriter::new(io::stdout());
-    match format {
+    match arguments.format {
         Format::Json => writeln!(out, "{:#}", report::json(findings))?,
         Format::Sarif => writeln!(out, "{:#}", annotations::sarif(findings))?,
         Format::Github => {
@@ -148,7 +173,7 @@ fn write(format: Format, findings: &Findings, summary: &str, troubles: &mut Vec<
         }
         Format::Human => {
             let mut out = report::standard_output();
-            report::human(findings, &mut out)?;
+            overview::write(findings, arguments.all, &mut out)?;
             writeln!(out, "{summary}")?;
             out.flush()?;
         }

@@ -11,7 +11,7 @@ use salsa::Database;
 
 /// The signs of whether a word is a real tag.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Uses {
+pub(crate) struct Uses {
     /// In a tagset, a directive, or the set that is named after it, as in `LIST N = N ;`.
     pub is_declared: bool,
     pub in_lists: usize,
@@ -36,9 +36,9 @@ impl Uses {
 }
 
 pub(crate) struct Doubts {
-    pub(super) uses: FxHashMap<Arc<str>, Uses>,
+    pub(crate) uses: FxHashMap<Arc<str>, Uses>,
     /// Their sorted [`Site::order`](phigram_db::Site::order)s.
-    pub(super) statements: Vec<u32>,
+    pub(crate) statements: Vec<u32>,
 }
 
 #[salsa::tracked(no_eq)]

@@ -1,0 +1,86 @@
+//! `suspicious-test`, for a `NOT` that names a word which another test has ruled out at that position.
+
+use phigram_db::Site;
+use phigram_diagnostics::{Code, Diagnostic, Severity};
+use phigram_grammar::ast::{Modifiers, Rule};
+use phigram_grammar::logic::ExampleReading;
+use phigram_grammar::{Set, Tag, TagKind};
+use phigram_samples::known::{Producible, as_lemma};
+
+use super::on_one_word;
+use crate::common::Linter;
+
+pub(super) fn find(
+    linter: &Linter<'_>,
+    mut producible: Option<&mut Producible<'_>>,
+    site: Site,
+    rule: &Rule,
+) -> Vec<Diagnostic> {
+    let program = linter.program;
+    let steps = |modifiers: Modifiers| {
+        let lone = rule.tests.iter().filter(move |test| test.steps.len() == 1 && test.steps[0].modifiers == modifiers);
+        lone.filter_map(|test| Some((test.span, on_one_word(&test.steps[0])?)))
+    };
+    let mut found = Vec::new();
+    for (exception, (offset, excepted)) in steps(Modifiers::NOT) {
+        for (other, (_, wanted)) in steps(Modifiers::empty()).filter(|(_, own)| own.0 == offset) {
+            let [excepted, wanted] = [excepted, wanted].map(|set| program.sets.value(set, site.order));
+            let why = if have_other_forms(&excepted, &wanted) {
+                "a word has one form"
+            } else if producible.as_mut().is_some_and(|lexicon| have_no_form_in_common(lexicon, &excepted, &wanted)) {
+                "no word form in the lexicon has readings of both kinds"
+            } else {
+                continue;
+            };
+            let other = program.locate(site, other);
+            let message = format!(
+                "where {} holds, this exception excludes nothing, since {why}; is it meant for another position?",
+                program.quote(&other)
+            );
+            let diagnostic = Diagnostic::new(Code::SuspiciousTest, program.locate(site, exception), message);
+            found.push(diagnostic.with_related(other, "this test").softened(Severity::Hint));
+            break;
+        }
+    }
+    found
+}
+
+/// The tag of this kind in each entry, if the set is a short list and each has one.
+fn words(set: &Set, is_word: fn(&Tag) -> bool) -> Option<Vec<&Tag>> {
+    const MOST: usize = 4;
+    let entries = Vec::from_iter(Set::all_entries([set]).take(MOST + 1));
+    let words = entries.iter().map(|entry| entry.iter().find(|tag| tag.kind == TagKind::Plain && is_word(tag)));
+    (set.is_flat() && (1..=MOST).contains(&entries.len())).then(|| words.collect())?
+}
+
+fn have_other_forms(one: &Set, other: &Set) -> bool {
+    let forms = words(one, Tag::is_wordform).zip(words(other, Tag::is_wordform));
+    forms.is_some_and(|(one, other)| one.iter().all(|form| !other.contains(form)))
+}
+
+fn have_no_form_in_common(producible: &mut Producible<'_>, excepted: &Set, wanted: &Set) -> bool {
+    let Some(lemmas) = words(excepted, Tag::is_lemma).filter(|_| producible.lexicon.is_whole()) else { return false };
+    if !Set::all_entries([wanted]).flatten().chain(lemmas.iter().copied()).all(|tag| producible.is_lexical(tag)) {
+        return false;
+    }
+    let is_wanted = |(lemma, tags): &(String, Vec<&str>)| {
+        wanted.contains(&ExampleReading::of(tags.iter().copied().chain([&*format!("\"{lemma}\"")])))
+    };
+    let homographs = |lemma: &Tag| producible.lexicon.lexicon.homographs(as_lemma(lemma)?.text);
+    lemmas.into_iter().all(|lemma| homographs(lemma).is_some_and(|readings| !readings.iter().any(is_wanted)))
+}
+
+#[cfg(test)]
+mod tests {
+    use phigram_diagnostics::Code;
+    use phigram_fixture::*;
+
+    #[test]
+    fn an_exception_must_be_a_word_that_the_other_test_lets_through() {
+        let lexc = "Multichar_Symbols +Aux +Pr +N\nLEXICON Root\nhav+Aux:hav # ;\ntiv+Pr:tiv # ;\nhava+N:hav # ;";
+        let text = "REMOVE (N) IF (-1 (Aux)) (NOT -1 (\"tiv\")) ;\nREMOVE (Pr) IF (-1 (Aux)) (NOT -1 (\"hava\")) (NOT 1 (\"tiv\")) ;\n\
+                    REMOVE (Aux) IF (1 (\"<a>\")) (NOT 1 (\"<b>\")) ;";
+        let files = [("phigram.toml", "lexicon = ['w.lexc']"), ("w.lexc", lexc), ("a.cg3", text)];
+        expect![[]].assert_eq(&report_if(&mut with_files(&files, "a.cg3"), |found| found.code == Code::SuspiciousTest));
+    }
+}
