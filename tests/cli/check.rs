@@ -6,8 +6,8 @@ use super::*;
 fn the_examples_pass_their_samples_and_only_the_blowup_warns() {
     let folder = Folder::with(&[]);
     let run = folder.phigram("check EXAMPLES");
-    assert!(run.status == 0 && run.out.ends_with("7 files checked: 0 errors, 1 warning\n"), "{}", run.out);
-    assert!(run.out.contains("warning[state-blowup]") && run.out.contains("^^^^^^^^^^^^^^^"));
+    assert!(run.status == 0 && run.out.contains("7 files checked: 0 errors, 1 warning;"), "{}", run.out);
+    assert!(run.out.contains("warning[state-blowup]") && run.out.contains("━━━━━━━━━━━━━━━"));
     assert_eq!(folder.phigram("check --deny warnings EXAMPLES").status, 1);
 }
 
@@ -31,7 +31,7 @@ fn folders_honour_gitignore_and_fragments_find_their_grammar() {
         ("built/bad.rlx", "nonsense"),
         (".gitignore", "built"),
     ]);
-    assert_eq!(folder.phigram("check").out, "2 files checked: 0 errors, 0 warnings\n");
+    folder.phigram("check").assert(0, "2 files checked: 0 errors, 0 warnings;");
     assert_eq!(folder.json("check --format json parts/rules.cg3"), json!([]));
 }
 
@@ -64,13 +64,13 @@ fn a_baseline_survives_moved_lines_and_lets_new_findings_through() {
     check(" --update-baseline").assert(0, "0 warnings; the baseline hides 2 findings");
     let moved = format!("# A note\n\nSELECT (z) ;\n{}", SHADOWED.replace(" (2 (c)) ;", "  # why\r\n  ( 2 (c) );"));
     folder.write("src/a.cg3", moved.as_bytes());
-    check("").assert(0, "hides 2 findings\n");
+    check("").assert(0, "hides 2 findings; with no");
     folder.write("src/a.cg3", format!("{moved}REMOVE (a) IF (1 (b)) (2 (d)) ;").as_bytes());
     check("").assert(1, "a.cg3:7:1");
     folder.write("src/a.cg3", b"");
     check("").assert(0, "would drop 1 mended");
     check(" --update-baseline src/a.cg3").assert(0, "hides 0 findings");
-    check("").assert(0, "hides 1 finding\n");
+    check("").assert(0, "hides 1 finding; with no");
     for (text, why) in [("{\"version\": 2}", "reads version 1"), ("REMOVE (a) ;", "no baseline")] {
         folder.write("ci/known.json", text.as_bytes());
         check(" --update-baseline").assert(2, why);

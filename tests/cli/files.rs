@@ -86,6 +86,7 @@ fn a_closed_pipe_ends_quietly() {
         drop(reader);
         let done =
             folder.command(env!("CARGO_BIN_EXE_phigram")).args(command.split(' ')).stdout(writer).output().unwrap();
-        assert!(done.status.success() && done.stderr.is_empty(), "{command}: {done:?}");
+        let is_quiet = String::from_utf8_lossy(&done.stderr).lines().all(|line| line.contains("files checked"));
+        assert!(done.status.success() && is_quiet, "{command}: {done:?}");
     }
 }

@@ -115,7 +115,7 @@ fn a_step_that_fails_is_named_with_its_origin_and_what_to_do() {
 }
 
 #[test]
-fn the_lexicon_is_found_by_the_layout_and_is_silent_while_a_part_is_missing() {
+fn the_lexicon_is_found_by_the_layout_and_knows_its_tags_while_a_part_is_missing() {
     let folder = copy_of(".");
     let messages = || {
         Vec::from_iter(
@@ -138,7 +138,7 @@ fn the_lexicon_is_found_by_the_layout_and_is_silent_while_a_part_is_missing() {
     assert_eq!(messages(), expected);
     std::fs::remove_file(folder.0.path().join("lang-xyz/phigram.toml")).unwrap();
     std::fs::remove_dir_all(folder.0.path().join("shared-xyz")).unwrap();
-    assert!(messages().is_empty());
+    assert_eq!(messages(), expected);
     let advice = "punctuation.lexc: there is no such file; clone the repository shared-xyz beside this one";
     folder.phigram("doctor lang-xyz").assert(0, advice);
     let list = b"GT_LEXC_SRCS=stems/words.lexc\nGENERATED_LEXC_SRCS=generated_files/a.lexc generated_files/b.lexc\n";
@@ -195,6 +195,7 @@ fn whatever_can_give_the_grammar_a_tag_keeps_the_lexicon_from_denying_it() {
             0,
         ),
         ("modes.xml", "<modes/>".into(), 1),
+        ("by-hand.cg3", "ADD (new) (n) ;".into(), 0),
         ("phigram.toml", "analyser = 'lt-proc xyz.automorf.bin'".into(), 1),
         ("phigram.toml", "analyser = 'lt-proc other.bin'".into(), 0),
         ("Makefile.am", "xyz.automorf.bin: apertium-xyz.xyz.dix\n\t$(SED) s/past/new/ $< | lt-comp lr - $@".into(), 0),
@@ -204,7 +205,9 @@ fn whatever_can_give_the_grammar_a_tag_keeps_the_lexicon_from_denying_it() {
             "apertium-xyz.other.dix",
             b"<dictionary><section><e><i>a<s n='new'/></i></e></section></dictionary>",
         );
-        folder.write("late.cg3", b"ADD (new) (n) ;");
+        if text.contains("late.cg3") {
+            folder.write("late.cg3", b"ADD (new) (n) ;");
+        }
         folder.write(MAIN, b"REMOVE (new) ;");
         folder.write(name, text.as_bytes());
         assert_eq!(folder.json(&format!("check --format json {MAIN}")).as_array().unwrap().len(), warnings, "{text}");

@@ -10,7 +10,8 @@ const TIDY: &str = "LIST Ä = ä ;\r\nREMOVE (v) (1 (n)) ;\r\nSELECT (v) (NOT 0 
 fn hints_are_shown_only_when_asked_for() {
     let folder = Folder::with(&[("a.cg3", UNTIDY)]);
     let plain = folder.phigram("check");
-    plain.assert(0, "0 errors, 3 warnings; --fix can make 2 safe changes");
+    plain.assert(0, "0 errors, 2 warnings;");
+    plain.assert(0, "; --hints shows 2 hints; --fix can make 2 safe changes");
     assert!(!plain.out.contains("unused-set"));
     folder.phigram("check --hints").assert(0, "help[unused-set]");
     assert_eq!(folder.json("check --format json")[0]["severity"], "hint");

@@ -11,6 +11,7 @@ mod divergences;
 mod examples;
 mod files;
 mod final_output;
+mod first_check;
 mod fmt;
 mod gold;
 mod languages;

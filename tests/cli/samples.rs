@@ -51,7 +51,7 @@ fn each_grammar_gets_the_table_that_matches_it() {
             &format!("# a note\n^a/a<det>$ {LIMIT}\n# expect: fires noun\n\n# sample: {LIMIT}\n# expect: fires noun\n"),
         ),
     ]);
-    assert_eq!(folder.phigram("check far").out, "1 file checked: 0 errors, 0 warnings\n");
+    folder.phigram("check far").assert(0, "1 file checked: 0 errors, 0 warnings;");
     let run = folder.phigram("test");
     run.assert(1, "FAILED cases.txt:6: expected SELECT:noun to fire, but it does not: on 'limit', -1C Det: the start of the window has no such reading");
     run.assert(1, "2 samples: 1 passed, 1 failed");

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_grammar::with_commas;
+
 use crate::{Diagnostic, Fix, Location, Related, Severity, counted};
 
 /// What several findings in one file can come from.
@@ -15,8 +17,8 @@ pub struct Cause {
     pub definition: Option<Location>,
     /// So many findings must share it before they are folded.
     pub least: usize,
-    /// The message stands around the number of findings, such as "3 rules".
-    pub message: (String, &'static str, String),
+    /// The number of findings comes in place of [`Self::PLACES`], or bare in place of [`Self::COUNT`].
+    pub message: String,
     /// What each of the related places is.
     pub label: &'static str,
     /// Those for the definition.
@@ -24,8 +26,12 @@ pub struct Cause {
 }
 
 impl Cause {
+    /// "1 place", "2 places". No tag has these signs.
+    pub const PLACES: char = '\u{fdd0}';
+    pub const COUNT: char = '\u{fdd1}';
+
     /// One that any two findings can share.
-    pub fn new(key: &str, message: (String, &'static str, String), label: &'static str) -> Self {
+    pub fn new(key: &str, message: String, label: &'static str) -> Self {
         Self { key: key.into(), definition: None, least: 2, message, label, fixes: Vec::new() }
     }
 }
@@ -80,9 +86,9 @@ fn folded(parts: &[Diagnostic]) -> Option<Diagnostic> {
     let label = |part: &Diagnostic| if part.severity < Severity::Hint { cause.label } else { "it stands here too" };
     let related =
         others.into_iter().map(|part| Related { location: part.location.clone(), message: label(part).into() });
-    let (before, noun, after) = &cause.message;
+    let message = cause.message.replace(Cause::PLACES, &counted(loud.len(), "place"));
     Some(Diagnostic {
-        message: format!("{before}{}{after}", counted(loud.len(), noun)),
+        message: message.replace(Cause::COUNT, &with_commas(loud.len())),
         related: related.collect(),
         fixes: joined_fixes(cause, first, parts, &location),
         severity: loud.iter().map(|part| part.severity).min()?,

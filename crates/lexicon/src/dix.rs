@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::network::{ClassId, Network, Piece, Place, ROOT};
+use crate::network::{ClassId, Network, Piece, Place, Position, ROOT};
 use crate::xml::{self, Node};
 use crate::{Format, patterns};
 
@@ -44,16 +44,18 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// The script may put a paradigm that no entry uses before or after any word. By custom, one that inflects has
-    /// `__` in its name, and is merely left over.
+    /// The script may put a paradigm that no entry uses before or after any word. One that inflects is merely left over.
     fn add_loose_paradigms(&mut self, words: ClassId) {
-        let calls = self.network.pieces.iter().filter(|piece| matches!(piece, Piece::Call(_)));
-        let called = FxHashSet::from_iter(calls.copied());
-        let loose = self
-            .paradigms
-            .iter()
-            .filter(|(name, class)| !name.contains("__") && !called.contains(&Piece::Call(**class)));
-        let mut classes = Vec::from_iter(loose.map(|(_, &class)| class));
+        let network = &*self.network;
+        let called = FxHashSet::from_iter(network.pieces.iter().filter(|piece| matches!(piece, Piece::Call(_))));
+        let inflects = |&entry: &Position| {
+            let mut first_part = network.rest(entry).iter().take_while(|piece| **piece != Piece::Join);
+            first_part.any(|piece| matches!(piece, Piece::Tag(_) | Piece::Call(_)))
+        };
+        let is_loose = |&class: &ClassId| {
+            !called.contains(&Piece::Call(class)) && !network.classes[class as usize].iter().any(inflects)
+        };
+        let mut classes = Vec::from_iter(self.paradigms.values().copied().filter(is_loose));
         classes.sort_unstable();
         let affixes = Vec::from_iter(classes.into_iter().map(|class| vec![Piece::Call(class)]));
         let affix = self.network.choice(&affixes);

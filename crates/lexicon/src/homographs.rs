@@ -68,7 +68,7 @@ impl Lexicon {
             let outcome = self.walk(&mut search, Path::default(), Order::DeepestFirst, LISTING_STEPS);
             (outcome == WalkOutcome::Finished && !search.found.is_empty()).then_some(search.found)
         };
-        let forms = (!self.network.has_phonology).then(|| paths(lemma, false))??;
+        let forms = self.has_plain_forms().then(|| paths(lemma, false))??;
         let readings = forms.iter().map(|form| paths(&form.other_side, true)).collect::<Option<Vec<_>>>()?;
         let names = |tags: &[TagId]| tags.iter().map(|&tag| &*self.network.tags[tag as usize]).collect();
         Some(readings.into_iter().flatten().map(|reading| (reading.other_side, names(&reading.tags))).collect())

@@ -105,6 +105,11 @@ impl Lexicon {
         self.network.tags.contains(tag) || self.network.declared_tags.contains(tag)
     }
 
+    /// Its lower sides are word forms as they stand. One with two-level rules also has many paths that are no words.
+    pub fn has_plain_forms(&self) -> bool {
+        !self.network.has_phonology
+    }
+
     pub fn declares_tags(&self) -> bool {
         !self.network.declared_tags.is_empty()
     }

@@ -198,3 +198,37 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_expression_never_has_too_few_readings() {
+    let read = |expression: &str| {
+        let text = format!(
+            "Multichar_Symbols +N +V\nDefinitions\nNoun = %+N ;\nLEXICON Root\n< {expression} > # ;\nsulv+V # ;"
+        );
+        Lexicon::read(&[(Format::Lexc, &text)], &[])
+    };
+    let understood =
+        ["{mork} %+N .x. {morka}", "[{mork} Noun:a].u", "m o r k::1.5 %+N::-2", r"\a ~[x] $k %+N", "?* & [{mork} %+N]"];
+    for expression in understood {
+        assert_readings(&read(expression), &["mork|N"], &["mork|V", "|N V"]);
+    }
+    for expression in ["[a:{mork} b:Noun].l", "[{mork} Noun] / x", "@\"nouns.hfst\""] {
+        assert_readings(&read(expression), &["mork|N"], &[]);
+    }
+}
+
+#[test]
+fn the_build_may_take_marks_out_of_a_lemma_and_respell_it() {
+    let text = "Multichar_Symbols +N %^WG\nLEXICON Root\nmor%>k%^WG+N # ;\nbrý%^nk+N # ;";
+    let lexicon = Lexicon::read(&[(Format::Lexc, text)], &[("ý".into(), "y".into())]);
+    assert_readings(&lexicon, &["mork|N", "mor>k^WG|N", "brýnk|N", "brynk|N"], &["mor|N"]);
+}
+
+#[test]
+fn a_script_may_use_the_affixes_that_a_metadix_leaves_over() {
+    let text = r#"<dictionary><pardefs><pardef n="prefixes"><e><i>ex</i></e></pardef>
+        <pardef n="old__v"><e><p><l/><r><s n="v"/></r></p></e></pardef></pardefs>
+        <section><e><p><l>mork</l><r>mork<s n="n"/></r></p></e></section></dictionary>"#;
+    assert_readings(&Lexicon::read(&[(Format::Metadix, text)], &[]), &["mork|n", "exmork|n"], &["|v"]);
+    assert_readings(&Lexicon::read(&[(Format::Dix, text)], &[]), &["mork|n"], &["exmork|n"]);
+}

@@ -76,7 +76,15 @@ fn is_safe_to_remove(linter: &Linter<'_>, pair: &Rivals) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use phigram_fixture::*;
+    use phigram_diagnostics::{Code, Severity};
+    use phigram_fixture::with_hints::*;
+
+    #[test]
+    fn it_is_a_warning_only_if_the_two_were_written_to_differ() {
+        let levels =
+            |second: &str| severities(&format!("LIST Noun = n ;\nREMOVE V (1 N) ;\n{second}"), Code::DuplicateRule);
+        assert_eq!(["REMOVE V (1 N) ;", "REMOVE V (1 Noun) ;"].map(levels), [[Severity::Hint], [Severity::Warning]]);
+    }
 
     #[test]
     fn what_happens_between_two_rules_counts() {

@@ -118,7 +118,7 @@ fn check_barrier(
 
 #[cfg(test)]
 mod tests {
-    use phigram_fixture::*;
+    use phigram_fixture::with_hints::*;
 
     #[test]
     fn a_barrier_needs_something_to_stop() {
@@ -132,23 +132,23 @@ mod tests {
         check(
             "REMOVE V (1 N CBARRIER A BARRIER B) ;",
             expect![[r#"
-            ineffective-barrier, line 2 «CBARRIER A»
-              this barrier has no effect: 1 looks at one word, and only a scan such as *1 can be stopped
-              unsafe fix: Make it a scan: *1
-                - REMOVE V (1 N CBARRIER A BARRIER B) ;
-                + REMOVE V (*1 N CBARRIER A BARRIER B) ;
-              safe fix: Remove the barrier
-                - REMOVE V (1 N CBARRIER A BARRIER B) ;
-                + REMOVE V (1 N BARRIER B) ;
-            ineffective-barrier, line 2 «BARRIER B»
-              this barrier has no effect: 1 looks at one word, and only a scan such as *1 can be stopped
-              unsafe fix: Make it a scan: *1
-                - REMOVE V (1 N CBARRIER A BARRIER B) ;
-                + REMOVE V (*1 N CBARRIER A BARRIER B) ;
-              safe fix: Remove the barrier
-                - REMOVE V (1 N CBARRIER A BARRIER B) ;
-                + REMOVE V (1 N CBARRIER A) ;
-        "#]],
+                ineffective-barrier, line 2 «CBARRIER A»
+                  this barrier has no effect: 1 looks at one word; only a scan such as *1 can be stopped
+                  unsafe fix: Make it a scan: *1
+                    - REMOVE V (1 N CBARRIER A BARRIER B) ;
+                    + REMOVE V (*1 N CBARRIER A BARRIER B) ;
+                  safe fix: Remove the barrier
+                    - REMOVE V (1 N CBARRIER A BARRIER B) ;
+                    + REMOVE V (1 N BARRIER B) ;
+                ineffective-barrier, line 2 «BARRIER B»
+                  this barrier has no effect: 1 looks at one word; only a scan such as *1 can be stopped
+                  unsafe fix: Make it a scan: *1
+                    - REMOVE V (1 N CBARRIER A BARRIER B) ;
+                    + REMOVE V (*1 N CBARRIER A BARRIER B) ;
+                  safe fix: Remove the barrier
+                    - REMOVE V (1 N CBARRIER A BARRIER B) ;
+                    + REMOVE V (1 N CBARRIER A) ;
+            "#]],
         );
         check(
             "REMOVE V (*1 N BARRIER (n sg)) ;",

@@ -30,8 +30,10 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
             return diagnostic.softened(Severity::Hint);
         }
         let earlier = program.rule_start(&grammar[pair.earlier]);
-        let folded =
-            ("this rule always matches before ".into(), "later rule", ", and does their work; is it too wide?".into());
+        let folded = format!(
+            "this rule always matches before {} later rules, and does their work; is it too wide?",
+            Cause::COUNT
+        );
         let cause = Cause::new(&format!("shadow {}", earlier.span.start), folded, "this comes too late");
         diagnostic.caused_by(Cause { definition: Some(earlier), least: 3, ..cause })
     });
@@ -43,7 +45,7 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
 #[cfg(test)]
 mod tests {
     use phigram_diagnostics::Code;
-    use phigram_fixture::*;
+    use phigram_fixture::with_hints::*;
 
     #[test]
     fn a_rule_is_covered_only_if_all_its_work_is_done() {

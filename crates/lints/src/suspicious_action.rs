@@ -77,7 +77,13 @@ mod tests {
 
     #[test]
     fn a_substitute_must_change_something() {
-        check("SUBSTITUTE (n) (n) N ;", expect![[]]);
+        check(
+            "SUBSTITUTE (n) (n) N ;",
+            expect![[r#"
+            suspicious-action, line 2 «(n) (n)»
+              this rule puts n in place of n, so the reading keeps the tags that it had
+        "#]],
+        );
         assert_clean("SUBSTITUTE (n sg) (n sg) N ;\nSUBSTITUTE (v) (v) AFTER (inf) V ;");
     }
 

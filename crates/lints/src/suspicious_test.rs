@@ -91,7 +91,15 @@ mod tests {
     #[test]
     fn a_test_that_does_less_than_it_seems_to() {
         let text = "REMOVE (n sg) IF (0 V OR N) ;\nREMOVE V IF (**-1 Det) ;";
-        expect![[]].assert_eq(&report_if(&mut grammar(text), |found| found.code == Code::SuspiciousTest));
+        expect![[r#"
+            suspicious-test, line 2 «0 V OR N»
+              the target itself is in N, so this test always holds and the rest of its set is never needed; to ask for a reading of each kind, give each a test of its own
+            suspicious-test, line 3 «**-1»
+              with no LINK after it and no C, ** does the same as *; is a link missing?
+              unsafe fix: Change to *-1
+                - REMOVE V IF (**-1 Det) ;
+                + REMOVE V IF (*-1 Det) ;
+        "#]].assert_eq(&report_if(&mut grammar(text), |found| found.code == Code::SuspiciousTest));
         for meant in [
             "REMOVE N IF (0C V OR N) (0 N) (1 V OR N) (0 (n sg) OR V) ;",
             "REMOVE V IF (**1C N) (**1 N LINK 1 A) ;\nSETPARENT V TO (**1 N) ;",

@@ -184,7 +184,7 @@ mod tests {
     #[test]
     fn static_tags_are_named_just_where_one_could_make_the_rule_fire() {
         let rests_on_statics = |rules: &str| {
-            let found = findings(rules);
+            let found = with_hints::findings(rules);
             assert_eq!(found.len(), 1, "{rules}");
             found[0].message.contains("a word has no static tags")
         };

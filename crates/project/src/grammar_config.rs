@@ -78,6 +78,13 @@ impl GrammarConfig {
         flags.into_iter().filter(|flag| MEANINGFUL.contains(&flag.as_str())).collect()
     }
 
+    /// Whether it is known if this other grammar runs before its own. One that stands in no pipeline may be run by hand.
+    pub fn places_grammar(&self, other: &Path) -> bool {
+        let mut pipelines = self.project.iter().flat_map(|project| &project.pipelines);
+        let is_listed = matches!(self.language.pipeline, Some(PipelineSetting::Steps(..)));
+        self.pipeline.is_some() && (is_listed || pipelines.any(|pipeline| pipeline.position(other).is_some()))
+    }
+
     /// Whether the build makes this absent file.
     pub fn is_generated(&self, path: &Path) -> bool {
         self.language.generated.iter().any(|made| made == path)

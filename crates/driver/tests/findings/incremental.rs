@@ -48,6 +48,7 @@ fn rebuilt(old: &str, new: &str) -> Vec<String> {
             "tagset",
             "check",
             "find",
+            "not_in_lexicon",
             "candidates",
             "share_of_rivals",
             "statement_keys",
@@ -114,8 +115,8 @@ fn the_work_after_an_edit_follows_its_size() {
         [resolved, after[0] - models, after[1] - statements, comparisons]
     };
     for rules in [40, 200] {
-        assert_eq!(work(rules, "(b7)", "(x)"), [1, 1, 5, rules]);
-        assert_eq!(work(rules, "C = c", "C = c d"), [1, 1, 10, rules]);
+        assert_eq!(work(rules, "(b7)", "(x)"), [1, 1, 6, rules]);
+        assert_eq!(work(rules, "C = c", "C = c d"), [1, 1, 12, rules]);
         assert_eq!(work(rules, "SELECT", "# Why.\nSELECT"), [0, 0, 0, 0]);
     }
 }

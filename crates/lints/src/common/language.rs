@@ -23,8 +23,8 @@ pub(crate) struct Language<'db> {
     earlier: Vec<File>,
     /// The other grammars in its folder.
     pub neighbours: Vec<Arc<Neighbour>>,
-    #[returns(copy)]
-    has_pipeline: bool,
+    /// Those of them that may run before it, though no pipeline says so.
+    unplaced: Vec<Arc<Neighbour>>,
     corpora: Vec<Arc<CorpusReadings>>,
     pub preferences: Arc<BTreeSet<String>>,
 }
@@ -41,14 +41,16 @@ impl<'db> Language<'db> {
         let (files, layout) = config.lexicon.as_ref().map(|(files, layout)| (files.clone(), layout)).unzip();
         let has_gaps = layout.is_none_or(|layout| !layout.gaps.is_empty()) || open_grammar.lacks_a_grammar();
         let is_other = |other: &&Arc<Neighbour>| open_grammar.program().file(&other.path).is_none();
+        let neighbours = Vec::from_iter(config.neighbours.iter().filter(is_other).cloned());
+        let unplaced = Vec::from_iter(neighbours.iter().filter(|other| !config.places_grammar(&other.path)).cloned());
         Self::new(
             open_grammar.db,
             files,
             has_gaps,
             layout.map(|layout| layout.build_tags.clone()).unwrap_or_default(),
             Vec::from_iter(open_grammar.earlier.values().copied()),
-            Vec::from_iter(config.neighbours.iter().filter(is_other).cloned()),
-            config.pipeline.is_some(),
+            neighbours,
+            unplaced,
             config.corpora.clone(),
             config.project.as_ref().map(|project| project.preferences.clone()).unwrap_or_default(),
         )
@@ -70,13 +72,11 @@ impl<'db> Language<'db> {
     pub fn producible<'l>(self, linter: &'l Linter<'db>, interrupt: &'l dyn Fn()) -> Option<Producible<'l>> {
         let db = linter.db;
         let lexicon = self.lexicon(db).as_ref().filter(|_| !self.has_gaps(db))?.get(interrupt);
-        // With no pipeline to tell which grammars come first, any in the folder may.
-        let neighbours = self.neighbours(db).iter().filter(|_| !self.has_pipeline(db));
         lexicon.knows_all_tags().then(|| Producible {
             lexicon,
             build_tags: self.build_tags(db),
             writers: self.writers(linter),
-            neighbours: neighbours.map(|neighbour| &**neighbour).collect(),
+            neighbours: self.unplaced(db).iter().map(|neighbour| &**neighbour).collect(),
             corpora: self.corpora(db),
             mapping_prefix: linter.mapping_prefix(),
             interrupt,

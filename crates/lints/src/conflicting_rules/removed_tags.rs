@@ -72,7 +72,17 @@ mod tests {
 
     #[test]
     fn a_tag_that_is_gone_cannot_be_asked_for() {
-        check("SUBSTITUTE (x) (*) (x) ;\nSUBSTITUTE (x) (y) N ;\nREMOVE V IF (*1 (x n)) ;", expect![[]]);
+        check(
+            "SUBSTITUTE (x) (*) (x) ;\nSUBSTITUTE (x) (y) N ;\nREMOVE V IF (*1 (x n)) ;",
+            expect![[r#"
+            conflicting-rules, line 3 «SUBSTITUTE»
+              this rule needs x, and SUBSTITUTE on line 2 has already taken that tag off every reading
+              see line 2 «SUBSTITUTE»: this comes first
+            conflicting-rules, line 4 «REMOVE»
+              this rule needs x, and SUBSTITUTE on line 2 has already taken that tag off every reading
+              see line 2 «SUBSTITUTE»: this comes first
+        "#]],
+        );
         assert_clean(
             "SUBSTITUTE (x) (*) (x) ;\nREMOVE V IF (NOT 1 (x)) ;\nREMOVE A IF (1/1 (x)) ;\nREMOVE B IF (1> (x)) ;",
         );

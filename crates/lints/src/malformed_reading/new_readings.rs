@@ -49,7 +49,19 @@ mod tests {
     fn a_reading_needs_a_lemma_and_a_word_a_form() {
         check_each(
             &["APPEND (n \"b\") V ;", "ADDCOHORT (\"<b>\" n) AFTER V ;", "SUBSTITUTE (\"a\" v) (n) V ;"],
-            expect![[]],
+            expect![[r#"
+                > APPEND (n "b") V ;
+                malformed-reading, line 2 «(n "b")»
+                  a new reading must begin with its lemma, as in ("run" v), so vislcg3 stops with an error at the first word that this rule matches
+
+                > ADDCOHORT ("<b>" n) AFTER V ;
+                malformed-reading, line 2 «("<b>" n)»
+                  a new word must begin with its form and its lemma, as in ("<runs>" "run" v), so vislcg3 stops with an error at the first word that this rule matches
+
+                > SUBSTITUTE ("a" v) (n) V ;
+                malformed-reading, line 2 «(n)»
+                  this rule takes the lemma out and gives no other, so the reading is left with none
+            "#]],
         );
         assert_clean("APPEND (\"b\" n) V ;\nAPPEND (\"$1\"v n) (\"(.*)\"r a) ;\nSUBSTITUTE (\"a\" v) (\"b\" n) V ;");
     }

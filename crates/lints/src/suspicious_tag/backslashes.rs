@@ -12,7 +12,9 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             let location = linter.program.locate(site, span);
             let written = linter.program.slice(&location);
             let is_meant_as_escape = |sign: char| match tag.kind {
-                TagKind::Regex { .. } => "dDwWsSpPb".contains(sign),
+                TagKind::Regex { .. } => {
+                    "dDwWsSb".contains(sign) || ("pP".contains(sign) && tag.text.contains(&format!("{sign}{{")))
+                }
                 _ => sign == '>' && &*tag.text == "\"<>\"",
             };
             let mut lost = None;

@@ -76,7 +76,13 @@ mod tests {
 
     #[test]
     fn a_group_is_captured_before_it_is_read() {
-        check(r#"REMOVE V IF (2 ("$1"v)) (1 ("(.*)"r)) ;"#, expect![[]]);
+        check(
+            r#"REMOVE V IF (2 ("$1"v)) (1 ("(.*)"r)) ;"#,
+            expect![[r#"
+            suspicious-tag, line 2 «(2 ("$1"v))»
+              "$1"v has $1, which only a later test captures; the tests run as they are written, so put that one first
+        "#]],
+        );
         assert_clean(r#"REMOVE V IF (1 ("(.*)"r)) (2 ("$1"v)) ;"#);
     }
 

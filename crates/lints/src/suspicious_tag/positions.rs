@@ -103,66 +103,70 @@ mod tests {
         check_each(
             &positions.map(|position| format!("REMOVE V IF ({position} N) ;")),
             expect![[r#"
-            > REMOVE V IF (OR N) ;
-            suspicious-tag, line 2 «OR»
-              the position OR is probably a slip: a test cannot begin with the operator OR
+                > REMOVE V IF (OR N) ;
+                suspicious-tag, line 2 «OR»
+                  the position OR is probably a slip: a test cannot begin with the operator OR
 
-            > REMOVE V IF (OC N) ;
-            suspicious-tag, line 2 «OC»
-              the position OC is probably a slip: it has the letter O, and no number; the word itself is the digit 0
-              unsafe fix: Change to 0C
-                - REMOVE V IF (OC N) ;
-                + REMOVE V IF (0C N) ;
+                > REMOVE V IF (OC N) ;
+                suspicious-tag, line 2 «OC»
+                  the position OC is probably a slip: it has the letter O, and no number; the word itself is the digit 0
+                  unsafe fix: Change to 0C
+                    - REMOVE V IF (OC N) ;
+                    + REMOVE V IF (0C N) ;
 
-            > REMOVE V IF (*O N) ;
-            suspicious-tag, line 2 «*O»
-              the position *O is probably a slip: it has the letter O, and no number; the word itself is the digit 0
-              unsafe fix: Change to *0
-                - REMOVE V IF (*O N) ;
-                + REMOVE V IF (*0 N) ;
+                > REMOVE V IF (*O N) ;
+                suspicious-tag, line 2 «*O»
+                  the position *O is probably a slip: it has the letter O, and no number; the word itself is the digit 0
+                  unsafe fix: Change to *0
+                    - REMOVE V IF (*O N) ;
+                    + REMOVE V IF (*0 N) ;
 
-            > REMOVE V IF (-l N) ;
-            suspicious-tag, line 2 «-l»
-              the position -l is probably a slip: it has a letter that looks like the digit 1, and no number
-              unsafe fix: Change to -1
-                - REMOVE V IF (-l N) ;
-                + REMOVE V IF (-1 N) ;
+                > REMOVE V IF (-l N) ;
+                suspicious-tag, line 2 «-l»
+                  the position -l is probably a slip: it has a letter that looks like the digit 1, and no number
+                  unsafe fix: Change to -1
+                    - REMOVE V IF (-l N) ;
+                    + REMOVE V IF (-1 N) ;
 
-            > REMOVE V IF (1r N) ;
-            suspicious-tag, line 2 «1r»
-              the position 1r is probably a slip: l and r do nothing without p, c or s; a minus sign stands for the left
-              unsafe fix: Change to 1
-                - REMOVE V IF (1r N) ;
-                + REMOVE V IF (1 N) ;
+                > REMOVE V IF (1r N) ;
+                suspicious-tag, line 2 «1r»
+                  the position 1r is probably a slip: l and r do nothing without p, c or s; a minus sign stands for the left
+                  unsafe fix: Change to 1
+                    - REMOVE V IF (1r N) ;
+                    + REMOVE V IF (1 N) ;
 
-            > REMOVE V IF (1N N) ;
-            suspicious-tag, line 2 «1N»
-              the position 1N is probably a slip: N does nothing without S
-              unsafe fix: Change to 1
-                - REMOVE V IF (1N N) ;
-                + REMOVE V IF (1 N) ;
+                > REMOVE V IF (1N N) ;
+                suspicious-tag, line 2 «1N»
+                  the position 1N is probably a slip: N does nothing without S
+                  unsafe fix: Change to 1
+                    - REMOVE V IF (1N N) ;
+                    + REMOVE V IF (1 N) ;
 
-            > REMOVE V IF (*1< N) ;
-            suspicious-tag, line 2 «*1<»
-              the position *1< is probably a slip: < lets a test cross into earlier windows, but this one goes to the right
-              unsafe fix: Change to *1>
-                - REMOVE V IF (*1< N) ;
-                + REMOVE V IF (*1> N) ;
+                > REMOVE V IF (*1< N) ;
+                suspicious-tag, line 2 «*1<»
+                  the position *1< is probably a slip: < lets a test cross into earlier windows, but this one goes to the right
+                  unsafe fix: Change to *1>
+                    - REMOVE V IF (*1< N) ;
+                    + REMOVE V IF (*1> N) ;
 
-            > REMOVE V IF (-1> N) ;
-            suspicious-tag, line 2 «-1>»
-              the position -1> is probably a slip: > lets a test cross into later windows, but this one goes to the left
-              unsafe fix: Change to -1<
-                - REMOVE V IF (-1> N) ;
-                + REMOVE V IF (-1< N) ;
+                > REMOVE V IF (-1> N) ;
+                suspicious-tag, line 2 «-1>»
+                  the position -1> is probably a slip: > lets a test cross into later windows, but this one goes to the left
+                  unsafe fix: Change to -1<
+                    - REMOVE V IF (-1> N) ;
+                    + REMOVE V IF (-1< N) ;
 
-            > REMOVE V IF (0W N) ;
-            suspicious-tag, line 2 «0W»
-              the position 0W is probably a slip: W, < and > do nothing in a test that stays on one word
-              unsafe fix: Change to 0
-                - REMOVE V IF (0W N) ;
-                + REMOVE V IF (0 N) ;
-        "#]],
+                > REMOVE V IF (0W N) ;
+                suspicious-tag, line 2 «0W»
+                  the position 0W is probably a slip: W, < and > do nothing in a test that stays on one word
+                  unsafe fix: Change to 0
+                    - REMOVE V IF (0W N) ;
+                    + REMOVE V IF (0 N) ;
+
+                > REMOVE V IF (2>>> N) ;
+                suspicious-tag, line 2 «2>>>»
+                  the position 2>>> is probably a slip: < and > in a position let the test cross into other windows; the tags >>> and <<< stand after a space
+            "#]],
         );
         assert_clean("REMOVE V IF (1 A LINK *-1CO N) (lc N) (*1SN N) (0*W N) (@1< N) (*-1< N) (1X B LINK xO A) ;");
     }

@@ -1,6 +1,6 @@
 //! A word form that belongs to no rule, which vislcg3 skips.
 
-use phigram_diagnostics::{Code, Diagnostic};
+use phigram_diagnostics::{Cause, Code, Diagnostic};
 use phigram_grammar::ast::StatementKind;
 use phigram_syntax::Kind;
 
@@ -15,9 +15,13 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
             StatementKind::Rule(_) => (1, "a rule takes only its first word form; for several, put them in a test"),
             _ => (0, "no rule follows it on its line; to limit a rule to it, put it directly before the keyword"),
         };
-        for location in forms.skip(used).map(|token| program.locate(site, token.1)) {
-            let message = format!("{} is ignored, since {why}", program.slice(&location));
-            found.push(Diagnostic::new(Code::SuspiciousTag, location, message));
+        let stray = Vec::from_iter(forms.skip(used).map(|token| program.locate(site, token.1)));
+        let folded =
+            format!("these {} words are ignored; does a ; before them end their list too early?", Cause::COUNT);
+        for location in &stray {
+            let message = format!("{} is ignored, since {why}", program.slice(location));
+            let cause = Cause::new(&format!("stray {}", stray[0].span.start), folded.clone(), "this too");
+            found.push(Diagnostic::new(Code::SuspiciousTag, location.clone(), message).caused_by(cause));
         }
     }
 }
@@ -65,6 +69,7 @@ mod tests {
                   "<a>" is ignored, since no rule follows it on its line; to limit a rule to it, put it directly before the keyword
             "#]],
         );
+        assert_eq!(findings("LIST X = \"a\" ;\n\"b\" \"c\" \"d\" ;").len(), 1);
         assert_clean("REMOVE V ;\n\"<a>\" SELECT N ;");
     }
 }

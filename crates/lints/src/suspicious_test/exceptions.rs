@@ -81,6 +81,14 @@ mod tests {
         let text = "REMOVE (N) IF (-1 (Aux)) (NOT -1 (\"tiv\")) ;\nREMOVE (Pr) IF (-1 (Aux)) (NOT -1 (\"hava\")) (NOT 1 (\"tiv\")) ;\n\
                     REMOVE (Aux) IF (1 (\"<a>\")) (NOT 1 (\"<b>\")) ;";
         let files = [("phigram.toml", "lexicon = ['w.lexc']"), ("w.lexc", lexc), ("a.cg3", text)];
-        expect![[]].assert_eq(&report_if(&mut with_files(&files, "a.cg3"), |found| found.code == Code::SuspiciousTest));
+        expect![[r#"
+            suspicious-test, line 1 «(NOT -1 ("tiv"))»
+              where (-1 (Aux)) holds, this exception excludes nothing, since no word form in the lexicon has readings of both kinds; is it meant for another position?
+              see line 1 «(-1 (Aux))»: this test
+            suspicious-test, line 3 «(NOT 1 ("<b>"))»
+              where (1 ("<a>")) holds, this exception excludes nothing, since a word has one form; is it meant for another position?
+              see line 3 «(1 ("<a>"))»: this test
+        "#]]
+            .assert_eq(&report_if(&mut with_files(&files, "a.cg3"), |found| found.code == Code::SuspiciousTest));
     }
 }

@@ -29,7 +29,8 @@ pub(super) fn find(
         let tags: Vec<&Tag> = tags.filter(|tag| !tag.is_lemma() && producible.is_lexical(tag)).collect();
         let mut pairs =
             tags.iter().enumerate().flat_map(|(index, &one)| tags[index + 1..].iter().map(move |&other| [one, other]));
-        let lexicon = Some(producible.lexicon).filter(|lexicon| lexicon.is_whole())?;
+        let lexicon =
+            Some(producible.lexicon).filter(|lexicon| lexicon.is_whole() && lexicon.lexicon.has_plain_forms())?;
         let [one, other] = pairs.find(|pair| lexicon.may_have(None, &pair.map(|tag| &*tag.text)))?;
         let message = format!(
             "a reading in the lexicon has both {one} and {other}, and $${} stands for just one of them, so two words \
@@ -50,6 +51,10 @@ mod tests {
         let lexc = "Multichar_Symbols +V +Prs +Prt +Pass\nLEXICON Root\nmolt+V+Prs # ;\nmolt+V+Prt+Pass # ;";
         let text = "LIST Form = Prs Prt Pass ; LIST Tense = Prs Prt ;\nSELECT $$Form IF (-1 $$Form) ;\nSELECT $$Tense IF (1 $$Tense) ;";
         let files = [("phigram.toml", "lexicon = ['w.lexc']"), ("w.lexc", lexc), ("a.cg3", text)];
-        expect![[]].assert_eq(&report_if(&mut with_files(&files, "a.cg3"), |found| found.code == Code::SuspiciousTest));
+        expect![[r#"
+            suspicious-test, line 2 «Form»
+              a reading in the lexicon has both Prt and Pass, and $$Form stands for just one of them, so two words can agree in that one and differ in the other; make a list for each category
+        "#]]
+            .assert_eq(&report_if(&mut with_files(&files, "a.cg3"), |found| found.code == Code::SuspiciousTest));
     }
 }

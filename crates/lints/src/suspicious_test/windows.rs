@@ -3,7 +3,7 @@
 use phigram_db::Site;
 use phigram_diagnostics::{Code, Diagnostic, Severity};
 use phigram_grammar::ast::{Condition, Rule};
-use phigram_grammar::{PositionFlags as F, Set, Tag, TagKind};
+use phigram_grammar::{PositionFlags as F, RuleType, Set, Tag, TagKind};
 
 use crate::common::{Language, Linter};
 
@@ -13,6 +13,7 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>, site: Sit
         tag.kind == TagKind::Plain
             && !tag.text.starts_with('"')
             && linter.proof_inputs.written.adds(tag)
+            && !is_put_in_place_of_another(linter, tag)
             && !language.gives(linter, tag)
     };
     let mut steps = rule.tests.iter().chain(&rule.other_tests).flat_map(|test| test.steps.iter().enumerate());
@@ -31,6 +32,13 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>, site: Sit
         let is_sure = is_last && index == 0 && own.iter().all(|tag| tag.text.starts_with(['&', linter.mapping_prefix()]));
         Some(if is_sure { found } else { found.softened(Severity::Hint) })
     })
+}
+
+/// Such a tag is likely to be one of the analyser's.
+fn is_put_in_place_of_another(linter: &Linter<'_>, tag: &Tag) -> bool {
+    let grammar = linter.grammar;
+    let others = grammar.rules.iter().filter(|rule| !matches!(rule.kind, RuleType::Add | RuleType::Map));
+    Set::all_entries(others.filter_map(|rule| Some(&grammar[*rule.arguments.last()?]))).any(|entry| entry.contains(tag))
 }
 
 #[cfg(test)]

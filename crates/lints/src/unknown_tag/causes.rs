@@ -75,16 +75,14 @@ pub(crate) fn blame_foreign_files(program: &Program, found: &mut [Diagnostic]) {
         }
         let mut commonest = Vec::from_iter(causes);
         commonest.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        let lacking = listed(commonest.into_iter().map(|(key, _)| key.to_owned()).collect(), 5);
-        let before = format!(
+        let lacking = listed(commonest.into_iter().map(|(key, _)| key.trim_end().to_owned()).collect(), 5);
+        let message = format!(
             "this grammar seems to be written for another language or tagset: {} of its {rules} rules ask for what \
-             the lexicon does not have, in ",
+             the lexicon does not have\nThe lexicon lacks {lacking}.\n\
+             If nothing uses this file, list it under `exclude` in phigram.toml.",
             dead.len()
         );
-        let after = format!(
-            "\nThe lexicon lacks {lacking}.\nIf nothing uses this file, list it under `exclude` in phigram.toml."
-        );
-        let cause = Arc::new(Cause::new("foreign", (before, "place", after), "this matches nothing"));
+        let cause = Arc::new(Cause::new("foreign", message, "this matches nothing"));
         own.into_iter().for_each(|found| found.cause = Some(cause.clone()));
     }
 }

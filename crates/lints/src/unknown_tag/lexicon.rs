@@ -7,7 +7,7 @@ use std::cell::LazyCell;
 
 use phigram_db::{ConfiguredGrammar, File, Site, SourceFile, queries};
 use phigram_diagnostics::{Cause, Code, Diagnostic, Fix, Location, Severity, either, listed};
-use phigram_grammar::ast::{SetExpression, StatementKind};
+use phigram_grammar::ast::{Directive, SetExpression, StatementKind, Tags};
 use phigram_grammar::{Fingerprint, Operator, RuleType, Set, SetKind, SetRole, Tag, Use};
 use phigram_lexicon::Lemma;
 use phigram_project::Guess;
@@ -40,9 +40,13 @@ pub(crate) fn not_in_lexicon<'db>(
     let has_apertium_rules =
         language.build_tags(db).converts_to_apertium && *mentions_apertium(db, configured.root(db));
     let untested = &linter.joined_sets() | &linter.taken_sets();
-    let context = (language.fingerprint(linter), has_apertium_rules, Fingerprint::unordered(&untested));
+    let is_directive = |site: &Site| matches!(linter.program.statement(*site).kind, StatementKind::Directive(_));
+    let directives = Vec::from_iter(linter.program.sites().filter(is_directive));
+    let declared = Vec::from_iter(directives.iter().map(|&site| linter.program.item(site).hash));
+    let context = (language.fingerprint(linter), declared, has_apertium_rules, Fingerprint::unordered(&untested));
     linter.in_changed_statements("lexicon", &context, |linter, found| {
-        found.extend(find(Checker { linter, producible, has_apertium_rules, found: Vec::new() }, &untested));
+        found
+            .extend(find(Checker { linter, producible, directives, has_apertium_rules, found: Vec::new() }, &untested));
     })
 }
 
@@ -95,6 +99,7 @@ fn find(mut checker: Checker<'_, '_>, untested: &FxHashSet<&Set>) -> Vec<Diagnos
 struct Checker<'l, 'a> {
     linter: &'l Linter<'a>,
     producible: Producible<'l>,
+    directives: Vec<Site>,
     /// It is a GiellaLT grammar that also runs on Apertium's tags, which are in lower case.
     has_apertium_rules: bool,
     found: Vec<Diagnostic>,
@@ -109,11 +114,14 @@ impl Checker<'_, '_> {
                 && matches!(lack, Lack::Unknown(tag) if !tag.is_lemma() && !tag.text.contains(char::is_uppercase))
         };
         let Some(lack) = self.producible.lack(&set).filter(|lack| !is_for_apertium(lack)) else { return };
+        let (guess, advice) = self.advice(&lack);
+        if guess.is_none() && self.is_expected_to_be_absent(site, &lack) {
+            return;
+        }
         let joined = expression.operands.iter().filter(|operand| operand.0 != Operator::Or).count();
         let others =
             if set.entries().len() > joined + 1 { "; the rest of this set matches nothing either" } else { "" };
         let (code, fact) = fact(&lack);
-        let (guess, advice) = self.advice(&lack);
         let is_for_unknown_words = code == Code::UnknownTag
             && !guess.as_ref().is_some_and(|guess| guess.is_known_form)
             && self.matches_unknown_word(&set);
@@ -125,7 +133,7 @@ impl Checker<'_, '_> {
         let written = inline.filter(|_| code == Code::UnknownTag).map(|span| program.locate(site, span));
         let definition = causes::definition(program, &mut self.producible, site, expression, &lack);
         let key = causes::key(&lack) + if is_for_unknown_words { " " } else { "" };
-        let folded = (format!("{fact}{others}, {outcomes}, in "), "place", advice.clone());
+        let folded = format!("{fact}{others}, {outcomes}, in {}{advice}", Cause::PLACES);
         let cause = Cause {
             least: if definition.is_some() { 1 } else { 2 },
             fixes: fixes(definition.as_ref(), guess.as_ref()),
@@ -135,6 +143,16 @@ impl Checker<'_, '_> {
         let location = written.clone().unwrap_or_else(|| program.locate(site, expression.span));
         let diagnostic = Diagnostic::new(code, location, format!("{fact}{others}, {outcome}{advice}"));
         self.found.push(diagnostic.fixed_by(fixes(written.as_ref(), guess.as_ref())).caused_by(cause));
+    }
+
+    /// The grammar declares the tag, so a step that is not known may give it. Or the rule only tidies it away.
+    fn is_expected_to_be_absent(&self, site: Site, lack: &Lack) -> bool {
+        let (Lack::Unknown(tag), program) = (lack, self.linter.program) else { return false };
+        let is_it = |tags: &Tags| tags.iter().any(|(own, _)| own == tag);
+        let declares = |site: Site| matches!(&program.statement(site).kind, StatementKind::Directive(Directive::StrictTags(tags) | Directive::ListTags(tags)) if is_it(tags));
+        let tidies = matches!(&program.statement(site).kind, StatementKind::Rule(rule)
+            if rule.kind == RuleType::Substitute && !tag.is_lemma() && rule.arguments[0].inline_tags().any(is_it));
+        tidies || self.directives.iter().copied().any(declares)
     }
 
     /// What may have been meant, and the end of a message.
@@ -251,11 +269,10 @@ mod tests {
             empty-set, line 7 «("brenk" Past)»
               no reading in the lexicon has both "brenk" and Past, so the rule has no target and never fires; it has "brenk" only as (N Nom) or (N Acc)
             unknown-tag, line 8 «Dat»
-              the lexicon has no tag Dat, and no rule adds it
+              the lexicon has no tag Dat, and no rule adds it; the rest of this set matches nothing either, so a target or a required test matches nothing, in 1 place
+              see line 9 «Gone»: this needs it
             unknown-tag, line 8 «Ill»
               the lexicon has no tag Ill, and no rule adds it
-            unknown-tag, line 9 «Gone»
-              the lexicon has no tag Dat, and no rule adds it; the rest of this set matches nothing either, so this test never holds and the rule never fires
         "#]].assert_eq(&found("lexicon = ['words.lexc']", text));
     }
 
@@ -263,9 +280,32 @@ mod tests {
     fn one_mistake_is_one_finding_at_its_definition() {
         let text = "LIST Obj = (N Akk) ;\nSET Both = Obj + (\"brenk\") ;\nREMOVE (V) IF (1 Obj) ;\nREMOVE Both ;\n\
                     REMOVE (NOM) ;\nSELECT (V) IF (1 (NOM)) (NOT 2 (NOM)) ;\nLIST Finite = (Past Nom) ;\nSELECT (N) IF (NOT 1 Finite) ;";
-        expect![[]].assert_eq(&found("lexicon = ['words.lexc']", text));
+        expect![[r#"
+            unknown-tag, line 1 «Akk»
+              the lexicon has no tag Akk, and no rule adds it, so a target or a required test matches nothing, in 2 places
+              see line 3 «Obj»: this needs it
+              see line 4 «Both»: this needs it
+            unknown-tag, line 5 «NOM»
+              the lexicon has no tag NOM, and no rule adds it, so a target or a required test matches nothing, in 2 places; did you mean Nom?
+              see line 6 «NOM»: this needs it
+              see line 6 «NOM»: it stands here too
+              unsafe fix: Change to Nom
+                - REMOVE (NOM) ;
+                - SELECT (V) IF (1 (NOM)) (NOT 2 (NOM)) ;
+                + REMOVE (Nom) ;
+                + SELECT (V) IF (1 (Nom)) (NOT 2 (Nom)) ;
+            empty-set, line 7 «Past Nom»
+              no reading in the lexicon has both Past and Nom; in parentheses, a reading must have all the tags
+        "#]].assert_eq(&found("lexicon = ['words.lexc']", text));
         let allowed = "LIST Obj = Akk ; # phigram: allow unknown-tag\nREMOVE (V) IF (1 Obj) ;\nREMOVE Obj ;";
         assert_eq!(found("lexicon = ['words.lexc']", allowed), "");
+    }
+
+    #[test]
+    fn a_tag_that_is_declared_or_only_tidied_away_is_no_slip() {
+        let text = "LIST-TAGS += Guess ;\nREMOVE (Guess) ;\nSUBSTITUTE (Sem/Hum) (*) (Sem/Hum) ;";
+        let files = [("phigram.toml", "lexicon = ['w.lexc']"), ("w.lexc", LEXC), ("a.cg3", text)];
+        assert_eq!(report(&mut with_files(&files, "a.cg3")), "");
     }
 
     #[test]

@@ -49,6 +49,12 @@ mod tests {
             ("xx.preferences.xml", "<preferences><preference id='kj_k'/></preferences>"),
             ("a.rlx", "SETVARIABLE (own) (*) (x) ;\nSELECT (v) IF (0 (VAR:kj_k)) (0 (VAR:own)) (0 (VAR:kj-k)) ;"),
         ];
-        expect![[]].assert_eq(&report_if(&mut with_files(&files, "a.rlx"), |found| found.code == Code::UnknownTag));
+        expect![[r#"
+            unknown-tag, line 2 «VAR:kj-k»
+              no preference in this repository has the id kj-k, and no rule sets it, so a user cannot choose it; did you mean kj_k?
+              unsafe fix: Change to VAR:kj_k
+                - SELECT (v) IF (0 (VAR:kj_k)) (0 (VAR:own)) (0 (VAR:kj-k)) ;
+                + SELECT (v) IF (0 (VAR:kj_k)) (0 (VAR:own)) (0 (VAR:kj_k)) ;
+        "#]].assert_eq(&report_if(&mut with_files(&files, "a.rlx"), |found| found.code == Code::UnknownTag));
     }
 }

@@ -48,14 +48,11 @@ pub(super) fn explained(
         found.message
     );
     let fixes = Some(flag).filter(|fix| !fix.edits.is_empty()).into_iter().chain(found.fixes.clone()).collect();
-    let folded = (
-        "in this file, ".into(),
-        "rule",
-        format!(
-            " can never change anything, because a linked scan runs back past its origin, the target\nIn CG-2 such a \
-             scan stopped at the target. The flag O on the first position of a test, as in (*1O N LINK NOT *-1 V), \
-             does that for one test.\n{OPTION}"
-        ),
+    let folded = format!(
+        "{} rules in this file can never change anything, because a linked scan runs back past its origin, the target\n\
+         In CG-2 such a scan stopped at the target. The flag O on the first position of a test, as in \
+         (*1O N LINK NOT *-1 V), does that for one test.\n{OPTION}",
+        Cause::COUNT
     );
     Some(
         Diagnostic { message, fixes, ..found.clone() }
@@ -70,7 +67,21 @@ mod tests {
     #[test]
     fn the_flag_brings_the_rule_to_life() {
         let rule = "SELECT V IF (*1 N LINK NOT *-1 (>>>)) ;";
-        check(rule, expect![[]]);
+        check(
+            rule,
+            expect![[r#"
+            unreachable-rule, line 2 «SELECT»
+              this rule can never change anything: *1 N LINK NOT *-1 (>>>) can never hold, since >>> stands alone before the first word
+              The cause is that a scan in (*1 N LINK NOT *-1 (>>>)) runs back past its origin, the target. The flag O on the test's first position stops it there.
+              If vislcg3 is run with --no-pass-origin, every scan stops at the target. To tell phigram so, write options = ["--no-pass-origin"] in phigram.toml.
+              see line 2 «*1 N LINK NOT *-1 (>>>)»: this test
+              unsafe fix: Stop the scan at the target with the flag O
+                - SELECT V IF (*1 N LINK NOT *-1 (>>>)) ;
+                + SELECT V IF (*1O N LINK NOT *-1 (>>>)) ;
+              unsafe fix: Remove this rule
+                - SELECT V IF (*1 N LINK NOT *-1 (>>>)) ;
+        "#]],
+        );
         assert_clean(&fixed(rule)[0]);
         assert_clean(&format!("CMDARGS += --no-pass-origin ;\n{rule}"));
     }

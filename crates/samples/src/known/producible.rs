@@ -53,7 +53,7 @@ impl Producible<'_> {
             (None, TagKind::Plain) => {
                 tag.text.starts_with(char::is_alphanumeric)
                     && !tag.text.starts_with(self.mapping_prefix)
-                    && !tag.text.contains([':', '&', '"'])
+                    && !tag.text.contains([':', '&', '"', '#'])
             }
             _ => false,
         };
