@@ -3,7 +3,7 @@
 mod differences;
 
 use phigram_db::ConfiguredGrammar;
-use phigram_diagnostics::{Code, Diagnostic, Fix};
+use phigram_diagnostics::{Cause, Code, Diagnostic, Fix};
 use phigram_grammar::cg::Rule;
 use phigram_grammar::{RuleType, SetKind, Tag, TagKind};
 use salsa::Database;
@@ -68,7 +68,8 @@ fn lost_entry(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
     let why = format!(
         "this rule takes tags from both ({short}) and ({long}), but vislcg3 may drop the longer entry, and {lost} with it; list each tag once"
     );
-    Some(Diagnostic::new(Code::Vislcg3Quirk, linter.program.rule_head(rule), why))
+    let cause = Cause::new(&why, format!("{why}\nThe same holds in {}.", Cause::PLACES), "this rule too");
+    Some(Diagnostic::new(Code::Vislcg3Quirk, linter.program.rule_head(rule), why).caused_by(cause))
 }
 
 #[cfg(test)]
