@@ -72,5 +72,5 @@ pub use phigram_engine::PlanError;
 pub use phigram_files::Unreadable;
 pub use phigram_pipeline::{Notice, NoticeKind};
 pub use phigram_project::OptionError;
-pub use phigram_stream::{Cohort, Reading};
+pub use phigram_stream::{Cohort, Dependency, Reading};
 pub use source::GrammarSource;

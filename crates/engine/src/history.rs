@@ -10,6 +10,18 @@ pub struct Survivor {
     pub mapping: Option<Box<str>>,
 }
 
+/// What a word hangs from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Head {
+    #[default]
+    None,
+    Root,
+    /// By its index in the input, which is one less than its serial number.
+    Word(usize),
+    /// A word that a rule has added.
+    Added,
+}
+
 /// A rule that has acted on a cohort, and the readings that it left.
 #[derive(Clone, Debug)]
 pub struct Event {
@@ -17,6 +29,8 @@ pub struct Event {
     /// How many rules had acted in the window before it.
     pub time: u32,
     pub left: Vec<Survivor>,
+    /// It has set the cohort's head, or taken that away.
+    pub attaches: bool,
 }
 
 /// What the CG rules have done to one cohort of the input.
@@ -28,6 +42,7 @@ pub struct History {
     pub gained: Vec<Box<str>>,
     /// There are none if a rule has removed, merged or split the cohort itself.
     pub left: Vec<Survivor>,
+    pub head: Head,
 }
 
 #[derive(Clone, Debug)]

@@ -56,7 +56,7 @@ pub use divergence::{Divergence, Hazard};
 pub use engine::{Delivery, Engine};
 pub use filter::{Filter, FilterOutcome, Rejected, TooAmbiguous};
 pub use footprint::Prerequisites;
-pub use history::{Event, History, Survivor, WindowHistory};
+pub use history::{Event, Head, History, Survivor, WindowHistory};
 pub use host::{GREETING, Host, Programs};
 pub use limits::{Halt, Limits, Symptom};
 pub use options::{Options, Ranges, WindowOptions};

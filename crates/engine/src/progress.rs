@@ -23,6 +23,8 @@ pub(crate) enum Break {
 
 #[derive(Default)]
 pub(crate) struct Progress {
+    /// The cohorts whose heads the rule that is acting has set.
+    pub attached: Vec<CohortId>,
     pub section: Section,
     /// The index of the running one in [`Plan::rounds`](crate::Plan).
     pub round: usize,

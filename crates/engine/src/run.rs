@@ -394,13 +394,18 @@ impl<'a> RuleRunner<'a> {
         if has_acted {
             self.firings[id.index()] += 1;
             if self.histories.is_some() {
-                self.buffer[acted_on].note_event(id, self.progress.fired.len());
+                let time = self.progress.fired.len();
+                if self.progress.attached.is_empty() {
+                    self.buffer[acted_on].note_event(id, time);
+                }
+                self.progress.attached.iter().for_each(|&child| self.buffer[child].note_attachment(id, time));
                 if !kind.has(RuleTraits::KEEPS_WORDS) {
                     self.buffer.note_removals(acted_on, id, self.progress.fired.len());
                 }
             }
             self.progress.fired.push((id, acted_on));
         }
+        self.progress.attached.clear();
         self.recorder.iter_mut().for_each(|recorder| recorder.end(&self.buffer, record, has_acted));
         if self.progress.fired.len() > self.plan.limits.firings || self.progress.work > self.plan.limits.work {
             return Err(Break::Runaway(Symptom::Firings));

@@ -2,7 +2,7 @@
 
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::{RuleFlags, RuleType};
-use phigram_stream::{CgText, Sink, Variable};
+use phigram_stream::{CgText, LinkTag, Sink, Variable};
 use smallvec::SmallVec;
 
 use crate::engine::Delivery;
@@ -12,7 +12,7 @@ use crate::quirks::hash_order;
 use crate::vocabulary::{Role, Symbol};
 use crate::window::buffer::{Buffer, Window};
 use crate::window::cohort::{Cohort, Pile, State};
-use crate::window::links::{LinkTag, Links};
+use crate::window::links::{Links, link_in};
 use crate::window::original::Original;
 use crate::window::reading::{InternedReading, Mark, Part};
 
@@ -152,7 +152,7 @@ impl Writer<'_> {
         let plan = self.plan;
         let options = &self.plan.options;
         let reads_links = plan.reads_dependencies || plan.grammar.reads_relations;
-        let is_shown = |tag: &&Symbol| match reads_links.then(|| LinkTag::of(&tag.text, plan)).flatten() {
+        let is_shown = |tag: &&Symbol| match reads_links.then(|| link_in(&tag.text, plan)).flatten() {
             Some(LinkTag::Dependency(..)) => options.dep_original,
             Some(_) => options.writes_apertium,
             None => {

@@ -7,7 +7,7 @@ use crate::scores::{Scores, Totals};
 /// Each list has the indices of words.
 #[derive(Clone, Default)]
 pub struct Comparison {
-    /// Only the old version loses their right reading or mapping tag, or only the new one does.
+    /// Only the old version loses their right reading, function or head, or only the new one does.
     pub mended: Vec<usize>,
     pub broken: Vec<usize>,
     /// They keep a right reading in both, with fewer wrong ones in the new version, or with more.
@@ -32,8 +32,9 @@ impl Comparison {
             for word in sentence.words.clone() {
                 let [before, after] =
                     [old.outcome(word), sentence.outcome(word)].map(|own| Totals::of_word(&new.gold, word, own));
-                // A word is right if it keeps a right reading, and more so if that has a right mapping tag.
-                let [was, is] = [before, after].map(|own| (own.lost == 0, own.mapped > own.mismapped));
+                // A word is right if it keeps a right reading, and more so with each other answer that is right.
+                let has_function = |own: &Totals| usize::from(own.mapped > own.mismapped) + own.right_functions;
+                let [was, is] = [before, after].map(|own| (own.lost == 0, 2 * own.right_heads + has_function(&own)));
                 let list = match () {
                     () if is > was => &mut found.mended,
                     () if is < was => &mut found.broken,

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use phigram_engine::Head;
 use phigram_stream::Cohort;
 
 use crate::FxIndexSet;
@@ -23,6 +24,13 @@ pub struct Gold {
     /// The flags of the grammar's step, if the input has come through a pipeline.
     pub(crate) options: Vec<String>,
     pub(crate) mapping_prefix: char,
+    /// The grammar sets heads, and the gold text has some.
+    pub(crate) attaches: bool,
+    /// It gives most of the gold text's functions; or it at least names some.
+    pub(crate) is_for_functions: bool,
+    pub(crate) knows_functions: bool,
+    /// The input has dependencies, which can lead from one window into another.
+    pub(crate) has_given_heads: bool,
     pub notices: Vec<String>,
 }
 
@@ -37,6 +45,10 @@ pub(crate) struct Word {
     pub line: usize,
     /// If there are none, the word is only context.
     pub right: Vec<RightReading>,
+    /// None if the gold text does not tell, or the grammar is given it.
+    pub head: Option<Head>,
+    /// The gold text gives its function, or shows that it has none.
+    pub has_function: bool,
 }
 
 pub(crate) struct RightReading {

@@ -6,11 +6,11 @@
 //! |---|---|
 //! | `suggest` | Learns repairs and new rules, measures each, and writes it. |
 //! | `alarms` | Scores a grammar checker on its marked sentences. |
-//! | `harm`, `comparison`, `report` | What the scores show: harmful rules, changes, errors and ambiguities. |
+//! | `harm`, `comparison`, `report`, `measure` | What the scores show: harmful rules, changes, errors and ambiguities. |
 //! | `scorer` | Runs the sentences that `version` and `reach` say an edit can affect. |
 //! | `scores`, `outcome` | What a grammar has done to each sentence and word, and the totals. |
 //! | `load`, `corpus` | Finds the grammar's input for each gold file, and holds the words with their answers. |
-//! | `align`, `read`, `append` | Pairs gold words and readings with those of the input; reads the files, and adds to them. |
+//! | `align`, `trees`, `read`, `append` | Pairs gold words and readings with those of the input, and finds their heads; reads the files, and adds to them. |
 
 pub mod alarms;
 mod align;
@@ -19,6 +19,7 @@ mod comparison;
 mod corpus;
 mod harm;
 mod load;
+mod measure;
 mod outcome;
 mod reach;
 mod read;
@@ -26,12 +27,14 @@ mod report;
 mod scorer;
 mod scores;
 pub mod suggest;
+mod trees;
 mod version;
 
 pub use append::{Added, Addition, add};
 pub use comparison::Comparison;
 pub use corpus::{Gold, Reason, Unscored};
 pub use load::Loader;
+pub use measure::Measure;
 pub use outcome::Verdict;
 pub use report::{Ambiguity, Example, percent};
 pub use scorer::Scorer;

@@ -1,20 +1,21 @@
 //! Finds the grammar's input for each gold file, and marks its right readings.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
 use phigram_corpus::{Analyser, Corpus, regtest};
+use phigram_engine::Head;
 use phigram_files::{Disk, FileSystem, file_name, files_below};
-use phigram_grammar::{Fingerprint, RuleTraits, Set, TagKind};
-use phigram_pipeline::{CompiledGrammar, Error, read_text};
+use phigram_grammar::Fingerprint;
+use phigram_pipeline::{CompiledGrammar, Error, TreeWork, read_text};
 use phigram_project::{GoldFile, Place};
 use phigram_stream::{Cohort, Format, Reading, SubreadingOrder};
 use rustc_hash::FxHashMap;
 
 use crate::align::{self, ReadingMatcher};
 use crate::corpus::{Gold, Passage, Reason, RightReading, Unscored, Word, shown};
-use crate::read::{Document, first_rewritten_line};
+use crate::read::{Document, first_rewritten_line, is_treebank};
+use crate::trees::{self, Hidden};
 
 const INPUT_ADVICE: &str = "give its ambiguous text with --input, or as `input` in phigram.toml";
 
@@ -31,27 +32,23 @@ pub struct Loader<'a> {
 struct Conventions {
     order: SubreadingOrder,
     mapping_prefix: char,
-    /// The mapping tags that its rules give. None if it can give any.
-    own_mappings: Option<BTreeSet<Arc<str>>>,
+    work: TreeWork,
 }
 
 impl Conventions {
     fn of(grammar: &CompiledGrammar) -> Result<Self, Error> {
         let cg = &grammar.cg;
         let mapping_prefix = grammar.run_options()?.mapping_prefix(&grammar.cg);
-        let writers = cg.rules.iter().filter(|rule| rule.kind.has(RuleTraits::IS_MAPPING));
-        let tags = Set::all_entries(writers.filter_map(|rule| Some(&cg[*rule.arguments.last()?]))).flatten();
-        let mappings = tags.filter(|tag| tag.text.trim_start_matches("VSTR:").starts_with(mapping_prefix));
-        let own_mappings = mappings.map(|tag| (tag.kind != TagKind::Varstring).then(|| tag.text.clone())).collect();
-        Ok(Self { order: SubreadingOrder::new(cg.subreadings_left_to_right), mapping_prefix, own_mappings })
+        let order = SubreadingOrder::new(cg.subreadings_left_to_right);
+        Ok(Self { order, mapping_prefix, work: TreeWork::of(cg, mapping_prefix) })
     }
 
     fn mappings(&self, reading: &Reading) -> Vec<String> {
         reading.tags.iter().filter(|tag| tag.starts_with(self.mapping_prefix)).cloned().collect()
     }
 
-    fn is_own_mapping(&self, tag: &str) -> bool {
-        tag.starts_with(self.mapping_prefix) && self.own_mappings.as_ref().is_none_or(|own| own.contains(tag))
+    fn is_hidden_function(&self, tag: &str, hidden: Hidden) -> bool {
+        tag.starts_with(self.mapping_prefix) && (hidden.all_functions || self.work.gives(tag))
     }
 }
 
@@ -90,25 +87,32 @@ impl Loader<'_> {
         let mut gold = Gold { for_apertium: true, mapping_prefix: conventions.mapping_prefix, ..Gold::default() };
         for file in self.each_file()? {
             let text = read_text(&file.path)?;
-            let document = Document::gold(&file.path, &text, conventions.order)?;
+            let is_treebank = is_treebank(&file.path, &text);
+            let document = match is_treebank {
+                true => Document::treebank(&file.path, &text, conventions.mapping_prefix)?,
+                false => Document::gold(&file.path, &text, conventions.order)?,
+            };
             let path = Arc::from(Disk::identify(&file.path));
+            let hidden = Hidden::in_file(&document, &conventions.work, conventions.mapping_prefix);
+            gold.is_for_functions |= hidden.is_for_functions;
             let mut notices = document.notices.clone();
+            document.passages.iter().for_each(|passage| drop(trees::heads(&passage.words, &mut notices)));
             let more = notices.split_off(notices.len().min(NOTICES)).len();
             notices.extend((more > 0).then(|| format!("{more} more lines have such faults")));
             gold.notices.extend(notices.iter().map(|notice| format!("{}: {notice}", file.path.display())));
             gold.word_count += document.words().count();
-            if file.input.is_none() && document.words().flat_map(|word| &word.readings).any(|reading| reading.deleted) {
+            if self.is_own_input(&file, &document, is_treebank, &conventions) {
                 gold.notices.extend(first_rewritten_line(&text).map(|line| {
                     format!(
                         "{}: line {line}: a rule has rewritten this reading, so the trace does not show what the grammar got; {INPUT_ADVICE}",
                         file.path.display()
                     )
                 }));
-                gold.add_marked(path, document, &conventions);
+                gold.add_marked(path, document, &conventions, hidden);
             } else {
                 let input = self.input(&file, &document, &mut gold, conventions.order)?;
                 let before = gold.unscored.len();
-                gold.add_aligned(path, &document, &input, &conventions);
+                gold.add_aligned(path, &document, &input, &conventions, hidden);
                 if 2 * (gold.unscored.len() - before) > document.words().count() {
                     gold.notices.push(format!("{}: most of its words cannot be scored; is the input the same text, in the same order and with the same tags?", file.path.display()));
                 }
@@ -121,7 +125,26 @@ impl Loader<'_> {
             return Err(Error::at(&self.files[0].path, format!("no word can be scored: {why}")));
         }
         gold.notices.extend(self.accent_mismatch(&gold));
+        gold.attaches = conventions.work.attaches && gold.words.iter().any(|word| word.head.is_some());
+        gold.knows_functions = conventions.work.knows_functions;
+        gold.has_given_heads = gold.cohorts.iter().any(|word| word.dependency().is_some());
         Ok(gold)
+    }
+
+    /// It has the wrong readings too, or the grammar is a parser that can start from the right ones.
+    fn is_own_input(&self, file: &GoldFile, document: &Document, is_treebank: bool, conventions: &Conventions) -> bool {
+        let work = &conventions.work;
+        if let Some(input) = &file.input {
+            return Disk.identity(input) == Disk.identity(&file.path) && (is_treebank || work.attaches || work.maps());
+        }
+        let mut readings = document.words().flat_map(|word| &word.readings);
+        let has_no_input = self.analyser.preprocessor.upstreams.is_empty() && document.passages[0].id.is_none();
+        let has_functions =
+            || document.words().flat_map(|word| &word.readings).any(|own| !conventions.mappings(own).is_empty());
+        is_treebank
+            || readings.any(|reading| reading.deleted)
+            || (work.reads_heads && document.words().any(|word| word.dependency().is_some()))
+            || (work.knows_functions && has_no_input && has_functions())
     }
 
     fn accent_mismatch(&self, gold: &Gold) -> Option<String> {
@@ -189,11 +212,24 @@ fn plain_text(document: &Document) -> String {
 }
 
 impl Gold {
-    pub(crate) fn add_passage(&mut self, file: &Arc<Path>, words: impl Iterator<Item = (Cohort, Vec<RightReading>)>) {
+    /// Words that have no answers.
+    pub(crate) fn add_context(&mut self, file: &Arc<Path>, words: impl Iterator<Item = Cohort>) {
+        self.add_passage(file, words.map(|word| (word, Vec::new(), None)).collect(), Hidden::default());
+    }
+
+    /// Each word comes with its right readings and its head, which counts from the first of these words.
+    fn add_passage(&mut self, file: &Arc<Path>, words: Vec<(Cohort, Vec<RightReading>, Option<Head>)>, hidden: Hidden) {
         let start = self.words.len();
-        for (cohort, right) in words {
+        let is_mapped = |right: &[RightReading]| right.iter().any(|own| !own.mappings.is_empty());
+        let has_functions = words.iter().any(|word| is_mapped(&word.1));
+        for (cohort, right, head) in words {
+            let has_function = is_mapped(&right) || (has_functions && head.is_some());
+            let head = head
+                .filter(|_| hidden.heads)
+                .map(|head| if let Head::Word(word) = head { Head::Word(start + word) } else { head });
             let line = cohort.line;
-            self.words.push(Word { cohort: self.cohorts.insert_full(Cohort { line: 0, ..cohort }).0, line, right });
+            let cohort = self.cohorts.insert_full(Cohort { line: 0, ..cohort }).0;
+            self.words.push(Word { cohort, line, right, head, has_function });
         }
         let words = start..self.words.len();
         self.passages.extend((!words.is_empty()).then(|| Passage { file: file.clone(), words }));
@@ -212,35 +248,43 @@ impl Gold {
         });
     }
 
-    /// The file is its own input. The mapping tags that the grammar gives are a part of the answer, so they come off.
-    fn add_marked(&mut self, file: Arc<Path>, document: Document, conventions: &Conventions) {
+    /// The file is its own input. What the grammar is to give is a part of the answer, so it comes off.
+    fn add_marked(&mut self, file: Arc<Path>, document: Document, conventions: &Conventions, hidden: Hidden) {
         self.for_apertium = false;
         for word in document.words().filter(|word| word.readings.iter().all(|reading| reading.deleted)) {
             self.note_unscored(&file, word, Reason::NoAnswer);
         }
-        let unmark = |mut word: Cohort| {
+        let unmark = |(mut word, head): (Cohort, Option<Head>)| {
+            hidden.take_links_off(&mut word);
             let mut right = Vec::new();
             for mut reading in std::mem::take(&mut word.readings) {
                 let is_right = !reading.deleted;
                 let mappings = conventions.mappings(&reading);
                 reading.deleted = false;
                 reading.subreadings.iter_mut().for_each(|part| part.deleted = false);
-                reading.tags.retain(|tag| !conventions.is_own_mapping(tag));
+                reading.tags.retain(|tag| !conventions.is_hidden_function(tag, hidden));
                 let index = word.readings.iter().position(|known| *known == reading).unwrap_or(word.readings.len());
                 word.readings.extend((index == word.readings.len()).then_some(reading));
                 if is_right {
                     mark(&mut right, index, mappings);
                 }
             }
-            (word, right)
+            (word, right, head)
         };
-        document
-            .passages
-            .into_iter()
-            .for_each(|passage| self.add_passage(&file, passage.words.into_iter().map(unmark)));
+        for passage in document.passages {
+            let heads = trees::heads(&passage.words, &mut Vec::new());
+            self.add_passage(&file, passage.words.into_iter().zip(heads).map(unmark).collect(), hidden);
+        }
     }
 
-    fn add_aligned(&mut self, file: Arc<Path>, document: &Document, input: &Document, conventions: &Conventions) {
+    fn add_aligned(
+        &mut self,
+        file: Arc<Path>,
+        document: &Document,
+        input: &Document,
+        conventions: &Conventions,
+        hidden: Hidden,
+    ) {
         self.for_apertium &= input.format != Format::Cg;
         let matcher = ReadingMatcher::new(document.words(), input.words(), conventions.mapping_prefix);
         let by_id = FxHashMap::from_iter(input.passages.iter().filter_map(|own| Some((own.id.as_ref()?, &own.words))));
@@ -257,12 +301,12 @@ impl Gold {
         if by_id.is_empty() || document.passages[0].id.is_none() {
             let answers = Vec::from_iter(document.passages.iter().flat_map(answers));
             let input = input.words().cloned().collect();
-            return self.add_pair(&file, &answers, input, &matcher, conventions);
+            return self.add_pair(&file, &answers, input, &matcher, conventions, hidden);
         }
         for passage in &document.passages {
             let input =
                 passage.id.as_ref().and_then(|id| by_id.get(id)).map(|words| words.to_vec()).unwrap_or_default();
-            self.add_pair(&file, &answers(passage), input, &matcher, conventions);
+            self.add_pair(&file, &answers(passage), input, &matcher, conventions, hidden);
         }
     }
 
@@ -273,10 +317,21 @@ impl Gold {
         mut input: Vec<Cohort>,
         matcher: &ReadingMatcher<'_>,
         conventions: &Conventions,
+        hidden: Hidden,
     ) {
+        // Heads in the input that the grammar does not set again are its own affair.
+        let hidden = Hidden { heads: conventions.work.attaches, ..hidden };
+        input.iter_mut().for_each(|word| hidden.take_links_off(word));
+        let places = align::words(answers, &input);
+        let mut heads = vec![None; input.len()];
+        for (&place, head) in places.iter().zip(trees::heads(answers, &mut Vec::new())) {
+            let placed =
+                |head: Head| if let Head::Word(word) = head { places[word].map(Head::Word) } else { Some(head) };
+            place.into_iter().for_each(|index| heads[index] = head.and_then(placed));
+        }
         let mut right = Vec::from_iter(input.iter().map(|_| Vec::new()));
         let mut lines = vec![None; input.len()];
-        for (answer, found) in answers.iter().zip(align::words(answers, &input)) {
+        for (answer, found) in answers.iter().zip(places) {
             let Some(index) = found else {
                 self.note_unscored(file, answer, Reason::OtherTokens);
                 continue;
@@ -295,7 +350,8 @@ impl Gold {
             line = own.unwrap_or(line);
             word.line = line;
         }
-        self.add_passage(file, input.into_iter().zip(right));
+        let words = input.into_iter().zip(right).zip(heads).map(|((word, right), head)| (word, right, head));
+        self.add_passage(file, words.collect(), hidden);
     }
 }
 

@@ -1,9 +1,10 @@
 //! What the rules have done to one word, judged by its right readings.
 
-use phigram_engine::{History, Survivor};
+use phigram_engine::{Head, History, Survivor};
 use phigram_grammar::cg::RuleId;
 
 use crate::corpus::Word;
+use crate::trees::without_subtype;
 
 /// Names a rule for as long as edits leave it as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,13 +24,16 @@ pub enum Verdict {
     RightMapping,
     /// It left the right reading with no right mapping tag.
     WrongMapping,
+    /// It was the last to set the word's head.
+    RightLink,
+    WrongLink,
     /// It is a local rule that let no path through the sentence.
     Rejected,
 }
 
 impl Verdict {
     pub fn is_error(self) -> bool {
-        !matches!(self, Self::Right | Self::RightMapping)
+        !matches!(self, Self::Right | Self::RightMapping | Self::RightLink)
     }
 }
 
@@ -55,6 +59,7 @@ pub(crate) struct WordOutcome {
     pub mappings: Option<Vec<Box<str>>>,
     /// The tags that rules have given it, or None if they have only removed readings.
     pub gained: Option<Vec<Box<str>>>,
+    pub head: Head,
 }
 
 fn origins(survivors: &[Survivor]) -> Vec<u32> {
@@ -70,7 +75,14 @@ impl Word {
     }
 
     pub(crate) fn is_right_mapping(&self, tag: &str) -> bool {
-        self.right.iter().flat_map(|right| &right.mappings).any(|right| right == tag)
+        self.right.iter().flat_map(|right| &right.mappings).any(|right| without_subtype(right) == without_subtype(tag))
+    }
+
+    /// They are one right function, or just those that the gold text has.
+    pub(crate) fn is_labelled_by(&self, functions: &[Box<str>]) -> bool {
+        let right = std::collections::BTreeSet::from_iter(self.right.iter().flat_map(|right| &right.mappings));
+        (functions.len() == 1 || functions.len() == right.len())
+            && functions.iter().all(|tag| self.is_right_mapping(tag))
     }
 
     fn mappings_of_right(&self, survivors: &[Survivor]) -> Vec<Box<str>> {
@@ -84,7 +96,14 @@ impl Word {
 
 impl WordOutcome {
     pub fn untouched(word: usize, readings: usize) -> Self {
-        Self { word, acts: Vec::new(), left: (0..readings as u32).collect(), mappings: None, gained: None }
+        Self {
+            word,
+            acts: Vec::new(),
+            left: (0..readings as u32).collect(),
+            mappings: None,
+            gained: None,
+            head: Head::None,
+        }
     }
 
     /// Takes in the local rules, which act all at once. Each removed reading comes with the rules that rule it out.
@@ -118,7 +137,9 @@ impl WordOutcome {
         let mut mappings = given;
         let mut loser = None;
         let mut mismapper = None;
+        let mut attacher = None;
         for event in &history.events {
+            attacher = event.attaches.then_some(self.acts.len()).or(attacher);
             let left = origins(&event.left);
             let new_mappings = word.mappings_of_right(&event.left);
             let is_wrong = |reading: &&u32| !word.right.is_empty() && !word.is_right(**reading);
@@ -157,6 +178,11 @@ impl WordOutcome {
         } else if let Some(index) = mismapper.filter(|_| !mappings.is_empty() && count_right(&mappings) == 0) {
             self.acts[index].verdict = Some(Verdict::WrongMapping);
         }
+        if let Some((index, right)) = attacher.zip(word.head).filter(|_| !word.right.is_empty()) {
+            self.acts[index].verdict =
+                Some(if history.head == right { Verdict::RightLink } else { Verdict::WrongLink });
+        }
+        self.head = history.head;
         self.left = left;
         self.mappings = Some(mappings);
     }

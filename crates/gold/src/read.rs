@@ -6,9 +6,13 @@ use std::sync::LazyLock;
 use phigram_corpus::regtest;
 use phigram_grammar::RuleType;
 use phigram_pipeline::Error;
-use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder};
+use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder, conllu};
 
 pub(crate) const FLUSH: &str = "<STREAMCMD:FLUSH>";
+
+pub(crate) fn is_treebank(path: &Path, text: &str) -> bool {
+    phigram_files::has_extension(path, &["conllu"]) || conllu::is_conllu(text)
+}
 
 /// Words that go through the grammar together: a file up to a flush, or one sentence of apertium-regtest.
 pub(crate) struct Passage {
@@ -31,6 +35,17 @@ impl Document {
             Format::Cg => traced_words(text, first_line, notices),
             Format::Apertium(_) => Ok(tagged_words(text, format, first_line, notices)),
         })
+    }
+
+    /// Each sentence is a passage.
+    pub fn treebank(path: &Path, text: &str, mapping_prefix: char) -> Result<Self, Error> {
+        let passage = |sentence: conllu::Sentence| {
+            let words = sentence.words.iter().map(|word| word.cohort(mapping_prefix)).collect();
+            Passage { id: None, words, options: Vec::new() }
+        };
+        let sentences = conllu::Sentences::new(text.as_bytes()).map(|sentence| sentence.map(passage));
+        let passages = sentences.collect::<Result<_, _>>().map_err(|why| Error::malformed(path, why))?;
+        Ok(Self { format: Format::Cg, passages, notices: Vec::new() })
     }
 
     pub fn input(path: &Path, text: &str, order: SubreadingOrder) -> Result<Self, Error> {

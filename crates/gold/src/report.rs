@@ -4,11 +4,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use phigram_diagnostics::counted;
+use phigram_engine::Head;
 use phigram_pipeline::RuleRef;
 use phigram_stream::{Cohort, Reading};
 
 use crate::FxIndexMap;
 use crate::corpus::{Unscored, shown};
+use crate::measure::Measure;
 use crate::outcome::Verdict;
 use crate::scores::Scores;
 
@@ -27,9 +29,35 @@ pub struct Example {
     /// and none is left if the word itself is gone.
     pub right: Vec<String>,
     pub left: Vec<String>,
+    /// If its head is scored: the right one, and the one that it has. A word counts from the first of `forms`.
+    pub heads: Option<[Head; 2]>,
 }
 
 impl Example {
+    /// `'cat' (word 2)`
+    pub fn head_name(&self, head: Head) -> String {
+        match head {
+            Head::None => "none".into(),
+            Head::Root => "the root".into(),
+            Head::Added => "a word that a rule adds".into(),
+            Head::Word(index) => self
+                .forms
+                .get(index)
+                .map_or("a word of another sentence".into(), |form| format!("'{form}' (word {})", index + 1)),
+        }
+    }
+
+    /// What is wrong with it, in a few words.
+    pub fn fault(&self, verdict: Verdict) -> String {
+        match (verdict, self.heads) {
+            (Verdict::Rejected, _) => "no path is left".into(),
+            (Verdict::WrongLink, Some([right, given])) => {
+                format!("the head should be {}, not {}", self.head_name(right), self.head_name(given))
+            }
+            _ => format!("should be {}", self.right.join(" or ")),
+        }
+    }
+
     /// The words near it: before, itself, and after.
     pub fn context(&self) -> [String; 3] {
         const NEAR: usize = 5;
@@ -68,6 +96,11 @@ fn tags(reading: &Reading) -> String {
     phigram_stream::join_parts(reading.parts().map(own))
 }
 
+/// Counts a word from the first of these. One that is not among them gets an index past their end.
+fn within(head: Head, words: &std::ops::Range<usize>) -> Head {
+    if let Head::Word(word) = head { Head::Word(word.checked_sub(words.start).unwrap_or(usize::MAX - 1)) } else { head }
+}
+
 impl Scores {
     pub(crate) fn left(&self, word: usize) -> Vec<u32> {
         self.outcome(word)
@@ -77,28 +110,35 @@ impl Scores {
     pub fn example(&self, word: usize) -> Example {
         let gold = &self.gold;
         let words = self.sentences[self.sentence_of(word)].words.clone();
-        let show = |index: u32, mappings: &[&str]| {
-            let reading = gold.cohort(word).readings.get(index as usize);
-            let mut text = reading.map_or("(a reading that a rule adds)".into(), shown);
-            let new =
-                mappings.iter().filter(|tag| reading.is_some_and(|own| own.tags.iter().all(|known| known != **tag)));
-            new.for_each(|tag| text.extend([" ", tag]));
-            text
+        let given = self.functions(word);
+        // Those of the input have been chosen among, or replaced.
+        let show = |index: u32, functions: Option<Vec<&str>>| {
+            let Some(reading) = gold.cohort(word).readings.get(index as usize) else {
+                return "(a reading that a rule adds)".into();
+            };
+            let mut reading = reading.clone();
+            if let Some(functions) = functions {
+                reading.tags.retain(|tag| !tag.starts_with(gold.mapping_prefix));
+                reading.tags.extend(functions.into_iter().map(String::from));
+            }
+            shown(&reading)
         };
-        let given =
-            Vec::from_iter(self.outcome(word).iter().flat_map(|own| own.mappings.iter().flatten()).map(|tag| &**tag));
+        let shows_functions = !given.is_empty() || gold.is_for_functions;
         let right = gold.words[word].right.iter().map(|right| {
-            let mappings = right.mappings.iter().map(String::as_str).filter(|_| !given.is_empty());
-            show(right.index, &Vec::from_iter(mappings))
+            let functions = Vec::from_iter(right.mappings.iter().map(String::as_str));
+            show(right.index, (shows_functions && !functions.is_empty()).then_some(functions))
         });
-        let left = self
-            .left(word)
-            .into_iter()
-            .map(|index| show(index, if gold.words[word].is_right(index) { &given } else { &[] }));
+        let left = self.left(word).into_iter().map(|index| {
+            show(index, gold.words[word].is_right(index).then(|| given.iter().map(|tag| &**tag).collect()))
+        });
         Example {
             file: gold.file(word).clone(),
             line: gold.words[word].line,
             index: word - words.start,
+            heads: gold.words[word]
+                .head
+                .filter(|_| gold.attaches)
+                .map(|right| [right, self.head(word)].map(|head| within(head, &words))),
             forms: words.map(|word| gold.cohort(word).word().into()).collect(),
             right: right.collect(),
             left: left.collect(),
@@ -110,6 +150,25 @@ impl Scores {
         let right = |word: usize| self.gold.words[word].right.iter().map(|right| right.index).collect();
         let words = self.sentences[self.sentence_of(word)].words.clone();
         words.map(|word| (self.gold.cohort(word).clone(), right(word))).unzip()
+    }
+
+    /// The right head of each word in the sentence around a word, counted from its start. None unless heads are scored.
+    pub fn right_heads(&self, word: usize) -> Option<Vec<Option<Head>>> {
+        let words = self.sentences[self.sentence_of(word)].words.clone();
+        let head = |word: usize| Some(within(self.gold.words[word].head?, &words));
+        self.gold.attaches.then(|| words.clone().map(head).collect())
+    }
+
+    /// The words that should have a head and have none, and those that lack a function. No rule is to blame for them.
+    pub fn omissions(&self) -> [Vec<usize>; 2] {
+        let scores_functions = self.measures().iter().any(|own| own.0 == Measure::Functions);
+        let scored = || self.gold.words.iter().enumerate().filter(|(_, word)| !word.right.is_empty());
+        let unattached = scored().filter(|&(index, word)| {
+            self.gold.attaches && word.head.is_some_and(|right| right != Head::None) && self.head(index) == Head::None
+        });
+        let unmapped = scored()
+            .filter(|&(index, word)| scores_functions && !word.is_labelled_by(&[]) && self.functions(index).is_empty());
+        [unattached.map(|own| own.0).collect(), unmapped.map(|own| own.0).collect()]
     }
 
     /// Of one rule or of all, each with its word, in the order of the text.

@@ -47,7 +47,7 @@ impl Scorer<'_> {
             Some(earlier) => earlier.sentences.iter().map(|sentence| sentence.words.clone()).collect(),
             None => self.cut(runner, plan.options.clone())?,
         };
-        let independence = plan.independence();
+        let independence = if self.gold.has_given_heads { plan.independence() } else { plan.independence_of_trees() };
         let frame = Version::frame(grammar, &plan, independence.as_ref());
         let earlier = earlier.filter(|earlier| earlier.version.frame == frame);
         let (version, changed) = Version::new(grammar, &plan, frame, earlier.map(|earlier| &*earlier.version));

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use phigram_engine::Chunk;
+use phigram_engine::{Chunk, Head};
 use phigram_pipeline::RuleRef;
 use rustc_hash::FxHashMap;
 
@@ -29,6 +29,14 @@ pub struct Totals {
     /// Those of them that have no right mapping tag.
     pub mismapped: usize,
     mapping_shares: f64,
+    /// The words that the gold text gives a head or a function.
+    pub in_trees: usize,
+    pub with_head: usize,
+    pub right_heads: usize,
+    pub with_function: usize,
+    pub right_functions: usize,
+    /// Of those with a head.
+    pub right_in_both: usize,
 }
 
 fn ratio(part: f64, whole: usize) -> f64 {
@@ -45,9 +53,12 @@ impl Totals {
             None => (readings, word.right.len()),
         };
         let mut mappings = Vec::new();
-        if right_left > 0 && word.right.iter().any(|right| !right.mappings.is_empty()) {
+        if right_left > 0 && word.has_function {
             mappings = outcome.and_then(|own| own.mappings.clone()).unwrap_or_else(|| gold.given_mappings(index));
         }
+        let is_attached = word.head == Some(outcome.map_or(Head::None, |own| own.head));
+        let is_labelled = right_left > 0 && word.is_labelled_by(&mappings);
+        mappings.retain(|_| word.right.iter().any(|right| !right.mappings.is_empty()));
         let right_mappings = mappings.iter().filter(|tag| word.is_right_mapping(tag)).count();
         Self {
             scored: 1,
@@ -60,6 +71,12 @@ impl Totals {
             mapped: usize::from(!mappings.is_empty()),
             mismapped: usize::from(!mappings.is_empty() && right_mappings == 0),
             mapping_shares: ratio(right_mappings as f64, mappings.len()),
+            in_trees: usize::from(word.head.is_some() || word.has_function),
+            with_head: usize::from(word.head.is_some()),
+            right_heads: usize::from(is_attached),
+            with_function: usize::from(word.has_function),
+            right_functions: usize::from(word.has_function && is_labelled),
+            right_in_both: usize::from(is_attached && is_labelled),
         }
     }
 
@@ -96,16 +113,18 @@ pub struct RuleScore {
     pub lost: usize,
     pub right_mappings: usize,
     pub wrong_mappings: usize,
+    pub right_links: usize,
+    pub wrong_links: usize,
     pub rejected: usize,
 }
 
 impl RuleScore {
     pub fn successes(&self) -> usize {
-        self.right + self.right_mappings
+        self.right + self.right_mappings + self.right_links
     }
 
     pub fn errors(&self) -> usize {
-        self.lost + self.wrong_mappings + self.rejected
+        self.lost + self.wrong_mappings + self.wrong_links + self.rejected
     }
 }
 
@@ -162,6 +181,15 @@ impl Scores {
         self.sentences[self.sentence_of(word)].outcome(word)
     }
 
+    pub(crate) fn head(&self, word: usize) -> Head {
+        self.outcome(word).map_or(Head::None, |own| own.head)
+    }
+
+    /// The mapping tags that a word's right readings end with.
+    pub(crate) fn functions(&self, word: usize) -> Vec<Box<str>> {
+        self.outcome(word).and_then(|own| own.mappings.clone()).unwrap_or_else(|| self.gold.given_mappings(word))
+    }
+
     pub(crate) fn rule(&self, key: RuleKey) -> RuleRef {
         match key {
             RuleKey::Local(index) => RuleRef::Local(index),
@@ -187,6 +215,8 @@ impl Scores {
                 Some(Verdict::Lost) => score.lost += 1,
                 Some(Verdict::RightMapping) => score.right_mappings += 1,
                 Some(Verdict::WrongMapping) => score.wrong_mappings += 1,
+                Some(Verdict::RightLink) => score.right_links += 1,
+                Some(Verdict::WrongLink) => score.wrong_links += 1,
                 Some(Verdict::Rejected) => score.rejected += 1,
                 None => {}
             }

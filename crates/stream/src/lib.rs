@@ -1,10 +1,12 @@
-//! Cohorts and readings, and the CG and Apertium stream formats.
+//! Cohorts and readings, and the CG, Apertium and CoNLL-U formats.
 
 mod apertium;
 mod cg;
+pub mod conllu;
 mod detect;
 mod input;
 mod limits;
+mod links;
 mod sample;
 mod shared;
 mod sink;
@@ -16,6 +18,7 @@ use serde::{Deserialize, Serialize};
 pub use apertium::ApertiumStyle;
 pub use cg::split_tags;
 pub use input::{Problem, ReadError};
+pub use links::{Dependency, LinkTag};
 pub use sample::{excerpt, sample};
 pub use shared::{ByWord, Occurrence, SharedItem};
 pub use sink::{CgText, Sink};

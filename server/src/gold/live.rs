@@ -8,7 +8,7 @@ use std::sync::mpsc::Sender;
 
 use phigram_db::Snapshot;
 use phigram_diagnostics::{Code, Diagnostic, Location, Severity, counted};
-use phigram_gold::{RuleScore, Scores, percent};
+use phigram_gold::{Measure, RuleScore, Scores, percent};
 use phigram_grammar::with_commas;
 use phigram_pipeline::Error;
 use phigram_pipeline::programs::ProgramPool;
@@ -140,12 +140,21 @@ pub(super) fn status(text: &str, detail: &str) -> Status {
 pub(super) type Reporter<'a> = &'a dyn Fn(Option<Status>, Option<Vec<(Location, RuleHint)>>, Option<Vec<Diagnostic>>);
 
 fn hint(score: RuleScore) -> RuleHint {
-    let tooltip = format!(
-        "in the gold text it fired {}, removed {}, and lost the right reading of {}",
-        counted(score.fired, "time"),
-        counted(score.wrong_removed, "wrong reading"),
-        counted(score.lost, "word")
-    );
+    let fired = counted(score.fired, "time");
+    let tooltip = if score.right_links + score.wrong_links > 0 {
+        format!(
+            "in the gold text it fired {fired}, and gave the last head of {}",
+            counted(score.right_links + score.wrong_links, "word")
+        )
+    } else if score.right + score.lost == 0 && score.right_mappings + score.wrong_mappings > 0 {
+        format!(
+            "in the gold text it fired {fired}, and left {} with a wrong function",
+            counted(score.wrong_mappings, "word")
+        )
+    } else {
+        let [removed, lost] = [counted(score.wrong_removed, "wrong reading"), counted(score.lost, "word")];
+        format!("in the gold text it fired {fired}, removed {removed}, and lost the right reading of {lost}")
+    };
     RuleHint {
         label: score.to_string(),
         tooltip,
@@ -195,20 +204,32 @@ impl Task {
 
     fn status(&self, scores: &Scores) -> Status {
         let totals = scores.totals();
-        let committed = self.committed_accuracy(scores);
-        let change = committed.map(|old| totals.accuracy() - old);
+        let measures = scores.measures();
+        let (measure, value) = measures[0];
+        let committed = self.committed_totals(scores).and_then(|old| measure.of(&old));
+        let change = committed.map(|old| value - old);
         let shown =
             change.map(|change| if change == 0.0 { " (±0)".into() } else { format!(" ({:+.2})", 100.0 * change) });
-        let detail = format!(
-            "The accuracy on {} of gold text is {}{}. The right reading is lost for {}, and {} are left.",
+        let figure = format!("{}{}", percent(value), shown.unwrap_or_default());
+        let mut detail = format!(
+            "The {} on {} of gold text is {}{}.",
+            measure.name(),
             counted(totals.scored, "word"),
-            percent(totals.accuracy()),
+            percent(value),
             committed.map(|old| format!(", and was {} in the last commit", percent(old))).unwrap_or_default(),
-            with_commas(totals.lost),
-            counted(totals.wrong_left, "wrong reading"),
         );
-        let text =
-            format!("{}{}, {} lost", percent(totals.accuracy()), shown.unwrap_or_default(), with_commas(totals.lost));
+        detail.extend(
+            measures[1..].iter().map(|(other, value)| format!(" The {} is {}.", other.name(), percent(*value))),
+        );
+        let text = match measure {
+            Measure::Accuracy => {
+                let [lost, left] = [with_commas(totals.lost), counted(totals.wrong_left, "wrong reading")];
+                detail += &format!(" The right reading is lost for {lost}, and {left} are left.");
+                format!("{figure}, {lost} lost")
+            }
+            Measure::Functions => format!("functions {figure}"),
+            _ => format!("{} {figure}", measure.name()),
+        };
         Status {
             accuracy: Some(totals.accuracy()),
             change,

@@ -14,7 +14,7 @@ use phigram_corpus::Analyser;
 use phigram_db::{Snapshot, compile, saved_grammar};
 use phigram_diagnostics::Location;
 use phigram_files::Revision;
-use phigram_gold::{Gold, Loader, Scorer, Scores};
+use phigram_gold::{Gold, Loader, Scorer, Scores, Totals};
 use phigram_grammar::Fingerprint;
 use phigram_pipeline::programs::ProgramPool;
 use phigram_pipeline::{CompiledGrammar, Error, Preprocessor};
@@ -42,11 +42,11 @@ struct Kept {
     effects: effects::Kept,
 }
 
-/// The accuracy of the grammar in the last commit, if it was there and compiled.
+/// The totals of the grammar in the last commit, if it was there and compiled.
 struct Committed {
     revision: Arc<Revision>,
     gold: Arc<Gold>,
-    accuracy: Option<f64>,
+    totals: Option<Totals>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -159,8 +159,8 @@ impl Task {
     }
 
     /// As it was when it was last worked out.
-    fn committed_accuracy(&self, scores: &Scores) -> Option<f64> {
-        locked(&self.kept.committed).as_ref().filter(|known| Arc::ptr_eq(&known.gold, &scores.gold))?.accuracy
+    fn committed_totals(&self, scores: &Scores) -> Option<Totals> {
+        locked(&self.kept.committed).as_ref().filter(|known| Arc::ptr_eq(&known.gold, &scores.gold))?.totals
     }
 
     fn score_last_commit(&self, scores: &Scores, is_wanted: IsWanted<'_>) -> Result<(), Error> {
@@ -172,11 +172,11 @@ impl Task {
             return Ok(());
         }
         let old = revision.had(&self.root).then(|| saved_grammar(revision.clone(), &self.root).ok()).flatten();
-        let accuracy = match old.map(|old| self.scorer(&scores.gold, is_wanted).score(&old, Some(scores))) {
+        let totals = match old.map(|old| self.scorer(&scores.gold, is_wanted).score(&old, Some(scores))) {
             Some(Err(Error::Stopped)) => return Err(Error::Stopped),
-            old => old.and_then(Result::ok).map(|old| old.totals().accuracy()),
+            old => old.and_then(Result::ok).map(|old| old.totals()),
         };
-        *locked(&self.kept.committed) = Some(Committed { revision, gold: scores.gold.clone(), accuracy });
+        *locked(&self.kept.committed) = Some(Committed { revision, gold: scores.gold.clone(), totals });
         Ok(())
     }
 }

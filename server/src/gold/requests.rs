@@ -4,7 +4,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 use phigram_diagnostics::counted;
-use phigram_gold::Verdict;
 use phigram_gold::suggest::{Suggester, Suggestion};
 use phigram_grammar::cg::RuleId;
 use phigram_pipeline::{CompiledGrammar, Error, RuleRef, VerdictCounts};
@@ -122,10 +121,7 @@ impl Question {
         let sentences = errors.iter().take(limit).map(|&(word, rule, verdict)| {
             let example = scores.example(word);
             let (words, right) = scores.input(word);
-            let fault = match verdict {
-                Verdict::Rejected => "no path is left".into(),
-                _ => format!("should be {}", example.right.join(" or ")),
-            };
+            let fault = example.fault(verdict);
             let note = if self.rule.is_some() { fault } else { format!("{fault}; {}", grammar.title(rule)) };
             let mut sentence = corpus::sentence(
                 &self.converter.spellings,

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use phigram_engine::{FilterOutcome, Output, Plan};
+use phigram_files::has_extension;
 use phigram_pipeline::{Error, InputStream, Notice, NoticeKind, StreamRunner};
 use phigram_project::GivenOptions;
 use phigram_stream::Format;
@@ -29,6 +30,9 @@ pub struct Arguments {
     /// The stream's format [default: by the look of the input]
     #[arg(long, value_enum)]
     stream: Option<Stream>,
+    /// In CoNLL-U, let the grammar see and revise the heads and functions that are there
+    #[arg(long)]
+    revise: bool,
     /// Print for each window its number of paths before and after the local rules
     #[arg(long)]
     paths: bool,
@@ -42,10 +46,12 @@ pub struct Arguments {
     options: GivenOptions,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Stream {
     Cg,
     Apertium,
+    /// CoNLL-U, as in Universal Dependencies
+    Conllu,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
@@ -63,8 +69,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut plan = ManuallyDrop::new(runner.plan(options)?);
 
     let order = runner.order();
-    let given =
-        arguments.stream.map(|stream| if matches!(stream, Stream::Cg) { Format::Cg } else { Format::Apertium(order) });
+    let is_named_conllu = arguments.input.as_ref().is_some_and(|path| has_extension(path, &["conllu"]));
+    let stream = arguments.stream.or(is_named_conllu.then_some(Stream::Conllu));
+    let given = stream.map(|stream| if stream == Stream::Apertium { Format::Apertium(order) } else { Format::Cg });
     let source = InputStream::open(arguments.input.as_deref().unwrap_or(Path::new("-")), given, order)?;
     let mut gave_up = false;
     let mut notify = |notice: Notice| {
@@ -74,6 +81,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let write = |out: &mut dyn Write| {
         let out = &mut BufWriter::new(out);
         Ok(match arguments.paths {
+            _ if stream == Some(Stream::Conllu) => {
+                runner.write_treebank(&mut plan, source, arguments.revise, out, &mut notify)
+            }
             true => write_paths(runner, &mut plan, source, out, &mut notify),
             false => runner.write(&mut plan, source, out, &mut notify),
         }?)

@@ -34,6 +34,13 @@ pub struct Arguments {
     allow_commands: bool,
 }
 
+/// A number above 1 can only be a percentage.
+pub fn share(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim_end_matches('%').parse::<f64>().ok().filter(|number| (0.0..=100.0).contains(number));
+    let number = number.ok_or("a share is between 0 and 1, or between 0% and 100%")?;
+    Ok(if number > 1.0 || text.ends_with('%') { number / 100.0 } else { number })
+}
+
 /// A grammar that compiles, and its gold text.
 pub struct Job {
     pub loaded: Loaded,

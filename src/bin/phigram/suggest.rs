@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use indicatif::{ProgressBar, ProgressStyle};
 use phigram_diagnostics::counted;
 use phigram_files::{Disk, FileSystem, relative};
-use phigram_gold::percent;
 use phigram_gold::suggest::{AlarmSuggester, Suggester, Suggestion};
+use phigram_gold::{Measure, percent};
 use phigram_grammar::with_commas;
 use phigram_pipeline::Layout;
 
@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Write the improved grammar to this file, in place of a patch; included files are then left as they are
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Learn up to 150 rules, the safest first, that may lose the right reading of this share of the words, such as 5%
+    #[arg(long, value_name = "SHARE", value_parser = gold::share)]
+    max_lost: Option<f64>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
@@ -39,7 +42,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         }
     };
     let (layout, summary) = match &job {
-        AnyJob::Readings(job) => improve(job, &may_edit, &mut show)?,
+        AnyJob::Readings(job) => improve(job, arguments.max_lost, &may_edit, &mut show)?,
         AnyJob::Alarms(job) => end_false_alarms(job, &may_edit, &mut show)?,
     };
     bar.finish_and_clear();
@@ -55,29 +58,43 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 type Show<'a> = &'a mut dyn FnMut(f64, Option<&Suggestion>);
 
 /// It gives the improved grammar, and what to say of that.
-fn improve(job: &Job, may_edit: &dyn Fn(&Path) -> bool, show: Show<'_>) -> Result<(Layout, String), Failure> {
+fn improve(
+    job: &Job,
+    most_lost: Option<f64>,
+    may_edit: &dyn Fn(&Path) -> bool,
+    show: Show<'_>,
+) -> Result<(Layout, String), Failure> {
     let mut suggester = Suggester::new(job.scorer(), &job.loaded.grammar.layout.texts, None)?;
     suggester.scores().notices().iter().for_each(|notice| report::say(notice));
     let before = suggester.scores().totals();
     let mut counts = [0, 0];
-    suggester.improve(may_edit, &mut |done, suggestion| {
+    suggester.improve(most_lost, may_edit, &mut |done, suggestion| {
         suggestion.inspect(|own| counts[usize::from(own.rule.is_none())] += 1);
         show(done, suggestion);
     })?;
     let after = suggester.scores().totals();
+    let change = |(measure, new): (Measure, f64)| {
+        let lost = format!(", and the lost readings from {} to {}", with_commas(before.lost), with_commas(after.lost));
+        let lost = if measure == Measure::Accuracy { &*lost } else { "" };
+        format!(
+            "the {} on this text goes from {} to {}{lost}",
+            measure.name(),
+            percent(measure.of(&before).unwrap_or(0.0)),
+            percent(new)
+        )
+    };
     let summary = match counts {
-        [0, 0] => {
-            "no repair and no new rule held on the sentences that it was not learnt from; more gold text would help"
-                .into()
+        [0, 0] if most_lost.is_some() => {
+            "no rule was found that stays within this loss; a larger share or more gold text would help".into()
         }
+        [0, 0] => "no repair and no new rule held on the sentences that it was not learnt from; more gold text would \
+                   help, and --max-lost allows bolder rules"
+            .into(),
         [repairs, rules] => format!(
-            "with {} and {}, the accuracy on this text goes from {} to {}, and the lost readings from {} to {}; expect less on other text",
+            "with {} and {}, {}; expect less on other text",
             counted(repairs, "repair"),
             counted(rules, "new rule"),
-            percent(before.accuracy()),
-            percent(after.accuracy()),
-            with_commas(before.lost),
-            with_commas(after.lost),
+            change(suggester.scores().measures()[0]),
         ),
     };
     Ok((suggester.layout().clone(), summary))

@@ -1,11 +1,13 @@
 //! `EXTERNAL`: hands the window to a program, in the binary form that CG-3's manual gives.
 
+use phigram_stream::LinkTag;
+
 use super::firing::{Acted, Actions, Firing};
 use crate::limits::Symptom;
 use crate::plan::Plan;
 use crate::progress::Break;
 use crate::window::cohort::{Cohort, CohortId};
-use crate::window::links::LinkTag;
+use crate::window::links::link_in;
 use crate::window::reading::Part;
 
 const WAS_MODIFIED: u32 = 1;
@@ -45,7 +47,7 @@ impl Packet {
                 packet.number(if part.hidden { INVISIBLE } else { 0 } | part.lemma.as_ref().map_or(0, |_| HAS_LEMMA));
                 part.lemma.iter().for_each(|lemma| packet.text(&lemma.text));
                 let tags = part.tags.iter().filter(|&tag| *tag != cohort.form && Some(tag) != part.lemma.as_ref());
-                let tags = tags.filter(|tag| !matches!(LinkTag::of(&tag.text, plan), Some(LinkTag::Dependency(..))));
+                let tags = tags.filter(|tag| !matches!(link_in(&tag.text, plan), Some(LinkTag::Dependency(..))));
                 packet.number(tags.clone().count() as u32);
                 tags.for_each(|tag| packet.text(&tag.text));
             });

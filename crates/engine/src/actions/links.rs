@@ -79,6 +79,7 @@ impl Actions<'_, '_> {
             return None;
         }
         self.attach(parent, child);
+        self.progress.attached.push(child);
         let allows_loops = options.dep_allow_loops || firing.has(RuleFlags::ALLOWLOOP);
         if allows_loops && self.plan.walks_tree && self.buffer.is_under(parent, child) {
             self.progress.note_hazard(Hazard::DependencyLoop, None);
@@ -134,6 +135,7 @@ impl Actions<'_, '_> {
     pub(super) fn remove_parent(&mut self, firing: Firing<'_>) -> bool {
         self.mark(firing);
         self.buffer[firing.cohort()].parent = None;
+        self.progress.attached.push(firing.cohort());
         self.touch(firing.cohort());
         true
     }
@@ -152,6 +154,7 @@ impl Actions<'_, '_> {
         let siblings: Vec<CohortId> =
             self.buffer.children(parent).filter(is_chosen).map(|sibling| sibling.id).collect();
         self.mark(firing);
+        self.progress.attached.extend(siblings.iter().chain([&parent, &id]));
         siblings.into_iter().chain([parent]).for_each(|child| self.attach(id, child));
         self.buffer[id].parent = above;
         if let Some(above) = above.filter(|&above| self.buffer.get(above).is_some()) {

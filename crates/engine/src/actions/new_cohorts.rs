@@ -2,6 +2,7 @@
 
 use phigram_grammar::RuleFlags;
 use phigram_grammar::ast::GrammarOptions;
+use phigram_stream::LinkTag;
 
 use super::firing::{Acted, Actions, Firing, Side};
 use crate::divergence::Hazard;
@@ -10,7 +11,7 @@ use crate::matching::NewTag;
 use crate::progress::Break;
 use crate::vocabulary::{Role, Symbol};
 use crate::window::cohort::{CohortId, Mapping, State};
-use crate::window::links::LinkTag;
+use crate::window::links::link_in;
 use crate::window::reading::{InternedReading, Part};
 
 fn has_role(tag: &NewTag, role: Role) -> bool {
@@ -24,7 +25,7 @@ impl Actions<'_, '_> {
         let Some(Some(form)) = new_tags.first().filter(|first| has_role(first, Role::Form)) else {
             return Err(Break::Runaway(Symptom::Failure("a new cohort's tags must begin with a word form".into())));
         };
-        let is_inherited = |tag: &&Symbol| !matches!(LinkTag::of(&tag.text, self.plan), Some(LinkTag::Dependency(..)));
+        let is_inherited = |tag: &&Symbol| !matches!(link_in(&tag.text, self.plan), Some(LinkTag::Dependency(..)));
         let inherited: Vec<Symbol> = match self.buffer[model].live().first().map(|first| &first.main().tags[..]) {
             Some([_, _, tags @ ..]) if !tags.is_empty() => tags.iter().filter(is_inherited).cloned().collect(),
             // Where there is no tag to stand for, vislcg3 leaves the `*` itself.

@@ -22,15 +22,30 @@ pub struct Independence {
 impl Plan<'_> {
     /// None if one window can affect another in any further way.
     pub fn independence(&self) -> Option<Independence> {
+        self.independence_if(false)
+    }
+
+    /// The same for a run that only keeps histories, on input that has no dependencies. Trees can then be built
+    /// apart: all else that they carry to later windows is how their numbers are written.
+    pub fn independence_of_trees(&self) -> Option<Independence> {
+        let keeps_words = self.grammar.rules.iter().all(|rule| rule.kind.has(RuleTraits::KEEPS_WORDS));
+        self.independence_if(keeps_words && self.options.dep_delimit.is_none())
+    }
+
+    fn independence_if(&self, builds_trees_apart: bool) -> Option<Independence> {
         let grammar = self.grammar;
+        let stays_in_window = |kind: RuleType| {
+            kind.has(RuleTraits::STAYS_IN_WINDOW)
+                || (builds_trees_apart && matches!(kind, RuleType::SetParent | RuleType::SetChild))
+        };
         let options = &self.options;
         let mut tags = Set::all_entries(grammar.sets.iter().filter(|set| set.has_special_tags())).flatten();
-        if self.reads_dependencies
+        if (self.reads_dependencies && !builds_trees_apart)
             || grammar.reads_relations
             || options.print_ids
             || options.always_span
             || options.windows.visible > 8
-            || !grammar.rules.iter().all(|rule| rule.kind.has(RuleTraits::STAYS_IN_WINDOW))
+            || !grammar.rules.iter().all(|rule| stays_in_window(rule.kind))
             || tags.any(|tag| tag.kind == TagKind::Variable)
         {
             return None;

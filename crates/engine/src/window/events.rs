@@ -4,7 +4,7 @@ use phigram_grammar::cg::RuleId;
 
 use super::buffer::{Buffer, Window};
 use super::cohort::{Cohort, CohortId, State};
-use crate::history::{Event, History, Survivor, WindowHistory};
+use crate::history::{Event, Head, History, Survivor, WindowHistory};
 use crate::vocabulary::Symbol;
 
 fn survivors(cohort: &Cohort) -> Vec<Survivor> {
@@ -19,7 +19,15 @@ fn survivors(cohort: &Cohort) -> Vec<Survivor> {
 
 impl Cohort {
     pub(crate) fn note_event(&mut self, rule: RuleId, time: usize) {
-        let event = Event { rule, time: time as u32, left: survivors(self) };
+        self.push_event(rule, time, false);
+    }
+
+    pub(crate) fn note_attachment(&mut self, rule: RuleId, time: usize) {
+        self.push_event(rule, time, true);
+    }
+
+    fn push_event(&mut self, rule: RuleId, time: usize, attaches: bool) {
+        let event = Event { rule, time: time as u32, left: survivors(self), attaches };
         self.history.get_or_insert_default().events.push(event);
     }
 
@@ -53,7 +61,14 @@ impl WindowHistory {
                 .as_deref()
                 .cloned()
                 .or_else(|| (cohort.state == State::Removed).then(History::default))?;
-            Some(History { serial: cohort.serial(), left: survivors(cohort), ..own })
+            let head = match buffer.parent(cohort) {
+                Some(parent) if parent.id == cohort.id => Head::None,
+                Some(parent) if parent.source.is_some() => Head::Word(parent.serial().saturating_sub(1)),
+                Some(parent) if parent.position == 0 => Head::Root,
+                Some(_) => Head::Added,
+                None => Head::None,
+            };
+            Some(History { serial: cohort.serial(), left: survivors(cohort), head, ..own })
         };
         Self {
             last_serial: read().map(Cohort::serial).max().unwrap_or(0),

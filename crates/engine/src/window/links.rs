@@ -1,5 +1,6 @@
 //! Dependencies and relations: reading them from tags, and keeping them sound.
 
+use phigram_stream::LinkTag;
 use rustc_hash::FxHashMap;
 
 use super::buffer::Buffer;
@@ -7,31 +8,11 @@ use crate::plan::Plan;
 use crate::vocabulary::Symbol;
 use crate::window::cohort::CohortId;
 
-/// A tag of the input that is about more than its reading.
-#[derive(Clone, Copy)]
-pub(crate) enum LinkTag<'a> {
-    /// `#1->2`
-    Dependency(u32, u32),
-    /// `ID:1`
-    Id(u32),
-    /// `R:name:1`
-    Relation(&'a str, u32),
-}
-
-impl<'a> LinkTag<'a> {
-    /// Only what the grammar has a use for is read.
-    #[inline]
-    pub fn of(tag: &'a str, plan: &Plan<'_>) -> Option<Self> {
-        if let Some(rest) = tag.strip_prefix('#').filter(|_| plan.reads_dependencies) {
-            let (own, parent) = rest.split_once("->").or_else(|| rest.split_once('→'))?;
-            return Some(Self::Dependency(own.parse().ok().filter(|&own| own > 0)?, parent.parse().ok()?));
-        }
-        match plan.grammar.reads_relations.then(|| tag.split_once(':'))?? {
-            ("ID", id) => id.parse().ok().map(Self::Id),
-            ("R", rest) => rest.split_once(':').and_then(|(name, id)| Some(Self::Relation(name, id.parse().ok()?))),
-            _ => None,
-        }
-    }
+/// Only what the grammar has a use for is read.
+#[inline]
+pub(crate) fn link_in<'a>(tag: &'a str, plan: &Plan<'_>) -> Option<LinkTag<'a>> {
+    let is_read = if tag.starts_with('#') { plan.reads_dependencies } else { plan.grammar.reads_relations };
+    is_read.then(|| LinkTag::of(tag))?
 }
 
 #[derive(Default)]
@@ -62,8 +43,8 @@ impl Links {
         }
         let mut dependency = None;
         for tag in cohort.piles.iter().flatten().flat_map(|reading| reading.parts.iter()).flat_map(|part| &part.tags) {
-            match LinkTag::of(&tag.text, plan) {
-                Some(LinkTag::Dependency(own, parent)) => dependency = Some((own, parent)),
+            match link_in(&tag.text, plan) {
+                Some(LinkTag::Dependency(own)) => dependency = Some((own.number, own.head)),
                 Some(LinkTag::Id(number)) => {
                     cohort.related = true;
                     self.identified.insert(number, id);

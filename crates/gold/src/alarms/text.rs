@@ -123,9 +123,8 @@ impl MarkedText {
                 }
                 let start = self.gold.words.len();
                 let items = Reader::new(input, Format::Cg).map_while(Result::ok);
-                let words = items
-                    .filter_map(|item| if let Item::Cohort(word) = item { Some((word, Vec::new())) } else { None });
-                self.gold.add_passage(&file.path, words);
+                let words = items.filter_map(|item| if let Item::Cohort(word) = item { Some(word) } else { None });
+                self.gold.add_context(&file.path, words);
                 let words = start..self.gold.words.len();
                 self.sentences.push(Sentence {
                     file: file.path.clone(),

@@ -39,6 +39,14 @@ fn below(layout: &Layout, statement: &Location) -> Location {
     at(statement, text.line_to_byte(next + comments))
 }
 
+/// The text of a rule up to the `TO` or `FROM` before the test that finds its other word, if it has one.
+fn before_finder<'t>(grammar: &CompiledGrammar, rule: RuleRef, text: &'t str) -> Option<&'t str> {
+    let RuleRef::Cg(id) = rule else { return None };
+    let finder = grammar.layout.locate(grammar.cg[*grammar.cg[id].other_tests.first()?].origin);
+    let before = text.get(..finder.span.start.checked_sub(grammar.rule_location(rule).span.start)? as usize)?;
+    Some(before[..before.rfind('(')?].trim_end().trim_end_matches(|letter: char| letter.is_ascii_alphabetic()))
+}
+
 impl Change {
     fn in_rule(
         grammar: &CompiledGrammar,
@@ -52,8 +60,9 @@ impl Change {
     pub fn added_test(grammar: &CompiledGrammar, rule: RuleRef, has_tests: bool, test: &str) -> Self {
         let place = grammar.rule_location(rule);
         let text = grammar.layout.slice(&place);
+        let words = [format!("add {test}"), format!("The test {test} is new.")];
         let keyword = if has_tests { "" } else { "IF " };
-        let body = text.strip_suffix(';').unwrap_or(&text);
+        let body = before_finder(grammar, rule, &text).unwrap_or(text.strip_suffix(';').unwrap_or(&text));
         let keyword = if body.split_whitespace().last().is_some_and(|last| last.eq_ignore_ascii_case("IF")) {
             ""
         } else {
@@ -64,12 +73,7 @@ impl Change {
             true => (body.len(), format!("{keyword}{test} ")),
             false => (body.trim_end().len(), format!(" {keyword}{test}")),
         };
-        Self::in_rule(
-            grammar,
-            rule,
-            [format!("add {test}"), format!("The test {test} is new.")],
-            (at(&place, place.span.start as usize + end), new),
-        )
+        Self::in_rule(grammar, rule, words, (at(&place, place.span.start as usize + end), new))
     }
 
     pub fn careful(grammar: &CompiledGrammar, rule: RuleRef, step: &Step) -> Option<Self> {
@@ -84,6 +88,49 @@ impl Change {
         .join(" ");
         let words = [format!("make the test careful, as ({new})"), format!("The test ({new}) has been made careful.")];
         Some(Self::in_rule(grammar, rule, words, (at(&place, place.span.start as usize + end), "C".into())))
+    }
+
+    /// Makes a scan go the other way, or both ways.
+    pub fn turned(grammar: &CompiledGrammar, rule: RuleRef, step: &Step) -> Vec<Self> {
+        let place = grammar.layout.locate(step.origin);
+        let text = grammar.layout.slice(&place);
+        let old = text.split([' ', '\t', '(']).next().unwrap_or_default();
+        let Some(offset) = step.position.as_ref().map(|at| at.offset).filter(|_| old.contains('*')) else {
+            return Vec::new();
+        };
+        let position = place.with_span(Span { end: place.span.start + old.len() as u32, ..place.span });
+        let change = |new: i32| {
+            let new = old.replace('-', "").replacen(&offset.abs().to_string(), &new.to_string(), 1);
+            let words = [format!("search with {new} in place of {old}"), format!("The search was {old}.")];
+            Self::in_rule(grammar, rule, words, (position.clone(), new))
+        };
+        (if offset == 0 { [1, -1] } else { [-offset, 0] }).map(change).into()
+    }
+
+    /// Of two rules that attach a word the later wins, so this moves it above the last such rule that has its target.
+    pub fn earlier(grammar: &CompiledGrammar, id: RuleId) -> Option<Self> {
+        let cg = &grammar.cg;
+        let entries = cg[cg[id].target].entries();
+        let is_rival = |other: &RuleId| {
+            let rule = &cg[*other];
+            *other < id
+                && rule.kind == cg[id].kind
+                && rule.section == cg[id].section
+                && cg[rule.target].entries().iter().any(|entry| entries.contains(entry))
+        };
+        let rival = cg.rule_ids().filter(|_| !cg[id].other_tests.is_empty()).filter(is_rival).last()?;
+        let [place, above] = [id, rival].map(|rule| grammar.rule_location(RuleRef::Cg(rule)));
+        let layout = &grammar.layout;
+        let text = &layout.texts[&place.path];
+        let start =
+            (above.path == place.path).then(|| text.line_to_byte(text.byte_to_line(above.span.start as usize)))?;
+        let moved = (at(&above, start), format!("{}{}", layout.slice(&place), line_ending(layout, &place)));
+        Some(Self {
+            title: format!("move it above {}", grammar.title(RuleRef::Cg(rival))),
+            remark: "This rule has been moved here from further down.".into(),
+            edits: [moved].into_iter().chain(Fix::removal("", &place, text).edits).collect(),
+            comment_place: CommentPlace::Above(above),
+        })
     }
 
     /// If it has one already, that gets another set.

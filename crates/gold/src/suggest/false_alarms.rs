@@ -111,7 +111,7 @@ impl<'a> AlarmSuggester<'a> {
         let mut gold = Gold::default();
         let mut copy = |words: Range<usize>| {
             let start = gold.words.len();
-            gold.add_passage(&text.sentences[0].file, words.map(|word| (text.gold.cohort(word).clone(), Vec::new())));
+            gold.add_context(&text.sentences[0].file, words.map(|word| text.gold.cohort(word).clone()));
             start..gold.words.len()
         };
         let sentences = Vec::from_iter(cases.iter().map(|case| copy(case.sentence.words.clone())));

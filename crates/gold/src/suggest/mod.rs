@@ -1,7 +1,7 @@
 //! Searches for repairs and for new rules.
 //!
 //! The sentences are dealt into three *folds*. A change is learnt from two of them, and must hold on the third.
-//! `repairs` and `new_rules` only predict what a change would do, from the `context` of each word. The `WorkingCopy` then
+//! `repairs` and the three learners (`new_rules`, `parser_rules` and `first_rules`) only predict what a change would do, from the `context` of each word. The `WorkingCopy` then
 //! writes it into the grammar's text, runs the whole grammar, and asks `check`. A checker's sentences are too few for
 //! folds, so `false_alarms` has a search of its own.
 
@@ -9,7 +9,9 @@ mod context;
 mod draft;
 mod edits;
 mod false_alarms;
+mod first_rules;
 mod new_rules;
+mod parser_rules;
 mod repairs;
 mod terms;
 mod working_copy;
@@ -25,7 +27,9 @@ use rustc_hash::FxHashMap;
 
 use self::edits::Change;
 pub use self::false_alarms::AlarmSuggester;
+use self::first_rules::FirstLearner;
 use self::new_rules::Learner;
+use self::parser_rules::ParserLearner;
 use self::terms::Terms;
 use self::working_copy::WorkingCopy;
 use crate::comparison::Comparison;
@@ -34,6 +38,8 @@ use crate::scorer::Scorer;
 use crate::scores::Scores;
 
 const FOLDS: usize = 3;
+/// The fold that new rules are not learnt from.
+const HELD_OUT: usize = 2;
 
 /// A change that has been measured.
 #[derive(Clone)]
@@ -50,7 +56,29 @@ pub struct Suggestion {
 struct Trial {
     change: Change,
     all: Comparison,
-    unseen: Comparison,
+    unseen: Option<Comparison>,
+}
+
+/// Proposes one new rule after another.
+trait Learn {
+    /// The text of the best rule that has not been given yet.
+    fn next(&mut self, scores: &Scores, terms: &Terms, folds: &[usize]) -> Option<String>;
+
+    /// The fold that it does not learn from.
+    fn held_out(&self) -> Option<usize> {
+        Some(HELD_OUT)
+    }
+
+    /// Whether a run of the whole grammar bears out the last rule.
+    fn holds(&self, trial: &Trial) -> bool;
+
+    /// Call it when the last rule has gone into the grammar.
+    fn note_taken(&mut self);
+
+    /// The share of its work that is done. None if only the budget ends it.
+    fn progress(&self) -> Option<f64> {
+        None
+    }
 }
 
 impl Comparison {
@@ -104,9 +132,10 @@ impl<'a> Suggester<'a> {
     }
 
     /// `fold` is the one that it was not learnt from. None if the grammar does not compile with it.
-    fn measure(&mut self, change: Change, fold: usize) -> Result<Option<Trial>, Error> {
+    fn measure(&mut self, change: Change, fold: Option<usize>) -> Result<Option<Trial>, Error> {
         let Some(after) = self.working_copy.score(&change.edits)? else { return Ok(None) };
-        let unseen = Comparison::within(&self.working_copy.scores, &after, |sentence| self.folds[sentence] == fold);
+        let unseen = fold
+            .map(|fold| Comparison::within(&self.working_copy.scores, &after, |sentence| self.folds[sentence] == fold));
         Ok(Some(Trial { change, all: Comparison::of(&self.working_copy.scores, &after), unseen }))
     }
 
@@ -125,10 +154,10 @@ impl<'a> Suggester<'a> {
         Trial { change, all, unseen }: &Trial,
         rule: Option<String>,
     ) -> Result<Option<Suggestion>, Error> {
-        let (verb, [better, better_unseen]) = match all.mended.is_empty() {
-            true => ("narrows", [all, unseen].map(|own| &own.clearer)),
-            false => ("mends", [all, unseen].map(|own| &own.mended)),
-        };
+        let mends = !all.mended.is_empty();
+        let verb = if mends { "mends" } else { "narrows" };
+        let better = if mends { &all.mended } else { &all.clearer };
+        let held_out = unseen.as_ref().map(|own| if mends { own.mended.len() } else { own.clearer.len() });
         let vaguer = if all.vaguer.is_empty() {
             String::new()
         } else {
@@ -138,10 +167,10 @@ impl<'a> Suggester<'a> {
         let example = self.working_copy.scores.example(better[0]);
         let comment = [
             format!(
-                "{} In the gold text this {verb} {} ({} in held-out sentences), breaks {broken}{vaguer}.",
+                "{} In the gold text this {verb} {}{}, breaks {broken}{vaguer}.",
                 change.remark,
                 counted(better.len(), "word"),
-                with_commas(better_unseen.len())
+                held_out.map(|count| format!(" ({} in held-out sentences)", with_commas(count))).unwrap_or_default()
             ),
             format!("For example: {}", example.excerpt()),
         ];
@@ -154,10 +183,11 @@ impl<'a> Suggester<'a> {
     /// The best few for one rule. Each is meant to be taken instead of the others.
     pub fn repairs(&mut self, rule: RuleRef, most: usize) -> Result<Vec<Suggestion>, Error> {
         let mut trials = Vec::new();
+        let parses = self.scores().parses();
         for (change, fold) in
             repairs::candidates(&self.working_copy.grammar, &self.working_copy.scores, &self.terms, &self.folds, rule)
         {
-            trials.extend(self.measure(change, fold)?.filter(repairs::holds));
+            trials.extend(self.measure(change, Some(fold))?.filter(|trial| repairs::holds(trial, parses)));
         }
         trials.sort_by(|a, b| b.all.worth().total_cmp(&a.all.worth()));
         trials.dedup_by(|a, b| (&a.all.mended, &a.all.vaguer) == (&b.all.mended, &b.all.vaguer));
@@ -171,12 +201,12 @@ impl<'a> Suggester<'a> {
         Ok(found)
     }
 
-    fn next_rule(&mut self, learner: &mut Learner) -> Result<Option<Suggestion>, Error> {
-        while let Some(text) =
-            learner.next(&self.working_copy.scores, &self.terms, &self.folds).filter(|_| self.working_copy.has_budget())
+    fn next_rule(&mut self, learner: &mut dyn Learn) -> Result<Option<Suggestion>, Error> {
+        while (learner.progress().is_some() || self.working_copy.has_budget())
+            && let Some(text) = learner.next(&self.working_copy.scores, &self.terms, &self.folds)
         {
             let change = Change::new_rule(&self.working_copy.grammar, &text);
-            if let Some(trial) = self.measure(change, new_rules::HELD_OUT)?.filter(new_rules::holds)
+            if let Some(trial) = self.measure(change, learner.held_out())?.filter(|trial| learner.holds(trial))
                 && let Some(suggestion) = self.write(&trial, None)?
             {
                 return Ok(Some(suggestion));
@@ -185,16 +215,19 @@ impl<'a> Suggester<'a> {
         Ok(None)
     }
 
-    /// The best few for the ambiguity that is left. Each is measured without the others.
+    /// The best few for the wrong heads and functions, or else for the ambiguity that is left. Each is measured without the others.
     pub fn new_rules(&mut self, most: usize) -> Result<Vec<Suggestion>, Error> {
-        let mut learner = Learner::new(0);
-        std::iter::from_fn(|| self.next_rule(&mut learner).transpose()).take(most).collect()
+        let mut learner: Box<dyn Learn> =
+            if self.scores().parses() { Box::<ParserLearner>::default() } else { Box::new(Learner::new(0)) };
+        std::iter::from_fn(|| self.next_rule(&mut *learner).transpose()).take(most).collect()
     }
 
     /// Takes one suggestion after another, each measured with those before it. It repairs only rules in the files
     /// that `may_edit` allows. `progress` is told of the share of the work that is done, and of each suggestion.
+    /// With `most_lost`, new rules may go on until that share of the words has lost its right reading.
     pub fn improve(
         &mut self,
+        most_lost: Option<f64>,
         may_edit: &dyn Fn(&Path) -> bool,
         progress: &mut dyn FnMut(f64, Option<&Suggestion>),
     ) -> Result<(), Error> {
@@ -217,11 +250,19 @@ impl<'a> Suggester<'a> {
             progress(self.working_copy.spent().max((done + 1) as f64 / erring.len() as f64) / 2.0, best.as_ref());
         }
         self.working_copy.renew_budget();
-        let mut learner = Learner::new(lost.saturating_sub(self.working_copy.scores.totals().lost));
-        while let Some(suggestion) = self.next_rule(&mut learner)? {
-            self.working_copy.take(&suggestion.edits)?;
-            learner.note_taken();
-            progress(0.5 + self.working_copy.spent() / 2.0, Some(&suggestion));
+        let mut learners: Vec<Box<dyn Learn>> = vec![match most_lost {
+            Some(share) => Box::new(FirstLearner::new(share, self.scores())),
+            None => Box::new(Learner::new(lost.saturating_sub(self.scores().totals().lost))),
+        }];
+        if self.scores().parses() {
+            learners.push(Box::<ParserLearner>::default());
+        }
+        for mut learner in learners {
+            while let Some(suggestion) = self.next_rule(&mut *learner)? {
+                self.working_copy.take(&suggestion.edits)?;
+                learner.note_taken();
+                progress(0.5 + learner.progress().unwrap_or(self.working_copy.spent()) / 2.0, Some(&suggestion));
+            }
         }
         Ok(())
     }

@@ -13,20 +13,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::Trial;
 use super::context::{Feature, Tally, Test, surprise, tally};
 use super::terms::{Term, Terms};
+use super::{HELD_OUT, Learn, Trial};
 use crate::scores::Scores;
-
-/// The fold that new rules are not learnt from.
-pub(super) const HELD_OUT: usize = 2;
 
 /// Gold text has slips of its own, so a rule may go against it once for each so many words that it helps.
 const HELPED_PER_ERROR: u32 = 100;
-
-pub(super) fn holds(Trial { all, unseen, .. }: &Trial) -> bool {
-    all.broken.len() * HELPED_PER_ERROR as usize <= all.clearer.len() && unseen.worth() > 0.0 && !all.clearer.is_empty()
-}
 
 fn is_precise(tally: Tally) -> bool {
     tally.bad * HELPED_PER_ERROR <= tally.good
@@ -41,12 +34,27 @@ fn risk_of_test(is_simple: bool, all: Tally, kept: Tally) -> f32 {
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Target {
-    guard: Vec<Term>,
-    is_select: bool,
+pub(super) struct Target {
+    /// If there are any, each of the word's readings is in one of them.
+    pub guard: Vec<Term>,
+    pub is_select: bool,
     /// 1 for `SUB:1`.
-    depth: usize,
-    term: Term,
+    pub depth: usize,
+    pub term: Term,
+}
+
+impl Target {
+    pub fn written(&self, tests: &[Test], terms: &Terms) -> String {
+        let name = |term: &Term| terms.written(*term, u32::MAX).unwrap_or_default();
+        let guard = (!self.guard.is_empty())
+            .then(|| format!("(0C {})", Vec::from_iter(self.guard.iter().map(name)).join(" OR ")));
+        let tests = Vec::from_iter(
+            guard.into_iter().chain(tests.iter().filter_map(|&test| terms.written_test(test, u32::MAX))),
+        );
+        let keyword = if self.is_select { "SELECT" } else { "REMOVE" };
+        let flag = if self.depth > 0 { " SUB:1" } else { "" };
+        format!("{keyword}{flag} {}{}{}", name(&self.term), if tests.is_empty() { "" } else { " IF " }, tests.join(" "))
+    }
 }
 
 #[derive(Clone)]
@@ -58,10 +66,10 @@ struct Rule {
 }
 
 /// A scored word as the grammar leaves it, with several readings and a right one among them.
-struct AmbiguousWord {
-    index: usize,
-    left: Vec<u32>,
-    features: Vec<Feature>,
+pub(super) struct AmbiguousWord {
+    pub index: usize,
+    pub left: Vec<u32>,
+    pub features: Vec<Feature>,
     is_held_out: bool,
 }
 
@@ -74,7 +82,7 @@ struct Search<'a> {
 }
 
 impl AmbiguousWord {
-    fn all(scores: &Scores, terms: &Terms, folds: &[usize]) -> Vec<Self> {
+    pub fn all(scores: &Scores, terms: &Terms, folds: &[usize]) -> Vec<Self> {
         let words = scores
             .sentences
             .iter()
@@ -87,6 +95,22 @@ impl AmbiguousWord {
             Some(Self { index, left, features, is_held_out: fold == HELD_OUT })
         });
         ambiguous.collect()
+    }
+
+    /// What a rule with no further test would do to it, if anything. The gain is negative where it loses the word.
+    pub fn effect(&self, target: &Target, scores: &Scores, terms: &Terms) -> Option<Tally> {
+        let gold = &scores.gold;
+        let has = |reading: u32, depth: usize, term: &Term| {
+            terms.of(gold, self.index, reading, depth).binary_search(term).is_ok()
+        };
+        let is_guarded = |&reading: &u32| target.guard.iter().any(|term| has(reading, 0, term));
+        (target.guard.is_empty() || self.left.iter().all(is_guarded)).then_some(())?;
+        let is_kept = |reading: &u32| has(*reading, target.depth, &target.term) == target.is_select;
+        (1..self.left.len()).contains(&self.left.iter().copied().filter(is_kept).count()).then_some(())?;
+        let kept = Vec::from_iter(self.left.iter().copied().filter(is_kept));
+        let share = |readings: &[u32]| gold.words[self.index].count_right(readings) as f32 / readings.len() as f32;
+        let gain = share(&kept) - share(&self.left);
+        Some(Tally { good: u32::from(gain > 0.0), bad: u32::from(share(&kept) == 0.0), gain })
     }
 }
 
@@ -125,22 +149,9 @@ impl Search<'_> {
 
     /// The words that a rule with no further test would act on, each with what that would do.
     fn cases(&self, target: &Target, is_held_out: bool) -> Vec<(&[Feature], Tally)> {
-        let gold = &self.scores.gold;
         let case = |word: &AmbiguousWord| {
-            let has = |reading: u32, depth: usize, term: &Term| {
-                self.terms.of(gold, word.index, reading, depth).binary_search(term).is_ok()
-            };
-            word.left.iter().all(|&reading| target.guard.iter().any(|term| has(reading, 0, term))).then_some(())?;
-            let kept = Vec::from_iter(
-                word.left
-                    .iter()
-                    .copied()
-                    .filter(|&reading| has(reading, target.depth, &target.term) == target.is_select),
-            );
-            let share = |readings: &[u32]| gold.words[word.index].count_right(readings) as f32 / readings.len() as f32;
-            let gain = (1..word.left.len()).contains(&kept.len()).then(|| share(&kept) - share(&word.left))?;
-            let is_bad = share(&kept) == 0.0;
-            Some(Tally { good: u32::from(gain > 0.0), bad: u32::from(is_bad), gain: if is_bad { 0.0 } else { gain } })
+            let effect = word.effect(target, self.scores, self.terms)?;
+            Some(Tally { gain: if effect.bad > 0 { 0.0 } else { effect.gain }, ..effect })
         };
         self.words
             .iter()
@@ -227,15 +238,10 @@ impl Rule {
         self.tests.iter().all(|test| test.holds(features))
     }
 
-    fn written(&self, terms: &Terms) -> String {
-        let name = |term: &Term| terms.written(*term, u32::MAX).unwrap_or_default();
-        let Target { guard, is_select, depth, term } = &self.target;
-        let tests = String::from_iter(
-            self.tests.iter().filter_map(|&test| Some(format!(" {}", terms.written_test(test, u32::MAX)?))),
-        );
-        let keyword = if *is_select { "SELECT" } else { "REMOVE" };
-        let flag = if *depth > 0 { " SUB:1" } else { "" };
-        format!("{keyword}{flag} {} IF (0C {}){tests}", name(term), Vec::from_iter(guard.iter().map(name)).join(" OR "))
+    /// A rule that helps many words makes up for some of its own risk, so more text never gives fewer rules.
+    fn net_risk(&self, errors: u32) -> f32 {
+        const HELPED_PER_RISK: f32 = 25.0;
+        (self.risk - self.tally.good as f32 / HELPED_PER_RISK).max(0.0) + errors as f32
     }
 }
 
@@ -255,16 +261,22 @@ impl Learner {
         let allowance = 3.0 + mended as f32 / 2.0;
         Self { words: None, queue: None, tried: FxHashSet::default(), allowance, last_risk: 0.0 }
     }
+}
 
-    /// Call it when the last rule has gone into the grammar.
-    pub fn note_taken(&mut self) {
+impl Learn for Learner {
+    fn holds(&self, Trial { all, unseen, .. }: &Trial) -> bool {
+        all.broken.len() * HELPED_PER_ERROR as usize <= all.clearer.len()
+            && !all.clearer.is_empty()
+            && unseen.as_ref().is_some_and(|unseen| unseen.worth() > 0.0)
+    }
+
+    fn note_taken(&mut self) {
         self.words = None;
         self.allowance -= self.last_risk;
         self.queue.iter_mut().flatten().for_each(|entry| entry.1 = false);
     }
 
-    /// The text of the best rule that has not been given yet.
-    pub fn next(&mut self, scores: &Scores, terms: &Terms, folds: &[usize]) -> Option<String> {
+    fn next(&mut self, scores: &Scores, terms: &Terms, folds: &[usize]) -> Option<String> {
         let words = self.words.get_or_insert_with(|| AmbiguousWord::all(scores, terms, folds));
         // In a short text no rule can gain much.
         let price = (scores.gold.words.len() as f32 / 3333.0).clamp(0.75, 6.0);
@@ -279,12 +291,12 @@ impl Learner {
             if !is_current {
                 queue.extend(learn(rule.target));
             } else if let Some(errors) = search.errors(&rule)
-                && rule.risk + errors as f32 <= self.allowance
-                && self.tried.insert(rule.written(terms))
+                && rule.net_risk(errors) <= self.allowance
+                && self.tried.insert(rule.target.written(&rule.tests, terms))
             {
-                self.last_risk = rule.risk + errors as f32;
+                self.last_risk = rule.net_risk(errors);
                 queue.push((rule.clone(), false));
-                return Some(rule.written(terms));
+                return Some(rule.target.written(&rule.tests, terms));
             }
         }
     }

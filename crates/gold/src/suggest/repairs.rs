@@ -13,10 +13,12 @@ use super::terms::Terms;
 use super::{FOLDS, Trial};
 use crate::scores::Scores;
 
-pub(super) fn holds(Trial { all, unseen, .. }: &Trial) -> bool {
-    const MENDS_PER_BREAK: usize = 5;
+/// A lost reading is worse than a wrong head, for which a right one elsewhere makes up.
+pub(super) fn holds(Trial { all, unseen, .. }: &Trial, parses: bool) -> bool {
+    let mends_per_break = if parses { 2 } else { 5 };
+    let Some(unseen) = unseen else { return false };
     all.mended.len() > unseen.mended.len()
-        && all.mended.len() >= MENDS_PER_BREAK * all.broken.len()
+        && all.mended.len() >= mends_per_break * all.broken.len()
         && all.worth() > unseen.worth()
         && unseen.mended.len() > unseen.broken.len()
         && unseen.worth() > 0.0
@@ -70,7 +72,15 @@ pub(super) fn candidates(
             .map(|step| &grammar.cg[step])
             .filter(|step| is_positive(step) && !step.flags().contains(PositionFlags::CAREFUL));
         all.extend(steps.filter_map(|step| Change::careful(grammar, rule, step)).map(|change| (change, held_out)));
-        all.extend(own.tests.iter().flat_map(|&test| search.barriers(rule, own, &grammar.cg[test])));
+        let finder = own.other_tests.first();
+        all.extend(
+            finder
+                .iter()
+                .flat_map(|&&test| Change::turned(grammar, rule, &grammar.cg[test]))
+                .map(|change| (change, held_out)),
+        );
+        all.extend(Change::earlier(grammar, id).map(|change| (change, held_out)));
+        all.extend(own.tests.iter().chain(finder).flat_map(|&test| search.barriers(rule, own, &grammar.cg[test])));
         all.extend(search.tests(rule, own));
         all.extend(Change::later(grammar, id).map(|change| (change, held_out)));
     }

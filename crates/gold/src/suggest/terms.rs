@@ -57,7 +57,7 @@ fn candidates(grammar: &CompiledGrammar, gold: &Gold, least: usize) -> Vec<(Stri
     for reading in (0..gold.words.len()).flat_map(|word| &gold.cohort(word).readings).flat_map(Reading::parts) {
         let tags = || primary_tags(reading);
         let pairs = tags().take(1).flat_map(|first| tags().skip(1).map(move |tag| vec![first, tag]));
-        let lemma = Some(&*reading.lemma).filter(|lemma| !lemma.starts_with("\"*"));
+        let lemma = Some(&*reading.lemma).filter(|lemma| !lemma.starts_with("\"*") && lemma.matches('"').count() == 2);
         tags().chain(lemma).map(|tag| vec![tag]).chain(pairs).for_each(|entry| *counts.entry(entry).or_default() += 1);
     }
     let mut common = Vec::from_iter(counts.into_iter().filter(|own| own.1 >= least).map(|own| own.0));
@@ -128,6 +128,11 @@ impl Terms {
         let own = &self.kinds[gold.words[word].cohort];
         let kinds = readings.iter().map(|&reading| Some((*own.get(reading as usize)?)?[detail]));
         Some(Vec::from_iter(kinds.collect::<Option<BTreeSet<_>>>()?))
+    }
+
+    /// Whether it is a part of speech, or a set that the grammar has named.
+    pub fn is_class(&self, term: Term) -> bool {
+        self.is_part_of_speech[term as usize] || !self.spellings[term as usize][0].0.starts_with('(')
     }
 
     pub fn count(&self) -> usize {

@@ -1,13 +1,22 @@
 //! The scores for programs; docs/scoring.md gives the fields.
 
-use phigram_gold::{Example, Scores};
+use phigram_engine::Head;
+use phigram_gold::{Example, Measure, Scores};
 use serde_json::{Value, json};
 
 use super::Evaluation;
 use crate::report;
 
-fn word(Example { file, line, forms, index, right, left }: Example) -> Value {
-    json!({ "file": report::name(&file), "line": line, "word": forms[index], "position": index + 1, "sentence": forms.join(" "), "right": right, "left": left })
+fn word(Example { file, line, forms, index, right, left, heads }: Example) -> Value {
+    let mut word = json!({ "file": report::name(&file), "line": line, "word": forms[index], "position": index + 1, "sentence": forms.join(" "), "right": right, "left": left });
+    for (key, head) in ["right_head", "head"].into_iter().zip(heads.into_iter().flatten()) {
+        word[key] = match head {
+            Head::Root => 0.into(),
+            Head::Word(index) if index < forms.len() => (index + 1).into(),
+            _ => Value::Null,
+        };
+    }
+    word
 }
 
 fn totals(scores: &Scores) -> Value {
@@ -15,8 +24,11 @@ fn totals(scores: &Scores) -> Value {
     let mappings = totals
         .mapping_accuracy()
         .map(|accuracy| json!({ "scored": totals.mapped, "lost": totals.mismapped, "accuracy": accuracy }));
+    let [uas, las, functions] = [Measure::Uas, Measure::Las, Measure::Functions].map(|measure| measure.of(&totals));
+    let syntax = (totals.in_trees > 0)
+        .then(|| json!({ "words": totals.in_trees, "uas": uas, "las": las, "functions": functions }));
     json!({
-        "words": scores.gold.word_count, "scored": totals.scored, "lost": totals.lost, "wrong_before": totals.wrong_before,
+        "syntax": syntax, "words": scores.gold.word_count, "scored": totals.scored, "lost": totals.lost, "wrong_before": totals.wrong_before,
         "wrong_left": totals.wrong_left, "accuracy": totals.accuracy(), "accuracy_before": totals.accuracy_before(),
         "recall": totals.recall(), "precision": totals.precision(), "mappings": mappings,
     })
@@ -35,6 +47,7 @@ pub(super) fn of(evaluation: &Evaluation<'_>) -> Value {
         json!({
             "file": file, "line": line, "name": name, "fired": score.fired, "wrong_removed": score.wrong_removed, "lost": score.lost,
             "right": score.right, "right_mappings": score.right_mappings, "wrong_mappings": score.wrong_mappings, "rejected": score.rejected,
+            "right_links": score.right_links, "wrong_links": score.wrong_links,
             "errors": words(&Vec::from_iter(errors.iter().map(|error| error.0))),
         })
     });

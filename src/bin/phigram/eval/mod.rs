@@ -28,8 +28,8 @@ pub struct Arguments {
     /// List the words gained and lost since this version of the grammar: a file, or REVISION:FILE as in git
     #[arg(long, value_name = "OLD")]
     compare: Option<PathBuf>,
-    /// Exit with status 1 if the accuracy, or a checker's precision or recall, is below this, written as 0.95 or as 95%
-    #[arg(long, value_name = "ACCURACY", value_parser = share)]
+    /// Exit with status 1 if a measure of what the grammar does, such as its accuracy or its LAS, is below this, written as 0.95 or as 95%
+    #[arg(long, value_name = "ACCURACY", value_parser = gold::share)]
     fail_under: Option<f64>,
     /// Show N entries in each list; JSON always has all [default: 10, and all in HTML]
     #[arg(long, value_name = "N")]
@@ -44,13 +44,6 @@ enum Format {
     Html,
     /// For a comment on a pull request, or a job's summary
     Markdown,
-}
-
-/// A number above 1 can only be a percentage.
-fn share(text: &str) -> Result<f64, &'static str> {
-    let number = text.trim_end_matches('%').parse::<f64>().ok().filter(|number| (0.0..=100.0).contains(number));
-    let number = number.ok_or("an accuracy is between 0 and 1, or between 0% and 100%")?;
-    Ok(if number > 1.0 || text.ends_with('%') { number / 100.0 } else { number })
 }
 
 /// All that there is to tell.
@@ -102,8 +95,9 @@ fn evaluate(arguments: &Arguments, job: &Job) -> Result<(), Failure> {
         Vec::from_iter(grammar.all_rules().map(|rule| (rule, fired.get(&rule).copied().unwrap_or_default())));
     rules.sort_by_key(|(_, score)| std::cmp::Reverse(score.errors()));
     let evaluation = Evaluation { name: report::name(&job.root), grammar, old: old.transpose()?, scores, rules };
-    let accuracy = [("accuracy", evaluation.scores.totals().accuracy())];
-    arguments.report(&|room| page::of(&evaluation, room), &|| json::of(&evaluation), &accuracy)
+    let measures =
+        Vec::from_iter(evaluation.scores.measures().into_iter().map(|(measure, value)| (measure.name(), value)));
+    arguments.report(&|room| page::of(&evaluation, room), &|| json::of(&evaluation), &measures)
 }
 
 impl Arguments {

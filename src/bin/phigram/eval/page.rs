@@ -1,7 +1,7 @@
 //! What the report says to people, whether in the terminal, in Markdown or in HTML.
 
 use phigram_diagnostics::counted;
-use phigram_gold::{Example, RuleScore, Scores, Unscored, Verdict, percent};
+use phigram_gold::{Example, Measure, RuleScore, Scores, Unscored, Verdict, percent};
 use phigram_grammar::with_commas;
 use phigram_pipeline::RuleRef;
 
@@ -69,10 +69,16 @@ fn readings(label: &str, readings: &[String], room: Room) -> String {
     format!("{label}: {}", phigram_diagnostics::listed(readings.to_vec(), room.readings))
 }
 
+fn heads(labels: [&str; 2], example: &Example) -> Vec<String> {
+    let named = labels.into_iter().zip(example.heads.into_iter().flatten());
+    named.map(|(label, head)| format!("{label}: {}", example.head_name(head))).collect()
+}
+
 fn error_case(scores: &Scores, word: usize, verdict: Option<Verdict>, room: Room) -> Case {
     let example = scores.example(word);
     let notes = match verdict {
         Some(Verdict::Rejected) => vec!["the rule lets no path through this sentence".into()],
+        Some(Verdict::WrongLink) => heads(["right head", "given"], &example),
         _ => vec![readings("right", &example.right, room), readings("left", &example.left, room)],
     };
     case(&example, notes)
@@ -107,7 +113,22 @@ fn figures(Evaluation { scores, old, .. }: &Evaluation<'_>) -> Vec<[String; 3]> 
         let was = then.as_ref().map(show).filter(|was| *was != show(&now)).map(|was| format!(" (was {was})"));
         [name.into(), show(&now) + &was.unwrap_or_default(), meaning]
     };
-    let mut all = vec![
+    let measures = scores.measures();
+    let of_trees = |&(measure, _): &(Measure, f64)| {
+        let (name, meaning, count) = match measure {
+            Measure::Las => ("LAS", "the right head and the right function", now.with_head),
+            Measure::Uas => ("UAS", "the right head", now.with_head),
+            Measure::Functions => ("Functions", "the right function and no other", now.with_function),
+            Measure::Accuracy => return None,
+        };
+        Some(figure(
+            name,
+            &|own| percent(measure.of(own).unwrap_or(0.0)),
+            format!("the share of {} that have {meaning}", counted(count, "word")),
+        ))
+    };
+    let mut all = Vec::from_iter(measures.iter().filter_map(of_trees));
+    let of_readings = [
         figure(
             "Accuracy",
             &|own| percent(own.accuracy()),
@@ -125,7 +146,8 @@ fn figures(Evaluation { scores, old, .. }: &Evaluation<'_>) -> Vec<[String; 3]> 
             format!("of {} in the input", with_commas(now.wrong_before)),
         ),
     ];
-    if now.mapped > 0 {
+    all.extend(of_readings.into_iter().filter(|_| measures.iter().any(|own| own.0 == Measure::Accuracy)));
+    if now.mapped > 0 && !scores.parses() {
         let meaning = format!(
             "the share that are right on {}; {} have none right",
             counted(now.mapped, "word"),
@@ -148,11 +170,18 @@ fn changes(evaluation: &Evaluation<'_>, old: &OldVersion, room: Room) -> Section
     let changed = |&word: &usize| {
         let example = scores.example(word);
         let blamed = errors.iter().filter(|error| error.0 == word);
-        let notes = [
-            readings("right", &example.right, room),
-            readings("was", &old.scores.example(word).left, room),
-            readings("now", &example.left, room),
-        ];
+        let before = old.scores.example(word);
+        let mut notes = Vec::new();
+        if before.heads != example.heads {
+            notes = heads(["right head", "was"], &before);
+            notes.extend(heads(["", "now"], &example).pop());
+        }
+        if notes.is_empty() || before.left != example.left {
+            notes.extend(
+                [("right", &example.right), ("was", &before.left), ("now", &example.left)]
+                    .map(|(label, own)| readings(label, own, room)),
+            );
+        }
         case(
             &example,
             notes.into_iter().chain(blamed.map(|error| format!("by {}", evaluation.grammar.title(error.1)))).collect(),
@@ -204,6 +233,19 @@ pub(super) fn of(evaluation: &Evaluation<'_>, room: Room) -> Page {
             },
         )
     };
+    let omission = |(index, words): (usize, Vec<usize>)| {
+        let title = format!("{} with no {}", counted(words.len(), "word"), ["head", "function"][index]);
+        entry(title, &words, room.cases, |&word| {
+            let example = scores.example(word);
+            let note = if index == 0 {
+                heads(["right head", ""], &example).remove(0)
+            } else {
+                readings("right", &example.right, room)
+            };
+            case(&example, vec![note])
+        })
+    };
+    let omissions = scores.omissions().into_iter().enumerate().filter(|(_, words)| !words.is_empty());
     let sections = [
         section(
             "Rules with the most errors",
@@ -211,6 +253,7 @@ pub(super) fn of(evaluation: &Evaluation<'_>, room: Room) -> Page {
             room.entries,
             rule,
         ),
+        section("Words that no rule has parsed", omissions.collect(), usize::MAX, omission),
         section("Commonest ambiguities that are left", scores.ambiguities(), room.entries, ambiguity),
         section(
             "Words that cannot be scored",

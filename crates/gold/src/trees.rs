@@ -1,0 +1,90 @@
+//! The heads and functions in gold text, and which of them a grammar may see.
+
+use std::ops::Range;
+
+use phigram_engine::Head;
+use phigram_pipeline::TreeWork;
+use phigram_stream::{Cohort, LinkTag};
+use rustc_hash::FxHashMap;
+
+use crate::read::Document;
+
+/// The part of a function that counts: `@acl` of `@acl:relcl`.
+pub(crate) fn without_subtype(function: &str) -> &str {
+    function.split(':').next().filter(|start| start.len() > 1).unwrap_or(function)
+}
+
+/// The words of each tree. The numbers start again in each, and a word with none belongs to the tree before it.
+fn trees(words: &[Cohort]) -> Vec<Range<usize>> {
+    let mut starts = vec![0];
+    let mut last = 0;
+    for (index, own) in words.iter().enumerate().filter_map(|(index, word)| Some((index, word.dependency()?))) {
+        starts.extend((own.number <= last).then_some(index));
+        last = own.number;
+    }
+    starts.push(words.len());
+    starts.array_windows().map(|&[start, end]| start..end).collect()
+}
+
+/// The head of each word that has a dependency, by its index among these words. One that leads nowhere gets a notice.
+pub(crate) fn heads(words: &[Cohort], notices: &mut Vec<String>) -> Vec<Option<Head>> {
+    let mut heads = Vec::with_capacity(words.len());
+    for tree in trees(words) {
+        let indices =
+            FxHashMap::from_iter(tree.clone().filter_map(|index| Some((words[index].dependency()?.number, index))));
+        heads.extend(words[tree].iter().map(|word| match word.dependency()? {
+            own if own.head == 0 => Some(Head::Root),
+            own if own.head == own.number => Some(Head::None),
+            own => {
+                let head = indices.get(&own.head).map(|&index| Head::Word(index));
+                let why = || {
+                    format!("line {}: {own} leads to no word of its sentence, so this head is not scored", word.line)
+                };
+                notices.extend(head.is_none().then(why));
+                head
+            }
+        }));
+    }
+    heads
+}
+
+/// The answers in one gold file that are kept from the grammar.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hidden {
+    pub heads: bool,
+    pub relations: bool,
+    /// Otherwise just those that it gives itself.
+    pub all_functions: bool,
+    /// Functions are a main part of its work.
+    pub is_for_functions: bool,
+}
+
+impl Hidden {
+    pub fn in_file(document: &Document, work: &TreeWork, mapping_prefix: char) -> Self {
+        let readings = || document.words().flat_map(|word| &word.readings);
+        let tags = readings().filter(|reading| !reading.deleted).flat_map(|reading| &reading.tags);
+        let functions = Vec::from_iter(tags.filter(|tag| tag.starts_with(mapping_prefix)));
+        let own = functions.iter().filter(|tag| work.gives(tag) || work.gives(without_subtype(tag))).count();
+        let gives_most = 2 * own >= functions.len().max(1);
+        let is_parsed_only = !readings().any(|reading| reading.deleted);
+        let needs_them = work.needs_functions || (work.knows_functions && !work.maps());
+        Self {
+            heads: work.attaches || !work.reads_heads,
+            relations: work.relates,
+            all_functions: gives_most || (is_parsed_only && !needs_them),
+            is_for_functions: gives_most,
+        }
+    }
+
+    pub fn take_links_off(self, word: &mut Cohort) {
+        let is_kept = |tag: &String| match LinkTag::of(tag) {
+            Some(LinkTag::Dependency(_)) => !self.heads,
+            Some(_) => !self.relations,
+            None => true,
+        };
+        for reading in &mut word.readings {
+            reading.tags.retain(is_kept);
+            reading.subreadings.iter_mut().for_each(|part| part.tags.retain(is_kept));
+        }
+    }
+}
