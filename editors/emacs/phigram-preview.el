@@ -128,7 +128,8 @@
   (let ((rule (phigram-server-place phigram-preview--point)))
     (phigram-preview--ask
      :phigram/trace
-     (list :text sentence :rule (plist-get rule :position) :ruleDocument (plist-get rule :textDocument))
+     (list :text sentence :rule (plist-get rule :position) :ruleDocument (plist-get rule :textDocument)
+           :treeMarks (or (plist-get phigram-preview--found :treeMarks) []))
      (lambda (trace)
        ;; While a rule is half typed, the nearest sample can be another.
        (unless (or (equal sentence phigram-preview--chosen)

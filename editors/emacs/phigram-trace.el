@@ -214,6 +214,16 @@ ID is the server's number for the reading, and CHANGE is `added' or
         (dolist (reading (reverse (gethash (plist-get word :id) readings)))
           (phigram-trace--insert-reading reading (seq-contains-p right-ids (phigram-trace--reading-id reading))))))))
 
+(defun phigram-trace--tree (trace)
+  "Insert the tree of TRACE, in which each word leads to its rule."
+  (seq-doseq (line (plist-get trace :treeLines))
+    (let* ((node (elt (plist-get trace :tree) (plist-get line :node)))
+           (rule (plist-get node :rule)))
+      (phigram-view-link
+       (concat (propertize (plist-get line :text) 'face (and (plist-get node :fault) 'error))
+               (and rule (concat "  " (propertize (plist-get rule :title) 'face 'link))))
+       (plist-get rule :location)))))
+
 (defun phigram-trace-insert (trace marked right)
   "Insert TRACE.
 MARKED has the indices of the words to point out, which get the property
@@ -225,6 +235,7 @@ of each word."
     (phigram-trace--why-not trace)
     (insert "\n")
     (setq phigram-view-body (point))
+    (phigram-trace--tree trace)
     (phigram-trace--words trace marked right)
     (phigram-trace--pipeline trace)))
 

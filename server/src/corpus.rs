@@ -132,6 +132,7 @@ pub(crate) fn sentence(
         note,
         text: phigram_stream::sample(words),
         right: None,
+        tree_marks: None,
     }
 }
 

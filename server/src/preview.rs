@@ -10,7 +10,7 @@ use phigram_files::{Disk, FileSystem, file_name};
 use phigram_gold::{Added, Addition};
 use phigram_pipeline::Job;
 use phigram_project::checker_tests;
-use phigram_samples::{Mark, Marked, Sample};
+use phigram_samples::{Marked, Marks, Sample};
 use phigram_stream::Cohort;
 use serde::Deserialize;
 use tower_lsp_server::ls_types::{Position, TextDocumentIdentifier, TextDocumentPositionParams, TextEdit, Uri};
@@ -33,10 +33,8 @@ pub(crate) struct Params {
     #[serde(default)]
     text: String,
     last_edit: Option<TextDocumentPositionParams>,
-    #[serde(default)]
-    marks: Vec<Mark>,
-    #[serde(default)]
-    withdrawn: Vec<usize>,
+    #[serde(flatten)]
+    marks: Marks,
     #[serde(default)]
     pub gold: bool,
     /// The file of a checker's tests that is to take the sentence.
@@ -69,14 +67,7 @@ pub(crate) fn rows(document: &Document<'_>, params: &Params) -> Answer<(Rows, Ve
 
 pub(crate) fn keep(document: &Document<'_>, params: &Params) -> Answer<Kept> {
     let cursor = document.offset(params.position);
-    let marked = phigram_samples::marked(
-        &document.snapshot,
-        &document.path,
-        &params.text,
-        &params.marks,
-        &params.withdrawn,
-        cursor,
-    );
+    let marked = phigram_samples::marked(&document.snapshot, &document.path, &params.text, &params.marks, cursor);
     let Some(marked) = marked.transpose().map_err(Unanswered::refused)? else { return Ok(None) };
     let tests = document.snapshot.config(&document.path).map_or(&[][..], |config| &config.checker_tests);
     if params.gold && marked.is_about_alarms && !tests.is_empty() {
@@ -112,14 +103,15 @@ fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) ->
     let advice = "this grammar has no gold text; name a file for it in phigram.toml, as in gold = [\"gold.cg\"]";
     let files = &document.snapshot.gold(&document.path).ok_or_else(|| Unanswered::refused(advice))?.0;
     if params.marks.is_empty() {
-        return Err(Unanswered::refused("mark the right readings first"));
+        return Err(Unanswered::refused("mark the right readings or heads first"));
     }
     let open = words.iter().filter(|word| word.readings.iter().all(|reading| reading.deleted)).count();
     let grammar = compiled(compile::whole_grammar(&document.snapshot, &document.path), "the grammar")
         .map_err(Unanswered::refused)?;
-    let marked = Vec::from_iter(params.marks.iter().map(|mark| mark.word));
+    let unattached =
+        words.len() - params.marks.tree_marks.iter().filter(|mark| mark.head.is_some()).count().min(words.len());
     let Added { file, line, addition } =
-        phigram_gold::add(files, words, &marked, &grammar, &unsaved(params)).map_err(Unanswered::refused)?;
+        phigram_gold::add(files, words, &params.marks, &grammar, &unsaved(params)).map_err(Unanswered::refused)?;
     let what = match addition {
         Addition::New => "Added to the gold text,".into(),
         Addition::Correction(1) => "Corrected in the gold text,".into(),
@@ -129,6 +121,12 @@ fn keep_as_gold(document: &Document<'_>, params: &Params, words: Vec<Cohort>) ->
     let mut message = format!("{what} on {}.", place(&file, line));
     if open > 0 && addition == Addition::New {
         message += &format!(" With no right reading marked, {} will not be scored.", counted(open, "word"));
+    }
+    if unattached > 0 && addition == Addition::New && !params.marks.tree_marks.is_empty() {
+        message += &format!(
+            " With no right head marked, the attachment of {} will not be scored.",
+            counted(unattached, "word")
+        );
     }
     Ok(Kept {
         uri: document.uri(&file)?.as_str().into(),

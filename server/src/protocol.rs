@@ -37,6 +37,8 @@ messages! {
         pub summary: String,
         pub words: Vec<InputWord>,
         pub result: Vec<LinkedWord>,
+        pub tree: Vec<Node>,
+        pub tree_lines: Vec<TreeLine>,
         pub steps: Vec<Firing>,
         pub misses: Vec<Miss>,
         pub explanation: Option<Explanation>,
@@ -70,6 +72,27 @@ messages! {
     struct InputWord { pub id: u32, pub form: String, pub readings: Vec<String> }
     struct LinkedWord { pub id: u32, pub form: String, pub links: Vec<Link> }
     struct Link { pub name: String, pub id: u32 }
+    struct Node {
+        pub id: u32,
+        pub form: String,
+        pub word: Option<usize>,
+        pub head: isize,
+        pub function: String,
+        pub rule: Option<Rule>,
+        pub right_head: Option<isize>,
+        pub right_function: Option<String>,
+        pub has_wrong_function: bool,
+        pub fault: Option<String>,
+    }
+    struct TreeLine { pub node: usize, pub text: String }
+    #[cfg_attr(test, ts(optional_fields))]
+    struct TreeMark {
+        pub word: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub head: Option<isize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub function: Option<String>,
+    }
     struct Firing {
         pub rule: Rule,
         pub section: String,
@@ -153,6 +176,8 @@ messages! {
         pub text: String,
         #[serde(skip_serializing_if = "Option::is_none")]
         pub right: Option<Vec<Vec<u32>>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub tree_marks: Option<Vec<TreeMark>>,
     }
 
     #[derive(Deserialize)]

@@ -6,7 +6,8 @@ use phigram_diagnostics::Location;
 use phigram_engine::Word;
 use phigram_pipeline::{Alarm, Citation, Job};
 use phigram_samples::{
-    Alarms, Explanation, Picture, RuleDrawing, Sample, SampleTrace, TraceStep, Traced, Verdict, WhyNot,
+    Alarms, Explanation, Picture, RuleDrawing, Sample, SampleTrace, TraceStep, Traced, Tree, TreeMark, Verdict, WhyNot,
+    head_index,
 };
 use ropey::Rope;
 use serde::Deserialize;
@@ -32,6 +33,9 @@ pub(crate) struct Params {
     rule_document: Option<TextDocumentIdentifier>,
     #[serde(default, rename = "chances")]
     pub all_applicable_sites: bool,
+    /// The heads and functions that are right.
+    #[serde(default)]
+    tree_marks: Vec<TreeMark>,
     /// The state that a picture is to be drawn around.
     pub state: Option<u32>,
     /// The document that the positions are in, since the request may have to wait for a program.
@@ -86,7 +90,10 @@ pub(crate) fn trace(
     let Some(Traced { trace, wanted }) = traced else { return Ok(None) };
     trace.iter().flat_map(|trace| trace.detours.clone()).for_each(tell);
     let answer = match trace {
-        Ok(trace) => TraceAnswer::Trace(convert(document, trace, rule)?.into()),
+        Ok(mut trace) => {
+            trace.tree.mark(&params.tree_marks);
+            TraceAnswer::Trace(convert(document, trace, rule)?.into())
+        }
         Err(why) => TraceAnswer::Failure(Failure { error: why.to_string() }),
     };
     Ok(Some((answer, wanted)))
@@ -98,6 +105,9 @@ fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<Location>) 
         let rule = document.rule(change.title, &change.rule)?;
         Ok(protocol::EarlierRemoval { word: word(trace.words[change.word].0.clone()), reading: change.reading, rule })
     })?;
+    let tree_lines =
+        Vec::from_iter(trace.tree.lines().into_iter().map(|(node, text)| protocol::TreeLine { node, text }));
+    let has_tree = trace.attaches || !tree_lines.is_empty() || trace.result.iter().any(|(_, links)| !links.is_empty());
     let words = trace.words.into_iter();
     let result = trace.result.into_iter().map(|(Word { id, text }, links)| {
         let links = links.into_iter().map(|(name, id)| protocol::Link { name, id });
@@ -112,6 +122,8 @@ fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<Location>) 
         summary: trace.summary,
         words: words.map(|(Word { id, text }, readings)| protocol::InputWord { id, form: text, readings }).collect(),
         result: result.collect(),
+        tree: if has_tree { nodes(document, &trace.tree)? } else { Vec::new() },
+        tree_lines,
         steps: each(trace.steps, |step| firing(document, step))?,
         misses: each(trace.misses, |own| miss(document, own))?,
         explanation: trace.explanation.map(|own| explanation(document, own)).transpose()?,
@@ -134,6 +146,23 @@ fn convert(document: &Document<'_>, trace: SampleTrace, rule: Option<Location>) 
         verdicts: each(trace.verdicts, |Verdict { expectation, location, failure }| {
             Ok(protocol::Verdict { expectation, location: document.place(&location)?, failure })
         })?,
+    })
+}
+
+fn nodes(document: &Document<'_>, tree: &Tree) -> Result<Vec<protocol::Node>, Unanswered> {
+    each(tree.nodes.iter().enumerate(), |(index, node)| {
+        Ok(protocol::Node {
+            id: node.word.id,
+            form: node.word.text.clone(),
+            word: node.input,
+            head: head_index(node.head, index),
+            function: node.functions.join(" "),
+            rule: node.rule().map(|(title, rule)| document.rule(title.clone(), rule)).transpose()?,
+            right_head: node.right_head.map(|head| head_index(head, index)),
+            right_function: (!node.right_functions.is_empty()).then(|| node.right_functions.join(" ")),
+            has_wrong_function: node.has_wrong_function(),
+            fault: tree.fault(node),
+        })
     })
 }
 

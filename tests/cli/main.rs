@@ -29,6 +29,7 @@ mod rule_types;
 mod running;
 mod samples;
 mod suites;
+mod treebanks;
 mod why_not;
 mod writing;
 

@@ -230,7 +230,7 @@ fn a_trace_ends_with_the_links_and_the_expectations_that_hold() {
     let traced = previewed(grammar, "phigram/trace", "^b/b<x>$ ^a/a<d>$ ^b/b<n><sg>/b<n><pl>/b<v>$");
     assert_eq!(traced["result"][1]["links"], json!([{ "name": "parent", "id": traced["words"][2]["id"] }]));
     assert_eq!(previewed(grammar, "phigram/trace", "\"<a>\"\n\t\"a\" @>N\n")["sample"], "^a/a<@\\>N>$");
-    assert_eq!(traced["expectations"], json!(["b#2 (\"b\" n)"]));
+    assert_eq!(traced["expectations"], json!(["b#2 (\"b\" n)", "a -> b#2"]));
 }
 
 #[test]

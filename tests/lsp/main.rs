@@ -13,6 +13,7 @@ mod language;
 mod paths;
 #[path = "../support/mod.rs"]
 mod support;
+mod trees;
 mod workflow;
 
 use serde_json::{Value, json};

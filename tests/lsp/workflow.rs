@@ -103,7 +103,7 @@ fn an_expectation_is_completed_from_its_sample() {
     };
     assert_eq!(
         ["", "a#2 not (", "a (d", "fires ", "a "].map(offered),
-        ["a a#2 => fires silent accepted rejected", "n \"b\" v", "det \"a\"", "r", "not"]
+        ["a a#2 => fires silent accepted rejected", "n \"b\" v", "det \"a\"", "r", "not ->"]
     );
 }
 

@@ -281,6 +281,15 @@ vim.cmd("split daily/inner.cg3")
 await_preview("Not on work: -1 (adj)")
 vim.cmd("close")
 
+-- A tree is shown as text, and a word's right head becomes an expectation.
+vim.fn.append("$", { "SETPARENT:next (det) TO (1 (*)) ;", "SETPARENT (noun) TO (@0 (*)) ;" })
+vim.cmd("PhigramPreview ^a/a<det>$ ^big/big<adj>$ ^cat/cat<noun>$")
+vim.ui.select = function(heads, _, pick) pick(heads[3]) end
+vim.ui.input = function(_, give) give("det") end
+press("└─ 1 a  SETPARENT:next", "p")
+press("└─ 1 a  ✗ the head should be 'cat' (word 3), and the function should be @det", "s")
+await("the head's expectation", function() return vim.fn.search("# expect: a -> cat", "n") > 0 end)
+
 vim.cmd("checkhealth phigram")
 local health = table.concat(vim.fn.getline(1, "$"), "\n")
 assert(select(2, health:gsub("OK", "")) == 3 and not health:find("ERROR"), health)

@@ -65,7 +65,7 @@ proptest! {
         let snapshot = open(&grammar);
         let before = trace(&snapshot, Sample::Text(sentence.clone()));
         let end = grammar.len() as u32;
-        let marked = phigram_samples::marked(&snapshot, Path::new(FILE), &sentence, &marks(&before), &[], end).unwrap().unwrap();
+        let marked = phigram_samples::marked(&snapshot, Path::new(FILE), &sentence, &phigram_samples::Marks { readings: marks(&before), ..Default::default() }, end).unwrap().unwrap();
         // The notation on one line reads every + as the start of a sub-reading.
         let has_plus = words.iter().flat_map(|word| &word.readings).flat_map(Reading::parts).any(|part| part.lemma.contains('+'));
         prop_assert_eq!(marked.is_faithful, !has_plus, "{}", sentence);

@@ -142,10 +142,71 @@ fn plain_count(text: &str, grammar: &CompiledGrammar) -> (usize, usize) {
     (counts.0 + (0..scored.len()).filter(|word| scored[*word] && !is_left(word)).count(), counts.1)
 }
 
+fn any_parser_rule() -> impl Strategy<Value = String> {
+    let set = || select(&["(a)", "(b)", "(r)", "(s)", "(*)", "(k)"][..]);
+    let test = select(&["", "", "(p (a))", "(NONE p (*))", "(c (b))", "(s (s))", "(NOT 1 (a))", "(pp (r))"][..]);
+    let search = select(&["*1", "*-1", "1", "-1", "*0", "p", "**1"][..]);
+    (select(&["SETPARENT", "SETPARENT", "SETCHILD", "ADD"][..]), set(), test, search, set()).prop_map(
+        |(keyword, target, test, search, head)| match keyword {
+            "ADD" => format!("ADD (k) {target} - (k) {test} ;\n"),
+            _ => format!("{keyword} {target} {test} TO ({search} {head}) ;\n"),
+        },
+    )
+}
+
+/// It ends in a stop, and its heads need not make a tree.
+fn any_tree() -> impl Strategy<Value = String> {
+    vec((select(&["a", "a", "a", "b", "b", "b", "r", "s"][..]), any::<Index>()), 1..7).prop_map(|words| {
+        let count = words.len();
+        String::from_iter(words.iter().zip(1..).map(|((tag, head), number)| {
+            let form = if number == count { "." } else { "w" };
+            format!("\"<{form}>\"\n\t\"w\" {tag} #{number}->{}\n", head.index(count + 1))
+        }))
+    })
+}
+
+/// The words to which a plain run on the text without its heads gives the same head.
+fn plain_heads(text: &str, grammar: &CompiledGrammar) -> usize {
+    let runner = StreamRunner::new(Path::new(FILE), grammar, false, &|_| ());
+    let input = String::from_iter(text.lines().map(|line| format!("{}\n", line.split(" #").next().unwrap())));
+    let mut given = Vec::new();
+    let mut note = |output| {
+        if let Output::Window(words) = output {
+            given.extend(words.iter().zip(1..).map(|(word, number)| word.dependency().map_or(number, |own| own.head)));
+        }
+        Ok(())
+    };
+    let stream = InputStream::new(Path::new("text"), input.as_bytes(), None, runner.order()).unwrap();
+    runner.run(&mut runner.plan(grammar.run_options().unwrap()).unwrap(), stream, &mut note).unwrap();
+    let right = text.lines().filter_map(|line| line.split_once("->")).map(|own| own.1.parse::<u32>().unwrap());
+    right.zip(given).filter(|(right, given)| right == given).count()
+}
+
 const WORDS: usize = 150;
 
 proptest! {
     #![proptest_config(ProptestConfig { max_shrink_iters: 300, ..seeded(60) })]
+
+    #[test]
+    fn kept_scores_of_a_parser_are_those_of_a_full_run_and_of_its_output(
+        mut statements in vec(any_parser_rule(), 2..7),
+        edits in vec((any::<Index>(), any_parser_rule()), 4),
+        sentences in vec(any_tree(), 25).no_shrink(),
+    ) {
+        statements.push("SETPARENT (r) TO (@0 (*)) ;\n".into());
+        let text = sentences.concat();
+        let gold = load(&text, &compile(&statements));
+        let mut kept = score(&gold, &compile(&statements), None);
+        for (place, statement) in edits {
+            let index = place.index(statements.len() - 1);
+            statements[index] = statement;
+            let grammar = compile(&statements);
+            kept = score(&gold, &grammar, Some(&kept));
+            let words = kept.totals().scored;
+            prop_assert!(everything(&kept, words) == everything(&score(&gold, &grammar, None), words), "{}", statements.concat());
+            prop_assert_eq!(kept.totals().right_heads, plain_heads(&text, &grammar), "{}", statements.concat());
+        }
+    }
 
     #[test]
     fn kept_scores_are_those_of_a_full_run(
@@ -187,4 +248,14 @@ fn an_edit_runs_only_the_sentences_that_it_can_affect() {
     assert_eq!(run("# A comment.\nREMOVE:named (b) IF (-1 (s)) ;"), 0);
     assert_eq!(run("REMOVE (b) IF (-1 (s)) ; SELECT (a) IF (-1 (r)) ;"), 2);
     assert_eq!(run("REMOVE (b) IF (-1 (r)) ;"), 3);
+}
+
+#[test]
+fn an_edit_of_a_parser_runs_only_the_sentences_that_it_can_affect() {
+    let sentence = |tag: &str| format!("\"<w>\"\n\t\"w\" {tag} #1->2\n\"<.>\"\n\t\"w\" a #2->0\n");
+    let text = ["c", "r", "c", "s", "r", "c"].map(sentence).concat();
+    let rule = |target: &str| compile(&[format!("SETPARENT (a) TO (@0 (*)) ;\nSETPARENT ({target}) TO (1 (a)) ;")]);
+    let gold = load(&text, &rule("s"));
+    let edited = score(&gold, &rule("r"), Some(&score(&gold, &rule("s"), None)));
+    assert_eq!((edited.sentences_run, edited.totals().right_heads), (3, 8));
 }

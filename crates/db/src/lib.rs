@@ -42,6 +42,7 @@ pub use reading_check::{ReadingCheck, reading_check};
 pub use resolver::too_many_combinations;
 pub use snapshot::{Cancelled, Snapshot};
 pub use source::{
-    Annotation, Example, Expectation, Extent, Item, Mention, Namespace, PRAGMA_MARK, SourceFile, Symbol, TagExpectation,
+    Annotation, Example, Expectation, Extent, Item, Mention, NamedWord, Namespace, PRAGMA_MARK, SourceFile, Symbol,
+    TagExpectation,
 };
 pub use workspace::{Workspace, saved_grammar};

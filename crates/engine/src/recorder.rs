@@ -19,6 +19,7 @@ pub(crate) struct Recorder {
     touched: Vec<CohortId>,
     /// What each cohort held when it was last looked at.
     seen: FxHashMap<CohortId, Vec<String>>,
+    parents: FxHashMap<CohortId, Option<CohortId>>,
     ids: FxHashMap<CohortId, ReadingIds>,
     /// The cohorts that the watched rule has fired on.
     hit: Vec<CohortId>,
@@ -70,6 +71,7 @@ impl Recorder {
     pub fn note_result(&mut self, buffer: &Buffer) {
         let words = buffer.window(buffer.first_window).into_iter().flat_map(|window| &window.all[1..]);
         let links = |cohort| links(cohort).map(|(name, id)| (name.into(), id)).collect();
+        self.trace.gone.extend(words.clone().filter(|&&id| is_gone(&buffer[id])));
         self.trace.result.extend(words.map(|&id| (buffer[id].as_word(), links(&buffer[id]))));
     }
 
@@ -89,6 +91,7 @@ impl Recorder {
             self.seen.entry(id).or_insert_with(|| {
                 // The local rules may have removed some since it was read.
                 self.ids.entry(id).or_default().update(readings(&buffer[id]));
+                self.parents.insert(id, buffer[id].parent);
                 contents(buffer, id)
             });
         }
@@ -126,9 +129,10 @@ impl Recorder {
             let mut added = contents(buffer, id);
             let mut removed = self.seen.insert(id, added.clone()).unwrap_or_default();
             removed.retain(|old| added.iter().position(|new| new == old).map(|index| added.remove(index)).is_none());
-            if !(added.is_empty() && removed.is_empty()) {
+            let attaches = self.parents.insert(id, buffer[id].parent).flatten() != buffer[id].parent;
+            if attaches || !(added.is_empty() && removed.is_empty()) {
                 let readings = self.ids.entry(id).or_default().update(readings(&buffer[id]));
-                change.effects.push(CohortChange { word: buffer[id].as_word(), removed, added, readings });
+                change.effects.push(CohortChange { word: buffer[id].as_word(), removed, added, attaches, readings });
             }
         }
         if self.watched == Some(change.rule) {

@@ -13,6 +13,8 @@ pub struct Trace {
     pub words: Vec<(Word, Vec<String>)>,
     /// In their last order, each with its links: `parent` or a relation's name, and the other cohort.
     pub result: Vec<(Word, Vec<(String, CohortId)>)>,
+    /// Those of them that rules have removed.
+    pub gone: Vec<CohortId>,
     /// In order. Past [`Trace::CHANGES`], no more are kept.
     pub changes: Vec<Change>,
     /// For each word that the watched rule was tried on and never fired on.
@@ -51,6 +53,8 @@ pub struct CohortChange {
     pub word: Word,
     pub removed: Vec<String>,
     pub added: Vec<String>,
+    /// It has got another parent.
+    pub attaches: bool,
     /// Which reading became which.
     pub readings: Vec<ReadingChange>,
 }

@@ -4,7 +4,7 @@ use phigram_engine::{Head, History, Survivor};
 use phigram_grammar::cg::RuleId;
 
 use crate::corpus::Word;
-use crate::trees::without_subtype;
+use phigram_stream::without_subtype;
 
 /// Names a rule for as long as edits leave it as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use phigram_diagnostics::counted;
 use phigram_engine::Head;
 use phigram_pipeline::RuleRef;
+use phigram_samples::{TreeMark, head_index};
 use phigram_stream::{Cohort, Reading};
 
 use crate::FxIndexMap;
@@ -152,11 +153,20 @@ impl Scores {
         words.map(|word| (self.gold.cohort(word).clone(), right(word))).unzip()
     }
 
-    /// The right head of each word in the sentence around a word, counted from its start. None unless heads are scored.
-    pub fn right_heads(&self, word: usize) -> Option<Vec<Option<Head>>> {
+    /// The heads and functions that are scored in the sentence around a word, counted from its start.
+    pub fn right_tree(&self, word: usize) -> Vec<TreeMark> {
         let words = self.sentences[self.sentence_of(word)].words.clone();
-        let head = |word: usize| Some(within(self.gold.words[word].head?, &words));
-        self.gold.attaches.then(|| words.clone().map(head).collect())
+        let marks = self.gold.words[words.clone()].iter().enumerate().map(|(index, word)| {
+            let head = word.head.filter(|_| self.gold.attaches).map(|head| within(head, &words));
+            let head = head.filter(|head| !matches!(head, Head::Word(head) if *head >= words.len()));
+            let functions = word.right.first().filter(|_| self.gold.knows_functions).map(|own| own.mappings.join(" "));
+            TreeMark {
+                word: index,
+                head: head.map(|head| head_index(head, index)),
+                function: functions.filter(|text| !text.is_empty()),
+            }
+        });
+        marks.filter(|mark| mark.head.is_some() || mark.function.is_some()).collect()
     }
 
     /// The words that should have a head and have none, and those that lack a function. No rule is to blame for them.

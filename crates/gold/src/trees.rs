@@ -4,23 +4,19 @@ use std::ops::Range;
 
 use phigram_engine::Head;
 use phigram_pipeline::TreeWork;
-use phigram_stream::{Cohort, LinkTag};
+use phigram_stream::{Cohort, LinkTag, without_subtype};
 use rustc_hash::FxHashMap;
 
 use crate::read::Document;
 
-/// The part of a function that counts: `@acl` of `@acl:relcl`.
-pub(crate) fn without_subtype(function: &str) -> &str {
-    function.split(':').next().filter(|start| start.len() > 1).unwrap_or(function)
-}
-
 /// The words of each tree. The numbers start again in each, and a word with none belongs to the tree before it.
 fn trees(words: &[Cohort]) -> Vec<Range<usize>> {
     let mut starts = vec![0];
-    let mut last = 0;
+    let mut last = None;
     for (index, own) in words.iter().enumerate().filter_map(|(index, word)| Some((index, word.dependency()?))) {
-        starts.extend((own.number <= last).then_some(index));
-        last = own.number;
+        let goes_on = |(at, number): (usize, u32)| own.number > number && own.number as usize > index - at;
+        starts.extend((!last.is_none_or(goes_on)).then_some(index));
+        last = Some((index, own.number));
     }
     starts.push(words.len());
     starts.array_windows().map(|&[start, end]| start..end).collect()
@@ -32,11 +28,15 @@ pub(crate) fn heads(words: &[Cohort], notices: &mut Vec<String>) -> Vec<Option<H
     for tree in trees(words) {
         let indices =
             FxHashMap::from_iter(tree.clone().filter_map(|index| Some((words[index].dependency()?.number, index))));
-        heads.extend(words[tree].iter().map(|word| match word.dependency()? {
+        heads.extend(tree.map(|index| (index, &words[index])).map(|(index, word)| match word.dependency()? {
             own if own.head == 0 => Some(Head::Root),
             own if own.head == own.number => Some(Head::None),
             own => {
-                let head = indices.get(&own.head).map(|&index| Head::Word(index));
+                // In a tree that is only partly marked, the head may have no number.
+                let counted = (index + own.head as usize).checked_sub(own.number as usize);
+                let is_unnumbered = |head: &Cohort| !head.readings.is_empty() && head.dependency().is_none();
+                let counted = counted.filter(|&head| words.get(head).is_some_and(is_unnumbered));
+                let head = indices.get(&own.head).copied().or(counted).map(Head::Word);
                 let why = || {
                     format!("line {}: {own} leads to no word of its sentence, so this head is not scored", word.line)
                 };

@@ -1,6 +1,6 @@
 //! What may come next in an `# expect:` comment.
 
-use phigram_db::{Expectation, OpenGrammar, SourceFile};
+use phigram_db::{Expectation, NamedWord, OpenGrammar, SourceFile};
 use phigram_samples::SampleReader;
 use phigram_syntax::Span;
 
@@ -26,12 +26,14 @@ pub(crate) fn completions(open_grammar: OpenGrammar<'_>, source: &SourceFile, of
         |text: &str, kind: CompletionKind, detail: Option<String>| Completion { text: text.into(), kind, detail };
     let last = typed.rsplit([' ', '(']).next().unwrap_or_default();
     let closed = format!("{typed} x)");
+    let named = words.iter().enumerate().map(|(index, word)| {
+        let occurrence = words[..=index].iter().filter(|other| other.form == word.form).count();
+        let name = NamedWord { form: word.word(), occurrence };
+        item(&name.to_string(), CompletionKind::Tag, Some("a word of the sample".into()))
+    });
     let mut items = match (Expectation::parse(&closed), typed.split_once(' ')) {
         (Some(Expectation::Tags(own)), _) => {
-            let word = words
-                .iter()
-                .filter(|word| word.word().to_lowercase() == own.word.to_lowercase())
-                .nth(own.occurrence.checked_sub(1)?)?;
+            let word = &words[own.word.find(&Vec::from_iter(words.iter().map(|word| word.word())))?];
             let tags = word
                 .readings
                 .iter()
@@ -46,23 +48,16 @@ pub(crate) fn completions(open_grammar: OpenGrammar<'_>, source: &SourceFile, of
             names.flatten().map(|name| item(name, CompletionKind::Label, None)).collect()
         }
         (_, Some(("=>", _))) => Vec::new(),
-        (_, Some(_)) => vec![item("not", CompletionKind::Keyword, Some("no reading has the tags".into()))],
-        (_, None) => {
-            let numbered = words.iter().enumerate().map(|(index, word)| {
-                match words[..index].iter().filter(|other| other.form == word.form).count() {
-                    0 => item(word.word(), CompletionKind::Tag, Some("a word of the sample".into())),
-                    earlier => item(
-                        &format!("{}#{}", word.word(), earlier + 1),
-                        CompletionKind::Tag,
-                        Some("a word of the sample".into()),
-                    ),
-                }
-            });
-            Vec::from_iter(
-                numbered
-                    .chain(KEYWORDS.map(|(word, meaning)| item(word, CompletionKind::Keyword, Some(meaning.into())))),
-            )
+        (_, Some((_, rest))) if rest.starts_with("-> ") => {
+            named.chain([item("ROOT", CompletionKind::Keyword, Some("the word is the root".into()))]).collect()
         }
+        (_, Some(_)) => vec![
+            item("not", CompletionKind::Keyword, Some("no reading has the tags".into())),
+            item("->", CompletionKind::Keyword, Some("its head is the word that follows".into())),
+        ],
+        (_, None) => Vec::from_iter(
+            named.chain(KEYWORDS.map(|(word, meaning)| item(word, CompletionKind::Keyword, Some(meaning.into())))),
+        ),
     };
     let mut seen = rustc_hash::FxHashSet::default();
     items.retain(|item| seen.insert(item.text.clone()));

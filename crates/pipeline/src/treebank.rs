@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use phigram_engine::{Engine, Output, Plan};
 use phigram_grammar::cg::CgGrammar;
-use phigram_grammar::{RuleTraits, RuleType, Set, TagKind};
+use phigram_grammar::{RuleTraits, Set, TagKind};
 use phigram_stream::conllu::{Sentence, Sentences};
 use phigram_stream::{Cohort, Format, Item};
 
@@ -41,7 +41,7 @@ impl TreeWork {
         let all_written = written(RuleTraits::WRITES_TAGS);
         let own_functions = written(RuleTraits::IS_MAPPING);
         Self {
-            attaches: cg.rules.iter().any(|rule| matches!(rule.kind, RuleType::SetParent | RuleType::SetChild)),
+            attaches: cg.attaches(),
             reads_heads: cg.reads_dependencies,
             relates: cg.rules.iter().any(|rule| rule.kind.is_about_relations()),
             needs_functions: all_written.is_some_and(|own| named.iter().any(|tag| !own.contains(&tag.text))),

@@ -2,19 +2,17 @@
 
 use std::path::Path;
 
-use phigram_db::{Annotation, Expectation};
+use phigram_db::{Annotation, Expectation, NamedWord};
 use phigram_diagnostics::written_tag;
-use phigram_stream::{Cohort, SubreadingOrder};
+use phigram_stream::{Cohort, LinkTag, SubreadingOrder};
 use phigram_syntax::Span;
 
 use crate::runner::{Run, SampleRunner};
 
 /// The lemma and tags of a main reading, without those that number words and would change with the sentence.
 pub(crate) fn main_tags(reading: &str) -> Vec<String> {
-    let is_link =
-        |tag: &str| (tag.starts_with('#') && tag.contains("->")) || tag.starts_with("ID:") || tag.starts_with("R:");
     let mut tags = phigram_stream::split_tags(reading.split(" + \"").next().unwrap_or_default());
-    tags.retain(|tag| !is_link(tag));
+    tags.retain(|tag| LinkTag::of(tag).is_none());
     tags
 }
 
@@ -27,18 +25,17 @@ pub(crate) fn shared_tags(readings: &[Vec<String>]) -> Vec<String> {
     first.filter(|tag| readings.iter().all(|other| other.contains(tag))).cloned().collect()
 }
 
-/// `fly#2 not (v)`, where `earlier` words have the same form. None if that cannot be written.
-pub(crate) fn written(word: &str, earlier: usize, is_negated: bool, tags: &[String]) -> Option<String> {
-    let number = if earlier == 0 { String::new() } else { format!("#{}", earlier + 1) };
+/// `fly#2 not (v)`. None if that cannot be written.
+pub(crate) fn written(word: NamedWord<'_>, is_negated: bool, tags: &[String]) -> Option<String> {
     let tags = Vec::from_iter(tags.iter().map(|tag| written_tag(tag))).join(" ");
-    let text = format!("{word}{number} {}({tags})", if is_negated { "not " } else { "" });
+    let text = format!("{word} {}({tags})", if is_negated { "not " } else { "" });
     matches!(Expectation::parse(&text), Some(Expectation::Tags(read)) if read.word == word).then_some(text)
 }
 
 /// The expectation that a word of the result has the tags which all its readings now have.
 pub(crate) fn present(result: &[Cohort], index: usize) -> Option<String> {
-    let earlier = result[..index].iter().filter(|other| other.form == result[index].form).count();
-    written(result[index].word(), earlier, false, &shared_tags(&readings(&result[index])))
+    let occurrence = result[..=index].iter().filter(|other| other.form == result[index].form).count();
+    written(NamedWord { form: result[index].word(), occurrence }, false, &shared_tags(&readings(&result[index])))
 }
 
 /// All that an expectation can see of some words. The two formats differ in their escapes.
@@ -64,7 +61,7 @@ impl SampleRunner<'_> {
         self.run(sample, None).is_ok_and(|again| both(&again) == both(run))
     }
 
-    /// For each word that the rules changed, the tags that all its readings have. Each is sure to hold.
+    /// For each word that the rules changed, the tags that all its readings have, and its head. Each is sure to hold.
     pub(crate) fn expectations(&mut self, text: &str, run: &Run, path: &Path) -> Vec<String> {
         let mut all = Vec::from_iter(run.is_rejected().then(|| "rejected".to_owned()));
         for (index, word) in run.result.iter().enumerate() {
@@ -72,6 +69,9 @@ impl SampleRunner<'_> {
             let is_unchanged = run.words().any(|read| read.form == word.form && readings(read) == own);
             all.extend(present(&run.result, index).filter(|_| !is_unchanged));
         }
+        let tree = self.tree(run);
+        let attached = tree.nodes.iter().enumerate().filter(|(_, node)| node.attached_by.is_some());
+        all.extend(attached.filter_map(|(index, node)| tree.expectation(index, node.head)));
         let path = path.into();
         all.retain(|body| {
             self.judge(text, run, &path, &Annotation { is_sample: false, span: Span::default(), body: body.clone() })

@@ -18,6 +18,7 @@ mod result;
 mod rows;
 mod runner;
 mod trace;
+mod tree;
 mod verdict;
 mod why;
 
@@ -27,8 +28,9 @@ pub use check::check;
 pub use drawing::{Picture, RuleDrawing, draw};
 pub use examples::{sentence_at, tests};
 pub use local_why::{Explanation, Remark};
-pub use marks::{Mark, Marked, marked};
+pub use marks::{Mark, Marked, Marks, marked};
 pub use reader::{EarlierChange, Obstacle, SampleReader, StageReport};
 pub use rows::{Row, rows};
 pub use runner::SampleRunner;
 pub use trace::{Sample, SampleTrace, TraceStep, Traced, Verdict, WhyNot, trace, traces};
+pub use tree::{Node, Tree, TreeMark, head_index};

@@ -1,15 +1,16 @@
-//! Turns the readings that an author has marked as right or wrong into expectations, and finds their place.
+//! Turns the readings, heads and functions that an author has marked into expectations, and finds their place.
 
 use std::path::Path;
 
 use phigram_checker::MarkedSentence;
-use phigram_db::{Annotation, Expectation, Snapshot, SourceFile};
+use phigram_db::{Annotation, Expectation, NamedWord, Snapshot, SourceFile};
 use phigram_stream::Cohort;
 use phigram_syntax::Span;
 
 use crate::Obstacle;
 use crate::keep::{main_tags, shared_tags, written};
 use crate::runner::{Run, SampleRunner};
+use crate::tree::{Tree, TreeMark};
 
 const NO_ALARM: &str = "no alarm";
 
@@ -20,6 +21,32 @@ pub struct Mark {
     pub word: usize,
     pub reading: usize,
     pub is_right: bool,
+}
+
+/// All that an author says of a sentence.
+#[derive(Clone, Default, serde::Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Marks {
+    #[serde(rename = "marks")]
+    pub readings: Vec<Mark>,
+    pub tree_marks: Vec<TreeMark>,
+    /// The indices of the words that have lost a mark on a reading, and of those that have lost one in the tree.
+    pub withdrawn: Vec<usize>,
+    pub withdrawn_from_tree: Vec<usize>,
+}
+
+impl Marks {
+    pub fn is_empty(&self) -> bool {
+        self.readings.is_empty() && self.tree_marks.is_empty()
+    }
+}
+
+/// What an expectation is about.
+#[derive(Clone, Copy, PartialEq)]
+enum Subject<'a> {
+    Readings(NamedWord<'a>),
+    Function(NamedWord<'a>),
+    Head(NamedWord<'a>),
 }
 
 /// A sentence with its marks, ready to be kept.
@@ -52,15 +79,16 @@ impl Run {
         texts.iter().map(|text| main_tags(text)).collect()
     }
 
-    fn namesakes_before(&self, word: usize) -> usize {
-        self.trace.words[..word].iter().filter(|other| other.0.text == self.trace.words[word].0.text).count()
+    fn name(&self, word: usize) -> NamedWord<'_> {
+        let form = &self.trace.words[word].0.text;
+        NamedWord { form, occurrence: self.trace.words[..=word].iter().filter(|other| other.0.text == *form).count() }
     }
 
-    /// Each is None if the tags of the main readings cannot say it.
-    fn expectations_of(&self, word: usize, marks: &[Mark]) -> Vec<Option<String>> {
-        let readings = self.last_forms(word);
-        let form = &self.trace.words[word].0.text;
-        let earlier = self.namesakes_before(word);
+    /// Each is None if the tags of the main readings cannot say it. Tags with the `ignored` prefix are left out.
+    fn expectations_of(&self, word: usize, marks: &[Mark], ignored: Option<char>) -> Vec<Option<String>> {
+        let mut readings = self.last_forms(word);
+        readings.iter_mut().for_each(|tags| tags.retain(|tag| tag.chars().next() != ignored));
+        let name = self.name(word);
         let mark = |reading: usize| {
             marks.iter().find(|mark| (mark.word, mark.reading) == (word, reading)).map(|mark| mark.is_right)
         };
@@ -75,10 +103,19 @@ impl Run {
         // To mark a reading as right is to say that the others are not.
         let (denied, spared) = if right.is_empty() { (wrong, &unmarked) } else { ([wrong, unmarked].concat(), &right) };
         let denials = denied.iter().filter(|tags| covers(tags, &shared));
-        let denials = denials
-            .map(|tags| written(form, earlier, true, tags).filter(|_| !spared.iter().any(|other| covers(other, tags))));
-        (!shared.is_empty()).then(|| written(form, earlier, false, &shared)).into_iter().chain(denials).collect()
+        let denials =
+            denials.map(|tags| written(name, true, tags).filter(|_| !spared.iter().any(|other| covers(other, tags))));
+        (!shared.is_empty()).then(|| written(name, false, &shared)).into_iter().chain(denials).collect()
     }
+}
+
+/// For the function and the head that a node should have. Each is None if it cannot be written.
+fn tree_expectations(tree: &Tree, index: usize) -> Vec<Option<String>> {
+    let node = &tree.nodes[index];
+    // A function that lacks only the subtype is right, and so must its expectation be.
+    let functions = if node.has_wrong_function() { &node.right_functions } else { &node.functions };
+    let function = (!node.right_functions.is_empty()).then(|| written(tree.name(index), false, functions));
+    function.into_iter().chain(node.right_head.map(|head| tree.expectation(index, head))).collect()
 }
 
 /// An ambiguous word has a right reading only if one is marked, or all the others are marked as wrong.
@@ -115,13 +152,13 @@ fn end_of_block(source: &SourceFile, cursor: u32) -> usize {
     line
 }
 
-/// If the file has this sample, that takes the expectations in place of those about the `subjects`, each
-/// a word form and its number among the words with that form.
+/// If the file has this sample, that takes the expectations in place of those about the `subjects`.
 fn keep(
     source: &SourceFile,
     sample: &str,
     expectations: &[String],
-    subjects: &[(&str, usize)],
+    subjects: &[Subject<'_>],
+    mapping_prefix: char,
     cursor: u32,
 ) -> (Vec<(Span, String)>, usize) {
     let ending = if source.text.line(0).chars().any(|sign| sign == '\r') { "\r\n" } else { "\n" };
@@ -131,7 +168,11 @@ fn keep(
         .filter(|group| group[0].is_sample && unmarked(&group[0].body) == unmarked(sample));
     let known = groups.min_by_key(|group| group[0].span.start.abs_diff(cursor));
     let is_replaced = |old: &&Annotation| match Expectation::parse(&old.body) {
-        Some(Expectation::Tags(own)) => subjects.contains(&(own.word, own.occurrence)),
+        Some(Expectation::Tags(own)) if own.tags.split(' ').all(|tag| tag.starts_with(mapping_prefix)) => {
+            subjects.contains(&Subject::Function(own.word))
+        }
+        Some(Expectation::Tags(own)) => subjects.contains(&Subject::Readings(own.word)),
+        Some(Expectation::Head { word, .. }) => subjects.contains(&Subject::Head(word)),
         Some(Expectation::NoAlarm) => {
             MarkedSentence::has_markup(sample) || expectations.iter().any(|own| own == NO_ALARM)
         }
@@ -164,13 +205,11 @@ fn keep(
 }
 
 /// The sentence must have been traced, so that its analyser has answered.
-/// The expectations about the words with the indices `withdrawn` are dropped, unless those have marks again.
 pub fn marked(
     snapshot: &Snapshot,
     path: &Path,
     text: &str,
-    marks: &[Mark],
-    withdrawn: &[usize],
+    marks: &Marks,
     cursor: u32,
 ) -> Option<Result<Marked, Obstacle>> {
     let source = snapshot.open_file(path)?.1;
@@ -179,24 +218,32 @@ pub fn marked(
         let mut expectations = Vec::new();
         let mut inexpressible = Vec::new();
         let mut subjects = Vec::new();
+        let mut tree = runner.tree(&run);
+        tree.mark(&marks.tree_marks);
         for (word, (read, _)) in run.trace.words.iter().enumerate() {
-            let own = run.expectations_of(word, marks);
-            inexpressible.extend(own.contains(&None).then(|| read.text.clone()));
-            if own.iter().any(Option::is_some) || withdrawn.contains(&word) {
-                subjects.push((&*read.text, run.namesakes_before(word) + 1));
+            let node = tree.node_of(word);
+            let has_function = node.is_some_and(|index| !tree.nodes[index].right_functions.is_empty());
+            let of_readings = run.expectations_of(word, &marks.readings, has_function.then_some(tree.mapping_prefix));
+            let of_tree = node.map(|index| tree_expectations(&tree, index)).unwrap_or_default();
+            if of_readings.iter().any(Option::is_some) || marks.withdrawn.contains(&word) {
+                subjects.push(Subject::Readings(run.name(word)));
             }
+            if let Some(index) = node.filter(|_| !of_tree.is_empty() || marks.withdrawn_from_tree.contains(&word)) {
+                subjects.extend([Subject::Function(tree.name(index)), Subject::Head(tree.name(index))]);
+            }
+            let own = [of_readings, of_tree].concat();
+            inexpressible.extend(own.contains(&None).then(|| read.text.clone()));
             expectations.extend(own.into_iter().flatten());
         }
         expectations.dedup();
-        let is_about_alarms = marks.is_empty() && withdrawn.is_empty() && runner.checker().is_some();
+        let is_about_alarms = marks.is_empty() && subjects.is_empty() && runner.checker().is_some();
         let denies_alarms = is_about_alarms && !MarkedSentence::has_markup(text);
         expectations.extend(denies_alarms.then(|| NO_ALARM.into()));
         let sample = runner.one_line(text.trim(), &run);
-        let (edits, line) = keep(source, &sample, &expectations, &subjects, cursor);
-        let words = run
-            .words()
-            .enumerate()
-            .map(|(index, word)| judged(word.clone(), &Vec::from_iter(marks.iter().filter(|mark| mark.word == index))));
+        let (edits, line) = keep(source, &sample, &expectations, &subjects, tree.mapping_prefix, cursor);
+        let words = run.words().enumerate().map(|(index, word)| {
+            judged(word.clone(), &Vec::from_iter(marks.readings.iter().filter(|mark| mark.word == index)))
+        });
         Marked {
             edits,
             line,

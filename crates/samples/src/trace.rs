@@ -14,6 +14,7 @@ use crate::check::sample_files;
 use crate::local_why::Explanation;
 use crate::reader::{EarlierChange, Obstacle, StageReport};
 use crate::runner::{Run, SampleRunner};
+use crate::tree::Tree;
 
 /// Which sample to trace.
 #[derive(Clone)]
@@ -75,6 +76,10 @@ pub struct SampleTrace {
     pub words: Vec<(Word, Vec<String>)>,
     /// All words as they stand at the end, added and removed ones too, each with its links: a name and the other word's id.
     pub result: Vec<(Word, Vec<(String, u32)>)>,
+    /// With what the sample's expectations say of it.
+    pub tree: Tree,
+    /// The grammar has rules that give words a head.
+    pub attaches: bool,
     /// What to write after `# sample:`.
     pub sample: String,
     /// What to write after `# expect:` to keep this result.
@@ -160,6 +165,8 @@ impl SampleRunner<'_> {
         let sample = self.one_line(text, &run);
         let expectations = self.expectations(text, &run, path);
         let verdicts = self.verdicts(text, &run);
+        let mut tree = self.tree(&run);
+        verdicts.iter().for_each(|verdict| tree.expect(&verdict.expectation));
         let mut steps = self.local_steps(&run);
         let mut notices: Vec<String> =
             self.rejection(&run).into_iter().chain(run.halts.iter().map(|halt| self.halt(halt))).collect();
@@ -188,6 +195,8 @@ impl SampleRunner<'_> {
             sample,
             expectations,
             result: run.trace.result,
+            tree,
+            attaches: grammar.attaches(),
             misses,
             words: run.trace.words,
             steps,
@@ -236,6 +245,7 @@ impl SampleRunner<'_> {
                     word: word.clone(),
                     removed: vec![loss.reading.clone()],
                     added: Vec::new(),
+                    attaches: false,
                     readings: Vec::from_iter(id.map(|id| ReadingChange { id, text: None })),
                 }],
                 tests: Vec::new(),

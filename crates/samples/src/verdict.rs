@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phigram_db::{Annotation, Expectation, Extent, OpenGrammar, RuleEntry, TagExpectation, queries};
+use phigram_db::{Annotation, Expectation, Extent, NamedWord, OpenGrammar, RuleEntry, TagExpectation, queries};
 use phigram_diagnostics::{Location, counted, listed};
 use phigram_engine::Filter;
 use phigram_grammar::cg::RuleId;
@@ -15,7 +15,7 @@ use phigram_stream::Cohort;
 use crate::Obstacle;
 use crate::runner::{Run, SampleRunner};
 
-const FORMS: &str = "an expectation is accepted, rejected, fires, silent, no alarm, a word and tags, as in dogs (n pl), dogs some (n) or dogs not (v), or => and the final output";
+const FORMS: &str = "an expectation is accepted, rejected, fires, silent, no alarm, a word and tags, as in dogs (n pl), dogs some (n) or dogs not (v), a word and its head, as in dogs -> bark, or => and the final output";
 
 /// Why an expectation does not hold, or cannot be checked.
 pub(crate) struct Unmet {
@@ -100,6 +100,7 @@ impl SampleRunner<'_> {
                 self.judge_alarms(sample, &location).into_iter().next().map_or(Ok(()), |why| Err(why.into()))
             }
             Some(Expectation::Tags(tags)) => self.judge_tags(&tags, run),
+            Some(Expectation::Head { word, head }) => self.judge_head(word, head, run),
             Some(expectation @ (Expectation::Fires(name) | Expectation::Silent(name))) => {
                 let should_fire = matches!(expectation, Expectation::Fires(_));
                 match self.judge_firing(name, should_fire, sample, run, &location) {
@@ -197,6 +198,13 @@ impl SampleRunner<'_> {
                 wanted.push(reading);
             }
         }
+        let tree = self.tree(run);
+        if let Some((title, rule)) = tree.nodes.get(index).and_then(|node| node.mapped_by.clone())
+            && unmet.failure.rules.is_empty()
+            && phigram_stream::split_tags(expectation.tags).iter().any(|tag| tag.starts_with(tree.mapping_prefix))
+        {
+            unmet.failure.rules.push((rule, format!("its function comes from {title}")));
+        }
         if let Some((rule, what)) = unmet.failure.rules.first() {
             unmet.failure.message += &format!("; {}", self.blame(what, rule));
         }
@@ -207,6 +215,26 @@ impl SampleRunner<'_> {
         unmet.failure.sides = Some([side(wanted), side(readings.into_iter().map(|reading| reading.0).collect())]);
         unmet.failure.difference = difference;
         unmet.now = super::keep::present(&run.result, index);
+        Err(unmet)
+    }
+
+    fn judge_head(&self, word: NamedWord<'_>, head: Option<NamedWord<'_>>, run: &Run) -> Judgement {
+        let tree = self.tree(run);
+        let Some((index, right)) = tree.find_arc(word, head) else {
+            return Err(absent(head.filter(|_| tree.find(word).is_some()).unwrap_or(word)));
+        };
+        let node = &tree.nodes[index];
+        if node.head == right {
+            return Ok(());
+        }
+        let [expected, given] = [right, node.head].map(|head| tree.head_name(head));
+        let mut unmet = Unmet::new(format!("expected the head of '{}' to be {expected}, but it is {given}", word.form));
+        if let Some((title, rule)) = &node.attached_by {
+            let what = format!("it is attached by {title}");
+            unmet.failure.message += &format!("; {}", self.blame(&what, rule));
+            unmet.failure.rules.push((rule.clone(), what));
+        }
+        unmet.now = tree.expectation(index, node.head);
         Err(unmet)
     }
 
@@ -339,16 +367,14 @@ fn check_readings(expectation: &TagExpectation<'_>, cohort: &Cohort) -> Result<V
     Ok(judged.collect())
 }
 
-/// A word matches in any case if the sample does not have it as written.
 fn find_word(expectation: &TagExpectation<'_>, window: &[&Cohort]) -> Result<usize, Box<Unmet>> {
-    let TagExpectation { word, occurrence, .. } = *expectation;
-    let nth = |is_it: &dyn Fn(&str) -> bool| {
-        (0..window.len()).filter(|&index| is_it(window[index].word())).nth(occurrence.checked_sub(1)?)
-    };
-    nth(&|other| other == word).or_else(|| nth(&|other| other.to_lowercase() == word.to_lowercase())).ok_or_else(|| {
-        match occurrence {
-            1 => Unmet::new(format!("the sample above has no word '{word}'")),
-            _ => Unmet::new(format!("the sample above has no '{word}' number {occurrence}")),
-        }
-    })
+    let forms = Vec::from_iter(window.iter().map(|word| word.word()));
+    expectation.word.find(&forms).ok_or_else(|| absent(expectation.word))
+}
+
+fn absent(NamedWord { form, occurrence }: NamedWord<'_>) -> Box<Unmet> {
+    match occurrence {
+        1 => Unmet::new(format!("the sample above has no word '{form}'")),
+        _ => Unmet::new(format!("the sample above has no '{form}' number {occurrence}")),
+    }
 }

@@ -66,6 +66,14 @@ impl Word {
         }
     }
 
+    /// Takes the first reading that is not deleted, with its functions and its head.
+    pub fn set_cohort(&mut self, cohort: &Cohort, mapping_prefix: char) {
+        let Some(reading) = cohort.readings.iter().find(|reading| !reading.deleted) else { return };
+        self.set_reading(reading, mapping_prefix);
+        self.set_functions(reading.tags.iter().filter_map(|tag| tag.strip_prefix(mapping_prefix)));
+        self.set_head(cohort.dependency().filter(|own| own.head != own.number).map(|own| own.head));
+    }
+
     pub fn set_head(&mut self, head: Option<u32>) {
         self.columns[HEAD] = head.map_or(NOTHING.into(), |head| head.to_string());
     }
@@ -78,8 +86,8 @@ impl Word {
     /// A tag that fits no column goes into MISC, after `Tags=`.
     pub fn set_reading(&mut self, reading: &Reading, mapping_prefix: char) {
         self.columns[LEMMA] = crate::unwrap(&reading.lemma, "\"", "\"").into();
-        let is_morphology = |tag: &&String| !tag.starts_with(mapping_prefix) && LinkTag::of(tag).is_none();
-        let mut tags = Vec::from_iter(reading.tags.iter().filter(is_morphology).map(String::as_str));
+        let mut tags = Vec::from_iter(reading.tags.iter().map(String::as_str));
+        tags.retain(|tag| is_morphology(tag, mapping_prefix));
         let before = self.morphology();
         if tags == before {
             return;
@@ -103,11 +111,33 @@ impl Word {
     }
 }
 
+fn is_morphology(tag: &str, mapping_prefix: char) -> bool {
+    !tag.starts_with(mapping_prefix) && LinkTag::of(tag).is_none()
+}
+
 fn column<'a>(values: impl Iterator<Item = &'a str>) -> String {
     Some(Vec::from_iter(values).join("|")).filter(|text| !text.is_empty()).unwrap_or(NOTHING.into())
 }
 
 impl Sentence {
+    /// A word's first tag is its UPOS, and a second that is no feature its XPOS.
+    pub fn of(cohorts: &[Cohort], mapping_prefix: char) -> Self {
+        let forms = Vec::from_iter(cohorts.iter().map(Cohort::word));
+        let mut sentence = Self { lines: vec![format!("# text = {}\n", forms.join(" "))], ..Self::default() };
+        for (index, cohort) in cohorts.iter().enumerate() {
+            let mut word = Word { line: index + 1, columns: vec![NOTHING.into(); COLUMNS] };
+            word.columns[ID] = (index + 1).to_string();
+            word.columns[FORM] = cohort.word().replace('\t', " ");
+            let tags = cohort.readings.iter().filter(|reading| !reading.deleted).take(1).flat_map(|own| &own.tags);
+            let classes = tags.filter(|tag| is_morphology(tag, mapping_prefix) && !tag.contains('='));
+            word.columns[UPOS..=XPOS].iter_mut().zip(classes).for_each(|(column, tag)| column.clone_from(tag));
+            word.set_cohort(cohort, mapping_prefix);
+            sentence.words.push(word);
+        }
+        sentence.lines.resize(cohorts.len() + 2, "\n".into());
+        sentence
+    }
+
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut words = self.words.iter().peekable();
         for (line, text) in (self.first_line..).zip(&self.lines) {

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 pub use apertium::ApertiumStyle;
 pub use cg::split_tags;
 pub use input::{Problem, ReadError};
-pub use links::{Dependency, LinkTag};
+pub use links::{Dependency, LinkTag, without_subtype};
 pub use sample::{excerpt, sample};
 pub use shared::{ByWord, Occurrence, SharedItem};
 pub use sink::{CgText, Sink};

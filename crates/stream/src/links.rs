@@ -43,6 +43,11 @@ impl<'a> LinkTag<'a> {
     }
 }
 
+/// The part of a function that a score goes by: `@acl` of `@acl:relcl`.
+pub fn without_subtype(function: &str) -> &str {
+    function.split(':').next().filter(|start| start.len() > 1).unwrap_or(function)
+}
+
 impl Cohort {
     /// Those of its first reading that a rule has not removed.
     fn links(&self) -> impl Iterator<Item = LinkTag<'_>> {
@@ -63,6 +68,16 @@ impl Cohort {
     /// The name of each of its relations, with the [`id`](Self::id) of the other word.
     pub fn relations(&self) -> impl Iterator<Item = (&str, u32)> {
         self.links().filter_map(|link| if let LinkTag::Relation(name, id) = link { Some((name, id)) } else { None })
+    }
+
+    /// Writes them on every reading that is not deleted, in place of its other mapping tags.
+    pub fn set_functions(&mut self, functions: &[String], mapping_prefix: char) {
+        let dependency = self.dependency();
+        for reading in self.readings.iter_mut().filter(|reading| !reading.deleted) {
+            reading.tags.retain(|tag| !tag.starts_with(mapping_prefix));
+            reading.tags.extend_from_slice(functions);
+        }
+        self.set_dependency(dependency);
     }
 
     /// Writes it on every reading, in place of any that is there.

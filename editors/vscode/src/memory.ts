@@ -1,7 +1,7 @@
 // What the user has made in the preview: the texts of its box, and the marks on their readings. It outlives the window.
 
 import type { Mark } from "./messages";
-import type { InputWord } from "./protocol";
+import type { InputWord, TreeMark } from "./protocol";
 
 /** How many texts are kept of those that the user has typed, and of those that can be opened again from elsewhere. */
 const TEXTS = { typed: 100, opened: 10 };
@@ -14,6 +14,8 @@ export interface Entry {
   label?: string;
   /** The indices of the words that a list has pointed out. */
   focus?: number[];
+  /** The heads and functions that the gold text has for it. */
+  rightTree?: TreeMark[];
   isTyped?: boolean;
   /** The sentence of the text that is traced. */
   chosen?: string;
@@ -35,6 +37,11 @@ export interface Stored {
   current: Entry;
   earlier: Entry[];
   marks: [sentence: string, marks: StoredMark[]][];
+  treeMarks?: [sentence: string, marks: TreeMark[]][];
+}
+
+function isSet(mark: TreeMark): boolean {
+  return mark.head !== undefined || mark.function !== undefined;
 }
 
 export class Memory {
@@ -43,16 +50,20 @@ export class Memory {
   /** The latest first. */
   earlier: Entry[];
   private readonly marks: Map<string, StoredMark[]>;
+  /** One with neither a head nor a function has been taken off. */
+  private readonly treeMarks: Map<string, TreeMark[]>;
 
   constructor(stored: Stored = { current: { text: "" }, earlier: [], marks: [] }) {
     this.grammar = stored.grammar;
     this.current = stored.current;
     this.earlier = stored.earlier;
     this.marks = new Map(stored.marks);
+    this.treeMarks = new Map(stored.treeMarks);
   }
 
   stored(): Stored {
-    return { grammar: this.grammar, current: this.current, earlier: this.earlier, marks: [...this.marks].slice(-MARKED_SENTENCES) };
+    const { grammar, current, earlier } = this;
+    return { grammar, current, earlier, marks: [...this.marks].slice(-MARKED_SENTENCES), treeMarks: [...this.treeMarks].slice(-MARKED_SENTENCES) };
   }
 
   open(entry: Entry): void {
@@ -62,6 +73,10 @@ export class Memory {
     const opened = others.filter(({ isTyped }) => !isTyped).slice(0, TEXTS.opened);
     this.earlier = others.filter((old) => old.isTyped || opened.includes(old)).slice(0, TEXTS.typed + TEXTS.opened);
     this.current = { isTyped: same?.isTyped, chosen: same?.chosen, ...entry };
+    const sentence = entry.text.trim();
+    const isFree = (word: number): boolean => !this.treeMarksOn(sentence).some((mark) => mark.word === word);
+    const offered = entry.rightTree?.filter(({ word }) => entry.focus?.includes(word) && isFree(word));
+    if (offered?.length) this.attach(offered, sentence);
   }
 
   /** A text that was opened from elsewhere stays to be had as it was. */
@@ -83,7 +98,21 @@ export class Memory {
     return this.own().flatMap(({ word, isRight, isSaved }) => (isSaved && isRight === undefined ? [word] : []));
   }
 
+  treeMarksOn(sentence = this.current.chosen ?? ""): TreeMark[] {
+    return this.treeMarks.get(sentence)?.filter(isSet) ?? [];
+  }
+
+  withdrawnFromTree(): number[] {
+    return this.treeMarks.get(this.current.chosen ?? "")?.flatMap((mark) => (isSet(mark) ? [] : [mark.word])) ?? [];
+  }
+
+  attach(marks: TreeMark[], sentence = this.current.chosen ?? ""): void {
+    const others = this.treeMarks.get(sentence)?.filter((old) => !marks.some(({ word }) => word === old.word)) ?? [];
+    this.treeMarks.set(sentence, [...others, ...marks]);
+  }
+
   noteSaved(): void {
+    this.treeMarks.set(this.current.chosen ?? "", this.treeMarksOn());
     this.own().forEach((mark) => (mark.isSaved = mark.isRight !== undefined));
   }
 
@@ -93,11 +122,12 @@ export class Memory {
     mark.isRight = mark.isRight === false ? undefined : !mark.isRight;
   }
 
-  /** A word that the user has marked is left alone. */
+  /** A word that the user has marked is left alone, and so is one whose error can only be in the tree. */
   offer(words: InputWord[], marks: Mark[]): void {
     const own = new Set(this.marksOn(words).map(({ word }) => word));
     for (const { word, reading, isRight } of marks) {
-      if (!own.has(word)) this.markAt(words, word, reading).isRight = isRight;
+      const isInTree = words[word]?.readings.length === 1 && this.treeMarksOn().some((mark) => mark.word === word);
+      if (!own.has(word) && !isInTree) this.markAt(words, word, reading).isRight = isRight;
     }
   }
 

@@ -1,7 +1,7 @@
 // The messages between the extension and its view, and the arguments of the server's commands.
 
 import type { Position } from "vscode-languageclient";
-import type { Automaton, Location, Row, TraceAnswer } from "./protocol";
+import type { Automaton, Location, Row, TraceAnswer, TreeMark } from "./protocol";
 
 /** The argument of one of the server's commands. */
 export interface Argument {
@@ -25,6 +25,8 @@ export interface Shown {
   /** The indices of the words that a list has pointed out. */
   focus: number[];
   marks: Mark[];
+  /** The user's own, without those of the gold text. */
+  treeMarks: TreeMark[];
   /** There are none if the box has one sentence. */
   rows: (Row & { isChanged: boolean; isChosen: boolean })[];
   status: string;
@@ -43,4 +45,6 @@ export type Wish =
   | { type: "choose"; text: string }
   | { type: "correct"; text: string }
   | { type: "mark"; word: number; reading: number }
+  /** One with neither a head nor a function takes the word's mark off. */
+  | { type: "attach"; marks: TreeMark[] }
   | { type: "save"; gold: boolean };

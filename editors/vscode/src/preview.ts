@@ -163,7 +163,8 @@ export class Preview {
     const rows = (text.includes("\n") && (await this.request<Rows>("phigram/rows", { text, lastEdit: this.lastEdit }))) || NO_ROWS;
     const chosen = (rows.rows.find((row) => row.text === this.memory.current.chosen) ?? rows.rows[0])?.text ?? text;
     const ruleDocument = { uri: this.cursor.document.uri.toString() };
-    const params = { text: chosen || undefined, rule: this.cursor.position, ruleDocument, state: this.state };
+    const treeMarks = [...(this.memory.current.rightTree ?? []), ...this.memory.treeMarksOn(chosen)];
+    const params = { text: chosen || undefined, rule: this.cursor.position, ruleDocument, state: this.state, treeMarks };
     // The trace comes first, because only that runs an analyser.
     const trace = chosen ? await this.request<Shown["trace"]>("phigram/trace", params) : null;
     return { trace, drawing: await this.request<Automaton>("phigram/automaton", params), rows, text, chosen };
@@ -184,6 +185,7 @@ export class Preview {
       earlier: memory.earlier.map(summary),
       focus: memory.current.focus ?? [],
       marks: memory.marksOn(this.words()),
+      treeMarks: memory.treeMarksOn(),
       rows: rows.length > 1 ? rows : [],
       status: this.isFrozen ? "This is from before the rule that you are typing." : this.status,
       trace: shown.trace,
@@ -222,6 +224,11 @@ export class Preview {
         this.memory.cycle(this.words(), wish.word, wish.reading);
         this.status = "";
         return this.post();
+      case "attach":
+        if (this.isBehind()) return;
+        this.memory.attach(wish.marks);
+        this.status = "";
+        return this.refresh();
       case "save":
         return this.isBehind() ? undefined : this.save(wish.gold);
     }
@@ -246,7 +253,8 @@ export class Preview {
     const marks = this.memory.marksOn(this.words());
     const unsaved = vscode.workspace.textDocuments.filter(({ isDirty }) => isDirty).map(({ uri }) => uri.toString());
     try {
-      const params = { text: this.shown.chosen, marks, withdrawn: this.memory.withdrawn(), gold, unsaved };
+      const inTree = { treeMarks: this.memory.treeMarksOn(), withdrawnFromTree: this.memory.withdrawnFromTree() };
+      const params = { text: this.shown.chosen, marks, withdrawn: this.memory.withdrawn(), ...inTree, gold, unsaved };
       let kept = await this.request<Kept>("phigram/keep", params);
       if (kept?.choices.length) {
         const files = kept.choices.map((file) => ({ label: basename(vscode.Uri.parse(file).path), file }));

@@ -84,7 +84,7 @@ function rows({ title, sentences, complete, notices }: Sentences, grammar: strin
   return [...head, ...sentences.map((sentence) => row(sentence, grammar))];
 }
 
-function row({ uri, line, words, marked, note, text, right = [] }: Sentence, grammar: string): vscode.TreeItem {
+function row({ uri, line, words, marked, note, text, right = [], treeMarks }: Sentence, grammar: string): vscode.TreeItem {
   const first = marked[0] ?? 0;
   const [start, end] = [Math.max(0, first - WORDS_BEFORE), first + WORDS_AFTER + 1];
   const highlights: [number, number][] = [];
@@ -94,7 +94,7 @@ function row({ uri, line, words, marked, note, text, right = [] }: Sentence, gra
     label += `${word} `;
   });
   const marks = marked.flatMap((word) => right[word]?.map((reading): Mark => ({ word, reading, isRight: true })) ?? []);
-  const entry: Entry = { text, label: words.join(" "), focus: marked };
+  const entry: Entry = { text, label: words.join(" "), focus: marked, rightTree: treeMarks };
   const place = `${basename(vscode.Uri.parse(uri).path)}:${line + 1}`;
   return {
     label: { label: label + (end < words.length ? "…" : ""), highlights },

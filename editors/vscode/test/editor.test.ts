@@ -237,6 +237,40 @@ void test("scores on a gold text lead to a rule's errors and to a repair", async
   });
 });
 
+void test("a wrong arc leads to its rule, and the right head is marked and saved", async () => {
+  const files = Object.fromEntries(readdirSync("../../docs/parsing").map((name) => [name, readFileSync(`../../docs/parsing/${name}`, "utf8")]));
+  await withEditor({ files, settings: { "workbench.colorTheme": "Default Light Modern" } }, async (editor) => {
+    const { page, view, folder } = editor;
+    await editor.open("parser.cg3");
+    await page.keyboard.press("Control+b");
+    await page.locator(".statusbar-item", { hasText: /LAS \d/ }).waitFor();
+    await editor.followHint(/1\sright,\s2\swrong/, page.locator(".monaco-list-row", { hasText: "Errors of SETPARENT:phrase: 2 errors" }));
+    await page.locator(".monaco-list-row", { hasText: "the head should be 'book'" }).click();
+    await view.locator(".faults", { hasText: "birds: the head should be 'book' (word 4), and the function should be @nmod" }).waitFor();
+    assert.equal(await view.locator(".arcs g.wanted").count(), 1);
+    await editor.goTo(1, 1);
+    await view.locator(".dependency.mistaken").dispatchEvent("click");
+    await view.locator(".why h2", { hasText: "SETPARENT:phrase" }).waitFor();
+    await editor.photograph("tree");
+
+    await view.locator("#save").click();
+    await view.locator("#status", { hasText: "with 2 expectations" }).waitFor();
+    await view.locator(".failed", { hasText: "expected the head of 'birds' to be 'book' (word 4), but it is 'reads' (word 2)" }).waitFor();
+
+    await view.locator("#sentence").fill("^cats/cat<NOUN>$ ^like/like<VERB>$ ^cups/cup<NOUN>$ ^of/of<ADP>$ ^milk/milk<NOUN>$");
+    await view.locator(".node", { hasText: "milk" }).click();
+    await view.locator("#function").fill("nmod");
+    await view.locator(".node", { hasText: "cups" }).click();
+    await view.locator(".faults", { hasText: "milk: the head should be 'cups'" }).waitFor();
+    await view.locator("#rest").click();
+    await view.locator(".node", { hasText: "✓cats" }).waitFor();
+    await view.locator("#save-gold").click();
+    await view.locator("#status", { hasText: "Added to the gold text" }).waitFor();
+    assert.match(readFileSync(join(folder, "trees.conllu"), "utf8"), /\n5\tmilk\tmilk\tNOUN\t_\t_\t3\tnmod\t_\t_\n\n$/);
+    await page.getByText(/1\sright,\s3\swrong/).first().waitFor();
+  });
+});
+
 void test("a right answer is marked and saved, and the Test Explorer and git tell what an edit does", async () => {
   const lines = "^to/to<pr>$ ^work/work<n>/work<v>$ ^./.<sent>$\n^we/we<prn>$ ^fly/fly<n>/fly<v>$\n";
   const files = {

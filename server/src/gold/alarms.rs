@@ -166,6 +166,7 @@ impl Task {
                 .filter(|_| rule.is_none())
                 .map(|own| format!("; {}", grammar.citation(RuleRef::Cg(own.0))));
             Sentence {
+                tree_marks: None,
                 uri: uri::of_path(&spellings.of(&case.sentence.file))
                     .map(|uri| uri.as_str().into())
                     .unwrap_or_default(),

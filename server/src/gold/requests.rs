@@ -17,7 +17,7 @@ use tower_lsp_server::ls_types::{
 use super::{IsWanted, Task};
 use crate::converter::Converter;
 use crate::corpus::{self, Params};
-use crate::protocol::Sentences;
+use crate::protocol::{Sentences, TreeMark};
 use crate::request::{Answer, Document, Unanswered};
 
 pub(crate) const ERRORS: &str = "phigram/errors";
@@ -132,6 +132,9 @@ impl Question {
                 note,
             );
             sentence.right = Some(right);
+            let marks = scores.right_tree(word).into_iter();
+            sentence.tree_marks =
+                Some(marks.map(|own| TreeMark { word: own.word, head: own.head, function: own.function }).collect());
             sentence
         });
         let title =

@@ -12,6 +12,6 @@ pub use annotation::Annotation;
 pub use buffer::Buffer;
 pub use comments::PRAGMA_MARK;
 pub use example::Example;
-pub use expectation::{Expectation, Extent, TagExpectation};
+pub use expectation::{Expectation, Extent, NamedWord, TagExpectation};
 pub use file::{Item, SourceFile};
 pub use symbols::{Mention, Namespace, Symbol};

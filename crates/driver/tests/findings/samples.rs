@@ -53,7 +53,7 @@ fn what_cannot_be_run_says_why() {
     let comments = ["# expect: accepted", "# sample: fly\n# expect: good", "# sample: ^a/a<n>"];
     expect![[r#"
         this expectation needs a `# sample:` line above it
-        an expectation is accepted, rejected, fires, silent, no alarm, a word and tags, as in dogs (n pl), dogs some (n) or dogs not (v), or => and the final output
+        an expectation is accepted, rejected, fires, silent, no alarm, a word and tags, as in dogs (n pl), dogs some (n) or dogs not (v), a word and its head, as in dogs -> bark, or => and the final output
         this sample cannot be run: the word ^a/a<n> has no closing $
     "#]]
     .assert_eq(&comments.map(|comments| failures(&format!("{RULE}{comments}"))).concat());

@@ -17,7 +17,7 @@ use super::terms::{Term, Terms};
 use super::{HELD_OUT, Learn, Trial};
 use crate::FxIndexSet;
 use crate::scores::Scores;
-use crate::trees::without_subtype;
+use phigram_stream::without_subtype;
 
 /// So many of the proposed rules are narrowed in each round.
 const NARROWED: usize = 120;

@@ -176,6 +176,11 @@ impl CgGrammar {
         (0..self.rules.len() as u32).map(RuleId)
     }
 
+    /// Some rule gives words a head.
+    pub fn attaches(&self) -> bool {
+        self.rules.iter().any(|rule| matches!(rule.kind, RuleType::SetParent | RuleType::SetChild))
+    }
+
     pub fn has_externals(&self) -> bool {
         self.rules.iter().any(|rule| rule.program.is_some())
     }

@@ -5,6 +5,7 @@ local M = {}
 ---@field text string? One sentence, or one to a line. With none, that of the rule at the cursor.
 ---@field label string? Its words, if the text is an analysis.
 ---@field focus integer[]? The indices of the words that a list has pointed out.
+---@field right_tree phigram.TreeMark[]? The heads and functions that the gold text has for it.
 ---@field chosen string? The sentence that is traced.
 
 ---@class phigram.StoredMark
@@ -14,6 +15,11 @@ local M = {}
 ---@field is_right boolean? It is absent once the mark has been taken off.
 ---@field is_saved boolean?
 
+---@class phigram.TreeMark One with neither a head nor a function has been taken off.
+---@field word integer
+---@field head integer?
+---@field function string?
+
 ---@type phigram.Entry
 M.current = {}
 -- The latest first.
@@ -21,11 +27,33 @@ M.current = {}
 M.earlier = {}
 ---@type table<string, phigram.StoredMark[]>
 local marks = vim.defaulttable(function() return {} end)
+-- By the sentence, and then by the index of the word.
+---@type table<string, table<integer, phigram.TreeMark>>
+local tree_marks = vim.defaulttable(function() return {} end)
 
 ---@param entry phigram.Entry
 function M.open(entry)
   M.earlier = vim.tbl_filter(function(old) return old.text ~= nil and old.text ~= entry.text end, { M.current, unpack(M.earlier) })
   M.current = entry
+  for _, mark in ipairs(entry.right_tree or {}) do
+    local own = tree_marks[vim.trim(entry.text)]
+    own[mark.word] = own[mark.word] or vim.list_contains(entry.focus, mark.word) and mark or nil
+  end
+end
+
+---@param mark phigram.TreeMark
+function M.attach(mark)
+  tree_marks[M.current.chosen][mark.word] = mark
+end
+
+---@return phigram.TreeMark[] # Those of the chosen sentence.
+---@return integer[] # The words whose marks have been taken off.
+function M.tree_marks()
+  local set, withdrawn = {}, {}
+  for word, mark in vim.spairs(tree_marks[M.current.chosen]) do
+    if mark.head or mark["function"] then table.insert(set, mark) else table.insert(withdrawn, word) end
+  end
+  return set, withdrawn
 end
 
 ---@param readings string[]

@@ -65,11 +65,13 @@ local function choose(sentence)
   end
 end
 
--- A word that the user has marked is left alone.
+-- A word that the user has marked is left alone, and so is one whose error can only be in the tree.
 local function mark_focus()
   local marks = memory.marks_on(words())
   for _, word in ipairs(memory.current.focus or {}) do
-    local is_free = words()[word + 1] and not vim.iter(marks):any(function(own) return own.word == word end)
+    local function is_on_it(own) return own.word == word end
+    local is_free = words()[word + 1] and not vim.iter(marks):any(is_on_it)
+      and not (#words()[word + 1].readings == 1 and vim.iter((memory.tree_marks())):any(is_on_it))
     for _, reading in ipairs(is_free and preview.right and preview.right[word + 1] or {}) do
       memory.mark_at(words(), { word = word, reading = reading }).is_right = true
     end
@@ -152,7 +154,8 @@ local function refresh()
       if not vim.iter(answer.rows):any(function(one) return one.text == memory.current.chosen end) then
         choose(answer.rows[1] and answer.rows[1].text or "")
       end
-      local params = { text = memory.current.chosen, rule = rule.position, ruleDocument = rule.textDocument }
+      local tree_marks = vim.list_extend(vim.list_slice(memory.current.right_tree or {}), (memory.tree_marks()))
+      local params = { text = memory.current.chosen, rule = rule.position, ruleDocument = rule.textDocument, treeMarks = tree_marks }
       ask("phigram/trace", params, function(result) take(result, answer) end)
     end
     local text = memory.current.text
@@ -210,6 +213,32 @@ local function mark(is_right)
   draw()
 end
 
+local function mark_head()
+  local id = (preview.rows[vim.fn.line(".")] or {}).id
+  local nodes = vim.tbl_filter(function(node) return type(node.word) == "number" end, preview.trace and preview.trace.tree or {})
+  local node = vim.iter(nodes):find(function(own) return own.id == id end)
+  if not node then
+    return vim.notify("phigram: put the cursor on a word of a sentence that has a tree", vim.log.levels.WARN)
+  end
+  local heads = vim.tbl_map(function(own) return { head = own.word, label = own == node and "no head" or own.form } end, nodes)
+  vim.list_extend(heads, { { head = -1, label = "the root" }, { label = "take the mark off" } })
+  ---@param own phigram.TreeMark
+  local function attach(own)
+    memory.attach(own)
+    memory.current.text = memory.current.text or memory.current.chosen
+    return preview and refresh()
+  end
+  vim.ui.select(heads, { prompt = ("The right head of %s"):format(node.form), format_item = function(own) return own.label end }, function(choice)
+    if not (choice and choice.head) then
+      return choice and attach({ word = node.word })
+    end
+    local default = type(node.rightFunction) == "string" and node.rightFunction or node["function"]
+    vim.ui.input({ prompt = "Its function: ", default = default }, function(name)
+      return name and attach({ word = node.word, head = choice.head, ["function"] = name ~= "" and name or nil })
+    end)
+  end)
+end
+
 ---@param gold boolean
 ---@param file string? The URI of a file of a checker's tests.
 local function save(gold, file)
@@ -219,6 +248,7 @@ local function save(gold, file)
   end
   local unsaved = vim.tbl_map(function(info) return vim.uri_from_bufnr(info.bufnr) end, vim.fn.getbufinfo({ bufmodified = 1 }))
   local params = { text = memory.current.chosen, marks = memory.marks_on(words()), withdrawn = memory.withdrawn(), gold = gold, file = file, unsaved = unsaved }
+  params.treeMarks, params.withdrawnFromTree = memory.tree_marks()
   local at = vim.lsp.util.make_position_params(window, server.offset_encoding)
   server:request("phigram/keep", vim.tbl_extend("error", at, params), function(failure, kept)
     if not kept then
@@ -287,10 +317,11 @@ local function create()
   vim.keymap.set("n", "[", function() step(-1) end, { buffer = buffer, nowait = true, desc = "The previous firing" })
   vim.keymap.set("n", "r", function() mark(true) end, { buffer = buffer, desc = "Mark the reading as right" })
   vim.keymap.set("n", "x", function() mark(false) end, { buffer = buffer, desc = "Mark the reading as wrong" })
+  vim.keymap.set("n", "p", mark_head, { buffer = buffer, desc = "Mark the word's right head and function" })
   vim.keymap.set("n", "s", function() save(false) end, { buffer = buffer, desc = "Save as a sample" })
   vim.keymap.set("n", "S", function() save(true) end, { buffer = buffer, desc = "Add to the gold text, or to a checker's tests" })
   vim.keymap.set("n", "u", go_back, { buffer = buffer, desc = "Go back to earlier sentences" })
-  vim.wo[window][0].winbar = "[ ] step  r right  x wrong  s sample  S gold  u earlier  q close"
+  vim.wo[window][0].winbar = "[ ] step  r right  x wrong  p parent  s sample  S gold  u earlier  q close"
   vim.keymap.set("n", "q", "<Cmd>close<CR>", { buffer = buffer })
   local events = { "LspNotify", "LspAttach", "CursorMoved" }
   vim.api.nvim_create_autocmd(events, { group = group, callback = function(event)

@@ -10,6 +10,7 @@ local M = {}
 ---@field underlined [integer, integer][]? The bytes that a checker has flagged, from 0.
 ---@field correction string? The sentence with this row's suggestion marked as the right one.
 ---@field place { word: integer, reading: integer }? The indices of a reading of the input, from 0.
+---@field id integer? That of the word whose head can be marked here.
 
 ---@class phigram.Mark
 ---@field word integer
@@ -165,10 +166,16 @@ function M.of_trace(trace, marks, focus, count)
   for _, notice in ipairs(trace.notices) do
     table.insert(rows, { text = notice, group = "WarningMsg" })
   end
+  for _, line in ipairs(count and {} or trace.treeLines) do
+    local node = trace.tree[line.node + 1]
+    local rule = type(node.rule) == "table" and node.rule or {}
+    local group = type(node.fault) == "string" and "DiagnosticError" or nil
+    table.insert(rows, { text = line.text, group = group, note = rule.title, location = rule.location, id = node.id })
+  end
   local by_word = readings(trace, count or #trace.steps)
   for _, word in ipairs(trace.result) do
     local is_focus = vim.iter(focus):any(function(index) return (trace.words[index + 1] or {}).id == word.id end)
-    table.insert(rows, { text = word.form, group = is_focus and "Search" or "Identifier" })
+    table.insert(rows, { text = word.form, group = is_focus and "Search" or "Identifier", id = word.id })
     vim.list_extend(rows, by_word[word.id])
   end
   for _, mark in ipairs(marks) do

@@ -12,6 +12,7 @@ local namespace = vim.api.nvim_create_namespace("phigram.sentences")
 ---@field note string
 ---@field text string
 ---@field right integer[][]? In gold text, the indices of each word's right readings.
+---@field treeMarks phigram.TreeMark[]?
 
 ---@alias phigram.Piece { [1]: string, [2]: string? } Text, and its highlight group.
 
@@ -85,7 +86,8 @@ function M.open(method, more)
       local sentence, list, window = found.sentences[vim.fn.line(".") - 1], vim.api.nvim_get_current_win(), vim.fn.bufwinid(grammar)
       if sentence and vim.api.nvim_buf_is_valid(grammar) then
         vim.api.nvim_set_current_win(window ~= -1 and window or vim.api.nvim_open_win(grammar, false, { split = "above" }))
-        require("phigram.preview").open({ text = sentence.text, label = table.concat(sentence.words, " "), focus = sentence.marked }, sentence.right)
+        local entry = { text = sentence.text, label = table.concat(sentence.words, " "), focus = sentence.marked, right_tree = sentence.treeMarks }
+        require("phigram.preview").open(entry, sentence.right)
         vim.api.nvim_set_current_win(list)
       end
     end, { buffer = buffer, desc = "Open the sentence in the preview" })

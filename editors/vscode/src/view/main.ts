@@ -3,17 +3,17 @@
 import type { Shown } from "../messages";
 import type { Trace } from "../protocol";
 import { alarms, underlined } from "./alarms";
-import { arcs } from "./arcs";
 import { showAutomaton } from "./automaton";
 import { centre, element, part, wish } from "./dom";
 import { firing, lattice, overview, stages, verdicts, whyNot } from "./lattice";
 import { replay } from "./replay";
 import { rows } from "./rows";
+import { forgetChoice, tree } from "./tree";
 
 const sentence = part<HTMLTextAreaElement>("sentence");
 const earlier = part<HTMLSelectElement>("earlier");
 const slider = part<HTMLInputElement>("step");
-let shown: Shown = { trace: null, drawing: null, earlier: [], focus: [], marks: [], rows: [], status: "" };
+let shown: Shown = { trace: null, drawing: null, earlier: [], focus: [], marks: [], treeMarks: [], rows: [], status: "" };
 let view: "lattice" | "automaton" = "lattice";
 /** How many firings are shown. With none, the result. */
 let count: number | undefined;
@@ -53,13 +53,15 @@ function showTrace(trace: Trace): void {
   part("words").replaceChildren(overview(cohorts, step));
   if (trace.checked) part("output").replaceChildren(...underlined(trace.checked));
   else if (trace.output) part("output").replaceChildren("text" in trace.output ? trace.output.text : element("span", "notice", `There is no output: ${trace.output.error}.`));
+  const scrolled = document.querySelector(".arcs")?.scrollLeft ?? 0;
   part("lattice").replaceChildren(
     ...(trace.checked && count === undefined ? alarms(trace.checked) : []),
-    ...(count === undefined ? arcs(trace.result) : []),
+    ...(count === undefined ? tree(trace, shown, draw) : []),
     lattice(cohorts, step),
     element("p", "hint", "Click a reading to mark it as right, and again for wrong."),
     ...stages(trace),
   );
+  document.querySelector(".arcs")?.scrollTo(scrolled, 0);
   part("firing").replaceChildren(...(step ? [`${count} of ${all}: `, ...firing(step)] : [element("span", "summary", state)]));
   part("notes").replaceChildren(
     ...verdicts(trace.verdicts),
@@ -71,7 +73,9 @@ function showTrace(trace: Trace): void {
 /** Brings the first word with this class into view, both in the sentence and among the readings. */
 function scrollTo(role: "target" | "found"): void {
   centre(document.querySelector(`.overview .${role}`), part("words"));
-  centre(document.querySelector(`.cohort:has(.${role})`), part("lattice"));
+  const [frame, node] = [document.querySelector(".arcs"), document.querySelector(`.node.${role}.mistaken`)];
+  if (frame && node) frame.scrollLeft += node.getBoundingClientRect().left - frame.clientWidth / 2;
+  else centre(document.querySelector(`.cohort:has(.${role})`), part("lattice"));
 }
 
 /** The slider's last place is the result, and both buttons go round. */
@@ -96,6 +100,7 @@ for (const name of ["lattice", "automaton"] as const) {
 }
 sentence.addEventListener("input", () => {
   count = undefined;
+  forgetChoice();
   wish({ type: "sentence", text: sentence.value });
 });
 earlier.addEventListener("change", () => wish({ type: "earlier", index: earlier.selectedIndex - 1 }));
@@ -105,6 +110,7 @@ window.addEventListener("message", ({ data }: MessageEvent<Shown>) => {
   if (!isNew && JSON.stringify(data) === JSON.stringify({ ...shown, sentence: undefined })) return;
   // A preview that has just opened can be sent its sentence twice.
   if (isNew && JSON.stringify(data.trace) !== JSON.stringify(shown.trace)) count = undefined;
+  if (isNew) forgetChoice();
   // The user may have begun to type before a new preview got its empty text.
   if (data.sentence) sentence.value = data.sentence;
   const focused = document.activeElement?.id;

@@ -55,6 +55,8 @@ struct Outcome {
     #[serde(flatten)]
     flagged: Option<Flagged>,
     words: Vec<Word>,
+    /// The lines of its drawing, if some word has a head.
+    tree: Vec<String>,
     why: Vec<String>,
     notices: Vec<String>,
     output: Option<String>,
@@ -158,6 +160,7 @@ impl<'a> Runner<'a> {
         let wanted = self.arguments.word.as_ref();
         let is_shown = |form: &str| wanted.is_none_or(|word| word.to_lowercase() == form.to_lowercase());
         outcome.words = readings::words(snapshot, &trace);
+        outcome.tree.extend(trace.tree.lines().into_iter().filter(|_| wanted.is_none()).map(|(_, line)| line));
         outcome.words.retain(|word| is_shown(&word.form));
         outcome
             .notices
@@ -185,6 +188,9 @@ impl std::fmt::Display for Outcome {
             None => writeln!(out, "{}", self.text)?,
         }
         out.write_str(&readings::table(&self.words))?;
+        let tree = self.tree.iter().filter(|_| self.flagged.is_none());
+        tree.enumerate()
+            .try_for_each(|(index, line)| writeln!(out, "{}  {line}", if index == 0 { "Tree:\n" } else { "" }))?;
         self.notices.iter().try_for_each(|notice| writeln!(out, "Note: {notice}."))?;
         self.why.iter().try_for_each(|line| writeln!(out, "{line}"))?;
         self.output
