@@ -25,7 +25,11 @@ fn main() {
     };
     let text = std::fs::read_to_string(&file).expect("the grammar can be read");
     let uri = uri(&std::path::absolute(&file).expect("the path is not empty"));
-    let keywords: &[&str] = if text.contains("SUGGEST") { &["ADD ", "ADD:"] } else { &["REMOVE", "SELECT"] };
+    let keywords: &[&str] = match text.matches("SETPARENT").count() > text.matches("SELECT").count() {
+        _ if text.contains("SUGGEST") => &["ADD ", "ADD:"],
+        true => &["SETPARENT"],
+        false => &["REMOVE", "SELECT"],
+    };
     let mut is_in_rule = false;
     let ends = Vec::from_iter(text.lines().enumerate().filter_map(|(number, line)| {
         is_in_rule |= keywords.iter().any(|keyword| line.starts_with(keyword));

@@ -48,12 +48,14 @@ fn a_broken_treebank_is_refused_with_its_line() {
         ("\t4\tdet", "\t9\tdet", "line 4: the head is word 9, and the sentence has only 7"),
         ("\t4\tdet", "\tx\tdet", "line 4: a head is a number or _"),
         ("\t4\tdet\t", "\t4 det\t", "line 4: a word has 10 columns"),
+        ("\n", "\r", "line 1: its lines end in CR alone"),
         ("\n\n#", "\n#", "line 10: this word has the number 1, where 8 should come; is the blank line"),
     ] {
         let folder = parser(&TREES.replacen(old, new, 1));
         folder.phigram("eval -g g.cg3 trees.conllu").assert(2, said);
         folder.phigram("apply -g g.cg3 -I trees.conllu").assert(2, said);
     }
+    parser("").phigram("eval -g g.cg3 trees.conllu").assert(2, "this treebank holds no word");
 }
 
 #[test]

@@ -44,7 +44,10 @@ impl Document {
             Passage { id: None, words, options: Vec::new() }
         };
         let sentences = conllu::Sentences::new(text.as_bytes()).map(|sentence| sentence.map(passage));
-        let passages = sentences.collect::<Result<_, _>>().map_err(|why| Error::malformed(path, why))?;
+        let passages = sentences.collect::<Result<Vec<_>, _>>().map_err(|why| Error::malformed(path, why))?;
+        if passages.iter().all(|passage| passage.words.is_empty()) {
+            return Err(Error::malformed(path, "this treebank holds no word"));
+        }
         Ok(Self { format: Format::Cg, passages, notices: Vec::new() })
     }
 

@@ -201,6 +201,9 @@ impl<R: BufRead> Sentences<R> {
             if sentence.lines.is_empty() {
                 sentence.first_line = input.line;
             }
+            if without_ending(&line).contains('\r') {
+                return Err(input.error("its lines end in CR alone; save it with LF or CRLF"));
+            }
             let is_end = line.trim().is_empty();
             if !is_end && !line.starts_with('#') {
                 sentence.add(without_ending(&line)).map_err(|why| input.error(why))?;

@@ -76,7 +76,7 @@ export class Editor {
   async followHint(text: RegExp, result: Locator) {
     const { keyboard, mouse } = this.page;
     await until(`the link of the hint ${text.source}`, async () => {
-      const box = await this.page.getByText(text).boundingBox();
+      const box = await this.page.getByText(text).last().boundingBox();
       if (!box) return false;
       await keyboard.down("Control");
       await mouse.click(box.x + box.width / 2, box.y + box.height / 2);

@@ -317,6 +317,11 @@ impl<'a> Search<'a> {
         best
     }
 
+    /// How many words have its target. Of two rules that gain the same, the narrower says what is meant.
+    fn breadth(&self, rule: &Rule) -> usize {
+        self.words.iter().filter(|word| rule.target.iter().all(|term| word.classes.contains(term))).count()
+    }
+
     fn gains_unseen(&self, rule: &Rule) -> bool {
         let cases = self.cases(rule.target, rule.action, true).into_iter();
         cases.filter(|case| rule.tests.iter().all(|test| test.holds(&case.0))).map(|case| case.1.gain).sum::<f32>()
@@ -389,14 +394,14 @@ impl ParserLearner {
         let mut found = Vec::new();
         for (proposal, rule) in proposals.iter().zip(Vec::from_par_iter(proposals.par_iter().map(learn))) {
             match rule
-                .map(|rule| (search.value(&rule), search.written(&rule)))
+                .map(|rule| (search.value(&rule), search.written(&rule), search.breadth(&rule)))
                 .filter(|own| !self.tried.contains(&own.1))
             {
                 Some(rule) => found.push(rule),
                 None => _ = self.spent.insert(name(proposal)),
             }
         }
-        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        found.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.2.cmp(&b.2)));
         (!found.is_empty()).then(|| found.into_iter().rev().map(|rule| rule.1).collect())
     }
 }

@@ -103,6 +103,10 @@ sentence.addEventListener("input", () => {
   forgetChoice();
   wish({ type: "sentence", text: sentence.value });
 });
+// If the box shrank as soon as it lost the focus, a click below it would miss.
+const fitBox = (): boolean => sentence.classList.toggle("open", document.hasFocus() && document.activeElement === sentence);
+sentence.addEventListener("focus", fitBox);
+["click", "keyup", "blur"].forEach((name) => window.addEventListener(name, fitBox));
 earlier.addEventListener("change", () => wish({ type: "earlier", index: earlier.selectedIndex - 1 }));
 window.addEventListener("message", ({ data }: MessageEvent<Shown>) => {
   const isNew = data.sentence !== undefined;
