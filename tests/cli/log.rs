@@ -15,7 +15,7 @@ fn a_log_file_gets_each_step_of_each_run_and_changes_no_output() {
         assert_eq!((plain.status, plain.out, plain.errors), (logged.status, logged.out, logged.errors));
     }
     let log = folder.read("log.txt");
-    for step in ["parse: new", "lint{code=\"shadowed-rule\"}: close time.busy=", "stream{threads="] {
+    for step in ["parse: new", "lint{code=\"shadowed-rule\"}: close time.busy=", "stream: new"] {
         assert!(log.contains(step), "{step} is not in\n{log}");
     }
     assert_eq!((log.matches("phigram ends status=0").count(), log.contains("secret")), (2, false), "{log}");

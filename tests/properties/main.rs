@@ -8,7 +8,6 @@ mod query;
 mod samples;
 mod scores;
 mod shortcuts;
-mod threads;
 
 use std::collections::BTreeSet;
 use std::path::Path;

@@ -217,8 +217,7 @@ impl Runtime for Files<'_> {
     ) -> Result<(NamedTempFile, Vec<Notice>), Error> {
         let grammar = self.analyser.preprocessor.grammars.get(path);
         let grammar = grammar.ok_or_else(|| Error::Refused(phigram_pipeline::DOES_NOT_COMPILE.into()))?;
-        let runner =
-            StreamRunner { threads: rayon::current_num_threads(), ..StreamRunner::new(path, grammar, true, &|_| ()) };
+        let runner = StreamRunner::new(path, grammar, true, &|_| ());
         let mut plan = runner.plan(programs::as_installed(grammar.run_options_after(flags)?))?;
         let source = InputStream::new(Path::new("its input"), self.open(input)?, None, runner.order())?;
         let output = self.new_file()?;

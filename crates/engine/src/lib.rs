@@ -5,7 +5,7 @@
 //!
 //! | Layer | Its job |
 //! |---|---|
-//! | `speculation` | Lets several threads share a stream. |
+//! | `speculation` | Runs a sentence apart from its stream, and tells whether that gave the right result. |
 //! | `engine` | Takes items, has `intake` cut them into windows, and has `writer` give them back. |
 //! | `run` | Takes one window through the sections, and each rule through the window. |
 //! | `actions` | Carries out a rule that has matched. The `recorder` notes what changed, and `history` what became of each reading. |

@@ -1,4 +1,4 @@
-//! Many small objects are slow to hand to another core, and one block of bytes is not.
+//! One block of bytes is quicker to keep, compare and share than many small objects.
 
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! Runs a grammar on gold text. After an edit, it runs only the sentences that the edit can affect.
 //!
 //! Those are the sentences in [`Reach`] of a rule that has come or gone, and those after them whose tests would now
-//! see something else. A [`Checkpoint`] finds the second kind, as it does when threads share a stream.
+//! see something else. A [`Checkpoint`] finds the second kind.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -227,7 +227,7 @@ impl Run<'_> {
     fn follows(&self, checkpoint: &mut Checkpoint, sentence: &Sentence, plan: &Plan<'_>) -> bool {
         let renumber =
             |rule: RuleId| self.version.indices.get(&sentence.version.keys[rule.index()]).copied().map(RuleId);
-        checkpoint.follow_earlier(&sentence.chunk, plan, renumber)
+        checkpoint.follow(&sentence.chunk, plan, renumber)
     }
 
     /// Tests may see the sentences after the batch, up to `end`.
@@ -244,7 +244,7 @@ impl Run<'_> {
         let parts = batch.iter().copied().chain(ahead).map(|index| self.items(index));
         let mut engine = Engine::new(plan, host.host());
         engine.keep_histories();
-        let chunks = engine.run_chunks(start, parts, batch.len(), independence.looks_out, &|output| output);
+        let chunks = engine.run_chunks(start, parts, batch.len(), independence.looks_out);
         let finish = |(&index, mut chunk): (&usize, Chunk)| {
             let fired = std::mem::take(&mut chunk.fired);
             let followed: usize =

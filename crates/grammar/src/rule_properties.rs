@@ -41,7 +41,7 @@ bitflags::bitflags! {
         const KEEPS_START = 1 << 1;
         /// The window still ends at `<<<` or a delimiter.
         const KEEPS_END = 1 << 2;
-        /// It leaves nothing behind for later windows, so windows can run on several threads.
+        /// It leaves nothing behind for later windows, so windows can run apart.
         const STAYS_IN_WINDOW = 1 << 3;
         /// Apart from what its tests read, it depends on its target's readings alone.
         const STAYS_IN_COHORT = 1 << 4;

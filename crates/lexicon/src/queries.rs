@@ -1,5 +1,6 @@
 //! The questions that a lexicon answers.
 
+use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use indexmap::IndexSet;
@@ -193,21 +194,34 @@ impl Tally for Row<'_> {
 struct Listing {
     is_kept: Vec<bool>,
     most: usize,
-    rows: IndexSet<Vec<TagId>, FxBuildHasher>,
+    /// Each row of tags that a path has had, as the row before its last tag, and that tag.
+    prefixes: RefCell<IndexSet<(RowId, TagId), FxBuildHasher>>,
+    rows: IndexSet<RowId, FxBuildHasher>,
     stems: IndexSet<Position, FxBuildHasher>,
 }
 
+/// One more than an index into [`Listing::prefixes`], or 0 for no tags.
+type RowId = u32;
+
+impl Listing {
+    /// The last comes first.
+    fn tags(&self, row: RowId) -> impl Iterator<Item = TagId> {
+        let split = |row: RowId| Some(self.prefixes.borrow()[row.checked_sub(1)? as usize]);
+        std::iter::successors(split(row), move |&(before, _)| split(before)).map(|(_, tag)| tag)
+    }
+}
+
 impl Tally for Listing {
-    type Tags = Vec<TagId>;
+    type Tags = RowId;
     const NEEDS_STEM: bool = true;
 
-    fn add(&self, mut tags: Vec<TagId>, tag: TagId) -> Vec<TagId> {
-        tags.extend((self.is_kept[tag as usize] && !tags.contains(&tag)).then_some(tag));
-        tags
+    fn add(&self, row: RowId, tag: TagId) -> RowId {
+        let is_new = self.is_kept[tag as usize] && self.tags(row).all(|own| own != tag);
+        if is_new { self.prefixes.borrow_mut().insert_full((row, tag)).0 as RowId + 1 } else { row }
     }
 
-    fn end(&mut self, tags: &Vec<TagId>, stem: Position) -> ControlFlow<()> {
-        self.rows.insert(tags.clone());
+    fn end(&mut self, &row: &RowId, stem: Position) -> ControlFlow<()> {
+        self.rows.insert(row);
         self.stems.insert(stem);
         if self.rows.len() < self.most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
@@ -239,8 +253,11 @@ impl Lexicon {
 
     /// The tags of up to `most` readings, the simplest first. Readings that differ in no tag that `keep` takes count as one.
     pub fn readings(&self, lemma: Option<Lemma<'_>>, keep: impl Fn(&str) -> bool, most: usize) -> Vec<Vec<&str>> {
-        let rows = self.list(lemma, keep, most).rows.into_iter();
-        rows.map(|row| row.into_iter().map(|tag| &*self.network.tags[tag as usize]).collect()).collect()
+        let listing = self.list(lemma, keep, most);
+        let names = |&row: &RowId| {
+            Vec::from_iter(listing.tags(row)).into_iter().rev().map(|tag| &*self.network.tags[tag as usize]).collect()
+        };
+        listing.rows.iter().map(names).collect()
     }
 
     /// The entries that give the lemma.
@@ -254,7 +271,13 @@ impl Lexicon {
 
     fn list(&self, lemma: Option<Lemma<'_>>, keep: impl Fn(&str) -> bool, most: usize) -> Listing {
         let is_kept = self.network.tags.iter().map(|tag| keep(tag)).collect();
-        let tally = Listing { is_kept, most, rows: IndexSet::default(), stems: IndexSet::default() };
+        let tally = Listing {
+            is_kept,
+            most,
+            prefixes: RefCell::default(),
+            rows: IndexSet::default(),
+            stems: IndexSet::default(),
+        };
         let mut search = Readings { lexicon: self, lemma, tally };
         self.walk(&mut search, Default::default(), Order::ShortestFirst, LISTING_STEPS);
         search.tally

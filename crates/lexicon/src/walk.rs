@@ -58,14 +58,17 @@ struct Walk<'a, S: Search> {
     /// The calls and the returns that have been made.
     seen: FxHashSet<(Piece, Stack, S::State)>,
     entries: Vec<Position>,
+    /// How many more can wait and still get a turn, with one over to show that the steps have run out.
+    room: usize,
 }
 
 impl Lexicon {
     pub(crate) fn walk<S: Search>(&self, search: &mut S, start: S::State, order: Order, steps: usize) -> WalkOutcome {
         let (pending, frames, seen, entries) = Default::default();
-        let mut walk = Walk { lexicon: self, search, pending, frames, seen, entries };
+        let mut walk = Walk { lexicon: self, search, pending, frames, seen, entries, room: usize::MAX };
         // The first part of a word is tried before the later ones.
         for is_first_part in [true, false] {
+            walk.room = usize::MAX;
             if is_first_part {
                 walk.call(ROOT, Stack::Empty, start.clone());
             } else {
@@ -76,6 +79,7 @@ impl Lexicon {
                 let next =
                     if order == Order::DeepestFirst { walk.pending.pop_back() } else { walk.pending.pop_front() };
                 let Some((position, stack, state)) = next else { break };
+                walk.room = if order == Order::ShortestFirst { steps - step } else { usize::MAX };
                 if step == steps {
                     return WalkOutcome::OutOfSteps;
                 } else if walk.follow(position, stack, state).is_break() {
@@ -129,7 +133,7 @@ impl<S: Search> Walk<'_, S> {
     }
 
     fn call(&mut self, class: ClassId, stack: Stack, state: S::State) {
-        if self.seen.insert((Piece::Call(class), stack, state.clone())) {
+        if self.pending.len() < self.room && self.seen.insert((Piece::Call(class), stack, state.clone())) {
             let is_last = stack == Stack::Empty || !self.lexicon.index.returns[class as usize];
             self.search.entries(class, &state, is_last, &mut self.entries);
             self.pending.extend(self.entries.drain(..).map(|entry| (entry, stack, state.clone())));

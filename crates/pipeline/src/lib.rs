@@ -5,7 +5,6 @@
 //! on to the final output.
 
 mod alarms;
-mod batches;
 mod error;
 mod executor;
 mod grammar;
@@ -14,7 +13,6 @@ mod jobs;
 mod layout;
 mod markup;
 mod notice;
-mod parallel;
 mod printer;
 pub mod programs;
 mod route;

@@ -23,11 +23,8 @@ pub struct StreamRunner<'a> {
     /// Gives [`Output::Filtered`] even where there are no local rules.
     pub always_filters: bool,
     pub follows_firings: bool,
-    /// The result is only to be written out. So a window may come as [`Output::Text`], and threads share the writing.
+    /// The result is only to be written out. So a window may come as [`Output::Text`].
     pub only_writes: bool,
-    /// How many threads may run rules, and about how many cohorts each takes at a time.
-    pub threads: usize,
-    pub batch: usize,
     /// Is told of doubtful input.
     pub warn: &'a (dyn Fn(&str) + Sync),
 }
@@ -51,17 +48,7 @@ impl<'a> StreamRunner<'a> {
         allows_commands: bool,
         warn: &'a (dyn Fn(&str) + Sync),
     ) -> Self {
-        Self {
-            path,
-            grammar,
-            allows_commands,
-            always_filters: false,
-            follows_firings: false,
-            only_writes: false,
-            threads: 1,
-            batch: 3000,
-            warn,
-        }
+        Self { path, grammar, allows_commands, always_filters: false, follows_firings: false, only_writes: false, warn }
     }
 
     pub fn order(&self) -> SubreadingOrder {
@@ -85,16 +72,12 @@ impl<'a> StreamRunner<'a> {
         source: InputStream<'_>,
         take: &mut dyn FnMut(Output) -> Result<(), Error>,
     ) -> Result<Vec<u64>, Error> {
-        let _span = tracing::debug_span!("stream", threads = self.threads).entered();
+        let _span = tracing::debug_span!("stream").entered();
         plan.options.set_format(source.format);
-        if let Some(independence) = (self.threads > 1).then(|| plan.independence()).flatten()
-            && self.threads >= independence.least_threads
-        {
-            return self.run_in_parallel(plan, &independence, source, take);
-        }
         let mut owned_host = OwnedHost::new(self);
         let mut engine = Engine::new(plan, owned_host.host());
-        engine.delivery = self.delivery(source.format);
+        engine.delivery =
+            if self.only_writes && source.format == Format::Cg { Delivery::CgText } else { Delivery::Cohorts };
         self.feed(&mut engine, source, &plan.options, take)?;
         Ok(engine.firings().to_vec())
     }
@@ -114,7 +97,7 @@ impl<'a> StreamRunner<'a> {
         result.map(drop)
     }
 
-    /// Like [`Self::write`], but on this thread, and it tells what each rule did.
+    /// Like [`Self::write`], and it tells what each rule did.
     pub fn record(
         &self,
         plan: &mut Plan<'_>,
@@ -151,11 +134,7 @@ impl<'a> StreamRunner<'a> {
         read
     }
 
-    pub(crate) fn delivery(&self, format: Format) -> Delivery {
-        if self.only_writes && format == Format::Cg { Delivery::CgText } else { Delivery::Cohorts }
-    }
-
-    /// Runs items that are already in memory, on this thread and as vislcg3 does.
+    /// Runs items that are already in memory, as vislcg3 does.
     pub fn run_items(&self, plan: &mut Plan<'_>, items: impl IntoIterator<Item = Item>) -> Vec<Output> {
         plan.options.set_format(Format::Cg);
         let mut owned_host = OwnedHost::new(self);

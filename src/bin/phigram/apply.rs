@@ -63,7 +63,6 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options = loaded.run_options(Some(&arguments.options))?;
     let runner = StreamRunner {
         always_filters: arguments.paths,
-        threads: rayon::current_num_threads(),
         ..StreamRunner::new(&arguments.grammar, grammar, loaded.may_run(arguments.allow_commands), &report::say)
     };
     let mut plan = ManuallyDrop::new(runner.plan(options)?);

@@ -30,7 +30,7 @@ pub fn run(snapshot: &Snapshot, paths: &[PathBuf], corpus: &[PathBuf], allows_co
             return Err(Failure::at(path, "--coverage needs a file of text, or a corpus in phigram.toml"));
         }
         let corpora = loaded.corpus(corpus, allows_commands)?;
-        let runner = StreamRunner { threads: rayon::current_num_threads(), ..loaded.runner(allows_commands) };
+        let runner = loaded.runner(allows_commands);
         let mut plan = runner.plan(loaded.run_options(None)?.without_trace())?;
         let mut coverage = Coverage::new(&loaded.grammar);
         corpora.iter().try_for_each(|corpus| count(&mut coverage, runner, &mut plan, corpus))?;

@@ -4,9 +4,6 @@ use phigram_grammar::cg::RuleId;
 use serde::{Deserialize, Serialize};
 
 use super::chunk::{Chunk, Past};
-use crate::divergence::Divergence;
-use crate::limits::Halt;
-use crate::output::Output;
 use crate::packed::Packed;
 use crate::plan::Plan;
 use crate::quirks::test_order::{TestOrders, TestRun, WrongGuess};
@@ -33,35 +30,14 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// A guess for a later point.
-    pub fn guess(&self) -> Self {
-        Self { orders: self.orders.clone(), ..Self::default() }
-    }
-
     /// A guess that the point before a chunk is as the chunk took it to be.
     pub fn assumed_by(chunk: &Chunk) -> Self {
         Self { past: chunk.assumed.clone(), windows: chunk.assumed.len(), ..Self::default() }
     }
 
-    /// Goes on past the chunk that comes next, unless that has guessed wrongly.
-    pub fn follow(&mut self, chunk: &mut Chunk, plan: &Plan<'_>) -> bool {
-        let windows_before = self.windows;
-        let is_right = self.follow_earlier(chunk, plan, Some);
-        for output in chunk.outputs.iter_mut().filter(|_| is_right) {
-            if let Output::Halted(Halt { window, .. }) | Output::Diverged(Divergence { window, .. }) = output {
-                *window = *window - chunk.windows.start + windows_before;
-            }
-        }
-        is_right
-    }
-
-    /// The same for a chunk that an earlier version of the grammar has made. `renumber` finds its rules in `plan`.
-    pub fn follow_earlier(
-        &mut self,
-        chunk: &Chunk,
-        plan: &Plan<'_>,
-        renumber: impl Fn(RuleId) -> Option<RuleId>,
-    ) -> bool {
+    /// Goes on past the chunk that comes next, unless that has guessed wrongly. An earlier version of the grammar may
+    /// have made it, so `renumber` finds its rules in `plan`.
+    pub fn follow(&mut self, chunk: &Chunk, plan: &Plan<'_>, renumber: impl Fn(RuleId) -> Option<RuleId>) -> bool {
         let tests = |rule: RuleId| plan.grammar[rule].tests.len();
         let mut moves = Vec::new();
         let mut replay = |test_run: &TestRun| {

@@ -5,18 +5,10 @@ use phigram_grammar::{PositionFlags as F, RuleTraits, RuleType, Set, TagKind};
 
 use crate::plan::{Plan, SPANS, TestTraits};
 
-/// Where a stream can be cut into chunks.
+/// A stream can be cut into chunks wherever a window ends.
 pub struct Independence {
-    /// A window ends after a word that has a reading in this set.
-    pub delimiters: Option<Set>,
     /// A chunk needs windows around it.
     pub looks_out: bool,
-    /// The engine never holds so many windows.
-    pub margin: usize,
-    /// With fewer threads, checking the guesses costs more than it gains.
-    pub least_threads: usize,
-    /// A window of this length may be cut elsewhere, which delays those after it.
-    pub long: usize,
 }
 
 impl Plan<'_> {
@@ -81,10 +73,6 @@ impl Plan<'_> {
         if looks_out && (!keeps_windows || !self.text_delimiters.is_empty()) {
             return None;
         }
-        let delimiters = grammar.delimiters.map(|set| grammar[set].clone()).filter(|set| set.obstacle().is_none());
-        let long = options.window_limits().soft.min(options.window_limits().hard);
-        let often_reorders = 10 * self.rules.iter().filter(|plan| plan.reorders).count() > self.rules.len();
-        let least_threads = if looks_out && often_reorders { 3 } else { 2 };
-        Some(Independence { delimiters, looks_out, least_threads, margin: 2 * options.windows.visible + 4, long })
+        Some(Independence { looks_out })
     }
 }

@@ -1,8 +1,8 @@
-//! Runs a chunk of a stream apart from the rest, so that several can run at once.
+//! Runs a chunk of a stream apart from the rest, so that an edit need not run the others again.
 //!
 //! Two things reach from one window into the next: what tests see of the windows before, and the
 //! order of the tests that change places (see [`crate::quirks::test_order`]). An engine that
-//! starts in the middle guesses both, helped by running a few earlier windows too. A [`Checkpoint`]
+//! starts in the middle guesses both. A [`Checkpoint`]
 //! has the truth, and tells for each [`Chunk`] whether the guess gave the right result.
 
 mod checkpoint;

@@ -1,6 +1,6 @@
 //! Runs a few chunks of a stream on one engine, and keeps the results of each apart.
 
-use phigram_stream::{Item, SharedItem};
+use phigram_stream::Item;
 
 use super::checkpoint::{Checkpoint, pack_window};
 use super::chunk::{Chunk, Past};
@@ -8,50 +8,27 @@ use crate::engine::Engine;
 use crate::output::Output;
 
 impl Engine<'_> {
-    /// Makes a new engine go on from that point.
-    pub fn resume(&mut self, checkpoint: &Checkpoint) {
-        self.runner.orders = checkpoint.orders.clone();
-        checkpoint.restore(self.runner.plan, &mut self.runner.buffer);
-    }
-
-    /// Goes on from `checkpoint`, and runs the first `count` parts of a stream, each of which ends a window
-    /// or is a flush. The others are there for tests to see, and must reach a margin further or to a flush.
-    /// Each output goes through `finish` at once, while it is in the cache.
+    /// Makes a new engine go on from `checkpoint`, and runs the first `count` parts of a stream, each of which ends a
+    /// window. The others are there for tests to see, and must reach as far as those can, or to the stream's end.
     pub fn run_chunks(
-        self,
+        mut self,
         checkpoint: &Checkpoint,
         parts: impl Iterator<Item = Vec<Item>>,
         count: usize,
         looks_out: bool,
-        finish: &dyn Fn(Output) -> Output,
     ) -> Vec<Chunk> {
-        let parts = parts.map(|part| part.into_iter().map(SharedItem::from).collect());
-        self.run_shared_chunks(checkpoint, parts, count, looks_out, finish)
-    }
-
-    pub fn run_shared_chunks(
-        mut self,
-        checkpoint: &Checkpoint,
-        parts: impl Iterator<Item = Vec<SharedItem>>,
-        count: usize,
-        looks_out: bool,
-        finish: &dyn Fn(Output) -> Output,
-    ) -> Vec<Chunk> {
-        self.resume(checkpoint);
+        self.runner.orders = checkpoint.orders.clone();
+        checkpoint.restore(self.runner.plan, &mut self.runner.buffer);
         self.runner.test_runs = Some(Vec::new());
-        let mut run =
-            Run { engine: self, chunks: Vec::new(), done: 0, past: checkpoint.past.clone(), looks_out, finish };
+        let mut run = Run { engine: self, chunks: Vec::new(), done: 0, past: checkpoint.past.clone(), looks_out };
         for part in parts.take(if looks_out { usize::MAX } else { count }) {
-            if matches!(&part[..], [SharedItem::Other(other)] if matches!(**other, Item::Flush(_))) {
-                run.drain();
-            }
             let start = run.engine.runner.buffer.end();
             run.chunks.push(Chunk { windows: start..usize::MAX, ..Chunk::default() });
             for item in part {
                 if run.done >= count {
                     break;
                 }
-                run.step(|engine| engine.take(item));
+                run.step(|engine| engine.take(item.into()));
             }
             run.step(Engine::close_window);
             run.end_part();
@@ -64,24 +41,23 @@ impl Engine<'_> {
     }
 }
 
-struct Run<'a, 'f> {
+struct Run<'a> {
     engine: Engine<'a>,
     chunks: Vec<Chunk>,
     /// How many of them have been run.
     done: usize,
     past: Past,
     looks_out: bool,
-    finish: &'f dyn Fn(Output) -> Output,
 }
 
-impl<'a> Run<'a, '_> {
+impl<'a> Run<'a> {
     /// It must run one window at most. Where tests look out, rules cannot add or remove windows.
     fn step(&mut self, step: impl FnOnce(&mut Engine<'a>)) {
         let before = self.engine.runner.buffer.current;
         step(&mut self.engine);
         let engine = &mut self.engine;
         let last = self.chunks.len() - 1;
-        let is_intake = |output: &mut Output| matches!(output, Output::Filtered(..) | Output::Flush(_));
+        let is_intake = |output: &mut Output| matches!(output, Output::Filtered(..));
         self.chunks[last].outputs.extend(engine.output.extract_if(.., is_intake));
         let own = &mut self.chunks[self.done.min(last)];
         own.fired.extend(std::mem::take(&mut engine.runner.progress.fired).into_iter().map(|firing| firing.0));
@@ -94,7 +70,7 @@ impl<'a> Run<'a, '_> {
             own.left = seen.split_off(seen.len().saturating_sub(engine.runner.plan.options.windows.visible));
             engine.write_window(before);
         }
-        own.outputs.extend(engine.output.drain(..).map(self.finish));
+        own.outputs.append(&mut engine.output);
         own.histories.extend(engine.take_histories());
         own.attempts += engine.take_attempts();
         self.finish_chunks();
