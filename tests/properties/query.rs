@@ -121,7 +121,7 @@ proptest! {
         });
         prop_assert_eq!(found, expected);
         let read = read.unwrap();
-        let cells = corpus.cells() as u64;
+        let cells = corpus.cells;
         prop_assert!(read <= cells && (read == cells || !reads_all), "{read} of {cells}");
     }
 }

@@ -1,18 +1,19 @@
-//! A corpus in the breadth-first encoding that skipping automata read.
+//! A corpus in the breadth-first encoding that skipping automata read. Cohorts that are alike share their cells.
 
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 
 use phigram_automata::{Field, Forest};
 use phigram_grammar::cg::CgGrammar;
 use phigram_grammar::local::Query;
-use phigram_grammar::{Accents, RuleTraits, Set, Tag, TagKind};
+use phigram_grammar::{Accents, Fingerprint, RuleTraits, Set, Tag, TagKind};
 use phigram_pipeline::{Error, InputStream, StreamRunner, shared_sentences};
 use phigram_stream::{ByWord, Cohort, Occurrence, SharedItem};
 
 use crate::FxIndexSet;
+
+type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
 
 const FIELDS: [Field; 4] = [Field::Form, Field::Shared, Field::Lemma, Field::Tag];
 
@@ -26,6 +27,8 @@ pub struct Encoded {
     field_ends: Vec<u32>,
     symbol_ends: Vec<u32>,
     pub(crate) text: String,
+    /// How many symbols and brackets there would be if no cohorts shared them.
+    pub cells: u64,
 }
 
 /// The range that ends at `ends[index]`.
@@ -43,7 +46,7 @@ impl Encoded {
             let mut encoder = Encoder::default();
             for words in batches.into_iter().flatten() {
                 encoder.add(&words);
-                if encoder.encoded.cells() >= Forest::CLOSE as usize {
+                if encoder.encoded.forest.0.iter().map(Vec::len).sum::<usize>() >= Forest::CLOSE as usize {
                     return Err(Error::at(corpus, "it is too large to search; split it into several files"));
                 }
             }
@@ -97,11 +100,6 @@ impl Encoded {
     pub(crate) fn arrays(&mut self) -> [&mut Vec<u32>; 7] {
         let [cohorts, readings, tags] = &mut self.forest.0;
         [cohorts, readings, tags, &mut self.lines, &mut self.window_ends, &mut self.field_ends, &mut self.symbol_ends]
-    }
-
-    /// Symbols and brackets.
-    pub fn cells(&self) -> usize {
-        self.forest.0.iter().map(Vec::len).sum()
     }
 
     pub fn cohorts(&self) -> usize {
@@ -161,8 +159,16 @@ struct Encoder {
     /// For each field, the symbol of each of its texts.
     numbers: [Vec<u32>; 4],
     symbols: Vec<Usage>,
-    /// Where the readings of a repeated word stand.
-    words: ByWord<Range<usize>>,
+    /// Each distinct cohort, by a fingerprint of it and of whether it ends its window.
+    words: FxIndexMap<Fingerprint, Word>,
+    /// For a repeated word within a window, its index among those.
+    repeats: ByWord<usize>,
+}
+
+struct Word {
+    /// Where its cells stand in the second array, and in the third.
+    cells: [Range<usize>; 2],
+    count: u64,
 }
 
 struct Usage {
@@ -174,7 +180,7 @@ struct Usage {
 }
 
 impl Encoder {
-    fn push(&mut self, depth: usize, field: Field, text: &str, place: usize) {
+    fn push(&mut self, depth: usize, field: Field, text: &str) {
         let texts = &mut self.texts[field as usize];
         let numbers = &mut self.numbers[field as usize];
         let index = texts.get_index_of(text).unwrap_or_else(|| {
@@ -182,73 +188,68 @@ impl Encoder {
             self.symbols.push(Usage { field, text: texts.len(), count: 0, places: 0 });
             texts.insert_full(text.into()).0
         });
-        let symbol = numbers[index];
-        let usage = &mut self.symbols[symbol as usize];
-        usage.count += 1;
-        usage.places += place as u64;
-        self.encoded.forest.0[depth].push(symbol);
+        self.encoded.forest.0[depth].push(numbers[index]);
     }
 
-    /// Adds the cells of some readings again, which stand at this range of the deepest array.
-    fn repeat(&mut self, readings: Range<usize>) {
+    fn list<'a>(&mut self, lemma: Option<&str>, field: Field, tags: impl Iterator<Item = &'a str>) {
         let [_, parents, cells] = &mut self.encoded.forest.0;
-        let mut start = cells.len();
-        cells.extend_from_within(readings);
-        for reading in cells[start..].split_inclusive(|&cell| cell == Forest::CLOSE) {
-            parents.push(Forest::OPEN | start as u32);
-            start += reading.len();
-            for (place, &symbol) in (0u64..).zip(&reading[..reading.len() - 1]) {
-                let usage = &mut self.symbols[symbol as usize];
-                // The lemma and the first tag both have place 0.
-                usage.count += 1;
-                usage.places += place.saturating_sub(1);
-            }
-        }
-    }
-
-    fn open(&mut self, depth: usize) {
-        let cells = &mut self.encoded.forest.0;
-        let first_child = cells[depth + 1].len() as u32;
-        cells[depth].push(Forest::OPEN | first_child);
-    }
-
-    fn list<'a>(&mut self, field: Field, tags: impl Iterator<Item = &'a str>) {
-        tags.enumerate().for_each(|(place, tag)| self.push(2, field, tag, place));
+        parents.push(Forest::OPEN | cells.len() as u32);
+        lemma.into_iter().for_each(|lemma| self.push(2, Field::Lemma, lemma));
+        tags.for_each(|tag| self.push(2, field, tag));
         self.encoded.forest.0[2].push(Forest::CLOSE);
     }
 
-    fn add_readings(&mut self, word: &Arc<Cohort>, is_repeat: bool) {
-        let start = self.encoded.forest.0[2].len();
-        for reading in word.choices() {
-            self.open(1);
-            self.push(2, Field::Lemma, reading.map_or(NO_LEMMA, |reading| &reading.lemma), 0);
-            self.list(Field::Tag, reading.into_iter().flat_map(|reading| &reading.tags).map(String::as_str));
-        }
-        if is_repeat {
-            self.words.insert(word, start..self.encoded.forest.0[2].len());
-        }
+    /// Its index among the distinct words.
+    fn word(&mut self, word: &Cohort, is_last: bool) -> usize {
+        let key = Fingerprint::of(&(&word.form, &word.static_tags, &word.readings, is_last));
+        self.words.get_index_of(&key).unwrap_or_else(|| {
+            let starts = [1, 2].map(|depth| self.encoded.forest.0[depth].len());
+            self.push(1, Field::Form, &word.form);
+            self.list(None, Field::Shared, word.static_tags.iter().map(String::as_str).chain(is_last.then_some("<<<")));
+            for reading in word.choices() {
+                let tags = reading.into_iter().flat_map(|reading| &reading.tags).map(String::as_str);
+                self.list(Some(reading.map_or(NO_LEMMA, |reading| &reading.lemma)), Field::Tag, tags);
+            }
+            self.encoded.forest.0[1].push(Forest::CLOSE);
+            let cells = [1, 2].map(|depth| starts[depth - 1]..self.encoded.forest.0[depth].len());
+            self.words.insert_full(key, Word { cells, count: 0 }).0
+        })
     }
 
     fn add(&mut self, words: &[Occurrence]) {
         for (number, Occurrence { word, line, is_repeat, .. }) in (1..).zip(words) {
-            self.encoded.lines.push(*line as u32);
-            self.open(0);
-            self.push(1, Field::Form, &word.form, 0);
-            self.open(1);
-            let end = (number == words.len()).then_some("<<<");
-            self.list(Field::Shared, word.static_tags.iter().map(String::as_str).chain(end));
-            if let Some(readings) = self.words.get(word) {
-                self.repeat(readings.clone());
-            } else {
-                self.add_readings(word, *is_repeat);
+            let is_last = number == words.len();
+            let known = self.repeats.get(word).copied().filter(|_| !is_last);
+            let index = known.unwrap_or_else(|| self.word(word, is_last));
+            if *is_repeat && !is_last && known.is_none() {
+                self.repeats.insert(word, index);
             }
-            self.encoded.forest.0[1].push(Forest::CLOSE);
+            self.words[index].count += 1;
+            self.encoded.lines.push(*line as u32);
+            self.encoded.forest.0[0].push(Forest::OPEN | self.words[index].cells[0].start as u32);
         }
         self.encoded.window_ends.push(self.encoded.lines.len() as u32);
     }
 
+    fn count_uses(&mut self) {
+        let [_, parents, leaves] = &self.encoded.forest.0;
+        for Word { cells: [upper, lower], count } in self.words.values() {
+            self.encoded.cells += count * (1 + upper.len() + lower.len()) as u64;
+            self.symbols[parents[upper.start] as usize].count += count;
+            for list in leaves[lower.clone()].split(|&cell| cell == Forest::CLOSE) {
+                for (place, &symbol) in (0u64..).zip(list) {
+                    let usage = &mut self.symbols[symbol as usize];
+                    usage.count += count;
+                    // The lemma and the first tag both have place 0.
+                    usage.places += count * (place - u64::from(usage.field == Field::Tag));
+                }
+            }
+        }
+    }
+
     /// Numbers the tags by where they usually stand, so that a word class is settled by a list's first cells.
-    fn finish(self) -> Encoded {
+    fn finish(mut self) -> Encoded {
+        self.count_uses();
         let Self { mut encoded, texts, symbols, .. } = self;
         let mut order: Vec<usize> = (0..symbols.len()).collect();
         order.sort_by_key(|&symbol| {

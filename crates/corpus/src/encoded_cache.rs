@@ -1,7 +1,7 @@
 //! Keeps each corpus's encoding on disk.
 //!
-//! A file has a header of 64-bit numbers (the format, a hash of the corpus, a hash of the rest, and
-//! the length of each array), and then the arrays, all in this machine's byte order.
+//! A file has a header of 64-bit numbers (the format, a hash of the corpus, a hash of the rest, the
+//! number of cells, and the length of each array), and then the arrays, all in this machine's byte order.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -15,9 +15,9 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 use crate::{Encoded, cache};
 
 /// It must change whenever the encoding does.
-const FORMAT: &str = concat!("phigram corpus 1, ", env!("CARGO_PKG_VERSION"));
+const FORMAT: &str = concat!("phigram corpus 2, ", env!("CARGO_PKG_VERSION"));
 
-type Header = [u64; 11];
+type Header = [u64; 12];
 
 /// Where an encoding came from.
 #[derive(Debug, PartialEq)]
@@ -94,8 +94,8 @@ fn header(encoded: &mut Encoded, source: u64) -> Header {
     let mut header = Header::default();
     let mut hasher = Xxh3Default::new();
     hasher.update(encoded.text.as_bytes());
-    header[3] = encoded.text.len() as u64;
-    for (array, length) in encoded.arrays().into_iter().zip(&mut header[4..]) {
+    header[3..5].copy_from_slice(&[encoded.cells, encoded.text.len() as u64]);
+    for (array, length) in encoded.arrays().into_iter().zip(&mut header[5..]) {
         *length = 4 * array.len() as u64;
         hasher.update(bytemuck::cast_slice(array));
     }
@@ -110,12 +110,13 @@ fn read(place: &Path) -> io::Result<(Encoded, u64)> {
     let mut stored = Header::default();
     let mut encoded = Encoded::default();
     file.read_exact(bytemuck::cast_slice_mut(&mut stored))?;
-    let size = stored[3..].iter().try_fold(size_of::<Header>() as u64, |sum, &length| sum.checked_add(length));
+    let size = stored[4..].iter().try_fold(size_of::<Header>() as u64, |sum, &length| sum.checked_add(length));
     if size != Some(file.metadata()?.len()) {
         return Err(io::ErrorKind::InvalidData.into());
     }
-    (&mut file).take(stored[3]).read_to_string(&mut encoded.text)?;
-    for (array, &length) in encoded.arrays().into_iter().zip(&stored[4..]) {
+    encoded.cells = stored[3];
+    (&mut file).take(stored[4]).read_to_string(&mut encoded.text)?;
+    for (array, &length) in encoded.arrays().into_iter().zip(&stored[5..]) {
         *array = vec![0; length as usize / 4];
         file.read_exact(bytemuck::cast_slice_mut(array))?;
     }

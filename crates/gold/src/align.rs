@@ -3,17 +3,19 @@
 use std::collections::BTreeSet;
 
 use phigram_grammar::fold;
-use phigram_stream::{Cohort, Reading};
+use phigram_stream::Reading;
 use rustc_hash::FxHashSet;
 
+use crate::read::Token;
+
 /// For each gold word, the index of the same word in the input.
-pub(crate) fn words(gold: &[Cohort], input: &[Cohort]) -> Vec<Option<usize>> {
+pub(crate) fn words(gold: &[Token], input: &[Token]) -> Vec<Option<usize>> {
     const ROW: usize = 8;
     // A tagger's output has no forms, so there the lemmas must do.
     let has_forms = gold.iter().any(|word| !word.word().is_empty());
-    let lemmas = |word: &Cohort| Vec::from_iter(word.readings.iter().map(|reading| spelling(&reading.lemma)));
+    let lemmas = |word: &Token| Vec::from_iter(word.readings.iter().map(|reading| spelling(&reading.lemma)));
     let known: FxHashSet<String> = gold.iter().filter(|_| !has_forms).flat_map(lemmas).collect();
-    let key = |word: &Cohort| match has_forms {
+    let key = |word: &Token| match has_forms {
         true => spelling(word.word()),
         false => lemmas(word).into_iter().find(|lemma| known.contains(lemma)).unwrap_or_default(),
     };
@@ -58,11 +60,11 @@ pub(crate) struct ReadingMatcher<'a> {
 
 impl<'a> ReadingMatcher<'a> {
     pub fn new(
-        gold: impl Iterator<Item = &'a Cohort>,
-        input: impl Iterator<Item = &'a Cohort>,
+        gold: impl Iterator<Item = &'a Token>,
+        input: impl Iterator<Item = &'a Token>,
         mapping_prefix: char,
     ) -> Self {
-        let tags = |word: &'a Cohort| {
+        let tags = |word: &'a Token| {
             word.readings.iter().flat_map(Reading::parts).flat_map(|part| &part.tags).map(String::as_str)
         };
         Self { gold_tags: gold.flat_map(tags).collect(), input_tags: input.flat_map(tags).collect(), mapping_prefix }

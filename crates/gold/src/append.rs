@@ -12,7 +12,7 @@ use phigram_samples::{Marks, TreeMark, head_index};
 use phigram_stream::{Cohort, Dependency, Format, LinkTag, Reading, SubreadingOrder, conllu};
 
 use crate::corpus::shown;
-use crate::read::{Document, FLUSH, Passage, is_treebank};
+use crate::read::{Document, FLUSH, Passage, Token, is_treebank};
 
 pub struct Added {
     pub file: PathBuf,
@@ -224,7 +224,7 @@ impl<'a> GoldText<'a> {
     /// Each whole sentence that has the same word forms.
     fn copies_of(&self, words: &[Cohort], is_end: &mut impl FnMut(&Cohort) -> bool) -> Vec<Occurrence> {
         let lines = Vec::from_iter(self.text.lines());
-        let mut is_cut = |before: &Cohort, after: &Cohort| {
+        let mut is_cut = |before: &Token, after: &Token| {
             let is_blank = |line: &&str| line.trim().is_empty();
             is_end(before) || lines[before.line - 1..after.line - 1].iter().any(is_blank)
         };
@@ -237,12 +237,12 @@ impl<'a> GoldText<'a> {
         for Passage { words: all, .. } in &passages {
             let mut is_edge = |at: usize| at == 0 || at == all.len() || is_cut(&all[at - 1], &all[at]);
             for (start, run) in all.windows(words.len()).enumerate() {
-                let is_same = run.iter().map(Cohort::word).eq(words.iter().map(Cohort::word));
+                let is_same = run.iter().map(|own| own.word()).eq(words.iter().map(Cohort::word));
                 if is_same && is_edge(start) && is_edge(start + run.len()) {
                     let numbered =
                         run.iter().zip(0..).find_map(|(word, at)| Some(i64::from(word.dependency()?.number) - at));
                     let first_number = numbered.unwrap_or(if self.is_treebank { start as i64 + 1 } else { 1 });
-                    copies.push(Occurrence { words: run.to_vec(), first_number });
+                    copies.push(Occurrence { words: run.iter().map(Token::to_cohort).collect(), first_number });
                 }
             }
         }

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::align::{self, ReadingMatcher};
 use crate::corpus::{Gold, Passage, Reason, RightReading, Unscored, Word, shown};
-use crate::read::{Document, first_rewritten_line, is_treebank};
+use crate::read::{Document, Token, first_rewritten_line, is_treebank};
 use crate::trees::{self, Hidden};
 
 const INPUT_ADVICE: &str = "give its ambiguous text with --input, or as `input` in phigram.toml";
@@ -214,28 +214,34 @@ fn plain_text(document: &Document) -> String {
 impl Gold {
     /// Words that have no answers.
     pub(crate) fn add_context(&mut self, file: &Arc<Path>, words: impl Iterator<Item = Cohort>) {
-        self.add_passage(file, words.map(|word| (word, Vec::new(), None)).collect(), Hidden::default());
+        self.add_passage(file, words.map(|word| (word, Vec::new(), None)), Hidden::default());
     }
 
     /// Each word comes with its right readings and its head, which counts from the first of these words.
-    fn add_passage(&mut self, file: &Arc<Path>, words: Vec<(Cohort, Vec<RightReading>, Option<Head>)>, hidden: Hidden) {
+    fn add_passage(
+        &mut self,
+        file: &Arc<Path>,
+        words: impl Iterator<Item = (Cohort, Vec<RightReading>, Option<Head>)>,
+        hidden: Hidden,
+    ) {
         let start = self.words.len();
-        let is_mapped = |right: &[RightReading]| right.iter().any(|own| !own.mappings.is_empty());
-        let has_functions = words.iter().any(|word| is_mapped(&word.1));
         for (cohort, right, head) in words {
-            let has_function = is_mapped(&right) || (has_functions && head.is_some());
-            let head = head
-                .filter(|_| hidden.heads)
-                .map(|head| if let Head::Word(word) = head { Head::Word(start + word) } else { head });
+            let has_function = right.iter().any(|own| !own.mappings.is_empty());
+            let head = head.map(|head| if let Head::Word(word) = head { Head::Word(start + word) } else { head });
             let line = cohort.line;
             let cohort = self.cohorts.insert_full(Cohort { line: 0, ..cohort }).0;
             self.words.push(Word { cohort, line, right, head, has_function });
+        }
+        let has_functions = self.words[start..].iter().any(|word| word.has_function);
+        for word in &mut self.words[start..] {
+            word.has_function |= has_functions && word.head.is_some();
+            word.head = word.head.filter(|_| hidden.heads);
         }
         let words = start..self.words.len();
         self.passages.extend((!words.is_empty()).then(|| Passage { file: file.clone(), words }));
     }
 
-    fn note_unscored(&mut self, file: &Arc<Path>, word: &Cohort, reason: Reason) {
+    fn note_unscored(&mut self, file: &Arc<Path>, word: &Token, reason: Reason) {
         let reading = word.readings.iter().find(|reading| !reading.deleted).map(shown);
         let reason = if reading.is_none() { Reason::NoAnswer } else { reason };
         let lemma = word.readings.first().filter(|_| word.word().is_empty()).map(|first| first.lemma.trim_matches('"'));
@@ -254,7 +260,8 @@ impl Gold {
         for word in document.words().filter(|word| word.readings.iter().all(|reading| reading.deleted)) {
             self.note_unscored(&file, word, Reason::NoAnswer);
         }
-        let unmark = |(mut word, head): (Cohort, Option<Head>)| {
+        let unmark = |(token, head): (&Token, Option<Head>)| {
+            let mut word = token.to_cohort();
             hidden.take_links_off(&mut word);
             let mut right = Vec::new();
             for mut reading in std::mem::take(&mut word.readings) {
@@ -273,7 +280,7 @@ impl Gold {
         };
         for passage in document.passages {
             let heads = trees::heads(&passage.words, &mut Vec::new());
-            self.add_passage(&file, passage.words.into_iter().zip(heads).map(unmark).collect(), hidden);
+            self.add_passage(&file, passage.words.iter().zip(heads).map(unmark), hidden);
         }
     }
 
@@ -292,9 +299,9 @@ impl Gold {
             let mut words = passage.words.clone();
             for option in &passage.options {
                 let pairs = align::words(option, &passage.words).into_iter().zip(option);
-                pairs
-                    .filter_map(|(index, other)| Some((index?, other)))
-                    .for_each(|(index, other)| words[index].readings.extend(other.readings.clone()));
+                pairs.filter_map(|(index, other)| Some((index?, other))).for_each(|(index, other)| {
+                    Arc::make_mut(&mut words[index].cohort).readings.extend(other.readings.clone())
+                });
             }
             words
         };
@@ -313,15 +320,14 @@ impl Gold {
     fn add_pair(
         &mut self,
         file: &Arc<Path>,
-        answers: &[Cohort],
-        mut input: Vec<Cohort>,
+        answers: &[Token],
+        mut input: Vec<Token>,
         matcher: &ReadingMatcher<'_>,
         conventions: &Conventions,
         hidden: Hidden,
     ) {
         // Heads in the input that the grammar does not set again are its own affair.
         let hidden = Hidden { heads: conventions.work.attaches, ..hidden };
-        input.iter_mut().for_each(|word| hidden.take_links_off(word));
         let places = align::words(answers, &input);
         let mut heads = vec![None; input.len()];
         for (&place, head) in places.iter().zip(trees::heads(answers, &mut Vec::new())) {
@@ -350,14 +356,21 @@ impl Gold {
             line = own.unwrap_or(line);
             word.line = line;
         }
-        let words = input.into_iter().zip(right).zip(heads).map(|((word, right), head)| (word, right, head));
-        self.add_passage(file, words.collect(), hidden);
+        let words = input.iter().zip(right).zip(heads).map(|((token, right), head)| {
+            let mut word = token.to_cohort();
+            hidden.take_links_off(&mut word);
+            (word, right, head)
+        });
+        self.add_passage(file, words, hidden);
     }
 }
 
 fn mark(right: &mut Vec<RightReading>, index: usize, mappings: Vec<String>) {
     match right.iter_mut().find(|known| known.index == index as u32) {
         Some(known) => known.mappings.extend(mappings),
-        None => right.push(RightReading { index: index as u32, mappings }),
+        None => {
+            right.reserve_exact(1);
+            right.push(RightReading { index: index as u32, mappings });
+        }
     }
 }

@@ -1,12 +1,13 @@
 //! Reads gold text as people keep it: edited by hand, with traces, and with a broken line here and there.
 
 use std::path::Path;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use phigram_corpus::regtest;
 use phigram_grammar::RuleType;
 use phigram_pipeline::Error;
 use phigram_stream::{Cohort, Format, Item, ReadError, Reader, SubreadingOrder, conllu};
+use rustc_hash::FxHashSet;
 
 pub(crate) const FLUSH: &str = "<STREAMCMD:FLUSH>";
 
@@ -14,13 +15,46 @@ pub(crate) fn is_treebank(path: &Path, text: &str) -> bool {
     phigram_files::has_extension(path, &["conllu"]) || conllu::is_conllu(text)
 }
 
+/// A word at one place in a file. Those that are written alike share their cohort.
+#[derive(Clone, derive_more::Deref)]
+pub(crate) struct Token {
+    #[deref(forward)]
+    pub cohort: Arc<Cohort>,
+    pub line: usize,
+}
+
+impl Token {
+    pub fn to_cohort(&self) -> Cohort {
+        Cohort { line: self.line, ..(*self.cohort).clone() }
+    }
+}
+
+/// What is gathered while a file is read.
+#[derive(Default)]
+struct Gathered {
+    cohorts: FxHashSet<Arc<Cohort>>,
+    notices: Vec<String>,
+}
+
+impl Gathered {
+    fn token(&mut self, mut word: Cohort) -> Token {
+        let line = std::mem::take(&mut word.line);
+        let cohort = self.cohorts.get(&word).cloned().unwrap_or_else(|| {
+            let new = Arc::new(word);
+            self.cohorts.insert(new.clone());
+            new
+        });
+        Token { cohort, line }
+    }
+}
+
 /// Words that go through the grammar together: a file up to a flush, or one sentence of apertium-regtest.
 pub(crate) struct Passage {
     pub id: Option<String>,
     /// A word of a tagger's output has no form.
-    pub words: Vec<Cohort>,
+    pub words: Vec<Token>,
     /// The other right results of a sentence.
-    pub options: Vec<Vec<Cohort>>,
+    pub options: Vec<Vec<Token>>,
 }
 
 pub(crate) struct Document {
@@ -31,19 +65,20 @@ pub(crate) struct Document {
 
 impl Document {
     pub fn gold(path: &Path, text: &str, order: SubreadingOrder) -> Result<Self, Error> {
-        Self::new(path, text, order, |text, format, first_line, notices| match format {
-            Format::Cg => traced_words(text, first_line, notices),
-            Format::Apertium(_) => Ok(tagged_words(text, format, first_line, notices)),
+        Self::new(path, text, order, |text, format, first_line, gathered| match format {
+            Format::Cg => traced_words(text, first_line, gathered),
+            Format::Apertium(_) => Ok(tagged_words(text, format, first_line, gathered)),
         })
     }
 
     /// Each sentence is a passage.
     pub fn treebank(path: &Path, text: &str, mapping_prefix: char) -> Result<Self, Error> {
-        let passage = |sentence: conllu::Sentence| {
-            let words = sentence.words.iter().map(|word| word.cohort(mapping_prefix)).collect();
+        let mut gathered = Gathered::default();
+        let mut passage = |sentence: conllu::Sentence| {
+            let words = sentence.words.iter().map(|word| gathered.token(word.cohort(mapping_prefix))).collect();
             Passage { id: None, words, options: Vec::new() }
         };
-        let sentences = conllu::Sentences::new(text.as_bytes()).map(|sentence| sentence.map(passage));
+        let sentences = conllu::Sentences::new(text.as_bytes()).map(|sentence| sentence.map(&mut passage));
         let passages = sentences.collect::<Result<Vec<_>, _>>().map_err(|why| Error::malformed(path, why))?;
         if passages.iter().all(|passage| passage.words.is_empty()) {
             return Err(Error::malformed(path, "this treebank holds no word"));
@@ -52,8 +87,8 @@ impl Document {
     }
 
     pub fn input(path: &Path, text: &str, order: SubreadingOrder) -> Result<Self, Error> {
-        Self::new(path, text, order, |text, format, first_line, notices| {
-            words(Reader::new(text.as_bytes(), format), first_line, notices)
+        Self::new(path, text, order, |text, format, first_line, gathered| {
+            words(Reader::new(text.as_bytes(), format), first_line, gathered, Some)
         })
     }
 
@@ -61,13 +96,14 @@ impl Document {
         path: &Path,
         text: &str,
         order: SubreadingOrder,
-        read: impl Fn(&str, Format, usize, &mut Vec<String>) -> Result<Vec<Cohort>, ReadError>,
+        read: impl Fn(&str, Format, usize, &mut Gathered) -> Result<Vec<Token>, ReadError>,
     ) -> Result<Self, Error> {
         let format = Format::detect(&text.as_bytes()[..text.len().min(1 << 20)], order).unwrap_or(Format::Cg);
         let mut passages = Vec::new();
-        let mut notices = Vec::new();
-        let mut read =
-            |text: &str, line: usize| read(text, format, line, &mut notices).map_err(|why| Error::malformed(path, why));
+        let mut gathered = Gathered::default();
+        let mut read = |text: &str, line: usize| {
+            read(text, format, line, &mut gathered).map_err(|why| Error::malformed(path, why))
+        };
         for entry in regtest::entries(text) {
             let mut options = entry.options().map(|option| read(option.trim_start_matches(' '), entry.line));
             let Some(words) = options.next().transpose()? else { continue };
@@ -87,41 +123,47 @@ impl Document {
             };
             return Err(Error::malformed(path, why));
         }
-        Ok(Self { format, passages, notices })
+        Ok(Self { format, passages, notices: gathered.notices })
     }
 
-    pub fn words(&self) -> impl Iterator<Item = &Cohort> {
+    pub fn words(&self) -> impl Iterator<Item = &Token> {
         self.passages.iter().flat_map(|passage| &passage.words)
     }
 }
 
-fn words(mut reader: Reader<&[u8]>, first_line: usize, notices: &mut Vec<String>) -> Result<Vec<Cohort>, ReadError> {
+/// `clean` gives what is to be kept of a word.
+fn words(
+    mut reader: Reader<&[u8]>,
+    first_line: usize,
+    gathered: &mut Gathered,
+    clean: fn(Cohort) -> Option<Cohort>,
+) -> Result<Vec<Token>, ReadError> {
     let mut words = Vec::new();
     while let Some(item) = reader.next() {
         if let Item::Cohort(word) = item? {
-            words.push(Cohort { line: first_line + reader.cohort_line() - 1, ..word });
+            let word = clean(Cohort { line: first_line + reader.cohort_line() - 1, ..word });
+            words.extend(word.map(|word| gathered.token(word)));
         }
     }
     let warnings = reader.take_warnings().into_iter();
-    notices.extend(warnings.map(|warning| format!("line {}: {}", first_line + warning.line - 1, warning.message)));
+    gathered.notices.extend(warnings.map(|own| format!("line {}: {}", first_line + own.line - 1, own.message)));
     Ok(words)
 }
 
 /// Gives the words that went into a trace, with the readings behind `;` marked as deleted.
-fn traced_words(text: &str, first_line: usize, notices: &mut Vec<String>) -> Result<Vec<Cohort>, ReadError> {
+fn traced_words(text: &str, first_line: usize, gathered: &mut Gathered) -> Result<Vec<Token>, ReadError> {
     let text = text.replace("\n; \"<", "\n\"<");
     let mut reader = Reader::new(text.as_bytes(), Format::Cg);
     reader.read_deleted();
-    let mut words = words(reader, first_line, notices)?;
-    words.retain(|word| {
+    words(reader, first_line, gathered, |mut word| {
         let mut tags = word.readings.iter().take(1).flat_map(|reading| &reading.tags);
-        !tags.find(|tag| is_trace(tag)).is_some_and(|first| first.starts_with("ADDCOHORT"))
-    });
-    for reading in words.iter_mut().flat_map(|word| &mut word.readings) {
-        reading.tags.retain(|tag| !is_trace(tag));
-        reading.subreadings.iter_mut().for_each(|part| part.tags.retain(|tag| !is_trace(tag)));
-    }
-    Ok(words)
+        let is_added = tags.find(|tag| is_trace(tag)).is_some_and(|first| first.starts_with("ADDCOHORT"));
+        for reading in &mut word.readings {
+            reading.tags.retain(|tag| !is_trace(tag));
+            reading.subreadings.iter_mut().for_each(|part| part.tags.retain(|tag| !is_trace(tag)));
+        }
+        (!is_added).then_some(word)
+    })
 }
 
 /// `SELECT:12:name`, `ADDCOHORT-AFTER:3` or `ADDRELATION(subject):7`.
@@ -142,15 +184,18 @@ pub(crate) fn first_rewritten_line(text: &str) -> Option<usize> {
 }
 
 /// Reads each line by itself, so that a slip in one does not spoil the rest.
-fn tagged_words(text: &str, format: Format, first_line: usize, notices: &mut Vec<String>) -> Vec<Cohort> {
+fn tagged_words(text: &str, format: Format, first_line: usize, gathered: &mut Gathered) -> Vec<Token> {
     let mut all = Vec::new();
     for (number, line) in (first_line..).zip(text.lines()).filter(|(_, line)| line.contains('^')) {
-        match words(Reader::new(with_forms(line).as_bytes(), format), number, &mut Vec::new()) {
+        let earlier = gathered.notices.len();
+        let read = words(Reader::new(with_forms(line).as_bytes(), format), number, gathered, Some);
+        gathered.notices.truncate(earlier);
+        match read {
             Ok(words) => all.extend(words),
             Err(ReadError::Malformed(problem)) => {
-                notices.push(format!("line {number} is left out: {}", problem.message))
+                gathered.notices.push(format!("line {number} is left out: {}", problem.message))
             }
-            Err(why) => notices.push(format!("line {number} is left out: {why}")),
+            Err(why) => gathered.notices.push(format!("line {number} is left out: {why}")),
         }
     }
     all

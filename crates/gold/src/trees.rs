@@ -7,10 +7,10 @@ use phigram_pipeline::TreeWork;
 use phigram_stream::{Cohort, LinkTag, without_subtype};
 use rustc_hash::FxHashMap;
 
-use crate::read::Document;
+use crate::read::{Document, Token};
 
 /// The words of each tree. The numbers start again in each, and a word with none belongs to the tree before it.
-fn trees(words: &[Cohort]) -> Vec<Range<usize>> {
+fn trees(words: &[Token]) -> Vec<Range<usize>> {
     let mut starts = vec![0];
     let mut last = None;
     for (index, own) in words.iter().enumerate().filter_map(|(index, word)| Some((index, word.dependency()?))) {
@@ -23,7 +23,7 @@ fn trees(words: &[Cohort]) -> Vec<Range<usize>> {
 }
 
 /// The head of each word that has a dependency, by its index among these words. One that leads nowhere gets a notice.
-pub(crate) fn heads(words: &[Cohort], notices: &mut Vec<String>) -> Vec<Option<Head>> {
+pub(crate) fn heads(words: &[Token], notices: &mut Vec<String>) -> Vec<Option<Head>> {
     let mut heads = Vec::with_capacity(words.len());
     for tree in trees(words) {
         let indices =
@@ -34,7 +34,7 @@ pub(crate) fn heads(words: &[Cohort], notices: &mut Vec<String>) -> Vec<Option<H
             own => {
                 // In a tree that is only partly marked, the head may have no number.
                 let counted = (index + own.head as usize).checked_sub(own.number as usize);
-                let is_unnumbered = |head: &Cohort| !head.readings.is_empty() && head.dependency().is_none();
+                let is_unnumbered = |head: &Token| !head.readings.is_empty() && head.dependency().is_none();
                 let counted = counted.filter(|&head| words.get(head).is_some_and(is_unnumbered));
                 let head = indices.get(&own.head).copied().or(counted).map(Head::Word);
                 let why = || {

@@ -9,7 +9,7 @@ use phigram_grammar::local::known::{
     Attestation, Evidence, GroupBlowup, KnownReadings, Provenance, Remedy, RuleBlowup,
 };
 use phigram_grammar::logic::ExampleReading;
-use phigram_proof::{ScanBlowup, Schedule, Sentence};
+use phigram_proof::{ScanBlowup, Sentence};
 use phigram_samples::known::{self, Observations};
 use salsa::Database;
 
@@ -168,7 +168,7 @@ fn of_cg_rules(linter: &Linter<'_>, evidence: impl Fn(&[Set]) -> Evidence) -> Ve
             "this scan, like each of the others, doubles the states",
         ))
     };
-    Schedule::new(grammar, &proof_inputs.options).rules.into_iter().filter_map(of_rule).collect()
+    proof_inputs.running.iter().copied().filter_map(of_rule).collect()
 }
 
 #[cfg(test)]

@@ -35,7 +35,7 @@ pub use route::{Onward, Passage, Route, RouteRunner};
 pub use step_runner::StepRunner;
 pub use stream_runner::{OwnedHost, Recording, StreamRunner, sentences, shared_sentences};
 pub use test_case::{TestCase, TestFailure, TestKind, TestRun, TestStatus, VerdictCounts};
-pub use threads::{BATCH, Progress, STACK_SIZE, share_out, spawn};
+pub use threads::{BATCH, Progress, STACK_SIZE, cores, share_out, spawn};
 pub use treebank::TreeWork;
 
 /// It ends a text in the CG format, so that no rule sees past it.

@@ -9,7 +9,12 @@ use phigram_grammar::with_commas;
 use crate::error::Error;
 
 /// Sets and patterns are walked by recursion, as deep as the limits allow.
-pub const STACK_SIZE: usize = 64 << 20;
+pub const STACK_SIZE: usize = 4 << 20;
+
+/// How many threads to share work among. Each takes address space for its stack, and more of them gain little.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from).min(16)
+}
 
 pub fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope std::thread::Scope<'scope, '_>,
@@ -80,7 +85,7 @@ pub fn share_out<'a, T: Sync + 'a, Tools, R: Send>(
             finished.fetch_add(batch.len(), Ordering::Relaxed);
         }
     };
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(batches.len());
+    let threads = cores().min(batches.len());
     let mut results = std::thread::scope(|scope| {
         let helpers = (1..threads).map(|_| spawn(scope, || take_batches(&|| ()))).collect::<Result<Vec<_>, _>>()?;
         let mut all = take_batches(&|| {

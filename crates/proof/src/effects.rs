@@ -91,7 +91,7 @@ impl ChangedTags {
         Fingerprint::of(&(plain, added, Fingerprint::unordered(&self.patterns), Fingerprint::unordered(&self.starts)))
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
+    fn is_empty(&self) -> bool {
         self.plain.is_empty() && self.patterns.is_empty() && self.starts.is_empty()
     }
 
@@ -99,6 +99,7 @@ impl ChangedTags {
     pub(crate) fn affects(&self, test: &Tag) -> bool {
         let matches = |set: &Set, tag: &str| set.contains(&ExampleReading::of([tag]));
         match test.kind {
+            _ if self.is_empty() => false,
             TagKind::Any => false,
             TagKind::Plain => {
                 self.plain.contains(&test.text)
@@ -110,7 +111,7 @@ impl ChangedTags {
                     text.is_empty() || test.text.starts_with('/') || text.starts_with('"') == test.text.starts_with('"')
                 };
                 let set = Set::of_tag(Tag { fail_fast: false, ..test.clone() });
-                (!set.is_exact() && !self.is_empty())
+                !set.is_exact()
                     || self.starts.iter().any(|start| may_share(start))
                     || !self.patterns.is_empty()
                     || self.plain.iter().any(|tag| matches(&set, tag))

@@ -187,7 +187,7 @@ impl Formula {
 }
 
 /// Kleene's "or" if `true` is decisive, and "and" if `false` is.
-fn join(decisive: bool, values: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
+pub(crate) fn join(decisive: bool, values: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
     let mut result = Some(!decisive);
     for value in values {
         if value == Some(decisive) {

@@ -1,13 +1,15 @@
 //! Finds the few rules, or sets, that are worth comparing with another.
 //!
 //! Whatever covers a rule must match in that rule's example too. So each rule is filed under the
-//! tags of one set that it needs, the one that the fewest examples have.
+//! tags of one set that it needs, the one that the fewest examples have. A [`Signature`] of each other set that it
+//! needs then rules most of the rest out at a glance.
 
 use std::cell::LazyCell;
+use std::hash::BuildHasher;
 
 use phigram_grammar::logic::{Assumptions, ExampleReading, TagKey, inside};
 use phigram_grammar::{Set, SetKind};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::budget::proof_budget;
 use crate::formula::Formula;
@@ -16,10 +18,23 @@ use crate::{Example, RuleModel};
 /// A position counted from the target. `None` stands for any position.
 type Offset = Option<isize>;
 
+/// A bit for each of some tags at their offsets. Different tags may share one.
+type Signature = u128;
+
+fn signature(keys: impl IntoIterator<Item = (Offset, TagKey)>) -> Signature {
+    keys.into_iter().fold(0, |bits, key| bits | 1 << (FxBuildHasher.hash_one(key) % 127))
+}
+
+struct Filed {
+    number: usize,
+    /// An example must share a bit with each. The rarest come first.
+    needs: [Signature; 3],
+}
+
 #[derive(Default)]
 pub struct Index {
     /// Each is sorted. The first holds those that need no tag.
-    groups: Vec<Vec<usize>>,
+    groups: Vec<Vec<Filed>>,
     by_tag: FxHashMap<(Offset, TagKey), Vec<usize>>,
 }
 
@@ -52,11 +67,14 @@ impl Index {
         for (number, needs) in items {
             interrupt();
             let cost = |&(offset, set): &(Offset, &Set)| {
-                Some(set.keys()?.iter().filter_map(|&key| counts.get(&(offset, key))).sum::<usize>())
+                let keys = Vec::from_iter(set.keys()?.into_iter().map(|key| (offset, key)));
+                Some((keys.iter().filter_map(|key| counts.get(key)).sum::<usize>(), signature(keys)))
             };
             let priced =
                 needs.into_iter().filter_map(|need| Some(((*costs.entry(need).or_insert_with_key(cost))?, need)));
-            let group = priced.min_by_key(|need| need.0).map_or(0, |(_, need)| {
+            let mut priced = Vec::from_iter(priced);
+            priced.sort_by_key(|&((cost, _), _)| cost);
+            let group = priced.first().map_or(0, |&(_, need)| {
                 *groups.entry(need).or_insert_with(|| {
                     let keys = need.1.keys().into_iter().flatten().map(|key| (need.0, key));
                     keys.for_each(|key| index.by_tag.entry(key).or_default().push(index.groups.len()));
@@ -64,20 +82,25 @@ impl Index {
                     index.groups.len() - 1
                 })
             });
-            index.groups[group].push(number);
+            let needs = [1, 2, 3].map(|rank| priced.get(rank).map_or(!0, |&((_, signature), _)| signature));
+            index.groups[group].push(Filed { number, needs });
         }
         index
     }
 
     /// The numbers below `limit` of those that may match in the example, from the highest down.
     pub fn candidates(&self, example: &Example, limit: usize) -> Vec<usize> {
+        let keys = keys(example);
         let groups: FxHashSet<usize> =
-            keys(example).iter().filter_map(|key| self.by_tag.get(key)).flatten().copied().chain([0]).collect();
+            keys.iter().filter_map(|key| self.by_tag.get(key)).flatten().copied().chain([0]).collect();
+        // No tag has the last bit, so even an example with no tags shares one where nothing is needed.
+        let own = signature(keys) | 1 << 127;
         let below = |group: usize| {
-            let numbers = &self.groups[group];
-            numbers[..numbers.partition_point(|&number| number < limit)].iter().rev().take(Self::OFFERED)
+            let all = &self.groups[group];
+            let nearest = all[..all.partition_point(|filed| filed.number < limit)].iter().rev().take(Self::OFFERED);
+            nearest.filter(|filed| filed.needs.iter().all(|need| need & own != 0)).map(|filed| filed.number)
         };
-        let mut numbers: Vec<usize> = groups.into_iter().flat_map(below).copied().collect();
+        let mut numbers: Vec<usize> = groups.into_iter().flat_map(below).collect();
         numbers.sort_unstable_by(|a, b| b.cmp(a));
         numbers.truncate(Self::OFFERED);
         numbers
@@ -118,7 +141,7 @@ pub fn equivalent_sets(sets: &[&Set], assumptions: &Assumptions, interrupt: &dyn
         let probes = LazyCell::new(|| probes(sets[later], &example.window[0][0], assumptions, interrupt));
         let agrees = |earlier: usize| probes.iter().all(|(is_in, probe)| sets[earlier].contains(probe) == *is_in);
         let suspects = index.candidates(example, later).into_iter().rev();
-        let suspects = suspects.filter(|&earlier| agrees(earlier) && holds(later, earlier) && holds(earlier, later));
+        let suspects = suspects.filter(|&earlier| holds(later, earlier) && agrees(earlier) && holds(earlier, later));
         Some((
             later,
             suspects.take(Index::PROOFS).find(|&earlier| assumptions.equates(sets[earlier], sets[later], interrupt))?,
@@ -142,4 +165,4 @@ fn probes(
     readings.map(|reading| (set.contains(&reading), reading)).collect()
 }
 
-type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+type FxIndexMap<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;

@@ -88,12 +88,14 @@ impl ScanBlowup {
     /// The engine makes a rule's tests one by one, so it is only the construction that multiplies long
     /// chains of them. Those are never reported, however large their automaton is.
     pub fn find(rule: &RuleModel, evidence: impl FnOnce() -> Evidence, interrupt: &dyn Fn()) -> Option<Self> {
-        if rule.tests.len() < blowup_threshold(0).ilog2() as usize {
+        let may_suffice = |count: usize| count >= blowup_threshold(0).ilog2() as usize;
+        let scans = || rule.tests.iter().filter_map(|test| Scan::of(&test.formula, test.source));
+        if !may_suffice(rule.tests.len()) || !may_suffice(scans().count()) {
             return None;
         }
         let threshold = blowup_threshold(rule.formulas().map(Formula::length).sum::<usize>() as u64);
         let is_too_many = |count: usize| 1usize.checked_shl(count as u32).is_none_or(|states| states > threshold);
-        let scans: Vec<Scan<'_>> = rule.tests.iter().filter_map(|test| Scan::of(&test.formula, test.source)).collect();
+        let scans = Vec::from_iter(scans());
         if !is_too_many(scans.len()) || rule.kind == RuleType::Iff {
             return None;
         }

@@ -8,6 +8,7 @@ mod assumptions;
 mod automaton;
 mod budget;
 mod compile;
+mod denials;
 mod effects;
 mod example;
 mod formula;
@@ -22,6 +23,7 @@ mod schedule;
 mod suspects;
 mod translate;
 mod trial;
+mod writers;
 
 pub use assumptions::{input_assumptions, rule_assumptions};
 pub use automaton::{Applicability, FeatureTest, GrammarAutomaton};

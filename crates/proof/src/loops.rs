@@ -19,6 +19,8 @@ use crate::{Example, RuleModel, Schedule, Sentence};
 const PARTNERS: usize = 4;
 const WORDS: usize = 30;
 const RUNS: usize = 3000;
+/// A run takes time for each rule in each section, so past this product of the two there are fewer runs.
+const USUAL_SIZE: usize = 200_000;
 /// A run that loops is slow.
 const STOPPED_RUNS: usize = 50;
 
@@ -64,6 +66,8 @@ pub fn loops(
         | F::DELAYED
         | F::IGNORED;
     let mut found = Vec::<Loop>::new();
+    let size = schedule.rules.len() * options.sections_run(grammar).len();
+    let most_runs = (RUNS * USUAL_SIZE).div_ceil(size.max(USUAL_SIZE));
     let mut runs = 0;
     let mut stopped = 0;
     for &seed in &seeds {
@@ -80,7 +84,7 @@ pub fn loops(
         for example in examples(grammar, rule, rule_models[seed.index()], &likely, partners, assumptions, interrupt)
             .filter(|example| example.window.len() <= WORDS)
         {
-            if runs == RUNS || stopped == STOPPED_RUNS {
+            if runs == most_runs || stopped == STOPPED_RUNS {
                 return found;
             }
             runs += 1;

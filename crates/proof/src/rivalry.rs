@@ -26,7 +26,8 @@ pub enum Verdict {
 impl Rivalry {
     /// A quick look at windows in which `later` matches. There can be only this rivalry, if any.
     pub fn suspected(earlier: &RuleModel, later: &RuleModel, examples: &[&Example]) -> Option<Self> {
-        let holds = |formula: &Formula| examples.iter().all(|example| example.answer(formula) == Some(true));
+        // A later example has refuted some rival, so it is the likeliest to refute this one.
+        let holds = |formula: &Formula| examples.iter().rev().all(|example| example.answer(formula) == Some(true));
         let fits = |rivalry: &Self| rivalry.demands(earlier, later).is_some_and(|demands| demands.iter().all(holds));
         let can_meet =
             earlier.kind == later.kind || earlier.kind == RuleType::Map || (removes(earlier) && removes(later));

@@ -7,6 +7,7 @@ use phigram_grammar::{Changes, Fingerprint, Operator, PositionFlags as F, RuleFl
 use rustc_hash::FxHashMap;
 
 use crate::FxIndexSet;
+use crate::denials::Denials;
 use crate::effects::changes;
 use crate::formula::{Direction, Formula};
 use crate::translate::Translator;
@@ -19,6 +20,7 @@ pub struct RuleModel {
     /// What its own cohort must hold for it to have something to do.
     pub(crate) guard: Formula,
     pub(crate) tests: Vec<Test>,
+    pub(crate) denials: Denials,
     /// Equal for rules that take the same readings for their target, known or not.
     pub(crate) target_identity: Fingerprint,
     /// Equal for rules that do the same with them.
@@ -174,6 +176,7 @@ impl<'a> Modeller<'a> {
             kind: rule.kind,
             guard: Formula::all(guard),
             target: Bounds { must: lower, may: upper },
+            denials: Denials::of(&tests),
             tests,
             target_identity,
             action_identity: Fingerprint::of(&(
@@ -206,6 +209,7 @@ impl<'a> Modeller<'a> {
             let formula = translator.test(test);
             if translator.has_return {
                 model.tests[index].formula = formula;
+                model.denials = Denials::of(&model.tests);
                 returning.push(index);
             }
         }

@@ -1,12 +1,15 @@
 //! The order in which CG rules get their turns, and what can happen between two of them.
 
+use std::rc::Rc;
+
 use phigram_engine::Options;
 use phigram_grammar::cg::{CgGrammar, Rule, RuleId, Section, Step};
-use phigram_grammar::{Changes, PositionFlags, RuleFlags, RuleTraits, RuleType, TagKind};
+use phigram_grammar::{Changes, PositionFlags, RuleFlags, RuleTraits, RuleType, Set, Tag, TagKind};
 
+use crate::RuleModel;
 use crate::effects::{TagEdits, changes, tags};
 use crate::formula::Formula;
-use crate::{ChangedTags, RuleModel};
+use crate::writers::{Summary, Writers};
 
 const BEFORE: usize = 0;
 const AFTER: usize = usize::MAX;
@@ -18,8 +21,11 @@ pub struct Schedule<'a> {
     pub rules: Vec<RuleId>,
     /// The first round of each of those.
     rounds: Vec<usize>,
-    /// The places in `rules` of those that do more than remove readings.
-    writers: Vec<usize>,
+    /// Those that do more than remove readings, and those of them after which earlier rules are not tried again.
+    writers: Writers<'a>,
+    quiet_writers: Writers<'a>,
+    /// The places in `rules` of those that may remove a word's last reading.
+    emptiers: Vec<usize>,
     /// Where jumps can lead.
     landings: Vec<RuleId>,
 }
@@ -64,10 +70,17 @@ impl<'a> Schedule<'a> {
         let landings = names.flat_map(|name| {
             grammar.anchors.iter().filter(move |anchor| name.kind != TagKind::Plain || *anchor.0 == name.text)
         });
+        let placed = || rules.iter().map(|&id| &grammar[id]).enumerate();
+        let writers = || placed().filter(|(_, rule)| changes(rule) != Changes::Removal);
+        let quiet = writers().filter(|(_, rule)| !rule.kind.has(RuleTraits::RENEWS_ATTEMPTS));
+        let empties =
+            |rule: &Rule| matches!(rule.kind, RuleType::Remove | RuleType::Iff) && options.allows_last_removal(rule);
         Self {
             grammar,
             options,
-            writers: (0..rules.len()).filter(|&place| changes(&grammar[rules[place]]) != Changes::Removal).collect(),
+            writers: Writers::new(grammar, writers(), options.mapping_prefix(grammar)),
+            quiet_writers: Writers::new(grammar, quiet, options.mapping_prefix(grammar)),
+            emptiers: placed().filter(|(_, rule)| empties(rule)).map(|(place, _)| place).collect(),
             landings: landings.map(|anchor| *anchor.1).collect(),
             rules,
             rounds,
@@ -95,21 +108,17 @@ impl<'a> Schedule<'a> {
         if self.rounds[first] > self.rounds[second] || is_skipped || (crosses && self.has_jumps()) {
             return Interval::Eventful;
         }
-        let writers = &self.writers[self.writers.partition_point(|&place| place < start)..];
-        let writers = writers.iter().take_while(|&&place| place < end).map(|&place| self.rules[place]);
         // Going from left to right, a rule can make its own tests hold behind it.
         let feeds_itself = !earlier.formulas().all(|test| test.is_local() && test.is_known());
         // After some firings the earlier rule is not tried again, while one in a later section has its first turn.
-        let is_quiet = |id: &RuleId| !grammar[*id].kind.has(RuleTraits::RENEWS_ATTEMPTS);
         let before = if self.repeats(first) && self.rounds[first] < self.rounds[second] { start_of(1) } else { first };
-        let quiet = self.writers.iter().filter(|place| (before..first).contains(place)).map(|&place| self.rules[place]);
-        let writers = writers.chain(quiet.filter(is_quiet));
-        let writers: Vec<&Rule> = writers.filter(|&id| id != other).map(|id| &grammar[id]).collect();
-        let own = Vec::from_iter((feeds_itself && changes(&grammar[one]) != Changes::Removal).then_some(&grammar[one]));
+        let writers = self.writers.within(start..end, second).chain(self.quiet_writers.within(before..first, second));
+        let own = (feeds_itself && changes(&grammar[one]) != Changes::Removal)
+            .then(|| Summary::of(grammar, &[&grammar[one]], self.options.mapping_prefix(grammar)).into());
         // Each turn of SWITCHPARENT takes a word one step further up.
         if grammar[one].kind == RuleType::SwitchParent
-            || self.disturb(&writers, [one, other], earlier, Exposure::Whole)
-            || self.disturb(&own, [one, other], earlier, Exposure::TestsOnly)
+            || self.disturb(&Vec::from_iter(writers), [one, other], earlier, Exposure::Whole)
+            || self.disturb(own.as_slice(), [one, other], earlier, Exposure::TestsOnly)
         {
             return Interval::Eventful;
         }
@@ -119,12 +128,11 @@ impl<'a> Schedule<'a> {
             return Interval::Eventful;
         }
         // A word that loses its last reading gets one with no tags, which can make any test hold.
-        let empties = |id: &&RuleId| {
-            let rule = &grammar[**id];
-            matches!(rule.kind, RuleType::Remove | RuleType::Iff) && self.options.allows_last_removal(rule)
-        };
         let looks_right = earlier.formulas().any(|test| test.looks_right(0));
-        let emptier = self.rules[start..end].iter().chain(looks_right.then_some(&one)).find(empties);
+        let between =
+            self.emptiers.get(self.emptiers.partition_point(|&place| place < start)).filter(|&&own| own < end);
+        let itself = (looks_right && self.emptiers.binary_search(&first).is_ok()).then_some(&first);
+        let emptier = between.or(itself).map(|&place| &self.rules[place]);
         let helps_itself = |test: &Formula| test.gains_by_removal(true) && test.looks_right(0);
         let own = (changes(&grammar[one]) == Changes::Removal && earlier.formulas().any(helps_itself)).then_some(&one);
         match removal.filter(|_| earlier.gains_by_removal()).or(own).or(emptier) {
@@ -138,7 +146,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// Whether `writers` may change something that the pair depends on.
-    fn disturb(&self, writers: &[&Rule], pair: [RuleId; 2], earlier: &RuleModel, exposure: Exposure) -> bool {
+    fn disturb(&self, writers: &[Rc<Summary>], pair: [RuleId; 2], earlier: &RuleModel, exposure: Exposure) -> bool {
         let targets = exposure == Exposure::Whole;
         let grammar = self.grammar;
         let pair = pair.map(|id| &self.grammar[id]);
@@ -154,28 +162,26 @@ impl<'a> Schedule<'a> {
         let counts_readings = pair[0].flags.contains(RuleFlags::NOMAPPED)
             || pair[0].kind == RuleType::Unmap
             || steps.iter().any(|step| step.flags().intersects(PositionFlags::ACTIVE | PositionFlags::INACTIVE));
-        let is_sweeping = |rule: &&Rule| match changes(rule) {
+        let is_sweeping = |&(kind, most): &(RuleType, Changes)| match most {
             Changes::Anything => true,
             Changes::State => {
-                (reads_state && rule.kind != RuleType::With)
-                    || matches!(rule.kind, RuleType::Protect | RuleType::Unprotect)
+                (reads_state && kind != RuleType::With) || matches!(kind, RuleType::Protect | RuleType::Unprotect)
             }
-            _ => counts_readings || (rule.kind == RuleType::Unmap && changes(pair[1]) != Changes::Removal),
+            _ => counts_readings || (kind == RuleType::Unmap && changes(pair[1]) != Changes::Removal),
         };
-        if writers.is_empty() || writers.iter().any(is_sweeping) {
+        if writers.is_empty() || writers.iter().flat_map(|own| &own.kinds).any(is_sweeping) {
             return !writers.is_empty();
         }
-        let mapping_prefix = self.options.mapping_prefix(grammar);
-        let written = ChangedTags::by(grammar, writers.iter().copied(), mapping_prefix);
         let own = pair.iter().filter(|_| targets).flat_map(|rule| [Some(rule.target), rule.wordform]).flatten();
-        let read = steps.into_iter().flat_map(Step::sets).chain(own).flat_map(|set| grammar[set].entries()).flatten();
-        // Taking a tag off, or making a copy that lacks it, gives the later rule its work back.
-        let undoers = writers.iter().copied().filter(|rule| targets && !rule.kind.has(RuleTraits::ONLY_ADDS_TAGS));
-        let undone = ChangedTags::by(grammar, undoers, mapping_prefix);
+        let read =
+            Set::all_entries(steps.into_iter().flat_map(Step::sets).chain(own).map(|set| &grammar[set])).flatten();
         let TagEdits { added, removed } = tags(grammar, pair[0]);
-        !written.is_empty()
-            && (read.chain(removed.into_iter().filter(|_| targets)).any(|tag| written.affects(tag))
-                || added.iter().any(|tag| undone.affects(tag)))
+        // A plain tag is quicker to look for.
+        let (plain, others): (Vec<&Tag>, Vec<_>) =
+            read.chain(removed.into_iter().filter(|_| targets)).partition(|tag| tag.kind == TagKind::Plain);
+        // Taking a tag off, or making a copy that lacks it, gives the later rule its work back.
+        plain.into_iter().chain(others).any(|tag| writers.iter().any(|own| own.affects(tag)))
+            || (targets && added.iter().any(|tag| writers.iter().any(|own| own.undone.affects(tag))))
     }
 }
 

@@ -1,10 +1,13 @@
 //! For each rule, the earlier rules that may be its rivals. After a small edit only the new rules are compared.
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
 
 use phigram_grammar::Fingerprint;
+use phigram_grammar::logic::Assumptions;
 use rustc_hash::FxHashMap;
 
+use crate::denials::named_tags;
 use crate::{Example, Index, Rivalry, RuleModel};
 
 /// A rule, after a fingerprint of both its model and its example.
@@ -23,7 +26,7 @@ impl Suspects {
     const FEW: usize = 24;
 
     /// The rules are in the order of their turns, and `last` is the result for an older version of them.
-    pub fn new(rules: &[Entry<'_>], last: &Self, interrupt: &dyn Fn()) -> Self {
+    pub fn new(rules: &[Entry<'_>], last: &Self, assumptions: &Assumptions, interrupt: &dyn Fn()) -> Self {
         let old_places = last.places_of(rules);
         let new = Vec::from_iter((0..rules.len()).filter(|&place| old_places[place].is_none()));
         let mut new_places = vec![None; last.rules.len()];
@@ -41,7 +44,14 @@ impl Suspects {
                 (None, Some(old)) => (new[..new.partition_point(|&own| own < place)].to_vec(), &last.earlier[old][..]),
             };
             comparisons += found.len();
-            found.retain(|&other| Rivalry::suspected(rules[other].1, later, &[example]).is_some());
+            let named = LazyCell::new(|| named_tags(later, example, assumptions));
+            let denies_more = |other: usize| rules[other].1.denials.go_beyond(|| *named);
+            let is_suspected = |other: usize| Rivalry::suspected(rules[other].1, later, &[example]).is_some();
+            // Working out the named tags pays only for many comparisons.
+            found.retain(|&other| match index {
+                Some(_) => !denies_more(other) && is_suspected(other),
+                None => is_suspected(other) && !denies_more(other),
+            });
             found.extend(known.iter().filter_map(|&old| new_places[old]));
             found.sort_unstable_by(|a, b| b.cmp(a));
             found.shrink_to_fit();

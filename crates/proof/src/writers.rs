@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use phigram_grammar::cg::{CgGrammar, Rule};
-use phigram_grammar::{Changes, RuleTraits, RuleType};
+use phigram_grammar::{Changes, RuleTraits, RuleType, Tag, TagKind};
 use rustc_hash::FxHashMap;
 
 use crate::ChangedTags;
@@ -18,7 +18,9 @@ use crate::effects::changes;
 pub(crate) struct Summary {
     /// Each of their types once, with the most that it changes.
     pub kinds: Vec<(RuleType, Changes)>,
-    pub written: ChangedTags,
+    written: ChangedTags,
+    /// What [`Self::affects`] has answered for tags that take time, such as regular expressions.
+    affected: RefCell<FxHashMap<Tag, bool>>,
     /// By those that can take a tag off, or make a copy that lacks it.
     pub undone: ChangedTags,
 }
@@ -32,9 +34,18 @@ impl Summary {
         let undoers = rules.iter().copied().filter(|rule| !rule.kind.has(RuleTraits::ONLY_ADDS_TAGS));
         Self {
             kinds,
+            affected: RefCell::default(),
             written: ChangedTags::by(grammar, rules.iter().copied(), mapping_prefix),
             undone: ChangedTags::by(grammar, undoers, mapping_prefix),
         }
+    }
+
+    /// Whether they may put on or take off a tag that matches this one of a set.
+    pub fn affects(&self, tag: &Tag) -> bool {
+        if tag.kind == TagKind::Plain {
+            return self.written.affects(tag);
+        }
+        *self.affected.borrow_mut().entry(tag.clone()).or_insert_with(|| self.written.affects(tag))
     }
 }
 
@@ -57,12 +68,8 @@ impl<'a> Writers<'a> {
     pub fn within(&self, places: Range<usize>, except: usize) -> impl Iterator<Item = Rc<Summary>> {
         let sides = [places.start..places.end.min(except), places.start.max(except + 1)..places.end];
         sides.into_iter().flat_map(move |side| {
-            let [mut start, end] = [side.start, side.end].map(|edge| self.places.partition_point(|&own| own < edge));
-            std::iter::from_fn(move || {
-                let length = 1 << end.checked_sub(start)?.checked_ilog2()?.min(start.trailing_zeros());
-                start += length;
-                Some(self.block(start - length..start))
-            })
+            let [start, end] = [side.start, side.end].map(|edge| self.places.partition_point(|&own| own < edge));
+            blocks(start..end).map(|range| self.block(range))
         })
     }
 
@@ -72,22 +79,19 @@ impl<'a> Writers<'a> {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// Each begins at a multiple of its length.
+fn blocks(Range { mut start, end }: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let length = 1 << end.checked_sub(start)?.checked_ilog2()?.min(start.trailing_zeros());
+        start += length;
+        Some(start - length..start)
+    })
+}
 
-    #[test]
-    fn the_blocks_cover_just_the_rules_of_a_stretch() {
-        let text = String::from_iter((0..21).map(|number| format!("ADD (t{number}) (x) ;\n")));
-        let grammar = phigram_fixture::cg_grammar(&text);
-        let writers = Writers::new(&grammar, grammar.rules.iter().enumerate().filter(|own| own.0 % 4 != 1), '@');
-        for (start, end, except) in (0..22 * 22 * 22).map(|case| (case % 22, case / 22 % 22, case / 22 / 22)) {
-            let blocks = Vec::from_iter(writers.within(start..end, except));
-            let is_found = |number: &usize| {
-                blocks.iter().any(|block| block.written.adds(&phigram_grammar::Tag::plain(&format!("t{number}"))))
-            };
-            let wanted = (start..end).filter(|&number| number % 4 != 1 && number != except);
-            assert_eq!(Vec::from_iter((0..21).filter(is_found)), Vec::from_iter(wanted));
-        }
+#[test]
+fn a_few_blocks_cover_a_stretch_exactly() {
+    for range in (0..70).flat_map(|start| (0..70).map(move |end| start..end)) {
+        assert_eq!(Vec::from_iter(blocks(range.clone()).flatten()), Vec::from_iter(range.clone()));
+        assert!(blocks(range).count() <= 12);
     }
 }

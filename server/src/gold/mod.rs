@@ -144,7 +144,7 @@ impl Task {
     }
 
     fn scorer<'a>(&'a self, gold: &'a Arc<Gold>, is_wanted: IsWanted<'a>) -> Scorer<'a> {
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = phigram_pipeline::cores();
         Scorer { gold, path: &self.root, allows_commands: self.is_trusted, threads, is_wanted }
     }
 

@@ -39,7 +39,7 @@ pub struct Arguments {
     /// Run the programs of EXTERNAL rules
     #[arg(long)]
     allow_commands: bool,
-    /// Run rules on at most N threads [default: one for each core]
+    /// Read the grammar on at most N threads [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<std::num::NonZeroUsize>,
     #[command(flatten)]

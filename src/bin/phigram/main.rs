@@ -106,8 +106,8 @@ enum Command {
 fn run(Arguments { command, log }: Arguments) -> Result<(), Failure> {
     log::start(&log)?;
     let threads = if let Command::Apply(arguments) = &command { arguments.threads } else { None };
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(cores, usize::from).min(4 * cores));
+    let cores = phigram_pipeline::cores();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(cores, usize::from).min(cores));
     let pool = if let Command::Lsp { .. } = command { pool } else { pool.use_current_thread() };
     pool.stack_size(phigram_pipeline::STACK_SIZE).build_global().map_err(|why| Failure::Trouble(why.to_string()))?;
     match command {

@@ -86,7 +86,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             Ok(())
         })?;
         if arguments.stats {
-            let cells = corpus.cells();
+            let cells = corpus.cells;
             let time = start.elapsed().as_secs_f64() * 1000.0;
             let cache = match origin {
                 CacheStatus::Cache => "read from the cache".into(),

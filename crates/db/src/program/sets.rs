@@ -1,10 +1,10 @@
 //! What each set's name means at each point of a grammar. A name can be extended with `+=` or
 //! undefined, and earlier uses keep the earlier set.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use phigram_grammar::ast::{Name, Operand, SetExpression, StatementKind};
-use phigram_grammar::{Set, SetKind, Tag, Unification};
+use phigram_grammar::{Set, SetKind, Tag, TagOrder, Unification};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -20,10 +20,39 @@ pub struct SetDefinition {
     pub appends: bool,
 }
 
+enum Meaning {
+    Undefined,
+    Defined(SetDefinition),
+    /// A plain list is added to a plain list. The whole is put together only if it is asked for, since otherwise a
+    /// long row of `+=` would copy it for each.
+    Extended {
+        site: Site,
+        more: Set,
+        whole: OnceLock<SetDefinition>,
+    },
+}
+
+impl Meaning {
+    /// Its statement, and whether that is a `+=`.
+    fn origin(&self) -> Option<(Option<Site>, bool)> {
+        match self {
+            Self::Undefined => None,
+            Self::Defined(own) => Some((own.site, own.appends)),
+            Self::Extended { site, .. } => Some((Some(*site), true)),
+        }
+    }
+}
+
+/// None unless it is a list whose tags have no order of their own.
+fn plain_entries(set: &Set) -> Option<&[Vec<Tag>]> {
+    let SetKind::List(entries) = set.kind() else { return None };
+    (set.tag_order() == TagOrder::default()).then_some(entries)
+}
+
 struct History {
     name: Arc<str>,
     /// Each with the order of the first statement that sees it.
-    meanings: SmallVec<[(u32, Option<SetDefinition>); 1]>,
+    meanings: SmallVec<[(u32, Meaning); 1]>,
 }
 
 pub struct Sets {
@@ -55,11 +84,10 @@ impl Default for Sets {
 }
 
 impl Sets {
-    /// What the name with this key has meant up to the statement at `order`, latest first, back to where it was
-    /// last undefined.
-    fn history(&self, key: u64, order: u32) -> impl Iterator<Item = &SetDefinition> {
+    /// What the name with this key has meant up to the statement at `order`, latest first.
+    fn history(&self, key: u64, order: u32) -> impl Iterator<Item = &Meaning> {
         let all = self.names.get(&key).map_or(&[][..], |history| &history.meanings);
-        all[..all.partition_point(|entry| entry.0 <= order)].iter().rev().map_while(|entry| entry.1.as_ref())
+        all[..all.partition_point(|entry| entry.0 <= order)].iter().rev().map(|entry| &entry.1)
     }
 
     pub fn at(&self, name: &str, order: u32) -> Option<&SetDefinition> {
@@ -68,15 +96,35 @@ impl Sets {
 
     /// Like [`Self::at`], for a name's [`Name::key`].
     pub fn with_key(&self, key: u64, order: u32) -> Option<&SetDefinition> {
-        self.history(key, order).next()
+        let join = |site: Site| {
+            let mut lists = Vec::new();
+            for meaning in self.history(key, order) {
+                let (list, is_whole) = match meaning {
+                    Meaning::Extended { more, whole, .. } => whole.get().map_or((more, false), |own| (&own.set, true)),
+                    Meaning::Defined(own) => (&own.set, true),
+                    Meaning::Undefined => break,
+                };
+                lists.extend(plain_entries(list));
+                if is_whole {
+                    break;
+                }
+            }
+            lists.reverse();
+            SetDefinition { set: Set::new(SetKind::List(lists.concat())), site: Some(site), appends: true }
+        };
+        match self.history(key, order).next()? {
+            Meaning::Undefined => None,
+            Meaning::Defined(definition) => Some(definition),
+            Meaning::Extended { site, whole, .. } => Some(whole.get_or_init(|| join(*site))),
+        }
     }
 
     /// The statements that give the name its meaning at `order`: its definition, and each `+=`.
     pub fn sites(&self, name: &str, order: u32) -> Vec<Site> {
         let mut sites = Vec::new();
-        for definition in self.history(Name::key(name), order) {
-            sites.extend(definition.site);
-            if !definition.appends {
+        for (site, appends) in self.history(Name::key(name), order).map_while(Meaning::origin) {
+            sites.extend(site);
+            if !appends {
                 break;
             }
         }
@@ -99,11 +147,28 @@ impl Sets {
 
     pub fn define(&mut self, name: &Arc<str>, from: u32, definition: SetDefinition) {
         let new = || History { name: name.clone(), meanings: SmallVec::new() };
-        self.names.entry(Name::key(name)).or_insert_with(new).meanings.push((from, Some(definition)));
+        self.names.entry(Name::key(name)).or_insert_with(new).meanings.push((from, Meaning::Defined(definition)));
+    }
+
+    /// Does a `+=`, and says so, if both are plain lists.
+    pub fn try_extend(&mut self, name: &str, site: Site, more: &Set) -> bool {
+        let Some(History { meanings, .. }) = self.names.get_mut(&Name::key(name)) else { return false };
+        let is_plain = plain_entries(more).is_some()
+            && meanings.last().is_some_and(|(_, last)| match last {
+                Meaning::Undefined => false,
+                Meaning::Defined(own) => plain_entries(&own.set).is_some(),
+                Meaning::Extended { .. } => true,
+            });
+        let extended = || (site.order + 1, Meaning::Extended { site, more: more.clone(), whole: OnceLock::new() });
+        meanings.extend(is_plain.then(extended));
+        is_plain
     }
 
     pub fn undefine(&mut self, name: &str, order: u32) {
-        self.names.get_mut(&Name::key(name)).into_iter().for_each(|own| own.meanings.push((order + 1, None)));
+        self.names
+            .get_mut(&Name::key(name))
+            .into_iter()
+            .for_each(|own| own.meanings.push((order + 1, Meaning::Undefined)));
     }
 
     pub fn note_wildcard(&mut self, tag: &Tag, site: Site) {

@@ -104,6 +104,10 @@ impl Resolver {
     }
 
     pub(super) fn append_to_set(&mut self, site: Site, name: &Name, more: &Set) {
+        let is_ordinary = !self.aliases.contains_key(&name.text) && !self.program.statement(site).is_broken();
+        if is_ordinary && self.program.sets.try_extend(&name.text, site, more) {
+            return;
+        }
         if let Some((Some(hidden), alias)) =
             self.aliases.get_mut(&name.text).zip(self.program.sets.latest(&name.text).cloned())
         {

@@ -84,7 +84,7 @@ pub(crate) fn candidates<'db>(db: &'db dyn Database, configured: ConfiguredGramm
     };
     let (places, rules): (Vec<_>, Vec<_>) = rules.map(entry).unzip();
     let last = memory(db, configured).suspects.clone();
-    let suspects = Arc::new(Suspects::new(&rules, &last, &|| linter.interrupt()));
+    let suspects = Arc::new(Suspects::new(&rules, &last, linter.assumptions(), &|| linter.interrupt()));
     memory(db, configured).suspects = suspects.clone();
     Candidates { places, suspects }
 }
