@@ -86,3 +86,13 @@ fn the_longest_chain_of_sets_is_still_proved() {
     let grammar = format!("LIST S0 = a ;\n{chain}REMOVE (v) IF (1 S490) ;\nREMOVE (v) IF (1 S3) ;");
     capped(&Folder::with(&[("a.cg3", &grammar)]), "check a.cg3").assert(0, "shadowed-rule");
 }
+
+#[test]
+fn each_rule_sees_a_long_row_of_additions_as_far_as_it_has_come() {
+    let additions = |range: std::ops::Range<usize>| String::from_iter(range.map(|own| format!("LIST A += t{own} ;\n")));
+    let grammar =
+        format!("LIST A = a ;\n{}ADD (early) A ;\n{}ADD (late) A ;\n", additions(0..5000), additions(5000..10_000));
+    let text = "^w/w<a>$ ^w/w<t4999>$ ^w/w<t5000>$ ^w/w<t10000>$";
+    let run = Folder::with(&[("g.cg3", &grammar), ("text", text)]).phigram("apply -g g.cg3 -I text");
+    assert_eq!(run.out, "^w/w<a><early><late>$ ^w/w<t4999><early><late>$ ^w/w<t5000><late>$ ^w/w<t10000>$");
+}

@@ -1,7 +1,8 @@
 //! Context automata accept what the engine matches.
 
+use phigram_grammar::Fingerprint;
 use phigram_grammar::logic::{Assumptions, ExampleReading};
-use phigram_proof::{ChangedTags, GrammarAutomaton, Reachability, Sentence};
+use phigram_proof::{ChangedTags, GrammarAutomaton, Reachability, Rivalry, Sentence, Suspects, Verdict};
 use phigram_stream::Cohort;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -34,6 +35,26 @@ fn assumptions(checked: &Checked) -> Assumptions {
 
 proptest! {
     #![proptest_config(cases(300))]
+
+    #[test]
+    fn no_rule_that_covers_another_is_left_out_of_its_suspects(
+        rules in vec(generate::rule(&["REMOVE"], Features::Known), 2..30),
+    ) {
+        let checked = Checked::new(&(HEAD.to_owned() + &rules.concat()));
+        let assumptions = assumptions(&checked);
+        let models = phigram_proof::rule_models(&checked.grammar.cg, &checked.options(), &|| ());
+        let proved = Vec::from_iter(models.iter().map(|model| Reachability::of(model, &assumptions, &|| ())));
+        let entries = models.iter().zip(&proved).map(|(model, own)| (Fingerprint::of(model), model, own.example()));
+        let suspects = Suspects::new(&Vec::from_iter(entries), &Suspects::default(), &assumptions, &|| ());
+        for later in 0..models.len() {
+            let Some(example) = proved[later].example() else { continue };
+            for earlier in (0..later).filter(|earlier| !suspects.of(later).contains(earlier)) {
+                let [one, other] = [&models[earlier], &models[later]];
+                let verdict = Rivalry::suspected(one, other, &[example]).map(|own| own.verdict(one, other, &assumptions, &|| ()));
+                prop_assert!(verdict != Some(Verdict::Proved), "{}{}", rules[earlier], rules[later]);
+            }
+        }
+    }
 
     /// Each rule adds a tag of its own, which no rule reads.
     #[test]

@@ -8,8 +8,8 @@ use phigram_grammar::with_commas;
 
 use crate::error::Error;
 
-/// Sets and patterns are walked by recursion, as deep as the limits allow.
-pub const STACK_SIZE: usize = 4 << 20;
+/// Sets and patterns are walked by recursion, as deep as the limits allow. The tests of those need a quarter of this.
+pub const STACK_SIZE: usize = 16 << 20;
 
 /// How many threads to share work among. Each takes address space for its stack, and more of them gain little.
 pub fn cores() -> usize {

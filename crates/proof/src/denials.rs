@@ -13,7 +13,7 @@ const REACH: usize = 4;
 
 /// For some such tests of a rule, the [`Set::signature`] of tags that make the test fail.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Denials([Option<u64>; 3]);
+pub(crate) struct Denials([Option<u128>; 3]);
 
 impl Denials {
     pub fn of(tests: &[Test]) -> Self {
@@ -22,7 +22,7 @@ impl Denials {
     }
 
     /// Whether one is about tags that are none of the [`named_tags`] of another rule.
-    pub fn go_beyond(self, named: impl Fn() -> u64) -> bool {
+    pub fn go_beyond(self, named: impl Fn() -> u128) -> bool {
         self.0.into_iter().flatten().any(|tags| tags & named() == 0)
     }
 }
@@ -32,7 +32,7 @@ fn denied(formula: &Formula) -> Option<&Set> {
     fn sought(formula: &Formula) -> Option<&Set> {
         match formula {
             Formula::Has { set, .. } => Some(set),
-            Formula::Until { goal, .. } => sought(goal),
+            Formula::Until { goal, passed, .. } => sought(goal).or_else(|| sought(passed)),
             _ => formula.parts().find_map(sought),
         }
     }
@@ -50,14 +50,14 @@ fn holds_among(set: &Set, formula: &Formula, reach: usize) -> Option<bool> {
         Formula::All(parts) => join(false, parts.iter().map(each)),
         Formula::Any(parts) => join(true, parts.iter().map(each)),
         Formula::At(offset, part) => holds_among(set, part, reach.checked_sub(offset.unsigned_abs() as usize)?),
-        Formula::Until { goal, .. } => each(goal).filter(|&holds| holds),
+        Formula::Until { goal, passed, .. } => join(true, [each(goal), join(false, [each(passed), None])]),
     }
 }
 
 /// The signature of the tags that could not be added to the words around the rule's example without a proof. That is
 /// all of them, unless the example is still one with more words on both sides.
-pub(crate) fn named_tags(rule: &RuleModel, example: &Example, assumptions: &Assumptions) -> u64 {
-    fn named(formula: &Formula) -> u64 {
+pub(crate) fn named_tags(rule: &RuleModel, example: &Example, assumptions: &Assumptions) -> u128 {
+    fn named(formula: &Formula) -> u128 {
         let own = if let Formula::Has { set, .. } = formula { set.signature() } else { 0 };
         formula.parts().fold(own, |all, part| all | named(part))
     }

@@ -12,7 +12,7 @@ pub(crate) struct Formula {
     signature: u64,
     by_default: bool,
     /// See [`Set::signature`].
-    all_tags: u64,
+    all_tags: u128,
 }
 
 #[derive(Debug)]
@@ -76,7 +76,7 @@ impl Formula {
             Shape::Any(parts) => (of_parts(parts), parts.iter().any(|part| part.by_default)),
             Shape::Not(part) => (part.signature, !part.by_default),
         };
-        let of_atom = |atom: &Arc<Atom>| if atom.is_literal() { 1 << (atom.key % 64) } else { !0 };
+        let of_atom = |atom: &Arc<Atom>| if atom.tag.kind == TagKind::Plain { 1 << (atom.key % 128) } else { !0 };
         let all_tags = match &shape {
             Shape::List(list) => list.entries.iter().flatten().fold(0, |all, atom| all | of_atom(atom)),
             Shape::All(parts) | Shape::Any(parts) => parts.iter().fold(0, |all, part| all | part.all_tags),
@@ -118,17 +118,17 @@ impl Set {
         self.upper().formula().holds(reading, reading.signature())
     }
 
-    /// Some of 64 bits. A plain tag that shares none with them makes no difference to whether a reading is in the set.
-    pub fn signature(&self) -> u64 {
+    /// Some of 128 bits. A plain tag that shares none with them makes no difference to whether a reading is in the set.
+    pub fn signature(&self) -> u128 {
         if self.is_exact() { self.upper().formula().all_tags } else { !0 }
     }
 
     /// Like [`Self::signature`], for some tags that any reading can take and that put it in the set.
-    pub fn signature_of_an_entry(&self) -> Option<u64> {
+    pub fn signature_of_an_entry(&self) -> Option<u128> {
         let Shape::List(list) = &self.lower().formula().shape else { return None };
         let is_free = |atom: &Arc<Atom>| atom.tag.kind == TagKind::Plain && !atom.tag.text.starts_with('"');
         let entry = list.entries.iter().take(3).find(|entry| !entry.is_empty() && entry.iter().all(is_free))?;
-        Some(entry.iter().fold(0, |all, atom| all | atom.signature()))
+        Some(entry.iter().fold(0, |all, atom| all | 1 << (atom.key % 128)))
     }
 
     /// Each reading in the set has one of these among its [`Reading::keys`]. None if there is no such list.
