@@ -15,7 +15,9 @@ fn an_analyser_runs_only_when_allowed_and_gets_the_text_as_input() {
         ("", format!("{SAMPLE}# Local Variables:\n# cg-pre-pipe: \"{pre_pipe}\"\n# End:\n")),
     ] {
         let folder = Folder::with(&[("phigram.toml", config), ("a.cg3", &grammar), ("analyse.sh", ANALYSER)]);
-        folder.phigram("test").assert(1, "the analyser runs only in a trusted workspace, or with --allow-commands");
+        folder
+            .phigram("test")
+            .assert(1, "the analyser runs only in a trusted workspace (see `phigram trust`), or with --allow-commands");
         folder.phigram("check").assert(0, "0 warnings");
         assert!(!folder.0.path().join("seen").exists());
         folder.phigram("test --allow-commands").assert(0, "1 passed");

@@ -79,6 +79,26 @@ fn a_terminal_shows_the_tree_and_what_is_expected_of_it() {
     assert_eq!(run.out.matches("expected the head").count(), 1, "{}", run.out);
 }
 
+#[test]
+fn plain_text_gets_its_readings_from_the_treebank() {
+    let folder = parser(TREES);
+    folder.write("phigram.toml", b"gold = [\"trees.conllu\"]");
+    folder.phigram("run She reads a book about birds.").assert(0, "├─ 6 birds @obl");
+    folder.phigram("run The dog reads a book").assert(0, "└─ 5 book @obj");
+}
+
+#[test]
+fn a_wrong_function_is_blamed_on_the_rule_that_gave_it() {
+    let folder = parser(TREES);
+    folder.write("g.cg3", format!("{PARSER}SUBSTITUTE:last (@obl) (@x) (\"bird\") ;").as_bytes());
+    let scores = folder.json("eval -g g.cg3 trees.conllu --format json");
+    let erring = scores["rules"].as_array().unwrap().iter().filter(|rule| rule["wrong_mappings"] != 0);
+    assert_eq!(
+        Vec::from_iter(erring.map(|rule| json!([rule["line"], rule["wrong_mappings"]]))),
+        [json!([10, 1]), json!([18, 1])]
+    );
+}
+
 /// The sentences differ, since those that are the same are all learnt from or all held out.
 fn varied(text: &str) -> String {
     String::from_iter((0..30).map(|copy| text.replace("\t.\t.\t", &format!("\t.\tstop{copy}\t"))))

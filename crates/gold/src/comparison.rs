@@ -13,6 +13,8 @@ pub struct Comparison {
     /// They keep a right reading in both, with fewer wrong ones in the new version, or with more.
     pub clearer: Vec<usize>,
     pub vaguer: Vec<usize>,
+    /// How many have another head or function in the new version, and one that is no better.
+    pub(crate) still_wrong: usize,
     /// The change in the sum of the words' shares of right readings.
     pub(crate) gain: f64,
 }
@@ -40,7 +42,11 @@ impl Comparison {
                     () if is < was => &mut found.broken,
                     () if after.shares > before.shares => &mut found.clearer,
                     () if after.shares < before.shares => &mut found.vaguer,
-                    () => continue,
+                    () => {
+                        let is_other = old.head(word) != new.head(word) || old.functions(word) != new.functions(word);
+                        found.still_wrong += usize::from(after.in_trees > 0 && is_other);
+                        continue;
+                    }
                 };
                 list.push(word);
                 found.gain += after.shares - before.shares;

@@ -146,13 +146,14 @@ impl WordOutcome {
             let wrong_removed = before.iter().filter(is_wrong).filter(|reading| !left.contains(reading)).count();
             let keeps_right = word.count_right(&left) > 0;
             let is_remapped = has_mappings && new_mappings != mappings;
+            let is_replaced = !new_mappings.is_empty() && new_mappings.iter().all(|tag| !mappings.contains(tag));
             let had = count_right(&mappings);
             let has = count_right(&new_mappings);
             if !keeps_right && word.count_right(&before) > 0 {
                 loser = Some(self.acts.len());
             } else if is_remapped
                 && has == 0
-                && (had > 0 || (mismapper.is_none() && new_mappings.len() >= mappings.len()))
+                && (had > 0 || is_replaced || (mismapper.is_none() && new_mappings.len() >= mappings.len()))
             {
                 mismapper = Some(self.acts.len());
             }

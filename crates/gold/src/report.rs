@@ -235,6 +235,9 @@ impl Scores {
         let halts = (halts > 0).then(|| {
             format!("the grammar loops or fails in {}; `phigram apply` tells where", counted(halts, "sentence"))
         });
-        self.gold.notices.iter().cloned().chain(halts).collect()
+        let is_trivial = !self.parses() && self.totals().wrong_before == 0;
+        let trivial =
+            is_trivial.then(|| "the input has no wrong readings, so the accuracy shows only what is lost".into());
+        self.gold.notices.iter().cloned().chain(halts).chain(trivial).collect()
     }
 }

@@ -139,8 +139,8 @@ pub(crate) fn failure(upstream: &Upstream, index: usize, why: &str) -> String {
     } else {
         format!("step {number} of the pipeline")
     };
-    let lacks = String::from_iter(upstream.lacks[index].advice().iter().map(|lack| format!("; {lack}")));
-    format!("{subject} `{}` {}; the command comes from {title}{lacks}", step.line, why.trim_end_matches('.'))
+    let lacks = String::from_iter(upstream.lacks[index].advice().iter().map(|lack| format!("{lack}; ")));
+    format!("{lacks}{subject} `{}` {}; the command comes from {title}", step.line, why.trim_end_matches('.'))
 }
 
 /// All that it takes to analyse plain text for one grammar, with no need of a database.

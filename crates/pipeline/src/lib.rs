@@ -40,5 +40,5 @@ pub use treebank::TreeWork;
 
 /// It ends a text in the CG format, so that no rule sees past it.
 pub const FLUSH: &str = "<STREAMCMD:FLUSH>\n";
-pub const UNTRUSTED: &str = "runs only in a trusted workspace, or with --allow-commands";
+pub const UNTRUSTED: &str = "runs only in a trusted workspace (see `phigram trust`), or with --allow-commands";
 pub const DOES_NOT_COMPILE: &str = "it has errors, which `phigram check` shows";

@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use phigram_files::{Decoder, FileSystem, Unreadable, file_name};
 use phigram_grammar::SetTable;
 use phigram_grammar::local::known::{EvidenceBuilder, Provenance};
+use phigram_stream::conllu::{Sentences, Word};
 use phigram_stream::{Cohort, Format, Reader, SharedItem, SubreadingOrder};
 use rustc_hash::FxBuildHasher;
 
@@ -21,6 +22,7 @@ pub struct CorpusReadings {
     progress: Mutex<Progress>,
     /// For each order of sub-readings. Few grammars ask for them, and they take much more memory than the tags.
     words: [OnceLock<Vec<Arc<Cohort>>>; 2],
+    trees: OnceLock<Vec<Vec<Cohort>>>,
 }
 
 #[derive(Default)]
@@ -45,7 +47,14 @@ by_identity!(CorpusReadings);
 impl CorpusReadings {
     pub(crate) fn new(file_system: Arc<dyn FileSystem>, path: PathBuf) -> Self {
         let provenance = Provenance::Corpus(file_name(&path).into());
-        Self { file_system, path, provenance, progress: Mutex::default(), words: Default::default() }
+        Self {
+            file_system,
+            path,
+            provenance,
+            progress: Mutex::default(),
+            words: Default::default(),
+            trees: OnceLock::new(),
+        }
     }
 
     fn progress(&self) -> MutexGuard<'_, Progress> {
@@ -93,6 +102,15 @@ impl CorpusReadings {
                 }
             }
             words
+        })
+    }
+
+    /// The sentences of a file in CoNLL-U, without their heads and functions, as far as it can be read.
+    pub fn sentences(&self) -> &[Vec<Cohort>] {
+        self.trees.get_or_init(|| {
+            let sentences = self.file_system.open(&self.path).map(|file| Sentences::new(Decoder::new(file)));
+            let sentences = sentences.into_iter().flatten().map_while(Result::ok);
+            sentences.map(|sentence| sentence.words.iter().map(Word::unparsed).collect()).collect()
         })
     }
 

@@ -42,6 +42,8 @@ pub struct GrammarConfig {
     /// The grammars in its folder, itself among them.
     pub neighbours: Arc<[Arc<Neighbour>]>,
     pub corpora: Vec<Arc<CorpusReadings>>,
+    /// The gold files in CoNLL-U.
+    pub treebanks: Vec<Arc<CorpusReadings>>,
     /// If it is a part of a grammar checker: the files of that one's tests, or folders of them, and its messages.
     pub checker_tests: Vec<PathBuf>,
     pub messages: Option<Arc<ErrorMessages>>,
@@ -282,6 +284,9 @@ impl SideFiles {
             config.problems.push(problem(named, format!("this root cannot be read: {why}")));
         }
         config.corpora = config.settings.corpus.iter().map(|path| self.corpus(path)).collect();
+        let gold = config.language.gold.iter().flat_map(|gold| &gold.0).map(|file| &file.path);
+        config.treebanks =
+            gold.filter(|path| phigram_files::has_extension(path, &["conllu"])).map(|path| self.corpus(path)).collect();
     }
 
     /// A checker's tests are its gold text, unless phigram.toml names other files.

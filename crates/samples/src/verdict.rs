@@ -374,6 +374,7 @@ fn find_word(expectation: &TagExpectation<'_>, window: &[&Cohort]) -> Result<usi
 
 fn absent(NamedWord { form, occurrence }: NamedWord<'_>) -> Box<Unmet> {
     match occurrence {
+        1 if form == "root" => Unmet::new("the sample above has no word 'root'; the root of its tree is written ROOT"),
         1 => Unmet::new(format!("the sample above has no word '{form}'")),
         _ => Unmet::new(format!("the sample above has no '{form}' number {occurrence}")),
     }

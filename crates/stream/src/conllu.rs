@@ -51,19 +51,22 @@ impl Word {
         tags.filter(|tag| !tag.is_empty() && *tag != NOTHING).map(String::from).collect()
     }
 
-    /// It has one reading: the lemma, UPOS, XPOS and the features, and then the function and the dependency.
+    /// It has one reading: the lemma, UPOS, XPOS and the features.
+    pub fn unparsed(&self) -> Cohort {
+        let readings = vec![Reading::new(&self.columns[LEMMA], self.morphology())];
+        Cohort { readings, line: self.line, ..Cohort::new(&self.columns[FORM]) }
+    }
+
+    /// The same, with the function and the dependency as further tags.
     pub fn cohort(&self, mapping_prefix: char) -> Cohort {
-        let mut tags = self.morphology();
+        let mut cohort = self.unparsed();
+        let tags = &mut cohort.readings[0].tags;
         let functions = self.columns[DEPREL].split('|').filter(|function| *function != NOTHING);
         tags.extend(functions.map(|function| format!("{mapping_prefix}{function}")));
         if let (Ok(number), Ok(head)) = (self.columns[ID].parse(), self.columns[HEAD].parse()) {
             tags.push(Dependency { number, head }.to_string());
         }
-        Cohort {
-            readings: vec![Reading::new(&self.columns[LEMMA], tags)],
-            line: self.line,
-            ..Cohort::new(&self.columns[FORM])
-        }
+        cohort
     }
 
     /// Takes the first reading that is not deleted, with its functions and its head.

@@ -59,12 +59,14 @@ fn file(tests: &Path, corpus: &str, step: &str, kind: &str) -> Option<PathBuf> {
     index::places(tests, corpus, step, kind).into_iter().find(|path| path.is_file())
 }
 
-/// For a gold file, the expected output of the first of these steps that has one.
+/// For a gold file, the expected output of the first of these steps that has one. The gold file's own step does not
+/// count, which it could if a pipeline has got another step of the same kind since.
 pub fn expected_beside<'a>(gold: &Path, steps: impl IntoIterator<Item = &'a str>) -> Option<PathBuf> {
     let folder = gold.parent()?;
     let stem = gold.file_stem()?.to_str()?;
     let (tests, name) = stem.strip_suffix("-gold").map_or((folder.parent()?, stem), |name| (folder, name));
     // The names of corpora and of steps can both have hyphens.
     let corpora = || name.rmatch_indices('-').map(|(end, _)| &name[..end]);
-    steps.into_iter().find_map(|step| corpora().find_map(|corpus| file(tests, corpus, step, "expected")))
+    let mut others = steps.into_iter().filter(|step| !name.ends_with(&format!("-{step}")));
+    others.find_map(|step| corpora().find_map(|corpus| file(tests, corpus, step, "expected")))
 }

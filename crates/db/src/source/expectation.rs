@@ -97,7 +97,7 @@ impl<'a> Expectation<'a> {
             _ => {}
         }
         TagExpectation::parse(text).map(Self::Tags).or_else(|| {
-            let (word, head) = text.split_once(ARROW)?;
+            let (word, head) = text.split_once(ARROW).or(text.split_once(" → "))?;
             let head = Some(head.trim()).filter(|head| *head != ROOT).map(NamedWord::parse);
             Some(Self::Head { word: NamedWord::parse(word.trim()), head })
         })

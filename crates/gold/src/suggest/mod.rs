@@ -158,16 +158,15 @@ impl<'a> Suggester<'a> {
         let verb = if mends { "mends" } else { "narrows" };
         let better = if mends { &all.mended } else { &all.clearer };
         let held_out = unseen.as_ref().map(|own| if mends { own.mended.len() } else { own.clearer.len() });
-        let vaguer = if all.vaguer.is_empty() {
-            String::new()
-        } else {
-            format!(", leaves {} more ambiguous", with_commas(all.vaguer.len()))
-        };
+        let remarks = [(all.vaguer.len(), "leaves", "more ambiguous"), (all.still_wrong, "changes", "that stay wrong")];
+        let remarks = remarks.into_iter().filter(|own| own.0 > 0);
+        let others =
+            String::from_iter(remarks.map(|(count, verb, end)| format!(", {verb} {} {end}", with_commas(count))));
         let broken = with_commas(all.broken.len());
         let example = self.working_copy.scores.example(better[0]);
         let comment = [
             format!(
-                "{} In the gold text this {verb} {}{}, breaks {broken}{vaguer}.",
+                "{} In the gold text this {verb} {}{}, breaks {broken}{others}.",
                 change.remark,
                 counted(better.len(), "word"),
                 held_out.map(|count| format!(" ({} in held-out sentences)", with_commas(count))).unwrap_or_default()
@@ -176,7 +175,7 @@ impl<'a> Suggester<'a> {
         ];
         let edits = change.commented(&self.working_copy.grammar.layout, &comment);
         let cost = self.cost(all).unwrap_or_default();
-        let title = format!("{}: {verb} {}, breaks {broken}{vaguer}{cost}", change.title, with_commas(better.len()));
+        let title = format!("{}: {verb} {}, breaks {broken}{others}{cost}", change.title, with_commas(better.len()));
         Ok(self.working_copy.passes_check(&edits).then_some(Suggestion { title, rule, edits }))
     }
 

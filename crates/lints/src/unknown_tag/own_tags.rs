@@ -24,11 +24,12 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>) -> Vec<Di
     let starts: FxHashSet<&str> =
         filled_in.iter().filter_map(|tag| tag.text.trim_start_matches("VSTR:").split(['$', '%', '{']).next()).collect();
     let is_unknown = |tag: &Tag| {
+        let is_governed = || proof_inputs.tagset.is_some() && Tagset::governs(&tag.text, prefix);
         is_own(tag)
             && tag.text.starts_with(|sign| signs.contains(&sign))
             && !added.contains(&*tag.text)
             && !starts.iter().any(|start| tag.text.starts_with(start))
-            && !(proof_inputs.tagset.is_some() && Tagset::governs(&tag.text, prefix))
+            && !is_governed()
             && !language.neighbours(linter.db).iter().any(|other| other.may_add(&tag.text))
     };
     let mut guesses = FxHashMap::default();

@@ -95,13 +95,27 @@ impl<'a> SampleReader<'a> {
         if has_words { Ok(input) } else { Err(Obstacle::Broken("it has no words".into())) }
     }
 
-    /// Gives each word the readings that it has anywhere in the analysed corpus.
+    /// Gives each word the readings that it has anywhere in the analysed corpus or a treebank. A sentence of a treebank
+    /// is taken as it stands there.
     fn look_up(&self, text: &str, order: SubreadingOrder) -> Result<SampleInput, Obstacle> {
         let interrupt = || self.open_grammar.db.unwind_if_revision_cancelled();
         let spaced = text.split_whitespace().collect::<Vec<_>>().join(" ");
         let lower = spaced.to_lowercase();
         let mut entries = WordEntries::default();
-        for word in self.open_grammar.grammar_config.corpora.iter().flat_map(|corpus| corpus.words(order, &interrupt)) {
+        let config = self.open_grammar.grammar_config;
+        let trees = || config.treebanks.iter().flat_map(|treebank| treebank.sentences());
+        let is_letter = |sign: &char| !sign.is_whitespace();
+        let is_it = |words: &&Vec<Cohort>| {
+            words.iter().flat_map(|word| word.word().chars()).filter(is_letter).eq(text.chars().filter(is_letter))
+        };
+        if let Some(words) = trees().find(is_it) {
+            return Ok(SampleInput {
+                items: words.iter().cloned().map(Item::Cohort).collect(),
+                ..SampleInput::default()
+            });
+        }
+        let analysed = config.corpora.iter().flat_map(|corpus| corpus.words(order, &interrupt)).map(|word| &**word);
+        for word in analysed.chain(trees().flatten()) {
             if spaced.contains(word.word()) || lower.contains(word.word()) {
                 entries.add(word.word(), word.readings.iter().filter(|reading| !reading.deleted).cloned());
             }

@@ -71,7 +71,7 @@ pub fn run(mut arguments: Arguments) -> Result<(), Failure> {
     for kind in arguments.regtest.then_some(TestKind::Regtest).into_iter().chain([TestKind::Translation]) {
         let tests = in_suites(&mut opened, kind, arguments)?;
         if kind == TestKind::Regtest && tests.is_empty() && opened.troubles.is_empty() {
-            report::say("test/tests.json has no sentence for these grammars");
+            report::say("test/tests.json has no sentence with an expected output for these grammars");
         }
         groups.extend((kind == TestKind::Regtest || !tests.is_empty()).then_some((kind, tests)));
     }
