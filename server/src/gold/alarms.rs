@@ -1,7 +1,7 @@
 //! The scores of a grammar checker on its tests.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use phigram_db::{Snapshot, saved_grammar};
 use phigram_diagnostics::counted;
@@ -11,7 +11,7 @@ use phigram_gold::percent;
 use phigram_gold::suggest::{AlarmSuggester, Suggestion};
 use phigram_grammar::cg::RuleId;
 use phigram_grammar::with_commas;
-use phigram_pipeline::{Error, RuleRef};
+use phigram_pipeline::{CompiledGrammar, Error, RuleRef};
 
 use super::live::{Reporter, status};
 use super::{IsWanted, Task, awaited, locked};
@@ -27,6 +27,8 @@ pub(super) struct Kept {
     latest: Mutex<Option<AlarmScores>>,
     /// What the edits count from: the last commit, or if the grammar is in none, its first state.
     baseline: Mutex<Option<(Option<Arc<Revision>>, AlarmScores)>>,
+    /// That first state, to score again when the tests change.
+    first: OnceLock<Arc<CompiledGrammar>>,
 }
 
 impl Kept {
@@ -76,6 +78,7 @@ impl Task {
     }
 
     pub(super) fn follow_alarms(&self, is_wanted: IsWanted<'_>, report: Reporter<'_>) -> Result<(), Error> {
+        let first = self.grammar.as_ref().ok().map(|own| self.kept.alarms.first.get_or_init(|| own.clone()));
         let scores =
             self.alarm_scores(is_wanted, &|step| report(Some(status(&format!("{step}…"), step)), None, None))?;
         let grammar = self.grammar()?;
@@ -97,7 +100,9 @@ impl Task {
         if self.baseline(&scores).is_none_or(|known| known.0 != revision) {
             let old = revision.clone().and_then(|revision| saved_grammar(revision, &self.root).ok());
             let old = old
-                .map(|old| self.alarm_scorer(&scores.text, is_wanted, &|_| ()).score(&old, Some(&scores)))
+                .as_ref()
+                .or(first.map(|own| &**own))
+                .map(|old| self.alarm_scorer(&scores.text, is_wanted, &|_| ()).score(old, Some(&scores)))
                 .transpose()?;
             *locked(&self.kept.alarms.baseline) = Some((revision, old.unwrap_or(scores.clone())));
             report(Some(self.alarm_status(&scores)), None, None);
@@ -121,7 +126,7 @@ impl Task {
         if let Some(summary) = changes.and_then(|changes| changes.summary()) {
             let [mended, broken] = [mended, broken].map(|count| with_commas(count.unwrap_or(0)));
             let since =
-                if baseline.is_some_and(|known| known.0.is_some()) { "the last commit" } else { "the tests were read" };
+                if baseline.is_some_and(|known| known.0.is_some()) { "the last commit" } else { "you opened it" };
             text = format!("{mended} mended, {broken} broken; {text}");
             detail += &format!(" Since {since}, the grammar {summary}.");
         }

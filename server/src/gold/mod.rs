@@ -97,7 +97,7 @@ impl Store {
         let preprocessor =
             known.or_else(|| tests.is_empty().then(|| compile::preprocessor(snapshot, path))).unwrap_or_default();
         *locked(&kept.preprocessor) = Some(preprocessor.clone());
-        let grammar = compiled(compile::whole_grammar(snapshot, path), "the grammar");
+        let grammar = compiled(compile::whole_grammar(snapshot, path), "the grammar").map(Arc::new);
         let places = snapshot.places(path);
         let is_trusted = snapshot.is_trusted(path);
         let (files, pool) = (files.unwrap_or_default(), self.pool.clone());
@@ -108,7 +108,7 @@ impl Store {
 /// All that it takes to score one state of a grammar.
 pub(crate) struct Task {
     root: PathBuf,
-    grammar: Result<CompiledGrammar, Error>,
+    grammar: Result<Arc<CompiledGrammar>, Error>,
     files: Vec<GoldFile>,
     named: Option<Location>,
     /// A checker's, which stand in place of the `files`.
@@ -124,7 +124,7 @@ type IsWanted<'a> = &'a (dyn Fn() -> bool + Sync);
 
 impl Task {
     fn grammar(&self) -> Result<&CompiledGrammar, Error> {
-        self.grammar.as_ref().map_err(|why| Error::Refused(why.to_string()))
+        self.grammar.as_deref().map_err(|why| Error::Refused(why.to_string()))
     }
 
     /// Whoever has begun to read the text goes on with that, since the next edit would need it too.

@@ -85,7 +85,7 @@ impl Question {
             let last = grammar.layout.end();
             last.path == document.path && last.span.end <= document.offset(params.range.start)
         };
-        let takes_new_rules = |task: &Task| !task.is_checker() && task.grammar.as_ref().is_ok_and(is_at_end);
+        let takes_new_rules = |task: &Task| !task.is_checker() && task.grammar.as_deref().is_ok_and(is_at_end);
         Ok(question.filter(|own| own.rule.is_some() || takes_new_rules(&own.task)))
     }
 
