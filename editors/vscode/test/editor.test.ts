@@ -192,8 +192,7 @@ void test("corpus sentences that a rule matches, or that an edit changes, open i
     await editor.pick(">phigram: Show Matching Sentences");
     await row("Matches of REMOVE:r: 2 sentences").waitFor();
     assert.equal(await row("news.txt:2").locator(".highlight").textContent(), "$(bug)[x](command:a)");
-    await row("news.txt:1").click();
-    await view.locator(".reading.removed", { hasText: '"time" v inf' }).waitFor();
+    await editor.openRow("news.txt:1", view.locator(".reading.removed", { hasText: '"time" v inf' }));
     await editor.photograph("matches");
 
     await page.locator(".view-line", { hasText: "DELIMITERS" }).click();
@@ -201,8 +200,7 @@ void test("corpus sentences that a rule matches, or that an edit changes, open i
     await page.keyboard.insertText("SELECT (v) IF (-1C (prn)) ;");
     await editor.pick(">phigram: Show What My Edit Changed");
     await row("Changed since the last save: 1 sentence").waitFor();
-    await row('fly: −"fly" n').click();
-    await view.locator(".reading.removed", { hasText: '"fly" n' }).waitFor();
+    await editor.openRow('fly: −"fly" n', view.locator(".reading.removed", { hasText: '"fly" n' }));
 
     await page.locator(".view-line", { hasText: "DELIMITERS" }).click();
     await editor.pick(">phigram: Search the Corpus");
@@ -221,7 +219,7 @@ void test("scores on a gold text lead to a rule's errors and to a repair", async
     await page.keyboard.press("Control+b");
     await page.locator(".statusbar-item", { hasText: "(±0), 8 lost" }).waitFor();
     await editor.followHint(/11\sright,\s8\swrong/, page.locator(".monaco-list-row", { hasText: "Errors of SELECT:after-to: 8 errors" }));
-    await page.locator(".monaco-list-row", { hasText: "they go to school" }).click();
+    await editor.openRow("they go to school", view.locator(".reading.removed.right"));
     await view.locator(".reading.removed.right", { hasText: '"school" n sg' }).getByText("SELECT:after-to").click();
     assert.equal(await view.locator(".verdict").count(), 1);
     await view.locator(".why h2", { hasText: "SELECT:after-to" }).waitFor();
@@ -245,8 +243,7 @@ void test("a wrong arc leads to its rule, and the right head is marked and saved
     await page.keyboard.press("Control+b");
     await page.locator(".statusbar-item", { hasText: /LAS \d/ }).waitFor();
     await editor.followHint(/1\sright,\s2\swrong/, page.locator(".monaco-list-row", { hasText: "Errors of SETPARENT:phrase: 2 errors" }));
-    await page.locator(".monaco-list-row", { hasText: "the head should be 'book'" }).click();
-    await view.locator(".faults", { hasText: "birds: the head should be 'book' (word 4), and the function should be @nmod" }).waitFor();
+    await editor.openRow("the head should be 'book'", view.locator(".faults", { hasText: "birds: the head should be 'book' (word 4), and the function should be @nmod" }));
     assert.equal(await view.locator(".arcs g.wanted").count(), 1);
     await editor.goTo(1, 1);
     await view.locator(".dependency.mistaken").dispatchEvent("click");

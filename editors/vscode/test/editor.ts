@@ -85,6 +85,14 @@ export class Editor {
     });
   }
 
+  /** Opens a row of the list of sentences in the preview. VS Code drops a click on a row that it is just drawing anew. */
+  async openRow(hasText: string, result: Locator) {
+    await until(`the sentence ${hasText}`, async () => {
+      await this.page.locator(".panel .monaco-list-row", { hasText }).click();
+      return result.waitFor({ timeout: 10_000 }).then(() => true, () => false);
+    });
+  }
+
   /** Makes the folder a git repository, with its files in one commit. */
   commit() {
     for (const line of ["init -q", "add .", "-c user.name=test -c user.email=test commit -qm first"]) {

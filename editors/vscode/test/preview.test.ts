@@ -106,8 +106,7 @@ for (const theme of ["Light", "Dark"]) {
       await editor.pick(">phigram: Open Preview");
       await view.locator("#sentence").click();
       await editor.pick(">phigram: Show Matching Sentences");
-      await page.locator(".panel .monaco-list-row", { hasText: "news.txt:1" }).click();
-      await view.locator("h3.found", { hasText: "door" }).waitFor();
+      await editor.openRow("news.txt:1", view.locator("h3.found", { hasText: "door" }));
       assert.match(await view.locator("#sentence").inputValue(), /^word0 word1 /);
       await assertWithin(view.locator("h3.found"), view.locator("#lattice"));
       await assertWithin(view.locator(".overview .found"), view.locator("header"));
@@ -130,8 +129,7 @@ void test("a checker's alarm is shown as its writer sees it, becomes a test, and
     await editor.open("grammarchecker.cg3");
     await page.locator(".statusbar-item", { hasText: "precision 57.14%, recall 80.00%" }).waitFor();
     await editor.followHint(/3\sright,\s3\sfalse\salarms/, page.locator(".monaco-list-row", { hasText: "Failures of ADD:participle: 3 errors" }));
-    await page.locator(".monaco-list-row", { hasText: "We have work to do" }).click();
-    await view.locator("#output .flagged", { hasText: "work" }).waitFor();
+    await editor.openRow("We have work to do", view.locator("#output .flagged", { hasText: "work" }));
     await view.locator(".alarm", { hasText: 'After "have", "work" should be a participle.' }).getByText("COPY:participle").waitFor();
     await page.keyboard.press("Control+b");
     await page.locator(".notification-toast").waitFor({ state: "hidden" });
