@@ -242,6 +242,15 @@ fn each_kind_of_repair_is_found() {
 }
 
 #[test]
+fn more_gold_text_does_not_rule_out_a_rule_with_no_exception() {
+    for copies in [5, 13, 100] {
+        let sentences = Vec::from_iter((0..copies).flat_map(|n| [format!("det n/v w{n}"), format!("prn v/n w{n}")]));
+        let patch = suggestions("", &Vec::from_iter(sentences.iter().map(String::as_str)));
+        assert_eq!(patch.matches("\n+REMOVE").count(), 2, "{patch}");
+    }
+}
+
+#[test]
 fn a_rule_that_removes_or_merges_words_loses_them() {
     let gold = "\"<to>\"\n\t\"to\" pr\n\"<school>\"\n\t\"school\" n\n;\t\"school\" v\n\"<.>\"\n\t\".\" sent\n";
     for (rules, lost) in [

@@ -49,6 +49,21 @@ fn the_scores_tell_what_an_edit_has_mended_and_broken() {
 }
 
 #[test]
+fn an_edit_still_counts_when_the_tests_have_changed_too() {
+    let (folder, mut client, file) = start();
+    score(&mut client, 0);
+    let path = folder.path().canonicalize().unwrap().join("tests/msyn-sg-pl.yaml");
+    let tests = std::fs::read_to_string(&path).unwrap();
+    std::fs::write(&path, tests + "  - \"She has two {letter}£{letters}.\"\n").unwrap();
+    let end = GRAMMAR.lines().nth(3).unwrap().len() - 1;
+    client.edit(&file, 1, range((3, end), (3, end)), "(NOT 0 (N) OR (\"see\")) ");
+    client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [{ "uri": uri(&path), "type": 2 }] }));
+    let has_new_test = |score: &Value| score["text"].as_str().unwrap().ends_with("recall 66.67%");
+    let scores = std::iter::repeat_with(|| score(&mut client, 1)).find(has_new_test).unwrap();
+    assert_eq!([&scores["mended"], &scores["broken"]], [3, 1]);
+}
+
+#[test]
 fn a_suggestion_of_a_trace_can_be_kept_as_a_test() {
     let (folder, mut client, file) = start();
     let document = json!({ "uri": file });

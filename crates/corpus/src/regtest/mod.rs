@@ -70,3 +70,20 @@ pub fn expected_beside<'a>(gold: &Path, steps: impl IntoIterator<Item = &'a str>
     let mut others = steps.into_iter().filter(|step| !name.ends_with(&format!("-{step}")));
     others.find_map(|step| corpora().find_map(|corpus| file(tests, corpus, step, "expected")))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gold_file_does_not_take_its_own_step_for_its_input() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = |name| folder.path().join(name);
+        for name in ["a-morph-expected.txt", "a-disam-expected.txt"] {
+            std::fs::write(file(name), "").unwrap();
+        }
+        let input = |gold| expected_beside(&file(gold), ["disam", "morph"]);
+        assert_eq!(input("a-disam-gold.txt"), Some(file("a-morph-expected.txt")));
+        assert_eq!(input("a-syntax-gold.txt"), Some(file("a-disam-expected.txt")));
+    }
+}

@@ -222,14 +222,14 @@ impl Search<'_> {
         best.filter(|best| best.0 > 0.0).map(|best| best.1)
     }
 
-    /// The errors that it makes in all the folds. None if it does not hold in the one that it was not learnt from.
-    fn errors(&self, rule: &Rule) -> Option<u32> {
+    /// What it does in all the folds. None if it does not hold in the one that it was not learnt from.
+    fn validated(&self, rule: &Rule) -> Option<Tally> {
         let cases = self.cases(&rule.target, true).into_iter().filter(|case| rule.admits(case.0));
         let unseen = tally(cases.map(|case| (&[][..], case.1)), 0).0;
         let mut all = rule.tally;
         all += unseen;
         // That fold has half as many sentences. If it has far fewer cases still, the rule is about one topic.
-        (is_precise(all) && unseen.good >= rule.tally.good.div_ceil(5)).then_some(all.bad)
+        (is_precise(all) && unseen.good >= rule.tally.good.div_ceil(5)).then_some(all)
     }
 }
 
@@ -238,10 +238,11 @@ impl Rule {
         self.tests.iter().all(|test| test.holds(features))
     }
 
-    /// A rule that helps many words makes up for some of its own risk, so more text never gives fewer rules.
-    fn net_risk(&self, errors: u32) -> f32 {
-        const HELPED_PER_RISK: f32 = 25.0;
-        (self.risk - self.tally.good as f32 / HELPED_PER_RISK).max(0.0) + errors as f32
+    /// Risk grows with the text. So that more text never rules out a rule that has no exception, such a rule needs no
+    /// repairs to make up for it once it helps enough words.
+    fn is_beyond_doubt(&self, all: Tally) -> bool {
+        const HELPED_PER_RISK: f32 = 18.0;
+        all.bad == 0 && all.good as f32 >= HELPED_PER_RISK * self.risk
     }
 }
 
@@ -290,11 +291,11 @@ impl Learn for Learner {
             let (rule, is_current) = queue.pop()?;
             if !is_current {
                 queue.extend(learn(rule.target));
-            } else if let Some(errors) = search.errors(&rule)
-                && rule.net_risk(errors) <= self.allowance
+            } else if let Some(all) = search.validated(&rule)
+                && (rule.risk + all.bad as f32 <= self.allowance || rule.is_beyond_doubt(all))
                 && self.tried.insert(rule.target.written(&rule.tests, terms))
             {
-                self.last_risk = rule.net_risk(errors);
+                self.last_risk = rule.risk + all.bad as f32;
                 queue.push((rule.clone(), false));
                 return Some(rule.target.written(&rule.tests, terms));
             }
