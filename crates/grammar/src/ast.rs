@@ -138,7 +138,7 @@ impl Tags {
 pub struct SetExpression {
     pub span: Span,
     /// Each with the operator before it, which for the first is `OR`. Empty if the set is missing.
-    pub operands: Vec<(Operator, Operand)>,
+    pub operands: Box<[(Operator, Operand)]>,
 }
 
 impl SetExpression {
@@ -268,7 +268,7 @@ pub enum Subreading {
 pub struct Test {
     /// In a rule, it includes the parentheses.
     pub span: Span,
-    pub steps: Vec<WrittenStep>,
+    pub steps: Box<[WrittenStep]>,
 }
 
 #[derive(Debug, PartialEq)]

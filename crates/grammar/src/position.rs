@@ -116,7 +116,7 @@ pub struct Position {
     pub flags: PositionFlags,
     /// The magic set whose cohort the offset counts from: `_MARK_` for `x` and `jM`, and so on.
     pub jump: Option<&'static str>,
-    pub relation: Option<Tag>,
+    pub relation: Option<Box<Tag>>,
     pub subreading: i32,
 }
 
@@ -164,7 +164,7 @@ impl Position {
                 'r' if rest.as_str().starts_with(':') => {
                     let name = Some(&rest.as_str()[1..]).filter(|name| !name.is_empty());
                     let name = name.ok_or(Malformed("r: needs the name of a relation, or *"))?;
-                    position.relation = Some(name.parse().map_err(PositionError::Relation)?);
+                    position.relation = Some(Box::new(name.parse().map_err(PositionError::Relation)?));
                     break;
                 }
                 'x' => position.jump = Some("_MARK_"),

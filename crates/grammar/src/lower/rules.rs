@@ -131,7 +131,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn test(&mut self, node: Node<'_>) -> Test {
-        let steps: Vec<WrittenStep> = node.children_of(Kind::Step).map(|step| self.step(step)).collect();
+        let steps: Box<[WrittenStep]> = node.children_of(Kind::Step).map(|step| self.step(step)).collect();
         for step in steps.iter().rev().skip(1).filter(|step| step.modifiers.contains(Modifiers::NONE)) {
             self.error(step.span, "a NONE test finds no cohort to LINK from; use NOT or NEGATE");
         }

@@ -23,7 +23,9 @@ impl Lowering<'_> {
             if spans.len() == first && entry.child(Kind::Missing).is_none() {
                 self.error(entry.span(), "these parentheses need a tag; (*) matches every reading");
             }
-            list.push(spans[first..].iter().filter_map(|&span| self.tag(span)).collect());
+            let mut tags = Vec::with_capacity(spans.len() - first);
+            tags.extend(spans[first..].iter().filter_map(|&span| self.tag(span)));
+            list.push(tags);
         }
         Tags { set: if self.problems.len() == errors { set(list) } else { Set::new(SetKind::Unknown) }, spans }
     }
@@ -74,13 +76,13 @@ impl Lowering<'_> {
     pub(super) fn set_in(&mut self, parent: Node<'_>) -> SetExpression {
         match parent.child(Kind::SetExpression) {
             Some(node) => self.set(node),
-            None => SetExpression { span: parent.span(), operands: Vec::new() },
+            None => SetExpression { span: parent.span(), operands: Box::default() },
         }
     }
 
     pub(super) fn set(&mut self, node: Node<'_>) -> SetExpression {
         let mut operator = Operator::Or;
-        let mut operands = Vec::new();
+        let mut operands = Vec::with_capacity(node.children().count().div_ceil(2));
         for child in node.children() {
             let sign = Operator::SIGNS.iter().find(|sign| super::is_word(child, sign.0));
             match (child.kind(), sign) {
@@ -100,7 +102,7 @@ impl Lowering<'_> {
                 _ => {}
             }
         }
-        SetExpression { span: node.span(), operands }
+        SetExpression { span: node.span(), operands: operands.into() }
     }
 }
 

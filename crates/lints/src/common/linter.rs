@@ -31,7 +31,6 @@ pub(crate) struct Linter<'a> {
     only: Option<Vec<u32>>,
     share: Option<usize>,
     schedule: OnceCell<Schedule<'a>>,
-    uses: OnceCell<Vec<(Site, Use<'a>)>>,
     subreading_sets: OnceCell<FxHashSet<&'a Set>>,
 }
 
@@ -39,7 +38,6 @@ impl<'a> Linter<'a> {
     pub fn new(db: &'a dyn Database, configured: ConfiguredGrammar<'a>) -> Self {
         let program = queries::program(db, configured.root(db));
         let grammar = queries::cg_grammar(db, configured.root(db));
-        let (schedule, uses, subreading_sets) = Default::default();
         Self {
             db,
             program,
@@ -48,9 +46,8 @@ impl<'a> Linter<'a> {
             configured,
             only: None,
             share: None,
-            schedule,
-            uses,
-            subreading_sets,
+            schedule: OnceCell::new(),
+            subreading_sets: OnceCell::new(),
         }
     }
 
@@ -183,14 +180,9 @@ impl<'a> Linter<'a> {
     /// Visits each rule, step, set and name in the statements that have no errors, in order.
     pub fn visit_uses(&self, mut visit: impl FnMut(Site, Use<'a>)) {
         self.interrupt();
-        let gather = || {
-            let mut uses = Vec::new();
-            for site in self.sites().filter(|&site| !self.program.statement(site).is_broken()) {
-                self.program.statement(site).visit_uses(&mut |used| uses.push((site, used)));
-            }
-            uses
-        };
-        self.uses.get_or_init(gather).iter().for_each(|&(site, used)| visit(site, used));
+        for site in self.sites().filter(|&site| !self.program.statement(site).is_broken()) {
+            self.program.statement(site).visit_uses(&mut |used| visit(site, used));
+        }
     }
 
     /// Visits the tags of each list, and of each set in parentheses. Only the latter has a role.
