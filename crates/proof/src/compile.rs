@@ -27,7 +27,9 @@ pub(crate) struct Compiler {
 impl Compiler {
     /// The sets that some bits of a cube are about, each with whether the reading is in it.
     pub fn propositions(&self, bits: u128) -> impl Iterator<Item = (&Set, bool)> {
-        let numbers = (0..2 * self.features.len()).filter(move |number| bits >> (number + 1) & 1 == 1);
+        let without_lowest = |rest: &u128| Some(rest & rest.wrapping_sub(1));
+        let rests = std::iter::successors(Some(bits >> 1), without_lowest).take_while(|&rest| rest != 0);
+        let numbers = rests.map(|rest| rest.trailing_zeros() as usize);
         numbers.map(|number| (&self.features[number / 2], number % 2 == 0))
     }
 

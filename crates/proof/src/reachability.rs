@@ -43,6 +43,10 @@ pub enum Premise {
 impl Premise {
     /// A few of them that are enough for `is_proved`.
     pub fn needed(assumptions: &Assumptions, is_proved: impl Fn(&Assumptions) -> bool) -> Vec<Self> {
+        // Nearly all proofs need none.
+        if is_proved(&Assumptions::default()) {
+            return Vec::new();
+        }
         let mut assumptions = assumptions.clone();
         let is_needed = |premise: &Self| {
             let mut fewer = assumptions.clone();
