@@ -31,6 +31,53 @@ fn a_grammar_never_sees_the_answers() {
 }
 
 #[test]
+fn a_half_written_parser_gets_no_credit_for_functions_that_it_has_not_given() {
+    let folder = parser(TREES);
+    let functions = |grammar: &str| {
+        folder.write("g.cg3", grammar.as_bytes());
+        (folder.json("eval -g g.cg3 trees.conllu --format json")["syntax"]["functions"].as_f64().unwrap() * 22.0)
+            .round()
+    };
+    let determiners = TREES.matches("\tdet\t").count() as f64;
+    assert_eq!(functions("MAP (@det) (DET) ; SETPARENT (@nsubj) TO (*1 (VERB)) ;"), determiners);
+    assert_eq!(functions("SUBSTITUTE (DET) (DET @det) (DET) ;"), determiners);
+    assert_eq!(functions(""), 0.0);
+    folder.write("old.cg3", PARSER.as_bytes());
+    folder.phigram("eval -g g.cg3 trees.conllu --compare old.cg3 --fail-under 1%").assert(1, "0.00% (was 90.91%)");
+}
+
+#[test]
+fn a_grammar_that_only_attaches_is_scored_on_heads_alone() {
+    let folder = parser(TREES);
+    folder.write("old.cg3", b"MAP (@det) (NOUN) ; SETPARENT (@det) TO (*1 (NOUN)) ;");
+    folder.write("g.cg3", b"SETPARENT (@det) TO (*1 (NOUN)) ;");
+    let run = folder.phigram("eval -g g.cg3 trees.conllu --compare old.cg3");
+    run.assert(0, "it gets the right ones, and is not scored on them");
+    assert!(!run.out.contains("LAS") && run.out.contains("(was 0.00%)"), "{}", run.out);
+}
+
+#[test]
+fn a_word_with_a_function_too_many_is_listed() {
+    let folder = parser(TREES);
+    folder.write("g.cg3", b"MAP (@det @amod) (\"the\") ;");
+    folder.phigram("eval -g g.cg3 trees.conllu").assert(0, "with several functions");
+}
+
+#[test]
+fn what_the_engine_reads_in_its_own_way_is_written_back_as_it_came() {
+    let lines = |features: &str| {
+        format!(
+            "1\tgo\t<unknown>\tVERB\t@\t{features}\t0\troot\t_\t_\n2\t.\t.\tPUNCT\tID:3\t_\t1\tpunct\t_\t_\n3\t)\t)\tPUNCT\t_\t_\t1\tpunct\t_\t_\n\n"
+        )
+    };
+    let grammar = "DELIMITERS = \"<.>\" ; ADD (Mood=Imp) (VERB) IF (NOT p (NOUN)) ;";
+    let folder = Folder::with(&[("g.cg3", grammar), ("trees.txt", &lines("_"))]);
+    assert_eq!(folder.phigram("apply -g g.cg3 -I trees.txt").out, lines("Mood=Imp"));
+    folder.write("g.cg3", b"ADDRELATION (x) (VERB) TO (1 (*)) ;");
+    folder.phigram("apply -g g.cg3 -I trees.txt").assert(0, "line 1: CoNLL-U has no place for relations");
+}
+
+#[test]
 fn a_treebank_keeps_what_no_rule_touches() {
     let lines = |subject: &str, verb: &str| {
         format!(
@@ -48,6 +95,8 @@ fn a_broken_treebank_is_refused_with_its_line() {
         ("\t4\tdet", "\t9\tdet", "line 4: the head is word 9, and the sentence has only 7"),
         ("\t4\tdet", "\tx\tdet", "line 4: a head is a number or _"),
         ("\t4\tdet\t", "\t4 det\t", "line 4: a word has 10 columns"),
+        ("\t4\tdet", "\t3\tdet", "line 4: the heads lead from this word back to itself"),
+        ("\t4\tdet", "\t4\t", "line 4: the column DEPREL is empty"),
         ("\n", "\r", "line 1: its lines end in CR alone"),
         ("\n\n#", "\n#", "line 10: this word has the number 1, where 8 should come; is the blank line"),
     ] {
@@ -109,6 +158,8 @@ fn suggestions_mend_a_parser() {
     let folder = parser(&varied(TREES));
     folder.phigram("suggest -g g.cg3 trees.conllu --output better.cg3").assert(0, "to 100.00%");
     assert_eq!(folder.json("eval -g better.cg3 trees.conllu --format json")["syntax"]["las"], 1.0);
+    folder.write("g.cg3", b"");
+    folder.phigram("suggest -g g.cg3 trees.conllu --output first.cg3").assert(0, "add MAP (@det) TARGET (DET)");
 }
 
 #[test]

@@ -79,6 +79,11 @@ pub fn add(
         let why = "is in the Apertium format, which has no heads; put a file such as \"trees.cg\" before it in `gold`";
         return Err(Error::Refused(format!("{} {why}", file_name(gold.path))));
     }
+    if gold.is_treebank && conllu::Sentences::new(new.as_bytes()).any(|sentence| sentence.is_err()) {
+        return Err(Error::Refused(
+            "these heads would lead in a circle; mark another head for one of the words".into(),
+        ));
+    }
     if unsaved.contains(&Disk.identity(gold.path)) {
         return Err(Error::Refused(format!("{} has edits that are not saved; save it first", file_name(gold.path))));
     }

@@ -32,8 +32,8 @@ impl Comparison {
                 continue;
             }
             for word in sentence.words.clone() {
-                let [before, after] =
-                    [old.outcome(word), sentence.outcome(word)].map(|own| Totals::of_word(&new.gold, word, own));
+                let [before, after] = [(old, old.outcome(word)), (new, sentence.outcome(word))]
+                    .map(|(scores, own)| Totals::of_word(&scores.gold, word, own));
                 // A word is right if it keeps a right reading, and more so with each other answer that is right.
                 let has_function = |own: &Totals| usize::from(own.mapped > own.mismapped) + own.right_functions;
                 let [was, is] = [before, after].map(|own| (own.lost == 0, 2 * own.right_heads + has_function(&own)));

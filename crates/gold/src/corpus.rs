@@ -24,10 +24,10 @@ pub struct Gold {
     /// The flags of the grammar's step, if the input has come through a pipeline.
     pub(crate) options: Vec<String>,
     pub(crate) mapping_prefix: char,
-    /// The grammar sets heads, and the gold text has some.
+    /// The grammar is scored on heads, and on functions.
     pub(crate) attaches: bool,
-    /// It gives most of the gold text's functions; or it at least names some.
-    pub(crate) is_for_functions: bool,
+    pub(crate) maps: bool,
+    /// It names some function, or is scored on them.
     pub(crate) knows_functions: bool,
     /// The input has dependencies, which can lead from one window into another.
     pub(crate) has_given_heads: bool,
@@ -99,6 +99,11 @@ impl Reason {
 }
 
 impl Gold {
+    /// Scores on the two can then be compared.
+    pub fn has_the_words_of(&self, other: &Self) -> bool {
+        self.words.iter().map(|word| word.line).eq(other.words.iter().map(|word| word.line))
+    }
+
     pub(crate) fn cohort(&self, word: usize) -> &Cohort {
         &self.cohorts[self.words[word].cohort]
     }

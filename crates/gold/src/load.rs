@@ -85,6 +85,7 @@ impl Loader<'_> {
         let _span = tracing::debug_span!("load_gold").entered();
         let conventions = Conventions::of(self.grammar)?;
         let mut gold = Gold { for_apertium: true, mapping_prefix: conventions.mapping_prefix, ..Gold::default() };
+        let mut gets_right_functions = false;
         for file in self.each_file()? {
             let text = read_text(&file.path)?;
             let is_treebank = is_treebank(&file.path, &text);
@@ -93,8 +94,8 @@ impl Loader<'_> {
                 false => Document::gold(&file.path, &text, conventions.order)?,
             };
             let path = Arc::from(Disk::identify(&file.path));
-            let hidden = Hidden::in_file(&document, &conventions.work, conventions.mapping_prefix);
-            gold.is_for_functions |= hidden.is_for_functions;
+            let hidden = Hidden::in_file(&document, is_treebank, &conventions.work, conventions.mapping_prefix);
+            gold.maps |= hidden.is_for_functions;
             let mut notices = document.notices.clone();
             document.passages.iter().for_each(|passage| drop(trees::heads(&passage.words, &mut notices)));
             let more = notices.split_off(notices.len().min(NOTICES)).len();
@@ -108,6 +109,7 @@ impl Loader<'_> {
                         file.path.display()
                     )
                 }));
+                gets_right_functions |= hidden.shows_right_functions;
                 gold.add_marked(path, document, &conventions, hidden);
             } else {
                 let input = self.input(&file, &document, &mut gold, conventions.order)?;
@@ -125,8 +127,8 @@ impl Loader<'_> {
             return Err(Error::at(&self.files[0].path, format!("no word can be scored: {why}")));
         }
         gold.notices.extend(self.accent_mismatch(&gold));
-        gold.attaches = conventions.work.attaches && gold.words.iter().any(|word| word.head.is_some());
-        gold.knows_functions = conventions.work.knows_functions;
+        gold.choose_measures(&conventions.work, gets_right_functions)
+            .map_err(|why| Error::at(&self.files[0].path, why))?;
         gold.has_given_heads = gold.cohorts.iter().any(|word| word.dependency().is_some());
         Ok(gold)
     }
@@ -212,6 +214,26 @@ fn plain_text(document: &Document) -> String {
 }
 
 impl Gold {
+    /// Where there is no reading to remove, a grammar that does nothing to trees is a parser with no rules yet.
+    fn choose_measures(&mut self, work: &TreeWork, gets_right_functions: bool) -> Result<(), &'static str> {
+        let has_choice = |word: &Word| (1..self.cohorts[word.cohort].readings.len()).contains(&word.right.len());
+        let is_unambiguous = !self.words.iter().any(has_choice);
+        let has_heads = self.words.iter().any(|word| word.head.is_some());
+        let has_functions = self.words.iter().any(|word| word.has_function);
+        let is_blank = is_unambiguous && !work.attaches && !work.knows_functions;
+        self.attaches = has_heads && (work.attaches || is_blank);
+        self.knows_functions = work.knows_functions || (is_blank && has_functions);
+        self.maps |= self.knows_functions && is_unambiguous && !gets_right_functions;
+        if gets_right_functions {
+            let why = "the grammar tests functions that it does not give, so it gets the right ones, and is not scored on them";
+            self.notices.push(why.into());
+        }
+        match work.attaches && is_unambiguous && !has_heads && !has_functions {
+            true => Err("no word can be scored: the grammar gives heads, and the gold text has none"),
+            false => Ok(()),
+        }
+    }
+
     /// Words that have no answers.
     pub(crate) fn add_context(&mut self, file: &Arc<Path>, words: impl Iterator<Item = Cohort>) {
         self.add_passage(file, words.map(|word| (word, Vec::new(), None)), Hidden::default());

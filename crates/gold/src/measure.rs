@@ -42,9 +42,11 @@ impl Scores {
     pub fn measures(&self) -> Vec<(Measure, f64)> {
         let gold = &self.gold;
         let totals = self.totals();
-        let maps = gold.is_for_functions || (gold.knows_functions && totals.wrong_before == 0);
-        let of_trees =
-            [(Measure::Las, gold.attaches && maps), (Measure::Uas, gold.attaches), (Measure::Functions, maps)];
+        let of_trees = [
+            (Measure::Las, gold.attaches && gold.maps),
+            (Measure::Uas, gold.attaches),
+            (Measure::Functions, gold.maps),
+        ];
         let wanted = of_trees.into_iter().filter(|own| own.1);
         let mut measures = Vec::from_iter(wanted.filter_map(|(measure, _)| Some((measure, measure.of(&totals)?))));
         if measures.is_empty() || totals.wrong_before > 0 || totals.lost > 0 {

@@ -10,10 +10,10 @@ use phigram_samples::{TreeMark, head_index};
 use phigram_stream::{Cohort, Reading};
 
 use crate::FxIndexMap;
-use crate::corpus::{Unscored, shown};
+use crate::corpus::{Unscored, Word, shown};
 use crate::measure::Measure;
 use crate::outcome::Verdict;
-use crate::scores::Scores;
+use crate::scores::{Scores, Sentence};
 
 /// `90.97%`
 pub fn percent(share: f64) -> String {
@@ -44,7 +44,7 @@ impl Example {
             Head::Word(index) => self
                 .forms
                 .get(index)
-                .map_or("a word of another sentence".into(), |form| format!("'{form}' (word {})", index + 1)),
+                .map_or("a word of another window".into(), |form| format!("'{form}' (word {})", index + 1)),
         }
     }
 
@@ -124,7 +124,7 @@ impl Scores {
             }
             shown(&reading)
         };
-        let shows_functions = !given.is_empty() || gold.is_for_functions;
+        let shows_functions = !given.is_empty() || gold.maps;
         let right = gold.words[word].right.iter().map(|right| {
             let functions = Vec::from_iter(right.mappings.iter().map(String::as_str));
             show(right.index, (shows_functions && !functions.is_empty()).then_some(functions))
@@ -169,16 +169,26 @@ impl Scores {
         marks.filter(|mark| mark.head.is_some() || mark.function.is_some()).collect()
     }
 
-    /// The words that should have a head and have none, and those that lack a function. No rule is to blame for them.
-    pub fn omissions(&self) -> [Vec<usize>; 2] {
+    /// The words that should have a head and have none, those that lack a function, and those that have the right one
+    /// among others. No rule is to blame for them.
+    pub fn omissions(&self) -> [Vec<usize>; 3] {
         let scores_functions = self.measures().iter().any(|own| own.0 == Measure::Functions);
         let scored = || self.gold.words.iter().enumerate().filter(|(_, word)| !word.right.is_empty());
         let unattached = scored().filter(|&(index, word)| {
             self.gold.attaches && word.head.is_some_and(|right| right != Head::None) && self.head(index) == Head::None
         });
-        let unmapped = scored()
-            .filter(|&(index, word)| scores_functions && !word.is_labelled_by(&[]) && self.functions(index).is_empty());
-        [unattached.map(|own| own.0).collect(), unmapped.map(|own| own.0).collect()]
+        let mislabelled = |is_kind: fn(&Word, &[Box<str>]) -> bool| {
+            let is_it = |&(index, word): &(usize, &Word)| {
+                let given = self.functions(index);
+                scores_functions && !word.is_labelled_by(&given) && is_kind(word, &given)
+            };
+            scored().filter(is_it).map(|own| own.0).collect()
+        };
+        [
+            unattached.map(|own| own.0).collect(),
+            mislabelled(|_, given| given.is_empty()),
+            mislabelled(|word, given| given.iter().any(|tag| word.is_right_mapping(tag))),
+        ]
     }
 
     /// Of one rule or of all, each with its word, in the order of the text.
@@ -238,6 +248,15 @@ impl Scores {
         let is_trivial = !self.parses() && self.totals().wrong_before == 0;
         let trivial =
             is_trivial.then(|| "the input has no wrong readings, so the accuracy shows only what is lost".into());
-        self.gold.notices.iter().cloned().chain(halts).chain(trivial).collect()
+        let is_cut_off = |sentence: &Sentence, word: usize| matches!(self.gold.words[word].head, Some(Head::Word(head)) if self.gold.attaches && !sentence.words.contains(&head));
+        let cut_off: usize =
+            self.sentences.iter().map(|own| own.words.clone().filter(|&word| is_cut_off(own, word)).count()).sum();
+        let cuts = (cut_off > 0).then(|| {
+            format!(
+                "the grammar ends a window between a word and its right head {}; see its DELIMITERS",
+                counted(cut_off, "time")
+            )
+        });
+        self.gold.notices.iter().cloned().chain(halts).chain(trivial).chain(cuts).collect()
     }
 }

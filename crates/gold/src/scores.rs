@@ -56,7 +56,7 @@ impl Totals {
         if right_left > 0 && word.has_function {
             mappings = outcome.and_then(|own| own.mappings.clone()).unwrap_or_else(|| gold.given_mappings(index));
         }
-        let is_attached = word.head == Some(outcome.map_or(Head::None, |own| own.head));
+        let is_attached = left > 0 && word.head == Some(outcome.map_or(Head::None, |own| own.head));
         let is_labelled = right_left > 0 && word.is_labelled_by(&mappings);
         mappings.retain(|_| word.right.iter().any(|right| !right.mappings.is_empty()));
         let right_mappings = mappings.iter().filter(|tag| word.is_right_mapping(tag)).count();

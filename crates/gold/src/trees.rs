@@ -57,22 +57,27 @@ pub(crate) struct Hidden {
     pub all_functions: bool,
     /// Functions are a main part of its work.
     pub is_for_functions: bool,
+    /// It needs functions that it does not give, and the file has no other than the right ones.
+    pub shows_right_functions: bool,
 }
 
 impl Hidden {
-    pub fn in_file(document: &Document, work: &TreeWork, mapping_prefix: char) -> Self {
+    /// In CoNLL-U a grammar that gives any function sees none, as with `apply`.
+    pub fn in_file(document: &Document, is_treebank: bool, work: &TreeWork, mapping_prefix: char) -> Self {
         let readings = || document.words().flat_map(|word| &word.readings);
         let tags = readings().filter(|reading| !reading.deleted).flat_map(|reading| &reading.tags);
         let functions = Vec::from_iter(tags.filter(|tag| tag.starts_with(mapping_prefix)));
         let own = functions.iter().filter(|tag| work.gives(tag) || work.gives(without_subtype(tag))).count();
         let gives_most = 2 * own >= functions.len().max(1);
         let is_parsed_only = !readings().any(|reading| reading.deleted);
-        let needs_them = work.needs_functions || (work.knows_functions && !work.maps());
+        let needs_them = if work.maps() { work.needs_functions && !is_treebank } else { work.knows_functions };
+        let all_functions = gives_most || (is_parsed_only && !needs_them);
         Self {
             heads: work.attaches || !work.reads_heads,
             relations: work.relates,
-            all_functions: gives_most || (is_parsed_only && !needs_them),
+            all_functions,
             is_for_functions: gives_most,
+            shows_right_functions: is_parsed_only && !all_functions && !functions.is_empty(),
         }
     }
 

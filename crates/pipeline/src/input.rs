@@ -6,7 +6,7 @@ use std::path::Path;
 use phigram_diagnostics::counted;
 use phigram_files::{Decoder, Disk};
 use phigram_project::Dialect;
-use phigram_stream::{Format, Problem, SubreadingOrder};
+use phigram_stream::{Format, Problem, SubreadingOrder, conllu};
 
 use crate::Error;
 
@@ -51,6 +51,11 @@ impl<'a> InputStream<'a> {
         }
         let (format, text) = Format::of_stream(text, order).map_err(|why| Error::unreadable(name, why))?;
         Ok(Self { name, format, input: Box::new(text) })
+    }
+
+    /// It goes by what has been read to find the format.
+    pub fn looks_like_treebank(&mut self) -> bool {
+        self.input.fill_buf().is_ok_and(|start| conllu::is_conllu(&String::from_utf8_lossy(start)))
     }
 }
 

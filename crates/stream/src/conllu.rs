@@ -61,7 +61,7 @@ impl Word {
     pub fn cohort(&self, mapping_prefix: char) -> Cohort {
         let mut cohort = self.unparsed();
         let tags = &mut cohort.readings[0].tags;
-        let functions = self.columns[DEPREL].split('|').filter(|function| *function != NOTHING);
+        let functions = self.columns[DEPREL].trim().split('|').filter(|function| *function != NOTHING);
         tags.extend(functions.map(|function| format!("{mapping_prefix}{function}")));
         if let (Ok(number), Ok(head)) = (self.columns[ID].parse(), self.columns[HEAD].parse()) {
             tags.push(Dependency { number, head }.to_string());
@@ -86,12 +86,23 @@ impl Word {
         self.columns[DEPREL] = column(functions);
     }
 
+    /// Does to its own reading what has made `new` of `old`.
+    pub fn change_reading(&mut self, old: &Reading, new: &Reading, mapping_prefix: char) {
+        let mut own = self.unparsed().readings.remove(0);
+        if new.lemma != old.lemma {
+            own.lemma.clone_from(&new.lemma);
+        }
+        own.tags.retain(|tag| new.tags.contains(tag) || !old.tags.contains(tag));
+        own.tags.extend(new.tags.iter().filter(|tag| !old.tags.contains(tag)).cloned());
+        self.set_reading(&own, mapping_prefix);
+    }
+
     /// A tag that fits no column goes into MISC, after `Tags=`.
     pub fn set_reading(&mut self, reading: &Reading, mapping_prefix: char) {
         self.columns[LEMMA] = crate::unwrap(&reading.lemma, "\"", "\"").into();
         let mut tags = Vec::from_iter(reading.tags.iter().map(String::as_str));
-        tags.retain(|tag| is_morphology(tag, mapping_prefix));
         let before = self.morphology();
+        tags.retain(|tag| is_morphology(tag, mapping_prefix) || before.iter().any(|own| own == tag));
         if tags == before {
             return;
         }
@@ -165,6 +176,10 @@ impl Sentence {
         if id.split_once(['-', '.']).is_some_and(|(first, second)| is_number(first) && is_number(second)) {
             return Ok(());
         }
+        let needed = [(FORM, "FORM"), (LEMMA, "LEMMA"), (DEPREL, "DEPREL")];
+        if let Some((_, name)) = needed.iter().find(|(index, _)| columns[*index].is_empty()) {
+            return Err(format!("the column {name} is empty; _ stands for nothing"));
+        }
         let expected = self.words.len() + 1;
         if *id != expected.to_string() {
             let advice = if id == "1" { "; is the blank line before this sentence missing?" } else { "" };
@@ -177,11 +192,24 @@ impl Sentence {
     }
 
     fn check_heads(&self) -> Result<(), ReadError> {
-        let is_outside = |word: &&Word| word.columns[HEAD].parse().is_ok_and(|head: usize| head > self.words.len());
-        let Some(word) = self.words.iter().find(is_outside) else { return Ok(()) };
-        let message =
-            format!("the head is word {}, and the sentence has only {}", word.columns[HEAD], self.words.len());
-        Err(ReadError::Malformed(Problem { line: word.line, message }))
+        let head = |word: &Word| word.columns[HEAD].parse::<usize>().ok();
+        let fault = |word: &Word, message: String| Err(ReadError::Malformed(Problem { line: word.line, message }));
+        let count = self.words.len();
+        if let Some(word) = self.words.iter().find(|word| head(word) > Some(count)) {
+            return fault(word, format!("the head is word {}, and the sentence has only {count}", word.columns[HEAD]));
+        }
+        // For each word, the first from which the way up has led through it.
+        let mut met_from = vec![None; count];
+        for start in 0..count {
+            for index in std::iter::successors(Some(start), |&index| head(&self.words[index])?.checked_sub(1)) {
+                match met_from[index] {
+                    None => met_from[index] = Some(start),
+                    Some(earlier) if earlier < start => break,
+                    Some(_) => return fault(&self.words[index], "the heads lead from this word back to itself".into()),
+                }
+            }
+        }
+        Ok(())
     }
 }
 

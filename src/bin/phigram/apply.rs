@@ -71,7 +71,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let is_named_conllu = arguments.input.as_ref().is_some_and(|path| has_extension(path, &["conllu"]));
     let stream = arguments.stream.or(is_named_conllu.then_some(Stream::Conllu));
     let given = stream.map(|stream| if stream == Stream::Apertium { Format::Apertium(order) } else { Format::Cg });
-    let source = InputStream::open(arguments.input.as_deref().unwrap_or(Path::new("-")), given, order)?;
+    let mut source = InputStream::open(arguments.input.as_deref().unwrap_or(Path::new("-")), given, order)?;
+    let is_treebank = stream.map_or_else(|| source.looks_like_treebank(), |stream| stream == Stream::Conllu);
     let mut gave_up = false;
     let mut notify = |notice: Notice| {
         gave_up |= notice.kind == NoticeKind::GivenUp;
@@ -80,9 +81,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let write = |out: &mut dyn Write| {
         let out = &mut BufWriter::new(out);
         Ok(match arguments.paths {
-            _ if stream == Some(Stream::Conllu) => {
-                runner.write_treebank(&mut plan, source, arguments.revise, out, &mut notify)
-            }
+            _ if is_treebank => runner.write_treebank(&mut plan, source, arguments.revise, out, &mut notify),
             true => write_paths(runner, &mut plan, source, out, &mut notify),
             false => runner.write(&mut plan, source, out, &mut notify),
         }?)

@@ -8,9 +8,9 @@ use phigram_db::{Findings, Snapshot, compile, policy};
 use phigram_diagnostics::Code;
 use phigram_files::Disk;
 use phigram_gold::alarms::{AlarmScorer, AlarmScores, MarkedText};
-use phigram_gold::{Gold, Loader, Scorer};
+use phigram_gold::{Gold, Loader, Scorer, Scores};
 use phigram_pipeline::programs::ProgramPool;
-use phigram_pipeline::{CompiledGrammar, Error};
+use phigram_pipeline::{CompiledGrammar, Error, TreeWork};
 use phigram_project::{Flaw, GoldFile, checker_tests};
 
 use crate::check::add_unreadable;
@@ -45,6 +45,7 @@ pub fn share(text: &str) -> Result<f64, &'static str> {
 pub struct Job {
     pub loaded: Loaded,
     pub root: PathBuf,
+    files: Vec<GoldFile>,
     gold: Arc<Gold>,
     allows_commands: bool,
 }
@@ -91,13 +92,25 @@ impl Arguments {
             }
         };
         let gold = read(&loaded.snapshot, &root, &loaded.grammar, &files, allows_commands)?;
-        Ok(AnyJob::Readings(Job { loaded, root, gold, allows_commands }))
+        Ok(AnyJob::Readings(Job { loaded, root, files, gold, allows_commands }))
     }
 }
 
 impl Job {
     pub fn scorer(&self) -> Scorer<'_> {
         scorer(&self.gold, &self.root, self.allows_commands)
+    }
+
+    /// If it gave other parts of the tree, other answers must be kept from it.
+    pub fn score_old_version(&self, old: &CompiledGrammar, scores: &Scores) -> Result<Scores, Error> {
+        let work = |grammar: &CompiledGrammar| {
+            Ok::<_, Error>(TreeWork::of(&grammar.cg, grammar.run_options()?.mapping_prefix(&grammar.cg)))
+        };
+        let is_other = work(old)? != work(&self.loaded.grammar)?;
+        let own =
+            is_other.then(|| read(&self.loaded.snapshot, &self.root, old, &self.files, self.allows_commands).ok());
+        let gold = own.flatten().filter(|own| own.has_the_words_of(&self.gold));
+        scorer(gold.as_ref().unwrap_or(&self.gold), &self.root, self.allows_commands).score(old, Some(scores))
     }
 }
 

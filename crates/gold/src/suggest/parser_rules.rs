@@ -139,9 +139,7 @@ impl<'a> Search<'a> {
             functions,
             head: placed(scores.head(index)),
             right_head: gold.words[index].head.filter(|_| gold.attaches).map(placed),
-            right_function: right
-                .filter(|_| gold.is_for_functions || gold.knows_functions)
-                .map(|tag| function(without_subtype(tag))),
+            right_function: right.filter(|_| gold.maps).map(|tag| function(without_subtype(tag))),
             features: Vec::new(),
         }
     }

@@ -79,11 +79,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn evaluate(arguments: &Arguments, job: &Job) -> Result<(), Failure> {
     let grammar = &job.loaded.grammar;
-    let scorer = job.scorer();
-    let scores = scorer.score(grammar, None)?;
+    let scores = job.scorer().score(grammar, None)?;
     scores.notices().iter().for_each(|notice| report::say(notice));
     let old = arguments.compare.as_ref().map(|given| {
-        let old = scorer.score(&load::Loaded::old_version(given, grammar)?.grammar, Some(&scores))?;
+        let old = job.score_old_version(&load::Loaded::old_version(given, grammar)?.grammar, &scores)?;
         Ok::<_, Failure>(OldVersion {
             name: given.display().to_string(),
             comparison: Comparison::of(&old, &scores),

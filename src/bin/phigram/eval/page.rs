@@ -169,8 +169,13 @@ fn changes(evaluation: &Evaluation<'_>, old: &OldVersion, room: Room) -> Section
     let errors = scores.errors(None);
     let changed = |&word: &usize| {
         let example = scores.example(word);
-        let blamed = errors.iter().filter(|error| error.0 == word);
         let before = old.scores.example(word);
+        let has_changed = |verdict: Verdict| match verdict {
+            Verdict::WrongLink => before.heads != example.heads,
+            Verdict::WrongMapping => before.left != example.left,
+            _ => true,
+        };
+        let blamed = errors.iter().filter(|error| error.0 == word && has_changed(error.2));
         let mut notes = Vec::new();
         if before.heads != example.heads {
             notes = heads(["right head", "was"], &before);
@@ -234,15 +239,15 @@ pub(super) fn of(evaluation: &Evaluation<'_>, room: Room) -> Page {
         )
     };
     let omission = |(index, words): (usize, Vec<usize>)| {
-        let title = format!("{} with no {}", counted(words.len(), "word"), ["head", "function"][index]);
+        let title =
+            format!("{} with {}", counted(words.len(), "word"), ["no head", "no function", "several functions"][index]);
         entry(title, &words, room.cases, |&word| {
             let example = scores.example(word);
-            let note = if index == 0 {
-                heads(["right head", ""], &example).remove(0)
-            } else {
-                readings("right", &example.right, room)
-            };
-            case(&example, vec![note])
+            match index {
+                0 => case(&example, vec![heads(["right head", ""], &example).remove(0)]),
+                1 => case(&example, vec![readings("right", &example.right, room)]),
+                _ => error_case(scores, word, None, room),
+            }
         })
     };
     let omissions = scores.omissions().into_iter().enumerate().filter(|(_, words)| !words.is_empty());
@@ -253,7 +258,7 @@ pub(super) fn of(evaluation: &Evaluation<'_>, room: Room) -> Page {
             room.entries,
             rule,
         ),
-        section("Words that no rule has parsed", omissions.collect(), usize::MAX, omission),
+        section("Words that the rules leave undecided", omissions.collect(), usize::MAX, omission),
         section("Commonest ambiguities that are left", scores.ambiguities(), room.entries, ambiguity),
         section(
             "Words that cannot be scored",
