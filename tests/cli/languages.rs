@@ -26,6 +26,11 @@ fn nothing_is_claimed_of_tags_that_the_build_renames() {
     folder.write("Makefile.am", b"xyz.automorf.hfst: apertium-xyz.xyz.dix tags.relabel\n");
     assert!(!folder.phigram("check").out.contains("the lexicon has no tag"));
     folder.phigram("doctor").assert(0, "the build renames tags with tags.relabel");
+    folder.write(
+        "Makefile.am",
+        b"xyz.automorf.hfst: apertium-xyz.xyz.dix tags.tsv\n\tcat $< | hfst-substitute -F tags.tsv",
+    );
+    folder.phigram("doctor").assert(0, "the build renames tags with tags.tsv");
 }
 
 #[test]
@@ -238,6 +243,14 @@ fn an_include_that_the_build_makes_can_be_declared() {
 }
 
 #[test]
+fn a_makefile_above_shows_that_the_build_makes_an_include() {
+    let folder = Folder::with(&[("src/a.cg3", "INCLUDE tags.cg3 ;\nREMOVE N ;"), ("Makefile.am", "%.cg3: %.lexc")]);
+    folder.phigram("check").assert(1, "1 error");
+    folder.write("Makefile.am", b"TAGS = src/tags.cg3\n$(srcdir)/$(TAGS): root.lexc");
+    folder.phigram("check").assert(0, "0 errors");
+}
+
+#[test]
 fn a_pipeline_that_cannot_be_is_explained() {
     let folder = copy_of("apertium-xyz/.");
     for (config, why) in [
@@ -261,7 +274,7 @@ fn a_lemma_that_only_an_unknown_word_can_have_is_said_to_be_that() {
     let folder = copy_of(".");
     folder.write(
         "lang-xyz/src/cg3/disambiguator.cg3",
-        b"REMOVE (V) IF (1 (\"qqqq\")) ;\nREMOVE (V) IF (2 (\"zzzz\" N)) ;",
+        b"REMOVE (V) IF (1 (\"qqqq\")) ;\nREMOVE (V) IF (2 (\"zzzz\" N)) ;\nREMOVE (V) IF (3 (\"xxxx\" ?)) ;",
     );
     let run = folder.phigram("check lang-xyz/src/cg3/disambiguator.cg3 --format github");
     let excused = Vec::from_iter(run.out.lines().filter(|line| !line.contains("never fires")));

@@ -33,7 +33,6 @@ fn tags<'a>(linter: &Linter<'a>, rule: &Rule, argument: usize) -> Option<Vec<&'a
 fn idle(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
     let [taken, given] = rule.arguments[..] else { return None };
     let tags = (taken == given && rule.place.is_none()).then(|| tags(linter, rule, 0))??;
-    let tag = tags.first()?;
     // Of several tags, a reading needs only one, and then gets them all.
     let entries = linter.grammar[rule.target].entries();
     if tags.len() > 1 && !entries.iter().all(|entry| tags.iter().all(|tag| entry.contains(tag))) {
@@ -41,8 +40,11 @@ fn idle(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
     }
     let written = &linter.program.written(rule).arguments;
     let location = linter.program.locate(linter.program.site_of(rule.origin), written[0].span.to(written[1].span));
-    let message = format!("this rule puts {tag} in place of {tag}, so the reading keeps the tags that it had");
-    Some(Diagnostic::new(Code::SuspiciousAction, location, message))
+    let shown = Vec::from_iter(tags.iter().map(ToString::to_string)).join(" ");
+    let message = format!("this rule puts {shown} in place of {shown}, so the reading keeps the tags that it had");
+    let found = Diagnostic::new(Code::SuspiciousAction, location, message);
+    // It may be meant to bring several tags together.
+    Some(if tags.len() > 1 { found.softened(Severity::Hint) } else { found })
 }
 
 fn repeated(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {

@@ -85,7 +85,8 @@ impl Checker<'_, '_> {
     fn check(&self, tags: &Tags) -> Option<Diagnostic> {
         // What a rule adds is a tag, but what it takes out may have been meant as a set.
         let takes_out = matches!(&self.linter.program.statement(self.site).kind, StatementKind::Rule(rule) if matches!(rule.kind, RuleType::Substitute | RuleType::Copy));
-        let is_test = (self.role != Some(SetRole::Argument) || takes_out) && tags.set.is_known();
+        let unifies = self.tags.iter().any(|(tag, _)| self.is_unified(tag));
+        let is_test = (self.role != Some(SetRole::Argument) || takes_out || unifies) && tags.set.is_known();
         let operator = || (0..self.tags.len()).find_map(|index| self.operator(index));
         self.test().filter(|_| is_test).or_else(operator).or_else(|| is_test.then(|| self.set_names())?)
     }
@@ -110,8 +111,12 @@ impl Checker<'_, '_> {
     }
 
     fn may_be_mistaken(&self, tag: &Tag) -> bool {
-        tag.kind == TagKind::Plain
-            && !(tag.text.starts_with('"') || self.uses(tag).is_declared || self.linter.proof_inputs.written.adds(tag))
+        let is_added = || self.linter.proof_inputs.written.adds(tag) && !self.is_unified(tag);
+        tag.kind == TagKind::Plain && !(tag.text.starts_with('"') || self.uses(tag).is_declared || is_added())
+    }
+
+    fn is_unified(&self, tag: &Tag) -> bool {
+        (tag.text.starts_with("$$") || tag.text.starts_with("&&")) && self.set(&tag.text).is_some()
     }
 
     /// `REMOVE (-1 Det) ;`, or `(1 (NOT N))`.
@@ -174,9 +179,8 @@ impl Checker<'_, '_> {
                 || (uses.in_parentheses > uses.as_a_set.max(3) && Self::may_be_a_tag(&tag.text, set));
             // A list of Sem/Hum_Plc and the like may be named after one more tag of its family.
             let has_kin = || set.entries().into_iter().flatten().any(|member| member.text.starts_with(&*tag.text));
-            let is_unified = tag.text.starts_with("$$") || tag.text.starts_with("&&");
             let is_a_tag = || is_common || (!is_inline && has_kin()) || self.language.has_tag(self.linter, tag);
-            (set.is_known() && (is_unified || !is_a_tag())).then_some((tag, span, defined))
+            (set.is_known() && (self.is_unified(tag) || !is_a_tag())).then_some((tag, span, defined))
         });
         let (tag, span, defined) = names.next()?;
         let others = Vec::from_iter(names.map(|other| other.0.to_string()));
@@ -396,6 +400,7 @@ mod tests {
         let files = [("phigram.toml", "lexicon = ['w.lexc']"), ("w.lexc", lexc), ("a.cg3", text)];
         assert_eq!(report(&mut with_files(&files, "a.cg3")), "");
         assert_eq!(findings("REMOVE V (1 (a $$N)) (2 (b $$N)) (3 (c $$N)) (4 (d $$N)) ;").len(), 4);
+        assert_eq!(findings("ADD ($$N) V (1 (a $$N)) ;").len(), 2);
     }
 
     #[test]

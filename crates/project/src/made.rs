@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use phigram_files::{FileSystem, file_name, is_ignored, joined};
+use phigram_files::{FileSystem, MOST_BYTES, file_name, is_ignored, joined};
 
 use crate::repository::Makefile;
 use crate::{Dialect, Pipeline, PipelineStep};
@@ -44,11 +44,20 @@ impl Made {
     }
 }
 
-/// Whether its folder's Makefile has a rule for a file that `grammar` includes, or git is to ignore just that one of the two.
+/// Whether a Makefile or a template shows how a file that `grammar` includes is made, or git is to ignore just that
+/// one of the two.
 pub(crate) fn is_made_by_build(file_system: &dyn FileSystem, file: &Path, grammar: &Path) -> bool {
-    let name = file_name(file);
-    let makefile = Makefile::if_it_has(file_system, file.parent().unwrap_or(file), name);
-    makefile.is_some_and(|makefile| makefile.rules().prerequisites(name, &|_| true).is_some())
+    /// As from src/cg3 up to the top of a repository.
+    const FOLDERS: usize = 3;
+    let has_rule = |folder: &Path| {
+        let exists = |name: &str| file_system.modified(&joined(folder, name)).is_some();
+        let target = file.strip_prefix(folder).unwrap_or(file).to_string_lossy();
+        ["Makefile.am", "Makefile"].into_iter().any(|name| {
+            Makefile::in_folder(&file_system.skim(&folder.join(name), MOST_BYTES)).rules().makes(&target, &exists)
+        })
+    };
+    file.ancestors().skip(1).take(FOLDERS).any(has_rule)
+        || file_system.modified(&file.with_added_extension("in")).is_some()
         || (is_ignored(file_system, file) && !is_ignored(file_system, grammar))
 }
 

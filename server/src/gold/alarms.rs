@@ -105,8 +105,9 @@ impl Task {
                 .map(|old| self.alarm_scorer(&scores.text, is_wanted, &|_| ()).score(old, Some(&scores)))
                 .transpose()?;
             *locked(&self.kept.alarms.baseline) = Some((revision, old.unwrap_or(scores.clone())));
-            report(Some(self.alarm_status(&scores)), None, None);
         }
+        // The baseline may also have come from a cancelled round, since the report above.
+        report(Some(self.alarm_status(&scores)), None, None);
         Ok(())
     }
 

@@ -17,8 +17,14 @@ pub(super) fn find(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
         let is_known = |tag: &Tag| matches!(tag.kind, TagKind::Plain | TagKind::Any | TagKind::Numeric);
         ((entry.len() == 1 || set.tag_order().is_written) && entry.iter().all(is_known)).then_some(entry)
     };
+    let has_no_lemma = |index: usize| {
+        let set = &linter.grammar[rule.arguments[index]];
+        set.is_flat()
+            && set.is_known()
+            && set.entries().into_iter().flatten().all(|tag| tag.kind == TagKind::Plain && !tag.is_lemma())
+    };
     let why = match rule.kind {
-        RuleType::Append if !tags(0)?[0].is_lemma() => {
+        RuleType::Append if has_no_lemma(0) || !tags(0)?[0].is_lemma() => {
             format!("a new reading must begin with its lemma, as in (\"run\" v), {STOPS}")
         }
         RuleType::AddCohort | RuleType::MergeCohorts | RuleType::SplitCohort => {
@@ -63,6 +69,7 @@ mod tests {
                   this rule takes the lemma out and gives no other, so the reading is left with none
             "#]],
         );
+        assert_eq!(findings("LIST New = (n sg) ; APPEND New V ;").len(), 1);
         assert_clean("APPEND (\"b\" n) V ;\nAPPEND (\"$1\"v n) (\"(.*)\"r a) ;\nSUBSTITUTE (\"a\" v) (\"b\" n) V ;");
     }
 }

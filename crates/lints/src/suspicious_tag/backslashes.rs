@@ -1,7 +1,7 @@
 //! `suspicious-tag`, for a backslash that the grammar's own escaping takes away.
 
-use phigram_diagnostics::{Code, Diagnostic, Fix};
-use phigram_grammar::TagKind;
+use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
+use phigram_grammar::{Tag, TagKind};
 
 use crate::common::Linter;
 
@@ -11,45 +11,54 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
         for (tag, span) in tags.iter().filter(|(tag, span)| span.range().len() > tag.text.len()) {
             let location = linter.program.locate(site, span);
             let written = linter.program.slice(&location);
-            let is_meant_as_escape = |sign: char| match tag.kind {
-                TagKind::Regex { .. } => {
-                    "dDwWsSb".contains(sign) || ("pP".contains(sign) && tag.text.contains(&format!("{sign}{{")))
-                }
-                _ => sign == '>' && &*tag.text == "\"<>\"",
-            };
-            let mut lost = None;
+            let mut lost = Vec::new();
             let mut mended = String::new();
             let mut is_escaped = false;
-            for sign in written.chars() {
-                if is_escaped && is_meant_as_escape(sign) {
-                    lost.get_or_insert(sign);
+            for (index, sign) in written.char_indices() {
+                if is_escaped && is_meant_as_escape(tag, &written[..index - 1], sign, &written[index..]) {
+                    lost.push(sign);
                     mended.push('\\');
                 }
                 mended.push(sign);
                 is_escaped = sign == '\\' && !is_escaped;
             }
-            let Some(sign) = lost else { continue };
+            // A dot that matches any letter still matches a dot.
+            let (sign, severity) = match lost.iter().find(|&&sign| sign != '.') {
+                Some(sign) => (sign, Severity::Warning),
+                None if lost.is_empty() => continue,
+                None => (&'.', Severity::Hint),
+            };
             let why =
                 format!("a lone backslash only escapes the next character, so \\{sign} is read as {sign}; write two");
-            found.push(
-                Diagnostic::new(Code::SuspiciousTag, location.clone(), why)
-                    .fixed_by([Fix::spelling(location, &mended)]),
-            );
+            let fix = Fix::spelling(location.clone(), &mended);
+            found.push(Diagnostic::new(Code::SuspiciousTag, location, why).fixed_by([fix]).softened(severity));
         }
     });
 }
 
-#[cfg(test)]
-mod tests {
-    use phigram_fixture::*;
-
-    #[test]
-    fn a_backslash_that_is_meant_to_stay_is_doubled() {
-        let rule = |tag: &str| format!("REMOVE V IF (1 ({tag})) ;");
-        for (written, meant) in [(r#""<\d+\w>"r"#, r#""<\\d+\\w>"r"#), (r#""<\>""#, r#""<\\>""#)] {
-            assert_eq!(fixed(&rule(written)), [rule(meant)]);
-            assert_clean(&rule(meant));
+/// `before` ends before the backslash, and `rest` begins with the sign. Many write `\(` and `\+` for the operators.
+fn is_meant_as_escape(tag: &Tag, before: &str, sign: char, rest: &str) -> bool {
+    let is_in_class = before.rfind('[') > before.rfind(']');
+    match sign {
+        _ if !matches!(tag.kind, TagKind::Regex { .. }) => sign == '>' && &*tag.text == "\"<>\"",
+        'p' | 'P' => rest[1..].starts_with('{'),
+        '*' | '+' | '?' => {
+            !is_in_class && (matches!(before, "\"" | "\"<") || before.ends_with(".*") || before.ends_with(".+"))
         }
-        assert_clean(&rule(r#""\(a\ b\)"r"#));
+        '.' => !is_in_class && !rest[1..].starts_with(['*', '+']),
+        _ => "dDwWsSb".contains(sign),
     }
+}
+
+#[test]
+fn an_operator_that_is_meant_as_a_sign_needs_two_backslashes() {
+    use phigram_fixture::{assert_clean, fixed, severities};
+    let rule = |tag: &str| format!("REMOVE V IF (1 ({tag})) ;");
+    for (written, severity) in
+        [(r#""\*.*"r"#, Severity::Warning), (r#""<.+\?>"r"#, Severity::Warning), (r#"".*\.no"r"#, Severity::Hint)]
+    {
+        assert_eq!(severities(&rule(written), Code::SuspiciousTag), [severity]);
+    }
+    assert_eq!(fixed(&rule(r#""\*.\."r"#)), [rule(r#""\\*.\\."r"#)]);
+    assert_clean(&rule(r#""\([a\.]\+\)\\."r"#));
 }

@@ -1,9 +1,8 @@
-//! `suspicious-tag`, for `$1` in a rule that captures nothing for it.
+//! `suspicious-tag`, for `$1` in a rule that captures nothing for it, or in a tag that lacks its `v`.
 
 use phigram_diagnostics::{Code, Diagnostic, counted};
 use phigram_grammar::cg::{Rule, Section, SetRef, Step};
 use phigram_grammar::{Set, Tag, TagKind};
-use phigram_proof::RulePart;
 
 use crate::common::Linter;
 
@@ -11,6 +10,7 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let grammar = linter.grammar;
     let program = linter.program;
     for rule in linter.rules() {
+        found.extend(without_flag(linter, rule));
         let wanted = special_tags(linter, rule).into_iter().filter_map(|tag| Some((highest_group(tag)?, tag)));
         let Some((number, tag)) = wanted.max() else { continue };
         // The rules in the braces of a WITH see what it has captured.
@@ -32,18 +32,46 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     }
 }
 
-/// The target is matched first, and then the tests as they are written.
+/// The target is matched first, and then the steps of the tests as they are written.
 fn read_too_early(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
+    let Linter { grammar, program, .. } = *linter;
+    let target = (None, Vec::from_iter(rule.wordform.into_iter().chain([rule.target])));
+    let steps = rule.tests.iter().flat_map(|&test| grammar.steps_of(test));
+    let mut groups = 0;
+    [target].into_iter().chain(steps.map(|step| (Some(step.origin), step.sets().collect()))).find_map(
+        |(origin, sets)| {
+            let tags = tags_of(linter, sets.into_iter());
+            groups += tags.iter().copied().map(most_groups).sum::<usize>();
+            let (number, tag) =
+                tags.into_iter().filter_map(|tag| Some((highest_group(tag)?, tag))).find(|own| own.0 > groups)?;
+            let advice = if origin.is_some() {
+                "the tests run as they are written, so put that one first"
+            } else {
+                "the target is matched first, so ask for this in a test at 0 after that one"
+            };
+            let why = format!("{tag} has ${number}, which only a later test captures; {advice}");
+            let location = origin
+                .filter(|own| own.statement == rule.origin.statement)
+                .map_or_else(|| program.rule_head(rule), |own| program.origin(own));
+            Some(Diagnostic::new(Code::SuspiciousTag, location, why))
+        },
+    )
+}
+
+/// `("$1")` in a rule that captures something.
+fn without_flag(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
     let grammar = linter.grammar;
-    let mut groups: usize =
-        tags_of(linter, rule.wordform.into_iter().chain([rule.target])).into_iter().map(most_groups).sum();
-    rule.tests.iter().enumerate().find_map(|(index, &test)| {
-        let tags = tags_of(linter, grammar.steps_of(test).into_iter().flat_map(Step::sets));
-        groups += tags.iter().copied().map(most_groups).sum::<usize>();
-        let (number, tag) = tags.into_iter().filter_map(|tag| Some((highest_group(tag)?, tag))).find(|own| own.0 > groups)?;
-        let why = format!("{tag} has ${number}, which only a later test captures; the tests run as they are written, so put that one first");
-        Some(Diagnostic::new(Code::SuspiciousTag, linter.program.test_of(rule, RulePart::Test(index)), why))
-    })
+    let groups: usize =
+        special_tags(linter, rule).into_iter().filter(|tag| tag.kind != TagKind::SetReference).map(most_groups).sum();
+    if groups == 0 {
+        return None;
+    }
+    let sets = rule.own_sets().chain(grammar.steps_of_rule(rule).flat_map(Step::sets)).map(|set| &grammar[set]);
+    let mut tags = Set::all_entries(sets).flatten().filter(|tag| tag.kind == TagKind::Plain);
+    let tag = tags.find(|tag| highest_number(&tag.text).is_some_and(|number| (1..=groups).contains(&number)))?;
+    let why =
+        format!("with no v after it or VSTR: before it, {tag} is plain text, and gets nothing that this rule captures");
+    Some(Diagnostic::new(Code::SuspiciousTag, linter.program.rule_head(rule), why))
 }
 
 fn special_tags<'a>(linter: &Linter<'a>, rule: &Rule) -> Vec<&'a Tag> {
@@ -61,7 +89,10 @@ fn tags_of<'a>(linter: &Linter<'a>, sets: impl Iterator<Item = SetRef>) -> Vec<&
 }
 
 fn highest_group(tag: &Tag) -> Option<usize> {
-    let text = Some(&tag.text).filter(|_| tag.kind == TagKind::Varstring)?;
+    (tag.kind == TagKind::Varstring).then(|| highest_number(&tag.text))?
+}
+
+fn highest_number(text: &str) -> Option<usize> {
     text.split('$').skip(1).filter_map(|rest| Some(rest.chars().next()?.to_digit(10)? as usize)).max()
 }
 
@@ -79,11 +110,20 @@ mod tests {
         check(
             r#"REMOVE V IF (2 ("$1"v)) (1 ("(.*)"r)) ;"#,
             expect![[r#"
-            suspicious-tag, line 2 «(2 ("$1"v))»
-              "$1"v has $1, which only a later test captures; the tests run as they are written, so put that one first
-        "#]],
+                suspicious-tag, line 2 «2 ("$1"v)»
+                  "$1"v has $1, which only a later test captures; the tests run as they are written, so put that one first
+            "#]],
         );
         assert_clean(r#"REMOVE V IF (1 ("(.*)"r)) (2 ("$1"v)) ;"#);
+    }
+
+    #[test]
+    fn a_link_or_a_target_can_read_too_early_and_a_tag_can_lack_its_flag() {
+        let count = |rule: &str| findings(rule).len();
+        assert_eq!(count(r#"REMOVE V IF (1 ("$1"v) LINK 1 ("(.*)"r)) ;"#), 1);
+        assert_eq!(count(r#"REMOVE ("$1"v) IF (1 ("(.*)"r)) ;"#), 1);
+        assert_eq!(count(r#"SUBSTITUTE ("(.*)x"r) ("$1") ("(.*)x"r) ;"#), 1);
+        assert_clean(r#"REMOVE V IF (1 ("$1")) (2 (".*s"r)) ;"#);
     }
 
     #[test]

@@ -88,6 +88,16 @@ fn is_glued_to_operator(text: &str) -> bool {
     parts.len() % 2 == 1 && (1..parts.len()).step_by(2).any(|index| is_word(parts[index]) && is_joined(index))
 }
 
+/// `"go"vblex` or `"go","run"`, as the lemma and the rest.
+fn glued_to_tag(text: &str) -> Option<(&str, &str)> {
+    /// Divvun's programs write these after a quotation mark.
+    const ENDINGS: [&str; 3] = ["S", "phon", "MIDTAPE"];
+    let (inner, rest) = text.strip_prefix('"')?.split_once('"')?;
+    let is_tag =
+        rest.starts_with(['+', '-', ',', '<']) || (rest.starts_with(char::is_alphabetic) && !rest.contains('"'));
+    (inner.contains(char::is_alphabetic) && is_tag && !ENDINGS.contains(&rest)).then(|| text.split_at(inner.len() + 2))
+}
+
 /// What is wrong with a tag, and what it may have been meant to be. `written` gives it with its escapes.
 fn mistake(text: &str, written: impl Fn() -> String) -> Option<(&'static str, Option<String>)> {
     let inner = text.trim_matches(QUOTES);
@@ -111,6 +121,10 @@ fn mistake(text: &str, written: impl Fn() -> String) -> Option<(&'static str, Op
         _ if is_glued_to_operator(text) && !written().contains('\\') => {
             ("with no spaces around the operator, this is all one tag, which no word has", None)
         }
+        _ if let Some((lemma, tag)) = glued_to_tag(text).filter(|_| !written().contains('\\')) => (
+            "with no space after the quotation mark, this is all one tag, which no word has",
+            tag.starts_with(char::is_alphabetic).then(|| format!("{lemma} {tag}")),
+        ),
         _ if is_doubled(text) && !written().contains('\\') => {
             ("this tag has a quotation mark too many", Some(format!("\"{}\"", inner.replace(">\">", ">"))))
         }
@@ -145,8 +159,15 @@ fn a_doubled_quotation_mark_is_mended() {
 #[test]
 fn a_tag_that_runs_on_over_an_operator_is_reported() {
     use phigram_fixture::{assert_clean, findings};
-    for set in [r#"("see"+v)"#, r#"(v+"see")"#, r#"("see"|"look")"#, r#"("\") OR ("%")"#] {
+    for set in [
+        r#"("see"+v)"#,
+        r#"(v+"see")"#,
+        r#"("see"|"look")"#,
+        r#"("\") OR ("%")"#,
+        r#"("see"vblex)"#,
+        r#"("see","look")"#,
+    ] {
         assert_eq!(findings(&format!("REMOVE V IF (1 {set}) ;")).len(), 1, "{set}");
     }
-    assert_clean(r#"REMOVE V IF (1 ("c++") OR ("+") OR ("a+b") OR ("\\") OR ("\"")) ;"#);
+    assert_clean(r#"REMOVE V IF (1 ("c++") OR ("see"S) OR ("o"clock") OR ("+") OR ("a+b") OR ("\\") OR ("\"")) ;"#);
 }

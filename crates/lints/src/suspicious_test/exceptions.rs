@@ -2,10 +2,11 @@
 
 use phigram_db::Site;
 use phigram_diagnostics::{Code, Diagnostic, Severity};
-use phigram_grammar::ast::{Modifiers, Rule};
+use phigram_grammar::ast::{Condition, Modifiers, Rule, SetExpression};
 use phigram_grammar::logic::ExampleReading;
-use phigram_grammar::{Set, Tag, TagKind};
+use phigram_grammar::{PositionFlags as F, Set, Tag, TagKind};
 use phigram_samples::known::{Producible, as_lemma};
+use phigram_syntax::Span;
 
 use super::on_one_word;
 use crate::common::Linter;
@@ -17,20 +18,37 @@ pub(super) fn find(
     rule: &Rule,
 ) -> Vec<Diagnostic> {
     let program = linter.program;
-    let steps = |modifiers: Modifiers| {
-        let lone = rule.tests.iter().filter(move |test| test.steps.len() == 1 && test.steps[0].modifiers == modifiers);
-        lone.filter_map(|test| Some((test.span, on_one_word(&test.steps[0])?)))
-    };
-    let mut found = Vec::new();
-    for (exception, (offset, excepted)) in steps(Modifiers::NOT) {
-        for (other, (_, wanted)) in steps(Modifiers::empty()).filter(|(_, own)| own.0 == offset) {
+    let mut wanted = Vec::new();
+    let mut excepted = Vec::new();
+    let target = (Word::AtOffset(0), rule.target.span, &rule.target);
+    wanted.extend(rule.options.subreading.is_none().then_some(target));
+    for (index, test) in rule.tests.iter().enumerate() {
+        let mut word = None;
+        for (number, step) in test.steps.iter().enumerate() {
+            word = Some(match (word, on_one_word(step)) {
+                (None, Some((offset, _))) => Word::AtOffset(offset),
+                (Some(word), Some((0, _))) => word,
+                _ => Word::FoundBy(index, number),
+            });
+            let (Some(word), Some(at), Condition::Set(set)) = (word, &step.position, &step.condition) else { break };
+            let span = if test.steps.len() == 1 { test.span } else { step.span };
+            let is_last = number + 1 == test.steps.len();
+            match step.modifiers {
+                _ if at.subreading != 0 || !(F::CAREFUL | F::SCAN_FIRST | F::SCAN_ALL).contains(at.flags) => break,
+                Modifiers::NOT | Modifiers::NEGATE if is_last => excepted.push((word, span, set)),
+                own if own.is_empty() => wanted.push((word, span, set)),
+                _ => break,
+            }
+        }
+    }
+    let mut finding = |&(word, exception, excepted): &(Word, Span, &SetExpression)| {
+        wanted.iter().filter(|own| own.0 == word).find_map(|&(_, other, wanted)| {
             let [excepted, wanted] = [excepted, wanted].map(|set| program.sets.value(set, site.order));
             let why = if have_other_forms(&excepted, &wanted) {
                 "a word has one form"
-            } else if producible.as_mut().is_some_and(|lexicon| have_no_form_in_common(lexicon, &excepted, &wanted)) {
-                "no word form in the lexicon has readings of both kinds"
             } else {
-                continue;
+                let is_apart = have_no_form_in_common(producible.as_mut()?, &excepted, &wanted);
+                is_apart.then_some("no word form in the lexicon has readings of both kinds")?
             };
             let other = program.locate(site, other);
             let message = format!(
@@ -38,11 +56,18 @@ pub(super) fn find(
                 program.quote(&other)
             );
             let diagnostic = Diagnostic::new(Code::SuspiciousTest, program.locate(site, exception), message);
-            found.push(diagnostic.with_related(other, "this test").softened(Severity::Hint));
-            break;
-        }
-    }
-    found
+            Some(diagnostic.with_related(other, "this test").softened(Severity::Hint))
+        })
+    };
+    excepted.iter().filter_map(&mut finding).collect()
+}
+
+/// The word that a step looks at.
+#[derive(Clone, Copy, PartialEq)]
+enum Word {
+    AtOffset(i32),
+    /// By the indices of a test and its step.
+    FoundBy(usize, usize),
 }
 
 /// The tag of this kind in each entry, if the set is a short list and each has one.
@@ -90,5 +115,12 @@ mod tests {
               see line 3 «(1 ("<a>"))»: this test
         "#]]
             .assert_eq(&report_if(&mut with_files(&files, "a.cg3"), |found| found.code == Code::SuspiciousTest));
+    }
+
+    #[test]
+    fn the_other_test_can_be_a_link_or_the_target() {
+        let count = |tests: &str| severities(&format!("MAP (@x) (\"<a>\") IF {tests} ;"), Code::SuspiciousTest).len();
+        assert_eq!([r#"(NOT 0 ("<b>"))"#, r#"(*1 ("<c>") LINK NEGATE 0 ("<b>"))"#].map(count), [1, 1]);
+        assert_eq!([r#"(*1 ("<c>")) (NOT *1 ("<b>"))"#, r#"(1 ("<c>") LINK NOT 1 ("<b>"))"#].map(count), [0, 0]);
     }
 }

@@ -75,6 +75,9 @@ fn find(mut checker: Checker<'_, '_>, untested: &FxHashSet<&Set>) -> Vec<Diagnos
             role != SetRole::Argument
         });
         for (entry, spans) in tags.entries().filter(|_| is_tested) {
+            if checker.asks_for_unknown_word(entry) {
+                continue;
+            }
             let unknown = Vec::from_iter(entry.iter().zip(spans).filter(|(tag, _)| checker.producible.is_unknown(tag)));
             for &(tag, &span) in &unknown {
                 let location = program.locate(site, span);
@@ -113,6 +116,9 @@ impl Checker<'_, '_> {
             self.has_apertium_rules
                 && matches!(lack, Lack::Unknown(tag) if !tag.is_lemma() && !tag.text.contains(char::is_uppercase))
         };
+        if set.entries().into_iter().any(|entry| self.asks_for_unknown_word(entry)) {
+            return;
+        }
         let Some(lack) = self.producible.lack(&set).filter(|lack| !is_for_apertium(lack)) else { return };
         let (guess, advice) = self.advice(&lack);
         if guess.is_none() && self.is_expected_to_be_absent(site, &lack) {
@@ -177,6 +183,13 @@ impl Checker<'_, '_> {
         self.producible.build_tags.added.contains("?")
             && !is_narrowed
             && set.entries().iter().any(|entry| entry.iter().all(fits))
+    }
+
+    fn asks_for_unknown_word(&self, entry: &[Tag]) -> bool {
+        let is_mark = |tag: &Tag| &*tag.text == "?";
+        entry.iter().any(is_mark)
+            && entry.iter().all(|tag| is_mark(tag) || tag.is_lemma() || tag.is_wordform())
+            && self.producible.build_tags.added.contains("?")
     }
 
     /// Advice on a lemma takes too long for the thousands that lists can hold.

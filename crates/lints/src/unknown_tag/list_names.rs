@@ -5,6 +5,7 @@ use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
 use phigram_grammar::ast::StatementKind;
 use phigram_grammar::{Tag, TagKind};
 use phigram_project::slip;
+use unicode_security::skeleton;
 
 use crate::common::{Language, Linter, word_uses};
 
@@ -31,10 +32,13 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>) -> Vec<Di
 /// A name is often a tag with another ending, other capitals or other signs.
 fn differs_by_a_letter(name: &str, tag: &Tag) -> bool {
     let letters = |text: &str| String::from_iter(text.chars().filter(|sign| sign.is_alphabetic())).to_lowercase();
-    tag.kind == TagKind::Plain && slip(&tag.text, [name].into_iter()).is_some() && {
-        let [name, tag] = [name, &tag.text].map(letters);
-        !name.starts_with(&tag) && !tag.starts_with(&name)
-    }
+    let is_slip = || {
+        slip(&tag.text, [name].into_iter()).is_some() && {
+            let [name, tag] = [name, &tag.text].map(letters);
+            !name.starts_with(&tag) && !tag.starts_with(&name)
+        }
+    };
+    tag.kind == TagKind::Plain && (is_slip() || skeleton(name).eq(skeleton(&tag.text)))
 }
 
 fn finding<'db>(linter: &Linter<'db>, language: Language<'db>, site: Site) -> Option<Diagnostic> {
@@ -63,6 +67,7 @@ mod tests {
     #[test]
     fn a_list_is_compared_with_its_one_tag() {
         assert_eq!(levels("LIST Plural = Plurla ;"), [Severity::Hint]);
+        assert_eq!(levels("LIST PxSg1 = PxSgl ;"), [Severity::Hint]);
         assert_eq!(levels("LIST PlObj = Pl Obj ;"), [Severity::Hint]);
         assert_eq!(levels("LIST Plural = Plurla ;\nADD (Plural) N ;"), [Severity::Warning]);
         for meant in ["LIST Nouns = Noun ;", "LIST SemHum = Sem/Hum ;", "LIST Plural = Plurla ; REMOVE (Plurla) ;"] {

@@ -1,7 +1,8 @@
 //! `unknown-tag`, for a tag that a rule adds and nothing reads, beside one that looks the same.
 
 use phigram_diagnostics::{Code, Diagnostic, Fix};
-use phigram_grammar::{RuleTraits, Tag, TagKind, fold};
+use phigram_grammar::logic::ExampleReading;
+use phigram_grammar::{RuleTraits, Set, Tag, TagKind, fold};
 use rustc_hash::FxHashMap;
 
 use crate::common::{Language, Linter, word_uses};
@@ -32,7 +33,15 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>) -> Vec<Di
     let mut found = Vec::new();
     for (tag, rules) in writers {
         let meant = commonest[&appearance(&tag.text)];
-        if count(meant) <= count(&tag.text) || language.neighbours(linter.db).iter().any(|other| other.has(&tag.text)) {
+        let is_read_by = |other: &Tag| {
+            matches!(other.kind, TagKind::Regex { .. } | TagKind::IgnoreCase)
+                && other.text.contains(signs)
+                && Set::of_tag(other.clone()).upper().contains(&ExampleReading::of([&*tag.text]))
+        };
+        if count(meant) <= count(&tag.text)
+            || language.neighbours(linter.db).iter().any(|other| other.has(&tag.text))
+            || Set::all_entries(&grammar.sets).flatten().any(is_read_by)
+        {
             continue;
         }
         for rule in rules {
@@ -59,6 +68,7 @@ mod tests {
             assert_eq!(fixed(&rules(slip)), [rules("@OBJ→")]);
         }
         assert_clean(&rules("@←OBJ"));
+        assert_clean(&format!("{}\nREMOVE (/^@Obj/r) ;", rules("@Obj→")));
         assert_clean(&format!("{}\nREMOVE (@OBJ>) ;", rules("@OBJ>")));
     }
 }

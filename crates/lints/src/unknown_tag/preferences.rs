@@ -20,8 +20,9 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>) -> Vec<Di
     };
     linter.in_changed_statements("preferences", &(language, &own), |linter, found| {
         linter.visit_tags(|site, tags, _| {
-            for (tag, span) in tags.iter().filter(|(tag, _)| tag.kind == TagKind::Variable) {
-                let name = tag.text.strip_prefix("VAR:").filter(|name| !name.contains(['=', '/', '"']));
+            for (tag, span) in tags.iter().filter(|(tag, _)| matches!(tag.kind, TagKind::Variable | TagKind::Varstring)) {
+                let name = tag.text.trim_start_matches("VSTR:").strip_prefix("VAR:").and_then(|rest| rest.split('=').next());
+                let name = name.filter(|name| !name.contains(['/', '"', '$', '{']));
                 let Some(name) = name.filter(|name| !is_set(name)) else { continue };
                 let guess = nearest(name, ids.iter().map(String::as_str))
                     .or_else(|| ids.iter().map(String::as_str).find(|id| name.starts_with(id) || id.starts_with(name)));
@@ -30,7 +31,7 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>) -> Vec<Di
                     "no preference in this repository has the id {name}, and no rule sets it, so a user cannot choose it{}",
                     did_you_mean(guess)
                 );
-                let fix = guess.map(|id| Fix::spelling(location.clone(), &format!("VAR:{id}")));
+                let fix = guess.map(|id| Fix::spelling(location.clone(), &program.slice(&location).replacen(name, id, 1)));
                 found.push(Diagnostic::new(Code::UnknownTag, location, message).fixed_by(fix).softened(Severity::Hint));
             }
         })
@@ -47,14 +48,14 @@ mod tests {
         let files = [
             ("modes.xml", "<modes/>"),
             ("xx.preferences.xml", "<preferences><preference id='kj_k'/></preferences>"),
-            ("a.rlx", "SETVARIABLE (own) (*) (x) ;\nSELECT (v) IF (0 (VAR:kj_k)) (0 (VAR:own)) (0 (VAR:kj-k)) ;"),
+            ("a.rlx", "SETVARIABLE (own) (*) (x) ;\nSELECT (v) IF (0 (VAR:kj_k)) (0 (VAR:own)) (0 (VAR:kj-k=1)) ;"),
         ];
         expect![[r#"
-            unknown-tag, line 2 «VAR:kj-k»
+            unknown-tag, line 2 «VAR:kj-k=1»
               no preference in this repository has the id kj-k, and no rule sets it, so a user cannot choose it; did you mean kj_k?
-              unsafe fix: Change to VAR:kj_k
-                - SELECT (v) IF (0 (VAR:kj_k)) (0 (VAR:own)) (0 (VAR:kj-k)) ;
-                + SELECT (v) IF (0 (VAR:kj_k)) (0 (VAR:own)) (0 (VAR:kj_k)) ;
+              unsafe fix: Change to VAR:kj_k=1
+                - SELECT (v) IF (0 (VAR:kj_k)) (0 (VAR:own)) (0 (VAR:kj-k=1)) ;
+                + SELECT (v) IF (0 (VAR:kj_k)) (0 (VAR:own)) (0 (VAR:kj_k=1)) ;
         "#]].assert_eq(&report_if(&mut with_files(&files, "a.rlx"), |found| found.code == Code::UnknownTag));
     }
 }

@@ -185,14 +185,20 @@ fn lexicon(probe: &Probe<'_>, top: &Path, analyser: &str) -> LexiconLayout {
     let listed = prerequisites(&text, analyser, &|name| probe.exists(&joined(&top, name)), &mut layout.gaps);
     layout.is_confirmed = listed.iter().any(|name| Format::of(Path::new(name)).is_some());
     files.extend(listed.iter().map(|name| joined(&top, name)));
+    let is_given_to = |tool: &str, name: &str| {
+        let mut commands = text.lines().filter(|line| line.starts_with('\t')).flat_map(|line| line.split(['|', ';']));
+        commands.any(|command| command.contains(tool) && command.split_whitespace().any(|word| word.ends_with(name)))
+    };
     for file in files {
         let name = relative(&file, &top);
         if Format::of(&file).is_some() {
             layout.sources.push(file);
         } else if has_extension(&file, &UNREAD) {
             layout.gaps.push(format!("phigram does not read the format of {name}"));
-        } else if has_extension(&file, &["relabel"]) {
+        } else if has_extension(&file, &["relabel"]) || is_given_to("hfst-substitute", &name) {
             layout.gaps.push(format!("the build renames tags with {name}, which phigram does not read"));
+        } else if is_given_to("hfst-strings2fst", &name) {
+            layout.gaps.push(format!("{name} makes analyses too, and phigram does not read its format"));
         } else if has_extension(&file, &SCRIPTS) || has_extension(&file, &["twol", "twolc"]) {
             let tags = bracketed(&probe.read(&file).unwrap_or_default());
             let makes_analyses = has_extension(&file, &SCRIPTS) && !tags.is_empty();

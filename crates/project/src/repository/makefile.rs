@@ -16,9 +16,14 @@ impl Makefile {
     /// The folder's Makefile.am, but only if one of its lines begins with this word.
     pub fn if_it_has(file_system: &dyn FileSystem, folder: &Path, word: &str) -> Option<Self> {
         let text = file_system.skim(&folder.join("Makefile.am"), MOST_BYTES);
-        let mut makefile = text.lines().any(|line| line.trim_start().starts_with(word)).then(|| Self::parse(&text))?;
-        makefile.define("srcdir", ".");
-        Some(makefile)
+        text.lines().any(|line| line.trim_start().starts_with(word)).then(|| Self::in_folder(&text))
+    }
+
+    /// As it is read in the folder of the sources.
+    pub fn in_folder(text: &str) -> Self {
+        let mut makefile = Self::parse(text);
+        ["srcdir", "builddir"].into_iter().for_each(|name| makefile.define(name, "."));
+        makefile
     }
 
     pub fn parse(text: &str) -> Self {
@@ -74,6 +79,12 @@ impl Makefile {
 pub(crate) struct Rules(Vec<(String, Vec<String>)>);
 
 impl Rules {
+    /// A rule with `%` counts only if its prerequisites exist.
+    pub fn makes(&self, file: &str, exists: &dyn Fn(&str) -> bool) -> bool {
+        let is_usable = |names: Vec<String>| !names.is_empty() && names.iter().all(|name| exists(name));
+        self.0.iter().any(|rule| rule.0 == file) || self.prerequisites(file, exists).is_some_and(is_usable)
+    }
+
     /// None if no rule makes the file. Rules with `%` count only if no other does, and then those whose
     /// prerequisites all exist are preferred.
     pub fn prerequisites(&self, file: &str, exists: &dyn Fn(&str) -> bool) -> Option<Vec<String>> {
@@ -103,6 +114,8 @@ mod tests {
         assert_eq!(rules.prerequisites("ex.bin", &exists).unwrap(), ["a-ex.dix", "$(OTHER)/b"]);
         assert_eq!(rules.prerequisites("n.hfst", &exists).unwrap(), ["src/n.lexc"]);
         assert_eq!(rules.prerequisites("cp", &exists), None);
+        assert_eq!(["ex.bin", "n.hfst", "n.bin"].map(|file| rules.makes(file, &exists)), [true, true, false]);
+        assert!(!rules.makes("n.hfst", &|_| false));
         assert!(makefile.words("$(LOOP)")[0].starts_with("$(LOOP)"));
     }
 }
