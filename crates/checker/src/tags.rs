@@ -41,8 +41,7 @@ pub fn of_set(grammar: &CgGrammar, set: SetRef) -> impl Iterator<Item = &Tag> {
 
 /// The tags that a rule puts on readings.
 pub fn written_by<'a>(grammar: &'a CgGrammar, rule: &Rule) -> impl Iterator<Item = &'a Tag> + use<'a> {
-    let list = rule.arguments.last().copied().filter(|_| rule.kind.has(RuleTraits::WRITES_TAGS));
-    list.into_iter().flat_map(|list| of_set(grammar, list))
+    rule.added().into_iter().flat_map(|list| of_set(grammar, list))
 }
 
 /// The types of the alarms that a rule raises. One that only extends an alarm, or suggests for it, raises none.

@@ -7,7 +7,7 @@ use std::sync::mpsc::sync_channel;
 use phigram_automata::{Field, Forest};
 use phigram_grammar::cg::CgGrammar;
 use phigram_grammar::local::Query;
-use phigram_grammar::{Accents, Fingerprint, RuleTraits, Set, Tag, TagKind};
+use phigram_grammar::{Accents, Fingerprint, Set, Tag, TagKind};
 use phigram_pipeline::{Error, InputStream, StreamRunner, shared_sentences};
 use phigram_stream::{ByWord, Cohort, Occurrence, SharedItem};
 
@@ -134,9 +134,7 @@ impl Encoded {
 
     /// What to tell the user of a tag in the query that no word here has, and that the grammar adds.
     pub fn only_added(&self, query: &Query, grammar: &CgGrammar) -> Option<String> {
-        let writers = grammar.rules.iter().filter(|rule| rule.kind.has(RuleTraits::WRITES_TAGS));
-        let added = Set::all_entries(writers.filter_map(|rule| Some(&grammar[*rule.arguments.last()?]))).flatten();
-        let added = rustc_hash::FxHashSet::from_iter(added);
+        let added = rustc_hash::FxHashSet::from_iter(grammar.added_by(|_| true));
         let mut asked = Set::all_entries(query.classes.iter().flat_map(|class| &class.0).map(|term| &term.1)).flatten();
         let is_absent = |tag: &Tag| tag.kind == TagKind::Plain && self.symbols().all(|symbol| symbol.1 != &*tag.text);
         let tag = asked.find(|tag| added.contains(tag) && is_absent(tag))?;

@@ -9,11 +9,12 @@
 //! | `harm`, `comparison`, `report`, `measure` | What the scores show: harmful rules, changes, errors and ambiguities. |
 //! | `scorer` | Runs the sentences that `version` and `reach` say an edit can affect. |
 //! | `scores`, `outcome` | What a grammar has done to each sentence and word, and the totals. |
-//! | `load`, `corpus` | Finds the grammar's input for each gold file, and holds the words with their answers. |
+//! | `load`, `answers`, `corpus` | Finds the grammar's input for each gold file, and holds the words with their answers. |
 //! | `align`, `trees`, `read`, `append` | Pairs gold words and readings with those of the input, and finds their heads; reads the files, and adds to them. |
 
 pub mod alarms;
 mod align;
+mod answers;
 mod append;
 mod comparison;
 mod corpus;

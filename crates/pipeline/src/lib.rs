@@ -20,6 +20,7 @@ mod step_runner;
 mod stream_runner;
 mod test_case;
 mod threads;
+mod tree_work;
 mod treebank;
 
 pub use alarms::{Alarm, CheckedText};
@@ -36,7 +37,7 @@ pub use step_runner::StepRunner;
 pub use stream_runner::{OwnedHost, Recording, StreamRunner, sentences, shared_sentences};
 pub use test_case::{TestCase, TestFailure, TestKind, TestRun, TestStatus, VerdictCounts};
 pub use threads::{BATCH, Progress, STACK_SIZE, cores, share_out, spawn};
-pub use treebank::TreeWork;
+pub use tree_work::TreeWork;
 
 /// It ends a text in the CG format, so that no rule sees past it.
 pub const FLUSH: &str = "<STREAMCMD:FLUSH>\n";

@@ -2,76 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::io::Write;
-use std::sync::Arc;
 
 use phigram_engine::{Engine, Host, Output, Plan};
-use phigram_grammar::cg::{CgGrammar, Rule, SetRef};
-use phigram_grammar::{RuleTraits, RuleType, Set, TagKind};
 use phigram_stream::conllu::{Sentences, Word};
 use phigram_stream::{Cohort, Format, Item, LinkTag, Reading};
 
-use crate::{Error, InputStream, Notice, OwnedHost, StreamRunner};
-
-/// What a grammar does to a tree, and what it needs of one.
-#[derive(Hash, PartialEq)]
-pub struct TreeWork {
-    pub attaches: bool,
-    pub reads_heads: bool,
-    pub relates: bool,
-    /// The mapping tags that its rules give. None if it can give any.
-    pub own_functions: Option<BTreeSet<Arc<str>>>,
-    /// It tests mapping tags that no rule of its own writes, so it must get them from the input.
-    pub needs_functions: bool,
-    /// It names some mapping tag.
-    pub knows_functions: bool,
-}
-
-impl TreeWork {
-    pub fn of(cg: &CgGrammar, mapping_prefix: char) -> Self {
-        let tags_in = |set: &SetRef| Set::all_entries([&cg[*set]]).flatten();
-        let gives_anew = |rule: &Rule| match rule.kind {
-            RuleType::Substitute => !tags_in(&rule.arguments[0]).any(|tag| tag.text.contains(mapping_prefix)),
-            kind => kind.has(RuleTraits::IS_MAPPING),
-        };
-        let written = |is_writer: &dyn Fn(&Rule) -> bool| {
-            let writers = cg.rules.iter().filter(|rule| is_writer(rule));
-            let tags = Set::all_entries(writers.filter_map(|rule| Some(&cg[*rule.arguments.last()?]))).flatten();
-            let functions = tags.filter(|tag| tag.text.trim_start_matches("VSTR:").starts_with(mapping_prefix));
-            functions
-                .map(|tag| (tag.kind != TagKind::Varstring).then(|| tag.text.clone()))
-                .collect::<Option<BTreeSet<_>>>()
-        };
-        let named =
-            Vec::from_iter(Set::all_entries(&cg.sets).flatten().filter(|tag| tag.text.starts_with(mapping_prefix)));
-        let all_written = written(&|rule| rule.kind.has(RuleTraits::WRITES_TAGS));
-        let own_functions = written(&gives_anew);
-        Self {
-            attaches: cg.attaches(),
-            reads_heads: cg.reads_dependencies,
-            relates: cg.rules.iter().any(|rule| rule.kind.is_about_relations()),
-            needs_functions: all_written.is_some_and(|own| named.iter().any(|tag| !own.contains(&tag.text))),
-            knows_functions: !named.is_empty() || own_functions.is_none(),
-            own_functions,
-        }
-    }
-
-    pub fn gives(&self, function: &str) -> bool {
-        self.own_functions.as_ref().is_none_or(|own| own.contains(function))
-    }
-
-    pub fn maps(&self) -> bool {
-        self.own_functions.as_ref().is_none_or(|own| !own.is_empty())
-    }
-
-    fn take_answers_off(&self, word: &mut Word) {
-        if self.attaches {
-            word.set_head(None);
-        }
-        if self.maps() {
-            word.set_functions(std::iter::empty());
-        }
-    }
-}
+use crate::{Error, InputStream, Notice, OwnedHost, StreamRunner, TreeWork};
 
 impl StreamRunner<'_> {
     /// Each sentence runs by itself. Unless the grammar `revises` the trees, it does not see the heads if it sets
@@ -95,7 +31,8 @@ impl StreamRunner<'_> {
         let mut engine = Engine::new(plan, host.host());
         let no_rules = self.grammar.cg.framed_excerpt(&[]);
         let mut options = plan.options.clone();
-        (options.rule, options.rules) = (None, None);
+        options.rule = None;
+        options.rules = None;
         let idle_plan = Plan::build(&no_rules, options, &|| ()).map_err(|why| Error::Refused(why.to_string()))?;
         let mut idle_engine = Engine::new(&idle_plan, Host::default());
         let mut windows = 0;

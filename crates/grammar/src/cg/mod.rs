@@ -11,7 +11,7 @@ use phigram_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use crate::ast::{GrammarOptions, Modifiers, Subreading};
-use crate::{Fingerprint, FxIndexSet, Position, PositionFlags, RuleFlags, RuleType, Set, Tag};
+use crate::{Fingerprint, FxIndexSet, Position, PositionFlags, RuleFlags, RuleTraits, RuleType, Set, Tag};
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident, $field:ident, $item:ty) => {
@@ -126,6 +126,11 @@ impl Rule {
             || (self.kind == RuleType::SetParent && self.flags.contains(RuleFlags::SAFE))
     }
 
+    /// The tags that it puts on readings.
+    pub fn added(&self) -> Option<SetRef> {
+        self.arguments.last().copied().filter(|_| self.kind.has(RuleTraits::WRITES_TAGS))
+    }
+
     /// The sets that it names outside its tests.
     pub fn own_sets(&self) -> impl Iterator<Item = SetRef> {
         let optional = [self.wordform, self.except, self.place, self.children, self.other_children];
@@ -179,6 +184,12 @@ impl CgGrammar {
     /// Some rule gives words a head.
     pub fn attaches(&self) -> bool {
         self.rules.iter().any(|rule| matches!(rule.kind, RuleType::SetParent | RuleType::SetChild))
+    }
+
+    /// The tags that some of its rules put on readings.
+    pub fn added_by(&self, is_wanted: impl Fn(&Rule) -> bool) -> impl Iterator<Item = &Tag> {
+        let sets = self.rules.iter().filter(move |rule| is_wanted(rule)).filter_map(Rule::added);
+        Set::all_entries(sets.map(|set| &self[set])).flatten()
     }
 
     pub fn has_externals(&self) -> bool {

@@ -36,9 +36,7 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>, site: Sit
 
 /// Such a tag is likely to be one of the analyser's.
 fn is_put_in_place_of_another(linter: &Linter<'_>, tag: &Tag) -> bool {
-    let grammar = linter.grammar;
-    let others = grammar.rules.iter().filter(|rule| !matches!(rule.kind, RuleType::Add | RuleType::Map));
-    Set::all_entries(others.filter_map(|rule| Some(&grammar[*rule.arguments.last()?]))).any(|entry| entry.contains(tag))
+    linter.grammar.added_by(|rule| !matches!(rule.kind, RuleType::Add | RuleType::Map)).any(|added| added == tag)
 }
 
 #[cfg(test)]

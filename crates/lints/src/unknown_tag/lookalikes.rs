@@ -2,7 +2,7 @@
 
 use phigram_diagnostics::{Code, Diagnostic, Fix};
 use phigram_grammar::logic::ExampleReading;
-use phigram_grammar::{RuleTraits, Set, Tag, TagKind, fold};
+use phigram_grammar::{Set, Tag, TagKind, fold};
 use rustc_hash::FxHashMap;
 
 use crate::common::{Language, Linter, word_uses};
@@ -19,8 +19,8 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>) -> Vec<Di
     let uses = &word_uses::doubts(linter.db, linter.configured).uses;
     let is_only_in_rules = |tag: &Tag| uses.get(&tag.text).is_some_and(|uses| uses.in_lists == 0);
     let mut writers = FxHashMap::<&Tag, Vec<_>>::default();
-    for rule in grammar.rules.iter().filter(|rule| rule.kind.has(RuleTraits::WRITES_TAGS)) {
-        let entries = rule.arguments.last().into_iter().flat_map(|&set| grammar[set].listed().0).flatten();
+    for rule in &grammar.rules {
+        let entries = rule.added().into_iter().flat_map(|set| grammar[set].listed().0).flatten();
         let own =
             entries.filter(|tag| tag.kind == TagKind::Plain && tag.text.starts_with(signs) && is_only_in_rules(tag));
         own.for_each(|tag| writers.entry(tag).or_default().push(rule));

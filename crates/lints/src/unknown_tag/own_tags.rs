@@ -2,7 +2,7 @@
 
 use phigram_diagnostics::{Code, Diagnostic, Fix, Severity};
 use phigram_grammar::logic::Tagset;
-use phigram_grammar::{Fingerprint, RuleTraits, Set, SetRole, Tag, TagKind, did_you_mean, nearest};
+use phigram_grammar::{Fingerprint, SetRole, Tag, TagKind, did_you_mean, nearest};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lookalikes::appearance;
@@ -12,9 +12,8 @@ pub(super) fn find<'db>(linter: &Linter<'db>, language: Language<'db>) -> Vec<Di
     let Linter { program, grammar, proof_inputs, .. } = linter;
     let prefix = linter.mapping_prefix();
     let is_own = |tag: &Tag| tag.kind == TagKind::Plain && tag.text.len() > 2 && tag.text.starts_with(['&', prefix]);
-    let writers = grammar.rules.iter().filter(|rule| rule.kind.has(RuleTraits::WRITES_TAGS));
-    let written = Set::all_entries(writers.filter_map(|rule| Some(&grammar[*rule.arguments.last()?]))).flatten();
-    let (added, filled_in): (Vec<&Tag>, Vec<&Tag>) = written.partition(|tag| tag.kind != TagKind::Varstring);
+    let (added, filled_in): (Vec<&Tag>, Vec<&Tag>) =
+        grammar.added_by(|_| true).partition(|tag| tag.kind != TagKind::Varstring);
     let added: FxHashSet<&str> = added.into_iter().filter(|tag| is_own(tag)).map(|tag| &*tag.text).collect();
     // A grammar that adds no tag with this sign gets them all from its input.
     let signs: FxHashSet<char> = added.iter().filter_map(|tag| tag.chars().next()).collect();

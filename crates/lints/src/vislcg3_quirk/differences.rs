@@ -84,9 +84,9 @@ impl Shapes<'_> {
             return Some(format!("after {} inside WITH, vislcg3 can skip or repeat words", rule.kind.keyword()));
         }
         let leaves_word = names_context(rule) || self.attaches(rule);
-        let added = rule.arguments.last().filter(|_| leaves_word && rule.kind.has(RuleTraits::WRITES_TAGS))?;
+        let added = rule.added().filter(|_| leaves_word)?;
         let tag =
-            entries(*added).find(|&tag| tag.kind == TagKind::Plain && entries(outer.target).any(|own| own == tag))?;
+            entries(added).find(|&tag| tag.kind == TagKind::Plain && entries(outer.target).any(|own| own == tag))?;
         Some(format!(
             "this rule gives another word {tag}, which the target of its WITH names, and vislcg3 can then skip or repeat a word"
         ))
