@@ -62,9 +62,24 @@ fn a_clone_with_no_shared_sources_has_its_tags_checked() {
 }
 
 #[test]
+fn a_baseline_keeps_what_a_clone_with_no_shared_sources_cannot_check() {
+    let folder = Folder::with(&[
+        ("src/fst/morphology/root.lexc", LEXC),
+        ("src/fst/morphology/Makefile.am", ""),
+        ("src/cg3/disambiguator.cg3", "REMOVE (V) IF (1 (\"other\" N)) ;\nREMOVE (GEN) ;\n"),
+    ]);
+    folder.phigram("check --baseline b.json --update-baseline").assert(0, "2 added");
+    folder.write("src/fst/morphology/Makefile.am", b"GT_LEXC_SRCS = ../../../../shared-mul/punctuation.lexc\n");
+    assert!(!folder.phigram("check --baseline b.json").out.contains("mended"));
+    folder.phigram("check --baseline b.json --update-baseline").assert(0, "0 added, 0 dropped");
+}
+
+#[test]
 fn init_proposes_to_exclude_what_nothing_builds() {
     let folder = Folder::with(&[
-        ("Makefile", "a.bin: a.cg3\n\tcg-comp $< $@\n"),
+        ("Makefile", "a.bin: a.cg3\n\tcg-comp $< $@\nall: $(L).prefs.cg3.bin $(wildcard *.rlx)\n"),
+        ("x.prefs.cg3", "REMOVE (v) ;"),
+        ("y.rlx", "REMOVE (v) ;"),
         ("a.cg3", "INCLUDE sets.cg3 ;\nREMOVE V ;"),
         ("sets.cg3", "LIST V = v ;"),
         ("old/b.cg3", "REMOVE Undefined ;"),
@@ -72,9 +87,10 @@ fn init_proposes_to_exclude_what_nothing_builds() {
     folder.phigram("init").assert(0, "");
     assert!(folder.read("phigram.toml").contains("exclude = [\n    \"old/b.cg3\",\n]"));
     folder.phigram("check").assert(0, "phigram.toml excludes 1 more file");
-    folder.write("phigram.toml", b"exclude = ['old/']");
-    folder.phigram("check").assert(0, "2 files checked");
+    folder.write("phigram.toml", b"exclude = ['/old/']");
+    folder.phigram("check").assert(0, "4 files checked");
     folder.phigram("check old/b.cg3").assert(1, "undefined-set");
+    folder.phigram("check old").assert(1, "undefined-set");
 }
 
 #[test]

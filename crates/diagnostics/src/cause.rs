@@ -29,6 +29,8 @@ impl Cause {
     /// "1 place", "2 places". No tag has these signs.
     pub const PLACES: char = '\u{fdd0}';
     pub const COUNT: char = '\u{fdd1}';
+    /// The key of a file that is written for another language.
+    pub const FOREIGN: &str = "foreign";
 
     /// One that any two findings can share.
     pub fn new(key: &str, message: String, label: &'static str) -> Self {

@@ -23,10 +23,14 @@ pub(crate) fn unbuilt(snapshot: &Snapshot, grammars: &[PathBuf], folder: &Path) 
         let name = file_name(grammar);
         let compiled =
             [name, file_name(Path::new(grammar.file_stem().unwrap_or_default()))].map(|stem| format!("{stem}.bin"));
-        // A Makefile writes `$(BASENAME).$(LANG1).syn.rlx`.
+        // A Makefile writes `$(BASENAME).$(LANG1).syn.rlx`, `$(LANG1).syn.rlx.bin` or `$(wildcard *.rlx)`.
         let ends_alike = |word: &str| {
-            word.rsplit_once([')', '}', '*', '%'])
-                .is_some_and(|(_, end)| end.matches('.').count() > 1 && name.ends_with(end))
+            let word = word.trim_end_matches(')').trim_end_matches(".bin");
+            word.rsplit_once([')', '}', '*', '%']).is_some_and(|(_, end)| {
+                (end.matches('.').count() > 1 || word.ends_with(&format!("*{end}")))
+                    && end.contains('.')
+                    && name.ends_with(end)
+            })
         };
         words.iter().any(|word| *word == name || compiled.iter().any(|own| own == word) || ends_alike(word))
     };

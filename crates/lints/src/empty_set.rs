@@ -4,11 +4,12 @@
 use std::cell::LazyCell;
 
 use phigram_db::ConfiguredGrammar;
-use phigram_diagnostics::{Code, Diagnostic};
+use phigram_diagnostics::{Cause, Code, Diagnostic, Location};
 use phigram_grammar::ast::StatementKind;
+use phigram_grammar::cg::{Rule, Step};
 use phigram_grammar::logic::{Assumptions, inside};
-use phigram_grammar::{Fingerprint, Operator, Set, SetKind, SetRole, TagKind, Use};
-use phigram_proof::Premise;
+use phigram_grammar::{Fingerprint, Operator, Set, SetKind, SetRole, Tag, TagKind, Use};
+use phigram_proof::{Premise, RulePart};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 
@@ -21,6 +22,39 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
     let taken = linter.taken_sets();
     let context = ([&joined, &taken].map(Fingerprint::unordered), linter.assumptions());
     linter.in_changed_statements("empty sets", &context, |linter, found| find(linter, [&joined, &taken], found))
+}
+
+fn of_entry(entry: &[Tag]) -> Set {
+    Set::new(SetKind::List(vec![entry.to_vec()]))
+}
+
+/// A few dead rules each keep their own finding.
+fn cause(set: &Set, message: String) -> Cause {
+    const SET_AND_RULES: usize = 4;
+    let key = format!("empty {}", Fingerprint::of(set));
+    Cause { least: SET_AND_RULES, ..Cause::new(&key, message, "this rule needs it, and can never change anything") }
+}
+
+fn finding(set: &Set, location: Location, message: String) -> Diagnostic {
+    let cause = Cause { definition: Some(location.clone()), ..cause(set, message.clone()) };
+    Diagnostic::new(Code::EmptySet, location, message).caused_by(cause)
+}
+
+/// For a dead rule whose target or one of whose `tests` names an empty set. It is folded only into that set's finding.
+pub(crate) fn cause_of_dead_rule<'a>(linter: &Linter<'a>, rule: &Rule, tests: &[RulePart]) -> Option<Cause> {
+    let grammar = linter.grammar;
+    let is_empty = |set: &&Set| linter.assumptions().rules_out(&[inside(set)], &|| linter.interrupt());
+    let blamed =
+        tests.iter().filter_map(|test| if let RulePart::Test(index) = test { rule.tests.get(*index) } else { None });
+    let sets = blamed.flat_map(|&test| grammar.steps_of(test)).flat_map(Step::sets).chain([rule.target]);
+    let inner = |&set: &&'a Set| match set.kind() {
+        SetKind::Combination(first, rest) => [first].into_iter().chain(rest.iter().map(|own| &own.1)).find(is_empty),
+        _ => None,
+    };
+    let innermost = std::iter::successors(sets.map(|set| &grammar[set]).find(is_empty), inner).last()?;
+    let entry = if let SetKind::List(entries) = innermost.kind() { entries.first() } else { None };
+    let origin = entry.map_or_else(|| innermost.clone(), |entry| of_entry(entry));
+    Some(Cause { least: usize::MAX, ..cause(&origin, String::new()) })
 }
 
 fn find(linter: &Linter<'_>, sets: [&FxHashSet<&Set>; 2], found: &mut Vec<Diagnostic>) {
@@ -43,12 +77,12 @@ fn find(linter: &Linter<'_>, sets: [&FxHashSet<&Set>; 2], found: &mut Vec<Diagno
             let why = match entry.iter().find(|tag| tag.fail_fast || tag.kind == TagKind::Any) {
                 Some(tag) => Some(format!(": vislcg3 takes {tag} only by itself, not among other tags")),
                 None if quoted < 2 && linter.proof_inputs.tagset.is_none() => None,
-                None => emptiness(&Set::new(SetKind::List(vec![entry.to_vec()])))
+                None => emptiness(&of_entry(entry))
                     .map(|given| format!("{given}; for a choice between tags, give each its own parentheses")),
             };
             let location = program.locate(site, spans[0].to(spans[spans.len() - 1]));
             found.extend(
-                why.map(|why| Diagnostic::new(Code::EmptySet, location, format!("no reading has all these tags{why}"))),
+                why.map(|why| finding(&of_entry(entry), location, format!("no reading has all these tags{why}"))),
             );
         }
     });
@@ -75,7 +109,7 @@ fn find(linter: &Linter<'_>, sets: [&FxHashSet<&Set>; 2], found: &mut Vec<Diagno
                 if parts[1..].iter().all(|part| part.0 == Operator::And) {
                     message += "; + asks for all of these in one reading, and OR for any of them";
                 }
-                found.push(Diagnostic::new(Code::EmptySet, location, message));
+                found.push(finding(&whole, location, message));
             }
         }
     });
@@ -84,6 +118,21 @@ fn find(linter: &Linter<'_>, sets: [&FxHashSet<&Set>; 2], found: &mut Vec<Diagno
 #[cfg(test)]
 mod tests {
     use phigram_fixture::*;
+
+    #[test]
+    fn the_rules_that_an_empty_set_kills_are_its_related_places() {
+        for set in [
+            r#"LIST D = ("dva" "tri") ;"#,
+            r#"SET D = ("tri" "dva") + N ;"#,
+            r#"SET E = ("dva") + ("tri") ; SET D = E + N ;"#,
+        ] {
+            let found = findings(&format!("{set}\nREMOVE V IF (1 D) ;\nREMOVE D ;\nSELECT A IF (1 N LINK *1 D) ;"));
+            assert_eq!(
+                Vec::from_iter(found.iter().map(|own| (own.code.name(), own.related.len()))),
+                [("empty-set", 3)]
+            );
+        }
+    }
 
     #[test]
     fn emptiness_is_reported_where_it_begins() {

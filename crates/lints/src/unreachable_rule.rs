@@ -15,6 +15,7 @@ use phigram_proof::{Modeller, Premise, Reachability};
 use salsa::Database;
 
 use crate::common::{Linter, dead_rules, given};
+use crate::empty_set;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'db>) -> Vec<Diagnostic> {
@@ -31,7 +32,10 @@ pub(crate) fn check<'db>(db: &'db dyn Database, configured: ConfiguredGrammar<'d
         )?;
         let diagnostic = diagnostic.fixed_by(linter.removal("rule", &linter.program.origin(linter.grammar[id].origin)));
         let Reachability::Dead { tests, .. } = reachability else { return None };
-        Some(origin::explained(linter, &modeller, id, tests, &diagnostic).unwrap_or(diagnostic))
+        origin::explained(linter, &modeller, id, tests, &diagnostic).or_else(|| {
+            let cause = empty_set::cause_of_dead_rule(linter, &linter.grammar[id], tests);
+            Some(cause.into_iter().fold(diagnostic, Diagnostic::caused_by))
+        })
     });
     let local = linter.program.rules.iter().zip(queries::rule_keys(db, configured.root(db)));
     let local = local.filter_map(|(entry, &key)| check_local_rule(linter, entry, key));

@@ -115,7 +115,10 @@ impl Config<'_> {
             self.apply_language(table, folder, &mut own)?;
             let relative = grammar.strip_prefix(folder).ok();
             if let Some(patterns) = &table.exclude {
-                own.0.is_excluded = self.matches(patterns, relative.into_iter().flat_map(Path::ancestors))?;
+                own.0.is_excluded = self.matches(
+                    patterns,
+                    relative.into_iter().flat_map(Path::ancestors).filter(|path| !path.as_os_str().is_empty()),
+                )?;
             }
             if table.files.as_ref().map_or(Ok(true), |patterns| self.matches(patterns, relative))? {
                 settings = own;
@@ -131,7 +134,7 @@ impl Config<'_> {
     ) -> Result<bool, Diagnostic> {
         let paths = Vec::from_iter(paths);
         patterns.iter().try_fold(false, |matches, pattern| {
-            let text = pattern.get_ref().trim_start_matches("./").trim_end_matches('/');
+            let text = pattern.get_ref().trim_start_matches("./").trim_matches('/');
             let glob = GlobBuilder::new(text).literal_separator(true).build();
             let matcher = glob.map_err(|why| self.error(pattern.span(), &why.to_string()))?.compile_matcher();
             Ok(matches || paths.iter().any(|path| matcher.is_match(path)))

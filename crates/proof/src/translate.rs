@@ -111,6 +111,9 @@ impl<'a> Translator<'a> {
             origin.is_some_and(|side| side.is_ne() && if offset == 0 { scans } else { offset.cmp(&0) != side });
         let is_return = may_meet_origin && scans && (is_not || self.is_negated);
         self.has_return |= is_return;
+        // Past the origin, the step is on its other side.
+        let origin =
+            if self.blurs_only_returns && may_meet_origin && offset.abs() > 1 { Some(0.cmp(&0)) } else { origin };
         let may_meet_origin = if self.blurs_only_returns { is_return } else { may_meet_origin };
         if !(MODELLED | self.ignored_flags).contains(at.flags - F::ABSOLUTE)
             || (at.flags.contains(F::ABSOLUTE) && (scans || origin.is_some()))

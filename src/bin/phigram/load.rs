@@ -122,9 +122,11 @@ impl Paths {
             let mut found = vec![given.clone()];
             if given.is_dir() {
                 found = grammars_in(given, &mut opened.troubles);
-                let is_excluded =
-                    |file: &mut PathBuf| side_files.configured(&Disk::identify(file)).settings.is_excluded;
-                opened.excluded += found.extract_if(.., is_excluded).count();
+                let mut is_excluded = |path: &Path| side_files.configured(&Disk::identify(path)).settings.is_excluded;
+                // Whoever names an excluded folder wants it checked.
+                if !is_excluded(given) {
+                    opened.excluded += found.extract_if(.., |file| is_excluded(file)).count();
+                }
             }
             files.extend(found.into_iter().map(|file| (Disk::identify(&file), file)));
         }

@@ -82,7 +82,7 @@ pub(crate) fn blame_foreign_files(program: &Program, found: &mut [Diagnostic]) {
              If nothing uses this file, list it under `exclude` in phigram.toml.",
             dead.len()
         );
-        let cause = Arc::new(Cause::new("foreign", message, "this matches nothing"));
+        let cause = Arc::new(Cause::new(Cause::FOREIGN, message, "this matches nothing"));
         own.into_iter().for_each(|found| found.cause = Some(cause.clone()));
     }
 }

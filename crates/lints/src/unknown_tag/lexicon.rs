@@ -151,14 +151,15 @@ impl Checker<'_, '_> {
         self.found.push(diagnostic.fixed_by(fixes(written.as_ref(), guess.as_ref())).caused_by(cause));
     }
 
-    /// The grammar declares the tag, so a step that is not known may give it. Or the rule only tidies it away.
+    /// The grammar declares the tag, so a step that is not known may give it. Or the rule only tidies it away, or is switched off with it.
     fn is_expected_to_be_absent(&self, site: Site, lack: &Lack) -> bool {
         let (Lack::Unknown(tag), program) = (lack, self.linter.program) else { return false };
         let is_it = |tags: &Tags| tags.iter().any(|(own, _)| own == tag);
         let declares = |site: Site| matches!(&program.statement(site).kind, StatementKind::Directive(Directive::StrictTags(tags) | Directive::ListTags(tags)) if is_it(tags));
         let tidies = matches!(&program.statement(site).kind, StatementKind::Rule(rule)
             if rule.kind == RuleType::Substitute && !tag.is_lemma() && rule.arguments[0].inline_tags().any(is_it));
-        tidies || self.directives.iter().copied().any(declares)
+        let is_placeholder = ["TODO", "FIXME", "XXX"].contains(&&*tag.text);
+        tidies || is_placeholder || self.directives.iter().copied().any(declares)
     }
 
     /// What may have been meant, and the end of a message.
@@ -330,6 +331,11 @@ mod tests {
             found("lexicon = ['words.lexc']", text.leak()).matches("unknown-tag, ").count()
         };
         assert_eq!([10, 50].map(rules), [1, 10]);
+    }
+
+    #[test]
+    fn a_rule_that_is_switched_off_with_a_placeholder_gets_no_warning() {
+        assert!(!found("lexicon = ['words.lexc']", "REMOVE (V) IF (0 (TODO)) ;").contains("never fires"));
     }
 
     #[test]

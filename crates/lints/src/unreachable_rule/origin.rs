@@ -5,6 +5,7 @@ use phigram_db::memory::SharedModel;
 use phigram_db::proof_queries::{self, ModelKey};
 use phigram_diagnostics::{Cause, Diagnostic, Fix};
 use phigram_grammar::Fingerprint;
+use phigram_grammar::ast::{Condition, Test, WrittenStep};
 use phigram_grammar::cg::RuleId;
 use phigram_proof::{Modeller, Reachability, RulePart};
 
@@ -33,8 +34,8 @@ pub(super) fn explained(
         return None;
     }
     let tests = &program.written(rule).tests;
-    let first_steps = returning.iter().map(|&index| &tests[index].steps[0]).filter(|step| step.position.is_some());
-    let positions = first_steps.map(|step| program.locate(program.site_of(rule.origin), step.position_span));
+    let steps = returning.iter().flat_map(|&index| first_steps(&tests[index]));
+    let positions = steps.map(|step| program.locate(program.site_of(rule.origin), step.position_span));
     let flagged = |written: String| match written.split_once('/') {
         Some((position, subreading)) => format!("{position}O/{subreading}"),
         None => format!("{written}O"),
@@ -58,6 +59,16 @@ pub(super) fn explained(
         Diagnostic { message, fixes, ..found.clone() }
             .caused_by(Cause { least: MANY, ..Cause::new("origin", folded, "this rule too") }),
     )
+}
+
+/// Those with a position that the test can begin with.
+fn first_steps(test: &Test) -> Vec<&WrittenStep> {
+    let step = &test.steps[0];
+    match &step.condition {
+        _ if step.position.is_some() => vec![step],
+        Condition::Alternatives(tests) => tests.iter().flat_map(first_steps).collect(),
+        _ => Vec::new(),
+    }
 }
 
 #[cfg(test)]
@@ -84,6 +95,14 @@ mod tests {
         );
         assert_clean(&fixed(rule)[0]);
         assert_clean(&format!("CMDARGS += --no-pass-origin ;\n{rule}"));
+    }
+
+    #[test]
+    fn the_flag_goes_on_each_alternative_and_on_a_test_that_begins_on_the_other_side() {
+        for tests in ["((*1@ N LINK NOT *-1 V) OR (*1@ A LINK NOT *-1 V))", "(NOT -1@ A LINK *2 N LINK NOT *-1 V)"] {
+            let rule = |flag: &str| format!("REMOVE V IF {} ;", tests.replace('@', flag));
+            assert_eq!(fixed(&rule(""))[0], rule("O"));
+        }
     }
 
     #[test]

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use phigram_db::{Findings, Snapshot};
-use phigram_diagnostics::{Diagnostic, Severity};
+use phigram_db::{Findings, Snapshot, Unchecked};
+use phigram_diagnostics::{Cause, Code, Diagnostic, Severity};
 use phigram_files::{Disk, FileSystem, Unreadable};
 use serde::{Deserialize, Serialize};
 
@@ -77,29 +77,42 @@ impl Baseline {
         let mut known = BTreeMap::<&Entry, usize>::new();
         self.entries.iter().for_each(|entry| *known.entry(entry).or_default() += 1);
         let mut all = std::mem::take(&mut findings.diagnostics);
-        let hidden = all
+        let mut hidden: Vec<Diagnostic> = all
             .extract_if(.., |found| {
                 let left = known.get_mut(&self.entry(found, findings, snapshot)).filter(|left| **left > 0);
                 left.map(|left| *left -= 1).is_some()
             })
             .collect();
+        // Which of such a file's rules are reported depends on how much of the lexicon is there.
+        let is_foreign = |found: &Diagnostic| found.cause.as_ref().is_some_and(|cause| cause.key == Cause::FOREIGN);
+        let foreign =
+            BTreeSet::from_iter(hidden.iter().filter(|own| is_foreign(own)).map(|own| own.location.path.clone()));
+        hidden.extend(all.extract_if(.., |found| is_foreign(found) && foreign.contains(&found.location.path)));
         findings.diagnostics = all;
-        let checked = self.checked(findings);
-        let gone = known.iter().filter(|(entry, _)| checked.contains(&entry.file)).map(|(_, left)| left).sum();
+        let is_checked = self.is_checked(findings);
+        let gone = known.iter().filter(|(entry, _)| is_checked(entry)).map(|(_, left)| left).sum();
         (hidden, gone)
     }
 
-    fn checked(&self, findings: &Findings) -> BTreeSet<String> {
-        findings.texts.keys().map(|path| self.name(path)).collect()
+    /// Whether a finding would have been found again. With a part of the lexicon missing, some would not.
+    fn is_checked(&self, findings: &Findings) -> impl Fn(&Entry) -> bool + use<> {
+        let files = BTreeSet::from_iter(findings.texts.keys().map(|path| self.name(path)));
+        let lacks_a_part = findings.unchecked.values().any(|&gap| gap != Unchecked::NoLexicon);
+        let needs_lexicon = |entry: &Entry| {
+            [Code::UnknownTag, Code::EmptySet, Code::ImpossibleSuggestion].iter().any(|code| code.name() == entry.code)
+        };
+        move |entry| files.contains(&entry.file) && !(lacks_a_part && needs_lexicon(entry))
     }
 
-    /// Files that were not checked keep their entries, unless they are gone.
+    /// What was not checked keeps its entries, unless the file is gone.
     pub fn update(&mut self, findings: &Findings, snapshot: &Snapshot) -> Result<(), Failure> {
-        let checked = self.checked(findings);
-        let mut entries = self.entries.clone();
-        entries.retain(|entry| !checked.contains(&entry.file) && self.folder().join(&entry.file).exists());
+        let is_checked = self.is_checked(findings);
         let loud = findings.diagnostics.iter().filter(|found| found.severity != Severity::Hint);
-        entries.extend(loud.map(|found| self.entry(found, findings, snapshot)));
+        let mut entries = Vec::from_iter(loud.map(|found| self.entry(found, findings, snapshot)));
+        let present = BTreeSet::from_iter(entries.clone());
+        let is_kept =
+            |entry: &&Entry| !is_checked(entry) && !present.contains(entry) && self.folder().join(&entry.file).exists();
+        entries.extend(self.entries.iter().filter(is_kept).cloned());
         entries.sort();
         let mut surplus = BTreeMap::<&Entry, isize>::new();
         for (entries, sign) in [(&entries, 1), (&self.entries, -1)] {

@@ -69,8 +69,7 @@ fn repeats<'a>(sorted: &[&'a Diagnostic]) -> Vec<Vec<&'a Diagnostic>> {
         // A message that names a line of its own file is no repetition of one in another.
         let file = (is_tidying || found.message.contains(" on line ")).then_some(&found.location.path);
         let words = (!is_tidying).then_some(&found.message);
-        let own = (!found.parts.is_empty()).then_some(&found.location);
-        entries.entry((rank(found), file, words, own)).or_default().push(found);
+        entries.entry((rank(found), file, words)).or_default().push(found);
     }
     entries.into_values().collect()
 }
