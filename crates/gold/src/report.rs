@@ -13,7 +13,7 @@ use crate::FxIndexMap;
 use crate::corpus::{Unscored, Word, shown};
 use crate::measure::Measure;
 use crate::outcome::Verdict;
-use crate::scores::{Scores, Sentence};
+use crate::scores::Scores;
 
 /// `90.97%`
 pub fn percent(share: f64) -> String {
@@ -239,6 +239,15 @@ impl Scores {
         all
     }
 
+    /// How many have their right head in another window.
+    fn cut_off_words(&self) -> usize {
+        let in_window = |window: &std::ops::Range<usize>| {
+            let heads = self.gold.words[window.clone()].iter().filter_map(|word| word.head);
+            heads.filter(|head| matches!(head, Head::Word(head) if !window.contains(head))).count()
+        };
+        self.sentences.iter().filter(|_| self.gold.attaches).map(|sentence| in_window(&sentence.words)).sum()
+    }
+
     /// What is doubtful in the gold files, or in the run.
     pub fn notices(&self) -> Vec<String> {
         let halts = self.sentences.iter().map(|sentence| sentence.halts).sum::<usize>();
@@ -248,9 +257,7 @@ impl Scores {
         let is_trivial = !self.parses() && self.totals().wrong_before == 0;
         let trivial =
             is_trivial.then(|| "the input has no wrong readings, so the accuracy shows only what is lost".into());
-        let is_cut_off = |sentence: &Sentence, word: usize| matches!(self.gold.words[word].head, Some(Head::Word(head)) if self.gold.attaches && !sentence.words.contains(&head));
-        let cut_off: usize =
-            self.sentences.iter().map(|own| own.words.clone().filter(|&word| is_cut_off(own, word)).count()).sum();
+        let cut_off = self.cut_off_words();
         let cuts = (cut_off > 0).then(|| {
             format!(
                 "the grammar ends a window between a word and its right head {}; see its DELIMITERS",

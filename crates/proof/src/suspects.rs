@@ -8,7 +8,7 @@ use phigram_grammar::logic::Assumptions;
 use rustc_hash::FxHashMap;
 
 use crate::denials::named_tags;
-use crate::{Example, Index, Rivalry, RuleModel};
+use crate::{Example, FxIndexSet, Index, Rivalry, RuleModel};
 
 /// A rule, after a fingerprint of both its model and its example.
 pub type Entry<'a> = (Fingerprint, &'a RuleModel, Option<&'a Example>);
@@ -35,6 +35,10 @@ impl Suspects {
             Index::new(&Vec::from_iter((0..).zip(rules).map(|(place, rule)| (place, rule.1, rule.2))), interrupt)
         });
         let mut comparisons = 0;
+        // Rules that mean the same are compared with a later one only once: each kind keeps its last answer.
+        let mut kinds = FxIndexSet::default();
+        let kind_of = Vec::from_iter(rules.iter().map(|rule| kinds.insert_full(rule.0).0));
+        let mut answers = vec![None; kinds.len()];
         let earlier = |(place, &(_, later, example)): (usize, &Entry<'_>)| {
             let Some(example) = example else { return Vec::new() };
             interrupt();
@@ -48,9 +52,14 @@ impl Suspects {
             let denies_more = |other: usize| rules[other].1.denials.go_beyond(|| *named);
             let is_suspected = |other: usize| Rivalry::suspected(rules[other].1, later, &[example]).is_some();
             // Working out the named tags pays only for many comparisons.
-            found.retain(|&other| match index {
+            let compare = |other: usize| match index {
                 Some(_) => !denies_more(other) && is_suspected(other),
                 None => is_suspected(other) && !denies_more(other),
+            };
+            found.retain(|&other| {
+                let answer = &mut answers[kind_of[other]];
+                answer.take_if(|(asked_by, _)| *asked_by != place);
+                answer.get_or_insert_with(|| (place, compare(other))).1
             });
             found.extend(known.iter().filter_map(|&old| new_places[old]));
             found.sort_unstable_by(|a, b| b.cmp(a));
