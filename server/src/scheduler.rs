@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 /// Quick findings wait this long for the slow ones, if those are usually fast. Then a small
 /// grammar gets one list for each edit, and a large one does not wait.
 const GRACE: Duration = Duration::from_millis(100);
-const FAST: Duration = Duration::from_millis(20);
+const FAST: Duration = Duration::from_millis(8);
 /// So many rounds in a row that are not fast end the waiting. So does one that misses the grace.
 const PATIENCE: u8 = 2;
 

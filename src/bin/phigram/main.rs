@@ -168,6 +168,10 @@ fn main() -> ExitCode {
             return ExitCode::from(2);
         }
     };
+    if matches!(arguments.command, Command::Lsp { .. }) {
+        // SAFETY: there is still no other thread.
+        unsafe { allocator::keep_freed_memory_between_edits() };
+    }
     let worker = std::thread::Builder::new().stack_size(phigram_pipeline::STACK_SIZE).spawn(|| run(arguments));
     let crashed = |_| Err(Failure::Trouble("this is a bug in phigram; please report it with the grammar".into()));
     let (status, message) = match worker.map_err(cannot_start).and_then(|worker| worker.join().unwrap_or_else(crashed))
