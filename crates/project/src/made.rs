@@ -50,15 +50,16 @@ pub(crate) fn is_made_by_build(file_system: &dyn FileSystem, file: &Path, gramma
     /// As from src/cg3 up to the top of a repository.
     const FOLDERS: usize = 3;
     let has_rule = |folder: &Path| {
-        let exists = |name: &str| file_system.modified(&joined(folder, name)).is_some();
+        let exists = |name: &str| file_system.exists(&joined(folder, name));
         let target = file.strip_prefix(folder).unwrap_or(file).to_string_lossy();
         ["Makefile.am", "Makefile"].into_iter().any(|name| {
             Makefile::in_folder(&file_system.skim(&folder.join(name), MOST_BYTES)).rules().makes(&target, &exists)
         })
     };
-    file.ancestors().skip(1).take(FOLDERS).any(has_rule)
-        || file_system.modified(&file.with_added_extension("in")).is_some()
+    // This is asked on each edit, and the Makefiles take longest.
+    file_system.exists(&file.with_added_extension("in"))
         || (is_ignored(file_system, file) && !is_ignored(file_system, grammar))
+        || file.ancestors().skip(1).take(FOLDERS).any(has_rule)
 }
 
 /// The source that phigram runs, or else the compiled grammar that a program does.

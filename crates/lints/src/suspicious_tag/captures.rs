@@ -10,8 +10,9 @@ pub(super) fn find(linter: &Linter<'_>, found: &mut Vec<Diagnostic>) {
     let grammar = linter.grammar;
     let program = linter.program;
     for rule in linter.rules() {
-        found.extend(without_flag(linter, rule));
-        let wanted = special_tags(linter, rule).into_iter().filter_map(|tag| Some((highest_group(tag)?, tag)));
+        let special = special_tags(linter, rule);
+        found.extend(without_flag(linter, rule, &special));
+        let wanted = special.into_iter().filter_map(|tag| Some((highest_group(tag)?, tag)));
         let Some((number, tag)) = wanted.max() else { continue };
         // The rules in the braces of a WITH see what it has captured.
         let outwards = std::iter::successors(Some(rule), |inner| match inner.section {
@@ -59,10 +60,9 @@ fn read_too_early(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
 }
 
 /// `("$1")` in a rule that captures something.
-fn without_flag(linter: &Linter<'_>, rule: &Rule) -> Option<Diagnostic> {
+fn without_flag(linter: &Linter<'_>, rule: &Rule, special: &[&Tag]) -> Option<Diagnostic> {
     let grammar = linter.grammar;
-    let groups: usize =
-        special_tags(linter, rule).into_iter().filter(|tag| tag.kind != TagKind::SetReference).map(most_groups).sum();
+    let groups: usize = special.iter().copied().filter(|tag| tag.kind != TagKind::SetReference).map(most_groups).sum();
     if groups == 0 {
         return None;
     }

@@ -116,10 +116,10 @@ impl Checker<'_, '_> {
             self.has_apertium_rules
                 && matches!(lack, Lack::Unknown(tag) if !tag.is_lemma() && !tag.text.contains(char::is_uppercase))
         };
+        let Some(lack) = self.producible.lack(&set).filter(|lack| !is_for_apertium(lack)) else { return };
         if set.entries().into_iter().any(|entry| self.asks_for_unknown_word(entry)) {
             return;
         }
-        let Some(lack) = self.producible.lack(&set).filter(|lack| !is_for_apertium(lack)) else { return };
         let (guess, advice) = self.advice(&lack);
         if guess.is_none() && self.is_expected_to_be_absent(site, &lack) {
             return;
@@ -177,20 +177,19 @@ impl Checker<'_, '_> {
     }
 
     /// GiellaLT's tokeniser gives an unknown word the tag `?`, and its own form as a lemma.
-    fn matches_unknown_word(&self, set: &Set) -> bool {
+    fn fits_unknown_word(&self, entry: &[Tag]) -> bool {
         let fits = |tag: &Tag| tag.is_lemma() || tag.is_wordform() || &*tag.text == "?";
+        entry.iter().all(fits) && self.producible.build_tags.added.contains("?")
+    }
+
+    fn matches_unknown_word(&self, set: &Set) -> bool {
         let is_narrowed =
             matches!(set.kind(), SetKind::Combination(_, rest) if rest.iter().any(|own| own.0 == Operator::And));
-        self.producible.build_tags.added.contains("?")
-            && !is_narrowed
-            && set.entries().iter().any(|entry| entry.iter().all(fits))
+        !is_narrowed && set.entries().iter().any(|entry| self.fits_unknown_word(entry))
     }
 
     fn asks_for_unknown_word(&self, entry: &[Tag]) -> bool {
-        let is_mark = |tag: &Tag| &*tag.text == "?";
-        entry.iter().any(is_mark)
-            && entry.iter().all(|tag| is_mark(tag) || tag.is_lemma() || tag.is_wordform())
-            && self.producible.build_tags.added.contains("?")
+        entry.iter().any(|tag| &*tag.text == "?") && self.fits_unknown_word(entry)
     }
 
     /// Advice on a lemma takes too long for the thousands that lists can hold.
